@@ -1,0 +1,92 @@
+//! One state machine for each role: what projection gives, and what everything after it reads.
+
+use crate::Location;
+
+/// The label of the branch that a receiver takes on noticing that the sender has crashed.
+pub const CRASH: &str = "crash";
+
+/// The roles of one protocol, each with its state machine.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct System {
+    /// The protocol's name.
+    pub name: String,
+    /// The roles, in the order of their declaration.
+    pub roles: Vec<Role>,
+}
+
+/// A role and its behaviour.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Role {
+    /// The role's name.
+    pub name: String,
+    /// Whether it never crashes.
+    pub reliable: bool,
+    /// Its states. State 0 starts, every state can be reached, and at most one is an end.
+    pub states: Vec<State>,
+}
+
+/// What a role does next.
+#[derive(Clone, Debug)]
+pub enum State {
+    /// Nothing more.
+    End,
+    /// It picks one branch and sends its message.
+    Send(Action),
+    /// It waits for the message of any branch.
+    Receive(Action),
+}
+
+/// The messages that a role can send to, or receive from, one peer.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Action {
+    /// The other role, as an index into [`System::roles`].
+    pub peer: usize,
+    /// At least one branch, with distinct labels.
+    pub branches: Vec<Branch>,
+}
+
+/// One message and the state after it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Branch {
+    /// The label, which may be empty.
+    pub label: String,
+    /// The names of the payload types.
+    pub payload: Vec<String>,
+    /// The next state, as an index into [`Role::states`].
+    pub next: usize,
+    /// A statement that this branch comes from.
+    pub location: Location,
+}
+
+impl System {
+    /// The index of the role with this name.
+    pub fn role_named(&self, name: &str) -> Option<usize> {
+        self.roles.iter().position(|role| role.name == name)
+    }
+}
+
+impl State {
+    /// What is sent or received; `None` at the end.
+    pub fn action(&self) -> Option<&Action> {
+        match self {
+            Self::End => None,
+            Self::Send(action) | Self::Receive(action) => Some(action),
+        }
+    }
+
+    /// The ways out of this state.
+    pub fn branches(&self) -> &[Branch] {
+        self.action().map_or(&[], |action| &action.branches)
+    }
+}
+
+impl Branch {
+    /// Whether this branch handles the peer's crash.
+    pub fn is_crash(&self) -> bool {
+        self.label == CRASH
+    }
+}

@@ -1,0 +1,111 @@
+//! A parsed file: its text, every token, and the structure over them.
+
+use std::borrow::Cow;
+use std::ops::Index;
+
+use crate::ast::{Block, BlockId, Item, Path, Protocol, Statement};
+use crate::{Span, SyntaxError, Token, TokenKind};
+
+/// A parsed file. Its tokens tile the text, so no byte and no comment is lost.
+///
+/// Blocks live in one flat vector, so that neither dropping nor walking a tree recurses.
+#[derive(Clone, Debug)]
+pub struct Tree {
+    pub(crate) text: String,
+    pub(crate) tokens: Vec<Token>,
+    pub(crate) items: Vec<Item>,
+    pub(crate) blocks: Vec<Block>,
+    pub(crate) errors: Vec<SyntaxError>,
+}
+
+impl Tree {
+    /// The text that was parsed.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Every token in order, white space and comments included.
+    pub fn tokens(&self) -> &[Token] {
+        &self.tokens
+    }
+
+    /// The tokens that start inside `span`.
+    pub fn tokens_in(&self, span: Span) -> &[Token] {
+        let first = self.tokens.partition_point(|token| token.span.start < span.start);
+        let rest = &self.tokens[first..];
+        &rest[..rest.partition_point(|token| token.span.start < span.end)]
+    }
+
+    /// The top-level items, in order.
+    pub fn items(&self) -> &[Item] {
+        &self.items
+    }
+
+    /// The protocols among the items.
+    pub fn protocols(&self) -> impl Iterator<Item = &Protocol> {
+        self.items.iter().filter_map(|item| match item {
+            Item::Protocol(protocol) => Some(protocol),
+            _ => None,
+        })
+    }
+
+    /// The name on the first `module` line.
+    pub fn module(&self) -> Option<Path> {
+        self.items.iter().find_map(|item| match item {
+            Item::Module(module) => Some(module.path),
+            _ => None,
+        })
+    }
+
+    /// What could not be read, in the order of the text.
+    pub fn errors(&self) -> &[SyntaxError] {
+        &self.errors
+    }
+
+    /// Every statement in `block` and the blocks inside it, in the order of the text.
+    pub fn statements(&self, block: BlockId) -> impl Iterator<Item = &Statement> {
+        let mut open = vec![self[block].statements.iter()];
+        std::iter::from_fn(move || {
+            loop {
+                let Some(statement) = open.last_mut()?.next() else {
+                    open.pop();
+                    continue;
+                };
+                let inner = statement.blocks().iter().rev();
+                open.extend(inner.map(|&block| self[block].statements.iter()));
+                return Some(statement);
+            }
+        })
+    }
+
+    /// The names that make up `path`.
+    pub fn segments(&self, path: Path) -> impl Iterator<Item = Span> {
+        let tokens = self.tokens_in(path.span).iter();
+        tokens.filter(|token| token.kind == TokenKind::Name).map(|token| token.span)
+    }
+
+    /// `path` as `a.b.C`, without any space or comment between its names.
+    pub fn dotted(&self, path: Path) -> Cow<'_, str> {
+        if !path.is_qualified() {
+            return Cow::Borrowed(&self[path.span]);
+        }
+        let names: Vec<&str> = self.segments(path).map(|name| &self[name]).collect();
+        Cow::Owned(names.join("."))
+    }
+}
+
+impl Index<Span> for Tree {
+    type Output = str;
+
+    fn index(&self, span: Span) -> &str {
+        &self.text[span.range()]
+    }
+}
+
+impl Index<BlockId> for Tree {
+    type Output = Block;
+
+    fn index(&self, block: BlockId) -> &Block {
+        &self.blocks[block.0 as usize]
+    }
+}
