@@ -1,48 +1,36 @@
 //! Checks Scribble protocols in which roles may crash, and projects them onto their roles.
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use mpst_analysis::{Analysis, Code, NoImports, Options, Source};
+//!
+//! let text = "global protocol Ping(role A, reliable role B) { ping() from A to B; }";
+//! let source = Arc::new(Source::new("ping.scr", text));
+//! let analysis = Analysis::new(source, &NoImports, &Options::default());
+//! assert_eq!(analysis.diagnostics()[0].code, Code::MissingCrashBranch);
+//! ```
 
+mod analysis;
+mod budget;
 mod code;
+mod components;
+mod context;
+mod crashes;
 mod diagnostic;
+mod graph;
+mod names;
 mod options;
+mod project;
+mod prose;
+mod report;
+mod resolve;
 mod source;
 mod system;
 
-use std::sync::Arc;
-
+pub use analysis::Analysis;
 pub use code::Code;
 pub use diagnostic::{Diagnostic, Related, Severity};
 pub use options::Options;
 pub use source::{FileId, ImportError, Importer, Location, NoImports, Source};
 pub use system::{Action, Branch, CRASH, Role, State, System};
-
-/// Everything that is known about one file. It never changes, and can be shared between threads.
-pub struct Analysis {
-    sources: Vec<Arc<Source>>,
-    diagnostics: Vec<Diagnostic>,
-}
-
-impl Analysis {
-    /// Checks `source`, asking `importer` for the modules that it imports, directly or not.
-    pub fn new(source: Arc<Source>, _importer: &dyn Importer, _options: &Options) -> Self {
-        Self { sources: vec![source], diagnostics: vec![] }
-    }
-
-    /// The faults of the analysed file, in the order of its text.
-    pub fn diagnostics(&self) -> &[Diagnostic] {
-        &self.diagnostics
-    }
-
-    /// One of the files that were read.
-    pub fn source(&self, file: FileId) -> &Arc<Source> {
-        &self.sources[file.index()]
-    }
-
-    /// Every file that was read, the analysed one first.
-    pub fn sources(&self) -> impl Iterator<Item = (FileId, &Arc<Source>)> {
-        (0..).map(FileId).zip(&self.sources)
-    }
-
-    /// The projections of each entry protocol that has no error.
-    pub fn projections(&self) -> impl Iterator<Item = System> {
-        std::iter::empty()
-    }
-}

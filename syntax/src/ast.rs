@@ -18,6 +18,18 @@ pub enum Item {
     Protocol(Protocol),
 }
 
+impl Item {
+    /// The whole item.
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Module(module) => module.span,
+            Self::Import(import) => import.span,
+            Self::Declaration(declaration) => declaration.span,
+            Self::Protocol(protocol) => protocol.span,
+        }
+    }
+}
+
 /// One or more names joined by dots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -78,6 +78,34 @@ impl Tree {
         })
     }
 
+    /// The protocol that holds the byte at `offset`.
+    pub fn protocol_at(&self, offset: u32) -> Option<&Protocol> {
+        let index = self.items.partition_point(|item| item.span().end <= offset);
+        match self.items.get(index)? {
+            Item::Protocol(protocol) if protocol.span.start <= offset => Some(protocol),
+            _ => None,
+        }
+    }
+
+    /// The statements that hold the byte at `offset`, outermost first, as block and index.
+    pub fn ancestors(&self, offset: u32) -> impl Iterator<Item = (BlockId, usize)> {
+        let mut block = self.protocol_at(offset).map(|protocol| protocol.body);
+        std::iter::from_fn(move || {
+            let current = block.take()?;
+            let statements = &self[current].statements;
+            let index = statements.partition_point(|statement| statement.span.end <= offset);
+            let inner = statements.get(index).filter(|found| found.span.start <= offset)?.blocks();
+            let next = inner.partition_point(|&inner| self[inner].span.end <= offset);
+            block = inner.get(next).copied();
+            Some((current, index))
+        })
+    }
+
+    /// The innermost statement that holds the byte at `offset`.
+    pub fn statement_at(&self, offset: u32) -> Option<&Statement> {
+        self.ancestors(offset).last().map(|(block, index)| &self[block].statements[index])
+    }
+
     /// The names that make up `path`.
     pub fn segments(&self, path: Path) -> impl Iterator<Item = Span> {
         let tokens = self.tokens_in(path.span).iter();

@@ -1,0 +1,119 @@
+//! Runs the passes over one file, and keeps what they found.
+
+use std::sync::Arc;
+
+use crate::budget::{Budget, Exhausted};
+use crate::context::Context;
+use crate::graph::{self, Graph};
+use crate::names::Names;
+use crate::project::{self, Machine};
+use crate::report::{Reporter, Route};
+use crate::resolve::{Program, ProtocolId};
+use crate::{Code, Diagnostic, FileId, Importer, Options, Source, System, crashes};
+
+/// Everything that is known about one file. It never changes, and can be shared between threads.
+pub struct Analysis {
+    pub(crate) program: Program,
+    pub(crate) names: Names,
+    pub(crate) entries: Vec<Entry>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// A protocol without `aux`.
+pub(crate) struct Entry {
+    pub(crate) graph: Graph,
+    /// One for each role.
+    pub(crate) machines: Vec<Machine>,
+    /// Whether neither it nor anything that it calls has an error.
+    pub(crate) is_accepted: bool,
+}
+
+impl Analysis {
+    /// Checks `source`, asking `importer` for the modules that it imports, directly or not.
+    pub fn new(source: Arc<Source>, importer: &dyn Importer, options: &Options) -> Self {
+        let is_classic = crashes::is_classic(source.tree());
+        let mut names = Names::new();
+        let program = Program::new(source, importer, &mut names);
+        let mut context = Context {
+            program: &program,
+            names,
+            reporter: Reporter::default(),
+            budget: Budget::new(),
+            assumes_reliable: options.assume_reliable && is_classic,
+        };
+        context.reporter.add_static_faults(&program);
+        let entries = check_entries(&mut context);
+        crashes::report_needless_branches(&mut context, entries.iter().map(|entry| &entry.graph));
+        let Context { names, reporter, .. } = context;
+        let mut diagnostics = reporter.finish(options);
+        if is_classic {
+            mention_assume_reliable(&mut diagnostics);
+        }
+        Self { program, names, entries, diagnostics }
+    }
+
+    /// The faults of the analysed file, in the order of its text.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// One of the files that were read.
+    pub fn source(&self, file: FileId) -> &Arc<Source> {
+        &self.program[file].source
+    }
+
+    /// Every file that was read, the analysed one first.
+    pub fn sources(&self) -> impl Iterator<Item = (FileId, &Arc<Source>)> {
+        (0..).map(FileId).zip(self.program.files.iter().map(|file| &file.source))
+    }
+
+    /// The projections of each entry protocol that has no error.
+    pub fn projections(&self) -> impl Iterator<Item = System> {
+        let accepted = self.entries.iter().filter(|entry| entry.is_accepted);
+        accepted
+            .map(|entry| project::system(&self.program, &self.names, &entry.graph, &entry.machines))
+    }
+}
+
+fn check_entries(context: &mut Context<'_>) -> Vec<Entry> {
+    let program = context.program;
+    let is_entry = |&id: &ProtocolId| !program.syntax(id).is_aux && program[id].body.is_some();
+    let mut entries = Vec::new();
+    for id in program.own_protocols().filter(is_entry) {
+        match check_entry(context, id) {
+            Ok(entry) => entries.push(entry),
+            Err(limit) => {
+                let fault = limit.diagnostic(program.name(id), program.name_location(id).span);
+                context.reporter.add(Route::DIRECT, fault);
+                // The budget is the file's, so that many large protocols cannot add up to a hang.
+                break;
+            }
+        }
+    }
+    entries
+}
+
+fn check_entry(context: &mut Context<'_>, id: ProtocolId) -> Result<Entry, Exhausted> {
+    let errors_before = context.reporter.errors_met();
+    let graph = graph::lower(context, id)?;
+    crashes::check(context, &graph)?;
+    let machines = project::project(context, &graph)?;
+    let is_accepted = context.reporter.errors_met() == errors_before
+        && graph.nodes.iter().all(|node| node.flaw == graph::Flaw::None)
+        && graph
+            .instances
+            .iter()
+            .all(|instance| !context.program[instance.binding.protocol].has_error);
+    Ok(Entry { graph, machines, is_accepted })
+}
+
+fn mention_assume_reliable(diagnostics: &mut [Diagnostic]) {
+    if let Some(first) = diagnostics.iter_mut().find(|found| found.code == Code::MissingCrashBranch)
+    {
+        first.notes.push(
+            "this file never mentions crashes; to check it as classic Scribble, where no role \
+             crashes, pass `--assume-reliable` or set `assume-reliable = true` in mpst.toml"
+                .to_owned(),
+        );
+    }
+}

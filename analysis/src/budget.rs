@@ -1,0 +1,85 @@
+//! Limits on the work for one file. Calls and merges can both grow exponentially.
+
+use crate::{Code, Diagnostic};
+use mpst_syntax::Span;
+
+/// Statements and branches in all graphs of a file, with every `do` expanded.
+const GRAPH_SIZE: usize = 3_000_000;
+/// States that merging may add to one role's machine, beyond one for each exchange.
+pub(crate) const MERGED_STATES: usize = 100_000;
+/// States and transitions in all machines of a file.
+const MACHINE_SIZE: usize = 8_000_000;
+/// Nodes and branches visited while projecting all roles of a file.
+const PROJECTION_STEPS: usize = 50_000_000;
+
+/// The limit that was passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exhausted {
+    GraphSize,
+    MergedStates,
+    MachineSize,
+    ProjectionSteps,
+}
+
+/// What is left of each limit.
+pub(crate) struct Budget {
+    graph: usize,
+    machines: usize,
+    steps: usize,
+}
+
+impl Budget {
+    pub(crate) fn new() -> Self {
+        Self { graph: GRAPH_SIZE, machines: MACHINE_SIZE, steps: PROJECTION_STEPS }
+    }
+
+    pub(crate) fn grow_graph(&mut self, amount: usize) -> Result<(), Exhausted> {
+        take(&mut self.graph, amount, Exhausted::GraphSize)
+    }
+
+    pub(crate) fn grow_machine(&mut self, amount: usize) -> Result<(), Exhausted> {
+        take(&mut self.machines, amount, Exhausted::MachineSize)
+    }
+
+    pub(crate) fn step(&mut self, amount: usize) -> Result<(), Exhausted> {
+        take(&mut self.steps, amount, Exhausted::ProjectionSteps)
+    }
+}
+
+fn take(left: &mut usize, amount: usize, limit: Exhausted) -> Result<(), Exhausted> {
+    *left = left.checked_sub(amount).ok_or(limit)?;
+    Ok(())
+}
+
+impl Exhausted {
+    pub(crate) fn diagnostic(self, protocol: &str, name: Span) -> Diagnostic {
+        let (limit, unit, help) = match self {
+            Self::GraphSize => (
+                GRAPH_SIZE,
+                "statements and branches, with every `do` expanded",
+                "a `do` with statements after it is copied for each call; make it the last \
+                 statement, or split the file",
+            ),
+            Self::MergedStates => (
+                MERGED_STATES,
+                "merged states for one role",
+                "a role has to keep track of too many choices that it cannot see; tell it which \
+                 branch was taken",
+            ),
+            Self::MachineSize => (
+                MACHINE_SIZE,
+                "states and transitions for all roles",
+                "split the protocol into smaller ones, in separate files",
+            ),
+            Self::ProjectionSteps => (
+                PROJECTION_STEPS,
+                "projection steps",
+                "the work grows with roles times messages; split the protocol into smaller ones, \
+                 in separate files",
+            ),
+        };
+        let limit = crate::prose::thousands(limit);
+        let message = format!("`{protocol}` is too large to check: the limit is {limit} {unit}");
+        Diagnostic::new(Code::TooLarge, name, message).label("not checked").help(help)
+    }
+}

@@ -1,0 +1,62 @@
+//! Strongly connected components, by Tarjan's algorithm with an explicit stack.
+
+const UNSEEN: u32 = u32::MAX;
+
+/// For each of `count` vertices, the number of its component. An edge never leads to a higher one.
+pub(crate) fn components<I>(count: usize, successors: impl Fn(usize) -> I) -> Vec<u32>
+where
+    I: Iterator<Item = usize>,
+{
+    let mut component = vec![UNSEEN; count];
+    // The lowest discovery time that each vertex is known to reach.
+    let mut low = vec![UNSEEN; count];
+    let mut unassigned = Vec::new();
+    let mut path = Vec::new();
+    let (mut time, mut finished) = (0, 0);
+    for root in 0..count {
+        let mut entering = (low[root] == UNSEEN).then_some(root);
+        loop {
+            if let Some(vertex) = entering.take() {
+                low[vertex] = time;
+                unassigned.push(vertex);
+                path.push((vertex, time, successors(vertex)));
+                time += 1;
+            }
+            let Some((vertex, discovered, edges)) = path.last_mut() else { break };
+            let (vertex, discovered) = (*vertex, *discovered);
+            match edges.next() {
+                Some(next) if low[next] == UNSEEN => entering = Some(next),
+                Some(next) if component[next] == UNSEEN => low[vertex] = low[vertex].min(low[next]),
+                Some(_) => {}
+                None if low[vertex] == discovered => {
+                    path.pop();
+                    while let Some(member) = unassigned.pop() {
+                        component[member] = finished;
+                        if member == vertex {
+                            break;
+                        }
+                    }
+                    finished += 1;
+                }
+                None => {
+                    path.pop();
+                    if let Some((parent, ..)) = path.last() {
+                        low[*parent] = low[*parent].min(low[vertex]);
+                    }
+                }
+            }
+        }
+    }
+    component
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cycles_share_a_component_and_edges_lead_down() {
+        let edges: [&[usize]; 5] = [&[1], &[2], &[1, 3], &[], &[0, 4]];
+        assert_eq!(components(5, |vertex| edges[vertex].iter().copied()), [2, 1, 1, 0, 3]);
+    }
+}

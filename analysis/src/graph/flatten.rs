@@ -1,0 +1,194 @@
+//! Gathers the first message of every branch of a choice, and checks that they form one exchange.
+
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::lower::{Exchange, Lowering, NOBODY, Target};
+use super::{Flaw, Position, RoleId};
+use crate::budget::Exhausted;
+use crate::report::Cause;
+use crate::resolve::body::{Arm, Choice, StepKind};
+use crate::{Code, Diagnostic, Location};
+
+/// A choice whose branches are being gathered.
+struct Open<'a> {
+    position: Position,
+    chooser: Option<RoleId>,
+    arms: std::slice::Iter<'a, Arm>,
+}
+
+/// A choice that opens a branch of the one being flattened.
+struct Nested {
+    is_open: bool,
+    first_exchange: usize,
+}
+
+impl<'a> Lowering<'a, '_> {
+    pub(super) fn flatten(
+        &mut self,
+        position: Position,
+        choice: &'a Choice,
+        exchanges: &mut SmallVec<[Exchange; 4]>,
+    ) -> Result<Flaw, Exhausted> {
+        let mut is_whole = true;
+        let mut nested = FxHashMap::<Position, Nested>::default();
+        let mut open: SmallVec<[Open<'a>; 2]> = smallvec![self.open(position, choice)];
+        while let Some(innermost) = open.last_mut() {
+            let (at, chooser) = (innermost.position, innermost.chooser);
+            let Some(arm) = innermost.arms.next() else {
+                nested.entry(at).and_modify(|choice| choice.is_open = false);
+                open.pop();
+                continue;
+            };
+            self.context.budget.grow_graph(1)?;
+            let Some((start, head)) = self.head_of(at, arm)? else {
+                is_whole = false;
+                continue;
+            };
+            let first_role = match (&self.step(head).kind, nested.get(&head)) {
+                (StepKind::Lost, _) => None,
+                (StepKind::Choice(_), seen)
+                    if head == position || seen.is_some_and(|n| n.is_open) =>
+                {
+                    self.report_unguarded(start);
+                    None
+                }
+                // Its first message is enough to show that two branches start alike.
+                (StepKind::Choice(_), Some(seen)) => {
+                    let again = exchanges.get(seen.first_exchange).copied();
+                    exchanges.extend(again);
+                    again.map(|exchange| exchange.sender)
+                }
+                (StepKind::Choice(inner), None) => {
+                    nested.insert(head, Nested { is_open: true, first_exchange: exchanges.len() });
+                    open.push(self.open(head, inner));
+                    open.last().and_then(|inner| inner.chooser)
+                }
+                _ => {
+                    exchanges.push(self.exchange(head));
+                    exchanges.last().map(|exchange| exchange.sender)
+                }
+            };
+            is_whole &= match chooser.zip(first_role.filter(|&role| role != NOBODY)) {
+                Some((chooser, first)) => self.check_chooser(at, chooser, head, first),
+                None => false,
+            };
+        }
+        let is_directed = self.check_receivers(position, exchanges);
+        Ok(match (is_whole && is_directed, self.check_labels(exchanges)) {
+            (false, _) => Flaw::Shape,
+            (true, false) => Flaw::Labels,
+            (true, true) => Flaw::None,
+        })
+    }
+
+    fn open(&self, position: Position, choice: &'a Choice) -> Open<'a> {
+        let roles = &self.graph.instance(position).binding.roles;
+        let chooser = choice.chooser.map(|slot| roles[slot as usize]);
+        Open { position, chooser, arms: choice.arms.iter() }
+    }
+
+    /// The first statement of a branch, and the message or choice that it leads to.
+    fn head_of(
+        &mut self,
+        choice: Position,
+        arm: &Arm,
+    ) -> Result<Option<(Position, Position)>, Exhausted> {
+        let start = arm.start.map(|step| Position { step, ..choice });
+        let label = match start.map(|start| self.follow(start)).transpose()? {
+            Some(Target::Step(head)) => return Ok(start.map(|start| (start, head))),
+            Some(Target::Nowhere) => return Ok(None),
+            Some(Target::End) => "this reaches the end without a message",
+            None => "this branch is empty",
+        };
+        let cause = Cause { offset: arm.block.start, ..self.graph.cause(choice) };
+        if self.context.reporter.is_new(Code::EmptyBranch, cause) {
+            let fault = Diagnostic::new(Code::EmptyBranch, arm.block, "a branch has no message")
+                .label(label)
+                .related(self.locate(choice), "nobody would learn that it was chosen here")
+                .help("start it with a message from the role that chooses, or remove it");
+            self.context.reporter.add(self.graph.instance(choice).route, fault);
+        }
+        Ok(None)
+    }
+
+    fn check_chooser(
+        &mut self,
+        choice: Position,
+        chooser: RoleId,
+        head: Position,
+        first: RoleId,
+    ) -> bool {
+        if first != chooser {
+            self.report(Code::WrongChooser, head, |this| {
+                let (chooser, first) = (this.name_at(head, chooser), this.name_at(head, first));
+                let message = format!("`{chooser}` chooses, but this branch starts with `{first}`");
+                Diagnostic::new(Code::WrongChooser, this.locate(head).span, message)
+                    .label(format!("`{first}` acts before it can know the choice"))
+                    .related(this.locate(choice), format!("only `{chooser}` knows what it chose"))
+                    .help(format!("start the branch with a message from `{chooser}`"))
+            });
+        }
+        first == chooser
+    }
+
+    fn check_receivers(&mut self, choice: Position, exchanges: &[Exchange]) -> bool {
+        let Some(first) = exchanges.iter().find(|first| first.sender != first.receiver) else {
+            return true;
+        };
+        let Some(other) = exchanges.iter().find(|other| {
+            other.sender == first.sender
+                && ![first.receiver, other.sender].contains(&other.receiver)
+        }) else {
+            return true;
+        };
+        self.report(Code::UndirectedChoice, choice, |this| {
+            let [one, another] = [first, other].map(|to| this.name_at(choice, to.receiver));
+            let message =
+                format!("the branches start with messages to both `{one}` and `{another}`");
+            Diagnostic::new(Code::UndirectedChoice, this.locate(choice).span, message)
+                .label("every branch must first tell the same role")
+                .related(this.locate(first.origin), format!("this branch tells `{one}` first"))
+                .related(this.locate(other.origin), format!("this one tells `{another}` first"))
+                .note(
+                    "classic Scribble allows this, but the crash-stop theory does not: one role \
+                     must wait for the choice, so that it can notice a crash",
+                )
+                .help(format!("start every branch with a message to `{one}`"))
+        });
+        false
+    }
+
+    fn check_labels(&mut self, exchanges: &[Exchange]) -> bool {
+        let key =
+            |exchange: &Exchange| (exchange.sender, exchange.receiver, exchange.message.label);
+        let mut sorted: SmallVec<[&Exchange; 4]> =
+            exchanges.iter().filter(|exchange| exchange.sender != NOBODY).collect();
+        sorted.sort_by_key(|exchange| key(exchange));
+        let mut is_distinct = true;
+        for alike in sorted.chunk_by(|a, b| key(a) == key(b)) {
+            for again in &alike[1..] {
+                self.report(Code::DuplicateLabel, again.origin, |this| {
+                    this.duplicate_label(this.locate(alike[0].origin), again)
+                });
+                is_distinct = false;
+            }
+        }
+        is_distinct
+    }
+
+    fn duplicate_label(&self, first: Location, again: &Exchange) -> Diagnostic {
+        let label = self.context.names.label(again.message.label);
+        let (at, receiver) =
+            (self.locate(again.origin), self.name_at(again.origin, again.receiver));
+        let message = format!("two branches start with `{label}`");
+        let fault = Diagnostic::new(Code::DuplicateLabel, at.span, message)
+            .label(format!("`{receiver}` cannot tell this branch from the other"))
+            .help("give each branch its own label, or move the shared message before the choice");
+        if first == at {
+            fault.note("two branches lead to this same message, through `continue` or `do`")
+        } else {
+            fault.related(first, "the other branch starts here")
+        }
+    }
+}

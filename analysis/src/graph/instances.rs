@@ -1,0 +1,135 @@
+//! Follows `rec`, `continue` and `do` to the next place where something is sent.
+//!
+//! Calls with the same arguments and the same continuation share one instance. That ties the knot
+//! of a recursive call, and keeps a protocol that is called from many branches from being copied.
+
+use smallvec::SmallVec;
+
+use super::lower::{Lowering, Slot, Target};
+use super::{Binding, Instance, Position};
+use crate::budget::Exhausted;
+use crate::report::Route;
+use crate::resolve::body::{Call, StepId, StepKind};
+use crate::{Code, Diagnostic, FileId, Location};
+
+/// What an instance costs beside its steps, in units of the graph budget.
+const INSTANCE_COST: usize = 4;
+
+impl Lowering<'_, '_> {
+    /// The first position of the instance for `binding`.
+    pub(super) fn instantiate(
+        &mut self,
+        binding: Binding,
+        route: Route,
+    ) -> Result<Position, Exhausted> {
+        let program = self.context.program;
+        let body =
+            program[binding.protocol].body.as_ref().expect("only whole protocols are called");
+        if let Some(&instance) = self.instance_of.get(&binding) {
+            return Ok(Position { instance, step: body.start() });
+        }
+        let arguments = (binding.roles.len() + binding.arguments.len()) / 4;
+        self.context.budget.grow_graph(INSTANCE_COST + body.steps.len() + arguments)?;
+        self.context.reporter.add_flow_faults(program, binding.protocol, route);
+        let instance = self.graph.instances.len() as u32;
+        self.first_slot.push(self.slots.len());
+        self.slots.resize(self.slots.len() + body.steps.len(), Slot::default());
+        self.instance_of.insert(binding.clone(), instance);
+        self.graph.instances.push(Instance { binding, route });
+        Ok(Position { instance, step: body.start() })
+    }
+
+    pub(super) fn follow(&mut self, mut position: Position) -> Result<Target, Exhausted> {
+        let mut path = SmallVec::<[Position; 8]>::new();
+        let target = loop {
+            let slot = self.slot(position);
+            if let Some(target) = slot.target {
+                break target;
+            }
+            if std::mem::replace(&mut slot.is_being_followed, true) {
+                let cycle = path.iter().skip_while(|&&passed| passed != position);
+                let jump = cycle.copied().filter(|&passed| self.is_jump(passed)).last();
+                self.report_unguarded(jump.unwrap_or(position));
+                break Target::Nowhere;
+            }
+            path.push(position);
+            position = match &self.step(position).kind {
+                StepKind::Enter(step) | StepKind::Continue(step) => {
+                    Position { step: *step, ..position }
+                }
+                StepKind::Call(call) => self.call(position, call)?,
+                StepKind::Return => match self.graph.instance(position).binding.returns_to {
+                    Some(caller) => caller,
+                    None => break Target::End,
+                },
+                _ => break Target::Step(position),
+            };
+        };
+        for passed in path {
+            self.slot(passed).target = Some(target);
+        }
+        Ok(target)
+    }
+
+    pub(super) fn is_jump(&self, position: Position) -> bool {
+        matches!(self.step(position).kind, StepKind::Continue(_) | StepKind::Call(_))
+    }
+
+    fn call(&mut self, position: Position, call: &Call) -> Result<Position, Exhausted> {
+        let step = self.step(position);
+        let arguments = call.arguments.iter().map(|argument| self.substitute(argument, position));
+        let arguments = arguments.collect();
+        let caller = self.graph.instance(position);
+        let binding = Binding {
+            protocol: call.callee,
+            roles: call
+                .roles
+                .iter()
+                .map(|&(slot, _)| caller.binding.roles[slot as usize])
+                .collect(),
+            arguments,
+            returns_to: match step.next {
+                StepId::RETURN => caller.binding.returns_to,
+                step => Some(Position { step, ..position }),
+            },
+        };
+        let is_own_call = caller.route.file == FileId::ROOT;
+        let route = Route {
+            file: self.context.program[call.callee].file,
+            call: if is_own_call { Some(step.span) } else { caller.route.call },
+        };
+        self.context.budget.grow_graph(call.roles.len() / 4)?;
+        self.check_reliability(position, call, &binding);
+        self.instantiate(binding, route)
+    }
+
+    fn check_reliability(&mut self, position: Position, call: &Call, binding: &Binding) {
+        let program = self.context.program;
+        let parameters = program.syntax(call.callee).roles.iter();
+        let mut unfit =
+            parameters.zip(&call.roles).zip(&binding.roles).filter(|((due, _), role)| {
+                due.reliable.is_some() && !self.graph.is_reliable[**role as usize]
+            });
+        let Some(((parameter, &(_, argument)), &role)) = unfit.next() else { return };
+        self.report(Code::WrongArguments, position, |this| {
+            let (callee, name) = (program.name(call.callee), this.name_at(position, role));
+            let required = Location { file: program[call.callee].file, span: parameter.span };
+            let declared = this.graph.role_name(program, role);
+            let message = format!("`{callee}` needs a reliable role here, but `{name}` may crash");
+            Diagnostic::new(Code::WrongArguments, argument, message)
+                .label("may crash")
+                .related(required, format!("`{callee}` counts on this role not crashing"))
+                .related(this.graph.declaration(program, role), "not declared `reliable`")
+                .help(format!("handle the crash in `{callee}`, or declare `{declared}` reliable"))
+        });
+    }
+
+    pub(super) fn report_unguarded(&mut self, jump: Position) {
+        self.report(Code::UnguardedRecursion, jump, |this| {
+            let message = "this loop can go round without any message";
+            Diagnostic::new(Code::UnguardedRecursion, this.locate(jump).span, message)
+                .label("this comes back here before anything is sent")
+                .help("send a message on the way round, so that the roles can follow the loop")
+        });
+    }
+}

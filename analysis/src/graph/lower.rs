@@ -1,0 +1,233 @@
+//! Builds the graph of an entry protocol, one node for each place where something is sent.
+
+use mpst_syntax::ast::StatementKind;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Binding, Edge, Flaw, Graph, Node, NodeId, Position, RoleId};
+use crate::budget::Exhausted;
+use crate::context::Context;
+use crate::names::{Message, Payload, Symbol};
+use crate::report::Route;
+use crate::resolve::ProtocolId;
+use crate::resolve::body::{Step, StepId, StepKind, Template, TypeTemplate};
+use crate::{Code, Diagnostic, Location};
+
+pub(super) const NOBODY: RoleId = RoleId::MAX;
+
+/// Where a position leads before anything is sent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Target {
+    /// A message, a choice, or a step with an error.
+    Step(Position),
+    End,
+    /// Round and round, with no message.
+    Nowhere,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Slot {
+    pub(super) target: Option<Target>,
+    pub(super) is_being_followed: bool,
+    node: Option<NodeId>,
+}
+
+pub(super) struct Lowering<'a, 'b> {
+    pub(super) context: &'b mut Context<'a>,
+    pub(super) graph: Graph,
+    pub(super) instance_of: FxHashMap<Binding, u32>,
+    /// For each instance, the index of its first slot.
+    pub(super) first_slot: Vec<usize>,
+    pub(super) slots: Vec<Slot>,
+    /// Nodes that have an id but no edges yet.
+    pending: Vec<NodeId>,
+    /// The node without edges that stands for [`Target::Nowhere`].
+    nowhere: Option<NodeId>,
+}
+
+/// A message with its roles bound.
+#[derive(Clone, Copy)]
+pub(super) struct Exchange {
+    pub(super) sender: RoleId,
+    pub(super) receiver: RoleId,
+    pub(super) message: Message,
+    pub(super) origin: Position,
+}
+
+pub(crate) fn lower(context: &mut Context<'_>, entry: ProtocolId) -> Result<Graph, Exhausted> {
+    let (protocol, tree) =
+        (context.program.syntax(entry), context.program.tree(Route::DIRECT.file));
+    let roles = protocol.roles.iter();
+    let is_reliable =
+        roles.map(|role| role.reliable.is_some() || context.assumes_reliable).collect();
+    // An entry's own parameters stand for themselves.
+    let names = protocol.parameters.iter().map(|parameter| &tree[parameter.name]);
+    let binding = Binding {
+        protocol: entry,
+        roles: (0..protocol.roles.len() as RoleId).collect(),
+        arguments: names.map(|name| Message::bare(context.names.symbol(name))).collect(),
+        returns_to: None,
+    };
+    let (nodes, edges, instances) = Default::default();
+    let mut lowering = Lowering {
+        context,
+        graph: Graph { start: NodeId::END, nodes, edges, instances, is_reliable },
+        instance_of: FxHashMap::default(),
+        first_slot: Vec::new(),
+        slots: Vec::new(),
+        pending: Vec::new(),
+        nowhere: None,
+    };
+    lowering.add_node(Position { instance: 0, step: StepId::RETURN }, Flaw::None);
+    let start = lowering.instantiate(binding, Route::DIRECT)?;
+    lowering.graph.start = lowering.node_at(start)?;
+    while let Some(node) = lowering.pending.pop() {
+        lowering.fill(node)?;
+    }
+    Ok(lowering.graph)
+}
+
+impl<'a> Lowering<'a, '_> {
+    pub(super) fn step(&self, position: Position) -> &'a Step {
+        self.graph.step(self.context.program, position)
+    }
+
+    pub(super) fn slot(&mut self, position: Position) -> &mut Slot {
+        &mut self.slots[self.first_slot[position.instance as usize] + position.step.index()]
+    }
+
+    pub(super) fn locate(&self, position: Position) -> Location {
+        self.graph.locate(self.context.program, position)
+    }
+
+    pub(super) fn name_at(&self, position: Position, role: RoleId) -> &'a str {
+        self.graph.name_at(self.context.program, position, role)
+    }
+
+    /// Reports the fault that `describe` builds at `position`, unless it has been reported.
+    pub(super) fn report(
+        &mut self,
+        code: Code,
+        position: Position,
+        describe: impl FnOnce(&Self) -> Diagnostic,
+    ) {
+        if self.context.reporter.is_new(code, self.graph.cause(position)) {
+            let fault = describe(self);
+            self.context.reporter.add(self.graph.instance(position).route, fault);
+        }
+    }
+
+    fn add_node(&mut self, origin: Position, flaw: Flaw) -> NodeId {
+        self.graph.nodes.push(Node { sender: NOBODY, receiver: NOBODY, edges: 0..0, flaw, origin });
+        NodeId(self.graph.nodes.len() as u32 - 1)
+    }
+
+    fn node_at(&mut self, position: Position) -> Result<NodeId, Exhausted> {
+        Ok(match self.follow(position)? {
+            Target::End => NodeId::END,
+            Target::Nowhere => {
+                let node = self.nowhere.unwrap_or_else(|| self.add_node(position, Flaw::Shape));
+                *self.nowhere.insert(node)
+            }
+            Target::Step(origin) => self.slot(origin).node.unwrap_or_else(|| {
+                let node = self.add_node(origin, Flaw::None);
+                self.pending.push(node);
+                *self.slot(origin).node.insert(node)
+            }),
+        })
+    }
+
+    fn fill(&mut self, node: NodeId) -> Result<(), Exhausted> {
+        let origin = self.graph[node].origin;
+        let mut exchanges = SmallVec::<[Exchange; 4]>::new();
+        let mut flaw = match &self.step(origin).kind {
+            StepKind::Choice(choice) => self.flatten(origin, choice, &mut exchanges)?,
+            StepKind::Lost => Flaw::Shape,
+            _ => {
+                exchanges.push(self.exchange(origin));
+                Flaw::None
+            }
+        };
+        if exchanges.iter().any(|exchange| exchange.sender == exchange.receiver) {
+            flaw = Flaw::Shape;
+        }
+        self.context.budget.grow_graph(exchanges.len())?;
+        let (first_edge, first_pending) = (self.graph.edges.len() as u32, self.pending.len());
+        for &Exchange { message, origin, .. } in &exchanges {
+            let next = self.node_at(Position { step: self.step(origin).next, ..origin })?;
+            self.graph.edges.push(Edge { message, next, origin });
+        }
+        // Going on with the first branch meets faults in the order of the text.
+        self.pending[first_pending..].reverse();
+        let known = exchanges.first().filter(|_| flaw != Flaw::Shape);
+        let (sender, receiver) =
+            known.map_or((NOBODY, NOBODY), |first| (first.sender, first.receiver));
+        let edges = first_edge..self.graph.edges.len() as u32;
+        self.graph.nodes[node.index()] = Node { sender, receiver, edges, flaw, origin };
+        Ok(())
+    }
+
+    /// The message at `origin`. A step with an error is one from nobody to nobody.
+    pub(super) fn exchange(&mut self, origin: Position) -> Exchange {
+        let (sender, receiver, template) = match &self.step(origin).kind {
+            StepKind::Send { sender, receiver, message } => (*sender, *receiver, message),
+            other => {
+                let label =
+                    if let StepKind::Unknown(label) = other { *label } else { Symbol::EMPTY };
+                let message = Message::bare(label);
+                return Exchange { sender: NOBODY, receiver: NOBODY, message, origin };
+            }
+        };
+        let roles = &self.graph.instance(origin).binding.roles;
+        let (sender, receiver) = (roles[sender as usize], roles[receiver as usize]);
+        let mut message = self.substitute(template, origin);
+        if sender == receiver {
+            self.report(Code::SelfMessage, origin, |this| this.self_message(origin, sender));
+        }
+        if message.is_crash() && message.payload != Payload::NONE {
+            self.report(Code::CrashPayload, origin, |this| this.crash_payload(origin));
+            message.payload = Payload::NONE;
+        }
+        Exchange { sender, receiver, message, origin }
+    }
+
+    pub(super) fn substitute(&mut self, template: &Template, at: Position) -> Message {
+        let arguments = &self.graph.instance(at).binding.arguments;
+        match template {
+            Template::Fixed(message) => *message,
+            Template::Parameter(index) => arguments[*index as usize],
+            Template::Generic(generic) => {
+                let (label, types) = &**generic;
+                let bind = |template: &TypeTemplate| match *template {
+                    TypeTemplate::Fixed(name) => name,
+                    TypeTemplate::Parameter(index) => arguments[index as usize].label,
+                };
+                let types: SmallVec<[Symbol; 4]> = types.iter().map(bind).collect();
+                Message { label: *label, payload: self.context.names.payload(&types) }
+            }
+        }
+    }
+
+    fn self_message(&self, origin: Position, role: RoleId) -> Diagnostic {
+        let (at, name) = (self.locate(origin), self.name_at(origin, role));
+        let tree = self.context.program.tree(at.file);
+        let (sender, receiver) = match tree.statement_at(at.span.start).map(|found| &found.kind) {
+            Some(StatementKind::Transfer(transfer)) => {
+                (transfer.sender, transfer.receivers.iter().copied().find(|&to| &tree[to] == name))
+            }
+            _ => (None, None),
+        };
+        let message = format!("`{name}` sends a message to itself");
+        Diagnostic::new(Code::SelfMessage, receiver.unwrap_or(at.span), message)
+            .label(format!("`{name}` is the receiver"))
+            .related(Location { span: sender.unwrap_or(at.span), ..at }, "and the sender")
+            .help("name another role; what a role does alone needs no message")
+    }
+
+    fn crash_payload(&self, origin: Position) -> Diagnostic {
+        let span = self.locate(origin).span;
+        Diagnostic::new(Code::CrashPayload, span, "`crash` cannot carry a payload")
+            .label("a role that has crashed sends nothing")
+            .help("remove the payload, or use another label if this is a real message")
+    }
+}

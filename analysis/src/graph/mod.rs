@@ -1,0 +1,183 @@
+//! What an entry protocol means: a finite graph of exchanges.
+
+mod flatten;
+mod instances;
+mod lower;
+
+use std::ops::{Index, Range};
+
+use smallvec::SmallVec;
+
+use crate::names::Message;
+use crate::report::{Cause, Route};
+use crate::resolve::body::{Step, StepId};
+use crate::resolve::{Program, ProtocolId};
+use crate::{FileId, Location};
+pub(crate) use lower::lower;
+
+/// A role, by its position in the header of the entry protocol.
+pub(crate) type RoleId = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct NodeId(pub(crate) u32);
+
+impl NodeId {
+    pub(crate) const END: Self = Self(0);
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A step in one instance of a protocol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Position {
+    pub(crate) instance: u32,
+    pub(crate) step: StepId,
+}
+
+/// A protocol with its parameters bound, and the place where it returns to.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Binding {
+    pub(crate) protocol: ProtocolId,
+    pub(crate) roles: SmallVec<[RoleId; 4]>,
+    pub(crate) arguments: Vec<Message>,
+    /// `None` when nothing follows.
+    pub(crate) returns_to: Option<Position>,
+}
+
+pub(crate) struct Instance {
+    pub(crate) binding: Binding,
+    /// The first way that was found to it.
+    pub(crate) route: Route,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Flaw {
+    None,
+    /// Two branches share a label, but sender and receiver are known.
+    Labels,
+    /// Nothing is known but where its branches lead.
+    Shape,
+}
+
+/// One sender, one receiver, and the messages that may pass between them here.
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub(crate) sender: RoleId,
+    pub(crate) receiver: RoleId,
+    edges: Range<u32>,
+    /// A flawed node has had its error. Later checks look past it and invent no more from it.
+    pub(crate) flaw: Flaw,
+    /// The message or the outermost `choice` that it comes from.
+    pub(crate) origin: Position,
+}
+
+impl Node {
+    pub(crate) fn involves(&self, role: RoleId) -> bool {
+        self.sender == role || self.receiver == role
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Edge {
+    pub(crate) message: Message,
+    pub(crate) next: NodeId,
+    pub(crate) origin: Position,
+}
+
+pub(crate) struct Graph {
+    pub(crate) start: NodeId,
+    /// The first is [`NodeId::END`].
+    pub(crate) nodes: Vec<Node>,
+    edges: Vec<Edge>,
+    /// The first is the entry protocol.
+    pub(crate) instances: Vec<Instance>,
+    /// By [`RoleId`].
+    pub(crate) is_reliable: Vec<bool>,
+}
+
+impl Graph {
+    pub(crate) fn entry(&self) -> ProtocolId {
+        self.instances[0].binding.protocol
+    }
+
+    pub(crate) fn roles(&self) -> Range<RoleId> {
+        0..self.is_reliable.len() as RoleId
+    }
+
+    /// Every node but the end.
+    pub(crate) fn exchanges(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (1..self.nodes.len() as u32).map(NodeId)
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.nodes.len() + self.edges.len()
+    }
+
+    pub(crate) fn edges(&self, node: NodeId) -> &[Edge] {
+        let Range { start, end } = self[node].edges;
+        &self.edges[start as usize..end as usize]
+    }
+
+    pub(crate) fn crash_edge(&self, node: NodeId) -> Option<&Edge> {
+        self.edges(node).iter().rev().find(|edge| edge.message.is_crash())
+    }
+
+    /// The edges after which `role` can still be alive.
+    pub(crate) fn edges_alive(
+        &self,
+        node: NodeId,
+        role: RoleId,
+    ) -> impl DoubleEndedIterator<Item = &Edge> + Clone {
+        let may_be_sender = self[node].sender == role || self[node].flaw == Flaw::Shape;
+        self.edges(node).iter().filter(move |edge| !(may_be_sender && edge.message.is_crash()))
+    }
+
+    pub(crate) fn instance(&self, position: Position) -> &Instance {
+        &self.instances[position.instance as usize]
+    }
+
+    pub(crate) fn cause(&self, position: Position) -> Cause {
+        Cause { protocol: self.instance(position).binding.protocol, step: position.step, offset: 0 }
+    }
+
+    pub(crate) fn step<'a>(&self, program: &'a Program, position: Position) -> &'a Step {
+        let body = program[self.instance(position).binding.protocol].body.as_ref();
+        &body.expect("only protocols with a body are instantiated")[position.step]
+    }
+
+    pub(crate) fn locate(&self, program: &Program, position: Position) -> Location {
+        let span = self.step(program, position).span;
+        Location { file: self.instance(position).route.file, span }
+    }
+
+    /// The name of `role` in the entry protocol's header.
+    pub(crate) fn declaration(&self, program: &Program, role: RoleId) -> Location {
+        let span = program.syntax(self.entry()).roles[role as usize].name;
+        Location { file: FileId::ROOT, span }
+    }
+
+    pub(crate) fn role_name<'a>(&self, program: &'a Program, role: RoleId) -> &'a str {
+        program.text(self.declaration(program, role))
+    }
+
+    /// What the protocol around `position` calls `role`, or else what the entry does.
+    pub(crate) fn name_at<'a>(&self, program: &'a Program, at: Position, role: RoleId) -> &'a str {
+        let Binding { protocol, roles, .. } = &self.instance(at).binding;
+        match roles.iter().position(|&bound| bound == role) {
+            Some(slot) => {
+                &program.tree(program[*protocol].file)[program.syntax(*protocol).roles[slot].name]
+            }
+            None => self.role_name(program, role),
+        }
+    }
+}
+
+impl Index<NodeId> for Graph {
+    type Output = Node;
+
+    fn index(&self, node: NodeId) -> &Node {
+        &self.nodes[node.index()]
+    }
+}

@@ -1,0 +1,85 @@
+//! Interned labels and payload types, so that comparing two messages compares two integers.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::CRASH;
+
+/// A label or the name of a type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Symbol(u32);
+
+impl Symbol {
+    pub(crate) const EMPTY: Self = Self(0);
+    pub(crate) const CRASH: Self = Self(1);
+}
+
+/// A list of payload types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Payload(u32);
+
+impl Payload {
+    pub(crate) const NONE: Self = Self(0);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Message {
+    pub(crate) label: Symbol,
+    pub(crate) payload: Payload,
+}
+
+impl Message {
+    pub(crate) const fn bare(label: Symbol) -> Self {
+        Self { label, payload: Payload::NONE }
+    }
+
+    pub(crate) fn is_crash(self) -> bool {
+        self.label == Symbol::CRASH
+    }
+}
+
+pub(crate) struct Names {
+    symbols: IndexSet<Box<str>, FxBuildHasher>,
+    payloads: IndexSet<Box<[Symbol]>, FxBuildHasher>,
+}
+
+impl Names {
+    pub(crate) fn new() -> Self {
+        Self {
+            symbols: ["".into(), CRASH.into()].into_iter().collect(),
+            payloads: [Box::default()].into_iter().collect(),
+        }
+    }
+
+    pub(crate) fn symbol(&mut self, text: &str) -> Symbol {
+        let known = self.symbols.get_index_of(text);
+        Symbol(known.unwrap_or_else(|| self.symbols.insert_full(text.into()).0) as u32)
+    }
+
+    pub(crate) fn payload(&mut self, types: &[Symbol]) -> Payload {
+        let known = self.payloads.get_index_of(types);
+        Payload(known.unwrap_or_else(|| self.payloads.insert_full(types.into()).0) as u32)
+    }
+
+    pub(crate) fn text(&self, symbol: Symbol) -> &str {
+        &self.symbols[symbol.0 as usize]
+    }
+
+    pub(crate) fn types(&self, payload: Payload) -> impl Iterator<Item = &str> {
+        self.payloads[payload.0 as usize].iter().map(|&name| self.text(name))
+    }
+
+    /// A label as prose names it. The empty label is written `()`.
+    pub(crate) fn label(&self, label: Symbol) -> &str {
+        if label == Symbol::EMPTY { "()" } else { self.text(label) }
+    }
+
+    /// A message as a statement writes it: `get(Key)`.
+    pub(crate) fn message(&self, message: Message) -> String {
+        if message.is_crash() {
+            return CRASH.to_owned();
+        }
+        let types: Vec<&str> = self.types(message.payload).collect();
+        format!("{}({})", self.text(message.label), types.join(", "))
+    }
+}

@@ -1,0 +1,178 @@
+//! Puts a conflict into words: who is in the dark, which choice, the two places, and what to do.
+
+use super::{Conflict, Difference, Next, Side};
+use crate::context::Context;
+use crate::graph::{Graph, NodeId, Position, RoleId};
+use crate::names::Names;
+use crate::resolve::Program;
+use crate::resolve::body::StepKind;
+use crate::{Code, Diagnostic, Location, prose};
+
+/// Reports each choice once, for the first role that it leaves in the dark.
+pub(super) fn report(
+    context: &mut Context<'_>,
+    graph: &Graph,
+    mut conflicts: Vec<(RoleId, Conflict)>,
+) {
+    let origin = |conflict: &Conflict| graph[conflict.choice].origin;
+    let cause = |conflict: &Conflict| graph.cause(origin(conflict));
+    conflicts.sort_by_key(|(_, conflict)| cause(conflict));
+    for of_choice in conflicts.chunk_by(|a, b| cause(&a.1) == cause(&b.1)) {
+        let (role, conflict) = of_choice[0];
+        if !context.reporter.is_new(Code::Unmergeable, cause(&conflict)) {
+            continue;
+        }
+        let story =
+            Story { program: context.program, names: &context.names, graph, role, conflict };
+        let mut others: Vec<RoleId> = of_choice.iter().map(|&(other, _)| other).collect();
+        others.dedup();
+        let fault = story.diagnostic(&others[1..]);
+        context.reporter.add(graph.instance(origin(&conflict)).route, fault);
+    }
+}
+
+struct Story<'a> {
+    program: &'a Program,
+    names: &'a Names,
+    graph: &'a Graph,
+    role: RoleId,
+    conflict: Conflict,
+}
+
+impl Story<'_> {
+    fn diagnostic(&self, others: &[RoleId]) -> Diagnostic {
+        let choice = &self.graph[self.conflict.choice];
+        let (role, chooser) = (self.name(self.role), self.name(choice.sender));
+        let message = format!("`{role}` cannot tell which branch `{chooser}` took");
+        let mut fault =
+            Diagnostic::new(Code::Unmergeable, self.locate(choice.origin).span, message)
+                .label(format!("`{role}` is not told about this choice"))
+                .help(self.help());
+        for side in &self.conflict.sides {
+            let (location, what) = self.place(side);
+            fault = fault.related(location, what);
+        }
+        if self.conflict.sides.iter().any(|side| side.branch.message.is_crash()) {
+            let receiver = self.name(choice.receiver);
+            fault =
+                fault.note(format!("only `{receiver}` notices here that `{chooser}` has crashed"));
+        }
+        if !others.is_empty() {
+            let others = prose::list(others.iter().map(|&other| self.name(other)), "and");
+            fault = fault.note(format!("this choice leaves {others} in the dark too"));
+        }
+        fault
+    }
+
+    fn name(&self, role: RoleId) -> &str {
+        self.graph.name_at(self.program, self.graph[self.conflict.choice].origin, role)
+    }
+
+    fn locate(&self, position: Position) -> Location {
+        self.graph.locate(self.program, position)
+    }
+
+    /// Where the role parts ways on one side, and what it does there.
+    fn place(&self, side: &Side) -> (Location, String) {
+        let role = self.name(self.role);
+        let (position, what) = match side.difference {
+            Difference::Payload(edge) => {
+                (edge.origin, format!("here `{role}` gets `{}`", self.names.message(edge.message)))
+            }
+            Difference::Action { next: Next::Acts(node), .. } => {
+                (self.graph[node].origin, format!("here `{role}` {}", self.action(node)))
+            }
+            Difference::Action { after, next } => {
+                let when = if after.is_some() { "after this," } else { "here" };
+                let what = match next {
+                    Next::IsLeftOut => format!("the others can go on for ever without `{role}`"),
+                    _ => format!("`{role}` has nothing left to do"),
+                };
+                (after.unwrap_or(side.branch).origin, format!("{when} {what}"))
+            }
+        };
+        let location = self.locate(position);
+        if self.is_in_branch(location, side) {
+            return (location, what);
+        }
+        (location, format!("{what} (after the `{}` branch)", self.label(side)))
+    }
+
+    /// Whether a reader sees from the text alone which branch `location` belongs to.
+    fn is_in_branch(&self, location: Location, side: &Side) -> bool {
+        let origin = self.graph[self.conflict.choice].origin;
+        let StepKind::Choice(choice) = &self.graph.step(self.program, origin).kind else {
+            return false;
+        };
+        let start = self.locate(side.branch.origin);
+        let arm = choice.arms.iter().find(|arm| arm.block.contains(start.span));
+        location == start
+            || (location.file == self.locate(origin).file
+                && arm.is_some_and(|arm| arm.block.contains(location.span)))
+    }
+
+    fn action(&self, id: NodeId) -> String {
+        let node = &self.graph[id];
+        let edges = self.graph.edges(id).iter().filter(|edge| !edge.message.is_crash());
+        if node.sender == self.role {
+            let messages: Vec<String> =
+                edges.map(|edge| self.names.message(edge.message)).collect();
+            let messages = prose::list(messages.iter().map(String::as_str), "or");
+            return format!("sends {messages} to `{}`", self.name(node.receiver));
+        }
+        match prose::list(edges.map(|edge| self.names.label(edge.message.label)), "or") {
+            labels if labels.is_empty() => {
+                format!("waits for `{}` to crash", self.name(node.sender))
+            }
+            labels => format!("waits for {labels} from `{}`", self.name(node.sender)),
+        }
+    }
+
+    fn label(&self, side: &Side) -> &str {
+        self.names.label(side.branch.message.label)
+    }
+
+    /// The role that this side waits for.
+    fn awaited(&self, side: &Side) -> Option<RoleId> {
+        let Difference::Action { next: Next::Acts(node), .. } = side.difference else {
+            return None;
+        };
+        Some(self.graph[node].sender).filter(|&sender| sender != self.role)
+    }
+
+    fn help(&self) -> String {
+        let (choice, role) = (&self.graph[self.conflict.choice], self.name(self.role));
+        let [first, second] = &self.conflict.sides;
+        if matches!(first.difference, Difference::Payload(_)) {
+            return "give the two messages different labels, or the same payload".to_owned();
+        }
+        // The peer can only pass the choice on if it knows it.
+        let is_informed = |peer: &RoleId| choice.involves(*peer);
+        let told = [(first, second), (second, first)]
+            .into_iter()
+            .find_map(|(waiting, other)| Some((self.awaited(waiting).filter(is_informed)?, other)));
+        let Some((peer, other)) = told else {
+            let teller = self.name(choice.receiver);
+            let [one, another] = [first, second].map(|side| match side.branch.message.is_crash() {
+                true => "cancel",
+                false => self.names.text(side.branch.message.label),
+            });
+            return format!(
+                "tell `{role}` which branch was taken, such as with `{one}() from {teller} to \
+                 {role};` in one and `{another}() from {teller} to {role};` in the other"
+            );
+        };
+        let (branch, is_gone) =
+            (self.label(other), other.branch.message.is_crash() && peer == choice.sender);
+        let peer = self.name(peer);
+        if is_gone {
+            return format!(
+                "let `{role}` notice the crash too, with `crash from {peer} to {role};`"
+            );
+        }
+        format!(
+            "send `{role}` a message in the `{branch}` branch too, such as `cancel() from {peer} \
+             to {role};`"
+        )
+    }
+}

@@ -1,0 +1,134 @@
+//! Projection: one state machine for each role of a graph.
+
+mod explain;
+mod outlook;
+mod split;
+mod subsets;
+
+use std::ops::Range;
+
+use crate::budget::Exhausted;
+use crate::context::Context;
+use crate::graph::{Edge, Graph, NodeId, RoleId};
+use crate::names::Names;
+use crate::resolve::Program;
+use crate::{Action, Branch, Role, State, System};
+pub(crate) use outlook::Next;
+
+pub(crate) type StateId = u32;
+
+/// A role's state machine in compact form. State 0 starts.
+#[derive(Default)]
+pub(crate) struct Machine {
+    states: Vec<MachineState>,
+    /// The nodes of all states, one state after the other.
+    members: Vec<NodeId>,
+    transitions: Vec<Transition>,
+}
+
+struct MachineState {
+    /// The nodes where the role could act next; none at the end.
+    members: Range<u32>,
+    transitions: Range<u32>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Transition {
+    /// The first of the edges that it merges.
+    pub(crate) edge: Edge,
+    pub(crate) next: StateId,
+}
+
+impl Machine {
+    pub(crate) fn states(&self) -> Range<StateId> {
+        0..self.states.len() as StateId
+    }
+
+    pub(crate) fn members(&self, state: StateId) -> &[NodeId] {
+        let Range { start, end } = self.states[state as usize].members;
+        &self.members[start as usize..end as usize]
+    }
+
+    pub(crate) fn transitions(&self, state: StateId) -> &[Transition] {
+        let Range { start, end } = self.states[state as usize].transitions;
+        &self.transitions[start as usize..end as usize]
+    }
+}
+
+/// Two futures that a role cannot tell apart, and in which it must act differently.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conflict {
+    /// The choice that the role does not see.
+    pub(crate) choice: NodeId,
+    pub(crate) sides: [Side; 2],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Side {
+    /// The branch of the choice.
+    pub(crate) branch: Edge,
+    pub(crate) difference: Difference,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Difference {
+    /// What the role does next, after the last action that is alike on both sides, if any.
+    Action { after: Option<Edge>, next: Next },
+    /// A message whose label is the same on both sides, but not its payload.
+    Payload(Edge),
+}
+
+impl Conflict {
+    fn at_once(choice: NodeId, sides: [(&Edge, Next); 2]) -> Self {
+        let side =
+            |(&branch, next)| Side { branch, difference: Difference::Action { after: None, next } };
+        Self { choice, sides: sides.map(side) }
+    }
+}
+
+/// Projects every role and reports `unmergeable`. The machines mean nothing after an error.
+pub(crate) fn project(context: &mut Context<'_>, graph: &Graph) -> Result<Vec<Machine>, Exhausted> {
+    let mut machines = Vec::with_capacity(graph.roles().len());
+    let mut conflicts: Vec<(RoleId, Conflict)> = Vec::new();
+    let outcome = graph.roles().try_for_each(|role| {
+        let (machine, found) = subsets::build(graph, role, &mut context.budget)?;
+        machines.push(machine);
+        context.budget.grow_machine(found.len())?;
+        conflicts.extend(found.into_iter().map(|conflict| (role, conflict)));
+        Ok(())
+    });
+    explain::report(context, graph, conflicts);
+    outcome.map(|()| machines)
+}
+
+/// The machines with their names spelled out.
+pub(crate) fn system(
+    program: &Program,
+    names: &Names,
+    graph: &Graph,
+    machines: &[Machine],
+) -> System {
+    let branch = |&Transition { edge, next }: &Transition| Branch {
+        label: names.text(edge.message.label).to_owned(),
+        payload: names.types(edge.message.payload).map(str::to_owned).collect(),
+        next: next as usize,
+        location: graph.locate(program, edge.origin),
+    };
+    let state = |role: RoleId, machine: &Machine, state: StateId| {
+        let Some(node) = machine.members(state).first().map(|&node| &graph[node]) else {
+            return State::End;
+        };
+        let branches = machine.transitions(state).iter().map(branch).collect();
+        if node.sender == role {
+            State::Send(Action { peer: node.receiver as usize, branches })
+        } else {
+            State::Receive(Action { peer: node.sender as usize, branches })
+        }
+    };
+    let roles = graph.roles().zip(machines).map(|(role, machine)| Role {
+        name: graph.role_name(program, role).to_owned(),
+        reliable: graph.is_reliable[role as usize],
+        states: machine.states().map(|id| state(role, machine, id)).collect(),
+    });
+    System { name: program.name(graph.entry()).to_owned(), roles: roles.collect() }
+}

@@ -1,0 +1,51 @@
+//! Small helpers for writing messages.
+
+/// How many names a list spells out before it counts the rest.
+const LISTED: usize = 5;
+
+/// "`a`", "`a` or `b`", "`a`, `b` or `c`", with `conjunction` before the last.
+pub(crate) fn list<'a>(names: impl IntoIterator<Item = &'a str>, conjunction: &str) -> String {
+    let mut names = names.into_iter();
+    let mut parts: Vec<String> =
+        names.by_ref().take(LISTED).map(|name| format!("`{name}`")).collect();
+    // `size_hint` keeps this constant-time, however many diagnostics list the same names.
+    match names.size_hint().0 {
+        0 => parts.extend(names.next().map(|_| "more".to_owned())),
+        rest => parts.push(format!("{rest} more")),
+    }
+    match parts.pop() {
+        Some(last) if !parts.is_empty() => format!("{} {conjunction} {last}", parts.join(", ")),
+        last => last.unwrap_or_default(),
+    }
+}
+
+/// "1 role", "2 roles".
+pub(crate) fn count(amount: usize, noun: &str) -> String {
+    format!("{amount} {noun}{}", if amount == 1 { "" } else { "s" })
+}
+
+/// "1,000,000".
+pub(crate) fn thousands(number: usize) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", thousands(number / 1000), number % 1000),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_read_as_prose() {
+        assert_eq!(list(["a"], "or"), "`a`");
+        assert_eq!(list(["a", "b", "c"], "or"), "`a`, `b` or `c`");
+        let many = ["a", "b", "c", "d", "e", "f", "g"];
+        assert_eq!(list(many, "and"), "`a`, `b`, `c`, `d`, `e` and 2 more");
+    }
+
+    #[test]
+    fn large_numbers_are_grouped() {
+        assert_eq!(thousands(3_000_040), "3,000,040");
+    }
+}

@@ -1,0 +1,113 @@
+//! A protocol's body as a flat list of steps, with every name resolved.
+
+use std::ops::{Index, Range};
+use std::sync::Arc;
+
+use mpst_syntax::Span;
+use smallvec::SmallVec;
+
+use super::ProtocolId;
+use crate::names::{Message, Symbol};
+
+/// A role, by its position in the header of the protocol that the step is in.
+pub(crate) type RoleSlot = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct StepId(pub(crate) u32);
+
+impl StepId {
+    /// The closing brace of the protocol.
+    pub(crate) const RETURN: Self = Self(0);
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub(crate) struct Body {
+    pub(crate) steps: Vec<Step>,
+    /// The steps of each block, which are consecutive. The outermost block is first.
+    pub(crate) blocks: Vec<Range<u32>>,
+}
+
+impl Body {
+    pub(crate) fn start(&self) -> StepId {
+        let first = self.blocks.first().and_then(|block| block.clone().next());
+        first.map_or(StepId::RETURN, StepId)
+    }
+
+    pub(crate) fn calls(&self) -> impl Iterator<Item = (&Step, &Call)> {
+        self.steps.iter().filter_map(|step| match &step.kind {
+            StepKind::Call(call) => Some((step, &**call)),
+            _ => None,
+        })
+    }
+}
+
+impl Index<StepId> for Body {
+    type Output = Step;
+
+    fn index(&self, step: StepId) -> &Step {
+        &self.steps[step.index()]
+    }
+}
+
+pub(crate) struct Step {
+    pub(crate) kind: StepKind,
+    /// The statement, or just the head of a `choice` or `rec`.
+    pub(crate) span: Span,
+    /// What follows the statement, in its own block or further out.
+    pub(crate) next: StepId,
+}
+
+pub(crate) enum StepKind {
+    Return,
+    /// A message to one receiver. `to B, C` is two steps.
+    Send {
+        sender: RoleSlot,
+        receiver: RoleSlot,
+        message: Template,
+    },
+    /// Two or more branches.
+    Choice(Box<Choice>),
+    /// The way into a `rec`, or into a choice with one branch.
+    Enter(StepId),
+    Continue(StepId),
+    Call(Box<Call>),
+    /// A statement with an error in it, and its label if it is a message.
+    Unknown(Symbol),
+    /// A `continue` that leads nowhere.
+    Lost,
+}
+
+pub(crate) struct Choice {
+    pub(crate) chooser: Option<RoleSlot>,
+    pub(crate) arms: Vec<Arm>,
+}
+
+pub(crate) struct Arm {
+    /// The first step; `None` when the block is empty.
+    pub(crate) start: Option<StepId>,
+    pub(crate) block: Span,
+}
+
+pub(crate) struct Call {
+    pub(crate) callee: ProtocolId,
+    pub(crate) roles: SmallVec<[(RoleSlot, Span); 4]>,
+    /// A type argument is a bare label.
+    pub(crate) arguments: Vec<Template>,
+}
+
+/// A message that may mention the protocol's `<…>` parameters.
+#[derive(Clone)]
+pub(crate) enum Template {
+    Fixed(Message),
+    Parameter(u32),
+    Generic(Arc<(Symbol, Vec<TypeTemplate>)>),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum TypeTemplate {
+    Fixed(Symbol),
+    Parameter(u32),
+}

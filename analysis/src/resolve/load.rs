@@ -1,0 +1,206 @@
+//! Reads a file's items into its scope, and follows its imports.
+
+use std::sync::Arc;
+
+use mpst_syntax::ast::{Damage, DeclarationKind, Import, Item, Protocol};
+use mpst_syntax::{Span, SyntaxError, SyntaxErrorKind, Tree};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::scope::{Scope, duplicate};
+use super::suggest::Suggester;
+use super::{Definition, File, Program, ProtocolId};
+use crate::{Code, Diagnostic, FileId, ImportError, Importer, Location, Source, prose};
+
+pub(super) fn load(root: Arc<Source>, importer: &dyn Importer, suggester: &Suggester) -> Program {
+    let mut loader = Loader {
+        program: Program { files: Vec::new(), definitions: Vec::new() },
+        by_name: FxHashMap::default(),
+        prefixes: FxHashSet::default(),
+        importer,
+        suggester,
+    };
+    loader.add_file(root, String::new());
+    // Imports append to the list, so this reads each file once, cycles or not.
+    let mut next = FileId::ROOT;
+    while let Some(file) = loader.program.files.get(next.index()) {
+        let source = Arc::clone(&file.source);
+        loader.read_items(next, &source);
+        next.0 += 1;
+    }
+    loader.program
+}
+
+struct Loader<'a> {
+    program: Program,
+    by_name: FxHashMap<String, FileId>,
+    prefixes: FxHashSet<String>,
+    importer: &'a dyn Importer,
+    suggester: &'a Suggester,
+}
+
+impl Loader<'_> {
+    fn add_file(&mut self, source: Arc<Source>, mut type_prefix: String) -> FileId {
+        if let Some(&known) = self.by_name.get(source.name()) {
+            return known;
+        }
+        while !self.prefixes.insert(type_prefix.clone()) {
+            type_prefix.insert(type_prefix.len() - 1, '\'');
+        }
+        let id = FileId(self.program.files.len() as u32);
+        self.by_name.insert(source.name().to_owned(), id);
+        let scope = Scope { type_prefix, ..Scope::default() };
+        self.program.files.push(File { source, scope, faults: Vec::new() });
+        id
+    }
+
+    fn file(&mut self, file: FileId) -> &mut File {
+        &mut self.program.files[file.index()]
+    }
+
+    fn read_items(&mut self, file: FileId, source: &Source) {
+        let tree = source.tree();
+        let first_definition = self.program.definitions.len();
+        let module = tree.module();
+        if let Some(path) = module {
+            let at = Location { file, span: path.span };
+            for name in [&tree.dotted(path), &tree[path.name]] {
+                self.file(file).scope.modules.declare(name, at, Some(file));
+            }
+        }
+        let mut short_names = Vec::new();
+        for (index, item) in tree.items().iter().enumerate() {
+            let fault = match item {
+                Item::Module(again) => module.filter(|&first| first != again.path).map(|first| {
+                    duplicate("module", Location { file, span: again.span }, first.span)
+                }),
+                Item::Import(import) => self.import(file, source, import, &mut short_names),
+                Item::Declaration(declaration) => {
+                    let scope = &mut self.file(file).scope;
+                    scope.declares_types |= declaration.kind == DeclarationKind::Type;
+                    let at = Location { file, span: declaration.name };
+                    scope.declarations.declare(&tree[at.span], at, declaration.kind)
+                }
+                Item::Protocol(protocol) => self.define(file, index, tree, protocol),
+                _ => None,
+            };
+            self.file(file).faults.extend(fault);
+        }
+        self.declare_short_names(file, tree, &short_names);
+        self.assign_syntax_errors(file, tree, first_definition);
+    }
+
+    fn define(
+        &mut self,
+        file: FileId,
+        item: usize,
+        tree: &Tree,
+        protocol: &Protocol,
+    ) -> Option<Diagnostic> {
+        if protocol.local.is_some() {
+            let message = "local protocols are not supported";
+            return Some(Diagnostic::new(Code::Unsupported, protocol.header, message));
+        }
+        let id = ProtocolId(self.program.definitions.len() as u32);
+        self.program.definitions.push(Definition::new(file, item));
+        let scope = &mut self.file(file).scope;
+        scope.is_incomplete |= protocol.damage == Damage::Header;
+        let span = protocol.name?;
+        scope.protocols.declare(&tree[span], Location { file, span }, id)
+    }
+
+    fn import(
+        &mut self,
+        file: FileId,
+        source: &Source,
+        import: &Import,
+        short_names: &mut Vec<(Span, Option<FileId>)>,
+    ) -> Option<Diagnostic> {
+        let tree = source.tree();
+        let dotted = tree.dotted(import.path);
+        let itself = || {
+            let message = format!("`{dotted}` is this module, so it cannot be imported");
+            Diagnostic::new(Code::DuplicateName, import.path.span, message)
+                .label("a module imports itself")
+                .help("remove this import; the module's own names need none")
+        };
+        if tree.module().is_some_and(|module| tree.dotted(module) == dotted) {
+            return Some(itself());
+        }
+        let name = import.alias.map_or(&*dotted, |alias| &tree[alias]);
+        let segments: Vec<&str> = tree.segments(import.path).map(|span| &tree[span]).collect();
+        let found = match self.importer.import(source, &segments) {
+            Ok(imported) => Ok(self.add_file(imported, format!("{name}."))),
+            Err(error) => Err(self.import_failure(&dotted, import.path.span, error)),
+        };
+        let target = found.as_ref().ok().copied();
+        let at = Location { file, span: import.alias.unwrap_or(import.path.span) };
+        let clash = self.file(file).scope.modules.declare(name, at, target);
+        if import.alias.is_none() {
+            short_names.push((import.path.name, target));
+        }
+        match found {
+            Ok(imported) if imported == file => Some(itself()),
+            Ok(_) => clash,
+            Err(failure) => clash.or(Some(failure)),
+        }
+    }
+
+    fn import_failure(&self, module: &str, span: Span, error: ImportError) -> Diagnostic {
+        let refused = |code, reason| {
+            Diagnostic::new(code, span, format!("cannot read module `{module}`: {reason}"))
+        };
+        match error {
+            ImportError::Unreadable(reason) => refused(Code::Unreadable, reason),
+            ImportError::TooLarge(reason) => refused(Code::TooLarge, reason),
+            ImportError::NotFound { searched, neighbours } => {
+                let message = format!("cannot find module `{module}`");
+                let mut diagnostic = Diagnostic::new(Code::UnknownModule, span, message)
+                    .label(format!("there is no `{}.scr`", module.replace('.', "/")))
+                    .help("check the name, or add the folder with `--import-path` or in mpst.toml")
+                    .suggest(self.suggester.nearest(module, neighbours.iter().map(String::as_str)));
+                if !searched.is_empty() {
+                    let folders = prose::list(searched.iter().map(String::as_str), "and");
+                    diagnostic = diagnostic.note(format!("looked in {folders}"));
+                }
+                diagnostic
+            }
+        }
+    }
+
+    /// After `import a.b.C;`, `C` alone names the module too, unless that is ambiguous.
+    fn declare_short_names(&mut self, file: FileId, tree: &Tree, names: &[(Span, Option<FileId>)]) {
+        let mut uses = FxHashMap::<&str, usize>::default();
+        for &(span, _) in names {
+            *uses.entry(&tree[span]).or_default() += 1;
+        }
+        for &(span, target) in names.iter().filter(|&&(span, _)| uses[&tree[span]] == 1) {
+            self.file(file).scope.modules.declare(&tree[span], Location { file, span }, target);
+        }
+    }
+
+    /// Gives each syntax error to the protocol that it is in, or else to the file.
+    fn assign_syntax_errors(&mut self, file: FileId, tree: &Tree, first_definition: usize) {
+        let spans: Vec<Span> = (first_definition..self.program.definitions.len())
+            .map(|index| self.program.syntax(ProtocolId(index as u32)).span)
+            .collect();
+        for error in tree.errors() {
+            let index = spans.partition_point(|span| span.end < error.span.start);
+            if spans.get(index).is_some_and(|span| span.touches(error.span.start)) {
+                self.program.definitions[first_definition + index].faults.push(diagnose(error));
+            } else {
+                let is_harmless = matches!(error.kind, SyntaxErrorKind::MissingSemicolon(_));
+                self.file(file).scope.is_incomplete |= !is_harmless;
+                self.file(file).faults.push(diagnose(error));
+            }
+        }
+    }
+}
+
+fn diagnose(error: &SyntaxError) -> Diagnostic {
+    let code = match error.kind {
+        SyntaxErrorKind::Unsupported => Code::Unsupported,
+        SyntaxErrorKind::TooLarge => Code::TooLarge,
+        _ => Code::Syntax,
+    };
+    Diagnostic::new(code, error.span, error.message.clone())
+}

@@ -1,0 +1,134 @@
+//! Resolves messages: their roles, labels, signatures and payload types.
+
+use std::sync::Arc;
+
+use mpst_syntax::ast::{self, DeclarationKind, Path, Transfer};
+use smallvec::{SmallVec, smallvec};
+
+use super::Qualifier;
+use super::body::{StepKind, Template, TypeTemplate};
+use super::resolver::Resolver;
+use crate::names::{Message, Symbol};
+use crate::{Code, Diagnostic, FileId};
+
+/// What a name in a message stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    Parameter(u32, DeclarationKind),
+    Declared(FileId, DeclarationKind),
+    Undeclared,
+}
+
+impl Resolver<'_> {
+    /// One step for each receiver.
+    pub(super) fn transfer(&mut self, transfer: &Transfer) -> SmallVec<[StepKind; 1]> {
+        let message = self.message(&transfer.message);
+        let label = match &message {
+            Template::Fixed(message) => message.label,
+            _ => Symbol::EMPTY,
+        };
+        let sender = transfer.sender.and_then(|name| self.role(name));
+        if transfer.receivers.is_empty() {
+            return smallvec![StepKind::Unknown(label)];
+        }
+        let step = |&name| match (sender, self.role(name)) {
+            (Some(sender), Some(receiver)) => {
+                StepKind::Send { sender, receiver, message: message.clone() }
+            }
+            _ => StepKind::Unknown(label),
+        };
+        transfer.receivers.iter().map(step).collect()
+    }
+
+    pub(super) fn message(&mut self, message: &ast::Message) -> Template {
+        let payloads = message.payloads.as_deref().unwrap_or_default();
+        let label = match message.label.map(|path| (path, self.meaning(path))) {
+            None => Symbol::EMPTY,
+            Some((_, Meaning::Parameter(index, DeclarationKind::Signature)))
+                if payloads.is_empty() =>
+            {
+                return Template::Parameter(index);
+            }
+            Some((path, Meaning::Declared(_, DeclarationKind::Signature))) => {
+                self.names.symbol(&self.tree[path.name])
+            }
+            Some((path, _)) => self.names.symbol(&self.tree.dotted(path)),
+        };
+        if payloads.is_empty() {
+            return Template::Fixed(Message::bare(label));
+        }
+        let types: SmallVec<[TypeTemplate; 4]> =
+            payloads.iter().map(|payload| self.payload(payload)).collect();
+        let fixed = types.iter().map(|template| match *template {
+            TypeTemplate::Fixed(name) => Some(name),
+            TypeTemplate::Parameter(_) => None,
+        });
+        match fixed.collect::<Option<SmallVec<[Symbol; 4]>>>() {
+            Some(types) => Template::Fixed(Message { label, payload: self.names.payload(&types) }),
+            None => Template::Generic(Arc::new((label, types.into_vec()))),
+        }
+    }
+
+    fn payload(&mut self, payload: &ast::Payload) -> TypeTemplate {
+        let Some(role) = payload.delegated else { return self.payload_type(payload.path) };
+        let (protocol, role) = (self.tree.dotted(payload.path), &self.tree[role]);
+        let message = format!("handing over role `{role}` of `{protocol}` is not checked");
+        let fault = Diagnostic::new(Code::UncheckedDelegation, payload.span, message)
+            .label("treated as an ordinary value")
+            .note("nothing checks that the receiver plays that role, or what a crash does to it");
+        self.faults.push(fault);
+        TypeTemplate::Fixed(self.names.symbol(&format!("{protocol}@{role}")))
+    }
+
+    pub(super) fn payload_type(&mut self, path: Path) -> TypeTemplate {
+        let name = match self.meaning(path) {
+            Meaning::Parameter(index, DeclarationKind::Type) => {
+                return TypeTemplate::Parameter(index);
+            }
+            Meaning::Declared(file, DeclarationKind::Type) => {
+                format!("{}{}", self.program[file].scope.type_prefix, &self.tree[path.name]).into()
+            }
+            meaning => {
+                self.report_unknown_type(path, meaning);
+                self.tree.dotted(path)
+            }
+        };
+        TypeTemplate::Fixed(self.names.symbol(&name))
+    }
+
+    pub(super) fn meaning(&self, path: Path) -> Meaning {
+        let name = &self.tree[path.name];
+        if let Some((index, kind)) = self.parameters.get(name).filter(|_| !path.is_qualified()) {
+            return Meaning::Parameter(index, kind);
+        }
+        let Qualifier::File(file) = self.program.qualifier(self.file, path) else {
+            return Meaning::Undeclared;
+        };
+        let kind = self.program[file].scope.declarations.get(name);
+        kind.map_or(Meaning::Undeclared, |kind| Meaning::Declared(file, kind))
+    }
+
+    fn report_unknown_type(&mut self, path: Path, meaning: Meaning) {
+        let own = &self.program[self.file].scope;
+        if !own.declares_types || own.is_incomplete {
+            return;
+        }
+        let name = self.tree.dotted(path);
+        let fault = Diagnostic::new(Code::UnknownType, path.span, format!("unknown type `{name}`"));
+        self.faults.push(match (meaning, self.program.qualifier(self.file, path)) {
+            (_, Qualifier::FailedImport) => return,
+            (_, Qualifier::Unknown) => fault.label("its module is not imported"),
+            (Meaning::Undeclared, Qualifier::File(file)) => {
+                let last = &self.tree[path.name];
+                let declared = self.program[file].scope.declarations.names();
+                let nearest = self.suggester.nearest(last, declared);
+                let qualifier = name.strip_suffix(last).unwrap_or_default();
+                fault
+                    .label("not declared, though other types in this file are")
+                    .help(format!("declare it with `type {last};`"))
+                    .suggest(nearest.map(|nearest| format!("{qualifier}{nearest}")).as_deref())
+            }
+            _ => fault.label("this is a signature: a whole message, not a payload"),
+        });
+    }
+}

@@ -1,0 +1,159 @@
+//! From syntax trees to a [`Program`]: files, their scopes, and protocol bodies without names.
+
+pub(crate) mod body;
+mod calls;
+mod flow;
+mod load;
+mod messages;
+mod resolver;
+mod scope;
+mod statements;
+mod suggest;
+mod unused;
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use mpst_syntax::ast::{Item, Path, Protocol};
+use mpst_syntax::{Span, Tree};
+
+use crate::names::Names;
+use crate::{Diagnostic, FileId, Importer, Location, Source};
+use body::Body;
+use scope::Scope;
+use suggest::Suggester;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ProtocolId(u32);
+
+impl ProtocolId {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A file and all that it imports.
+pub(crate) struct Program {
+    pub(crate) files: Vec<File>,
+    pub(crate) definitions: Vec<Definition>,
+}
+
+pub(crate) struct File {
+    pub(crate) source: Arc<Source>,
+    pub(crate) scope: Scope,
+    /// Faults outside its protocols.
+    pub(crate) faults: Vec<Diagnostic>,
+}
+
+pub(crate) struct Definition {
+    pub(crate) file: FileId,
+    item: usize,
+    /// `None` in an imported protocol that nothing calls, and in one with a hole in its syntax.
+    pub(crate) body: Option<Body>,
+    /// The protocols that it names in a `do`, with the statement, even where that has an error.
+    pub(crate) callees: Vec<(ProtocolId, Span)>,
+    /// Faults of syntax and names, which hold whether or not it is called.
+    pub(crate) faults: Vec<Diagnostic>,
+    /// Whether any of `faults` is an error.
+    pub(crate) has_error: bool,
+    /// Faults of control flow, which count where it is called.
+    pub(crate) flow_faults: Vec<Diagnostic>,
+}
+
+impl Definition {
+    fn new(file: FileId, item: usize) -> Self {
+        let (callees, faults, flow_faults) = Default::default();
+        Self { file, item, body: None, callees, faults, has_error: false, flow_faults }
+    }
+}
+
+/// What the part of a path before its last dot names.
+pub(crate) enum Qualifier {
+    File(FileId),
+    /// An import that has its own error.
+    FailedImport,
+    Unknown,
+}
+
+impl Program {
+    /// Resolves every protocol of `root`, and those that they call in other files.
+    pub(crate) fn new(root: Arc<Source>, importer: &dyn Importer, names: &mut Names) -> Self {
+        let suggester = Suggester::new();
+        let mut program = load::load(root, importer, &suggester);
+        let mut pending: Vec<ProtocolId> = program.own_protocols().collect();
+        pending.reverse();
+        let mut is_resolved = vec![false; program.definitions.len()];
+        while let Some(id) = pending.pop() {
+            if std::mem::replace(&mut is_resolved[id.index()], true) {
+                continue;
+            }
+            let resolved = resolver::resolve(&program, id, names, &suggester);
+            pending.extend(resolved.callees.iter().map(|&(callee, _)| callee));
+            let definition = &mut program.definitions[id.index()];
+            definition.faults.extend(resolved.faults);
+            definition.has_error = definition.faults.iter().any(Diagnostic::is_error);
+            (definition.body, definition.callees) = (resolved.body, resolved.callees);
+        }
+        flow::check(&mut program);
+        unused::check_protocols(&mut program);
+        program
+    }
+
+    /// The protocols of the analysed file, which are loaded first.
+    pub(crate) fn own_protocols(&self) -> impl Iterator<Item = ProtocolId> {
+        let own = self.definitions.iter().take_while(|definition| definition.file == FileId::ROOT);
+        (0..).zip(own).map(|(index, _)| ProtocolId(index))
+    }
+
+    pub(crate) fn tree(&self, file: FileId) -> &Tree {
+        self[file].source.tree()
+    }
+
+    pub(crate) fn text(&self, location: Location) -> &str {
+        &self.tree(location.file)[location.span]
+    }
+
+    pub(crate) fn syntax(&self, id: ProtocolId) -> &Protocol {
+        match &self.tree(self[id].file).items()[self[id].item] {
+            Item::Protocol(protocol) => protocol,
+            _ => unreachable!("definitions are made from protocols"),
+        }
+    }
+
+    /// Where the protocol's name is, or is due.
+    pub(crate) fn name_location(&self, id: ProtocolId) -> Location {
+        let protocol = self.syntax(id);
+        Location { file: self[id].file, span: protocol.name.unwrap_or(protocol.header) }
+    }
+
+    pub(crate) fn name(&self, id: ProtocolId) -> &str {
+        self.text(self.name_location(id))
+    }
+
+    /// The file in which the last name of `path`, written in `file`, is to be looked up.
+    pub(crate) fn qualifier(&self, file: FileId, path: Path) -> Qualifier {
+        let dotted = self.tree(file).dotted(path);
+        let Some((module, _)) = dotted.rsplit_once('.') else { return Qualifier::File(file) };
+        match self[file].scope.modules.get(module) {
+            Some(Some(target)) => Qualifier::File(target),
+            Some(None) => Qualifier::FailedImport,
+            None => Qualifier::Unknown,
+        }
+    }
+}
+
+impl Index<FileId> for Program {
+    type Output = File;
+
+    fn index(&self, file: FileId) -> &File {
+        &self.files[file.index()]
+    }
+}
+
+impl Index<ProtocolId> for Program {
+    type Output = Definition;
+
+    fn index(&self, id: ProtocolId) -> &Definition {
+        &self.definitions[id.index()]
+    }
+}

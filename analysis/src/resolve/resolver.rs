@@ -1,0 +1,135 @@
+//! Resolves one protocol: its header here, the rest in `statements`, `messages` and `calls`.
+
+use mpst_syntax::ast::{Damage, DeclarationKind, Protocol, StatementKind};
+use mpst_syntax::{Span, Tree};
+
+use super::body::{Body, RoleSlot};
+use super::scope::Namespace;
+use super::suggest::Suggester;
+use super::{Program, ProtocolId};
+use crate::names::Names;
+use crate::{Code, Diagnostic, FileId, Location, prose};
+
+pub(super) struct Resolved {
+    pub(super) body: Option<Body>,
+    pub(super) callees: Vec<(ProtocolId, Span)>,
+    pub(super) faults: Vec<Diagnostic>,
+}
+
+pub(super) struct Resolver<'a> {
+    pub(super) program: &'a Program,
+    pub(super) file: FileId,
+    pub(super) tree: &'a Tree,
+    pub(super) protocol: &'a Protocol,
+    pub(super) names: &'a mut Names,
+    pub(super) suggester: &'a Suggester,
+    pub(super) parameters: Namespace<(u32, DeclarationKind)>,
+    roles: Namespace<RoleSlot>,
+    is_role_used: Vec<bool>,
+    pub(super) callees: Vec<(ProtocolId, Span)>,
+    pub(super) faults: Vec<Diagnostic>,
+}
+
+pub(super) fn resolve(
+    program: &Program,
+    id: ProtocolId,
+    names: &mut Names,
+    suggester: &Suggester,
+) -> Resolved {
+    let (file, protocol) = (program[id].file, program.syntax(id));
+    let mut resolver = Resolver {
+        program,
+        file,
+        tree: program.tree(file),
+        protocol,
+        names,
+        suggester,
+        parameters: Namespace::default(),
+        roles: Namespace::default(),
+        is_role_used: vec![false; protocol.roles.len()],
+        callees: Vec::new(),
+        faults: Vec::new(),
+    };
+    let body = resolver.protocol();
+    Resolved { body, callees: resolver.callees, faults: resolver.faults }
+}
+
+impl Resolver<'_> {
+    fn protocol(&mut self) -> Option<Body> {
+        if self.protocol.damage == Damage::Header {
+            return None;
+        }
+        self.header();
+        if self.protocol.damage == Damage::Body {
+            self.roles_around_a_hole();
+            return None;
+        }
+        let body = self.body();
+        self.report_unused_roles();
+        self.faults.extend(self.protocol.refinements.iter().map(|&span| {
+            Diagnostic::new(Code::UncheckedRefinement, span, "this condition is not checked")
+                .note("who sends what to whom is checked, but not the values that are sent")
+        }));
+        Some(body)
+    }
+
+    fn header(&mut self) {
+        for (slot, role) in (0..).zip(&self.protocol.roles) {
+            let clash = self.roles.declare(&self.tree[role.name], self.locate(role.name), slot);
+            self.is_role_used[slot as usize] = clash.is_some();
+            self.faults.extend(clash);
+        }
+        for (index, parameter) in (0..).zip(&self.protocol.parameters) {
+            let (name, at) = (&self.tree[parameter.name], self.locate(parameter.name));
+            self.faults.extend(self.parameters.declare(name, at, (index, parameter.kind)));
+        }
+    }
+
+    /// Roles are the only names whose meaning no missing brace or statement can change.
+    fn roles_around_a_hole(&mut self) {
+        for statement in self.tree.statements(self.protocol.body) {
+            let (first, rest): (Option<Span>, &[Span]) = match &statement.kind {
+                StatementKind::Transfer(transfer) => (transfer.sender, &transfer.receivers),
+                StatementKind::Choice(choice) => (choice.chooser, &[]),
+                StatementKind::Call(call) => (None, &call.roles),
+                StatementKind::Rec(_) | StatementKind::Continue(_) => continue,
+            };
+            for &name in first.iter().chain(rest) {
+                self.role(name);
+            }
+        }
+    }
+
+    pub(super) fn locate(&self, span: Span) -> Location {
+        Location { file: self.file, span }
+    }
+
+    pub(super) fn role(&mut self, span: Span) -> Option<RoleSlot> {
+        let name = &self.tree[span];
+        if let Some(slot) = self.roles.get(name) {
+            self.is_role_used[slot as usize] = true;
+            return Some(slot);
+        }
+        let declared = self.protocol.roles.iter().map(|role| &self.tree[role.name]);
+        let nearest = self.suggester.nearest(name, declared.clone());
+        if let Some(slot) = nearest.and_then(|meant| self.roles.get(meant)) {
+            // One slip should not also draw `unused-role`.
+            self.is_role_used[slot as usize] = true;
+        }
+        let fault = Diagnostic::new(Code::UnknownRole, span, format!("unknown role `{name}`"))
+            .label(format!("not one of {}", prose::list(declared, "or")))
+            .help(format!("add `role {name}` to the protocol's header"));
+        self.faults.push(fault.suggest(nearest));
+        None
+    }
+
+    fn report_unused_roles(&mut self) {
+        let roles = self.protocol.roles.iter().zip(&self.is_role_used);
+        self.faults.extend(roles.filter(|(_, is_used)| !**is_used).map(|(role, _)| {
+            let message = format!("role `{}` is never used", &self.tree[role.name]);
+            Diagnostic::new(Code::UnusedRole, role.name, message)
+                .label("sends and receives nothing")
+                .help("give it a message, or remove it")
+        }));
+    }
+}

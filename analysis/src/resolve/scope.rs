@@ -1,0 +1,62 @@
+//! The names that one file declares and imports.
+
+use std::collections::hash_map::Entry;
+
+use mpst_syntax::Span;
+use mpst_syntax::ast::DeclarationKind;
+use rustc_hash::FxHashMap;
+
+use super::ProtocolId;
+use crate::{Code, Diagnostic, FileId, Location};
+
+/// One namespace: each name with its meaning and the place of its declaration.
+pub(crate) struct Namespace<T>(FxHashMap<Box<str>, (T, Span)>);
+
+impl<T> Default for Namespace<T> {
+    fn default() -> Self {
+        Self(FxHashMap::default())
+    }
+}
+
+impl<T: Copy> Namespace<T> {
+    /// Declares `name`. The first declaration wins, and a second one is the error.
+    pub(crate) fn declare(&mut self, name: &str, at: Location, meaning: T) -> Option<Diagnostic> {
+        match self.0.entry(name.into()) {
+            Entry::Vacant(free) => {
+                free.insert((meaning, at.span));
+                None
+            }
+            Entry::Occupied(taken) => Some(duplicate(name, at, taken.get().1)),
+        }
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<T> {
+        self.0.get(name).map(|&(meaning, _)| meaning)
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(|name| &**name)
+    }
+}
+
+pub(super) fn duplicate(name: &str, second: Location, first: Span) -> Diagnostic {
+    Diagnostic::new(Code::DuplicateName, second.span, format!("`{name}` is declared twice"))
+        .label("declared again here")
+        .related(Location { span: first, ..second }, "first declared here")
+        .help("rename or remove one of them")
+}
+
+#[derive(Default)]
+pub(crate) struct Scope {
+    /// Types and signatures.
+    pub(crate) declarations: Namespace<DeclarationKind>,
+    pub(crate) protocols: Namespace<ProtocolId>,
+    /// What may stand before the last dot of a name. An import that failed has no file.
+    pub(crate) modules: Namespace<Option<FileId>>,
+    /// Whether any `type` or `data` is declared, which turns on `unknown-type`.
+    pub(crate) declares_types: bool,
+    /// Whether a syntax error may have swallowed a declaration.
+    pub(crate) is_incomplete: bool,
+    /// What stands before the names of this file's types outside it. It is unique to the file.
+    pub(crate) type_prefix: String,
+}

@@ -1,0 +1,55 @@
+//! "Did you mean".
+
+use std::cell::Cell;
+
+use crate::Diagnostic;
+
+/// Names compared for one file, so that thousands of unknown names stay cheap.
+const COMPARISONS: usize = 20_000;
+/// Comparing is quadratic in the length, so longer names get no suggestion.
+const LONGEST_NAME: usize = 128;
+
+pub(crate) struct Suggester {
+    comparisons_left: Cell<usize>,
+}
+
+impl Suggester {
+    pub(crate) fn new() -> Self {
+        Self { comparisons_left: Cell::new(COMPARISONS) }
+    }
+
+    /// The candidate that `name` is most likely a slip for.
+    pub(crate) fn nearest<'a>(
+        &self,
+        name: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> Option<&'a str> {
+        if name.len() > LONGEST_NAME {
+            return None;
+        }
+        let length = name.chars().count();
+        let lower = name.to_lowercase();
+        candidates
+            .into_iter()
+            .take_while(|_| self.spend())
+            .filter(|candidate| candidate.len() <= LONGEST_NAME && *candidate != name)
+            .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
+            .filter(|&(distance, _)| distance < length && distance <= (length / 3).max(1))
+            .min()
+            .map(|(_, candidate)| candidate)
+    }
+
+    fn spend(&self) -> bool {
+        self.comparisons_left.replace(self.comparisons_left.get().saturating_sub(1)) > 0
+    }
+}
+
+impl Diagnostic {
+    /// Sets the help to "did you mean", when there is a suggestion.
+    pub(crate) fn suggest(self, suggestion: Option<&str>) -> Self {
+        match suggestion {
+            Some(name) => self.help(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
+}
