@@ -4,11 +4,16 @@
 
 pub mod ast;
 mod error;
+mod lexer;
+mod parser;
 mod span;
+mod token;
 mod tree;
 
 pub use error::{SyntaxError, SyntaxErrorKind};
+pub use parser::parse;
 pub use span::Span;
+pub use token::{Token, TokenKind};
 pub use tree::Tree;
 
 /// The largest text that is parsed, in bytes.
@@ -16,24 +21,3 @@ pub const MAX_FILE_SIZE: usize = 16 << 20;
 
 /// The deepest nesting of braces that is parsed.
 pub const MAX_NESTING: usize = 4096;
-
-/// A token.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Token {
-    /// What it is.
-    pub kind: TokenKind,
-    /// Where it is.
-    pub span: Span,
-}
-
-/// The kinds of token.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TokenKind {
-    /// Any word, keywords included.
-    Name,
-}
-
-/// Parses a file.
-pub fn parse(text: impl Into<String>) -> Tree {
-    Tree { text: text.into(), tokens: vec![], items: vec![], blocks: vec![], errors: vec![] }
-}

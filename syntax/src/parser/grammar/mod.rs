@@ -1,0 +1,83 @@
+//! The flat pieces of the language, as chumsky parsers: items, headers and statement heads.
+//!
+//! None of them recurses, and none fails once its first token is there: a missing part is
+//! recorded as a [`Fault`] and leaves a hole.
+
+mod items;
+mod parts;
+mod statements;
+
+use std::cell::Cell;
+
+use chumsky::extra::{Full, SimpleState};
+use chumsky::prelude::*;
+
+use super::lexeme::Lexeme;
+use crate::Span;
+use crate::ast::{Item, StatementKind};
+
+pub(super) use items::Header;
+
+type Lexemes<'a> = &'a [Lexeme];
+
+/// chumsky's own errors carry nothing, which keeps backtracking cheap; the state has the words.
+type Extra = Full<EmptyErr, SimpleState<Option<Fault>>, ()>;
+
+pub(super) type Rule<'a, O> = Boxed<'a, 'a, Lexemes<'a>, O, Extra>;
+
+/// The first thing that is wrong with a piece.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fault {
+    /// The index of the lexeme that stands where something else is due.
+    pub(super) at: usize,
+    /// What is due, in words that follow "expected".
+    pub(super) expected: &'static str,
+    /// Whether a `;` is all that the piece lacks.
+    pub(super) is_only_semicolon: bool,
+}
+
+/// What a rule made of the start of its input.
+pub(super) struct Reading<O> {
+    pub(super) output: Option<O>,
+    /// How many lexemes it took.
+    pub(super) length: usize,
+    pub(super) fault: Option<Fault>,
+}
+
+pub(super) struct Grammar<'a> {
+    pub(super) item: Rule<'a, Option<Item>>,
+    pub(super) header: Rule<'a, Header>,
+    pub(super) global_transfer: Rule<'a, StatementKind>,
+    pub(super) local_transfer: Rule<'a, StatementKind>,
+    /// `continue` and `do`.
+    pub(super) jump: Rule<'a, StatementKind>,
+    /// `choice at A` or `rec X`, giving the name.
+    pub(super) head: Rule<'a, Option<Span>>,
+}
+
+impl Grammar<'_> {
+    pub(super) fn new() -> Self {
+        Self {
+            item: items::item().boxed(),
+            header: items::header().boxed(),
+            global_transfer: statements::global_transfer().boxed(),
+            local_transfer: statements::local_transfer().boxed(),
+            jump: statements::jump().boxed(),
+            head: statements::head().boxed(),
+        }
+    }
+}
+
+/// Applies `rule` to the start of `input`.
+pub(super) fn read<'a, O>(rule: &Rule<'a, O>, input: Lexemes<'a>) -> Reading<O> {
+    // chumsky returns an output only at the end of its input, and `lazy` would walk there for
+    // every piece, so the output leaves by the side.
+    let (output, length) = (Cell::new(None), Cell::new(0));
+    let mut fault = SimpleState(None);
+    let prefix = rule.map_with(|piece, extra| {
+        output.set(Some(piece));
+        length.set(extra.slice().len());
+    });
+    let _ = prefix.parse_with_state(input, &mut fault);
+    Reading { output: output.into_inner(), length: length.get(), fault: fault.0 }
+}
