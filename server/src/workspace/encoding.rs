@@ -1,0 +1,114 @@
+//! Turns a file's bytes into text, without loss.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// A text, and all that it takes to write the same bytes again.
+#[cfg_attr(not(test), expect(dead_code, reason = "no command rewrites a file"))]
+pub(super) struct Decoded {
+    /// Without the byte-order mark. Line ends are as they were.
+    pub(super) text: String,
+    pub(super) encoding: &'static Encoding,
+    /// The byte-order mark, which is empty if there was none.
+    pub(super) mark: Vec<u8>,
+}
+
+/// `None` if the bytes are not text.
+pub(super) fn decode(mut bytes: Vec<u8>) -> Option<Decoded> {
+    let (encoding, mark_length) =
+        Encoding::for_bom(&bytes).unwrap_or_else(|| (guess_encoding(&bytes), 0));
+    let mark = bytes.drain(..mark_length).collect();
+    let (text, encoding) = if encoding == UTF_8 {
+        match String::from_utf8(bytes) {
+            Ok(text) => (text, UTF_8),
+            Err(error) => (decode_as(WINDOWS_1252, error.as_bytes())?, WINDOWS_1252),
+        }
+    } else {
+        (decode_as(encoding, &bytes)?, encoding)
+    };
+    (!is_binary(&text)).then_some(Decoded { text, encoding, mark })
+}
+
+fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> Option<String> {
+    Some(encoding.decode_without_bom_handling_and_without_replacement(bytes)?.into_owned())
+}
+
+/// Keywords and punctuation are ASCII, so UTF-16 has many zeros, nearly all on one side.
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    if !bytes.contains(&0) {
+        return UTF_8;
+    }
+    let zeros = |side| bytes.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
+    let (even, odd) = (zeros(0), zeros(1));
+    if even.max(odd) * 16 < bytes.len() || even.min(odd) * 2 > even.max(odd) {
+        UTF_8
+    } else if odd > even {
+        UTF_16LE
+    } else {
+        UTF_16BE
+    }
+}
+
+/// A stray control character is left to the parser, which can point at it.
+fn is_binary(text: &str) -> bool {
+    let is_control = |byte: &u8| matches!(byte, 0x01..=0x08 | 0x0e..=0x1f);
+    let controls = text.bytes().filter(is_control).count();
+    text.contains('\0') || (controls > 4 && controls * 16 > text.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn encode(text: &str, encoding: &'static Encoding) -> Vec<u8> {
+        if encoding == UTF_16LE {
+            text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+        } else if encoding == UTF_16BE {
+            text.encode_utf16().flat_map(u16::to_be_bytes).collect()
+        } else {
+            encoding.encode(text).0.into_owned()
+        }
+    }
+
+    #[test]
+    fn every_unicode_form_gives_the_same_text() {
+        let text = "// 一个协议 🙂\r\ntype Café;";
+        for encoding in [UTF_8, UTF_16LE, UTF_16BE] {
+            for mark in ["", "\u{feff}"] {
+                let decoded = decode(encode(&format!("{mark}{text}"), encoding)).unwrap();
+                assert_eq!((&*decoded.text, decoded.encoding), (text, encoding));
+                assert_eq!(decoded.mark, encode(mark, encoding));
+            }
+        }
+    }
+
+    #[test]
+    fn other_bytes_are_windows_1252() {
+        assert_eq!(decode(b"caf\xe9 \x80".to_vec()).unwrap().text, "café €");
+    }
+
+    #[test]
+    fn programs_and_pictures_are_not_text() {
+        let program = b"MZ\x90\0\x03\0\0\0\x04\0\0\0\xff\xff\0\0";
+        for bytes in [&program[..], b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", b"\x01\x02\x03\x04\x05"] {
+            assert!(decode(bytes.to_vec()).is_none(), "{bytes:?}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn decoding_loses_nothing(
+            mark in prop::sample::select(vec![&b""[..], b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"]),
+            body in prop::collection::vec(any::<u8>(), 0..24),
+        ) {
+            let bytes = [mark, &body].concat();
+            if let Some(Decoded { text, encoding, mark }) = decode(bytes.clone()) {
+                prop_assert_eq!([mark, encode(&text, encoding)].concat(), bytes);
+            }
+        }
+    }
+}

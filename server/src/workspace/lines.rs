@@ -1,0 +1,93 @@
+//! Lines and columns for byte offsets.
+
+use std::ops::Range;
+
+/// Characters are counted ahead for every so many bytes, so that a long line is never rescanned.
+const STRIDE: usize = 256;
+
+/// A place as people count: from 1, with columns in Unicode characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+pub(crate) struct Position {
+    pub(crate) line: usize,
+    pub(crate) column: usize,
+}
+
+/// The lines of a text. LF, CRLF and CR each end one.
+pub(crate) struct LineIndex<'a> {
+    text: &'a str,
+    starts: Vec<usize>,
+    characters_before_stride: Vec<usize>,
+}
+
+impl<'a> LineIndex<'a> {
+    pub(crate) fn new(text: &'a str) -> Self {
+        let bytes = text.as_bytes();
+        let ends_line = |&at: &usize| {
+            bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
+        };
+        let mut starts = vec![0];
+        starts.extend((0..bytes.len()).filter(ends_line).map(|at| at + 1));
+        let mut characters_before_stride = vec![0];
+        characters_before_stride.extend(bytes.chunks(STRIDE).scan(0, |total, chunk| {
+            *total += count_characters(chunk);
+            Some(*total)
+        }));
+        Self { text, starts, characters_before_stride }
+    }
+
+    pub(crate) fn text(&self) -> &'a str {
+        self.text
+    }
+
+    pub(crate) fn position(&self, offset: usize) -> Position {
+        let offset = offset.min(self.text.len());
+        let line = self.line_at(offset);
+        let before = self.characters_before(offset) - self.characters_before(self.starts[line - 1]);
+        Position { line, column: before + 1 }
+    }
+
+    /// The number of the line that holds `offset`.
+    pub(crate) fn line_at(&self, offset: usize) -> usize {
+        self.starts.partition_point(|&start| start <= offset)
+    }
+
+    /// The bytes of the line with this number, without its line end.
+    pub(crate) fn line(&self, line: usize) -> Range<usize> {
+        let start = self.starts[line - 1];
+        let next = self.starts.get(line).copied().unwrap_or(self.text.len());
+        start..start + self.text[start..next].trim_end_matches(['\r', '\n']).len()
+    }
+
+    fn characters_before(&self, offset: usize) -> usize {
+        let rest = &self.text.as_bytes()[offset - offset % STRIDE..offset];
+        self.characters_before_stride[offset / STRIDE] + count_characters(rest)
+    }
+}
+
+fn count_characters(utf8: &[u8]) -> usize {
+    utf8.iter().filter(|&&byte| byte & 0b1100_0000 != 0b1000_0000).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_lf_crlf_and_cr_end_a_line() {
+        let text = "a\nb\r\nc\rd\u{2028}\u{c}e";
+        let index = LineIndex::new(text);
+        let lines: Vec<&str> = (1..=4).map(|line| &text[index.line(line)]).collect();
+        assert_eq!(lines, ["a", "b", "c", "d\u{2028}\u{c}e"]);
+        assert_eq!(index.position(text.len()), Position { line: 4, column: 5 });
+    }
+
+    #[test]
+    fn columns_count_characters_across_strides() {
+        let line = "aé€🙂".repeat(200);
+        let text = format!("é\n{line}");
+        let index = LineIndex::new(&text);
+        for (before, (offset, _)) in line.char_indices().enumerate() {
+            assert_eq!(index.position(3 + offset), Position { line: 2, column: before + 1 });
+        }
+    }
+}

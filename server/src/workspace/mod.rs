@@ -1,0 +1,157 @@
+//! The one place where files are read, so that the editor and CI cannot disagree.
+
+mod cache;
+mod checked;
+mod config;
+mod encoding;
+mod imports;
+mod lines;
+mod paths;
+mod read;
+mod search;
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use mpst_analysis::{Analysis, Source};
+
+use cache::FileCache;
+pub(crate) use checked::Checked;
+use config::Config;
+pub(crate) use config::{CONFIG_NAME, ConfigError};
+use imports::Imports;
+pub(crate) use lines::{LineIndex, Position};
+pub(crate) use paths::{is_protocol_file, real_path, short_path};
+pub(crate) use read::{ReadError, read_stream};
+
+/// Settings from flags or from the editor. They win over `mpst.toml`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Overrides {
+    /// `None` leaves it to `mpst.toml`.
+    pub(crate) assume_reliable: Option<bool>,
+    /// Searched before those of `mpst.toml`.
+    pub(crate) import_paths: Vec<PathBuf>,
+    /// Used in place of the nearest `mpst.toml`.
+    pub(crate) config: Option<PathBuf>,
+}
+
+/// The files on disk, seen through the editor's unsaved buffers.
+///
+/// A clone is a cheap snapshot: it keeps its own buffers and overrides, and shares the caches.
+#[derive(Clone, Default)]
+pub(crate) struct Workspace {
+    pub(crate) overrides: Overrides,
+    overlays: HashMap<PathBuf, Arc<Overlay>>,
+    sources: Arc<FileCache<Result<Arc<Source>, ReadError>>>,
+    configs: Arc<FileCache<Result<Arc<Config>, ConfigError>>>,
+}
+
+/// An unsaved buffer, parsed when it is first needed.
+struct Overlay {
+    text: String,
+    source: OnceLock<Arc<Source>>,
+}
+
+impl Workspace {
+    pub(crate) fn new(overrides: Overrides) -> Self {
+        Self { overrides, ..Self::default() }
+    }
+
+    /// Makes `text` the content of `path`, whatever the disk holds. The file need not exist.
+    pub(crate) fn set_overlay(&mut self, path: &Path, text: String) {
+        self.overlays.insert(real_path(path), Arc::new(Overlay { text, source: OnceLock::new() }));
+    }
+
+    /// Goes back to the disk for `path`.
+    pub(crate) fn remove_overlay(&mut self, path: &Path) {
+        self.overlays.remove(&real_path(path));
+    }
+
+    /// Drops what was read from `path`. A new size or modification time is noticed without this.
+    pub(crate) fn forget(&self, path: &Path) {
+        let path = real_path(path);
+        self.sources.forget(&path);
+        self.configs.forget(&path);
+    }
+
+    /// Checks the file at `path`, or its unsaved buffer.
+    pub(crate) fn check(&self, path: &Path) -> Checked {
+        let real = real_path(path);
+        // Only imports are worth keeping: a run over a large folder would hold every tree.
+        let source = match self.overlay(&real) {
+            Some(source) => Ok(source),
+            None => self.sources.peek(&real).unwrap_or_else(|| parse_file(&real)),
+        };
+        self.analyse(source, Some(&paths::folder_of(path)), Some(real))
+    }
+
+    /// Checks text that has no file. Imports and `mpst.toml` are looked for from `folder`.
+    pub(crate) fn check_text(
+        &self,
+        text: Result<String, ReadError>,
+        folder: Option<&Path>,
+    ) -> Checked {
+        let source = text.map(|text| Arc::new(Source::new("", text)));
+        self.analyse(source, folder.map(real_path).as_deref(), None)
+    }
+
+    fn analyse(
+        &self,
+        source: Result<Arc<Source>, ReadError>,
+        folder: Option<&Path>,
+        path: Option<PathBuf>,
+    ) -> Checked {
+        let mut looked_at = BTreeSet::from_iter(path.clone());
+        let (config, config_error) = match self.config(folder, &mut looked_at) {
+            Ok(config) => (config, None),
+            Err(error) => (Arc::default(), Some(error)),
+        };
+        let mut options = config.options.clone();
+        options.assume_reliable = self.overrides.assume_reliable.unwrap_or(options.assume_reliable);
+        let (source, unreadable) = match source {
+            Ok(source) => (source, None),
+            Err(error) => (Arc::new(Source::new("", "")), Some(error.diagnostic())),
+        };
+        let import_paths = self.overrides.import_paths.iter().chain(&config.import_paths);
+        let imports = Imports::new(self, import_paths.map(PathBuf::as_path).collect());
+        imports.remember(&source, folder, path);
+        let analysis = Analysis::new(source, &imports, &options);
+        let paths = imports.finish(&analysis, &mut looked_at);
+        Checked { analysis, config_error, looked_at, paths, unreadable }
+    }
+
+    /// The settings for the files in `folder`, which is a real path.
+    fn config(
+        &self,
+        folder: Option<&Path>,
+        looked_at: &mut BTreeSet<PathBuf>,
+    ) -> Result<Arc<Config>, ConfigError> {
+        let path = self.overrides.config.as_deref().map(real_path).or_else(|| {
+            let mut candidates = folder?.ancestors().map(|folder| folder.join(CONFIG_NAME));
+            candidates.find(|candidate| {
+                looked_at.insert(candidate.clone());
+                candidate.symlink_metadata().is_ok()
+            })
+        });
+        let Some(path) = path else { return Ok(Arc::default()) };
+        looked_at.insert(real_path(&path));
+        self.configs.get(&path, || Config::load(&path).map(Arc::new))
+    }
+
+    fn overlay(&self, real: &Path) -> Option<Arc<Source>> {
+        let overlay = self.overlays.get(real)?;
+        let parse = || Arc::new(Source::new(paths::source_name(real), &*overlay.text));
+        Some(Arc::clone(overlay.source.get_or_init(parse)))
+    }
+
+    /// The module in the file at `real`, or `None` if there is no such file.
+    fn module(&self, real: &Path) -> Option<Result<Arc<Source>, ReadError>> {
+        let on_disk = || real.exists().then(|| self.sources.get(real, || parse_file(real)));
+        self.overlay(real).map(Ok).or_else(on_disk)
+    }
+}
+
+fn parse_file(real: &Path) -> Result<Arc<Source>, ReadError> {
+    Ok(Arc::new(Source::new(paths::source_name(real), read::read_file(real)?.text)))
+}

@@ -1,0 +1,44 @@
+//! One spelling for each file.
+
+use std::path::{Path, PathBuf};
+
+/// In the order that an import tries them.
+pub(super) const EXTENSIONS: [&str; 2] = ["scr", "nuscr"];
+
+/// Whether the name ends in `.scr` or `.nuscr`, in any letter case.
+pub(crate) fn is_protocol_file(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|found| EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+}
+
+/// `path` made absolute, with links followed as far as it exists.
+pub(crate) fn real_path(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let resolved = absolute.ancestors().find_map(|known| {
+        let mut real = dunce::canonicalize(known).ok()?;
+        real.extend(absolute.strip_prefix(known).ok()?);
+        Some(real)
+    });
+    resolved.unwrap_or(absolute)
+}
+
+/// The real path of the folder that lists `path`. For a link, that is not its target's folder.
+pub(super) fn folder_of(path: &Path) -> PathBuf {
+    let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty());
+    real_path(parent.unwrap_or(Path::new(".")))
+}
+
+/// A name that no other file has, even if the path is not Unicode.
+pub(super) fn source_name(real: &Path) -> String {
+    real.to_str().map_or_else(|| format!("{real:?}"), str::to_owned)
+}
+
+/// `real` as people would write it: from the current folder, if it is inside.
+pub(crate) fn short_path(real: &Path) -> &Path {
+    let inside = std::env::current_dir().ok().and_then(|current| real.strip_prefix(current).ok());
+    match inside {
+        Some(rest) if rest.as_os_str().is_empty() => Path::new("."),
+        Some(rest) => rest,
+        None => real,
+    }
+}

@@ -1,0 +1,82 @@
+//! Finds the protocol files in folders.
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+
+use ignore::{DirEntry, WalkBuilder};
+
+use super::paths::folder_of;
+use super::{Workspace, is_protocol_file, real_path};
+
+impl Workspace {
+    /// The files among `paths` and the protocol files in the folders among them, sorted, each once.
+    ///
+    /// What cannot be opened is listed too, so that checking it reports the cause.
+    pub(crate) fn search(&self, paths: &[PathBuf]) -> Vec<PathBuf> {
+        let mut found = Vec::new();
+        for path in paths {
+            if path.is_dir() {
+                found.extend(self.walk(path));
+            } else {
+                found.push(path.clone());
+            }
+        }
+        let without_dot = |path: PathBuf| match path.strip_prefix(".") {
+            Ok(rest) if !rest.as_os_str().is_empty() => rest.to_owned(),
+            _ => path,
+        };
+        let sorted: BTreeSet<PathBuf> = found.into_iter().map(without_dot).collect();
+        let mut seen = HashSet::new();
+        sorted.into_iter().filter(|path| seen.insert(real_path(path))).collect()
+    }
+
+    fn walk(&self, folder: &Path) -> impl Iterator<Item = PathBuf> {
+        let workspace = self.clone();
+        // Inside a repository, a `.gitignore` above its root must not count.
+        let in_repository = real_path(folder).ancestors().any(|above| above.join(".git").exists());
+        WalkBuilder::new(folder)
+            .follow_links(true)
+            .require_git(in_repository)
+            // These differ between machines, and a check must not.
+            .git_global(false)
+            .git_exclude(false)
+            .ignore(false)
+            .filter_entry(move |entry| workspace.admits(entry.path(), is_folder(entry)))
+            .build()
+            .filter_map(|entry| match entry {
+                Ok(entry) => (!is_folder(&entry)).then(|| entry.into_path()),
+                Err(error) => failed_path(&error)
+                    .filter(|path| !is_hidden(path) && self.admits(path, path.is_dir()))
+                    .map(Path::to_owned),
+            })
+    }
+
+    fn admits(&self, path: &Path, is_folder: bool) -> bool {
+        (is_folder || is_protocol_file(path)) && !self.excludes(path, is_folder)
+    }
+
+    /// A bad `mpst.toml` excludes nothing: checking the file reports it.
+    fn excludes(&self, path: &Path, is_folder: bool) -> bool {
+        let folder = folder_of(path);
+        let config = self.config(Some(&folder), &mut BTreeSet::new());
+        let path = folder.join(path.file_name().unwrap_or_default());
+        config.is_ok_and(|config| config.excludes(&path, is_folder))
+    }
+}
+
+fn is_folder(entry: &DirEntry) -> bool {
+    entry.file_type().is_some_and(|kind| kind.is_dir())
+}
+
+fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
+/// The file or folder that could not be opened. A loop of links has none: nothing was missed.
+fn failed_path(error: &ignore::Error) -> Option<&Path> {
+    match error {
+        ignore::Error::WithPath { path, .. } => Some(path),
+        ignore::Error::WithDepth { err, .. } => failed_path(err),
+        _ => None,
+    }
+}

@@ -1,0 +1,18 @@
+//! Tests that need something from outside: other people's files, or other programs.
+//!
+//! Each is listed as ignored unless its environment variable is set. Then it must run, or fail.
+
+mod corpus;
+#[path = "../support/mod.rs"]
+#[expect(dead_code, reason = "shared with the main tests, which use all of it")]
+mod support;
+
+use std::process::ExitCode;
+
+use libtest_mimic::Arguments;
+
+fn main() -> ExitCode {
+    let mut trials = Vec::new();
+    trials.extend(corpus::trials());
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+}

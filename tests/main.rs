@@ -1,0 +1,3 @@
+//! Tests of the built binary that need only a Rust toolchain.
+
+mod support;
