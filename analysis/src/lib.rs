@@ -21,6 +21,7 @@ mod diagnostic;
 mod graph;
 mod names;
 mod options;
+mod print;
 mod project;
 mod prose;
 mod report;

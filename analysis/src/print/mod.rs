@@ -1,0 +1,43 @@
+//! Prints a role's state machine as text that grows with the machine, not with its paths.
+//!
+//! `layout` decides where each state goes, `outline` turns that into a flat list of items, and
+//! `scribble` and `math` spell the items.
+
+mod depth_first;
+mod layout;
+mod math;
+mod outline;
+mod scribble;
+
+use crate::System;
+
+const INDENT: &str = "  ";
+
+impl System {
+    /// What one role does, as a Scribble `local protocol` followed by the `aux` ones that it calls.
+    ///
+    /// # Panics
+    ///
+    /// If `role` is not an index into [`System::roles`].
+    pub fn to_scribble(&self, role: usize) -> String {
+        scribble::print(self, role)
+    }
+
+    /// What one role does, as a local type: `⊕` sends, `&` receives and `μ` loops. States that
+    /// several paths share get equations of their own.
+    ///
+    /// # Panics
+    ///
+    /// If `role` is not an index into [`System::roles`].
+    pub fn to_math(&self, role: usize) -> String {
+        math::print(self, role)
+    }
+
+    /// The name of a part of a role's text. Part 0 is the protocol itself.
+    fn part_name(&self, part: usize) -> String {
+        match part {
+            0 => self.name.clone(),
+            _ => format!("{}_{}", self.name, part + 1),
+        }
+    }
+}
