@@ -1,12 +1,15 @@
 //! Puts a conflict into words: who is in the dark, which choice, the two places, and what to do.
 
-use super::{Conflict, Difference, Next, Side};
+use super::{Conflict, Difference, Next, Remedy, Side};
 use crate::context::Context;
 use crate::graph::{Graph, NodeId, Position, RoleId};
-use crate::names::Names;
+use crate::names::{Names, Symbol};
 use crate::resolve::Program;
 use crate::resolve::body::StepKind;
 use crate::{Code, Diagnostic, Location, prose};
+
+/// The label that is proposed where the branch's own cannot be passed on.
+const CANCEL: &str = "cancel";
 
 /// Reports each choice once, for the first role that it leaves in the dark.
 pub(super) fn report(
@@ -132,47 +135,37 @@ impl Story<'_> {
         self.names.label(side.branch.message.label)
     }
 
-    /// The role that this side waits for.
-    fn awaited(&self, side: &Side) -> Option<RoleId> {
-        let Difference::Action { next: Next::Acts(node), .. } = side.difference else {
-            return None;
-        };
-        Some(self.graph[node].sender).filter(|&sender| sender != self.role)
-    }
-
     fn help(&self) -> String {
         let (choice, role) = (&self.graph[self.conflict.choice], self.name(self.role));
         let [first, second] = &self.conflict.sides;
         if matches!(first.difference, Difference::Payload(_)) {
             return "give the two messages different labels, or the same payload".to_owned();
         }
-        // The peer can only pass the choice on if it knows it.
-        let is_informed = |peer: &RoleId| choice.involves(*peer);
-        let told = [(first, second), (second, first)]
-            .into_iter()
-            .find_map(|(waiting, other)| Some((self.awaited(waiting).filter(is_informed)?, other)));
-        let Some((peer, other)) = told else {
+        let Some(Remedy { teller, side, label }) = self.conflict.remedy(self.graph, self.role)
+        else {
             let teller = self.name(choice.receiver);
-            let [one, another] = [first, second].map(|side| match side.branch.message.is_crash() {
-                true => "cancel",
-                false => self.names.text(side.branch.message.label),
-            });
+            let [one, another] =
+                [first, second].map(|side| self.telling(Some(side.branch.message.label)));
             return format!(
                 "tell `{role}` which branch was taken, such as with `{one}() from {teller} to \
                  {role};` in one and `{another}() from {teller} to {role};` in the other"
             );
         };
-        let (branch, is_gone) =
-            (self.label(other), other.branch.message.is_crash() && peer == choice.sender);
-        let peer = self.name(peer);
+        let is_gone = side.branch.message.is_crash() && teller == choice.sender;
+        let (teller, branch, label) = (self.name(teller), self.label(&side), self.telling(label));
         if is_gone {
             return format!(
-                "let `{role}` notice the crash too, with `crash from {peer} to {role};`"
+                "let `{role}` notice the crash too, with `crash from {teller} to {role};`"
             );
         }
         format!(
-            "send `{role}` a message in the `{branch}` branch too, such as `cancel() from {peer} \
+            "send `{role}` a message in the `{branch}` branch too, such as `{label}() from {teller} \
              to {role};`"
         )
+    }
+
+    /// The label for a message that passes on a branch.
+    fn telling(&self, label: Option<Symbol>) -> &str {
+        label.filter(|&label| label != Symbol::CRASH).map_or(CANCEL, |label| self.names.text(label))
     }
 }

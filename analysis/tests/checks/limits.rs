@@ -1,0 +1,76 @@
+//! Shapes that a tree expansion, a recursive walk or an unbounded merge would not survive.
+
+use crate::support::{analyse, codes, told};
+
+const ROLES: &str = "(reliable role A, reliable role B, reliable role C)";
+
+fn fork(tail: &str) -> String {
+    format!(
+        "choice at A {{ l from A to B; l from B to C; {tail} }} or {{ r from A to B; r from B to C; {tail} }}"
+    )
+}
+
+/// `P0` to `P<depth>`, where each is `body` around a call of the next.
+fn chain(depth: usize, body: impl Fn(&str) -> String) -> String {
+    let level = |n: usize| {
+        format!("aux protocol P{n}{ROLES} {{ {} }}\n", body(&format!("do P{}(A, B, C);", n + 1)))
+    };
+    let levels: String = (0..depth).map(level).collect();
+    format!(
+        "protocol P{ROLES} {{ do P0(A, B, C); }}\n{levels}aux protocol P{depth}{ROLES} {{ {} }}",
+        fork("")
+    )
+}
+
+fn states_of_c(text: &str) -> usize {
+    let analysis = analyse(text);
+    assert_eq!(told(&analysis), "");
+    analysis.projections().next().unwrap().roles[2].states.len()
+}
+
+#[test]
+fn choices_in_a_row_share_their_continuation() {
+    assert_eq!(states_of_c(&format!("protocol P{ROLES} {{ {} }}", fork("").repeat(1000))), 1001);
+}
+
+#[test]
+fn tail_calls_share_their_callee() {
+    assert_eq!(states_of_c(&chain(5000, fork)), 5002);
+}
+
+#[test]
+fn the_deepest_nesting_fits_a_test_thread() {
+    let (open, close) = (
+        "choice at A { go from A to B; go from B to C;",
+        "} or { stop from A to B; stop from B to C; }",
+    );
+    let text = format!("protocol P{ROLES} {{ {} {} }}", open.repeat(4095), close.repeat(4095));
+    assert_eq!(states_of_c(&text), 4096);
+}
+
+#[test]
+fn calls_that_double_name_the_limit() {
+    let analysis = analyse(&chain(60, |call| call.repeat(2)));
+    assert_eq!(codes(&analysis), ["too-large"]);
+    assert!(told(&analysis).contains("the limit is 3,000,000 statements"));
+}
+
+#[test]
+fn merges_that_double_name_the_limit() {
+    // `C` would have to remember which of the last 30 messages were `l`.
+    let text = format!(
+        "protocol P{ROLES} {{ rec X {{ choice at A {{ l from A to B; l from B to C; continue X; }}
+           or {{ r from A to B; r from B to C; continue X; }}
+           or {{ go from A to B; l from B to C; {} done from B to C; }} }} }}",
+        fork("").repeat(30)
+    );
+    assert_eq!(codes(&analyse(&text)), ["too-large"]);
+}
+
+#[test]
+fn thousands_of_faults_are_all_reported() {
+    let dark =
+        "choice at A { l from A to B; m from C to B; } or { r from A to B; } sync from B to C;";
+    let analysis = analyse(&format!("protocol P{ROLES} {{ {} }}", dark.repeat(10_000)));
+    assert_eq!(codes(&analysis), ["unmergeable"; 10_000]);
+}

@@ -1,0 +1,13 @@
+//! The analysis through its public interface: a few lines of source, with the expectation in place.
+
+mod calls;
+mod choices;
+mod crashes;
+mod imports;
+mod limits;
+mod loops;
+mod merging;
+mod names;
+mod random;
+mod robustness;
+mod support;
