@@ -44,13 +44,14 @@ impl Parser<'_> {
         let word = |index: usize| lexemes.get(index).map(|word| &self.text[word.span.range()]);
         let is_label = matches!(symbol_at(lexemes, 1), Symbol::OpenParen | Symbol::From);
         let has_operand = symbol_at(lexemes, 1).is_name() && !is_label;
+        let has_block = self.peek() == Symbol::OpenBrace && !is_label;
         let leading = match word(0)? {
             "connect" if has_operand => Some(Extension::Connect),
             "disconnect" if has_operand => Some(Extension::Disconnect),
             "wrap" if has_operand => Some(Extension::Wrap),
             "nested" if symbol_at(lexemes, 1) == Symbol::Protocol => Some(Extension::Nested),
-            "par" if !is_label => Some(Extension::Parallel),
-            "interruptible" if !is_label => Some(Extension::Interruptible),
+            "par" if has_block => Some(Extension::Parallel),
+            "interruptible" if has_block => Some(Extension::Interruptible),
             _ => None,
         };
         if let Some(extension) = leading {

@@ -6,22 +6,24 @@ use super::extensions::Extension;
 use super::grammar::{Grammar, Header};
 use super::layout::{
     body_extent, garbage_length, header_length, is_header_word, is_item_word, item_length,
+    starts_protocol,
 };
 use super::lexeme::{Lexeme, Symbol, span_of, symbol_at};
 use super::piece::Ending;
 use super::statement::{Head, Owner};
 use crate::Span;
-use crate::ast::{Damage, Item, Protocol};
+use crate::ast::{Damage, Item, Local, Protocol};
 
 impl<'a> Parser<'a> {
     /// Takes at least one lexeme, and gives the item if enough of it is there.
     pub(super) fn item(&mut self, grammar: &Grammar<'a>) -> Result<Option<Item>, TooDeep> {
-        if !is_item_word(self.peek()) {
+        let is_protocol = is_header_word(self.peek()) || starts_protocol(self.rest);
+        if !is_protocol && !is_item_word(self.peek()) {
             self.skip_garbage(garbage_length(self.rest));
             return Ok(None);
         }
         self.is_in_garbage = false;
-        if is_header_word(self.peek()) {
+        if is_protocol {
             return Ok(Some(Item::Protocol(self.protocol(grammar)?)));
         }
         let piece = self.piece(&grammar.item, Ending::Semicolon, item_length);
@@ -78,6 +80,9 @@ impl<'a> Parser<'a> {
         }
         if let Some(fault) = piece.fault {
             self.raise(Damage::Header);
+            if header.local.is_none() && is_meant_as_local(piece.lexemes) {
+                header.local = Some(Local { at: None, projects: None });
+            }
             let aux = usize::from(header.is_aux);
             match self.extension(&piece.lexemes[aux..], fault.at - aux) {
                 Some((Extension::Nested, span)) => {
@@ -91,6 +96,12 @@ impl<'a> Parser<'a> {
         }
         (header, head)
     }
+}
+
+/// Whether a broken header has lost only the word `local`, so that its body reads as a local one.
+fn is_meant_as_local(header: &[Lexeme]) -> bool {
+    let has = |symbol| header.iter().any(|lexeme| lexeme.symbol == symbol);
+    !has(Symbol::Global) && [Symbol::At, Symbol::SelfRole, Symbol::Projects].into_iter().any(has)
 }
 
 /// The notes and refinements among `lexemes`.

@@ -4,7 +4,7 @@
 
 use super::lexeme::Symbol::{
     As, At, AtSign, Aux, Bracketed, Choice, CloseBrace, CloseParen, Colon, Comma, Continue, Do,
-    Dot, End, Explicit, From, Global, Import, Local, Module, Nested, OpenAngle, OpenBrace,
+    Dot, End, Explicit, From, Global, Import, Local, Module, Name, Nested, OpenAngle, OpenBrace,
     OpenParen, Or, Protocol, Quoted, Rec, Semicolon, Sig, To, Type, Unclosed,
 };
 use super::lexeme::{Lexeme, Symbol, symbol_at};
@@ -56,12 +56,18 @@ pub(super) fn starts_branch(rest: &[Lexeme]) -> bool {
 
 /// Whether a protocol starts here, in words that no valid body contains.
 pub(super) fn starts_protocol(rest: &[Lexeme]) -> bool {
+    let rest = &rest[usize::from(is_misspelt_keyword(rest))..];
     let modifiers = rest.iter().take(2).take_while(|word| matches!(word.symbol, Aux | Explicit));
     match symbols(&rest[modifiers.count()..]) {
         [Global | Local, Protocol, _] => true,
         [Global | Protocol, name, OpenParen | OpenAngle] => name.is_name(),
         _ => false,
     }
+}
+
+/// Whether a line starts with an unknown word before a header's keywords, as in `globl protocol`.
+fn is_misspelt_keyword(rest: &[Lexeme]) -> bool {
+    matches!(rest, [word, next, ..] if word.symbol == Name && word.starts_line && !next.starts_line)
 }
 
 /// Whether a line starts with a one-line item here, in words that no valid body contains.
@@ -130,6 +136,7 @@ pub(super) fn header_length(rest: &[Lexeme]) -> usize {
             | [Explicit, Aux]
             | [Aux | Explicit, Global | Local | Nested | Protocol]
             | [Global | Local | Nested, Protocol]
+            | [Name, Aux | Explicit | Global | Local | Protocol]
     ) {
         keywords += 1;
     }
@@ -158,6 +165,9 @@ pub(super) fn body_extent(rest: &[Lexeme]) -> Extent {
         match lexeme.symbol {
             OpenBrace => unclosed += 1,
             CloseBrace => unclosed -= 1,
+            Name if lexeme.starts_line && starts_protocol(&rest[length..]) => {
+                return Extent { length, unclosed };
+            }
             symbol if is_item_word(symbol) => {
                 let rest = &rest[length..];
                 let is_outside = unclosed <= 0 && previous == CloseBrace && !starts_transfer(rest);

@@ -66,6 +66,10 @@ impl Symbol {
         self >= Self::Name
     }
 
+    pub(super) fn is_keyword(self) -> bool {
+        self > Self::Name
+    }
+
     fn of(kind: TokenKind, text: &[u8]) -> Self {
         match kind {
             TokenKind::Name => Self::of_word(text),

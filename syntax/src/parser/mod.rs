@@ -106,7 +106,10 @@ impl<'a> Parser<'a> {
     /// strings that are never closed.
     fn survey(&mut self) -> Result<(), TooDeep> {
         let mut depth = 0_usize;
+        // Stray quotes with no keyword between them are one run of garbage.
+        let mut is_in_run = false;
         for (index, &Lexeme { span, symbol, .. }) in self.rest.iter().enumerate() {
+            is_in_run &= !symbol.is_keyword();
             match symbol {
                 Symbol::OpenBrace if depth == MAX_NESTING => return Err(TooDeep(span)),
                 Symbol::OpenBrace => depth += 1,
@@ -116,7 +119,7 @@ impl<'a> Parser<'a> {
                 {
                     depth = 0;
                 }
-                Symbol::Unclosed => self.unclosed(span),
+                Symbol::Unclosed if !std::mem::replace(&mut is_in_run, true) => self.unclosed(span),
                 _ => {}
             }
         }

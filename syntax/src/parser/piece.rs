@@ -3,7 +3,7 @@
 //! A piece is first read with no regard to layout, so layout never changes what valid text means.
 //! Only if that fails is it cut where it seems to end, and read again.
 
-use super::grammar::{Fault, Reading, Rule, read};
+use super::grammar::{Fault, Mode, Reading, Rule, read};
 use super::layout::{LOOKAHEAD, starts_statement};
 use super::lexeme::{Lexeme, Symbol, span_of, symbol_at};
 use super::statement::STATEMENT;
@@ -42,7 +42,7 @@ impl<'a> Parser<'a> {
         ending: Ending,
         measure: fn(&[Lexeme]) -> usize,
     ) -> Piece<'a, O> {
-        let Reading { output, length, fault } = read(rule, self.rest);
+        let Reading { output, length, fault } = read(rule, self.rest, Mode::Strict);
         let is_ended = match ending {
             Ending::Semicolon => true,
             Ending::Brace(_) => symbol_at(self.rest, length) == Symbol::OpenBrace,
@@ -59,7 +59,7 @@ impl<'a> Parser<'a> {
         let reach = if runs_into_statement { length + LOOKAHEAD } else { usize::MAX };
         let measured = measure(&self.rest[..reach.min(self.rest.len())]);
         let lexemes = self.take(if runs_into_statement { measured.min(length) } else { measured });
-        let Reading { output, length, mut fault } = read(rule, lexemes);
+        let Reading { output, length, mut fault } = read(rule, lexemes, Mode::Tolerant);
         if length < lexemes.len() {
             let expected = match ending {
                 Ending::Brace(expected) if length > 0 => expected,

@@ -69,7 +69,7 @@ impl<'a> Parser<'a> {
             if self.explain(start, piece.lexemes, fault) {
                 return Step::Skipped;
             }
-            if is_garbage(&piece) {
+            if is_garbage(&piece, self.is_in_garbage) {
                 return self.garbage(piece, fault);
             }
             self.report(piece.lexemes, fault);
@@ -130,8 +130,10 @@ impl<'a> Parser<'a> {
         self.raise(Damage::Body);
         let is_first = !std::mem::replace(&mut self.is_in_garbage, true);
         let (span, has_block) = (piece.span(), self.peek() == Symbol::OpenBrace);
+        let is_whole =
+            matches!(symbol_at(piece.lexemes, fault.at), Symbol::End | Symbol::Semicolon);
         match piece.output {
-            Some(kind) if is_first && !has_block && fault.at == piece.lexemes.len() => {
+            Some(kind) if is_first && is_whole && !has_block => {
                 self.report(piece.lexemes, fault);
                 return Step::Statement(Statement { span, kind });
             }
@@ -155,11 +157,12 @@ fn has_direction(lexemes: &[Lexeme]) -> bool {
 }
 
 /// Whether nothing in a broken piece shows that it was meant as a statement.
-fn is_garbage(piece: &Piece<'_, StatementKind>) -> bool {
+fn is_garbage(piece: &Piece<'_, StatementKind>, follows_garbage: bool) -> bool {
     match &piece.output {
         Some(StatementKind::Transfer(transfer)) => {
             let message = &transfer.message;
-            let looks_meant = message.label.is_some() && message.payloads.is_some();
+            let looks_meant =
+                !follows_garbage && message.label.is_some() && message.payloads.is_some();
             !looks_meant && !has_direction(piece.lexemes)
         }
         Some(_) => false,

@@ -9,6 +9,8 @@ use crate::Span;
 use crate::ast::{Declaration, DeclarationKind, Import, Item, Local, Module, Role};
 use crate::parser::lexeme::{Symbol, span_of};
 
+const PROTOCOL: &str = "`global protocol` or `local protocol`";
+
 /// A protocol up to its opening brace.
 #[derive(Default)]
 pub(in crate::parser) struct Header {
@@ -67,8 +69,10 @@ fn foreign_type<'a>() -> impl Part<'a, ()> {
 }
 
 pub(super) fn header<'a>() -> impl Part<'a, Header> {
+    let misspelt = token(Symbol::Name).rewind().then(fault(PROTOCOL)).then(name()).or_not();
     let explicit = token(Symbol::Explicit).or_not();
-    let modifiers = group((explicit.clone(), token(Symbol::Aux).or_not(), explicit));
+    let modifiers =
+        misspelt.ignore_then(group((explicit.clone(), token(Symbol::Aux).or_not(), explicit)));
     modifiers.then(local_header().or(global_header())).map(|((before, aux, after), header)| {
         Header { is_aux: aux.is_some(), explicit: before.or(after), ..header }
     })
@@ -80,7 +84,7 @@ fn protocol_name<'a>() -> impl Part<'a, Option<Span>> {
 
 fn global_header<'a>() -> impl Part<'a, Header> {
     let both = token(Symbol::Global).then_ignore(token(Symbol::Protocol).or_not());
-    required(both.or(token(Symbol::Protocol)), "`global protocol` or `local protocol`")
+    required(both.or(token(Symbol::Protocol)), PROTOCOL)
         .ignore_then(group((protocol_name(), parameters(), roles(false))))
         .then_ignore(note())
         .map(|(name, parameters, roles)| Header { name, parameters, roles, ..Header::default() })

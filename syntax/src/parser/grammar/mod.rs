@@ -1,7 +1,6 @@
 //! The flat pieces of the language, as chumsky parsers: items, headers and statement heads.
 //!
-//! None of them recurses, and none fails once its first token is there: a missing part is
-//! recorded as a [`Fault`] and leaves a hole.
+//! None of them recurses. A missing part is recorded as a [`Fault`], and leaves a hole.
 
 mod items;
 mod parts;
@@ -21,9 +20,23 @@ pub(super) use items::Header;
 type Lexemes<'a> = &'a [Lexeme];
 
 /// chumsky's own errors carry nothing, which keeps backtracking cheap; the state has the words.
-type Extra = Full<EmptyErr, SimpleState<Option<Fault>>, ()>;
+type Extra = Full<EmptyErr, SimpleState<State>, ()>;
 
 pub(super) type Rule<'a, O> = Boxed<'a, 'a, Lexemes<'a>, O, Extra>;
+
+pub(super) struct State {
+    mode: Mode,
+    fault: Option<Fault>,
+}
+
+/// What a rule does at a fault, other than a missing `;`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// It gives up, so that it cannot wander through the rest of the file.
+    Strict,
+    /// It leaves a hole and goes on.
+    Tolerant,
+}
 
 /// The first thing that is wrong with a piece.
 #[derive(Clone, Copy, Debug)]
@@ -69,15 +82,15 @@ impl Grammar<'_> {
 }
 
 /// Applies `rule` to the start of `input`.
-pub(super) fn read<'a, O>(rule: &Rule<'a, O>, input: Lexemes<'a>) -> Reading<O> {
+pub(super) fn read<'a, O>(rule: &Rule<'a, O>, input: Lexemes<'a>, mode: Mode) -> Reading<O> {
     // chumsky returns an output only at the end of its input, and `lazy` would walk there for
     // every piece, so the output leaves by the side.
     let (output, length) = (Cell::new(None), Cell::new(0));
-    let mut fault = SimpleState(None);
+    let mut state = SimpleState(State { mode, fault: None });
     let prefix = rule.map_with(|piece, extra| {
         output.set(Some(piece));
         length.set(extra.slice().len());
     });
-    let _ = prefix.parse_with_state(input, &mut fault);
-    Reading { output: output.into_inner(), length: length.get(), fault: fault.0 }
+    let _ = prefix.parse_with_state(input, &mut state);
+    Reading { output: output.into_inner(), length: length.get(), fault: state.0.fault }
 }

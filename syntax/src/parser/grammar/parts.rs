@@ -4,7 +4,7 @@ use chumsky::input::InputRef;
 use chumsky::prelude::*;
 use chumsky::primitive::select;
 
-use super::{Extra, Fault, Lexemes};
+use super::{Extra, Fault, Lexemes, Mode};
 use crate::Span;
 use crate::ast::{Message, Path, Payload};
 use crate::parser::lexeme::{Lexeme, Symbol, span_of, symbol_at};
@@ -40,11 +40,12 @@ pub(super) fn ahead<'a>(test: impl Fn([Symbol; 3]) -> bool + Clone + 'a) -> impl
 fn record<'a>(expected: &'static str, is_semicolon: bool) -> impl Part<'a, ()> {
     custom(move |input: &mut Cursor<'a, '_>| {
         let at = *input.cursor().inner();
-        match &mut input.state().0 {
+        let state = &mut input.state().0;
+        match &mut state.fault {
             Some(first) => first.is_only_semicolon = false,
             none => *none = Some(Fault { at, expected, is_only_semicolon: is_semicolon }),
         }
-        Ok(())
+        if is_semicolon || state.mode == Mode::Tolerant { Ok(()) } else { Err(EmptyErr::default()) }
     })
 }
 
@@ -89,35 +90,29 @@ pub(super) fn path<'a>() -> impl Part<'a, Path> {
     })
 }
 
-fn payload<'a>() -> impl Part<'a, Payload> {
+fn payload<'a>() -> impl Part<'a, Option<Payload>> {
     // In `m( from A`, it is the `)` that is missing.
     let is_not_the_sender = ahead(|[first, second, _]| {
         !(matches!(first, Symbol::From | Symbol::To) && second.is_name())
     });
     let named = name().then_ignore(token(Symbol::Colon)).then(required(path(), "a type after `:`"));
     let typed = choice((
-        named.map(|(name, path)| match path {
-            Some(path) => (Some(name), path),
-            None => (None, Path { span: name, name }),
-        }),
-        path().map(|path| (None, path)),
+        named.map(|(name, path)| (Some(name), path)),
+        path().map(|path| (None, Some(path))),
     ));
     let delegated = token(Symbol::AtSign).ignore_then(required(name(), "a role after `@`"));
     is_not_the_sender
         .ignore_then(typed)
         .then(delegated.or_not().map(Option::flatten))
         .then_ignore(token(Symbol::Braced).or_not())
-        .map_with(|((name, path), delegated), extra| Payload {
-            span: span_of(extra.slice()),
-            name,
-            path,
-            delegated,
+        .map_with(|((name, path), delegated), extra| {
+            Some(Payload { span: span_of(extra.slice()), name, path: path?, delegated })
         })
 }
 
 fn payloads<'a>() -> impl Part<'a, Box<[Payload]>> {
     let none = token(Symbol::CloseParen).map(|_| Box::default());
-    let some = list(required(payload().boxed(), "a payload type or `)`"))
+    let some = list(required(payload().boxed(), "a payload type or `)`").map(Option::flatten))
         .then_ignore(required(token(Symbol::CloseParen), "`,` or `)` after the payload"))
         .map(Vec::into_boxed_slice);
     token(Symbol::OpenParen).ignore_then(none.or(some))

@@ -49,7 +49,7 @@ pub(super) fn global_transfer<'a>() -> impl Part<'a, StatementKind> {
 
 pub(super) fn local_transfer<'a>() -> impl Part<'a, StatementKind> {
     let both_ends = ahead(|[first, second, _]| first == To && second.is_name())
-        .then(fault("only one of `from` and `to`, as a local protocol leaves out its own role"));
+        .then(fault("`;` (a local protocol writes `from` or `to`, never both)"));
     let receive = token(From)
         .ignore_then(required(role(), "the name of the sending role after `from`"))
         .then_ignore(both_ends.or_not())
