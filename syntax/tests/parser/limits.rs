@@ -1,0 +1,69 @@
+//! Very large, very deep and very broken input.
+
+use mpst_syntax::{MAX_FILE_SIZE, MAX_NESTING, SyntaxErrorKind, Tree, parse};
+
+use crate::support::checked;
+
+const HEADER: &str = "global protocol P(role A, role B) {\n";
+
+fn nested(depth: usize) -> String {
+    format!("{HEADER}{}{}", "choice at A {\n".repeat(depth - 1), "}\n".repeat(depth))
+}
+
+#[track_caller]
+fn assert_too_large(tree: &Tree, limit: &str) {
+    let [error] = tree.errors() else { panic!("{} errors", tree.errors().len()) };
+    assert_eq!(error.kind, SyntaxErrorKind::TooLarge);
+    assert!(error.message.contains(limit) && tree.items().is_empty(), "{error:?}");
+}
+
+#[test]
+fn the_deepest_nesting_fits_a_small_stack() {
+    let thread = std::thread::Builder::new().stack_size(1 << 20).spawn(|| {
+        assert_eq!(checked(&nested(MAX_NESTING)).errors(), []);
+        assert_eq!(checked(&nested(MAX_NESTING).replace('}', "")).errors().len(), 1);
+    });
+    thread.unwrap().join().unwrap();
+}
+
+#[test]
+fn deeper_nesting_is_too_large() {
+    assert_too_large(&checked(&nested(MAX_NESTING + 1)), "4096");
+    assert_too_large(&checked(&nested(MAX_NESTING + 1).replace('{', "")), "4096");
+    assert_too_large(&checked(&"{".repeat(MAX_NESTING + 1)), "4096");
+}
+
+#[test]
+fn unclosed_protocols_do_not_count_as_nesting() {
+    assert_eq!(parse(HEADER.repeat(MAX_NESTING + 1)).protocols().count(), MAX_NESTING + 1);
+}
+
+#[test]
+fn a_file_past_the_limit_is_too_large() {
+    let at_limit = format!("/*{}*/", "x".repeat(MAX_FILE_SIZE - 4));
+    assert_too_large(&checked(&format!("{at_limit} ")), "16 MiB");
+    assert_eq!(parse(at_limit).errors(), []);
+}
+
+#[test]
+fn a_very_long_token_is_read() {
+    let name = "é".repeat(200_000);
+    assert_eq!(checked(&format!("type {name};")).errors(), []);
+}
+
+#[test]
+fn a_run_of_garbage_is_one_error() {
+    let garbage = "lorem ipsum; # = 3 { x; } ) ;;\n".repeat(1000);
+    assert_eq!(checked(&garbage).errors().len(), 1);
+    let program = "int x;\nprint(x);\nsay \"hi\n".repeat(1000);
+    assert_eq!(checked(&format!("{HEADER}{program}}}")).errors().len(), 2);
+    assert_eq!(checked(&format!("{HEADER}{garbage}}}")).errors().len(), 1);
+}
+
+#[test]
+fn each_of_many_broken_statements_is_reported() {
+    for statement in ["m() from A to B\n", "m() from A to B ", "m() from A to\n"] {
+        let tree = parse(format!("{HEADER}{}}}", statement.repeat(5000)));
+        assert_eq!(tree.errors().len(), 5000, "{statement:?}");
+    }
+}

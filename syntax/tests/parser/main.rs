@@ -1,0 +1,13 @@
+//! The lexer and the parser, through the crate's public interface.
+
+mod dialects;
+mod limits;
+mod outline;
+mod properties;
+mod recovery;
+#[path = "../support/mod.rs"]
+mod support;
+mod tokens;
+
+/// A valid file that uses every part of the grammar.
+const DIALECTS: &str = include_str!("../samples/dialects.scr");

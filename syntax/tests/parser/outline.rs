@@ -1,0 +1,91 @@
+//! Prints a tree as short lines, with `?` for a hole.
+
+use mpst_syntax::ast::{BlockId, Item, Message, Path, Payload, Protocol, StatementKind};
+use mpst_syntax::{Span, Tree};
+
+pub(crate) fn outline(tree: &Tree) -> String {
+    let item = |item: &Item| match item {
+        Item::Module(module) => format!("module {}\n", tree.dotted(module.path)),
+        Item::Import(import) => {
+            format!("import {}{}\n", tree.dotted(import.path), after(tree, " as ", import.alias))
+        }
+        Item::Declaration(it) => format!("{:?} {}\n", it.kind, &tree[it.name]),
+        Item::Protocol(protocol) => header(tree, protocol) + &block(tree, protocol.body, "  "),
+        _ => unreachable!("an item that the outline does not know"),
+    };
+    tree.items().iter().map(item).collect()
+}
+
+fn header(tree: &Tree, protocol: &Protocol) -> String {
+    let mut line = String::from(if protocol.is_aux { "aux " } else { "" });
+    line += if protocol.local.is_some() { "local " } else { "global " };
+    line += name(tree, protocol.name);
+    if let Some(local) = &protocol.local {
+        line += &after(tree, " at ", local.at);
+        line += &after(tree, " projects ", local.projects.map(|path| path.span));
+    }
+    for parameter in &protocol.parameters {
+        line += &format!(" <{:?} {}>", parameter.kind, &tree[parameter.name]);
+    }
+    for role in &protocol.roles {
+        let own = if role.is_self { " self" } else { "" };
+        line += &format!(" ({}{own}{})", &tree[role.name], after(tree, " ", role.reliable));
+    }
+    line += &format!(", damage {:?}\n", protocol.damage);
+    for &refinement in &protocol.refinements {
+        line += &format!("  unchecked {}\n", &tree[refinement]);
+    }
+    line
+}
+
+fn block(tree: &Tree, id: BlockId, indent: &str) -> String {
+    let mut lines = String::new();
+    for statement in &tree[id].statements {
+        let line = match &statement.kind {
+            StatementKind::Transfer(it) => {
+                let (sender, receivers) = (name(tree, it.sender), names(tree, &it.receivers));
+                format!("{sender} -> [{receivers}] {}", message(tree, &it.message))
+            }
+            StatementKind::Choice(choice) => format!("choice {}", name(tree, choice.chooser)),
+            StatementKind::Rec(rec) => format!("rec {}", name(tree, rec.label)),
+            StatementKind::Continue(label) => format!("continue {}", name(tree, *label)),
+            StatementKind::Call(call) => {
+                let arguments = call.arguments.iter().map(|it| format!(" <{}>", message(tree, it)));
+                let arguments: String = arguments.collect();
+                format!("do {}{arguments} [{}]", path(tree, call.callee), names(tree, &call.roles))
+            }
+        };
+        let deeper = format!("{indent}  ");
+        let inner: Vec<_> = statement.blocks().iter().map(|&id| block(tree, id, &deeper)).collect();
+        lines += &format!("{indent}{line}\n{}", inner.join(&format!("{indent}or\n")));
+    }
+    lines
+}
+
+fn message(tree: &Tree, message: &Message) -> String {
+    let payload = |it: &Payload| {
+        let (name, delegated) =
+            (after(tree, " named ", it.name), after(tree, " at ", it.delegated));
+        format!("{}{name}{delegated}", tree.dotted(it.path))
+    };
+    let payloads = message.payloads.as_ref().map_or_else(String::new, |payloads| {
+        format!("({})", payloads.iter().map(payload).collect::<Vec<_>>().join(", "))
+    });
+    path(tree, message.label).to_owned() + &payloads
+}
+
+fn path(tree: &Tree, path: Option<Path>) -> &str {
+    name(tree, path.map(|path| path.span))
+}
+
+fn name(tree: &Tree, span: Option<Span>) -> &str {
+    span.map_or("?", |span| &tree[span])
+}
+
+fn names(tree: &Tree, spans: &[Span]) -> String {
+    spans.iter().map(|&span| &tree[span]).collect::<Vec<_>>().join(" ")
+}
+
+fn after(tree: &Tree, word: &str, span: Option<Span>) -> String {
+    span.map_or_else(String::new, |span| format!("{word}{}", &tree[span]))
+}

@@ -1,0 +1,50 @@
+//! Where tokens begin and end.
+
+use mpst_syntax::TokenKind::{
+    self, BlockComment, LineComment, Name, Refinement, String, UnclosedComment, UnclosedString,
+    Unknown,
+};
+
+use crate::support::checked;
+
+#[track_caller]
+fn assert_tokens(text: &str, kind: TokenKind, expected: &[&str]) {
+    let tree = checked(text);
+    let tokens = tree.tokens().iter().filter(|token| token.kind == kind);
+    assert_eq!(tokens.map(|token| &tree[token.span]).collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn names_are_unicode() {
+    let names = ["200", "x'", "_a", "Größe", "cafe\u{301}", "注文", "नमस्ते"];
+    assert_tokens(&names.join("\u{A0}"), Name, &names);
+    assert_tokens("a🎉#$b", Unknown, &["🎉#$"]);
+}
+
+#[test]
+fn line_comments_stop_at_every_line_end_and_no_other() {
+    let text = "// a\r\n(*) b *)\r// c\u{2028}d\n//";
+    assert_tokens(text, LineComment, &["// a", "(*) b *)", "// c\u{2028}d", "//"]);
+}
+
+#[test]
+fn only_parenthesised_comments_nest() {
+    let comments = ["(* a (* b *) (*) c *)", "/* /* */", "(**)", "(*# Pragma #*)"];
+    assert_tokens(&comments.join(" x "), BlockComment, &comments);
+    assert_tokens("x (* (* *) y", UnclosedComment, &["(* (* *) y"]);
+    assert_tokens("x /*/ y", UnclosedComment, &["/*/ y"]);
+}
+
+#[test]
+fn only_notes_span_lines_and_never_over_a_statement() {
+    assert_tokens("@\"a &&\n b\" \"//;\"", String, &["\"a &&\n b\"", "\"//;\""]);
+    assert_tokens("\"a\n\"b", UnclosedString, &["\"a", "\"b"]);
+    assert_tokens("@\"a\n m from A to B; @\"b", UnclosedString, &["\"a", "\"b"]);
+}
+
+#[test]
+fn a_refinement_is_one_token_and_a_block_is_not() {
+    let text = "protocol P(role A) { rec X [a[0] // 2] {} m(x: int{x != \";\"}, a.T{ {1} }) }";
+    assert_tokens(text, Refinement, &["[a[0] // 2]", "{x != \";\"}", "{ {1} }"]);
+    assert_tokens("local protocol P(self A) projects a.P {}", Refinement, &[]);
+}
