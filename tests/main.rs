@@ -1,3 +1,4 @@
 //! Tests of the built binary that need only a Rust toolchain.
 
+mod lsp;
 mod support;

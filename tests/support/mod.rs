@@ -1,5 +1,7 @@
 //! Runs the built binary on files in a scratch folder.
 
+pub(crate) mod client;
+
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -56,7 +56,7 @@ impl Workspace {
     }
 
     /// A bad `mpst.toml` excludes nothing: checking the file reports it.
-    fn excludes(&self, path: &Path, is_folder: bool) -> bool {
+    pub(crate) fn excludes(&self, path: &Path, is_folder: bool) -> bool {
         let folder = folder_of(path);
         let config = self.config(Some(&folder), &mut BTreeSet::new());
         let path = folder.join(path.file_name().unwrap_or_default());

@@ -1,0 +1,51 @@
+//! From the protocol's types to ours. Positions are converted by [`Text`](super::text::Text).
+
+use std::path::PathBuf;
+
+use tower_lsp::lsp_types::{InitializeParams, Url, WorkspaceFolder};
+
+/// The path behind a `file:` URI.
+pub(super) fn path(uri: &Url) -> Option<PathBuf> {
+    let path = (uri.scheme() == "file").then(|| uri.to_file_path())?.ok()?;
+    Some(if cfg!(windows) { with_capital_drive(path) } else { path })
+}
+
+/// Editors write `c:` and `C:` for the same drive, and the analysis compares names as text.
+fn with_capital_drive(path: PathBuf) -> PathBuf {
+    match path.to_str().and_then(|text| text.split_once(':')) {
+        Some((drive, rest)) if drive.len() == 1 => {
+            format!("{}:{rest}", drive.to_uppercase()).into()
+        }
+        _ => path,
+    }
+}
+
+pub(super) fn folders(folders: &[WorkspaceFolder]) -> Vec<PathBuf> {
+    folders.iter().filter_map(|folder| path(&folder.uri)).collect()
+}
+
+/// The workspace folders, or the root of a client that has only one.
+pub(super) fn initial_folders(params: &InitializeParams) -> Vec<PathBuf> {
+    match params.workspace_folders.as_deref() {
+        Some([]) | None => params.root_uri.iter().filter_map(path).collect(),
+        Some(listed) => folders(listed),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_drive_letter_is_capitalised() {
+        assert_eq!(with_capital_drive(r"c:\a.scr".into()).to_str(), Some(r"C:\a.scr"));
+        assert_eq!(with_capital_drive(r"\\host\a:b".into()).to_str(), Some(r"\\host\a:b"));
+    }
+
+    #[test]
+    fn only_file_uris_have_paths() {
+        assert_eq!(path(&Url::parse("git:/c:/a.scr").unwrap()), None);
+        let decoded = path(&Url::parse("file:///c%3A/Zo%C3%AB%20100%25.scr").unwrap());
+        assert!(decoded.unwrap().ends_with("Zoë 100%.scr"));
+    }
+}

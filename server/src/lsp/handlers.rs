@@ -1,0 +1,117 @@
+//! One handler for each message. Each changes the state before its first `await`.
+
+use serde_json::Value;
+use tower_lsp::LanguageServer;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::{
+    ConfigurationItem, DidChangeConfigurationParams, DidChangeTextDocumentParams,
+    DidChangeWatchedFilesParams, DidChangeWorkspaceFoldersParams, DidCloseTextDocumentParams,
+    DidOpenTextDocumentParams, DidSaveTextDocumentParams, InitializeParams, InitializeResult,
+    InitializedParams, MessageType, ServerInfo,
+};
+
+use super::capabilities::Capabilities;
+use super::from_proto;
+use super::session::Session;
+use super::settings::SECTION;
+
+#[tower_lsp::async_trait]
+impl LanguageServer for Session {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        let folders = from_proto::initial_folders(&params);
+        let options = params.initialization_options.unwrap_or_default();
+        let capabilities = Capabilities::new(params.capabilities);
+        self.state().capabilities = capabilities;
+        let outcome = self.state().configure(|settings| {
+            settings.folders = folders;
+            settings.initialize(options.get(SECTION).unwrap_or(&options))
+        });
+        self.show_error(outcome).await;
+        let server_info = Some(ServerInfo {
+            name: env!("CARGO_PKG_NAME").into(),
+            version: Some(env!("CARGO_PKG_VERSION").into()),
+        });
+        Ok(InitializeResult { capabilities: capabilities.offer(), server_info })
+    }
+
+    async fn initialized(&self, _: InitializedParams) {
+        let registrations = self.state().capabilities.registrations();
+        let register = async {
+            if !registrations.is_empty() {
+                // If the client refuses, saving a document still reads its files again.
+                let _refused = self.client.register_capability(registrations).await;
+            }
+        };
+        tokio::join!(register, self.ask_for_settings());
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        self.state().documents.clear();
+        Ok(())
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        let document = params.text_document;
+        self.open(document.uri, document.version, &document.text);
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        let document = params.text_document;
+        self.state().edit(&document.uri, document.version, &params.content_changes);
+    }
+
+    async fn did_save(&self, params: DidSaveTextDocumentParams) {
+        self.state().save(&params.text_document.uri);
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        let uri = params.text_document.uri;
+        if self.state().close(&uri) {
+            self.client.publish_diagnostics(uri, Vec::new(), None).await;
+        }
+    }
+
+    async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
+        for path in params.changes.iter().filter_map(|event| from_proto::path(&event.uri)) {
+            self.state().disk_changed(&path);
+        }
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        let removed = from_proto::folders(&params.event.removed);
+        self.state().configure(|settings| {
+            settings.folders.retain(|folder| !removed.contains(folder));
+            settings.folders.extend(from_proto::folders(&params.event.added));
+        });
+    }
+
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        match params.settings.get(SECTION) {
+            Some(section) => self.apply_settings(section).await,
+            None => self.ask_for_settings().await,
+        }
+    }
+}
+
+impl Session {
+    async fn ask_for_settings(&self) {
+        if !self.state().capabilities.configuration_requests {
+            return;
+        }
+        let item = ConfigurationItem { scope_uri: None, section: Some(SECTION.into()) };
+        if let Ok([section]) = self.client.configuration(vec![item]).await.as_deref() {
+            self.apply_settings(section).await;
+        }
+    }
+
+    async fn apply_settings(&self, section: &Value) {
+        let outcome = self.state().configure(|settings| settings.change(section));
+        self.show_error(outcome).await;
+    }
+
+    async fn show_error(&self, outcome: std::result::Result<(), String>) {
+        if let Err(message) = outcome {
+            self.client.show_message(MessageType::ERROR, message).await;
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! The language server.
+//!
+//! One thread runs every handler and task, and only ever changes the [`session`]'s state. All work
+//! on a document's text is done on other threads, against a [`snapshot`] that cannot change.
+
+mod buffer;
+mod capabilities;
+mod document;
+mod from_proto;
+mod handlers;
+mod publish;
+mod session;
+mod settings;
+mod snapshot;
+mod text;
+mod to_proto;
+mod transport;
+mod worker;
+
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tower_lsp::LspService;
+
+use crate::workspace::Overrides;
+use session::Session;
+
+/// Serves one editor over standard input and output. `overrides` are the command line's flags.
+pub(crate) fn serve(overrides: Overrides) -> ExitCode {
+    if io::stdin().is_terminal() {
+        eprintln!(
+            "mpst-lsp is waiting for an editor to speak the Language Server Protocol.\n\
+             To check files yourself, press Ctrl+C and see `mpst-lsp --help`."
+        );
+    }
+    let runtime = match worker::runtime() {
+        Ok(runtime) => runtime,
+        Err(error) => {
+            eprintln!("error: cannot start the language server: {error}");
+            return ExitCode::FAILURE;
+        }
+    };
+    let (service, socket) = LspService::new(|client| Session::new(client, overrides));
+    let code = runtime.block_on(transport::run(service, socket));
+    // Nobody is left to want the result of an analysis that is still running.
+    runtime.shutdown_background();
+    code
+}
+
+/// Locks `mutex` even after a handler has panicked with it, since that fails one request only.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,223 @@
+//! Everything that the server knows about its editor.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use futures::future::Either;
+use tower_lsp::Client;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
+
+use super::buffer::{Buffer, Files};
+use super::capabilities::Capabilities;
+use super::document::Document;
+use super::settings::Settings;
+use super::snapshot::{Inputs, Snapshot};
+use super::text::Text;
+use super::{from_proto, lock, publish, worker};
+use crate::workspace::{Overrides, real_path};
+
+/// A handle on the server's state, for handlers and tasks.
+#[derive(Clone)]
+pub(super) struct Session {
+    pub(super) client: Client,
+    state: Arc<Mutex<State>>,
+}
+
+pub(super) struct State {
+    pub(super) capabilities: Capabilities,
+    pub(super) documents: HashMap<Url, Document>,
+    settings: Settings,
+    /// Brought up to date when an analysis needs it, not on every edit.
+    files: Files,
+}
+
+impl Session {
+    pub(super) fn new(client: Client, flags: Overrides) -> Self {
+        let state = State {
+            capabilities: Capabilities::default(),
+            documents: HashMap::new(),
+            settings: Settings::new(flags),
+            files: Files::default(),
+        };
+        Self { client, state: Arc::new(Mutex::new(state)) }
+    }
+
+    pub(super) fn state(&self) -> MutexGuard<'_, State> {
+        lock(&self.state)
+    }
+
+    /// Runs `query` on another thread, against the document at `uri`, or its file if it is closed.
+    ///
+    /// Called before a handler's first `await`, it sees every edit that came before the request and
+    /// none that came after. Dropping the future, as `$/cancelRequest` does, calls off whatever has
+    /// not started and is wanted by nobody else.
+    pub(super) async fn with_snapshot<T: Send + 'static>(
+        &self,
+        uri: &Url,
+        query: impl FnOnce(&Arc<Snapshot>) -> T + Send + 'static,
+    ) -> Result<T> {
+        let pending = self.state().snapshot(uri)?;
+        let snapshot = pending.await?;
+        worker::run(move || query(&snapshot)).await
+    }
+
+    pub(super) fn open(&self, uri: Url, version: i32, text: &str) {
+        let mut state = self.state();
+        let buffer =
+            Buffer::new(uri.clone(), version, Text::new(text, state.capabilities.encoding));
+        state.buffer_changed(&buffer);
+        let document =
+            Document::open(buffer, |changed| publish::run(self.clone(), uri.clone(), changed));
+        state.documents.insert(uri, document);
+    }
+}
+
+impl State {
+    pub(super) fn edit(
+        &mut self,
+        uri: &Url,
+        version: i32,
+        changes: &[TextDocumentContentChangeEvent],
+    ) {
+        let Some(document) = self.documents.get_mut(uri) else { return };
+        document.set_buffer(document.buffer().edited(version, changes));
+        let buffer = Arc::clone(document.buffer());
+        self.buffer_changed(&buffer);
+    }
+
+    /// Also reads the document's imports and `mpst.toml` again, for editors that watch no files.
+    pub(super) fn save(&mut self, uri: &Url) {
+        let Some(document) = self.documents.get_mut(uri) else { return };
+        document.invalidate();
+        if let Some(path) = from_proto::path(uri) {
+            self.disk_changed(&path);
+        }
+    }
+
+    /// Whether the document was open.
+    pub(super) fn close(&mut self, uri: &Url) -> bool {
+        let Some(document) = self.documents.remove(uri) else { return false };
+        if let Some(path) = &document.buffer().real_path {
+            self.files.remove_overlay(path);
+            self.disk_changed(path);
+        }
+        true
+    }
+
+    /// Something was written, created or deleted at `path`.
+    pub(super) fn disk_changed(&mut self, path: &Path) {
+        self.files.workspace.forget(path);
+        self.path_changed(&real_path(path));
+        // A new link was looked for under its own name, not its target's.
+        if let Some((folder, name)) = path.parent().zip(path.file_name()) {
+            self.path_changed(&real_path(folder).join(name));
+        }
+    }
+
+    /// Changes the settings, and refreshes every document if that makes a difference.
+    pub(super) fn configure<T>(&mut self, change: impl FnOnce(&mut Settings) -> T) -> T {
+        let home = self.home();
+        let result = change(&mut self.settings);
+        let overrides = self.settings.overrides();
+        if overrides != self.files.workspace.overrides || home != self.home() {
+            self.files.workspace.overrides = overrides;
+            self.documents.values_mut().for_each(Document::invalidate);
+        }
+        result
+    }
+
+    fn buffer_changed(&mut self, buffer: &Buffer) {
+        if let Some(path) = &buffer.real_path {
+            self.path_changed(path);
+        }
+    }
+
+    /// Refreshes the documents that looked at `real_path`, whether or not they found a file there.
+    fn path_changed(&mut self, real_path: &Path) {
+        self.documents.values_mut().for_each(|document| document.path_changed(real_path));
+    }
+
+    fn home(&self) -> Option<PathBuf> {
+        self.settings.folders.first().cloned()
+    }
+
+    fn snapshot(
+        &mut self,
+        uri: &Url,
+    ) -> Result<impl Future<Output = Result<Arc<Snapshot>>> + use<>> {
+        let buffer = self.documents.get(uri).map(|document| Arc::clone(document.buffer()));
+        if buffer.is_none() && from_proto::path(uri).is_none() {
+            return Err(Error::invalid_params(format!("{uri} is not open")));
+        }
+        // Its own comes last, and so wins if one file is open under two names.
+        for buffer in self.documents.values().map(Document::buffer).chain(&buffer) {
+            self.files.overlay(buffer);
+        }
+        let (files, capabilities) = (self.files.clone(), self.capabilities);
+        let inputs = Inputs { uri: uri.clone(), buffer, files, home: self.home(), capabilities };
+        Ok(match self.documents.get_mut(uri) {
+            Some(document) => Either::Left(document.snapshot(inputs)),
+            None => Either::Right(worker::run(|| Arc::new(Snapshot::new(inputs)))),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use mpst_analysis::FileId;
+    use tower_lsp::LspService;
+
+    use super::*;
+
+    fn session() -> Session {
+        LspService::new(|client| Session::new(client, Overrides::default())).0.inner().clone()
+    }
+
+    fn text(snapshot: &Arc<Snapshot>) -> String {
+        snapshot.checked.text(FileId::ROOT).to_owned()
+    }
+
+    #[tokio::test]
+    async fn a_query_sees_the_edits_before_it_and_none_after() {
+        let (session, uri) = (session(), Url::parse("untitled:a").unwrap());
+        let edit = |version, text: &str| {
+            let change = TextDocumentContentChangeEvent {
+                range: None,
+                range_length: None,
+                text: text.into(),
+            };
+            session.state().edit(&uri, version, &[change]);
+        };
+        session.open(uri.clone(), 1, "// one");
+        edit(2, "// two");
+        let (before, (), after) = futures::join!(
+            session.with_snapshot(&uri, text),
+            async { edit(3, "// three") },
+            session.with_snapshot(&uri, text),
+        );
+        assert_eq!([before.unwrap(), after.unwrap()], ["// two", "// three"]);
+    }
+
+    #[tokio::test]
+    async fn queries_share_one_analysis_despite_an_unrelated_change() {
+        let (session, uri) = (session(), Url::parse("untitled:a").unwrap());
+        session.open(uri.clone(), 1, "");
+        let (first, (), second) = futures::join!(
+            session.with_snapshot(&uri, Arc::clone),
+            async { session.state().disk_changed(Path::new("Unrelated.scr")) },
+            session.with_snapshot(&uri, Arc::clone),
+        );
+        assert!(Arc::ptr_eq(&first.unwrap(), &second.unwrap()));
+    }
+
+    #[tokio::test]
+    async fn a_closed_file_is_read_from_disk() {
+        let (session, file) = (session(), tempfile::NamedTempFile::new().unwrap());
+        std::fs::write(&file, "// saved").unwrap();
+        let uri = Url::from_file_path(&file).unwrap();
+        assert_eq!(session.with_snapshot(&uri, text).await.unwrap(), "// saved");
+        assert!(session.with_snapshot(&Url::parse("untitled:a").unwrap(), text).await.is_err());
+    }
+}

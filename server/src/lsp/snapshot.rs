@@ -1,0 +1,109 @@
+//! A document and its analysis at one moment.
+
+use std::collections::HashMap;
+use std::ops::Bound;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use mpst_analysis::{Diagnostic, FileId};
+use tower_lsp::lsp_types::Url;
+
+use super::buffer::{Buffer, Files};
+use super::capabilities::Capabilities;
+use super::from_proto;
+use super::text::Text;
+use crate::workspace::Checked;
+
+/// All that an analysis reads, taken from the session at one moment.
+pub(super) struct Inputs {
+    pub(super) uri: Url,
+    /// `None` for a file that is not open.
+    pub(super) buffer: Option<Arc<Buffer>>,
+    pub(super) files: Files,
+    /// Where text that has no file finds its imports and its `mpst.toml`.
+    pub(super) home: Option<PathBuf>,
+    pub(super) capabilities: Capabilities,
+}
+
+/// Made once, and shared by the diagnostics and every request until something changes.
+pub(super) struct Snapshot {
+    pub(super) uri: Url,
+    /// `None` for a file that is not open.
+    pub(super) version: Option<i32>,
+    pub(super) checked: Checked,
+    pub(super) capabilities: Capabilities,
+    excluded: bool,
+    files: HashMap<FileId, File>,
+}
+
+/// A file of the analysis as the client knows it.
+struct File {
+    uri: Option<Url>,
+    /// For a file on disk, made when a position in it is first needed.
+    text: OnceLock<Text>,
+}
+
+impl Snapshot {
+    pub(super) fn new(Inputs { uri, buffer, files, home, capabilities }: Inputs) -> Self {
+        let (workspace, path) = (&files.workspace, from_proto::path(&uri));
+        let checked = match &path {
+            Some(path) => workspace.check(path),
+            None => {
+                let text = buffer.as_ref().map(|buffer| buffer.text.contents());
+                workspace.check_text(Ok(text.unwrap_or_default()), home.as_deref())
+            }
+        };
+        let file = |id| match (id, checked.path(id)) {
+            (FileId::ROOT, _) => File::new(buffer.as_ref(), Some(uri.clone())),
+            (_, path) => File::new(
+                path.and_then(|path| files.buffer(path)),
+                path.and_then(|path| Url::from_file_path(path).ok()),
+            ),
+        };
+        Self {
+            files: checked.analysis.sources().map(|(id, _)| (id, file(id))).collect(),
+            excluded: path.is_some_and(|path| workspace.excludes(&path, false)),
+            version: buffer.map(|buffer| buffer.version),
+            uri,
+            checked,
+            capabilities,
+        }
+    }
+
+    /// What to report, which is nothing if `mpst.toml` excludes the file.
+    pub(super) fn diagnostics(&self) -> &[Diagnostic] {
+        if self.excluded { &[] } else { self.checked.diagnostics() }
+    }
+
+    pub(super) fn uri_of(&self, file: FileId) -> Option<&Url> {
+        self.files[&file].uri.as_ref()
+    }
+
+    /// The text that the spans in `file` refer to.
+    pub(super) fn text(&self, file: FileId) -> &Text {
+        let from_disk = || Text::new(self.checked.text(file), self.capabilities.encoding);
+        self.files[&file].text.get_or_init(from_disk)
+    }
+
+    /// Whether a change to the file or folder at `real_path` could change the result.
+    pub(super) fn depends_on(&self, real_path: &Path) -> bool {
+        let looked_at = &self.checked.looked_at;
+        let mut from_here =
+            looked_at.range::<Path, _>((Bound::Included(real_path), Bound::Unbounded));
+        // An import that was looked for as `A.scr` may turn up as `A.SCR`.
+        let extension = real_path.extension().unwrap_or_default().to_ascii_lowercase();
+        from_here.next().is_some_and(|path| path.starts_with(real_path))
+            || looked_at.contains(&real_path.with_extension(extension))
+    }
+}
+
+impl File {
+    fn new(buffer: Option<&Arc<Buffer>>, uri_on_disk: Option<Url>) -> Self {
+        match buffer {
+            Some(buffer) => {
+                Self { uri: Some(buffer.uri.clone()), text: buffer.text.clone().into() }
+            }
+            None => Self { uri: uri_on_disk, text: OnceLock::new() },
+        }
+    }
+}

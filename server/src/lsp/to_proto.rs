@@ -1,0 +1,82 @@
+//! From byte ranges and the analysis's types to the protocol's.
+
+use mpst_analysis::{Diagnostic, FileId, Location, Related, Severity};
+use mpst_syntax::Span;
+use tower_lsp::{jsonrpc, lsp_types as lsp};
+
+use super::snapshot::Snapshot;
+use super::text::Text;
+use crate::workspace::short_path;
+
+const SOURCE: &str = env!("CARGO_PKG_NAME");
+
+pub(super) fn range(text: &Text, span: Span) -> lsp::Range {
+    lsp::Range::new(text.position(span.start as usize), text.position(span.end as usize))
+}
+
+/// `None` for a file whose path no URI can express.
+pub(super) fn location(snapshot: &Snapshot, location: Location) -> Option<lsp::Location> {
+    let uri = snapshot.uri_of(location.file)?.clone();
+    Some(lsp::Location::new(uri, range(snapshot.text(location.file), location.span)))
+}
+
+pub(super) fn diagnostics(snapshot: &Snapshot) -> lsp::PublishDiagnosticsParams {
+    lsp::PublishDiagnosticsParams {
+        uri: snapshot.uri.clone(),
+        version: snapshot.version.filter(|_| snapshot.capabilities.diagnostic_version),
+        diagnostics: snapshot.diagnostics().iter().map(|it| diagnostic(snapshot, it)).collect(),
+    }
+}
+
+fn diagnostic(snapshot: &Snapshot, diagnostic: &Diagnostic) -> lsp::Diagnostic {
+    let capabilities = snapshot.capabilities;
+    let faded = capabilities.unnecessary_tag && diagnostic.code.marks_unnecessary();
+    let linked = capabilities.related_information && !diagnostic.related.is_empty();
+    let links = diagnostic.related.iter().filter_map(|related| {
+        let location = location(snapshot, related.location)?;
+        Some(lsp::DiagnosticRelatedInformation { location, message: related.message.clone() })
+    });
+    lsp::Diagnostic {
+        range: range(snapshot.text(FileId::ROOT), diagnostic.span),
+        severity: Some(match diagnostic.severity {
+            Severity::Error => lsp::DiagnosticSeverity::ERROR,
+            Severity::Warning => lsp::DiagnosticSeverity::WARNING,
+        }),
+        code: Some(lsp::NumberOrString::String(diagnostic.code.name().into())),
+        source: Some(SOURCE.into()),
+        message: message(snapshot, diagnostic, if linked { &[] } else { &diagnostic.related }),
+        related_information: linked.then(|| links.collect()),
+        tags: faded.then(|| vec![lsp::DiagnosticTag::UNNECESSARY]),
+        ..Default::default()
+    }
+}
+
+/// The title, which is all that some editors show in line, and below it the rest of the report.
+fn message(snapshot: &Snapshot, diagnostic: &Diagnostic, places: &[Related]) -> String {
+    let mut lines = vec![diagnostic.message.clone()];
+    lines.extend(diagnostic.label.clone());
+    lines.extend(places.iter().map(|related| place(snapshot, related)));
+    lines.extend(diagnostic.notes.iter().map(|note| format!("note: {note}")));
+    lines.extend(diagnostic.help.iter().map(|help| format!("help: {help}")));
+    lines.join("\n")
+}
+
+/// A related place in words, for a client that cannot link to it.
+fn place(snapshot: &Snapshot, related: &Related) -> String {
+    let Location { file, span } = related.location;
+    let line = range(snapshot.text(file), span).start.line + 1;
+    match snapshot.checked.path(file).filter(|_| file != FileId::ROOT) {
+        Some(path) => format!("{}:{line}: {}", short_path(path).display(), related.message),
+        None => format!("line {line}: {}", related.message),
+    }
+}
+
+/// Stands in for the diagnostics of a document whose analysis failed.
+pub(super) fn failure(error: &jsonrpc::Error) -> lsp::Diagnostic {
+    lsp::Diagnostic {
+        severity: Some(lsp::DiagnosticSeverity::ERROR),
+        source: Some(SOURCE.into()),
+        message: format!("this file was not checked\n{}", error.message),
+        ..Default::default()
+    }
+}

@@ -1,0 +1,112 @@
+//! Reads one message, mending what real clients send and tower-lsp refuses.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+
+use super::frames::Frame;
+
+/// What the client sent.
+pub(super) enum Incoming {
+    /// A request or a notification.
+    Call(Request),
+    /// The answer to a request of ours.
+    Reply(Response),
+    /// Something that makes no sense, with the answer that it gets.
+    Refused(Response),
+}
+
+pub(super) fn decode(frame: Frame) -> Incoming {
+    let mut message = match frame.and_then(parse) {
+        Ok(message) => message,
+        Err(reason) => return refuse(Id::Null, Error::parse_error(), reason),
+    };
+    // The id of a broken reply is one of ours, and must not be mistaken for one of the client's.
+    let is_reply = message.get("method").is_none()
+        && (message.get("result").is_some() || message.get("error").is_some());
+    let id = message.get("id").filter(|_| !is_reply).and_then(|id| Id::deserialize(id).ok());
+    let decoded = if is_reply {
+        serde_json::from_value(message).map(Incoming::Reply)
+    } else if message["method"].is_string() {
+        mend_params(&mut message);
+        serde_json::from_value(message).map(Incoming::Call)
+    } else {
+        Err(serde::de::Error::custom("a message must be an object with a `method`"))
+    };
+    decoded.unwrap_or_else(|reason| {
+        refuse(id.unwrap_or_default(), Error::invalid_request(), reason.to_string())
+    })
+}
+
+fn refuse(id: Id, kind: Error, reason: String) -> Incoming {
+    Incoming::Refused(Response::from_error(id, Error { message: reason.into(), ..kind }))
+}
+
+fn parse(mut body: Vec<u8>) -> Result<Value, String> {
+    serde_json::from_slice(&body)
+        .or_else(|_| {
+            // Dropping an edit would leave our copy of the document wrong until it is closed.
+            replace_lone_surrogates(&mut body);
+            serde_json::from_str(&String::from_utf8_lossy(&body))
+        })
+        .map_err(|error| format!("the message is not JSON: {error}"))
+}
+
+/// U+FFFD is as long as a surrogate in UTF-16 and in UTF-8, so later positions stay right.
+fn replace_lone_surrogates(json: &mut [u8]) {
+    let mut at = 0;
+    while at < json.len() {
+        at += match escaped_unit(json, at) {
+            Some(0xD800..=0xDBFF)
+                if matches!(escaped_unit(json, at + 6), Some(0xDC00..=0xDFFF)) =>
+            {
+                12
+            }
+            Some(0xD800..=0xDFFF) => {
+                json[at..at + 6].copy_from_slice(br"\uFFFD");
+                6
+            }
+            _ if json[at] == b'\\' => 2,
+            _ => 1,
+        };
+    }
+}
+
+fn escaped_unit(json: &[u8], at: usize) -> Option<u16> {
+    let digits = json.get(at..at + 6)?.strip_prefix(br"\u")?;
+    u16::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()
+}
+
+fn mend_params(message: &mut Value) {
+    match message["method"].as_str() {
+        Some("shutdown") => drop(message.as_object_mut().map(|fields| fields.remove("params"))),
+        Some("initialized") => message["params"] = json!({}),
+        Some("textDocument/didChange") => {
+            let changes = message.pointer_mut("/params/contentChanges");
+            changes.and_then(Value::as_array_mut).into_iter().flatten().for_each(clamp_range);
+        }
+        _ => {}
+    }
+}
+
+/// Some clients write "the end" as -1 or as the largest number they have.
+fn clamp_range(change: &mut Value) {
+    for field in ["start/line", "start/character", "end/line", "end/character"] {
+        if let Some(value) = change.pointer_mut(&format!("/range/{field}"))
+            && let Some(number) = value.as_f64()
+        {
+            *value = if number < 0.0 { u32::MAX } else { number as u32 }.into();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_lone_surrogates_are_replaced() {
+        let json = br#""\ud83d \ud83d\ude00 \ude00\ud83d \\ud83d \u00e9""#;
+        assert_eq!(parse(json.to_vec()), Ok(json!("\u{FFFD} 😀 \u{FFFD}\u{FFFD} \\ud83d é")));
+    }
+}

@@ -1,0 +1,69 @@
+//! Runs work off the main loop.
+
+use std::any::Any;
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use tokio::runtime::{Builder, Runtime};
+use tokio::sync::oneshot;
+use tower_lsp::jsonrpc::{Error, Result};
+
+/// Threads start on demand. There can be more than cores, so that slow files do not fill them all.
+const MAX_THREADS: usize = 64;
+
+/// As large as a main thread's, so that whatever `--check` can analyse, the server can.
+const STACK_SIZE: usize = 8 << 20;
+
+pub(super) fn runtime() -> io::Result<Runtime> {
+    Builder::new_current_thread()
+        .enable_time()
+        .max_blocking_threads(MAX_THREADS)
+        .thread_stack_size(STACK_SIZE)
+        .build()
+}
+
+/// Runs `work` on another thread, unless the future is dropped first. A panic becomes an error.
+pub(super) async fn run<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    let (sender, outcome) = oneshot::channel();
+    tokio::task::spawn_blocking(move || {
+        if !sender.is_closed() {
+            let outcome = catch_unwind(AssertUnwindSafe(work));
+            let _cancelled = sender.send(outcome.map_err(|panic| internal_error(&*panic)));
+        }
+    });
+    outcome.await.unwrap_or_else(|_| Err(Error::request_cancelled()))
+}
+
+/// What the client is told about a panic.
+pub(super) fn internal_error(panic: &(dyn Any + Send)) -> Error {
+    let formatted = panic.downcast_ref::<String>().map(String::as_str);
+    let reason = formatted.or(panic.downcast_ref::<&str>().copied()).unwrap_or("unknown cause");
+    Error { message: format!("mpst-lsp has hit a bug: {reason}").into(), ..Error::internal_error() }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use futures::FutureExt;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_panic_is_an_error_that_names_its_cause() {
+        let error = run::<()>(|| panic!("out of {}", "cheese".to_owned())).await.unwrap_err();
+        assert_eq!(error.message, "mpst-lsp has hit a bug: out of cheese");
+        assert_eq!(run(|| 7).await, Ok(7));
+    }
+
+    #[test]
+    fn cancelled_work_never_starts() {
+        let runtime = Builder::new_current_thread().max_blocking_threads(1).build().unwrap();
+        let (release, released) = mpsc::channel();
+        let (start, started) = mpsc::channel();
+        runtime.spawn_blocking(move || released.recv());
+        runtime.block_on(async { assert!(run(move || start.send(())).now_or_never().is_none()) });
+        release.send(()).unwrap();
+        assert!(started.recv().is_err());
+    }
+}

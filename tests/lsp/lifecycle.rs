@@ -1,0 +1,105 @@
+//! Starting and ending.
+
+use serde_json::{Value, json};
+
+use super::{MISSING, UNSAFE, URI, assert_opens_with};
+use crate::support::client::{Client, frame};
+
+#[test]
+fn shutdown_takes_absent_null_or_empty_params() {
+    for params in ["", r#","params":null"#, r#","params":{}"#] {
+        let mut client = Client::start();
+        client.write(frame(format!(r#"{{"jsonrpc":"2.0","id":"s","method":"shutdown"{params}}}"#)));
+        assert_eq!(client.response(json!("s")), Ok(Value::Null));
+        client.notify("exit", Value::Null);
+        assert_eq!(client.exit_code(), Some(0));
+    }
+}
+
+#[test]
+fn exit_without_shutdown_is_a_failure() {
+    for mut client in [Client::start(), Client::spawn(&["--stdio"])] {
+        client.notify("exit", Value::Null);
+        assert_eq!(client.exit_code(), Some(1));
+    }
+}
+
+#[test]
+fn the_server_ends_with_its_input() {
+    let mut client = Client::start();
+    client.write("Content-Length: 100\r\n\r\n{");
+    client.close_input();
+    assert_eq!(client.exit_code(), Some(1));
+
+    let mut client = Client::start();
+    client.request("shutdown", Value::Null).unwrap();
+    client.close_input();
+    assert_eq!(client.exit_code(), Some(0));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_server_ends_with_its_editor() {
+    let editor = Client::spawn(&[]);
+    let mut client =
+        Client::start_with(json!({"processId": editor.process_id(), "capabilities": {}}));
+    assert_opens_with(&mut client, URI, UNSAFE, &MISSING);
+    drop(editor);
+    assert_eq!(client.exit_code(), Some(1));
+}
+
+#[test]
+fn an_editor_that_cannot_be_seen_is_not_taken_for_dead() {
+    let gone = Client::spawn(&[]).process_id();
+    let mut client = Client::start_with(json!({"processId": gone, "capabilities": {}}));
+    assert_opens_with(&mut client, URI, UNSAFE, &MISSING);
+    client.finish();
+}
+
+#[test]
+fn requests_out_of_turn_are_refused() {
+    let mut client = Client::spawn(&[]);
+    let initialize = json!({"capabilities": {}});
+    assert_eq!(client.request("shutdown", Value::Null).unwrap_err()["code"], -32002);
+    client.initialize(initialize.clone());
+    assert_eq!(client.request("initialize", initialize).unwrap_err()["code"], -32600);
+    client.request("shutdown", Value::Null).unwrap();
+    assert_eq!(client.request("shutdown", Value::Null).unwrap_err()["code"], -32600);
+}
+
+#[test]
+fn unknown_requests_are_answered_and_unknown_notifications_are_not() {
+    let mut client = Client::start_with(json!({"capabilities": {}}));
+    for method in ["$/unknown", "unknown"] {
+        client.notify(method, json!({}));
+        assert_eq!(client.request(method, json!({})).unwrap_err()["code"], -32601);
+    }
+    client.notify("$/cancelRequest", json!({"id": 1234}));
+    assert_eq!(client.finish(), [Value::Null; 0]);
+}
+
+#[cfg(unix)]
+#[test]
+fn only_a_person_at_a_terminal_gets_a_hint() {
+    use std::fs::File;
+    use std::io::Write;
+
+    use rustix::fs::{Mode, OFlags, open};
+    use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+
+    use crate::support::{Project, binary};
+
+    let project = Project::new(&[]);
+    assert_eq!(project.run("").stderr, "");
+
+    let mut keyboard = File::from(openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap());
+    grantpt(&keyboard).and_then(|()| unlockpt(&keyboard)).unwrap();
+    let name = ptsname(&keyboard, Vec::new()).unwrap();
+    let terminal = open(name, OFlags::RDWR | OFlags::NOCTTY, Mode::empty()).unwrap();
+    let end_of_input = b"\x04";
+    keyboard.write_all(end_of_input).unwrap();
+    let output = binary(project.root()).stdin(terminal).output().unwrap();
+    let hint = String::from_utf8(output.stderr).unwrap();
+    assert!(hint.contains("waiting for an editor") && hint.contains("--help"), "{hint}");
+    assert_eq!(output.stdout, b"");
+}

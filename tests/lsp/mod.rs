@@ -1,0 +1,62 @@
+//! The language server, driven as an editor drives it.
+
+mod bad_input;
+mod diagnostics;
+mod imports;
+mod lifecycle;
+mod scheduling;
+mod settings;
+mod sync;
+
+use std::fs;
+
+use serde_json::json;
+
+use crate::support::Project;
+use crate::support::client::{Client, file_uri};
+
+const URI: &str = "untitled:Untitled-1";
+const MISSING: [&str; 1] = ["missing-crash-branch"];
+const CLEAN: [&str; 0] = [];
+
+/// `A` may crash, and `B` has no plan for that. No keyword says that the author knows of crashes.
+const UNSAFE: &str = "global protocol P(role A, role B) {\n  ping() from A to B;\n}\n";
+const SAFE: &str = "global protocol P(reliable role A, role B) {\n  ping() from A to B;\n}\n";
+
+/// Files on disk, beside an editor.
+struct Folder(Project);
+
+impl Folder {
+    fn new() -> Self {
+        Self(Project::new(&[]))
+    }
+
+    fn uri(&self, name: &str) -> String {
+        file_uri(self.0.path(name))
+    }
+
+    /// Writes a file without telling the server, and returns its URI.
+    fn write(&self, name: &str, text: &str) -> String {
+        self.0.write(name, text);
+        self.uri(name)
+    }
+
+    /// Writes or deletes a file, and reports it as the editor's file watcher would.
+    fn change(&self, client: &mut Client, name: &str, text: Option<&str>) {
+        let path = self.0.path(name);
+        let kind = if text.is_none() { 3 } else { 1 + i32::from(path.exists()) };
+        match text {
+            Some(text) => self.0.write(name, text),
+            None => fs::remove_file(path).unwrap(),
+        }
+        let changes = json!([{"uri": self.uri(name), "type": kind}]);
+        client.notify("workspace/didChangeWatchedFiles", json!({"changes": changes}));
+    }
+}
+
+/// Opens `text` and checks the codes that it gets.
+#[track_caller]
+fn assert_opens_with(client: &mut Client, uri: &str, text: &str, codes: &[&str]) {
+    client.open(uri, text);
+    assert_eq!(client.codes(uri), codes, "{uri}");
+}
