@@ -8,6 +8,8 @@ mod layout;
 mod math;
 mod outline;
 mod scribble;
+#[cfg(test)]
+mod tests;
 
 use crate::System;
 

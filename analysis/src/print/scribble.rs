@@ -54,6 +54,6 @@ fn transfer(system: &System, direction: Direction, branch: &Branch) -> String {
     if branch.is_crash() {
         return format!("{} {preposition} {peer};", branch.label);
     }
-    // The parentheses are what marks an empty label, or one like `do` or `or`, as a message.
+    // The parentheses are what marks an empty label, or one like `or` or `par`, as a message.
     format!("{}({}) {preposition} {peer};", branch.label, branch.payload.join(", "))
 }
