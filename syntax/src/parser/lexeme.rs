@@ -126,10 +126,15 @@ pub(super) fn lexemes(text: &str, tokens: &[Token]) -> Vec<Lexeme> {
     let mut lexemes = Vec::with_capacity(tokens.len());
     let (mut starts_line, mut indent) = (true, 0_u16);
     for &Token { kind, span } in tokens {
+        let bytes = &text.as_bytes()[span.range()];
         if !kind.is_trivia() {
-            let symbol = Symbol::of(kind, &text.as_bytes()[span.range()]);
+            let symbol = Symbol::of(kind, bytes);
             lexemes.push(Lexeme { span, symbol, starts_line, indent });
             starts_line = false;
+            continue;
+        }
+        // Nearly half of all tokens are one space between two words.
+        if bytes == b" " && !starts_line {
             continue;
         }
         let is_space = kind == TokenKind::Whitespace;
