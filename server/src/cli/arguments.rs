@@ -1,0 +1,134 @@
+//! The subcommands, and the flags that they share.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand};
+
+use super::check::Check;
+use super::explain::Explain;
+use super::project::Project;
+use super::{Failure, input};
+use crate::workspace::{Overrides, Workspace};
+
+const USAGE: &str = "mpst-lsp --check [OPTIONS] [PATH]...
+       mpst-lsp <COMMAND> [OPTIONS]
+       mpst-lsp [--stdio]";
+
+const EPILOGUE: &str = "\
+Examples:
+  mpst-lsp --check protocols/               Check every protocol file in a folder
+  mpst-lsp --check --format github          Annotate a pull request
+  mpst-lsp project pay.scr --role Bank      Show what one role must do
+  mpst-lsp explain unmergeable              Read about an error
+
+Exit status:
+  0  No errors
+  1  The input has errors
+  2  Wrong usage, a bad mpst.toml, a missing path, or no protocol files";
+
+/// Checks Scribble protocols in which roles may crash.
+/// Without a command, it is a language server.
+#[derive(Parser)]
+#[command(name = "mpst-lsp", version, override_usage = USAGE, after_help = EPILOGUE)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Option<Command>,
+    /// Serve an editor on standard input and output (the default)
+    #[arg(long)]
+    stdio: bool,
+    #[command(flatten)]
+    pub(super) settings: Settings,
+    /// When to use colours; `auto` honours NO_COLOR and pipes
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    pub(super) color: ColorChoice,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Report the errors and warnings in protocol files
+    #[command(long_flag = "check")]
+    Check(Check),
+    /// Print what each role of a protocol must do
+    Project(Project),
+    /// Explain a diagnostic code, or list them all
+    Explain(Explain),
+}
+
+// Not `global`: clap would drop the import paths before a subcommand if more came after it.
+#[derive(Args)]
+pub(super) struct Settings {
+    /// Treat all roles as reliable in files that never say `reliable`, `safe` or `crash`
+    #[arg(long)]
+    assume_reliable: bool,
+    /// Look for imported modules in this folder (repeatable)
+    #[arg(long, value_name = "DIR")]
+    import_path: Vec<PathBuf>,
+    /// Use this file in place of the nearest mpst.toml
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+}
+
+impl Arguments {
+    /// Exits after `--help`, `--version` or wrong usage.
+    pub(super) fn from_environment() -> Self {
+        let words: Vec<OsString> = std::env::args_os().collect();
+        let parsed = Self::try_parse_from(&words).or_else(|error| match check_first(words) {
+            Some(words) => Self::try_parse_from(words),
+            None => Err(suggest_check(error)),
+        });
+        match parsed {
+            Ok(Self { stdio: true, command: Some(_), .. }) => {
+                let message = "`--stdio` starts the language server, so it takes no command";
+                Self::command().error(ErrorKind::ArgumentConflict, message).exit()
+            }
+            Ok(arguments) => arguments,
+            Err(error) => error.exit(),
+        }
+    }
+}
+
+/// `--check` is a subcommand that looks like a flag, so people write it anywhere.
+fn check_first(mut words: Vec<OsString>) -> Option<Vec<OsString>> {
+    let at = words.iter().take_while(|word| *word != "--").position(|word| word == "--check")?;
+    let command = Arguments::command();
+    if words.get(1..at)?.iter().any(|word| command.find_subcommand(word).is_some()) {
+        return None;
+    }
+    words[1..=at].rotate_right(1);
+    Some(words)
+}
+
+fn suggest_check(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+        && Path::new(word).exists()
+    {
+        let tip = "to check a file or folder, put `--check` before it";
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
+}
+
+impl Settings {
+    /// The workspace for the flags before a subcommand and those `after` it.
+    pub(super) fn workspace(mut self, after: Self) -> Result<Workspace, Failure> {
+        self.assume_reliable |= after.assume_reliable;
+        self.import_path.extend(after.import_path);
+        self.config = after.config.or(self.config);
+        for path in self.import_path.iter().chain(&self.config) {
+            input::require(path)?;
+        }
+        Ok(Workspace::new(self.into()))
+    }
+}
+
+impl From<Settings> for Overrides {
+    fn from(settings: Settings) -> Self {
+        Self {
+            assume_reliable: settings.assume_reliable.then_some(true),
+            import_paths: settings.import_path,
+            config: settings.config,
+        }
+    }
+}

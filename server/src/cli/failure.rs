@@ -1,0 +1,40 @@
+//! Why a command could not do its work.
+
+use std::collections::BTreeSet;
+
+use super::terminal::{Palette, printable};
+use crate::workspace::ConfigError;
+
+/// It ends the program with status 2.
+pub(super) struct Failure {
+    causes: BTreeSet<String>,
+    help: Option<String>,
+}
+
+impl Failure {
+    pub(super) fn new(cause: impl Into<String>) -> Self {
+        Self { causes: BTreeSet::from([cause.into()]), help: None }
+    }
+
+    pub(super) fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// Both failures, with a cause that they share named once.
+    pub(super) fn and(mut self, other: Self) -> Self {
+        self.causes.extend(other.causes);
+        self
+    }
+
+    pub(super) fn render(&self, palette: Palette) -> String {
+        let line = |title, text| format!("{title}: {}\n", printable(text));
+        let causes = self.causes.iter().map(|cause| line(palette.error("error"), cause));
+        causes.chain(self.help.iter().map(|help| line(palette.accent("help"), help))).collect()
+    }
+}
+
+impl From<ConfigError> for Failure {
+    fn from(error: ConfigError) -> Self {
+        Self::new(error.to_string())
+    }
+}

@@ -1,0 +1,45 @@
+//! The command line. Each subcommand has a file, with its arguments and a `run`.
+
+mod arguments;
+mod check;
+mod explain;
+mod failure;
+mod input;
+mod parallel;
+mod project;
+mod report;
+mod terminal;
+
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use failure::Failure;
+use terminal::Terminal;
+
+use crate::lsp;
+
+/// What a command that did its work thinks of its input.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Accepted,
+    Refused,
+}
+
+pub(crate) fn run() -> ExitCode {
+    let Arguments { command, settings, color, .. } = Arguments::from_environment();
+    let terminal = Terminal::new(color);
+    let outcome = match command {
+        None => return lsp::serve(settings.into()),
+        Some(Command::Check(check)) => check.run(settings, &terminal),
+        Some(Command::Project(project)) => project.run(settings, &terminal),
+        Some(Command::Explain(explain)) => explain.run(&terminal),
+    };
+    match outcome {
+        Ok(Verdict::Accepted) => ExitCode::SUCCESS,
+        Ok(Verdict::Refused) => ExitCode::from(1),
+        Err(failure) => {
+            terminal.say(&failure.render(terminal.stderr));
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! `mpst-lsp project`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use indexmap::IndexSet;
+use mpst_analysis::{Role, State, System};
+use serde_json::{Value, json};
+
+use super::arguments::Settings;
+use super::terminal::Terminal;
+use super::{Failure, Verdict, input, report};
+
+#[derive(Args)]
+pub(super) struct Project {
+    /// A protocol file, or `-` for standard input
+    file: PathBuf,
+    /// Print only this protocol
+    #[arg(long, value_name = "NAME")]
+    protocol: Option<String>,
+    /// Print only this role
+    #[arg(long, value_name = "NAME")]
+    role: Option<String>,
+    /// How to print the roles
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Format {
+    /// Local protocols
+    #[default]
+    Scribble,
+    /// Local types, in the notation of papers
+    Math,
+    /// State machines
+    Json,
+}
+
+/// A protocol, and the indices of the roles to print.
+type Selection = (System, Vec<usize>);
+
+impl Project {
+    pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
+        let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
+        if report::aside(&checked, input::name(&self.file), terminal) == Verdict::Refused {
+            return Ok(Verdict::Refused);
+        }
+        let mut systems: Vec<System> = checked.analysis.projections().collect();
+        if let Some(name) = &self.protocol {
+            require("entry protocol", name, systems.iter().map(|system| &system.name))?;
+            systems.retain(|system| system.name == *name);
+        }
+        let selected = select_roles(systems, self.role.as_ref())?;
+        if selected.is_empty() {
+            terminal.say("Nothing to project: the file has no global protocol without `aux`.\n");
+        }
+        terminal.print(|out| match self.format {
+            Format::Scribble => write_text(&selected, System::to_scribble, out),
+            Format::Math => write_text(&selected, System::to_math, out),
+            Format::Json => write_json(&selected, out),
+        })?;
+        Ok(Verdict::Accepted)
+    }
+}
+
+fn select_roles(systems: Vec<System>, name: Option<&String>) -> Result<Vec<Selection>, Failure> {
+    if let Some(name) = name {
+        let roles = systems.iter().flat_map(|system| &system.roles);
+        require("role", name, roles.map(|role| &role.name))?;
+    }
+    let select = |system: System| {
+        let roles = match name {
+            Some(name) => vec![system.role_named(name)?],
+            None => (0..system.roles.len()).collect(),
+        };
+        Some((system, roles))
+    };
+    Ok(systems.into_iter().filter_map(select).collect())
+}
+
+/// Fails, listing the `known` names, unless `name` is one of them.
+fn require<'a>(
+    kind: &str,
+    name: &String,
+    known: impl Iterator<Item = &'a String>,
+) -> Result<(), Failure> {
+    let known: IndexSet<&String> = known.collect();
+    if known.contains(name) {
+        return Ok(());
+    }
+    let quoted: Vec<String> = known.iter().map(|name| format!("`{name}`")).collect();
+    let help = if quoted.is_empty() {
+        "the file has no global protocol without `aux`".to_owned()
+    } else {
+        format!("choose from {}", quoted.join(", "))
+    };
+    Err(Failure::new(format!("there is no {kind} `{name}`")).help(help))
+}
+
+fn write_text(
+    selected: &[Selection],
+    print: fn(&System, usize) -> String,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut separator = "";
+    for (system, roles) in selected {
+        for &role in roles {
+            writeln!(out, "{separator}{}", print(system, role).trim_end())?;
+            separator = "\n";
+        }
+    }
+    Ok(())
+}
+
+fn write_json(selected: &[Selection], out: &mut dyn Write) -> io::Result<()> {
+    let protocol = |(system, roles): &Selection| {
+        let roles = roles.iter().map(|&role| role_json(system, &system.roles[role]));
+        object([("name", json!(system.name)), ("roles", roles.collect())])
+    };
+    report::write_json(&object([("protocols", selected.iter().map(protocol).collect())]), out)
+}
+
+fn role_json(system: &System, role: &Role) -> Value {
+    let states = role.states.iter().map(|state| state_json(system, state)).collect();
+    object([("name", json!(role.name)), ("reliable", json!(role.reliable)), ("states", states)])
+}
+
+fn state_json(system: &System, state: &State) -> Value {
+    let (kind, action) = match state {
+        State::End => return json!({"kind": "end"}),
+        State::Send(action) => ("send", action),
+        State::Receive(action) => ("receive", action),
+    };
+    let branches = action.branches.iter().map(
+        |branch| json!({"label": branch.label, "payload": branch.payload, "next": branch.next}),
+    );
+    let peer = &system.roles[action.peer].name;
+    object([("kind", json!(kind)), ("peer", json!(peer)), ("branches", branches.collect())])
+}
+
+/// Unlike `json!`, this moves the values in and copies nothing.
+fn object<const N: usize>(fields: [(&str, Value); N]) -> Value {
+    fields.into_iter().collect()
+}

@@ -1,0 +1,132 @@
+//! A diagnostic with file names, lines and columns. It serialises as `--format json` prints it.
+
+use std::cell::OnceCell;
+use std::collections::HashMap;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use mpst_analysis::{Code, Diagnostic, FileId, Location, Severity};
+use serde::{Serialize, Serializer};
+
+use crate::cli::terminal::printable;
+use crate::workspace::{Checked, LineIndex, Position, short_path};
+
+/// The names and lines of the files of one analysis, each worked out when it is first needed.
+pub(super) struct Files<'a> {
+    checked: &'a Checked,
+    root_name: &'a Path,
+    known: HashMap<FileId, OnceCell<(&'a Path, LineIndex<'a>)>>,
+}
+
+impl<'a> Files<'a> {
+    pub(super) fn new(checked: &'a Checked, root_name: &'a Path) -> Self {
+        let known = checked.analysis.sources().map(|(file, _)| (file, OnceCell::new())).collect();
+        Self { checked, root_name, known }
+    }
+
+    pub(super) fn name(&self, file: FileId) -> &Path {
+        self.get(file).0
+    }
+
+    pub(super) fn lines(&self, file: FileId) -> &LineIndex<'a> {
+        &self.get(file).1
+    }
+
+    pub(super) fn place(&self, Location { file, span }: Location) -> Place {
+        let position = |offset: u32| self.lines(file).position(offset as usize);
+        let range = Range { start: position(span.start), end: position(span.end) };
+        Place { file: self.name(file).to_owned(), range }
+    }
+
+    fn get(&self, file: FileId) -> &(&'a Path, LineIndex<'a>) {
+        self.known[&file].get_or_init(|| {
+            let imported = self.checked.path(file).filter(|_| file != FileId::ROOT);
+            (imported.map_or(self.root_name, short_path), LineIndex::new(self.checked.text(file)))
+        })
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct Finding {
+    #[serde(flatten)]
+    pub(super) place: Place,
+    #[serde(serialize_with = "code_name")]
+    pub(super) code: Code,
+    #[serde(serialize_with = "severity_name")]
+    pub(super) severity: Severity,
+    pub(super) message: String,
+    /// The label if it says more than the message, then the notes, then the help.
+    pub(super) notes: Vec<String>,
+    pub(super) related: Vec<Related>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Related {
+    #[serde(flatten)]
+    pub(super) place: Place,
+    pub(super) message: String,
+}
+
+/// It prints as `file:line:column`.
+#[derive(Serialize)]
+pub(super) struct Place {
+    #[serde(serialize_with = "path_name")]
+    pub(super) file: PathBuf,
+    pub(super) range: Range,
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub(super) struct Range {
+    pub(super) start: Position,
+    pub(super) end: Position,
+}
+
+impl Finding {
+    pub(super) fn new(diagnostic: &Diagnostic, files: &Files<'_>) -> Self {
+        let Diagnostic { code, severity, span, message, label, related, notes, help, .. } =
+            diagnostic;
+        let label = label.iter().filter(|label| !message.contains(*label));
+        let related = related
+            .iter()
+            .map(|it| Related { place: files.place(it.location), message: it.message.clone() });
+        Self {
+            place: files.place(Location { file: FileId::ROOT, span: *span }),
+            code: *code,
+            severity: *severity,
+            message: message.clone(),
+            notes: label.chain(notes).chain(help).cloned().collect(),
+            related: related.collect(),
+        }
+    }
+
+    /// The message and the notes.
+    pub(super) fn paragraphs(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(&self.message).chain(&self.notes).map(String::as_str)
+    }
+}
+
+impl Place {
+    /// The file as a code host wants it: from the current folder, with `/` between names.
+    pub(super) fn portable_path(&self) -> String {
+        short_path(&self.file).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Position { line, column } = self.range.start;
+        write!(out, "{}:{line}:{column}", printable(&self.file.to_string_lossy()))
+    }
+}
+
+fn code_name<S: Serializer>(code: &Code, out: S) -> Result<S::Ok, S::Error> {
+    out.serialize_str(code.name())
+}
+
+fn severity_name<S: Serializer>(severity: &Severity, out: S) -> Result<S::Ok, S::Error> {
+    out.serialize_str(severity.name())
+}
+
+fn path_name<S: Serializer>(path: &Path, out: S) -> Result<S::Ok, S::Error> {
+    out.serialize_str(&path.to_string_lossy())
+}

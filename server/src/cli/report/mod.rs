@@ -1,0 +1,99 @@
+//! Diagnostics in each output format.
+
+mod excerpt;
+mod finding;
+mod github;
+mod human;
+mod sarif;
+mod tally;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use clap::ValueEnum;
+use serde::Serialize;
+
+use finding::{Files, Finding};
+pub(super) use tally::Tally;
+
+use super::Verdict;
+use super::terminal::{Palette, Terminal, printable};
+use crate::workspace::Checked;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    /// Reports that quote the source
+    #[default]
+    Human,
+    /// One line each: file:line:column: severity[code]: message
+    Short,
+    /// One JSON array
+    Json,
+    /// GitHub Actions annotations
+    Github,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+}
+
+/// What is left to print of one file, once its text and analysis are gone.
+#[derive(Default)]
+pub(super) struct Report {
+    tally: Tally,
+    /// For [`Format::Human`].
+    drawing: String,
+    /// For the other formats.
+    findings: Vec<Finding>,
+}
+
+impl Report {
+    pub(super) fn new(checked: &Checked, name: &Path, format: Format, palette: Palette) -> Self {
+        let diagnostics = checked.diagnostics();
+        let mut report = Self { tally: Tally::of_file(diagnostics), ..Self::default() };
+        let files = Files::new(checked, name);
+        if format == Format::Human {
+            report.drawing = human::draw(diagnostics, &files, palette);
+        } else {
+            report.findings = diagnostics.iter().map(|it| Finding::new(it, &files)).collect();
+        }
+        report
+    }
+}
+
+impl Format {
+    /// Writes `reports`, which were made for this format.
+    pub(super) fn write(
+        self,
+        reports: &[Report],
+        palette: Palette,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let mut findings = reports.iter().flat_map(|report| &report.findings);
+        match self {
+            Self::Human => reports.iter().try_for_each(|it| out.write_all(it.drawing.as_bytes())),
+            Self::Short => findings.try_for_each(|finding| write_short(finding, palette, out)),
+            Self::Json => write_json(&findings.collect::<Vec<_>>(), out),
+            Self::Github => findings.try_for_each(|finding| github::write(finding, out)),
+            Self::Sarif => write_json(&sarif::log(findings), out),
+        }
+    }
+}
+
+/// Reports on standard error, for a command whose results are something else.
+pub(super) fn aside(checked: &Checked, name: &Path, terminal: &Terminal) -> Verdict {
+    let Report { tally, drawing, .. } = Report::new(checked, name, Format::Human, terminal.stderr);
+    if !drawing.is_empty() {
+        terminal.say(&format!("{drawing}{}{}\n", tally.pointer(), tally.summary(terminal.stderr)));
+    }
+    if tally.errors > 0 { Verdict::Refused } else { Verdict::Accepted }
+}
+
+pub(super) fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
+}
+
+fn write_short(finding: &Finding, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
+    let Finding { place, severity, code, message, .. } = finding;
+    let title = palette.severity(*severity, &format!("{}[{code}]", severity.name()));
+    writeln!(out, "{place}: {title}: {}", printable(message))
+}

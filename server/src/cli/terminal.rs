@@ -1,0 +1,116 @@
+//! Standard output and standard error: buffering, colours, and text that is safe to show.
+
+use std::cell::Cell;
+use std::io::{self, BufWriter, IsTerminal, Write};
+
+use clap::ColorChoice;
+use clap::builder::styling::{AnsiColor, Style};
+use mpst_analysis::Severity;
+
+use super::Failure;
+
+pub(super) struct Terminal {
+    pub(super) stdout: Palette,
+    pub(super) stderr: Palette,
+    is_closed: Cell<bool>,
+}
+
+impl Terminal {
+    pub(super) fn new(choice: ColorChoice) -> Self {
+        Self {
+            stdout: Palette::new(choice, &io::stdout()),
+            stderr: Palette::new(choice, &io::stderr()),
+            is_closed: Cell::new(false),
+        }
+    }
+
+    /// Writes results to standard output. A reader that has left is no failure.
+    pub(super) fn print(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        match write(&mut out).and_then(|()| out.flush()) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.is_closed.set(true),
+            Err(error) => return Err(Failure::new(format!("cannot write the output: {error}"))),
+            Ok(()) => {}
+        }
+        Ok(())
+    }
+
+    /// Writes whole lines to standard error, unless the reader of the results has left.
+    pub(super) fn say(&self, lines: &str) {
+        if !self.is_closed.get() {
+            // There is nowhere left to report a failure to.
+            let _ = io::stderr().write_all(lines.as_bytes());
+        }
+    }
+}
+
+/// Colours text, or leaves it plain.
+#[derive(Clone, Copy)]
+pub(super) struct Palette {
+    pub(super) has_color: bool,
+}
+
+impl Palette {
+    fn new(choice: ColorChoice, stream: &impl IsTerminal) -> Self {
+        let has_color = match choice {
+            ColorChoice::Always => true,
+            ColorChoice::Never => false,
+            ColorChoice::Auto => {
+                std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+                    && std::env::var_os("TERM").is_none_or(|value| value != "dumb")
+                    && stream.is_terminal()
+            }
+        };
+        Self { has_color }
+    }
+
+    pub(super) fn severity(self, severity: Severity, text: &str) -> String {
+        let color = match severity {
+            Severity::Error => AnsiColor::Red,
+            Severity::Warning => AnsiColor::Yellow,
+        };
+        self.paint(color.on_default().bold(), text)
+    }
+
+    pub(super) fn error(self, text: &str) -> String {
+        self.severity(Severity::Error, text)
+    }
+
+    pub(super) fn accent(self, text: &str) -> String {
+        self.paint(AnsiColor::Cyan.on_default().bold(), text)
+    }
+
+    pub(super) fn bold(self, text: &str) -> String {
+        self.paint(Style::new().bold(), text)
+    }
+
+    pub(super) fn dim(self, text: &str) -> String {
+        self.paint(Style::new().dimmed(), text)
+    }
+
+    fn paint(self, style: Style, text: &str) -> String {
+        if self.has_color { format!("{style}{text}{style:#}") } else { text.to_owned() }
+    }
+}
+
+/// `text` on one line, with nothing that a terminal would obey. Each character gives one.
+pub(super) fn printable(text: &str) -> String {
+    let replace = |character: char| match character {
+        '\t' | '\n' | '\r' => ' ',
+        // Line separators, and the marks that change the direction of writing.
+        '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
+            char::REPLACEMENT_CHARACTER
+        }
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => character,
+    };
+    text.chars().map(replace).collect()
+}
+
+/// Such as "1 file" or "2 files".
+pub(super) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
