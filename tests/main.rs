@@ -1,4 +1,5 @@
 //! Tests of the built binary that need only a Rust toolchain.
 
+mod cli;
 mod lsp;
 mod support;

@@ -136,7 +136,11 @@ impl Workspace {
         });
         let Some(path) = path else { return Ok(Arc::default()) };
         looked_at.insert(real_path(&path));
-        self.configs.get(&path, || Config::load(&path).map(Arc::new))
+        self.load_config(&path)
+    }
+
+    fn load_config(&self, path: &Path) -> Result<Arc<Config>, ConfigError> {
+        self.configs.get(path, || Config::load(path).map(Arc::new))
     }
 
     fn overlay(&self, real: &Path) -> Option<Arc<Source>> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use ignore::{DirEntry, WalkBuilder};
 
 use super::paths::folder_of;
-use super::{Workspace, is_protocol_file, real_path};
+use super::{CONFIG_NAME, Workspace, is_protocol_file, real_path};
 
 impl Workspace {
     /// The files among `paths` and the protocol files in the folders among them, sorted, each once.
@@ -55,12 +55,17 @@ impl Workspace {
         (is_folder || is_protocol_file(path)) && !self.excludes(path, is_folder)
     }
 
-    /// A bad `mpst.toml` excludes nothing: checking the file reports it.
+    /// Every `mpst.toml` above `path` has a say, because what is excluded, such as another
+    /// project's files, may bring its own. A bad one excludes nothing: checking a file reports it.
     pub(crate) fn excludes(&self, path: &Path, is_folder: bool) -> bool {
         let folder = folder_of(path);
-        let config = self.config(Some(&folder), &mut BTreeSet::new());
         let path = folder.join(path.file_name().unwrap_or_default());
-        config.is_ok_and(|config| config.excludes(&path, is_folder))
+        let files: Vec<PathBuf> = match &self.overrides.config {
+            Some(given) => vec![real_path(given)],
+            None => folder.ancestors().map(|above| above.join(CONFIG_NAME)).collect(),
+        };
+        let configs = files.iter().filter(|file| file.exists()).map(|file| self.load_config(file));
+        configs.flatten().any(|config| config.excludes(&path, is_folder))
     }
 }
 

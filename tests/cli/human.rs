@@ -1,0 +1,79 @@
+//! The reports that people read.
+
+use super::BAD;
+use crate::support::Project;
+
+fn report(text: &str) -> String {
+    let run = Project::new(&[("a.scr", text)]).run("--check");
+    assert_eq!(run.status, 1, "{run:?}");
+    run.stdout
+}
+
+#[test]
+fn a_report_quotes_each_place_under_its_own_line_number() {
+    let text = BAD.replace("{\n  ", &format!("{{{}\t", "\n".repeat(11)));
+    let run = Project::new(&[("ping.scr", &text)]).run("--check");
+    insta::assert_snapshot!(run.stdout + &run.stderr);
+}
+
+#[test]
+fn colour_changes_nothing_but_the_colour() {
+    let project = Project::new(&[("a.scr", BAD)]);
+    let plain = project.run("--check");
+    assert!(!plain.stdout.contains('\u{1b}') && !plain.stderr.contains('\u{1b}'));
+    assert_eq!(project.run("--check --color never"), plain);
+    let coloured = project.run("--check --color always").stdout;
+    assert!(coloured.contains("\u{1b}[31m┬"), "{coloured}");
+    let pieces = coloured.split('\u{1b}').skip(1).map(|piece| piece.split_once('m').unwrap().1);
+    assert_eq!(pieces.collect::<String>(), plain.stdout);
+}
+
+#[test]
+fn control_characters_neither_reach_the_terminal_nor_break_lines() {
+    let unsafe_text = "\u{1b}\u{7}\u{b}\u{c}\u{85}\u{9b}\u{2028}\u{202e}\u{2066}";
+    let padding = format!("// {}\n", "-".repeat(200));
+    let text =
+        BAD.replace("  ping", &format!("/*{unsafe_text}*/ ping")) + &padding + "\u{202e}\u{1b}";
+    let report = report(&text);
+    assert!(!report.contains(|character| unsafe_text.contains(character)), "{report:?}");
+    assert!(report.contains("a.scr:2:15 ]"), "{report}");
+    assert!(report.contains(&format!(" 2 │ /*{}*/ ping()", "\u{fffd}".repeat(9))), "{report}");
+}
+
+#[test]
+fn a_long_line_is_shortened_and_keeps_its_true_column() {
+    let comment = format!("/*{}*/", "é".repeat(50_000));
+    let report = report(
+        &BAD.replace("  ping() from A to B;", &format!("{comment}ping() from A to B;{comment}")),
+    );
+    assert!(report.contains("a.scr:2:50005 ]") && report.contains("é*/ping() from A to B;/*é"));
+    assert!(report.lines().all(|line| line.chars().count() < 200), "{report}");
+}
+
+#[test]
+fn a_huge_name_is_shortened_in_messages_too() {
+    assert!(report(&BAD.replace('A', &"A".repeat(50_000))).len() < 10_000);
+}
+
+#[test]
+fn at_most_100_are_shown_and_errors_come_before_warnings() {
+    let idle: String = (0..120).map(|number| format!(", role Idle{number}")).collect();
+    let report = report(&BAD.replace("role B", &format!("role B{idle}")));
+    assert_eq!(report.matches("warning[").count(), 99);
+    assert_eq!(report.matches("error[").count(), 1);
+    assert!(report.contains("and 21 more diagnostics in a.scr"));
+}
+
+#[test]
+fn a_file_cut_off_anywhere_gets_a_marked_line() {
+    let text = BAD.trim_end().replace("ping", "píng🙂").replace('\n', "\r\n");
+    let project = Project::new(&[]);
+    for (end, _) in text.char_indices().skip(1) {
+        project.write(&format!("{end}.scr"), &text[..end]);
+    }
+    let run = project.run("--check");
+    assert_eq!(run.status, 1, "{}", run.stderr);
+    for report in run.stdout.split_terminator("\n\n") {
+        assert!(report.contains('┬') && report.contains("╰─"), "{report}");
+    }
+}

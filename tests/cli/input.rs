@@ -1,0 +1,73 @@
+//! Encodings, and files that are not protocols.
+
+use std::fs::File;
+
+use super::{BAD, GOOD};
+use crate::support::Project;
+
+#[test]
+fn encodings_and_line_ends_do_not_change_the_report() {
+    let text = format!("// café\n{}", BAD.replace("ping", "/* é */ píng"));
+    let project = Project::new(&[("a.scr", &text)]);
+    let expected = (project.run("--check"), project.run("--check --format json"));
+    assert_eq!(expected.1.each("code"), ["missing-crash-branch"]);
+    let marked = format!("\u{feff}{text}");
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let variants: [Vec<u8>; 8] = [
+        marked.clone().into(),
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        text.chars().map(|character| character as u8).collect(),
+        utf16(&text, u16::to_le_bytes),
+        utf16(&text, u16::to_be_bytes),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+    ];
+    for bytes in variants {
+        project.write("a.scr", &bytes);
+        let found = (project.run("--check"), project.run("--check --format json"));
+        assert_eq!(found, expected, "{bytes:?}");
+    }
+}
+
+#[test]
+fn a_dash_is_standard_input() {
+    let project = Project::new(&[("a.scr", BAD)]);
+    assert_eq!(project.pipe("--check --format json - -", BAD).each("file"), ["<stdin>"]);
+    assert_eq!(project.pipe("--check --format json - .", BAD).each("file"), ["a.scr", "<stdin>"]);
+    assert_eq!(project.pipe("--check --format json -", b"\0\0\0").each("code"), ["unreadable"]);
+}
+
+#[test]
+fn files_that_cannot_be_read_do_not_stop_the_others() {
+    let project = Project::new(&[("c.scr", BAD), ("d.scr", GOOD), ("empty.scr", "")]);
+    project.write("a.scr", b"MZ\x90\0\x03\0\0\0\x04\0\0\0\xff\xff\0\0");
+    File::create(project.path("b.scr")).unwrap().set_len((16 << 20) + 1).unwrap();
+    let run = project.run("--check --format json");
+    assert_eq!(run.each("code"), ["unreadable", "too-large", "missing-crash-branch"]);
+    assert!(run.each("message")[1].contains("16 MiB"));
+    assert_eq!((run.status, &*run.stderr), (1, "Checked 5 files: 3 errors\n"));
+    assert!(project.run("--check a.scr").stdout.contains("╭─[ a.scr ]"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_named_pipe_is_never_opened() {
+    let project = Project::new(&[("main.scr", "import pipe;")]);
+    let made = std::process::Command::new("mkfifo").arg(project.path("pipe.scr")).status();
+    assert!(made.unwrap().success());
+    assert_eq!(project.run("--check --format json").each("code"), ["unreadable", "unreadable"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_name_need_not_be_unicode() {
+    use std::os::unix::ffi::OsStrExt;
+
+    let project = Project::new(&[]);
+    std::fs::write(project.root().join(std::ffi::OsStr::from_bytes(b"caf\xe9.scr")), BAD).unwrap();
+    let run = project.run("--check --format json");
+    assert_eq!(run.each("file"), ["caf\u{fffd}.scr"]);
+    assert_eq!(run.each("code"), ["missing-crash-branch"]);
+}

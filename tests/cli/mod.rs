@@ -1,0 +1,37 @@
+//! The command line, driven as a user would.
+
+mod cases;
+mod config;
+mod formats;
+mod human;
+mod imports;
+mod input;
+mod project;
+mod search;
+mod usage;
+
+const GOOD: &str = "\
+global protocol Ping(reliable role A, reliable role B) {
+  ping(Int) from A to B;
+}
+";
+
+/// Has one `missing-crash-branch`.
+const BAD: &str = "\
+global protocol Ping(role A, reliable role B) {
+  ping() from A to B;
+}
+";
+
+/// Has one `unused-role`, which is a warning.
+const IDLE: &str = "\
+global protocol Ping(reliable role A, reliable role B, role C) {
+  ping() from A to B;
+}
+";
+
+/// Passes only if every role is assumed to be reliable.
+const CLASSIC: &str = "global protocol Ping(role A, role B) { ping() from A to B; }\n";
+
+/// For comparing with a list of texts.
+const NONE: [&str; 0] = [];
