@@ -2,10 +2,12 @@
 
 mod cases;
 mod config;
+mod explanations;
 mod formats;
 mod human;
 mod imports;
 mod input;
+mod manual;
 mod project;
 mod search;
 mod usage;
