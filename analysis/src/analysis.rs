@@ -9,7 +9,7 @@ use crate::names::Names;
 use crate::project::{self, Machine};
 use crate::report::{Reporter, Route};
 use crate::resolve::{Program, ProtocolId};
-use crate::{Code, Diagnostic, FileId, Importer, Options, Source, System, crashes};
+use crate::{Code, Diagnostic, FileId, Importer, Options, Source, System, crashes, print};
 
 /// Everything that is known about one file. It never changes, and can be shared between threads.
 pub struct Analysis {
@@ -69,9 +69,17 @@ impl Analysis {
 
     /// The projections of each entry protocol that has no error.
     pub fn projections(&self) -> impl Iterator<Item = System> {
+        let separator = print::separator(self.program.tree(FileId::ROOT));
         let accepted = self.entries.iter().filter(|entry| entry.is_accepted);
-        accepted
-            .map(|entry| project::system(&self.program, &self.names, &entry.graph, &entry.machines))
+        accepted.map(move |entry| {
+            project::system(
+                &self.program,
+                &self.names,
+                &entry.graph,
+                &entry.machines,
+                separator.clone(),
+            )
+        })
     }
 }
 

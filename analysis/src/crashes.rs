@@ -100,6 +100,10 @@ fn report_missing_branch(context: &mut Context<'_>, graph: &Graph, node: NodeId)
     let declaration = graph.declaration(program, graph[node].sender);
     let declared = program.text(declaration);
     let labels = graph.edges(node).iter().map(|edge| context.names.label(edge.message.label));
+    let add = match graph.edges(node) {
+        [_] => format!("put this in a `choice at {sender}` with a second branch"),
+        _ => "add a branch that starts with".to_owned(),
+    };
     let awaited = prose::list(labels, "or");
     let message = format!("`{receiver}` would wait for ever if `{sender}` crashed here");
     let fault =
@@ -107,8 +111,7 @@ fn report_missing_branch(context: &mut Context<'_>, graph: &Graph, node: NodeId)
             .label(format!("`{receiver}` waits for {awaited}, with no crash branch"))
             .related(declaration, format!("`{declared}` is not `reliable`, so it may crash"))
             .help(format!(
-                "add a branch that starts with `crash from {sender} to {receiver};`, or declare \
-             `reliable role {declared}`"
+                "{add} `crash from {sender} to {receiver};`, or declare `reliable role {declared}`"
             ));
     context.reporter.add(graph.instance(origin).route, fault);
     for edge in graph.edges(node) {

@@ -13,6 +13,8 @@ pub struct System {
     pub name: String,
     /// The roles, in the order of their declaration.
     pub roles: Vec<Role>,
+    /// What joins the name and the number of a printed part, so that it is no other protocol's name.
+    pub(crate) separator: String,
 }
 
 /// A role and its behaviour.

@@ -105,7 +105,7 @@ impl<'a> Lowering<'a, '_> {
         if self.context.reporter.is_new(Code::EmptyBranch, cause) {
             let fault = Diagnostic::new(Code::EmptyBranch, arm.block, "a branch has no message")
                 .label(label)
-                .related(self.locate(choice), "nobody would learn that it was chosen here")
+                .related(self.locate(choice), "if that branch is chosen here, nobody is told")
                 .help("start it with a message from the role that chooses, or remove it");
             self.context.reporter.add(self.graph.instance(choice).route, fault);
         }
@@ -122,7 +122,9 @@ impl<'a> Lowering<'a, '_> {
         if first != chooser {
             self.report(Code::WrongChooser, head, |this| {
                 let (chooser, first) = (this.name_at(head, chooser), this.name_at(head, first));
-                let message = format!("`{chooser}` chooses, but this branch starts with `{first}`");
+                let message = format!(
+                    "`{chooser}` chooses, but this branch starts with a message from `{first}`"
+                );
                 Diagnostic::new(Code::WrongChooser, this.locate(head).span, message)
                     .label(format!("`{first}` acts before it can know the choice"))
                     .related(this.locate(choice), format!("only `{chooser}` knows what it chose"))
@@ -144,8 +146,7 @@ impl<'a> Lowering<'a, '_> {
         };
         self.report(Code::UndirectedChoice, choice, |this| {
             let [one, another] = [first, other].map(|to| this.name_at(choice, to.receiver));
-            let message =
-                format!("the branches start with messages to both `{one}` and `{another}`");
+            let message = format!("one branch first tells `{one}`, and another `{another}`");
             Diagnostic::new(Code::UndirectedChoice, this.locate(choice).span, message)
                 .label("every branch must first tell the same role")
                 .related(this.locate(first.origin), format!("this branch tells `{one}` first"))

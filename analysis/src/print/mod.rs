@@ -11,9 +11,22 @@ mod scribble;
 #[cfg(test)]
 mod tests;
 
+use mpst_syntax::Tree;
+
 use crate::System;
 
 const INDENT: &str = "  ";
+
+/// The fewest underscores with which no protocol of the file looks like a numbered part.
+pub(crate) fn separator(tree: &Tree) -> String {
+    let globals = tree.protocols().filter(|protocol| protocol.local.is_none());
+    let underscores = globals.filter_map(|protocol| {
+        let name = &tree[protocol.name?];
+        let stem = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        (stem != name).then(|| stem.len() - stem.trim_end_matches('_').len())
+    });
+    "_".repeat(underscores.max().unwrap_or(0) + 1)
+}
 
 impl System {
     /// What one role does, as a Scribble `local protocol` followed by the `aux` ones that it calls.
@@ -39,7 +52,7 @@ impl System {
     fn part_name(&self, part: usize) -> String {
         match part {
             0 => self.name.clone(),
-            _ => format!("{}_{}", self.name, part + 1),
+            _ => format!("{}{}{}", self.name, self.separator, part + 1),
         }
     }
 }

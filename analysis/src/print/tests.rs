@@ -43,7 +43,8 @@ fn machine(successors: &[Vec<usize>]) -> System {
         });
     }
     let role = |name: &str, states| Role { name: name.to_owned(), reliable: true, states };
-    System { name: "P".to_owned(), roles: vec![role("A", states), role("B", vec![State::End])] }
+    let roles = vec![role("A", states), role("B", vec![State::End])];
+    System { name: "P".to_owned(), roles, separator: "_".to_owned() }
 }
 
 /// Reads the text for `A` back, as the global protocol that it amounts to between two roles.
@@ -169,4 +170,11 @@ proptest! {
     fn any_machine_reads_back_as_itself(successors in successors()) {
         assert_round_trip(&machine(&successors));
     }
+}
+
+#[test]
+fn a_part_is_never_named_like_another_protocol() {
+    let separator = |text| super::separator(&mpst_syntax::parse(text));
+    assert_eq!(separator("protocol F(role A) {} protocol F2(role A) {}"), "_");
+    assert_eq!(separator("protocol F(role A) {} protocol F_2(role A) {}"), "__");
 }

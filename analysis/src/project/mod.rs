@@ -130,6 +130,7 @@ pub(crate) fn system(
     names: &Names,
     graph: &Graph,
     machines: &[Machine],
+    separator: String,
 ) -> System {
     let branch = |&Transition { edge, next }: &Transition| Branch {
         label: names.text(edge.message.label).to_owned(),
@@ -153,5 +154,5 @@ pub(crate) fn system(
         reliable: graph.is_reliable[role as usize],
         states: machine.states().map(|id| state(role, machine, id)).collect(),
     });
-    System { name: program.name(graph.entry()).to_owned(), roles: roles.collect() }
+    System { name: program.name(graph.entry()).to_owned(), roles: roles.collect(), separator }
 }

@@ -121,7 +121,8 @@ impl Resolver<'_> {
             let message = format!("`{name}` takes {due}, but is given {given}");
             let fault = Diagnostic::new(Code::WrongArguments, statement, message)
                 .label(format!("this passes {}", prose::count(given, noun)))
-                .related(self.program.name_location(callee), format!("declared with {due}"));
+                .related(self.program.name_location(callee), format!("declared with {due}"))
+                .help("pass one argument for each that its header lists, in the same order");
             self.faults.push(fault);
         }
         due == given

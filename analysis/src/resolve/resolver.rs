@@ -68,6 +68,7 @@ impl Resolver<'_> {
         self.report_unused_roles();
         self.faults.extend(self.protocol.refinements.iter().map(|&span| {
             Diagnostic::new(Code::UncheckedRefinement, span, "this condition is not checked")
+                .label("kept as text")
                 .note("who sends what to whom is checked, but not the values that are sent")
         }));
         Some(body)
@@ -124,6 +125,10 @@ impl Resolver<'_> {
     }
 
     fn report_unused_roles(&mut self) {
+        // The role may be the very argument that a call lacks.
+        if self.faults.iter().any(|fault| fault.code == Code::WrongArguments) {
+            return;
+        }
         let roles = self.protocol.roles.iter().zip(&self.is_role_used);
         self.faults.extend(roles.filter(|(_, is_used)| !**is_used).map(|(role, _)| {
             let message = format!("role `{}` is never used", &self.tree[role.name]);
