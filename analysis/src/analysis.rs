@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use mpst_syntax::Tree;
+
 use crate::budget::{Budget, Exhausted};
 use crate::context::Context;
-use crate::graph::{self, Graph};
+use crate::graph::{self, Graph, NodeId};
 use crate::names::Names;
-use crate::project::{self, Machine};
+use crate::project::{self, Projection};
+use crate::recording::{Recorder, Recording};
 use crate::report::{Reporter, Route};
 use crate::resolve::{Program, ProtocolId};
 use crate::{Code, Diagnostic, FileId, Importer, Options, Source, System, crashes, print};
@@ -17,13 +20,18 @@ pub struct Analysis {
     pub(crate) names: Names,
     pub(crate) entries: Vec<Entry>,
     diagnostics: Vec<Diagnostic>,
+    options: Options,
+    imports: Recording,
+    /// The work that it took, in steps of the budget.
+    pub(crate) cost: usize,
 }
 
 /// A protocol without `aux`.
 pub(crate) struct Entry {
     pub(crate) graph: Graph,
-    /// One for each role.
-    pub(crate) machines: Vec<Machine>,
+    pub(crate) projection: Projection,
+    /// The nodes that lack a crash branch.
+    pub(crate) unhandled: Vec<NodeId>,
     /// Whether neither it nor anything that it calls has an error.
     pub(crate) is_accepted: bool,
 }
@@ -33,7 +41,9 @@ impl Analysis {
     pub fn new(source: Arc<Source>, importer: &dyn Importer, options: &Options) -> Self {
         let is_classic = crashes::is_classic(source.tree());
         let mut names = Names::new();
-        let program = Program::new(source, importer, &mut names);
+        let recorder = Recorder::new(importer);
+        let size = source.tree().text().len();
+        let program = Program::new(source, &recorder, &mut names);
         let mut context = Context {
             program: &program,
             names,
@@ -44,12 +54,23 @@ impl Analysis {
         context.reporter.add_static_faults(&program);
         let entries = check_entries(&mut context);
         crashes::report_needless_branches(&mut context, entries.iter().map(|entry| &entry.graph));
-        let Context { names, reporter, .. } = context;
+        let Context { names, reporter, budget, .. } = context;
         let mut diagnostics = reporter.finish(options);
         if is_classic {
             mention_assume_reliable(&mut diagnostics);
         }
-        Self { program, names, entries, diagnostics }
+        let (options, imports, cost) = (options.clone(), recorder.finish(), size + budget.spent());
+        Self { program, names, entries, diagnostics, options, imports, cost }
+    }
+
+    /// Checks another text in place of the analysed one, against the same imports.
+    pub(crate) fn with_text(&self, text: String) -> Self {
+        let source = Source::new(self.source(FileId::ROOT).name(), text);
+        Self::new(Arc::new(source), &self.imports, &self.options)
+    }
+
+    pub(crate) fn tree(&self) -> &Tree {
+        self.program.tree(FileId::ROOT)
     }
 
     /// The faults of the analysed file, in the order of its text.
@@ -76,7 +97,7 @@ impl Analysis {
                 &self.program,
                 &self.names,
                 &entry.graph,
-                &entry.machines,
+                &entry.projection.machines,
                 separator.clone(),
             )
         })
@@ -104,15 +125,15 @@ fn check_entries(context: &mut Context<'_>) -> Vec<Entry> {
 fn check_entry(context: &mut Context<'_>, id: ProtocolId) -> Result<Entry, Exhausted> {
     let errors_before = context.reporter.errors_met();
     let graph = graph::lower(context, id)?;
-    crashes::check(context, &graph)?;
-    let machines = project::project(context, &graph)?;
+    let unhandled = crashes::check(context, &graph)?;
+    let projection = project::project(context, &graph)?;
     let is_accepted = context.reporter.errors_met() == errors_before
         && graph.nodes.iter().all(|node| node.flaw == graph::Flaw::None)
         && graph
             .instances
             .iter()
             .all(|instance| !context.program[instance.binding.protocol].has_error);
-    Ok(Entry { graph, machines, is_accepted })
+    Ok(Entry { graph, projection, unhandled, is_accepted })
 }
 
 fn mention_assume_reliable(diagnostics: &mut [Diagnostic]) {

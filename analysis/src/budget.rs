@@ -33,6 +33,20 @@ impl Budget {
         Self { graph: GRAPH_SIZE, machines: MACHINE_SIZE, steps: PROJECTION_STEPS }
     }
 
+    /// A budget for trying a fix, which must give up much sooner.
+    pub(crate) fn with_steps(steps: usize) -> Self {
+        Self { steps: steps.min(PROJECTION_STEPS), ..Self::new() }
+    }
+
+    pub(crate) fn steps_left(&self) -> usize {
+        self.steps
+    }
+
+    /// All that was taken from a budget made by [`Budget::new`].
+    pub(crate) fn spent(&self) -> usize {
+        GRAPH_SIZE + MACHINE_SIZE + PROJECTION_STEPS - self.graph - self.machines - self.steps
+    }
+
     pub(crate) fn grow_graph(&mut self, amount: usize) -> Result<(), Exhausted> {
         take(&mut self.graph, amount, Exhausted::GraphSize)
     }
@@ -47,8 +61,9 @@ impl Budget {
 }
 
 fn take(left: &mut usize, amount: usize, limit: Exhausted) -> Result<(), Exhausted> {
-    *left = left.checked_sub(amount).ok_or(limit)?;
-    Ok(())
+    let is_enough = *left >= amount;
+    *left = left.saturating_sub(amount);
+    if is_enough { Ok(()) } else { Err(limit) }
 }
 
 impl Exhausted {

@@ -7,7 +7,8 @@ use rustc_hash::FxBuildHasher;
 
 use crate::budget::Exhausted;
 use crate::context::Context;
-use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
+use crate::diagnostic::Clue;
+use crate::graph::{Edge, Flaw, Graph, NodeId};
 use crate::report::{Cause, Route};
 use crate::resolve::Program;
 use crate::resolve::body::{StepId, StepKind};
@@ -33,19 +34,22 @@ pub(crate) fn is_misspelt_crash(label: &str) -> bool {
     label != CRASH && [CRASH, "crashed"].iter().any(|word| label.eq_ignore_ascii_case(word))
 }
 
-pub(crate) fn check(context: &mut Context<'_>, graph: &Graph) -> Result<(), Exhausted> {
+/// Reports misplaced and missing crash branches, and returns the nodes that lack one.
+pub(crate) fn check(context: &mut Context<'_>, graph: &Graph) -> Result<Vec<NodeId>, Exhausted> {
     let alive = Alive::new(context, graph)?;
+    let mut unhandled = Vec::new();
     for node in graph.exchanges().filter(|&node| graph[node].flaw != Flaw::Shape) {
         let is_reliable = graph.is_reliable[graph[node].sender as usize];
         match (graph.edges(node), graph.crash_edge(node)) {
             ([_], Some(_)) if alive.sender[node.index()] => report_lone_crash(context, graph, node),
             (_, None) if !is_reliable && alive.receiver[node.index()] => {
                 report_missing_branch(context, graph, node);
+                unhandled.push(node);
             }
             _ => {}
         }
     }
-    Ok(())
+    Ok(unhandled)
 }
 
 /// For each node, whether some path reaches it without a crash branch of that role.
@@ -66,7 +70,7 @@ impl Alive {
         }
         for role in graph.roles().filter(|&role| may_be_gone[role as usize]) {
             context.budget.step(graph.size())?;
-            let reached = reached_alive(graph, role);
+            let reached = graph.reached_alive(role);
             for (index, node) in
                 graph.nodes.iter().enumerate().filter(|&(index, _)| !reached[index])
             {
@@ -76,18 +80,6 @@ impl Alive {
         }
         Ok(alive)
     }
-}
-
-/// The nodes at which `role` can be alive.
-pub(crate) fn reached_alive(graph: &Graph, role: RoleId) -> Vec<bool> {
-    let mut reached = vec![false; graph.nodes.len()];
-    let mut pending = vec![graph.start];
-    while let Some(node) = pending.pop() {
-        if !std::mem::replace(&mut reached[node.index()], true) {
-            pending.extend(graph.edges_alive(node, role).map(|edge| edge.next));
-        }
-    }
-    reached
 }
 
 fn report_missing_branch(context: &mut Context<'_>, graph: &Graph, node: NodeId) {
@@ -109,6 +101,7 @@ fn report_missing_branch(context: &mut Context<'_>, graph: &Graph, node: NodeId)
     let fault =
         Diagnostic::new(Code::MissingCrashBranch, graph.locate(program, origin).span, message)
             .label(format!("`{receiver}` waits for {awaited}, with no crash branch"))
+            .clue(Clue::At(graph.cause(origin)))
             .related(declaration, format!("`{declared}` is not `reliable`, so it may crash"))
             .help(format!(
                 "{add} `crash from {sender} to {receiver};`, or declare `reliable role {declared}`"

@@ -2,6 +2,7 @@
 
 use mpst_syntax::Span;
 
+use crate::report::Cause;
 use crate::{Code, Location};
 
 /// How much a diagnostic matters.
@@ -43,6 +44,21 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// What to do about it.
     pub help: Option<String>,
+    pub(crate) clue: Clue,
+}
+
+/// What a check leaves behind for the fixes, which are only worked out on request.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Clue {
+    None,
+    /// The text that was probably meant at the diagnostic's span.
+    Meant(Box<str>),
+    /// The offset at which a `;` is due.
+    Semicolon(u32),
+    /// The step that the fault is at.
+    At(Cause),
+    /// The fault is in another file.
+    Imported,
 }
 
 /// Another place that bears on a [`Diagnostic`].
@@ -67,6 +83,7 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             help: None,
+            clue: Clue::None,
         }
     }
 
@@ -82,6 +99,11 @@ impl Diagnostic {
 
     pub(crate) fn related(mut self, location: Location, message: impl Into<String>) -> Self {
         self.related.push(Related { location, message: message.into() });
+        self
+    }
+
+    pub(crate) fn clue(mut self, clue: Clue) -> Self {
+        self.clue = clue;
         self
     }
 

@@ -12,6 +12,8 @@ pub(crate) struct Symbol(u32);
 impl Symbol {
     pub(crate) const EMPTY: Self = Self(0);
     pub(crate) const CRASH: Self = Self(1);
+    /// Stands for the label of a message that a fix adds. No text can spell it.
+    pub(crate) const ADDED: Self = Self(2);
 }
 
 /// A list of payload types.
@@ -46,7 +48,7 @@ pub(crate) struct Names {
 impl Names {
     pub(crate) fn new() -> Self {
         Self {
-            symbols: ["".into(), CRASH.into()].into_iter().collect(),
+            symbols: ["".into(), CRASH.into(), " ".into()].into_iter().collect(),
             payloads: [Box::default()].into_iter().collect(),
         }
     }
@@ -59,6 +61,10 @@ impl Names {
     pub(crate) fn payload(&mut self, types: &[Symbol]) -> Payload {
         let known = self.payloads.get_index_of(types);
         Payload(known.unwrap_or_else(|| self.payloads.insert_full(types.into()).0) as u32)
+    }
+
+    pub(crate) fn find(&self, text: &str) -> Option<Symbol> {
+        self.symbols.get_index_of(text).map(|index| Symbol(index as u32))
     }
 
     pub(crate) fn text(&self, symbol: Symbol) -> &str {

@@ -3,6 +3,7 @@
 use mpst_syntax::Span;
 use rustc_hash::FxHashSet;
 
+use crate::diagnostic::Clue;
 use crate::resolve::body::StepId;
 use crate::resolve::{Program, ProtocolId};
 use crate::{Code, Diagnostic, FileId, Location, Options};
@@ -114,7 +115,7 @@ fn move_to_call(mut fault: Diagnostic, file: FileId, call: Span) -> Diagnostic {
     let here = fault.label.replace("the error is in the module that this calls".to_owned());
     let here = here.unwrap_or_else(|| fault.message.clone());
     fault.message = format!("in an imported module: {}", fault.message);
-    fault = fault.related(location, here);
+    fault = fault.related(location, here).clue(Clue::Imported);
     fault.related.rotate_right(1);
     fault
 }

@@ -32,10 +32,10 @@ impl Lowering<'_, '_> {
         self.context.budget.grow_graph(INSTANCE_COST + body.steps.len() + arguments)?;
         self.context.reporter.add_flow_faults(program, binding.protocol, route);
         let instance = self.graph.instances.len() as u32;
-        self.first_slot.push(self.slots.len());
-        self.slots.resize(self.slots.len() + body.steps.len(), Slot::default());
+        let first_slot = self.slots.len();
+        self.slots.resize(first_slot + body.steps.len(), Slot::default());
         self.instance_of.insert(binding.clone(), instance);
-        self.graph.instances.push(Instance { binding, route });
+        self.graph.instances.push(Instance { binding, first_slot, route });
         Ok(Position { instance, step: body.start() })
     }
 
@@ -100,7 +100,9 @@ impl Lowering<'_, '_> {
         };
         self.context.budget.grow_graph(call.roles.len() / 4)?;
         self.check_reliability(position, call, &binding);
-        self.instantiate(binding, route)
+        let start = self.instantiate(binding, route)?;
+        self.graph.calls.push((position, start.instance));
+        Ok(start)
     }
 
     fn check_reliability(&mut self, position: Position, call: &Call, binding: &Binding) {

@@ -36,8 +36,6 @@ pub(super) struct Lowering<'a, 'b> {
     pub(super) context: &'b mut Context<'a>,
     pub(super) graph: Graph,
     pub(super) instance_of: FxHashMap<Binding, u32>,
-    /// For each instance, the index of its first slot.
-    pub(super) first_slot: Vec<usize>,
     pub(super) slots: Vec<Slot>,
     /// Nodes that have an id but no edges yet.
     pending: Vec<NodeId>,
@@ -68,12 +66,19 @@ pub(crate) fn lower(context: &mut Context<'_>, entry: ProtocolId) -> Result<Grap
         arguments: names.map(|name| Message::bare(context.names.symbol(name))).collect(),
         returns_to: None,
     };
-    let (nodes, edges, instances) = Default::default();
+    let (nodes, edges, instances, calls, node_of_slot) = Default::default();
     let mut lowering = Lowering {
         context,
-        graph: Graph { start: NodeId::END, nodes, edges, instances, is_reliable },
+        graph: Graph {
+            start: NodeId::END,
+            nodes,
+            edges,
+            instances,
+            is_reliable,
+            calls,
+            node_of_slot,
+        },
         instance_of: FxHashMap::default(),
-        first_slot: Vec::new(),
         slots: Vec::new(),
         pending: Vec::new(),
         nowhere: None,
@@ -84,7 +89,14 @@ pub(crate) fn lower(context: &mut Context<'_>, entry: ProtocolId) -> Result<Grap
     while let Some(node) = lowering.pending.pop() {
         lowering.fill(node)?;
     }
-    Ok(lowering.graph)
+    let Lowering { mut graph, slots, .. } = lowering;
+    let node = |slot: &Slot| match slot.target? {
+        Target::Step(origin) => slots[graph.slot(origin)].node,
+        Target::End => Some(NodeId::END),
+        Target::Nowhere => None,
+    };
+    graph.node_of_slot = slots.iter().map(node).collect();
+    Ok(graph)
 }
 
 impl<'a> Lowering<'a, '_> {
@@ -93,7 +105,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     pub(super) fn slot(&mut self, position: Position) -> &mut Slot {
-        &mut self.slots[self.first_slot[position.instance as usize] + position.step.index()]
+        &mut self.slots[self.graph.slot(position)]
     }
 
     pub(super) fn locate(&self, position: Position) -> Location {

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use crate::names::Message;
 use crate::report::{Cause, Route};
-use crate::resolve::body::{Step, StepId};
+use crate::resolve::body::{Body, Step, StepId};
 use crate::resolve::{Program, ProtocolId};
 use crate::{FileId, Location};
 pub(crate) use lower::lower;
@@ -46,8 +46,11 @@ pub(crate) struct Binding {
     pub(crate) returns_to: Option<Position>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Instance {
     pub(crate) binding: Binding,
+    /// Where its steps start in the tables that have an entry for each position.
+    first_slot: usize,
     /// The first way that was found to it.
     pub(crate) route: Route,
 }
@@ -86,6 +89,7 @@ pub(crate) struct Edge {
     pub(crate) origin: Position,
 }
 
+#[derive(Clone)]
 pub(crate) struct Graph {
     pub(crate) start: NodeId,
     /// The first is [`NodeId::END`].
@@ -95,6 +99,9 @@ pub(crate) struct Graph {
     pub(crate) instances: Vec<Instance>,
     /// By [`RoleId`].
     pub(crate) is_reliable: Vec<bool>,
+    /// Each `do` that is reached, with the instance that it enters.
+    pub(crate) calls: Vec<(Position, u32)>,
+    node_of_slot: Vec<Option<NodeId>>,
 }
 
 impl Graph {
@@ -120,6 +127,11 @@ impl Graph {
         &self.edges[start as usize..end as usize]
     }
 
+    /// The edges other than `crash`.
+    pub(crate) fn messages(&self, node: NodeId) -> impl Iterator<Item = &Edge> {
+        self.edges(node).iter().filter(|edge| !edge.message.is_crash())
+    }
+
     pub(crate) fn crash_edge(&self, node: NodeId) -> Option<&Edge> {
         self.edges(node).iter().rev().find(|edge| edge.message.is_crash())
     }
@@ -134,17 +146,67 @@ impl Graph {
         self.edges(node).iter().filter(move |edge| !(may_be_sender && edge.message.is_crash()))
     }
 
+    /// For each node, whether the start leads to it through the edges that `edges` gives.
+    pub(crate) fn reached<'a, I>(&'a self, edges: impl Fn(NodeId) -> I) -> Vec<bool>
+    where
+        I: Iterator<Item = &'a Edge>,
+    {
+        let mut reached = vec![false; self.nodes.len()];
+        let mut pending = vec![self.start];
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut reached[node.index()], true) {
+                pending.extend(edges(node).map(|edge| edge.next));
+            }
+        }
+        reached
+    }
+
+    /// For each node, whether `role` can be alive there.
+    pub(crate) fn reached_alive(&self, role: RoleId) -> Vec<bool> {
+        self.reached(|node| self.edges_alive(node, role))
+    }
+
+    /// The exchanges of the runs in which nobody crashes.
+    pub(crate) fn crash_free_nodes(&self) -> Vec<NodeId> {
+        let reached = self.reached(|node| self.messages(node));
+        self.exchanges().filter(|node| reached[node.index()]).collect()
+    }
+
     pub(crate) fn instance(&self, position: Position) -> &Instance {
         &self.instances[position.instance as usize]
+    }
+
+    fn slot(&self, position: Position) -> usize {
+        self.instance(position).first_slot + position.step.index()
+    }
+
+    /// The node that the protocol is at when it comes to `position`, if it does.
+    pub(crate) fn node_at(&self, position: Position) -> Option<NodeId> {
+        self.node_of_slot[self.slot(position)]
+    }
+
+    /// Adds a node, or gives an existing one new edges. This is for trying a fix on a copy.
+    pub(crate) fn put(&mut self, id: NodeId, like: &Node, edges: impl Iterator<Item = Edge>) {
+        let first = self.edges.len() as u32;
+        self.edges.extend(edges);
+        let node = Node { edges: first..self.edges.len() as u32, ..like.clone() };
+        match self.nodes.get_mut(id.index()) {
+            Some(existing) => *existing = node,
+            None => self.nodes.push(node),
+        }
     }
 
     pub(crate) fn cause(&self, position: Position) -> Cause {
         Cause { protocol: self.instance(position).binding.protocol, step: position.step, offset: 0 }
     }
 
+    pub(crate) fn body<'a>(&self, program: &'a Program, instance: u32) -> &'a Body {
+        let body = program[self.instances[instance as usize].binding.protocol].body.as_ref();
+        body.expect("only protocols with a body are instantiated")
+    }
+
     pub(crate) fn step<'a>(&self, program: &'a Program, position: Position) -> &'a Step {
-        let body = program[self.instance(position).binding.protocol].body.as_ref();
-        &body.expect("only protocols with a body are instantiated")[position.step]
+        &self.body(program, position.instance)[position.step]
     }
 
     pub(crate) fn locate(&self, program: &Program, position: Position) -> Location {

@@ -2,6 +2,7 @@
 
 use super::{Conflict, Difference, Next, Remedy, Side};
 use crate::context::Context;
+use crate::diagnostic::Clue;
 use crate::graph::{Graph, NodeId, Position, RoleId};
 use crate::names::{Names, Symbol};
 use crate::resolve::Program;
@@ -9,13 +10,13 @@ use crate::resolve::body::StepKind;
 use crate::{Code, Diagnostic, Location, prose};
 
 /// The label that is proposed where the branch's own cannot be passed on.
-const CANCEL: &str = "cancel";
+pub(crate) const CANCEL: &str = "cancel";
 
 /// Reports each choice once, for the first role that it leaves in the dark.
 pub(super) fn report(
     context: &mut Context<'_>,
     graph: &Graph,
-    mut conflicts: Vec<(RoleId, Conflict)>,
+    conflicts: &mut [(RoleId, Conflict)],
 ) {
     let origin = |conflict: &Conflict| graph[conflict.choice].origin;
     let cause = |conflict: &Conflict| graph.cause(origin(conflict));
@@ -29,7 +30,7 @@ pub(super) fn report(
             Story { program: context.program, names: &context.names, graph, role, conflict };
         let mut others: Vec<RoleId> = of_choice.iter().map(|&(other, _)| other).collect();
         others.dedup();
-        let fault = story.diagnostic(&others[1..]);
+        let fault = story.diagnostic(&others[1..]).clue(Clue::At(cause(&conflict)));
         context.reporter.add(graph.instance(origin(&conflict)).route, fault);
     }
 }
@@ -116,7 +117,7 @@ impl Story<'_> {
 
     fn action(&self, id: NodeId) -> String {
         let node = &self.graph[id];
-        let edges = self.graph.edges(id).iter().filter(|edge| !edge.message.is_crash());
+        let edges = self.graph.messages(id);
         if node.sender == self.role {
             let messages: Vec<String> =
                 edges.map(|edge| self.names.message(edge.message)).collect();

@@ -13,7 +13,9 @@ use crate::graph::{Edge, Graph, NodeId, RoleId};
 use crate::names::{Names, Symbol};
 use crate::resolve::Program;
 use crate::{Action, Branch, Role, State, System};
-pub(crate) use outlook::Next;
+pub(crate) use explain::CANCEL;
+pub(crate) use outlook::{Next, Outlooks};
+pub(crate) use subsets::build as project_role;
 
 pub(crate) type StateId = u32;
 
@@ -109,8 +111,14 @@ impl Conflict {
     }
 }
 
-/// Projects every role and reports `unmergeable`. The machines mean nothing after an error.
-pub(crate) fn project(context: &mut Context<'_>, graph: &Graph) -> Result<Vec<Machine>, Exhausted> {
+pub(crate) struct Projection {
+    /// One for each role. They mean nothing after an error.
+    pub(crate) machines: Vec<Machine>,
+    pub(crate) conflicts: Vec<(RoleId, Conflict)>,
+}
+
+/// Projects every role and reports `unmergeable`.
+pub(crate) fn project(context: &mut Context<'_>, graph: &Graph) -> Result<Projection, Exhausted> {
     let mut machines = Vec::with_capacity(graph.roles().len());
     let mut conflicts: Vec<(RoleId, Conflict)> = Vec::new();
     let outcome = graph.roles().try_for_each(|role| {
@@ -120,8 +128,8 @@ pub(crate) fn project(context: &mut Context<'_>, graph: &Graph) -> Result<Vec<Ma
         conflicts.extend(found.into_iter().map(|conflict| (role, conflict)));
         Ok(())
     });
-    explain::report(context, graph, conflicts);
-    outcome.map(|()| machines)
+    explain::report(context, graph, &mut conflicts);
+    outcome.map(|()| Projection { machines, conflicts })
 }
 
 /// The machines with their names spelled out.

@@ -21,10 +21,10 @@ pub(crate) enum Next {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Outlook {
-    pub(super) next: Next,
+pub(crate) struct Outlook {
+    pub(crate) next: Next,
     /// A node from which the role sees the same future. This skips what does not concern it.
-    pub(super) stand_in: NodeId,
+    pub(crate) stand_in: NodeId,
     /// Whether an error lies between here and the role's next action.
     pub(super) is_doubtful: bool,
 }
@@ -36,7 +36,7 @@ enum Mark {
     Done(Outlook),
 }
 
-pub(super) struct Outlooks<'a> {
+pub(crate) struct Outlooks<'a> {
     graph: &'a Graph,
     role: RoleId,
     marks: Vec<Mark>,
@@ -46,12 +46,12 @@ pub(super) struct Outlooks<'a> {
 }
 
 impl<'a> Outlooks<'a> {
-    pub(super) fn new(graph: &'a Graph, role: RoleId) -> Self {
+    pub(crate) fn new(graph: &'a Graph, role: RoleId) -> Self {
         let marks = vec![Mark::Unseen; graph.nodes.len()];
         Self { graph, role, marks, path: Vec::new(), conflicts: Vec::new() }
     }
 
-    pub(super) fn at(&mut self, start: NodeId) -> Outlook {
+    pub(crate) fn at(&mut self, start: NodeId) -> Outlook {
         self.enter(start);
         while let Some((node, followed)) = self.path.last_mut() {
             let node = *node;

@@ -16,7 +16,7 @@ type Nodes = SmallVec<[NodeId; 4]>;
 /// An edge with the node that it leaves.
 type Move = (NodeId, Edge);
 
-pub(super) fn build(
+pub(crate) fn build(
     graph: &Graph,
     role: RoleId,
     budget: &mut Budget,

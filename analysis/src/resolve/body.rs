@@ -36,6 +36,10 @@ impl Body {
         first.map_or(StepId::RETURN, StepId)
     }
 
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = StepId> + ExactSizeIterator {
+        (0..self.steps.len() as u32).map(StepId)
+    }
+
     pub(crate) fn calls(&self) -> impl Iterator<Item = (&Step, &Call)> {
         self.steps.iter().filter_map(|step| match &step.kind {
             StepKind::Call(call) => Some((step, &**call)),

@@ -11,7 +11,9 @@ pub(super) fn check(program: &mut Program) {
     let reached = reachable_steps(&program.definitions);
     for (index, reached) in reached.iter().enumerate() {
         let faults = unreachable_code(program, index, reached);
-        program.definitions[index].flow_faults.extend(faults);
+        let definition = &mut program.definitions[index];
+        definition.flow_faults.extend(faults);
+        definition.returns = reached.first() != Some(&false);
     }
 }
 

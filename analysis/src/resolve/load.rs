@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::scope::{Scope, duplicate};
 use super::suggest::Suggester;
 use super::{Definition, File, Program, ProtocolId};
+use crate::diagnostic::Clue;
 use crate::{Code, Diagnostic, FileId, ImportError, Importer, Location, Source, prose};
 
 pub(super) fn load(root: Arc<Source>, importer: &dyn Importer, suggester: &Suggester) -> Program {
@@ -197,10 +198,11 @@ impl Loader<'_> {
 }
 
 fn diagnose(error: &SyntaxError) -> Diagnostic {
-    let code = match error.kind {
-        SyntaxErrorKind::Unsupported => Code::Unsupported,
-        SyntaxErrorKind::TooLarge => Code::TooLarge,
-        _ => Code::Syntax,
+    let (code, clue) = match error.kind {
+        SyntaxErrorKind::Unsupported => (Code::Unsupported, Clue::None),
+        SyntaxErrorKind::TooLarge => (Code::TooLarge, Clue::None),
+        SyntaxErrorKind::MissingSemicolon(offset) => (Code::Syntax, Clue::Semicolon(offset)),
+        _ => (Code::Syntax, Clue::None),
     };
-    Diagnostic::new(code, error.span, error.message.clone())
+    Diagnostic::new(code, error.span, error.message.clone()).clue(clue)
 }

@@ -56,6 +56,8 @@ pub(crate) struct Definition {
     pub(crate) faults: Vec<Diagnostic>,
     /// Whether any of `faults` is an error.
     pub(crate) has_error: bool,
+    /// Whether a call of it can come back.
+    pub(crate) returns: bool,
     /// Faults of control flow, which count where it is called.
     pub(crate) flow_faults: Vec<Diagnostic>,
 }
@@ -63,7 +65,16 @@ pub(crate) struct Definition {
 impl Definition {
     fn new(file: FileId, item: usize) -> Self {
         let (callees, faults, flow_faults) = Default::default();
-        Self { file, item, body: None, callees, faults, has_error: false, flow_faults }
+        Self {
+            file,
+            item,
+            body: None,
+            callees,
+            faults,
+            has_error: false,
+            returns: true,
+            flow_faults,
+        }
     }
 }
 

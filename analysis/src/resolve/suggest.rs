@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use crate::Diagnostic;
+use crate::diagnostic::Clue;
 
 /// Names compared for one file, so that thousands of unknown names stay cheap.
 const COMPARISONS: usize = 20_000;
@@ -48,7 +49,9 @@ impl Diagnostic {
     /// Sets the help to "did you mean", when there is a suggestion.
     pub(crate) fn suggest(self, suggestion: Option<&str>) -> Self {
         match suggestion {
-            Some(name) => self.help(format!("did you mean `{name}`?")),
+            Some(name) => {
+                self.help(format!("did you mean `{name}`?")).clue(Clue::Meant(name.into()))
+            }
             None => self,
         }
     }

@@ -1,0 +1,57 @@
+//! An empty crash branch, for the author to finish. It is the one fix that may leave new errors.
+
+use mpst_syntax::ast::{StatementKind, Transfer};
+use mpst_syntax::{Span, Tree};
+
+use crate::fix::draft::split_transfer;
+use crate::fix::style::{Style, is_comment};
+use crate::fix::{Edit, Fix, Safety};
+use crate::graph::{Graph, NodeId};
+use crate::{Analysis, CRASH, FileId};
+
+pub(super) fn fix(analysis: &Analysis, graph: &Graph, node: NodeId) -> Option<Fix> {
+    let (program, tree, origin) = (&analysis.program, analysis.tree(), graph[node].origin);
+    let at = Some(graph.locate(program, origin)).filter(|at| at.file == FileId::ROOT)?;
+    let statement = tree.statement_at(at.span.start)?;
+    let [sender, receiver] =
+        [graph[node].sender, graph[node].receiver].map(|role| graph.name_at(program, origin, role));
+    let style = Style::of(tree);
+    let outer = format!("{}{}", style.newline, style.indent_of_line(statement.span.start));
+    let inner = format!("{outer}{}", style.unit);
+    let crash = style.message(CRASH, sender, receiver);
+    let branch = format!(
+        " or {{{inner}{crash}{inner}// TODO: say what the others do when {sender} has crashed.{outer}}}"
+    );
+    let edit = match &statement.kind {
+        StatementKind::Transfer(transfer) => {
+            let whole = statement
+                .span
+                .cover(style.remark_after(statement.span.end).unwrap_or(statement.span));
+            let wrap =
+                |message: &str| format!("choice at {sender} {{{inner}{message}{outer}}}{branch}");
+            let lines = match transfer.receivers.len() {
+                1 => vec![wrap(&tree[whole])],
+                _ => one_for_each_receiver(tree, transfer, whole, receiver, wrap),
+            };
+            Edit::replace(whole, lines.join(&outer))
+        }
+        _ => Edit::insert(statement.span.end, branch),
+    };
+    Some(Fix::new("Insert empty crash branch (to finish by hand)", Safety::Manual, vec![edit]))
+}
+
+fn one_for_each_receiver(
+    tree: &Tree,
+    transfer: &Transfer,
+    whole: Span,
+    wrapped: &str,
+    wrap: impl Fn(&str) -> String,
+) -> Vec<String> {
+    let comments = tree.tokens_in(whole).iter().filter(|token| is_comment(token));
+    let outside = comments.filter(|comment| !transfer.message.span.contains(comment.span));
+    let messages = split_transfer(tree, transfer, whole).into_iter();
+    let statements = messages.zip(&transfer.receivers).map(|(message, &receiver)| {
+        if &tree[receiver] == wrapped { wrap(&message) } else { message }
+    });
+    outside.map(|comment| tree[comment.span].to_owned()).chain(statements).collect()
+}

@@ -1,0 +1,269 @@
+//! Turns the graph of the handlers into statements, with loops, and with what they share written once.
+
+use mpst_syntax::ast::StatementKind;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
+
+use super::Task;
+use super::lines::{Block, Kind, Line};
+use super::units::{UnitId, Units};
+use crate::fix::crash::Exit;
+use crate::fix::crash::handlers::{Branch, Exchange, Target};
+use crate::fix::vocabulary::{abort_label, capitalised};
+use crate::graph::{Position, RoleId};
+use crate::names::Symbol;
+use crate::{CRASH, FileId};
+
+/// A shared part with no more messages than this is repeated, which reads better than a call.
+const REPEATED_MESSAGES: usize = 8;
+/// Past this depth the rest of a branch becomes a protocol of its own.
+const MAX_DEPTH: usize = 16;
+const LINE_COST: usize = 20;
+
+/// The crash branch for the statement at each site.
+pub(super) fn render(
+    task: &Task<'_>,
+    units: &mut Units<'_>,
+) -> Option<FxHashMap<Position, Vec<Line>>> {
+    let abort = abort_label(task.survey.analysis, task.survey.graph);
+    let (joins, heads) = task.handlers.structure();
+    let mut extracted = FxHashSet::default();
+    // Finding a part a second time extracts it, and then its first use must be written again.
+    loop {
+        let known = extracted.len();
+        let mut attempt = units.clone();
+        let mut writer = Writer {
+            task,
+            units: &mut attempt,
+            abort: &abort,
+            joins: &joins,
+            heads: &heads,
+            extracted: &mut extracted,
+            written: FxHashSet::default(),
+            unit_of: FxHashMap::default(),
+            pending: Vec::new(),
+            open: Vec::new(),
+            exits: Vec::new(),
+            crashed: 0,
+        };
+        let branches = writer.all_sites()?;
+        if extracted.len() == known {
+            *units = attempt;
+            return Some(branches);
+        }
+    }
+}
+
+struct Writer<'a, 'b> {
+    task: &'a Task<'a>,
+    units: &'a mut Units<'b>,
+    abort: &'a str,
+    /// For each exchange, where all its branches come together again.
+    joins: &'a [Target],
+    /// For each exchange, whether a loop comes back to it.
+    heads: &'a [bool],
+    extracted: &'a mut FxHashSet<u32>,
+    written: FxHashSet<u32>,
+    unit_of: FxHashMap<u32, UnitId>,
+    pending: Vec<(u32, UnitId, RoleId)>,
+    /// The loops around the current line, each with its label once it has been repeated.
+    open: Vec<(u32, Option<String>)>,
+    exits: Vec<Exit>,
+    /// The role whose crash is being handled, which new names mention.
+    crashed: RoleId,
+}
+
+impl Writer<'_, '_> {
+    fn all_sites(&mut self) -> Option<FxHashMap<Position, Vec<Line>>> {
+        let survey = self.task.survey;
+        let mut branches = FxHashMap::default();
+        for &(site, start) in &self.task.handlers.sites {
+            let node = &survey.graph[site];
+            self.crashed = node.sender;
+            self.exits = if self.task.falls_through { survey.exits(site) } else { Vec::new() };
+            let roles = smallvec![node.sender, node.receiver];
+            let mut lines =
+                vec![Kind::Message { text: CRASH.to_owned(), roles, is_unhandled: false }.into()];
+            self.sequence(start, Target::End, 0, &mut lines)?;
+            branches.insert(node.origin, lines);
+        }
+        while let Some((index, unit, crashed)) = self.pending.pop() {
+            self.crashed = crashed;
+            let mut lines = Vec::new();
+            self.enter(index, Target::End, 0, &mut lines)?;
+            self.units[unit].body.lines = lines;
+        }
+        Some(branches)
+    }
+
+    /// Writes what happens from `target` until the branches around it come together at `stop`.
+    fn sequence(
+        &mut self,
+        mut target: Target,
+        stop: Target,
+        depth: usize,
+        lines: &mut Vec<Line>,
+    ) -> Option<()> {
+        while let Some(index) = self.next_exchange(target, stop, depth, lines) {
+            if self.heads[index as usize] {
+                return self.enter(index, stop, depth, lines);
+            }
+            target = self.exchange(index, stop, depth, lines)?;
+        }
+        Some(())
+    }
+
+    /// The exchange to write at `target`. If there is none, this writes the jump that ends the block.
+    fn next_exchange(
+        &mut self,
+        target: Target,
+        stop: Target,
+        depth: usize,
+        lines: &mut Vec<Line>,
+    ) -> Option<u32> {
+        let index = match target {
+            Target::New(index) if target != stop => index,
+            Target::Original(node) if target != stop => {
+                let label = self.exits.iter().find(|exit| exit.node == node)?.label?;
+                lines.push(
+                    Kind::Continue { label: self.task.style.tree[label].to_owned(), id: None }
+                        .into(),
+                );
+                return None;
+            }
+            _ => return None,
+        };
+        if let Some(place) = self.open.iter().position(|&(head, _)| head == index) {
+            let label = self.open[place].1.take().unwrap_or_else(|| self.loop_label(place));
+            self.open[place].1 = Some(label.clone());
+            lines.push(Kind::Continue { label, id: None }.into());
+            return None;
+        }
+        let may_extract = stop == Target::End && !self.task.falls_through;
+        let is_repeated = !self.written.insert(index);
+        let is_worth_a_name = || self.task.handlers.has_more_messages(index, REPEATED_MESSAGES);
+        if may_extract
+            && (self.extracted.contains(&index)
+                || ((is_repeated || depth >= MAX_DEPTH) && is_worth_a_name()))
+        {
+            self.extracted.insert(index);
+            lines.push(Kind::Do(self.unit(index)).into());
+            return None;
+        }
+        Some(index)
+    }
+
+    /// Like `sequence`, but writes the exchange `index` itself in any case, in a loop if need be.
+    fn enter(
+        &mut self,
+        index: u32,
+        stop: Target,
+        depth: usize,
+        lines: &mut Vec<Line>,
+    ) -> Option<()> {
+        let mut body = Vec::new();
+        self.open.push((index, None));
+        let next = self.exchange(index, stop, depth + 1, &mut body)?;
+        self.sequence(next, stop, depth + 1, &mut body)?;
+        match self.open.pop()?.1 {
+            Some(label) => lines.push(Kind::Rec { label, id: None, body: Block::of(body) }.into()),
+            None => lines.append(&mut body),
+        }
+        Some(())
+    }
+
+    /// Writes one message or choice, and returns what follows it.
+    fn exchange(
+        &mut self,
+        index: u32,
+        stop: Target,
+        depth: usize,
+        lines: &mut Vec<Line>,
+    ) -> Option<Target> {
+        let exchange = &self.task.handlers.exchanges[index as usize];
+        self.task
+            .effort
+            .spend(LINE_COST * exchange.branches.len())
+            .filter(|()| depth < 4 * MAX_DEPTH)?;
+        if let [only] = exchange.branches.as_slice() {
+            lines.push(self.message(exchange, only));
+            return Some(only.next);
+        }
+        let join =
+            Some(self.joins[index as usize]).filter(|&join| join != Target::End).unwrap_or(stop);
+        let mut arms = Vec::new();
+        for branch in &exchange.branches {
+            let mut arm = vec![self.message(exchange, branch)];
+            self.sequence(branch.next, join, depth + 1, &mut arm)?;
+            arms.push(Block::of(arm));
+        }
+        let falls_through = arms.iter().any(Block::falls_through);
+        lines.push(Kind::Choice { chooser: exchange.roles.0, arms }.into());
+        Some(if falls_through { join } else { stop })
+    }
+
+    fn message(&self, exchange: &Exchange, branch: &Branch) -> Line {
+        let text = match branch.message.label {
+            Symbol::ADDED => self.task.style.without_payload(self.abort),
+            Symbol::CRASH => CRASH.to_owned(),
+            _ => self
+                .as_written(branch)
+                .unwrap_or_else(|| self.task.survey.analysis.names.message(branch.message)),
+        };
+        Kind::Message {
+            text,
+            roles: smallvec![exchange.roles.0, exchange.roles.1],
+            is_unhandled: false,
+        }
+        .into()
+    }
+
+    /// The author's own spelling of a message, where it means the same anywhere in the file.
+    fn as_written(&self, branch: &Branch) -> Option<String> {
+        let (program, graph) = (&self.task.survey.analysis.program, self.task.survey.graph);
+        let at = graph.locate(program, branch.origin);
+        let is_plain =
+            at.file == FileId::ROOT && graph.instance(branch.origin).binding.arguments.is_empty();
+        match &self.task.style.tree.statement_at(at.span.start).filter(|_| is_plain)?.kind {
+            StatementKind::Transfer(transfer) => {
+                Some(self.task.style.tree[transfer.message.span].to_owned())
+            }
+            _ => None,
+        }
+    }
+
+    fn without(&self) -> String {
+        let survey = self.task.survey;
+        format!(
+            "Without{}",
+            capitalised(survey.graph.role_name(&survey.analysis.program, self.crashed))
+        )
+    }
+
+    /// Loop labels only need to differ from those around them.
+    fn loop_label(&self, place: usize) -> String {
+        let stem = self.without();
+        let mut labels =
+            (1..).map(|number| if number == 1 { stem.clone() } else { format!("{stem}{number}") });
+        let is_taken = |label: &String| {
+            let mut own = self.open.iter().filter_map(|(_, open)| open.as_ref());
+            let mut authors = self.exits.iter().filter_map(|exit| exit.label);
+            own.any(|open| open == label)
+                || authors.any(|span| self.task.style.tree[span] == **label)
+        };
+        labels.find(|label| !is_taken(label)).unwrap_or_else(|| format!("{stem}{place}"))
+    }
+
+    fn unit(&mut self, index: u32) -> UnitId {
+        if let Some(&known) = self.unit_of.get(&index) {
+            return known;
+        }
+        let survey = self.task.survey;
+        let stem =
+            format!("{}{}", survey.analysis.program.name(survey.graph.entry()), self.without());
+        let unit = self.units.add_part(&stem, 0, Vec::new());
+        self.unit_of.insert(index, unit);
+        self.pending.push((index, unit, self.crashed));
+        unit
+    }
+}

@@ -1,0 +1,153 @@
+//! The statements of a draft.
+
+use mpst_syntax::Span;
+use smallvec::SmallVec;
+
+use super::units::UnitId;
+use crate::graph::{Position, RoleId};
+
+pub(super) type Roles = SmallVec<[RoleId; 4]>;
+
+#[derive(Clone)]
+pub(super) enum Line {
+    Blank,
+    Comment(Span),
+    Statement(Statement),
+}
+
+#[derive(Clone)]
+pub(super) struct Statement {
+    pub(super) kind: Kind,
+    /// Its text in the file, for as long as nothing in it has changed.
+    pub(super) written: Option<Span>,
+    /// What follows its `;`: a note, and the comments on that line.
+    pub(super) suffix: String,
+    /// A crash branch that it is still to get.
+    pub(super) crash_branch: Option<Vec<Line>>,
+    /// Whether it, or something in it, can only be written once nothing follows it.
+    pub(super) is_pending: bool,
+}
+
+#[derive(Clone)]
+pub(super) enum Kind {
+    /// The roles are the sender and then the receivers.
+    Message {
+        text: String,
+        roles: Roles,
+        is_unhandled: bool,
+    },
+    Choice {
+        chooser: RoleId,
+        arms: Vec<Block>,
+    },
+    /// A loop that a fix adds has no `id`.
+    Rec {
+        label: String,
+        id: Option<Position>,
+        body: Block,
+    },
+    Continue {
+        label: String,
+        id: Option<Position>,
+    },
+    Call(Call),
+    /// A call of something that the fix adds.
+    Do(UnitId),
+}
+
+#[derive(Clone)]
+pub(super) struct Call {
+    /// The callee and its `<…>` arguments.
+    pub(super) text: String,
+    pub(super) roles: Roles,
+    pub(super) returns: bool,
+    /// The callee's instance, if that is rewritten too.
+    pub(super) instance: Option<u32>,
+    /// What it has been rewritten to.
+    pub(super) unit: Option<UnitId>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Block {
+    /// The text that leads up to the `{` and includes it, such as ` or {`.
+    pub(super) opener: Option<Span>,
+    /// The comments after the `{` on its line.
+    pub(super) remark: Option<Span>,
+    /// How much deeper than its statement the author indented it.
+    pub(super) inset: Option<String>,
+    pub(super) lines: Vec<Line>,
+}
+
+impl Block {
+    pub(super) fn of(lines: Vec<Line>) -> Self {
+        Self { lines, ..Self::default() }
+    }
+
+    pub(super) fn falls_through(&self) -> bool {
+        statements(&self.lines).next_back().is_none_or(Statement::falls_through)
+    }
+}
+
+impl From<Kind> for Statement {
+    fn from(kind: Kind) -> Self {
+        Self { kind, written: None, suffix: String::new(), crash_branch: None, is_pending: false }
+    }
+}
+
+impl From<Kind> for Line {
+    fn from(kind: Kind) -> Self {
+        Self::Statement(kind.into())
+    }
+}
+
+impl Statement {
+    pub(super) fn blocks(&self) -> &[Block] {
+        match &self.kind {
+            Kind::Choice { arms, .. } => arms,
+            Kind::Rec { body, .. } => std::slice::from_ref(body),
+            _ => &[],
+        }
+    }
+
+    pub(super) fn has_pending_inside(&self) -> bool {
+        self.blocks()
+            .iter()
+            .flat_map(|block| statements(&block.lines))
+            .any(|inner| inner.is_pending)
+    }
+
+    fn falls_through(&self) -> bool {
+        match &self.kind {
+            Kind::Message { .. } => true,
+            Kind::Choice { .. } | Kind::Rec { .. } => {
+                self.blocks().iter().any(Block::falls_through)
+            }
+            Kind::Call(call) => call.returns,
+            Kind::Continue { .. } | Kind::Do(_) => false,
+        }
+    }
+
+    /// A `choice` or a message is the first of `lines`; this makes them one branch of a new choice.
+    pub(super) fn wrap(chooser: RoleId, lines: Vec<Line>, crash_branch: Vec<Line>) -> Self {
+        Kind::Choice { chooser, arms: vec![Block::of(lines), Block::of(crash_branch)] }.into()
+    }
+}
+
+pub(super) fn statements(lines: &[Line]) -> impl DoubleEndedIterator<Item = &Statement> {
+    lines.iter().filter_map(|line| match line {
+        Line::Statement(statement) => Some(statement),
+        _ => None,
+    })
+}
+
+/// Every statement in `lines`, at any depth.
+pub(super) fn all_statements(lines: &[Line]) -> impl Iterator<Item = &Statement> {
+    let mut pending: Vec<&Statement> = statements(lines).rev().collect();
+    std::iter::from_fn(move || {
+        let statement = pending.pop()?;
+        pending.extend(
+            statement.blocks().iter().rev().flat_map(|block| statements(&block.lines).rev()),
+        );
+        Some(statement)
+    })
+}

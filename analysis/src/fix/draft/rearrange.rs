@@ -1,0 +1,286 @@
+//! Makes room for crash branches that stop.
+//!
+//! A branch falls through into whatever follows its choice, so that must move into the other
+//! branches: directly if it is short or needed once, and otherwise as an `aux` protocol.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lines::{Block, Call, Kind, Line, Statement, all_statements, statements};
+use super::load::{Marks, load};
+use super::units::{Origin, UnitId, Units};
+use super::{Sharing, Task};
+use crate::FileId;
+use crate::fix::vocabulary::capitalised;
+use crate::graph::Position;
+
+/// Past this depth, what follows goes into a protocol of its own, not further to the right.
+const MAX_DEPTH: usize = 10;
+/// No more plain statements than this are copied into several branches.
+const COPIED_STATEMENTS: usize = 2;
+
+pub(super) enum Obstacle {
+    /// A `continue` would leave its protocol, so this loop must become a protocol itself.
+    Loop(Position),
+    Hopeless,
+}
+
+type Outcome<T> = Result<T, Obstacle>;
+
+struct Arranger<'a, 'b> {
+    task: &'a Task<'a>,
+    units: &'a mut Units<'b>,
+    marks: Marks<'a>,
+    unit_of_instance: FxHashMap<u32, UnitId>,
+    unit_of_loop: FxHashMap<Position, UnitId>,
+    pending: Vec<UnitId>,
+    /// The instance of the unit that is being arranged.
+    instance: u32,
+}
+
+pub(super) fn run(
+    task: &Task<'_>,
+    units: &mut Units<'_>,
+    crash_branches: FxHashMap<Position, Vec<Line>>,
+    lifted: &FxHashSet<Position>,
+) -> Outcome<()> {
+    let graph = task.survey.graph;
+    let mut edited: Vec<u32> = crash_branches.keys().map(|site| site.instance).collect();
+    let protocol = |&instance: &u32| graph.instances[instance as usize].binding.protocol;
+    edited.sort_by_key(|instance| (protocol(instance), *instance));
+    let (roots, redirected) = match task.sharing {
+        Sharing::PerCall => (vec![0], calls_towards(task, edited)),
+        Sharing::InPlace => {
+            let is_last =
+                |&instance: &u32| graph.instances[instance as usize].binding.returns_to.is_none();
+            if !task.falls_through && !edited.iter().all(is_last) {
+                return Err(Obstacle::Hopeless);
+            }
+            edited.dedup_by_key(|instance| protocol(instance));
+            (edited, FxHashMap::default())
+        }
+    };
+    let unhandled = task.survey.entry.unhandled.iter().map(|&node| graph[node].origin).collect();
+    let marks = Marks { crash_branches, unhandled, redirected, lifted };
+    let (unit_of_instance, unit_of_loop, pending) = Default::default();
+    let mut arranger =
+        Arranger { task, units, marks, unit_of_instance, unit_of_loop, pending, instance: 0 };
+    for instance in roots {
+        arranger.add_version(instance, Origin::InPlace, Vec::new())?;
+    }
+    while let Some(unit) = arranger.pending.pop() {
+        arranger.instance = arranger.units[unit].instance;
+        let lines = std::mem::take(&mut arranger.units[unit].body.lines);
+        arranger.units[unit].body.lines = arranger.arrange(lines, 0)?;
+    }
+    Ok(())
+}
+
+/// The calls that lead, directly or not, to one of `instances`.
+fn calls_towards(task: &Task<'_>, mut instances: Vec<u32>) -> FxHashMap<Position, u32> {
+    let mut callers = FxHashMap::<u32, Vec<Position>>::default();
+    for &(call, callee) in &task.survey.graph.calls {
+        callers.entry(callee).or_default().push(call);
+    }
+    let mut calls = FxHashMap::default();
+    while let Some(callee) = instances.pop() {
+        for call in callers.remove(&callee).unwrap_or_default() {
+            calls.insert(call, callee);
+            instances.push(call.instance);
+        }
+    }
+    calls
+}
+
+impl Arranger<'_, '_> {
+    fn add_version(
+        &mut self,
+        instance: u32,
+        origin: Origin,
+        mut rest: Vec<Line>,
+    ) -> Outcome<UnitId> {
+        let loaded = &self.task.survey.graph.instances[instance as usize];
+        let body =
+            (loaded.route.file == FileId::ROOT).then(|| load(self.task, &self.marks, instance));
+        let mut body = body.flatten().ok_or(Obstacle::Hopeless)?;
+        if body.falls_through() {
+            body.lines.append(&mut rest);
+        }
+        let name = self.task.survey.analysis.program.name(loaded.binding.protocol).to_owned();
+        let unit = self.units.add(name, origin, instance, body);
+        self.unit_of_instance.insert(instance, unit);
+        self.pending.push(unit);
+        Ok(unit)
+    }
+
+    /// Gives each site in `lines` its crash branch. Unless those fall through, nothing follows `lines`.
+    fn arrange(&mut self, lines: Vec<Line>, depth: usize) -> Outcome<Vec<Line>> {
+        self.task.effort.spend(lines.len()).ok_or(Obstacle::Hopeless)?;
+        let mut done = Vec::with_capacity(lines.len());
+        let mut lines = lines.into_iter();
+        while let Some(line) = lines.next() {
+            done.push(match line {
+                Line::Statement(statement) if statement.is_pending => {
+                    let is_followed =
+                        !self.task.falls_through && statements(lines.as_slice()).next().is_some();
+                    let mut rest: Vec<Line> =
+                        if is_followed { lines.by_ref().collect() } else { Vec::new() };
+                    if depth >= MAX_DEPTH && statements(&rest).any(|later| later.is_pending) {
+                        rest = self.extract(rest)?;
+                    }
+                    Line::Statement(self.absorb(statement, rest, depth)?)
+                }
+                other => other,
+            });
+        }
+        Ok(done)
+    }
+
+    /// `statement` with its crash branches, and with `rest` inside it.
+    fn absorb(
+        &mut self,
+        mut statement: Statement,
+        rest: Vec<Line>,
+        depth: usize,
+    ) -> Outcome<Statement> {
+        let crash_branch = statement.crash_branch.take();
+        let has_inner_work = statement
+            .blocks()
+            .iter()
+            .flat_map(|arm| statements(&arm.lines))
+            .any(|it| it.is_pending);
+        let ways_out = statement.blocks().iter().filter(|arm| arm.falls_through()).count();
+        statement.is_pending = false;
+        let wrapped_by = match &statement.kind {
+            Kind::Message { roles, .. } => Some(roles[0]),
+            Kind::Choice { chooser, .. }
+                if !has_inner_work && ways_out > 1 && !only_jumps(&rest) =>
+            {
+                Some(*chooser)
+            }
+            _ => None,
+        };
+        if let Some(chooser) = wrapped_by {
+            let mut lines = vec![Line::Statement(statement)];
+            lines.extend(self.arrange(rest, depth + 1)?);
+            return Ok(Statement::wrap(chooser, lines, crash_branch.ok_or(Obstacle::Hopeless)?));
+        }
+        match &mut statement.kind {
+            Kind::Choice { arms, .. } => {
+                let rest =
+                    if ways_out > 1 && !is_short(&rest) { self.extract(rest)? } else { rest };
+                for arm in arms.iter_mut() {
+                    self.extend(arm, rest.clone(), depth)?;
+                }
+                arms.extend(crash_branch.map(Block::of));
+            }
+            Kind::Rec { label, id: Some(id), body } if self.marks.lifted.contains(id) => {
+                statement.kind = Kind::Do(self.lift(label, *id, std::mem::take(body), rest)?);
+            }
+            Kind::Rec { body, .. } => self.extend(body, rest, depth)?,
+            Kind::Continue { id: Some(id), .. } => {
+                statement.kind = Kind::Do(*self.unit_of_loop.get(id).ok_or(Obstacle::Hopeless)?);
+            }
+            Kind::Call(call) => {
+                call.unit = Some(self.version(call.instance.ok_or(Obstacle::Hopeless)?, rest)?);
+                return Ok(statement);
+            }
+            _ => return Err(Obstacle::Hopeless),
+        }
+        statement.written = None;
+        Ok(statement)
+    }
+
+    fn extend(&mut self, block: &mut Block, rest: Vec<Line>, depth: usize) -> Outcome<()> {
+        if block.falls_through() {
+            block.lines.extend(rest);
+        }
+        block.lines = self.arrange(std::mem::take(&mut block.lines), depth + 1)?;
+        Ok(())
+    }
+
+    /// The callee for `instance`, which goes on with `rest`. An instance has only one continuation.
+    fn version(&mut self, instance: u32, mut rest: Vec<Line>) -> Outcome<UnitId> {
+        if let Some(&known) = self.unit_of_instance.get(&instance) {
+            return Ok(known);
+        }
+        // Only calls can be written with the callee's names for the roles.
+        if !only_jumps(&rest) {
+            rest = self.extract(rest)?;
+        }
+        self.check_loops(&rest)?;
+        for line in &mut rest {
+            if let Line::Statement(statement) = line {
+                statement.written = None;
+            }
+        }
+        rest.retain(|line| !matches!(line, Line::Blank));
+        self.add_version(instance, Origin::Version { goes_on: !rest.is_empty() }, rest)
+    }
+
+    fn lift(&mut self, label: &str, id: Position, body: Block, rest: Vec<Line>) -> Outcome<UnitId> {
+        let mut lines: Vec<Line> = body.remark.map(Line::Comment).into_iter().collect();
+        lines.extend(body.lines.into_iter().chain(rest));
+        let unit = self.add_part(&capitalised(label), lines)?;
+        self.unit_of_loop.insert(id, unit);
+        Ok(unit)
+    }
+
+    /// Moves `lines` into a new protocol, and returns the call that stands for them.
+    fn extract(&mut self, lines: Vec<Line>) -> Outcome<Vec<Line>> {
+        let first_label = all_statements(&lines).find_map(|statement| match &statement.kind {
+            Kind::Message { text, .. } | Kind::Call(Call { text, .. }) => {
+                text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next()
+            }
+            _ => None,
+        });
+        let purpose = format!("From{}", capitalised(first_label.unwrap_or_default()));
+        let lines = lines.into_iter().skip_while(|line| matches!(line, Line::Blank)).collect();
+        Ok(vec![Kind::Do(self.add_part(&purpose, lines)?).into()])
+    }
+
+    fn add_part(&mut self, purpose: &str, lines: Vec<Line>) -> Outcome<UnitId> {
+        self.check_loops(&lines)?;
+        let survey = self.task.survey;
+        let protocol = survey.graph.instances[self.instance as usize].binding.protocol;
+        let stem = format!("{}{purpose}", survey.analysis.program.name(protocol));
+        let unit = self.units.add_part(&stem, self.instance, lines);
+        self.pending.push(unit);
+        Ok(unit)
+    }
+
+    /// Checks that `lines` can stand in another protocol.
+    fn check_loops(&self, lines: &[Line]) -> Outcome<()> {
+        let mut inside = FxHashSet::default();
+        for statement in all_statements(lines) {
+            self.task.effort.spend(1).ok_or(Obstacle::Hopeless)?;
+            match statement.kind {
+                Kind::Rec { id, .. } => inside.extend(id),
+                Kind::Continue { id: Some(id), .. }
+                    if !inside.contains(&id) && !self.marks.lifted.contains(&id) =>
+                {
+                    return Err(Obstacle::Loop(id));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_jump(statement: &Statement) -> bool {
+    matches!(statement.kind, Kind::Continue { .. } | Kind::Call(_) | Kind::Do(_))
+}
+
+fn only_jumps(lines: &[Line]) -> bool {
+    statements(lines).all(is_jump)
+}
+
+/// Whether copying `lines` reads better than a call, and repeats no error and no paragraph of comments.
+fn is_short(lines: &[Line]) -> bool {
+    let is_plain = |statement: &Statement| {
+        is_jump(statement) || matches!(statement.kind, Kind::Message { is_unhandled: false, .. })
+    };
+    statements(lines).nth(COPIED_STATEMENTS).is_none()
+        && statements(lines).all(is_plain)
+        && !lines.iter().any(|line| matches!(line, Line::Comment(_)))
+}

@@ -1,0 +1,147 @@
+//! Fixes that take away what has no effect. The comments in it stay.
+
+use mpst_syntax::ast;
+use mpst_syntax::{Span, TokenKind, Tree};
+
+use super::recheck::{self, Runs};
+use super::style::{Style, has_line_break, is_comment};
+use super::{Edit, Effort, Fix, Safety, apply_edits};
+use crate::{Analysis, Code, Diagnostic, FileId};
+
+pub(super) fn fix(before: &Analysis, diagnostic: &Diagnostic, effort: &Effort) -> Option<Fix> {
+    let (tree, span) = (before.tree(), diagnostic.span);
+    let (style, name) = (Style::of(tree), &tree[span]);
+    let (title, mut edits) = match diagnostic.code {
+        Code::UnusedRole => (format!("Remove role `{name}`"), remove_role(before, &style, span)?),
+        Code::UnusedProtocol => (
+            format!("Remove protocol `{name}`"),
+            vec![remove(&style, tree.protocol_at(span.start)?.span)],
+        ),
+        Code::UnusedRecursion => {
+            let statement = tree.statement_at(span.start)?;
+            let body = *statement.blocks().first()?;
+            (format!("Remove `rec {name}`"), vec![unwrap(&style, statement.span, &tree[body])])
+        }
+        Code::NeedlessCrashBranch => {
+            ("Remove the crash branch".to_owned(), remove_branch(&style, span)?)
+        }
+        Code::UnreachableCode => {
+            let (block, _) = tree.ancestors(span.start).last()?;
+            let rest = span.cover(tree[block].statements.last()?.span);
+            ("Remove unreachable statements".to_owned(), vec![remove(&style, rest)])
+        }
+        _ => return None,
+    };
+    edits.sort_by_key(|edit| edit.span);
+    let after = effort.analyse(before, apply_edits(tree.text(), &edits))?;
+    // Without a role, the others are numbered differently.
+    let keeps_runs =
+        diagnostic.code == Code::UnusedRole || recheck::keeps_runs(before, &after, Runs::CrashFree);
+    (keeps_runs && recheck::does_no_harm(before, &after))
+        .then(|| Fix::new(title, Safety::Manual, edits))
+}
+
+/// The comments in `span`, each followed by a new line that is indented like the one at `model`.
+fn comments(style: &Style<'_>, span: Span, model: u32) -> String {
+    let (tree, indent) = (style.tree, style.indent_of_line(model));
+    let comments = tree.tokens_in(span).iter().filter(|token| is_comment(token));
+    comments.map(|comment| format!("{}{}{indent}", &tree[comment.span], style.newline)).collect()
+}
+
+/// Removes `span` with the white space before it, unless that leaves comments or joins one to code.
+fn remove(style: &Style<'_>, span: Span) -> Edit {
+    let (tree, kept) = (style.tree, comments(style, span, span.start));
+    if !kept.is_empty() {
+        let ends_line = style.remark_after(span.end) == Some(Span::at(span.end));
+        return Edit::replace(span, if ends_line { kept.trim_end() } else { &kept });
+    }
+    let before = tree.tokens_in(Span::new(0, span.start));
+    let start = match before {
+        [.., comment, _]
+            if comment.kind == TokenKind::LineComment && style.remark_after(span.end).is_none() =>
+        {
+            span.start
+        }
+        [.., space] if space.kind == TokenKind::Whitespace => space.span.start,
+        _ => span.start,
+    };
+    Edit::replace(Span::new(start, span.end), "")
+}
+
+/// Replaces a statement by the contents of one of its blocks.
+fn unwrap(style: &Style<'_>, statement: Span, block: &ast::Block) -> Edit {
+    let tree = style.tree;
+    let inside = tree.tokens_in(Span::new(block.span.start + 1, block.span.end - 1));
+    let mut visible = inside.iter().filter(|token| token.kind != TokenKind::Whitespace);
+    let Some(first) = visible.next() else { return remove(style, statement) };
+    let last = visible.next_back().unwrap_or(first);
+    let indent = style.indent_of_line(statement.start);
+    let old = block.statements.first().and_then(|first| style.indent_before(first.span.start));
+    let mut text = comments(style, Span::new(statement.start, block.span.start), statement.start);
+    style.copy(first.span.cover(last.span), old.unwrap_or(indent), indent, &mut text);
+    let later = tree
+        .tokens_in(Span::new(block.span.end, statement.end))
+        .iter()
+        .filter(|token| is_comment(token));
+    let mut ends_in_comment = last.kind == TokenKind::LineComment;
+    for comment in later {
+        text.extend([style.newline, indent, &tree[comment.span]]);
+        ends_in_comment = true;
+    }
+    let next = tree.tokens_in(Span::new(statement.end, u32::MAX)).first();
+    if ends_in_comment && next.is_some_and(|next| !has_line_break(&tree[next.span])) {
+        text.extend([style.newline, indent]);
+    }
+    Edit::replace(statement, text)
+}
+
+fn remove_branch(style: &Style<'_>, crash: Span) -> Option<Vec<Edit>> {
+    let tree = style.tree;
+    let around: Vec<_> = tree.ancestors(crash.start).collect();
+    let mut statements = around.iter().rev().map(|&(block, index)| &tree[block].statements[index]);
+    let choice = statements.find(|statement| statement.blocks().len() > 1)?;
+    let arms: Vec<&ast::Block> = choice.blocks().iter().map(|&arm| &tree[arm]).collect();
+    let place = arms.iter().position(|arm| arm.span.contains(crash))?;
+    if let [_, _] = arms.as_slice() {
+        return Some(vec![unwrap(style, choice.span, arms[1 - place])]);
+    }
+    let span = match place {
+        0 => Span::new(arms[0].span.start, arms[1].span.start),
+        _ => Span::new(arms[place - 1].span.end, arms[place].span.end),
+    };
+    Some(vec![
+        Edit::insert(choice.span.start, comments(style, span, choice.span.start)),
+        Edit::replace(span, ""),
+    ])
+}
+
+/// Removes a role from its header, and its argument from every call in the file.
+fn remove_role(analysis: &Analysis, style: &Style<'_>, name: Span) -> Option<Vec<Edit>> {
+    let (program, tree) = (&analysis.program, analysis.tree());
+    let id = program.own_protocols().find(|&id| program.syntax(id).span.contains(name))?;
+    let roles = &program.syntax(id).roles;
+    let slot = roles.iter().position(|role| role.name == name)?;
+    let mut lists: Vec<Vec<Span>> = vec![roles.iter().map(|role| role.span).collect()];
+    let bodies = program
+        .definitions
+        .iter()
+        .filter(|caller| caller.file == FileId::ROOT)
+        .flat_map(|caller| &caller.body);
+    for (_, call) in bodies.flat_map(|body| body.calls()).filter(|(_, call)| call.callee == id) {
+        lists.push(call.roles.iter().map(|&(_, span)| span).collect());
+    }
+    lists.iter().map(|list| remove_from_list(style, tree, list, slot)).collect()
+}
+
+fn remove_from_list(style: &Style<'_>, tree: &Tree, list: &[Span], slot: usize) -> Option<Edit> {
+    let span = match list.get(slot + 1) {
+        Some(next) => Span::new(list[slot].start, next.start),
+        None => Span::new(list[slot.checked_sub(1)?].end, list[slot].end),
+    };
+    let gap = if tree.tokens_in(span).iter().any(is_comment) && slot + 1 == list.len() {
+        " "
+    } else {
+        ""
+    };
+    Some(Edit::replace(span, format!("{gap}{}", comments(style, span, span.start))))
+}
