@@ -15,13 +15,15 @@ const VARIABLE: &str = "MPST_CORPUS";
 const VERDICTS: usize = 434;
 const PROJECTIONS: usize = 58;
 
+/// A test that is given the corpus's folder.
+pub(crate) fn trial(name: &str, test: fn(&Path) -> Result<(), Failed>) -> Trial {
+    let corpus = std::env::var_os(VARIABLE).map(PathBuf::from);
+    let is_ignored = corpus.is_none();
+    let run = move || test(&corpus.ok_or(format!("{VARIABLE} is not set"))?);
+    Trial::test(name, run).with_ignored_flag(is_ignored)
+}
+
 pub(crate) fn trials() -> Vec<Trial> {
-    let trial = |name: &str, test: fn(&Path) -> Result<(), Failed>| {
-        let corpus = std::env::var_os(VARIABLE).map(PathBuf::from);
-        let is_ignored = corpus.is_none();
-        let run = move || test(&corpus.ok_or(format!("{VARIABLE} is not set"))?);
-        Trial::test(name, run).with_ignored_flag(is_ignored)
-    };
     vec![trial("corpus::verdicts", verdicts), trial("corpus::projections", projections)]
 }
 
@@ -103,7 +105,7 @@ fn roles(projections: &Value) -> BTreeMap<String, &Value> {
 }
 
 /// The machines are deterministic, so it is enough to walk them side by side.
-fn are_bisimilar(left: &Value, right: &Value) -> bool {
+pub(crate) fn are_bisimilar(left: &Value, right: &Value) -> bool {
     let next = |branch: &Value| branch["next"].as_u64().unwrap() as usize;
     let mut seen = HashSet::new();
     let mut open = vec![(0, 0)];

@@ -3,10 +3,12 @@
 //! Each is listed as ignored unless its environment variable is set. Then it must run, or fail.
 
 mod corpus;
+mod fixes;
 mod neovim;
 #[path = "../support/mod.rs"]
 #[expect(dead_code, reason = "shared with the main tests, which use all of it")]
 mod support;
+mod variants;
 
 use std::process::ExitCode;
 
@@ -15,6 +17,7 @@ use libtest_mimic::Arguments;
 fn main() -> ExitCode {
     let mut trials = Vec::new();
     trials.extend(corpus::trials());
+    trials.extend(fixes::trials());
     trials.extend(neovim::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
