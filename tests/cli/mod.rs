@@ -2,7 +2,9 @@
 
 mod cases;
 mod config;
+mod diff;
 mod explanations;
+mod fix;
 mod formats;
 mod human;
 mod imports;
@@ -11,6 +13,7 @@ mod manual;
 mod project;
 mod search;
 mod usage;
+mod writing;
 
 const GOOD: &str = "\
 global protocol Ping(reliable role A, reliable role B) {

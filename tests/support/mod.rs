@@ -51,6 +51,11 @@ impl Project {
         fs::write(path, content).unwrap();
     }
 
+    /// What a UTF-8 file holds now.
+    pub(crate) fn text(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
     /// Runs the binary in this folder. `arguments` is split at spaces.
     pub(crate) fn run(&self, arguments: &str) -> Outcome {
         self.pipe(arguments, "")

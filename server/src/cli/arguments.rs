@@ -19,14 +19,15 @@ const USAGE: &str = "mpst-lsp --check [OPTIONS] [PATH]...
 const EPILOGUE: &str = "\
 Examples:
   mpst-lsp --check protocols/               Check every protocol file in a folder
+  mpst-lsp --check --fix pay.scr            Insert the missing crash branches
   mpst-lsp --check --format github          Annotate a pull request
   mpst-lsp project pay.scr --role Bank      Show what one role must do
   mpst-lsp explain unmergeable              Read about an error
 
 Exit status:
   0  No errors
-  1  The input has errors
-  2  Wrong usage, a bad mpst.toml, a missing path, or no protocol files";
+  1  The input has errors, or --diff shows a change
+  2  Wrong usage, a bad mpst.toml, a missing path, no protocol files, or a failed write";
 
 /// Checks Scribble protocols in which roles may crash.
 /// Without a command, it is a language server.
@@ -105,6 +106,12 @@ fn suggest_check(mut error: clap::Error) -> clap::Error {
         && Path::new(word).exists()
     {
         let tip = "to check a file or folder, put `--check` before it";
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    } else if let Some(ContextValue::String(flag)) = error.get(ContextKind::InvalidArg)
+        && error.kind() == ErrorKind::UnknownArgument
+        && ["--fix", "--unsafe-fixes", "--diff"].contains(&flag.as_str())
+    {
+        let tip = format!("`{flag}` goes with `--check`");
         error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
     }
     error

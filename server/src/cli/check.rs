@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::arguments::Settings;
+use super::fix::{FixFlags, Outcome};
 use super::report::{Format, Report, Tally};
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input, parallel};
@@ -22,34 +23,64 @@ pub(super) struct Check {
     #[arg(long)]
     deny_warnings: bool,
     #[command(flatten)]
+    fixes: FixFlags,
+    #[command(flatten)]
     settings: Settings,
 }
 
 impl Check {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
-        let Self { paths, format, deny_warnings, settings: after } = self;
+        let Self { paths, format, deny_warnings, fixes, settings: after } = self;
         let workspace = settings.workspace(after)?;
-        let palette = terminal.stdout;
-        let reports = all(parallel::map(&find_files(&workspace, paths)?, |path| {
-            Ok(Report::new(&input::check(&workspace, path)?, input::name(path), format, palette))
-        }))?;
-        terminal.print(|out| format.write(&reports, palette, out))?;
+        let files = find_files(&workspace, paths)?;
+        let (tally, fixing) = if fixes.is_on() {
+            let outcome = fixes.run(workspace, &files, format, terminal)?;
+            (outcome.tally(), Some(outcome))
+        } else {
+            (report(&workspace, &files, format, terminal)?, None)
+        };
 
-        let tally = Tally::of(&reports);
-        let is_denied = deny_warnings && tally.errors == 0 && tally.warnings > 0;
         if format == Format::Human {
             terminal.say(&tally.pointer());
         }
+        match &fixing {
+            Some(outcome) => terminal.say(&outcome.hint()),
+            None if format == Format::Human => terminal.say(tally.fix_hint()),
+            None => {}
+        }
+        let is_denied = deny_warnings && tally.errors == 0 && tally.warnings > 0;
         let reason = if is_denied { " (refused by --deny-warnings)" } else { "" };
-        terminal.say(&format!("{}{reason}\n", tally.summary(terminal.stderr)));
-        Ok(if tally.errors > 0 || is_denied { Verdict::Refused } else { Verdict::Accepted })
+        let deeds = fixing.as_ref().map(Outcome::deeds).unwrap_or_default();
+        terminal.say(&format!("{}{reason}\n", tally.summary(&deeds, terminal.stderr)));
+
+        let is_pending = fixing.as_ref().is_some_and(Outcome::is_pending);
+        match fixing.and_then(|outcome| outcome.failure) {
+            Some(failure) => Err(failure),
+            None if tally.errors > 0 || is_denied || is_pending => Ok(Verdict::Refused),
+            None => Ok(Verdict::Accepted),
+        }
     }
+}
+
+/// Checks `files` and prints their diagnostics.
+fn report(
+    workspace: &Workspace,
+    files: &[PathBuf],
+    format: Format,
+    terminal: &Terminal,
+) -> Result<Tally, Failure> {
+    let palette = terminal.stdout;
+    let reports = Failure::all(parallel::map(files, |path| {
+        Ok(Report::new(&input::check(workspace, path)?, input::name(path), format, palette))
+    }))?;
+    terminal.print(|out| format.write(&reports, palette, out))?;
+    Ok(Tally::of(&reports))
 }
 
 fn find_files(workspace: &Workspace, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>, Failure> {
     let (mut stdin, paths): (Vec<_>, Vec<_>) =
         paths.into_iter().partition(|path| input::is_stdin(path));
-    all(paths.iter().map(|path| input::require(path)))?;
+    Failure::all(paths.iter().map(|path| input::require(path)))?;
     let mut files = workspace.search(&paths);
     files.extend(stdin.pop());
     if files.is_empty() {
@@ -61,11 +92,4 @@ fn find_files(workspace: &Workspace, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>
             ));
     }
     Ok(files)
-}
-
-/// Every value, or every failure.
-fn all<T>(results: impl IntoIterator<Item = Result<T, Failure>>) -> Result<Vec<T>, Failure> {
-    let mut values = Vec::new();
-    let failures = results.into_iter().filter_map(|result| result.map(|it| values.push(it)).err());
-    failures.reduce(Failure::and).map_or(Ok(values), Err)
 }

@@ -26,6 +26,16 @@ impl Failure {
         self
     }
 
+    /// Every value, or every failure.
+    pub(super) fn all<T>(
+        results: impl IntoIterator<Item = Result<T, Self>>,
+    ) -> Result<Vec<T>, Self> {
+        let mut values = Vec::new();
+        let failures =
+            results.into_iter().filter_map(|result| result.map(|it| values.push(it)).err());
+        failures.reduce(Self::and).map_or(Ok(values), Err)
+    }
+
     pub(super) fn render(&self, palette: Palette) -> String {
         let line = |title, text| format!("{title}: {}\n", printable(text));
         let causes = self.causes.iter().map(|cause| line(palette.error("error"), cause));

@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use super::Failure;
-use crate::workspace::{Checked, Workspace, read_stream};
+use crate::workspace::{Checked, ReadError, Workspace, read_stream};
 
 pub(super) fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -25,13 +25,24 @@ pub(super) fn require(path: &Path) -> Result<(), Failure> {
     }
 }
 
-/// Checks one file. Standard input counts as a file in the current folder.
+/// Checks one file, or standard input.
 pub(super) fn check(workspace: &Workspace, path: &Path) -> Result<Checked, Failure> {
-    let mut checked = if is_stdin(path) {
-        workspace.check_text(read_stream(io::stdin().lock()), Some(Path::new(".")))
+    if is_stdin(path) {
+        check_piped(workspace, read_stream(io::stdin().lock()).map(|decoded| decoded.text))
     } else {
-        workspace.check(path)
-    };
+        require_config(workspace.check(path))
+    }
+}
+
+/// Checks text from standard input, which counts as a file in the current folder.
+pub(super) fn check_piped(
+    workspace: &Workspace,
+    text: Result<String, ReadError>,
+) -> Result<Checked, Failure> {
+    require_config(workspace.check_text(text, Some(Path::new("."))))
+}
+
+fn require_config(mut checked: Checked) -> Result<Checked, Failure> {
     checked.config_error.take().map_or(Ok(checked), |error| Err(error.into()))
 }
 

@@ -2,8 +2,10 @@
 
 mod arguments;
 mod check;
+mod diff;
 mod explain;
 mod failure;
+mod fix;
 mod input;
 mod parallel;
 mod project;

@@ -6,8 +6,10 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use clap::ColorChoice;
 use clap::builder::styling::{AnsiColor, Style};
 use mpst_analysis::Severity;
+use similar::DiffableStr;
 
 use super::Failure;
+use crate::workspace::Content;
 
 pub(super) struct Terminal {
     pub(super) stdout: Palette,
@@ -38,6 +40,24 @@ impl Terminal {
         Ok(())
     }
 
+    /// Writes a whole file to standard output: its text for a reader, or else its very bytes.
+    pub(super) fn print_content(&self, content: &Content) -> Result<(), Failure> {
+        self.print(|out| {
+            if !self.stdout.has_reader {
+                return out.write_all(&content.bytes);
+            }
+            let lines = content.text.tokenize_lines();
+            lines.into_iter().try_for_each(|line| writeln!(out, "{}", printable_line(line)))
+        })
+    }
+
+    /// Like [`Self::say`], for text that is written piece by piece.
+    pub(super) fn print_aside(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
+        if !self.is_closed.get() {
+            let _ = write(&mut BufWriter::new(io::stderr().lock()));
+        }
+    }
+
     /// Writes whole lines to standard error, unless the reader of the results has left.
     pub(super) fn say(&self, lines: &str) {
         if !self.is_closed.get() {
@@ -51,6 +71,8 @@ impl Terminal {
 #[derive(Clone, Copy)]
 pub(super) struct Palette {
     pub(super) has_color: bool,
+    /// Whether a person reads the stream: it is a terminal, or colours were asked for.
+    pub(super) has_reader: bool,
 }
 
 impl Palette {
@@ -64,7 +86,7 @@ impl Palette {
                     && stream.is_terminal()
             }
         };
-        Self { has_color }
+        Self { has_color, has_reader: has_color || stream.is_terminal() }
     }
 
     pub(super) fn severity(self, severity: Severity, text: &str) -> String {
@@ -81,6 +103,14 @@ impl Palette {
 
     pub(super) fn accent(self, text: &str) -> String {
         self.paint(AnsiColor::Cyan.on_default().bold(), text)
+    }
+
+    pub(super) fn added(self, text: &str) -> String {
+        self.paint(AnsiColor::Green.on_default(), text)
+    }
+
+    pub(super) fn removed(self, text: &str) -> String {
+        self.paint(AnsiColor::Red.on_default(), text)
     }
 
     pub(super) fn bold(self, text: &str) -> String {
@@ -108,6 +138,13 @@ pub(super) fn printable(text: &str) -> String {
         _ => character,
     };
     text.chars().map(replace).collect()
+}
+
+/// A line of a file, without its end and with its tabs.
+pub(super) fn printable_line(line: &str) -> String {
+    let parts: Vec<String> =
+        line.trim_end_matches(['\n', '\r']).split('\t').map(printable).collect();
+    parts.join("\t")
 }
 
 /// Such as "1 file" or "2 files".

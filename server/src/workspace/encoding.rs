@@ -1,15 +1,32 @@
-//! Turns a file's bytes into text, without loss.
+//! Turns a file's bytes into text and back, without loss.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// A text, and all that it takes to write the same bytes again.
-#[cfg_attr(not(test), expect(dead_code, reason = "no command rewrites a file"))]
-pub(super) struct Decoded {
+#[derive(Clone)]
+pub(crate) struct Decoded {
     /// Without the byte-order mark. Line ends are as they were.
-    pub(super) text: String,
+    pub(crate) text: String,
     pub(super) encoding: &'static Encoding,
     /// The byte-order mark, which is empty if there was none.
     pub(super) mark: Vec<u8>,
+}
+
+impl Decoded {
+    /// `text` with this encoding and mark. Characters that the encoding lacks do not survive.
+    pub(super) fn encode(&self, text: &str) -> Vec<u8> {
+        [&self.mark[..], &encode(text, self.encoding)].concat()
+    }
+}
+
+fn encode(text: &str, encoding: &'static Encoding) -> Vec<u8> {
+    if encoding == UTF_16LE {
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect()
+    } else if encoding == UTF_16BE {
+        text.encode_utf16().flat_map(u16::to_be_bytes).collect()
+    } else {
+        encoding.encode(text).0.into_owned()
+    }
 }
 
 /// `None` if the bytes are not text.
@@ -62,16 +79,6 @@ mod tests {
 
     use super::*;
 
-    fn encode(text: &str, encoding: &'static Encoding) -> Vec<u8> {
-        if encoding == UTF_16LE {
-            text.encode_utf16().flat_map(u16::to_le_bytes).collect()
-        } else if encoding == UTF_16BE {
-            text.encode_utf16().flat_map(u16::to_be_bytes).collect()
-        } else {
-            encoding.encode(text).0.into_owned()
-        }
-    }
-
     #[test]
     fn every_unicode_form_gives_the_same_text() {
         let text = "// 一个协议 🙂\r\ntype Café;";
@@ -106,8 +113,8 @@ mod tests {
             body in prop::collection::vec(any::<u8>(), 0..24),
         ) {
             let bytes = [mark, &body].concat();
-            if let Some(Decoded { text, encoding, mark }) = decode(bytes.clone()) {
-                prop_assert_eq!([mark, encode(&text, encoding)].concat(), bytes);
+            if let Some(decoded) = decode(bytes.clone()) {
+                prop_assert_eq!(decoded.encode(&decoded.text), bytes);
             }
         }
     }

@@ -1,4 +1,4 @@
-//! The one place where files are read, so that the editor and CI cannot disagree.
+//! The one place where files are read and written, so that the editor and CI cannot disagree.
 
 mod cache;
 mod checked;
@@ -9,6 +9,7 @@ mod lines;
 mod paths;
 mod read;
 mod search;
+mod write;
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
@@ -24,6 +25,7 @@ use imports::Imports;
 pub(crate) use lines::{LineIndex, Position};
 pub(crate) use paths::{is_protocol_file, real_path, short_path};
 pub(crate) use read::{ReadError, read_stream};
+pub(crate) use write::{Content, Revision, WriteError};
 
 /// Settings from flags or from the editor. They win over `mpst.toml`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -78,8 +78,8 @@ pub(super) fn read_file(path: &Path) -> Result<Decoded, ReadError> {
 }
 
 /// Reads `stream` to its end, or to the size limit.
-pub(crate) fn read_stream(stream: impl Read) -> Result<String, ReadError> {
-    Ok(read(stream, 0)?.text)
+pub(crate) fn read_stream(stream: impl Read) -> Result<Decoded, ReadError> {
+    read(stream, 0)
 }
 
 fn read(stream: impl Read, expected_size: usize) -> Result<Decoded, ReadError> {

@@ -82,7 +82,11 @@ impl Format {
 pub(super) fn aside(checked: &Checked, name: &Path, terminal: &Terminal) -> Verdict {
     let Report { tally, drawing, .. } = Report::new(checked, name, Format::Human, terminal.stderr);
     if !drawing.is_empty() {
-        terminal.say(&format!("{drawing}{}{}\n", tally.pointer(), tally.summary(terminal.stderr)));
+        terminal.say(&format!(
+            "{drawing}{}{}\n",
+            tally.pointer(),
+            tally.summary("", terminal.stderr)
+        ));
     }
     if tally.errors > 0 { Verdict::Refused } else { Verdict::Accepted }
 }

@@ -40,7 +40,17 @@ impl Tally {
         format!("For more information, run `mpst-lsp explain {first}`{example}.\n")
     }
 
-    pub(in crate::cli) fn summary(&self, palette: Palette) -> String {
+    /// A line about `--fix`. It goes by the codes alone, because working out fixes takes time.
+    pub(crate) fn fix_hint(&self) -> &'static str {
+        if self.codes.contains(&Code::MissingCrashBranch) {
+            "To have crash branches written for you, add `--fix`.\n"
+        } else {
+            ""
+        }
+    }
+
+    /// `deeds` says what was done besides checking, and comes before the counts.
+    pub(in crate::cli) fn summary(&self, deeds: &str, palette: Palette) -> String {
         let counts = [(Severity::Error, self.errors), (Severity::Warning, self.warnings)];
         let found: Vec<String> = counts
             .into_iter()
@@ -48,6 +58,6 @@ impl Tally {
             .map(|(severity, number)| palette.severity(severity, &count(number, severity.name())))
             .collect();
         let found = if found.is_empty() { "no errors".to_owned() } else { found.join(", ") };
-        format!("Checked {}: {found}", count(self.files, "file"))
+        format!("Checked {}: {deeds}{found}", count(self.files, "file"))
     }
 }
