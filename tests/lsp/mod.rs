@@ -1,19 +1,22 @@
 //! The language server, driven as an editor drives it.
 
 mod bad_input;
+mod commands;
 mod diagnostics;
+mod fix_all;
 mod imports;
 mod lifecycle;
+mod quick_fixes;
 mod scheduling;
 mod settings;
 mod sync;
 
 use std::fs;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::Project;
-use crate::support::client::{Client, file_uri};
+use crate::support::client::{Client, file_uri, range};
 
 const URI: &str = "untitled:Untitled-1";
 const MISSING: [&str; 1] = ["missing-crash-branch"];
@@ -22,6 +25,30 @@ const CLEAN: [&str; 0] = [];
 /// `A` may crash, and `B` has no plan for that. No keyword says that the author knows of crashes.
 const UNSAFE: &str = "global protocol P(role A, role B) {\n  ping() from A to B;\n}\n";
 const SAFE: &str = "global protocol P(reliable role A, role B) {\n  ping() from A to B;\n}\n";
+
+/// If `A` crashes, `B` can either tell `C` to stop, or go on with it.
+const RELAY: &str = "\
+global protocol Relay(role A, reliable role B, reliable role C) {
+  ask() from A to B;
+  forward() from B to C;
+  answer() from C to B;
+}
+";
+
+/// A protocol with `count` faults.
+fn pings(count: usize) -> String {
+    let ping = "  ping() from A to B;\n";
+    UNSAFE.replace(ping, &ping.repeat(count))
+}
+
+/// A range that covers any document.
+fn everything() -> Value {
+    range((0, 0), (u32::MAX, 0))
+}
+
+fn titles(actions: &[Value]) -> Vec<&str> {
+    actions.iter().map(|action| action["title"].as_str().unwrap()).collect()
+}
 
 /// Files on disk, beside an editor.
 struct Folder(Project);

@@ -2,19 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::{CLEAN, MISSING, SAFE, UNSAFE, URI, assert_opens_with};
+use super::{CLEAN, MISSING, SAFE, UNSAFE, URI, assert_opens_with, pings};
 use crate::support::client::{Client, change, frame, range};
 
 /// Makes `A` reliable in even versions and unreliable in odd ones.
 fn toggle(version: i32) -> String {
     let (end, text) = if version % 2 == 0 { (18, "reliable ") } else { (27, "") };
     frame(change(URI, version, range((0, 18), (0, end)), text))
-}
-
-/// A protocol with `count` faults.
-fn pings(count: usize) -> String {
-    let ping = "  ping() from A to B;\n";
-    UNSAFE.replace(ping, &ping.repeat(count))
 }
 
 #[test]

@@ -17,10 +17,21 @@ const PATIENCE: Duration = Duration::from_secs(60);
 /// The capabilities of a client that takes everything the server can give.
 pub(crate) fn rich_capabilities() -> Value {
     json!({
-        "textDocument": {"publishDiagnostics": {
-            "relatedInformation": true, "versionSupport": true, "tagSupport": {"valueSet": [1, 2]},
-        }},
-        "workspace": {"didChangeWatchedFiles": {"dynamicRegistration": true}},
+        "textDocument": {
+            "publishDiagnostics": {
+                "relatedInformation": true, "versionSupport": true,
+                "tagSupport": {"valueSet": [1, 2]},
+            },
+            "codeAction": {
+                "codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix", "source"]}},
+                "isPreferredSupport": true, "dataSupport": true,
+                "resolveSupport": {"properties": ["edit"]},
+            },
+        },
+        "workspace": {
+            "applyEdit": true, "workspaceEdit": {"documentChanges": true},
+            "didChangeWatchedFiles": {"dynamicRegistration": true},
+        },
     })
 }
 
@@ -111,11 +122,17 @@ impl Client {
 
     /// The request's `result`, or its `error`.
     pub(crate) fn request(&mut self, method: &str, params: Value) -> Result<Value, Value> {
+        let id = self.ask(method, params);
+        self.response(id)
+    }
+
+    /// Sends a request without waiting, and returns its id.
+    pub(crate) fn ask(&mut self, method: &str, params: Value) -> Value {
         self.last_id += 1;
         let mut request = notification(method, params);
         request["id"] = self.last_id.into();
         self.write(frame(request));
-        self.response(self.last_id.into())
+        self.last_id.into()
     }
 
     /// Waits for the response with this `id`.
@@ -167,6 +184,13 @@ impl Client {
         let published = self.published(uri);
         let diagnostics = published["diagnostics"].as_array().unwrap();
         diagnostics.iter().map(|it| it["code"].as_str().unwrap().to_owned()).collect()
+    }
+
+    /// The code actions for `range`, of the kinds in `only`, or of any if that is null.
+    pub(crate) fn actions(&mut self, uri: &str, range: Value, only: Value) -> Vec<Value> {
+        let context = json!({"diagnostics": [], "only": only});
+        let params = json!({"textDocument": {"uri": uri}, "range": range, "context": context});
+        serde_json::from_value(self.request("textDocument/codeAction", params).unwrap()).unwrap()
     }
 
     /// Shuts the server down, and returns every message that the test has not read.

@@ -1,6 +1,7 @@
 //! Runs the built binary on files in a scratch folder.
 
 pub(crate) mod client;
+pub(crate) mod edits;
 pub(crate) mod markdown;
 
 use std::fs;

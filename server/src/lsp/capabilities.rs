@@ -2,11 +2,13 @@
 
 use serde_json::json;
 use tower_lsp::lsp_types::{
-    ClientCapabilities, DiagnosticTag, OneOf, PositionEncodingKind, Registration,
+    ClientCapabilities, CodeActionKind, CodeActionOptions, CodeActionProviderCapability,
+    DiagnosticTag, ExecuteCommandOptions, OneOf, PositionEncodingKind, Registration,
     ServerCapabilities, TextDocumentSyncKind, TextDocumentSyncOptions,
     WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
 };
 
+use super::actions::commands;
 use super::settings::SECTION;
 use super::text::Encoding;
 
@@ -18,6 +20,12 @@ pub(super) struct Capabilities {
     pub(super) unnecessary_tag: bool,
     pub(super) diagnostic_version: bool,
     pub(super) configuration_requests: bool,
+    pub(super) action_literals: bool,
+    pub(super) preferred_actions: bool,
+    /// Whether a code action may leave its edit to `codeAction/resolve`.
+    pub(super) resolves_edits: bool,
+    pub(super) apply_edit: bool,
+    pub(super) versioned_edits: bool,
     register_configuration: bool,
     register_watchers: bool,
 }
@@ -26,21 +34,37 @@ impl Capabilities {
     pub(super) fn new(client: ClientCapabilities) -> Self {
         let encodings = client.general.and_then(|it| it.position_encodings).unwrap_or_default();
         let utf8 = encodings.contains(&PositionEncodingKind::UTF8);
-        let diagnostics =
-            client.text_document.and_then(|it| it.publish_diagnostics).unwrap_or_default();
+        let document = client.text_document.unwrap_or_default();
+        let diagnostics = document.publish_diagnostics.unwrap_or_default();
+        let actions = document.code_action.unwrap_or_default();
+        let action_literals = actions.code_action_literal_support.is_some();
+        let resolved = actions.resolve_support.map(|it| it.properties).unwrap_or_default();
         let tags = diagnostics.tag_support.map(|it| it.value_set).unwrap_or_default();
         let workspace = client.workspace.unwrap_or_default();
         let configuration = workspace.did_change_configuration.unwrap_or_default();
         let watchers = workspace.did_change_watched_files.unwrap_or_default();
+        let edits = workspace.workspace_edit.unwrap_or_default();
         Self {
             encoding: if utf8 { Encoding::Utf8 } else { Encoding::Utf16 },
             related_information: diagnostics.related_information == Some(true),
             unnecessary_tag: tags.contains(&DiagnosticTag::UNNECESSARY),
             diagnostic_version: diagnostics.version_support == Some(true),
             configuration_requests: workspace.configuration == Some(true),
+            action_literals,
+            preferred_actions: actions.is_preferred_support == Some(true),
+            resolves_edits: action_literals
+                && actions.data_support == Some(true)
+                && resolved.iter().any(|property| property == "edit"),
+            apply_edit: workspace.apply_edit == Some(true),
+            versioned_edits: edits.document_changes == Some(true),
             register_configuration: configuration.dynamic_registration == Some(true),
             register_watchers: watchers.dynamic_registration == Some(true),
         }
+    }
+
+    /// Whether the client has any way to apply a code action.
+    pub(super) fn takes_actions(self) -> bool {
+        self.action_literals || self.apply_edit
     }
 
     /// The answer to `initialize`.
@@ -61,12 +85,27 @@ impl Capabilities {
                 Encoding::Utf16 => PositionEncodingKind::UTF16,
             }),
             text_document_sync: Some(sync.into()),
+            code_action_provider: self.takes_actions().then(|| self.code_actions()),
+            execute_command_provider: self.apply_edit.then(|| ExecuteCommandOptions {
+                commands: commands::NAMES.map(String::from).into(),
+                ..Default::default()
+            }),
             workspace: Some(WorkspaceServerCapabilities {
                 workspace_folders: Some(folders),
                 file_operations: None,
             }),
             ..Default::default()
         }
+    }
+
+    /// Only a client that takes literals may be told their kinds.
+    fn code_actions(self) -> CodeActionProviderCapability {
+        let options = CodeActionOptions {
+            code_action_kinds: Some(vec![CodeActionKind::QUICKFIX, CodeActionKind::SOURCE_FIX_ALL]),
+            resolve_provider: self.resolves_edits.then_some(true),
+            ..Default::default()
+        };
+        if self.action_literals { options.into() } else { true.into() }
     }
 
     /// The events that the client reports only when asked to.

@@ -2,6 +2,9 @@
 
 use std::path::PathBuf;
 
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{InitializeParams, Url, WorkspaceFolder};
 
 /// The path behind a `file:` URI.
@@ -30,6 +33,11 @@ pub(super) fn initial_folders(params: &InitializeParams) -> Vec<PathBuf> {
         Some([]) | None => params.root_uri.iter().filter_map(path).collect(),
         Some(listed) => folders(listed),
     }
+}
+
+/// Reads a part of a request that the protocol leaves untyped. `rule` says what it must be.
+pub(super) fn value<T: DeserializeOwned>(value: &Value, rule: &str) -> Result<T> {
+    T::deserialize(value).map_err(|error| Error::invalid_params(format!("{rule}: {error}")))
 }
 
 #[cfg(test)]

@@ -3,11 +3,14 @@
 //! One thread runs every handler and task, and only ever changes the [`session`]'s state. All work
 //! on a document's text is done on other threads, against a [`snapshot`] that cannot change.
 
+mod actions;
 mod buffer;
 mod capabilities;
 mod document;
+mod fixes;
 mod from_proto;
 mod handlers;
+mod memo;
 mod publish;
 mod session;
 mod settings;
@@ -16,6 +19,7 @@ mod text;
 mod to_proto;
 mod transport;
 mod worker;
+mod workspace_edit;
 
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;

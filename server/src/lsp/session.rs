@@ -58,9 +58,24 @@ impl Session {
         uri: &Url,
         query: impl FnOnce(&Arc<Snapshot>) -> T + Send + 'static,
     ) -> Result<T> {
-        let pending = self.state().snapshot(uri)?;
-        let snapshot = pending.await?;
+        let snapshot = self.snapshot(uri).await?;
         worker::run(move || query(&snapshot)).await
+    }
+
+    /// The snapshot that [`Self::with_snapshot`] would use, for work that has several steps.
+    pub(super) async fn snapshot(&self, uri: &Url) -> Result<Arc<Snapshot>> {
+        let pending = self.state().snapshot(uri)?;
+        pending.await
+    }
+
+    /// Fails if the editor has changed a file of `snapshot` since, so that edits would not fit.
+    pub(super) fn ensure_current(&self, snapshot: &Snapshot) -> Result<()> {
+        let state = self.state();
+        let is_current = snapshot.buffers().all(|(uri, then)| {
+            let now = state.documents.get(uri).map(Document::buffer);
+            now.map(Arc::as_ptr) == then.map(Arc::as_ptr)
+        });
+        is_current.then_some(()).ok_or_else(outdated)
     }
 
     pub(super) fn open(&self, uri: Url, version: i32, text: &str) {
@@ -72,6 +87,11 @@ impl Session {
             Document::open(buffer, |changed| publish::run(self.clone(), uri.clone(), changed));
         state.documents.insert(uri, document);
     }
+}
+
+/// The answer to a request about text that has changed.
+pub(super) fn outdated() -> Error {
+    Error { message: "the document has changed; ask again".into(), ..Error::content_modified() }
 }
 
 impl State {

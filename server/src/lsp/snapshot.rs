@@ -10,6 +10,7 @@ use tower_lsp::lsp_types::Url;
 
 use super::buffer::{Buffer, Files};
 use super::capabilities::Capabilities;
+use super::fixes::KnownFixes;
 use super::from_proto;
 use super::text::Text;
 use crate::workspace::Checked;
@@ -32,6 +33,7 @@ pub(super) struct Snapshot {
     pub(super) version: Option<i32>,
     pub(super) checked: Checked,
     pub(super) capabilities: Capabilities,
+    pub(super) fixes: KnownFixes,
     excluded: bool,
     files: HashMap<FileId, File>,
 }
@@ -39,6 +41,8 @@ pub(super) struct Snapshot {
 /// A file of the analysis as the client knows it.
 struct File {
     uri: Option<Url>,
+    /// `None` for a file that is not open.
+    buffer: Option<Arc<Buffer>>,
     /// For a file on disk, made when a position in it is first needed.
     text: OnceLock<Text>,
 }
@@ -64,6 +68,7 @@ impl Snapshot {
             files: checked.analysis.sources().map(|(id, _)| (id, file(id))).collect(),
             excluded: path.is_some_and(|path| workspace.excludes(&path, false)),
             version: buffer.map(|buffer| buffer.version),
+            fixes: KnownFixes::default(),
             uri,
             checked,
             capabilities,
@@ -77,6 +82,16 @@ impl Snapshot {
 
     pub(super) fn uri_of(&self, file: FileId) -> Option<&Url> {
         self.files[&file].uri.as_ref()
+    }
+
+    /// `None` for a file that is not open.
+    pub(super) fn version_of(&self, file: FileId) -> Option<i32> {
+        self.files[&file].buffer.as_ref().map(|buffer| buffer.version)
+    }
+
+    /// Each file that was read, with its buffer if it was open.
+    pub(super) fn buffers(&self) -> impl Iterator<Item = (&Url, Option<&Arc<Buffer>>)> {
+        self.files.values().filter_map(|file| Some((file.uri.as_ref()?, file.buffer.as_ref())))
     }
 
     /// The text that the spans in `file` refer to.
@@ -100,10 +115,12 @@ impl Snapshot {
 impl File {
     fn new(buffer: Option<&Arc<Buffer>>, uri_on_disk: Option<Url>) -> Self {
         match buffer {
-            Some(buffer) => {
-                Self { uri: Some(buffer.uri.clone()), text: buffer.text.clone().into() }
-            }
-            None => Self { uri: uri_on_disk, text: OnceLock::new() },
+            Some(buffer) => Self {
+                uri: Some(buffer.uri.clone()),
+                buffer: Some(Arc::clone(buffer)),
+                text: buffer.text.clone().into(),
+            },
+            None => Self { uri: uri_on_disk, buffer: None, text: OnceLock::new() },
         }
     }
 }

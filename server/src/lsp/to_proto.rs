@@ -14,6 +14,10 @@ pub(super) fn range(text: &Text, span: Span) -> lsp::Range {
     lsp::Range::new(text.position(span.start as usize), text.position(span.end as usize))
 }
 
+pub(super) fn text_edit(text: &Text, span: Span, new_text: &str) -> lsp::TextEdit {
+    lsp::TextEdit::new(range(text, span), new_text.into())
+}
+
 /// `None` for a file whose path no URI can express.
 pub(super) fn location(snapshot: &Snapshot, location: Location) -> Option<lsp::Location> {
     let uri = snapshot.uri_of(location.file)?.clone();
@@ -28,7 +32,7 @@ pub(super) fn diagnostics(snapshot: &Snapshot) -> lsp::PublishDiagnosticsParams 
     }
 }
 
-fn diagnostic(snapshot: &Snapshot, diagnostic: &Diagnostic) -> lsp::Diagnostic {
+pub(super) fn diagnostic(snapshot: &Snapshot, diagnostic: &Diagnostic) -> lsp::Diagnostic {
     let capabilities = snapshot.capabilities;
     let faded = capabilities.unnecessary_tag && diagnostic.code.marks_unnecessary();
     let linked = capabilities.related_information && !diagnostic.related.is_empty();

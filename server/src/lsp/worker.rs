@@ -9,7 +9,7 @@ use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
 
 /// Threads start on demand. There can be more than cores, so that slow files do not fill them all.
-const MAX_THREADS: usize = 64;
+pub(super) const MAX_THREADS: usize = 64;
 
 /// As large as a main thread's, so that whatever `--check` can analyse, the server can.
 const STACK_SIZE: usize = 8 << 20;

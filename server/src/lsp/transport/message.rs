@@ -85,14 +85,21 @@ fn mend_params(message: &mut Value) {
             let changes = message.pointer_mut("/params/contentChanges");
             changes.and_then(Value::as_array_mut).into_iter().flatten().for_each(clamp_range);
         }
+        Some("textDocument/codeAction") => {
+            message.get_mut("params").into_iter().for_each(clamp_range);
+            // The server goes by its own diagnostics, so a garbled copy must not fail the request.
+            if let Some(Value::Object(context)) = message.pointer_mut("/params/context") {
+                context.insert("diagnostics".into(), json!([]));
+            }
+        }
         _ => {}
     }
 }
 
 /// Some clients write "the end" as -1 or as the largest number they have.
-fn clamp_range(change: &mut Value) {
+fn clamp_range(owner: &mut Value) {
     for field in ["start/line", "start/character", "end/line", "end/character"] {
-        if let Some(value) = change.pointer_mut(&format!("/range/{field}"))
+        if let Some(value) = owner.pointer_mut(&format!("/range/{field}"))
             && let Some(number) = value.as_f64()
         {
             *value = if number < 0.0 { u32::MAX } else { number as u32 }.into();

@@ -1,0 +1,115 @@
+//! Code actions: `quickfix` and `source.fixAll`.
+
+pub(super) mod commands;
+mod quick;
+
+use std::sync::Arc;
+
+use mpst_analysis::{Edit, FileId};
+use serde_json::json;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::{
+    CodeAction, CodeActionContext, CodeActionKind, CodeActionOrCommand, CodeActionParams,
+    CodeActionResponse, CodeActionTriggerKind, Url, WorkspaceEdit,
+};
+
+use super::session::Session;
+use super::snapshot::Snapshot;
+use super::workspace_edit::Changes;
+use super::{fixes, from_proto, worker};
+use quick::QuickFix;
+
+const FIX_ALL_TITLE: &str = "Apply all safe fixes";
+
+/// How `source.fixAll` is offered.
+enum FixAll {
+    Ready(Arc<Vec<Edit>>),
+    /// Its edits are worked out if the user picks it.
+    Unresolved,
+}
+
+/// Answers `textDocument/codeAction`.
+pub(super) async fn list(
+    session: &Session,
+    params: CodeActionParams,
+) -> Result<CodeActionResponse> {
+    if !session.state().capabilities.takes_actions() {
+        return Ok(Vec::new());
+    }
+    let snapshot = session.snapshot(&params.text_document.uri).await?;
+    let mut quick = Vec::new();
+    if wants(&params.context, &CodeActionKind::QUICKFIX) {
+        quick = quick::find(session, &snapshot, params.range).await?;
+    }
+    let all = fix_all(&snapshot, &params.context, &quick).await?;
+    let source = Arc::clone(&snapshot);
+    let actions = worker::run(move || {
+        let mut actions = quick::actions(&source, &quick);
+        actions.extend(all.map(|all| fix_all_action(&source, &all)));
+        actions
+    });
+    let actions = actions.await?;
+    session.ensure_current(&snapshot)?;
+    Ok(actions)
+}
+
+/// Answers `codeAction/resolve`. Only an unresolved `source.fixAll` has data, and lacks anything.
+pub(super) async fn resolve(session: &Session, mut action: CodeAction) -> Result<CodeAction> {
+    if let Some(data) = &action.data {
+        let uri: Url = from_proto::value(&data["uri"], "`data.uri` must be a document's URI")?;
+        let snapshot = session.snapshot(&uri).await?;
+        action.edit = Some(workspace_edit(&snapshot, &fixes::all(&snapshot).await?));
+        session.ensure_current(&snapshot)?;
+    }
+    Ok(action)
+}
+
+/// Kinds form a hierarchy, with the empty one at its root: `source` covers `source.fixAll`.
+fn wants(context: &CodeActionContext, kind: &CodeActionKind) -> bool {
+    let covers = |parent: &CodeActionKind| {
+        let rest = kind.as_str().strip_prefix(parent.as_str());
+        *parent == CodeActionKind::EMPTY
+            || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    };
+    context.only.as_ref().is_none_or(|only| only.iter().any(covers))
+}
+
+async fn fix_all(
+    snapshot: &Arc<Snapshot>,
+    context: &CodeActionContext,
+    quick: &[QuickFix],
+) -> Result<Option<FixAll>> {
+    if !wants(context, &CodeActionKind::SOURCE_FIX_ALL) {
+        return Ok(None);
+    }
+    // Some editors list every kind in `only` when the cursor moves.
+    let is_cursor_move = context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC)
+        && wants(context, &CodeActionKind::QUICKFIX);
+    if context.only.is_some() && !is_cursor_move {
+        let edits = fixes::all(snapshot).await?;
+        return Ok((!edits.is_empty()).then_some(FixAll::Ready(edits)));
+    }
+    // A safe fix at hand shows, at no cost, that there is something to change.
+    let parses = snapshot.checked.analysis.source(FileId::ROOT).tree().errors().is_empty();
+    let has_work = parses && quick.iter().any(QuickFix::is_safe);
+    Ok((snapshot.capabilities.resolves_edits && has_work).then_some(FixAll::Unresolved))
+}
+
+fn fix_all_action(snapshot: &Snapshot, all: &FixAll) -> CodeActionOrCommand {
+    if !snapshot.capabilities.action_literals {
+        return commands::fix_all(&snapshot.uri).into();
+    }
+    let (edit, data) = match all {
+        FixAll::Ready(edits) => (Some(workspace_edit(snapshot, edits)), None),
+        FixAll::Unresolved => (None, Some(json!({"uri": snapshot.uri}))),
+    };
+    let kind = Some(CodeActionKind::SOURCE_FIX_ALL);
+    CodeAction { title: FIX_ALL_TITLE.into(), kind, edit, data, ..Default::default() }.into()
+}
+
+fn workspace_edit(snapshot: &Snapshot, edits: &[Edit]) -> WorkspaceEdit {
+    let mut changes = Changes::default();
+    let edits = edits.iter().map(|edit| (edit.span, edit.text.as_str()));
+    changes.add(snapshot, FileId::ROOT, edits).expect("the document itself has a URI");
+    changes.finish(snapshot.capabilities)
+}
