@@ -5,6 +5,7 @@
 mod corpus;
 mod fixes;
 mod neovim;
+mod quick_fixes;
 #[path = "../support/mod.rs"]
 #[expect(dead_code, reason = "shared with the main tests, which use all of it")]
 mod support;
@@ -19,5 +20,6 @@ fn main() -> ExitCode {
     trials.extend(corpus::trials());
     trials.extend(fixes::trials());
     trials.extend(neovim::trials());
+    trials.extend(quick_fixes::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
