@@ -1,6 +1,6 @@
 //! Applies fixes until none is left.
 
-use super::crash::{Survey, announce_and_mend, mend_entry};
+use super::crash::{Survey, announce_and_mend, mend_entry, mend_some};
 use super::{Effort, Safety, apply_edits, find};
 use crate::{Analysis, Code};
 
@@ -20,24 +20,22 @@ pub(super) fn fix_all(original: &Analysis, limit: Safety) -> Option<Analysis> {
 
 /// Crash branches come last, since the other fixes change what they must contain.
 fn step(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis> {
-    let one_diagnostic = |is_crash: bool, limit: Safety| {
-        let diagnostics = analysis.diagnostics().iter().take_while(|_| !effort.is_spent());
-        let mut diagnostics =
-            diagnostics.filter(|found| (found.code == Code::MissingCrashBranch) == is_crash);
-        diagnostics.find_map(|diagnostic| {
-            let fix = find(analysis, diagnostic, limit, effort)
-                .into_iter()
-                .find(|fix| fix.safety <= limit)?;
-            effort.analyse(analysis, apply_edits(analysis.tree().text(), &fix.edits))
-        })
-    };
-    let whole_entry = |mend: fn(&Survey<'_>, &Effort) -> Option<Analysis>| {
+    let each_entry = |mend: fn(&Survey<'_>, &Effort) -> Option<Analysis>| {
         let mut entries =
             analysis.entries.iter().enumerate().filter(|(_, entry)| !entry.unhandled.is_empty());
         entries.find_map(|(index, _)| mend(&Survey::new(analysis, index, effort)?, effort))
     };
-    one_diagnostic(false, limit)
-        .or_else(|| whole_entry(mend_entry))
-        .or_else(|| (limit >= Safety::Unsafe).then(|| whole_entry(announce_and_mend))?)
-        .or_else(|| one_diagnostic(true, Safety::Safe))
+    other_fix(analysis, limit, effort)
+        .or_else(|| each_entry(mend_entry))
+        .or_else(|| (limit >= Safety::Unsafe).then(|| each_entry(announce_and_mend))?)
+        .or_else(|| each_entry(mend_some))
+}
+
+fn other_fix(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis> {
+    let diagnostics = analysis.diagnostics().iter().take_while(|_| !effort.is_spent());
+    diagnostics.filter(|found| found.code != Code::MissingCrashBranch).find_map(|diagnostic| {
+        let mut fixes = find(analysis, diagnostic, limit, effort).into_iter();
+        let fix = fixes.find(|fix| fix.safety <= limit)?;
+        effort.analyse(analysis, apply_edits(analysis.tree().text(), &fix.edits))
+    })
 }

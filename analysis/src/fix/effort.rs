@@ -6,6 +6,7 @@ use crate::Analysis;
 
 /// A unit is about one byte analysed, or one node visited.
 const ONE_DIAGNOSTIC: usize = 2_000_000;
+const ONE_PASS: usize = 10_000_000;
 const WHOLE_FILE: usize = 60_000_000;
 
 pub(super) struct Effort(Cell<usize>);
@@ -13,6 +14,10 @@ pub(super) struct Effort(Cell<usize>);
 impl Effort {
     pub(super) fn for_one_diagnostic() -> Self {
         Self(Cell::new(ONE_DIAGNOSTIC))
+    }
+
+    pub(super) fn for_one_pass() -> Self {
+        Self(Cell::new(ONE_PASS))
     }
 
     pub(super) fn for_whole_file() -> Self {
@@ -31,6 +36,18 @@ impl Effort {
     pub(super) fn spend(&self, amount: usize) -> Option<()> {
         self.0.set(self.left().saturating_sub(amount));
         (!self.is_spent()).then_some(())
+    }
+
+    /// The result of `work` if `share` is enough for it. What it takes comes out of this effort.
+    pub(super) fn within<T>(
+        &self,
+        share: Self,
+        work: impl FnOnce(&Self) -> Option<T>,
+    ) -> Option<T> {
+        let given = share.left();
+        let result = work(&share);
+        self.spend(given - share.left());
+        result.filter(|_| !share.is_spent())
     }
 
     /// Analyses `text` in place of the text of `before`, if there is effort left for that.

@@ -3,6 +3,7 @@
 mod calls;
 mod choices;
 mod crashes;
+mod fixes;
 mod imports;
 mod limits;
 mod loops;

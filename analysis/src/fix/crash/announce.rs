@@ -20,8 +20,19 @@ pub(in crate::fix) fn announce_and_mend(survey: &Survey<'_>, effort: &Effort) ->
     recheck::does_no_harm(survey.analysis, &mended).then_some(mended)
 }
 
+/// Whether the protocol can be mended after some announcements.
+pub(super) fn would_help(survey: &Survey<'_>, effort: &Effort) -> bool {
+    let all = candidates(survey, effort).unwrap_or_default();
+    let style = Style::of(survey.analysis.tree());
+    let singles = all.chunks(1).filter(|_| all.len() > 1);
+    [&all[..]]
+        .into_iter()
+        .chain(singles)
+        .any(|some| attempt(survey, &style, some, effort).is_some())
+}
+
 /// The protocol with few enough announcements that none can be spared, if it can then be mended.
-pub(super) fn announced(survey: &Survey<'_>, effort: &Effort) -> Option<Analysis> {
+fn announced(survey: &Survey<'_>, effort: &Effort) -> Option<Analysis> {
     let mut needed = candidates(survey, effort)?;
     let style = Style::of(survey.analysis.tree());
     let attempt = |announcements: &[Announcement]| attempt(survey, &style, announcements, effort);

@@ -78,10 +78,16 @@ pub(super) fn is_mendable(survey: &Survey<'_>, likely: Option<Strategy>, effort:
     sites.is_empty() || strategies.any(|strategy| plan(survey, strategy, &sites, effort).is_some())
 }
 
-pub(super) fn prospect(survey: &Survey<'_>, likely: Option<Strategy>, effort: &Effort) -> Prospect {
+/// Announcements are costly to try, so they are only if that is what is `asked` about.
+pub(super) fn prospect(
+    survey: &Survey<'_>,
+    likely: Option<Strategy>,
+    asked: Prospect,
+    effort: &Effort,
+) -> Prospect {
     if is_mendable(survey, likely, effort) {
         Prospect::Safe
-    } else if announce::announced(survey, effort).is_some() {
+    } else if asked == Prospect::ByAnnouncing && announce::would_help(survey, effort) {
         Prospect::ByAnnouncing
     } else {
         Prospect::Unknown

@@ -12,6 +12,8 @@ pub(in crate::fix) enum Method {
     CarryOn,
     /// They go on to the end of the statement, and from there share the original text.
     Rejoin,
+    /// They do what is written for a crash that the receiver cannot tell from this one.
+    Imitate,
 }
 
 /// Whom a role that has stopped still tells. A message to a role that is gone or has stopped is
@@ -35,10 +37,13 @@ impl Strategy {
     pub(super) fn all(has_handlers: bool) -> impl Iterator<Item = Self> {
         use Telling::{Everyone, TheCrashedToo, TheUnaware};
         let stops = [TheUnaware, TheCrashedToo, Everyone].map(Method::Stop);
-        stops.into_iter().chain([Method::Rejoin, Method::CarryOn]).flat_map(move |method| {
+        let methods = stops.into_iter().chain([Method::Rejoin, Method::CarryOn]);
+        let walks = methods.flat_map(move |method| {
             let ways = [false, true].into_iter().take(1 + usize::from(has_handlers));
             ways.map(move |follows_handlers| Self { method, follows_handlers })
-        })
+        });
+        walks
+            .chain(has_handlers.then_some(Self { method: Method::Imitate, follows_handlers: true }))
     }
 
     pub(super) fn stops(self) -> bool {
@@ -122,6 +127,7 @@ impl Knowledge {
                 _ => false,
             };
         match method {
+            Method::Imitate => Fate::Kept,
             Method::Stop(_) if !self.out.has(sender) => Fate::Kept,
             _ if is_needless => Fate::Dropped,
             _ if has_crashed => Fate::LoneCrash,

@@ -117,11 +117,30 @@ impl<'a> Survey<'a> {
         )
     }
 
+    /// The same nodes, grouped by their diagnostic in the order of the text.
+    pub(super) fn faults(&self) -> Vec<Vec<NodeId>> {
+        let place = |&node: &NodeId| {
+            let at = self.graph.locate(&self.analysis.program, self.graph[node].origin);
+            (at.span, self.graph[node].origin.step)
+        };
+        let mut sites = self.all_sites();
+        sites.sort_by_key(place);
+        sites.chunk_by(|one, other| place(one) == place(other)).map(<[_]>::to_vec).collect()
+    }
+
     pub(super) fn has_misspelling(&self, node: NodeId) -> bool {
         let edges = self.graph.edges(node);
         let is_misspelt =
             |edge: &Edge| is_misspelt_crash(self.analysis.names.text(edge.message.label));
         edges.len() > 1 && edges.iter().any(is_misspelt)
+    }
+
+    /// The crash branch of a node that the receiver cannot tell from `site`.
+    pub(super) fn handler_of_twin(&self, site: NodeId) -> Option<&'a Edge> {
+        let machine = &self.entry.projection.machines[self.graph[site].receiver as usize];
+        let states = machine.states().map(|state| machine.members(state));
+        let mut twins = states.filter(|members| members.contains(&site)).flatten();
+        twins.find_map(|&twin| self.graph.crash_edge(twin))
     }
 
     /// `nodes`, with every unhandled node that their receiver cannot tell from one of them.

@@ -28,7 +28,10 @@ pub(super) fn handlers(
             walk.visited.clear();
             walk.exits = survey.exits(site).iter().map(|exit| exit.node).collect();
         }
-        let place = walk.after_crash(site, survey.knowledge_at(site));
+        let place = match strategy.method {
+            Method::Imitate => (survey.handler_of_twin(site)?.next, Knowledge::default()),
+            _ => walk.after_crash(site, survey.knowledge_at(site)),
+        };
         let start = walk.target(place)?;
         walk.handlers.sites.push((site, start));
         while let Some((index, fate, place)) = walk.pending.pop() {
@@ -130,7 +133,11 @@ impl Walk<'_> {
         }
         let may_be_noticed =
             !graph.is_reliable[sender as usize] && !knowledge.crashed.has(receiver);
-        if fate == Fate::LoneCrash || may_be_noticed {
+        let is_handled = match self.strategy.method {
+            Method::Imitate => graph.crash_edge(node).is_some(),
+            _ => fate == Fate::LoneCrash || may_be_noticed,
+        };
+        if is_handled {
             ways.push((Message::bare(Symbol::CRASH), origin, crashed));
         }
         let branch =

@@ -143,11 +143,7 @@ impl Arranger<'_, '_> {
         depth: usize,
     ) -> Outcome<Statement> {
         let crash_branch = statement.crash_branch.take();
-        let has_inner_work = statement
-            .blocks()
-            .iter()
-            .flat_map(|arm| statements(&arm.lines))
-            .any(|it| it.is_pending);
+        let has_inner_work = statement.has_pending_inside();
         let ways_out = statement.blocks().iter().filter(|arm| arm.falls_through()).count();
         statement.is_pending = false;
         let wrapped_by = match &statement.kind {

@@ -1,0 +1,136 @@
+use mpst_analysis::{Safety, apply_edits};
+
+use super::{after, errors, mended, offered, titles};
+use crate::support::analyse;
+
+const FETCH: &str = "\
+global protocol Fetch(role Client, reliable role Gateway, reliable role Store) {
+  get(Key) from Client to Gateway; // by key
+  get(Key) from Gateway to Store;
+  value(Bytes) from Store to Gateway;
+  value(Bytes) from Gateway to Client;
+}
+";
+
+/// Whoever notices that `Client` is gone cannot know whether `Auth` still waits for `check`.
+const LOGIN: &str = "\
+global protocol Login(role Client, reliable role Auth, reliable role App) {
+  choice at Auth {
+    granted() from Auth to Client;
+    token() from Client to App;
+    check() from App to Auth;
+  } or {
+    denied() from Auth to Client;
+    leave() from Client to App;
+  }
+}
+";
+
+#[test]
+fn stopping_tells_those_who_wait_and_is_preferred() {
+    let fixes = offered(FETCH);
+    let kinds: Vec<_> =
+        fixes.iter().map(|fix| (&*fix.title, fix.safety, fix.is_preferred)).collect();
+    assert_eq!(
+        kinds,
+        [
+            ("Insert crash branch: stop and tell the others", Safety::Safe, true),
+            ("Insert crash branch: carry on without `Client`", Safety::Safe, false),
+            ("Insert empty crash branch (to finish by hand)", Safety::Manual, false),
+            ("Declare `Client` reliable", Safety::Manual, false),
+        ]
+    );
+    insta::assert_snapshot!(after(FETCH, "stop"));
+    insta::assert_snapshot!(after(FETCH, "carry on"));
+    insta::assert_snapshot!(after(FETCH, "empty"));
+    assert_eq!(after(FETCH, "reliable"), FETCH.replace("(role", "(reliable role"));
+}
+
+#[test]
+fn messages_are_added_only_where_no_safe_fix_exists() {
+    let adds = "Insert crash branches and announce choices (adds messages to crash-free runs)";
+    let stuck = apply_edits(LOGIN, &analyse(LOGIN).fix_all(Safety::Safe));
+    let fixes = offered(&stuck);
+    assert_eq!((&*fixes[0].title, fixes[0].safety), (adds, Safety::Unsafe));
+    assert!(fixes.iter().all(|fix| !fix.is_preferred));
+    mended(&stuck, Safety::Unsafe);
+    insta::assert_snapshot!(mended(LOGIN, Safety::Unsafe));
+}
+
+#[test]
+fn no_fix_leads_into_a_dead_end() {
+    let mut text = "global protocol P(reliable role A, reliable role B, role C) {
+  b from C to B;
+  c from C to A;
+  a from B to A;
+}"
+    .to_owned();
+    while errors(&analyse(&text)).next().is_some() {
+        let mut fixes = offered(&text);
+        fixes.retain(|fix| fix.safety == Safety::Safe);
+        for fix in &fixes {
+            mended(&apply_edits(&text, &fix.edits), Safety::Safe);
+        }
+        text = apply_edits(&text, &fixes[0].edits);
+    }
+}
+
+#[test]
+fn tabs_and_line_ends_are_followed() {
+    for line_end in ["\r\n", "\r"] {
+        let restyle = |text: &str| text.replace("  ", "\t").replace('\n', line_end);
+        assert_eq!(mended(&restyle(FETCH), Safety::Safe), restyle(&mended(FETCH, Safety::Safe)));
+    }
+}
+
+#[test]
+fn a_label_that_means_something_else_is_not_reused() {
+    let fixed =
+        mended(&FETCH.replace("get(Key) from Gateway", "abort() from Gateway"), Safety::Safe);
+    assert!(fixed.contains("giveUp() from Gateway to Store;"), "{fixed}");
+}
+
+#[test]
+fn an_aux_protocol_is_mended_for_its_callers() {
+    let text = "\
+global protocol Order(role Buyer, reliable role Shop, reliable role Depot) {
+  do Ask(Buyer, Shop);
+  ship() from Shop to Depot;
+  shipped() from Depot to Shop;
+}
+
+aux global protocol Ask(role Asker, role Keeper) {
+  // One item at a time.
+  want(Item) from Asker to Keeper;
+  price(Int) from Keeper to Asker;
+}
+";
+    insta::assert_snapshot!(mended(text, Safety::Safe));
+}
+
+#[test]
+fn each_receiver_of_one_message_gets_its_own_branch() {
+    let text = "\
+global protocol Tick(role Clock, reliable role A, reliable role B) {
+  rec Beat {
+    tick() from Clock to A, B;
+    continue Beat;
+  }
+}
+";
+    insta::assert_snapshot!(mended(text, Safety::Safe));
+}
+
+#[test]
+fn a_crash_that_looks_like_a_handled_one_is_handled_alike() {
+    let text = LOGIN
+        .replace("    leave() from Client to App;\n", "    choice at Client { leave() from Client to App; bye() from App to Auth; }\n    or { crash from Client to App; bye() from App to Auth; }\n");
+    assert_eq!(titles(&text)[0], "Insert crash branch: do as the other branch does");
+    assert_eq!(mended(&text, Safety::Safe).matches("bye() from App to Auth").count(), 3);
+}
+
+#[test]
+fn a_file_with_a_syntax_error_is_not_fixed_in_bulk() {
+    let text = format!("{FETCH}global protocol Half(role A, role B) {{ m() from A to B }}");
+    assert_eq!(analyse(&text).fix_all(Safety::Unsafe), []);
+}
