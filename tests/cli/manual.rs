@@ -54,6 +54,11 @@ fn the_tutorial_shows_real_output() {
 }
 
 #[test]
+fn the_page_on_fixes_shows_real_output() {
+    assert_transcripts_are_real("docs/fixes.md");
+}
+
+#[test]
 fn the_language_page_shows_real_output() {
     assert_transcripts_are_real("docs/language.md");
 }

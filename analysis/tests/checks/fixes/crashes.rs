@@ -134,3 +134,11 @@ fn a_file_with_a_syntax_error_is_not_fixed_in_bulk() {
     let text = format!("{FETCH}global protocol Half(role A, role B) {{ m() from A to B }}");
     assert_eq!(analyse(&text).fix_all(Safety::Unsafe), []);
 }
+
+#[test]
+fn the_manual_shows_what_carrying_on_writes() {
+    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/fixes.md"));
+    let page = page.unwrap();
+    let example = |name| page.split(name).nth(1).unwrap().split("```").next().unwrap();
+    assert_eq!(after(example("file: before.scr"), "carry on"), example("file: after.scr"));
+}

@@ -1,0 +1,18 @@
+//! What several sections measure on.
+
+use std::path::PathBuf;
+
+use mpst_analysis::{Analysis, NoImports, Options, Source};
+
+/// The folder with the paper's protocols. Without it, this says what is left out.
+pub(crate) fn corpus() -> Option<PathBuf> {
+    let corpus = std::env::var_os("MPST_CORPUS").map(PathBuf::from);
+    if corpus.is_none() {
+        println!("MPST_CORPUS is not set, so the paper's protocols are left out.");
+    }
+    corpus
+}
+
+pub(crate) fn analyse(text: &str) -> Analysis {
+    Analysis::new(Source::new("bench.scr", text).into(), &NoImports, &Options::default())
+}
