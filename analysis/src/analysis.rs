@@ -1,6 +1,6 @@
 //! Runs the passes over one file, and keeps what they found.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use mpst_syntax::Tree;
 
@@ -9,6 +9,7 @@ use crate::context::Context;
 use crate::graph::{self, Graph, NodeId};
 use crate::names::Names;
 use crate::project::{self, Projection};
+use crate::queries::Crashing;
 use crate::recording::{Recorder, Recording};
 use crate::report::{Reporter, Route};
 use crate::resolve::{Program, ProtocolId};
@@ -24,6 +25,9 @@ pub struct Analysis {
     imports: Recording,
     /// The work that it took, in steps of the budget.
     pub(crate) cost: usize,
+    pub(crate) assumes_reliable: bool,
+    pub(crate) crashing: OnceLock<Crashing>,
+    separator: OnceLock<String>,
 }
 
 /// A protocol without `aux`.
@@ -54,13 +58,25 @@ impl Analysis {
         context.reporter.add_static_faults(&program);
         let entries = check_entries(&mut context);
         crashes::report_needless_branches(&mut context, entries.iter().map(|entry| &entry.graph));
-        let Context { names, reporter, budget, .. } = context;
+        let Context { names, reporter, budget, assumes_reliable, .. } = context;
         let mut diagnostics = reporter.finish(options);
         if is_classic {
             mention_assume_reliable(&mut diagnostics);
         }
         let (options, imports, cost) = (options.clone(), recorder.finish(), size + budget.spent());
-        Self { program, names, entries, diagnostics, options, imports, cost }
+        let (crashing, separator) = Default::default();
+        Self {
+            program,
+            names,
+            entries,
+            diagnostics,
+            options,
+            imports,
+            cost,
+            assumes_reliable,
+            crashing,
+            separator,
+        }
     }
 
     /// Checks another text in place of the analysed one, against the same imports.
@@ -90,17 +106,17 @@ impl Analysis {
 
     /// The projections of each entry protocol that has no error.
     pub fn projections(&self) -> impl Iterator<Item = System> {
-        let separator = print::separator(self.program.tree(FileId::ROOT));
-        let accepted = self.entries.iter().filter(|entry| entry.is_accepted);
-        accepted.map(move |entry| {
-            project::system(
-                &self.program,
-                &self.names,
-                &entry.graph,
-                &entry.projection.machines,
-                separator.clone(),
-            )
-        })
+        self.accepted().map(|entry| self.system(entry))
+    }
+
+    pub(crate) fn accepted(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(|entry| entry.is_accepted)
+    }
+
+    pub(crate) fn system(&self, entry: &Entry) -> System {
+        let separator = self.separator.get_or_init(|| print::separator(self.tree())).clone();
+        let Entry { graph, projection, .. } = entry;
+        project::system(&self.program, &self.names, graph, &projection.machines, separator)
     }
 }
 

@@ -25,6 +25,7 @@ mod options;
 mod print;
 mod project;
 mod prose;
+mod queries;
 mod recording;
 mod report;
 mod resolve;

@@ -1,6 +1,7 @@
 //! `mpst-lsp`: a language server and CI checker for Scribble protocols in which roles may crash.
 
 mod cli;
+mod ide;
 mod lsp;
 mod workspace;
 

@@ -4,6 +4,7 @@ mod bad_input;
 mod commands;
 mod diagnostics;
 mod fix_all;
+mod hover;
 mod imports;
 mod lifecycle;
 mod quick_fixes;

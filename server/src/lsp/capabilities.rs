@@ -3,12 +3,13 @@
 use serde_json::json;
 use tower_lsp::lsp_types::{
     ClientCapabilities, CodeActionKind, CodeActionOptions, CodeActionProviderCapability,
-    DiagnosticTag, ExecuteCommandOptions, OneOf, PositionEncodingKind, Registration,
-    ServerCapabilities, TextDocumentSyncKind, TextDocumentSyncOptions,
+    CodeLensOptions, DiagnosticTag, ExecuteCommandOptions, MarkupKind, OneOf, PositionEncodingKind,
+    Registration, ServerCapabilities, TextDocumentSyncKind, TextDocumentSyncOptions,
     WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
 };
 
 use super::actions::commands;
+use super::features::lenses::Lenses;
 use super::settings::SECTION;
 use super::text::Encoding;
 
@@ -26,6 +27,8 @@ pub(super) struct Capabilities {
     pub(super) resolves_edits: bool,
     pub(super) apply_edit: bool,
     pub(super) versioned_edits: bool,
+    pub(super) markdown_hovers: bool,
+    pub(super) lenses: Lenses,
     register_configuration: bool,
     register_watchers: bool,
 }
@@ -40,6 +43,7 @@ impl Capabilities {
         let action_literals = actions.code_action_literal_support.is_some();
         let resolved = actions.resolve_support.map(|it| it.properties).unwrap_or_default();
         let tags = diagnostics.tag_support.map(|it| it.value_set).unwrap_or_default();
+        let hovers = document.hover.and_then(|it| it.content_format).unwrap_or_default();
         let workspace = client.workspace.unwrap_or_default();
         let configuration = workspace.did_change_configuration.unwrap_or_default();
         let watchers = workspace.did_change_watched_files.unwrap_or_default();
@@ -57,6 +61,8 @@ impl Capabilities {
                 && resolved.iter().any(|property| property == "edit"),
             apply_edit: workspace.apply_edit == Some(true),
             versioned_edits: edits.document_changes == Some(true),
+            markdown_hovers: hovers.first() == Some(&MarkupKind::Markdown),
+            lenses: Lenses::listed_in(&client.experimental.unwrap_or_default()),
             register_configuration: configuration.dynamic_registration == Some(true),
             register_watchers: watchers.dynamic_registration == Some(true),
         }
@@ -90,6 +96,11 @@ impl Capabilities {
                 commands: commands::NAMES.map(String::from).into(),
                 ..Default::default()
             }),
+            hover_provider: Some(true.into()),
+            code_lens_provider: self
+                .lenses
+                .any()
+                .then_some(CodeLensOptions { resolve_provider: None }),
             workspace: Some(WorkspaceServerCapabilities {
                 workspace_folders: Some(folders),
                 file_operations: None,

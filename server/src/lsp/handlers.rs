@@ -3,19 +3,13 @@
 use serde_json::Value;
 use tower_lsp::LanguageServer;
 use tower_lsp::jsonrpc::Result;
-use tower_lsp::lsp_types::{
-    CodeAction, CodeActionParams, CodeActionResponse, ConfigurationItem,
-    DidChangeConfigurationParams, DidChangeTextDocumentParams, DidChangeWatchedFilesParams,
-    DidChangeWorkspaceFoldersParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
-    DidSaveTextDocumentParams, ExecuteCommandParams, InitializeParams, InitializeResult,
-    InitializedParams, MessageType, ServerInfo,
-};
+use tower_lsp::lsp_types::*;
 
 use super::actions::{self, commands};
 use super::capabilities::Capabilities;
-use super::from_proto;
 use super::session::Session;
 use super::settings::SECTION;
+use super::{features, from_proto};
 
 #[tower_lsp::async_trait]
 impl LanguageServer for Session {
@@ -92,6 +86,16 @@ impl LanguageServer for Session {
             Some(section) => self.apply_settings(section).await,
             None => self.ask_for_settings().await,
         }
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        let TextDocumentPositionParams { text_document, position } =
+            params.text_document_position_params;
+        self.with_snapshot(&text_document.uri, move |it| features::hover::hover(it, position)).await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        self.with_snapshot(&params.text_document.uri, |it| Some(features::lenses::lenses(it))).await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {

@@ -7,6 +7,7 @@ mod actions;
 mod buffer;
 mod capabilities;
 mod document;
+mod features;
 mod fixes;
 mod from_proto;
 mod handlers;
@@ -45,7 +46,8 @@ pub(crate) fn serve(overrides: Overrides) -> ExitCode {
             return ExitCode::FAILURE;
         }
     };
-    let (service, socket) = LspService::new(|client| Session::new(client, overrides));
+    let builder = LspService::build(|client| Session::new(client, overrides));
+    let (service, socket) = features::extensions::register(builder).finish();
     let code = runtime.block_on(transport::run(service, socket));
     // Nobody is left to want the result of an analysis that is still running.
     runtime.shutdown_background();

@@ -1,0 +1,8 @@
+//! Editor features, as plain functions from an analysis and byte offsets to plain data.
+//!
+//! Nothing here knows of LSP, and everything works on half-typed text.
+
+mod comments;
+pub(crate) mod hover;
+mod lookup;
+pub(crate) mod projections;

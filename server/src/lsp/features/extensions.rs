@@ -1,0 +1,54 @@
+//! Requests of our own, which docs/language-server.md describes.
+
+use mpst_analysis::{Code, Diagnostic};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp::LspServiceBuilder;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::TextDocumentIdentifier;
+
+use crate::ide::projections;
+use crate::lsp::session::Session;
+
+pub(in crate::lsp) fn register(builder: LspServiceBuilder<Session>) -> LspServiceBuilder<Session> {
+    builder
+        .custom_method("mpst/projections", show_projections)
+        .custom_method("mpst/explain", explain)
+        .custom_method("mpst/codes", codes)
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct ProjectionsParams {
+    text_document: TextDocumentIdentifier,
+    protocol: Option<String>,
+}
+
+async fn show_projections(session: &Session, params: ProjectionsParams) -> Result<Value> {
+    let ProjectionsParams { text_document, protocol } = params;
+    let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
+        let text = projections::text(&snapshot.checked.analysis, protocol.as_deref());
+        let has_errors = snapshot.checked.diagnostics().iter().any(Diagnostic::is_error);
+        json!({"text": text, "hasErrors": has_errors})
+    });
+    answer.await
+}
+
+#[derive(Deserialize)]
+struct ExplainParams {
+    code: Option<String>,
+}
+
+async fn explain(_: &Session, params: ExplainParams) -> Result<Value> {
+    let Some(name) = params.code else {
+        let item = |code: &Code| format!("- `{code}`: {}\n", code.summary());
+        let list: String = Code::ALL.iter().map(item).collect();
+        return Ok(json!({"markdown": format!("# Diagnostics\n\n{list}")}));
+    };
+    let unknown = || Error::invalid_params(format!("there is no diagnostic `{name}`"));
+    Ok(json!({"markdown": Code::from_name(&name).ok_or_else(unknown)?.explanation()}))
+}
+
+async fn codes(_: &Session) -> Result<Value> {
+    Ok(Code::ALL.iter().map(|it| json!({"code": it.name(), "summary": it.summary()})).collect())
+}

@@ -1,0 +1,6 @@
+//! The requests that read a document: each converts to offsets, asks `ide`, and converts back.
+
+pub(super) mod extensions;
+pub(super) mod hover;
+pub(super) mod lenses;
+mod markup;
