@@ -3,8 +3,9 @@
 //! Each is listed as ignored unless its environment variable is set. Then it must run, or fail.
 
 mod corpus;
+mod editors;
 mod fixes;
-mod neovim;
+
 mod quick_fixes;
 #[path = "../support/mod.rs"]
 #[expect(dead_code, reason = "shared with the main tests, which use all of it")]
@@ -19,7 +20,7 @@ fn main() -> ExitCode {
     let mut trials = Vec::new();
     trials.extend(corpus::trials());
     trials.extend(fixes::trials());
-    trials.extend(neovim::trials());
+    trials.extend(editors::trials());
     trials.extend(quick_fixes::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

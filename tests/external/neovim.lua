@@ -12,18 +12,33 @@ local function print_diagnostics()
   end
 end
 
+local function wait_for_diagnostics(count)
+  wait_for(count .. " diagnostics", function()
+    return #vim.diagnostic.get(0) == count
+  end)
+end
+
+function vim.ui.select(items, options, choose)
+  io.stdout:write("picked ", options.format_item(items[1]), "\n")
+  choose(items[1], 1)
+end
+
 local function scenario()
   io.stdout:write("filetype ", vim.bo.filetype, "\n")
-  wait_for("a diagnostic", function()
-    return #vim.diagnostic.get(0) > 0
-  end)
+  wait_for_diagnostics(1)
   print_diagnostics()
 
   vim.cmd("silent %substitute/role Client/reliable role Client/")
-  wait_for("the diagnostic to go", function()
-    return #vim.diagnostic.get(0) == 0
-  end)
+  wait_for_diagnostics(0)
+  io.stdout:write("cleared by `reliable`\n")
+
+  vim.cmd("silent undo")
+  wait_for_diagnostics(1)
+  vim.fn.search("ping()")
+  vim.lsp.buf.code_action()
+  wait_for_diagnostics(0)
   io.stdout:write("cleared\n")
+  vim.cmd("silent write")
 end
 
 local passed, reason = pcall(scenario)

@@ -79,7 +79,9 @@ fn escaped_unit(json: &[u8], at: usize) -> Option<u16> {
 
 fn mend_params(message: &mut Value) {
     match message["method"].as_str() {
-        Some("shutdown") => drop(message.as_object_mut().map(|fields| fields.remove("params"))),
+        Some("shutdown" | "mpst/codes") => {
+            drop(message.as_object_mut().map(|fields| fields.remove("params")))
+        }
         Some("initialized") => message["params"] = json!({}),
         Some("textDocument/didChange") => {
             let changes = message.pointer_mut("/params/contentChanges");
