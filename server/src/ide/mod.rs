@@ -5,4 +5,8 @@
 mod comments;
 pub(crate) mod hover;
 mod lookup;
+pub(crate) mod names;
+pub(crate) mod navigation;
+pub(crate) mod outline;
 pub(crate) mod projections;
+pub(crate) mod rename;

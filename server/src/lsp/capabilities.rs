@@ -10,6 +10,7 @@ use tower_lsp::lsp_types::{
 
 use super::actions::commands;
 use super::features::lenses::Lenses;
+use super::features::{navigation, rename};
 use super::settings::SECTION;
 use super::text::Encoding;
 
@@ -29,12 +30,15 @@ pub(super) struct Capabilities {
     pub(super) versioned_edits: bool,
     pub(super) markdown_hovers: bool,
     pub(super) lenses: Lenses,
+    pub(super) navigation: navigation::Support,
     register_configuration: bool,
     register_watchers: bool,
 }
 
 impl Capabilities {
     pub(super) fn new(client: ClientCapabilities) -> Self {
+        let navigation =
+            navigation::Support::new(client.text_document.as_ref(), client.workspace.as_ref());
         let encodings = client.general.and_then(|it| it.position_encodings).unwrap_or_default();
         let utf8 = encodings.contains(&PositionEncodingKind::UTF8);
         let document = client.text_document.unwrap_or_default();
@@ -63,6 +67,7 @@ impl Capabilities {
             versioned_edits: edits.document_changes == Some(true),
             markdown_hovers: hovers.first() == Some(&MarkupKind::Markdown),
             lenses: Lenses::listed_in(&client.experimental.unwrap_or_default()),
+            navigation,
             register_configuration: configuration.dynamic_registration == Some(true),
             register_watchers: watchers.dynamic_registration == Some(true),
         }
@@ -101,6 +106,12 @@ impl Capabilities {
                 .lenses
                 .any()
                 .then_some(CodeLensOptions { resolve_provider: None }),
+            definition_provider: Some(OneOf::Left(true)),
+            references_provider: Some(OneOf::Left(true)),
+            document_highlight_provider: Some(OneOf::Left(true)),
+            rename_provider: Some(rename::offer(self.navigation)),
+            document_symbol_provider: Some(OneOf::Left(true)),
+            workspace_symbol_provider: Some(OneOf::Left(true)),
             workspace: Some(WorkspaceServerCapabilities {
                 workspace_folders: Some(folders),
                 file_operations: None,

@@ -12,6 +12,7 @@ mod fixes;
 mod from_proto;
 mod handlers;
 mod memo;
+mod project;
 mod publish;
 mod session;
 mod settings;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
 use futures::future::Either;
 use tower_lsp::Client;
@@ -12,6 +12,7 @@ use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
 use super::buffer::{Buffer, Files};
 use super::capabilities::Capabilities;
 use super::document::Document;
+use super::project::Project;
 use super::settings::Settings;
 use super::snapshot::{Inputs, Snapshot};
 use super::text::Text;
@@ -66,6 +67,17 @@ impl Session {
     pub(super) async fn snapshot(&self, uri: &Url) -> Result<Arc<Snapshot>> {
         let pending = self.state().snapshot(uri)?;
         pending.await
+    }
+
+    /// Like [`Self::with_snapshot`], for a `query` that reads many files. It can ask the project
+    /// whether the request has been cancelled.
+    pub(super) async fn with_project<T: Send + 'static>(
+        &self,
+        query: impl FnOnce(&Project) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let request = Arc::new(());
+        let project = self.state().project(Arc::downgrade(&request));
+        worker::run(move || query(&project)).await?
     }
 
     /// Fails if the editor has changed a file of `snapshot` since, so that edits would not fit.
@@ -161,6 +173,14 @@ impl State {
 
     fn home(&self) -> Option<PathBuf> {
         self.settings.folders.first().cloned()
+    }
+
+    fn project(&mut self, request: Weak<()>) -> Project {
+        let mut buffers: Vec<_> = self.documents.values().map(Document::buffer).cloned().collect();
+        buffers.sort_by(|one, other| one.uri.cmp(&other.uri));
+        buffers.iter().for_each(|buffer| self.files.overlay(buffer));
+        let (files, folders) = (self.files.clone(), self.settings.folders.clone());
+        Project { files, buffers, folders, capabilities: self.capabilities, request }
     }
 
     fn snapshot(

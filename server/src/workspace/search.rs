@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use ignore::{DirEntry, WalkBuilder};
 
 use super::paths::folder_of;
+use super::read::read_file;
 use super::{CONFIG_NAME, Workspace, is_protocol_file, real_path};
 
 impl Workspace {
@@ -16,7 +17,7 @@ impl Workspace {
         let mut found = Vec::new();
         for path in paths {
             if path.is_dir() {
-                found.extend(self.walk(path));
+                found.extend(self.walk(path, None));
             } else {
                 found.push(path.clone());
             }
@@ -30,11 +31,22 @@ impl Workspace {
         sorted.into_iter().filter(|path| seen.insert(real_path(path))).collect()
     }
 
-    fn walk(&self, folder: &Path) -> impl Iterator<Item = PathBuf> {
+    /// The protocol files directly in `folder`, sorted.
+    pub(crate) fn list(&self, folder: &Path) -> BTreeSet<PathBuf> {
+        self.walk(folder, Some(1)).collect()
+    }
+
+    /// What the disk holds at `path`, neither parsed nor kept. `None` if that is not text.
+    pub(crate) fn saved_text(path: &Path) -> Option<String> {
+        read_file(path).ok().map(|decoded| decoded.text)
+    }
+
+    fn walk(&self, folder: &Path, max_depth: Option<usize>) -> impl Iterator<Item = PathBuf> {
         let workspace = self.clone();
         // Inside a repository, a `.gitignore` above its root must not count.
         let in_repository = real_path(folder).ancestors().any(|above| above.join(".git").exists());
         WalkBuilder::new(folder)
+            .max_depth(max_depth)
             .follow_links(true)
             .require_git(in_repository)
             // These differ between machines, and a check must not.

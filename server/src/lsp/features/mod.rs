@@ -4,3 +4,7 @@ pub(super) mod extensions;
 pub(super) mod hover;
 pub(super) mod lenses;
 mod markup;
+pub(super) mod navigation;
+pub(super) mod rename;
+pub(super) mod symbols;
+mod usages;
