@@ -4,6 +4,7 @@
 
 pub mod ast;
 mod error;
+mod format;
 mod lexer;
 mod parser;
 mod span;
@@ -11,6 +12,7 @@ mod token;
 mod tree;
 
 pub use error::{SyntaxError, SyntaxErrorKind};
+pub use format::{FormatError, format};
 pub use parser::parse;
 pub use span::Span;
 pub use token::{Token, TokenKind};

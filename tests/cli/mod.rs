@@ -5,6 +5,7 @@ mod config;
 mod diff;
 mod explanations;
 mod fix;
+mod fmt;
 mod formats;
 mod human;
 mod imports;

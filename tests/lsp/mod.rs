@@ -6,6 +6,7 @@ mod diagnostics;
 mod fix_all;
 mod hover;
 mod imports;
+mod layout;
 mod lifecycle;
 mod quick_fixes;
 mod scheduling;

@@ -8,6 +8,7 @@ use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand};
 
 use super::check::Check;
 use super::explain::Explain;
+use super::fmt::Fmt;
 use super::project::Project;
 use super::{Failure, input};
 use crate::workspace::{Overrides, Workspace};
@@ -26,7 +27,7 @@ Examples:
 
 Exit status:
   0  No errors
-  1  The input has errors, or --diff shows a change
+  1  The input has errors, or --diff or fmt --check shows a change
   2  Wrong usage, a bad mpst.toml, a missing path, no protocol files, or a failed write";
 
 /// Checks Scribble protocols in which roles may crash.
@@ -53,6 +54,8 @@ pub(super) enum Command {
     Check(Check),
     /// Print what each role of a protocol must do
     Project(Project),
+    /// Lay out protocol files in the standard way
+    Fmt(Fmt),
     /// Explain a diagnostic code, or list them all
     Explain(Explain),
 }

@@ -77,7 +77,10 @@ fn report(
     Ok(Tally::of(&reports))
 }
 
-fn find_files(workspace: &Workspace, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>, Failure> {
+pub(super) fn find_files(
+    workspace: &Workspace,
+    paths: Vec<PathBuf>,
+) -> Result<Vec<PathBuf>, Failure> {
     let (mut stdin, paths): (Vec<_>, Vec<_>) =
         paths.into_iter().partition(|path| input::is_stdin(path));
     Failure::all(paths.iter().map(|path| input::require(path)))?;

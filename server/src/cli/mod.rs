@@ -6,6 +6,7 @@ mod diff;
 mod explain;
 mod failure;
 mod fix;
+mod fmt;
 mod input;
 mod parallel;
 mod project;
@@ -34,6 +35,7 @@ pub(crate) fn run() -> ExitCode {
         None => return lsp::serve(settings.into()),
         Some(Command::Check(check)) => check.run(settings, &terminal),
         Some(Command::Project(project)) => project.run(settings, &terminal),
+        Some(Command::Fmt(fmt)) => fmt.run(settings, &terminal),
         Some(Command::Explain(explain)) => explain.run(&terminal),
     };
     match outcome {

@@ -3,6 +3,8 @@
 //! Nothing here knows of LSP, and everything works on half-typed text.
 
 mod comments;
+pub(crate) mod folding;
+pub(crate) mod formatting;
 pub(crate) mod hover;
 mod lookup;
 pub(crate) mod names;
@@ -10,3 +12,4 @@ pub(crate) mod navigation;
 pub(crate) mod outline;
 pub(crate) mod projections;
 pub(crate) mod rename;
+pub(crate) mod selection;

@@ -9,6 +9,7 @@ use tower_lsp::lsp_types::{
 };
 
 use super::actions::commands;
+use super::features::layout::Folding;
 use super::features::lenses::Lenses;
 use super::features::{navigation, rename};
 use super::settings::SECTION;
@@ -28,6 +29,7 @@ pub(super) struct Capabilities {
     pub(super) resolves_edits: bool,
     pub(super) apply_edit: bool,
     pub(super) versioned_edits: bool,
+    pub(super) folding: Folding,
     pub(super) markdown_hovers: bool,
     pub(super) lenses: Lenses,
     pub(super) navigation: navigation::Support,
@@ -65,6 +67,7 @@ impl Capabilities {
                 && resolved.iter().any(|property| property == "edit"),
             apply_edit: workspace.apply_edit == Some(true),
             versioned_edits: edits.document_changes == Some(true),
+            folding: Folding::new(document.folding_range.unwrap_or_default()),
             markdown_hovers: hovers.first() == Some(&MarkupKind::Markdown),
             lenses: Lenses::listed_in(&client.experimental.unwrap_or_default()),
             navigation,
@@ -96,6 +99,10 @@ impl Capabilities {
                 Encoding::Utf16 => PositionEncodingKind::UTF16,
             }),
             text_document_sync: Some(sync.into()),
+            document_formatting_provider: Some(OneOf::Left(true)),
+            document_range_formatting_provider: Some(OneOf::Left(true)),
+            folding_range_provider: Some(true.into()),
+            selection_range_provider: Some(true.into()),
             code_action_provider: self.takes_actions().then(|| self.code_actions()),
             execute_command_provider: self.apply_edit.then(|| ExecuteCommandOptions {
                 commands: commands::NAMES.map(String::from).into(),

@@ -159,6 +159,31 @@ impl LanguageServer for Session {
         actions::list(self, params).await.map(Some)
     }
 
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.with_snapshot(&params.text_document.uri, |it| features::layout::format(it, None)).await
+    }
+
+    async fn range_formatting(
+        &self,
+        params: DocumentRangeFormattingParams,
+    ) -> Result<Option<Vec<TextEdit>>> {
+        let (uri, range) = (params.text_document.uri, Some(params.range));
+        self.with_snapshot(&uri, move |it| features::layout::format(it, range)).await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        let uri = params.text_document.uri;
+        self.with_snapshot(&uri, |it| Some(features::layout::folding_ranges(it))).await
+    }
+
+    async fn selection_range(
+        &self,
+        params: SelectionRangeParams,
+    ) -> Result<Option<Vec<SelectionRange>>> {
+        let (uri, at) = (params.text_document.uri, params.positions);
+        self.with_snapshot(&uri, move |it| Some(features::layout::selection_ranges(it, &at))).await
+    }
+
     async fn code_action_resolve(&self, action: CodeAction) -> Result<CodeAction> {
         actions::resolve(self, action).await
     }

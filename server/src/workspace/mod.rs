@@ -24,7 +24,7 @@ pub(crate) use config::{CONFIG_NAME, ConfigError};
 use imports::Imports;
 pub(crate) use lines::{LineIndex, Position};
 pub(crate) use paths::{is_protocol_file, real_path, short_path};
-pub(crate) use read::{ReadError, read_stream};
+pub(crate) use read::{ReadError, read_file, read_stream};
 pub(crate) use write::{Content, Revision, WriteError};
 
 /// Settings from flags or from the editor. They win over `mpst.toml`.
@@ -121,6 +121,11 @@ impl Workspace {
         let analysis = Analysis::new(source, &imports, &options);
         let paths = imports.finish(&analysis, &mut looked_at);
         Checked { analysis, config_error, looked_at, paths, unreadable }
+    }
+
+    /// Fails if the `mpst.toml` that applies to the file at `path` is bad.
+    pub(crate) fn require_config(&self, path: &Path) -> Result<(), ConfigError> {
+        self.config(Some(&paths::folder_of(path)), &mut BTreeSet::new()).map(drop)
     }
 
     /// The settings for the files in `folder`, which is a real path.

@@ -62,7 +62,7 @@ impl ReadError {
     }
 }
 
-pub(super) fn read_file(path: &Path) -> Result<Decoded, ReadError> {
+pub(crate) fn read_file(path: &Path) -> Result<Decoded, ReadError> {
     // Before opening it, because opening a named pipe waits for a writer.
     let metadata = path.metadata()?;
     if metadata.is_dir() {

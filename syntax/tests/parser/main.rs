@@ -1,6 +1,7 @@
 //! The lexer and the parser, through the crate's public interface.
 
 mod dialects;
+mod format;
 mod limits;
 mod outline;
 mod properties;

@@ -2,6 +2,7 @@
 
 pub(super) mod extensions;
 pub(super) mod hover;
+pub(super) mod layout;
 pub(super) mod lenses;
 mod markup;
 pub(super) mod navigation;

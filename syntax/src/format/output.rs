@@ -1,0 +1,86 @@
+//! The formatted text as it grows: line ends, indentation and the limit on its size.
+
+use super::FormatError;
+use crate::MAX_FILE_SIZE;
+
+const INDENT: &str = "  ";
+const LINE_ENDS: [char; 2] = ['\n', '\r'];
+const BYTE_ORDER_MARK: char = '\u{FEFF}';
+
+pub(super) struct Output {
+    text: String,
+    line_end: &'static str,
+    has_tokens: bool,
+}
+
+impl Output {
+    /// It takes its byte-order mark and its kind of line end from the start of `source`.
+    pub(super) fn new(source: &str) -> Self {
+        let line_end = match source.find(LINE_ENDS).map(|at| &source.as_bytes()[at..]) {
+            Some([b'\r', b'\n', ..]) => "\r\n",
+            Some([b'\r', ..]) => "\r",
+            _ => "\n",
+        };
+        let mut text = String::with_capacity(source.len());
+        text.extend(source.chars().next().filter(|&first| first == BYTE_ORDER_MARK));
+        Self { text, line_end, has_tokens: false }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        !self.has_tokens
+    }
+
+    pub(super) fn push(&mut self, text: &str) -> Result<(), FormatError> {
+        if self.text.len() + text.len() > MAX_FILE_SIZE {
+            return Err(FormatError::TooLarge);
+        }
+        self.text.push_str(text);
+        self.has_tokens = true;
+        Ok(())
+    }
+
+    /// Starts a line at `level`, below a blank one if the source had several `breaks` here.
+    pub(super) fn start_line(&mut self, breaks: usize, level: usize) -> Result<(), FormatError> {
+        if self.is_empty() {
+            return Ok(());
+        }
+        (0..breaks.clamp(1, 2)).try_for_each(|_| self.push(self.line_end))?;
+        self.indent(level)
+    }
+
+    fn indent(&mut self, level: usize) -> Result<(), FormatError> {
+        (0..level).try_for_each(|_| self.push(INDENT))
+    }
+
+    /// Writes a comment whose first line has moved from behind `space` to `level`. Its other
+    /// lines move along, unless one of them stood further left.
+    pub(super) fn push_moved(
+        &mut self,
+        comment: &str,
+        space: &str,
+        level: usize,
+    ) -> Result<(), FormatError> {
+        let old = space.rsplit(LINE_ENDS).next().unwrap_or("").trim_start_matches(BYTE_ORDER_MARK);
+        let mut lines = comment.split_inclusive(LINE_ENDS);
+        self.push(lines.next().unwrap_or(""))?;
+        let is_blank = |line: &str| line.trim().is_empty();
+        let can_move = lines.clone().all(|line| is_blank(line) || line.starts_with(old));
+        lines.try_for_each(|line| {
+            if !can_move || is_blank(line) {
+                return self.push(line);
+            }
+            self.indent(level)?;
+            self.push(&line[old.len()..])
+        })
+    }
+
+    pub(super) fn finish(mut self) -> Result<String, FormatError> {
+        self.start_line(1, 0)?;
+        Ok(self.text)
+    }
+}
+
+/// The number of line ends in `space`.
+pub(super) fn line_breaks(space: &str) -> usize {
+    space.matches(LINE_ENDS).count() - space.matches("\r\n").count()
+}

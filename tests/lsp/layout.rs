@@ -1,0 +1,25 @@
+//! Formatting, folding ranges and selection ranges.
+
+use serde_json::json;
+
+use super::{SAFE, URI};
+use crate::support::client::{Client, range};
+
+#[test]
+fn a_document_is_formatted_folded_and_selected() {
+    let folding = json!({"foldingRange": {"lineFoldingOnly": true}});
+    let mut client = Client::start_with(json!({"capabilities": {"textDocument": folding}}));
+    client.open(URI, &SAFE.replace("  ping", "ping"));
+    let params = json!({
+        "textDocument": {"uri": URI},
+        "options": {"tabSize": 8, "insertSpaces": false},
+        "positions": [{"line": 1, "character": 1}],
+    });
+    let mut ask = |method| client.request(method, params.clone()).unwrap();
+    let indent = json!([{"range": range((1, 0), (1, 0)), "newText": "  "}]);
+    assert_eq!(ask("textDocument/formatting"), indent);
+    assert_eq!(ask("textDocument/foldingRange"), json!([{"startLine": 0, "endLine": 1}]));
+    let word = &ask("textDocument/selectionRange")[0];
+    assert_eq!(word["range"], range((1, 0), (1, 4)));
+    assert_eq!(word["parent"]["range"], range((1, 0), (1, 6)));
+}
