@@ -5,6 +5,7 @@
 mod corpus;
 mod editors;
 mod fixes;
+mod formatting;
 
 mod quick_fixes;
 #[path = "../support/mod.rs"]
@@ -20,6 +21,7 @@ fn main() -> ExitCode {
     let mut trials = Vec::new();
     trials.extend(corpus::trials());
     trials.extend(fixes::trials());
+    trials.extend(formatting::trials());
     trials.extend(editors::trials());
     trials.extend(quick_fixes::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()

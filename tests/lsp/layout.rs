@@ -23,3 +23,26 @@ fn a_document_is_formatted_folded_and_selected() {
     assert_eq!(word["range"], range((1, 0), (1, 4)));
     assert_eq!(word["parent"]["range"], range((1, 0), (1, 6)));
 }
+
+#[test]
+fn a_limit_keeps_the_outer_folds_and_a_range_keeps_to_its_lines() {
+    let text =
+        "// a\n// b\nimport A;\nimport B;\nprotocol P(role A) {\nrec X {\ncontinue X;\n}\n}\n";
+    let folding = json!({"foldingRange": {"lineFoldingOnly": true, "rangeLimit": 3}});
+    let mut client = Client::start_with(json!({"capabilities": {"textDocument": folding}}));
+    client.open(URI, text);
+    let params = json!({
+        "textDocument": {"uri": URI},
+        "options": {"tabSize": 2, "insertSpaces": true},
+        "range": range((6, 0), (7, 0)),
+    });
+    let mut ask = |method| client.request(method, params.clone()).unwrap();
+    let folds = json!([
+        {"startLine": 0, "endLine": 1, "kind": "comment"},
+        {"startLine": 2, "endLine": 3, "kind": "imports"},
+        {"startLine": 4, "endLine": 7},
+    ]);
+    assert_eq!(ask("textDocument/foldingRange"), folds);
+    let indent = json!([{"range": range((6, 0), (6, 0)), "newText": "    "}]);
+    assert_eq!(ask("textDocument/rangeFormatting"), indent);
+}
