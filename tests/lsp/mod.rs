@@ -8,9 +8,12 @@ mod hover;
 mod imports;
 mod layout;
 mod lifecycle;
+mod navigation;
 mod quick_fixes;
+mod rename;
 mod scheduling;
 mod settings;
+mod symbols;
 mod sync;
 
 use std::fs;
