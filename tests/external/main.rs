@@ -8,6 +8,7 @@ mod fixes;
 mod formatting;
 
 mod quick_fixes;
+mod renaming;
 #[path = "../support/mod.rs"]
 #[expect(dead_code, reason = "shared with the main tests, which use all of it")]
 mod support;
@@ -24,5 +25,6 @@ fn main() -> ExitCode {
     trials.extend(formatting::trials());
     trials.extend(editors::trials());
     trials.extend(quick_fixes::trials());
+    trials.extend(renaming::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
