@@ -118,6 +118,11 @@ impl Symbol {
         shared.map(|key| key.file).collect()
     }
 
+    /// Whether it belongs to a header, which only local protocols and delegations can reach into.
+    pub(crate) fn is_in_header(&self) -> bool {
+        matches!(self.origin.kind(), Kind::Role | Kind::Parameter)
+    }
+
     /// Whether a file can matter without spelling the name, by calling two protocols that do.
     pub(crate) fn crosses_calls(&self) -> bool {
         self.keys.iter().any(|key| key.kind.crosses_calls())

@@ -62,7 +62,7 @@ impl Usages {
             for member in found.into_iter().filter(|it| it.uri != self.snapshots[0].uri) {
                 project.ensure_wanted()?;
                 if member.real_path.clone().is_none_or(|path| seen.insert(path)) {
-                    let text = project.text(&member).filter(|text| has_word(text, "import"));
+                    let text = project.text(&member).filter(|text| self.may_reach(text));
                     waiting.extend(text.map(|text| (member, text)));
                 }
             }
@@ -75,6 +75,13 @@ impl Usages {
                 self.symbol = symbol;
             }
         }
+    }
+
+    fn may_reach(&self, importer: &str) -> bool {
+        has_word(importer, "import")
+            && (!self.symbol.is_in_header()
+                || has_word(importer, "local")
+                || importer.contains('@'))
     }
 
     pub(super) fn sources(&self) -> Sources<'_> {
