@@ -1,0 +1,82 @@
+import path from "node:path";
+import * as vscode from "vscode";
+import { ProjectionText } from "./projectionText";
+import { projectionsRequest } from "./requests";
+import { messageOf, Server } from "./server";
+
+const scheme = "scribble-projections";
+const refreshDelayMs = 100;
+
+/** What a view projects. It is kept in the view's URI, so that the view survives a reload. */
+interface Subject {
+  source: string;
+  protocol?: string;
+}
+
+/** Read-only documents that show each role's local protocol, and follow the source. */
+export class Projections implements vscode.TextDocumentContentProvider, vscode.Disposable {
+  private readonly changed = new vscode.EventEmitter<vscode.Uri>();
+  private readonly views = new Map<string, ProjectionText>();
+  private readonly subscriptions: vscode.Disposable;
+  private timer: NodeJS.Timeout | undefined;
+
+  readonly onDidChange = this.changed.event;
+
+  constructor(private readonly server: Server) {
+    const refresh = this.refreshSoon.bind(this);
+    this.subscriptions = vscode.Disposable.from(
+      this.changed,
+      vscode.workspace.registerTextDocumentContentProvider(scheme, this),
+      vscode.workspace.onDidCloseTextDocument(({ uri }) => this.views.delete(uri.toString())),
+      // Any Scribble document may be an import of the source.
+      vscode.workspace.onDidChangeTextDocument(({ document }) => {
+        if (Server.serves(document)) refresh();
+      }),
+      // The server publishes again when settings or files on disk change.
+      vscode.languages.onDidChangeDiagnostics(refresh),
+      server.onDidStart(refresh),
+    );
+  }
+
+  async show(source: vscode.Uri, protocol?: string): Promise<void> {
+    const subject: Subject = { source: source.toString(), protocol };
+    const name = protocol ?? path.posix.parse(source.path).name;
+    const uri = vscode.Uri.from({
+      scheme,
+      path: `${name} (projections).scr`,
+      query: JSON.stringify(subject),
+    });
+    await vscode.window.showTextDocument(uri, {
+      viewColumn: vscode.ViewColumn.Beside,
+      preserveFocus: true,
+      preview: false,
+    });
+  }
+
+  async provideTextDocumentContent(uri: vscode.Uri): Promise<string> {
+    const view = this.views.get(uri.toString()) ?? new ProjectionText();
+    this.views.set(uri.toString(), view);
+    const { source, protocol } = JSON.parse(uri.query) as Subject;
+    try {
+      const client = await this.server.client();
+      const textDocument = { uri: source };
+      return view.after(await client.sendRequest(projectionsRequest, { textDocument, protocol }));
+    } catch (error) {
+      return view.outOfDate(messageOf(error));
+    }
+  }
+
+  dispose(): void {
+    clearTimeout(this.timer);
+    this.subscriptions.dispose();
+  }
+
+  private refreshSoon(): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => {
+      for (const { uri } of vscode.workspace.textDocuments) {
+        if (uri.scheme === scheme) this.changed.fire(uri);
+      }
+    }, refreshDelayMs);
+  }
+}

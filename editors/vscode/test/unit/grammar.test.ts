@@ -1,0 +1,105 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import path from "node:path";
+import { test } from "node:test";
+import { createOnigScanner, createOnigString, loadWASM } from "vscode-oniguruma";
+import { INITIAL, parseRawGrammar, Registry } from "vscode-textmate";
+
+const grammarFile = path.resolve(__dirname, "../../language/scribble.tmLanguage.json");
+const examples = path.resolve(__dirname, "../../../../examples");
+
+const registry = new Registry({
+  onigLib: loadWASM(readFileSync(require.resolve("vscode-oniguruma/release/onig.wasm"))).then(
+    () => ({ createOnigScanner, createOnigString }),
+  ),
+  loadGrammar: () =>
+    Promise.resolve(parseRawGrammar(readFileSync(grammarFile, "utf8"), grammarFile)),
+});
+
+/** Each token's text, with its innermost scope. */
+async function tokenize(source: string): Promise<{ text: string; scope: string }[]> {
+  const grammar = await registry.loadGrammar("source.scribble");
+  assert.ok(grammar);
+  let state = INITIAL;
+  return source.split("\n").flatMap((line) => {
+    const { tokens, ruleStack } = grammar.tokenizeLine(line, state);
+    state = ruleStack;
+    return tokens.map(({ startIndex, endIndex, scopes }) => ({
+      text: line.slice(startIndex, endIndex),
+      scope: scopes.at(-1) ?? "",
+    }));
+  });
+}
+
+const label = "entity.name.function";
+const role = "variable.parameter.role";
+const type = "entity.name.type";
+
+/** A source, and for some scopes all of the text that has them. */
+const cases: [string, Record<string, string>][] = [
+  ["get(k: Key, a.B) from A to B, C;", { [label]: "get", [role]: "A B C", [type]: "Key a.B" }],
+  ["200 from É to B'; (Int) from B' to É;", { [label]: "200", [role]: "É B' B' É", [type]: "Int" }],
+  ["crash from A to B; crashed() from A to B;", { "keyword.control": "crash", [label]: "crashed" }],
+  [
+    "data() from A; type from A; connect() to A; or() to A; done to A; to from A;",
+    { [label]: "data type connect or done to", storage: "" },
+  ],
+  [
+    "choice at A { rec X { continue X; } } or {}",
+    { "keyword.control": "choice at rec continue or", "entity.name.label": "X X" },
+  ],
+  ["do a.P<m(Int), T>(A, B);", { [type]: "a.P Int T", [label]: "m", [role]: "A B" }],
+  [
+    "aux global protocol P<sig M>(\nreliable role A, safe role B) {}",
+    { "storage.modifier": "aux reliable safe", [role]: "A B", [type]: "P M" },
+  ],
+  ["protocol P(role A) {} global Q(role B) {}", { [type]: "P Q", [role]: "A B" }],
+  [
+    "local protocol P at A(role A, role B) { m() to B; n from B; }",
+    { [role]: "A A B B B", [label]: "m n" },
+  ],
+  [
+    "local protocol P_A(self A, role B) projects P {}",
+    { [type]: "P_A P", "storage.type.role": "self role" },
+  ],
+  ["module a.B;\nimport c.D as E;", { "entity.name.namespace": "a.B c.D E" }],
+  [
+    'data <java> "a//b" from "c" as T; sig S;',
+    { [type]: "T S", comment: "", "storage.type": "data sig" },
+  ],
+  [
+    'm(x: int{x > (1)}, P@R) from A to B; @"do"',
+    { "constant.numeric": "1", [role]: "R A B", "keyword.control": "" },
+  ],
+  ["rec X [n<A>: int = 0] { continue X [n + 1]; }", { "constant.numeric": "0 1" }],
+  ["connect A to B; par {}", { "keyword.other.unsupported": "connect par" }],
+  ["// a()\nb() /* c()\nd() /* */ e()", { [label]: "b e" }],
+  ["(* a() (* b() *)\nc() *) d() (*# Pragma #*) e()", { [label]: "d e", [type]: "" }],
+  ["(*) a() *) b()\nc()", { [label]: "c" }],
+  ["m(Int (* T *)) from A (* B *) to C;", { [type]: "Int", [role]: "A C" }],
+  ["m(Int from A to B;\nn() from A\no() to B;", { [label]: "m n o" }],
+];
+
+for (const [source, expected] of cases) {
+  test(`highlights ${JSON.stringify(source)}`, async () => {
+    const tokens = await tokenize(source);
+    for (const [prefix, text] of Object.entries(expected)) {
+      const found = tokens.filter(({ scope }) => scope.startsWith(prefix));
+      assert.equal(found.map((token) => token.text).join(" "), text, prefix);
+    }
+  });
+}
+
+test("every word of the examples is highlighted", async () => {
+  const files = readdirSync(examples, { recursive: true, encoding: "utf8" }).filter((file) =>
+    file.endsWith(".scr"),
+  );
+  assert.notEqual(files.length, 0);
+  for (const file of files) {
+    const tokens = await tokenize(readFileSync(path.join(examples, file), "utf8"));
+    const plain = tokens.filter(
+      ({ text, scope }) => scope === "source.scribble" && /\w/.test(text),
+    );
+    assert.deepEqual(plain, [], file);
+  }
+});
