@@ -29,7 +29,6 @@ scenario("the light bulb inserts a crash branch", async (code) => {
 
 scenario("hovering over a role shows its local protocol", async (code) => {
   await code.open("ping.scr");
-  await code.page.locator(".codelens-decoration a").first().waitFor();
   await code.token("Monitor").hover();
   await code.page.locator(".monaco-hover", { hasText: "crash from Server;" }).waitFor();
   await code.screenshot("hover");

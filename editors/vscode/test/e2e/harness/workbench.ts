@@ -66,6 +66,8 @@ export class Workbench {
   async open(file: string): Promise<void> {
     await this.page.locator(".explorer-folders-view").getByText(file, { exact: true }).dblclick();
     await this.editor().locator(`.monaco-editor.focused[data-uri$="/${file}"]`).waitFor();
+    // The code lens shifts the lines when it arrives, which would make an earlier click miss.
+    await this.editor().locator(".codelens-decoration a").first().waitFor();
   }
 
   /** Runs a command from the palette. */
