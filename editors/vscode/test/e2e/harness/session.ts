@@ -20,6 +20,9 @@ const quietSettings = {
   "workbench.colorTheme": "Default Light Modern",
   "workbench.tips.enabled": false,
   "editor.minimap.enabled": false,
+  // A reopened file could otherwise be scrolled past its first code lens.
+  "workbench.editor.restoreViewState": false,
+  "editor.scrollBeyondLastLine": false,
   "files.autoSave": "off",
   "git.enabled": false,
   "security.workspace.trust.startupPrompt": "never",
