@@ -2,8 +2,11 @@
 
 mod bad_input;
 mod commands;
+mod completion;
 mod diagnostics;
+mod every_request;
 mod fix_all;
+mod hints;
 mod hover;
 mod imports;
 mod layout;
@@ -13,8 +16,10 @@ mod quick_fixes;
 mod rename;
 mod scheduling;
 mod settings;
+mod signature;
 mod symbols;
 mod sync;
+mod tokens;
 
 use std::fs;
 

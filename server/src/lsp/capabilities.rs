@@ -11,7 +11,7 @@ use tower_lsp::lsp_types::{
 use super::actions::commands;
 use super::features::layout::Folding;
 use super::features::lenses::Lenses;
-use super::features::{navigation, rename};
+use super::features::{completion, navigation, rename, signature, tokens};
 use super::settings::SECTION;
 use super::text::Encoding;
 
@@ -19,6 +19,9 @@ use super::text::Encoding;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Capabilities {
     pub(super) encoding: Encoding,
+    pub(super) completion: completion::Support,
+    pub(super) label_offsets: bool,
+    pub(super) tokens: tokens::Support,
     pub(super) related_information: bool,
     pub(super) unnecessary_tag: bool,
     pub(super) diagnostic_version: bool,
@@ -41,6 +44,8 @@ impl Capabilities {
     pub(super) fn new(client: ClientCapabilities) -> Self {
         let navigation =
             navigation::Support::new(client.text_document.as_ref(), client.workspace.as_ref());
+        let (completion, tokens) = (completion::Support::of(&client), tokens::Support::of(&client));
+        let label_offsets = signature::takes_offsets(&client);
         let encodings = client.general.and_then(|it| it.position_encodings).unwrap_or_default();
         let utf8 = encodings.contains(&PositionEncodingKind::UTF8);
         let document = client.text_document.unwrap_or_default();
@@ -56,6 +61,9 @@ impl Capabilities {
         let edits = workspace.workspace_edit.unwrap_or_default();
         Self {
             encoding: if utf8 { Encoding::Utf8 } else { Encoding::Utf16 },
+            completion,
+            label_offsets,
+            tokens,
             related_information: diagnostics.related_information == Some(true),
             unnecessary_tag: tags.contains(&DiagnosticTag::UNNECESSARY),
             diagnostic_version: diagnostics.version_support == Some(true),
@@ -103,6 +111,10 @@ impl Capabilities {
             document_range_formatting_provider: Some(OneOf::Left(true)),
             folding_range_provider: Some(true.into()),
             selection_range_provider: Some(true.into()),
+            completion_provider: Some(completion::options()),
+            signature_help_provider: Some(signature::options()),
+            semantic_tokens_provider: self.tokens.offer(),
+            inlay_hint_provider: Some(OneOf::Left(true)),
             code_action_provider: self.takes_actions().then(|| self.code_actions()),
             execute_command_provider: self.apply_edit.then(|| ExecuteCommandOptions {
                 commands: commands::NAMES.map(String::from).into(),

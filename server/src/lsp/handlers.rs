@@ -94,6 +94,42 @@ impl LanguageServer for Session {
         self.with_snapshot(&text_document.uri, move |it| features::hover::hover(it, position)).await
     }
 
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        self.with_snapshot(&text_document.uri, move |it| {
+            features::completion::complete(it, position)
+        })
+        .await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        let TextDocumentPositionParams { text_document, position } =
+            params.text_document_position_params;
+        self.with_snapshot(&text_document.uri, move |it| features::signature::help(it, position))
+            .await
+    }
+
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        let uri = params.text_document.uri;
+        self.with_snapshot(&uri, |it| Some(features::tokens::tokens(it, None).into())).await
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        let (uri, range) = (params.text_document.uri, Some(params.range));
+        self.with_snapshot(&uri, move |it| Some(features::tokens::tokens(it, range).into())).await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        let (uri, range) = (params.text_document.uri, params.range);
+        self.with_snapshot(&uri, move |it| Some(features::hints::hints(it, range))).await
+    }
+
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
         self.with_snapshot(&params.text_document.uri, |it| Some(features::lenses::lenses(it))).await
     }

@@ -1,11 +1,15 @@
 //! The requests that read a document: each converts to offsets, asks `ide`, and converts back.
 
+pub(super) mod completion;
 pub(super) mod extensions;
+pub(super) mod hints;
 pub(super) mod hover;
 pub(super) mod layout;
 pub(super) mod lenses;
 mod markup;
 pub(super) mod navigation;
 pub(super) mod rename;
+pub(super) mod signature;
 pub(super) mod symbols;
+pub(super) mod tokens;
 mod usages;

@@ -1,0 +1,86 @@
+//! `textDocument/completion`.
+
+use mpst_analysis::FileId;
+use tower_lsp::lsp_types::{
+    ClientCapabilities, CompletionItem, CompletionItemKind, CompletionOptions, CompletionResponse,
+    Documentation, InsertTextFormat, Position, TextEdit,
+};
+
+use crate::ide::completion::{self, Completion, Kind, Piece};
+use crate::lsp::snapshot::Snapshot;
+use crate::lsp::to_proto;
+
+/// All are from the first version of LSP, which a client that lists no kinds must know.
+const KINDS: [(Kind, CompletionItemKind); 7] = [
+    (Kind::Role, CompletionItemKind::VARIABLE),
+    (Kind::LoopLabel, CompletionItemKind::REFERENCE),
+    (Kind::Protocol, CompletionItemKind::INTERFACE),
+    (Kind::Message, CompletionItemKind::METHOD),
+    (Kind::Type, CompletionItemKind::CLASS),
+    (Kind::Keyword, CompletionItemKind::KEYWORD),
+    (Kind::Snippet, CompletionItemKind::SNIPPET),
+];
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::lsp) struct Support {
+    snippets: bool,
+    kinds: [bool; KINDS.len()],
+}
+
+impl Support {
+    pub(in crate::lsp) fn of(client: &ClientCapabilities) -> Self {
+        let completion = client.text_document.as_ref().and_then(|it| it.completion.as_ref());
+        let snippets = completion.and_then(|it| it.completion_item.as_ref()?.snippet_support);
+        let listed = completion.and_then(|it| it.completion_item_kind.as_ref()?.value_set.as_ref());
+        let kinds = KINDS.map(|(_, kind)| listed.is_none_or(|listed| listed.contains(&kind)));
+        Self { snippets: snippets == Some(true), kinds }
+    }
+
+    fn kind(self, kind: Kind) -> Option<CompletionItemKind> {
+        let mut kinds = KINDS.into_iter().zip(self.kinds);
+        kinds.find_map(|((ours, theirs), is_known)| (is_known && ours == kind).then_some(theirs))
+    }
+}
+
+pub(in crate::lsp) fn options() -> CompletionOptions {
+    let trigger_characters = Some([".", "(", "<"].map(String::from).into());
+    CompletionOptions { trigger_characters, ..Default::default() }
+}
+
+pub(in crate::lsp) fn complete(
+    snapshot: &Snapshot,
+    position: Position,
+) -> Option<CompletionResponse> {
+    let (text, support) = (snapshot.text(FileId::ROOT), snapshot.capabilities.completion);
+    let found = completion::complete(&snapshot.checked.analysis, text.offset(position) as u32)?;
+    let (range, digits) = (to_proto::range(text, found.span), found.items.len().to_string().len());
+    let convert = |(rank, item): (usize, Completion)| {
+        let snippet = item.snippet.filter(|_| support.snippets).map(|pieces| snippet(&pieces));
+        let insert_text_format = snippet.is_some().then_some(InsertTextFormat::SNIPPET);
+        let new_text = snippet.unwrap_or_else(|| item.label.clone());
+        CompletionItem {
+            label: item.label,
+            kind: support.kind(item.kind),
+            detail: item.detail,
+            documentation: item.comment.map(Documentation::String),
+            sort_text: Some(format!("{rank:0digits$}")),
+            insert_text_format,
+            text_edit: Some(TextEdit { range, new_text }.into()),
+            ..Default::default()
+        }
+    };
+    let usable = found.items.into_iter().filter(|it| support.snippets || it.kind != Kind::Snippet);
+    Some(CompletionResponse::Array(usable.enumerate().map(convert).collect()))
+}
+
+fn snippet(pieces: &[Piece]) -> String {
+    let escaped = |text: &str| text.replace('\\', r"\\").replace('$', r"\$");
+    let render = |piece: &Piece| match piece {
+        Piece::Text(text) => escaped(text),
+        Piece::Field(number, text) if text.is_empty() => format!("${{{number}}}"),
+        Piece::Field(number, text) => {
+            format!("${{{number}:{}}}", escaped(text).replace('}', r"\}"))
+        }
+    };
+    pieces.iter().map(render).collect()
+}

@@ -1,0 +1,24 @@
+//! `textDocument/inlayHint`.
+
+use mpst_analysis::FileId;
+use mpst_syntax::Span;
+use tower_lsp::lsp_types::{InlayHint, InlayHintKind, Range};
+
+use crate::ide::hints::{self, Hint};
+use crate::lsp::snapshot::Snapshot;
+
+pub(in crate::lsp) fn hints(snapshot: &Snapshot, range: Range) -> Vec<InlayHint> {
+    let text = snapshot.text(FileId::ROOT);
+    let span = Span::new(text.offset(range.start) as u32, text.offset(range.end) as u32);
+    let convert = |hint: Hint<'_>| InlayHint {
+        position: text.position(hint.offset as usize),
+        label: format!("{}:", hint.parameter).into(),
+        kind: Some(InlayHintKind::PARAMETER),
+        text_edits: None,
+        tooltip: None,
+        padding_left: None,
+        padding_right: Some(true),
+        data: None,
+    };
+    hints::hints(&snapshot.checked.analysis, span).into_iter().map(convert).collect()
+}

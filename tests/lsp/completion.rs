@@ -1,0 +1,155 @@
+//! Completion. In each text, `|` is the cursor.
+
+use serde_json::{Value, json};
+
+use super::{Folder, URI};
+use crate::support::client::Client;
+
+const GLOBAL: &str = "\
+type Key; sig Hello;
+aux global protocol Sub<sig M, type T>(role B, reliable role X) { M from B to X; }
+global protocol P(role A, role B, reliable role C) {
+";
+const LOCAL: &str = "local protocol P at B(role A, role B, reliable role C) {\n";
+
+/// Opens `marked` without its `|`, and asks for `method` there.
+pub(super) fn ask_at(client: &mut Client, uri: &str, method: &str, marked: &str) -> Value {
+    let before = &marked[..marked.find('|').unwrap()];
+    let character = before.rsplit('\n').next().unwrap().encode_utf16().count();
+    let position = json!({"line": before.matches('\n').count(), "character": character});
+    client.open(uri, &marked.replacen('|', "", 1));
+    let answer =
+        client.request(method, json!({"textDocument": {"uri": uri}, "position": position}));
+    client.close(uri);
+    answer.unwrap()
+}
+
+fn with_snippets() -> Client {
+    let completion = json!({"completionItem": {"snippetSupport": true}});
+    Client::start_with(json!({"capabilities": {"textDocument": {"completion": completion}}}))
+}
+
+fn items(client: &mut Client, uri: &str, marked: &str) -> Vec<Value> {
+    let answer = ask_at(client, uri, "textDocument/completion", marked);
+    let mut items = answer.as_array().cloned().unwrap_or_default();
+    items.sort_by_key(|item| item["sortText"].to_string());
+    items
+}
+
+fn labels(client: &mut Client, uri: &str, marked: &str) -> String {
+    let items = items(client, uri, marked);
+    items.iter().map(|item| item["label"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
+}
+
+/// Each case holds at the end of the file, and with the protocol closed.
+fn check(start: &str, cases: &[(&str, &str)]) {
+    let mut client = Client::start_with(json!({"capabilities": {}}));
+    for (typed, expected) in cases {
+        for end in ["", "\n}\n"] {
+            let text = format!("{start}{typed}{end}");
+            assert_eq!(labels(&mut client, URI, &text), *expected, "{text}");
+        }
+    }
+}
+
+#[test]
+fn roles_come_likeliest_first() {
+    check(
+        GLOBAL,
+        &[
+            ("m() from |", "A B C"),
+            ("m() from B to |", "A C"),
+            ("m() from B to A, |", "C"),
+            ("m() from A to C\nn() from |", "C A B"),
+            ("m() from B to C; n() from C to |", "B A"),
+            ("choice at |", "A B C"),
+            ("choice at B { rec L { m() from |", "B A C"),
+            ("choice at B { m() from B to C; } or { n() from B to |", "C A"),
+            ("do Sub<Hello, Key>(|", "B A C"),
+            ("do Sub<Hello, Key>(A, |", "C B"),
+        ],
+    );
+}
+
+#[test]
+fn names_and_keywords_fit_the_place() {
+    check(
+        GLOBAL,
+        &[
+            ("rec X { rec Y { } rec Z { continue |", "Z X"),
+            ("do S|", "Sub P"),
+            ("do Sub<Hello, |", "Key"),
+            ("m(Int) from A to B; n(x: |", "Key Int"),
+            ("m() |", "from"),
+            ("m() from A t|", "to"),
+            ("choice |", "at"),
+            ("rec |", ""),
+            ("get() from A to B\n  g|", "choice rec do crash Hello M get"),
+            ("// m() from |", ""),
+            ("m() from /* | */", ""),
+            ("m() from A to B; @\"x |", ""),
+        ],
+    );
+    check(
+        "",
+        &[
+            ("aux |", "global local protocol"),
+            ("global protocol P(role A, |", "role reliable"),
+            ("global protocol P<|", "type sig"),
+            ("global protocol P(role |", ""),
+        ],
+    );
+}
+
+#[test]
+fn a_local_protocol_talks_to_others() {
+    check(
+        LOCAL,
+        &[
+            ("m() |", "to from"),
+            ("m() to |", "A C"),
+            ("choice at C { m() from |", "C A"),
+            ("m() from A |", ""),
+            ("choice at |", "B A C self"),
+        ],
+    );
+    check(GLOBAL, &[("}\nlocal protocol P at |", "A B C")]);
+}
+
+#[test]
+fn imports_are_offered_with_their_qualifier() {
+    let (folder, mut client) = (Folder::new(), Client::start());
+    folder.write("lib/Parts.scr", "module lib.Parts; type T; aux protocol Q(role A, role B) {}");
+    let start = "import lib.Parts;\nglobal protocol P(role A, role B) {\n";
+    for (typed, expected) in [("do lib.|", "Parts.Q"), ("m(lib.Parts.|", "T"), ("do no.|", "")] {
+        let text = format!("{start}{typed}");
+        assert_eq!(labels(&mut client, &folder.uri("Main.scr"), &text), expected);
+    }
+}
+
+#[test]
+fn snippets_fill_in_what_is_known() {
+    let mut client = with_snippets();
+    for (typed, label, expected) in [
+        ("do |", "Sub", "Sub<${1:M}, ${2:T}>(${3:B}, ${4:X});"),
+        ("do S|(A, C);", "Sub", "Sub"),
+        ("choice at B { |", "message", "${1:label}(${2}) from ${3:B} to ${4:A};"),
+        ("choice at A { m() from A to C; } |", "or crash", "or {\n\tcrash from A to C;${0}\n}"),
+        ("choice at A { m() from A to C; } or { |", "crash from", "crash from A to C;"),
+        ("m(x: T{$x}) from A to B; |", "m", r"m(x: T{\$x})"),
+    ] {
+        let items = items(&mut client, URI, &format!("{GLOBAL}{typed}"));
+        let item = items.iter().find(|item| item["label"] == label).expect(typed);
+        assert_eq!(item["textEdit"]["newText"], expected);
+    }
+    let reliable = format!("{GLOBAL}choice at C {{ m() from C to A; }} or {{ |");
+    assert!(!labels(&mut client, URI, &reliable).contains("crash"));
+}
+
+#[test]
+fn a_plain_client_gets_plain_text() {
+    let mut client = Client::start_with(json!({"capabilities": {}}));
+    let first = items(&mut client, URI, &format!("{GLOBAL}do |")).remove(0);
+    assert_eq!(first["textEdit"]["newText"], "Sub");
+    assert_eq!(first["insertTextFormat"], Value::Null);
+}
