@@ -1,14 +1,31 @@
 //! `cargo bench [SECTION]…` prints the figures that docs/performance.md quotes.
 
+mod check;
+mod editing;
 mod fixes;
 mod inputs;
 mod measure;
+mod process;
+mod shapes;
+#[path = "../tests/support/mod.rs"]
+#[expect(dead_code, reason = "shared with the tests, which use all of it")]
+mod support;
 #[path = "../tests/external/variants.rs"]
 mod variants;
 
-const SECTIONS: &[(&str, fn())] = &[("fixes", fixes::run)];
+const SECTIONS: &[(&str, fn())] = &[
+    ("shapes", check::shapes),
+    ("growth", check::growth),
+    ("errors", check::errors),
+    ("folder", check::folder),
+    ("editing", editing::run),
+    ("fixes", fixes::run),
+];
 
 fn main() {
+    if std::env::args_os().nth(1).is_some_and(|first| first == process::WEIGH) {
+        return process::weigh(std::env::args_os().skip(2));
+    }
     let asked: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     if let Some(unknown) = asked.iter().find(|word| SECTIONS.iter().all(|(name, _)| name != word)) {

@@ -1,0 +1,88 @@
+//! `--check`, as a whole process.
+
+use crate::inputs::largest_of_paper;
+use crate::measure::{ms, row};
+use crate::process::{mb, peak, time};
+use crate::shapes::Shape;
+use crate::support::Project;
+
+const RUNS: usize = 101;
+
+/// Each shape with its usual size, and the smaller of two sizes that differ tenfold.
+const SIZES: [(Shape, usize, usize); 6] = [
+    (Shape::Line, 10_000, 10_000),
+    (Shape::Menu, 2_000, 2_000),
+    (Shape::Ladder, 1_000, 300),
+    (Shape::Diamonds, 1_000, 1_000),
+    (Shape::Calls, 1_000, 300),
+    (Shape::Ring, 200, 200),
+];
+
+const CHECK: &str = "--check bench.scr";
+
+fn project(text: &str) -> Project {
+    Project::new(&[("bench.scr", text)])
+}
+
+fn time_and_memory(name: &str, text: &str) {
+    let project = project(text);
+    let (median, peak) = (time(&project, CHECK, 0, RUNS).median(), peak(&project, CHECK));
+    row(name, &format!("{}, {} for {} kB", ms(median), mb(peak), text.len() / 1000));
+}
+
+pub(crate) fn shapes() {
+    row("--version", &ms(time(&project(""), "--version", 0, RUNS).median()));
+    if let Some(text) = largest_of_paper() {
+        time_and_memory("the paper's largest", &text);
+    }
+    for (shape, size, _) in SIZES {
+        time_and_memory(&shape.name(size), &shape.text(size));
+    }
+}
+
+pub(crate) fn growth() {
+    for (shape, _, size) in SIZES {
+        let texts = [size, 10 * size].map(|size| shape.text(size));
+        let projects = texts.each_ref().map(|text| project(text));
+        let [small, large] = projects.each_ref().map(|it| time(it, CHECK, 0, 31).median());
+        let (factor, peak) = (large.div_duration_f64(small), mb(peak(&projects[1], CHECK)));
+        let figure =
+            format!("{factor:.1} times, {}, {peak} for {} kB", ms(large), texts[1].len() / 1000);
+        row(&format!("{} against {size}", shape.name(10 * size)), &figure);
+    }
+}
+
+pub(crate) fn errors() {
+    let clean = Shape::Line.text(10_000);
+    let faults = [
+        ("missing crash branches", clean.replace("reliable ", "")),
+        ("missing semicolons", clean.replace(';', "")),
+        ("unknown roles", clean.replace(" to ", " to X")),
+    ];
+    for (kind, text) in faults {
+        let project = project(&text);
+        let formats = ["human", "short", "json"].map(|format| {
+            let times = time(&project, &format!("{CHECK} --format {format}"), 1, 31);
+            format!("{} as {format}", ms(times.median()))
+        });
+        row(
+            &format!("10,000 {kind}"),
+            &format!("{}, {}", formats.join(", "), mb(peak(&project, CHECK))),
+        );
+    }
+}
+
+pub(crate) fn folder() {
+    let shared = format!("module Shared;\n{}", Shape::Calls.text(1).replace("Bench", "Greet"));
+    let project = Project::new(&[("Shared.scr", &shared)]);
+    let roles = "reliable role A, reliable role B, reliable role C";
+    for index in 0..10_000 {
+        let body = format!("  m{index}() from A to B;\n  do Shared.Greet(A, B, C);\n");
+        let text = format!("import Shared;\nglobal protocol P({roles}) {{\n{body}}}\n");
+        project.write(&format!("{}/{index}.scr", index % 100), text);
+    }
+    let command = "--check --import-path . .";
+    let figure =
+        format!("{}, {}", ms(time(&project, command, 0, 7).median()), mb(peak(&project, command)));
+    row("10,000 small files with one shared import", &figure);
+}
