@@ -79,8 +79,10 @@ impl Builder<'_> {
     fn expand(&mut self, state: StateId) -> Result<(), Exhausted> {
         let (graph, role) = (self.graph, self.role);
         let members = self.machine.members(state);
-        let moves = |&node| graph.edges_alive(node, role).map(move |&edge| (node, edge));
-        let mut moves: SmallVec<[Move; 4]> = members.iter().flat_map(moves).collect();
+        let mut moves = SmallVec::<[Move; 4]>::new();
+        for &node in members {
+            graph.edges_alive(node, role).for_each(|&edge| moves.push((node, edge)));
+        }
         self.budget.step(moves.len())?;
         if members.len() > 1 {
             group_by_label(&mut moves);
@@ -145,6 +147,13 @@ impl Builder<'_> {
 
     /// The state in which the protocol is at one of `nodes`, whose outlooks agree.
     fn state(&mut self, nodes: &[NodeId], arrival: Arrival) -> Result<StateId, Exhausted> {
+        // Most states are one of the role's own exchanges, with nothing to merge or skip.
+        if let &[node] = nodes && self.graph[node].involves(self.role) {
+            if self.state_of_node[node.index()] == UNSET {
+                self.state_of_node[node.index()] = self.add_state(nodes, arrival)?;
+            }
+            return Ok(self.state_of_node[node.index()]);
+        }
         let key = sorted(nodes);
         if let Some(known) = self.lookup(&key) {
             return Ok(known);
@@ -196,7 +205,8 @@ impl Builder<'_> {
     fn closure(&mut self, nodes: &[NodeId]) -> Result<Nodes, Exhausted> {
         self.visit += 1;
         let mut members = Nodes::new();
-        let mut pending: Nodes = nodes.iter().rev().copied().collect();
+        let mut pending = Nodes::from_slice(nodes);
+pending.reverse();
         while let Some(node) = pending.pop() {
             self.budget.step(1)?;
             if std::mem::replace(&mut self.visits[node.index()], self.visit) == self.visit {

@@ -67,8 +67,10 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
 
 /// A stray control character is left to the parser, which can point at it.
 fn is_binary(text: &str) -> bool {
-    let is_control = |byte: &u8| matches!(byte, 0x01..=0x08 | 0x0e..=0x1f);
-    let controls = text.bytes().filter(is_control).count();
+    let is_control = |&byte: &u8| u8::from(matches!(byte, 0x01..=0x08 | 0x0e..=0x1f));
+    // A sum that fits a byte lets the compiler look at many bytes at once.
+    let in_chunk = |chunk: &[u8]| usize::from(chunk.iter().map(is_control).sum::<u8>());
+    let controls: usize = text.as_bytes().chunks(128).map(in_chunk).sum();
     text.contains('\0') || (controls > 4 && controls * 16 > text.len())
 }
 

@@ -127,28 +127,35 @@ pub(super) fn lexemes(text: &str, tokens: &[Token]) -> Vec<Lexeme> {
     let (mut starts_line, mut indent) = (true, 0_u16);
     for &Token { kind, span } in tokens {
         let bytes = &text.as_bytes()[span.range()];
-        if !kind.is_trivia() {
-            let symbol = Symbol::of(kind, bytes);
-            lexemes.push(Lexeme { span, symbol, starts_line, indent });
-            starts_line = false;
-            continue;
-        }
-        // Nearly half of all tokens are one space between two words.
-        if bytes == b" " && !starts_line {
-            continue;
-        }
-        let is_space = kind == TokenKind::Whitespace;
-        for character in text[span.range()].chars() {
-            match character {
-                '\n' | '\r' => (starts_line, indent) = (true, 0),
-                _ if !starts_line || !is_space => {}
-                '\u{FEFF}' => {}
-                '\t' => indent = indent.saturating_add(TAB_WIDTH - indent % TAB_WIDTH),
-                _ => indent = indent.saturating_add(1),
+        match (kind, bytes) {
+            // Most trivia is one space between two words, or a line feed and spaces.
+            (_, b" ") if !starts_line => {}
+            (_, [b'\n', spaces @ ..]) if spaces.iter().all(|&byte| byte == b' ') => {
+                (starts_line, indent) = (true, spaces.len().try_into().unwrap_or(u16::MAX));
+            }
+            _ if kind.is_trivia() => {
+                (starts_line, indent) = after_trivia(kind, &text[span.range()], starts_line, indent);
+            }
+            _ => {
+                lexemes.push(Lexeme { span, symbol: Symbol::of(kind, bytes), starts_line, indent });
+                starts_line = false;
             }
         }
     }
     lexemes
+}
+
+fn after_trivia(kind: TokenKind, text: &str, mut starts_line: bool, mut indent: u16) -> (bool, u16) {
+    for character in text.chars() {
+        match character {
+            '\n' | '\r' => (starts_line, indent) = (true, 0),
+            _ if !starts_line || kind != TokenKind::Whitespace => {}
+            '\u{FEFF}' => {}
+            '\t' => indent = indent.saturating_add(TAB_WIDTH - indent % TAB_WIDTH),
+            _ => indent = indent.saturating_add(1),
+        }
+    }
+    (starts_line, indent)
 }
 
 /// The symbol at `index`, or [`Symbol::End`].

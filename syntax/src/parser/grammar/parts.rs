@@ -4,6 +4,8 @@ use chumsky::input::InputRef;
 use chumsky::prelude::*;
 use chumsky::primitive::select;
 
+use smallvec::{Array, SmallVec};
+
 use super::{Extra, Fault, Lexemes, Mode};
 use crate::Span;
 use crate::ast::{Message, Path, Payload};
@@ -67,14 +69,38 @@ pub(super) fn semicolon<'a>(expected: &'static str) -> impl Part<'a, ()> {
 }
 
 /// One or more of `element` between commas, without the holes.
-pub(super) fn list<'a, O: 'a, C: FromIterator<O> + Extend<O> + 'a>(
-    element: impl Part<'a, Option<O>>,
-) -> impl Part<'a, C> {
-    let more = token(Symbol::Comma).ignore_then(element.clone()).repeated();
-    element.map(C::from_iter).foldl(more, |mut list, element| {
-        list.extend(element);
+pub(super) fn list<'a, C: List + 'a>(element: impl Part<'a, Option<C::Element>>) -> impl Part<'a, C> {
+    let with = |mut list: C, element| {
+        if let Some(element) = element {
+            list.add(element);
+        }
         list
-    })
+    };
+    let more = token(Symbol::Comma).ignore_then(element.clone()).repeated();
+    element.map(move |first| with(C::default(), first)).foldl(more, with)
+}
+
+/// `Extend` would do, but takes a `SmallVec` several times as long for one element.
+pub(super) trait List: Default {
+    type Element;
+
+    fn add(&mut self, element: Self::Element);
+}
+
+impl<T> List for Vec<T> {
+    type Element = T;
+
+    fn add(&mut self, element: T) {
+        self.push(element);
+    }
+}
+
+impl<A: Array> List for SmallVec<A> {
+    type Element = A::Item;
+
+    fn add(&mut self, element: A::Item) {
+        self.push(element);
+    }
 }
 
 /// An optional `@"…"`.
