@@ -89,3 +89,30 @@ fn sarif_has_rules_relative_uris_and_character_columns() {
     assert_eq!([&rule["id"], &result["ruleId"]], ["missing-crash-branch"; 2]);
     assert_eq!(rule["help"]["markdown"], mpst_analysis::Code::MissingCrashBranch.explanation());
 }
+
+#[cfg(unix)]
+#[test]
+fn a_file_name_stays_text_in_every_format() {
+    let name = "\"'`<b>{0}[x](1)%0A\r\n::error::.scr";
+    let project = with_emoji(name);
+    let run = |format| project.run(&format!("--check --format {format}"));
+    assert_eq!(run("json").each("file"), [name]);
+    assert!(run("short").stdout.starts_with("\"'`<b>{0}[x](1)%0A  ::error::.scr:2:11: "));
+
+    let annotation = run("github").stdout;
+    let start = "::error file=\"'`<b>{0}[x](1)%250A%0D%0A%3A%3Aerror%3A%3A.scr,line=2,";
+    assert!(annotation.starts_with(start), "{annotation}");
+    assert_eq!(annotation.matches(['\r', '\n']).count(), 1);
+
+    let uri = "%22%27%60%3Cb%3E%7B0%7D%5Bx%5D%281%29%250A%0D%0A%3A%3Aerror%3A%3A.scr";
+    assert!(run("sarif").stdout.contains(&format!(r#""uri": "{uri}""#)));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_folder_name_in_a_sarif_message_is_no_link_or_placeholder() {
+    let project = Project::new(&[("a.scr", "import b;"), ("[x](1){0}/c.scr", "")]);
+    let log = project.run("--check a.scr --import-path [x](1){0} --format sarif").json();
+    let text = log["runs"][0]["results"][0]["message"]["text"].as_str().unwrap();
+    assert!(text.contains(r"\[x\](1){{0}}"), "{text}");
+}

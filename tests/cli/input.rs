@@ -70,4 +70,58 @@ fn a_file_name_need_not_be_unicode() {
     let run = project.run("--check --format json");
     assert_eq!(run.each("file"), ["caf\u{fffd}.scr"]);
     assert_eq!(run.each("code"), ["missing-crash-branch"]);
+    assert!(project.run("--check --format sarif").stdout.contains(r#""uri": "caf%E9.scr""#));
+    assert_eq!(project.run("--check --fix").status, 0);
+    assert_eq!(project.root().read_dir().unwrap().count(), 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn what_may_not_be_opened_does_not_stop_the_others() {
+    use std::fs;
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    use std::os::unix::process::CommandExt;
+    use std::process::Command;
+
+    use crate::support::BINARY;
+
+    let project = Project::new(&[("a.scr", GOOD), ("b/c.scr", GOOD), ("d.scr", BAD)]);
+    let allow = |name, mode| {
+        fs::set_permissions(project.path(name), fs::Permissions::from_mode(mode)).unwrap();
+    };
+    // Root may read anything, so it runs as nobody, on a copy that nobody can reach.
+    let is_root = project.root().metadata().unwrap().uid() == 0;
+    assert!(Command::new("cp").arg(BINARY).arg(project.path("copy")).status().unwrap().success());
+    for (name, mode) in [(".", 0o755), ("copy", 0o755), ("d.scr", 0o644), ("a.scr", 0), ("b", 0)] {
+        allow(name, mode);
+    }
+    let run = |arguments: &str| {
+        let mut command = Command::new(project.path("copy"));
+        if is_root {
+            command.uid(65534).gid(65534);
+        }
+        command.args(arguments.split(' ')).current_dir(project.root()).output().unwrap()
+    };
+    let (check, fmt) = (run("--check --format short"), run("fmt"));
+    allow("b", 0o755);
+
+    let found = String::from_utf8(check.stdout).unwrap();
+    let denied = "1:1: error[unreadable]: cannot read the file: permission denied";
+    assert!(found.starts_with(&format!("a.scr:{denied}\nb:{denied}\nd.scr:2:3: ")), "{found}");
+    let said = String::from_utf8(fmt.stderr).unwrap();
+    assert!(said.starts_with("error: cannot format `a.scr`: permission denied\n"), "{said}");
+    assert_eq!([check.status.code(), fmt.status.code()], [Some(1); 2]);
+}
+
+#[cfg(unix)]
+#[test]
+fn links_that_point_at_each_other_are_unreadable() {
+    let project = Project::new(&[("c.scr", BAD)]);
+    std::os::unix::fs::symlink("a.scr", project.path("b.scr")).unwrap();
+    std::os::unix::fs::symlink("b.scr", project.path("a.scr")).unwrap();
+    for paths in [".", "a.scr b.scr c.scr"] {
+        let run = project.run(&format!("--check --format json {paths}"));
+        assert_eq!(run.each("code"), ["unreadable", "unreadable", "missing-crash-branch"]);
+        assert!(run.each("message")[0].contains("loop"), "{run:?}");
+    }
 }

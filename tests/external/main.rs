@@ -9,6 +9,7 @@ mod formatting;
 
 mod quick_fixes;
 mod renaming;
+mod sarif;
 #[path = "../support/mod.rs"]
 #[expect(dead_code, reason = "shared with the main tests, which use all of it")]
 mod support;
@@ -26,5 +27,6 @@ fn main() -> ExitCode {
     trials.extend(editors::trials());
     trials.extend(quick_fixes::trials());
     trials.extend(renaming::trials());
+    trials.extend(sarif::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

@@ -6,9 +6,11 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use indexmap::IndexSet;
 use mpst_analysis::{Role, State, System};
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::arguments::Settings;
+use super::report::{Array, object};
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input, report};
 
@@ -117,16 +119,16 @@ fn write_text(
 }
 
 fn write_json(selected: &[Selection], out: &mut dyn Write) -> io::Result<()> {
-    let protocol = |(system, roles): &Selection| {
+    let protocols = selected.iter().map(|(system, roles)| {
         let roles = roles.iter().map(|&role| role_json(system, &system.roles[role]));
-        object([("name", json!(system.name)), ("roles", roles.collect())])
-    };
-    report::write_json(&object([("protocols", selected.iter().map(protocol).collect())]), out)
+        object(json!({"name": system.name}), "roles", Array(roles))
+    });
+    report::write_json(&object(json!({}), "protocols", Array(protocols)), out)
 }
 
-fn role_json(system: &System, role: &Role) -> Value {
-    let states = role.states.iter().map(|state| state_json(system, state)).collect();
-    object([("name", json!(role.name)), ("reliable", json!(role.reliable)), ("states", states)])
+fn role_json(system: &System, role: &Role) -> impl Serialize {
+    let states = role.states.iter().map(|state| state_json(system, state));
+    object(json!({"name": role.name, "reliable": role.reliable}), "states", Array(states))
 }
 
 fn state_json(system: &System, state: &State) -> Value {
@@ -139,10 +141,5 @@ fn state_json(system: &System, state: &State) -> Value {
         |branch| json!({"label": branch.label, "payload": branch.payload, "next": branch.next}),
     );
     let peer = &system.roles[action.peer].name;
-    object([("kind", json!(kind)), ("peer", json!(peer)), ("branches", branches.collect())])
-}
-
-/// Unlike `json!`, this moves the values in and copies nothing.
-fn object<const N: usize>(fields: [(&str, Value); N]) -> Value {
-    fields.into_iter().collect()
+    json!({"kind": kind, "peer": peer, "branches": branches.collect::<Value>()})
 }

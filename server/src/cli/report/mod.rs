@@ -4,6 +4,7 @@ mod excerpt;
 mod finding;
 mod github;
 mod human;
+mod json;
 mod sarif;
 mod tally;
 
@@ -11,9 +12,9 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use clap::ValueEnum;
-use serde::Serialize;
 
 use finding::{Files, Finding};
+pub(super) use json::{Array, object, write_json};
 pub(super) use tally::Tally;
 
 use super::Verdict;
@@ -71,7 +72,7 @@ impl Format {
         match self {
             Self::Human => reports.iter().try_for_each(|it| out.write_all(it.drawing.as_bytes())),
             Self::Short => findings.try_for_each(|finding| write_short(finding, palette, out)),
-            Self::Json => write_json(&findings.collect::<Vec<_>>(), out),
+            Self::Json => write_json(&Array(findings), out),
             Self::Github => findings.try_for_each(|finding| github::write(finding, out)),
             Self::Sarif => write_json(&sarif::log(findings), out),
         }
@@ -89,11 +90,6 @@ pub(super) fn aside(checked: &Checked, name: &Path, terminal: &Terminal) -> Verd
         ));
     }
     if tally.errors > 0 { Verdict::Refused } else { Verdict::Accepted }
-}
-
-pub(super) fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
-    serde_json::to_writer_pretty(&mut *out, value)?;
-    writeln!(out)
 }
 
 fn write_short(finding: &Finding, palette: Palette, out: &mut dyn Write) -> io::Result<()> {

@@ -1,30 +1,32 @@
 //! SARIF 2.1.0.
 
+use std::ffi::OsStr;
 use std::path::Path;
 
 use mpst_analysis::Code;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_encode};
+use serde::Serialize;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::Url;
 
 use super::finding::{Finding, Place, Range};
+use super::json::{Array, object};
+use crate::workspace::short_path;
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
-const ESCAPED_IN_PATH: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+const ESCAPED_IN_NAME: &AsciiSet =
+    &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+/// `Url` does not escape these, but RFC 3986 allows none of them in a path.
+const LEFT_BY_URL: &AsciiSet = &CONTROLS.add(b'[').add(b']').add(b'^').add(b'|').add(b'\\');
 
-pub(super) fn log<'a>(findings: impl Iterator<Item = &'a Finding>) -> Value {
+pub(super) fn log<'a>(findings: impl Iterator<Item = &'a Finding> + Clone) -> impl Serialize {
     let rules: Value = Code::ALL.iter().copied().map(rule).collect();
     let driver = json!({"name": "mpst-lsp", "version": env!("CARGO_PKG_VERSION"), "rules": rules});
-    let mut log = json!({
-        "$schema": SCHEMA,
-        "version": "2.1.0",
-        "runs": [{"tool": {"driver": driver}, "columnKind": "unicodeCodePoints"}],
-    });
-    log["runs"][0]["results"] = findings.map(result).collect();
-    log
+    let about = json!({"tool": {"driver": driver}, "columnKind": "unicodeCodePoints"});
+    let run = object(about, "results", Array(findings.map(result)));
+    object(json!({"$schema": SCHEMA, "version": "2.1.0"}), "runs", [run])
 }
 
 fn rule(code: Code) -> Value {
@@ -51,19 +53,35 @@ fn result(finding: &Finding) -> Value {
     })
 }
 
-/// In a SARIF message, a single brace starts a placeholder.
+/// In a SARIF message, a single brace starts a placeholder, and `[words](target)` is a link.
 fn message(text: &str) -> Value {
-    json!({"text": text.replace('{', "{{").replace('}', "}}")})
+    let mut text = text.replace('{', "{{").replace('}', "}}");
+    // Only then, because some viewers show the backslashes.
+    if text.contains("](") {
+        text = text.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]");
+    }
+    json!({"text": text})
+}
+
+/// It spells out the bytes of the path, so it finds a file whose name is not Unicode.
+fn uri(file: &Path) -> String {
+    let path = short_path(file);
+    let escape =
+        |name: &OsStr| percent_encode(name.as_encoded_bytes(), ESCAPED_IN_NAME).to_string();
+    // Only a file outside the current folder still has an absolute path.
+    match Url::from_file_path(path) {
+        Ok(url) => {
+            let escaped = percent_encode(url.path().as_bytes(), LEFT_BY_URL);
+            format!("file://{}{escaped}", url.authority())
+        }
+        Err(()) => path.iter().map(escape).collect::<Vec<_>>().join("/"),
+    }
 }
 
 fn location(place: &Place) -> Value {
     let Range { start, end } = place.range;
-    let path = place.portable_path();
-    // Only a file outside the current folder still has an absolute path.
-    let uri = Url::from_file_path(Path::new(&path))
-        .map_or_else(|()| utf8_percent_encode(&path, ESCAPED_IN_PATH).to_string(), String::from);
     json!({
-        "artifactLocation": {"uri": uri},
+        "artifactLocation": {"uri": uri(&place.file)},
         "region": {
             "startLine": start.line,
             "startColumn": start.column,
