@@ -74,3 +74,17 @@ fn links_are_followed_but_not_round_a_loop() {
     }
     assert_eq!(checked(&project, "in"), ["in/a.scr", "in/dangling.scr", "in/linked/b.scr"]);
 }
+
+#[cfg(unix)]
+#[test]
+fn links_that_fork_and_join_are_followed_once() {
+    let project = with_faulty(&["30/a.scr"]);
+    for level in 0..30 {
+        let folder = project.path(&level.to_string());
+        std::fs::create_dir(&folder).unwrap();
+        for link in ["y", "x"] {
+            std::os::unix::fs::symlink(format!("../{}", level + 1), folder.join(link)).unwrap();
+        }
+    }
+    assert_eq!(checked(&project, "0"), [format!("0/{}a.scr", "x/".repeat(30))]);
+}

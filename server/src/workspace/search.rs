@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use ignore::{DirEntry, WalkBuilder};
 
@@ -45,15 +46,24 @@ impl Workspace {
         let workspace = self.clone();
         // Inside a repository, a `.gitignore` above its root must not count.
         let in_repository = real_path(folder).ancestors().any(|above| above.join(".git").exists());
+        // Links that fork and join again would give exponentially many ways to one folder.
+        let linked = Mutex::new(HashSet::new());
+        let is_first_way = move |entry: &DirEntry| {
+            !(is_folder(entry) && entry.path_is_symlink())
+                || linked.lock().is_ok_and(|mut seen| seen.insert(real_path(entry.path())))
+        };
         WalkBuilder::new(folder)
             .max_depth(max_depth)
             .follow_links(true)
+            .sort_by_file_name(Ord::cmp)
             .require_git(in_repository)
             // These differ between machines, and a check must not.
             .git_global(false)
             .git_exclude(false)
             .ignore(false)
-            .filter_entry(move |entry| workspace.admits(entry.path(), is_folder(entry)))
+            .filter_entry(move |entry| {
+                workspace.admits(entry.path(), is_folder(entry)) && is_first_way(entry)
+            })
             .build()
             .filter_map(|entry| match entry {
                 Ok(entry) => (!is_folder(&entry)).then(|| entry.into_path()),
