@@ -1,9 +1,25 @@
-//! How `--fix` replaces a file.
+//! How `--fix` and `fmt` replace a file.
 
 use std::fs;
 
-use super::BAD;
-use crate::support::Project;
+use crate::support::{Project, binary};
+
+const WRITERS: [&str; 2] = ["--check --fix", "fmt"];
+
+/// Both commands change it, and add lines to it.
+const ROUGH: &str = "\
+// café
+global protocol Ping(role A, reliable role B) {
+  píng() from A to B; pong() from B to A;
+}
+";
+
+/// What `command` makes of [`ROUGH`].
+fn rewritten(command: &str) -> String {
+    let text = Project::new(&[]).pipe(&format!("{command} -"), ROUGH).stdout;
+    assert!(text.lines().count() > ROUGH.lines().count(), "{text}");
+    text
+}
 
 fn names(project: &Project) -> Vec<String> {
     let entries = project.root().read_dir().unwrap();
@@ -15,10 +31,8 @@ fn names(project: &Project) -> Vec<String> {
 
 #[test]
 fn encoding_mark_and_line_ends_are_kept() {
-    let text = format!("// café\n{}", BAD.replace("ping", "píng"));
-    let project = Project::new(&[("a.scr", &text)]);
-    assert_eq!(project.run("--check --fix").status, 0);
-    let fixed = project.text("a.scr");
+    let project = Project::new(&[]);
+    let results = WRITERS.map(|command| (command, rewritten(command)));
     let utf8: fn(&str) -> Vec<u8> = |text| text.into();
     let little: fn(&str) -> Vec<u8> =
         |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -28,61 +42,83 @@ fn encoding_mark_and_line_ends_are_kept() {
     for (encode, mark) in unicode.chain([(windows, "")]) {
         for end in ["\n", "\r\n", "\r"] {
             let store = |text: &str| encode(&format!("{mark}{}", text.replace('\n', end)));
-            project.write("a.scr", store(&text));
-            assert_eq!(project.run("--check --fix").status, 0);
-            assert_eq!(fs::read(project.path("a.scr")).unwrap(), store(&fixed), "{end:?}");
+            for (command, expected) in &results {
+                project.write("a.scr", store(ROUGH));
+                assert_eq!(project.run(command).status, 0);
+                let found = fs::read(project.path("a.scr")).unwrap();
+                assert_eq!(found, store(expected), "{command} {end:?}");
+
+                let mut filter = binary(project.root());
+                filter.args(command.split(' ')).arg("-");
+                project.write("a.scr", store(ROUGH));
+                filter.stdin(fs::File::open(project.path("a.scr")).unwrap());
+                assert_eq!(filter.output().unwrap().stdout, found, "{command} - {end:?}");
+            }
         }
     }
     assert_eq!(names(&project), ["a.scr"]);
 }
 
 #[test]
-fn a_read_only_file_is_refused_and_the_others_are_fixed() {
-    let project = Project::new(&[("a.scr", BAD), ("b.scr", BAD)]);
-    let mut permissions = project.path("a.scr").metadata().unwrap().permissions();
-    permissions.set_readonly(true);
-    fs::set_permissions(project.path("a.scr"), permissions).unwrap();
-    let run = project.run("--check --fix --format json");
-    assert_eq!(run.each("file"), ["a.scr"]);
-    let expected = "Checked 2 files: fixed 1 file, leaving 1 error\n\
-                    error: cannot fix `a.scr`: it is read-only\n";
-    assert_eq!((run.status, &*run.stderr), (2, expected));
-    assert_eq!(project.text("a.scr"), BAD);
+fn a_read_only_file_is_refused_and_the_others_are_rewritten() {
+    let messages = [
+        "Checked 2 files: fixed 1 file, leaving 1 error\n\
+         error: cannot fix `a.scr`: it is read-only\n",
+        "Reformatted 1 of 2 files; 1 could not be formatted.\n\
+         error: cannot format `a.scr`: it is read-only\n",
+    ];
+    for (command, message) in WRITERS.into_iter().zip(messages) {
+        let project = Project::new(&[("a.scr", ROUGH), ("b.scr", ROUGH)]);
+        let mut permissions = project.path("a.scr").metadata().unwrap().permissions();
+        permissions.set_readonly(true);
+        fs::set_permissions(project.path("a.scr"), permissions).unwrap();
+        let run = project.run(command);
+        assert!(run.status == 2 && run.stderr.ends_with(message), "{run:?}");
+        assert_eq!([project.text("a.scr"), project.text("b.scr")], [ROUGH, &rewritten(command)]);
+    }
 }
 
 #[cfg(unix)]
 #[test]
-fn a_link_is_followed_and_its_target_is_fixed_once_with_its_permissions() {
+fn a_link_is_followed_and_its_target_is_rewritten_once_with_its_permissions() {
     use std::os::unix::fs::{PermissionsExt, symlink};
 
-    let project = Project::new(&[("real/a.scr", BAD)]);
-    let target = project.path("real/a.scr");
-    fs::set_permissions(&target, fs::Permissions::from_mode(0o751)).unwrap();
-    symlink("real/a.scr", project.path("link.scr")).unwrap();
-    assert!(project.run("--check --diff link.scr").stdout.starts_with("--- a/real/a.scr\n"));
-    let run = project.run("--check --fix link.scr real/a.scr ./real/a.scr .");
-    assert_eq!(run.stderr, "Checked 1 file: fixed 1 file, leaving no errors\n");
-    assert!(project.path("link.scr").is_symlink());
-    assert_eq!(project.text("real/a.scr").matches("crash").count(), 1);
-    assert_eq!(target.metadata().unwrap().permissions().mode() & 0o7777, 0o751);
+    for (command, preview) in WRITERS.into_iter().zip(["--check --diff", "fmt --check"]) {
+        let project = Project::new(&[("real/a.scr", ROUGH)]);
+        let target = project.path("real/a.scr");
+        fs::set_permissions(&target, fs::Permissions::from_mode(0o751)).unwrap();
+        symlink("real/a.scr", project.path("link.scr")).unwrap();
+        let diff = project.run(&format!("{preview} link.scr")).stdout;
+        assert!(diff.starts_with("--- a/real/a.scr\n"), "{diff}");
+        let run = project.run(&format!("{command} link.scr real/a.scr ./real/a.scr ."));
+        assert!(run.status == 0 && run.stderr.contains(" 1 file"), "{run:?}");
+        assert!(project.path("link.scr").is_symlink());
+        assert_eq!(project.text("real/a.scr"), rewritten(command));
+        assert_eq!(target.metadata().unwrap().permissions().mode() & 0o7777, 0o751);
+    }
 }
 
 #[cfg(unix)]
 #[test]
 fn a_limit_on_file_size_loses_nothing() {
-    use std::process::Command;
+    let long = format!("{}{ROUGH}", "// A long comment.\n".repeat(200));
+    for command in WRITERS {
+        let project = Project::new(&[("a.scr", &long), ("b.scr", ROUGH)]);
+        let run = super::run_limited(&project, "-f 2", command);
+        assert_eq!(run.status, 2, "{run:?}");
+        assert!(run.stderr.contains("`a.scr`: it would be over the system's limit"), "{run:?}");
+        assert_eq!([project.text("a.scr"), project.text("b.scr")], [&*long, &rewritten(command)]);
+        assert_eq!(names(&project), ["a.scr", "b.scr"]);
+    }
+}
 
-    use crate::support::BINARY;
-
-    let long = format!("{}{BAD}", "// A long comment.\n".repeat(200));
-    let project = Project::new(&[("a.scr", &long), ("b.scr", BAD)]);
-    let script = r#"ulimit -f 2 && exec "$0" --check --fix"#;
-    let run = Command::new("sh").args(["-c", script, BINARY]).current_dir(project.root()).output();
-    let run = run.unwrap();
-    let said = String::from_utf8(run.stderr).unwrap();
-    assert_eq!(run.status.code(), Some(2), "{said}");
-    assert!(said.contains("cannot fix `a.scr`: it would be over the system's limit"), "{said}");
-    assert_eq!(project.text("a.scr"), long);
-    assert!(project.text("b.scr").contains("crash"));
-    assert_eq!(names(&project), ["a.scr", "b.scr"]);
+#[test]
+fn awkward_names_are_rewritten_in_place() {
+    let files = ["100%25 café.SCR", "a b.NuScr"];
+    for command in WRITERS {
+        let project = Project::new(&files.map(|name| (name, ROUGH)));
+        assert_eq!(project.run(command).status, 0);
+        assert_eq!(files.map(|name| project.text(name)), [&*rewritten(command); 2]);
+        assert_eq!(names(&project), files);
+    }
 }

@@ -148,7 +148,9 @@ impl Builder<'_> {
     /// The state in which the protocol is at one of `nodes`, whose outlooks agree.
     fn state(&mut self, nodes: &[NodeId], arrival: Arrival) -> Result<StateId, Exhausted> {
         // Most states are one of the role's own exchanges, with nothing to merge or skip.
-        if let &[node] = nodes && self.graph[node].involves(self.role) {
+        if let &[node] = nodes
+            && self.graph[node].involves(self.role)
+        {
             if self.state_of_node[node.index()] == UNSET {
                 self.state_of_node[node.index()] = self.add_state(nodes, arrival)?;
             }
@@ -206,7 +208,7 @@ impl Builder<'_> {
         self.visit += 1;
         let mut members = Nodes::new();
         let mut pending = Nodes::from_slice(nodes);
-pending.reverse();
+        pending.reverse();
         while let Some(node) = pending.pop() {
             self.budget.step(1)?;
             if std::mem::replace(&mut self.visits[node.index()], self.visit) == self.visit {

@@ -22,7 +22,11 @@ impl std::fmt::Display for FormatError {
         match self {
             Self::Syntax(error) => write!(out, "{}", error.message),
             Self::TooLarge => {
-                write!(out, "it would be over the limit of {} MiB", MAX_FILE_SIZE >> 20)
+                write!(
+                    out,
+                    "with one statement a line and its indents, it would be over the limit of {} MiB",
+                    MAX_FILE_SIZE >> 20
+                )
             }
         }
     }

@@ -134,7 +134,8 @@ pub(super) fn lexemes(text: &str, tokens: &[Token]) -> Vec<Lexeme> {
                 (starts_line, indent) = (true, spaces.len().try_into().unwrap_or(u16::MAX));
             }
             _ if kind.is_trivia() => {
-                (starts_line, indent) = after_trivia(kind, &text[span.range()], starts_line, indent);
+                (starts_line, indent) =
+                    after_trivia(kind, &text[span.range()], starts_line, indent);
             }
             _ => {
                 lexemes.push(Lexeme { span, symbol: Symbol::of(kind, bytes), starts_line, indent });
@@ -145,7 +146,12 @@ pub(super) fn lexemes(text: &str, tokens: &[Token]) -> Vec<Lexeme> {
     lexemes
 }
 
-fn after_trivia(kind: TokenKind, text: &str, mut starts_line: bool, mut indent: u16) -> (bool, u16) {
+fn after_trivia(
+    kind: TokenKind,
+    text: &str,
+    mut starts_line: bool,
+    mut indent: u16,
+) -> (bool, u16) {
     for character in text.chars() {
         match character {
             '\n' | '\r' => (starts_line, indent) = (true, 0),

@@ -69,7 +69,9 @@ pub(super) fn semicolon<'a>(expected: &'static str) -> impl Part<'a, ()> {
 }
 
 /// One or more of `element` between commas, without the holes.
-pub(super) fn list<'a, C: List + 'a>(element: impl Part<'a, Option<C::Element>>) -> impl Part<'a, C> {
+pub(super) fn list<'a, C: List + 'a>(
+    element: impl Part<'a, Option<C::Element>>,
+) -> impl Part<'a, C> {
     let with = |mut list: C, element| {
         if let Some(element) = element {
             list.add(element);

@@ -1,0 +1,62 @@
+//! Input at and past the limits, with the memory capped.
+
+use std::fs::File;
+
+use super::run_limited;
+use crate::support::{Outcome, Project};
+
+const HEADER: &str = "protocol P(reliable role A, reliable role B)";
+const COMMANDS: [&str; 4] = ["--check a.scr", "--check --fix a.scr", "project a.scr", "fmt a.scr"];
+
+fn run(project: &Project, arguments: &str) -> Outcome {
+    run_limited(project, "-v 1048576", arguments)
+}
+
+#[track_caller]
+fn assert_refused(project: &Project, command: &str, words: &str) {
+    let Outcome { status, stdout, stderr } = run(project, command);
+    let said = stdout + &stderr;
+    assert!(status == 1 && said.contains(words), "{command}: {status}: {said}");
+}
+
+/// The protocol's own body is the first level.
+fn nested(depth: usize) -> String {
+    let (open, close) = ("choice at A { go from A to B;", "} or { stop from A to B; }");
+    format!("{HEADER} {{ {} {} }}", open.repeat(depth - 1), close.repeat(depth - 1))
+}
+
+#[test]
+fn a_file_larger_than_the_memory_is_refused_unread() {
+    let project = Project::new(&[]);
+    File::create(project.path("a.scr")).unwrap().set_len(2 << 30).unwrap();
+    for command in COMMANDS {
+        assert_refused(&project, command, "over the limit of 16 MiB");
+    }
+}
+
+#[test]
+fn endless_standard_input_is_refused() {
+    for command in ["--check", "--check --fix", "project", "fmt"] {
+        let command = format!("{command} - < /dev/zero");
+        assert_refused(&Project::new(&[]), &command, "over the limit of 16 MiB");
+    }
+}
+
+#[test]
+fn nesting_past_the_limit_is_refused_and_left_alone() {
+    let project = Project::new(&[("a.scr", &nested(4097))]);
+    for command in COMMANDS {
+        assert_refused(&project, command, "the limit of 4096");
+    }
+    assert_eq!(project.text("a.scr"), nested(4097));
+}
+
+#[test]
+fn the_deepest_nesting_passes_but_has_too_many_indents_to_format() {
+    let project = Project::new(&[("a.scr", &nested(4096))]);
+    for command in ["--check", "--check --fix", "project a.scr --format json"] {
+        assert_eq!(run(&project, command).status, 0, "{command}");
+    }
+    assert_refused(&project, "fmt", "its indents, it would be over the limit of 16 MiB");
+    assert_eq!(project.text("a.scr"), nested(4096));
+}
