@@ -1,0 +1,75 @@
+//! What quick fixes and fix-all promise.
+
+use mpst_analysis::{Analysis, Edit, Safety, apply_edits};
+use mpst_syntax::TokenKind;
+
+use crate::{analyse, formatting, tree};
+
+/// Every fix that is offered for any diagnostic.
+pub(crate) fn check_each(before: &Analysis) {
+    for diagnostic in before.diagnostics() {
+        let fixes = before.fixes(diagnostic);
+        assert!(fixes.iter().filter(|fix| fix.is_preferred).count() <= 1, "two are preferred");
+        for fix in fixes {
+            let after = apply(before, &fix.edits);
+            assert!(tree(&after).text() != tree(before).text(), "{:?} does nothing", fix.title);
+            // Mending a syntax error brings out the faults that it hid.
+            if tree(before).errors().is_empty() {
+                check_harmless(before, &after, fix.safety, &fix.title);
+            }
+        }
+    }
+}
+
+/// `--fix`, with and without the unsafe fixes.
+pub(crate) fn check_all(before: &Analysis) {
+    for safety in [Safety::Safe, Safety::Unsafe] {
+        let edits = before.fix_all(safety);
+        if !edits.is_empty() {
+            let after = apply(before, &edits);
+            check_harmless(before, &after, safety, "fix-all");
+            let text = tree(&after).text();
+            assert_eq!(after.fix_all(safety), [], "{safety:?} fixing does not converge:\n{text}");
+            formatting::check(&after);
+        }
+    }
+}
+
+fn apply(before: &Analysis, edits: &[Edit]) -> Analysis {
+    let text = tree(before).text();
+    for offset in edits.iter().flat_map(|edit| [edit.span.start, edit.span.end]) {
+        let (head, tail) = text.split_at(offset as usize);
+        assert!(!(head.ends_with('\r') && tail.starts_with('\n')), "an edit splits a CRLF");
+    }
+    analyse(&apply_edits(text, edits))
+}
+
+fn check_harmless(before: &Analysis, after: &Analysis, safety: Safety, title: &str) {
+    let text = tree(after).text();
+    assert_eq!(tree(after).errors(), [], "{title:?} breaks the syntax:\n{text}");
+    if safety != Safety::Manual {
+        let errors = |analysis: &Analysis| {
+            let errors = analysis.diagnostics().iter().filter(|found| found.is_error());
+            errors.map(|error| error.code).collect()
+        };
+        assert_eq!(surplus(errors(after), errors(before)), [], "{title:?} adds errors:\n{text}");
+        let lost = surplus(comments(before), comments(after));
+        assert!(lost.is_empty(), "{title:?} loses the comments {lost:?}:\n{text}");
+    }
+}
+
+fn comments(analysis: &Analysis) -> Vec<&str> {
+    let tree = tree(analysis);
+    let is_comment = |kind| matches!(kind, TokenKind::LineComment | TokenKind::BlockComment);
+    tree.tokens().iter().filter(|it| is_comment(it.kind)).map(|it| &tree[it.span]).collect()
+}
+
+/// What is left of `items` after each of `others` has cancelled one that equals it.
+fn surplus<T: PartialEq>(mut items: Vec<T>, others: Vec<T>) -> Vec<T> {
+    for other in others {
+        if let Some(index) = items.iter().position(|item| *item == other) {
+            items.swap_remove(index);
+        }
+    }
+    items
+}

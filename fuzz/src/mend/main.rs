@@ -1,0 +1,74 @@
+//! Checks, projects, fixes and formats any text, and holds each step to its promises.
+
+#![no_main]
+
+mod fixes;
+mod formatting;
+mod mutation;
+
+use std::sync::Arc;
+
+use mpst_analysis::{Analysis, ImportError, Importer, NoImports, Options, Source};
+use mpst_syntax::Span;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let analysis = analyse(&String::from_utf8_lossy(bytes));
+    check_diagnostics(&analysis);
+    check_projections(&analysis);
+    fixes::check_each(&analysis);
+    fixes::check_all(&analysis);
+    formatting::check(&analysis);
+});
+
+libfuzzer_sys::fuzz_mutator!(|bytes: &mut [u8], size: usize, limit: usize, seed: u32| {
+    match mutation::mutate(&bytes[..size], seed).filter(|text| text.len() <= limit) {
+        Some(text) => {
+            bytes[..text.len()].copy_from_slice(text.as_bytes());
+            text.len()
+        }
+        None => libfuzzer_sys::fuzzer_mutate(bytes, size, limit),
+    }
+});
+
+/// Has the one module that the examples import.
+struct Supplier;
+
+impl Importer for Supplier {
+    fn import(&self, importer: &Source, module: &[&str]) -> Result<Arc<Source>, ImportError> {
+        let text = include_str!("../../../examples/trip/Supplier.scr");
+        match module {
+            [.., "Supplier"] => Ok(Arc::new(Source::new("Supplier.scr", text))),
+            _ => NoImports.import(importer, module),
+        }
+    }
+}
+
+fn analyse(text: &str) -> Analysis {
+    Analysis::new(Arc::new(Source::new("input.scr", text)), &Supplier, &Options::default())
+}
+
+fn tree(analysis: &Analysis) -> &mpst_syntax::Tree {
+    analysis.source(mpst_analysis::FileId::ROOT).tree()
+}
+
+fn check_diagnostics(analysis: &Analysis) {
+    let is_in = |text: &str, span: Span| text.get(span.range()).is_some();
+    for found in analysis.diagnostics() {
+        assert!(is_in(tree(analysis).text(), found.span), "a span is invalid: {found:?}");
+        assert!(!found.message.contains(['\n', '\r']), "a title has two lines: {found:?}");
+        for place in found.related.iter().map(|related| related.location) {
+            let text = analysis.source(place.file).tree().text();
+            assert!(is_in(text, place.span), "a related span is invalid: {found:?}");
+        }
+    }
+}
+
+fn check_projections(analysis: &Analysis) {
+    for system in analysis.projections() {
+        for role in 0..system.roles.len() {
+            let local = mpst_syntax::parse(system.to_scribble(role));
+            assert_eq!(local.errors(), [], "a projection does not parse:\n{}", local.text());
+            assert!(!system.to_math(role).is_empty(), "a local type is empty");
+        }
+    }
+}
