@@ -13,7 +13,7 @@ mod tree;
 
 pub use error::{SyntaxError, SyntaxErrorKind};
 pub use format::{FormatError, format};
-pub use parser::parse;
+pub use parser::{is_keyword, parse};
 pub use span::Span;
 pub use token::{Token, TokenKind};
 pub use tree::Tree;

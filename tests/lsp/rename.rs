@@ -1,8 +1,10 @@
 //! Rename: what it reaches, and what it refuses.
 
+use serde_json::{Value, json};
+
 use super::navigation::{LIB, MAIN, at, client_in};
 use super::{Folder, URI};
-use crate::support::client::Client;
+use crate::support::client::{Client, range};
 use crate::support::edits::apply;
 
 /// `text` with the name at `needle` renamed, or the reason why not.
@@ -44,6 +46,9 @@ fn a_refusal_gives_its_reason() {
         ("m()", "S", "`S` is already a type or signature (line 1)"),
         ("X", "Y", "`Y` would mean something other than `X` does (line 2)"),
         ("A", "rec", "`rec` is a keyword"),
+        ("A", "data", "`data` is a keyword"),
+        ("m()", "nested", "`nested` is a keyword"),
+        ("A", "a\r\nb", "`a\\r\\nb` is not a name"),
         ("A", "a b", "`a b` is not a name"),
         ("m()", "crash", "nothing can be renamed to `crash`"),
         ("crash", "gone", "`crash` cannot be renamed"),
@@ -69,4 +74,59 @@ fn a_label_is_followed_through_a_file_that_never_spells_it() {
     params["newName"] = "put".into();
     let refusal = client.request("textDocument/rename", params).unwrap_err();
     assert!(refusal["message"].as_str().unwrap().ends_with("Both.scr:2)"), "{refusal}");
+}
+
+#[test]
+fn a_label_may_be_called_data() {
+    let text = "protocol P(role A, role B) { m() from A to B; }";
+    assert_eq!(rename(text, "m()", "data"), Ok(text.replace("m()", "data()")));
+}
+
+#[test]
+fn preparing_gives_the_name_or_the_reason_why_not() {
+    let capabilities = json!({"textDocument": {"rename": {"prepareSupport": true}}});
+    let mut client = Client::spawn(&[]);
+    let offered = client.initialize(json!({"capabilities": capabilities}));
+    assert_eq!(offered["renameProvider"], json!({"prepareProvider": true}));
+    assert_eq!(Client::spawn(&[]).initialize(json!({"capabilities": {}}))["renameProvider"], true);
+
+    let text = "module M;\nprotocol P(role Ann, role B) {\ncrash from Ann to B; continue Gone; }\n\
+                local protocol P at B(role Ann, role B) { choice at self {} }";
+    client.open(URI, text);
+    let mut prepare = |needle| client.request("textDocument/prepareRename", at(URI, text, needle));
+    assert_eq!(prepare("nn to"), Ok(range((2, 11), (2, 14))));
+    assert_eq!(prepare("from"), Ok(Value::Null));
+    for (needle, reason) in [
+        ("crash", "`crash` cannot be renamed"),
+        ("M;", "a module is named after its file"),
+        ("Gone", "`Gone` is not declared"),
+        ("self", "`self` is a keyword"),
+    ] {
+        let refusal = prepare(needle).unwrap_err();
+        assert_eq!(refusal["code"], -32803);
+        assert!(refusal["message"].as_str().unwrap().starts_with(reason), "{refusal}");
+    }
+}
+
+#[test]
+fn an_alias_is_renamed_in_its_own_file_only() {
+    let (folder, text) = (Folder::new(), format!("import Twin as T;\n{MAIN}"));
+    folder.write("Lib.scr", LIB);
+    folder.write("Twin.scr", &LIB.replace("Lib", "Twin"));
+    folder.write("Other.scr", MAIN);
+    let (main, mut client) = (folder.write("Main.scr", &text), client_in(&[&folder]));
+    let mut rename = |needle, new: &str| {
+        let mut params = at(&main, &text, needle);
+        params["newName"] = new.into();
+        client.request("textDocument/rename", params)
+    };
+    for needle in ["L;", "L.Get", "L.Key"] {
+        let edit = rename(needle, "Store").unwrap();
+        assert_eq!(edit["changes"].as_object().unwrap().len(), 1, "{edit}");
+        assert_eq!(
+            apply(&text, &main, &edit),
+            text.replace("L;", "Store;").replace("L.", "Store.")
+        );
+    }
+    assert_eq!(rename("L;", "T").unwrap_err()["code"], -32803, "`T` is taken");
 }

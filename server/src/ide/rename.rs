@@ -3,14 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use mpst_analysis::{Analysis, CRASH, Code, Diagnostic, FileId};
-use mpst_syntax::{Span, TokenKind};
+use mpst_syntax::{Span, TokenKind, is_keyword};
 
 use super::names::{File, Kind, Mention, Place, Sources, Symbol, Usage};
 
-const KEYWORDS: &str = "as at aux choice continue do explicit from global import local module \
-                        nested or projects protocol rec reliable role safe self sig to";
-/// These are keywords too, but also everyday names for a message.
-const KEYWORDS_UNLESS_LABELS: [&str; 2] = ["data", "type"];
+/// These keywords are also everyday names for a message.
+const LABEL_KEYWORDS: [&str; 2] = ["data", "type"];
 
 /// Why there is no rename.
 pub(crate) struct Refusal {
@@ -46,18 +44,21 @@ pub(crate) fn prepare(symbol: &Symbol) -> Result<(), Refusal> {
 /// Fails if `symbol` cannot be called `new`, whatever else the files hold.
 pub(crate) fn check_name(symbol: &Symbol, new: &str) -> Result<(), Refusal> {
     let is_word = matches!(mpst_syntax::parse(new).tokens(), [it] if it.kind == TokenKind::Name);
-    let is_keyword = KEYWORDS.split(' ').any(|keyword| keyword == new)
-        || (KEYWORDS_UNLESS_LABELS.contains(&new) && symbol.origin.kind() != Kind::Label);
+    let is_everyday = LABEL_KEYWORDS.contains(&new) && symbol.origin.kind() == Kind::Label;
     let reason = if !is_word {
-        format!("`{}` is not a name: use letters, digits, `_` and `'`", new.replace('\n', "\\n"))
+        format!("`{}` is not a name: use letters, digits, `_` and `'`", one_line(new))
     } else if new == CRASH {
         format!("nothing can be renamed to `{CRASH}`: it marks what a role does on a peer's crash")
-    } else if is_keyword {
+    } else if is_keyword(new) && !is_everyday {
         format!("`{new}` is a keyword")
     } else {
         return Ok(());
     };
     Err(reason.into())
+}
+
+fn one_line(text: &str) -> String {
+    text.replace('\n', "\\n").replace('\r', "\\r")
 }
 
 pub(crate) struct Rename<'a> {

@@ -6,17 +6,10 @@ use mpst_analysis::{Analysis, CRASH, FileId};
 use mpst_syntax::ast::{
     Declaration, DeclarationKind, Item, Message, Path, Protocol, StatementKind,
 };
-use mpst_syntax::{Span, TokenKind, Tree};
+use mpst_syntax::{Span, TokenKind, Tree, is_keyword};
 
 use super::callees::{Callees, side};
 use super::lookup;
-
-/// Words are keywords only where the tree has no other use for them.
-const KEYWORDS: [&str; 24] = [
-    "as", "at", "aux", "choice", "continue", "data", "do", "explicit", "from", "global", "import",
-    "local", "module", "or", "projects", "protocol", "rec", "reliable", "role", "safe", "self",
-    "sig", "to", "type",
-];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -66,7 +59,8 @@ pub(crate) fn tokens(analysis: &Analysis, range: Span) -> Vec<Token> {
         let kind = match token.kind {
             LineComment | BlockComment | UnclosedComment => Some(Kind::Comment),
             String | UnclosedString | Refinement => Some(Kind::Text),
-            Name if KEYWORDS.contains(&&tree[token.span]) => Some(Kind::Keyword),
+            // Words are keywords only where the tree has no other use for them.
+            Name if is_keyword(&tree[token.span]) => Some(Kind::Keyword),
             Name => None,
             _ => return None,
         };

@@ -122,6 +122,15 @@ impl Symbol {
     }
 }
 
+/// Whether `word` has a meaning in the grammar. Away from that place, it can still be a name.
+///
+/// ```
+/// assert!(mpst_syntax::is_keyword("choice") && !mpst_syntax::is_keyword("Choice"));
+/// ```
+pub fn is_keyword(word: &str) -> bool {
+    Symbol::of_word(word.as_bytes()).is_keyword()
+}
+
 pub(super) fn lexemes(text: &str, tokens: &[Token]) -> Vec<Lexeme> {
     let mut lexemes = Vec::with_capacity(tokens.len());
     let (mut starts_line, mut indent) = (true, 0_u16);

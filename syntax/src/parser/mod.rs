@@ -14,6 +14,7 @@ mod statement;
 
 use self::body::TooDeep;
 use self::grammar::Grammar;
+pub use self::lexeme::is_keyword;
 use self::lexeme::{Lexeme, Symbol, lexemes, symbol_at};
 use crate::ast::{Block, Damage, Item};
 use crate::lexer::tokenize;
