@@ -63,6 +63,17 @@ fn a_lone_surrogate_keeps_its_place() {
 }
 
 #[test]
+fn invalid_utf8_is_read_as_a_replacement_character() {
+    let mut client = Client::start();
+    assert_opens_with(&mut client, URI, UNSAFE, &MISSING);
+    let comment = frame(change(URI, 2, range((0, 0), (0, 0)), "/*?*/"));
+    client.write(Vec::from_iter(comment.bytes().map(|it| if it == b'?' { 0xFF } else { it })));
+    assert_eq!(client.codes(URI), MISSING);
+    client.edit(URI, 3, range((0, 23), (0, 23)), "reliable ");
+    assert_eq!(client.codes(URI), CLEAN);
+}
+
+#[test]
 fn edits_out_of_range_are_clamped() {
     let mut client = Client::start();
     assert_opens_with(&mut client, URI, UNSAFE.trim_end_matches("}\n"), &["syntax"]);

@@ -1,9 +1,12 @@
 //! Starting and ending.
 
+use std::io::Write;
+
 use serde_json::{Value, json};
 
 use super::{MISSING, UNSAFE, URI, assert_opens_with};
 use crate::support::client::{Client, frame};
+use crate::support::{Project, binary};
 
 #[test]
 fn shutdown_takes_absent_null_or_empty_params() {
@@ -35,6 +38,17 @@ fn the_server_ends_with_its_input() {
     client.request("shutdown", Value::Null).unwrap();
     client.close_input();
     assert_eq!(client.exit_code(), Some(0));
+}
+
+#[test]
+fn the_server_ends_when_nobody_reads_its_output() {
+    let project = Project::new(&[]);
+    let mut server = binary(project.root()).spawn().unwrap();
+    drop(server.stdout.take());
+    let mut input = server.stdin.take().unwrap();
+    input.write_all(frame("{}").as_bytes()).unwrap();
+    let ended = server.wait_with_output().unwrap();
+    assert_eq!((ended.status.code(), ended.stderr), (Some(1), Vec::new()));
 }
 
 #[cfg(unix)]
@@ -82,12 +96,9 @@ fn unknown_requests_are_answered_and_unknown_notifications_are_not() {
 #[test]
 fn only_a_person_at_a_terminal_gets_a_hint() {
     use std::fs::File;
-    use std::io::Write;
 
     use rustix::fs::{Mode, OFlags, open};
     use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
-
-    use crate::support::{Project, binary};
 
     let project = Project::new(&[]);
     assert_eq!(project.run("").stderr, "");

@@ -39,6 +39,9 @@ fn lines(comment: &str) -> Vec<&str> {
     if comment.starts_with("//") {
         return vec![comment.trim_start_matches('/').trim()];
     }
+    if let Some(line) = comment.strip_prefix("(*)") {
+        return vec![line.trim()];
+    }
     let inside = comment[2..].trim_end_matches([')', '/']).trim_end_matches('*');
     let lines = inside.lines().flat_map(|line| line.split('\r'));
     lines.map(|line| line.trim().trim_start_matches('*').trim_start()).collect()
@@ -56,6 +59,7 @@ mod tests {
     fn only_the_adjoining_comments_count() {
         assert_eq!(at_end("// far\n\n// one\r\n// two\r\n").unwrap(), "one\ntwo");
         assert_eq!(at_end("/**\n * one\n */\n(* two *)\n").unwrap(), "one\n\ntwo");
+        assert_eq!(at_end("(*) see f(x)\n").unwrap(), "see f(x)");
         assert_eq!(at_end("type T; // about T\n"), None);
     }
 }

@@ -85,7 +85,7 @@ fn declaration(analysis: &Analysis, path: Path) -> Option<Hover> {
 }
 
 fn code(text: &str) -> Part {
-    let lines: Vec<&str> = text.lines().collect();
+    let lines: Vec<&str> = text.lines().flat_map(|line| line.split('\r')).collect();
     Part::Code(match lines.split_at_checked(MAX_LINES) {
         Some((shown, rest)) if rest.len() > 1 => {
             format!("{}\n// … {} more lines", shown.join("\n"), rest.len())

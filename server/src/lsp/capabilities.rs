@@ -20,7 +20,7 @@ use super::text::Encoding;
 pub(super) struct Capabilities {
     pub(super) encoding: Encoding,
     pub(super) completion: completion::Support,
-    pub(super) label_offsets: bool,
+    pub(super) signature: signature::Support,
     pub(super) tokens: tokens::Support,
     pub(super) related_information: bool,
     pub(super) unnecessary_tag: bool,
@@ -45,7 +45,7 @@ impl Capabilities {
         let navigation =
             navigation::Support::new(client.text_document.as_ref(), client.workspace.as_ref());
         let (completion, tokens) = (completion::Support::of(&client), tokens::Support::of(&client));
-        let label_offsets = signature::takes_offsets(&client);
+        let signature = signature::Support::of(&client);
         let encodings = client.general.and_then(|it| it.position_encodings).unwrap_or_default();
         let utf8 = encodings.contains(&PositionEncodingKind::UTF8);
         let document = client.text_document.unwrap_or_default();
@@ -62,7 +62,7 @@ impl Capabilities {
         Self {
             encoding: if utf8 { Encoding::Utf8 } else { Encoding::Utf16 },
             completion,
-            label_offsets,
+            signature,
             tokens,
             related_information: diagnostics.related_information == Some(true),
             unnecessary_tag: tags.contains(&DiagnosticTag::UNNECESSARY),

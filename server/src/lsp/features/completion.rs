@@ -3,9 +3,10 @@
 use mpst_analysis::FileId;
 use tower_lsp::lsp_types::{
     ClientCapabilities, CompletionItem, CompletionItemKind, CompletionOptions, CompletionResponse,
-    Documentation, InsertTextFormat, Position, TextEdit,
+    InsertTextFormat, Position, TextEdit,
 };
 
+use super::markup::CommentFormat;
 use crate::ide::completion::{self, Completion, Kind, Piece};
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
@@ -24,16 +25,19 @@ const KINDS: [(Kind, CompletionItemKind); 7] = [
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::lsp) struct Support {
     snippets: bool,
+    comments: CommentFormat,
     kinds: [bool; KINDS.len()],
 }
 
 impl Support {
     pub(in crate::lsp) fn of(client: &ClientCapabilities) -> Self {
         let completion = client.text_document.as_ref().and_then(|it| it.completion.as_ref());
-        let snippets = completion.and_then(|it| it.completion_item.as_ref()?.snippet_support);
+        let item = completion.and_then(|it| it.completion_item.as_ref());
+        let snippets = item.and_then(|it| it.snippet_support);
+        let comments = CommentFormat::among(item.and_then(|it| it.documentation_format.as_deref()));
         let listed = completion.and_then(|it| it.completion_item_kind.as_ref()?.value_set.as_ref());
         let kinds = KINDS.map(|(_, kind)| listed.is_none_or(|listed| listed.contains(&kind)));
-        Self { snippets: snippets == Some(true), kinds }
+        Self { snippets: snippets == Some(true), comments, kinds }
     }
 
     fn kind(self, kind: Kind) -> Option<CompletionItemKind> {
@@ -62,7 +66,7 @@ pub(in crate::lsp) fn complete(
             label: item.label,
             kind: support.kind(item.kind),
             detail: item.detail,
-            documentation: item.comment.map(Documentation::String),
+            documentation: item.comment.map(|comment| support.comments.render(comment)),
             sort_text: Some(format!("{rank:0digits$}")),
             insert_text_format,
             text_edit: Some(TextEdit { range, new_text }.into()),

@@ -4,17 +4,29 @@ use std::ops::Range;
 
 use mpst_analysis::FileId;
 use tower_lsp::lsp_types::{
-    ClientCapabilities, Documentation, ParameterInformation, ParameterLabel, Position,
-    SignatureHelp, SignatureHelpOptions, SignatureInformation,
+    ClientCapabilities, ParameterInformation, ParameterLabel, Position, SignatureHelp,
+    SignatureHelpOptions, SignatureInformation,
 };
 
+use super::markup::CommentFormat;
 use crate::ide::signature::{self, Signature};
 use crate::lsp::snapshot::Snapshot;
 
-pub(in crate::lsp) fn takes_offsets(client: &ClientCapabilities) -> bool {
-    let help = client.text_document.as_ref().and_then(|it| it.signature_help.as_ref());
-    let signature = help.and_then(|it| it.signature_information.as_ref());
-    signature.and_then(|it| it.parameter_information.as_ref()?.label_offset_support) == Some(true)
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::lsp) struct Support {
+    offsets: bool,
+    comments: CommentFormat,
+}
+
+impl Support {
+    pub(in crate::lsp) fn of(client: &ClientCapabilities) -> Self {
+        let help = client.text_document.as_ref().and_then(|it| it.signature_help.as_ref());
+        let signature = help.and_then(|it| it.signature_information.as_ref());
+        let offsets =
+            signature.and_then(|it| it.parameter_information.as_ref()?.label_offset_support);
+        let formats = signature.and_then(|it| it.documentation_format.as_deref());
+        Self { offsets: offsets == Some(true), comments: CommentFormat::among(formats) }
+    }
 }
 
 pub(in crate::lsp) fn options() -> SignatureHelpOptions {
@@ -23,6 +35,7 @@ pub(in crate::lsp) fn options() -> SignatureHelpOptions {
 }
 
 pub(in crate::lsp) fn help(snapshot: &Snapshot, position: Position) -> Option<SignatureHelp> {
+    let support = snapshot.capabilities.signature;
     let offset = snapshot.text(FileId::ROOT).offset(position) as u32;
     let help = signature::help(&snapshot.checked.analysis, offset)?;
     let Signature { label, parameters } = help.signature;
@@ -33,7 +46,7 @@ pub(in crate::lsp) fn help(snapshot: &Snapshot, position: Position) -> Option<Si
         units
     };
     let convert = |range: &Range<usize>| ParameterInformation {
-        label: match snapshot.capabilities.label_offsets {
+        label: match support.offsets {
             true => ParameterLabel::LabelOffsets([advance(range.start), advance(range.end)]),
             false => ParameterLabel::Simple(label[range.clone()].into()),
         },
@@ -42,7 +55,7 @@ pub(in crate::lsp) fn help(snapshot: &Snapshot, position: Position) -> Option<Si
     // Left out, it would mean the first. Editors mark none if it is past the last.
     let active_parameter = Some(help.active.unwrap_or(parameters.len()) as u32);
     let parameters = Some(parameters.iter().map(convert).collect());
-    let documentation = help.comment.map(Documentation::String);
+    let documentation = help.comment.map(|comment| support.comments.render(comment));
     let signature =
         SignatureInformation { label, documentation, parameters, active_parameter: None };
     Some(SignatureHelp { signatures: vec![signature], active_signature: Some(0), active_parameter })

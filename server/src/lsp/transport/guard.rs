@@ -62,6 +62,10 @@ mod tests {
             panic!("out of cheese");
         }
 
+        async fn trip(&self) {
+            panic!("out of cheese");
+        }
+
         async fn ask(&self) -> Result<Vec<Value>> {
             self.0.configuration(Vec::new()).await
         }
@@ -70,6 +74,7 @@ mod tests {
     async fn start() -> (LspService<Faulty>, ClientSocket) {
         let (mut service, socket) = LspService::build(Faulty)
             .custom_method("panic", Faulty::panic)
+            .custom_method("trip", Faulty::trip)
             .custom_method("ask", Faulty::ask)
             .finish();
         let initialize = Request::build("initialize").id(0).params(json!({"capabilities": {}}));
@@ -89,6 +94,13 @@ mod tests {
         let error = response.error().unwrap();
         assert_eq!((response.id(), error.code), (&1.into(), ErrorCode::InternalError));
         assert!(error.message.contains("out of cheese"), "{error}");
+        assert_alive(service).await;
+    }
+
+    #[tokio::test]
+    async fn a_panic_in_a_notification_gets_no_answer() {
+        let (mut service, _socket) = start().await;
+        assert_eq!(call(&mut service, Request::build("trip").finish()).await, None);
         assert_alive(service).await;
     }
 
