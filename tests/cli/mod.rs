@@ -1,6 +1,7 @@
 //! The command line, driven as a user would.
 
 mod cases;
+mod completions;
 mod config;
 mod diff;
 mod explanations;

@@ -1,12 +1,12 @@
 //! Headless Neovim and Emacs, set up with exactly the text that users copy.
 
 use std::env;
-use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use libtest_mimic::{Failed, Trial};
 
-use crate::support::{BINARY, Outcome, Project, repository};
+use crate::support::{Outcome, Project, repository};
+use crate::user;
 
 const VARIABLE: &str = "MPST_EDITORS";
 const NAME: &str = "café 100%.scr";
@@ -34,20 +34,6 @@ pub(crate) fn trials() -> Vec<Trial> {
     trials.map(|trial| trial.with_ignored_flag(env::var_os(VARIABLE).is_none())).into()
 }
 
-/// An editor with a home of its own, and the built server first on its `PATH`.
-fn editor(program: &str, project: &Project) -> Result<Command, Failed> {
-    let inherited = env::var_os("PATH").unwrap_or_default();
-    let built = Path::new(BINARY).parent().map(Path::to_owned);
-    let mut editor = Command::new(program);
-    editor.current_dir(project.root()).env("LC_ALL", "C.UTF-8").env("HOME", project.root());
-    editor.env("PATH", env::join_paths(built.into_iter().chain(env::split_paths(&inherited)))?);
-    for folder in ["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME", "XDG_CACHE_HOME"] {
-        editor.env(folder, project.path(folder));
-    }
-    editor.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    Ok(editor)
-}
-
 #[track_caller]
 fn assert_fixes(editor: &mut Command, project: &Project, expected: &str) {
     let Outcome { status, stdout, stderr } = Outcome::of(editor.arg(NAME), b"");
@@ -57,7 +43,7 @@ fn assert_fixes(editor: &mut Command, project: &Project, expected: &str) {
 
 fn neovim() -> Result<(), Failed> {
     let project = Project::new(&[(NAME, PROTOCOL)]);
-    let mut neovim = editor("nvim", &project)?;
+    let mut neovim = user::program("nvim", &project)?;
     neovim.args(["--headless", "-n", "-u"]).arg(repository().join("editors/neovim/scribble.lua"));
     neovim.arg("-S").arg(repository().join("tests/external/neovim.lua"));
     let expected = "\
@@ -73,7 +59,7 @@ cleared
 
 fn emacs() -> Result<(), Failed> {
     let project = Project::new(&[(NAME, PROTOCOL)]);
-    let mut emacs = editor("emacs", &project)?;
+    let mut emacs = user::program("emacs", &project)?;
     // Batch mode skips what makes installed packages available at start-up.
     emacs.args(["--batch", "--funcall", "package-initialize"]);
     emacs.arg("--load").arg(repository().join("editors/emacs/scribble.el"));

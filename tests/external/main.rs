@@ -2,6 +2,7 @@
 //!
 //! Each is listed as ignored unless its environment variable is set. Then it must run, or fail.
 
+mod ci;
 mod corpus;
 mod editors;
 mod fixes;
@@ -10,9 +11,11 @@ mod formatting;
 mod quick_fixes;
 mod renaming;
 mod sarif;
+mod shells;
 #[path = "../support/mod.rs"]
 #[expect(dead_code, reason = "shared with the main tests, which use all of it")]
 mod support;
+mod user;
 mod variants;
 
 use std::process::ExitCode;
@@ -25,6 +28,8 @@ fn main() -> ExitCode {
     trials.extend(fixes::trials());
     trials.extend(formatting::trials());
     trials.extend(editors::trials());
+    trials.extend(shells::trials());
+    trials.extend(ci::trials());
     trials.extend(quick_fixes::trials());
     trials.extend(renaming::trials());
     trials.extend(sarif::trials());

@@ -7,6 +7,7 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand};
 
 use super::check::Check;
+use super::completions::Completions;
 use super::explain::Explain;
 use super::fmt::Fmt;
 use super::project::Project;
@@ -58,6 +59,8 @@ pub(super) enum Command {
     Fmt(Fmt),
     /// Explain a diagnostic code, or list them all
     Explain(Explain),
+    /// Print a script that completes commands and flags in a shell
+    Completions(Completions),
 }
 
 // Not `global`: clap would drop the import paths before a subcommand if more came after it.

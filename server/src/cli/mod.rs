@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod completions;
 mod diff;
 mod explain;
 mod failure;
@@ -37,6 +38,7 @@ pub(crate) fn run() -> ExitCode {
         Some(Command::Project(project)) => project.run(settings, &terminal),
         Some(Command::Fmt(fmt)) => fmt.run(settings, &terminal),
         Some(Command::Explain(explain)) => explain.run(&terminal),
+        Some(Command::Completions(completions)) => completions.run(&terminal),
     };
     match outcome {
         Ok(Verdict::Accepted) => ExitCode::SUCCESS,

@@ -1,0 +1,52 @@
+//! `mpst-lsp completions`.
+
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Args, Command, CommandFactory};
+use clap_complete::Shell;
+use mpst_analysis::Code;
+
+use super::arguments::Arguments;
+use super::terminal::Terminal;
+use super::{Failure, Verdict};
+
+#[derive(Args)]
+pub(super) struct Completions {
+    /// The shell that will load the script
+    shell: Shell,
+}
+
+impl Completions {
+    pub(super) fn run(self, terminal: &Terminal) -> Result<Verdict, Failure> {
+        // The generator panics if a write fails, so it writes to memory.
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut grammar(), "mpst-lsp", &mut script);
+        let script = mend(self.shell, &String::from_utf8_lossy(&script));
+        terminal.print(|out| out.write_all(script.as_bytes()))?;
+        Ok(Verdict::Accepted)
+    }
+}
+
+/// The command line, with what the generator cannot find out for itself.
+fn grammar() -> Command {
+    let codes = Code::ALL.iter().map(|code| PossibleValue::new(code.name()));
+    Arguments::command()
+        // The generator overlooks a subcommand that is spelt as a flag.
+        .mut_subcommand("check", |check| check.visible_alias("--check"))
+        .mut_subcommand("explain", |explain| {
+            explain.mut_arg("code", |code| code.value_parser(PossibleValuesParser::new(codes)))
+        })
+}
+
+/// Without these changes, nothing is completed after a subcommand.
+fn mend(shell: Shell, script: &str) -> String {
+    match shell {
+        // The generator spells the hyphen of our name in two ways, so its cases never match.
+        Shell::Bash => script.replace("mpst__subcmd__lsp", "mpst__lsp"),
+        // The search for the subcommand would give up at `--check`, as an unknown flag.
+        Shell::Fish => script.replace(
+            "(commandline -opc)",
+            "(commandline -opc | string replace --regex -- '^--check$' check)",
+        ),
+        _ => script.to_owned(),
+    }
+}
