@@ -26,6 +26,8 @@ pub struct Analysis {
     /// The work that it took, in steps of the budget.
     pub(crate) cost: usize,
     pub(crate) assumes_reliable: bool,
+    /// Whether diagnostics were dropped, so that no fix can be shown to add none.
+    pub(crate) is_partial: bool,
     pub(crate) crashing: OnceLock<Crashing>,
     separator: OnceLock<String>,
 }
@@ -56,8 +58,12 @@ impl Analysis {
             assumes_reliable: options.assume_reliable && is_classic,
         };
         context.reporter.add_static_faults(&program);
-        let entries = check_entries(&mut context);
+        let mut entries = check_entries(&mut context);
         crashes::report_needless_branches(&mut context, entries.iter().map(|entry| &entry.graph));
+        let is_partial = context.reporter.is_full();
+        if is_partial {
+            entries.clear();
+        }
         let Context { names, reporter, budget, assumes_reliable, .. } = context;
         let mut diagnostics = reporter.finish(options);
         if is_classic {
@@ -74,6 +80,7 @@ impl Analysis {
             imports,
             cost,
             assumes_reliable,
+            is_partial,
             crashing,
             separator,
         }
@@ -125,6 +132,9 @@ fn check_entries(context: &mut Context<'_>) -> Vec<Entry> {
     let is_entry = |&id: &ProtocolId| !program.syntax(id).is_aux && program[id].body.is_some();
     let mut entries = Vec::new();
     for id in program.own_protocols().filter(is_entry) {
+        if context.reporter.is_full() {
+            break;
+        }
         match check_entry(context, id) {
             Ok(entry) => entries.push(entry),
             Err(limit) => {

@@ -11,6 +11,7 @@
 //! assert_eq!(analysis.diagnostics()[0].code, Code::MissingCrashBranch);
 //! ```
 
+mod allowance;
 mod analysis;
 mod budget;
 mod code;

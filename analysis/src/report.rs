@@ -3,6 +3,7 @@
 use mpst_syntax::Span;
 use rustc_hash::FxHashSet;
 
+use crate::allowance::{Allowance, too_many};
 use crate::diagnostic::Clue;
 use crate::resolve::body::StepId;
 use crate::resolve::{Program, ProtocolId};
@@ -37,13 +38,19 @@ pub(crate) struct Reporter {
     flow_reported: FxHashSet<ProtocolId>,
     /// Errors that were met, repeats included.
     errors_met: usize,
+    allowance: Allowance,
 }
 
 impl Reporter {
     /// Notes that a fault was met, and says whether it is still to be reported.
     pub(crate) fn is_new(&mut self, code: Code, cause: Cause) -> bool {
         self.errors_met += usize::from(code.severity() == crate::Severity::Error);
-        self.seen.insert((code, cause))
+        !self.is_full() && self.seen.insert((code, cause))
+    }
+
+    /// Whether diagnostics have been dropped.
+    pub(crate) fn is_full(&self) -> bool {
+        self.allowance.is_passed()
     }
 
     pub(crate) fn errors_met(&self) -> usize {
@@ -60,17 +67,20 @@ impl Reporter {
             Some(_) if !fault.is_error() => return None,
             Some(span) => fault = move_to_call(fault, route.file, span),
         }
+        if !self.allowance.admits(&fault) {
+            return None;
+        }
         self.diagnostics.push(fault);
         self.diagnostics.last_mut()
     }
 
     /// Reports the faults that hold whether or not a protocol is called.
     pub(crate) fn add_static_faults(&mut self, program: &Program) {
-        self.diagnostics.extend_from_slice(&program[FileId::ROOT].faults);
+        self.add_copies(Route::DIRECT, &program[FileId::ROOT].faults);
         let mut seen_protocols = FxHashSet::default();
         let mut seen_files = FxHashSet::default();
         for id in program.own_protocols() {
-            self.diagnostics.extend_from_slice(&program[id].faults);
+            self.add_copies(Route::DIRECT, &program[id].faults);
             for &(callee, call) in &program[id].callees {
                 let mut pending = vec![callee];
                 while let Some(callee) = pending.pop() {
@@ -87,6 +97,15 @@ impl Reporter {
                 }
             }
         }
+        if program.allowance.is_passed() {
+            self.allowance = program.allowance;
+        }
+    }
+
+    fn add_copies(&mut self, route: Route, faults: &[Diagnostic]) {
+        for fault in faults {
+            self.add(route, fault.clone());
+        }
     }
 
     /// Reports the faults of a protocol that is an entry, or has been called from one.
@@ -94,9 +113,7 @@ impl Reporter {
         let definition = &program[id];
         self.errors_met += definition.flow_faults.len();
         if !definition.flow_faults.is_empty() && self.flow_reported.insert(id) {
-            for fault in &definition.flow_faults {
-                self.add(route, fault.clone());
-            }
+            self.add_copies(route, &definition.flow_faults);
         }
     }
 
@@ -104,6 +121,9 @@ impl Reporter {
         self.diagnostics.retain_mut(|diagnostic| {
             options.severity(diagnostic.code).map(|level| diagnostic.severity = level).is_some()
         });
+        if self.is_full() {
+            self.diagnostics.insert(0, too_many());
+        }
         self.diagnostics.sort_by_cached_key(|diagnostic| (diagnostic.span.start, diagnostic.code));
         self.diagnostics
     }

@@ -87,6 +87,7 @@ impl Analysis {
 /// The fixes for `diagnostic`. Those beyond `limit` may be left out to save work.
 fn find(analysis: &Analysis, diagnostic: &Diagnostic, limit: Safety, effort: &Effort) -> Vec<Fix> {
     match (diagnostic.code, &diagnostic.clue) {
+        _ if analysis.is_partial => Vec::new(),
         (Code::MissingCrashBranch, clue) => crash::fixes(analysis, diagnostic, clue, effort),
         (_, Clue::Imported) => Vec::new(),
         (Code::Unmergeable, Clue::At(cause)) => tell::fixes(analysis, *cause, effort),

@@ -31,6 +31,8 @@ pub(super) fn fixes(
         _ => {}
     }
     let declaration = match diagnostic.code {
+        // Each reads the whole text, which adds up over thousands of faults.
+        _ if limit < Safety::Manual => None,
         Code::UnknownRole => declare_role(analysis, diagnostic),
         Code::UnknownType => declare_type(analysis, diagnostic),
         _ => None,

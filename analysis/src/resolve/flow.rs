@@ -2,6 +2,7 @@
 
 use super::body::{Body, Step, StepId, StepKind};
 use super::{Definition, Program};
+use crate::allowance::Faults;
 use crate::components::components;
 use crate::names::Symbol;
 use crate::{Code, Diagnostic, Location};
@@ -10,9 +11,10 @@ pub(super) fn check(program: &mut Program) {
     cut_non_tail_recursion(&mut program.definitions);
     let reached = reachable_steps(&program.definitions);
     for (index, reached) in reached.iter().enumerate() {
-        let faults = unreachable_code(program, index, reached);
+        let Faults { kept, allowance } = unreachable_code(program, index, reached);
+        program.allowance = allowance;
         let definition = &mut program.definitions[index];
-        definition.flow_faults.extend(faults);
+        definition.flow_faults.extend(kept);
         definition.returns = reached.first() != Some(&false);
     }
 }
@@ -79,9 +81,10 @@ fn reachable_steps(definitions: &[Definition]) -> Vec<Vec<bool>> {
     reached
 }
 
-fn unreachable_code(program: &Program, index: usize, reached: &[bool]) -> Vec<Diagnostic> {
+fn unreachable_code(program: &Program, index: usize, reached: &[bool]) -> Faults {
+    let mut found = Faults { kept: Vec::new(), allowance: program.allowance };
     let definition = &program.definitions[index];
-    let Some(body) = &definition.body else { return Vec::new() };
+    let Some(body) = &definition.body else { return found };
     let faults = body.blocks.iter().filter_map(|block| {
         let first = block.clone().find(|&step| !reached[step as usize])?;
         let cause = &body[StepId(first.checked_sub(1).filter(|before| block.contains(before))?)];
@@ -97,5 +100,6 @@ fn unreachable_code(program: &Program, index: usize, reached: &[bool]) -> Vec<Di
             .help("move it earlier, give the loop a way out, or remove it");
         Some(fault)
     });
-    faults.collect()
+    found.extend(faults);
+    found
 }

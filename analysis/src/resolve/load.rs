@@ -9,12 +9,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::scope::{Scope, duplicate};
 use super::suggest::Suggester;
 use super::{Definition, File, Program, ProtocolId};
+use crate::allowance::Allowance;
 use crate::diagnostic::Clue;
 use crate::{Code, Diagnostic, FileId, ImportError, Importer, Location, Source, prose};
 
 pub(super) fn load(root: Arc<Source>, importer: &dyn Importer, suggester: &Suggester) -> Program {
     let mut loader = Loader {
-        program: Program { files: Vec::new(), definitions: Vec::new() },
+        program: Program {
+            files: Vec::new(),
+            definitions: Vec::new(),
+            allowance: Allowance::default(),
+        },
         by_name: FxHashMap::default(),
         prefixes: FxHashSet::default(),
         importer,
@@ -84,6 +89,7 @@ impl Loader<'_> {
                 Item::Protocol(protocol) => self.define(file, index, tree, protocol),
                 _ => None,
             };
+            let fault = fault.filter(|fault| self.program.allowance.admits(fault));
             self.file(file).faults.extend(fault);
         }
         self.declare_short_names(file, tree, &short_names);
@@ -185,13 +191,17 @@ impl Loader<'_> {
             .map(|index| self.program.syntax(ProtocolId(index as u32)).span)
             .collect();
         for error in tree.errors() {
+            let fault = diagnose(error);
+            if !self.program.allowance.admits(&fault) {
+                return;
+            }
             let index = spans.partition_point(|span| span.end < error.span.start);
             if spans.get(index).is_some_and(|span| span.touches(error.span.start)) {
-                self.program.definitions[first_definition + index].faults.push(diagnose(error));
+                self.program.definitions[first_definition + index].faults.push(fault);
             } else {
                 let is_harmless = matches!(error.kind, SyntaxErrorKind::MissingSemicolon(_));
                 self.file(file).scope.is_incomplete |= !is_harmless;
-                self.file(file).faults.push(diagnose(error));
+                self.file(file).faults.push(fault);
             }
         }
     }

@@ -17,6 +17,7 @@ use std::sync::Arc;
 use mpst_syntax::ast::{Item, Path, Protocol};
 use mpst_syntax::{Span, Tree};
 
+use crate::allowance::Allowance;
 use crate::names::Names;
 use crate::{Diagnostic, FileId, Importer, Location, Source};
 use body::Body;
@@ -36,6 +37,8 @@ impl ProtocolId {
 pub(crate) struct Program {
     pub(crate) files: Vec<File>,
     pub(crate) definitions: Vec<Definition>,
+    /// Once it is passed, faults and bodies are missing, and no protocol may be accepted.
+    pub(crate) allowance: Allowance,
 }
 
 pub(crate) struct File {
@@ -101,12 +104,15 @@ impl Program {
             let resolved = resolver::resolve(&program, id, names, &suggester);
             pending.extend(resolved.callees.iter().map(|&(callee, _)| callee));
             let definition = &mut program.definitions[id.index()];
-            definition.faults.extend(resolved.faults);
+            definition.faults.extend(resolved.faults.kept);
+            program.allowance = resolved.faults.allowance;
             definition.has_error = definition.faults.iter().any(Diagnostic::is_error);
             (definition.body, definition.callees) = (resolved.body, resolved.callees);
         }
         flow::check(&mut program);
-        unused::check_protocols(&mut program);
+        if !program.allowance.is_passed() {
+            unused::check_protocols(&mut program);
+        }
         program
     }
 

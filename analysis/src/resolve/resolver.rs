@@ -7,13 +7,14 @@ use super::body::{Body, RoleSlot};
 use super::scope::Namespace;
 use super::suggest::Suggester;
 use super::{Program, ProtocolId};
+use crate::allowance::Faults;
 use crate::names::Names;
 use crate::{Code, Diagnostic, FileId, Location, prose};
 
 pub(super) struct Resolved {
     pub(super) body: Option<Body>,
     pub(super) callees: Vec<(ProtocolId, Span)>,
-    pub(super) faults: Vec<Diagnostic>,
+    pub(super) faults: Faults,
 }
 
 pub(super) struct Resolver<'a> {
@@ -27,7 +28,7 @@ pub(super) struct Resolver<'a> {
     roles: Namespace<RoleSlot>,
     is_role_used: Vec<bool>,
     pub(super) callees: Vec<(ProtocolId, Span)>,
-    pub(super) faults: Vec<Diagnostic>,
+    pub(super) faults: Faults,
 }
 
 pub(super) fn resolve(
@@ -48,7 +49,7 @@ pub(super) fn resolve(
         roles: Namespace::default(),
         is_role_used: vec![false; protocol.roles.len()],
         callees: Vec::new(),
-        faults: Vec::new(),
+        faults: Faults { kept: Vec::new(), allowance: program.allowance },
     };
     let body = resolver.protocol();
     Resolved { body, callees: resolver.callees, faults: resolver.faults }
@@ -56,7 +57,7 @@ pub(super) fn resolve(
 
 impl Resolver<'_> {
     fn protocol(&mut self) -> Option<Body> {
-        if self.protocol.damage == Damage::Header {
+        if self.protocol.damage == Damage::Header || self.faults.allowance.is_passed() {
             return None;
         }
         self.header();
@@ -65,6 +66,9 @@ impl Resolver<'_> {
             return None;
         }
         let body = self.body();
+        if self.faults.allowance.is_passed() {
+            return None;
+        }
         self.report_unused_roles();
         self.faults.extend(self.protocol.refinements.iter().map(|&span| {
             Diagnostic::new(Code::UncheckedRefinement, span, "this condition is not checked")
@@ -111,6 +115,9 @@ impl Resolver<'_> {
             self.is_role_used[slot as usize] = true;
             return Some(slot);
         }
+        if self.faults.allowance.is_passed() {
+            return None;
+        }
         let declared = self.protocol.roles.iter().map(|role| &self.tree[role.name]);
         let nearest = self.suggester.nearest(name, declared.clone());
         if let Some(slot) = nearest.and_then(|meant| self.roles.get(meant)) {
@@ -126,7 +133,7 @@ impl Resolver<'_> {
 
     fn report_unused_roles(&mut self) {
         // The role may be the very argument that a call lacks.
-        if self.faults.iter().any(|fault| fault.code == Code::WrongArguments) {
+        if self.faults.kept.iter().any(|fault| fault.code == Code::WrongArguments) {
             return;
         }
         let roles = self.protocol.roles.iter().zip(&self.is_role_used);

@@ -77,6 +77,9 @@ impl<'a> Resolver<'a> {
         let statements = &self.tree[block].statements;
         let mut at = first;
         for (index, statement) in statements.iter().enumerate() {
+            if self.faults.allowance.is_passed() {
+                return;
+            }
             let following = StepId(at.0 + width(statement) as u32);
             let next = if index + 1 == statements.len() { after } else { following };
             let (kind, span) = match &statement.kind {

@@ -74,3 +74,25 @@ fn thousands_of_faults_are_all_reported() {
     let analysis = analyse(&format!("protocol P{ROLES} {{ {} }}", dark.repeat(10_000)));
     assert_eq!(codes(&analysis), ["unmergeable"; 10_000]);
 }
+
+#[test]
+fn a_flood_of_faults_is_cut_short_and_nothing_is_accepted_or_fixed() {
+    let huge = "N".repeat(1 << 20);
+    let good = format!("protocol Good{ROLES} {{ m from A to B; m from B to C; }}");
+    for flood in [
+        format!("protocol P{ROLES} {{ m from A to {}X; }}", "X,".repeat(100_000)),
+        format!("protocol P(role {huge}) {{ {} }}", "m from X to Y;".repeat(9999)),
+        format!(
+            "protocol P(role {huge}, role B) {{ do Q({huge}, B); }}
+             aux protocol Q(role A, role B) {{ {} }}",
+            "m from A to B;".repeat(9999)
+        ),
+    ] {
+        let analysis = analyse(&format!("{good} {flood}"));
+        let [first, rest @ ..] = analysis.diagnostics() else { panic!("no diagnostics") };
+        assert!(first.is_error() && first.message.contains("the limit is 100,000 diagnostics"));
+        assert!((1..=100_000).contains(&rest.len()));
+        assert_eq!(analysis.projections().count(), 0);
+        assert!(analysis.fix_all(mpst_analysis::Safety::Unsafe).is_empty());
+    }
+}
