@@ -83,7 +83,8 @@ impl<'a> Parser<'a> {
             if header.local.is_none() && is_meant_as_local(piece.lexemes) {
                 header.local = Some(Local { at: None, projects: None });
             }
-            let aux = usize::from(header.is_aux);
+            // A stray word may stand before `aux`, and the fault is then at that word.
+            let aux = usize::from(fault.at > 0 && piece.lexemes[0].symbol == Symbol::Aux);
             match self.extension(&piece.lexemes[aux..], fault.at - aux) {
                 Some((Extension::Nested, span)) => {
                     self.unsupported(Extension::Nested, span);

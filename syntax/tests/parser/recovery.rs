@@ -134,3 +134,13 @@ fn unsupported_headers() {
     ];
     assert_snapshot!(report(texts));
 }
+
+#[test]
+fn a_stray_word_among_the_modifiers_is_the_one_error() {
+    for modifiers in ["oops aux", "oops aux global", "aux oops", "oops global aux", "oops local"] {
+        let tree = checked(&format!("{modifiers} protocol P(role A) {{}}"));
+        let blamed: Vec<&str> = tree.errors().iter().map(|error| &tree[error.span]).collect();
+        assert_eq!(blamed, ["oops"], "in {}", tree.text());
+    }
+    checked("o aux protocol y<");
+}
