@@ -1,6 +1,6 @@
 //! What quick fixes and fix-all promise.
 
-use mpst_analysis::{Analysis, Edit, Safety, apply_edits};
+use mpst_analysis::{Analysis, Code, Edit, Safety, apply_edits};
 use mpst_syntax::TokenKind;
 
 use crate::{analyse, formatting, tree};
@@ -13,10 +13,7 @@ pub(crate) fn check_each(before: &Analysis) {
         for fix in fixes {
             let after = apply(before, &fix.edits);
             assert!(tree(&after).text() != tree(before).text(), "{:?} does nothing", fix.title);
-            // Mending a syntax error brings out the faults that it hid.
-            if tree(before).errors().is_empty() {
-                check_harmless(before, &after, fix.safety, &fix.title);
-            }
+            check_harmless(before, &after, fix.safety, &fix.title);
         }
     }
 }
@@ -46,16 +43,23 @@ fn apply(before: &Analysis, edits: &[Edit]) -> Analysis {
 
 fn check_harmless(before: &Analysis, after: &Analysis, safety: Safety, title: &str) {
     let text = tree(after).text();
-    assert_eq!(tree(after).errors(), [], "{title:?} breaks the syntax:\n{text}");
+    let is_parsed = tree(after).errors().len() <= tree(before).errors().len();
+    assert!(is_parsed, "{title:?} breaks the syntax:\n{text}");
     if safety != Safety::Manual {
-        let errors = |analysis: &Analysis| {
-            let errors = analysis.diagnostics().iter().filter(|found| found.is_error());
-            errors.map(|error| error.code).collect()
-        };
-        assert_eq!(surplus(errors(after), errors(before)), [], "{title:?} adds errors:\n{text}");
+        let mut added = surplus(errors(after), errors(before));
+        // A statement with an unknown name was not checked, so its own faults show only now.
+        let mended = surplus(errors(before), errors(after));
+        if safety == Safety::Unsafe && mended.iter().any(|it| it.name().starts_with("unknown-")) {
+            added.retain(|code| !matches!(code, Code::MissingCrashBranch | Code::Unmergeable));
+        }
+        assert_eq!(added, [], "{title:?} adds errors:\n{text}");
         let lost = surplus(comments(before), comments(after));
         assert!(lost.is_empty(), "{title:?} loses the comments {lost:?}:\n{text}");
     }
+}
+
+fn errors(analysis: &Analysis) -> Vec<Code> {
+    analysis.diagnostics().iter().filter(|it| it.is_error()).map(|it| it.code).collect()
 }
 
 fn comments(analysis: &Analysis) -> Vec<&str> {

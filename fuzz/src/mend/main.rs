@@ -8,16 +8,19 @@ mod mutation;
 
 use std::sync::Arc;
 
+use libfuzzer_sys::Corpus;
 use mpst_analysis::{Analysis, ImportError, Importer, NoImports, Options, Source};
 use mpst_syntax::Span;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| -> Corpus {
     let analysis = analyse(&String::from_utf8_lossy(bytes));
     check_diagnostics(&analysis);
     check_projections(&analysis);
     fixes::check_each(&analysis);
     fixes::check_all(&analysis);
     formatting::check(&analysis);
+    // Broken texts are checked but not bred from, or they would crowd out all others.
+    if tree(&analysis).errors().is_empty() { Corpus::Keep } else { Corpus::Reject }
 });
 
 libfuzzer_sys::fuzz_mutator!(|bytes: &mut [u8], size: usize, limit: usize, seed: u32| {

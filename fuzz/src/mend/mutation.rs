@@ -12,7 +12,7 @@ const GAPS: &[&str] =
 pub(crate) fn mutate(bytes: &[u8], seed: u32) -> Option<String> {
     let tree = mpst_syntax::parse(str::from_utf8(bytes).ok()?);
     let mut random = Rng::with_seed(seed.into());
-    let (span, new) = match random.u8(..8) {
+    let (span, new) = match random.u8(..9) {
         0..4 => change_statement(&tree, &mut random)?,
         4 => {
             let gaps = tree.tokens().iter().filter(|token| token.kind.is_trivia());
@@ -21,6 +21,10 @@ pub(crate) fn mutate(bytes: &[u8], seed: u32) -> Option<String> {
         5 => {
             let offset = random.choice(tree.tokens())?.span.end;
             (Span::at(offset), random.choice(GAPS)?.to_string())
+        }
+        6 => {
+            let names = tree.tokens().iter().filter(|token| token.kind == TokenKind::Name);
+            (Span::at(random.choice(Vec::from_iter(names))?.span.end), "x".to_owned())
         }
         _ => return None,
     };

@@ -1,4 +1,4 @@
-use mpst_analysis::Safety;
+use mpst_analysis::{Code, Safety};
 
 use super::{after, mended, offered, titles};
 use crate::support::analyse;
@@ -17,6 +17,14 @@ fn a_slip_gets_the_nearest_name() {
     check("  m() from Alice to Bobb;", "Change `Bobb` to `Bob`", "  m() from Alice to Bob;");
     let looping = protocol("  rec Loop { m() from Alice to Bob; continue Lop; }");
     assert_eq!(mended(&looping, Safety::Unsafe), looping.replace("Lop", "Loop"));
+}
+
+#[test]
+fn a_corrected_name_may_bring_a_hidden_fault_to_light() {
+    let text = "global protocol P(role Alice, reliable role Bob) { m() from Alicee to Bob; }";
+    let corrected = analyse(&after(text, "Change `Alicee` to `Alice`"));
+    assert_eq!(corrected.diagnostics()[0].code, Code::MissingCrashBranch);
+    mended(text, Safety::Unsafe);
 }
 
 #[test]
