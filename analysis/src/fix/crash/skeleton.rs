@@ -1,11 +1,11 @@
 //! An empty crash branch, for the author to finish. It is the one fix that may leave new errors.
 
 use mpst_syntax::ast::{StatementKind, Transfer};
-use mpst_syntax::{Span, Tree};
+use mpst_syntax::{Span, Tree, parse};
 
 use crate::fix::draft::split_transfer;
 use crate::fix::style::{Style, is_comment};
-use crate::fix::{Edit, Fix, Safety};
+use crate::fix::{Edit, Fix, Safety, apply_edits};
 use crate::graph::{Graph, NodeId};
 use crate::{Analysis, CRASH, FileId};
 
@@ -37,7 +37,14 @@ pub(super) fn fix(analysis: &Analysis, graph: &Graph, node: NodeId) -> Option<Fi
         }
         _ => Edit::insert(statement.span.end, branch),
     };
-    Some(Fix::new("Insert empty crash branch (to finish by hand)", Safety::Manual, vec![edit]))
+    let fix = Fix::new("Insert empty crash branch (to finish by hand)", Safety::Manual, vec![edit]);
+    (!adds_syntax_errors(tree, &fix.edits)).then_some(fix)
+}
+
+/// Unbalanced braces are paired by their layout, which new lines can change.
+fn adds_syntax_errors(tree: &Tree, edits: &[Edit]) -> bool {
+    let known = tree.errors().len();
+    known > 0 && parse(apply_edits(tree.text(), edits)).errors().len() > known
 }
 
 fn one_for_each_receiver(

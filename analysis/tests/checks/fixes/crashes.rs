@@ -142,3 +142,19 @@ fn the_manual_shows_what_carrying_on_writes() {
     let example = |name| page.split(name).nth(1).unwrap().split("```").next().unwrap();
     assert_eq!(after(example("file: before.scr"), "carry on"), example("file: after.scr"));
 }
+
+#[test]
+fn no_fix_adds_syntax_errors_where_braces_are_unbalanced() {
+    let text = "\
+protocol Charge(role Shop, role Bank) {
+  choice at Shop { x() from Shop to Shop; choice at Shop { x() from Shop to Bank; charge(Amount) from Shop to Bank
+
+; } } or { rec X { ax() from Bank to Bank; } b() from Shop to Shop; rec X { ax() from Bank to Bank; do Charge(Shop, Bank); }
+a() from Bank to // c
+Shop; }
+do Charge(Shop, Bop, Bank); } or { ";
+    let (analysis, faults) = (analyse(text), |text: &str| mpst_syntax::parse(text).errors().len());
+    let fixes = analysis.diagnostics().iter().flat_map(|diagnostic| analysis.fixes(diagnostic));
+    let most = fixes.map(|fix| faults(&apply_edits(text, &fix.edits))).max();
+    assert_eq!(most, Some(faults(text)));
+}
