@@ -71,7 +71,13 @@ fn report(
 ) -> Result<Tally, Failure> {
     let palette = terminal.stdout;
     let reports = Failure::all(parallel::map(files, |path| {
-        Ok(Report::new(&input::check(workspace, path)?, input::name(path), format, palette))
+        let checked = input::check(workspace, path)?;
+        let report = Report::new(&checked, input::name(path), format, palette);
+        if files.len() == 1 {
+            // The process ends next, which frees it sooner than dropping would.
+            std::mem::forget(checked);
+        }
+        Ok(report)
     }))?;
     terminal.print(|out| format.write(&reports, palette, out))?;
     Ok(Tally::of(&reports))
