@@ -22,6 +22,9 @@ use crate::{
     MAX_FILE_SIZE, MAX_NESTING, Span, SyntaxError, SyntaxErrorKind, Token, TokenKind, Tree,
 };
 
+/// Each protocol takes a few kilobytes to check, however short its text.
+const MAX_ITEMS: usize = 100_000;
+
 /// Parses a file. Whatever cannot be read is listed in [`Tree::errors`].
 ///
 /// ```
@@ -41,6 +44,10 @@ pub fn parse(text: impl Into<String>) -> Tree {
     let lexemes = lexemes(&text, &tokens);
     let mut parser = Parser::new(&text, &lexemes);
     match parser.file() {
+        Ok(items) if items.len() > MAX_ITEMS => {
+            let message = format!("the file is past the limit of {MAX_ITEMS} declarations");
+            too_large(text, tokens, Span::at(items[MAX_ITEMS].span().start), message)
+        }
         Ok(items) => {
             let Parser { blocks, mut errors, .. } = parser;
             errors.sort_by_key(|error| error.span.start);
@@ -97,7 +104,7 @@ impl<'a> Parser<'a> {
         self.survey()?;
         let grammar = Grammar::new();
         let mut items = Vec::new();
-        while !self.rest.is_empty() {
+        while !self.rest.is_empty() && items.len() <= MAX_ITEMS {
             items.extend(self.item(&grammar)?);
         }
         Ok(items)

@@ -27,6 +27,12 @@ fn the_deepest_nesting_fits_a_small_stack() {
 }
 
 #[test]
+fn too_many_declarations_are_too_large() {
+    assert_eq!(parse("sig M;".repeat(100_000)).errors(), []);
+    assert_too_large(&parse("sig M;".repeat(100_001)), "100000 declarations");
+}
+
+#[test]
 fn deeper_nesting_is_too_large() {
     assert_too_large(&checked(&nested(MAX_NESTING + 1)), "4096");
     assert_too_large(&checked(&nested(MAX_NESTING + 1).replace('{', "")), "4096");
