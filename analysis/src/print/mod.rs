@@ -7,6 +7,7 @@ mod depth_first;
 mod layout;
 mod math;
 mod outline;
+mod remainder;
 mod scribble;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ mod tests;
 use mpst_syntax::Tree;
 
 use crate::System;
+pub(crate) use remainder::print as remainder;
 
 const INDENT: &str = "  ";
 

@@ -42,7 +42,7 @@ fn member(role: &Role) -> String {
     format!("{}role {}", if role.reliable { "reliable " } else { "" }, role.name)
 }
 
-fn loop_name(number: usize) -> String {
+pub(super) fn loop_name(number: usize) -> String {
     if number == 1 { "Loop".to_owned() } else { format!("Loop{number}") }
 }
 
@@ -51,9 +51,13 @@ fn transfer(system: &System, direction: Direction, branch: &Branch) -> String {
         Direction::To(peer) => ("to", &system.roles[peer].name),
         Direction::From(peer) => ("from", &system.roles[peer].name),
     };
+    format!("{} {preposition} {peer};", message(branch))
+}
+
+pub(super) fn message(branch: &Branch) -> String {
     if branch.is_crash() {
-        return format!("{} {preposition} {peer};", branch.label);
+        return branch.label.clone();
     }
     // The parentheses are what marks an empty label, or one like `or` or `par`, as a message.
-    format!("{}({}) {preposition} {peer};", branch.label, branch.payload.join(", "))
+    format!("{}({})", branch.label, branch.payload.join(", "))
 }

@@ -140,12 +140,7 @@ pub(crate) fn system(
     machines: &[Machine],
     separator: String,
 ) -> System {
-    let branch = |&Transition { edge, next }: &Transition| Branch {
-        label: names.text(edge.message.label).to_owned(),
-        payload: names.types(edge.message.payload).map(str::to_owned).collect(),
-        next: next as usize,
-        location: graph.locate(program, edge.origin),
-    };
+    let branch = |way: &Transition| branch(program, names, graph, &way.edge, way.next as usize);
     let state = |role: RoleId, machine: &Machine, state: StateId| {
         let Some(node) = machine.members(state).first().map(|&node| &graph[node]) else {
             return State::End;
@@ -163,4 +158,20 @@ pub(crate) fn system(
         states: machine.states().map(|id| state(role, machine, id)).collect(),
     });
     System { name: program.name(graph.entry()).to_owned(), roles: roles.collect(), separator }
+}
+
+/// An edge with its names spelled out.
+pub(crate) fn branch(
+    program: &Program,
+    names: &Names,
+    graph: &Graph,
+    edge: &Edge,
+    next: usize,
+) -> Branch {
+    Branch {
+        label: names.text(edge.message.label).to_owned(),
+        payload: names.types(edge.message.payload).map(str::to_owned).collect(),
+        next,
+        location: graph.locate(program, edge.origin),
+    }
 }

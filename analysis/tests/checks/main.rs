@@ -11,4 +11,5 @@ mod merging;
 mod names;
 mod random;
 mod robustness;
+mod runs;
 mod support;

@@ -15,14 +15,35 @@ pub(crate) fn config(cases: u32) -> Config {
 
 /// Most of these are well formed but for their crash branches; the rest are wrong in varied ways.
 pub(crate) fn protocol(seed: u64) -> String {
-    let rng = TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4));
-    let mut writer = Writer { rng, out: String::new(), roles: 0, helpers: Vec::new(), comments: 0 };
+    let mut writer = Writer {
+        dice: Dice::new(seed),
+        out: String::new(),
+        roles: 0,
+        helpers: Vec::new(),
+        comments: 0,
+    };
     writer.file();
     writer.out
 }
 
+pub(crate) struct Dice(TestRng);
+
+impl Dice {
+    pub(crate) fn new(seed: u64) -> Self {
+        Self(TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4)))
+    }
+
+    pub(crate) fn below(&mut self, bound: usize) -> usize {
+        self.0.next_u32() as usize % bound
+    }
+
+    pub(crate) fn one_in(&mut self, odds: usize) -> bool {
+        self.below(odds) == 0
+    }
+}
+
 struct Writer {
-    rng: TestRng,
+    dice: Dice,
     out: String,
     roles: usize,
     /// How many roles each `aux` protocol written so far takes.
@@ -31,36 +52,28 @@ struct Writer {
 }
 
 impl Writer {
-    fn below(&mut self, bound: usize) -> usize {
-        self.rng.next_u32() as usize % bound
-    }
-
-    fn one_in(&mut self, odds: usize) -> bool {
-        self.below(odds) == 0
-    }
-
     fn shuffled_roles(&mut self) -> Vec<&'static str> {
         let mut roles = ROLES[..self.roles].to_vec();
         for index in 1..roles.len() {
-            roles.swap(index, self.below(index + 1));
+            roles.swap(index, self.dice.below(index + 1));
         }
         roles
     }
 
     fn line(&mut self, depth: usize, text: &str) {
         write!(self.out, "{}{text}", "  ".repeat(depth)).unwrap();
-        if self.one_in(8) {
+        if self.dice.one_in(8) {
             self.comments += 1;
-            let gap = if self.one_in(2) { " " } else { "\n" };
+            let gap = if self.dice.one_in(2) { " " } else { "\n" };
             write!(self.out, "{gap}// note {}", self.comments).unwrap();
         }
         self.out.push('\n');
     }
 
     fn file(&mut self) {
-        let roles = 2 + self.below(4);
-        for index in 0..self.below(3) {
-            self.roles = 2 + self.below(roles - 1);
+        let roles = 2 + self.dice.below(4);
+        for index in 0..self.dice.below(3) {
+            self.roles = 2 + self.dice.below(roles - 1);
             let header: Vec<_> =
                 ROLES[..self.roles].iter().map(|role| format!("role {role}")).collect();
             self.line(0, &format!("aux global protocol Part{index}({}) {{", header.join(", ")));
@@ -70,7 +83,7 @@ impl Writer {
         }
         self.roles = roles;
         let mut declare =
-            |role| format!("{}role {role}", if self.one_in(2) { "reliable " } else { "" });
+            |role| format!("{}role {role}", if self.dice.one_in(2) { "reliable " } else { "" });
         let header: Vec<_> = ROLES[..roles].iter().map(&mut declare).collect();
         self.line(0, &format!("global protocol Main({}) {{", header.join(", ")));
         self.block(1, &[], true);
@@ -78,9 +91,9 @@ impl Writer {
     }
 
     fn block(&mut self, depth: usize, loops: &[usize], may_recurse: bool) {
-        let length = 1 + self.below(if depth == 1 { 4 } else { 2 });
+        let length = 1 + self.dice.below(if depth == 1 { 4 } else { 2 });
         for index in 0..length {
-            match self.below(if depth > 3 { 5 } else { 10 }) {
+            match self.dice.below(if depth > 3 { 5 } else { 10 }) {
                 4 if !self.helpers.is_empty() => self.call(depth),
                 0..=5 => self.message(depth),
                 6..=8 => self.choice(depth, loops, may_recurse && index + 1 == length),
@@ -95,13 +108,13 @@ impl Writer {
 
     fn message(&mut self, depth: usize) {
         let roles = self.shuffled_roles();
-        let receivers = if self.one_in(6) { &roles[1..] } else { &roles[1..2] };
-        let label = ["m()", "n(Int)", "put(Key, Value)", "abort()"][self.below(7) / 2];
+        let receivers = if self.dice.one_in(6) { &roles[1..] } else { &roles[1..2] };
+        let label = ["m()", "n(Int)", "put(Key, Value)", "abort()"][self.dice.below(7) / 2];
         self.line(depth, &format!("{label} from {} to {};", roles[0], receivers.join(", ")));
     }
 
     fn call(&mut self, depth: usize) {
-        let callee = self.below(self.helpers.len());
+        let callee = self.dice.below(self.helpers.len());
         let roles = self.shuffled_roles();
         match roles.get(..self.helpers[callee]) {
             Some(roles) => self.line(depth, &format!("do Part{callee}({});", roles.join(", "))),
@@ -112,25 +125,27 @@ impl Writer {
     fn choice(&mut self, depth: usize, loops: &[usize], may_recurse: bool) {
         let roles = self.shuffled_roles();
         // Who tells whom is the same in every branch, so that most choices merge.
-        let told = if self.one_in(6) { 2 } else { roles.len() };
-        let tellers: Vec<_> = (1..told).map(|index| roles[self.below(index)]).collect();
+        let told = if self.dice.one_in(6) { 2 } else { roles.len() };
+        let tellers: Vec<_> = (1..told).map(|index| roles[self.dice.below(index)]).collect();
         self.line(depth, &format!("choice at {} {{", roles[0]));
-        for (index, label) in ["yes", "no", "maybe"][..2 + self.below(4) / 3].iter().enumerate() {
+        for (index, label) in
+            ["yes", "no", "maybe"][..2 + self.dice.below(4) / 3].iter().enumerate()
+        {
             if index > 0 {
                 self.line(depth, "} or {");
             }
             for (teller, role) in tellers.iter().zip(&roles[1..]) {
                 self.line(depth + 1, &format!("{label}() from {teller} to {role};"));
             }
-            if self.one_in(2) {
+            if self.dice.one_in(2) {
                 self.block(depth + 1, loops, false);
             }
-            if index > 0 && !loops.is_empty() && !self.one_in(3) {
-                let target = loops[self.below(loops.len())];
+            if index > 0 && !loops.is_empty() && !self.dice.one_in(3) {
+                let target = loops[self.dice.below(loops.len())];
                 self.line(depth + 1, &format!("continue L{target};"));
-            } else if index > 0 && may_recurse && self.one_in(3) {
+            } else if index > 0 && may_recurse && self.dice.one_in(3) {
                 let mut roles = ROLES[..self.roles].to_vec();
-                roles.swap(0, self.below(2));
+                roles.swap(0, self.dice.below(2));
                 self.line(depth + 1, &format!("do Main({});", roles.join(", ")));
             }
         }

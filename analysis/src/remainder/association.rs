@@ -1,0 +1,102 @@
+//! The paper's association: a configuration's roles and queues fit what is left of the protocol.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use super::{Exchange, Remainder};
+use crate::{Branch, Configuration, State};
+
+impl Remainder {
+    /// Whether the same roles have crashed in `configuration`, each other role is in a subtype of
+    /// its projection, and the queues hold just the messages that are on their way.
+    pub fn is_associated_with(&self, configuration: &Configuration<'_>) -> bool {
+        let fits = |role: usize| match configuration.state_index(role) {
+            None => self.crashed[role],
+            Some(state) => !self.crashed[role] && self.role_fits(configuration, role, state),
+        };
+        let names = configuration.system().roles.iter().map(|role| &role.name);
+        names.eq(self.roles.iter())
+            && (0..self.roles.len()).all(fits)
+            && self.queues_fit(configuration)
+    }
+
+    /// A subtype of a merge is one of each thing that is merged, so nothing needs to be projected.
+    fn role_fits(&self, configuration: &Configuration<'_>, role: usize, state: usize) -> bool {
+        let states = &configuration.system().roles[role].states;
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![(self.start(), state)];
+        while let Some((start, state)) = pending.pop() {
+            if !seen.insert((start, state)) {
+                continue;
+            }
+            if states[state].action().is_none() {
+                if self.has_part(role, start) {
+                    return false;
+                }
+                continue;
+            }
+            let Some(region) = self.up_to_part_of(role, start) else { return false };
+            let exchanges = region.iter().map(|&index| &self.exchanges[index]);
+            for exchange in exchanges.filter(|exchange| exchange.holds_up(role)) {
+                let Some(pairs) = next_pairs(exchange, role, &states[state]) else { return false };
+                pending.extend(pairs);
+            }
+        }
+        true
+    }
+
+    /// On every path, the messages on their way come first in each channel, and make up its queue.
+    fn queues_fit(&self, configuration: &Configuration<'_>) -> bool {
+        let length = |(sender, receiver)| configuration.queue(sender, receiver).count();
+        let unmet: BTreeMap<_, _> = configuration.channels().map(|it| (it, length(it))).collect();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![(self.start(), unmet)];
+        while let Some((index, mut unmet)) = pending.pop() {
+            if !seen.insert((index, unmet.clone())) {
+                continue;
+            }
+            let Some(exchange) = self.exchanges.get(index) else {
+                if unmet.is_empty() {
+                    continue;
+                }
+                return false;
+            };
+            let (channel, message) =
+                ((exchange.sender, exchange.receiver), &exchange.ways[0].message);
+            let left = unmet.remove(&channel);
+            let queued = left.and_then(|left| {
+                configuration.queue(channel.0, channel.1).nth(length(channel) - left)
+            });
+            let is_sent = exchange.is_on_its_way && !message.is_crash();
+            if queued.map_or(is_sent, |queued| !is_sent || !is_same(queued, message)) {
+                return false;
+            }
+            unmet.extend(left.filter(|&left| left > 1).map(|left| (channel, left - 1)));
+            pending.extend(exchange.ways.iter().map(|way| (way.next, unmet.clone())));
+        }
+        // A loop that never comes to a queued message would leave it unread.
+        configuration
+            .channels()
+            .all(|(_, receiver)| self.up_to_part_of(receiver, self.start()).is_some())
+    }
+}
+
+/// Where the protocol and the role go on together. It may send fewer labels and accept more.
+fn next_pairs(exchange: &Exchange, role: usize, state: &State) -> Option<Vec<(usize, usize)>> {
+    match state {
+        State::Send(own) if (exchange.sender, exchange.receiver) == (role, own.peer) => {
+            let allowed = |sent| exchange.ways.iter().find(|way| is_same(&way.message, sent));
+            own.branches.iter().map(|sent| Some((allowed(sent)?.next, sent.next))).collect()
+        }
+        State::Receive(own) if (exchange.sender, exchange.receiver) == (own.peer, role) => {
+            let taken = |sent| own.branches.iter().find(|branch| is_same(branch, sent));
+            exchange.ways.iter().map(|way| Some((way.next, taken(&way.message)?.next))).collect()
+        }
+        _ => None,
+    }
+}
+
+fn is_same(one: &Branch, other: &Branch) -> bool {
+    one.label == other.label && one.payload == other.payload
+}

@@ -1,0 +1,98 @@
+//! The paper's transitions of global types, and its removal of a crashed role.
+
+use rustc_hash::FxHashMap;
+use smallvec::smallvec;
+
+use super::{END, Exchange, Remainder, Way};
+use crate::Step;
+
+impl Remainder {
+    /// What is left after `step`; `None` if the protocol does not allow it.
+    pub fn after(&self, step: &Step) -> Option<Self> {
+        let role = step.role();
+        if *self.crashed.get(role)? {
+            return None;
+        }
+        if let Step::Crash { .. } = step {
+            let may_crash = !self.is_reliable[role] && self.has_part(role, self.start());
+            return may_crash.then(|| self.clone().without(role));
+        }
+        // A role goes ahead of exchanges that do not concern it, if it can on all their branches.
+        // Those are copied, since a loop may come back to them as they were.
+        let mut after = self.clone();
+        let mut became = FxHashMap::default();
+        for index in self.up_to_part_of(role, self.start())? {
+            let mut exchange = self.exchanges[index].clone();
+            let outcome = if exchange.holds_up(role) {
+                after.take(exchange, step)?
+            } else {
+                exchange.ways.iter_mut().for_each(|way| way.next = became[&way.next]);
+                after.add(exchange)
+            };
+            became.insert(index, outcome);
+        }
+        Some(after.starting_at(became[&0]))
+    }
+
+    fn add(&mut self, exchange: Exchange) -> usize {
+        self.exchanges.push(exchange);
+        self.exchanges.len() - 1
+    }
+
+    /// What `exchange` becomes by a step of its sender or receiver.
+    fn take(&mut self, exchange: Exchange, step: &Step) -> Option<usize> {
+        let (ends, label, is_sent) = match *step {
+            Step::Send { role, peer, ref label } => ((role, peer), Some(label), false),
+            Step::Receive { role, peer, ref label } => ((peer, role), Some(label), true),
+            Step::Detect { role, peer } => ((peer, role), None, true),
+            Step::Crash { .. } => return None,
+        };
+        let fits =
+            |way: &&Way| Some(&way.message.label).filter(|_| !way.message.is_crash()) == label;
+        let way = exchange.ways.iter().find(fits)?.clone();
+        if (exchange.sender, exchange.receiver) != ends || exchange.is_on_its_way != is_sent {
+            None
+        } else if is_sent || self.crashed[exchange.receiver] {
+            Some(way.next)
+        } else {
+            Some(self.add(Exchange { is_on_its_way: true, ways: smallvec![way], ..exchange }))
+        }
+    }
+
+    /// Role removal. What `role` would have sent becomes a crash on its way, and an exchange with
+    /// nobody left to do anything goes.
+    fn without(mut self, role: usize) -> Self {
+        self.crashed[role] = true;
+        let mut leads_to: Vec<usize> = (0..self.exchanges.len()).collect();
+        for (index, exchange) in self.exchanges.iter_mut().enumerate() {
+            let mut is_void = false;
+            if exchange.sender == role && !exchange.is_on_its_way {
+                // A crash branch may be missing where the receiver is sure to have crashed too.
+                // Nobody else can tell the branches apart, so any of them will do.
+                let crash = exchange.ways.iter().position(|way| way.message.is_crash());
+                exchange.ways = smallvec![exchange.ways.swap_remove(crash.unwrap_or(0))];
+                (exchange.is_on_its_way, is_void) = (true, crash.is_none());
+            }
+            if is_void || (exchange.is_on_its_way && self.crashed[exchange.receiver]) {
+                let next = exchange.ways[0].next;
+                leads_to[index] = if next == index { END } else { next };
+            }
+        }
+        for way in self.exchanges.iter_mut().flat_map(|exchange| &mut exchange.ways) {
+            way.next = first_left(&mut leads_to, way.next);
+        }
+        let start = first_left(&mut leads_to, self.start());
+        self.starting_at(start)
+    }
+}
+
+/// Follows `leads_to` from `index` to an exchange that stays. A loop in which none does has ended.
+fn first_left(leads_to: &mut [usize], mut index: usize) -> usize {
+    let mut passed = Vec::new();
+    while leads_to.get(index).is_some_and(|&next| next != index) {
+        passed.push(index);
+        index = std::mem::replace(&mut leads_to[index], END);
+    }
+    passed.into_iter().for_each(|skipped| leads_to[skipped] = index);
+    index
+}

@@ -1,0 +1,145 @@
+//! A run that goes wrong, and the words for it.
+
+use crate::{Branch, Configuration, State, Step, System, prose};
+
+/// A run in which a property fails.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The property.
+    pub property: Property,
+    /// What is wrong at the end of `run`.
+    pub fault: Fault,
+    /// A shortest run from the start to the bad configuration.
+    pub run: Vec<Step>,
+    /// For liveness, the steps that then repeat for ever. There are none if only crashes are left.
+    pub cycle: Vec<Step>,
+}
+
+/// What a correct system has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Property {
+    /// Each role can take every message that comes, and every crash that it can notice.
+    Safety,
+    /// When no step is left, not even a crash, all have ended or crashed and all is read.
+    DeadlockFreedom,
+    /// In a fair run without further crashes, every wait ends and every message is read.
+    Liveness,
+}
+
+/// What happens to `role` because of `peer`. Both are indices into [`System::roles`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the variants describe their fields")]
+pub enum Fault {
+    /// `role` waits for `peer`, and cannot take the message that has come.
+    UnexpectedMessage { role: usize, peer: usize },
+    /// `role` waits for `peer`, which has crashed, and has no crash branch.
+    UnhandledCrash { role: usize, peer: usize },
+    /// `role` waits for `peer` for ever.
+    Waiting { role: usize, peer: usize },
+    /// `role` never reads a message from `peer`.
+    Unread { role: usize, peer: usize },
+}
+
+impl Property {
+    /// `safety`, `deadlock-freedom` or `liveness`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Safety => "safety",
+            Self::DeadlockFreedom => "deadlock-freedom",
+            Self::Liveness => "liveness",
+        }
+    }
+}
+
+impl Fault {
+    /// Why nothing but a crash can happen in `configuration`; `None` if something can, or if the
+    /// run has finished.
+    pub fn of_stuck(configuration: &Configuration<'_>) -> Option<Self> {
+        if configuration.steps().iter().any(|step| !matches!(step, Step::Crash { .. })) {
+            return None;
+        }
+        let waiting = (0..configuration.system().roles.len()).filter_map(|role| {
+            let peer = configuration.state(role)?.action()?.peer;
+            Some(match (configuration.queue(peer, role).next(), configuration.state(peer)) {
+                (Some(_), _) => Self::UnexpectedMessage { role, peer },
+                (None, None) => Self::UnhandledCrash { role, peer },
+                (None, Some(_)) => Self::Waiting { role, peer },
+            })
+        });
+        let cause = waiting.min_by_key(|fault| matches!(fault, Self::Waiting { .. }));
+        cause.or_else(|| {
+            configuration.channels().next().map(|(peer, role)| Self::Unread { role, peer })
+        })
+    }
+
+    fn roles(self) -> (usize, usize) {
+        let (Self::UnexpectedMessage { role, peer }
+        | Self::UnhandledCrash { role, peer }
+        | Self::Waiting { role, peer }
+        | Self::Unread { role, peer }) = self;
+        (role, peer)
+    }
+
+    /// The statement at fault in `configuration`: where the role waits, or the unread message.
+    pub fn branch<'a>(self, configuration: &Configuration<'a>) -> Option<&'a Branch> {
+        let (role, peer) = self.roles();
+        match self {
+            Self::Unread { .. } => configuration.queue(peer, role).next(),
+            _ => configuration.state(role)?.branches().first(),
+        }
+    }
+
+    /// Who is stuck in `configuration` and why, with names between backticks.
+    pub fn describe(self, configuration: &Configuration<'_>) -> String {
+        let (role, peer) = self.roles();
+        let name = |role: usize| &configuration.system().roles[role].name;
+        let (own, other) = (name(role), name(peer));
+        let sent = configuration.queue(peer, role).next().map(spelt).unwrap_or_default();
+        let branches = configuration.state(role).map_or(&[][..], State::branches).iter();
+        let expected: Vec<String> = branches.filter(|it| !it.is_crash()).map(spelt).collect();
+        let awaited = match expected.is_empty() {
+            true => format!("`{other}` to crash"),
+            false => {
+                format!("{} from `{other}`", prose::list(expected.iter().map(String::as_str), "or"))
+            }
+        };
+        match self {
+            Self::UnexpectedMessage { .. } => {
+                format!("`{own}` waits for {awaited}, but gets `{sent}`")
+            }
+            Self::UnhandledCrash { .. } => {
+                format!("`{own}` waits for {awaited}, which has crashed, and has no crash branch")
+            }
+            Self::Waiting { .. } => {
+                let why = match configuration.state(peer) {
+                    Some(State::End) => format!(", but `{other}` has finished"),
+                    Some(State::Receive(it)) => {
+                        format!(", while `{other}` waits for `{}`", name(it.peer))
+                    }
+                    _ => String::new(),
+                };
+                format!("`{own}` waits for ever for {awaited}{why}")
+            }
+            Self::Unread { .. } => {
+                let has_ended = matches!(configuration.state(role), Some(State::End));
+                let why = if has_ended { ", because it has finished" } else { "" };
+                format!("`{own}` never reads `{sent}` from `{other}`{why}")
+            }
+        }
+    }
+}
+
+impl Violation {
+    /// The bad configuration: where `run` leads in `system`, for which it was found.
+    pub fn configuration<'a>(&self, system: &'a System) -> Configuration<'a> {
+        let mut configuration = Configuration::start(system);
+        let is_replayed = self.run.iter().all(|step| configuration.take(step));
+        debug_assert!(is_replayed, "the run is one of another system");
+        configuration
+    }
+}
+
+fn spelt(branch: &Branch) -> String {
+    format!("{}({})", branch.label, branch.payload.join(", "))
+}

@@ -1,0 +1,6 @@
+//! Runs: the verifier, what is left of a protocol, and the theorems that tie them to the checker.
+
+mod accepted;
+mod remainders;
+mod replay;
+mod theorems;
