@@ -7,11 +7,12 @@ use mpst_syntax::Tree;
 use crate::budget::{Budget, Exhausted};
 use crate::context::Context;
 use crate::graph::{self, Graph, NodeId};
+use crate::local::{self, Depth, Locals};
 use crate::names::Names;
 use crate::project::{self, Projection};
 use crate::queries::Crashing;
 use crate::recording::{Recorder, Recording};
-use crate::report::{Reporter, Route};
+use crate::report::{Reporter, Route, as_shown};
 use crate::resolve::{Program, ProtocolId};
 use crate::{Code, Diagnostic, FileId, Importer, Options, Source, System, crashes, print};
 
@@ -20,7 +21,10 @@ pub struct Analysis {
     pub(crate) program: Program,
     pub(crate) names: Names,
     pub(crate) entries: Vec<Entry>,
-    diagnostics: Vec<Diagnostic>,
+    locals: Locals,
+    early: Vec<Diagnostic>,
+    /// All diagnostics, where a system needs a longer search than `early` had time for.
+    late: Option<OnceLock<Vec<Diagnostic>>>,
     options: Options,
     imports: Recording,
     /// The work that it took, in steps of the budget.
@@ -32,7 +36,7 @@ pub struct Analysis {
     separator: OnceLock<String>,
 }
 
-/// A protocol without `aux`.
+/// A global protocol without `aux`.
 pub(crate) struct Entry {
     pub(crate) graph: Graph,
     pub(crate) projection: Projection,
@@ -60,14 +64,19 @@ impl Analysis {
         context.reporter.add_static_faults(&program);
         let mut entries = check_entries(&mut context);
         crashes::report_needless_branches(&mut context, entries.iter().map(|entry| &entry.graph));
+        let mut locals = local::check(&mut context, &entries);
         let is_partial = context.reporter.is_full();
         if is_partial {
-            entries.clear();
+            (entries, locals) = Default::default();
         }
         let Context { names, reporter, budget, assumes_reliable, .. } = context;
-        let mut diagnostics = reporter.finish(options);
+        let explored = local::explore(&locals.standalone, Depth::Glance);
+        let late = explored.is_none().then(OnceLock::new);
+        let mut early = reporter.finish();
+        early.extend(explored.into_iter().flatten());
+        let mut early = as_shown(early, options);
         if is_classic {
-            mention_assume_reliable(&mut diagnostics);
+            mention_assume_reliable(&mut early);
         }
         let (options, imports, cost) = (options.clone(), recorder.finish(), size + budget.spent());
         let (crashing, separator) = Default::default();
@@ -75,7 +84,9 @@ impl Analysis {
             program,
             names,
             entries,
-            diagnostics,
+            locals,
+            early,
+            late,
             options,
             imports,
             cost,
@@ -97,8 +108,25 @@ impl Analysis {
     }
 
     /// The faults of the analysed file, in the order of its text.
+    ///
+    /// Unless the analysis [is settled](Self::is_settled), this first explores its systems.
     pub fn diagnostics(&self) -> &[Diagnostic] {
-        &self.diagnostics
+        let Some(late) = &self.late else { return &self.early };
+        late.get_or_init(|| {
+            let explored = local::explore(&self.locals.standalone, Depth::Full);
+            as_shown([self.early.clone(), explored.unwrap_or_default()].concat(), &self.options)
+        })
+    }
+
+    /// The faults that are known without a long search, for an editor to show meanwhile. Only
+    /// `unsafe-system` and `unverified-system` can be missing, and those have no fixes.
+    pub fn early_diagnostics(&self) -> &[Diagnostic] {
+        &self.early
+    }
+
+    /// Whether [`Self::early_diagnostics`] are all there are.
+    pub fn is_settled(&self) -> bool {
+        self.late.is_none()
     }
 
     /// One of the files that were read.
@@ -116,30 +144,56 @@ impl Analysis {
         self.accepted().map(|entry| self.system(entry))
     }
 
+    /// Everything that can be run: the projections of each global protocol that has no error, with
+    /// the file's local protocols in their roles' places, and then each set of local protocols
+    /// that has no global one. Local protocols are among them even if they do not conform.
+    pub fn systems(&self) -> impl Iterator<Item = System> {
+        let Locals { implemented, standalone } = &self.locals;
+        let own = self.accepted().map(|entry| {
+            implemented.get(&entry.graph.entry()).cloned().unwrap_or_else(|| self.system(entry))
+        });
+        let others = implemented.iter().filter(|&(&global, _)| !is_entry(&self.program, global));
+        let others = others.map(|(_, system)| system).chain(standalone.iter().map(|it| &it.system));
+        own.chain(others.cloned()).map(|system| self.with_separator(system))
+    }
+
     pub(crate) fn accepted(&self) -> impl Iterator<Item = &Entry> {
         self.entries.iter().filter(|entry| entry.is_accepted)
     }
 
     pub(crate) fn system(&self, entry: &Entry) -> System {
-        let separator = self.separator.get_or_init(|| print::separator(self.tree())).clone();
         let Entry { graph, projection, .. } = entry;
-        project::system(&self.program, &self.names, graph, &projection.machines, separator)
+        self.with_separator(project::system(
+            &self.program,
+            &self.names,
+            graph,
+            &projection.machines,
+        ))
     }
+
+    fn with_separator(&self, system: System) -> System {
+        let separator = self.separator.get_or_init(|| print::separator(self.tree())).clone();
+        System { separator, ..system }
+    }
+}
+
+fn is_entry(program: &Program, id: ProtocolId) -> bool {
+    let (definition, syntax) = (&program[id], program.syntax(id));
+    let is_whole = definition.body.is_some();
+    definition.file == FileId::ROOT && is_whole && !syntax.is_aux && syntax.local.is_none()
 }
 
 fn check_entries(context: &mut Context<'_>) -> Vec<Entry> {
     let program = context.program;
-    let is_entry = |&id: &ProtocolId| !program.syntax(id).is_aux && program[id].body.is_some();
     let mut entries = Vec::new();
-    for id in program.own_protocols().filter(is_entry) {
+    for id in program.own_protocols().filter(|&id| is_entry(program, id)) {
         if context.reporter.is_full() {
             break;
         }
-        match check_entry(context, id) {
+        match check_entry(context, id, Route::DIRECT) {
             Ok(entry) => entries.push(entry),
             Err(limit) => {
-                let fault = limit.diagnostic(program.name(id), program.name_location(id).span);
-                context.reporter.add(Route::DIRECT, fault);
+                report_limit(context, id, limit);
                 // The budget is the file's, so that many large protocols cannot add up to a hang.
                 break;
             }
@@ -148,17 +202,22 @@ fn check_entries(context: &mut Context<'_>) -> Vec<Entry> {
     entries
 }
 
-fn check_entry(context: &mut Context<'_>, id: ProtocolId) -> Result<Entry, Exhausted> {
+pub(crate) fn report_limit(context: &mut Context<'_>, id: ProtocolId, limit: Exhausted) {
+    let (name, at) = (context.program.name(id), context.program.name_location(id));
+    context.reporter.add(Route::DIRECT, limit.diagnostic(name, at.span));
+}
+
+pub(crate) fn check_entry(
+    context: &mut Context<'_>,
+    id: ProtocolId,
+    route: Route,
+) -> Result<Entry, Exhausted> {
     let errors_before = context.reporter.errors_met();
-    let graph = graph::lower(context, id)?;
+    let graph = graph::lower(context, id, route)?;
     let unhandled = crashes::check(context, &graph)?;
     let projection = project::project(context, &graph)?;
-    let is_accepted = context.reporter.errors_met() == errors_before
-        && graph.nodes.iter().all(|node| node.flaw == graph::Flaw::None)
-        && graph
-            .instances
-            .iter()
-            .all(|instance| !context.program[instance.binding.protocol].has_error);
+    let is_accepted =
+        context.reporter.errors_met() == errors_before && graph.is_well_formed(context.program);
     Ok(Entry { graph, projection, unhandled, is_accepted })
 }
 

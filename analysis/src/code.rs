@@ -62,6 +62,8 @@ codes! {
     LoneCrash "lone-crash" Error "`crash` is the only branch while its sender is still alive."
     MissingCrashBranch "missing-crash-branch" Error "A role waits for one that may crash, and has no plan for that."
     Unmergeable "unmergeable" Error "A role must act on a choice that it cannot see."
+    NonconformingLocal "nonconforming-local" Error "A local protocol does not keep to its role's part."
+    UnsafeSystem "unsafe-system" Error "Local protocols can go wrong when they run together."
     Unsupported "unsupported" Error "The file uses an extension of Scribble that is not checked."
     TooLarge "too-large" Error "The input is past a limit."
     Unreadable "unreadable" Error "The file is not text, or cannot be opened."
@@ -73,6 +75,7 @@ codes! {
     UnknownType "unknown-type" Warning "A payload type is not declared."
     UncheckedRefinement "unchecked-refinement" Warning "A refinement or assertion is not checked."
     UncheckedDelegation "unchecked-delegation" Warning "A role handed over in a payload is not checked."
+    UnverifiedSystem "unverified-system" Warning "Local protocols could not be verified together."
 }
 
 impl Code {

@@ -14,12 +14,15 @@ use crate::resolve::Program;
 use crate::resolve::body::{StepId, StepKind};
 use crate::{CRASH, Code, Diagnostic, FileId, prose};
 
-/// Whether a file uses none of `reliable`, `safe` and `crash`.
+/// Whether a file uses none of `reliable`, `safe` and `crash`. Local protocols in which every role
+/// is reliable do not count, for that is how the projections of such a file are printed.
 pub(crate) fn is_classic(tree: &Tree) -> bool {
     let is_crash =
         |message: &Message| message.label.is_some_and(|label| &tree[label.span] == CRASH);
-    let has_reliable_role =
-        tree.protocols().flat_map(|protocol| &protocol.roles).any(|role| role.reliable.is_some());
+    let has_reliable_role = tree.protocols().any(|protocol| {
+        let reliable = protocol.roles.iter().filter(|role| role.reliable.is_some()).count();
+        reliable > 0 && (protocol.local.is_none() || reliable < protocol.roles.len())
+    });
     let mut statements = tree.protocols().flat_map(|protocol| tree.statements(protocol.body));
     !has_reliable_role
         && !statements.any(|statement| match &statement.kind {

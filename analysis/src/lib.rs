@@ -21,6 +21,7 @@ mod crashes;
 mod diagnostic;
 mod fix;
 mod graph;
+mod local;
 mod names;
 mod options;
 mod print;

@@ -19,6 +19,16 @@ pub(crate) fn list<'a>(names: impl IntoIterator<Item = &'a str>, conjunction: &s
     }
 }
 
+/// The last `limit` steps in their order, from an iterator that gives the latest first.
+pub(crate) fn last_steps(steps: impl Iterator<Item = String>, limit: usize, joint: &str) -> String {
+    let mut steps: Vec<String> = steps.take(limit + 1).collect();
+    if let Some(cut) = steps.get_mut(limit) {
+        *cut = "…".to_owned();
+    }
+    steps.reverse();
+    steps.join(joint)
+}
+
 /// "1 role", "2 roles".
 pub(crate) fn count(amount: usize, noun: &str) -> String {
     format!("{amount} {noun}{}", if amount == 1 { "" } else { "s" })

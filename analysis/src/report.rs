@@ -117,16 +117,21 @@ impl Reporter {
         }
     }
 
-    pub(crate) fn finish(mut self, options: &Options) -> Vec<Diagnostic> {
-        self.diagnostics.retain_mut(|diagnostic| {
-            options.severity(diagnostic.code).map(|level| diagnostic.severity = level).is_some()
-        });
+    pub(crate) fn finish(mut self) -> Vec<Diagnostic> {
         if self.is_full() {
             self.diagnostics.insert(0, too_many());
         }
-        self.diagnostics.sort_by_cached_key(|diagnostic| (diagnostic.span.start, diagnostic.code));
         self.diagnostics
     }
+}
+
+/// Applies the lint levels, and sorts into the order of the text.
+pub(crate) fn as_shown(mut diagnostics: Vec<Diagnostic>, options: &Options) -> Vec<Diagnostic> {
+    diagnostics.retain_mut(|diagnostic| {
+        options.severity(diagnostic.code).map(|level| diagnostic.severity = level).is_some()
+    });
+    diagnostics.sort_by_cached_key(|diagnostic| (diagnostic.span.start, diagnostic.code));
+    diagnostics
 }
 
 /// A file never passes on the strength of a broken import, so the error is shown at the call.

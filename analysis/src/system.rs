@@ -1,6 +1,6 @@
 //! One state machine for each role: what projection gives, and what everything after it reads.
 
-use crate::Location;
+use crate::{Location, prose};
 
 /// The label of the branch that a receiver takes on noticing that the sender has crashed.
 pub const CRASH: &str = "crash";
@@ -65,9 +65,32 @@ pub struct Branch {
 }
 
 impl System {
+    pub(crate) fn new(name: &str, roles: Vec<Role>) -> Self {
+        Self { name: name.to_owned(), roles, separator: "_".to_owned() }
+    }
+
+    /// What a role does in `state`, as the predicate of a sentence with names between backticks.
+    pub fn describe(&self, state: &State) -> String {
+        let Some(action) = state.action() else { return "has finished".to_owned() };
+        let peer = &self.roles[action.peer].name;
+        let messages = action.branches.iter().filter(|branch| !branch.is_crash());
+        let messages: Vec<String> = messages.map(Branch::message).collect();
+        match (state, prose::list(messages.iter().map(String::as_str), "or")) {
+            (State::Send(_), sent) => format!("sends {sent} to `{peer}`"),
+            (_, awaited) if awaited.is_empty() => format!("waits for `{peer}` to crash"),
+            (_, awaited) => format!("waits for {awaited} from `{peer}`"),
+        }
+    }
+
     /// The index of the role with this name.
     pub fn role_named(&self, name: &str) -> Option<usize> {
         self.roles.iter().position(|role| role.name == name)
+    }
+}
+
+impl Role {
+    pub(crate) fn without_states(&self) -> Self {
+        Self { name: self.name.clone(), reliable: self.reliable, states: Vec::new() }
     }
 }
 
@@ -90,5 +113,14 @@ impl Branch {
     /// Whether this branch handles the peer's crash.
     pub fn is_crash(&self) -> bool {
         self.label == CRASH
+    }
+
+    /// The message as a statement writes it: `get(Key)`, or `crash`.
+    pub fn message(&self) -> String {
+        if self.is_crash() {
+            return self.label.clone();
+        }
+        // The parentheses are what marks an empty label, or one like `or` or `par`, as a message.
+        format!("{}({})", self.label, self.payload.join(", "))
     }
 }

@@ -32,7 +32,7 @@ fn step(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis>
 }
 
 fn other_fix(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis> {
-    let diagnostics = analysis.diagnostics().iter().take_while(|_| !effort.is_spent());
+    let diagnostics = analysis.early_diagnostics().iter().take_while(|_| !effort.is_spent());
     diagnostics.filter(|found| found.code != Code::MissingCrashBranch).find_map(|diagnostic| {
         let mut fixes = find(analysis, diagnostic, limit, effort).into_iter();
         let fix = fixes.find(|fix| fix.safety <= limit)?;

@@ -67,7 +67,7 @@ impl Analysis {
     ///
     /// The work is bounded: on a very large file, only the cheaper fixes are found.
     pub fn fixes(&self, diagnostic: &Diagnostic) -> Vec<Fix> {
-        if !self.diagnostics().contains(diagnostic) {
+        if !self.early_diagnostics().contains(diagnostic) {
             return Vec::new();
         }
         find(self, diagnostic, Safety::Manual, &Effort::for_one_diagnostic())

@@ -11,14 +11,15 @@ use crate::{Analysis, Code};
 
 /// How many diagnostics have `code`.
 pub(super) fn count(analysis: &Analysis, code: Code) -> usize {
-    analysis.diagnostics().iter().filter(|diagnostic| diagnostic.code == code).count()
+    analysis.early_diagnostics().iter().filter(|diagnostic| diagnostic.code == code).count()
 }
 
 /// The codes of which `after` has more errors than `before`.
 pub(super) fn added_errors(before: &Analysis, after: &Analysis) -> Vec<Code> {
     let mut balance = BTreeMap::<Code, isize>::new();
     for (analysis, sign) in [(before, -1), (after, 1)] {
-        for error in analysis.diagnostics().iter().filter(|diagnostic| diagnostic.is_error()) {
+        for error in analysis.early_diagnostics().iter().filter(|diagnostic| diagnostic.is_error())
+        {
             *balance.entry(error.code).or_default() += sign;
         }
     }

@@ -52,9 +52,12 @@ pub(super) struct Exchange {
     pub(super) origin: Position,
 }
 
-pub(crate) fn lower(context: &mut Context<'_>, entry: ProtocolId) -> Result<Graph, Exhausted> {
-    let (protocol, tree) =
-        (context.program.syntax(entry), context.program.tree(Route::DIRECT.file));
+pub(crate) fn lower(
+    context: &mut Context<'_>,
+    entry: ProtocolId,
+    route: Route,
+) -> Result<Graph, Exhausted> {
+    let (protocol, tree) = (context.program.syntax(entry), context.program.tree(route.file));
     let roles = protocol.roles.iter();
     let is_reliable =
         roles.map(|role| role.reliable.is_some() || context.assumes_reliable).collect();
@@ -84,7 +87,7 @@ pub(crate) fn lower(context: &mut Context<'_>, entry: ProtocolId) -> Result<Grap
         nowhere: None,
     };
     lowering.add_node(Position { instance: 0, step: StepId::RETURN }, Flaw::None);
-    let start = lowering.instantiate(binding, Route::DIRECT)?;
+    let start = lowering.instantiate(binding, route)?;
     lowering.graph.start = lowering.node_at(start)?;
     while let Some(node) = lowering.pending.pop() {
         lowering.fill(node)?;

@@ -8,11 +8,11 @@ use std::ops::{Index, Range};
 
 use smallvec::SmallVec;
 
+use crate::Location;
 use crate::names::Message;
 use crate::report::{Cause, Route};
 use crate::resolve::body::{Body, Step, StepId};
 use crate::resolve::{Program, ProtocolId};
-use crate::{FileId, Location};
 pub(crate) use lower::lower;
 
 /// A role, by its position in the header of the entry protocol.
@@ -118,6 +118,12 @@ impl Graph {
         (1..self.nodes.len() as u32).map(NodeId)
     }
 
+    /// Whether no node is flawed, and no protocol that it is made of has an error of its own.
+    pub(crate) fn is_well_formed(&self, program: &Program) -> bool {
+        self.nodes.iter().all(|node| node.flaw == Flaw::None)
+            && self.instances.iter().all(|instance| !program[instance.binding.protocol].has_error)
+    }
+
     pub(crate) fn size(&self) -> usize {
         self.nodes.len() + self.edges.len()
     }
@@ -217,7 +223,7 @@ impl Graph {
     /// The name of `role` in the entry protocol's header.
     pub(crate) fn declaration(&self, program: &Program, role: RoleId) -> Location {
         let span = program.syntax(self.entry()).roles[role as usize].name;
-        Location { file: FileId::ROOT, span }
+        Location { file: program[self.entry()].file, span }
     }
 
     pub(crate) fn role_name<'a>(&self, program: &'a Program, role: RoleId) -> &'a str {

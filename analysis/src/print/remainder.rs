@@ -3,7 +3,7 @@
 use super::INDENT;
 use super::layout::Sequencing;
 use super::outline::{Direction, Item, Outline};
-use super::scribble::{loop_name, message};
+use super::scribble::loop_name;
 use crate::remainder::{Exchange, Remainder};
 use crate::{Action, Branch, State};
 
@@ -61,5 +61,5 @@ fn transfer(remainder: &Remainder, exchange: &Exchange, branch: &Branch) -> Stri
         _ if remainder.crashed[exchange.receiver] => format!(" // {receiver} has crashed"),
         _ => String::new(),
     };
-    format!("{} from {sender} to {receiver};{remark}", message(branch))
+    format!("{} from {sender} to {receiver};{remark}", branch.message())
 }

@@ -51,13 +51,5 @@ fn transfer(system: &System, direction: Direction, branch: &Branch) -> String {
         Direction::To(peer) => ("to", &system.roles[peer].name),
         Direction::From(peer) => ("from", &system.roles[peer].name),
     };
-    format!("{} {preposition} {peer};", message(branch))
-}
-
-pub(super) fn message(branch: &Branch) -> String {
-    if branch.is_crash() {
-        return branch.label.clone();
-    }
-    // The parentheses are what marks an empty label, or one like `or` or `par`, as a message.
-    format!("{}({})", branch.label, branch.payload.join(", "))
+    format!("{} {preposition} {peer};", branch.message())
 }

@@ -138,10 +138,20 @@ pub(crate) fn system(
     names: &Names,
     graph: &Graph,
     machines: &[Machine],
-    separator: String,
 ) -> System {
+    let roles = graph.roles().zip(machines).map(|(id, it)| role(program, names, graph, id, it));
+    System::new(program.name(graph.entry()), roles.collect())
+}
+
+pub(crate) fn role(
+    program: &Program,
+    names: &Names,
+    graph: &Graph,
+    role: RoleId,
+    machine: &Machine,
+) -> Role {
     let branch = |way: &Transition| branch(program, names, graph, &way.edge, way.next as usize);
-    let state = |role: RoleId, machine: &Machine, state: StateId| {
+    let state = |state: StateId| {
         let Some(node) = machine.members(state).first().map(|&node| &graph[node]) else {
             return State::End;
         };
@@ -152,12 +162,11 @@ pub(crate) fn system(
             State::Receive(Action { peer: node.sender as usize, branches })
         }
     };
-    let roles = graph.roles().zip(machines).map(|(role, machine)| Role {
+    Role {
         name: graph.role_name(program, role).to_owned(),
         reliable: graph.is_reliable[role as usize],
-        states: machine.states().map(|id| state(role, machine, id)).collect(),
-    });
-    System { name: program.name(graph.entry()).to_owned(), roles: roles.collect(), separator }
+        states: machine.states().map(state).collect(),
+    }
 }
 
 /// An edge with its names spelled out.

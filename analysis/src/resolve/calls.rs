@@ -19,7 +19,7 @@ impl Resolver<'_> {
 
     fn checked_call(&mut self, call: &ast::Call, statement: Span) -> Option<Call> {
         let roles = self.role_arguments(&call.roles);
-        let callee = self.callee(call.callee?)?;
+        let callee = self.callee(call.callee?, &call.roles)?;
         self.callees.push((callee, statement));
         let header = self.program.syntax(callee);
         if header.damage == Damage::Header {
@@ -59,7 +59,7 @@ impl Resolver<'_> {
         is_valid.then_some(roles)
     }
 
-    fn callee(&mut self, path: Path) -> Option<ProtocolId> {
+    fn callee(&mut self, path: Path, roles: &[Span]) -> Option<ProtocolId> {
         let file = match self.program.qualifier(self.file, path) {
             Qualifier::File(file) => file,
             Qualifier::FailedImport => return None,
@@ -68,6 +68,9 @@ impl Resolver<'_> {
                 return None;
             }
         };
+        if self.own.is_some() {
+            return self.local_callee(file, path.name, roles);
+        }
         let found = self.program[file].scope.protocols.get(&self.tree[path.name]);
         if found.is_none() {
             self.report_unknown_protocol(path.name, file);
@@ -91,7 +94,7 @@ impl Resolver<'_> {
         self.faults.push(fault.suggest(self.suggester.nearest(module, scope.modules.names())));
     }
 
-    fn report_unknown_protocol(&mut self, span: Span, file: FileId) {
+    pub(super) fn report_unknown_protocol(&mut self, span: Span, file: FileId) {
         let (name, scope) = (&self.tree[span], &self.program[file].scope);
         if scope.is_incomplete && file == FileId::ROOT {
             return;

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::{Scope, duplicate};
 use super::suggest::Suggester;
-use super::{Definition, File, Program, ProtocolId};
+use super::{Definition, File, Program, ProtocolId, local};
 use crate::allowance::Allowance;
 use crate::diagnostic::Clue;
 use crate::{Code, Diagnostic, FileId, ImportError, Importer, Location, Source, prose};
@@ -103,16 +103,20 @@ impl Loader<'_> {
         tree: &Tree,
         protocol: &Protocol,
     ) -> Option<Diagnostic> {
-        if protocol.local.is_some() {
-            let message = "local protocols are not supported";
-            return Some(Diagnostic::new(Code::Unsupported, protocol.header, message));
-        }
+        let own = local::own_slot(tree, protocol);
         let id = ProtocolId(self.program.definitions.len() as u32);
-        self.program.definitions.push(Definition::new(file, item));
+        self.program.definitions.push(Definition::new(file, item, own));
         let scope = &mut self.file(file).scope;
         scope.is_incomplete |= protocol.damage == Damage::Header;
         let span = protocol.name?;
-        scope.protocols.declare(&tree[span], Location { file, span }, id)
+        let (name, at) = (&tree[span], Location { file, span });
+        if protocol.local.is_none() {
+            return scope.protocols.declare(name, at, id);
+        }
+        if let Some(slot) = own {
+            scope.local_by_slot.entry((name.into(), slot)).or_insert(id);
+        }
+        scope.locals.declare(&local::title(name, &tree[local::own_name(protocol)?]), at, id)
     }
 
     fn import(

@@ -27,9 +27,10 @@ impl Resolver<'_> {
             Template::Fixed(message) => message.label,
             _ => Symbol::EMPTY,
         };
-        let sender = transfer.sender.and_then(|name| self.role(name));
+        let sender = transfer.sender.map_or(self.own, |name| self.role(name));
         if transfer.receivers.is_empty() {
-            return smallvec![StepKind::Unknown(label)];
+            let received = |(sender, receiver)| StepKind::Send { sender, receiver, message };
+            return smallvec![sender.zip(self.own).map_or(StepKind::Unknown(label), received)];
         }
         let step = |&name| match (sender, self.role(name)) {
             (Some(sender), Some(receiver)) => {

@@ -4,6 +4,7 @@ pub(crate) mod body;
 mod calls;
 mod flow;
 mod load;
+mod local;
 mod messages;
 mod resolver;
 mod scope;
@@ -20,7 +21,8 @@ use mpst_syntax::{Span, Tree};
 use crate::allowance::Allowance;
 use crate::names::Names;
 use crate::{Diagnostic, FileId, Importer, Location, Source};
-use body::Body;
+use body::{Body, RoleSlot};
+pub(crate) use local::family;
 use scope::Scope;
 use suggest::Suggester;
 
@@ -51,9 +53,13 @@ pub(crate) struct File {
 pub(crate) struct Definition {
     pub(crate) file: FileId,
     item: usize,
+    /// The role whose part it gives, if it is a local protocol.
+    pub(crate) own: Option<RoleSlot>,
+    /// The global protocol that a local one must keep to, and the words that name it.
+    pub(crate) global: Option<(ProtocolId, Span)>,
     /// `None` in an imported protocol that nothing calls, and in one with a hole in its syntax.
     pub(crate) body: Option<Body>,
-    /// The protocols that it names in a `do`, with the statement, even where that has an error.
+    /// The protocols that it names, with the `do` or the header, even where that has an error.
     pub(crate) callees: Vec<(ProtocolId, Span)>,
     /// Faults of syntax and names, which hold whether or not it is called.
     pub(crate) faults: Vec<Diagnostic>,
@@ -66,11 +72,13 @@ pub(crate) struct Definition {
 }
 
 impl Definition {
-    fn new(file: FileId, item: usize) -> Self {
+    fn new(file: FileId, item: usize, own: Option<RoleSlot>) -> Self {
         let (callees, faults, flow_faults) = Default::default();
         Self {
             file,
             item,
+            own,
+            global: None,
             body: None,
             callees,
             faults,
@@ -108,6 +116,7 @@ impl Program {
             program.allowance = resolved.faults.allowance;
             definition.has_error = definition.faults.iter().any(Diagnostic::is_error);
             (definition.body, definition.callees) = (resolved.body, resolved.callees);
+            definition.global = resolved.global;
         }
         flow::check(&mut program);
         if !program.allowance.is_passed() {

@@ -4,6 +4,7 @@ use mpst_syntax::ast::{Damage, DeclarationKind, Protocol, StatementKind};
 use mpst_syntax::{Span, Tree};
 
 use super::body::{Body, RoleSlot};
+use super::local::SELF;
 use super::scope::Namespace;
 use super::suggest::Suggester;
 use super::{Program, ProtocolId};
@@ -13,6 +14,7 @@ use crate::{Code, Diagnostic, FileId, Location, prose};
 
 pub(super) struct Resolved {
     pub(super) body: Option<Body>,
+    pub(super) global: Option<(ProtocolId, Span)>,
     pub(super) callees: Vec<(ProtocolId, Span)>,
     pub(super) faults: Faults,
 }
@@ -25,6 +27,8 @@ pub(super) struct Resolver<'a> {
     pub(super) names: &'a mut Names,
     pub(super) suggester: &'a Suggester,
     pub(super) parameters: Namespace<(u32, DeclarationKind)>,
+    /// The own role of a local protocol, which its messages leave out.
+    pub(super) own: Option<RoleSlot>,
     roles: Namespace<RoleSlot>,
     is_role_used: Vec<bool>,
     pub(super) callees: Vec<(ProtocolId, Span)>,
@@ -46,13 +50,17 @@ pub(super) fn resolve(
         names,
         suggester,
         parameters: Namespace::default(),
+        own: program[id].own,
         roles: Namespace::default(),
         is_role_used: vec![false; protocol.roles.len()],
         callees: Vec::new(),
         faults: Faults { kept: Vec::new(), allowance: program.allowance },
     };
     let body = resolver.protocol();
-    Resolved { body, callees: resolver.callees, faults: resolver.faults }
+    let is_entry = file == FileId::ROOT && !protocol.is_aux && protocol.damage != Damage::Header;
+    let global = is_entry.then(|| resolver.global()).flatten();
+    resolver.callees.extend(global);
+    Resolved { body, global, callees: resolver.callees, faults: resolver.faults }
 }
 
 impl Resolver<'_> {
@@ -61,6 +69,10 @@ impl Resolver<'_> {
             return None;
         }
         self.header();
+        let is_local = self.protocol.local.is_some();
+        if is_local {
+            self.own_role()?;
+        }
         if self.protocol.damage == Damage::Body {
             self.roles_around_a_hole();
             return None;
@@ -69,7 +81,10 @@ impl Resolver<'_> {
         if self.faults.allowance.is_passed() {
             return None;
         }
-        self.report_unused_roles();
+        // A local protocol lists every role, also those that it never meets.
+        if !is_local {
+            self.report_unused_roles();
+        }
         self.faults.extend(self.protocol.refinements.iter().map(|&span| {
             Diagnostic::new(Code::UncheckedRefinement, span, "this condition is not checked")
                 .label("kept as text")
@@ -109,9 +124,13 @@ impl Resolver<'_> {
         Location { file: self.file, span }
     }
 
+    pub(super) fn slot_of(&self, name: &str) -> Option<RoleSlot> {
+        self.roles.get(name).or_else(|| self.own.filter(|_| name == SELF))
+    }
+
     pub(super) fn role(&mut self, span: Span) -> Option<RoleSlot> {
         let name = &self.tree[span];
-        if let Some(slot) = self.roles.get(name) {
+        if let Some(slot) = self.slot_of(name) {
             self.is_role_used[slot as usize] = true;
             return Some(slot);
         }

@@ -7,6 +7,7 @@ use mpst_syntax::ast::DeclarationKind;
 use rustc_hash::FxHashMap;
 
 use super::ProtocolId;
+use super::body::RoleSlot;
 use crate::{Code, Diagnostic, FileId, Location};
 
 /// One namespace: each name with its meaning and the place of its declaration.
@@ -50,7 +51,12 @@ pub(super) fn duplicate(name: &str, second: Location, first: Span) -> Diagnostic
 pub(crate) struct Scope {
     /// Types and signatures.
     pub(crate) declarations: Namespace<DeclarationKind>,
+    /// Global protocols.
     pub(crate) protocols: Namespace<ProtocolId>,
+    /// Local protocols, each as `Name at Role`.
+    pub(crate) locals: Namespace<ProtocolId>,
+    /// The first local protocol of each name whose own role has this place in its header.
+    pub(crate) local_by_slot: FxHashMap<(Box<str>, RoleSlot), ProtocolId>,
     /// What may stand before the last dot of a name. An import that failed has no file.
     pub(crate) modules: Namespace<Option<FileId>>,
     /// Whether any `type` or `data` is declared, which turns on `unknown-type`.

@@ -73,7 +73,7 @@ impl Fault {
         })
     }
 
-    fn roles(self) -> (usize, usize) {
+    pub(crate) fn roles(self) -> (usize, usize) {
         let (Self::UnexpectedMessage { role, peer }
         | Self::UnhandledCrash { role, peer }
         | Self::Waiting { role, peer }
@@ -95,9 +95,10 @@ impl Fault {
         let (role, peer) = self.roles();
         let name = |role: usize| &configuration.system().roles[role].name;
         let (own, other) = (name(role), name(peer));
-        let sent = configuration.queue(peer, role).next().map(spelt).unwrap_or_default();
+        let sent = configuration.queue(peer, role).next().map(Branch::message).unwrap_or_default();
         let branches = configuration.state(role).map_or(&[][..], State::branches).iter();
-        let expected: Vec<String> = branches.filter(|it| !it.is_crash()).map(spelt).collect();
+        let expected: Vec<String> =
+            branches.filter(|it| !it.is_crash()).map(Branch::message).collect();
         let awaited = match expected.is_empty() {
             true => format!("`{other}` to crash"),
             false => {
@@ -138,8 +139,4 @@ impl Violation {
         debug_assert!(is_replayed, "the run is one of another system");
         configuration
     }
-}
-
-fn spelt(branch: &Branch) -> String {
-    format!("{}({})", branch.label, branch.payload.join(", "))
 }

@@ -6,6 +6,7 @@ mod crashes;
 mod fixes;
 mod imports;
 mod limits;
+mod locals;
 mod loops;
 mod merging;
 mod names;

@@ -3,4 +3,5 @@
 mod accepted;
 mod remainders;
 mod replay;
+mod systems;
 mod theorems;

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::accepted::accepted;
 use super::replay::assert_replays;
 use crate::random::{self, Dice};
-use crate::support::analyse;
+use crate::support::{analyse, codes};
 
 fn verdict(system: &System) -> Verdict {
     system.verify(&Limits::default()).verdict
@@ -27,6 +27,16 @@ fn refine(system: &mut System, dice: &mut Dice) {
             _ => {}
         }
     }
+}
+
+fn as_local_protocols(system: &System) -> String {
+    (0..system.roles.len()).map(|role| system.to_scribble(role)).collect()
+}
+
+fn errors(text: &str) -> Vec<&'static str> {
+    let analysis = analyse(text);
+    let errors = analysis.diagnostics().iter().filter(|found| found.is_error());
+    errors.map(|error| error.code.name()).collect()
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -125,6 +135,33 @@ proptest! {
                 prop_assert!(at.take(step));
                 left = left.after(step).unwrap();
                 run.push(step.clone());
+            }
+        }
+    }
+
+    #[test]
+    fn printed_projections_verify_alone_and_conform_to_their_source(seed: u64) {
+        let (text, analysis) = accepted(seed);
+        let mut system = analysis.projections().next().unwrap();
+        let locals = as_local_protocols(&system);
+        prop_assert_eq!(codes(&analyse(&locals)), [""; 0], "{}", locals);
+        prop_assert_eq!(codes(&analyse(&format!("{text}\n{locals}"))), codes(&analysis), "{}", text);
+        refine(&mut system, &mut Dice::new(seed));
+        let refined = format!("{text}\n{}", as_local_protocols(&system));
+        prop_assert_eq!(errors(&refined), [""; 0], "{}", refined);
+    }
+
+    #[test]
+    fn a_local_protocol_that_conforms_keeps_the_system_correct(seed: u64) {
+        let (text, analysis) = accepted(seed);
+        let system = analysis.projections().next().unwrap();
+        for mutation in [Mutation::DropBranch, Mutation::DropCrashHandler, Mutation::SwapActions] {
+            for mutant in mutants(&system, mutation).take(3) {
+                let both = format!("{text}\n{}", as_local_protocols(&mutant));
+                match &errors(&both)[..] {
+                    [] => prop_assert!(matches!(verdict(&mutant), Verdict::Holds), "{}", both),
+                    found => prop_assert!(found.iter().all(|&it| it == "nonconforming-local"), "{}", both),
+                }
             }
         }
     }

@@ -1,0 +1,102 @@
+//! Nothing guarantees a system that has no global protocol, so its runs are explored.
+
+use super::part::diagnostic_at;
+use crate::{Code, Diagnostic, Fault, Limits, Location, System, Verdict, Violation, prose};
+
+/// About what a configuration takes from the budget, in bytes.
+const CONFIGURATION_COST: usize = 100;
+/// What a system gets even when those before it have spent the file's budget.
+const SMALLEST_BUDGET: usize = 2 << 10;
+/// How many steps of a run are told.
+const TOLD: usize = 20;
+
+/// Local protocols of one name, one for each role.
+pub(crate) struct Standalone {
+    pub(crate) system: System,
+    /// The name in the header of each role's protocol.
+    pub(super) names: Vec<Location>,
+}
+
+/// How far the systems of one file are explored.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Depth {
+    /// As far as a keystroke leaves time for.
+    Glance,
+    Full,
+}
+
+impl Depth {
+    fn budget(self) -> usize {
+        match self {
+            Self::Glance => 128 << 10,
+            Self::Full => 32 << 20,
+        }
+    }
+}
+
+/// What is wrong with `systems`. A glance that does not settle them all gives `None`.
+pub(crate) fn explore(systems: &[Standalone], depth: Depth) -> Option<Vec<Diagnostic>> {
+    let (mut left, mut faults) = (depth.budget(), Vec::new());
+    for standalone in systems {
+        let limits = Limits { budget: left.max(SMALLEST_BUDGET), ..Limits::default() };
+        let verification = standalone.system.verify(&limits);
+        left = left.saturating_sub(verification.configurations * CONFIGURATION_COST);
+        match verification.verdict {
+            Verdict::Holds => {}
+            Verdict::Violated(violation) => faults.push(standalone.violated(&violation)),
+            Verdict::Inconclusive if depth == Depth::Glance => return None,
+            Verdict::Inconclusive => {
+                faults.push(standalone.unverified(verification.configurations));
+                left = 0;
+            }
+        }
+    }
+    Some(faults)
+}
+
+impl Standalone {
+    fn violated(&self, violation: &Violation) -> Diagnostic {
+        let (system, fault) = (&self.system, violation.fault);
+        let configuration = violation.configuration(system);
+        let (role, peer) = fault.roles();
+        let (culprit, label) = match fault {
+            Fault::Unread { .. } => (peer, "this message is never read".to_owned()),
+            _ => (role, format!("`{}` gets no further", system.roles[role].name)),
+        };
+        let name = self.names[culprit];
+        let place = fault.branch(&configuration).map_or(name, |branch| branch.location);
+        let message = fault.describe(&configuration);
+        let mut found = diagnostic_at(Code::UnsafeSystem, (place, name), message, label);
+        if let (Fault::UnexpectedMessage { .. }, Some(sent)) =
+            (fault, configuration.queue(peer, role).next())
+        {
+            found = found.related(sent.location, format!("`{}` is sent here", sent.message()));
+        }
+        let [run, cycle] = [&violation.run, &violation.cycle].map(|steps| {
+            prose::last_steps(steps.iter().rev().map(|step| step.describe(system)), TOLD, "; ")
+        });
+        found = found.note(match run.is_empty() {
+            true => format!("this breaks {} from the start", violation.property.name()),
+            false => format!("this run breaks {}: {run}", violation.property.name()),
+        });
+        if !cycle.is_empty() {
+            found = found.note(format!("and then, for ever: {cycle}"));
+        }
+        found.help(match fault {
+            Fault::UnhandledCrash { .. } => {
+                format!("add a branch that starts with `crash from {};`", system.roles[peer].name)
+            }
+            _ => "`mpst-lsp verify` shows the run step by step, with its source lines".to_owned(),
+        })
+    }
+
+    fn unverified(&self, configurations: usize) -> Diagnostic {
+        let message = format!("`{}` is not verified: it has too many runs", self.system.name);
+        Diagnostic::new(Code::UnverifiedSystem, self.names[0].span, message)
+            .label(format!(
+                "no fault in the first {} configurations",
+                prose::thousands(configurations)
+            ))
+            .help("run `mpst-lsp verify`, which goes further, or write a global protocol for it")
+    }
+}

@@ -1,0 +1,106 @@
+//! Local protocols: each keeps to its global protocol, or forms a system with its siblings.
+
+mod conform;
+mod explore;
+mod members;
+mod part;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::analysis::{Entry, check_entry, report_limit};
+use crate::budget::Exhausted;
+use crate::context::Context;
+use crate::report::Route;
+use crate::resolve::{ProtocolId, family};
+use crate::{FileId, System, project};
+pub(crate) use explore::{Depth, Standalone, explore};
+use part::Part;
+
+/// The systems that the local protocols of a file make.
+#[derive(Default)]
+pub(crate) struct Locals {
+    /// The projections of a global protocol, with local protocols in the place of some.
+    pub(crate) implemented: IndexMap<ProtocolId, System, FxBuildHasher>,
+    pub(crate) standalone: Vec<Standalone>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Family<'a> {
+    Of(ProtocolId),
+    Named(&'a str),
+}
+
+/// Checks all but the runs of the standalone systems. `entries` are the file's global protocols.
+pub(crate) fn check(context: &mut Context<'_>, entries: &[Entry]) -> Locals {
+    let program = context.program;
+    let mut families = IndexMap::<Family<'_>, Vec<ProtocolId>, FxBuildHasher>::default();
+    for id in program.own_protocols() {
+        let syntax = program.syntax(id);
+        if syntax.local.is_some() && !syntax.is_aux {
+            let named = Family::Named(family(program.tree(FileId::ROOT), syntax));
+            let key = program[id].global.map_or(named, |(global, _)| Family::Of(global));
+            families.entry(key).or_default().push(id);
+        }
+    }
+    let mut locals = Locals::default();
+    for (family, members) in families {
+        if context.reporter.is_full() {
+            break;
+        }
+        if let Err(limit) = locals.add(context, entries, family, &members) {
+            report_limit(context, members[0], limit);
+            break;
+        }
+    }
+    locals
+}
+
+impl Locals {
+    fn add(
+        &mut self,
+        context: &mut Context<'_>,
+        entries: &[Entry],
+        family: Family<'_>,
+        members: &[ProtocolId],
+    ) -> Result<(), Exhausted> {
+        let parts = members.iter().filter_map(|&id| Part::new(context, id).transpose());
+        let parts = parts.collect::<Result<Vec<Part>, Exhausted>>()?;
+        match family {
+            Family::Named(name) if parts.len() == members.len() => {
+                self.standalone.extend(members::assemble(context, name, parts));
+            }
+            Family::Named(_) => {}
+            Family::Of(global) => {
+                if let Some(projections) = projections(context, entries, global, members[0])? {
+                    let system = members::implement(context, global, projections, parts)?;
+                    self.implemented.insert(global, system);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The projections of `global`, if it has no error. One that is no entry is checked here.
+fn projections(
+    context: &mut Context<'_>,
+    entries: &[Entry],
+    global: ProtocolId,
+    local: ProtocolId,
+) -> Result<Option<System>, Exhausted> {
+    let program = context.program;
+    let checked_here;
+    let entry = match entries.binary_search_by_key(&global, |entry| entry.graph.entry()) {
+        Ok(index) => &entries[index],
+        Err(_) if program[global].body.is_none() => return Ok(None),
+        Err(_) => {
+            let file = program[global].file;
+            let call = program[local].global.filter(|_| file != FileId::ROOT).map(|(_, span)| span);
+            checked_here = check_entry(context, global, Route { file, call })?;
+            &checked_here
+        }
+    };
+    let Entry { graph, projection, is_accepted, .. } = entry;
+    Ok(is_accepted.then(|| project::system(program, &context.names, graph, &projection.machines)))
+}

@@ -1,0 +1,155 @@
+//! What only a local protocol has: a role of its own, and maybe a global protocol to keep to.
+
+use mpst_syntax::ast::{Path, Protocol};
+use mpst_syntax::{Span, Tree};
+
+use super::body::RoleSlot;
+use super::resolver::Resolver;
+use super::{ProtocolId, Qualifier};
+use crate::{Code, Diagnostic, FileId, prose};
+
+/// Stands for a local protocol's own role, unless a role has this name.
+pub(super) const SELF: &str = "self";
+
+/// The name of the role whose part a local protocol gives.
+pub(super) fn own_name(protocol: &Protocol) -> Option<Span> {
+    let declared = || protocol.roles.iter().find(|role| role.is_self).map(|role| role.name);
+    protocol.local.as_ref()?.at.or_else(declared)
+}
+
+pub(super) fn own_slot(tree: &Tree, protocol: &Protocol) -> Option<RoleSlot> {
+    let name = &tree[own_name(protocol)?];
+    let slot = protocol.roles.iter().position(|role| &tree[role.name] == name)?;
+    Some(slot as RoleSlot)
+}
+
+/// What tells a local protocol from its namesakes.
+pub(super) fn title(name: &str, role: &str) -> String {
+    format!("{name} at {role}")
+}
+
+/// The name that a local protocol shares with its siblings and its global protocol.
+pub(crate) fn family<'a>(tree: &'a Tree, protocol: &Protocol) -> &'a str {
+    let name = protocol.name.map_or("", |name| &tree[name]);
+    match (&protocol.local, own_name(protocol)) {
+        (Some(local), _) if local.projects.is_some() => {
+            local.projects.map_or(name, |path| &tree[path.name])
+        }
+        // Scribble-Java calls the part of `A` in `P` `P_A`.
+        (Some(local), Some(own)) if local.at.is_none() => {
+            let stem = name.strip_suffix(&tree[own]).and_then(|stem| stem.strip_suffix('_'));
+            stem.filter(|stem| !stem.is_empty()).unwrap_or(name)
+        }
+        _ => name,
+    }
+}
+
+impl Resolver<'_> {
+    /// The protocol's own role. Without one, the error has been reported.
+    pub(super) fn own_role(&mut self) -> Option<RoleSlot> {
+        let (tree, name) = (self.tree, self.protocol.name?);
+        let Some(own) = own_name(self.protocol) else {
+            let message = format!("`{}` does not say which role it is for", &tree[name]);
+            let example = self.protocol.roles.first().map_or("A", |role| &tree[role.name]);
+            let fault = Diagnostic::new(Code::UnknownRole, name, message)
+                .label("a local protocol is the part of one role")
+                .help(format!("name the role, as in `{}`", title(&tree[name], example)));
+            self.faults.push(fault);
+            return None;
+        };
+        let mut selves = self.protocol.roles.iter().filter(|role| role.is_self);
+        if let Some(other) = selves.find(|role| tree[role.name] != tree[own]) {
+            let roles = prose::list([&tree[own], &tree[other.name]], "and");
+            let message = format!("`{}` cannot be the part of both {roles}", &tree[name]);
+            let fault = Diagnostic::new(Code::DuplicateName, other.span, message)
+                .label("a second role of its own")
+                .related(self.locate(own), "the first")
+                .help(format!("write `role {}`", &tree[other.name]));
+            self.faults.push(fault);
+        }
+        self.role(own)
+    }
+
+    /// The global protocol that this local one must keep to, and the words that name it.
+    pub(super) fn global(&mut self) -> Option<(ProtocolId, Span)> {
+        let (local, own_name) = (self.protocol.local.as_ref()?, self.protocol.name?);
+        let (name, span) = match local.projects {
+            Some(path) if path.is_qualified() => return self.qualified_global(path),
+            Some(path) => (&self.tree[path.name], path.span),
+            None if self.declared(self.file, &self.tree[own_name]).is_some() => {
+                (&self.tree[own_name], own_name)
+            }
+            None => (family(self.tree, self.protocol), own_name),
+        };
+        let found = self.declared(self.file, name).or_else(|| self.imported_global(name, span));
+        Some((found?, span))
+    }
+
+    fn declared(&self, file: FileId, name: &str) -> Option<ProtocolId> {
+        self.program[file].scope.protocols.get(name)
+    }
+
+    /// Scribble-Java names the module without importing it, so an unknown one is no error.
+    fn qualified_global(&mut self, path: Path) -> Option<(ProtocolId, Span)> {
+        let Qualifier::File(file) = self.program.qualifier(self.file, path) else { return None };
+        let found = self.declared(file, &self.tree[path.name]);
+        if found.is_none() {
+            self.report_unknown_protocol(path.name, file);
+        }
+        Some((found?, path.span))
+    }
+
+    fn imported_global(&mut self, name: &str, span: Span) -> Option<ProtocolId> {
+        let modules = &self.program[self.file].scope.modules;
+        let files = modules.names().filter_map(|module| modules.get(module)?);
+        let mut found: Vec<_> = files.filter_map(|file| self.declared(file, name)).collect();
+        found.sort_unstable();
+        found.dedup();
+        let [first, second, ..] = found[..] else { return found.pop() };
+        let message = format!("two imported modules declare `{name}`");
+        let fault = Diagnostic::new(Code::UnknownProtocol, span, message)
+            .label("this could be a part of either")
+            .related(self.program.name_location(first), "one is here")
+            .related(self.program.name_location(second), "and one here")
+            .help(format!("say which after the roles, as in `projects Module.{name}`"));
+        self.faults.push(fault);
+        None
+    }
+
+    /// The local protocol called `name` in `file` that plays our own role among `roles`.
+    pub(super) fn local_callee(
+        &mut self,
+        file: FileId,
+        name: Span,
+        roles: &[Span],
+    ) -> Option<ProtocolId> {
+        let (scope, text) = (&self.program[file].scope, &self.tree[name]);
+        let own = &self.tree[own_name(self.protocol)?];
+        let is_own = |&role: &Span| self.slot_of(&self.tree[role]) == self.own;
+        let position = roles.iter().position(is_own).map(|position| position as RoleSlot);
+        let namesake = scope.locals.get(&title(text, own));
+        let by_position = || scope.local_by_slot.get(&(text.into(), position?)).copied();
+        let fits = |&id: &ProtocolId| position.is_some() && self.program[id].own == position;
+        let fitting = namesake.filter(fits).or_else(by_position);
+        match (fitting, namesake) {
+            (Some(callee), _) => return Some(callee),
+            (None, Some(callee)) if self.program[callee].own.is_some() => {
+                let message = format!("this call does not let `{own}` play its own part");
+                let fault = Diagnostic::new(Code::WrongArguments, name, message)
+                    .label(format!("`{own}` is missing from the roles, or in another place"))
+                    .related(self.program.name_location(callee), format!("the part of `{own}`"))
+                    .help("pass the roles in the order of that header");
+                self.faults.push(fault);
+            }
+            (None, None) if !scope.is_incomplete || file != FileId::ROOT => {
+                let message = format!("unknown local protocol `{}`", title(text, own));
+                let fault = Diagnostic::new(Code::UnknownProtocol, name, message)
+                    .label("not declared")
+                    .note("in a local protocol, `do` calls a local protocol for the same role");
+                self.faults.push(fault);
+            }
+            _ => {}
+        }
+        None
+    }
+}

@@ -1,0 +1,105 @@
+//! Systems written bottom-up, which break each property in turn.
+
+use mpst_analysis::{Limits, Verdict, Verification};
+
+use super::replay::assert_replays;
+use crate::support::{analyse, codes, told};
+
+/// Roles `A`, `B`, … with these bodies. Those in `unreliable` may crash.
+fn system(unreliable: &str, bodies: &[&str]) -> String {
+    let names = || ('A'..).take(bodies.len());
+    let role =
+        |name| format!("{}role {name}", if unreliable.contains(name) { "" } else { "reliable " });
+    let roles = names().map(role).collect::<Vec<_>>().join(", ");
+    let local = |(name, body)| format!("local protocol P at {name}({roles}) {{ {body} }}\n");
+    names().zip(bodies).map(local).collect()
+}
+
+fn verify(text: &str, limits: &Limits) -> Verification {
+    let analysis = analyse(text);
+    let system = analysis.systems().next().unwrap_or_else(|| panic!("{}", told(&analysis)));
+    let verification = system.verify(limits);
+    if let Verdict::Violated(violation) = &verification.verdict {
+        assert_replays(&system, violation);
+    }
+    verification
+}
+
+#[track_caller]
+fn assert_breaks(property: &str, steps: usize, text: &str) -> String {
+    let Verdict::Violated(violation) = verify(text, &Limits::default()).verdict else {
+        panic!("not violated: {text}")
+    };
+    assert_eq!(
+        (violation.property.name(), violation.run.len()),
+        (property, steps),
+        "{violation:?}"
+    );
+    assert_eq!(codes(&analyse(text)), ["unsafe-system"]);
+    told(&analyse(text))
+}
+
+const PING: &str = "rec X { ping() to B; pong() from B; continue X; }";
+const PONG: &str = "rec X { ping() from A; pong() to A; continue X; }";
+
+#[test]
+fn each_property_can_fail() {
+    let reports = [
+        assert_breaks("safety", 1, &system("", &["a() to B;", "b() from A;"])),
+        assert_breaks("safety", 1, &system("", &["a(Int) to B;", "a(Text) from A;"])),
+        assert_breaks("safety", 1, &system("A", &["a() to B;", "a() from A;"])),
+        assert_breaks("deadlock-freedom", 0, &system("", &["a() from B;", "b() from A;"])),
+        assert_breaks("deadlock-freedom", 1, &system("", &["a() to B;", ""])),
+        assert_breaks("liveness", 0, &system("", &[PING, PONG, "c() from A;"])),
+        assert_breaks("liveness", 1, &system("", &[PING, PONG, "c() to A;"])),
+    ];
+    insta::assert_snapshot!(reports.join("\n"));
+}
+
+#[test]
+fn a_full_queue_is_no_fault() {
+    let stream =
+        system("", &["rec X { a() to B; continue X; }", "rec X { a() from A; continue X; }"]);
+    let crossing = ["a() to B; a() to B; a() to B; b() from B; b() from B; b() from B;"];
+    let crossing = system(
+        "",
+        &[crossing[0], "b() to A; b() to A; b() to A; a() from A; a() from A; a() from A;"],
+    );
+    for text in [stream, crossing] {
+        let Verification { verdict, bound_reached, .. } = verify(&text, &Limits::default());
+        assert!(matches!(verdict, Verdict::Holds) && bound_reached, "{text}{verdict:?}");
+    }
+}
+
+#[test]
+fn a_spent_budget_is_never_a_proof() {
+    let mut limits = Limits::default();
+    limits.budget = 1;
+    assert!(matches!(verify(&system("", &[PING, PONG]), &limits).verdict, Verdict::Inconclusive));
+}
+
+/// Independent pairs, whose configurations multiply.
+fn pairs(count: usize, last: &str) -> String {
+    let name = |index: usize| char::from(b'A' + index as u8);
+    let pair = |pair: usize| {
+        [
+            PING.replace('B', &name(2 * pair + 1).to_string()),
+            PONG.replace('A', &name(2 * pair).to_string()),
+        ]
+    };
+    let bodies: Vec<String> = (0..count).flat_map(pair).chain([last.to_owned()]).collect();
+    system("", &bodies.iter().map(String::as_str).collect::<Vec<_>>())
+}
+
+#[test]
+fn a_long_search_is_left_until_it_is_asked_for() {
+    let analysis = analyse(&pairs(6, "never() from A;"));
+    assert!(!analysis.is_settled() && analysis.early_diagnostics().is_empty());
+    assert_eq!(codes(&analysis), ["unsafe-system"]);
+    assert!(analyse(&pairs(2, "")).is_settled());
+}
+
+#[test]
+fn too_many_runs_are_a_warning() {
+    assert_eq!(codes(&analyse(&pairs(11, ""))), ["unverified-system"]);
+}
