@@ -1,5 +1,6 @@
 //! Puts a conflict into words: who is in the dark, which choice, the two places, and what to do.
 
+use super::witness::{LEAD_IN, Move, Witness, Witnesses};
 use super::{Conflict, Difference, Next, Remedy, Side};
 use crate::context::Context;
 use crate::diagnostic::Clue;
@@ -12,6 +13,9 @@ use crate::{Code, Diagnostic, Location, prose};
 /// The label that is proposed where the branch's own cannot be passed on.
 pub(crate) const CANCEL: &str = "cancel";
 
+/// How many exchanges of each run are told.
+const TOLD: usize = 8;
+
 /// Reports each choice once, for the first role that it leaves in the dark.
 pub(super) fn report(
     context: &mut Context<'_>,
@@ -21,6 +25,7 @@ pub(super) fn report(
     let origin = |conflict: &Conflict| graph[conflict.choice].origin;
     let cause = |conflict: &Conflict| graph.cause(origin(conflict));
     conflicts.sort_by_key(|(_, conflict)| cause(conflict));
+    let mut witnesses = Witnesses::new(graph);
     for of_choice in conflicts.chunk_by(|a, b| cause(&a.1) == cause(&b.1)) {
         let (role, conflict) = of_choice[0];
         if !context.reporter.is_new(Code::Unmergeable, cause(&conflict)) {
@@ -30,7 +35,10 @@ pub(super) fn report(
             Story { program: context.program, names: &context.names, graph, role, conflict };
         let mut others: Vec<RoleId> = of_choice.iter().map(|&(other, _)| other).collect();
         others.dedup();
-        let fault = story.diagnostic(&others[1..]).clue(Clue::At(cause(&conflict)));
+        let mut fault = story.diagnostic(&others[1..]).clue(Clue::At(cause(&conflict)));
+        fault
+            .notes
+            .extend(witnesses.find(role, &conflict).into_iter().flat_map(|it| story.runs(&it)));
         context.reporter.add(graph.instance(origin(&conflict)).route, fault);
     }
 }
@@ -68,6 +76,36 @@ impl Story<'_> {
         fault
     }
 
+    /// The two runs as notes, after one that says what the role sees of them.
+    fn runs(&self, witness: &Witness) -> [String; 3] {
+        let role = self.name(self.role);
+        let seen = witness.runs[0].iter().filter(|(node, _)| self.graph[*node].involves(self.role));
+        let seen = match self.moves(seen.rev(), TOLD) {
+            seen if seen.is_empty() => "nothing of them".to_owned(),
+            seen => format!("only {seen}"),
+        };
+        let after = match self.moves(witness.lead_in.iter(), LEAD_IN) {
+            lead_in if lead_in.is_empty() => lead_in,
+            lead_in => format!("after {lead_in}, "),
+        };
+        let [one, other] = [0, 1].map(|index| {
+            let (branch, rest) = witness.runs[index].split_at(1);
+            let parts = [branch, rest].map(|moves| self.moves(moves.iter().rev(), TOLD));
+            let moves = parts.join(if rest.is_empty() { "" } else { ", " });
+            let next = self.next(&self.conflict.sides[index]);
+            format!("run {}: {moves}; then {next}", index + 1)
+        });
+        [format!("{after}two runs look the same to `{role}`, which sees {seen}"), one, other]
+    }
+
+    fn moves<'m>(&self, latest_first: impl Iterator<Item = &'m Move>, limit: usize) -> String {
+        let statement = |&(node, edge): &Move| {
+            let (label, node) = (self.names.label(edge.message.label), &self.graph[node]);
+            format!("`{label} from {} to {}`", self.name(node.sender), self.name(node.receiver))
+        };
+        prose::last_steps(latest_first.map(statement), limit, ", ")
+    }
+
     fn name(&self, role: RoleId) -> &str {
         self.graph.name_at(self.program, self.graph[self.conflict.choice].origin, role)
     }
@@ -76,25 +114,32 @@ impl Story<'_> {
         self.graph.locate(self.program, position)
     }
 
-    /// Where the role parts ways on one side, and what it does there.
-    fn place(&self, side: &Side) -> (Location, String) {
+    /// What the role does where it parts ways on one side.
+    fn next(&self, side: &Side) -> String {
         let role = self.name(self.role);
-        let (position, what) = match side.difference {
+        match side.difference {
             Difference::Payload(edge) => {
-                (edge.origin, format!("here `{role}` gets `{}`", self.names.message(edge.message)))
+                format!("`{role}` gets `{}`", self.names.message(edge.message))
             }
             Difference::Action { next: Next::Acts(node), .. } => {
-                (self.graph[node].origin, format!("here `{role}` {}", self.action(node)))
+                format!("`{role}` {}", self.action(node))
             }
-            Difference::Action { after, next } => {
-                let when = if after.is_some() { "after this," } else { "here" };
-                let what = match next {
-                    Next::IsLeftOut => format!("the others can go on for ever without `{role}`"),
-                    _ => format!("`{role}` has nothing left to do"),
-                };
-                (after.unwrap_or(side.branch).origin, format!("{when} {what}"))
+            Difference::Action { next: Next::IsLeftOut, .. } => {
+                format!("the others can go on for ever without `{role}`")
             }
+            Difference::Action { .. } => format!("`{role}` has nothing left to do"),
+        }
+    }
+
+    /// Where the role parts ways on one side, and what it does there.
+    fn place(&self, side: &Side) -> (Location, String) {
+        let (position, when) = match side.difference {
+            Difference::Payload(edge) => (edge.origin, "here"),
+            Difference::Action { next: Next::Acts(node), .. } => (self.graph[node].origin, "here"),
+            Difference::Action { after: Some(edge), .. } => (edge.origin, "after this,"),
+            Difference::Action { after: None, .. } => (side.branch.origin, "here"),
         };
+        let what = format!("{when} {}", self.next(side));
         let location = self.locate(position);
         if self.is_in_branch(location, side) {
             return (location, what);

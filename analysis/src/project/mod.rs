@@ -4,6 +4,7 @@ mod explain;
 mod outlook;
 mod split;
 mod subsets;
+mod witness;
 
 use std::ops::Range;
 
