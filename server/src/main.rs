@@ -3,6 +3,8 @@
 mod cli;
 mod ide;
 mod lsp;
+#[allow(dead_code)]
+mod steps;
 mod workspace;
 
 fn main() -> std::process::ExitCode {

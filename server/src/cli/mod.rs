@@ -12,6 +12,8 @@ mod input;
 mod parallel;
 mod project;
 mod report;
+#[allow(dead_code)]
+mod select;
 mod terminal;
 
 use std::process::ExitCode;

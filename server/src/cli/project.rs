@@ -4,7 +4,6 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use indexmap::IndexSet;
 use mpst_analysis::{Role, State, System};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -12,7 +11,7 @@ use serde_json::{Value, json};
 use super::arguments::Settings;
 use super::report::{Array, object};
 use super::terminal::Terminal;
-use super::{Failure, Verdict, input, report};
+use super::{Failure, Verdict, input, report, select};
 
 #[derive(Args)]
 pub(super) struct Project {
@@ -51,12 +50,8 @@ impl Project {
         if report::aside(&checked, input::name(&self.file), terminal) == Verdict::Refused {
             return Ok(Verdict::Refused);
         }
-        let mut systems: Vec<System> = checked.analysis.projections().collect();
-        if let Some(name) = &self.protocol {
-            require("entry protocol", name, systems.iter().map(|system| &system.name))?;
-            systems.retain(|system| system.name == *name);
-        }
-        let selected = select_roles(systems, self.role.as_ref())?;
+        let systems = select::protocols(checked.analysis.projections(), self.protocol.as_deref())?;
+        let selected = select::roles(systems, self.role.as_deref())?;
         if selected.is_empty() {
             terminal.say("Nothing to project: the file has no global protocol without `aux`.\n");
         }
@@ -67,40 +62,6 @@ impl Project {
         })?;
         Ok(Verdict::Accepted)
     }
-}
-
-fn select_roles(systems: Vec<System>, name: Option<&String>) -> Result<Vec<Selection>, Failure> {
-    if let Some(name) = name {
-        let roles = systems.iter().flat_map(|system| &system.roles);
-        require("role", name, roles.map(|role| &role.name))?;
-    }
-    let select = |system: System| {
-        let roles = match name {
-            Some(name) => vec![system.role_named(name)?],
-            None => (0..system.roles.len()).collect(),
-        };
-        Some((system, roles))
-    };
-    Ok(systems.into_iter().filter_map(select).collect())
-}
-
-/// Fails, listing the `known` names, unless `name` is one of them.
-fn require<'a>(
-    kind: &str,
-    name: &String,
-    known: impl Iterator<Item = &'a String>,
-) -> Result<(), Failure> {
-    let known: IndexSet<&String> = known.collect();
-    if known.contains(name) {
-        return Ok(());
-    }
-    let quoted: Vec<String> = known.iter().map(|name| format!("`{name}`")).collect();
-    let help = if quoted.is_empty() {
-        "the file has no global protocol without `aux`".to_owned()
-    } else {
-        format!("choose from {}", quoted.join(", "))
-    };
-    Err(Failure::new(format!("there is no {kind} `{name}`")).help(help))
 }
 
 fn write_text(

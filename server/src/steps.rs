@@ -1,0 +1,41 @@
+//! A step of a run as JSON has it: with the names of roles in place of their indices.
+
+use mpst_analysis::{Step, System};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "action", rename_all = "lowercase")]
+pub(crate) enum NamedStep {
+    Send { role: String, peer: String, label: String },
+    Receive { role: String, peer: String, label: String },
+    Detect { role: String, peer: String },
+    Crash { role: String },
+}
+
+impl NamedStep {
+    pub(crate) fn new(step: &Step, system: &System) -> Self {
+        let name = |role: usize| system.roles[role].name.clone();
+        let role = name(step.role());
+        match step.clone() {
+            Step::Send { peer, label, .. } => Self::Send { role, peer: name(peer), label },
+            Step::Receive { peer, label, .. } => Self::Receive { role, peer: name(peer), label },
+            Step::Detect { peer, .. } => Self::Detect { role, peer: name(peer) },
+            Step::Crash { .. } => Self::Crash { role },
+        }
+    }
+
+    /// `None` if `system` lacks a role that this names.
+    pub(crate) fn resolve(&self, system: &System) -> Option<Step> {
+        let index = |name: &str| system.role_named(name);
+        Some(match self {
+            Self::Send { role, peer, label } => {
+                Step::Send { role: index(role)?, peer: index(peer)?, label: label.clone() }
+            }
+            Self::Receive { role, peer, label } => {
+                Step::Receive { role: index(role)?, peer: index(peer)?, label: label.clone() }
+            }
+            Self::Detect { role, peer } => Step::Detect { role: index(role)?, peer: index(peer)? },
+            Self::Crash { role } => Step::Crash { role: index(role)? },
+        })
+    }
+}
