@@ -71,8 +71,12 @@ impl Names {
         &self.symbols[symbol.0 as usize]
     }
 
+    pub(crate) fn symbols(&self, payload: Payload) -> &[Symbol] {
+        &self.payloads[payload.0 as usize]
+    }
+
     pub(crate) fn types(&self, payload: Payload) -> impl Iterator<Item = &str> {
-        self.payloads[payload.0 as usize].iter().map(|&name| self.text(name))
+        self.symbols(payload).iter().map(|&name| self.text(name))
     }
 
     /// A label as prose names it. The empty label is written `()`.

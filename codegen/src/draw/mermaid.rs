@@ -1,0 +1,128 @@
+//! Diagrams for Mermaid. Roles and states get made-up ids, so that no name is read as a keyword.
+
+use mpst_analysis::{Analysis, Line, State, Step, System};
+
+use super::limits::{self, DrawError, Sequence};
+use super::{crashed, direction, machine_title};
+
+/// The global protocol with this name as a sequence diagram.
+pub fn sequence_mermaid(analysis: &Analysis, protocol: &str) -> Result<String, DrawError> {
+    let Sequence { cast, lines, .. } = limits::sequence(analysis, protocol)?;
+    let mut out = header(cast.iter().map(|role| (role.name, role.reliable)));
+    let name = |role: usize| escaped(cast[role].name);
+    let everyone = format!("r0,r{}", cast.len().saturating_sub(1));
+    let note = |text: String| format!("Note over {everyone}: {text}");
+    let mut depth = 1;
+    for (index, (line, _)) in lines.iter().enumerate() {
+        let guard = crashed(&lines[index + 1..]).map(|role| format!("{} has crashed", name(role)));
+        let text = match line {
+            Line::Message { sender, receiver, message } => {
+                format!("r{sender}->>r{receiver}: {}", escaped(message))
+            }
+            Line::Crash { sender, receiver } => format!("r{sender}--xr{receiver}: crash"),
+            Line::Choice(chooser) => {
+                let guard = guard.map(|guard| format!(", {guard}")).unwrap_or_default();
+                format!("alt choice at {}{guard}", name(*chooser))
+            }
+            Line::Or => format!("else or {}", guard.unwrap_or_default()).trim_end().to_owned(),
+            Line::Loop(label) => format!("loop rec {}", escaped(label)),
+            Line::Continue(label) => note(format!("continue {}", escaped(label))),
+            // Mermaid's other frames all say how often their content runs.
+            Line::Call(call) => {
+                "rect rgba(128, 128, 128, 0.1)\n".to_owned()
+                    + &"  ".repeat(depth + 1)
+                    + &note(format!("do {}", escaped(call)))
+            }
+            Line::Repeat(call) => note(format!("do {}, as above", escaped(call))),
+            Line::Recurse(call) => note(format!("do {}, from its start", escaped(call))),
+            Line::End => "end".to_owned(),
+        };
+        depth -= usize::from(matches!(line, Line::Or | Line::End));
+        out += &format!("{}{text}\n", "  ".repeat(depth));
+        depth +=
+            usize::from(matches!(line, Line::Choice(_) | Line::Or | Line::Loop(_) | Line::Call(_)));
+    }
+    Ok(out)
+}
+
+/// A run of `system` as a sequence diagram: an arrow where a message is sent, and a note where it
+/// is read or a role crashes.
+pub fn run_mermaid(system: &System, run: &[Step]) -> String {
+    let mut out = header(system.roles.iter().map(|role| (role.name.as_str(), role.reliable)));
+    let shown = |label: &str| escaped(if label.is_empty() { "()" } else { label });
+    let mut has_crashed = vec![false; system.roles.len()];
+    for step in run {
+        out += &match step {
+            Step::Send { role, peer, label } if has_crashed[*peer] => {
+                format!("  r{role}-xr{peer}: {} (lost)\n", shown(label))
+            }
+            Step::Send { role, peer, label } => format!("  r{role}-)r{peer}: {}\n", shown(label)),
+            Step::Receive { role, label, .. } => {
+                format!("  Note over r{role}: receives {}\n", shown(label))
+            }
+            Step::Detect { role, peer } => format!("  r{peer}--xr{role}: crash\n"),
+            Step::Crash { role } => {
+                has_crashed[*role] = true;
+                format!("  Note over r{role}: crashes\n")
+            }
+        };
+    }
+    out
+}
+
+fn header<'a>(roles: impl Iterator<Item = (&'a str, bool)>) -> String {
+    let mut out = String::from("sequenceDiagram\n");
+    for (index, (name, is_reliable)) in roles.enumerate() {
+        let remark = if is_reliable { "" } else { "<br>(may crash)" };
+        out += &format!("  participant r{index} as {}{remark}\n", escaped(name));
+    }
+    out
+}
+
+/// The state machine of one role as a flowchart, within the limits of
+/// [`machine_svg`](super::machine_svg).
+pub fn machine_mermaid(system: &System, role: usize) -> Result<String, DrawError> {
+    limits::machine(system, role)?;
+    Ok(machines_mermaid([(system, role)]))
+}
+
+/// One flowchart, with a subgraph for each pair of a system and the index of one of its roles.
+pub fn machines_mermaid<'a>(machines: impl IntoIterator<Item = (&'a System, usize)>) -> String {
+    let mut out = String::from("flowchart TB\n");
+    for (id, (system, role)) in machines.into_iter().enumerate() {
+        out += &format!("  subgraph m{id} [\"{}\"]\n", escaped(&machine_title(system, role)));
+        out += &format!("    direction TB\n    m{id}start([start]) --> m{id}s0\n");
+        for (index, state) in system.roles[role].states.iter().enumerate() {
+            out += &match state {
+                State::End => format!("    m{id}s{index}((({index})))\n"),
+                _ => format!("    m{id}s{index}(({index}))\n"),
+            };
+            let peer = escaped(&direction(system, state));
+            for branch in state.branches() {
+                let arrow = if branch.is_crash() { "-.->" } else { "-->" };
+                let (label, next) = (escaped(&branch.message()), branch.next);
+                out += &format!("    m{id}s{index} {arrow}|\"{label}<br>{peer}\"| m{id}s{next}\n");
+            }
+        }
+        out += "  end\n";
+    }
+    out
+}
+
+/// Writes as an entity whatever Mermaid could take for syntax, HTML or Markdown.
+fn escaped(text: &str) -> String {
+    let mut out = String::new();
+    for (at, letter) in text.char_indices() {
+        let is_inside_word = || {
+            text[..at].ends_with(char::is_alphanumeric)
+                && text[at + 1..].starts_with(char::is_alphanumeric)
+        };
+        match letter {
+            ' ' | '(' | ')' | ',' | '\'' => out.push(letter),
+            '_' | '.' if is_inside_word() => out.push(letter),
+            _ if letter.is_alphanumeric() => out.push(letter),
+            _ => out += &format!("#{};", u32::from(letter)),
+        }
+    }
+    out
+}

@@ -1,0 +1,152 @@
+//! SVG elements, each with its class and its colours on a white page.
+
+use std::fmt;
+
+use mpst_analysis::Location;
+
+use super::text::{FONT_SIZE, LINE_HEIGHT, Text, escaped};
+use crate::Picture;
+
+/// A class, and the presentation attributes that go with it.
+#[derive(Clone, Copy)]
+pub(super) struct Look(&'static str, &'static str);
+
+impl Look {
+    pub(super) const TITLE: Self = Self("title", r##"fill="#1f2328" font-weight="bold""##);
+    pub(super) const LABEL: Self = Self("label", r##"fill="#1f2328""##);
+    pub(super) const CRASH_LABEL: Self = Self("label crash", r##"fill="#b42318""##);
+    pub(super) const REMARK: Self = Self("remark", r##"fill="#59636e" font-style="italic""##);
+    pub(super) const CRASH_REMARK: Self =
+        Self("remark crash", r##"fill="#b42318" font-style="italic""##);
+    pub(super) const ROLE: Self = Self("role", r##"fill="#e8f0fe" stroke="#3b5b92""##);
+    pub(super) const UNRELIABLE_ROLE: Self =
+        Self("role unreliable", r##"fill="#fff6e5" stroke="#9a6700" stroke-dasharray="5 3""##);
+    pub(super) const LIFELINE: Self = Self("lifeline", r##"fill="none" stroke="#a9b7cf""##);
+    pub(super) const UNRELIABLE_LIFELINE: Self =
+        Self("lifeline unreliable", r##"fill="none" stroke="#c9a75c" stroke-dasharray="5 4""##);
+    pub(super) const FRAME: Self = Self("frame", r##"fill="none" stroke="#8c959f""##);
+    pub(super) const DIVIDER: Self =
+        Self("frame", r##"fill="none" stroke="#8c959f" stroke-dasharray="3 3""##);
+    pub(super) const TAB: Self = Self("tab", r##"fill="#f3f5f7" stroke="#8c959f""##);
+    pub(super) const CRASH_TAB: Self = Self("tab crash", r##"fill="#fdeceb" stroke="#b42318""##);
+    pub(super) const JUMP: Self = Self("jump", r##"fill="#f3f5f7" stroke="#59636e""##);
+    pub(super) const SHADE: Self = Self("shade", r##"fill="#d92d20" fill-opacity="0.05""##);
+    pub(super) const STATE: Self = Self("state", r##"fill="#e8f0fe" stroke="#3b5b92""##);
+    pub(super) const ARROW: Self = Self("arrow", r##"fill="none" stroke="#1f2328""##);
+    pub(super) const CRASH_ARROW: Self =
+        Self("arrow crash", r##"fill="none" stroke="#b42318" stroke-dasharray="5 3""##);
+    pub(super) const CROSS: Self =
+        Self("arrow crash", r##"fill="none" stroke="#b42318" stroke-width="2""##);
+    pub(super) const ARROWHEAD: Self = Self("arrowhead", r##"fill="#1f2328""##);
+    pub(super) const CRASH_ARROWHEAD: Self = Self("arrowhead crash", r##"fill="#b42318""##);
+    pub(super) const TARGET: Self = Self("target", r#"fill="none" pointer-events="all""#);
+    const PAGE: Self = Self("page", r##"fill="#ffffff""##);
+}
+
+impl fmt::Display for Look {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, r#"class="{}" {}"#, self.0, self.1)
+    }
+}
+
+/// Across and down.
+#[derive(Clone, Copy)]
+pub(super) struct Point(pub(super) f64, pub(super) f64);
+
+impl Point {
+    /// The point at `distance` in the direction `angle`, where 0 is down and a quarter turn right.
+    pub(super) fn toward(self, angle: f64, distance: f64) -> Self {
+        Self(self.0 + distance * angle.sin(), self.1 + distance * angle.cos())
+    }
+}
+
+impl fmt::Display for Point {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{},{}", short(self.0), short(self.1))
+    }
+}
+
+fn short(number: f64) -> f64 {
+    (number * 10.0).round() / 10.0
+}
+
+/// The space around a picture.
+pub(super) const MARGIN: f64 = 16.0;
+
+#[derive(Default)]
+pub(super) struct Canvas {
+    elements: String,
+    places: Vec<Location>,
+}
+
+impl Canvas {
+    /// Makes what `draw` draws lead to `location`.
+    pub(super) fn place(&mut self, location: Location, draw: impl FnOnce(&mut Self)) {
+        self.elements += &format!("<g class=\"place\" data-place=\"{}\">\n", self.places.len());
+        self.places.push(location);
+        draw(self);
+        self.elements += "</g>\n";
+    }
+
+    pub(super) fn rectangle(&mut self, look: Look, corner: Point, size: Point, radius: f64) {
+        let [x, y, width, height] = [corner.0, corner.1, size.0, size.1].map(short);
+        self.elements += &format!(
+            "<rect {look} x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" rx=\"{radius}\"/>\n"
+        );
+    }
+
+    pub(super) fn circle(&mut self, look: Look, centre: Point, radius: f64) {
+        let (x, y) = (short(centre.0), short(centre.1));
+        self.elements += &format!("<circle {look} cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"/>\n");
+    }
+
+    pub(super) fn path(&mut self, look: Look, data: &str) {
+        self.elements += &format!("<path {look} d=\"{data}\"/>\n");
+    }
+
+    /// An arrow along `data`, which comes to `tip` from the direction `angle`.
+    pub(super) fn arrow(&mut self, data: &str, tip: Point, angle: f64, is_crash: bool) {
+        self.path(if is_crash { Look::CRASH_ARROW } else { Look::ARROW }, data);
+        let [left, right] = [-0.4, 0.4].map(|turn| tip.toward(angle + turn, 9.0));
+        let look = if is_crash { Look::CRASH_ARROWHEAD } else { Look::ARROWHEAD };
+        self.path(look, &format!("M{tip} L{left} L{right} Z"));
+    }
+
+    /// Text whose top left corner is at `corner`.
+    pub(super) fn text(&mut self, look: Look, corner: Point, text: &Text) {
+        self.lines(look, corner, text, "");
+    }
+
+    /// Text whose top edge has its middle at `top`.
+    pub(super) fn centred(&mut self, look: Look, top: Point, text: &Text) {
+        self.lines(look, top, text, r#" text-anchor="middle""#);
+    }
+
+    fn lines(&mut self, look: Look, at: Point, text: &Text, anchor: &str) {
+        for (index, line) in text.lines.iter().enumerate() {
+            let (x, y) = (short(at.0), short(at.1 + index as f64 * LINE_HEIGHT + 12.5));
+            let line = escaped(line);
+            self.elements += &format!("<text {look} x=\"{x}\" y=\"{y}\"{anchor}>{line}</text>\n");
+        }
+    }
+
+    /// Slips what `draw` draws under everything so far.
+    pub(super) fn underlay(&mut self, draw: impl FnOnce(&mut Self)) {
+        let above = std::mem::take(&mut self.elements);
+        draw(self);
+        self.elements += &above;
+    }
+
+    pub(super) fn finish(mut self, kind: &str, title: &str, size: Point) -> Picture {
+        let (width, height, title) = (size.0.ceil(), size.1.ceil(), escaped(title));
+        self.underlay(|it| it.rectangle(Look::PAGE, Point(0.0, 0.0), Point(width, height), 0.0));
+        let svg = format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"diagram {kind}\" role=\"img\" \
+             aria-label=\"{title}\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"0 0 {width} {height}\" font-size=\"{FONT_SIZE}\" \
+             font-family=\"Menlo, Consolas, 'DejaVu Sans Mono', monospace\">\n{}</svg>\n",
+            self.elements
+        );
+        Picture { svg, places: self.places }
+    }
+}

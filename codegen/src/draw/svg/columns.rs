@@ -1,0 +1,96 @@
+//! The words of a sequence diagram, and the widths that make room for them.
+
+use mpst_analysis::{Line, Location, Participant};
+
+use super::canvas::MARGIN;
+use super::text::Text;
+use crate::draw::crashed;
+
+/// The space beside text.
+pub(super) const PADDING: f64 = 10.0;
+/// How far a frame lies inside the one around it.
+pub(super) const INSET: f64 = 8.0;
+pub(super) const MAY_CRASH: &str = "may crash";
+
+/// What one line of the protocol says.
+pub(super) struct Row {
+    pub(super) text: Text,
+    pub(super) remark: Text,
+    pub(super) is_crash: bool,
+    /// For a message, the lifeline to the left of its label, which is beside the sender.
+    gap: Option<usize>,
+    /// Whether it opens a frame, 1, or closes one, -1.
+    nesting: isize,
+}
+
+impl Row {
+    /// The row for the first of `lines`.
+    pub(super) fn new(cast: &[Participant<'_>], lines: &[(Line, Location)]) -> Self {
+        let line = &lines[0].0;
+        let crashed = crashed(&lines[1..]).filter(|_| matches!(line, Line::Choice(_) | Line::Or));
+        let guard = crashed.map(|role| format!("{} has crashed", cast[role].name));
+        let guard = guard.as_deref().unwrap_or_default();
+        let (text, remark, nesting) = match line {
+            Line::Message { message, .. } => (message.clone(), "", 0),
+            Line::Crash { .. } => ("crash".to_owned(), "", 0),
+            Line::Choice(chooser) => (format!("choice at {}", cast[*chooser].name), guard, 1),
+            Line::Or => ("or".to_owned(), guard, 0),
+            Line::Loop(name) => (format!("rec {name}"), "", 1),
+            Line::Continue(name) => (format!("continue {name}"), "", 0),
+            Line::Call(call) => (format!("do {call}"), "", 1),
+            Line::Repeat(call) => (format!("do {call}"), "as above", 0),
+            Line::Recurse(call) => (format!("do {call}"), "from its start", 0),
+            Line::End => (String::new(), "", -1),
+        };
+        let gap = match *line {
+            Line::Message { sender, receiver, .. } | Line::Crash { sender, receiver } => {
+                Some(sender - usize::from(receiver < sender))
+            }
+            _ => None,
+        };
+        let is_crash = crashed.is_some() || matches!(line, Line::Crash { .. });
+        Self { text: Text::new(&text), remark: Text::new(remark), is_crash, gap, nesting }
+    }
+
+    pub(super) fn box_width(&self) -> f64 {
+        let remark = if self.remark.lines.is_empty() { 0.0 } else { self.remark.width + PADDING };
+        self.text.width + remark + 2.0 * PADDING
+    }
+}
+
+/// `names`, `heads` and `lifelines` have an entry for each role.
+pub(super) struct Columns {
+    pub(super) names: Vec<Text>,
+    /// The widths of the boxes.
+    pub(super) heads: Vec<f64>,
+    pub(super) lifelines: Vec<f64>,
+    pub(super) width: f64,
+}
+
+impl Columns {
+    pub(super) fn new(cast: &[Participant<'_>], rows: &[Row], title: f64) -> Self {
+        let names: Vec<Text> = cast.iter().map(|role| Text::new(role.name)).collect();
+        let least = Text::new(MAY_CRASH).width;
+        let heads: Vec<f64> = names.iter().map(|it| it.width.max(least) + 2.0 * PADDING).collect();
+        let mut gaps: Vec<f64> = heads.windows(2).map(|it| (it[0] + it[1]) / 2.0 + 24.0).collect();
+        let (mut depth, mut frames, mut widest) = (0, 0.0_f64, title);
+        for row in rows {
+            depth += row.nesting;
+            let inset = depth as f64 * INSET;
+            frames = frames.max(inset);
+            match row.gap {
+                Some(gap) => gaps[gap] = gaps[gap].max(row.text.width + 3.0 * PADDING),
+                None => widest = widest.max(row.box_width() + 2.0 * inset),
+            }
+        }
+        let side = |head: Option<&f64>| head.map_or(0.0, |head| head / 2.0).max(frames + PADDING);
+        let (left, right) = (side(heads.first()), side(heads.last()));
+        let natural = left + gaps.iter().sum::<f64>() + right;
+        let stretch = (widest - natural).max(0.0) / gaps.len().max(1) as f64;
+        let mut lifelines = vec![(MARGIN + left).round()];
+        for (index, gap) in gaps.iter().enumerate() {
+            lifelines.push((lifelines[index] + gap + stretch).round());
+        }
+        Self { names, heads, lifelines, width: (natural.max(widest) + 2.0 * MARGIN).ceil() }
+    }
+}

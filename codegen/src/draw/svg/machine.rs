@@ -1,0 +1,195 @@
+//! A role's state machine, from the top down. States take the even layers. A transition has a box
+//! in each layer that it passes, one of them with its label, so no line runs through any text.
+
+use std::f64::consts::PI;
+
+use mpst_analysis::{Branch, State, System};
+
+use super::canvas::{Canvas, Look, MARGIN, Point};
+use super::layers::{ABOVE, BELOW, Layers, spread};
+use super::ranks::ranks;
+use super::text::Text;
+use crate::draw::{direction, limits, machine_title};
+use crate::{DrawError, Picture};
+
+const RADIUS: f64 = 16.0;
+/// The height between two layers, where lines bend.
+const BEND: f64 = 30.0;
+/// The width of a transition that comes straight back.
+const U_TURN: f64 = 18.0;
+/// From a line to its label.
+const BESIDE: f64 = 7.0;
+
+/// The state machine of the role with this index.
+pub fn machine_svg(system: &System, role: usize) -> Result<Picture, DrawError> {
+    limits::machine(system, role)?;
+    let states = &system.roles[role].states;
+    // A state's node has the state's index.
+    let mut layers = Layers::default();
+    for rank in ranks(states) {
+        layers.add(2 * rank, RADIUS + 8.0, RADIUS + 8.0, 2.0 * RADIUS);
+    }
+    let mut transitions = Vec::new();
+    for (from, state) in states.iter().enumerate() {
+        let peer = direction(system, state);
+        let route = |branch| Transition::new(&mut layers, from, branch, &peer);
+        transitions.extend(state.branches().iter().map(route));
+    }
+    let name = machine_title(system, role);
+    let title = Text::new(&name);
+    let width = layers.arrange();
+    let indent = MARGIN + (title.width - width).max(0.0) / 2.0;
+    let plan = Plan::new(layers, Point(indent, MARGIN + title.height + 44.0));
+
+    let mut canvas = Canvas::default();
+    canvas.text(Look::TITLE, Point(MARGIN, MARGIN), &title);
+    let [dot, tip] = [RADIUS + 26.0, RADIUS].map(|distance| plan.centre(0).toward(PI, distance));
+    canvas.circle(Look::ARROWHEAD, dot, 4.0);
+    canvas.arrow(&format!("M{dot} L{tip}"), tip, PI, false);
+    for transition in &transitions {
+        canvas.place(transition.branch.location, |canvas| transition.draw(canvas, &plan));
+    }
+    for (index, state) in states.iter().enumerate() {
+        let centre = plan.centre(index);
+        canvas.circle(Look::STATE, centre, RADIUS);
+        if matches!(state, State::End) {
+            canvas.circle(Look::STATE, centre, RADIUS - 3.0);
+        }
+        let number = Text::new(&index.to_string());
+        canvas.centred(Look::LABEL, centre.toward(PI, number.height / 2.0), &number);
+    }
+    let bottom = plan.bands.last().map_or(0.0, |band| band[BELOW]);
+    let size = Point(width.max(title.width) + 2.0 * MARGIN, bottom + MARGIN);
+    Ok(canvas.finish("machine", &format!("State machine of {name}"), size))
+}
+
+/// Arranged layers, put on the page.
+struct Plan {
+    layers: Layers,
+    /// The top and the bottom of each layer.
+    bands: Vec<[f64; 2]>,
+}
+
+impl Plan {
+    fn new(mut layers: Layers, corner: Point) -> Self {
+        layers.nodes.iter_mut().for_each(|node| node.x += corner.0);
+        let (mut bands, mut top) = (Vec::new(), corner.1);
+        for row in &layers.rows {
+            let nodes = || row.iter().map(|&node| &layers.nodes[node]);
+            let bottom = top + nodes().map(|node| node.height).fold(0.0, f64::max);
+            bands.push([top, bottom]);
+            let reaches = nodes().flat_map(|node| {
+                node.links[BELOW].iter().map(|&lower| (layers.nodes[lower].x - node.x).abs())
+            });
+            // A line that goes far sideways gets more height to do it in.
+            top = bottom + (reaches.fold(0.0, f64::max) / 5.0).clamp(BEND, 4.0 * BEND).round();
+        }
+        Self { layers, bands }
+    }
+
+    /// Where a line through `node` meets one side of its layer.
+    fn edge(&self, node: usize, side: usize) -> Point {
+        let node = &self.layers.nodes[node];
+        Point(node.x, self.bands[node.layer][side])
+    }
+
+    fn centre(&self, node: usize) -> Point {
+        let (Point(x, top), Point(_, bottom)) = (self.edge(node, ABOVE), self.edge(node, BELOW));
+        Point(x, (top + bottom) / 2.0)
+    }
+
+    /// The direction in which the link to `node` leaves one side of `state`, clear of the others.
+    /// A transition that comes straight back has two links, and `nth` tells them apart.
+    fn port(&self, state: usize, side: usize, node: usize, nth: usize) -> f64 {
+        let nodes = &self.layers.nodes;
+        let mut linked = nodes[state].links[side].clone();
+        linked.sort_by(|&a, &b| nodes[a].x.total_cmp(&nodes[b].x));
+        let wish = |&other: &usize| ((nodes[other].x - nodes[state].x) / 70.0).atan() * 0.7;
+        let wishes: Vec<f64> = linked.iter().map(wish).collect();
+        let angles = spread(&wishes, |_| (2.4 / linked.len() as f64).min(0.6));
+        let index = linked.iter().position(|&other| other == node).unwrap_or(0) + nth;
+        let angle = angles[index].clamp(-1.4, 1.4);
+        if side == BELOW { angle } else { PI - angle }
+    }
+}
+
+struct Transition<'a> {
+    branch: &'a Branch,
+    from: usize,
+    /// The nodes between the two states, in the order of travel. The first has the label.
+    route: Vec<usize>,
+    message: Text,
+    peer: Text,
+}
+
+impl<'a> Transition<'a> {
+    fn new(layers: &mut Layers, from: usize, branch: &'a Branch, peer: &str) -> Self {
+        let (message, peer) = (Text::new(&branch.message()), Text::new(peer));
+        let (start, end) = (layers.nodes[from].layer, layers.nodes[branch.next].layer);
+        let first = if end < start { start - 1 } else { start + 1 };
+        let left = if start == end { U_TURN } else { 0.0 };
+        let right = BESIDE + message.width.max(peer.width);
+        let mut route = vec![layers.add(first, left, right, message.height + peer.height)];
+        for step in 2..start.abs_diff(end) {
+            route.push(layers.add(
+                if end < start { start - step } else { start + step },
+                0.0,
+                0.0,
+                0.0,
+            ));
+        }
+        let stops: Vec<usize> = [&[from], &route[..], &[branch.next]].concat();
+        for pair in stops.windows(2) {
+            let is_down = layers.nodes[pair[0]].layer < layers.nodes[pair[1]].layer;
+            layers.link(pair[usize::from(!is_down)], pair[usize::from(is_down)]);
+        }
+        Self { branch, from, route, message, peer }
+    }
+
+    fn draw(&self, canvas: &mut Canvas, plan: &Plan) {
+        let (data, tip, angle) = self.line(plan);
+        let is_crash = self.branch.is_crash();
+        canvas.arrow(&data, tip, angle, is_crash);
+        let Self { message, peer, .. } = self;
+        let size = Point(message.width.max(peer.width), message.height + peer.height);
+        let centre = plan.centre(self.route[0]);
+        let corner = Point(centre.0 + BESIDE, centre.1 - size.1 / 2.0);
+        canvas.rectangle(Look::TARGET, corner, size, 0.0);
+        canvas.text(if is_crash { Look::CRASH_LABEL } else { Look::LABEL }, corner, message);
+        let look = if is_crash { Look::CRASH_REMARK } else { Look::REMARK };
+        canvas.text(look, corner.toward(0.0, message.height), peer);
+    }
+
+    /// The path, its last point, and the direction that it comes there from.
+    fn line(&self, plan: &Plan) -> (String, Point, f64) {
+        let (from, to) = (self.from, self.branch.next);
+        let (first, last) = (self.route[0], self.route[self.route.len() - 1]);
+        let is_up = plan.centre(to).1 < plan.centre(from).1;
+        let (near, far) = if is_up { (BELOW, ABOVE) } else { (ABOVE, BELOW) };
+        let leaving = plan.port(from, far, first, usize::from(from == to));
+        let arriving = plan.port(to, if from == to { far } else { near }, last, 0);
+        let [start, out] = [RADIUS, RADIUS + 18.0].map(|it| plan.centre(from).toward(leaving, it));
+        let [tip, neck, into] =
+            [0.0, 7.0, 24.0].map(|it| plan.centre(to).toward(arriving, RADIUS + it));
+        // The control point that makes a curve from `other` meet `point` upright.
+        let upright = |point: Point, other: Point| Point(point.0, (point.1 + other.1) / 2.0);
+
+        let mut at = plan.edge(first, near);
+        let mut data = format!("M{start} C{out} {} {at}", upright(at, start));
+        if from == to {
+            let (turn, radius) = (plan.centre(first), U_TURN / 2.0);
+            at.0 -= U_TURN;
+            data += &format!(" L{turn} a{radius},{radius} 0 0 1 -{U_TURN},0 L{at}");
+        } else {
+            for &node in &self.route {
+                let entry = plan.edge(node, near);
+                if node != first {
+                    data += &format!(" C{} {} {entry}", upright(at, entry), upright(entry, at));
+                }
+                at = plan.edge(node, far);
+                data += &format!(" L{at}");
+            }
+        }
+        (format!("{data} C{} {into} {neck}", upright(at, tip)), tip, arriving)
+    }
+}

@@ -1,0 +1,12 @@
+//! Pictures that need no outside program.
+
+mod canvas;
+mod columns;
+mod layers;
+mod machine;
+mod ranks;
+mod sequence;
+mod text;
+
+pub use machine::machine_svg;
+pub use sequence::sequence_svg;

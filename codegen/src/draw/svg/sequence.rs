@@ -1,0 +1,176 @@
+//! A global protocol as a sequence diagram. Each line has a row of its own, and each label lies
+//! between two neighbouring lifelines, so nothing can overlap.
+
+use std::f64::consts::FRAC_PI_2;
+
+use mpst_analysis::{Analysis, Line, Location, Participant};
+
+use super::canvas::{Canvas, Look, MARGIN, Point};
+use super::columns::{Columns, INSET, MAY_CRASH, PADDING, Row};
+use super::text::{LINE_HEIGHT, Text};
+use crate::draw::limits::{self, Sequence};
+use crate::{DrawError, Picture};
+
+/// The space under each row.
+const GAP: f64 = 12.0;
+
+/// The global protocol with this name as a sequence diagram.
+pub fn sequence_svg(analysis: &Analysis, protocol: &str) -> Result<Picture, DrawError> {
+    let Sequence { cast, location, lines } = limits::sequence(analysis, protocol)?;
+    let rows: Vec<Row> = (0..lines.len()).map(|index| Row::new(&cast, &lines[index..])).collect();
+    let title = Text::new(protocol);
+    let columns = Columns::new(&cast, &rows, title.width);
+    let (canvas, open, shades) = Default::default();
+    let mut pen = Pen { canvas, columns, y: MARGIN + title.height + GAP, open, shades };
+    pen.canvas.place(location, |it| it.text(Look::TITLE, Point(MARGIN, MARGIN), &title));
+    pen.heads(&cast);
+    let top = pen.y;
+    pen.y += GAP + 4.0;
+    for (row, (line, location)) in rows.iter().zip(&lines) {
+        pen.row(row, line, *location);
+    }
+    pen.y += 4.0;
+    let bottom = pen.y;
+    pen.heads(&cast);
+    let Pen { mut canvas, columns, y, shades, .. } = pen;
+    canvas.underlay(|canvas| {
+        for (corner, size) in shades {
+            canvas.rectangle(Look::SHADE, corner, size, 0.0);
+        }
+        for (role, &x) in cast.iter().zip(&columns.lifelines) {
+            let look = if role.reliable { Look::LIFELINE } else { Look::UNRELIABLE_LIFELINE };
+            canvas.path(look, &format!("M{} L{}", Point(x, top), Point(x, bottom)));
+        }
+    });
+    let title = format!("Sequence diagram of {protocol}");
+    Ok(canvas.finish("sequence", &title, Point(columns.width, y + MARGIN)))
+}
+
+struct Pen {
+    canvas: Canvas,
+    columns: Columns,
+    /// The top of the next row.
+    y: f64,
+    open: Vec<Frame>,
+    shades: Vec<(Point, Point)>,
+}
+
+struct Frame {
+    top: f64,
+    /// Where its current branch began, if that is a crash branch and no outer one is shaded.
+    shaded_from: Option<f64>,
+}
+
+impl Pen {
+    fn heads(&mut self, cast: &[Participant<'_>]) {
+        let remark = Text::new(MAY_CRASH);
+        let needed = |(role, name): (&Participant<'_>, &Text)| {
+            name.height + if role.reliable { 0.0 } else { LINE_HEIGHT }
+        };
+        let Columns { names, heads, lifelines, .. } = &self.columns;
+        let height = cast.iter().zip(names).map(needed).fold(0.0, f64::max) + 12.0;
+        for (index, (role, name)) in cast.iter().zip(names).enumerate() {
+            let (x, width) = (lifelines[index], heads[index]);
+            let top = self.y + (height - needed((role, name))) / 2.0;
+            let look = if role.reliable { Look::ROLE } else { Look::UNRELIABLE_ROLE };
+            self.canvas.place(role.location, |canvas| {
+                canvas.rectangle(look, Point(x - width / 2.0, self.y), Point(width, height), 5.0);
+                canvas.centred(Look::TITLE, Point(x, top), name);
+                if !role.reliable {
+                    canvas.centred(Look::REMARK, Point(x, top + name.height), &remark);
+                }
+            });
+        }
+        self.y += height;
+    }
+
+    fn row(&mut self, row: &Row, line: &Line, location: Location) {
+        match *line {
+            Line::Message { sender, receiver, .. } | Line::Crash { sender, receiver } => {
+                self.message(row, sender, receiver, location);
+            }
+            Line::Choice(_) | Line::Loop(_) | Line::Call(_) => {
+                self.open.push(Frame { top: self.y, shaded_from: None });
+                self.tab(row, location);
+            }
+            Line::Or => {
+                self.end_branch();
+                let (left, right) = self.sides();
+                let data = format!("M{} L{}", Point(left, self.y), Point(right, self.y));
+                self.canvas.path(Look::DIVIDER, &data);
+                self.tab(row, location);
+            }
+            Line::End => self.end_frame(),
+            Line::Continue(_) | Line::Repeat(_) | Line::Recurse(_) => self.jump(row, location),
+        }
+    }
+
+    fn message(&mut self, row: &Row, sender: usize, receiver: usize, location: Location) {
+        let (from, to) = (self.columns.lifelines[sender], self.columns.lifelines[receiver]);
+        let (top, y, text) = (self.y, self.y + row.text.height + 4.0, &row.text);
+        let left = if from < to { from + PADDING } else { from - PADDING - text.width };
+        let (start, tip) = (Point(from, y), Point(to, y));
+        self.canvas.place(location, |canvas| {
+            let size = Point((to - from).abs(), y - top + 5.0);
+            canvas.rectangle(Look::TARGET, Point(from.min(to), top), size, 0.0);
+            let look = if row.is_crash { Look::CRASH_LABEL } else { Look::LABEL };
+            canvas.text(look, Point(left, top), text);
+            let angle = FRAC_PI_2.copysign(from - to);
+            canvas.arrow(&format!("M{start} L{tip}"), tip, angle, row.is_crash);
+            if row.is_crash {
+                canvas.path(Look::CROSS, &format!("M{start} m-5,-5 l10,10 m0,-10 l-10,10"));
+            }
+        });
+        self.y = y + GAP;
+    }
+
+    /// The left and right edges of the innermost frame.
+    fn sides(&self) -> (f64, f64) {
+        let inset = MARGIN + self.open.len().saturating_sub(1) as f64 * INSET;
+        (inset, self.columns.width - inset)
+    }
+
+    fn tab(&mut self, row: &Row, location: Location) {
+        let is_shaded = self.open.iter().any(|frame| frame.shaded_from.is_some());
+        if let Some(frame) = self.open.last_mut().filter(|_| row.is_crash && !is_shaded) {
+            frame.shaded_from = Some(self.y);
+        }
+        let look = if row.is_crash { Look::CRASH_TAB } else { Look::TAB };
+        self.boxed(look, self.sides().0, 0.0, row, location);
+        self.y -= 4.0;
+    }
+
+    fn jump(&mut self, row: &Row, location: Location) {
+        let left = (self.columns.width - row.box_width()) / 2.0;
+        self.boxed(Look::JUMP, left, 11.0, row, location);
+    }
+
+    fn boxed(&mut self, look: Look, left: f64, radius: f64, row: &Row, location: Location) {
+        let size = Point(row.box_width(), row.text.height.max(row.remark.height) + 6.0);
+        let (x, y) = (left + PADDING, self.y + 3.0);
+        self.canvas.place(location, |canvas| {
+            canvas.rectangle(look, Point(left, self.y), size, radius);
+            canvas.text(Look::LABEL, Point(x, y), &row.text);
+            let look = if row.is_crash { Look::CRASH_REMARK } else { Look::REMARK };
+            canvas.text(look, Point(x + row.text.width + PADDING, y), &row.remark);
+        });
+        self.y += size.1 + GAP;
+    }
+
+    fn end_branch(&mut self) {
+        let (left, right) = self.sides();
+        if let Some(top) = self.open.last_mut().and_then(|frame| frame.shaded_from.take()) {
+            self.shades.push((Point(left, top), Point(right - left, self.y - top)));
+        }
+    }
+
+    fn end_frame(&mut self) {
+        self.end_branch();
+        let (left, right) = self.sides();
+        if let Some(Frame { top, .. }) = self.open.pop() {
+            let size = Point(right - left, self.y - top);
+            self.canvas.rectangle(Look::FRAME, Point(left, top), size, 0.0);
+        }
+        self.y += INSET;
+    }
+}
