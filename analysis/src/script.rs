@@ -1,5 +1,6 @@
 //! A global protocol in the order of its text, with its calls bound: what a diagram shows.
 
+use mpst_syntax::Span;
 use mpst_syntax::ast::{BlockId, Statement, StatementKind};
 use rustc_hash::FxHashSet;
 
@@ -145,7 +146,7 @@ impl<'a> Script<'a> {
         let definition = &program[self.binding().protocol];
         let step = &definition.body.as_ref()?[at];
         let location = Location { file: definition.file, span: step.span };
-        let name = |span| program.tree(definition.file)[span].to_owned();
+        let name = |span: Span| program.tree(definition.file)[span].to_owned();
         self.tasks.push(match &statement.kind {
             StatementKind::Transfer(transfer) if done + 1 < transfer.receivers.len() => {
                 Task::Tell(statements, step.next, done + 1)

@@ -8,6 +8,7 @@ use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand};
 
 use super::check::Check;
 use super::completions::Completions;
+use super::diagram::Diagram;
 use super::explain::Explain;
 use super::fmt::Fmt;
 use super::project::Project;
@@ -55,6 +56,8 @@ pub(super) enum Command {
     Check(Check),
     /// Print what each role of a protocol must do
     Project(Project),
+    /// Draw a protocol, or the state machine of one role
+    Diagram(Diagram),
     /// Lay out protocol files in the standard way
     Fmt(Fmt),
     /// Explain a diagnostic code, or list them all

@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod completions;
+mod diagram;
 mod diff;
 mod explain;
 mod failure;
@@ -38,6 +39,7 @@ pub(crate) fn run() -> ExitCode {
         None => return lsp::serve(settings.into()),
         Some(Command::Check(check)) => check.run(settings, &terminal),
         Some(Command::Project(project)) => project.run(settings, &terminal),
+        Some(Command::Diagram(diagram)) => diagram.run(settings, &terminal),
         Some(Command::Fmt(fmt)) => fmt.run(settings, &terminal),
         Some(Command::Explain(explain)) => explain.run(&terminal),
         Some(Command::Completions(completions)) => completions.run(&terminal),

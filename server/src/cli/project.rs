@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use mpst_analysis::{Role, State, System};
+use mpst_codegen::{machines_dot, machines_mermaid};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -39,6 +40,10 @@ enum Format {
     Math,
     /// State machines
     Json,
+    /// State machines, for Graphviz
+    Dot,
+    /// State machines, for Mermaid
+    Mermaid,
 }
 
 /// A protocol, and the indices of the roles to print.
@@ -59,9 +64,15 @@ impl Project {
             Format::Scribble => write_text(&selected, System::to_scribble, out),
             Format::Math => write_text(&selected, System::to_math, out),
             Format::Json => write_json(&selected, out),
+            Format::Dot => out.write_all(machines_dot(machines(&selected)).as_bytes()),
+            Format::Mermaid => out.write_all(machines_mermaid(machines(&selected)).as_bytes()),
         })?;
         Ok(Verdict::Accepted)
     }
+}
+
+fn machines(selected: &[Selection]) -> impl Iterator<Item = (&System, usize)> {
+    selected.iter().flat_map(|(system, roles)| roles.iter().map(move |&role| (system, role)))
 }
 
 fn write_text(
@@ -70,11 +81,9 @@ fn write_text(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut separator = "";
-    for (system, roles) in selected {
-        for &role in roles {
-            writeln!(out, "{separator}{}", print(system, role).trim_end())?;
-            separator = "\n";
-        }
+    for (system, role) in machines(selected) {
+        writeln!(out, "{separator}{}", print(system, role).trim_end())?;
+        separator = "\n";
     }
     Ok(())
 }
