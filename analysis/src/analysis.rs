@@ -148,13 +148,19 @@ impl Analysis {
     /// the file's local protocols in their roles' places, and then each set of local protocols
     /// that has no global one. Local protocols are among them even if they do not conform.
     pub fn systems(&self) -> impl Iterator<Item = System> {
-        let Locals { implemented, standalone } = &self.locals;
+        let Locals { implemented, standalone, .. } = &self.locals;
         let own = self.accepted().map(|entry| {
             implemented.get(&entry.graph.entry()).cloned().unwrap_or_else(|| self.system(entry))
         });
         let others = implemented.iter().filter(|&(&global, _)| !is_entry(&self.program, global));
         let others = others.map(|(_, system)| system).chain(standalone.iter().map(|it| &it.system));
         own.chain(others.cloned()).map(|system| self.with_separator(system))
+    }
+
+    /// The name of each set of local protocols that is not among [`Self::systems`], because a role
+    /// has none or one has an error.
+    pub fn incomplete_systems(&self) -> impl Iterator<Item = &str> {
+        self.locals.incomplete.iter().map(String::as_str)
     }
 
     pub(crate) fn accepted(&self) -> impl Iterator<Item = &Entry> {

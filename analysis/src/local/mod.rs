@@ -23,6 +23,8 @@ pub(crate) struct Locals {
     /// The projections of a global protocol, with local protocols in the place of some.
     pub(crate) implemented: IndexMap<ProtocolId, System, FxBuildHasher>,
     pub(crate) standalone: Vec<Standalone>,
+    /// The names of the sets that make no system.
+    pub(crate) incomplete: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -67,10 +69,13 @@ impl Locals {
         let parts = members.iter().filter_map(|&id| Part::new(context, id).transpose());
         let parts = parts.collect::<Result<Vec<Part>, Exhausted>>()?;
         match family {
-            Family::Named(name) if parts.len() == members.len() => {
-                self.standalone.extend(members::assemble(context, name, parts));
+            Family::Named(name) => {
+                let whole = Some(parts).filter(|parts| parts.len() == members.len());
+                match whole.and_then(|parts| members::assemble(context, name, parts)) {
+                    Some(standalone) => self.standalone.push(standalone),
+                    None => self.incomplete.push(name.to_owned()),
+                }
             }
-            Family::Named(_) => {}
             Family::Of(global) => {
                 if let Some(projections) = projections(context, entries, global, members[0])? {
                     let system = members::implement(context, global, projections, parts)?;

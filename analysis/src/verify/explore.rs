@@ -82,13 +82,13 @@ impl<'a> Space<'a> {
         let (mut number, mut reported) = (0, 0);
         while number < self.len() {
             current.copy_from_slice(self.get(number));
-            let spent = self.len() * (8 * model.words + OVERHEAD) + self.edges.len() * 8;
+            let spent = self.spent();
             let is_due =
                 spent / REPORT_EVERY > std::mem::replace(&mut reported, spent / REPORT_EVERY);
             if spent > budget || (is_due && progress(self.len()).is_break()) {
                 return Err(Stop::GaveUp);
             }
-            self.expand(number, &current, &mut next)?;
+            self.expand(number, &current, &mut next, budget)?;
             self.first_edges.push(self.edges.len() as u32);
             number += 1;
         }
@@ -97,7 +97,17 @@ impl<'a> Space<'a> {
         Ok(())
     }
 
-    fn expand(&mut self, number: usize, current: &[u64], next: &mut [u64]) -> Result<(), Stop> {
+    fn spent(&self) -> usize {
+        self.len() * (8 * self.model.words + OVERHEAD) + self.edges.len() * 8
+    }
+
+    fn expand(
+        &mut self,
+        number: usize,
+        current: &[u64],
+        next: &mut [u64],
+        budget: usize,
+    ) -> Result<(), Stop> {
         let model = self.model;
         let mut is_stuck = true;
         for role in 0..model.roles.len() {
@@ -116,6 +126,10 @@ impl<'a> Space<'a> {
                 Status::Moves(_) | Status::Unknown => is_stuck = false,
             }
             for &way in self.ways(status) {
+                // One wide choice among wide configurations can cost many times the budget.
+                if self.spent() > budget {
+                    return Err(Stop::GaveUp);
+                }
                 next.copy_from_slice(current);
                 model.take(next, role, way);
                 let target = self.add(next, number);

@@ -12,6 +12,8 @@ use super::diagram::Diagram;
 use super::explain::Explain;
 use super::fmt::Fmt;
 use super::project::Project;
+use super::simulate::Simulate;
+use super::verify::Verify;
 use super::{Failure, input};
 use crate::workspace::{Overrides, Workspace};
 
@@ -25,11 +27,13 @@ Examples:
   mpst-lsp --check --fix pay.scr            Insert the missing crash branches
   mpst-lsp --check --format github          Annotate a pull request
   mpst-lsp project pay.scr --role Bank      Show what one role must do
+  mpst-lsp verify pay.scr                   Look for a run that goes wrong
+  mpst-lsp simulate pay.scr --crash Shop@1  Watch a run in which Shop crashes
   mpst-lsp explain unmergeable              Read about an error
 
 Exit status:
   0  No errors
-  1  The input has errors, or --diff or fmt --check shows a change
+  1  The input has errors, --diff or fmt --check shows a change, or a system is stuck or unverified
   2  Wrong usage, a bad mpst.toml, a missing path, no protocol files, or a failed write";
 
 /// Checks Scribble protocols in which roles may crash.
@@ -58,6 +62,10 @@ pub(super) enum Command {
     Project(Project),
     /// Draw a protocol, or the state machine of one role
     Diagram(Diagram),
+    /// Explore every run, under every crash, for one that goes wrong
+    Verify(Verify),
+    /// Play one run step by step, with crashes where you ask
+    Simulate(Simulate),
     /// Lay out protocol files in the standard way
     Fmt(Fmt),
     /// Explain a diagnostic code, or list them all

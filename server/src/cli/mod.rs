@@ -13,9 +13,11 @@ mod input;
 mod parallel;
 mod project;
 mod report;
-#[allow(dead_code)]
+mod runs;
 mod select;
+mod simulate;
 mod terminal;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -40,6 +42,8 @@ pub(crate) fn run() -> ExitCode {
         Some(Command::Check(check)) => check.run(settings, &terminal),
         Some(Command::Project(project)) => project.run(settings, &terminal),
         Some(Command::Diagram(diagram)) => diagram.run(settings, &terminal),
+        Some(Command::Verify(verify)) => verify.run(settings, &terminal),
+        Some(Command::Simulate(simulate)) => simulate.run(settings, &terminal),
         Some(Command::Fmt(fmt)) => fmt.run(settings, &terminal),
         Some(Command::Explain(explain)) => explain.run(&terminal),
         Some(Command::Completions(completions)) => completions.run(&terminal),

@@ -147,6 +147,14 @@ pub(super) fn printable_line(line: &str) -> String {
     parts.join("\t")
 }
 
+/// Like [`printable`], but cut after `longest` characters.
+pub(super) fn shortened(text: &str, longest: usize) -> String {
+    match text.char_indices().nth(longest) {
+        Some((end, _)) => printable(&text[..end]) + "…",
+        None => printable(text),
+    }
+}
+
 /// Such as "1 file" or "2 files".
 pub(super) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })

@@ -26,6 +26,11 @@ impl Checked {
         self.unreadable.as_ref().map_or(self.analysis.diagnostics(), std::slice::from_ref)
     }
 
+    /// The faults that are known without a long search through the runs of a system.
+    pub(crate) fn early_diagnostics(&self) -> &[Diagnostic] {
+        self.unreadable.as_ref().map_or(self.analysis.early_diagnostics(), std::slice::from_ref)
+    }
+
     /// The real path of a file of the analysis. Text that has no file has none.
     pub(crate) fn path(&self, file: FileId) -> Option<&Path> {
         self.paths.get(&file).map(PathBuf::as_path)

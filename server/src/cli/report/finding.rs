@@ -12,23 +12,23 @@ use crate::cli::terminal::printable;
 use crate::workspace::{Checked, LineIndex, Position, short_path};
 
 /// The names and lines of the files of one analysis, each worked out when it is first needed.
-pub(super) struct Files<'a> {
+pub(in crate::cli) struct Files<'a> {
     checked: &'a Checked,
     root_name: &'a Path,
     known: HashMap<FileId, OnceCell<(&'a Path, LineIndex<'a>)>>,
 }
 
 impl<'a> Files<'a> {
-    pub(super) fn new(checked: &'a Checked, root_name: &'a Path) -> Self {
+    pub(in crate::cli) fn new(checked: &'a Checked, root_name: &'a Path) -> Self {
         let known = checked.analysis.sources().map(|(file, _)| (file, OnceCell::new())).collect();
         Self { checked, root_name, known }
     }
 
-    pub(super) fn name(&self, file: FileId) -> &Path {
+    pub(in crate::cli) fn name(&self, file: FileId) -> &Path {
         self.get(file).0
     }
 
-    pub(super) fn lines(&self, file: FileId) -> &LineIndex<'a> {
+    pub(in crate::cli) fn lines(&self, file: FileId) -> &LineIndex<'a> {
         &self.get(file).1
     }
 

@@ -12,8 +12,10 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use clap::ValueEnum;
+use mpst_analysis::Diagnostic;
 
-use finding::{Files, Finding};
+pub(super) use finding::Files;
+use finding::Finding;
 pub(super) use json::{Array, object, write_json};
 pub(super) use tally::Tally;
 
@@ -48,13 +50,15 @@ pub(super) struct Report {
 
 impl Report {
     pub(super) fn new(checked: &Checked, name: &Path, format: Format, palette: Palette) -> Self {
-        let diagnostics = checked.diagnostics();
+        Self::of(checked.diagnostics(), &Files::new(checked, name), format, palette)
+    }
+
+    fn of(diagnostics: &[Diagnostic], files: &Files<'_>, format: Format, palette: Palette) -> Self {
         let mut report = Self { tally: Tally::of_file(diagnostics), ..Self::default() };
-        let files = Files::new(checked, name);
         if format == Format::Human {
-            report.drawing = human::draw(diagnostics, &files, palette);
+            report.drawing = human::draw(diagnostics, files, palette);
         } else {
-            report.findings = diagnostics.iter().map(|it| Finding::new(it, &files)).collect();
+            report.findings = diagnostics.iter().map(|it| Finding::new(it, files)).collect();
         }
         report
     }
@@ -81,7 +85,12 @@ impl Format {
 
 /// Reports on standard error, for a command whose results are something else.
 pub(super) fn aside(checked: &Checked, name: &Path, terminal: &Terminal) -> Verdict {
-    let Report { tally, drawing, .. } = Report::new(checked, name, Format::Human, terminal.stderr);
+    some_aside(checked.diagnostics(), &Files::new(checked, name), terminal)
+}
+
+/// Like [`aside`], for only some of a file's diagnostics.
+pub(super) fn some_aside(found: &[Diagnostic], files: &Files<'_>, terminal: &Terminal) -> Verdict {
+    let Report { tally, drawing, .. } = Report::of(found, files, Format::Human, terminal.stderr);
     if !drawing.is_empty() {
         terminal.say(&format!(
             "{drawing}{}{}\n",

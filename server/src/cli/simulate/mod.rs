@@ -1,0 +1,137 @@
+//! `mpst-lsp simulate`.
+
+mod crashes;
+mod dice;
+mod interactive;
+mod run;
+mod scene;
+mod story;
+
+use std::io;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use serde::Serialize;
+
+use super::arguments::Settings;
+use super::report::{self, Array, Files};
+use super::runs::{self, Narrator};
+use super::terminal::{Terminal, printable};
+use super::{Failure, Verdict, input, select};
+use crate::steps::NamedStep;
+use crashes::{Plan, Request};
+use dice::Dice;
+use run::{Outcome, Run};
+use story::Story;
+
+const USUAL_STEPS: usize = 100;
+/// A run is kept whole, so it needs an end.
+const MOST_STEPS: usize = 1_000_000;
+
+#[derive(Args)]
+pub(super) struct Simulate {
+    /// A protocol file, or `-` for standard input
+    file: PathBuf,
+    /// The protocol to run, if the file has several
+    #[arg(long, value_name = "NAME")]
+    protocol: Option<String>,
+    /// Decides the choices and the order of steps; the same seed gives the same run
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(value_parser = seed, allow_negative_numbers = true)]
+    seed: u64,
+    /// Stop after this many steps [default: 100, unless interactive]
+    #[arg(long, value_name = "N", value_parser = steps, allow_negative_numbers = true)]
+    steps: Option<usize>,
+    /// Crash ROLE after K actions of its own; 0 is at once (repeatable)
+    #[arg(long, value_name = "ROLE@K")]
+    crash: Vec<Request>,
+    /// Pick each step yourself, with crashes and undo
+    #[arg(long)]
+    interactive: bool,
+    /// How to print the run
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// Each step, with the roles, the queues and what is left of the protocol
+    #[default]
+    Human,
+    /// One JSON object
+    Json,
+    /// A sequence diagram
+    Mermaid,
+}
+
+fn seed(text: &str) -> Result<u64, String> {
+    text.parse().map_err(|_| format!("a seed is a whole number from 0 to {}", u64::MAX))
+}
+
+fn steps(text: &str) -> Result<usize, String> {
+    let steps = text.parse().ok().filter(|&steps| steps <= MOST_STEPS);
+    steps.ok_or_else(|| format!("a run can have 0 to {MOST_STEPS} steps"))
+}
+
+impl Simulate {
+    pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
+        if self.interactive && input::is_stdin(&self.file) {
+            let cause = "`--interactive` reads your answers from standard input";
+            return Err(Failure::new(cause).help("name a file in place of `-`"));
+        }
+        let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
+        let (files, name) =
+            (Files::new(&checked, input::name(&self.file)), self.protocol.as_deref());
+        let (systems, verdict) = runs::systems(&checked, &files, name, terminal)?;
+        if systems.is_empty() {
+            return Ok(verdict);
+        }
+        let system = select::protocol(systems.into_iter(), name)?;
+        let limit = self.steps.unwrap_or(if self.interactive { MOST_STEPS } else { USUAL_STEPS });
+        let mut run = Run::new(&system, Plan::new(&self.crash, &system)?, limit);
+        let mut dice = Dice::new(self.seed);
+        let story = |palette| {
+            let whole = checked.analysis.remainder(&system.name);
+            Story::new(&system, whole, Narrator { files: &files, palette })
+        };
+
+        match (self.interactive, self.format) {
+            (false, _) => run.play(&mut dice),
+            (true, Format::Human) => {
+                let story = story(terminal.stdout);
+                terminal.print(|out| interactive::play(&mut run, dice, &story, out))?;
+            }
+            // Standard output is kept for the result.
+            (true, _) => terminal
+                .print_aside(|out| interactive::play(&mut run, dice, &story(terminal.stderr), out)),
+        }
+        terminal.print(|out| match self.format {
+            Format::Human if self.interactive => Ok(()),
+            Format::Human => story(terminal.stdout).tell(&run, out),
+            Format::Json => write_json(&run, out),
+            Format::Mermaid => write!(out, "{}", mpst_codegen::run_mermaid(&system, run.steps())),
+        })?;
+        for remark in run.missed_crashes() {
+            terminal.say(&format!("{}: {}\n", terminal.stderr.accent("note"), printable(&remark)));
+        }
+        Ok(if matches!(run.outcome(), Outcome::Stuck(_)) { Verdict::Refused } else { verdict })
+    }
+}
+
+fn write_json(run: &Run<'_>, out: &mut dyn io::Write) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Report<Steps> {
+        run: Steps,
+        outcome: &'static str,
+    }
+
+    let steps = run.steps().iter().map(|step| NamedStep::new(step, run.now().system()));
+    let outcome = match run.outcome() {
+        Outcome::Finished => "finished",
+        Outcome::Stopped => "stopped",
+        Outcome::Stuck(_) => "stuck",
+    };
+    report::write_json(&Report { run: Array(steps), outcome }, out)
+}

@@ -1,0 +1,62 @@
+//! One moment of a run in a few lines, however large the protocol is.
+
+use mpst_analysis::{Branch, Configuration, Remainder, Step};
+
+use crate::cli::terminal::count;
+
+const MOST_ROLES: usize = 8;
+const MOST_QUEUES: usize = 6;
+const MOST_MESSAGES: usize = 4;
+const MOST_LINES: usize = 10;
+
+/// What each role does next. Among too many, the one that took the `last` step is sure to show.
+pub(super) fn roles(now: &Configuration<'_>, last: Option<&Step>) -> Vec<String> {
+    let system = now.system();
+    let all = system.roles.len();
+    let first = last.map_or(0, Step::role).saturating_sub(MOST_ROLES / 2);
+    let line = |role: usize| {
+        let state = now.state(role).map_or("has crashed".to_owned(), |it| system.describe(it));
+        format!("`{}` {state}", system.roles[role].name)
+    };
+    let shown = first.min(all.saturating_sub(MOST_ROLES))..all;
+    at_most(MOST_ROLES, shown.map(line), all, "more role")
+}
+
+/// The queues that are not empty. Among too many, those of the `last` step's role come first.
+pub(super) fn queues(now: &Configuration<'_>, last: Option<&Step>) -> Vec<String> {
+    let mut channels: Vec<(usize, usize)> = now.channels().collect();
+    if channels.is_empty() {
+        return vec!["empty".to_owned()];
+    }
+    if let Some(role) = last.map(Step::role).filter(|_| channels.len() > MOST_QUEUES) {
+        channels.sort_by_key(|&(sender, receiver)| sender != role && receiver != role);
+    }
+    let line = |&(sender, receiver): &(usize, usize)| {
+        let queue = || now.queue(sender, receiver);
+        let messages = queue().map(Branch::message);
+        let messages = at_most(MOST_MESSAGES, messages, queue().count(), "more message");
+        let [sender, receiver] = [sender, receiver].map(|role| &now.system().roles[role].name);
+        format!("{sender} → {receiver}: {}", messages.join(", "))
+    };
+    at_most(MOST_QUEUES, channels.iter().map(line), channels.len(), "more queue")
+}
+
+/// The start of what is left of the global protocol.
+pub(super) fn remainder(remainder: &Remainder) -> Vec<String> {
+    if remainder.is_empty() {
+        return vec!["nothing".to_owned()];
+    }
+    let text = remainder.to_scribble();
+    at_most(MOST_LINES, text.lines().map(str::to_owned), text.lines().count(), "more line")
+}
+
+/// The first `most` of `all` items, and a count of the others.
+fn at_most(
+    most: usize,
+    items: impl Iterator<Item = String>,
+    all: usize,
+    noun: &str,
+) -> Vec<String> {
+    let rest = (all > most).then(|| format!("… and {}", count(all - most, noun)));
+    items.take(most).chain(rest).collect()
+}

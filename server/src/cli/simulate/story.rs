@@ -1,0 +1,111 @@
+//! A run for people: each step, and how things stand after it.
+
+use std::io::{self, Write};
+
+use mpst_analysis::{Configuration, Remainder, Step, System};
+
+use super::run::{Outcome, Run};
+use super::scene;
+use crate::cli::runs::{INDENT, Narrator, advance};
+use crate::cli::terminal::{count, shortened};
+
+const LONGEST_LINE: usize = 140;
+
+/// A run, as far as it has been told.
+#[derive(Clone)]
+pub(super) struct Story<'a> {
+    narrator: Narrator<'a>,
+    now: Configuration<'a>,
+    left: Left,
+    told: usize,
+}
+
+/// What is left of the global protocol.
+#[derive(Clone)]
+enum Left {
+    /// The file declares none for this system.
+    Unknown,
+    Known(Remainder),
+    /// A local protocol took the step with this number, which the global one does not allow.
+    PartedAt(usize),
+}
+
+impl<'a> Story<'a> {
+    pub(super) fn new(
+        system: &'a System,
+        whole: Option<Remainder>,
+        narrator: Narrator<'a>,
+    ) -> Self {
+        let left = whole.map_or(Left::Unknown, Left::Known);
+        Self { narrator, now: Configuration::start(system), left, told: 0 }
+    }
+
+    /// Tells all of `run`.
+    pub(super) fn tell(mut self, run: &Run<'_>, out: &mut dyn Write) -> io::Result<()> {
+        self.recap(out)?;
+        self.catch_up(run, out)?;
+        self.conclude(run, out)
+    }
+
+    /// Says how things stand.
+    pub(super) fn recap(&self, out: &mut dyn Write) -> io::Result<()> {
+        let name = shortened(&self.now.system().name, LONGEST_LINE);
+        let title = match self.told {
+            0 => format!("`{name}` at the start"),
+            told => format!("`{name}` after step {told}"),
+        };
+        writeln!(out, "{}", self.narrator.palette.bold(&title))?;
+        self.write_scene(None, out)
+    }
+
+    /// Tells the steps of `run` that are new.
+    pub(super) fn catch_up(&mut self, run: &Run<'_>, out: &mut dyn Write) -> io::Result<()> {
+        for step in &run.steps()[self.told..] {
+            write!(out, "{}", self.narrator.step(self.told + 1, step, &self.now))?;
+            self.pass(step);
+            self.write_scene(Some(step), out)?;
+        }
+        Ok(())
+    }
+
+    /// Moves on by `step` without a word.
+    pub(super) fn pass(&mut self, step: &Step) {
+        advance(&mut self.now, step);
+        self.told += 1;
+        if let Left::Known(left) = &self.left {
+            self.left = left.after(step).map_or(Left::PartedAt(self.told), Left::Known);
+        }
+    }
+
+    /// Says how `run` has ended.
+    pub(super) fn conclude(&self, run: &Run<'_>, out: &mut dyn Write) -> io::Result<()> {
+        let (palette, steps) = (self.narrator.palette, count(run.steps().len(), "step"));
+        match run.outcome() {
+            Outcome::Finished => writeln!(out, "{} after {steps}.", palette.added("Finished")),
+            Outcome::Stuck(fault) => write!(out, "{}", self.narrator.fault(fault, run.now())),
+            Outcome::Stopped => {
+                let hint = if run.is_at_limit() { "; `--steps` sets how many" } else { "" };
+                writeln!(out, "{} after {steps}{hint}.", palette.bold("Stopped"))
+            }
+        }
+    }
+
+    fn write_scene(&self, last: Option<&Step>, out: &mut dyn Write) -> io::Result<()> {
+        let left = match &self.left {
+            Left::Unknown => Vec::new(),
+            Left::Known(left) => scene::remainder(left),
+            Left::PartedAt(step) => vec![format!("the global protocol does not allow step {step}")],
+        };
+        let (roles, queues) = (scene::roles(&self.now, last), scene::queues(&self.now, last));
+        for (mut title, lines) in [("roles", roles), ("queues", queues), ("left", left)] {
+            for line in lines {
+                let margin = match std::mem::take(&mut title) {
+                    "" => " ".repeat(8),
+                    title => self.narrator.palette.accent(&format!("{title:8}")),
+                };
+                writeln!(out, "{INDENT}{margin}{}", shortened(&line, LONGEST_LINE))?;
+            }
+        }
+        writeln!(out)
+    }
+}

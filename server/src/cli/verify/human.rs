@@ -1,0 +1,73 @@
+//! A verdict for people, with the run that goes wrong.
+
+use std::io::{self, Write};
+
+use mpst_analysis::{Configuration, Property, System, Verdict, Verification, Violation};
+
+use crate::cli::runs::{LONGEST_SENTENCE, Narrator, advance};
+use crate::cli::terminal::{count, shortened};
+
+pub(super) fn write(
+    system: &System,
+    verification: &Verification,
+    bound: u8,
+    narrator: Narrator<'_>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let palette = narrator.palette;
+    let name = shortened(&system.name, LONGEST_SENTENCE);
+    let explored = configurations(verification.configurations);
+    match &verification.verdict {
+        Verdict::Holds => {
+            let mut extent = String::new();
+            if verification.bound_reached {
+                extent = format!(", up to the bound of {} a queue", count(bound.into(), "message"));
+            }
+            let verdict = palette.added("holds");
+            writeln!(out, "`{name}` {verdict}: safe, deadlock-free and live{extent} ({explored})")
+        }
+        Verdict::Inconclusive => {
+            let verdict = palette.error("inconclusive");
+            writeln!(out, "`{name}` is {verdict}: the budget ran out after {explored}")?;
+            let cure = if bound > 1 { "a smaller `--bound`" } else { "fewer unreliable roles" };
+            writeln!(out, "No fault was found so far. Try {cure}, or split the protocol.")
+        }
+        Verdict::Violated(violation) => {
+            let verdict = palette.error(&format!("violates {}", violation.property.name()));
+            writeln!(out, "`{name}` {verdict} ({explored})")?;
+            write_run(system, violation, narrator, out)
+        }
+    }
+}
+
+fn write_run(
+    system: &System,
+    violation: &Violation,
+    narrator: Narrator<'_>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let Violation { property, fault, run, cycle, .. } = violation;
+    let mut configuration = Configuration::start(system);
+    for (index, step) in run.iter().chain(cycle).enumerate() {
+        if index == run.len() {
+            let lead = if run.is_empty() { "From the start" } else { "Then" };
+            writeln!(out, "{lead}, over and over:")?;
+        }
+        write!(out, "{}", narrator.step(index + 1, step, &configuration))?;
+        advance(&mut configuration, step);
+    }
+    if *property == Property::Liveness && cycle.is_empty() {
+        writeln!(out, "Nothing more can happen, unless a role crashes.")?;
+    } else if run.is_empty() && cycle.is_empty() {
+        writeln!(out, "No role can take a first step.")?;
+    }
+    write!(out, "{}", narrator.fault(*fault, &violation.configuration(system)))
+}
+
+/// Such as "12,345 configurations".
+pub(super) fn configurations(number: usize) -> String {
+    let mut text = count(number, "configuration");
+    let digits = number.to_string().len();
+    (1..digits).rev().filter(|at| (digits - at) % 3 == 0).for_each(|at| text.insert(at, ','));
+    text
+}
