@@ -12,6 +12,7 @@ mod shapes;
 mod support;
 #[path = "../tests/external/variants.rs"]
 mod variants;
+mod verify;
 
 const SECTIONS: &[(&str, fn())] = &[
     ("shapes", check::shapes),
@@ -20,6 +21,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("folder", check::folder),
     ("editing", editing::run),
     ("fixes", fixes::run),
+    ("verify", verify::run),
 ];
 
 fn main() {

@@ -62,3 +62,8 @@ fn the_page_on_fixes_shows_real_output() {
 fn the_language_page_shows_real_output() {
     assert_transcripts_are_real("docs/language.md");
 }
+
+#[test]
+fn the_page_on_running_shows_real_output() {
+    assert_transcripts_are_real("docs/running.md");
+}

@@ -16,7 +16,10 @@ mod limits;
 mod manual;
 mod project;
 mod search;
+mod simulate;
+mod systems;
 mod usage;
+mod verify;
 mod writing;
 
 const GOOD: &str = "\

@@ -10,6 +10,7 @@ mod formatting;
 
 mod quick_fixes;
 mod renaming;
+mod runs;
 mod sarif;
 mod shells;
 #[path = "../support/mod.rs"]
@@ -32,6 +33,7 @@ fn main() -> ExitCode {
     trials.extend(ci::trials());
     trials.extend(quick_fixes::trials());
     trials.extend(renaming::trials());
+    trials.extend(runs::trials());
     trials.extend(sarif::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

@@ -1,0 +1,145 @@
+//! `mpst-lsp verify`.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use super::BAD;
+use super::systems::{PING, STREAM, WRONG_ANSWER, pair, system};
+use crate::support::round_trip::round_trip;
+use crate::support::{Outcome, Project, repository};
+
+fn verify(text: &str, flags: &str) -> Outcome {
+    Project::new(&[("a.scr", text)]).run(&format!("verify a.scr {flags}"))
+}
+
+/// The report on the first system, and the exit status.
+fn report(text: &str, flags: &str) -> (Value, i32) {
+    let run = verify(text, &format!("--format json {flags}"));
+    (run.json()["systems"][0].take(), run.status)
+}
+
+#[test]
+fn a_correct_protocol_holds() {
+    let expected = json!({
+        "name": "Ping", "verdict": "holds", "bound": 2, "bound_reached": false, "configurations": 8,
+    });
+    assert_eq!(report(PING, ""), (expected, 0));
+    let run = Project::new(&[]).pipe("verify -", PING);
+    let line = "`Ping` holds: safe, deadlock-free and live (8 configurations)\n";
+    assert_eq!((run.status, &*run.stdout, &*run.stderr), (0, line, ""));
+}
+
+#[test]
+fn a_full_queue_is_no_fault_but_is_mentioned() {
+    let (found, status) = report(STREAM, "--bound 5");
+    assert_eq!((&found["verdict"], &found["bound_reached"]), (&json!("holds"), &json!(true)));
+    assert_eq!((&found["configurations"], status), (&json!(6), 0));
+    assert!(verify(STREAM, "").stdout.contains("up to the bound of 2 messages"));
+}
+
+#[test]
+fn an_unhandled_crash_breaks_safety() {
+    let text = system(&[("role A", "m() to B;"), ("reliable role B", "m() from A;")]);
+    let (found, status) = report(&text, "");
+    assert_eq!((&found["verdict"], &found["property"]), (&json!("violated"), &json!("safety")));
+    assert_eq!((&found["run"], status), (&json!([{"action": "crash", "role": "A"}]), 1));
+    assert_eq!(found.get("cycle"), None);
+}
+
+#[test]
+fn a_deadlock_is_told_with_its_source_lines_and_only_once() {
+    let run = verify(&pair("m() to B; n() from B;", "m() from A;"), "");
+    let story = "\
+`S` violates deadlock-freedom (3 configurations)
+   1. `A` sends `m` to `B`
+      a.scr:1: m() to B;
+   2. `B` receives `m` from `A`
+      a.scr:2: m() from A;
+Stuck: `A` waits for ever for `n()` from `B`, but `B` has finished
+      a.scr:1: n() from B;
+";
+    assert_eq!((run.status, &*run.stdout, &*run.stderr), (1, story, ""));
+}
+
+#[test]
+fn starvation_comes_with_its_cycle() {
+    let text = system(&[
+        ("reliable role A", "rec L { m() to B; continue L; }"),
+        ("reliable role B", "rec L { m() from A; continue L; }"),
+        ("reliable role C", "n() from A;"),
+    ]);
+    let (found, status) = report(&text, "");
+    let cycle = json!([
+        {"action": "send", "role": "A", "peer": "B", "label": "m"},
+        {"action": "receive", "role": "B", "peer": "A", "label": "m"},
+    ]);
+    assert_eq!((&found["property"], &found["run"]), (&json!("liveness"), &json!([])));
+    assert_eq!((&found["cycle"], status), (&cycle, 1));
+    assert!(verify(&text, "").stdout.contains("From the start, over and over:\n   1. "));
+}
+
+#[test]
+fn a_nonconforming_local_is_reported_and_run() {
+    let run = verify(&format!("{PING}{WRONG_ANSWER}"), "");
+    assert!(run.stderr.contains("error[nonconforming-local]"), "{run:#?}");
+    assert!(run.stdout.contains("but gets `oops()`") && run.status == 1, "{run:#?}");
+}
+
+#[test]
+fn an_error_elsewhere_in_the_file_fails_the_command() {
+    let (found, status) = report(&format!("{STREAM}{BAD}"), "");
+    assert_eq!((&found["verdict"], status), (&json!("holds"), 1));
+}
+
+#[test]
+fn a_missing_role_fails_even_if_its_warning_is_off() {
+    let text = format!("{PING}local protocol S at A(role A, role B) {{ m() to B; }}");
+    let project = Project::new(&[("a.scr", &text)]);
+    assert!(project.run("verify a.scr").stderr.contains("no local protocol for `B`"));
+    project.write("mpst.toml", "[lints]\nunverified-system = \"off\"\n");
+    for flags in ["", "--protocol S"] {
+        let run = project.run(&format!("verify a.scr {flags}"));
+        assert!(run.status == 1 && run.stderr.starts_with("`S` cannot run"), "{run:#?}");
+    }
+    assert_eq!(project.run("verify a.scr --protocol Ping").status, 0);
+}
+
+#[test]
+fn nothing_to_verify_is_no_success() {
+    for (text, flags) in [("", ""), (BAD, ""), (BAD, "--protocol Ping"), ("local protocol", "")] {
+        let run = verify(text, &format!("--format json {flags}"));
+        assert!(run.stderr.contains("Nothing to run"), "{run:#?}");
+        assert_eq!((run.json(), run.status), (json!({"systems": []}), 1));
+    }
+}
+
+#[test]
+fn bad_flags_name_the_cause() {
+    let bounds = ["0", "-1", "256", "two"].map(|it| (format!("--bound {it}"), "1 to 255 messages"));
+    for (flags, cause) in bounds.into_iter().chain([("--protocol P".into(), "choose from `Ping`")])
+    {
+        let run = verify(PING, &flags);
+        assert!(run.status == 2 && run.stderr.contains(cause), "{run:#?}");
+    }
+}
+
+#[test]
+fn the_projections_of_the_examples_verify_and_conform() {
+    let examples = repository().join("examples");
+    let mut tried = 0;
+    for folder in [examples.clone(), examples.join("trip")] {
+        let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+        let (project, mut texts) = (Project::new(&[]), Vec::new());
+        for path in paths.filter(|path| path.is_file()) {
+            let text = fs::read_to_string(&path).unwrap();
+            project.write(path.file_name().unwrap().to_str().unwrap(), &text);
+            texts.push(text);
+        }
+        for text in texts.iter().filter(|text| text.contains("\nglobal protocol")) {
+            assert_eq!(round_trip(&project, text, ""), Ok(()), "{text}");
+            tried += 1;
+        }
+    }
+    assert!(tried >= 7, "only {tried} examples");
+}

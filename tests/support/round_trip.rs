@@ -1,0 +1,21 @@
+//! What `project` prints is a correct system by itself, and fits the protocol that it came from.
+
+use super::{Outcome, Project};
+
+/// Fails with the run that shows otherwise. `source` passes with `flags`, in `project`'s folder.
+pub(crate) fn round_trip(project: &Project, source: &str, flags: &str) -> Result<(), Outcome> {
+    let run = |command: &str, text: &str| {
+        let outcome = project.pipe(&format!("{command} - {flags}"), text);
+        if outcome.status == 0 { Ok(outcome) } else { Err(outcome) }
+    };
+    let locals = run("project", source)?.stdout;
+    run("check --deny-warnings", &locals)?;
+    run("verify", &locals)?;
+    let codes = |outcome: &Outcome| outcome.each("code");
+    let both = format!("{source}\n{locals}");
+    let (before, after) = (run("check --format json", source)?, run("check --format json", &both)?);
+    if codes(&before) != codes(&after) {
+        return Err(after);
+    }
+    run("verify", &both).map(drop)
+}
