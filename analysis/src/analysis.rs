@@ -160,7 +160,7 @@ impl Analysis {
     /// The name of each set of local protocols that is not among [`Self::systems`], because a role
     /// has none or one has an error.
     pub fn incomplete_systems(&self) -> impl Iterator<Item = &str> {
-        self.locals.incomplete.iter().map(String::as_str)
+        self.locals.incomplete.iter().map(String::as_str).filter(|name| !name.is_empty())
     }
 
     pub(crate) fn accepted(&self) -> impl Iterator<Item = &Entry> {

@@ -1,6 +1,7 @@
 //! `mpst-lsp verify`.
 
 use std::fs;
+use std::path::Path;
 
 use serde_json::{Value, json};
 
@@ -127,19 +128,11 @@ fn bad_flags_name_the_cause() {
 #[test]
 fn the_projections_of_the_examples_verify_and_conform() {
     let examples = repository().join("examples");
-    let mut tried = 0;
-    for folder in [examples.clone(), examples.join("trip")] {
-        let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-        let (project, mut texts) = (Project::new(&[]), Vec::new());
-        for path in paths.filter(|path| path.is_file()) {
-            let text = fs::read_to_string(&path).unwrap();
-            project.write(path.file_name().unwrap().to_str().unwrap(), &text);
-            texts.push(text);
-        }
-        for text in texts.iter().filter(|text| text.contains("\nglobal protocol")) {
-            assert_eq!(round_trip(&project, text, ""), Ok(()), "{text}");
-            tried += 1;
-        }
+    let read = |path: &Path| fs::read_to_string(path).unwrap();
+    let supplier = read(&examples.join("trip/Supplier.scr"));
+    let project = Project::new(&[("trip/Supplier.scr", &supplier)]);
+    let paths = fs::read_dir(&examples).unwrap().map(|entry| entry.unwrap().path());
+    for path in paths.filter(|path| path.is_file()).chain([examples.join("trip/Booking.scr")]) {
+        assert_eq!(round_trip(&project, &read(&path)), Ok(()), "{}", path.display());
     }
-    assert!(tried >= 7, "only {tried} examples");
 }

@@ -17,7 +17,7 @@ fn projections_verify_and_conform(corpus: &Path) -> Result<(), Failed> {
     let (project, files) = (Project::new(&[]), paper_files(corpus));
     assert_eq!(files.len(), 21);
     for (name, text) in files {
-        round_trip(&project, &text, "").map_err(|run| format!("{name}: {run:#?}"))?;
+        round_trip(&project, &text).map_err(|run| format!("{name}: {run:#?}"))?;
     }
     Ok(())
 }

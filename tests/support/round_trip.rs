@@ -2,10 +2,10 @@
 
 use super::{Outcome, Project};
 
-/// Fails with the run that shows otherwise. `source` passes with `flags`, in `project`'s folder.
-pub(crate) fn round_trip(project: &Project, source: &str, flags: &str) -> Result<(), Outcome> {
+/// Fails with the run that shows otherwise. `source` must pass in `project`'s folder.
+pub(crate) fn round_trip(project: &Project, source: &str) -> Result<(), Outcome> {
     let run = |command: &str, text: &str| {
-        let outcome = project.pipe(&format!("{command} - {flags}"), text);
+        let outcome = project.pipe(&format!("{command} -"), text);
         if outcome.status == 0 { Ok(outcome) } else { Err(outcome) }
     };
     let locals = run("project", source)?.stdout;

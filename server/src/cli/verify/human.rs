@@ -68,6 +68,9 @@ fn write_run(
 pub(super) fn configurations(number: usize) -> String {
     let mut text = count(number, "configuration");
     let digits = number.to_string().len();
-    (1..digits).rev().filter(|at| (digits - at) % 3 == 0).for_each(|at| text.insert(at, ','));
+    (1..digits)
+        .rev()
+        .filter(|at| (digits - at).is_multiple_of(3))
+        .for_each(|at| text.insert(at, ','));
     text
 }
