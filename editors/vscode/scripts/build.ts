@@ -1,15 +1,23 @@
-// Bundles the extension into dist/.
+// Bundles the extension into dist/, and the panel's page into dist/webview/.
 import path from "node:path";
 import { buildSync } from "esbuild";
 
+const common = { absWorkingDir: path.resolve(__dirname, ".."), bundle: true, minify: true };
+
 buildSync({
-  absWorkingDir: path.resolve(__dirname, ".."),
+  ...common,
   entryPoints: ["src/extension.ts"],
   outdir: "dist",
-  bundle: true,
-  minify: true,
   keepNames: true,
   platform: "node",
   target: "node20",
   external: ["vscode"],
+});
+
+buildSync({
+  ...common,
+  entryPoints: ["src/webview/main.ts", "src/webview/style.css"],
+  outdir: "dist/webview",
+  platform: "browser",
+  target: "es2022",
 });

@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { Explanations } from "./explanations";
 import { fixAll } from "./fixAll";
+import { Panel } from "./panel/panel";
 import { Projections } from "./projections";
 import { messageOf, Server } from "./server";
 
@@ -9,6 +10,7 @@ let running: Server | undefined;
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
   const server = new Server(context.extensionPath);
   const projections = new Projections(server);
+  const panel = new Panel(server, context.extensionUri);
   const explanations = new Explanations(server);
   running = server;
 
@@ -16,10 +18,10 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     server,
     projections,
     explanations,
-    command("scribble.showProjections", (source?: vscode.Uri | string, protocol?: unknown) =>
-      // A code lens names a protocol; the editor's title bar passes its group in that place.
-      projections.show(sourceUri(source), typeof protocol === "string" ? protocol : undefined),
-    ),
+    panel,
+    viewCommand("scribble.showProjections", projections.show.bind(projections)),
+    viewCommand("scribble.showDiagram", panel.show.bind(panel, "diagram")),
+    viewCommand("scribble.simulate", panel.show.bind(panel, "simulator")),
     command("scribble.fixAll", () => fixAll(server, sourceUri())),
     command("scribble.explain", (code?: string) => explanations.show(code)),
     command("scribble.restartServer", () => server.restart()),
@@ -32,7 +34,7 @@ export async function deactivate(): Promise<void> {
 }
 
 /** Registers a command whose failure is shown as a plain message. */
-function command(id: string, run: (...args: never[]) => Promise<void>): vscode.Disposable {
+function command(id: string, run: (...args: never[]) => Promise<void> | void): vscode.Disposable {
   return vscode.commands.registerCommand(id, async (...args: never[]) => {
     try {
       await run(...args);
@@ -40,6 +42,14 @@ function command(id: string, run: (...args: never[]) => Promise<void>): vscode.D
       void vscode.window.showErrorMessage(messageOf(error));
     }
   });
+}
+
+/** Registers a command that shows a document, or one protocol of it. */
+function viewCommand(id: string, show: (source: vscode.Uri, protocol?: string) => Promise<void> | void): vscode.Disposable {
+  return command(id, (source?: vscode.Uri | string, protocol?: unknown) =>
+    // A code lens names a protocol; the editor's title bar passes its group in that place.
+    show(sourceUri(source), typeof protocol === "string" ? protocol : undefined),
+  );
 }
 
 /** The document that a command acts on: the one it was given, or else the active one. */

@@ -1,11 +1,11 @@
 import path from "node:path";
 import * as vscode from "vscode";
+import { onAnswersChanged } from "./changes";
 import { ProjectionText } from "./projectionText";
 import { projectionsRequest } from "./requests";
-import { messageOf, Server } from "./server";
+import { messageOf, type Server } from "./server";
 
 const scheme = "scribble-projections";
-const refreshDelayMs = 100;
 
 /** What a view projects. It is kept in the view's URI, so that the view survives a reload. */
 interface Subject {
@@ -18,23 +18,15 @@ export class Projections implements vscode.TextDocumentContentProvider, vscode.D
   private readonly changed = new vscode.EventEmitter<vscode.Uri>();
   private readonly views = new Map<string, ProjectionText>();
   private readonly subscriptions: vscode.Disposable;
-  private timer: NodeJS.Timeout | undefined;
 
   readonly onDidChange = this.changed.event;
 
   constructor(private readonly server: Server) {
-    const refresh = this.refreshSoon.bind(this);
     this.subscriptions = vscode.Disposable.from(
       this.changed,
       vscode.workspace.registerTextDocumentContentProvider(scheme, this),
       vscode.workspace.onDidCloseTextDocument(({ uri }) => this.views.delete(uri.toString())),
-      // Any Scribble document may be an import of the source.
-      vscode.workspace.onDidChangeTextDocument(({ document }) => {
-        if (Server.serves(document)) refresh();
-      }),
-      // The server publishes again when settings or files on disk change.
-      vscode.languages.onDidChangeDiagnostics(refresh),
-      server.onDidStart(refresh),
+      onAnswersChanged(server, this.refresh.bind(this)),
     );
   }
 
@@ -67,16 +59,12 @@ export class Projections implements vscode.TextDocumentContentProvider, vscode.D
   }
 
   dispose(): void {
-    clearTimeout(this.timer);
     this.subscriptions.dispose();
   }
 
-  private refreshSoon(): void {
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => {
-      for (const { uri } of vscode.workspace.textDocuments) {
-        if (uri.scheme === scheme) this.changed.fire(uri);
-      }
-    }, refreshDelayMs);
+  private refresh(): void {
+    for (const { uri } of vscode.workspace.textDocuments) {
+      if (uri.scheme === scheme) this.changed.fire(uri);
+    }
   }
 }

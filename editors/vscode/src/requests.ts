@@ -1,5 +1,6 @@
 // What mpst-lsp adds to LSP. docs/language-server.md describes it.
 import { RequestType, RequestType0, type TextDocumentIdentifier } from "vscode-languageclient";
+import type { Drawing, Listing, Part, Simulation, Step } from "./panel/answers";
 import type { Projected } from "./projectionText";
 
 export const projectionsRequest = new RequestType<
@@ -7,6 +8,19 @@ export const projectionsRequest = new RequestType<
   Projected,
   void
 >("mpst/projections");
+
+interface About {
+  textDocument: TextDocumentIdentifier;
+  protocol: string;
+}
+
+export const protocolsRequest = new RequestType<Omit<About, "protocol">, Listing, void>("mpst/protocols");
+
+export const diagramRequest = new RequestType<About, Drawing | null, void>("mpst/diagram");
+
+export const partRequest = new RequestType<About & { role: string }, Part | null, void>("mpst/part");
+
+export const simulateRequest = new RequestType<About & { steps: Step[] }, Simulation | null, void>("mpst/simulate");
 
 export const explainRequest = new RequestType<{ code?: string }, { markdown: string }, void>(
   "mpst/explain",
@@ -17,4 +31,4 @@ export const codesRequest = new RequestType0<{ code: string; summary: string }[]
 );
 
 /** The commands that the server may name in a code lens. */
-export const lensCommands = ["scribble.showProjections"];
+export const lensCommands = ["scribble.showProjections", "scribble.showDiagram", "scribble.simulate"];

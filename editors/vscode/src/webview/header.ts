@@ -1,0 +1,35 @@
+import type { Tab, View } from "../panel/messages";
+import { button, type Child, element } from "./dom";
+import { tell } from "./host";
+import { roving } from "./keyboard";
+
+export const tabTitles: Record<Tab, string> = {
+  diagram: "Diagram",
+  projections: "Projections",
+  simulator: "Simulator",
+};
+
+export function header(view: View): HTMLElement[] {
+  const all = Object.keys(tabTitles) as Tab[];
+  const tabs = all.map((tab) =>
+    button({ kind: "tab", tab }, { role: "tab", "aria-selected": String(tab === view.tab) }, [
+      tabTitles[tab],
+    ]),
+  );
+  roving(tabs, all.indexOf(view.tab));
+  return [element("div", { role: "tablist" }, tabs), element("h1", {}, [picker(view)])];
+}
+
+/** The protocol's name, which is a menu if there are others. */
+function picker({ protocols, protocol }: View): Child {
+  if (protocol === undefined) return undefined;
+  // An error can hide the name of the protocol that is still on show.
+  const names = protocols.includes(protocol) ? protocols : [protocol, ...protocols];
+  if (names.length === 1) return protocol;
+  const options = names.map((name) => element("option", { selected: name === protocol }, [name]));
+  const menu = element("select", { "aria-label": "Protocol", "data-key": "protocol" }, options);
+  menu.addEventListener("change", () => {
+    tell({ kind: "protocol", protocol: menu.value });
+  });
+  return menu;
+}

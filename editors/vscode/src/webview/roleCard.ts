@@ -1,0 +1,45 @@
+import type { Move, RoleState, Simulation } from "../panel/answers";
+import { button, element, prose, remark } from "./dom";
+
+/** A role in a run: what it does next, the steps that it can take, and its unread messages. */
+export function roleCard(role: RoleState, now: Simulation, disabled: boolean): HTMLElement {
+  const own = now.next.filter(({ step }) => step.role === role.name);
+  const moves = own.filter(({ step }) => step.action !== "crash");
+  const crash = button(
+    { kind: "step", step: { action: "crash", role: role.name } },
+    {
+      class: "crash-button",
+      "aria-label": `Crash ${role.name}`,
+      disabled: disabled || moves.length === own.length,
+    },
+    ["Crash"],
+  );
+  const inbox = now.queues
+    .filter(({ to }) => to === role.name)
+    .map(({ from, messages }) =>
+      element("div", { class: "queue" }, [
+        `Unread from ${from}`,
+        ...messages.map((message) => remark(message, "letter")),
+      ]),
+    );
+  const kind = `card ${role.status} ${role.reliable ? "reliable" : "unreliable"}`;
+  return element("div", { class: kind, role: "group", "aria-label": role.name }, [
+    element("div", { class: "card-head" }, [
+      element("h3", {}, [role.name]),
+      remark(role, "doing"),
+      role.reliable ? element("span", { class: "tag" }, ["reliable"]) : crash,
+    ]),
+    ...inbox,
+    moves.length > 0 &&
+      element(
+        "div",
+        { class: "steps" },
+        moves.map((move) => stepButton(move, disabled)),
+      ),
+  ]);
+}
+
+function stepButton({ step, text }: Move, disabled: boolean): HTMLElement {
+  const label = element("span", {}, prose(text));
+  return button({ kind: "step", step }, { class: `step ${step.action}`, disabled }, [label]);
+}
