@@ -13,6 +13,7 @@ mod layout;
 mod lifecycle;
 mod markup;
 mod navigation;
+mod panel;
 mod paths;
 mod quick_fixes;
 mod rename;

@@ -45,7 +45,10 @@ function command(id: string, run: (...args: never[]) => Promise<void> | void): v
 }
 
 /** Registers a command that shows a document, or one protocol of it. */
-function viewCommand(id: string, show: (source: vscode.Uri, protocol?: string) => Promise<void> | void): vscode.Disposable {
+function viewCommand(
+  id: string,
+  show: (source: vscode.Uri, protocol?: string) => Promise<void> | void,
+): vscode.Disposable {
   return command(id, (source?: vscode.Uri | string, protocol?: unknown) =>
     // A code lens names a protocol; the editor's title bar passes its group in that place.
     show(sourceUri(source), typeof protocol === "string" ? protocol : undefined),

@@ -14,13 +14,19 @@ interface About {
   protocol: string;
 }
 
-export const protocolsRequest = new RequestType<Omit<About, "protocol">, Listing, void>("mpst/protocols");
+export const protocolsRequest = new RequestType<Omit<About, "protocol">, Listing, void>(
+  "mpst/protocols",
+);
 
 export const diagramRequest = new RequestType<About, Drawing | null, void>("mpst/diagram");
 
-export const partRequest = new RequestType<About & { role: string }, Part | null, void>("mpst/part");
+export const partRequest = new RequestType<About & { role: string }, Part | null, void>(
+  "mpst/part",
+);
 
-export const simulateRequest = new RequestType<About & { steps: Step[] }, Simulation | null, void>("mpst/simulate");
+export const simulateRequest = new RequestType<About & { steps: Step[] }, Simulation | null, void>(
+  "mpst/simulate",
+);
 
 export const explainRequest = new RequestType<{ code?: string }, { markdown: string }, void>(
   "mpst/explain",
@@ -31,4 +37,8 @@ export const codesRequest = new RequestType0<{ code: string; summary: string }[]
 );
 
 /** The commands that the server may name in a code lens. */
-export const lensCommands = ["scribble.showProjections", "scribble.showDiagram", "scribble.simulate"];
+export const lensCommands = [
+  "scribble.showProjections",
+  "scribble.showDiagram",
+  "scribble.simulate",
+];

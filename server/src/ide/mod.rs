@@ -18,4 +18,6 @@ pub(crate) mod projections;
 pub(crate) mod rename;
 pub(crate) mod selection;
 pub(crate) mod signature;
+pub(crate) mod simulation;
+pub(crate) mod systems;
 pub(crate) mod tokens;

@@ -33,7 +33,7 @@ function render(view: View): void {
   say(spoken, content && tab === "simulator" ? announcement(content.simulation) : "");
   main.ariaLabel = tabTitles[tab];
   main.classList.toggle("out-of-date", view.note !== undefined);
-  main.replaceChildren(element("div", { class: tab }, content ? pane(view, content) : []));
+  main.replaceChildren(element("div", {}, content ? pane(view, content) : []));
   if (tab !== shown?.tab || protocol !== shown.protocol) main.scrollTo(0, 0);
   shown = view;
 }

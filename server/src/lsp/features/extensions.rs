@@ -7,12 +7,17 @@ use tower_lsp::LspServiceBuilder;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::TextDocumentIdentifier;
 
+use super::{pictures, simulation};
 use crate::ide::projections;
 use crate::lsp::session::Session;
 
 pub(in crate::lsp) fn register(builder: LspServiceBuilder<Session>) -> LspServiceBuilder<Session> {
     builder
         .custom_method("mpst/projections", show_projections)
+        .custom_method("mpst/protocols", pictures::protocols)
+        .custom_method("mpst/diagram", pictures::diagram)
+        .custom_method("mpst/part", pictures::part)
+        .custom_method("mpst/simulate", simulation::simulate)
         .custom_method("mpst/explain", explain)
         .custom_method("mpst/codes", codes)
 }

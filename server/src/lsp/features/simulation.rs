@@ -1,0 +1,81 @@
+//! `mpst/simulate`. The client keeps the steps, so the server keeps nothing.
+
+use mpst_analysis::State;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::TextDocumentIdentifier;
+
+use crate::ide::simulation::{self, Move, Outcome, Queue, Remark, RoleState, Simulation};
+use crate::ide::systems;
+use crate::lsp::session::Session;
+use crate::lsp::snapshot::Snapshot;
+use crate::lsp::to_proto;
+use crate::steps::NamedStep;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct SimulateParams {
+    text_document: TextDocumentIdentifier,
+    protocol: String,
+    #[serde(default)]
+    steps: Vec<NamedStep>,
+}
+
+pub(super) async fn simulate(session: &Session, params: SimulateParams) -> Result<Option<Value>> {
+    let SimulateParams { text_document, protocol, steps } = params;
+    let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
+        let analysis = &snapshot.checked.analysis;
+        let system = systems::implemented(analysis, &protocol)?;
+        Some(Writer(snapshot).simulation(&simulation::simulate(analysis, &system, &steps)))
+    });
+    answer.await
+}
+
+/// Writes JSON, with places as the client knows them.
+struct Writer<'a>(&'a Snapshot);
+
+impl Writer<'_> {
+    fn simulation(&self, simulation: &Simulation<'_>) -> Value {
+        let (outcome, fault) = match &simulation.outcome {
+            Outcome::Running => ("running", None),
+            Outcome::Finished => ("finished", None),
+            Outcome::Stuck(fault) => ("stuck", Some(self.remark(fault, json!({})))),
+        };
+        json!({
+            "run": self.moves(&simulation.run),
+            "next": self.moves(&simulation.next),
+            "roles": Value::from_iter(simulation.roles.iter().map(|role| self.role(role))),
+            "queues": Value::from_iter(simulation.queues.iter().map(|queue| self.queue(queue))),
+            "outcome": outcome,
+            "fault": fault,
+            "remainder": simulation.remainder,
+        })
+    }
+
+    fn moves(&self, moves: &[Move]) -> Value {
+        moves.iter().map(|it| self.remark(&it.remark, json!({"step": it.step}))).collect()
+    }
+
+    fn role(&self, RoleState { name, reliable, state, remark }: &RoleState<'_>) -> Value {
+        let status = match state {
+            Some(State::Send(_)) => "sending",
+            Some(State::Receive(_)) => "receiving",
+            Some(State::End) => "finished",
+            None => "crashed",
+        };
+        self.remark(remark, json!({"name": name, "reliable": reliable, "status": status}))
+    }
+
+    fn queue(&self, Queue { from, to, messages }: &Queue<'_>) -> Value {
+        let messages = messages.iter().map(|message| self.remark(message, json!({})));
+        json!({"from": from, "to": to, "messages": Value::from_iter(messages)})
+    }
+
+    /// Adds the remark's fields to `object`.
+    fn remark(&self, Remark { text, location }: &Remark, mut object: Value) -> Value {
+        object["text"] = json!(text);
+        object["location"] = json!(location.and_then(|it| to_proto::location(self.0, it)));
+        object
+    }
+}

@@ -1,0 +1,178 @@
+//! The requests behind an editor's panel: diagrams, each role's part, and the simulator.
+
+use serde_json::{Value, json};
+
+use super::{Folder, SAFE, UNSAFE, URI};
+use crate::support::client::Client;
+
+const PING: &str = "\
+global protocol P(reliable role A, role B) {
+  ping(Id) from A to B;
+  choice at B {
+    pong() from B to A;
+  } or {
+    crash from B to A;
+  }
+}
+";
+
+/// A system without a global protocol, in which `B` has no plan for the crash of `A`.
+const LOCALS: &str = "\
+local protocol P at A(role A, reliable role B) { ping() to B; }
+local protocol P at B(role A, reliable role B) { ping() from A; }
+";
+
+fn client(text: &str) -> Client {
+    let mut client = Client::start();
+    client.open(URI, text);
+    client
+}
+
+/// Asks about the protocol `P`, unless `params` say otherwise.
+fn ask(client: &mut Client, method: &str, params: Value) -> Result<Value, Value> {
+    let mut all = json!({"textDocument": {"uri": URI}, "protocol": "P"});
+    all.as_object_mut().unwrap().extend(params.as_object().unwrap().clone());
+    client.request(&format!("mpst/{method}"), all)
+}
+
+fn simulate(client: &mut Client, steps: &[Value]) -> Value {
+    ask(client, "simulate", json!({"steps": steps})).unwrap()
+}
+
+fn each(list: &Value, pointer: &str) -> Value {
+    let field = |item: &Value| item.pointer(pointer).cloned().unwrap_or_default();
+    list.as_array().unwrap().iter().map(field).collect()
+}
+
+fn ping() -> Value {
+    json!({"action": "send", "role": "A", "peer": "B", "label": "ping"})
+}
+
+fn crash(role: &str) -> Value {
+    json!({"action": "crash", "role": role})
+}
+
+fn detect() -> Value {
+    json!({"action": "detect", "role": "A", "peer": "B"})
+}
+
+#[test]
+fn protocols_are_listed_with_the_roles_of_those_that_pass() {
+    let text = UNSAFE.replace(" P(", " Bad(") + PING + &LOCALS.replace(" P ", " Loose ");
+    let protocols = json!([
+        {"name": "Bad", "roles": null},
+        {"name": "P", "roles": ["A", "B"]},
+        {"name": "Loose", "roles": ["A", "B"]},
+    ]);
+    let answer = ask(&mut client(&text), "protocols", json!({}));
+    assert_eq!(answer, Ok(json!({"protocols": protocols, "hasErrors": true})));
+    assert_eq!(ask(&mut client(PING), "protocols", json!({})).unwrap()["hasErrors"], false);
+}
+
+#[test]
+fn a_diagram_leads_to_statements_in_imports_too() {
+    let folder = Folder::new();
+    let library = folder.write("Lib.scr", &format!("module Lib;\n\n\naux {SAFE}"));
+    let text = "import Lib;\nglobal protocol P(reliable role A, role B) { do Lib.P(A, B); }";
+    let document = json!({"textDocument": {"uri": folder.write("main.scr", text)}});
+    let diagram = ask(&mut Client::start(), "diagram", document).unwrap();
+    assert!(diagram["svg"].as_str().unwrap().contains(">ping()<"));
+    let is_ping = |place: &Value| place["uri"] == library && place["range"]["start"]["line"] == 4;
+    assert!(diagram["places"].as_array().unwrap().iter().any(is_ping), "{diagram}");
+}
+
+#[test]
+fn a_part_is_text_and_a_machine() {
+    let mut client = client(PING);
+    let part = ask(&mut client, "part", json!({"role": "B"})).unwrap();
+    assert!(part["text"].as_str().unwrap().starts_with("local protocol P at B("));
+    assert!(part["machine"]["svg"].as_str().unwrap().contains("pong()"));
+    let error = ask(&mut client, "part", json!({"role": "C"})).unwrap_err();
+    assert_eq!(error["message"], "`P` has no role `C`");
+}
+
+#[test]
+fn what_cannot_be_drawn_is_refused_and_still_runs() {
+    let line = "  ping() from A to B;\n";
+    let mut large = client(&SAFE.replace(line, &line.repeat(2000)));
+    let diagram = ask(&mut large, "diagram", json!({})).unwrap();
+    assert!(diagram["refusal"].as_str().unwrap().starts_with("`P` is too large to draw"));
+    let remainder = simulate(&mut large, &[ping()])["remainder"].clone();
+    assert!(remainder.as_str().unwrap().ends_with("to B;\n// and more\n"));
+    let far = simulate(&mut large, &vec![ping(); 2000]);
+    assert_eq!((&far["roles"][0]["status"], &far["remainder"]), (&json!("finished"), &Value::Null));
+
+    let refusal = json!({"refusal": "this file has no global protocol `P` to draw"});
+    assert_eq!(ask(&mut client(LOCALS), "diagram", json!({})), Ok(refusal));
+}
+
+#[test]
+fn a_protocol_with_errors_gets_null() {
+    let mut client = client(UNSAFE);
+    for method in ["diagram", "part", "simulate"] {
+        assert_eq!(ask(&mut client, method, json!({"role": "A"})), Ok(Value::Null), "{method}");
+    }
+}
+
+#[test]
+fn a_run_shows_states_queues_steps_and_what_is_left() {
+    let now = simulate(&mut client(PING), &[ping()]);
+    assert_eq!(each(&now["run"], "/text"), json!(["`A` sends `ping` to `B`"]));
+    assert_eq!(each(&now["roles"], "/status"), json!(["receiving", "receiving"]));
+    assert_eq!(each(&now["roles"], "/reliable"), json!([true, false]));
+    assert_eq!(now["roles"][0]["text"], "waits for `pong()` from `B`");
+    let queue = &now["queues"][0];
+    assert_eq!([&queue["from"], &queue["to"]], ["A", "B"]);
+    assert_eq!(each(&queue["messages"], "/text"), json!(["`ping(Id)`"]));
+    assert_eq!(each(&now["next"], "/step/action"), json!(["receive", "crash"]));
+    assert_eq!(each(&now["next"], "/location/range/start/line"), json!([1, null]));
+    assert_eq!(now["outcome"], "running");
+    let left = now["remainder"].as_str().unwrap();
+    assert!(left.starts_with("ping(Id) from A to B; // on its way\nchoice at B {"), "{left}");
+}
+
+#[test]
+fn a_crash_is_noticed_and_the_run_finishes() {
+    let mut client = client(PING);
+    let crashed = simulate(&mut client, &[ping(), crash("B")]);
+    assert_eq!(each(&crashed["next"], "/step"), json!([detect()]));
+    assert_eq!(crashed["queues"], json!([]));
+    let end = simulate(&mut client, &[ping(), crash("B"), detect()]);
+    assert_eq!(each(&end["roles"], "/status"), json!(["finished", "crashed"]));
+    assert_eq!([&end["outcome"], &end["remainder"]], ["finished", ""]);
+}
+
+#[test]
+fn a_stuck_run_says_who_waits_and_where() {
+    let end = simulate(&mut client(LOCALS), &[crash("A")]);
+    assert_eq!((&end["outcome"], &end["remainder"]), (&json!("stuck"), &Value::Null));
+    let why = "`B` waits for `ping()` from `A`, which has crashed, and has no crash branch";
+    assert_eq!(end["fault"]["text"], why);
+    assert_eq!(end["fault"]["location"]["range"]["start"]["line"], 1);
+}
+
+#[test]
+fn steps_are_replayed_up_to_the_first_that_is_not_possible() {
+    let mut client = client(PING);
+    for impossible in [crash("A"), crash("Nobody"), ping(), detect()] {
+        let now = simulate(&mut client, &[ping(), impossible, crash("B")]);
+        assert_eq!(each(&now["run"], "/step"), json!([ping()]));
+    }
+    client.edit(URI, 2, Value::Null, &PING.replace("ping", "hello"));
+    assert_eq!(simulate(&mut client, &[ping()])["run"], json!([]));
+    let error = ask(&mut client, "simulate", json!({"steps": [{"action": "fly"}]})).unwrap_err();
+    assert!(error["message"].as_str().unwrap().contains("fly"));
+}
+
+#[test]
+fn every_prefix_of_a_text_is_answered() {
+    let mut client = client("");
+    let text = format!("{LOCALS}{PING}");
+    for length in 0..=text.len() {
+        client.edit(URI, 2 + length as i32, Value::Null, &text[..length]);
+        for method in ["protocols", "diagram", "part", "simulate"] {
+            let answer = ask(&mut client, method, json!({"role": "B", "steps": [ping()]}));
+            assert!(answer.is_ok(), "{method} of {:?}: {answer:?}", &text[..length]);
+        }
+    }
+}
