@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Listing, Questions, Step } from "./answers";
 import type { Choice, Content, Tab, View } from "./messages";
 
-/** What the panel shows of one document. Calls to it must not overlap. */
+/** What the panel shows of one document. Only the tab may be chosen during a `refresh`. */
 export class Model {
   private tab: Tab = "diagram";
   private protocols: string[] = [];
@@ -20,7 +20,7 @@ export class Model {
     return { tab, protocols, protocol, note, content };
   }
 
-  /** Takes effect at the next `refresh`. */
+  /** The content follows at the next `refresh`. */
   choose(choice: Choice): void {
     const { run = [], next = [] } = this.content?.simulation ?? {};
     const taken = run.map(({ step }) => step);

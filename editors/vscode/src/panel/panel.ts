@@ -55,6 +55,7 @@ export class Panel implements vscode.Disposable {
     panel.webview.onDidReceiveMessage((message: FromWebview) => {
       if (message.kind === "reveal") void reveal(message.location, panel);
       else if (message.kind === "ready") this.update();
+      else if (message.kind === "tab") this.turnTo(message.tab);
       else this.update(message);
     });
     panel.onDidDispose(() => {
@@ -62,6 +63,16 @@ export class Panel implements vscode.Disposable {
     });
     panel.webview.html = page(panel.webview, this.assets);
     return panel;
+  }
+
+  /** Every tab's content is at hand, so this need not wait for the server. */
+  private turnTo(tab: Tab): void {
+    this.subject?.model.choose({ kind: "tab", tab });
+    this.post();
+  }
+
+  private post(): void {
+    if (this.subject) void this.panel?.webview.postMessage(this.subject.model.view);
   }
 
   private update(...choices: Choice[]): void {
@@ -72,7 +83,7 @@ export class Panel implements vscode.Disposable {
       this.waiting--;
       for (const choice of choices) model.choose(choice);
       await model.refresh();
-      if (model === this.subject?.model) void this.panel?.webview.postMessage(model.view);
+      if (model === this.subject?.model) this.post();
     });
   }
 }

@@ -33,6 +33,6 @@ export function keepingFocus(render: () => void): void {
   const find = (selector: string): Focusable | null =>
     document.querySelector<Focusable>(`${selector}:not(:disabled)`);
   const same = find(`[data-key="${CSS.escape(key)}"]`);
-  const heir = same ?? find(".step") ?? find(".undo") ?? find("[aria-selected=true]");
+  const heir = same ?? find(".step") ?? find("[aria-selected=true]");
   heir?.focus({ preventScroll: heir === same });
 }

@@ -6,14 +6,19 @@ const marked =
 
 /** Scribble that the server has printed, in colour. */
 export function listing(text: string): HTMLElement {
-  const pieces = text.trimEnd().split(marked);
-  const kind = (piece: string): string =>
-    piece.startsWith("//") ? "comment" : piece === "crash" ? "crash-word" : "keyword";
-  return element(
-    "pre",
-    {},
-    pieces.map((piece, index) =>
-      index % 2 ? element("span", { class: kind(piece) }, [piece]) : piece,
-    ),
-  );
+  return element("pre", {}, text.trimEnd().split("\n").map(line));
+}
+
+function line(text: string): HTMLElement {
+  const pieces = text
+    .split(marked)
+    .map((piece, index) => (index % 2 ? element("span", { class: kind(piece) }, [piece]) : piece));
+  const made = element("div", {}, pieces);
+  made.style.setProperty("--hang", `${text.search(/\S|$/) + 4}ch`);
+  return made;
+}
+
+function kind(piece: string): string {
+  if (piece.startsWith("//")) return "comment";
+  return piece === "crash" ? "crash-word" : "keyword";
 }

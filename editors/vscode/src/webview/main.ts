@@ -43,7 +43,7 @@ function say(region: HTMLElement, text: string): void {
   if (region.textContent !== text) region.textContent = text;
 }
 
-document.body.append(top, note, main, spoken);
+document.body.append(top, element("div", { class: "overlay" }, [note]), main, spoken);
 window.addEventListener("message", ({ data: view }: MessageEvent<View>) => {
   // Drawing the same again would close an open menu and drop a selection.
   if (JSON.stringify(view) === JSON.stringify(shown)) return;

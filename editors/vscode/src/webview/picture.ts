@@ -9,7 +9,8 @@ const smallestScale = 0.7;
 /** The server's picture, in which each statement leads to the source; or why there is none. */
 export function picture(drawing: Drawing): HTMLElement {
   if ("refusal" in drawing) {
-    return element("p", { class: "refusal" }, [element("span", {}, prose(drawing.refusal))]);
+    const sentence = `${drawing.refusal.replace(/^[a-z]/, (first) => first.toUpperCase())}.`;
+    return element("p", { class: "refusal" }, prose(sentence));
   }
   const parsed = new DOMParser().parseFromString(drawing.svg, "image/svg+xml").documentElement;
   const svg = document.adoptNode(parsed);

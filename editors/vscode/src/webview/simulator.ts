@@ -11,7 +11,7 @@ export function simulator({ simulation, ruledOut }: Content, disabled: boolean):
   return [
     element("div", { class: "controls" }, [
       outcome(simulation),
-      button({ kind: "undo" }, { class: "undo", disabled: disabled || atStart }, ["Undo"]),
+      button({ kind: "undo" }, { disabled: disabled || atStart }, ["Undo"]),
       button({ kind: "restart" }, { disabled: disabled || (atStart && !ruledOut) }, ["Restart"]),
     ]),
     ruledOut > 0 &&

@@ -67,9 +67,7 @@ scenario("a role crashes, and the run goes on to its end", async (code) => {
 
   await button(code, "Undo").click();
   await code.webview.getByText("2 steps taken").waitFor();
-  await code.replaceText(
-    safe.replaceAll("Server", "Backend"),
-  );
+  await code.replaceText(safe.replaceAll("Server", "Backend"));
   await code.webview.getByText("ruled out the last 2 steps").waitFor();
   await button(code, "Restart").click();
   await code.webview.getByText("ruled out").waitFor({ state: "detached" });
@@ -136,6 +134,7 @@ for (const [theme, kind, ink] of [
     await tab(code, "Projections").click();
     await button(code, "Shop").click();
     await code.webview.getByText("local protocol Payment at Shop").waitFor();
+    await drawn(code, "abandoned()").scrollIntoViewIfNeeded();
     await code.screenshot(`projections-${kind}`);
 
     await tab(code, "Simulator").click();
@@ -144,6 +143,6 @@ for (const [theme, kind, ink] of [
     await button(code, "Shop receives checkout from Customer").click();
     await button(code, "Shop sends hold to Bank").click();
     await code.webview.getByText("4 steps taken").waitFor();
-    await code.screenshot(`simulator-${kind}`);
+    await code.screenshot(`simulator-${kind}`, code.page.locator(".part.editor"));
   });
 }

@@ -123,7 +123,7 @@ export class Workbench {
     await this.errors.first().waitFor({ state: "detached" });
   }
 
-  async screenshot(name: string): Promise<void> {
-    await this.page.screenshot({ path: path.join(this.results, `${name}.png`) });
+  async screenshot(name: string, of: Locator | Page = this.page): Promise<void> {
+    await of.screenshot({ path: path.join(this.results, `${name}.png`) });
   }
 }
