@@ -3,7 +3,6 @@
 mod cli;
 mod ide;
 mod lsp;
-#[allow(dead_code)]
 mod steps;
 mod workspace;
 

@@ -4,7 +4,7 @@ use super::part::diagnostic_at;
 use crate::{Code, Diagnostic, Fault, Limits, Location, System, Verdict, Violation, prose};
 
 /// About what a configuration takes from the budget, in bytes.
-const CONFIGURATION_COST: usize = 100;
+const CONFIGURATION_COST: usize = 160;
 /// What a system gets even when those before it have spent the file's budget.
 const SMALLEST_BUDGET: usize = 2 << 10;
 /// How many steps of a run are told.

@@ -12,8 +12,8 @@ use super::{Fault, Property};
 use crate::Step;
 
 /// What a configuration costs beside its words and edges: its place in the tables here, and in
-/// those of the search for cycles.
-const OVERHEAD: usize = 48;
+/// those of the search for cycles, which take most when someone starves in all of them.
+const OVERHEAD: usize = 112;
 /// How many bytes of the budget go by between two reports of progress.
 const REPORT_EVERY: usize = 1 << 20;
 
