@@ -1,7 +1,9 @@
 //! Nothing guarantees a system that has no global protocol, so its runs are explored.
 
 use super::part::diagnostic_at;
-use crate::{Code, Diagnostic, Fault, Limits, Location, System, Verdict, Violation, prose};
+use crate::{
+    Code, Diagnostic, Fault, Limits, Location, System, Verdict, Verification, Violation, prose,
+};
 
 /// About what a configuration takes from the budget, in bytes.
 const CONFIGURATION_COST: usize = 160;
@@ -38,12 +40,11 @@ impl Depth {
 pub(crate) fn explore(systems: &[Standalone], depth: Depth) -> Option<Vec<Diagnostic>> {
     let (mut left, mut faults) = (depth.budget(), Vec::new());
     for standalone in systems {
-        let limits = Limits { budget: left.max(SMALLEST_BUDGET), ..Limits::default() };
-        let verification = standalone.system.verify(&limits);
-        left = left.saturating_sub(verification.configurations * CONFIGURATION_COST);
+        let (verification, bound) = standalone.search(&mut left);
         match verification.verdict {
+            Verdict::Holds if verification.is_cut_short => faults.push(standalone.congested(bound)),
             Verdict::Holds => {}
-            Verdict::Violated(violation) => faults.push(standalone.violated(&violation)),
+            Verdict::Violated(violation) => faults.push(standalone.violated(&violation, bound)),
             Verdict::Inconclusive if depth == Depth::Glance => return None,
             Verdict::Inconclusive => {
                 faults.push(standalone.unverified(verification.configurations));
@@ -55,7 +56,22 @@ pub(crate) fn explore(systems: &[Standalone], depth: Depth) -> Option<Vec<Diagno
 }
 
 impl Standalone {
-    fn violated(&self, violation: &Violation) -> Diagnostic {
+    /// Lengthens the queues until they stop nobody for good, because a fault may lie beyond that.
+    fn search(&self, left: &mut usize) -> (Verification, u8) {
+        let mut limits = Limits::default();
+        loop {
+            limits.budget = SMALLEST_BUDGET.max(*left);
+            let found = self.system.verify(&limits);
+            *left = left.saturating_sub(found.configurations * CONFIGURATION_COST);
+            let needs_room = found.is_cut_short && matches!(found.verdict, Verdict::Holds);
+            if !needs_room || limits.bound == u8::MAX {
+                return (found, limits.bound);
+            }
+            limits.bound = limits.bound.saturating_mul(2);
+        }
+    }
+
+    fn violated(&self, violation: &Violation, bound: u8) -> Diagnostic {
         let (system, fault) = (&self.system, violation.fault);
         let configuration = violation.configuration(system);
         let (role, peer) = fault.roles();
@@ -86,8 +102,18 @@ impl Standalone {
             Fault::UnhandledCrash { .. } => {
                 format!("add a branch that starts with `crash from {};`", system.roles[peer].name)
             }
+            _ if bound > Limits::default().bound => {
+                format!("`mpst-lsp verify --bound {bound}` shows the run step by step")
+            }
             _ => "`mpst-lsp verify` shows the run step by step, with its source lines".to_owned(),
         })
+    }
+
+    fn congested(&self, bound: u8) -> Diagnostic {
+        let message = format!("`{}` is not verified: its queues get too long", self.system.name);
+        Diagnostic::new(Code::UnverifiedSystem, self.names[0].span, message)
+            .label(format!("a role must send more than {bound} messages before one is read"))
+            .help("let the receiver read sooner, or write a global protocol for it")
     }
 
     fn unverified(&self, configurations: usize) -> Diagnostic {

@@ -42,6 +42,8 @@ pub struct Verification {
     pub configurations: usize,
     /// Whether a full queue kept a role from sending, so that `Holds` is only up to the bound.
     pub bound_reached: bool,
+    /// Whether a full queue kept a role from sending for good, so that what follows was never seen.
+    pub(crate) is_cut_short: bool,
 }
 
 /// Whether a system is safe, deadlock-free and live.
@@ -105,5 +107,8 @@ fn search(
         },
     };
     let (configurations, bound_reached) = (space.len(), space.bound_reached);
-    (Verification { verdict, configurations, bound_reached }, is_in_doubt)
+    (
+        Verification { verdict, configurations, bound_reached, is_cut_short: is_in_doubt },
+        is_in_doubt,
+    )
 }

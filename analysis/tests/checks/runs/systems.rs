@@ -72,6 +72,23 @@ fn a_full_queue_is_no_fault() {
 }
 
 #[test]
+fn a_fault_behind_a_full_queue_is_found() {
+    let burst = |count: usize, last: &str| {
+        let sender = format!("{} last() to B; go() to C;", "m() to B; ".repeat(count));
+        let receiver = format!("go() from C; {} {last}() from A;", "m() from A; ".repeat(count));
+        analyse(&system("", &[&sender, &receiver, "go() from A; go() to B;"]))
+    };
+    for count in [1, 2, 3, 40, 254] {
+        assert_eq!(codes(&burst(count, "last")), [""; 0], "{count}");
+        assert_eq!(codes(&burst(count, "other")), ["unsafe-system"], "{count}");
+    }
+    assert!(told(&burst(3, "other")).contains("verify --bound 4"));
+    assert_eq!(codes(&burst(255, "other")), ["unverified-system"]);
+    let stream = ["rec X { a() to B; continue X; }", "rec X { a() from A; continue X; }"];
+    assert_eq!(codes(&analyse(&system("", &stream))), [""; 0]);
+}
+
+#[test]
 fn a_spent_budget_is_never_a_proof() {
     let mut limits = Limits::default();
     limits.budget = 1;
