@@ -14,6 +14,7 @@ mod handlers;
 mod memo;
 mod project;
 mod publish;
+mod search;
 mod session;
 mod settings;
 mod snapshot;

@@ -1,46 +1,65 @@
 //! Keeps the diagnostics of one document up to date in the editor.
 
+use std::pin::pin;
 use std::sync::{Arc, Weak};
 
+use futures::future::{Either, select};
 use tokio::sync::Notify;
-use tower_lsp::lsp_types::{MessageType, Url};
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::{MessageType, PublishDiagnosticsParams, Url};
 
 use super::session::{Session, State};
-use super::to_proto;
+use super::{search, to_proto};
 
 /// Publishes one snapshot after another, so results cannot overtake each other. Changes that come
 /// while it is busy are taken together.
 pub(super) async fn run(session: Session, uri: Url, changed: Arc<Notify>) {
     let mut published = Weak::new();
+    // The published snapshot, for as long as its search is owed.
+    let mut unsettled = None;
     loop {
         let previous = Weak::clone(&published);
         let news = session.with_snapshot(&uri, move |snapshot| {
-            let current = Arc::downgrade(snapshot);
-            let is_new = !current.ptr_eq(&previous);
-            let config_error = snapshot.checked.config_error.as_ref().map(ToString::to_string);
-            is_new.then(|| (current, to_proto::diagnostics(snapshot), config_error))
+            let is_new = !Arc::downgrade(snapshot).ptr_eq(&previous);
+            let early = || to_proto::diagnostics(snapshot, snapshot.diagnostics());
+            is_new.then(|| (Arc::clone(snapshot), early()))
         });
         match news.await {
             Ok(None) => {}
-            Ok(Some((snapshot, params, config_error))) => {
-                published = snapshot;
+            Ok(Some((snapshot, params))) => {
+                published = Arc::downgrade(&snapshot);
+                let config_error = snapshot.checked.config_error.as_ref().map(ToString::to_string);
+                unsettled = (!snapshot.is_settled()).then_some(snapshot);
                 let unseen = note_config_error(&mut session.state(), &uri, config_error);
                 if let Some(error) = unseen {
                     session.client.show_message(MessageType::ERROR, error).await;
                 }
-                session
-                    .client
-                    .publish_diagnostics(params.uri, params.diagnostics, params.version)
-                    .await;
+                send(&session, &uri, Ok(params)).await;
             }
-            // A file that could not be checked must not look as if it had passed.
             Err(error) => {
-                let diagnostics = vec![to_proto::failure(&error)];
-                session.client.publish_diagnostics(uri.clone(), diagnostics, None).await;
+                unsettled = None;
+                send(&session, &uri, Err(error)).await;
             }
+        }
+        if let Some(snapshot) = unsettled.clone() {
+            // A change is looked at first, so a result that it has outdated is never sent.
+            match select(pin!(changed.notified()), pin!(search::run(snapshot))).await {
+                Either::Left(_) => continue,
+                Either::Right((all, _)) => send(&session, &uri, all).await,
+            }
+            unsettled = None;
         }
         changed.notified().await;
     }
+}
+
+async fn send(session: &Session, uri: &Url, outcome: Result<PublishDiagnosticsParams>) {
+    let (diagnostics, version) = match outcome {
+        Ok(params) => (params.diagnostics, params.version),
+        // A file that could not be checked must not look as if it had passed.
+        Err(error) => (vec![to_proto::failure(&error)], None),
+    };
+    session.client.publish_diagnostics(uri.clone(), diagnostics, version).await;
 }
 
 /// Records the document's `error`, and gives it back unless the user has just seen it.

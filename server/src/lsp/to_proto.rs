@@ -24,11 +24,14 @@ pub(super) fn location(snapshot: &Snapshot, location: Location) -> Option<lsp::L
     Some(lsp::Location::new(uri, range(snapshot.text(location.file), location.span)))
 }
 
-pub(super) fn diagnostics(snapshot: &Snapshot) -> lsp::PublishDiagnosticsParams {
+pub(super) fn diagnostics(
+    snapshot: &Snapshot,
+    found: &[Diagnostic],
+) -> lsp::PublishDiagnosticsParams {
     lsp::PublishDiagnosticsParams {
         uri: snapshot.uri.clone(),
         version: snapshot.version.filter(|_| snapshot.capabilities.diagnostic_version),
-        diagnostics: snapshot.diagnostics().iter().map(|it| diagnostic(snapshot, it)).collect(),
+        diagnostics: found.iter().map(|it| diagnostic(snapshot, it)).collect(),
     }
 }
 
