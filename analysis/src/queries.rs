@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::Entry;
 use crate::graph::{Graph, Instance, NodeId, RoleId};
-use crate::{Analysis, FileId, Location, System};
+use crate::{Analysis, FileId, Location, System, local};
 
 /// For each role of a protocol that is run, by the name in its header, whether it can crash.
 pub(crate) type Crashing = FxHashMap<Span, bool>;
@@ -82,7 +82,7 @@ impl Analysis {
     }
 
     fn crashing_roles(&self) -> Crashing {
-        let mut crashing = Crashing::default();
+        let mut crashing = local::crashing_roles(&self.program, self.assumes_reliable);
         for graph in self.entries.iter().map(|entry| &entry.graph) {
             for (name, role) in self.own_instances(graph).flat_map(|it| self.bound_roles(it)) {
                 *crashing.entry(name).or_default() |= !graph.is_reliable[role as usize];

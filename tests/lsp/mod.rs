@@ -11,6 +11,7 @@ mod hover;
 mod imports;
 mod layout;
 mod lifecycle;
+mod locals;
 mod markup;
 mod navigation;
 mod panel;

@@ -28,11 +28,50 @@ fn exactly_the_marked_names_change_from_any_of_them() {
         "protocol P() { $(); do H(); } protocol Q() { $(); do H(); } aux protocol H() { $(); }",
         "protocol $(role A) {} local protocol $ at A(role A) {} local protocol L(self A) projects $ {}",
         "local protocol P at $(role $) { choice at self { do Q($); } } aux local protocol Q(self $) {}",
+        "local protocol P at $(role $, role B) { do Q(B, self); } aux local protocol Q(role x, self Y) {}",
+        "local protocol P at A(role A) { do $(self); } aux local protocol $(self Y) {}",
+        "protocol P() { $(); } local protocol P_A(self A) { do Q(A); } aux local protocol Q(self Y) { $ to B; }",
+        "local protocol P_A(self A) { $ to B; } local protocol P_B(self B) { $ from A; }",
     ] {
         let marked = marked.replace("$();", "$() from A to B;").replace("x();", "x() from A to B;");
         let text = marked.replace('$', "x");
         for (offset, _) in marked.match_indices('$') {
             assert_eq!(rename(&text, &text[offset..], "New"), Ok(marked.replace('$', "New")));
+        }
+    }
+}
+
+#[test]
+fn a_name_made_of_a_protocol_and_a_role_follows_both() {
+    let text = "protocol Px(reliable role Ax, role B) { rec X { m() from Ax to B; continue X; } }
+        local protocol Px_Ax(self Ax, role B) { m() to B; do Px_Ax(self, B); }
+        local protocol Px_B(role Ax, self B) { m() from Ax; do Px_B(Ax, B); }";
+    let system = text.split_once('\n').unwrap().1;
+    assert_eq!(rename(text, "Px(", "New"), Ok(text.replace("Px", "New")));
+    assert_eq!(rename(text, "Ax, role", "New"), Ok(text.replace("Ax", "New")));
+    assert_eq!(rename(system, "Ax, role", "New"), Ok(system.replace("Ax", "New")));
+    let refusal = rename(text, "Px_B", "Other").unwrap_err();
+    assert!(refusal.starts_with("`Px_B` would become a part of another protocol"), "{refusal}");
+}
+
+#[test]
+fn local_protocols_follow_the_global_one_that_they_import() {
+    let folder = Folder::new();
+    let global = "protocol Px(reliable role Ax, role B) { mx() from Ax to B; }";
+    let files = [
+        ("Lib.scr", global),
+        ("At.scr", "import Lib; local protocol Px at B(role Ax, role B) { mx() from Ax; }"),
+        ("Java.scr", "import Lib; local protocol Px_Ax(self Ax, role B) { mx() to B; }"),
+        ("Said.scr", "import Lib; local protocol L(self Ax, role B) projects Px { mx() to B; }"),
+    ];
+    let uris = files.map(|(name, text)| folder.write(name, text));
+    let mut client = client_in(&[]);
+    for old in ["Px", "Ax", "mx"] {
+        let mut params = at(&uris[0], global, old);
+        params["newName"] = "New".into();
+        let edit = client.request("textDocument/rename", params).unwrap();
+        for (uri, (_, text)) in uris.iter().zip(files) {
+            assert_eq!(apply(text, uri, &edit), text.replace(old, "New"));
         }
     }
 }

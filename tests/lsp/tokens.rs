@@ -53,6 +53,24 @@ fn crashes_and_unreliable_roles_stand_out() {
 }
 
 #[test]
+fn a_local_protocol_takes_reliability_from_whoever_has_the_last_word() {
+    let marked = "m:function from:keyword X:parameter.unreliable";
+    let entry = "local protocol P_B(role X, self B) {\nm from X;\n}\n";
+    let helper = "aux local protocol Q(role X, self Y) {\nm from X;\n}\n\
+                  local protocol P at B(role B, role A) { do Q(A, self); }\n";
+    for (local, role) in [(entry, "X"), (helper, "A")] {
+        let local = format!("{local}protocol NotClassic(reliable role R) {{}}\n");
+        assert_eq!(second_line(&local), marked);
+        for promise in
+            ["protocol P(reliable role $, role B) {}", "local protocol P(reliable self $) {}"]
+        {
+            let text = format!("{local}{}", promise.replace('$', role));
+            assert_eq!(second_line(&text), marked.replace(".unreliable", ""), "{text}");
+        }
+    }
+}
+
+#[test]
 fn reliability_comes_from_the_settings_and_the_callers() {
     let aux = "aux protocol Q(role X, role Y) {\nm from X to Y;\n}\n";
     let plain = "m:function from:keyword X:parameter to:keyword Y:parameter";

@@ -4,6 +4,7 @@ mod conform;
 mod explore;
 mod members;
 mod part;
+mod reliability;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -16,6 +17,7 @@ use crate::resolve::{ProtocolId, family};
 use crate::{FileId, System, project};
 pub(crate) use explore::{Depth, Standalone, explore};
 use part::Part;
+pub(crate) use reliability::crashing_roles;
 
 /// The systems that the local protocols of a file make.
 #[derive(Default)]

@@ -1,18 +1,52 @@
-//! Finds the protocols that `do` can call, for features that look up many or have no whole path.
+//! Finds the protocols that `do` can call, by the same rules as the analysis.
 
 use std::collections::HashMap;
 
 use mpst_analysis::{Analysis, FileId};
 use mpst_syntax::Tree;
-use mpst_syntax::ast::{Path, Protocol};
+use mpst_syntax::ast::{Call, Protocol, StatementKind};
 
 use super::lookup;
+use super::phrase::{OpenCall, Phrase};
 
-/// Whether a protocol is local, and to which role. Protocols call only their own kind.
-type Side<'a> = (bool, Option<&'a str>);
+/// What tells protocols of one name apart. Protocols call only their own kind.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Side<'a> {
+    is_local: bool,
+    role: Option<&'a str>,
+    /// The place of `role` in a header, or among the arguments of a call.
+    slot: Option<usize>,
+}
 
-pub(super) fn side<'a>(tree: &'a Tree, protocol: &Protocol) -> Side<'a> {
-    (protocol.local.is_some(), lookup::own_role(tree, protocol))
+impl<'a> Side<'a> {
+    pub(super) const GLOBAL: Self = Self { is_local: false, role: None, slot: None };
+    pub(super) const ANY_LOCAL: Self = Self { is_local: true, ..Self::GLOBAL };
+
+    pub(super) fn of(tree: &'a Tree, protocol: &Protocol) -> Self {
+        Self::passing(tree, protocol, protocol.roles.iter().map(|role| &tree[role.name]))
+    }
+
+    pub(super) fn of_call(tree: &'a Tree, caller: &Protocol, call: &Call) -> Self {
+        Self::passing(tree, caller, call.roles.iter().map(|&role| &tree[role]))
+    }
+
+    /// What `caller` asks for by passing `roles`.
+    fn passing<'r>(
+        tree: &'a Tree,
+        caller: &Protocol,
+        roles: impl IntoIterator<Item = &'r str>,
+    ) -> Self {
+        let role = lookup::own_role(tree, caller);
+        let is_own = |word| Some(lookup::meant_role(tree, caller, word)) == role;
+        let slot = role.and_then(|_| roles.into_iter().position(is_own));
+        Self { is_local: caller.local.is_some(), role, slot }
+    }
+
+    /// The ways to match, best first. The last two serve a call that is unfinished or wrong.
+    pub(super) fn matches(self) -> [Self; 4] {
+        let by_slot = Self { role: self.role.filter(|_| self.slot.is_none()), ..self };
+        [self, by_slot, Self { slot: None, ..self }, Self { role: None, slot: None, ..self }]
+    }
 }
 
 /// The protocols of the analysed file and its imports, by name.
@@ -27,23 +61,40 @@ impl<'a> Callees<'a> {
         for (file, source) in analysis.sources() {
             let tree = source.tree();
             for (protocol, name) in tree.protocols().filter_map(|it| Some((it, it.name?))) {
-                named.entry((file, side(tree, protocol), &tree[name])).or_insert(protocol);
+                for side in Side::of(tree, protocol).matches() {
+                    named.entry((file, side, &tree[name])).or_insert(protocol);
+                }
             }
         }
         Self { analysis, named }
     }
 
-    /// What a protocol of the analysed file, on this `side`, means by `path`.
-    pub(super) fn at(&self, side: Side<'a>, path: Path) -> Option<(&'a Tree, &'a Protocol)> {
-        self.named(side, &lookup::tree(self.analysis, FileId::ROOT).dotted(path))
+    /// What `call` means in `caller`, a protocol of the analysed file.
+    pub(super) fn of(&self, caller: &Protocol, call: &Call) -> Option<(&'a Tree, &'a Protocol)> {
+        let tree = lookup::tree(self.analysis, FileId::ROOT);
+        self.named(Side::of_call(tree, caller, call), &tree.dotted(call.callee?))
     }
 
-    pub(super) fn named(&self, side: Side<'a>, dotted: &str) -> Option<(&'a Tree, &'a Protocol)> {
+    /// What the call around the cursor means, as far as it is written.
+    pub(super) fn of_open(
+        &self,
+        phrase: &Phrase,
+        open: &OpenCall,
+    ) -> Option<(&'a Tree, &'a Protocol)> {
+        let (tree, caller) = (lookup::tree(self.analysis, FileId::ROOT), phrase.protocol?);
+        let side = match tree.statement_at(phrase.word.start).map(|it| &it.kind) {
+            Some(StatementKind::Call(call)) => Side::of_call(tree, caller, call),
+            _ => Side::passing(tree, caller, open.given.iter().copied().filter(|&it| it != ",")),
+        };
+        self.named(side, &open.callee)
+    }
+
+    fn named(&self, side: Side<'a>, dotted: &str) -> Option<(&'a Tree, &'a Protocol)> {
         let (file, name) = match dotted.rsplit_once('.') {
             Some((qualifier, name)) => (self.analysis.module(FileId::ROOT, qualifier)?, name),
             None => (FileId::ROOT, dotted),
         };
-        let protocol: &'a Protocol = self.named.get(&(file, side, name))?;
-        Some((lookup::tree(self.analysis, file), protocol))
+        let find = |side| self.named.get(&(file, side, name)).copied();
+        Some((lookup::tree(self.analysis, file), side.matches().into_iter().find_map(find)?))
     }
 }

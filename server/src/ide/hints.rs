@@ -4,7 +4,7 @@ use mpst_analysis::{Analysis, FileId};
 use mpst_syntax::Span;
 use mpst_syntax::ast::StatementKind;
 
-use super::callees::{Callees, side};
+use super::callees::Callees;
 use super::lookup;
 
 pub(crate) struct Hint<'a> {
@@ -17,10 +17,9 @@ pub(crate) fn hints(analysis: &Analysis, range: Span) -> Vec<Hint<'_>> {
     let (tree, callees) = (lookup::tree(analysis, FileId::ROOT), Callees::new(analysis));
     let mut hints = Vec::new();
     for caller in tree.protocols().filter(|it| it.span.start <= range.end) {
-        let side = side(tree, caller);
         for statement in tree.statements(caller.body) {
             let StatementKind::Call(call) = &statement.kind else { continue };
-            let Some((theirs, callee)) = call.callee.and_then(|it| callees.at(side, it)) else {
+            let Some((theirs, callee)) = callees.of(caller, call) else {
                 continue;
             };
             let arguments = call.arguments.iter().zip(&callee.parameters);

@@ -4,6 +4,7 @@ use mpst_analysis::{Analysis, Branch, CRASH, FileId, State, System};
 use mpst_syntax::ast::{Path, Protocol, Role, Statement, StatementKind, Transfer};
 use mpst_syntax::{Span, Tree};
 
+use super::callees::Callees;
 use super::{comments, lookup};
 
 /// A hover is read at a glance. The projections show the rest.
@@ -32,7 +33,8 @@ pub(crate) fn hover(analysis: &Analysis, offset: u32) -> Option<Hover> {
     let declared = protocol.roles.iter().map(|role| role.name);
     let own = protocol.local.as_ref().and_then(|local| local.at);
     if let Some(span) = declared.chain(own).chain(mentioned_roles(statement)).find(is_here) {
-        let declaration = protocol.roles.iter().find(|role| tree[role.name] == tree[span])?;
+        let meant = lookup::meant_role(tree, protocol, &tree[span]);
+        let declaration = protocol.roles.iter().find(|role| tree[role.name] == *meant)?;
         return Some(Hover { span, parts: role(analysis, protocol, declaration) });
     }
     if let Some(span) = protocol.name.filter(is_here) {
@@ -41,8 +43,8 @@ pub(crate) fn hover(analysis: &Analysis, offset: u32) -> Option<Hover> {
     let statement = statement?;
     match &statement.kind {
         StatementKind::Call(call) => {
-            let (file, callee) = lookup::callee(analysis, FileId::ROOT, call.callee?)?;
-            let parts = header(lookup::tree(analysis, file), callee);
+            let (theirs, callee) = Callees::new(analysis).of(protocol, call)?;
+            let parts = header(theirs, callee);
             Some(Hover { span: Span::new(statement.span.start, call.callee?.span.end), parts })
                 .filter(|hover| is_here(&hover.span))
         }
@@ -100,7 +102,9 @@ fn role(analysis: &Analysis, protocol: &Protocol, role: &Role) -> Vec<Part> {
     let reliability = match (role.reliable, analysis.may_crash(role.name)) {
         (Some(_), _) => "is reliable: it never crashes",
         (None, true) => "may crash at any time, so whoever waits for it needs a crash branch",
-        (None, false) if protocol.is_aux => "is not declared reliable, but never crashes here",
+        (None, false) if protocol.is_aux || protocol.local.is_some() => {
+            "is not declared reliable, but never crashes here"
+        }
         (None, false) => "is taken to be reliable, because of `assume-reliable`",
     };
     let mut parts = vec![code(&tree[role.span]), Part::Prose(format!("`{name}` {reliability}."))];
@@ -134,11 +138,13 @@ fn message(analysis: &Analysis, statement: Span, transfer: &Transfer) -> Vec<Par
 /// Without a projection, only the statement itself is known.
 fn as_written(analysis: &Analysis, transfer: &Transfer) -> Option<Part> {
     let tree = lookup::tree(analysis, FileId::ROOT);
-    let (sender, roles) =
-        (&tree[transfer.sender?], &tree.protocol_at(transfer.sender?.start)?.roles);
-    let declared = roles.iter().find(|role| tree[role.name] == *sender)?;
+    let protocol = tree.protocol_at(transfer.message.span.start)?;
+    let own = || transfer.receivers.first().and(lookup::own_role(tree, protocol));
+    let sender = transfer.sender.map(|it| &tree[it]).or_else(own)?;
+    let declared = protocol.roles.iter().find(|role| tree[role.name] == *sender)?;
     let is_crash = transfer.message.label.is_some_and(|label| &tree[label.span] == CRASH);
     Some(Part::Prose(match (is_crash, analysis.may_crash(declared.name)) {
+        (true, _) if transfer.sender.is_none() => return None,
         (true, _) => {
             format!("Nobody sends this: the receiver notices that `{sender}` has crashed.")
         }

@@ -22,19 +22,10 @@ pub(super) fn own_role<'a>(tree: &'a Tree, protocol: &Protocol) -> Option<&'a st
     Some(&tree[protocol.local.as_ref()?.at.or_else(declared)?])
 }
 
-/// The protocol that `do path` calls in `file`. A local protocol calls the one for its own role.
-///
-/// This takes time in proportion to the protocols of the callee's file.
-pub(super) fn callee(analysis: &Analysis, file: FileId, path: Path) -> Option<(FileId, &Protocol)> {
-    let (own, target) = (tree(analysis, file), file_of(analysis, file, path)?);
-    let caller = own.protocol_at(path.span.start);
-    let kind = caller.map_or((false, None), |it| (it.local.is_some(), own_role(own, it)));
-    let theirs = tree(analysis, target);
-    let is_meant = |protocol: &&Protocol| {
-        protocol.name.is_some_and(|name| theirs[name] == own[path.name])
-            && (protocol.local.is_some(), own_role(theirs, protocol)) == kind
-    };
-    Some((target, theirs.protocols().find(is_meant)?))
+/// The role that `word` names in `protocol`: `self` is its own, unless a role is called that.
+pub(super) fn meant_role<'a>(tree: &'a Tree, protocol: &Protocol, word: &'a str) -> &'a str {
+    let is_pronoun = word == "self" && protocol.roles.iter().all(|role| tree[role.name] != *word);
+    is_pronoun.then(|| own_role(tree, protocol)).flatten().unwrap_or(word)
 }
 
 /// The type or signature that `path` names in `file`: a `<…>` parameter, or else an item.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use mpst_analysis::{Analysis, CRASH, Code, Diagnostic, FileId};
 use mpst_syntax::{Span, TokenKind, is_keyword};
 
-use super::names::{File, Kind, Mention, Place, Sources, Symbol, Usage};
+use super::names::{File, Kind, Mention, Place, Sources, Symbol, Usage, memberships};
 
 /// These keywords are also everyday names for a message.
 const LABEL_KEYWORDS: [&str; 2] = ["data", "type"];
@@ -72,7 +72,8 @@ pub(crate) struct Rename<'a> {
 impl<'a> Rename<'a> {
     pub(crate) fn new(sources: &'a Sources<'a>, symbol: &'a Symbol, new: &'a str) -> Self {
         let mut edits = BTreeMap::<File, Vec<Span>>::new();
-        for Mention { place, .. } in spelt_out(symbol) {
+        let places = spelt_out(symbol).map(|it| it.place).chain(symbol.halves(sources));
+        for place in BTreeSet::from_iter(places) {
             edits.entry(place.file).or_default().push(place.span);
         }
         Self { sources, symbol, new, edits }
@@ -95,6 +96,7 @@ impl<'a> Rename<'a> {
         let mut pairs = self.sources.analyses().iter().zip(after.analyses());
         if pairs.all(|(old, new)| shape(old).eq(shape(new))) {
             self.compare_mentions(after)?;
+            self.compare_memberships(after)?;
             return self.compare_errors(after);
         }
         self.compare_errors(after)?;
@@ -125,6 +127,20 @@ impl<'a> Rename<'a> {
         Err(Refusal { reason, place: Some(place) })
     }
 
+    /// A local protocol that lost its global one would go unchecked, and without an error.
+    fn compare_memberships(&self, after: &Sources) -> Result<(), Refusal> {
+        for ((place, old), (_, new)) in
+            memberships(self.sources).into_iter().zip(memberships(after))
+        {
+            if old != new.map(|head| translate(head, after, self.sources)) {
+                let name = &self.sources.tree(place.file)[place.span];
+                let reason = format!("`{name}` would become a part of another protocol");
+                return Err(Refusal { reason, place: Some(place) });
+            }
+        }
+        Ok(())
+    }
+
     fn compare_errors(&self, after: &Sources) -> Result<(), Refusal> {
         for (old, new) in self.sources.analyses().iter().zip(after.analyses()) {
             let mut known = HashMap::<Code, usize>::new();
@@ -144,7 +160,7 @@ fn spelt_out(symbol: &Symbol) -> impl Iterator<Item = &Mention> {
 }
 
 fn errors(analysis: &Analysis) -> impl Iterator<Item = &Diagnostic> {
-    analysis.diagnostics().iter().filter(|diagnostic| diagnostic.is_error())
+    analysis.early_diagnostics().iter().filter(|diagnostic| diagnostic.is_error())
 }
 
 /// Each file with its number of tokens, which replacing one word by another does not change.

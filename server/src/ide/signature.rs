@@ -6,7 +6,7 @@ use mpst_analysis::{Analysis, FileId};
 use mpst_syntax::Tree;
 use mpst_syntax::ast::{DeclarationKind, Protocol};
 
-use super::callees::{Callees, side};
+use super::callees::Callees;
 use super::phrase::Phrase;
 use super::{comments, lookup};
 
@@ -29,7 +29,7 @@ pub(crate) fn help(analysis: &Analysis, offset: u32) -> Option<Help> {
     let own = lookup::tree(analysis, FileId::ROOT);
     let phrase = Phrase::at(own, offset)?;
     let call = phrase.open_call()?;
-    let (tree, callee) = Callees::new(analysis).named(side(own, phrase.protocol?), &call.callee)?;
+    let (tree, callee) = Callees::new(analysis).of_open(&phrase, &call)?;
     let (first, count) = match call.in_roles {
         true => (callee.parameters.len(), callee.roles.len()),
         false => (0, callee.parameters.len()),

@@ -8,7 +8,7 @@ use mpst_syntax::ast::{
 };
 use mpst_syntax::{Span, TokenKind, Tree, is_keyword};
 
-use super::callees::{Callees, side};
+use super::callees::Callees;
 use super::lookup;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,7 +92,7 @@ impl Names<'_> {
     }
 
     fn protocol(&mut self, protocol: &Protocol) {
-        let (tree, side) = (self.tree, side(self.tree, protocol));
+        let tree = self.tree;
         self.declare(protocol.name, Kind::Protocol);
         protocol.parameters.iter().for_each(|parameter| self.declaration(parameter));
         let mut may_crash = HashMap::new();
@@ -120,7 +120,7 @@ impl Names<'_> {
                 StatementKind::Call(call) => {
                     roles.extend(&call.roles);
                     call.callee.into_iter().for_each(|path| self.path(path, Kind::Protocol));
-                    let callee = call.callee.and_then(|path| self.callees.at(side, path));
+                    let callee = self.callees.of(protocol, call);
                     for (index, argument) in call.arguments.iter().enumerate() {
                         let parameter = callee.and_then(|(_, it)| it.parameters.get(index));
                         let bare = parameter.filter(|_| argument.payloads.is_none());
@@ -130,10 +130,8 @@ impl Names<'_> {
             }
         }
         for (index, span) in roles.into_iter().enumerate() {
-            let (kind, name) = match (&tree[span], side.1) {
-                ("self", Some(own)) => (Kind::Keyword, own),
-                (name, _) => (Kind::Role, name),
-            };
+            let name = lookup::meant_role(tree, protocol, &tree[span]);
+            let kind = if *name == tree[span] { Kind::Role } else { Kind::Keyword };
             let token = self.mark(span, kind);
             token.is_declaration = index < protocol.roles.len();
             token.is_unreliable = may_crash.get(name) == Some(&true);

@@ -7,15 +7,19 @@ use mpst_syntax::Tree;
 use mpst_syntax::ast::{DeclarationKind, Item, Message, Protocol, StatementKind};
 
 use super::{Completer, Completion, Kind, Piece, snippets};
-use crate::ide::callees::side;
 use crate::ide::signature::Signature;
 use crate::ide::{comments, lookup};
 
 impl<'a> Completer<'_, 'a> {
     pub(super) fn callees(&self) -> Vec<Completion> {
         let Some(caller) = self.phrase.protocol else { return Vec::new() };
-        let (wanted, has_arguments) = (side(self.tree, caller), self.is_mid_statement());
-        let callable = self.protocols().filter(|&(_, tree, it)| side(tree, it) == wanted);
+        let has_arguments = self.is_mid_statement();
+        let callable = self.protocols().filter(|&(_, tree, it)| match &it.local {
+            None => caller.local.is_none(),
+            // A helper that is written with `self` is meant for whoever takes that place.
+            Some(local) if it.is_aux && local.at.is_none() => caller.local.is_some(),
+            Some(_) => caller.local.is_some() && lookup::own_role(tree, it) == self.own,
+        });
         let mut callable: Vec<_> = callable.collect();
         callable.sort_by_key(|(.., protocol)| !protocol.is_aux);
         let complete = |(item, tree, protocol): (Completion, &Tree, &Protocol)| {

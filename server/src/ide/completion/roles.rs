@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use mpst_syntax::ast::{DeclarationKind, Role};
 
 use super::{Completer, Completion, Kind, keywords};
-use crate::ide::callees::{Callees, side};
+use crate::ide::callees::Callees;
+use crate::ide::lookup;
 use crate::ide::phrase::OpenCall;
 
 impl<'a> Completer<'_, 'a> {
@@ -51,9 +52,7 @@ impl<'a> Completer<'_, 'a> {
     }
 
     pub(super) fn arguments(&self, call: &OpenCall<'_, '_>) -> Vec<Completion> {
-        let callees = Callees::new(self.analysis);
-        let callee =
-            self.phrase.protocol.and_then(|it| callees.named(side(self.tree, it), &call.callee));
+        let callee = Callees::new(self.analysis).of_open(self.phrase, call);
         if !call.in_roles {
             let kind = callee.and_then(|(_, it)| it.parameters.get(call.index)).map(|it| it.kind);
             let mut items = Vec::new();
@@ -68,8 +67,12 @@ impl<'a> Completer<'_, 'a> {
         }
         let parameter = callee.and_then(|(tree, it)| Some((tree, it.roles.get(call.index)?)));
         let namesake = parameter.map(|(tree, role)| &tree[role.name]);
+        let their_own = callee.and_then(|(tree, it)| lookup::own_role(tree, it));
+        let likely = if namesake.is_some() && namesake == their_own { self.own } else { namesake };
         let needs_reliable = parameter.is_some_and(|(_, role)| role.reliable.is_some());
-        let mut roles = self.candidates(namesake, call.given.iter().copied());
+        let meant =
+            |&word| self.phrase.protocol.map_or(word, |it| lookup::meant_role(self.tree, it, word));
+        let mut roles = self.candidates(likely, call.given.iter().map(meant));
         roles.sort_by_key(|role| needs_reliable && self.analysis.may_crash(role.name));
         roles.into_iter().map(|role| self.role(role)).collect()
     }

@@ -9,8 +9,6 @@ use super::protocols::{Owner, Protocols};
 use super::{File, Key, Kind, Mention, Place, Sources, Ties, Usage};
 use crate::ide::lookup;
 
-const SELF: &str = "self";
-
 pub(super) struct Collector<'a> {
     pub(super) sources: &'a Sources<'a>,
     pub(super) protocols: &'a Protocols<'a>,
@@ -44,8 +42,8 @@ pub(super) fn collect<'a>(
 
 /// The role that `word` stands for, if it is `self` in a local protocol.
 pub(super) fn meant_role(tree: &Tree, word: Span) -> Option<&str> {
-    let protocol = tree.protocol_at(word.start).filter(|_| &tree[word] == SELF)?;
-    lookup::own_role(tree, protocol).filter(|&role| role != SELF)
+    let protocol = tree.protocol_at(word.start)?;
+    Some(lookup::meant_role(tree, protocol, &tree[word])).filter(|&role| *role != tree[word])
 }
 
 impl<'a> Collector<'a> {
@@ -114,7 +112,7 @@ impl<'a> Collector<'a> {
         let Some(local) = &syntax.local else { return };
         self.roles(owner, &local.at);
         if let Some(path) = local.projects {
-            self.protocol(owner, path, None);
+            self.protocol(owner, path, self.protocols.global(owner));
         }
     }
 
@@ -143,7 +141,7 @@ impl<'a> Collector<'a> {
                 }
                 StatementKind::Continue(None) => {}
                 StatementKind::Call(call) => {
-                    let callee = call.callee.and_then(|path| self.protocols.callee(owner, path));
+                    let callee = self.protocols.callee(owner, call);
                     if let Some(path) = call.callee {
                         self.protocol(owner, path, callee);
                     }

@@ -4,6 +4,7 @@
 //! spelt alike are then tied together, and a [`Symbol`] is all that is tied to one mention.
 
 mod damaged;
+mod families;
 mod mentions;
 mod messages;
 mod protocols;
@@ -14,6 +15,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use mpst_syntax::{Span, TokenKind, Tree};
 
+pub(super) use families::memberships;
 use protocols::Protocols;
 pub(crate) use sources::{File, Place, Sources};
 use ties::Ties;

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use mpst_syntax::Tree;
-use mpst_syntax::ast::{Path, Protocol, StatementKind};
+use mpst_syntax::ast::{Call, Path, Protocol, StatementKind};
 
 use super::{File, Key, Kind, Sources};
+use crate::ide::callees::Side;
 use crate::ide::lookup;
 
 /// A protocol, and where it is.
@@ -28,25 +29,14 @@ impl<'a> Owner<'a> {
     pub(super) fn own_role(self) -> Option<&'a str> {
         lookup::own_role(self.tree, self.syntax)
     }
-
-    fn side(self) -> Side<'a> {
-        if self.syntax.local.is_some() { Side::Local(self.own_role()) } else { Side::Global }
-    }
-}
-
-/// What tells protocols of one name apart.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Side<'a> {
-    Global,
-    Local(Option<&'a str>),
-    /// Whichever comes first.
-    Any,
 }
 
 pub(super) struct Protocols<'a> {
-    sources: &'a Sources<'a>,
+    pub(super) sources: &'a Sources<'a>,
     pub(super) all: Vec<Owner<'a>>,
     by_name: HashMap<(File, &'a str, Side<'a>), Owner<'a>>,
+    /// The first local protocol of each family that has no global one.
+    pub(super) systems: HashMap<(File, &'a str), Owner<'a>>,
 }
 
 impl<'a> Protocols<'a> {
@@ -58,16 +48,26 @@ impl<'a> Protocols<'a> {
         }
         for &owner in &all {
             let Some(name) = owner.name() else { continue };
-            for side in [owner.side(), Side::Any] {
+            for side in Side::of(owner.tree, owner.syntax).matches() {
                 by_name.entry((owner.file, name, side)).or_insert(owner);
             }
         }
-        Self { sources, all, by_name }
+        let mut protocols = Self { sources, all, by_name, systems: HashMap::new() };
+        for &owner in &protocols.all {
+            if let Some(family) = owner.family().filter(|_| protocols.global(owner).is_none()) {
+                protocols.systems.entry((owner.file, family)).or_insert(owner);
+            }
+        }
+        protocols
     }
 
     /// The global protocol of this name, or else the first local one.
     pub(super) fn named(&self, file: File, name: &'a str) -> Option<Owner<'a>> {
-        self.find(file, name, Side::Global).or_else(|| self.find(file, name, Side::Any))
+        self.global_named(file, name).or_else(|| self.find(file, name, Side::ANY_LOCAL))
+    }
+
+    pub(super) fn global_named(&self, file: File, name: &'a str) -> Option<Owner<'a>> {
+        self.find(file, name, Side::GLOBAL)
     }
 
     /// What `path`, written in `user`, names outside a `do`.
@@ -75,31 +75,24 @@ impl<'a> Protocols<'a> {
         self.named(self.sources.file_of(user.file, path)?, &user.tree[path.name])
     }
 
-    /// What `do path` calls. A local protocol calls the one for its own role.
-    pub(super) fn callee(&self, caller: Owner<'a>, path: Path) -> Option<Owner<'a>> {
+    pub(super) fn callee(&self, caller: Owner<'a>, call: &Call) -> Option<Owner<'a>> {
+        let (path, side) = (call.callee?, Side::of_call(caller.tree, caller.syntax, call));
         let file = self.sources.file_of(caller.file, path)?;
-        self.find(file, &caller.tree[path.name], caller.side())
+        side.matches().into_iter().find_map(|side| self.find(file, &caller.tree[path.name], side))
     }
 
     pub(super) fn callees(&self, caller: Owner<'a>) -> impl Iterator<Item = Owner<'a>> {
         let statements = caller.tree.statements(caller.syntax.body);
         statements.filter_map(move |statement| match &statement.kind {
-            StatementKind::Call(call) => self.callee(caller, call.callee?),
+            StatementKind::Call(call) => self.callee(caller, call),
             _ => None,
         })
-    }
-
-    /// The protocol that a local one says it `projects`.
-    pub(super) fn projected(&self, local: Owner<'a>) -> Option<Owner<'a>> {
-        self.at_path(local, local.syntax.local.as_ref()?.projects?)
     }
 
     /// The global protocol behind the local one that owns `key`.
     pub(super) fn global_of(&self, key: Key) -> Option<Owner<'a>> {
         let tree = self.sources.tree(key.file);
-        let syntax = tree.protocol_at(key.owner?).filter(|it| it.local.is_some())?;
-        let local = Owner { file: key.file, tree, syntax };
-        self.projected(local).or_else(|| self.find(key.file, local.name()?, Side::Global))
+        self.global(Owner { file: key.file, tree, syntax: tree.protocol_at(key.owner?)? })
     }
 
     fn find(&self, file: File, name: &'a str, side: Side<'a>) -> Option<Owner<'a>> {

@@ -65,6 +65,11 @@ impl<'a> Sources<'a> {
         Some(self.first(File { id, ..file }))
     }
 
+    pub(super) fn imports(&self, file: File) -> impl Iterator<Item = File> {
+        let modules = self.analyses[file.analysis].modules(file.id);
+        modules.map(move |(_, id)| self.first(File { id, ..file }))
+    }
+
     /// The file in which the last name of `path`, written in `file`, is declared.
     pub(super) fn file_of(&self, file: File, path: Path) -> Option<File> {
         let id = lookup::file_of(self.analyses[file.analysis], file.id, path)?;

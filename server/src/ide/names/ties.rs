@@ -31,7 +31,7 @@ impl Ties {
         };
         for &owner in &protocols.all {
             let namesake = owner.name().and_then(|own| protocols.named(owner.file, own));
-            for relative in namesake.into_iter().chain(protocols.projected(owner)) {
+            for relative in namesake.into_iter().chain(protocols.head(owner)) {
                 if relative.name() == owner.name() {
                     self.tie(owner.key(Kind::Protocol), relative.key(Kind::Protocol));
                 }
@@ -45,8 +45,8 @@ impl Ties {
             }
             for callee in protocols.callees(owner) {
                 includes(owner, callee);
-                // Other roles are passed by position, but this one picks the callee by name.
-                if owner.own_role() == Some(name) {
+                // Other roles are passed by position, but this one picks among namesakes.
+                if [owner, callee].iter().all(|it| it.own_role() == Some(name)) {
                     self.tie(owner.key(Kind::Role), callee.key(Kind::Role));
                 }
             }

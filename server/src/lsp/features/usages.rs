@@ -102,9 +102,9 @@ fn sources(snapshots: &[Snapshot]) -> Sources<'_> {
     Sources::new(snapshots.iter().map(|snapshot| &snapshot.checked.analysis))
 }
 
-/// Whether `word` is in `text` other than as a part of a longer name.
+/// Whether `word` is in `text` as a name, or between the `_` of one such as `P_A`.
 fn has_word(text: &str, word: &str) -> bool {
-    let in_name = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
+    let in_name = |letter: char| letter.is_ascii_alphanumeric();
     text.match_indices(word).any(|(start, _)| {
         !text[..start].ends_with(in_name) && !text[start + word.len()..].starts_with(in_name)
     })

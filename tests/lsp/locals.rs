@@ -1,0 +1,78 @@
+//! Local protocols: the search of a system, and features that must agree with the analysis.
+
+use serde_json::{Value, json};
+
+use super::navigation::at;
+use super::{CLEAN, SAFE, URI, assert_opens_with, everything};
+use crate::support::client::{Client, range};
+
+/// A system that starves `Z`, with too many runs to see that at a glance, and an unused loop.
+fn starving() -> String {
+    let local = |own: &str, peer: &str, body: String| {
+        format!("local protocol P(reliable self {own}, role {peer}) {{ {body} }}\n")
+    };
+    let pair = |index| {
+        let (a, b) = (format!("A{index}"), format!("B{index}"));
+        local(&a, &b, format!("rec X {{ ping to {b}; pong from {b}; continue X; }}"))
+            + &local(&b, &a, format!("rec X {{ ping from {a}; pong to {a}; continue X; }}"))
+    };
+    (0..6).map(pair).collect::<String>() + &local("Z", "A0", "rec Y { never from A0; }".into())
+}
+
+#[test]
+fn a_long_search_is_published_second_and_no_request_sees_it() {
+    let mut client = Client::start();
+    client.open(URI, &starving());
+    let [early, all] = [(); 2].map(|()| client.published(URI));
+    assert_eq!([&early["version"], &all["version"]], [1, 1]);
+    assert_eq!(early["diagnostics"].as_array().unwrap().len(), 1);
+    assert_eq!(early["diagnostics"][0]["code"], "unused-recursion");
+    assert_eq!(all["diagnostics"][0], early["diagnostics"][0]);
+    assert_eq!(all["diagnostics"][1]["code"], "unsafe-system");
+    assert_eq!(client.actions(URI, everything(), Value::Null)[0]["title"], "Remove `rec Y`");
+    let answer = client.request("mpst/projections", json!({"textDocument": {"uri": URI}}));
+    assert_eq!(answer.unwrap()["hasErrors"], false);
+}
+
+#[test]
+fn the_search_of_an_old_text_never_follows_a_newer_one() {
+    let (mut client, text) = (Client::start(), starving());
+    assert_opens_with(&mut client, URI, &text, &["unused-recursion"]);
+    client.edit(URI, 2, Value::Null, SAFE);
+    while client.published(URI)["version"] != 2 {}
+    // Searches take turns, so the first is over when this one is.
+    assert_opens_with(&mut client, "untitled:other", &text, &["unused-recursion"]);
+    assert_eq!(client.codes("untitled:other"), ["unused-recursion", "unsafe-system"]);
+    assert!(client.finish().iter().all(|message| message["params"]["uri"] != URI));
+}
+
+const JAVA: &str = "\
+global protocol P(reliable role A, reliable role B) { m() from A to B; }
+local protocol P_A(self A, role B) { do Help(B, self); }
+aux local protocol Help(self Left, role Right) { m() from Right; }
+aux local protocol Help(role To, self Own) { choice at self { m() to To; } }
+local protocol P_B(role A, self B) { do Help(self, A); }
+";
+
+fn ask(method: &str, needle: &str) -> Value {
+    let mut client = Client::start();
+    assert_opens_with(&mut client, URI, JAVA, &CLEAN);
+    client.request(&format!("textDocument/{method}"), at(URI, JAVA, needle)).unwrap()
+}
+
+#[test]
+fn a_call_is_found_by_the_place_of_the_own_role() {
+    assert_eq!(ask("definition", "Help(B, self)")["range"], range((3, 19), (3, 23)));
+    assert_eq!(ask("definition", "Help(self, A)")["range"], range((2, 19), (2, 23)));
+    assert!(ask("hover", "Help(B, self)").to_string().contains("Help(role To, self Own)"));
+    let help = ask("signatureHelp", "B, self);");
+    assert_eq!(help["signatures"][0]["label"], "Help(role To, self Own)");
+    assert!(ask("completion", "Help(B, self)").to_string().contains("\"label\":\"Help\""));
+}
+
+#[test]
+fn self_is_the_own_role_and_as_reliable_as_the_global_protocol_says() {
+    let hover = ask("hover", "self { m").to_string();
+    assert!(hover.contains("Own") && hover.contains("never crashes here"), "{hover}");
+    assert_eq!(ask("definition", "A, role B) { do")["range"], range((0, 32), (0, 33)));
+}
