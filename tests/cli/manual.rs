@@ -67,3 +67,8 @@ fn the_language_page_shows_real_output() {
 fn the_page_on_running_shows_real_output() {
     assert_transcripts_are_real("docs/running.md");
 }
+
+#[test]
+fn the_page_on_diagrams_shows_real_output() {
+    assert_transcripts_are_real("docs/diagrams.md");
+}

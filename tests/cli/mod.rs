@@ -3,6 +3,7 @@
 mod cases;
 mod completions;
 mod config;
+mod diagram;
 mod diff;
 mod explanations;
 mod fix;

@@ -28,7 +28,7 @@ pub(crate) fn trials() -> Vec<Trial> {
 }
 
 /// The rows of `expected.tsv`, as file and verdict.
-fn rows(corpus: &Path) -> Result<Vec<(String, String)>, Failed> {
+pub(crate) fn rows(corpus: &Path) -> Result<Vec<(String, String)>, Failed> {
     let path = corpus.join("expected.tsv");
     let table = fs::read_to_string(&path).map_err(|why| format!("{}: {why}", path.display()))?;
     let row = |line: &str| {

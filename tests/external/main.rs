@@ -4,6 +4,7 @@
 
 mod ci;
 mod corpus;
+mod drawings;
 mod editors;
 mod fixes;
 mod formatting;
@@ -28,6 +29,7 @@ fn main() -> ExitCode {
     trials.extend(corpus::trials());
     trials.extend(fixes::trials());
     trials.extend(formatting::trials());
+    trials.extend(drawings::trials());
     trials.extend(editors::trials());
     trials.extend(shells::trials());
     trials.extend(ci::trials());

@@ -8,8 +8,10 @@ use super::direction;
 
 const ROLES: usize = 50;
 const ROWS: usize = 1000;
-const TRANSITIONS: usize = 500;
+const TRANSITIONS: usize = 400;
 const TEXT: usize = 100_000;
+/// Mermaid's own limit, unless the page that shows the diagram raises it.
+const MERMAID: usize = 50_000;
 
 /// Why there is no drawing.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,6 +53,12 @@ fn within(name: &str, count: usize, limit: usize, unit: &'static str) -> Result<
         return Err(DrawError::TooLarge { name: name.to_owned(), limit, unit });
     }
     Ok(())
+}
+
+/// `text`, unless Mermaid would refuse it for its length.
+pub(super) fn mermaid(name: &str, text: String) -> Result<String, DrawError> {
+    within(name, text.encode_utf16().count(), MERMAID, "characters of Mermaid")?;
+    Ok(text)
 }
 
 /// A global protocol that is small enough to draw.

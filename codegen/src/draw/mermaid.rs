@@ -19,7 +19,7 @@ pub fn sequence_mermaid(analysis: &Analysis, protocol: &str) -> Result<String, D
             Line::Message { sender, receiver, message } => {
                 format!("r{sender}->>r{receiver}: {}", escaped(message))
             }
-            Line::Crash { sender, receiver } => format!("r{sender}--xr{receiver}: crash"),
+            Line::Crash { sender, receiver } => format!("r{sender}-->>r{receiver}: crash"),
             Line::Choice(chooser) => {
                 let guard = guard.map(|guard| format!(", {guard}")).unwrap_or_default();
                 format!("alt choice at {}{guard}", name(*chooser))
@@ -42,7 +42,7 @@ pub fn sequence_mermaid(analysis: &Analysis, protocol: &str) -> Result<String, D
         depth +=
             usize::from(matches!(line, Line::Choice(_) | Line::Or | Line::Loop(_) | Line::Call(_)));
     }
-    Ok(out)
+    limits::mermaid(protocol, out)
 }
 
 /// A run of `system` as a sequence diagram: an arrow where a message is sent, and a note where it
@@ -60,7 +60,7 @@ pub fn run_mermaid(system: &System, run: &[Step]) -> String {
             Step::Receive { role, label, .. } => {
                 format!("  Note over r{role}: receives {}\n", shown(label))
             }
-            Step::Detect { role, peer } => format!("  r{peer}--xr{role}: crash\n"),
+            Step::Detect { role, peer } => format!("  r{peer}-->>r{role}: crash\n"),
             Step::Crash { role } => {
                 has_crashed[*role] = true;
                 format!("  Note over r{role}: crashes\n")
@@ -83,7 +83,7 @@ fn header<'a>(roles: impl Iterator<Item = (&'a str, bool)>) -> String {
 /// [`machine_svg`](super::machine_svg).
 pub fn machine_mermaid(system: &System, role: usize) -> Result<String, DrawError> {
     limits::machine(system, role)?;
-    Ok(machines_mermaid([(system, role)]))
+    limits::mermaid(&system.roles[role].name, machines_mermaid([(system, role)]))
 }
 
 /// One flowchart, with a subgraph for each pair of a system and the index of one of its roles.

@@ -1,7 +1,8 @@
-//! A layered layout: boxes in rows, ordered to cross few links and moved to keep links straight.
+//! Boxes in layers, ordered so that few links cross.
 
-const SPACING: f64 = 18.0;
-const SWEEPS: usize = 12;
+const SWEEPS: usize = 8;
+/// How many nodes may be ordered in all, over every fresh start.
+const EFFORT: usize = 6000;
 
 /// A box, which links meet at `x`.
 #[derive(Default)]
@@ -38,34 +39,17 @@ impl Layers {
         self.nodes[lower].links[ABOVE].push(upper);
     }
 
-    /// Sets each `x`, with the leftmost edge at 0, and returns the width.
-    pub(super) fn arrange(&mut self) -> f64 {
-        self.order();
-        for sweep in 0..4 * SWEEPS {
-            // The first sweeps shape the whole; the rest even out the bends.
-            let side = [sweep % 2];
-            let sides: &[usize] = if sweep <= SWEEPS { &side } else { &[ABOVE, BELOW] };
-            for layer in self.sweep(sweep % 2) {
-                self.straighten(layer, sides);
-            }
-        }
-        let least = self.nodes.iter().map(|node| node.x - node.left).fold(f64::MAX, f64::min);
-        self.nodes.iter_mut().for_each(|node| node.x = (node.x - least).round());
-        self.nodes.iter().map(|node| node.x + node.right).fold(0.0, f64::max)
-    }
-
     /// The layers, starting from `side`.
     fn sweep(&self, side: usize) -> impl Iterator<Item = usize> + use<> {
         let count = self.rows.len();
         (0..count).map(move |layer| if side == ABOVE { layer } else { count - 1 - layer })
     }
 
-    /// The mean place of the neighbours of `node` on `sides`, or its own if it has none.
-    fn pull(&self, node: usize, sides: &[usize]) -> f64 {
-        let linked = || sides.iter().flat_map(|&side| &self.nodes[node].links[side]);
-        match linked().count() {
-            0 => self.nodes[node].x,
-            count => linked().map(|&other| self.nodes[other].x).sum::<f64>() / count as f64,
+    /// The mean place of the neighbours of `node` on `side`, or its own if it has none.
+    fn pull(&self, node: usize, side: usize) -> f64 {
+        match self.nodes[node].links[side].as_slice() {
+            [] => self.nodes[node].x,
+            linked => linked.iter().map(|&it| self.nodes[it].x).sum::<f64>() / linked.len() as f64,
         }
     }
 
@@ -76,27 +60,46 @@ impl Layers {
         }
     }
 
-    fn order(&mut self) {
-        self.sweep(ABOVE).for_each(|layer| self.number(layer));
+    /// Orders each row, and gives its nodes a rising `x`.
+    pub(super) fn order(&mut self) {
         let mut best = (usize::MAX, Vec::new());
-        for sweep in 0..SWEEPS {
-            for layer in self.sweep(sweep % 2) {
-                let pulled = self.rows[layer].iter().map(|&it| (self.pull(it, &[sweep % 2]), it));
-                let mut pulled: Vec<(f64, usize)> = pulled.collect();
-                // Turning ties round now and then gets out of a dead end.
-                if sweep % 4 == 3 {
-                    pulled.reverse();
-                }
-                pulled.sort_by(|a, b| a.0.total_cmp(&b.0));
-                self.rows[layer] = pulled.into_iter().map(|(_, node)| node).collect();
-                self.number(layer);
+        // The first start is the order of the text, so it wins whenever it is as good.
+        for start in 0..(EFFORT / self.nodes.len()).clamp(1, 40) {
+            if start > 0 {
+                self.shuffle(start as u64);
             }
-            let crossings = self.rows.iter().map(|row| self.crossings(row)).sum();
-            if crossings < best.0 {
-                best = (crossings, self.rows.clone());
+            self.sweep(ABOVE).for_each(|layer| self.number(layer));
+            for sweep in 0..SWEEPS {
+                self.follow(sweep % 2);
+                let crossings = self.rows.iter().map(|row| self.crossings(row)).sum();
+                if crossings < best.0 {
+                    best = (crossings, self.rows.clone());
+                }
+            }
+            if best.0 == 0 {
+                break;
             }
         }
         self.rows = best.1;
+        self.sweep(ABOVE).for_each(|layer| self.number(layer));
+    }
+
+    /// The same on every machine, so that a protocol always gives the same picture.
+    fn shuffle(&mut self, seed: u64) {
+        let mix = |it: u64| (it ^ (it >> 29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        for row in &mut self.rows {
+            row.sort_by_key(|&node| mix(mix(mix(seed) ^ node as u64)));
+        }
+    }
+
+    /// Sorts each row by where its neighbours on `side` are.
+    fn follow(&mut self, side: usize) {
+        for layer in self.sweep(side) {
+            let mut row = std::mem::take(&mut self.rows[layer]);
+            row.sort_by(|&a, &b| self.pull(a, side).total_cmp(&self.pull(b, side)));
+            self.rows[layer] = row;
+            self.number(layer);
+        }
     }
 
     /// How many pairs of links cross below `row`.
@@ -112,33 +115,4 @@ impl Layers {
         }
         count
     }
-
-    fn straighten(&mut self, layer: usize, sides: &[usize]) {
-        let row = &self.rows[layer];
-        let wishes: Vec<f64> = row.iter().map(|&node| self.pull(node, sides)).collect();
-        let gap = |at: usize| self.nodes[row[at]].right + SPACING + self.nodes[row[at + 1]].left;
-        for (&node, x) in row.iter().zip(spread(&wishes, gap)) {
-            self.nodes[node].x = x;
-        }
-    }
-}
-
-/// The places nearest to `wishes` that keep their order, with `gap(i)` after the `i`th.
-pub(super) fn spread(wishes: &[f64], gap: impl Fn(usize) -> f64) -> Vec<f64> {
-    let mut offsets = vec![0.0; wishes.len()];
-    // Neighbours that push each other move as one block: its size, and where it would start.
-    let mut blocks: Vec<(usize, f64)> = Vec::new();
-    for (index, wish) in wishes.iter().enumerate() {
-        if index > 0 {
-            offsets[index] = offsets[index - 1] + gap(index - 1);
-        }
-        let (mut size, mut start) = (1, wish - offsets[index]);
-        while let Some((more, other)) = blocks.pop_if(|block| block.1 > start) {
-            start = (start * size as f64 + other * more as f64) / (size + more) as f64;
-            size += more;
-        }
-        blocks.push((size, start));
-    }
-    let starts = blocks.into_iter().flat_map(|(size, start)| std::iter::repeat_n(start, size));
-    starts.zip(offsets).map(|(start, offset)| start + offset).collect()
 }

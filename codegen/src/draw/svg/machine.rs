@@ -6,15 +6,15 @@ use std::f64::consts::PI;
 use mpst_analysis::{Branch, State, System};
 
 use super::canvas::{Canvas, Look, MARGIN, Point};
-use super::layers::{ABOVE, BELOW, Layers, spread};
+use super::layers::{ABOVE, BELOW, Layers};
+use super::plan::Plan;
 use super::ranks::ranks;
+use super::stacks;
 use super::text::Text;
 use crate::draw::{direction, limits, machine_title};
 use crate::{DrawError, Picture};
 
 const RADIUS: f64 = 16.0;
-/// The height between two layers, where lines bend.
-const BEND: f64 = 30.0;
 /// The width of a transition that comes straight back.
 const U_TURN: f64 = 18.0;
 /// From a line to its label.
@@ -37,7 +37,8 @@ pub fn machine_svg(system: &System, role: usize) -> Result<Picture, DrawError> {
     }
     let name = machine_title(system, role);
     let title = Text::new(&name);
-    let width = layers.arrange();
+    layers.order();
+    let width = stacks::place(&mut layers);
     let indent = MARGIN + (title.width - width).max(0.0) / 2.0;
     let plan = Plan::new(layers, Point(indent, MARGIN + title.height + 44.0));
 
@@ -58,59 +59,8 @@ pub fn machine_svg(system: &System, role: usize) -> Result<Picture, DrawError> {
         let number = Text::new(&index.to_string());
         canvas.centred(Look::LABEL, centre.toward(PI, number.height / 2.0), &number);
     }
-    let bottom = plan.bands.last().map_or(0.0, |band| band[BELOW]);
-    let size = Point(width.max(title.width) + 2.0 * MARGIN, bottom + MARGIN);
+    let size = Point(width.max(title.width) + 2.0 * MARGIN, plan.bottom() + MARGIN);
     Ok(canvas.finish("machine", &format!("State machine of {name}"), size))
-}
-
-/// Arranged layers, put on the page.
-struct Plan {
-    layers: Layers,
-    /// The top and the bottom of each layer.
-    bands: Vec<[f64; 2]>,
-}
-
-impl Plan {
-    fn new(mut layers: Layers, corner: Point) -> Self {
-        layers.nodes.iter_mut().for_each(|node| node.x += corner.0);
-        let (mut bands, mut top) = (Vec::new(), corner.1);
-        for row in &layers.rows {
-            let nodes = || row.iter().map(|&node| &layers.nodes[node]);
-            let bottom = top + nodes().map(|node| node.height).fold(0.0, f64::max);
-            bands.push([top, bottom]);
-            let reaches = nodes().flat_map(|node| {
-                node.links[BELOW].iter().map(|&lower| (layers.nodes[lower].x - node.x).abs())
-            });
-            // A line that goes far sideways gets more height to do it in.
-            top = bottom + (reaches.fold(0.0, f64::max) / 5.0).clamp(BEND, 4.0 * BEND).round();
-        }
-        Self { layers, bands }
-    }
-
-    /// Where a line through `node` meets one side of its layer.
-    fn edge(&self, node: usize, side: usize) -> Point {
-        let node = &self.layers.nodes[node];
-        Point(node.x, self.bands[node.layer][side])
-    }
-
-    fn centre(&self, node: usize) -> Point {
-        let (Point(x, top), Point(_, bottom)) = (self.edge(node, ABOVE), self.edge(node, BELOW));
-        Point(x, (top + bottom) / 2.0)
-    }
-
-    /// The direction in which the link to `node` leaves one side of `state`, clear of the others.
-    /// A transition that comes straight back has two links, and `nth` tells them apart.
-    fn port(&self, state: usize, side: usize, node: usize, nth: usize) -> f64 {
-        let nodes = &self.layers.nodes;
-        let mut linked = nodes[state].links[side].clone();
-        linked.sort_by(|&a, &b| nodes[a].x.total_cmp(&nodes[b].x));
-        let wish = |&other: &usize| ((nodes[other].x - nodes[state].x) / 70.0).atan() * 0.7;
-        let wishes: Vec<f64> = linked.iter().map(wish).collect();
-        let angles = spread(&wishes, |_| (2.4 / linked.len() as f64).min(0.6));
-        let index = linked.iter().position(|&other| other == node).unwrap_or(0) + nth;
-        let angle = angles[index].clamp(-1.4, 1.4);
-        if side == BELOW { angle } else { PI - angle }
-    }
 }
 
 struct Transition<'a> {
@@ -168,9 +118,9 @@ impl<'a> Transition<'a> {
         let (near, far) = if is_up { (BELOW, ABOVE) } else { (ABOVE, BELOW) };
         let leaving = plan.port(from, far, first, usize::from(from == to));
         let arriving = plan.port(to, if from == to { far } else { near }, last, 0);
-        let [start, out] = [RADIUS, RADIUS + 18.0].map(|it| plan.centre(from).toward(leaving, it));
+        let [start, out] = [RADIUS, RADIUS + 12.0].map(|it| plan.centre(from).toward(leaving, it));
         let [tip, neck, into] =
-            [0.0, 7.0, 24.0].map(|it| plan.centre(to).toward(arriving, RADIUS + it));
+            [0.0, 7.0, 18.0].map(|it| plan.centre(to).toward(arriving, RADIUS + it));
         // The control point that makes a curve from `other` meet `point` upright.
         let upright = |point: Point, other: Point| Point(point.0, (point.1 + other.1) / 2.0);
 

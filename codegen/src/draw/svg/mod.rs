@@ -4,8 +4,10 @@ mod canvas;
 mod columns;
 mod layers;
 mod machine;
+mod plan;
 mod ranks;
 mod sequence;
+mod stacks;
 mod text;
 
 pub use machine::machine_svg;

@@ -1,5 +1,7 @@
 //! A global protocol in the order of its text, with its calls bound: what a diagram shows.
 
+mod line;
+
 use mpst_syntax::Span;
 use mpst_syntax::ast::{BlockId, Statement, StatementKind};
 use rustc_hash::FxHashSet;
@@ -8,6 +10,7 @@ use crate::names::Symbol;
 use crate::resolve::ProtocolId;
 use crate::resolve::body::{Call, StepId, StepKind, Template, TypeTemplate};
 use crate::{Analysis, Location};
+pub use line::{Line, Participant};
 
 /// A global protocol, line by line. A called protocol is told in place, once for each list of
 /// arguments, so the length follows the text and not the paths through it.
@@ -21,44 +24,6 @@ pub struct Script<'a> {
     /// The protocols that are being told, the innermost last.
     open: Vec<Binding>,
     told: FxHashSet<Binding>,
-}
-
-/// A role in the header of a [`Script`].
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Participant<'a> {
-    /// The role's name.
-    pub name: &'a str,
-    /// Whether it never crashes.
-    pub reliable: bool,
-    /// Where it is declared.
-    pub location: Location,
-}
-
-/// One line of a [`Script`]. `Choice`, `Loop` and `Call` each open a part that an `End` closes.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[expect(missing_docs, reason = "the variants describe their fields")]
-pub enum Line {
-    /// `sender` sends `message`, such as `get(Key)`, to one `receiver`.
-    Message { sender: usize, receiver: usize, message: String },
-    /// `receiver` notices that `sender` has crashed.
-    Crash { sender: usize, receiver: usize },
-    /// The first branch of a choice at this role.
-    Choice(usize),
-    /// The next branch of the innermost choice.
-    Or,
-    /// A `rec` with this name.
-    Loop(String),
-    /// A `continue` with this name.
-    Continue(String),
-    /// A call, such as `Quote<seat()>(Agent, Airline)`. The callee's lines follow.
-    Call(String),
-    /// A call that was told in full further up.
-    Repeat(String),
-    /// A call of a protocol that this line is inside.
-    Recurse(String),
-    /// The end of the innermost open part.
-    End,
 }
 
 /// A label and its payload types.

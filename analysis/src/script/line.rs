@@ -1,0 +1,41 @@
+//! What a script is made of.
+
+use crate::Location;
+
+/// A role in the header of a [`Script`](super::Script).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Participant<'a> {
+    /// The role's name.
+    pub name: &'a str,
+    /// Whether it never crashes.
+    pub reliable: bool,
+    /// Where it is declared.
+    pub location: Location,
+}
+
+/// One line of a [`Script`](super::Script). `Choice`, `Loop` and `Call` each open a part that an `End` closes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the variants describe their fields")]
+pub enum Line {
+    /// `sender` sends `message`, such as `get(Key)`, to one `receiver`.
+    Message { sender: usize, receiver: usize, message: String },
+    /// `receiver` notices that `sender` has crashed.
+    Crash { sender: usize, receiver: usize },
+    /// The first branch of a choice at this role.
+    Choice(usize),
+    /// The next branch of the innermost choice.
+    Or,
+    /// A `rec` with this name.
+    Loop(String),
+    /// A `continue` with this name.
+    Continue(String),
+    /// A call, such as `Quote<seat()>(Agent, Airline)`. The callee's lines follow.
+    Call(String),
+    /// A call that was told in full further up.
+    Repeat(String),
+    /// A call of a protocol that this line is inside.
+    Recurse(String),
+    /// The end of the innermost open part.
+    End,
+}

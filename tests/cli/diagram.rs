@@ -1,0 +1,136 @@
+//! `diagram`, and the drawings of `project`.
+
+use std::fs;
+
+use super::{BAD, GOOD};
+use crate::support::{Outcome, Project, binary, repository};
+
+const LOCALS: &str = "\
+local protocol Ping at A(reliable role A, reliable role B) { ping() to B; }
+local protocol Ping at B(reliable role A, reliable role B) { ping() from A; }
+";
+
+fn draw(text: &str, flags: &str) -> Outcome {
+    Project::new(&[("a.scr", text)]).run(&format!("diagram a.scr {flags}"))
+}
+
+#[track_caller]
+fn assert_fails(text: &str, flags: &str, status: i32, cause: &str) {
+    let outcome = draw(text, flags);
+    assert_eq!((outcome.status, &*outcome.stdout), (status, ""), "{}", outcome.stderr);
+    assert!(outcome.stderr.contains(cause), "{}", outcome.stderr);
+}
+
+fn between_two(body: &str) -> String {
+    format!("protocol P(reliable role A, reliable role B) {{ {body} }}")
+}
+
+#[test]
+fn the_pictures_in_the_manual_are_current() {
+    for (image, arguments) in [
+        ("payment.svg", "examples/payment.scr"),
+        ("upload.svg", "examples/upload.scr"),
+        ("upload-server.svg", "examples/upload.scr --role Server"),
+    ] {
+        let drawn =
+            Outcome::of(binary(repository()).arg("diagram").args(arguments.split(' ')), b"");
+        let kept = fs::read_to_string(repository().join("docs/images").join(image)).unwrap();
+        let is_current = drawn.stdout.lines().eq(kept.lines());
+        assert!(is_current, "run `mpst-lsp diagram {arguments} > docs/images/{image}`");
+    }
+}
+
+#[test]
+fn what_cannot_be_drawn_is_named() {
+    assert_fails(BAD, "", 1, "missing-crash-branch");
+    assert_fails(GOOD, "--role C", 2, "there is no role `C`\nhelp: choose from `A`, `B`");
+    assert_fails(GOOD, "--protocol Pong", 2, "no entry protocol `Pong`");
+    assert_fails(&(between_two("") + GOOD), "", 2, "`--protocol` is needed");
+    assert_fails("", "", 2, "there is no entry protocol");
+    assert_fails(LOCALS, "", 2, "`Ping` has no global protocol to draw");
+}
+
+#[test]
+fn a_local_protocol_is_drawn_in_place_of_the_projection() {
+    let wider = "local protocol Ping at B(reliable role A, reliable role B) {
+      choice at A { ping(Int) from A; } or { extra() from A; } }";
+    assert!(draw(&format!("{GOOD}{wider}"), "--role B").stdout.contains(">extra()<"));
+    assert!(draw(LOCALS, "--role A --format mermaid").stdout.contains("ping()<br>to B"));
+}
+
+#[test]
+fn each_limit_is_stated_and_can_be_reached() {
+    let messages = |count| between_two(&"m() from A to B;".repeat(count));
+    let roles = |count| {
+        let roles: Vec<String> = (0..count).map(|index| format!("role R{index}")).collect();
+        format!("protocol P({}) {{}}", roles.join(", "))
+    };
+    for format in ["--format svg", "--format mermaid"] {
+        let role = format!("--role A {format}");
+        for (text, flags) in [(messages(1000), format), (messages(400), &role), (roles(50), format)]
+        {
+            assert_eq!(draw(&text, flags).status, 0, "{flags}");
+        }
+        assert_fails(
+            &messages(1001),
+            format,
+            2,
+            "too large to draw: it has more than 1000 messages",
+        );
+        assert_fails(&messages(401), &role, 2, "`A` is too large to draw: it has more than 400 tr");
+        assert_fails(&roles(51), format, 2, "more than 50 roles");
+    }
+    let named = |length| between_two(&format!("{}() from A to B;", "m".repeat(length)));
+    assert_fails(&named(100_000), "", 2, "more than 100000 bytes of names");
+    assert_fails(&named(100_000), "--role B", 2, "more than 100000 bytes of names");
+    assert_fails(&named(50_000), "--format mermaid", 2, "more than 50000 characters");
+}
+
+#[test]
+fn size_follows_the_text_and_not_the_paths() {
+    let choices =
+        between_two(&"choice at A { l() from A to B; } or { r() from A to B; }".repeat(30));
+    assert_eq!(draw(&choices, "--format mermaid").stdout.lines().count(), 3 + 30 * 5);
+
+    let mut calls =
+        between_two("do P0(A, B);") + "aux protocol P8(role A, role B) { m() from A to B; }";
+    for (this, next) in (0..8).zip(1..) {
+        calls += &format!(
+            "aux protocol P{this}(role A, role B) {{ do P{next}(A, B); do P{next}(A, B); }}"
+        );
+    }
+    let drawn = draw(&calls, "--format mermaid").stdout;
+    assert_eq!((drawn.matches("m()").count(), drawn.matches("as above").count()), (1, 8));
+}
+
+#[test]
+fn calls_are_bound_across_files() {
+    let main = "import Lib;
+      protocol P(reliable role A, reliable role B, role C) {
+        do Lib.Tell<hello(Name), Int>(A, B, C);
+        choice at B { do Lib.Tell<bye(), Text>(B, A, C); }
+        do P(B, A, C);
+      }";
+    let library = "module Lib;
+      aux protocol Tell<sig M, type T>(role X, role Y, role Z) { M from X to Y, Z; do Ack<T>(Y, X); }
+      aux protocol Ack<type U>(role X, role Y) { ack(U) from X to Y; }";
+    let project = Project::new(&[("a.scr", main), ("Lib.scr", library)]);
+    let outcome = project.run("diagram a.scr --format mermaid");
+    let lines = outcome.stdout.lines().skip(4).map(str::trim);
+    let lines: Vec<&str> =
+        lines.filter(|line| !line.starts_with("rect") && *line != "end").collect();
+    let expected = [
+        "Note over r0,r2: do Tell#60;hello(Name), Int#62;(A, B, C)",
+        "r0->>r1: hello(Name)",
+        "r0->>r2: hello(Name)",
+        "Note over r0,r2: do Ack#60;Int#62;(B, A)",
+        "r1->>r0: ack(Int)",
+        "Note over r0,r2: do Tell#60;bye, Text#62;(B, A, C)",
+        "r1->>r0: bye()",
+        "r1->>r2: bye()",
+        "Note over r0,r2: do Ack#60;Text#62;(A, B)",
+        "r0->>r1: ack(Text)",
+        "Note over r0,r2: do P(B, A, C), from its start",
+    ];
+    assert_eq!(lines, expected, "{}", outcome.stderr);
+}
