@@ -33,7 +33,7 @@ async fn show_projections(session: &Session, params: ProjectionsParams) -> Resul
     let ProjectionsParams { text_document, protocol } = params;
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
         let text = projections::text(&snapshot.checked.analysis, protocol.as_deref());
-        let has_errors = snapshot.checked.diagnostics().iter().any(Diagnostic::is_error);
+        let has_errors = snapshot.checked.early_diagnostics().iter().any(Diagnostic::is_error);
         json!({"text": text, "hasErrors": has_errors})
     });
     answer.await

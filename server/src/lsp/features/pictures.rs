@@ -25,7 +25,7 @@ pub(super) async fn protocols(session: &Session, params: ProtocolsParams) -> Res
             let roles = system.map(|it| Vec::from_iter(it.roles.into_iter().map(|role| role.name)));
             json!({"name": name, "roles": roles})
         });
-        let has_errors = analysis.early_diagnostics().iter().any(Diagnostic::is_error);
+        let has_errors = snapshot.checked.early_diagnostics().iter().any(Diagnostic::is_error);
         json!({"protocols": Value::from_iter(protocols), "hasErrors": has_errors})
     });
     answer.await
