@@ -136,3 +136,13 @@ fn the_projections_of_the_examples_verify_and_conform() {
         assert_eq!(round_trip(&project, &read(&path)), Ok(()), "{}", path.display());
     }
 }
+
+#[test]
+fn a_fault_behind_a_full_queue_asks_for_a_larger_bound() {
+    let text = "
+local protocol P at A(reliable role A, reliable role B) { m() to B; m() to B; m() to B; a() from B; }
+local protocol P at B(reliable role A, reliable role B) { m() to A; m() to A; m() to A; b() from A; }";
+    assert!(verify(text, "").stdout.contains("Try a larger `--bound`"));
+    assert!(verify(text, "--bound 3").stdout.contains("violates safety"));
+    assert!(!verify(STREAM, "").stdout.contains("Try a larger"));
+}

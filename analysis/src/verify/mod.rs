@@ -43,7 +43,7 @@ pub struct Verification {
     /// Whether a full queue kept a role from sending, so that `Holds` is only up to the bound.
     pub bound_reached: bool,
     /// Whether a full queue kept a role from sending for good, so that what follows was never seen.
-    pub(crate) is_cut_short: bool,
+    pub is_cut_short: bool,
 }
 
 /// Whether a system is safe, deadlock-free and live.
@@ -71,27 +71,26 @@ impl System {
         mut progress: impl FnMut(usize) -> ControlFlow<()>,
     ) -> Verification {
         let model = Model::new(self, limits.bound.max(1).into());
-        let (within, is_in_doubt) = search(&model, Overflow::Waits, limits, &mut progress);
-        if !is_in_doubt {
+        let within = search(&model, Overflow::Waits, limits, &mut progress);
+        if !within.is_cut_short {
             return within;
         }
         // Someone starves only while a sender is held back by the bound, so let it go on.
-        match search(&model, Overflow::Floods, limits, &mut progress).0.verdict {
+        match search(&model, Overflow::Floods, limits, &mut progress).verdict {
             Verdict::Holds => within,
             verdict => Verification { verdict, ..within },
         }
     }
 }
 
-/// The result, and whether a full queue may be hiding a violation of liveness.
 fn search(
     model: &Model<'_>,
     overflow: Overflow,
     limits: &Limits,
     progress: &mut dyn FnMut(usize) -> ControlFlow<()>,
-) -> (Verification, bool) {
+) -> Verification {
     let mut space = Space::new(model, overflow);
-    let mut is_in_doubt = false;
+    let mut is_cut_short = false;
     let verdict = match space.explore(limits.budget, progress) {
         Err(Stop::GaveUp) => Verdict::Inconclusive,
         Err(Stop::Found(at, property, fault)) => {
@@ -101,14 +100,11 @@ fn search(
             None => Verdict::Inconclusive,
             Some(Starvation::Fair(violation)) => Verdict::Violated(violation),
             Some(other) => {
-                is_in_doubt = matches!(other, Starvation::BehindFullQueue);
+                is_cut_short = matches!(other, Starvation::BehindFullQueue);
                 Verdict::Holds
             }
         },
     };
     let (configurations, bound_reached) = (space.len(), space.bound_reached);
-    (
-        Verification { verdict, configurations, bound_reached, is_cut_short: is_in_doubt },
-        is_in_doubt,
-    )
+    Verification { verdict, configurations, bound_reached, is_cut_short }
 }

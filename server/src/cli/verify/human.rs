@@ -7,6 +7,9 @@ use mpst_analysis::{Configuration, Property, System, Verdict, Verification, Viol
 use crate::cli::runs::{LONGEST_SENTENCE, Narrator, advance};
 use crate::cli::terminal::{count, shortened};
 
+const CUT_SHORT: &str = "In some runs a full queue stops a role for good, so what follows was not \
+                         explored. Try a larger `--bound`.";
+
 pub(super) fn write(
     system: &System,
     verification: &Verification,
@@ -24,7 +27,11 @@ pub(super) fn write(
                 extent = format!(", up to the bound of {} a queue", count(bound.into(), "message"));
             }
             let verdict = palette.added("holds");
-            writeln!(out, "`{name}` {verdict}: safe, deadlock-free and live{extent} ({explored})")
+            writeln!(out, "`{name}` {verdict}: safe, deadlock-free and live{extent} ({explored})")?;
+            if verification.is_cut_short {
+                writeln!(out, "{CUT_SHORT}")?;
+            }
+            Ok(())
         }
         Verdict::Inconclusive => {
             let verdict = palette.error("inconclusive");
