@@ -1,0 +1,52 @@
+package effpi.runtime
+
+import scala.annotation.tailrec
+import scala.collection.mutable
+import scala.util.Random
+
+import effpi.process.*
+
+/** A process with a name. */
+final class Role private[effpi] (val name: String, val isReliable: Boolean, body: () => Process):
+  /** Takes each step in turn, on the calling thread and in constant stack. */
+  private[runtime] def play(session: Session): Unit =
+    val loops = mutable.Map.empty[RecVar[Unit], () => Process]
+
+    // The types of the messages were checked when the process was made.
+    def after(received: Nothing => Process, message: Any) =
+      received.asInstanceOf[Any => Process](message)
+
+    @tailrec
+    def go(process: Process, rest: List[() => Process]): Unit = process match
+      case _: PNil =>
+        if rest.nonEmpty then go(rest.head(), rest.tail)
+      case out: Out[?, ?] =>
+        session.send(this, out.channel.mailbox, out.message)
+        go(dsl.nil, rest)
+      case in: In[?, ?, ?] =>
+        val received = session.receive(this, in.channel.mailbox, handlesCrash = false)
+        go(received.fold(throw _, after(in.received, _)), rest)
+      case in: InErr[?, ?, ?, ?] =>
+        val received = session.receive(this, in.channel.mailbox, handlesCrash = true)
+        go(received.fold(in.crashed, after(in.received, _)), rest)
+      case both: (? >>: ?) =>
+        go(both.first, both.next :: rest)
+      case rec: Rec[?, ?] =>
+        loops(rec.variable) = rec.body
+        go(rec.body(), rest)
+      case part: Part =>
+        go(part.process(), rest)
+      case loop: Loop[?] =>
+        go(loops(loop.variable)(), rest)
+
+    go(body(), Nil)
+
+/** Each role rolls its own, so its choices do not depend on how the threads take turns. */
+private[effpi] object Dice:
+  private val own = ThreadLocal.withInitial(() => Random(0))
+
+  def roll(count: Int): Int = own.get.nextInt(count)
+
+  // `Random` starts alike from seeds that are alike, so they are mixed first.
+  def seed(seed: Long, role: String): Unit =
+    own.set(Random(java.util.SplittableRandom(seed * 31 + role.hashCode).nextLong()))
