@@ -1,0 +1,72 @@
+//! Gives each ordered pair of roles that talk one channel.
+//!
+//! The paper starts with a channel for each exchange, and joins those whose receives merge. Joining
+//! all between two roles goes further: merged receives share a channel whatever was merged, the
+//! messages keep their order, and "all that it sent has been read" is a fact about one queue.
+
+use std::collections::BTreeSet;
+
+use indexmap::{IndexMap, IndexSet};
+use mpst_analysis::{Branch, State, System};
+
+/// Roles are indices into [`System::roles`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Channel {
+    pub(crate) sender: usize,
+    pub(crate) receiver: usize,
+}
+
+/// One label with different payloads makes different messages.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Message<'a> {
+    pub(crate) label: &'a str,
+    pub(crate) payload: &'a [String],
+}
+
+pub(crate) struct Wiring<'a> {
+    pub(crate) channels: IndexSet<Channel>,
+    /// Each message, with the channels that carry it.
+    pub(crate) messages: IndexMap<Message<'a>, BTreeSet<usize>>,
+}
+
+impl Channel {
+    fn of(role: usize, state: &State) -> Option<Self> {
+        match state {
+            State::End => None,
+            State::Send(to) => Some(Self { sender: role, receiver: to.peer }),
+            State::Receive(from) => Some(Self { sender: from.peer, receiver: role }),
+        }
+    }
+}
+
+impl<'a> Message<'a> {
+    fn of(branch: &'a Branch) -> Self {
+        Self { label: &branch.label, payload: &branch.payload }
+    }
+}
+
+impl<'a> Wiring<'a> {
+    pub(crate) fn new(system: &'a System) -> Self {
+        let mut wiring = Self { channels: IndexSet::new(), messages: IndexMap::new() };
+        for (index, role) in system.roles.iter().enumerate() {
+            for state in &role.states {
+                let Some(channel) = Channel::of(index, state) else { continue };
+                let (channel, _) = wiring.channels.insert_full(channel);
+                for branch in state.branches().iter().filter(|branch| !branch.is_crash()) {
+                    wiring.messages.entry(Message::of(branch)).or_default().insert(channel);
+                }
+            }
+        }
+        wiring
+    }
+
+    /// The channel that `role` uses in `state`; none at the end.
+    pub(super) fn channel(&self, role: usize, state: &State) -> Option<usize> {
+        self.channels.get_index_of(&Channel::of(role, state)?)
+    }
+
+    /// The message of `branch`; none for `crash`.
+    pub(super) fn message(&self, branch: &'a Branch) -> Option<usize> {
+        self.messages.get_index_of(&Message::of(branch))
+    }
+}

@@ -1,0 +1,65 @@
+//! Turns any Scribble name into an identifier that is nothing else's.
+
+use std::collections::HashMap;
+
+/// Identifiers become file names, which are limited in length.
+const MAX_LENGTH: usize = 48;
+
+/// Hands out identifiers that differ in more than case, for some file systems ignore that.
+pub(crate) struct Namer {
+    /// Each name in lower case, with the last number that was tried after it.
+    taken: HashMap<String, usize>,
+    is_reserved: fn(&str) -> bool,
+}
+
+impl Namer {
+    pub(crate) fn new(is_reserved: fn(&str) -> bool) -> Self {
+        Self { taken: HashMap::new(), is_reserved }
+    }
+
+    /// The first of `wishes` that is free, or else the last with a number after it.
+    pub(crate) fn claim(&mut self, wishes: &[String]) -> String {
+        if let Some(free) = wishes.iter().find(|wish| self.take(wish)) {
+            return free.clone();
+        }
+        let stem = wishes.last().map_or("", String::as_str);
+        let key = stem.to_ascii_lowercase();
+        loop {
+            let number = self.taken.entry(key.clone()).or_insert(1);
+            *number += 1;
+            let name = format!("{stem}{number}");
+            if self.take(&name) {
+                return name;
+            }
+        }
+    }
+
+    fn take(&mut self, name: &str) -> bool {
+        let key = name.to_ascii_lowercase();
+        let is_free = name.starts_with(|first: char| first.is_ascii_uppercase())
+            && !(self.is_reserved)(name)
+            && !self.taken.contains_key(&key);
+        is_free && self.taken.insert(key, 1).is_none()
+    }
+}
+
+/// `get_key` as `GetKey`, in ASCII. The result may be empty, or start with a digit.
+pub(crate) fn upper_camel(name: &str) -> String {
+    let mut camel = String::new();
+    for word in name.split(|letter: char| letter.is_ascii() && !letter.is_ascii_alphanumeric()) {
+        let word = deunicode::deunicode_with_tofu(word, "");
+        let mut letters = word.chars().filter(char::is_ascii_alphanumeric);
+        camel.extend(letters.next().map(|first| first.to_ascii_uppercase()));
+        camel.extend(letters);
+    }
+    camel.truncate(MAX_LENGTH);
+    camel
+}
+
+/// `GetKey` as `getKey`, and `HTTPServer` as `httpServer`.
+pub(crate) fn lower_first(name: &str) -> String {
+    let capitals = name.bytes().take_while(u8::is_ascii_uppercase).count();
+    let starts_a_word = name[capitals..].starts_with(|next: char| next.is_ascii_lowercase());
+    let (head, tail) = name.split_at(capitals - usize::from(capitals > 1 && starts_a_word));
+    head.to_ascii_lowercase() + tail
+}

@@ -1,0 +1,130 @@
+//! A Maven project in which each role's protocol is a Scala 3 type.
+
+mod declarations;
+mod naming;
+mod scope;
+mod skeleton;
+mod text;
+mod types;
+mod words;
+
+use mpst_analysis::System;
+
+use crate::plan::{Outline, Wiring, upper_camel};
+use crate::project_file::{GenerateError, Owner, ProjectFile};
+use naming::Names;
+use scope::Scope;
+use text::Text;
+
+const SOURCES: &str = "src/main/scala";
+const POM: &str = include_str!("../../scala/pom.template.xml");
+
+macro_rules! runtime {
+    ($($name:literal),*) => {
+        [$(($name, include_str!(concat!("../../scala/src/main/scala/effpi/", $name, ".scala")))),*]
+    };
+}
+
+const RUNTIME: [(&str, &str); 7] =
+    runtime!["Channel", "Options", "Process", "Role", "Session", "Step", "dsl"];
+
+/// The JVM allows 255 parameters, of which a `Long` or a `Double` takes two.
+const MAX_CHANNELS: usize = 250;
+const MAX_PAYLOADS: usize = 120;
+
+/// The files of a Maven project for `system`: types that hold each role to its part, skeletons
+/// that run, and the runtime. The package is the system's name in lower case unless one is given.
+pub fn scala_project(
+    system: &System,
+    package: Option<&str>,
+) -> Result<Vec<ProjectFile>, GenerateError> {
+    let package = match package {
+        Some(given) if given.split('.').all(is_package) => given.to_owned(),
+        Some(given) => return Err(GenerateError::Package(given.to_owned())),
+        None => default_package(&system.name),
+    };
+    let wiring = Wiring::new(system);
+    check_limits(system, &wiring)?;
+    let outlines: Vec<_> =
+        (0..system.roles.len()).map(|role| Outline::new(system, &wiring, role)).collect();
+    let names = Names::new(system, &wiring, &outlines);
+    let scopes = outlines.iter().enumerate().map(|(role, outline)| Scope {
+        wiring: &wiring,
+        names: &names,
+        role,
+        outline,
+    });
+
+    let source = |name: &str, owner, imports: &[&str], write: &dyn Fn(&mut Text)| {
+        let path = format!("{SOURCES}/{}/{name}.scala", package.replace('.', "/"));
+        ProjectFile::new(path, owner, "//", source_text(&package, imports, write))
+    };
+    let (channel, process, dsl) = ("effpi.channel.*", "effpi.process.*", "effpi.process.dsl.*");
+    let mut files = vec![source(words::PROTOCOL, Owner::Generator, &[channel, process], &|out| {
+        declarations::messages(&wiring, &names, out);
+        declarations::loops(&names, out);
+        scopes.clone().for_each(|scope| types::write(scope, out));
+    })];
+    files.extend(scopes.map(|scope| {
+        source(&scope.own().name, Owner::User, &[channel, dsl], &|out| skeleton::write(scope, out))
+    }));
+    files.push(source(words::MAIN, Owner::User, &[channel, dsl], &|out| {
+        declarations::main(system, &wiring, &names, &outlines, out)
+    }));
+    files.push(ProjectFile {
+        path: "pom.xml".to_owned(),
+        owner: Owner::User,
+        text: POM.replace("@package@", &package),
+    });
+    files.extend(RUNTIME.map(|(name, text)| {
+        ProjectFile::new(
+            format!("{SOURCES}/effpi/{name}.scala"),
+            Owner::Generator,
+            "//",
+            text.to_owned(),
+        )
+    }));
+    Ok(files)
+}
+
+fn source_text(package: &str, imports: &[&str], write: &dyn Fn(&mut Text)) -> String {
+    let mut out = Text::default();
+    out.push(&format!("package {package}\n"));
+    imports.iter().for_each(|import| out.line(&format!("import {import}")));
+    write(&mut out);
+    out.text + "\n"
+}
+
+fn is_package(segment: &str) -> bool {
+    segment.starts_with(|first: char| first.is_ascii_lowercase())
+        && segment.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
+        && !words::is_keyword(segment)
+        && !["effpi", "java", "javax", "scala"].contains(&segment)
+}
+
+fn default_package(protocol: &str) -> String {
+    let name = upper_camel(protocol).to_ascii_lowercase();
+    if is_package(&name) { name } else { format!("protocol{name}") }
+}
+
+fn check_limits(system: &System, wiring: &Wiring<'_>) -> Result<(), GenerateError> {
+    let too_many = |what: String, limit| {
+        Err(GenerateError::TooLarge(format!("{what}, and a JVM function takes at most {limit}")))
+    };
+    if let Some(message) = wiring.messages.keys().find(|it| it.payload.len() > MAX_PAYLOADS) {
+        return too_many(
+            format!("`{}` has {} payloads", message.label, message.payload.len()),
+            MAX_PAYLOADS,
+        );
+    }
+    let mut ends = vec![0; system.roles.len()];
+    for role in wiring.channels.iter().flat_map(|channel| [channel.sender, channel.receiver]) {
+        ends[role] += 1;
+    }
+    match system.roles.iter().zip(ends).find(|&(_, count)| count > MAX_CHANNELS) {
+        Some((role, count)) => {
+            too_many(format!("`{}` needs {count} channels", role.name), MAX_CHANNELS)
+        }
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,58 @@
+//! How one role's types and functions refer to things.
+
+use super::naming::{Names, RoleNames};
+use crate::plan::{Outline, Part, PartId, Term, Wiring};
+
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    pub(super) wiring: &'a Wiring<'a>,
+    pub(super) names: &'a Names<'a>,
+    pub(super) role: usize,
+    pub(super) outline: &'a Outline,
+}
+
+impl<'a> Scope<'a> {
+    pub(super) fn own(self) -> &'a RoleNames {
+        &self.names.roles[self.role]
+    }
+
+    /// Each part with its name, the role's own first.
+    pub(super) fn parts(self) -> impl Iterator<Item = (PartId, &'a String, &'a Part)> {
+        self.outline.parts.iter().map(move |(id, part)| (*id, &self.own().parts[id], part))
+    }
+
+    /// The role's end of `channel`: `ToStore`.
+    pub(super) fn end(self, channel: usize) -> &'a str {
+        match self.wiring.channels[channel] {
+            own if own.sender == self.role => &self.names.roles[own.receiver].to,
+            other => &self.names.roles[other.sender].from,
+        }
+    }
+
+    /// The type of that end: `OutChannel[GatewayToStore]`.
+    pub(super) fn end_type(self, channel: usize) -> String {
+        let way = if self.wiring.channels[channel].sender == self.role { "Out" } else { "In" };
+        format!("{way}Channel[{}]", self.names.channels[channel])
+    }
+
+    /// The type of any one of `messages`. A long list is halved, for the compiler recurses on it.
+    pub(super) fn union(self, messages: &[usize]) -> String {
+        match messages.len() {
+            0 => "Nothing".to_owned(),
+            1..=16 => {
+                let names = messages.iter().map(|&message| &*self.names.messages[message]);
+                names.collect::<Vec<_>>().join(" | ")
+            }
+            count => {
+                let (first, second) = messages.split_at(count / 2);
+                format!("({}) | ({})", self.union(first), self.union(second))
+            }
+        }
+    }
+
+    /// The type of the message that `part` is given, if it starts by matching on one.
+    pub(super) fn matched(self, part: &Part) -> Option<String> {
+        let Term::Match(ways) = &part.body else { return None };
+        Some(self.union(&ways.iter().map(|&(message, _)| message).collect::<Vec<_>>()))
+    }
+}

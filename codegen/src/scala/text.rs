@@ -1,0 +1,51 @@
+//! Lines of Scala, indented.
+
+/// Longer signatures and calls get a line for each element.
+const WIDTH: usize = 100;
+
+#[derive(Default)]
+pub(super) struct Text {
+    pub(super) text: String,
+    depth: usize,
+}
+
+impl Text {
+    /// Starts a line.
+    pub(super) fn line(&mut self, words: &str) {
+        self.text.push('\n');
+        self.text.extend(std::iter::repeat_n("  ", self.depth));
+        self.push(words);
+    }
+
+    /// Goes on with the line.
+    pub(super) fn push(&mut self, words: &str) {
+        self.text.push_str(words);
+    }
+
+    pub(super) fn blank(&mut self) {
+        self.text.push('\n');
+    }
+
+    pub(super) fn indented(&mut self, write: impl FnOnce(&mut Self)) {
+        self.depth += 1;
+        write(self);
+        self.depth -= 1;
+    }
+
+    /// Goes on with `elements` between `open` and `close`.
+    pub(super) fn list(&mut self, open: &str, elements: &[String], close: &str) {
+        let joined = format!("{open}{}{close}", elements.join(", "));
+        let column = self.text.len() - self.text.rfind('\n').map_or(0, |end| end + 1);
+        if column + joined.len() <= WIDTH {
+            return self.push(&joined);
+        }
+        self.push(open);
+        for (index, element) in elements.iter().enumerate() {
+            self.line(&format!(
+                "    {element}{}",
+                if index + 1 < elements.len() { "," } else { "" }
+            ));
+        }
+        self.line(close);
+    }
+}
