@@ -3,6 +3,7 @@
 mod check;
 mod editing;
 mod fixes;
+mod generate;
 mod inputs;
 mod measure;
 mod process;
@@ -21,6 +22,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("folder", check::folder),
     ("editing", editing::run),
     ("fixes", fixes::run),
+    ("generate", generate::run),
     ("verify", verify::run),
 ];
 

@@ -9,6 +9,7 @@ mod explanations;
 mod fix;
 mod fmt;
 mod formats;
+mod generate;
 mod human;
 mod imports;
 mod input;

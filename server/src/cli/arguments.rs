@@ -11,6 +11,7 @@ use super::completions::Completions;
 use super::diagram::Diagram;
 use super::explain::Explain;
 use super::fmt::Fmt;
+use super::generate::Generate;
 use super::project::Project;
 use super::simulate::Simulate;
 use super::verify::Verify;
@@ -66,6 +67,8 @@ pub(super) enum Command {
     Verify(Verify),
     /// Play one run step by step, with crashes where you ask
     Simulate(Simulate),
+    /// Write typed code for each role of a protocol
+    Generate(Generate),
     /// Lay out protocol files in the standard way
     Fmt(Fmt),
     /// Explain a diagnostic code, or list them all

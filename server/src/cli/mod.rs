@@ -9,6 +9,7 @@ mod explain;
 mod failure;
 mod fix;
 mod fmt;
+mod generate;
 mod input;
 mod parallel;
 mod project;
@@ -44,6 +45,7 @@ pub(crate) fn run() -> ExitCode {
         Some(Command::Diagram(diagram)) => diagram.run(settings, &terminal),
         Some(Command::Verify(verify)) => verify.run(settings, &terminal),
         Some(Command::Simulate(simulate)) => simulate.run(settings, &terminal),
+        Some(Command::Generate(generate)) => generate.run(settings, &terminal),
         Some(Command::Fmt(fmt)) => fmt.run(settings, &terminal),
         Some(Command::Explain(explain)) => explain.run(&terminal),
         Some(Command::Completions(completions)) => completions.run(&terminal),

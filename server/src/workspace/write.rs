@@ -130,7 +130,7 @@ fn read_unchanged(path: &Path, text: &str) -> Result<Decoded, WriteError> {
 }
 
 /// A rename asks only the folder for leave, so the file is asked here.
-fn require_writable(real: &Path) -> Result<Metadata, WriteError> {
+pub(super) fn require_writable(real: &Path) -> Result<Metadata, WriteError> {
     let metadata = real.metadata()?;
     if metadata.permissions().readonly() {
         return Err(WriteError::ReadOnly);
@@ -143,7 +143,7 @@ fn require_writable(real: &Path) -> Result<Metadata, WriteError> {
 }
 
 /// Writing past `ulimit -f` raises a signal, which would end the program and strand the draft.
-fn require_size_allowed(size: usize) -> io::Result<()> {
+pub(super) fn require_size_allowed(size: usize) -> io::Result<()> {
     #[cfg(unix)]
     let limit = rustix::process::getrlimit(rustix::process::Resource::Fsize).current;
     #[cfg(not(unix))]
