@@ -13,6 +13,10 @@ mod quick_fixes;
 mod renaming;
 mod runs;
 mod sarif;
+mod scala;
+#[path = "../../benches/shapes.rs"]
+#[expect(dead_code, reason = "shared with the benchmarks, which use all of it")]
+mod shapes;
 mod shells;
 #[path = "../support/mod.rs"]
 #[expect(dead_code, reason = "shared with the main tests, which use all of it")]
@@ -37,5 +41,6 @@ fn main() -> ExitCode {
     trials.extend(renaming::trials());
     trials.extend(runs::trials());
     trials.extend(sarif::trials());
+    trials.extend(scala::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

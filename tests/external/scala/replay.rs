@@ -1,0 +1,100 @@
+//! Replays a trace on the output of `project --format json`, with no code of the product's.
+
+use std::collections::{HashMap, VecDeque};
+
+use serde_json::Value;
+
+/// Where a run that loops is stopped.
+pub(super) const STEPS: usize = 200;
+
+/// One element of `protocols`.
+pub(super) struct Machines(pub(super) Value);
+
+struct Player<'a> {
+    states: &'a Value,
+    /// `None` once it has crashed.
+    state: Option<&'a Value>,
+    actions: usize,
+}
+
+fn text<'a>(object: &'a Value, field: &str) -> &'a str {
+    object[field].as_str().unwrap_or_default()
+}
+
+impl Machines {
+    fn roles(&self) -> impl Iterator<Item = &Value> {
+        self.0["roles"].as_array().unwrap().iter()
+    }
+
+    pub(super) fn unreliable_roles(&self) -> Vec<&str> {
+        self.roles()
+            .filter(|role| role["reliable"] == false)
+            .map(|role| text(role, "name"))
+            .collect()
+    }
+
+    /// Each step must be possible, roles must crash just where `crashes` says, and the run must
+    /// be stopped by the limit or leave no survivor waiting and no message unread.
+    pub(super) fn replay(&self, trace: &str, crashes: &[(&str, usize)]) -> Result<(), String> {
+        let steps: Vec<Value> = trace
+            .lines()
+            .filter(|line| line.starts_with('{'))
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect();
+        let mut players: HashMap<&str, Player<'_>> = self
+            .roles()
+            .map(|role| {
+                let states = &role["states"];
+                (text(role, "name"), Player { states, state: Some(&states[0]), actions: 0 })
+            })
+            .collect();
+        let mut queues = HashMap::<(&str, &str), VecDeque<&str>>::new();
+        for step in &steps {
+            let [action, role, peer, label] =
+                ["action", "role", "peer", "label"].map(|it| text(step, it));
+            let is_peer_gone = players.get(peer).is_some_and(|peer| peer.state.is_none());
+            let player = players.get_mut(role).ok_or(format!("no such role in {step}"))?;
+            let state = player.state.ok_or(format!("{step} comes after a crash"))?;
+            let is_due_to_crash = crashes.contains(&(role, player.actions));
+            if (action == "crash") != is_due_to_crash || state["kind"] == "end" {
+                return Err(format!("{step} comes after {} actions, in {state}", player.actions));
+            }
+            let (kind, label, is_possible) = match action {
+                "crash" => {
+                    player.state = None;
+                    continue;
+                }
+                "send" => {
+                    queues.entry((role, peer)).or_default().push_back(label);
+                    ("send", label, true)
+                }
+                "receive" => (
+                    "receive",
+                    label,
+                    queues.entry((peer, role)).or_default().pop_front() == Some(label),
+                ),
+                "detect" => (
+                    "receive",
+                    "crash",
+                    is_peer_gone && queues.entry((peer, role)).or_default().is_empty(),
+                ),
+                _ => return Err(format!("{step} is no step")),
+            };
+            let branch =
+                state["branches"].as_array().unwrap().iter().find(|it| it["label"] == label);
+            let branch =
+                branch.filter(|_| is_possible && state["kind"] == kind && state["peer"] == peer);
+            let next = branch.ok_or(format!("{step} is not possible in {state}"))?["next"].as_u64();
+            player.state = Some(&player.states[next.unwrap() as usize]);
+            player.actions += 1;
+        }
+        let is_done = |player: &Player<'_>| player.state.is_none_or(|state| state["kind"] == "end");
+        let is_read = |((_, receiver), queue): (&(_, &str), &VecDeque<_>)| {
+            queue.is_empty() || players[receiver].state.is_none()
+        };
+        match steps.len() == STEPS || players.values().all(is_done) && queues.iter().all(is_read) {
+            true => Ok(()),
+            false => Err("the run ends before the protocol does".to_owned()),
+        }
+    }
+}
