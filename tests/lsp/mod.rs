@@ -6,6 +6,7 @@ mod completion;
 mod diagnostics;
 mod every_request;
 mod fix_all;
+mod generate;
 mod hints;
 mod hover;
 mod imports;

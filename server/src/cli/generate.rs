@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use mpst_codegen::{Owner, ProjectFile, scala_project};
+use mpst_codegen::scala_project;
 
 use super::arguments::Settings;
 use super::terminal::{Terminal, count, printable};
 use super::{Failure, Verdict, input, report, select};
-use crate::workspace::{read_file, write_files};
+use crate::workspace::{PlaceError, Placed, place};
 
 #[derive(Args)]
 pub(super) struct Generate {
@@ -39,14 +39,6 @@ enum Target {
     Scala,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Fate {
-    Written,
-    /// It is the user's, and differs from what would be written.
-    Kept,
-    Unchanged,
-}
-
 impl Generate {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
         let Self { file, target, out, protocol, package, force, settings: after } = self;
@@ -61,25 +53,14 @@ impl Generate {
         };
         let files = files
             .map_err(|why| Failure::new(format!("cannot generate `{}`: {why}", system.name)))?;
-        if out.is_file() {
-            return Err(Failure::new(format!("`{}` is a file, not a folder", out.display())));
-        }
-        let paths: Vec<PathBuf> = files.iter().map(|file| out.join(&file.path)).collect();
-        let fates =
-            Failure::all(files.iter().zip(&paths).map(|(file, path)| fate(file, path, force)))?;
-        let with = |wanted| {
-            let all =
-                paths.iter().zip(&files).zip(&fates).filter(move |(_, fate)| **fate == wanted);
-            all.map(|((path, file), _)| (path.as_path(), file.text.as_str())).collect::<Vec<_>>()
-        };
-        let (written, kept) = (with(Fate::Written), with(Fate::Kept));
-        write_files(&written).map_err(|(path, why)| {
-            Failure::new(format!("cannot write `{}`: {why}", path.display()))
+        let Placed { written, kept } = place(&files, &out, force).map_err(|why| match why {
+            PlaceError::InTheWay(_) => Failure::new(why.to_string())
+                .help("move it, or pass --force to overwrite everything"),
+            _ => Failure::new(why.to_string()),
         })?;
         terminal.print(|out| {
-            [("wrote", &written), ("kept ", &kept)].iter().try_for_each(|(verb, files)| {
-                files.iter().try_for_each(|(path, _)| writeln!(out, "{verb} {}", shown(path)))
-            })
+            written.iter().try_for_each(|path| writeln!(out, "wrote {}", shown(path)))?;
+            kept.iter().try_for_each(|path| writeln!(out, "kept  {}", shown(path)))
         })?;
         let kept = match kept.len() {
             0 => String::new(),
@@ -88,25 +69,6 @@ impl Generate {
         let (name, written) = (printable(&system.name), count(written.len(), "file"));
         terminal.say(&format!("Generated `{name}` in {}: wrote {written}{kept}\n", shown(&out)));
         Ok(Verdict::Accepted)
-    }
-}
-
-fn fate(file: &ProjectFile, path: &Path, force: bool) -> Result<Fate, Failure> {
-    if path.symlink_metadata().is_err() {
-        return Ok(Fate::Written);
-    }
-    if path.is_dir() {
-        return Err(Failure::new(format!("cannot write `{}`: it is a folder", path.display())));
-    }
-    let existing = read_file(path).map(|decoded| decoded.text).unwrap_or_default();
-    match file.owner {
-        _ if existing == file.text => Ok(Fate::Unchanged),
-        _ if force || file.may_replace(&existing) => Ok(Fate::Written),
-        Owner::User => Ok(Fate::Kept),
-        Owner::Generator => {
-            let cause = format!("`{}` is in the way, and was not generated", path.display());
-            Err(Failure::new(cause).help("move it, or pass --force to overwrite everything"))
-        }
     }
 }
 

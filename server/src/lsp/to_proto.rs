@@ -2,6 +2,7 @@
 
 use mpst_analysis::{Diagnostic, FileId, Location, Related, Severity};
 use mpst_syntax::Span;
+use tower_lsp::jsonrpc::{Error, ErrorCode};
 use tower_lsp::{jsonrpc, lsp_types as lsp};
 
 use super::snapshot::Snapshot;
@@ -86,4 +87,9 @@ pub(super) fn failure(error: &jsonrpc::Error) -> lsp::Diagnostic {
         message: format!("this file was not checked\n{}", error.message),
         ..Default::default()
     }
+}
+
+/// LSP's `RequestFailed`, which tower-lsp does not name.
+pub(super) fn failed(reason: impl Into<String>) -> Error {
+    Error { message: reason.into().into(), ..Error::new(ErrorCode::ServerError(-32803)) }
 }

@@ -10,7 +10,7 @@ use super::write::{require_size_allowed, require_writable};
 use super::{WriteError, real_path};
 
 /// Nothing takes its place until all is written. On failure, this gives the file at fault.
-pub(crate) fn write_files<'a>(files: &[(&'a Path, &str)]) -> Result<(), (&'a Path, WriteError)> {
+pub(super) fn write_files<'a>(files: &[(&'a Path, &str)]) -> Result<(), (&'a Path, WriteError)> {
     let mut made = NewFolders::default();
     // Declared later, the drafts are removed before their folders are.
     let mut drafts = Vec::new();

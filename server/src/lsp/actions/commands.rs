@@ -3,21 +3,19 @@
 use mpst_analysis::{Edit, Fix};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::request::ApplyWorkspaceEdit;
 use tower_lsp::lsp_types::{ApplyWorkspaceEditParams, Command, ExecuteCommandParams, Url};
 
 use super::{FIX_ALL_TITLE, workspace_edit};
 use crate::lsp::session::{Session, outdated};
 use crate::lsp::snapshot::Snapshot;
+use crate::lsp::to_proto::failed;
 use crate::lsp::{fixes, from_proto};
 
 const FIX_ALL: &str = "mpst.fixAll";
 const APPLY_FIX: &str = "mpst.applyFix";
 pub(in crate::lsp) const NAMES: [&str; 2] = [FIX_ALL, APPLY_FIX];
-
-/// LSP's `RequestFailed`, which tower-lsp does not name.
-const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
 
 /// Names a fix that was offered. It holds no edits, so an old one cannot damage the text.
 #[derive(Deserialize, Serialize)]
@@ -55,7 +53,7 @@ pub(in crate::lsp) async fn execute(session: &Session, params: ExecuteCommandPar
     let argument = params.arguments.first().unwrap_or(&Value::Null);
     match params.command.as_str() {
         FIX_ALL | APPLY_FIX if !session.state().capabilities.apply_edit => {
-            Err(failure("this command needs an editor that supports `workspace/applyEdit`".into()))
+            Err(failed("this command needs an editor that supports `workspace/applyEdit`"))
         }
         FIX_ALL => {
             let uri: Url = from_proto::value(argument, "the argument must be a document's URI")?;
@@ -94,9 +92,5 @@ async fn apply(session: &Session, snapshot: &Snapshot, label: &str, edits: &[Edi
         Ok(response) => response.failure_reason.unwrap_or_else(|| "it gave no reason".into()),
         Err(error) => error.message.into_owned(),
     };
-    Err(failure(format!("the editor did not apply the fix: {reason}")))
-}
-
-fn failure(message: String) -> Error {
-    Error { code: REQUEST_FAILED, message: message.into(), data: None }
+    Err(failed(format!("the editor did not apply the fix: {reason}")))
 }

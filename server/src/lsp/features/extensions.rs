@@ -7,7 +7,7 @@ use tower_lsp::LspServiceBuilder;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::TextDocumentIdentifier;
 
-use super::{pictures, simulation};
+use super::{generate, pictures, simulation};
 use crate::ide::projections;
 use crate::lsp::session::Session;
 
@@ -18,6 +18,7 @@ pub(in crate::lsp) fn register(builder: LspServiceBuilder<Session>) -> LspServic
         .custom_method("mpst/diagram", pictures::diagram)
         .custom_method("mpst/part", pictures::part)
         .custom_method("mpst/simulate", simulation::simulate)
+        .custom_method("mpst/generate", generate::generate)
         .custom_method("mpst/explain", explain)
         .custom_method("mpst/codes", codes)
 }

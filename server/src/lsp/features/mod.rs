@@ -2,6 +2,7 @@
 
 pub(super) mod completion;
 pub(super) mod extensions;
+mod generate;
 pub(super) mod hints;
 pub(super) mod hover;
 pub(super) mod layout;

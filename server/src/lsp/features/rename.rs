@@ -1,7 +1,7 @@
 //! `textDocument/prepareRename` and `rename`.
 
 use mpst_analysis::FileId;
-use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{
     OneOf, Position, PrepareRenameResponse, RenameOptions, RenameParams, WorkspaceEdit,
 };
@@ -13,12 +13,10 @@ use crate::ide::rename::{self, Refusal, Rename};
 use crate::lsp::project::Project;
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
+use crate::lsp::to_proto::failed;
 use crate::lsp::workspace_edit::Changes;
 use crate::lsp::{from_proto, to_proto};
 use crate::workspace::{Checked, short_path};
-
-/// The request was understood, and cannot be carried out.
-const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
 
 /// Only a client that prepares renames may be sent options.
 pub(in crate::lsp) fn offer(support: Support) -> OneOf<bool, RenameOptions> {
@@ -52,7 +50,7 @@ pub(in crate::lsp) async fn rename(
 fn plan(project: &Project, params: &RenameParams) -> Result<(WorkspaceEdit, Vec<Snapshot>)> {
     let (new, mut changes) = (params.new_name.as_str(), Changes::default());
     let usages = Usages::at(project, &params.text_document_position)?;
-    let mut usages = usages.ok_or_else(|| failed("there is nothing to rename here".into()))?;
+    let mut usages = usages.ok_or_else(|| failed("there is nothing to rename here"))?;
     rename::prepare(&usages.symbol).map_err(|refusal| refused(&usages, refusal))?;
     if new != usages.symbol.name {
         rename::check_name(&usages.symbol, new).map_err(|refusal| refused(&usages, refusal))?;
@@ -104,8 +102,4 @@ fn refused(usages: &Usages, Refusal { reason, place }: Refusal) -> Error {
         Some(path) => format!("{reason} ({}:{line})", short_path(path).display()),
         None => format!("{reason} (line {line})"),
     })
-}
-
-fn failed(reason: String) -> Error {
-    Error { message: reason.into(), ..Error::new(REQUEST_FAILED) }
 }

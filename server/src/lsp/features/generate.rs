@@ -1,0 +1,55 @@
+//! `mpst/generate`: writes a project from the text in the editor, and never over the user's files.
+
+use std::path::PathBuf;
+
+use mpst_analysis::Diagnostic;
+use mpst_codegen::scala_project;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::{TextDocumentIdentifier, Url};
+
+use crate::lsp::from_proto;
+use crate::lsp::session::Session;
+use crate::lsp::to_proto::failed;
+use crate::workspace::{Placed, place};
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Params {
+    text_document: TextDocumentIdentifier,
+    protocol: String,
+    target: Target,
+    folder: Url,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Target {
+    Scala,
+}
+
+pub(super) async fn generate(session: &Session, params: Params) -> Result<Value> {
+    let Params { text_document, protocol, target, folder } = params;
+    let not_on_disk = || Error::invalid_params(format!("`{folder}` is not a folder on disk"));
+    let folder = from_proto::path(&folder).ok_or_else(not_on_disk)?;
+    let work = session.with_snapshot(&text_document.uri, move |snapshot| {
+        // Unlike other requests, this waits for the search: code must not come of an unsafe system.
+        if snapshot.checked.diagnostics().iter().any(Diagnostic::is_error) {
+            return Err(failed("the file has errors, so nothing was generated"));
+        }
+        let system = snapshot.checked.analysis.systems().find(|system| system.name == protocol);
+        let system = system.ok_or_else(|| failed(format!("there is no protocol `{protocol}`")))?;
+        let files = match target {
+            Target::Scala => scala_project(&system, None).map_err(|why| failed(why.to_string()))?,
+        };
+        let Placed { written, kept } =
+            place(&files, &folder, false).map_err(|why| failed(why.to_string()))?;
+        Ok(json!({"written": uris(written), "kept": uris(kept)}))
+    });
+    work.await?
+}
+
+fn uris(paths: Vec<PathBuf>) -> Vec<Url> {
+    paths.into_iter().flat_map(Url::from_file_path).collect()
+}
