@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { Explanations } from "./explanations";
 import { fixAll } from "./fixAll";
+import { generateScala } from "./generate";
 import { Panel } from "./panel/panel";
 import { Projections } from "./projections";
 import { messageOf, Server } from "./server";
@@ -23,6 +24,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     viewCommand("scribble.showDiagram", panel.show.bind(panel, "diagram")),
     viewCommand("scribble.simulate", panel.show.bind(panel, "simulator")),
     command("scribble.fixAll", () => fixAll(server, sourceUri())),
+    command("scribble.generateScala", () => generateScala(server, sourceUri())),
     command("scribble.explain", (code?: string) => explanations.show(code)),
     command("scribble.restartServer", () => server.restart()),
   );

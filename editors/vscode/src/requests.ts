@@ -28,6 +28,12 @@ export const simulateRequest = new RequestType<About & { steps: Step[] }, Simula
   "mpst/simulate",
 );
 
+export const generateRequest = new RequestType<
+  About & { target: "scala"; folder: string },
+  { written: string[]; kept: string[] },
+  void
+>("mpst/generate");
+
 export const explainRequest = new RequestType<{ code?: string }, { markdown: string }, void>(
   "mpst/explain",
 );

@@ -1,0 +1,43 @@
+import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { useVsCode } from "./harness/session";
+import { eventually, type Workbench } from "./harness/workbench";
+import { safe, unsafe } from "./protocols";
+
+const scenario = useVsCode("generate", {
+  files: { "ping.scr": safe, "pay.scr": unsafe, "app/notes.txt": "" },
+});
+
+async function generateIntoApp(code: Workbench): Promise<void> {
+  await code.run("Scribble: Generate Scala…");
+  const dialog = code.page.locator(".quick-input-widget", { hasText: "Folder for the Scala" });
+  await eventually(async () => {
+    await dialog.locator(".quick-input-box input").fill(`${code.folder}/app/`, { timeout: 5000 });
+    await dialog.getByText("notes.txt").or(dialog.getByText("..")).first().waitFor();
+    await dialog.getByRole("button", { name: "Generate" }).click({ timeout: 5000 });
+  });
+}
+
+scenario("generates into the chosen folder, and keeps the edits", async (code) => {
+  const source = (name: string): string => path.join(code.folder, "app/src/main/scala/ping", name);
+  await code.open("ping.scr");
+  await generateIntoApp(code);
+  await code.notification("Generated Ping: wrote 12 files.").waitFor();
+  await code.screenshot("generated");
+
+  writeFileSync(source("Server.scala"), "mine");
+  await code.replaceText(safe.replace("pong", "unsaved"));
+  await code.shows(/unsaved/);
+  await generateIntoApp(code);
+  await code.notification("of yours").waitFor();
+  assert.equal(readFileSync(source("Server.scala"), "utf8"), "mine");
+  assert.match(readFileSync(source("Protocol.scala"), "utf8"), /class Unsaved/);
+});
+
+scenario("refuses a protocol with errors", async (code) => {
+  await code.open("pay.scr");
+  await code.seesErrors();
+  await code.run("Scribble: Generate Scala…");
+  await code.notification("The file has errors.").waitFor();
+});
