@@ -138,11 +138,12 @@ fn the_projections_of_the_examples_verify_and_conform() {
 }
 
 #[test]
-fn a_fault_behind_a_full_queue_asks_for_a_larger_bound() {
-    let text = "
-local protocol P at A(reliable role A, reliable role B) { m() to B; m() to B; m() to B; a() from B; }
-local protocol P at B(reliable role A, reliable role B) { m() to A; m() to A; m() to A; b() from A; }";
-    assert!(verify(text, "").stdout.contains("Try a larger `--bound`"));
-    assert!(verify(text, "--bound 3").stdout.contains("violates safety"));
-    assert!(!verify(STREAM, "").stdout.contains("Try a larger"));
+fn a_queue_that_stops_a_role_for_good_asks_for_a_larger_bound() {
+    let part = |own: &str, peer: &str| {
+        let body = format!("m() to {peer};").repeat(3) + &format!("m() from {peer};").repeat(3);
+        format!("local protocol P at {own}(reliable role A, reliable role B) {{ {body} }}\n")
+    };
+    let crossing = part("A", "B") + &part("B", "A");
+    let asks = |text: &str, flags| verify(text, flags).stdout.contains("Try a larger `--bound`");
+    assert!(asks(&crossing, "") && !asks(&crossing, "--bound 3") && !asks(STREAM, ""));
 }

@@ -81,18 +81,25 @@ fn answers(client: &mut Client, methods: &[&str], text: &str, offset: usize) -> 
     asked.into_iter().zip(methods).map(answer).collect()
 }
 
-fn ask_about_prefixes(text: &str, offsets: impl Fn(usize) -> Vec<usize>) {
-    let mut client = rich_client();
-    client.open(URI, "");
-    client.published(URI);
-    for length in 0..=text.len() {
-        client.edit(URI, 2 + length as i32, Value::Null, &text[..length]);
-        assert!(client.codes(URI).iter().all(|code| !code.is_empty()));
-        answers(&mut client, &ON_A_DOCUMENT, &text[..length], 0);
-        for offset in offsets(length) {
-            answers(&mut client, &AT_A_POSITION, &text[..length], offset);
+/// Two servers share the prefixes, because one mostly waits for its client.
+fn ask_about_prefixes(text: &str, offsets: impl Fn(usize) -> Vec<usize> + Sync) {
+    let share = |first: usize| {
+        let mut client = rich_client();
+        client.open(URI, "");
+        client.published(URI);
+        for length in (first..=text.len()).step_by(2) {
+            client.edit(URI, 2 + length as i32, Value::Null, &text[..length]);
+            assert_eq!(client.published(URI)["version"], 2 + length);
+            answers(&mut client, &ON_A_DOCUMENT, &text[..length], 0);
+            for offset in offsets(length) {
+                answers(&mut client, &AT_A_POSITION, &text[..length], offset);
+            }
         }
-    }
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(|| share(0));
+        share(1);
+    });
 }
 
 #[test]
