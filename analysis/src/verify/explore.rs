@@ -7,6 +7,7 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
+use super::batch::Batch;
 use super::model::{Model, Status, Way};
 use super::{Fault, Property};
 use crate::Step;
@@ -77,7 +78,7 @@ impl<'a> Space<'a> {
         let model = self.model;
         // Numbers and edge indices have 32 bits.
         let budget = budget.min((u32::MAX as usize).saturating_mul(4));
-        let (mut current, mut next) = (vec![0; model.words], vec![0; model.words]);
+        let (mut current, mut batch) = (vec![0; model.words], Batch::default());
         self.add(&current, 0);
         let (mut number, mut reported) = (0, 0);
         while number < self.len() {
@@ -88,7 +89,9 @@ impl<'a> Space<'a> {
             if spent > budget || (is_due && progress(self.len()).is_break()) {
                 return Err(Stop::GaveUp);
             }
-            self.expand(number, &current, &mut next, budget)?;
+            let outcome = self.expand(number, &current, &mut batch, budget);
+            self.add_all(&mut batch, number);
+            outcome?;
             self.first_edges.push(self.edges.len() as u32);
             number += 1;
         }
@@ -105,7 +108,7 @@ impl<'a> Space<'a> {
         &mut self,
         number: usize,
         current: &[u64],
-        next: &mut [u64],
+        batch: &mut Batch,
         budget: usize,
     ) -> Result<(), Stop> {
         let model = self.model;
@@ -130,16 +133,14 @@ impl<'a> Space<'a> {
                 if self.spent() > budget {
                     return Err(Stop::GaveUp);
                 }
-                next.copy_from_slice(current);
-                model.take(next, role, way);
-                let target = self.add(next, number);
-                self.edges.push(Edge { role: role as u32, target });
+                model.take(batch.push(current, Some(role)), role, way);
+                if batch.is_full() {
+                    self.add_all(batch, number);
+                }
             }
             if model.may_crash(current, role) {
                 is_stuck = false;
-                next.copy_from_slice(current);
-                model.crash(next, role);
-                self.add(next, number);
+                model.crash(batch.push(current, None), role);
             }
         }
         let fault = is_stuck.then(|| model.neglected(current));
@@ -152,6 +153,25 @@ impl<'a> Space<'a> {
             Status::HeldBack(ways) if self.overflow == Overflow::Floods => ways,
             _ => &[],
         }
+    }
+
+    fn add_all(&mut self, batch: &mut Batch, parent: usize) {
+        let width = self.model.words;
+        batch.numbers.extend(batch.words.chunks_exact(width).map(|words| self.find(words)));
+        let successors = batch.words.chunks_exact(width).zip(batch.numbers.drain(..));
+        for ((words, known), role) in successors.zip(batch.movers.drain(..)) {
+            let target = known.unwrap_or_else(|| self.add(words, parent));
+            self.edges.extend(role.map(|role| Edge { role: role as u32, target }));
+        }
+        batch.words.clear();
+    }
+
+    fn find(&self, configuration: &[u64]) -> Option<u32> {
+        // For so few words, this is quicker than the call to `memcmp` that `==` makes.
+        let is_same = |&number: &u32| {
+            self.get(number as usize).iter().zip(configuration).all(|(one, other)| one == other)
+        };
+        self.numbers.find(FxBuildHasher.hash_one(configuration), is_same).copied()
     }
 
     fn add(&mut self, configuration: &[u64], parent: usize) -> u32 {

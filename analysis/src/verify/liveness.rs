@@ -4,6 +4,7 @@
 //! keeps moving or cannot move, and a set of configurations that all lead to each other holds a
 //! fair cycle when each role either moves within it or cannot move there.
 
+use std::cell::LazyCell;
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
@@ -11,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::explore::{Edge, Space};
 use super::model::Status;
+use super::relief::Relief;
 use super::{Fault, Property, Violation};
 use crate::Step;
 use crate::components::components;
@@ -47,13 +49,16 @@ pub(super) fn starvation(
             search.judge(fault, &[number as u32], &[]);
         }
     }
-    let looping = on_cycles(space);
+    let (relief, looping) = (Relief::new(model), LazyCell::new(|| on_cycles(space)));
     // Where each configuration is in the list that is being searched.
-    let mut places = vec![None; if looping.is_empty() { 0 } else { space.len() }];
-    for neglect in model.neglects().take_while(|_| !looping.is_empty()) {
+    let mut places = vec![None; space.len()];
+    for neglect in model.neglects() {
         progress(space.len()).continue_value()?;
         let fault = |number: u32| model.fault(space.get(number as usize), neglect);
-        let members: Vec<u32> = looping.iter().copied().filter(|&it| fault(it).is_some()).collect();
+        let may_starve = |&number: &u32| {
+            !relief.is_certain(space.get(number as usize), neglect) && looping[number as usize]
+        };
+        let members: Vec<u32> = (0..space.len() as u32).filter(may_starve).collect();
         (0..).zip(&members).for_each(|(place, &it)| places[it as usize] = Some(place));
         search.cycles_among(&members, &places, fault);
         members.iter().for_each(|&it| places[it as usize] = None);
@@ -68,12 +73,12 @@ pub(super) fn starvation(
     })
 }
 
-/// The configurations that can come round again.
-fn on_cycles(space: &Space<'_>) -> Vec<u32> {
+/// For each configuration, whether it can come round again.
+fn on_cycles(space: &Space<'_>) -> Vec<bool> {
     let targets = |number| space.edges(number).iter().map(|edge| edge.target as usize);
     let component = components(space.len(), targets);
-    let stays = |&number: &usize| targets(number).any(|next| component[next] == component[number]);
-    (0..space.len()).filter(stays).map(|number| number as u32).collect()
+    let stays = |number: usize| targets(number).any(|next| component[next] == component[number]);
+    (0..space.len()).map(stays).collect()
 }
 
 impl Search<'_> {

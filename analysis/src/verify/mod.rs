@@ -1,10 +1,12 @@
 //! Explores every configuration of a system, under every crash.
 
+mod batch;
 mod explore;
 mod liveness;
 mod model;
 mod neglect;
 mod packing;
+mod relief;
 mod violation;
 
 use std::ops::ControlFlow;

@@ -70,6 +70,7 @@ pub(super) enum Status<'a> {
     HeldBack(&'a [Way]),
     Waits {
         peer: usize,
+        queue: usize,
     },
     /// It cannot take the oldest message, or has no crash branch.
     Unsafe {
@@ -100,12 +101,29 @@ impl<'a> Model<'a> {
         Self { system, roles, queues, words: packer.words() }
     }
 
+    /// One past the role's last state once it has crashed.
+    pub(super) fn state(&self, words: &[u64], role: usize) -> usize {
+        self.roles[role].state.get(words) as usize
+    }
+
+    /// The states of `role` that follow `state`; none if it uses `queue` there.
+    pub(super) fn successors_avoiding(
+        &self,
+        role: usize,
+        state: usize,
+        queue: usize,
+    ) -> impl Iterator<Item = usize> {
+        let local = &self.roles[role].states[state];
+        let ways = local.ways.iter().chain(&local.on_crash);
+        ways.filter(move |_| local.queue != queue).map(|way| way.next as usize)
+    }
+
     fn local(&self, words: &[u64], role: usize) -> &Local {
-        &self.roles[role].states[self.roles[role].state.get(words) as usize]
+        &self.roles[role].states[self.state(words, role)]
     }
 
     fn has_crashed(&self, words: &[u64], role: usize) -> bool {
-        self.roles[role].state.get(words) as usize + 1 == self.roles[role].states.len()
+        self.state(words, role) + 1 == self.roles[role].states.len()
     }
 
     pub(super) fn may_crash(&self, words: &[u64], role: usize) -> bool {
@@ -137,7 +155,9 @@ impl<'a> Model<'a> {
         }
         let (way, is_crash) = match slots[0].get(words) {
             FLOODED => return Status::Unknown,
-            EMPTY if !self.has_crashed(words, peer) => return Status::Waits { peer },
+            EMPTY if !self.has_crashed(words, peer) => {
+                return Status::Waits { peer, queue: local.queue };
+            }
             EMPTY => (local.on_crash.as_ref(), true),
             oldest => {
                 let found = local.ways.binary_search_by_key(&oldest, |way| way.message);
@@ -181,7 +201,7 @@ impl<'a> Model<'a> {
 
     /// The step that `way` is from `words`; without one, the role's crash.
     pub(super) fn step(&self, words: &[u64], role: usize, way: Option<Way>) -> Step {
-        let state = &self.system.roles[role].states[self.roles[role].state.get(words) as usize];
+        let state = &self.system.roles[role].states[self.state(words, role)];
         let Some((action, way)) = state.action().zip(way) else { return Step::Crash { role } };
         let (peer, branch) = (action.peer, &action.branches[way.branch as usize]);
         match state {

@@ -19,7 +19,7 @@ impl Model<'_> {
     pub(super) fn fault(&self, words: &[u64], neglect: Neglect) -> Option<Fault> {
         match neglect {
             Neglect::OfRole(role) => match self.status(words, role) {
-                Status::Waits { peer } => Some(Fault::Waiting { role, peer }),
+                Status::Waits { peer, .. } => Some(Fault::Waiting { role, peer }),
                 _ => None,
             },
             Neglect::OfQueue(index) => {

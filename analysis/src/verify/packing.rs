@@ -9,10 +9,12 @@ pub(super) struct Field {
 }
 
 impl Field {
+    #[inline]
     pub(super) fn get(self, words: &[u64]) -> u32 {
         (words[self.word as usize] >> self.shift & self.mask) as u32
     }
 
+    #[inline]
     pub(super) fn set(self, words: &mut [u64], value: u32) {
         let word = &mut words[self.word as usize];
         *word = *word & !(self.mask << self.shift) | u64::from(value) << self.shift;
