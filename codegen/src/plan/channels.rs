@@ -60,6 +60,11 @@ impl<'a> Wiring<'a> {
         wiring
     }
 
+    /// How many different messages `channel` carries.
+    pub(crate) fn variety(&self, channel: usize) -> usize {
+        self.messages.values().filter(|channels| channels.contains(&channel)).count()
+    }
+
     /// The channel that `role` uses in `state`; none at the end.
     pub(super) fn channel(&self, role: usize, state: &State) -> Option<usize> {
         self.channels.get_index_of(&Channel::of(role, state)?)

@@ -35,7 +35,10 @@ pub(crate) enum Term {
         crash: Option<Box<Term>>,
     },
     /// Goes on according to the message that has been received.
-    Match(Vec<(usize, Term)>),
+    Match {
+        channel: usize,
+        ways: Vec<(usize, Term)>,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -136,7 +139,8 @@ impl Builder<'_> {
         let mut ways = self.ways(state, &mut inner);
         let messages = ways.iter().map(|&(message, _)| message).collect();
         let then = if ways.len() > 1 {
-            let part = Part { body: Term::Match(ways), channels: inner.channels.clone() };
+            let part =
+                Part { body: Term::Match { channel, ways }, channels: inner.channels.clone() };
             self.parts.insert(PartId::Match(state), part);
             (inner.height, inner.matches) = (0, inner.matches + 1);
             Term::Call(PartId::Match(state))

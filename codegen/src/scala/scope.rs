@@ -3,6 +3,8 @@
 use super::naming::{Names, RoleNames};
 use crate::plan::{Outline, Part, PartId, Term, Wiring};
 
+pub(super) const LONGEST_UNION: usize = 16;
+
 #[derive(Clone, Copy)]
 pub(super) struct Scope<'a> {
     pub(super) wiring: &'a Wiring<'a>,
@@ -35,24 +37,26 @@ impl<'a> Scope<'a> {
         format!("{way}Channel[{}]", self.names.channels[channel])
     }
 
-    /// The type of any one of `messages`. A long list is halved, for the compiler recurses on it.
-    pub(super) fn union(self, messages: &[usize]) -> String {
-        match messages.len() {
-            0 => "Nothing".to_owned(),
-            1..=16 => {
-                let names = messages.iter().map(|&message| &*self.names.messages[message]);
-                names.collect::<Vec<_>>().join(" | ")
-            }
-            count => {
-                let (first, second) = messages.split_at(count / 2);
-                format!("({}) | ({})", self.union(first), self.union(second))
-            }
+    /// The type of any one of `messages` on `channel`. The compiler is slow on a long union, and
+    /// recurses on it, so that is named after the channel if it can be, and else is halved.
+    pub(super) fn union(self, channel: usize, messages: &[usize]) -> String {
+        if messages.is_empty() {
+            return "Nothing".to_owned();
         }
+        if messages.len() <= LONGEST_UNION {
+            let names = messages.iter().map(|&message| &*self.names.messages[message]);
+            return names.collect::<Vec<_>>().join(" | ");
+        }
+        if messages.len() == self.wiring.variety(channel) {
+            return self.names.channels[channel].clone();
+        }
+        let (first, second) = messages.split_at(messages.len() / 2);
+        format!("({}) | ({})", self.union(channel, first), self.union(channel, second))
     }
 
     /// The type of the message that `part` is given, if it starts by matching on one.
     pub(super) fn matched(self, part: &Part) -> Option<String> {
-        let Term::Match(ways) = &part.body else { return None };
-        Some(self.union(&ways.iter().map(|&(message, _)| message).collect::<Vec<_>>()))
+        let Term::Match { channel, ways } = &part.body else { return None };
+        Some(self.union(*channel, &ways.iter().map(|&(message, _)| message).collect::<Vec<_>>()))
     }
 }

@@ -30,7 +30,7 @@ pub(super) fn write(scope: Scope<'_>, out: &mut Text) {
 }
 
 fn arguments(scope: Scope<'_>, part: &Part) -> Vec<String> {
-    let message = matches!(part.body, Term::Match(_)).then(|| "message".to_owned());
+    let message = matches!(part.body, Term::Match { .. }).then(|| "message".to_owned());
     message.into_iter().chain(part.channels.iter().map(|&it| lower_first(scope.end(it)))).collect()
 }
 
@@ -67,7 +67,7 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Text) {
                 [only] => variable(scope, only),
                 _ => "message".to_owned(),
             };
-            let parameter = format!("({name}: {}) =>", scope.union(messages));
+            let parameter = format!("({name}: {}) =>", scope.union(*channel, messages));
             let Some(crash) = crash else {
                 return block(scope, &format!("receive({end}) {{ {parameter}"), then, out);
             };
@@ -81,7 +81,7 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Text) {
             });
             out.line(")");
         }
-        Term::Match(ways) => {
+        Term::Match { ways, .. } => {
             out.push("message match {");
             for &(message, ref next) in ways {
                 let (name, class) = (variable(scope, message), &scope.names.messages[message]);

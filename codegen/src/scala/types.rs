@@ -1,6 +1,6 @@
 //! A role's type: all that it must do, in order.
 
-use super::scope::Scope;
+use super::scope::{LONGEST_UNION, Scope};
 use super::text::Text;
 use crate::plan::{PartId, Term};
 
@@ -73,7 +73,7 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Text) {
         }
         Term::Send { channel, ways } => send(scope, *channel, ways, out),
         Term::Receive { channel, messages, then, crash } => {
-            let (end, union) = (scope.end(*channel), scope.union(messages));
+            let (end, union) = (scope.end(*channel), scope.union(*channel, messages));
             out.push(&format!("{}[{end}, {union},", if crash.is_some() { "InErr" } else { "In" }));
             out.indented(|out| {
                 out.line(&format!("(message: {union}) =>"));
@@ -86,7 +86,7 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Text) {
             });
             out.line("]");
         }
-        Term::Match(ways) => {
+        Term::Match { ways, .. } => {
             out.push("Received match {");
             for (message, next) in ways {
                 out.indented(|out| {
@@ -105,7 +105,7 @@ fn send(scope: Scope<'_>, channel: usize, ways: &[(usize, Term)], out: &mut Text
         return after(scope, next, out);
     }
     // Parentheses keep a choice whole after `>>:`. Halving a long one spares the compiler's stack.
-    let size = if ways.len() <= 16 { 1 } else { ways.len().div_ceil(2) };
+    let size = if ways.len() <= LONGEST_UNION { 1 } else { ways.len().div_ceil(2) };
     for (index, group) in ways.chunks(size).enumerate() {
         if index == 0 {
             out.push("( ")
