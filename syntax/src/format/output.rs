@@ -1,7 +1,7 @@
 //! The formatted text as it grows: line ends, indentation and the limit on its size.
 
 use super::FormatError;
-use crate::MAX_FILE_SIZE;
+use crate::{MAX_FILE_SIZE, TokenKind, Tree};
 
 const INDENT: &str = "  ";
 const LINE_ENDS: [char; 2] = ['\n', '\r'];
@@ -14,9 +14,13 @@ pub(super) struct Output {
 }
 
 impl Output {
-    /// It takes its byte-order mark and its kind of line end from the start of `source`.
-    pub(super) fn new(source: &str) -> Self {
-        let line_end = match source.find(LINE_ENDS).map(|at| &source.as_bytes()[at..]) {
+    /// It takes its byte-order mark and its kind of line end from `tree`. A line end inside a token
+    /// is copied as it is, so it decides only if there is no other: else a second run could differ.
+    pub(super) fn new(tree: &Tree) -> Self {
+        let source = tree.text();
+        let spaces = tree.tokens().iter().filter(|token| token.kind == TokenKind::Whitespace);
+        let mut texts = spaces.map(|token| &tree[token.span]).chain([source]);
+        let line_end = match texts.find_map(|it| Some(&it.as_bytes()[it.find(LINE_ENDS)?..])) {
             Some([b'\r', b'\n', ..]) => "\r\n",
             Some([b'\r', ..]) => "\r",
             _ => "\n",

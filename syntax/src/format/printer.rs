@@ -35,7 +35,7 @@ impl<'a> Printer<'a> {
     pub(super) fn new(tree: &'a Tree) -> Self {
         Self {
             tree,
-            output: Output::new(tree.text()),
+            output: Output::new(tree),
             depth: 0,
             lists: Vec::new(),
             tall_lists: 0,

@@ -27,6 +27,14 @@ fn comments_lists_and_line_ends_are_kept() {
 }
 
 #[test]
+fn a_line_end_in_a_comment_does_not_unsettle_the_others() {
+    for old in ["\r\n(* a\nb *)\n", "type\r\n(* a\nb *) T;", "(* a\rb *)"] {
+        let new = format(&parse(old)).unwrap();
+        assert_eq!(format(&parse(new.as_str())), Ok(new), "{old:?}");
+    }
+}
+
+#[test]
 fn deep_nesting_is_formatted_unless_it_outgrows_a_file() {
     let nest = |n| format!("protocol P(role A) {{{}{}}}", "rec X {".repeat(n), "}".repeat(n));
     assert_eq!(format(&parse(nest(2000).as_str())).unwrap().lines().count(), 4002);
