@@ -12,6 +12,8 @@ pub struct SyntaxError {
     pub kind: SyntaxErrorKind,
     /// One plain sentence, such as "expected `;` after the message".
     pub message: String,
+    /// What to write instead, if the mistake is a common one.
+    pub help: Option<&'static str>,
 }
 
 /// The kinds of [`SyntaxError`].

@@ -218,5 +218,6 @@ fn diagnose(error: &SyntaxError) -> Diagnostic {
         SyntaxErrorKind::MissingSemicolon(offset) => (Code::Syntax, Clue::Semicolon(offset)),
         _ => (Code::Syntax, Clue::None),
     };
-    Diagnostic::new(code, error.span, error.message.clone()).clue(clue)
+    let fault = Diagnostic::new(code, error.span, error.message.clone()).clue(clue);
+    Diagnostic { help: error.help.map(str::to_owned), ..fault }
 }

@@ -2,6 +2,7 @@
 //!
 //! Their keywords are ordinary names, so only a piece that is not in the grammar is looked at.
 
+use super::habits::is_in_payload;
 use super::layout::{header_length, starts_statement, statement_length};
 use super::lexeme::{Lexeme, Symbol, symbol_at};
 use super::{Parser, SyntaxErrorKind};
@@ -62,6 +63,7 @@ impl Parser<'_> {
             "connect" => Extension::Connect,
             "calls" => Extension::Calls,
             "within" => Extension::Timed,
+            _ if is_in_payload(&lexemes[..at]) => return None,
             _ if follows_name && lexemes[at].symbol == Symbol::Bracketed => Extension::IndexedRole,
             _ => return None,
         };

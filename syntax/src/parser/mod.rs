@@ -6,6 +6,7 @@
 mod body;
 mod extensions;
 mod grammar;
+mod habits;
 mod item;
 mod layout;
 mod lexeme;
@@ -51,6 +52,9 @@ pub fn parse(text: impl Into<String>) -> Tree {
         Ok(items) => {
             let Parser { blocks, mut errors, .. } = parser;
             errors.sort_by_key(|error| error.span.start);
+            for error in errors.iter_mut().filter(|it| it.kind == SyntaxErrorKind::Malformed) {
+                error.help = habits::advice(&text, &lexemes, error.span);
+            }
             Tree { text, tokens, items, blocks, errors }
         }
         Err(TooDeep(span)) => {
@@ -61,7 +65,7 @@ pub fn parse(text: impl Into<String>) -> Tree {
 }
 
 fn too_large(text: String, tokens: Vec<Token>, span: Span, message: String) -> Tree {
-    let errors = vec![SyntaxError { span, kind: SyntaxErrorKind::TooLarge, message }];
+    let errors = vec![SyntaxError { span, kind: SyntaxErrorKind::TooLarge, message, help: None }];
     Tree { text, tokens, items: Vec::new(), blocks: Vec::new(), errors }
 }
 
@@ -159,7 +163,7 @@ impl<'a> Parser<'a> {
     }
 
     fn error(&mut self, kind: SyntaxErrorKind, span: Span, message: impl Into<String>) {
-        self.errors.push(SyntaxError { span, kind, message: message.into() });
+        self.errors.push(SyntaxError { span, kind, message: message.into(), help: None });
     }
 
     fn malformed(&mut self, span: Span, message: impl Into<String>) {

@@ -2,6 +2,7 @@
 
 mod dialects;
 mod format;
+mod habits;
 mod limits;
 mod outline;
 mod properties;

@@ -1,0 +1,94 @@
+//! Recognises habits from other languages behind an error, and says what Scribble writes.
+
+use super::lexeme::{Lexeme, Symbol, symbol_at};
+use crate::Span;
+
+/// How many lexemes are looked at on each side, so that a long line of errors stays linear.
+const REACH: usize = 16;
+
+/// Advice for the error at `span`, among the `lexemes` of the whole file.
+pub(super) fn advice(text: &str, lexemes: &[Lexeme], span: Span) -> Option<&'static str> {
+    let at = lexemes.binary_search_by_key(&span.start, |lexeme| lexeme.span.start).ok()?;
+    let (statement, at) = statement_around(lexemes, at);
+    let words: Vec<&str> = statement.iter().map(|lexeme| &text[lexeme.span.range()]).collect();
+    for_statement(&words).or_else(|| for_word(&words, statement, at))
+}
+
+/// Whether what follows `before`, the start of a statement, lies between the brackets of a message.
+pub(super) fn is_in_payload(before: &[Lexeme]) -> bool {
+    use Symbol::{CloseParen, Do, OpenParen, Protocol, Role, SelfRole};
+    let has = |symbol| before.iter().any(|lexeme| lexeme.symbol == symbol);
+    has(OpenParen) && ![CloseParen, Do, Protocol, Role, SelfRole].into_iter().any(has)
+}
+
+/// The statement that holds the lexeme at `at`, as far as it is on that line, and the index in it.
+fn statement_around(lexemes: &[Lexeme], at: usize) -> (&[Lexeme], usize) {
+    use Symbol::{CloseBrace, OpenBrace, Semicolon};
+    let is_boundary = |&index: &usize| {
+        lexemes.get(index).is_none_or(|lexeme| lexeme.starts_line)
+            || matches!(lexemes[index - 1].symbol, Semicolon | OpenBrace | CloseBrace)
+    };
+    let earliest = at.saturating_sub(REACH);
+    let start = (earliest + 1..=at).rev().find(is_boundary).unwrap_or(earliest);
+    let end = (at + 1..at + REACH).find(is_boundary).unwrap_or(at + REACH);
+    (&lexemes[start..end], at - start)
+}
+
+fn for_statement(words: &[&str]) -> Option<&'static str> {
+    Some(match words {
+        [first, ..] if first.starts_with('#') => "a comment starts with `//`",
+        ["loop" | "while" | "for" | "repeat", .., "{"] | ["rec", "{"] | ["continue", ";"] => {
+            "a loop is written `rec Name { … continue Name; }`"
+        }
+        ["if" | "else" | "match" | "switch", .., "{"] => {
+            "a choice is written `choice at Role { … } or { … }`"
+        }
+        ["break" | "end" | "return", ";"] => {
+            "a loop or protocol ends where it reaches its `}`, so there is no statement for that"
+        }
+        ["crash", ";"] | ["crash", _, ";"] => {
+            "say who crashes and who notices, as in `crash from Shop to Bank;`"
+        }
+        ["import", path, ..] if path.starts_with('"') => {
+            "`import shop.Pay;`, without quotes, reads the file shop/Pay.scr"
+        }
+        [name, "(", _, ",", .., ")", ";"] if name.starts_with(char::is_uppercase) => {
+            "to call a protocol, put `do` before its name"
+        }
+        [_, "-", ">", _, ":", ..] | [_, "→", _, ":", ..] => {
+            "a message is written `label(Type) from Sender to Receiver;`"
+        }
+        _ => return None,
+    })
+}
+
+fn for_word(words: &[&str], statement: &[Lexeme], at: usize) -> Option<&'static str> {
+    let (before, after) = words.split_at(at);
+    let symbol = statement[at].symbol;
+    let joins_names = || {
+        let [left, dash, right] = statement.get(at.checked_sub(1)?..)?.first_chunk()?;
+        let is_tight = left.span.end == dash.span.start && dash.span.end == right.span.start;
+        Some(is_tight && left.symbol.is_name() && right.symbol.is_name())
+    };
+    Some(match (before, after) {
+        (_, ["unreliable", "role", ..]) => {
+            "a role may crash unless it is `reliable`, so leave this word out"
+        }
+        ([.., "role", "reliable"], _) => "`reliable` comes first, as in `reliable role Bank`",
+        (["do", .., "role" | "reliable"], _) => {
+            "a call gives only the names, as in `do Pay(A, B);`"
+        }
+        (_, ["-", ..]) if joins_names() == Some(true) => "a name can hold `_`, but not `-`",
+        _ if !is_in_payload(&statement[..at]) => return None,
+        _ if matches!(symbol, Symbol::OpenAngle | Symbol::Bracketed) => {
+            "a type takes no arguments here, so give it a plain name such as `Items`"
+        }
+        ([.., "(" | ",", _], _)
+            if symbol == Symbol::Name
+                && matches!(symbol_at(statement, at + 1), Symbol::Comma | Symbol::CloseParen) =>
+        {
+            "a payload with a name is written `name: Type`"
+        }
+        _ => return None,
+    })
+}
