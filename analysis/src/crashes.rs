@@ -46,7 +46,7 @@ pub(crate) fn check(context: &mut Context<'_>, graph: &Graph) -> Result<Vec<Node
         match (graph.edges(node), graph.crash_edge(node)) {
             ([_], Some(_)) if alive.sender[node.index()] => report_lone_crash(context, graph, node),
             (_, None) if !is_reliable && alive.receiver[node.index()] => {
-                report_missing_branch(context, graph, node);
+                report_missing_branch(context, graph, node, alive.sender[node.index()]);
                 unhandled.push(node);
             }
             _ => {}
@@ -85,7 +85,7 @@ impl Alive {
     }
 }
 
-fn report_missing_branch(context: &mut Context<'_>, graph: &Graph, node: NodeId) {
+fn report_missing_branch(context: &mut Context<'_>, graph: &Graph, node: NodeId, can_send: bool) {
     let (program, origin) = (context.program, graph[node].origin);
     if !context.reporter.is_new(Code::MissingCrashBranch, graph.cause(origin)) {
         return;
@@ -101,7 +101,7 @@ fn report_missing_branch(context: &mut Context<'_>, graph: &Graph, node: NodeId)
     };
     let awaited = prose::list(labels, "or");
     let message = format!("`{receiver}` would wait for ever if `{sender}` crashed here");
-    let fault =
+    let mut fault =
         Diagnostic::new(Code::MissingCrashBranch, graph.locate(program, origin).span, message)
             .label(format!("`{receiver}` waits for {awaited}, with no crash branch"))
             .clue(Clue::At(graph.cause(origin)))
@@ -109,6 +109,11 @@ fn report_missing_branch(context: &mut Context<'_>, graph: &Graph, node: NodeId)
             .help(format!(
                 "{add} `crash from {sender} to {receiver};`, or declare `reliable role {declared}`"
             ));
+    if !can_send {
+        fault = fault.note(format!(
+            "`{sender}` has already crashed on every path that leads here, so this is never sent"
+        ));
+    }
     context.reporter.add(graph.instance(origin).route, fault);
     for edge in graph.edges(node) {
         report_misspelling(context, graph, edge);

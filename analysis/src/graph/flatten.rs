@@ -120,15 +120,12 @@ impl<'a> Lowering<'a, '_> {
         first: RoleId,
     ) -> bool {
         if first != chooser {
+            let is_send = matches!(self.step(head).kind, StepKind::Send { .. });
+            let is_crash = is_send && self.exchange(head).message.is_crash();
             self.report(Code::WrongChooser, head, |this| {
-                let (chooser, first) = (this.name_at(head, chooser), this.name_at(head, first));
-                let message = format!(
-                    "`{chooser}` chooses, but this branch starts with a message from `{first}`"
-                );
-                Diagnostic::new(Code::WrongChooser, this.locate(head).span, message)
-                    .label(format!("`{first}` acts before it can know the choice"))
-                    .related(this.locate(choice), format!("only `{chooser}` knows what it chose"))
-                    .help(format!("start the branch with a message from `{chooser}`"))
+                let describe = if is_crash { crash_of_another } else { message_from_another };
+                let roles = [chooser, first].map(|role| this.name_at(head, role));
+                describe(roles, this.locate(choice), this.locate(head))
             });
         }
         first == chooser
@@ -192,4 +189,21 @@ impl<'a> Lowering<'a, '_> {
             fault.related(first, "the other branch starts here")
         }
     }
+}
+
+fn message_from_another([chooser, first]: [&str; 2], choice: Location, at: Location) -> Diagnostic {
+    let message =
+        format!("`{chooser}` chooses, but this branch starts with a message from `{first}`");
+    Diagnostic::new(Code::WrongChooser, at.span, message)
+        .label(format!("`{first}` acts before it can know the choice"))
+        .related(choice, format!("only `{chooser}` knows what it chose"))
+        .help(format!("start the branch with a message from `{chooser}`"))
+}
+
+fn crash_of_another([chooser, first]: [&str; 2], choice: Location, at: Location) -> Diagnostic {
+    let message = format!("`{chooser}` chooses, but this branch is for a crash of `{first}`");
+    Diagnostic::new(Code::WrongChooser, at.span, message)
+        .label(format!("this says that `{first}` has crashed"))
+        .related(choice, format!("only a crash of `{chooser}` can be a branch here"))
+        .help("name the role that crashes after both `choice at` and `crash from`")
 }

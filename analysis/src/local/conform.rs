@@ -108,7 +108,10 @@ impl<'a> Comparison<'a> {
         let (message, help) = match mismatch {
             Mismatch::Action | Mismatch::Payload(_) => (
                 format!("`{role}` {does}, but in `{protocol}` it {due}"),
-                format!("`mpst-lsp project --role {role}` prints all that `{role}` must do"),
+                format!(
+                    "`mpst-lsp project --role {role}`, given the file of the global protocol, \
+                     prints all that `{role}` must do"
+                ),
             ),
             Mismatch::Sent(sent) => (
                 format!(

@@ -93,3 +93,29 @@ protocol P(role A, safe role B) { a() from A to B; }
     );
     assert!(!told(&analysis).contains("--assume-reliable"));
 }
+
+#[test]
+fn a_crash_of_another_role_than_the_chooser_is_not_called_a_message() {
+    let analysis = analyse(
+        "protocol P(role A, role B) { choice at B { m() from A to B; } or { crash from A to B; } }",
+    );
+    let titles: Vec<_> = analysis.diagnostics().iter().map(|found| &found.message).collect();
+    assert_eq!(
+        titles,
+        [
+            "`B` chooses, but this branch starts with a message from `A`",
+            "`B` chooses, but this branch is for a crash of `A`"
+        ]
+    );
+}
+
+#[test]
+fn a_message_from_a_role_that_has_surely_crashed_is_told_so() {
+    let start = "protocol P(role A, reliable role B) {
+        choice at A { m() from A to B; } or { crash from A to B;";
+    for (rest, is_sure) in [("n() from A to B; } }", true), ("} n() from A to B; }", false)] {
+        let analysis = analyse(&format!("{start} {rest}"));
+        assert_eq!(codes(&analysis), ["missing-crash-branch"]);
+        assert_eq!(told(&analysis).contains("`A` has already crashed"), is_sure, "{rest}");
+    }
+}
