@@ -48,6 +48,8 @@ fn generating_again_keeps_the_edits_unless_forced() {
     project.write("ping.scr", PING.replace("ping()", "hello()"));
     let again = project.run(GENERATE);
     assert!(again.stdout.contains(&format!("kept  {SKELETON}")), "{again:#?}");
+    assert!(again.stderr.contains("generate into another folder"), "{again:#?}");
+    assert!(!project.run(GENERATE).stderr.contains("another folder"));
     assert!(own.iter().all(|name| project.text(name) == "mine"));
     assert!(project.text(TYPES).contains("Hello"));
     assert_eq!(project.run(&format!("{GENERATE} --force")).status, 0);

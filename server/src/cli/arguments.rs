@@ -95,10 +95,11 @@ impl Arguments {
     /// Exits after `--help`, `--version` or wrong usage.
     pub(super) fn from_environment() -> Self {
         let words: Vec<OsString> = std::env::args_os().collect();
-        let parsed = Self::try_parse_from(&words).or_else(|error| match check_first(words) {
-            Some(words) => Self::try_parse_from(words),
-            None => Err(suggest_check(error)),
-        });
+        let parsed =
+            Self::try_parse_from(&words).or_else(|error| match check_first(words.clone()) {
+                Some(words) => Self::try_parse_from(words),
+                None => Err(with_tip(error, &words)),
+            });
         match parsed {
             Ok(Self { stdio: true, command: Some(_), .. }) => {
                 let message = "`--stdio` starts the language server, so it takes no command";
@@ -121,20 +122,36 @@ fn check_first(mut words: Vec<OsString>) -> Option<Vec<OsString>> {
     Some(words)
 }
 
-fn suggest_check(mut error: clap::Error) -> clap::Error {
-    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
-        && Path::new(word).exists()
-    {
-        let tip = "to check a file or folder, put `--check` before it";
-        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
-    } else if let Some(ContextValue::String(flag)) = error.get(ContextKind::InvalidArg)
-        && error.kind() == ErrorKind::UnknownArgument
-        && ["--fix", "--unsafe-fixes", "--diff"].contains(&flag.as_str())
-    {
-        let tip = format!("`{flag}` goes with `--check`");
+fn with_tip(mut error: clap::Error, words: &[OsString]) -> clap::Error {
+    if let Some(tip) = tip(&error, words) {
+        error.remove(ContextKind::SuggestedSubcommand);
         error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
     }
     error
+}
+
+/// What was probably meant, where clap cannot tell from the spelling.
+fn tip(error: &clap::Error, words: &[OsString]) -> Option<String> {
+    let culprit = match error.kind() {
+        ErrorKind::InvalidSubcommand => error.get(ContextKind::InvalidSubcommand),
+        ErrorKind::UnknownArgument => error.get(ContextKind::InvalidArg),
+        _ => None,
+    };
+    let Some(ContextValue::String(word)) = culprit else { return None };
+    let is_command = error.kind() == ErrorKind::InvalidSubcommand;
+    let prints_a_file = words.iter().any(|word| word == "diagram" || word == "project");
+    Some(match word.as_str() {
+        _ if is_command && Path::new(word).exists() => {
+            "to check a file or folder, put `--check` before it".to_owned()
+        }
+        "fix" if is_command => "to fix files, use `--check --fix`".to_owned(),
+        "format" if is_command => "to format files, use `fmt`".to_owned(),
+        "--fix" | "--unsafe-fixes" | "--diff" => format!("`{word}` goes with `--check`"),
+        "-o" | "--out" | "--output" if prints_a_file => {
+            "the result goes to standard output, so save it with `> FILE`".to_owned()
+        }
+        _ => return None,
+    })
 }
 
 impl Settings {

@@ -62,6 +62,11 @@ impl Generate {
             written.iter().try_for_each(|path| writeln!(out, "wrote {}", shown(path)))?;
             kept.iter().try_for_each(|path| writeln!(out, "kept  {}", shown(path)))
         })?;
+        if !written.is_empty() && !kept.is_empty() {
+            terminal.say(
+                "If your files no longer fit, generate into another folder to see fresh ones.\n",
+            );
+        }
         let kept = match kept.len() {
             0 => String::new(),
             kept => format!(", and kept {kept} of yours"),

@@ -45,7 +45,7 @@ pub(super) fn systems(
             (None, false) => "Nothing to run: the file has no protocol without `aux`.".to_owned(),
         });
     } else if has_errors && !systems.is_empty() {
-        terminal.say("Going on with what can run. Where a local protocol cannot, its role follows the global one.\n");
+        terminal.say("Going on despite the errors. A role whose local protocol cannot run follows its projection.\n");
     }
     let verdict =
         if is_flawed || systems.is_empty() { Verdict::Refused } else { Verdict::Accepted };
