@@ -8,7 +8,7 @@ use super::arguments::Settings;
 use super::fix::{FixFlags, Outcome};
 use super::report::{Format, Report, Tally};
 use super::terminal::Terminal;
-use super::{Failure, Verdict, input, parallel};
+use super::{Failure, Verdict, heap, input, parallel};
 use crate::workspace::Workspace;
 
 #[derive(Args)]
@@ -70,6 +70,9 @@ fn report(
     terminal: &Terminal,
 ) -> Result<Tally, Failure> {
     let palette = terminal.stdout;
+    if let [only] = files {
+        heap::prepare_for(only);
+    }
     let reports = Failure::all(parallel::map(files, |path| {
         let checked = input::check(workspace, path)?;
         let report = Report::new(&checked, input::name(path), format, palette);

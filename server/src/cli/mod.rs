@@ -10,6 +10,7 @@ mod failure;
 mod fix;
 mod fmt;
 mod generate;
+mod heap;
 mod input;
 mod parallel;
 mod project;
