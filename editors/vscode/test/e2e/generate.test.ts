@@ -12,10 +12,20 @@ const scenario = useVsCode("generate", {
 async function generateIntoApp(code: Workbench): Promise<void> {
   await code.run("Scribble: Generate Scala…");
   const dialog = code.page.locator(".quick-input-widget", { hasText: "Folder for the Scala" });
+  const input = dialog.locator(".quick-input-box input");
+  // The dialog drops what is typed or clicked while it reads a folder, so each step is confirmed.
+  await dialog.getByText("app", { exact: true }).waitFor();
   await eventually(async () => {
-    await dialog.locator(".quick-input-box input").fill(`${code.folder}/app/`, { timeout: 5000 });
-    await dialog.getByText("notes.txt").or(dialog.getByText("..")).first().waitFor();
-    await dialog.getByRole("button", { name: "Generate" }).click({ timeout: 5000 });
+    if (!(await input.inputValue()).endsWith("/app/")) {
+      await dialog.getByText("app", { exact: true }).click({ timeout: 2000 });
+    }
+    assert.match(await input.inputValue(), /\/app\/$/);
+  });
+  await eventually(async () => {
+    if (await dialog.isVisible()) {
+      await dialog.getByRole("button", { name: "Generate" }).click({ timeout: 2000 });
+    }
+    await dialog.waitFor({ state: "hidden", timeout: 2000 });
   });
 }
 
