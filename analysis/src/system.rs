@@ -71,14 +71,19 @@ impl System {
 
     /// What a role does in `state`, as the predicate of a sentence with names between backticks.
     pub fn describe(&self, state: &State) -> String {
-        let Some(action) = state.action() else { return "has finished".to_owned() };
-        let peer = &self.roles[action.peer].name;
-        let messages = action.branches.iter().filter(|branch| !branch.is_crash());
-        let messages: Vec<String> = messages.map(Branch::message).collect();
-        match (state, prose::list(messages.iter().map(String::as_str), "or")) {
-            (State::Send(_), sent) => format!("sends {sent} to `{peer}`"),
-            (_, awaited) if awaited.is_empty() => format!("waits for `{peer}` to crash"),
-            (_, awaited) => format!("waits for {awaited} from `{peer}`"),
+        match state {
+            State::End => "has finished".to_owned(),
+            State::Send(to) => format!("sends {} to `{}`", to.listed(), self.roles[to.peer].name),
+            State::Receive(from) => format!("waits for {}", self.awaited(from)),
+        }
+    }
+
+    /// What a receiver waits for: "`get(Key)` from `A`", or "`A` to crash".
+    pub(crate) fn awaited(&self, from: &Action) -> String {
+        let peer = &self.roles[from.peer].name;
+        match from.listed() {
+            messages if messages.is_empty() => format!("`{peer}` to crash"),
+            messages => format!("{messages} from `{peer}`"),
         }
     }
 
@@ -106,6 +111,15 @@ impl State {
     /// The ways out of this state.
     pub fn branches(&self) -> &[Branch] {
         self.action().map_or(&[], |action| &action.branches)
+    }
+}
+
+impl Action {
+    /// The messages other than `crash`, as prose.
+    fn listed(&self) -> String {
+        let messages = self.branches.iter().filter(|branch| !branch.is_crash());
+        let messages: Vec<String> = messages.map(Branch::message).collect();
+        prose::list(messages.iter().map(String::as_str), "or")
     }
 }
 

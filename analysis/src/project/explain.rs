@@ -1,7 +1,7 @@
 //! Puts a conflict into words: who is in the dark, which choice, the two places, and what to do.
 
-use super::witness::{LEAD_IN, Move, Witness, Witnesses};
-use super::{Conflict, Difference, Next, Remedy, Side};
+use super::witness::{LEAD_IN, Witness, Witnesses};
+use super::{Conflict, Difference, Move, Next, Remedy, Side};
 use crate::context::Context;
 use crate::diagnostic::Clue;
 use crate::graph::{Graph, NodeId, Position, RoleId};

@@ -20,6 +20,9 @@ pub(crate) use subsets::build as project_role;
 
 pub(crate) type StateId = u32;
 
+/// An edge with the node that it leaves.
+type Move = (NodeId, Edge);
+
 /// A role's state machine in compact form. State 0 starts.
 #[derive(Default)]
 pub(crate) struct Machine {

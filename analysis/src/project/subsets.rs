@@ -5,16 +5,13 @@ use smallvec::SmallVec;
 
 use super::outlook::{Next, Outlooks};
 use super::split::{Arrival, Splits};
-use super::{Conflict, Difference, Machine, MachineState, Side, StateId, Transition};
+use super::{Conflict, Difference, Machine, MachineState, Move, Side, StateId, Transition};
 use crate::budget::{Budget, Exhausted, MERGED_STATES};
-use crate::graph::{Edge, Graph, NodeId, RoleId};
+use crate::graph::{Graph, NodeId, RoleId};
 
 const UNSET: StateId = StateId::MAX;
 
 type Nodes = SmallVec<[NodeId; 4]>;
-
-/// An edge with the node that it leaves.
-type Move = (NodeId, Edge);
 
 pub(crate) fn build(
     graph: &Graph,

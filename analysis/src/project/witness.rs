@@ -3,16 +3,13 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Conflict, Difference, Next, Side};
+use super::{Conflict, Difference, Move, Next, Side};
 use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
 
 /// Steps that the witnesses of one graph may take, beside a few for each of its nodes and edges.
 const ALLOWANCE: usize = 100_000;
 /// How many of the exchanges before the choice are traced.
 pub(super) const LEAD_IN: usize = 4;
-
-/// An exchange, and the branch of it that is taken.
-pub(super) type Move = (NodeId, Edge);
 
 pub(super) struct Witness {
     /// The last exchanges before the choice, latest first; more than [`LEAD_IN`] if it is cut short.

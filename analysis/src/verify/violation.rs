@@ -1,6 +1,6 @@
 //! A run that goes wrong, and the words for it.
 
-use crate::{Branch, Configuration, State, Step, System, prose};
+use crate::{Branch, Configuration, State, Step, System};
 
 /// A run in which a property fails.
 #[derive(Clone, Debug)]
@@ -96,15 +96,8 @@ impl Fault {
         let name = |role: usize| &configuration.system().roles[role].name;
         let (own, other) = (name(role), name(peer));
         let sent = configuration.queue(peer, role).next().map(Branch::message).unwrap_or_default();
-        let branches = configuration.state(role).map_or(&[][..], State::branches).iter();
-        let expected: Vec<String> =
-            branches.filter(|it| !it.is_crash()).map(Branch::message).collect();
-        let awaited = match expected.is_empty() {
-            true => format!("`{other}` to crash"),
-            false => {
-                format!("{} from `{other}`", prose::list(expected.iter().map(String::as_str), "or"))
-            }
-        };
+        let action = configuration.state(role).and_then(State::action);
+        let awaited = action.map(|from| configuration.system().awaited(from)).unwrap_or_default();
         match self {
             Self::UnexpectedMessage { .. } => {
                 format!("`{own}` waits for {awaited}, but gets `{sent}`")
