@@ -35,10 +35,7 @@ fn arguments(scope: Scope<'_>, part: &Part) -> Vec<String> {
 }
 
 fn below(scope: Scope<'_>, term: &Term, out: &mut Text) {
-    out.indented(|out| {
-        out.line("");
-        write_term(scope, term, out);
-    });
+    out.below(|out| write_term(scope, term, out));
 }
 
 fn block(scope: Scope<'_>, open: &str, term: &Term, out: &mut Text) {
@@ -101,10 +98,7 @@ fn choose(scope: Scope<'_>, channel: usize, ways: &[(usize, Term)], out: &mut Te
         let pattern = if index + 1 < ways.len() { index.to_string() } else { "_".to_owned() };
         out.indented(|out| {
             out.line(&format!("case {pattern} =>"));
-            out.indented(|out| {
-                out.line("");
-                send(scope, channel, *message, next, out);
-            });
+            out.below(|out| send(scope, channel, *message, next, out));
         });
     }
     out.line("}");

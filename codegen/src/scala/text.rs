@@ -32,6 +32,14 @@ impl Text {
         self.depth -= 1;
     }
 
+    /// Starts a line one level further in.
+    pub(super) fn below(&mut self, write: impl FnOnce(&mut Self)) {
+        self.indented(|out| {
+            out.line("");
+            write(out);
+        });
+    }
+
     /// Goes on with `elements` between `open` and `close`.
     pub(super) fn list(&mut self, open: &str, elements: &[String], close: &str) {
         let joined = format!("{open}{}{close}", elements.join(", "));

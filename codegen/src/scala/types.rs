@@ -39,10 +39,7 @@ pub(super) fn write(scope: Scope<'_>, out: &mut Text) {
 }
 
 fn below(scope: Scope<'_>, term: &Term, out: &mut Text) {
-    out.indented(|out| {
-        out.line("");
-        write_term(scope, term, out);
-    });
+    out.below(|out| write_term(scope, term, out));
 }
 
 /// On the same line if `term` is one word, and else on the next.
@@ -61,7 +58,7 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Text) {
         Term::Repeat(start) => out.push(&format!("Loop[{}]", loops[start])),
         Term::Call(id) => {
             let part = &scope.outline.parts[id];
-            let message = scope.matched(part).map(|_| "message.type".to_owned());
+            let message = matches!(id, PartId::Match(_)).then(|| "message.type".to_owned());
             let ends = part.channels.iter().map(|&channel| scope.end(channel).to_owned());
             out.push(&scope.own().parts[id]);
             out.list("[", &message.into_iter().chain(ends).collect::<Vec<_>>(), "]");
