@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{TextDocumentIdentifier, Url};
 
+use crate::ide::systems;
 use crate::lsp::from_proto;
 use crate::lsp::session::Session;
 use crate::lsp::to_proto::failed;
@@ -38,7 +39,7 @@ pub(super) async fn generate(session: &Session, params: Params) -> Result<Value>
         if snapshot.checked.diagnostics().iter().any(Diagnostic::is_error) {
             return Err(failed("the file has errors, so nothing was generated"));
         }
-        let system = snapshot.checked.analysis.systems().find(|system| system.name == protocol);
+        let system = systems::implemented(&snapshot.checked.analysis, &protocol);
         let system = system.ok_or_else(|| failed(format!("there is no protocol `{protocol}`")))?;
         let files = match target {
             Target::Scala => scala_project(&system, None).map_err(|why| failed(why.to_string()))?,
