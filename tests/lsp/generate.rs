@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::locals::starving;
 use super::{Folder, SAFE, UNSAFE, URI};
 use crate::support::client::Client;
 
@@ -37,5 +38,13 @@ fn a_refusal_names_its_cause_and_writes_nothing() {
         let error = generate(text, protocol, target).unwrap_err();
         assert!(error["message"].as_str().unwrap().contains(cause), "{error}");
     }
+    assert!(!folder.0.path("app").exists());
+}
+
+#[test]
+fn a_system_that_only_the_long_search_finds_unsafe_is_refused() {
+    let folder = Folder::new();
+    let error = generate(&starving(), "P", &folder.uri("app")).unwrap_err();
+    assert!(error["message"].as_str().unwrap().contains("has errors"), "{error}");
     assert!(!folder.0.path("app").exists());
 }

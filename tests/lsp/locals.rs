@@ -7,7 +7,7 @@ use super::{CLEAN, SAFE, URI, assert_opens_with, everything};
 use crate::support::client::{Client, range};
 
 /// A system that starves `Z`, with too many runs to see that at a glance, and an unused loop.
-fn starving() -> String {
+pub(super) fn starving() -> String {
     let local = |own: &str, peer: &str, body: String| {
         format!("local protocol P(reliable self {own}, role {peer}) {{ {body} }}\n")
     };

@@ -1,47 +1,22 @@
-//! The long search of a system of local protocols, which nothing else in the server waits for.
+//! The long search of a system of local protocols, which no other diagnostic waits for.
 
-use std::ops::Deref;
 use std::sync::Arc;
 
-use mpst_analysis::Diagnostic;
 use tokio::sync::Mutex;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::PublishDiagnosticsParams;
 
 use super::snapshot::Snapshot;
 use super::{to_proto, worker};
-use crate::workspace::Checked;
 
 /// Searches take turns, so that together they never take up more than one core.
 static TURN: Mutex<()> = Mutex::const_new(());
-
-/// A checked file as requests see it: asking for its diagnostics starts no search.
-pub(super) struct Unsearched(Checked);
-
-impl Unsearched {
-    pub(super) fn new(checked: Checked) -> Self {
-        Self(checked)
-    }
-
-    pub(super) fn diagnostics(&self) -> &[Diagnostic] {
-        let analysis = &self.0.analysis;
-        if analysis.is_settled() { self.0.diagnostics() } else { analysis.early_diagnostics() }
-    }
-}
-
-impl Deref for Unsearched {
-    type Target = Checked;
-
-    fn deref(&self) -> &Checked {
-        &self.0
-    }
-}
 
 /// All the diagnostics of `snapshot`.
 ///
 /// Dropping the future calls off a search that has not started. The analysis keeps one that has.
 pub(super) async fn run(snapshot: Arc<Snapshot>) -> Result<PublishDiagnosticsParams> {
-    in_turn(move || to_proto::diagnostics(&snapshot, snapshot.checked.0.diagnostics())).await
+    in_turn(move || to_proto::diagnostics(&snapshot, snapshot.checked.diagnostics())).await
 }
 
 async fn in_turn<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {

@@ -12,8 +12,8 @@ use super::buffer::{Buffer, Files};
 use super::capabilities::Capabilities;
 use super::fixes::KnownFixes;
 use super::from_proto;
-use super::search::Unsearched;
 use super::text::Text;
+use crate::workspace::Checked;
 
 /// All that an analysis reads, taken from the session at one moment.
 pub(super) struct Inputs {
@@ -31,7 +31,7 @@ pub(super) struct Snapshot {
     pub(super) uri: Url,
     /// `None` for a file that is not open.
     pub(super) version: Option<i32>,
-    pub(super) checked: Unsearched,
+    pub(super) checked: Checked,
     pub(super) capabilities: Capabilities,
     pub(super) fixes: KnownFixes,
     excluded: bool,
@@ -70,14 +70,14 @@ impl Snapshot {
             version: buffer.map(|buffer| buffer.version),
             fixes: KnownFixes::default(),
             uri,
-            checked: Unsearched::new(checked),
+            checked,
             capabilities,
         }
     }
 
     /// What to report at once, which is nothing if `mpst.toml` excludes the file.
     pub(super) fn diagnostics(&self) -> &[Diagnostic] {
-        if self.excluded { &[] } else { self.checked.diagnostics() }
+        if self.excluded { &[] } else { self.checked.early_diagnostics() }
     }
 
     /// Whether a search could add nothing to [`Self::diagnostics`].
