@@ -26,6 +26,6 @@ pub enum SyntaxErrorKind {
     MissingSemicolon(u32),
     /// A known extension of Scribble that is not checked.
     Unsupported,
-    /// The file or its nesting is past a limit. The tree then has no items.
+    /// The file is past a limit on size, nesting, declarations or errors. The tree has no items.
     TooLarge,
 }

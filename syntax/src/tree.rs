@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 use std::ops::Index;
+use std::sync::OnceLock;
 
 use crate::ast::{Block, BlockId, Item, Path, Protocol, Statement};
+use crate::lexer::{Scanner, tokenize};
 use crate::{Span, SyntaxError, Token, TokenKind};
 
 /// A parsed file. Its tokens tile the text, so no byte and no comment is lost.
@@ -12,7 +14,8 @@ use crate::{Span, SyntaxError, Token, TokenKind};
 #[derive(Clone, Debug)]
 pub struct Tree {
     pub(crate) text: String,
-    pub(crate) tokens: Vec<Token>,
+    /// Cut when first asked for. A check needs none, and they take five times the size of the text.
+    pub(crate) tokens: OnceLock<Vec<Token>>,
     pub(crate) items: Vec<Item>,
     pub(crate) blocks: Vec<Block>,
     pub(crate) errors: Vec<SyntaxError>,
@@ -26,13 +29,13 @@ impl Tree {
 
     /// Every token in order, white space and comments included.
     pub fn tokens(&self) -> &[Token] {
-        &self.tokens
+        self.tokens.get_or_init(|| tokenize(&self.text))
     }
 
     /// The tokens that start inside `span`.
     pub fn tokens_in(&self, span: Span) -> &[Token] {
-        let first = self.tokens.partition_point(|token| token.span.start < span.start);
-        let rest = &self.tokens[first..];
+        let tokens = self.tokens();
+        let rest = &tokens[tokens.partition_point(|token| token.span.start < span.start)..];
         &rest[..rest.partition_point(|token| token.span.start < span.end)]
     }
 
@@ -108,8 +111,10 @@ impl Tree {
 
     /// The names that make up `path`.
     pub fn segments(&self, path: Path) -> impl Iterator<Item = Span> {
-        let tokens = self.tokens_in(path.span).iter();
-        tokens.filter(|token| token.kind == TokenKind::Name).map(|token| token.span)
+        let start = path.span.start;
+        Scanner::new(self.text.get(path.span.range()).unwrap_or_default())
+            .filter(|token| token.kind == TokenKind::Name)
+            .map(move |Token { span, .. }| Span::new(start + span.start, start + span.end))
     }
 
     /// `path` as `a.b.C`, without any space or comment between its names.

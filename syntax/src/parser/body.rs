@@ -7,6 +7,7 @@ use super::Parser;
 use super::grammar::Grammar;
 use super::layout::starts_branch;
 use super::lexeme::{Lexeme, Symbol, symbol_at};
+use super::limits::Limit;
 use super::statement::{Head, Owner, STATEMENT, Step, stray};
 use crate::ast::{Block, BlockId, Choice, Damage, Rec, Statement, StatementKind};
 use crate::{MAX_NESTING, Span};
@@ -25,9 +26,6 @@ struct Frame {
     is_absent: bool,
     statements: Vec<Statement>,
 }
-
-/// The blocks are nested deeper than [`MAX_NESTING`] at this span.
-pub(super) struct TooDeep(pub(super) Span);
 
 pub(super) struct Body<'p, 'a> {
     parser: &'p mut Parser<'a>,
@@ -49,15 +47,16 @@ impl<'p, 'a> Body<'p, 'a> {
         grammar: &Grammar<'a>,
         header: Head,
         is_local: bool,
-    ) -> Result<BlockId, TooDeep> {
+    ) -> Result<BlockId, Limit> {
         let mut outer: Vec<Frame> = Vec::new();
         let mut frame = self.open(header, Vec::new());
         loop {
+            self.parser.check_errors()?;
             if !self.closes(&mut frame) {
                 match self.step(grammar, is_local) {
                     Step::Statement(statement) => frame.statements.push(statement),
                     Step::Head(head) if outer.len() + 1 == MAX_NESTING => {
-                        return Err(TooDeep(head.span));
+                        return Err(Limit::Nesting(head.span));
                     }
                     Step::Head(head) => {
                         let inner = self.open(head, Vec::new());
@@ -67,7 +66,8 @@ impl<'p, 'a> Body<'p, 'a> {
                 }
                 continue;
             }
-            let Frame { head, mut branches, start, statements, .. } = frame;
+            let Frame { head, mut branches, start, mut statements, .. } = frame;
+            statements.shrink_to_fit();
             let span = Span::new(start, self.parser.previous.span.end);
             let block = BlockId(self.parser.blocks.len() as u32);
             self.parser.blocks.push(Block { span, statements });

@@ -1,7 +1,7 @@
 //! Reads one item at the top of a file.
 
 use super::Parser;
-use super::body::{Body, TooDeep};
+use super::body::Body;
 use super::extensions::Extension;
 use super::grammar::{Grammar, Header};
 use super::layout::{
@@ -9,6 +9,7 @@ use super::layout::{
     starts_protocol,
 };
 use super::lexeme::{Lexeme, Symbol, span_of, symbol_at};
+use super::limits::Limit;
 use super::piece::Ending;
 use super::statement::{Head, Owner};
 use crate::Span;
@@ -16,7 +17,7 @@ use crate::ast::{Damage, Item, Local, Protocol};
 
 impl<'a> Parser<'a> {
     /// Takes at least one lexeme, and gives the item if enough of it is there.
-    pub(super) fn item(&mut self, grammar: &Grammar<'a>) -> Result<Option<Item>, TooDeep> {
+    pub(super) fn item(&mut self, grammar: &Grammar<'a>) -> Result<Option<Item>, Limit> {
         let is_protocol = is_header_word(self.peek()) || starts_protocol(self.rest);
         if !is_protocol && !is_item_word(self.peek()) {
             self.skip_garbage(garbage_length(self.rest));
@@ -41,7 +42,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn protocol(&mut self, grammar: &Grammar<'a>) -> Result<Protocol, TooDeep> {
+    fn protocol(&mut self, grammar: &Grammar<'a>) -> Result<Protocol, Limit> {
         (self.damage, self.has_indexed_roles) = (Damage::None, false);
         let start = self.rest;
         let (Header { is_aux, local, name, parameters, roles, .. }, head) = self.header(grammar);
@@ -120,5 +121,8 @@ fn refinements(lexemes: &[Lexeme]) -> Vec<Span> {
             _ => None,
         }
     };
-    lexemes.iter().enumerate().filter_map(refinement).collect()
+    let is_candidate = |(_, lexeme): &(usize, &Lexeme)| {
+        matches!(lexeme.symbol, Symbol::Quoted | Symbol::Braced | Symbol::Bracketed)
+    };
+    lexemes.iter().enumerate().filter(is_candidate).filter_map(refinement).collect()
 }

@@ -127,6 +127,14 @@ fn resumes(rest: &[Lexeme]) -> bool {
     (is_keyword && !starts_transfer(rest)) || starts_protocol(rest)
 }
 
+/// Whether `before` ends in something unclosed, with no keyword since. Stray quotes with no keyword
+/// between them are one run of garbage.
+pub(super) fn ends_in_unclosed(before: &[Lexeme]) -> bool {
+    let last =
+        before.iter().rfind(|lexeme| lexeme.symbol == Unclosed || lexeme.symbol.is_keyword());
+    last.is_some_and(|lexeme| lexeme.symbol == Unclosed)
+}
+
 /// The length of a broken header, without its `{`.
 pub(super) fn header_length(rest: &[Lexeme]) -> usize {
     let mut keywords = 1;

@@ -1,5 +1,6 @@
 //! The parser's view of the tokens: no trivia, keywords told apart, and the layout at hand.
 
+use crate::lexer::Scanner;
 use crate::{Span, Token, TokenKind};
 
 const TAB_WIDTH: u16 = 4;
@@ -131,46 +132,59 @@ pub fn is_keyword(word: &str) -> bool {
     Symbol::of_word(word.as_bytes()).is_keyword()
 }
 
-pub(super) fn lexemes(text: &str, tokens: &[Token]) -> Vec<Lexeme> {
-    let mut lexemes = Vec::with_capacity(tokens.len());
-    let (mut starts_line, mut indent) = (true, 0_u16);
-    for &Token { kind, span } in tokens {
+pub(super) fn lexemes(text: &str) -> Vec<Lexeme> {
+    let mut lexemes = Vec::with_capacity(text.len() / 2);
+    let mut line = Line::FRESH;
+    let mut end = 0;
+    for Token { kind, span } in Scanner::new(text) {
+        if end < span.start {
+            line.pass_space(text, Span::new(end, span.start));
+        }
+        end = span.end;
         let bytes = &text.as_bytes()[span.range()];
-        match (kind, bytes) {
-            // Most trivia is one space between two words, or a line feed and spaces.
-            (_, b" ") if !starts_line => {}
-            (_, [b'\n', spaces @ ..]) if spaces.iter().all(|&byte| byte == b' ') => {
-                (starts_line, indent) = (true, spaces.len().try_into().unwrap_or(u16::MAX));
-            }
-            _ if kind.is_trivia() => {
-                (starts_line, indent) =
-                    after_trivia(kind, &text[span.range()], starts_line, indent);
-            }
-            _ => {
-                lexemes.push(Lexeme { span, symbol: Symbol::of(kind, bytes), starts_line, indent });
-                starts_line = false;
-            }
+        if !kind.is_trivia() {
+            let Line { is_blank: starts_line, indent } = line;
+            lexemes.push(Lexeme { span, symbol: Symbol::of(kind, bytes), starts_line, indent });
+            line.is_blank = false;
+        } else if bytes.iter().any(|byte| matches!(byte, b'\n' | b'\r')) {
+            line = Line::FRESH;
         }
     }
     lexemes
 }
 
-fn after_trivia(
-    kind: TokenKind,
-    text: &str,
-    mut starts_line: bool,
-    mut indent: u16,
-) -> (bool, u16) {
-    for character in text.chars() {
-        match character {
-            '\n' | '\r' => (starts_line, indent) = (true, 0),
-            _ if !starts_line || kind != TokenKind::Whitespace => {}
-            '\u{FEFF}' => {}
-            '\t' => indent = indent.saturating_add(TAB_WIDTH - indent % TAB_WIDTH),
-            _ => indent = indent.saturating_add(1),
+/// The line that is being read.
+#[derive(Clone, Copy)]
+struct Line {
+    /// Whether it has had no lexeme yet.
+    is_blank: bool,
+    indent: u16,
+}
+
+impl Line {
+    const FRESH: Self = Self { is_blank: true, indent: 0 };
+
+    fn pass_space(&mut self, text: &str, space: Span) {
+        match &text.as_bytes()[space.range()] {
+            // Most of it is one space between two words, or a line feed and spaces.
+            b" " if !self.is_blank => {}
+            [b'\n', spaces @ ..] if spaces.iter().all(|&byte| byte == b' ') => {
+                *self = Self { indent: spaces.len().try_into().unwrap_or(u16::MAX), ..Self::FRESH };
+            }
+            _ => *self = text[space.range()].chars().fold(*self, Self::after),
         }
     }
-    (starts_line, indent)
+
+    fn after(self, space: char) -> Self {
+        let width = match space {
+            '\n' | '\r' => return Self::FRESH,
+            _ if !self.is_blank => 0,
+            '\u{FEFF}' => 0,
+            '\t' => TAB_WIDTH - self.indent % TAB_WIDTH,
+            _ => 1,
+        };
+        Self { indent: self.indent.saturating_add(width), ..self }
+    }
 }
 
 /// The symbol at `index`, or [`Symbol::End`].

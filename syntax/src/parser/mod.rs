@@ -10,21 +10,18 @@ mod habits;
 mod item;
 mod layout;
 mod lexeme;
+mod limits;
 mod piece;
 mod statement;
 
-use self::body::TooDeep;
 use self::grammar::Grammar;
 pub use self::lexeme::is_keyword;
 use self::lexeme::{Lexeme, Symbol, lexemes, symbol_at};
+use self::limits::{Limit, MAX_ERRORS, MAX_ITEMS};
 use crate::ast::{Block, Damage, Item};
-use crate::lexer::tokenize;
 use crate::{
     MAX_FILE_SIZE, MAX_NESTING, Span, SyntaxError, SyntaxErrorKind, Token, TokenKind, Tree,
 };
-
-/// Each protocol takes a few kilobytes to check, however short its text.
-const MAX_ITEMS: usize = 100_000;
 
 /// Parses a file. Whatever cannot be read is listed in [`Tree::errors`].
 ///
@@ -34,39 +31,28 @@ const MAX_ITEMS: usize = 100_000;
 /// assert_eq!(tree.errors()[0].message, "expected `;` after the message");
 /// ```
 pub fn parse(text: impl Into<String>) -> Tree {
-    let text = text.into();
-    if text.len() > MAX_FILE_SIZE {
-        let span = Span::new(0, u32::try_from(text.len()).unwrap_or(0));
-        let message = format!("the file is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
-        let tokens = vec![Token { kind: TokenKind::Unknown, span }];
-        return too_large(text, tokens, Span::at(0), message);
+    let (tokens, items, blocks, errors) = Default::default();
+    let mut tree = Tree { text: text.into(), tokens, items, blocks, errors };
+    if tree.text.len() > MAX_FILE_SIZE {
+        let span = Span::new(0, u32::try_from(tree.text.len()).unwrap_or(0));
+        tree.tokens = vec![Token { kind: TokenKind::Unknown, span }].into();
+        tree.errors.push(Limit::FileSize.error());
+        return tree;
     }
-    let tokens = tokenize(&text);
-    let lexemes = lexemes(&text, &tokens);
-    let mut parser = Parser::new(&text, &lexemes);
-    match parser.file() {
-        Ok(items) if items.len() > MAX_ITEMS => {
-            let message = format!("the file is past the limit of {MAX_ITEMS} declarations");
-            too_large(text, tokens, Span::at(items[MAX_ITEMS].span().start), message)
-        }
-        Ok(items) => {
-            let Parser { blocks, mut errors, .. } = parser;
-            errors.sort_by_key(|error| error.span.start);
-            for error in errors.iter_mut().filter(|it| it.kind == SyntaxErrorKind::Malformed) {
-                error.help = habits::advice(&text, &lexemes, error.span);
-            }
-            Tree { text, tokens, items, blocks, errors }
-        }
-        Err(TooDeep(span)) => {
-            let message = format!("blocks are nested deeper than the limit of {MAX_NESTING}");
-            too_large(text, tokens, span, message)
-        }
+    let lexemes = lexemes(&tree.text);
+    let mut parser = Parser::new(&tree.text, &lexemes);
+    let outcome = parser.file();
+    let Parser { blocks, mut errors, .. } = parser;
+    match outcome {
+        Ok(items) => (tree.items, tree.blocks) = (items, blocks),
+        Err(limit @ Limit::Errors(_)) => errors.push(limit.error()),
+        Err(limit) => errors = vec![limit.error()],
     }
-}
-
-fn too_large(text: String, tokens: Vec<Token>, span: Span, message: String) -> Tree {
-    let errors = vec![SyntaxError { span, kind: SyntaxErrorKind::TooLarge, message, help: None }];
-    Tree { text, tokens, items: Vec::new(), blocks: Vec::new(), errors }
+    errors.sort_by_key(|error| error.span.start);
+    for error in errors.iter_mut().filter(|error| error.kind == SyntaxErrorKind::Malformed) {
+        error.help = habits::advice(&tree.text, &lexemes, error.span);
+    }
+    Tree { errors, ..tree }
 }
 
 struct Parser<'a> {
@@ -104,26 +90,27 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn file(&mut self) -> Result<Vec<Item>, TooDeep> {
+    fn file(&mut self) -> Result<Vec<Item>, Limit> {
         self.survey()?;
         let grammar = Grammar::new();
         let mut items = Vec::new();
-        while !self.rest.is_empty() && items.len() <= MAX_ITEMS {
+        while !self.rest.is_empty() {
             items.extend(self.item(&grammar)?);
+            if let Some(item) = items.get(MAX_ITEMS) {
+                return Err(Limit::Items(item.span().start));
+            }
+            self.check_errors()?;
         }
         Ok(items)
     }
 
     /// Finds what must be reported even in text that is skipped: deep nesting, and comments and
     /// strings that are never closed.
-    fn survey(&mut self) -> Result<(), TooDeep> {
+    fn survey(&mut self) -> Result<(), Limit> {
         let mut depth = 0_usize;
-        // Stray quotes with no keyword between them are one run of garbage.
-        let mut is_in_run = false;
         for (index, &Lexeme { span, symbol, .. }) in self.rest.iter().enumerate() {
-            is_in_run &= !symbol.is_keyword();
             match symbol {
-                Symbol::OpenBrace if depth == MAX_NESTING => return Err(TooDeep(span)),
+                Symbol::OpenBrace if depth == MAX_NESTING => return Err(Limit::Nesting(span)),
                 Symbol::OpenBrace => depth += 1,
                 Symbol::CloseBrace => depth = depth.saturating_sub(1),
                 Symbol::Global | Symbol::Local | Symbol::Protocol
@@ -131,7 +118,10 @@ impl<'a> Parser<'a> {
                 {
                     depth = 0;
                 }
-                Symbol::Unclosed if !std::mem::replace(&mut is_in_run, true) => self.unclosed(span),
+                Symbol::Unclosed if !layout::ends_in_unclosed(&self.rest[..index]) => {
+                    self.unclosed(span);
+                    self.check_errors()?;
+                }
                 _ => {}
             }
         }
@@ -145,6 +135,13 @@ impl<'a> Parser<'a> {
             _ => (span.end - span.start, "this string is never closed: expected `\"`"),
         };
         self.malformed(Span::new(span.start, span.start + length), message);
+    }
+
+    fn check_errors(&self) -> Result<(), Limit> {
+        if self.errors.len() > MAX_ERRORS {
+            return Err(Limit::Errors(self.text.len() as u32));
+        }
+        Ok(())
     }
 
     fn peek(&self) -> Symbol {

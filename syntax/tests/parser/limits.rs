@@ -33,6 +33,18 @@ fn too_many_declarations_are_too_large() {
 }
 
 #[test]
+fn a_flood_of_errors_is_cut_short_after_those_that_were_found() {
+    for (start, unit) in [(HEADER, "do;"), (HEADER, "to\"\n"), ("", "sig;")] {
+        let text = format!("{start}{}", unit.repeat(150_000));
+        let tree = parse(text);
+        let (last, found) = tree.errors().split_last().unwrap();
+        assert_eq!((found.len(), last.kind), (100_001, SyntaxErrorKind::TooLarge), "{unit}");
+        assert!(last.message.contains("100000 syntax errors") && tree.items().is_empty());
+    }
+    assert_eq!(parse("sig;".repeat(100_000)).errors().len(), 100_000);
+}
+
+#[test]
 fn deeper_nesting_is_too_large() {
     assert_too_large(&checked(&nested(MAX_NESTING + 1)), "4096");
     assert_too_large(&checked(&nested(MAX_NESTING + 1).replace('{', "")), "4096");

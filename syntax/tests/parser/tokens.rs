@@ -22,6 +22,20 @@ fn names_are_unicode() {
 }
 
 #[test]
+fn a_run_of_spaces_or_unknown_characters_is_one_token_in_any_script() {
+    let text = "a \u{A0}\t\u{FEFF}\n\u{301}[€ #\u{2003}é";
+    assert_tokens(text, TokenKind::Whitespace, &[" \u{A0}\t\u{FEFF}\n", " ", "\u{2003}"]);
+    assert_tokens(text, Unknown, &["\u{301}[€", "#"]);
+    assert_tokens(text, Name, &["a", "é"]);
+}
+
+#[test]
+fn a_path_is_its_names_without_what_stands_between() {
+    let tree = checked("module a /* b. */ . é // c\n.D;");
+    assert_eq!(tree.dotted(tree.module().unwrap()), "a.é.D");
+}
+
+#[test]
 fn line_comments_stop_at_every_line_end_and_no_other() {
     let text = "// a\r\n(*) b *)\r// c\u{2028}d\n//";
     assert_tokens(text, LineComment, &["// a", "(*) b *)", "// c\u{2028}d", "//"]);
