@@ -19,6 +19,8 @@ pub(crate) enum Exhausted {
     MergedStates,
     MachineSize,
     ProjectionSteps,
+    /// The [allowance](crate::allowance) of diagnostics.
+    Diagnostics,
 }
 
 /// What is left of each limit.
@@ -69,6 +71,7 @@ fn take(left: &mut usize, amount: usize, limit: Exhausted) -> Result<(), Exhaust
 impl Exhausted {
     pub(crate) fn diagnostic(self, protocol: &str, name: Span) -> Diagnostic {
         let (limit, unit, help) = match self {
+            Self::Diagnostics => return crate::allowance::too_many(),
             Self::GraphSize => (
                 GRAPH_SIZE,
                 "statements and branches, with every `do` expanded",

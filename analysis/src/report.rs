@@ -4,6 +4,7 @@ use mpst_syntax::Span;
 use rustc_hash::FxHashSet;
 
 use crate::allowance::{Allowance, too_many};
+use crate::budget::Exhausted;
 use crate::diagnostic::Clue;
 use crate::resolve::body::StepId;
 use crate::resolve::{Program, ProtocolId};
@@ -51,6 +52,11 @@ impl Reporter {
     /// Whether diagnostics have been dropped.
     pub(crate) fn is_full(&self) -> bool {
         self.allowance.is_passed()
+    }
+
+    /// Fails once diagnostics are dropped, for the rest of the work could show no more.
+    pub(crate) fn require_room(&self) -> Result<(), Exhausted> {
+        if self.is_full() { Err(Exhausted::Diagnostics) } else { Ok(()) }
     }
 
     pub(crate) fn errors_met(&self) -> usize {

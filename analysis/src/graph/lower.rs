@@ -91,6 +91,7 @@ pub(crate) fn lower(
     lowering.graph.start = lowering.node_at(start)?;
     while let Some(node) = lowering.pending.pop() {
         lowering.fill(node)?;
+        lowering.context.reporter.require_room()?;
     }
     let Lowering { mut graph, slots, .. } = lowering;
     let node = |slot: &Slot| match slot.target? {
@@ -133,7 +134,15 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn add_node(&mut self, origin: Position, flaw: Flaw) -> NodeId {
-        self.graph.nodes.push(Node { sender: NOBODY, receiver: NOBODY, edges: 0..0, flaw, origin });
+        let (sender, receiver) = (NOBODY, NOBODY);
+        self.graph.nodes.push(Node {
+            sender,
+            receiver,
+            edges: 0..0,
+            flaw,
+            is_in_row: false,
+            origin,
+        });
         NodeId(self.graph.nodes.len() as u32 - 1)
     }
 
@@ -178,7 +187,9 @@ impl<'a> Lowering<'a, '_> {
         let (sender, receiver) =
             known.map_or((NOBODY, NOBODY), |first| (first.sender, first.receiver));
         let edges = first_edge..self.graph.edges.len() as u32;
-        self.graph.nodes[node.index()] = Node { sender, receiver, edges, flaw, origin };
+        let added = &self.graph.edges[first_edge as usize..];
+        let is_in_row = flaw == Flaw::None && matches!(added, [only] if only.next.0 == node.0 + 1);
+        self.graph.nodes[node.index()] = Node { sender, receiver, edges, flaw, is_in_row, origin };
         Ok(())
     }
 

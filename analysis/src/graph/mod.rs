@@ -72,6 +72,8 @@ pub(crate) struct Node {
     edges: Range<u32>,
     /// A flawed node has had its error. Later checks look past it and invent no more from it.
     pub(crate) flaw: Flaw,
+    /// If set, it has no flaw, and its only edge leads to the node with the next id.
+    pub(crate) is_in_row: bool,
     /// The message or the outermost `choice` that it comes from.
     pub(crate) origin: Position,
 }
@@ -195,7 +197,7 @@ impl Graph {
     pub(crate) fn put(&mut self, id: NodeId, like: &Node, edges: impl Iterator<Item = Edge>) {
         let first = self.edges.len() as u32;
         self.edges.extend(edges);
-        let node = Node { edges: first..self.edges.len() as u32, ..like.clone() };
+        let node = Node { edges: first..self.edges.len() as u32, is_in_row: false, ..like.clone() };
         match self.nodes.get_mut(id.index()) {
             Some(existing) => *existing = node,
             None => self.nodes.push(node),

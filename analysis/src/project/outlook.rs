@@ -36,12 +36,20 @@ enum Mark {
     Done(Outlook),
 }
 
+/// A part of the current path.
+#[derive(Clone, Copy)]
+enum Visit {
+    /// So many nodes in a row from this one, which have one edge each and share an outlook.
+    Straight(NodeId, u32),
+    /// With the number of its edges that have been followed.
+    Fork(NodeId, u32),
+}
+
 pub(crate) struct Outlooks<'a> {
     graph: &'a Graph,
     role: RoleId,
     marks: Vec<Mark>,
-    /// The nodes on the current path, each with the number of its edges that have been followed.
-    path: Vec<(NodeId, usize)>,
+    path: Vec<Visit>,
     pub(super) conflicts: Vec<Conflict>,
 }
 
@@ -52,40 +60,82 @@ impl<'a> Outlooks<'a> {
     }
 
     pub(crate) fn at(&mut self, start: NodeId) -> Outlook {
-        self.enter(start);
-        while let Some((node, followed)) = self.path.last_mut() {
-            let node = *node;
-            if let Some(edge) = self.graph.edges(node).get(*followed) {
-                *followed += 1;
-                self.enter(edge.next);
-            } else {
-                self.marks[node.index()] = Mark::Done(self.merge_branches(node));
-                self.path.pop();
+        let mut outlook = self.descend(start);
+        while let Some(visit) = self.path.pop() {
+            match visit {
+                Visit::Straight(first, length) => {
+                    let marks = &mut self.marks[first.index()..][..length as usize];
+                    if outlook.is_doubtful {
+                        for (node, mark) in (first.0..).map(NodeId).zip(marks) {
+                            *mark = Mark::Done(Outlook { stand_in: node, ..outlook });
+                        }
+                        outlook.stand_in = first;
+                    } else {
+                        marks.fill(Mark::Done(outlook));
+                    }
+                }
+                Visit::Fork(node, followed) => {
+                    if let Some(edge) = self.graph.edges(node).get(followed as usize) {
+                        self.path.push(Visit::Fork(node, followed + 1));
+                        outlook = self.descend(edge.next);
+                    } else {
+                        outlook = self.merge_branches(node);
+                        self.marks[node.index()] = Mark::Done(outlook);
+                    }
+                }
             }
         }
-        self.known(start)
+        outlook
     }
 
-    fn enter(&mut self, id: NodeId) {
-        if !matches!(self.marks[id.index()], Mark::Unseen) {
-            return;
+    /// Follows first edges from `id` until it comes to a node whose outlook needs no others.
+    fn descend(&mut self, mut id: NodeId) -> Outlook {
+        while let Mark::Unseen = self.marks[id.index()] {
+            if let Some(next) = self.next_here(id) {
+                let outlook = Outlook { next, stand_in: id, is_doubtful: next == Next::Unknown };
+                self.marks[id.index()] = Mark::Done(outlook);
+                return outlook;
+            }
+            let (length, edges) = (self.pass_row(id), self.graph.edges(id));
+            let (visit, next) = match edges {
+                _ if length > 0 => (Visit::Straight(id, length), NodeId(id.0 + length)),
+                [only] => (Visit::Straight(id, 1), only.next),
+                _ => (Visit::Fork(id, 1), edges[0].next),
+            };
+            self.marks[id.index()] = Mark::OnPath;
+            self.path.push(visit);
+            id = next;
         }
+        self.known(id)
+    }
+
+    /// Marks and counts the messages in a row from `first` that are new, and not the role's own.
+    /// With many roles, nearly all nodes are passed here.
+    fn pass_row(&mut self, first: NodeId) -> u32 {
+        let mut length = 0;
+        let (nodes, role) = (&self.graph.nodes[first.index()..], self.role);
+        for (node, mark) in nodes.iter().zip(&mut self.marks[first.index()..]) {
+            if !node.is_in_row || node.involves(role) || !matches!(mark, Mark::Unseen) {
+                break;
+            }
+            *mark = Mark::OnPath;
+            length += 1;
+        }
+        length
+    }
+
+    /// `None` if the node does not concern the role.
+    fn next_here(&self, id: NodeId) -> Option<Next> {
         let node = &self.graph[id];
+        if id == NodeId::END {
+            return Some(Next::Ends);
+        }
         let is_own_lone_crash =
             node.sender == self.role && self.graph.edges_alive(id, self.role).next().is_none();
-        let next = if id == NodeId::END {
-            Next::Ends
-        } else if node.flaw != Flaw::None || is_own_lone_crash {
-            Next::Unknown
-        } else if node.involves(self.role) {
-            Next::Acts(id)
-        } else {
-            self.marks[id.index()] = Mark::OnPath;
-            self.path.push((id, 0));
-            return;
-        };
-        let outlook = Outlook { next, stand_in: id, is_doubtful: next == Next::Unknown };
-        self.marks[id.index()] = Mark::Done(outlook);
+        if node.flaw != Flaw::None || is_own_lone_crash {
+            return Some(Next::Unknown);
+        }
+        node.involves(self.role).then_some(Next::Acts(id))
     }
 
     fn known(&self, node: NodeId) -> Outlook {

@@ -75,20 +75,32 @@ impl Builder<'_> {
 
     fn expand(&mut self, state: StateId) -> Result<(), Exhausted> {
         let (graph, role) = (self.graph, self.role);
-        let members = self.machine.members(state);
-        let mut moves = SmallVec::<[Move; 4]>::new();
-        for &node in members {
-            graph.edges_alive(node, role).for_each(|&edge| moves.push((node, edge)));
-        }
-        self.budget.step(moves.len())?;
-        if members.len() > 1 {
-            group_by_label(&mut moves);
-        }
         let first = self.machine.transitions.len() as u32;
-        for alike in moves.chunk_by(|a, b| a.1.message.label == b.1.message.label) {
-            self.budget.grow_machine(1)?;
-            if let Some(next) = self.successor(state, alike)? {
-                self.machine.transitions.push(Transition { edge: alike[0].1, next });
+        match *self.machine.members(state) {
+            // The labels of one node differ, so there is nothing to merge.
+            [node] => {
+                for &edge in graph.edges_alive(node, role) {
+                    self.budget.step(1)?;
+                    let outlook = self.outlooks.at(edge.next);
+                    let stand_in = (!outlook.is_doubtful).then_some([outlook.stand_in]);
+                    self.add_transition(
+                        state,
+                        &[(node, edge)],
+                        stand_in.as_ref().map(|it| &it[..]),
+                    )?;
+                }
+            }
+            ref members => {
+                let mut moves = SmallVec::<[Move; 4]>::new();
+                for &node in members {
+                    graph.edges_alive(node, role).for_each(|&edge| moves.push((node, edge)));
+                }
+                self.budget.step(moves.len())?;
+                group_by_label(&mut moves);
+                for alike in moves.chunk_by(|a, b| a.1.message.label == b.1.message.label) {
+                    let stand_ins = self.merge(state, alike)?;
+                    self.add_transition(state, alike, stand_ins.as_deref())?;
+                }
             }
         }
         self.machine.states[state as usize].transitions =
@@ -96,8 +108,29 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// The state after the edges that share one label, unless an error is in the way.
-    fn successor(&mut self, state: StateId, alike: &[Move]) -> Result<Option<StateId>, Exhausted> {
+    /// Adds the transition for edges that share one label. Without `stand_ins` for the nodes that
+    /// they lead to, an error is in the way, and the search starts again below them.
+    #[inline(always)]
+    fn add_transition(
+        &mut self,
+        state: StateId,
+        alike: &[Move],
+        stand_ins: Option<&[NodeId]>,
+    ) -> Result<(), Exhausted> {
+        self.budget.grow_machine(1)?;
+        let edge = alike[0].1;
+        match stand_ins {
+            Some(nodes) => {
+                let next = self.state(nodes, Arrival::After(state, edge.message.label))?;
+                self.machine.transitions.push(Transition { edge, next });
+            }
+            None => self.restarts.extend(alike.iter().map(|(_, edge)| edge.next)),
+        }
+        Ok(())
+    }
+
+    /// Where the edges that share one label lead, unless an error is in the way.
+    fn merge(&mut self, state: StateId, alike: &[Move]) -> Result<Option<Nodes>, Exhausted> {
         let mut is_doubtful = false;
         let mut stand_ins = Nodes::new();
         let mut leading = (alike[0], Next::Unknown);
@@ -122,11 +155,7 @@ impl Builder<'_> {
         if let Some(sides) = clash {
             self.report(state, sides)?;
         }
-        if is_doubtful || clash.is_some() {
-            self.restarts.extend(alike.iter().map(|(_, edge)| edge.next));
-            return Ok(None);
-        }
-        self.state(&stand_ins, Arrival::After(state, alike[0].1.message.label)).map(Some)
+        Ok((!is_doubtful && clash.is_none()).then_some(stand_ins))
     }
 
     fn report(
@@ -231,6 +260,12 @@ fn sorted(nodes: &[NodeId]) -> Nodes {
 
 /// Brings equal labels together, in the order in which they first appear, with `crash` last.
 fn group_by_label(moves: &mut [Move]) {
+    if let [first, second] = moves {
+        if first.1.message.is_crash() && !second.1.message.is_crash() {
+            std::mem::swap(first, second);
+        }
+        return;
+    }
     let mut rank = FxHashMap::default();
     for (index, (_, edge)) in moves.iter().enumerate() {
         rank.entry(edge.message.label).or_insert((edge.message.is_crash(), index));
