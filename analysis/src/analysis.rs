@@ -193,9 +193,6 @@ fn check_entries(context: &mut Context<'_>) -> Vec<Entry> {
     let program = context.program;
     let mut entries = Vec::new();
     for id in program.own_protocols().filter(|&id| is_entry(program, id)) {
-        if context.reporter.is_full() {
-            break;
-        }
         match check_entry(context, id, Route::DIRECT) {
             Ok(entry) => entries.push(entry),
             Err(limit) => {
@@ -219,8 +216,10 @@ pub(crate) fn check_entry(
     route: Route,
 ) -> Result<Entry, Exhausted> {
     let errors_before = context.reporter.errors_met();
+    context.reporter.require_room()?;
     let graph = graph::lower(context, id, route)?;
     let unhandled = crashes::check(context, &graph)?;
+    context.reporter.require_room()?;
     let projection = project::project(context, &graph)?;
     let is_accepted =
         context.reporter.errors_met() == errors_before && graph.is_well_formed(context.program);

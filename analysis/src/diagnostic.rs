@@ -98,6 +98,8 @@ impl Diagnostic {
     }
 
     pub(crate) fn related(mut self, location: Location, message: impl Into<String>) -> Self {
+        // A first `push` makes room for four, and most diagnostics have one.
+        self.related.reserve_exact(1);
         self.related.push(Related { location, message: message.into() });
         self
     }
@@ -108,6 +110,7 @@ impl Diagnostic {
     }
 
     pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.reserve_exact(1);
         self.notes.push(note.into());
         self
     }

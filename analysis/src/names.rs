@@ -1,5 +1,8 @@
 //! Interned labels and payload types, so that comparing two messages compares two integers.
 
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -40,22 +43,49 @@ impl Message {
     }
 }
 
+/// The texts of all symbols in one string, which spares an allocation for each.
+struct Texts {
+    joined: String,
+    /// Where each text starts, and then where the last ends.
+    bounds: Vec<usize>,
+}
+
+impl Texts {
+    fn add(&mut self, text: &str) -> Symbol {
+        self.joined.push_str(text);
+        self.bounds.push(self.joined.len());
+        Symbol(self.bounds.len() as u32 - 2)
+    }
+
+    fn get(&self, Symbol(index): Symbol) -> &str {
+        &self.joined[self.bounds[index as usize]..self.bounds[index as usize + 1]]
+    }
+}
+
 pub(crate) struct Names {
-    symbols: IndexSet<Box<str>, FxBuildHasher>,
+    symbols: HashTable<Symbol>,
+    texts: Texts,
     payloads: IndexSet<Box<[Symbol]>, FxBuildHasher>,
 }
 
 impl Names {
     pub(crate) fn new() -> Self {
-        Self {
-            symbols: ["".into(), CRASH.into(), " ".into()].into_iter().collect(),
+        let mut names = Self {
+            symbols: HashTable::new(),
+            texts: Texts { joined: String::new(), bounds: vec![0] },
             payloads: [Box::default()].into_iter().collect(),
+        };
+        for text in ["", CRASH, " "] {
+            names.symbol(text);
         }
+        names
     }
 
     pub(crate) fn symbol(&mut self, text: &str) -> Symbol {
-        let known = self.symbols.get_index_of(text);
-        Symbol(known.unwrap_or_else(|| self.symbols.insert_full(text.into()).0) as u32)
+        let Self { symbols, texts, .. } = self;
+        let is_same = |&symbol: &Symbol| texts.get(symbol) == text;
+        let entry = symbols.entry(hash(text), is_same, |&symbol| hash(texts.get(symbol)));
+        *entry.or_insert_with(|| texts.add(text)).get()
     }
 
     pub(crate) fn payload(&mut self, types: &[Symbol]) -> Payload {
@@ -64,11 +94,11 @@ impl Names {
     }
 
     pub(crate) fn find(&self, text: &str) -> Option<Symbol> {
-        self.symbols.get_index_of(text).map(|index| Symbol(index as u32))
+        self.symbols.find(hash(text), |&symbol| self.text(symbol) == text).copied()
     }
 
     pub(crate) fn text(&self, symbol: Symbol) -> &str {
-        &self.symbols[symbol.0 as usize]
+        self.texts.get(symbol)
     }
 
     pub(crate) fn symbols(&self, payload: Payload) -> &[Symbol] {
@@ -92,4 +122,8 @@ impl Names {
         let types: Vec<&str> = self.types(message.payload).collect();
         format!("{}({})", self.text(message.label), types.join(", "))
     }
+}
+
+fn hash(text: &str) -> u64 {
+    FxBuildHasher.hash_one(text)
 }

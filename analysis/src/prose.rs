@@ -1,13 +1,15 @@
 //! Small helpers for writing messages.
 
+use smallvec::SmallVec;
+
 /// How many names a list spells out before it counts the rest.
 const LISTED: usize = 5;
 
 /// "`a`", "`a` or `b`", "`a`, `b` or `c`", with `conjunction` before the last.
 pub(crate) fn list<'a>(names: impl IntoIterator<Item = &'a str>, conjunction: &str) -> String {
     let mut names = names.into_iter();
-    let mut parts: Vec<String> =
-        names.by_ref().take(LISTED).map(|name| format!("`{name}`")).collect();
+    let mut parts: SmallVec<[String; LISTED + 1]> =
+        names.by_ref().take(LISTED).map(|name| ["`", name, "`"].concat()).collect();
     // `size_hint` keeps this constant-time, however many diagnostics list the same names.
     match names.size_hint().0 {
         0 => parts.extend(names.next().map(|_| "more".to_owned())),

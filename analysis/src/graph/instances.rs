@@ -106,6 +106,9 @@ impl Lowering<'_, '_> {
     }
 
     fn check_reliability(&mut self, position: Position, call: &Call, binding: &Binding) {
+        if binding.roles.iter().all(|&role| self.graph.is_reliable[role as usize]) {
+            return;
+        }
         let program = self.context.program;
         let parameters = program.syntax(call.callee).roles.iter();
         let mut unfit =

@@ -24,10 +24,12 @@ impl StepId {
     }
 }
 
+/// The steps of each block, which are consecutive. The outermost block is first.
+pub(crate) type Blocks = SmallVec<[Range<u32>; 4]>;
+
 pub(crate) struct Body {
     pub(crate) steps: Vec<Step>,
-    /// The steps of each block, which are consecutive. The outermost block is first.
-    pub(crate) blocks: Vec<Range<u32>>,
+    pub(crate) blocks: Blocks,
 }
 
 impl Body {
@@ -86,7 +88,7 @@ pub(crate) enum StepKind {
 
 pub(crate) struct Choice {
     pub(crate) chooser: Option<RoleSlot>,
-    pub(crate) arms: Vec<Arm>,
+    pub(crate) arms: SmallVec<[Arm; 2]>,
 }
 
 pub(crate) struct Arm {

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use mpst_syntax::ast::{self, DeclarationKind, Path, Transfer};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::Qualifier;
-use super::body::{StepKind, Template, TypeTemplate};
+use super::body::{Step, StepKind, Template, TypeTemplate};
 use super::resolver::Resolver;
 use crate::names::{Message, Symbol};
 use crate::{Code, Diagnostic, FileId};
@@ -20,25 +20,26 @@ pub(super) enum Meaning {
 }
 
 impl Resolver<'_> {
-    /// One step for each receiver.
-    pub(super) fn transfer(&mut self, transfer: &Transfer) -> SmallVec<[StepKind; 1]> {
+    /// Sets the kinds of `steps`: one for each receiver, or just one if the own role receives.
+    pub(super) fn transfer(&mut self, transfer: &Transfer, steps: &mut [Step]) {
         let message = self.message(&transfer.message);
         let label = match &message {
             Template::Fixed(message) => message.label,
             _ => Symbol::EMPTY,
         };
         let sender = transfer.sender.map_or(self.own, |name| self.role(name));
-        if transfer.receivers.is_empty() {
-            let received = |(sender, receiver)| StepKind::Send { sender, receiver, message };
-            return smallvec![sender.zip(self.own).map_or(StepKind::Unknown(label), received)];
-        }
-        let step = |&name| match (sender, self.role(name)) {
-            (Some(sender), Some(receiver)) => {
-                StepKind::Send { sender, receiver, message: message.clone() }
+        for (index, step) in steps.iter_mut().enumerate() {
+            if self.faults.allowance.is_passed() {
+                return;
             }
-            _ => StepKind::Unknown(label),
-        };
-        transfer.receivers.iter().map(step).collect()
+            let receiver = transfer.receivers.get(index).map_or(self.own, |&name| self.role(name));
+            step.kind = match sender.zip(receiver) {
+                Some((sender, receiver)) => {
+                    StepKind::Send { sender, receiver, message: message.clone() }
+                }
+                None => StepKind::Unknown(label),
+            };
+        }
     }
 
     pub(super) fn message(&mut self, message: &ast::Message) -> Template {
@@ -71,6 +72,9 @@ impl Resolver<'_> {
     }
 
     fn payload(&mut self, payload: &ast::Payload) -> TypeTemplate {
+        if self.faults.allowance.is_passed() {
+            return TypeTemplate::Fixed(Symbol::EMPTY);
+        }
         let Some(role) = payload.delegated else { return self.payload_type(payload.path) };
         let (protocol, role) = (self.tree.dotted(payload.path), &self.tree[role]);
         let message = format!("handing over role `{role}` of `{protocol}` is not checked");

@@ -158,8 +158,11 @@ impl Program {
 
     /// The file in which the last name of `path`, written in `file`, is to be looked up.
     pub(crate) fn qualifier(&self, file: FileId, path: Path) -> Qualifier {
+        if !path.is_qualified() {
+            return Qualifier::File(file);
+        }
         let dotted = self.tree(file).dotted(path);
-        let Some((module, _)) = dotted.rsplit_once('.') else { return Qualifier::File(file) };
+        let module = dotted.rsplit_once('.').map_or("", |(module, _)| module);
         match self[file].scope.modules.get(module) {
             Some(Some(target)) => Qualifier::File(target),
             Some(None) => Qualifier::FailedImport,

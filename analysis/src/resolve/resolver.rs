@@ -2,6 +2,7 @@
 
 use mpst_syntax::ast::{Damage, DeclarationKind, Protocol, StatementKind};
 use mpst_syntax::{Span, Tree};
+use smallvec::{SmallVec, smallvec};
 
 use super::body::{Body, RoleSlot};
 use super::local::SELF;
@@ -26,11 +27,11 @@ pub(super) struct Resolver<'a> {
     pub(super) protocol: &'a Protocol,
     pub(super) names: &'a mut Names,
     pub(super) suggester: &'a Suggester,
-    pub(super) parameters: Namespace<(u32, DeclarationKind)>,
+    pub(super) parameters: Namespace<(u32, DeclarationKind), &'a str>,
     /// The own role of a local protocol, which its messages leave out.
     pub(super) own: Option<RoleSlot>,
-    roles: Namespace<RoleSlot>,
-    is_role_used: Vec<bool>,
+    roles: Namespace<RoleSlot, &'a str>,
+    is_role_used: SmallVec<[bool; 16]>,
     pub(super) callees: Vec<(ProtocolId, Span)>,
     pub(super) faults: Faults,
 }
@@ -52,7 +53,7 @@ pub(super) fn resolve(
         parameters: Namespace::default(),
         own: program[id].own,
         roles: Namespace::default(),
-        is_role_used: vec![false; protocol.roles.len()],
+        is_role_used: smallvec![false; protocol.roles.len()],
         callees: Vec::new(),
         faults: Faults { kept: Vec::new(), allowance: program.allowance },
     };

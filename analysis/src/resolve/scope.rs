@@ -1,6 +1,8 @@
 //! The names that one file declares and imports.
 
+use std::borrow::Borrow;
 use std::collections::hash_map::Entry;
+use std::hash::Hash;
 
 use mpst_syntax::Span;
 use mpst_syntax::ast::DeclarationKind;
@@ -11,17 +13,25 @@ use super::body::RoleSlot;
 use crate::{Code, Diagnostic, FileId, Location};
 
 /// One namespace: each name with its meaning and the place of its declaration.
-pub(crate) struct Namespace<T>(FxHashMap<Box<str>, (T, Span)>);
+pub(crate) struct Namespace<T, Name = Box<str>>(FxHashMap<Name, (T, Span)>);
 
-impl<T> Default for Namespace<T> {
+impl<T, Name> Default for Namespace<T, Name> {
     fn default() -> Self {
         Self(FxHashMap::default())
     }
 }
 
-impl<T: Copy> Namespace<T> {
+impl<T: Copy, Name: Borrow<str> + Eq + Hash> Namespace<T, Name> {
     /// Declares `name`. The first declaration wins, and a second one is the error.
-    pub(crate) fn declare(&mut self, name: &str, at: Location, meaning: T) -> Option<Diagnostic> {
+    pub(crate) fn declare<'a>(
+        &mut self,
+        name: &'a str,
+        at: Location,
+        meaning: T,
+    ) -> Option<Diagnostic>
+    where
+        Name: From<&'a str>,
+    {
         match self.0.entry(name.into()) {
             Entry::Vacant(free) => {
                 free.insert((meaning, at.span));
@@ -36,7 +46,7 @@ impl<T: Copy> Namespace<T> {
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(|name| &**name)
+        self.0.keys().map(Name::borrow)
     }
 }
 

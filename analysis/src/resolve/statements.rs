@@ -3,17 +3,20 @@
 use mpst_syntax::Span;
 use mpst_syntax::ast::{self, BlockId, Statement, StatementKind};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
-use super::body::{Arm, Body, Choice, Step, StepId, StepKind};
+use super::body::{Arm, Blocks, Body, Choice, Step, StepId, StepKind};
 use super::resolver::Resolver;
 use crate::{Code, Diagnostic};
 
+/// Room for these spares a small protocol from growing its list again and again.
+const FEW_STEPS: usize = 8;
+
 enum Task {
-    /// Resolves a block whose steps start at `first`, and after which comes `next`.
+    /// Resolves a block whose steps start at `first`.
     Block {
         block: BlockId,
         first: StepId,
-        next: StepId,
     },
     OpenLoop {
         label: Span,
@@ -28,8 +31,8 @@ enum Task {
 #[derive(Default)]
 struct Layout<'a> {
     steps: Vec<Step>,
-    blocks: Vec<std::ops::Range<u32>>,
-    tasks: Vec<Task>,
+    blocks: Blocks,
+    tasks: SmallVec<[Task; 8]>,
     /// The loops around the current block, innermost last.
     loops: FxHashMap<&'a str, Vec<StepId>>,
     repeated: FxHashSet<StepId>,
@@ -43,17 +46,17 @@ fn width(statement: &Statement) -> usize {
     }
 }
 
-fn placeholder() -> Step {
-    Step { kind: StepKind::Return, span: Span::default(), next: StepId::RETURN }
-}
-
 impl<'a> Resolver<'a> {
     pub(super) fn body(&mut self) -> Body {
-        let mut layout = Layout { steps: vec![placeholder()], ..Layout::default() };
+        let mut layout = Layout { steps: Vec::with_capacity(FEW_STEPS), ..Layout::default() };
+        let end = Step { kind: StepKind::Return, span: Span::default(), next: StepId::RETURN };
+        layout.steps.push(end);
         self.schedule(&mut layout, self.protocol.body, StepId::RETURN);
-        while let Some(task) = layout.tasks.pop() {
+        while let Some(task) = layout.tasks.pop()
+            && !self.faults.allowance.is_passed()
+        {
             match task {
-                Task::Block { block, first, next } => self.block(&mut layout, block, first, next),
+                Task::Block { block, first } => self.block(&mut layout, block, first),
                 Task::OpenLoop { label, step } => {
                     layout.loops.entry(&self.tree[label]).or_default().push(step);
                 }
@@ -63,43 +66,45 @@ impl<'a> Resolver<'a> {
         Body { steps: layout.steps, blocks: layout.blocks }
     }
 
-    /// Reserves the steps of `block`, and returns the first unless it is empty.
-    fn schedule(&self, layout: &mut Layout<'a>, block: BlockId, next: StepId) -> Option<StepId> {
-        let first = layout.steps.len();
-        let end = first + self.tree[block].statements.iter().map(width).sum::<usize>();
-        layout.steps.resize_with(end, placeholder);
-        layout.blocks.push(first as u32..end as u32);
-        layout.tasks.push(Task::Block { block, first: StepId(first as u32), next });
-        (first < end).then_some(StepId(first as u32))
+    /// Lays out the steps of `block` but for their kinds, and returns the first unless it is empty.
+    fn schedule(&self, layout: &mut Layout<'a>, block: BlockId, after: StepId) -> Option<StepId> {
+        let (steps, statements) = (&mut layout.steps, &self.tree[block].statements);
+        let first = steps.len();
+        steps.reserve(statements.len());
+        for statement in statements {
+            let (span, width) = match &statement.kind {
+                StatementKind::Choice(choice) => (choice.head, 1),
+                StatementKind::Rec(rec) => (rec.head, 1),
+                _ => (statement.span, width(statement)),
+            };
+            let nexts = (steps.len() + 1..).take(width).map(|next| StepId(next as u32));
+            steps.extend(nexts.map(|next| Step { kind: StepKind::Lost, span, next }));
+        }
+        layout.blocks.push(first as u32..steps.len() as u32);
+        steps[first..].last_mut()?.next = after;
+        layout.tasks.push(Task::Block { block, first: StepId(first as u32) });
+        Some(StepId(first as u32))
     }
 
-    fn block(&mut self, layout: &mut Layout<'a>, block: BlockId, first: StepId, after: StepId) {
-        let statements = &self.tree[block].statements;
-        let mut at = first;
-        for (index, statement) in statements.iter().enumerate() {
+    fn block(&mut self, layout: &mut Layout<'a>, block: BlockId, first: StepId) {
+        let mut following = first;
+        for statement in &self.tree[block].statements {
             if self.faults.allowance.is_passed() {
                 return;
             }
-            let following = StepId(at.0 + width(statement) as u32);
-            let next = if index + 1 == statements.len() { after } else { following };
-            let (kind, span) = match &statement.kind {
+            let at = following;
+            following.0 += width(statement) as u32;
+            let next = layout.steps[at.index()].next;
+            layout.steps[at.index()].kind = match &statement.kind {
                 StatementKind::Transfer(transfer) => {
-                    let mut kinds = self.transfer(transfer);
-                    let last = kinds.pop().unwrap_or(StepKind::Lost);
-                    for kind in kinds {
-                        let next = StepId(at.0 + 1);
-                        layout.steps[at.index()] = Step { kind, span: statement.span, next };
-                        at = next;
-                    }
-                    (last, statement.span)
+                    self.transfer(transfer, &mut layout.steps[at.index()..following.index()]);
+                    continue;
                 }
-                StatementKind::Choice(choice) => (self.choice(layout, choice, next), choice.head),
-                StatementKind::Rec(rec) => (self.rec(layout, rec, at, next), rec.head),
-                StatementKind::Continue(label) => (self.repeat(layout, *label), statement.span),
-                StatementKind::Call(call) => (self.call(call, statement.span), statement.span),
+                StatementKind::Choice(choice) => self.choice(layout, choice, next),
+                StatementKind::Rec(rec) => self.rec(layout, rec, at, next),
+                StatementKind::Continue(label) => self.repeat(layout, *label),
+                StatementKind::Call(call) => self.call(call, statement.span),
             };
-            layout.steps[at.index()] = Step { kind, span, next };
-            at = following;
         }
     }
 
@@ -109,7 +114,7 @@ impl<'a> Resolver<'a> {
             start: self.schedule(layout, block, next),
             block: self.tree[block].span,
         };
-        let arms: Vec<Arm> = choice.branches.iter().map(arm).collect();
+        let arms: SmallVec<[Arm; 2]> = choice.branches.iter().map(arm).collect();
         match arms.as_slice() {
             [only] => StepKind::Enter(only.start.unwrap_or(next)),
             _ => StepKind::Choice(Box::new(Choice { chooser, arms })),

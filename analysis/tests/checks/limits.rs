@@ -81,6 +81,9 @@ fn a_flood_of_faults_is_cut_short_and_nothing_is_accepted_or_fixed() {
     let good = format!("protocol Good{ROLES} {{ m from A to B; m from B to C; }}");
     for flood in [
         format!("protocol P{ROLES} {{ m from A to {}X; }}", "X,".repeat(100_000)),
+        format!("protocol P{ROLES} {{ m({}T) from A to B, C; }}", "Q@A,".repeat(100_001)),
+        format!("protocol P{ROLES} {{ {} }}", "do;".repeat(100_001)),
+        format!("protocol P(role A, role B) {{ {} }}", "m from A to B;".repeat(100_001)),
         format!("protocol P(role {huge}) {{ {} }}", "m from X to Y;".repeat(9999)),
         format!(
             "protocol P(role {huge}, role B) {{ do Q({huge}, B); }}
