@@ -26,6 +26,16 @@ fn a_clean_run_prints_no_diagnostic() {
 }
 
 #[test]
+fn a_file_is_reported_alike_alone_and_among_others() {
+    let project = Project::new(&[("a.scr", &format!("{BAD}{IDLE}")), ("b.scr", GOOD)]);
+    for format in ["human", "short", "json", "github", "sarif"] {
+        let alone = project.run(&format!("--check a.scr --format {format}")).stdout;
+        assert!(alone.contains("missing-crash-branch"));
+        assert_eq!(project.run(&format!("--check --format {format}")).stdout, alone);
+    }
+}
+
+#[test]
 fn short_is_one_line_each() {
     let project = with_emoji("a.scr");
     project.write("b.scr", IDLE);

@@ -35,6 +35,12 @@ fn a_file_larger_than_the_memory_is_refused_unread() {
 }
 
 #[test]
+fn the_largest_file_of_syntax_errors_fits_the_memory() {
+    let text = format!("{HEADER} {{ {} }}", "do;".repeat(5_500_000));
+    assert_refused(&Project::new(&[("a.scr", &text)]), "--check a.scr", "100,000 diagnostics");
+}
+
+#[test]
 fn endless_standard_input_is_refused() {
     for command in ["--check", "--check --fix", "project", "fmt"] {
         let command = format!("{command} - < /dev/zero");

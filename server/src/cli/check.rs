@@ -1,5 +1,6 @@
 //! `mpst-lsp --check`.
 
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -72,15 +73,13 @@ fn report(
     let palette = terminal.stdout;
     if let [only] = files {
         heap::prepare_for(only);
+        // The process ends next, which frees it sooner than dropping would.
+        let checked = ManuallyDrop::new(input::check(workspace, only)?);
+        terminal.print(|out| format.write_one(&checked, input::name(only), palette, out))?;
+        return Ok(Tally::of_file(checked.diagnostics()));
     }
     let reports = Failure::all(parallel::map(files, |path| {
-        let checked = input::check(workspace, path)?;
-        let report = Report::new(&checked, input::name(path), format, palette);
-        if files.len() == 1 {
-            // The process ends next, which frees it sooner than dropping would.
-            std::mem::forget(checked);
-        }
-        Ok(report)
+        Ok(Report::new(&input::check(workspace, path)?, input::name(path), format, palette))
     }))?;
     terminal.print(|out| format.write(&reports, palette, out))?;
     Ok(Tally::of(&reports))

@@ -128,6 +128,9 @@ impl Palette {
 
 /// `text` on one line, with nothing that a terminal would obey. Each character gives one.
 pub(super) fn printable(text: &str) -> String {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return text.to_owned();
+    }
     let replace = |character: char| match character {
         '\t' | '\n' | '\r' => ' ',
         // Line separators, and the marks that change the direction of writing.

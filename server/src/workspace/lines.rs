@@ -42,7 +42,12 @@ impl<'a> LineIndex<'a> {
     pub(crate) fn position(&self, offset: usize) -> Position {
         let offset = offset.min(self.text.len());
         let line = self.line_at(offset);
-        let before = self.characters_before(offset) - self.characters_before(self.starts[line - 1]);
+        let start = self.starts[line - 1];
+        let before = if offset - start < STRIDE {
+            count_characters(&self.text.as_bytes()[start..offset])
+        } else {
+            self.characters_before(offset) - self.characters_before(start)
+        };
         Position { line, column: before + 1 }
     }
 

@@ -1,6 +1,7 @@
 //! One spelling for each file.
 
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 /// In the order that an import tries them.
 pub(super) const EXTENSIONS: [&str; 2] = ["scr", "nuscr"];
@@ -35,7 +36,8 @@ pub(super) fn source_name(real: &Path) -> String {
 
 /// `real` as people would write it: from the current folder, if it is inside.
 pub(crate) fn short_path(real: &Path) -> &Path {
-    let inside = std::env::current_dir().ok().and_then(|current| real.strip_prefix(current).ok());
+    static CURRENT: LazyLock<Option<PathBuf>> = LazyLock::new(|| std::env::current_dir().ok());
+    let inside = CURRENT.as_ref().and_then(|current| real.strip_prefix(current).ok());
     match inside {
         Some(rest) if rest.as_os_str().is_empty() => Path::new("."),
         Some(rest) => rest,

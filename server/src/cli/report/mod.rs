@@ -8,11 +8,13 @@ mod json;
 mod sarif;
 mod tally;
 
+use std::borrow::Borrow;
 use std::io::{self, Write};
 use std::path::Path;
 
 use clap::ValueEnum;
 use mpst_analysis::Diagnostic;
+use serde::Serialize;
 
 pub(super) use finding::Files;
 use finding::Finding;
@@ -72,12 +74,39 @@ impl Format {
         palette: Palette,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let mut findings = reports.iter().flat_map(|report| &report.findings);
+        if self == Self::Human {
+            return reports.iter().try_for_each(|it| out.write_all(it.drawing.as_bytes()));
+        }
+        self.list(reports.iter().flat_map(|report| &report.findings), palette, out)
+    }
+
+    /// Like [`Self::write`] for a single file, without first making a copy of all its diagnostics.
+    pub(super) fn write_one(
+        self,
+        checked: &Checked,
+        name: &Path,
+        palette: Palette,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let (diagnostics, files) = (checked.diagnostics(), Files::new(checked, name));
+        if self == Self::Human {
+            return out.write_all(human::draw(diagnostics, &files, palette).as_bytes());
+        }
+        self.list(diagnostics.iter().map(|it| Finding::new(it, &files)), palette, out)
+    }
+
+    fn list(
+        self,
+        mut findings: impl Iterator<Item: Borrow<Finding> + Serialize> + Clone,
+        palette: Palette,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
         match self {
-            Self::Human => reports.iter().try_for_each(|it| out.write_all(it.drawing.as_bytes())),
-            Self::Short => findings.try_for_each(|finding| write_short(finding, palette, out)),
+            Self::Human | Self::Short => {
+                findings.try_for_each(|finding| write_short(finding.borrow(), palette, out))
+            }
             Self::Json => write_json(&Array(findings), out),
-            Self::Github => findings.try_for_each(|finding| github::write(finding, out)),
+            Self::Github => findings.try_for_each(|finding| github::write(finding.borrow(), out)),
             Self::Sarif => write_json(&sarif::log(findings), out),
         }
     }

@@ -1,5 +1,6 @@
 //! SARIF 2.1.0.
 
+use std::borrow::Borrow;
 use std::ffi::OsStr;
 use std::path::Path;
 
@@ -21,11 +22,11 @@ const ESCAPED_IN_NAME: &AsciiSet =
 /// `Url` does not escape these, but RFC 3986 allows none of them in a path.
 const LEFT_BY_URL: &AsciiSet = &CONTROLS.add(b'[').add(b']').add(b'^').add(b'|').add(b'\\');
 
-pub(super) fn log<'a>(findings: impl Iterator<Item = &'a Finding> + Clone) -> impl Serialize {
+pub(super) fn log(findings: impl Iterator<Item: Borrow<Finding>> + Clone) -> impl Serialize {
     let rules: Value = Code::ALL.iter().copied().map(rule).collect();
     let driver = json!({"name": "mpst-lsp", "version": env!("CARGO_PKG_VERSION"), "rules": rules});
     let about = json!({"tool": {"driver": driver}, "columnKind": "unicodeCodePoints"});
-    let run = object(about, "results", Array(findings.map(result)));
+    let run = object(about, "results", Array(findings.map(|it| outcome(it.borrow()))));
     object(json!({"$schema": SCHEMA, "version": "2.1.0"}), "runs", [run])
 }
 
@@ -39,28 +40,78 @@ fn rule(code: Code) -> Value {
     })
 }
 
-fn result(finding: &Finding) -> Value {
-    let related = finding.related.iter().enumerate().map(|(id, it)| {
-        json!({"id": id, "physicalLocation": location(&it.place), "message": message(&it.message)})
+/// Typed, because building a `Value` for each takes several times as long as checking the file.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Outcome {
+    rule_id: &'static str,
+    rule_index: Option<usize>,
+    level: &'static str,
+    message: Message,
+    locations: [Location; 1],
+    related_locations: Vec<Location>,
+}
+
+#[derive(Serialize)]
+struct Message {
+    text: String,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Location {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<usize>,
+    physical_location: PhysicalLocation,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    message: Option<Message>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct PhysicalLocation {
+    artifact_location: Artifact,
+    region: Region,
+}
+
+#[derive(Serialize)]
+struct Artifact {
+    uri: String,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Region {
+    start_line: usize,
+    start_column: usize,
+    end_line: usize,
+    end_column: usize,
+}
+
+fn outcome(finding: &Finding) -> Outcome {
+    let related = finding.related.iter().enumerate().map(|(id, it)| Location {
+        id: Some(id),
+        message: Some(message(&it.message)),
+        ..location(&it.place)
     });
-    json!({
-        "ruleId": finding.code.name(),
-        "ruleIndex": Code::ALL.iter().position(|&code| code == finding.code),
-        "level": finding.severity.name(),
-        "message": message(&finding.paragraphs().collect::<Vec<_>>().join("\n")),
-        "locations": [{"physicalLocation": location(&finding.place)}],
-        "relatedLocations": related.collect::<Value>(),
-    })
+    Outcome {
+        rule_id: finding.code.name(),
+        rule_index: Code::ALL.iter().position(|&code| code == finding.code),
+        level: finding.severity.name(),
+        message: message(&finding.paragraphs().collect::<Vec<_>>().join("\n")),
+        locations: [location(&finding.place)],
+        related_locations: related.collect(),
+    }
 }
 
 /// In a SARIF message, a single brace starts a placeholder, and `[words](target)` is a link.
-fn message(text: &str) -> Value {
+fn message(text: &str) -> Message {
     let mut text = text.replace('{', "{{").replace('}', "}}");
     // Only then, because some viewers show the backslashes.
     if text.contains("](") {
         text = text.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]");
     }
-    json!({"text": text})
+    Message { text }
 }
 
 /// It spells out the bytes of the path, so it finds a file whose name is not Unicode.
@@ -78,15 +129,15 @@ fn uri(file: &Path) -> String {
     }
 }
 
-fn location(place: &Place) -> Value {
+fn location(place: &Place) -> Location {
     let Range { start, end } = place.range;
-    json!({
-        "artifactLocation": {"uri": uri(&place.file)},
-        "region": {
-            "startLine": start.line,
-            "startColumn": start.column,
-            "endLine": end.line,
-            "endColumn": end.column,
-        },
-    })
+    let region = Region {
+        start_line: start.line,
+        start_column: start.column,
+        end_line: end.line,
+        end_column: end.column,
+    };
+    let artifact_location = Artifact { uri: uri(&place.file) };
+    let physical_location = PhysicalLocation { artifact_location, region };
+    Location { id: None, physical_location, message: None }
 }

@@ -16,7 +16,7 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn of_file(diagnostics: &[Diagnostic]) -> Self {
+    pub(in crate::cli) fn of_file(diagnostics: &[Diagnostic]) -> Self {
         let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
         let codes = diagnostics.iter().map(|diagnostic| diagnostic.code).collect();
         Self { errors, warnings: diagnostics.len() - errors, files: 1, codes }
