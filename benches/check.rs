@@ -54,6 +54,7 @@ pub(crate) fn growth() {
 
 pub(crate) fn errors() {
     let clean = Shape::Line.text(10_000);
+    row("none", &ms(time(&project(&clean), CHECK, 0, 31).median()));
     let faults = [
         ("missing crash branches", clean.replace("reliable ", "")),
         ("missing semicolons", clean.replace(';', "")),
@@ -61,14 +62,12 @@ pub(crate) fn errors() {
     ];
     for (kind, text) in faults {
         let project = project(&text);
-        let formats = ["human", "short", "json"].map(|format| {
-            let times = time(&project, &format!("{CHECK} --format {format}"), 1, 31);
-            format!("{} as {format}", ms(times.median()))
-        });
-        row(
-            &format!("10,000 {kind}"),
-            &format!("{}, {}", formats.join(", "), mb(peak(&project, CHECK))),
-        );
+        for format in ["human", "short", "json", "github", "sarif"] {
+            let command = format!("{CHECK} --format {format}");
+            let (median, peak) =
+                (time(&project, &command, 1, 31).median(), peak(&project, &command));
+            row(&format!("10,000 {kind} as {format}"), &format!("{}, {}", ms(median), mb(peak)));
+        }
     }
 }
 

@@ -5,6 +5,7 @@ mod editing;
 mod fixes;
 mod generate;
 mod inputs;
+mod limits;
 mod measure;
 mod process;
 mod shapes;
@@ -19,6 +20,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("shapes", check::shapes),
     ("growth", check::growth),
     ("errors", check::errors),
+    ("limits", limits::run),
     ("folder", check::folder),
     ("editing", editing::run),
     ("fixes", fixes::run),

@@ -1,0 +1,64 @@
+//! Input past each limit, checked with the memory capped.
+
+use mpst_syntax::{MAX_FILE_SIZE, MAX_NESTING};
+
+use crate::measure::{Times, ms, row};
+use crate::process::{capped, mb, peak};
+use crate::support::Project;
+
+const CHECK: &str = "--check bench.scr";
+const ROLES: &str = "(reliable role A, reliable role B, reliable role C)";
+
+pub(crate) fn run() {
+    let body = format!("protocol P{ROLES} {{");
+    let inputs = [
+        ("size", " ".repeat(MAX_FILE_SIZE + 1)),
+        ("nesting", body.clone() + &"rec X {".repeat(MAX_NESTING)),
+        ("calls that double", doubling_calls()),
+        ("merges that double", doubling_merges()),
+        ("16 MiB of declarations", flood("", "sig M;", "")),
+        ("16 MiB of receivers", flood(&format!("{body} m from A to B"), ",B", ";}")),
+        ("16 MiB of syntax errors", flood(&body, "do;", "}")),
+        ("16 MiB of unknown roles", flood(&body, "m from A to X;", "}")),
+        ("16 MiB of unused loops", flood(&body, "rec X{}", "}")),
+        (
+            "16 MiB of missing crash branches",
+            flood("protocol P(role A, role B) {", "m from A to B;", "}"),
+        ),
+    ];
+    for (name, text) in inputs {
+        let project = Project::new(&[("bench.scr", &text)]);
+        let times = Times::of(5, || {
+            let report = capped(&project, CHECK);
+            assert!(report.contains("error[too-large]"), "{name}: {report}");
+        });
+        row(name, &format!("{}, {}", ms(times.median()), mb(peak(&project, CHECK))));
+    }
+}
+
+/// The largest file that is read, filled with `unit`.
+fn flood(start: &str, unit: &str, end: &str) -> String {
+    let count = (MAX_FILE_SIZE - start.len() - end.len()) / unit.len();
+    [start, &unit.repeat(count), end].concat()
+}
+
+fn doubling_calls() -> String {
+    let twice = |level: usize| format!("do P{level}(A, B, C);").repeat(2);
+    let levels: String = (0..60)
+        .map(|level| format!("aux protocol P{level}{ROLES} {{ {} }}\n", twice(level + 1)))
+        .collect();
+    let last = format!("aux protocol P60{ROLES} {{ m from A to B, C; }}");
+    format!("protocol P{ROLES} {{ {} }}\n{levels}{last}", twice(0))
+}
+
+/// `C` would have to remember which of the last 30 messages were `l`.
+fn doubling_merges() -> String {
+    let (left, right) = ("l from A to B; l from B to C;", "r from A to B; r from B to C;");
+    let forks = format!("choice at A {{ {left} }} or {{ {right} }}").repeat(30);
+    format!(
+        "protocol P{ROLES} {{ rec X {{
+           choice at A {{ {left} continue X; }} or {{ {right} continue X; }}
+           or {{ go from A to B; l from B to C; {forks} done from B to C; }}
+         }} }}"
+    )
+}
