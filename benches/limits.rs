@@ -21,6 +21,7 @@ pub(crate) fn run() {
         ("16 MiB of syntax errors", flood(&body, "do;", "}")),
         ("16 MiB of unknown roles", flood(&body, "m from A to X;", "}")),
         ("16 MiB of unused loops", flood(&body, "rec X{}", "}")),
+        ("16 MiB of recursive calls", flood("protocol P(role A) {", "do P(A);", "}")),
         (
             "16 MiB of missing crash branches",
             flood("protocol P(role A, role B) {", "m from A to B;", "}"),

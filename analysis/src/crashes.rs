@@ -161,21 +161,24 @@ pub(crate) fn report_needless_branches<'a>(
     graphs: impl Iterator<Item = &'a Graph>,
 ) {
     let program = context.program;
-    let mut branches = IndexMap::<Cause, Option<Diagnostic>, FxBuildHasher>::default();
+    let mut branches = IndexMap::<Cause, Option<_>, FxBuildHasher>::default();
     for graph in graphs {
         let choices = graph.exchanges().filter(|&node| graph.edges(node).len() > 1);
         for node in choices.filter(|&node| graph[node].flaw == Flaw::None) {
             let Some(edge) = graph.crash_edge(node) else { continue };
             let cause = graph.cause(edge.origin);
             if is_needless(program, graph, node, edge) {
-                branches.entry(cause).or_insert_with(|| Some(needless(program, graph, node, edge)));
+                branches.entry(cause).or_insert(Some((graph, node, edge)));
             } else {
                 branches.insert(cause, None);
             }
         }
     }
-    for fault in branches.into_values().flatten() {
-        context.reporter.add(Route::DIRECT, fault);
+    for (graph, node, edge) in branches.into_values().flatten() {
+        if context.reporter.is_full() {
+            break;
+        }
+        context.reporter.add(Route::DIRECT, needless(program, graph, node, edge));
     }
 }
 

@@ -87,7 +87,9 @@ impl Reporter {
         let mut seen_files = FxHashSet::default();
         for id in program.own_protocols() {
             self.add_copies(Route::DIRECT, &program[id].faults);
-            for &(callee, call) in &program[id].callees {
+            let is_imported =
+                |(callee, _): &&(ProtocolId, _)| program[*callee].file != FileId::ROOT;
+            for &(callee, call) in program[id].callees.iter().filter(is_imported) {
                 let mut pending = vec![callee];
                 while let Some(callee) = pending.pop() {
                     let file = program[callee].file;
@@ -104,6 +106,8 @@ impl Reporter {
             }
         }
         if program.allowance.is_passed() {
+            // No call will be followed, and these may be the very faults that passed the limit.
+            program.own_protocols().for_each(|id| self.add_flow_faults(program, id, Route::DIRECT));
             self.allowance = program.allowance;
         }
     }

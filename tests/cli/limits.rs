@@ -35,9 +35,11 @@ fn a_file_larger_than_the_memory_is_refused_unread() {
 }
 
 #[test]
-fn the_largest_file_of_syntax_errors_fits_the_memory() {
-    let text = format!("{HEADER} {{ {} }}", "do;".repeat(5_500_000));
-    assert_refused(&Project::new(&[("a.scr", &text)]), "--check a.scr", "100,000 diagnostics");
+fn the_largest_file_of_errors_fits_the_memory() {
+    for unit in ["do;", "do P(A);"] {
+        let text = format!("protocol P(role A) {{ {} }}", unit.repeat(16_500_000 / unit.len()));
+        assert_refused(&Project::new(&[("a.scr", &text)]), "--check a.scr", "100,000 diagnostics");
+    }
 }
 
 #[test]

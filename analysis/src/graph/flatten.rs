@@ -41,6 +41,7 @@ impl<'a> Lowering<'a, '_> {
                 continue;
             };
             self.context.budget.grow_graph(1)?;
+            self.context.reporter.require_room()?;
             let Some((start, head)) = self.head_of(at, arm)? else {
                 is_whole = false;
                 continue;

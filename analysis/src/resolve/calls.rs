@@ -47,6 +47,9 @@ impl Resolver<'_> {
         sorted.sort_unstable();
         let mut is_valid = roles.len() == names.len();
         for pair in sorted.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+            if self.faults.allowance.is_passed() {
+                return None;
+            }
             let (first, again) = (pair[0].1, pair[1].1);
             let message = format!("role `{}` is passed twice", &self.tree[again]);
             let fault = Diagnostic::new(Code::WrongArguments, again, message)

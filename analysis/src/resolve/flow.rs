@@ -1,14 +1,16 @@
 //! Control flow across calls: recursion that is not last, and statements that never run.
 
+use mpst_syntax::Span;
+
 use super::body::{Body, Step, StepId, StepKind};
 use super::{Definition, Program};
-use crate::allowance::Faults;
+use crate::allowance::{Allowance, Faults};
 use crate::components::components;
 use crate::names::Symbol;
 use crate::{Code, Diagnostic, Location};
 
 pub(super) fn check(program: &mut Program) {
-    cut_non_tail_recursion(&mut program.definitions);
+    cut_non_tail_recursion(&mut program.definitions, &mut program.allowance);
     let reached = reachable_steps(&program.definitions);
     for (index, reached) in reached.iter().enumerate() {
         let Faults { kept, allowance } = unreachable_code(program, index, reached);
@@ -20,7 +22,7 @@ pub(super) fn check(program: &mut Program) {
 }
 
 /// Such a call needs a stack, so it has no finite graph. It becomes an unknown step.
-fn cut_non_tail_recursion(definitions: &mut [Definition]) {
+fn cut_non_tail_recursion(definitions: &mut [Definition], allowance: &mut Allowance) {
     let component = components(definitions.len(), |caller| {
         let calls = definitions[caller].body.iter().flat_map(Body::calls);
         calls.map(|(_, call)| call.callee.index())
@@ -34,19 +36,23 @@ fn cut_non_tail_recursion(definitions: &mut [Definition]) {
             if *next == StepId::RETURN || component[call.callee.index()] != component[caller] {
                 continue;
             }
-            let after = Location { file: definition.file, span: body[*next].span };
-            let message = "a recursive `do` must be the last thing that its protocol does";
-            let fault = Diagnostic::new(Code::NonTailRecursion, *span, message)
-                .label("this call leads back to the protocol that it is in")
-                .related(after, "this would have to run after it")
-                .note("each role would have to count the calls that are still open")
-                .help(
-                    "move what follows before the call, or into the branch that ends the recursion",
-                );
-            definition.flow_faults.push(fault);
+            if !allowance.is_passed() {
+                let after = Location { file: definition.file, span: body[*next].span };
+                let fault = Some(non_tail_recursion(*span, after));
+                definition.flow_faults.extend(fault.filter(|fault| allowance.admits(fault)));
+            }
             body.steps[index].kind = StepKind::Unknown(Symbol::EMPTY);
         }
     }
+}
+
+fn non_tail_recursion(call: Span, after: Location) -> Diagnostic {
+    let message = "a recursive `do` must be the last thing that its protocol does";
+    Diagnostic::new(Code::NonTailRecursion, call, message)
+        .label("this call leads back to the protocol that it is in")
+        .related(after, "this would have to run after it")
+        .note("each role would have to count the calls that are still open")
+        .help("move what follows before the call, or into the branch that ends the recursion")
 }
 
 /// For each protocol, the steps that can run once it is entered.

@@ -110,7 +110,8 @@ impl Program {
                 continue;
             }
             let resolved = resolver::resolve(&program, id, names, &suggester);
-            pending.extend(resolved.callees.iter().map(|&(callee, _)| callee));
+            let callees = resolved.callees.iter().map(|&(callee, _)| callee);
+            pending.extend(callees.filter(|callee| !is_resolved[callee.index()]));
             let definition = &mut program.definitions[id.index()];
             definition.faults.extend(resolved.faults.kept);
             program.allowance = resolved.faults.allowance;

@@ -83,6 +83,8 @@ fn a_flood_of_faults_is_cut_short_and_nothing_is_accepted_or_fixed() {
         format!("protocol P{ROLES} {{ m from A to {}X; }}", "X,".repeat(100_000)),
         format!("protocol P{ROLES} {{ m({}T) from A to B, C; }}", "Q@A,".repeat(100_001)),
         format!("protocol P{ROLES} {{ {} }}", "do;".repeat(100_001)),
+        format!("protocol P(role A) {{ do P(A{}); }}", ",A".repeat(100_001)),
+        format!("protocol P(role A) {{ {} }}", "do P(A);".repeat(100_002)),
         format!("protocol P(role A, role B) {{ {} }}", "m from A to B;".repeat(100_001)),
         format!("protocol P(role {huge}) {{ {} }}", "m from X to Y;".repeat(9999)),
         format!(
