@@ -29,6 +29,8 @@ pub struct Analysis {
     imports: Recording,
     /// The work that it took, in steps of the budget.
     pub(crate) cost: usize,
+    /// The size of its graphs and machines.
+    pub(crate) built: usize,
     pub(crate) assumes_reliable: bool,
     /// Whether diagnostics were dropped, so that no fix can be shown to add none.
     pub(crate) is_partial: bool,
@@ -90,6 +92,7 @@ impl Analysis {
             options,
             imports,
             cost,
+            built: budget.built(),
             assumes_reliable,
             is_partial,
             crashing,

@@ -46,7 +46,12 @@ impl Budget {
 
     /// All that was taken from a budget made by [`Budget::new`].
     pub(crate) fn spent(&self) -> usize {
-        GRAPH_SIZE + MACHINE_SIZE + PROJECTION_STEPS - self.graph - self.machines - self.steps
+        self.built() + PROJECTION_STEPS - self.steps
+    }
+
+    /// The size of all graphs and machines.
+    pub(crate) fn built(&self) -> usize {
+        GRAPH_SIZE + MACHINE_SIZE - self.graph - self.machines
     }
 
     pub(crate) fn grow_graph(&mut self, amount: usize) -> Result<(), Exhausted> {

@@ -43,6 +43,16 @@ fn the_largest_file_of_errors_fits_the_memory() {
 }
 
 #[test]
+fn a_file_too_heavy_to_hold_several_times_is_checked_and_not_fixed() {
+    let choice = "choice at A{m from A to B;}or{n from A to B;x from C to A;}";
+    let roles = "reliable role A, reliable role B, reliable role C";
+    let text = format!("protocol P({roles}) {{ {} }}", choice.repeat(280_000));
+    let project = Project::new(&[("a.scr", &text)]);
+    assert_refused(&project, "--check --fix --unsafe-fixes a.scr", "error[unmergeable]");
+    assert!(project.text("a.scr") == text);
+}
+
+#[test]
 fn endless_standard_input_is_refused() {
     for command in ["--check", "--check --fix", "project", "fmt"] {
         let command = format!("{command} - < /dev/zero");

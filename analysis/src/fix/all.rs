@@ -4,6 +4,9 @@ use super::crash::{Survey, announce_and_mend, mend_entry, mend_some};
 use super::{Effort, Safety, apply_edits, find};
 use crate::{Analysis, Code};
 
+/// Up to four analyses are held at once. Each takes about 200 MB at this weight.
+const MAX_WEIGHT: usize = 3_000_000;
+
 /// The analysis of the text after all fixes up to `limit`, if there are any.
 pub(super) fn fix_all(original: &Analysis, limit: Safety) -> Option<Analysis> {
     if !original.tree().errors().is_empty() {
@@ -20,6 +23,9 @@ pub(super) fn fix_all(original: &Analysis, limit: Safety) -> Option<Analysis> {
 
 /// Crash branches come last, since the other fixes change what they must contain.
 fn step(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis> {
+    if weight(analysis) > MAX_WEIGHT {
+        return None;
+    }
     let each_entry = |mend: fn(&Survey<'_>, &Effort) -> Option<Analysis>| {
         let mut entries =
             analysis.entries.iter().enumerate().filter(|(_, entry)| !entry.unhandled.is_empty());
@@ -29,6 +35,12 @@ fn step(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis>
         .or_else(|| each_entry(mend_entry))
         .or_else(|| (limit >= Safety::Unsafe).then(|| each_entry(announce_and_mend))?)
         .or_else(|| each_entry(mend_some))
+}
+
+/// A measure of memory. Each statement, payload and argument in the tree has some punctuation.
+fn weight(analysis: &Analysis) -> usize {
+    let marks = analysis.tree().text().bytes().filter(|byte| b";,.{(".contains(byte)).count();
+    2 * marks + analysis.built
 }
 
 fn other_fix(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis> {
