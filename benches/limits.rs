@@ -11,6 +11,7 @@ const ROLES: &str = "(reliable role A, reliable role B, reliable role C)";
 
 pub(crate) fn run() {
     let body = format!("protocol P{ROLES} {{");
+    let callee = "aux protocol Q(role A, role B) { m from A to B; }";
     let inputs = [
         ("size", " ".repeat(MAX_FILE_SIZE + 1)),
         ("nesting", body.clone() + &"rec X {".repeat(MAX_NESTING)),
@@ -18,6 +19,7 @@ pub(crate) fn run() {
         ("merges that double", doubling_merges()),
         ("16 MiB of declarations", flood("", "sig M;", "")),
         ("16 MiB of receivers", flood(&format!("{body} m from A to B"), ",B", ";}")),
+        ("16 MiB of calls", flood(&format!("{callee} {body}"), "do Q(A,B);", "}")),
         ("16 MiB of syntax errors", flood(&body, "do;", "}")),
         ("16 MiB of unknown roles", flood(&body, "m from A to X;", "}")),
         ("16 MiB of unused loops", flood(&body, "rec X{}", "}")),

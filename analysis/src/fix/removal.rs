@@ -127,8 +127,9 @@ fn remove_role(analysis: &Analysis, style: &Style<'_>, name: Span) -> Option<Vec
         .iter()
         .filter(|caller| caller.file == FileId::ROOT)
         .flat_map(|caller| &caller.body);
-    for (_, call) in bodies.flat_map(|body| body.calls()).filter(|(_, call)| call.callee == id) {
-        lists.push(call.roles.iter().map(|&(_, span)| span).collect());
+    for body in bodies {
+        let passed = body.calls().filter(|call| call.callee == id).map(|it| body.passed.roles(it));
+        lists.extend(passed.map(|roles| roles.iter().map(|&(_, span)| span).collect()));
     }
     lists.iter().map(|list| remove_from_list(style, tree, list, slot)).collect()
 }

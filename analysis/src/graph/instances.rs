@@ -3,13 +3,14 @@
 //! Calls with the same arguments and the same continuation share one instance. That ties the knot
 //! of a recursive call, and keeps a protocol that is called from many branches from being copied.
 
+use mpst_syntax::Span;
 use smallvec::SmallVec;
 
 use super::lower::{Lowering, Slot, Target};
 use super::{Binding, Instance, Position};
 use crate::budget::Exhausted;
 use crate::report::Route;
-use crate::resolve::body::{Call, StepId, StepKind};
+use crate::resolve::body::{Call, RoleSlot, StepId, StepKind};
 use crate::{Code, Diagnostic, FileId, Location};
 
 /// What an instance costs beside its steps, in units of the graph budget.
@@ -77,16 +78,13 @@ impl Lowering<'_, '_> {
 
     fn call(&mut self, position: Position, call: &Call) -> Result<Position, Exhausted> {
         let step = self.step(position);
-        let arguments = call.arguments.iter().map(|argument| self.substitute(argument, position));
-        let arguments = arguments.collect();
+        let passed = &self.graph.body(self.context.program, position.instance).passed;
+        let (roles, arguments) = (passed.roles(call), passed.arguments(call).iter());
+        let arguments = arguments.map(|argument| self.substitute(argument, position)).collect();
         let caller = self.graph.instance(position);
         let binding = Binding {
             protocol: call.callee,
-            roles: call
-                .roles
-                .iter()
-                .map(|&(slot, _)| caller.binding.roles[slot as usize])
-                .collect(),
+            roles: roles.iter().map(|&(slot, _)| caller.binding.roles[slot as usize]).collect(),
             arguments,
             returns_to: match step.next {
                 StepId::RETURN => caller.binding.returns_to,
@@ -98,27 +96,31 @@ impl Lowering<'_, '_> {
             file: self.context.program[call.callee].file,
             call: if is_own_call { Some(step.span) } else { caller.route.call },
         };
-        self.context.budget.grow_graph(call.roles.len() / 4)?;
-        self.check_reliability(position, call, &binding);
+        self.context.budget.grow_graph(roles.len() / 4)?;
+        self.check_reliability(position, roles, &binding);
         let start = self.instantiate(binding, route)?;
         self.graph.calls.push((position, start.instance));
         Ok(start)
     }
 
-    fn check_reliability(&mut self, position: Position, call: &Call, binding: &Binding) {
+    fn check_reliability(
+        &mut self,
+        position: Position,
+        passed: &[(RoleSlot, Span)],
+        binding: &Binding,
+    ) {
         if binding.roles.iter().all(|&role| self.graph.is_reliable[role as usize]) {
             return;
         }
         let program = self.context.program;
-        let parameters = program.syntax(call.callee).roles.iter();
-        let mut unfit =
-            parameters.zip(&call.roles).zip(&binding.roles).filter(|((due, _), role)| {
-                due.reliable.is_some() && !self.graph.is_reliable[**role as usize]
-            });
+        let parameters = program.syntax(binding.protocol).roles.iter();
+        let mut unfit = parameters.zip(passed).zip(&binding.roles).filter(|((due, _), role)| {
+            due.reliable.is_some() && !self.graph.is_reliable[**role as usize]
+        });
         let Some(((parameter, &(_, argument)), &role)) = unfit.next() else { return };
         self.report(Code::WrongArguments, position, |this| {
-            let (callee, name) = (program.name(call.callee), this.name_at(position, role));
-            let required = Location { file: program[call.callee].file, span: parameter.span };
+            let (callee, name) = (program.name(binding.protocol), this.name_at(position, role));
+            let required = Location { file: program[binding.protocol].file, span: parameter.span };
             let declared = this.graph.role_name(program, role);
             let message = format!("`{callee}` needs a reliable role here, but `{name}` may crash");
             Diagnostic::new(Code::WrongArguments, argument, message)

@@ -46,9 +46,9 @@ pub(crate) fn crashing_roles(program: &Program, assumes_reliable: bool) -> Crash
 fn pass_to_callees(program: &Program, mut pending: Vec<(ProtocolId, usize, bool)>) -> Crashing {
     let mut passed = FxHashMap::<_, Vec<_>>::default();
     for id in program.own_protocols().filter(|&id| program[id].own.is_some()) {
-        let calls = program[id].body.iter().flat_map(|body| body.calls());
-        for (_, call) in calls.filter(|(_, call)| program[call.callee].file == FileId::ROOT) {
-            for (parameter, &(slot, _)) in call.roles.iter().enumerate() {
+        let Some(body) = &program[id].body else { continue };
+        for call in body.calls().filter(|call| program[call.callee].file == FileId::ROOT) {
+            for (parameter, &(slot, _)) in body.passed.roles(call).iter().enumerate() {
                 passed.entry((id, slot as usize)).or_default().push((call.callee, parameter));
             }
         }

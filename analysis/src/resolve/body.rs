@@ -30,6 +30,25 @@ pub(crate) type Blocks = SmallVec<[Range<u32>; 4]>;
 pub(crate) struct Body {
     pub(crate) steps: Vec<Step>,
     pub(crate) blocks: Blocks,
+    pub(crate) passed: Passed,
+}
+
+/// What all calls of a body pass. Lists for each call would take more memory than its steps.
+#[derive(Default)]
+pub(crate) struct Passed {
+    pub(super) roles: Vec<(RoleSlot, Span)>,
+    pub(super) arguments: Vec<Template>,
+}
+
+impl Passed {
+    pub(crate) fn roles(&self, call: &Call) -> &[(RoleSlot, Span)] {
+        &self.roles[call.roles.start as usize..call.roles.end as usize]
+    }
+
+    /// A type argument is a bare label.
+    pub(crate) fn arguments(&self, call: &Call) -> &[Template] {
+        &self.arguments[call.arguments.start as usize..call.arguments.end as usize]
+    }
 }
 
 impl Body {
@@ -42,9 +61,9 @@ impl Body {
         (0..self.steps.len() as u32).map(StepId)
     }
 
-    pub(crate) fn calls(&self) -> impl Iterator<Item = (&Step, &Call)> {
+    pub(crate) fn calls(&self) -> impl Iterator<Item = &Call> {
         self.steps.iter().filter_map(|step| match &step.kind {
-            StepKind::Call(call) => Some((step, &**call)),
+            StepKind::Call(call) => Some(call),
             _ => None,
         })
     }
@@ -79,7 +98,7 @@ pub(crate) enum StepKind {
     /// The way into a `rec`, or into a choice with one branch.
     Enter(StepId),
     Continue(StepId),
-    Call(Box<Call>),
+    Call(Call),
     /// A statement with an error in it, and its label if it is a message.
     Unknown(Symbol),
     /// A `continue` that leads nowhere.
@@ -97,11 +116,11 @@ pub(crate) struct Arm {
     pub(crate) block: Span,
 }
 
+/// Its ranges are in [`Body::passed`].
 pub(crate) struct Call {
     pub(crate) callee: ProtocolId,
-    pub(crate) roles: SmallVec<[(RoleSlot, Span); 4]>,
-    /// A type argument is a bare label.
-    pub(crate) arguments: Vec<Template>,
+    pub(super) roles: Range<u32>,
+    pub(super) arguments: Range<u32>,
 }
 
 /// A message that may mention the protocol's `<…>` parameters.

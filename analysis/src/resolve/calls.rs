@@ -1,5 +1,7 @@
 //! Resolves `do`: the callee, and whether the arguments fit its header.
 
+use std::ops::Range;
+
 use mpst_syntax::Span;
 use mpst_syntax::ast::{self, Damage, DeclarationKind, Path};
 use smallvec::SmallVec;
@@ -14,7 +16,7 @@ use crate::{Code, Diagnostic, FileId, Location, prose};
 impl Resolver<'_> {
     pub(super) fn call(&mut self, call: &ast::Call, statement: Span) -> StepKind {
         let resolved = self.checked_call(call, statement);
-        resolved.map_or(StepKind::Unknown(Symbol::EMPTY), |call| StepKind::Call(Box::new(call)))
+        resolved.map_or(StepKind::Unknown(Symbol::EMPTY), StepKind::Call)
     }
 
     fn checked_call(&mut self, call: &ast::Call, statement: Span) -> Option<Call> {
@@ -33,19 +35,26 @@ impl Resolver<'_> {
         {
             return None;
         }
-        let pairs = call.arguments.iter().zip(&header.parameters);
-        let arguments: Vec<Option<Template>> =
-            pairs.map(|(argument, parameter)| self.argument(argument, parameter, callee)).collect();
-        let arguments = arguments.into_iter().collect::<Option<_>>()?;
-        (header.damage == Damage::None).then_some(Call { callee, roles: roles?, arguments })
+        let first = self.passed.arguments.len() as u32;
+        for (argument, parameter) in call.arguments.iter().zip(&header.parameters) {
+            let template = self.argument(argument, parameter, callee);
+            self.passed.arguments.extend(template);
+        }
+        let arguments = first..self.passed.arguments.len() as u32;
+        let is_whole = arguments.len() == call.arguments.len() && header.damage == Damage::None;
+        is_whole.then_some(Call { callee, roles: roles?, arguments })
     }
 
-    fn role_arguments(&mut self, names: &[Span]) -> Option<SmallVec<[(RoleSlot, Span); 4]>> {
-        let roles: SmallVec<[(RoleSlot, Span); 4]> =
-            names.iter().filter_map(|&name| Some((self.role(name)?, name))).collect();
-        let mut sorted = roles.clone();
-        sorted.sort_unstable();
+    fn role_arguments(&mut self, names: &[Span]) -> Option<Range<u32>> {
+        let first = self.passed.roles.len();
+        for &name in names {
+            let role = self.role(name);
+            self.passed.roles.extend(role.map(|slot| (slot, name)));
+        }
+        let roles = &self.passed.roles[first..];
         let mut is_valid = roles.len() == names.len();
+        let mut sorted = SmallVec::<[(RoleSlot, Span); 8]>::from_slice(roles);
+        sorted.sort_unstable();
         for pair in sorted.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
             if self.faults.allowance.is_passed() {
                 return None;
@@ -59,7 +68,7 @@ impl Resolver<'_> {
             self.faults.push(fault);
             is_valid = false;
         }
-        is_valid.then_some(roles)
+        is_valid.then_some(first as u32..self.passed.roles.len() as u32)
     }
 
     fn callee(&mut self, path: Path, roles: &[Span]) -> Option<ProtocolId> {

@@ -25,7 +25,7 @@ pub(super) fn check(program: &mut Program) {
 fn cut_non_tail_recursion(definitions: &mut [Definition], allowance: &mut Allowance) {
     let component = components(definitions.len(), |caller| {
         let calls = definitions[caller].body.iter().flat_map(Body::calls);
-        calls.map(|(_, call)| call.callee.index())
+        calls.map(|call| call.callee.index())
     });
     for (caller, definition) in definitions.iter_mut().enumerate() {
         let Some(body) = &mut definition.body else { continue };

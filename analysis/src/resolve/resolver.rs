@@ -4,7 +4,7 @@ use mpst_syntax::ast::{Damage, DeclarationKind, Protocol, StatementKind};
 use mpst_syntax::{Span, Tree};
 use smallvec::{SmallVec, smallvec};
 
-use super::body::{Body, RoleSlot};
+use super::body::{Body, Passed, RoleSlot};
 use super::local::SELF;
 use super::scope::Namespace;
 use super::suggest::Suggester;
@@ -32,6 +32,7 @@ pub(super) struct Resolver<'a> {
     pub(super) own: Option<RoleSlot>,
     roles: Namespace<RoleSlot, &'a str>,
     is_role_used: SmallVec<[bool; 16]>,
+    pub(super) passed: Passed,
     pub(super) callees: Vec<(ProtocolId, Span)>,
     pub(super) faults: Faults,
 }
@@ -54,6 +55,7 @@ pub(super) fn resolve(
         own: program[id].own,
         roles: Namespace::default(),
         is_role_used: smallvec![false; protocol.roles.len()],
+        passed: Passed::default(),
         callees: Vec::new(),
         faults: Faults { kept: Vec::new(), allowance: program.allowance },
     };

@@ -63,7 +63,11 @@ impl<'a> Resolver<'a> {
                 Task::CloseLoop { label, step } => self.close_loop(&mut layout, label, step),
             }
         }
-        Body { steps: layout.steps, blocks: layout.blocks }
+        Body {
+            steps: layout.steps,
+            blocks: layout.blocks,
+            passed: std::mem::take(&mut self.passed),
+        }
     }
 
     /// Lays out the steps of `block` but for their kinds, and returns the first unless it is empty.

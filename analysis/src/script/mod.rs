@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::names::Symbol;
 use crate::resolve::ProtocolId;
-use crate::resolve::body::{Call, StepId, StepKind, Template, TypeTemplate};
+use crate::resolve::body::{Call, Passed, StepId, StepKind, Template, TypeTemplate};
 use crate::{Analysis, Location};
 pub use line::{Line, Participant};
 
@@ -109,7 +109,8 @@ impl<'a> Script<'a> {
         let (statement, rest) = statements.split_first()?;
         let program = &self.analysis.program;
         let definition = &program[self.binding().protocol];
-        let step = &definition.body.as_ref()?[at];
+        let body = definition.body.as_ref()?;
+        let step = &body[at];
         let location = Location { file: definition.file, span: step.span };
         let name = |span: Span| program.tree(definition.file)[span].to_owned();
         self.tasks.push(match &statement.kind {
@@ -148,18 +149,18 @@ impl<'a> Script<'a> {
                 return Some(());
             }
             (_, StatementKind::Continue(label)) => Line::Continue(name((*label)?)),
-            (StepKind::Call(call), _) => self.call(call, location),
+            (StepKind::Call(call), _) => self.call(call, &body.passed, location),
             _ => return None,
         };
         self.tasks.push(Task::Say(line, location));
         Some(())
     }
 
-    fn call(&mut self, call: &Call, location: Location) -> Line {
+    fn call(&mut self, call: &Call, passed: &Passed, location: Location) -> Line {
         let binding = Binding {
             protocol: call.callee,
-            roles: call.roles.iter().map(|&(slot, _)| self.role(slot)).collect(),
-            arguments: call.arguments.iter().map(|argument| self.bind(argument)).collect(),
+            roles: passed.roles(call).iter().map(|&(slot, _)| self.role(slot)).collect(),
+            arguments: passed.arguments(call).iter().map(|argument| self.bind(argument)).collect(),
         };
         let text = self.spell_call(&binding);
         if self.open.iter().any(|open| open.protocol == call.callee) {

@@ -58,7 +58,8 @@ impl<'a> Parser<'a> {
         let rule = match self.peek() {
             Symbol::Choice => return self.head(grammar, Owner::Choice),
             Symbol::Rec => return self.head(grammar, Owner::Rec),
-            Symbol::Continue | Symbol::Do => &grammar.jump,
+            Symbol::Continue => &grammar.repeat,
+            Symbol::Do => &grammar.call,
             _ if is_local => &grammar.local_transfer,
             _ => &grammar.global_transfer,
         };

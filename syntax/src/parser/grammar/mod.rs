@@ -62,8 +62,9 @@ pub(super) struct Grammar<'a> {
     pub(super) header: Rule<'a, Header>,
     pub(super) global_transfer: Rule<'a, StatementKind>,
     pub(super) local_transfer: Rule<'a, StatementKind>,
-    /// `continue` and `do`.
-    pub(super) jump: Rule<'a, StatementKind>,
+    /// `continue X;`
+    pub(super) repeat: Rule<'a, StatementKind>,
+    pub(super) call: Rule<'a, StatementKind>,
     /// `choice at A` or `rec X`, giving the name.
     pub(super) head: Rule<'a, Option<Span>>,
 }
@@ -75,7 +76,8 @@ impl Grammar<'_> {
             header: items::header().boxed(),
             global_transfer: statements::global_transfer().boxed(),
             local_transfer: statements::local_transfer().boxed(),
-            jump: statements::jump().boxed(),
+            repeat: statements::repeat().boxed(),
+            call: statements::call().boxed(),
             head: statements::head().boxed(),
         }
     }

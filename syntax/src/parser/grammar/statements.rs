@@ -64,16 +64,15 @@ pub(super) fn local_transfer<'a>() -> impl Part<'a, StatementKind> {
         })
 }
 
-pub(super) fn jump<'a>() -> impl Part<'a, StatementKind> {
-    let repeat = token(Continue)
+pub(super) fn repeat<'a>() -> impl Part<'a, StatementKind> {
+    token(Continue)
         .ignore_then(required(name(), "the name of a `rec` block after `continue`"))
         .then_ignore(token(Bracketed).or_not())
         .then_ignore(semicolon("`;` after the `continue` statement"))
-        .map(StatementKind::Continue);
-    repeat.or(call().map(|call| StatementKind::Call(Box::new(call))))
+        .map(StatementKind::Continue)
 }
 
-fn call<'a>() -> impl Part<'a, Call> {
+pub(super) fn call<'a>() -> impl Part<'a, StatementKind> {
     let arguments = token(OpenAngle)
         .ignore_then(list(required(message().boxed(), "a message or a type as an argument")))
         .then_ignore(required(token(CloseAngle), "`,` or `>` after the argument"));
@@ -86,10 +85,9 @@ fn call<'a>() -> impl Part<'a, Call> {
         .then(required(roles, "`(` and the roles that take part in the call"))
         .then_ignore(semicolon("`;` after the call"))
         .then_ignore(note())
-        .map(|((callee, arguments), roles)| Call {
-            callee,
-            arguments: arguments.unwrap_or_default(),
-            roles: roles.unwrap_or_default(),
+        .map(|((callee, arguments), roles)| {
+            let (arguments, roles) = (arguments.unwrap_or_default(), roles.unwrap_or_default());
+            StatementKind::Call(Box::new(Call { callee, arguments, roles }))
         })
 }
 
