@@ -1,5 +1,5 @@
-//! Asks for huge pages under the heap. Without them, a third of the time of checking a large file
-//! goes on page faults. Allocators that always use them take three times the memory.
+//! Asks for huge pages under the heap. They save a fifth of the time of checking a large file, in
+//! page faults. Allocators that always use them take three times the memory.
 
 use std::ops::Range;
 use std::path::Path;
