@@ -9,7 +9,7 @@ use super::arguments::Settings;
 use super::fix::{FixFlags, Outcome};
 use super::report::{Format, Report, Tally};
 use super::terminal::Terminal;
-use super::{Failure, Verdict, heap, input, parallel};
+use super::{Failure, Verdict, input, parallel};
 use crate::workspace::Workspace;
 
 #[derive(Args)]
@@ -72,7 +72,8 @@ fn report(
 ) -> Result<Tally, Failure> {
     let palette = terminal.stdout;
     if let [only] = files {
-        heap::prepare_for(only);
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        super::heap::prepare_for(only);
         // The process ends next, which frees it sooner than dropping would.
         let checked = ManuallyDrop::new(input::check(workspace, only)?);
         terminal.print(|out| format.write_one(&checked, input::name(only), palette, out))?;

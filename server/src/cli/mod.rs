@@ -10,6 +10,7 @@ mod failure;
 mod fix;
 mod fmt;
 mod generate;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod heap;
 mod input;
 mod parallel;
