@@ -86,7 +86,10 @@ pub(super) fn call<'a>() -> impl Part<'a, StatementKind> {
         .then_ignore(semicolon("`;` after the call"))
         .then_ignore(note())
         .map(|((callee, arguments), roles)| {
-            let (arguments, roles) = (arguments.unwrap_or_default(), roles.unwrap_or_default());
+            let mut arguments: Vec<_> = arguments.unwrap_or_default();
+            // Spare room would be a quarter of the memory for a file full of calls.
+            arguments.shrink_to_fit();
+            let roles = roles.unwrap_or_default();
             StatementKind::Call(Box::new(Call { callee, arguments, roles }))
         })
 }
