@@ -11,6 +11,9 @@ use crate::{Code, Diagnostic, Location};
 
 pub(super) fn check(program: &mut Program) {
     cut_non_tail_recursion(&mut program.definitions, &mut program.allowance);
+    if program.allowance.is_passed() {
+        return;
+    }
     let reached = reachable_steps(&program.definitions);
     for (index, reached) in reached.iter().enumerate() {
         let Faults { kept, allowance } = unreachable_code(program, index, reached);
