@@ -12,11 +12,12 @@ const ROLES: &str = "(reliable role A, reliable role B, reliable role C)";
 pub(crate) fn run() {
     let body = format!("protocol P{ROLES} {{");
     let callee = "aux protocol Q(role A, role B) { m from A to B; }";
+    let generic = "aux protocol Q<sig M>(role A, role B) { M from A to B; }";
     let inputs = [
         ("size", " ".repeat(MAX_FILE_SIZE + 1)),
         ("nesting", body.clone() + &"rec X {".repeat(MAX_NESTING)),
         ("calls that double", doubling_calls()),
-        ("merges that double", doubling_merges()),
+        ("merges that double", format!("{body} {} }}", doubling_merges())),
         ("16 MiB of declarations", flood("", "sig M;", "")),
         ("16 MiB of receivers", flood(&format!("{body} m from A to B"), ",B", ";}")),
         ("16 MiB of calls", flood(&format!("{callee} {body}"), "do Q(A,B);", "}")),
@@ -28,6 +29,15 @@ pub(crate) fn run() {
             "16 MiB of missing crash branches",
             flood("protocol P(role A, role B) {", "m from A to B;", "}"),
         ),
+        (
+            "16 MiB of calls with arguments",
+            flood(&format!("{generic} {body}"), "do Q<m>(A,B);", "}"),
+        ),
+        (
+            "16 MiB of messages, then merges that double",
+            flood(&body, "m from A to B;", &(doubling_merges() + "}")),
+        ),
+        ("16 MiB of choices, with 3,000 roles", choices_among(3_000)),
     ];
     for (name, text) in inputs {
         let project = Project::new(&[("bench.scr", &text)]);
@@ -45,6 +55,14 @@ fn flood(start: &str, unit: &str, end: &str) -> String {
     [start, &unit.repeat(count), end].concat()
 }
 
+/// Each role is projected through every choice, though only two take part.
+fn choices_among(roles: usize) -> String {
+    let header: Vec<_> = (0..roles).map(|role| format!("reliable role R{role}")).collect();
+    let greetings: String = (1..roles).map(|role| format!("m from R0 to R{role};")).collect();
+    let start = format!("protocol P({}) {{ {greetings}", header.join(","));
+    flood(&start, "choice at R0{a from R0 to R1;}or{b from R0 to R1;}", "}")
+}
+
 fn doubling_calls() -> String {
     let twice = |level: usize| format!("do P{level}(A, B, C);").repeat(2);
     let levels: String = (0..60)
@@ -59,9 +77,9 @@ fn doubling_merges() -> String {
     let (left, right) = ("l from A to B; l from B to C;", "r from A to B; r from B to C;");
     let forks = format!("choice at A {{ {left} }} or {{ {right} }}").repeat(30);
     format!(
-        "protocol P{ROLES} {{ rec X {{
+        "rec X {{
            choice at A {{ {left} continue X; }} or {{ {right} continue X; }}
            or {{ go from A to B; l from B to C; {forks} done from B to C; }}
-         }} }}"
+         }}"
     )
 }
