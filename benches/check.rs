@@ -1,6 +1,6 @@
 //! `--check`, as a whole process.
 
-use crate::inputs::largest_of_paper;
+use crate::inputs::{CHECK, largest_of_paper, project};
 use crate::measure::{ms, row};
 use crate::process::{mb, peak, time};
 use crate::shapes::Shape;
@@ -17,12 +17,6 @@ const SIZES: [(Shape, usize, usize); 6] = [
     (Shape::Calls, 1_000, 300),
     (Shape::Ring, 200, 200),
 ];
-
-const CHECK: &str = "--check bench.scr";
-
-fn project(text: &str) -> Project {
-    Project::new(&[("bench.scr", text)])
-}
 
 fn time_and_memory(name: &str, text: &str) {
     let project = project(text);

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::inputs::largest_of_paper;
+use crate::inputs::{largest_of_paper, project};
 use crate::measure::{Times, ms, row};
 use crate::process::mb;
 use crate::shapes::Shape;
@@ -19,7 +19,7 @@ struct Typist {
 
 impl Typist {
     fn new(text: &str) -> Self {
-        let project = Project::new(&[("bench.scr", text)]);
+        let project = project(text);
         let (mut client, uri) = (Client::start(), file_uri(project.path("bench.scr")));
         client.open(&uri, text);
         assert_eq!(client.codes(&uri), [""; 0]);

@@ -4,7 +4,15 @@ use std::path::PathBuf;
 
 use mpst_analysis::{Analysis, NoImports, Options, Source};
 
+use crate::support::Project;
 use crate::variants::paper_files;
+
+/// Checks the file of a [`project`].
+pub(crate) const CHECK: &str = "--check bench.scr";
+
+pub(crate) fn project(text: &str) -> Project {
+    Project::new(&[("bench.scr", text)])
+}
 
 /// The folder with the paper's protocols. Without it, this says what is left out.
 pub(crate) fn corpus() -> Option<PathBuf> {

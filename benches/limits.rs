@@ -2,11 +2,10 @@
 
 use mpst_syntax::{MAX_FILE_SIZE, MAX_NESTING};
 
+use crate::inputs::{CHECK, project};
 use crate::measure::{Times, ms, row};
-use crate::process::{capped, mb, peak};
-use crate::support::Project;
+use crate::process::{mb, peak};
 
-const CHECK: &str = "--check bench.scr";
 const ROLES: &str = "(reliable role A, reliable role B, reliable role C)";
 
 pub(crate) fn run() {
@@ -40,9 +39,9 @@ pub(crate) fn run() {
         ("16 MiB of choices, with 3,000 roles", choices_among(3_000)),
     ];
     for (name, text) in inputs {
-        let project = Project::new(&[("bench.scr", &text)]);
+        let project = project(&text);
         let times = Times::of(5, || {
-            let report = capped(&project, CHECK);
+            let report = project.run_limited("-v 1048576", CHECK).stdout;
             assert!(report.contains("error[too-large]"), "{name}: {report}");
         });
         row(name, &format!("{}, {}", ms(times.median()), mb(peak(&project, CHECK))));

@@ -23,13 +23,6 @@ pub(crate) fn time(project: &Project, arguments: &str, status: i32, runs: usize)
     Times::of(runs, || assert_eq!(command.status().unwrap().code(), Some(status), "{arguments}"))
 }
 
-/// The output of a run with 1 GiB of address space.
-pub(crate) fn capped(project: &Project, arguments: &str) -> String {
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &format!(r#"ulimit -v 1048576 && exec "$0" {arguments}"#), BINARY]);
-    String::from_utf8(shell.current_dir(project.root()).output().unwrap().stdout).unwrap()
-}
-
 /// Peak resident memory in bytes. A child's peak starts at its parent's size, so a fresh copy of
 /// the benchmark is the parent.
 pub(crate) fn peak(project: &Project, arguments: &str) -> u64 {

@@ -1,9 +1,8 @@
 //! `verify`, as a whole process.
 
-use crate::inputs::corpus;
+use crate::inputs::{corpus, project};
 use crate::measure::{ms, row};
 use crate::process::{mb, peak, time};
-use crate::support::Project;
 use crate::variants::paper_files;
 
 const VERIFY: &str = "verify bench.scr --format json";
@@ -12,14 +11,13 @@ const PAIRS: usize = if cfg!(debug_assertions) { 6 } else { 10 };
 
 pub(crate) fn run() {
     let files = corpus().map(|corpus| paper_files(&corpus)).unwrap_or_default();
-    let timed = files.iter().map(|(name, text)| {
-        (time(&Project::new(&[("bench.scr", text)]), VERIFY, 0, 11).median(), name)
-    });
+    let timed =
+        files.iter().map(|(name, text)| (time(&project(text), VERIFY, 0, 11).median(), name));
     if let Some((slowest, name)) = timed.max() {
         row(&format!("the slowest of the paper's {}, {name}", files.len()), &ms(slowest));
     }
 
-    let project = Project::new(&[("bench.scr", &ping_pong_pairs(PAIRS))]);
+    let project = project(&ping_pong_pairs(PAIRS));
     let reached = project.run(VERIFY).json()["systems"][0]["configurations"].as_f64().unwrap();
     let (median, peak) = (time(&project, VERIFY, 0, 5).median(), peak(&project, VERIFY));
     let figure = format!("{reached} configurations, {}, {}", ms(median), mb(peak));

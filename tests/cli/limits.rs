@@ -2,14 +2,13 @@
 
 use std::fs::File;
 
-use super::run_limited;
 use crate::support::{Outcome, Project};
 
 const HEADER: &str = "protocol P(reliable role A, reliable role B)";
 const COMMANDS: [&str; 4] = ["--check a.scr", "--check --fix a.scr", "project a.scr", "fmt a.scr"];
 
 fn run(project: &Project, arguments: &str) -> Outcome {
-    run_limited(project, "-v 1048576", arguments)
+    project.run_limited("-v 1048576", arguments)
 }
 
 #[track_caller]

@@ -49,20 +49,3 @@ const CLASSIC: &str = "global protocol Ping(role A, role B) { ping() from A to B
 
 /// For comparing with a list of texts.
 const NONE: [&str; 0] = [];
-
-/// Runs the binary under `limit`, which holds the arguments of `ulimit`.
-#[cfg(unix)]
-fn run_limited(
-    project: &crate::support::Project,
-    limit: &str,
-    arguments: &str,
-) -> crate::support::Outcome {
-    use std::process::{Command, Stdio};
-
-    use crate::support::{BINARY, Outcome};
-
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &format!(r#"ulimit {limit} && exec "$0" {arguments}"#), BINARY]);
-    shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    Outcome::of(shell.current_dir(project.root()), b"")
-}

@@ -104,7 +104,7 @@ fn a_limit_on_file_size_loses_nothing() {
     let long = format!("{}{ROUGH}", "// A long comment.\n".repeat(200));
     for command in WRITERS {
         let project = Project::new(&[("a.scr", &long), ("b.scr", ROUGH)]);
-        let run = super::run_limited(&project, "-f 2", command);
+        let run = project.run_limited("-f 2", command);
         assert_eq!(run.status, 2, "{run:?}");
         assert!(run.stderr.contains("`a.scr`: it would be over the system's limit"), "{run:?}");
         assert_eq!([project.text("a.scr"), project.text("b.scr")], [&*long, &rewritten(command)]);

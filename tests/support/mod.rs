@@ -67,6 +67,14 @@ impl Project {
     pub(crate) fn pipe(&self, arguments: &str, input: impl AsRef<[u8]>) -> Outcome {
         Outcome::of(binary(self.root()).args(arguments.split_whitespace()), input.as_ref())
     }
+
+    /// Runs the binary through `sh` under `limit`, which holds the arguments of `ulimit`.
+    pub(crate) fn run_limited(&self, limit: &str, arguments: &str) -> Outcome {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!(r#"ulimit {limit} && exec "$0" {arguments}"#), BINARY]);
+        shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        Outcome::of(shell.current_dir(self.root()), b"")
+    }
 }
 
 /// The binary, set to run in `folder` with all three streams piped.
