@@ -10,6 +10,7 @@ mod tally;
 
 use std::borrow::Borrow;
 use std::io::{self, Write};
+use std::iter;
 use std::path::Path;
 
 use clap::ValueEnum;
@@ -74,10 +75,9 @@ impl Format {
         palette: Palette,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        if self == Self::Human {
-            return reports.iter().try_for_each(|it| out.write_all(it.drawing.as_bytes()));
-        }
-        self.list(reports.iter().flat_map(|report| &report.findings), palette, out)
+        let drawings = reports.iter().map(|report| &report.drawing);
+        let findings = reports.iter().flat_map(|report| &report.findings);
+        self.write_either(drawings, findings, palette, out)
     }
 
     /// Like [`Self::write`] for a single file, without first making a copy of all its diagnostics.
@@ -89,22 +89,22 @@ impl Format {
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let (diagnostics, files) = (checked.diagnostics(), Files::new(checked, name));
-        if self == Self::Human {
-            return out.write_all(human::draw(diagnostics, &files, palette).as_bytes());
-        }
-        self.list(diagnostics.iter().map(|it| Finding::new(it, &files)), palette, out)
+        let drawings = iter::once_with(|| human::draw(diagnostics, &files, palette));
+        let findings = diagnostics.iter().map(|it| Finding::new(it, &files));
+        self.write_either(drawings, findings, palette, out)
     }
 
-    fn list(
+    /// Runs only the iterator that this format needs.
+    fn write_either(
         self,
+        mut drawings: impl Iterator<Item: AsRef<[u8]>>,
         mut findings: impl Iterator<Item: Borrow<Finding> + Serialize> + Clone,
         palette: Palette,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         match self {
-            Self::Human | Self::Short => {
-                findings.try_for_each(|finding| write_short(finding.borrow(), palette, out))
-            }
+            Self::Human => drawings.try_for_each(|drawing| out.write_all(drawing.as_ref())),
+            Self::Short => findings.try_for_each(|it| write_short(it.borrow(), palette, out)),
             Self::Json => write_json(&Array(findings), out),
             Self::Github => findings.try_for_each(|finding| github::write(finding.borrow(), out)),
             Self::Sarif => write_json(&sarif::log(findings), out),
