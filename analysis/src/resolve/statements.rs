@@ -76,12 +76,12 @@ impl<'a> Resolver<'a> {
         let first = steps.len();
         steps.reserve(statements.len());
         for statement in statements {
-            let (span, width) = match &statement.kind {
-                StatementKind::Choice(choice) => (choice.head, 1),
-                StatementKind::Rec(rec) => (rec.head, 1),
-                _ => (statement.span, width(statement)),
+            let span = match &statement.kind {
+                StatementKind::Choice(choice) => choice.head,
+                StatementKind::Rec(rec) => rec.head,
+                _ => statement.span,
             };
-            let nexts = (steps.len() + 1..).take(width).map(|next| StepId(next as u32));
+            let nexts = (steps.len() + 1..).take(width(statement)).map(|next| StepId(next as u32));
             steps.extend(nexts.map(|next| Step { kind: StepKind::Lost, span, next }));
         }
         layout.blocks.push(first as u32..steps.len() as u32);
