@@ -13,7 +13,8 @@ mod tree;
 
 pub use error::{SyntaxError, SyntaxErrorKind};
 pub use format::{FormatError, format};
-pub use parser::{is_keyword, parse};
+pub use lexer::is_keyword;
+pub use parser::parse;
 pub use span::Span;
 pub use token::{Token, TokenKind};
 pub use tree::Tree;

@@ -5,7 +5,7 @@ use std::ops::Index;
 use std::sync::OnceLock;
 
 use crate::ast::{Block, BlockId, Item, Path, Protocol, Statement};
-use crate::lexer::{Scanner, tokenize};
+use crate::lexer::tokenize;
 use crate::{Span, SyntaxError, Token, TokenKind};
 
 /// A parsed file. Its tokens tile the text, so no byte and no comment is lost.
@@ -112,7 +112,8 @@ impl Tree {
     /// The names that make up `path`.
     pub fn segments(&self, path: Path) -> impl Iterator<Item = Span> {
         let start = path.span.start;
-        Scanner::new(self.text.get(path.span.range()).unwrap_or_default())
+        tokenize(self.text.get(path.span.range()).unwrap_or_default())
+            .into_iter()
             .filter(|token| token.kind == TokenKind::Name)
             .map(move |Token { span, .. }| Span::new(start + span.start, start + span.end))
     }

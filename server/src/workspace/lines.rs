@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use memchr::memchr2_iter;
+
 /// Characters are counted ahead for every so many bytes, so that a long line is never rescanned.
 const STRIDE: usize = 256;
 
@@ -22,11 +24,9 @@ pub(crate) struct LineIndex<'a> {
 impl<'a> LineIndex<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
         let bytes = text.as_bytes();
-        let ends_line = |&at: &usize| {
-            bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
-        };
+        let ends_line = |&at: &usize| !bytes[at..].starts_with(b"\r\n");
         let mut starts = vec![0];
-        starts.extend((0..bytes.len()).filter(ends_line).map(|at| at + 1));
+        starts.extend(memchr2_iter(b'\n', b'\r', bytes).filter(ends_line).map(|at| at + 1));
         let mut characters_before_stride = vec![0];
         characters_before_stride.extend(bytes.chunks(STRIDE).scan(0, |total, chunk| {
             *total += count_characters(chunk);

@@ -1,58 +1,43 @@
 //! Finds the ends of comments, strings and refinements, which nest or depend on their place.
 
-use super::Start;
+use memchr::{memchr2, memchr3};
+
+use super::Symbol;
 use crate::TokenKind;
 
 /// Bounds how often one byte is searched for the end of a refinement.
 const MAX_REFINEMENT_NESTING: usize = 16;
+/// How many bytes get a quick look first.
+const NEAR: usize = 128;
 
-/// What the tokens so far say of the next one, where its own text does not tell.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Place {
-    Elsewhere,
-    AfterAtSign,
-    /// Where the type of a payload could start, or go on.
-    BeforeType,
-    AfterType,
-}
-
-impl Place {
-    pub(super) fn after(self, kind: TokenKind) -> Self {
-        use TokenKind::{AtSign, Colon, Comma, Dot, Name, OpenParen};
-        match (self, kind) {
-            (_, AtSign) => Self::AfterAtSign,
-            (_, OpenParen | Comma | Colon) | (Self::AfterType, Dot) => Self::BeforeType,
-            (Self::AfterAtSign | Self::BeforeType, Name) => Self::AfterType,
-            _ if kind.is_trivia() => self,
-            _ => Self::Elsewhere,
-        }
-    }
-}
-
-/// The kind of the token that begins with `start`, and how much of `rest` belongs to it.
-pub(super) fn finish(start: Start, rest: &str, place: Place) -> (TokenKind, usize) {
+/// The token that begins with `opening`, which is the start of a `symbol`, and how much of `rest`
+/// belongs to it. `before` has the kinds of the earlier tokens from the last, without trivia.
+pub(super) fn finish(
+    symbol: Symbol,
+    opening: &str,
+    rest: &str,
+    mut before: impl Iterator<Item = TokenKind>,
+) -> (Symbol, usize) {
     let comment = |length: Option<usize>| match length {
-        Some(length) => (TokenKind::BlockComment, length),
-        None => (TokenKind::UnclosedComment, rest.len()),
+        Some(length) => (Symbol::BlockComment, length),
+        None => (Symbol::Unclosed, rest.len()),
     };
-    let refinement = |length| (TokenKind::Refinement, length);
-    match start {
-        Start::Whole(kind) => (kind, 0),
-        Start::LineComment => (TokenKind::LineComment, line_length(rest)),
-        Start::FlatComment => comment(rest.find("*/").map(|end| end + 2)),
-        Start::NestedComment => comment(nested_comment_length(rest)),
-        Start::Quote => string(rest, place),
-        Start::Bracket => {
-            refinement_length(rest, b'[', b']').map_or((TokenKind::Unknown, 0), refinement)
-        }
-        Start::Brace => refinement_length(rest, b'{', b'}')
-            .filter(|&length| is_in_payload(place, &rest[length..]))
-            .map_or((TokenKind::OpenBrace, 0), refinement),
+    match symbol {
+        Symbol::LineComment => (symbol, line_length(rest)),
+        Symbol::BlockComment if opening == "/*" => comment(rest.find("*/").map(|end| end + 2)),
+        Symbol::BlockComment => comment(nested_comment_length(rest)),
+        Symbol::Quoted => string(rest, before.next() == Some(TokenKind::AtSign)),
+        Symbol::Bracketed => refinement_length(rest, b'[', b']')
+            .map_or((Symbol::Unknown, 0), |length| (symbol, length)),
+        Symbol::OpenBrace => refinement_length(rest, b'{', b'}')
+            .filter(|&length| is_in_payload(before, &rest[length..]))
+            .map_or((symbol, 0), |length| (Symbol::Braced, length)),
+        _ => (symbol, 0),
     }
 }
 
 fn line_length(rest: &str) -> usize {
-    rest.bytes().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(rest.len())
+    memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())
 }
 
 fn nested_comment_length(rest: &str) -> Option<usize> {
@@ -71,21 +56,25 @@ fn nested_comment_length(rest: &str) -> Option<usize> {
 
 /// Only a note may run over several lines, and then never over a `;`, so that two forgotten
 /// quotes cannot hide the statements between them.
-fn string(rest: &str, place: Place) -> (TokenKind, usize) {
+fn string(rest: &str, is_note: bool) -> (Symbol, usize) {
     let stop = rest.find(['"', '\n', '\r']).unwrap_or(rest.len());
-    let is_note = place == Place::AfterAtSign;
     let end = if is_note { rest[stop..].find(['"', ';']).map(|end| stop + end) } else { None };
     let end = end.unwrap_or(stop);
     let hides_statement = end > stop && rest[..stop].contains(';');
     if rest[end..].starts_with('"') && !hides_statement {
-        (TokenKind::String, end + 1)
+        (Symbol::Quoted, end + 1)
     } else {
-        (TokenKind::UnclosedString, stop)
+        (Symbol::Unclosed, stop)
     }
 }
 
 /// The length up to and with the matching `close`, unless a statement ends first.
 fn refinement_length(rest: &str, open: u8, close: u8) -> Option<usize> {
+    // Most braces open a block, whose first statement soon ends.
+    let near = &rest.as_bytes()[..rest.len().min(NEAR)];
+    if memchr3(b';', b'"', close, near).is_some_and(|at| near[at] == b';') {
+        return None;
+    }
     let mut depth = 1;
     let mut is_quoted = false;
     for (index, byte) in rest.bytes().enumerate() {
@@ -103,7 +92,19 @@ fn refinement_length(rest: &str, open: u8, close: u8) -> Option<usize> {
     None
 }
 
-/// Whether a pair of braces at `place`, with `after` behind it, refines a payload or is a block.
-fn is_in_payload(place: Place, after: &str) -> bool {
-    place == Place::AfterType || after.trim_start().starts_with([',', ')'])
+/// Whether a pair of braces, with `after` behind it, refines a payload or is a block.
+fn is_in_payload(before: impl Iterator<Item = TokenKind>, after: &str) -> bool {
+    follows_type(before) || after.trim_start().starts_with([',', ')'])
+}
+
+/// Whether the tokens `before` end in a dotted name, where the type of a payload could stand.
+fn follows_type(mut before: impl Iterator<Item = TokenKind>) -> bool {
+    use TokenKind::{AtSign, Colon, Comma, Dot, Name, OpenParen};
+    while before.next() == Some(Name) {
+        match before.next() {
+            Some(Dot) => {}
+            other => return matches!(other, Some(AtSign | OpenParen | Comma | Colon)),
+        }
+    }
+    false
 }

@@ -1,47 +1,18 @@
 //! Cuts a text into tokens, losing nothing.
 
 mod finish;
+mod symbol;
 
 use std::ops::Range;
 
-use logos::{Filter, Lexer, Logos};
+use logos::{Lexer, Logos};
 
-use self::finish::{Place, finish};
+use self::finish::finish;
+pub(crate) use self::symbol::Symbol;
+pub use self::symbol::is_keyword;
 use crate::{Span, Token, TokenKind};
 
-/// How a token starts. Those that nest or depend on their place are finished by hand.
-#[derive(Logos, Clone, Copy)]
-#[logos(skip r"[\t\n\x0B\x0C\r ]+")]
-enum Start {
-    #[regex(r"[A-Za-z0-9_']+", end_of_word)]
-    #[regex(r"[^\x00-\x7F]", wide)]
-    #[token("(", |_| TokenKind::OpenParen)]
-    #[token(")", |_| TokenKind::CloseParen)]
-    #[token("}", |_| TokenKind::CloseBrace)]
-    #[token("<", |_| TokenKind::OpenAngle)]
-    #[token(">", |_| TokenKind::CloseAngle)]
-    #[token(",", |_| TokenKind::Comma)]
-    #[token(".", |_| TokenKind::Dot)]
-    #[token(":", |_| TokenKind::Colon)]
-    #[token(";", |_| TokenKind::Semicolon)]
-    #[token("@", |_| TokenKind::AtSign)]
-    Whole(TokenKind),
-    #[token("//")]
-    #[token("(*)")]
-    LineComment,
-    #[token("/*")]
-    FlatComment,
-    #[token("(*")]
-    NestedComment,
-    #[token("\"")]
-    Quote,
-    #[token("{")]
-    Brace,
-    #[token("[")]
-    Bracket,
-}
-
-/// Words and spaces in any script. Their hundreds of states would slow ASCII down in [`Start`].
+/// Words and spaces in any script. Their hundreds of states would slow ASCII down in [`Symbol`].
 #[derive(Logos)]
 enum Wide {
     #[regex(r"[\p{L}\p{Nd}_'][\p{L}\p{M}\p{Nd}_']*")]
@@ -50,75 +21,82 @@ enum Wide {
     Space,
 }
 
-fn end_of_word(lexer: &mut Lexer<'_, Start>) -> Filter<TokenKind> {
-    let is_whole = lexer.source().as_bytes().get(lexer.span().end).is_none_or(u8::is_ascii);
-    if is_whole { Filter::Emit(TokenKind::Name) } else { wide(lexer) }
-}
-
-/// Reads the token again, as one that may hold any character.
-#[cold]
-fn wide(lexer: &mut Lexer<'_, Start>) -> Filter<TokenKind> {
-    let mut again = Wide::lexer(&lexer.source()[lexer.span().start..]);
-    let Some(Ok(found)) = again.next() else { return Filter::Emit(TokenKind::Unknown) };
-    lexer.bump(again.span().end - lexer.span().len());
-    match found {
-        Wide::Word => Filter::Emit(TokenKind::Name),
-        Wide::Space => Filter::Skip,
-    }
-}
-
-/// The tokens of a text, but for white space. The text's length must fit a `u32`.
+/// Finds the tokens of a text, but for white space in ASCII. The text's length must fit a `u32`.
 #[derive(Clone)]
 pub(crate) struct Scanner<'a> {
-    lexer: Lexer<'a, Start>,
-    place: Place,
+    lexer: Lexer<'a, Symbol>,
 }
 
 impl<'a> Scanner<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
-        Self { lexer: Start::lexer(text), place: Place::Elsewhere }
+        Self { lexer: Symbol::lexer(text) }
     }
 
-    /// Like `next`, but unknown characters come one at a time.
+    /// The next token. `before` gives the kinds of the earlier ones from the last, without trivia.
     #[inline(always)] // A call costs as much as most tokens do.
-    fn step(&mut self) -> Option<Token> {
-        let kind = match self.lexer.next()? {
-            Ok(Start::Whole(kind)) => kind,
-            Ok(start) => {
-                let (kind, length) = finish(start, self.lexer.remainder(), self.place);
-                self.lexer.bump(length);
-                kind
+    pub(crate) fn next<I>(&mut self, before: impl FnOnce() -> I) -> Option<(Symbol, Span)>
+    where
+        I: Iterator<Item = TokenKind>,
+    {
+        let mut symbol = self.lexer.next()?.unwrap_or(Symbol::Unknown);
+        if symbol.is_only_start() {
+            symbol = self.rest_of(symbol, before());
+            if symbol == Symbol::Unknown {
+                return Some((symbol, self.rest_of_unknown()));
             }
-            Err(()) => TokenKind::Unknown,
-        };
-        self.place = self.place.after(kind);
+        } else if symbol.is_name() && self.is_before_wide() {
+            symbol = self.wide(symbol);
+        }
+        Some((symbol, self.span()))
+    }
+
+    fn span(&self) -> Span {
         let Range { start, end } = self.lexer.span();
-        Some(Token { kind, span: Span::new(start as u32, end as u32) })
+        Span::new(start as u32, end as u32)
     }
 
-    /// Takes the unknown characters that follow `end` at once, and gives the end of their run.
+    fn is_before_wide(&self) -> bool {
+        self.lexer.source().as_bytes().get(self.lexer.span().end).is_some_and(|it| !it.is_ascii())
+    }
+
+    /// Takes the rest of a token that has only begun, and says what it is.
+    #[inline(never)]
+    fn rest_of(&mut self, start: Symbol, before: impl Iterator<Item = TokenKind>) -> Symbol {
+        if start == Symbol::Unknown {
+            return self.wide(start);
+        }
+        let (symbol, length) = finish(start, self.lexer.slice(), self.lexer.remainder(), before);
+        self.lexer.bump(length);
+        symbol
+    }
+
+    /// Reads the token again, as one that may hold any character.
     #[cold]
-    fn rest_of_unknown(&mut self, mut end: u32) -> u32 {
-        let mut ahead = self.clone();
-        while let Some(Token { kind: TokenKind::Unknown, span }) = ahead.step()
-            && span.start == end
-        {
-            (*self, end) = (ahead.clone(), span.end);
+    fn wide(&mut self, so_far: Symbol) -> Symbol {
+        let mut again = Wide::lexer(&self.lexer.source()[self.lexer.span().start..]);
+        let Some(Ok(found)) = again.next() else { return Symbol::Unknown };
+        let more = again.span().end - self.lexer.span().len();
+        self.lexer.bump(more);
+        match found {
+            Wide::Word if more == 0 && so_far.is_keyword() => so_far,
+            Wide::Word => Symbol::Name,
+            Wide::Space => Symbol::WideSpace,
         }
-        end
     }
-}
 
-impl Iterator for Scanner<'_> {
-    type Item = Token;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Token> {
-        let mut token = self.step()?;
-        if token.kind == TokenKind::Unknown {
-            token.span.end = self.rest_of_unknown(token.span.end);
+    /// Takes the unknown characters that follow this one at once, and gives their whole run.
+    #[cold]
+    fn rest_of_unknown(&mut self) -> Span {
+        let mut run = self.span();
+        let mut ahead = self.clone();
+        while let Some(start) = ahead.lexer.next().map(|found| found.unwrap_or(Symbol::Unknown))
+            && matches!(start, Symbol::Unknown | Symbol::Bracketed)
+            && ahead.span().start == run.end
+            && ahead.rest_of(start, std::iter::empty()) == Symbol::Unknown
+        {
+            (*self, run.end) = (ahead.clone(), ahead.span().end);
         }
-        Some(token)
+        run
     }
 }
 
@@ -127,12 +105,17 @@ pub(crate) fn tokenize(text: &str) -> Vec<Token> {
     let space = |start, end| {
         (start < end).then_some(Token { kind: TokenKind::Whitespace, span: Span::new(start, end) })
     };
-    let mut tokens = Vec::with_capacity(text.len() / 2);
+    let mut tokens = Vec::<Token>::with_capacity(text.len() / 2);
+    let mut scanner = Scanner::new(text);
     let mut end = 0;
-    for token in Scanner::new(text) {
-        tokens.extend(space(end, token.span.start));
-        tokens.push(token);
-        end = token.span.end;
+    while let Some((symbol, span)) = scanner
+        .next(|| tokens.iter().rev().map(|token| token.kind).filter(|kind| !kind.is_trivia()))
+    {
+        if symbol != Symbol::WideSpace {
+            tokens.extend(space(end, span.start));
+            tokens.push(Token { kind: symbol.kind(&text[span.range()]), span });
+            end = span.end;
+        }
     }
     tokens.extend(space(end, text.len() as u32));
     tokens

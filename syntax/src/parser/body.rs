@@ -12,6 +12,9 @@ use super::statement::{Head, Owner, STATEMENT, Step, stray};
 use crate::ast::{Block, BlockId, Choice, Damage, Rec, Statement, StatementKind};
 use crate::{MAX_NESTING, Span};
 
+/// Copying so few statements is quicker than growing and shrinking a list for them.
+const SHORT_BLOCK: usize = 16;
+
 /// A block that is still open.
 struct Frame {
     head: Head,
@@ -66,8 +69,8 @@ impl<'p, 'a> Body<'p, 'a> {
                 }
                 continue;
             }
-            let Frame { head, mut branches, start, mut statements, .. } = frame;
-            statements.shrink_to_fit();
+            let Frame { head, mut branches, start, statements, .. } = frame;
+            let statements = self.fitted(statements);
             let span = Span::new(start, self.parser.previous.span.end);
             let block = BlockId(self.parser.blocks.len() as u32);
             self.parser.blocks.push(Block { span, statements });
@@ -141,7 +144,20 @@ impl<'p, 'a> Body<'p, 'a> {
                 is_absent = true;
             }
         }
-        Frame { head, branches, start, indent, is_indented: None, is_absent, statements: vec![] }
+        let statements = self.parser.spare_lists.pop().unwrap_or_default();
+        Frame { head, branches, start, indent, is_indented: None, is_absent, statements }
+    }
+
+    /// The statements of a block, without spare room.
+    fn fitted(&mut self, mut statements: Vec<Statement>) -> Vec<Statement> {
+        if statements.len() > SHORT_BLOCK {
+            statements.shrink_to_fit();
+            return statements;
+        }
+        let mut fitted = Vec::with_capacity(statements.len());
+        fitted.append(&mut statements);
+        self.parser.spare_lists.push(statements);
+        fitted
     }
 
     /// Whether the block ends here. If so, its `}` is taken or reported missing.

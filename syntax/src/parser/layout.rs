@@ -4,7 +4,7 @@
 
 use super::lexeme::Symbol::{
     As, At, AtSign, Aux, Bracketed, Choice, CloseBrace, CloseParen, Colon, Comma, Continue, Do,
-    Dot, End, Explicit, From, Global, Import, Local, Module, Name, Nested, OpenAngle, OpenBrace,
+    Dot, Explicit, From, Global, Import, Local, Module, Name, Nested, OpenAngle, OpenBrace,
     OpenParen, Or, Protocol, Quoted, Rec, Semicolon, Sig, To, Type, Unclosed,
 };
 use super::lexeme::{Lexeme, Symbol, symbol_at};
@@ -168,15 +168,19 @@ pub(super) struct Extent {
 /// Measures the body that starts here. It stops at the next item, whatever braces are open.
 pub(super) fn body_extent(rest: &[Lexeme]) -> Extent {
     let mut unclosed = 0;
-    let mut previous = End;
-    for (length, lexeme) in rest.iter().enumerate() {
+    let matters = |(_, lexeme): &(usize, &Lexeme)| {
+        matches!(lexeme.symbol, OpenBrace | CloseBrace) || is_item_word(lexeme.symbol)
+    };
+    for (length, lexeme) in rest.iter().enumerate().filter(matters) {
         match lexeme.symbol {
             OpenBrace => unclosed += 1,
             CloseBrace => unclosed -= 1,
-            Name if lexeme.starts_line && starts_protocol(&rest[length..]) => {
-                return Extent { length, unclosed };
-            }
-            symbol if is_item_word(symbol) => {
+            _ => {
+                let before = length.wrapping_sub(1);
+                let previous = symbol_at(rest, before);
+                if previous == Name && starts_protocol(&rest[before..]) {
+                    return Extent { length: before, unclosed };
+                }
                 let rest = &rest[length..];
                 let is_outside = unclosed <= 0 && previous == CloseBrace && !starts_transfer(rest);
                 let is_item = previous != Nested && (starts_protocol(rest) || starts_item(rest));
@@ -184,9 +188,7 @@ pub(super) fn body_extent(rest: &[Lexeme]) -> Extent {
                     return Extent { length, unclosed };
                 }
             }
-            _ => {}
         }
-        previous = lexeme.symbol;
     }
     Extent { length: rest.len(), unclosed }
 }

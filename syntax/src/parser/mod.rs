@@ -12,13 +12,14 @@ mod layout;
 mod lexeme;
 mod limits;
 mod piece;
+mod shapes;
 mod statement;
 
 use self::grammar::Grammar;
-pub use self::lexeme::is_keyword;
 use self::lexeme::{Lexeme, Symbol, lexemes, symbol_at};
 use self::limits::{Limit, MAX_ERRORS, MAX_ITEMS};
-use crate::ast::{Block, Damage, Item};
+use self::shapes::Shapes;
+use crate::ast::{Block, Damage, Item, Statement};
 use crate::{
     MAX_FILE_SIZE, MAX_NESTING, Span, SyntaxError, SyntaxErrorKind, Token, TokenKind, Tree,
 };
@@ -62,6 +63,9 @@ struct Parser<'a> {
     /// The lexeme that was taken last.
     previous: Lexeme,
     blocks: Vec<Block>,
+    shapes: Shapes,
+    /// Empty lists for the statements of open blocks, with room from earlier ones.
+    spare_lists: Vec<Vec<Statement>>,
     errors: Vec<SyntaxError>,
     /// Whether nothing has made sense since the last error.
     is_in_garbage: bool,
@@ -83,6 +87,8 @@ impl<'a> Parser<'a> {
                 indent: 0,
             },
             blocks: Vec::new(),
+            shapes: Shapes::default(),
+            spare_lists: Vec::new(),
             errors: Vec::new(),
             is_in_garbage: false,
             damage: Damage::None,

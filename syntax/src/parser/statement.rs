@@ -5,6 +5,7 @@ use super::grammar::{Fault, Grammar};
 use super::layout::statement_length;
 use super::lexeme::{Lexeme, Symbol, symbol_at};
 use super::piece::{Ending, Piece};
+use super::shapes::Shape;
 use crate::Span;
 use crate::ast::{Damage, Statement, StatementKind};
 
@@ -54,10 +55,33 @@ impl Owner {
 }
 
 impl<'a> Parser<'a> {
+    #[inline(always)]
     pub(super) fn step(&mut self, grammar: &Grammar<'a>, is_local: bool) -> Step {
-        let rule = match self.peek() {
+        match self.peek() {
             Symbol::Choice => return self.head(grammar, Owner::Choice),
             Symbol::Rec => return self.head(grammar, Owner::Rec),
+            _ => {}
+        }
+        let shape = Shape::of(self.rest, is_local);
+        if let Some(shape) = shape
+            && let Some(statement) = self.shapes.recall(shape)
+        {
+            self.take(shape.lexemes.len());
+            self.is_in_garbage = false;
+            return Step::Statement(statement);
+        }
+        self.statement(grammar, is_local, shape)
+    }
+
+    /// Reads a statement without blocks, whose `shape` is not known yet.
+    #[inline(never)]
+    fn statement(
+        &mut self,
+        grammar: &Grammar<'a>,
+        is_local: bool,
+        shape: Option<Shape<'a>>,
+    ) -> Step {
+        let rule = match self.peek() {
             Symbol::Continue => &grammar.repeat,
             Symbol::Do => &grammar.call,
             _ if is_local => &grammar.local_transfer,
@@ -78,6 +102,8 @@ impl<'a> Parser<'a> {
             if !(fault.is_only_semicolon && self.rest.first().is_none_or(ends_line)) {
                 self.raise(Damage::Body);
             }
+        } else if let Some((shape, kind)) = shape.zip(piece.output.as_ref()) {
+            self.shapes.learn(shape, kind);
         }
         self.is_in_garbage = false;
         match piece.output {

@@ -7,6 +7,7 @@ mod limits;
 mod outline;
 mod properties;
 mod recovery;
+mod shapes;
 #[path = "../support/mod.rs"]
 mod support;
 mod tokens;

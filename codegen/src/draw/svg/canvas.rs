@@ -56,7 +56,7 @@ pub(super) struct Point(pub(super) f64, pub(super) f64);
 impl Point {
     /// The point at `distance` in the direction `angle`, where 0 is down and a quarter turn right.
     pub(super) fn toward(self, angle: f64, distance: f64) -> Self {
-        Self(self.0 + distance * angle.sin(), self.1 + distance * angle.cos())
+        Self(self.0 + distance * libm::sin(angle), self.1 + distance * libm::cos(angle))
     }
 }
 

@@ -55,7 +55,7 @@ impl Plan {
         let nodes = &self.layers.nodes;
         let mut linked = nodes[state].links[side].clone();
         linked.sort_by(|&a, &b| nodes[a].x.total_cmp(&nodes[b].x));
-        let wish = |&other: &usize| ((nodes[other].x - nodes[state].x) / 70.0).atan() * 0.7;
+        let wish = |&other: &usize| libm::atan((nodes[other].x - nodes[state].x) / 70.0) * 0.7;
         let wishes: Vec<f64> = linked.iter().map(wish).collect();
         let angles = spread(&wishes, (2.4 / linked.len() as f64).min(0.6));
         let index = linked.iter().position(|&other| other == node).unwrap_or(0) + nth;
