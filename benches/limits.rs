@@ -7,6 +7,8 @@ use crate::measure::{Times, ms, row};
 use crate::process::{mb, peak};
 
 const ROLES: &str = "(reliable role A, reliable role B, reliable role C)";
+/// Each role is projected through this, though only two take part.
+const CHOICE: &str = "choice at R0{a from R0 to R1;}or{b from R0 to R1;}";
 
 pub(crate) fn run() {
     let body = format!("protocol P{ROLES} {{");
@@ -16,7 +18,15 @@ pub(crate) fn run() {
         ("size", " ".repeat(MAX_FILE_SIZE + 1)),
         ("nesting", body.clone() + &"rec X {".repeat(MAX_NESTING)),
         ("calls that double", doubling_calls()),
-        ("merges that double", format!("{body} {} }}", doubling_merges())),
+        ("merges that double", format!("{body} {} }}", doubling_merges(30))),
+        (
+            "merges that fill the machines",
+            protocols(10, &format!("{ROLES} {{ {} }}", doubling_merges(15))),
+        ),
+        (
+            "protocols that use up the projection steps",
+            protocols(22, &(among(200) + &CHOICE.repeat(4_000) + "}")),
+        ),
         ("16 MiB of declarations", flood("", "sig M;", "")),
         ("16 MiB of receivers", flood(&format!("{body} m from A to B"), ",B", ";}")),
         ("16 MiB of calls", flood(&format!("{callee} {body}"), "do Q(A,B);", "}")),
@@ -34,9 +44,12 @@ pub(crate) fn run() {
         ),
         (
             "16 MiB of messages, then merges that double",
-            flood(&body, "m from A to B;", &(doubling_merges() + "}")),
+            flood(&body, "m from A to B;", &(doubling_merges(30) + "}")),
         ),
-        ("16 MiB of choices, with 3,000 roles", choices_among(3_000)),
+        (
+            "16 MiB of choices, with 3,000 roles",
+            flood(&format!("protocol P{}", among(3_000)), CHOICE, "}"),
+        ),
     ];
     for (name, text) in inputs {
         let project = project(&text);
@@ -54,12 +67,16 @@ fn flood(start: &str, unit: &str, end: &str) -> String {
     [start, &unit.repeat(count), end].concat()
 }
 
-/// Each role is projected through every choice, though only two take part.
-fn choices_among(roles: usize) -> String {
+/// So many protocols, each of which goes on with `rest` after its name.
+fn protocols(count: usize, rest: &str) -> String {
+    (0..count).map(|index| format!("protocol P{index}{rest}\n")).collect()
+}
+
+/// A header with so many roles, and the start of a body that uses each.
+fn among(roles: usize) -> String {
     let header: Vec<_> = (0..roles).map(|role| format!("reliable role R{role}")).collect();
     let greetings: String = (1..roles).map(|role| format!("m from R0 to R{role};")).collect();
-    let start = format!("protocol P({}) {{ {greetings}", header.join(","));
-    flood(&start, "choice at R0{a from R0 to R1;}or{b from R0 to R1;}", "}")
+    format!("({}) {{ {greetings}", header.join(","))
 }
 
 fn doubling_calls() -> String {
@@ -71,10 +88,10 @@ fn doubling_calls() -> String {
     format!("protocol P{ROLES} {{ {} }}\n{levels}{last}", twice(0))
 }
 
-/// `C` would have to remember which of the last 30 messages were `l`.
-fn doubling_merges() -> String {
+/// `C` would have to remember which of the last `depth` messages were `l`.
+fn doubling_merges(depth: usize) -> String {
     let (left, right) = ("l from A to B; l from B to C;", "r from A to B; r from B to C;");
-    let forks = format!("choice at A {{ {left} }} or {{ {right} }}").repeat(30);
+    let forks = format!("choice at A {{ {left} }} or {{ {right} }}").repeat(depth);
     format!(
         "rec X {{
            choice at A {{ {left} continue X; }} or {{ {right} continue X; }}

@@ -1,14 +1,16 @@
 //! Projection: one state machine for each role of a graph.
 
 mod explain;
+mod grouping;
 mod outlook;
+mod sets;
 mod split;
 mod subsets;
 mod witness;
 
 use std::ops::Range;
 
-use crate::budget::Exhausted;
+use crate::budget::{Budget, Exhausted};
 use crate::context::Context;
 use crate::graph::{Edge, Graph, NodeId, RoleId};
 use crate::names::{Names, Symbol};
@@ -16,7 +18,6 @@ use crate::resolve::Program;
 use crate::{Action, Branch, Role, State, System};
 pub(crate) use explain::CANCEL;
 pub(crate) use outlook::{Next, Outlooks};
-pub(crate) use subsets::build as project_role;
 
 pub(crate) type StateId = u32;
 
@@ -123,6 +124,8 @@ pub(crate) struct Projection {
 
 /// Projects every role and reports `unmergeable`.
 pub(crate) fn project(context: &mut Context<'_>, graph: &Graph) -> Result<Projection, Exhausted> {
+    // Each role walks the whole graph. Paying for all walks first refuses a hopeless file at once.
+    context.budget.step(graph.size().saturating_mul(graph.roles().len()))?;
     let mut machines = Vec::with_capacity(graph.roles().len());
     let mut conflicts: Vec<(RoleId, Conflict)> = Vec::new();
     let outcome = graph.roles().try_for_each(|role| {
@@ -134,6 +137,16 @@ pub(crate) fn project(context: &mut Context<'_>, graph: &Graph) -> Result<Projec
     });
     explain::report(context, graph, &mut conflicts);
     outcome.map(|()| Projection { machines, conflicts })
+}
+
+/// The machine of one role, and the choices that leave it in the dark.
+pub(crate) fn project_role(
+    graph: &Graph,
+    role: RoleId,
+    budget: &mut Budget,
+) -> Result<(Machine, Vec<Conflict>), Exhausted> {
+    budget.step(graph.size())?;
+    subsets::build(graph, role, budget)
 }
 
 /// The machines with their names spelled out.

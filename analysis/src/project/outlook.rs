@@ -59,7 +59,16 @@ impl<'a> Outlooks<'a> {
         Self { graph, role, marks, path: Vec::new(), conflicts: Vec::new() }
     }
 
-    pub(crate) fn at(&mut self, start: NodeId) -> Outlook {
+    #[inline]
+    pub(crate) fn at(&mut self, node: NodeId) -> Outlook {
+        match self.marks[node.index()] {
+            Mark::Done(outlook) => outlook,
+            _ => self.search(node),
+        }
+    }
+
+    #[inline(never)] // So that `at` is small enough to be inlined.
+    fn search(&mut self, start: NodeId) -> Outlook {
         let mut outlook = self.descend(start);
         while let Some(visit) = self.path.pop() {
             match visit {
@@ -89,6 +98,7 @@ impl<'a> Outlooks<'a> {
     }
 
     /// Follows first edges from `id` until it comes to a node whose outlook needs no others.
+    #[inline(always)]
     fn descend(&mut self, mut id: NodeId) -> Outlook {
         while let Mark::Unseen = self.marks[id.index()] {
             if let Some(next) = self.next_here(id) {
@@ -187,6 +197,7 @@ impl<'a> Outlooks<'a> {
     }
 
     /// Whether the role can do both without knowing which is due. Receives may differ in labels.
+    #[inline]
     pub(super) fn agree(&self, one: Next, other: Next) -> bool {
         match (one, other) {
             (Next::Unknown, _) | (_, Next::Unknown) => true,

@@ -1,24 +1,21 @@
 //! The subset construction. A state of a role is the set of nodes where it could act next.
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use std::mem::take;
 
+use super::grouping::group_by_label;
 use super::outlook::{Next, Outlooks};
+use super::sets::Sets;
 use super::split::{Arrival, Splits};
 use super::{Conflict, Difference, Machine, MachineState, Move, Side, StateId, Transition};
 use crate::budget::{Budget, Exhausted, MERGED_STATES};
 use crate::graph::{Graph, NodeId, RoleId};
 
-const UNSET: StateId = StateId::MAX;
-
-type Nodes = SmallVec<[NodeId; 4]>;
-
-pub(crate) fn build(
+/// The caller pays for one walk of the graph.
+pub(super) fn build(
     graph: &Graph,
     role: RoleId,
     budget: &mut Budget,
 ) -> Result<(Machine, Vec<Conflict>), Exhausted> {
-    budget.step(graph.size())?;
     let mut builder = Builder {
         graph,
         role,
@@ -26,11 +23,11 @@ pub(crate) fn build(
         outlooks: Outlooks::new(graph, role),
         machine: Machine::default(),
         splits: Splits::default(),
-        state_of_node: vec![UNSET; graph.nodes.len()],
-        state_of_set: FxHashMap::default(),
+        known: Sets::new(graph.nodes.len()),
         visits: vec![0; graph.nodes.len()],
         visit: 0,
         restarts: vec![graph.start],
+        spare: Spare::default(),
     };
     let mut is_restarted = vec![false; graph.nodes.len()];
     let mut expanded = 0;
@@ -53,13 +50,25 @@ struct Builder<'a> {
     outlooks: Outlooks<'a>,
     machine: Machine,
     splits: Splits,
-    state_of_node: Vec<StateId>,
-    state_of_set: FxHashMap<Nodes, StateId>,
+    known: Sets,
     /// The number of the last closure that passed each node.
     visits: Vec<u32>,
     visit: u32,
     /// The start, and then nodes below an error, from which the search for more errors goes on.
     restarts: Vec<NodeId>,
+    spare: Spare,
+}
+
+/// Lists that are used again for each state, to spare allocations.
+#[derive(Default)]
+struct Spare {
+    moves: Vec<Move>,
+    grouped: Vec<Move>,
+    stand_ins: Vec<NodeId>,
+    key: Vec<NodeId>,
+    members: Vec<NodeId>,
+    closed: Vec<NodeId>,
+    pending: Vec<NodeId>,
 }
 
 impl Builder<'_> {
@@ -91,16 +100,19 @@ impl Builder<'_> {
                 }
             }
             ref members => {
-                let mut moves = SmallVec::<[Move; 4]>::new();
+                let (mut moves, mut stand_ins) =
+                    (take(&mut self.spare.moves), take(&mut self.spare.stand_ins));
+                moves.clear();
                 for &node in members {
                     graph.edges_alive(node, role).for_each(|&edge| moves.push((node, edge)));
                 }
                 self.budget.step(moves.len())?;
-                group_by_label(&mut moves);
+                group_by_label(&mut moves, &mut self.spare.grouped);
                 for alike in moves.chunk_by(|a, b| a.1.message.label == b.1.message.label) {
-                    let stand_ins = self.merge(state, alike)?;
-                    self.add_transition(state, alike, stand_ins.as_deref())?;
+                    let is_sound = self.merge(state, alike, &mut stand_ins)?;
+                    self.add_transition(state, alike, is_sound.then_some(&stand_ins))?;
                 }
+                (self.spare.moves, self.spare.stand_ins) = (moves, stand_ins);
             }
         }
         self.machine.states[state as usize].transitions =
@@ -129,25 +141,28 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// Where the edges that share one label lead, unless an error is in the way.
-    fn merge(&mut self, state: StateId, alike: &[Move]) -> Result<Option<Nodes>, Exhausted> {
+    /// Sets `stand_ins` to where the edges that share one label lead. False if an error is in the way.
+    fn merge(
+        &mut self,
+        state: StateId,
+        alike: &[Move],
+        stand_ins: &mut Vec<NodeId>,
+    ) -> Result<bool, Exhausted> {
         let mut is_doubtful = false;
-        let mut stand_ins = Nodes::new();
-        let mut leading = (alike[0], Next::Unknown);
+        stand_ins.clear();
+        let mut leading = (&alike[0], Next::Unknown);
         let mut clash = None;
-        for &(node, edge) in alike {
+        for this @ (_, edge) in alike {
             let outlook = self.outlooks.at(edge.next);
             let (first, next) = leading;
             if edge.message != first.1.message {
-                clash.get_or_insert(
-                    [first, (node, edge)].map(|(at, by)| (at, Difference::Payload(by))),
-                );
+                clash.get_or_insert([first, this].map(|&(at, by)| (at, Difference::Payload(by))));
             } else if !self.outlooks.agree(next, outlook.next) {
-                let sides = [(first, next), ((node, edge), outlook.next)];
-                let differ = |((at, by), next)| (at, Difference::Action { after: Some(by), next });
+                let sides = [(first, next), (this, outlook.next)];
+                let differ = |(&(at, by), next)| (at, Difference::Action { after: Some(by), next });
                 clash.get_or_insert(sides.map(differ));
             } else if next == Next::Unknown {
-                leading = ((node, edge), outlook.next);
+                leading = (this, outlook.next);
             }
             is_doubtful |= outlook.is_doubtful;
             stand_ins.push(outlook.stand_in);
@@ -155,7 +170,7 @@ impl Builder<'_> {
         if let Some(sides) = clash {
             self.report(state, sides)?;
         }
-        Ok((!is_doubtful && clash.is_none()).then_some(stand_ins))
+        Ok(!is_doubtful && clash.is_none())
     }
 
     fn report(
@@ -172,30 +187,42 @@ impl Builder<'_> {
     }
 
     /// The state in which the protocol is at one of `nodes`, whose outlooks agree.
+    #[inline(always)]
     fn state(&mut self, nodes: &[NodeId], arrival: Arrival) -> Result<StateId, Exhausted> {
         // Most states are one of the role's own exchanges, with nothing to merge or skip.
-        if let &[node] = nodes
-            && self.graph[node].involves(self.role)
-        {
-            if self.state_of_node[node.index()] == UNSET {
-                self.state_of_node[node.index()] = self.add_state(nodes, arrival)?;
-            }
-            return Ok(self.state_of_node[node.index()]);
+        if !matches!(nodes, &[node] if self.graph[node].involves(self.role)) {
+            return self.merged_state(nodes, arrival);
         }
-        let key = sorted(nodes);
-        if let Some(known) = self.lookup(&key) {
+        if let Some(known) = self.known.get(nodes) {
             return Ok(known);
         }
-        let members = self.closure(nodes)?;
-        let closed = if members.is_empty() { sorted(&[NodeId::END]) } else { sorted(&members) };
-        let state = match self.lookup(&closed) {
-            Some(known) => known,
-            None => self.add_state(&members, arrival)?,
-        };
-        if closed != key {
-            self.remember(closed, state)?;
+        let state = self.add_state(nodes, arrival)?;
+        self.known.add(nodes, state);
+        Ok(state)
+    }
+
+    fn merged_state(&mut self, nodes: &[NodeId], arrival: Arrival) -> Result<StateId, Exhausted> {
+        if let Some(known) = self.known.get(sort_into(&mut self.spare.key, nodes)) {
+            return Ok(known);
         }
-        self.remember(key, state)?;
+        let mut members = take(&mut self.spare.members);
+        self.closure(nodes, &mut members)?;
+        let closed = sort_into(
+            &mut self.spare.closed,
+            if members.is_empty() { &[NodeId::END] } else { &members },
+        );
+        let known = if closed == self.spare.key { None } else { self.known.get(closed) };
+        let state = known.map_or_else(|| self.add_state(&members, arrival), Ok)?;
+        self.spare.members = members;
+        let Spare { key, closed, .. } = &self.spare;
+        if closed != key {
+            self.budget.grow_machine(closed.len() / 4)?;
+            if known.is_none() {
+                self.known.add(closed, state);
+            }
+        }
+        self.budget.grow_machine(key.len() / 4)?;
+        self.known.add(key, state);
         Ok(state)
     }
 
@@ -212,29 +239,13 @@ impl Builder<'_> {
         Ok(self.machine.states.len() as StateId - 1)
     }
 
-    fn lookup(&self, key: &Nodes) -> Option<StateId> {
-        match key.as_slice() {
-            [node] => Some(self.state_of_node[node.index()]).filter(|&state| state != UNSET),
-            _ => self.state_of_set.get(key).copied(),
-        }
-    }
-
-    fn remember(&mut self, key: Nodes, state: StateId) -> Result<(), Exhausted> {
-        if let [node] = key.as_slice() {
-            self.state_of_node[node.index()] = state;
-        } else {
-            self.budget.grow_machine(key.len() / 4)?;
-            self.state_of_set.insert(key, state);
-        }
-        Ok(())
-    }
-
-    /// The role's first actions from `nodes`, in the order of the branches that lead to them.
-    fn closure(&mut self, nodes: &[NodeId]) -> Result<Nodes, Exhausted> {
+    /// Sets `members` to the role's first actions from `nodes`, in the order of the branches that
+    /// lead to them.
+    fn closure(&mut self, nodes: &[NodeId], members: &mut Vec<NodeId>) -> Result<(), Exhausted> {
         self.visit += 1;
-        let mut members = Nodes::new();
-        let mut pending = Nodes::from_slice(nodes);
-        pending.reverse();
+        members.clear();
+        let pending = &mut self.spare.pending;
+        pending.extend(nodes.iter().rev());
         while let Some(node) = pending.pop() {
             self.budget.step(1)?;
             if std::mem::replace(&mut self.visits[node.index()], self.visit) == self.visit {
@@ -243,32 +254,20 @@ impl Builder<'_> {
             if self.graph[node].involves(self.role) {
                 members.push(node);
             } else {
-                let edges = self.graph.edges(node).iter().rev();
-                pending.extend(edges.map(|edge| self.outlooks.at(edge.next).stand_in));
+                for edge in self.graph.edges(node).iter().rev() {
+                    pending.push(self.outlooks.at(edge.next).stand_in);
+                }
             }
         }
-        Ok(members)
+        Ok(())
     }
 }
 
-fn sorted(nodes: &[NodeId]) -> Nodes {
-    let mut nodes = Nodes::from_slice(nodes);
-    nodes.sort_unstable();
-    nodes.dedup();
-    nodes
-}
-
-/// Brings equal labels together, in the order in which they first appear, with `crash` last.
-fn group_by_label(moves: &mut [Move]) {
-    if let [first, second] = moves {
-        if first.1.message.is_crash() && !second.1.message.is_crash() {
-            std::mem::swap(first, second);
-        }
-        return;
-    }
-    let mut rank = FxHashMap::default();
-    for (index, (_, edge)) in moves.iter().enumerate() {
-        rank.entry(edge.message.label).or_insert((edge.message.is_crash(), index));
-    }
-    moves.sort_by_cached_key(|(_, edge)| rank[&edge.message.label]);
+/// Makes `set` the sorted set of `nodes`.
+fn sort_into<'a>(set: &'a mut Vec<NodeId>, nodes: &[NodeId]) -> &'a [NodeId] {
+    set.clear();
+    set.extend_from_slice(nodes);
+    set.sort_unstable();
+    set.dedup();
+    set
 }

@@ -101,3 +101,15 @@ fn a_flood_of_faults_is_cut_short_and_nothing_is_accepted_or_fixed() {
         assert!(analysis.fix_all(mpst_analysis::Safety::Unsafe).is_empty());
     }
 }
+
+#[test]
+fn roles_times_messages_name_the_limit() {
+    let protocol = |roles: usize| {
+        let header: Vec<_> = (0..roles).map(|role| format!("reliable role R{role}")).collect();
+        let body: String = (1..roles).map(|role| format!("m from R0 to R{role};")).collect();
+        analyse(&format!("protocol P({}) {{ {body} }}", header.join(",")))
+    };
+    // Each role walks a node and an edge for each message.
+    assert_eq!(told(&protocol(4_999)), "");
+    assert!(told(&protocol(5_001)).contains("the limit is 50,000,000 projection steps"));
+}
