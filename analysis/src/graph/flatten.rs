@@ -36,7 +36,9 @@ impl<'a> Lowering<'a, '_> {
         while let Some(innermost) = open.last_mut() {
             let (at, chooser) = (innermost.position, innermost.chooser);
             let Some(arm) = innermost.arms.next() else {
-                nested.entry(at).and_modify(|choice| choice.is_open = false);
+                if let Some(choice) = nested.get_mut(&at) {
+                    choice.is_open = false;
+                }
                 open.pop();
                 continue;
             };

@@ -3,7 +3,10 @@
 //! Calls with the same arguments and the same continuation share one instance. That ties the knot
 //! of a recursive call, and keeps a protocol that is called from many branches from being copied.
 
+use std::hash::BuildHasher;
+
 use mpst_syntax::Span;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::lower::{Lowering, Slot, Target};
@@ -26,7 +29,9 @@ impl Lowering<'_, '_> {
         let program = self.context.program;
         let body =
             program[binding.protocol].body.as_ref().expect("only whole protocols are called");
-        if let Some(&instance) = self.instance_of.get(&binding) {
+        let (hash, instances) = (FxBuildHasher.hash_one(&binding), &self.graph.instances);
+        let is_same = |&(_, known): &(u64, u32)| instances[known as usize].binding == binding;
+        if let Some(&(_, instance)) = self.by_binding.find(hash, is_same) {
             return Ok(Position { instance, step: body.start() });
         }
         let arguments = (binding.roles.len() + binding.arguments.len()) / 4;
@@ -35,12 +40,21 @@ impl Lowering<'_, '_> {
         let instance = self.graph.instances.len() as u32;
         let first_slot = self.slots.len();
         self.slots.resize(first_slot + body.steps.len(), Slot::default());
-        self.instance_of.insert(binding.clone(), instance);
+        self.by_binding.insert_unique(hash, (hash, instance), |&(hash, _)| hash);
         self.graph.instances.push(Instance { binding, first_slot, route });
         Ok(Position { instance, step: body.start() })
     }
 
-    pub(super) fn follow(&mut self, mut position: Position) -> Result<Target, Exhausted> {
+    #[inline]
+    pub(super) fn follow(&mut self, position: Position) -> Result<Target, Exhausted> {
+        // Most positions send at once.
+        if matches!(self.step(position).kind, StepKind::Send { .. } | StepKind::Choice(_)) {
+            return Ok(*self.slot(position).target.insert(Target::Step(position)));
+        }
+        self.follow_jumps(position)
+    }
+
+    fn follow_jumps(&mut self, mut position: Position) -> Result<Target, Exhausted> {
         let mut path = SmallVec::<[Position; 8]>::new();
         let target = loop {
             let slot = self.slot(position);

@@ -1,7 +1,7 @@
 //! Builds the graph of an entry protocol, one node for each place where something is sent.
 
+use hashbrown::HashTable;
 use mpst_syntax::ast::StatementKind;
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Binding, Edge, Flaw, Graph, Node, NodeId, Position, RoleId};
@@ -35,7 +35,8 @@ pub(super) struct Slot {
 pub(super) struct Lowering<'a, 'b> {
     pub(super) context: &'b mut Context<'a>,
     pub(super) graph: Graph,
-    pub(super) instance_of: FxHashMap<Binding, u32>,
+    /// Each instance with the hash of its binding, so that growing the table reads no bindings.
+    pub(super) by_binding: HashTable<(u64, u32)>,
     pub(super) slots: Vec<Slot>,
     /// Nodes that have an id but no edges yet.
     pending: Vec<NodeId>,
@@ -81,7 +82,7 @@ pub(crate) fn lower(
             calls,
             node_of_slot,
         },
-        instance_of: FxHashMap::default(),
+        by_binding: HashTable::new(),
         slots: Vec::new(),
         pending: Vec::new(),
         nowhere: None,

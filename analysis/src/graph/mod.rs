@@ -41,7 +41,7 @@ pub(crate) struct Position {
 pub(crate) struct Binding {
     pub(crate) protocol: ProtocolId,
     pub(crate) roles: SmallVec<[RoleId; 4]>,
-    pub(crate) arguments: Vec<Message>,
+    pub(crate) arguments: SmallVec<[Message; 2]>,
     /// `None` when nothing follows.
     pub(crate) returns_to: Option<Position>,
 }

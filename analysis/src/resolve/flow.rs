@@ -27,11 +27,14 @@ pub(super) fn check(program: &mut Program) {
 /// Such a call needs a stack, so it has no finite graph. It becomes an unknown step.
 fn cut_non_tail_recursion(definitions: &mut [Definition], allowance: &mut Allowance) {
     let component = components(definitions.len(), |caller| {
-        let calls = definitions[caller].body.iter().flat_map(Body::calls);
+        let Definition { body, callees, .. } = &definitions[caller];
+        let calls = body.iter().filter(|_| !callees.is_empty()).flat_map(Body::calls);
         calls.map(|call| call.callee.index())
     });
     for (caller, definition) in definitions.iter_mut().enumerate() {
-        let Some(body) = &mut definition.body else { continue };
+        let Some(body) = definition.body.as_mut().filter(|_| !definition.callees.is_empty()) else {
+            continue;
+        };
         for index in 0..body.steps.len() {
             let Step { kind: StepKind::Call(call), span, next } = &body.steps[index] else {
                 continue;

@@ -7,6 +7,7 @@ mod load;
 mod local;
 mod messages;
 mod resolver;
+mod roles;
 mod scope;
 mod statements;
 mod suggest;

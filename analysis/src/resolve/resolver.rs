@@ -6,7 +6,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::body::{Body, Passed, RoleSlot};
 use super::local::SELF;
-use super::scope::Namespace;
+use super::roles::Roles;
+use super::scope::{Namespace, duplicate};
 use super::suggest::Suggester;
 use super::{Program, ProtocolId};
 use crate::allowance::Faults;
@@ -30,7 +31,7 @@ pub(super) struct Resolver<'a> {
     pub(super) parameters: Namespace<(u32, DeclarationKind), &'a str>,
     /// The own role of a local protocol, which its messages leave out.
     pub(super) own: Option<RoleSlot>,
-    roles: Namespace<RoleSlot, &'a str>,
+    roles: Roles<'a>,
     is_role_used: SmallVec<[bool; 16]>,
     pub(super) passed: Passed,
     pub(super) callees: Vec<(ProtocolId, Span)>,
@@ -53,7 +54,7 @@ pub(super) fn resolve(
         suggester,
         parameters: Namespace::default(),
         own: program[id].own,
-        roles: Namespace::default(),
+        roles: Roles::default(),
         is_role_used: smallvec![false; protocol.roles.len()],
         passed: Passed::default(),
         callees: Vec::new(),
@@ -98,9 +99,14 @@ impl Resolver<'_> {
 
     fn header(&mut self) {
         for (slot, role) in (0..).zip(&self.protocol.roles) {
-            let clash = self.roles.declare(&self.tree[role.name], self.locate(role.name), slot);
-            self.is_role_used[slot as usize] = clash.is_some();
-            self.faults.extend(clash);
+            let name = &self.tree[role.name];
+            let Some(first) = self.roles.get(name) else {
+                self.roles.add(name, slot);
+                continue;
+            };
+            self.is_role_used[slot as usize] = true;
+            let first = self.protocol.roles[first as usize].name;
+            self.faults.push(duplicate(name, self.locate(role.name), first));
         }
         for (index, parameter) in (0..).zip(&self.protocol.parameters) {
             let (name, at) = (&self.tree[parameter.name], self.locate(parameter.name));
@@ -132,14 +138,20 @@ impl Resolver<'_> {
     }
 
     pub(super) fn role(&mut self, span: Span) -> Option<RoleSlot> {
-        let name = &self.tree[span];
-        if let Some(slot) = self.slot_of(name) {
-            self.is_role_used[slot as usize] = true;
-            return Some(slot);
+        let slot = self.slot_of(&self.tree[span]);
+        match slot {
+            Some(slot) => self.is_role_used[slot as usize] = true,
+            None => self.report_unknown_role(span),
         }
+        slot
+    }
+
+    #[cold]
+    fn report_unknown_role(&mut self, span: Span) {
         if self.faults.allowance.is_passed() {
-            return None;
+            return;
         }
+        let name = &self.tree[span];
         let declared = self.protocol.roles.iter().map(|role| &self.tree[role.name]);
         let nearest = self.suggester.nearest(name, declared.clone());
         if let Some(slot) = nearest.and_then(|meant| self.roles.get(meant)) {
@@ -150,7 +162,6 @@ impl Resolver<'_> {
             .label(format!("not one of {}", prose::list(declared, "or")))
             .help(format!("add `role {name}` to the protocol's header"));
         self.faults.push(fault.suggest(nearest));
-        None
     }
 
     fn report_unused_roles(&mut self) {
