@@ -4,79 +4,179 @@
 #![expect(unsafe_code, reason = "the allocator and its settings have no safe interface")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::ops::Range;
 use std::path::Path;
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+const SMALLEST_PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 /// The last huge page of a block may go unused, which is little beside this.
 const LARGE_BLOCK: usize = 4 * HUGE_PAGE;
-/// A smaller file does not fill one huge page. For a larger one, room set aside could pass a cap
-/// on memory, and its large blocks have huge pages anyway.
-const SIZES: Range<u64> = 100_000..4_000_000;
-/// About how many bytes a check takes for each of the file.
-const GROWTH: usize = 28;
+/// How much the heap grows at a time. The first huge page of each stride is touched too early.
+const STRIDE: usize = 8 * HUGE_PAGE;
+/// The check of a smaller file seldom fills one huge page.
+const LARGE_FILE: u64 = 100_000;
 
-/// For a process that checks only this file, on its main thread.
+/// The address past which the heap has yet to ask for huge pages, if it is to have any.
+static ADVISED_END: AtomicUsize = AtomicUsize::new(usize::MAX);
+
+/// Gives huge pages to the heap, in a process that checks only this file, on its main thread.
 pub(super) fn prepare_for(path: &Path) {
-    if let Some(size) = path.metadata().ok().map(|it| it.len()).filter(|it| SIZES.contains(it)) {
-        set_aside(size as usize * GROWTH);
-    }
-}
-
-/// Puts huge pages under the next `bytes` of the heap.
-fn set_aside(bytes: usize) {
-    // SAFETY: no other thread runs yet. Large blocks now come from the heap, which never shrinks.
-    unsafe {
+    // SAFETY: no other thread runs yet, and `sbrk(0)` only reads where the heap ends.
+    let end = unsafe {
         libc::mallopt(libc::M_MMAP_MAX, 0);
+        libc::mallopt(libc::M_TOP_PAD, STRIDE as libc::c_int);
         libc::mallopt(libc::M_TRIM_THRESHOLD, libc::c_int::MAX);
+        libc::sbrk(0).addr()
+    };
+    if path.metadata().is_ok_and(|metadata| metadata.len() >= LARGE_FILE) {
+        ADVISED_END.store(whole_pages(end), Ordering::Relaxed);
+        skip_to_huge_page();
+    } else {
+        ADVISED_END.store(whole_pages(end) + 2 * HUGE_PAGE, Ordering::Relaxed);
     }
-    let length = bytes.next_multiple_of(HUGE_PAGE);
-    let mut room = Vec::<u8>::with_capacity(HUGE_PAGE + length);
-    let before = room.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-    // SAFETY: the range lies within `room`, and this advice changes no contents.
-    unsafe { libc::madvise(room.as_mut_ptr().add(before).cast(), length, libc::MADV_HUGEPAGE) };
-    // What is given back starts at a huge page, and what is kept is never touched.
-    room.shrink_to(before);
-    std::mem::forget(std::hint::black_box(room));
 }
 
-/// The system's allocator, with huge pages under each large block.
+/// Takes the heap up to its next huge page, and never touches that part.
+fn skip_to_huge_page() {
+    let layout = Layout::new::<[u8; STRIDE]>();
+    // SAFETY: the block is `System`'s and has this layout, and neither size is zero.
+    unsafe {
+        let block = System.alloc(layout);
+        if !block.is_null() {
+            advise_heap();
+            let before = HUGE_PAGE - block.addr() % HUGE_PAGE;
+            std::hint::black_box(System.realloc(block, layout, before));
+        }
+    }
+}
+
+/// Asks for huge pages under what the heap has gained.
+#[cold]
+fn advise_heap() {
+    // SAFETY: `sbrk(0)` only reads, the range is the heap's own, and this advice changes no contents.
+    unsafe {
+        let end = libc::sbrk(0);
+        let start = ADVISED_END.fetch_max(end.addr(), Ordering::Relaxed);
+        if start < end.addr() {
+            libc::madvise(end.with_addr(start), end.addr() - start, libc::MADV_HUGEPAGE);
+        }
+    }
+}
+
+/// The system's allocator, but each large block is a mapping of whole huge pages.
 struct Heap;
 
 #[global_allocator]
 static HEAP: Heap = Heap;
 
-// SAFETY: each call is passed to `System` as it is, and its answer is returned as it is.
+// SAFETY: its layout says whether a block is a mapping or `System`'s, so each is resized and freed
+// by what made it. A mapping starts at a page, and is filled with zeros.
 unsafe impl GlobalAlloc for Heap {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        unsafe { advised(System.alloc(layout), layout.size()) }
+        if is_large(layout) { map(layout.size()) } else { noted(unsafe { System.alloc(layout) }) }
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        unsafe { advised(System.alloc_zeroed(layout), layout.size()) }
+        if is_large(layout) {
+            map(layout.size())
+        } else {
+            noted(unsafe { System.alloc_zeroed(layout) })
+        }
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        unsafe { advised(System.realloc(block, layout, size), size) }
+        unsafe {
+            let wanted = Layout::from_size_align_unchecked(size, layout.align());
+            match (is_large(layout), is_large(wanted)) {
+                (false, false) => noted(System.realloc(block, layout, size)),
+                (true, true) => {
+                    let (old, new) = (whole_pages(layout.size()), whole_pages(size));
+                    or_null(libc::mremap(block.cast(), old, new, libc::MREMAP_MAYMOVE))
+                }
+                _ => {
+                    let moved = self.alloc(wanted);
+                    if !moved.is_null() {
+                        moved.copy_from_nonoverlapping(block, size.min(layout.size()));
+                        self.dealloc(block, layout);
+                    }
+                    moved
+                }
+            }
+        }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(block, layout) }
+        if is_large(layout) {
+            unsafe { libc::munmap(block.cast(), whole_pages(layout.size())) };
+        } else {
+            unsafe { System.dealloc(block, layout) }
+        }
     }
 }
 
-/// # Safety
-///
-/// `block` is null, or `System` has just returned it.
-unsafe fn advised(block: *mut u8, size: usize) -> *mut u8 {
-    if size >= LARGE_BLOCK && !block.is_null() {
-        // SAFETY: the block is live, and this advice changes no contents. It covers the block's
-        // whole mapping, for one that is split in two can no longer grow without a copy.
-        unsafe {
-            let before = block.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
-            let length = before + libc::malloc_usable_size(block.cast());
-            libc::madvise(block.wrapping_sub(before).cast(), length, libc::MADV_HUGEPAGE);
+fn is_large(layout: Layout) -> bool {
+    layout.size() >= LARGE_BLOCK && layout.align() <= SMALLEST_PAGE
+}
+
+fn whole_pages(size: usize) -> usize {
+    size.next_multiple_of(HUGE_PAGE)
+}
+
+#[cold]
+fn map(size: usize) -> *mut u8 {
+    let (access, kind) =
+        (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: the mapping is new, and this advice changes no contents.
+    unsafe {
+        let block = or_null(libc::mmap(null_mut(), whole_pages(size), access, kind, -1, 0));
+        if !block.is_null() {
+            libc::madvise(block.cast(), whole_pages(size), libc::MADV_HUGEPAGE);
         }
+        block
+    }
+}
+
+fn or_null(mapping: *mut libc::c_void) -> *mut u8 {
+    if mapping == libc::MAP_FAILED { null_mut() } else { mapping.cast() }
+}
+
+/// Passes on a block from `System`, and notices if the heap has grown for it.
+fn noted(block: *mut u8) -> *mut u8 {
+    if block.addr() > ADVISED_END.load(Ordering::Relaxed) {
+        advise_heap();
     }
     block
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_block_keeps_its_contents_as_it_grows_large_and_shrinks_again() {
+        let mut block = vec![1_u8; 100];
+        for size in [LARGE_BLOCK - 1, LARGE_BLOCK, LARGE_BLOCK + 1, 3 * LARGE_BLOCK, LARGE_BLOCK, 9]
+        {
+            let (before, mark) = (block.clone(), block.last().unwrap() + 1);
+            block.resize(size, mark);
+            block.shrink_to_fit();
+            let kept = size.min(before.len());
+            assert!(block[..kept] == before[..kept] && block[kept..] == vec![mark; size - kept]);
+        }
+    }
+
+    #[test]
+    fn a_large_block_is_aligned_and_zeroed_as_asked() {
+        for align in [1, SMALLEST_PAGE, 4 * HUGE_PAGE] {
+            let layout = Layout::from_size_align(LARGE_BLOCK + 1, align).unwrap();
+            // SAFETY: the block is used within its layout, and freed with it.
+            unsafe {
+                let block = HEAP.alloc_zeroed(layout);
+                assert!(!block.is_null() && block.addr().is_multiple_of(align));
+                assert_eq!([*block, *block.add(LARGE_BLOCK)], [0, 0]);
+                HEAP.dealloc(block, layout);
+            }
+        }
+    }
 }
