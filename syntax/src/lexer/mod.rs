@@ -44,19 +44,20 @@ impl<'a> Scanner<'a> {
             if symbol == Symbol::Unknown {
                 return Some((symbol, self.rest_of_unknown()));
             }
-        } else if symbol.is_name() && self.is_before_wide() {
-            symbol = self.wide(symbol);
         }
-        Some((symbol, self.span()))
+        let span = self.span();
+        match self.lexer.source().as_bytes().get(span.end as usize) {
+            // Logos would take as long over this space as over a word.
+            Some(b' ') => self.lexer.bump(1),
+            Some(0x80..) if symbol.is_name() => return Some((self.wide(symbol), self.span())),
+            _ => {}
+        }
+        Some((symbol, span))
     }
 
     fn span(&self) -> Span {
         let Range { start, end } = self.lexer.span();
         Span::new(start as u32, end as u32)
-    }
-
-    fn is_before_wide(&self) -> bool {
-        self.lexer.source().as_bytes().get(self.lexer.span().end).is_some_and(|it| !it.is_ascii())
     }
 
     /// Takes the rest of a token that has only begun, and says what it is.

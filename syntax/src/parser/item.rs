@@ -65,7 +65,7 @@ impl<'a> Parser<'a> {
             parameters,
             roles,
             body,
-            refinements: refinements(lexemes),
+            refinements: if self.may_have_refinements { refinements(lexemes) } else { Vec::new() },
             damage: self.damage,
         })
     }

@@ -67,6 +67,8 @@ struct Parser<'a> {
     /// Empty lists for the statements of open blocks, with room from earlier ones.
     spare_lists: Vec<Vec<Statement>>,
     errors: Vec<SyntaxError>,
+    /// Whether the file has anything that could be a note or a refinement.
+    may_have_refinements: bool,
     /// Whether nothing has made sense since the last error.
     is_in_garbage: bool,
     /// The damage to the protocol that is being read.
@@ -90,6 +92,7 @@ impl<'a> Parser<'a> {
             shapes: Shapes::default(),
             spare_lists: Vec::new(),
             errors: Vec::new(),
+            may_have_refinements: false,
             is_in_garbage: false,
             damage: Damage::None,
             has_indexed_roles: false,
@@ -123,6 +126,9 @@ impl<'a> Parser<'a> {
                     if layout::starts_protocol(&self.rest[index..]) =>
                 {
                     depth = 0;
+                }
+                Symbol::Quoted | Symbol::Braced | Symbol::Bracketed => {
+                    self.may_have_refinements = true
                 }
                 Symbol::Unclosed if !layout::ends_in_unclosed(&self.rest[..index]) => {
                     self.unclosed(span);
