@@ -4,6 +4,7 @@
 #![expect(unsafe_code, reason = "the allocator and its settings have no safe interface")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::ops::Range;
 use std::path::Path;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -14,14 +15,17 @@ const HUGE_PAGE: usize = 2 << 20;
 const LARGE_BLOCK: usize = 4 * HUGE_PAGE;
 /// How much the heap grows at a time. The first huge page of each stride is touched too early.
 const STRIDE: usize = 8 * HUGE_PAGE;
-/// The check of a smaller file seldom fills one huge page.
-const LARGE_FILE: u64 = 100_000;
+/// A smaller file does not fill one huge page. Beside a larger one, their waste is small.
+const MIDDLING_FILES: Range<usize> = 100_000..4_000_000;
+/// About how many bytes a check takes for each of the file.
+const GROWTH: usize = 28;
 
-/// The address past which the heap has yet to ask for huge pages, if it is to have any.
+/// The address past which the heap asks for huge pages as it grows.
 static ADVISED_END: AtomicUsize = AtomicUsize::new(usize::MAX);
 
 /// Gives huge pages to the heap, in a process that checks only this file, on its main thread.
 pub(super) fn prepare_for(path: &Path) {
+    let size = path.metadata().map_or(0, |metadata| metadata.len().try_into().unwrap_or(0));
     // SAFETY: no other thread runs yet, and `sbrk(0)` only reads where the heap ends.
     let end = unsafe {
         libc::mallopt(libc::M_MMAP_MAX, 0);
@@ -29,24 +33,26 @@ pub(super) fn prepare_for(path: &Path) {
         libc::mallopt(libc::M_TRIM_THRESHOLD, libc::c_int::MAX);
         libc::sbrk(0).addr()
     };
-    if path.metadata().is_ok_and(|metadata| metadata.len() >= LARGE_FILE) {
-        ADVISED_END.store(whole_pages(end), Ordering::Relaxed);
-        skip_to_huge_page();
-    } else {
-        ADVISED_END.store(whole_pages(end) + 2 * HUGE_PAGE, Ordering::Relaxed);
+    if MIDDLING_FILES.contains(&size) {
+        set_aside(size * GROWTH);
     }
+    // Huge pages fill the spare room of every list, so beyond that they wait for a runaway check.
+    let usual = if size < MIDDLING_FILES.end { STRIDE + size * GROWTH } else { 0 };
+    ADVISED_END.store(whole_pages(end + usual), Ordering::Relaxed);
 }
 
-/// Takes the heap up to its next huge page, and never touches that part.
-fn skip_to_huge_page() {
-    let layout = Layout::new::<[u8; STRIDE]>();
-    // SAFETY: the block is `System`'s and has this layout, and neither size is zero.
+/// Puts huge pages under the next `bytes` of the heap.
+fn set_aside(bytes: usize) {
+    let length = whole_pages(bytes);
+    let Ok(layout) = Layout::array::<u8>(HUGE_PAGE + length) else { return };
+    // SAFETY: no size is zero, the range lies within the block, and this advice changes no contents.
     unsafe {
-        let block = System.alloc(layout);
-        if !block.is_null() {
-            advise_heap();
-            let before = HUGE_PAGE - block.addr() % HUGE_PAGE;
-            std::hint::black_box(System.realloc(block, layout, before));
+        let room = System.alloc(layout);
+        if !room.is_null() {
+            let before = HUGE_PAGE - room.addr() % HUGE_PAGE;
+            libc::madvise(room.add(before).cast(), length, libc::MADV_HUGEPAGE);
+            // What is given back starts at a huge page, and what is kept is never touched.
+            std::hint::black_box(System.realloc(room, layout, before));
         }
     }
 }
