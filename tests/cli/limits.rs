@@ -42,6 +42,16 @@ fn the_largest_file_of_errors_fits_the_memory() {
 }
 
 #[test]
+fn several_of_the_largest_files_fit_the_memory() {
+    let text = format!("protocol P(role A) {{ {} }}", "do P(A);".repeat(2_000_000));
+    let project = Project::new(&[("a.scr", &text), ("b.scr", ""), ("c.scr", &text)]);
+    let Outcome { status, stdout, stderr } = run(&project, "--check --format short");
+    let refused = stdout.lines().filter(|line| line.contains("too-large"));
+    assert_eq!(refused.map(|line| &line[..5]).collect::<Vec<_>>(), ["a.scr", "c.scr"], "{stderr}");
+    assert_eq!(status, 1);
+}
+
+#[test]
 fn a_file_too_heavy_to_hold_several_times_is_checked_and_not_fixed() {
     let choice = "choice at A{m from A to B;}or{n from A to B;x from C to A;}";
     let roles = "reliable role A, reliable role B, reliable role C";

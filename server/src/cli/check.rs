@@ -79,7 +79,7 @@ fn report(
         terminal.print(|out| format.write_one(&checked, input::name(only), palette, out))?;
         return Ok(Tally::of_file(checked.diagnostics()));
     }
-    let reports = Failure::all(parallel::map(files, |path| {
+    let reports = Failure::all(parallel::map(files, PathBuf::as_path, |path| {
         Ok(Report::new(&input::check(workspace, path)?, input::name(path), format, palette))
     }))?;
     terminal.print(|out| format.write(&reports, palette, out))?;

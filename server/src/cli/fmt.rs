@@ -46,7 +46,9 @@ impl Fmt {
         Failure::all(files.iter().map(|path| Ok(workspace.require_config(path)?)))?;
         let outcomes = if !files.iter().any(|path| input::is_stdin(path)) {
             let palette = terminal.stdout;
-            parallel::map(&files, |path| format_file(&workspace, path, check, palette))
+            parallel::map(&files, PathBuf::as_path, |path| {
+                format_file(&workspace, path, check, palette)
+            })
         } else if files.len() == 1 {
             vec![format_stdin(check, terminal)?]
         } else {

@@ -1,26 +1,41 @@
 //! Work on all cores, with results in order.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
 /// As much as a main thread has, so that a file is treated the same alone and among others.
 const STACK_SIZE: usize = 8 << 20;
+/// A file can take fifty times its size in memory, so larger ones are not worked on side by side.
+const LARGEST_SHARING: u64 = 1 << 20;
 
-/// `work` applied to each item. A single item starts no thread.
-pub(super) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
-    if items.len() < 2 {
-        return items.iter().map(work).collect();
-    }
+/// `work` applied to each item, which stands for the file at its `path`.
+pub(super) fn map<T: Sync, R: Send>(
+    items: &[T],
+    path: impl Fn(&T) -> &Path,
+    work: impl Fn(&T) -> R + Sync,
+) -> Vec<R> {
+    let is_large = |&index: &usize| {
+        path(&items[index]).metadata().is_ok_and(|metadata| metadata.len() > LARGEST_SHARING)
+    };
+    let (large, small): (Vec<_>, Vec<_>) = (0..items.len()).partition(is_large);
+    let work = |&index: &usize| (index, work(&items[index]));
+    // These go first, because a thread's memory outlives it.
+    let mut results: Vec<_> = large.iter().map(work).collect();
+    results.extend(on_all_cores(&small, work));
+    results.sort_unstable_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// The results come in any order. A single item starts no thread.
+fn on_all_cores<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
     let cores = thread::available_parallelism().map_or(1, usize::from);
     let next = AtomicUsize::new(0);
     let take_turns = || {
-        let turn = || {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            items.get(index).map(|item| (index, work(item)))
-        };
+        let turn = || items.get(next.fetch_add(1, Ordering::Relaxed)).map(&work);
         std::iter::from_fn(turn).collect::<Vec<_>>()
     };
-    let mut results = thread::scope(|scope| {
+    thread::scope(|scope| {
         // If the system refuses a thread, the others do its share.
         let spawn =
             |_| thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, take_turns);
@@ -30,7 +45,5 @@ pub(super) fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) 
             results.extend(thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
         }
         results
-    });
-    results.sort_unstable_by_key(|&(index, _)| index);
-    results.into_iter().map(|(_, result)| result).collect()
+    })
 }

@@ -86,14 +86,15 @@ impl Fixer {
         workspace: &Workspace,
         files: &mut [File<'_>],
     ) -> Result<Vec<(usize, Proposal)>, Failure> {
-        let due: Vec<usize> =
-            (0..files.len()).filter(|&at| files[at].remainder.is_none()).collect();
-        let looks = Failure::all(parallel::map(&due, |&at| self.look_at(workspace, &files[at])))?;
+        let due: Vec<_> =
+            files.iter_mut().enumerate().filter(|(_, file)| file.remainder.is_none()).collect();
+        let looks =
+            parallel::map(&due, |(_, file)| file.path, |(_, file)| self.look_at(workspace, file));
         let mut proposals = Vec::new();
-        for (index, (look, looked_at)) in due.into_iter().zip(looks) {
-            files[index].looked_at = looked_at;
+        for ((index, file), (look, looked_at)) in due.into_iter().zip(Failure::all(looks)?) {
+            file.looked_at = looked_at;
             match look {
-                Look::Done(remainder) => files[index].remainder = Some(remainder),
+                Look::Done(remainder) => file.remainder = Some(remainder),
                 Look::Fixable(proposal) => proposals.push((index, proposal)),
             }
         }
