@@ -49,11 +49,20 @@ fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> Option<String> {
     Some(encoding.decode_without_bom_handling_and_without_replacement(bytes)?.into_owned())
 }
 
-/// Keywords and punctuation are ASCII, so UTF-16 has many zeros, nearly all on one side.
+/// A protocol starts with two characters of ASCII, each of which has a zero in UTF-16.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    if !bytes.contains(&0) {
-        return UTF_8;
+    // Read in the wrong order, U+0020 is the space U+2000, and the space U+3000 is a digit.
+    let is_ambiguous = |unit: &&[u8]| matches!(unit, [0, 0x20 | 0x30] | [0x20 | 0x30, 0]);
+    match bytes[2 * bytes.chunks(2).take_while(is_ambiguous).count()..] {
+        [1..=0x7f, 0, 1..=0x7f, 0, ..] => UTF_16LE,
+        [0, 1..=0x7f, 0, 1..=0x7f, ..] => UTF_16BE,
+        _ if bytes.contains(&0) => guess_by_zeros(bytes),
+        _ => UTF_8,
     }
+}
+
+/// Keywords and punctuation are ASCII, so UTF-16 has many zeros, nearly all on one side.
+fn guess_by_zeros(bytes: &[u8]) -> &'static Encoding {
     let zeros = |side| bytes.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
     if even.max(odd) * 16 < bytes.len() || even.min(odd) * 2 > even.max(odd) {
@@ -83,12 +92,15 @@ mod tests {
 
     #[test]
     fn every_unicode_form_gives_the_same_text() {
-        let text = "// 一个协议 🙂\r\ntype Café;";
-        for encoding in [UTF_8, UTF_16LE, UTF_16BE] {
-            for mark in ["", "\u{feff}"] {
-                let decoded = decode(encode(&format!("{mark}{text}"), encoding)).unwrap();
-                assert_eq!((&*decoded.text, decoded.encoding), (text, encoding));
-                assert_eq!(decoded.mark, encode(mark, encoding));
+        let long = format!(" /*{}*/", "一个协议".repeat(500));
+        let starts = ["// 一个协议 🙂", "\u{3000}\u{3000}", "\u{a0}", &long];
+        for text in starts.map(|start| format!("{start}\r\ntype Café;")) {
+            for encoding in [UTF_8, UTF_16LE, UTF_16BE] {
+                for mark in ["", "\u{feff}"] {
+                    let decoded = decode(encode(&format!("{mark}{text}"), encoding)).unwrap();
+                    assert_eq!((&*decoded.text, decoded.encoding), (&*text, encoding));
+                    assert_eq!(decoded.mark, encode(mark, encoding));
+                }
             }
         }
     }
