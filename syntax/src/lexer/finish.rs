@@ -9,6 +9,8 @@ use crate::TokenKind;
 const MAX_REFINEMENT_NESTING: usize = 16;
 /// How many bytes get a quick look first.
 const NEAR: usize = 128;
+/// How the tokens start that may follow a refinement, comments included.
+const AFTER_REFINEMENT: [char; 6] = [',', ')', ';', '{', '/', '('];
 
 /// The token that begins with `opening`, which is the start of a `symbol`, and how much of `rest`
 /// belongs to it. `before` has the kinds of the earlier tokens from the last, without trivia.
@@ -30,7 +32,7 @@ pub(super) fn finish(
         Symbol::Bracketed => refinement_length(rest, b'[', b']')
             .map_or((Symbol::Unknown, 0), |length| (symbol, length)),
         Symbol::OpenBrace => refinement_length(rest, b'{', b'}')
-            .filter(|&length| is_in_payload(before, &rest[length..]))
+            .filter(|&length| is_in_payload(before, rest.split_at(length)))
             .map_or((symbol, 0), |length| (Symbol::Braced, length)),
         _ => (symbol, 0),
     }
@@ -75,14 +77,22 @@ fn refinement_length(rest: &str, open: u8, close: u8) -> Option<usize> {
     if memchr3(b';', b'"', close, near).is_some_and(|at| near[at] == b';') {
         return None;
     }
-    let mut depth = 1;
+    // A quote may stand alone, as in `c != '"'`, so it hides brackets only where that reads better.
+    let fits = |&length: &usize| rest[length..].trim_start().starts_with(AFTER_REFINEMENT);
+    let plain = balanced_length(rest, open, close, false);
+    plain.filter(fits).or_else(|| balanced_length(rest, open, close, true).filter(fits)).or(plain)
+}
+
+fn balanced_length(rest: &str, open: u8, close: u8, skips_strings: bool) -> Option<usize> {
+    let (mut depth, mut skipped) = (1, 0);
     let mut is_quoted = false;
     for (index, byte) in rest.bytes().enumerate() {
         match byte {
             b'"' => is_quoted = !is_quoted,
             b'\n' | b'\r' => is_quoted = false,
             b';' if !is_quoted => return None,
-            _ if byte == open && depth == MAX_REFINEMENT_NESTING => return None,
+            _ if byte == open && depth + skipped == MAX_REFINEMENT_NESTING => return None,
+            _ if is_quoted && skips_strings => skipped += usize::from(byte == open),
             _ if byte == open => depth += 1,
             _ if byte == close && depth == 1 => return Some(index + 1),
             _ if byte == close => depth -= 1,
@@ -92,9 +102,12 @@ fn refinement_length(rest: &str, open: u8, close: u8) -> Option<usize> {
     None
 }
 
-/// Whether a pair of braces, with `after` behind it, refines a payload or is a block.
-fn is_in_payload(before: impl Iterator<Item = TokenKind>, after: &str) -> bool {
-    follows_type(before) || after.trim_start().starts_with([',', ')'])
+/// Whether a pair of braces refines a payload or is a block. What comes `after` it tells only if
+/// no comment or string `inside` could hold the closing brace.
+fn is_in_payload(before: impl Iterator<Item = TokenKind>, (inside, after): (&str, &str)) -> bool {
+    follows_type(before)
+        || after.trim_start().starts_with([',', ')'])
+            && !["//", "/*", "(*", "\""].iter().any(|opening| inside.contains(opening))
 }
 
 /// Whether the tokens `before` end in a dotted name, where the type of a payload could stand.

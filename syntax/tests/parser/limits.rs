@@ -85,3 +85,11 @@ fn each_of_many_broken_statements_is_reported() {
         assert_eq!(tree.errors().len(), 5000, "{statement:?}");
     }
 }
+
+#[test]
+fn the_search_for_the_end_of_a_refinement_gives_up_on_braces_in_strings() {
+    let message = |braces| format!("{HEADER} m(T{{\"{}\"}}) from A to B; }}", "{".repeat(braces));
+    assert_eq!(checked(&message(15)).errors(), []);
+    // Otherwise each of them could start a search to the end of the file.
+    assert_ne!(checked(&message(16)).errors(), []);
+}

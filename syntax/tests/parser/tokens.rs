@@ -62,3 +62,30 @@ fn a_refinement_is_one_token_and_a_block_is_not() {
     assert_tokens(text, Refinement, &["[a[0] // 2]", "{x != \";\"}", "{ {1} }"]);
     assert_tokens("local protocol P(self A) projects a.P {}", Refinement, &[]);
 }
+
+#[test]
+fn a_bracket_in_a_string_does_not_end_a_refinement() {
+    let refinements = [r#"[s = "]"]"#, r#"{x != "}"}"#, r#"{y != "{"}"#];
+    let [of_loop, first, second] = refinements;
+    let body = format!("rec X {of_loop} {{ m(x: T{first}, y: T{second}) from A to B; }}");
+    let text = format!("protocol P(role A, role B) {{ {body} }}");
+    assert_tokens(&text, Refinement, &refinements);
+    assert_eq!(checked(&text).errors(), []);
+}
+
+#[test]
+fn a_lone_quote_in_a_refinement_starts_no_string() {
+    assert_tokens(
+        r#"m(T{a != '"'}, T{b != '"'})"#,
+        Refinement,
+        &[r#"{a != '"'}"#, r#"{b != '"'}"#],
+    );
+}
+
+#[test]
+fn a_brace_in_a_comment_does_not_make_a_block_a_refinement() {
+    for comment in ["// }\n", "(*) }\n", "/* }, */", "(* }) *)"] {
+        let text = format!("protocol P(role A, role B) {{ m(Int {comment}) from A to B; }}");
+        assert_eq!(checked(&text).errors(), [], "{text}");
+    }
+}
