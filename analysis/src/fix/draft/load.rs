@@ -63,6 +63,14 @@ pub(in crate::fix) fn split_transfer(
     lines
 }
 
+/// A statement up to its `;` or `}`. The rest is part of its suffix.
+pub(super) fn without_note(tree: &Tree, statement: Span) -> Span {
+    let mut tokens = tree.tokens_in(statement).iter();
+    let last =
+        tokens.rfind(|token| matches!(token.kind, TokenKind::Semicolon | TokenKind::CloseBrace));
+    Span::new(statement.start, last.map_or(statement.end, |token| token.span.end))
+}
+
 fn note(tree: &Tree, statement: Span) -> String {
     let last = tree.tokens_in(statement).iter().rfind(|token| !token.kind.is_trivia());
     let text = last.filter(|token| token.kind == TokenKind::String);
@@ -147,7 +155,12 @@ impl Loader<'_> {
     }
 
     fn suffix(&self, statement: Span, remark: Span) -> String {
-        note(self.tree, statement) + &self.tree[remark]
+        let after = Span::new(without_note(self.tree, statement).end, statement.end);
+        if self.tree.tokens_in(after).iter().any(is_comment) {
+            [&self.tree[after], &self.tree[remark]].concat()
+        } else {
+            note(self.tree, statement) + &self.tree[remark]
+        }
     }
 
     fn call(&self, call: &ast::Call, at: Position) -> Option<Call> {
@@ -190,7 +203,8 @@ impl Loader<'_> {
             return Some(());
         }
         // Each receiver needs a choice of its own.
-        let after_message = self.tree.tokens_in(Span::new(transfer.message.span.end, span.end));
+        let end = without_note(self.tree, span).end;
+        let after_message = self.tree.tokens_in(Span::new(transfer.message.span.end, end));
         lines.extend(
             after_message
                 .iter()

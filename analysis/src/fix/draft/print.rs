@@ -5,6 +5,7 @@ use mpst_syntax::{Span, TokenKind};
 
 use super::Task;
 use super::lines::{Block, Call, Kind, Line, Statement};
+use super::load::without_note;
 use super::units::{Origin, Unit, Units};
 use crate::fix::style::{has_line_break, is_comment};
 use crate::fix::{Edit, apply_edits};
@@ -152,7 +153,9 @@ impl<'a> Printer<'a> {
             {
                 self.out += &self.call(&self.units[*unit]);
             }
-            (_, Some(span)) => self.copy(self.without_note(span), span.start, indent),
+            (_, Some(span)) => {
+                self.copy(without_note(self.task.style.tree, span), span.start, indent)
+            }
             (Kind::Message { text, roles, .. }, None) => {
                 self.out += &format!(
                     "{text} from {} to {};",
@@ -175,14 +178,6 @@ impl<'a> Printer<'a> {
             (Kind::Do(unit), None) => self.out += &self.call(&self.units[*unit]),
         }
         self.out.push_str(&statement.suffix);
-    }
-
-    /// A statement's note is part of its suffix.
-    fn without_note(&self, span: Span) -> Span {
-        let mut tokens = self.task.style.tree.tokens_in(span).iter();
-        let last = tokens
-            .rfind(|token| matches!(token.kind, TokenKind::Semicolon | TokenKind::CloseBrace));
-        Span::new(span.start, last.map_or(span.end, |token| token.span.end))
     }
 
     fn choice(&mut self, chooser: RoleId, arms: &[Block], indent: &str) {

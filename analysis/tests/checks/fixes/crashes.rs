@@ -158,3 +158,16 @@ do Charge(Shop, Bop, Bank); } or { ";
     let most = fixes.map(|fix| faults(&apply_edits(text, &fix.edits))).max();
     assert_eq!(most, Some(faults(text)));
 }
+
+#[test]
+fn a_comment_before_a_note_is_kept() {
+    for receivers in ["B", "B, C"] {
+        for suffix in [" /* why */ @\"note\"", " // why\n  @\"note\"", " @ (* why *) \"note\""] {
+            let roles = "role A, reliable role B, reliable role C";
+            let body = format!("go() from B to C;\n  m() from A to {receivers};{suffix}");
+            let fixed = mended(&format!("protocol P({roles}) {{\n  {body}\n}}\n"), Safety::Safe);
+            assert!(fixed.contains(&format!(";{suffix}\n")), "{fixed}");
+            assert_eq!(fixed.matches("why").count(), 1, "{fixed}");
+        }
+    }
+}
