@@ -10,12 +10,15 @@ use crate::user;
 const VARIABLE: &str = "MPST_SHELLS";
 
 /// What is typed after `mpst-lsp`, and what Tab makes of it.
-const LINES: [(&str, &str); 7] = [
+const LINES: [(&str, &str); 10] = [
     ("proj", "project"),
     ("--che", "--check"),
     ("check --deny", "check --deny-warnings"),
     ("--check --deny", "--check --deny-warnings"),
     ("--check --format sa", "--check --format sarif"),
+    ("--check --format=sa", "--check --format=sarif"),
+    ("--check pay.scr --format sa", "--check pay.scr --format sarif"),
+    ("fmt pay.scr --che", "fmt pay.scr --check"),
     ("--check pa", "--check pay.scr"),
     ("fmt --check pa", "fmt --check pay.scr"),
 ];

@@ -37,11 +37,19 @@ fn grammar() -> Command {
         })
 }
 
-/// Without these changes, nothing is completed after a subcommand.
+/// Closes the gaps in what the generated scripts complete.
 fn mend(shell: Shell, script: &str) -> String {
     match shell {
-        // The generator spells the hyphen of our name in two ways, so its cases never match.
-        Shell::Bash => script.replace("mpst__subcmd__lsp", "mpst__lsp"),
+        Shell::Bash => script
+            // The generator spells the hyphen of our name in two ways, so its cases never match.
+            .replace("mpst__subcmd__lsp", "mpst__lsp")
+            // Bash takes `--format=json` for three words.
+            .replace(
+                r#"prev="$3""#,
+                r#"prev="$3"; [[ $3 == = ]] && prev="${COMP_WORDS[COMP_CWORD-2]}""#,
+            ),
+        // With two colons, all that follows a path counts as a path.
+        Shell::Zsh => script.replace("'*::paths", "'*:paths"),
         // The search for the subcommand would give up at `--check`, as an unknown flag.
         Shell::Fish => script.replace(
             "(commandline -opc)",
