@@ -12,12 +12,15 @@ pub(crate) use self::symbol::Symbol;
 pub use self::symbol::is_keyword;
 use crate::{Span, Token, TokenKind};
 
-/// Words and spaces in any script. Their hundreds of states would slow ASCII down in [`Symbol`].
-#[derive(Logos)]
+/// One character in any script. Their hundreds of states would slow ASCII down in [`Symbol`].
+/// No pattern may repeat a character of several bytes, for which logos would use the stack.
+#[derive(Logos, Clone, Copy, PartialEq, Eq)]
 enum Wide {
-    #[regex(r"[\p{L}\p{Nd}_'][\p{L}\p{M}\p{Nd}_']*")]
-    Word,
-    #[regex(r"[\p{Zs}\u{FEFF}]+")]
+    #[regex(r"[\p{L}\p{Nd}_']")]
+    Letter,
+    #[regex(r"\p{M}")]
+    Mark,
+    #[regex(r"[\p{Zs}\u{FEFF}]")]
     Space,
 }
 
@@ -75,14 +78,16 @@ impl<'a> Scanner<'a> {
     #[cold]
     fn wide(&mut self, so_far: Symbol) -> Symbol {
         let mut again = Wide::lexer(&self.lexer.source()[self.lexer.span().start..]);
-        let Some(Ok(found)) = again.next() else { return Symbol::Unknown };
-        let more = again.span().end - self.lexer.span().len();
+        let (symbol, parts): (_, &[Wide]) = match again.next() {
+            Some(Ok(Wide::Letter)) => (Symbol::Name, &[Wide::Letter, Wide::Mark]),
+            Some(Ok(Wide::Space)) => (Symbol::WideSpace, &[Wide::Space]),
+            _ => return Symbol::Unknown,
+        };
+        let length = again.span().end;
+        let run = again.spanned().take_while(|(part, _)| part.is_ok_and(|it| parts.contains(&it)));
+        let more = run.last().map_or(length, |(_, span)| span.end) - self.lexer.span().len();
         self.lexer.bump(more);
-        match found {
-            Wide::Word if more == 0 && so_far.is_keyword() => so_far,
-            Wide::Word => Symbol::Name,
-            Wide::Space => Symbol::WideSpace,
-        }
+        if more == 0 && so_far.is_keyword() { so_far } else { symbol }
     }
 
     /// Takes the unknown characters that follow this one at once, and gives their whole run.

@@ -65,8 +65,12 @@ fn a_file_past_the_limit_is_too_large() {
 
 #[test]
 fn a_very_long_token_is_read() {
-    let name = "é".repeat(200_000);
-    assert_eq!(checked(&format!("type {name};")).errors(), []);
+    for unit in ["é", "e\u{301}", "注", "a", "role", "a1_'"] {
+        assert_eq!(checked(&format!("type {};", unit.repeat(200_000))).errors(), [], "{unit}");
+    }
+    for unit in [" ", " \t\r\n", "\u{A0}", "\u{3000} ", "/**/ "] {
+        assert_eq!(checked(&format!("type{}T;", unit.repeat(200_000))).errors(), [], "{unit}");
+    }
 }
 
 #[test]
