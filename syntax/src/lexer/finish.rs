@@ -7,8 +7,6 @@ use crate::TokenKind;
 
 /// Bounds how often one byte is searched for the end of a refinement.
 const MAX_REFINEMENT_NESTING: usize = 16;
-/// How many bytes get a quick look first.
-const NEAR: usize = 128;
 /// How the tokens start that may follow a refinement, comments included.
 const AFTER_REFINEMENT: [char; 6] = [',', ')', ';', '{', '/', '('];
 
@@ -31,9 +29,9 @@ pub(super) fn finish(
         Symbol::Quoted => string(rest, before.next() == Some(TokenKind::AtSign)),
         Symbol::Bracketed => refinement_length(rest, b'[', b']')
             .map_or((Symbol::Unknown, 0), |length| (symbol, length)),
-        Symbol::OpenBrace => refinement_length(rest, b'{', b'}')
-            .filter(|&length| is_in_payload(before, rest.split_at(length)))
-            .map_or((symbol, 0), |length| (Symbol::Braced, length)),
+        Symbol::OpenBrace => {
+            braced_length(rest, before).map_or((symbol, 0), |length| (Symbol::Braced, length))
+        }
         _ => (symbol, 0),
     }
 }
@@ -70,13 +68,22 @@ fn string(rest: &str, is_note: bool) -> (Symbol, usize) {
     }
 }
 
+/// The length of the refinement that a `{` opens. `None` if it opens a block.
+fn braced_length(rest: &str, before: impl Iterator<Item = TokenKind>) -> Option<usize> {
+    if follows_type(before) {
+        return refinement_length(rest, b'{', b'}');
+    }
+    // It may still be in a broken payload, unless a comment or string could hold its `}`.
+    let length =
+        memchr3(b';', b'{', b'}', rest.as_bytes()).filter(|&at| rest[at..].starts_with('}'))? + 1;
+    let (inside, after) = rest.split_at(length);
+    let is_in_payload = after.trim_start().starts_with([',', ')'])
+        && !["//", "/*", "(*", "\""].iter().any(|opening| inside.contains(opening));
+    is_in_payload.then_some(length)
+}
+
 /// The length up to and with the matching `close`, unless a statement ends first.
 fn refinement_length(rest: &str, open: u8, close: u8) -> Option<usize> {
-    // Most braces open a block, whose first statement soon ends.
-    let near = &rest.as_bytes()[..rest.len().min(NEAR)];
-    if memchr3(b';', b'"', close, near).is_some_and(|at| near[at] == b';') {
-        return None;
-    }
     // A quote may stand alone, as in `c != '"'`, so it hides brackets only where that reads better.
     let fits = |&length: &usize| rest[length..].trim_start().starts_with(AFTER_REFINEMENT);
     let plain = balanced_length(rest, open, close, false);
@@ -100,14 +107,6 @@ fn balanced_length(rest: &str, open: u8, close: u8, skips_strings: bool) -> Opti
         }
     }
     None
-}
-
-/// Whether a pair of braces refines a payload or is a block. What comes `after` it tells only if
-/// no comment or string `inside` could hold the closing brace.
-fn is_in_payload(before: impl Iterator<Item = TokenKind>, (inside, after): (&str, &str)) -> bool {
-    follows_type(before)
-        || after.trim_start().starts_with([',', ')'])
-            && !["//", "/*", "(*", "\""].iter().any(|opening| inside.contains(opening))
 }
 
 /// Whether the tokens `before` end in a dotted name, where the type of a payload could stand.
