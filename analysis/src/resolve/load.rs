@@ -66,6 +66,7 @@ impl Loader<'_> {
     fn read_items(&mut self, file: FileId, source: &Source) {
         let tree = source.tree();
         let first_definition = self.program.definitions.len();
+        self.program.definitions.reserve(tree.protocols().count());
         let module = tree.module();
         if let Some(path) = module {
             let at = Location { file, span: path.span };
