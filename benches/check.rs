@@ -2,7 +2,7 @@
 
 use crate::inputs::{CHECK, largest_of_paper, project};
 use crate::measure::{ms, row};
-use crate::process::{mb, peak, time};
+use crate::process::{mb, peak, time, time_of_nothing};
 use crate::shapes::Shape;
 use crate::support::Project;
 
@@ -25,6 +25,9 @@ fn time_and_memory(name: &str, text: &str) {
 }
 
 pub(crate) fn shapes() {
+    if cfg!(target_os = "linux") {
+        row("an empty process", &ms(time_of_nothing(RUNS).median()));
+    }
     row("--version", &ms(time(&project(""), "--version", 0, RUNS).median()));
     if let Some(text) = largest_of_paper() {
         time_and_memory("the paper's largest", &text);

@@ -23,6 +23,12 @@ pub(crate) fn time(project: &Project, arguments: &str, status: i32, runs: usize)
     Times::of(runs, || assert_eq!(command.status().unwrap().code(), Some(status), "{arguments}"))
 }
 
+/// The times of a program that does nothing, which show how quick the machine is just now.
+pub(crate) fn time_of_nothing(runs: usize) -> Times {
+    let mut command = quiet(Command::new("/bin/true"));
+    Times::of(runs, || assert!(command.status().unwrap().success()))
+}
+
 /// Peak resident memory in bytes. A child's peak starts at its parent's size, so a fresh copy of
 /// the benchmark is the parent.
 pub(crate) fn peak(project: &Project, arguments: &str) -> u64 {
