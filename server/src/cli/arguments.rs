@@ -54,7 +54,9 @@ pub(super) struct Arguments {
     pub(super) color: ColorChoice,
 }
 
+// Deferred, so that a run builds the flags of its own command alone.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub(super) enum Command {
     /// Report the errors and warnings in protocol files
     #[command(long_flag = "check")]

@@ -6,6 +6,7 @@ use clap_complete::Shell;
 use mpst_analysis::Code;
 
 use super::arguments::Arguments;
+use super::explain::Explain;
 use super::terminal::Terminal;
 use super::{Failure, Verdict};
 
@@ -28,13 +29,16 @@ impl Completions {
 
 /// The command line, with what the generator cannot find out for itself.
 fn grammar() -> Command {
-    let codes = Code::ALL.iter().map(|code| PossibleValue::new(code.name()));
     Arguments::command()
         // The generator overlooks a subcommand that is spelt as a flag.
         .mut_subcommand("check", |check| check.visible_alias("--check"))
-        .mut_subcommand("explain", |explain| {
-            explain.mut_arg("code", |code| code.value_parser(PossibleValuesParser::new(codes)))
-        })
+        .mut_subcommand("explain", |explain| explain.defer(explain_with_codes))
+}
+
+fn explain_with_codes(explain: Command) -> Command {
+    let codes = Code::ALL.iter().map(|code| PossibleValue::new(code.name()));
+    Explain::augment_args(explain)
+        .mut_arg("code", |code| code.value_parser(PossibleValuesParser::new(codes)))
 }
 
 /// Closes the gaps in what the generated scripts complete.
