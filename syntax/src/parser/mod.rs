@@ -117,15 +117,7 @@ impl<'a> Parser<'a> {
     /// strings that are never closed.
     fn survey(&mut self) -> Result<(), Limit> {
         let mut depth = 0_usize;
-        // Sifting is quicker than a jump for each lexeme.
-        let matters = |(_, lexeme): &(usize, &Lexeme)| {
-            lexeme.symbol <= Symbol::OpenBrace
-                || matches!(
-                    lexeme.symbol,
-                    Symbol::CloseBrace | Symbol::Global | Symbol::Local | Symbol::Protocol
-                )
-        };
-        for (index, &Lexeme { span, symbol, .. }) in self.rest.iter().enumerate().filter(matters) {
+        for (index, &Lexeme { span, symbol, .. }) in self.rest.iter().enumerate() {
             match symbol {
                 Symbol::OpenBrace if depth == MAX_NESTING => return Err(Limit::Nesting(span)),
                 Symbol::OpenBrace => depth += 1,
