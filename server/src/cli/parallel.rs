@@ -15,6 +15,9 @@ pub(super) fn map<T: Sync, R: Send>(
     path: impl Fn(&T) -> &Path,
     work: impl Fn(&T) -> R + Sync,
 ) -> Vec<R> {
+    if items.len() < 2 {
+        return items.iter().map(work).collect();
+    }
     let is_large = |&index: &usize| {
         path(&items[index]).metadata().is_ok_and(|metadata| metadata.len() > LARGEST_SHARING)
     };
