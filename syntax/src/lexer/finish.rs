@@ -1,5 +1,6 @@
 //! Finds the ends of comments, strings and refinements, which nest or depend on their place.
 
+use logos::Logos;
 use memchr::{memchr2, memchr3};
 
 use super::Symbol;
@@ -16,7 +17,7 @@ pub(super) fn finish(
     symbol: Symbol,
     opening: &str,
     rest: &str,
-    mut before: impl Iterator<Item = TokenKind>,
+    mut before: impl Iterator<Item = TokenKind> + Clone,
 ) -> (Symbol, usize) {
     let comment = |length: Option<usize>| match length {
         Some(length) => (Symbol::BlockComment, length),
@@ -69,17 +70,21 @@ fn string(rest: &str, is_note: bool) -> (Symbol, usize) {
 }
 
 /// The length of the refinement that a `{` opens. `None` if it opens a block.
-fn braced_length(rest: &str, before: impl Iterator<Item = TokenKind>) -> Option<usize> {
-    if follows_type(before) {
+fn braced_length(rest: &str, before: impl Iterator<Item = TokenKind> + Clone) -> Option<usize> {
+    if follows_type(before.clone()) {
         return refinement_length(rest, b'{', b'}');
     }
-    // It may still be in a broken payload, unless a comment or string could hold its `}`.
-    let length =
-        memchr3(b';', b'{', b'}', rest.as_bytes()).filter(|&at| rest[at..].starts_with('}'))? + 1;
-    let (inside, after) = rest.split_at(length);
-    let is_in_payload = after.trim_start().starts_with([',', ')'])
-        && !["//", "/*", "(*", "\""].iter().any(|opening| inside.contains(opening));
-    is_in_payload.then_some(length)
+    // It may still be in a broken payload.
+    let ends_payload = |&length: &usize| rest[length..].trim_start().starts_with([',', ')']);
+    if is_in_parentheses(before) {
+        return refinement_length(rest, b'{', b'}').filter(ends_payload);
+    }
+    // Here a block is valid too, and a comment or string in it could hold the `}`.
+    let end =
+        memchr3(b';', b'{', b'}', rest.as_bytes()).filter(|&at| rest[at..].starts_with('}'))?;
+    let can_hide =
+        |symbol| matches!(symbol, Ok(Symbol::LineComment | Symbol::BlockComment | Symbol::Quoted));
+    Some(end + 1).filter(ends_payload).filter(|_| !Symbol::lexer(&rest[..end]).any(can_hide))
 }
 
 /// The length up to and with the matching `close`, unless a statement ends first.
@@ -107,6 +112,15 @@ fn balanced_length(rest: &str, open: u8, close: u8, skips_strings: bool) -> Opti
         }
     }
     None
+}
+
+/// Whether the statement that the tokens `before` end in has a `(` open, and so can open no block.
+fn is_in_parentheses(mut before: impl Iterator<Item = TokenKind>) -> bool {
+    use TokenKind::{CloseBrace, CloseParen, OpenBrace, OpenParen, Refinement, Semicolon};
+    let is_boundary = |kind: &TokenKind| {
+        matches!(kind, OpenParen | CloseParen | OpenBrace | CloseBrace | Refinement | Semicolon)
+    };
+    before.find(is_boundary) == Some(OpenParen)
 }
 
 /// Whether the tokens `before` end in a dotted name, where the type of a payload could stand.

@@ -24,7 +24,8 @@ enum Wide {
     Space,
 }
 
-/// Finds the tokens of a text, but for white space in ASCII. The text's length must fit a `u32`.
+/// Finds the tokens of a text, but for one space after a word or mark. The text's length must fit
+/// a `u32`.
 #[derive(Clone)]
 pub(crate) struct Scanner<'a> {
     lexer: Lexer<'a, Symbol>,
@@ -39,15 +40,13 @@ impl<'a> Scanner<'a> {
     #[inline(always)] // A call costs as much as most tokens do.
     pub(crate) fn next<I>(&mut self, before: impl FnOnce() -> I) -> Option<(Symbol, Span)>
     where
-        I: Iterator<Item = TokenKind>,
+        I: Iterator<Item = TokenKind> + Clone,
     {
-        let mut symbol = self.lexer.next()?.unwrap_or(Symbol::Unknown);
-        if symbol.is_only_start() {
-            symbol = self.rest_of(symbol, before());
-            if symbol == Symbol::Unknown {
-                return Some((symbol, self.rest_of_unknown()));
-            }
-        }
+        let symbol = match self.lexer.next() {
+            Some(Ok(symbol)) if symbol.is_plain() => symbol,
+            Some(Ok(Symbol::Space)) => return Some((Symbol::Space, self.span())),
+            start => return Some(self.complete(start?.unwrap_or(Symbol::Unknown), before)),
+        };
         let span = self.span();
         match self.lexer.source().as_bytes().get(span.end as usize) {
             // Logos would take as long over this space as over a word.
@@ -63,9 +62,22 @@ impl<'a> Scanner<'a> {
         Span::new(start as u32, end as u32)
     }
 
-    /// Takes the rest of a token that has only begun, and says what it is.
+    /// The token of which logos has found only the `start`.
     #[inline(never)]
-    fn rest_of(&mut self, start: Symbol, before: impl Iterator<Item = TokenKind>) -> Symbol {
+    fn complete<I>(&mut self, start: Symbol, before: impl FnOnce() -> I) -> (Symbol, Span)
+    where
+        I: Iterator<Item = TokenKind> + Clone,
+    {
+        let symbol = self.rest_of(start, before());
+        (symbol, if symbol == Symbol::Unknown { self.rest_of_unknown() } else { self.span() })
+    }
+
+    /// Takes the rest of a token that has only begun, and says what it is.
+    fn rest_of(
+        &mut self,
+        start: Symbol,
+        before: impl Iterator<Item = TokenKind> + Clone,
+    ) -> Symbol {
         if start == Symbol::Unknown {
             return self.wide(start);
         }
@@ -80,7 +92,7 @@ impl<'a> Scanner<'a> {
         let mut again = Wide::lexer(&self.lexer.source()[self.lexer.span().start..]);
         let (symbol, parts): (_, &[Wide]) = match again.next() {
             Some(Ok(Wide::Letter)) => (Symbol::Name, &[Wide::Letter, Wide::Mark]),
-            Some(Ok(Wide::Space)) => (Symbol::WideSpace, &[Wide::Space]),
+            Some(Ok(Wide::Space)) => (Symbol::Space, &[Wide::Space]),
             _ => return Symbol::Unknown,
         };
         let length = again.span().end;
@@ -117,7 +129,7 @@ pub(crate) fn tokenize(text: &str) -> Vec<Token> {
     while let Some((symbol, span)) = scanner
         .next(|| tokens.iter().rev().map(|token| token.kind).filter(|kind| !kind.is_trivia()))
     {
-        if symbol != Symbol::WideSpace {
+        if symbol != Symbol::Space {
             tokens.extend(space(end, span.start));
             tokens.push(Token { kind: symbol.kind(&text[span.range()]), span });
             end = span.end;

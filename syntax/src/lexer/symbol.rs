@@ -4,15 +4,15 @@ use logos::Logos;
 
 use crate::TokenKind;
 
-/// Up to `OpenBrace`, logos finds only the start, for the rest nests or depends on its place.
+/// From `LineComment` to `OpenBrace`, logos finds only the start, for the rest nests or depends
+/// on its place.
 /// `Name` and everything after it can serve as a name.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[logos(skip r"[\t\n\x0B\x0C\r ]+")]
 pub(crate) enum Symbol {
     /// What lies past the last lexeme.
     End,
-    /// White space outside ASCII.
-    WideSpace,
+    #[regex(r"[\t\n\x0B\x0C\r ]+")]
+    Space,
     #[token("//")]
     #[token("(*)")]
     LineComment,
@@ -106,11 +106,12 @@ impl Symbol {
     pub(crate) const LAST: Self = Self::Type;
 
     pub(crate) fn is_trivia(self) -> bool {
-        matches!(self, Self::WideSpace | Self::LineComment | Self::BlockComment)
+        matches!(self, Self::Space | Self::LineComment | Self::BlockComment)
     }
 
-    pub(super) fn is_only_start(self) -> bool {
-        self <= Self::OpenBrace
+    /// Whether it is a word or a mark, and logos has found all of it that is ASCII.
+    pub(super) fn is_plain(self) -> bool {
+        self > Self::OpenBrace
     }
 
     pub(crate) fn is_name(self) -> bool {
@@ -125,7 +126,7 @@ impl Symbol {
     pub(crate) fn kind(self, text: &str) -> TokenKind {
         match self {
             Self::End | Self::Unknown => TokenKind::Unknown,
-            Self::WideSpace => TokenKind::Whitespace,
+            Self::Space => TokenKind::Whitespace,
             Self::LineComment => TokenKind::LineComment,
             Self::BlockComment => TokenKind::BlockComment,
             Self::Unclosed if text.starts_with('"') => TokenKind::UnclosedString,

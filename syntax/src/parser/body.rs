@@ -3,6 +3,8 @@
 //! Indentation is consulted only when the protocol's braces do not balance, and only as often as
 //! they are out.
 
+use smallvec::SmallVec;
+
 use super::Parser;
 use super::grammar::Grammar;
 use super::layout::starts_branch;
@@ -51,7 +53,7 @@ impl<'p, 'a> Body<'p, 'a> {
         header: Head,
         is_local: bool,
     ) -> Result<BlockId, Limit> {
-        let mut outer: Vec<Frame> = Vec::new();
+        let mut outer = SmallVec::<[Frame; 4]>::new();
         let mut frame = self.open(header, Vec::new());
         loop {
             self.parser.check_errors()?;

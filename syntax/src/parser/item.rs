@@ -10,7 +10,8 @@ use super::layout::{
 };
 use super::lexeme::{Lexeme, Symbol, span_of, symbol_at};
 use super::limits::Limit;
-use super::piece::Ending;
+use super::piece::{Ending, Piece};
+use super::shapes::Shape;
 use super::statement::{Head, Owner};
 use crate::Span;
 use crate::ast::{Damage, Item, Local, Protocol};
@@ -44,10 +45,10 @@ impl<'a> Parser<'a> {
 
     fn protocol(&mut self, grammar: &Grammar<'a>) -> Result<Protocol, Limit> {
         (self.damage, self.has_indexed_roles) = (Damage::None, false);
-        let start = self.rest;
+        let (start, landmarks) = (self.rest, self.landmarks.among_last(self.rest.len()));
         let (Header { is_aux, local, name, parameters, roles, .. }, head) = self.header(grammar);
 
-        let extent = body_extent(self.rest);
+        let extent = body_extent(self.rest, self.landmarks.among_last(self.rest.len()));
         let (inside, after) = self.rest.split_at(extent.length);
         self.rest = inside;
         let body = Body::new(self, extent.unclosed).read(grammar, head, local.is_some())?;
@@ -65,14 +66,14 @@ impl<'a> Parser<'a> {
             parameters,
             roles,
             body,
-            refinements: if self.may_have_refinements { refinements(lexemes) } else { Vec::new() },
+            refinements: refinements(lexemes, landmarks),
             damage: self.damage,
         })
     }
 
     fn header(&mut self, grammar: &Grammar<'a>) -> (Header, Head) {
         let owner = Owner::Protocol;
-        let piece = self.piece(&grammar.header, Ending::Brace(owner.opening()), header_length);
+        let piece = self.header_piece(grammar);
         let head = Head { owner, span: piece.span(), name: None, is_broken: piece.fault.is_some() };
         let mut header = piece.output.unwrap_or_default();
         if let Some(span) = header.explicit {
@@ -98,6 +99,24 @@ impl<'a> Parser<'a> {
         }
         (header, head)
     }
+
+    fn header_piece(&mut self, grammar: &Grammar<'a>) -> Piece<'a, Header> {
+        let shape = Shape::of(self.rest, Symbol::OpenBrace, false);
+        if let Some(shape) = shape
+            && let output @ Some(_) = self.headers.recall(shape)
+        {
+            return Piece { output, lexemes: self.take(shape.lexemes.len() - 1), fault: None };
+        }
+        let ending = Ending::Brace(Owner::Protocol.opening());
+        let piece = self.piece(&grammar.header, ending, header_length);
+        if let Some((shape, header)) = shape.zip(piece.output.as_ref())
+            && piece.fault.is_none()
+            && piece.lexemes.len() + 1 == shape.lexemes.len()
+        {
+            self.headers.learn(shape, header);
+        }
+        piece
+    }
 }
 
 /// Whether a broken header has lost only the word `local`, so that its body reads as a local one.
@@ -107,8 +126,9 @@ fn is_meant_as_local(header: &[Lexeme]) -> bool {
 }
 
 /// The notes and refinements among `lexemes`.
-fn refinements(lexemes: &[Lexeme]) -> Vec<Span> {
-    let refinement = |(index, lexeme): (usize, &Lexeme)| {
+fn refinements(lexemes: &[Lexeme], landmarks: impl Iterator<Item = usize>) -> Vec<Span> {
+    let refinement = |index: usize| {
+        let lexeme = lexemes[index];
         let before = |distance| symbol_at(lexemes, index.wrapping_sub(distance));
         match lexeme.symbol {
             Symbol::Braced => Some(lexeme.span),
@@ -121,8 +141,5 @@ fn refinements(lexemes: &[Lexeme]) -> Vec<Span> {
             _ => None,
         }
     };
-    let is_candidate = |(_, lexeme): &(usize, &Lexeme)| {
-        matches!(lexeme.symbol, Symbol::Quoted | Symbol::Braced | Symbol::Bracketed)
-    };
-    lexemes.iter().enumerate().filter(is_candidate).filter_map(refinement).collect()
+    landmarks.take_while(|&index| index < lexemes.len()).filter_map(refinement).collect()
 }

@@ -166,16 +166,13 @@ pub(super) struct Extent {
 }
 
 /// Measures the body that starts here. It stops at the next item, whatever braces are open.
-pub(super) fn body_extent(rest: &[Lexeme]) -> Extent {
+pub(super) fn body_extent(rest: &[Lexeme], landmarks: impl Iterator<Item = usize>) -> Extent {
     let mut unclosed = 0;
-    let matters = |(_, lexeme): &(usize, &Lexeme)| {
-        matches!(lexeme.symbol, OpenBrace | CloseBrace) || is_item_word(lexeme.symbol)
-    };
-    for (length, lexeme) in rest.iter().enumerate().filter(matters) {
-        match lexeme.symbol {
+    for length in landmarks {
+        match rest[length].symbol {
             OpenBrace => unclosed += 1,
             CloseBrace => unclosed -= 1,
-            _ => {
+            word if is_item_word(word) => {
                 let before = length.wrapping_sub(1);
                 let previous = symbol_at(rest, before);
                 if previous == Name && starts_protocol(&rest[before..]) {
@@ -188,6 +185,7 @@ pub(super) fn body_extent(rest: &[Lexeme]) -> Extent {
                     return Extent { length, unclosed };
                 }
             }
+            _ => {}
         }
     }
     Extent { length: rest.len(), unclosed }

@@ -1,5 +1,6 @@
 //! The parser's view of the tokens: no trivia, and the layout at hand.
 
+use super::landmarks::is_landmark;
 use crate::Span;
 use crate::lexer::Scanner;
 pub(super) use crate::lexer::Symbol;
@@ -16,30 +17,27 @@ pub(super) struct Lexeme {
     pub(super) indent: u16,
 }
 
-pub(super) fn lexemes(text: &str) -> Vec<Lexeme> {
+/// The lexemes of a file, and the indices of the landmarks among them.
+#[inline(never)] // So that its loop keeps its values in registers.
+pub(super) fn lex(text: &str) -> (Vec<Lexeme>, Vec<u32>) {
     let mut lexemes = Vec::<Lexeme>::with_capacity(text.len() / 2);
+    let mut landmarks = Vec::new();
     let mut scanner = Scanner::new(text);
     let mut line = Line::FRESH;
-    let mut end = 0;
     let kind = |lexeme: &Lexeme| lexeme.symbol.kind(&text[lexeme.span.range()]);
     while let Some((symbol, span)) = scanner.next(|| lexemes.iter().rev().map(kind)) {
-        // Most gaps are empty, or one space between two words.
-        let gap = &text.as_bytes()[end as usize..span.start as usize];
-        if !gap.is_empty() && (gap != b" " || line.is_blank) {
-            line.pass_space(&text[end as usize..span.start as usize]);
-        }
-        end = span.end;
-        if !symbol.is_trivia() {
+        if symbol.is_trivia() {
+            line = line.after_trivia(symbol, &text[span.range()]);
+        } else {
+            if is_landmark(symbol) {
+                landmarks.push(lexemes.len() as u32);
+            }
             let Line { is_blank: starts_line, indent } = line;
             lexemes.push(Lexeme { span, symbol, starts_line, indent });
             line.is_blank = false;
-        } else if symbol == Symbol::WideSpace {
-            line.pass_space(&text[span.range()]);
-        } else if text[span.range()].bytes().any(|byte| matches!(byte, b'\n' | b'\r')) {
-            line = Line::FRESH;
         }
     }
-    lexemes
+    (lexemes, landmarks)
 }
 
 /// The line that is being read.
@@ -53,12 +51,15 @@ struct Line {
 impl Line {
     const FRESH: Self = Self { is_blank: true, indent: 0 };
 
-    fn pass_space(&mut self, space: &str) {
-        match space.as_bytes() {
-            [b'\n', spaces @ ..] if spaces.iter().all(|&byte| byte == b' ') => {
-                *self = Self { indent: spaces.len().try_into().unwrap_or(u16::MAX), ..Self::FRESH };
+    #[inline(never)] // For the same reason.
+    fn after_trivia(self, symbol: Symbol, text: &str) -> Self {
+        match (symbol, text.as_bytes()) {
+            (Symbol::Space, [b'\n', spaces @ ..]) if spaces.iter().all(|&byte| byte == b' ') => {
+                Self { indent: spaces.len().try_into().unwrap_or(u16::MAX), ..Self::FRESH }
             }
-            _ => *self = space.chars().fold(*self, Self::after),
+            (Symbol::Space, _) => text.chars().fold(self, Self::after),
+            _ if text.contains(['\n', '\r']) => Self::FRESH,
+            _ => self,
         }
     }
 

@@ -8,6 +8,7 @@ mod extensions;
 mod grammar;
 mod habits;
 mod item;
+mod landmarks;
 mod layout;
 mod lexeme;
 mod limits;
@@ -15,11 +16,12 @@ mod piece;
 mod shapes;
 mod statement;
 
-use self::grammar::Grammar;
-use self::lexeme::{Lexeme, Symbol, lexemes, symbol_at};
+use self::grammar::{Grammar, Header};
+use self::landmarks::Landmarks;
+use self::lexeme::{Lexeme, Symbol, lex, symbol_at};
 use self::limits::{Limit, MAX_ERRORS, MAX_ITEMS};
 use self::shapes::Shapes;
-use crate::ast::{Block, Damage, Item, Statement};
+use crate::ast::{Block, Damage, Item, Statement, StatementKind};
 use crate::{
     MAX_FILE_SIZE, MAX_NESTING, Span, SyntaxError, SyntaxErrorKind, Token, TokenKind, Tree,
 };
@@ -40,8 +42,8 @@ pub fn parse(text: impl Into<String>) -> Tree {
         tree.errors.push(Limit::FileSize.error());
         return tree;
     }
-    let lexemes = lexemes(&tree.text);
-    let mut parser = Parser::new(&tree.text, &lexemes);
+    let (lexemes, landmarks) = lex(&tree.text);
+    let mut parser = Parser::new(&tree.text, &lexemes, &landmarks);
     let outcome = parser.file();
     let Parser { blocks, mut errors, .. } = parser;
     match outcome {
@@ -60,15 +62,15 @@ struct Parser<'a> {
     text: &'a str,
     /// What is left of the file, or of the protocol that is being read.
     rest: &'a [Lexeme],
+    landmarks: Landmarks<'a>,
     /// The lexeme that was taken last.
     previous: Lexeme,
     blocks: Vec<Block>,
-    shapes: Shapes,
+    headers: Shapes<Header>,
+    statements: Shapes<StatementKind>,
     /// Empty lists for the statements of open blocks, with room from earlier ones.
     spare_lists: Vec<Vec<Statement>>,
     errors: Vec<SyntaxError>,
-    /// Whether the file has anything that could be a note or a refinement.
-    may_have_refinements: bool,
     /// Whether nothing has made sense since the last error.
     is_in_garbage: bool,
     /// The damage to the protocol that is being read.
@@ -78,10 +80,11 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str, rest: &'a [Lexeme]) -> Self {
+    fn new(text: &'a str, rest: &'a [Lexeme], landmarks: &'a [u32]) -> Self {
         Self {
             text,
             rest,
+            landmarks: Landmarks::new(landmarks, rest.len()),
             previous: Lexeme {
                 span: Span::at(0),
                 symbol: Symbol::End,
@@ -89,10 +92,10 @@ impl<'a> Parser<'a> {
                 indent: 0,
             },
             blocks: Vec::new(),
-            shapes: Shapes::default(),
+            headers: Shapes::new(),
+            statements: Shapes::new(),
             spare_lists: Vec::new(),
             errors: Vec::new(),
-            may_have_refinements: false,
             is_in_garbage: false,
             damage: Damage::None,
             has_indexed_roles: false,
@@ -116,21 +119,20 @@ impl<'a> Parser<'a> {
     /// Finds what must be reported even in text that is skipped: deep nesting, and comments and
     /// strings that are never closed.
     fn survey(&mut self) -> Result<(), Limit> {
+        use Symbol::{CloseBrace, Global, Local, OpenBrace, Protocol, Unclosed};
         let mut depth = 0_usize;
-        for (index, &Lexeme { span, symbol, .. }) in self.rest.iter().enumerate() {
+        for index in self.landmarks.among_last(self.rest.len()) {
+            let Lexeme { span, symbol, .. } = self.rest[index];
             match symbol {
-                Symbol::OpenBrace if depth == MAX_NESTING => return Err(Limit::Nesting(span)),
-                Symbol::OpenBrace => depth += 1,
-                Symbol::CloseBrace => depth = depth.saturating_sub(1),
-                Symbol::Global | Symbol::Local | Symbol::Protocol
-                    if layout::starts_protocol(&self.rest[index..]) =>
+                OpenBrace if depth == MAX_NESTING => return Err(Limit::Nesting(span)),
+                OpenBrace => depth += 1,
+                CloseBrace => depth = depth.saturating_sub(1),
+                Global | Local | Protocol
+                    if depth > 0 && layout::starts_protocol(&self.rest[index..]) =>
                 {
                     depth = 0;
                 }
-                Symbol::Quoted | Symbol::Braced | Symbol::Bracketed => {
-                    self.may_have_refinements = true
-                }
-                Symbol::Unclosed if !layout::ends_in_unclosed(&self.rest[..index]) => {
+                Unclosed if !layout::ends_in_unclosed(&self.rest[..index]) => {
                     self.unclosed(span);
                     self.check_errors()?;
                 }

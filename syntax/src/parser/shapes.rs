@@ -1,14 +1,15 @@
 //! Remembers what the grammar made of each sequence of symbols.
 //!
-//! Rules see symbols and never text, so two statements of one shape differ only in their spans.
+//! Rules see symbols and never text, so two pieces of one shape differ only in their spans.
 //! A file has few shapes, and filling one in is several times quicker than reading it again.
 
 use rustc_hash::FxHashMap;
 use smallvec::{Array, SmallVec};
 
-use super::lexeme::{Lexeme, Symbol, span_of, symbol_at};
+use super::grammar::Header;
+use super::lexeme::{Lexeme, Symbol, symbol_at};
 use crate::Span;
-use crate::ast::{Call, Message, Path, Payload, Statement, StatementKind, Transfer};
+use crate::ast::{Call, Declaration, Local, Message, Path, Payload, Role, StatementKind, Transfer};
 
 const SYMBOL_BITS: u32 = 6;
 const _: () = assert!((Symbol::LAST as u32) < 1 << SYMBOL_BITS);
@@ -17,7 +18,7 @@ const LONGEST: usize = ((u128::BITS - 1) / SYMBOL_BITS) as usize;
 /// Keeps the table small, even if every statement is different.
 const MAX_SHAPES: usize = 4096;
 
-/// The symbols of a statement, up to and with its `;`.
+/// The symbols of a statement or a header, up to and with its `;` or `{`.
 #[derive(Clone, Copy)]
 pub(super) struct Shape<'a> {
     key: u128,
@@ -25,14 +26,14 @@ pub(super) struct Shape<'a> {
 }
 
 impl<'a> Shape<'a> {
-    /// The shape at the start of `rest`, unless it is long or has a note. A note is all that a rule
-    /// looks for after the `;`.
+    /// The shape from the start of `rest` to the first `end`, unless it is long or a note follows.
+    /// A note is all that a rule looks for after that.
     #[inline]
-    pub(super) fn of(rest: &'a [Lexeme], is_local: bool) -> Option<Self> {
+    pub(super) fn of(rest: &'a [Lexeme], end: Symbol, is_local: bool) -> Option<Self> {
         let mut symbols = 0;
         for (length, lexeme) in (1..).zip(rest.iter().take(LONGEST)) {
             symbols = symbols << SYMBOL_BITS | lexeme.symbol as u128;
-            if lexeme.symbol == Symbol::Semicolon {
+            if lexeme.symbol == end {
                 let shape =
                     Self { key: symbols << 1 | u128::from(is_local), lexemes: &rest[..length] };
                 return (symbol_at(rest, length) != Symbol::AtSign).then_some(shape);
@@ -42,31 +43,61 @@ impl<'a> Shape<'a> {
     }
 }
 
-/// A statement for each shape, whose spans count lexemes in the place of bytes.
-#[derive(Default)]
-pub(super) struct Shapes(FxHashMap<u128, StatementKind>);
+/// A piece for each shape, whose spans count lexemes in the place of bytes.
+pub(super) struct Shapes<T>(FxHashMap<u128, T>);
 
-impl Shapes {
-    /// Notes that the grammar read all of `shape` as `kind`, without a fault.
-    pub(super) fn learn(&mut self, Shape { key, lexemes }: Shape<'_>, kind: &StatementKind) {
+impl<T: Movable> Shapes<T> {
+    pub(super) fn new() -> Self {
+        Self(FxHashMap::default())
+    }
+
+    /// Notes that the grammar read `shape` as `piece`, without a fault.
+    pub(super) fn learn(&mut self, Shape { key, lexemes }: Shape<'_>, piece: &T) {
         let before = |offset| lexemes.partition_point(|lexeme| lexeme.span.start < offset) as u32;
         if self.0.len() < MAX_SHAPES {
-            self.0.insert(key, kind.moved(|span| Span::new(before(span.start), before(span.end))));
+            self.0.insert(key, piece.moved(|span| Span::new(before(span.start), before(span.end))));
         }
     }
 
     #[inline]
-    pub(super) fn recall(&self, Shape { key, lexemes }: Shape<'_>) -> Option<Statement> {
-        let kind = self.0.get(&key)?.moved(|Span { start, end }| {
+    pub(super) fn recall(&self, Shape { key, lexemes }: Shape<'_>) -> Option<T> {
+        Some(self.0.get(&key)?.moved(|Span { start, end }| {
             Span::new(lexemes[start as usize].span.start, lexemes[end as usize - 1].span.end)
-        });
-        Some(Statement { span: span_of(lexemes), kind })
+        }))
     }
 }
 
-/// A part of a statement that can be copied with other spans.
-trait Movable {
+/// What can be copied with other spans.
+pub(super) trait Movable {
     fn moved(&self, to: impl Fn(Span) -> Span + Copy) -> Self;
+}
+
+impl Movable for Header {
+    fn moved(&self, to: impl Fn(Span) -> Span + Copy) -> Self {
+        let local = |&Local { at, projects }: &Local| Local {
+            at: at.map(to),
+            projects: projects.map(|path| path.moved(to)),
+        };
+        let parameter = |&Declaration { span, kind, name }: &Declaration| Declaration {
+            span: to(span),
+            kind,
+            name: to(name),
+        };
+        let role = |&Role { span, reliable, is_self, name }: &Role| Role {
+            span: to(span),
+            reliable: reliable.map(to),
+            is_self,
+            name: to(name),
+        };
+        Self {
+            is_aux: self.is_aux,
+            explicit: self.explicit.map(to),
+            local: self.local.as_ref().map(local),
+            name: self.name.map(to),
+            parameters: self.parameters.iter().map(parameter).collect(),
+            roles: self.roles.iter().map(role).collect(),
+        }
+    }
 }
 
 impl Movable for StatementKind {

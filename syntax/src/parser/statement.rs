@@ -3,7 +3,7 @@
 use super::Parser;
 use super::grammar::{Fault, Grammar};
 use super::layout::statement_length;
-use super::lexeme::{Lexeme, Symbol, symbol_at};
+use super::lexeme::{Lexeme, Symbol, span_of, symbol_at};
 use super::piece::{Ending, Piece};
 use super::shapes::Shape;
 use crate::Span;
@@ -62,13 +62,13 @@ impl<'a> Parser<'a> {
             Symbol::Rec => return self.head(grammar, Owner::Rec),
             _ => {}
         }
-        let shape = Shape::of(self.rest, is_local);
+        let shape = Shape::of(self.rest, Symbol::Semicolon, is_local);
         if let Some(shape) = shape
-            && let Some(statement) = self.shapes.recall(shape)
+            && let Some(kind) = self.statements.recall(shape)
         {
-            self.take(shape.lexemes.len());
+            let span = span_of(self.take(shape.lexemes.len()));
             self.is_in_garbage = false;
-            return Step::Statement(statement);
+            return Step::Statement(Statement { span, kind });
         }
         self.statement(grammar, is_local, shape)
     }
@@ -103,7 +103,7 @@ impl<'a> Parser<'a> {
                 self.raise(Damage::Body);
             }
         } else if let Some((shape, kind)) = shape.zip(piece.output.as_ref()) {
-            self.shapes.learn(shape, kind);
+            self.statements.learn(shape, kind);
         }
         self.is_in_garbage = false;
         match piece.output {

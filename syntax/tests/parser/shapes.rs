@@ -1,4 +1,4 @@
-//! A statement reads the same, whether or not one of its shape came before.
+//! A statement or a header reads the same, whether or not one of its shape came before.
 
 use mpst_syntax::parse;
 use proptest::prelude::*;
@@ -22,6 +22,14 @@ const STATEMENTS: [&str; 12] = [
     "do N < ( N ) > ( N , N ) ;",
     "N ( N , N , N , N , N , N , N , N ) from N to N ;",
 ];
+const WHOLE_HEADERS: [&str; 6] = [
+    "protocol N ( role N ) {",
+    "aux global protocol N ( reliable role N , role N ) {",
+    "explicit protocol N < type N , sig N > ( safe role N ) {",
+    "global protocol N ( role N ) @ \"note\" {",
+    "local protocol N at N ( role N , reliable role N ) projects N . N {",
+    "aux local protocol N ( self N , role N ) {",
+];
 const STRAYS: [&str; 8] = ["from", "to", "do", "N", ",", "(", ".", "@"];
 const ENDINGS: [&str; 6] = ["", "@\"note\"", "@", "(T) from A to B;", "to B;", ". x from A to B;"];
 
@@ -33,6 +41,14 @@ fn reading(text: &str, start: usize) -> String {
     let statements = statements.filter(|statement| statement.blocks().is_empty());
     let errors = tree.errors().iter().filter(|error| error.span.start as usize >= start);
     format!("{:?} {:?}", statements.collect::<Vec<_>>(), errors.collect::<Vec<_>>())
+}
+
+/// The errors from `start` on, and all of the last protocol but the number of its block.
+fn header_reading(text: &str, start: usize) -> String {
+    let tree = parse(text);
+    let protocol = tree.protocols().last().unwrap();
+    let parts = format!("{protocol:?}").replace(&format!("{:?}", protocol.body), "");
+    parts + &reading(text, start)
 }
 
 proptest! {
@@ -61,5 +77,22 @@ proptest! {
         let (first, second) = (protocol(0, " ", "a"), protocol(1, " /* */ ", "Café"));
         let (after, alone) = (first.clone() + &second, " ".repeat(first.len() - 1) + "\n" + &second);
         prop_assert_eq!(reading(&after, first.len()), reading(&alone, first.len()));
+    }
+
+    #[test]
+    fn an_earlier_header_of_the_same_shape_changes_nothing(
+        header in select(&WHOLE_HEADERS[..]),
+        stray in prop::option::weighted(0.3, (any::<Index>(), select(&STRAYS[..]))),
+    ) {
+        let mut words: Vec<&str> = header.split(' ').collect();
+        if let Some((place, word)) = stray {
+            // The first two words and the brace mark where a protocol starts and ends.
+            let last = words.len() - 1;
+            *place.get_mut(&mut words[2..last]) = word;
+        }
+        let protocol = |space: &str, name: &str| words.join(space).replace('N', name) + "}\n";
+        let (first, second) = (protocol(" ", "a"), protocol(" /* */ ", "Café"));
+        let (after, alone) = (first.clone() + &second, " ".repeat(first.len() - 1) + "\n" + &second);
+        prop_assert_eq!(header_reading(&after, first.len()), header_reading(&alone, first.len()));
     }
 }

@@ -83,6 +83,17 @@ fn a_lone_quote_in_a_refinement_starts_no_string() {
 }
 
 #[test]
+fn a_refinement_in_a_broken_payload_costs_one_error_whatever_it_holds() {
+    for condition in ["{a}", "{a{b}}", "{a == \"x\"}", "{a == \"}\"}", "{a // b}"] {
+        for payload in ["", "x: ", "Int, ", "x Int", "List<Int>"] {
+            let text =
+                format!("protocol P(role A, role B) {{ m({payload}{condition}) from A to B; }}");
+            assert_eq!(checked(&text).errors().len(), 1, "{text}");
+        }
+    }
+}
+
+#[test]
 fn a_brace_in_a_comment_does_not_make_a_block_a_refinement() {
     for comment in ["// }\n", "(*) }\n", "/* }, */", "(* }) *)"] {
         let text = format!("protocol P(role A, role B) {{ m(Int {comment}) from A to B; }}");
