@@ -23,7 +23,7 @@ pub(super) fn fix_all(original: &Analysis, limit: Safety) -> Option<Analysis> {
 
 /// Crash branches come last, since the other fixes change what they must contain.
 fn step(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis> {
-    if weight(analysis) > MAX_WEIGHT {
+    if is_too_heavy(analysis) {
         return None;
     }
     let each_entry = |mend: fn(&Survey<'_>, &Effort) -> Option<Analysis>| {
@@ -37,10 +37,10 @@ fn step(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis>
         .or_else(|| each_entry(mend_some))
 }
 
-/// A measure of memory. Each statement, payload and argument in the tree has some punctuation.
-fn weight(analysis: &Analysis) -> usize {
+/// Weight measures memory. Each statement, payload and argument in the tree has some punctuation.
+pub(super) fn is_too_heavy(analysis: &Analysis) -> bool {
     let marks = analysis.tree().text().bytes().filter(|byte| b";,.{(".contains(byte)).count();
-    2 * marks + analysis.built
+    2 * marks + analysis.built > MAX_WEIGHT
 }
 
 fn other_fix(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis> {

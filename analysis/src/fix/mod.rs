@@ -82,6 +82,11 @@ impl Analysis {
             edit::difference(self.tree().text(), after.tree().text())
         })
     }
+
+    /// Whether [`Self::fix_all`] tries nothing, because several versions would not fit the memory.
+    pub fn is_too_large_to_fix(&self) -> bool {
+        all::is_too_heavy(self)
+    }
 }
 
 /// The fixes for `diagnostic`. Those beyond `limit` may be left out to save work.

@@ -38,6 +38,8 @@ pub(super) struct Outcome {
     fixed: usize,
     /// The number of files that `--unsafe-fixes` would change further.
     with_unsafe_fixes: usize,
+    /// The number of files with diagnostics for which no fix was tried.
+    too_large: usize,
     is_preview: bool,
     /// Why some files could not be changed.
     pub(super) failure: Option<Failure>,
@@ -55,6 +57,7 @@ struct Fixer {
 struct Remainder {
     report: Report,
     has_unsafe_fixes: bool,
+    is_too_large: bool,
 }
 
 impl FixFlags {
@@ -115,6 +118,8 @@ impl Fixer {
         Remainder {
             report: Report::new(checked, name, self.format, self.palette),
             has_unsafe_fixes,
+            is_too_large: !checked.diagnostics().is_empty()
+                && checked.analysis.is_too_large_to_fix(),
         }
     }
 }
@@ -123,6 +128,7 @@ impl Outcome {
     fn keep(&mut self, remainder: Remainder) {
         self.reports.push(remainder.report);
         self.with_unsafe_fixes += usize::from(remainder.has_unsafe_fixes);
+        self.too_large += usize::from(remainder.is_too_large);
     }
 
     fn refuse(&mut self, name: &Path, why: &WriteError) {
@@ -139,13 +145,20 @@ impl Outcome {
         self.is_preview && self.fixed > 0
     }
 
-    /// A line about `--unsafe-fixes`, or nothing if it would not help.
+    /// A line for each reason why fixes were left out.
     pub(super) fn hint(&self) -> String {
-        if self.with_unsafe_fixes == 0 {
-            return String::new();
+        let mut lines = String::new();
+        if self.too_large > 0 {
+            let files = count(self.too_large, "file");
+            lines += &format!("Too large to fix: {files}; split large files into smaller ones.\n");
         }
-        let files = count(self.with_unsafe_fixes, "file");
-        format!("`--unsafe-fixes` can fix more in {files}; preview with `--diff --unsafe-fixes`.\n")
+        if self.with_unsafe_fixes > 0 {
+            let files = count(self.with_unsafe_fixes, "file");
+            lines += &format!(
+                "`--unsafe-fixes` can fix more in {files}; preview with `--diff --unsafe-fixes`.\n"
+            );
+        }
+        lines
     }
 
     /// The words of the summary that come before what remains.
