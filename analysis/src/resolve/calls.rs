@@ -4,9 +4,8 @@ use std::ops::Range;
 
 use mpst_syntax::Span;
 use mpst_syntax::ast::{self, Damage, DeclarationKind, Path};
-use smallvec::SmallVec;
 
-use super::body::{Call, RoleSlot, StepKind, Template, TypeTemplate};
+use super::body::{Call, StepKind, Template, TypeTemplate};
 use super::messages::Meaning;
 use super::resolver::Resolver;
 use super::{ProtocolId, Qualifier};
@@ -47,17 +46,32 @@ impl Resolver<'_> {
 
     fn role_arguments(&mut self, names: &[Span]) -> Option<Range<u32>> {
         let first = self.passed.roles.len();
-        for &name in names {
-            let role = self.role(name);
-            self.passed.roles.extend(role.map(|slot| (slot, name)));
+        if first == 0 {
+            // Room for a second call spares most protocols from growing the list.
+            self.passed.roles = Vec::with_capacity(2 * names.len());
         }
-        let roles = &self.passed.roles[first..];
-        let mut is_valid = roles.len() == names.len();
-        let mut sorted = SmallVec::<[(RoleSlot, Span); 8]>::from_slice(roles);
+        // One bit stands for many slots, so roles with different bits are different.
+        let mut bits = 0_u64;
+        for &name in names {
+            if let Some(slot) = self.role(name) {
+                self.passed.roles.push((slot, name));
+                bits |= 1 << (slot % u64::BITS);
+            }
+        }
+        let count = self.passed.roles.len() - first;
+        let is_distinct = bits.count_ones() as usize == count || self.check_distinct(first);
+        (is_distinct && count == names.len()).then_some(first as u32..(first + count) as u32)
+    }
+
+    /// Reports each role that is passed again, from the `first` on. True if there is none.
+    #[cold]
+    fn check_distinct(&mut self, first: usize) -> bool {
+        let mut sorted = self.passed.roles[first..].to_vec();
         sorted.sort_unstable();
+        let mut is_distinct = true;
         for pair in sorted.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
             if self.faults.allowance.is_passed() {
-                return None;
+                return false;
             }
             let (first, again) = (pair[0].1, pair[1].1);
             let message = format!("role `{}` is passed twice", &self.tree[again]);
@@ -66,9 +80,9 @@ impl Resolver<'_> {
                 .related(self.locate(first), "first passed here")
                 .help("one role cannot play two parts; pass a different role");
             self.faults.push(fault);
-            is_valid = false;
+            is_distinct = false;
         }
-        is_valid.then_some(first as u32..self.passed.roles.len() as u32)
+        is_distinct
     }
 
     fn callee(&mut self, path: Path, roles: &[Span]) -> Option<ProtocolId> {

@@ -1,6 +1,7 @@
 //! Control flow across calls: recursion that is not last, and statements that never run.
 
 use mpst_syntax::Span;
+use smallvec::{SmallVec, smallvec};
 
 use super::body::{Body, Step, StepId, StepKind};
 use super::{Definition, Program};
@@ -8,6 +9,9 @@ use crate::allowance::{Allowance, Faults};
 use crate::components::components;
 use crate::names::Symbol;
 use crate::{Code, Diagnostic, Location};
+
+/// For each step of a protocol, whether it can run.
+type Reached = SmallVec<[bool; 16]>;
 
 pub(super) fn check(program: &mut Program) {
     cut_non_tail_recursion(&mut program.definitions, &mut program.allowance);
@@ -62,12 +66,12 @@ fn non_tail_recursion(call: Span, after: Location) -> Diagnostic {
 }
 
 /// For each protocol, the steps that can run once it is entered.
-fn reachable_steps(definitions: &[Definition]) -> Vec<Vec<bool>> {
+fn reachable_steps(definitions: &[Definition]) -> Vec<Reached> {
     let bodies = || definitions.iter().map(|definition| definition.body.as_ref());
-    let mut reached: Vec<Vec<bool>> =
-        bodies().map(|body| vec![false; body.map_or(0, |body| body.steps.len())]).collect();
+    let mut reached: Vec<Reached> =
+        bodies().map(|body| smallvec![false; body.map_or(0, |body| body.steps.len())]).collect();
     // The steps that run once each protocol is known to return.
-    let mut waiting = vec![Vec::new(); definitions.len()];
+    let mut waiting = vec![SmallVec::<[(usize, StepId); 2]>::new(); definitions.len()];
     let mut pending: Vec<(usize, StepId)> =
         bodies().enumerate().filter_map(|(index, body)| Some((index, body?.start()))).collect();
     while let Some((protocol, step)) = pending.pop() {
@@ -77,7 +81,7 @@ fn reachable_steps(definitions: &[Definition]) -> Vec<Vec<bool>> {
         }
         let next = (protocol, body[step].next);
         match &body[step].kind {
-            StepKind::Return => pending.append(&mut waiting[protocol]),
+            StepKind::Return => pending.extend(waiting[protocol].drain(..)),
             StepKind::Send { .. } | StepKind::Unknown(_) | StepKind::Lost => pending.push(next),
             StepKind::Enter(target) | StepKind::Continue(target) => {
                 pending.push((protocol, *target));

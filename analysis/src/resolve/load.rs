@@ -66,7 +66,9 @@ impl Loader<'_> {
     fn read_items(&mut self, file: FileId, source: &Source) {
         let tree = source.tree();
         let first_definition = self.program.definitions.len();
-        self.program.definitions.reserve(tree.protocols().count());
+        let count = tree.protocols().count();
+        self.program.definitions.reserve(count);
+        self.file(file).scope.protocols.reserve(count);
         let module = tree.module();
         if let Some(path) = module {
             let at = Location { file, span: path.span };

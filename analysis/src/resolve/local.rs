@@ -125,7 +125,7 @@ impl Resolver<'_> {
     ) -> Option<ProtocolId> {
         let (scope, text) = (&self.program[file].scope, &self.tree[name]);
         let own = &self.tree[own_name(self.protocol)?];
-        let is_own = |&role: &Span| self.slot_of(&self.tree[role]) == self.own;
+        let is_own = |&role: &Span| self.slot_of(role) == self.own;
         let position = roles.iter().position(is_own).map(|position| position as RoleSlot);
         let namesake = scope.locals.get(&title(text, own));
         let by_position = || scope.local_by_slot.get(&(text.into(), position?)).copied();

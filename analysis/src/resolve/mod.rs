@@ -18,6 +18,7 @@ use std::sync::Arc;
 
 use mpst_syntax::ast::{Item, Path, Protocol};
 use mpst_syntax::{Span, Tree};
+use smallvec::SmallVec;
 
 use crate::allowance::Allowance;
 use crate::names::Names;
@@ -35,6 +36,8 @@ impl ProtocolId {
         self.0 as usize
     }
 }
+
+pub(crate) type Callees = SmallVec<[(ProtocolId, Span); 2]>;
 
 /// A file and all that it imports.
 pub(crate) struct Program {
@@ -61,7 +64,7 @@ pub(crate) struct Definition {
     /// `None` in an imported protocol that nothing calls, and in one with a hole in its syntax.
     pub(crate) body: Option<Body>,
     /// The protocols that it names, with the `do` or the header, even where that has an error.
-    pub(crate) callees: Vec<(ProtocolId, Span)>,
+    pub(crate) callees: Callees,
     /// Faults of syntax and names, which hold whether or not it is called.
     pub(crate) faults: Vec<Diagnostic>,
     /// Whether any of `faults` is an error.

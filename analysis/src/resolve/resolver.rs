@@ -9,7 +9,7 @@ use super::local::SELF;
 use super::roles::Roles;
 use super::scope::{Namespace, duplicate};
 use super::suggest::Suggester;
-use super::{Program, ProtocolId};
+use super::{Callees, Program, ProtocolId};
 use crate::allowance::Faults;
 use crate::names::Names;
 use crate::{Code, Diagnostic, FileId, Location, prose};
@@ -17,7 +17,7 @@ use crate::{Code, Diagnostic, FileId, Location, prose};
 pub(super) struct Resolved {
     pub(super) body: Option<Body>,
     pub(super) global: Option<(ProtocolId, Span)>,
-    pub(super) callees: Vec<(ProtocolId, Span)>,
+    pub(super) callees: Callees,
     pub(super) faults: Faults,
 }
 
@@ -34,7 +34,7 @@ pub(super) struct Resolver<'a> {
     roles: Roles<'a>,
     is_role_used: SmallVec<[bool; 16]>,
     pub(super) passed: Passed,
-    pub(super) callees: Vec<(ProtocolId, Span)>,
+    pub(super) callees: Callees,
     pub(super) faults: Faults,
 }
 
@@ -57,7 +57,7 @@ pub(super) fn resolve(
         roles: Roles::default(),
         is_role_used: smallvec![false; protocol.roles.len()],
         passed: Passed::default(),
-        callees: Vec::new(),
+        callees: Callees::new(),
         faults: Faults { kept: Vec::new(), allowance: program.allowance },
     };
     let body = resolver.protocol();
@@ -100,8 +100,8 @@ impl Resolver<'_> {
     fn header(&mut self) {
         for (slot, role) in (0..).zip(&self.protocol.roles) {
             let name = &self.tree[role.name];
-            let Some(first) = self.roles.get(name) else {
-                self.roles.add(name, slot);
+            let Some(first) = self.roles.get(name.as_bytes()) else {
+                self.roles.add(name.as_bytes(), slot);
                 continue;
             };
             self.is_role_used[slot as usize] = true;
@@ -133,12 +133,16 @@ impl Resolver<'_> {
         Location { file: self.file, span }
     }
 
-    pub(super) fn slot_of(&self, name: &str) -> Option<RoleSlot> {
-        self.roles.get(name).or_else(|| self.own.filter(|_| name == SELF))
+    #[inline(always)]
+    pub(super) fn slot_of(&self, name: Span) -> Option<RoleSlot> {
+        // As bytes, for checking the ends of a `str` takes as long as the search.
+        let name = &self.tree.text().as_bytes()[name.range()];
+        self.roles.get(name).or_else(|| self.own.filter(|_| name == SELF.as_bytes()))
     }
 
+    #[inline(always)]
     pub(super) fn role(&mut self, span: Span) -> Option<RoleSlot> {
-        let slot = self.slot_of(&self.tree[span]);
+        let slot = self.slot_of(span);
         match slot {
             Some(slot) => self.is_role_used[slot as usize] = true,
             None => self.report_unknown_role(span),
@@ -154,7 +158,7 @@ impl Resolver<'_> {
         let name = &self.tree[span];
         let declared = self.protocol.roles.iter().map(|role| &self.tree[role.name]);
         let nearest = self.suggester.nearest(name, declared.clone());
-        if let Some(slot) = nearest.and_then(|meant| self.roles.get(meant)) {
+        if let Some(slot) = nearest.and_then(|meant| self.roles.get(meant.as_bytes())) {
             // One slip should not also draw `unused-role`.
             self.is_role_used[slot as usize] = true;
         }

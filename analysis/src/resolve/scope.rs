@@ -41,8 +41,13 @@ impl<T: Copy, Name: Borrow<str> + Eq + Hash> Namespace<T, Name> {
         }
     }
 
+    #[inline]
     pub(crate) fn get(&self, name: &str) -> Option<T> {
         self.0.get(name).map(|&(meaning, _)| meaning)
+    }
+
+    pub(super) fn reserve(&mut self, count: usize) {
+        self.0.reserve(count);
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {

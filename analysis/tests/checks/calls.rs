@@ -1,4 +1,4 @@
-use crate::support::{check, machine, told};
+use crate::support::{analyse, check, machine, told};
 
 #[test]
 fn recursion_may_permute_roles() {
@@ -73,4 +73,18 @@ aux protocol Q(role X, role Y) { m() from X to Y; }
 ",
     );
     assert!(told(&analysis).contains("[do Q(A, C);] when called here"));
+}
+
+#[test]
+fn among_many_roles_only_one_that_is_passed_twice_is_refused() {
+    let roles: Vec<_> = (0..70).map(|role| format!("reliable role R{role}")).collect();
+    let is_refused = |arguments: &str| {
+        let text = format!(
+            "protocol P({}) {{ do Q({arguments}); }}
+             aux protocol Q(role A, role B) {{ m from A to B; }}",
+            roles.join(", ")
+        );
+        told(&analyse(&text)).contains("passed twice")
+    };
+    assert_eq!(["R1, R65", "R65, R65", "R1, R1"].map(is_refused), [false, true, true]);
 }
