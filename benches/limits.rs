@@ -27,6 +27,7 @@ pub(crate) fn run() {
             "protocols that use up the projection steps",
             protocols(22, &(among(200) + &CHOICE.repeat(4_000) + "}")),
         ),
+        ("types that are bound anew for each call", binding_calls()),
         ("16 MiB of declarations", flood("", "sig M;", "")),
         ("16 MiB of receivers", flood(&format!("{body} m from A to B"), ",B", ";}")),
         ("16 MiB of calls", flood(&format!("{callee} {body}"), "do Q(A,B);", "}")),
@@ -86,6 +87,12 @@ fn doubling_calls() -> String {
         .collect();
     let last = format!("aux protocol P60{ROLES} {{ m from A to B, C; }}");
     format!("protocol P{ROLES} {{ {} }}\n{levels}{last}", twice(0))
+}
+
+fn binding_calls() -> String {
+    let calls: String = (0..30_000).map(|index| format!("do Q<T{index}>(A, B, C);")).collect();
+    let message = format!("m({}X) from A to B, C;", "X,".repeat(30_000));
+    format!("protocol P{ROLES} {{ {calls} }} aux protocol Q<type X>{ROLES} {{ {message} }}")
 }
 
 /// `C` would have to remember which of the last `depth` messages were `l`.

@@ -36,6 +36,7 @@ pub struct Analysis {
     pub(crate) is_partial: bool,
     pub(crate) crashing: OnceLock<Crashing>,
     separator: OnceLock<String>,
+    output_limit: OnceLock<Option<Diagnostic>>,
 }
 
 /// A global protocol without `aux`.
@@ -81,7 +82,7 @@ impl Analysis {
             mention_assume_reliable(&mut early);
         }
         let (options, imports, cost) = (options.clone(), recorder.finish(), size + budget.spent());
-        let (crashing, separator) = Default::default();
+        let (crashing, separator, output_limit) = Default::default();
         Self {
             program,
             names,
@@ -97,6 +98,7 @@ impl Analysis {
             is_partial,
             crashing,
             separator,
+            output_limit,
         }
     }
 
@@ -142,9 +144,10 @@ impl Analysis {
         (0..).map(FileId).zip(self.program.files.iter().map(|file| &file.source))
     }
 
-    /// The projections of each entry protocol that has no error.
+    /// The projections of each entry protocol that has no error, unless they pass the
+    /// [output limit](Self::output_limit).
     pub fn projections(&self) -> impl Iterator<Item = System> {
-        self.accepted().map(|entry| self.system(entry))
+        self.writable().map(|entry| self.system(entry))
     }
 
     /// Everything that can be run: the projections of each global protocol that has no error, with
@@ -152,7 +155,7 @@ impl Analysis {
     /// that has no global one. Local protocols are among them even if they do not conform.
     pub fn systems(&self) -> impl Iterator<Item = System> {
         let Locals { implemented, standalone, .. } = &self.locals;
-        let own = self.accepted().map(|entry| {
+        let own = self.writable().map(|entry| {
             implemented.get(&entry.graph.entry()).cloned().unwrap_or_else(|| self.system(entry))
         });
         let others = implemented.iter().filter(|&(&global, _)| !is_entry(&self.program, global));
@@ -164,6 +167,25 @@ impl Analysis {
     /// has none or one has an error.
     pub fn incomplete_systems(&self) -> impl Iterator<Item = &str> {
         self.locals.incomplete.iter().map(String::as_str).filter(|name| !name.is_empty())
+    }
+
+    /// Says so if the projections are too large to write out with their names. No method then gives
+    /// any. This is not among the diagnostics, since checking does not need them written out.
+    pub fn output_limit(&self) -> Option<&Diagnostic> {
+        let Self { program, names, .. } = self;
+        let mut budget = Budget::new();
+        let passed = |Entry { graph, projection, .. }: &Entry| {
+            let paid =
+                project::pay_for_spelling(program, names, graph, &projection.machines, &mut budget);
+            let id = graph.entry();
+            Some(paid.err()?.diagnostic(program.name(id), program.name_location(id).span))
+        };
+        self.output_limit.get_or_init(|| self.accepted().find_map(passed)).as_ref()
+    }
+
+    /// The accepted entries, unless they pass the output limit.
+    pub(crate) fn writable(&self) -> impl Iterator<Item = &Entry> {
+        self.accepted().filter(|_| self.output_limit().is_none())
     }
 
     pub(crate) fn accepted(&self) -> impl Iterator<Item = &Entry> {

@@ -11,6 +11,10 @@ pub(crate) const MERGED_STATES: usize = 100_000;
 const MACHINE_SIZE: usize = 8_000_000;
 /// Nodes and branches visited while projecting all roles of a file.
 const PROJECTION_STEPS: usize = 50_000_000;
+/// Bytes of the types that are made anew for each use, from `<…>` arguments or a module's name.
+pub(crate) const DERIVED_NAMES: usize = 128_000_000;
+/// Bytes of all machines of a file that are written out with their names.
+const SPELLED_SIZE: usize = 500_000_000;
 
 /// The limit that was passed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +23,8 @@ pub(crate) enum Exhausted {
     MergedStates,
     MachineSize,
     ProjectionSteps,
+    DerivedNames,
+    SpelledSize,
     /// The [allowance](crate::allowance) of diagnostics.
     Diagnostics,
 }
@@ -28,11 +34,17 @@ pub(crate) struct Budget {
     graph: usize,
     machines: usize,
     steps: usize,
+    spelled: usize,
 }
 
 impl Budget {
     pub(crate) fn new() -> Self {
-        Self { graph: GRAPH_SIZE, machines: MACHINE_SIZE, steps: PROJECTION_STEPS }
+        Self {
+            graph: GRAPH_SIZE,
+            machines: MACHINE_SIZE,
+            steps: PROJECTION_STEPS,
+            spelled: SPELLED_SIZE,
+        }
     }
 
     /// A budget for trying a fix, which must give up much sooner.
@@ -64,6 +76,10 @@ impl Budget {
 
     pub(crate) fn step(&mut self, amount: usize) -> Result<(), Exhausted> {
         take(&mut self.steps, amount, Exhausted::ProjectionSteps)
+    }
+
+    pub(crate) fn spell(&mut self, bytes: usize) -> Result<(), Exhausted> {
+        take(&mut self.spelled, bytes, Exhausted::SpelledSize)
     }
 }
 
@@ -100,9 +116,27 @@ impl Exhausted {
                 "the work grows with roles times messages; split the protocol into smaller ones, \
                  in separate files",
             ),
+            Self::DerivedNames => (
+                DERIVED_NAMES,
+                "bytes of `<…>` arguments and imported types",
+                "they count again for each use; pass fewer, or give the module a shorter name \
+                 with `as`",
+            ),
+            Self::SpelledSize => (
+                SPELLED_SIZE,
+                "bytes of state machines, with their names",
+                "names count again for each message, with every `do` expanded; shorten them, or \
+                 split the file",
+            ),
         };
         let limit = crate::prose::thousands(limit);
-        let message = format!("`{protocol}` is too large to check: the limit is {limit} {unit}");
-        Diagnostic::new(Code::TooLarge, name, message).label("not checked").help(help)
+        let (verb, label) = match self {
+            Self::SpelledSize => {
+                ("write out", "not printed, run or compared with another protocol")
+            }
+            _ => ("check", "not checked"),
+        };
+        let message = format!("`{protocol}` is too large to {verb}: the limit is {limit} {unit}");
+        Diagnostic::new(Code::TooLarge, name, message).label(label).help(help)
     }
 }

@@ -1,12 +1,14 @@
 //! Interned labels and payload types, so that comparing two messages compares two integers.
 
-use std::hash::BuildHasher;
+use std::hash::Hasher;
+use std::ops::Range;
 
 use hashbrown::HashTable;
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHasher};
 
 use crate::CRASH;
+use crate::budget::{DERIVED_NAMES, Exhausted};
 
 /// A label or the name of a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,8 +59,12 @@ impl Texts {
         Symbol(self.bounds.len() as u32 - 2)
     }
 
-    fn get(&self, Symbol(index): Symbol) -> &str {
-        &self.joined[self.bounds[index as usize]..self.bounds[index as usize + 1]]
+    fn range(&self, Symbol(index): Symbol) -> Range<usize> {
+        self.bounds[index as usize]..self.bounds[index as usize + 1]
+    }
+
+    fn bytes(&self, symbol: Symbol) -> &[u8] {
+        &self.joined.as_bytes()[self.range(symbol)]
     }
 }
 
@@ -66,6 +72,8 @@ pub(crate) struct Names {
     symbols: HashTable<Symbol>,
     texts: Texts,
     payloads: IndexSet<Box<[Symbol]>, FxBuildHasher>,
+    /// How many bytes have been asked for that the text of no file spells out.
+    derived: usize,
 }
 
 impl Names {
@@ -74,6 +82,7 @@ impl Names {
             symbols: HashTable::new(),
             texts: Texts { joined: String::new(), bounds: vec![0] },
             payloads: [Box::default()].into_iter().collect(),
+            derived: 0,
         };
         for text in ["", CRASH, " "] {
             names.symbol(text);
@@ -83,8 +92,9 @@ impl Names {
 
     pub(crate) fn symbol(&mut self, text: &str) -> Symbol {
         let Self { symbols, texts, .. } = self;
-        let is_same = |&symbol: &Symbol| texts.get(symbol) == text;
-        let entry = symbols.entry(hash(text), is_same, |&symbol| hash(texts.get(symbol)));
+        let is_same = |&symbol: &Symbol| texts.bytes(symbol) == text.as_bytes();
+        let entry =
+            symbols.entry(hash(text.as_bytes()), is_same, |&symbol| hash(texts.bytes(symbol)));
         *entry.or_insert_with(|| texts.add(text)).get()
     }
 
@@ -93,12 +103,23 @@ impl Names {
         Payload(known.unwrap_or_else(|| self.payloads.insert_full(types.into()).0) as u32)
     }
 
+    /// Counts `bytes` of derived names, and says whether they may be made. If not, any other name
+    /// may stand in, because [`Self::require_room`] then fails for every protocol.
+    pub(crate) fn admit(&mut self, bytes: usize) -> bool {
+        self.derived = self.derived.saturating_add(bytes);
+        self.require_room().is_ok()
+    }
+
+    pub(crate) fn require_room(&self) -> Result<(), Exhausted> {
+        if self.derived > DERIVED_NAMES { Err(Exhausted::DerivedNames) } else { Ok(()) }
+    }
+
     pub(crate) fn find(&self, text: &str) -> Option<Symbol> {
-        self.symbols.find(hash(text), |&symbol| self.text(symbol) == text).copied()
+        self.symbols.find(hash(text.as_bytes()), |&symbol| self.text(symbol) == text).copied()
     }
 
     pub(crate) fn text(&self, symbol: Symbol) -> &str {
-        self.texts.get(symbol)
+        &self.texts.joined[self.texts.range(symbol)]
     }
 
     pub(crate) fn symbols(&self, payload: Payload) -> &[Symbol] {
@@ -124,6 +145,9 @@ impl Names {
     }
 }
 
-fn hash(text: &str) -> u64 {
-    FxBuildHasher.hash_one(text)
+#[inline]
+fn hash(text: &[u8]) -> u64 {
+    let mut hasher = FxHasher::default();
+    hasher.write(text);
+    hasher.finish()
 }

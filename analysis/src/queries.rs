@@ -38,7 +38,7 @@ impl Analysis {
     /// The first accepted protocol that gives the role with this name in a header a part, and the
     /// indices of its roles that play it.
     pub fn players(&self, declaration: Span) -> Option<(System, Vec<usize>)> {
-        self.accepted().find_map(|entry| {
+        self.writable().find_map(|entry| {
             let bound = self.own_instances(&entry.graph).flat_map(|it| self.bound_roles(it));
             let players = bound.filter(|&(name, _)| name == declaration);
             self.with_system(entry, players.map(|(_, role)| role as usize).collect())
@@ -49,7 +49,7 @@ impl Analysis {
     /// and state that receives it, as indices.
     pub fn receivers(&self, statement: Span) -> Option<(System, Vec<(usize, usize)>)> {
         let meant = Location { file: FileId::ROOT, span: statement };
-        self.accepted().find_map(|entry| {
+        self.writable().find_map(|entry| {
             let graph = &entry.graph;
             let mut found = Vec::new();
             for (role, machine) in graph.roles().zip(&entry.projection.machines) {

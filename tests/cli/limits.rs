@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use crate::support::{Outcome, Project};
+use crate::support::{Outcome, Project, too_large_to_write_out};
 
 const HEADER: &str = "protocol P(reliable role A, reliable role B)";
 const COMMANDS: [&str; 4] = ["--check a.scr", "--check --fix a.scr", "project a.scr", "fmt a.scr"];
@@ -57,7 +57,7 @@ fn a_file_too_heavy_to_hold_several_times_is_checked_and_not_fixed() {
     let roles = "reliable role A, reliable role B, reliable role C";
     let text = format!("protocol P({roles}) {{ {} }}", choice.repeat(280_000));
     let project = Project::new(&[("a.scr", &text)]);
-    assert_refused(&project, "--check --fix --unsafe-fixes a.scr", "error[unmergeable]");
+    assert_refused(&project, "--check --fix --unsafe-fixes a.scr", "Too large to fix: 1 file");
     assert!(project.text("a.scr") == text);
 }
 
@@ -86,4 +86,14 @@ fn the_deepest_nesting_passes_but_has_too_many_indents_to_format() {
     }
     assert_refused(&project, "fmt", "its indents, it would be over the limit of 16 MiB");
     assert_eq!(project.text("a.scr"), nested(4096));
+}
+
+#[test]
+fn machines_too_large_to_write_out_pass_the_check_and_are_refused_by_the_rest() {
+    let project = Project::new(&[("a.scr", &too_large_to_write_out())]);
+    assert_eq!(run(&project, "--check a.scr").status, 0);
+    for command in ["project", "diagram", "verify", "simulate", "generate --target scala --out app"]
+    {
+        assert_refused(&project, &format!("{command} a.scr"), "`P` is too large to write out");
+    }
 }

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::locals::starving;
 use super::{Folder, SAFE, UNSAFE, URI};
 use crate::support::client::Client;
+use crate::support::too_large_to_write_out;
 
 fn generate(text: &str, protocol: &str, folder: &str) -> Result<Value, Value> {
     let mut client = Client::start();
@@ -30,6 +31,7 @@ fn a_refusal_names_its_cause_and_writes_nothing() {
     let (app, file) = (folder.uri("app"), folder.write("file", ""));
     let cases = [
         (UNSAFE, "P", &*app, "has errors"),
+        (&too_large_to_write_out(), "P", &app, "too large to write out"),
         (SAFE, "Q", &app, "no protocol `Q`"),
         (SAFE, "P", &file, "is a file"),
         (SAFE, "P", URI, "not a folder on disk"),

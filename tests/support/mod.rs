@@ -117,3 +117,13 @@ impl Outcome {
         self.json().as_array().unwrap().iter().map(text).collect()
     }
 }
+
+/// A valid protocol `P` whose calls repeat one long label ten thousand times.
+pub(crate) fn too_large_to_write_out() -> String {
+    let roles = "(reliable role A, reliable role B)";
+    format!(
+        "protocol P{roles} {{ {} }} aux protocol Q{roles} {{ {} from A to B; }}",
+        "do Q(A, B);".repeat(10_000),
+        "m".repeat(100_000)
+    )
+}

@@ -9,7 +9,7 @@ use mpst_syntax::Span;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::lower::{Lowering, Slot, Target};
+use super::lower::{ARGUMENT_SIZE, Lowering, Slot, Target};
 use super::{Binding, Instance, Position};
 use crate::budget::Exhausted;
 use crate::report::Route;
@@ -41,6 +41,7 @@ impl Lowering<'_, '_> {
         let first_slot = self.slots.len();
         self.slots.resize(first_slot + body.steps.len(), Slot::default());
         self.by_binding.insert_unique(hash, (hash, instance), |&(hash, _)| hash);
+        self.bodies.push(body);
         self.graph.instances.push(Instance { binding, first_slot, route });
         Ok(Position { instance, step: body.start() })
     }
@@ -92,13 +93,16 @@ impl Lowering<'_, '_> {
 
     fn call(&mut self, position: Position, call: &Call) -> Result<Position, Exhausted> {
         let step = self.step(position);
-        let passed = &self.graph.body(self.context.program, position.instance).passed;
+        let passed = &self.bodies[position.instance as usize].passed;
         let (roles, arguments) = (passed.roles(call), passed.arguments(call).iter());
+        self.context.names.admit(ARGUMENT_SIZE * arguments.len());
         let arguments = arguments.map(|argument| self.substitute(argument, position)).collect();
+        self.context.names.require_room()?;
         let caller = self.graph.instance(position);
+        let bound = caller.binding.roles.as_slice();
         let binding = Binding {
             protocol: call.callee,
-            roles: roles.iter().map(|&(slot, _)| caller.binding.roles[slot as usize]).collect(),
+            roles: roles.iter().map(|&(slot, _)| bound[slot as usize]).collect(),
             arguments,
             returns_to: match step.next {
                 StepId::RETURN => caller.binding.returns_to,

@@ -10,10 +10,12 @@ use crate::context::Context;
 use crate::names::{Message, Payload, Symbol};
 use crate::report::Route;
 use crate::resolve::ProtocolId;
-use crate::resolve::body::{Step, StepId, StepKind, Template, TypeTemplate};
+use crate::resolve::body::{Body, Step, StepId, StepKind, Template, TypeTemplate};
 use crate::{Code, Diagnostic, Location};
 
 pub(super) const NOBODY: RoleId = RoleId::MAX;
+/// What passing one argument or binding one type counts for among the derived names, in bytes.
+pub(super) const ARGUMENT_SIZE: usize = 8;
 
 /// Where a position leads before anything is sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +39,8 @@ pub(super) struct Lowering<'a, 'b> {
     pub(super) graph: Graph,
     /// Each instance with the hash of its binding, so that growing the table reads no bindings.
     pub(super) by_binding: HashTable<(u64, u32)>,
+    /// The body of each instance, which is a long way from the graph.
+    pub(super) bodies: Vec<&'a Body>,
     pub(super) slots: Vec<Slot>,
     /// Nodes that have an id but no edges yet.
     pending: Vec<NodeId>,
@@ -83,6 +87,7 @@ pub(crate) fn lower(
             node_of_slot,
         },
         by_binding: HashTable::new(),
+        bodies: Vec::new(),
         slots: Vec::new(),
         pending: Vec::new(),
         nowhere: None,
@@ -94,6 +99,7 @@ pub(crate) fn lower(
         lowering.fill(node)?;
         lowering.context.reporter.require_room()?;
     }
+    lowering.context.names.require_room()?;
     let Lowering { mut graph, slots, .. } = lowering;
     let node = |slot: &Slot| match slot.target? {
         Target::Step(origin) => slots[graph.slot(origin)].node,
@@ -106,7 +112,7 @@ pub(crate) fn lower(
 
 impl<'a> Lowering<'a, '_> {
     pub(super) fn step(&self, position: Position) -> &'a Step {
-        self.graph.step(self.context.program, position)
+        &self.bodies[position.instance as usize][position.step]
     }
 
     pub(super) fn slot(&mut self, position: Position) -> &mut Slot {
@@ -177,6 +183,7 @@ impl<'a> Lowering<'a, '_> {
             flaw = Flaw::Shape;
         }
         self.context.budget.grow_graph(exchanges.len())?;
+        self.context.names.require_room()?;
         let (first_edge, first_pending) = (self.graph.edges.len() as u32, self.pending.len());
         for &Exchange { message, origin, .. } in &exchanges {
             let next = self.node_at(Position { step: self.step(origin).next, ..origin })?;
@@ -225,6 +232,9 @@ impl<'a> Lowering<'a, '_> {
             Template::Parameter(index) => arguments[*index as usize],
             Template::Generic(generic) => {
                 let (label, types) = &**generic;
+                if !self.context.names.admit(ARGUMENT_SIZE * types.len()) {
+                    return Message::bare(*label);
+                }
                 let bind = |template: &TypeTemplate| match *template {
                     TypeTemplate::Fixed(name) => name,
                     TypeTemplate::Parameter(index) => arguments[index as usize].label,

@@ -109,5 +109,10 @@ fn projections(
         }
     };
     let Entry { graph, projection, is_accepted, .. } = entry;
-    Ok(is_accepted.then(|| project::system(program, &context.names, graph, &projection.machines)))
+    if !is_accepted {
+        return Ok(None);
+    }
+    let Context { names, budget, .. } = context;
+    project::pay_for_spelling(program, names, graph, &projection.machines, budget)?;
+    Ok(Some(project::system(program, names, graph, &projection.machines)))
 }

@@ -1,5 +1,7 @@
 //! One local protocol as a state machine.
 
+use std::slice;
+
 use crate::budget::Exhausted;
 use crate::context::Context;
 use crate::graph::{self, Flaw, Graph, RoleId};
@@ -30,7 +32,9 @@ impl Part {
         }
         // Every exchange concerns the role, so there is nothing to merge and nothing can conflict.
         let (machine, _) = project::project_role(&graph, own, &mut context.budget)?;
-        Ok(Some(Self { id, role: project::role(program, &context.names, &graph, own, &machine) }))
+        let Context { names, budget, .. } = context;
+        project::pay_for_spelling(program, names, &graph, slice::from_ref(&machine), budget)?;
+        Ok(Some(Self { id, role: project::role(program, names, &graph, own, &machine) }))
     }
 
     /// The machine, with `peers` giving the index in a system for each position in the header.

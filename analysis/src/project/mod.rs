@@ -4,6 +4,7 @@ mod explain;
 mod grouping;
 mod outlook;
 mod sets;
+mod spell;
 mod split;
 mod subsets;
 mod witness;
@@ -13,11 +14,10 @@ use std::ops::Range;
 use crate::budget::{Budget, Exhausted};
 use crate::context::Context;
 use crate::graph::{Edge, Graph, NodeId, RoleId};
-use crate::names::{Names, Symbol};
-use crate::resolve::Program;
-use crate::{Action, Branch, Role, State, System};
+use crate::names::Symbol;
 pub(crate) use explain::CANCEL;
 pub(crate) use outlook::{Next, Outlooks};
+pub(crate) use spell::{branch, pay_for_spelling, role, system};
 
 pub(crate) type StateId = u32;
 
@@ -147,57 +147,4 @@ pub(crate) fn project_role(
 ) -> Result<(Machine, Vec<Conflict>), Exhausted> {
     budget.step(graph.size())?;
     subsets::build(graph, role, budget)
-}
-
-/// The machines with their names spelled out.
-pub(crate) fn system(
-    program: &Program,
-    names: &Names,
-    graph: &Graph,
-    machines: &[Machine],
-) -> System {
-    let roles = graph.roles().zip(machines).map(|(id, it)| role(program, names, graph, id, it));
-    System::new(program.name(graph.entry()), roles.collect())
-}
-
-pub(crate) fn role(
-    program: &Program,
-    names: &Names,
-    graph: &Graph,
-    role: RoleId,
-    machine: &Machine,
-) -> Role {
-    let branch = |way: &Transition| branch(program, names, graph, &way.edge, way.next as usize);
-    let state = |state: StateId| {
-        let Some(node) = machine.members(state).first().map(|&node| &graph[node]) else {
-            return State::End;
-        };
-        let branches = machine.transitions(state).iter().map(branch).collect();
-        if node.sender == role {
-            State::Send(Action { peer: node.receiver as usize, branches })
-        } else {
-            State::Receive(Action { peer: node.sender as usize, branches })
-        }
-    };
-    Role {
-        name: graph.role_name(program, role).to_owned(),
-        reliable: graph.is_reliable[role as usize],
-        states: machine.states().map(state).collect(),
-    }
-}
-
-/// An edge with its names spelled out.
-pub(crate) fn branch(
-    program: &Program,
-    names: &Names,
-    graph: &Graph,
-    edge: &Edge,
-    next: usize,
-) -> Branch {
-    Branch {
-        label: names.text(edge.message.label).to_owned(),
-        payload: names.types(edge.message.payload).map(str::to_owned).collect(),
-        next,
-        location: graph.locate(program, edge.origin),
-    }
 }

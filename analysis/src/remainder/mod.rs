@@ -51,7 +51,7 @@ impl Exchange {
 impl Analysis {
     /// The whole of the accepted protocol with this name, before the first step of a run.
     pub fn remainder(&self, protocol: &str) -> Option<Remainder> {
-        let mut graphs = self.accepted().map(|entry| &entry.graph);
+        let mut graphs = self.writable().map(|entry| &entry.graph);
         let graph = graphs.find(|graph| self.program.name(graph.entry()) == protocol)?;
         let index = |node: NodeId| node.index().checked_sub(1).unwrap_or(END);
         let way = |edge: &Edge| Way {

@@ -44,17 +44,18 @@ impl Resolver<'_> {
 
     pub(super) fn message(&mut self, message: &ast::Message) -> Template {
         let payloads = message.payloads.as_deref().unwrap_or_default();
-        let label = match message.label.map(|path| (path, self.meaning(path))) {
+        let label = match message.label {
             None => Symbol::EMPTY,
-            Some((_, Meaning::Parameter(index, DeclarationKind::Signature)))
-                if payloads.is_empty() =>
-            {
-                return Template::Parameter(index);
+            Some(path) if path.is_qualified() => self.qualified_label(path),
+            Some(path) => {
+                let name = &self.tree[path.name];
+                match self.parameters.get(name) {
+                    Some((index, DeclarationKind::Signature)) if payloads.is_empty() => {
+                        return Template::Parameter(index);
+                    }
+                    _ => self.names.symbol(name),
+                }
             }
-            Some((path, Meaning::Declared(_, DeclarationKind::Signature))) => {
-                self.names.symbol(&self.tree[path.name])
-            }
-            Some((path, _)) => self.names.symbol(&self.tree.dotted(path)),
         };
         if payloads.is_empty() {
             return Template::Fixed(Message::bare(label));
@@ -68,6 +69,16 @@ impl Resolver<'_> {
         match fixed.collect::<Option<SmallVec<[Symbol; 4]>>>() {
             Some(types) => Template::Fixed(Message { label, payload: self.names.payload(&types) }),
             None => Template::Generic(Arc::new((label, types.into_vec()))),
+        }
+    }
+
+    /// A signature has one label, whichever module it is reached through.
+    fn qualified_label(&mut self, path: Path) -> Symbol {
+        match self.meaning(path) {
+            Meaning::Declared(_, DeclarationKind::Signature) => {
+                self.names.symbol(&self.tree[path.name])
+            }
+            _ => self.names.symbol(&self.tree.dotted(path)),
         }
     }
 
@@ -91,7 +102,12 @@ impl Resolver<'_> {
                 return TypeTemplate::Parameter(index);
             }
             Meaning::Declared(file, DeclarationKind::Type) => {
-                format!("{}{}", self.program[file].scope.type_prefix, &self.tree[path.name]).into()
+                match &*self.program[file].scope.type_prefix {
+                    prefix if prefix.is_empty() || !self.names.admit(prefix.len()) => {
+                        self.tree[path.name].into()
+                    }
+                    prefix => [prefix, &self.tree[path.name]].concat().into(),
+                }
             }
             meaning => {
                 self.report_unknown_type(path, meaning);

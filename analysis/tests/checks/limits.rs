@@ -1,6 +1,8 @@
 //! Shapes that a tree expansion, a recursive walk or an unbounded merge would not survive.
 
-use crate::support::{analyse, codes, told};
+use mpst_analysis::Options;
+
+use crate::support::{analyse, analyse_with, codes, told};
 
 const ROLES: &str = "(reliable role A, reliable role B, reliable role C)";
 
@@ -112,4 +114,50 @@ fn roles_times_messages_name_the_limit() {
     // Each role walks a node and an edge for each message.
     assert_eq!(told(&protocol(4_999)), "");
     assert!(told(&protocol(5_001)).contains("the limit is 50,000,000 projection steps"));
+}
+
+#[test]
+fn types_that_are_made_anew_for_each_use_name_the_limit() {
+    let branch = |index| format!("{{ m{index} from A to B, C; do Q<T{index}>(A, B, C); }}");
+    let calls = format!("choice at A {}", Vec::from_iter((0..5000).map(branch)).join(" or "));
+    let generic = |body: &str| {
+        format!("protocol P{ROLES} {{ {calls} }} aux protocol Q<type X>{ROLES} {{ {body} }}")
+    };
+    let bound = generic(&format!("m({}X) from A to B, C;", "X,".repeat(5000)));
+    let parameters: Vec<_> = (0..5000).map(|index| format!("type Y{index}")).collect();
+    let passed = generic(&format!("do R<{}T>(A, B, C);", "T,".repeat(4999)))
+        + &format!("aux protocol R<{}>{ROLES} {{ m from A to B, C; }}", parameters.join(","));
+    let alias = "L".repeat(100_000);
+    let imported = format!("import lib as {alias}; protocol P{ROLES} {{ do {alias}.Q(A, B, C); }}");
+    let lib =
+        format!("type T; aux protocol Q{ROLES} {{ {} }}", "m(T) from A to B, C;".repeat(2000));
+    for text in [bound, passed, imported] {
+        let analysis = analyse_with(&text, &[("lib", &lib)], &Options::default());
+        assert_eq!(codes(&analysis), ["too-large"]);
+        assert!(told(&analysis).contains("the limit is 128,000,000 bytes"));
+        assert_eq!(analysis.projections().count(), 0);
+    }
+}
+
+#[test]
+fn names_that_calls_multiply_are_checked_but_not_written_out() {
+    let doubled = chain(10, |call| call.repeat(2));
+    let long = "N".repeat(300_000);
+    for text in [
+        doubled.replace("l from", &format!("{long} from")),
+        doubled.replace("l from", &format!("l({}T) from", "T,".repeat(5000))),
+        doubled.replacen("role B", &format!("role {long}"), 1).replacen("B,", &(long + ","), 1),
+    ] {
+        let analysis = analyse(&text);
+        assert_eq!(told(&analysis), "");
+        assert!(
+            analysis.output_limit().unwrap().message.contains("the limit is 500,000,000 bytes")
+        );
+        assert_eq!(analysis.projections().chain(analysis.systems()).count(), 0);
+        assert!(analysis.remainder("P").is_none());
+
+        let compared = text + &format!("local protocol P at A{ROLES} {{ l to B; }}");
+        assert_eq!(codes(&analyse(&compared)), ["too-large"]);
+    }
+    assert!(analyse(&doubled).output_limit().is_none());
 }

@@ -23,7 +23,7 @@ pub(super) fn systems(
 ) -> Result<(Vec<System>, Verdict), Failure> {
     // The run itself shows what is unsafe. An early `unverified-system` names a missing role.
     let found = checked.early_diagnostics().iter().filter(|it| it.code != Code::UnsafeSystem);
-    let found: Vec<Diagnostic> = found.cloned().collect();
+    let found: Vec<Diagnostic> = found.chain(checked.analysis.output_limit()).cloned().collect();
     let has_errors = report::some_aside(&found, files, terminal) == Verdict::Refused;
     let say = |text: String| terminal.say(&format!("{}\n", printable(&text)));
 

@@ -11,6 +11,9 @@ pub(crate) fn entries(analysis: &Analysis) -> impl Iterator<Item = Span> {
 
 /// Every role of the accepted protocols, or of the one with this `name`.
 pub(crate) fn text(analysis: &Analysis, name: Option<&str>) -> String {
+    if let Some(limit) = analysis.output_limit() {
+        return format!("// {}\n", limit.message);
+    }
     let systems = analysis.projections().filter(|it| name.is_none_or(|name| it.name == name));
     let roles = systems.flat_map(|it| (0..it.roles.len()).map(move |role| it.to_scribble(role)));
     roles.collect::<Vec<_>>().join("\n")

@@ -114,7 +114,8 @@ impl Format {
 
 /// Reports on standard error, for a command whose results are something else.
 pub(super) fn aside(checked: &Checked, name: &Path, terminal: &Terminal) -> Verdict {
-    some_aside(checked.diagnostics(), &Files::new(checked, name), terminal)
+    let found = checked.diagnostics().iter().chain(checked.analysis.output_limit());
+    some_aside(&Vec::from_iter(found.cloned()), &Files::new(checked, name), terminal)
 }
 
 /// Like [`aside`], for only some of a file's diagnostics.

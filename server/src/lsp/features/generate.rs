@@ -39,6 +39,9 @@ pub(super) async fn generate(session: &Session, params: Params) -> Result<Value>
         if snapshot.checked.diagnostics().iter().any(Diagnostic::is_error) {
             return Err(failed("the file has errors, so nothing was generated"));
         }
+        if let Some(limit) = snapshot.checked.analysis.output_limit() {
+            return Err(failed(&limit.message));
+        }
         let system = systems::implemented(&snapshot.checked.analysis, &protocol);
         let system = system.ok_or_else(|| failed(format!("there is no protocol `{protocol}`")))?;
         let files = match target {

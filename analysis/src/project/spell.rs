@@ -1,0 +1,91 @@
+//! Writes machines out with their names. Each transition gets its own copy of them.
+
+use super::{Machine, StateId, Transition};
+use crate::budget::{Budget, Exhausted};
+use crate::graph::{Edge, Graph, RoleId};
+use crate::names::Names;
+use crate::resolve::Program;
+use crate::{Action, Branch, Role, State, System};
+
+/// About how many bytes a transition and a payload type take, beside their names.
+const TRANSITION_SIZE: usize = 160;
+const TYPE_SIZE: usize = 56;
+
+/// Takes from `budget` what writing out `machines` of `graph` would cost.
+pub(crate) fn pay_for_spelling(
+    program: &Program,
+    names: &Names,
+    graph: &Graph,
+    machines: &[Machine],
+    budget: &mut Budget,
+) -> Result<(), Exhausted> {
+    for machine in machines {
+        for state in machine.states() {
+            let Some(node) = machine.members(state).first().map(|&node| &graph[node]) else {
+                continue;
+            };
+            // Printing repeats these for each message.
+            let roles = [node.sender, node.receiver].map(|it| graph.role_name(program, it).len());
+            for Transition { edge: Edge { message, .. }, .. } in machine.transitions(state) {
+                let label = names.text(message.label).len();
+                let types = names.types(message.payload).map(|name| TYPE_SIZE + name.len());
+                budget
+                    .spell(TRANSITION_SIZE + roles[0] + roles[1] + label + types.sum::<usize>())?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The machines with their names spelled out.
+pub(crate) fn system(
+    program: &Program,
+    names: &Names,
+    graph: &Graph,
+    machines: &[Machine],
+) -> System {
+    let roles = graph.roles().zip(machines).map(|(id, it)| role(program, names, graph, id, it));
+    System::new(program.name(graph.entry()), roles.collect())
+}
+
+pub(crate) fn role(
+    program: &Program,
+    names: &Names,
+    graph: &Graph,
+    role: RoleId,
+    machine: &Machine,
+) -> Role {
+    let branch = |way: &Transition| branch(program, names, graph, &way.edge, way.next as usize);
+    let state = |state: StateId| {
+        let Some(node) = machine.members(state).first().map(|&node| &graph[node]) else {
+            return State::End;
+        };
+        let branches = machine.transitions(state).iter().map(branch).collect();
+        if node.sender == role {
+            State::Send(Action { peer: node.receiver as usize, branches })
+        } else {
+            State::Receive(Action { peer: node.sender as usize, branches })
+        }
+    };
+    Role {
+        name: graph.role_name(program, role).to_owned(),
+        reliable: graph.is_reliable[role as usize],
+        states: machine.states().map(state).collect(),
+    }
+}
+
+/// An edge with its names spelled out.
+pub(crate) fn branch(
+    program: &Program,
+    names: &Names,
+    graph: &Graph,
+    edge: &Edge,
+    next: usize,
+) -> Branch {
+    Branch {
+        label: names.text(edge.message.label).to_owned(),
+        payload: names.types(edge.message.payload).map(str::to_owned).collect(),
+        next,
+        location: graph.locate(program, edge.origin),
+    }
+}
