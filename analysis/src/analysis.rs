@@ -175,8 +175,7 @@ impl Analysis {
         let Self { program, names, .. } = self;
         let mut budget = Budget::new();
         let passed = |Entry { graph, projection, .. }: &Entry| {
-            let paid =
-                project::pay_for_spelling(program, names, graph, &projection.machines, &mut budget);
+            let paid = project::pay_for_spelling(names, &projection.machines, &mut budget);
             let id = graph.entry();
             Some(paid.err()?.diagnostic(program.name(id), program.name_location(id).span))
         };

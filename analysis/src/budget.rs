@@ -125,8 +125,8 @@ impl Exhausted {
             Self::SpelledSize => (
                 SPELLED_SIZE,
                 "bytes of state machines, with their names",
-                "names count again for each message, with every `do` expanded; shorten them, or \
-                 split the file",
+                "labels and types count again for each message, with every `do` expanded; shorten \
+                 them, or split the file",
             ),
         };
         let limit = crate::prose::thousands(limit);

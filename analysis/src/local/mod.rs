@@ -113,6 +113,6 @@ fn projections(
         return Ok(None);
     }
     let Context { names, budget, .. } = context;
-    project::pay_for_spelling(program, names, graph, &projection.machines, budget)?;
+    project::pay_for_spelling(names, &projection.machines, budget)?;
     Ok(Some(project::system(program, names, graph, &projection.machines)))
 }

@@ -33,7 +33,7 @@ impl Part {
         // Every exchange concerns the role, so there is nothing to merge and nothing can conflict.
         let (machine, _) = project::project_role(&graph, own, &mut context.budget)?;
         let Context { names, budget, .. } = context;
-        project::pay_for_spelling(program, names, &graph, slice::from_ref(&machine), budget)?;
+        project::pay_for_spelling(names, slice::from_ref(&machine), budget)?;
         Ok(Some(Self { id, role: project::role(program, names, &graph, own, &machine) }))
     }
 

@@ -3,7 +3,7 @@
 use super::{Machine, StateId, Transition};
 use crate::budget::{Budget, Exhausted};
 use crate::graph::{Edge, Graph, RoleId};
-use crate::names::Names;
+use crate::names::{Message, Names};
 use crate::resolve::Program;
 use crate::{Action, Branch, Role, State, System};
 
@@ -11,30 +11,17 @@ use crate::{Action, Branch, Role, State, System};
 const TRANSITION_SIZE: usize = 160;
 const TYPE_SIZE: usize = 56;
 
-/// Takes from `budget` what writing out `machines` of `graph` would cost.
+/// Takes from `budget` what writing out `machines` would cost.
 pub(crate) fn pay_for_spelling(
-    program: &Program,
     names: &Names,
-    graph: &Graph,
     machines: &[Machine],
     budget: &mut Budget,
 ) -> Result<(), Exhausted> {
-    for machine in machines {
-        for state in machine.states() {
-            let Some(node) = machine.members(state).first().map(|&node| &graph[node]) else {
-                continue;
-            };
-            // Printing repeats these for each message.
-            let roles = [node.sender, node.receiver].map(|it| graph.role_name(program, it).len());
-            for Transition { edge: Edge { message, .. }, .. } in machine.transitions(state) {
-                let label = names.text(message.label).len();
-                let types = names.types(message.payload).map(|name| TYPE_SIZE + name.len());
-                budget
-                    .spell(TRANSITION_SIZE + roles[0] + roles[1] + label + types.sum::<usize>())?;
-            }
-        }
-    }
-    Ok(())
+    machines.iter().flat_map(|machine| &machine.transitions).try_for_each(|transition| {
+        let Message { label, payload } = transition.edge.message;
+        let types: usize = names.types(payload).map(|name| TYPE_SIZE + name.len()).sum();
+        budget.spell(TRANSITION_SIZE + names.text(label).len() + types)
+    })
 }
 
 /// The machines with their names spelled out.

@@ -146,7 +146,6 @@ fn names_that_calls_multiply_are_checked_but_not_written_out() {
     for text in [
         doubled.replace("l from", &format!("{long} from")),
         doubled.replace("l from", &format!("l({}T) from", "T,".repeat(5000))),
-        doubled.replacen("role B", &format!("role {long}"), 1).replacen("B,", &(long + ","), 1),
     ] {
         let analysis = analyse(&text);
         assert_eq!(told(&analysis), "");
