@@ -1,24 +1,36 @@
 //! Finds the modules that one analysis imports.
 
-use std::cell::RefCell;
-use std::collections::{BTreeSet, HashMap};
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 use mpst_analysis::{Analysis, FileId, ImportError, Importer, Source};
 
-use super::paths::{EXTENSIONS, folder_of};
+use super::paths::EXTENSIONS;
 use super::{Workspace, is_protocol_file, real_path, short_path};
+
+/// How many modules are offered for "did you mean", over all imports that miss.
+const NEIGHBOURS: usize = 20_000;
 
 pub(super) struct Imports<'a> {
     workspace: &'a Workspace,
     import_paths: Vec<&'a Path>,
     /// By the name of the source.
     origins: RefCell<HashMap<String, Origin>>,
-    /// Each folder is listed once, however many imports miss in it.
-    listings: RefCell<HashMap<PathBuf, Vec<PathBuf>>>,
+    folders: RefCell<HashMap<PathBuf, Rc<Folder>>>,
+    neighbours_left: Cell<usize>,
     looked_at: RefCell<BTreeSet<PathBuf>>,
+}
+
+/// It is resolved and listed once, however many imports miss in it.
+struct Folder {
+    real: PathBuf,
+    /// The names of its protocol files, by their stems.
+    files: OnceCell<BTreeMap<String, BTreeSet<OsString>>>,
 }
 
 struct Origin {
@@ -29,8 +41,9 @@ struct Origin {
 
 impl<'a> Imports<'a> {
     pub(super) fn new(workspace: &'a Workspace, import_paths: Vec<&'a Path>) -> Self {
-        let (origins, listings, looked_at) = Default::default();
-        Self { workspace, import_paths, origins, listings, looked_at }
+        let (origins, folders, looked_at) = Default::default();
+        let neighbours_left = Cell::new(NEIGHBOURS);
+        Self { workspace, import_paths, origins, folders, neighbours_left, looked_at }
     }
 
     /// Notes that `source` was found in `folder`, and has the real path `path`.
@@ -60,26 +73,21 @@ impl<'a> Imports<'a> {
             .collect()
     }
 
-    fn try_file(&self, path: &Path) -> Option<Result<Arc<Source>, ImportError>> {
-        let real = real_path(path);
+    fn try_file(&self, folder: &Folder, name: &OsStr) -> Option<Result<Arc<Source>, ImportError>> {
+        let path = folder.real.join(name);
+        let real = if path.symlink_metadata().is_ok() { real_path(&path) } else { path };
         self.looked_at.borrow_mut().insert(real.clone());
         let found = self.workspace.module(&real)?;
         if let Ok(source) = &found {
-            self.remember(source, Some(&folder_of(path)), Some(real));
+            self.remember(source, Some(&folder.real), Some(real));
         }
         Some(found.map_err(ImportError::from))
     }
 
-    /// The protocol files in `folder`, in order.
-    fn list(&self, folder: &Path) -> Vec<PathBuf> {
-        let read = || {
-            let entries = folder.read_dir().into_iter().flatten().flatten();
-            let mut paths: Vec<_> =
-                entries.map(|entry| entry.path()).filter(|path| is_protocol_file(path)).collect();
-            paths.sort();
-            paths
-        };
-        self.listings.borrow_mut().entry(folder.to_owned()).or_insert_with(read).clone()
+    fn folder(&self, path: PathBuf) -> Rc<Folder> {
+        let new =
+            |path: &PathBuf| Rc::new(Folder { real: real_path(path), files: OnceCell::new() });
+        Rc::clone(self.folders.borrow_mut().entry(path).or_insert_with_key(new))
     }
 }
 
@@ -87,26 +95,43 @@ impl Importer for Imports<'_> {
     fn import(&self, importer: &Source, module: &[&str]) -> Result<Arc<Source>, ImportError> {
         let roots = self.origins.borrow().get(importer.name()).map(|origin| origin.roots.clone());
         let roots = roots.unwrap_or_default();
-        let (name, package) = module.split_last().unwrap_or((&"", &[]));
-        let folders = roots.iter().map(|root| root.join(PathBuf::from_iter(package)));
-        let mut candidates = folders.clone().flat_map(|folder| {
-            EXTENSIONS.map(|extension| folder.join(format!("{name}.{extension}")))
-        });
-        if let Some(found) = candidates.find_map(|path| self.try_file(&path)) {
-            return found;
-        }
-        let mut neighbours = Vec::new();
-        for path in folders.flat_map(|folder| self.list(&folder)) {
-            let Some(stem) = path.file_stem().and_then(|stem| stem.to_str()) else { continue };
-            if stem != *name {
-                neighbours.push([package, &[stem]].concat().join("."));
-            } else if let Some(found) = self.try_file(&path) {
-                // Its extension is in another letter case.
-                return found;
+        let (&name, package) = module.split_last().unwrap_or((&"", &[]));
+        let folder = |root: &PathBuf| self.folder(root.join(PathBuf::from_iter(package)));
+        let folders: Vec<_> = roots.iter().map(folder).collect();
+        let as_usual = |folder: &Rc<Folder>| {
+            let mut names = EXTENSIONS.iter().map(|extension| format!("{name}.{extension}"));
+            names.find_map(|file| self.try_file(folder, file.as_ref()))
+        };
+        let in_other_case = |folder: &Rc<Folder>| {
+            folder.files().get(name)?.iter().find_map(|file| self.try_file(folder, file))
+        };
+        let found = folders.iter().find_map(as_usual);
+        found.or_else(|| folders.iter().find_map(in_other_case)).unwrap_or_else(|| {
+            let stems = folders.iter().flat_map(|folder| folder.files().keys());
+            let stems = stems.filter(|&stem| stem != name).take(self.neighbours_left.get());
+            let neighbours: Vec<_> =
+                stems.map(|stem| [package, &[stem]].concat().join(".")).collect();
+            self.neighbours_left.update(|left| left - neighbours.len());
+            let searched = roots.iter().map(|root| short_path(root).display().to_string());
+            Err(ImportError::NotFound { searched: searched.collect(), neighbours })
+        })
+    }
+}
+
+impl Folder {
+    fn files(&self) -> &BTreeMap<String, BTreeSet<OsString>> {
+        self.files.get_or_init(|| {
+            let mut files = BTreeMap::<_, BTreeSet<_>>::new();
+            for entry in self.real.read_dir().into_iter().flatten().flatten() {
+                let path = entry.path();
+                if let Some(stem) = path.file_stem().and_then(OsStr::to_str)
+                    && is_protocol_file(&path)
+                {
+                    files.entry(stem.to_owned()).or_default().insert(entry.file_name());
+                }
             }
-        }
-        let searched = roots.iter().map(|root| short_path(root).display().to_string()).collect();
-        Err(ImportError::NotFound { searched, neighbours })
+            files
+        })
     }
 }
 

@@ -15,10 +15,16 @@ pub(crate) fn is_protocol_file(path: &Path) -> bool {
 /// `path` made absolute, with links followed as far as it exists.
 pub(crate) fn real_path(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let resolved = absolute.ancestors().find_map(|known| {
+    let resolve = |known: &Path| {
         let mut real = dunce::canonicalize(known).ok()?;
         real.extend(absolute.strip_prefix(known).ok()?);
         Some(real)
+    };
+    let resolved = resolve(&absolute).or_else(|| {
+        // An import can name a path of a million folders, too many to try one by one.
+        let ancestors: Vec<&Path> = absolute.ancestors().collect();
+        let missing = ancestors.partition_point(|ancestor| !ancestor.exists());
+        ancestors[missing..].iter().copied().find_map(resolve)
     });
     resolved.unwrap_or(absolute)
 }
