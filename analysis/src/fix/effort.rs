@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use super::Edit;
 use crate::Analysis;
 
 /// A unit is about one byte analysed, or one node visited.
@@ -36,6 +37,11 @@ impl Effort {
     pub(super) fn spend(&self, amount: usize) -> Option<()> {
         self.0.set(self.left().saturating_sub(amount));
         (!self.is_spent()).then_some(())
+    }
+
+    /// Pays for the text of `edit`, of which there may be thousands that each repeat a long name.
+    pub(super) fn pay_for(&self, edit: Edit) -> Option<Edit> {
+        self.spend(edit.text.len()).map(|()| edit)
     }
 
     /// The result of `work` if `share` is enough for it. What it takes comes out of this effort.

@@ -65,7 +65,7 @@ fn mend(before: &Analysis, cause: Cause, way: Way, effort: &Effort) -> Option<An
             (at.file, at.span.start) == (FileId::ROOT, offset)
         };
         let Some((index, role, conflict)) = conflict_at(current, is_meant) else { break };
-        let mut edits = edits(current, &current.entries[index].graph, role, conflict, way)?;
+        let mut edits = edits(current, &current.entries[index].graph, role, conflict, way, effort)?;
         edits.sort_by_key(|edit| edit.span);
         let earlier = edits.iter().filter(|edit| edit.span.start <= offset);
         offset += earlier.map(|edit| edit.text.len() as u32).sum::<u32>();
@@ -87,6 +87,7 @@ fn edits(
     role: RoleId,
     conflict: Conflict,
     way: Way,
+    effort: &Effort,
 ) -> Option<Vec<Edit>> {
     let (style, choice) = (Style::of(analysis.tree()), &graph[conflict.choice]);
     let text = |label| Some(analysis.names.text(label)).filter(|&label| label != CRASH);
@@ -102,7 +103,8 @@ fn edits(
         Way::PassOn => {
             let pass_on = graph.edges(conflict.choice).iter().map(|edge| {
                 let label = text(edge.message.label).unwrap_or(CANCEL);
-                message_after(analysis, graph, &style, edge.origin, label, (choice.receiver, role))
+                let roles = (choice.receiver, role);
+                effort.pay_for(message_after(analysis, graph, &style, edge.origin, label, roles)?)
             });
             pass_on.collect()
         }

@@ -63,7 +63,8 @@ fn attempt(
         for edge in graph.edges(choice) {
             let label = before.names.text(edge.message.label);
             let roles = (graph[choice].sender, role);
-            edits.push(tell::message_after(before, graph, style, edge.origin, label, roles)?);
+            let edit = tell::message_after(before, graph, style, edge.origin, label, roles)?;
+            edits.push(effort.pay_for(edit)?);
         }
     }
     edits.sort_by_key(|edit| edit.span);

@@ -9,6 +9,8 @@ use crate::fix::{Edit, Fix, Safety, apply_edits};
 use crate::graph::{Graph, NodeId};
 use crate::{Analysis, CRASH, FileId};
 
+const MAX_COPIED: usize = 100_000_000;
+
 pub(super) fn fix(analysis: &Analysis, graph: &Graph, node: NodeId) -> Option<Fix> {
     let (program, tree, origin) = (&analysis.program, analysis.tree(), graph[node].origin);
     let at = Some(graph.locate(program, origin)).filter(|at| at.file == FileId::ROOT)?;
@@ -31,6 +33,10 @@ pub(super) fn fix(analysis: &Analysis, graph: &Graph, node: NodeId) -> Option<Fi
                 |message: &str| format!("choice at {sender} {{{inner}{message}{outer}}}{branch}");
             let lines = match transfer.receivers.len() {
                 1 => vec![wrap(&tree[whole])],
+                // Each gets a line with its own copy of the message.
+                count if count.saturating_mul(outer.len() + whole.range().len()) > MAX_COPIED => {
+                    return None;
+                }
                 _ => one_for_each_receiver(tree, transfer, whole, receiver, wrap),
             };
             Edit::replace(whole, lines.join(&outer))

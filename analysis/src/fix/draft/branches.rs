@@ -186,14 +186,14 @@ impl Writer<'_, '_> {
             .spend(LINE_COST * exchange.branches.len())
             .filter(|()| depth < 4 * MAX_DEPTH)?;
         if let [only] = exchange.branches.as_slice() {
-            lines.push(self.message(exchange, only));
+            lines.push(self.message(exchange, only)?);
             return Some(only.next);
         }
         let join =
             Some(self.joins[index as usize]).filter(|&join| join != Target::End).unwrap_or(stop);
         let mut arms = Vec::new();
         for branch in &exchange.branches {
-            let mut arm = vec![self.message(exchange, branch)];
+            let mut arm = vec![self.message(exchange, branch)?];
             self.sequence(branch.next, join, depth + 1, &mut arm)?;
             arms.push(Block::of(arm));
         }
@@ -202,7 +202,7 @@ impl Writer<'_, '_> {
         Some(if falls_through { join } else { stop })
     }
 
-    fn message(&self, exchange: &Exchange, branch: &Branch) -> Line {
+    fn message(&self, exchange: &Exchange, branch: &Branch) -> Option<Line> {
         let text = match branch.message.label {
             Symbol::ADDED => self.task.style.without_payload(self.abort),
             Symbol::CRASH => CRASH.to_owned(),
@@ -210,12 +210,9 @@ impl Writer<'_, '_> {
                 .as_written(branch)
                 .unwrap_or_else(|| self.task.survey.analysis.names.message(branch.message)),
         };
-        Kind::Message {
-            text,
-            roles: smallvec![exchange.roles.0, exchange.roles.1],
-            is_unhandled: false,
-        }
-        .into()
+        self.task.effort.spend(text.len())?;
+        let roles = smallvec![exchange.roles.0, exchange.roles.1];
+        Some(Kind::Message { text, roles, is_unhandled: false }.into())
     }
 
     /// The author's own spelling of a message, where it means the same anywhere in the file.

@@ -203,6 +203,9 @@ impl Loader<'_> {
             return Some(());
         }
         // Each receiver needs a choice of its own.
+        self.task
+            .effort
+            .spend(receivers.len().saturating_mul(transfer.message.span.range().len()))?;
         let end = without_note(self.tree, span).end;
         let after_message = self.tree.tokens_in(Span::new(transfer.message.span.end, end));
         lines.extend(

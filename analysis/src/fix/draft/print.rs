@@ -1,7 +1,7 @@
 //! Prints a draft in the style of its file.
 
 use mpst_syntax::ast::{DeclarationKind, Protocol};
-use mpst_syntax::{Span, TokenKind};
+use mpst_syntax::{MAX_FILE_SIZE, Span, TokenKind};
 
 use super::Task;
 use super::lines::{Block, Call, Kind, Line, Statement};
@@ -20,8 +20,9 @@ pub(super) fn with_arguments(name: &str, arguments: &[impl AsRef<str>]) -> Strin
 pub(super) fn file(task: &Task<'_>, units: &Units<'_>) -> Option<String> {
     let (style, tree) = (&task.style, task.style.tree);
     let mut edits = Vec::new();
+    let mut room = MAX_FILE_SIZE.min(task.effort.left());
     for unit in &units.all {
-        let mut printer = Printer { task, units, unit, out: String::new() };
+        let mut printer = Printer { task, units, unit, out: String::new(), room };
         let protocol = printer.protocol(unit);
         let indent = style.indent_before(protocol.span.start).unwrap_or_default();
         if unit.origin == Origin::InPlace {
@@ -38,6 +39,12 @@ pub(super) fn file(task: &Task<'_>, units: &Units<'_>) -> Option<String> {
             let end = style.remark_after(protocol.span.end).unwrap_or(protocol.span).end;
             edits.push(Edit::insert(end, printer.out));
         }
+        let printed = edits.last()?.text.len();
+        if printed > room {
+            task.effort.spend(MAX_FILE_SIZE);
+            return None;
+        }
+        room -= printed;
     }
     edits.sort_by_key(|edit| edit.span);
     let is_disjoint = edits.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start);
@@ -49,6 +56,8 @@ struct Printer<'a> {
     units: &'a Units<'a>,
     unit: &'a Unit,
     out: String,
+    /// Past so many bytes it stops, since long names and indents are repeated on many lines.
+    room: usize,
 }
 
 impl<'a> Printer<'a> {
@@ -132,6 +141,9 @@ impl<'a> Printer<'a> {
         self.out.push_str(block.remark.map_or("", |remark| &tree[remark]));
         let inner = format!("{indent}{}", block.inset.as_deref().unwrap_or(style.unit));
         for line in &block.lines {
+            if self.out.len() > self.room {
+                return;
+            }
             self.new_line(if matches!(line, Line::Blank) { "" } else { &inner });
             match line {
                 Line::Blank => {}
@@ -187,6 +199,9 @@ impl<'a> Printer<'a> {
         let mut usual = arms[1..].iter().filter_map(|arm| arm.opener);
         let usual = usual.find(|&opener| !tree.tokens_in(opener).iter().any(is_comment));
         for (index, arm) in arms.iter().enumerate() {
+            if self.out.len() > self.room {
+                return;
+            }
             match (arm.opener.or(usual).zip(start), index) {
                 (Some((opener, start)), _) => self.copy(opener, start, indent),
                 (None, 0) => self.out += &format!("choice at {} {{", self.names(&[chooser])),
