@@ -65,9 +65,7 @@ impl Analysis {
             assumes_reliable: options.assume_reliable && is_classic,
         };
         context.reporter.add_static_faults(&program);
-        let mut entries = check_entries(&mut context);
-        crashes::report_needless_branches(&mut context, entries.iter().map(|entry| &entry.graph));
-        let mut locals = local::check(&mut context, &entries);
+        let (mut entries, mut locals) = check_protocols(&mut context);
         let is_partial = context.reporter.is_full();
         if is_partial {
             (entries, locals) = Default::default();
@@ -211,6 +209,17 @@ fn is_entry(program: &Program, id: ProtocolId) -> bool {
     let (definition, syntax) = (&program[id], program.syntax(id));
     let is_whole = definition.body.is_some();
     definition.file == FileId::ROOT && is_whole && !syntax.is_aux && syntax.local.is_none()
+}
+
+fn check_protocols(context: &mut Context<'_>) -> (Vec<Entry>, Locals) {
+    if let Some(id) = context.program.out_of_names {
+        report_limit(context, id, Exhausted::DerivedNames);
+        return Default::default();
+    }
+    let entries = check_entries(context);
+    crashes::report_needless_branches(context, entries.iter().map(|entry| &entry.graph));
+    let locals = local::check(context, &entries);
+    (entries, locals)
 }
 
 fn check_entries(context: &mut Context<'_>) -> Vec<Entry> {

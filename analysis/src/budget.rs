@@ -11,7 +11,8 @@ pub(crate) const MERGED_STATES: usize = 100_000;
 const MACHINE_SIZE: usize = 8_000_000;
 /// Nodes and branches visited while projecting all roles of a file.
 const PROJECTION_STEPS: usize = 50_000_000;
-/// Bytes of the types that are made anew for each use, from `<…>` arguments or a module's name.
+/// Bytes of the names that are made anew for each use, from `<…>` arguments, a module's name or a
+/// local protocol's own role.
 pub(crate) const DERIVED_NAMES: usize = 128_000_000;
 /// Bytes of all machines of a file that are written out with their names.
 const SPELLED_SIZE: usize = 500_000_000;
@@ -118,9 +119,9 @@ impl Exhausted {
             ),
             Self::DerivedNames => (
                 DERIVED_NAMES,
-                "bytes of `<…>` arguments and imported types",
-                "they count again for each use; pass fewer, or give the module a shorter name \
-                 with `as`",
+                "bytes of names that calls and imports repeat",
+                "`<…>` arguments, the name of a type's module and the role of a local protocol \
+                 count again for each use; shorten them, or split the file",
             ),
             Self::SpelledSize => (
                 SPELLED_SIZE,

@@ -6,10 +6,10 @@ use smallvec::SmallVec;
 const LISTED: usize = 5;
 
 /// "`a`", "`a` or `b`", "`a`, `b` or `c`", with `conjunction` before the last.
-pub(crate) fn list<'a>(names: impl IntoIterator<Item = &'a str>, conjunction: &str) -> String {
+pub(crate) fn list(names: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str) -> String {
     let mut names = names.into_iter();
     let mut parts: SmallVec<[String; LISTED + 1]> =
-        names.by_ref().take(LISTED).map(|name| ["`", name, "`"].concat()).collect();
+        names.by_ref().take(LISTED).map(|name| ["`", name.as_ref(), "`"].concat()).collect();
     // `size_hint` keeps this constant-time, however many diagnostics list the same names.
     match names.size_hint().0 {
         0 => parts.extend(names.next().map(|_| "more".to_owned())),

@@ -118,8 +118,8 @@ impl Action {
     /// The messages other than `crash`, as prose.
     fn listed(&self) -> String {
         let messages = self.branches.iter().filter(|branch| !branch.is_crash());
-        let messages: Vec<String> = messages.map(Branch::message).collect();
-        prose::list(messages.iter().map(String::as_str), "or")
+        // Collected to be counted. Only the few that are listed are spelled.
+        prose::list(Vec::from_iter(messages).into_iter().map(Branch::message), "or")
     }
 }
 

@@ -16,6 +16,7 @@ mod input;
 #[cfg(target_os = "linux")]
 mod limits;
 mod manual;
+mod products;
 mod project;
 mod search;
 mod simulate;

@@ -1,6 +1,8 @@
 //! The paper's subtyping: a local protocol may send fewer labels than its projection and accept
 //! more, but may neither add nor drop a crash branch.
 
+use std::cell::LazyCell;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -12,6 +14,7 @@ use crate::{Action, Branch, Code, Diagnostic, Location, Role, State, System, pro
 
 /// What a pair of states costs beside its branches, in steps of the budget.
 const PAIR_COST: usize = 48;
+const BYTES_IN_A_STEP: usize = 128;
 /// How many of the messages that lead to a fault are told.
 const TOLD: usize = 12;
 
@@ -52,9 +55,9 @@ impl<'a> Comparison<'a> {
         let mut at = 0;
         while let Some((&pair, &arrival)) = pairs.get_index(at) {
             let states = self.states(pair);
-            context
-                .budget
-                .step(PAIR_COST + states.iter().map(|it| it.branches().len()).sum::<usize>())?;
+            let branches = states.iter().flat_map(|state| state.branches());
+            context.budget.step(PAIR_COST + branches.map(cost).sum::<usize>())?;
+            let descriptions = LazyCell::new(|| states.map(|state| self.system.describe(state)));
             let (shared, mismatches) = compare(states);
             for branches in shared {
                 let arrival = Arrival { from: at, branches };
@@ -63,8 +66,9 @@ impl<'a> Comparison<'a> {
             for mismatch in mismatches {
                 let places = self.places(states, arrival, mismatch);
                 if reported.insert((places[0], std::mem::discriminant(&mismatch))) {
-                    let fault = self.diagnostic(states, places, mismatch);
+                    let fault = self.diagnostic(states, &descriptions, places, mismatch);
                     context.reporter.add(Route::DIRECT, fault.note(self.way_to(&pairs, at)));
+                    context.reporter.require_room()?;
                 }
             }
             at += 1;
@@ -99,12 +103,12 @@ impl<'a> Comparison<'a> {
     fn diagnostic(
         &self,
         [local, projected]: [&State; 2],
+        [does, due]: &[String; 2],
         places: [Location; 2],
         mismatch: Mismatch<'_>,
     ) -> Diagnostic {
         let (role, protocol) = (&self.local.name, &self.system.name);
         let peer = local.action().map_or("", |action| &self.system.roles[action.peer].name);
-        let (does, due) = (self.system.describe(local), self.system.describe(projected));
         let (message, help) = match mismatch {
             Mismatch::Action | Mismatch::Payload(_) => (
                 format!("`{role}` {does}, but in `{protocol}` it {due}"),
@@ -169,6 +173,12 @@ impl<'a> Comparison<'a> {
             steps => format!("`{}` comes here after {steps}", self.local.name),
         }
     }
+}
+
+/// What comparing a branch costs, in steps of the budget. Only long names make it more than one.
+fn cost(branch: &Branch) -> usize {
+    let types: usize = branch.payload.iter().map(|name| 8 + name.len()).sum();
+    1 + (branch.label.len() + types) / BYTES_IN_A_STEP
 }
 
 /// The branches that both states have, and what keeps the first from being a subtype of the second.

@@ -1,6 +1,7 @@
 //! Nothing guarantees a system that has no global protocol, so its runs are explored.
 
 use super::part::diagnostic_at;
+use crate::allowance::{Allowance, too_many};
 use crate::{
     Code, Diagnostic, Fault, Limits, Location, System, Verdict, Verification, Violation, prose,
 };
@@ -39,18 +40,24 @@ impl Depth {
 /// What is wrong with `systems`. A glance that does not settle them all gives `None`.
 pub(crate) fn explore(systems: &[Standalone], depth: Depth) -> Option<Vec<Diagnostic>> {
     let (mut left, mut faults) = (depth.budget(), Vec::new());
+    let mut allowance = Allowance::default();
     for standalone in systems {
         let (verification, bound) = standalone.search(&mut left);
-        match verification.verdict {
-            Verdict::Holds if verification.is_cut_short => faults.push(standalone.congested(bound)),
-            Verdict::Holds => {}
-            Verdict::Violated(violation) => faults.push(standalone.violated(&violation, bound)),
+        let fault = match verification.verdict {
+            Verdict::Holds if verification.is_cut_short => standalone.congested(bound),
+            Verdict::Holds => continue,
+            Verdict::Violated(violation) => standalone.violated(&violation, bound),
             Verdict::Inconclusive if depth == Depth::Glance => return None,
             Verdict::Inconclusive => {
-                faults.push(standalone.unverified(verification.configurations));
                 left = 0;
+                standalone.unverified(verification.configurations)
             }
+        };
+        if !allowance.admits(&fault) {
+            faults.push(too_many());
+            break;
         }
+        faults.push(fault);
     }
     Some(faults)
 }

@@ -104,6 +104,7 @@ fn peers(
 ) -> Option<Vec<usize>> {
     let (program, mut peers) = (context.program, Vec::new());
     for (name, role) in header(program, local) {
+        context.reporter.require_room().ok()?;
         let fault = match declarations.get(name) {
             None => unknown_role(name, role, system),
             Some(&(index, declared))

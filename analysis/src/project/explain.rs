@@ -2,6 +2,7 @@
 
 use super::witness::{LEAD_IN, Witness, Witnesses};
 use super::{Conflict, Difference, Move, Next, Remedy, Side};
+use crate::budget::Exhausted;
 use crate::context::Context;
 use crate::diagnostic::Clue;
 use crate::graph::{Graph, NodeId, Position, RoleId};
@@ -15,13 +16,15 @@ pub(crate) const CANCEL: &str = "cancel";
 
 /// How many exchanges of each run are told.
 const TOLD: usize = 8;
+/// So that only the story of a very wide choice costs any of the budget.
+const FREE_BRANCHES: usize = 64;
 
 /// Reports each choice once, for the first role that it leaves in the dark.
 pub(super) fn report(
     context: &mut Context<'_>,
     graph: &Graph,
     conflicts: &mut [(RoleId, Conflict)],
-) {
+) -> Result<(), Exhausted> {
     let origin = |conflict: &Conflict| graph[conflict.choice].origin;
     let cause = |conflict: &Conflict| graph.cause(origin(conflict));
     conflicts.sort_by_key(|(_, conflict)| cause(conflict));
@@ -31,6 +34,7 @@ pub(super) fn report(
         if !context.reporter.is_new(Code::Unmergeable, cause(&conflict)) {
             continue;
         }
+        context.budget.step(branches_read(graph, &conflict).saturating_sub(FREE_BRANCHES))?;
         let story =
             Story { program: context.program, names: &context.names, graph, role, conflict };
         let mut others: Vec<RoleId> = of_choice.iter().map(|&(other, _)| other).collect();
@@ -41,6 +45,16 @@ pub(super) fn report(
             .extend(witnesses.find(role, &conflict).into_iter().flat_map(|it| story.runs(&it)));
         context.reporter.add(graph.instance(origin(&conflict)).route, fault);
     }
+    Ok(())
+}
+
+/// The branches that the story of `conflict` goes through. Many stories can share one wide choice.
+fn branches_read(graph: &Graph, conflict: &Conflict) -> usize {
+    let acts = conflict.sides.iter().filter_map(|side| match side.difference {
+        Difference::Action { next: Next::Acts(node), .. } => Some(node),
+        _ => None,
+    });
+    acts.map(|node| graph.edges(node).len()).sum()
 }
 
 struct Story<'a> {
@@ -164,9 +178,9 @@ impl Story<'_> {
         let node = &self.graph[id];
         let edges = self.graph.messages(id);
         if node.sender == self.role {
-            let messages: Vec<String> =
-                edges.map(|edge| self.names.message(edge.message)).collect();
-            let messages = prose::list(messages.iter().map(String::as_str), "or");
+            // Collected to be counted. Only the few that are listed are spelled.
+            let edges = Vec::from_iter(edges).into_iter();
+            let messages = prose::list(edges.map(|edge| self.names.message(edge.message)), "or");
             return format!("sends {messages} to `{}`", self.name(node.receiver));
         }
         match prose::list(edges.map(|edge| self.names.label(edge.message.label)), "or") {

@@ -135,8 +135,8 @@ pub(crate) fn project(context: &mut Context<'_>, graph: &Graph) -> Result<Projec
         conflicts.extend(found.into_iter().map(|conflict| (role, conflict)));
         Ok(())
     });
-    explain::report(context, graph, &mut conflicts);
-    outcome.map(|()| Projection { machines, conflicts })
+    let reported = explain::report(context, graph, &mut conflicts);
+    outcome.and(reported).map(|()| Projection { machines, conflicts })
 }
 
 /// The machine of one role, and the choices that leave it in the dark.

@@ -19,6 +19,7 @@ pub(super) fn load(root: Arc<Source>, importer: &dyn Importer, suggester: &Sugge
             files: Vec::new(),
             definitions: Vec::new(),
             allowance: Allowance::default(),
+            out_of_names: None,
         },
         by_name: FxHashMap::default(),
         prefixes: FxHashSet::default(),
@@ -70,9 +71,10 @@ impl Loader<'_> {
         self.program.definitions.reserve(count);
         self.file(file).scope.protocols.reserve(count);
         let module = tree.module();
-        if let Some(path) = module {
+        let own_name = module.map(|path| tree.dotted(path));
+        if let Some((path, dotted)) = module.zip(own_name.as_deref()) {
             let at = Location { file, span: path.span };
-            for name in [&tree.dotted(path), &tree[path.name]] {
+            for name in [dotted, &tree[path.name]] {
                 self.file(file).scope.modules.declare(name, at, Some(file));
             }
         }
@@ -82,7 +84,9 @@ impl Loader<'_> {
                 Item::Module(again) => module.filter(|&first| first != again.path).map(|first| {
                     duplicate("module", Location { file, span: again.span }, first.span)
                 }),
-                Item::Import(import) => self.import(file, source, import, &mut short_names),
+                Item::Import(import) => {
+                    self.import(file, source, own_name.as_deref(), import, &mut short_names)
+                }
                 Item::Declaration(declaration) => {
                     let scope = &mut self.file(file).scope;
                     scope.declares_types |= declaration.kind == DeclarationKind::Type;
@@ -96,6 +100,8 @@ impl Loader<'_> {
             self.file(file).faults.extend(fault);
         }
         self.declare_short_names(file, tree, &short_names);
+        let Scope { modules, named_files, .. } = &mut self.file(file).scope;
+        named_files.extend(modules.names().filter_map(|name| modules.get(name)?));
         self.assign_syntax_errors(file, tree, first_definition);
     }
 
@@ -126,6 +132,7 @@ impl Loader<'_> {
         &mut self,
         file: FileId,
         source: &Source,
+        own_name: Option<&str>,
         import: &Import,
         short_names: &mut Vec<(Span, Option<FileId>)>,
     ) -> Option<Diagnostic> {
@@ -137,7 +144,7 @@ impl Loader<'_> {
                 .label("a module imports itself")
                 .help("remove this import; the module's own names need none")
         };
-        if tree.module().is_some_and(|module| tree.dotted(module) == dotted) {
+        if own_name == Some(&dotted) {
             return Some(itself());
         }
         let name = import.alias.map_or(&*dotted, |alias| &tree[alias]);

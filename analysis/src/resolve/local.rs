@@ -100,11 +100,9 @@ impl Resolver<'_> {
     }
 
     fn imported_global(&mut self, name: &str, span: Span) -> Option<ProtocolId> {
-        let modules = &self.program[self.file].scope.modules;
-        let files = modules.names().filter_map(|module| modules.get(module)?);
-        let mut found: Vec<_> = files.filter_map(|file| self.declared(file, name)).collect();
+        let files = self.program[self.file].scope.named_files.iter();
+        let mut found: Vec<_> = files.filter_map(|&file| self.declared(file, name)).collect();
         found.sort_unstable();
-        found.dedup();
         let [first, second, ..] = found[..] else { return found.pop() };
         let message = format!("two imported modules declare `{name}`");
         let fault = Diagnostic::new(Code::UnknownProtocol, span, message)
@@ -124,7 +122,10 @@ impl Resolver<'_> {
         roles: &[Span],
     ) -> Option<ProtocolId> {
         let (scope, text) = (&self.program[file].scope, &self.tree[name]);
-        let own = &self.tree[own_name(self.protocol)?];
+        let own = &self.tree[self.protocol.roles[self.own? as usize].name];
+        if !self.names.admit(own.len()) {
+            return None;
+        }
         let is_own = |&role: &Span| self.slot_of(role) == self.own;
         let position = roles.iter().position(is_own).map(|position| position as RoleSlot);
         let namesake = scope.locals.get(&title(text, own));

@@ -45,6 +45,8 @@ pub(crate) struct Program {
     pub(crate) definitions: Vec<Definition>,
     /// Once it is passed, faults and bodies are missing, and no protocol may be accepted.
     pub(crate) allowance: Allowance,
+    /// The own protocol for which the derived names ran out. Later names are then wrong.
+    pub(crate) out_of_names: Option<ProtocolId>,
 }
 
 pub(crate) struct File {
@@ -109,11 +111,16 @@ impl Program {
         let mut pending: Vec<ProtocolId> = program.own_protocols().collect();
         pending.reverse();
         let mut is_resolved = vec![false; program.definitions.len()];
+        let mut latest_own = None;
         while let Some(id) = pending.pop() {
             if std::mem::replace(&mut is_resolved[id.index()], true) {
                 continue;
             }
             let resolved = resolver::resolve(&program, id, names, &suggester);
+            latest_own = Some(id).filter(|&id| program[id].file == FileId::ROOT).or(latest_own);
+            if names.require_room().is_err() {
+                program.out_of_names = program.out_of_names.or(latest_own);
+            }
             let callees = resolved.callees.iter().map(|&(callee, _)| callee);
             pending.extend(callees.filter(|callee| !is_resolved[callee.index()]));
             let definition = &mut program.definitions[id.index()];

@@ -1,6 +1,7 @@
 //! The names that one file declares and imports.
 
 use std::borrow::Borrow;
+use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
 use std::hash::Hash;
 
@@ -74,6 +75,8 @@ pub(crate) struct Scope {
     pub(crate) local_by_slot: FxHashMap<(Box<str>, RoleSlot), ProtocolId>,
     /// What may stand before the last dot of a name. An import that failed has no file.
     pub(crate) modules: Namespace<Option<FileId>>,
+    /// The files among `modules`, each once.
+    pub(crate) named_files: BTreeSet<FileId>,
     /// Whether any `type` or `data` is declared, which turns on `unknown-type`.
     pub(crate) declares_types: bool,
     /// Whether a syntax error may have swallowed a declaration.

@@ -1,0 +1,118 @@
+//! Files in which two sizes multiply, such as a long name and the number of its uses. Work or
+//! memory that followed the product would take minutes, or pass the cap.
+
+use crate::support::{Outcome, Project};
+
+const TWO: &str = "(reliable role A, reliable role B)";
+const THREE: &str = "(reliable role A, reliable role B, reliable role C)";
+
+/// `count` copies of `pattern`, with its number in the place of `#`.
+fn numbered(pattern: &str, count: usize, joint: &str) -> String {
+    Vec::from_iter((0..count).map(|index| pattern.replace('#', &index.to_string()))).join(joint)
+}
+
+fn long() -> String {
+    "x".repeat(1_000_000)
+}
+
+#[track_caller]
+fn assert_says(project: &Project, flags: &str, words: &str) {
+    let Outcome { status, stdout, stderr } =
+        project.run_limited("-v 1048576", &format!("--check {flags} a.scr"));
+    assert!(status < 2, "{status}: {stderr}");
+    assert!(stdout.contains(words) || stderr.contains(words), "{stderr}");
+}
+
+#[test]
+fn a_fix_that_would_repeat_a_long_name_or_indent_is_left_out() {
+    let (long, messages) = (long(), "m from A to B;\n".repeat(1000));
+    let branches = numbered("{ n# from A to B; }", 2000, " or ");
+    let receivers = numbered("R#", 2000, ", ");
+    let header = numbered("reliable role R#", 2000, ", ");
+    for text in [
+        format!("protocol P(role A, reliable role B) {{\n{}{messages}}}", " ".repeat(14_000)),
+        format!(
+            "protocol P(role A, reliable role B, reliable role {long}) {{
+               {messages} k from B to {long}; }}"
+        ),
+        format!(
+            "protocol P{THREE} {{ choice at A {{ m from A to B; do Q(B, C); }} or {branches} }}"
+        )
+        .replace('C', &long)
+            + "aux protocol Q(role B, role C) { k from C to B; }",
+        format!("protocol P(role A, {header}) {{ {long} from A to {receivers}; }}"),
+    ] {
+        assert_says(&Project::new(&[("a.scr", &text)]), "--fix --unsafe-fixes", "Checked 1 file");
+    }
+}
+
+#[test]
+fn faults_of_local_protocols_that_quote_a_long_name_meet_the_limit() {
+    let long = long();
+    let pair = format!(
+        "local protocol S# at A{TWO} {{ do Q(A, B); }} local protocol S# at B{TWO} {{ k from A; }}"
+    );
+    let strays = numbered("{ n# to B; }", 50_000, " or ");
+    for text in [
+        numbered(&pair, 450, "\n") + &format!("aux local protocol Q at A{TWO} {{ {long} to B; }}"),
+        format!(
+            "protocol P{TWO} {{ {long} from A to B; }}
+             local protocol P at A{TWO} {{ choice at A {strays} }}"
+        ),
+        format!(
+            "protocol P(reliable role A, reliable role {long}) {{ m from A to {long}; }}
+             local protocol P at A(role A, role B, {}) {{ m to B; }}",
+            numbered("role R#", 50_000, ", ")
+        ),
+    ] {
+        assert_says(&Project::new(&[("a.scr", &text)]), "", "the limit is 100,000 diagnostics");
+    }
+}
+
+#[test]
+fn long_names_and_wide_choices_that_are_read_again_and_again_meet_a_limit() {
+    let long = long();
+    let compared = format!(
+        "protocol P{TWO} {{
+           rec X {{ choice at A {{ {long} from A to B; }} or {{ k from A to B; continue X; }} }} }}
+         local protocol P at A{TWO} {{ {} rec X {{ k to B; continue X; }} }}",
+        "k to B;".repeat(100_000)
+    );
+    let dark =
+        "{ z# from B to A; choice at A { a from A to B; do Q(A, B, C); } or { b from A to B; } }";
+    let explained = format!(
+        "protocol P{THREE} {{ choice at B {} }} aux protocol Q{THREE} {{ choice at C {} }}",
+        numbered(dark, 10_000, " or "),
+        numbered("{ m# from C to B; }", 30_000, " or ")
+    );
+    let called = format!(
+        "aux local protocol Q at A{TWO} {{ m to B; }}
+         aux local protocol S at {long}(role {long}, role B) {{ {} }}",
+        "do Q(self, B);".repeat(100_000)
+    );
+    for (text, limit) in [
+        (compared, "projection steps"),
+        (explained, "projection steps"),
+        (called, "`S` is too large to check: the limit is 128,000,000 bytes"),
+    ] {
+        assert_says(&Project::new(&[("a.scr", &text)]), "", limit);
+    }
+}
+
+#[test]
+fn many_imports_do_not_multiply_with_the_rest() {
+    let project = Project::new(&[("lib.scr", "")]);
+    (0..500).for_each(|index| project.write(&format!("other{index}.scr"), ""));
+    let aliases = numbered("import lib as m#;", 20_000, "\n");
+    let locals = numbered("local protocol S# at A(role A, role B) { m to B; }", 20_000, "\n");
+    let path = "a.".repeat(200_000);
+    for (text, summary) in [
+        (numbered("import m#;", 40_000, "\n"), "40000 errors"),
+        (format!("import {path}a;"), "1 error"),
+        (format!("module {path}a; {aliases}"), "no errors"),
+        (aliases + &locals, "20000 warnings"),
+    ] {
+        project.write("a.scr", &text);
+        assert_says(&project, "", summary);
+    }
+}
