@@ -7,7 +7,7 @@ use mpst_syntax::Tree;
 use crate::budget::{Budget, Exhausted};
 use crate::context::Context;
 use crate::graph::{self, Graph, NodeId};
-use crate::local::{self, Depth, Locals};
+use crate::local::{self, Depth, Locals, Standalone};
 use crate::names::Names;
 use crate::project::{self, Projection};
 use crate::queries::Crashing;
@@ -79,7 +79,8 @@ impl Analysis {
         if is_classic {
             mention_assume_reliable(&mut early);
         }
-        let (options, imports, cost) = (options.clone(), recorder.finish(), size + budget.spent());
+        let (options, imports, cost) =
+            (options.clone(), recorder.finish(), size + program.cost + budget.spent());
         let (crashing, separator, output_limit) = Default::default();
         Self {
             program,
@@ -157,8 +158,10 @@ impl Analysis {
             implemented.get(&entry.graph.entry()).cloned().unwrap_or_else(|| self.system(entry))
         });
         let others = implemented.iter().filter(|&(&global, _)| !is_entry(&self.program, global));
-        let others = others.map(|(_, system)| system).chain(standalone.iter().map(|it| &it.system));
-        own.chain(others.cloned()).map(|system| self.with_separator(system))
+        let others = others.map(|(_, system)| system.clone());
+        own.chain(others)
+            .chain(standalone.iter().map(Standalone::to_system))
+            .map(|system| self.with_separator(system))
     }
 
     /// The name of each set of local protocols that is not among [`Self::systems`], because a role

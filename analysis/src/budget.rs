@@ -16,6 +16,7 @@ const PROJECTION_STEPS: usize = 50_000_000;
 pub(crate) const DERIVED_NAMES: usize = 128_000_000;
 /// Bytes of all machines of a file that are written out with their names.
 const SPELLED_SIZE: usize = 500_000_000;
+const WITNESS_STEPS: usize = 5_000_000;
 
 /// The limit that was passed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +37,8 @@ pub(crate) struct Budget {
     machines: usize,
     steps: usize,
     spelled: usize,
+    /// For finding the runs behind conflicts. Without any, they are reported without their runs.
+    pub(crate) witness_steps: usize,
 }
 
 impl Budget {
@@ -45,6 +48,7 @@ impl Budget {
             machines: MACHINE_SIZE,
             steps: PROJECTION_STEPS,
             spelled: SPELLED_SIZE,
+            witness_steps: WITNESS_STEPS,
         }
     }
 

@@ -7,8 +7,8 @@ use hashbrown::HashTable;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHasher};
 
-use crate::CRASH;
 use crate::budget::{DERIVED_NAMES, Exhausted};
+use crate::{CRASH, prose};
 
 /// A label or the name of a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -135,13 +135,13 @@ impl Names {
         if label == Symbol::EMPTY { "()" } else { self.text(label) }
     }
 
-    /// A message as a statement writes it: `get(Key)`.
-    pub(crate) fn message(&self, message: Message) -> String {
+    /// A message as a statement writes it, `get(Key)`, cut after `limit` bytes. With its `<…>`
+    /// arguments bound, it can be far longer than the file.
+    pub(crate) fn message(&self, message: Message, limit: usize) -> String {
         if message.is_crash() {
             return CRASH.to_owned();
         }
-        let types: Vec<&str> = self.types(message.payload).collect();
-        format!("{}({})", self.text(message.label), types.join(", "))
+        prose::message(self.text(message.label), self.types(message.payload), limit)
     }
 }
 

@@ -4,6 +4,32 @@ use smallvec::SmallVec;
 
 /// How many names a list spells out before it counts the rest.
 const LISTED: usize = 5;
+/// How many bytes of a message or a role's name are quoted. One diagnostic may quote it 60 times.
+pub(crate) const QUOTED: usize = 2000;
+
+/// `parts` joined, but cut with `…` after `limit` bytes. The rest of them is not read.
+pub(crate) fn clipped<'a>(parts: impl IntoIterator<Item = &'a str>, limit: usize) -> String {
+    let mut text = String::new();
+    for part in parts {
+        let room = limit - text.len();
+        if part.len() > room {
+            let end = (0..=room).rfind(|&end| part.is_char_boundary(end)).unwrap_or(0);
+            return text + &part[..end] + "…";
+        }
+        text += part;
+    }
+    text
+}
+
+/// `label(One, Two)`, [`clipped`].
+pub(crate) fn message<'a>(
+    label: &'a str,
+    types: impl Iterator<Item = &'a str>,
+    limit: usize,
+) -> String {
+    let types = types.flat_map(|name| [", ", name]).skip(1);
+    clipped([label, "("].into_iter().chain(types).chain([")"]), limit)
+}
 
 /// "`a`", "`a` or `b`", "`a`, `b` or `c`", with `conjunction` before the last.
 pub(crate) fn list(names: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str) -> String {
@@ -54,6 +80,12 @@ mod tests {
         assert_eq!(list(["a", "b", "c"], "or"), "`a`, `b` or `c`");
         let many = ["a", "b", "c", "d", "e", "f", "g"];
         assert_eq!(list(many, "and"), "`a`, `b`, `c`, `d`, `e` and 2 more");
+    }
+
+    #[test]
+    fn a_long_message_is_cut_between_characters() {
+        let cut = |limit| message("get", ["Key", "Café"].into_iter(), limit);
+        assert_eq!([15, 14, 13].map(cut), ["get(Key, Café)", "get(Key, Café…", "get(Key, Caf…"]);
     }
 
     #[test]

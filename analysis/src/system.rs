@@ -119,7 +119,7 @@ impl Action {
     fn listed(&self) -> String {
         let messages = self.branches.iter().filter(|branch| !branch.is_crash());
         // Collected to be counted. Only the few that are listed are spelled.
-        prose::list(Vec::from_iter(messages).into_iter().map(Branch::message), "or")
+        prose::list(Vec::from_iter(messages).into_iter().map(Branch::quoted), "or")
     }
 }
 
@@ -136,5 +136,13 @@ impl Branch {
         }
         // The parentheses are what marks an empty label, or one like `or` or `par`, as a message.
         format!("{}({})", self.label, self.payload.join(", "))
+    }
+
+    /// The message for a sentence, cut short if it is huge.
+    pub(crate) fn quoted(&self) -> String {
+        if self.is_crash() {
+            return self.label.clone();
+        }
+        prose::message(&self.label, self.payload.iter().map(String::as_str), prose::QUOTED)
     }
 }

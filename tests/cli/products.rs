@@ -50,11 +50,13 @@ fn a_fix_that_would_repeat_a_long_name_or_indent_is_left_out() {
 fn faults_of_local_protocols_that_quote_a_long_name_meet_the_limit() {
     let long = long();
     let pair = format!(
-        "local protocol S# at A{TWO} {{ do Q(A, B); }} local protocol S# at B{TWO} {{ k from A; }}"
+        "local protocol S# at A{TWO} {{ k to B; }} local protocol S# at B{TWO} {{ do Q(A, B); }}"
     );
+    let awaited = numbered(&format!("{{ m#({}) from A; }}", &long[..2000]), 5, " or ");
     let strays = numbered("{ n# to B; }", 50_000, " or ");
     for text in [
-        numbered(&pair, 450, "\n") + &format!("aux local protocol Q at A{TWO} {{ {long} to B; }}"),
+        numbered(&pair, 6000, "\n")
+            + &format!("aux local protocol Q at B{TWO} {{ choice at A {awaited} }}"),
         format!(
             "protocol P{TWO} {{ {long} from A to B; }}
              local protocol P at A{TWO} {{ choice at A {strays} }}"
@@ -115,4 +117,64 @@ fn many_imports_do_not_multiply_with_the_rest() {
         project.write("a.scr", &text);
         assert_says(&project, "", summary);
     }
+}
+
+#[test]
+fn a_message_that_its_arguments_make_huge_is_quoted_in_part() {
+    let (name, uses) = ("x".repeat(40_000), numbered("T", 10_000, ", "));
+    let local = format!(
+        "local protocol P at A{TWO} {{ do Q<{name}>(A, B); }}
+         aux local protocol Q at A<type T>{TWO} {{ m({uses}) to B; }}"
+    );
+    let unmergeable = format!(
+        "protocol P{THREE} {{ do Q<{name}>(A, B, C); }} aux protocol Q<type T>{THREE} {{
+           choice at A {{ a from A to B; m({uses}, {uses}) from C to B; }} or {{ b from A to B; }} }}"
+    );
+    for (text, code) in [
+        (unmergeable, "[unmergeable]"),
+        (format!("{local} local protocol P at B{TWO} {{ k from A; }}"), "[unsafe-system]"),
+        (format!("{local} protocol P{TWO} {{ k from A to B; }}"), "[nonconforming-local]"),
+    ] {
+        assert_says(&Project::new(&[("a.scr", &text)]), "", code);
+        assert_says(&Project::new(&[("a.scr", &text)]), "--fix --unsafe-fixes", "Checked 1 file");
+    }
+}
+
+#[test]
+fn many_faults_do_not_each_search_a_long_list() {
+    let (roles, long) = (numbered("R#", 100_000, ","), long());
+    let header = numbered("role R#", 100_000, ",");
+    let late_roles = format!(
+        "protocol P({header}, role A, reliable role B) {{ {} k from B to {roles}; }}",
+        "m from A to B;".repeat(50_000)
+    );
+    let late_receivers = format!(
+        "protocol P{TWO} {{ m from A to {}{}A; }}",
+        "B,".repeat(300_000),
+        "A,".repeat(50_000)
+    );
+    let wrong_kinds = format!(
+        "aux protocol {long}<{}>{TWO} {{ m from A to B; }} protocol P{TWO} {{ do {long}<{}>(A, B); }}",
+        numbered("type T#", 100_000, ","),
+        numbered("a()", 100_000, ",")
+    );
+    for (text, words) in [
+        (late_roles, "`B` would wait for ever if `A` crashed"),
+        (late_receivers, "50001 errors"),
+        (wrong_kinds, "the limit is 100,000 diagnostics"),
+    ] {
+        assert_says(&Project::new(&[("a.scr", &text)]), "", words);
+    }
+}
+
+#[test]
+fn a_long_run_does_not_repeat_a_long_label() {
+    let text = format!(
+        "local protocol S at A{THREE} {{ rec X {{ {long} to B; t from C; continue X; }} }}
+         local protocol S at B{THREE} {{ rec X {{ {long} from A; continue X; }} }}
+         local protocol S at C{THREE} {{ {} u to A; }}",
+        "t to A;".repeat(3000),
+        long = long()
+    );
+    assert_says(&Project::new(&[("a.scr", &text)]), "", "waits for `t()` from `C`, but gets `u()`");
 }

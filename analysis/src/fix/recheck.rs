@@ -83,9 +83,12 @@ impl Side<'_> {
 /// Fixes keep the order of branches, so edges are compared by position.
 fn is_bisimilar(old: Side<'_>, new: Side<'_>, runs: Runs) -> bool {
     let (old_names, new_names) = (&old.analysis.names, &new.analysis.names);
-    let is_same = |one: &Edge, other: &Edge| {
-        old_names.text(one.message.label) == new_names.text(other.message.label)
-            && old_names.types(one.message.payload).eq(new_names.types(other.message.payload))
+    // Each pair of messages is read once, however long it is and however often calls repeat it.
+    let mut alike = FxHashSet::default();
+    let mut is_same = |&Edge { message: one, .. }: &Edge, &Edge { message: other, .. }: &Edge| {
+        !alike.insert((one, other))
+            || (old_names.text(one.label) == new_names.text(other.label)
+                && old_names.types(one.payload).eq(new_names.types(other.payload)))
     };
     let mut seen = FxHashSet::default();
     let mut pending = vec![(old.graph.start, new.graph.start)];

@@ -4,6 +4,7 @@
 //! of a recursive call, and keeps a protocol that is called from many branches from being copied.
 
 use std::hash::BuildHasher;
+use std::sync::OnceLock;
 
 use mpst_syntax::Span;
 use rustc_hash::FxBuildHasher;
@@ -42,7 +43,12 @@ impl Lowering<'_, '_> {
         self.slots.resize(first_slot + body.steps.len(), Slot::default());
         self.by_binding.insert_unique(hash, (hash, instance), |&(hash, _)| hash);
         self.bodies.push(body);
-        self.graph.instances.push(Instance { binding, first_slot, route });
+        self.graph.instances.push(Instance {
+            binding,
+            first_slot,
+            route,
+            slots_by_role: OnceLock::new(),
+        });
         Ok(Position { instance, step: body.start() })
     }
 

@@ -250,7 +250,12 @@ impl<'a> Lowering<'a, '_> {
         let tree = self.context.program.tree(at.file);
         let (sender, receiver) = match tree.statement_at(at.span.start).map(|found| &found.kind) {
             Some(StatementKind::Transfer(transfer)) => {
-                (transfer.sender, transfer.receivers.iter().copied().find(|&to| &tree[to] == name))
+                // Each receiver has a step, and they share the span of the statement.
+                let before = &self.bodies[origin.instance as usize].steps[..origin.step.index()];
+                let near = &before[before.len().saturating_sub(transfer.receivers.len())..];
+                let index = near.len() - near.partition_point(|step| step.span != at.span);
+                let receiver = transfer.receivers.get(index).copied();
+                (transfer.sender, receiver.filter(|&to| &tree[to] == name))
             }
             _ => (None, None),
         };

@@ -5,6 +5,7 @@ mod instances;
 mod lower;
 
 use std::ops::{Index, Range};
+use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
@@ -53,6 +54,27 @@ pub(crate) struct Instance {
     first_slot: usize,
     /// The first way that was found to it.
     pub(crate) route: Route,
+    /// The slots of a long header, sorted by their roles once a diagnostic needs a name.
+    slots_by_role: OnceLock<Box<[u32]>>,
+}
+
+/// So many roles are searched one by one.
+const FEW_ROLES: usize = 64;
+
+impl Instance {
+    fn slot_of(&self, role: RoleId) -> Option<usize> {
+        let roles = &self.binding.roles;
+        if roles.len() <= FEW_ROLES {
+            return roles.iter().position(|&bound| bound == role);
+        }
+        let role_in = |&slot: &u32| roles[slot as usize];
+        let slots = self.slots_by_role.get_or_init(|| {
+            let mut slots: Box<[u32]> = (0..roles.len() as u32).collect();
+            slots.sort_unstable_by_key(role_in);
+            slots
+        });
+        Some(slots[slots.binary_search_by_key(&role, role_in).ok()?] as usize)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -234,8 +256,8 @@ impl Graph {
 
     /// What the protocol around `position` calls `role`, or else what the entry does.
     pub(crate) fn name_at<'a>(&self, program: &'a Program, at: Position, role: RoleId) -> &'a str {
-        let Binding { protocol, roles, .. } = &self.instance(at).binding;
-        match roles.iter().position(|&bound| bound == role) {
+        let protocol = &self.instance(at).binding.protocol;
+        match self.instance(at).slot_of(role) {
             Some(slot) => {
                 &program.tree(program[*protocol].file)[program.syntax(*protocol).roles[slot].name]
             }

@@ -118,10 +118,7 @@ impl<'a> Comparison<'a> {
                 ),
             ),
             Mismatch::Sent(sent) => (
-                format!(
-                    "`{role}` sends `{}` to `{peer}`, which does not expect it",
-                    sent.message()
-                ),
+                format!("`{role}` sends `{}` to `{peer}`, which does not expect it", sent.quoted()),
                 "a role may send fewer labels than the global protocol allows, but no others"
                     .into(),
             ),
@@ -130,18 +127,15 @@ impl<'a> Comparison<'a> {
                 format!("add a branch that starts with `crash from {peer};`"),
             ),
             Mismatch::NotAccepted(due) => (
-                format!("`{role}` does not accept `{}`, which `{peer}` may send", due.message()),
-                format!("add a branch that starts with `{} from {peer};`", due.message()),
+                format!("`{role}` does not accept `{}`, which `{peer}` may send", due.quoted()),
+                format!("add a branch that starts with `{} from {peer};`", due.quoted()),
             ),
             Mismatch::Added(added) if added.is_crash() => (
                 format!("`{role}` has a crash branch for `{peer}` that `{protocol}` does not have"),
                 "remove it, or add it to the global protocol so that the others know of it".into(),
             ),
             Mismatch::Added(added) => (
-                format!(
-                    "`{role}` waits for `{}` from `{peer}`, which has crashed",
-                    added.message()
-                ),
+                format!("`{role}` waits for `{}` from `{peer}`, which has crashed", added.quoted()),
                 format!("keep only `crash from {peer};` here"),
             ),
         };
@@ -166,7 +160,7 @@ impl<'a> Comparison<'a> {
             let [state, _] = self.states(pair);
             let way = if matches!(state, State::Send(_)) { "to" } else { "from" };
             let peer = &self.system.roles[state.action()?.peer].name;
-            Some(format!("`{} {way} {peer}`", arrival.branches[0].message()))
+            Some(format!("`{} {way} {peer}`", arrival.branches[0].quoted()))
         };
         match prose::last_steps(arrivals.filter_map(step), TOLD, ", ") {
             steps if steps.is_empty() => format!("this is the first step of `{}`", self.local.name),

@@ -1,5 +1,6 @@
 //! Nothing guarantees a system that has no global protocol, so its runs are explored.
 
+use super::abridged::LongLabels;
 use super::part::diagnostic_at;
 use crate::allowance::{Allowance, too_many};
 use crate::{
@@ -15,9 +16,10 @@ const TOLD: usize = 20;
 
 /// Local protocols of one name, one for each role.
 pub(crate) struct Standalone {
-    pub(crate) system: System,
+    system: System,
+    long_labels: LongLabels,
     /// The name in the header of each role's protocol.
-    pub(super) names: Vec<Location>,
+    names: Vec<Location>,
 }
 
 /// How far the systems of one file are explored.
@@ -63,6 +65,17 @@ pub(crate) fn explore(systems: &[Standalone], depth: Depth) -> Option<Vec<Diagno
 }
 
 impl Standalone {
+    pub(super) fn new(mut system: System, names: Vec<Location>) -> Self {
+        let long_labels = LongLabels::take_from(&mut system);
+        Self { system, long_labels, names }
+    }
+
+    pub(crate) fn to_system(&self) -> System {
+        let mut system = self.system.clone();
+        self.long_labels.put_back(&mut system);
+        system
+    }
+
     /// Lengthens the queues until they stop nobody for good, because a fault may lie beyond that.
     fn search(&self, left: &mut usize) -> (Verification, u8) {
         let mut limits = Limits::default();
@@ -93,7 +106,7 @@ impl Standalone {
         if let (Fault::UnexpectedMessage { .. }, Some(sent)) =
             (fault, configuration.queue(peer, role).next())
         {
-            found = found.related(sent.location, format!("`{}` is sent here", sent.message()));
+            found = found.related(sent.location, format!("`{}` is sent here", sent.quoted()));
         }
         let [run, cycle] = [&violation.run, &violation.cycle].map(|steps| {
             prose::last_steps(steps.iter().rev().map(|step| step.describe(system)), TOLD, "; ")

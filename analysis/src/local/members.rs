@@ -70,7 +70,7 @@ pub(super) fn assemble(
     let peers: Vec<Option<Vec<usize>>> = peers.collect();
     let roles = parts.into_iter().zip(peers).map(|(part, peers)| Some(part.renumbered(&peers?)));
     system.roles = roles.collect::<Option<_>>()?;
-    Some(Standalone { system, names })
+    Some(Standalone::new(system, names))
 }
 
 fn header(program: &Program, id: ProtocolId) -> impl Iterator<Item = (&str, &ast::Role)> {

@@ -1,5 +1,6 @@
 //! Local protocols: each keeps to its global protocol, or forms a system with its siblings.
 
+mod abridged;
 mod conform;
 mod explore;
 mod members;

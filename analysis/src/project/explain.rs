@@ -7,6 +7,7 @@ use crate::context::Context;
 use crate::diagnostic::Clue;
 use crate::graph::{Graph, NodeId, Position, RoleId};
 use crate::names::{Names, Symbol};
+use crate::prose::QUOTED;
 use crate::resolve::Program;
 use crate::resolve::body::StepKind;
 use crate::{Code, Diagnostic, Location, prose};
@@ -28,7 +29,7 @@ pub(super) fn report(
     let origin = |conflict: &Conflict| graph[conflict.choice].origin;
     let cause = |conflict: &Conflict| graph.cause(origin(conflict));
     conflicts.sort_by_key(|(_, conflict)| cause(conflict));
-    let mut witnesses = Witnesses::new(graph);
+    let mut witnesses = Witnesses::new(graph, context.budget.witness_steps);
     for of_choice in conflicts.chunk_by(|a, b| cause(&a.1) == cause(&b.1)) {
         let (role, conflict) = of_choice[0];
         if !context.reporter.is_new(Code::Unmergeable, cause(&conflict)) {
@@ -45,6 +46,7 @@ pub(super) fn report(
             .extend(witnesses.find(role, &conflict).into_iter().flat_map(|it| story.runs(&it)));
         context.reporter.add(graph.instance(origin(&conflict)).route, fault);
     }
+    context.budget.witness_steps = witnesses.left_for_the_file();
     Ok(())
 }
 
@@ -115,7 +117,10 @@ impl Story<'_> {
     fn moves<'m>(&self, latest_first: impl Iterator<Item = &'m Move>, limit: usize) -> String {
         let statement = |&(node, edge): &Move| {
             let (label, node) = (self.names.label(edge.message.label), &self.graph[node]);
-            format!("`{label} from {} to {}`", self.name(node.sender), self.name(node.receiver))
+            let [label, sender, receiver] =
+                [label, self.name(node.sender), self.name(node.receiver)]
+                    .map(|name| prose::clipped([name], QUOTED));
+            format!("`{label} from {sender} to {receiver}`")
         };
         prose::last_steps(latest_first.map(statement), limit, ", ")
     }
@@ -133,7 +138,7 @@ impl Story<'_> {
         let role = self.name(self.role);
         match side.difference {
             Difference::Payload(edge) => {
-                format!("`{role}` gets `{}`", self.names.message(edge.message))
+                format!("`{role}` gets `{}`", self.names.message(edge.message, QUOTED))
             }
             Difference::Action { next: Next::Acts(node), .. } => {
                 format!("`{role}` {}", self.action(node))
@@ -180,7 +185,8 @@ impl Story<'_> {
         if node.sender == self.role {
             // Collected to be counted. Only the few that are listed are spelled.
             let edges = Vec::from_iter(edges).into_iter();
-            let messages = prose::list(edges.map(|edge| self.names.message(edge.message)), "or");
+            let messages =
+                prose::list(edges.map(|edge| self.names.message(edge.message, QUOTED)), "or");
             return format!("sends {messages} to `{}`", self.name(node.receiver));
         }
         match prose::list(edges.map(|edge| self.names.label(edge.message.label)), "or") {

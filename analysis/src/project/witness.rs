@@ -21,6 +21,8 @@ pub(super) struct Witness {
 pub(super) struct Witnesses<'a> {
     graph: &'a Graph,
     steps_left: usize,
+    /// What the file has for its other graphs, even if this one takes all that it may.
+    reserved: usize,
     /// For each role, the last move of a shortest run to each node at which it can be alive.
     arrivals: FxHashMap<RoleId, Vec<Option<Move>>>,
 }
@@ -29,8 +31,14 @@ pub(super) struct Witnesses<'a> {
 type Link = Option<(usize, [Option<Move>; 2])>;
 
 impl<'a> Witnesses<'a> {
-    pub(super) fn new(graph: &'a Graph) -> Self {
-        Self { graph, steps_left: ALLOWANCE + 4 * graph.size(), arrivals: FxHashMap::default() }
+    pub(super) fn new(graph: &'a Graph, left_for_the_file: usize) -> Self {
+        let share = ALLOWANCE.min(left_for_the_file);
+        let (steps_left, reserved) = (share + 4 * graph.size(), left_for_the_file - share);
+        Self { graph, steps_left, reserved, arrivals: FxHashMap::default() }
+    }
+
+    pub(super) fn left_for_the_file(&self) -> usize {
+        self.reserved + self.steps_left.saturating_sub(4 * self.graph.size())
     }
 
     /// `None` once the allowance is spent, so that many errors cannot add up to a long wait.
@@ -68,13 +76,13 @@ impl<'a> Witnesses<'a> {
                 continue;
             }
             let [one, other] = nodes.map(|node| graph.edges(node));
+            self.steps_left = self.steps_left.checked_sub(1 + one.len() + other.len())?;
             let moves = match (0..2).find(|&run| !arrived[run] && !graph[nodes[run]].involves(role))
             {
                 Some(0) => one.iter().map(|&edge| [Some((nodes[0], edge)), None]).collect(),
                 Some(_) => other.iter().map(|&edge| [None, Some((nodes[1], edge))]).collect(),
                 None => alike(graph, role, nodes),
             };
-            self.steps_left = self.steps_left.checked_sub(1 + one.len() + other.len())?;
             for moves in moves {
                 let next = [0, 1].map(|run| moves[run].map_or(nodes[run], |(_, edge)| edge.next));
                 pairs.entry(next).or_insert(Some((at, moves)));

@@ -36,6 +36,9 @@ impl Resolver<'_> {
         }
         let first = self.passed.arguments.len() as u32;
         for (argument, parameter) in call.arguments.iter().zip(&header.parameters) {
+            if self.faults.allowance.is_passed() {
+                return None;
+            }
             let template = self.argument(argument, parameter, callee);
             self.passed.arguments.extend(template);
         }

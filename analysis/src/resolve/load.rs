@@ -20,6 +20,7 @@ pub(super) fn load(root: Arc<Source>, importer: &dyn Importer, suggester: &Sugge
             definitions: Vec::new(),
             allowance: Allowance::default(),
             out_of_names: None,
+            cost: 0,
         },
         by_name: FxHashMap::default(),
         prefixes: FxHashSet::default(),

@@ -39,6 +39,9 @@ impl ProtocolId {
 
 pub(crate) type Callees = SmallVec<[(ProtocolId, Span); 2]>;
 
+/// What declaring an imported item costs, in steps of the budget.
+const ITEM_COST: usize = 8;
+
 /// A file and all that it imports.
 pub(crate) struct Program {
     pub(crate) files: Vec<File>,
@@ -47,6 +50,8 @@ pub(crate) struct Program {
     pub(crate) allowance: Allowance,
     /// The own protocol for which the derived names ran out. Later names are then wrong.
     pub(crate) out_of_names: Option<ProtocolId>,
+    /// The work on imported files, in steps of the budget.
+    pub(crate) cost: usize,
 }
 
 pub(crate) struct File {
@@ -117,7 +122,10 @@ impl Program {
                 continue;
             }
             let resolved = resolver::resolve(&program, id, names, &suggester);
-            latest_own = Some(id).filter(|&id| program[id].file == FileId::ROOT).or(latest_own);
+            match program[id].file {
+                FileId::ROOT => latest_own = Some(id),
+                _ => program.cost += program.syntax(id).span.range().len(),
+            }
             if names.require_room().is_err() {
                 program.out_of_names = program.out_of_names.or(latest_own);
             }
@@ -130,6 +138,8 @@ impl Program {
             (definition.body, definition.callees) = (resolved.body, resolved.callees);
             definition.global = resolved.global;
         }
+        let items: usize = program.files[1..].iter().map(|it| it.source.tree().items().len()).sum();
+        program.cost += ITEM_COST * items;
         flow::check(&mut program);
         if !program.allowance.is_passed() {
             unused::check_protocols(&mut program);

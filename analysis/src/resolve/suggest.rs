@@ -9,6 +9,8 @@ use crate::diagnostic::Clue;
 const COMPARISONS: usize = 20_000;
 /// Comparing is quadratic in the length, so longer names get no suggestion.
 const LONGEST_NAME: usize = 128;
+/// A comparison counts once more for each so many pairs of bytes.
+const PAIRS_OF_BYTES: usize = 512;
 
 pub(crate) struct Suggester {
     comparisons_left: Cell<usize>,
@@ -32,7 +34,7 @@ impl Suggester {
         let lower = name.to_lowercase();
         candidates
             .into_iter()
-            .take_while(|_| self.spend())
+            .take_while(|candidate| self.spend(name, candidate))
             .filter(|candidate| candidate.len() <= LONGEST_NAME && *candidate != name)
             .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
             .filter(|&(distance, _)| distance < length && distance <= (length / 3).max(1))
@@ -40,8 +42,9 @@ impl Suggester {
             .map(|(_, candidate)| candidate)
     }
 
-    fn spend(&self) -> bool {
-        self.comparisons_left.replace(self.comparisons_left.get().saturating_sub(1)) > 0
+    fn spend(&self, name: &str, candidate: &str) -> bool {
+        let cost = 1 + name.len() * candidate.len().min(LONGEST_NAME) / PAIRS_OF_BYTES;
+        self.comparisons_left.replace(self.comparisons_left.get().saturating_sub(cost)) > 0
     }
 }
 

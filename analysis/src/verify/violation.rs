@@ -95,7 +95,7 @@ impl Fault {
         let (role, peer) = self.roles();
         let name = |role: usize| &configuration.system().roles[role].name;
         let (own, other) = (name(role), name(peer));
-        let sent = configuration.queue(peer, role).next().map(Branch::message).unwrap_or_default();
+        let sent = configuration.queue(peer, role).next().map(Branch::quoted).unwrap_or_default();
         let action = configuration.state(role).and_then(State::action);
         let awaited = action.map(|from| configuration.system().awaited(from)).unwrap_or_default();
         match self {

@@ -160,3 +160,18 @@ fn names_that_calls_multiply_are_checked_but_not_written_out() {
     }
     assert!(analyse(&doubled).output_limit().is_none());
 }
+
+#[test]
+fn long_labels_of_a_system_are_told_apart_by_their_ends_and_kept_whole() {
+    let long = "é".repeat(500);
+    let system = |received: &str| {
+        analyse(&format!(
+            "local protocol S at A(reliable role A, reliable role B) {{ {long}a to B; }}
+             local protocol S at B(reliable role A, reliable role B) {{ {long}{received} from A; }}"
+        ))
+    };
+    assert_eq!(codes(&system("b")), ["unsafe-system"]);
+    let safe = system("a");
+    assert_eq!(told(&safe), "");
+    assert_eq!(safe.systems().next().unwrap().roles[1].states[0].branches()[0].label, long + "a");
+}

@@ -1,5 +1,6 @@
 //! What every attempt on one entry protocol needs to know about its graph.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use mpst_syntax::Span;
@@ -11,6 +12,7 @@ use crate::analysis::Entry;
 use crate::crashes::is_misspelt_crash;
 use crate::fix::Effort;
 use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
+use crate::resolve::body::{StepId, StepKind};
 use crate::{Analysis, FileId};
 
 /// A node that a new branch can go on to without copying it.
@@ -32,6 +34,8 @@ pub(in crate::fix) struct Survey<'a> {
     alive: Vec<(RoleId, Vec<bool>)>,
     /// For each first message, the unhandled node with the fewest branches that offers it.
     innermost: FxHashMap<Position, NodeId>,
+    /// For each instance that was asked about, its `rec` steps by their heads.
+    loops: RefCell<FxHashMap<u32, FxHashMap<Span, StepId>>>,
 }
 
 impl<'a> Survey<'a> {
@@ -53,7 +57,8 @@ impl<'a> Survey<'a> {
         widest_first.sort_by_key(|&node| std::cmp::Reverse(graph.edges(node).len()));
         let offers = |&node| graph.edges(node).iter().map(move |edge| (edge.origin, node));
         let innermost = widest_first.iter().flat_map(offers).collect();
-        Some(Self { analysis, entry, graph, index, distance: distances(graph), alive, innermost })
+        let (distance, loops) = (distances(graph), RefCell::default());
+        Some(Self { analysis, entry, graph, index, distance, alive, innermost, loops })
     }
 
     pub(super) fn strategies(&self) -> impl Iterator<Item = Strategy> + use<> {
@@ -76,22 +81,26 @@ impl<'a> Survey<'a> {
     }
 
     /// What follows the statement at `site`, and the loops around it from the inside out.
-    pub(in crate::fix) fn exits(&self, site: NodeId) -> Vec<Exit> {
+    pub(in crate::fix) fn exits(&self, site: NodeId, effort: &Effort) -> Option<Vec<Exit>> {
         let (program, origin) = (&self.analysis.program, self.graph[site].origin);
         let (body, tree) = (self.graph.body(program, origin.instance), self.analysis.tree());
+        let mut loops = self.loops.borrow_mut();
+        let loops = loops.entry(origin.instance).or_insert_with(|| {
+            let entered = body.ids().filter(|&id| matches!(body[id].kind, StepKind::Enter(_)));
+            entered.map(|id| (body[id].span, id)).collect()
+        });
         let mut ways = Vec::new();
         for (block, index) in tree.ancestors(body[origin.step].span.start) {
+            effort.spend(1)?;
             if let StatementKind::Rec(rec) = &tree[block].statements[index].kind {
-                ways.extend(
-                    body.ids().find(|&id| body[id].span == rec.head).map(|id| (id, rec.label)),
-                );
+                ways.extend(loops.get(&rec.head).map(|&id| (id, rec.label)));
             }
         }
         ways.push((body[origin.step].next, None));
         let exit = |(step, label)| {
             Some(Exit { node: self.graph.node_at(Position { step, ..origin })?, label })
         };
-        ways.into_iter().rev().filter_map(exit).collect()
+        Some(ways.into_iter().rev().filter_map(exit).collect())
     }
 
     /// The sites to edit so that `nodes` get a crash branch. A choice that opens with another

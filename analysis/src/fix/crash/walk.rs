@@ -26,7 +26,7 @@ pub(super) fn handlers(
         if strategy.method == Method::Rejoin {
             // Each site has its own ways back, so nothing carries over from the last.
             walk.visited.clear();
-            walk.exits = survey.exits(site).iter().map(|exit| exit.node).collect();
+            walk.exits = survey.exits(site, effort)?.iter().map(|exit| exit.node).collect();
         }
         let place = match strategy.method {
             Method::Imitate => (survey.handler_of_twin(site)?.next, Knowledge::default()),

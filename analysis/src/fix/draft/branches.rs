@@ -1,5 +1,6 @@
 //! Turns the graph of the handlers into statements, with loops, and with what they share written once.
 
+use mpst_syntax::MAX_FILE_SIZE;
 use mpst_syntax::ast::StatementKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
@@ -80,7 +81,11 @@ impl Writer<'_, '_> {
         for &(site, start) in &self.task.handlers.sites {
             let node = &survey.graph[site];
             self.crashed = node.sender;
-            self.exits = if self.task.falls_through { survey.exits(site) } else { Vec::new() };
+            self.exits = if self.task.falls_through {
+                survey.exits(site, self.task.effort)?
+            } else {
+                Vec::new()
+            };
             let roles = smallvec![node.sender, node.receiver];
             let mut lines =
                 vec![Kind::Message { text: CRASH.to_owned(), roles, is_unhandled: false }.into()];
@@ -206,9 +211,9 @@ impl Writer<'_, '_> {
         let text = match branch.message.label {
             Symbol::ADDED => self.task.style.without_payload(self.abort),
             Symbol::CRASH => CRASH.to_owned(),
-            _ => self
-                .as_written(branch)
-                .unwrap_or_else(|| self.task.survey.analysis.names.message(branch.message)),
+            _ => self.as_written(branch).unwrap_or_else(|| {
+                self.task.survey.analysis.names.message(branch.message, MAX_FILE_SIZE)
+            }),
         };
         self.task.effort.spend(text.len())?;
         let roles = smallvec![exchange.roles.0, exchange.roles.1];

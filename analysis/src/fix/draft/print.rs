@@ -120,11 +120,17 @@ impl<'a> Printer<'a> {
     fn call(&self, callee: &Unit) -> String {
         let (names, tree) = (&self.task.survey.analysis.names, self.task.style.tree);
         let pairs = self.protocol(callee).parameters.iter().zip(&self.binding(callee).arguments);
+        let mut length = 0;
         let arguments: Vec<String> = pairs
             .map(|(parameter, &argument)| match parameter.kind {
                 _ if callee.instance == self.unit.instance => tree[parameter.name].to_owned(),
                 DeclarationKind::Type => names.text(argument.label).to_owned(),
-                DeclarationKind::Signature => names.message(argument),
+                DeclarationKind::Signature => names.message(argument, self.room),
+            })
+            .take_while(|argument| {
+                let had_room = length <= self.room;
+                length += argument.len();
+                had_room
             })
             .collect();
         format!("do {}({});", with_arguments(&callee.name, &arguments), self.names(&callee.roles))
