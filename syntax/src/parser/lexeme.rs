@@ -51,7 +51,7 @@ struct Line {
 impl Line {
     const FRESH: Self = Self { is_blank: true, indent: 0 };
 
-    #[inline(never)] // For the same reason.
+    #[inline(never)] // So that the loop of `lex` stays small.
     fn after_trivia(self, symbol: Symbol, text: &str) -> Self {
         match (symbol, text.as_bytes()) {
             (Symbol::Space, [b'\n', spaces @ ..]) if spaces.iter().all(|&byte| byte == b' ') => {
