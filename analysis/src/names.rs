@@ -138,9 +138,6 @@ impl Names {
     /// A message as a statement writes it, `get(Key)`, cut after `limit` bytes. With its `<…>`
     /// arguments bound, it can be far longer than the file.
     pub(crate) fn message(&self, message: Message, limit: usize) -> String {
-        if message.is_crash() {
-            return CRASH.to_owned();
-        }
         prose::message(self.text(message.label), self.types(message.payload), limit)
     }
 }

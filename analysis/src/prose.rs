@@ -2,6 +2,8 @@
 
 use smallvec::SmallVec;
 
+use crate::CRASH;
+
 /// How many names a list spells out before it counts the rest.
 const LISTED: usize = 5;
 /// How many bytes of a message or a role's name are quoted. One diagnostic may quote it 60 times.
@@ -21,12 +23,16 @@ pub(crate) fn clipped<'a>(parts: impl IntoIterator<Item = &'a str>, limit: usize
     text
 }
 
-/// `label(One, Two)`, [`clipped`].
+/// `label(One, Two)` or `crash`, [`clipped`].
 pub(crate) fn message<'a>(
     label: &'a str,
     types: impl Iterator<Item = &'a str>,
     limit: usize,
 ) -> String {
+    if label == CRASH {
+        return CRASH.to_owned();
+    }
+    // The parentheses are what marks an empty label, or one like `or` or `par`, as a message.
     let types = types.flat_map(|name| [", ", name]).skip(1);
     clipped([label, "("].into_iter().chain(types).chain([")"]), limit)
 }

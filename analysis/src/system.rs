@@ -131,18 +131,15 @@ impl Branch {
 
     /// The message as a statement writes it: `get(Key)`, or `crash`.
     pub fn message(&self) -> String {
-        if self.is_crash() {
-            return self.label.clone();
-        }
-        // The parentheses are what marks an empty label, or one like `or` or `par`, as a message.
-        format!("{}({})", self.label, self.payload.join(", "))
+        self.clipped(usize::MAX)
     }
 
     /// The message for a sentence, cut short if it is huge.
     pub(crate) fn quoted(&self) -> String {
-        if self.is_crash() {
-            return self.label.clone();
-        }
-        prose::message(&self.label, self.payload.iter().map(String::as_str), prose::QUOTED)
+        self.clipped(prose::QUOTED)
+    }
+
+    fn clipped(&self, limit: usize) -> String {
+        prose::message(&self.label, self.payload.iter().map(String::as_str), limit)
     }
 }
