@@ -23,6 +23,12 @@ fn assert_says(project: &Project, flags: &str, words: &str) {
     assert!(stdout.contains(words) || stderr.contains(words), "{stderr}");
 }
 
+/// The same for `text` in a folder of its own.
+#[track_caller]
+fn assert_alone_says(text: &str, flags: &str, words: &str) {
+    assert_says(&Project::new(&[("a.scr", text)]), flags, words);
+}
+
 #[test]
 fn a_fix_that_would_repeat_a_long_name_or_indent_is_left_out() {
     let (long, messages) = (long(), "m from A to B;\n".repeat(1000));
@@ -42,7 +48,7 @@ fn a_fix_that_would_repeat_a_long_name_or_indent_is_left_out() {
             + "aux protocol Q(role B, role C) { k from C to B; }",
         format!("protocol P(role A, {header}) {{ {long} from A to {receivers}; }}"),
     ] {
-        assert_says(&Project::new(&[("a.scr", &text)]), "--fix --unsafe-fixes", "Checked 1 file");
+        assert_alone_says(&text, "--fix --unsafe-fixes", "Checked 1 file");
     }
 }
 
@@ -67,7 +73,7 @@ fn faults_of_local_protocols_that_quote_a_long_name_meet_the_limit() {
             numbered("role R#", 50_000, ", ")
         ),
     ] {
-        assert_says(&Project::new(&[("a.scr", &text)]), "", "the limit is 100,000 diagnostics");
+        assert_alone_says(&text, "", "the limit is 100,000 diagnostics");
     }
 }
 
@@ -97,7 +103,7 @@ fn long_names_and_wide_choices_that_are_read_again_and_again_meet_a_limit() {
         (explained, "projection steps"),
         (called, "`S` is too large to check: the limit is 128,000,000 bytes"),
     ] {
-        assert_says(&Project::new(&[("a.scr", &text)]), "", limit);
+        assert_alone_says(&text, "", limit);
     }
 }
 
@@ -135,8 +141,8 @@ fn a_message_that_its_arguments_make_huge_is_quoted_in_part() {
         (format!("{local} local protocol P at B{TWO} {{ k from A; }}"), "[unsafe-system]"),
         (format!("{local} protocol P{TWO} {{ k from A to B; }}"), "[nonconforming-local]"),
     ] {
-        assert_says(&Project::new(&[("a.scr", &text)]), "", code);
-        assert_says(&Project::new(&[("a.scr", &text)]), "--fix --unsafe-fixes", "Checked 1 file");
+        assert_alone_says(&text, "", code);
+        assert_alone_says(&text, "--fix --unsafe-fixes", "Checked 1 file");
     }
 }
 
@@ -163,7 +169,7 @@ fn many_faults_do_not_each_search_a_long_list() {
         (late_receivers, "50001 errors"),
         (wrong_kinds, "the limit is 100,000 diagnostics"),
     ] {
-        assert_says(&Project::new(&[("a.scr", &text)]), "", words);
+        assert_alone_says(&text, "", words);
     }
 }
 
@@ -176,5 +182,5 @@ fn a_long_run_does_not_repeat_a_long_label() {
         "t to A;".repeat(3000),
         long = long()
     );
-    assert_says(&Project::new(&[("a.scr", &text)]), "", "waits for `t()` from `C`, but gets `u()`");
+    assert_alone_says(&text, "", "waits for `t()` from `C`, but gets `u()`");
 }
