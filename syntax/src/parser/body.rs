@@ -10,18 +10,16 @@ use super::grammar::Grammar;
 use super::layout::starts_branch;
 use super::lexeme::{Lexeme, Symbol, symbol_at};
 use super::limits::Limit;
+use super::pile::Start;
 use super::statement::{Head, Owner, STATEMENT, Step, stray};
 use crate::ast::{Block, BlockId, Choice, Damage, Rec, Statement, StatementKind};
 use crate::{MAX_NESTING, Span};
 
-/// Copying so few statements is quicker than growing and shrinking a list for them.
-const SHORT_BLOCK: usize = 16;
-
 /// A block that is still open.
 struct Frame {
     head: Head,
-    /// The earlier branches of the same choice.
-    branches: Vec<BlockId>,
+    /// Of the earlier branches of the same choice.
+    branches: Start,
     start: u32,
     /// The indentation of the line that opens the block.
     indent: u16,
@@ -29,7 +27,7 @@ struct Frame {
     is_indented: Option<bool>,
     /// Whether it has no braces at all, and so ends at once.
     is_absent: bool,
-    statements: Vec<Statement>,
+    statements: Start,
 }
 
 pub(super) struct Body<'p, 'a> {
@@ -54,25 +52,25 @@ impl<'p, 'a> Body<'p, 'a> {
         is_local: bool,
     ) -> Result<BlockId, Limit> {
         let mut outer = SmallVec::<[Frame; 4]>::new();
-        let mut frame = self.open(header, Vec::new());
+        let mut frame = self.open(header);
         loop {
             self.parser.check_errors()?;
             if !self.closes(&mut frame) {
                 match self.step(grammar, is_local) {
-                    Step::Statement(statement) => frame.statements.push(statement),
+                    Step::Statement(statement) => self.parser.open_statements.push(statement),
                     Step::Head(head) if outer.len() + 1 == MAX_NESTING => {
                         return Err(Limit::Nesting(head.span));
                     }
                     Step::Head(head) => {
-                        let inner = self.open(head, Vec::new());
+                        let inner = self.open(head);
                         outer.push(std::mem::replace(&mut frame, inner));
                     }
                     Step::Skipped => {}
                 }
                 continue;
             }
-            let Frame { head, mut branches, start, statements, .. } = frame;
-            let statements = self.fitted(statements);
+            let Frame { head, branches, start, statements, .. } = frame;
+            let statements = self.parser.open_statements.close(statements);
             let span = Span::new(start, self.parser.previous.span.end);
             let block = BlockId(self.parser.blocks.len() as u32);
             self.parser.blocks.push(Block { span, statements });
@@ -82,16 +80,17 @@ impl<'p, 'a> Body<'p, 'a> {
                     StatementKind::Rec(Rec { head: head.span, label: head.name, body: block })
                 }
                 Owner::Choice => {
-                    branches.push(block);
+                    self.parser.open_branches.push(block);
                     if self.takes_or() {
-                        frame = self.open(Head { is_broken: false, ..head }, branches);
+                        frame = Frame { branches, ..self.open(Head { is_broken: false, ..head }) };
                         continue;
                     }
+                    let branches = self.parser.open_branches.close(branches);
                     StatementKind::Choice(Choice { head: head.span, chooser: head.name, branches })
                 }
             };
             frame = outer.pop().expect("the protocol's own block is around every other");
-            frame.statements.push(Statement { span: head.span.cover(span), kind });
+            self.parser.open_statements.push(Statement { span: head.span.cover(span), kind });
         }
     }
 
@@ -110,7 +109,7 @@ impl<'p, 'a> Body<'p, 'a> {
                 stray(next.span)
             }
             (Symbol::OpenBrace, _) => {
-                self.stray_error(next.span, &format!("expected {STATEMENT}, found `{{`"));
+                self.stray_error(next.span, format_args!("expected {STATEMENT}, found `{{`"));
                 stray(next.span)
             }
             _ => self.parser.step(grammar, is_local),
@@ -118,15 +117,15 @@ impl<'p, 'a> Body<'p, 'a> {
     }
 
     /// Reports a brace that is out of place, unless it is part of a run of garbage.
-    fn stray_error(&mut self, span: Span, message: &str) {
-        self.parser.raise(Damage::Body);
-        if !std::mem::replace(&mut self.parser.is_in_garbage, true) {
-            self.parser.malformed(span, message);
+    fn stray_error(&mut self, span: Span, message: impl ToString) {
+        if self.parser.meet_garbage() {
+            self.parser.malformed(span, message.to_string());
         }
     }
 
     /// Takes a `{`, or does without.
-    fn open(&mut self, head: Head, branches: Vec<BlockId>) -> Frame {
+    #[inline(always)]
+    fn open(&mut self, head: Head) -> Frame {
         let before = self.parser.previous;
         let (mut start, mut indent, mut is_absent) = (before.span.end, before.indent, false);
         if self.parser.peek() == Symbol::OpenBrace {
@@ -146,20 +145,9 @@ impl<'p, 'a> Body<'p, 'a> {
                 is_absent = true;
             }
         }
-        let statements = self.parser.spare_lists.pop().unwrap_or_default();
+        let branches = self.parser.open_branches.open();
+        let statements = self.parser.open_statements.open();
         Frame { head, branches, start, indent, is_indented: None, is_absent, statements }
-    }
-
-    /// The statements of a block, without spare room.
-    fn fitted(&mut self, mut statements: Vec<Statement>) -> Vec<Statement> {
-        if statements.len() > SHORT_BLOCK {
-            statements.shrink_to_fit();
-            return statements;
-        }
-        let mut fitted = Vec::with_capacity(statements.len());
-        fitted.append(&mut statements);
-        self.parser.spare_lists.push(statements);
-        fitted
     }
 
     /// Whether the block ends here. If so, its `}` is taken or reported missing.

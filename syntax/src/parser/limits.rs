@@ -6,6 +6,8 @@ use crate::{MAX_FILE_SIZE, MAX_NESTING, Span, SyntaxError, SyntaxErrorKind};
 pub(super) const MAX_ITEMS: usize = 100_000;
 /// An error can take three bytes to write, and hundreds to keep.
 pub(super) const MAX_ERRORS: usize = 100_000;
+/// A run of garbage is one error, but each piece of it is tried as a statement.
+pub(super) const MAX_GARBAGE: usize = 1_000_000;
 
 /// The limit that was passed.
 #[derive(Clone, Copy)]
@@ -17,6 +19,8 @@ pub(super) enum Limit {
     Items(u32),
     /// With the end of the text, so that it comes after the errors that were found.
     Errors(u32),
+    /// With the end of the text too.
+    Garbage(u32),
 }
 
 impl Limit {
@@ -34,6 +38,10 @@ impl Limit {
             }
             Self::Errors(at) => {
                 (Span::at(at), format!("the file is past the limit of {MAX_ERRORS} syntax errors"))
+            }
+            Self::Garbage(at) => {
+                let what = "statements and braces that make no sense";
+                (Span::at(at), format!("the file is past the limit of {MAX_GARBAGE} {what}"))
             }
         };
         SyntaxError { span, kind: SyntaxErrorKind::TooLarge, message, help: None }

@@ -13,15 +13,17 @@ mod layout;
 mod lexeme;
 mod limits;
 mod piece;
+mod pile;
 mod shapes;
 mod statement;
 
 use self::grammar::{Grammar, Header};
 use self::landmarks::Landmarks;
 use self::lexeme::{Lexeme, Symbol, lex, symbol_at};
-use self::limits::{Limit, MAX_ERRORS, MAX_ITEMS};
+use self::limits::{Limit, MAX_ERRORS, MAX_GARBAGE, MAX_ITEMS};
+use self::pile::Pile;
 use self::shapes::Shapes;
-use crate::ast::{Block, Damage, Item, Statement, StatementKind};
+use crate::ast::{Block, BlockId, Damage, Item, Statement, StatementKind};
 use crate::{
     MAX_FILE_SIZE, MAX_NESTING, Span, SyntaxError, SyntaxErrorKind, Token, TokenKind, Tree,
 };
@@ -48,7 +50,7 @@ pub fn parse(text: impl Into<String>) -> Tree {
     let Parser { blocks, mut errors, .. } = parser;
     match outcome {
         Ok(items) => (tree.items, tree.blocks) = (items, blocks),
-        Err(limit @ Limit::Errors(_)) => errors.push(limit.error()),
+        Err(limit @ (Limit::Errors(_) | Limit::Garbage(_))) => errors.push(limit.error()),
         Err(limit) => errors = vec![limit.error()],
     }
     errors.sort_by_key(|error| error.span.start);
@@ -68,11 +70,15 @@ struct Parser<'a> {
     blocks: Vec<Block>,
     headers: Shapes<Header>,
     statements: Shapes<StatementKind>,
-    /// Empty lists for the statements of open blocks, with room from earlier ones.
-    spare_lists: Vec<Vec<Statement>>,
+    /// The statements of all open blocks, from the outermost.
+    open_statements: Pile<Statement>,
+    /// The finished branches of all open choices.
+    open_branches: Pile<BlockId>,
     errors: Vec<SyntaxError>,
     /// Whether nothing has made sense since the last error.
     is_in_garbage: bool,
+    /// How many pieces of garbage the bodies have had.
+    garbage: usize,
     /// The damage to the protocol that is being read.
     damage: Damage,
     /// Whether indexed roles have been reported in that protocol.
@@ -94,9 +100,11 @@ impl<'a> Parser<'a> {
             blocks: Vec::new(),
             headers: Shapes::new(),
             statements: Shapes::new(),
-            spare_lists: Vec::new(),
+            open_statements: Pile::new(),
+            open_branches: Pile::new(),
             errors: Vec::new(),
             is_in_garbage: false,
+            garbage: 0,
             damage: Damage::None,
             has_indexed_roles: false,
         }
@@ -152,10 +160,18 @@ impl<'a> Parser<'a> {
     }
 
     fn check_errors(&self) -> Result<(), Limit> {
+        let end = self.text.len() as u32;
         if self.errors.len() > MAX_ERRORS {
-            return Err(Limit::Errors(self.text.len() as u32));
+            return Err(Limit::Errors(end));
         }
-        Ok(())
+        if self.garbage > MAX_GARBAGE { Err(Limit::Garbage(end)) } else { Ok(()) }
+    }
+
+    /// Notes a piece of garbage in a body, and says whether it starts a run.
+    fn meet_garbage(&mut self) -> bool {
+        self.raise(Damage::Body);
+        self.garbage += 1;
+        !std::mem::replace(&mut self.is_in_garbage, true)
     }
 
     fn peek(&self) -> Symbol {

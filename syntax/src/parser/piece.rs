@@ -50,6 +50,7 @@ impl<'a> Parser<'a> {
         if output.is_some() && fault.is_none() && is_ended {
             return Piece { output, lexemes: self.take(length), fault };
         }
+        let lacks_only_semicolon = output.is_some() && fault.is_some_and(|it| it.is_only_semicolon);
         let after = &self.rest[length..];
         let runs_into_statement = length > 0
             && fault.is_none_or(|fault| fault.is_only_semicolon)
@@ -59,6 +60,11 @@ impl<'a> Parser<'a> {
         let reach = if runs_into_statement { length + LOOKAHEAD } else { usize::MAX };
         let measured = measure(&self.rest[..reach.min(self.rest.len())]);
         let lexemes = self.take(if runs_into_statement { measured.min(length) } else { measured });
+        if lacks_only_semicolon && lexemes.len() == length {
+            return Piece { output, lexemes, fault };
+        }
+        // One piece can take a third of the memory.
+        drop(output);
         let Reading { output, length, mut fault } = read(rule, lexemes, Mode::Tolerant);
         if length < lexemes.len() {
             let expected = match ending {

@@ -154,8 +154,7 @@ impl<'a> Parser<'a> {
 
     /// A run of garbage gets one error. A lone word is kept, as it may be a half-typed message.
     fn garbage(&mut self, piece: Piece<'a, StatementKind>, fault: Fault) -> Step {
-        self.raise(Damage::Body);
-        let is_first = !std::mem::replace(&mut self.is_in_garbage, true);
+        let is_first = self.meet_garbage();
         let (span, has_block) = (piece.span(), self.peek() == Symbol::OpenBrace);
         let is_whole =
             matches!(symbol_at(piece.lexemes, fault.at), Symbol::End | Symbol::Semicolon);

@@ -45,6 +45,20 @@ fn a_flood_of_errors_is_cut_short_after_those_that_were_found() {
 }
 
 #[test]
+fn a_flood_of_garbage_in_a_body_is_cut_short_after_its_one_error() {
+    for unit in [";", "a\n", "{}"] {
+        let tree = parse(format!("{HEADER}{}}}", unit.repeat(1_000_001)));
+        let [first, last] = tree.errors() else { panic!("{} errors", tree.errors().len()) };
+        assert_eq!(
+            [first.kind, last.kind],
+            [SyntaxErrorKind::Malformed, SyntaxErrorKind::TooLarge]
+        );
+        assert!(last.message.contains("1000000 statements and braces"), "{unit}");
+    }
+    assert_eq!(parse(format!("{HEADER}{}}}", ";".repeat(1_000_000))).errors().len(), 1);
+}
+
+#[test]
 fn deeper_nesting_is_too_large() {
     assert_too_large(&checked(&nested(MAX_NESTING + 1)), "4096");
     assert_too_large(&checked(&nested(MAX_NESTING + 1).replace('{', "")), "4096");

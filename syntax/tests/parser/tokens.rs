@@ -31,8 +31,12 @@ fn a_run_of_spaces_or_unknown_characters_is_one_token_in_any_script() {
 
 #[test]
 fn a_path_is_its_names_without_what_stands_between() {
-    let tree = checked("module a /* b. */ . é // c\n.D;");
-    assert_eq!(tree.dotted(tree.module().unwrap()), "a.é.D");
+    for (written, meant) in
+        [("a /* b. */ . é // c\n.D", "a.é.D"), ("a_1.to.D", "a_1.to.D"), ("a'/**/.D", "a'.D")]
+    {
+        let tree = checked(&format!("module {written};"));
+        assert_eq!(tree.dotted(tree.module().unwrap()), meant);
+    }
 }
 
 #[test]

@@ -118,6 +118,13 @@ pub(super) fn path<'a>() -> impl Part<'a, Path> {
     })
 }
 
+/// A name that is a whole element of a list, as most are. Trying this first is much quicker.
+pub(super) fn lone_name<'a>(close: Symbol) -> impl Part<'a, Path> {
+    ahead(move |[_, second, _]| second == Symbol::Comma || second == close)
+        .ignore_then(name())
+        .map(|name| Path { span: name, name })
+}
+
 fn payload<'a>() -> impl Part<'a, Option<Payload>> {
     // In `m( from A`, it is the `)` that is missing.
     let is_not_the_sender = ahead(|[first, second, _]| {
@@ -140,7 +147,10 @@ fn payload<'a>() -> impl Part<'a, Option<Payload>> {
 
 fn payloads<'a>() -> impl Part<'a, Box<[Payload]>> {
     let none = token(Symbol::CloseParen).map(|_| Box::default());
-    let some = list(required(payload().boxed(), "a payload type or `)`").map(Option::flatten))
+    let other = required(payload(), "a payload type or `)`").map(Option::flatten).boxed();
+    let plain = lone_name(Symbol::CloseParen)
+        .map(|path| Some(Payload { span: path.span, name: None, path, delegated: None }));
+    let some = list(plain.or(other))
         .then_ignore(required(token(Symbol::CloseParen), "`,` or `)` after the payload"))
         .map(Vec::into_boxed_slice);
     token(Symbol::OpenParen).ignore_then(none.or(some))

@@ -4,10 +4,10 @@ use chumsky::prelude::*;
 use smallvec::SmallVec;
 
 use super::parts::{
-    Part, ahead, fault, list, message, name, note, path, required, semicolon, token,
+    Part, ahead, fault, list, lone_name, message, name, note, path, required, semicolon, token,
 };
 use crate::Span;
-use crate::ast::{Call, StatementKind, Transfer};
+use crate::ast::{Call, Message, StatementKind, Transfer};
 use crate::parser::lexeme::Symbol::{
     At, Bracketed, Choice, CloseAngle, CloseParen, Continue, Do, Dot, From, OpenAngle, OpenParen,
     Rec, To,
@@ -73,8 +73,11 @@ pub(super) fn repeat<'a>() -> impl Part<'a, StatementKind> {
 }
 
 pub(super) fn call<'a>() -> impl Part<'a, StatementKind> {
+    let plain = lone_name(CloseAngle)
+        .map(|path| Some(Message { span: path.span, label: Some(path), payloads: None }));
+    let other = required(message(), "a message or a type as an argument").boxed();
     let arguments = token(OpenAngle)
-        .ignore_then(list(required(message().boxed(), "a message or a type as an argument")))
+        .ignore_then(list(plain.or(other)))
         .then_ignore(required(token(CloseAngle), "`,` or `>` after the argument"));
     let roles = token(OpenParen)
         .ignore_then(list(required(role(), "the name of a role")))
