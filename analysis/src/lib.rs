@@ -34,6 +34,7 @@ mod report;
 mod resolve;
 mod run;
 mod script;
+mod short_hash;
 mod source;
 mod system;
 mod verify;

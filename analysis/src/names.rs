@@ -1,13 +1,13 @@
 //! Interned labels and payload types, so that comparing two messages compares two integers.
 
-use std::hash::Hasher;
 use std::ops::Range;
 
 use hashbrown::HashTable;
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHasher};
+use rustc_hash::FxBuildHasher;
 
 use crate::budget::{DERIVED_NAMES, Exhausted};
+use crate::short_hash::{hash, widen};
 use crate::{CRASH, prose};
 
 /// A label or the name of a type.
@@ -69,7 +69,8 @@ impl Texts {
 }
 
 pub(crate) struct Names {
-    symbols: HashTable<Symbol>,
+    /// Each symbol with the hash of its text, so that growing the table reads no texts.
+    symbols: HashTable<(u32, Symbol)>,
     texts: Texts,
     payloads: IndexSet<Box<[Symbol]>, FxBuildHasher>,
     /// How many bytes have been asked for that the text of no file spells out.
@@ -92,10 +93,14 @@ impl Names {
 
     pub(crate) fn symbol(&mut self, text: &str) -> Symbol {
         let Self { symbols, texts, .. } = self;
-        let is_same = |&symbol: &Symbol| texts.bytes(symbol) == text.as_bytes();
-        let entry =
-            symbols.entry(hash(text.as_bytes()), is_same, |&symbol| hash(texts.bytes(symbol)));
-        *entry.or_insert_with(|| texts.add(text)).get()
+        let hash = hash(text.as_bytes());
+        let is_same = |&(_, symbol): &(u32, Symbol)| texts.bytes(symbol) == text.as_bytes();
+        if let Some(&(_, known)) = symbols.find(widen(hash), is_same) {
+            return known;
+        }
+        let symbol = texts.add(text);
+        symbols.insert_unique(widen(hash), (hash, symbol), |&(hash, _)| widen(hash));
+        symbol
     }
 
     pub(crate) fn payload(&mut self, types: &[Symbol]) -> Payload {
@@ -115,7 +120,8 @@ impl Names {
     }
 
     pub(crate) fn find(&self, text: &str) -> Option<Symbol> {
-        self.symbols.find(hash(text.as_bytes()), |&symbol| self.text(symbol) == text).copied()
+        let is_same = |&(_, symbol): &(u32, Symbol)| self.text(symbol) == text;
+        self.symbols.find(widen(hash(text.as_bytes())), is_same).map(|&(_, symbol)| symbol)
     }
 
     pub(crate) fn text(&self, symbol: Symbol) -> &str {
@@ -140,11 +146,4 @@ impl Names {
     pub(crate) fn message(&self, message: Message, limit: usize) -> String {
         prose::message(self.text(message.label), self.types(message.payload), limit)
     }
-}
-
-#[inline]
-fn hash(text: &[u8]) -> u64 {
-    let mut hasher = FxHasher::default();
-    hasher.write(text);
-    hasher.finish()
 }

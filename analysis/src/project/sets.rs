@@ -1,13 +1,12 @@
 //! Finds the state for a set of nodes.
 
-use std::hash::BuildHasher;
 use std::ops::Range;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
 
 use super::StateId;
 use crate::graph::NodeId;
+use crate::short_hash::{hash, widen};
 
 const UNSET: StateId = StateId::MAX;
 
@@ -56,13 +55,4 @@ impl Sets {
         let entry = Entry { hash: hash(set), nodes: first..self.nodes.len() as u32, state };
         self.larger.insert_unique(widen(entry.hash), entry, |entry| widen(entry.hash));
     }
-}
-
-fn hash(set: &[NodeId]) -> u32 {
-    FxBuildHasher.hash_one(set) as u32
-}
-
-/// The table reads both ends of a hash.
-fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }

@@ -2,11 +2,11 @@
 
 use std::mem::take;
 
-use super::grouping::group_by_label;
+use super::grouping::{Groups, Way};
 use super::outlook::{Next, Outlooks};
 use super::sets::Sets;
 use super::split::{Arrival, Splits};
-use super::{Conflict, Difference, Machine, MachineState, Move, Side, StateId, Transition};
+use super::{Conflict, Difference, Machine, MachineState, Side, StateId, Transition};
 use crate::budget::{Budget, Exhausted, MERGED_STATES};
 use crate::graph::{Graph, NodeId, RoleId};
 
@@ -56,14 +56,14 @@ struct Builder<'a> {
     visit: u32,
     /// The start, and then nodes below an error, from which the search for more errors goes on.
     restarts: Vec<NodeId>,
-    spare: Spare,
+    spare: Spare<'a>,
 }
 
 /// Lists that are used again for each state, to spare allocations.
 #[derive(Default)]
-struct Spare {
-    moves: Vec<Move>,
-    grouped: Vec<Move>,
+struct Spare<'a> {
+    /// Boxed, because it is lent out for each state.
+    groups: Option<Box<Groups<'a>>>,
     stand_ins: Vec<NodeId>,
     key: Vec<NodeId>,
     members: Vec<NodeId>,
@@ -88,7 +88,7 @@ impl Builder<'_> {
         match *self.machine.members(state) {
             // The labels of one node differ, so there is nothing to merge.
             [node] => {
-                for &edge in graph.edges_alive(node, role) {
+                for edge in graph.edges_alive(node, role) {
                     self.budget.step(1)?;
                     let outlook = self.outlooks.at(edge.next);
                     let stand_in = (!outlook.is_doubtful).then_some([outlook.stand_in]);
@@ -99,24 +99,29 @@ impl Builder<'_> {
                     )?;
                 }
             }
-            ref members => {
-                let (mut moves, mut stand_ins) =
-                    (take(&mut self.spare.moves), take(&mut self.spare.stand_ins));
-                moves.clear();
-                for &node in members {
-                    graph.edges_alive(node, role).for_each(|&edge| moves.push((node, edge)));
-                }
-                self.budget.step(moves.len())?;
-                group_by_label(&mut moves, &mut self.spare.grouped);
-                for alike in moves.chunk_by(|a, b| a.1.message.label == b.1.message.label) {
-                    let is_sound = self.merge(state, alike, &mut stand_ins)?;
-                    self.add_transition(state, alike, is_sound.then_some(&stand_ins))?;
-                }
-                (self.spare.moves, self.spare.stand_ins) = (moves, stand_ins);
-            }
+            _ => self.expand_merged(state)?,
         }
         self.machine.states[state as usize].transitions =
             first..self.machine.transitions.len() as u32;
+        Ok(())
+    }
+
+    #[inline(never)] // So that its loops keep their values in registers.
+    fn expand_merged(&mut self, state: StateId) -> Result<(), Exhausted> {
+        let mut groups = self.spare.groups.take().unwrap_or_default();
+        let mut stand_ins = take(&mut self.spare.stand_ins);
+        groups.clear();
+        for &node in self.machine.members(state) {
+            for edge in self.graph.edges_alive(node, self.role) {
+                groups.add((node, edge));
+            }
+        }
+        for alike in groups.in_order() {
+            self.budget.step(alike.len())?;
+            let is_sound = self.merge(state, alike, &mut stand_ins)?;
+            self.add_transition(state, alike, is_sound.then_some(&stand_ins))?;
+        }
+        (self.spare.groups, self.spare.stand_ins) = (Some(groups), stand_ins);
         Ok(())
     }
 
@@ -126,11 +131,11 @@ impl Builder<'_> {
     fn add_transition(
         &mut self,
         state: StateId,
-        alike: &[Move],
+        alike: &[Way<'_>],
         stand_ins: Option<&[NodeId]>,
     ) -> Result<(), Exhausted> {
         self.budget.grow_machine(1)?;
-        let edge = alike[0].1;
+        let edge = *alike[0].1;
         match stand_ins {
             Some(nodes) => {
                 let next = self.state(nodes, Arrival::After(state, edge.message.label))?;
@@ -145,7 +150,7 @@ impl Builder<'_> {
     fn merge(
         &mut self,
         state: StateId,
-        alike: &[Move],
+        alike: &[Way<'_>],
         stand_ins: &mut Vec<NodeId>,
     ) -> Result<bool, Exhausted> {
         let mut is_doubtful = false;
@@ -156,10 +161,11 @@ impl Builder<'_> {
             let outlook = self.outlooks.at(edge.next);
             let (first, next) = leading;
             if edge.message != first.1.message {
-                clash.get_or_insert([first, this].map(|&(at, by)| (at, Difference::Payload(by))));
+                clash.get_or_insert([first, this].map(|&(at, &by)| (at, Difference::Payload(by))));
             } else if !self.outlooks.agree(next, outlook.next) {
                 let sides = [(first, next), (this, outlook.next)];
-                let differ = |(&(at, by), next)| (at, Difference::Action { after: Some(by), next });
+                let differ =
+                    |(&(at, &by), next)| (at, Difference::Action { after: Some(by), next });
                 clash.get_or_insert(sides.map(differ));
             } else if next == Next::Unknown {
                 leading = (this, outlook.next);
@@ -246,8 +252,9 @@ impl Builder<'_> {
         members.clear();
         let pending = &mut self.spare.pending;
         pending.extend(nodes.iter().rev());
+        let mut steps = 0;
         while let Some(node) = pending.pop() {
-            self.budget.step(1)?;
+            steps += 1;
             if std::mem::replace(&mut self.visits[node.index()], self.visit) == self.visit {
                 continue;
             }
@@ -259,7 +266,7 @@ impl Builder<'_> {
                 }
             }
         }
-        Ok(())
+        self.budget.step(steps)
     }
 }
 
@@ -267,7 +274,9 @@ impl Builder<'_> {
 fn sort_into<'a>(set: &'a mut Vec<NodeId>, nodes: &[NodeId]) -> &'a [NodeId] {
     set.clear();
     set.extend_from_slice(nodes);
-    set.sort_unstable();
-    set.dedup();
+    if !set.is_sorted_by(|one, other| one < other) {
+        set.sort_unstable();
+        set.dedup();
+    }
     set
 }
