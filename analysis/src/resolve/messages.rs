@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use mpst_syntax::Span;
 use mpst_syntax::ast::{self, DeclarationKind, Path, Transfer};
 use smallvec::SmallVec;
 
@@ -60,16 +61,23 @@ impl Resolver<'_> {
         if payloads.is_empty() {
             return Template::Fixed(Message::bare(label));
         }
-        let types: SmallVec<[TypeTemplate; 4]> =
-            payloads.iter().map(|payload| self.payload(payload)).collect();
-        let fixed = types.iter().map(|template| match *template {
-            TypeTemplate::Fixed(name) => Some(name),
-            TypeTemplate::Parameter(_) => None,
-        });
-        match fixed.collect::<Option<SmallVec<[Symbol; 4]>>>() {
-            Some(types) => Template::Fixed(Message { label, payload: self.names.payload(&types) }),
-            None => Template::Generic(Arc::new((label, types.into_vec()))),
+        self.with_payloads(label, payloads)
+    }
+
+    fn with_payloads(&mut self, label: Symbol, payloads: &[ast::Payload]) -> Template {
+        let mut fixed = SmallVec::<[Symbol; 4]>::with_capacity(payloads.len());
+        let mut rest = payloads.iter();
+        while let Some(payload) = rest.next() {
+            match self.payload(payload) {
+                TypeTemplate::Fixed(name) => fixed.push(name),
+                parameter @ TypeTemplate::Parameter(_) => {
+                    let before = fixed.into_iter().map(TypeTemplate::Fixed);
+                    let types = before.chain([parameter]).chain(rest.map(|it| self.payload(it)));
+                    return Template::Generic(Arc::new((label, types.collect())));
+                }
+            }
         }
+        Template::Fixed(Message { label, payload: self.names.payload(&fixed) })
     }
 
     /// A signature has one label, whichever module it is reached through.
@@ -86,7 +94,14 @@ impl Resolver<'_> {
         if self.faults.allowance.is_passed() {
             return TypeTemplate::Fixed(Symbol::EMPTY);
         }
-        let Some(role) = payload.delegated else { return self.payload_type(payload.path) };
+        match payload.delegated {
+            Some(role) => self.delegation(payload, role),
+            None => self.payload_type(payload.path),
+        }
+    }
+
+    #[cold]
+    fn delegation(&mut self, payload: &ast::Payload, role: Span) -> TypeTemplate {
         let (protocol, role) = (self.tree.dotted(payload.path), &self.tree[role]);
         let message = format!("handing over role `{role}` of `{protocol}` is not checked");
         let fault = Diagnostic::new(Code::UncheckedDelegation, payload.span, message)
@@ -110,13 +125,17 @@ impl Resolver<'_> {
                 }
             }
             meaning => {
-                self.report_unknown_type(path, meaning);
+                let own = &self.program[self.file].scope;
+                if own.declares_types && !own.is_incomplete {
+                    self.report_unknown_type(path, meaning);
+                }
                 self.tree.dotted(path)
             }
         };
         TypeTemplate::Fixed(self.names.symbol(&name))
     }
 
+    #[inline(always)]
     pub(super) fn meaning(&self, path: Path) -> Meaning {
         let name = &self.tree[path.name];
         if let Some((index, kind)) = self.parameters.get(name).filter(|_| !path.is_qualified()) {
@@ -129,11 +148,8 @@ impl Resolver<'_> {
         kind.map_or(Meaning::Undeclared, |kind| Meaning::Declared(file, kind))
     }
 
+    #[cold]
     fn report_unknown_type(&mut self, path: Path, meaning: Meaning) {
-        let own = &self.program[self.file].scope;
-        if !own.declares_types || own.is_incomplete {
-            return;
-        }
         let name = self.tree.dotted(path);
         let fault = Diagnostic::new(Code::UnknownType, path.span, format!("unknown type `{name}`"));
         self.faults.push(match (meaning, self.program.qualifier(self.file, path)) {

@@ -179,9 +179,14 @@ impl Program {
     }
 
     /// The file in which the last name of `path`, written in `file`, is to be looked up.
+    #[inline]
     pub(crate) fn qualifier(&self, file: FileId, path: Path) -> Qualifier {
-        if !path.is_qualified() {
-            return Qualifier::File(file);
+        if path.is_qualified() { self.module_of(file, path) } else { Qualifier::File(file) }
+    }
+
+    fn module_of(&self, file: FileId, path: Path) -> Qualifier {
+        if self[file].scope.modules.is_empty() {
+            return Qualifier::Unknown;
         }
         let dotted = self.tree(file).dotted(path);
         let module = dotted.rsplit_once('.').map_or("", |(module, _)| module);

@@ -104,11 +104,18 @@ impl Resolver<'_> {
                 self.roles.add(name.as_bytes(), slot);
                 continue;
             };
+            if self.faults.allowance.is_passed() {
+                return;
+            }
             self.is_role_used[slot as usize] = true;
             let first = self.protocol.roles[first as usize].name;
             self.faults.push(duplicate(name, self.locate(role.name), first));
         }
+        self.parameters.reserve(self.protocol.parameters.len());
         for (index, parameter) in (0..).zip(&self.protocol.parameters) {
+            if self.faults.allowance.is_passed() {
+                return;
+            }
             let (name, at) = (&self.tree[parameter.name], self.locate(parameter.name));
             self.faults.extend(self.parameters.declare(name, at, (index, parameter.kind)));
         }

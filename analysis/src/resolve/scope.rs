@@ -47,6 +47,10 @@ impl<T: Copy, Name: Borrow<str> + Eq + Hash> Namespace<T, Name> {
         self.0.get(name).map(|&(meaning, _)| meaning)
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(super) fn reserve(&mut self, count: usize) {
         self.0.reserve(count);
     }
