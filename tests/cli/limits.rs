@@ -97,3 +97,12 @@ fn machines_too_large_to_write_out_pass_the_check_and_are_refused_by_the_rest() 
         assert_refused(&project, &format!("{command} a.scr"), "`P` is too large to write out");
     }
 }
+
+#[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn running_out_of_memory_is_a_failure_that_says_so() {
+    let text = format!("{HEADER} {{ {} }}", "m from A to B;".repeat(1_000_000));
+    let project = Project::new(&[("a.scr", &text)]);
+    let Outcome { status, stderr, .. } = project.run_limited("-v 200000", "--check a.scr");
+    assert!(status == 2 && stderr.starts_with("error: out of memory"), "{status}: {stderr}");
+}

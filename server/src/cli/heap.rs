@@ -1,5 +1,6 @@
 //! Asks for huge pages, which save up to a third of the time of checking a large file, in page
-//! faults. Allocators that always use them take three times the memory.
+//! faults. Allocators that always use them take three times the memory. When memory runs out, the
+//! process ends as for any other failure, where Rust would abort it.
 
 #![expect(unsafe_code, reason = "the allocator and its settings have no safe interface")]
 
@@ -77,7 +78,7 @@ struct Heap;
 static HEAP: Heap = Heap;
 
 // SAFETY: its layout says whether a block is a mapping or `System`'s, so each is resized and freed
-// by what made it. A mapping starts at a page, and is filled with zeros.
+// by what made it. A mapping starts at a page, and is filled with zeros. No block is null.
 unsafe impl GlobalAlloc for Heap {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         if is_large(layout) { map(layout.size()) } else { noted(unsafe { System.alloc(layout) }) }
@@ -98,14 +99,12 @@ unsafe impl GlobalAlloc for Heap {
                 (false, false) => noted(System.realloc(block, layout, size)),
                 (true, true) => {
                     let (old, new) = (whole_pages(layout.size()), whole_pages(size));
-                    or_null(libc::mremap(block.cast(), old, new, libc::MREMAP_MAYMOVE))
+                    mapped(libc::mremap(block.cast(), old, new, libc::MREMAP_MAYMOVE))
                 }
                 _ => {
                     let moved = self.alloc(wanted);
-                    if !moved.is_null() {
-                        moved.copy_from_nonoverlapping(block, size.min(layout.size()));
-                        self.dealloc(block, layout);
-                    }
+                    moved.copy_from_nonoverlapping(block, size.min(layout.size()));
+                    self.dealloc(block, layout);
                     moved
                 }
             }
@@ -135,24 +134,35 @@ fn map(size: usize) -> *mut u8 {
         (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
     // SAFETY: the mapping is new, and this advice changes no contents.
     unsafe {
-        let block = or_null(libc::mmap(null_mut(), whole_pages(size), access, kind, -1, 0));
-        if !block.is_null() {
-            libc::madvise(block.cast(), whole_pages(size), libc::MADV_HUGEPAGE);
-        }
+        let block = mapped(libc::mmap(null_mut(), whole_pages(size), access, kind, -1, 0));
+        libc::madvise(block.cast(), whole_pages(size), libc::MADV_HUGEPAGE);
         block
     }
 }
 
-fn or_null(mapping: *mut libc::c_void) -> *mut u8 {
-    if mapping == libc::MAP_FAILED { null_mut() } else { mapping.cast() }
+fn mapped(mapping: *mut libc::c_void) -> *mut u8 {
+    if mapping == libc::MAP_FAILED { out_of_memory() } else { mapping.cast() }
 }
 
 /// Passes on a block from `System`, and notices if the heap has grown for it.
 fn noted(block: *mut u8) -> *mut u8 {
+    if block.is_null() {
+        out_of_memory();
+    }
     if block.addr() > ADVISED_END.load(Ordering::Relaxed) {
         advise_heap();
     }
     block
+}
+
+#[cold]
+fn out_of_memory() -> ! {
+    let words = "error: out of memory\nhelp: allow more, or split the file into smaller ones\n";
+    // SAFETY: the bytes are valid, and neither call allocates or takes a lock.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, words.as_ptr().cast(), words.len());
+        libc::_exit(2)
+    }
 }
 
 #[cfg(test)]
