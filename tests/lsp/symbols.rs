@@ -31,6 +31,12 @@ fn the_outline_has_the_form_and_kinds_that_the_client_takes() {
 }
 
 #[test]
+fn a_long_name_is_not_repeated_whole_for_each_role() {
+    let flat = outline(json!({}), &format!("protocol {}(role A) {{}}", "é".repeat(1000)));
+    assert_eq!(each(&flat, "containerName"), json!([null, "é".repeat(200)]));
+}
+
+#[test]
 fn the_search_sees_closed_files_and_buffers_best_match_first() {
     let folder = Folder::new();
     folder.write("Lib.scr", LIB);

@@ -57,7 +57,9 @@ impl Text {
     pub(super) fn position(&self, offset: usize) -> Position {
         let end = self.rope.byte_to_char(offset.min(self.rope.len_bytes()));
         let line = self.rope.char_to_line(end);
-        let before = without_line_end(self.rope.slice(self.rope.line_to_char(line)..end));
+        let start = self.rope.line_to_char(line);
+        let is_inside_crlf = end > start && self.rope.char(end - 1) == '\r';
+        let before = self.rope.slice(start..end - usize::from(is_inside_crlf));
         let column = match self.encoding {
             Encoding::Utf8 => before.len_bytes(),
             Encoding::Utf16 => before.len_utf16_cu(),

@@ -15,6 +15,8 @@ use crate::lsp::to_proto;
 
 /// Editors ask again with every letter, so the best matches are enough.
 const MAX_MATCHES: usize = 1000;
+/// The name of a protocol is repeated for each role and loop in it.
+const LONGEST_CONTAINER: usize = 200;
 
 /// Which of the kinds that came after the first version of LSP the client knows.
 #[derive(Clone, Copy, Debug, Default)]
@@ -108,6 +110,8 @@ fn flat(entry: &Entry, all: &[Entry], uri: &Url, text: &Text, kinds: Kinds) -> S
         tags: None,
         deprecated: None,
         location: Location::new(uri.clone(), to_proto::range(text, entry.span)),
-        container_name: entry.parent.map(|parent| all[parent].name.clone()),
+        container_name: entry
+            .parent
+            .map(|parent| all[parent].name.chars().take(LONGEST_CONTAINER).collect()),
     }
 }
