@@ -1,6 +1,7 @@
 //! Applies fixes until none is left.
 
 use super::crash::{Survey, announce_and_mend, mend_entry, mend_some};
+use super::naming::respell_many;
 use super::{Effort, Safety, apply_edits, find};
 use crate::{Analysis, Code};
 
@@ -31,7 +32,9 @@ fn step(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis>
             analysis.entries.iter().enumerate().filter(|(_, entry)| !entry.unhandled.is_empty());
         entries.find_map(|(index, _)| mend(&Survey::new(analysis, index, effort)?, effort))
     };
-    other_fix(analysis, limit, effort)
+    let respelt = (limit >= Safety::Unsafe).then(|| respell_many(analysis, effort)).flatten();
+    respelt
+        .or_else(|| other_fix(analysis, limit, effort))
         .or_else(|| each_entry(mend_entry))
         .or_else(|| (limit >= Safety::Unsafe).then(|| each_entry(announce_and_mend))?)
         .or_else(|| each_entry(mend_some))

@@ -1,11 +1,17 @@
 //! Fixes for slips of the pen: the nearest name, a missing declaration, a missing `;`.
 
+use std::collections::BTreeMap;
+
+use mpst_syntax::Span;
 use mpst_syntax::ast::Item;
 
 use super::style::Style;
 use super::{Edit, Effort, Fix, Safety, apply_edits, recheck};
 use crate::diagnostic::Clue;
 use crate::{Analysis, Code, Diagnostic};
+
+/// Fewer are tried one by one, which takes an analysis of the whole file for each.
+const MANY_SLIPS: usize = 50;
 
 pub(super) fn fixes(
     analysis: &Analysis,
@@ -38,8 +44,28 @@ pub(super) fn fixes(
         _ => None,
     };
     fixes.extend(declaration);
-    fixes.retain(|fix| fix.safety <= limit && is_sound(analysis, diagnostic, fix, effort));
+    fixes.retain(|fix| {
+        fix.safety <= limit && try_edits(analysis, diagnostic.code, &fix.edits, effort).is_some()
+    });
     fixes
+}
+
+/// Changes many misspelt names of one kind at once, if each of them is then mended.
+pub(super) fn respell_many(analysis: &Analysis, effort: &Effort) -> Option<Analysis> {
+    let mut by_code = BTreeMap::<Code, Vec<(Span, &str)>>::new();
+    for diagnostic in analysis.early_diagnostics().iter().filter(|_| !analysis.is_partial) {
+        if let Clue::Meant(meant) = &diagnostic.clue {
+            by_code.entry(diagnostic.code).or_default().push((diagnostic.span, meant));
+        }
+    }
+    by_code.into_iter().find_map(|(code, mut slips)| {
+        slips.dedup_by(|(later, _), (earlier, _)| later.start < earlier.end);
+        let slips = Some(slips).filter(|slips| slips.len() >= MANY_SLIPS)?;
+        let edits = slips.iter().map(|&(span, meant)| effort.pay_for(Edit::replace(span, meant)));
+        let after = try_edits(analysis, code, &edits.collect::<Option<Vec<_>>>()?, effort)?;
+        let mended = recheck::count(analysis, code) - recheck::count(&after, code);
+        (mended >= slips.len()).then_some(after)
+    })
 }
 
 fn declare_role(analysis: &Analysis, diagnostic: &Diagnostic) -> Option<Fix> {
@@ -65,20 +91,20 @@ fn declare_type(analysis: &Analysis, diagnostic: &Diagnostic) -> Option<Fix> {
     Some(Fix::new(format!("Declare type `{name}`"), Safety::Manual, vec![edit]))
 }
 
-fn is_sound(before: &Analysis, diagnostic: &Diagnostic, fix: &Fix, effort: &Effort) -> bool {
-    let Some(after) = effort.analyse(before, apply_edits(before.tree().text(), &fix.edits)) else {
-        return false;
-    };
+/// The analysis after `edits`, if they leave fewer faults with `code` and add no error.
+fn try_edits(before: &Analysis, code: Code, edits: &[Edit], effort: &Effort) -> Option<Analysis> {
+    let after = effort.analyse(before, apply_edits(before.tree().text(), edits))?;
     // A statement with an unknown name was not checked, so mending it may bring these to light.
-    let was_hidden = |code: &Code| {
+    let was_hidden = |added: &Code| {
         matches!(
-            diagnostic.code,
+            code,
             Code::UnknownRole
                 | Code::UnknownProtocol
                 | Code::UnknownRecursion
                 | Code::UnknownModule
-        ) && matches!(code, Code::MissingCrashBranch | Code::Unmergeable)
+        ) && matches!(added, Code::MissingCrashBranch | Code::Unmergeable)
     };
-    recheck::count(&after, diagnostic.code) < recheck::count(before, diagnostic.code)
-        && recheck::added_errors(before, &after).iter().all(was_hidden)
+    let is_sound = recheck::count(&after, code) < recheck::count(before, code)
+        && recheck::added_errors(before, &after).iter().all(was_hidden);
+    is_sound.then_some(after)
 }

@@ -34,6 +34,7 @@ fn candidate(
     before: Prospect,
     effort: &Effort,
 ) -> Option<Candidate> {
+    effort.spend(survey.entry.unhandled.len())?;
     let merged = survey.sites_for(survey.with_merged(nodes));
     let related = merged.len();
     let mut groups = vec![survey.sites_for(nodes.iter().copied()), merged];
@@ -79,7 +80,8 @@ pub(in crate::fix) fn mend_some(survey: &Survey<'_>, total: &Effort) -> Option<A
             let current = mended.as_ref().unwrap_or(survey.analysis);
             let current = Survey::new(current, survey.index, effort)?;
             let faults = current.faults();
-            let next = faults.iter().enumerate().skip(skipped).find_map(|(place, nodes)| {
+            let untried = faults.iter().enumerate().skip(skipped);
+            let next = untried.take_while(|_| !effort.is_spent()).find_map(|(place, nodes)| {
                 let attempt = |stops| candidate(&current, nodes, stops, before, effort);
                 Some((place, attempt(true).or_else(|| attempt(false))?))
             });

@@ -1,4 +1,4 @@
-use mpst_analysis::{Code, Safety};
+use mpst_analysis::{Code, Safety, apply_edits};
 
 use super::{after, mended, offered, titles};
 use crate::support::analyse;
@@ -17,6 +17,21 @@ fn a_slip_gets_the_nearest_name() {
     check("  m() from Alice to Bobb;", "Change `Bobb` to `Bob`", "  m() from Alice to Bob;");
     let looping = protocol("  rec Loop { m() from Alice to Bob; continue Lop; }");
     assert_eq!(mended(&looping, Safety::Unsafe), looping.replace("Lop", "Loop"));
+}
+
+#[test]
+fn thousands_of_slips_are_mended_in_one_go() {
+    let slips = protocol(&"  m() from Alice to Bobb;\n".repeat(5000));
+    assert!(mended(&slips, Safety::Unsafe) == slips.replace("Bobb", "Bob"));
+    assert_eq!(analyse(&slips).fix_all(Safety::Safe), []);
+}
+
+#[test]
+fn among_many_slips_one_whose_correction_adds_an_error_is_left() {
+    let (harmless, harmful) = ("  m() from Alice to Bobb;\n".repeat(60), "  m() from Bob to Bobb;");
+    let text = protocol(&format!("{harmless}{harmful}"));
+    let fixed = apply_edits(&text, &analyse(&text).fix_all(Safety::Unsafe));
+    assert_eq!(fixed, protocol(&(harmless.replace("Bobb", "Bob") + harmful)));
 }
 
 #[test]
