@@ -14,15 +14,14 @@ pub(crate) fn run() {
     let body = format!("protocol P{ROLES} {{");
     let callee = "aux protocol Q(role A, role B) { m from A to B; }";
     let generic = "aux protocol Q<sig M>(role A, role B) { M from A to B; }";
+    let local = format!("local protocol P at A{ROLES} {{ m to B; }}");
+    let filling = protocols(10, &format!("{ROLES} {{ {} }}", doubling_merges(15)));
     let inputs = [
         ("size", " ".repeat(MAX_FILE_SIZE + 1)),
         ("nesting", body.clone() + &"rec X {".repeat(MAX_NESTING)),
         ("calls that double", doubling_calls()),
         ("merges that double", format!("{body} {} }}", doubling_merges(30))),
-        (
-            "merges that fill the machines",
-            protocols(10, &format!("{ROLES} {{ {} }}", doubling_merges(15))),
-        ),
+        ("merges that fill the machines", filling.clone()),
         (
             "protocols that use up the projection steps",
             protocols(22, &(among(200) + &CHOICE.repeat(4_000) + "}")),
@@ -32,6 +31,17 @@ pub(crate) fn run() {
         ("16 MiB of receivers", flood(&format!("{body} m from A to B"), ",B", ";}")),
         ("16 MiB of calls", flood(&format!("{callee} {body}"), "do Q(A,B);", "}")),
         ("16 MiB of syntax errors", flood(&body, "do;", "}")),
+        ("16 MiB of garbage", flood(&body, ";", "}")),
+        ("16 MiB of duplicate roles", flood("protocol P(role A", ",role A", ") {}")),
+        ("16 MiB of empty branches", flood(&format!("{body} choice at A {{}}"), "or{}", "}")),
+        (
+            "16 MiB of payload types, with a local protocol",
+            flood(&format!("{local} {body} m(T"), ",T", ") from A to B; }"),
+        ),
+        (
+            "16 MiB of messages, then merges that fill the machines",
+            flood(&body, "m from A to B;", &format!("}} {filling}")),
+        ),
         ("16 MiB of unknown roles", flood(&body, "m from A to X;", "}")),
         ("16 MiB of unused loops", flood(&body, "rec X{}", "}")),
         ("16 MiB of recursive calls", flood("protocol P(role A) {", "do P(A);", "}")),
