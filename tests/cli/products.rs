@@ -1,7 +1,7 @@
 //! Files in which two sizes multiply, such as a long name and the number of its uses. Work or
 //! memory that followed the product would take minutes, or pass the cap.
 
-use crate::support::{Outcome, Project};
+use crate::support::{Outcome, Project, long_name_in_every_message};
 
 const TWO: &str = "(reliable role A, reliable role B)";
 const THREE: &str = "(reliable role A, reliable role B, reliable role C)";
@@ -183,4 +183,24 @@ fn a_long_run_does_not_repeat_a_long_label() {
         long = long()
     );
     assert_alone_says(&text, "", "waits for `t()` from `C`, but gets `u()`");
+}
+
+#[test]
+fn fixing_ends_when_its_effort_is_spent_however_many_faults_are_left() {
+    let faults = "m from A to B; m from A to Nobody;".repeat(40_000);
+    assert_alone_says(&format!("protocol P(role A, role B) {{ {faults} }}"), "--fix", "Checked 1");
+}
+
+#[test]
+fn a_long_role_name_in_every_message_is_never_held_whole() {
+    let project = Project::new(&[("a.scr", &long_name_in_every_message())]);
+    let run = |command: &str| project.run_limited("-v 1048576", command);
+    for format in ["scribble", "math"] {
+        assert_eq!(run(&format!("project a.scr --format {format} > /dev/null")).status, 0);
+    }
+    assert!(run("simulate a.scr --steps 1").stdout.contains("and 2038 more lines"));
+    for format in ["dot", "mermaid"] {
+        let Outcome { status, stderr, .. } = run(&format!("project a.scr --format {format}"));
+        assert!(status == 2 && stderr.contains("200 MB of role names"), "{stderr}");
+    }
 }

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::{SAFE, UNSAFE, URI};
 use crate::support::client::Client;
+use crate::support::long_name_in_every_message;
 
 const ORDER: &str = "\
 // A price, in cents.
@@ -92,6 +93,16 @@ fn projections_follow_the_buffer() {
     client.edit(URI, 2, Value::Null, UNSAFE);
     let answer = client.request("mpst/projections", params);
     assert_eq!(answer, Ok(json!({"text": "", "hasErrors": true})));
+}
+
+#[test]
+fn projections_of_gigabytes_are_cut_short_after_a_whole_line() {
+    let mut client = client(&long_name_in_every_message());
+    let answer = client.request("mpst/projections", json!({"textDocument": {"uri": URI}})).unwrap();
+    let text = answer["text"].as_str().unwrap();
+    let (kept, remark) = text.trim_end().rsplit_once('\n').unwrap();
+    assert!(kept.ends_with("x;") && kept.len() < 100_000_000);
+    assert!(remark.starts_with("// … cut short at the limit of 100 MB"));
 }
 
 #[test]

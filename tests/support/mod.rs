@@ -127,3 +127,12 @@ pub(crate) fn too_large_to_write_out() -> String {
         "m".repeat(100_000)
     )
 }
+
+/// 2,048 messages from `A` to a role whose name has 600,000 letters.
+pub(crate) fn long_name_in_every_message() -> String {
+    let (long, messages) = ("x".repeat(600_000), "m from A to B;".repeat(2048));
+    format!(
+        "protocol P(reliable role A, reliable role {long}) {{ do Q(A, {long}); }}
+         aux protocol Q(role A, role B) {{ {messages} }}"
+    )
+}

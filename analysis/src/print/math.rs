@@ -1,5 +1,7 @@
 //! Spells an outline as equations between local types.
 
+use std::fmt::{self, Write};
+
 use super::INDENT;
 use super::layout::Sequencing;
 use super::outline::{Direction, Item, Outline};
@@ -8,7 +10,7 @@ use crate::{Branch, System};
 /// A run of messages goes on to a new line rather than pass this column.
 const WIDTH: usize = 80;
 
-pub(super) fn print(system: &System, role: usize) -> String {
+pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::Result {
     let own = &system.roles[role];
     let name = |part| format!("{}@{}", system.part_name(part), own.name);
     let prefix = |direction| match direction {
@@ -41,8 +43,10 @@ pub(super) fn print(system: &System, role: usize) -> String {
             Item::Call(part) => page.write(&name(part)),
             Item::End => page.write("end"),
         }
+        out.write_str(&page.text)?;
+        page.text.clear();
     }
-    page.text
+    Ok(())
 }
 
 fn message(branch: &Branch) -> String {
@@ -54,6 +58,7 @@ fn message(branch: &Branch) -> String {
 
 #[derive(Default)]
 struct Page {
+    /// What has not been passed on yet.
     text: String,
     depth: usize,
     column: usize,

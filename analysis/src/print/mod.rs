@@ -12,10 +12,12 @@ mod scribble;
 #[cfg(test)]
 mod tests;
 
+use std::fmt::{self, Display, Formatter};
+
 use mpst_syntax::Tree;
 
 use crate::System;
-pub(crate) use remainder::print as remainder;
+pub(crate) use remainder::opening as remainder;
 
 const INDENT: &str = "  ";
 
@@ -30,6 +32,14 @@ pub(crate) fn separator(tree: &Tree) -> String {
     "_".repeat(underscores.max().unwrap_or(0) + 1)
 }
 
+struct Printer<F>(F);
+
+impl<F: Fn(&mut Formatter<'_>) -> fmt::Result> Display for Printer<F> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        self.0(out)
+    }
+}
+
 impl System {
     /// What one role does, as a Scribble `local protocol` followed by the `aux` ones that it calls.
     ///
@@ -37,7 +47,7 @@ impl System {
     ///
     /// If `role` is not an index into [`System::roles`].
     pub fn to_scribble(&self, role: usize) -> String {
-        scribble::print(self, role)
+        self.display_scribble(role).to_string()
     }
 
     /// What one role does, as a local type: `⊕` sends, `&` receives and `μ` loops. States that
@@ -47,7 +57,18 @@ impl System {
     ///
     /// If `role` is not an index into [`System::roles`].
     pub fn to_math(&self, role: usize) -> String {
-        math::print(self, role)
+        self.display_math(role).to_string()
+    }
+
+    /// The text of [`Self::to_scribble`], made as it is written. It names a role for each message,
+    /// so it can be far larger than the system.
+    pub fn display_scribble(&self, role: usize) -> impl Display {
+        Printer(move |out: &mut Formatter<'_>| scribble::write(self, role, out))
+    }
+
+    /// The text of [`Self::to_math`], made as it is written.
+    pub fn display_math(&self, role: usize) -> impl Display {
+        Printer(move |out: &mut Formatter<'_>| math::write(self, role, out))
     }
 
     /// The name of a part of a role's text. Part 0 is the protocol itself.

@@ -7,33 +7,44 @@ use super::scribble::loop_name;
 use crate::remainder::{Exchange, Remainder};
 use crate::{Action, Branch, State};
 
-pub(crate) fn print(remainder: &Remainder) -> String {
+/// The first `most` lines, and how many there are in all.
+pub(crate) fn opening(remainder: &Remainder, most: usize) -> (Vec<String>, usize) {
     let states = as_machine(remainder);
-    let exchange = |(Direction::To(index) | Direction::From(index))| &remainder.exchanges[index];
-    let mut text = String::new();
-    let mut depth = 0;
+    let (mut lines, mut count, mut depth) = (Vec::new(), 0, 0);
     for item in Outline::new(&states, Sequencing::Allowed) {
-        let (line, opens) = match item {
+        let (closes, opens) = match item {
             Item::OpenPart(0) | Item::End => continue,
             Item::ClosePart if depth == 0 => continue,
-            Item::OpenPart(part) => (format!("where Part{part} is {{"), true),
-            Item::OpenLoop(number) => (format!("rec {} {{", loop_name(number)), true),
-            Item::OpenChoice(at) => {
-                (format!("choice at {} {{", remainder.roles[exchange(at).sender]), true)
-            }
-            Item::Or => ("} or {".to_owned(), true),
-            Item::ClosePart | Item::CloseLoop | Item::CloseChoice => ("}".to_owned(), false),
-            Item::Message(at, branch) | Item::Alternative(at, branch) => {
-                (transfer(remainder, exchange(at), branch), false)
-            }
-            Item::Continue(number) => (format!("continue {};", loop_name(number)), false),
-            Item::Call(part) => (format!("do Part{part};"), false),
+            Item::OpenPart(_) | Item::OpenLoop(_) | Item::OpenChoice(_) => (false, true),
+            Item::Or => (true, true),
+            Item::ClosePart | Item::CloseLoop | Item::CloseChoice => (true, false),
+            _ => (false, false),
         };
-        depth -= usize::from(line.starts_with('}'));
-        text.extend(std::iter::repeat_n(INDENT, depth).chain([&*line, "\n"]));
+        depth -= usize::from(closes);
+        if count < most {
+            lines.push(INDENT.repeat(depth) + &spell(remainder, item));
+        }
+        count += 1;
         depth += usize::from(opens);
     }
-    text
+    (lines, count)
+}
+
+fn spell(remainder: &Remainder, item: Item<'_>) -> String {
+    let exchange = |(Direction::To(index) | Direction::From(index))| &remainder.exchanges[index];
+    match item {
+        Item::OpenPart(part) => format!("where Part{part} is {{"),
+        Item::OpenLoop(number) => format!("rec {} {{", loop_name(number)),
+        Item::OpenChoice(at) => format!("choice at {} {{", remainder.roles[exchange(at).sender]),
+        Item::Or => "} or {".to_owned(),
+        Item::ClosePart | Item::CloseLoop | Item::CloseChoice => "}".to_owned(),
+        Item::Message(at, branch) | Item::Alternative(at, branch) => {
+            transfer(remainder, exchange(at), branch)
+        }
+        Item::Continue(number) => format!("continue {};", loop_name(number)),
+        Item::Call(part) => format!("do Part{part};"),
+        Item::End => String::new(),
+    }
 }
 
 /// The outline of a machine serves, with each exchange as a state that is its own peer.

@@ -1,15 +1,16 @@
 //! Spells an outline as Scribble local protocols.
 
+use std::fmt::{self, Write};
+
 use super::INDENT;
 use super::layout::Sequencing;
 use super::outline::{Direction, Item, Outline};
 use crate::{Branch, Role, System};
 
-pub(super) fn print(system: &System, role: usize) -> String {
+pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::Result {
     let own = &system.roles[role];
     let members = system.roles.iter().map(member).collect::<Vec<_>>().join(", ");
     let arguments = system.roles.iter().map(|role| &*role.name).collect::<Vec<_>>().join(", ");
-    let mut text = String::new();
     let mut depth = 0;
     for item in Outline::new(&own.states, Sequencing::Allowed) {
         let line = match item {
@@ -32,10 +33,10 @@ pub(super) fn print(system: &System, role: usize) -> String {
             Item::End => continue,
         };
         depth -= usize::from(line.starts_with('}'));
-        text.extend(std::iter::repeat_n(INDENT, depth).chain([&*line, "\n"]));
+        writeln!(out, "{}{line}", INDENT.repeat(depth))?;
         depth += usize::from(line.ends_with('{'));
     }
-    text
+    Ok(())
 }
 
 fn member(role: &Role) -> String {

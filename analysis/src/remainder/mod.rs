@@ -82,7 +82,12 @@ impl Remainder {
 
     /// The statements that are left, with comments on what is on its way and who has crashed.
     pub fn to_scribble(&self) -> String {
-        print::remainder(self)
+        self.opening(usize::MAX).0.into_iter().map(|line| line + "\n").collect()
+    }
+
+    /// The first `most` lines of [`Self::to_scribble`], and how many it has in all.
+    pub fn opening(&self, most: usize) -> (Vec<String>, usize) {
+        print::remainder(self, most)
     }
 
     fn start(&self) -> usize {

@@ -1,5 +1,6 @@
 //! `mpst-lsp project`.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -46,6 +47,8 @@ enum Format {
     Mermaid,
 }
 
+const DRAWN_MEGABYTES: usize = 200;
+
 /// A protocol, and the indices of the roles to print.
 type Selection = (System, Vec<usize>);
 
@@ -60,9 +63,12 @@ impl Project {
         if selected.is_empty() {
             terminal.say("Nothing to project: the file has no global protocol without `aux`.\n");
         }
+        if matches!(self.format, Format::Dot | Format::Mermaid) {
+            require_drawable(&selected)?;
+        }
         terminal.print(|out| match self.format {
-            Format::Scribble => write_text(&selected, System::to_scribble, out),
-            Format::Math => write_text(&selected, System::to_math, out),
+            Format::Scribble => write_text(&selected, System::display_scribble, out),
+            Format::Math => write_text(&selected, System::display_math, out),
             Format::Json => write_json(&selected, out),
             Format::Dot => out.write_all(machines_dot(machines(&selected)).as_bytes()),
             Format::Mermaid => out.write_all(machines_mermaid(machines(&selected)).as_bytes()),
@@ -75,14 +81,28 @@ fn machines(selected: &[Selection]) -> impl Iterator<Item = (&System, usize)> {
     selected.iter().flat_map(|(system, roles)| roles.iter().map(move |&role| (system, role)))
 }
 
-fn write_text(
-    selected: &[Selection],
-    print: fn(&System, usize) -> String,
+/// A drawing is made whole before it is printed, and each of its arrows names a role.
+fn require_drawable(selected: &[Selection]) -> Result<(), Failure> {
+    let names = |(system, role): (&System, usize)| {
+        let actions = system.roles[role].states.iter().filter_map(State::action);
+        let peers = actions.map(|it| it.branches.len() * system.roles[it.peer].name.len());
+        system.name.len() + peers.sum::<usize>()
+    };
+    if machines(selected).map(names).sum::<usize>() <= DRAWN_MEGABYTES * 1_000_000 {
+        return Ok(());
+    }
+    let cause = format!("too large to draw: the limit is {DRAWN_MEGABYTES} MB of role names");
+    Err(Failure::new(cause).help("shorten them, pick one `--role`, or use another `--format`"))
+}
+
+fn write_text<'a, T: Display>(
+    selected: &'a [Selection],
+    print: fn(&'a System, usize) -> T,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut separator = "";
     for (system, role) in machines(selected) {
-        writeln!(out, "{separator}{}", print(system, role).trim_end())?;
+        write!(out, "{separator}{}", print(system, role))?;
         separator = "\n";
     }
     Ok(())

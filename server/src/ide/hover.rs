@@ -5,7 +5,7 @@ use mpst_syntax::ast::{Path, Protocol, Role, Statement, StatementKind, Transfer}
 use mpst_syntax::{Span, Tree};
 
 use super::callees::Callees;
-use super::{comments, lookup};
+use super::{comments, lookup, projections};
 
 /// A hover is read at a glance. The projections show the rest.
 const MAX_LINES: usize = 60;
@@ -114,7 +114,7 @@ fn role(analysis: &Analysis, protocol: &Protocol, role: &Role) -> Vec<Part> {
             let names = list(players.iter().map(|&it| format!("`{}`", system.roles[it].name)));
             parts.push(Part::Prose(format!("In `{}` it stands for {names}.", system.name)));
         }
-        parts.push(code(&system.to_scribble(own.unwrap_or(players[0]))));
+        parts.push(code(&projections::of_role(&system, own.unwrap_or(players[0]))));
     } else if protocol.local.is_none() && !protocol.is_aux {
         parts.push(Part::Prose("Its local protocol shows once there are no errors.".into()));
     }

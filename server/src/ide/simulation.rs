@@ -79,7 +79,7 @@ pub(crate) fn simulate<'a>(
         roles: (0..system.roles.len()).map(|role| RoleState::new(role, &now)).collect(),
         queues: now.channels().map(|(from, to)| Queue::new(from, to, &now)).collect(),
         outcome: Outcome::of(&now),
-        remainder: remainder.map(|left| opening(&left.to_scribble())),
+        remainder: remainder.as_ref().map(opening),
     }
 }
 
@@ -89,10 +89,10 @@ fn followed(analysis: &Analysis, system: &System, steps: usize) -> Option<Remain
     (size.saturating_mul(steps) <= FOLLOWED).then(|| analysis.remainder(&system.name))?
 }
 
-fn opening(text: &str) -> String {
-    let mut lines = text.split_inclusive('\n');
-    let shown: String = lines.by_ref().take(LINES).collect();
-    if lines.next().is_some() { shown + "// and more\n" } else { shown }
+fn opening(remainder: &Remainder) -> String {
+    let (mut lines, all) = remainder.opening(LINES);
+    lines.extend((all > LINES).then(|| "// and more".to_owned()));
+    lines.into_iter().map(|line| line + "\n").collect()
 }
 
 impl Remark {

@@ -46,8 +46,8 @@ pub(super) fn remainder(remainder: &Remainder) -> Vec<String> {
     if remainder.is_empty() {
         return vec!["nothing".to_owned()];
     }
-    let text = remainder.to_scribble();
-    at_most(MOST_LINES, text.lines().map(str::to_owned), text.lines().count(), "more line")
+    let (lines, all) = remainder.opening(MOST_LINES);
+    at_most(MOST_LINES, lines.into_iter(), all, "more line")
 }
 
 /// The first `most` of `all` items, and a count of the others.

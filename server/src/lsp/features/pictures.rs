@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::TextDocumentIdentifier;
 
-use crate::ide::systems;
+use crate::ide::{projections, systems};
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
@@ -70,7 +70,7 @@ pub(super) async fn part(session: &Session, params: PartParams) -> Result<Option
         let unknown = || Error::invalid_params(format!("`{protocol}` has no role `{role}`"));
         let role = system.role_named(&role).ok_or_else(unknown)?;
         let machine = drawing(snapshot, machine_svg(&system, role));
-        Ok(Some(json!({"text": system.to_scribble(role), "machine": machine})))
+        Ok(Some(json!({"text": projections::of_role(&system, role), "machine": machine})))
     });
     answer.await?
 }
