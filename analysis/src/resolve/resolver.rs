@@ -1,7 +1,7 @@
 //! Resolves one protocol: its header here, the rest in `statements`, `messages` and `calls`.
 
 use mpst_syntax::ast::{Damage, DeclarationKind, Protocol, StatementKind};
-use mpst_syntax::{Span, Tree};
+use mpst_syntax::{Span, Tree, is_keyword};
 use smallvec::{SmallVec, smallvec};
 
 use super::body::{Body, Passed, RoleSlot};
@@ -130,7 +130,9 @@ impl Resolver<'_> {
                 StatementKind::Call(call) => (None, &call.roles),
                 StatementKind::Rec(_) | StatementKind::Continue(_) => continue,
             };
-            for &name in first.iter().chain(rest) {
+            // A keyword here, as in `do P(role A)`, is more likely the hole's cause than a name.
+            let tree = self.tree;
+            for &name in first.iter().chain(rest).filter(|&&name| !is_keyword(&tree[name])) {
                 self.role(name);
             }
         }

@@ -100,6 +100,18 @@ protocol Q(role A, reliable role B, role C) { do P(A, B, C); m() from A to B; }"
 }
 
 #[test]
+fn a_keyword_in_a_broken_call_is_no_unknown_role() {
+    for (roles, expected) in [
+        ("role A, role B", &["syntax"][..]),
+        ("reliable role A, B", &["syntax"]),
+        ("role A, X); do P(A, X", &["syntax", "unknown-role"]),
+    ] {
+        let text = format!("protocol P(role A, role B) {{ m from A to B; do P({roles}); }}");
+        assert_eq!(codes(&analyse_with(&text, &[], &Options::default())), expected, "{roles}");
+    }
+}
+
+#[test]
 fn lints_change_warnings_but_never_errors() {
     let mut options = Options::default();
     options.lints.insert(Code::UnusedRole, Some(Severity::Error));
