@@ -14,9 +14,20 @@ pub(super) fn fix_all(original: &Analysis, limit: Safety) -> Option<Analysis> {
         return None;
     }
     let effort = Effort::for_whole_file();
-    let mut fixed: Option<Analysis> = None;
-    // Each step removes a diagnostic and spends effort, so this ends.
-    while let Some(next) = step(fixed.as_ref().unwrap_or(original), limit, &effort) {
+    let respell = |analysis: &Analysis| respell_many(analysis, &effort);
+    let respelt = (limit >= Safety::Unsafe).then(|| repeat(original, None, respell)).flatten();
+    repeat(original, respelt, |analysis| step(analysis, limit, &effort))
+}
+
+/// Goes on from `fixed`, or else from `original`. Each `step` removes a diagnostic and spends
+/// effort, so this ends.
+fn repeat(
+    original: &Analysis,
+    mut fixed: Option<Analysis>,
+    step: impl Fn(&Analysis) -> Option<Analysis>,
+) -> Option<Analysis> {
+    let checked_step = |analysis: &Analysis| (!is_too_heavy(analysis)).then(|| step(analysis))?;
+    while let Some(next) = checked_step(fixed.as_ref().unwrap_or(original)) {
         fixed = Some(next);
     }
     fixed
@@ -24,17 +35,12 @@ pub(super) fn fix_all(original: &Analysis, limit: Safety) -> Option<Analysis> {
 
 /// Crash branches come last, since the other fixes change what they must contain.
 fn step(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis> {
-    if is_too_heavy(analysis) {
-        return None;
-    }
     let each_entry = |mend: fn(&Survey<'_>, &Effort) -> Option<Analysis>| {
         let mut entries =
             analysis.entries.iter().enumerate().filter(|(_, entry)| !entry.unhandled.is_empty());
         entries.find_map(|(index, _)| mend(&Survey::new(analysis, index, effort)?, effort))
     };
-    let respelt = (limit >= Safety::Unsafe).then(|| respell_many(analysis, effort)).flatten();
-    respelt
-        .or_else(|| other_fix(analysis, limit, effort))
+    other_fix(analysis, limit, effort)
         .or_else(|| each_entry(mend_entry))
         .or_else(|| (limit >= Safety::Unsafe).then(|| each_entry(announce_and_mend))?)
         .or_else(|| each_entry(mend_some))

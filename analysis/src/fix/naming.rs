@@ -13,6 +13,9 @@ use crate::{Analysis, Code, Diagnostic};
 /// Fewer are tried one by one, which takes an analysis of the whole file for each.
 const MANY_SLIPS: usize = 50;
 
+/// A misspelt name, and the one that was meant.
+type Slip<'a> = (Span, &'a str);
+
 pub(super) fn fixes(
     analysis: &Analysis,
     diagnostic: &Diagnostic,
@@ -52,7 +55,7 @@ pub(super) fn fixes(
 
 /// Changes many misspelt names of one kind at once, if each of them is then mended.
 pub(super) fn respell_many(analysis: &Analysis, effort: &Effort) -> Option<Analysis> {
-    let mut by_code = BTreeMap::<Code, Vec<(Span, &str)>>::new();
+    let mut by_code = BTreeMap::<Code, Vec<Slip<'_>>>::new();
     for diagnostic in analysis.early_diagnostics().iter().filter(|_| !analysis.is_partial) {
         if let Clue::Meant(meant) = &diagnostic.clue {
             by_code.entry(diagnostic.code).or_default().push((diagnostic.span, meant));
@@ -61,11 +64,19 @@ pub(super) fn respell_many(analysis: &Analysis, effort: &Effort) -> Option<Analy
     by_code.into_iter().find_map(|(code, mut slips)| {
         slips.dedup_by(|(later, _), (earlier, _)| later.start < earlier.end);
         let slips = Some(slips).filter(|slips| slips.len() >= MANY_SLIPS)?;
-        let edits = slips.iter().map(|&(span, meant)| effort.pay_for(Edit::replace(span, meant)));
-        let after = try_edits(analysis, code, &edits.collect::<Option<Vec<_>>>()?, effort)?;
-        let mended = recheck::count(analysis, code) - recheck::count(&after, code);
-        (mended >= slips.len()).then_some(after)
+        respell(analysis, code, &slips, effort).or_else(|| {
+            // A harmful change then spoils only its group. From the end, earlier spans stay right.
+            slips.rchunks_exact(MANY_SLIPS).fold(None, |done, group| {
+                respell(done.as_ref().unwrap_or(analysis), code, group, effort).or(done)
+            })
+        })
     })
+}
+
+fn respell(before: &Analysis, code: Code, slips: &[Slip<'_>], effort: &Effort) -> Option<Analysis> {
+    let edits = slips.iter().map(|&(span, meant)| effort.pay_for(Edit::replace(span, meant)));
+    let after = try_edits(before, code, &edits.collect::<Option<Vec<_>>>()?, effort)?;
+    (recheck::count(&after, code) + slips.len() <= recheck::count(before, code)).then_some(after)
 }
 
 fn declare_role(analysis: &Analysis, diagnostic: &Diagnostic) -> Option<Fix> {

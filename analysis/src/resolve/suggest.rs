@@ -21,13 +21,14 @@ impl Suggester {
         Self { comparisons_left: Cell::new(COMPARISONS) }
     }
 
-    /// The candidate that `name` is most likely a slip for.
+    /// The candidate that `name` is most likely a slip for. `None` unless all were compared, for a
+    /// fix may act on it.
     pub(crate) fn nearest<'a>(
         &self,
         name: &str,
         candidates: impl IntoIterator<Item = &'a str>,
     ) -> Option<&'a str> {
-        if name.len() > LONGEST_NAME {
+        if name.len() > LONGEST_NAME || self.is_spent() {
             return None;
         }
         let length = name.chars().count();
@@ -40,11 +41,17 @@ impl Suggester {
             .filter(|&(distance, _)| distance < length && distance <= (length / 3).max(1))
             .min()
             .map(|(_, candidate)| candidate)
+            .filter(|_| !self.is_spent())
+    }
+
+    fn is_spent(&self) -> bool {
+        self.comparisons_left.get() == 0
     }
 
     fn spend(&self, name: &str, candidate: &str) -> bool {
         let cost = 1 + name.len() * candidate.len().min(LONGEST_NAME) / PAIRS_OF_BYTES;
-        self.comparisons_left.replace(self.comparisons_left.get().saturating_sub(cost)) > 0
+        self.comparisons_left.set(self.comparisons_left.get().saturating_sub(cost));
+        !self.is_spent()
     }
 }
 

@@ -28,10 +28,19 @@ fn thousands_of_slips_are_mended_in_one_go() {
 
 #[test]
 fn among_many_slips_one_whose_correction_adds_an_error_is_left() {
-    let (harmless, harmful) = ("  m() from Alice to Bobb;\n".repeat(60), "  m() from Bob to Bobb;");
+    let (harmless, harmful) =
+        ("  m() from Alice to Bobb;\n".repeat(3000), "  m() from Bob to Bobb;");
     let text = protocol(&format!("{harmless}{harmful}"));
     let fixed = apply_edits(&text, &analyse(&text).fix_all(Safety::Unsafe));
-    assert_eq!(fixed, protocol(&(harmless.replace("Bobb", "Bob") + harmful)));
+    assert!(fixed == protocol(&(harmless.replace("Bobb", "Bob") + harmful)));
+}
+
+#[test]
+fn a_search_for_the_nearest_name_that_is_cut_short_suggests_none() {
+    let roles = Vec::from_iter((100..400).map(|index| format!("reliable role Server{index}")));
+    let slips = "m() from Server100 to Serverr399;".repeat(70);
+    let text = format!("protocol P({}) {{ {slips} }}", roles.join(", "));
+    assert!(mended(&text, Safety::Unsafe) == text.replace("Serverr", "Server"));
 }
 
 #[test]
