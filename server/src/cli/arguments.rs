@@ -35,7 +35,8 @@ Examples:
 Exit status:
   0  No errors
   1  The input has errors, --diff or fmt --check shows a change, or a system is stuck or unverified
-  2  Wrong usage, a bad mpst.toml, a missing path, no protocol files, or a failed write";
+  2  Wrong usage, a bad mpst.toml, a missing path, no protocol files, a protocol too large to draw,
+     no memory left, or a failed write";
 
 /// Checks Scribble protocols in which roles may crash.
 /// Without a command, it is a language server.

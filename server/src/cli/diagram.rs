@@ -74,7 +74,7 @@ impl Format {
             Self::Svg => machine_svg(system, role).map(|picture| picture.svg),
             Self::Mermaid => machine_mermaid(system, role),
         };
-        let help = "`mpst-lsp project --format dot` writes projections of any size for Graphviz";
+        let help = "`mpst-lsp project --format dot` writes far larger projections, for Graphviz";
         drawing.map_err(|error| Failure::new(error.to_string()).help(help))
     }
 }

@@ -157,7 +157,7 @@ fn noted(block: *mut u8) -> *mut u8 {
 
 #[cold]
 fn out_of_memory() -> ! {
-    let words = "error: out of memory\nhelp: allow more, or split the file into smaller ones\n";
+    let words = "error: out of memory\nhelp: allow more memory, or split the largest file\n";
     // SAFETY: the bytes are valid, and neither call allocates or takes a lock.
     unsafe {
         libc::write(libc::STDERR_FILENO, words.as_ptr().cast(), words.len());

@@ -92,7 +92,7 @@ fn require_drawable(selected: &[Selection]) -> Result<(), Failure> {
         return Ok(());
     }
     let cause = format!("too large to draw: the limit is {DRAWN_MEGABYTES} MB of role names");
-    Err(Failure::new(cause).help("shorten them, pick one `--role`, or use another `--format`"))
+    Err(Failure::new(cause).help("shorten them, or use `--format scribble`, `math` or `json`"))
 }
 
 fn write_text<'a, T: Display>(

@@ -44,6 +44,8 @@ impl Limit {
                 (Span::at(at), format!("the file is past the limit of {MAX_GARBAGE} {what}"))
             }
         };
-        SyntaxError { span, kind: SyntaxErrorKind::TooLarge, message, help: None }
+        let help = matches!(self, Self::Errors(_) | Self::Garbage(_))
+            .then_some("mend the first syntax error, and remove any text that is not Scribble");
+        SyntaxError { span, kind: SyntaxErrorKind::TooLarge, message, help }
     }
 }
