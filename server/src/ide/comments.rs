@@ -2,6 +2,8 @@
 
 use mpst_syntax::{Span, TokenKind, Tree};
 
+use crate::workspace::line_ends;
+
 /// The text of the comments on the lines right above `offset`, without their marks.
 pub(super) fn above(tree: &Tree, offset: u32) -> Option<String> {
     let mut comments = Vec::new();
@@ -16,10 +18,10 @@ pub(super) fn above(tree: &Tree, offset: u32) -> Option<String> {
         let text = &tree[token.span];
         match token.kind {
             TokenKind::LineComment | TokenKind::BlockComment => comments.push(text),
-            TokenKind::Whitespace if line_breaks(text) == 0 => {}
+            TokenKind::Whitespace if line_ends(text).count() == 0 => {}
             TokenKind::Whitespace => {
                 starting_a_line = comments.len();
-                if line_breaks(text) > 1 {
+                if line_ends(text).count() > 1 {
                     break;
                 }
             }
@@ -29,10 +31,6 @@ pub(super) fn above(tree: &Tree, offset: u32) -> Option<String> {
     let lines = comments[..starting_a_line].iter().rev().flat_map(|comment| lines(comment));
     let text = lines.collect::<Vec<_>>().join("\n");
     Some(text.trim().to_owned()).filter(|text| !text.is_empty())
-}
-
-fn line_breaks(text: &str) -> usize {
-    text.matches('\n').count().max(text.matches('\r').count())
 }
 
 fn lines(comment: &str) -> Vec<&str> {
@@ -61,5 +59,6 @@ mod tests {
         assert_eq!(at_end("/**\n * one\n */\n(* two *)\n").unwrap(), "one\n\ntwo");
         assert_eq!(at_end("(*) see f(x)\n").unwrap(), "see f(x)");
         assert_eq!(at_end("type T; // about T\n"), None);
+        assert_eq!(at_end("// far\n\r// near\r").unwrap(), "near");
     }
 }

@@ -3,6 +3,8 @@
 use mpst_syntax::ast::Item;
 use mpst_syntax::{Span, TokenKind, Tree};
 
+use crate::workspace::line_ends;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum FoldKind {
     /// What lies between two braces.
@@ -29,8 +31,7 @@ pub(crate) fn folds(tree: &Tree) -> Vec<Fold> {
         let (span, depth) = (token.span, open.len());
         match token.kind {
             TokenKind::Whitespace => {
-                let text = &tree[span];
-                let breaks = text.matches(['\n', '\r']).count() - text.matches("\r\n").count();
+                let breaks = line_ends(&tree[span]).count();
                 starts_line |= breaks > 0;
                 run = run.filter(|_| breaks < 2);
                 continue;

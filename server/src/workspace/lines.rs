@@ -24,9 +24,8 @@ pub(crate) struct LineIndex<'a> {
 impl<'a> LineIndex<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
         let bytes = text.as_bytes();
-        let ends_line = |&at: &usize| !bytes[at..].starts_with(b"\r\n");
         let mut starts = vec![0];
-        starts.extend(memchr2_iter(b'\n', b'\r', bytes).filter(ends_line).map(|at| at + 1));
+        starts.extend(line_ends(text));
         let mut characters_before_stride = vec![0];
         characters_before_stride.extend(bytes.chunks(STRIDE).scan(0, |total, chunk| {
             *total += count_characters(chunk);
@@ -67,6 +66,13 @@ impl<'a> LineIndex<'a> {
         let rest = &self.text.as_bytes()[offset - offset % STRIDE..offset];
         self.characters_before_stride[offset / STRIDE] + count_characters(rest)
     }
+}
+
+/// The offset after each line end in `text`.
+pub(crate) fn line_ends(text: &str) -> impl Iterator<Item = usize> {
+    let bytes = text.as_bytes();
+    let ends_line = |&at: &usize| !bytes[at..].starts_with(b"\r\n");
+    memchr2_iter(b'\n', b'\r', bytes).filter(ends_line).map(|at| at + 1)
 }
 
 fn count_characters(utf8: &[u8]) -> usize {

@@ -25,7 +25,7 @@ use config::Config;
 pub(crate) use config::{CONFIG_NAME, ConfigError};
 pub(crate) use generated::{PlaceError, Placed, place};
 use imports::Imports;
-pub(crate) use lines::{LineIndex, Position};
+pub(crate) use lines::{LineIndex, Position, line_ends};
 pub(crate) use paths::{is_protocol_file, real_path, short_path};
 pub(crate) use read::{ReadError, read_file, read_stream};
 pub(crate) use write::{Content, Revision, WriteError};

@@ -10,6 +10,7 @@ use tower_lsp::lsp_types::{
 use crate::ide::tokens::{self, Kind, Token};
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::text::Encoding;
+use crate::workspace::line_ends;
 
 const TYPES: [&str; 11] = [
     "keyword",
@@ -124,7 +125,7 @@ impl Cursor<'_> {
     /// Moves to `offset`: so many lines down, and so many columns on or into the new line.
     fn advance(&mut self, offset: usize) -> (u32, u32) {
         let passed = &self.source[std::mem::replace(&mut self.offset, offset)..offset];
-        let lines = passed.matches(['\n', '\r']).count() - passed.matches("\r\n").count();
+        let lines = line_ends(passed).count();
         let last_line = passed.rfind(['\n', '\r']).map_or(passed, |end| &passed[end + 1..]);
         (lines as u32, self.width(last_line))
     }
