@@ -48,7 +48,8 @@ fn step(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis>
 
 /// Weight measures memory. Each statement, payload and argument in the tree has some punctuation.
 pub(super) fn is_too_heavy(analysis: &Analysis) -> bool {
-    let marks = analysis.tree().text().bytes().filter(|byte| b";,.{(".contains(byte)).count();
+    let is_mark = |byte: &u8| matches!(byte, b';' | b',' | b'.' | b'{' | b'(');
+    let marks = analysis.tree().text().bytes().filter(is_mark).take(MAX_WEIGHT).count();
     2 * marks + analysis.built > MAX_WEIGHT
 }
 

@@ -86,5 +86,21 @@ impl Output {
 
 /// The number of line ends in `space`.
 pub(super) fn line_breaks(space: &str) -> usize {
-    space.matches(LINE_ENDS).count() - space.matches("\r\n").count()
+    let bytes = space.as_bytes();
+    let ends_line = |&at: &usize| match bytes[at] {
+        b'\r' => bytes.get(at + 1) != Some(&b'\n'),
+        byte => byte == b'\n',
+    };
+    (0..bytes.len()).filter(ends_line).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::line_breaks;
+
+    #[test]
+    fn a_cr_before_an_lf_is_no_break_of_its_own() {
+        let spaces = ["", " \t", "\n", "\r", "\r\n", "\n\r", "\r \n", "\r\r\n\u{A0}\n"];
+        assert_eq!(spaces.map(line_breaks), [0, 0, 1, 1, 1, 2, 2, 3]);
+    }
 }
