@@ -2,6 +2,7 @@
 
 mod cli;
 mod ide;
+mod lines;
 mod lsp;
 mod steps;
 mod workspace;

@@ -10,9 +10,9 @@ use super::arguments::Settings;
 use super::check::find_files;
 use super::terminal::{Palette, Terminal, count, printable};
 use super::{Failure, Verdict, diff, input, parallel};
+use crate::lines::{LineIndex, Position};
 use crate::workspace::{
-    LineIndex, Position, Revision, Workspace, WriteError, read_file, read_stream, real_path,
-    short_path,
+    Revision, Workspace, WriteError, read_file, read_stream, real_path, short_path,
 };
 
 #[derive(Args)]

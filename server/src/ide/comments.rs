@@ -2,7 +2,7 @@
 
 use mpst_syntax::{Span, TokenKind, Tree};
 
-use crate::workspace::line_ends;
+use crate::lines::line_ends;
 
 /// The text of the comments on the lines right above `offset`, without their marks.
 pub(super) fn above(tree: &Tree, offset: u32) -> Option<String> {
@@ -18,10 +18,12 @@ pub(super) fn above(tree: &Tree, offset: u32) -> Option<String> {
         let text = &tree[token.span];
         match token.kind {
             TokenKind::LineComment | TokenKind::BlockComment => comments.push(text),
-            TokenKind::Whitespace if line_ends(text).count() == 0 => {}
             TokenKind::Whitespace => {
-                starting_a_line = comments.len();
-                if line_ends(text).count() > 1 {
+                let breaks = line_ends(text).count();
+                if breaks > 0 {
+                    starting_a_line = comments.len();
+                }
+                if breaks > 1 {
                     break;
                 }
             }

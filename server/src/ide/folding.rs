@@ -3,7 +3,7 @@
 use mpst_syntax::ast::Item;
 use mpst_syntax::{Span, TokenKind, Tree};
 
-use crate::workspace::line_ends;
+use crate::lines::line_ends;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum FoldKind {

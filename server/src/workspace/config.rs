@@ -11,7 +11,8 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::read::read_file;
-use super::{LineIndex, Position, short_path};
+use super::short_path;
+use crate::lines::{LineIndex, Position};
 
 pub(crate) const CONFIG_NAME: &str = "mpst.toml";
 

@@ -9,7 +9,8 @@ use mpst_analysis::{Code, Diagnostic, FileId, Location, Severity};
 use serde::{Serialize, Serializer};
 
 use crate::cli::terminal::printable;
-use crate::workspace::{Checked, LineIndex, Position, short_path};
+use crate::lines::{LineIndex, Position};
+use crate::workspace::{Checked, short_path};
 
 /// The names and lines of the files of one analysis, each worked out when it is first needed.
 pub(in crate::cli) struct Files<'a> {

@@ -8,9 +8,9 @@ use tower_lsp::lsp_types::{
 };
 
 use crate::ide::tokens::{self, Kind, Token};
+use crate::lines::line_ends;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::text::Encoding;
-use crate::workspace::line_ends;
 
 const TYPES: [&str; 11] = [
     "keyword",
