@@ -92,14 +92,12 @@ impl Names {
     }
 
     pub(crate) fn symbol(&mut self, text: &str) -> Symbol {
-        let Self { symbols, texts, .. } = self;
         let hash = hash(text.as_bytes());
-        let is_same = |&(_, symbol): &(u32, Symbol)| texts.bytes(symbol) == text.as_bytes();
-        if let Some(&(_, known)) = symbols.find(widen(hash), is_same) {
+        if let Some(known) = self.find_hashed(hash, text) {
             return known;
         }
-        let symbol = texts.add(text);
-        symbols.insert_unique(widen(hash), (hash, symbol), |&(hash, _)| widen(hash));
+        let symbol = self.texts.add(text);
+        self.symbols.insert_unique(widen(hash), (hash, symbol), |&(hash, _)| widen(hash));
         symbol
     }
 
@@ -120,8 +118,13 @@ impl Names {
     }
 
     pub(crate) fn find(&self, text: &str) -> Option<Symbol> {
-        let is_same = |&(_, symbol): &(u32, Symbol)| self.text(symbol) == text;
-        self.symbols.find(widen(hash(text.as_bytes())), is_same).map(|&(_, symbol)| symbol)
+        self.find_hashed(hash(text.as_bytes()), text)
+    }
+
+    #[inline]
+    fn find_hashed(&self, hash: u32, text: &str) -> Option<Symbol> {
+        let is_same = |&(_, symbol): &(u32, Symbol)| self.texts.bytes(symbol) == text.as_bytes();
+        self.symbols.find(widen(hash), is_same).map(|&(_, symbol)| symbol)
     }
 
     pub(crate) fn text(&self, symbol: Symbol) -> &str {
