@@ -26,8 +26,10 @@ fn repeat(
     mut fixed: Option<Analysis>,
     step: impl Fn(&Analysis) -> Option<Analysis>,
 ) -> Option<Analysis> {
-    let checked_step = |analysis: &Analysis| (!is_too_heavy(analysis)).then(|| step(analysis))?;
-    while let Some(next) = checked_step(fixed.as_ref().unwrap_or(original)) {
+    while let current = fixed.as_ref().unwrap_or(original)
+        && !is_too_heavy(current)
+        && let Some(next) = step(current)
+    {
         fixed = Some(next);
     }
     fixed

@@ -55,15 +55,20 @@ pub(super) fn fixes(
 
 /// Changes many misspelt names of one kind at once, if each of them is then mended.
 pub(super) fn respell_many(analysis: &Analysis, effort: &Effort) -> Option<Analysis> {
+    if analysis.is_partial {
+        return None;
+    }
     let mut by_code = BTreeMap::<Code, Vec<Slip<'_>>>::new();
-    for diagnostic in analysis.early_diagnostics().iter().filter(|_| !analysis.is_partial) {
+    for diagnostic in analysis.early_diagnostics() {
         if let Clue::Meant(meant) = &diagnostic.clue {
             by_code.entry(diagnostic.code).or_default().push((diagnostic.span, meant));
         }
     }
     by_code.into_iter().find_map(|(code, mut slips)| {
         slips.dedup_by(|(later, _), (earlier, _)| later.start < earlier.end);
-        let slips = Some(slips).filter(|slips| slips.len() >= MANY_SLIPS)?;
+        if slips.len() < MANY_SLIPS {
+            return None;
+        }
         respell(analysis, code, &slips, effort).or_else(|| {
             // A harmful change then spoils only its group. From the end, earlier spans stay right.
             slips.rchunks_exact(MANY_SLIPS).fold(None, |done, group| {
