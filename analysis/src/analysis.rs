@@ -107,6 +107,20 @@ impl Analysis {
         Self::new(Arc::new(source), &self.imports, &self.options)
     }
 
+    /// The files that have another text in `after`, each with its source there.
+    pub(crate) fn changed_in<'a>(
+        &'a self,
+        after: &'a Self,
+    ) -> impl Iterator<Item = (FileId, &'a Arc<Source>)> {
+        let is_changed = |old: &Arc<Source>, new: &Arc<Source>| {
+            !Arc::ptr_eq(old, new)
+                && old.name() == new.name()
+                && old.tree().text() != new.tree().text()
+        };
+        let pairs = self.sources().zip(after.sources());
+        pairs.filter(move |((_, old), (_, new))| is_changed(old, new)).map(|(_, new)| new)
+    }
+
     pub(crate) fn tree(&self) -> &Tree {
         self.program.tree(FileId::ROOT)
     }

@@ -42,7 +42,9 @@ mod verify;
 pub use analysis::Analysis;
 pub use code::Code;
 pub use diagnostic::{Diagnostic, Related, Severity};
-pub use fix::{Edit, Fix, Safety, apply_edits};
+pub use fix::{
+    Edit, Fix, FixReport, ImportedEdits, MethodUse, Offer, OtherFiles, Refusal, Safety, apply_edits,
+};
 pub use options::Options;
 pub use remainder::Remainder;
 pub use run::{Configuration, Step};

@@ -12,6 +12,9 @@ pub struct Options {
     pub assume_reliable: bool,
     /// A new severity for a warning, or `None` to hide it. Errors cannot be changed.
     pub lints: BTreeMap<Code, Option<Severity>>,
+    /// Labels that stand for failure. Where a choice has one, its crash branch goes on as if the
+    /// crashed role had sent it. The first that a choice has counts.
+    pub failure_labels: Vec<String>,
 }
 
 impl Options {

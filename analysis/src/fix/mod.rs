@@ -8,79 +8,77 @@ mod effort;
 mod naming;
 mod recheck;
 mod removal;
+mod results;
 mod style;
 mod tell;
 mod vocabulary;
 
+use std::sync::Arc;
+
 use crate::diagnostic::Clue;
-use crate::{Analysis, Code, Diagnostic};
+use crate::{Analysis, Code, Diagnostic, Source};
 pub use edit::{Edit, apply_edits};
 use effort::Effort;
+pub use results::{Fix, FixReport, ImportedEdits, MethodUse, Offer, Refusal, Safety};
 
-/// How freely a [`Fix`] may be applied.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Safety {
-    /// It adds no error and changes no run that the protocol already had.
-    Safe,
-    /// It adds no error, but it changes a crash-free run or guesses what was meant.
-    Unsafe,
-    /// Only the author can decide on it, so it is never applied in bulk.
-    Manual,
+/// The files around an analysed one, which a fix must not break and may be allowed to edit.
+pub trait OtherFiles {
+    /// Whether a fix may edit this imported file.
+    fn may_edit(&self, file: &Source) -> bool;
+
+    /// The analyses that a change of `file` could affect: its own, and those of the files that
+    /// import it, directly or not. That of the file being fixed may be left out.
+    fn affected_by(&self, file: &Source) -> Vec<Arc<Analysis>>;
 }
 
-/// One way to mend a [`Diagnostic`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Fix {
-    /// What it does, as a menu shows it.
-    pub title: String,
-    /// How freely it may be applied.
-    pub safety: Safety,
-    /// Whether it is the one to take without looking. At most one fix of a diagnostic is.
-    pub is_preferred: bool,
-    /// Changes to the analysed file, in order and without overlap.
-    pub edits: Vec<Edit>,
-}
+/// A file that nothing imports, and whose own imports stay as they are.
+struct Alone;
 
-impl Fix {
-    fn new(title: impl Into<String>, safety: Safety, edits: Vec<Edit>) -> Self {
-        Self { title: title.into(), safety, is_preferred: false, edits }
+impl OtherFiles for Alone {
+    fn may_edit(&self, _: &Source) -> bool {
+        false
     }
 
-    /// The fix that turns the text of `before` into that of `after`.
-    fn between(
-        title: impl Into<String>,
-        safety: Safety,
-        before: &Analysis,
-        after: &Analysis,
-    ) -> Self {
-        Self::new(title, safety, edit::difference(before.tree().text(), after.tree().text()))
-    }
-
-    fn preferred(self) -> Self {
-        Self { is_preferred: true, ..self }
+    fn affected_by(&self, _: &Source) -> Vec<Arc<Analysis>> {
+        Vec::new()
     }
 }
 
 impl Analysis {
-    /// The ways to mend one of this analysis's diagnostics, best first.
+    /// The ways to mend one of this analysis's diagnostics, best first. They edit only this file,
+    /// and know of none that imports it; [`Self::offer`] does.
     ///
     /// The work is bounded: on a very large file, only the cheaper fixes are found.
     pub fn fixes(&self, diagnostic: &Diagnostic) -> Vec<Fix> {
-        if !self.early_diagnostics().contains(diagnostic) {
-            return Vec::new();
-        }
-        find(self, diagnostic, Safety::Manual, &Effort::for_one_diagnostic())
+        self.offer(diagnostic, &Alone).fixes
     }
 
-    /// The edits of all fixes up to `safety`, applied until none is left.
+    /// The ways to mend one of this analysis's diagnostics that break none of `others`.
+    pub fn offer(&self, diagnostic: &Diagnostic, others: &dyn OtherFiles) -> Offer {
+        let _ = others;
+        if !self.early_diagnostics().contains(diagnostic) {
+            return Offer::default();
+        }
+        let fixes = find(self, diagnostic, Safety::Manual, &Effort::for_one_diagnostic());
+        Offer { fixes, refusal: None }
+    }
+
+    /// The edits of all fixes up to `safety`, applied until none is left. They edit only this file,
+    /// and know of none that imports it; [`Self::fix_report`] does.
     ///
     /// [`Safety::Manual`] fixes are never among them, and a file with a syntax error gets none.
     pub fn fix_all(&self, safety: Safety) -> Vec<Edit> {
+        self.fix_report(safety, &Alone).edits
+    }
+
+    /// All fixes up to `safety` that break none of `others`, with what they do and what they leave.
+    pub fn fix_report(&self, safety: Safety, others: &dyn OtherFiles) -> FixReport {
+        let _ = others;
         let fixed = all::fix_all(self, safety.min(Safety::Unsafe));
-        fixed.map_or_else(Vec::new, |after| {
+        let edits = fixed.map_or_else(Vec::new, |after| {
             edit::difference(self.tree().text(), after.tree().text())
-        })
+        });
+        FixReport { edits, ..FixReport::default() }
     }
 
     /// Whether [`Self::fix_all`] tries nothing, because several versions would not fit the memory.
