@@ -43,6 +43,10 @@ fn a_fault_is_reported_once_with_its_place_and_key() {
     for (text, report) in [
         ("\nassume_reliable = true", "2:1: unknown key `assume_reliable`"),
         ("assume-reliable = \"yes\"", "1:19: `assume-reliable`: "),
+        ("failure-labels = 'no'", "1:18: `failure-labels`: "),
+        ("failure-labels = ['no', '']", "1:25: `failure-labels`: a label cannot be empty"),
+        ("failure-labels = ['crash']", "1:19: `failure-labels`: `crash` marks"),
+        ("failure-labels = ['no,failed']", "1:19: `failure-labels`: `no,failed` is not a label"),
         ("import-path = \"lib\"", "1:15: `import-path`: "),
         ("exclude = [\"a\", 7]", "1:17: `exclude`: "),
         ("exclude = [\"a{\"]", "1:12: `exclude`: "),

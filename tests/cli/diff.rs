@@ -9,7 +9,8 @@ fn a_diff_writes_nothing_and_fails_while_there_is_one() {
     let run = project.run("--check --diff");
     assert_eq!(run, project.run("--check --fix --diff"));
     assert!(run.stdout.starts_with("--- a/a.scr\n+++ b/a.scr\n@@ -1,3 +1,"), "{run:?}");
-    assert_eq!(run.stderr, "Checked 2 files: would fix 1 file, leaving no errors\n");
+    assert!(run.stderr.starts_with("Would fix a.scr (3 → "), "{run:?}");
+    assert!(run.stderr.ends_with("\nChecked 2 files: would fix 1 file, leaving no errors\n"));
     assert_eq!((run.status, &*project.text("a.scr")), (1, BAD));
     let piped = project.pipe("--check --diff -", BAD);
     assert_eq!((piped.status, piped.stdout), (1, run.stdout.replace("a.scr", "<stdin>")));

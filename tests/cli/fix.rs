@@ -18,7 +18,10 @@ fn a_fixed_file_passes_and_a_second_run_changes_nothing() {
     let project = Project::new(&[("a.scr", BAD), ("b.scr", GOOD)]);
     let run = project.run("--check --fix");
     assert_eq!((run.status, &*run.stdout), (0, ""));
-    assert_eq!(run.stderr, "Checked 2 files: fixed 1 file, leaving no errors\n");
+    assert!(
+        run.stderr.ends_with("\nChecked 2 files: fixed 1 file, leaving no errors\n"),
+        "{run:?}"
+    );
     let fixed = project.text("a.scr");
     assert!(fixed.contains("crash from A to B;"), "{fixed}");
     assert_eq!(project.run("--check").status, 0);
@@ -72,10 +75,10 @@ fn importers_are_judged_by_the_fixed_modules() {
     let project = Project::new(&[("a.scr", caller), ("b.scr", &both), ("z.scr", &module)]);
     assert_eq!(project.run("--check a.scr").status, 1);
     let preview = project.run("--check --diff");
-    assert_eq!(preview.stderr, "Checked 3 files: would fix 2 files, leaving no errors\n");
+    assert!(preview.stderr.ends_with("would fix 2 files, leaving no errors\n"), "{preview:?}");
     let run = project.run("--check --fix --format json");
     assert_eq!(run.each("code"), NONE);
-    assert_eq!(run.stderr, "Checked 3 files: fixed 2 files, leaving no errors\n");
+    assert!(run.stderr.ends_with("fixed 2 files, leaving no errors\n"), "{run:?}");
     assert_eq!(project.text("a.scr"), caller);
     assert!(project.run("--check --fix").stderr.contains("fixed 0 files, leaving no errors"));
 }

@@ -15,6 +15,17 @@ const advertiseLensCommands: StaticFeature = {
   clear: () => undefined,
 };
 
+/** The light bulb hides disabled actions, so the reason for no fix must come as a message. */
+const declineDisabledActions: StaticFeature = {
+  fillClientCapabilities(capabilities) {
+    const actions = capabilities.textDocument?.codeAction;
+    if (actions !== undefined) actions.disabledSupport = false;
+  },
+  initialize: () => undefined,
+  getState: () => ({ kind: "static" }),
+  clear: () => undefined,
+};
+
 /** The mpst-lsp process, from one restart to the next. */
 export class Server implements vscode.Disposable {
   private readonly output = vscode.window.createOutputChannel("Scribble");
@@ -79,6 +90,7 @@ export class Server implements vscode.Disposable {
         { documentSelector, outputChannel: this.output },
       );
       client.registerFeature(advertiseLensCommands);
+      client.registerFeature(declineDisabledActions);
       await client.start();
       return client;
     } catch (error) {

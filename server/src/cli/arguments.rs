@@ -16,7 +16,7 @@ use super::project::Project;
 use super::simulate::Simulate;
 use super::verify::Verify;
 use super::{Failure, input};
-use crate::workspace::{Overrides, Workspace};
+use crate::workspace::{Overrides, Workspace, failure_label};
 
 const USAGE: &str = "mpst-lsp --check [OPTIONS] [PATH]...
        mpst-lsp <COMMAND> [OPTIONS]
@@ -86,6 +86,9 @@ pub(super) struct Settings {
     /// Treat all roles as reliable in files that never say `reliable`, `safe` or `crash`
     #[arg(long)]
     assume_reliable: bool,
+    /// Have fixes treat a crash like these labels of a choice, such as `no,failed`
+    #[arg(long, value_name = "LABELS", value_delimiter = ',', value_parser = failure_label)]
+    failure_labels: Vec<String>,
     /// Look for imported modules in this folder (repeatable)
     #[arg(long, value_name = "DIR")]
     import_path: Vec<PathBuf>,
@@ -161,6 +164,7 @@ impl Settings {
     /// The workspace for the flags before a subcommand and those `after` it.
     pub(super) fn workspace(mut self, after: Self) -> Result<Workspace, Failure> {
         self.assume_reliable |= after.assume_reliable;
+        self.failure_labels.extend(after.failure_labels);
         self.import_path.extend(after.import_path);
         self.config = after.config.or(self.config);
         for path in self.import_path.iter().chain(&self.config) {
@@ -174,6 +178,7 @@ impl From<Settings> for Overrides {
     fn from(settings: Settings) -> Self {
         Self {
             assume_reliable: settings.assume_reliable.then_some(true),
+            failure_labels: settings.failure_labels,
             import_paths: settings.import_path,
             config: settings.config,
         }

@@ -28,6 +28,7 @@ pub(super) struct Capabilities {
     pub(super) configuration_requests: bool,
     pub(super) action_literals: bool,
     pub(super) preferred_actions: bool,
+    pub(super) disabled_actions: bool,
     /// Whether a code action may leave its edit to `codeAction/resolve`.
     pub(super) resolves_edits: bool,
     pub(super) apply_edit: bool,
@@ -70,6 +71,7 @@ impl Capabilities {
             configuration_requests: workspace.configuration == Some(true),
             action_literals,
             preferred_actions: actions.is_preferred_support == Some(true),
+            disabled_actions: action_literals && actions.disabled_support == Some(true),
             resolves_edits: action_literals
                 && actions.data_support == Some(true)
                 && resolved.iter().any(|property| property == "edit"),

@@ -1,34 +1,99 @@
 //! The fixes of one snapshot. Editors ask at every cursor move, so each is worked out only once.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use mpst_analysis::{Edit, Fix, Safety};
+use mpst_analysis::{FileId, FixReport, ImportedEdits, Offer, Safety};
 use tower_lsp::jsonrpc::Result;
 
-use super::lock;
 use super::memo::Memo;
+use super::others::{Others, Surroundings};
+use super::session::{Session, outdated};
 use super::snapshot::Snapshot;
+use super::{lock, worker};
+use crate::workspace::Workspace;
 
+/// Fixes also rest on files that the snapshot does not, so they hold until any file changes.
 #[derive(Default)]
-pub(super) struct KnownFixes {
+pub(super) struct KnownFixes(Mutex<Option<Arc<Known>>>);
+
+struct Known {
+    /// The session's generation that they hold for.
+    generation: u64,
+    around: Surroundings,
     /// By the index of their diagnostic.
-    each: Mutex<HashMap<usize, Memo<Vec<Fix>>>>,
-    all: Memo<Vec<Edit>>,
+    each: Mutex<HashMap<usize, Memo<Offer>>>,
+    all: Memo<FixReport>,
 }
 
-/// The fixes for the diagnostic at `index`, best first.
-pub(super) async fn of_diagnostic(snapshot: &Arc<Snapshot>, index: usize) -> Result<Arc<Vec<Fix>>> {
-    let memo = lock(&snapshot.fixes.each).entry(index).or_default().clone();
-    let snapshot = Arc::clone(snapshot);
-    memo.get(move || snapshot.checked.analysis.fixes(&snapshot.diagnostics()[index])).await
+/// What can be done about the diagnostic at `index`.
+pub(super) async fn of_diagnostic(
+    session: &Session,
+    snapshot: &Arc<Snapshot>,
+    index: usize,
+) -> Result<Arc<Offer>> {
+    let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
+    let memo = lock(&known.each).entry(index).or_default().clone();
+    let offer = memo.get(move || {
+        let others = Others { fixed: &fixed, around: &known.around };
+        fixed.checked.analysis.offer(&fixed.diagnostics()[index], &others)
+    });
+    let offer = offer.await?;
+    let imported = offer.fixes.iter().flat_map(|fix| &fix.imported_edits);
+    ensure_disk_agrees(session, snapshot, closed_files(snapshot, imported)).await?;
+    Ok(offer)
 }
 
-/// The edits of all safe fixes, which can take seconds.
-pub(super) async fn all(snapshot: &Arc<Snapshot>) -> Result<Arc<Vec<Edit>>> {
+/// All safe fixes, which can take seconds.
+pub(super) async fn all(session: &Session, snapshot: &Arc<Snapshot>) -> Result<Arc<FixReport>> {
     if snapshot.diagnostics().is_empty() {
         return Ok(Arc::default());
     }
-    let (memo, snapshot) = (snapshot.fixes.all.clone(), Arc::clone(snapshot));
-    memo.get(move || snapshot.checked.analysis.fix_all(Safety::Safe)).await
+    let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
+    let report = known.all.clone().get(move || {
+        let others = Others { fixed: &fixed, around: &known.around };
+        fixed.checked.analysis.fix_report(Safety::Safe, &others)
+    });
+    let report = report.await?;
+    ensure_disk_agrees(session, snapshot, closed_files(snapshot, &report.imported_edits)).await?;
+    Ok(report)
+}
+
+fn known(session: &Session, snapshot: &Snapshot) -> Arc<Known> {
+    let (mut state, mut slot) = (session.state(), lock(&snapshot.fixes.0));
+    let generation = state.generation;
+    slot.take_if(|known| known.generation != generation);
+    Arc::clone(slot.get_or_insert_with(|| {
+        let around = Surroundings::new(state.lasting_project());
+        Arc::new(Known { generation, around, each: Mutex::default(), all: Memo::default() })
+    }))
+}
+
+fn closed_files<'a>(
+    snapshot: &Snapshot,
+    edits: impl IntoIterator<Item = &'a ImportedEdits>,
+) -> HashMap<FileId, PathBuf> {
+    let closed = edits.into_iter().filter(|it| snapshot.version_of(it.file).is_none());
+    closed.filter_map(|it| Some((it.file, snapshot.checked.path(it.file)?.to_owned()))).collect()
+}
+
+/// A closed file has no version, so the editor would apply edits that were made for an older text.
+async fn ensure_disk_agrees(
+    session: &Session,
+    snapshot: &Arc<Snapshot>,
+    files: HashMap<FileId, PathBuf>,
+) -> Result<()> {
+    if files.is_empty() {
+        return Ok(());
+    }
+    let snapshot = Arc::clone(snapshot);
+    let differs = move |(file, path): &(FileId, PathBuf)| {
+        Workspace::saved_text(path).is_none_or(|text| text != snapshot.checked.text(*file))
+    };
+    let Some((_, path)) = worker::run(move || files.into_iter().find(differs)).await? else {
+        return Ok(());
+    };
+    session.state().disk_changed(&path);
+    Err(outdated())
 }

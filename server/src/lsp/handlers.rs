@@ -225,7 +225,7 @@ impl LanguageServer for Session {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        commands::execute(self, params).await.map(|()| None)
+        commands::execute(self, params).await
     }
 }
 

@@ -12,6 +12,7 @@ mod fixes;
 mod from_proto;
 mod handlers;
 mod memo;
+mod others;
 mod project;
 mod publish;
 mod search;

@@ -29,6 +29,8 @@ pub(super) struct Session {
 pub(super) struct State {
     pub(super) capabilities: Capabilities,
     pub(super) documents: HashMap<Url, Document>,
+    /// Grows whenever a file, a document or a setting changes.
+    pub(super) generation: u64,
     settings: Settings,
     /// Brought up to date when an analysis needs it, not on every edit.
     files: Files,
@@ -39,6 +41,7 @@ impl Session {
         let state = State {
             capabilities: Capabilities::default(),
             documents: HashMap::new(),
+            generation: 0,
             settings: Settings::new(flags),
             files: Files::default(),
         };
@@ -131,6 +134,7 @@ impl State {
     /// Whether the document was open.
     pub(super) fn close(&mut self, uri: &Url) -> bool {
         let Some(document) = self.documents.remove(uri) else { return false };
+        self.generation += 1;
         if let Some(path) = &document.buffer().real_path {
             self.files.remove_overlay(path);
             self.disk_changed(path);
@@ -140,6 +144,7 @@ impl State {
 
     /// Something was written, created or deleted at `path`.
     pub(super) fn disk_changed(&mut self, path: &Path) {
+        self.generation += 1;
         self.files.workspace.forget(path);
         self.path_changed(&real_path(path));
         // A new link was looked for under its own name, not its target's.
@@ -150,6 +155,7 @@ impl State {
 
     /// Changes the settings, and refreshes every document if that makes a difference.
     pub(super) fn configure<T>(&mut self, change: impl FnOnce(&mut Settings) -> T) -> T {
+        self.generation += 1;
         let home = self.home();
         let result = change(&mut self.settings);
         let overrides = self.settings.overrides();
@@ -161,6 +167,7 @@ impl State {
     }
 
     fn buffer_changed(&mut self, buffer: &Buffer) {
+        self.generation += 1;
         if let Some(path) = &buffer.real_path {
             self.path_changed(path);
         }
@@ -173,6 +180,11 @@ impl State {
 
     fn home(&self) -> Option<PathBuf> {
         self.settings.folders.first().cloned()
+    }
+
+    /// For work that outlives its request, and so must not ask whether it is still wanted.
+    pub(super) fn lasting_project(&mut self) -> Project {
+        self.project(Weak::new())
     }
 
     fn project(&mut self, request: Weak<()>) -> Project {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use crate::workspace::Overrides;
+use crate::workspace::{Overrides, failure_label};
 
 /// The name of our part of the editor's configuration.
 pub(super) const SECTION: &str = "scribble";
@@ -22,6 +22,7 @@ pub(super) struct Settings {
 #[derive(Default)]
 struct Keys {
     assume_reliable: Option<bool>,
+    failure_labels: Option<Vec<String>>,
     import_paths: Option<Vec<PathBuf>>,
 }
 
@@ -46,6 +47,8 @@ impl Settings {
         if self.current.assume_reliable.or(self.initial.assume_reliable) == Some(true) {
             overrides.assume_reliable = Some(true);
         }
+        let labels = self.current.failure_labels.as_ref().or(self.initial.failure_labels.as_ref());
+        overrides.failure_labels.extend(labels.into_iter().flatten().cloned());
         let paths = self.current.import_paths.as_ref().or(self.initial.import_paths.as_ref());
         for path in paths.into_iter().flatten() {
             if self.folders.is_empty() || path.is_absolute() {
@@ -63,9 +66,17 @@ impl Keys {
     fn parse(section: &Value) -> Result<Self, String> {
         Ok(Self {
             assume_reliable: key(section, "assumeReliable", "true or false")?,
+            failure_labels: failure_labels(section)?,
             import_paths: key(section, "importPaths", "a list of folders")?,
         })
     }
+}
+
+fn failure_labels(section: &Value) -> Result<Option<Vec<String>>, String> {
+    let name = "failureLabels";
+    let words: Option<Vec<String>> = key(section, name, "a list of labels")?;
+    let labels = words.map(|words| words.iter().map(|word| failure_label(word)).collect());
+    labels.transpose().map_err(|why| format!("the setting `{SECTION}.{name}` is wrong: {why}"))
 }
 
 fn key<T: DeserializeOwned>(section: &Value, name: &str, kind: &str) -> Result<Option<T>, String> {

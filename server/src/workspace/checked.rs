@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use mpst_analysis::{Analysis, Diagnostic, FileId};
+use mpst_analysis::{Analysis, Diagnostic, FileId, Source};
 
 use super::ConfigError;
 
@@ -34,6 +34,12 @@ impl Checked {
     /// The real path of a file of the analysis. Text that has no file has none.
     pub(crate) fn path(&self, file: FileId) -> Option<&Path> {
         self.paths.get(&file).map(PathBuf::as_path)
+    }
+
+    /// The real path of the file of the analysis that `source` is a version of.
+    pub(crate) fn path_of(&self, source: &Source) -> Option<&Path> {
+        let (file, _) = self.analysis.sources().find(|(_, known)| known.name() == source.name())?;
+        self.path(file)
     }
 
     /// The text that the spans in `file` refer to.

@@ -6,7 +6,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
-use mpst_analysis::{Code, Options, Severity};
+use mpst_analysis::{CRASH, Code, Options, Severity};
+use mpst_syntax::TokenKind;
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -46,6 +47,7 @@ impl fmt::Display for ConfigError {
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 struct Keys {
     assume_reliable: bool,
+    failure_labels: Vec<Spanned<String>>,
     import_path: Vec<String>,
     exclude: Vec<Spanned<String>>,
     lints: BTreeMap<Spanned<String>, Spanned<toml::Value>>,
@@ -71,6 +73,11 @@ impl Config {
         let keys: Keys = toml::from_str(text).map_err(|error| toml_fault(text, &error))?;
         let mut options = Options::default();
         options.assume_reliable = keys.assume_reliable;
+        let label = |word: &Spanned<String>| {
+            let fault = |why| (word.span(), format!("`failure-labels`: {why}"));
+            failure_label(word.get_ref()).map_err(fault)
+        };
+        options.failure_labels = keys.failure_labels.iter().map(label).collect::<Result<_, _>>()?;
         options.lints = keys.lints.iter().map(lint).collect::<Result<_, _>>()?;
         let import_paths = keys.import_path.iter().map(|path| folder.join(path)).collect();
         Ok(Self { options, import_paths, exclude: Some(globs(folder, &keys.exclude)?) })
@@ -82,6 +89,22 @@ impl Config {
             real.strip_prefix(globs.path())
                 .is_ok_and(|path| globs.matched_path_or_any_parents(path, is_folder).is_ignore())
         })
+    }
+}
+
+/// `word` without the spaces around it, or why no choice could have that label.
+pub(crate) fn failure_label(word: &str) -> Result<String, String> {
+    let word = word.trim();
+    match mpst_syntax::parse(word).tokens() {
+        [] => Err("a label cannot be empty".to_owned()),
+        _ if word == CRASH => {
+            Err(format!("`{CRASH}` marks the crash branch itself; name a label such as `failed`"))
+        }
+        [only] if only.kind == TokenKind::Name => Ok(word.to_owned()),
+        _ => Err(format!(
+            "`{}` is not a label: give each name by itself, in letters, digits, `_` and `'`",
+            word.escape_debug()
+        )),
     }
 }
 

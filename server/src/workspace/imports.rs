@@ -10,6 +10,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use mpst_analysis::{Analysis, FileId, ImportError, Importer, Source};
 
+use super::config::Config;
 use super::paths::EXTENSIONS;
 use super::{Workspace, is_protocol_file, real_path, short_path};
 
@@ -40,7 +41,9 @@ struct Origin {
 }
 
 impl<'a> Imports<'a> {
-    pub(super) fn new(workspace: &'a Workspace, import_paths: Vec<&'a Path>) -> Self {
+    pub(super) fn new(workspace: &'a Workspace, config: &'a Config) -> Self {
+        let import_paths = workspace.overrides.import_paths.iter().chain(&config.import_paths);
+        let import_paths = import_paths.map(PathBuf::as_path).collect();
         let (origins, folders, looked_at) = Default::default();
         let neighbours_left = Cell::new(NEIGHBOURS);
         Self { workspace, import_paths, origins, folders, neighbours_left, looked_at }

@@ -5,6 +5,7 @@ mod checked;
 mod config;
 mod encoding;
 mod generated;
+mod importers;
 mod imports;
 mod output;
 mod paths;
@@ -21,8 +22,9 @@ use mpst_analysis::{Analysis, Source};
 use cache::FileCache;
 pub(crate) use checked::Checked;
 use config::Config;
-pub(crate) use config::{CONFIG_NAME, ConfigError};
+pub(crate) use config::{CONFIG_NAME, ConfigError, failure_label};
 pub(crate) use generated::{PlaceError, Placed, place};
+pub(crate) use importers::{Analyses, Importers};
 use imports::Imports;
 pub(crate) use paths::{is_protocol_file, real_path, short_path};
 pub(crate) use read::{ReadError, read_file, read_stream};
@@ -33,6 +35,8 @@ pub(crate) use write::{Content, Revision, WriteError};
 pub(crate) struct Overrides {
     /// `None` leaves it to `mpst.toml`.
     pub(crate) assume_reliable: Option<bool>,
+    /// Unless empty, they replace those of `mpst.toml`.
+    pub(crate) failure_labels: Vec<String>,
     /// Searched before those of `mpst.toml`.
     pub(crate) import_paths: Vec<PathBuf>,
     /// Used in place of the nearest `mpst.toml`.
@@ -112,12 +116,14 @@ impl Workspace {
         };
         let mut options = config.options.clone();
         options.assume_reliable = self.overrides.assume_reliable.unwrap_or(options.assume_reliable);
+        if !self.overrides.failure_labels.is_empty() {
+            options.failure_labels.clone_from(&self.overrides.failure_labels);
+        }
         let (source, unreadable) = match source {
             Ok(source) => (source, None),
             Err(error) => (Arc::new(Source::new("", "")), Some(error.diagnostic())),
         };
-        let import_paths = self.overrides.import_paths.iter().chain(&config.import_paths);
-        let imports = Imports::new(self, import_paths.map(PathBuf::as_path).collect());
+        let imports = Imports::new(self, &config);
         imports.remember(&source, folder, path);
         let analysis = Analysis::new(source, &imports, &options);
         let paths = imports.finish(&analysis, &mut looked_at);

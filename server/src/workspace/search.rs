@@ -37,6 +37,21 @@ impl Workspace {
         self.walk(folder, Some(1)).collect()
     }
 
+    /// The protocol files that may import `files`: all under the nearest `mpst.toml` of each, or
+    /// those beside one that has none.
+    pub(crate) fn files_around(&self, files: &[PathBuf]) -> BTreeSet<PathBuf> {
+        let folders: BTreeSet<PathBuf> = files.iter().map(|file| folder_of(file)).collect();
+        let (mut roots, mut found) = (BTreeSet::new(), BTreeSet::new());
+        for folder in &folders {
+            match folder.ancestors().find(|above| above.join(CONFIG_NAME).exists()) {
+                Some(root) if roots.insert(root) => found.extend(self.walk(root, None)),
+                Some(_) => {}
+                None => found.extend(self.list(folder)),
+            }
+        }
+        found
+    }
+
     /// What the disk holds at `path`, neither parsed nor kept. `None` if that is not text.
     pub(crate) fn saved_text(path: &Path) -> Option<String> {
         read_file(path).ok().map(|decoded| decoded.text)

@@ -78,6 +78,13 @@ scenario("fix all mends the file, and then has nothing to do", async (code) => {
   await code.notification("no safe fix").waitFor();
 });
 
+scenario("fix all says that a syntax error stops it", async (code) => {
+  await code.open("pay.scr");
+  await code.replaceText(`${unsafe}type T`);
+  await code.run("Scribble: Fix All");
+  await code.notification("syntax error").waitFor();
+});
+
 scenario("explain opens the page of the diagnostic at the cursor", async (code) => {
   await code.open("pay.scr");
   await code.seesErrors();

@@ -1,17 +1,22 @@
 //! `--fix`, `--unsafe-fixes` and `--diff`.
 
+mod account;
 mod files;
+mod others;
+mod proposal;
 mod stdin;
 
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
-use mpst_analysis::{FileId, Safety, apply_edits};
+use mpst_analysis::{FileId, FixReport, Safety};
 
 use super::report::{Format, Report, Tally};
 use super::terminal::{Palette, Terminal, count};
 use super::{Failure, input};
 use crate::workspace::{Checked, Workspace, WriteError};
+use account::Account;
+use others::Others;
 
 /// How often one file is fixed in a run. It takes more than once if a file that it imports changes.
 const MAX_PASSES: usize = 8;
@@ -22,7 +27,7 @@ pub(super) struct FixFlags {
     /// Apply the safe fixes, such as inserting crash branches, and report what remains
     #[arg(long, group = "fixing")]
     fix: bool,
-    /// Also apply fixes that add messages to crash-free runs or guess what was meant
+    /// Also apply fixes that add messages to crash-free runs, carry on after a crash, or guess what was meant
     #[arg(long, requires = "fixing")]
     unsafe_fixes: bool,
     /// Print the fixes as a unified diff, and write nothing
@@ -34,6 +39,10 @@ pub(super) struct FixFlags {
 #[derive(Default)]
 pub(super) struct Outcome {
     reports: Vec<Report>,
+    /// What was done to each file that was changed.
+    accounts: String,
+    /// A line for each protocol that was left with its errors.
+    refusals: String,
     /// The number of files that were changed, or that would be.
     fixed: usize,
     /// The number of files that `--unsafe-fixes` would change further.
@@ -51,11 +60,14 @@ struct Fixer {
     format: Format,
     /// Of the stream that gets the diagnostics.
     palette: Palette,
+    /// Of standard error.
+    aside: Palette,
 }
 
 /// What remains in a file that gets no more fixes.
 struct Remainder {
     report: Report,
+    refusals: String,
     has_unsafe_fixes: bool,
     is_too_large: bool,
 }
@@ -88,7 +100,8 @@ impl FixFlags {
         }
         let palette = if is_stdout_taken { terminal.stderr } else { terminal.stdout };
         let safety = if self.unsafe_fixes { Safety::Unsafe } else { Safety::Safe };
-        let fixer = Fixer { safety, is_preview: self.diff, format, palette };
+        let fixer =
+            Fixer { safety, is_preview: self.diff, format, palette, aside: terminal.stderr };
         let outcome = if has_stdin {
             fixer.fix_stdin(&workspace, terminal)?
         } else {
@@ -99,24 +112,32 @@ impl FixFlags {
         } else {
             terminal.print(|out| format.write(&outcome.reports, palette, out))?;
         }
+        terminal.say(&outcome.accounts);
+        terminal.say(&outcome.refusals);
         Ok(outcome)
     }
 }
 
 impl Fixer {
-    /// The text with every fix applied, unless there is none.
-    fn fixed_text(&self, checked: &Checked) -> Option<String> {
-        let edits = checked.analysis.fix_all(self.safety);
-        (!edits.is_empty()).then(|| apply_edits(checked.text(FileId::ROOT), &edits))
+    fn fixes(&self, checked: &Checked, others: &Others<'_>) -> FixReport {
+        checked.analysis.fix_report(self.safety, others)
     }
 
-    /// `is_done` says that the file was found to have no more fixes of the allowed kind.
-    fn remainder(&self, checked: &Checked, name: &Path, is_done: bool) -> Remainder {
-        let has_unsafe_fixes = is_done
+    /// `last` is the search that found no more fixes of the allowed kind, if there was one.
+    fn remainder(
+        &self,
+        checked: &Checked,
+        name: &Path,
+        last: Option<&FixReport>,
+        others: &Others<'_>,
+    ) -> Remainder {
+        let has_unsafe_fixes = last.is_some()
             && self.safety == Safety::Safe
-            && !checked.analysis.fix_all(Safety::Unsafe).is_empty();
+            && has_edits(&checked.analysis.fix_report(Safety::Unsafe, others));
+        let refusals = last.map_or(&[][..], |report| &report.refusals);
         Remainder {
             report: Report::new(checked, name, self.format, self.palette),
+            refusals: account::refusals(refusals, name, checked.text(FileId::ROOT), self.aside),
             has_unsafe_fixes,
             is_too_large: !checked.diagnostics().is_empty()
                 && checked.analysis.is_too_large_to_fix(),
@@ -124,15 +145,29 @@ impl Fixer {
     }
 }
 
+fn has_edits(report: &FixReport) -> bool {
+    !(report.edits.is_empty() && report.imported_edits.is_empty())
+}
+
 impl Outcome {
+    fn note_fixed(&mut self, name: &Path, account: &Account, palette: Palette) {
+        self.fixed += 1;
+        self.accounts += &account.render(name, self.is_preview, palette);
+    }
+
     fn keep(&mut self, remainder: Remainder) {
         self.reports.push(remainder.report);
+        self.refusals += &remainder.refusals;
         self.with_unsafe_fixes += usize::from(remainder.has_unsafe_fixes);
         self.too_large += usize::from(remainder.is_too_large);
     }
 
     fn refuse(&mut self, name: &Path, why: &WriteError) {
-        let failure = Failure::new(format!("cannot fix `{}`: {why}", name.display()));
+        self.fail(format!("cannot fix `{}`: {why}", name.display()));
+    }
+
+    fn fail(&mut self, cause: String) {
+        let failure = Failure::new(cause);
         self.failure = self.failure.take().into_iter().chain([failure]).reduce(Failure::and);
     }
 

@@ -3,8 +3,10 @@
 use std::io;
 use std::path::Path;
 
-use mpst_analysis::FileId;
+use mpst_analysis::{FileId, apply_edits};
 
+use super::account::Account;
+use super::others::Scope;
 use super::{Fixer, MAX_PASSES, Outcome};
 use crate::cli::terminal::Terminal;
 use crate::cli::{Failure, diff, input};
@@ -18,22 +20,28 @@ impl Fixer {
     ) -> Result<Outcome, Failure> {
         let name = input::name(Path::new("-"));
         let mut outcome = Outcome { is_preview: self.is_preview, ..Outcome::default() };
+        // Nothing imports standard input, and no file is changed for it.
+        let scope = Scope::default();
         let original = match read_stream(io::stdin().lock()) {
             Ok(original) => original,
             Err(why) => {
-                outcome.keep(self.remainder(
-                    &input::check_piped(workspace, Err(why))?,
-                    name,
-                    false,
-                ));
+                let checked = input::check_piped(workspace, Err(why))?;
+                let others = scope.around(&checked, workspace);
+                outcome.keep(self.remainder(&checked, name, None, &others));
                 return Ok(outcome);
             }
         };
         let check = |text: &str| input::check_piped(workspace, Ok(text.to_owned()));
         let mut checked = check(&original.text)?;
+        let (mut account, mut last) = (Account::new(&original.text), None);
         for _ in 0..MAX_PASSES {
-            let Some(text) = self.fixed_text(&checked) else { break };
-            checked = check(&text)?;
+            let report = self.fixes(&checked, &scope.around(&checked, workspace));
+            if report.edits.is_empty() {
+                last = Some(report);
+                break;
+            }
+            account.note_fixes(&report);
+            checked = check(&apply_edits(checked.text(FileId::ROOT), &report.edits))?;
         }
         let mut output = Content::from(original.clone());
         let text = checked.text(FileId::ROOT);
@@ -43,19 +51,22 @@ impl Fixer {
                     if self.is_preview {
                         terminal.print(|out| diff::write(name, &revision, terminal.stdout, out))?;
                     }
-                    outcome.fixed = 1;
+                    account.note_text(&revision.new.text);
+                    outcome.note_fixed(name, &account, terminal.stderr);
                     output = revision.new;
                 }
                 Err(why) => {
                     outcome.refuse(name, &why);
                     checked = check(&output.text)?;
+                    last = None;
                 }
             }
         }
         if !self.is_preview {
             terminal.print_content(&output)?;
         }
-        outcome.keep(self.remainder(&checked, name, outcome.failure.is_none()));
+        let others = scope.around(&checked, workspace);
+        outcome.keep(self.remainder(&checked, name, last.as_ref(), &others));
         Ok(outcome)
     }
 }

@@ -1,11 +1,13 @@
 //! Fixes as commands, which the server carries out through `workspace/applyEdit`.
 
-use mpst_analysis::{Edit, Fix};
+use mpst_analysis::{Edit, ImportedEdits, Refusal};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::request::ApplyWorkspaceEdit;
-use tower_lsp::lsp_types::{ApplyWorkspaceEditParams, Command, ExecuteCommandParams, Url};
+use tower_lsp::lsp_types::{
+    ApplyWorkspaceEditParams, Command, ExecuteCommandParams, MessageType, Url,
+};
 
 use super::{FIX_ALL_TITLE, workspace_edit};
 use crate::lsp::session::{Session, outdated};
@@ -16,6 +18,12 @@ use crate::lsp::{fixes, from_proto};
 const FIX_ALL: &str = "mpst.fixAll";
 const APPLY_FIX: &str = "mpst.applyFix";
 pub(in crate::lsp) const NAMES: [&str; 2] = [FIX_ALL, APPLY_FIX];
+
+/// The action that says why a diagnostic has no safe fix.
+pub(super) const WHY_TITLE: &str = "Explain why there is no safe fix";
+
+/// A longer message would not be read.
+const MAX_REFUSALS: usize = 3;
 
 /// Names a fix that was offered. It holds no edits, so an old one cannot damage the text.
 #[derive(Deserialize, Serialize)]
@@ -36,20 +44,23 @@ pub(super) fn apply_fix(
     title: String,
     snapshot: &Snapshot,
     diagnostic: usize,
-    fix: &Fix,
+    fix_title: &str,
 ) -> Command {
     let ticket = Ticket {
         uri: snapshot.uri.clone(),
         version: snapshot.version,
         diagnostic,
         offset: snapshot.diagnostics()[diagnostic].span.start,
-        title: fix.title.clone(),
+        title: fix_title.to_owned(),
     };
     Command::new(title, APPLY_FIX.into(), Some(vec![json!(ticket)]))
 }
 
 /// Answers `workspace/executeCommand`.
-pub(in crate::lsp) async fn execute(session: &Session, params: ExecuteCommandParams) -> Result<()> {
+pub(in crate::lsp) async fn execute(
+    session: &Session,
+    params: ExecuteCommandParams,
+) -> Result<Option<Value>> {
     let argument = params.arguments.first().unwrap_or(&Value::Null);
     match params.command.as_str() {
         FIX_ALL | APPLY_FIX if !session.state().capabilities.apply_edit => {
@@ -58,15 +69,31 @@ pub(in crate::lsp) async fn execute(session: &Session, params: ExecuteCommandPar
         FIX_ALL => {
             let uri: Url = from_proto::value(argument, "the argument must be a document's URI")?;
             let snapshot = session.snapshot(&uri).await?;
-            let edits = fixes::all(&snapshot).await?;
-            apply(session, &snapshot, FIX_ALL_TITLE, &edits).await
+            let all = fixes::all(session, &snapshot).await?;
+            apply(session, &snapshot, FIX_ALL_TITLE, &all.edits, &all.imported_edits).await?;
+            Ok(tell_refusals(session, &all.refusals).await)
         }
         APPLY_FIX => {
             let ticket = from_proto::value(argument, "the argument must come from a code action")?;
-            redeem(session, ticket).await
+            redeem(session, ticket).await.map(|()| None)
         }
         unknown => Err(Error::invalid_params(format!("there is no command `{unknown}`"))),
     }
+}
+
+/// Shows why Fix All left something. The result lets a client know that the user has been told.
+async fn tell_refusals(session: &Session, refusals: &[Refusal]) -> Option<Value> {
+    if refusals.is_empty() {
+        return None;
+    }
+    let reasons: Vec<&str> = refusals.iter().map(|it| it.message.as_str()).collect();
+    let (shown, rest) = reasons.split_at(reasons.len().min(MAX_REFUSALS));
+    let mut message: Vec<String> = shown.iter().map(|it| format!("Not fixed: {it}.")).collect();
+    if !rest.is_empty() {
+        message.push(format!("And {} more.", rest.len()));
+    }
+    session.client.show_message(MessageType::WARNING, message.join("\n")).await;
+    Some(json!({"refusals": reasons}))
 }
 
 async fn redeem(session: &Session, ticket: Ticket) -> Result<()> {
@@ -75,17 +102,28 @@ async fn redeem(session: &Session, ticket: Ticket) -> Result<()> {
     if (snapshot.version, offset) != (ticket.version, Some(ticket.offset)) {
         return Err(outdated());
     }
-    let fixes = fixes::of_diagnostic(&snapshot, ticket.diagnostic).await?;
-    let fix = fixes.iter().find(|fix| fix.title == ticket.title).ok_or_else(outdated)?;
-    apply(session, &snapshot, &fix.title, &fix.edits).await
-}
-
-async fn apply(session: &Session, snapshot: &Snapshot, label: &str, edits: &[Edit]) -> Result<()> {
-    session.ensure_current(snapshot)?;
-    if edits.is_empty() {
+    let offer = fixes::of_diagnostic(session, &snapshot, ticket.diagnostic).await?;
+    if ticket.title == WHY_TITLE {
+        let reason = offer.refusal.as_ref().ok_or_else(outdated)?;
+        session.client.show_message(MessageType::INFO, format!("No safe fix: {reason}.")).await;
         return Ok(());
     }
-    let edit = workspace_edit(snapshot, edits);
+    let fix = offer.fixes.iter().find(|fix| fix.title == ticket.title).ok_or_else(outdated)?;
+    apply(session, &snapshot, &fix.title, &fix.edits, &fix.imported_edits).await
+}
+
+async fn apply(
+    session: &Session,
+    snapshot: &Snapshot,
+    label: &str,
+    own: &[Edit],
+    imported: &[ImportedEdits],
+) -> Result<()> {
+    session.ensure_current(snapshot)?;
+    if own.is_empty() && imported.is_empty() {
+        return Ok(());
+    }
+    let edit = workspace_edit(snapshot, own, imported);
     let params = ApplyWorkspaceEditParams { label: Some(label.into()), edit };
     let reason = match session.client.send_request::<ApplyWorkspaceEdit>(params).await {
         Ok(response) if response.applied => return Ok(()),

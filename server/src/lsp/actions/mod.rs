@@ -3,9 +3,10 @@
 pub(super) mod commands;
 mod quick;
 
+use std::iter;
 use std::sync::Arc;
 
-use mpst_analysis::{Edit, FileId};
+use mpst_analysis::{Edit, FileId, FixReport, ImportedEdits};
 use serde_json::json;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{
@@ -17,13 +18,13 @@ use super::session::Session;
 use super::snapshot::Snapshot;
 use super::workspace_edit::Changes;
 use super::{fixes, from_proto, worker};
-use quick::QuickFix;
+use quick::Menu;
 
 const FIX_ALL_TITLE: &str = "Apply all safe fixes";
 
 /// How `source.fixAll` is offered.
 enum FixAll {
-    Ready(Arc<Vec<Edit>>),
+    Ready(Arc<FixReport>),
     /// Its edits are worked out if the user picks it.
     Unresolved,
 }
@@ -37,11 +38,11 @@ pub(super) async fn list(
         return Ok(Vec::new());
     }
     let snapshot = session.snapshot(&params.text_document.uri).await?;
-    let mut quick = Vec::new();
+    let mut quick = Menu::default();
     if wants(&params.context, &CodeActionKind::QUICKFIX) {
         quick = quick::find(session, &snapshot, params.range).await?;
     }
-    let all = fix_all(&snapshot, &params.context, &quick).await?;
+    let all = fix_all(session, &snapshot, &params.context, &quick).await?;
     let source = Arc::clone(&snapshot);
     let actions = worker::run(move || {
         let mut actions = quick::actions(&source, &quick);
@@ -58,7 +59,8 @@ pub(super) async fn resolve(session: &Session, mut action: CodeAction) -> Result
     if let Some(data) = &action.data {
         let uri: Url = from_proto::value(&data["uri"], "`data.uri` must be a document's URI")?;
         let snapshot = session.snapshot(&uri).await?;
-        action.edit = Some(workspace_edit(&snapshot, &fixes::all(&snapshot).await?));
+        let all = fixes::all(session, &snapshot).await?;
+        action.edit = Some(workspace_edit(&snapshot, &all.edits, &all.imported_edits));
         session.ensure_current(&snapshot)?;
     }
     Ok(action)
@@ -75,9 +77,10 @@ fn wants(context: &CodeActionContext, kind: &CodeActionKind) -> bool {
 }
 
 async fn fix_all(
+    session: &Session,
     snapshot: &Arc<Snapshot>,
     context: &CodeActionContext,
-    quick: &[QuickFix],
+    quick: &Menu,
 ) -> Result<Option<FixAll>> {
     if !wants(context, &CodeActionKind::SOURCE_FIX_ALL) {
         return Ok(None);
@@ -86,12 +89,13 @@ async fn fix_all(
     let is_cursor_move = context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC)
         && wants(context, &CodeActionKind::QUICKFIX);
     if context.only.is_some() && !is_cursor_move {
-        let edits = fixes::all(snapshot).await?;
-        return Ok((!edits.is_empty()).then_some(FixAll::Ready(edits)));
+        let all = fixes::all(session, snapshot).await?;
+        let is_empty = all.edits.is_empty() && all.imported_edits.is_empty();
+        return Ok((!is_empty).then_some(FixAll::Ready(all)));
     }
     // A safe fix at hand shows, at no cost, that there is something to change.
     let parses = snapshot.checked.analysis.source(FileId::ROOT).tree().errors().is_empty();
-    let has_work = parses && quick.iter().any(QuickFix::is_safe);
+    let has_work = parses && quick.has_safe_fix();
     Ok((snapshot.capabilities.resolves_edits && has_work).then_some(FixAll::Unresolved))
 }
 
@@ -100,16 +104,22 @@ fn fix_all_action(snapshot: &Snapshot, all: &FixAll) -> CodeActionOrCommand {
         return commands::fix_all(&snapshot.uri).into();
     }
     let (edit, data) = match all {
-        FixAll::Ready(edits) => (Some(workspace_edit(snapshot, edits)), None),
+        FixAll::Ready(all) => {
+            (Some(workspace_edit(snapshot, &all.edits, &all.imported_edits)), None)
+        }
         FixAll::Unresolved => (None, Some(json!({"uri": snapshot.uri}))),
     };
     let kind = Some(CodeActionKind::SOURCE_FIX_ALL);
     CodeAction { title: FIX_ALL_TITLE.into(), kind, edit, data, ..Default::default() }.into()
 }
 
-fn workspace_edit(snapshot: &Snapshot, edits: &[Edit]) -> WorkspaceEdit {
+fn workspace_edit(snapshot: &Snapshot, own: &[Edit], imported: &[ImportedEdits]) -> WorkspaceEdit {
     let mut changes = Changes::default();
-    let edits = edits.iter().map(|edit| (edit.span, edit.text.as_str()));
-    changes.add(snapshot, FileId::ROOT, edits).expect("the document itself has a URI");
+    let imported = imported.iter().map(|it| (it.file, it.edits.as_slice()));
+    let files = iter::once((FileId::ROOT, own)).chain(imported);
+    for (file, edits) in files.filter(|(_, edits)| !edits.is_empty()) {
+        let edits = edits.iter().map(|edit| (edit.span, edit.text.as_str()));
+        changes.add(snapshot, file, edits).expect("a file that may be edited has a URI");
+    }
     changes.finish(snapshot.capabilities)
 }

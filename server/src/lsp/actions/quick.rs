@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use mpst_analysis::{FileId, Fix, Safety};
 use tower_lsp::jsonrpc::Result;
-use tower_lsp::lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, Range};
+use tower_lsp::lsp_types::{
+    CodeAction, CodeActionDisabled, CodeActionKind, CodeActionOrCommand, Range,
+};
 
 use super::{commands, workspace_edit};
 use crate::lsp::session::Session;
@@ -17,15 +20,22 @@ const MAX_DIAGNOSTICS: usize = 10;
 /// Each diagnostic's fixes check the file again, so in a large file fewer are looked at.
 const MAX_BYTES: usize = 256 << 10;
 
-pub(super) struct QuickFix {
+#[derive(Default)]
+pub(super) struct Menu {
+    fixes: Vec<QuickFix>,
+    /// Each reason why there is no safe fix, with the indices of the diagnostics that it is for.
+    refusals: IndexMap<String, Vec<usize>>,
+}
+
+struct QuickFix {
     fix: Fix,
     /// The indices of the diagnostics that lead to it. There is at least one.
     diagnostics: Vec<usize>,
 }
 
-impl QuickFix {
-    pub(super) fn is_safe(&self) -> bool {
-        self.fix.safety == Safety::Safe
+impl Menu {
+    pub(super) fn has_safe_fix(&self) -> bool {
+        self.fixes.iter().any(|it| it.fix.safety == Safety::Safe)
     }
 }
 
@@ -34,23 +44,31 @@ pub(super) async fn find(
     session: &Session,
     snapshot: &Arc<Snapshot>,
     range: Range,
-) -> Result<Vec<QuickFix>> {
+) -> Result<Menu> {
     let source = Arc::clone(snapshot);
-    let mut found: Vec<QuickFix> = Vec::new();
+    let mut menu = Menu::default();
     for index in worker::run(move || touching(&source, range)).await? {
         session.ensure_current(snapshot)?;
-        for fix in fixes::of_diagnostic(snapshot, index).await?.iter() {
-            match found.iter_mut().find(|known| known.fix.edits == fix.edits) {
+        let offer = fixes::of_diagnostic(session, snapshot, index).await?;
+        if let Some(reason) = &offer.refusal {
+            menu.refusals.entry(reason.clone()).or_default().push(index);
+        }
+        for fix in &offer.fixes {
+            match menu.fixes.iter_mut().find(|known| is_same_change(&known.fix, fix)) {
                 Some(known) if known.diagnostics.contains(&index) => {}
                 Some(known) => {
                     known.diagnostics.push(index);
                     known.fix.is_preferred |= fix.is_preferred;
                 }
-                None => found.push(QuickFix { fix: fix.clone(), diagnostics: vec![index] }),
+                None => menu.fixes.push(QuickFix { fix: fix.clone(), diagnostics: vec![index] }),
             }
         }
     }
-    Ok(found)
+    Ok(menu)
+}
+
+fn is_same_change(one: &Fix, other: &Fix) -> bool {
+    one.edits == other.edits && one.imported_edits == other.imported_edits
 }
 
 /// The first few diagnostics that overlap or border on `range`, errors before warnings.
@@ -68,30 +86,68 @@ fn touching(snapshot: &Snapshot, range: Range) -> Vec<usize> {
     indices
 }
 
-pub(super) fn actions(snapshot: &Snapshot, found: &[QuickFix]) -> Vec<CodeActionOrCommand> {
-    let action = |QuickFix { fix, diagnostics }: &QuickFix| {
-        let mut title = fix.title.clone();
-        if found.iter().filter(|other| other.fix.title == title).count() > 1 {
-            let span = snapshot.diagnostics()[diagnostics[0]].span;
-            let line = to_proto::range(snapshot.text(FileId::ROOT), span).start.line + 1;
-            title = format!("{title} (line {line})");
-        }
-        if !snapshot.capabilities.action_literals {
-            return commands::apply_fix(title, snapshot, diagnostics[0], fix).into();
-        }
-        let diagnostic = |&index: &usize| {
-            let diagnostic = &snapshot.diagnostics()[index];
-            to_proto::diagnostic(snapshot, diagnostic)
-        };
-        CodeActionOrCommand::CodeAction(CodeAction {
-            title,
-            kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: Some(diagnostics.iter().map(diagnostic).collect()),
-            edit: Some(workspace_edit(snapshot, &fix.edits)),
-            is_preferred: (snapshot.capabilities.preferred_actions && fix.is_preferred)
-                .then_some(true),
-            ..Default::default()
-        })
+pub(super) fn actions(snapshot: &Snapshot, menu: &Menu) -> Vec<CodeActionOrCommand> {
+    let fixes = menu.fixes.iter().map(|found| {
+        let has_namesake =
+            menu.fixes.iter().filter(|other| other.fix.title == found.fix.title).count() > 1;
+        fix_action(snapshot, found, has_namesake)
+    });
+    let refusals = menu.refusals.iter().filter_map(|(reason, diagnostics)| {
+        refusal_action(snapshot, reason, diagnostics, menu.refusals.len() > 1)
+    });
+    fixes.chain(refusals).collect()
+}
+
+fn fix_action(snapshot: &Snapshot, found: &QuickFix, has_namesake: bool) -> CodeActionOrCommand {
+    let QuickFix { fix, diagnostics } = found;
+    let title = title(snapshot, &fix.title, diagnostics[0], has_namesake);
+    if !snapshot.capabilities.action_literals {
+        return commands::apply_fix(title, snapshot, diagnostics[0], &fix.title).into();
+    }
+    CodeActionOrCommand::CodeAction(CodeAction {
+        edit: Some(workspace_edit(snapshot, &fix.edits, &fix.imported_edits)),
+        is_preferred: (snapshot.capabilities.preferred_actions && fix.is_preferred).then_some(true),
+        ..literal(snapshot, title, diagnostics)
+    })
+}
+
+/// A disabled action, or else one that shows the reason. `None` if the client can have neither.
+fn refusal_action(
+    snapshot: &Snapshot,
+    reason: &str,
+    diagnostics: &[usize],
+    has_namesake: bool,
+) -> Option<CodeActionOrCommand> {
+    let (can, first) = (snapshot.capabilities, diagnostics[0]);
+    if can.disabled_actions {
+        let title = title(snapshot, "Insert crash branch", first, has_namesake);
+        let disabled = Some(CodeActionDisabled { reason: reason.to_owned() });
+        return Some(CodeAction { disabled, ..literal(snapshot, title, diagnostics) }.into());
+    }
+    let title = title(snapshot, commands::WHY_TITLE, first, has_namesake);
+    let command = commands::apply_fix(title.clone(), snapshot, first, commands::WHY_TITLE);
+    let action = if can.action_literals {
+        CodeAction { command: Some(command), ..literal(snapshot, title, diagnostics) }.into()
+    } else {
+        command.into()
     };
-    found.iter().map(action).collect()
+    can.apply_edit.then_some(action)
+}
+
+/// Actions that would share a title name the line of their diagnostic.
+fn title(snapshot: &Snapshot, title: &str, diagnostic: usize, has_namesake: bool) -> String {
+    if !has_namesake {
+        return title.to_owned();
+    }
+    let span = snapshot.diagnostics()[diagnostic].span;
+    let line = to_proto::range(snapshot.text(FileId::ROOT), span).start.line + 1;
+    format!("{title} (line {line})")
+}
+
+/// A quick fix that does nothing yet.
+fn literal(snapshot: &Snapshot, title: String, diagnostics: &[usize]) -> CodeAction {
+    let diagnostic =
+        |&index: &usize| to_proto::diagnostic(snapshot, &snapshot.diagnostics()[index]);
+    let diagnostics = Some(diagnostics.iter().map(diagnostic).collect());
+    CodeAction { title, kind: Some(CodeActionKind::QUICKFIX), diagnostics, ..Default::default() }
 }

@@ -1,0 +1,77 @@
+//! The files that a fix on the command line may edit, and those that it must not break.
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use mpst_analysis::{Analysis, FileId, OtherFiles, Source};
+
+use crate::workspace::{Analyses, Checked, Importers, Workspace, real_path};
+
+/// The files of one run.
+#[derive(Default)]
+pub(super) struct Scope<'a> {
+    paths: &'a [PathBuf],
+    /// The real paths of `paths`, less those that could not be written.
+    editable: HashSet<PathBuf>,
+    /// Made when the first fix is tried, so that a run with nothing to fix does not pay for it.
+    importers: OnceLock<Importers>,
+}
+
+/// A [`Scope`] as the fixes of one file see it.
+pub(super) struct Others<'a> {
+    scope: &'a Scope<'a>,
+    workspace: &'a Workspace,
+    fixed: &'a Checked,
+    analyses: Analyses,
+}
+
+impl<'a> Scope<'a> {
+    pub(super) fn new(paths: &'a [PathBuf]) -> Self {
+        let editable = paths.iter().map(|path| real_path(path)).collect();
+        Self { paths, editable, importers: OnceLock::new() }
+    }
+
+    pub(super) fn around(&'a self, fixed: &'a Checked, workspace: &'a Workspace) -> Others<'a> {
+        Others { scope: self, workspace, fixed, analyses: Analyses::default() }
+    }
+
+    /// A fix may have given the file at `path` a new import.
+    pub(super) fn note_change(&mut self, workspace: &Workspace, path: &Path) {
+        if let Some(importers) = self.importers.get_mut() {
+            importers.add(workspace, path);
+        }
+    }
+
+    pub(super) fn forbid_edits(&mut self, real: &Path) {
+        self.editable.remove(real);
+    }
+
+    fn importers(&self, workspace: &Workspace) -> &Importers {
+        self.importers.get_or_init(|| {
+            let mut nearby = workspace.files_around(self.paths);
+            nearby.retain(|path| !self.editable.contains(path));
+            Importers::among(workspace, self.paths.iter().cloned().chain(nearby))
+        })
+    }
+}
+
+impl Others<'_> {
+    /// The real paths that the answers so far rest on.
+    pub(super) fn into_looked_at(self) -> BTreeSet<PathBuf> {
+        self.analyses.into_looked_at()
+    }
+}
+
+impl OtherFiles for Others<'_> {
+    fn may_edit(&self, file: &Source) -> bool {
+        let path = self.fixed.path_of(file);
+        file.tree().errors().is_empty() && path.is_some_and(|it| self.scope.editable.contains(it))
+    }
+
+    fn affected_by(&self, file: &Source) -> Vec<Arc<Analysis>> {
+        let fixed = self.fixed.analysis.source(FileId::ROOT);
+        let paths = self.scope.importers(self.workspace).affected_by(file, fixed);
+        self.analyses.of(self.workspace, &paths)
+    }
+}

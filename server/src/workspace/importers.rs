@@ -1,0 +1,109 @@
+//! Finds the files that a change to a module could break.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use mpst_analysis::{Analysis, Importer, Source};
+use mpst_syntax::ast::Item;
+
+use super::imports::Imports;
+use super::paths::{folder_of, source_name};
+use super::{Workspace, real_path};
+
+/// Who imports whom among some files. Making it analyses none, and parses only those with imports
+/// and what they import. Files go by the names of their sources.
+#[derive(Default)]
+pub(crate) struct Importers {
+    /// The files that were added, each with the path that it is checked under.
+    paths: HashMap<String, PathBuf>,
+    /// For each module, the files that import it directly.
+    direct: HashMap<String, Vec<String>>,
+    /// The modules whose imports have been followed, with the import paths that applied.
+    followed: HashSet<(String, Vec<PathBuf>)>,
+}
+
+impl Importers {
+    pub(crate) fn among(workspace: &Workspace, paths: impl IntoIterator<Item = PathBuf>) -> Self {
+        let mut importers = Self::default();
+        paths.into_iter().for_each(|path| importers.add(workspace, &path));
+        importers
+    }
+
+    /// Notes what the file at `path` imports now.
+    pub(crate) fn add(&mut self, workspace: &Workspace, path: &Path) {
+        let real = real_path(path);
+        self.paths.entry(source_name(&real)).or_insert_with(|| path.to_owned());
+        let on_disk = || {
+            let text = Workspace::saved_text(&real).filter(|text| text.contains("import"))?;
+            Some(Arc::new(Source::new(source_name(&real), text)))
+        };
+        let Some(root) = workspace.overlay(&real).or_else(on_disk) else { return };
+        let folder = folder_of(path);
+        let config = workspace.config(Some(&folder), &mut BTreeSet::new()).unwrap_or_default();
+        let imports = Imports::new(workspace, &config);
+        imports.remember(&root, Some(&folder), Some(real));
+        let mut waiting = vec![root];
+        while let Some(source) = waiting.pop() {
+            for module in imported_by(&source, &imports) {
+                let name = module.name().to_owned();
+                self.direct.entry(name.clone()).or_default().push(source.name().to_owned());
+                if self.followed.insert((name, config.import_paths.clone())) {
+                    waiting.push(module);
+                }
+            }
+        }
+    }
+
+    /// The added files that are `file` or import it, directly or not, except for `fixed`.
+    pub(crate) fn affected_by(&self, file: &Source, fixed: &Source) -> Vec<&Path> {
+        let mut found = BTreeSet::from([file.name()]);
+        let mut waiting = vec![file.name()];
+        while let Some(module) = waiting.pop() {
+            let importers = self.direct.get(module).into_iter().flatten().map(String::as_str);
+            waiting.extend(importers.filter(|importer| found.insert(importer)));
+        }
+        found.remove(fixed.name());
+        found.into_iter().filter_map(|name| Some(self.paths.get(name)?.as_path())).collect()
+    }
+}
+
+fn imported_by(source: &Source, imports: &Imports<'_>) -> Vec<Arc<Source>> {
+    let tree = source.tree();
+    let module = |item: &Item| {
+        let Item::Import(import) = item else { return None };
+        let segments: Vec<&str> = tree.segments(import.path).map(|name| &tree[name]).collect();
+        imports.import(source, &segments).ok()
+    };
+    tree.items().iter().filter_map(module).collect()
+}
+
+/// The analyses that one search for fixes has asked for, so that it makes none twice.
+#[derive(Default)]
+pub(crate) struct Analyses(Mutex<Made>);
+
+#[derive(Default)]
+struct Made {
+    analyses: HashMap<PathBuf, Arc<Analysis>>,
+    looked_at: BTreeSet<PathBuf>,
+}
+
+impl Analyses {
+    pub(crate) fn of(&self, workspace: &Workspace, paths: &[&Path]) -> Vec<Arc<Analysis>> {
+        let Made { analyses, looked_at } =
+            &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let analysis = |&path: &&Path| {
+            Arc::clone(analyses.entry(path.to_owned()).or_insert_with(|| {
+                let checked = workspace.check(path);
+                looked_at.extend(checked.looked_at);
+                Arc::new(checked.analysis)
+            }))
+        };
+        paths.iter().map(analysis).collect()
+    }
+
+    /// The real paths that they rest on.
+    pub(crate) fn into_looked_at(self) -> BTreeSet<PathBuf> {
+        self.0.into_inner().unwrap_or_else(PoisonError::into_inner).looked_at
+    }
+}
