@@ -1,5 +1,6 @@
 //! Runs the passes over one file, and keeps what they found.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use mpst_syntax::Tree;
@@ -11,10 +12,10 @@ use crate::local::{self, Depth, Locals, Standalone};
 use crate::names::Names;
 use crate::project::{self, Projection};
 use crate::queries::Crashing;
-use crate::recording::{Recorder, Recording};
+use crate::recording::{self, Recorder, Recording};
 use crate::report::{Reporter, Route, as_shown};
 use crate::resolve::{Program, ProtocolId};
-use crate::{Code, Diagnostic, FileId, Importer, Options, Source, System, crashes, print};
+use crate::{Code, Diagnostic, FileId, Importer, Options, Source, System, crashes, fix, print};
 
 /// Everything that is known about one file. It never changes, and can be shared between threads.
 pub struct Analysis {
@@ -25,7 +26,7 @@ pub struct Analysis {
     early: Vec<Diagnostic>,
     /// All diagnostics, where a system needs a longer search than `early` had time for.
     late: Option<OnceLock<Vec<Diagnostic>>>,
-    options: Options,
+    pub(crate) options: Options,
     imports: Recording,
     /// The work that it took, in steps of the budget.
     pub(crate) cost: usize,
@@ -43,15 +44,46 @@ pub struct Analysis {
 pub(crate) struct Entry {
     pub(crate) graph: Graph,
     pub(crate) projection: Projection,
-    /// The nodes that lack a crash branch.
+    /// The nodes that lack a crash branch, in order.
     pub(crate) unhandled: Vec<NodeId>,
     /// Whether neither it nor anything that it calls has an error.
     pub(crate) is_accepted: bool,
 }
 
+impl Entry {
+    /// Each set of several nodes that their receiver cannot tell apart.
+    pub(crate) fn twins(&self) -> impl Iterator<Item = &[NodeId]> {
+        self.graph.roles().zip(&self.projection.machines).flat_map(move |(role, machine)| {
+            let states = machine.states().map(|state| machine.members(state));
+            states.filter(move |nodes| nodes.len() > 1 && self.graph[nodes[0]].receiver == role)
+        })
+    }
+
+    /// `nodes`, with every node without a crash branch that their receiver cannot tell from one.
+    pub(crate) fn unhandled_twins(&self, nodes: &[NodeId]) -> Vec<NodeId> {
+        let mut group = BTreeSet::from_iter(nodes.iter().copied());
+        for twins in self.twins() {
+            if twins.iter().any(|twin| group.contains(twin)) {
+                group
+                    .extend(twins.iter().filter(|twin| self.unhandled.binary_search(twin).is_ok()));
+            }
+        }
+        group.into_iter().collect()
+    }
+}
+
 impl Analysis {
     /// Checks `source`, asking `importer` for the modules that it imports, directly or not.
     pub fn new(source: Arc<Source>, importer: &dyn Importer, options: &Options) -> Self {
+        let mut analysis = Self::without_advice(source, importer, options);
+        let advice = fix::advice(&analysis);
+        for (diagnostic, help) in analysis.early.iter_mut().zip(advice) {
+            diagnostic.help = help.or(diagnostic.help.take());
+        }
+        analysis
+    }
+
+    fn without_advice(source: Arc<Source>, importer: &dyn Importer, options: &Options) -> Self {
         let is_classic = crashes::is_classic(source.tree());
         let mut names = Names::new();
         let recorder = Recorder::new(importer);
@@ -104,7 +136,14 @@ impl Analysis {
     /// Checks another text in place of the analysed one, against the same imports.
     pub(crate) fn with_text(&self, text: String) -> Self {
         let source = Source::new(self.source(FileId::ROOT).name(), text);
-        Self::new(Arc::new(source), &self.imports, &self.options)
+        self.with_sources(&[Arc::new(source)])
+    }
+
+    /// Checks the file again, with `sources` in place of the files that have their names.
+    pub(crate) fn with_sources(&self, sources: &[Arc<Source>]) -> Self {
+        let imports = self.imports.with_sources(sources);
+        let root = recording::replaced(self.source(FileId::ROOT), sources);
+        Self::without_advice(root, &imports, &self.options)
     }
 
     /// The files that have another text in `after`, each with its source there.

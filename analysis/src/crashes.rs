@@ -95,10 +95,6 @@ fn report_missing_branch(context: &mut Context<'_>, graph: &Graph, node: NodeId,
     let declaration = graph.declaration(program, graph[node].sender);
     let declared = program.text(declaration);
     let labels = graph.edges(node).iter().map(|edge| context.names.label(edge.message.label));
-    let add = match graph.edges(node) {
-        [_] => format!("put this in a `choice at {sender}` with a second branch"),
-        _ => "add a branch that starts with".to_owned(),
-    };
     let awaited = prose::list(labels, "or");
     let message = format!("`{receiver}` would wait for ever if `{sender}` crashed here");
     let mut fault =
@@ -107,7 +103,8 @@ fn report_missing_branch(context: &mut Context<'_>, graph: &Graph, node: NodeId,
             .clue(Clue::At(graph.cause(origin)))
             .related(declaration, format!("`{declared}` is not `reliable`, so it may crash"))
             .help(format!(
-                "{add} `crash from {sender} to {receiver};`, or declare `reliable role {declared}`"
+                "give this a crash branch that also tells the roles that would wait, or declare \
+                 `reliable role {declared}`"
             ));
     if !can_send {
         fault = fault.note(format!(

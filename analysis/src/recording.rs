@@ -44,3 +44,19 @@ impl Importer for Recording {
         recorded.unwrap_or_else(|| NoImports.import(importer, module))
     }
 }
+
+impl Recording {
+    /// The same answers, with `sources` in place of the files that have their names.
+    pub(crate) fn with_sources(&self, sources: &[Arc<Source>]) -> Self {
+        let mut answers = self.0.clone();
+        for source in answers.values_mut().flatten() {
+            *source = replaced(source, sources);
+        }
+        Self(answers)
+    }
+}
+
+/// The one of `sources` that has the name of `old`, or else `old`.
+pub(crate) fn replaced(old: &Arc<Source>, sources: &[Arc<Source>]) -> Arc<Source> {
+    Arc::clone(sources.iter().find(|new| new.name() == old.name()).unwrap_or(old))
+}

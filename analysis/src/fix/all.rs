@@ -1,51 +1,49 @@
-//! Applies fixes until none is left.
+//! Applies fixes until none is left. A protocol gets all its crash branches, or stays as it is.
 
-use super::crash::{Survey, announce_and_mend, mend_entry, mend_some};
-use super::naming::respell_many;
-use super::{Effort, Safety, apply_edits, find};
-use crate::{Analysis, Code};
+use super::crash::{Obstacle, first_other_error, mend_protocol};
+use super::mending::Mending;
+use super::naming::{self, respell_many};
+use super::results::edits_between;
+use super::{Effort, FixReport, Refusal, Safety, Search, apply_edits, recheck, tell};
+use crate::Analysis;
 
 /// Up to four analyses are held at once. Each takes about 200 MB at this weight.
 const MAX_WEIGHT: usize = 3_000_000;
 
-/// The analysis of the text after all fixes up to `limit`, if there are any.
-pub(super) fn fix_all(original: &Analysis, limit: Safety) -> Option<Analysis> {
-    if !original.tree().errors().is_empty() {
-        return None;
-    }
-    let effort = Effort::for_whole_file();
-    let respell = |analysis: &Analysis| respell_many(analysis, &effort);
-    let respelt = (limit >= Safety::Unsafe).then(|| repeat(original, None, respell)).flatten();
-    repeat(original, respelt, |analysis| step(analysis, limit, &effort))
-}
+const RESPELL: &str = "change a name to the nearest one";
 
-/// Goes on from `fixed`, or else from `original`. Each `step` removes a diagnostic and spends
-/// effort, so this ends.
-fn repeat(
-    original: &Analysis,
-    mut fixed: Option<Analysis>,
-    step: impl Fn(&Analysis) -> Option<Analysis>,
-) -> Option<Analysis> {
-    while let current = fixed.as_ref().unwrap_or(original)
-        && !is_too_heavy(current)
-        && let Some(next) = step(current)
-    {
-        fixed = Some(next);
+pub(super) fn fix_all(search: Search<'_>, limit: Safety) -> FixReport {
+    let original = search.original;
+    if let Some(error) = original.tree().errors().first() {
+        let message = "nothing is fixed while the file has a syntax error".to_owned();
+        let refusals = vec![Refusal { span: error.span, message }];
+        return FixReport { refusals, ..FixReport::default() };
     }
-    fixed
-}
-
-/// Crash branches come last, since the other fixes change what they must contain.
-fn step(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis> {
-    let each_entry = |mend: fn(&Survey<'_>, &Effort) -> Option<Analysis>| {
-        let mut entries =
-            analysis.entries.iter().enumerate().filter(|(_, entry)| !entry.unhandled.is_empty());
-        entries.find_map(|(index, _)| mend(&Survey::new(analysis, index, effort)?, effort))
+    if original.is_partial || is_too_heavy(original) {
+        return FixReport::default();
+    }
+    // Names come first, since they change what the other fixes must contain.
+    let mut mending = if limit == Safety::Safe { Mending::default() } else { respell(search) };
+    let refusals = loop {
+        let (mut refusals, mut has_changed) = (Vec::new(), false);
+        for index in 0..mending.latest(original).entries.len() {
+            let current = mending.latest(original);
+            match mend_entry(search, current, index, limit) {
+                Ok(mended) => {
+                    has_changed |= mended.after.is_some();
+                    mending.extend(mended);
+                }
+                Err(obstacle) => refusals.extend(refusal(original, current, index, &obstacle)),
+            }
+        }
+        // Mending one protocol may have cleared the way for another that shares code with it.
+        if refusals.is_empty() || !has_changed {
+            break refusals;
+        }
     };
-    other_fix(analysis, limit, effort)
-        .or_else(|| each_entry(mend_entry))
-        .or_else(|| (limit >= Safety::Unsafe).then(|| each_entry(announce_and_mend))?)
-        .or_else(|| each_entry(mend_some))
+    let (edits, imported_edits) = edits_between(original, mending.latest(original));
+    let Mending { methods, added_messages, .. } = mending;
+    FixReport { edits, imported_edits, methods, added_messages, refusals }
 }
 
 /// Weight measures memory. Each statement, payload and argument in the tree has some punctuation.
@@ -55,11 +53,60 @@ pub(super) fn is_too_heavy(analysis: &Analysis) -> bool {
     2 * marks + analysis.built > MAX_WEIGHT
 }
 
-fn other_fix(analysis: &Analysis, limit: Safety, effort: &Effort) -> Option<Analysis> {
-    let diagnostics = analysis.early_diagnostics().iter().take_while(|_| !effort.is_spent());
-    diagnostics.filter(|found| found.code != Code::MissingCrashBranch).find_map(|diagnostic| {
-        let mut fixes = find(analysis, diagnostic, limit, effort).into_iter();
-        let fix = fixes.find(|fix| fix.safety <= limit)?;
+fn respell(search: Search<'_>) -> Mending {
+    let Search { original, effort, .. } = search;
+    let mut mending = Mending::default();
+    while let current = mending.latest(original)
+        && !is_too_heavy(current)
+        && let Some(after) = respell_many(current, effort).or_else(|| respell_one(current, effort))
+        && search.broken_file(&after).is_none()
+    {
+        let places = naming::slips(current).saturating_sub(naming::slips(&after)).max(1);
+        mending.extend(Mending::new(after, RESPELL, places));
+    }
+    mending
+}
+
+fn respell_one(analysis: &Analysis, effort: &Effort) -> Option<Analysis> {
+    let mut diagnostics = analysis.early_diagnostics().iter().take_while(|_| !effort.is_spent());
+    diagnostics.find_map(|diagnostic| {
+        let fix = naming::fixes(analysis, diagnostic, Safety::Unsafe, effort).into_iter().next()?;
         effort.analyse(analysis, apply_edits(analysis.tree().text(), &fix.edits))
     })
+}
+
+/// Tells the roles that are in the dark, and then writes every crash branch.
+fn mend_entry(
+    search: Search<'_>,
+    before: &Analysis,
+    index: usize,
+    limit: Safety,
+) -> Result<Mending, Obstacle> {
+    let mut mending = Mending::default();
+    while let Some(told) = tell::mend_one(search, mending.latest(before), index, limit) {
+        mending.extend(told);
+    }
+    let told = mending.latest(before);
+    if !told.entries[index].unhandled.is_empty() {
+        first_other_error(told, index).map_or(Ok(()), Err)?;
+        mending.extend(mend_protocol(search, told, index, limit)?);
+    }
+    let Some(after) = &mending.after else { return Ok(mending) };
+    if let Some(&code) = recheck::added_faults(before, after).first() {
+        return Err(Obstacle::Harm(code));
+    }
+    search.broken_file(after).map_or(Ok(mending), |file| Err(Obstacle::Breaks(file)))
+}
+
+fn refusal(
+    original: &Analysis,
+    current: &Analysis,
+    index: usize,
+    obstacle: &Obstacle,
+) -> Option<Refusal> {
+    let (name, tree) =
+        (current.program.name(current.entries[index].graph.entry()), original.tree());
+    let span =
+        tree.protocols().filter_map(|protocol| protocol.name).find(|&it| &tree[it] == name)?;
+    Some(Refusal { span, message: format!("`{name}` is left as it is: {obstacle}") })
 }

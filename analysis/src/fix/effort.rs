@@ -1,24 +1,43 @@
 //! Bounds the search for fixes. Work is counted, not timed, so every machine finds the same ones.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use super::Edit;
-use crate::Analysis;
+use crate::{Analysis, FileId, Source};
 
 /// A unit is about one byte analysed, or one node visited.
-const ONE_DIAGNOSTIC: usize = 2_000_000;
-const ONE_PASS: usize = 10_000_000;
-const WHOLE_FILE: usize = 60_000_000;
+const ONE_METHOD: usize = 40_000_000;
+const WHOLE_FILE: usize = 160_000_000;
+/// An editor asks at every move of the cursor, so a file past this size gets only a short search.
+const LARGE_FILE: usize = 100_000;
+const IN_A_LARGE_FILE: usize = 2_000_000;
+/// Advice is tried in every check.
+const ADVICE: usize = 400_000;
+/// A walk that takes more than this for each node and edge would be too long to write.
+const WALK_PER_NODE: usize = 4_000;
 
 pub(super) struct Effort(Cell<usize>);
 
 impl Effort {
-    pub(super) fn for_one_diagnostic() -> Self {
-        Self(Cell::new(ONE_DIAGNOSTIC))
+    pub(super) fn for_one_diagnostic(analysis: &Analysis) -> Self {
+        Self(Cell::new(if analysis.cost > LARGE_FILE { IN_A_LARGE_FILE } else { WHOLE_FILE }))
     }
 
-    pub(super) fn for_one_pass() -> Self {
-        Self(Cell::new(ONE_PASS))
+    pub(super) fn for_one_method(total: &Self) -> Self {
+        Self(Cell::new(total.left().min(ONE_METHOD)))
+    }
+
+    pub(super) fn for_one_walk(graph_size: usize, total: &Self) -> Self {
+        Self(Cell::new(total.left().min(WALK_PER_NODE.saturating_mul(graph_size))))
+    }
+
+    pub(super) fn half_of(total: &Self) -> Self {
+        Self(Cell::new(total.left() / 2))
+    }
+
+    pub(super) fn for_advice() -> Self {
+        Self(Cell::new(ADVICE))
     }
 
     pub(super) fn for_whole_file() -> Self {
@@ -58,10 +77,20 @@ impl Effort {
 
     /// Analyses `text` in place of the text of `before`, if there is effort left for that.
     pub(super) fn analyse(&self, before: &Analysis, text: String) -> Option<Analysis> {
-        let size = text.len();
+        self.analyse_files(before, vec![(FileId::ROOT, text)])
+    }
+
+    /// The same for new texts of any of its files.
+    pub(super) fn analyse_files(
+        &self,
+        before: &Analysis,
+        texts: Vec<(FileId, String)>,
+    ) -> Option<Analysis> {
+        let size = texts.iter().map(|(_, text)| text.len()).sum();
         self.spend(size)?;
-        let after = before.with_text(text);
-        self.spend(after.cost - size);
+        let source = |(file, text)| Arc::new(Source::new(before.source(file).name(), text));
+        let after = before.with_sources(&Vec::from_iter(texts.into_iter().map(source)));
+        self.spend(after.cost.saturating_sub(size));
         Some(after)
     }
 }

@@ -1,14 +1,18 @@
 //! Fixes. Each is worked out on request, applied to a copy, and checked again before it is offered.
 
+mod advice;
 mod all;
 mod crash;
 mod draft;
 mod edit;
 mod effort;
+mod insertion;
+mod mending;
 mod naming;
 mod recheck;
 mod removal;
 mod results;
+mod search;
 mod style;
 mod tell;
 mod vocabulary;
@@ -17,9 +21,11 @@ use std::sync::Arc;
 
 use crate::diagnostic::Clue;
 use crate::{Analysis, Code, Diagnostic, Source};
+pub(crate) use advice::advice;
 pub use edit::{Edit, apply_edits};
 use effort::Effort;
 pub use results::{Fix, FixReport, ImportedEdits, MethodUse, Offer, Refusal, Safety};
+use search::Search;
 
 /// The files around an analysed one, which a fix must not break and may be allowed to edit.
 pub trait OtherFiles {
@@ -55,11 +61,22 @@ impl Analysis {
 
     /// The ways to mend one of this analysis's diagnostics that break none of `others`.
     pub fn offer(&self, diagnostic: &Diagnostic, others: &dyn OtherFiles) -> Offer {
-        let _ = others;
-        if !self.early_diagnostics().contains(diagnostic) {
+        if self.is_partial || !self.early_diagnostics().contains(diagnostic) {
             return Offer::default();
         }
-        let fixes = find(self, diagnostic, Safety::Manual, &Effort::for_one_diagnostic());
+        let effort = &Effort::for_one_diagnostic(self);
+        let search = Search { original: self, others, effort };
+        let fixes = match (diagnostic.code, &diagnostic.clue) {
+            (Code::MissingCrashBranch, _) => return crash::offer(search, diagnostic),
+            (_, Clue::Imported) => Vec::new(),
+            (Code::Unmergeable, &Clue::At(cause)) => tell::fixes(search, cause),
+            _ => {
+                let mut fixes = naming::fixes(self, diagnostic, Safety::Manual, effort);
+                fixes.extend(removal::fix(self, diagnostic, effort));
+                fixes.retain(|fix| search.spares_others(&fix.edits));
+                fixes
+            }
+        };
         Offer { fixes, refusal: None }
     }
 
@@ -73,34 +90,12 @@ impl Analysis {
 
     /// All fixes up to `safety` that break none of `others`, with what they do and what they leave.
     pub fn fix_report(&self, safety: Safety, others: &dyn OtherFiles) -> FixReport {
-        let _ = others;
-        let fixed = all::fix_all(self, safety.min(Safety::Unsafe));
-        let edits = fixed.map_or_else(Vec::new, |after| {
-            edit::difference(self.tree().text(), after.tree().text())
-        });
-        FixReport { edits, ..FixReport::default() }
+        let search = Search { original: self, others, effort: &Effort::for_whole_file() };
+        all::fix_all(search, safety.min(Safety::Unsafe))
     }
 
     /// Whether [`Self::fix_all`] tries nothing, because several versions would not fit the memory.
     pub fn is_too_large_to_fix(&self) -> bool {
         all::is_too_heavy(self)
-    }
-}
-
-/// The fixes for `diagnostic`. Those beyond `limit` may be left out to save work.
-fn find(analysis: &Analysis, diagnostic: &Diagnostic, limit: Safety, effort: &Effort) -> Vec<Fix> {
-    match (diagnostic.code, &diagnostic.clue) {
-        _ if analysis.is_partial => Vec::new(),
-        (Code::MissingCrashBranch, clue) => crash::fixes(analysis, diagnostic, clue, effort),
-        (_, Clue::Imported) => Vec::new(),
-        (Code::Unmergeable, Clue::At(cause)) => tell::fixes(analysis, *cause, effort),
-        _ if limit == Safety::Safe => Vec::new(),
-        _ => {
-            let mut fixes = naming::fixes(analysis, diagnostic, limit, effort);
-            if limit == Safety::Manual {
-                fixes.extend(removal::fix(analysis, diagnostic, effort));
-            }
-            fixes
-        }
     }
 }

@@ -53,6 +53,12 @@ pub(super) fn fixes(
     fixes
 }
 
+/// How many misspelt names there are.
+pub(super) fn slips(analysis: &Analysis) -> usize {
+    let diagnostics = analysis.early_diagnostics().iter();
+    diagnostics.filter(|diagnostic| matches!(diagnostic.clue, Clue::Meant(_))).count()
+}
+
 /// Changes many misspelt names of one kind at once, if each of them is then mended.
 pub(super) fn respell_many(analysis: &Analysis, effort: &Effort) -> Option<Analysis> {
     if analysis.is_partial {

@@ -1,40 +1,74 @@
 //! The promise that a fix must keep, checked on the analysis of the text that it gives.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use mpst_syntax::Tree;
+use mpst_syntax::ast::StatementKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::style::is_comment;
 use crate::graph::{Edge, Flaw, Graph, Node, NodeId};
-use crate::{Analysis, Code};
+use crate::resolve::ProtocolId;
+use crate::{Analysis, Code, Severity, Source};
 
 /// How many diagnostics have `code`.
 pub(super) fn count(analysis: &Analysis, code: Code) -> usize {
     analysis.early_diagnostics().iter().filter(|diagnostic| diagnostic.code == code).count()
 }
 
-/// The codes of which `after` has more errors than `before`.
-pub(super) fn added_errors(before: &Analysis, after: &Analysis) -> Vec<Code> {
-    let mut balance = BTreeMap::<Code, isize>::new();
-    for (analysis, sign) in [(before, -1), (after, 1)] {
-        for error in analysis.early_diagnostics().iter().filter(|diagnostic| diagnostic.is_error())
-        {
-            *balance.entry(error.code).or_default() += sign;
-        }
-    }
-    balance.into_iter().filter(|&(_, added)| added > 0).map(|(code, _)| code).collect()
+pub(super) fn errors(analysis: &Analysis) -> usize {
+    let diagnostics = analysis.early_diagnostics().iter();
+    diagnostics.filter(|diagnostic| diagnostic.code.severity() == Severity::Error).count()
 }
 
-/// Whether `after` has no new error, and still every comment.
-pub(super) fn does_no_harm(before: &Analysis, after: &Analysis) -> bool {
+/// The codes of which `after` has more errors or warnings than `before`.
+pub(super) fn added_faults(before: &Analysis, after: &Analysis) -> Vec<Code> {
+    let mut counts = BTreeMap::<Code, [usize; 2]>::new();
+    for (side, analysis) in [before, after].into_iter().enumerate() {
+        for diagnostic in analysis.early_diagnostics() {
+            counts.entry(diagnostic.code).or_default()[side] += 1;
+        }
+    }
+    // A warning about a payload is not new just because its message was moved or repeated.
+    let is_added = |&(code, [old, new]): &(Code, [usize; 2])| match code {
+        Code::UnknownType | Code::UncheckedRefinement | Code::UncheckedDelegation => old == 0,
+        _ => new > old,
+    };
+    counts.into_iter().filter(is_added).map(|(code, _)| code).collect()
+}
+
+/// The codes of which `after` has more errors than `before`.
+pub(super) fn added_errors(before: &Analysis, after: &Analysis) -> Vec<Code> {
+    let mut added = added_faults(before, after);
+    added.retain(|code| code.severity() == Severity::Error);
+    added
+}
+
+/// Whether `after` has no new error or warning.
+pub(super) fn is_no_worse(before: &Analysis, after: &Analysis) -> bool {
     // Fewer errors of a kind could hide that a protocol which passed now has one.
     let stays_accepted = before.entries.iter().zip(&after.entries).all(|(old, new)| {
         new.is_accepted || !old.is_accepted || before.entries.len() != after.entries.len()
     });
-    added_errors(before, after).is_empty()
-        && stays_accepted
-        && keeps_comments(before.tree(), after.tree())
+    stays_accepted && added_faults(before, after).is_empty()
+}
+
+/// Whether `after` is no worse, and still has every comment.
+pub(super) fn does_no_harm(before: &Analysis, after: &Analysis) -> bool {
+    let keeps =
+        |(file, new): (_, &Arc<Source>)| keeps_comments(before.source(file).tree(), new.tree());
+    is_no_worse(before, after) && before.changed_in(after).all(keeps)
+}
+
+/// How many message statements an entry and the protocols that it calls are written with.
+pub(super) fn messages(analysis: &Analysis, index: usize) -> usize {
+    let (program, Some(entry)) = (&analysis.program, analysis.entries.get(index)) else { return 0 };
+    let called = FxHashSet::from_iter(entry.graph.instances.iter().map(|it| it.binding.protocol));
+    let statements =
+        |id: ProtocolId| program.tree(program[id].file).statements(program.syntax(id).body);
+    let statements = called.into_iter().flat_map(statements);
+    statements.filter(|statement| matches!(statement.kind, StatementKind::Transfer(_))).count()
 }
 
 pub(super) fn keeps_comments(before: &Tree, after: &Tree) -> bool {

@@ -37,8 +37,10 @@ pub(super) fn fix(before: &Analysis, diagnostic: &Diagnostic, effort: &Effort) -
     // Without a role, the others are numbered differently.
     let keeps_runs =
         diagnostic.code == Code::UnusedRole || recheck::keeps_runs(before, &after, Runs::CrashFree);
-    (keeps_runs && recheck::does_no_harm(before, &after))
-        .then(|| Fix::new(title, Safety::Manual, edits))
+    // What only the removed text used is unused now, which is the next thing to remove.
+    let is_harmless = recheck::added_errors(before, &after).is_empty()
+        && recheck::keeps_comments(before.tree(), after.tree());
+    (keeps_runs && is_harmless).then(|| Fix::new(title, Safety::Manual, edits))
 }
 
 /// The comments in `span`, each followed by a new line that is indented like the one at `model`.

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Analysis;
 use crate::graph::Graph;
-use crate::names::{Payload, Symbol};
+use crate::names::{Message, Payload, Symbol};
 
 const ABORT_LABELS: [&str; 3] = ["abort", "giveUp", "callOff"];
 
@@ -41,6 +41,18 @@ impl<'a> Vocabulary<'a> {
 pub(super) fn capitalised(word: &str) -> String {
     let mut letters = word.chars().filter(|letter| *letter != '.');
     letters.next().map_or_else(String::new, |first| first.to_uppercase().chain(letters).collect())
+}
+
+/// The label that tells which branch was taken. The branch's own could read as a vote or an order.
+pub(super) fn chosen_label(analysis: &Analysis, first: Message) -> String {
+    let label = analysis.names.text(first.label);
+    // A declared signature may be qualified, and a message without a label has only its types.
+    let label =
+        if label.is_empty() { analysis.names.types(first.payload).next() } else { Some(label) };
+    match label.and_then(|label| label.rsplit('.').next()) {
+        Some(stem) => format!("{stem}Chosen"),
+        None => "chosen".to_owned(),
+    }
 }
 
 /// The label that tells a role to stop. One that only crash branches use already means that.

@@ -1,19 +1,16 @@
 //! Puts a conflict into words: who is in the dark, which choice, the two places, and what to do.
 
 use super::witness::{LEAD_IN, Witness, Witnesses};
-use super::{Conflict, Difference, Move, Next, Remedy, Side};
+use super::{Conflict, Difference, Move, Next, Side};
 use crate::budget::Exhausted;
 use crate::context::Context;
 use crate::diagnostic::Clue;
 use crate::graph::{Graph, NodeId, Position, RoleId};
-use crate::names::{Names, Symbol};
+use crate::names::Names;
 use crate::prose::QUOTED;
 use crate::resolve::Program;
 use crate::resolve::body::StepKind;
 use crate::{Code, Diagnostic, Location, prose};
-
-/// The label that is proposed where the branch's own cannot be passed on.
-pub(crate) const CANCEL: &str = "cancel";
 
 /// How many exchanges of each run are told.
 const TOLD: usize = 8;
@@ -201,37 +198,16 @@ impl Story<'_> {
         self.names.label(side.branch.message.label)
     }
 
+    /// It spells out no message, since none has been tried yet.
     fn help(&self) -> String {
-        let (choice, role) = (&self.graph[self.conflict.choice], self.name(self.role));
-        let [first, second] = &self.conflict.sides;
-        if matches!(first.difference, Difference::Payload(_)) {
-            return "give the two messages different labels, or the same payload".to_owned();
+        match self.conflict.sides[0].difference {
+            Difference::Payload(_) => {
+                "give the two messages different labels, or the same payload".to_owned()
+            }
+            Difference::Action { .. } => format!(
+                "tell `{}` which branch was taken, with a message from one role in every branch",
+                self.name(self.role)
+            ),
         }
-        let Some(Remedy { teller, side, label }) = self.conflict.remedy(self.graph, self.role)
-        else {
-            let teller = self.name(choice.receiver);
-            let [one, another] =
-                [first, second].map(|side| self.telling(Some(side.branch.message.label)));
-            return format!(
-                "tell `{role}` which branch was taken, such as with `{one}() from {teller} to \
-                 {role};` in one and `{another}() from {teller} to {role};` in the other"
-            );
-        };
-        let is_gone = side.branch.message.is_crash() && teller == choice.sender;
-        let (teller, branch, label) = (self.name(teller), self.label(&side), self.telling(label));
-        if is_gone {
-            return format!(
-                "let `{role}` notice the crash too, with `crash from {teller} to {role};`"
-            );
-        }
-        format!(
-            "send `{role}` a message in the `{branch}` branch too, such as `{label}() from {teller} \
-             to {role};`"
-        )
-    }
-
-    /// The label for a message that passes on a branch.
-    fn telling(&self, label: Option<Symbol>) -> &str {
-        label.filter(|&label| label != Symbol::CRASH).map_or(CANCEL, |label| self.names.text(label))
     }
 }

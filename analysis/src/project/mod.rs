@@ -14,8 +14,6 @@ use std::ops::Range;
 use crate::budget::{Budget, Exhausted};
 use crate::context::Context;
 use crate::graph::{Edge, Graph, NodeId, RoleId};
-use crate::names::Symbol;
-pub(crate) use explain::CANCEL;
 pub(crate) use outlook::{Next, Outlooks};
 pub(crate) use spell::{branch, pay_for_spelling, role, system};
 
@@ -85,30 +83,7 @@ pub(crate) enum Difference {
     Payload(Edge),
 }
 
-/// One message that may mend a conflict.
-pub(crate) struct Remedy {
-    /// The role that is awaited on one side, and knows the choice.
-    pub(crate) teller: RoleId,
-    /// The other side, where the message is missing.
-    pub(crate) side: Side,
-    /// That branch's own label, unless it is one of those awaited.
-    pub(crate) label: Option<Symbol>,
-}
-
 impl Conflict {
-    pub(crate) fn remedy(&self, graph: &Graph, role: RoleId) -> Option<Remedy> {
-        let [first, second] = self.sides;
-        [(first, second), (second, first)].into_iter().find_map(|(waiting, side)| {
-            let Difference::Action { next: Next::Acts(node), .. } = waiting.difference else {
-                return None;
-            };
-            let (teller, label) = (graph[node].sender, side.branch.message.label);
-            let is_free = graph.edges(node).iter().all(|edge| edge.message.label != label);
-            let remedy = Remedy { teller, side, label: is_free.then_some(label) };
-            (teller != role && graph[self.choice].involves(teller)).then_some(remedy)
-        })
-    }
-
     fn at_once(choice: NodeId, sides: [(&Edge, Next); 2]) -> Self {
         let side =
             |(&branch, next)| Side { branch, difference: Difference::Action { after: None, next } };

@@ -1,100 +1,144 @@
-//! Where no safe fix exists: the chooser tells a third role which branch it took.
+//! Where no safe fix exists: finds few messages to add, so that every role can follow a stop.
+//!
+//! It starts from a protocol in which every choice is passed on to all who take part in it, which
+//! nearly always works, and then takes back whatever is not needed.
 
 use rustc_hash::FxHashSet;
 
-use super::mend::{is_mendable, mend_entry};
+use super::Obstacle;
+use super::branching::Branching;
+use super::method::Strategy;
 use super::survey::Survey;
-use crate::fix::style::Style;
-use crate::fix::{Effort, apply_edits, recheck, tell};
-use crate::graph::{NodeId, RoleId};
-use crate::project::{Next, Outlooks};
+use super::write::plan;
+use crate::fix::insertion::{Inserted, Insertion, insert};
+use crate::fix::mending::Mending;
+use crate::fix::{Effort, Search, recheck};
+use crate::graph::NodeId;
+use crate::project::Outlooks;
 use crate::{Analysis, Code};
 
-/// A choice, and a role that learns of it only through others.
-type Announcement = (NodeId, RoleId);
+const METHOD: &str = "announce choices";
 
-/// The protocol with announcements and all its crash branches.
-pub(in crate::fix) fn announce_and_mend(survey: &Survey<'_>, effort: &Effort) -> Option<Analysis> {
-    let announced = announced(survey, effort)?;
-    let mended = mend_entry(&Survey::new(&announced, survey.index, effort)?, effort)?;
-    recheck::does_no_harm(survey.analysis, &mended).then_some(mended)
-}
+/// For each choice, the messages that are added to it.
+type Additions = Vec<Vec<Insertion>>;
 
-/// Whether the protocol can be mended after some announcements.
-pub(super) fn would_help(survey: &Survey<'_>, effort: &Effort) -> bool {
-    let all = candidates(survey, effort).unwrap_or_default();
-    let style = Style::of(survey.analysis.tree());
-    let singles = all.chunks(1).filter(|_| all.len() > 1);
-    [&all[..]]
-        .into_iter()
-        .chain(singles)
-        .any(|some| attempt(survey, &style, some, effort).is_some())
-}
-
-/// The protocol with few enough announcements that none can be spared, if it can then be mended.
-fn announced(survey: &Survey<'_>, effort: &Effort) -> Option<Analysis> {
-    let mut needed = candidates(survey, effort)?;
-    let style = Style::of(survey.analysis.tree());
-    let attempt = |announcements: &[Announcement]| attempt(survey, &style, announcements, effort);
-    if let Some(found) = needed.iter().find_map(|&only| attempt(&[only])) {
-        return Some(found);
-    }
-    let mut best = attempt(&needed).filter(|_| needed.len() > 1)?;
-    for index in (0..needed.len()).rev() {
-        let spared = needed.remove(index);
-        match (needed.len() > 1).then(|| attempt(&needed)).flatten() {
-            Some(found) => best = found,
-            None => needed.insert(index, spared),
-        }
-    }
-    Some(best)
-}
-
-fn attempt(
+/// Adds messages, and lets `finish` mend the result.
+pub(super) fn with_messages(
+    search: Search<'_>,
     survey: &Survey<'_>,
-    style: &Style<'_>,
-    announcements: &[Announcement],
-    effort: &Effort,
-) -> Option<Analysis> {
-    let (before, graph) = (survey.analysis, survey.graph);
-    effort.spend(announcements.len()).filter(|()| !announcements.is_empty())?;
-    let mut edits = Vec::new();
-    for &(choice, role) in announcements {
-        for edge in graph.edges(choice) {
-            let label = before.names.text(edge.message.label);
-            let roles = (graph[choice].sender, role);
-            let edit = tell::message_after(before, graph, style, edge.origin, label, roles)?;
-            edits.push(effort.pay_for(edit)?);
-        }
-    }
-    edits.sort_by_key(|edit| edit.span);
-    edits.dedup();
-    let after = effort.analyse(before, apply_edits(before.tree().text(), &edits))?;
-    let is_sound =
-        recheck::added_errors(before, &after).iter().all(|&code| code == Code::MissingCrashBranch);
-    (is_sound && is_mendable(&Survey::new(&after, survey.index, effort)?, None, effort))
-        .then_some(after)
+    finish: impl Fn(&Analysis) -> Result<Mending, Obstacle>,
+) -> Result<Mending, Obstacle> {
+    let choices = choices(survey, search.effort).ok_or(Obstacle::OutOfEffort)?;
+    let works =
+        |search: Search<'_>, additions: &Additions| attempt(search, survey, additions).is_some();
+    let plenty = first_guesses(&choices).find(|guess| works(search, guess));
+    let plenty = plenty.ok_or(Obstacle::Unwritable)?;
+    // Trimming may stop half way, but must leave effort for the crash branches.
+    let (share, mut few) = (Effort::half_of(search.effort), plenty.clone());
+    search.effort.within(share, |share| {
+        trim(&choices, &mut few, |additions| works(search.with_effort(share), additions));
+        Some(())
+    });
+    let mend = |additions: &Additions| {
+        let Inserted { after, messages, .. } =
+            attempt(search, survey, additions).ok_or(Obstacle::OutOfEffort)?;
+        let mended = finish(&after)?;
+        let places = additions.iter().filter(|added| !added.is_empty()).count();
+        Ok(Mending { added_messages: messages, ..Mending::new(after, METHOD, places) }.then(mended))
+    };
+    // More messages end the crash branches sooner, which may keep them within the size limit.
+    mend(&few).or_else(|_: Obstacle| mend(&plenty))
 }
 
-fn candidates(survey: &Survey<'_>, effort: &Effort) -> Option<Vec<Announcement>> {
-    let graph = survey.graph;
-    effort.spend(graph.size() * graph.roles().len())?;
-    let mut choices = graph.crash_free_nodes();
-    choices.retain(|&node| graph.messages(node).nth(1).is_some());
-    let mut found = Vec::new();
-    let mut seen = FxHashSet::default();
-    for role in graph.roles() {
-        let mut outlooks = Outlooks::new(graph, role);
-        for &choice in choices.iter().filter(|&&choice| !graph[choice].involves(role)) {
-            let futures: Vec<_> =
-                graph.messages(choice).map(|edge| outlooks.at(edge.next)).collect();
-            let differs = futures.iter().any(|future| future.stand_in != futures[0].stand_in);
-            let is_told = matches!(futures[0].next, Next::Acts(next) if graph[next].sender == graph[choice].sender);
-            if differs && !is_told && seen.insert((graph.cause(graph[choice].origin), role)) {
-                found.push((choice, role));
+/// Every choice passed on by its best teller, then by the next; all levelled; then each alone.
+fn first_guesses<'a>(choices: &'a [Branching<'_>]) -> impl Iterator<Item = Additions> + 'a {
+    let passed_on = (0..3).map(move |rank| {
+        let by_rank = |it: &Branching<'_>| Some(it.passing_on(*it.tellers().get(rank)?));
+        choices.iter().map(|choice| by_rank(choice).unwrap_or_default()).collect()
+    });
+    let levelled = (0..3).map(move |rank| {
+        let by_rank = |it: &Branching<'_>| it.levellings().into_iter().nth(rank);
+        choices.iter().map(|choice| by_rank(choice).unwrap_or_default()).collect()
+    });
+    let alone = choices.iter().enumerate().flat_map(move |(index, choice)| {
+        let passed_on = choice.tellers().into_iter().map(|teller| choice.passing_on(teller));
+        choice.levellings().into_iter().chain(passed_on).map(move |added| {
+            let mut additions = vec![Vec::new(); choices.len()];
+            additions[index] = added;
+            additions
+        })
+    });
+    passed_on.chain(levelled).chain(alone)
+}
+
+/// Gives each choice the smallest additions with which the protocol still `works`.
+fn trim(choices: &[Branching<'_>], additions: &mut Additions, works: impl Fn(&Additions) -> bool) {
+    let replace = |additions: &mut Additions, index: usize, added: Vec<Insertion>| {
+        if added.len() >= additions[index].len() {
+            return false;
+        }
+        let old = std::mem::replace(&mut additions[index], added);
+        let still_works = works(additions);
+        if !still_works {
+            additions[index] = old;
+        }
+        still_works
+    };
+    for index in 0..choices.len() {
+        replace(additions, index, Vec::new());
+    }
+    for (index, choice) in choices.iter().enumerate() {
+        let pair = |insertion: &Insertion| (insertion.sender, insertion.receiver);
+        let mut seen = FxHashSet::default();
+        let pairs = Vec::from_iter(additions[index].iter().map(pair).filter(|&it| seen.insert(it)));
+        for spared in pairs {
+            let rest =
+                Vec::from_iter(additions[index].iter().filter(|it| pair(it) != spared).cloned());
+            if !rest.is_empty() {
+                replace(additions, index, rest);
             }
         }
+        choice.levellings().into_iter().any(|levelling| replace(additions, index, levelling));
     }
-    found.sort_unstable();
-    Some(found)
+}
+
+/// The protocol with `additions`, if stopping can then mend it.
+fn attempt(search: Search<'_>, survey: &Survey<'_>, additions: &Additions) -> Option<Inserted> {
+    let (before, insertions) = (survey.analysis, additions.concat());
+    search.effort.spend(additions.len()).filter(|()| !insertions.is_empty())?;
+    let inserted = insert(search, before, survey.graph, &insertions)?;
+    let added = recheck::added_errors(before, &inserted.after);
+    added.iter().all(|&code| code == Code::MissingCrashBranch).then_some(())?;
+    let announced = Survey::new(&inserted.after, survey.index, search.effort)?;
+    let sites = announced.sites_for(&announced.entry.unhandled);
+    let stops = |strategy| plan(&announced, strategy, &sites, &|_| None, search.effort).is_ok();
+    Strategy::LIKELY_STOPS.into_iter().any(stops).then_some(())?;
+    Some(inserted)
+}
+
+/// The choices that more than two roles take part in. Two always know what the other knows.
+fn choices<'a>(survey: &Survey<'a>, effort: &Effort) -> Option<Vec<Branching<'a>>> {
+    let graph = survey.graph;
+    effort.spend(graph.size() * graph.roles().len())?;
+    let mut ways_in = vec![0; graph.nodes.len()];
+    ways_in[graph.start.index()] = 1;
+    for edge in graph.exchanges().flat_map(|node| graph.edges(node)) {
+        ways_in[edge.next.index()] += 1;
+    }
+    let mut outlooks = Vec::from_iter(graph.roles().map(|role| Outlooks::new(graph, role)));
+    let mut seen = FxHashSet::default();
+    let is_choice = |&node: &NodeId| graph.messages(node).nth(1).is_some();
+    let branchings = graph.exchanges().filter(is_choice).filter_map(|choice| {
+        let takes_part = |&role: &u32| {
+            let outlooks = &mut outlooks[role as usize];
+            let mut futures = graph.edges(choice).iter().map(|it| outlooks.at(it.next).stand_in);
+            let first = futures.next();
+            graph[choice].involves(role) || futures.any(|future| Some(future) != first)
+        };
+        let participants = Vec::from_iter(graph.roles().filter(takes_part));
+        // One text serves all the calls of a protocol.
+        let is_new = participants.len() > 2 && seen.insert(graph.cause(graph[choice].origin));
+        is_new.then(|| Branching::new(survey, choice, participants, &ways_in))
+    });
+    Some(branchings.collect())
 }

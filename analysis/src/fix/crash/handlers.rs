@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::survey::Survey;
 use crate::fix::Effort;
 use crate::graph::{NodeId, Position, RoleId};
 use crate::names::Message;
@@ -20,6 +21,8 @@ pub(in crate::fix) enum Target {
 pub(in crate::fix) struct Exchange {
     /// The node that it stands in for, whose sender and receiver it has.
     pub(in crate::fix) model: NodeId,
+    /// The first site whose branch leads to it.
+    pub(in crate::fix) site: NodeId,
     pub(in crate::fix) roles: (RoleId, RoleId),
     pub(in crate::fix) branches: Vec<Branch>,
 }
@@ -40,8 +43,47 @@ pub(in crate::fix) struct Handlers {
 }
 
 impl Handlers {
+    /// How many messages it takes to write them, if each is written once.
+    pub(super) fn messages(&self) -> usize {
+        self.sites.len() + self.exchanges.iter().map(|it| it.branches.len()).sum::<usize>()
+    }
+
+    /// The same behaviour with as few exchanges and branches as it needs.
+    pub(super) fn tidied(self, survey: &Survey<'_>, effort: &Effort) -> Option<Self> {
+        self.minimised(effort)?.without_the_dead(survey, effort)?.minimised(effort)
+    }
+
+    /// Takes out the messages of roles that have crashed on every path to them.
+    fn without_the_dead(mut self, survey: &Survey<'_>, effort: &Effort) -> Option<Self> {
+        let graph = survey.graph;
+        for role in graph.roles().filter(|&role| !graph.is_reliable[role as usize]) {
+            effort.spend(self.messages())?;
+            let is_alive_at = |site| graph[site].sender != role && survey.may_be_alive(role, site);
+            let starts = self.sites.iter().filter(|&&(site, _)| is_alive_at(site));
+            let mut pending = Vec::from_iter(starts.map(|&(_, start)| start));
+            let mut is_alive = vec![false; self.exchanges.len()];
+            while let Some(target) = pending.pop() {
+                if let Target::New(index) = target
+                    && !std::mem::replace(&mut is_alive[index as usize], true)
+                {
+                    let Exchange { roles, branches, .. } = &self.exchanges[index as usize];
+                    let survives = |way: &&Branch| roles.0 != role || !way.message.is_crash();
+                    pending.extend(branches.iter().filter(survives).map(|way| way.next));
+                }
+            }
+            for (exchange, _) in self.exchanges.iter_mut().zip(is_alive).filter(|(_, alive)| !alive)
+            {
+                let has_crash = exchange.branches.iter().any(|way| way.message.is_crash());
+                if exchange.roles.0 == role && has_crash {
+                    exchange.branches.retain(|way| way.message.is_crash());
+                }
+            }
+        }
+        Some(self)
+    }
+
     /// Merges exchanges that behave alike, so that what they share is written once.
-    pub(super) fn minimised(mut self, effort: &Effort) -> Option<Self> {
+    fn minimised(mut self, effort: &Effort) -> Option<Self> {
         let mut class = vec![0; self.exchanges.len()];
         let mut classes = 0;
         loop {

@@ -12,6 +12,16 @@ use crate::{Analysis, CRASH, FileId};
 const MAX_COPIED: usize = 100_000_000;
 
 pub(super) fn fix(analysis: &Analysis, graph: &Graph, node: NodeId) -> Option<Fix> {
+    let edits = vec![empty_branch(analysis, graph, node)?];
+    let fix = Fix::new("Insert empty crash branch (to finish by hand)", Safety::Manual, edits);
+    (!adds_syntax_errors(analysis.tree(), &fix.edits)).then_some(fix)
+}
+
+pub(in crate::fix) fn empty_branch(
+    analysis: &Analysis,
+    graph: &Graph,
+    node: NodeId,
+) -> Option<Edit> {
     let (program, tree, origin) = (&analysis.program, analysis.tree(), graph[node].origin);
     let at = Some(graph.locate(program, origin)).filter(|at| at.file == FileId::ROOT)?;
     let statement = tree.statement_at(at.span.start)?;
@@ -24,7 +34,7 @@ pub(super) fn fix(analysis: &Analysis, graph: &Graph, node: NodeId) -> Option<Fi
     let branch = format!(
         " or {{{inner}{crash}{inner}// TODO: say what the others do when {sender} has crashed.{outer}}}"
     );
-    let edit = match &statement.kind {
+    Some(match &statement.kind {
         StatementKind::Transfer(transfer) => {
             let whole = statement
                 .span
@@ -42,9 +52,7 @@ pub(super) fn fix(analysis: &Analysis, graph: &Graph, node: NodeId) -> Option<Fi
             Edit::replace(whole, lines.join(&outer))
         }
         _ => Edit::insert(statement.span.end, branch),
-    };
-    let fix = Fix::new("Insert empty crash branch (to finish by hand)", Safety::Manual, vec![edit]);
-    (!adds_syntax_errors(tree, &fix.edits)).then_some(fix)
+    })
 }
 
 /// Unbalanced braces are paired by their layout, which new lines can change.

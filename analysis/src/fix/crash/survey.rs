@@ -7,13 +7,17 @@ use mpst_syntax::Span;
 use mpst_syntax::ast::StatementKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::method::{Knowledge, Strategy};
+use super::knowledge::Knowledge;
+use super::method::{Method, Strategy};
 use crate::analysis::Entry;
-use crate::crashes::is_misspelt_crash;
 use crate::fix::Effort;
 use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
+use crate::names::Message;
 use crate::resolve::body::{StepId, StepKind};
-use crate::{Analysis, FileId};
+use crate::{Analysis, prose};
+
+/// Labels with which authors say that they give up.
+const WORDS_FOR_GIVING_UP: [&str; 2] = ["abort", "cancel"];
 
 /// A node that a new branch can go on to without copying it.
 pub(in crate::fix) struct Exit {
@@ -61,12 +65,52 @@ impl<'a> Survey<'a> {
         Some(Self { analysis, entry, graph, index, distance, alive, innermost, loops })
     }
 
-    pub(super) fn strategies(&self) -> impl Iterator<Item = Strategy> + use<> {
-        Strategy::all(!self.alive.is_empty())
+    /// `strategies`, each with the variants of it that can make a difference in this protocol.
+    pub(super) fn variants(&self, strategies: &[Strategy]) -> Vec<Strategy> {
+        let has_own_word = self.graph.exchanges().any(|it| self.word_for_giving_up(it).is_some());
+        let mut variants = Vec::new();
+        for &strategy in strategies {
+            if has_own_word && matches!(strategy.method, Method::Stop(_)) {
+                variants.push(Strategy { uses_own_word: true, ..strategy });
+            }
+            variants.push(strategy);
+            if self.has_handlers() && strategy.method != Method::Copy {
+                variants.push(Strategy { follows_handlers: false, ..strategy });
+            }
+        }
+        variants.sort_by_key(|variant| !variant.uses_own_word);
+        variants
+    }
+
+    pub(super) fn messages(&self) -> usize {
+        self.graph.size() - self.graph.nodes.len()
+    }
+
+    /// How many places in the text `sites` stand for.
+    pub(super) fn places(&self, sites: &[NodeId]) -> usize {
+        FxHashSet::from_iter(sites.iter().map(|&it| self.graph.cause(self.graph[it].origin))).len()
+    }
+
+    /// The roles that may crash, as a list to choose from.
+    pub(super) fn unreliable_roles(&self) -> String {
+        let roles = self.graph.roles().filter(|&role| !self.graph.is_reliable[role as usize]);
+        prose::list(roles.map(|role| self.graph.role_name(&self.analysis.program, role)), "or")
+    }
+
+    /// The author's own `abort` or `cancel` at `node`. One with a payload needs data that a role
+    /// may not have.
+    pub(super) fn word_for_giving_up(&self, node: NodeId) -> Option<&'a Edge> {
+        let words =
+            WORDS_FOR_GIVING_UP.map(|word| self.analysis.names.find(word).map(Message::bare));
+        self.graph.messages(node).find(|edge| words.contains(&Some(edge.message)))
+    }
+
+    pub(super) fn may_be_alive(&self, role: RoleId, node: NodeId) -> bool {
+        self.alive.iter().all(|(other, alive)| *other != role || alive[node.index()])
     }
 
     /// The branch with the shortest way to the end. It is `crash` only if that stands alone.
-    pub(super) fn nearest(&self, node: NodeId) -> &'a Edge {
+    pub(in crate::fix) fn nearest(&self, node: NodeId) -> &'a Edge {
         let best = self.graph.messages(node).min_by_key(|edge| self.distance[edge.next.index()]);
         best.unwrap_or(&self.graph.edges(node)[0])
     }
@@ -83,7 +127,8 @@ impl<'a> Survey<'a> {
     /// What follows the statement at `site`, and the loops around it from the inside out.
     pub(in crate::fix) fn exits(&self, site: NodeId, effort: &Effort) -> Option<Vec<Exit>> {
         let (program, origin) = (&self.analysis.program, self.graph[site].origin);
-        let (body, tree) = (self.graph.body(program, origin.instance), self.analysis.tree());
+        let body = self.graph.body(program, origin.instance);
+        let tree = program.tree(self.graph.instance(origin).route.file);
         let mut loops = self.loops.borrow_mut();
         let loops = loops.entry(origin.instance).or_insert_with(|| {
             let entered = body.ids().filter(|&id| matches!(body[id].kind, StepKind::Enter(_)));
@@ -105,68 +150,48 @@ impl<'a> Survey<'a> {
 
     /// The sites to edit so that `nodes` get a crash branch. A choice that opens with another
     /// unhandled exchange takes over that one's crash branch, and must not get a second.
-    pub(super) fn sites_for(&self, nodes: impl IntoIterator<Item = NodeId>) -> Vec<NodeId> {
+    pub(super) fn sites_for(&self, nodes: &[NodeId]) -> Vec<NodeId> {
         let owner = |node: NodeId| {
             let owners = self.graph.edges(node).iter().map(|edge| self.innermost[&edge.origin]);
             owners.min_by_key(|&owner| self.graph.edges(owner).len()).unwrap_or(node)
         };
-        let is_own = |&site: &NodeId| {
-            self.graph.instance(self.graph[site].origin).route.file == FileId::ROOT
-        };
-        let mut sites: Vec<NodeId> = nodes.into_iter().map(owner).filter(is_own).collect();
+        let mut sites: Vec<NodeId> = nodes.iter().copied().map(owner).collect();
         sites.sort_unstable();
         sites.dedup();
         sites
     }
 
-    /// All sites, but for those where a misspelt `crash` shows that a branch was meant to be there.
-    pub(super) fn all_sites(&self) -> Vec<NodeId> {
-        self.sites_for(
-            self.entry.unhandled.iter().copied().filter(|&node| !self.has_misspelling(node)),
-        )
-    }
-
-    /// The same nodes, grouped by their diagnostic in the order of the text.
-    pub(super) fn faults(&self) -> Vec<Vec<NodeId>> {
+    /// All sites in the order of the text, grouped where they are one statement or twins.
+    pub(super) fn groups(&self) -> Vec<Vec<NodeId>> {
         let place = |&node: &NodeId| {
-            let at = self.graph.locate(&self.analysis.program, self.graph[node].origin);
-            (at.span, self.graph[node].origin.step)
+            let origin = self.graph[node].origin;
+            (self.graph.locate(&self.analysis.program, origin), origin.step)
         };
-        let mut sites = self.all_sites();
+        let mut sites = self.sites_for(&self.entry.unhandled);
         sites.sort_by_key(place);
-        sites.chunk_by(|one, other| place(one) == place(other)).map(<[_]>::to_vec).collect()
-    }
-
-    pub(super) fn has_misspelling(&self, node: NodeId) -> bool {
-        let edges = self.graph.edges(node);
-        let is_misspelt =
-            |edge: &Edge| is_misspelt_crash(self.analysis.names.text(edge.message.label));
-        edges.len() > 1 && edges.iter().any(is_misspelt)
+        let has_twin = FxHashSet::from_iter(self.entry.twins().flatten());
+        let mut seen = FxHashSet::default();
+        let mut groups = Vec::new();
+        for statement in sites.chunk_by(|one, other| place(one) == place(other)) {
+            if !statement.iter().any(|site| has_twin.contains(site)) {
+                groups.push(statement.to_vec());
+            } else if !statement.iter().all(|site| seen.contains(site)) {
+                let group = self.sites_for(&self.entry.unhandled_twins(statement));
+                seen.extend(group.iter().copied());
+                groups.push(group);
+            }
+        }
+        groups
     }
 
     /// The crash branch of a node that the receiver cannot tell from `site`.
-    pub(super) fn handler_of_twin(&self, site: NodeId) -> Option<&'a Edge> {
-        let machine = &self.entry.projection.machines[self.graph[site].receiver as usize];
-        let states = machine.states().map(|state| machine.members(state));
-        let mut twins = states.filter(|members| members.contains(&site)).flatten();
-        twins.find_map(|&twin| self.graph.crash_edge(twin))
+    pub(super) fn handler_of_twin(&self, site: NodeId) -> Option<Edge> {
+        let mut twins = self.entry.twins().filter(|twins| twins.contains(&site)).flatten();
+        twins.find_map(|&twin| self.graph.crash_edge(twin)).copied()
     }
 
-    /// `nodes`, with every unhandled node that their receiver cannot tell from one of them.
-    pub(super) fn with_merged(&self, nodes: &[NodeId]) -> Vec<NodeId> {
-        let unhandled: FxHashSet<NodeId> = self.entry.unhandled.iter().copied().collect();
-        let mut group: FxHashSet<NodeId> = nodes.iter().copied().collect();
-        let receivers: FxHashSet<RoleId> =
-            nodes.iter().map(|&node| self.graph[node].receiver).collect();
-        for machine in receivers.iter().map(|&role| &self.entry.projection.machines[role as usize])
-        {
-            for members in machine.states().map(|state| machine.members(state)) {
-                if members.iter().any(|member| group.contains(member)) {
-                    group.extend(members.iter().filter(|member| unhandled.contains(member)));
-                }
-            }
-        }
-        group.into_iter().collect()
+    pub(super) fn has_handlers(&self) -> bool {
+        !self.alive.is_empty()
     }
 }
 

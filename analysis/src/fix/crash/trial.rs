@@ -3,26 +3,60 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::handlers::{Branch, Handlers, Target};
+use super::obstacle::{Darkness, Obstacle};
 use super::survey::Survey;
 use crate::budget::Budget;
 use crate::fix::Effort;
-use crate::graph::{Edge, Graph, NodeId};
+use crate::graph::{Edge, Graph, NodeId, RoleId};
 use crate::names::{Message, Symbol};
-use crate::project::project_role;
+use crate::project::{Conflict, Difference, Next, project_role};
 
-/// Whether `handlers` leave no role in the dark about a choice that it could follow before.
-pub(super) fn merges(survey: &Survey<'_>, handlers: &Handlers, effort: &Effort) -> bool {
+/// Checks that `handlers` leave no role in the dark about a choice that it could follow before.
+pub(super) fn check(
+    survey: &Survey<'_>,
+    handlers: &Handlers,
+    effort: &Effort,
+) -> Result<(), Obstacle> {
     let graph = with_handlers(survey, handlers);
     let conflicts = survey.entry.projection.conflicts.iter();
     let known: FxHashSet<_> = conflicts.map(|(role, conflict)| (*role, conflict.choice)).collect();
-    graph.roles().all(|role| {
+    graph.roles().try_for_each(|role| {
         let mut budget = Budget::with_steps(effort.left());
         let steps = budget.steps_left();
         let projected = project_role(&graph, role, &mut budget);
         effort.spend(steps - budget.steps_left());
-        projected
-            .is_ok_and(|(_, found)| found.iter().all(|new| known.contains(&(role, new.choice))))
+        let (_, found) = projected.map_err(|_| Obstacle::OutOfEffort)?;
+        let new = found.iter().find(|new| !known.contains(&(role, new.choice)));
+        new.map_or(Ok(()), |conflict| Err(explain(survey, handlers, &graph, role, conflict)))
     })
+}
+
+fn explain(
+    survey: &Survey<'_>,
+    handlers: &Handlers,
+    graph: &Graph,
+    role: RoleId,
+    conflict: &Conflict,
+) -> Obstacle {
+    let actions = Vec::from_iter(conflict.sides.iter().filter_map(|side| match side.difference {
+        Difference::Action { next: Next::Acts(node), .. } => Some(node),
+        _ => None,
+    }));
+    let site_of = |node: &NodeId| {
+        Some(handlers.exchanges[node.index().checked_sub(survey.graph.nodes.len())?].site)
+    };
+    let own_site = handlers.sites.iter().map(|it| it.0).find(|&site| site == conflict.choice);
+    let site = actions.iter().chain([&conflict.choice]).find_map(site_of).or(own_site);
+    let (Some(site), Some(&action)) = (site, actions.first()) else { return Obstacle::Unwritable };
+    let name = |role| graph.role_name(&survey.analysis.program, role).to_owned();
+    let would_wait = graph[action].receiver == role;
+    Obstacle::InTheDark(Box::new(Darkness {
+        crashed: name(graph[site].sender),
+        label: survey.analysis.names.label(graph.edges(site)[0].message.label).to_owned(),
+        role: name(role),
+        peer: name(if would_wait { graph[action].sender } else { graph[action].receiver }),
+        would_wait,
+    }))
 }
 
 fn with_handlers(survey: &Survey<'_>, handlers: &Handlers) -> Graph {

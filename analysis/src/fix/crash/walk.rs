@@ -1,41 +1,62 @@
 //! Walks on through the protocol from a crash, and records what is left of it.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::handlers::{Branch, Exchange, Handlers, Target};
-use super::method::{Fate, Knowledge, Method, Strategy};
+use super::knowledge::{Fate, Knowledge};
+use super::method::{Audience, Memory, Method, Strategy};
 use super::survey::Survey;
 use crate::fix::Effort;
-use crate::graph::{Edge, Flaw, NodeId};
+use crate::graph::{Edge, Flaw, NodeId, Position, RoleId};
 use crate::names::{Message, Symbol};
+use crate::project::{Next, Outlooks};
 
-/// What one step of the walk costs, beside the size of its knowledge.
-const STEP_COST: usize = 8;
+/// What one step of the walk costs, and one new exchange beside the size of its knowledge.
+const STEP_COST: usize = 2;
+const EXCHANGE_COST: usize = 16;
 
-type Place = (NodeId, Knowledge);
+/// A node, and the number of what is known there.
+type Point = (NodeId, usize);
 
+/// The crash branches of `sites`. [`Method::Copy`] copies what
+/// follows the edge that `model` gives for a site.
 pub(super) fn handlers(
     survey: &Survey<'_>,
     strategy: Strategy,
     sites: &[NodeId],
+    model: &dyn Fn(NodeId) -> Option<Edge>,
     effort: &Effort,
 ) -> Option<Handlers> {
-    let (handlers, visited, pending, exits) = Default::default();
-    let mut walk = Walk { survey, strategy, effort, handlers, visited, pending, exits };
+    let (handlers, knowledge, visited, pending, exits, outlooks) = Default::default();
+    let site = NodeId::END;
+    let mut walk = Walk {
+        survey,
+        strategy,
+        effort,
+        handlers,
+        knowledge,
+        visited,
+        pending,
+        exits,
+        outlooks,
+        site,
+    };
     for &site in sites {
-        if strategy.method == Method::Rejoin {
+        walk.site = site;
+        if strategy.rejoins {
             // Each site has its own ways back, so nothing carries over from the last.
             walk.visited.clear();
             walk.exits = survey.exits(site, effort)?.iter().map(|exit| exit.node).collect();
         }
-        let place = match strategy.method {
-            Method::Imitate => (survey.handler_of_twin(site)?.next, Knowledge::default()),
-            _ => walk.after_crash(site, survey.knowledge_at(site)),
+        let (node, knowledge) = match strategy.method {
+            Method::Copy => (model(site)?.next, Knowledge::default()),
+            _ => walk.after_new_crash(site, survey.knowledge_at(site)),
         };
-        let start = walk.target(place)?;
+        let start = walk.target(node, knowledge)?;
         walk.handlers.sites.push((site, start));
-        while let Some((index, fate, place)) = walk.pending.pop() {
-            walk.handlers.exchanges[index].branches = walk.branches(fate, place)?;
+        while let Some((index, fate, point)) = walk.pending.pop() {
+            walk.handlers.exchanges[index].branches = walk.branches(fate, point)?;
         }
     }
     Some(walk.handlers)
@@ -46,21 +67,27 @@ struct Walk<'a> {
     strategy: Strategy,
     effort: &'a Effort,
     handlers: Handlers,
-    /// Coming to a place again closes a loop.
-    visited: FxHashMap<Place, Target>,
+    knowledge: IndexSet<Knowledge, FxBuildHasher>,
+    /// Coming to a point again closes a loop.
+    visited: FxHashMap<Point, Target>,
     /// Exchanges that have no branches yet.
-    pending: Vec<(usize, Fate, Place)>,
+    pending: Vec<(usize, Fate, Point)>,
     /// The nodes at which the walk rejoins the protocol.
     exits: Vec<NodeId>,
+    /// What each role that was asked about does next.
+    outlooks: FxHashMap<RoleId, Outlooks<'a>>,
+    /// The site whose branch is being walked.
+    site: NodeId,
 }
 
 impl Walk<'_> {
-    /// The first exchange that is left from `place` on.
-    fn target(&mut self, (mut node, mut knowledge): Place) -> Option<Target> {
+    /// The first exchange that is left from `node` on.
+    fn target(&mut self, mut node: NodeId, mut knowledge: Knowledge) -> Option<Target> {
         let (graph, method) = (self.survey.graph, self.strategy.method);
         let mut passed = Vec::new();
+        let (mut number, mut numbered_size) = (0, None);
         let target = loop {
-            self.effort.spend(STEP_COST + knowledge.size())?;
+            self.effort.spend(STEP_COST)?;
             if node == NodeId::END {
                 break Target::End;
             } else if self.exits.contains(&node) {
@@ -68,17 +95,19 @@ impl Walk<'_> {
             } else if graph[node].flaw != Flaw::None {
                 return None;
             }
-            let (sender, receiver) = (graph[node].sender, graph[node].receiver);
-            if graph.messages(node).next().is_none() {
-                knowledge.crash(sender);
+            self.note_what_is_certain(node, &mut knowledge)?;
+            // Knowledge only grows, so its size shows whether it has changed.
+            if numbered_size.replace(knowledge.size()) != Some(knowledge.size()) {
+                self.effort.spend(knowledge.size())?;
+                number = self.knowledge.insert_full(knowledge.clone()).0;
             }
-            let place = (node, knowledge.clone());
-            if let Some(&known) = self.visited.get(&place) {
+            if let Some(&known) = self.visited.get(&(node, number)) {
                 break known;
             }
             // Until it is known, coming back here means a loop of which nothing is left.
-            self.visited.insert(place.clone(), Target::End);
-            passed.push(place.clone());
+            self.visited.insert((node, number), Target::End);
+            passed.push((node, number));
+            let (sender, receiver) = (graph[node].sender, graph[node].receiver);
             match knowledge.fate(method, sender, receiver) {
                 Fate::Dropped
                     if self.exits.is_empty() && knowledge.is_over(method, graph.roles().len()) =>
@@ -87,70 +116,135 @@ impl Walk<'_> {
                 }
                 Fate::Dropped => {
                     let handler =
-                        self.written_handler(node).filter(|_| knowledge.crashed.has(sender));
-                    node = handler.unwrap_or(self.survey.nearest(node)).next;
+                        self.written_handler(node).filter(|_| knowledge.has_crashed(sender));
+                    node = handler.unwrap_or(self.way_on(node)).next;
                 }
                 fate => {
-                    let index = self.handlers.exchanges.len();
+                    self.effort.spend(EXCHANGE_COST)?;
+                    let (index, roles) = (self.handlers.exchanges.len(), (sender, receiver));
                     let exchange =
-                        Exchange { model: node, roles: (sender, receiver), branches: Vec::new() };
+                        Exchange { model: node, site: self.site, roles, branches: Vec::new() };
                     self.handlers.exchanges.push(exchange);
-                    self.pending.push((index, fate, place));
+                    self.pending.push((index, fate, (node, number)));
                     break Target::New(index as u32);
                 }
             }
         };
-        self.visited.extend(passed.into_iter().map(|place| (place, target)));
+        self.visited.extend(passed.into_iter().map(|point| (point, target)));
         Some(target)
     }
 
-    fn branches(&mut self, fate: Fate, (node, knowledge): Place) -> Option<Vec<Branch>> {
-        let graph = self.survey.graph;
+    /// Adds what merely coming to `node` shows.
+    fn note_what_is_certain(&self, node: NodeId, knowledge: &mut Knowledge) -> Option<()> {
+        let (graph, sender) = (self.survey.graph, self.survey.graph[node].sender);
+        if graph.messages(node).next().is_none() {
+            knowledge.crash(sender);
+        }
+        let is_pooled = self.strategy.method == Method::Stop(Audience::AllButTheJointlyTold);
+        if is_pooled && knowledge.is_out(sender) && graph.is_reliable[sender as usize] {
+            // It cannot give up or crash between two sends, so each receiver knows that all hear.
+            let told = self.receivers_in_a_row(node);
+            self.effort.spend(told.len() * told.len())?;
+            for (index, &one) in told.iter().enumerate() {
+                told[..index].iter().for_each(|&other| knowledge.part(one, other));
+            }
+        }
+        Some(())
+    }
+
+    /// The roles that the sender at `node` writes to before anyone else sends.
+    fn receivers_in_a_row(&self, mut node: NodeId) -> Vec<RoleId> {
+        let (graph, sender) = (self.survey.graph, self.survey.graph[node].sender);
+        let mut receivers = Vec::new();
+        for _ in 0..2 * graph.roles().len() {
+            if graph[node].sender != sender || self.own_word(node).is_some() {
+                break;
+            }
+            if !receivers.contains(&graph[node].receiver) {
+                receivers.push(graph[node].receiver);
+            }
+            node = self.way_on(node).next;
+        }
+        receivers
+    }
+
+    fn branches(&mut self, fate: Fate, (node, number): Point) -> Option<Vec<Branch>> {
+        let (graph, knowledge) = (self.survey.graph, self.knowledge[number].clone());
         let (sender, receiver) = (graph[node].sender, graph[node].receiver);
-        let origin = self.survey.nearest(node).origin;
-        let mut ways: Vec<(Message, _, Place)> = Vec::new();
-        let mut crashed = self.after_crash(node, knowledge.clone());
-        match fate {
-            Fate::Kept => ways.extend(
-                graph
-                    .messages(node)
-                    .map(|edge| (edge.message, edge.origin, (edge.next, knowledge.clone()))),
-            ),
-            Fate::Abort => {
+        let way_on = *self.way_on(node);
+        let as_written = |edge: &Edge| (edge.message, edge.origin, (edge.next, knowledge.clone()));
+        let mut ways: Vec<(Message, Position, (NodeId, Knowledge))> = Vec::new();
+        match (fate, self.own_word(node)) {
+            (Fate::Kept, _) => ways.extend(graph.messages(node).map(as_written)),
+            (Fate::Abort, Some(edge)) => ways.push(as_written(edge)),
+            (Fate::Abort, None) => {
                 let mut told = knowledge.clone();
                 told.learn(self.strategy.method, sender, receiver);
-                ways.push((
-                    Message::bare(Symbol::ADDED),
-                    origin,
-                    (self.survey.nearest(node).next, told),
-                ));
+                ways.push((Message::bare(Symbol::ADDED), way_on.origin, (way_on.next, told)));
             }
-            Fate::LoneCrash | Fate::Dropped => {}
-        }
-        if let Some(written) = self.written_handler(node) {
-            crashed = (written.next, knowledge.clone());
-            crashed.1.crash(sender);
+            (Fate::LoneCrash | Fate::Dropped, _) => {}
         }
         let may_be_noticed =
-            !graph.is_reliable[sender as usize] && !knowledge.crashed.has(receiver);
-        let is_handled = match self.strategy.method {
-            Method::Imitate => graph.crash_edge(node).is_some(),
+            !graph.is_reliable[sender as usize] && !knowledge.has_crashed(receiver);
+        let has_crash_branch = match self.strategy.method {
+            Method::Copy => graph.crash_edge(node).is_some(),
             _ => fate == Fate::LoneCrash || may_be_noticed,
         };
-        if is_handled {
-            ways.push((Message::bare(Symbol::CRASH), origin, crashed));
+        if has_crash_branch {
+            let crashed = match self.written_handler(node) {
+                Some(written) => {
+                    let mut knowledge = knowledge.clone();
+                    self.remember_crash(sender, &mut knowledge);
+                    (written.next, knowledge)
+                }
+                None => self.after_new_crash(node, knowledge.clone()),
+            };
+            ways.push((Message::bare(Symbol::CRASH), way_on.origin, crashed));
         }
-        let branch =
-            |(message, origin, place)| Some(Branch { message, origin, next: self.target(place)? });
+        let branch = |(message, origin, (next, knowledge))| {
+            Some(Branch { message, origin, next: self.target(next, knowledge)? })
+        };
         ways.into_iter().map(branch).collect()
     }
 
-    /// Where the walk goes on when the receiver at `node` notices the sender's crash.
-    fn after_crash(&self, node: NodeId, mut knowledge: Knowledge) -> Place {
-        let exchange = &self.survey.graph[node];
-        knowledge.crash(exchange.sender);
-        knowledge.learn(self.strategy.method, exchange.sender, exchange.receiver);
-        (self.survey.nearest(node).next, knowledge)
+    /// Where the walk goes on when the receiver at `node` notices a crash that has no handler.
+    fn after_new_crash(&mut self, node: NodeId, mut knowledge: Knowledge) -> (NodeId, Knowledge) {
+        let (exchange, next) = (&self.survey.graph[node], self.way_on(node).next);
+        let (sender, receiver) = (exchange.sender, exchange.receiver);
+        if self.strategy.memory == Memory::Least && self.only_awaits(sender, receiver, next) {
+            knowledge.give_up(receiver);
+        } else {
+            self.remember_crash(sender, &mut knowledge);
+            knowledge.learn(self.strategy.method, sender, receiver);
+        }
+        (next, knowledge)
+    }
+
+    /// Whether from `node` on, `role` is done or first waits for `peer`.
+    fn only_awaits(&mut self, role: RoleId, peer: RoleId, node: NodeId) -> bool {
+        let graph = self.survey.graph;
+        let outlooks = self.outlooks.entry(role).or_insert_with(|| Outlooks::new(graph, role));
+        match outlooks.at(node).next {
+            Next::Acts(next) => graph[next].sender == peer,
+            Next::Ends | Next::IsLeftOut => true,
+            Next::Unknown => false,
+        }
+    }
+
+    fn remember_crash(&self, role: RoleId, knowledge: &mut Knowledge) {
+        match self.strategy.memory {
+            Memory::Exact => knowledge.crash(role),
+            Memory::AsGivenUp | Memory::Least => knowledge.give_up(role),
+        }
+    }
+
+    /// The branch that the walk takes where nobody is left to choose.
+    fn way_on(&self, node: NodeId) -> &Edge {
+        self.own_word(node).unwrap_or_else(|| self.survey.nearest(node))
+    }
+
+    fn own_word(&self, node: NodeId) -> Option<&Edge> {
+        self.strategy.uses_own_word.then(|| self.survey.word_for_giving_up(node)).flatten()
     }
 
     fn written_handler(&self, node: NodeId) -> Option<&Edge> {

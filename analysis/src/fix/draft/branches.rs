@@ -5,13 +5,14 @@ use mpst_syntax::ast::StatementKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
-use super::Task;
 use super::lines::{Block, Kind, Line};
+use super::todo::todo;
 use super::units::{UnitId, Units};
+use super::{Content, Task};
 use crate::fix::crash::Exit;
-use crate::fix::crash::handlers::{Branch, Exchange, Target};
+use crate::fix::crash::handlers::{Branch, Exchange, Handlers, Target};
 use crate::fix::vocabulary::{abort_label, capitalised};
-use crate::graph::{Position, RoleId};
+use crate::graph::{Node, Position, RoleId};
 use crate::names::Symbol;
 use crate::{CRASH, FileId};
 
@@ -26,8 +27,17 @@ pub(super) fn render(
     task: &Task<'_>,
     units: &mut Units<'_>,
 ) -> Option<FxHashMap<Position, Vec<Line>>> {
+    let graph = task.survey.graph;
+    let handlers = match task.content {
+        Content::Handlers { handlers, .. } => handlers,
+        Content::LikeBranches(models) => {
+            let sites = models.iter().map(|&(site, _)| &graph[site]);
+            let own = sites.filter(|site| task.is_in_file(site.origin));
+            return Some(own.map(|site| (site.origin, vec![crash(site)])).collect());
+        }
+    };
     let abort = abort_label(task.survey.analysis, task.survey.graph);
-    let (joins, heads) = task.handlers.structure();
+    let (joins, heads) = handlers.structure();
     let mut extracted = FxHashSet::default();
     // Finding a part a second time extracts it, and then its first use must be written again.
     loop {
@@ -35,6 +45,7 @@ pub(super) fn render(
         let mut attempt = units.clone();
         let mut writer = Writer {
             task,
+            handlers,
             units: &mut attempt,
             abort: &abort,
             joins: &joins,
@@ -46,6 +57,7 @@ pub(super) fn render(
             open: Vec::new(),
             exits: Vec::new(),
             crashed: 0,
+            home: 0,
         };
         let branches = writer.all_sites()?;
         if extracted.len() == known {
@@ -55,8 +67,14 @@ pub(super) fn render(
     }
 }
 
+fn crash(site: &Node) -> Line {
+    let roles = smallvec![site.sender, site.receiver];
+    Kind::Message { text: CRASH.to_owned(), roles, is_unhandled: false }.into()
+}
+
 struct Writer<'a, 'b> {
     task: &'a Task<'a>,
+    handlers: &'a Handlers,
     units: &'a mut Units<'b>,
     abort: &'a str,
     /// For each exchange, where all its branches come together again.
@@ -72,23 +90,31 @@ struct Writer<'a, 'b> {
     exits: Vec<Exit>,
     /// The role whose crash is being handled, which new names mention.
     crashed: RoleId,
+    /// The instance after whose protocol new ones are written.
+    home: u32,
 }
 
 impl Writer<'_, '_> {
     fn all_sites(&mut self) -> Option<FxHashMap<Position, Vec<Line>>> {
         let survey = self.task.survey;
         let mut branches = FxHashMap::default();
-        for &(site, start) in &self.task.handlers.sites {
+        for &(site, start) in &self.handlers.sites {
             let node = &survey.graph[site];
+            if !self.task.is_in_file(node.origin) {
+                continue;
+            } else if self.task.file != FileId::ROOT {
+                self.home = node.origin.instance;
+            }
             self.crashed = node.sender;
-            self.exits = if self.task.falls_through {
+            self.exits = if self.task.content.rejoins() {
                 survey.exits(site, self.task.effort)?
             } else {
                 Vec::new()
             };
-            let roles = smallvec![node.sender, node.receiver];
-            let mut lines =
-                vec![Kind::Message { text: CRASH.to_owned(), roles, is_unhandled: false }.into()];
+            let mut lines = vec![crash(node)];
+            if matches!(self.task.content, Content::Handlers { carries_on: true, .. }) {
+                lines.push(Line::Note(todo(survey, site)));
+            }
             self.sequence(start, Target::End, 0, &mut lines)?;
             branches.insert(node.origin, lines);
         }
@@ -144,9 +170,9 @@ impl Writer<'_, '_> {
             lines.push(Kind::Continue { label, id: None }.into());
             return None;
         }
-        let may_extract = stop == Target::End && !self.task.falls_through;
+        let may_extract = stop == Target::End && !self.task.content.rejoins();
         let is_repeated = !self.written.insert(index);
-        let is_worth_a_name = || self.task.handlers.has_more_messages(index, REPEATED_MESSAGES);
+        let is_worth_a_name = || self.handlers.has_more_messages(index, REPEATED_MESSAGES);
         if may_extract
             && (self.extracted.contains(&index)
                 || ((is_repeated || depth >= MAX_DEPTH) && is_worth_a_name()))
@@ -185,13 +211,13 @@ impl Writer<'_, '_> {
         depth: usize,
         lines: &mut Vec<Line>,
     ) -> Option<Target> {
-        let exchange = &self.task.handlers.exchanges[index as usize];
+        let exchange = &self.handlers.exchanges[index as usize];
         self.task
             .effort
             .spend(LINE_COST * exchange.branches.len())
             .filter(|()| depth < 4 * MAX_DEPTH)?;
         if let [only] = exchange.branches.as_slice() {
-            lines.push(self.message(exchange, only)?);
+            push_message(lines, self.message(exchange, only)?);
             return Some(only.next);
         }
         let join =
@@ -225,7 +251,7 @@ impl Writer<'_, '_> {
         let (program, graph) = (&self.task.survey.analysis.program, self.task.survey.graph);
         let at = graph.locate(program, branch.origin);
         let is_plain =
-            at.file == FileId::ROOT && graph.instance(branch.origin).binding.arguments.is_empty();
+            at.file == self.task.file && graph.instance(branch.origin).binding.arguments.is_empty();
         match &self.task.style.tree.statement_at(at.span.start).filter(|_| is_plain)?.kind {
             StatementKind::Transfer(transfer) => {
                 Some(self.task.style.tree[transfer.message.span].to_owned())
@@ -256,16 +282,41 @@ impl Writer<'_, '_> {
         labels.find(|label| !is_taken(label)).unwrap_or_else(|| format!("{stem}{place}"))
     }
 
+    /// A tail may serve the crashes of several roles, so it is named after where it starts.
+    fn name_for(&self, index: u32) -> String {
+        let (survey, exchange) = (self.task.survey, &self.handlers.exchanges[index as usize]);
+        let (program, graph) = (&survey.analysis.program, survey.graph);
+        let protocol = program.name(graph.instances[self.home as usize].binding.protocol);
+        let start = match graph.messages(exchange.model).collect::<Vec<_>>()[..] {
+            [only] => survey.analysis.names.text(only.message.label),
+            _ => graph.role_name(program, exchange.roles.0),
+        };
+        format!("{protocol}AfterCrashAt{}", capitalised(start))
+    }
+
     fn unit(&mut self, index: u32) -> UnitId {
         if let Some(&known) = self.unit_of.get(&index) {
             return known;
         }
-        let survey = self.task.survey;
-        let stem =
-            format!("{}{}", survey.analysis.program.name(survey.graph.entry()), self.without());
-        let unit = self.units.add_part(&stem, 0, Vec::new());
+        let unit = self.units.add_part(&self.name_for(index), self.home, Vec::new());
         self.unit_of.insert(index, unit);
         self.pending.push((index, unit, self.crashed));
         unit
+    }
+}
+
+/// Adds a message, as one more receiver of the last where that says the same.
+fn push_message(lines: &mut Vec<Line>, line: Line) {
+    // The first message of a branch stays alone, for it is what the choice is made by.
+    if let ([_, .., Line::Statement(last)], Line::Statement(new)) = (&mut lines[..], &line)
+        && let Kind::Message { text, roles, .. } = &mut last.kind
+        && let Kind::Message { text: new_text, roles: new_roles, .. } = &new.kind
+        && (&*text, roles[0]) == (new_text, new_roles[0])
+        && text != CRASH
+        && !roles.contains(&new_roles[1])
+    {
+        roles.push(new_roles[1]);
+    } else {
+        lines.push(line);
     }
 }

@@ -12,6 +12,8 @@ pub(super) type Roles = SmallVec<[RoleId; 4]>;
 pub(super) enum Line {
     Blank,
     Comment(Span),
+    /// A comment that the fix adds.
+    Note(String),
     Statement(Statement),
 }
 
@@ -24,6 +26,8 @@ pub(super) struct Statement {
     pub(super) suffix: String,
     /// A crash branch that it is still to get.
     pub(super) crash_branch: Option<Vec<Line>>,
+    /// Whether it starts the branch that the crash branch of its choice is modelled on.
+    pub(super) is_model: bool,
     /// Whether it, or something in it, can only be written once nothing follows it.
     pub(super) is_pending: bool,
 }
@@ -90,7 +94,8 @@ impl Block {
 
 impl From<Kind> for Statement {
     fn from(kind: Kind) -> Self {
-        Self { kind, written: None, suffix: String::new(), crash_branch: None, is_pending: false }
+        let (written, suffix, crash_branch) = Default::default();
+        Self { kind, written, suffix, crash_branch, is_model: false, is_pending: false }
     }
 }
 
@@ -116,7 +121,7 @@ impl Statement {
             .any(|inner| inner.is_pending)
     }
 
-    fn falls_through(&self) -> bool {
+    pub(super) fn falls_through(&self) -> bool {
         match &self.kind {
             Kind::Message { .. } => true,
             Kind::Choice { .. } | Kind::Rec { .. } => {
@@ -127,7 +132,7 @@ impl Statement {
         }
     }
 
-    /// A `choice` or a message is the first of `lines`; this makes them one branch of a new choice.
+    /// A message is the first of `lines`; this makes them one branch of a new choice.
     pub(super) fn wrap(chooser: RoleId, lines: Vec<Line>, crash_branch: Vec<Line>) -> Self {
         Kind::Choice { chooser, arms: vec![Block::of(lines), Block::of(crash_branch)] }.into()
     }

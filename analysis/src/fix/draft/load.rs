@@ -16,6 +16,8 @@ const MAX_DEPTH: usize = 64;
 /// What the loader marks in the draft.
 pub(super) struct Marks<'a> {
     pub(super) crash_branches: FxHashMap<Position, Vec<Line>>,
+    /// The first messages of the branches that a crash branch is modelled on.
+    pub(super) models: FxHashSet<Position>,
     pub(super) unhandled: FxHashSet<Position>,
     /// The calls whose callee is rewritten, with its instance.
     pub(super) redirected: FxHashMap<Position, u32>,
@@ -196,7 +198,9 @@ impl Loader<'_> {
         };
         let mut suffix = self.suffix(span, remark);
         if receivers.len() == 1
-            || !positions.clone().any(|at| self.marks.crash_branches.contains_key(&at))
+            || !positions.clone().any(|at| {
+                self.marks.crash_branches.contains_key(&at) || self.marks.models.contains(&at)
+            })
         {
             let is_unhandled = positions.clone().any(|at| self.marks.unhandled.contains(&at));
             lines.push(self.finish(message(&receivers, is_unhandled), at, Some(span), suffix));
@@ -223,7 +227,9 @@ impl Loader<'_> {
 
     fn finish(&self, kind: Kind, at: Position, written: Option<Span>, suffix: String) -> Line {
         let crash_branch = self.marks.crash_branches.get(&at).cloned();
-        let mut statement = Statement { kind, written, suffix, crash_branch, is_pending: false };
+        let is_model = self.marks.models.contains(&at);
+        let mut statement = Statement { written, suffix, crash_branch, is_model, ..kind.into() };
+        take_over_crash_branch(&mut statement);
         statement.is_pending = statement.crash_branch.is_some()
             || statement.has_pending_inside()
             || match &statement.kind {
@@ -234,5 +240,18 @@ impl Loader<'_> {
                 _ => false,
             };
         Line::Statement(statement)
+    }
+}
+
+/// A choice with one branch gets the crash branch of the message that it starts with.
+fn take_over_crash_branch(statement: &mut Statement) {
+    if let Kind::Choice { chooser, arms } = &mut statement.kind
+        && let [arm] = &mut arms[..]
+        && let Some(Line::Statement(first)) =
+            arm.lines.iter_mut().find(|line| matches!(line, Line::Statement(_)))
+        && matches!(&first.kind, Kind::Message { roles, .. } if roles[0] == *chooser)
+    {
+        statement.crash_branch = first.crash_branch.take();
+        first.is_pending = false;
     }
 }

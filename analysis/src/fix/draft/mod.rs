@@ -9,7 +9,10 @@ mod lines;
 mod load;
 mod print;
 mod rearrange;
+mod todo;
 mod units;
+
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
@@ -18,6 +21,8 @@ use super::crash::Survey;
 use super::crash::handlers::Handlers;
 use super::style::Style;
 use super::vocabulary::Vocabulary;
+use crate::FileId;
+use crate::graph::{Edge, NodeId, Position};
 pub(super) use load::split_transfer;
 use rearrange::Obstacle;
 use units::Units;
@@ -31,34 +36,76 @@ pub(super) enum Sharing {
     PerCall,
 }
 
-/// What stays the same for one attempt.
+/// What the new crash branches hold.
+#[derive(Clone, Copy)]
+pub(super) enum Content<'a> {
+    Handlers {
+        handlers: &'a Handlers,
+        /// Whether a branch goes on with what follows its choice. Otherwise nothing may follow.
+        rejoins: bool,
+        /// Whether work goes ahead in them, which a `TODO` then says.
+        carries_on: bool,
+    },
+    /// For each choice, one of its own branches, whose code the crash branch shares.
+    LikeBranches(&'a [(NodeId, Edge)]),
+}
+
+impl Content<'_> {
+    pub(super) fn sites(self) -> Vec<NodeId> {
+        match self {
+            Self::Handlers { handlers, .. } => handlers.sites.iter().map(|it| it.0).collect(),
+            Self::LikeBranches(models) => models.iter().map(|it| it.0).collect(),
+        }
+    }
+
+    pub(super) fn rejoins(self) -> bool {
+        !matches!(self, Self::Handlers { rejoins: false, .. })
+    }
+}
+
+/// What stays the same for one attempt on one file.
 struct Task<'a> {
     survey: &'a Survey<'a>,
-    handlers: &'a Handlers,
-    /// Whether a crash branch goes on with what follows its choice. Otherwise nothing may follow.
-    falls_through: bool,
+    content: Content<'a>,
+    file: FileId,
     sharing: Sharing,
     style: Style<'a>,
     effort: &'a Effort,
 }
 
-/// The text of the file with `handlers` in it.
+impl Task<'_> {
+    fn is_in_file(&self, position: Position) -> bool {
+        self.survey.graph.instance(position).route.file == self.file
+    }
+}
+
+/// The new text of each file that `content` belongs in.
 pub(super) fn write(
     survey: &Survey<'_>,
-    handlers: &Handlers,
-    falls_through: bool,
+    content: Content<'_>,
     sharing: Sharing,
     effort: &Effort,
-) -> Option<String> {
-    let tree = survey.analysis.tree();
-    let task = Task { survey, handlers, falls_through, sharing, style: Style::of(tree), effort };
+) -> Option<Vec<(FileId, String)>> {
+    let file_of = |site| survey.graph.instance(survey.graph[site].origin).route.file;
+    let files = BTreeSet::from_iter(content.sites().into_iter().map(file_of));
+    let text = |file| {
+        // The calls of an imported protocol are in other files, which cannot all be changed.
+        let sharing = if file == FileId::ROOT { sharing } else { Sharing::InPlace };
+        let style = Style::of(survey.analysis.program.tree(file));
+        Some((file, write_file(&Task { survey, content, file, sharing, style, effort })?))
+    };
+    files.into_iter().map(text).collect()
+}
+
+fn write_file(task: &Task<'_>) -> Option<String> {
+    let tree = task.style.tree;
     let mut lifted = FxHashSet::default();
     loop {
-        effort.spend(tree.tokens().len())?;
+        task.effort.spend(tree.tokens().len())?;
         let mut units = Units::new(Vocabulary::of(tree));
-        let branches = branches::render(&task, &mut units)?;
-        match rearrange::run(&task, &mut units, branches, &lifted) {
-            Ok(()) => return print::file(&task, &units.settle(&task)?),
+        let branches = branches::render(task, &mut units)?;
+        match rearrange::run(task, &mut units, branches, &lifted) {
+            Ok(()) => return print::file(task, &units.settle(task)?),
             Err(Obstacle::Loop(position)) if lifted.insert(position) => {}
             Err(_) => return None,
         }

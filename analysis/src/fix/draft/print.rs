@@ -154,6 +154,7 @@ impl<'a> Printer<'a> {
             match line {
                 Line::Blank => {}
                 Line::Comment(comment) => self.out.push_str(&tree[*comment]),
+                Line::Note(note) => self.out.push_str(note),
                 Line::Statement(statement) => self.statement(statement, &inner),
             }
         }

@@ -8,8 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::lines::{Block, Call, Kind, Line, Statement, all_statements, statements};
 use super::load::{Marks, load};
 use super::units::{Origin, UnitId, Units};
-use super::{Sharing, Task};
-use crate::FileId;
+use super::{Content, Sharing, Task};
 use crate::fix::vocabulary::capitalised;
 use crate::graph::Position;
 
@@ -52,7 +51,7 @@ pub(super) fn run(
         Sharing::InPlace => {
             let is_last =
                 |&instance: &u32| graph.instances[instance as usize].binding.returns_to.is_none();
-            if !task.falls_through && !edited.iter().all(is_last) {
+            if !task.content.rejoins() && !edited.iter().all(is_last) {
                 return Err(Obstacle::Hopeless);
             }
             edited.dedup_by_key(|instance| protocol(instance));
@@ -60,7 +59,11 @@ pub(super) fn run(
         }
     };
     let unhandled = task.survey.entry.unhandled.iter().map(|&node| graph[node].origin).collect();
-    let marks = Marks { crash_branches, unhandled, redirected, lifted };
+    let models = match task.content {
+        Content::LikeBranches(models) => models.iter().map(|(_, edge)| edge.origin).collect(),
+        Content::Handlers { .. } => FxHashSet::default(),
+    };
+    let marks = Marks { crash_branches, models, unhandled, redirected, lifted };
     let (unit_of_instance, unit_of_loop, pending) = Default::default();
     let mut arranger =
         Arranger { task, units, marks, unit_of_instance, unit_of_loop, pending, instance: 0 };
@@ -100,7 +103,7 @@ impl Arranger<'_, '_> {
     ) -> Outcome<UnitId> {
         let loaded = &self.task.survey.graph.instances[instance as usize];
         let body =
-            (loaded.route.file == FileId::ROOT).then(|| load(self.task, &self.marks, instance));
+            (loaded.route.file == self.task.file).then(|| load(self.task, &self.marks, instance));
         let mut body = body.flatten().ok_or(Obstacle::Hopeless)?;
         if body.falls_through() {
             body.lines.append(&mut rest);
@@ -120,8 +123,8 @@ impl Arranger<'_, '_> {
         while let Some(line) = lines.next() {
             done.push(match line {
                 Line::Statement(statement) if statement.is_pending => {
-                    let is_followed =
-                        !self.task.falls_through && statements(lines.as_slice()).next().is_some();
+                    let is_followed = !self.task.content.rejoins()
+                        && statements(lines.as_slice()).next().is_some();
                     let mut rest: Vec<Line> =
                         if is_followed { lines.by_ref().collect() } else { Vec::new() };
                     if depth >= MAX_DEPTH && statements(&rest).any(|later| later.is_pending) {
@@ -143,19 +146,10 @@ impl Arranger<'_, '_> {
         depth: usize,
     ) -> Outcome<Statement> {
         let crash_branch = statement.crash_branch.take();
-        let has_inner_work = statement.has_pending_inside();
         let ways_out = statement.blocks().iter().filter(|arm| arm.falls_through()).count();
         statement.is_pending = false;
-        let wrapped_by = match &statement.kind {
-            Kind::Message { roles, .. } => Some(roles[0]),
-            Kind::Choice { chooser, .. }
-                if !has_inner_work && ways_out > 1 && !only_jumps(&rest) =>
-            {
-                Some(*chooser)
-            }
-            _ => None,
-        };
-        if let Some(chooser) = wrapped_by {
+        if let Kind::Message { roles, .. } = &statement.kind {
+            let chooser = roles[0];
             let mut lines = vec![Line::Statement(statement)];
             lines.extend(self.arrange(rest, depth + 1)?);
             return Ok(Statement::wrap(chooser, lines, crash_branch.ok_or(Obstacle::Hopeless)?));
@@ -167,7 +161,12 @@ impl Arranger<'_, '_> {
                 for arm in arms.iter_mut() {
                     self.extend(arm, rest.clone(), depth)?;
                 }
-                arms.extend(crash_branch.map(Block::of));
+                if let Some(mut lines) = crash_branch {
+                    if matches!(self.task.content, Content::LikeBranches(_)) {
+                        lines.extend(self.share_model(arms)?);
+                    }
+                    arms.push(Block::of(lines));
+                }
             }
             Kind::Rec { label, id: Some(id), body } if self.marks.lifted.contains(id) => {
                 statement.kind = Kind::Do(self.lift(label, *id, std::mem::take(body), rest)?);
@@ -184,6 +183,28 @@ impl Arranger<'_, '_> {
         }
         statement.written = None;
         Ok(statement)
+    }
+
+    /// What follows the first message of the model among `arms`: a copy if it is short, or else a
+    /// call that takes its place there too.
+    fn share_model(&mut self, arms: &mut [Block]) -> Outcome<Vec<Line>> {
+        let is_model = |line: &Line| matches!(line, Line::Statement(first) if first.is_model);
+        let mut arms = arms.iter_mut().map(|arm| &mut arm.lines);
+        let model = arms.find_map(|lines| Some((lines.iter().position(is_model)? + 1, lines)));
+        let (start, lines) = model.ok_or(Obstacle::Hopeless)?;
+        if !is_short(&without_comments(&lines[start..])) {
+            // A jump at the end stays, since it may not leave its protocol.
+            let last = lines.iter().rposition(|line| matches!(line, Line::Statement(_)));
+            let ends_in_jump = statements(lines).next_back().is_some_and(|it| !it.falls_through());
+            let end = last.filter(|&last| ends_in_jump && only_jumps(&lines[last..]));
+            let end = end.unwrap_or(lines.len());
+            let is_worth_it = !is_short(&without_comments(&lines[start..end]));
+            if is_worth_it && self.check_loops(&lines[start..end]).is_ok() {
+                let call = self.extract(lines[start..end].to_vec())?;
+                lines.splice(start..end, call);
+            }
+        }
+        Ok(without_comments(&lines[start..]))
     }
 
     fn extend(&mut self, block: &mut Block, rest: Vec<Line>, depth: usize) -> Outcome<()> {
@@ -223,13 +244,17 @@ impl Arranger<'_, '_> {
 
     /// Moves `lines` into a new protocol, and returns the call that stands for them.
     fn extract(&mut self, lines: Vec<Line>) -> Outcome<Vec<Line>> {
-        let first_label = all_statements(&lines).find_map(|statement| match &statement.kind {
+        let survey = self.task.survey;
+        let start = all_statements(&lines).find_map(|statement| match &statement.kind {
             Kind::Message { text, .. } | Kind::Call(Call { text, .. }) => {
                 text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next()
             }
+            Kind::Choice { chooser, .. } => {
+                Some(survey.graph.role_name(&survey.analysis.program, *chooser))
+            }
             _ => None,
         });
-        let purpose = format!("From{}", capitalised(first_label.unwrap_or_default()));
+        let purpose = format!("From{}", capitalised(start.unwrap_or_default()));
         let lines = lines.into_iter().skip_while(|line| matches!(line, Line::Blank)).collect();
         Ok(vec![Kind::Do(self.add_part(&purpose, lines)?).into()])
     }
@@ -265,6 +290,11 @@ impl Arranger<'_, '_> {
 
 fn is_jump(statement: &Statement) -> bool {
     matches!(statement.kind, Kind::Continue { .. } | Kind::Call(_) | Kind::Do(_))
+}
+
+fn without_comments(lines: &[Line]) -> Vec<Line> {
+    let bare = |statement: &Statement| Statement { suffix: String::new(), ..statement.clone() };
+    statements(lines).map(bare).map(Line::Statement).collect()
 }
 
 fn only_jumps(lines: &[Line]) -> bool {

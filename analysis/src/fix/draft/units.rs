@@ -7,7 +7,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lines::{Block, Call, Kind, Line, all_statements};
 use super::{Sharing, Task};
-use crate::FileId;
 use crate::fix::vocabulary::{Vocabulary, capitalised};
 use crate::graph::RoleId;
 use crate::resolve::ProtocolId;
@@ -139,7 +138,7 @@ fn replaceable(task: &Task<'_>, units: &[Unit]) -> FxHashSet<ProtocolId> {
     let mut instances = FxHashMap::<ProtocolId, usize>::default();
     let graphs = task.survey.analysis.entries.iter().map(|entry| &entry.graph);
     for instance in
-        graphs.flat_map(|graph| &graph.instances).filter(|it| it.route.file == FileId::ROOT)
+        graphs.flat_map(|graph| &graph.instances).filter(|it| it.route.file == task.file)
     {
         *instances.entry(instance.binding.protocol).or_default() += 1;
     }

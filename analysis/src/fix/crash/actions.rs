@@ -1,0 +1,149 @@
+//! The actions that an editor offers on `missing-crash-branch`.
+
+use super::like::{like_label, likely_failures};
+use super::protocol::{by_announcing, by_carrying_on, by_stopping, mend_protocol};
+use super::survey::Survey;
+use super::{Obstacle, first_other_error, skeleton};
+use crate::diagnostic::Clue;
+use crate::fix::mending::Mending;
+use crate::fix::{Edit, Fix, Offer, Safety, Search, apply_edits, recheck};
+use crate::graph::NodeId;
+use crate::{Analysis, Code, Diagnostic, prose};
+
+/// How many of a choice's labels are offered as its failure.
+const LABELS: usize = 3;
+
+/// One entry that has the fault, and its nodes that do: one for each call that meets it.
+type Fault = (usize, Vec<NodeId>);
+
+pub(in crate::fix) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Offer {
+    let before = search.original;
+    let faults = faults(before, diagnostic);
+    let Some((index, nodes)) = faults.first() else { return Offer::default() };
+    let (graph, node) = (&before.entries[*index].graph, nodes[0]);
+    let other_error = first_other_error(before, *index);
+    let (mut fixes, obstacle) = match other_error {
+        // The branch is most likely there already, and only needs its spelling mended.
+        Some(Obstacle::OtherError(Code::MisspeltCrash, _)) => (Vec::new(), other_error),
+        _ => {
+            let (fixes, obstacle) = branches(search, &faults);
+            (fixes, obstacle.map(|obstacle| other_error.unwrap_or(obstacle)))
+        }
+    };
+    fixes.extend(skeleton::fix(before, graph, node));
+    fixes.extend(declare_reliable(search, *index, node));
+    Offer { fixes, refusal: obstacle.map(|obstacle| obstacle.to_string()) }
+}
+
+fn faults(analysis: &Analysis, diagnostic: &Diagnostic) -> Vec<Fault> {
+    let of_entry = analysis.entries.iter().map(|entry| {
+        let is_meant = |node: &NodeId| {
+            let origin = entry.graph[*node].origin;
+            match &diagnostic.clue {
+                Clue::At(cause) => entry.graph.cause(origin) == *cause,
+                _ => diagnostic.related.first().is_some_and(|place| {
+                    place.location == entry.graph.locate(&analysis.program, origin)
+                }),
+            }
+        };
+        Vec::from_iter(entry.unhandled.iter().copied().filter(is_meant))
+    });
+    of_entry.enumerate().filter(|(_, nodes)| !nodes.is_empty()).collect()
+}
+
+/// The actions that write whole crash branches, and why none is safe if none is.
+///
+/// The safe one mends the whole protocol, just as `--fix` does. Branches that are right each by
+/// itself can leave no way to mend the rest.
+fn branches(search: Search<'_>, faults: &[Fault]) -> (Vec<Fix>, Option<Obstacle>) {
+    let (before, (index, nodes)) = (search.original, &faults[0]);
+    let Some(survey) = Survey::new(before, *index, search.effort) else {
+        return (Vec::new(), Some(Obstacle::OutOfEffort));
+    };
+    let group = survey.sites_for(&survey.entry.unhandled_twins(nodes));
+    let in_each_entry = |mend: &dyn Fn(&Analysis, usize) -> Result<Mending, Obstacle>| {
+        faults.iter().try_fold(Mending::default(), |mending, (index, _)| {
+            let mended = mend(mending.latest(before), *index)?;
+            Ok::<_, Obstacle>(mending.then(mended))
+        })
+    };
+    let safe = in_each_entry(&|current, index| mend_protocol(search, current, index, Safety::Safe));
+    let mut fixes = Vec::new();
+    let mut add = |mending: &Mending, safety, method: Option<&str>| {
+        fixes.extend(action(before, mending, safety, method));
+    };
+    safe.iter().for_each(|mending| add(mending, Safety::Safe, None));
+    for label in likely_failures(&survey, nodes[0]).into_iter().take(LABELS) {
+        like_label(search, &survey, &group, label).inspect(|it| add(it, Safety::Manual, None));
+    }
+    if safe.is_err() {
+        match in_each_entry(&|current, index| by_announcing(search, current, index)) {
+            Ok(mending) => add(&mending, Safety::Unsafe, None),
+            Err(_) => {
+                let here = by_stopping(search, before, *index, &group);
+                here.iter().for_each(|mending| add(mending, Safety::Manual, None));
+            }
+        }
+    }
+    let site = &survey.graph[nodes[0]];
+    let without = survey.graph.name_at(&before.program, site.origin, site.sender);
+    let carried_on = by_carrying_on(search, before, *index, Some(&group))
+        .or_else(|_| in_each_entry(&|current, index| by_carrying_on(search, current, index, None)));
+    let method = format!("carry on without `{without}`");
+    carried_on.iter().for_each(|mending| add(mending, Safety::Unsafe, Some(&method)));
+    (without_repeats(fixes), safe.err())
+}
+
+/// The title names every method that was used, or `last_method` in place of the last.
+fn action(
+    before: &Analysis,
+    mending: &Mending,
+    safety: Safety,
+    last_method: Option<&str>,
+) -> Option<Fix> {
+    let after = mending.after.as_ref()?;
+    let [old, new] = [before, after].map(|it| recheck::count(it, Code::MissingCrashBranch));
+    let others = old.checked_sub(new + 1)?;
+    let mut methods = Vec::from_iter(mending.methods.iter().map(|used| used.method.as_str()));
+    if let (Some(last), Some(method)) = (methods.last_mut(), last_method) {
+        *last = method;
+    }
+    let added = prose::count(mending.added_messages.len(), "message");
+    let remarks = [
+        (!mending.added_messages.is_empty()).then(|| format!("adds {added} to crash-free runs")),
+        (others > 0).then(|| format!("also mends {}", prose::count(others, "other place"))),
+    ];
+    let mut title = format!("Insert crash branch: {}", methods.join("; "));
+    if remarks.iter().any(Option::is_some) {
+        title += &format!(" ({})", Vec::from_iter(remarks.into_iter().flatten()).join(", and "));
+    }
+    let fix = Fix::between(title, safety, before, after);
+    Some(if safety == Safety::Safe { fix.preferred() } else { fix })
+}
+
+fn without_repeats(fixes: Vec<Fix>) -> Vec<Fix> {
+    let mut kept: Vec<Fix> = Vec::new();
+    for fix in fixes {
+        if kept
+            .iter()
+            .all(|it| (&it.edits, &it.imported_edits) != (&fix.edits, &fix.imported_edits))
+        {
+            kept.push(fix);
+        }
+    }
+    kept
+}
+
+/// This takes one analysis, so it is offered however large the file is.
+fn declare_reliable(search: Search<'_>, index: usize, node: NodeId) -> Option<Fix> {
+    let before = search.original;
+    let graph = &before.entries[index].graph;
+    let role = &before.program.syntax(graph.entry()).roles[graph[node].sender as usize];
+    let edits = vec![Edit::insert(role.span.start, "reliable ")];
+    let after = before.with_text(apply_edits(before.tree().text(), &edits));
+    let title = format!("Declare `{}` reliable", &before.tree()[role.name]);
+    // Crash branches that are needless from then on are what the author has asked for.
+    let is_harmless =
+        recheck::added_errors(before, &after).is_empty() && search.broken_file(&after).is_none();
+    is_harmless.then(|| Fix::new(title, Safety::Manual, edits))
+}

@@ -1,0 +1,98 @@
+//! Crash branches that do what the author has written elsewhere: for the same crash, or for a
+//! label that stands for failure.
+
+use super::method::Strategy;
+use super::survey::Survey;
+use super::write::{mend, write};
+use crate::Analysis;
+use crate::fix::Search;
+use crate::fix::draft::Content;
+use crate::fix::mending::Mending;
+use crate::graph::{Edge, NodeId};
+
+pub(super) const LIKE_THE_OTHER: &str = "do as the other branch does";
+
+/// Parts of labels that often stand for failure. They only decide the order of a menu.
+const FAILURE_WORDS: [&str; 20] = [
+    "fail", "err", "abort", "cancel", "declin", "den", "reject", "refus", "timeout", "invalid",
+    "unavail", "nack", "quit", "stop", "close", "done", "end", "bye", "no", "ko",
+];
+
+/// Mends each site that its receiver cannot tell from one that has a crash branch, by copying that.
+pub(super) fn like_twins(search: Search<'_>, before: &Analysis, index: usize) -> Mending {
+    each_group(search, before, index, &|survey, sites| {
+        let model = |site| survey.handler_of_twin(site);
+        (survey.has_handlers() && sites.iter().any(|&site| model(site).is_some())).then_some(())?;
+        let sites = &Vec::from_iter(sites.iter().copied().filter(|&site| model(site).is_some()));
+        let after = mend(search, survey, &Strategy::COPY, sites, &model).ok()?;
+        Some(Mending::new(after, LIKE_THE_OTHER, survey.places(sites)))
+    })
+}
+
+/// Mends each choice that has one of the failure labels that the user has named.
+pub(super) fn like_named_failures(search: Search<'_>, before: &Analysis, index: usize) -> Mending {
+    let mut mending = Mending::default();
+    for label in &before.options.failure_labels {
+        let current = mending.latest(before);
+        let mended = each_group(search, current, index, &|survey, sites| {
+            like_label(search, survey, sites, label)
+        });
+        mending.extend(mended);
+    }
+    mending
+}
+
+/// Lets a crash at `sites` go on as if `label` had been sent, if each is a choice that has it.
+pub(super) fn like_label(
+    search: Search<'_>,
+    survey: &Survey<'_>,
+    sites: &[NodeId],
+    label: &str,
+) -> Option<Mending> {
+    let (graph, symbol) = (survey.graph, survey.analysis.names.find(label)?);
+    let model = |site| graph.messages(site).find(|edge| edge.message.label == symbol).copied();
+    let like = |&site: &NodeId| Some((site, model(site).filter(|_| graph.edges(site).len() > 1)?));
+    let models: Vec<(NodeId, Edge)> = sites.iter().map(like).collect::<Option<_>>()?;
+    let after = write(search, survey, Content::LikeBranches(&models))
+        .or_else(|_| mend(search, survey, &Strategy::COPY, sites, &model))
+        .ok()?;
+    Some(Mending::new(after, format!("treat it like `{label}`"), survey.places(sites)))
+}
+
+/// The labels of a choice, those that sound like failure first, and then the later ones.
+pub(super) fn likely_failures<'a>(survey: &Survey<'a>, site: NodeId) -> Vec<&'a str> {
+    let names = &survey.analysis.names;
+    let labels = survey.graph.messages(site).map(|edge| names.text(edge.message.label));
+    let mut labels = Vec::from_iter(labels.filter(|label| !label.is_empty()));
+    labels.reverse();
+    labels.sort_by_cached_key(|label| {
+        let lower = label.to_lowercase();
+        let rank = FAILURE_WORDS.iter().position(|word| lower.starts_with(word));
+        let is_named = survey.analysis.options.failure_labels.iter().any(|named| named == label);
+        (!is_named, rank.unwrap_or(FAILURE_WORDS.len()))
+    });
+    labels
+}
+
+type Attempt<'a> = dyn Fn(&Survey<'_>, &[NodeId]) -> Option<Mending> + 'a;
+
+/// Lets `attempt` mend each group of sites that need the same branch.
+fn each_group(
+    search: Search<'_>,
+    before: &Analysis,
+    index: usize,
+    attempt: &Attempt<'_>,
+) -> Mending {
+    let (mut mending, mut skipped) = (Mending::default(), 0);
+    while let Some(survey) = Survey::new(mending.latest(before), index, search.effort) {
+        let groups = survey.groups();
+        let untried = groups.iter().enumerate().skip(skipped);
+        let next = untried
+            .take_while(|_| !search.effort.is_spent())
+            .find_map(|(place, sites)| Some((place, attempt(&survey, sites)?)));
+        let Some((place, mended)) = next else { break };
+        skipped = place;
+        mending.extend(mended);
+    }
+    mending
+}

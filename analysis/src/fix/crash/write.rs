@@ -1,0 +1,130 @@
+//! Gives a group of sites their crash branches by one method, and holds the result to the promise.
+
+use super::Obstacle;
+use super::handlers::Handlers;
+use super::method::{Method, Strategy};
+use super::survey::Survey;
+use super::{trial, walk};
+use crate::fix::draft::{self, Content, Sharing};
+use crate::fix::recheck::{self, Runs};
+use crate::fix::{Effort, Search};
+use crate::graph::{Edge, NodeId};
+use crate::{Analysis, FileId};
+
+/// A result is not written if it passes both: so many messages, and so many times the protocol's own.
+const FEW_MESSAGES: usize = 200;
+const MAX_GROWTH: usize = 20;
+
+/// Handlers with no more messages than this many times the protocol's end the search for smaller.
+const MODEST_GROWTH: usize = 3;
+
+/// The handlers of `sites`, if every role can follow them.
+pub(super) fn plan(
+    survey: &Survey<'_>,
+    strategy: Strategy,
+    sites: &[NodeId],
+    model: &dyn Fn(NodeId) -> Option<Edge>,
+    effort: &Effort,
+) -> Result<Handlers, Obstacle> {
+    // A strategy that blows up must leave effort for the next.
+    let share = Effort::for_one_walk(survey.graph.size(), effort);
+    let handlers =
+        effort.within(share, |share| walk::handlers(survey, strategy, sites, model, share));
+    let handlers = handlers.ok_or(Obstacle::OutOfEffort)?;
+    trial::check(survey, &handlers, effort).map(|()| handlers)
+}
+
+/// Mends `sites` by the first of `strategies` whose branches are of modest size, or else the smallest.
+pub(super) fn mend(
+    search: Search<'_>,
+    survey: &Survey<'_>,
+    strategies: &[Strategy],
+    sites: &[NodeId],
+    model: &dyn Fn(NodeId) -> Option<Edge>,
+) -> Result<Analysis, Obstacle> {
+    let (mut large, mut unplanned, mut unwritten) = (Vec::new(), None, None);
+    let mut attempt = |strategy: Strategy, handlers: &Handlers| {
+        let carries_on = strategy.method == Method::CarryOn;
+        let content = Content::Handlers { handlers, rejoins: strategy.rejoins, carries_on };
+        write(search, survey, content).map_err(|why| _ = unwritten.get_or_insert(why)).ok()
+    };
+    for strategy in survey.variants(strategies) {
+        let handlers = plan(survey, strategy, sites, model, search.effort).and_then(|handlers| {
+            handlers.tidied(survey, search.effort).ok_or(Obstacle::OutOfEffort)
+        });
+        match handlers {
+            Ok(handlers) if handlers.messages() > MODEST_GROWTH * survey.messages() => {
+                large.push((strategy, handlers));
+            }
+            Ok(handlers) => match attempt(strategy, &handlers) {
+                Some(after) => return Ok(after),
+                None => continue,
+            },
+            // The later strategies are the more forgiving, so what stops them is the real cause.
+            Err(Obstacle::OutOfEffort) if unplanned.is_some() => {}
+            Err(obstacle) => unplanned = Some(obstacle),
+        }
+    }
+    large.sort_by_key(|(_, handlers)| handlers.messages());
+    let after = large.iter().take(2).find_map(|(strategy, handlers)| attempt(*strategy, handlers));
+    after.ok_or_else(|| unwritten.or(unplanned).unwrap_or(Obstacle::Unwritable))
+}
+
+/// The analysis of the files with `content` in them, if that keeps the promise.
+pub(super) fn write(
+    search: Search<'_>,
+    survey: &Survey<'_>,
+    content: Content<'_>,
+) -> Result<Analysis, Obstacle> {
+    let (before, sites) = (survey.analysis, content.sites());
+    for &site in &sites {
+        let instance = survey.graph.instance(survey.graph[site].origin);
+        let (file, binding) = (instance.route.file, &instance.binding);
+        if !search.may_edit(file) {
+            return Err(Obstacle::ReadOnly(before.source(file).name().to_owned()));
+        } else if file != FileId::ROOT && binding.returns_to.is_some() && !content.rejoins() {
+            return Err(Obstacle::FollowedCall(before.program.name(binding.protocol).to_owned()));
+        }
+    }
+    let (mut tried, mut obstacle) = (None, None);
+    for sharing in [Sharing::InPlace, Sharing::PerCall] {
+        let texts = draft::write(survey, content, sharing, search.effort);
+        let Some(texts) = texts.filter(|texts| tried.as_ref() != Some(texts)) else { continue };
+        tried = Some(texts.clone());
+        let after = search.effort.analyse_files(before, texts).ok_or(Obstacle::OutOfEffort)?;
+        match judge(search, survey, &after, sites.len()) {
+            Ok(()) => return Ok(after),
+            Err(why) => obstacle = Some(why),
+        }
+    }
+    let otherwise =
+        if search.effort.is_spent() { Obstacle::OutOfEffort } else { Obstacle::Unwritable };
+    Err(obstacle.unwrap_or(otherwise))
+}
+
+fn judge(
+    search: Search<'_>,
+    survey: &Survey<'_>,
+    after: &Analysis,
+    sites: usize,
+) -> Result<(), Obstacle> {
+    let before = survey.analysis;
+    if let Some(&code) = recheck::added_faults(before, after).first() {
+        return Err(Obstacle::Harm(code));
+    }
+    // Editing a shared protocol in place may have reached only some of the sites.
+    let is_mended = |entry: &crate::analysis::Entry| {
+        entry.unhandled.len() + sites <= survey.entry.unhandled.len()
+    };
+    if !(recheck::does_no_harm(before, after)
+        && recheck::keeps_runs(before, after, Runs::All)
+        && is_mended(&after.entries[survey.index]))
+    {
+        return Err(Obstacle::Unwritable);
+    }
+    let [own, written] = [search.original, after].map(|it| recheck::messages(it, survey.index));
+    if written > FEW_MESSAGES.max(MAX_GROWTH * own) {
+        return Err(Obstacle::TooLong { own, unreliable: survey.unreliable_roles() });
+    }
+    search.broken_file(after).map_or(Ok(()), |file| Err(Obstacle::Breaks(file)))
+}
