@@ -1,6 +1,6 @@
 //! The fix for `unmergeable`: messages that tell a role which branch was taken.
 
-use super::crash::mend_protocol;
+use super::crash::{by_announcing, mend_protocol};
 use super::insertion::{Insertion, insert};
 use super::mending::Mending;
 use super::recheck::{self, Runs};
@@ -58,10 +58,18 @@ pub(super) fn fixes(search: Search<'_>, cause: Cause) -> Vec<Fix> {
     }
     // A message from a role that may crash needs a crash branch of its own.
     let alone = fix(&told, Safety::Manual, Some("leaves its crash branch to you"));
-    let Ok(mended) = mend_protocol(search, after, index, Safety::Safe) else { return vec![alone] };
-    let places = mended.methods.iter().map(|used| used.places).sum();
-    let remark = format!("inserts crash branches at {}", prose::count(places, "place"));
-    vec![fix(&told.then(mended), safety, Some(&remark)).preferred(), alone]
+    let mended = mend_protocol(search, after, index, Safety::Safe)
+        .or_else(|_| by_announcing(search, after, index));
+    let Ok(mended) = mended else { return vec![alone] };
+    let safety = if mended.added_messages.is_empty() { safety } else { Safety::Unsafe };
+    let [old, new] =
+        [after, mended.latest(after)].map(|it| recheck::count(it, Code::MissingCrashBranch));
+    let places = prose::count(old.saturating_sub(new), "place");
+    let remark = format!("inserts crash branches at {places}");
+    let whole = told.then(mended);
+    let is_harmless = recheck::does_no_harm(before, whole.latest(before));
+    let whole = is_harmless.then(|| fix(&whole, safety, Some(&remark)).preferred());
+    whole.into_iter().chain([alone]).collect()
 }
 
 /// Tells the roles at the first conflict of an entry that a fix up to `limit` can end.

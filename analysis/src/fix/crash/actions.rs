@@ -1,7 +1,8 @@
 //! The actions that an editor offers on `missing-crash-branch`.
 
-use super::like::{like_label, likely_failures};
-use super::protocol::{by_announcing, by_carrying_on, by_stopping, mend_protocol};
+use super::announce::ANNOUNCE;
+use super::like::{LIKE_THE_OTHER, like_label, like_method, likely_failures};
+use super::protocol::{CARRY_ON, STOP, by_announcing, by_carrying_on, by_stopping, mend_protocol};
 use super::survey::Survey;
 use super::{Obstacle, first_other_error, skeleton};
 use crate::diagnostic::Clue;
@@ -23,8 +24,10 @@ pub(in crate::fix) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Offe
     let (graph, node) = (&before.entries[*index].graph, nodes[0]);
     let other_error = first_other_error(before, *index);
     let (mut fixes, obstacle) = match other_error {
-        // The branch is most likely there already, and only needs its spelling mended.
-        Some(Obstacle::OtherError(Code::MisspeltCrash, _)) => (Vec::new(), other_error),
+        // A misspelt branch is there already, and past a failed merge no branch can be tried.
+        Some(Obstacle::OtherError(Code::MisspeltCrash | Code::Unmergeable, _)) => {
+            (Vec::new(), other_error)
+        }
         _ => {
             let (fixes, obstacle) = branches(search, &faults);
             (fixes, obstacle.map(|obstacle| other_error.unwrap_or(obstacle)))
@@ -69,56 +72,72 @@ fn branches(search: Search<'_>, faults: &[Fault]) -> (Vec<Fix>, Option<Obstacle>
     };
     let safe = in_each_entry(&|current, index| mend_protocol(search, current, index, Safety::Safe));
     let mut fixes = Vec::new();
-    let mut add = |mending: &Mending, safety, method: Option<&str>| {
-        fixes.extend(action(before, mending, safety, method));
-    };
-    safe.iter().for_each(|mending| add(mending, Safety::Safe, None));
-    for label in likely_failures(&survey, nodes[0]).into_iter().take(LABELS) {
-        like_label(search, &survey, &group, label).inspect(|it| add(it, Safety::Manual, None));
+    let site = &survey.graph[nodes[0]];
+    let without = survey.graph.name_at(&before.program, site.origin, site.sender);
+    let labels = likely_failures(&survey, nodes[0]);
+    let mut own_methods =
+        Vec::from_iter(survey.handler_of_twin(nodes[0]).map(|_| LIKE_THE_OTHER.into()));
+    own_methods.extend(labels.iter().map(|label| like_method(label)));
+    own_methods.extend([STOP, CARRY_ON].map(str::to_owned));
+    let titles = Titles { before, own_methods, without };
+    let mut add = |mending: &Mending, safety| fixes.extend(titles.action(mending, safety));
+    safe.iter().for_each(|mending| add(mending, Safety::Safe));
+    for label in labels.into_iter().take(LABELS) {
+        like_label(search, &survey, &group, label).inspect(|it| add(it, Safety::Manual));
     }
     if safe.is_err() {
         match in_each_entry(&|current, index| by_announcing(search, current, index)) {
-            Ok(mending) => add(&mending, Safety::Unsafe, None),
+            Ok(mending) => add(&mending, Safety::Unsafe),
             Err(_) => {
                 let here = by_stopping(search, before, *index, &group);
-                here.iter().for_each(|mending| add(mending, Safety::Manual, None));
+                here.iter().for_each(|mending| add(mending, Safety::Manual));
             }
         }
     }
-    let site = &survey.graph[nodes[0]];
-    let without = survey.graph.name_at(&before.program, site.origin, site.sender);
     let carried_on = by_carrying_on(search, before, *index, Some(&group))
         .or_else(|_| in_each_entry(&|current, index| by_carrying_on(search, current, index, None)));
-    let method = format!("carry on without `{without}`");
-    carried_on.iter().for_each(|mending| add(mending, Safety::Unsafe, Some(&method)));
+    carried_on.iter().for_each(|mending| add(mending, Safety::Unsafe));
     (without_repeats(fixes), safe.err())
 }
 
-/// The title names every method that was used, or `last_method` in place of the last.
-fn action(
-    before: &Analysis,
-    mending: &Mending,
-    safety: Safety,
-    last_method: Option<&str>,
-) -> Option<Fix> {
-    let after = mending.after.as_ref()?;
-    let [old, new] = [before, after].map(|it| recheck::count(it, Code::MissingCrashBranch));
-    let others = old.checked_sub(new + 1)?;
-    let mut methods = Vec::from_iter(mending.methods.iter().map(|used| used.method.as_str()));
-    if let (Some(last), Some(method)) = (methods.last_mut(), last_method) {
-        *last = method;
+/// Makes actions whose titles say all that they do.
+struct Titles<'a> {
+    before: &'a Analysis,
+    /// The methods that can have mended the diagnostic's own place, the likeliest first.
+    own_methods: Vec<String>,
+    /// The role that crashes there.
+    without: &'a str,
+}
+
+impl Titles<'_> {
+    fn action(&self, mending: &Mending, safety: Safety) -> Option<Fix> {
+        let after = mending.after.as_ref()?;
+        let [old, new] =
+            [self.before, after].map(|it| recheck::count(it, Code::MissingCrashBranch));
+        let others = old.checked_sub(new + 1)?;
+        let mut methods = Vec::from_iter(mending.methods.iter().map(|used| &used.method));
+        let own = self.own_methods.iter().find(|own| methods.contains(own))?;
+        methods.retain(|&method| method != own && method != ANNOUNCE);
+        let mut title = match own.as_str() {
+            CARRY_ON => format!("carry on without `{}`", self.without),
+            own => own.to_owned(),
+        };
+        let mut remarks = Vec::new();
+        if !mending.added_messages.is_empty() {
+            title = format!("{ANNOUNCE}, then {title}");
+            remarks.push("adds messages to crash-free runs".to_owned());
+        }
+        if others > 0 {
+            let how = methods.iter().map(|method| format!("; some by \"{method}\""));
+            let places = prose::count(others, "other place");
+            remarks.push(format!("also mends {places}{}", String::from_iter(how)));
+        }
+        if !remarks.is_empty() {
+            title += &format!(" ({})", remarks.join(", and "));
+        }
+        let fix = Fix::between(format!("Insert crash branch: {title}"), safety, self.before, after);
+        Some(if safety == Safety::Safe { fix.preferred() } else { fix })
     }
-    let added = prose::count(mending.added_messages.len(), "message");
-    let remarks = [
-        (!mending.added_messages.is_empty()).then(|| format!("adds {added} to crash-free runs")),
-        (others > 0).then(|| format!("also mends {}", prose::count(others, "other place"))),
-    ];
-    let mut title = format!("Insert crash branch: {}", methods.join("; "));
-    if remarks.iter().any(Option::is_some) {
-        title += &format!(" ({})", Vec::from_iter(remarks.into_iter().flatten()).join(", and "));
-    }
-    let fix = Fix::between(title, safety, before, after);
-    Some(if safety == Safety::Safe { fix.preferred() } else { fix })
 }
 
 fn without_repeats(fixes: Vec<Fix>) -> Vec<Fix> {

@@ -17,7 +17,7 @@ use crate::graph::NodeId;
 use crate::project::Outlooks;
 use crate::{Analysis, Code};
 
-const METHOD: &str = "announce choices";
+pub(super) const ANNOUNCE: &str = "announce choices";
 
 /// For each choice, the messages that are added to it.
 type Additions = Vec<Vec<Insertion>>;
@@ -44,7 +44,8 @@ pub(super) fn with_messages(
             attempt(search, survey, additions).ok_or(Obstacle::OutOfEffort)?;
         let mended = finish(&after)?;
         let places = additions.iter().filter(|added| !added.is_empty()).count();
-        Ok(Mending { added_messages: messages, ..Mending::new(after, METHOD, places) }.then(mended))
+        Ok(Mending { added_messages: messages, ..Mending::new(after, ANNOUNCE, places) }
+            .then(mended))
     };
     // More messages end the crash branches sooner, which may keep them within the size limit.
     mend(&few).or_else(|_: Obstacle| mend(&plenty))
@@ -120,11 +121,6 @@ fn attempt(search: Search<'_>, survey: &Survey<'_>, additions: &Additions) -> Op
 fn choices<'a>(survey: &Survey<'a>, effort: &Effort) -> Option<Vec<Branching<'a>>> {
     let graph = survey.graph;
     effort.spend(graph.size() * graph.roles().len())?;
-    let mut ways_in = vec![0; graph.nodes.len()];
-    ways_in[graph.start.index()] = 1;
-    for edge in graph.exchanges().flat_map(|node| graph.edges(node)) {
-        ways_in[edge.next.index()] += 1;
-    }
     let mut outlooks = Vec::from_iter(graph.roles().map(|role| Outlooks::new(graph, role)));
     let mut seen = FxHashSet::default();
     let is_choice = |&node: &NodeId| graph.messages(node).nth(1).is_some();
@@ -138,7 +134,7 @@ fn choices<'a>(survey: &Survey<'a>, effort: &Effort) -> Option<Vec<Branching<'a>
         let participants = Vec::from_iter(graph.roles().filter(takes_part));
         // One text serves all the calls of a protocol.
         let is_new = participants.len() > 2 && seen.insert(graph.cause(graph[choice].origin));
-        is_new.then(|| Branching::new(survey, choice, participants, &ways_in))
+        is_new.then(|| Branching::new(survey, choice, participants))
     });
     Some(branchings.collect())
 }

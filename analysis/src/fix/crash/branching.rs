@@ -24,17 +24,11 @@ pub(super) struct Branching<'a> {
 }
 
 impl<'a> Branching<'a> {
-    /// `ways_in` counts the edges that lead to each node.
-    pub(super) fn new(
-        survey: &Survey<'a>,
-        choice: NodeId,
-        participants: Vec<RoleId>,
-        ways_in: &[usize],
-    ) -> Self {
+    pub(super) fn new(survey: &Survey<'a>, choice: NodeId, participants: Vec<RoleId>) -> Self {
         let (graph, program) = (survey.graph, &survey.analysis.program);
         let pair = |node: NodeId| (graph[node].sender, graph[node].receiver);
         let follow = |&(_, edge): &(Pair, Edge)| match graph.edges(edge.next) {
-            &[only] if ways_in[edge.next.index()] == 1 => Some((pair(edge.next), only)),
+            &[only] if !survey.is_join(edge.next) => Some((pair(edge.next), only)),
             _ => None,
         };
         let row = |&first| std::iter::successors(Some((pair(choice), first)), follow).collect();

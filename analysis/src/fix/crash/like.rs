@@ -12,6 +12,10 @@ use crate::graph::{Edge, NodeId};
 
 pub(super) const LIKE_THE_OTHER: &str = "do as the other branch does";
 
+pub(super) fn like_method(label: &str) -> String {
+    format!("treat it like `{label}`")
+}
+
 /// Parts of labels that often stand for failure. They only decide the order of a menu.
 const FAILURE_WORDS: [&str; 20] = [
     "fail", "err", "abort", "cancel", "declin", "den", "reject", "refus", "timeout", "invalid",
@@ -56,7 +60,7 @@ pub(super) fn like_label(
     let after = write(search, survey, Content::LikeBranches(&models))
         .or_else(|_| mend(search, survey, &Strategy::COPY, sites, &model))
         .ok()?;
-    Some(Mending::new(after, format!("treat it like `{label}`"), survey.places(sites)))
+    Some(Mending::new(after, like_method(label), survey.places(sites)))
 }
 
 /// The labels of a choice, those that sound like failure first, and then the later ones.

@@ -24,6 +24,7 @@ mod like;
 mod method;
 mod obstacle;
 mod protocol;
+mod shortcuts;
 mod skeleton;
 mod structure;
 mod survey;
@@ -33,6 +34,6 @@ mod write;
 
 pub(super) use actions::offer;
 pub(super) use obstacle::{Obstacle, first_other_error};
-pub(super) use protocol::mend_protocol;
+pub(super) use protocol::{by_announcing, mend_protocol};
 pub(super) use skeleton::empty_branch;
 pub(super) use survey::{Exit, Survey};

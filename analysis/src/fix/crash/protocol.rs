@@ -49,7 +49,11 @@ fn safely(search: Search<'_>, before: &Analysis, index: usize) -> Outcome {
 }
 
 /// Adds messages to the crash-free runs, and then mends safely.
-pub(super) fn by_announcing(search: Search<'_>, before: &Analysis, index: usize) -> Outcome {
+pub(in crate::fix) fn by_announcing(
+    search: Search<'_>,
+    before: &Analysis,
+    index: usize,
+) -> Outcome {
     with_own_effort(search, |search| {
         let mending = first_or_else(like_twins(search, before, index), before, |current| {
             let survey = Survey::new(current, index, search.effort).ok_or(Obstacle::OutOfEffort)?;

@@ -1,7 +1,6 @@
 //! What every attempt on one entry protocol needs to know about its graph.
 
 use std::cell::RefCell;
-use std::collections::VecDeque;
 
 use mpst_syntax::Span;
 use mpst_syntax::ast::StatementKind;
@@ -9,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::knowledge::Knowledge;
 use super::method::{Method, Strategy};
+use super::shortcuts::shortcuts;
 use crate::analysis::Entry;
 use crate::fix::Effort;
 use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
@@ -32,8 +32,9 @@ pub(in crate::fix) struct Survey<'a> {
     pub(in crate::fix) graph: &'a Graph,
     /// The number of the entry in its file.
     pub(super) index: usize,
-    /// For each node, the fewest messages that lead to the end.
-    distance: Vec<u32>,
+    shortcuts: Vec<Option<&'a Edge>>,
+    /// For each node, how many edges lead to it.
+    ways_in: Vec<u32>,
     /// For each role that has a crash branch, the nodes where it can be alive.
     alive: Vec<(RoleId, Vec<bool>)>,
     /// For each first message, the unhandled node with the fewest branches that offers it.
@@ -61,8 +62,11 @@ impl<'a> Survey<'a> {
         widest_first.sort_by_key(|&node| std::cmp::Reverse(graph.edges(node).len()));
         let offers = |&node| graph.edges(node).iter().map(move |edge| (edge.origin, node));
         let innermost = widest_first.iter().flat_map(offers).collect();
-        let (distance, loops) = (distances(graph), RefCell::default());
-        Some(Self { analysis, entry, graph, index, distance, alive, innermost, loops })
+        let mut ways_in = vec![0; graph.nodes.len()];
+        let nexts = graph.exchanges().flat_map(|node| graph.edges(node)).map(|edge| edge.next);
+        nexts.chain([graph.start]).for_each(|next| ways_in[next.index()] += 1);
+        let (shortcuts, loops) = (shortcuts(graph, effort)?, RefCell::default());
+        Some(Self { analysis, entry, graph, index, shortcuts, ways_in, alive, innermost, loops })
     }
 
     /// `strategies`, each with the variants of it that can make a difference in this protocol.
@@ -109,10 +113,26 @@ impl<'a> Survey<'a> {
         self.alive.iter().all(|(other, alive)| *other != role || alive[node.index()])
     }
 
-    /// The branch with the shortest way to the end. It is `crash` only if that stands alone.
+    /// The branch that leaves the least to do.
     pub(in crate::fix) fn nearest(&self, node: NodeId) -> &'a Edge {
-        let best = self.graph.messages(node).min_by_key(|edge| self.distance[edge.next.index()]);
-        best.unwrap_or(&self.graph.edges(node)[0])
+        self.shortcuts[node.index()].expect("only exchanges with a branch are walked")
+    }
+
+    /// Whether branches come together at `node`, or a loop comes back to it.
+    pub(super) fn is_join(&self, node: NodeId) -> bool {
+        self.ways_in[node.index()] > 1
+    }
+
+    /// Whether another entry lacks crash branches elsewhere in the protocols that hold `sites`.
+    pub(super) fn is_wanted_otherwise(&self, sites: &[NodeId]) -> bool {
+        let own =
+            FxHashSet::from_iter(sites.iter().map(|&it| self.graph.cause(self.graph[it].origin)));
+        let protocols = FxHashSet::from_iter(own.iter().map(|cause| cause.protocol));
+        let others = self.analysis.entries.iter().filter(|other| !std::ptr::eq(*other, self.entry));
+        let mut wanted = others.flat_map(|Entry { graph, unhandled, .. }| {
+            unhandled.iter().map(|&node| graph.cause(graph[node].origin))
+        });
+        wanted.any(|cause| protocols.contains(&cause.protocol) && !own.contains(&cause))
     }
 
     /// The crashes that have happened on every path to `node`.
@@ -193,25 +213,4 @@ impl<'a> Survey<'a> {
     pub(super) fn has_handlers(&self) -> bool {
         !self.alive.is_empty()
     }
-}
-
-fn distances(graph: &Graph) -> Vec<u32> {
-    let mut predecessors = vec![Vec::new(); graph.nodes.len()];
-    for node in graph.exchanges() {
-        let is_lone_crash = graph.edges(node).len() == 1;
-        for edge in
-            graph.edges(node).iter().filter(|edge| is_lone_crash || !edge.message.is_crash())
-        {
-            predecessors[edge.next.index()].push(node);
-        }
-    }
-    let mut distance = vec![u32::MAX; graph.nodes.len()];
-    let mut queue = VecDeque::from([(NodeId::END, 0)]);
-    while let Some((node, steps)) = queue.pop_front() {
-        if distance[node.index()] == u32::MAX {
-            distance[node.index()] = steps;
-            queue.extend(predecessors[node.index()].iter().map(|&before| (before, steps + 1)));
-        }
-    }
-    distance
 }

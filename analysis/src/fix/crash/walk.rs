@@ -164,6 +164,10 @@ impl Walk<'_> {
                 receivers.push(graph[node].receiver);
             }
             node = self.way_on(node).next;
+            // Those who hear what follows a choice need not know which branch led there.
+            if self.survey.is_join(node) {
+                break;
+            }
         }
         receivers
     }

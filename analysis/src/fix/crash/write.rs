@@ -87,7 +87,12 @@ pub(super) fn write(
         }
     }
     let (mut tried, mut obstacle) = (None, None);
-    for sharing in [Sharing::InPlace, Sharing::PerCall] {
+    let mut sharings = [Sharing::InPlace, Sharing::PerCall];
+    // The other entry would then need a copy, in which our branches would be needless.
+    if !content.rejoins() && survey.is_wanted_otherwise(&sites) {
+        sharings.reverse();
+    }
+    for sharing in sharings {
         let texts = draft::write(survey, content, sharing, search.effort);
         let Some(texts) = texts.filter(|texts| tried.as_ref() != Some(texts)) else { continue };
         tried = Some(texts.clone());
