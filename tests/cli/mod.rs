@@ -7,6 +7,8 @@ mod diagram;
 mod diff;
 mod explanations;
 mod fix;
+mod fix_account;
+mod fix_imports;
 mod fmt;
 mod formats;
 mod generate;

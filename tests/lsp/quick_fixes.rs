@@ -5,25 +5,7 @@ use serde_json::{Value, json};
 use super::{CLEAN, Folder, MISSING, RELAY, SAFE, UNSAFE, URI, everything, pings, titles};
 use crate::support::client::{Client, change, frame, range, rich_capabilities};
 use crate::support::edits::{apply, apply_counting};
-
-/// If `C` crashes, `A` cannot know whether `S` is waiting for it.
-const LOGIN: &str = "\
-global protocol Login(reliable role S, role C, reliable role A) {
-  choice at S {
-    login() from S to C;
-    choice at C {
-      password() from C to A;
-      verdict() from A to S;
-    } or {
-      crash from C to A;
-      failure() from A to S;
-    }
-  } or {
-    cancel() from S to C;
-    quit() from C to A;
-  }
-}
-";
+use crate::support::protocols::{LOGIN, SHIPPING};
 
 fn quick_fixes(client: &mut Client, uri: &str, range: Value) -> Vec<Value> {
     client.actions(uri, range, json!(["quickfix"]))
@@ -51,11 +33,11 @@ fn assert_titles_start(actions: &[Value], starts: &[&str]) {
 }
 
 #[test]
-fn a_missing_crash_branch_has_two_safe_fixes_and_two_manual_ones() {
+fn a_missing_crash_branch_prefers_stopping_to_carrying_on() {
     let (diagnostic, actions) = first_fixes(&mut Client::start(), URI, RELAY);
     let starts = [
-        "Insert crash branch: stop",
-        "Insert crash branch: carry on",
+        "Insert crash branch: stop and tell the others",
+        "Insert crash branch: carry on without `A`",
         "Insert empty crash branch",
         "Declare `A` reliable",
     ];
@@ -74,10 +56,33 @@ fn a_missing_crash_branch_has_two_safe_fixes_and_two_manual_ones() {
 #[test]
 fn messages_are_added_only_where_no_safe_fix_exists() {
     let (_, actions) = first_fixes(&mut Client::start(), URI, LOGIN);
-    assert_titles_start(&actions, &["Insert crash", "Insert empty", "Declare `C` reliable"]);
-    assert!(titles(&actions)[0].contains("adds messages"));
+    assert_titles_start(
+        &actions,
+        &["Insert crash", "Insert empty", "Declare `C` reliable", "Explain why"],
+    );
+    assert!(titles(&actions)[0].contains("adds "), "{:?}", titles(&actions));
     assert!(actions.iter().all(|action| action.get("isPreferred").is_none()));
     assert_eq!(codes_after(LOGIN, &actions[0]), CLEAN);
+}
+
+#[test]
+fn the_preferred_action_mends_the_whole_protocol_as_the_command_line_does() {
+    let text = pings(3).replace("role B", "reliable role B");
+    let (_, actions) = first_fixes(&mut Client::start(), URI, &text);
+    let title = "Insert crash branch: stop and tell the others (also mends 2 other places)";
+    assert_eq!((titles(&actions)[0], &actions[0]["isPreferred"]), (title, &json!(true)));
+    let fixed = Folder::new().0.pipe("--check --fix -", &text).stdout;
+    assert_eq!(apply(&text, URI, &actions[0]["edit"]), fixed);
+}
+
+#[test]
+fn a_label_of_the_choice_can_be_picked_as_its_failure() {
+    let (_, actions) = first_fixes(&mut Client::start(), URI, SHIPPING);
+    let title = "Insert crash branch: treat it like `failed`";
+    let action = actions.iter().find(|it| it["title"] == title).expect(title);
+    assert_eq!(action.get("isPreferred"), None);
+    assert_eq!(codes_after(SHIPPING, action), CLEAN);
+    assert!(!apply(SHIPPING, URI, &action["edit"]).contains("abort"));
 }
 
 #[test]
@@ -166,7 +171,10 @@ fn a_huge_file_gets_the_cheaper_actions_of_its_first_diagnostic() {
     let mut client = Client::start();
     client.open(URI, &pings(20_000));
     let actions = quick_fixes(&mut client, URI, everything());
-    assert_titles_start(&actions, &["Insert empty crash branch", "Declare `A` reliable"]);
+    assert_titles_start(
+        &actions,
+        &["Insert empty crash branch", "Declare `A` reliable", "Explain why"],
+    );
     assert_eq!(actions[1]["diagnostics"].as_array().unwrap().len(), 1);
 }
 

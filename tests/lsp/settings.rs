@@ -3,8 +3,10 @@
 use serde_json::{Value, json};
 
 use super::imports::{GOOD, MAIN};
-use super::{CLEAN, Folder, MISSING, UNSAFE, URI, assert_opens_with};
+use super::{CLEAN, Folder, MISSING, UNSAFE, URI, assert_opens_with, everything};
 use crate::support::client::Client;
+use crate::support::edits::apply;
+use crate::support::protocols::SHIPPING;
 
 fn configure(client: &mut Client, settings: Value) {
     client.notify("workspace/didChangeConfiguration", json!({"settings": settings}));
@@ -97,4 +99,21 @@ fn a_bad_configuration_is_shown_once_and_files_are_still_checked() {
     assert!(message.contains("mpst.toml") && message.contains("asume-reliable"), "{message}");
     assert_eq!(shown["type"], 1);
     assert!(client.finish().iter().all(|message| message["method"] != "window/showMessage"));
+}
+
+#[test]
+fn failure_labels_steer_fix_all_and_a_bad_one_changes_nothing() {
+    let mut client = Client::start();
+    client.open(URI, SHIPPING);
+    let aborts = |client: &mut Client| {
+        let actions = client.actions(URI, everything(), json!(["source.fixAll"]));
+        apply(SHIPPING, URI, &actions[0]["edit"]).contains("abort")
+    };
+    assert!(aborts(&mut client));
+    configure(&mut client, json!({"scribble": {"failureLabels": ["failed"]}}));
+    assert!(!aborts(&mut client));
+    configure(&mut client, json!({"scribble": {"failureLabels": ["crash"]}}));
+    let shown = client.expect("window/showMessage")["message"].to_string();
+    assert!(shown.contains("`scribble.failureLabels` is wrong: `crash` marks"), "{shown}");
+    assert!(!aborts(&mut client));
 }

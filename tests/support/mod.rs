@@ -3,6 +3,7 @@
 pub(crate) mod client;
 pub(crate) mod edits;
 pub(crate) mod markdown;
+pub(crate) mod protocols;
 pub(crate) mod round_trip;
 
 use std::fs;

@@ -88,12 +88,18 @@ async fn tell_refusals(session: &Session, refusals: &[Refusal]) -> Option<Value>
     }
     let reasons: Vec<&str> = refusals.iter().map(|it| it.message.as_str()).collect();
     let (shown, rest) = reasons.split_at(reasons.len().min(MAX_REFUSALS));
-    let mut message: Vec<String> = shown.iter().map(|it| format!("Not fixed: {it}.")).collect();
+    let mut message: Vec<String> = shown.iter().map(|reason| sentence(reason)).collect();
     if !rest.is_empty() {
         message.push(format!("And {} more.", rest.len()));
     }
     session.client.show_message(MessageType::WARNING, message.join("\n")).await;
     Some(json!({"refusals": reasons}))
+}
+
+fn sentence(clause: &str) -> String {
+    let mut letters = clause.chars();
+    let first: String = letters.next().into_iter().flat_map(char::to_uppercase).collect();
+    format!("{first}{}.", letters.as_str())
 }
 
 async fn redeem(session: &Session, ticket: Ticket) -> Result<()> {
