@@ -1,6 +1,5 @@
 //! Runs the passes over one file, and keeps what they found.
 
-use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use mpst_syntax::Tree;
@@ -48,28 +47,6 @@ pub(crate) struct Entry {
     pub(crate) unhandled: Vec<NodeId>,
     /// Whether neither it nor anything that it calls has an error.
     pub(crate) is_accepted: bool,
-}
-
-impl Entry {
-    /// Each set of several nodes that their receiver cannot tell apart.
-    pub(crate) fn twins(&self) -> impl Iterator<Item = &[NodeId]> {
-        self.graph.roles().zip(&self.projection.machines).flat_map(move |(role, machine)| {
-            let states = machine.states().map(|state| machine.members(state));
-            states.filter(move |nodes| nodes.len() > 1 && self.graph[nodes[0]].receiver == role)
-        })
-    }
-
-    /// `nodes`, with every node without a crash branch that their receiver cannot tell from one.
-    pub(crate) fn unhandled_twins(&self, nodes: &[NodeId]) -> Vec<NodeId> {
-        let mut group = BTreeSet::from_iter(nodes.iter().copied());
-        for twins in self.twins() {
-            if twins.iter().any(|twin| group.contains(twin)) {
-                group
-                    .extend(twins.iter().filter(|twin| self.unhandled.binary_search(twin).is_ok()));
-            }
-        }
-        group.into_iter().collect()
-    }
 }
 
 impl Analysis {

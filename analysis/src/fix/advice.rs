@@ -2,9 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::crash::empty_branch;
+use super::crash::{Twins, empty_branch};
 use super::{Alone, Edit, Effort, Search, apply_edits, recheck, tell};
-use crate::analysis::Entry;
 use crate::diagnostic::Clue;
 use crate::graph::{Graph, NodeId};
 use crate::report::Cause;
@@ -57,8 +56,10 @@ fn telling(search: Search<'_>, cause: Cause) -> Option<String> {
 /// Finds out where a crash branch with nothing more in it would pass.
 struct Branches<'a> {
     search: Search<'a>,
-    /// The first node that lacks a crash branch at each place.
-    sites: FxHashMap<Cause, (&'a Entry, NodeId)>,
+    /// The first node that lacks a crash branch at each place, and its entry.
+    sites: FxHashMap<Cause, (usize, NodeId)>,
+    /// For each entry.
+    twins: Vec<Twins<'a>>,
     /// The places that a receiver cannot tell from another.
     has_twin: FxHashSet<Cause>,
     tried: FxHashMap<Vec<Cause>, bool>,
@@ -68,24 +69,25 @@ impl<'a> Branches<'a> {
     fn new(search: Search<'a>) -> Self {
         let (mut sites, mut has_twin) = (FxHashMap::default(), FxHashSet::default());
         let entries = &search.original.entries;
-        for entry in entries {
+        for (index, entry) in entries.iter().enumerate() {
             for &node in &entry.unhandled {
-                sites.entry(cause(&entry.graph, node)).or_insert((entry, node));
+                sites.entry(cause(&entry.graph, node)).or_insert((index, node));
             }
         }
-        for entry in entries.iter().filter(|_| !sites.is_empty()) {
-            has_twin.extend(entry.twins().flatten().map(|&node| cause(&entry.graph, node)));
+        let twins = Vec::from_iter(entries.iter().filter(|_| !sites.is_empty()).map(Twins::of));
+        for (entry, twins) in entries.iter().zip(&twins) {
+            has_twin.extend(twins.nodes().map(|node| cause(&entry.graph, node)));
         }
-        Self { search, sites, has_twin, tried: FxHashMap::default() }
+        Self { search, sites, twins, has_twin, tried: FxHashMap::default() }
     }
 
     fn help(&mut self, place: Cause) -> Option<String> {
-        let (program, &(entry, node)) = (&self.search.original.program, self.sites.get(&place)?);
-        let graph = &entry.graph;
+        let (program, &(index, node)) = (&self.search.original.program, self.sites.get(&place)?);
+        let graph = &self.search.original.entries[index].graph;
         let is_lone_message = graph.edges(node).len() == 1;
         // Both branches then go on alike, and only the receiver sees a difference.
         let surely_passes = is_lone_message && !self.has_twin.contains(&place);
-        (surely_passes || self.passes(entry, node)?).then_some(())?;
+        (surely_passes || self.passes(index, node)?).then_some(())?;
         let [sender, receiver] = [graph[node].sender, graph[node].receiver]
             .map(|role| graph.name_at(program, graph[node].origin, role));
         let add = match is_lone_message {
@@ -99,10 +101,11 @@ impl<'a> Branches<'a> {
     }
 
     /// The places that the receiver cannot tell from `node` get the branch too, for they would have to.
-    fn passes(&mut self, entry: &Entry, node: NodeId) -> Option<bool> {
-        let (Search { original, effort, .. }, graph) = (self.search, &entry.graph);
+    fn passes(&mut self, index: usize, node: NodeId) -> Option<bool> {
+        let Search { original, effort, .. } = self.search;
+        let graph = &original.entries[index].graph;
         effort.spend(graph.size())?;
-        let mut nodes = entry.unhandled_twins(&[node]);
+        let mut nodes = self.twins[index].group(&[node]);
         nodes.sort_by_key(|&node| cause(graph, node));
         nodes.dedup_by_key(|node| cause(graph, *node));
         let places = Vec::from_iter(nodes.iter().map(|&node| cause(graph, node)));

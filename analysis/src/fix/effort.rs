@@ -17,35 +17,46 @@ const ADVICE: usize = 400_000;
 /// A walk that takes more than this for each node and edge would be too long to write.
 const WALK_PER_NODE: usize = 4_000;
 
-pub(super) struct Effort(Cell<usize>);
+pub(super) struct Effort {
+    given: usize,
+    left: Cell<usize>,
+}
 
 impl Effort {
+    fn new(given: usize) -> Self {
+        Self { given, left: Cell::new(given) }
+    }
+
     pub(super) fn for_one_diagnostic(analysis: &Analysis) -> Self {
-        Self(Cell::new(if analysis.cost > LARGE_FILE { IN_A_LARGE_FILE } else { WHOLE_FILE }))
+        Self::new(if analysis.cost > LARGE_FILE { IN_A_LARGE_FILE } else { WHOLE_FILE })
     }
 
     pub(super) fn for_one_method(total: &Self) -> Self {
-        Self(Cell::new(total.left().min(ONE_METHOD)))
+        Self::new(total.left().min(ONE_METHOD))
     }
 
     pub(super) fn for_one_walk(graph_size: usize, total: &Self) -> Self {
-        Self(Cell::new(total.left().min(WALK_PER_NODE.saturating_mul(graph_size))))
+        Self::new(total.left().min(WALK_PER_NODE.saturating_mul(graph_size)))
     }
 
     pub(super) fn half_of(total: &Self) -> Self {
-        Self(Cell::new(total.left() / 2))
+        Self::new(total.left() / 2)
     }
 
     pub(super) fn for_advice() -> Self {
-        Self(Cell::new(ADVICE))
+        Self::new(ADVICE)
     }
 
     pub(super) fn for_whole_file() -> Self {
-        Self(Cell::new(WHOLE_FILE))
+        Self::new(WHOLE_FILE)
     }
 
     pub(super) fn left(&self) -> usize {
-        self.0.get()
+        self.left.get()
+    }
+
+    pub(super) fn is_half_spent(&self) -> bool {
+        self.left() < self.given / 2
     }
 
     pub(super) fn is_spent(&self) -> bool {
@@ -54,7 +65,7 @@ impl Effort {
 
     /// Takes `amount`, and gives `None` when that leaves nothing.
     pub(super) fn spend(&self, amount: usize) -> Option<()> {
-        self.0.set(self.left().saturating_sub(amount));
+        self.left.set(self.left().saturating_sub(amount));
         (!self.is_spent()).then_some(())
     }
 
@@ -63,16 +74,11 @@ impl Effort {
         self.spend(edit.text.len()).map(|()| edit)
     }
 
-    /// The result of `work` if `share` is enough for it. What it takes comes out of this effort.
-    pub(super) fn within<T>(
-        &self,
-        share: Self,
-        work: impl FnOnce(&Self) -> Option<T>,
-    ) -> Option<T> {
-        let given = share.left();
+    /// Does `work` with `share`. What it takes comes out of this effort.
+    pub(super) fn within<T>(&self, share: Self, work: impl FnOnce(&Self) -> T) -> T {
         let result = work(&share);
-        self.spend(given - share.left());
-        result.filter(|_| !share.is_spent())
+        self.spend(share.given - share.left());
+        result
     }
 
     /// Analyses `text` in place of the text of `before`, if there is effort left for that.

@@ -8,6 +8,8 @@ use super::{Edit, Search, apply_edits};
 use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
 use crate::{Analysis, CRASH, FileId};
 
+const FILLER: &str = "nothing";
+
 #[derive(Clone)]
 pub(super) struct Insertion {
     /// The statement that it follows.
@@ -17,6 +19,8 @@ pub(super) struct Insertion {
     pub(super) branch: Edge,
     pub(super) sender: RoleId,
     pub(super) receiver: RoleId,
+    /// Whether it only fills a gap, since the receiver knows the branch already.
+    pub(super) is_filler: bool,
 }
 
 pub(super) struct Inserted {
@@ -37,8 +41,9 @@ pub(super) fn insert(
     let program = &before.program;
     let mut files = BTreeMap::<FileId, (Style<'_>, Vec<Edit>)>::new();
     let mut messages = Vec::new();
-    let is_one_statement =
-        |one: &Insertion, next: &Insertion| (one.after, one.sender) == (next.after, next.sender);
+    let is_one_statement = |one: &Insertion, next: &Insertion| {
+        (one.after, one.sender, one.is_filler) == (next.after, next.sender, next.is_filler)
+    };
     for statement in insertions.chunk_by(is_one_statement) {
         let Insertion { after, sender, .. } = statement[0];
         let (at, bound) = (graph.locate(program, after), &graph.instance(after).binding.roles);
@@ -68,7 +73,9 @@ pub(super) fn insert(
 
 fn label(analysis: &Analysis, graph: &Graph, insertion: &Insertion) -> String {
     let message = insertion.branch.message;
-    if !message.is_crash() {
+    if insertion.is_filler && !message.is_crash() {
+        FILLER.to_owned()
+    } else if !message.is_crash() {
         chosen_label(analysis, message)
     } else if insertion.sender == graph[insertion.choice].sender {
         CRASH.to_owned()

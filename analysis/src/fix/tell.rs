@@ -196,8 +196,14 @@ fn insertions(graph: &Graph, role: RoleId, conflict: Conflict, way: Way) -> Opti
             Some(last_alike) => vec![last_alike],
             None => where_it_learns(graph, &mut teller, sender, choice, branch)?,
         };
-        let after =
-            |place: Edge| Insertion { after: place.origin, choice, branch, sender, receiver: role };
+        let after = |place: Edge| Insertion {
+            after: place.origin,
+            choice,
+            branch,
+            sender,
+            receiver: role,
+            is_filler: false,
+        };
         insertions.extend(places.into_iter().map(after));
     }
     Some(insertions)

@@ -63,7 +63,7 @@ fn branches(search: Search<'_>, faults: &[Fault]) -> (Vec<Fix>, Option<Obstacle>
     let Some(survey) = Survey::new(before, *index, search.effort) else {
         return (Vec::new(), Some(Obstacle::OutOfEffort));
     };
-    let group = survey.sites_for(&survey.entry.unhandled_twins(nodes));
+    let group = survey.sites_for(&survey.twins.group(nodes));
     let in_each_entry = |mend: &dyn Fn(&Analysis, usize) -> Result<Mending, Obstacle>| {
         faults.iter().try_fold(Mending::default(), |mending, (index, _)| {
             let mended = mend(mending.latest(before), *index)?;
@@ -76,7 +76,7 @@ fn branches(search: Search<'_>, faults: &[Fault]) -> (Vec<Fix>, Option<Obstacle>
     let without = survey.graph.name_at(&before.program, site.origin, site.sender);
     let labels = likely_failures(&survey, nodes[0]);
     let mut own_methods =
-        Vec::from_iter(survey.handler_of_twin(nodes[0]).map(|_| LIKE_THE_OTHER.into()));
+        Vec::from_iter(survey.twins.handler(nodes[0]).map(|_| LIKE_THE_OTHER.into()));
     own_methods.extend(labels.iter().map(|label| like_method(label)));
     own_methods.extend([STOP, CARRY_ON].map(str::to_owned));
     let titles = Titles { before, own_methods, without };

@@ -37,7 +37,6 @@ pub(super) fn with_messages(
     let (share, mut few) = (Effort::half_of(search.effort), plenty.clone());
     search.effort.within(share, |share| {
         trim(&choices, &mut few, |additions| works(search.with_effort(share), additions));
-        Some(())
     });
     let mend = |additions: &Additions| {
         let Inserted { after, messages, .. } =

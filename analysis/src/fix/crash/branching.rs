@@ -68,7 +68,9 @@ impl<'a> Branching<'a> {
             let present = rest.take_while(|((own, _), wanted)| own == *wanted).count();
             self.insertions(row, self.common + present - 1, &pairs[present..])
         };
-        self.rows.iter().flat_map(in_row).collect()
+        let knows = |role| self.graph[self.choice].involves(role);
+        let insertions = self.rows.iter().flat_map(in_row);
+        insertions.map(|it| Insertion { is_filler: knows(it.receiver), ..it }).collect()
     }
 
     /// The roles that could pass the choice on: the reliable first, and those that hear first.
@@ -110,6 +112,7 @@ impl<'a> Branching<'a> {
             branch,
             sender,
             receiver,
+            is_filler: false,
         };
         pairs.iter().map(insertion).collect()
     }

@@ -24,10 +24,9 @@ const FAILURE_WORDS: [&str; 20] = [
 
 /// Mends each site that its receiver cannot tell from one that has a crash branch, by copying that.
 pub(super) fn like_twins(search: Search<'_>, before: &Analysis, index: usize) -> Mending {
-    each_group(search, before, index, &|survey, sites| {
-        let model = |site| survey.handler_of_twin(site);
-        (survey.has_handlers() && sites.iter().any(|&site| model(site).is_some())).then_some(())?;
-        let sites = &Vec::from_iter(sites.iter().copied().filter(|&site| model(site).is_some()));
+    let applies = |survey: &Survey<'_>, site| survey.twins.handler(site).is_some();
+    each_group(search, before, index, &applies, &|survey, sites| {
+        let model = |site| survey.twins.handler(site);
         let after = mend(search, survey, &Strategy::COPY, sites, &model).ok()?;
         Some(Mending::new(after, LIKE_THE_OTHER, survey.places(sites)))
     })
@@ -38,7 +37,8 @@ pub(super) fn like_named_failures(search: Search<'_>, before: &Analysis, index: 
     let mut mending = Mending::default();
     for label in &before.options.failure_labels {
         let current = mending.latest(before);
-        let mended = each_group(search, current, index, &|survey, sites| {
+        let applies = |survey: &Survey<'_>, site| branch(survey, site, label).is_some();
+        let mended = each_group(search, current, index, &applies, &|survey, sites| {
             like_label(search, survey, sites, label)
         });
         mending.extend(mended);
@@ -53,14 +53,19 @@ pub(super) fn like_label(
     sites: &[NodeId],
     label: &str,
 ) -> Option<Mending> {
-    let (graph, symbol) = (survey.graph, survey.analysis.names.find(label)?);
-    let model = |site| graph.messages(site).find(|edge| edge.message.label == symbol).copied();
-    let like = |&site: &NodeId| Some((site, model(site).filter(|_| graph.edges(site).len() > 1)?));
+    let model = |site| branch(survey, site, label);
+    let like = |&site: &NodeId| Some((site, model(site)?));
     let models: Vec<(NodeId, Edge)> = sites.iter().map(like).collect::<Option<_>>()?;
     let after = write(search, survey, Content::LikeBranches(&models))
         .or_else(|_| mend(search, survey, &Strategy::COPY, sites, &model))
         .ok()?;
     Some(Mending::new(after, like_method(label), survey.places(sites)))
+}
+
+/// The branch that starts with `label`, if `site` is a choice.
+fn branch(survey: &Survey<'_>, site: NodeId, label: &str) -> Option<Edge> {
+    let edges = Some(survey.graph.edges(site)).filter(|edges| edges.len() > 1)?;
+    edges.iter().find(|edge| survey.analysis.names.text(edge.message.label) == label).copied()
 }
 
 /// The labels of a choice, those that sound like failure first, and then the later ones.
@@ -80,20 +85,24 @@ pub(super) fn likely_failures<'a>(survey: &Survey<'a>, site: NodeId) -> Vec<&'a 
 
 type Attempt<'a> = dyn Fn(&Survey<'_>, &[NodeId]) -> Option<Mending> + 'a;
 
-/// Lets `attempt` mend each group of sites that need the same branch.
+/// Lets `attempt` mend the sites that it `applies` to: all at once, or else each group of twins.
 fn each_group(
     search: Search<'_>,
     before: &Analysis,
     index: usize,
+    applies: &dyn Fn(&Survey<'_>, NodeId) -> bool,
     attempt: &Attempt<'_>,
 ) -> Mending {
     let (mut mending, mut skipped) = (Mending::default(), 0);
     while let Some(survey) = Survey::new(mending.latest(before), index, search.effort) {
-        let groups = survey.groups();
+        let mut groups = survey.groups();
+        groups.retain(|group| group.iter().all(|&site| applies(&survey, site)));
+        let is_first_try = mending.after.is_none() && groups.len() > 1;
+        let at_once = is_first_try.then(|| attempt(&survey, &survey.sites_for(&groups.concat())));
         let untried = groups.iter().enumerate().skip(skipped);
-        let next = untried
-            .take_while(|_| !search.effort.is_spent())
-            .find_map(|(place, sites)| Some((place, attempt(&survey, sites)?)));
+        let mut untried = untried.take_while(|_| !search.effort.is_spent());
+        let next = (at_once.flatten().map(|mended| (0, mended)))
+            .or_else(|| untried.find_map(|(place, sites)| Some((place, attempt(&survey, sites)?))));
         let Some((place, mended)) = next else { break };
         skipped = place;
         mending.extend(mended);

@@ -29,6 +29,7 @@ mod skeleton;
 mod structure;
 mod survey;
 mod trial;
+mod twins;
 mod walk;
 mod write;
 
@@ -37,3 +38,4 @@ pub(super) use obstacle::{Obstacle, first_other_error};
 pub(super) use protocol::{by_announcing, mend_protocol};
 pub(super) use skeleton::empty_branch;
 pub(super) use survey::{Exit, Survey};
+pub(super) use twins::Twins;

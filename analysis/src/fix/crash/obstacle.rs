@@ -34,6 +34,8 @@ pub(in crate::fix) struct Darkness {
     pub(super) label: String,
     pub(super) role: String,
     pub(super) peer: String,
+    /// The message between the two that is in doubt.
+    pub(super) in_doubt: String,
     /// Whether the role would wait for the peer, or else the peer for it.
     pub(super) would_wait: bool,
 }
@@ -53,6 +55,17 @@ pub(in crate::fix) fn first_other_error(analysis: &Analysis, index: usize) -> Op
             && spans.get(next).is_some_and(|span| span.contains(found.span))
     })?;
     Some(Obstacle::OtherError(other.code, other.message.clone()))
+}
+
+impl Obstacle {
+    /// How well it explains a failure, where several ways have failed.
+    pub(super) fn clarity(&self) -> u8 {
+        match self {
+            Self::InTheDark(darkness) if darkness.peer != darkness.crashed => 2,
+            Self::InTheDark(_) => 1,
+            _ => 0,
+        }
+    }
 }
 
 impl fmt::Display for Obstacle {
@@ -83,6 +96,10 @@ impl fmt::Display for Obstacle {
                  the role reliable",
                 file_name(file)
             ),
+            Self::Harm(Code::DuplicateLabel) => out.write_str(
+                "a choice would get two crash branches, one of them through the `continue` or \
+                 `do` that a branch starts with. Start each branch with a message",
+            ),
             Self::Harm(code) => write!(
                 out,
                 "the change would bring a new `{code}`. If protocols share code, give each its own"
@@ -101,15 +118,15 @@ impl fmt::Display for Obstacle {
 
 impl fmt::Display for Darkness {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { crashed, label, role, peer, would_wait } = self;
-        let whether = match would_wait {
-            true => format!("to wait for `{peer}`"),
-            false => format!("`{peer}` waits for it"),
+        let Self { crashed, label, role, peer, in_doubt, would_wait } = self;
+        let (whether, from, to) = match would_wait {
+            true => (format!("to wait for `{in_doubt}` from `{peer}`"), peer, role),
+            false => (format!("`{peer}` waits for its `{in_doubt}`"), role, peer),
         };
         write!(
             out,
             "if `{crashed}` crashes before it sends `{label}`, `{role}` cannot know whether \
-             {whether}. Let a reliable role tell `{role}` which branch was taken, or declare \
+             {whether}. Give the other branches a message from `{from}` to `{to}` too, or declare \
              `{crashed}` reliable"
         )
     }

@@ -34,10 +34,7 @@ pub(in crate::fix) fn mend_protocol(
 /// Each method has its own effort, so that an editor and `--fix` find the same.
 fn with_own_effort(search: Search<'_>, work: impl FnOnce(Search<'_>) -> Outcome) -> Outcome {
     let share = Effort::for_one_method(search.effort);
-    let given = share.left();
-    let outcome = work(search.with_effort(&share));
-    search.effort.spend(given - share.left());
-    outcome
+    search.effort.within(share, |share| work(search.with_effort(share)))
 }
 
 fn safely(search: Search<'_>, before: &Analysis, index: usize) -> Outcome {
@@ -110,12 +107,15 @@ fn mend_rest(
     strategies: &[Strategy],
     method: &str,
 ) -> Outcome {
-    let mending = match &before.entries[index].unhandled[..] {
-        [] => Mending::default(),
-        sites => mend_sites(search, before, index, sites, strategies, method)?,
-    };
-    let is_whole = mending.latest(before).entries[index].unhandled.is_empty();
-    is_whole.then_some(mending).ok_or(Obstacle::Unwritable)
+    let mut mending = Mending::default();
+    // A choice that starts like another may wait for a second round. Each round mends some.
+    while let current = mending.latest(before)
+        && let sites @ [_, ..] = &current.entries[index].unhandled[..]
+    {
+        let mended = mend_sites(search, current, index, sites, strategies, method)?;
+        mending.extend(mended);
+    }
+    Ok(mending)
 }
 
 fn mend_sites(

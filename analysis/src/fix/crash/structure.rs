@@ -1,6 +1,8 @@
 //! The shape of the handlers: where branches come together, and where loops begin.
 
-use super::handlers::{Handlers, Target};
+use rustc_hash::FxHashSet;
+
+use super::handlers::{Exchange, Handlers, Target};
 
 impl Handlers {
     /// For each exchange, the first one that all its branches lead to ([`Target::End`] if none),
@@ -34,6 +36,17 @@ impl Handlers {
             }
         }
         (joins, heads)
+    }
+
+    /// For each exchange, whether several exchanges or sites lead straight to it.
+    pub(in crate::fix) fn shared(&self) -> Vec<bool> {
+        let mut ways_in = vec![0; self.exchanges.len()];
+        let after =
+            |exchange: &Exchange| FxHashSet::from_iter(exchange.branches.iter().map(|it| it.next));
+        let starts = self.sites.iter().map(|&(_, start)| start);
+        let targets = self.exchanges.iter().flat_map(after).chain(starts);
+        targets.filter_map(index_of).for_each(|index| ways_in[index] += 1);
+        ways_in.into_iter().map(|ways| ways > 1).collect()
     }
 
     /// Whether more than `limit` messages can be reached from an exchange.

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::knowledge::Knowledge;
 use super::method::{Method, Strategy};
 use super::shortcuts::shortcuts;
+use super::twins::Twins;
 use crate::analysis::Entry;
 use crate::fix::Effort;
 use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
@@ -32,6 +33,7 @@ pub(in crate::fix) struct Survey<'a> {
     pub(in crate::fix) graph: &'a Graph,
     /// The number of the entry in its file.
     pub(super) index: usize,
+    pub(super) twins: Twins<'a>,
     shortcuts: Vec<Option<&'a Edge>>,
     /// For each node, how many edges lead to it.
     ways_in: Vec<u32>,
@@ -66,7 +68,18 @@ impl<'a> Survey<'a> {
         let nexts = graph.exchanges().flat_map(|node| graph.edges(node)).map(|edge| edge.next);
         nexts.chain([graph.start]).for_each(|next| ways_in[next.index()] += 1);
         let (shortcuts, loops) = (shortcuts(graph, effort)?, RefCell::default());
-        Some(Self { analysis, entry, graph, index, shortcuts, ways_in, alive, innermost, loops })
+        Some(Self {
+            analysis,
+            entry,
+            graph,
+            index,
+            twins: Twins::of(entry),
+            shortcuts,
+            ways_in,
+            alive,
+            innermost,
+            loops,
+        })
     }
 
     /// `strategies`, each with the variants of it that can make a difference in this protocol.
@@ -86,10 +99,6 @@ impl<'a> Survey<'a> {
         variants
     }
 
-    pub(super) fn messages(&self) -> usize {
-        self.graph.size() - self.graph.nodes.len()
-    }
-
     /// How many places in the text `sites` stand for.
     pub(super) fn places(&self, sites: &[NodeId]) -> usize {
         FxHashSet::from_iter(sites.iter().map(|&it| self.graph.cause(self.graph[it].origin))).len()
@@ -101,12 +110,15 @@ impl<'a> Survey<'a> {
         prose::list(roles.map(|role| self.graph.role_name(&self.analysis.program, role)), "or")
     }
 
-    /// The author's own `abort` or `cancel` at `node`. One with a payload needs data that a role
-    /// may not have.
+    /// The author's own `abort` or `cancel` at `node`. One that comes in any case is no way to give
+    /// up, and one with a payload needs data that a role may not have.
     pub(super) fn word_for_giving_up(&self, node: NodeId) -> Option<&'a Edge> {
         let words =
             WORDS_FOR_GIVING_UP.map(|word| self.analysis.names.find(word).map(Message::bare));
-        self.graph.messages(node).find(|edge| words.contains(&Some(edge.message)))
+        self.graph
+            .messages(node)
+            .find(|edge| words.contains(&Some(edge.message)))
+            .filter(|edge| self.twins.has_other_label(node, edge.message.label))
     }
 
     pub(super) fn may_be_alive(&self, role: RoleId, node: NodeId) -> bool {
@@ -189,25 +201,16 @@ impl<'a> Survey<'a> {
         };
         let mut sites = self.sites_for(&self.entry.unhandled);
         sites.sort_by_key(place);
-        let has_twin = FxHashSet::from_iter(self.entry.twins().flatten());
         let mut seen = FxHashSet::default();
         let mut groups = Vec::new();
         for statement in sites.chunk_by(|one, other| place(one) == place(other)) {
-            if !statement.iter().any(|site| has_twin.contains(site)) {
-                groups.push(statement.to_vec());
-            } else if !statement.iter().all(|site| seen.contains(site)) {
-                let group = self.sites_for(&self.entry.unhandled_twins(statement));
+            if !statement.iter().all(|site| seen.contains(site)) {
+                let group = self.sites_for(&self.twins.group(statement));
                 seen.extend(group.iter().copied());
                 groups.push(group);
             }
         }
         groups
-    }
-
-    /// The crash branch of a node that the receiver cannot tell from `site`.
-    pub(super) fn handler_of_twin(&self, site: NodeId) -> Option<Edge> {
-        let mut twins = self.entry.twins().filter(|twins| twins.contains(&site)).flatten();
-        twins.find_map(|&twin| self.graph.crash_edge(twin)).copied()
     }
 
     pub(super) fn has_handlers(&self) -> bool {

@@ -42,17 +42,22 @@ fn explain(
         Difference::Action { next: Next::Acts(node), .. } => Some(node),
         _ => None,
     }));
-    let site_of = |node: &NodeId| {
-        Some(handlers.exchanges[node.index().checked_sub(survey.graph.nodes.len())?].site)
-    };
+    let exchange =
+        |node: NodeId| handlers.exchanges.get(node.index().checked_sub(survey.graph.nodes.len())?);
+    let site_of = |&node: &NodeId| Some(exchange(node)?.site);
     let own_site = handlers.sites.iter().map(|it| it.0).find(|&site| site == conflict.choice);
-    let site = actions.iter().chain([&conflict.choice]).find_map(site_of).or(own_site);
+    let sites = actions.iter().chain([&conflict.choice]).filter_map(site_of).chain(own_site);
+    // A shared tail remembers only the first crash that leads to it, which may be the role's own.
+    let all_sites = handlers.sites.iter().map(|it| it.0);
+    let site = sites.chain(all_sites).find(|&site| graph[site].sender != role);
     let (Some(site), Some(&action)) = (site, actions.first()) else { return Obstacle::Unwritable };
     let name = |role| graph.role_name(&survey.analysis.program, role).to_owned();
+    let label = |node| survey.analysis.names.label(survey.nearest(node).message.label).to_owned();
     let would_wait = graph[action].receiver == role;
     Obstacle::InTheDark(Box::new(Darkness {
         crashed: name(graph[site].sender),
-        label: survey.analysis.names.label(graph.edges(site)[0].message.label).to_owned(),
+        label: label(site),
+        in_doubt: label(exchange(action).map_or(action, |copy| copy.model)),
         role: name(role),
         peer: name(if would_wait { graph[action].sender } else { graph[action].receiver }),
         would_wait,

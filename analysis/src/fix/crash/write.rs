@@ -5,18 +5,21 @@ use super::handlers::Handlers;
 use super::method::{Method, Strategy};
 use super::survey::Survey;
 use super::{trial, walk};
+use crate::analysis::Entry;
 use crate::fix::draft::{self, Content, Sharing};
 use crate::fix::recheck::{self, Runs};
 use crate::fix::{Effort, Search};
 use crate::graph::{Edge, NodeId};
-use crate::{Analysis, FileId};
+use crate::{Analysis, Code, FileId};
 
 /// A result is not written if it passes both: so many messages, and so many times the protocol's own.
 const FEW_MESSAGES: usize = 200;
 const MAX_GROWTH: usize = 20;
 
-/// Handlers with no more messages than this many times the protocol's end the search for smaller.
-const MODEST_GROWTH: usize = 3;
+/// Each strategy reads a little worse than the last, so must be a tenth smaller to be preferred.
+const READABILITY: usize = 10;
+/// How many of the smallest plans are tried in the text.
+const PLANS_WRITTEN: usize = 3;
 
 /// The handlers of `sites`, if every role can follow them.
 pub(super) fn plan(
@@ -34,7 +37,7 @@ pub(super) fn plan(
     trial::check(survey, &handlers, effort).map(|()| handlers)
 }
 
-/// Mends `sites` by the first of `strategies` whose branches are of modest size, or else the smallest.
+/// Mends `sites` by whichever of `strategies` gives the smallest branches.
 pub(super) fn mend(
     search: Search<'_>,
     survey: &Survey<'_>,
@@ -42,32 +45,32 @@ pub(super) fn mend(
     sites: &[NodeId],
     model: &dyn Fn(NodeId) -> Option<Edge>,
 ) -> Result<Analysis, Obstacle> {
-    let (mut large, mut unplanned, mut unwritten) = (Vec::new(), None, None);
-    let mut attempt = |strategy: Strategy, handlers: &Handlers| {
-        let carries_on = strategy.method == Method::CarryOn;
-        let content = Content::Handlers { handlers, rejoins: strategy.rejoins, carries_on };
-        write(search, survey, content).map_err(|why| _ = unwritten.get_or_insert(why)).ok()
-    };
-    for strategy in survey.variants(strategies) {
+    let (mut plans, mut obstacles) = (Vec::new(), Vec::new());
+    for (rank, strategy) in survey.variants(strategies).into_iter().enumerate() {
         let handlers = plan(survey, strategy, sites, model, search.effort).and_then(|handlers| {
             handlers.tidied(survey, search.effort).ok_or(Obstacle::OutOfEffort)
         });
         match handlers {
-            Ok(handlers) if handlers.messages() > MODEST_GROWTH * survey.messages() => {
-                large.push((strategy, handlers));
+            Ok(handlers) => {
+                plans.push((handlers.messages() * (READABILITY + rank), strategy, handlers))
             }
-            Ok(handlers) => match attempt(strategy, &handlers) {
-                Some(after) => return Ok(after),
-                None => continue,
-            },
-            // The later strategies are the more forgiving, so what stops them is the real cause.
-            Err(Obstacle::OutOfEffort) if unplanned.is_some() => {}
-            Err(obstacle) => unplanned = Some(obstacle),
+            Err(obstacle) => obstacles.push(obstacle),
+        }
+        // In a large protocol, writing a plan matters more than finding a smaller one.
+        if !plans.is_empty() && search.effort.is_half_spent() {
+            break;
         }
     }
-    large.sort_by_key(|(_, handlers)| handlers.messages());
-    let after = large.iter().take(2).find_map(|(strategy, handlers)| attempt(*strategy, handlers));
-    after.ok_or_else(|| unwritten.or(unplanned).unwrap_or(Obstacle::Unwritable))
+    // Sharing the original text is worth more than any saving.
+    plans.sort_by_key(|&(cost, strategy, _)| (!strategy.rejoins, cost));
+    let mut results = plans.iter().take(PLANS_WRITTEN).map(|(_, strategy, handlers)| {
+        let carries_on = strategy.method == Method::CarryOn;
+        write(search, survey, Content::Handlers { handlers, rejoins: strategy.rejoins, carries_on })
+    });
+    // The later strategies are the more forgiving, so what stops them is the real cause.
+    let obstacle = obstacles.into_iter().max_by_key(Obstacle::clarity);
+    let best = results.next().unwrap_or_else(|| Err(obstacle.unwrap_or(Obstacle::Unwritable)));
+    best.or_else(|why| results.find(Result::is_ok).unwrap_or(Err(why)))
 }
 
 /// The analysis of the files with `content` in them, if that keeps the promise.
@@ -97,7 +100,7 @@ pub(super) fn write(
         let Some(texts) = texts.filter(|texts| tried.as_ref() != Some(texts)) else { continue };
         tried = Some(texts.clone());
         let after = search.effort.analyse_files(before, texts).ok_or(Obstacle::OutOfEffort)?;
-        match judge(search, survey, &after, sites.len()) {
+        match judge(search, survey, &after, content) {
             Ok(()) => return Ok(after),
             Err(why) => obstacle = Some(why),
         }
@@ -111,15 +114,20 @@ fn judge(
     search: Search<'_>,
     survey: &Survey<'_>,
     after: &Analysis,
-    sites: usize,
+    content: Content<'_>,
 ) -> Result<(), Obstacle> {
     let before = survey.analysis;
     if let Some(&code) = recheck::added_faults(before, after).first() {
         return Err(Obstacle::Harm(code));
     }
-    // Editing a shared protocol in place may have reached only some of the sites.
-    let is_mended = |entry: &crate::analysis::Entry| {
-        entry.unhandled.len() + sites <= survey.entry.unhandled.len()
+    let (sites, missing) = (content.sites(), |it| recheck::count(it, Code::MissingCrashBranch));
+    let is_mended = |entry: &Entry| match content {
+        // Editing a shared protocol in place may have reached only some of the sites.
+        Content::Handlers { .. } => {
+            entry.unhandled.len() + sites.len() <= survey.entry.unhandled.len()
+        }
+        // Shared code is reached in one more way, but lacks no more branches than it did.
+        Content::LikeBranches(_) => missing(after) < missing(before),
     };
     if !(recheck::does_no_harm(before, after)
         && recheck::keeps_runs(before, after, Runs::All)

@@ -38,6 +38,7 @@ pub(super) fn render(
     };
     let abort = abort_label(task.survey.analysis, task.survey.graph);
     let (joins, heads) = handlers.structure();
+    let shared = handlers.shared();
     let mut extracted = FxHashSet::default();
     // Finding a part a second time extracts it, and then its first use must be written again.
     loop {
@@ -50,6 +51,7 @@ pub(super) fn render(
             abort: &abort,
             joins: &joins,
             heads: &heads,
+            shared: &shared,
             extracted: &mut extracted,
             written: FxHashSet::default(),
             unit_of: FxHashMap::default(),
@@ -81,6 +83,8 @@ struct Writer<'a, 'b> {
     joins: &'a [Target],
     /// For each exchange, whether a loop comes back to it.
     heads: &'a [bool],
+    /// For each exchange, whether it has several ways in.
+    shared: &'a [bool],
     extracted: &'a mut FxHashSet<u32>,
     written: FxHashSet<u32>,
     unit_of: FxHashMap<u32, UnitId>,
@@ -171,7 +175,7 @@ impl Writer<'_, '_> {
             return None;
         }
         let may_extract = stop == Target::End && !self.task.content.rejoins();
-        let is_repeated = !self.written.insert(index);
+        let is_repeated = !self.written.insert(index) && self.shared[index as usize];
         let is_worth_a_name = || self.handlers.has_more_messages(index, REPEATED_MESSAGES);
         if may_extract
             && (self.extracted.contains(&index)

@@ -132,10 +132,45 @@ impl Statement {
         }
     }
 
-    /// A message is the first of `lines`; this makes them one branch of a new choice.
-    pub(super) fn wrap(chooser: RoleId, lines: Vec<Line>, crash_branch: Vec<Line>) -> Self {
-        Kind::Choice { chooser, arms: vec![Block::of(lines), Block::of(crash_branch)] }.into()
+    /// Whether both do the same, however they are laid out.
+    fn is_alike(&self, other: &Self) -> bool {
+        let are_alike = |(one, other): (&Block, &Block)| {
+            statements(&one.lines).count() == statements(&other.lines).count()
+                && statements(&one.lines).zip(statements(&other.lines)).all(|(a, b)| a.is_alike(b))
+        };
+        match (&self.kind, &other.kind) {
+            (Kind::Message { text, roles, .. }, Kind::Message { text: its, roles: among, .. }) => {
+                (text, roles) == (its, among)
+            }
+            (Kind::Choice { chooser, arms }, Kind::Choice { chooser: its, arms: others }) => {
+                (chooser, arms.len()) == (its, others.len())
+                    && arms.iter().zip(others).all(are_alike)
+            }
+            _ => false,
+        }
     }
+}
+
+/// Makes `lines`, which start with a message, and `crash_branch` the two branches of a new choice.
+/// What both end with follows the choice, once.
+pub(super) fn wrap(
+    chooser: RoleId,
+    mut lines: Vec<Line>,
+    mut crash_branch: Vec<Line>,
+) -> Vec<Line> {
+    let (own, other) = (lines[1..].iter().rev(), crash_branch[1..].iter().rev());
+    let shared = own.zip(other).take_while(|pair| {
+        matches!(pair, (Line::Statement(one), Line::Statement(other)) if one.is_alike(other))
+    });
+    let shared = shared.count();
+    crash_branch.truncate(crash_branch.len() - shared);
+    // Comments go with the statement below them.
+    let last_kept =
+        lines[..lines.len() - shared].iter().rposition(|it| matches!(it, Line::Statement(_)));
+    let tail =
+        lines.split_off(last_kept.filter(|_| shared > 0).map_or(lines.len(), |last| last + 1));
+    let choice = Kind::Choice { chooser, arms: vec![Block::of(lines), Block::of(crash_branch)] };
+    std::iter::once(choice.into()).chain(tail).collect()
 }
 
 pub(super) fn statements(lines: &[Line]) -> impl DoubleEndedIterator<Item = &Statement> {

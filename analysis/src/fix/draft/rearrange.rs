@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lines::{Block, Call, Kind, Line, Statement, all_statements, statements};
+use super::lines::{Block, Call, Kind, Line, Statement, all_statements, statements, wrap};
 use super::load::{Marks, load};
 use super::units::{Origin, UnitId, Units};
 use super::{Content, Sharing, Task};
@@ -121,7 +121,7 @@ impl Arranger<'_, '_> {
         let mut done = Vec::with_capacity(lines.len());
         let mut lines = lines.into_iter();
         while let Some(line) = lines.next() {
-            done.push(match line {
+            match line {
                 Line::Statement(statement) if statement.is_pending => {
                     let is_followed = !self.task.content.rejoins()
                         && statements(lines.as_slice()).next().is_some();
@@ -130,10 +130,10 @@ impl Arranger<'_, '_> {
                     if depth >= MAX_DEPTH && statements(&rest).any(|later| later.is_pending) {
                         rest = self.extract(rest)?;
                     }
-                    Line::Statement(self.absorb(statement, rest, depth)?)
+                    done.extend(self.absorb(statement, rest, depth)?);
                 }
-                other => other,
-            });
+                other => done.push(other),
+            }
         }
         Ok(done)
     }
@@ -144,7 +144,7 @@ impl Arranger<'_, '_> {
         mut statement: Statement,
         rest: Vec<Line>,
         depth: usize,
-    ) -> Outcome<Statement> {
+    ) -> Outcome<Vec<Line>> {
         let crash_branch = statement.crash_branch.take();
         let ways_out = statement.blocks().iter().filter(|arm| arm.falls_through()).count();
         statement.is_pending = false;
@@ -152,7 +152,7 @@ impl Arranger<'_, '_> {
             let chooser = roles[0];
             let mut lines = vec![Line::Statement(statement)];
             lines.extend(self.arrange(rest, depth + 1)?);
-            return Ok(Statement::wrap(chooser, lines, crash_branch.ok_or(Obstacle::Hopeless)?));
+            return Ok(wrap(chooser, lines, crash_branch.ok_or(Obstacle::Hopeless)?));
         }
         match &mut statement.kind {
             Kind::Choice { arms, .. } => {
@@ -177,12 +177,12 @@ impl Arranger<'_, '_> {
             }
             Kind::Call(call) => {
                 call.unit = Some(self.version(call.instance.ok_or(Obstacle::Hopeless)?, rest)?);
-                return Ok(statement);
+                return Ok(vec![Line::Statement(statement)]);
             }
             _ => return Err(Obstacle::Hopeless),
         }
         statement.written = None;
-        Ok(statement)
+        Ok(vec![Line::Statement(statement)])
     }
 
     /// What follows the first message of the model among `arms`: a copy if it is short, or else a
