@@ -1,6 +1,7 @@
 //! `cargo bench [SECTION]…` prints the figures that docs/performance.md quotes.
 
 mod check;
+mod dice;
 mod editing;
 mod fixes;
 mod generate;
@@ -8,6 +9,7 @@ mod inputs;
 mod limits;
 mod measure;
 mod process;
+mod realistic;
 mod shapes;
 #[path = "../tests/support/mod.rs"]
 #[expect(dead_code, reason = "shared with the tests, which use all of it")]

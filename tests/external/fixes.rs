@@ -26,6 +26,7 @@ fn mended(name: &str, text: &str, flags: &str) -> Option<String> {
     };
     let (status, fixed) = fix();
     assert_eq!((status, fixed.clone()), fix(), "{name} changed again");
+    assert!(status == 0 || fixed == text, "{name} is half rewritten:\n{fixed}");
     (status == 0).then_some(fixed)
 }
 
@@ -43,31 +44,32 @@ fn crash_free_machines(text: &str) -> Vec<Value> {
 
 fn unreliable_roles(corpus: &Path) -> Result<(), Failed> {
     let cases = unreliable_variants(corpus);
-    let (mut safe, mut stopping) = (0, 0);
+    let mut safe = 0;
     for (name, text) in &cases {
         let safely = mended(name, text, "");
         if let Some(fixed) = &safely {
             let reliable = text.replace("reliable role", "role").replace("role ", "reliable role ");
             let (old, new) = (crash_free_machines(&reliable), crash_free_machines(fixed));
             assert!(old.iter().zip(&new).all(|(old, new)| are_bisimilar(old, new)), "{fixed}");
+            assert!(is_mended_by_stopping(text), "{name} does not stop:\n{fixed}");
             safe += 1;
-            stopping += usize::from(is_mended_by_stopping(text));
         }
         let fixed = safely.or_else(|| mended(name, text, "--unsafe-fixes"));
         let messages = fixed.ok_or(format!("{name} was not mended"))?.matches(" from ").count();
         assert!(messages <= 100, "{name} has {messages} messages");
     }
     assert_eq!(cases.len(), 41);
-    assert!(safe >= 33 && stopping >= 29, "{safe} were mended safely, {stopping} by stopping");
+    assert!(safe >= 33, "only {safe} were mended safely");
     Ok(())
 }
 
-/// `--fix` does not say which method it took, but the title of the preferred action does.
+/// Whether the preferred action for every error stops, or follows a crash branch that is there.
 fn is_mended_by_stopping(text: &str) -> bool {
     use mpst_analysis::{Analysis, NoImports, Options, Source};
     let analysis = Analysis::new(Source::new("case", text).into(), &NoImports, &Options::default());
     analysis.diagnostics().iter().all(|diagnostic| {
-        analysis.fixes(diagnostic).iter().any(|fix| fix.is_preferred && fix.title.contains("stop"))
+        let is_stop = |title: &str| title.contains("stop") || title.contains("the other branch");
+        analysis.fixes(diagnostic).iter().any(|fix| fix.is_preferred && is_stop(&fix.title))
     })
 }
 

@@ -3,6 +3,7 @@
 mod calls;
 mod choices;
 mod crashes;
+mod dice;
 mod fixes;
 mod imports;
 mod limits;
@@ -11,6 +12,7 @@ mod loops;
 mod merging;
 mod names;
 mod random;
+mod realistic;
 mod robustness;
 mod runs;
 mod support;

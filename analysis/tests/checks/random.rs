@@ -2,8 +2,9 @@
 
 use std::fmt::Write;
 
-use proptest::prelude::Rng;
-use proptest::test_runner::{Config, RngAlgorithm, RngSeed, TestRng};
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::dice::Dice;
 
 const ROLES: [&str; 5] = ["A", "B", "C", "D", "E"];
 
@@ -24,22 +25,6 @@ pub(crate) fn protocol(seed: u64) -> String {
     };
     writer.file();
     writer.out
-}
-
-pub(crate) struct Dice(TestRng);
-
-impl Dice {
-    pub(crate) fn new(seed: u64) -> Self {
-        Self(TestRng::from_seed(RngAlgorithm::ChaCha, &seed.to_le_bytes().repeat(4)))
-    }
-
-    pub(crate) fn below(&mut self, bound: usize) -> usize {
-        self.0.next_u32() as usize % bound
-    }
-
-    pub(crate) fn one_in(&mut self, odds: usize) -> bool {
-        self.below(odds) == 0
-    }
 }
 
 struct Writer {

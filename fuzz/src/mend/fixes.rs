@@ -13,6 +13,15 @@ pub(crate) fn check_each(before: &Analysis) {
         for fix in fixes {
             let after = apply(before, &fix.edits);
             assert!(tree(&after).text() != tree(before).text(), "{:?} does nothing", fix.title);
+            assert!(
+                !fix.is_preferred || fix.safety == Safety::Safe,
+                "{:?} is preferred",
+                fix.title
+            );
+            if fix.title.contains("carry on") {
+                assert!(fix.safety != Safety::Safe, "carrying on is called safe");
+                assert!(todos(&after) > todos(before), "carrying on leaves no TODO");
+            }
             check_harmless(before, &after, fix.safety, &fix.title);
         }
     }
@@ -27,6 +36,13 @@ pub(crate) fn check_all(before: &Analysis) {
             check_harmless(before, &after, safety, "fix-all");
             let text = tree(&after).text();
             assert_eq!(after.fix_all(safety), [], "{safety:?} fixing does not converge:\n{text}");
+            if safety == Safety::Safe {
+                let mended = after.projections().count() > before.projections().count();
+                let branches = |it| {
+                    errors(it).into_iter().filter(|&code| code == Code::MissingCrashBranch).count()
+                };
+                assert!(mended || branches(&after) == branches(before), "half rewritten:\n{text}");
+            }
             formatting::check(&after);
         }
     }
@@ -53,6 +69,10 @@ fn check_harmless(before: &Analysis, after: &Analysis, safety: Safety, title: &s
             added.retain(|code| !matches!(code, Code::MissingCrashBranch | Code::Unmergeable));
         }
         assert_eq!(added, [], "{title:?} adds errors:\n{text}");
+        if mended.iter().all(|code| matches!(code, Code::MissingCrashBranch | Code::Unmergeable)) {
+            let added = surplus(warnings(after), warnings(before));
+            assert_eq!(added, [], "{title:?} adds warnings:\n{text}");
+        }
         let lost = surplus(comments(before), comments(after));
         assert!(lost.is_empty(), "{title:?} loses the comments {lost:?}:\n{text}");
     }
@@ -60,6 +80,14 @@ fn check_harmless(before: &Analysis, after: &Analysis, safety: Safety, title: &s
 
 fn errors(analysis: &Analysis) -> Vec<Code> {
     analysis.diagnostics().iter().filter(|it| it.is_error()).map(|it| it.code).collect()
+}
+
+fn warnings(analysis: &Analysis) -> Vec<Code> {
+    analysis.diagnostics().iter().filter(|it| !it.is_error()).map(|it| it.code).collect()
+}
+
+fn todos(analysis: &Analysis) -> usize {
+    tree(analysis).text().matches("TODO").count()
 }
 
 fn comments(analysis: &Analysis) -> Vec<&str> {

@@ -1,5 +1,6 @@
 use mpst_analysis::{Safety, apply_edits};
 
+use super::oracle::Oracle;
 use super::{after, errors, mended, offered, titles};
 use crate::support::analyse;
 
@@ -35,7 +36,7 @@ fn stopping_tells_those_who_wait_and_is_preferred() {
         kinds,
         [
             ("Insert crash branch: stop and tell the others", Safety::Safe, true),
-            ("Insert crash branch: carry on without `Client`", Safety::Safe, false),
+            ("Insert crash branch: carry on without `Client`", Safety::Unsafe, false),
             ("Insert empty crash branch (to finish by hand)", Safety::Manual, false),
             ("Declare `Client` reliable", Safety::Manual, false),
         ]
@@ -47,13 +48,22 @@ fn stopping_tells_those_who_wait_and_is_preferred() {
 }
 
 #[test]
+fn carrying_on_says_what_goes_ahead_without_what() {
+    let result = after(FETCH, "carry on");
+    let todo = result.lines().find(|line| line.contains("TODO")).unwrap();
+    assert!(todo.contains("`get`"), "{todo}");
+    let breaches = Oracle::new(FETCH).breaches(&analyse(&result));
+    assert_eq!(Vec::from_iter(breaches), ["Gateway sends get after crash from Client"]);
+}
+
+#[test]
 fn messages_are_added_only_where_no_safe_fix_exists() {
-    let adds = "Insert crash branches and announce choices (adds messages to crash-free runs)";
-    let stuck = apply_edits(LOGIN, &analyse(LOGIN).fix_all(Safety::Safe));
-    let fixes = offered(&stuck);
-    assert_eq!((&*fixes[0].title, fixes[0].safety), (adds, Safety::Unsafe));
+    assert_eq!(analyse(LOGIN).fix_all(Safety::Safe), []);
+    let fixes = offered(LOGIN);
+    assert!(fixes[0].title.contains("crash-free runs"), "{}", fixes[0].title);
+    assert_eq!(fixes[0].safety, Safety::Unsafe);
     assert!(fixes.iter().all(|fix| !fix.is_preferred));
-    mended(&stuck, Safety::Unsafe);
+    assert_eq!(apply_edits(LOGIN, &fixes[0].edits), mended(LOGIN, Safety::Unsafe));
     insta::assert_snapshot!(mended(LOGIN, Safety::Unsafe));
 }
 
@@ -127,6 +137,7 @@ fn a_crash_that_looks_like_a_handled_one_is_handled_alike() {
         .replace("    leave() from Client to App;\n", "    choice at Client { leave() from Client to App; bye() from App to Auth; }\n    or { crash from Client to App; bye() from App to Auth; }\n");
     assert_eq!(titles(&text)[0], "Insert crash branch: do as the other branch does");
     assert_eq!(mended(&text, Safety::Safe).matches("bye() from App to Auth").count(), 3);
+    Oracle::new(&text).with_handlers(&["bye"]).assert_holds(&analyse(&mended(&text, Safety::Safe)));
 }
 
 #[test]

@@ -1,17 +1,43 @@
 //! Fixes: what they write, when they are not offered, and the promise that all of them keep.
 
+mod advice;
+mod cases;
 mod crashes;
 mod examples;
+mod oracle;
 mod others;
 mod promise;
 mod sizes;
+mod workspace;
 
-use mpst_analysis::{Analysis, Diagnostic, Fix, Safety, apply_edits};
+use mpst_analysis::{Analysis, Diagnostic, Edit, FileId, Fix, Options, Safety, apply_edits};
 
 use crate::support::{analyse, told};
 
 fn errors(analysis: &Analysis) -> impl Iterator<Item = &Diagnostic> {
     analysis.diagnostics().iter().filter(|diagnostic| diagnostic.is_error())
+}
+
+fn passes(analysis: &Analysis) -> bool {
+    errors(analysis).next().is_none()
+}
+
+fn text_of(analysis: &Analysis) -> &str {
+    analysis.source(FileId::ROOT).tree().text()
+}
+
+fn edited(analysis: &Analysis, edits: &[Edit]) -> Analysis {
+    analyse(&apply_edits(text_of(analysis), edits))
+}
+
+fn fixed(analysis: &Analysis, safety: Safety) -> Analysis {
+    edited(analysis, &analysis.fix_all(safety))
+}
+
+fn with_failure_labels(labels: impl IntoIterator<Item = impl Into<String>>) -> Options {
+    let mut options = Options::default();
+    options.failure_labels = labels.into_iter().map(Into::into).collect();
+    options
 }
 
 /// The fixes for the first diagnostic.
@@ -42,4 +68,13 @@ fn mended(text: &str, safety: Safety) -> String {
 
 fn messages(text: &str) -> usize {
     text.matches(" from ").count()
+}
+
+fn is_within_size_limit(before: &str, after: &str) -> bool {
+    // A message to several roles is one for each.
+    let size = |text: &str| -> usize {
+        let receivers = text.lines().filter_map(|line| line.split_once(" to ")?.1.split_once(';'));
+        receivers.map(|(roles, _)| roles.split(',').count()).sum()
+    };
+    size(after) <= (20 * size(before)).max(200)
 }

@@ -1,13 +1,24 @@
-//! The promise of a safe fix on random protocols, judged from outside by their projections.
+//! What fixes promise, on generated protocols.
 
 use std::collections::BTreeSet;
 
-use mpst_analysis::{Analysis, Code, Safety, State, System, apply_edits};
+use mpst_analysis::{Analysis, Code, Fix, Limits, Options, Safety, System, Verdict};
 use proptest::prelude::*;
 
-use super::errors;
-use crate::random;
-use crate::support::analyse;
+use super::oracle::{Oracle, exchanges};
+use super::workspace::Workspace;
+use super::{edited, errors, fixed, is_within_size_limit, passes, text_of, with_failure_labels};
+use crate::support::{analyse, analyse_with, told};
+use crate::{random, realistic};
+
+/// Odd protocols, of which many have other errors, and realistic ones.
+fn protocols() -> impl Strategy<Value = String> {
+    prop_oneof![any::<u64>().prop_map(random::protocol), realistic_protocols()].no_shrink()
+}
+
+fn realistic_protocols() -> impl Strategy<Value = String> {
+    (any::<u64>(), 4..24_usize).prop_map(|(seed, size)| realistic::protocol(seed, size)).no_shrink()
+}
 
 /// The machines when no role can crash, if the protocol is otherwise right.
 fn without_crashes(text: &str) -> Option<System> {
@@ -16,70 +27,188 @@ fn without_crashes(text: &str) -> Option<System> {
 }
 
 /// Every sequence of up to `length` messages that the roles can exchange when nobody crashes.
-/// A role's machine alone would not do, as it also accepts what is only sent after a crash.
 fn crash_free_runs(system: &System, length: usize) -> BTreeSet<Vec<String>> {
     let mut runs = BTreeSet::new();
     let mut pending = vec![(vec![0; system.roles.len()], Vec::new())];
     while let Some((states, run)) = pending.pop() {
         if runs.insert(run.clone()) && run.len() < length {
-            for (sender, role) in system.roles.iter().enumerate() {
-                let State::Send(send) = &role.states[states[sender]] else { continue };
-                let listener = &system.roles[send.peer].states[states[send.peer]];
-                let State::Receive(receive) = listener else { continue };
-                for sent in send.branches.iter().filter(|_| receive.peer == sender) {
-                    let taken = receive.branches.iter().find(|way| way.label == sent.label);
-                    let (mut states, mut run) = (states.clone(), run.clone());
-                    (states[sender], states[send.peer]) = (sent.next, taken.unwrap().next);
-                    run.push(format!("{sender}>{} {} {:?}", send.peer, sent.label, sent.payload));
-                    pending.push((states, run));
-                }
+            for next in exchanges(system, &states) {
+                let step = format!("{}>{} {}", next.sender, next.receiver, next.message.message());
+                pending.push((next.states, [run.clone(), vec![step]].concat()));
             }
         }
     }
     runs
 }
 
-fn count(analysis: &Analysis, code: Code) -> usize {
-    errors(analysis).filter(|error| error.code == code).count()
-}
-
-fn assert_keeps_promise(before: &str, after: &str) {
-    let (old, new) = (analyse(before), analyse(after));
-    for error in errors(&new) {
-        assert!(count(&new, error.code) <= count(&old, error.code), "{before}\n{after}");
+/// No error or warning comes, and no comment goes.
+#[track_caller]
+pub(super) fn assert_harmless(old: &Analysis, new: &Analysis) {
+    let (before, after) = (text_of(old), text_of(new));
+    for found in new.diagnostics() {
+        let count =
+            |it: &Analysis| it.diagnostics().iter().filter(|it| it.code == found.code).count();
+        assert!(count(new) <= count(old), "{before}\n{after}\n{}", told(new));
     }
     for comment in before.split("//").skip(1).filter_map(|rest| rest.lines().next()) {
         assert!(after.contains(&format!("//{comment}\n")), "{before}\n{after}");
     }
+}
+
+#[track_caller]
+fn assert_same_crash_free_runs(old: &Analysis, new: &Analysis) {
+    let (before, after) = (text_of(old), text_of(new));
     if let (Some(old), Some(new)) = (without_crashes(before), new.projections().next()) {
         assert!(crash_free_runs(&old, 8) == crash_free_runs(&new, 8), "{before}\n{after}");
     }
 }
 
+#[track_caller]
+fn assert_verifies(mended: &Analysis) {
+    let mut limits = Limits::default();
+    (limits.bound, limits.budget) = (1, 1 << 20);
+    for system in mended.projections() {
+        let verdict = system.verify(&limits).verdict;
+        assert!(!matches!(verdict, Verdict::Violated(_)), "{verdict:?}\n{}", text_of(mended));
+    }
+}
+
+/// All that holds for `--fix` on a file with one protocol, whichever fixes it may use.
+#[track_caller]
+fn assert_mended_or_left(old: &Analysis, new: &Analysis) {
+    let (before, after) = (text_of(old), text_of(new));
+    let lacks_branches = errors(new).any(|error| error.code == Code::MissingCrashBranch);
+    assert!(before == after || !lacks_branches, "half rewritten:\n{before}\n{after}");
+    assert!(is_within_size_limit(before, after), "{before}\n{after}");
+    assert_harmless(old, new);
+    assert_verifies(new);
+}
+
+fn fixes_of_one_diagnostic(analysis: &Analysis, pick: usize) -> Vec<Fix> {
+    let found = analysis.diagnostics();
+    found.get(pick % found.len().max(1)).map_or_else(Vec::new, |it| analysis.fixes(it))
+}
+
 proptest! {
-    #![proptest_config(random::config(20))]
+    #![proptest_config(random::config(40))]
 
     #[test]
-    fn fixing_everything_keeps_the_promise_and_converges(seed: u64) {
-        let text = random::protocol(seed);
-        let fixed = apply_edits(&text, &analyse(&text).fix_all(Safety::Safe));
-        assert_keeps_promise(&text, &fixed);
-        prop_assert_eq!(analyse(&fixed).fix_all(Safety::Safe), [], "{}\n{}", text, fixed);
+    fn safe_fixes_mend_all_or_nothing_and_let_no_work_go_ahead(text in protocols()) {
+        let old = analyse(&text);
+        let new = fixed(&old, Safety::Safe);
+        assert_mended_or_left(&old, &new);
+        assert_same_crash_free_runs(&old, &new);
+        Oracle::new(&text).assert_holds(&new);
+        prop_assert!(passes(&new) || text_of(&new) == text, "{}", text_of(&new));
+        prop_assert_eq!(new.fix_all(Safety::Safe), [], "{}", text_of(&new));
     }
 
     #[test]
-    fn each_safe_fix_keeps_the_promise(seed: u64, pick: usize) {
-        let text = random::protocol(seed);
-        let analysis = analyse(&text);
-        let found = analysis.diagnostics();
-        let diagnostic = found.get(pick % found.len().max(1));
-        for fix in diagnostic.iter().flat_map(|diagnostic| analysis.fixes(diagnostic)) {
-            let fixed = apply_edits(&text, &fix.edits);
-            prop_assert!(mpst_syntax::parse(fixed.as_str()).errors().is_empty(), "{}", fixed);
+    fn unsafe_fixes_let_work_go_ahead_only_under_a_todo(text in protocols()) {
+        let old = analyse(&text);
+        let (safe, new) = (fixed(&old, Safety::Safe), fixed(&old, Safety::Unsafe));
+        assert_mended_or_left(&old, &new);
+        if !text_of(&new).contains("TODO") {
+            Oracle::new(&text).assert_holds(&new);
+        }
+        if passes(&safe) {
+            prop_assert_eq!(text_of(&safe), text_of(&new), "safe fixes come first");
+        }
+        prop_assert_eq!(new.fix_all(Safety::Unsafe), [], "{}", text_of(&new));
+    }
+
+    #[test]
+    fn only_what_follows_a_failure_label_follows_a_crash(text in protocols()) {
+        let numbered = (1..100).map(|number| format!("failed{number}"));
+        let options: Options = with_failure_labels(numbered.chain(["no".to_owned()]));
+        let old = analyse_with(&text, &[], &options);
+        let new = fixed(&old, Safety::Safe);
+        assert_mended_or_left(&old, &new);
+        assert_same_crash_free_runs(&old, &new);
+        Oracle::new(&text).with_failure_labels(&options.failure_labels).assert_holds(&new);
+    }
+
+    #[test]
+    fn each_action_keeps_the_promise_of_its_kind(text in protocols(), pick: usize) {
+        let old = analyse(&text);
+        for fix in fixes_of_one_diagnostic(&old, pick) {
+            let new = edited(&old, &fix.edits);
+            let shown = format!("{}:\n{}", fix.title, text_of(&new));
+            prop_assert!(mpst_syntax::parse(text_of(&new)).errors().is_empty(), "{}", shown);
+            prop_assert!(!fix.is_preferred || fix.safety == Safety::Safe, "{}", shown);
+            if fix.title.contains("carry on") {
+                prop_assert!(fix.safety != Safety::Safe && shown.contains("TODO"), "{}", shown);
+            }
+            if fix.safety != Safety::Manual {
+                assert_harmless(&old, &new);
+            }
             if fix.safety == Safety::Safe {
-                assert_keeps_promise(&text, &fixed);
-                prop_assert!(errors(&analyse(&fixed)).count() < errors(&analysis).count());
+                prop_assert!(errors(&new).count() < errors(&old).count(), "{}", shown);
+                // Only a protocol without errors has machines to judge.
+                let whole = fixed(&new, Safety::Safe);
+                assert_same_crash_free_runs(&old, &whole);
+                Oracle::new(&text).assert_holds(&whole);
             }
         }
     }
+
+    #[test]
+    fn preferred_actions_lead_where_fixing_everything_does(text in protocols(), pick: usize) {
+        let old = analyse(&text);
+        let all = fixed(&old, Safety::Safe);
+        if passes(&all) && !passes(&old) {
+            let error = errors(&old).nth(pick % errors(&old).count()).unwrap();
+            let mut preferred = old.fixes(error);
+            preferred.retain(|fix| fix.is_preferred);
+            prop_assert_eq!(preferred.len(), 1);
+            let new = edited(&old, &preferred[0].edits);
+            prop_assert_eq!(text_of(&new), text_of(&all));
+        }
+    }
+
+    #[test]
+    fn what_is_left_has_a_reason_and_what_is_done_an_account(text in realistic_protocols()) {
+        let (old, alone) = (analyse(&text), Workspace::new(&[]));
+        let lacks_branch = |code| code == Code::MissingCrashBranch;
+        let Some(error) = errors(&old).find(|it| lacks_branch(it.code)) else { return Ok(()) };
+        for safety in [Safety::Safe, Safety::Unsafe] {
+            let report = old.fix_report(safety, &alone);
+            let new = edited(&old, &report.edits);
+            prop_assert_eq!(report.refusals.is_empty(), passes(&new), "{:?}", report);
+            prop_assert_eq!(report.methods.is_empty(), report.edits.is_empty(), "{:?}", report);
+            prop_assert!(safety == Safety::Unsafe || report.added_messages.is_empty());
+            for added in &report.added_messages {
+                let label = added.split('(').next().unwrap();
+                let is_new = |it: &str| it.contains(&format!(" {label}("));
+                prop_assert!(is_new(text_of(&new)) && !is_new(&text), "{}", added);
+            }
+        }
+        let offer = old.offer(error, &alone);
+        let has_safe_fix = offer.fixes.iter().any(|fix| fix.safety == Safety::Safe);
+        prop_assert_eq!(offer.refusal.is_none(), has_safe_fix, "{:?}", offer.refusal);
+    }
+
+    #[test]
+    fn each_protocol_of_a_file_is_mended_or_left(one in protocols(), other in protocols()) {
+        let other = other.replace("Main", "Other").replace("Part", "Piece");
+        let both = fixed(&analyse(&format!("{one}\n{other}")), Safety::Safe);
+        for (name, text) in [("Main", one), ("Other", other)] {
+            let is_mended = both.projections().any(|system| system.name == name);
+            prop_assert!(is_mended || text_of(&both).contains(&text), "{}", text_of(&both));
+            prop_assert_eq!(is_mended, passes(&fixed(&analyse(&text), Safety::Safe)), "{}", name);
+        }
+    }
+}
+
+/// The properties above would also hold if nothing were ever mended.
+#[test]
+fn most_realistic_protocols_are_mended_without_carrying_on() {
+    let lacks_only_branches = |it: &Analysis| {
+        !passes(it) && errors(it).all(|error| error.code == Code::MissingCrashBranch)
+    };
+    let all = (0..).map(|seed| analyse(&realistic::protocol(seed, 20 + seed as usize % 20)));
+    let results = all.filter(lacks_only_branches).take(40).map(|it| fixed(&it, Safety::Unsafe));
+    let mended = Vec::from_iter(results.filter(passes));
+    let stopping = mended.iter().filter(|it| !text_of(it).contains("TODO")).count();
+    assert!(mended.len() >= 38 && stopping >= 34, "{} and {stopping} of 40", mended.len());
 }

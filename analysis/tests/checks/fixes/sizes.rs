@@ -2,7 +2,9 @@
 
 use mpst_analysis::Safety;
 
-use super::{mended, messages, titles};
+use super::oracle::Oracle;
+use super::{fixed, mended, messages, passes, text_of, titles, with_failure_labels};
+use crate::support::{analyse, analyse_with};
 
 fn row_of_choices(count: usize) -> String {
     let choice = |index| {
@@ -39,6 +41,50 @@ fn mail_server() -> String {
     };
     let body: String = (0..10).map(stage).collect();
     format!("global protocol Mail(role Client, role Server, role Store) {{\n{body}}}\n")
+}
+
+/// A two-phase commit in which every voter may crash.
+fn commit(voters: usize) -> String {
+    let names = Vec::from_iter((1..=voters).map(|number| format!("P{number}")));
+    let choice = |chooser: &str, [one, other]: [&str; 2], to: &str| {
+        let branch = |label| format!("{{\n    {label}() from {chooser} to {to};\n  }}");
+        format!("  choice at {chooser} {} or {}\n", branch(one), branch(other))
+    };
+    let (header, all) = (names.join(", role "), names.join(", "));
+    let votes = String::from_iter(names.iter().map(|name| choice(name, ["yes", "no"], "Coord")));
+    let decision = choice("Coord", ["commit", "abort"], &all);
+    let body = format!("  prepare(Txn) from Coord to {all};\n{votes}{decision}");
+    format!("global protocol Commit(reliable role Coord, role {header}) {{\n{body}}}\n")
+}
+
+#[test]
+fn nine_voters_take_at_most_300_lines() {
+    let result = mended(&commit(9), Safety::Safe);
+    assert!(result.lines().count() <= 300, "{} lines", result.lines().count());
+    Oracle::new(&commit(9)).assert_holds(&analyse(&result));
+}
+
+#[test]
+fn three_voters_share_their_tails() {
+    insta::assert_snapshot!(mended(&commit(3), Safety::Safe));
+}
+
+#[test]
+fn a_vote_that_counts_as_no_takes_one_branch() {
+    let text = commit(9);
+    let result = fixed(&analyse_with(&text, &[], &with_failure_labels(["no"])), Safety::Safe);
+    let expected = (1..=9).fold(text, |text, number| {
+        let no = format!("    no() from P{number} to Coord;\n");
+        text.replace(&no, &format!("{no}  }} or {{\n    crash from P{number} to Coord;\n"))
+    });
+    assert!(passes(&result));
+    assert_eq!(text_of(&result), expected);
+}
+
+#[test]
+fn doubling_the_voters_at_most_quadruples_the_result() {
+    let lines = [3, 6, 12].map(|voters| mended(&commit(voters), Safety::Safe).lines().count());
+    assert!(lines.windows(2).all(|pair| pair[1] <= 4 * pair[0]), "{lines:?}");
 }
 
 #[test]

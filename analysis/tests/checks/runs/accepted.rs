@@ -2,7 +2,8 @@
 
 use mpst_analysis::{Analysis, Code, Safety, apply_edits};
 
-use crate::random::{self, Dice};
+use crate::dice::Dice;
+use crate::random;
 use crate::support::analyse;
 
 /// The entry protocol is `Main`.

@@ -5,7 +5,8 @@ use proptest::prelude::*;
 
 use super::accepted::accepted;
 use super::replay::assert_replays;
-use crate::random::{self, Dice};
+use crate::dice::Dice;
+use crate::random;
 use crate::support::{analyse, codes};
 
 fn verdict(system: &System) -> Verdict {

@@ -1,0 +1,1 @@
+../analysis/tests/checks/dice.rs
