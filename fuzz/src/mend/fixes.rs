@@ -13,13 +13,8 @@ pub(crate) fn check_each(before: &Analysis) {
         for fix in fixes {
             let after = apply(before, &fix.edits);
             assert!(tree(&after).text() != tree(before).text(), "{:?} does nothing", fix.title);
-            assert!(
-                !fix.is_preferred || fix.safety == Safety::Safe,
-                "{:?} is preferred",
-                fix.title
-            );
             if fix.title.contains("carry on") {
-                assert!(fix.safety != Safety::Safe, "carrying on is called safe");
+                assert!(fix.safety != Safety::Safe && !fix.is_preferred, "carrying on is advised");
                 assert!(todos(&after) > todos(before), "carrying on leaves no TODO");
             }
             check_harmless(before, &after, fix.safety, &fix.title);

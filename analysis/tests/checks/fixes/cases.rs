@@ -1,6 +1,6 @@
 //! The protocols in `tests/cases/fixes`. The comment on top of each says what must hold.
 
-use mpst_analysis::{Analysis, Code, Safety};
+use mpst_analysis::{Analysis, Code, Diagnostic, Safety};
 
 use super::advice::follow_advice;
 use super::oracle::Oracle;
@@ -42,7 +42,7 @@ fn refusal(name: &str) -> String {
     report.refusals[0].message.clone()
 }
 
-fn unmergeable(analysis: &Analysis) -> &mpst_analysis::Diagnostic {
+fn unmergeable(analysis: &Analysis) -> &Diagnostic {
     errors(analysis).find(|error| error.code == Code::Unmergeable).unwrap()
 }
 
@@ -171,7 +171,7 @@ fn no_way_to_tell() {
     let tell = fixes.iter().find(|fix| fix.title.starts_with("Tell `Bank`")).unwrap();
     let new = edited(&old, &tell.edits);
     assert!(errors(&new).all(|error| error.code != Code::Unmergeable), "{}", told(&new));
-    assert_eq!(text_of(&new).contains("crash from"), tell.title.contains("crash branch"));
+    assert_eq!(text_of(&new).contains("crash from"), tell.title.contains("inserts crash branch"));
     insta::assert_snapshot!(format!("// {}\n{}", tell.title, text_of(&new)));
     insta::assert_snapshot!("no_way_to_tell_mended", mended("no-way-to-tell", Safety::Unsafe, &[]));
 }

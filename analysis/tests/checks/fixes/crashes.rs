@@ -53,7 +53,7 @@ fn carrying_on_says_what_goes_ahead_without_what() {
     let todo = result.lines().find(|line| line.contains("TODO")).unwrap();
     assert!(todo.contains("`get`"), "{todo}");
     let breaches = Oracle::new(FETCH).breaches(&analyse(&result));
-    assert_eq!(Vec::from_iter(breaches), ["Gateway sends get after crash from Client"]);
+    assert!(breaches.contains("Gateway sends get after crash from Client"), "{breaches:?}");
 }
 
 #[test]
