@@ -3,9 +3,9 @@
 use mpst_analysis::{Analysis, Code, Diagnostic};
 use mpst_syntax::TokenKind;
 
-use super::{errors, text_of};
+use super::{edited, errors, text_of};
 use crate::dice::Dice;
-use crate::support::analyse;
+use crate::support::{analyse, told};
 use crate::{random, realistic};
 
 /// The statements between backticks.
@@ -57,4 +57,24 @@ fn pasted_advice_leaves_fewer_errors() {
         }
     }
     assert!(followed >= 10, "only {followed} help texts spell out a message");
+}
+
+#[test]
+fn a_bare_crash_branch_is_advised_only_where_it_leaves_fewer_errors() {
+    let (mut advised, mut withheld) = (0, 0);
+    for seed in 0..25 {
+        let analysis = analyse(&realistic::protocol(seed, 4));
+        for error in errors(&analysis).filter(|error| error.code == Code::MissingCrashBranch) {
+            if spelt_out(error.help.as_ref().unwrap()).is_empty() {
+                withheld += 1;
+                continue;
+            }
+            let bare = analysis.fixes(error).into_iter().find(|fix| fix.title.contains("empty"));
+            let pasted = edited(&analysis, &bare.unwrap().edits);
+            let is_better = errors(&pasted).count() < errors(&analysis).count();
+            assert!(is_better, "{}\n{}", text_of(&pasted), told(&pasted));
+            advised += 1;
+        }
+    }
+    assert!(advised >= 5 && withheld >= 5, "{advised} advised, {withheld} withheld");
 }
