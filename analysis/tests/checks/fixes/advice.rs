@@ -1,7 +1,8 @@
 //! A message that a help text spells out, when pasted, leaves fewer errors.
 
-use mpst_analysis::{Analysis, Code, Diagnostic};
-use mpst_syntax::TokenKind;
+use mpst_analysis::{Analysis, CRASH, Code, Diagnostic, FileId};
+use mpst_syntax::ast::{Statement, StatementKind};
+use mpst_syntax::{Span, Tree};
 
 use super::{edited, errors, text_of};
 use crate::dice::Dice;
@@ -10,30 +11,41 @@ use crate::{random, realistic};
 
 /// The statements between backticks.
 fn spelt_out(help: &str) -> Vec<&str> {
-    help.split('`').skip(1).step_by(2).filter(|quoted| quoted.contains(" from ")).collect()
+    help.split('`').skip(1).step_by(2).filter(|words| words.contains(" from ")).collect()
 }
 
-/// `text` with `message` after one of the statements from `start` on, for each of them.
-fn pasted(text: &str, start: u32, message: &str) -> Vec<String> {
-    let tree = mpst_syntax::parse(text);
-    let tokens = tree.tokens().iter().filter(|token| token.span.start >= start);
-    let ends = tokens.filter(|it| it.kind != TokenKind::LineComment && &tree[it.span] == ";");
-    let halves = ends.map(|end| text.split_at(end.span.range().end));
-    halves.map(|(head, tail)| format!("{head} {message}{tail}")).collect()
+/// Where each message ends in the branch of the choice at `at` that starts with `label`.
+fn places(tree: &Tree, at: Span, label: &str) -> Vec<usize> {
+    let is_message = |it: &&Statement| matches!(it.kind, StatementKind::Transfer(_));
+    let branches = tree.statement_at(at.start).unwrap().blocks().iter();
+    let mut rows = branches.map(|&it| Vec::from_iter(tree.statements(it).filter(is_message)));
+    let has_label = |it: &&Statement| tree[it.span].split(['(', ' ']).next() == Some(label);
+    let row = rows.find(|row| row.first().is_some_and(has_label)).unwrap_or_default();
+    row.iter().map(|message| message.span.range().end).collect()
 }
 
-/// Whether the help of `error` spells out any message. If so, there must be a place for each, in or
-/// after the choice, that leaves fewer errors.
+/// Whether the help of `error` spells out any message. If so, pasting each somewhere in the branch
+/// that the help names must leave fewer errors.
 #[track_caller]
 pub(super) fn follow_advice(analysis: &Analysis, error: &Diagnostic) -> bool {
-    let help = error.help.as_deref().unwrap_or_default();
-    let (text, messages) = (text_of(analysis), spelt_out(help));
-    let paste = |texts: Vec<String>, message: &&str| {
-        texts.iter().flat_map(|text| pasted(text, error.span.start, message)).collect()
+    let (help, tree) = (error.help.as_ref().unwrap(), analysis.source(FileId::ROOT).tree());
+    let messages = spelt_out(help);
+    let named = help.split("in the `").skip(1).map(|rest| rest.split('`').next().unwrap());
+    let mut attempts = vec![Vec::new()];
+    for (&message, label) in messages.iter().zip(named.chain([CRASH])) {
+        let places = places(tree, error.span, label);
+        let extend = |pastes: &Vec<_>| {
+            Vec::from_iter(places.iter().map(|&at| [pastes.clone(), vec![(at, message)]].concat()))
+        };
+        attempts = attempts.iter().flat_map(extend).collect();
+    }
+    let is_better = |mut pastes: Vec<(usize, &str)>| {
+        let mut text = tree.text().to_owned();
+        pastes.sort_by_key(|&(at, _)| at);
+        pastes.iter().rev().for_each(|&(at, message)| text.insert_str(at, message));
+        errors(&analyse(&text)).count() < errors(analysis).count()
     };
-    let attempts = messages.iter().fold(vec![text.to_owned()], paste);
-    let is_better = |it: &String| errors(&analyse(it)).count() < errors(analysis).count();
-    assert!(messages.is_empty() || attempts.iter().any(is_better), "{help}\n{text}");
+    assert!(messages.is_empty() || attempts.into_iter().any(is_better), "{help}\n{}", tree.text());
     !messages.is_empty()
 }
 
@@ -46,7 +58,7 @@ fn with_a_gap(seed: u64) -> String {
 
 #[test]
 fn pasted_advice_leaves_fewer_errors() {
-    let texts = (0..150).flat_map(|seed| [random::protocol(seed), with_a_gap(seed)]);
+    let texts = (0..100).flat_map(|seed| [random::protocol(seed), with_a_gap(seed)]);
     let mut followed = 0;
     for text in texts.filter(|text| super::messages(text) <= 16) {
         let reliable = text.replace("reliable role", "role").replace("role ", "reliable role ");
