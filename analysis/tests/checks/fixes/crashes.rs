@@ -101,6 +101,19 @@ fn a_label_that_means_something_else_is_not_reused() {
 }
 
 #[test]
+fn a_cancel_that_work_follows_is_no_way_to_give_up() {
+    let text = "\
+global protocol Swap(role Client, reliable role Shop, reliable role Depot, reliable role Van) {
+  payForUpgrade(Card) from Client to Shop;
+  cancel() from Shop to Depot;
+  ship() from Depot to Van;
+}
+";
+    let fixed = mended(text, Safety::Safe);
+    assert!(!fixed.split_once("crash from").unwrap().1.contains("ship()"), "{fixed}");
+}
+
+#[test]
 fn an_aux_protocol_is_mended_for_its_callers() {
     let text = "\
 global protocol Order(role Buyer, reliable role Shop, reliable role Depot) {

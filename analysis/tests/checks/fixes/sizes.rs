@@ -3,6 +3,7 @@
 use mpst_analysis::Safety;
 
 use super::oracle::Oracle;
+use super::workspace::Workspace;
 use super::{fixed, mended, messages, passes, text_of, titles, with_failure_labels};
 use crate::support::{analyse, analyse_with};
 
@@ -85,6 +86,23 @@ fn a_vote_that_counts_as_no_takes_one_branch() {
 fn doubling_the_voters_at_most_quadruples_the_result() {
     let lines = [3, 6, 12].map(|voters| mended(&commit(voters), Safety::Safe).lines().count());
     assert!(lines.windows(2).all(|pair| pair[1] <= 4 * pair[0]), "{lines:?}");
+}
+
+#[test]
+fn a_result_past_the_size_limit_is_not_written() {
+    let text = "\
+global protocol Ring(role A, role B, role C, role D, role E) {
+  pass() from A to B;
+  pass() from B to C;
+  pass() from C to D;
+  pass() from D to E;
+  do Ring(B, A, D, E, C);
+}
+";
+    let report = analyse(text).fix_report(Safety::Safe, &Workspace::new(&[]));
+    let reason = &report.refusals[0].message;
+    assert_eq!(report.edits, []);
+    assert!(reason.contains("twentyfold") && reason.contains("reliable"), "{reason}");
 }
 
 #[test]
