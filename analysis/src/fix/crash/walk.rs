@@ -244,7 +244,11 @@ impl Walk<'_> {
 
     /// The branch that the walk takes where nobody is left to choose.
     fn way_on(&self, node: NodeId) -> &Edge {
-        self.own_word(node).unwrap_or_else(|| self.survey.nearest(node))
+        let leads_to_own_word = |edge: &&Edge| self.own_word(edge.next).is_some();
+        let giving_up = self
+            .own_word(node)
+            .or_else(|| self.survey.graph.messages(node).find(leads_to_own_word));
+        giving_up.unwrap_or_else(|| self.survey.nearest(node))
     }
 
     fn own_word(&self, node: NodeId) -> Option<&Edge> {
