@@ -110,15 +110,17 @@ impl<'a> Survey<'a> {
         prose::list(roles.map(|role| self.graph.role_name(&self.analysis.program, role)), "or")
     }
 
-    /// The author's own `abort` or `cancel` at `node`. One that comes in any case is no way to give
-    /// up, and one with a payload needs data that a role may not have.
+    /// The author's own `abort` or `cancel` at `node`. One that comes in any case and that work
+    /// follows is no way to give up, and one with a payload needs data that a role may not have.
     pub(super) fn word_for_giving_up(&self, node: NodeId) -> Option<&'a Edge> {
-        let words =
-            WORDS_FOR_GIVING_UP.map(|word| self.analysis.names.find(word).map(Message::bare));
-        self.graph
-            .messages(node)
-            .find(|edge| words.contains(&Some(edge.message)))
-            .filter(|edge| self.twins.has_other_label(node, edge.message.label))
+        let words = WORDS_FOR_GIVING_UP.map(|it| self.analysis.names.find(it).map(Message::bare));
+        let word = |node| self.graph.messages(node).find(|it| words.contains(&Some(it.message)));
+        let edge = word(node)?;
+        let more_words =
+            |edge: &&Edge| word(edge.next).filter(|_| self.graph.edges(edge.next).len() == 1);
+        let mut row = std::iter::successors(Some(edge), more_words).take(self.graph.roles().len());
+        let is_last = row.any(|edge| edge.next == NodeId::END);
+        (is_last || self.twins.has_other_label(node, edge.message.label)).then_some(edge)
     }
 
     pub(super) fn may_be_alive(&self, role: RoleId, node: NodeId) -> bool {

@@ -60,6 +60,7 @@ pub(super) fn render(
             exits: Vec::new(),
             crashed: 0,
             home: 0,
+            dead: Vec::new(),
         };
         let branches = writer.all_sites()?;
         if extracted.len() == known {
@@ -96,6 +97,8 @@ struct Writer<'a, 'b> {
     crashed: RoleId,
     /// The instance after whose protocol new ones are written.
     home: u32,
+    /// The roles that have crashed on the way to the current line. A shared tail does not know.
+    dead: Vec<RoleId>,
 }
 
 impl Writer<'_, '_> {
@@ -109,7 +112,7 @@ impl Writer<'_, '_> {
             } else if self.task.file != FileId::ROOT {
                 self.home = node.origin.instance;
             }
-            self.crashed = node.sender;
+            (self.crashed, self.dead) = (node.sender, vec![node.sender]);
             self.exits = if self.task.content.rejoins() {
                 survey.exits(site, self.task.effort)?
             } else {
@@ -123,7 +126,7 @@ impl Writer<'_, '_> {
             branches.insert(node.origin, lines);
         }
         while let Some((index, unit, crashed)) = self.pending.pop() {
-            self.crashed = crashed;
+            (self.crashed, self.dead) = (crashed, Vec::new());
             let mut lines = Vec::new();
             self.enter(index, Target::End, 0, &mut lines)?;
             self.units[unit].body.lines = lines;
@@ -220,7 +223,9 @@ impl Writer<'_, '_> {
             .effort
             .spend(LINE_COST * exchange.branches.len())
             .filter(|()| depth < 4 * MAX_DEPTH)?;
-        if let [only] = exchange.branches.as_slice() {
+        let crash = exchange.branches.iter().find(|branch| branch.message.is_crash());
+        let certain = crash.filter(|_| self.dead.contains(&exchange.roles.0));
+        if let [only] = certain.map_or(&exchange.branches[..], std::slice::from_ref) {
             push_message(lines, self.message(exchange, only)?);
             return Some(only.next);
         }
@@ -229,7 +234,10 @@ impl Writer<'_, '_> {
         let mut arms = Vec::new();
         for branch in &exchange.branches {
             let mut arm = vec![self.message(exchange, branch)?];
+            let dead_before = self.dead.len();
+            self.dead.extend(branch.message.is_crash().then_some(exchange.roles.0));
             self.sequence(branch.next, join, depth + 1, &mut arm)?;
+            self.dead.truncate(dead_before);
             arms.push(Block::of(arm));
         }
         let falls_through = arms.iter().any(Block::falls_through);
