@@ -1,6 +1,7 @@
 //! `cargo bench [SECTION]…` prints the figures that docs/performance.md quotes.
 
 mod check;
+#[path = "../analysis/tests/checks/dice.rs"]
 mod dice;
 mod editing;
 mod fixes;
@@ -9,6 +10,7 @@ mod inputs;
 mod limits;
 mod measure;
 mod process;
+#[path = "../analysis/tests/checks/realistic.rs"]
 mod realistic;
 mod shapes;
 #[path = "../tests/support/mod.rs"]

@@ -7,7 +7,7 @@ use std::path::Path;
 
 #[test]
 fn deleting_any_token_of_an_example_gives_at_most_two_errors() {
-    let mut pending = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/examples")];
+    let mut pending = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples")];
     let mut files = 0;
     while let Some(path) = pending.pop() {
         if path.is_dir() {

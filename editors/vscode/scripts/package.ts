@@ -18,11 +18,11 @@ function buildServer(): string {
       encoding: "utf8",
       stdio: ["ignore", "pipe", "inherit"],
     });
-  cargo("build", "--release", "--locked");
+  cargo("build", "--profile", "dist", "--locked");
   const metadata = JSON.parse(cargo("metadata", "--no-deps", "--format-version=1")) as {
     target_directory: string;
   };
-  return path.join(metadata.target_directory, "release", programName);
+  return path.join(metadata.target_directory, "dist", programName);
 }
 
 /** VS Code's name for this platform. */

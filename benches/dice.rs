@@ -1,1 +1,0 @@
-../analysis/tests/checks/dice.rs

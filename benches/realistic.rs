@@ -1,1 +1,0 @@
-../analysis/tests/checks/realistic.rs
