@@ -1,7 +1,6 @@
 //! `mpst-lsp`: a language server and CI checker for Scribble protocols in which roles may crash.
 
 mod cli;
-mod ide;
 mod lines;
 mod lsp;
 mod steps;

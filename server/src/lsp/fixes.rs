@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex};
 use mpst_analysis::{FileId, FixReport, ImportedEdits, Offer, Safety};
 use tower_lsp::jsonrpc::Result;
 
-use super::memo::Memo;
-use super::others::{Others, Surroundings};
+use super::cached::Cached;
+use super::other_files::{FixScope, OtherFilesOf};
 use super::session::{Session, outdated};
 use super::snapshot::Snapshot;
 use super::{lock, worker};
@@ -21,10 +21,10 @@ pub(super) struct KnownFixes(Mutex<Option<Arc<Known>>>);
 struct Known {
     /// The session's generation that they hold for.
     generation: u64,
-    around: Surroundings,
+    scope: FixScope,
     /// By the index of their diagnostic.
-    each: Mutex<HashMap<usize, Memo<Offer>>>,
-    all: Memo<FixReport>,
+    each: Mutex<HashMap<usize, Cached<Offer>>>,
+    all: Cached<FixReport>,
 }
 
 /// What can be done about the diagnostic at `index`.
@@ -34,9 +34,9 @@ pub(super) async fn of_diagnostic(
     index: usize,
 ) -> Result<Arc<Offer>> {
     let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
-    let memo = lock(&known.each).entry(index).or_default().clone();
-    let offer = memo.get(move || {
-        let others = Others { fixed: &fixed, around: &known.around };
+    let cached = lock(&known.each).entry(index).or_default().clone();
+    let offer = cached.get(move || {
+        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope };
         fixed.checked.analysis.offer(&fixed.diagnostics()[index], &others)
     });
     let offer = offer.await?;
@@ -52,7 +52,7 @@ pub(super) async fn all(session: &Session, snapshot: &Arc<Snapshot>) -> Result<A
     }
     let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
     let report = known.all.clone().get(move || {
-        let others = Others { fixed: &fixed, around: &known.around };
+        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope };
         fixed.checked.analysis.fix_report(Safety::Safe, &others)
     });
     let report = report.await?;
@@ -65,8 +65,8 @@ fn known(session: &Session, snapshot: &Snapshot) -> Arc<Known> {
     let generation = state.generation;
     slot.take_if(|known| known.generation != generation);
     Arc::clone(slot.get_or_insert_with(|| {
-        let around = Surroundings::new(state.lasting_project());
-        Arc::new(Known { generation, around, each: Mutex::default(), all: Memo::default() })
+        let scope = FixScope::new(state.lasting_view());
+        Arc::new(Known { generation, scope, each: Mutex::default(), all: Cached::default() })
     }))
 }
 

@@ -147,7 +147,7 @@ impl LanguageServer for Session {
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
-        self.with_project(move |it| features::navigation::references(it, &params)).await
+        self.with_workspace(move |it| features::navigation::references(it, &params)).await
     }
 
     async fn document_highlight(
@@ -187,7 +187,7 @@ impl LanguageServer for Session {
         &self,
         params: WorkspaceSymbolParams,
     ) -> Result<Option<Vec<SymbolInformation>>> {
-        self.with_project(move |it| features::symbols::in_workspace(it, &params.query).map(Some))
+        self.with_workspace(move |it| features::symbols::in_workspace(it, &params.query).map(Some))
             .await
     }
 

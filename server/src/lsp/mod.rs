@@ -5,25 +5,25 @@
 
 mod actions;
 mod buffer;
+mod cached;
 mod capabilities;
 mod document;
 mod features;
 mod fixes;
 mod from_proto;
 mod handlers;
-mod memo;
-mod others;
-mod project;
+mod other_files;
 mod publish;
-mod search;
 mod session;
 mod settings;
+mod slow_checks;
 mod snapshot;
 mod text;
 mod to_proto;
 mod transport;
 mod worker;
 mod workspace_edit;
+mod workspace_view;
 
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;

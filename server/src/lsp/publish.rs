@@ -9,7 +9,7 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{MessageType, PublishDiagnosticsParams, Url};
 
 use super::session::{Session, State};
-use super::{search, to_proto};
+use super::{slow_checks, to_proto};
 
 /// Publishes one snapshot after another, so results cannot overtake each other. Changes that come
 /// while it is busy are taken together.
@@ -43,7 +43,7 @@ pub(super) async fn run(session: Session, uri: Url, changed: Arc<Notify>) {
         }
         if let Some(snapshot) = unsettled.clone() {
             // A change is looked at first, so a result that it has outdated is never sent.
-            match select(pin!(changed.notified()), pin!(search::run(snapshot))).await {
+            match select(pin!(changed.notified()), pin!(slow_checks::run(snapshot))).await {
                 Either::Left(_) => continue,
                 Either::Right((all, _)) => send(&session, &uri, all).await,
             }

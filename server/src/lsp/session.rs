@@ -12,10 +12,10 @@ use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
 use super::buffer::{Buffer, Files};
 use super::capabilities::Capabilities;
 use super::document::Document;
-use super::project::Project;
 use super::settings::Settings;
 use super::snapshot::{Inputs, Snapshot};
 use super::text::Text;
+use super::workspace_view::WorkspaceView;
 use super::{from_proto, lock, publish, worker};
 use crate::workspace::{Overrides, real_path};
 
@@ -72,15 +72,15 @@ impl Session {
         pending.await
     }
 
-    /// Like [`Self::with_snapshot`], for a `query` that reads many files. It can ask the project
+    /// Like [`Self::with_snapshot`], for a `query` that reads many files. It can ask the view
     /// whether the request has been cancelled.
-    pub(super) async fn with_project<T: Send + 'static>(
+    pub(super) async fn with_workspace<T: Send + 'static>(
         &self,
-        query: impl FnOnce(&Project) -> Result<T> + Send + 'static,
+        query: impl FnOnce(&WorkspaceView) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let request = Arc::new(());
-        let project = self.state().project(Arc::downgrade(&request));
-        worker::run(move || query(&project)).await?
+        let view = self.state().view(Arc::downgrade(&request));
+        worker::run(move || query(&view)).await?
     }
 
     /// Fails if the editor has changed a file of `snapshot` since, so that edits would not fit.
@@ -183,16 +183,16 @@ impl State {
     }
 
     /// For work that outlives its request, and so must not ask whether it is still wanted.
-    pub(super) fn lasting_project(&mut self) -> Project {
-        self.project(Weak::new())
+    pub(super) fn lasting_view(&mut self) -> WorkspaceView {
+        self.view(Weak::new())
     }
 
-    fn project(&mut self, request: Weak<()>) -> Project {
+    fn view(&mut self, request: Weak<()>) -> WorkspaceView {
         let mut buffers: Vec<_> = self.documents.values().map(Document::buffer).cloned().collect();
         buffers.sort_by(|one, other| one.uri.cmp(&other.uri));
         buffers.iter().for_each(|buffer| self.files.overlay(buffer));
         let (files, folders) = (self.files.clone(), self.settings.folders.clone());
-        Project { files, buffers, folders, capabilities: self.capabilities, request }
+        WorkspaceView { files, buffers, folders, capabilities: self.capabilities, request }
     }
 
     fn snapshot(

@@ -1,13 +1,13 @@
 //! `textDocument/completion`.
 
 use mpst_analysis::FileId;
+use mpst_ide::completion::{self, Completion, Kind, SnippetPart};
 use tower_lsp::lsp_types::{
     ClientCapabilities, CompletionItem, CompletionItemKind, CompletionOptions, CompletionResponse,
     InsertTextFormat, Position, TextEdit,
 };
 
 use super::markup::CommentFormat;
-use crate::ide::completion::{self, Completion, Kind, Piece};
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
 
@@ -77,12 +77,12 @@ pub(in crate::lsp) fn complete(
     Some(CompletionResponse::Array(usable.enumerate().map(convert).collect()))
 }
 
-fn snippet(pieces: &[Piece]) -> String {
+fn snippet(pieces: &[SnippetPart]) -> String {
     let escaped = |text: &str| text.replace('\\', r"\\").replace('$', r"\$");
-    let render = |piece: &Piece| match piece {
-        Piece::Text(text) => escaped(text),
-        Piece::Field(number, text) if text.is_empty() => format!("${{{number}}}"),
-        Piece::Field(number, text) => {
+    let render = |piece: &SnippetPart| match piece {
+        SnippetPart::Text(text) => escaped(text),
+        SnippetPart::Field(number, text) if text.is_empty() => format!("${{{number}}}"),
+        SnippetPart::Field(number, text) => {
             format!("${{{number}:{}}}", escaped(text).replace('}', r"\}"))
         }
     };

@@ -1,22 +1,22 @@
 //! Requests of our own, which docs/language-server.md describes.
 
 use mpst_analysis::{Code, Diagnostic};
+use mpst_ide::projections;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::LspServiceBuilder;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::TextDocumentIdentifier;
 
-use super::{generate, pictures, simulation};
-use crate::ide::projections;
+use super::{diagrams, generate, simulation};
 use crate::lsp::session::Session;
 
 pub(in crate::lsp) fn register(builder: LspServiceBuilder<Session>) -> LspServiceBuilder<Session> {
     builder
         .custom_method("mpst/projections", show_projections)
-        .custom_method("mpst/protocols", pictures::protocols)
-        .custom_method("mpst/diagram", pictures::diagram)
-        .custom_method("mpst/part", pictures::part)
+        .custom_method("mpst/protocols", diagrams::protocols)
+        .custom_method("mpst/diagram", diagrams::diagram)
+        .custom_method("mpst/part", diagrams::part)
         .custom_method("mpst/simulate", simulation::simulate)
         .custom_method("mpst/generate", generate::generate)
         .custom_method("mpst/explain", explain)

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use mpst_analysis::Diagnostic;
 use mpst_codegen::scala_project;
+use mpst_ide::systems;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{TextDocumentIdentifier, Url};
 
-use crate::ide::systems;
 use crate::lsp::from_proto;
 use crate::lsp::session::Session;
 use crate::lsp::to_proto::failed;

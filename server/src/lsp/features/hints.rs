@@ -1,10 +1,10 @@
 //! `textDocument/inlayHint`.
 
 use mpst_analysis::FileId;
+use mpst_ide::hints::{self, Hint};
 use mpst_syntax::Span;
 use tower_lsp::lsp_types::{InlayHint, InlayHintKind, Range};
 
-use crate::ide::hints::{self, Hint};
 use crate::lsp::snapshot::Snapshot;
 
 pub(in crate::lsp) fn hints(snapshot: &Snapshot, range: Range) -> Vec<InlayHint> {

@@ -1,10 +1,10 @@
 //! `textDocument/hover`.
 
 use mpst_analysis::FileId;
+use mpst_ide::hover::{self, Part};
 use tower_lsp::lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 
 use super::markup;
-use crate::ide::hover::{self, Part};
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
 

@@ -1,14 +1,14 @@
 //! Formatting, folding ranges and selection ranges.
 
 use mpst_analysis::FileId;
+use mpst_ide::folding::{self, Fold, FoldKind};
+use mpst_ide::{formatting, selection};
 use mpst_syntax::Tree;
 use tower_lsp::lsp_types::{
     FoldingRange, FoldingRangeClientCapabilities, FoldingRangeKind, Position, Range,
     SelectionRange, TextEdit,
 };
 
-use crate::ide::folding::{self, Fold, FoldKind};
-use crate::ide::{formatting, selection};
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
 

@@ -1,10 +1,10 @@
 //! `textDocument/codeLens`. Each lens runs a command of the client, so the client must list it.
 
 use mpst_analysis::FileId;
+use mpst_ide::projections;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{CodeLens, Command};
 
-use crate::ide::projections;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
 

@@ -1,6 +1,7 @@
 //! The requests that read a document: each converts to offsets, asks `ide`, and converts back.
 
 pub(super) mod completion;
+mod diagrams;
 pub(super) mod extensions;
 mod generate;
 pub(super) mod hints;
@@ -9,7 +10,6 @@ pub(super) mod layout;
 pub(super) mod lenses;
 mod markup;
 pub(super) mod navigation;
-mod pictures;
 pub(super) mod rename;
 pub(super) mod signature;
 mod simulation;

@@ -1,6 +1,8 @@
 //! `textDocument/definition`, `references` and `documentHighlight`.
 
 use mpst_analysis::FileId;
+use mpst_ide::navigation;
+use mpst_ide::symbols::{Mention, Usage};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{
     DocumentHighlight, DocumentHighlightKind, GotoDefinitionResponse, Location, LocationLink,
@@ -9,11 +11,9 @@ use tower_lsp::lsp_types::{
 
 use super::symbols::Kinds;
 use super::usages::Usages;
-use crate::ide::names::{Mention, Usage};
-use crate::ide::navigation;
-use crate::lsp::project::Project;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
+use crate::lsp::workspace_view::WorkspaceView;
 
 /// What the client takes in answers about names.
 #[derive(Clone, Copy, Debug, Default)]
@@ -79,13 +79,13 @@ pub(in crate::lsp) fn highlights(
 }
 
 pub(in crate::lsp) fn references(
-    project: &Project,
+    view: &WorkspaceView,
     params: &ReferenceParams,
 ) -> Result<Option<Vec<Location>>> {
-    let Some(mut usages) = Usages::at(project, &params.text_document_position)? else {
+    let Some(mut usages) = Usages::at(view, &params.text_document_position)? else {
         return Ok(None);
     };
-    usages.complete(project, None)?;
+    usages.complete(view, None)?;
     let is_wanted =
         |it: &&Mention| params.context.include_declaration || it.usage != Usage::Declaration;
     let mentions = usages.symbol.mentions.iter().filter(is_wanted);

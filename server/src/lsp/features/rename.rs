@@ -1,6 +1,8 @@
 //! `textDocument/prepareRename` and `rename`.
 
 use mpst_analysis::FileId;
+use mpst_ide::rename::{self, Refusal, Rename};
+use mpst_ide::symbols::{FileRef, FileSet, FileSpan, Symbol};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{
     OneOf, Position, PrepareRenameResponse, RenameOptions, RenameParams, WorkspaceEdit,
@@ -8,13 +10,11 @@ use tower_lsp::lsp_types::{
 
 use super::navigation::Support;
 use super::usages::Usages;
-use crate::ide::names::{File, Place, Sources, Symbol};
-use crate::ide::rename::{self, Refusal, Rename};
-use crate::lsp::project::Project;
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto::failed;
 use crate::lsp::workspace_edit::Changes;
+use crate::lsp::workspace_view::WorkspaceView;
 use crate::lsp::{from_proto, to_proto};
 use crate::workspace::{Checked, short_path};
 
@@ -29,8 +29,8 @@ pub(in crate::lsp) fn prepare(
     snapshot: &Snapshot,
     position: Position,
 ) -> Result<Option<PrepareRenameResponse>> {
-    let (text, sources) = (snapshot.text(FileId::ROOT), Sources::new([&snapshot.checked.analysis]));
-    let Some(symbol) = Symbol::at(&sources, File::CURRENT, text.offset(position) as u32) else {
+    let (text, sources) = (snapshot.text(FileId::ROOT), FileSet::new([&snapshot.checked.analysis]));
+    let Some(symbol) = Symbol::at(&sources, FileRef::CURRENT, text.offset(position) as u32) else {
         return Ok(None);
     };
     rename::prepare(&symbol).map_err(|refusal| failed(refusal.reason))?;
@@ -41,64 +41,64 @@ pub(in crate::lsp) async fn rename(
     session: &Session,
     params: RenameParams,
 ) -> Result<WorkspaceEdit> {
-    let (edit, snapshots) = session.with_project(move |project| plan(project, &params)).await?;
+    let (edit, snapshots) = session.with_workspace(move |view| plan(view, &params)).await?;
     snapshots.iter().try_for_each(|snapshot| session.ensure_current(snapshot))?;
     Ok(edit)
 }
 
 /// The edit, and the analyses that it rests on.
-fn plan(project: &Project, params: &RenameParams) -> Result<(WorkspaceEdit, Vec<Snapshot>)> {
+fn plan(view: &WorkspaceView, params: &RenameParams) -> Result<(WorkspaceEdit, Vec<Snapshot>)> {
     let (new, mut changes) = (params.new_name.as_str(), Changes::default());
-    let usages = Usages::at(project, &params.text_document_position)?;
+    let usages = Usages::at(view, &params.text_document_position)?;
     let mut usages = usages.ok_or_else(|| failed("there is nothing to rename here"))?;
     rename::prepare(&usages.symbol).map_err(|refusal| refused(&usages, refusal))?;
     if new != usages.symbol.name {
         rename::check_name(&usages.symbol, new).map_err(|refusal| refused(&usages, refusal))?;
-        usages.complete(project, Some(new))?;
+        usages.complete(view, Some(new))?;
         let sources = usages.sources();
         let rename = Rename::new(&sources, &usages.symbol, new);
         for (&file, spans) in &rename.edits {
             let refuse = |why: &str| {
                 let reason = format!("`{}` is also in a file {why}", usages.symbol.name);
-                refused(&usages, Refusal { reason, place: Some(Place { file, span: spans[0] }) })
+                refused(&usages, Refusal { reason, place: Some(FileSpan { file, span: spans[0] }) })
             };
-            if file != File::CURRENT && project.excludes(usages.path(file)) {
+            if file != FileRef::CURRENT && view.excludes(usages.path(file)) {
                 return Err(refuse("that mpst.toml excludes"));
             }
             let edits = spans.iter().map(|&span| (span, new));
             let added = changes.add(&usages.snapshots[file.analysis], file.id, edits);
             added.ok_or_else(|| refuse("whose path the editor cannot be told"))?;
         }
-        let after = check_edited(project, &usages, &rename)?;
-        let after = Sources::new(after.iter().map(|checked| &checked.analysis));
+        let after = check_edited(view, &usages, &rename)?;
+        let after = FileSet::new(after.iter().map(|checked| &checked.analysis));
         rename.verify(&after).map_err(|refusal| refused(&usages, refusal))?;
     }
-    Ok((changes.finish(project.capabilities), usages.snapshots))
+    Ok((changes.finish(view.capabilities), usages.snapshots))
 }
 
 /// Each analysis of `usages` again, with the edits in place.
-fn check_edited(project: &Project, usages: &Usages, rename: &Rename) -> Result<Vec<Checked>> {
-    let mut workspace = project.workspace().clone();
+fn check_edited(view: &WorkspaceView, usages: &Usages, rename: &Rename) -> Result<Vec<Checked>> {
+    let mut workspace = view.workspace().clone();
     for &file in rename.edits.keys() {
         if let Some(path) = usages.path(file) {
             workspace.set_overlay(path, rename.text(file));
         }
     }
     let check = |(analysis, snapshot): (usize, &Snapshot)| {
-        project.ensure_wanted()?;
-        let unsaved = || Ok(rename.text(File { analysis, id: FileId::ROOT }));
+        view.ensure_wanted()?;
+        let unsaved = || Ok(rename.text(FileRef { analysis, id: FileId::ROOT }));
         Ok(match from_proto::path(&snapshot.uri) {
             Some(path) => workspace.check(&path),
-            None => workspace.check_text(unsaved(), project.home()),
+            None => workspace.check_text(unsaved(), view.home()),
         })
     };
     usages.snapshots.iter().enumerate().map(check).collect()
 }
 
 fn refused(usages: &Usages, Refusal { reason, place }: Refusal) -> Error {
-    let Some(Place { file, span }) = place else { return failed(reason) };
+    let Some(FileSpan { file, span }) = place else { return failed(reason) };
     let line = to_proto::range(usages.snapshots[file.analysis].text(file.id), span).start.line + 1;
-    failed(match usages.path(file).filter(|_| file != File::CURRENT) {
+    failed(match usages.path(file).filter(|_| file != FileRef::CURRENT) {
         Some(path) => format!("{reason} ({}:{line})", short_path(path).display()),
         None => format!("{reason} (line {line})"),
     })

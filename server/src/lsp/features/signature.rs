@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use mpst_analysis::FileId;
+use mpst_ide::signature::{self, Signature};
 use tower_lsp::lsp_types::{
     ClientCapabilities, ParameterInformation, ParameterLabel, Position, SignatureHelp,
     SignatureHelpOptions, SignatureInformation,
 };
 
 use super::markup::CommentFormat;
-use crate::ide::signature::{self, Signature};
 use crate::lsp::snapshot::Snapshot;
 
 #[derive(Clone, Copy, Debug, Default)]

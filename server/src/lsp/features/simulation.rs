@@ -1,13 +1,13 @@
 //! `mpst/simulate`. The client keeps the steps, so the server keeps nothing.
 
-use mpst_analysis::State;
+use mpst_analysis::{State, System};
+use mpst_ide::simulation::{self, Move, Outcome, Queue, Remark, RoleState, Simulation};
+use mpst_ide::systems;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::TextDocumentIdentifier;
 
-use crate::ide::simulation::{self, Move, Outcome, Queue, Remark, RoleState, Simulation};
-use crate::ide::systems;
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
@@ -27,13 +27,18 @@ pub(super) async fn simulate(session: &Session, params: SimulateParams) -> Resul
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
         let analysis = &snapshot.checked.analysis;
         let system = systems::implemented(analysis, &protocol)?;
-        Some(Writer(snapshot).simulation(&simulation::simulate(analysis, &system, &steps)))
+        let steps: Vec<_> = steps.iter().map_while(|step| step.resolve(&system)).collect();
+        let simulation = simulation::simulate(analysis, &system, &steps);
+        Some(Writer { snapshot, system: &system }.simulation(&simulation))
     });
     answer.await
 }
 
 /// Writes JSON, with places as the client knows them.
-struct Writer<'a>(&'a Snapshot);
+struct Writer<'a> {
+    snapshot: &'a Snapshot,
+    system: &'a System,
+}
 
 impl Writer<'_> {
     fn simulation(&self, simulation: &Simulation<'_>) -> Value {
@@ -54,7 +59,8 @@ impl Writer<'_> {
     }
 
     fn moves(&self, moves: &[Move]) -> Value {
-        moves.iter().map(|it| self.remark(&it.remark, json!({"step": it.step}))).collect()
+        let step = |it: &Move| json!({"step": NamedStep::new(&it.step, self.system)});
+        moves.iter().map(|it| self.remark(&it.remark, step(it))).collect()
     }
 
     fn role(&self, RoleState { name, reliable, state, remark }: &RoleState<'_>) -> Value {
@@ -75,7 +81,7 @@ impl Writer<'_> {
     /// Adds the remark's fields to `object`.
     fn remark(&self, Remark { text, location }: &Remark, mut object: Value) -> Value {
         object["text"] = json!(text);
-        object["location"] = json!(location.and_then(|it| to_proto::location(self.0, it)));
+        object["location"] = json!(location.and_then(|it| to_proto::location(self.snapshot, it)));
         object
     }
 }

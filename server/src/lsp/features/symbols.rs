@@ -1,17 +1,17 @@
 //! `textDocument/documentSymbol` and `workspace/symbol`.
 
 use mpst_analysis::FileId;
+use mpst_ide::outline::{self, Entry, Kind};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{
     DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation, SymbolKind,
     SymbolKindCapability, Url,
 };
 
-use crate::ide::outline::{self, Entry, Kind};
-use crate::lsp::project::Project;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::text::Text;
 use crate::lsp::to_proto;
+use crate::lsp::workspace_view::WorkspaceView;
 
 /// Editors ask again with every letter, so the best matches are enough.
 const MAX_MATCHES: usize = 1000;
@@ -61,14 +61,14 @@ pub(in crate::lsp) fn in_document(snapshot: &Snapshot) -> DocumentSymbolResponse
 }
 
 pub(in crate::lsp) fn in_workspace(
-    project: &Project,
+    view: &WorkspaceView,
     query: &str,
 ) -> Result<Vec<SymbolInformation>> {
-    let (kinds, mut found) = (project.capabilities.navigation.workspace_kinds, Vec::new());
-    for member in project.members() {
-        project.ensure_wanted()?;
-        let Some(source) = project.text(&member) else { continue };
-        let text = Text::new(&source, project.capabilities.encoding);
+    let (kinds, mut found) = (view.capabilities.navigation.workspace_kinds, Vec::new());
+    for member in view.members() {
+        view.ensure_wanted()?;
+        let Some(source) = view.text(&member) else { continue };
+        let text = Text::new(&source, view.capabilities.encoding);
         let entries = outline::outline(&mpst_syntax::parse(source));
         found.extend(entries.iter().filter_map(|entry| {
             let rank = (outline::rank(entry, query)?, entry.parent.is_some());

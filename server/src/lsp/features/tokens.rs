@@ -1,13 +1,13 @@
 //! `textDocument/semanticTokens`, for a whole document or a range.
 
 use mpst_analysis::FileId;
+use mpst_ide::tokens::{self, Kind, Token};
 use mpst_syntax::Span;
 use tower_lsp::lsp_types::{
     ClientCapabilities, Range, SemanticToken, SemanticTokens, SemanticTokensFullOptions,
     SemanticTokensLegend, SemanticTokensOptions, SemanticTokensServerCapabilities,
 };
 
-use crate::ide::tokens::{self, Kind, Token};
 use crate::lines::line_ends;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::text::Encoding;

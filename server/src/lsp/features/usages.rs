@@ -4,13 +4,13 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use mpst_analysis::FileId;
+use mpst_ide::symbols::{FileRef, FileSet, FileSpan, Symbol};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{Location, TextDocumentPositionParams};
 
-use crate::ide::names::{File, Place, Sources, Symbol};
-use crate::lsp::project::{Member, Project};
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
+use crate::lsp::workspace_view::{Member, WorkspaceView};
 
 /// A symbol, and the analyses that its places refer to.
 pub(super) struct Usages {
@@ -20,19 +20,22 @@ pub(super) struct Usages {
 
 impl Usages {
     /// As far as the document and its imports know.
-    pub(super) fn at(project: &Project, at: &TextDocumentPositionParams) -> Result<Option<Self>> {
-        let snapshots = vec![project.analyse(project.member(&at.text_document.uri)?)?];
+    pub(super) fn at(
+        view: &WorkspaceView,
+        at: &TextDocumentPositionParams,
+    ) -> Result<Option<Self>> {
+        let snapshots = vec![view.analyse(view.member(&at.text_document.uri)?)?];
         let offset = snapshots[0].text(FileId::ROOT).offset(at.position) as u32;
-        let symbol = Symbol::at(&sources(&snapshots), File::CURRENT, offset);
+        let symbol = Symbol::at(&sources(&snapshots), FileRef::CURRENT, offset);
         Ok(symbol.map(|symbol| Self { symbol, snapshots }))
     }
 
     /// Adds the importers that may use the symbol, or a `rival` name that it could clash with.
-    pub(super) fn complete(&mut self, project: &Project, rival: Option<&str>) -> Result<()> {
+    pub(super) fn complete(&mut self, view: &WorkspaceView, rival: Option<&str>) -> Result<()> {
         let mut words: Vec<String> = vec![self.symbol.name.clone()];
         words.extend(rival.map(str::to_owned));
         let mut seen: HashSet<PathBuf> = HashSet::new();
-        seen.extend(self.path(File::CURRENT).map(Path::to_owned));
+        seen.extend(self.path(FileRef::CURRENT).map(Path::to_owned));
         let mut visited: HashSet<PathBuf> = HashSet::new();
         // The files with imports that were not needed so far, and their texts.
         let mut waiting: Vec<(Member, String)> = Vec::new();
@@ -44,9 +47,9 @@ impl Usages {
             if homes.is_empty() {
                 return Ok(());
             }
-            let mut found = if is_first_round { project.members() } else { Vec::new() };
+            let mut found = if is_first_round { view.members() } else { Vec::new() };
             for home in &homes {
-                found.extend(project.neighbours(home));
+                found.extend(view.neighbours(home));
                 if self.symbol.crosses_calls() {
                     words.extend(home.file_stem().map(|stem| stem.to_string_lossy().into_owned()));
                 }
@@ -55,23 +58,23 @@ impl Usages {
                 waiting.retain(|(member, _)| member.real_path.as_ref() != Some(home));
                 let is_analysed = |it: &Snapshot| it.checked.path(FileId::ROOT) == Some(home);
                 if !self.snapshots.iter().any(is_analysed) {
-                    let analysed = project.member_at(home).map(|it| project.analyse(it));
+                    let analysed = view.member_at(home).map(|it| view.analyse(it));
                     self.snapshots.extend(analysed.transpose()?);
                 }
             }
             for member in found.into_iter().filter(|it| it.uri != self.snapshots[0].uri) {
-                project.ensure_wanted()?;
+                view.ensure_wanted()?;
                 if member.real_path.clone().is_none_or(|path| seen.insert(path)) {
-                    let text = project.text(&member).filter(|text| self.may_reach(text));
+                    let text = view.text(&member).filter(|text| self.may_reach(text));
                     waiting.extend(text.map(|text| (member, text)));
                 }
             }
             let may_matter = |text: &str| words.iter().any(|word| has_word(text, word));
             for (member, _) in waiting.extract_if(.., |(_, text)| may_matter(text)) {
-                self.snapshots.push(project.analyse(member)?);
+                self.snapshots.push(view.analyse(member)?);
             }
             let offset = self.symbol.origin.place.span.start;
-            if let Some(symbol) = Symbol::at(&self.sources(), File::CURRENT, offset) {
+            if let Some(symbol) = Symbol::at(&self.sources(), FileRef::CURRENT, offset) {
                 self.symbol = symbol;
             }
         }
@@ -84,22 +87,22 @@ impl Usages {
                 || importer.contains('@'))
     }
 
-    pub(super) fn sources(&self) -> Sources<'_> {
+    pub(super) fn sources(&self) -> FileSet<'_> {
         sources(&self.snapshots)
     }
 
-    pub(super) fn path(&self, file: File) -> Option<&Path> {
+    pub(super) fn path(&self, file: FileRef) -> Option<&Path> {
         self.snapshots[file.analysis].checked.path(file.id)
     }
 
-    pub(super) fn location(&self, Place { file, span }: Place) -> Option<Location> {
+    pub(super) fn location(&self, FileSpan { file, span }: FileSpan) -> Option<Location> {
         let location = mpst_analysis::Location { file: file.id, span };
         to_proto::location(&self.snapshots[file.analysis], location)
     }
 }
 
-fn sources(snapshots: &[Snapshot]) -> Sources<'_> {
-    Sources::new(snapshots.iter().map(|snapshot| &snapshot.checked.analysis))
+fn sources(snapshots: &[Snapshot]) -> FileSet<'_> {
+    FileSet::new(snapshots.iter().map(|snapshot| &snapshot.checked.analysis))
 }
 
 /// Whether `word` is in `text` as a name, or between the `_` of one such as `P_A`.

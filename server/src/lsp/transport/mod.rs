@@ -8,8 +8,8 @@ mod frames;
 mod guard;
 mod message;
 mod parent;
-mod spelling;
 mod stdio;
+mod uri_spelling;
 
 use std::ops::ControlFlow;
 use std::process::ExitCode;

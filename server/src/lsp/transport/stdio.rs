@@ -11,7 +11,7 @@ use tower_lsp::jsonrpc::Request;
 
 use super::frames::Frames;
 use super::message::{self, Incoming};
-use super::spelling::Spellings;
+use super::uri_spelling::Spellings;
 use crate::lsp::lock;
 
 /// The client's messages, until input ends. Those that arrive together come as one batch.

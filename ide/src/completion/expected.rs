@@ -1,0 +1,97 @@
+//! What the grammar allows at the cursor.
+
+use crate::cursor::{Cursor, OpenCall, is_name};
+
+pub(super) enum Expected<'p, 'a> {
+    Item,
+    Statement,
+    Keywords(&'static [&'static str]),
+    Sender,
+    Receiver,
+    Chooser,
+    /// After `at` in the header of a local protocol.
+    OwnRole,
+    LoopLabel,
+    Callee,
+    /// After `projects`.
+    Projected,
+    Argument(OpenCall<'p, 'a>),
+    Type,
+    /// After a dot at the start of a statement.
+    Signature,
+}
+
+const NOTHING: Expected<'_, '_> = Expected::Keywords(&[]);
+
+/// What is expected, and the `a.b.` that has been typed before the word.
+pub(super) fn at<'p, 'a>(cursor: &'p Cursor<'a>) -> (Expected<'p, 'a>, String) {
+    let mut words = &cursor.before[..];
+    while let [rest @ .., name, "."] = words {
+        if !is_name(name) {
+            break;
+        }
+        words = rest;
+    }
+    let qualifier = cursor.before[words.len()..].concat();
+    let expected = if cursor.blocks.is_empty() { in_item(words) } else { in_body(cursor, words) };
+    let expected = match expected {
+        _ if qualifier.is_empty() => expected,
+        Expected::Statement => Expected::Signature,
+        Expected::Argument(ref call) if call.in_roles => NOTHING,
+        Expected::Callee | Expected::Projected | Expected::Argument(_) | Expected::Type => expected,
+        _ => NOTHING,
+    };
+    (expected, qualifier)
+}
+
+fn in_item<'p, 'a>(words: &[&str]) -> Expected<'p, 'a> {
+    let is_local = words.iter().take(2).any(|&word| word == "local");
+    Expected::Keywords(match words {
+        [] => return Expected::Item,
+        ["import", .., last] if is_name(last) && !words.contains(&"as") => &["as"],
+        ["type" | "data" | "sig", .., "from", last] if last.starts_with('"') => &["as"],
+        ["type" | "data" | "sig", .., last] if last.starts_with('"') => &["from", "as"],
+        ["module" | "import" | "type" | "data" | "sig", ..] => &[],
+        ["aux"] => &["global", "local", "protocol"],
+        ["global" | "local"] | ["aux", "global" | "local"] => &["protocol"],
+        [.., "protocol", _] if is_local => &["at"],
+        [.., "at"] if is_local => return Expected::OwnRole,
+        [.., ")"] if is_local => &["projects"],
+        [.., ")", "projects"] => return Expected::Projected,
+        [.., "<" | ","] if !words.contains(&"(") => &["type", "sig"],
+        [.., "(" | ","] if is_local => &["role", "reliable", "self"],
+        [.., "(" | ","] => &["role", "reliable"],
+        [.., "(" | ",", "reliable" | "safe"] if is_local => &["role", "self"],
+        [.., "(" | ",", "reliable" | "safe"] => &["role"],
+        _ => &[],
+    })
+}
+
+fn in_body<'p, 'a>(cursor: &'p Cursor<'a>, words: &[&str]) -> Expected<'p, 'a> {
+    let wants_name = matches!(words.last(), Some(&("(" | "<" | "," | ":")));
+    let in_payload = words.iter().rfind(|&&word| matches!(word, "(" | ")")) == Some(&"(");
+    match words {
+        [] => Expected::Statement,
+        ["choice"] => Expected::Keywords(&["at"]),
+        ["choice", "at"] => Expected::Chooser,
+        ["continue"] => Expected::LoopLabel,
+        ["do"] => Expected::Callee,
+        ["do", ..] => match cursor.open_call().filter(|_| wants_name) {
+            Some(call) if call.in_payload => Expected::Type,
+            Some(call) => Expected::Argument(call),
+            None => NOTHING,
+        },
+        ["choice" | "rec" | "continue" | "@", ..] => NOTHING,
+        ["or"] if cursor.closed_branch.is_some() => NOTHING,
+        _ if in_payload && wants_name => Expected::Type,
+        _ if in_payload => NOTHING,
+        _ => match (cursor.after("from"), cursor.after("to")) {
+            (_, Some([] | [.., ","])) => Expected::Receiver,
+            (Some([]), _) => Expected::Sender,
+            (Some([_]), None) if !cursor.is_local() => Expected::Keywords(&["to"]),
+            (None, None) if cursor.is_local() => Expected::Keywords(&["to", "from"]),
+            (None, None) => Expected::Keywords(&["from"]),
+            _ => NOTHING,
+        },
+    }
+}

@@ -1,0 +1,133 @@
+//! What could be typed at the cursor, the likeliest first.
+
+mod expected;
+mod names;
+mod roles;
+mod snippets;
+
+use std::collections::HashSet;
+
+use mpst_analysis::{Analysis, FileId};
+use mpst_syntax::ast::{DeclarationKind, Role};
+use mpst_syntax::{Span, Tree};
+
+use super::cursor::Cursor;
+use super::lookup;
+use expected::Expected;
+pub use snippets::SnippetPart;
+
+pub struct Completions {
+    /// The text that a completion replaces.
+    pub span: Span,
+    pub items: Vec<Completion>,
+}
+
+pub struct Completion {
+    pub label: String,
+    pub kind: Kind,
+    pub detail: Option<String>,
+    /// The author's words, in which nothing is markup.
+    pub comment: Option<String>,
+    /// What to insert in place of the label, in an editor that has snippets.
+    pub snippet: Option<Vec<SnippetPart>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Role,
+    LoopLabel,
+    Protocol,
+    Message,
+    Type,
+    Keyword,
+    /// Of no use without its snippet.
+    Snippet,
+}
+
+impl Completion {
+    fn new(label: impl Into<String>, kind: Kind) -> Self {
+        Self { label: label.into(), kind, detail: None, comment: None, snippet: None }
+    }
+}
+
+struct Completer<'p, 'a> {
+    analysis: &'a Analysis,
+    tree: &'a Tree,
+    cursor: &'p Cursor<'a>,
+    /// The `a.b.` before the word.
+    qualifier: String,
+    roles: &'a [Role],
+    /// In a local protocol, the role that it describes.
+    own: Option<&'a str>,
+}
+
+pub fn complete(analysis: &Analysis, offset: u32) -> Option<Completions> {
+    let tree = lookup::tree(analysis, FileId::ROOT);
+    let cursor = Cursor::at(tree, offset)?;
+    let (expected, qualifier) = expected::at(&cursor);
+    let roles = cursor.protocol.map_or(&[][..], |protocol| &protocol.roles);
+    let own = cursor.protocol.and_then(|protocol| lookup::own_role(tree, protocol));
+    let mut items =
+        Completer { analysis, tree, cursor: &cursor, qualifier, roles, own }.at(expected);
+    let mut seen = HashSet::new();
+    items.retain(|item| seen.insert((item.kind, item.label.clone())));
+    Some(Completions { span: cursor.word, items })
+}
+
+fn keywords(words: &[&str]) -> Vec<Completion> {
+    words.iter().map(|&word| Completion::new(word, Kind::Keyword)).collect()
+}
+
+impl Completer<'_, '_> {
+    fn at(&self, expected: Expected<'_, '_>) -> Vec<Completion> {
+        match expected {
+            Expected::Item => {
+                let words =
+                    ["global", "aux", "local", "protocol", "type", "sig", "import", "module"];
+                snippets::protocols().into_iter().chain(keywords(&words)).collect()
+            }
+            Expected::Statement => self.statements(),
+            Expected::Keywords(words) => keywords(words),
+            Expected::Sender => self.senders(),
+            Expected::Receiver => self.receivers(),
+            Expected::Chooser => self.choosers(),
+            Expected::OwnRole => self.own_roles(),
+            Expected::LoopLabel => self.loop_labels(),
+            Expected::Callee => self.callees(),
+            Expected::Projected => self.globals(),
+            Expected::Argument(call) => self.arguments(&call),
+            Expected::Type => self.types(),
+            Expected::Signature => self.declared(DeclarationKind::Signature),
+        }
+    }
+
+    fn statements(&self) -> Vec<Completion> {
+        let mut items = self.crash_snippets();
+        if self.cursor.closed_branch.is_some() {
+            items.extend(keywords(&["or"]));
+        }
+        items.extend(self.statement_snippets());
+        items.extend(keywords(&["choice", "rec", "do"]));
+        if !self.loop_labels().is_empty() {
+            items.extend(keywords(&["continue"]));
+        }
+        if self.cursor.block().due.is_none_or(|chooser| self.crash_is_seen(chooser)) {
+            items.extend(keywords(&[mpst_analysis::CRASH]));
+        }
+        items.extend(self.declared(DeclarationKind::Signature));
+        items.extend(self.labels());
+        items
+    }
+
+    fn loop_labels(&self) -> Vec<Completion> {
+        let labels = self.cursor.blocks.iter().rev().filter_map(|block| block.loop_label);
+        labels.map(|label| Completion::new(label, Kind::LoopLabel)).collect()
+    }
+
+    /// Whether the line goes on after the word, so that only a name is missing.
+    fn is_mid_statement(&self) -> bool {
+        let rest =
+            self.tree.text()[self.cursor.word.end as usize..].trim_start_matches([' ', '\t']);
+        !(rest.is_empty() || rest.starts_with(['\n', '\r', '}', '/']))
+    }
+}

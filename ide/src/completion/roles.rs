@@ -1,0 +1,116 @@
+//! Which roles fit, and which of them is the likeliest.
+
+use std::collections::HashSet;
+
+use mpst_syntax::ast::{DeclarationKind, Role};
+
+use super::{Completer, Completion, Kind, keywords};
+use crate::callees::Callees;
+use crate::cursor::OpenCall;
+use crate::lookup;
+
+impl<'a> Completer<'_, 'a> {
+    /// The chooser at the head of a branch, and otherwise whoever has just been told something.
+    pub(super) fn likely_sender(&self) -> Option<&'a str> {
+        let block = self.cursor.block();
+        block.due.or(block.latest[1])
+    }
+
+    /// Whom the other branches tell, and otherwise whoever waits for an answer.
+    pub(super) fn likely_receiver(&self) -> Option<&'a str> {
+        let block = self.cursor.block();
+        block.due.and(block.informed).or(block.latest[0])
+    }
+
+    pub(super) fn senders(&self) -> Vec<Completion> {
+        self.ranked(self.likely_sender(), self.own)
+    }
+
+    pub(super) fn receivers(&self) -> Vec<Completion> {
+        let sender = self.cursor.after("from").and_then(|words| words.first().copied());
+        let listed = self.cursor.after("to").unwrap_or_default().iter().copied();
+        self.ranked(self.likely_receiver(), listed.chain(sender).chain(self.own))
+    }
+
+    pub(super) fn choosers(&self) -> Vec<Completion> {
+        let mut items = self.ranked(self.likely_sender().or(self.own), None);
+        if self.cursor.is_local() {
+            items.extend(keywords(&["self"]));
+        }
+        items
+    }
+
+    /// The header's own roles or, until they are written, those of the global protocol.
+    pub(super) fn own_roles(&self) -> Vec<Completion> {
+        let name = self.cursor.before.iter().rev().nth(1).copied();
+        let namesakes = self.tree.protocols().filter(|it| it.name.map(|it| &self.tree[it]) == name);
+        let roles = match self.roles {
+            [] => namesakes.map(|it| &it.roles[..]).find(|it| !it.is_empty()).unwrap_or_default(),
+            roles => roles,
+        };
+        roles.iter().map(|role| self.role(role)).collect()
+    }
+
+    pub(super) fn arguments(&self, call: &OpenCall<'_, '_>) -> Vec<Completion> {
+        let callee = Callees::new(self.analysis).of_open(self.cursor, call);
+        if !call.in_roles {
+            let kind = callee.and_then(|(_, it)| it.parameters.get(call.index)).map(|it| it.kind);
+            let mut items = Vec::new();
+            if kind != Some(DeclarationKind::Signature) {
+                items.extend(self.types());
+            }
+            if kind != Some(DeclarationKind::Type) {
+                items.extend(self.declared(DeclarationKind::Signature));
+                items.extend(self.labels());
+            }
+            return items;
+        }
+        let parameter = callee.and_then(|(tree, it)| Some((tree, it.roles.get(call.index)?)));
+        let namesake = parameter.map(|(tree, role)| &tree[role.name]);
+        let their_own = callee.and_then(|(tree, it)| lookup::own_role(tree, it));
+        let likely = if namesake.is_some() && namesake == their_own { self.own } else { namesake };
+        let needs_reliable = parameter.is_some_and(|(_, role)| role.reliable.is_some());
+        let meant =
+            |&word| self.cursor.protocol.map_or(word, |it| lookup::meant_role(self.tree, it, word));
+        let mut roles = self.candidates(likely, call.given.iter().map(meant));
+        roles.sort_by_key(|role| needs_reliable && self.analysis.may_crash(role.name));
+        roles.into_iter().map(|role| self.role(role)).collect()
+    }
+
+    /// Whether this protocol can have a branch for the crash of `role`.
+    pub(super) fn crash_is_seen(&self, role: &str) -> bool {
+        let declared = self.roles.iter().find(|it| self.tree[it.name] == *role);
+        self.own != Some(role) && declared.is_some_and(|it| self.analysis.may_crash(it.name))
+    }
+
+    /// The name of the best role, for a snippet's field.
+    pub(super) fn best(&self, likely: Option<&str>, except: Option<&str>) -> Option<&'a str> {
+        self.candidates(likely, except).first().map(|role| &self.tree[role.name])
+    }
+
+    fn ranked<'n>(
+        &self,
+        likely: Option<&str>,
+        except: impl IntoIterator<Item = &'n str>,
+    ) -> Vec<Completion> {
+        self.candidates(likely, except).into_iter().map(|role| self.role(role)).collect()
+    }
+
+    fn candidates<'n>(
+        &self,
+        likely: Option<&str>,
+        except: impl IntoIterator<Item = &'n str>,
+    ) -> Vec<&'a Role> {
+        let except: HashSet<&str> = except.into_iter().collect();
+        let mut roles: Vec<&Role> =
+            self.roles.iter().filter(|role| !except.contains(&self.tree[role.name])).collect();
+        roles.sort_by_key(|role| Some(&self.tree[role.name]) != likely);
+        roles
+    }
+
+    fn role(&self, role: &Role) -> Completion {
+        let detail = if self.analysis.may_crash(role.name) { "may crash" } else { "reliable" };
+        let detail = Some(detail.into());
+        Completion { detail, ..Completion::new(&self.tree[role.name], Kind::Role) }
+    }
+}

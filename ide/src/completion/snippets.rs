@@ -1,0 +1,108 @@
+//! Whole statements and items, with the likeliest roles filled in.
+
+use mpst_syntax::ast::Protocol;
+use mpst_syntax::{Span, Tree};
+
+use super::{Completer, Completion, Kind};
+
+pub enum SnippetPart {
+    Text(String),
+    /// Text to type over. Fields with one number change together, and the cursor ends at 0.
+    Field(usize, String),
+}
+
+/// Reads fields written as `[1:text]`. No name can hold a square bracket.
+fn parse_template(template: &str) -> Vec<SnippetPart> {
+    let piece = |(index, text): (usize, &str)| match text.split_once(':') {
+        Some((number, text)) if index % 2 == 1 => {
+            SnippetPart::Field(number.parse().expect("a field starts with its number"), text.into())
+        }
+        _ => SnippetPart::Text(text.into()),
+    };
+    template.split(['[', ']']).enumerate().map(piece).collect()
+}
+
+fn snippet(label: &str, detail: &str, template: &str) -> Completion {
+    let (detail, snippet) = (Some(detail.into()), Some(parse_template(template)));
+    Completion { detail, snippet, ..Completion::new(label, Kind::Snippet) }
+}
+
+pub(super) fn protocols() -> [Completion; 3] {
+    let rest = "(role [2:A], reliable role [3:B]) {\n\t[0:]\n}";
+    let local = "local protocol [1:Name] at [2:A](role [2:A], reliable role [3:B]) {\n\t[0:]\n}";
+    [
+        snippet("global protocol", "a conversation", &format!("global protocol [1:Name]{rest}")),
+        snippet("aux protocol", "a part to call", &format!("aux global protocol [1:Name]{rest}")),
+        snippet("local protocol", "one role's side", local),
+    ]
+}
+
+/// `name<…>(…);`, with a field for each of the callee's parameters.
+pub(super) fn call(name: &str, tree: &Tree, callee: &Protocol) -> Vec<SnippetPart> {
+    let fields = |names: Vec<Span>, first: usize| {
+        let field = |(number, name): (usize, Span)| format!("[{number}:{}]", &tree[name]);
+        (first..).zip(names).map(field).collect::<Vec<_>>().join(", ")
+    };
+    let parameters = fields(callee.parameters.iter().map(|it| it.name).collect(), 1);
+    let parameters = if parameters.is_empty() { parameters } else { format!("<{parameters}>") };
+    let roles = callee.roles.iter().map(|it| it.name).collect();
+    parse_template(&format!("{name}{parameters}({});", fields(roles, callee.parameters.len() + 1)))
+}
+
+impl Completer<'_, '_> {
+    pub(super) fn statement_snippets(&self) -> Vec<Completion> {
+        if self.is_mid_statement() {
+            return Vec::new();
+        }
+        let sender = self.best(self.likely_sender(), self.own).unwrap_or("A");
+        let not_receiver = self.own.or(Some(sender));
+        let receiver = self.best(self.likely_receiver(), not_receiver).unwrap_or("B");
+        let message = |label, detail, direction: String| {
+            snippet(label, detail, &format!("[1:label]([2:]) {direction};"))
+        };
+        let (mut items, chooser, direction) = if self.cursor.is_local() {
+            let send = message("send", "label() to Role;", format!("to [3:{receiver}]"));
+            let receive = message("receive", "label() from Role;", format!("from [3:{sender}]"));
+            (vec![send, receive], self.own.unwrap_or("self").into(), format!("to [3:{receiver}]"))
+        } else {
+            let both = format!("from [3:{sender}] to [4:{receiver}]");
+            let items = vec![message("message", "label() from Role to Role;", both)];
+            (items, format!("[1:{sender}]"), format!("from [1:{sender}] to [3:{receiver}]"))
+        };
+        let choice = format!(
+            "choice at {chooser} {{\n\t[2:yes]() {direction};\n}} or {{\n\t[4:no]() {direction};\n}}"
+        );
+        items.push(snippet("choice at", "a choice with two branches", &choice));
+        items.push(snippet(
+            "rec loop",
+            "a loop",
+            "rec [1:Loop] {\n\t[0:]\n\tcontinue [1:Loop];\n}",
+        ));
+        items
+    }
+
+    /// The crash branch that a choice still lacks: after a branch, or at the head of a new one.
+    pub(super) fn crash_snippets(&self) -> Vec<Completion> {
+        let branch = self.cursor.closed_branch.unwrap_or(self.cursor.block());
+        let is_after = self.cursor.closed_branch.is_some();
+        let chooser = if is_after { branch.chooser } else { branch.due };
+        let fits = !branch.handles_crash && !self.is_mid_statement();
+        let Some(chooser) = chooser.filter(|it| fits && self.crash_is_seen(it)) else {
+            return Vec::new();
+        };
+        let statement = match branch.informed {
+            _ if self.cursor.is_local() => format!("crash from {chooser};"),
+            Some(receiver) => format!("crash from {chooser} to {receiver};"),
+            None => {
+                let receiver = self.best(None, Some(chooser)).unwrap_or("B");
+                format!("crash from {chooser} to [1:{receiver}];")
+            }
+        };
+        let detail = format!("what happens if {chooser} has crashed");
+        vec![if is_after {
+            snippet("or crash", &detail, &format!("or {{\n\t{statement}[0:]\n}}"))
+        } else {
+            snippet("crash from", &detail, &statement)
+        }]
+    }
+}

@@ -1,0 +1,194 @@
+//! What has been typed before the cursor.
+//!
+//! This reads tokens and not the tree: the parser drops or guesses the very statement that is being
+//! written, and ends an unclosed block before the cursor.
+
+use mpst_syntax::ast::Protocol;
+use mpst_syntax::{Span, TokenKind, Tree};
+
+pub(crate) struct Cursor<'a> {
+    /// The name that is being typed, or the empty span at the cursor.
+    pub(crate) word: Span,
+    /// The words and marks of the statement or item, up to that name.
+    pub(crate) before: Vec<&'a str>,
+    /// The last protocol that starts before the cursor.
+    pub(crate) protocol: Option<&'a Protocol>,
+    /// The open blocks, outermost first.
+    pub(crate) blocks: Vec<Block<'a>>,
+    /// The branch that ended right before the statement, which `or` would follow.
+    pub(crate) closed_branch: Option<Block<'a>>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Block<'a> {
+    pub(crate) loop_label: Option<&'a str>,
+    /// In a branch, the role that chooses.
+    pub(crate) chooser: Option<&'a str>,
+    /// The role that the choice's first message goes to.
+    pub(crate) informed: Option<&'a str>,
+    /// Whether this or an earlier branch of the choice starts with `crash`.
+    pub(crate) handles_crash: bool,
+    /// The role that has to send next, because a branch has had no message yet.
+    pub(crate) due: Option<&'a str>,
+    /// Who sent the latest message, and who received it.
+    pub(crate) latest: [Option<&'a str>; 2],
+}
+
+/// The cursor is between the brackets of `do P<…>(…)`.
+pub(crate) struct OpenCall<'p, 'a> {
+    pub(crate) callee: String,
+    /// Whether it is among the roles, and not the `<…>` arguments.
+    pub(crate) in_roles: bool,
+    pub(crate) index: usize,
+    /// Whether it is in the payload of a `<…>` argument.
+    pub(crate) in_payload: bool,
+    /// What stands between the opening bracket and the cursor.
+    pub(crate) given: &'p [&'a str],
+}
+
+pub(crate) fn is_name(word: &str) -> bool {
+    word.starts_with(|first: char| first.is_alphanumeric() || matches!(first, '_' | '\''))
+}
+
+impl<'a> Cursor<'a> {
+    /// `None` inside a comment, a string or a refinement.
+    pub(crate) fn at(tree: &'a Tree, offset: u32) -> Option<Self> {
+        use TokenKind::*;
+        let word = match tree.tokens_in(Span::new(0, offset)).last().map(|it| (it.kind, it.span)) {
+            Some((Name, span)) => span,
+            Some((LineComment | UnclosedComment | UnclosedString, _)) => return None,
+            Some((BlockComment | String | Refinement, span)) if offset < span.end => return None,
+            _ => Span::at(offset),
+        };
+        let mut starts = tree.items().iter().rev().map(|item| item.span().start);
+        let start = starts.find(|&start| start <= word.start).unwrap_or(0);
+        let protocol = tree.protocols().take_while(|it| it.span.start <= word.start).last();
+        let mut cursor =
+            Self { word, before: Vec::new(), protocol, blocks: Vec::new(), closed_branch: None };
+        let mut starts_line = false;
+        for token in tree.tokens_in(Span::new(start, word.start)) {
+            let text = &tree[token.span];
+            if token.kind.is_trivia() {
+                let seen = Span::new(token.span.start, token.span.end.min(word.start));
+                starts_line |= tree[seen].contains(['\n', '\r']);
+                continue;
+            }
+            if std::mem::take(&mut starts_line) && cursor.ends_before(text) {
+                cursor.end_statement();
+            }
+            match token.kind {
+                OpenBrace => cursor.open_block(),
+                CloseBrace => cursor.close_block(),
+                Semicolon => cursor.end_statement(),
+                String if cursor.before == ["@"] => cursor.before.clear(),
+                Refinement => {}
+                _ => cursor.before.push(text),
+            }
+        }
+        if starts_line && cursor.is_whole() {
+            cursor.end_statement();
+        }
+        Some(cursor)
+    }
+
+    /// The innermost block.
+    pub(crate) fn block(&self) -> Block<'a> {
+        self.blocks.last().copied().unwrap_or_default()
+    }
+
+    pub(crate) fn is_local(&self) -> bool {
+        self.protocol.is_some_and(|protocol| protocol.local.is_some())
+    }
+
+    /// What follows `keyword` in a message. The first word is a label, whatever it spells.
+    pub(crate) fn after(&self, keyword: &str) -> Option<&[&'a str]> {
+        let start = self.before.iter().rposition(|&word| word == ")").unwrap_or(0) + 1;
+        let rest = self.before.get(start..)?;
+        Some(&rest[rest.iter().position(|&word| word == keyword)? + 1..])
+    }
+
+    pub(crate) fn open_call(&self) -> Option<OpenCall<'_, 'a>> {
+        let ["do", rest @ ..] = self.before.as_slice() else { return None };
+        let (callee, rest) = rest.split_at(rest.iter().position(|&it| matches!(it, "<" | "("))?);
+        let (mut depth, mut opening, mut index) = (0_usize, 0, 0);
+        for (place, &word) in rest.iter().enumerate() {
+            match word {
+                "<" | "(" if depth == 0 => (depth, opening, index) = (1, place, 0),
+                "<" | "(" => depth += 1,
+                ">" | ")" => depth = depth.saturating_sub(1),
+                "," if depth == 1 => index += 1,
+                _ => {}
+            }
+        }
+        (depth > 0).then(|| OpenCall {
+            callee: callee.concat(),
+            in_roles: rest[opening] == "(",
+            index,
+            in_payload: depth > 1,
+            given: &rest[opening + 1..],
+        })
+    }
+
+    /// Whether a line that starts with `next` is a new statement, though a `;` is missing.
+    fn ends_before(&self, next: &str) -> bool {
+        let is_keyword = matches!(next, "choice" | "rec" | "continue" | "do");
+        let is_stray_word = !self.blocks.is_empty() && self.before.len() == 1;
+        let goes_on = !is_name(next) || matches!(next, "from" | "to" | "at");
+        is_keyword || (!goes_on && (is_stray_word || self.is_whole()))
+    }
+
+    /// Whether only the `;` is missing.
+    fn is_whole(&self) -> bool {
+        match self.before[..] {
+            _ if self.blocks.is_empty() => false,
+            ["continue", _] | ["do", .., ")"] => true,
+            [_, .., "to", role] => is_name(role),
+            [_, .., "from", role] => self.is_local() && is_name(role),
+            ["do", ..] => false,
+            // Looking no further than a few receivers back keeps the whole scan linear.
+            [.., ",", role] => {
+                is_name(role) && self.before.iter().rev().take(64).any(|&word| word == "to")
+            }
+            _ => false,
+        }
+    }
+
+    fn end_statement(&mut self) {
+        let roles = ["from", "to"].map(|word| self.after(word)?.first().copied());
+        if let Some(block) = self.blocks.last_mut().filter(|_| roles != [None, None]) {
+            if block.due.take().is_some() {
+                block.informed = block.informed.or(roles[1]);
+                block.handles_crash |= self.before[0] == mpst_analysis::CRASH;
+            }
+            block.latest = roles;
+        }
+        self.before.clear();
+        self.closed_branch = None;
+    }
+
+    fn open_block(&mut self) {
+        let outer = self.block();
+        let plain = Block { latest: outer.latest, ..Block::default() };
+        let block = match (&self.before[..], self.closed_branch.take()) {
+            (["or"], Some(branch)) => Block { due: branch.chooser, latest: outer.latest, ..branch },
+            (&[.., "choice", "at", role], _) => {
+                Block { chooser: Some(role), due: Some(role), ..plain }
+            }
+            (&[.., "rec", label], _) => Block { loop_label: Some(label), chooser: None, ..outer },
+            _ => plain,
+        };
+        self.blocks.push(block);
+        self.before.clear();
+    }
+
+    fn close_block(&mut self) {
+        self.end_statement();
+        let Some(inner) = self.blocks.pop() else { return };
+        if let Some(outer) = self.blocks.last_mut() {
+            if outer.due.take().is_some() {
+                outer.informed = outer.informed.or(inner.informed);
+            }
+            self.closed_branch = inner.chooser.map(|_| inner);
+        }
+    }
+}

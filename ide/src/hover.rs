@@ -1,0 +1,203 @@
+//! What a role, a message or a call means.
+
+use mpst_analysis::{Analysis, Branch, CRASH, FileId, State, System};
+use mpst_syntax::ast::{Path, Protocol, Role, Statement, StatementKind, Transfer};
+use mpst_syntax::{Span, Tree};
+
+use super::callees::Callees;
+use super::{comments, lookup, projections};
+
+/// A hover is read at a glance. The projections show the rest.
+const MAX_LINES: usize = 60;
+const MAX_LISTED: usize = 8;
+
+pub struct Hover {
+    pub span: Span,
+    pub parts: Vec<Part>,
+}
+
+pub enum Part {
+    /// Scribble.
+    Code(String),
+    /// Our own words, with names between backticks.
+    Prose(String),
+    /// The author's words, in which nothing is markup.
+    Comment(String),
+}
+
+pub fn hover(analysis: &Analysis, offset: u32) -> Option<Hover> {
+    let tree = lookup::tree(analysis, FileId::ROOT);
+    let protocol = tree.protocol_at(offset)?;
+    let is_here = |span: &Span| span.touches(offset);
+    let statement = tree.statement_at(offset);
+    let declared = protocol.roles.iter().map(|role| role.name);
+    let own = protocol.local.as_ref().and_then(|local| local.at);
+    if let Some(span) = declared.chain(own).chain(mentioned_roles(statement)).find(is_here) {
+        let meant = lookup::meant_role(tree, protocol, &tree[span]);
+        let declaration = protocol.roles.iter().find(|role| tree[role.name] == *meant)?;
+        return Some(Hover { span, parts: role(analysis, protocol, declaration) });
+    }
+    if let Some(span) = protocol.name.filter(is_here) {
+        return Some(Hover { span, parts: header(tree, protocol) });
+    }
+    let statement = statement?;
+    match &statement.kind {
+        StatementKind::Call(call) => {
+            let (theirs, callee) = Callees::new(analysis).of(protocol, call)?;
+            let parts = header(theirs, callee);
+            Some(Hover { span: Span::new(statement.span.start, call.callee?.span.end), parts })
+                .filter(|hover| is_here(&hover.span))
+        }
+        StatementKind::Transfer(transfer) => {
+            let types = transfer.message.payloads.iter().flatten().map(|payload| payload.path);
+            let declared = types.into_iter().find(|path| is_here(&path.span));
+            declared.and_then(|path| declaration(analysis, path)).or_else(|| {
+                let parts = message(analysis, statement.span, transfer);
+                Some(Hover { span: transfer.message.span, parts })
+                    .filter(|hover| is_here(&hover.span) && !hover.parts.is_empty())
+            })
+        }
+        _ => None,
+    }
+}
+
+fn mentioned_roles(statement: Option<&Statement>) -> Vec<Span> {
+    match statement.map(|statement| &statement.kind) {
+        Some(StatementKind::Transfer(it)) => {
+            it.sender.iter().chain(&it.receivers).copied().collect()
+        }
+        Some(StatementKind::Choice(choice)) => choice.chooser.into_iter().collect(),
+        Some(StatementKind::Call(call)) => call.roles.to_vec(),
+        _ => Vec::new(),
+    }
+}
+
+fn header(tree: &Tree, protocol: &Protocol) -> Vec<Part> {
+    described(tree, protocol.header)
+}
+
+fn described(tree: &Tree, span: Span) -> Vec<Part> {
+    let comment = comments::above(tree, span.start).map(Part::Comment);
+    [code(&tree[span])].into_iter().chain(comment).collect()
+}
+
+fn declaration(analysis: &Analysis, path: Path) -> Option<Hover> {
+    let (file, declared) = lookup::declaration(analysis, FileId::ROOT, path)?;
+    Some(Hover { span: path.span, parts: described(lookup::tree(analysis, file), declared.span) })
+}
+
+fn code(text: &str) -> Part {
+    let lines: Vec<&str> = text.lines().flat_map(|line| line.split('\r')).collect();
+    Part::Code(match lines.split_at_checked(MAX_LINES) {
+        Some((shown, rest)) if rest.len() > 1 => {
+            format!("{}\n// … {} more lines", shown.join("\n"), rest.len())
+        }
+        _ => lines.join("\n"),
+    })
+}
+
+fn role(analysis: &Analysis, protocol: &Protocol, role: &Role) -> Vec<Part> {
+    let tree = lookup::tree(analysis, FileId::ROOT);
+    let name = &tree[role.name];
+    let reliability = match (role.reliable, analysis.may_crash(role.name)) {
+        (Some(_), _) => "is reliable: it never crashes",
+        (None, true) => "may crash at any time, so whoever waits for it needs a crash branch",
+        (None, false) if protocol.is_aux || protocol.local.is_some() => {
+            "is not declared reliable, but never crashes here"
+        }
+        (None, false) => "is taken to be reliable, because of `assume-reliable`",
+    };
+    let mut parts = vec![code(&tree[role.span]), Part::Prose(format!("`{name}` {reliability}."))];
+    if let Some((system, players)) = analysis.players(role.name) {
+        let own = system.role_named(name).filter(|_| !protocol.is_aux);
+        if protocol.is_aux {
+            let names = list(players.iter().map(|&it| format!("`{}`", system.roles[it].name)));
+            parts.push(Part::Prose(format!("In `{}` it stands for {names}.", system.name)));
+        }
+        parts.push(code(&projections::of_role(&system, own.unwrap_or(players[0]))));
+    } else if protocol.local.is_none() && !protocol.is_aux {
+        parts.push(Part::Prose("Its local protocol shows once there are no errors.".into()));
+    }
+    parts
+}
+
+fn message(analysis: &Analysis, statement: Span, transfer: &Transfer) -> Vec<Part> {
+    let Some((system, receivers)) = analysis.receivers(statement) else {
+        return as_written(analysis, transfer).into_iter().collect();
+    };
+    let mut told: Vec<String> = Vec::new();
+    for (role, state) in receivers {
+        let text = expectation(&system, role, state);
+        if told.len() < MAX_LISTED && !told.contains(&text) {
+            told.push(text);
+        }
+    }
+    told.into_iter().map(Part::Prose).collect()
+}
+
+/// Without a projection, only the statement itself is known.
+fn as_written(analysis: &Analysis, transfer: &Transfer) -> Option<Part> {
+    let tree = lookup::tree(analysis, FileId::ROOT);
+    let protocol = tree.protocol_at(transfer.message.span.start)?;
+    let own = || transfer.receivers.first().and(lookup::own_role(tree, protocol));
+    let sender = transfer.sender.map(|it| &tree[it]).or_else(own)?;
+    let declared = protocol.roles.iter().find(|role| tree[role.name] == *sender)?;
+    let is_crash = transfer.message.label.is_some_and(|label| &tree[label.span] == CRASH);
+    Some(Part::Prose(match (is_crash, analysis.may_crash(declared.name)) {
+        (true, _) if transfer.sender.is_none() => return None,
+        (true, _) => {
+            format!("Nobody sends this: the receiver notices that `{sender}` has crashed.")
+        }
+        (false, true) => format!("`{sender}` may crash before it sends this."),
+        (false, false) => format!("`{sender}` never crashes, so this needs no crash branch."),
+    }))
+}
+
+fn expectation(system: &System, role: usize, state: usize) -> String {
+    let own = &system.roles[role];
+    let Some(action) = own.states[state].action() else { return String::new() };
+    let (name, peer) = (&own.name, &system.roles[action.peer]);
+    let on_crash = action.branches.iter().find(|branch| branch.is_crash());
+    let waits = match messages(&action.branches) {
+        labels if labels.is_empty() => {
+            format!("`{name}` waits here for `{}` to be gone.", peer.name)
+        }
+        labels => format!("`{name}` waits here for {labels} from `{}`.", peer.name),
+    };
+    match on_crash.filter(|_| !peer.reliable) {
+        Some(branch) => {
+            let then = next_step(system, &own.states[branch.next]);
+            format!("{waits} If `{}` has crashed, `{name}` {then}.", peer.name)
+        }
+        None if peer.reliable => format!("{waits} `{}` never crashes.", peer.name),
+        None => waits,
+    }
+}
+
+fn next_step(system: &System, state: &State) -> String {
+    let Some(action) = state.action() else { return "stops".to_owned() };
+    let (labels, peer) = (messages(&action.branches), &system.roles[action.peer].name);
+    match state {
+        State::Send(_) => format!("sends {labels} to `{peer}`"),
+        _ if labels.is_empty() => format!("waits for `{peer}` to be gone"),
+        _ => format!("waits for {labels} from `{peer}`"),
+    }
+}
+
+fn messages(branches: &[Branch]) -> String {
+    let sent = branches.iter().filter(|branch| !branch.is_crash());
+    list(sent.map(|branch| format!("`{}({})`", branch.label, branch.payload.join(", "))))
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    let mut items: Vec<String> = items.collect();
+    if items.len() > MAX_LISTED + 1 {
+        let others = items.split_off(MAX_LISTED).len();
+        items.push(format!("{others} others"));
+    }
+    match items.split_last() {
+        Some((last, [])) => last.clone(),
+        Some((last, first)) => format!("{} or {last}", first.join(", ")),
+        None => String::new(),
+    }
+}

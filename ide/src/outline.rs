@@ -1,0 +1,97 @@
+//! What a file declares, for its outline and for a search by name.
+
+use mpst_syntax::ast::{Declaration, DeclarationKind, Item, Protocol, StatementKind};
+use mpst_syntax::{Span, Tree};
+
+use super::lookup;
+
+/// Deeper loops are listed side by side, because JSON readers and writers recurse.
+const MAX_DEPTH: usize = 24;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Module,
+    Type,
+    Signature,
+    Protocol,
+    Parameter,
+    Role,
+    Loop,
+}
+
+pub struct Entry {
+    pub name: String,
+    /// The keywords that say what it is.
+    pub detail: String,
+    pub kind: Kind,
+    pub name_span: Span,
+    pub span: Span,
+    /// The index of the entry that it is in, which is an earlier one.
+    pub parent: Option<usize>,
+}
+
+/// In the order of the text.
+pub fn outline(tree: &Tree) -> Vec<Entry> {
+    let mut entries = Vec::new();
+    for item in tree.items() {
+        match item {
+            Item::Module(it) => entries.push(Entry {
+                name: tree.dotted(it.path).into_owned(),
+                ..entry(tree, Kind::Module, "module", it.path.span, it.span)
+            }),
+            Item::Declaration(it) => entries.push(declaration(tree, it)),
+            Item::Protocol(it) => add_protocol(tree, it, &mut entries),
+            _ => {}
+        }
+    }
+    entries
+}
+
+/// How well `entry` answers a search, where less is better. Letter case does not count.
+pub fn rank(entry: &Entry, query: &str) -> Option<u8> {
+    let (name, query) = (entry.name.to_lowercase(), query.trim().to_lowercase());
+    let mut letters = name.chars();
+    let is_scattered = query.chars().all(|wanted| letters.any(|letter| letter == wanted));
+    let tests = [name == query, name.starts_with(&query), name.contains(&query), is_scattered];
+    (0..).zip(tests).find_map(|(rank, passes)| passes.then_some(rank))
+}
+
+fn entry(tree: &Tree, kind: Kind, detail: &str, name_span: Span, span: Span) -> Entry {
+    let (name, detail) = (tree[name_span].to_owned(), detail.to_owned());
+    Entry { name, detail, kind, name_span, span: span.cover(name_span), parent: None }
+}
+
+fn declaration(tree: &Tree, declaration: &Declaration) -> Entry {
+    let (kind, detail) = match declaration.kind {
+        DeclarationKind::Type => (Kind::Type, "type"),
+        DeclarationKind::Signature => (Kind::Signature, "sig"),
+    };
+    entry(tree, kind, detail, declaration.name, declaration.span)
+}
+
+fn add_protocol(tree: &Tree, protocol: &Protocol, entries: &mut Vec<Entry>) {
+    let Some(name) = protocol.name else { return };
+    let aux = if protocol.is_aux { "aux " } else { "" };
+    let side = if protocol.local.is_some() { "local" } else { "global" };
+    let at = lookup::own_role(tree, protocol).map(|role| format!(" at {role}")).unwrap_or_default();
+    let parent = Some(entries.len());
+    let detail = format!("{aux}{side} protocol{at}");
+    entries.push(entry(tree, Kind::Protocol, &detail, name, protocol.span));
+    let parameters = protocol.parameters.iter().map(|it| declaration(tree, it));
+    entries.extend(parameters.map(|it| Entry { kind: Kind::Parameter, parent, ..it }));
+    entries.extend(protocol.roles.iter().map(|role| {
+        let detail = if role.reliable.is_some() { "reliable role" } else { "role" };
+        Entry { parent, ..entry(tree, Kind::Role, detail, role.name, role.span) }
+    }));
+    let mut around: Vec<usize> = Vec::new();
+    for statement in tree.statements(protocol.body) {
+        let StatementKind::Rec(rec) = &statement.kind else { continue };
+        let Some(label) = rec.label else { continue };
+        while around.pop_if(|&mut it| entries[it].span.end <= statement.span.start).is_some() {}
+        let parent = around.last().copied().or(parent);
+        if around.len() < MAX_DEPTH {
+            around.push(entries.len());
+        }
+        entries.push(Entry { parent, ..entry(tree, Kind::Loop, "rec", label, statement.span) });
+    }
+}

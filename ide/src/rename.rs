@@ -1,0 +1,175 @@
+//! Renames a symbol, or says why that would change what the protocols mean.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use mpst_analysis::{Analysis, CRASH, Code, Diagnostic, FileId};
+use mpst_syntax::{Span, TokenKind, is_keyword};
+
+use super::symbols::{FileRef, FileSet, FileSpan, Kind, Mention, Symbol, Usage, memberships};
+
+/// These keywords are also everyday names for a message.
+const LABEL_KEYWORDS: [&str; 2] = ["data", "type"];
+
+/// Why there is no rename.
+pub struct Refusal {
+    pub reason: String,
+    /// What stands in the way, in the text as it is now.
+    pub place: Option<FileSpan>,
+}
+
+impl From<String> for Refusal {
+    fn from(reason: String) -> Self {
+        Self { reason, place: None }
+    }
+}
+
+/// Fails if `symbol` cannot be renamed to anything.
+pub fn prepare(symbol: &Symbol) -> Result<(), Refusal> {
+    let (name, kind) = (&symbol.name, symbol.origin.kind());
+    let is_declared = symbol.mentions.iter().any(|it| it.usage == Usage::Declaration);
+    let reason = if name == CRASH {
+        format!("`{CRASH}` cannot be renamed: it marks what a role does when its peer has crashed")
+    } else if kind == Kind::Module {
+        "a module is named after its file: rename the file, or import it with `as`".to_owned()
+    } else if symbol.origin.usage == Usage::Pronoun {
+        format!("`self` is a keyword: rename `{name}` where it is spelt out")
+    } else if !is_declared && !kind.crosses_calls() {
+        format!("`{name}` is not declared, so there is nothing to rename")
+    } else {
+        return Ok(());
+    };
+    Err(reason.into())
+}
+
+/// Fails if `symbol` cannot be called `new`, whatever else the files hold.
+pub fn check_name(symbol: &Symbol, new: &str) -> Result<(), Refusal> {
+    let is_word = matches!(mpst_syntax::parse(new).tokens(), [it] if it.kind == TokenKind::Name);
+    let is_everyday = LABEL_KEYWORDS.contains(&new) && symbol.origin.kind() == Kind::Label;
+    let reason = if !is_word {
+        format!("`{}` is not a name: use letters, digits, `_` and `'`", one_line(new))
+    } else if new == CRASH {
+        format!("nothing can be renamed to `{CRASH}`: it marks what a role does on a peer's crash")
+    } else if is_keyword(new) && !is_everyday {
+        format!("`{new}` is a keyword")
+    } else {
+        return Ok(());
+    };
+    Err(reason.into())
+}
+
+fn one_line(text: &str) -> String {
+    text.replace('\n', "\\n").replace('\r', "\\r")
+}
+
+pub struct Rename<'a> {
+    sources: &'a FileSet<'a>,
+    symbol: &'a Symbol,
+    new: &'a str,
+    /// What is replaced in each file, in order.
+    pub edits: BTreeMap<FileRef, Vec<Span>>,
+}
+
+impl<'a> Rename<'a> {
+    pub fn new(sources: &'a FileSet<'a>, symbol: &'a Symbol, new: &'a str) -> Self {
+        let mut edits = BTreeMap::<FileRef, Vec<Span>>::new();
+        let places = spelt_out(symbol).map(|it| it.place).chain(symbol.halves(sources));
+        for place in BTreeSet::from_iter(places) {
+            edits.entry(place.file).or_default().push(place.span);
+        }
+        Self { sources, symbol, new, edits }
+    }
+
+    /// The text of `file` afterwards.
+    pub fn text(&self, file: FileRef) -> String {
+        let old = self.sources.tree(file).text();
+        let (mut text, mut copied) = (String::with_capacity(old.len()), 0);
+        for span in self.edits.get(&file).into_iter().flatten() {
+            text.extend([&old[copied..span.range().start], self.new]);
+            copied = span.range().end;
+        }
+        text + &old[copied..]
+    }
+
+    /// Fails unless `after`, the same analyses of the edited texts, mean what they meant before.
+    pub fn verify(&self, after: &FileSet) -> Result<(), Refusal> {
+        // Mentions are compared by their files' numbers, which hold only if no import was lost.
+        let mut pairs = self.sources.analyses().iter().zip(after.analyses());
+        if pairs.all(|(old, new)| shape(old).eq(shape(new))) {
+            self.compare_mentions(after)?;
+            self.compare_memberships(after)?;
+            return self.compare_errors(after);
+        }
+        self.compare_errors(after)?;
+        Err(format!("with `{}`, the files would be read differently", self.new).into())
+    }
+
+    /// Every clash and capture shows as a mention that the symbol gains or loses.
+    fn compare_mentions(&self, after: &FileSet) -> Result<(), Refusal> {
+        let (old, new) = (&self.symbol.name, self.new);
+        let symbol_at = |place| {
+            let FileSpan { file, span } = translate(place, self.sources, after);
+            Symbol::at(after, file, span.start)
+        };
+        let renamed = symbol_at(self.symbol.origin.place);
+        let mentions = renamed.iter().flat_map(spelt_out);
+        let now: BTreeSet<FileSpan> =
+            mentions.map(|it| translate(it.place, after, self.sources)).collect();
+        let before: BTreeSet<FileSpan> = spelt_out(self.symbol).map(|it| it.place).collect();
+        let (reason, &place) = if let Some(gained) = now.difference(&before).next() {
+            let other = Symbol::at(self.sources, gained.file, gained.span.start);
+            let noun = other.map_or("used for something else", |it| it.origin.kind().noun());
+            (format!("`{new}` is already {noun}"), gained)
+        } else if let Some(lost) = before.difference(&now).next() {
+            (format!("`{new}` would mean something other than `{old}` does"), lost)
+        } else {
+            return Ok(());
+        };
+        Err(Refusal { reason, place: Some(place) })
+    }
+
+    /// A local protocol that lost its global one would go unchecked, and without an error.
+    fn compare_memberships(&self, after: &FileSet) -> Result<(), Refusal> {
+        for ((place, old), (_, new)) in
+            memberships(self.sources).into_iter().zip(memberships(after))
+        {
+            if old != new.map(|head| translate(head, after, self.sources)) {
+                let name = &self.sources.tree(place.file)[place.span];
+                let reason = format!("`{name}` would become a part of another protocol");
+                return Err(Refusal { reason, place: Some(place) });
+            }
+        }
+        Ok(())
+    }
+
+    fn compare_errors(&self, after: &FileSet) -> Result<(), Refusal> {
+        for (old, new) in self.sources.analyses().iter().zip(after.analyses()) {
+            let mut known = HashMap::<Code, usize>::new();
+            errors(old).for_each(|error| *known.entry(error.code).or_default() += 1);
+            for error in errors(new) {
+                let left = known.entry(error.code).or_default();
+                let added = || format!("the rename would add an error: {}", error.message);
+                *left = left.checked_sub(1).ok_or_else(added)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn spelt_out(symbol: &Symbol) -> impl Iterator<Item = &Mention> {
+    symbol.mentions.iter().filter(|mention| mention.usage != Usage::Pronoun)
+}
+
+fn errors(analysis: &Analysis) -> impl Iterator<Item = &Diagnostic> {
+    analysis.early_diagnostics().iter().filter(|diagnostic| diagnostic.is_error())
+}
+
+/// Each file with its number of tokens, which replacing one word by another does not change.
+fn shape(analysis: &Analysis) -> impl Iterator<Item = (FileId, usize)> {
+    analysis.sources().map(|(id, source)| (id, source.tree().tokens().len()))
+}
+
+/// The same token in texts of the same [`shape`].
+fn translate(FileSpan { file, span }: FileSpan, from: &FileSet, to: &FileSet) -> FileSpan {
+    let index = from.tree(file).tokens().partition_point(|token| token.span.start < span.start);
+    FileSpan { file, span: to.tree(file).tokens()[index].span }
+}

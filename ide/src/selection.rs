@@ -1,0 +1,83 @@
+//! The ever larger pieces that "expand selection" steps through.
+
+use mpst_syntax::ast::{Block, Item, Message, Protocol, Statement, StatementKind};
+use mpst_syntax::{Span, TokenKind, Tree};
+
+/// The pieces around a cursor at `offset`, from the whole text inwards. Each holds the next.
+pub fn selections(tree: &Tree, offset: u32) -> Vec<Span> {
+    let mut chain = vec![Span::new(0, tree.text().len() as u32)];
+    let tokens = tree.tokens();
+    let first = tokens.partition_point(|token| token.span.end < offset);
+    let touching = tokens[first..].iter().take_while(|token| token.span.start <= offset);
+    let Some(token) =
+        touching.max_by_key(|it| (it.kind == TokenKind::Name, it.kind != TokenKind::Whitespace))
+    else {
+        return chain;
+    };
+    let (items, at) = (tree.items(), token.span.start);
+    let item = items.get(items.partition_point(|item| item.span().end <= at));
+    let mut pieces = Vec::from_iter(item.map(Item::span));
+    match item {
+        Some(Item::Module(module)) => pieces.push(module.path.span),
+        Some(Item::Import(import)) => pieces.push(import.path.span),
+        Some(Item::Protocol(protocol)) => protocol_pieces(tree, protocol, at, &mut pieces),
+        _ => {}
+    }
+    pieces.extend(Some(token.span).filter(|_| token.kind != TokenKind::Whitespace));
+    for piece in pieces.into_iter().filter(|piece| piece.contains(token.span)) {
+        if chain.last().is_some_and(|&outer| outer != piece && outer.contains(piece)) {
+            chain.push(piece);
+        }
+    }
+    chain
+}
+
+/// Adds the pieces that may hold the byte `at`, outer ones first.
+fn protocol_pieces(tree: &Tree, protocol: &Protocol, at: u32, pieces: &mut Vec<Span>) {
+    pieces.push(protocol.header);
+    pieces.extend(list(protocol.parameters.iter().map(|parameter| parameter.span)));
+    pieces.extend(list(protocol.roles.iter().map(|role| role.span)));
+    pieces.extend(block_pieces(&tree[protocol.body]));
+    for (block, index) in tree.ancestors(at) {
+        let statement = &tree[block].statements[index];
+        pieces.push(statement.span);
+        pieces.extend(statement_pieces(statement));
+        pieces.extend(statement.blocks().iter().flat_map(|&inner| block_pieces(&tree[inner])));
+    }
+}
+
+fn block_pieces(block: &Block) -> impl Iterator<Item = Span> {
+    let ends = block.statements.first().zip(block.statements.last());
+    [block.span].into_iter().chain(ends.map(|(first, last)| first.span.cover(last.span)))
+}
+
+fn statement_pieces(statement: &Statement) -> Vec<Span> {
+    match &statement.kind {
+        StatementKind::Transfer(transfer) => {
+            let receivers = list(transfer.receivers.iter().copied());
+            message_pieces(&transfer.message).chain(receivers).collect()
+        }
+        StatementKind::Choice(choice) => vec![choice.head],
+        StatementKind::Rec(rec) => vec![rec.head],
+        StatementKind::Continue(_) => Vec::new(),
+        StatementKind::Call(call) => list(call.arguments.iter().map(|argument| argument.span))
+            .chain(call.arguments.iter().flat_map(message_pieces))
+            .chain(call.callee.map(|callee| callee.span))
+            .chain(list(call.roles.iter().copied()))
+            .collect(),
+    }
+}
+
+fn message_pieces(message: &Message) -> impl Iterator<Item = Span> {
+    let payloads = message.payloads.as_deref().unwrap_or_default().iter();
+    [message.span]
+        .into_iter()
+        .chain(message.label.map(|label| label.span))
+        .chain(list(payloads.clone().map(|payload| payload.span)))
+        .chain(payloads.map(|payload| payload.path.span))
+}
+
+/// All the entries as one piece, and then each by itself.
+fn list(entries: impl Iterator<Item = Span> + Clone) -> impl Iterator<Item = Span> {
+    entries.clone().reduce(Span::cover).into_iter().chain(entries)
+}

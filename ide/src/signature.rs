@@ -1,0 +1,72 @@
+//! The parameters of the protocol that is being called.
+
+use std::ops::Range;
+
+use mpst_analysis::{Analysis, FileId};
+use mpst_syntax::Tree;
+use mpst_syntax::ast::{DeclarationKind, Protocol};
+
+use super::callees::Callees;
+use super::cursor::Cursor;
+use super::{comments, lookup};
+
+pub struct Help {
+    pub signature: Signature,
+    /// `None` if the callee has no parameter for the argument at the cursor.
+    pub active: Option<usize>,
+    /// The author's words, in which nothing is markup.
+    pub comment: Option<String>,
+}
+
+pub struct Signature {
+    /// `P<sig M>(role A, reliable role B)`, on one line however the header is laid out.
+    pub label: String,
+    /// Where in the label each `<…>` parameter is, and then each role.
+    pub parameters: Vec<Range<usize>>,
+}
+
+pub fn help(analysis: &Analysis, offset: u32) -> Option<Help> {
+    let own = lookup::tree(analysis, FileId::ROOT);
+    let cursor = Cursor::at(own, offset)?;
+    let call = cursor.open_call()?;
+    let (tree, callee) = Callees::new(analysis).of_open(&cursor, &call)?;
+    let (first, count) = match call.in_roles {
+        true => (callee.parameters.len(), callee.roles.len()),
+        false => (0, callee.parameters.len()),
+    };
+    Some(Help {
+        signature: Signature::of(tree, callee),
+        active: (call.index < count).then_some(first + call.index),
+        comment: comments::above(tree, callee.span.start),
+    })
+}
+
+impl Signature {
+    pub(crate) fn of(tree: &Tree, protocol: &Protocol) -> Self {
+        let label = protocol.name.map_or("", |name| &tree[name]).into();
+        let mut signature = Self { label, parameters: Vec::new() };
+        if !protocol.parameters.is_empty() {
+            let parameters = protocol.parameters.iter().map(|it| match it.kind {
+                DeclarationKind::Type => format!("type {}", &tree[it.name]),
+                DeclarationKind::Signature => format!("sig {}", &tree[it.name]),
+            });
+            signature.list('<', parameters, '>');
+        }
+        let roles = protocol.roles.iter().map(|role| {
+            let reliable = if role.reliable.is_some() { "reliable " } else { "" };
+            format!("{reliable}{} {}", if role.is_self { "self" } else { "role" }, &tree[role.name])
+        });
+        signature.list('(', roles, ')');
+        signature
+    }
+
+    fn list(&mut self, open: char, parameters: impl Iterator<Item = String>, close: char) {
+        self.label.push(open);
+        for (index, parameter) in parameters.enumerate() {
+            self.label.push_str(if index == 0 { "" } else { ", " });
+            self.parameters.push(self.label.len()..self.label.len() + parameter.len());
+            self.label.push_str(&parameter);
+        }
+        self.label.push(close);
+    }
+}

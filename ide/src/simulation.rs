@@ -1,0 +1,135 @@
+//! A run that the user steers. It is replayed from the start each time, so it outlasts edits.
+
+use mpst_analysis::{
+    Analysis, Branch, Configuration, Fault, Location, Remainder, State, Step, System,
+};
+
+/// Past this many states × steps no remainder is shown, because each step copies it.
+const MAX_REMAINDER_WORK: usize = 1_000_000;
+
+/// The most lines of the global protocol that are shown.
+const MAX_LINES: usize = 200;
+
+/// Where a run has got to.
+pub struct Simulation<'a> {
+    pub run: Vec<Move>,
+    /// The steps that can come next, crashes last.
+    pub next: Vec<Move>,
+    pub roles: Vec<RoleState<'a>>,
+    pub queues: Vec<Queue<'a>>,
+    pub outcome: Outcome,
+    /// What is left of the global protocol, if there is one and the run keeps to it.
+    pub remainder: Option<String>,
+}
+
+/// Words, with names between backticks, and the statement that they are about.
+pub struct Remark {
+    pub text: String,
+    pub location: Option<Location>,
+}
+
+pub struct Move {
+    pub step: Step,
+    pub remark: Remark,
+}
+
+pub struct RoleState<'a> {
+    pub name: &'a str,
+    pub reliable: bool,
+    /// `None` once it has crashed.
+    pub state: Option<&'a State>,
+    pub remark: Remark,
+}
+
+pub struct Queue<'a> {
+    pub from: &'a str,
+    pub to: &'a str,
+    /// The oldest comes first.
+    pub messages: Vec<Remark>,
+}
+
+pub enum Outcome {
+    Running,
+    Finished,
+    Stuck(Remark),
+}
+
+/// Takes `steps` up to the first that is not possible.
+pub fn simulate<'a>(analysis: &Analysis, system: &'a System, steps: &[Step]) -> Simulation<'a> {
+    let mut now = Configuration::start(system);
+    let mut remainder = initial_remainder(analysis, system, steps.len());
+    let mut run = Vec::new();
+    for step in steps {
+        let taken = Move::new(step, &now);
+        if !now.take(step) {
+            break;
+        }
+        run.push(taken);
+        remainder = remainder.and_then(|before| before.after(step));
+    }
+    Simulation {
+        run,
+        next: now.steps().iter().map(|step| Move::new(step, &now)).collect(),
+        roles: (0..system.roles.len()).map(|role| RoleState::new(role, &now)).collect(),
+        queues: now.channels().map(|(from, to)| Queue::new(from, to, &now)).collect(),
+        outcome: Outcome::of(&now),
+        remainder: remainder.as_ref().map(first_lines),
+    }
+}
+
+fn initial_remainder(analysis: &Analysis, system: &System, steps: usize) -> Option<Remainder> {
+    // A role that runs ahead in a loop makes the remainder grow with each step.
+    let size = steps + system.roles.iter().map(|role| role.states.len()).sum::<usize>();
+    (size.saturating_mul(steps) <= MAX_REMAINDER_WORK).then(|| analysis.remainder(&system.name))?
+}
+
+fn first_lines(remainder: &Remainder) -> String {
+    let (mut lines, all) = remainder.opening(MAX_LINES);
+    lines.extend((all > MAX_LINES).then(|| "// and more".to_owned()));
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
+impl Remark {
+    fn new(text: String, about: Option<&Branch>) -> Self {
+        Self { text, location: about.map(|branch| branch.location) }
+    }
+}
+
+impl Move {
+    fn new(step: &Step, before: &Configuration<'_>) -> Self {
+        let system = before.system();
+        let remark = Remark::new(step.describe(system), before.branch(step));
+        Self { step: step.clone(), remark }
+    }
+}
+
+impl<'a> RoleState<'a> {
+    fn new(role: usize, now: &Configuration<'a>) -> Self {
+        let (system, state) = (now.system(), now.state(role));
+        let remark = match state {
+            Some(state) => Remark::new(system.describe(state), state.branches().first()),
+            None => Remark::new("has crashed".to_owned(), None),
+        };
+        let role = &system.roles[role];
+        Self { name: &role.name, reliable: role.reliable, state, remark }
+    }
+}
+
+impl<'a> Queue<'a> {
+    fn new(from: usize, to: usize, now: &Configuration<'a>) -> Self {
+        let roles = &now.system().roles;
+        let message = |sent: &Branch| Remark::new(format!("`{}`", sent.message()), Some(sent));
+        let messages = now.queue(from, to).map(message).collect();
+        Self { from: &roles[from].name, to: &roles[to].name, messages }
+    }
+}
+
+impl Outcome {
+    fn of(now: &Configuration<'_>) -> Self {
+        match Fault::of_stuck(now) {
+            Some(fault) => Self::Stuck(Remark::new(fault.describe(now), fault.branch(now))),
+            None if now.is_finished() => Self::Finished,
+            None => Self::Running,
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The files that a fix in the editor may edit, and those that it must not break.
+
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use mpst_analysis::{Analysis, FileId, OtherFiles, Source};
+
+use super::from_proto;
+use super::snapshot::Snapshot;
+use super::workspace_view::{Member, WorkspaceView};
+use crate::workspace::{Analyses, Importers};
+
+/// The workspace as the fixes of one document see it. Nothing is read until a fix asks.
+pub(super) struct FixScope {
+    view: WorkspaceView,
+    members: OnceLock<Vec<Member>>,
+    importers: OnceLock<Importers>,
+    analyses: Analyses,
+    /// Those of the other documents that have no file.
+    untitled: OnceLock<Vec<Arc<Analysis>>>,
+}
+
+/// The document that is being fixed, and the files around it.
+pub(super) struct OtherFilesOf<'a> {
+    pub(super) fixed: &'a Snapshot,
+    pub(super) scope: &'a FixScope,
+}
+
+impl FixScope {
+    pub(super) fn new(view: WorkspaceView) -> Self {
+        let (members, importers, analyses, untitled) = Default::default();
+        Self { view, members, importers, analyses, untitled }
+    }
+
+    fn members(&self) -> &[Member] {
+        self.members.get_or_init(|| self.view.members())
+    }
+}
+
+impl OtherFilesOf<'_> {
+    fn importers(&self) -> &Importers {
+        let FixScope { view, importers, .. } = self.scope;
+        importers.get_or_init(|| {
+            let own = self.fixed.checked.path(FileId::ROOT);
+            let beside = own.map(|real| view.neighbours(real)).unwrap_or_default();
+            let path = |member: &Member| from_proto::path(&member.uri);
+            let files = self.scope.members().iter().chain(&beside);
+            Importers::among(view.workspace(), files.filter_map(path))
+        })
+    }
+
+    fn untitled(&self) -> &[Arc<Analysis>] {
+        let FixScope { view, untitled, .. } = self.scope;
+        untitled.get_or_init(|| {
+            let members = self.scope.members().iter();
+            let others = members.filter(|it| it.real_path.is_none() && it.uri != self.fixed.uri);
+            let check = |text| view.workspace().check_text(Ok(text), view.home()).analysis;
+            others.filter_map(|member| view.text(member)).map(check).map(Arc::new).collect()
+        })
+    }
+
+    fn is_member(&self, real: &Path) -> bool {
+        self.scope.members().iter().any(|member| member.real_path.as_deref() == Some(real))
+    }
+}
+
+impl OtherFiles for OtherFilesOf<'_> {
+    fn may_edit(&self, file: &Source) -> bool {
+        let path = self.fixed.checked.path_of(file);
+        file.tree().errors().is_empty() && path.is_some_and(|real| self.is_member(real))
+    }
+
+    fn affected_by(&self, file: &Source) -> Vec<Arc<Analysis>> {
+        let checked = &self.fixed.checked;
+        // Text that has no file cannot be imported.
+        if checked.path_of(file).is_none() {
+            return Vec::new();
+        }
+        let paths = self.importers().affected_by(file, checked.analysis.source(FileId::ROOT));
+        let mut found = self.scope.analyses.of(self.scope.view.workspace(), &paths);
+        let imports_it =
+            |it: &&Arc<Analysis>| it.sources().any(|(_, source)| source.name() == file.name());
+        found.extend(self.untitled().iter().filter(imports_it).cloned());
+        found
+    }
+}

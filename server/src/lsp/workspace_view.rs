@@ -1,0 +1,114 @@
+//! Every file that the editor can see, at one moment, for requests that reach beyond a document.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Weak};
+
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::Url;
+
+use super::buffer::{Buffer, Files};
+use super::capabilities::Capabilities;
+use super::from_proto;
+use super::snapshot::{Inputs, Snapshot};
+use crate::workspace::{Workspace, real_path};
+
+pub(super) struct WorkspaceView {
+    pub(super) files: Files,
+    /// In a stable order.
+    pub(super) buffers: Vec<Arc<Buffer>>,
+    pub(super) folders: Vec<PathBuf>,
+    pub(super) capabilities: Capabilities,
+    /// Lives for as long as somebody waits for the answer.
+    pub(super) request: Weak<()>,
+}
+
+/// A file or an open document.
+pub(super) struct Member {
+    pub(super) uri: Url,
+    pub(super) real_path: Option<PathBuf>,
+    pub(super) buffer: Option<Arc<Buffer>>,
+}
+
+impl WorkspaceView {
+    pub(super) fn workspace(&self) -> &Workspace {
+        &self.files.workspace
+    }
+
+    pub(super) fn home(&self) -> Option<&Path> {
+        self.folders.first().map(PathBuf::as_path)
+    }
+
+    /// Long work calls this between files.
+    pub(super) fn ensure_wanted(&self) -> Result<()> {
+        self.request.upgrade().map(drop).ok_or_else(Error::request_cancelled)
+    }
+
+    pub(super) fn member(&self, uri: &Url) -> Result<Member> {
+        let buffer = self.buffers.iter().find(|buffer| buffer.uri == *uri).cloned();
+        let real_path = from_proto::path(uri).as_deref().map(real_path);
+        if buffer.is_none() && real_path.is_none() {
+            return Err(Error::invalid_params(format!("{uri} is not open")));
+        }
+        Ok(Member { uri: uri.clone(), real_path, buffer })
+    }
+
+    /// The file at `path`, under the editor's name for it if it is open.
+    pub(super) fn member_at(&self, path: &Path) -> Option<Member> {
+        let real = real_path(path);
+        match self.files.buffer(&real) {
+            Some(buffer) => Some(Member::open(buffer)),
+            None => {
+                let uri = Url::from_file_path(path).ok()?;
+                Some(Member { uri, real_path: Some(real), buffer: None })
+            }
+        }
+    }
+
+    /// The files in the workspace folders and the open documents, each once, unless excluded.
+    pub(super) fn members(&self) -> Vec<Member> {
+        let folders: Vec<PathBuf> = self.folders.iter().filter(|it| it.is_dir()).cloned().collect();
+        let found = self.workspace().search(&folders);
+        // Other schemes, such as `git:`, show copies of files.
+        let own = self.buffers.iter().filter(|it| matches!(it.uri.scheme(), "file" | "untitled"));
+        let open = own.map(Member::open).filter(|it| !self.excludes(it.real_path.as_deref()));
+        let mut seen = HashSet::new();
+        let all = open.chain(found.iter().filter_map(|path| self.member_at(path)));
+        all.filter(|it| it.real_path.clone().is_none_or(|path| seen.insert(path))).collect()
+    }
+
+    /// The files beside the one at `real`, if no workspace folder covers them.
+    pub(super) fn neighbours(&self, real: &Path) -> Vec<Member> {
+        let is_covered = self.folders.iter().any(|folder| real.starts_with(real_path(folder)));
+        let folder = real.parent().filter(|_| !is_covered);
+        let found = folder.into_iter().flat_map(|folder| self.workspace().list(folder));
+        found.filter_map(|path| self.member_at(&path)).collect()
+    }
+
+    pub(super) fn excludes(&self, path: Option<&Path>) -> bool {
+        path.is_some_and(|path| self.workspace().excludes(path, false))
+    }
+
+    /// `None` if it cannot be read.
+    pub(super) fn text(&self, member: &Member) -> Option<String> {
+        match &member.buffer {
+            Some(buffer) => Some(buffer.text.contents()),
+            None => Workspace::saved_text(member.real_path.as_deref()?),
+        }
+    }
+
+    /// A new analysis, so that closed files are seen as they are now, watched or not.
+    pub(super) fn analyse(&self, Member { uri, buffer, .. }: Member) -> Result<Snapshot> {
+        self.ensure_wanted()?;
+        let (mut files, home) = (self.files.clone(), self.home().map(Path::to_owned));
+        buffer.iter().for_each(|buffer| files.overlay(buffer));
+        Ok(Snapshot::new(Inputs { uri, buffer, files, home, capabilities: self.capabilities }))
+    }
+}
+
+impl Member {
+    fn open(buffer: &Arc<Buffer>) -> Self {
+        let Buffer { uri, real_path, .. } = &**buffer;
+        Self { uri: uri.clone(), real_path: real_path.clone(), buffer: Some(Arc::clone(buffer)) }
+    }
+}
