@@ -13,6 +13,7 @@ mod merging;
 mod names;
 mod random;
 mod realistic;
+mod reference;
 mod robustness;
 mod runs;
 mod support;

@@ -1,0 +1,170 @@
+//! Expands a protocol into nodes that have one sender, with edges that each have a receiver.
+//!
+//! The protocol must be well formed, and have no imports and no `<…>` parameters.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use mpst_syntax::ast::{BlockId, Protocol, Statement, StatementKind};
+use mpst_syntax::{Span, Tree};
+
+/// An index into [`Graph::roles`].
+pub(super) type RoleId = usize;
+/// An index into [`Graph::nodes`].
+pub(super) type NodeId = usize;
+
+pub(super) struct Graph {
+    pub(super) roles: Vec<Role>,
+    pub(super) start: NodeId,
+    /// The edges of each node, which all have the same sender. The end has none.
+    pub(super) nodes: Vec<Vec<Edge>>,
+}
+
+pub(super) struct Role {
+    pub(super) name: String,
+    pub(super) is_reliable: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Edge {
+    pub(super) sender: RoleId,
+    pub(super) receiver: RoleId,
+    pub(super) label: String,
+    pub(super) payload: Vec<String>,
+    pub(super) next: NodeId,
+}
+
+impl Edge {
+    pub(super) fn is_crash(&self) -> bool {
+        self.label == "crash"
+    }
+
+    pub(super) fn is_crash_of(&self, role: RoleId) -> bool {
+        self.is_crash() && self.sender == role
+    }
+
+    pub(super) fn involves(&self, role: RoleId) -> bool {
+        self.sender == role || self.receiver == role
+    }
+}
+
+impl Graph {
+    pub(super) fn new(tree: &Tree, entry: &str) -> Self {
+        let roles = protocol_named(tree, entry).roles.iter().map(|role| Role {
+            name: tree[role.name].to_owned(),
+            is_reliable: role.reliable.is_some(),
+        });
+        let roles = Vec::from_iter(roles);
+        let mut expansion = Expansion { tree, points: Vec::new(), calls: BTreeMap::new() };
+        let end = expansion.add(Point::AnyOf(Vec::new()));
+        let start = expansion.call(entry, Vec::from_iter(0..roles.len()), end);
+        let nodes = (0..expansion.points.len()).map(|point| expansion.first_messages(point));
+        Self { roles, start, nodes: nodes.collect() }
+    }
+
+    /// `nodes`, and all that they lead to along the edges that `follows` accepts.
+    pub(super) fn reach(
+        &self,
+        nodes: impl IntoIterator<Item = NodeId>,
+        follows: impl Fn(&Edge) -> bool,
+    ) -> BTreeSet<NodeId> {
+        let (mut reached, mut pending) = (BTreeSet::new(), Vec::from_iter(nodes));
+        while let Some(node) = pending.pop() {
+            if reached.insert(node) {
+                pending.extend(self.nodes[node].iter().filter(|it| follows(it)).map(|it| it.next));
+            }
+        }
+        reached
+    }
+}
+
+fn protocol_named<'a>(tree: &'a Tree, name: &str) -> &'a Protocol {
+    tree.protocols().find(|protocol| &tree[protocol.name.unwrap()] == name).unwrap()
+}
+
+/// What a statement expands to. Each point becomes the node with the same index.
+enum Point {
+    Message(Edge),
+    /// A choice. With one way on it is a jump, and with none it is the end.
+    AnyOf(Vec<NodeId>),
+}
+
+/// Expands blocks from their last statement to their first, so that each knows what comes next.
+struct Expansion<'a> {
+    tree: &'a Tree,
+    points: Vec<Point>,
+    /// The start of each call by its callee, roles and what comes next. This closes recursive calls.
+    calls: BTreeMap<(&'a str, Vec<RoleId>, NodeId), NodeId>,
+}
+
+#[derive(Clone)]
+struct Scope<'a> {
+    roles: BTreeMap<&'a str, RoleId>,
+    loops: BTreeMap<&'a str, NodeId>,
+}
+
+impl<'a> Expansion<'a> {
+    fn add(&mut self, point: Point) -> NodeId {
+        self.points.push(point);
+        self.points.len() - 1
+    }
+
+    fn call(&mut self, name: &'a str, roles: Vec<RoleId>, next: NodeId) -> NodeId {
+        let key = (name, roles.clone(), next);
+        if let Some(&start) = self.calls.get(&key) {
+            return start;
+        }
+        let (tree, callee) = (self.tree, protocol_named(self.tree, name));
+        assert!(callee.parameters.is_empty(), "the reference has no `<…>` parameters");
+        let names = callee.roles.iter().map(|role| &tree[role.name]);
+        let scope = Scope { roles: names.zip(roles).collect(), loops: BTreeMap::new() };
+        let start = self.add(Point::AnyOf(Vec::new()));
+        self.calls.insert(key, start);
+        self.points[start] = Point::AnyOf(vec![self.block(callee.body, &scope, next)]);
+        start
+    }
+
+    fn block(&mut self, block: BlockId, scope: &Scope<'a>, next: NodeId) -> NodeId {
+        let statements = self.tree[block].statements.iter();
+        statements.rfold(next, |next, statement| self.statement(statement, scope, next))
+    }
+
+    fn statement(&mut self, statement: &Statement, scope: &Scope<'a>, next: NodeId) -> NodeId {
+        let tree = self.tree;
+        let role = |&name: &Span| scope.roles[&tree[name]];
+        match &statement.kind {
+            StatementKind::Transfer(transfer) => {
+                let sender = role(&transfer.sender.unwrap());
+                let label = transfer.message.label.map_or("", |label| &tree[label.span]);
+                let types = transfer.message.payloads.iter().flatten();
+                let payload = Vec::from_iter(types.map(|it| tree[it.path.span].to_owned()));
+                transfer.receivers.iter().map(role).rfold(next, |next, receiver| {
+                    let (label, payload) = (label.to_owned(), payload.clone());
+                    self.add(Point::Message(Edge { sender, receiver, label, payload, next }))
+                })
+            }
+            StatementKind::Choice(choice) => {
+                let branches = choice.branches.iter().map(|&it| self.block(it, scope, next));
+                let choice = Point::AnyOf(branches.collect());
+                self.add(choice)
+            }
+            StatementKind::Rec(rec) => {
+                let (start, mut inner) = (self.add(Point::AnyOf(Vec::new())), scope.clone());
+                inner.loops.insert(&tree[rec.label.unwrap()], start);
+                self.points[start] = Point::AnyOf(vec![self.block(rec.body, &inner, next)]);
+                start
+            }
+            StatementKind::Continue(label) => scope.loops[&tree[label.unwrap()]],
+            StatementKind::Call(call) => {
+                let roles = call.roles.iter().map(role).collect();
+                self.call(&tree[call.callee.unwrap().span], roles, next)
+            }
+        }
+    }
+
+    fn first_messages(&self, point: NodeId) -> Vec<Edge> {
+        match &self.points[point] {
+            Point::Message(edge) => vec![edge.clone()],
+            Point::AnyOf(ways) => ways.iter().flat_map(|&way| self.first_messages(way)).collect(),
+        }
+    }
+}
