@@ -1,4 +1,4 @@
-// What mpst-lsp adds to LSP. docs/language-server.md describes it.
+// What mpst-lsp adds to LSP. docs/lsp-reference.md describes it.
 import { RequestType, RequestType0, type TextDocumentIdentifier } from "vscode-languageclient";
 import type { Drawing, Listing, Part, Simulation, Step } from "./panel/answers";
 import type { Projected } from "./projectionText";

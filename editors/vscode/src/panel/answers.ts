@@ -1,4 +1,4 @@
-// What the server tells the panel. docs/language-server.md describes each field.
+// What the server tells the panel. docs/lsp-reference.md describes each field.
 import type { Location } from "vscode-languageclient";
 
 export interface Listing {

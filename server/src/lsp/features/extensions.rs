@@ -1,4 +1,4 @@
-//! Requests of our own, which docs/language-server.md describes.
+//! Requests of our own, which docs/lsp-reference.md describes.
 
 use mpst_analysis::{Code, Diagnostic};
 use mpst_ide::projections;
