@@ -162,3 +162,12 @@ fn it_agrees_where_one_rule_of_merging_decides() {
         assert_at_least(10, rule, &verdicts, |it| it.broken_rules == BTreeSet::from([rule]));
     }
 }
+
+#[test]
+fn it_agrees_on_what_follows_a_crash() {
+    let texts = seeds(500).map(samples::after_crashes);
+    let verdicts = Vec::from_iter(texts.map(|text| compare(&text).expect(&text)));
+    assert_at_least(20, "accepted", &verdicts, Verdict::is_accepted);
+    assert_at_least(50, "unmergeable", &verdicts, |it| !it.is_mergeable());
+    assert_at_least(50, "lacks a crash branch", &verdicts, |it| it.lacks_a_crash_branch);
+}

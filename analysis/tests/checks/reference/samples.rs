@@ -60,3 +60,29 @@ fn branch(dice: &mut Dice, depth: usize) -> String {
         start
     }
 }
+
+/// A small protocol that goes on after crashes in ways that no fix would write: with messages to
+/// and from the role that has crashed, and with a second role that notices.
+pub(super) fn after_crashes(seed: u64) -> String {
+    let body = exchanges(&mut Dice::new(seed), 3, &[]);
+    format!("global protocol Main(role A, role B, reliable role C) {{ {body} }}")
+}
+
+fn exchanges(dice: &mut Dice, depth: usize, crashed: &[&str]) -> String {
+    const PAIRS: [(&str, &str); 6] =
+        [("A", "B"), ("A", "B"), ("B", "A"), ("B", "A"), ("A", "C"), ("C", "B")];
+    if depth == 0 {
+        return String::new();
+    }
+    let (sender, receiver) = PAIRS[dice.below(PAIRS.len())];
+    let rest = exchanges(dice, depth - 1, crashed);
+    let [message, crash] = ["m()", "crash"].map(|it| format!("{it} from {sender} to {receiver};"));
+    if crashed.contains(&sender) && dice.one_in(2) {
+        crash + &rest
+    } else if crashed.contains(&receiver) || dice.one_in(8) {
+        message + &rest
+    } else {
+        let handler = exchanges(dice, depth - 1, &[crashed, &[sender]].concat());
+        format!("choice at {sender} {{ {message} {rest} }} or {{ {crash} {handler} }}")
+    }
+}
