@@ -4,17 +4,15 @@ use std::sync::{Arc, OnceLock};
 
 use mpst_syntax::Tree;
 
-use crate::budget::{Budget, Exhausted};
-use crate::context::Context;
-use crate::graph::{self, Graph, NodeId};
-use crate::local::{self, Depth, Locals, Standalone};
-use crate::names::Names;
-use crate::project::{self, Projection};
-use crate::queries::Crashing;
-use crate::recording::{self, Recorder, Recording};
-use crate::report::{Reporter, Route, as_shown};
+use crate::diagnostics::{Reporter, Route, too_many};
+use crate::graph::{Context, crashes};
+use crate::limits::{Limit, Meter};
+use crate::projection::{self, Entry, check_entry, print};
+use crate::resolve::interner::Names;
+use crate::resolve::recorded_imports::{self, Recorder, Recording};
 use crate::resolve::{Program, ProtocolId};
-use crate::{Code, Diagnostic, FileId, Importer, Options, Source, System, crashes, fix, print};
+use crate::runs::local::{self, Crashing, Depth, Locals, Standalone};
+use crate::{Code, Diagnostic, FileId, Importer, Options, Source, System};
 
 /// Everything that is known about one file. It never changes, and can be shared between threads.
 pub struct Analysis {
@@ -27,7 +25,7 @@ pub struct Analysis {
     late: Option<OnceLock<Vec<Diagnostic>>>,
     pub(crate) options: Options,
     imports: Recording,
-    /// The work that it took, in steps of the budget.
+    /// The work that it took, about one for each byte and each step.
     pub(crate) cost: usize,
     /// The size of its graphs and machines.
     pub(crate) built: usize,
@@ -39,57 +37,39 @@ pub struct Analysis {
     output_limit: OnceLock<Option<Diagnostic>>,
 }
 
-/// A global protocol without `aux`.
-pub(crate) struct Entry {
-    pub(crate) graph: Graph,
-    pub(crate) projection: Projection,
-    /// The nodes that lack a crash branch, in order.
-    pub(crate) unhandled: Vec<NodeId>,
-    /// Whether neither it nor anything that it calls has an error.
-    pub(crate) is_accepted: bool,
-}
-
 impl Analysis {
-    /// Checks `source`, asking `importer` for the modules that it imports, directly or not.
-    pub fn new(source: Arc<Source>, importer: &dyn Importer, options: &Options) -> Self {
-        let mut analysis = Self::without_advice(source, importer, options);
-        let advice = fix::advice(&analysis);
-        for (diagnostic, help) in analysis.early.iter_mut().zip(advice) {
-            diagnostic.help = help.or(diagnostic.help.take());
-        }
-        analysis
-    }
-
-    fn without_advice(source: Arc<Source>, importer: &dyn Importer, options: &Options) -> Self {
-        let is_classic = crashes::is_classic(source.tree());
-        let mut names = Names::new();
-        let recorder = Recorder::new(importer);
-        let size = source.tree().text().len();
-        let program = Program::new(source, &recorder, &mut names);
+    pub(crate) fn run_passes(
+        source: Arc<Source>,
+        importer: &dyn Importer,
+        options: &Options,
+    ) -> Self {
+        let (is_classic, size) = (crashes::is_classic(source.tree()), source.tree().text().len());
+        let (mut names, meter, recorder) =
+            (Names::new(), Meter::default(), Recorder::new(importer));
+        let program = Program::new(source, &recorder, &mut names, &meter);
         let mut context = Context {
             program: &program,
+            meter: &meter,
             names,
             reporter: Reporter::default(),
-            budget: Budget::new(),
             assumes_reliable: options.assume_reliable && is_classic,
         };
-        context.reporter.add_static_faults(&program);
-        let (mut entries, mut locals) = check_protocols(&mut context);
-        let is_partial = context.reporter.is_full();
-        if is_partial {
-            (entries, locals) = Default::default();
-        }
-        let Context { names, reporter, budget, assumes_reliable, .. } = context;
+        let checked = check_protocols(&mut context);
+        let is_partial = checked.is_err();
+        let (entries, locals) = checked.unwrap_or_default();
+        let Context { names, reporter, assumes_reliable, .. } = context;
         let explored = local::explore(&locals.standalone, Depth::Glance);
         let late = explored.is_none().then(OnceLock::new);
-        let mut early = reporter.finish();
+        let mut early = Vec::from_iter(is_partial.then(too_many));
+        early.extend(reporter.finish());
         early.extend(explored.into_iter().flatten());
-        let mut early = as_shown(early, options);
+        let mut early = options.as_shown(early);
         if is_classic {
             mention_assume_reliable(&mut early);
         }
-        let (options, imports, cost) =
-            (options.clone(), recorder.finish(), size + program.cost + budget.spent());
+        let built = meter.spent(Limit::GraphSize) + meter.spent(Limit::MachineSize);
+        let cost = size + program.cost + built + meter.spent(Limit::ProjectionSteps);
+        let (options, imports) = (options.clone(), recorder.finish());
         let (crashing, separator, output_limit) = Default::default();
         Self {
             program,
@@ -101,13 +81,21 @@ impl Analysis {
             options,
             imports,
             cost,
-            built: budget.built(),
+            built,
             assumes_reliable,
             is_partial,
             crashing,
             separator,
             output_limit,
         }
+    }
+
+    /// Gives each early diagnostic the help that stands at its place in `advice`, if any does.
+    pub(crate) fn with_help(mut self, advice: Vec<Option<String>>) -> Self {
+        for (diagnostic, help) in self.early.iter_mut().zip(advice) {
+            diagnostic.help = help.or(diagnostic.help.take());
+        }
+        self
     }
 
     /// Checks another text in place of the analysed one, against the same imports.
@@ -119,8 +107,8 @@ impl Analysis {
     /// Checks the file again, with `sources` in place of the files that have their names.
     pub(crate) fn with_sources(&self, sources: &[Arc<Source>]) -> Self {
         let imports = self.imports.with_sources(sources);
-        let root = recording::replaced(self.source(FileId::ROOT), sources);
-        Self::without_advice(root, &imports, &self.options)
+        let root = recorded_imports::replaced(self.source(FileId::ROOT), sources);
+        Self::run_passes(root, &imports, &self.options)
     }
 
     /// The files that have another text in `after`, each with its source there.
@@ -148,7 +136,7 @@ impl Analysis {
         let Some(late) = &self.late else { return &self.early };
         late.get_or_init(|| {
             let explored = local::explore(&self.locals.standalone, Depth::Full);
-            as_shown([self.early.clone(), explored.unwrap_or_default()].concat(), &self.options)
+            self.options.as_shown([self.early.clone(), explored.unwrap_or_default()].concat())
         })
     }
 
@@ -204,9 +192,9 @@ impl Analysis {
     /// any. This is not among the diagnostics, since checking does not need them written out.
     pub fn output_limit(&self) -> Option<&Diagnostic> {
         let Self { program, names, .. } = self;
-        let mut budget = Budget::new();
+        let meter = Meter::default();
         let passed = |Entry { graph, projection, .. }: &Entry| {
-            let paid = project::pay_for_spelling(names, &projection.machines, &mut budget);
+            let paid = projection::pay_for_export(names, &projection.machines, &meter);
             let id = graph.entry();
             Some(paid.err()?.diagnostic(program.name(id), program.name_location(id).span))
         };
@@ -224,7 +212,7 @@ impl Analysis {
 
     pub(crate) fn system(&self, entry: &Entry) -> System {
         let Entry { graph, projection, .. } = entry;
-        self.with_separator(project::system(
+        self.with_separator(projection::system(
             &self.program,
             &self.names,
             graph,
@@ -244,52 +232,28 @@ fn is_entry(program: &Program, id: ProtocolId) -> bool {
     definition.file == FileId::ROOT && is_whole && !syntax.is_aux && syntax.local.is_none()
 }
 
-fn check_protocols(context: &mut Context<'_>) -> (Vec<Entry>, Locals) {
-    if let Some(id) = context.program.out_of_names {
-        report_limit(context, id, Exhausted::DerivedNames);
-        return Default::default();
-    }
-    let entries = check_entries(context);
-    crashes::report_needless_branches(context, entries.iter().map(|entry| &entry.graph));
-    let locals = local::check(context, &entries);
-    (entries, locals)
-}
-
-fn check_entries(context: &mut Context<'_>) -> Vec<Entry> {
+/// Fails only if there are too many diagnostics. Any other limit is reported where it is passed.
+fn check_protocols(context: &mut Context<'_>) -> Result<(Vec<Entry>, Locals), Limit> {
     let program = context.program;
+    program.report_faults(&mut context.reporter)?;
+    if let Some((limit, protocol)) = program.passed_limit {
+        context.report_limit(protocol.ok_or(limit)?, limit)?;
+        return Ok(Default::default());
+    }
     let mut entries = Vec::new();
     for id in program.own_protocols().filter(|&id| is_entry(program, id)) {
         match check_entry(context, id, Route::DIRECT) {
             Ok(entry) => entries.push(entry),
             Err(limit) => {
-                report_limit(context, id, limit);
-                // The budget is the file's, so that many large protocols cannot add up to a hang.
+                context.report_limit(id, limit)?;
+                // The limits are the file's, so that many large protocols cannot add up to a hang.
                 break;
             }
         }
     }
-    entries
-}
-
-pub(crate) fn report_limit(context: &mut Context<'_>, id: ProtocolId, limit: Exhausted) {
-    let (name, at) = (context.program.name(id), context.program.name_location(id));
-    context.reporter.add(Route::DIRECT, limit.diagnostic(name, at.span));
-}
-
-pub(crate) fn check_entry(
-    context: &mut Context<'_>,
-    id: ProtocolId,
-    route: Route,
-) -> Result<Entry, Exhausted> {
-    let errors_before = context.reporter.errors_met();
-    context.reporter.require_room()?;
-    let graph = graph::lower(context, id, route)?;
-    let unhandled = crashes::check(context, &graph)?;
-    context.reporter.require_room()?;
-    let projection = project::project(context, &graph)?;
-    let is_accepted =
-        context.reporter.errors_met() == errors_before && graph.is_well_formed(context.program);
-    Ok(Entry { graph, projection, unhandled, is_accepted })
+    crashes::report_needless_branches(context, entries.iter().map(|entry| &entry.graph))?;
+    let locals = local::check(context, &entries)?;
+    Ok((entries, locals))
 }
 
 fn mention_assume_reliable(diagnostics: &mut [Diagnostic]) {

@@ -11,44 +11,47 @@
 //! assert_eq!(analysis.diagnostics()[0].code, Code::MissingCrashBranch);
 //! ```
 
-mod allowance;
-mod analysis;
-mod budget;
-mod code;
-mod components;
-mod context;
-mod crashes;
-mod diagnostic;
-mod fix;
-mod graph;
-mod local;
-mod names;
-mod options;
-mod print;
-mod project;
-mod prose;
-mod queries;
-mod recording;
-mod remainder;
-mod report;
+// Each of these uses only those above it.
+mod limits;
+
+mod digraph;
+
+mod diagnostics;
+
 mod resolve;
-mod run;
-mod script;
-mod short_hash;
-mod source;
-mod system;
-mod verify;
+
+mod graph;
+
+mod projection;
+
+mod runs;
+
+mod analysis;
+
+mod queries;
+
+mod fixes;
+
+use std::sync::Arc;
 
 pub use analysis::Analysis;
-pub use code::Code;
-pub use diagnostic::{Diagnostic, Related, Severity};
-pub use fix::{
+pub use diagnostics::prose::CRASH;
+pub use diagnostics::{Code, Diagnostic, FileId, Location, Options, Related, Severity};
+pub use fixes::{
     Edit, Fix, FixReport, ImportedEdits, MethodUse, Offer, OtherFiles, Refusal, Safety, apply_edits,
 };
-pub use options::Options;
-pub use remainder::Remainder;
-pub use run::{Configuration, Step};
-pub use script::{Line, Participant, Script};
-pub use source::{FileId, ImportError, Importer, Location, NoImports, Source};
-pub use system::{Action, Branch, CRASH, Role, State, System};
-pub use verify::{Fault, Limits, Property, Verdict, Verification, Violation};
+pub use projection::{Action, Branch, Role, State, System};
+pub use queries::{Line, Participant, Script};
+pub use resolve::{ImportError, Importer, NoImports, Source};
+pub use runs::{
+    Configuration, Fault, Limits, Property, Remainder, Step, Verdict, Verification, Violation,
+};
+
+impl Analysis {
+    /// Checks `source`, asking `importer` for the modules that it imports, directly or not.
+    pub fn new(source: Arc<Source>, importer: &dyn Importer, options: &Options) -> Self {
+        let analysis = Self::run_passes(source, importer, options);
+        let advice = fixes::advice(&analysis);
+        analysis.with_help(advice)
+    }
+}

@@ -1,12 +1,11 @@
 //! Gathers the first message of every branch of a choice, and checks that they form one exchange.
 
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
 
-use super::lower::{Exchange, Lowering, NOBODY, Target};
-use super::{Flaw, Position, RoleId};
-use crate::budget::Exhausted;
-use crate::report::Cause;
+use super::lower::{Exchange, Lowering, Target};
+use super::{Flaw, NOBODY, Position, RoleId};
+use crate::diagnostics::Cause;
+use crate::limits::Limit;
 use crate::resolve::body::{Arm, Choice, StepKind};
 use crate::{Code, Diagnostic, Location};
 
@@ -28,11 +27,11 @@ impl<'a> Lowering<'a, '_> {
         &mut self,
         position: Position,
         choice: &'a Choice,
-        exchanges: &mut SmallVec<[Exchange; 4]>,
-    ) -> Result<Flaw, Exhausted> {
+        exchanges: &mut Vec<Exchange>,
+    ) -> Result<Flaw, Limit> {
         let mut is_whole = true;
         let mut nested = FxHashMap::<Position, Nested>::default();
-        let mut open: SmallVec<[Open<'a>; 2]> = smallvec![self.open(position, choice)];
+        let mut open: Vec<Open<'a>> = vec![self.open(position, choice)];
         while let Some(innermost) = open.last_mut() {
             let (at, chooser) = (innermost.position, innermost.chooser);
             let Some(arm) = innermost.arms.next() else {
@@ -42,8 +41,7 @@ impl<'a> Lowering<'a, '_> {
                 open.pop();
                 continue;
             };
-            self.context.budget.grow_graph(1)?;
-            self.context.reporter.require_room()?;
+            self.context.meter.spend(Limit::GraphSize, 1)?;
             let Some((start, head)) = self.head_of(at, arm)? else {
                 is_whole = false;
                 continue;
@@ -53,7 +51,7 @@ impl<'a> Lowering<'a, '_> {
                 (StepKind::Choice(_), seen)
                     if head == position || seen.is_some_and(|n| n.is_open) =>
                 {
-                    self.report_unguarded(start);
+                    self.report_unguarded(start)?;
                     None
                 }
                 // Its first message is enough to show that two branches start alike.
@@ -68,17 +66,17 @@ impl<'a> Lowering<'a, '_> {
                     open.last().and_then(|inner| inner.chooser)
                 }
                 _ => {
-                    exchanges.push(self.exchange(head));
+                    exchanges.push(self.exchange(head)?);
                     exchanges.last().map(|exchange| exchange.sender)
                 }
             };
             is_whole &= match chooser.zip(first_role.filter(|&role| role != NOBODY)) {
-                Some((chooser, first)) => self.check_chooser(at, chooser, head, first),
+                Some((chooser, first)) => self.check_chooser(at, chooser, head, first)?,
                 None => false,
             };
         }
-        let is_directed = self.check_receivers(position, exchanges);
-        Ok(match (is_whole && is_directed, self.check_labels(exchanges)) {
+        let is_directed = self.check_receivers(position, exchanges)?;
+        Ok(match (is_whole && is_directed, self.check_labels(exchanges)?) {
             (false, _) => Flaw::Shape,
             (true, false) => Flaw::Labels,
             (true, true) => Flaw::None,
@@ -96,7 +94,7 @@ impl<'a> Lowering<'a, '_> {
         &mut self,
         choice: Position,
         arm: &Arm,
-    ) -> Result<Option<(Position, Position)>, Exhausted> {
+    ) -> Result<Option<(Position, Position)>, Limit> {
         let start = arm.start.map(|step| Position { step, ..choice });
         let label = match start.map(|start| self.follow(start)).transpose()? {
             Some(Target::Step(head)) => return Ok(start.map(|start| (start, head))),
@@ -104,13 +102,14 @@ impl<'a> Lowering<'a, '_> {
             Some(Target::End) => "this reaches the end without a message",
             None => "this branch is empty",
         };
-        let cause = Cause { offset: arm.block.start, ..self.graph.cause(choice) };
+        let cause =
+            Cause { location: Location { span: arm.block, ..self.locate(choice) }, part: 0 };
         if self.context.reporter.is_new(Code::EmptyBranch, cause) {
             let fault = Diagnostic::new(Code::EmptyBranch, arm.block, "a branch has no message")
                 .label(label)
                 .related(self.locate(choice), "if that branch is chosen here, nobody is told")
                 .help("start it with a message from the role that chooses, or remove it");
-            self.context.reporter.add(self.graph.instance(choice).route, fault);
+            self.context.reporter.add(self.graph.instance(choice).route, fault)?;
         }
         Ok(None)
     }
@@ -121,28 +120,28 @@ impl<'a> Lowering<'a, '_> {
         chooser: RoleId,
         head: Position,
         first: RoleId,
-    ) -> bool {
+    ) -> Result<bool, Limit> {
         if first != chooser {
             let is_send = matches!(self.step(head).kind, StepKind::Send { .. });
-            let is_crash = is_send && self.exchange(head).message.is_crash();
+            let is_crash = is_send && self.exchange(head)?.message.is_crash();
             self.report(Code::WrongChooser, head, |this| {
                 let describe = if is_crash { crash_of_another } else { message_from_another };
                 let roles = [chooser, first].map(|role| this.name_at(head, role));
                 describe(roles, this.locate(choice), this.locate(head))
-            });
+            })?;
         }
-        first == chooser
+        Ok(first == chooser)
     }
 
-    fn check_receivers(&mut self, choice: Position, exchanges: &[Exchange]) -> bool {
+    fn check_receivers(&mut self, choice: Position, exchanges: &[Exchange]) -> Result<bool, Limit> {
         let Some(first) = exchanges.iter().find(|first| first.sender != first.receiver) else {
-            return true;
+            return Ok(true);
         };
         let Some(other) = exchanges.iter().find(|other| {
             other.sender == first.sender
                 && ![first.receiver, other.sender].contains(&other.receiver)
         }) else {
-            return true;
+            return Ok(true);
         };
         self.report(Code::UndirectedChoice, choice, |this| {
             let [one, another] = [first, other].map(|to| this.name_at(choice, to.receiver));
@@ -156,14 +155,14 @@ impl<'a> Lowering<'a, '_> {
                      must wait for the choice, so that it can notice a crash",
                 )
                 .help(format!("start every branch with a message to `{one}`"))
-        });
-        false
+        })?;
+        Ok(false)
     }
 
-    fn check_labels(&mut self, exchanges: &[Exchange]) -> bool {
+    fn check_labels(&mut self, exchanges: &[Exchange]) -> Result<bool, Limit> {
         let key =
             |exchange: &Exchange| (exchange.sender, exchange.receiver, exchange.message.label);
-        let mut sorted: SmallVec<[&Exchange; 4]> =
+        let mut sorted: Vec<&Exchange> =
             exchanges.iter().filter(|exchange| exchange.sender != NOBODY).collect();
         sorted.sort_by_key(|exchange| key(exchange));
         let mut is_distinct = true;
@@ -171,11 +170,11 @@ impl<'a> Lowering<'a, '_> {
             for again in &alike[1..] {
                 self.report(Code::DuplicateLabel, again.origin, |this| {
                     this.duplicate_label(this.locate(alike[0].origin), again)
-                });
+                })?;
                 is_distinct = false;
             }
         }
-        is_distinct
+        Ok(is_distinct)
     }
 
     fn duplicate_label(&self, first: Location, again: &Exchange) -> Diagnostic {

@@ -3,21 +3,16 @@
 //! Calls with the same arguments and the same continuation share one instance. That ties the knot
 //! of a recursive call, and keeps a protocol that is called from many branches from being copied.
 
-use std::hash::BuildHasher;
-use std::sync::OnceLock;
-
 use mpst_syntax::Span;
-use rustc_hash::FxBuildHasher;
-use smallvec::SmallVec;
 
 use super::lower::{ARGUMENT_SIZE, Lowering, Slot, Target};
 use super::{Binding, Instance, Position};
-use crate::budget::Exhausted;
-use crate::report::Route;
+use crate::diagnostics::Route;
+use crate::limits::Limit;
 use crate::resolve::body::{Call, RoleSlot, StepId, StepKind};
 use crate::{Code, Diagnostic, FileId, Location};
 
-/// What an instance costs beside its steps, in units of the graph budget.
+/// What an instance costs beside its steps, as many statements.
 const INSTANCE_COST: usize = 4;
 
 impl Lowering<'_, '_> {
@@ -26,43 +21,26 @@ impl Lowering<'_, '_> {
         &mut self,
         binding: Binding,
         route: Route,
-    ) -> Result<Position, Exhausted> {
+    ) -> Result<Position, Limit> {
         let program = self.context.program;
         let body =
             program[binding.protocol].body.as_ref().expect("only whole protocols are called");
-        let (hash, instances) = (FxBuildHasher.hash_one(&binding), &self.graph.instances);
-        let is_same = |&(_, known): &(u64, u32)| instances[known as usize].binding == binding;
-        if let Some(&(_, instance)) = self.by_binding.find(hash, is_same) {
+        if let Some(&instance) = self.by_binding.get(&binding) {
             return Ok(Position { instance, step: body.start() });
         }
         let arguments = (binding.roles.len() + binding.arguments.len()) / 4;
-        self.context.budget.grow_graph(INSTANCE_COST + body.steps.len() + arguments)?;
-        self.context.reporter.add_flow_faults(program, binding.protocol, route);
+        self.context.meter.spend(Limit::GraphSize, INSTANCE_COST + body.steps.len() + arguments)?;
+        program.report_flow_faults(&mut self.context.reporter, binding.protocol, route)?;
         let instance = self.graph.instances.len() as u32;
         let first_slot = self.slots.len();
         self.slots.resize(first_slot + body.steps.len(), Slot::default());
-        self.by_binding.insert_unique(hash, (hash, instance), |&(hash, _)| hash);
-        self.bodies.push(body);
-        self.graph.instances.push(Instance {
-            binding,
-            first_slot,
-            route,
-            slots_by_role: OnceLock::new(),
-        });
+        self.by_binding.insert(binding.clone(), instance);
+        self.graph.instances.push(Instance { binding, first_slot, route });
         Ok(Position { instance, step: body.start() })
     }
 
-    #[inline]
-    pub(super) fn follow(&mut self, position: Position) -> Result<Target, Exhausted> {
-        // Most positions send at once.
-        if matches!(self.step(position).kind, StepKind::Send { .. } | StepKind::Choice(_)) {
-            return Ok(*self.slot(position).target.insert(Target::Step(position)));
-        }
-        self.follow_jumps(position)
-    }
-
-    fn follow_jumps(&mut self, mut position: Position) -> Result<Target, Exhausted> {
-        let mut path = SmallVec::<[Position; 8]>::new();
+    pub(super) fn follow(&mut self, mut position: Position) -> Result<Target, Limit> {
+        let mut path = Vec::new();
         let target = loop {
             let slot = self.slot(position);
             if let Some(target) = slot.target {
@@ -71,7 +49,7 @@ impl Lowering<'_, '_> {
             if std::mem::replace(&mut slot.is_being_followed, true) {
                 let cycle = path.iter().skip_while(|&&passed| passed != position);
                 let jump = cycle.copied().filter(|&passed| self.is_jump(passed)).last();
-                self.report_unguarded(jump.unwrap_or(position));
+                self.report_unguarded(jump.unwrap_or(position))?;
                 break Target::Nowhere;
             }
             path.push(position);
@@ -97,13 +75,14 @@ impl Lowering<'_, '_> {
         matches!(self.step(position).kind, StepKind::Continue(_) | StepKind::Call(_))
     }
 
-    fn call(&mut self, position: Position, call: &Call) -> Result<Position, Exhausted> {
+    fn call(&mut self, position: Position, call: &Call) -> Result<Position, Limit> {
         let step = self.step(position);
-        let passed = &self.bodies[position.instance as usize].passed;
+        let passed = &self.graph.body(self.context.program, position.instance).passed;
         let (roles, arguments) = (passed.roles(call), passed.arguments(call).iter());
-        self.context.names.admit(ARGUMENT_SIZE * arguments.len());
-        let arguments = arguments.map(|argument| self.substitute(argument, position)).collect();
-        self.context.names.require_room()?;
+        self.context.meter.spend(Limit::RepeatedNames, ARGUMENT_SIZE * arguments.len())?;
+        let arguments = arguments
+            .map(|argument| self.substitute(argument, position))
+            .collect::<Result<_, _>>()?;
         let caller = self.graph.instance(position);
         let bound = caller.binding.roles.as_slice();
         let binding = Binding {
@@ -120,8 +99,8 @@ impl Lowering<'_, '_> {
             file: self.context.program[call.callee].file,
             call: if is_own_call { Some(step.span) } else { caller.route.call },
         };
-        self.context.budget.grow_graph(roles.len() / 4)?;
-        self.check_reliability(position, roles, &binding);
+        self.context.meter.spend(Limit::GraphSize, roles.len() / 4)?;
+        self.check_reliability(position, roles, &binding)?;
         let start = self.instantiate(binding, route)?;
         self.graph.calls.push((position, start.instance));
         Ok(start)
@@ -132,16 +111,13 @@ impl Lowering<'_, '_> {
         position: Position,
         passed: &[(RoleSlot, Span)],
         binding: &Binding,
-    ) {
-        if binding.roles.iter().all(|&role| self.graph.is_reliable[role as usize]) {
-            return;
-        }
+    ) -> Result<(), Limit> {
         let program = self.context.program;
         let parameters = program.syntax(binding.protocol).roles.iter();
         let mut unfit = parameters.zip(passed).zip(&binding.roles).filter(|((due, _), role)| {
             due.reliable.is_some() && !self.graph.is_reliable[**role as usize]
         });
-        let Some(((parameter, &(_, argument)), &role)) = unfit.next() else { return };
+        let Some(((parameter, &(_, argument)), &role)) = unfit.next() else { return Ok(()) };
         self.report(Code::WrongArguments, position, |this| {
             let (callee, name) = (program.name(binding.protocol), this.name_at(position, role));
             let required = Location { file: program[binding.protocol].file, span: parameter.span };
@@ -152,15 +128,15 @@ impl Lowering<'_, '_> {
                 .related(required, format!("`{callee}` counts on this role not crashing"))
                 .related(this.graph.declaration(program, role), "not declared `reliable`")
                 .help(format!("handle the crash in `{callee}`, or declare `{declared}` reliable"))
-        });
+        })
     }
 
-    pub(super) fn report_unguarded(&mut self, jump: Position) {
+    pub(super) fn report_unguarded(&mut self, jump: Position) -> Result<(), Limit> {
         self.report(Code::UnguardedRecursion, jump, |this| {
             let message = "this loop can go round without any message";
             Diagnostic::new(Code::UnguardedRecursion, this.locate(jump).span, message)
                 .label("this comes back here before anything is sent")
                 .help("send a message on the way round, so that the roles can follow the loop")
-        });
+        })
     }
 }

@@ -1,20 +1,18 @@
 //! Builds the graph of an entry protocol, one node for each place where something is sent.
 
-use hashbrown::HashTable;
 use mpst_syntax::ast::StatementKind;
-use smallvec::SmallVec;
+use rustc_hash::FxHashMap;
 
-use super::{Binding, Edge, Flaw, Graph, Node, NodeId, Position, RoleId};
-use crate::budget::Exhausted;
-use crate::context::Context;
-use crate::names::{Message, Payload, Symbol};
-use crate::report::Route;
+use super::Context;
+use super::{Binding, Edge, Flaw, Graph, NOBODY, Node, NodeId, Position, RoleId};
+use crate::diagnostics::Route;
+use crate::limits::Limit;
 use crate::resolve::ProtocolId;
-use crate::resolve::body::{Body, Step, StepId, StepKind, Template, TypeTemplate};
+use crate::resolve::body::{Step, StepId, StepKind, Template, TypeTemplate};
+use crate::resolve::interner::{Message, Payload, Symbol};
 use crate::{Code, Diagnostic, Location};
 
-pub(super) const NOBODY: RoleId = RoleId::MAX;
-/// What passing one argument or binding one type counts for among the derived names, in bytes.
+/// What passing one argument or binding one type counts for among the repeated names, in bytes.
 pub(super) const ARGUMENT_SIZE: usize = 8;
 
 /// Where a position leads before anything is sent.
@@ -37,10 +35,7 @@ pub(super) struct Slot {
 pub(super) struct Lowering<'a, 'b> {
     pub(super) context: &'b mut Context<'a>,
     pub(super) graph: Graph,
-    /// Each instance with the hash of its binding, so that growing the table reads no bindings.
-    pub(super) by_binding: HashTable<(u64, u32)>,
-    /// The body of each instance, which is a long way from the graph.
-    pub(super) bodies: Vec<&'a Body>,
+    pub(super) by_binding: FxHashMap<Binding, u32>,
     pub(super) slots: Vec<Slot>,
     /// Nodes that have an id but no edges yet.
     pending: Vec<NodeId>,
@@ -61,7 +56,7 @@ pub(crate) fn lower(
     context: &mut Context<'_>,
     entry: ProtocolId,
     route: Route,
-) -> Result<Graph, Exhausted> {
+) -> Result<Graph, Limit> {
     let (protocol, tree) = (context.program.syntax(entry), context.program.tree(route.file));
     let roles = protocol.roles.iter();
     let is_reliable =
@@ -86,8 +81,7 @@ pub(crate) fn lower(
             calls,
             node_of_slot,
         },
-        by_binding: HashTable::new(),
-        bodies: Vec::new(),
+        by_binding: FxHashMap::default(),
         slots: Vec::new(),
         pending: Vec::new(),
         nowhere: None,
@@ -97,9 +91,7 @@ pub(crate) fn lower(
     lowering.graph.start = lowering.node_at(start)?;
     while let Some(node) = lowering.pending.pop() {
         lowering.fill(node)?;
-        lowering.context.reporter.require_room()?;
     }
-    lowering.context.names.require_room()?;
     let Lowering { mut graph, slots, .. } = lowering;
     let node = |slot: &Slot| match slot.target? {
         Target::Step(origin) => slots[graph.slot(origin)].node,
@@ -112,7 +104,7 @@ pub(crate) fn lower(
 
 impl<'a> Lowering<'a, '_> {
     pub(super) fn step(&self, position: Position) -> &'a Step {
-        &self.bodies[position.instance as usize][position.step]
+        self.graph.step(self.context.program, position)
     }
 
     pub(super) fn slot(&mut self, position: Position) -> &mut Slot {
@@ -133,27 +125,20 @@ impl<'a> Lowering<'a, '_> {
         code: Code,
         position: Position,
         describe: impl FnOnce(&Self) -> Diagnostic,
-    ) {
-        if self.context.reporter.is_new(code, self.graph.cause(position)) {
-            let fault = describe(self);
-            self.context.reporter.add(self.graph.instance(position).route, fault);
+    ) -> Result<(), Limit> {
+        if !self.context.reporter.is_new(code, self.graph.cause(self.context.program, position)) {
+            return Ok(());
         }
+        let fault = describe(self);
+        self.context.reporter.add(self.graph.instance(position).route, fault)
     }
 
     fn add_node(&mut self, origin: Position, flaw: Flaw) -> NodeId {
-        let (sender, receiver) = (NOBODY, NOBODY);
-        self.graph.nodes.push(Node {
-            sender,
-            receiver,
-            edges: 0..0,
-            flaw,
-            is_in_row: false,
-            origin,
-        });
+        self.graph.nodes.push(Node { sender: NOBODY, edges: 0..0, flaw, origin });
         NodeId(self.graph.nodes.len() as u32 - 1)
     }
 
-    fn node_at(&mut self, position: Position) -> Result<NodeId, Exhausted> {
+    fn node_at(&mut self, position: Position) -> Result<NodeId, Limit> {
         Ok(match self.follow(position)? {
             Target::End => NodeId::END,
             Target::Nowhere => {
@@ -168,81 +153,79 @@ impl<'a> Lowering<'a, '_> {
         })
     }
 
-    fn fill(&mut self, node: NodeId) -> Result<(), Exhausted> {
+    fn fill(&mut self, node: NodeId) -> Result<(), Limit> {
         let origin = self.graph[node].origin;
-        let mut exchanges = SmallVec::<[Exchange; 4]>::new();
+        let mut exchanges = Vec::new();
         let mut flaw = match &self.step(origin).kind {
             StepKind::Choice(choice) => self.flatten(origin, choice, &mut exchanges)?,
             StepKind::Lost => Flaw::Shape,
             _ => {
-                exchanges.push(self.exchange(origin));
+                exchanges.push(self.exchange(origin)?);
                 Flaw::None
             }
         };
         if exchanges.iter().any(|exchange| exchange.sender == exchange.receiver) {
             flaw = Flaw::Shape;
         }
-        self.context.budget.grow_graph(exchanges.len())?;
-        self.context.names.require_room()?;
+        self.context.meter.spend(Limit::GraphSize, exchanges.len())?;
         let (first_edge, first_pending) = (self.graph.edges.len() as u32, self.pending.len());
-        for &Exchange { message, origin, .. } in &exchanges {
+        for &Exchange { receiver, message, origin, .. } in &exchanges {
             let next = self.node_at(Position { step: self.step(origin).next, ..origin })?;
-            self.graph.edges.push(Edge { message, next, origin });
+            self.graph.edges.push(Edge { receiver, message, next, origin });
         }
         // Going on with the first branch meets faults in the order of the text.
         self.pending[first_pending..].reverse();
         let known = exchanges.first().filter(|_| flaw != Flaw::Shape);
-        let (sender, receiver) =
-            known.map_or((NOBODY, NOBODY), |first| (first.sender, first.receiver));
+        let sender = known.map_or(NOBODY, |first| first.sender);
         let edges = first_edge..self.graph.edges.len() as u32;
-        let added = &self.graph.edges[first_edge as usize..];
-        let is_in_row = flaw == Flaw::None && matches!(added, [only] if only.next.0 == node.0 + 1);
-        self.graph.nodes[node.index()] = Node { sender, receiver, edges, flaw, is_in_row, origin };
+        self.graph.nodes[node.index()] = Node { sender, edges, flaw, origin };
         Ok(())
     }
 
     /// The message at `origin`. A step with an error is one from nobody to nobody.
-    pub(super) fn exchange(&mut self, origin: Position) -> Exchange {
+    pub(super) fn exchange(&mut self, origin: Position) -> Result<Exchange, Limit> {
         let (sender, receiver, template) = match &self.step(origin).kind {
             StepKind::Send { sender, receiver, message } => (*sender, *receiver, message),
             other => {
                 let label =
                     if let StepKind::Unknown(label) = other { *label } else { Symbol::EMPTY };
                 let message = Message::bare(label);
-                return Exchange { sender: NOBODY, receiver: NOBODY, message, origin };
+                return Ok(Exchange { sender: NOBODY, receiver: NOBODY, message, origin });
             }
         };
         let roles = &self.graph.instance(origin).binding.roles;
         let (sender, receiver) = (roles[sender as usize], roles[receiver as usize]);
-        let mut message = self.substitute(template, origin);
+        let mut message = self.substitute(template, origin)?;
         if sender == receiver {
-            self.report(Code::SelfMessage, origin, |this| this.self_message(origin, sender));
+            self.report(Code::SelfMessage, origin, |this| this.self_message(origin, sender))?;
         }
         if message.is_crash() && message.payload != Payload::NONE {
-            self.report(Code::CrashPayload, origin, |this| this.crash_payload(origin));
+            self.report(Code::CrashPayload, origin, |this| this.crash_payload(origin))?;
             message.payload = Payload::NONE;
         }
-        Exchange { sender, receiver, message, origin }
+        Ok(Exchange { sender, receiver, message, origin })
     }
 
-    pub(super) fn substitute(&mut self, template: &Template, at: Position) -> Message {
+    pub(super) fn substitute(
+        &mut self,
+        template: &Template,
+        at: Position,
+    ) -> Result<Message, Limit> {
         let arguments = &self.graph.instance(at).binding.arguments;
-        match template {
+        Ok(match template {
             Template::Fixed(message) => *message,
             Template::Parameter(index) => arguments[*index as usize],
             Template::Generic(generic) => {
                 let (label, types) = &**generic;
-                if !self.context.names.admit(ARGUMENT_SIZE * types.len()) {
-                    return Message::bare(*label);
-                }
+                self.context.meter.spend(Limit::RepeatedNames, ARGUMENT_SIZE * types.len())?;
                 let bind = |template: &TypeTemplate| match *template {
                     TypeTemplate::Fixed(name) => name,
                     TypeTemplate::Parameter(index) => arguments[index as usize].label,
                 };
-                let types: SmallVec<[Symbol; 4]> = types.iter().map(bind).collect();
+                let types: Vec<Symbol> = types.iter().map(bind).collect();
                 Message { label: *label, payload: self.context.names.payload(&types) }
             }
-        }
+        })
     }
 
     fn self_message(&self, origin: Position, role: RoleId) -> Diagnostic {
@@ -251,7 +234,8 @@ impl<'a> Lowering<'a, '_> {
         let (sender, receiver) = match tree.statement_at(at.span.start).map(|found| &found.kind) {
             Some(StatementKind::Transfer(transfer)) => {
                 // Each receiver has a step, and they share the span of the statement.
-                let before = &self.bodies[origin.instance as usize].steps[..origin.step.index()];
+                let before = &self.graph.body(self.context.program, origin.instance).steps
+                    [..origin.step.index()];
                 let near = &before[before.len().saturating_sub(transfer.receivers.len())..];
                 let index = near.len() - near.partition_point(|step| step.span != at.span);
                 let receiver = transfer.receivers.get(index).copied();

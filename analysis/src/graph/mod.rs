@@ -1,23 +1,26 @@
 //! What an entry protocol means: a finite graph of exchanges.
 
+mod context;
+pub(crate) mod crashes;
 mod flatten;
 mod instances;
 mod lower;
 
 use std::ops::{Index, Range};
-use std::sync::OnceLock;
-
-use smallvec::SmallVec;
 
 use crate::Location;
-use crate::names::Message;
-use crate::report::{Cause, Route};
+use crate::diagnostics::{Cause, Route};
 use crate::resolve::body::{Body, Step, StepId};
+use crate::resolve::interner::Message;
 use crate::resolve::{Program, ProtocolId};
+pub(crate) use context::Context;
 pub(crate) use lower::lower;
 
 /// A role, by its position in the header of the entry protocol.
 pub(crate) type RoleId = u32;
+
+/// The sender and the receiver at the end, and where an error hides them.
+const NOBODY: RoleId = RoleId::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(pub(crate) u32);
@@ -41,8 +44,8 @@ pub(crate) struct Position {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Binding {
     pub(crate) protocol: ProtocolId,
-    pub(crate) roles: SmallVec<[RoleId; 4]>,
-    pub(crate) arguments: SmallVec<[Message; 2]>,
+    pub(crate) roles: Vec<RoleId>,
+    pub(crate) arguments: Vec<Message>,
     /// `None` when nothing follows.
     pub(crate) returns_to: Option<Position>,
 }
@@ -54,27 +57,6 @@ pub(crate) struct Instance {
     first_slot: usize,
     /// The first way that was found to it.
     pub(crate) route: Route,
-    /// The slots of a long header, sorted by their roles once a diagnostic needs a name.
-    slots_by_role: OnceLock<Box<[u32]>>,
-}
-
-/// So many roles are searched one by one.
-const FEW_ROLES: usize = 64;
-
-impl Instance {
-    fn slot_of(&self, role: RoleId) -> Option<usize> {
-        let roles = &self.binding.roles;
-        if roles.len() <= FEW_ROLES {
-            return roles.iter().position(|&bound| bound == role);
-        }
-        let role_in = |&slot: &u32| roles[slot as usize];
-        let slots = self.slots_by_role.get_or_init(|| {
-            let mut slots: Box<[u32]> = (0..roles.len() as u32).collect();
-            slots.sort_unstable_by_key(role_in);
-            slots
-        });
-        Some(slots[slots.binary_search_by_key(&role, role_in).ok()?] as usize)
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -86,28 +68,20 @@ pub(crate) enum Flaw {
     Shape,
 }
 
-/// One sender, one receiver, and the messages that may pass between them here.
+/// One sender, and the messages that it may send here.
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub(crate) sender: RoleId,
-    pub(crate) receiver: RoleId,
     edges: Range<u32>,
     /// A flawed node has had its error. Later checks look past it and invent no more from it.
     pub(crate) flaw: Flaw,
-    /// If set, it has no flaw, and its only edge leads to the node with the next id.
-    pub(crate) is_in_row: bool,
     /// The message or the outermost `choice` that it comes from.
     pub(crate) origin: Position,
 }
 
-impl Node {
-    pub(crate) fn involves(&self, role: RoleId) -> bool {
-        self.sender == role || self.receiver == role
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
+    pub(crate) receiver: RoleId,
     pub(crate) message: Message,
     pub(crate) next: NodeId,
     pub(crate) origin: Position,
@@ -155,6 +129,16 @@ impl Graph {
     pub(crate) fn edges(&self, node: NodeId) -> &[Edge] {
         let Range { start, end } = self[node].edges;
         &self.edges[start as usize..end as usize]
+    }
+
+    /// The role that all edges of `node` go to. Where they differ, the node is flawed.
+    pub(crate) fn receiver(&self, node: NodeId) -> RoleId {
+        let first = self.edges(node).first().filter(|_| self[node].flaw != Flaw::Shape);
+        first.map_or(NOBODY, |edge| edge.receiver)
+    }
+
+    pub(crate) fn involves(&self, node: NodeId, role: RoleId) -> bool {
+        self[node].sender == role || self.receiver(node) == role
     }
 
     /// The edges other than `crash`.
@@ -219,15 +203,15 @@ impl Graph {
     pub(crate) fn put(&mut self, id: NodeId, like: &Node, edges: impl Iterator<Item = Edge>) {
         let first = self.edges.len() as u32;
         self.edges.extend(edges);
-        let node = Node { edges: first..self.edges.len() as u32, is_in_row: false, ..like.clone() };
+        let node = Node { edges: first..self.edges.len() as u32, ..like.clone() };
         match self.nodes.get_mut(id.index()) {
             Some(existing) => *existing = node,
             None => self.nodes.push(node),
         }
     }
 
-    pub(crate) fn cause(&self, position: Position) -> Cause {
-        Cause { protocol: self.instance(position).binding.protocol, step: position.step, offset: 0 }
+    pub(crate) fn cause(&self, program: &Program, position: Position) -> Cause {
+        Cause { location: self.locate(program, position), part: position.step.0 }
     }
 
     pub(crate) fn body<'a>(&self, program: &'a Program, instance: u32) -> &'a Body {
@@ -257,7 +241,7 @@ impl Graph {
     /// What the protocol around `position` calls `role`, or else what the entry does.
     pub(crate) fn name_at<'a>(&self, program: &'a Program, at: Position, role: RoleId) -> &'a str {
         let protocol = &self.instance(at).binding.protocol;
-        match self.instance(at).slot_of(role) {
+        match self.instance(at).binding.roles.iter().position(|&bound| bound == role) {
             Some(slot) => {
                 &program.tree(program[*protocol].file)[program.syntax(*protocol).roles[slot].name]
             }

@@ -4,10 +4,9 @@ use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use mpst_syntax::Span;
-use smallvec::SmallVec;
 
 use super::ProtocolId;
-use crate::names::{Message, Symbol};
+use super::interner::{Message, Symbol};
 
 /// A role, by its position in the header of the protocol that the step is in.
 pub(crate) type RoleSlot = u32;
@@ -25,7 +24,7 @@ impl StepId {
 }
 
 /// The steps of each block, which are consecutive. The outermost block is first.
-pub(crate) type Blocks = SmallVec<[Range<u32>; 4]>;
+pub(crate) type Blocks = Vec<Range<u32>>;
 
 pub(crate) struct Body {
     pub(crate) steps: Vec<Step>,
@@ -107,7 +106,7 @@ pub(crate) enum StepKind {
 
 pub(crate) struct Choice {
     pub(crate) chooser: Option<RoleSlot>,
-    pub(crate) arms: SmallVec<[Arm; 2]>,
+    pub(crate) arms: Vec<Arm>,
 }
 
 pub(crate) struct Arm {

@@ -6,95 +6,81 @@ use mpst_syntax::Span;
 use mpst_syntax::ast::{self, Damage, DeclarationKind, Path};
 
 use super::body::{Call, StepKind, Template, TypeTemplate};
+use super::interner::{Message, Symbol};
 use super::messages::Meaning;
-use super::resolver::Resolver;
+use super::resolver::{Lookup, Resolver};
 use super::{ProtocolId, Qualifier};
-use crate::names::{Message, Symbol};
-use crate::{Code, Diagnostic, FileId, Location, prose};
+use crate::diagnostics::prose;
+use crate::limits::Limit;
+use crate::{Code, Diagnostic, FileId, Location};
 
 impl Resolver<'_> {
-    pub(super) fn call(&mut self, call: &ast::Call, statement: Span) -> StepKind {
-        let resolved = self.checked_call(call, statement);
-        resolved.map_or(StepKind::Unknown(Symbol::EMPTY), StepKind::Call)
+    pub(super) fn call(&mut self, call: &ast::Call, statement: Span) -> Result<StepKind, Limit> {
+        let resolved = self.checked_call(call, statement)?;
+        Ok(resolved.map_or(StepKind::Unknown(Symbol::EMPTY), StepKind::Call))
     }
 
-    fn checked_call(&mut self, call: &ast::Call, statement: Span) -> Option<Call> {
-        let roles = self.role_arguments(&call.roles);
-        let callee = self.callee(call.callee?, &call.roles)?;
+    fn checked_call(&mut self, call: &ast::Call, statement: Span) -> Lookup<Call> {
+        let roles = self.role_arguments(&call.roles)?;
+        let callee = call.callee.map_or(Ok(None), |path| self.callee(path, &call.roles))?;
+        let Some(callee) = callee else { return Ok(None) };
         self.callees.push((callee, statement));
         let header = self.program.syntax(callee);
         if header.damage == Damage::Header {
-            return None;
+            return Ok(None);
         }
-        let counts = [
-            ("role", header.roles.len(), call.roles.len()),
-            ("`<…>` argument", header.parameters.len(), call.arguments.len()),
-        ];
-        if !counts.map(|count| self.check_count(callee, statement, count)).iter().all(|&fits| fits)
-        {
-            return None;
+        let role_counts = ("role", header.roles.len(), call.roles.len());
+        let argument_counts = ("`<…>` argument", header.parameters.len(), call.arguments.len());
+        let roles_fit = self.check_count(callee, statement, role_counts)?;
+        if !(self.check_count(callee, statement, argument_counts)? && roles_fit) {
+            return Ok(None);
         }
         let first = self.passed.arguments.len() as u32;
         for (argument, parameter) in call.arguments.iter().zip(&header.parameters) {
-            if self.faults.allowance.is_passed() {
-                return None;
-            }
-            let template = self.argument(argument, parameter, callee);
+            let template = self.argument(argument, parameter, callee)?;
             self.passed.arguments.extend(template);
         }
         let arguments = first..self.passed.arguments.len() as u32;
         let is_whole = arguments.len() == call.arguments.len() && header.damage == Damage::None;
-        is_whole.then_some(Call { callee, roles: roles?, arguments })
+        Ok(roles.filter(|_| is_whole).map(|roles| Call { callee, roles, arguments }))
     }
 
-    fn role_arguments(&mut self, names: &[Span]) -> Option<Range<u32>> {
+    fn role_arguments(&mut self, names: &[Span]) -> Lookup<Range<u32>> {
         let first = self.passed.roles.len();
-        if first == 0 {
-            // Room for a second call spares most protocols from growing the list.
-            self.passed.roles = Vec::with_capacity(2 * names.len());
-        }
-        // One bit stands for many slots, so roles with different bits are different.
-        let mut bits = 0_u64;
         for &name in names {
-            if let Some(slot) = self.role(name) {
-                self.passed.roles.push((slot, name));
-                bits |= 1 << (slot % u64::BITS);
-            }
+            let slot = self.role(name)?;
+            self.passed.roles.extend(slot.map(|slot| (slot, name)));
         }
         let count = self.passed.roles.len() - first;
-        let is_distinct = bits.count_ones() as usize == count || self.check_distinct(first);
-        (is_distinct && count == names.len()).then_some(first as u32..(first + count) as u32)
+        let is_sound = self.check_distinct(first)? && count == names.len();
+        Ok(is_sound.then_some(first as u32..(first + count) as u32))
     }
 
     /// Reports each role that is passed again, from the `first` on. True if there is none.
-    #[cold]
-    fn check_distinct(&mut self, first: usize) -> bool {
+    fn check_distinct(&mut self, first: usize) -> Result<bool, Limit> {
         let mut sorted = self.passed.roles[first..].to_vec();
         sorted.sort_unstable();
         let mut is_distinct = true;
         for pair in sorted.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-            if self.faults.allowance.is_passed() {
-                return false;
-            }
             let (first, again) = (pair[0].1, pair[1].1);
             let message = format!("role `{}` is passed twice", &self.tree[again]);
             let fault = Diagnostic::new(Code::WrongArguments, again, message)
                 .label("passed again here")
                 .related(self.locate(first), "first passed here")
                 .help("one role cannot play two parts; pass a different role");
-            self.faults.push(fault);
+            self.faults.push(fault)?;
             is_distinct = false;
         }
-        is_distinct
+        Ok(is_distinct)
     }
 
-    fn callee(&mut self, path: Path, roles: &[Span]) -> Option<ProtocolId> {
+    fn callee(&mut self, path: Path, roles: &[Span]) -> Lookup<ProtocolId> {
         let file = match self.program.qualifier(self.file, path) {
             Qualifier::File(file) => file,
-            Qualifier::FailedImport => return None,
+            Qualifier::FailedImport => return Ok(None),
             Qualifier::Unknown => {
-                self.report_unknown_module(path);
-                return None;
+                self.report_unknown_module(path)?;
+                return Ok(None);
             }
         };
         if self.own.is_some() {
@@ -102,15 +88,15 @@ impl Resolver<'_> {
         }
         let found = self.program[file].scope.protocols.get(&self.tree[path.name]);
         if found.is_none() {
-            self.report_unknown_protocol(path.name, file);
+            self.report_unknown_protocol(path.name, file)?;
         }
-        found
+        Ok(found)
     }
 
-    fn report_unknown_module(&mut self, path: Path) {
+    fn report_unknown_module(&mut self, path: Path) -> Result<(), Limit> {
         let scope = &self.program[self.file].scope;
         if scope.is_incomplete && self.file == FileId::ROOT {
-            return;
+            return Ok(());
         }
         let dotted = self.tree.dotted(path);
         let module = dotted.rsplit_once('.').map_or("", |(module, _)| module);
@@ -120,26 +106,30 @@ impl Resolver<'_> {
             Diagnostic::new(Code::UnknownModule, span, format!("unknown module `{module}`"))
                 .label("nothing is imported under this name")
                 .help(format!("add `import {module};`, or use the name after `as` if it has one"));
-        self.faults.push(fault.suggest(self.suggester.nearest(module, scope.modules.names())));
+        self.faults.push(fault.suggest(self.nearest(module, scope.modules.names())))
     }
 
-    pub(super) fn report_unknown_protocol(&mut self, span: Span, file: FileId) {
+    pub(super) fn report_unknown_protocol(
+        &mut self,
+        span: Span,
+        file: FileId,
+    ) -> Result<(), Limit> {
         let (name, scope) = (&self.tree[span], &self.program[file].scope);
         if scope.is_incomplete && file == FileId::ROOT {
-            return;
+            return Ok(());
         }
         let place = if file == self.file { "this file" } else { "that module" };
         let mut fault =
             Diagnostic::new(Code::UnknownProtocol, span, format!("unknown protocol `{name}`"))
                 .label(format!("not declared in {place}"))
-                .suggest(self.suggester.nearest(name, scope.protocols.names()));
+                .suggest(self.nearest(name, scope.protocols.names()));
         if let Some(error) =
             self.program.tree(file).errors().first().filter(|_| scope.is_incomplete)
         {
             let hole = format!("this error may hide it: {}", error.message);
             fault = fault.related(Location { file, span: error.span }, hole);
         }
-        self.faults.push(fault);
+        self.faults.push(fault)
     }
 
     fn check_count(
@@ -147,7 +137,7 @@ impl Resolver<'_> {
         callee: ProtocolId,
         statement: Span,
         (noun, due, given): (&str, usize, usize),
-    ) -> bool {
+    ) -> Result<bool, Limit> {
         if due != given {
             let (name, due) = (self.program.name(callee), prose::count(due, noun));
             let message = format!("`{name}` takes {due}, but is given {given}");
@@ -155,9 +145,9 @@ impl Resolver<'_> {
                 .label(format!("this passes {}", prose::count(given, noun)))
                 .related(self.program.name_location(callee), format!("declared with {due}"))
                 .help("pass one argument for each that its header lists, in the same order");
-            self.faults.push(fault);
+            self.faults.push(fault)?;
         }
-        due == given
+        Ok(due == given)
     }
 
     fn argument(
@@ -165,7 +155,7 @@ impl Resolver<'_> {
         argument: &ast::Message,
         parameter: &ast::Declaration,
         callee: ProtocolId,
-    ) -> Option<Template> {
+    ) -> Lookup<Template> {
         let bare = argument.label.filter(|_| argument.payloads.is_none());
         let given = match bare.map(|path| self.meaning(path)) {
             Some(Meaning::Parameter(_, kind) | Meaning::Declared(_, kind)) => kind,
@@ -180,16 +170,16 @@ impl Resolver<'_> {
                 .label(format!("this is {}", describe(given)))
                 .related(declared, format!("declared as {due}"))
                 .note("a signature is a whole message, such as `get(Key)`; a type is a payload");
-            self.faults.push(fault);
-            return None;
+            self.faults.push(fault)?;
+            return Ok(None);
         }
-        Some(match bare.filter(|_| given == DeclarationKind::Type) {
-            None => self.message(argument),
-            Some(path) => match self.payload_type(path) {
+        Ok(Some(match bare.filter(|_| given == DeclarationKind::Type) {
+            None => self.message(argument)?,
+            Some(path) => match self.payload_type(path)? {
                 TypeTemplate::Fixed(name) => Template::Fixed(Message::bare(name)),
                 TypeTemplate::Parameter(index) => Template::Parameter(index),
             },
-        })
+        }))
     }
 }
 

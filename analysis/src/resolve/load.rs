@@ -7,43 +7,39 @@ use mpst_syntax::{Span, SyntaxError, SyntaxErrorKind, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::{Scope, duplicate};
-use super::suggest::Suggester;
+use super::suggest::nearest;
 use super::{Definition, File, Program, ProtocolId, local};
-use crate::allowance::Allowance;
-use crate::diagnostic::Clue;
-use crate::{Code, Diagnostic, FileId, ImportError, Importer, Location, Source, prose};
+use crate::diagnostics::{Clue, Sink, prose};
+use crate::limits::{Limit, Meter};
+use crate::{Code, Diagnostic, FileId, ImportError, Importer, Location, Source};
 
-pub(super) fn load(root: Arc<Source>, importer: &dyn Importer, suggester: &Suggester) -> Program {
-    let mut loader = Loader {
-        program: Program {
-            files: Vec::new(),
-            definitions: Vec::new(),
-            allowance: Allowance::default(),
-            out_of_names: None,
-            cost: 0,
-        },
-        by_name: FxHashMap::default(),
-        prefixes: FxHashSet::default(),
-        importer,
-        suggester,
-    };
+pub(super) fn load(
+    program: &mut Program,
+    root: Arc<Source>,
+    importer: &dyn Importer,
+    meter: &Meter,
+    sink: &mut Sink,
+) -> Result<(), Limit> {
+    let (by_name, prefixes) = Default::default();
+    let mut loader = Loader { program, by_name, prefixes, importer, meter, sink };
     loader.add_file(root, String::new());
     // Imports append to the list, so this reads each file once, cycles or not.
     let mut next = FileId::ROOT;
     while let Some(file) = loader.program.files.get(next.index()) {
         let source = Arc::clone(&file.source);
-        loader.read_items(next, &source);
+        loader.read_items(next, &source)?;
         next.0 += 1;
     }
-    loader.program
+    Ok(())
 }
 
 struct Loader<'a> {
-    program: Program,
+    program: &'a mut Program,
     by_name: FxHashMap<String, FileId>,
     prefixes: FxHashSet<String>,
     importer: &'a dyn Importer,
-    suggester: &'a Suggester,
+    meter: &'a Meter,
+    sink: &'a mut Sink,
 }
 
 impl Loader<'_> {
@@ -65,12 +61,9 @@ impl Loader<'_> {
         &mut self.program.files[file.index()]
     }
 
-    fn read_items(&mut self, file: FileId, source: &Source) {
+    fn read_items(&mut self, file: FileId, source: &Source) -> Result<(), Limit> {
         let tree = source.tree();
         let first_definition = self.program.definitions.len();
-        let count = tree.protocols().count();
-        self.program.definitions.reserve(count);
-        self.file(file).scope.protocols.reserve(count);
         let module = tree.module();
         let own_name = module.map(|path| tree.dotted(path));
         if let Some((path, dotted)) = module.zip(own_name.as_deref()) {
@@ -97,13 +90,15 @@ impl Loader<'_> {
                 Item::Protocol(protocol) => self.define(file, index, tree, protocol),
                 _ => None,
             };
-            let fault = fault.filter(|fault| self.program.allowance.admits(fault));
-            self.file(file).faults.extend(fault);
+            if let Some(fault) = fault {
+                self.sink.push(fault)?;
+                self.program.files[file.index()].faults.extend(self.sink.take());
+            }
         }
         self.declare_short_names(file, tree, &short_names);
         let Scope { modules, named_files, .. } = &mut self.file(file).scope;
         named_files.extend(modules.names().filter_map(|name| modules.get(name)?));
-        self.assign_syntax_errors(file, tree, first_definition);
+        self.assign_syntax_errors(file, tree, first_definition)
     }
 
     fn define(
@@ -179,7 +174,7 @@ impl Loader<'_> {
                 let mut diagnostic = Diagnostic::new(Code::UnknownModule, span, message)
                     .label(format!("there is no `{}.scr`", module.replace('.', "/")))
                     .help("check the name, or add the folder with `--import-path` or in mpst.toml")
-                    .suggest(self.suggester.nearest(module, neighbours.iter().map(String::as_str)));
+                    .suggest(nearest(module, neighbours.iter().map(String::as_str), self.meter));
                 if !searched.is_empty() {
                     let folders = prose::list(searched.iter().map(String::as_str), "and");
                     diagnostic = diagnostic.note(format!("looked in {folders}"));
@@ -201,24 +196,28 @@ impl Loader<'_> {
     }
 
     /// Gives each syntax error to the protocol that it is in, or else to the file.
-    fn assign_syntax_errors(&mut self, file: FileId, tree: &Tree, first_definition: usize) {
+    fn assign_syntax_errors(
+        &mut self,
+        file: FileId,
+        tree: &Tree,
+        first_definition: usize,
+    ) -> Result<(), Limit> {
         let spans: Vec<Span> = (first_definition..self.program.definitions.len())
             .map(|index| self.program.syntax(ProtocolId(index as u32)).span)
             .collect();
         for error in tree.errors() {
-            let fault = diagnose(error);
-            if !self.program.allowance.admits(&fault) {
-                return;
-            }
+            self.sink.push(diagnose(error))?;
+            let fault = self.sink.take();
             let index = spans.partition_point(|span| span.end < error.span.start);
             if spans.get(index).is_some_and(|span| span.touches(error.span.start)) {
-                self.program.definitions[first_definition + index].faults.push(fault);
+                self.program.definitions[first_definition + index].faults.extend(fault);
             } else {
                 let is_harmless = matches!(error.kind, SyntaxErrorKind::MissingSemicolon(_));
                 self.file(file).scope.is_incomplete |= !is_harmless;
-                self.file(file).faults.push(fault);
+                self.file(file).faults.extend(fault);
             }
         }
+        Ok(())
     }
 }
 

@@ -4,9 +4,11 @@ use mpst_syntax::ast::{Path, Protocol};
 use mpst_syntax::{Span, Tree};
 
 use super::body::RoleSlot;
-use super::resolver::Resolver;
+use super::resolver::{Lookup, Resolver};
 use super::{ProtocolId, Qualifier};
-use crate::{Code, Diagnostic, FileId, prose};
+use crate::diagnostics::prose;
+use crate::limits::Limit;
+use crate::{Code, Diagnostic, FileId};
 
 /// Stands for a local protocol's own role, unless a role has this name.
 pub(super) const SELF: &str = "self";
@@ -46,16 +48,16 @@ pub(crate) fn family<'a>(tree: &'a Tree, protocol: &Protocol) -> &'a str {
 
 impl Resolver<'_> {
     /// The protocol's own role. Without one, the error has been reported.
-    pub(super) fn own_role(&mut self) -> Option<RoleSlot> {
-        let (tree, name) = (self.tree, self.protocol.name?);
+    pub(super) fn own_role(&mut self) -> Lookup<RoleSlot> {
+        let (tree, Some(name)) = (self.tree, self.protocol.name) else { return Ok(None) };
         let Some(own) = own_name(self.protocol) else {
             let message = format!("`{}` does not say which role it is for", &tree[name]);
             let example = self.protocol.roles.first().map_or("A", |role| &tree[role.name]);
             let fault = Diagnostic::new(Code::UnknownRole, name, message)
                 .label("a local protocol is the part of one role")
                 .help(format!("name the role, as in `{}`", title(&tree[name], example)));
-            self.faults.push(fault);
-            return None;
+            self.faults.push(fault)?;
+            return Ok(None);
         };
         let mut selves = self.protocol.roles.iter().filter(|role| role.is_self);
         if let Some(other) = selves.find(|role| tree[role.name] != tree[own]) {
@@ -65,14 +67,16 @@ impl Resolver<'_> {
                 .label("a second role of its own")
                 .related(self.locate(own), "the first")
                 .help(format!("write `role {}`", &tree[other.name]));
-            self.faults.push(fault);
+            self.faults.push(fault)?;
         }
         self.role(own)
     }
 
     /// The global protocol that this local one must keep to, and the words that name it.
-    pub(super) fn global(&mut self) -> Option<(ProtocolId, Span)> {
-        let (local, own_name) = (self.protocol.local.as_ref()?, self.protocol.name?);
+    pub(super) fn global(&mut self) -> Lookup<(ProtocolId, Span)> {
+        let (Some(local), Some(own_name)) = (&self.protocol.local, self.protocol.name) else {
+            return Ok(None);
+        };
         let (name, span) = match local.projects {
             Some(path) if path.is_qualified() => return self.qualified_global(path),
             Some(path) => (&self.tree[path.name], path.span),
@@ -81,8 +85,11 @@ impl Resolver<'_> {
             }
             None => (family(self.tree, self.protocol), own_name),
         };
-        let found = self.declared(self.file, name).or_else(|| self.imported_global(name, span));
-        Some((found?, span))
+        let found = match self.declared(self.file, name) {
+            None => self.imported_global(name, span)?,
+            declared => declared,
+        };
+        Ok(found.map(|global| (global, span)))
     }
 
     fn declared(&self, file: FileId, name: &str) -> Option<ProtocolId> {
@@ -90,28 +97,30 @@ impl Resolver<'_> {
     }
 
     /// Scribble-Java names the module without importing it, so an unknown one is no error.
-    fn qualified_global(&mut self, path: Path) -> Option<(ProtocolId, Span)> {
-        let Qualifier::File(file) = self.program.qualifier(self.file, path) else { return None };
+    fn qualified_global(&mut self, path: Path) -> Lookup<(ProtocolId, Span)> {
+        let Qualifier::File(file) = self.program.qualifier(self.file, path) else {
+            return Ok(None);
+        };
         let found = self.declared(file, &self.tree[path.name]);
         if found.is_none() {
-            self.report_unknown_protocol(path.name, file);
+            self.report_unknown_protocol(path.name, file)?;
         }
-        Some((found?, path.span))
+        Ok(found.map(|global| (global, path.span)))
     }
 
-    fn imported_global(&mut self, name: &str, span: Span) -> Option<ProtocolId> {
+    fn imported_global(&mut self, name: &str, span: Span) -> Lookup<ProtocolId> {
         let files = self.program[self.file].scope.named_files.iter();
         let mut found: Vec<_> = files.filter_map(|&file| self.declared(file, name)).collect();
         found.sort_unstable();
-        let [first, second, ..] = found[..] else { return found.pop() };
+        let [first, second, ..] = found[..] else { return Ok(found.pop()) };
         let message = format!("two imported modules declare `{name}`");
         let fault = Diagnostic::new(Code::UnknownProtocol, span, message)
             .label("this could be a part of either")
             .related(self.program.name_location(first), "one is here")
             .related(self.program.name_location(second), "and one here")
             .help(format!("say which after the roles, as in `projects Module.{name}`"));
-        self.faults.push(fault);
-        None
+        self.faults.push(fault)?;
+        Ok(None)
     }
 
     /// The local protocol called `name` in `file` that plays our own role among `roles`.
@@ -120,12 +129,11 @@ impl Resolver<'_> {
         file: FileId,
         name: Span,
         roles: &[Span],
-    ) -> Option<ProtocolId> {
+    ) -> Lookup<ProtocolId> {
         let (scope, text) = (&self.program[file].scope, &self.tree[name]);
-        let own = &self.tree[self.protocol.roles[self.own? as usize].name];
-        if !self.names.admit(own.len()) {
-            return None;
-        }
+        let Some(own) = self.own else { return Ok(None) };
+        let own = &self.tree[self.protocol.roles[own as usize].name];
+        self.meter.spend(Limit::RepeatedNames, own.len())?;
         let is_own = |&role: &Span| self.slot_of(role) == self.own;
         let position = roles.iter().position(is_own).map(|position| position as RoleSlot);
         let namesake = scope.locals.get(&title(text, own));
@@ -133,24 +141,24 @@ impl Resolver<'_> {
         let fits = |&id: &ProtocolId| position.is_some() && self.program[id].own == position;
         let fitting = namesake.filter(fits).or_else(by_position);
         match (fitting, namesake) {
-            (Some(callee), _) => return Some(callee),
+            (Some(callee), _) => return Ok(Some(callee)),
             (None, Some(callee)) if self.program[callee].own.is_some() => {
                 let message = format!("this call does not let `{own}` play its own part");
                 let fault = Diagnostic::new(Code::WrongArguments, name, message)
                     .label(format!("`{own}` is missing from the roles, or in another place"))
                     .related(self.program.name_location(callee), format!("the part of `{own}`"))
                     .help("pass the roles in the order of that header");
-                self.faults.push(fault);
+                self.faults.push(fault)?;
             }
             (None, None) if !scope.is_incomplete || file != FileId::ROOT => {
                 let message = format!("unknown local protocol `{}`", title(text, own));
                 let fault = Diagnostic::new(Code::UnknownProtocol, name, message)
                     .label("not declared")
                     .note("in a local protocol, `do` calls a local protocol for the same role");
-                self.faults.push(fault);
+                self.faults.push(fault)?;
             }
             _ => {}
         }
-        None
+        Ok(None)
     }
 }

@@ -2,13 +2,16 @@
 
 pub(crate) mod body;
 mod calls;
-mod flow;
+mod control_flow;
+pub(crate) mod interner;
 mod load;
 mod local;
 mod messages;
+pub(crate) mod recorded_imports;
+mod report;
 mod resolver;
-mod roles;
 mod scope;
+mod source;
 mod statements;
 mod suggest;
 mod unused;
@@ -18,15 +21,15 @@ use std::sync::Arc;
 
 use mpst_syntax::ast::{Item, Path, Protocol};
 use mpst_syntax::{Span, Tree};
-use smallvec::SmallVec;
 
-use crate::allowance::Allowance;
-use crate::names::Names;
-use crate::{Diagnostic, FileId, Importer, Location, Source};
+use crate::diagnostics::Sink;
+use crate::limits::{Limit, Meter};
+use crate::{Diagnostic, FileId, Location};
 use body::{Body, RoleSlot};
+use interner::Names;
 pub(crate) use local::family;
 use scope::Scope;
-use suggest::Suggester;
+pub use source::{ImportError, Importer, NoImports, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ProtocolId(u32);
@@ -37,20 +40,20 @@ impl ProtocolId {
     }
 }
 
-pub(crate) type Callees = SmallVec<[(ProtocolId, Span); 2]>;
+pub(crate) type Callees = Vec<(ProtocolId, Span)>;
 
-/// What declaring an imported item costs, in steps of the budget.
+/// What declaring an imported item costs, as many bytes of text.
 const ITEM_COST: usize = 8;
 
 /// A file and all that it imports.
+#[derive(Default)]
 pub(crate) struct Program {
     pub(crate) files: Vec<File>,
     pub(crate) definitions: Vec<Definition>,
-    /// Once it is passed, faults and bodies are missing, and no protocol may be accepted.
-    pub(crate) allowance: Allowance,
-    /// The own protocol for which the derived names ran out. Later names are then wrong.
-    pub(crate) out_of_names: Option<ProtocolId>,
-    /// The work on imported files, in steps of the budget.
+    /// The limit that ended resolution early, and the own protocol that it had come to. Faults and
+    /// bodies are then missing, and no protocol may be accepted.
+    pub(crate) passed_limit: Option<(Limit, Option<ProtocolId>)>,
+    /// The work on imported files, as many bytes of text.
     pub(crate) cost: usize,
 }
 
@@ -110,41 +113,55 @@ pub(crate) enum Qualifier {
 
 impl Program {
     /// Resolves every protocol of `root`, and those that they call in other files.
-    pub(crate) fn new(root: Arc<Source>, importer: &dyn Importer, names: &mut Names) -> Self {
-        let suggester = Suggester::new();
-        let mut program = load::load(root, importer, &suggester);
-        let mut pending: Vec<ProtocolId> = program.own_protocols().collect();
+    pub(crate) fn new(
+        root: Arc<Source>,
+        importer: &dyn Importer,
+        names: &mut Names,
+        meter: &Meter,
+    ) -> Self {
+        let (mut program, mut sink, mut latest_own) = (Self::default(), Sink::default(), None);
+        let outcome = load::load(&mut program, root, importer, meter, &mut sink)
+            .and_then(|()| program.resolve_bodies(names, meter, &mut sink, &mut latest_own))
+            .and_then(|()| control_flow::check(&mut program, &mut sink));
+        match outcome {
+            Ok(()) => unused::check_protocols(&mut program),
+            Err(limit) => program.passed_limit = Some((limit, latest_own)),
+        }
+        let items: usize = program.files[1..].iter().map(|it| it.source.tree().items().len()).sum();
+        program.cost += ITEM_COST * items;
+        program
+    }
+
+    fn resolve_bodies(
+        &mut self,
+        names: &mut Names,
+        meter: &Meter,
+        sink: &mut Sink,
+        latest_own: &mut Option<ProtocolId>,
+    ) -> Result<(), Limit> {
+        let mut pending: Vec<ProtocolId> = self.own_protocols().collect();
         pending.reverse();
-        let mut is_resolved = vec![false; program.definitions.len()];
-        let mut latest_own = None;
+        let mut is_resolved = vec![false; self.definitions.len()];
         while let Some(id) = pending.pop() {
             if std::mem::replace(&mut is_resolved[id.index()], true) {
                 continue;
             }
-            let resolved = resolver::resolve(&program, id, names, &suggester);
-            match program[id].file {
-                FileId::ROOT => latest_own = Some(id),
-                _ => program.cost += program.syntax(id).span.range().len(),
+            match self[id].file {
+                FileId::ROOT => *latest_own = Some(id),
+                _ => self.cost += self.syntax(id).span.range().len(),
             }
-            if names.require_room().is_err() {
-                program.out_of_names = program.out_of_names.or(latest_own);
-            }
-            let callees = resolved.callees.iter().map(|&(callee, _)| callee);
-            pending.extend(callees.filter(|callee| !is_resolved[callee.index()]));
-            let definition = &mut program.definitions[id.index()];
-            definition.faults.extend(resolved.faults.kept);
-            program.allowance = resolved.faults.allowance;
+            let resolved = resolver::resolve(self, id, names, meter, sink);
+            let definition = &mut self.definitions[id.index()];
+            definition.faults.extend(sink.take());
             definition.has_error = definition.faults.iter().any(Diagnostic::is_error);
-            (definition.body, definition.callees) = (resolved.body, resolved.callees);
-            definition.global = resolved.global;
+            resolver::Resolved {
+                body: definition.body,
+                global: definition.global,
+                callees: definition.callees,
+            } = resolved?;
+            pending.extend(definition.callees.iter().map(|&(callee, _)| callee));
         }
-        let items: usize = program.files[1..].iter().map(|it| it.source.tree().items().len()).sum();
-        program.cost += ITEM_COST * items;
-        flow::check(&mut program);
-        if !program.allowance.is_passed() {
-            unused::check_protocols(&mut program);
-        }
-        program
+        Ok(())
     }
 
     /// The protocols of the analysed file, which are loaded first.
@@ -179,14 +196,9 @@ impl Program {
     }
 
     /// The file in which the last name of `path`, written in `file`, is to be looked up.
-    #[inline]
     pub(crate) fn qualifier(&self, file: FileId, path: Path) -> Qualifier {
-        if path.is_qualified() { self.module_of(file, path) } else { Qualifier::File(file) }
-    }
-
-    fn module_of(&self, file: FileId, path: Path) -> Qualifier {
-        if self[file].scope.modules.is_empty() {
-            return Qualifier::Unknown;
+        if !path.is_qualified() {
+            return Qualifier::File(file);
         }
         let dotted = self.tree(file).dotted(path);
         let module = dotted.rsplit_once('.').map_or("", |(module, _)| module);

@@ -1,24 +1,23 @@
 //! Resolves one protocol: its header here, the rest in `statements`, `messages` and `calls`.
 
+use super::body::{Body, Passed, RoleSlot};
+use super::interner::Names;
+use super::local::SELF;
+use super::scope::Namespace;
+use super::{Callees, Program, ProtocolId, suggest};
+use crate::diagnostics::{Sink, prose};
+use crate::limits::{Limit, Meter};
+use crate::{Code, Diagnostic, FileId, Location};
 use mpst_syntax::ast::{Damage, DeclarationKind, Protocol, StatementKind};
 use mpst_syntax::{Span, Tree, is_keyword};
-use smallvec::{SmallVec, smallvec};
 
-use super::body::{Body, Passed, RoleSlot};
-use super::local::SELF;
-use super::roles::Roles;
-use super::scope::{Namespace, duplicate};
-use super::suggest::Suggester;
-use super::{Callees, Program, ProtocolId};
-use crate::allowance::Faults;
-use crate::names::Names;
-use crate::{Code, Diagnostic, FileId, Location, prose};
+/// What a name means. `None` if it has an error, which has then been reported.
+pub(super) type Lookup<T> = Result<Option<T>, Limit>;
 
 pub(super) struct Resolved {
     pub(super) body: Option<Body>,
     pub(super) global: Option<(ProtocolId, Span)>,
     pub(super) callees: Callees,
-    pub(super) faults: Faults,
 }
 
 pub(super) struct Resolver<'a> {
@@ -27,23 +26,24 @@ pub(super) struct Resolver<'a> {
     pub(super) tree: &'a Tree,
     pub(super) protocol: &'a Protocol,
     pub(super) names: &'a mut Names,
-    pub(super) suggester: &'a Suggester,
+    pub(super) meter: &'a Meter,
+    pub(super) faults: &'a mut Sink,
     pub(super) parameters: Namespace<(u32, DeclarationKind), &'a str>,
     /// The own role of a local protocol, which its messages leave out.
     pub(super) own: Option<RoleSlot>,
-    roles: Roles<'a>,
-    is_role_used: SmallVec<[bool; 16]>,
+    roles: Namespace<RoleSlot, &'a str>,
+    is_role_used: Vec<bool>,
     pub(super) passed: Passed,
     pub(super) callees: Callees,
-    pub(super) faults: Faults,
 }
 
 pub(super) fn resolve(
     program: &Program,
     id: ProtocolId,
     names: &mut Names,
-    suggester: &Suggester,
-) -> Resolved {
+    meter: &Meter,
+    faults: &mut Sink,
+) -> Result<Resolved, Limit> {
     let (file, protocol) = (program[id].file, program.syntax(id));
     let mut resolver = Resolver {
         program,
@@ -51,78 +51,70 @@ pub(super) fn resolve(
         tree: program.tree(file),
         protocol,
         names,
-        suggester,
+        meter,
+        faults,
         parameters: Namespace::default(),
         own: program[id].own,
-        roles: Roles::default(),
-        is_role_used: smallvec![false; protocol.roles.len()],
+        roles: Namespace::default(),
+        is_role_used: vec![false; protocol.roles.len()],
         passed: Passed::default(),
         callees: Callees::new(),
-        faults: Faults { kept: Vec::new(), allowance: program.allowance },
     };
-    let body = resolver.protocol();
+    let body = resolver.protocol()?;
     let is_entry = file == FileId::ROOT && !protocol.is_aux && protocol.damage != Damage::Header;
-    let global = is_entry.then(|| resolver.global()).flatten();
+    let global = if is_entry { resolver.global()? } else { None };
     resolver.callees.extend(global);
-    Resolved { body, global, callees: resolver.callees, faults: resolver.faults }
+    Ok(Resolved { body, global, callees: resolver.callees })
 }
 
 impl Resolver<'_> {
-    fn protocol(&mut self) -> Option<Body> {
-        if self.protocol.damage == Damage::Header || self.faults.allowance.is_passed() {
-            return None;
+    fn protocol(&mut self) -> Lookup<Body> {
+        if self.protocol.damage == Damage::Header {
+            return Ok(None);
         }
-        self.header();
+        self.header()?;
         let is_local = self.protocol.local.is_some();
-        if is_local {
-            self.own_role()?;
+        if is_local && self.own_role()?.is_none() {
+            return Ok(None);
         }
         if self.protocol.damage == Damage::Body {
-            self.roles_around_a_hole();
-            return None;
+            self.roles_in_damaged_body()?;
+            return Ok(None);
         }
-        let body = self.body();
-        if self.faults.allowance.is_passed() {
-            return None;
-        }
+        let body = self.body()?;
         // A local protocol lists every role, also those that it never meets.
         if !is_local {
-            self.report_unused_roles();
+            self.report_unused_roles()?;
         }
-        self.faults.extend(self.protocol.refinements.iter().map(|&span| {
-            Diagnostic::new(Code::UncheckedRefinement, span, "this condition is not checked")
-                .label("kept as text")
-                .note("who sends what to whom is checked, but not the values that are sent")
-        }));
-        Some(body)
+        for &span in &self.protocol.refinements {
+            let fault =
+                Diagnostic::new(Code::UncheckedRefinement, span, "this condition is not checked")
+                    .label("kept as text")
+                    .note("who sends what to whom is checked, but not the values that are sent");
+            self.faults.push(fault)?;
+        }
+        Ok(Some(body))
     }
 
-    fn header(&mut self) {
+    fn header(&mut self) -> Result<(), Limit> {
         for (slot, role) in (0..).zip(&self.protocol.roles) {
-            let name = &self.tree[role.name];
-            let Some(first) = self.roles.get(name.as_bytes()) else {
-                self.roles.add(name.as_bytes(), slot);
-                continue;
-            };
-            if self.faults.allowance.is_passed() {
-                return;
+            let (name, at) = (&self.tree[role.name], self.locate(role.name));
+            if let Some(duplicate) = self.roles.declare(name, at, slot) {
+                self.is_role_used[slot as usize] = true;
+                self.faults.push(duplicate)?;
             }
-            self.is_role_used[slot as usize] = true;
-            let first = self.protocol.roles[first as usize].name;
-            self.faults.push(duplicate(name, self.locate(role.name), first));
         }
-        self.parameters.reserve(self.protocol.parameters.len());
         for (index, parameter) in (0..).zip(&self.protocol.parameters) {
-            if self.faults.allowance.is_passed() {
-                return;
-            }
             let (name, at) = (&self.tree[parameter.name], self.locate(parameter.name));
-            self.faults.extend(self.parameters.declare(name, at, (index, parameter.kind)));
+            if let Some(duplicate) = self.parameters.declare(name, at, (index, parameter.kind)) {
+                self.faults.push(duplicate)?;
+            }
         }
+        Ok(())
     }
 
     /// Roles are the only names whose meaning no missing brace or statement can change.
-    fn roles_around_a_hole(&mut self) {
+    fn roles_in_damaged_body(&mut self) -> Result<(), Limit> {
         for statement in self.tree.statements(self.protocol.body) {
             let (first, rest): (Option<Span>, &[Span]) = match &statement.kind {
                 StatementKind::Transfer(transfer) => (transfer.sender, &transfer.receivers),
@@ -130,64 +122,68 @@ impl Resolver<'_> {
                 StatementKind::Call(call) => (None, &call.roles),
                 StatementKind::Rec(_) | StatementKind::Continue(_) => continue,
             };
-            // A keyword here, as in `do P(role A)`, is more likely the hole's cause than a name.
+            // A keyword here, as in `do P(role A)`, is more likely the damage than a name.
             let tree = self.tree;
             for &name in first.iter().chain(rest).filter(|&&name| !is_keyword(&tree[name])) {
-                self.role(name);
+                self.role(name)?;
             }
         }
+        Ok(())
+    }
+
+    pub(super) fn nearest<'n>(
+        &self,
+        name: &str,
+        candidates: impl IntoIterator<Item = &'n str>,
+    ) -> Option<&'n str> {
+        suggest::nearest(name, candidates, self.meter)
     }
 
     pub(super) fn locate(&self, span: Span) -> Location {
         Location { file: self.file, span }
     }
 
-    #[inline(always)]
     pub(super) fn slot_of(&self, name: Span) -> Option<RoleSlot> {
-        // As bytes, for checking the ends of a `str` takes as long as the search.
-        let name = &self.tree.text().as_bytes()[name.range()];
-        self.roles.get(name).or_else(|| self.own.filter(|_| name == SELF.as_bytes()))
+        let name = &self.tree[name];
+        self.roles.get(name).or_else(|| self.own.filter(|_| name == SELF))
     }
 
-    #[inline(always)]
-    pub(super) fn role(&mut self, span: Span) -> Option<RoleSlot> {
+    pub(super) fn role(&mut self, span: Span) -> Lookup<RoleSlot> {
         let slot = self.slot_of(span);
         match slot {
             Some(slot) => self.is_role_used[slot as usize] = true,
-            None => self.report_unknown_role(span),
+            None => self.report_unknown_role(span)?,
         }
-        slot
+        Ok(slot)
     }
 
-    #[cold]
-    fn report_unknown_role(&mut self, span: Span) {
-        if self.faults.allowance.is_passed() {
-            return;
-        }
+    fn report_unknown_role(&mut self, span: Span) -> Result<(), Limit> {
         let name = &self.tree[span];
         let declared = self.protocol.roles.iter().map(|role| &self.tree[role.name]);
-        let nearest = self.suggester.nearest(name, declared.clone());
-        if let Some(slot) = nearest.and_then(|meant| self.roles.get(meant.as_bytes())) {
+        let nearest = self.nearest(name, declared.clone());
+        if let Some(slot) = nearest.and_then(|meant| self.roles.get(meant)) {
             // One slip should not also draw `unused-role`.
             self.is_role_used[slot as usize] = true;
         }
         let fault = Diagnostic::new(Code::UnknownRole, span, format!("unknown role `{name}`"))
             .label(format!("not one of {}", prose::list(declared, "or")))
             .help(format!("add `role {name}` to the protocol's header"));
-        self.faults.push(fault.suggest(nearest));
+        self.faults.push(fault.suggest(nearest))
     }
 
-    fn report_unused_roles(&mut self) {
+    fn report_unused_roles(&mut self) -> Result<(), Limit> {
         // The role may be the very argument that a call lacks.
-        if self.faults.kept.iter().any(|fault| fault.code == Code::WrongArguments) {
-            return;
+        if self.faults.kept().iter().any(|fault| fault.code == Code::WrongArguments) {
+            return Ok(());
         }
         let roles = self.protocol.roles.iter().zip(&self.is_role_used);
-        self.faults.extend(roles.filter(|(_, is_used)| !**is_used).map(|(role, _)| {
+        for (role, _) in roles.filter(|(_, is_used)| !**is_used) {
             let message = format!("role `{}` is never used", &self.tree[role.name]);
-            Diagnostic::new(Code::UnusedRole, role.name, message)
+            let fault = Diagnostic::new(Code::UnusedRole, role.name, message)
                 .label("sends and receives nothing")
-                .help("give it a message, or remove it")
-        }));
+                .help("give it a message, or remove it");
+            self.faults.push(fault)?;
+        }
+        Ok(())
     }
 }

@@ -42,17 +42,8 @@ impl<T: Copy, Name: Borrow<str> + Eq + Hash> Namespace<T, Name> {
         }
     }
 
-    #[inline]
     pub(crate) fn get(&self, name: &str) -> Option<T> {
         self.0.get(name).map(|&(meaning, _)| meaning)
-    }
-
-    pub(super) fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub(super) fn reserve(&mut self, count: usize) {
-        self.0.reserve(count);
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {

@@ -3,14 +3,11 @@
 use mpst_syntax::Span;
 use mpst_syntax::ast::{self, BlockId, Statement, StatementKind};
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
 use super::body::{Arm, Blocks, Body, Choice, Step, StepId, StepKind};
 use super::resolver::Resolver;
+use crate::limits::Limit;
 use crate::{Code, Diagnostic};
-
-/// Room for these spares a small protocol from growing its list again and again.
-const FEW_STEPS: usize = 8;
 
 enum Task {
     /// Resolves a block whose steps start at `first`.
@@ -32,7 +29,7 @@ enum Task {
 struct Layout<'a> {
     steps: Vec<Step>,
     blocks: Blocks,
-    tasks: SmallVec<[Task; 8]>,
+    tasks: Vec<Task>,
     /// The loops around the current block, innermost last.
     loops: FxHashMap<&'a str, Vec<StepId>>,
     repeated: FxHashSet<StepId>,
@@ -47,34 +44,31 @@ fn width(statement: &Statement) -> usize {
 }
 
 impl<'a> Resolver<'a> {
-    pub(super) fn body(&mut self) -> Body {
-        let mut layout = Layout { steps: Vec::with_capacity(FEW_STEPS), ..Layout::default() };
+    pub(super) fn body(&mut self) -> Result<Body, Limit> {
+        let mut layout = Layout::default();
         let end = Step { kind: StepKind::Return, span: Span::default(), next: StepId::RETURN };
         layout.steps.push(end);
         self.schedule(&mut layout, self.protocol.body, StepId::RETURN);
-        while let Some(task) = layout.tasks.pop()
-            && !self.faults.allowance.is_passed()
-        {
+        while let Some(task) = layout.tasks.pop() {
             match task {
-                Task::Block { block, first } => self.block(&mut layout, block, first),
+                Task::Block { block, first } => self.block(&mut layout, block, first)?,
                 Task::OpenLoop { label, step } => {
                     layout.loops.entry(&self.tree[label]).or_default().push(step);
                 }
-                Task::CloseLoop { label, step } => self.close_loop(&mut layout, label, step),
+                Task::CloseLoop { label, step } => self.close_loop(&mut layout, label, step)?,
             }
         }
-        Body {
+        Ok(Body {
             steps: layout.steps,
             blocks: layout.blocks,
             passed: std::mem::take(&mut self.passed),
-        }
+        })
     }
 
     /// Lays out the steps of `block` but for their kinds, and returns the first unless it is empty.
     fn schedule(&self, layout: &mut Layout<'a>, block: BlockId, after: StepId) -> Option<StepId> {
         let (steps, statements) = (&mut layout.steps, &self.tree[block].statements);
         let first = steps.len();
-        steps.reserve(statements.len());
         for statement in statements {
             let span = match &statement.kind {
                 StatementKind::Choice(choice) => choice.head,
@@ -90,39 +84,47 @@ impl<'a> Resolver<'a> {
         Some(StepId(first as u32))
     }
 
-    fn block(&mut self, layout: &mut Layout<'a>, block: BlockId, first: StepId) {
+    fn block(
+        &mut self,
+        layout: &mut Layout<'a>,
+        block: BlockId,
+        first: StepId,
+    ) -> Result<(), Limit> {
         let mut following = first;
         for statement in &self.tree[block].statements {
-            if self.faults.allowance.is_passed() {
-                return;
-            }
             let at = following;
             following.0 += width(statement) as u32;
             let next = layout.steps[at.index()].next;
             layout.steps[at.index()].kind = match &statement.kind {
                 StatementKind::Transfer(transfer) => {
-                    self.transfer(transfer, &mut layout.steps[at.index()..following.index()]);
+                    self.transfer(transfer, &mut layout.steps[at.index()..following.index()])?;
                     continue;
                 }
-                StatementKind::Choice(choice) => self.choice(layout, choice, next),
+                StatementKind::Choice(choice) => self.choice(layout, choice, next)?,
                 StatementKind::Rec(rec) => self.rec(layout, rec, at, next),
-                StatementKind::Continue(label) => self.repeat(layout, *label),
-                StatementKind::Call(call) => self.call(call, statement.span),
+                StatementKind::Continue(label) => self.repeat(layout, *label)?,
+                StatementKind::Call(call) => self.call(call, statement.span)?,
             };
         }
+        Ok(())
     }
 
-    fn choice(&mut self, layout: &mut Layout<'a>, choice: &ast::Choice, next: StepId) -> StepKind {
-        let chooser = choice.chooser.and_then(|name| self.role(name));
+    fn choice(
+        &mut self,
+        layout: &mut Layout<'a>,
+        choice: &ast::Choice,
+        next: StepId,
+    ) -> Result<StepKind, Limit> {
+        let chooser = choice.chooser.map_or(Ok(None), |name| self.role(name))?;
         let arm = |&block| Arm {
             start: self.schedule(layout, block, next),
             block: self.tree[block].span,
         };
-        let arms: SmallVec<[Arm; 2]> = choice.branches.iter().map(arm).collect();
-        match arms.as_slice() {
+        let arms: Vec<Arm> = choice.branches.iter().map(arm).collect();
+        Ok(match arms.as_slice() {
             [only] => StepKind::Enter(only.start.unwrap_or(next)),
             _ => StepKind::Choice(Box::new(Choice { chooser, arms })),
-        }
+        })
     }
 
     fn rec(&self, layout: &mut Layout<'a>, rec: &ast::Rec, step: StepId, next: StepId) -> StepKind {
@@ -132,7 +134,12 @@ impl<'a> Resolver<'a> {
         StepKind::Enter(start.unwrap_or(next))
     }
 
-    fn close_loop(&mut self, layout: &mut Layout<'a>, label: Span, step: StepId) {
+    fn close_loop(
+        &mut self,
+        layout: &mut Layout<'a>,
+        label: Span,
+        step: StepId,
+    ) -> Result<(), Limit> {
         let name = &self.tree[label];
         if let Some(open) = layout.loops.get_mut(name) {
             open.pop();
@@ -146,27 +153,28 @@ impl<'a> Resolver<'a> {
                 Diagnostic::new(Code::UnusedRecursion, label, message).label("runs once").help(
                     format!("add `continue {name};` where it should go round, or remove the `rec`"),
                 );
-            self.faults.push(fault);
+            self.faults.push(fault)?;
         }
+        Ok(())
     }
 
-    fn repeat(&mut self, layout: &mut Layout<'a>, label: Option<Span>) -> StepKind {
-        let Some(label) = label else { return StepKind::Lost };
+    fn repeat(&mut self, layout: &mut Layout<'a>, label: Option<Span>) -> Result<StepKind, Limit> {
+        let Some(label) = label else { return Ok(StepKind::Lost) };
         let name = &self.tree[label];
         let innermost = |name| layout.loops.get(name).and_then(|open| open.last().copied());
         if let Some(step) = innermost(name) {
             layout.repeated.insert(step);
-            return StepKind::Continue(step);
+            return Ok(StepKind::Continue(step));
         }
         let only = layout.loops.keys().next().copied().filter(|_| layout.loops.len() == 1);
-        let nearest = self.suggester.nearest(name, layout.loops.keys().copied()).or(only);
+        let nearest = self.nearest(name, layout.loops.keys().copied()).or(only);
         // One slip should not also draw `unused-recursion`.
         layout.repeated.extend(nearest.and_then(innermost));
         let fault =
             Diagnostic::new(Code::UnknownRecursion, label, format!("unknown loop `{name}`"))
                 .label(format!("this is not inside a `rec {name}`"))
                 .help(format!("put `rec {name} {{ … }}` around the part that repeats"));
-        self.faults.push(fault.suggest(nearest));
-        StepKind::Lost
+        self.faults.push(fault.suggest(nearest))?;
+        Ok(StepKind::Lost)
     }
 }

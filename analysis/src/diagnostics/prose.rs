@@ -1,0 +1,100 @@
+//! Small helpers for writing messages.
+
+/// The label of the branch that a receiver takes on noticing that the sender has crashed.
+pub const CRASH: &str = "crash";
+
+/// How many names a list spells out before it counts the rest.
+const LISTED: usize = 5;
+/// How many bytes of a message or a role's name are quoted. One diagnostic may quote it 60 times.
+pub(crate) const QUOTED: usize = 2000;
+
+/// `parts` joined, but cut with `…` after `limit` bytes. The rest of them is not read.
+pub(crate) fn clipped<'a>(parts: impl IntoIterator<Item = &'a str>, limit: usize) -> String {
+    let mut text = String::new();
+    for part in parts {
+        let room = limit - text.len();
+        if part.len() > room {
+            let end = (0..=room).rfind(|&end| part.is_char_boundary(end)).unwrap_or(0);
+            return text + &part[..end] + "…";
+        }
+        text += part;
+    }
+    text
+}
+
+/// `label(One, Two)` or `crash`, [`clipped`].
+pub(crate) fn message<'a>(
+    label: &'a str,
+    types: impl Iterator<Item = &'a str>,
+    limit: usize,
+) -> String {
+    if label == CRASH {
+        return CRASH.to_owned();
+    }
+    // The parentheses are what marks an empty label, or one like `or` or `par`, as a message.
+    let types = types.flat_map(|name| [", ", name]).skip(1);
+    clipped([label, "("].into_iter().chain(types).chain([")"]), limit)
+}
+
+/// "`a`", "`a` or `b`", "`a`, `b` or `c`", with `conjunction` before the last.
+pub(crate) fn list(names: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str) -> String {
+    let mut names = names.into_iter();
+    let mut parts: Vec<String> =
+        names.by_ref().take(LISTED).map(|name| ["`", name.as_ref(), "`"].concat()).collect();
+    // `size_hint` keeps this constant-time, however many diagnostics list the same names.
+    match names.size_hint().0 {
+        0 => parts.extend(names.next().map(|_| "more".to_owned())),
+        rest => parts.push(format!("{rest} more")),
+    }
+    match parts.pop() {
+        Some(last) if !parts.is_empty() => format!("{} {conjunction} {last}", parts.join(", ")),
+        last => last.unwrap_or_default(),
+    }
+}
+
+/// The last `limit` steps in their order, from an iterator that gives the latest first.
+pub(crate) fn last_steps(steps: impl Iterator<Item = String>, limit: usize, joint: &str) -> String {
+    let mut steps: Vec<String> = steps.take(limit + 1).collect();
+    if let Some(cut) = steps.get_mut(limit) {
+        *cut = "…".to_owned();
+    }
+    steps.reverse();
+    steps.join(joint)
+}
+
+/// "1 role", "2 roles".
+pub(crate) fn count(amount: usize, noun: &str) -> String {
+    format!("{amount} {noun}{}", if amount == 1 { "" } else { "s" })
+}
+
+/// "1,000,000".
+pub(crate) fn thousands(number: usize) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", thousands(number / 1000), number % 1000),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_read_as_prose() {
+        assert_eq!(list(["a"], "or"), "`a`");
+        assert_eq!(list(["a", "b", "c"], "or"), "`a`, `b` or `c`");
+        let many = ["a", "b", "c", "d", "e", "f", "g"];
+        assert_eq!(list(many, "and"), "`a`, `b`, `c`, `d`, `e` and 2 more");
+    }
+
+    #[test]
+    fn a_long_message_is_cut_between_characters() {
+        let cut = |limit| message("get", ["Key", "Café"].into_iter(), limit);
+        assert_eq!([15, 14, 13].map(cut), ["get(Key, Café)", "get(Key, Café…", "get(Key, Caf…"]);
+    }
+
+    #[test]
+    fn large_numbers_are_grouped() {
+        assert_eq!(thousands(3_000_040), "3,000,040");
+    }
+}

@@ -1,0 +1,75 @@
+//! Collects diagnostics: each cause once, and always at a place in the analysed file.
+
+use mpst_syntax::Span;
+use rustc_hash::FxHashSet;
+
+use super::{Clue, Code, Diagnostic, FileId, Location, Severity, Sink};
+use crate::limits::Limit;
+
+/// The part of a statement that a fault is in, whichever call led to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Cause {
+    pub(crate) location: Location,
+    /// Tells apart the receivers of one message.
+    pub(crate) part: u32,
+}
+
+/// How the analysed file came to a piece of code.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Route {
+    /// The file that the code is in.
+    pub(crate) file: FileId,
+    /// The last `do` in the analysed file on the way there.
+    pub(crate) call: Option<Span>,
+}
+
+impl Route {
+    pub(crate) const DIRECT: Self = Self { file: FileId::ROOT, call: None };
+}
+
+#[derive(Default)]
+pub(crate) struct Reporter {
+    sink: Sink,
+    seen: FxHashSet<(Code, Cause)>,
+    /// Errors that were met, repeats included.
+    errors_met: usize,
+}
+
+impl Reporter {
+    /// Notes that a fault was met, and says whether it is still to be reported.
+    pub(crate) fn is_new(&mut self, code: Code, cause: Cause) -> bool {
+        self.errors_met += usize::from(code.severity() == Severity::Error);
+        self.seen.insert((code, cause))
+    }
+
+    pub(crate) fn errors_met(&self) -> usize {
+        self.errors_met
+    }
+
+    /// Adds a diagnostic whose span is in the file of `route`.
+    pub(crate) fn add(&mut self, route: Route, fault: Diagnostic) -> Result<(), Limit> {
+        self.sink.push(match route.call {
+            None => fault,
+            Some(span) if route.file == FileId::ROOT => {
+                fault.related(Location { span, file: route.file }, "when called here")
+            }
+            Some(_) if !fault.is_error() => return Ok(()),
+            Some(span) => move_to_call(fault, route.file, span),
+        })
+    }
+
+    pub(crate) fn finish(mut self) -> Vec<Diagnostic> {
+        self.sink.take()
+    }
+}
+
+/// A file never passes on the strength of a broken import, so the error is shown at the call.
+fn move_to_call(mut fault: Diagnostic, file: FileId, call: Span) -> Diagnostic {
+    let location = Location { file, span: std::mem::replace(&mut fault.span, call) };
+    let here = fault.label.replace("the error is in the module that this calls".to_owned());
+    let here = here.unwrap_or_else(|| fault.message.clone());
+    fault.message = format!("in an imported module: {}", fault.message);
+    fault = fault.related(location, here).clue(Clue::Imported);
+    fault.related.rotate_right(1);
+    fault
+}

@@ -1,0 +1,131 @@
+//! Help texts that spell out a message. Each is tried first: pasted, it must leave fewer errors.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::crash::{Twins, empty_branch};
+use super::{Alone, Edit, Effort, Search, apply_edits, recheck, unmergeable};
+use crate::diagnostics::Cause;
+use crate::diagnostics::Clue;
+use crate::diagnostics::prose;
+use crate::graph::{Graph, NodeId};
+use crate::{Analysis, CRASH, Code};
+
+/// A longer list of messages is no advice any more.
+const MAX_MESSAGES: usize = 4;
+
+/// For each early diagnostic, a better help than its own, if one has been shown to work.
+pub(crate) fn advice(analysis: &Analysis) -> Vec<Option<String>> {
+    let effort = Effort::for_advice();
+    let search = Search { original: analysis, others: &Alone, effort: &effort };
+    let mut branches = Branches::new(search);
+    let diagnostics = analysis.early_diagnostics().iter();
+    let help = diagnostics.map(|diagnostic| match (diagnostic.code, &diagnostic.clue) {
+        _ if analysis.is_partial => None,
+        (Code::MissingCrashBranch, &Clue::At(cause)) => branches.help(cause),
+        (Code::Unmergeable, &Clue::At(cause)) if !effort.is_spent() => telling(search, cause),
+        _ => None,
+    });
+    help.collect()
+}
+
+fn telling(search: Search<'_>, cause: Cause) -> Option<String> {
+    let telling = unmergeable::find(search, search.original, cause)?;
+    let told = prose::list(&telling.told, "and");
+    if recheck::errors(&telling.after) >= recheck::errors(search.original) {
+        return Some(format!(
+            "tell {told} which branch was taken; only roles that may crash know it, so the new \
+             message needs a crash branch too"
+        ));
+    }
+    match telling.messages.as_slice() {
+        [(message, _)] if message.split(' ').next() == Some(CRASH) => {
+            Some(format!("let {told} notice the crash too, with `{message};`"))
+        }
+        [(message, branch)] => Some(format!(
+            "send {told} a message in the `{branch}` branch too, such as `{message};`"
+        )),
+        [earlier @ .., last] if earlier.len() < MAX_MESSAGES => {
+            let placed = |(message, branch): &_| format!("`{message};` in the `{branch}` branch");
+            let earlier = Vec::from_iter(earlier.iter().map(placed)).join(", ");
+            let last = placed(last);
+            Some(format!("tell {told} which branch was taken, such as with {earlier} and {last}"))
+        }
+        _ => None,
+    }
+}
+
+/// Finds out where a crash branch with nothing more in it would pass.
+struct Branches<'a> {
+    search: Search<'a>,
+    /// The first node that lacks a crash branch at each place, and its entry.
+    sites: FxHashMap<Cause, (usize, NodeId)>,
+    /// For each entry.
+    twins: Vec<Twins<'a>>,
+    /// The places that a receiver cannot tell from another.
+    has_twin: FxHashSet<Cause>,
+    tried: FxHashMap<Vec<Cause>, bool>,
+}
+
+impl<'a> Branches<'a> {
+    fn new(search: Search<'a>) -> Self {
+        let (mut sites, mut has_twin) = (FxHashMap::default(), FxHashSet::default());
+        let entries = &search.original.entries;
+        for (index, entry) in entries.iter().enumerate() {
+            for &node in &entry.unhandled {
+                sites.entry(cause(search.original, &entry.graph, node)).or_insert((index, node));
+            }
+        }
+        let twins = Vec::from_iter(entries.iter().filter(|_| !sites.is_empty()).map(Twins::of));
+        for (entry, twins) in entries.iter().zip(&twins) {
+            has_twin.extend(twins.nodes().map(|node| cause(search.original, &entry.graph, node)));
+        }
+        Self { search, sites, twins, has_twin, tried: FxHashMap::default() }
+    }
+
+    fn help(&mut self, place: Cause) -> Option<String> {
+        let (program, &(index, node)) = (&self.search.original.program, self.sites.get(&place)?);
+        let graph = &self.search.original.entries[index].graph;
+        let is_lone_message = graph.edges(node).len() == 1;
+        // Both branches then go on alike, and only the receiver sees a difference.
+        let surely_passes = is_lone_message && !self.has_twin.contains(&place);
+        (surely_passes || self.passes(index, node)?).then_some(())?;
+        let [sender, receiver] = [graph[node].sender, graph.receiver(node)]
+            .map(|role| graph.name_at(program, graph[node].origin, role));
+        let add = match is_lone_message {
+            true => format!("put this in a `choice at {sender}` with a second branch"),
+            false => "add a branch that starts with".to_owned(),
+        };
+        let declared = graph.role_name(program, graph[node].sender);
+        Some(format!(
+            "{add} `crash from {sender} to {receiver};`, or declare `reliable role {declared}`"
+        ))
+    }
+
+    /// The places that the receiver cannot tell from `node` get the branch too, for they would have to.
+    fn passes(&mut self, index: usize, node: NodeId) -> Option<bool> {
+        let Search { original, effort, .. } = self.search;
+        let graph = &original.entries[index].graph;
+        effort.spend(graph.size())?;
+        let mut nodes = self.twins[index].group(&[node]);
+        nodes.sort_by_key(|&node| cause(original, graph, node));
+        nodes.dedup_by_key(|node| cause(original, graph, *node));
+        let places = Vec::from_iter(nodes.iter().map(|&node| cause(original, graph, node)));
+        if let Some(&known) = self.tried.get(&places) {
+            return Some(known);
+        }
+        effort.spend(original.tree().text().len())?;
+        let edits = nodes.iter().map(|&node| effort.pay_for(empty_branch(original, graph, node)?));
+        let mut edits: Vec<Edit> = edits.collect::<Option<_>>()?;
+        edits.sort_by_key(|edit| edit.span);
+        edits.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start).then_some(())?;
+        let after = effort.analyse(original, apply_edits(original.tree().text(), &edits))?;
+        let passes = recheck::added_errors(original, &after).is_empty()
+            && recheck::errors(&after) < recheck::errors(original);
+        self.tried.insert(places, passes);
+        Some(passes)
+    }
+}
+
+fn cause(analysis: &Analysis, graph: &Graph, node: NodeId) -> Cause {
+    graph.cause(&analysis.program, graph[node].origin)
+}

@@ -1,0 +1,121 @@
+//! A choice, seen as the ways in which its branches could be made known to more roles.
+
+use super::protocol_info::ProtocolInfo;
+use crate::fixes::insertion::Insertion;
+use crate::graph::{Edge, Graph, NodeId, RoleId};
+
+/// How many messages of one branch levelling may add to the others.
+const LEVELLED: usize = 3;
+
+/// A sender and a receiver.
+type Pair = (RoleId, RoleId);
+
+pub(super) struct ChoiceMessages<'a> {
+    graph: &'a Graph,
+    choice: NodeId,
+    /// For each branch, its first edge and the single messages that follow it there alone.
+    rows: Vec<Vec<(Pair, Edge)>>,
+    /// How many exchanges at the start of every row are between the same roles.
+    common: usize,
+    /// For each of those, whether it ends a statement in every row.
+    ends_statement: Vec<bool>,
+    /// The roles whose part depends on the branch.
+    participants: Vec<RoleId>,
+}
+
+impl<'a> ChoiceMessages<'a> {
+    pub(super) fn new(info: &ProtocolInfo<'a>, choice: NodeId, participants: Vec<RoleId>) -> Self {
+        let (graph, program) = (info.graph, &info.analysis.program);
+        let pair = |node: NodeId| (graph[node].sender, graph.receiver(node));
+        let follow = |&(_, edge): &(Pair, Edge)| match graph.edges(edge.next) {
+            &[only] if !info.is_join(edge.next) => Some((pair(edge.next), only)),
+            _ => None,
+        };
+        let row = |&first| std::iter::successors(Some((pair(choice), first)), follow).collect();
+        let rows: Vec<Vec<(Pair, Edge)>> = graph.edges(choice).iter().map(row).collect();
+        let is_common = |&depth: &usize| {
+            rows.iter().all(|row| row.get(depth).is_some_and(|it| it.0 == rows[0][depth].0))
+        };
+        let common = (0..rows[0].len()).take_while(is_common).count();
+        let span = |edge: &Edge| graph.locate(program, edge.origin);
+        let ends_statement = (0..common).map(|depth| {
+            let goes_on = |row: &Vec<(Pair, Edge)>| {
+                row.get(depth + 1).is_some_and(|next| span(&next.1) == span(&row[depth].1))
+            };
+            !rows.iter().any(goes_on)
+        });
+        Self { graph, choice, ends_statement: ends_statement.collect(), rows, common, participants }
+    }
+
+    /// The ways to let the others have the messages with which one branch goes on, smallest first.
+    pub(super) fn levellings(&self) -> Vec<Vec<Insertion>> {
+        let mut wanted: Vec<Vec<Pair>> = Vec::new();
+        for length in 1..=LEVELLED {
+            for row in self.rows.iter().filter_map(|row| row.get(self.common..self.common + length))
+            {
+                let pairs = Vec::from_iter(row.iter().map(|&(pair, _)| pair));
+                wanted.extend((!wanted.contains(&pairs)).then_some(pairs));
+            }
+        }
+        let mut levellings = Vec::from_iter(wanted.iter().map(|pairs| self.level(pairs)));
+        levellings.sort_by_key(Vec::len);
+        levellings
+    }
+
+    fn level(&self, pairs: &[Pair]) -> Vec<Insertion> {
+        let in_row = |row: &Vec<(Pair, Edge)>| {
+            let rest = row[self.common..].iter().zip(pairs);
+            let present = rest.take_while(|((own, _), wanted)| own == *wanted).count();
+            self.insertions(row, self.common + present - 1, &pairs[present..])
+        };
+        let knows = |role| self.graph.involves(self.choice, role);
+        let insertions = self.rows.iter().flat_map(in_row);
+        insertions.map(|it| Insertion { is_filler: knows(it.receiver), ..it }).collect()
+    }
+
+    /// The roles that could pass the choice on: the reliable first, and those that hear first.
+    pub(super) fn tellers(&self) -> Vec<RoleId> {
+        let choice = &self.graph[self.choice];
+        let hearers = self.rows[0][..self.common].iter().map(|&((_, receiver), _)| receiver);
+        let bound = self.graph.instance(choice.origin).binding.roles.iter().copied();
+        let is_reliable = |role: &RoleId| self.graph.is_reliable[*role as usize];
+        let near = std::iter::once(choice.sender).chain(hearers);
+        let reliable = near.chain(self.participants.iter().copied()).chain(bound).find(is_reliable);
+        let mut tellers = Vec::from_iter(reliable);
+        tellers.extend(
+            [choice.sender, self.graph.receiver(self.choice)]
+                .into_iter()
+                .filter(|&it| Some(it) != reliable),
+        );
+        tellers
+    }
+
+    /// As soon as `teller` knows the branch, it tells every participant that it does not tell anyway.
+    pub(super) fn passing_on(&self, teller: RoleId) -> Vec<Insertion> {
+        let (common, chooser) = (&self.rows[0][..self.common], self.graph[self.choice].sender);
+        let hears = common.iter().position(|&((from, to), _)| from == teller || to == teller);
+        let mut depth = hears.unwrap_or(0);
+        let sends = |depth: usize| common.get(depth).is_some_and(|&((from, _), _)| from == teller);
+        while depth + 1 < self.common && (sends(depth + 1) || !self.ends_statement[depth]) {
+            depth += 1;
+        }
+        let has_told = |role| common[..=depth].iter().any(|&(pair, _)| pair == (teller, role));
+        let untold = self.participants.iter().filter(|&&role| role != teller && !has_told(role));
+        let mut pairs = Vec::from_iter(hears.is_none().then_some((chooser, teller)));
+        pairs.extend(untold.map(|&role| (teller, role)));
+        self.rows.iter().flat_map(|row| self.insertions(row, depth, &pairs)).collect()
+    }
+
+    fn insertions(&self, row: &[(Pair, Edge)], depth: usize, pairs: &[Pair]) -> Vec<Insertion> {
+        let (after, branch) = (row[depth].1.origin, row[0].1);
+        let insertion = |&(sender, receiver): &Pair| Insertion {
+            after,
+            choice: self.choice,
+            branch,
+            sender,
+            receiver,
+            is_filler: false,
+        };
+        pairs.iter().map(insertion).collect()
+    }
+}

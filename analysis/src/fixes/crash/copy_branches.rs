@@ -1,0 +1,111 @@
+//! Crash branches that do what the author has written elsewhere: for the same crash, or for a
+//! label that stands for failure.
+
+use super::method::Strategy;
+use super::protocol_info::ProtocolInfo;
+use super::write::{mend, write};
+use crate::Analysis;
+use crate::fixes::Search;
+use crate::fixes::draft::Content;
+use crate::fixes::mending::Mending;
+use crate::graph::{Edge, NodeId};
+
+pub(super) const LIKE_THE_OTHER: &str = "do as the other branch does";
+
+pub(super) fn like_method(label: &str) -> String {
+    format!("treat it like `{label}`")
+}
+
+/// Parts of labels that often stand for failure. They only decide the order of a menu.
+const FAILURE_WORDS: [&str; 20] = [
+    "fail", "err", "abort", "cancel", "declin", "den", "reject", "refus", "timeout", "invalid",
+    "unavail", "nack", "quit", "stop", "close", "done", "end", "bye", "no", "ko",
+];
+
+/// Mends each site that its receiver cannot tell from one that has a crash branch, by copying that.
+pub(super) fn like_twins(search: Search<'_>, before: &Analysis, index: usize) -> Mending {
+    let applies = |info: &ProtocolInfo<'_>, site| info.twins.handler(site).is_some();
+    each_group(search, before, index, &applies, &|info, sites| {
+        let model = |site| info.twins.handler(site);
+        let after = mend(search, info, &Strategy::COPY, sites, &model).ok()?;
+        Some(Mending::new(after, LIKE_THE_OTHER, info.places(sites)))
+    })
+}
+
+/// Mends each choice that has one of the failure labels that the user has named.
+pub(super) fn like_named_failures(search: Search<'_>, before: &Analysis, index: usize) -> Mending {
+    let mut mending = Mending::default();
+    for label in &before.options.failure_labels {
+        let current = mending.latest(before);
+        let applies = |info: &ProtocolInfo<'_>, site| branch(info, site, label).is_some();
+        let mended = each_group(search, current, index, &applies, &|info, sites| {
+            like_label(search, info, sites, label)
+        });
+        mending.extend(mended);
+    }
+    mending
+}
+
+/// Lets a crash at `sites` go on as if `label` had been sent, if each is a choice that has it.
+pub(super) fn like_label(
+    search: Search<'_>,
+    info: &ProtocolInfo<'_>,
+    sites: &[NodeId],
+    label: &str,
+) -> Option<Mending> {
+    let model = |site| branch(info, site, label);
+    let like = |&site: &NodeId| Some((site, model(site)?));
+    let models: Vec<(NodeId, Edge)> = sites.iter().map(like).collect::<Option<_>>()?;
+    let after = write(search, info, Content::LikeBranches(&models))
+        .or_else(|_| mend(search, info, &Strategy::COPY, sites, &model))
+        .ok()?;
+    Some(Mending::new(after, like_method(label), info.places(sites)))
+}
+
+/// The branch that starts with `label`, if `site` is a choice.
+fn branch(info: &ProtocolInfo<'_>, site: NodeId, label: &str) -> Option<Edge> {
+    let edges = Some(info.graph.edges(site)).filter(|edges| edges.len() > 1)?;
+    edges.iter().find(|edge| info.analysis.names.text(edge.message.label) == label).copied()
+}
+
+/// The labels of a choice, those that sound like failure first, and then the later ones.
+pub(super) fn likely_failures<'a>(info: &ProtocolInfo<'a>, site: NodeId) -> Vec<&'a str> {
+    let names = &info.analysis.names;
+    let labels = info.graph.messages(site).map(|edge| names.text(edge.message.label));
+    let mut labels = Vec::from_iter(labels.filter(|label| !label.is_empty()));
+    labels.reverse();
+    labels.sort_by_cached_key(|label| {
+        let lower = label.to_lowercase();
+        let rank = FAILURE_WORDS.iter().position(|word| lower.starts_with(word));
+        let is_named = info.analysis.options.failure_labels.iter().any(|named| named == label);
+        (!is_named, rank.unwrap_or(FAILURE_WORDS.len()))
+    });
+    labels
+}
+
+type Attempt<'a> = dyn Fn(&ProtocolInfo<'_>, &[NodeId]) -> Option<Mending> + 'a;
+
+/// Lets `attempt` mend the sites that it `applies` to: all at once, or else each group of twins.
+fn each_group(
+    search: Search<'_>,
+    before: &Analysis,
+    index: usize,
+    applies: &dyn Fn(&ProtocolInfo<'_>, NodeId) -> bool,
+    attempt: &Attempt<'_>,
+) -> Mending {
+    let (mut mending, mut skipped) = (Mending::default(), 0);
+    while let Some(info) = ProtocolInfo::new(mending.latest(before), index, search.effort) {
+        let mut groups = info.groups();
+        groups.retain(|group| group.iter().all(|&site| applies(&info, site)));
+        let is_first_try = mending.after.is_none() && groups.len() > 1;
+        let at_once = is_first_try.then(|| attempt(&info, &info.sites_for(&groups.concat())));
+        let untried = groups.iter().enumerate().skip(skipped);
+        let mut untried = untried.take_while(|_| !search.effort.is_spent());
+        let next = (at_once.flatten().map(|mended| (0, mended)))
+            .or_else(|| untried.find_map(|(place, sites)| Some((place, attempt(&info, sites)?))));
+        let Some((place, mended)) = next else { break };
+        skipped = place;
+        mending.extend(mended);
+    }
+    mending
+}

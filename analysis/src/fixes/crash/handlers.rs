@@ -1,0 +1,123 @@
+//! The contents of new crash branches, as a small graph beside the protocol's own.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::protocol_info::ProtocolInfo;
+use crate::fixes::Effort;
+use crate::graph::{NodeId, Position, RoleId};
+use crate::resolve::interner::Message;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::fixes) enum Target {
+    End,
+    /// An index into [`Handlers::exchanges`].
+    New(u32),
+    /// Back into the protocol.
+    Original(NodeId),
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::fixes) struct Exchange {
+    /// The node that it stands in for, whose sender and receiver it has.
+    pub(in crate::fixes) model: NodeId,
+    /// The first site whose branch leads to it.
+    pub(in crate::fixes) site: NodeId,
+    pub(in crate::fixes) roles: (RoleId, RoleId),
+    pub(in crate::fixes) branches: Vec<Branch>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::fixes) struct Branch {
+    pub(in crate::fixes) message: Message,
+    /// The statement that it copies, or stands in for.
+    pub(in crate::fixes) origin: Position,
+    pub(in crate::fixes) next: Target,
+}
+
+#[derive(Default)]
+pub(in crate::fixes) struct Handlers {
+    pub(in crate::fixes) exchanges: Vec<Exchange>,
+    /// Each node that gets a crash branch, with what follows the `crash`.
+    pub(in crate::fixes) sites: Vec<(NodeId, Target)>,
+}
+
+impl Handlers {
+    /// How many messages it takes to write them, if each is written once.
+    pub(super) fn messages(&self) -> usize {
+        self.sites.len() + self.exchanges.iter().map(|it| it.branches.len()).sum::<usize>()
+    }
+
+    /// The same behaviour with as few exchanges and branches as it needs.
+    pub(super) fn tidied(self, info: &ProtocolInfo<'_>, effort: &Effort) -> Option<Self> {
+        self.minimised(effort)?.without_the_dead(info, effort)?.minimised(effort)
+    }
+
+    /// Takes out the messages of roles that have crashed on every path to them.
+    fn without_the_dead(mut self, info: &ProtocolInfo<'_>, effort: &Effort) -> Option<Self> {
+        let graph = info.graph;
+        for role in graph.roles().filter(|&role| !graph.is_reliable[role as usize]) {
+            effort.spend(self.messages())?;
+            let is_alive_at = |site| graph[site].sender != role && info.may_be_alive(role, site);
+            let starts = self.sites.iter().filter(|&&(site, _)| is_alive_at(site));
+            let mut pending = Vec::from_iter(starts.map(|&(_, start)| start));
+            let mut is_alive = vec![false; self.exchanges.len()];
+            while let Some(target) = pending.pop() {
+                if let Target::New(index) = target
+                    && !std::mem::replace(&mut is_alive[index as usize], true)
+                {
+                    let Exchange { roles, branches, .. } = &self.exchanges[index as usize];
+                    let survives = |way: &&Branch| roles.0 != role || !way.message.is_crash();
+                    pending.extend(branches.iter().filter(survives).map(|way| way.next));
+                }
+            }
+            for (exchange, _) in self.exchanges.iter_mut().zip(is_alive).filter(|(_, alive)| !alive)
+            {
+                let has_crash = exchange.branches.iter().any(|way| way.message.is_crash());
+                if exchange.roles.0 == role && has_crash {
+                    exchange.branches.retain(|way| way.message.is_crash());
+                }
+            }
+        }
+        Some(self)
+    }
+
+    /// Merges exchanges that behave alike, so that what they share is written once.
+    fn minimised(mut self, effort: &Effort) -> Option<Self> {
+        let mut class = vec![0; self.exchanges.len()];
+        let mut classes = 0;
+        loop {
+            effort.spend(4 * self.exchanges.len())?;
+            let mut kinds = IndexSet::<_, FxBuildHasher>::default();
+            let refined = self.exchanges.iter().map(|exchange| {
+                let ways =
+                    exchange.branches.iter().map(|way| (way.message, renumber(way.next, &class)));
+                kinds.insert_full((exchange.roles, ways.collect::<Vec<_>>())).0 as u32
+            });
+            class = refined.collect();
+            if std::mem::replace(&mut classes, kinds.len()) == kinds.len() {
+                break;
+            }
+        }
+        // Classes are numbered in the order of their first members.
+        let mut exchanges: Vec<Exchange> = Vec::with_capacity(classes);
+        for (exchange, &number) in self.exchanges.into_iter().zip(&class) {
+            if number as usize == exchanges.len() {
+                exchanges.push(exchange);
+            }
+        }
+        let branches = exchanges.iter_mut().flat_map(|exchange| &mut exchange.branches);
+        let starts = self.sites.iter_mut().map(|(_, start)| start);
+        for target in branches.map(|branch| &mut branch.next).chain(starts) {
+            *target = renumber(*target, &class);
+        }
+        Some(Self { exchanges, sites: self.sites })
+    }
+}
+
+fn renumber(target: Target, class: &[u32]) -> Target {
+    match target {
+        Target::New(index) => Target::New(class[index as usize]),
+        other => other,
+    }
+}

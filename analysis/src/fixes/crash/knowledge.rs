@@ -1,0 +1,104 @@
+//! Who has crashed on one path, who knows, and what then becomes of each exchange.
+
+use super::method::{Audience, Method};
+use crate::graph::RoleId;
+
+/// A small sorted set.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+struct Set<T: Copy>(Vec<T>);
+
+impl<T: Copy + Ord> Set<T> {
+    fn has(&self, item: T) -> bool {
+        self.0.binary_search(&item).is_ok()
+    }
+
+    fn add(&mut self, item: T) {
+        if let Err(place) = self.0.binary_search(&item) {
+            self.0.insert(place, item);
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Knowledge {
+    crashed: Set<RoleId>,
+    /// Roles that have crashed or given up.
+    out: Set<RoleId>,
+    /// Pairs that expect nothing more of each other, the lower role first.
+    parted: Set<(RoleId, RoleId)>,
+}
+
+/// What becomes of an exchange.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fate {
+    Kept,
+    Dropped,
+    Abort,
+    LoneCrash,
+}
+
+fn pair(one: RoleId, other: RoleId) -> (RoleId, RoleId) {
+    (one.min(other), one.max(other))
+}
+
+impl Knowledge {
+    pub(super) fn size(&self) -> usize {
+        self.crashed.0.len() + self.out.0.len() + self.parted.0.len()
+    }
+
+    pub(super) fn has_crashed(&self, role: RoleId) -> bool {
+        self.crashed.has(role)
+    }
+
+    pub(super) fn is_out(&self, role: RoleId) -> bool {
+        self.out.has(role)
+    }
+
+    pub(super) fn crash(&mut self, role: RoleId) {
+        self.crashed.add(role);
+        self.out.add(role);
+    }
+
+    pub(super) fn give_up(&mut self, role: RoleId) {
+        self.out.add(role);
+    }
+
+    pub(super) fn part(&mut self, one: RoleId, other: RoleId) {
+        self.parted.add(pair(one, other));
+    }
+
+    /// `receiver` learns that nothing more will come from `sender`.
+    pub(super) fn learn(&mut self, method: Method, sender: RoleId, receiver: RoleId) {
+        if matches!(method, Method::Stop(_)) {
+            self.give_up(receiver);
+        }
+        if method != Method::Stop(Audience::TheUnaware) {
+            self.part(sender, receiver);
+        }
+    }
+
+    /// Whether every exchange from here on is dropped.
+    pub(super) fn is_over(&self, method: Method, roles: usize) -> bool {
+        let is_all_told = self.parted.0.len() == roles * (roles - 1) / 2;
+        is_all_told || (method == Method::Stop(Audience::TheUnaware) && self.out.0.len() == roles)
+    }
+
+    pub(super) fn fate(&self, method: Method, sender: RoleId, receiver: RoleId) -> Fate {
+        let (has_crashed, is_gone) = (self.crashed.has(sender), self.crashed.has(receiver));
+        let is_needless = self.parted.has(pair(sender, receiver))
+            || (has_crashed && is_gone)
+            || match method {
+                Method::Stop(Audience::TheUnaware) => self.out.has(receiver),
+                Method::Stop(Audience::TheCrashedToo) => self.out.has(receiver) && !is_gone,
+                _ => false,
+            };
+        match method {
+            Method::Copy => Fate::Kept,
+            Method::Stop(_) if !self.out.has(sender) => Fate::Kept,
+            _ if is_needless => Fate::Dropped,
+            _ if has_crashed => Fate::LoneCrash,
+            Method::Stop(_) => Fate::Abort,
+            Method::CarryOn => Fate::Kept,
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Writing crash branches.
+//!
+//! Take a client that may crash, in front of two reliable roles:
+//!
+//! ```text
+//! get(Key) from Client to Gateway;    <- the site: no crash branch
+//! get(Key) from Gateway to Store;
+//! value(Bytes) from Store to Gateway;
+//! value(Bytes) from Gateway to Client;
+//! ```
+//!
+//! `synthesis` goes on from the site with the knowledge that `Client` has crashed and `Gateway` has
+//! noticed. `Store` waits for `Gateway`, so the second message becomes `abort`. From then on
+//! everyone knows, and the last two are dropped. `trial_projection` projects the protocol with that branch,
+//! to see that every role can follow it. Only then does `write` put it into the text, and check
+//! the result once more. `whole_protocol` tries the methods in their order of preference.
+
+mod actions;
+mod add_messages;
+mod choice_messages;
+mod copy_branches;
+mod empty_branch;
+pub(super) mod handlers;
+mod joins;
+mod knowledge;
+mod method;
+mod obstacle;
+mod protocol_info;
+mod shortest_exit;
+mod synthesis;
+mod trial_projection;
+mod twins;
+mod whole_protocol;
+mod write;
+
+pub(super) use actions::offer;
+pub(super) use empty_branch::empty_branch;
+pub(super) use obstacle::{Obstacle, first_other_error};
+pub(super) use protocol_info::{Exit, ProtocolInfo};
+pub(super) use twins::Twins;
+pub(super) use whole_protocol::{by_announcing, mend_protocol};

@@ -1,0 +1,227 @@
+//! What every attempt on one entry protocol needs to know about its graph.
+
+use std::cell::RefCell;
+
+use mpst_syntax::Span;
+use mpst_syntax::ast::StatementKind;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::knowledge::Knowledge;
+use super::method::{Method, Strategy};
+use super::shortest_exit::shortest_exits;
+use super::twins::Twins;
+use crate::Analysis;
+use crate::diagnostics::prose;
+use crate::fixes::Effort;
+use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
+use crate::projection::Entry;
+use crate::resolve::body::{StepId, StepKind};
+use crate::resolve::interner::Message;
+
+/// Labels with which authors say that they give up.
+const WORDS_FOR_GIVING_UP: [&str; 2] = ["abort", "cancel"];
+
+/// A node that a new branch can go on to without copying it.
+pub(in crate::fixes) struct Exit {
+    pub(in crate::fixes) node: NodeId,
+    /// The loop to `continue`; without one, the branch falls through.
+    pub(in crate::fixes) label: Option<Span>,
+}
+
+pub(in crate::fixes) struct ProtocolInfo<'a> {
+    pub(in crate::fixes) analysis: &'a Analysis,
+    pub(in crate::fixes) entry: &'a Entry,
+    pub(in crate::fixes) graph: &'a Graph,
+    /// The number of the entry in its file.
+    pub(super) index: usize,
+    pub(super) twins: Twins<'a>,
+    shortest_exits: Vec<Option<&'a Edge>>,
+    /// For each node, how many edges lead to it.
+    ways_in: Vec<u32>,
+    /// For each role that has a crash branch, the nodes where it can be alive.
+    alive: Vec<(RoleId, Vec<bool>)>,
+    /// For each first message, the unhandled node with the fewest branches that offers it.
+    innermost: FxHashMap<Position, NodeId>,
+    /// For each instance that was asked about, its `rec` steps by their heads.
+    loops: RefCell<FxHashMap<u32, FxHashMap<Span, StepId>>>,
+}
+
+impl<'a> ProtocolInfo<'a> {
+    pub(in crate::fixes) fn new(
+        analysis: &'a Analysis,
+        index: usize,
+        effort: &Effort,
+    ) -> Option<Self> {
+        let entry = analysis.entries.get(index)?;
+        let graph = &entry.graph;
+        let handled = graph.exchanges().filter(|&node| graph.crash_edge(node).is_some());
+        let mut roles: Vec<RoleId> = handled.map(|node| graph[node].sender).collect();
+        roles.sort_unstable();
+        roles.dedup();
+        roles.retain(|role| graph.roles().contains(role));
+        effort.spend(graph.size() * (2 + roles.len()))?;
+        let alive = roles.into_iter().map(|role| (role, graph.reached_alive(role))).collect();
+        let mut widest_first = entry.unhandled.clone();
+        widest_first.sort_by_key(|&node| std::cmp::Reverse(graph.edges(node).len()));
+        let offers = |&node| graph.edges(node).iter().map(move |edge| (edge.origin, node));
+        let innermost = widest_first.iter().flat_map(offers).collect();
+        let mut ways_in = vec![0; graph.nodes.len()];
+        let nexts = graph.exchanges().flat_map(|node| graph.edges(node)).map(|edge| edge.next);
+        nexts.chain([graph.start]).for_each(|next| ways_in[next.index()] += 1);
+        let (shortest_exits, loops) = (shortest_exits(graph, effort)?, RefCell::default());
+        Some(Self {
+            analysis,
+            entry,
+            graph,
+            index,
+            twins: Twins::of(entry),
+            shortest_exits,
+            ways_in,
+            alive,
+            innermost,
+            loops,
+        })
+    }
+
+    /// `strategies`, each with the variants of it that can make a difference in this protocol.
+    pub(super) fn variants(&self, strategies: &[Strategy]) -> Vec<Strategy> {
+        let has_own_word = self.graph.exchanges().any(|it| self.word_for_giving_up(it).is_some());
+        let mut variants = Vec::new();
+        for &strategy in strategies {
+            if has_own_word && matches!(strategy.method, Method::Stop(_)) {
+                variants.push(Strategy { uses_own_word: true, ..strategy });
+            }
+            variants.push(strategy);
+            if self.has_handlers() && strategy.method != Method::Copy {
+                variants.push(Strategy { follows_handlers: false, ..strategy });
+            }
+        }
+        variants.sort_by_key(|variant| !variant.uses_own_word);
+        variants
+    }
+
+    /// How many places in the text `sites` stand for.
+    pub(super) fn places(&self, sites: &[NodeId]) -> usize {
+        FxHashSet::from_iter(
+            sites.iter().map(|&it| self.graph.cause(&self.analysis.program, self.graph[it].origin)),
+        )
+        .len()
+    }
+
+    /// The roles that may crash, as a list to choose from.
+    pub(super) fn unreliable_roles(&self) -> String {
+        let roles = self.graph.roles().filter(|&role| !self.graph.is_reliable[role as usize]);
+        prose::list(roles.map(|role| self.graph.role_name(&self.analysis.program, role)), "or")
+    }
+
+    /// The author's own `abort` or `cancel` at `node`. One that comes in any case and that work
+    /// follows is no way to give up, and one with a payload needs data that a role may not have.
+    pub(super) fn word_for_giving_up(&self, node: NodeId) -> Option<&'a Edge> {
+        let words = WORDS_FOR_GIVING_UP.map(|it| self.analysis.names.find(it).map(Message::bare));
+        let word = |node| self.graph.messages(node).find(|it| words.contains(&Some(it.message)));
+        let edge = word(node)?;
+        let more_words =
+            |edge: &&Edge| word(edge.next).filter(|_| self.graph.edges(edge.next).len() == 1);
+        let mut row = std::iter::successors(Some(edge), more_words).take(self.graph.roles().len());
+        let is_last = row.any(|edge| edge.next == NodeId::END);
+        (is_last || self.twins.has_other_label(node, edge.message.label)).then_some(edge)
+    }
+
+    pub(super) fn may_be_alive(&self, role: RoleId, node: NodeId) -> bool {
+        self.alive.iter().all(|(other, alive)| *other != role || alive[node.index()])
+    }
+
+    /// The branch that leaves the least to do.
+    pub(in crate::fixes) fn nearest(&self, node: NodeId) -> &'a Edge {
+        self.shortest_exits[node.index()].expect("only exchanges with a branch are walked")
+    }
+
+    /// Whether branches come together at `node`, or a loop comes back to it.
+    pub(super) fn is_join(&self, node: NodeId) -> bool {
+        self.ways_in[node.index()] > 1
+    }
+
+    /// Whether another entry lacks crash branches elsewhere in the protocols that hold `sites`.
+    pub(super) fn is_wanted_otherwise(&self, sites: &[NodeId]) -> bool {
+        let site = |graph: &Graph, node: NodeId| {
+            let origin = graph[node].origin;
+            (graph.instance(origin).binding.protocol, origin.step)
+        };
+        let own = FxHashSet::from_iter(sites.iter().map(|&node| site(self.graph, node)));
+        let protocols = FxHashSet::from_iter(own.iter().map(|&(protocol, _)| protocol));
+        let others = self.analysis.entries.iter().filter(|other| !std::ptr::eq(*other, self.entry));
+        let mut wanted =
+            others.flat_map(|it| it.unhandled.iter().map(|&node| site(&it.graph, node)));
+        wanted.any(|wanted| protocols.contains(&wanted.0) && !own.contains(&wanted))
+    }
+
+    /// The crashes that have happened on every path to `node`.
+    pub(super) fn knowledge_at(&self, node: NodeId) -> Knowledge {
+        let mut knowledge = Knowledge::default();
+        for (role, _) in self.alive.iter().filter(|(_, alive)| !alive[node.index()]) {
+            knowledge.crash(*role);
+        }
+        knowledge
+    }
+
+    /// What follows the statement at `site`, and the loops around it from the inside out.
+    pub(in crate::fixes) fn exits(&self, site: NodeId, effort: &Effort) -> Option<Vec<Exit>> {
+        let (program, origin) = (&self.analysis.program, self.graph[site].origin);
+        let body = self.graph.body(program, origin.instance);
+        let tree = program.tree(self.graph.instance(origin).route.file);
+        let mut loops = self.loops.borrow_mut();
+        let loops = loops.entry(origin.instance).or_insert_with(|| {
+            let entered = body.ids().filter(|&id| matches!(body[id].kind, StepKind::Enter(_)));
+            entered.map(|id| (body[id].span, id)).collect()
+        });
+        let mut ways = Vec::new();
+        for (block, index) in tree.ancestors(body[origin.step].span.start) {
+            effort.spend(1)?;
+            if let StatementKind::Rec(rec) = &tree[block].statements[index].kind {
+                ways.extend(loops.get(&rec.head).map(|&id| (id, rec.label)));
+            }
+        }
+        ways.push((body[origin.step].next, None));
+        let exit = |(step, label)| {
+            Some(Exit { node: self.graph.node_at(Position { step, ..origin })?, label })
+        };
+        Some(ways.into_iter().rev().filter_map(exit).collect())
+    }
+
+    /// The sites to edit so that `nodes` get a crash branch. A choice that opens with another
+    /// unhandled exchange takes over that one's crash branch, and must not get a second.
+    pub(super) fn sites_for(&self, nodes: &[NodeId]) -> Vec<NodeId> {
+        let owner = |node: NodeId| {
+            let owners = self.graph.edges(node).iter().map(|edge| self.innermost[&edge.origin]);
+            owners.min_by_key(|&owner| self.graph.edges(owner).len()).unwrap_or(node)
+        };
+        let mut sites: Vec<NodeId> = nodes.iter().copied().map(owner).collect();
+        sites.sort_unstable();
+        sites.dedup();
+        sites
+    }
+
+    /// All sites in the order of the text, grouped where they are one statement or twins.
+    pub(super) fn groups(&self) -> Vec<Vec<NodeId>> {
+        let place = |&node: &NodeId| {
+            let origin = self.graph[node].origin;
+            (self.graph.locate(&self.analysis.program, origin), origin.step)
+        };
+        let mut sites = self.sites_for(&self.entry.unhandled);
+        sites.sort_by_key(place);
+        let mut seen = FxHashSet::default();
+        let mut groups = Vec::new();
+        for statement in sites.chunk_by(|one, other| place(one) == place(other)) {
+            if !statement.iter().all(|site| seen.contains(site)) {
+                let group = self.sites_for(&self.twins.group(statement));
+                seen.extend(group.iter().copied());
+                groups.push(group);
+            }
+        }
+        groups
+    }
+
+    pub(super) fn has_handlers(&self) -> bool {
+        !self.alive.is_empty()
+    }
+}

@@ -1,0 +1,102 @@
+//! Tries handlers on a copy of the graph, which is far cheaper than writing and reading them.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::handlers::{Branch, Handlers, Target};
+use super::obstacle::{Darkness, Obstacle};
+use super::protocol_info::ProtocolInfo;
+use crate::fixes::Effort;
+use crate::graph::{Edge, Graph, NodeId, RoleId};
+use crate::limits::{Limit, Meter};
+use crate::projection::{Conflict, Difference, Next, project_role};
+use crate::resolve::interner::{Message, Symbol};
+
+/// Checks that `handlers` leave no role in the dark about a choice that it could follow before.
+pub(super) fn check(
+    info: &ProtocolInfo<'_>,
+    handlers: &Handlers,
+    effort: &Effort,
+) -> Result<(), Obstacle> {
+    let graph = with_handlers(info, handlers);
+    let conflicts = info.entry.projection.conflicts.iter();
+    let known: FxHashSet<_> = conflicts.map(|(role, conflict)| (*role, conflict.choice)).collect();
+    graph.roles().try_for_each(|role| {
+        let meter = Meter::capped(Limit::ProjectionSteps, effort.left());
+        let steps = meter.left(Limit::ProjectionSteps);
+        let projected = project_role(&graph, role, &meter);
+        effort.spend(steps - meter.left(Limit::ProjectionSteps));
+        let (_, found) = projected.map_err(|_| Obstacle::OutOfEffort)?;
+        let new = found.iter().find(|new| !known.contains(&(role, new.choice)));
+        new.map_or(Ok(()), |conflict| Err(explain(info, handlers, &graph, role, conflict)))
+    })
+}
+
+fn explain(
+    info: &ProtocolInfo<'_>,
+    handlers: &Handlers,
+    graph: &Graph,
+    role: RoleId,
+    conflict: &Conflict,
+) -> Obstacle {
+    let actions = Vec::from_iter(conflict.sides.iter().filter_map(|side| match side.difference {
+        Difference::Action { next: Next::Acts(node), .. } => Some(node),
+        _ => None,
+    }));
+    let exchange =
+        |node: NodeId| handlers.exchanges.get(node.index().checked_sub(info.graph.nodes.len())?);
+    let site_of = |&node: &NodeId| Some(exchange(node)?.site);
+    let own_site = handlers.sites.iter().map(|it| it.0).find(|&site| site == conflict.choice);
+    let sites = actions.iter().chain([&conflict.choice]).filter_map(site_of).chain(own_site);
+    // A shared tail remembers only the first crash that leads to it, which may be the role's own.
+    let all_sites = handlers.sites.iter().map(|it| it.0);
+    let site = sites.chain(all_sites).find(|&site| graph[site].sender != role);
+    let (Some(site), Some(&action)) = (site, actions.first()) else { return Obstacle::Unwritable };
+    let name = |role| graph.role_name(&info.analysis.program, role).to_owned();
+    let label = |node| info.analysis.names.label(info.nearest(node).message.label).to_owned();
+    let would_wait = graph.receiver(action) == role;
+    Obstacle::InTheDark(Box::new(Darkness {
+        crashed: name(graph[site].sender),
+        label: label(site),
+        in_doubt: label(exchange(action).map_or(action, |copy| copy.model)),
+        role: name(role),
+        peer: name(if would_wait { graph[action].sender } else { graph.receiver(action) }),
+        would_wait,
+    }))
+}
+
+fn with_handlers(info: &ProtocolInfo<'_>, handlers: &Handlers) -> Graph {
+    let old = info.graph;
+    let node = |target| match target {
+        Target::End => NodeId::END,
+        Target::New(index) => NodeId(old.nodes.len() as u32 + index),
+        Target::Original(node) => node,
+    };
+    let mut graph = old.clone();
+    for (index, exchange) in (0..).zip(&handlers.exchanges) {
+        let edge = |&Branch { message, origin, next }: &Branch| Edge {
+            receiver: exchange.roles.1,
+            message,
+            origin,
+            next: node(next),
+        };
+        graph.put(
+            node(Target::New(index)),
+            &old[exchange.model],
+            exchange.branches.iter().map(edge),
+        );
+    }
+    // A site's crash branch also appears in each choice that opens with it.
+    let by_first_message: FxHashMap<_, _> =
+        handlers.sites.iter().map(|&(site, start)| (old.edges(site)[0].origin, start)).collect();
+    for &site in &info.entry.unhandled {
+        let edges = old.edges(site).iter().copied();
+        let crash = edges.clone().find_map(|edge| {
+            let next = node(*by_first_message.get(&edge.origin)?);
+            Some(Edge { message: Message::bare(Symbol::CRASH), next, ..edge })
+        });
+        if crash.is_some() {
+            graph.put(site, &old[site], edges.chain(crash));
+        }
+    }
+    graph
+}

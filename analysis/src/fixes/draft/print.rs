@@ -1,0 +1,227 @@
+//! Prints a draft in the style of its file.
+
+use mpst_syntax::ast::{DeclarationKind, Protocol};
+use mpst_syntax::{MAX_FILE_SIZE, Span, TokenKind};
+
+use super::Task;
+use super::load::without_note;
+use super::protocols::{Origin, Unit, Units};
+use super::statements::{Block, Call, Kind, Line, Statement};
+use crate::fixes::style::{has_line_break, is_comment};
+use crate::fixes::{Edit, apply_edits};
+use crate::graph::{Binding, RoleId};
+
+/// `Name<a, b>`, or just `Name`.
+pub(super) fn with_arguments(name: &str, arguments: &[impl AsRef<str>]) -> String {
+    let arguments: Vec<&str> = arguments.iter().map(AsRef::as_ref).collect();
+    if arguments.is_empty() { name.to_owned() } else { format!("{name}<{}>", arguments.join(", ")) }
+}
+
+pub(super) fn file(task: &Task<'_>, units: &Units<'_>) -> Option<String> {
+    let (style, tree) = (&task.style, task.style.tree);
+    let mut edits = Vec::new();
+    let mut room = MAX_FILE_SIZE.min(task.effort.left());
+    for unit in &units.all {
+        let mut printer = Printer { task, units, unit, out: String::new(), room };
+        let protocol = printer.protocol(unit);
+        let indent = style.indent_before(protocol.span.start).unwrap_or_default();
+        if unit.origin == Origin::InPlace {
+            let extra = unit.roles[protocol.roles.len()..].iter();
+            let extra: String =
+                extra.map(|&role| format!(", {}", printer.declaration(role))).collect();
+            edits.push(Edit::insert(protocol.roles.last()?.span.end, extra));
+            printer.out.push('{');
+            printer.block(&unit.body, indent);
+            edits.push(Edit::replace(tree[protocol.body].span, printer.out));
+        } else {
+            printer.out = format!("{0}{0}{indent}{1} {{", style.newline, printer.header());
+            printer.block(&unit.body, indent);
+            let end = style.remark_after(protocol.span.end).unwrap_or(protocol.span).end;
+            edits.push(Edit::insert(end, printer.out));
+        }
+        let printed = edits.last()?.text.len();
+        if printed > room {
+            task.effort.spend(MAX_FILE_SIZE);
+            return None;
+        }
+        room -= printed;
+    }
+    edits.sort_by_key(|edit| edit.span);
+    let is_disjoint = edits.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start);
+    is_disjoint.then(|| apply_edits(tree.text(), &edits))
+}
+
+struct Printer<'a> {
+    task: &'a Task<'a>,
+    units: &'a Units<'a>,
+    unit: &'a Unit,
+    out: String,
+    /// Past so many bytes it stops, since long names and indents are repeated on many lines.
+    room: usize,
+}
+
+impl<'a> Printer<'a> {
+    fn binding(&self, unit: &Unit) -> &'a Binding {
+        &self.task.info.graph.instances[unit.instance as usize].binding
+    }
+
+    fn protocol(&self, unit: &Unit) -> &'a Protocol {
+        self.task.info.analysis.program.syntax(self.binding(unit).protocol)
+    }
+
+    /// The unit's own name for `role`, and whether it counts on it being reliable.
+    fn role(&self, role: RoleId) -> (String, bool) {
+        let (info, tree) = (self.task.info, self.task.style.tree);
+        let declared = &self.protocol(self.unit).roles;
+        if let Some(slot) = self.binding(self.unit).roles.iter().position(|&bound| bound == role) {
+            return (tree[declared[slot].name].to_owned(), declared[slot].reliable.is_some());
+        }
+        let name_of = |role| info.graph.role_name(&info.analysis.program, role);
+        let is_declared = |name: &str| declared.iter().any(|other| &tree[other.name] == name);
+        let mut name = name_of(role).to_owned();
+        while is_declared(&name)
+            || info.graph.roles().any(|other| other != role && name_of(other) == name)
+        {
+            name.push('\'');
+        }
+        (name, info.graph.is_reliable[role as usize])
+    }
+
+    fn names(&self, roles: &[RoleId]) -> String {
+        roles.iter().map(|&role| self.role(role).0).collect::<Vec<_>>().join(", ")
+    }
+
+    fn declaration(&self, role: RoleId) -> String {
+        let (name, is_reliable) = self.role(role);
+        format!("{}role {name}", if is_reliable { "reliable " } else { "" })
+    }
+
+    fn header(&self) -> String {
+        let (tree, protocol) = (self.task.style.tree, self.protocol(self.unit));
+        let keywords = tree.tokens_in(Span::new(
+            protocol.span.start,
+            protocol.name.unwrap_or(protocol.header).start,
+        ));
+        let keywords = keywords.iter().filter(|token| token.kind == TokenKind::Name);
+        let keywords: Vec<&str> =
+            keywords.map(|token| &tree[token.span]).filter(|&word| word != "aux").collect();
+        let parameters: Vec<&str> =
+            protocol.parameters.iter().map(|parameter| &tree[parameter.span]).collect();
+        let roles: Vec<String> =
+            self.unit.roles.iter().map(|&role| self.declaration(role)).collect();
+        format!(
+            "aux {} {}({})",
+            keywords.join(" "),
+            with_arguments(&self.unit.name, &parameters),
+            roles.join(", ")
+        )
+    }
+
+    fn call(&self, callee: &Unit) -> String {
+        let (names, tree) = (&self.task.info.analysis.names, self.task.style.tree);
+        let pairs = self.protocol(callee).parameters.iter().zip(&self.binding(callee).arguments);
+        let mut length = 0;
+        let arguments: Vec<String> = pairs
+            .map(|(parameter, &argument)| match parameter.kind {
+                _ if callee.instance == self.unit.instance => tree[parameter.name].to_owned(),
+                DeclarationKind::Type => names.text(argument.label).to_owned(),
+                DeclarationKind::Signature => names.message(argument, self.room),
+            })
+            .take_while(|argument| {
+                let had_room = length <= self.room;
+                length += argument.len();
+                had_room
+            })
+            .collect();
+        format!("do {}({});", with_arguments(&callee.name, &arguments), self.names(&callee.roles))
+    }
+
+    fn new_line(&mut self, indent: &str) {
+        self.out.push_str(self.task.style.newline);
+        self.out.push_str(indent);
+    }
+
+    /// What follows a block's `{`, up to and with its `}`.
+    fn block(&mut self, block: &Block, indent: &str) {
+        let (style, tree) = (&self.task.style, self.task.style.tree);
+        self.out.push_str(block.remark.map_or("", |remark| &tree[remark]));
+        let inner = format!("{indent}{}", block.inset.as_deref().unwrap_or(style.unit));
+        for line in &block.lines {
+            if self.out.len() > self.room {
+                return;
+            }
+            self.new_line(if matches!(line, Line::Blank) { "" } else { &inner });
+            match line {
+                Line::Blank => {}
+                Line::Comment(comment) => self.out.push_str(&tree[*comment]),
+                Line::Note(note) => self.out.push_str(note),
+                Line::Statement(statement) => self.statement(statement, &inner),
+            }
+        }
+        self.new_line(indent);
+        self.out.push('}');
+    }
+
+    fn statement(&mut self, statement: &Statement, indent: &str) {
+        let has_new_header = |callee: &Unit, roles: usize| {
+            callee.origin != Origin::InPlace || callee.roles.len() != roles
+        };
+        match (&statement.kind, statement.written) {
+            (Kind::Call(Call { unit: Some(unit), roles, .. }), _)
+                if has_new_header(&self.units[*unit], roles.len()) =>
+            {
+                self.out += &self.call(&self.units[*unit]);
+            }
+            (_, Some(span)) => {
+                self.copy(without_note(self.task.style.tree, span), span.start, indent)
+            }
+            (Kind::Message { text, roles, .. }, None) => {
+                self.out += &format!(
+                    "{text} from {} to {};",
+                    self.names(&roles[..1]),
+                    self.names(&roles[1..])
+                );
+            }
+            (Kind::Choice { chooser, arms }, None) => self.choice(*chooser, arms, indent),
+            (Kind::Rec { label, body, .. }, None) => {
+                match body.opener {
+                    Some(opener) => self.copy(opener, opener.start, indent),
+                    None => self.out += &format!("rec {label} {{"),
+                }
+                self.block(body, indent);
+            }
+            (Kind::Continue { label, .. }, None) => self.out += &format!("continue {label};"),
+            (Kind::Call(call), None) => {
+                self.out += &format!("do {}({});", call.text, self.names(&call.roles))
+            }
+            (Kind::Do(unit), None) => self.out += &self.call(&self.units[*unit]),
+        }
+        self.out.push_str(&statement.suffix);
+    }
+
+    fn choice(&mut self, chooser: RoleId, arms: &[Block], indent: &str) {
+        let tree = self.task.style.tree;
+        let start = arms[0].opener.map(|opener| opener.start);
+        // A new branch opens the way the author's do.
+        let mut usual = arms[1..].iter().filter_map(|arm| arm.opener);
+        let usual = usual.find(|&opener| !tree.tokens_in(opener).iter().any(is_comment));
+        for (index, arm) in arms.iter().enumerate() {
+            if self.out.len() > self.room {
+                return;
+            }
+            match (arm.opener.or(usual).zip(start), index) {
+                (Some((opener, start)), _) => self.copy(opener, start, indent),
+                (None, 0) => self.out += &format!("choice at {} {{", self.names(&[chooser])),
+                (None, _) => self.out.push_str(" or {"),
+            }
+            self.block(arm, indent);
+        }
+    }
+
+    /// Copies text of the statement at `owner`, moving its lines along with that statement.
+    fn copy(&mut self, span: Span, owner: u32, indent: &str) {
+        let (style, tree) = (&self.task.style, self.task.style.tree);
+        let old = if has_line_break(&tree[span]) { style.indent_of_line(owner) } else { indent };
+        style.copy(span, old, indent, &mut self.out);
+    }
+}

@@ -1,0 +1,85 @@
+//! New messages that tell a role which branch of a choice was taken.
+
+use std::collections::BTreeMap;
+
+use super::new_names::{abort_label, chosen_label};
+use super::style::Style;
+use super::{Edit, Search, apply_edits};
+use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
+use crate::{Analysis, CRASH, FileId};
+
+const FILLER: &str = "nothing";
+
+#[derive(Clone)]
+pub(super) struct Insertion {
+    /// The statement that it follows.
+    pub(super) after: Position,
+    pub(super) choice: NodeId,
+    /// The branch of that choice which it is in, and tells of.
+    pub(super) branch: Edge,
+    pub(super) sender: RoleId,
+    pub(super) receiver: RoleId,
+    /// Whether it only fills a gap, since the receiver knows the branch already.
+    pub(super) is_filler: bool,
+}
+
+pub(super) struct Inserted {
+    pub(super) after: Analysis,
+    /// The edits of the analysed file.
+    pub(super) edits: Vec<Edit>,
+    /// Each insertion as its statement, without the `;`.
+    pub(super) messages: Vec<String>,
+}
+
+/// The analysis with `insertions`, if each is in a protocol that knows both its roles.
+pub(super) fn insert(
+    search: Search<'_>,
+    before: &Analysis,
+    graph: &Graph,
+    insertions: &[Insertion],
+) -> Option<Inserted> {
+    let program = &before.program;
+    let mut files = BTreeMap::<FileId, (Style<'_>, Vec<Edit>)>::new();
+    let mut messages = Vec::new();
+    let is_one_statement = |one: &Insertion, next: &Insertion| {
+        (one.after, one.sender, one.is_filler) == (next.after, next.sender, next.is_filler)
+    };
+    for statement in insertions.chunk_by(is_one_statement) {
+        let Insertion { after, sender, .. } = statement[0];
+        let (at, bound) = (graph.locate(program, after), &graph.instance(after).binding.roles);
+        let name = |role| bound.contains(&role).then(|| graph.name_at(program, after, role));
+        let receivers: Vec<&str> =
+            statement.iter().map(|message| name(message.receiver)).collect::<Option<_>>()?;
+        search.may_edit(at.file).then_some(())?;
+        let (style, edits) =
+            files.entry(at.file).or_insert_with(|| (Style::of(program.tree(at.file)), Vec::new()));
+        let (label, sender) = (label(before, graph, &statement[0]), name(sender)?);
+        let text = style.message(&label, sender, &receivers.join(", "));
+        let edit = search.effort.pay_for(style.insert_after(at.span, &text))?;
+        // Several calls of one protocol may ask for the same message.
+        if !edits.contains(&edit) {
+            edits.push(edit);
+            messages.push(text.trim_end_matches(';').to_owned());
+        }
+    }
+    let texts = files.iter_mut().map(|(&file, (style, edits))| {
+        edits.sort_by_key(|edit| edit.span);
+        (file, apply_edits(style.tree.text(), edits))
+    });
+    let after = search.effort.analyse_files(before, texts.collect())?;
+    let edits = files.remove(&FileId::ROOT).map(|(_, edits)| edits).unwrap_or_default();
+    Some(Inserted { after, edits, messages })
+}
+
+fn label(analysis: &Analysis, graph: &Graph, insertion: &Insertion) -> String {
+    let message = insertion.branch.message;
+    if insertion.is_filler && !message.is_crash() {
+        FILLER.to_owned()
+    } else if !message.is_crash() {
+        chosen_label(analysis, message)
+    } else if insertion.sender == graph[insertion.choice].sender {
+        CRASH.to_owned()
+    } else {
+        abort_label(analysis, graph)
+    }
+}

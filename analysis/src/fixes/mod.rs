@@ -1,0 +1,101 @@
+//! Fixes. Each is worked out on request, applied to a copy, and checked again before it is offered.
+
+mod advice;
+mod all;
+mod crash;
+mod draft;
+mod edit;
+mod effort;
+mod insertion;
+mod mending;
+mod new_names;
+mod recheck;
+mod removal;
+mod results;
+mod search;
+mod style;
+mod typos;
+mod unmergeable;
+
+use std::sync::Arc;
+
+use crate::diagnostics::Clue;
+use crate::{Analysis, Code, Diagnostic, Source};
+pub(crate) use advice::advice;
+pub use edit::{Edit, apply_edits};
+use effort::Effort;
+pub use results::{Fix, FixReport, ImportedEdits, MethodUse, Offer, Refusal, Safety};
+use search::Search;
+
+/// The files around an analysed one, which a fix must not break and may be allowed to edit.
+pub trait OtherFiles {
+    /// Whether a fix may edit this imported file.
+    fn may_edit(&self, file: &Source) -> bool;
+
+    /// The analyses that a change of `file` could affect: its own, and those of the files that
+    /// import it, directly or not. That of the file being fixed may be left out.
+    fn affected_by(&self, file: &Source) -> Vec<Arc<Analysis>>;
+}
+
+/// A file that nothing imports, and whose own imports stay as they are.
+struct Alone;
+
+impl OtherFiles for Alone {
+    fn may_edit(&self, _: &Source) -> bool {
+        false
+    }
+
+    fn affected_by(&self, _: &Source) -> Vec<Arc<Analysis>> {
+        Vec::new()
+    }
+}
+
+impl Analysis {
+    /// The ways to mend one of this analysis's diagnostics, best first. They edit only this file,
+    /// and know of none that imports it; [`Self::offer`] does.
+    ///
+    /// The work is bounded: on a very large file, only the cheaper fixes are found.
+    pub fn fixes(&self, diagnostic: &Diagnostic) -> Vec<Fix> {
+        self.offer(diagnostic, &Alone).fixes
+    }
+
+    /// The ways to mend one of this analysis's diagnostics that break none of `others`.
+    pub fn offer(&self, diagnostic: &Diagnostic, others: &dyn OtherFiles) -> Offer {
+        if self.is_partial || !self.early_diagnostics().contains(diagnostic) {
+            return Offer::default();
+        }
+        let effort = &Effort::for_one_diagnostic(self);
+        let search = Search { original: self, others, effort };
+        let fixes = match (diagnostic.code, &diagnostic.clue) {
+            (Code::MissingCrashBranch, _) => return crash::offer(search, diagnostic),
+            (_, Clue::Imported) => Vec::new(),
+            (Code::Unmergeable, &Clue::At(cause)) => unmergeable::fixes(search, cause),
+            _ => {
+                let mut fixes = typos::fixes(self, diagnostic, Safety::Manual, effort);
+                fixes.extend(removal::fix(self, diagnostic, effort));
+                fixes.retain(|fix| search.spares_others(&fix.edits));
+                fixes
+            }
+        };
+        Offer { fixes, refusal: None }
+    }
+
+    /// The edits of all fixes up to `safety`, applied until none is left. They edit only this file,
+    /// and know of none that imports it; [`Self::fix_report`] does.
+    ///
+    /// [`Safety::Manual`] fixes are never among them, and a file with a syntax error gets none.
+    pub fn fix_all(&self, safety: Safety) -> Vec<Edit> {
+        self.fix_report(safety, &Alone).edits
+    }
+
+    /// All fixes up to `safety` that break none of `others`, with what they do and what they leave.
+    pub fn fix_report(&self, safety: Safety, others: &dyn OtherFiles) -> FixReport {
+        let search = Search { original: self, others, effort: &Effort::for_whole_file() };
+        all::fix_all(search, safety.min(Safety::Unsafe))
+    }
+
+    /// Whether [`Self::fix_all`] tries nothing, because several versions would not fit the memory.
+    pub fn is_too_large_to_fix(&self) -> bool {
+        all::is_too_heavy(self)
+    }
+}

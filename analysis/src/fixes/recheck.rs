@@ -1,0 +1,148 @@
+//! The promise that a fix must keep, checked on the analysis of the text that it gives.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use mpst_syntax::Tree;
+use mpst_syntax::ast::StatementKind;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::style::is_comment;
+use crate::graph::{Edge, Flaw, Graph, Node, NodeId};
+use crate::resolve::ProtocolId;
+use crate::{Analysis, Code, Severity, Source};
+
+/// How many diagnostics have `code`.
+pub(super) fn count(analysis: &Analysis, code: Code) -> usize {
+    analysis.early_diagnostics().iter().filter(|diagnostic| diagnostic.code == code).count()
+}
+
+pub(super) fn errors(analysis: &Analysis) -> usize {
+    let diagnostics = analysis.early_diagnostics().iter();
+    diagnostics.filter(|diagnostic| diagnostic.code.severity() == Severity::Error).count()
+}
+
+/// The codes of which `after` has more errors or warnings than `before`.
+pub(super) fn added_faults(before: &Analysis, after: &Analysis) -> Vec<Code> {
+    let mut counts = BTreeMap::<Code, [usize; 2]>::new();
+    for (side, analysis) in [before, after].into_iter().enumerate() {
+        for diagnostic in analysis.early_diagnostics() {
+            counts.entry(diagnostic.code).or_default()[side] += 1;
+        }
+    }
+    // A warning about a payload is not new just because its message was moved or repeated.
+    let is_added = |&(code, [old, new]): &(Code, [usize; 2])| match code {
+        Code::UnknownType | Code::UncheckedRefinement | Code::UncheckedDelegation => old == 0,
+        _ => new > old,
+    };
+    counts.into_iter().filter(is_added).map(|(code, _)| code).collect()
+}
+
+/// The codes of which `after` has more errors than `before`.
+pub(super) fn added_errors(before: &Analysis, after: &Analysis) -> Vec<Code> {
+    let mut added = added_faults(before, after);
+    added.retain(|code| code.severity() == Severity::Error);
+    added
+}
+
+/// Whether `after` has no new error or warning.
+pub(super) fn is_no_worse(before: &Analysis, after: &Analysis) -> bool {
+    // Fewer errors of a kind could hide that a protocol which passed now has one.
+    let stays_accepted = before.entries.iter().zip(&after.entries).all(|(old, new)| {
+        new.is_accepted || !old.is_accepted || before.entries.len() != after.entries.len()
+    });
+    stays_accepted && added_faults(before, after).is_empty()
+}
+
+/// Whether `after` is no worse, and still has every comment.
+pub(super) fn does_no_harm(before: &Analysis, after: &Analysis) -> bool {
+    let keeps =
+        |(file, new): (_, &Arc<Source>)| keeps_comments(before.source(file).tree(), new.tree());
+    is_no_worse(before, after) && before.changed_in(after).all(keeps)
+}
+
+/// How many message statements an entry and the protocols that it calls are written with.
+pub(super) fn messages(analysis: &Analysis, index: usize) -> usize {
+    let (program, Some(entry)) = (&analysis.program, analysis.entries.get(index)) else { return 0 };
+    let called = FxHashSet::from_iter(entry.graph.instances.iter().map(|it| it.binding.protocol));
+    let statements =
+        |id: ProtocolId| program.tree(program[id].file).statements(program.syntax(id).body);
+    let statements = called.into_iter().flat_map(statements);
+    statements.filter(|statement| matches!(statement.kind, StatementKind::Transfer(_))).count()
+}
+
+pub(super) fn keeps_comments(before: &Tree, after: &Tree) -> bool {
+    let mut balance = FxHashMap::<&str, isize>::default();
+    for (tree, sign) in [(before, -1), (after, 1)] {
+        for comment in tree.tokens().iter().filter(|token| is_comment(token)) {
+            *balance.entry(&tree[comment.span]).or_default() += sign;
+        }
+    }
+    balance.values().all(|&spare| spare >= 0)
+}
+
+/// Which runs of the old protocol the new one must have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Runs {
+    CrashFree,
+    /// Those through the crash branches that were there, too.
+    All,
+}
+
+/// Whether each entry has the same `runs` as before. Only crash branches may have been added.
+pub(super) fn keeps_runs(before: &Analysis, after: &Analysis, runs: Runs) -> bool {
+    before.entries.len() == after.entries.len()
+        && before.entries.iter().zip(&after.entries).all(|(old, new)| {
+            is_bisimilar(
+                Side { analysis: before, graph: &old.graph },
+                Side { analysis: after, graph: &new.graph },
+                runs,
+            )
+        })
+}
+
+#[derive(Clone, Copy)]
+struct Side<'a> {
+    analysis: &'a Analysis,
+    graph: &'a Graph,
+}
+
+impl Side<'_> {
+    fn head(self, node: NodeId) -> (u32, u32, Flaw, usize) {
+        let Node { sender, flaw, .. } = self.graph[node];
+        (sender, self.graph.receiver(node), flaw, self.graph.messages(node).count())
+    }
+}
+
+/// Fixes keep the order of branches, so edges are compared by position.
+fn is_bisimilar(old: Side<'_>, new: Side<'_>, runs: Runs) -> bool {
+    let (old_names, new_names) = (&old.analysis.names, &new.analysis.names);
+    // Each pair of messages is read once, however long it is and however often calls repeat it.
+    let mut alike = FxHashSet::default();
+    let mut is_same = |&Edge { message: one, .. }: &Edge, &Edge { message: other, .. }: &Edge| {
+        !alike.insert((one, other))
+            || (old_names.text(one.label) == new_names.text(other.label)
+                && old_names.types(one.payload).eq(new_names.types(other.payload)))
+    };
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![(old.graph.start, new.graph.start)];
+    while let Some(pair @ (one, other)) = pending.pop() {
+        if !seen.insert(pair) {
+            continue;
+        }
+        if old.head(one) != new.head(other) {
+            return false;
+        }
+        for (one, other) in old.graph.messages(one).zip(new.graph.messages(other)) {
+            if !is_same(one, other) {
+                return false;
+            }
+            pending.push((one.next, other.next));
+        }
+        if let Some(kept) = old.graph.crash_edge(one).filter(|_| runs == Runs::All) {
+            let Some(edge) = new.graph.crash_edge(other) else { return false };
+            pending.push((kept.next, edge.next));
+        }
+    }
+    true
+}

@@ -1,0 +1,230 @@
+//! The fix for `unmergeable`: messages that tell a role which branch was taken.
+
+use super::crash::{by_announcing, mend_protocol};
+use super::insertion::{Insertion, insert};
+use super::mending::Mending;
+use super::recheck::{self, Runs};
+use super::{Fix, Safety, Search};
+use crate::diagnostics::Cause;
+use crate::diagnostics::prose;
+use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
+use crate::projection::{Conflict, Difference, FirstActions, Next};
+use crate::{Analysis, Code, FileId};
+
+/// Each round tells one role in one branch, or in all of them.
+const ROUNDS: usize = 16;
+/// How many reliable roles are tried as tellers.
+const TELLERS: usize = 4;
+
+const METHOD: &str = "tell a role which branch was taken";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    /// The role waits for someone on this side of the conflict, who now writes on the other too.
+    Complete(usize),
+    /// This role passes the choice on in every branch.
+    PassOn(RoleId),
+}
+
+/// Messages that end the conflicts at one choice. They may still lack crash branches.
+pub(super) struct Telling {
+    pub(super) after: Analysis,
+    /// The entry that has the conflicts.
+    index: usize,
+    /// The names of the roles that are told.
+    pub(super) told: Vec<String>,
+    /// Each statement without its `;`, and the label of the branch that it is in.
+    pub(super) messages: Vec<(String, String)>,
+}
+
+pub(super) fn fixes(search: Search<'_>, cause: Cause) -> Vec<Fix> {
+    let before = search.original;
+    let Some(telling) = find(search, before, cause) else { return Vec::new() };
+    let title = format!("Tell {} which branch was taken", prose::list(&telling.told, "and"));
+    let (index, safety) = (telling.index, safety(before, &telling.after));
+    let told = telling.into_mending(safety);
+    let fix = |mending: &Mending, safety, remark: Option<&str>| {
+        let adds =
+            (!mending.added_messages.is_empty()).then_some("adds messages to crash-free runs");
+        let title = match Vec::from_iter(adds.into_iter().chain(remark)).join(", and ") {
+            remarks if remarks.is_empty() => title.clone(),
+            remarks => format!("{title} ({remarks})"),
+        };
+        Fix::between(title, safety, before, mending.latest(before))
+    };
+    let after = told.latest(before);
+    if recheck::does_no_harm(before, after) {
+        let spares_others = search.broken_file(after).is_none();
+        return Vec::from_iter(spares_others.then(|| fix(&told, safety, None).preferred()));
+    }
+    // A message from a role that may crash needs a crash branch of its own.
+    let alone = fix(&told, Safety::Manual, Some("leaves its crash branch to you"));
+    let mended = mend_protocol(search, after, index, Safety::Safe)
+        .or_else(|_| by_announcing(search, after, index));
+    let Ok(mended) = mended else { return vec![alone] };
+    let safety = if mended.added_messages.is_empty() { safety } else { Safety::Unsafe };
+    let [old, new] =
+        [after, mended.latest(after)].map(|it| recheck::count(it, Code::MissingCrashBranch));
+    let places = prose::count(old.saturating_sub(new), "place");
+    let remark = format!("inserts crash branches at {places}");
+    let whole = told.then(mended);
+    let is_harmless = recheck::does_no_harm(before, whole.latest(before));
+    let whole = is_harmless.then(|| fix(&whole, safety, Some(&remark)).preferred());
+    whole.into_iter().chain([alone]).collect()
+}
+
+/// Tells the roles at the first conflict of an entry that a fix up to `limit` can end.
+pub(super) fn mend_one(
+    search: Search<'_>,
+    before: &Analysis,
+    index: usize,
+    limit: Safety,
+) -> Option<Mending> {
+    let entry = &before.entries[index];
+    let choices = entry.projection.conflicts.iter().map(|(_, conflict)| conflict.choice);
+    let mut causes = Vec::from_iter(
+        choices.map(|it| entry.graph.cause(&before.program, entry.graph[it].origin)),
+    );
+    causes.dedup();
+    causes.into_iter().take_while(|_| !search.effort.is_spent()).find_map(|cause| {
+        let telling = find(search, before, cause)?;
+        let safety = safety(before, &telling.after);
+        (safety <= limit).then(|| telling.into_mending(safety))
+    })
+}
+
+impl Telling {
+    fn into_mending(self, safety: Safety) -> Mending {
+        let added = self.messages.into_iter().filter(|_| safety != Safety::Safe);
+        let added_messages = added.map(|(message, _)| message).collect();
+        Mending { added_messages, ..Mending::new(self.after, METHOD, 1) }
+    }
+}
+
+/// Messages that stand in crash branches alone are safe.
+fn safety(before: &Analysis, after: &Analysis) -> Safety {
+    if recheck::keeps_runs(before, after, Runs::CrashFree) { Safety::Safe } else { Safety::Unsafe }
+}
+
+/// The telling that leaves the fewest errors, as one by a reliable role does, and then the shortest.
+pub(super) fn find(search: Search<'_>, before: &Analysis, cause: Cause) -> Option<Telling> {
+    let (index, _, conflict) =
+        conflict_at(before, |graph, at| graph.cause(&before.program, at) == cause)?;
+    let graph = &before.entries[index].graph;
+    let choice = conflict.choice;
+    let reliable = graph.roles().filter(|&role| graph.is_reliable[role as usize]);
+    let outsiders = reliable.filter(|&role| !graph.involves(choice, role)).take(TELLERS);
+    let tellers = [graph.receiver(choice), graph[choice].sender].into_iter().chain(outsiders);
+    let mut best: Option<Telling> = None;
+    let cost = |telling: &Telling| (recheck::errors(&telling.after), telling.messages.len());
+    for way in [0, 1].map(Way::Complete).into_iter().chain(tellers.map(Way::PassOn)) {
+        best = best.into_iter().chain(tell(search, before, cause, way)).min_by_key(cost);
+        let is_unbeatable =
+            |best: &Telling| best.messages.len() == 1 && recheck::does_no_harm(before, &best.after);
+        if best.as_ref().is_some_and(is_unbeatable) {
+            break;
+        }
+    }
+    best
+}
+
+fn conflict_at(
+    analysis: &Analysis,
+    is_meant: impl Fn(&Graph, Position) -> bool,
+) -> Option<(usize, RoleId, Conflict)> {
+    analysis.entries.iter().enumerate().find_map(|(index, entry)| {
+        let mut conflicts = entry.projection.conflicts.iter();
+        let found = conflicts
+            .find(|(_, conflict)| is_meant(&entry.graph, entry.graph[conflict.choice].origin));
+        found.map(|&(role, conflict)| (index, role, conflict))
+    })
+}
+
+fn tell(search: Search<'_>, before: &Analysis, cause: Cause, way: Way) -> Option<Telling> {
+    (cause.location.file == FileId::ROOT).then_some(())?;
+    let mut offset = cause.location.span.start;
+    let (mut latest, mut told, mut messages) = (None, Vec::new(), Vec::new());
+    for _ in 0..ROUNDS {
+        let current = latest.as_ref().map_or(before, |(analysis, _)| analysis);
+        let is_meant = |graph: &Graph, origin| {
+            let at = graph.locate(&current.program, origin);
+            (at.file, at.span.start) == (FileId::ROOT, offset)
+        };
+        let Some((index, role, conflict)) = conflict_at(current, is_meant) else {
+            let (after, index) = latest?;
+            let added = recheck::added_errors(before, &after);
+            let is_sound = added.iter().all(|&code| code == Code::MissingCrashBranch)
+                && recheck::count(&after, Code::Unmergeable)
+                    < recheck::count(before, Code::Unmergeable);
+            return is_sound.then_some(Telling { after, index, told, messages });
+        };
+        let graph = &current.entries[index].graph;
+        search.effort.spend(graph.size())?;
+        let insertions = insertions(graph, role, conflict, way)?;
+        let inserted = insert(search, current, graph, &insertions)?;
+        let name = graph.name_at(&current.program, graph[conflict.choice].origin, role).to_owned();
+        told.extend((!told.contains(&name)).then_some(name));
+        let branches = insertions.iter().map(|it| current.names.label(it.branch.message.label));
+        let new = Vec::from_iter(inserted.messages.into_iter().zip(branches.map(str::to_owned)));
+        // The same message a second time would not help either.
+        new.iter().all(|message| !messages.contains(message)).then_some(())?;
+        messages.extend(new);
+        let earlier = inserted.edits.iter().filter(|edit| edit.span.start <= offset);
+        offset += earlier.map(|edit| edit.text.len() as u32).sum::<u32>();
+        latest = Some((inserted.after, index));
+    }
+    None
+}
+
+fn insertions(graph: &Graph, role: RoleId, conflict: Conflict, way: Way) -> Option<Vec<Insertion>> {
+    let choice = conflict.choice;
+    let (sender, branches, common) = match way {
+        Way::PassOn(teller) => (teller, graph.edges(choice).to_vec(), None),
+        Way::Complete(waiting) => {
+            let (waiting, silent) = (conflict.sides[waiting], conflict.sides[1 - waiting]);
+            match (waiting.difference, silent.difference) {
+                (
+                    Difference::Action { next: Next::Acts(awaited), .. },
+                    Difference::Action { after, .. },
+                ) => (graph[awaited].sender, vec![silent.branch], after),
+                _ => return None,
+            }
+        }
+    };
+    (sender != role).then_some(())?;
+    let mut teller = FirstActions::new(graph, sender);
+    let mut insertions = Vec::new();
+    for branch in branches {
+        let places = match common {
+            Some(last_alike) => vec![last_alike],
+            None => where_it_learns(graph, &mut teller, sender, choice, branch)?,
+        };
+        let after = |place: Edge| Insertion {
+            after: place.origin,
+            choice,
+            branch,
+            sender,
+            receiver: role,
+            is_filler: false,
+        };
+        insertions.extend(places.into_iter().map(after));
+    }
+    Some(insertions)
+}
+
+/// The first messages in `branch` that the teller has a part in.
+fn where_it_learns(
+    graph: &Graph,
+    first_actions: &mut FirstActions<'_>,
+    teller: RoleId,
+    choice: NodeId,
+    branch: Edge,
+) -> Option<Vec<Edge>> {
+    if graph.involves(choice, teller) {
+        return Some(vec![branch]);
+    }
+    match first_actions.at(branch.next).next {
+        Next::Acts(node) => Some(graph.edges(node).to_vec()),
+        _ => None,
+    }
+}

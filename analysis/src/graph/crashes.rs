@@ -1,0 +1,203 @@
+//! Checks that `crash` stands where it must, and nowhere that it cannot.
+
+use indexmap::IndexMap;
+use mpst_syntax::Tree;
+use mpst_syntax::ast::{Message, StatementKind};
+use rustc_hash::FxBuildHasher;
+
+use super::Context;
+use crate::diagnostics::Clue;
+use crate::diagnostics::prose;
+use crate::diagnostics::{Cause, Route};
+use crate::graph::{Edge, Flaw, Graph, NodeId};
+use crate::limits::Limit;
+use crate::resolve::Program;
+use crate::resolve::body::StepKind;
+use crate::{CRASH, Code, Diagnostic, FileId, Location};
+
+/// Whether a file uses none of `reliable`, `safe` and `crash`. Local protocols in which every role
+/// is reliable do not count, for that is how the projections of such a file are printed.
+pub(crate) fn is_classic(tree: &Tree) -> bool {
+    let is_crash =
+        |message: &Message| message.label.is_some_and(|label| &tree[label.span] == CRASH);
+    let has_reliable_role = tree.protocols().any(|protocol| {
+        let reliable = protocol.roles.iter().filter(|role| role.reliable.is_some()).count();
+        reliable > 0 && (protocol.local.is_none() || reliable < protocol.roles.len())
+    });
+    let mut statements = tree.protocols().flat_map(|protocol| tree.statements(protocol.body));
+    !has_reliable_role
+        && !statements.any(|statement| match &statement.kind {
+            StatementKind::Transfer(transfer) => is_crash(&transfer.message),
+            StatementKind::Call(call) => call.arguments.iter().any(is_crash),
+            _ => false,
+        })
+}
+
+/// Whether a label looks as if it was meant to be `crash`.
+pub(crate) fn is_misspelt_crash(label: &str) -> bool {
+    label != CRASH && [CRASH, "crashed"].iter().any(|word| label.eq_ignore_ascii_case(word))
+}
+
+/// Reports misplaced and missing crash branches, and returns the nodes that lack one.
+pub(crate) fn check(context: &mut Context<'_>, graph: &Graph) -> Result<Vec<NodeId>, Limit> {
+    let alive = Alive::new(context, graph)?;
+    let mut unhandled = Vec::new();
+    for node in graph.exchanges().filter(|&node| graph[node].flaw != Flaw::Shape) {
+        let is_reliable = graph.is_reliable[graph[node].sender as usize];
+        match (graph.edges(node), graph.crash_edge(node)) {
+            ([_], Some(_)) if alive.sender[node.index()] => {
+                report_lone_crash(context, graph, node)?
+            }
+            (_, None) if !is_reliable && alive.receiver[node.index()] => {
+                report_missing_branch(context, graph, node, alive.sender[node.index()])?;
+                unhandled.push(node);
+            }
+            _ => {}
+        }
+    }
+    Ok(unhandled)
+}
+
+/// For each node, whether some path reaches it without a crash branch of that role.
+struct Alive {
+    sender: Vec<bool>,
+    receiver: Vec<bool>,
+}
+
+impl Alive {
+    fn new(context: &mut Context<'_>, graph: &Graph) -> Result<Self, Limit> {
+        let count = graph.nodes.len();
+        let mut alive = Self { sender: vec![true; count], receiver: vec![true; count] };
+        let has_flaw = graph.nodes.iter().any(|node| node.flaw == Flaw::Shape);
+        let mut may_be_gone = vec![has_flaw; graph.roles().len()];
+        for node in graph.exchanges().filter(|&node| !has_flaw && graph.crash_edge(node).is_some())
+        {
+            may_be_gone[graph[node].sender as usize] = true;
+        }
+        for role in graph.roles().filter(|&role| may_be_gone[role as usize]) {
+            context.meter.spend(Limit::ProjectionSteps, graph.size())?;
+            let reached = graph.reached_alive(role);
+            for node in graph.exchanges().filter(|node| !reached[node.index()]) {
+                alive.sender[node.index()] &= graph[node].sender != role;
+                alive.receiver[node.index()] &= graph.receiver(node) != role;
+            }
+        }
+        Ok(alive)
+    }
+}
+
+fn report_missing_branch(
+    context: &mut Context<'_>,
+    graph: &Graph,
+    node: NodeId,
+    can_send: bool,
+) -> Result<(), Limit> {
+    let (program, origin) = (context.program, graph[node].origin);
+    if !context.reporter.is_new(Code::MissingCrashBranch, graph.cause(program, origin)) {
+        return Ok(());
+    }
+    let sender = graph.name_at(program, origin, graph[node].sender);
+    let receiver = graph.name_at(program, origin, graph.receiver(node));
+    let declaration = graph.declaration(program, graph[node].sender);
+    let declared = program.text(declaration);
+    let labels = graph.edges(node).iter().map(|edge| context.names.label(edge.message.label));
+    let awaited = prose::list(labels, "or");
+    let message = format!("`{receiver}` would wait for ever if `{sender}` crashed here");
+    let mut fault =
+        Diagnostic::new(Code::MissingCrashBranch, graph.locate(program, origin).span, message)
+            .label(format!("`{receiver}` waits for {awaited}, with no crash branch"))
+            .clue(Clue::At(graph.cause(program, origin)))
+            .related(declaration, format!("`{declared}` is not `reliable`, so it may crash"))
+            .help(format!(
+                "give this a crash branch that also tells the roles that would wait, or declare \
+                 `reliable role {declared}`"
+            ));
+    if !can_send {
+        fault = fault.note(format!(
+            "`{sender}` has already crashed on every path that leads here, so this is never sent"
+        ));
+    }
+    context.reporter.add(graph.instance(origin).route, fault)?;
+    graph.edges(node).iter().try_for_each(|edge| report_misspelling(context, graph, edge))
+}
+
+fn report_misspelling(context: &mut Context<'_>, graph: &Graph, edge: &Edge) -> Result<(), Limit> {
+    let label = context.names.text(edge.message.label);
+    if !is_misspelt_crash(label) {
+        return Ok(());
+    }
+    let at = graph.locate(context.program, edge.origin);
+    let first_word = context.program.tree(at.file).tokens_in(at.span).first();
+    let span = first_word.map_or(at.span, |token| token.span);
+    let cause = Cause { location: Location { span, ..at }, part: 0 };
+    if context.reporter.is_new(Code::MisspeltCrash, cause) {
+        let message = format!("`{label}` is an ordinary message, not a crash branch");
+        let fault = Diagnostic::new(Code::MisspeltCrash, span, message)
+            .label("a role that has crashed cannot send this")
+            .suggest(Some(CRASH));
+        context.reporter.add(graph.instance(edge.origin).route, fault)?;
+    }
+    Ok(())
+}
+
+fn report_lone_crash(context: &mut Context<'_>, graph: &Graph, node: NodeId) -> Result<(), Limit> {
+    let (program, origin) = (context.program, graph[node].origin);
+    if !context.reporter.is_new(Code::LoneCrash, graph.cause(program, origin)) {
+        return Ok(());
+    }
+    let sender = graph.name_at(program, origin, graph[node].sender);
+    let receiver = graph.name_at(program, origin, graph.receiver(node));
+    let message = format!("`{receiver}` waits for a crash of `{sender}` that may never come");
+    let fault = Diagnostic::new(Code::LoneCrash, graph.locate(program, origin).span, message)
+        .label(format!("`{sender}` can still be alive here"))
+        .note(format!("`crash` may stand alone only below a crash branch of `{sender}`"))
+        .help(format!(
+            "make it one branch of a `choice at {sender}`, beside what `{sender}` sends when alive"
+        ));
+    context.reporter.add(graph.instance(origin).route, fault)
+}
+
+/// Warns of crash branches that no entry of the file can take.
+pub(crate) fn report_needless_branches<'a>(
+    context: &mut Context<'_>,
+    graphs: impl Iterator<Item = &'a Graph>,
+) -> Result<(), Limit> {
+    let program = context.program;
+    let mut branches = IndexMap::<Cause, Option<_>, FxBuildHasher>::default();
+    for graph in graphs {
+        let choices = graph.exchanges().filter(|&node| graph.edges(node).len() > 1);
+        for node in choices.filter(|&node| graph[node].flaw == Flaw::None) {
+            let Some(edge) = graph.crash_edge(node) else { continue };
+            let cause = graph.cause(program, edge.origin);
+            if is_needless(program, graph, node, edge) {
+                branches.entry(cause).or_insert(Some((graph, node, edge)));
+            } else {
+                branches.insert(cause, None);
+            }
+        }
+    }
+    for (graph, node, edge) in branches.into_values().flatten() {
+        context.reporter.add(Route::DIRECT, needless(program, graph, node, edge))?;
+    }
+    Ok(())
+}
+
+fn is_needless(program: &Program, graph: &Graph, node: NodeId, edge: &Edge) -> bool {
+    let instance = graph.instance(edge.origin);
+    if !graph.is_reliable[graph[node].sender as usize] || instance.route.file != FileId::ROOT {
+        return false;
+    }
+    let StepKind::Send { sender, .. } = graph.step(program, edge.origin).kind else { return false };
+    // Other files can call into a module, and pass a role that does crash.
+    let is_declared = program.syntax(instance.binding.protocol).roles[sender as usize].reliable;
+    is_declared.is_some() || program.tree(FileId::ROOT).module().is_none()
+}
+
+fn needless(program: &Program, graph: &Graph, node: NodeId, edge: &Edge) -> Diagnostic {
+    let sender = graph.name_at(program, edge.origin, graph[node].sender);
+    let message = format!("`{sender}` is reliable, so this crash branch is never taken");
+    Diagnostic::new(Code::NeedlessCrashBranch, graph.locate(program, edge.origin).span, message)
+        .label("never happens")
+        .related(graph.declaration(program, graph[node].sender), "declared `reliable` here")
+        .help("remove the branch, or remove `reliable` if the role can crash after all")
+}

@@ -1,0 +1,31 @@
+//! Takes one entry protocol through the graph and projection.
+
+use super::{Projection, project};
+use crate::diagnostics::Route;
+use crate::graph::{self, Context, Graph, NodeId, crashes};
+use crate::limits::Limit;
+use crate::resolve::ProtocolId;
+
+/// A global protocol without `aux`.
+pub(crate) struct Entry {
+    pub(crate) graph: Graph,
+    pub(crate) projection: Projection,
+    /// The nodes that lack a crash branch, in order.
+    pub(crate) unhandled: Vec<NodeId>,
+    /// Whether neither it nor anything that it calls has an error.
+    pub(crate) is_accepted: bool,
+}
+
+pub(crate) fn check_entry(
+    context: &mut Context<'_>,
+    id: ProtocolId,
+    route: Route,
+) -> Result<Entry, Limit> {
+    let errors_before = context.reporter.errors_met();
+    let graph = graph::lower(context, id, route)?;
+    let unhandled = crashes::check(context, &graph)?;
+    let projection = project(context, &graph)?;
+    let is_accepted =
+        context.reporter.errors_met() == errors_before && graph.is_well_formed(context.program);
+    Ok(Entry { graph, projection, unhandled, is_accepted })
+}

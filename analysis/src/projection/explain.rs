@@ -1,0 +1,219 @@
+//! Puts a conflict into words: who is in the dark, which choice, the two places, and what to do.
+
+use super::witness::{LEAD_IN, Witness, Witnesses};
+use super::{Conflict, Difference, Move, Next, Side};
+use crate::diagnostics::Clue;
+use crate::diagnostics::prose;
+use crate::diagnostics::prose::QUOTED;
+use crate::graph::Context;
+use crate::graph::{Graph, NodeId, Position, RoleId};
+use crate::limits::Limit;
+use crate::resolve::Program;
+use crate::resolve::body::StepKind;
+use crate::resolve::interner::Names;
+use crate::{Code, Diagnostic, Location};
+
+/// How many exchanges of each run are told.
+const TOLD: usize = 8;
+/// So that only the explanation of a very wide choice costs any projection steps.
+const FREE_BRANCHES: usize = 64;
+
+/// Reports each choice once, for the first role that it leaves in the dark.
+pub(super) fn report(
+    context: &mut Context<'_>,
+    graph: &Graph,
+    conflicts: &mut [(RoleId, Conflict)],
+) -> Result<(), Limit> {
+    if conflicts.is_empty() {
+        return Ok(());
+    }
+    let program = context.program;
+    let origin = |conflict: &Conflict| graph[conflict.choice].origin;
+    let cause = |conflict: &Conflict| graph.cause(program, origin(conflict));
+    conflicts.sort_by_key(|(_, conflict)| cause(conflict));
+    let mut witnesses = Witnesses::new(graph, context.meter);
+    for of_choice in conflicts.chunk_by(|a, b| cause(&a.1) == cause(&b.1)) {
+        let (role, conflict) = of_choice[0];
+        if !context.reporter.is_new(Code::Unmergeable, cause(&conflict)) {
+            continue;
+        }
+        context.meter.spend(
+            Limit::ProjectionSteps,
+            branches_read(graph, &conflict).saturating_sub(FREE_BRANCHES),
+        )?;
+        let explanation = Explanation { program, names: &context.names, graph, role, conflict };
+        let mut others: Vec<RoleId> = of_choice.iter().map(|&(other, _)| other).collect();
+        others.dedup();
+        let mut fault = explanation.diagnostic(&others[1..]).clue(Clue::At(cause(&conflict)));
+        fault.notes.extend(
+            witnesses.find(role, &conflict).into_iter().flat_map(|it| explanation.runs(&it)),
+        );
+        context.reporter.add(graph.instance(origin(&conflict)).route, fault)?;
+    }
+    Ok(())
+}
+
+/// The branches that the explanation of `conflict` goes through. Many explanations can share one wide choice.
+fn branches_read(graph: &Graph, conflict: &Conflict) -> usize {
+    let acts = conflict.sides.iter().filter_map(|side| match side.difference {
+        Difference::Action { next: Next::Acts(node), .. } => Some(node),
+        _ => None,
+    });
+    acts.map(|node| graph.edges(node).len()).sum()
+}
+
+struct Explanation<'a> {
+    program: &'a Program,
+    names: &'a Names,
+    graph: &'a Graph,
+    role: RoleId,
+    conflict: Conflict,
+}
+
+impl Explanation<'_> {
+    fn diagnostic(&self, others: &[RoleId]) -> Diagnostic {
+        let choice = &self.graph[self.conflict.choice];
+        let (role, chooser) = (self.name(self.role), self.name(choice.sender));
+        let message = format!("`{role}` cannot tell which branch `{chooser}` took");
+        let mut fault =
+            Diagnostic::new(Code::Unmergeable, self.locate(choice.origin).span, message)
+                .label(format!("`{role}` is not told about this choice"))
+                .help(self.help());
+        for side in &self.conflict.sides {
+            let (location, what) = self.place(side);
+            fault = fault.related(location, what);
+        }
+        if self.conflict.sides.iter().any(|side| side.branch.message.is_crash()) {
+            let receiver = self.name(self.graph.receiver(self.conflict.choice));
+            fault =
+                fault.note(format!("only `{receiver}` notices here that `{chooser}` has crashed"));
+        }
+        if !others.is_empty() {
+            let others = prose::list(others.iter().map(|&other| self.name(other)), "and");
+            fault = fault.note(format!("this choice leaves {others} in the dark too"));
+        }
+        fault
+    }
+
+    /// The two runs as notes, after one that says what the role sees of them.
+    fn runs(&self, witness: &Witness) -> [String; 3] {
+        let role = self.name(self.role);
+        let seen = witness.runs[0].iter().filter(|(node, _)| self.graph.involves(*node, self.role));
+        let seen = match self.moves(seen.rev(), TOLD) {
+            seen if seen.is_empty() => "nothing of them".to_owned(),
+            seen => format!("only {seen}"),
+        };
+        let after = match self.moves(witness.lead_in.iter(), LEAD_IN) {
+            lead_in if lead_in.is_empty() => lead_in,
+            lead_in => format!("after {lead_in}, "),
+        };
+        let [one, other] = [0, 1].map(|index| {
+            let (branch, rest) = witness.runs[index].split_at(1);
+            let parts = [branch, rest].map(|moves| self.moves(moves.iter().rev(), TOLD));
+            let moves = parts.join(if rest.is_empty() { "" } else { ", " });
+            let next = self.next(&self.conflict.sides[index]);
+            format!("run {}: {moves}; then {next}", index + 1)
+        });
+        [format!("{after}two runs look the same to `{role}`, which sees {seen}"), one, other]
+    }
+
+    fn moves<'m>(&self, latest_first: impl Iterator<Item = &'m Move>, limit: usize) -> String {
+        let statement = |&(node, edge): &Move| {
+            let (label, node) = (self.names.label(edge.message.label), &self.graph[node]);
+            let [label, sender, receiver] =
+                [label, self.name(node.sender), self.name(edge.receiver)]
+                    .map(|name| prose::clipped([name], QUOTED));
+            format!("`{label} from {sender} to {receiver}`")
+        };
+        prose::last_steps(latest_first.map(statement), limit, ", ")
+    }
+
+    fn name(&self, role: RoleId) -> &str {
+        self.graph.name_at(self.program, self.graph[self.conflict.choice].origin, role)
+    }
+
+    fn locate(&self, position: Position) -> Location {
+        self.graph.locate(self.program, position)
+    }
+
+    /// What the role does where it parts ways on one side.
+    fn next(&self, side: &Side) -> String {
+        let role = self.name(self.role);
+        match side.difference {
+            Difference::Payload(edge) => {
+                format!("`{role}` gets `{}`", self.names.message(edge.message, QUOTED))
+            }
+            Difference::Action { next: Next::Acts(node), .. } => {
+                format!("`{role}` {}", self.action(node))
+            }
+            Difference::Action { next: Next::IsLeftOut, .. } => {
+                format!("the others can go on for ever without `{role}`")
+            }
+            Difference::Action { .. } => format!("`{role}` has nothing left to do"),
+        }
+    }
+
+    /// Where the role parts ways on one side, and what it does there.
+    fn place(&self, side: &Side) -> (Location, String) {
+        let (position, when) = match side.difference {
+            Difference::Payload(edge) => (edge.origin, "here"),
+            Difference::Action { next: Next::Acts(node), .. } => (self.graph[node].origin, "here"),
+            Difference::Action { after: Some(edge), .. } => (edge.origin, "after this,"),
+            Difference::Action { after: None, .. } => (side.branch.origin, "here"),
+        };
+        let what = format!("{when} {}", self.next(side));
+        let location = self.locate(position);
+        if self.is_in_branch(location, side) {
+            return (location, what);
+        }
+        (location, format!("{what} (after the `{}` branch)", self.label(side)))
+    }
+
+    /// Whether a reader sees from the text alone which branch `location` belongs to.
+    fn is_in_branch(&self, location: Location, side: &Side) -> bool {
+        let origin = self.graph[self.conflict.choice].origin;
+        let StepKind::Choice(choice) = &self.graph.step(self.program, origin).kind else {
+            return false;
+        };
+        let start = self.locate(side.branch.origin);
+        let arm = choice.arms.iter().find(|arm| arm.block.contains(start.span));
+        location == start
+            || (location.file == self.locate(origin).file
+                && arm.is_some_and(|arm| arm.block.contains(location.span)))
+    }
+
+    fn action(&self, id: NodeId) -> String {
+        let node = &self.graph[id];
+        let edges = self.graph.messages(id);
+        if node.sender == self.role {
+            // Collected to be counted. Only the few that are listed are spelled.
+            let edges = Vec::from_iter(edges).into_iter();
+            let messages =
+                prose::list(edges.map(|edge| self.names.message(edge.message, QUOTED)), "or");
+            return format!("sends {messages} to `{}`", self.name(self.graph.receiver(id)));
+        }
+        match prose::list(edges.map(|edge| self.names.label(edge.message.label)), "or") {
+            labels if labels.is_empty() => {
+                format!("waits for `{}` to crash", self.name(node.sender))
+            }
+            labels => format!("waits for {labels} from `{}`", self.name(node.sender)),
+        }
+    }
+
+    fn label(&self, side: &Side) -> &str {
+        self.names.label(side.branch.message.label)
+    }
+
+    /// It spells out no message, since none has been tried yet.
+    fn help(&self) -> String {
+        match self.conflict.sides[0].difference {
+            Difference::Payload(_) => {
+                "give the two messages different labels, or the same payload".to_owned()
+            }
+            Difference::Action { .. } => format!(
+                "tell `{}` which branch was taken, with a message from one role in every branch",
+                self.name(self.role)
+            ),
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Projection: one state machine for each role of a graph.
+//!
+//! Take `C` in this protocol:
+//!
+//! ```text
+//! choice at A { yes() from A to B; ship() from B to C; done() from C to A; }
+//!          or { no() from A to B; skip() from B to C; done() from C to A; }
+//! ```
+//!
+//! `first_action` finds what `C` does first in each branch. Both are waits for `B`, so they agree.
+//! Had one been a send or the end, that would be a [`Conflict`] at the choice. `subsets` then makes
+//! one state of the two waits, with a transition for `ship` and one for `skip`, and goes on below
+//! each. Had both labels been `ship`, the two `done` would have had to merge as well. If such a
+//! merge fails, `divergence` traces its two paths back to the choice that `C` did not see,
+//! `witness` finds a run along each, and `explain` puts that into words.
+
+mod divergence;
+mod entry;
+mod explain;
+mod export;
+mod first_action;
+pub(crate) mod print;
+mod subsets;
+mod system;
+mod witness;
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use crate::graph::{Context, Edge, Graph, NodeId, RoleId};
+use crate::limits::{Limit, Meter};
+pub(crate) use entry::{Entry, check_entry};
+pub(crate) use export::{branch, pay_for_export, role, system};
+pub(crate) use first_action::{FirstActions, Next};
+pub use system::{Action, Branch, Role, State, System};
+
+pub(crate) type StateId = u32;
+
+/// Most states stand for one node, and a file can have millions.
+type Nodes = SmallVec<[NodeId; 2]>;
+
+/// An edge with the node that it leaves.
+type Move = (NodeId, Edge);
+
+/// A role's state machine. State 0 starts.
+#[derive(Default)]
+pub(crate) struct Machine {
+    states: Vec<MachineState>,
+}
+
+struct MachineState {
+    /// The nodes where the role could act next; none at the end.
+    members: Nodes,
+    transitions: SmallVec<[Transition; 1]>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Transition {
+    /// The first of the edges that it merges.
+    pub(crate) edge: Edge,
+    pub(crate) next: StateId,
+}
+
+impl Machine {
+    pub(crate) fn states(&self) -> Range<StateId> {
+        0..self.states.len() as StateId
+    }
+
+    pub(crate) fn members(&self, state: StateId) -> &[NodeId] {
+        &self.states[state as usize].members
+    }
+
+    pub(crate) fn transitions(&self, state: StateId) -> &[Transition] {
+        &self.states[state as usize].transitions
+    }
+}
+
+/// Two futures that a role cannot tell apart, and in which it must act differently.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conflict {
+    /// The choice that the role does not see.
+    pub(crate) choice: NodeId,
+    pub(crate) sides: [Side; 2],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Side {
+    /// The branch of the choice.
+    pub(crate) branch: Edge,
+    pub(crate) difference: Difference,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Difference {
+    /// What the role does next, after the last action that is alike on both sides, if any.
+    Action { after: Option<Edge>, next: Next },
+    /// A message whose label is the same on both sides, but not its payload.
+    Payload(Edge),
+}
+
+impl Conflict {
+    fn at_once(choice: NodeId, sides: [(&Edge, Next); 2]) -> Self {
+        let side =
+            |(&branch, next)| Side { branch, difference: Difference::Action { after: None, next } };
+        Self { choice, sides: sides.map(side) }
+    }
+}
+
+pub(crate) struct Projection {
+    /// One for each role. They mean nothing after an error.
+    pub(crate) machines: Vec<Machine>,
+    pub(crate) conflicts: Vec<(RoleId, Conflict)>,
+}
+
+/// Projects every role and reports `unmergeable`.
+fn project(context: &mut Context<'_>, graph: &Graph) -> Result<Projection, Limit> {
+    // Each role walks the whole graph. Paying for all walks first refuses a hopeless file at once.
+    context
+        .meter
+        .spend(Limit::ProjectionSteps, graph.size().saturating_mul(graph.roles().len()))?;
+    let mut machines = Vec::with_capacity(graph.roles().len());
+    let mut conflicts: Vec<(RoleId, Conflict)> = Vec::new();
+    let outcome = graph.roles().try_for_each(|role| {
+        let (machine, found) = subsets::build(graph, role, context.meter)?;
+        machines.push(machine);
+        context.meter.spend(Limit::MachineSize, found.len())?;
+        conflicts.extend(found.into_iter().map(|conflict| (role, conflict)));
+        Ok(())
+    });
+    let reported = explain::report(context, graph, &mut conflicts);
+    outcome.and(reported).map(|()| Projection { machines, conflicts })
+}
+
+/// The machine of one role, and the choices that leave it in the dark.
+pub(crate) fn project_role(
+    graph: &Graph,
+    role: RoleId,
+    meter: &Meter,
+) -> Result<(Machine, Vec<Conflict>), Limit> {
+    meter.spend(Limit::ProjectionSteps, graph.size())?;
+    subsets::build(graph, role, meter)
+}

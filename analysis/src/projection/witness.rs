@@ -1,0 +1,126 @@
+//! Finds the two runs behind a conflict, which look the same to the role until it must act.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Conflict, Difference, Move, Next, Side};
+use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
+use crate::limits::{Limit, Meter};
+
+/// Steps that the witnesses of one graph may take, beside a few for each of its nodes and edges.
+const ONE_GRAPH: usize = 100_000;
+/// How many of the exchanges before the choice are traced.
+pub(super) const LEAD_IN: usize = 4;
+
+pub(super) struct Witness {
+    /// The last exchanges before the choice, latest first; more than [`LEAD_IN`] if it is cut short.
+    pub(super) lead_in: Vec<Move>,
+    /// Each starts with its branch of the choice.
+    pub(super) runs: [Vec<Move>; 2],
+}
+
+pub(super) struct Witnesses<'a> {
+    graph: &'a Graph,
+    /// Of this graph alone.
+    meter: Meter,
+    /// For each role, the last move of a shortest run to each node at which it can be alive.
+    arrivals: FxHashMap<RoleId, Vec<Option<Move>>>,
+}
+
+/// The pair of nodes before this one, and the move of either run from there.
+type Link = Option<(usize, [Option<Move>; 2])>;
+
+impl<'a> Witnesses<'a> {
+    pub(super) fn new(graph: &'a Graph, of_the_file: &Meter) -> Self {
+        let share = ONE_GRAPH.min(of_the_file.left(Limit::WitnessSteps));
+        // What a graph may take is gone for the others, so that many cannot add up to a long wait.
+        let _ = of_the_file.spend(Limit::WitnessSteps, share);
+        let meter = Meter::capped(Limit::WitnessSteps, share + 4 * graph.size());
+        Self { graph, meter, arrivals: FxHashMap::default() }
+    }
+
+    /// `None` once its steps are spent, so that many errors cannot add up to a long wait.
+    pub(super) fn find(&mut self, role: RoleId, conflict: &Conflict) -> Option<Witness> {
+        let mut runs = self.runs(role, &conflict.sides)?;
+        for (run, side) in runs.iter_mut().zip(&conflict.sides) {
+            run.push((conflict.choice, side.branch));
+            run.reverse();
+        }
+        if !self.arrivals.contains_key(&role) {
+            self.meter.spend(Limit::WitnessSteps, self.graph.size()).ok()?;
+            self.arrivals.insert(role, arrivals(self.graph, role));
+        }
+        let before = |node: NodeId| self.arrivals[&role][node.index()];
+        let lead_in = std::iter::successors(before(conflict.choice), |&(node, _)| before(node));
+        Some(Witness { lead_in: lead_in.take(LEAD_IN + 1).collect(), runs })
+    }
+
+    /// Searches pairs of nodes: a run moves alone where the role has no part, else both do.
+    fn runs(&mut self, role: RoleId, sides: &[Side; 2]) -> Option<[Vec<Move>; 2]> {
+        let graph = self.graph;
+        let start = sides.map(|side| side.branch.next);
+        let mut pairs: IndexMap<[NodeId; 2], Link, FxBuildHasher> = IndexMap::default();
+        pairs.insert(start, None);
+        for at in 0.. {
+            let (&nodes, _) = pairs.get_index(at)?;
+            let arrived = [0, 1].map(|run| is_goal(graph, &sides[run], nodes[run]));
+            if arrived == [true; 2] {
+                let links = || std::iter::successors(pairs[at], |&(before, _)| pairs[before]);
+                return Some(
+                    [0, 1].map(|run| links().filter_map(|(_, moves)| moves[run]).collect()),
+                );
+            }
+            if nodes.iter().any(|&node| graph[node].flaw == Flaw::Shape) {
+                continue;
+            }
+            let [one, other] = nodes.map(|node| graph.edges(node));
+            self.meter.spend(Limit::WitnessSteps, 1 + one.len() + other.len()).ok()?;
+            let moves = match (0..2).find(|&run| !arrived[run] && !graph.involves(nodes[run], role))
+            {
+                Some(0) => one.iter().map(|&edge| [Some((nodes[0], edge)), None]).collect(),
+                Some(_) => other.iter().map(|&edge| [None, Some((nodes[1], edge))]).collect(),
+                None => alike(graph, role, nodes),
+            };
+            for moves in moves {
+                let next = [0, 1].map(|run| moves[run].map_or(nodes[run], |(_, edge)| edge.next));
+                pairs.entry(next).or_insert(Some((at, moves)));
+            }
+        }
+        None
+    }
+}
+
+fn is_goal(graph: &Graph, side: &Side, node: NodeId) -> bool {
+    match side.difference {
+        Difference::Payload(due) => graph.edges(node).iter().any(|edge| edge.origin == due.origin),
+        Difference::Action { next: Next::Acts(acting), .. } => node == acting,
+        Difference::Action { after, .. } => node == after.unwrap_or(side.branch).next,
+    }
+}
+
+/// The moves from both `nodes` that `role` takes part in and cannot tell apart.
+fn alike(graph: &Graph, role: RoleId, nodes: [NodeId; 2]) -> Vec<[Option<Move>; 2]> {
+    let [one, other] = nodes.map(|node| (graph[node].sender, graph.receiver(node)));
+    if one != other || !graph.involves(nodes[0], role) {
+        return Vec::new();
+    }
+    let others: FxHashMap<_, _> = graph.edges(nodes[1]).iter().map(|it| (it.message, it)).collect();
+    let both = |edge: &Edge| {
+        Some([Some((nodes[0], *edge)), Some((nodes[1], **others.get(&edge.message)?))])
+    };
+    graph.edges_alive(nodes[0], role).filter_map(both).collect()
+}
+
+fn arrivals(graph: &Graph, role: RoleId) -> Vec<Option<Move>> {
+    let mut arrivals = vec![None; graph.nodes.len()];
+    let mut queue = std::collections::VecDeque::from([graph.start]);
+    while let Some(node) = queue.pop_front() {
+        for &edge in graph.edges_alive(node, role).filter(|_| graph[node].flaw != Flaw::Shape) {
+            if edge.next != graph.start && arrivals[edge.next.index()].is_none() {
+                arrivals[edge.next.index()] = Some((node, edge));
+                queue.push_back(edge.next);
+            }
+        }
+    }
+    arrivals
+}

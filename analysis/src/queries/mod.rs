@@ -1,0 +1,93 @@
+//! What an editor asks about a place in the text.
+
+mod script;
+
+use mpst_syntax::Span;
+
+use crate::graph::{Graph, Instance, NodeId, RoleId};
+use crate::projection::Entry;
+use crate::runs::local::{self, Crashing};
+use crate::{Analysis, FileId, Location, System};
+pub use script::{Line, Participant, Script};
+
+impl Analysis {
+    /// The file that `qualifier` stands for before the last dot of a name in `file`.
+    pub fn module(&self, file: FileId, qualifier: &str) -> Option<FileId> {
+        self.program[file].scope.modules.get(qualifier)?
+    }
+
+    /// Every qualifier that stands for a file in `file`, in no particular order.
+    pub fn modules(&self, file: FileId) -> impl Iterator<Item = (&str, FileId)> {
+        let names = self.program[file].scope.modules.names();
+        names.filter_map(move |name| Some((name, self.module(file, name)?)))
+    }
+
+    /// Whether the role with this name in a header of the analysed file can crash.
+    ///
+    /// In an `aux` protocol that is called, this depends on the roles that its callers pass.
+    pub fn may_crash(&self, declaration: Span) -> bool {
+        let bound = self.crashing.get_or_init(|| self.crashing_roles()).get(&declaration);
+        bound.copied().unwrap_or_else(|| {
+            let roles = self.tree().protocol_at(declaration.start).map(|it| it.roles.as_slice());
+            let roles = roles.unwrap_or_default();
+            let role = roles.binary_search_by_key(&declaration, |role| role.name).ok();
+            !self.assumes_reliable && role.is_some_and(|slot| roles[slot].reliable.is_none())
+        })
+    }
+
+    /// The first accepted protocol that gives the role with this name in a header a part, and the
+    /// indices of its roles that play it.
+    pub fn players(&self, declaration: Span) -> Option<(System, Vec<usize>)> {
+        self.writable().find_map(|entry| {
+            let bound = self.own_instances(&entry.graph).flat_map(|it| self.bound_roles(it));
+            let players = bound.filter(|&(name, _)| name == declaration);
+            self.with_system(entry, players.map(|(_, role)| role as usize).collect())
+        })
+    }
+
+    /// The first accepted protocol that runs the message statement at `statement`, with each role
+    /// and state that receives it, as indices.
+    pub fn receivers(&self, statement: Span) -> Option<(System, Vec<(usize, usize)>)> {
+        let meant = Location { file: FileId::ROOT, span: statement };
+        self.writable().find_map(|entry| {
+            let graph = &entry.graph;
+            let mut found = Vec::new();
+            for (role, machine) in graph.roles().zip(&entry.projection.machines) {
+                let receives = |&node: &NodeId| {
+                    let mut edges = graph.edges(node).iter();
+                    graph.receiver(node) == role
+                        && edges.any(|edge| graph.locate(&self.program, edge.origin) == meant)
+                };
+                let states =
+                    machine.states().filter(|&it| machine.members(it).iter().any(receives));
+                found.extend(states.map(|state| (role as usize, state as usize)));
+            }
+            self.with_system(entry, found)
+        })
+    }
+
+    fn with_system<T: Ord>(&self, entry: &Entry, mut found: Vec<T>) -> Option<(System, Vec<T>)> {
+        found.sort_unstable();
+        found.dedup();
+        (!found.is_empty()).then(|| (self.system(entry), found))
+    }
+
+    fn own_instances<'a>(&self, graph: &'a Graph) -> impl Iterator<Item = &'a Instance> {
+        graph.instances.iter().filter(|it| self.program[it.binding.protocol].file == FileId::ROOT)
+    }
+
+    fn bound_roles(&self, instance: &Instance) -> impl Iterator<Item = (Span, RoleId)> {
+        let declared = self.program.syntax(instance.binding.protocol).roles.iter();
+        declared.map(|role| role.name).zip(instance.binding.roles.iter().copied())
+    }
+
+    fn crashing_roles(&self) -> Crashing {
+        let mut crashing = local::crashing_roles(&self.program, self.assumes_reliable);
+        for graph in self.entries.iter().map(|entry| &entry.graph) {
+            for (name, role) in self.own_instances(graph).flat_map(|it| self.bound_roles(it)) {
+                *crashing.entry(name).or_default() |= !graph.is_reliable[role as usize];
+            }
+        }
+        crashing
+    }
+}
