@@ -51,6 +51,25 @@ fn a_long_line_is_shortened_and_keeps_its_true_column() {
 }
 
 #[test]
+fn a_place_far_down_a_file_is_quoted_up_to_the_limit_and_then_named() {
+    let at_line = |line: usize| report(&("\n".repeat(line - 2) + BAD));
+    assert!(at_line(100_000).contains("\n 100000 │   ping() from A to B;\n"));
+    let named = at_line(100_001);
+    assert!(named.contains("│ a.scr:100001:3: `B` waits for `ping`"), "{named}");
+    assert!(named.contains("│ help: ") && !named.contains('┬'), "{named}");
+}
+
+#[test]
+fn a_place_in_an_import_has_its_own_heading() {
+    let module =
+        format!("/*{}*/ aux protocol Q(role A, role B) {{ m() from A to B; }}", "-".repeat(500));
+    let caller = "import Lib;\nprotocol P(reliable role A) { do Lib.Q(A); }";
+    let run = Project::new(&[("a.scr", caller), ("Lib.scr", &module)]).run("--check a.scr");
+    assert!(run.stdout.contains("╭─[ a.scr:2:"), "{run:?}");
+    assert!(run.stdout.contains("╭─[ Lib.scr:1:519 ]"), "{run:?}");
+}
+
+#[test]
 fn a_huge_name_is_shortened_in_messages_too() {
     assert!(report(&BAD.replace('A', &"A".repeat(50_000))).len() < 10_000);
 }

@@ -99,7 +99,7 @@ fn machines_too_large_to_write_out_pass_the_check_and_are_refused_by_the_rest() 
 }
 
 #[test]
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[cfg(target_os = "linux")]
 fn running_out_of_memory_is_a_failure_that_says_so() {
     let text = format!("{HEADER} {{ {} }}", "m from A to B;".repeat(1_000_000));
     let project = Project::new(&[("a.scr", &text)]);

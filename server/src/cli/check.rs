@@ -1,13 +1,12 @@
 //! `mpst-lsp --check`.
 
-use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::Args;
 
 use super::arguments::Settings;
 use super::fix::{FixFlags, Outcome};
-use super::report::{Format, Report, Tally};
+use super::report::{Counts, Format, Report};
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input, parallel};
 use crate::workspace::Workspace;
@@ -34,30 +33,30 @@ impl Check {
         let Self { paths, format, deny_warnings, fixes, settings: after } = self;
         let workspace = settings.workspace(after)?;
         let files = find_files(&workspace, paths)?;
-        let (tally, fixing) = if fixes.is_on() {
+        let (counts, fixing) = if fixes.is_on() {
             let outcome = fixes.run(workspace, &files, format, terminal)?;
-            (outcome.tally(), Some(outcome))
+            (outcome.counts(), Some(outcome))
         } else {
             (report(&workspace, &files, format, terminal)?, None)
         };
 
         if format == Format::Human {
-            terminal.say(&tally.pointer());
+            terminal.say(&counts.explain_hint());
         }
         match &fixing {
             Some(outcome) => terminal.say(&outcome.hint()),
-            None if format == Format::Human => terminal.say(tally.fix_hint()),
+            None if format == Format::Human => terminal.say(counts.fix_hint()),
             None => {}
         }
-        let is_denied = deny_warnings && tally.errors == 0 && tally.warnings > 0;
+        let is_denied = deny_warnings && counts.errors == 0 && counts.warnings > 0;
         let reason = if is_denied { " (refused by --deny-warnings)" } else { "" };
-        let deeds = fixing.as_ref().map(Outcome::deeds).unwrap_or_default();
-        terminal.say(&format!("{}{reason}\n", tally.summary(&deeds, terminal.stderr)));
+        let fix_clause = fixing.as_ref().map(Outcome::fix_clause).unwrap_or_default();
+        terminal.say(&format!("{}{reason}\n", counts.summary(&fix_clause, terminal.stderr)));
 
         let is_pending = fixing.as_ref().is_some_and(Outcome::is_pending);
         match fixing.and_then(|outcome| outcome.failure) {
             Some(failure) => Err(failure),
-            None if tally.errors > 0 || is_denied || is_pending => Ok(Verdict::Refused),
+            None if counts.errors > 0 || is_denied || is_pending => Ok(Verdict::Refused),
             None => Ok(Verdict::Accepted),
         }
     }
@@ -69,21 +68,18 @@ fn report(
     files: &[PathBuf],
     format: Format,
     terminal: &Terminal,
-) -> Result<Tally, Failure> {
+) -> Result<Counts, Failure> {
     let palette = terminal.stdout;
     if let [only] = files {
-        #[cfg(all(target_os = "linux", target_env = "gnu"))]
-        super::heap::prepare_for(only);
-        // The process ends next, which frees it sooner than dropping would.
-        let checked = ManuallyDrop::new(input::check(workspace, only)?);
+        let checked = input::check(workspace, only)?;
         terminal.print(|out| format.write_one(&checked, input::name(only), palette, out))?;
-        return Ok(Tally::of_file(checked.diagnostics()));
+        return Ok(Counts::of_file(checked.diagnostics()));
     }
     let reports = Failure::all(parallel::map(files, PathBuf::as_path, |path| {
         Ok(Report::new(&input::check(workspace, path)?, input::name(path), format, palette))
     }))?;
     terminal.print(|out| format.write(&reports, palette, out))?;
-    Ok(Tally::of(&reports))
+    Ok(Counts::of(&reports))
 }
 
 pub(super) fn find_files(

@@ -8,7 +8,7 @@ use mpst_codegen::{DrawError, machine_mermaid, machine_svg, sequence_mermaid, se
 
 use super::arguments::Settings;
 use super::terminal::Terminal;
-use super::{Failure, Verdict, input, report, select};
+use super::{Failure, Verdict, input, name_flags, report};
 
 #[derive(Args)]
 pub(super) struct Diagram {
@@ -39,12 +39,12 @@ enum Format {
 impl Diagram {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
         let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
-        if report::aside(&checked, input::name(&self.file), terminal) == Verdict::Refused {
+        if report::to_stderr(&checked, input::name(&self.file), terminal) == Verdict::Refused {
             return Ok(Verdict::Refused);
         }
-        let system = select::protocol(checked.analysis.systems(), self.protocol.as_deref())?;
+        let system = name_flags::protocol(checked.analysis.systems(), self.protocol.as_deref())?;
         let drawing = match &self.role {
-            Some(name) => self.format.machine(&system, select::role(&system, name)?)?,
+            Some(name) => self.format.machine(&system, name_flags::role(&system, name)?)?,
             None => self.format.sequence(&checked.analysis, &system.name)?,
         };
         terminal.print(|out| out.write_all(drawing.as_bytes()))?;

@@ -7,7 +7,7 @@ use mpst_codegen::scala_project;
 
 use super::arguments::Settings;
 use super::terminal::{Terminal, count, printable};
-use super::{Failure, Verdict, input, report, select};
+use super::{Failure, Verdict, input, name_flags, report};
 use crate::workspace::{PlaceError, Placed, place};
 
 #[derive(Args)]
@@ -43,11 +43,11 @@ impl Generate {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
         let Self { file, target, out, protocol, package, force, settings: after } = self;
         let checked = input::check_one(&settings.workspace(after)?, &file)?;
-        if report::aside(&checked, input::name(&file), terminal) == Verdict::Refused {
+        if report::to_stderr(&checked, input::name(&file), terminal) == Verdict::Refused {
             terminal.say("Nothing was generated.\n");
             return Ok(Verdict::Refused);
         }
-        let system = select::protocol(checked.analysis.systems(), protocol.as_deref())?;
+        let system = name_flags::protocol(checked.analysis.systems(), protocol.as_deref())?;
         let files = match target {
             Target::Scala => scala_project(&system, package.as_deref()),
         };

@@ -10,14 +10,13 @@ mod failure;
 mod fix;
 mod fmt;
 mod generate;
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-mod heap;
 mod input;
+mod name_flags;
+mod out_of_memory;
 mod parallel;
 mod project;
 mod report;
-mod runs;
-mod select;
+mod run_report;
 mod simulate;
 mod terminal;
 mod verify;

@@ -7,7 +7,7 @@ use std::{panic, thread};
 /// As much as a main thread has, so that a file is treated the same alone and among others.
 const STACK_SIZE: usize = 8 << 20;
 /// A file can take fifty times its size in memory, so larger ones are not worked on side by side.
-const LARGEST_SHARING: u64 = 1 << 20;
+const LARGEST_IN_PARALLEL: u64 = 1 << 20;
 
 /// `work` applied to each item, which stands for the file at its `path`.
 pub(super) fn map<T: Sync, R: Send>(
@@ -19,11 +19,11 @@ pub(super) fn map<T: Sync, R: Send>(
         return items.iter().map(work).collect();
     }
     let is_large = |&index: &usize| {
-        path(&items[index]).metadata().is_ok_and(|metadata| metadata.len() > LARGEST_SHARING)
+        path(&items[index]).metadata().is_ok_and(|metadata| metadata.len() > LARGEST_IN_PARALLEL)
     };
     let (large, small): (Vec<_>, Vec<_>) = (0..items.len()).partition(is_large);
     let work = |&index: &usize| (index, work(&items[index]));
-    // These go first, because a thread's memory outlives it.
+    // These go first, because the allocator keeps each thread's memory after it ends.
     let mut results: Vec<_> = large.iter().map(work).collect();
     results.extend(on_all_cores(&small, work));
     results.sort_unstable_by_key(|&(index, _)| index);

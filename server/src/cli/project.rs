@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use super::arguments::Settings;
 use super::report::{Array, object};
 use super::terminal::Terminal;
-use super::{Failure, Verdict, input, report, select};
+use super::{Failure, Verdict, input, name_flags, report};
 
 #[derive(Args)]
 pub(super) struct Project {
@@ -55,11 +55,12 @@ type Selection = (System, Vec<usize>);
 impl Project {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
         let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
-        if report::aside(&checked, input::name(&self.file), terminal) == Verdict::Refused {
+        if report::to_stderr(&checked, input::name(&self.file), terminal) == Verdict::Refused {
             return Ok(Verdict::Refused);
         }
-        let systems = select::protocols(checked.analysis.projections(), self.protocol.as_deref())?;
-        let selected = select::roles(systems, self.role.as_deref())?;
+        let systems =
+            name_flags::protocols(checked.analysis.projections(), self.protocol.as_deref())?;
+        let selected = name_flags::roles(systems, self.role.as_deref())?;
         if selected.is_empty() {
             terminal.say("Nothing to project: the file has no global protocol without `aux`.\n");
         }

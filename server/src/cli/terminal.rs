@@ -31,7 +31,7 @@ impl Terminal {
         &self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Failure> {
-        let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        let mut out = BufWriter::new(io::stdout().lock());
         match write(&mut out).and_then(|()| out.flush()) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.is_closed.set(true),
             Err(error) => return Err(Failure::new(format!("cannot write the output: {error}"))),
@@ -52,7 +52,7 @@ impl Terminal {
     }
 
     /// Like [`Self::say`], for text that is written piece by piece.
-    pub(super) fn print_aside(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
+    pub(super) fn say_with(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
         if !self.is_closed.get() {
             let _ = write(&mut BufWriter::new(io::stderr().lock()));
         }
@@ -126,11 +126,8 @@ impl Palette {
     }
 }
 
-/// `text` on one line, with nothing that a terminal would obey. Each character gives one.
+/// `text` on one line, with nothing that a terminal would obey. It keeps its number of characters.
 pub(super) fn printable(text: &str) -> String {
-    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
-        return text.to_owned();
-    }
     let replace = |character: char| match character {
         '\t' | '\n' | '\r' => ' ',
         // Line separators, and the marks that change the direction of writing.

@@ -7,7 +7,7 @@ use mpst_analysis::{Analysis, Diagnostic, FileId, Source};
 
 use super::ConfigError;
 
-/// An analysis, and the files that it rests on.
+/// An analysis, and the files that it depends on.
 pub(crate) struct Checked {
     /// Of an empty text, if the file could not be read.
     pub(crate) analysis: Analysis,

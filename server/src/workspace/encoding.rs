@@ -1,7 +1,6 @@
 //! Turns a file's bytes into text and back, without loss.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use memchr::memchr;
 
 /// A text, and all that it takes to write the same bytes again.
 #[derive(Clone)]
@@ -57,7 +56,7 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     match bytes[2 * bytes.chunks(2).take_while(is_ambiguous).count()..] {
         [1..=0x7f, 0, 1..=0x7f, 0, ..] => UTF_16LE,
         [0, 1..=0x7f, 0, 1..=0x7f, ..] => UTF_16BE,
-        _ if memchr(0, bytes).is_some() => guess_by_zeros(bytes),
+        _ if bytes.contains(&0) => guess_by_zeros(bytes),
         _ => UTF_8,
     }
 }
@@ -77,11 +76,8 @@ fn guess_by_zeros(bytes: &[u8]) -> &'static Encoding {
 
 /// A stray control character is left to the parser, which can point at it.
 fn is_binary(text: &str) -> bool {
-    let is_control = |&byte: &u8| u8::from(byte < b' ') - u8::from((b'\t'..=b'\r').contains(&byte));
-    // Sums that fit a byte, without branches, let the compiler look at many bytes at once.
-    let in_chunk = |chunk: &[u8]| usize::from(chunk.iter().map(is_control).sum::<u8>());
-    let controls: usize = text.as_bytes().chunks(128).map(in_chunk).sum();
-    memchr(0, text.as_bytes()).is_some() || (controls > 4 && controls * 16 > text.len())
+    let controls = text.bytes().filter(|byte| matches!(byte, ..b'\t' | 0x0e..b' ')).count();
+    text.contains('\0') || (controls > 4 && controls * 16 > text.len())
 }
 
 #[cfg(test)]

@@ -80,17 +80,17 @@ fn imported_by(source: &Source, imports: &Imports<'_>) -> Vec<Arc<Source>> {
 
 /// The analyses that one search for fixes has asked for, so that it makes none twice.
 #[derive(Default)]
-pub(crate) struct Analyses(Mutex<Made>);
+pub(crate) struct Analyses(Mutex<Cached>);
 
 #[derive(Default)]
-struct Made {
+struct Cached {
     analyses: HashMap<PathBuf, Arc<Analysis>>,
     looked_at: BTreeSet<PathBuf>,
 }
 
 impl Analyses {
     pub(crate) fn of(&self, workspace: &Workspace, paths: &[&Path]) -> Vec<Arc<Analysis>> {
-        let Made { analyses, looked_at } =
+        let Cached { analyses, looked_at } =
             &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let analysis = |&path: &&Path| {
             Arc::clone(analyses.entry(path.to_owned()).or_insert_with(|| {
@@ -102,7 +102,7 @@ impl Analyses {
         paths.iter().map(analysis).collect()
     }
 
-    /// The real paths that they rest on.
+    /// The real paths that they depend on.
     pub(crate) fn into_looked_at(self) -> BTreeSet<PathBuf> {
         self.0.into_inner().unwrap_or_else(PoisonError::into_inner).looked_at
     }

@@ -9,7 +9,7 @@ use tempfile::TempPath;
 use super::write::{require_size_allowed, require_writable};
 use super::{WriteError, real_path};
 
-/// Nothing takes its place until all is written. On failure, this gives the file at fault.
+/// No file is replaced until all are written. On failure, this gives the file at fault.
 pub(super) fn write_files<'a>(files: &[(&'a Path, &str)]) -> Result<(), (&'a Path, WriteError)> {
     let mut made = NewFolders::default();
     // Declared later, the drafts are removed before their folders are.

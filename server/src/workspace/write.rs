@@ -129,7 +129,7 @@ fn read_unchanged(path: &Path, text: &str) -> Result<Decoded, WriteError> {
     if now.text == text { Ok(now) } else { Err(WriteError::Changed) }
 }
 
-/// A rename asks only the folder for leave, so the file is asked here.
+/// A rename needs only the folder's permission, so the file's own is checked here.
 pub(super) fn require_writable(real: &Path) -> Result<Metadata, WriteError> {
     let metadata = real.metadata()?;
     if metadata.permissions().readonly() {
@@ -142,7 +142,7 @@ pub(super) fn require_writable(real: &Path) -> Result<Metadata, WriteError> {
     }
 }
 
-/// Writing past `ulimit -f` raises a signal, which would end the program and strand the draft.
+/// Writing past `ulimit -f` raises a signal, which would end the program and leave the temporary file.
 pub(super) fn require_size_allowed(size: usize) -> io::Result<()> {
     #[cfg(unix)]
     let limit = rustix::process::getrlimit(rustix::process::Resource::Fsize).current;

@@ -1,15 +1,15 @@
 //! Fixes files in rounds, because a change to one may change the verdict on those that import it.
 //!
-//! In a round, files are looked at side by side while nothing changes. Their fixes are then applied
+//! In a round, files are inspected in parallel while nothing changes. Their fixes are then applied
 //! one by one in a fixed order, so the result does not depend on timing.
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use super::account::Account;
 use super::others::Scope;
 use super::proposal::{Change, Proposal};
-use super::{Fixer, MAX_PASSES, Outcome, Remainder};
+use super::summary::Summary;
+use super::{Fixer, MAX_PASSES, Outcome, Unfixed};
 use crate::cli::terminal::Terminal;
 use crate::cli::{Failure, diff, input, parallel};
 use crate::workspace::{Revision, Workspace, WriteError, real_path, short_path};
@@ -31,23 +31,23 @@ struct File<'a> {
     /// From the text on disk to the latest one. Only a preview keeps it.
     preview: Option<Revision>,
     /// `None` until the file is changed.
-    account: Option<Account>,
-    /// `None` while the file is due for a look.
-    remainder: Option<Remainder>,
-    basis: Basis,
+    summary: Option<Summary>,
+    /// `None` while the file is waiting to be inspected.
+    unfixed: Option<Unfixed>,
+    dependencies: Dependencies,
 }
 
-/// The real paths that a look rests on.
+/// The real paths that an inspection read.
 #[derive(Default)]
-struct Basis {
+struct Dependencies {
     /// Those of the file's own analysis.
     own: BTreeSet<PathBuf>,
     /// Those of the files that its fixes were tried against.
     others: BTreeSet<PathBuf>,
 }
 
-enum Look {
-    Done(Remainder),
+enum Inspection {
+    Done(Unfixed),
     Fixable(Proposal),
 }
 
@@ -66,7 +66,7 @@ impl Fixer {
         let outcome = Outcome { is_preview: self.is_preview, ..Outcome::default() };
         let scope = Scope::new(paths);
         let mut run = Run { fixer: self, workspace, scope, files, indices, outcome };
-        while run.files.iter().any(|file| file.remainder.is_none()) {
+        while run.files.iter().any(|file| file.unfixed.is_none()) {
             run.round()?;
         }
         run.finish(terminal)
@@ -77,15 +77,15 @@ impl Run<'_> {
     fn round(&mut self) -> Result<(), Failure> {
         let mut changed = BTreeSet::new();
         for (index, mut proposal) in self.look_at_all()? {
-            let basis = &self.files[index].basis;
+            let dependencies = &self.files[index].dependencies;
             // Its fix was checked against an import that has changed since: it waits a round.
-            if !basis.own.is_disjoint(&changed) {
+            if !dependencies.own.is_disjoint(&changed) {
                 continue;
             }
-            // If these waited too, the modules of one importer would take a round each.
-            if !basis.others.is_disjoint(&changed) {
-                let look = self.look_at(&self.files[index])?;
-                let Some(fresh) = self.files[index].take(look) else { continue };
+            // Not waiting for these lets all the modules of one importer be fixed in one round.
+            if !dependencies.others.is_disjoint(&changed) {
+                let inspection = self.inspect(&self.files[index])?;
+                let Some(fresh) = self.files[index].take(inspection) else { continue };
                 proposal = fresh;
             }
             match self.apply(&proposal.changes) {
@@ -102,36 +102,41 @@ impl Run<'_> {
             }
         }
         for file in &mut self.files {
-            if !(file.basis.own.is_disjoint(&changed) && file.basis.others.is_disjoint(&changed)) {
-                file.remainder = None;
+            if !(file.dependencies.own.is_disjoint(&changed)
+                && file.dependencies.others.is_disjoint(&changed))
+            {
+                file.unfixed = None;
             }
         }
         Ok(())
     }
 
-    /// Looks at the files that are due. Returns the fixable ones by index, imported files first.
+    /// Inspects the files that are waiting. Returns the fixable ones by index, imported files first.
     fn look_at_all(&mut self) -> Result<Vec<(usize, Proposal)>, Failure> {
-        let due = self.files.iter().enumerate().filter(|(_, file)| file.remainder.is_none());
+        let due = self.files.iter().enumerate().filter(|(_, file)| file.unfixed.is_none());
         let (indices, due): (Vec<usize>, Vec<&File<'_>>) = due.unzip();
-        let looks = Failure::all(parallel::map(&due, |file| file.path, |file| self.look_at(file)))?;
-        let take = |(index, look): (usize, _)| Some((index, self.files[index].take(look)?));
+        let looks = Failure::all(parallel::map(&due, |file| file.path, |file| self.inspect(file)))?;
+        let take =
+            |(index, inspection): (usize, _)| Some((index, self.files[index].take(inspection)?));
         let mut proposals: Vec<_> = indices.into_iter().zip(looks).filter_map(take).collect();
         proposals.sort_by_key(|(_, proposal)| proposal.modules);
         Ok(proposals)
     }
 
-    fn look_at(&self, file: &File<'_>) -> Result<(Look, Basis), Failure> {
+    fn inspect(&self, file: &File<'_>) -> Result<(Inspection, Dependencies), Failure> {
         let checked = input::check(&self.workspace, file.path)?;
         let others = self.scope.around(&checked, &self.workspace);
         let report = (file.passes_left > 0).then(|| self.fixer.fixes(&checked, &others));
-        let look = match report {
+        let inspection = match report {
             Some(report) if super::has_edits(&report) => {
-                Look::Fixable(Proposal::new(&checked, report))
+                Inspection::Fixable(Proposal::new(&checked, report))
             }
-            last => Look::Done(self.fixer.remainder(&checked, file.path, last.as_ref(), &others)),
+            last => {
+                Inspection::Done(self.fixer.unfixed(&checked, file.path, last.as_ref(), &others))
+            }
         };
         let others = others.into_looked_at();
-        Ok((look, Basis { own: checked.looked_at, others }))
+        Ok((inspection, Dependencies { own: checked.looked_at, others }))
     }
 
     /// Makes all of the `changes`, or none.
@@ -161,7 +166,7 @@ impl Run<'_> {
                 for (written, back) in undo {
                     let file = &mut self.files[written];
                     if let Err(why) = self.workspace.write(&file.real, &back) {
-                        file.remainder = None;
+                        file.unfixed = None;
                         self.outcome.fail(format!(
                             "`{}` keeps its part of a fix that failed in another file: {why}",
                             file.path.display()
@@ -181,14 +186,14 @@ impl Run<'_> {
         let proposer = self.files[index].path;
         for (position, Change { real, old, new }) in proposal.changes.iter().enumerate() {
             let file = &mut self.files[self.indices[real]];
-            let account = file.account.get_or_insert_with(|| Account::new(old));
-            account.note_text(new);
-            // A report does not say which file a method was used in, so it is told once.
+            let summary = file.summary.get_or_insert_with(|| Summary::new(old));
+            summary.note_text(new);
+            // A report does not say which file a method was used in, so only one file lists it.
             if position == 0 {
-                account.note_fixes(&proposal.report);
+                summary.note_fixes(&proposal.report);
             }
             if file.path != proposer {
-                account.note_importer(proposer);
+                summary.note_importer(proposer);
             }
             self.scope.note_change(&self.workspace, file.path);
         }
@@ -201,10 +206,10 @@ impl Run<'_> {
                 let name = short_path(&file.real);
                 terminal.print(|out| diff::write(name, revision, terminal.stdout, out))?;
             }
-            if let Some(account) = &file.account {
-                self.outcome.note_fixed(file.path, account, terminal.stderr);
+            if let Some(summary) = &file.summary {
+                self.outcome.note_fixed(file.path, summary, terminal.stderr);
             }
-            file.remainder.into_iter().for_each(|remainder| self.outcome.keep(remainder));
+            file.unfixed.into_iter().for_each(|unfixed| self.outcome.keep(unfixed));
         }
         Ok(self.outcome)
     }
@@ -217,21 +222,21 @@ impl<'a> File<'a> {
             real: real_path(path),
             passes_left: MAX_PASSES,
             preview: None,
-            account: None,
-            remainder: None,
-            basis: Basis::default(),
+            summary: None,
+            unfixed: None,
+            dependencies: Dependencies::default(),
         }
     }
 
-    /// Keeps what a look found, and hands on its fixes.
-    fn take(&mut self, (look, basis): (Look, Basis)) -> Option<Proposal> {
-        self.basis = basis;
-        match look {
-            Look::Done(remainder) => {
-                self.remainder = Some(remainder);
+    /// Keeps what an inspection found, and hands on its fixes.
+    fn take(&mut self, (inspection, dependencies): (Inspection, Dependencies)) -> Option<Proposal> {
+        self.dependencies = dependencies;
+        match inspection {
+            Inspection::Done(unfixed) => {
+                self.unfixed = Some(unfixed);
                 None
             }
-            Look::Fixable(proposal) => Some(proposal),
+            Inspection::Fixable(proposal) => Some(proposal),
         }
     }
 }

@@ -1,22 +1,22 @@
 //! `--fix`, `--unsafe-fixes` and `--diff`.
 
-mod account;
 mod files;
 mod others;
 mod proposal;
 mod stdin;
+mod summary;
 
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
 use mpst_analysis::{FileId, FixReport, Safety};
 
-use super::report::{Format, Report, Tally};
+use super::report::{Counts, Format, Report};
 use super::terminal::{Palette, Terminal, count};
 use super::{Failure, input};
 use crate::workspace::{Checked, Workspace, WriteError};
-use account::Account;
 use others::Others;
+use summary::Summary;
 
 /// How often one file is fixed in a run. It takes more than once if a file that it imports changes.
 const MAX_PASSES: usize = 8;
@@ -40,7 +40,7 @@ pub(super) struct FixFlags {
 pub(super) struct Outcome {
     reports: Vec<Report>,
     /// What was done to each file that was changed.
-    accounts: String,
+    summaries: String,
     /// A line for each protocol that was left with its errors.
     refusals: String,
     /// The number of files that were changed, or that would be.
@@ -60,12 +60,11 @@ struct Fixer {
     format: Format,
     /// Of the stream that gets the diagnostics.
     palette: Palette,
-    /// Of standard error.
-    aside: Palette,
+    stderr_palette: Palette,
 }
 
 /// What remains in a file that gets no more fixes.
-struct Remainder {
+struct Unfixed {
     report: Report,
     refusals: String,
     has_unsafe_fixes: bool,
@@ -100,19 +99,24 @@ impl FixFlags {
         }
         let palette = if is_stdout_taken { terminal.stderr } else { terminal.stdout };
         let safety = if self.unsafe_fixes { Safety::Unsafe } else { Safety::Safe };
-        let fixer =
-            Fixer { safety, is_preview: self.diff, format, palette, aside: terminal.stderr };
+        let fixer = Fixer {
+            safety,
+            is_preview: self.diff,
+            format,
+            palette,
+            stderr_palette: terminal.stderr,
+        };
         let outcome = if has_stdin {
             fixer.fix_stdin(&workspace, terminal)?
         } else {
             fixer.fix_files(workspace, files, terminal)?
         };
         if is_stdout_taken {
-            terminal.print_aside(|out| format.write(&outcome.reports, palette, out));
+            terminal.say_with(|out| format.write(&outcome.reports, palette, out));
         } else {
             terminal.print(|out| format.write(&outcome.reports, palette, out))?;
         }
-        terminal.say(&outcome.accounts);
+        terminal.say(&outcome.summaries);
         terminal.say(&outcome.refusals);
         Ok(outcome)
     }
@@ -124,20 +128,25 @@ impl Fixer {
     }
 
     /// `last` is the search that found no more fixes of the allowed kind, if there was one.
-    fn remainder(
+    fn unfixed(
         &self,
         checked: &Checked,
         name: &Path,
         last: Option<&FixReport>,
         others: &Others<'_>,
-    ) -> Remainder {
+    ) -> Unfixed {
         let has_unsafe_fixes = last.is_some()
             && self.safety == Safety::Safe
             && has_edits(&checked.analysis.fix_report(Safety::Unsafe, others));
         let refusals = last.map_or(&[][..], |report| &report.refusals);
-        Remainder {
+        Unfixed {
             report: Report::new(checked, name, self.format, self.palette),
-            refusals: account::refusals(refusals, name, checked.text(FileId::ROOT), self.aside),
+            refusals: summary::refusals(
+                refusals,
+                name,
+                checked.text(FileId::ROOT),
+                self.stderr_palette,
+            ),
             has_unsafe_fixes,
             is_too_large: !checked.diagnostics().is_empty()
                 && checked.analysis.is_too_large_to_fix(),
@@ -150,16 +159,16 @@ fn has_edits(report: &FixReport) -> bool {
 }
 
 impl Outcome {
-    fn note_fixed(&mut self, name: &Path, account: &Account, palette: Palette) {
+    fn note_fixed(&mut self, name: &Path, summary: &Summary, palette: Palette) {
         self.fixed += 1;
-        self.accounts += &account.render(name, self.is_preview, palette);
+        self.summaries += &summary.render(name, self.is_preview, palette);
     }
 
-    fn keep(&mut self, remainder: Remainder) {
-        self.reports.push(remainder.report);
-        self.refusals += &remainder.refusals;
-        self.with_unsafe_fixes += usize::from(remainder.has_unsafe_fixes);
-        self.too_large += usize::from(remainder.is_too_large);
+    fn keep(&mut self, unfixed: Unfixed) {
+        self.reports.push(unfixed.report);
+        self.refusals += &unfixed.refusals;
+        self.with_unsafe_fixes += usize::from(unfixed.has_unsafe_fixes);
+        self.too_large += usize::from(unfixed.is_too_large);
     }
 
     fn refuse(&mut self, name: &Path, why: &WriteError) {
@@ -171,8 +180,8 @@ impl Outcome {
         self.failure = self.failure.take().into_iter().chain([failure]).reduce(Failure::and);
     }
 
-    pub(super) fn tally(&self) -> Tally {
-        Tally::of(&self.reports)
+    pub(super) fn counts(&self) -> Counts {
+        Counts::of(&self.reports)
     }
 
     /// Whether there are fixes that were only shown.
@@ -197,7 +206,7 @@ impl Outcome {
     }
 
     /// The words of the summary that come before what remains.
-    pub(super) fn deeds(&self) -> String {
+    pub(super) fn fix_clause(&self) -> String {
         let verb = if self.is_preview { "would fix" } else { "fixed" };
         format!("{verb} {}, leaving ", count(self.fixed, "file"))
     }

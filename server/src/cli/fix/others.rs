@@ -57,7 +57,7 @@ impl<'a> Scope<'a> {
 }
 
 impl Others<'_> {
-    /// The real paths that the answers so far rest on.
+    /// The real paths that were read for the answers so far.
     pub(super) fn into_looked_at(self) -> BTreeSet<PathBuf> {
         self.analyses.into_looked_at()
     }

@@ -8,7 +8,7 @@ use mpst_analysis::{Edit, FileId, FixReport, apply_edits};
 use crate::workspace::Checked;
 
 pub(super) struct Proposal {
-    /// That of the file itself comes first, if it has one.
+    /// The change to the file itself comes first, if there is one.
     pub(super) changes: Vec<Change>,
     pub(super) report: FixReport,
     /// The size of the analysis in files. A file has more than those that it imports.

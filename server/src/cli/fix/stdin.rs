@@ -5,8 +5,8 @@ use std::path::Path;
 
 use mpst_analysis::{FileId, apply_edits};
 
-use super::account::Account;
 use super::others::Scope;
+use super::summary::Summary;
 use super::{Fixer, MAX_PASSES, Outcome};
 use crate::cli::terminal::Terminal;
 use crate::cli::{Failure, diff, input};
@@ -27,20 +27,20 @@ impl Fixer {
             Err(why) => {
                 let checked = input::check_piped(workspace, Err(why))?;
                 let others = scope.around(&checked, workspace);
-                outcome.keep(self.remainder(&checked, name, None, &others));
+                outcome.keep(self.unfixed(&checked, name, None, &others));
                 return Ok(outcome);
             }
         };
         let check = |text: &str| input::check_piped(workspace, Ok(text.to_owned()));
         let mut checked = check(&original.text)?;
-        let (mut account, mut last) = (Account::new(&original.text), None);
+        let (mut summary, mut last) = (Summary::new(&original.text), None);
         for _ in 0..MAX_PASSES {
             let report = self.fixes(&checked, &scope.around(&checked, workspace));
             if report.edits.is_empty() {
                 last = Some(report);
                 break;
             }
-            account.note_fixes(&report);
+            summary.note_fixes(&report);
             checked = check(&apply_edits(checked.text(FileId::ROOT), &report.edits))?;
         }
         let mut output = Content::from(original.clone());
@@ -51,8 +51,8 @@ impl Fixer {
                     if self.is_preview {
                         terminal.print(|out| diff::write(name, &revision, terminal.stdout, out))?;
                     }
-                    account.note_text(&revision.new.text);
-                    outcome.note_fixed(name, &account, terminal.stderr);
+                    summary.note_text(&revision.new.text);
+                    outcome.note_fixed(name, &summary, terminal.stderr);
                     output = revision.new;
                 }
                 Err(why) => {
@@ -66,7 +66,7 @@ impl Fixer {
             terminal.print_content(&output)?;
         }
         let others = scope.around(&checked, workspace);
-        outcome.keep(self.remainder(&checked, name, last.as_ref(), &others));
+        outcome.keep(self.unfixed(&checked, name, last.as_ref(), &others));
         Ok(outcome)
     }
 }

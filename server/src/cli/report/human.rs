@@ -1,19 +1,16 @@
-//! Reports for people, drawn by ariadne.
-//!
-//! Ariadne prints control characters raw, breaks lines at more characters than editors do, and
-//! never shortens one. So it is given only the marked lines, made safe, and the true line numbers
-//! and places are then put into its drawing.
+//! Reports for people: a title, the quoted source, and then the notes and the help.
 
 use std::cmp::Reverse;
-use std::ops::Range;
 
-use ariadne::{Color, Config, IndexType, Label, LabelAttach, Report, ReportKind};
-use mpst_analysis::{Diagnostic, FileId, Location, Severity};
+use mpst_analysis::{Diagnostic, FileId, Location};
 
-use super::excerpt::excerpt;
-use super::finding::Files;
+use super::files::Files;
+use super::quote::{Mark, quote};
 use crate::cli::terminal::{Palette, count, printable};
+use crate::lines::Position;
 
+/// A quote takes time for every line and column before it, so places past this one are only named.
+const FARTHEST_QUOTE: usize = 100_000;
 const MOST_DIAGNOSTICS: usize = 100;
 /// In characters. Only a message that quotes a huge name reaches it.
 const LONGEST_MESSAGE: usize = 600;
@@ -39,22 +36,44 @@ fn draw_one(diagnostic: &Diagnostic, files: &Files<'_>, palette: Palette) -> Str
     let Diagnostic { code, severity, message, notes, help, .. } = diagnostic;
     let title = palette.severity(*severity, &format!("{}[{code}]", severity.name()));
     let mut rows = vec![format!("{title}: {}", palette.bold(&prose(message)))];
-    let sheet = Sheet::new(marks(diagnostic), files, palette);
-    let width = sheet.numbers.iter().max().map_or(1, |number| number.to_string().len());
-    let margin = |number: &str, frame: &str| palette.dim(&format!(" {number:>width$} {frame}"));
-    if files.lines(FileId::ROOT).text().is_empty() {
-        let name = printable(&files.name(FileId::ROOT).to_string_lossy());
-        rows.push(format!("{} {name} {}", margin("", "╭─["), palette.dim("]")));
-    } else {
-        rows.extend(sheet.rows(margin, palette));
+    let marks = marks(diagnostic);
+    let margin = " ".repeat(margin_width(&marks, files));
+    for marks in marks.chunk_by(|left, right| left.location.file == right.location.file) {
+        let indent = &margin[margin_width(marks, files)..];
+        rows.extend(frame(marks, files, palette).iter().map(|row| format!("{indent}{row}")));
     }
     let remarks = notes.iter().map(|note| ("note", note)).chain(help.iter().map(|it| ("help", it)));
     for (index, (kind, remark)) in remarks.enumerate() {
-        rows.extend((index == 0).then(|| margin("", "│")));
-        rows.push(format!("{} {}: {}", margin("", "│"), palette.accent(kind), prose(remark)));
+        rows.extend((index == 0).then(|| format!("{margin}│")));
+        rows.push(format!("{margin}│ {}: {}", palette.accent(kind), prose(remark)));
     }
-    rows.push(palette.dim(&format!("{}╯", "─".repeat(width + 2))));
+    rows.push(format!("{}╯", "─".repeat(margin.len())));
     rows.join("\n") + "\n\n"
+}
+
+/// The rows for the `marks` of one file.
+fn frame(marks: &[Mark], files: &Files<'_>, palette: Palette) -> Vec<String> {
+    let file = marks[0].location.file;
+    let margin = " ".repeat(margin_width(marks, files));
+    let heading = format!("{margin}╭─[ {} ]", printable(&files.name(file).to_string_lossy()));
+    let is_far = |mark: &Mark| {
+        let Position { line, column } = files.range(mark.location).range.start;
+        line.max(column) > FARTHEST_QUOTE
+    };
+    if files.lines(file).text().is_empty() {
+        vec![heading]
+    } else if marks.iter().any(is_far) {
+        let name = |it: &Mark| format!("{margin}│ {}: {}", files.range(it.location), it.message);
+        [heading].into_iter().chain(marks.iter().map(name)).collect()
+    } else {
+        quote(marks, files, palette)
+    }
+}
+
+/// As in ariadne: the largest line number, with a space on each side.
+fn margin_width(marks: &[Mark], files: &Files<'_>) -> usize {
+    let lines = marks.iter().map(|mark| files.range(mark.location).range.start.line);
+    lines.max().unwrap_or(1).to_string().len() + 2
 }
 
 fn prose(text: &str) -> String {
@@ -66,128 +85,15 @@ fn prose(text: &str) -> String {
     characters[..head].iter().chain(&['…']).chain(&characters[tail..]).collect()
 }
 
-/// A place to underline.
-struct Mark<'a> {
-    location: Location,
-    message: &'a str,
-    /// The diagnostic's own place has one, and related places have none.
-    severity: Option<Severity>,
-}
-
 /// In the order of the files and their text.
-fn marks(diagnostic: &Diagnostic) -> Vec<Mark<'_>> {
-    let mut marks = vec![Mark {
-        location: Location { file: FileId::ROOT, span: diagnostic.span },
-        // Ariadne underlines nothing without a message.
-        message: diagnostic.label.as_deref().unwrap_or("here"),
-        severity: Some(diagnostic.severity),
-    }];
-    let related = diagnostic.related.iter();
-    marks.extend(related.map(|it| Mark {
-        location: it.location,
-        message: &it.message,
-        severity: None,
-    }));
+fn marks(diagnostic: &Diagnostic) -> Vec<Mark> {
+    let mark =
+        |location, message: &str, severity| Mark { location, message: prose(message), severity };
+    let location = Location { file: FileId::ROOT, span: diagnostic.span };
+    // Ariadne underlines nothing without a message.
+    let label = diagnostic.label.as_deref().unwrap_or("here");
+    let mut marks = vec![mark(location, label, Some(diagnostic.severity))];
+    marks.extend(diagnostic.related.iter().map(|it| mark(it.location, &it.message, None)));
     marks.sort_by_key(|mark| mark.location);
     marks
-}
-
-/// What ariadne is given: for each file, a text of just the marked lines.
-#[derive(Default)]
-struct Sheet {
-    texts: Vec<String>,
-    labels: Vec<Label<(usize, Range<usize>)>>,
-    /// The true heading of each text.
-    places: Vec<String>,
-    /// The true number of each marked line, through all the texts.
-    numbers: Vec<usize>,
-}
-
-impl Sheet {
-    fn new(marks: Vec<Mark<'_>>, files: &Files<'_>, palette: Palette) -> Self {
-        let mut sheet = Self::default();
-        for marks in marks.chunk_by(|left, right| left.location.file == right.location.file) {
-            let chief = marks.iter().find(|mark| mark.severity.is_some()).unwrap_or(&marks[0]);
-            sheet.places.push(files.place(chief.location).to_string());
-            let lines = files.lines(chief.location.file);
-            let number = |mark: &Mark<'_>| lines.line_at(mark.location.span.start as usize);
-            let mut text = String::new();
-            for marks in marks.chunk_by(|left, right| number(left) == number(right)) {
-                let number = number(&marks[0]);
-                if !text.is_empty() && sheet.numbers.last() != Some(&(number - 1)) {
-                    text.push('\n');
-                }
-                sheet.numbers.push(number);
-                let line = lines.line(number);
-                sheet.add_line(&mut text, &lines.text()[line.clone()], line.start, marks, palette);
-            }
-            sheet.texts.push(text);
-        }
-        sheet
-    }
-
-    /// Appends `line`, which starts at the byte `offset` of its file, to `text`.
-    /// A mark that runs over several lines is drawn on its first.
-    fn add_line(
-        &mut self,
-        text: &mut String,
-        line: &str,
-        offset: usize,
-        marks: &[Mark<'_>],
-        palette: Palette,
-    ) {
-        let inside = |at: u32| (at as usize - offset).min(line.len());
-        let spans = marks.iter().map(|mark| mark.location.span);
-        let spans: Vec<_> = spans.map(|span| inside(span.start)..inside(span.end)).collect();
-        let (shown, spans) = excerpt(line, &spans);
-        let before = text.chars().count();
-        text.extend([&shown, "\n"]);
-        // From the right, so that the arrows do not cross.
-        for (mark, span) in marks.iter().zip(spans).rev() {
-            let message = prose(mark.message);
-            let (color, message) = match mark.severity {
-                Some(severity @ Severity::Error) => {
-                    (Color::Red, palette.severity(severity, &message))
-                }
-                Some(severity) => (Color::Yellow, palette.severity(severity, &message)),
-                None => (Color::Cyan, palette.accent(&message)),
-            };
-            let label = Label::new((self.texts.len(), before + span.start..before + span.end))
-                .with_message(message)
-                .with_order(self.labels.len() as i32);
-            self.labels.push(if palette.has_color { label.with_color(color) } else { label });
-        }
-    }
-
-    /// Ariadne's drawing without its title and foot, and with the true numbers and places.
-    fn rows(self, margin: impl Fn(&str, &str) -> String, palette: Palette) -> Vec<String> {
-        let config = Config::new()
-            .with_color(false)
-            .with_index_type(IndexType::Char)
-            .with_label_attach(LabelAttach::End);
-        // Labels that are added before the configuration keep their colours, in a plain frame.
-        let report = Report::build(ReportKind::Error, (0, 0..0))
-            .with_labels(self.labels)
-            .with_config(config);
-        let mut drawing = Vec::new();
-        let sources = ariadne::sources(self.texts.into_iter().enumerate());
-        report.finish().write(sources, &mut drawing).expect("memory takes any write");
-
-        let (mut places, mut numbers) = (self.places.iter(), self.numbers.iter());
-        let mut is_under_place = false;
-        let redraw = |row: &str| {
-            let (number, rest) = row.split_at(row.find(['╭', '├', '│'])?);
-            let (frame, rest) = rest.split_at('│'.len_utf8());
-            let follows_place = std::mem::replace(&mut is_under_place, frame != "│");
-            if is_under_place {
-                let opening = margin("", &format!("{frame}─["));
-                return Some(format!("{opening} {} {}", places.next()?, palette.dim("]")));
-            }
-            let has_number = !number.trim().is_empty();
-            let number = if has_number { numbers.next()?.to_string() } else { String::new() };
-            let is_gap = !has_number && !follows_place && rest.trim().is_empty();
-            Some(margin(&number, if is_gap { "┆" } else { frame }) + rest.trim_end())
-        };
-        String::from_utf8_lossy(&drawing).lines().filter_map(redraw).collect()
-    }
 }

@@ -1,16 +1,13 @@
 //! Writes JSON without holding all of it: a tree of values takes many times the size of its text.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::Value;
 
 pub(in crate::cli) fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
-    // The pieces are a few bytes each, and a call through `dyn` for each takes most of the time.
-    let mut out = BufWriter::new(out);
-    serde_json::to_writer_pretty(&mut out, value)?;
-    writeln!(out)?;
-    out.flush()
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
 }
 
 /// An array whose items are made as they are written.

@@ -1,12 +1,14 @@
 //! Diagnostics in each output format.
 
+mod counts;
 mod excerpt;
-mod finding;
+mod files;
 mod github;
 mod human;
 mod json;
+mod quote;
+mod record;
 mod sarif;
-mod tally;
 
 use std::borrow::Borrow;
 use std::io::{self, Write};
@@ -17,10 +19,10 @@ use clap::ValueEnum;
 use mpst_analysis::Diagnostic;
 use serde::Serialize;
 
-pub(super) use finding::Files;
-use finding::Finding;
+pub(super) use counts::Counts;
+pub(super) use files::Files;
 pub(super) use json::{Array, object, write_json};
-pub(super) use tally::Tally;
+use record::Record;
 
 use super::Verdict;
 use super::terminal::{Palette, Terminal, printable};
@@ -44,11 +46,11 @@ pub(super) enum Format {
 /// What is left to print of one file, once its text and analysis are gone.
 #[derive(Default)]
 pub(super) struct Report {
-    tally: Tally,
+    counts: Counts,
     /// For [`Format::Human`].
     drawing: String,
     /// For the other formats.
-    findings: Vec<Finding>,
+    records: Vec<Record>,
 }
 
 impl Report {
@@ -57,11 +59,11 @@ impl Report {
     }
 
     fn of(diagnostics: &[Diagnostic], files: &Files<'_>, format: Format, palette: Palette) -> Self {
-        let mut report = Self { tally: Tally::of_file(diagnostics), ..Self::default() };
+        let mut report = Self { counts: Counts::of_file(diagnostics), ..Self::default() };
         if format == Format::Human {
             report.drawing = human::draw(diagnostics, files, palette);
         } else {
-            report.findings = diagnostics.iter().map(|it| Finding::new(it, files)).collect();
+            report.records = diagnostics.iter().map(|it| Record::new(it, files)).collect();
         }
         report
     }
@@ -76,8 +78,8 @@ impl Format {
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let drawings = reports.iter().map(|report| &report.drawing);
-        let findings = reports.iter().flat_map(|report| &report.findings);
-        self.write_either(drawings, findings, palette, out)
+        let records = reports.iter().flat_map(|report| &report.records);
+        self.write_either(drawings, records, palette, out)
     }
 
     /// Like [`Self::write`] for a single file, without first making a copy of all its diagnostics.
@@ -90,49 +92,53 @@ impl Format {
     ) -> io::Result<()> {
         let (diagnostics, files) = (checked.diagnostics(), Files::new(checked, name));
         let drawings = iter::once_with(|| human::draw(diagnostics, &files, palette));
-        let findings = diagnostics.iter().map(|it| Finding::new(it, &files));
-        self.write_either(drawings, findings, palette, out)
+        let records = diagnostics.iter().map(|it| Record::new(it, &files));
+        self.write_either(drawings, records, palette, out)
     }
 
     /// Runs only the iterator that this format needs.
     fn write_either(
         self,
         mut drawings: impl Iterator<Item: AsRef<[u8]>>,
-        mut findings: impl Iterator<Item: Borrow<Finding> + Serialize> + Clone,
+        mut records: impl Iterator<Item: Borrow<Record> + Serialize> + Clone,
         palette: Palette,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         match self {
             Self::Human => drawings.try_for_each(|drawing| out.write_all(drawing.as_ref())),
-            Self::Short => findings.try_for_each(|it| write_short(it.borrow(), palette, out)),
-            Self::Json => write_json(&Array(findings), out),
-            Self::Github => findings.try_for_each(|finding| github::write(finding.borrow(), out)),
-            Self::Sarif => write_json(&sarif::log(findings), out),
+            Self::Short => records.try_for_each(|it| write_short(it.borrow(), palette, out)),
+            Self::Json => write_json(&Array(records), out),
+            Self::Github => records.try_for_each(|record| github::write(record.borrow(), out)),
+            Self::Sarif => write_json(&sarif::log(records), out),
         }
     }
 }
 
 /// Reports on standard error, for a command whose results are something else.
-pub(super) fn aside(checked: &Checked, name: &Path, terminal: &Terminal) -> Verdict {
+pub(super) fn to_stderr(checked: &Checked, name: &Path, terminal: &Terminal) -> Verdict {
     let found = checked.diagnostics().iter().chain(checked.analysis.output_limit());
-    some_aside(&Vec::from_iter(found.cloned()), &Files::new(checked, name), terminal)
+    some_to_stderr(&Vec::from_iter(found.cloned()), &Files::new(checked, name), terminal)
 }
 
-/// Like [`aside`], for only some of a file's diagnostics.
-pub(super) fn some_aside(found: &[Diagnostic], files: &Files<'_>, terminal: &Terminal) -> Verdict {
-    let Report { tally, drawing, .. } = Report::of(found, files, Format::Human, terminal.stderr);
+/// Like [`to_stderr`], for only some of a file's diagnostics.
+pub(super) fn some_to_stderr(
+    found: &[Diagnostic],
+    files: &Files<'_>,
+    terminal: &Terminal,
+) -> Verdict {
+    let Report { counts, drawing, .. } = Report::of(found, files, Format::Human, terminal.stderr);
     if !drawing.is_empty() {
         terminal.say(&format!(
             "{drawing}{}{}\n",
-            tally.pointer(),
-            tally.summary("", terminal.stderr)
+            counts.explain_hint(),
+            counts.summary("", terminal.stderr)
         ));
     }
-    if tally.errors > 0 { Verdict::Refused } else { Verdict::Accepted }
+    if counts.errors > 0 { Verdict::Refused } else { Verdict::Accepted }
 }
 
-fn write_short(finding: &Finding, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
-    let Finding { place, severity, code, message, .. } = finding;
+fn write_short(record: &Record, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
+    let Record { place, severity, code, message, .. } = record;
     let title = palette.severity(*severity, &format!("{}[{code}]", severity.name()));
     writeln!(out, "{place}: {title}: {}", printable(message))
 }

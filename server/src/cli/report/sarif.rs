@@ -10,8 +10,8 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::Url;
 
-use super::finding::{Finding, Place, Range};
 use super::json::{Array, object};
+use super::record::{FileRange, Range, Record};
 use crate::workspace::short_path;
 
 const SCHEMA: &str =
@@ -22,11 +22,11 @@ const ESCAPED_IN_NAME: &AsciiSet =
 /// `Url` does not escape these, but RFC 3986 allows none of them in a path.
 const LEFT_BY_URL: &AsciiSet = &CONTROLS.add(b'[').add(b']').add(b'^').add(b'|').add(b'\\');
 
-pub(super) fn log(findings: impl Iterator<Item: Borrow<Finding>> + Clone) -> impl Serialize {
+pub(super) fn log(records: impl Iterator<Item: Borrow<Record>> + Clone) -> impl Serialize {
     let rules: Value = Code::ALL.iter().copied().map(rule).collect();
     let driver = json!({"name": "mpst-lsp", "version": env!("CARGO_PKG_VERSION"), "rules": rules});
     let about = json!({"tool": {"driver": driver}, "columnKind": "unicodeCodePoints"});
-    let run = object(about, "results", Array(findings.map(|it| outcome(it.borrow()))));
+    let run = object(about, "results", Array(records.map(|it| result(it.borrow()))));
     object(json!({"$schema": SCHEMA, "version": "2.1.0"}), "runs", [run])
 }
 
@@ -40,78 +40,28 @@ fn rule(code: Code) -> Value {
     })
 }
 
-/// Typed, because building a `Value` for each takes several times as long as checking the file.
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Outcome {
-    rule_id: &'static str,
-    rule_index: Option<usize>,
-    level: &'static str,
-    message: Message,
-    locations: [Location; 1],
-    related_locations: Vec<Location>,
-}
-
-#[derive(Serialize)]
-struct Message {
-    text: String,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Location {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    id: Option<usize>,
-    physical_location: PhysicalLocation,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    message: Option<Message>,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct PhysicalLocation {
-    artifact_location: Artifact,
-    region: Region,
-}
-
-#[derive(Serialize)]
-struct Artifact {
-    uri: String,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Region {
-    start_line: usize,
-    start_column: usize,
-    end_line: usize,
-    end_column: usize,
-}
-
-fn outcome(finding: &Finding) -> Outcome {
-    let related = finding.related.iter().enumerate().map(|(id, it)| Location {
-        id: Some(id),
-        message: Some(message(&it.message)),
-        ..location(&it.place)
+fn result(record: &Record) -> Value {
+    let related = record.related.iter().enumerate().map(|(id, it)| {
+        json!({"id": id, "physicalLocation": location(&it.place), "message": message(&it.message)})
     });
-    Outcome {
-        rule_id: finding.code.name(),
-        rule_index: Code::ALL.iter().position(|&code| code == finding.code),
-        level: finding.severity.name(),
-        message: message(&finding.paragraphs().collect::<Vec<_>>().join("\n")),
-        locations: [location(&finding.place)],
-        related_locations: related.collect(),
-    }
+    json!({
+        "ruleId": record.code.name(),
+        "ruleIndex": Code::ALL.iter().position(|&code| code == record.code),
+        "level": record.severity.name(),
+        "message": message(&record.paragraphs().collect::<Vec<_>>().join("\n")),
+        "locations": [{"physicalLocation": location(&record.place)}],
+        "relatedLocations": Value::from_iter(related),
+    })
 }
 
 /// In a SARIF message, a single brace starts a placeholder, and `[words](target)` is a link.
-fn message(text: &str) -> Message {
+fn message(text: &str) -> Value {
     let mut text = text.replace('{', "{{").replace('}', "}}");
     // Only then, because some viewers show the backslashes.
     if text.contains("](") {
         text = text.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]");
     }
-    Message { text }
+    json!({"text": text})
 }
 
 /// It spells out the bytes of the path, so it finds a file whose name is not Unicode.
@@ -129,15 +79,15 @@ fn uri(file: &Path) -> String {
     }
 }
 
-fn location(place: &Place) -> Location {
+fn location(place: &FileRange) -> Value {
     let Range { start, end } = place.range;
-    let region = Region {
-        start_line: start.line,
-        start_column: start.column,
-        end_line: end.line,
-        end_column: end.column,
-    };
-    let artifact_location = Artifact { uri: uri(&place.file) };
-    let physical_location = PhysicalLocation { artifact_location, region };
-    Location { id: None, physical_location, message: None }
+    json!({
+        "artifactLocation": {"uri": uri(&place.file)},
+        "region": {
+            "startLine": start.line,
+            "startColumn": start.column,
+            "endLine": end.line,
+            "endColumn": end.column,
+        },
+    })
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use mpst_analysis::System;
 
-use crate::cli::{Failure, select};
+use crate::cli::{Failure, name_flags};
 
 /// `ROLE@K`.
 #[derive(Clone)]
@@ -34,7 +34,7 @@ impl Plan {
     pub(super) fn new(requests: &[Request], system: &System) -> Result<Self, Failure> {
         let mut plan = BTreeMap::new();
         for Request { role: name, after } in requests {
-            let role = select::role(system, name)?;
+            let role = name_flags::role(system, name)?;
             if system.roles[role].reliable {
                 return Err(reliable(name, system));
             }

@@ -4,10 +4,10 @@ use std::io::{self, BufRead, IsTerminal, Read, Write};
 
 use mpst_analysis::Step;
 
-use super::dice::Dice;
+use super::random::Random;
 use super::run::{Outcome, Run};
-use super::story::Story;
-use crate::cli::runs::LONGEST_SENTENCE;
+use super::transcript::Transcript;
+use crate::cli::run_report::LONGEST_SENTENCE;
 use crate::cli::terminal::shortened;
 
 /// In bytes. The rest of a longer line is dropped.
@@ -23,39 +23,44 @@ enum Answer {
 /// Plays `run` until the user quits or the input ends. `start` has told nothing yet.
 pub(super) fn play(
     run: &mut Run<'_>,
-    mut dice: Dice,
-    start: &Story<'_>,
+    mut random: Random,
+    start: &Transcript<'_>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let mut story = start.clone();
+    let mut transcript = start.clone();
     // The length of the run before each pick, since a planned crash may follow one.
     let mut picks = Vec::new();
-    story.recap(out)?;
+    transcript.recap(out)?;
     loop {
-        story.catch_up(run, out)?;
+        transcript.catch_up(run, out)?;
         let is_over = run.is_at_limit() || !matches!(run.outcome(), Outcome::Stopped);
         if is_over {
-            story.conclude(run, out)?;
+            transcript.conclude(run, out)?;
         }
-        match ask(run, &mut dice, !picks.is_empty(), out)? {
+        match ask(run, &mut random, !picks.is_empty(), out)? {
             Answer::Take(step) => {
                 picks.push(run.steps().len());
                 run.take(step);
             }
             Answer::Undo => {
                 run.rewind(picks.pop().unwrap_or_default());
-                story = start.clone();
-                run.steps().iter().for_each(|step| story.pass(step));
-                story.recap(out)?;
+                transcript = start.clone();
+                run.steps().iter().for_each(|step| transcript.pass(step));
+                transcript.recap(out)?;
             }
             Answer::Quit if is_over => return Ok(()),
-            Answer::Quit => return story.conclude(run, out),
+            Answer::Quit => return transcript.conclude(run, out),
         }
     }
 }
 
 /// Lists the steps, and asks until the answer makes sense.
-fn ask(run: &Run<'_>, dice: &mut Dice, can_undo: bool, out: &mut dyn Write) -> io::Result<Answer> {
+fn ask(
+    run: &Run<'_>,
+    random: &mut Random,
+    can_undo: bool,
+    out: &mut dyn Write,
+) -> io::Result<Answer> {
     let options = run.options();
     for (number, step) in (1..).zip(&options) {
         let words = shortened(&step.describe(run.now().system()), LONGEST_SENTENCE);
@@ -80,7 +85,7 @@ fn ask(run: &Run<'_>, dice: &mut Dice, can_undo: bool, out: &mut dyn Write) -> i
             "u" | "undo" => Err("There is nothing to undo.".to_owned()),
             _ if options.is_empty() => Err("No step is left.".to_owned()),
             "" => run
-                .draw(dice)
+                .draw(random)
                 .map(Answer::Take)
                 .ok_or("Only a crash is left: pick it by number.".into()),
             other => numbered(&options, other).map(Answer::Take),

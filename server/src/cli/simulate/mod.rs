@@ -1,11 +1,11 @@
 //! `mpst-lsp simulate`.
 
 mod crashes;
-mod dice;
 mod interactive;
+mod random;
 mod run;
-mod scene;
-mod story;
+mod status;
+mod transcript;
 
 use std::io;
 use std::path::PathBuf;
@@ -15,14 +15,14 @@ use serde::Serialize;
 
 use super::arguments::Settings;
 use super::report::{self, Array, Files};
-use super::runs::{self, Narrator};
+use super::run_report::{self, Narrator};
 use super::terminal::{Terminal, printable};
-use super::{Failure, Verdict, input, select};
+use super::{Failure, Verdict, input, name_flags};
 use crate::steps::NamedStep;
 use crashes::{Plan, Request};
-use dice::Dice;
+use random::Random;
 use run::{Outcome, Run};
-use story::Story;
+use transcript::Transcript;
 
 const USUAL_STEPS: usize = 100;
 /// A run is kept whole, so it needs an end.
@@ -84,32 +84,33 @@ impl Simulate {
         let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
         let (files, name) =
             (Files::new(&checked, input::name(&self.file)), self.protocol.as_deref());
-        let (systems, verdict) = runs::systems(&checked, &files, name, terminal)?;
+        let (systems, verdict) = run_report::systems(&checked, &files, name, terminal)?;
         if systems.is_empty() {
             return Ok(verdict);
         }
-        let system = select::protocol(systems.into_iter(), name)?;
+        let system = name_flags::protocol(systems.into_iter(), name)?;
         let limit = self.steps.unwrap_or(if self.interactive { MOST_STEPS } else { USUAL_STEPS });
         let mut run = Run::new(&system, Plan::new(&self.crash, &system)?, limit);
-        let mut dice = Dice::new(self.seed);
-        let story = |palette| {
+        let mut random = Random::new(self.seed);
+        let transcript = |palette| {
             let whole = checked.analysis.remainder(&system.name);
-            Story::new(&system, whole, Narrator { files: &files, palette })
+            Transcript::new(&system, whole, Narrator { files: &files, palette })
         };
 
         match (self.interactive, self.format) {
-            (false, _) => run.play(&mut dice),
+            (false, _) => run.play(&mut random),
             (true, Format::Human) => {
-                let story = story(terminal.stdout);
-                terminal.print(|out| interactive::play(&mut run, dice, &story, out))?;
+                let transcript = transcript(terminal.stdout);
+                terminal.print(|out| interactive::play(&mut run, random, &transcript, out))?;
             }
             // Standard output is kept for the result.
-            (true, _) => terminal
-                .print_aside(|out| interactive::play(&mut run, dice, &story(terminal.stderr), out)),
+            (true, _) => terminal.say_with(|out| {
+                interactive::play(&mut run, random, &transcript(terminal.stderr), out)
+            }),
         }
         terminal.print(|out| match self.format {
             Format::Human if self.interactive => Ok(()),
-            Format::Human => story(terminal.stdout).tell(&run, out),
+            Format::Human => transcript(terminal.stdout).tell(&run, out),
             Format::Json => write_json(&run, out),
             Format::Mermaid => write!(out, "{}", mpst_codegen::run_mermaid(&system, run.steps())),
         })?;

@@ -3,8 +3,8 @@
 use mpst_analysis::{Configuration, Fault, State, Step, System};
 
 use super::crashes::Plan;
-use super::dice::Dice;
-use crate::cli::runs::advance;
+use super::random::Random;
+use crate::cli::run_report::advance;
 use crate::cli::terminal::count;
 
 pub(super) struct Run<'a> {
@@ -55,19 +55,19 @@ impl<'a> Run<'a> {
         self.crash_as_planned();
     }
 
-    /// A step that is no crash. The role is drawn first, so that a wide choice gives it no lead.
-    pub(super) fn draw(&self, dice: &mut Dice) -> Option<Step> {
+    /// A step that is no crash. The role is drawn first, so that many branches do not favour it.
+    pub(super) fn draw(&self, random: &mut Random) -> Option<Step> {
         let mut steps = self.options();
         steps.retain(|step| !matches!(step, Step::Crash { .. }));
         let by_role: Vec<&[Step]> =
             steps.chunk_by(|one, other| one.role() == other.role()).collect();
-        let of_role = dice.pick(&by_role)?;
-        dice.pick(of_role).cloned()
+        let of_role = random.pick(&by_role)?;
+        random.pick(of_role).cloned()
     }
 
     /// Goes on as far as it can.
-    pub(super) fn play(&mut self, dice: &mut Dice) {
-        while let Some(step) = self.draw(dice) {
+    pub(super) fn play(&mut self, random: &mut Random) {
+        while let Some(step) = self.draw(random) {
             self.take(step);
         }
     }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use mpst_analysis::{Configuration, Property, System, Verdict, Verification, Violation};
 
-use crate::cli::runs::{LONGEST_SENTENCE, Narrator, advance};
+use crate::cli::run_report::{LONGEST_SENTENCE, Narrator, advance};
 use crate::cli::terminal::{count, shortened};
 
 const CUT_SHORT: &str = "In some runs a full queue stops a role for good, so what follows was not \

@@ -12,7 +12,7 @@ use serde_json::json;
 
 use super::arguments::Settings;
 use super::report::{self, Files, object};
-use super::runs::{self, Narrator};
+use super::run_report::{self, Narrator};
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input};
 use crate::steps::NamedStep;
@@ -54,7 +54,7 @@ impl Verify {
         let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
         let files = Files::new(&checked, input::name(&self.file));
         let (systems, mut verdict) =
-            runs::systems(&checked, &files, self.protocol.as_deref(), terminal)?;
+            run_report::systems(&checked, &files, self.protocol.as_deref(), terminal)?;
         let narrator = Narrator { files: &files, palette: terminal.stdout };
         let mut limits = Limits::default();
         limits.bound = self.bound;

@@ -1,56 +1,20 @@
 //! A diagnostic with file names, lines and columns. It serialises as `--format json` prints it.
 
-use std::cell::OnceCell;
-use std::collections::HashMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use mpst_analysis::{Code, Diagnostic, FileId, Location, Severity};
 use serde::{Serialize, Serializer};
 
+use super::Files;
 use crate::cli::terminal::printable;
-use crate::lines::{LineIndex, Position};
-use crate::workspace::{Checked, short_path};
-
-/// The names and lines of the files of one analysis, each worked out when it is first needed.
-pub(in crate::cli) struct Files<'a> {
-    checked: &'a Checked,
-    root_name: &'a Path,
-    known: HashMap<FileId, OnceCell<(&'a Path, LineIndex<'a>)>>,
-}
-
-impl<'a> Files<'a> {
-    pub(in crate::cli) fn new(checked: &'a Checked, root_name: &'a Path) -> Self {
-        let known = checked.analysis.sources().map(|(file, _)| (file, OnceCell::new())).collect();
-        Self { checked, root_name, known }
-    }
-
-    pub(in crate::cli) fn name(&self, file: FileId) -> &Path {
-        self.get(file).0
-    }
-
-    pub(in crate::cli) fn lines(&self, file: FileId) -> &LineIndex<'a> {
-        &self.get(file).1
-    }
-
-    pub(super) fn place(&self, Location { file, span }: Location) -> Place {
-        let position = |offset: u32| self.lines(file).position(offset as usize);
-        let range = Range { start: position(span.start), end: position(span.end) };
-        Place { file: self.name(file).to_owned(), range }
-    }
-
-    fn get(&self, file: FileId) -> &(&'a Path, LineIndex<'a>) {
-        self.known[&file].get_or_init(|| {
-            let imported = self.checked.path(file).filter(|_| file != FileId::ROOT);
-            (imported.map_or(self.root_name, short_path), LineIndex::new(self.checked.text(file)))
-        })
-    }
-}
+use crate::lines::Position;
+use crate::workspace::short_path;
 
 #[derive(Serialize)]
-pub(super) struct Finding {
+pub(super) struct Record {
     #[serde(flatten)]
-    pub(super) place: Place,
+    pub(super) place: FileRange,
     #[serde(serialize_with = "code_name")]
     pub(super) code: Code,
     #[serde(serialize_with = "severity_name")]
@@ -64,13 +28,13 @@ pub(super) struct Finding {
 #[derive(Serialize)]
 pub(super) struct Related {
     #[serde(flatten)]
-    pub(super) place: Place,
+    pub(super) place: FileRange,
     pub(super) message: String,
 }
 
 /// It prints as `file:line:column`.
 #[derive(Serialize)]
-pub(super) struct Place {
+pub(super) struct FileRange {
     #[serde(serialize_with = "path_name")]
     pub(super) file: PathBuf,
     pub(super) range: Range,
@@ -82,16 +46,16 @@ pub(super) struct Range {
     pub(super) end: Position,
 }
 
-impl Finding {
+impl Record {
     pub(super) fn new(diagnostic: &Diagnostic, files: &Files<'_>) -> Self {
         let Diagnostic { code, severity, span, message, label, related, notes, help, .. } =
             diagnostic;
         let label = label.iter().filter(|label| !message.contains(*label));
         let related = related
             .iter()
-            .map(|it| Related { place: files.place(it.location), message: it.message.clone() });
+            .map(|it| Related { place: files.range(it.location), message: it.message.clone() });
         Self {
-            place: files.place(Location { file: FileId::ROOT, span: *span }),
+            place: files.range(Location { file: FileId::ROOT, span: *span }),
             code: *code,
             severity: *severity,
             message: message.clone(),
@@ -106,14 +70,14 @@ impl Finding {
     }
 }
 
-impl Place {
+impl FileRange {
     /// The file as a code host wants it: from the current folder, with `/` between names.
     pub(super) fn portable_path(&self) -> String {
         short_path(&self.file).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
     }
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for FileRange {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Position { line, column } = self.range.start;
         write!(out, "{}:{line}:{column}", printable(&self.file.to_string_lossy()))

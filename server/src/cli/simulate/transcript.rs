@@ -5,38 +5,38 @@ use std::io::{self, Write};
 use mpst_analysis::{Configuration, Remainder, Step, System};
 
 use super::run::{Outcome, Run};
-use super::scene;
-use crate::cli::runs::{INDENT, Narrator, advance};
+use super::status;
+use crate::cli::run_report::{INDENT, Narrator, advance};
 use crate::cli::terminal::{count, shortened};
 
 const LONGEST_LINE: usize = 140;
 
-/// A run, as far as it has been told.
+/// A run, as far as it has been printed.
 #[derive(Clone)]
-pub(super) struct Story<'a> {
+pub(super) struct Transcript<'a> {
     narrator: Narrator<'a>,
     now: Configuration<'a>,
-    left: Left,
+    left: Remaining,
     told: usize,
 }
 
 /// What is left of the global protocol.
 #[derive(Clone)]
-enum Left {
+enum Remaining {
     /// The file declares none for this system.
     Unknown,
     Known(Remainder),
     /// A local protocol took the step with this number, which the global one does not allow.
-    PartedAt(usize),
+    DivergedAt(usize),
 }
 
-impl<'a> Story<'a> {
+impl<'a> Transcript<'a> {
     pub(super) fn new(
         system: &'a System,
         whole: Option<Remainder>,
         narrator: Narrator<'a>,
     ) -> Self {
-        let left = whole.map_or(Left::Unknown, Left::Known);
+        let left = whole.map_or(Remaining::Unknown, Remaining::Known);
         Self { narrator, now: Configuration::start(system), left, told: 0 }
     }
 
@@ -68,12 +68,12 @@ impl<'a> Story<'a> {
         Ok(())
     }
 
-    /// Moves on by `step` without a word.
+    /// Takes `step` without printing it.
     pub(super) fn pass(&mut self, step: &Step) {
         advance(&mut self.now, step);
         self.told += 1;
-        if let Left::Known(left) = &self.left {
-            self.left = left.after(step).map_or(Left::PartedAt(self.told), Left::Known);
+        if let Remaining::Known(left) = &self.left {
+            self.left = left.after(step).map_or(Remaining::DivergedAt(self.told), Remaining::Known);
         }
     }
 
@@ -92,11 +92,13 @@ impl<'a> Story<'a> {
 
     fn write_scene(&self, last: Option<&Step>, out: &mut dyn Write) -> io::Result<()> {
         let left = match &self.left {
-            Left::Unknown => Vec::new(),
-            Left::Known(left) => scene::remainder(left),
-            Left::PartedAt(step) => vec![format!("the global protocol does not allow step {step}")],
+            Remaining::Unknown => Vec::new(),
+            Remaining::Known(left) => status::remainder(left),
+            Remaining::DivergedAt(step) => {
+                vec![format!("the global protocol does not allow step {step}")]
+            }
         };
-        let (roles, queues) = (scene::roles(&self.now, last), scene::queues(&self.now, last));
+        let (roles, queues) = (status::roles(&self.now, last), status::queues(&self.now, last));
         for (mut title, lines) in [("roles", roles), ("queues", queues), ("left", left)] {
             for line in lines {
                 let margin = match std::mem::take(&mut title) {

@@ -4,7 +4,7 @@ use mpst_analysis::{Branch, Code, Configuration, Diagnostic, Fault, Location, St
 
 use super::report::{self, Files};
 use super::terminal::{Palette, Terminal, printable, shortened};
-use super::{Failure, Verdict, select};
+use super::{Failure, Verdict, name_flags};
 use crate::workspace::Checked;
 
 /// The most characters of a quoted statement, and of a sentence.
@@ -24,7 +24,7 @@ pub(super) fn systems(
     // The run itself shows what is unsafe. An early `unverified-system` names a missing role.
     let found = checked.early_diagnostics().iter().filter(|it| it.code != Code::UnsafeSystem);
     let found: Vec<Diagnostic> = found.chain(checked.analysis.output_limit()).cloned().collect();
-    let has_errors = report::some_aside(&found, files, terminal) == Verdict::Refused;
+    let has_errors = report::some_to_stderr(&found, files, terminal) == Verdict::Refused;
     let say = |text: String| terminal.say(&format!("{}\n", printable(&text)));
 
     let mut incomplete: Vec<&str> = checked.analysis.incomplete_systems().collect();
@@ -33,7 +33,7 @@ pub(super) fn systems(
         say(format!("`{name}` cannot run: each role needs one local protocol without errors."));
     }
     let is_flawed = has_errors || !incomplete.is_empty();
-    let systems = match select::protocols(checked.analysis.systems(), name) {
+    let systems = match name_flags::protocols(checked.analysis.systems(), name) {
         // The name may well be right, and its protocol at fault.
         Err(_) if is_flawed => Vec::new(),
         selected => selected?,

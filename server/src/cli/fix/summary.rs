@@ -10,7 +10,7 @@ use crate::cli::terminal::{Palette, count, printable};
 use crate::lines::LineIndex;
 
 /// All that one run did to one file.
-pub(super) struct Account {
+pub(super) struct Summary {
     lines_before: usize,
     lines_after: usize,
     /// How many places each method mended.
@@ -20,7 +20,7 @@ pub(super) struct Account {
     causes: IndexSet<String>,
 }
 
-impl Account {
+impl Summary {
     /// For a file that held `text` before the run.
     pub(super) fn new(text: &str) -> Self {
         let lines = text.tokenize_lines().len();
