@@ -1,10 +1,10 @@
 //! `--check`, as a whole process.
 
-use crate::inputs::{CHECK, largest_of_paper, project};
+use crate::inputs::{CHECK, largest_of_paper, sandbox};
 use crate::measure::{ms, row};
 use crate::process::{mb, peak, time, time_of_nothing};
 use crate::shapes::Shape;
-use crate::support::Project;
+use crate::support::Sandbox;
 
 const RUNS: usize = 101;
 
@@ -19,8 +19,8 @@ const SIZES: [(Shape, usize, usize); 6] = [
 ];
 
 fn time_and_memory(name: &str, text: &str) {
-    let project = project(text);
-    let (median, peak) = (time(&project, CHECK, 0, RUNS).median(), peak(&project, CHECK));
+    let sandbox = sandbox(text);
+    let (median, peak) = (time(&sandbox, CHECK, 0, RUNS).median(), peak(&sandbox, CHECK));
     row(name, &format!("{}, {} for {} kB", ms(median), mb(peak), text.len() / 1000));
 }
 
@@ -28,7 +28,7 @@ pub(crate) fn shapes() {
     if cfg!(target_os = "linux") {
         row("an empty process", &ms(time_of_nothing(RUNS).median()));
     }
-    row("--version", &ms(time(&project(""), "--version", 0, RUNS).median()));
+    row("--version", &ms(time(&sandbox(""), "--version", 0, RUNS).median()));
     if let Some(text) = largest_of_paper() {
         time_and_memory("the paper's largest", &text);
     }
@@ -40,7 +40,7 @@ pub(crate) fn shapes() {
 pub(crate) fn growth() {
     for (shape, _, size) in SIZES {
         let texts = [size, 10 * size].map(|size| shape.text(size));
-        let projects = texts.each_ref().map(|text| project(text));
+        let projects = texts.each_ref().map(|text| sandbox(text));
         let [small, large] = projects.each_ref().map(|it| time(it, CHECK, 0, 31).median());
         let (factor, peak) = (large.div_duration_f64(small), mb(peak(&projects[1], CHECK)));
         let figure =
@@ -51,18 +51,18 @@ pub(crate) fn growth() {
 
 pub(crate) fn errors() {
     let clean = Shape::Line.text(10_000);
-    row("none", &ms(time(&project(&clean), CHECK, 0, 31).median()));
+    row("none", &ms(time(&sandbox(&clean), CHECK, 0, 31).median()));
     let faults = [
         ("missing crash branches", clean.replace("reliable ", "")),
         ("missing semicolons", clean.replace(';', "")),
         ("unknown roles", clean.replace(" to ", " to X")),
     ];
     for (kind, text) in faults {
-        let project = project(&text);
+        let sandbox = sandbox(&text);
         for format in ["human", "short", "json", "github", "sarif"] {
             let command = format!("{CHECK} --format {format}");
             let (median, peak) =
-                (time(&project, &command, 1, 31).median(), peak(&project, &command));
+                (time(&sandbox, &command, 1, 31).median(), peak(&sandbox, &command));
             row(&format!("10,000 {kind} as {format}"), &format!("{}, {}", ms(median), mb(peak)));
         }
     }
@@ -70,15 +70,15 @@ pub(crate) fn errors() {
 
 pub(crate) fn folder() {
     let shared = format!("module Shared;\n{}", Shape::Calls.text(1).replace("Bench", "Greet"));
-    let project = Project::new(&[("Shared.scr", &shared)]);
+    let sandbox = Sandbox::new(&[("Shared.scr", &shared)]);
     let roles = "reliable role A, reliable role B, reliable role C";
     for index in 0..10_000 {
         let body = format!("  m{index}() from A to B;\n  do Shared.Greet(A, B, C);\n");
         let text = format!("import Shared;\nglobal protocol P({roles}) {{\n{body}}}\n");
-        project.write(&format!("{}/{index}.scr", index % 100), text);
+        sandbox.write(&format!("{}/{index}.scr", index % 100), text);
     }
     let command = "--check --import-path . .";
     let figure =
-        format!("{}, {}", ms(time(&project, command, 0, 7).median()), mb(peak(&project, command)));
+        format!("{}, {}", ms(time(&sandbox, command, 0, 7).median()), mb(peak(&sandbox, command)));
     row("10,000 small files with one shared import", &figure);
 }

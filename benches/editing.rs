@@ -2,11 +2,11 @@
 
 use std::fs;
 
-use crate::inputs::{largest_of_paper, project};
+use crate::inputs::{largest_of_paper, sandbox};
 use crate::measure::{Times, ms, row};
 use crate::process::mb;
 use crate::shapes::Shape;
-use crate::support::Project;
+use crate::support::Sandbox;
 use crate::support::client::{Client, file_uri, range};
 
 /// An editor in which a space is typed and deleted in turn.
@@ -14,16 +14,16 @@ struct Typist {
     client: Client,
     uri: String,
     version: i32,
-    _project: Project,
+    _project: Sandbox,
 }
 
 impl Typist {
     fn new(text: &str) -> Self {
-        let project = project(text);
-        let (mut client, uri) = (Client::start(), file_uri(project.path("bench.scr")));
+        let sandbox = sandbox(text);
+        let (mut client, uri) = (Client::start(), file_uri(sandbox.path("bench.scr")));
         client.open(&uri, text);
         assert_eq!(client.codes(&uri), [""; 0]);
-        Self { client, uri, version: 1, _project: project }
+        Self { client, uri, version: 1, _project: sandbox }
     }
 
     fn edit(&mut self) {

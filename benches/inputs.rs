@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use mpst_analysis::{Analysis, NoImports, Options, Source};
 
-use crate::support::Project;
+use crate::support::Sandbox;
 use crate::variants::paper_files;
 
-/// Checks the file of a [`project`].
+/// Checks the file of a [`sandbox`].
 pub(crate) const CHECK: &str = "--check bench.scr";
 
-pub(crate) fn project(text: &str) -> Project {
-    Project::new(&[("bench.scr", text)])
+pub(crate) fn sandbox(text: &str) -> Sandbox {
+    Sandbox::new(&[("bench.scr", text)])
 }
 
 /// The folder with the paper's protocols. Without it, this says what is left out.

@@ -2,7 +2,7 @@
 
 use mpst_syntax::{MAX_FILE_SIZE, MAX_NESTING};
 
-use crate::inputs::{CHECK, project};
+use crate::inputs::{CHECK, sandbox};
 use crate::measure::{Times, ms, row};
 use crate::process::{mb, peak};
 
@@ -63,12 +63,12 @@ pub(crate) fn run() {
         ),
     ];
     for (name, text) in inputs {
-        let project = project(&text);
+        let sandbox = sandbox(&text);
         let times = Times::of(5, || {
-            let report = project.run_limited("-v 1048576", CHECK).stdout;
+            let report = sandbox.run_limited("-v 1048576", CHECK).stdout;
             assert!(report.contains("error[too-large]"), "{name}: {report}");
         });
-        row(name, &format!("{}, {}", ms(times.median()), mb(peak(&project, CHECK))));
+        row(name, &format!("{}, {}", ms(times.median()), mb(peak(&sandbox, CHECK))));
     }
 }
 

@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use wait4::Wait4;
 
 use crate::measure::Times;
-use crate::support::{BINARY, Project};
+use crate::support::{BINARY, Sandbox};
 
 /// The first argument with which the benchmark runs a command and prints its peak memory.
 pub(crate) const WEIGH: &str = "--weigh";
@@ -17,9 +17,9 @@ fn quiet(mut command: Command) -> Command {
 }
 
 /// The times of runs that all end with `status`.
-pub(crate) fn time(project: &Project, arguments: &str, status: i32, runs: usize) -> Times {
+pub(crate) fn time(sandbox: &Sandbox, arguments: &str, status: i32, runs: usize) -> Times {
     let mut command = quiet(Command::new(BINARY));
-    command.current_dir(project.root()).args(arguments.split(' '));
+    command.current_dir(sandbox.root()).args(arguments.split(' '));
     Times::of(runs, || assert_eq!(command.status().unwrap().code(), Some(status), "{arguments}"))
 }
 
@@ -31,9 +31,9 @@ pub(crate) fn time_of_nothing(runs: usize) -> Times {
 
 /// Peak resident memory in bytes. A child's peak starts at its parent's size, so a fresh copy of
 /// the benchmark is the parent.
-pub(crate) fn peak(project: &Project, arguments: &str) -> u64 {
+pub(crate) fn peak(sandbox: &Sandbox, arguments: &str) -> u64 {
     let mut command = Command::new(std::env::current_exe().unwrap());
-    command.current_dir(project.root()).arg(WEIGH).args(arguments.split(' '));
+    command.current_dir(sandbox.root()).arg(WEIGH).args(arguments.split(' '));
     String::from_utf8(command.output().unwrap().stdout).unwrap().trim().parse().unwrap()
 }
 

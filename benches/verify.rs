@@ -1,6 +1,6 @@
 //! `verify`, as a whole process.
 
-use crate::inputs::{corpus, project};
+use crate::inputs::{corpus, sandbox};
 use crate::measure::{ms, row};
 use crate::process::{mb, peak, time};
 use crate::variants::paper_files;
@@ -12,14 +12,14 @@ const PAIRS: usize = if cfg!(debug_assertions) { 6 } else { 10 };
 pub(crate) fn run() {
     let files = corpus().map(|corpus| paper_files(&corpus)).unwrap_or_default();
     let timed =
-        files.iter().map(|(name, text)| (time(&project(text), VERIFY, 0, 11).median(), name));
+        files.iter().map(|(name, text)| (time(&sandbox(text), VERIFY, 0, 11).median(), name));
     if let Some((slowest, name)) = timed.max() {
         row(&format!("the slowest of the paper's {}, {name}", files.len()), &ms(slowest));
     }
 
-    let project = project(&ping_pong_pairs(PAIRS));
-    let reached = project.run(VERIFY).json()["systems"][0]["configurations"].as_f64().unwrap();
-    let (median, peak) = (time(&project, VERIFY, 0, 5).median(), peak(&project, VERIFY));
+    let sandbox = sandbox(&ping_pong_pairs(PAIRS));
+    let reached = sandbox.run(VERIFY).json()["systems"][0]["configurations"].as_f64().unwrap();
+    let (median, peak) = (time(&sandbox, VERIFY, 0, 5).median(), peak(&sandbox, VERIFY));
     let figure = format!("{reached} configurations, {}, {}", ms(median), mb(peak));
     row(&format!("{PAIRS} independent ping-pong pairs"), &figure);
     row("configurations a second", &format!("{:.0}", reached / median.as_secs_f64()));

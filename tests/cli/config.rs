@@ -1,11 +1,11 @@
 //! `mpst.toml`.
 
 use super::{CLASSIC, IDLE, NONE};
-use crate::support::Project;
+use crate::support::Sandbox;
 
 #[test]
 fn the_nearest_file_applies_and_flags_win() {
-    let project = Project::new(&[
+    let sandbox = Sandbox::new(&[
         ("mpst.toml", "assume-reliable = true"),
         ("classic/deep/a.scr", CLASSIC),
         ("strict/mpst.toml", "assume-reliable = false"),
@@ -19,19 +19,19 @@ fn the_nearest_file_applies_and_flags_win() {
         ("strict --config mpst.toml", 0),
         ("classic --config strict/mpst.toml", 1),
     ] {
-        assert_eq!(project.run(&format!("--check {arguments}")).status, status, "{arguments}");
+        assert_eq!(sandbox.run(&format!("--check {arguments}")).status, status, "{arguments}");
     }
-    assert_eq!(project.pipe("--check -", CLASSIC).status, 0);
+    assert_eq!(sandbox.pipe("--check -", CLASSIC).status, 0);
 }
 
 #[test]
 fn lints_change_the_severity_of_a_warning() {
-    let project = Project::new(&[("a.scr", IDLE)]);
+    let sandbox = Sandbox::new(&[("a.scr", IDLE)]);
     for (level, severities, status) in
         [("off", &NONE[..], 0), ("warn", &["warning"], 0), ("error", &["error"], 1)]
     {
-        project.write("mpst.toml", format!("[lints]\nunused-role = \"{level}\""));
-        let run = project.run("--check --format json");
+        sandbox.write("mpst.toml", format!("[lints]\nunused-role = \"{level}\""));
+        let run = sandbox.run("--check --format json");
         assert_eq!(run.each("severity"), severities);
         assert_eq!(run.status, status);
     }
@@ -39,7 +39,7 @@ fn lints_change_the_severity_of_a_warning() {
 
 #[test]
 fn a_fault_is_reported_once_with_its_place_and_key() {
-    let project = Project::new(&[("a.scr", IDLE), ("b.scr", IDLE)]);
+    let sandbox = Sandbox::new(&[("a.scr", IDLE), ("b.scr", IDLE)]);
     for (text, report) in [
         ("\nassume_reliable = true", "2:1: unknown key `assume_reliable`"),
         ("assume-reliable = \"yes\"", "1:19: `assume-reliable`: "),
@@ -56,8 +56,8 @@ fn a_fault_is_reported_once_with_its_place_and_key() {
         ("[lints", "1:7: "),
         ("\0\0\0", "1:1: cannot read the file"),
     ] {
-        project.write("mpst.toml", text);
-        let run = project.run("--check");
+        sandbox.write("mpst.toml", text);
+        let run = sandbox.run("--check");
         assert_eq!((run.status, &*run.stdout, run.stderr.lines().count()), (2, "", 1), "{run:?}");
         assert!(run.stderr.starts_with(&format!("error: mpst.toml:{report}")), "{run:?}");
     }

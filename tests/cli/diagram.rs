@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::{BAD, GOOD};
-use crate::support::{Outcome, Project, binary, repository};
+use crate::support::{Outcome, Sandbox, binary, repository};
 
 const LOCALS: &str = "\
 local protocol Ping at A(reliable role A, reliable role B) { ping() to B; }
@@ -11,7 +11,7 @@ local protocol Ping at B(reliable role A, reliable role B) { ping() from A; }
 ";
 
 fn draw(text: &str, flags: &str) -> Outcome {
-    Project::new(&[("a.scr", text)]).run(&format!("diagram a.scr {flags}"))
+    Sandbox::new(&[("a.scr", text)]).run(&format!("diagram a.scr {flags}"))
 }
 
 #[track_caller]
@@ -114,8 +114,8 @@ fn calls_are_bound_across_files() {
     let library = "module Lib;
       aux protocol Tell<sig M, type T>(role X, role Y, role Z) { M from X to Y, Z; do Ack<T>(Y, X); }
       aux protocol Ack<type U>(role X, role Y) { ack(U) from X to Y; }";
-    let project = Project::new(&[("a.scr", main), ("Lib.scr", library)]);
-    let outcome = project.run("diagram a.scr --format mermaid");
+    let sandbox = Sandbox::new(&[("a.scr", main), ("Lib.scr", library)]);
+    let outcome = sandbox.run("diagram a.scr --format mermaid");
     let lines = outcome.stdout.lines().skip(4).map(str::trim);
     let lines: Vec<&str> =
         lines.filter(|line| !line.starts_with("rect") && *line != "end").collect();

@@ -5,13 +5,13 @@ use std::fs;
 use mpst_analysis::{Code, Severity};
 
 use crate::support::markdown::{code_blocks, write_example};
-use crate::support::{Project, repository};
+use crate::support::{Sandbox, repository};
 
 /// The codes that an example draws, without repeats.
 fn codes_of(example: &str) -> Vec<String> {
-    let project = Project::new(&[]);
-    write_example(&project, example);
-    let mut codes = project.run("--check --format json .").each("code");
+    let sandbox = Sandbox::new(&[]);
+    write_example(&sandbox, example);
+    let mut codes = sandbox.run("--check --format json .").each("code");
     codes.sort();
     codes.dedup();
     codes

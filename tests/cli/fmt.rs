@@ -1,20 +1,20 @@
 //! `mpst-lsp fmt`.
 
 use super::GOOD;
-use crate::support::{Outcome, Project, binary, repository};
+use crate::support::{Outcome, Sandbox, binary, repository};
 
 #[test]
 fn files_are_rewritten_unless_they_are_broken_or_only_checked() {
     let messy = GOOD.replace('\n', " ");
-    let project = Project::new(&[("a.scr", &messy), ("b.scr", "type  T")]);
+    let sandbox = Sandbox::new(&[("a.scr", &messy), ("b.scr", "type  T")]);
     assert_eq!(
-        (project.run("fmt --check a.scr").status, project.text("a.scr")),
+        (sandbox.run("fmt --check a.scr").status, sandbox.text("a.scr")),
         (1, messy.clone())
     );
-    let outcome = project.run("fmt");
+    let outcome = sandbox.run("fmt");
     assert!(outcome.status == 1 && outcome.stderr.contains("b.scr:1:"), "{outcome:?}");
-    assert_eq!([project.text("a.scr"), project.text("b.scr")], [GOOD, "type  T"]);
-    assert_eq!(project.pipe("fmt -", messy).stdout, GOOD);
+    assert_eq!([sandbox.text("a.scr"), sandbox.text("b.scr")], [GOOD, "type  T"]);
+    assert_eq!(sandbox.pipe("fmt -", messy).stdout, GOOD);
 }
 
 #[test]

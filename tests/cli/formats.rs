@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use super::{BAD, GOOD, IDLE};
-use crate::support::{Outcome, Project, binary};
+use crate::support::{Outcome, Sandbox, binary};
 
 /// The fault is at characters 11 to 30 of line 2, which neither bytes nor UTF-16 would give.
-fn with_emoji(name: &str) -> Project {
-    Project::new(&[(name, &BAD.replace("  ping", "  /* 🙂 */ ping"))])
+fn with_emoji(name: &str) -> Sandbox {
+    Sandbox::new(&[(name, &BAD.replace("  ping", "  /* 🙂 */ ping"))])
 }
 
 fn keys(object: &Value) -> Vec<&str> {
@@ -18,33 +18,33 @@ fn keys(object: &Value) -> Vec<&str> {
 
 #[test]
 fn a_clean_run_prints_no_diagnostic() {
-    let project = Project::new(&[("a.scr", GOOD)]);
+    let sandbox = Sandbox::new(&[("a.scr", GOOD)]);
     for (format, output) in [("human", ""), ("short", ""), ("github", ""), ("json", "[]\n")] {
-        assert_eq!(project.run(&format!("--check --format {format}")).stdout, output);
+        assert_eq!(sandbox.run(&format!("--check --format {format}")).stdout, output);
     }
-    assert_eq!(project.run("--check --format sarif").json()["runs"][0]["results"], json!([]));
+    assert_eq!(sandbox.run("--check --format sarif").json()["runs"][0]["results"], json!([]));
 }
 
 #[test]
 fn a_file_is_reported_alike_alone_and_among_others() {
-    let project = Project::new(&[("a.scr", &format!("{BAD}{IDLE}")), ("b.scr", GOOD)]);
+    let sandbox = Sandbox::new(&[("a.scr", &format!("{BAD}{IDLE}")), ("b.scr", GOOD)]);
     for format in ["human", "short", "json", "github", "sarif"] {
-        let alone = project.run(&format!("--check a.scr --format {format}")).stdout;
+        let alone = sandbox.run(&format!("--check a.scr --format {format}")).stdout;
         assert!(alone.contains("missing-crash-branch"));
-        assert_eq!(project.run(&format!("--check --format {format}")).stdout, alone);
+        assert_eq!(sandbox.run(&format!("--check --format {format}")).stdout, alone);
     }
 }
 
 #[test]
 fn short_is_one_line_each() {
-    let project = with_emoji("a.scr");
-    project.write("b.scr", IDLE);
-    let messages = project.run("--check --format json").each("message");
+    let sandbox = with_emoji("a.scr");
+    sandbox.write("b.scr", IDLE);
+    let messages = sandbox.run("--check --format json").each("message");
     let expected = format!(
         "a.scr:2:11: error[missing-crash-branch]: {}\nb.scr:1:61: warning[unused-role]: {}\n",
         messages[0], messages[1]
     );
-    assert_eq!(project.run("--check --format short").stdout, expected);
+    assert_eq!(sandbox.run("--check --format short").stdout, expected);
 }
 
 #[test]
@@ -58,9 +58,9 @@ fn json_has_exactly_the_documented_keys() {
 
 #[test]
 fn json_notes_hold_the_label_first_and_the_help_last() {
-    let project = with_emoji("a.scr");
-    let report = project.run("--check").stdout;
-    let found = project.run("--check --format json").json();
+    let sandbox = with_emoji("a.scr");
+    let report = sandbox.run("--check").stdout;
+    let found = sandbox.run("--check --format json").json();
     let notes = found[0]["notes"].as_array().unwrap();
     assert!(report.contains(&format!("── {}\n", notes[0].as_str().unwrap())));
     assert!(report.contains(&format!("help: {}\n", notes.last().unwrap().as_str().unwrap())));
@@ -79,10 +79,10 @@ fn github_escapes_properties_and_messages() {
 
 #[test]
 fn sarif_has_rules_relative_uris_and_character_columns() {
-    let project = with_emoji("my dir/é#1.scr");
-    let mut command = binary(project.root());
+    let sandbox = with_emoji("my dir/é#1.scr");
+    let mut command = binary(sandbox.root());
     let log =
-        Outcome::of(command.args(["--check", "--format=sarif"]).arg(project.root()), b"").json();
+        Outcome::of(command.args(["--check", "--format=sarif"]).arg(sandbox.root()), b"").json();
     let run = &log["runs"][0];
     assert_eq!(
         (&log["version"], &run["columnKind"]),
@@ -104,8 +104,8 @@ fn sarif_has_rules_relative_uris_and_character_columns() {
 #[test]
 fn a_file_name_stays_text_in_every_format() {
     let name = "\"'`<b>{0}[x](1)%0A\r\n::error::.scr";
-    let project = with_emoji(name);
-    let run = |format| project.run(&format!("--check --format {format}"));
+    let sandbox = with_emoji(name);
+    let run = |format| sandbox.run(&format!("--check --format {format}"));
     assert_eq!(run("json").each("file"), [name]);
     assert!(run("short").stdout.starts_with("\"'`<b>{0}[x](1)%0A  ::error::.scr:2:11: "));
 
@@ -121,8 +121,8 @@ fn a_file_name_stays_text_in_every_format() {
 #[cfg(unix)]
 #[test]
 fn a_folder_name_in_a_sarif_message_is_no_link_or_placeholder() {
-    let project = Project::new(&[("a.scr", "import b;"), ("[x](1){0}/c.scr", "")]);
-    let log = project.run("--check a.scr --import-path [x](1){0} --format sarif").json();
+    let sandbox = Sandbox::new(&[("a.scr", "import b;"), ("[x](1){0}/c.scr", "")]);
+    let log = sandbox.run("--check a.scr --import-path [x](1){0} --format sarif").json();
     let text = log["runs"][0]["results"][0]["message"]["text"].as_str().unwrap();
     assert!(text.contains(r"\[x\](1){{0}}"), "{text}");
 }

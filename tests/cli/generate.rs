@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 
-use crate::support::{Outcome, Project, repository};
+use crate::support::{Outcome, Sandbox, repository};
 
 const PING: &str = "global protocol Ping(reliable role A, role B) { ping() from A to B; }";
 const GENERATE: &str = "generate ping.scr --target scala --out out/app";
@@ -11,28 +11,28 @@ const SKELETON: &str = "out/app/src/main/scala/ping/A.scala";
 const TYPES: &str = "out/app/src/main/scala/ping/Protocol.scala";
 
 /// Every file and folder of the project, with what the files hold.
-fn contents(project: &Project) -> BTreeMap<String, String> {
-    let entries = ignore::WalkBuilder::new(project.root()).standard_filters(false).build();
+fn contents(sandbox: &Sandbox) -> BTreeMap<String, String> {
+    let entries = ignore::WalkBuilder::new(sandbox.root()).standard_filters(false).build();
     let entry = |path: std::path::PathBuf| {
-        let name = path.strip_prefix(project.root()).unwrap().to_string_lossy().replace('\\', "/");
+        let name = path.strip_prefix(sandbox.root()).unwrap().to_string_lossy().replace('\\', "/");
         (name, fs::read_to_string(path).unwrap_or_default())
     };
     entries.map(|it| entry(it.unwrap().into_path())).collect()
 }
 
 #[track_caller]
-fn assert_changes_nothing(project: &Project, run: impl Fn() -> Outcome, status: i32, cause: &str) {
-    let (before, outcome) = (contents(project), run());
+fn assert_changes_nothing(sandbox: &Sandbox, run: impl Fn() -> Outcome, status: i32, cause: &str) {
+    let (before, outcome) = (contents(sandbox), run());
     assert!(outcome.status == status && outcome.stderr.contains(cause), "{outcome:#?}");
-    assert_eq!(contents(project), before);
+    assert_eq!(contents(sandbox), before);
 }
 
 #[test]
 fn the_code_for_a_payment_reads_well() {
     let text = fs::read_to_string(repository().join("examples/payment.scr")).unwrap();
-    let project = Project::new(&[("payment.scr", &text)]);
-    assert_eq!(project.run("generate payment.scr --target scala --out .").status, 0);
-    let own = contents(&project).into_iter().filter(|(name, _)| name.contains("scala/payment/"));
+    let sandbox = Sandbox::new(&[("payment.scr", &text)]);
+    assert_eq!(sandbox.run("generate payment.scr --target scala --out .").status, 0);
+    let own = contents(&sandbox).into_iter().filter(|(name, _)| name.contains("scala/payment/"));
     insta::assert_snapshot!(
         own.map(|(name, text)| format!("== {name}\n{text}")).collect::<String>()
     );
@@ -40,34 +40,34 @@ fn the_code_for_a_payment_reads_well() {
 
 #[test]
 fn generating_again_keeps_the_edits_unless_forced() {
-    let project = Project::new(&[("ping.scr", PING)]);
-    assert_eq!(project.run(GENERATE).status, 0);
-    assert_changes_nothing(&project, || project.run(GENERATE), 0, "wrote 0 files");
+    let sandbox = Sandbox::new(&[("ping.scr", PING)]);
+    assert_eq!(sandbox.run(GENERATE).status, 0);
+    assert_changes_nothing(&sandbox, || sandbox.run(GENERATE), 0, "wrote 0 files");
     let own = [SKELETON, "out/app/src/main/scala/ping/Main.scala", "out/app/pom.xml"];
-    own.iter().for_each(|name| project.write(name, "mine"));
-    project.write("ping.scr", PING.replace("ping()", "hello()"));
-    let again = project.run(GENERATE);
+    own.iter().for_each(|name| sandbox.write(name, "mine"));
+    sandbox.write("ping.scr", PING.replace("ping()", "hello()"));
+    let again = sandbox.run(GENERATE);
     assert!(again.stdout.contains(&format!("kept  {SKELETON}")), "{again:#?}");
     assert!(again.stderr.contains("generate into another folder"), "{again:#?}");
-    assert!(!project.run(GENERATE).stderr.contains("another folder"));
-    assert!(own.iter().all(|name| project.text(name) == "mine"));
-    assert!(project.text(TYPES).contains("Hello"));
-    assert_eq!(project.run(&format!("{GENERATE} --force")).status, 0);
+    assert!(!sandbox.run(GENERATE).stderr.contains("another folder"));
+    assert!(own.iter().all(|name| sandbox.text(name) == "mine"));
+    assert!(sandbox.text(TYPES).contains("Hello"));
+    assert_eq!(sandbox.run(&format!("{GENERATE} --force")).status, 0);
     assert!(
-        project.text(SKELETON).contains("Hello") && own.iter().all(|it| project.text(it) != "mine")
+        sandbox.text(SKELETON).contains("Hello") && own.iter().all(|it| sandbox.text(it) != "mine")
     );
 }
 
 #[test]
 fn a_file_that_was_not_generated_is_not_overwritten() {
-    let project = Project::new(&[("ping.scr", PING), (TYPES, "mine")]);
-    assert_changes_nothing(&project, || project.run(GENERATE), 2, "is in the way");
+    let sandbox = Sandbox::new(&[("ping.scr", PING), (TYPES, "mine")]);
+    assert_changes_nothing(&sandbox, || sandbox.run(GENERATE), 2, "is in the way");
 }
 
 #[test]
 fn a_protocol_with_errors_generates_nothing() {
-    let project = Project::new(&[("ping.scr", &PING.replace("reliable ", ""))]);
-    assert_changes_nothing(&project, || project.run(GENERATE), 1, "missing-crash-branch");
+    let sandbox = Sandbox::new(&[("ping.scr", &PING.replace("reliable ", ""))]);
+    assert_changes_nothing(&sandbox, || sandbox.run(GENERATE), 1, "missing-crash-branch");
 }
 
 #[test]
@@ -78,13 +78,13 @@ fn a_folder_that_cannot_be_written_is_left_as_it_was() {
         ("out/app/src/main/scala/effpi", "cannot write"),
     ];
     for (file, cause) in blocked {
-        let project = Project::new(&[("ping.scr", PING), (file, "")]);
-        assert_changes_nothing(&project, || project.run(GENERATE), 2, cause);
+        let sandbox = Sandbox::new(&[("ping.scr", PING), (file, "")]);
+        assert_changes_nothing(&sandbox, || sandbox.run(GENERATE), 2, cause);
     }
-    let project = Project::new(&[("ping.scr", PING), ("out/app/pom.xml/inside", "")]);
+    let sandbox = Sandbox::new(&[("ping.scr", PING), ("out/app/pom.xml/inside", "")]);
     assert_changes_nothing(
-        &project,
-        || project.run(&format!("{GENERATE} --force")),
+        &sandbox,
+        || sandbox.run(&format!("{GENERATE} --force")),
         2,
         "it is a folder",
     );
@@ -93,7 +93,7 @@ fn a_folder_that_cannot_be_written_is_left_as_it_was() {
 #[test]
 fn wrong_usage_is_named() {
     let two = format!("{PING}{}", PING.replace("Ping", "Pong"));
-    let project = Project::new(&[("ping.scr", &two)]);
+    let sandbox = Sandbox::new(&[("ping.scr", &two)]);
     let cases = [
         ("", "`--protocol` is needed"),
         ("--protocol Pang", "no entry protocol `Pang`"),
@@ -102,8 +102,8 @@ fn wrong_usage_is_named() {
     ];
     for (options, cause) in cases {
         assert_changes_nothing(
-            &project,
-            || project.run(&format!("{GENERATE} {options}")),
+            &sandbox,
+            || sandbox.run(&format!("{GENERATE} {options}")),
             2,
             cause,
         );
@@ -113,20 +113,20 @@ fn wrong_usage_is_named() {
 #[test]
 fn what_the_jvm_cannot_take_is_refused() {
     let wide = PING.replace("ping()", &format!("ping({})", ["Long"; 121].join(", ")));
-    let project = Project::new(&[("ping.scr", &wide)]);
-    assert_changes_nothing(&project, || project.run(GENERATE), 2, "has 121 payloads");
+    let sandbox = Sandbox::new(&[("ping.scr", &wide)]);
+    assert_changes_nothing(&sandbox, || sandbox.run(GENERATE), 2, "has 121 payloads");
 }
 
 #[test]
 fn the_size_follows_the_machine_and_not_its_paths() {
     let size = |choices: usize| {
         let choice = "choice at A { l() from A to B; } or { r() from A to B; x() from A to B; }";
-        let project = Project::new(&[(
+        let sandbox = Sandbox::new(&[(
             "ping.scr",
             &PING.replace("ping() from A to B;", &choice.repeat(choices)),
         )]);
-        assert_eq!(project.run(GENERATE).status, 0);
-        project.text(TYPES).len() + project.text(SKELETON).len()
+        assert_eq!(sandbox.run(GENERATE).status, 0);
+        sandbox.text(TYPES).len() + sandbox.text(SKELETON).len()
     };
     assert!(size(2_000) < 12 * size(200));
 }

@@ -1,10 +1,10 @@
 //! The reports that people read.
 
 use super::BAD;
-use crate::support::Project;
+use crate::support::Sandbox;
 
 fn report(text: &str) -> String {
-    let run = Project::new(&[("a.scr", text)]).run("--check");
+    let run = Sandbox::new(&[("a.scr", text)]).run("--check");
     assert_eq!(run.status, 1, "{run:?}");
     run.stdout
 }
@@ -12,17 +12,17 @@ fn report(text: &str) -> String {
 #[test]
 fn a_report_quotes_each_place_under_its_own_line_number() {
     let text = BAD.replace("{\n  ", &format!("{{{}\t", "\n".repeat(11)));
-    let run = Project::new(&[("ping.scr", &text)]).run("--check");
+    let run = Sandbox::new(&[("ping.scr", &text)]).run("--check");
     insta::assert_snapshot!(run.stdout + &run.stderr);
 }
 
 #[test]
 fn colour_changes_nothing_but_the_colour() {
-    let project = Project::new(&[("a.scr", BAD)]);
-    let plain = project.run("--check");
+    let sandbox = Sandbox::new(&[("a.scr", BAD)]);
+    let plain = sandbox.run("--check");
     assert!(!plain.stdout.contains('\u{1b}') && !plain.stderr.contains('\u{1b}'));
-    assert_eq!(project.run("--check --color never"), plain);
-    let coloured = project.run("--check --color always").stdout;
+    assert_eq!(sandbox.run("--check --color never"), plain);
+    let coloured = sandbox.run("--check --color always").stdout;
     assert!(coloured.contains("\u{1b}[31m┬"), "{coloured}");
     let pieces = coloured.split('\u{1b}').skip(1).map(|piece| piece.split_once('m').unwrap().1);
     assert_eq!(pieces.collect::<String>(), plain.stdout);
@@ -64,7 +64,7 @@ fn a_place_in_an_import_has_its_own_heading() {
     let module =
         format!("/*{}*/ aux protocol Q(role A, role B) {{ m() from A to B; }}", "-".repeat(500));
     let caller = "import Lib;\nprotocol P(reliable role A) { do Lib.Q(A); }";
-    let run = Project::new(&[("a.scr", caller), ("Lib.scr", &module)]).run("--check a.scr");
+    let run = Sandbox::new(&[("a.scr", caller), ("Lib.scr", &module)]).run("--check a.scr");
     assert!(run.stdout.contains("╭─[ a.scr:2:"), "{run:?}");
     assert!(run.stdout.contains("╭─[ Lib.scr:1:519 ]"), "{run:?}");
 }
@@ -86,11 +86,11 @@ fn at_most_100_are_shown_and_errors_come_before_warnings() {
 #[test]
 fn a_file_cut_off_anywhere_gets_a_marked_line() {
     let text = BAD.trim_end().replace("ping", "píng🙂").replace('\n', "\r\n");
-    let project = Project::new(&[]);
+    let sandbox = Sandbox::new(&[]);
     for (end, _) in text.char_indices().skip(1) {
-        project.write(&format!("{end}.scr"), &text[..end]);
+        sandbox.write(&format!("{end}.scr"), &text[..end]);
     }
-    let run = project.run("--check");
+    let run = sandbox.run("--check");
     assert_eq!(run.status, 1, "{}", run.stderr);
     for report in run.stdout.split_terminator("\n\n") {
         assert!(report.contains('┬') && report.contains("╰─"), "{report}");

@@ -1,7 +1,7 @@
 //! Where imported modules are looked for.
 
 use super::NONE;
-use crate::support::Project;
+use crate::support::Sandbox;
 
 const MAIN: &str = "\
 import lib.Ping;
@@ -14,47 +14,47 @@ aux global protocol Ping(role A, role B) { ping() from A to B; }
 const BROKEN: &str =
     "module lib.Ping;\naux global protocol Ping(role A, role B) { m() from A to A; }";
 
-fn codes(project: &Project, arguments: &str) -> Vec<String> {
-    project.run(&format!("{arguments} --format json")).each("code")
+fn codes(sandbox: &Sandbox, arguments: &str) -> Vec<String> {
+    sandbox.run(&format!("{arguments} --format json")).each("code")
 }
 
 #[test]
 fn a_module_is_found_beside_the_file_with_either_extension() {
     for name in ["app/lib/Ping.scr", "app/lib/Ping.nuscr", "app/lib/Ping.SCR"] {
-        let project = Project::new(&[("app/main.scr", MAIN), (name, PING)]);
-        assert_eq!(codes(&project, "check app/main.scr"), NONE, "{name}");
+        let sandbox = Sandbox::new(&[("app/main.scr", MAIN), (name, PING)]);
+        assert_eq!(codes(&sandbox, "check app/main.scr"), NONE, "{name}");
     }
 }
 
 #[test]
 fn scr_wins_over_nuscr() {
-    let project =
-        Project::new(&[("main.scr", MAIN), ("lib/Ping.scr", PING), ("lib/Ping.nuscr", BROKEN)]);
-    assert_eq!(codes(&project, "check main.scr"), NONE);
+    let sandbox =
+        Sandbox::new(&[("main.scr", MAIN), ("lib/Ping.scr", PING), ("lib/Ping.nuscr", BROKEN)]);
+    assert_eq!(codes(&sandbox, "check main.scr"), NONE);
 }
 
 #[test]
 fn the_module_line_implies_a_root() {
     let main = format!("module app.v1.Main;\n{MAIN}");
-    let project = Project::new(&[("src/app/v1/Main.scr", &main), ("src/lib/Ping.scr", PING)]);
-    assert_eq!(codes(&project, "check src/app"), NONE);
+    let sandbox = Sandbox::new(&[("src/app/v1/Main.scr", &main), ("src/lib/Ping.scr", PING)]);
+    assert_eq!(codes(&sandbox, "check src/app"), NONE);
 }
 
 #[test]
 fn import_paths_from_flags_come_before_those_of_the_settings() {
-    let project = Project::new(&[
+    let sandbox = Sandbox::new(&[
         ("app/main.scr", MAIN),
         ("app/mpst.toml", r#"import-path = ["../broken"]"#),
         ("broken/lib/Ping.scr", BROKEN),
         ("good/lib/Ping.scr", PING),
     ]);
-    assert_eq!(codes(&project, "check app"), ["self-message"]);
-    assert_eq!(codes(&project, "--import-path good check app --import-path broken"), NONE);
+    assert_eq!(codes(&sandbox, "check app"), ["self-message"]);
+    assert_eq!(codes(&sandbox, "--import-path good check app --import-path broken"), NONE);
 }
 
 #[test]
 fn a_cycle_comes_back_to_the_same_file() {
-    let project = Project::new(&[
+    let sandbox = Sandbox::new(&[
         ("A.scr", "import B; type T;\nglobal protocol P(role X, role Y) { do B.Q<T>(X, Y); }"),
         (
             "B.scr",
@@ -62,7 +62,7 @@ fn a_cycle_comes_back_to_the_same_file() {
              m(A.T) from X to Y; }",
         ),
     ]);
-    let run = project.run("project ./A.scr --assume-reliable --format json --role X").json();
+    let run = sandbox.run("project ./A.scr --assume-reliable --format json --role X").json();
     let states = &run["protocols"][0]["roles"][0]["states"];
     let payloads = [0, 1].map(|state| &states[state]["branches"][0]["payload"][0]);
     assert_eq!(payloads, ["T", "T"]);
@@ -70,26 +70,26 @@ fn a_cycle_comes_back_to_the_same_file() {
 
 #[test]
 fn a_missing_module_names_the_folders_and_a_neighbour() {
-    let project = Project::new(&[("app/main.scr", MAIN), ("app/lib/Pong.scr", PING)]);
-    assert_eq!(codes(&project, "check app/main.scr"), ["unknown-module"]);
-    let report = project.run("check app/main.scr").stdout;
+    let sandbox = Sandbox::new(&[("app/main.scr", MAIN), ("app/lib/Pong.scr", PING)]);
+    assert_eq!(codes(&sandbox, "check app/main.scr"), ["unknown-module"]);
+    let report = sandbox.run("check app/main.scr").stdout;
     assert!(report.contains("looked in `app`") && report.contains("`lib.Pong`"), "{report}");
 }
 
 #[test]
 fn a_binary_module_is_an_error_at_the_import() {
-    let project = Project::new(&[("main.scr", MAIN), ("lib/Ping.scr", "MZ\0\0\0")]);
-    let report = project.run("check main.scr --format short").stdout;
+    let sandbox = Sandbox::new(&[("main.scr", MAIN), ("lib/Ping.scr", "MZ\0\0\0")]);
+    let report = sandbox.run("check main.scr --format short").stdout;
     assert!(report.starts_with("main.scr:1:8: error[unreadable]: "), "{report}");
 }
 
 #[test]
 fn a_related_place_may_lie_in_another_file() {
-    let project = Project::new(&[("main.scr", MAIN), ("lib/Ping.scr", BROKEN)]);
-    let run = project.run("check main.scr --format json").json();
+    let sandbox = Sandbox::new(&[("main.scr", MAIN), ("lib/Ping.scr", BROKEN)]);
+    let run = sandbox.run("check main.scr --format json").json();
     assert_eq!(run[0]["file"], "main.scr");
     assert_eq!(run[0]["related"][0]["file"].as_str().unwrap().replace('\\', "/"), "lib/Ping.scr");
     assert_eq!(run[0]["related"][0]["range"]["start"]["line"], 2);
-    let report = project.run("check main.scr").stdout;
+    let report = sandbox.run("check main.scr").stdout;
     assert!(report.contains("Ping.scr:2:") && report.contains("m() from A to A;"), "{report}");
 }

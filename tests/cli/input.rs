@@ -3,13 +3,13 @@
 use std::fs::File;
 
 use super::{BAD, GOOD};
-use crate::support::Project;
+use crate::support::Sandbox;
 
 #[test]
 fn encodings_and_line_ends_do_not_change_the_report() {
     let text = format!("// café\n{}", BAD.replace("ping", "/* é */ píng"));
-    let project = Project::new(&[("a.scr", &text)]);
-    let expected = (project.run("--check"), project.run("--check --format json"));
+    let sandbox = Sandbox::new(&[("a.scr", &text)]);
+    let expected = (sandbox.run("--check"), sandbox.run("--check --format json"));
     assert_eq!(expected.1.each("code"), ["missing-crash-branch"]);
     let marked = format!("\u{feff}{text}");
     let utf16 =
@@ -25,39 +25,39 @@ fn encodings_and_line_ends_do_not_change_the_report() {
         utf16(&marked, u16::to_be_bytes),
     ];
     for bytes in variants {
-        project.write("a.scr", &bytes);
-        let found = (project.run("--check"), project.run("--check --format json"));
+        sandbox.write("a.scr", &bytes);
+        let found = (sandbox.run("--check"), sandbox.run("--check --format json"));
         assert_eq!(found, expected, "{bytes:?}");
     }
 }
 
 #[test]
 fn a_dash_is_standard_input() {
-    let project = Project::new(&[("a.scr", BAD)]);
-    assert_eq!(project.pipe("--check --format json - -", BAD).each("file"), ["<stdin>"]);
-    assert_eq!(project.pipe("--check --format json - .", BAD).each("file"), ["a.scr", "<stdin>"]);
-    assert_eq!(project.pipe("--check --format json -", b"\0\0\0").each("code"), ["unreadable"]);
+    let sandbox = Sandbox::new(&[("a.scr", BAD)]);
+    assert_eq!(sandbox.pipe("--check --format json - -", BAD).each("file"), ["<stdin>"]);
+    assert_eq!(sandbox.pipe("--check --format json - .", BAD).each("file"), ["a.scr", "<stdin>"]);
+    assert_eq!(sandbox.pipe("--check --format json -", b"\0\0\0").each("code"), ["unreadable"]);
 }
 
 #[test]
 fn files_that_cannot_be_read_do_not_stop_the_others() {
-    let project = Project::new(&[("c.scr", BAD), ("d.scr", GOOD), ("empty.scr", "")]);
-    project.write("a.scr", b"MZ\x90\0\x03\0\0\0\x04\0\0\0\xff\xff\0\0");
-    File::create(project.path("b.scr")).unwrap().set_len((16 << 20) + 1).unwrap();
-    let run = project.run("--check --format json");
+    let sandbox = Sandbox::new(&[("c.scr", BAD), ("d.scr", GOOD), ("empty.scr", "")]);
+    sandbox.write("a.scr", b"MZ\x90\0\x03\0\0\0\x04\0\0\0\xff\xff\0\0");
+    File::create(sandbox.path("b.scr")).unwrap().set_len((16 << 20) + 1).unwrap();
+    let run = sandbox.run("--check --format json");
     assert_eq!(run.each("code"), ["unreadable", "too-large", "missing-crash-branch"]);
     assert!(run.each("message")[1].contains("16 MiB"));
     assert_eq!((run.status, &*run.stderr), (1, "Checked 5 files: 3 errors\n"));
-    assert!(project.run("--check a.scr").stdout.contains("╭─[ a.scr ]"));
+    assert!(sandbox.run("--check a.scr").stdout.contains("╭─[ a.scr ]"));
 }
 
 #[cfg(unix)]
 #[test]
 fn a_named_pipe_is_never_opened() {
-    let project = Project::new(&[("main.scr", "import pipe;")]);
-    let made = std::process::Command::new("mkfifo").arg(project.path("pipe.scr")).status();
+    let sandbox = Sandbox::new(&[("main.scr", "import pipe;")]);
+    let made = std::process::Command::new("mkfifo").arg(sandbox.path("pipe.scr")).status();
     assert!(made.unwrap().success());
-    assert_eq!(project.run("--check --format json").each("code"), ["unreadable", "unreadable"]);
+    assert_eq!(sandbox.run("--check --format json").each("code"), ["unreadable", "unreadable"]);
 }
 
 #[cfg(target_os = "linux")]
@@ -65,14 +65,14 @@ fn a_named_pipe_is_never_opened() {
 fn a_file_name_need_not_be_unicode() {
     use std::os::unix::ffi::OsStrExt;
 
-    let project = Project::new(&[]);
-    std::fs::write(project.root().join(std::ffi::OsStr::from_bytes(b"caf\xe9.scr")), BAD).unwrap();
-    let run = project.run("--check --format json");
+    let sandbox = Sandbox::new(&[]);
+    std::fs::write(sandbox.root().join(std::ffi::OsStr::from_bytes(b"caf\xe9.scr")), BAD).unwrap();
+    let run = sandbox.run("--check --format json");
     assert_eq!(run.each("file"), ["caf\u{fffd}.scr"]);
     assert_eq!(run.each("code"), ["missing-crash-branch"]);
-    assert!(project.run("--check --format sarif").stdout.contains(r#""uri": "caf%E9.scr""#));
-    assert_eq!(project.run("--check --fix").status, 0);
-    assert_eq!(project.root().read_dir().unwrap().count(), 1);
+    assert!(sandbox.run("--check --format sarif").stdout.contains(r#""uri": "caf%E9.scr""#));
+    assert_eq!(sandbox.run("--check --fix").status, 0);
+    assert_eq!(sandbox.root().read_dir().unwrap().count(), 1);
 }
 
 #[cfg(unix)]
@@ -85,22 +85,22 @@ fn what_may_not_be_opened_does_not_stop_the_others() {
 
     use crate::support::BINARY;
 
-    let project = Project::new(&[("a.scr", GOOD), ("b/c.scr", GOOD), ("d.scr", BAD)]);
+    let sandbox = Sandbox::new(&[("a.scr", GOOD), ("b/c.scr", GOOD), ("d.scr", BAD)]);
     let allow = |name, mode| {
-        fs::set_permissions(project.path(name), fs::Permissions::from_mode(mode)).unwrap();
+        fs::set_permissions(sandbox.path(name), fs::Permissions::from_mode(mode)).unwrap();
     };
     // Root may read anything, so it runs as nobody, on a copy that nobody can reach.
-    let is_root = project.root().metadata().unwrap().uid() == 0;
-    assert!(Command::new("cp").arg(BINARY).arg(project.path("copy")).status().unwrap().success());
+    let is_root = sandbox.root().metadata().unwrap().uid() == 0;
+    assert!(Command::new("cp").arg(BINARY).arg(sandbox.path("copy")).status().unwrap().success());
     for (name, mode) in [(".", 0o755), ("copy", 0o755), ("d.scr", 0o644), ("a.scr", 0), ("b", 0)] {
         allow(name, mode);
     }
     let run = |arguments: &str| {
-        let mut command = Command::new(project.path("copy"));
+        let mut command = Command::new(sandbox.path("copy"));
         if is_root {
             command.uid(65534).gid(65534);
         }
-        command.args(arguments.split(' ')).current_dir(project.root()).output().unwrap()
+        command.args(arguments.split(' ')).current_dir(sandbox.root()).output().unwrap()
     };
     let (check, fmt) = (run("--check --format short"), run("fmt"));
     allow("b", 0o755);
@@ -116,11 +116,11 @@ fn what_may_not_be_opened_does_not_stop_the_others() {
 #[cfg(unix)]
 #[test]
 fn links_that_point_at_each_other_are_unreadable() {
-    let project = Project::new(&[("c.scr", BAD)]);
-    std::os::unix::fs::symlink("a.scr", project.path("b.scr")).unwrap();
-    std::os::unix::fs::symlink("b.scr", project.path("a.scr")).unwrap();
+    let sandbox = Sandbox::new(&[("c.scr", BAD)]);
+    std::os::unix::fs::symlink("a.scr", sandbox.path("b.scr")).unwrap();
+    std::os::unix::fs::symlink("b.scr", sandbox.path("a.scr")).unwrap();
     for paths in [".", "a.scr b.scr c.scr"] {
-        let run = project.run(&format!("--check --format json {paths}"));
+        let run = sandbox.run(&format!("--check --format json {paths}"));
         assert_eq!(run.each("code"), ["unreadable", "unreadable", "missing-crash-branch"]);
         assert!(run.each("message")[0].contains("loop"), "{run:?}");
     }

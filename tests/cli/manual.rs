@@ -3,23 +3,23 @@
 use std::fs;
 
 use crate::support::markdown::{code_blocks, write_example};
-use crate::support::{Outcome, Project, binary, repository};
+use crate::support::{Outcome, Sandbox, binary, repository};
 
 /// Saves each `scribble` block of a page, and runs the command of each `console` block.
 fn assert_transcripts_are_real(page: &str) {
     let text = fs::read_to_string(repository().join(page)).unwrap();
-    let project = Project::new(&[]);
+    let sandbox = Sandbox::new(&[]);
     let mut unchecked = Vec::new();
     let mut commands = 0;
     for (language, block) in code_blocks(&text) {
         match language {
             "scribble" => {
                 assert_eq!(unchecked, [""; 0], "{page} runs no command on these");
-                unchecked = write_example(&project, block);
+                unchecked = write_example(&sandbox, block);
             }
             "console" => {
                 let (command, shown) = block.split_once('\n').unwrap();
-                let outcome = project.run(command.strip_prefix("$ mpst-lsp ").unwrap());
+                let outcome = sandbox.run(command.strip_prefix("$ mpst-lsp ").unwrap());
                 let printed = outcome.stdout + &outcome.stderr;
                 assert_eq!(lines(shown), lines(&printed), "{page}: {command} prints\n{printed}");
                 unchecked.retain(|file| !command.contains(file));

@@ -1,7 +1,7 @@
 //! Files in which two sizes multiply, such as a long name and the number of its uses. Work or
 //! memory that followed the product would take minutes, or pass the cap.
 
-use crate::support::{Outcome, Project, long_name_in_every_message};
+use crate::support::{Outcome, Sandbox, long_name_in_every_message};
 
 const TWO: &str = "(reliable role A, reliable role B)";
 const THREE: &str = "(reliable role A, reliable role B, reliable role C)";
@@ -16,9 +16,9 @@ fn long() -> String {
 }
 
 #[track_caller]
-fn assert_says(project: &Project, flags: &str, words: &str) {
+fn assert_says(sandbox: &Sandbox, flags: &str, words: &str) {
     let Outcome { status, stdout, stderr } =
-        project.run_limited("-v 1048576", &format!("--check {flags} a.scr"));
+        sandbox.run_limited("-v 1048576", &format!("--check {flags} a.scr"));
     assert!(status < 2, "{status}: {stderr}");
     assert!(stdout.contains(words) || stderr.contains(words), "{stderr}");
 }
@@ -26,7 +26,7 @@ fn assert_says(project: &Project, flags: &str, words: &str) {
 /// The same for `text` in a folder of its own.
 #[track_caller]
 fn assert_alone_says(text: &str, flags: &str, words: &str) {
-    assert_says(&Project::new(&[("a.scr", text)]), flags, words);
+    assert_says(&Sandbox::new(&[("a.scr", text)]), flags, words);
 }
 
 #[test]
@@ -109,8 +109,8 @@ fn long_names_and_wide_choices_that_are_read_again_and_again_meet_a_limit() {
 
 #[test]
 fn many_imports_do_not_multiply_with_the_rest() {
-    let project = Project::new(&[("lib.scr", "")]);
-    (0..500).for_each(|index| project.write(&format!("other{index}.scr"), ""));
+    let sandbox = Sandbox::new(&[("lib.scr", "")]);
+    (0..500).for_each(|index| sandbox.write(&format!("other{index}.scr"), ""));
     let aliases = numbered("import lib as m#;", 20_000, "\n");
     let locals = numbered("local protocol S# at A(role A, role B) { m to B; }", 20_000, "\n");
     let path = "a.".repeat(200_000);
@@ -120,8 +120,8 @@ fn many_imports_do_not_multiply_with_the_rest() {
         (format!("module {path}a; {aliases}"), "no errors"),
         (aliases + &locals, "20000 warnings"),
     ] {
-        project.write("a.scr", &text);
-        assert_says(&project, "", summary);
+        sandbox.write("a.scr", &text);
+        assert_says(&sandbox, "", summary);
     }
 }
 
@@ -193,8 +193,8 @@ fn fixing_ends_when_its_effort_is_spent_however_many_faults_are_left() {
 
 #[test]
 fn a_long_role_name_in_every_message_is_never_held_whole() {
-    let project = Project::new(&[("a.scr", &long_name_in_every_message())]);
-    let run = |command: &str| project.run_limited("-v 1048576", command);
+    let sandbox = Sandbox::new(&[("a.scr", &long_name_in_every_message())]);
+    let run = |command: &str| sandbox.run_limited("-v 1048576", command);
     for format in ["scribble", "math"] {
         assert_eq!(run(&format!("project a.scr --format {format} > /dev/null")).status, 0);
     }

@@ -3,11 +3,11 @@
 use serde_json::json;
 
 use super::{BAD, GOOD, IDLE};
-use crate::support::Project;
+use crate::support::Sandbox;
 
-fn two_protocols() -> Project {
+fn two_protocols() -> Sandbox {
     let other = GOOD.replace("Ping", "Other").replace('B', "C");
-    Project::new(&[("a.scr", &format!("{GOOD}{other}"))])
+    Sandbox::new(&[("a.scr", &format!("{GOOD}{other}"))])
 }
 
 #[test]
@@ -18,14 +18,14 @@ fn json_lists_the_states_of_each_role() {
         json!({"name": name, "reliable": true, "states": states})
     };
     let roles = [role("A", "send", "B"), role("B", "receive", "A")];
-    let run = Project::new(&[]).pipe("project - --format json", GOOD);
+    let run = Sandbox::new(&[]).pipe("project - --format json", GOOD);
     assert_eq!(run.json(), json!({"protocols": [{"name": "Ping", "roles": roles}]}));
     assert_eq!((run.status, &*run.stderr), (0, ""));
 }
 
 #[test]
 fn protocol_and_role_narrow_the_output() {
-    let project = two_protocols();
+    let sandbox = two_protocols();
     for (flags, expected) in [
         ("", &["Ping at A", "Ping at B", "Other at A", "Other at C"][..]),
         ("--protocol Other", &["Other at A", "Other at C"]),
@@ -33,7 +33,7 @@ fn protocol_and_role_narrow_the_output() {
         ("--role C", &["Other at C"]),
         ("--protocol Ping --role A", &["Ping at A"]),
     ] {
-        let output = project.run(&format!("project a.scr {flags}")).stdout;
+        let output = sandbox.run(&format!("project a.scr {flags}")).stdout;
         let headers = output.lines().filter_map(|line| line.strip_prefix("local protocol "));
         let names: Vec<_> = headers.map(|header| header.split('(').next().unwrap()).collect();
         assert_eq!(names, expected);
@@ -48,13 +48,13 @@ fn math_prints_a_local_type() {
 
 #[test]
 fn an_unknown_name_lists_the_real_ones() {
-    let project = two_protocols();
+    let sandbox = two_protocols();
     for (flags, error, known) in [
         ("--protocol P", "entry protocol `P`", "`Ping`, `Other`"),
         ("--role X", "role `X`", "`A`, `B`, `C`"),
         ("--protocol Ping --role C", "role `C`", "`A`, `B`"),
     ] {
-        let run = project.run(&format!("project a.scr {flags}"));
+        let run = sandbox.run(&format!("project a.scr {flags}"));
         assert_eq!((run.status, &*run.stdout), (2, ""));
         assert_eq!(run.stderr, format!("error: there is no {error}\nhelp: choose from {known}\n"));
     }
@@ -62,11 +62,11 @@ fn an_unknown_name_lists_the_real_ones() {
 
 #[test]
 fn an_error_stops_the_output_and_a_warning_does_not() {
-    let project = Project::new(&[]);
-    let refused = project.pipe("project -", GOOD.replace("Ping", "Fine") + BAD);
+    let sandbox = Sandbox::new(&[]);
+    let refused = sandbox.pipe("project -", GOOD.replace("Ping", "Fine") + BAD);
     assert_eq!((refused.status, &*refused.stdout), (1, ""));
     assert!(refused.stderr.starts_with("error[missing-crash-branch]"));
-    let warned = project.pipe("project -", IDLE);
+    let warned = sandbox.pipe("project -", IDLE);
     assert_eq!(warned.status, 0);
     assert!(warned.stdout.starts_with("local protocol") && warned.stderr.starts_with("warning["));
 }

@@ -5,14 +5,14 @@ use std::collections::BTreeSet;
 use serde_json::json;
 
 use super::systems::{PING, STREAM, WRONG_ANSWER, broadcast, pair};
-use crate::support::{Outcome, Project};
+use crate::support::{Outcome, Sandbox};
 
 fn simulate(text: &str, flags: &str) -> Outcome {
     answer(text, flags, "")
 }
 
 fn answer(text: &str, flags: &str, answers: impl AsRef<[u8]>) -> Outcome {
-    Project::new(&[("a.scr", text)]).pipe(&format!("simulate a.scr {flags}"), answers)
+    Sandbox::new(&[("a.scr", text)]).pipe(&format!("simulate a.scr {flags}"), answers)
 }
 
 /// The run that `--format json` printed, as "A send, B receive: finished".
@@ -111,7 +111,7 @@ fn bad_flags_name_the_cause() {
         let run = simulate(&format!("{PING}{STREAM}"), flags);
         assert!(run.status == 2 && run.stderr.contains(cause), "{flags}: {run:#?}");
     }
-    let run = Project::new(&[]).run("simulate - --interactive");
+    let run = Sandbox::new(&[]).run("simulate - --interactive");
     assert!(run.status == 2 && run.stderr.contains("name a file"), "{run:#?}");
 }
 

@@ -5,11 +5,11 @@ use std::io::Write;
 use mpst_analysis::Code;
 
 use super::{BAD, CLASSIC, GOOD, IDLE};
-use crate::support::{Project, binary};
+use crate::support::{Sandbox, binary};
 
 #[test]
 fn status_and_summary_follow_the_diagnostics() {
-    let project = Project::new(&[("good.scr", GOOD), ("bad.scr", BAD), ("idle.scr", IDLE)]);
+    let sandbox = Sandbox::new(&[("good.scr", GOOD), ("bad.scr", BAD), ("idle.scr", IDLE)]);
     for (arguments, status, summary) in [
         ("good.scr", 0, "1 file: no errors"),
         ("idle.scr", 0, "1 file: 1 warning"),
@@ -17,15 +17,15 @@ fn status_and_summary_follow_the_diagnostics() {
         ("idle.scr --deny-warnings", 1, "1 file: 1 warning (refused by --deny-warnings)"),
         ("", 1, "3 files: 1 error, 1 warning"),
     ] {
-        let run = project.run(&format!("--check --format short {arguments}"));
+        let run = sandbox.run(&format!("--check --format short {arguments}"));
         assert_eq!((run.status, run.stderr), (status, format!("Checked {summary}\n")));
     }
 }
 
 #[test]
 fn flags_work_before_and_after_the_command() {
-    let project = Project::new(&[("a.scr", CLASSIC)]);
-    assert_eq!(project.run("--check a.scr").status, 1);
+    let sandbox = Sandbox::new(&[("a.scr", CLASSIC)]);
+    assert_eq!(sandbox.run("--check a.scr").status, 1);
     for arguments in [
         "check a.scr --assume-reliable",
         "--assume-reliable --color never check a.scr",
@@ -35,19 +35,19 @@ fn flags_work_before_and_after_the_command() {
         "--assume-reliable project a.scr",
         "project a.scr --assume-reliable --color never",
     ] {
-        assert_eq!(project.run(arguments).status, 0, "{arguments}");
+        assert_eq!(sandbox.run(arguments).status, 0, "{arguments}");
     }
 }
 
 #[test]
 fn a_folder_may_have_the_name_of_a_command() {
-    let project = Project::new(&[("project/a.scr", BAD)]);
-    assert_eq!(project.run("--check project --format json").each("file").len(), 1);
+    let sandbox = Sandbox::new(&[("project/a.scr", BAD)]);
+    assert_eq!(sandbox.run("--check project --format json").each("file").len(), 1);
 }
 
 #[test]
 fn wrong_usage_exits_with_2_and_names_the_cause() {
-    let project = Project::new(&[("a.scr", GOOD), ("empty/notes.txt", "")]);
+    let sandbox = Sandbox::new(&[("a.scr", GOOD), ("empty/notes.txt", "")]);
     for (arguments, cause) in [
         ("--check --format xml", "'xml'"),
         ("--check --bogus", "'--bogus'"),
@@ -66,7 +66,7 @@ fn wrong_usage_exits_with_2_and_names_the_cause() {
         ("explain unmergable", "did you mean `unmergeable`?"),
         ("explain E0308", "`mpst-lsp explain` lists every code"),
     ] {
-        let run = project.run(arguments);
+        let run = sandbox.run(arguments);
         assert_eq!((run.status, &*run.stdout), (2, ""), "{arguments}");
         assert!(run.stderr.contains(cause), "{arguments}: {}", run.stderr);
     }
@@ -74,34 +74,34 @@ fn wrong_usage_exits_with_2_and_names_the_cause() {
 
 #[test]
 fn version_and_help_go_to_standard_output() {
-    let project = Project::new(&[]);
+    let sandbox = Sandbox::new(&[]);
     assert_eq!(
-        project.run("--version").stdout,
+        sandbox.run("--version").stdout,
         format!("mpst-lsp {}\n", env!("CARGO_PKG_VERSION"))
     );
-    assert!(project.run("--help").stdout.contains("mpst-lsp --check [OPTIONS] [PATH]..."));
-    assert!(project.run("--check --help").stdout.contains("--deny-warnings"));
+    assert!(sandbox.run("--help").stdout.contains("mpst-lsp --check [OPTIONS] [PATH]..."));
+    assert!(sandbox.run("--check --help").stdout.contains("--deny-warnings"));
 }
 
 #[test]
 fn explain_lists_every_code_and_prints_its_page() {
-    let project = Project::new(&[]);
-    let list = project.run("explain").stdout;
+    let sandbox = Sandbox::new(&[]);
+    let list = sandbox.run("explain").stdout;
     for code in Code::ALL {
         assert!(
             list.lines().any(|line| line.contains(code.name()) && line.ends_with(code.summary()))
         );
     }
-    let page = project.run("explain lone-crash");
+    let page = sandbox.run("explain lone-crash");
     assert!(page.stdout.lines().eq(Code::LoneCrash.explanation().lines()));
 }
 
 #[test]
 fn a_closed_pipe_ends_the_run_quietly_with_its_verdict() {
-    let project = Project::new(&[]);
+    let sandbox = Sandbox::new(&[]);
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let mut child = binary(project.root())
+    let mut child = binary(sandbox.root())
         .args(["--check", "--format=json", "-"])
         .stdout(writer)
         .spawn()

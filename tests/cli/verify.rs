@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 use super::BAD;
 use super::systems::{PING, STREAM, WRONG_ANSWER, pair, system};
 use crate::support::round_trip::round_trip;
-use crate::support::{Outcome, Project, repository};
+use crate::support::{Outcome, Sandbox, repository};
 
 fn verify(text: &str, flags: &str) -> Outcome {
-    Project::new(&[("a.scr", text)]).run(&format!("verify a.scr {flags}"))
+    Sandbox::new(&[("a.scr", text)]).run(&format!("verify a.scr {flags}"))
 }
 
 /// The report on the first system, and the exit status.
@@ -26,7 +26,7 @@ fn a_correct_protocol_holds() {
         "name": "Ping", "verdict": "holds", "bound": 2, "bound_reached": false, "configurations": 8,
     });
     assert_eq!(report(PING, ""), (expected, 0));
-    let run = Project::new(&[]).pipe("verify -", PING);
+    let run = Sandbox::new(&[]).pipe("verify -", PING);
     let line = "`Ping` holds: safe, deadlock-free and live (8 configurations)\n";
     assert_eq!((run.status, &*run.stdout, &*run.stderr), (0, line, ""));
 }
@@ -96,14 +96,14 @@ fn an_error_elsewhere_in_the_file_fails_the_command() {
 #[test]
 fn a_missing_role_fails_even_if_its_warning_is_off() {
     let text = format!("{PING}local protocol S at A(role A, role B) {{ m() to B; }}");
-    let project = Project::new(&[("a.scr", &text)]);
-    assert!(project.run("verify a.scr").stderr.contains("no local protocol for `B`"));
-    project.write("mpst.toml", "[lints]\nunverified-system = \"off\"\n");
+    let sandbox = Sandbox::new(&[("a.scr", &text)]);
+    assert!(sandbox.run("verify a.scr").stderr.contains("no local protocol for `B`"));
+    sandbox.write("mpst.toml", "[lints]\nunverified-system = \"off\"\n");
     for flags in ["", "--protocol S"] {
-        let run = project.run(&format!("verify a.scr {flags}"));
+        let run = sandbox.run(&format!("verify a.scr {flags}"));
         assert!(run.status == 1 && run.stderr.starts_with("`S` cannot run"), "{run:#?}");
     }
-    assert_eq!(project.run("verify a.scr --protocol Ping").status, 0);
+    assert_eq!(sandbox.run("verify a.scr --protocol Ping").status, 0);
 }
 
 #[test]
@@ -130,10 +130,10 @@ fn the_projections_of_the_examples_verify_and_conform() {
     let examples = repository().join("examples");
     let read = |path: &Path| fs::read_to_string(path).unwrap();
     let supplier = read(&examples.join("trip/Supplier.scr"));
-    let project = Project::new(&[("trip/Supplier.scr", &supplier)]);
+    let sandbox = Sandbox::new(&[("trip/Supplier.scr", &supplier)]);
     let paths = fs::read_dir(&examples).unwrap().map(|entry| entry.unwrap().path());
     for path in paths.filter(|path| path.is_file()).chain([examples.join("trip/Booking.scr")]) {
-        assert_eq!(round_trip(&project, &read(&path)), Ok(()), "{}", path.display());
+        assert_eq!(round_trip(&sandbox, &read(&path)), Ok(()), "{}", path.display());
     }
 }
 

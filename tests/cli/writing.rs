@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Project, binary};
+use crate::support::{Sandbox, binary};
 
 const WRITERS: [&str; 2] = ["--check --fix", "fmt"];
 
@@ -16,13 +16,13 @@ global protocol Ping(role A, reliable role B) {
 
 /// What `command` makes of [`ROUGH`].
 fn rewritten(command: &str) -> String {
-    let text = Project::new(&[]).pipe(&format!("{command} -"), ROUGH).stdout;
+    let text = Sandbox::new(&[]).pipe(&format!("{command} -"), ROUGH).stdout;
     assert!(text.lines().count() > ROUGH.lines().count(), "{text}");
     text
 }
 
-fn names(project: &Project) -> Vec<String> {
-    let entries = project.root().read_dir().unwrap();
+fn names(sandbox: &Sandbox) -> Vec<String> {
+    let entries = sandbox.root().read_dir().unwrap();
     let mut names: Vec<String> =
         entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
@@ -31,7 +31,7 @@ fn names(project: &Project) -> Vec<String> {
 
 #[test]
 fn encoding_mark_and_line_ends_are_kept() {
-    let project = Project::new(&[]);
+    let sandbox = Sandbox::new(&[]);
     let results = WRITERS.map(|command| (command, rewritten(command)));
     let utf8: fn(&str) -> Vec<u8> = |text| text.into();
     let little: fn(&str) -> Vec<u8> =
@@ -43,20 +43,20 @@ fn encoding_mark_and_line_ends_are_kept() {
         for end in ["\n", "\r\n", "\r"] {
             let store = |text: &str| encode(&format!("{mark}{}", text.replace('\n', end)));
             for (command, expected) in &results {
-                project.write("a.scr", store(ROUGH));
-                assert_eq!(project.run(command).status, 0);
-                let found = fs::read(project.path("a.scr")).unwrap();
+                sandbox.write("a.scr", store(ROUGH));
+                assert_eq!(sandbox.run(command).status, 0);
+                let found = fs::read(sandbox.path("a.scr")).unwrap();
                 assert_eq!(found, store(expected), "{command} {end:?}");
 
-                let mut filter = binary(project.root());
+                let mut filter = binary(sandbox.root());
                 filter.args(command.split(' ')).arg("-");
-                project.write("a.scr", store(ROUGH));
-                filter.stdin(fs::File::open(project.path("a.scr")).unwrap());
+                sandbox.write("a.scr", store(ROUGH));
+                filter.stdin(fs::File::open(sandbox.path("a.scr")).unwrap());
                 assert_eq!(filter.output().unwrap().stdout, found, "{command} - {end:?}");
             }
         }
     }
-    assert_eq!(names(&project), ["a.scr"]);
+    assert_eq!(names(&sandbox), ["a.scr"]);
 }
 
 #[test]
@@ -68,13 +68,13 @@ fn a_read_only_file_is_refused_and_the_others_are_rewritten() {
          error: cannot format `a.scr`: it is read-only\n",
     ];
     for (command, message) in WRITERS.into_iter().zip(messages) {
-        let project = Project::new(&[("a.scr", ROUGH), ("b.scr", ROUGH)]);
-        let mut permissions = project.path("a.scr").metadata().unwrap().permissions();
+        let sandbox = Sandbox::new(&[("a.scr", ROUGH), ("b.scr", ROUGH)]);
+        let mut permissions = sandbox.path("a.scr").metadata().unwrap().permissions();
         permissions.set_readonly(true);
-        fs::set_permissions(project.path("a.scr"), permissions).unwrap();
-        let run = project.run(command);
+        fs::set_permissions(sandbox.path("a.scr"), permissions).unwrap();
+        let run = sandbox.run(command);
         assert!(run.status == 2 && run.stderr.ends_with(message), "{run:?}");
-        assert_eq!([project.text("a.scr"), project.text("b.scr")], [ROUGH, &rewritten(command)]);
+        assert_eq!([sandbox.text("a.scr"), sandbox.text("b.scr")], [ROUGH, &rewritten(command)]);
     }
 }
 
@@ -84,16 +84,16 @@ fn a_link_is_followed_and_its_target_is_rewritten_once_with_its_permissions() {
     use std::os::unix::fs::{PermissionsExt, symlink};
 
     for (command, preview) in WRITERS.into_iter().zip(["--check --diff", "fmt --check"]) {
-        let project = Project::new(&[("real/a.scr", ROUGH)]);
-        let target = project.path("real/a.scr");
+        let sandbox = Sandbox::new(&[("real/a.scr", ROUGH)]);
+        let target = sandbox.path("real/a.scr");
         fs::set_permissions(&target, fs::Permissions::from_mode(0o751)).unwrap();
-        symlink("real/a.scr", project.path("link.scr")).unwrap();
-        let diff = project.run(&format!("{preview} link.scr")).stdout;
+        symlink("real/a.scr", sandbox.path("link.scr")).unwrap();
+        let diff = sandbox.run(&format!("{preview} link.scr")).stdout;
         assert!(diff.starts_with("--- a/real/a.scr\n"), "{diff}");
-        let run = project.run(&format!("{command} link.scr real/a.scr ./real/a.scr ."));
+        let run = sandbox.run(&format!("{command} link.scr real/a.scr ./real/a.scr ."));
         assert!(run.status == 0 && run.stderr.contains(" 1 file"), "{run:?}");
-        assert!(project.path("link.scr").is_symlink());
-        assert_eq!(project.text("real/a.scr"), rewritten(command));
+        assert!(sandbox.path("link.scr").is_symlink());
+        assert_eq!(sandbox.text("real/a.scr"), rewritten(command));
         assert_eq!(target.metadata().unwrap().permissions().mode() & 0o7777, 0o751);
     }
 }
@@ -103,12 +103,12 @@ fn a_link_is_followed_and_its_target_is_rewritten_once_with_its_permissions() {
 fn a_limit_on_file_size_loses_nothing() {
     let long = format!("{}{ROUGH}", "// A long comment.\n".repeat(200));
     for command in WRITERS {
-        let project = Project::new(&[("a.scr", &long), ("b.scr", ROUGH)]);
-        let run = project.run_limited("-f 2", command);
+        let sandbox = Sandbox::new(&[("a.scr", &long), ("b.scr", ROUGH)]);
+        let run = sandbox.run_limited("-f 2", command);
         assert_eq!(run.status, 2, "{run:?}");
         assert!(run.stderr.contains("`a.scr`: it would be over the system's limit"), "{run:?}");
-        assert_eq!([project.text("a.scr"), project.text("b.scr")], [&*long, &rewritten(command)]);
-        assert_eq!(names(&project), ["a.scr", "b.scr"]);
+        assert_eq!([sandbox.text("a.scr"), sandbox.text("b.scr")], [&*long, &rewritten(command)]);
+        assert_eq!(names(&sandbox), ["a.scr", "b.scr"]);
     }
 }
 
@@ -116,9 +116,9 @@ fn a_limit_on_file_size_loses_nothing() {
 fn awkward_names_are_rewritten_in_place() {
     let files = ["100%25 café.SCR", "a b.NuScr"];
     for command in WRITERS {
-        let project = Project::new(&files.map(|name| (name, ROUGH)));
-        assert_eq!(project.run(command).status, 0);
-        assert_eq!(files.map(|name| project.text(name)), [&*rewritten(command); 2]);
-        assert_eq!(names(&project), files);
+        let sandbox = Sandbox::new(&files.map(|name| (name, ROUGH)));
+        assert_eq!(sandbox.run(command).status, 0);
+        assert_eq!(files.map(|name| sandbox.text(name)), [&*rewritten(command); 2]);
+        assert_eq!(names(&sandbox), files);
     }
 }

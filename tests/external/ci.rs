@@ -5,7 +5,7 @@ use std::{env, fs};
 use libtest_mimic::{Failed, Trial};
 
 use crate::support::markdown::code_blocks;
-use crate::support::{Outcome, Project, repository};
+use crate::support::{Outcome, Sandbox, repository};
 use crate::user;
 
 /// The path of the `pre-commit` program.
@@ -25,12 +25,12 @@ fn documented(start: &str) -> Result<String, Failed> {
     Ok(block.to_owned())
 }
 
-fn bash(project: &Project, script: &str) -> Result<Outcome, Failed> {
-    Ok(Outcome::of(user::program("bash", project)?.args(["-e", "-c", script]), b""))
+fn bash(sandbox: &Sandbox, script: &str) -> Result<Outcome, Failed> {
+    Ok(Outcome::of(user::program("bash", sandbox)?.args(["-e", "-c", script]), b""))
 }
 
 fn hook() -> Result<(), Failed> {
-    let project = Project::new(&[
+    let sandbox = Sandbox::new(&[
         (".pre-commit-config.yaml", &documented("repos:")?),
         (".gitignore", "XDG_*\n"),
         ("mpst.toml", "exclude = ['drafts']\n"),
@@ -39,22 +39,22 @@ fn hook() -> Result<(), Failed> {
         ("user.scr", &format!("import Lib;\n{GOOD}")),
     ]);
     let passes = |script: &str| {
-        let outcome = bash(&project, script).unwrap();
+        let outcome = bash(&sandbox, script).unwrap();
         assert_eq!(outcome.status, 0, "{outcome:#?}");
         outcome
     };
     let blocked = |change: &str, cause: &str| {
         passes(change);
-        let outcome = bash(&project, "git commit -m Bad").unwrap();
+        let outcome = bash(&sandbox, "git commit -m Bad").unwrap();
         assert!(outcome.status == 1 && outcome.stderr.contains(cause), "{outcome:#?}");
     };
     passes("git init; git config user.name Test; git config user.email test@example.invalid");
     passes(&format!("\"${VARIABLE}\" install"));
 
-    project.write("my pay.scr", BAD);
+    sandbox.write("my pay.scr", BAD);
     blocked("git add .", "missing-crash-branch");
     // A cure that is not staged does not count.
-    project.write("my pay.scr", GOOD);
+    sandbox.write("my pay.scr", GOOD);
     blocked("true", "missing-crash-branch");
     assert!(passes("git add .; git commit -m Good").stderr.contains("Passed"));
     blocked("git rm Lib.scr", "user.scr");
@@ -68,17 +68,17 @@ fn workflow() -> Result<(), Failed> {
     let checks: Vec<_> = commands.filter(|command| command.starts_with("mpst-lsp")).collect();
     let [annotate, report] = checks[..] else { return Err("expected two checks".into()) };
 
-    let project = Project::new(&[("pay.scr", BAD)]);
-    let annotated = bash(&project, annotate)?;
+    let sandbox = Sandbox::new(&[("pay.scr", BAD)]);
+    let annotated = bash(&sandbox, annotate)?;
     assert_eq!(annotated.status, 1);
     assert!(annotated.stdout.starts_with("::error file=pay.scr,"), "{annotated:#?}");
-    assert_eq!(bash(&project, report)?.status, 0);
-    let sarif: serde_json::Value = serde_json::from_str(&project.text("protocols.sarif"))?;
+    assert_eq!(bash(&sandbox, report)?.status, 0);
+    let sarif: serde_json::Value = serde_json::from_str(&sandbox.text("protocols.sarif"))?;
     assert_eq!(sarif["runs"][0]["results"][0]["ruleId"], "missing-crash-branch");
 
-    project.write("pay.scr", GOOD);
-    assert_eq!(bash(&project, annotate)?.status, 0);
-    project.write("mpst.toml", "nonsense");
-    assert_ne!(bash(&project, report)?.status, 0);
+    sandbox.write("pay.scr", GOOD);
+    assert_eq!(bash(&sandbox, annotate)?.status, 0);
+    sandbox.write("mpst.toml", "nonsense");
+    assert_ne!(bash(&sandbox, report)?.status, 0);
     Ok(())
 }

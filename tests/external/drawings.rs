@@ -8,7 +8,7 @@ use libtest_mimic::{Failed, Trial};
 use serde_json::{Value, json};
 
 use crate::corpus;
-use crate::support::{Outcome, Project, binary, repository};
+use crate::support::{Outcome, Sandbox, binary, repository};
 
 const VARIABLE: &str = "MPST_DRAWINGS";
 /// The corpus files that are rendered as well as parsed.
@@ -106,7 +106,7 @@ fn examples_and_odd_names() -> Result<(), Failed> {
     // Graphviz has limits on the length of a string and the width of a label.
     let label = "long".repeat(5000);
     let long = format!("protocol P(reliable role A, role B) {{ {label}() from A to B; }}");
-    all.extend(drawings(Project::new(&[("long.scr", &long)]).root(), &["long.scr"], true));
+    all.extend(drawings(Sandbox::new(&[("long.scr", &long)]).root(), &["long.scr"], true));
     accept(&all, 70)
 }
 
@@ -128,7 +128,7 @@ fn whole_corpus(folder: &Path) -> Result<(), Failed> {
 
 fn spoilt_ones_are_refused() -> Result<(), Failed> {
     let source = "protocol P(reliable role A, role B) { ping() from A to B; pong() from A to B; }";
-    let good = drawings(Project::new(&[("a.scr", source)]).root(), &["a.scr"], true);
+    let good = drawings(Sandbox::new(&[("a.scr", source)]).root(), &["a.scr"], true);
     let [svg, sequence, dot, flowchart, ..] = &good[..] else { return Err("no drawings".into()) };
     let cases = [
         (svg, "ping()", "ping<T>()", "not well-formed"),

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use libtest_mimic::{Failed, Trial};
 
-use crate::support::{Outcome, Project, repository};
+use crate::support::{Outcome, Sandbox, repository};
 use crate::user;
 
 const VARIABLE: &str = "MPST_EDITORS";
@@ -35,15 +35,15 @@ pub(crate) fn trials() -> Vec<Trial> {
 }
 
 #[track_caller]
-fn assert_fixes(editor: &mut Command, project: &Project, expected: &str) {
+fn assert_fixes(editor: &mut Command, sandbox: &Sandbox, expected: &str) {
     let Outcome { status, stdout, stderr } = Outcome::of(editor.arg(NAME), b"");
     assert_eq!((status, &*stdout), (0, expected), "{stderr}");
-    assert_eq!(project.text(NAME), FIXED);
+    assert_eq!(sandbox.text(NAME), FIXED);
 }
 
 fn neovim() -> Result<(), Failed> {
-    let project = Project::new(&[(NAME, PROTOCOL)]);
-    let mut neovim = user::program("nvim", &project)?;
+    let sandbox = Sandbox::new(&[(NAME, PROTOCOL)]);
+    let mut neovim = user::program("nvim", &sandbox)?;
     neovim.args(["--headless", "-n", "-u"]).arg(repository().join("editors/neovim/scribble.lua"));
     neovim.arg("-S").arg(repository().join("tests/external/neovim.lua"));
     let expected = "\
@@ -53,13 +53,13 @@ cleared by `reliable`
 picked Insert crash branch: stop and tell the others
 cleared
 ";
-    assert_fixes(&mut neovim, &project, expected);
+    assert_fixes(&mut neovim, &sandbox, expected);
     Ok(())
 }
 
 fn emacs() -> Result<(), Failed> {
-    let project = Project::new(&[(NAME, PROTOCOL)]);
-    let mut emacs = user::program("emacs", &project)?;
+    let sandbox = Sandbox::new(&[(NAME, PROTOCOL)]);
+    let mut emacs = user::program("emacs", &sandbox)?;
     // Batch mode skips what makes installed packages available at start-up.
     emacs.args(["--batch", "--funcall", "package-initialize"]);
     emacs.arg("--load").arg(repository().join("editors/emacs/scribble.el"));
@@ -70,6 +70,6 @@ error on `ping() from Client to Server;`
 picked Insert crash branch: stop and tell the others
 cleared
 ";
-    assert_fixes(&mut emacs, &project, expected);
+    assert_fixes(&mut emacs, &sandbox, expected);
     Ok(())
 }

@@ -7,7 +7,7 @@ use libtest_mimic::{Failed, Trial};
 use serde_json::Value;
 
 use crate::corpus::{are_bisimilar, trial};
-use crate::support::Project;
+use crate::support::Sandbox;
 use crate::variants::{unreliable_variants, without_a_crash_branch};
 
 pub(crate) fn trials() -> Vec<Trial> {
@@ -19,10 +19,10 @@ pub(crate) fn trials() -> Vec<Trial> {
 
 /// The text after `--fix` with `flags`, if no error is left. A second run must change nothing.
 fn mended(name: &str, text: &str, flags: &str) -> Option<String> {
-    let project = Project::new(&[("case.scr", text)]);
+    let sandbox = Sandbox::new(&[("case.scr", text)]);
     let fix = || {
-        let status = project.run(&format!("--check --fix {flags} case.scr")).status;
-        (status, fs::read_to_string(project.path("case.scr")).unwrap())
+        let status = sandbox.run(&format!("--check --fix {flags} case.scr")).status;
+        (status, fs::read_to_string(sandbox.path("case.scr")).unwrap())
     };
     let (status, fixed) = fix();
     assert_eq!((status, fixed.clone()), fix(), "{name} changed again");
@@ -32,7 +32,7 @@ fn mended(name: &str, text: &str, flags: &str) -> Option<String> {
 
 /// Each role's machine, without its crash branches.
 fn crash_free_machines(text: &str) -> Vec<Value> {
-    let mut projected = Project::new(&[]).pipe("project --format json -", text).json();
+    let mut projected = Sandbox::new(&[]).pipe("project --format json -", text).json();
     let roles = projected["protocols"][0]["roles"].as_array_mut().unwrap();
     for state in roles.iter_mut().flat_map(|role| role["states"].as_array_mut().unwrap()) {
         if let Some(Value::Array(branches)) = state.get_mut("branches") {

@@ -7,7 +7,7 @@ use libtest_mimic::{Failed, Trial};
 use mpst_syntax::{TokenKind, parse};
 
 use crate::corpus::trial;
-use crate::support::Project;
+use crate::support::Sandbox;
 
 pub(crate) fn trials() -> Vec<Trial> {
     vec![trial("formatting::only_white_space_changes", only_white_space_changes)]
@@ -20,21 +20,21 @@ fn tokens(text: &str) -> Vec<(TokenKind, String)> {
 }
 
 fn only_white_space_changes(corpus: &Path) -> Result<(), Failed> {
-    let (project, mut files) = (Project::new(&[]), Vec::new());
+    let (sandbox, mut files) = (Sandbox::new(&[]), Vec::new());
     for entry in ignore::WalkBuilder::new(corpus).standard_filters(false).build() {
         let path = entry?.into_path();
         if path.extension().is_some_and(|it| it == "scr" || it == "nuscr") {
             let text = String::from_utf8_lossy(&fs::read(&path)?).into_owned();
             let name = format!("{}.scr", files.len());
-            project.write(&name, &text);
+            sandbox.write(&name, &text);
             files.push((path, name, text));
         }
     }
-    assert!(!project.run("fmt").stderr.contains("Reformatted 0 "));
-    assert_eq!(project.run("fmt --check").stdout, "", "a second run changes more");
+    assert!(!sandbox.run("fmt").stderr.contains("Reformatted 0 "));
+    assert_eq!(sandbox.run("fmt --check").stdout, "", "a second run changes more");
     assert!(!files.is_empty(), "the corpus is empty");
     for (path, name, old) in files {
-        let new = project.text(&name);
+        let new = sandbox.text(&name);
         if parse(old.as_str()).errors().is_empty() {
             assert_eq!(parse(new.as_str()).errors(), [], "{}", path.display());
             assert_eq!(tokens(&old), tokens(&new), "{}", path.display());

@@ -10,7 +10,7 @@ use serde_json::json;
 use tower_lsp::lsp_types::Url;
 
 use crate::corpus::trial;
-use crate::support::Project;
+use crate::support::Sandbox;
 use crate::support::client::{Client, file_uri};
 use crate::support::edits::apply;
 
@@ -22,7 +22,7 @@ pub(crate) fn trials() -> Vec<Trial> {
 }
 
 fn verdicts_stay(corpus: &Path) -> Result<(), Failed> {
-    let (copy, table) = (Project::new(&[]), fs::read_to_string(corpus.join("expected.tsv"))?);
+    let (copy, table) = (Sandbox::new(&[]), fs::read_to_string(corpus.join("expected.tsv"))?);
     let files: Vec<&str> = table.lines().skip(1).filter_map(|row| row.split('\t').next()).collect();
     for file in &files {
         let bytes = fs::read(corpus.join(file))?;

@@ -5,7 +5,7 @@ use std::path::Path;
 use libtest_mimic::{Failed, Trial};
 
 use crate::corpus::trial;
-use crate::support::Project;
+use crate::support::Sandbox;
 use crate::support::round_trip::round_trip;
 use crate::variants::paper_files;
 
@@ -18,10 +18,10 @@ pub(crate) fn trials() -> Vec<Trial> {
 }
 
 fn projections_verify_and_conform(corpus: &Path) -> Result<(), Failed> {
-    let (project, files) = (Project::new(&[]), paper_files(corpus));
+    let (sandbox, files) = (Sandbox::new(&[]), paper_files(corpus));
     assert_eq!(files.len(), 21);
     for (name, text) in files {
-        round_trip(&project, &text).map_err(|run| format!("{name}: {run:#?}"))?;
+        round_trip(&sandbox, &text).map_err(|run| format!("{name}: {run:#?}"))?;
     }
     Ok(())
 }
@@ -31,7 +31,7 @@ fn past_the_budget() -> Result<(), Failed> {
     let roles: String = (0..100).map(|role| format!(", reliable role R{role}")).collect();
     let body: String = (0..100).map(|role| format!("m() from R{role} to A;")).collect();
     let text = format!("global protocol Wide(reliable role A{roles}) {{ {body} }}");
-    let run = Project::new(&[]).pipe("verify - --bound 255 --format json", text);
+    let run = Sandbox::new(&[]).pipe("verify - --bound 255 --format json", text);
     assert_eq!(
         (run.json()["systems"][0]["verdict"].as_str(), run.status),
         (Some("inconclusive"), 1)

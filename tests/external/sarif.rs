@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use libtest_mimic::{Failed, Trial};
 use serde_json::{Value, json};
 
-use crate::support::{Outcome, Project, binary, repository};
+use crate::support::{Outcome, Sandbox, binary, repository};
 
 const VARIABLE: &str = "MPST_SARIF";
 const FAULTY: &str = "protocol P(role A, reliable role B, role Idle) { m() from A to B; }";
@@ -36,12 +36,12 @@ fn faults(log: &Value) -> Result<String, Failed> {
 }
 
 fn logs_are_valid() -> Result<(), Failed> {
-    let project = Project::new(&[("binary.scr", "\0"), ("cut.scr", "protocol P(role A) {")]);
-    project.write("my dir/café 100%#[1]^.SCR", FAULTY);
+    let sandbox = Sandbox::new(&[("binary.scr", "\0"), ("cut.scr", "protocol P(role A) {")]);
+    sandbox.write("my dir/café 100%#[1]^.SCR", FAULTY);
     #[cfg(unix)]
-    project.write("a:\"`<b>{0}|\\?\n::.scr", FAULTY);
-    let relative = log(project.root(), Path::new("."));
-    let absolute = log(repository(), project.root());
+    sandbox.write("a:\"`<b>{0}|\\?\n::.scr", FAULTY);
+    let relative = log(sandbox.root(), Path::new("."));
+    let absolute = log(repository(), sandbox.root());
     let every_case = log(repository(), Path::new("tests/cases"));
     for log in [relative, absolute, every_case] {
         assert!(log["runs"][0]["results"][3].is_object(), "{log}");
@@ -52,8 +52,8 @@ fn logs_are_valid() -> Result<(), Failed> {
 }
 
 fn a_spoilt_log_is_refused() -> Result<(), Failed> {
-    let project = Project::new(&[("a.scr", FAULTY)]);
-    let mut log = log(project.root(), Path::new("."));
+    let sandbox = Sandbox::new(&[("a.scr", FAULTY)]);
+    let mut log = log(sandbox.root(), Path::new("."));
     let result = &mut log["runs"][0]["results"][0];
     result["level"] = json!("fatal");
     let place = &mut result["locations"][0]["physicalLocation"];

@@ -4,7 +4,7 @@ use std::env;
 
 use libtest_mimic::{Failed, Trial};
 
-use crate::support::{Outcome, Project, repository};
+use crate::support::{Outcome, Sandbox, repository};
 use crate::user;
 
 const VARIABLE: &str = "MPST_SHELLS";
@@ -39,14 +39,14 @@ pub(crate) fn trials() -> Vec<Trial> {
 }
 
 fn completes(name: &str, start: &str, load: &str) -> Result<(), Failed> {
-    let project = Project::new(&[("pay.scr", "")]);
+    let sandbox = Sandbox::new(&[("pay.scr", "")]);
     let lines = LINES.into_iter().chain((name != "fish").then_some(CODE));
     let (typed, expected): (Vec<_>, Vec<_>) = lines.unzip();
-    let mut typist = user::program("zsh", &project)?;
+    let mut typist = user::program("zsh", &sandbox)?;
     typist.arg(repository().join("tests/external/typist.zsh")).args([start, load]).args(typed);
     let outcome = Outcome::of(&mut typist, b"");
     assert_eq!(outcome.status, 0, "{outcome:#?}");
-    let completed = project.text("completed");
+    let completed = sandbox.text("completed");
     assert_eq!(completed.lines().collect::<Vec<_>>(), expected, "{}", outcome.stdout);
     Ok(())
 }

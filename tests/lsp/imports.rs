@@ -12,7 +12,7 @@ pub(super) const GOOD: &str = "aux global protocol Ask(role X, role Y) {\n  \
 const BAD: &str = "aux global protocol Ask(role X, role Y) {\n/*😀*/ask() from X to Y;\n}\n";
 
 /// An editor with `Main.scr` open and `Lib.scr` on disk, and the URIs of the two.
-fn project(folder: &Folder) -> (Client, String, String) {
+fn sandbox(folder: &Folder) -> (Client, String, String) {
     let (main, library) = (folder.uri("é 100%/Main.scr"), folder.write("é 100%/Lib.scr", GOOD));
     let mut client = Client::start();
     assert_opens_with(&mut client, &main, MAIN, &CLEAN);
@@ -22,7 +22,7 @@ fn project(folder: &Folder) -> (Client, String, String) {
 #[test]
 fn an_open_buffer_stands_in_for_its_file_until_it_closes() {
     let folder = Folder::new();
-    let (mut client, main, library) = project(&folder);
+    let (mut client, main, library) = sandbox(&folder);
     let library = library.replace("%C3%A9", "é");
     client.open(&library, BAD);
     let published = client.published(&main);
@@ -42,7 +42,7 @@ fn an_open_buffer_stands_in_for_its_file_until_it_closes() {
 #[test]
 fn watched_files_change_go_and_come_back() {
     let folder = Folder::new();
-    let (mut client, main, library) = project(&folder);
+    let (mut client, main, library) = sandbox(&folder);
     folder.change(&mut client, "é 100%/Lib.scr", Some(BAD));
     let related = &client.published(&main)["diagnostics"][0]["relatedInformation"];
     assert!(related.as_array().unwrap().iter().any(|it| it["location"]["uri"] == library));
@@ -68,7 +68,7 @@ fn a_missing_import_may_appear_as_an_unsaved_buffer() {
 #[test]
 fn saving_reads_the_disk_again_for_editors_that_watch_no_files() {
     let folder = Folder::new();
-    let (mut client, main, _) = project(&folder);
+    let (mut client, main, _) = sandbox(&folder);
     folder.write("é 100%/Lib.scr", BAD);
     client.notify("textDocument/didSave", json!({"textDocument": {"uri": main}}));
     assert_eq!(client.codes(&main), MISSING);
@@ -77,7 +77,7 @@ fn saving_reads_the_disk_again_for_editors_that_watch_no_files() {
 #[test]
 fn an_indirect_import_is_followed() {
     let folder = Folder::new();
-    let (mut client, main, _) = project(&folder);
+    let (mut client, main, _) = sandbox(&folder);
     let relay = "import Deep;\naux global protocol Ask(role X, role Y) { do Deep.Ask(X, Y); }";
     folder.write("é 100%/Deep.scr", BAD);
     folder.change(&mut client, "é 100%/Lib.scr", Some(relay));
@@ -98,7 +98,7 @@ fn an_import_edited_during_the_first_analysis_is_not_missed() {
 #[test]
 fn an_unrelated_edit_analyses_nothing_else() {
     let folder = Folder::new();
-    let (mut client, main, _) = project(&folder);
+    let (mut client, main, _) = sandbox(&folder);
     assert_opens_with(&mut client, &folder.uri("é 100%/Other.scr"), SAFE, &CLEAN);
     client.edit(&main, 2, Value::Null, MAIN);
     assert_eq!(client.published(&main)["version"], 2);

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{MISSING, UNSAFE, URI, assert_opens_with};
 use crate::support::client::{Client, frame};
-use crate::support::{Project, binary};
+use crate::support::{Sandbox, binary};
 
 #[test]
 fn shutdown_takes_absent_null_or_empty_params() {
@@ -42,8 +42,8 @@ fn the_server_ends_with_its_input() {
 
 #[test]
 fn the_server_ends_when_nobody_reads_its_output() {
-    let project = Project::new(&[]);
-    let mut server = binary(project.root()).spawn().unwrap();
+    let sandbox = Sandbox::new(&[]);
+    let mut server = binary(sandbox.root()).spawn().unwrap();
     drop(server.stdout.take());
     let mut input = server.stdin.take().unwrap();
     input.write_all(frame("{}").as_bytes()).unwrap();
@@ -100,8 +100,8 @@ fn only_a_person_at_a_terminal_gets_a_hint() {
     use rustix::fs::{Mode, OFlags, open};
     use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 
-    let project = Project::new(&[]);
-    assert_eq!(project.run("").stderr, "");
+    let sandbox = Sandbox::new(&[]);
+    assert_eq!(sandbox.run("").stderr, "");
 
     let mut keyboard = File::from(openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap());
     grantpt(&keyboard).and_then(|()| unlockpt(&keyboard)).unwrap();
@@ -109,7 +109,7 @@ fn only_a_person_at_a_terminal_gets_a_hint() {
     let terminal = open(name, OFlags::RDWR | OFlags::NOCTTY, Mode::empty()).unwrap();
     let end_of_input = b"\x04";
     keyboard.write_all(end_of_input).unwrap();
-    let output = binary(project.root()).stdin(terminal).output().unwrap();
+    let output = binary(sandbox.root()).stdin(terminal).output().unwrap();
     let hint = String::from_utf8(output.stderr).unwrap();
     assert!(hint.contains("waiting for an editor") && hint.contains("--help"), "{hint}");
     assert_eq!(output.stdout, b"");

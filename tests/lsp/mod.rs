@@ -32,7 +32,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::support::Project;
+use crate::support::Sandbox;
 use crate::support::client::{Client, file_uri, range};
 
 const URI: &str = "untitled:Untitled-1";
@@ -68,11 +68,11 @@ fn titles(actions: &[Value]) -> Vec<&str> {
 }
 
 /// Files on disk, beside an editor.
-struct Folder(Project);
+struct Folder(Sandbox);
 
 impl Folder {
     fn new() -> Self {
-        Self(Project::new(&[]))
+        Self(Sandbox::new(&[]))
     }
 
     fn uri(&self, name: &str) -> String {

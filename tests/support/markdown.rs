@@ -1,6 +1,6 @@
 //! Reads the examples out of the manual's Markdown.
 
-use super::Project;
+use super::Sandbox;
 
 /// Starts a file within an example. The line is not part of the file.
 const FILE_MARK: &str = "// file: ";
@@ -13,13 +13,13 @@ pub(crate) fn code_blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 /// Writes the files of an example, and returns their names.
-pub(crate) fn write_example<'a>(project: &Project, example: &'a str) -> Vec<&'a str> {
+pub(crate) fn write_example<'a>(sandbox: &Sandbox, example: &'a str) -> Vec<&'a str> {
     let files = match example.strip_prefix(FILE_MARK) {
         Some(named) => named.split(FILE_MARK).map(|file| file.split_once('\n').unwrap()).collect(),
         None => vec![("example.scr", example)],
     };
     for (name, text) in &files {
-        project.write(name, text.replace(NUL_MARK, "\0"));
+        sandbox.write(name, text.replace(NUL_MARK, "\0"));
     }
     files.into_iter().map(|(name, _)| name).collect()
 }

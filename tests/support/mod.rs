@@ -23,20 +23,20 @@ pub(crate) fn repository() -> &'static Path {
 }
 
 /// A scratch folder, removed when it is dropped.
-pub(crate) struct Project {
+pub(crate) struct Sandbox {
     root: PathBuf,
     _folder: TempDir,
 }
 
-impl Project {
+impl Sandbox {
     /// A folder that holds `files`, each a relative path and its text.
     pub(crate) fn new(files: &[(&str, &str)]) -> Self {
         let folder = TempDir::new().unwrap();
-        let project = Self { root: dunce::canonicalize(folder.path()).unwrap(), _folder: folder };
+        let sandbox = Self { root: dunce::canonicalize(folder.path()).unwrap(), _folder: folder };
         for (name, text) in files {
-            project.write(name, text);
+            sandbox.write(name, text);
         }
-        project
+        sandbox
     }
 
     pub(crate) fn root(&self) -> &Path {

@@ -1,11 +1,11 @@
 //! What `project` prints is a correct system by itself, and fits the protocol that it came from.
 
-use super::{Outcome, Project};
+use super::{Outcome, Sandbox};
 
-/// Fails with the run that shows otherwise. `source` must pass in `project`'s folder.
-pub(crate) fn round_trip(project: &Project, source: &str) -> Result<(), Outcome> {
+/// Fails with the run that shows otherwise. `source` must pass in `sandbox`'s folder.
+pub(crate) fn round_trip(sandbox: &Sandbox, source: &str) -> Result<(), Outcome> {
     let run = |command: &str, text: &str| {
-        let outcome = project.pipe(&format!("{command} -"), text);
+        let outcome = sandbox.pipe(&format!("{command} -"), text);
         if outcome.status == 0 { Ok(outcome) } else { Err(outcome) }
     };
     let locals = run("project", source)?.stdout;

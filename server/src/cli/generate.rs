@@ -8,7 +8,7 @@ use mpst_codegen::scala_project;
 use super::arguments::Settings;
 use super::terminal::{Terminal, count, printable};
 use super::{Failure, Verdict, input, name_flags, report};
-use crate::workspace::{PlaceError, Placed, place};
+use crate::workspace::{SaveError, Saved, save_generated};
 
 #[derive(Args)]
 pub(super) struct Generate {
@@ -53,11 +53,12 @@ impl Generate {
         };
         let files = files
             .map_err(|why| Failure::new(format!("cannot generate `{}`: {why}", system.name)))?;
-        let Placed { written, kept } = place(&files, &out, force).map_err(|why| match why {
-            PlaceError::InTheWay(_) => Failure::new(why.to_string())
-                .help("move it, or pass --force to overwrite everything"),
-            _ => Failure::new(why.to_string()),
-        })?;
+        let Saved { written, kept } =
+            save_generated(&files, &out, force).map_err(|why| match why {
+                SaveError::InTheWay(_) => Failure::new(why.to_string())
+                    .help("move it, or pass --force to overwrite everything"),
+                _ => Failure::new(why.to_string()),
+            })?;
         terminal.print(|out| {
             written.iter().try_for_each(|path| writeln!(out, "wrote {}", shown(path)))?;
             kept.iter().try_for_each(|path| writeln!(out, "kept  {}", shown(path)))

@@ -1,4 +1,4 @@
-//! Puts a generated project into a folder, around the files that are the user's.
+//! Saves generated code in a folder, and keeps the files that the user may have edited.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -10,14 +10,14 @@ use super::{WriteError, read_file};
 
 /// Files that were already as they should be are in neither list.
 #[derive(Default)]
-pub(crate) struct Placed {
+pub(crate) struct Saved {
     pub(crate) written: Vec<PathBuf>,
     /// The user's own, which differ from what would have been written.
     pub(crate) kept: Vec<PathBuf>,
 }
 
 /// Why the folder was left as it was.
-pub(crate) enum PlaceError {
+pub(crate) enum SaveError {
     NoFolder(PathBuf),
     NoFile(PathBuf),
     /// A file that the generator did not write is where one of its own belongs.
@@ -26,38 +26,38 @@ pub(crate) enum PlaceError {
 }
 
 /// With `force`, the user's files are overwritten too.
-pub(crate) fn place(
+pub(crate) fn save_generated(
     files: &[ProjectFile],
     folder: &Path,
     force: bool,
-) -> Result<Placed, PlaceError> {
+) -> Result<Saved, SaveError> {
     if folder.is_file() {
-        return Err(PlaceError::NoFolder(folder.to_owned()));
+        return Err(SaveError::NoFolder(folder.to_owned()));
     }
-    let (mut placed, mut texts) = (Placed::default(), Vec::new());
+    let (mut saved, mut texts) = (Saved::default(), Vec::new());
     for file in files {
         let path = folder.join(&file.path);
         if path.is_dir() {
-            return Err(PlaceError::NoFile(path));
+            return Err(SaveError::NoFile(path));
         }
         let is_new = path.symlink_metadata().is_err();
         let existing = read_file(&path).map(|decoded| decoded.text).unwrap_or_default();
         match file.owner {
             _ if existing == file.text => {}
             _ if is_new || force || file.may_replace(&existing) => {
-                placed.written.push(path);
+                saved.written.push(path);
                 texts.push(file.text.as_str());
             }
-            Owner::User => placed.kept.push(path),
-            Owner::Generator => return Err(PlaceError::InTheWay(path)),
+            Owner::User => saved.kept.push(path),
+            Owner::Generator => return Err(SaveError::InTheWay(path)),
         }
     }
-    let files: Vec<_> = placed.written.iter().map(PathBuf::as_path).zip(texts).collect();
-    write_files(&files).map_err(|(path, why)| PlaceError::Write(path.to_owned(), why))?;
-    Ok(placed)
+    let files: Vec<_> = saved.written.iter().map(PathBuf::as_path).zip(texts).collect();
+    write_files(&files).map_err(|(path, why)| SaveError::Write(path.to_owned(), why))?;
+    Ok(saved)
 }
 
-impl fmt::Display for PlaceError {
+impl fmt::Display for SaveError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::NoFolder(path) => write!(out, "`{}` is a file, not a folder", path.display()),

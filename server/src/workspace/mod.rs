@@ -23,7 +23,7 @@ use cache::FileCache;
 pub(crate) use checked::Checked;
 use config::Config;
 pub(crate) use config::{CONFIG_NAME, ConfigError, failure_label};
-pub(crate) use generated::{PlaceError, Placed, place};
+pub(crate) use generated::{SaveError, Saved, save_generated};
 pub(crate) use importers::{Analyses, Importers};
 use imports::Imports;
 pub(crate) use paths::{is_protocol_file, real_path, short_path};

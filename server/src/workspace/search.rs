@@ -93,7 +93,7 @@ impl Workspace {
     }
 
     /// Every `mpst.toml` above `path` has a say, because what is excluded, such as another
-    /// project's files, may bring its own. A bad one excludes nothing: checking a file reports it.
+    /// repository's files, may bring its own. A bad one excludes nothing: checking a file reports it.
     pub(crate) fn excludes(&self, path: &Path, is_folder: bool) -> bool {
         let folder = folder_of(path);
         let path = folder.join(path.file_name().unwrap_or_default());

@@ -5,7 +5,7 @@ use std::path::Path;
 use libtest_mimic::Failed;
 
 use super::{generate, maven};
-use crate::support::Project;
+use crate::support::Sandbox;
 
 const PROTOCOL: &str = "
 global protocol Desk(role Client, reliable role Server, reliable role Log) {
@@ -47,20 +47,20 @@ const MISTAKES: [(&str, &[(&str, &str)]); 10] = [
 ];
 
 pub(super) fn fail_to_compile() -> Result<(), Failed> {
-    let project = Project::new(&[("desk.scr", PROTOCOL)]);
+    let sandbox = Sandbox::new(&[("desk.scr", PROTOCOL)]);
     for (package, edits) in MISTAKES {
-        generate(&project, Path::new("desk.scr"), &["--package", package])?;
+        generate(&sandbox, Path::new("desk.scr"), &["--package", package])?;
         let path = format!("src/main/scala/{package}/Server.scala");
-        let mut text = project.text(&path);
+        let mut text = sandbox.text(&path);
         for (old, new) in edits {
             if text.matches(old).count() != 1 {
                 return Err(format!("{package}: `{old}` is not once in\n{text}").into());
             }
             text = text.replace(old, new);
         }
-        project.write(&path, text);
+        sandbox.write(&path, text);
     }
-    let report = maven(&project, &["-q", "compile"])?.stdout;
+    let report = maven(&sandbox, &["-q", "compile"])?.stdout;
     for (package, edits) in MISTAKES {
         let place = format!("/{package}/Server.scala:");
         let mut errors = report.lines().filter(|line| line.contains(&place)).peekable();

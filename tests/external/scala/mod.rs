@@ -13,7 +13,7 @@ use std::sync::{Mutex, PoisonError};
 use libtest_mimic::{Failed, Trial};
 
 use crate::corpus;
-use crate::support::{Outcome, Project, binary};
+use crate::support::{Outcome, Sandbox, binary};
 use crate::variants::paper_files;
 
 const VARIABLE: &str = "MPST_SCALA";
@@ -50,16 +50,16 @@ fn with_maven(command: &mut Command) -> Result<Outcome, Failed> {
     Ok(Outcome { status, stdout: text(&output.stdout), stderr: text(&output.stderr) })
 }
 
-fn maven(project: &Project, arguments: &[&str]) -> Result<Outcome, Failed> {
+fn maven(sandbox: &Sandbox, arguments: &[&str]) -> Result<Outcome, Failed> {
     let mut command = Command::new("mvn");
-    command.current_dir(project.root()).args(["--batch-mode", "--no-transfer-progress"]);
+    command.current_dir(sandbox.root()).args(["--batch-mode", "--no-transfer-progress"]);
     // For runs this short, the JVM's optimising compiler costs more than it saves.
     with_maven(command.env("MAVEN_OPTS", "-XX:TieredStopAtLevel=1").args(arguments))
 }
 
 /// Generates `file` into the root of `project`, beside what is there.
-fn generate(project: &Project, file: &Path, options: &[&str]) -> Result<(), Failed> {
-    let mut command = binary(project.root());
+fn generate(sandbox: &Sandbox, file: &Path, options: &[&str]) -> Result<(), Failed> {
+    let mut command = binary(sandbox.root());
     command.arg("generate").arg(file).args(["--target", "scala", "--out", "."]).args(options);
     let outcome = Outcome::of(&mut command, b"");
     if outcome.status == 0 {
@@ -72,10 +72,10 @@ fn generate(project: &Project, file: &Path, options: &[&str]) -> Result<(), Fail
 fn channel_counts(corpus: &Path) -> Result<(), Failed> {
     let mut counts = BTreeMap::new();
     for (name, text) in paper_files(corpus).into_iter().filter(|(name, _)| &name[1..2] == "_") {
-        let project = Project::new(&[("p.scr", &text)]);
-        generate(&project, Path::new("p.scr"), &["--package", "p"])?;
+        let sandbox = Sandbox::new(&[("p.scr", &text)]);
+        generate(&sandbox, Path::new("p.scr"), &["--package", "p"])?;
         counts
-            .insert(name, project.text("src/main/scala/p/Main.scala").matches("Channel[").count());
+            .insert(name, sandbox.text("src/main/scala/p/Main.scala").matches("Channel[").count());
     }
     let fits = |(count, limit)| (1..=limit).contains(count);
     match counts.len() == TEATRINO.len() && counts.values().zip(TEATRINO).all(fits) {

@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::replay::{Machines, STEPS};
 use super::{generate, maven};
 use crate::shapes::Shape;
-use crate::support::{Outcome, Project, binary, repository};
+use crate::support::{Outcome, Sandbox, binary, repository};
 use crate::variants::paper_files;
 
 /// After how many of its own actions each unreliable role is crashed.
@@ -19,7 +19,7 @@ const SEEDS: usize = 3;
 
 /// One Maven project with a package for each protocol.
 struct Build {
-    project: Project,
+    sandbox: Sandbox,
     ours: Vec<Program>,
     papers: Vec<Program>,
 }
@@ -42,10 +42,10 @@ fn protocol_files(folder: &Path) -> Vec<PathBuf> {
 
 impl Build {
     fn new() -> Result<Self, Failed> {
-        let (project, here) = (Project::new(&[]), repository().join("tests/external/scala"));
+        let (sandbox, here) = (Sandbox::new(&[]), repository().join("tests/external/scala"));
         let write = |(name, text): (String, String)| {
-            project.write(&format!("{name}.scr"), text);
-            project.path(&format!("{name}.scr"))
+            sandbox.write(&format!("{name}.scr"), text);
+            sandbox.path(&format!("{name}.scr"))
         };
         let shapes = [
             ("diamonds", Shape::Diamonds, 20),
@@ -57,24 +57,24 @@ impl Build {
         ours.extend(shapes.map(|(name, shape, size)| write((name.to_owned(), shape.text(size)))));
         let corpus = std::env::var_os("MPST_CORPUS").map(PathBuf::from);
         let papers: Vec<_> = corpus.iter().flat_map(|it| paper_files(it)).map(write).collect();
-        let [ours, papers] = [ours, papers].map(|files| programs(&project, &files));
+        let [ours, papers] = [ours, papers].map(|files| programs(&sandbox, &files));
         let runtime_tests = repository().join("codegen/scala/src/test/scala/RuntimeTests.scala");
         for source in [here.join("Driver.scala"), runtime_tests] {
-            fs::copy(&source, project.path("src/main/scala").join(source.file_name().unwrap()))?;
+            fs::copy(&source, sandbox.path("src/main/scala").join(source.file_name().unwrap()))?;
         }
-        let Outcome { status, stdout, stderr } = maven(&project, &["compile"])?;
+        let Outcome { status, stdout, stderr } = maven(&sandbox, &["compile"])?;
         if status != 0 || stdout.to_lowercase().contains("warn") {
             return Err(format!("it does not compile cleanly:\n{stdout}{stderr}").into());
         }
-        Ok(Self { ours: ours?, papers: papers?, project })
+        Ok(Self { ours: ours?, papers: papers?, sandbox })
     }
 
     /// What each job printed, from one JVM with little memory and a small stack.
     fn run(&self, name: &str, jobs: &[String]) -> Result<Vec<String>, Failed> {
-        self.project.write(name, jobs.join("\n"));
+        self.sandbox.write(name, jobs.join("\n"));
         let arguments = format!("-Dexec.args=-Xmx32m -Xss256k -cp %classpath Driver {name}");
         let outcome = maven(
-            &self.project,
+            &self.sandbox,
             &["-q", "exec:exec", "-Dexec.executable=java", "-Dexec.timeout=300000", &arguments],
         )?;
         let outputs: Vec<String> =
@@ -125,16 +125,16 @@ impl Build {
 }
 
 /// Generates each entry protocol of `files` into a package of its own.
-fn programs(project: &Project, files: &[PathBuf]) -> Result<Vec<Program>, Failed> {
+fn programs(sandbox: &Sandbox, files: &[PathBuf]) -> Result<Vec<Program>, Failed> {
     let mut programs = Vec::new();
     for file in files {
         let stem = file.file_stem().unwrap().to_string_lossy().to_lowercase().replace('-', "_");
-        let mut command = binary(project.root());
+        let mut command = binary(sandbox.root());
         let projected =
             Outcome::of(command.args(["project", "--format", "json"]).arg(file), b"").json();
         for (index, protocol) in projected["protocols"].as_array().unwrap().iter().enumerate() {
             let (package, name) = (format!("{stem}{index}"), protocol["name"].as_str().unwrap());
-            generate(project, file, &["--package", &package, "--protocol", name])?;
+            generate(sandbox, file, &["--package", &package, "--protocol", name])?;
             programs.push(Program { package, machines: Machines(Value::clone(protocol)) });
         }
     }

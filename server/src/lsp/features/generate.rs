@@ -13,7 +13,7 @@ use tower_lsp::lsp_types::{TextDocumentIdentifier, Url};
 use crate::lsp::from_proto;
 use crate::lsp::session::Session;
 use crate::lsp::to_proto::failed;
-use crate::workspace::{Placed, place};
+use crate::workspace::{Saved, save_generated};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -47,8 +47,8 @@ pub(super) async fn generate(session: &Session, params: Params) -> Result<Value>
         let files = match target {
             Target::Scala => scala_project(&system, None).map_err(|why| failed(why.to_string()))?,
         };
-        let Placed { written, kept } =
-            place(&files, &folder, false).map_err(|why| failed(why.to_string()))?;
+        let Saved { written, kept } =
+            save_generated(&files, &folder, false).map_err(|why| failed(why.to_string()))?;
         Ok(json!({"written": uris(written), "kept": uris(kept)}))
     });
     work.await?
