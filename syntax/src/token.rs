@@ -1,4 +1,4 @@
-//! The pieces that tile a text.
+//! The tokens that tile a text.
 
 use crate::Span;
 

@@ -5,7 +5,7 @@ use std::ops::Index;
 use std::sync::OnceLock;
 
 use crate::ast::{Block, BlockId, Item, Path, Protocol, Statement};
-use crate::lexer::{Scanner, tokenize};
+use crate::lexer::{lex, tokenize};
 use crate::{Span, SyntaxError, Token};
 
 /// A parsed file. Its tokens tile the text, so no byte and no comment is lost.
@@ -112,35 +112,19 @@ impl Tree {
     /// The names that make up `path`.
     pub fn segments(&self, path: Path) -> impl Iterator<Item = Span> {
         let start = path.span.start;
-        let mut scanner = Scanner::new(self.text.get(path.span.range()).unwrap_or_default());
-        std::iter::from_fn(move || scanner.next(std::iter::empty))
-            .filter(|(symbol, _)| symbol.is_name())
+        lex(self.text.get(path.span.range()).unwrap_or_default())
+            .filter(|(kind, _)| kind.is_name())
             .map(move |(_, span)| Span::new(start + span.start, start + span.end))
     }
 
     /// `path` as `a.b.C`, without any space or comment between its names.
-    #[inline]
     pub fn dotted(&self, path: Path) -> Cow<'_, str> {
         let text = &self[path.span];
-        if !path.is_qualified() || is_plainly_dotted(text) {
+        if text.chars().all(|character| character.is_alphanumeric() || "_.".contains(character)) {
             return Cow::Borrowed(text);
         }
-        Cow::Owned(self.joined(path))
+        Cow::Owned(self.segments(path).map(|name| &self[name]).collect::<Vec<_>>().join("."))
     }
-
-    fn joined(&self, path: Path) -> String {
-        let mut dotted = String::with_capacity(path.span.range().len());
-        dotted.extend(self.segments(path).flat_map(|name| [&self[name], "."]));
-        dotted.pop();
-        dotted
-    }
-}
-
-/// Whether a path has nothing but letters and digits, with single dots between them.
-fn is_plainly_dotted(path: &str) -> bool {
-    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-    let mut names = path.as_bytes().split(|&byte| byte == b'.');
-    names.all(|name| !name.is_empty() && name.iter().all(is_plain))
 }
 
 impl Index<Span> for Tree {

@@ -2,7 +2,7 @@
 
 use super::FormatError;
 use super::output::{Output, line_breaks};
-use super::spacing::{Place, Spacing};
+use super::spacing::{Placement, Spacing};
 use crate::TokenKind::{
     BlockComment, CloseAngle, CloseBrace, CloseParen, Comma, LineComment, OpenAngle, OpenBrace,
     OpenParen, Semicolon, Whitespace,
@@ -53,18 +53,18 @@ impl<'a> Printer<'a> {
             match run {
                 [trivia @ .., code] if !code.kind.is_trivia() => {
                     let next = runs.peek().and_then(|run| run.last()).map(|token| token.kind);
-                    let place = spacing.place(self.tree, *code, next);
-                    self.trivia(trivia, place)?;
-                    self.code(*code, place)?;
+                    let placement = spacing.placement(self.tree, *code, next);
+                    self.trivia(trivia, placement)?;
+                    self.code(*code, placement)?;
                 }
-                trivia => self.trivia(trivia, Place::Start)?,
+                trivia => self.trivia(trivia, Placement::Start)?,
             }
         }
         self.output.finish()
     }
 
-    /// Writes the comments before a token at `place`. None of them changes its line.
-    fn trivia(&mut self, tokens: &[Token], place: Place) -> Result<(), FormatError> {
+    /// Writes the comments before a token with this `placement`. None of them changes its line.
+    fn trivia(&mut self, tokens: &[Token], placement: Placement) -> Result<(), FormatError> {
         for token in tokens {
             let text = &self.tree[token.span];
             if token.kind == Whitespace {
@@ -73,7 +73,7 @@ impl<'a> Printer<'a> {
             }
             let (text, breaks) = (text.trim_end_matches([' ', '\t']), line_breaks(self.space));
             if breaks > 0 || self.output.is_empty() {
-                let level = self.start_line(breaks, place)?;
+                let level = self.start_line(breaks, placement)?;
                 self.output.push_moved(text, self.space, level)?;
                 self.is_comment_line = true;
             } else {
@@ -87,7 +87,11 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
-    fn code(&mut self, Token { kind, span }: Token, place: Place) -> Result<(), FormatError> {
+    fn code(
+        &mut self,
+        Token { kind, span }: Token,
+        placement: Placement,
+    ) -> Result<(), FormatError> {
         let breaks = line_breaks(self.space);
         let is_pushed = self.last == Some(LineComment) || (self.is_comment_line && breaks > 0);
         let closes_list = matches!(kind, CloseParen | CloseAngle);
@@ -95,14 +99,14 @@ impl<'a> Printer<'a> {
         self.is_list_new &= !closes_list;
         self.tall_lists -= usize::from(closes_tall_list);
         self.depth -= usize::from(kind == CloseBrace);
-        match place {
+        match placement {
             _ if closes_tall_list => self.output.start_line(1, self.depth + self.tall_lists)?,
-            Place::Start if is_pushed || !self.is_comment_line || kind == CloseBrace => {
-                self.start_line(breaks, place)?;
+            Placement::Start if is_pushed || !self.is_comment_line || kind == CloseBrace => {
+                self.start_line(breaks, placement)?;
             }
-            Place::Breakable { .. } if breaks > 0 => _ = self.start_line(breaks, place)?,
-            _ if is_pushed => _ = self.start_line(1, place)?,
-            Place::Breakable { is_spaced: false } | Place::Inside { is_spaced: false } => {
+            Placement::Breakable { .. } if breaks > 0 => _ = self.start_line(breaks, placement)?,
+            _ if is_pushed => _ = self.start_line(1, placement)?,
+            Placement::Breakable { is_spaced: false } | Placement::Inside { is_spaced: false } => {
                 let is_tight = closes_list || matches!(kind, Comma | Semicolon);
                 let is_spaced = self.last == Some(BlockComment) && !is_tight;
                 self.output.push(if is_spaced { " " } else { "" })?;
@@ -118,14 +122,14 @@ impl<'a> Printer<'a> {
         self.output.push(&self.tree[span])
     }
 
-    /// Starts a line for a token at `place`, or for a comment before it, and returns its level.
-    fn start_line(&mut self, breaks: usize, place: Place) -> Result<usize, FormatError> {
+    /// Starts a line for a token, or for a comment before it, and returns its level.
+    fn start_line(&mut self, breaks: usize, placement: Placement) -> Result<usize, FormatError> {
         if let Some(is_tall @ false) = self.lists.last_mut().filter(|_| self.is_list_new) {
             *is_tall = true;
             self.tall_lists += 1;
         }
-        let is_hanging =
-            !matches!(place, Place::Start | Place::Joint) && self.lists.last() != Some(&true);
+        let is_hanging = !matches!(placement, Placement::Start | Placement::Joint)
+            && self.lists.last() != Some(&true);
         let level = self.depth + self.tall_lists + if is_hanging { HANGING } else { 0 };
         self.output.start_line(breaks, level)?;
         Ok(level)

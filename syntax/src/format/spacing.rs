@@ -6,9 +6,9 @@ use crate::TokenKind::{
 };
 use crate::{Token, TokenKind, Tree};
 
-/// The place of a token in its statement.
+/// Where a token goes on its line.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Place {
+pub(super) enum Placement {
     /// It starts a line: a statement, an item or `}`.
     Start,
     /// `{` or `or`. If a comment pushes it to a new line, it is not indented.
@@ -30,33 +30,38 @@ pub(super) struct Spacing {
 }
 
 impl Spacing {
-    /// The place of `token`, which is followed by code of the kind `next`.
-    pub(super) fn place(&mut self, tree: &Tree, token: Token, next: Option<TokenKind>) -> Place {
+    /// The placement of `token`, which is followed by code of the kind `next`.
+    pub(super) fn placement(
+        &mut self,
+        tree: &Tree,
+        token: Token,
+        next: Option<TokenKind>,
+    ) -> Placement {
         let (kind, text) = (token.kind, &tree[token.span]);
-        let place = match (self.previous, kind) {
-            (_, AtSign) if next == Some(String) => Place::Breakable { is_spaced: true },
-            (Some(CloseBrace), Name) if text == "or" && next == Some(OpenBrace) => Place::Joint,
-            (_, OpenBrace) => Place::Joint,
-            (None, _) => Place::Start,
-            _ if self.is_between_statements => Place::Start,
-            (_, CloseParen | CloseAngle) => Place::Inside { is_spaced: false },
-            (Some(Comma), _) => Place::Breakable { is_spaced: true },
-            (Some(OpenParen | OpenAngle), _) => Place::Breakable { is_spaced: false },
+        let placement = match (self.previous, kind) {
+            (_, AtSign) if next == Some(String) => Placement::Breakable { is_spaced: true },
+            (Some(CloseBrace), Name) if text == "or" && next == Some(OpenBrace) => Placement::Joint,
+            (_, OpenBrace) => Placement::Joint,
+            (None, _) => Placement::Start,
+            _ if self.is_between_statements => Placement::Start,
+            (_, CloseParen | CloseAngle) => Placement::Inside { is_spaced: false },
+            (Some(Comma), _) => Placement::Breakable { is_spaced: true },
+            (Some(OpenParen | OpenAngle), _) => Placement::Breakable { is_spaced: false },
             // `type <java>`, but `do P<M>`.
-            (_, OpenAngle) => Place::Inside { is_spaced: self.is_after_first_word },
-            (_, Refinement) => Place::Inside { is_spaced: text.starts_with('[') },
+            (_, OpenAngle) => Placement::Inside { is_spaced: self.is_after_first_word },
+            (_, Refinement) => Placement::Inside { is_spaced: text.starts_with('[') },
             (Some(Dot | AtSign), _) | (_, OpenParen | Comma | Dot | Colon | Semicolon | AtSign) => {
-                Place::Inside { is_spaced: false }
+                Placement::Inside { is_spaced: false }
             }
-            _ => Place::Inside { is_spaced: true },
+            _ => Placement::Inside { is_spaced: true },
         };
         *self = Self {
             previous: Some(kind),
             is_between_statements: matches!(kind, Semicolon | OpenBrace | CloseBrace)
                 || self.is_in_trailing_note,
-            is_after_first_word: place == Place::Start,
+            is_after_first_word: placement == Placement::Start,
             is_in_trailing_note: kind == AtSign && self.previous == Some(Semicolon),
         };
-        place
+        placement
     }
 }

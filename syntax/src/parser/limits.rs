@@ -6,7 +6,7 @@ use crate::{MAX_FILE_SIZE, MAX_NESTING, Span, SyntaxError, SyntaxErrorKind};
 pub(super) const MAX_ITEMS: usize = 100_000;
 /// An error can take three bytes to write, and hundreds to keep.
 pub(super) const MAX_ERRORS: usize = 100_000;
-/// A run of garbage is one error, but each piece of it is tried as a statement.
+/// A run of garbage (text that is nothing like a statement) is one error, but takes time to skip.
 pub(super) const MAX_GARBAGE: usize = 1_000_000;
 
 /// The limit that was passed.

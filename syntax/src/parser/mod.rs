@@ -1,29 +1,23 @@
 //! Turns tokens into items.
 //!
-//! chumsky reads the flat pieces (`grammar`), and `body` nests them with an explicit stack. A
-//! broken piece costs one error, and `layout` finds where the next one starts.
+//! The chumsky `grammar` parses everything but the nesting of blocks, which `blocks` does with an
+//! explicit stack. A broken statement costs one error, and `recovery` resumes at the next one.
 
-mod body;
-mod extensions;
+mod blocks;
+mod boundaries;
 mod grammar;
-mod habits;
-mod item;
-mod landmarks;
-mod layout;
-mod lexeme;
+mod help;
+mod input;
+mod items;
 mod limits;
-mod piece;
-mod pile;
-mod shapes;
-mod statement;
+mod recovery;
+mod statements;
+mod unsupported;
 
-use self::grammar::{Grammar, Header};
-use self::landmarks::Landmarks;
-use self::lexeme::{Lexeme, Symbol, lex, symbol_at};
+use self::grammar::Grammar;
+use self::input::{CodeToken, SyntaxKind, code_tokens, kind_at};
 use self::limits::{Limit, MAX_ERRORS, MAX_GARBAGE, MAX_ITEMS};
-use self::pile::Pile;
-use self::shapes::Shapes;
-use crate::ast::{Block, BlockId, Damage, Item, Statement, StatementKind};
+use crate::ast::{Block, Damage, Item};
 use crate::{
     MAX_FILE_SIZE, MAX_NESTING, Span, SyntaxError, SyntaxErrorKind, Token, TokenKind, Tree,
 };
@@ -44,8 +38,8 @@ pub fn parse(text: impl Into<String>) -> Tree {
         tree.errors.push(Limit::FileSize.error());
         return tree;
     }
-    let (lexemes, landmarks) = lex(&tree.text);
-    let mut parser = Parser::new(&tree.text, &lexemes, &landmarks);
+    let tokens = code_tokens(&tree.text);
+    let mut parser = Parser::new(&tree.text, &tokens);
     let outcome = parser.file();
     let Parser { blocks, mut errors, .. } = parser;
     match outcome {
@@ -55,7 +49,7 @@ pub fn parse(text: impl Into<String>) -> Tree {
     }
     errors.sort_by_key(|error| error.span.start);
     for error in errors.iter_mut().filter(|error| error.kind == SyntaxErrorKind::Malformed) {
-        error.help = habits::advice(&tree.text, &lexemes, error.span);
+        error.help = help::advice(&tree.text, &tokens, error.span);
     }
     Tree { errors, ..tree }
 }
@@ -63,22 +57,15 @@ pub fn parse(text: impl Into<String>) -> Tree {
 struct Parser<'a> {
     text: &'a str,
     /// What is left of the file, or of the protocol that is being read.
-    rest: &'a [Lexeme],
-    landmarks: Landmarks<'a>,
-    /// The lexeme that was taken last.
-    previous: Lexeme,
+    rest: &'a [CodeToken],
+    /// The token that was taken last.
+    previous: CodeToken,
     blocks: Vec<Block>,
-    headers: Shapes<Header>,
-    statements: Shapes<StatementKind>,
-    /// The statements of all open blocks, from the outermost.
-    open_statements: Pile<Statement>,
-    /// The finished branches of all open choices.
-    open_branches: Pile<BlockId>,
     errors: Vec<SyntaxError>,
     /// Whether nothing has made sense since the last error.
     is_in_garbage: bool,
-    /// How many pieces of garbage the bodies have had.
-    garbage: usize,
+    /// How many statements and braces that make no sense the bodies have had.
+    garbage_count: usize,
     /// The damage to the protocol that is being read.
     damage: Damage,
     /// Whether indexed roles have been reported in that protocol.
@@ -86,32 +73,27 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str, rest: &'a [Lexeme], landmarks: &'a [u32]) -> Self {
+    fn new(text: &'a str, rest: &'a [CodeToken]) -> Self {
         Self {
             text,
             rest,
-            landmarks: Landmarks::new(landmarks, rest.len()),
-            previous: Lexeme {
+            previous: CodeToken {
                 span: Span::at(0),
-                symbol: Symbol::End,
+                kind: SyntaxKind::End,
                 starts_line: true,
                 indent: 0,
             },
             blocks: Vec::new(),
-            headers: Shapes::new(),
-            statements: Shapes::new(),
-            open_statements: Pile::new(),
-            open_branches: Pile::new(),
             errors: Vec::new(),
             is_in_garbage: false,
-            garbage: 0,
+            garbage_count: 0,
             damage: Damage::None,
             has_indexed_roles: false,
         }
     }
 
     fn file(&mut self) -> Result<Vec<Item>, Limit> {
-        self.survey()?;
+        self.check_delimiters()?;
         let grammar = Grammar::new();
         let mut items = Vec::new();
         while !self.rest.is_empty() {
@@ -126,21 +108,20 @@ impl<'a> Parser<'a> {
 
     /// Finds what must be reported even in text that is skipped: deep nesting, and comments and
     /// strings that are never closed.
-    fn survey(&mut self) -> Result<(), Limit> {
-        use Symbol::{CloseBrace, Global, Local, OpenBrace, Protocol, Unclosed};
+    fn check_delimiters(&mut self) -> Result<(), Limit> {
+        use SyntaxKind::{CloseBrace, Global, Local, OpenBrace, Protocol, Unclosed};
         let mut depth = 0_usize;
-        for index in self.landmarks.among_last(self.rest.len()) {
-            let Lexeme { span, symbol, .. } = self.rest[index];
-            match symbol {
+        for (index, &CodeToken { span, kind, .. }) in self.rest.iter().enumerate() {
+            match kind {
                 OpenBrace if depth == MAX_NESTING => return Err(Limit::Nesting(span)),
                 OpenBrace => depth += 1,
                 CloseBrace => depth = depth.saturating_sub(1),
                 Global | Local | Protocol
-                    if depth > 0 && layout::starts_protocol(&self.rest[index..]) =>
+                    if depth > 0 && boundaries::starts_protocol(&self.rest[index..]) =>
                 {
                     depth = 0;
                 }
-                Unclosed if !layout::ends_in_unclosed(&self.rest[..index]) => {
+                Unclosed if !boundaries::ends_in_unclosed(&self.rest[..index]) => {
                     self.unclosed(span);
                     self.check_errors()?;
                 }
@@ -164,28 +145,28 @@ impl<'a> Parser<'a> {
         if self.errors.len() > MAX_ERRORS {
             return Err(Limit::Errors(end));
         }
-        if self.garbage > MAX_GARBAGE { Err(Limit::Garbage(end)) } else { Ok(()) }
+        if self.garbage_count > MAX_GARBAGE { Err(Limit::Garbage(end)) } else { Ok(()) }
     }
 
-    /// Notes a piece of garbage in a body, and says whether it starts a run.
-    fn meet_garbage(&mut self) -> bool {
-        self.raise(Damage::Body);
-        self.garbage += 1;
+    /// Counts a statement or brace that makes no sense, and says whether it is the first in a row.
+    fn count_garbage(&mut self) -> bool {
+        self.mark_damage(Damage::Body);
+        self.garbage_count += 1;
         !std::mem::replace(&mut self.is_in_garbage, true)
     }
 
-    fn peek(&self) -> Symbol {
-        symbol_at(self.rest, 0)
+    fn peek(&self) -> SyntaxKind {
+        kind_at(self.rest, 0)
     }
 
-    fn take(&mut self, length: usize) -> &'a [Lexeme] {
+    fn take(&mut self, length: usize) -> &'a [CodeToken] {
         let (taken, rest) = self.rest.split_at(length);
         self.rest = rest;
         self.previous = taken.last().copied().unwrap_or(self.previous);
         taken
     }
 
-    fn raise(&mut self, damage: Damage) {
+    fn mark_damage(&mut self, damage: Damage) {
         self.damage = self.damage.max(damage);
     }
 

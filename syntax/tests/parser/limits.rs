@@ -111,3 +111,17 @@ fn the_search_for_the_end_of_a_refinement_gives_up_on_braces_in_strings() {
     // Otherwise each of them could start a search to the end of the file.
     assert_ne!(checked(&message(16)).errors(), []);
 }
+
+#[test]
+fn a_list_of_nothing_but_commas_is_one_error() {
+    let tree = checked(&format!("{HEADER}m({}) from A to B; }}", ",".repeat(100_000)));
+    assert_eq!(tree.errors().len(), 1);
+    assert_eq!(tree.errors()[0].message, "expected a payload type or `)`, found `,`");
+}
+
+/// Each of these lines could pass for the rest of a list or path that the one before it opens.
+#[test]
+fn a_broken_list_or_path_does_not_swallow_the_lines_after_it() {
+    assert_eq!(parse("global protocol P,\n".repeat(5000)).protocols().count(), 5000);
+    assert_eq!(parse(format!("{HEADER}{}}}", "a..to.\n".repeat(5000))).errors().len(), 5000);
+}

@@ -2,12 +2,11 @@
 
 mod dialects;
 mod format;
-mod habits;
+mod help;
 mod limits;
 mod outline;
 mod properties;
 mod recovery;
-mod shapes;
 #[path = "../support/mod.rs"]
 mod support;
 mod tokens;

@@ -2,12 +2,16 @@
 
 use chumsky::prelude::*;
 
-use super::parts::{
-    Part, ahead, fault, list, name, note, path, required, semicolon, token, token_if,
+use super::combinators::{
+    TokenParser, ahead, list, missing, name, note, path, required, semicolon, token, token_if,
 };
 use crate::Span;
 use crate::ast::{Declaration, DeclarationKind, Import, Item, Local, Module, Role};
-use crate::parser::lexeme::{Symbol, span_of};
+use crate::parser::input::SyntaxKind::{
+    self, As, At, Aux, CloseAngle, CloseParen, Explicit, From, Global, Name, OpenAngle, OpenParen,
+    Projects, Protocol, Quoted, Reliable, SelfRole, Sig, Type,
+};
+use crate::parser::input::span_of;
 
 const PROTOCOL: &str = "`global protocol` or `local protocol`";
 
@@ -24,15 +28,15 @@ pub(in crate::parser) struct Header {
 }
 
 /// `module`, `import` or a declaration; `None` if what it names is missing.
-pub(super) fn item<'a>() -> impl Part<'a, Option<Item>> {
-    let module = token(Symbol::Module)
+pub(super) fn item<'a>() -> impl TokenParser<'a, Option<Item>> {
+    let module = token(SyntaxKind::Module)
         .ignore_then(required(path(), "the module's name after `module`"))
         .then_ignore(semicolon("`;` after the module's name"))
         .map_with(|path, extra| {
             Some(Item::Module(Module { span: span_of(extra.slice()), path: path? }))
         });
-    let alias = token(Symbol::As).ignore_then(required(name(), "a name after `as`"));
-    let import = token(Symbol::Import)
+    let alias = token(As).ignore_then(required(name(), "a name after `as`"));
+    let import = token(SyntaxKind::Import)
         .ignore_then(required(path(), "the name of a module after `import`"))
         .then(alias.or_not().map(Option::flatten))
         .then_ignore(semicolon("`;` after the import"))
@@ -49,53 +53,52 @@ pub(super) fn item<'a>() -> impl Part<'a, Option<Item>> {
     choice((module, import, declaration))
 }
 
-fn kind<'a>() -> impl Part<'a, DeclarationKind> {
-    let signature = token(Symbol::Sig).to(DeclarationKind::Signature);
-    token(Symbol::Type).to(DeclarationKind::Type).or(signature)
+fn kind<'a>() -> impl TokenParser<'a, DeclarationKind> {
+    let signature = token(Sig).to(DeclarationKind::Signature);
+    token(Type).to(DeclarationKind::Type).or(signature)
 }
 
 /// `<java> "java.lang.String" from "rt.jar" as`
-fn foreign_type<'a>() -> impl Part<'a, ()> {
-    let source = required(token(Symbol::Quoted), "a file name in double quotes after `from`");
-    ahead(|[first, second, _]| first == Symbol::OpenAngle || second == Symbol::CloseAngle)
-        .then(required(token(Symbol::OpenAngle), "`<` before the name of the language"))
+fn foreign_type<'a>() -> impl TokenParser<'a, ()> {
+    let source = required(token(Quoted), "a file name in double quotes after `from`");
+    ahead(|[first, second, _]| first == OpenAngle || second == CloseAngle)
+        .then(required(token(OpenAngle), "`<` before the name of the language"))
         .then(required(name(), "the name of a language, such as `java`, after `<`"))
-        .then(required(token(Symbol::CloseAngle), "`>` after the name of the language"))
-        .then(required(token(Symbol::Quoted), "the type's own name in double quotes"))
-        .then(token(Symbol::From).then(source).or_not())
-        .then(required(token(Symbol::As), "`as` and a name for the type"))
+        .then(required(token(CloseAngle), "`>` after the name of the language"))
+        .then(required(token(Quoted), "the type's own name in double quotes"))
+        .then(token(From).then(source).or_not())
+        .then(required(token(As), "`as` and a name for the type"))
         .ignored()
         .boxed()
 }
 
-pub(super) fn header<'a>() -> impl Part<'a, Header> {
-    let misspelt = token(Symbol::Name).rewind().then(fault(PROTOCOL)).then(name()).or_not();
-    let explicit = token(Symbol::Explicit).or_not();
-    let modifiers =
-        misspelt.ignore_then(group((explicit.clone(), token(Symbol::Aux).or_not(), explicit)));
+pub(super) fn header<'a>() -> impl TokenParser<'a, Header> {
+    let misspelt = token(Name).rewind().then(missing(PROTOCOL)).then(name()).or_not();
+    let explicit = token(Explicit).or_not();
+    let modifiers = misspelt.ignore_then(group((explicit.clone(), token(Aux).or_not(), explicit)));
     modifiers.then(local_header().or(global_header())).map(|((before, aux, after), header)| {
         Header { is_aux: aux.is_some(), explicit: before.or(after), ..header }
     })
 }
 
-fn protocol_name<'a>() -> impl Part<'a, Option<Span>> {
+fn protocol_name<'a>() -> impl TokenParser<'a, Option<Span>> {
     required(name(), "a name for the protocol")
 }
 
-fn global_header<'a>() -> impl Part<'a, Header> {
-    let both = token(Symbol::Global).then_ignore(token(Symbol::Protocol).or_not());
-    required(both.or(token(Symbol::Protocol)), PROTOCOL)
+fn global_header<'a>() -> impl TokenParser<'a, Header> {
+    let both = token(Global).then_ignore(token(Protocol).or_not());
+    required(both.or(token(Protocol)), PROTOCOL)
         .ignore_then(group((protocol_name(), parameters(), roles(false))))
         .then_ignore(note())
         .map(|(name, parameters, roles)| Header { name, parameters, roles, ..Header::default() })
 }
 
-fn local_header<'a>() -> impl Part<'a, Header> {
-    let at = token(Symbol::At).ignore_then(required(name(), "the protocol's own role after `at`"));
-    let projects = token(Symbol::Projects)
+fn local_header<'a>() -> impl TokenParser<'a, Header> {
+    let at = token(At).ignore_then(required(name(), "the protocol's own role after `at`"));
+    let projects = token(Projects)
         .ignore_then(required(path(), "the name of a global protocol after `projects`"));
-    token(Symbol::Local)
-        .then(required(token(Symbol::Protocol), "`protocol` after `local`"))
+    token(SyntaxKind::Local)
+        .then(required(token(Protocol), "`protocol` after `local`"))
         .ignore_then(group((protocol_name(), at.or_not(), parameters(), roles(true))))
         .then(projects.or_not())
         .map(|((name, at, parameters, roles), projects)| {
@@ -104,35 +107,34 @@ fn local_header<'a>() -> impl Part<'a, Header> {
         })
 }
 
-fn parameters<'a>() -> impl Part<'a, Vec<Declaration>> {
+fn parameters<'a>() -> impl TokenParser<'a, Vec<Declaration>> {
     let parameter = kind().then(required(name(), "a name for the parameter")).map_with(
         |(kind, name), extra| Some(Declaration { span: span_of(extra.slice()), kind, name: name? }),
     );
-    token(Symbol::OpenAngle)
+    token(OpenAngle)
         .ignore_then(list(required(parameter, "`type` or `sig` and a name").map(Option::flatten)))
-        .then_ignore(required(token(Symbol::CloseAngle), "`,` or `>` after the parameter"))
+        .then_ignore(required(token(CloseAngle), "`,` or `>` after the parameter"))
         .or_not()
         .map(Option::unwrap_or_default)
         .boxed()
 }
 
-fn roles<'a>(is_local: bool) -> impl Part<'a, Vec<Role>> {
-    let own = token_if(move |symbol| is_local && symbol == Symbol::SelfRole);
-    let keyword = token(Symbol::Role).to(false).or(own.to(true));
+fn roles<'a>(is_local: bool) -> impl TokenParser<'a, Vec<Role>> {
+    let own = token_if(move |kind| is_local && kind == SelfRole);
+    let keyword = token(SyntaxKind::Role).to(false).or(own.to(true));
     let declared = keyword.then(required(name(), "a name for the role"));
-    let role = token(Symbol::Reliable)
-        .or_not()
-        .then(required(declared, "`role` and a name"))
-        .map_with(|(reliable, declared), extra| {
+    let role = token(Reliable).or_not().then(required(declared, "`role` and a name")).map_with(
+        |(reliable, declared), extra| {
             let (is_self, name) = declared?;
             Some(Role { span: span_of(extra.slice()), reliable, is_self, name: name? })
-        });
+        },
+    );
     // Stepping over stray words keeps the roles after the next comma.
     let stray_words = ahead(|[first, ..]| first.is_name())
-        .then(fault("`,` or `)` after the role"))
+        .then(missing("`,` or `)` after the role"))
         .then(name().repeated().at_most(3));
-    required(token(Symbol::OpenParen), "`(` and the protocol's roles")
+    required(token(OpenParen), "`(` and the protocol's roles")
         .ignore_then(list(role.then_ignore(stray_words.or_not())))
-        .then_ignore(required(token(Symbol::CloseParen), "`,` or `)` after the role"))
+        .then_ignore(required(token(CloseParen), "`,` or `)` after the role"))
         .boxed()
 }

@@ -1,25 +1,22 @@
 //! Assembles a protocol's statements into blocks, with an explicit stack.
 //!
-//! Indentation is consulted only when the protocol's braces do not balance, and only as often as
-//! they are out.
-
-use smallvec::SmallVec;
+//! If the protocol's braces do not balance, indentation decides where each missing or spare one
+//! is. Otherwise it plays no part.
 
 use super::Parser;
+use super::boundaries::starts_branch;
 use super::grammar::Grammar;
-use super::layout::starts_branch;
-use super::lexeme::{Lexeme, Symbol, symbol_at};
+use super::input::{CodeToken, SyntaxKind, kind_at};
 use super::limits::Limit;
-use super::pile::Start;
-use super::statement::{Head, Owner, STATEMENT, Step, stray};
+use super::statements::{BlockKind, Head, STATEMENT, Step, stray_block};
 use crate::ast::{Block, BlockId, Choice, Damage, Rec, Statement, StatementKind};
 use crate::{MAX_NESTING, Span};
 
 /// A block that is still open.
-struct Frame {
+struct OpenBlock {
     head: Head,
-    /// Of the earlier branches of the same choice.
-    branches: Start,
+    /// The earlier branches of the same choice.
+    branches: Vec<BlockId>,
     start: u32,
     /// The indentation of the line that opens the block.
     indent: u16,
@@ -27,7 +24,7 @@ struct Frame {
     is_indented: Option<bool>,
     /// Whether it has no braces at all, and so ends at once.
     is_absent: bool,
-    statements: Start,
+    statements: Vec<Statement>,
 }
 
 pub(super) struct Body<'p, 'a> {
@@ -35,13 +32,14 @@ pub(super) struct Body<'p, 'a> {
     /// How many `}` are missing; negative if there are too many.
     unclosed: isize,
     /// Whether a `}` that is missing at the very end is explained by an earlier error.
-    is_end_excused: bool,
+    is_end_reported: bool,
 }
 
 impl<'p, 'a> Body<'p, 'a> {
     pub(super) fn new(parser: &'p mut Parser<'a>, unclosed: isize) -> Self {
-        let is_end_excused = parser.rest.last().is_some_and(|last| last.symbol == Symbol::Unclosed);
-        Self { parser, unclosed, is_end_excused }
+        let is_end_reported =
+            parser.rest.last().is_some_and(|last| last.kind == SyntaxKind::Unclosed);
+        Self { parser, unclosed, is_end_reported }
     }
 
     /// Reads the body that follows the protocol's `header`.
@@ -51,66 +49,67 @@ impl<'p, 'a> Body<'p, 'a> {
         header: Head,
         is_local: bool,
     ) -> Result<BlockId, Limit> {
-        let mut outer = SmallVec::<[Frame; 4]>::new();
-        let mut frame = self.open(header);
+        let mut outer = Vec::new();
+        let mut block = self.open(header);
         loop {
             self.parser.check_errors()?;
-            if !self.closes(&mut frame) {
+            if !self.closes(&mut block) {
                 match self.step(grammar, is_local) {
-                    Step::Statement(statement) => self.parser.open_statements.push(statement),
+                    Step::Statement(statement) => block.statements.push(statement),
                     Step::Head(head) if outer.len() + 1 == MAX_NESTING => {
                         return Err(Limit::Nesting(head.span));
                     }
                     Step::Head(head) => {
                         let inner = self.open(head);
-                        outer.push(std::mem::replace(&mut frame, inner));
+                        outer.push(std::mem::replace(&mut block, inner));
                     }
                     Step::Skipped => {}
                 }
                 continue;
             }
-            let Frame { head, branches, start, statements, .. } = frame;
-            let statements = self.parser.open_statements.close(statements);
+            let OpenBlock { head, mut branches, start, mut statements, .. } = block;
+            // Spare room in each of a million blocks would more than double the tree.
+            statements.shrink_to_fit();
             let span = Span::new(start, self.parser.previous.span.end);
-            let block = BlockId(self.parser.blocks.len() as u32);
+            let id = BlockId(self.parser.blocks.len() as u32);
             self.parser.blocks.push(Block { span, statements });
-            let kind = match head.owner {
-                Owner::Protocol => return Ok(block),
-                Owner::Rec => {
-                    StatementKind::Rec(Rec { head: head.span, label: head.name, body: block })
+            let kind = match head.kind {
+                BlockKind::Protocol => return Ok(id),
+                BlockKind::Rec => {
+                    StatementKind::Rec(Rec { head: head.span, label: head.name, body: id })
                 }
-                Owner::Choice => {
-                    self.parser.open_branches.push(block);
+                BlockKind::Choice => {
+                    branches.push(id);
                     if self.takes_or() {
-                        frame = Frame { branches, ..self.open(Head { is_broken: false, ..head }) };
+                        block =
+                            OpenBlock { branches, ..self.open(Head { is_broken: false, ..head }) };
                         continue;
                     }
-                    let branches = self.parser.open_branches.close(branches);
                     StatementKind::Choice(Choice { head: head.span, chooser: head.name, branches })
                 }
             };
-            frame = outer.pop().expect("the protocol's own block is around every other");
-            self.parser.open_statements.push(Statement { span: head.span.cover(span), kind });
+            block = outer.pop().expect("the protocol's own block is around every other");
+            block.statements.push(Statement { span: head.span.cover(span), kind });
         }
     }
 
     fn step(&mut self, grammar: &Grammar<'a>, is_local: bool) -> Step {
         let next = self.parser.rest[0];
-        match (next.symbol, symbol_at(self.parser.rest, 1)) {
-            (Symbol::CloseBrace, _) => {
+        match (next.kind, kind_at(self.parser.rest, 1)) {
+            (SyntaxKind::CloseBrace, _) => {
                 self.unclosed += 1;
                 self.parser.take(1);
                 self.stray_error(next.span, "this `}` has no `{` to close");
                 Step::Skipped
             }
-            (Symbol::Or, Symbol::OpenBrace) => {
+            (SyntaxKind::Or, SyntaxKind::OpenBrace) => {
                 self.parser.take(1);
                 self.stray_error(next.span, "this `or` does not follow a branch of a `choice`");
-                stray(next.span)
+                stray_block(next.span)
             }
-            (Symbol::OpenBrace, _) => {
+            (SyntaxKind::OpenBrace, _) => {
                 self.stray_error(next.span, format_args!("expected {STATEMENT}, found `{{`"));
-                stray(next.span)
+                stray_block(next.span)
             }
             _ => self.parser.step(grammar, is_local),
         }
@@ -118,86 +117,84 @@ impl<'p, 'a> Body<'p, 'a> {
 
     /// Reports a brace that is out of place, unless it is part of a run of garbage.
     fn stray_error(&mut self, span: Span, message: impl ToString) {
-        if self.parser.meet_garbage() {
+        if self.parser.count_garbage() {
             self.parser.malformed(span, message.to_string());
         }
     }
 
-    /// Takes a `{`, or does without.
-    #[inline(always)]
-    fn open(&mut self, head: Head) -> Frame {
+    /// Opens a block, and takes its `{` or reports it missing.
+    fn open(&mut self, head: Head) -> OpenBlock {
         let before = self.parser.previous;
         let (mut start, mut indent, mut is_absent) = (before.span.end, before.indent, false);
-        if self.parser.peek() == Symbol::OpenBrace {
+        if self.parser.peek() == SyntaxKind::OpenBrace {
             let brace = self.parser.take(1)[0];
             start = brace.span.start;
-            indent = if head.owner == Owner::Protocol { 0 } else { brace.indent };
+            indent = if head.kind == BlockKind::Protocol { 0 } else { brace.indent };
         } else {
-            self.parser.raise(Damage::Body);
+            self.parser.mark_damage(Damage::Body);
             if !head.is_broken {
-                self.parser.malformed(before.span, format!("expected {}", head.owner.opening()));
+                self.parser.malformed(before.span, format!("expected {}", head.kind.opening()));
             }
             if self.unclosed < 0 {
                 self.unclosed += 1;
-            } else if head.owner == Owner::Protocol {
-                self.is_end_excused = true;
+            } else if head.kind == BlockKind::Protocol {
+                self.is_end_reported = true;
             } else {
                 is_absent = true;
             }
         }
-        let branches = self.parser.open_branches.open();
-        let statements = self.parser.open_statements.open();
-        Frame { head, branches, start, indent, is_indented: None, is_absent, statements }
+        let (branches, statements) = (Vec::new(), Vec::new());
+        OpenBlock { head, branches, start, indent, is_indented: None, is_absent, statements }
     }
 
     /// Whether the block ends here. If so, its `}` is taken or reported missing.
-    fn closes(&mut self, frame: &mut Frame) -> bool {
-        if frame.is_absent {
+    fn closes(&mut self, block: &mut OpenBlock) -> bool {
+        if block.is_absent {
             return true;
         }
         let Some(&next) = self.parser.rest.first() else {
-            self.parser.raise(Damage::Body);
-            if !std::mem::replace(&mut self.is_end_excused, true) {
-                self.parser.malformed(self.parser.previous.span, frame.head.owner.closing());
+            self.parser.mark_damage(Damage::Body);
+            if !std::mem::replace(&mut self.is_end_reported, true) {
+                self.parser.malformed(self.parser.previous.span, block.head.kind.closing());
             }
             return true;
         };
-        if self.unclosed > 0 && self.is_past(frame, next) {
+        if self.unclosed > 0 && self.is_past(block, next) {
             self.unclosed -= 1;
-            self.stray_error(self.parser.previous.span, frame.head.owner.closing());
+            self.stray_error(self.parser.previous.span, block.head.kind.closing());
             return true;
         }
-        let closes = next.symbol == Symbol::CloseBrace && !self.is_spare(frame, next);
+        let closes = next.kind == SyntaxKind::CloseBrace && !self.is_spare(block, next);
         self.parser.take(usize::from(closes));
         closes
     }
 
     /// Whether `next` evidently stands outside the block.
-    fn is_past(&self, frame: &mut Frame, next: Lexeme) -> bool {
+    fn is_past(&self, block: &mut OpenBlock, next: CodeToken) -> bool {
         let is_branch =
-            next.symbol == Symbol::Or && symbol_at(self.parser.rest, 1) == Symbol::OpenBrace;
-        match next.symbol {
-            _ if frame.head.owner == Owner::Protocol => false,
+            next.kind == SyntaxKind::Or && kind_at(self.parser.rest, 1) == SyntaxKind::OpenBrace;
+        match next.kind {
+            _ if block.head.kind == BlockKind::Protocol => false,
             _ if is_branch => true,
             _ if !next.starts_line => false,
-            Symbol::CloseBrace => next.indent < frame.indent,
+            SyntaxKind::CloseBrace => next.indent < block.indent,
             _ => {
-                let is_indented = *frame.is_indented.get_or_insert(next.indent > frame.indent);
-                next.indent < frame.indent || (is_indented && next.indent == frame.indent)
+                let is_indented = *block.is_indented.get_or_insert(next.indent > block.indent);
+                next.indent < block.indent || (is_indented && next.indent == block.indent)
             }
         }
     }
 
     /// Whether `brace` is one of the `}` too many.
-    fn is_spare(&self, frame: &Frame, brace: Lexeme) -> bool {
-        let is_too_deep = brace.starts_line && brace.indent > frame.indent;
-        self.unclosed < 0 && (is_too_deep || frame.head.owner == Owner::Protocol)
+    fn is_spare(&self, block: &OpenBlock, brace: CodeToken) -> bool {
+        let is_too_deep = brace.starts_line && brace.indent > block.indent;
+        self.unclosed < 0 && (is_too_deep || block.head.kind == BlockKind::Protocol)
     }
 
     /// Whether another branch follows. If so, its `or` is taken or reported missing.
     fn takes_or(&mut self) -> bool {
         let rest = self.parser.rest;
-        if self.parser.peek() == Symbol::OpenBrace {
+        if self.parser.peek() == SyntaxKind::OpenBrace {
             self.stray_error(rest[0].span, "expected `or` before the next branch");
             return true;
         }

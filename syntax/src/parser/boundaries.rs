@@ -1,32 +1,28 @@
-//! Guesses where a broken piece ends, from line breaks, indentation and what comes next.
+//! Guesses where statements, items and bodies start and end, so that parsing can resume there.
 //!
-//! Each function looks at the start of the lexemes that it is given.
+//! Each function looks at the start of the tokens that it is given.
 
-use super::lexeme::Symbol::{
+use super::input::SyntaxKind::{
     As, At, AtSign, Aux, Bracketed, Choice, CloseBrace, CloseParen, Colon, Comma, Continue, Do,
     Dot, Explicit, From, Global, Import, Local, Module, Name, Nested, OpenAngle, OpenBrace,
     OpenParen, Or, Protocol, Quoted, Rec, Semicolon, Sig, To, Type, Unclosed,
 };
-use super::lexeme::{Lexeme, Symbol, symbol_at};
+use super::input::{CodeToken, SyntaxKind, kind_at, kinds};
 
-/// How many lexemes are searched for the `from` or `to` that marks a message.
+/// How many tokens are searched for the `from` or `to` that marks a message.
 pub(super) const LOOKAHEAD: usize = 48;
 
-fn symbols<const N: usize>(rest: &[Lexeme]) -> [Symbol; N] {
-    std::array::from_fn(|index| symbol_at(rest, index))
+pub(super) fn is_header_word(kind: SyntaxKind) -> bool {
+    matches!(kind, Aux | Explicit | Global | Local | Nested | Protocol)
 }
 
-pub(super) fn is_header_word(symbol: Symbol) -> bool {
-    matches!(symbol, Aux | Explicit | Global | Local | Nested | Protocol)
-}
-
-pub(super) fn is_item_word(symbol: Symbol) -> bool {
-    is_header_word(symbol) || matches!(symbol, Module | Import | Type | Sig)
+pub(super) fn is_item_word(kind: SyntaxKind) -> bool {
+    is_header_word(kind) || matches!(kind, Module | Import | Type | Sig)
 }
 
 /// Whether a statement evidently starts here.
-pub(super) fn starts_statement(rest: &[Lexeme]) -> bool {
-    match symbols(rest) {
+pub(super) fn starts_statement(rest: &[CodeToken]) -> bool {
+    match kinds(rest) {
         [Choice, At, _] => true,
         [Rec, label, OpenBrace | Bracketed] | [Continue, label, Semicolon | Bracketed] => {
             label.is_name()
@@ -36,29 +32,29 @@ pub(super) fn starts_statement(rest: &[Lexeme]) -> bool {
     }
 }
 
-fn starts_transfer(rest: &[Lexeme]) -> bool {
+fn starts_transfer(rest: &[CodeToken]) -> bool {
     let rest = &rest[..rest.len().min(LOOKAHEAD)];
-    let mut length = usize::from(symbol_at(rest, 0).is_name());
-    while length > 0 && symbol_at(rest, length) == Dot {
+    let mut length = usize::from(kind_at(rest, 0).is_name());
+    while length > 0 && kind_at(rest, length) == Dot {
         length += 2;
     }
-    if symbol_at(rest, length) == OpenParen {
-        let ends = |lexeme: &Lexeme| matches!(lexeme.symbol, OpenParen | CloseParen | Semicolon);
+    if kind_at(rest, length) == OpenParen {
+        let ends = |token: &CodeToken| matches!(token.kind, OpenParen | CloseParen | Semicolon);
         length += 2 + rest[length + 1..].iter().position(ends).unwrap_or(LOOKAHEAD);
     }
-    length > 0 && matches!(symbol_at(rest, length), From | To)
+    length > 0 && matches!(kind_at(rest, length), From | To)
 }
 
 /// Whether `or` leads to another branch here, and is not a label.
-pub(super) fn starts_branch(rest: &[Lexeme]) -> bool {
-    matches!(symbols(rest), [Or, next] if !matches!(next, OpenParen | Dot | From | To))
+pub(super) fn starts_branch(rest: &[CodeToken]) -> bool {
+    matches!(kinds(rest), [Or, next] if !matches!(next, OpenParen | Dot | From | To))
 }
 
 /// Whether a protocol starts here, in words that no valid body contains.
-pub(super) fn starts_protocol(rest: &[Lexeme]) -> bool {
+pub(super) fn starts_protocol(rest: &[CodeToken]) -> bool {
     let rest = &rest[usize::from(is_misspelt_keyword(rest))..];
-    let modifiers = rest.iter().take(2).take_while(|word| matches!(word.symbol, Aux | Explicit));
-    match symbols(&rest[modifiers.count()..]) {
+    let modifiers = rest.iter().take(2).take_while(|word| matches!(word.kind, Aux | Explicit));
+    match kinds(&rest[modifiers.count()..]) {
         [Global | Local, Protocol, _] => true,
         [Global | Protocol, name, OpenParen | OpenAngle] => name.is_name(),
         _ => false,
@@ -66,14 +62,14 @@ pub(super) fn starts_protocol(rest: &[Lexeme]) -> bool {
 }
 
 /// Whether a line starts with an unknown word before a header's keywords, as in `globl protocol`.
-fn is_misspelt_keyword(rest: &[Lexeme]) -> bool {
-    matches!(rest, [word, next, ..] if word.symbol == Name && word.starts_line && !next.starts_line)
+fn is_misspelt_keyword(rest: &[CodeToken]) -> bool {
+    matches!(rest, [word, next, ..] if word.kind == Name && word.starts_line && !next.starts_line)
 }
 
 /// Whether a line starts with a one-line item here, in words that no valid body contains.
-fn starts_item(rest: &[Lexeme]) -> bool {
-    let is_item = match symbols(rest) {
-        [Type | Sig, OpenAngle, _, Symbol::CloseAngle, Quoted] => true,
+fn starts_item(rest: &[CodeToken]) -> bool {
+    let is_item = match kinds(rest) {
+        [Type | Sig, OpenAngle, _, SyntaxKind::CloseAngle, Quoted] => true,
         [Module | Import | Type | Sig, name, Semicolon | Dot | As, ..] => {
             name.is_name() && !matches!(name, From | To)
         }
@@ -83,28 +79,28 @@ fn starts_item(rest: &[Lexeme]) -> bool {
 }
 
 /// The length of a broken statement, or of the head of one.
-pub(super) fn statement_length(rest: &[Lexeme]) -> usize {
+pub(super) fn statement_length(rest: &[CodeToken]) -> usize {
     for (index, pair) in (1..).zip(rest.windows(2)) {
-        let (previous, next) = (pair[0].symbol, pair[1]);
+        let (previous, next) = (pair[0].kind, pair[1]);
         if previous == Semicolon {
             return index + note_length(&rest[index..]);
         }
         let is_continuation = matches!(previous, Comma | Dot | Colon | OpenParen | OpenAngle)
-            || matches!(next.symbol, From | To)
-            || !next.symbol.is_name()
+            || matches!(next.kind, From | To)
+            || !next.kind.is_name()
             || next.indent > rest[0].indent;
         let is_new_line = next.starts_line
             && (previous == Unclosed || !is_continuation || starts_statement(&rest[index..]));
-        let is_branch = symbols(&rest[index..]) == [Or, OpenBrace] && !matches!(previous, At | Rec);
-        if is_new_line || is_branch || matches!(next.symbol, OpenBrace | CloseBrace) {
+        let is_branch = kinds(&rest[index..]) == [Or, OpenBrace] && !matches!(previous, At | Rec);
+        if is_new_line || is_branch || matches!(next.kind, OpenBrace | CloseBrace) {
             return index;
         }
     }
     rest.len()
 }
 
-fn note_length(rest: &[Lexeme]) -> usize {
-    match symbols(rest) {
+fn note_length(rest: &[CodeToken]) -> usize {
+    match kinds(rest) {
         [AtSign, Quoted | Unclosed] => 2,
         [AtSign, _] => 1,
         _ => 0,
@@ -112,34 +108,34 @@ fn note_length(rest: &[Lexeme]) -> usize {
 }
 
 /// The length of a broken `module`, `import` or declaration.
-pub(super) fn item_length(rest: &[Lexeme]) -> usize {
-    let ends = |&index: &usize| rest[index - 1].symbol == Semicolon || resumes(&rest[index..]);
+pub(super) fn item_length(rest: &[CodeToken]) -> usize {
+    let ends = |&index: &usize| rest[index - 1].kind == Semicolon || resumes(&rest[index..]);
     (1..rest.len()).find(ends).unwrap_or(rest.len())
 }
 
 /// The length of text between items that is no item.
-pub(super) fn garbage_length(rest: &[Lexeme]) -> usize {
+pub(super) fn garbage_length(rest: &[CodeToken]) -> usize {
     (1..rest.len()).find(|&index| resumes(&rest[index..])).unwrap_or(rest.len())
 }
 
-fn resumes(rest: &[Lexeme]) -> bool {
-    let is_keyword = rest[0].starts_line && is_item_word(rest[0].symbol);
+/// Whether parsing can resume here after a broken item.
+fn resumes(rest: &[CodeToken]) -> bool {
+    let is_keyword = rest[0].starts_line && is_item_word(rest[0].kind);
     (is_keyword && !starts_transfer(rest)) || starts_protocol(rest)
 }
 
 /// Whether `before` ends in something unclosed, with no keyword since. Stray quotes with no keyword
 /// between them are one run of garbage.
-pub(super) fn ends_in_unclosed(before: &[Lexeme]) -> bool {
-    let last =
-        before.iter().rfind(|lexeme| lexeme.symbol == Unclosed || lexeme.symbol.is_keyword());
-    last.is_some_and(|lexeme| lexeme.symbol == Unclosed)
+pub(super) fn ends_in_unclosed(before: &[CodeToken]) -> bool {
+    let last = before.iter().rfind(|token| token.kind == Unclosed || token.kind.is_keyword());
+    last.is_some_and(|token| token.kind == Unclosed)
 }
 
 /// The length of a broken header, without its `{`.
-pub(super) fn header_length(rest: &[Lexeme]) -> usize {
+pub(super) fn header_length(rest: &[CodeToken]) -> usize {
     let mut keywords = 1;
     while matches!(
-        symbols(&rest[keywords - 1..]),
+        kinds(&rest[keywords - 1..]),
         [Aux, Explicit]
             | [Explicit, Aux]
             | [Aux | Explicit, Global | Local | Nested | Protocol]
@@ -150,7 +146,7 @@ pub(super) fn header_length(rest: &[Lexeme]) -> usize {
     }
     let ends = |&index: &usize| {
         let rest = &rest[index..];
-        matches!(rest[0].symbol, OpenBrace | CloseBrace)
+        matches!(rest[0].kind, OpenBrace | CloseBrace)
             || starts_protocol(rest)
             || starts_item(rest)
             || (rest[0].starts_line && starts_statement(rest))
@@ -166,15 +162,15 @@ pub(super) struct Extent {
 }
 
 /// Measures the body that starts here. It stops at the next item, whatever braces are open.
-pub(super) fn body_extent(rest: &[Lexeme], landmarks: impl Iterator<Item = usize>) -> Extent {
+pub(super) fn body_extent(rest: &[CodeToken]) -> Extent {
     let mut unclosed = 0;
-    for length in landmarks {
-        match rest[length].symbol {
+    for (length, token) in rest.iter().enumerate() {
+        match token.kind {
             OpenBrace => unclosed += 1,
             CloseBrace => unclosed -= 1,
             word if is_item_word(word) => {
                 let before = length.wrapping_sub(1);
-                let previous = symbol_at(rest, before);
+                let previous = kind_at(rest, before);
                 if previous == Name && starts_protocol(&rest[before..]) {
                     return Extent { length: before, unclosed };
                 }

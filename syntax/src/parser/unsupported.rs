@@ -1,10 +1,10 @@
 //! Recognises the extensions of Scribble that are not checked, and steps over them.
 //!
-//! Their keywords are ordinary names, so only a piece that is not in the grammar is looked at.
+//! Their keywords are ordinary names, so only text that failed to parse is looked at.
 
-use super::habits::is_in_payload;
-use super::layout::{header_length, starts_statement, statement_length};
-use super::lexeme::{Lexeme, Symbol, symbol_at};
+use super::boundaries::{header_length, starts_statement, statement_length};
+use super::help::is_in_payload;
+use super::input::{CodeToken, SyntaxKind, kind_at};
 use super::{Parser, SyntaxErrorKind};
 use crate::Span;
 
@@ -40,34 +40,34 @@ impl Extension {
 }
 
 impl Parser<'_> {
-    /// The extension that explains why `lexemes` went wrong at index `at`, and its keyword.
-    pub(super) fn extension(&self, lexemes: &[Lexeme], at: usize) -> Option<(Extension, Span)> {
-        let word = |index: usize| lexemes.get(index).map(|word| &self.text[word.span.range()]);
-        let is_label = matches!(symbol_at(lexemes, 1), Symbol::OpenParen | Symbol::From);
-        let has_operand = symbol_at(lexemes, 1).is_name() && !is_label;
-        let has_block = self.peek() == Symbol::OpenBrace && !is_label;
+    /// The extension that explains why `tokens` went wrong at index `at`, and its keyword.
+    pub(super) fn extension(&self, tokens: &[CodeToken], at: usize) -> Option<(Extension, Span)> {
+        let word = |index: usize| tokens.get(index).map(|word| &self.text[word.span.range()]);
+        let is_label = matches!(kind_at(tokens, 1), SyntaxKind::OpenParen | SyntaxKind::From);
+        let has_operand = kind_at(tokens, 1).is_name() && !is_label;
+        let has_block = self.peek() == SyntaxKind::OpenBrace && !is_label;
         let leading = match word(0)? {
             "connect" if has_operand => Some(Extension::Connect),
             "disconnect" if has_operand => Some(Extension::Disconnect),
             "wrap" if has_operand => Some(Extension::Wrap),
-            "nested" if symbol_at(lexemes, 1) == Symbol::Protocol => Some(Extension::Nested),
+            "nested" if kind_at(tokens, 1) == SyntaxKind::Protocol => Some(Extension::Nested),
             "par" if has_block => Some(Extension::Parallel),
             "interruptible" if has_block => Some(Extension::Interruptible),
             _ => None,
         };
         if let Some(extension) = leading {
-            return Some((extension, lexemes[0].span));
+            return Some((extension, tokens[0].span));
         }
-        let follows_name = at > 0 && lexemes[at - 1].symbol.is_name();
+        let follows_name = at > 0 && tokens[at - 1].kind.is_name();
         let extension = match word(at)? {
             "connect" => Extension::Connect,
             "calls" => Extension::Calls,
             "within" => Extension::Timed,
-            _ if is_in_payload(&lexemes[..at]) => return None,
-            _ if follows_name && lexemes[at].symbol == Symbol::Bracketed => Extension::IndexedRole,
+            _ if is_in_payload(&tokens[..at]) => return None,
+            _ if follows_name && tokens[at].kind == SyntaxKind::Bracketed => Extension::IndexedRole,
             _ => return None,
         };
-        Some((extension, lexemes[at].span))
+        Some((extension, tokens[at].span))
     }
 
     pub(super) fn unsupported(&mut self, extension: Extension, span: Span) {
@@ -79,29 +79,29 @@ impl Parser<'_> {
     }
 
     /// Steps over what is left of a statement that starts at `start` and uses `extension`.
-    pub(super) fn skip_extension(&mut self, extension: Extension, start: &[Lexeme]) {
+    pub(super) fn skip_extension(&mut self, extension: Extension, start: &[CodeToken]) {
         let taken = start.len() - self.rest.len();
         if extension == Extension::Nested {
             self.take(header_length(start).saturating_sub(taken));
         }
         // The interval in `within [0;1] using c;` holds a `;` of its own.
         let goes_on =
-            self.rest.first().is_some_and(|next| next.symbol.is_name() && !next.starts_line);
+            self.rest.first().is_some_and(|next| next.kind.is_name() && !next.starts_line);
         if extension == Extension::Timed && goes_on && !starts_statement(self.rest) {
             self.take(statement_length(self.rest));
         }
-        while self.peek() == Symbol::OpenBrace {
+        while self.peek() == SyntaxKind::OpenBrace {
             self.skip_block();
-            let is_joined = symbol_at(self.rest, 1) == Symbol::OpenBrace && self.peek().is_name();
+            let is_joined = kind_at(self.rest, 1) == SyntaxKind::OpenBrace && self.peek().is_name();
             self.take(usize::from(is_joined));
         }
     }
 
     fn skip_block(&mut self) {
         let mut depth = 0_usize;
-        let close = self.rest.iter().position(|lexeme| {
-            depth += usize::from(lexeme.symbol == Symbol::OpenBrace);
-            depth -= usize::from(lexeme.symbol == Symbol::CloseBrace);
+        let close = self.rest.iter().position(|token| {
+            depth += usize::from(token.kind == SyntaxKind::OpenBrace);
+            depth -= usize::from(token.kind == SyntaxKind::CloseBrace);
             depth == 0
         });
         self.take(close.map_or(self.rest.len(), |close| close + 1));

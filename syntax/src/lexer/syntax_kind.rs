@@ -1,17 +1,18 @@
-//! What the grammar tells apart, and how each is written.
+//! The kinds of token that the grammar tells apart, and how each is written.
 
 use logos::Logos;
 
 use crate::TokenKind;
 
-/// From `LineComment` to `OpenBrace`, logos finds only the start, for the rest nests or depends
-/// on its place.
-/// `Name` and everything after it can serve as a name.
+/// Finer than the public [`TokenKind`], which has no keywords.
+///
+/// Of comments, strings and refinements, logos finds only the opening; see `delimited.rs`.
+/// Keywords must come after `Name`, as each of them can also serve as a name.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Symbol {
-    /// What lies past the last lexeme.
+pub(crate) enum SyntaxKind {
+    /// What lies past the last token.
     End,
-    #[regex(r"[\t\n\x0B\x0C\r ]+")]
+    #[regex(r"[\t\n\x0B\x0C\r\p{Zs}\u{FEFF}]+")]
     Space,
     #[token("//")]
     #[token("(*)")]
@@ -19,13 +20,14 @@ pub(crate) enum Symbol {
     #[token("/*")]
     #[token("(*")]
     BlockComment,
-    #[regex(r"[^\x00-\x7F]")]
     Unknown,
-    /// A string or a comment.
+    /// A string or a comment that is never closed.
     Unclosed,
     #[token("\"")]
     Quoted,
+    /// A refinement in `{…}`.
     Braced,
+    /// A refinement or an index in `[…]`.
     #[token("[")]
     Bracketed,
     #[token("{")]
@@ -50,7 +52,7 @@ pub(crate) enum Symbol {
     Semicolon,
     #[token("@")]
     AtSign,
-    #[regex(r"[A-Za-z0-9_']+")]
+    #[regex(r"[\p{L}\p{Nd}_'][\p{L}\p{Nd}\p{M}_']*")]
     Name,
     #[token("as")]
     As,
@@ -102,16 +104,9 @@ pub(crate) enum Symbol {
     Type,
 }
 
-impl Symbol {
-    pub(crate) const LAST: Self = Self::Type;
-
+impl SyntaxKind {
     pub(crate) fn is_trivia(self) -> bool {
         matches!(self, Self::Space | Self::LineComment | Self::BlockComment)
-    }
-
-    /// Whether it is a word or a mark, and logos has found all of it that is ASCII.
-    pub(super) fn is_plain(self) -> bool {
-        self > Self::OpenBrace
     }
 
     pub(crate) fn is_name(self) -> bool {
@@ -122,8 +117,8 @@ impl Symbol {
         self > Self::Name
     }
 
-    /// The kind of a token with this symbol and `text`.
-    pub(crate) fn kind(self, text: &str) -> TokenKind {
+    /// The public kind of a token of this kind with this `text`.
+    pub(super) fn token_kind(self, text: &str) -> TokenKind {
         match self {
             Self::End | Self::Unknown => TokenKind::Unknown,
             Self::Space => TokenKind::Whitespace,
@@ -156,6 +151,7 @@ impl Symbol {
 /// assert!(!mpst_syntax::is_keyword("choices") && !mpst_syntax::is_keyword("choice at"));
 /// ```
 pub fn is_keyword(word: &str) -> bool {
-    let mut lexer = Symbol::lexer(word);
-    lexer.next().is_some_and(|found| found.is_ok_and(Symbol::is_keyword)) && lexer.slice() == word
+    let mut lexer = SyntaxKind::lexer(word);
+    lexer.next().is_some_and(|found| found.is_ok_and(SyntaxKind::is_keyword))
+        && lexer.slice() == word
 }

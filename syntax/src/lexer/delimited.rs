@@ -1,44 +1,67 @@
 //! Finds the ends of comments, strings and refinements, which nest or depend on their place.
 
 use logos::Logos;
-use memchr::{memchr2, memchr3};
 
-use super::Symbol;
-use crate::TokenKind;
+use super::SyntaxKind;
 
 /// Bounds how often one byte is searched for the end of a refinement.
 const MAX_REFINEMENT_NESTING: usize = 16;
 /// How the tokens start that may follow a refinement, comments included.
 const AFTER_REFINEMENT: [char; 6] = [',', ')', ';', '{', '/', '('];
 
-/// The token that begins with `opening`, which is the start of a `symbol`, and how much of `rest`
-/// belongs to it. `before` has the kinds of the earlier tokens from the last, without trivia.
-pub(super) fn finish(
-    symbol: Symbol,
-    opening: &str,
-    rest: &str,
-    mut before: impl Iterator<Item = TokenKind> + Clone,
-) -> (Symbol, usize) {
-    let comment = |length: Option<usize>| match length {
-        Some(length) => (Symbol::BlockComment, length),
-        None => (Symbol::Unclosed, rest.len()),
-    };
-    match symbol {
-        Symbol::LineComment => (symbol, line_length(rest)),
-        Symbol::BlockComment if opening == "/*" => comment(rest.find("*/").map(|end| end + 2)),
-        Symbol::BlockComment => comment(nested_comment_length(rest)),
-        Symbol::Quoted => string(rest, before.next() == Some(TokenKind::AtSign)),
-        Symbol::Bracketed => refinement_length(rest, b'[', b']')
-            .map_or((Symbol::Unknown, 0), |length| (symbol, length)),
-        Symbol::OpenBrace => {
-            braced_length(rest, before).map_or((symbol, 0), |length| (Symbol::Braced, length))
+/// What the tokens so far say about the meaning of the next `"` or `{`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Context {
+    is_after_at_sign: bool,
+    /// Whether a name here could be the type of a payload, or part of it.
+    is_before_type: bool,
+    is_after_type: bool,
+    /// Whether the statement has a `(` open, and so can open no block.
+    is_in_parentheses: bool,
+}
+
+impl Context {
+    pub(super) fn after(self, kind: SyntaxKind) -> Self {
+        use SyntaxKind::*;
+        if kind.is_trivia() {
+            return self;
         }
-        _ => (symbol, 0),
+        let ends_parentheses =
+            matches!(kind, CloseParen | OpenBrace | CloseBrace | Braced | Bracketed | Semicolon);
+        Self {
+            is_after_at_sign: kind == AtSign,
+            is_before_type: matches!(kind, AtSign | OpenParen | Comma | Colon)
+                || (kind == Dot && self.is_after_type),
+            is_after_type: kind.is_name() && self.is_before_type,
+            is_in_parentheses: kind == OpenParen || (self.is_in_parentheses && !ends_parentheses),
+        }
     }
 }
 
-fn line_length(rest: &str) -> usize {
-    memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())
+/// The true kind of a token whose `opening` logos took for `kind`, and how much of `rest` belongs
+/// to it.
+pub(super) fn read_to_end(
+    kind: SyntaxKind,
+    opening: &str,
+    rest: &str,
+    context: Context,
+) -> (SyntaxKind, usize) {
+    let comment = |length: Option<usize>| match length {
+        Some(length) => (SyntaxKind::BlockComment, length),
+        None => (SyntaxKind::Unclosed, rest.len()),
+    };
+    match kind {
+        SyntaxKind::LineComment => (kind, rest.find(['\n', '\r']).unwrap_or(rest.len())),
+        SyntaxKind::BlockComment if opening == "/*" => comment(rest.find("*/").map(|end| end + 2)),
+        SyntaxKind::BlockComment => comment(nested_comment_length(rest)),
+        SyntaxKind::Quoted => string(rest, context.is_after_at_sign),
+        SyntaxKind::Bracketed => refinement_length(rest, b'[', b']')
+            .map_or((SyntaxKind::Unknown, 0), |length| (kind, length)),
+        SyntaxKind::OpenBrace => {
+            braced_length(rest, context).map_or((kind, 0), |length| (SyntaxKind::Braced, length))
+        }
+        _ => (kind, 0),
+    }
 }
 
 fn nested_comment_length(rest: &str) -> Option<usize> {
@@ -57,39 +80,40 @@ fn nested_comment_length(rest: &str) -> Option<usize> {
 
 /// Only a note may run over several lines, and then never over a `;`, so that two forgotten
 /// quotes cannot hide the statements between them.
-fn string(rest: &str, is_note: bool) -> (Symbol, usize) {
+fn string(rest: &str, is_note: bool) -> (SyntaxKind, usize) {
     let stop = rest.find(['"', '\n', '\r']).unwrap_or(rest.len());
     let end = if is_note { rest[stop..].find(['"', ';']).map(|end| stop + end) } else { None };
     let end = end.unwrap_or(stop);
     let hides_statement = end > stop && rest[..stop].contains(';');
     if rest[end..].starts_with('"') && !hides_statement {
-        (Symbol::Quoted, end + 1)
+        (SyntaxKind::Quoted, end + 1)
     } else {
-        (Symbol::Unclosed, stop)
+        (SyntaxKind::Unclosed, stop)
     }
 }
 
 /// The length of the refinement that a `{` opens. `None` if it opens a block.
-fn braced_length(rest: &str, before: impl Iterator<Item = TokenKind> + Clone) -> Option<usize> {
-    if follows_type(before.clone()) {
+fn braced_length(rest: &str, context: Context) -> Option<usize> {
+    if context.is_after_type {
         return refinement_length(rest, b'{', b'}');
     }
     // It may still be in a broken payload.
     let ends_payload = |&length: &usize| rest[length..].trim_start().starts_with([',', ')']);
-    if is_in_parentheses(before) {
+    if context.is_in_parentheses {
         return refinement_length(rest, b'{', b'}').filter(ends_payload);
     }
     // Here a block is valid too, and a comment or string in it could hold the `}`.
-    let end =
-        memchr3(b';', b'{', b'}', rest.as_bytes()).filter(|&at| rest[at..].starts_with('}'))?;
-    let can_hide =
-        |symbol| matches!(symbol, Ok(Symbol::LineComment | Symbol::BlockComment | Symbol::Quoted));
-    Some(end + 1).filter(ends_payload).filter(|_| !Symbol::lexer(&rest[..end]).any(can_hide))
+    let end = rest.find([';', '{', '}']).filter(|&at| rest[at..].starts_with('}'))?;
+    let can_hide = |kind| {
+        matches!(kind, Ok(SyntaxKind::LineComment | SyntaxKind::BlockComment | SyntaxKind::Quoted))
+    };
+    Some(end + 1).filter(ends_payload).filter(|_| !SyntaxKind::lexer(&rest[..end]).any(can_hide))
 }
 
 /// The length up to and with the matching `close`, unless a statement ends first.
 fn refinement_length(rest: &str, open: u8, close: u8) -> Option<usize> {
-    // A quote may stand alone, as in `c != '"'`, so it hides brackets only where that reads better.
+    // A quote may stand alone, as in `c != '"'`, so strings are skipped only if the
+    // refinement would otherwise end where nothing valid follows.
     let fits = |&length: &usize| rest[length..].trim_start().starts_with(AFTER_REFINEMENT);
     let plain = balanced_length(rest, open, close, false);
     plain.filter(fits).or_else(|| balanced_length(rest, open, close, true).filter(fits)).or(plain)
@@ -112,25 +136,4 @@ fn balanced_length(rest: &str, open: u8, close: u8, skips_strings: bool) -> Opti
         }
     }
     None
-}
-
-/// Whether the statement that the tokens `before` end in has a `(` open, and so can open no block.
-fn is_in_parentheses(mut before: impl Iterator<Item = TokenKind>) -> bool {
-    use TokenKind::{CloseBrace, CloseParen, OpenBrace, OpenParen, Refinement, Semicolon};
-    let is_boundary = |kind: &TokenKind| {
-        matches!(kind, OpenParen | CloseParen | OpenBrace | CloseBrace | Refinement | Semicolon)
-    };
-    before.find(is_boundary) == Some(OpenParen)
-}
-
-/// Whether the tokens `before` end in a dotted name, where the type of a payload could stand.
-fn follows_type(mut before: impl Iterator<Item = TokenKind>) -> bool {
-    use TokenKind::{AtSign, Colon, Comma, Dot, Name, OpenParen};
-    while before.next() == Some(Name) {
-        match before.next() {
-            Some(Dot) => {}
-            other => return matches!(other, Some(AtSign | OpenParen | Comma | Colon)),
-        }
-    }
-    false
 }

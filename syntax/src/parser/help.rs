@@ -1,37 +1,38 @@
-//! Recognises habits from other languages behind an error, and says what Scribble writes.
+//! The help for errors that come from other languages, such as `while` or `List<Int>`.
+//!
+//! It says what Scribble writes instead, and never changes what is parsed.
 
-use super::lexeme::{Lexeme, Symbol, symbol_at};
+use super::input::{CodeToken, SyntaxKind, has_any, kind_at};
 use crate::Span;
 
-/// How many lexemes are looked at on each side, so that a long line of errors stays linear.
+/// How many tokens are looked at on each side, so that a long line of errors stays linear.
 const REACH: usize = 16;
 
-/// Advice for the error at `span`, among the `lexemes` of the whole file.
-pub(super) fn advice(text: &str, lexemes: &[Lexeme], span: Span) -> Option<&'static str> {
-    let at = lexemes.binary_search_by_key(&span.start, |lexeme| lexeme.span.start).ok()?;
-    let (statement, at) = statement_around(lexemes, at);
-    let words: Vec<&str> = statement.iter().map(|lexeme| &text[lexeme.span.range()]).collect();
+/// Advice for the error at `span`, among the `tokens` of the whole file.
+pub(super) fn advice(text: &str, tokens: &[CodeToken], span: Span) -> Option<&'static str> {
+    let at = tokens.binary_search_by_key(&span.start, |token| token.span.start).ok()?;
+    let (statement, at) = statement_around(tokens, at);
+    let words: Vec<&str> = statement.iter().map(|token| &text[token.span.range()]).collect();
     for_statement(&words).or_else(|| for_word(&words, statement, at))
 }
 
 /// Whether what follows `before`, the start of a statement, lies between the brackets of a message.
-pub(super) fn is_in_payload(before: &[Lexeme]) -> bool {
-    use Symbol::{CloseParen, Do, OpenParen, Protocol, Role, SelfRole};
-    let has = |symbol| before.iter().any(|lexeme| lexeme.symbol == symbol);
-    has(OpenParen) && ![CloseParen, Do, Protocol, Role, SelfRole].into_iter().any(has)
+pub(super) fn is_in_payload(before: &[CodeToken]) -> bool {
+    use SyntaxKind::{CloseParen, Do, OpenParen, Protocol, Role, SelfRole};
+    has_any(before, &[OpenParen]) && !has_any(before, &[CloseParen, Do, Protocol, Role, SelfRole])
 }
 
-/// The statement that holds the lexeme at `at`, as far as it is on that line, and the index in it.
-fn statement_around(lexemes: &[Lexeme], at: usize) -> (&[Lexeme], usize) {
-    use Symbol::{CloseBrace, OpenBrace, Semicolon};
+/// The statement that holds the token at `at`, as far as it is on that line, and the index in it.
+fn statement_around(tokens: &[CodeToken], at: usize) -> (&[CodeToken], usize) {
+    use SyntaxKind::{CloseBrace, OpenBrace, Semicolon};
     let is_boundary = |&index: &usize| {
-        lexemes.get(index).is_none_or(|lexeme| lexeme.starts_line)
-            || matches!(lexemes[index - 1].symbol, Semicolon | OpenBrace | CloseBrace)
+        tokens.get(index).is_none_or(|token| token.starts_line)
+            || matches!(tokens[index - 1].kind, Semicolon | OpenBrace | CloseBrace)
     };
     let earliest = at.saturating_sub(REACH);
     let start = (earliest + 1..=at).rev().find(is_boundary).unwrap_or(earliest);
     let end = (at + 1..at + REACH).find(is_boundary).unwrap_or(at + REACH);
-    (&lexemes[start..end], at - start)
+    (&tokens[start..end], at - start)
 }
 
 fn for_statement(words: &[&str]) -> Option<&'static str> {
@@ -62,13 +63,13 @@ fn for_statement(words: &[&str]) -> Option<&'static str> {
     })
 }
 
-fn for_word(words: &[&str], statement: &[Lexeme], at: usize) -> Option<&'static str> {
+fn for_word(words: &[&str], statement: &[CodeToken], at: usize) -> Option<&'static str> {
     let (before, after) = words.split_at(at);
-    let symbol = statement[at].symbol;
+    let kind = statement[at].kind;
     let joins_names = || {
         let [left, dash, right] = statement.get(at.checked_sub(1)?..)?.first_chunk()?;
         let is_tight = left.span.end == dash.span.start && dash.span.end == right.span.start;
-        Some(is_tight && left.symbol.is_name() && right.symbol.is_name())
+        Some(is_tight && left.kind.is_name() && right.kind.is_name())
     };
     Some(match (before, after) {
         (_, ["unreliable", "role", ..]) => {
@@ -80,12 +81,15 @@ fn for_word(words: &[&str], statement: &[Lexeme], at: usize) -> Option<&'static 
         }
         (_, ["-", ..]) if joins_names() == Some(true) => "a name can hold `_`, but not `-`",
         _ if !is_in_payload(&statement[..at]) => return None,
-        _ if matches!(symbol, Symbol::OpenAngle | Symbol::Bracketed) => {
+        _ if matches!(kind, SyntaxKind::OpenAngle | SyntaxKind::Bracketed) => {
             "a type takes no arguments here, so give it a plain name such as `Items`"
         }
         ([.., "(" | ",", _], _)
-            if symbol == Symbol::Name
-                && matches!(symbol_at(statement, at + 1), Symbol::Comma | Symbol::CloseParen) =>
+            if kind == SyntaxKind::Name
+                && matches!(
+                    kind_at(statement, at + 1),
+                    SyntaxKind::Comma | SyntaxKind::CloseParen
+                ) =>
         {
             "a payload with a name is written `name: Type`"
         }

@@ -15,7 +15,7 @@ fn first_help(text: &str) -> Option<&'static str> {
 }
 
 #[test]
-fn a_habit_is_told_what_scribble_writes() {
+fn a_mistake_from_another_language_is_told_what_scribble_writes() {
     let statements = [
         ("# Ask first.", "`//`"),
         ("loop { m from A to B; }", "`rec Name"),

@@ -1,0 +1,184 @@
+//! Reads one statement, or the head of one with blocks.
+
+use super::Parser;
+use super::boundaries::statement_length;
+use super::grammar::{Grammar, ParseError, Parsed, Rule};
+use super::input::{CodeToken, SyntaxKind, has_any, kind_at, kinds, span_of};
+use crate::Span;
+use crate::ast::{Damage, Statement, StatementKind};
+
+/// What a block is the body of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum BlockKind {
+    Protocol,
+    Choice,
+    Rec,
+}
+
+/// What comes before a block: `choice at A`, `rec X` or a protocol's header.
+#[derive(Clone, Copy)]
+pub(super) struct Head {
+    pub(super) kind: BlockKind,
+    pub(super) span: Span,
+    /// The chooser, or the loop's label.
+    pub(super) name: Option<Span>,
+    /// Whether it has had an error, which then stands for a missing `{` too.
+    pub(super) is_broken: bool,
+}
+
+/// What the next tokens of a block turn out to be.
+pub(super) enum Step {
+    Statement(Statement),
+    Head(Head),
+    Skipped,
+}
+
+impl BlockKind {
+    /// The words for a missing `{`.
+    pub(super) fn opening(self) -> &'static str {
+        match self {
+            Self::Protocol => "`{` to open the body of the protocol",
+            Self::Choice => "`{` to open the branch",
+            Self::Rec => "`{` to open the `rec` block",
+        }
+    }
+
+    /// The message for a missing `}`.
+    pub(super) fn closing(self) -> &'static str {
+        match self {
+            Self::Protocol => "expected `}` to close the protocol",
+            Self::Choice => "expected `}` to close the branch",
+            Self::Rec => "expected `}` to close the `rec` block",
+        }
+    }
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn step(&mut self, grammar: &Grammar<'a>, is_local: bool) -> Step {
+        match self.peek() {
+            SyntaxKind::Choice => self.head(grammar, BlockKind::Choice),
+            SyntaxKind::Rec => self.head(grammar, BlockKind::Rec),
+            _ if is_local => self.statement(&grammar.local_statement),
+            _ => self.statement(&grammar.global_statement),
+        }
+    }
+
+    fn statement(&mut self, rule: &Rule<'a, StatementKind>) -> Step {
+        let start = self.rest;
+        let parsed = self.parse_or_recover(rule, None, statement_length);
+        let span = span_of(parsed.tokens);
+        if let Some(error) = parsed.error {
+            if self.report_known_cause(start, parsed.tokens, error) {
+                return Step::Skipped;
+            }
+            if is_garbage(&parsed, self.is_in_garbage) {
+                return self.garbage(parsed, error);
+            }
+            self.report(parsed.tokens, error);
+            let ends_line =
+                |next: &CodeToken| next.starts_line || next.kind == SyntaxKind::CloseBrace;
+            if !(error.is_only_semicolon && self.rest.first().is_none_or(ends_line)) {
+                self.mark_damage(Damage::Body);
+            }
+        }
+        self.is_in_garbage = false;
+        match parsed.output {
+            Some(_) if parsed.error.is_some() && self.peek() == SyntaxKind::OpenBrace => {
+                stray_block(span)
+            }
+            Some(kind) => Step::Statement(Statement { span, kind }),
+            None => Step::Skipped,
+        }
+    }
+
+    fn head(&mut self, grammar: &Grammar<'a>, kind: BlockKind) -> Step {
+        let start = self.rest;
+        let parsed = self.parse_or_recover(&grammar.head, Some(kind), statement_length);
+        if let Some(error) = parsed.error {
+            if self.report_known_cause(start, parsed.tokens, error) {
+                return Step::Skipped;
+            }
+            self.report(parsed.tokens, error);
+            self.mark_damage(Damage::Body);
+        }
+        self.is_in_garbage = false;
+        let is_broken = parsed.error.is_some();
+        Step::Head(Head {
+            kind,
+            span: span_of(parsed.tokens),
+            name: parsed.output.flatten(),
+            is_broken,
+        })
+    }
+
+    /// Reports a cause that says more than `error` does, if there is one, and skips the statement.
+    fn report_known_cause(
+        &mut self,
+        start: &[CodeToken],
+        tokens: &[CodeToken],
+        error: ParseError,
+    ) -> bool {
+        use SyntaxKind::{Choice, Continue, Do, From, OpenParen, Rec, Semicolon, To};
+        let first = tokens[0].span;
+        if error.is_only_semicolon {
+            return false;
+        } else if let Some((extension, span)) = self.extension(tokens, error.at) {
+            self.unsupported(extension, span);
+            self.skip_extension(extension, start);
+        } else if matches!(kinds(tokens), [Choice | Rec | Continue | Do, OpenParen | From | To, _])
+            && has_direction(tokens)
+        {
+            let word = &self.text[first.range()];
+            self.malformed(first, format!("`{word}` is a keyword, so it cannot label a message"));
+        } else if matches!(kinds(tokens), [From | To, SyntaxKind::Name, To | Semicolon]) {
+            self.unexpected(tokens[0], "a message, such as `hello()`");
+        } else {
+            return false;
+        }
+        self.mark_damage(Damage::Body);
+        true
+    }
+
+    /// A run of garbage gets one error. A lone word is kept, as it may be a half-typed message.
+    fn garbage(&mut self, parsed: Parsed<'a, StatementKind>, error: ParseError) -> Step {
+        let is_first = self.count_garbage();
+        let (span, has_block) = (span_of(parsed.tokens), self.peek() == SyntaxKind::OpenBrace);
+        let is_whole =
+            matches!(kind_at(parsed.tokens, error.at), SyntaxKind::End | SyntaxKind::Semicolon);
+        match parsed.output {
+            Some(kind) if is_first && is_whole && !has_block => {
+                self.report(parsed.tokens, error);
+                return Step::Statement(Statement { span, kind });
+            }
+            _ if is_first => self.unexpected(parsed.tokens[0], STATEMENT),
+            _ => {}
+        }
+        if has_block { stray_block(span) } else { Step::Skipped }
+    }
+}
+
+/// The words for a missing statement.
+pub(super) const STATEMENT: &str = "a message, `choice`, `rec`, `continue` or `do`";
+
+/// A block with no proper head is kept as a choice with no chooser, for the statements in it.
+pub(super) fn stray_block(span: Span) -> Step {
+    Step::Head(Head { kind: BlockKind::Choice, span, name: None, is_broken: true })
+}
+
+fn has_direction(tokens: &[CodeToken]) -> bool {
+    has_any(tokens, &[SyntaxKind::From, SyntaxKind::To])
+}
+
+/// Whether nothing in the broken text shows that it was meant as a statement.
+fn is_garbage(parsed: &Parsed<'_, StatementKind>, follows_garbage: bool) -> bool {
+    match &parsed.output {
+        Some(StatementKind::Transfer(transfer)) => {
+            let message = &transfer.message;
+            let looks_meant =
+                !follows_garbage && message.label.is_some() && message.payloads.is_some();
+            !looks_meant && !has_direction(parsed.tokens)
+        }
+        Some(_) => false,
+        None => true,
+    }
+}
