@@ -7,12 +7,12 @@ use mpst_syntax::Tree;
 use crate::diagnostics::{Reporter, Route, too_many};
 use crate::graph::{Context, crashes};
 use crate::limits::{Limit, Meter};
-use crate::projection::{self, Entry, check_entry, print};
+use crate::projection::{self, Entry, Session, check_entry, print};
 use crate::resolve::interner::Names;
 use crate::resolve::recorded_imports::{self, Recorder, Recording};
 use crate::resolve::{Program, ProtocolId};
-use crate::runs::local::{self, Crashing, Depth, Locals, Standalone};
-use crate::{Code, Diagnostic, FileId, Importer, Options, Source, System};
+use crate::runs::local::{self, Crashing, Depth, Locals};
+use crate::{Code, Diagnostic, FileId, Importer, Options, Remainder, Source, System};
 
 /// Everything that is known about one file. It never changes, and can be shared between threads.
 pub struct Analysis {
@@ -58,7 +58,7 @@ impl Analysis {
         let is_partial = checked.is_err();
         let (entries, locals) = checked.unwrap_or_default();
         let Context { names, reporter, assumes_reliable, .. } = context;
-        let explored = local::explore(&locals.standalone, Depth::Glance);
+        let explored = local::explore(&locals.standalone, &names, Depth::Quick);
         let late = explored.is_none().then(OnceLock::new);
         let mut early = Vec::from_iter(is_partial.then(too_many));
         early.extend(reporter.finish());
@@ -135,7 +135,7 @@ impl Analysis {
     pub fn diagnostics(&self) -> &[Diagnostic] {
         let Some(late) = &self.late else { return &self.early };
         late.get_or_init(|| {
-            let explored = local::explore(&self.locals.standalone, Depth::Full);
+            let explored = local::explore(&self.locals.standalone, &self.names, Depth::Full);
             self.options.as_shown([self.early.clone(), explored.unwrap_or_default()].concat())
         })
     }
@@ -173,13 +173,20 @@ impl Analysis {
     pub fn systems(&self) -> impl Iterator<Item = System> {
         let Locals { implemented, standalone, .. } = &self.locals;
         let own = self.writable().map(|entry| {
-            implemented.get(&entry.graph.entry()).cloned().unwrap_or_else(|| self.system(entry))
+            let session = implemented.get(&entry.graph.entry());
+            session.map_or_else(|| self.system(entry), |session| self.export(session))
         });
         let others = implemented.iter().filter(|&(&global, _)| !is_entry(&self.program, global));
-        let others = others.map(|(_, system)| system.clone());
-        own.chain(others)
-            .chain(standalone.iter().map(Standalone::to_system))
-            .map(|system| self.with_separator(system))
+        let others = others.map(|(_, session)| session);
+        let others = others.chain(standalone.iter().map(|it| &it.session));
+        own.chain(others.map(|session| self.export(session)))
+    }
+
+    /// The whole of the accepted protocol with this name, before the first step of a run.
+    pub fn remainder(&self, protocol: &str) -> Option<Remainder> {
+        let mut graphs = self.writable().map(|entry| &entry.graph);
+        let graph = graphs.find(|graph| self.program.name(graph.entry()) == protocol)?;
+        Some(Remainder::new(&self.program, &self.names, graph))
     }
 
     /// The name of each set of local protocols that is not among [`Self::systems`], because a role
@@ -211,18 +218,12 @@ impl Analysis {
     }
 
     pub(crate) fn system(&self, entry: &Entry) -> System {
-        let Entry { graph, projection, .. } = entry;
-        self.with_separator(projection::system(
-            &self.program,
-            &self.names,
-            graph,
-            &projection.machines,
-        ))
+        self.export(&Session::new(&self.program, &entry.graph, &entry.projection.machines))
     }
 
-    fn with_separator(&self, system: System) -> System {
+    fn export(&self, session: &Session) -> System {
         let separator = self.separator.get_or_init(|| print::separator(self.tree())).clone();
-        System { separator, ..system }
+        System { separator, ..session.export(&self.names) }
     }
 }
 

@@ -37,6 +37,7 @@ use std::sync::Arc;
 pub use analysis::Analysis;
 pub use diagnostics::prose::CRASH;
 pub use diagnostics::{Code, Diagnostic, FileId, Location, Options, Related, Severity};
+pub use digraph::DepthFirstSearch;
 pub use fixes::{
     Edit, Fix, FixReport, ImportedEdits, MethodUse, Offer, OtherFiles, Refusal, Safety, apply_edits,
 };

@@ -25,6 +25,9 @@ pub(crate) enum Limit {
     Suggestions,
     /// Steps to find the runs behind conflicts. Past this, they are reported without their runs.
     WitnessSteps,
+    /// Bytes of the configurations of all systems that have no global protocol. Past this, they
+    /// are reported as unverified.
+    Exploration,
     /// Bytes analysed and nodes visited in search of fixes. Past this, fewer are offered.
     FixSearch,
 }
@@ -42,6 +45,7 @@ impl Limit {
             Self::ExportSize => 500_000_000,
             Self::Suggestions => 20_000,
             Self::WitnessSteps => 5_000_000,
+            Self::Exploration => 32 << 20,
             Self::FixSearch => 160_000_000,
         }
     }

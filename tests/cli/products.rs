@@ -82,9 +82,10 @@ fn long_names_and_wide_choices_that_are_read_again_and_again_meet_a_limit() {
     let long = long();
     let compared = format!(
         "protocol P{TWO} {{
-           rec X {{ choice at A {{ {long} from A to B; }} or {{ k from A to B; continue X; }} }} }}
+           rec X {{ choice at A {} or {{ k from A to B; continue X; }} }} }}
          local protocol P at A{TWO} {{ {} rec X {{ k to B; continue X; }} }}",
-        "k to B;".repeat(100_000)
+        numbered("{ m# from A to B; }", 5000, " or "),
+        "k to B;".repeat(20_000)
     );
     let dark =
         "{ z# from B to A; choice at A { a from A to B; do Q(A, B, C); } or { b from A to B; } }";

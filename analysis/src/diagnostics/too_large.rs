@@ -23,8 +23,12 @@ impl Limit {
                 "states and transitions for all roles",
                 "split the protocol into smaller ones, in separate files",
             ),
-            // The last three only cut a search short, and are never reported.
-            Self::ProjectionSteps | Self::Suggestions | Self::WitnessSteps | Self::FixSearch => (
+            // The last four only cut a search short, and are never reported.
+            Self::ProjectionSteps
+            | Self::Suggestions
+            | Self::WitnessSteps
+            | Self::Exploration
+            | Self::FixSearch => (
                 "projection steps",
                 "the work grows with roles times messages; split the protocol into smaller ones, \
                  in separate files",

@@ -50,6 +50,15 @@ where
     component
 }
 
+/// For each of `count` vertices, whether some path leads from it back to it.
+pub(crate) fn is_on_cycle<I>(count: usize, successors: impl Fn(usize) -> I) -> Vec<bool>
+where
+    I: Iterator<Item = usize>,
+{
+    let component = components(count, &successors);
+    (0..count).map(|from| successors(from).any(|to| component[to] == component[from])).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -58,5 +67,7 @@ mod tests {
     fn cycles_share_a_component_and_edges_lead_down() {
         let edges: [&[usize]; 5] = [&[1], &[2], &[1, 3], &[], &[0, 4]];
         assert_eq!(components(5, |vertex| edges[vertex].iter().copied()), [2, 1, 1, 0, 3]);
+        let on_cycle = is_on_cycle(5, |vertex| edges[vertex].iter().copied());
+        assert_eq!(on_cycle, [false, true, true, false, true]);
     }
 }

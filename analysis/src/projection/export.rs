@@ -1,11 +1,10 @@
-//! Writes machines out with their names. Each transition gets its own copy of them.
+//! Converts between interned machines and the public [`System`], in which each transition has its
+//! own copy of its names.
 
-use super::{Machine, StateId, Transition};
-use crate::graph::{Edge, Graph, RoleId};
+use super::{LocalState, LocalTransition, LocalType, Machine, Session, StateKind};
 use crate::limits::{Limit, Meter};
-use crate::resolve::Program;
 use crate::resolve::interner::{Message, Names};
-use crate::{Action, Branch, Role, State, System};
+use crate::{Action, Branch, Location, Role, State, System};
 
 /// About how many bytes a transition and a payload type take, beside their names.
 const TRANSITION_SIZE: usize = 160;
@@ -25,55 +24,50 @@ pub(crate) fn pay_for_export(
     })
 }
 
-/// The machines with their names spelled out.
-pub(crate) fn system(
-    program: &Program,
-    names: &Names,
-    graph: &Graph,
-    machines: &[Machine],
-) -> System {
-    let roles = graph.roles().zip(machines).map(|(id, it)| role(program, names, graph, id, it));
-    System::new(program.name(graph.entry()), roles.collect())
-}
-
-pub(crate) fn role(
-    program: &Program,
-    names: &Names,
-    graph: &Graph,
-    role: RoleId,
-    machine: &Machine,
-) -> Role {
-    let branch = |way: &Transition| branch(program, names, graph, &way.edge, way.next as usize);
-    let state = |state: StateId| {
-        let Some(&node) = machine.members(state).first() else {
-            return State::End;
+impl Session {
+    /// The same machines with their names spelled out.
+    pub(crate) fn export(&self, names: &Names) -> System {
+        let state = |state: &LocalState| {
+            let Some(peer) = state.peer() else { return State::End };
+            let branches = state.transitions.iter();
+            let branches = branches.map(|it| Branch::new(names, it.message, it.next, it.location));
+            let action = Action { peer, branches: branches.collect() };
+            if state.kind == StateKind::Send { State::Send(action) } else { State::Receive(action) }
         };
-        let branches = machine.transitions(state).iter().map(branch).collect();
-        if graph[node].sender == role {
-            State::Send(Action { peer: graph.receiver(node) as usize, branches })
-        } else {
-            State::Receive(Action { peer: graph[node].sender as usize, branches })
-        }
-    };
-    Role {
-        name: graph.role_name(program, role).to_owned(),
-        reliable: graph.is_reliable[role as usize],
-        states: machine.states().map(state).collect(),
+        let roles = self.roles.iter().map(|local| Role {
+            name: local.role.clone(),
+            reliable: local.is_reliable,
+            states: local.states.iter().map(state).collect(),
+        });
+        System { name: self.name.clone(), roles: roles.collect(), separator: "_".to_owned() }
+    }
+
+    /// The inverse of [`Self::export`]. Its messages can be compared only with each other.
+    pub(crate) fn intern(system: &System) -> Self {
+        let mut names = Names::new();
+        let mut transition = |peer, branch: &Branch| {
+            let types: Vec<_> = branch.payload.iter().map(|name| names.symbol(name)).collect();
+            let (label, payload) = (names.symbol(&branch.label), names.payload(&types));
+            let Branch { next, location, .. } = *branch;
+            LocalTransition { peer, message: Message { label, payload }, next, location }
+        };
+        let mut state = |state: &State| {
+            let peer = state.action().map_or(0, |action| action.peer);
+            let transitions = state.branches().iter().map(|branch| transition(peer, branch));
+            LocalState { kind: state.kind(), transitions: transitions.collect() }
+        };
+        let roles = system.roles.iter().map(|role| LocalType {
+            role: role.name.clone(),
+            is_reliable: role.reliable,
+            states: role.states.iter().map(&mut state).collect(),
+        });
+        Self { name: system.name.clone(), roles: roles.collect() }
     }
 }
 
-/// An edge with its names spelled out.
-pub(crate) fn branch(
-    program: &Program,
-    names: &Names,
-    graph: &Graph,
-    edge: &Edge,
-    next: usize,
-) -> Branch {
-    Branch {
-        label: names.text(edge.message.label).to_owned(),
-        payload: names.types(edge.message.payload).map(str::to_owned).collect(),
-        next,
-        location: graph.locate(program, edge.origin),
+impl Branch {
+    pub(crate) fn new(names: &Names, message: Message, next: usize, location: Location) -> Self {
+        let payload = names.types(message.payload).map(str::to_owned).collect();
+        Self { label: names.text(message.label).to_owned(), payload, next, location }
     }
 }

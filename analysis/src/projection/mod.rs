@@ -19,8 +19,10 @@ mod entry;
 mod explain;
 mod export;
 mod first_action;
+mod local_type;
 pub(crate) mod print;
 mod subsets;
+pub(crate) mod subtyping;
 mod system;
 mod witness;
 
@@ -31,8 +33,9 @@ use smallvec::SmallVec;
 use crate::graph::{Context, Edge, Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 pub(crate) use entry::{Entry, check_entry};
-pub(crate) use export::{branch, pay_for_export, role, system};
+pub(crate) use export::pay_for_export;
 pub(crate) use first_action::{FirstActions, Next};
+pub(crate) use local_type::{LocalState, LocalTransition, LocalType, Session, StateKind};
 pub use system::{Action, Branch, Role, State, System};
 
 pub(crate) type StateId = u32;

@@ -1,5 +1,6 @@
-//! One state machine for each role: what projection gives, and what everything after it reads.
+//! The public form of a protocol's state machines, with their names spelled out.
 
+use super::StateKind;
 use crate::diagnostics::prose;
 use crate::{CRASH, Location};
 
@@ -11,7 +12,7 @@ pub struct System {
     pub name: String,
     /// The roles, in the order of their declaration.
     pub roles: Vec<Role>,
-    /// What joins the name and the number of a printed part, so that it is no other protocol's name.
+    /// What joins the name and the number of a printed `aux` protocol, as in `Fetch_2`.
     pub(crate) separator: String,
 }
 
@@ -63,26 +64,17 @@ pub struct Branch {
 }
 
 impl System {
-    pub(crate) fn new(name: &str, roles: Vec<Role>) -> Self {
-        Self { name: name.to_owned(), roles, separator: "_".to_owned() }
-    }
-
     /// What a role does in `state`, as the predicate of a sentence with names between backticks.
     pub fn describe(&self, state: &State) -> String {
-        match state {
-            State::End => "has finished".to_owned(),
-            State::Send(to) => format!("sends {} to `{}`", to.listed(), self.roles[to.peer].name),
-            State::Receive(from) => format!("waits for {}", self.awaited(from)),
-        }
+        let peer = state.action().map_or("", |action| &self.roles[action.peer].name);
+        let messages = state.branches().iter().filter(|branch| !branch.is_crash());
+        describe_state(state.kind(), peer, messages, Branch::quoted)
     }
 
     /// What a receiver waits for: "`get(Key)` from `A`", or "`A` to crash".
     pub(crate) fn awaited(&self, from: &Action) -> String {
-        let peer = &self.roles[from.peer].name;
-        match from.listed() {
-            messages if messages.is_empty() => format!("`{peer}` to crash"),
-            messages => format!("{messages} from `{peer}`"),
-        }
+        let messages = from.branches.iter().filter(|branch| !branch.is_crash());
+        awaited(&self.roles[from.peer].name, &listed(messages, Branch::quoted))
     }
 
     /// The index of the role with this name.
@@ -91,13 +83,15 @@ impl System {
     }
 }
 
-impl Role {
-    pub(crate) fn without_states(&self) -> Self {
-        Self { name: self.name.clone(), reliable: self.reliable, states: Vec::new() }
-    }
-}
-
 impl State {
+    pub(super) fn kind(&self) -> StateKind {
+        match self {
+            Self::End => StateKind::End,
+            Self::Send(_) => StateKind::Send,
+            Self::Receive(_) => StateKind::Receive,
+        }
+    }
+
     /// What is sent or received; `None` at the end.
     pub fn action(&self) -> Option<&Action> {
         match self {
@@ -106,18 +100,9 @@ impl State {
         }
     }
 
-    /// The ways out of this state.
+    /// The transitions out of this state.
     pub fn branches(&self) -> &[Branch] {
         self.action().map_or(&[], |action| &action.branches)
-    }
-}
-
-impl Action {
-    /// The messages other than `crash`, as prose.
-    fn listed(&self) -> String {
-        let messages = self.branches.iter().filter(|branch| !branch.is_crash());
-        // Collected to be counted. Only the few that are listed are spelled.
-        prose::list(Vec::from_iter(messages).into_iter().map(Branch::quoted), "or")
     }
 }
 
@@ -140,4 +125,30 @@ impl Branch {
     fn clipped(&self, limit: usize) -> String {
         prose::message(&self.label, self.payload.iter().map(String::as_str), limit)
     }
+}
+
+/// What a role does with `messages`, which leave out `crash`, as the predicate of a sentence.
+pub(super) fn describe_state<T>(
+    kind: StateKind,
+    peer: &str,
+    messages: impl Iterator<Item = T>,
+    quote: impl Fn(T) -> String,
+) -> String {
+    match kind {
+        StateKind::End => "has finished".to_owned(),
+        StateKind::Send => format!("sends {} to `{peer}`", listed(messages, quote)),
+        StateKind::Receive => format!("waits for {}", awaited(peer, &listed(messages, quote))),
+    }
+}
+
+fn awaited(peer: &str, messages: &str) -> String {
+    match messages {
+        "" => format!("`{peer}` to crash"),
+        _ => format!("{messages} from `{peer}`"),
+    }
+}
+
+fn listed<T>(messages: impl Iterator<Item = T>, quote: impl Fn(T) -> String) -> String {
+    // Collected so that the list knows their number. Only the first few are quoted.
+    prose::list(Vec::from_iter(messages).into_iter().map(quote), "or")
 }

@@ -73,25 +73,30 @@ impl<'a> Configuration<'a> {
     /// Takes `step`. If it is not possible, this changes nothing and returns `false`.
     #[must_use]
     pub fn take(&mut self, step: &Step) -> bool {
-        let role = step.role();
-        let branch = self.branch(step);
-        match (step, branch) {
-            (Step::Crash { .. }, _) if self.may_crash(role) => {
-                self.queues.retain(|&(_, receiver), _| receiver != role);
+        let (role, branch) = (step.role(), self.branch(step));
+        let is_possible =
+            branch.is_some() || (matches!(step, Step::Crash { .. }) && self.may_crash(role));
+        if is_possible {
+            self.advance(role, branch);
+        }
+        is_possible
+    }
+
+    /// Lets `role` take one of its open branches, or crash if none is given.
+    pub(super) fn advance(&mut self, role: usize, branch: Option<&'a Branch>) {
+        match (self.state(role), branch) {
+            (_, None) => self.queues.retain(|&(_, receiver), _| receiver != role),
+            (Some(State::Send(to)), Some(sent)) if self.states[to.peer].is_some() => {
+                self.queues.entry((role, to.peer)).or_default().push_back(sent);
             }
-            (_, None) => return false,
-            (&Step::Send { peer, .. }, Some(sent)) if self.states[peer].is_some() => {
-                self.queues.entry((role, peer)).or_default().push_back(sent);
-            }
-            (&Step::Receive { peer, .. }, _) => {
-                let mut queue = self.queues.remove(&(peer, role)).unwrap_or_default();
+            (Some(State::Receive(from)), _) => {
+                let mut queue = self.queues.remove(&(from.peer, role)).unwrap_or_default();
                 queue.pop_front();
-                self.queues.extend((!queue.is_empty()).then_some(((peer, role), queue)));
+                self.queues.extend((!queue.is_empty()).then_some(((from.peer, role), queue)));
             }
             _ => {}
         }
         self.states[role] = branch.map(|branch| branch.next);
-        true
     }
 
     fn may_crash(&self, role: usize) -> bool {
@@ -112,14 +117,6 @@ impl<'a> Configuration<'a> {
     }
 
     fn step_of(&self, role: usize, branch: &Branch) -> Option<Step> {
-        let label = || branch.label.clone();
-        match self.state(role)? {
-            State::End => None,
-            State::Send(to) => Some(Step::Send { role, peer: to.peer, label: label() }),
-            State::Receive(from) if branch.is_crash() => {
-                Some(Step::Detect { role, peer: from.peer })
-            }
-            State::Receive(from) => Some(Step::Receive { role, peer: from.peer, label: label() }),
-        }
+        Step::along(role, self.state(role)?, branch)
     }
 }

@@ -2,7 +2,7 @@
 
 mod configuration;
 pub(crate) mod local;
-pub(crate) mod remainder;
+mod remainder;
 mod step;
 mod verify;
 

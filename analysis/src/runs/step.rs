@@ -1,6 +1,7 @@
 //! One thing that one role does.
 
-use crate::System;
+use crate::diagnostics::prose;
+use crate::{Branch, State, System};
 
 /// One step of a run. `role` and `peer` are indices into [`System::roles`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -16,7 +17,38 @@ pub enum Step {
     Crash { role: usize },
 }
 
+/// A step by its indices, which copies no label.
+#[derive(Clone, Copy)]
+pub(super) struct Move {
+    pub(super) role: usize,
+    pub(super) state: usize,
+    /// `None` for a crash.
+    pub(super) branch: Option<usize>,
+}
+
+impl Move {
+    pub(super) fn branch(self, system: &System) -> Option<&Branch> {
+        system.roles[self.role].states[self.state].branches().get(self.branch?)
+    }
+
+    pub(super) fn step(self, system: &System) -> Step {
+        let (role, state) = (self.role, &system.roles[self.role].states[self.state]);
+        let taken = self.branch(system).and_then(|branch| Step::along(role, state, branch));
+        taken.unwrap_or(Step::Crash { role })
+    }
+}
+
 impl Step {
+    /// The step in which `role` takes `branch` of `state`.
+    pub(super) fn along(role: usize, state: &State, branch: &Branch) -> Option<Self> {
+        let (peer, label) = (state.action()?.peer, branch.label.clone());
+        Some(match state {
+            State::Send(_) => Self::Send { role, peer, label },
+            _ if branch.is_crash() => Self::Detect { role, peer },
+            _ => Self::Receive { role, peer, label },
+        })
+    }
+
     /// The role that takes the step.
     pub fn role(&self) -> usize {
         let (Self::Send { role, .. }
@@ -28,6 +60,13 @@ impl Step {
 
     /// The step in words, with names between backticks.
     pub fn describe(&self, system: &System) -> String {
+        self.describe_within(system, usize::MAX)
+    }
+
+    /// The same, with a label of more than `limit` bytes cut short.
+    pub(super) fn describe_within(&self, system: &System, limit: usize) -> String {
+        let shown =
+            |label: &str| prose::clipped([if label.is_empty() { "()" } else { label }], limit);
         let name = |role: usize| &system.roles[role].name;
         let what = match self {
             Self::Send { peer, label, .. } => {
@@ -41,8 +80,4 @@ impl Step {
         };
         format!("`{}` {what}", name(self.role()))
     }
-}
-
-fn shown(label: &str) -> &str {
-    if label.is_empty() { "()" } else { label }
 }

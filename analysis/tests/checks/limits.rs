@@ -175,3 +175,14 @@ fn long_labels_of_a_system_are_told_apart_by_their_ends_and_kept_whole() {
     assert_eq!(told(&safe), "");
     assert_eq!(safe.systems().next().unwrap().roles[1].states[0].branches()[0].label, long + "a");
 }
+
+#[test]
+fn a_run_quotes_only_the_start_of_a_huge_label() {
+    let long = "x".repeat(10_000);
+    let analysis = analyse(&format!(
+        "local protocol S at A(reliable role A, reliable role B) {{ {long} to B; }}
+         local protocol S at B(reliable role A, reliable role B) {{ other from A; }}"
+    ));
+    let run = format!("this run breaks safety: `A` sends `{}…` to `B`", &long[..2000]);
+    assert_eq!(analysis.diagnostics()[0].notes, [run]);
+}

@@ -2,23 +2,22 @@
 //!
 //! Text is planned from the end backwards. A state's *fragment* is the state and all that is
 //! printed inside or after it. A fragment takes in another once it holds every forward edge to it
-//! and has no other way out. Whatever nothing takes in becomes a named part, and is called.
+//! and has no other way out. Whatever nothing takes in becomes a named definition, and is called.
 //!
-//! Scribble has no `break`: a path that ends, or calls a part, runs on into whatever follows its
+//! Scribble has no `break`: a path that ends, or makes a call, runs on into whatever follows its
 //! choice. So the end and a call both count as ways out, and only `continue` does not.
 
-use super::depth_first::DepthFirst;
-use crate::State;
-use crate::digraph::components;
+use crate::digraph::{DepthFirstSearch, components};
 
-/// A fragment nested this deep is left to be a part, which bounds indentation.
+/// A fragment nested this deep becomes a definition, which bounds indentation.
 pub(super) const MAX_DEPTH: usize = 24;
-/// Calling one loop can break up another. After this many tries, all loops in a knot are called.
+/// Calling one loop can break up another. After this many tries, all loops of a strongly
+/// connected component are called.
 const LOOP_ATTEMPTS: usize = 3;
 
 /// Whether a notation can say "and then, after any of these branches".
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sequencing {
+pub(crate) enum Sequencing {
     Allowed,
     Absent,
 }
@@ -55,12 +54,12 @@ struct Fragment {
 
 /// What is decided about one state.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct Placement {
     fragment: Fragment,
     /// The state whose fragment took this one in.
-    host: Option<usize>,
-    /// Some host further out: a shortcut along the chain of hosts.
-    outer_host: Option<usize>,
+    parent: Option<usize>,
+    /// A shortcut up the chain of parents.
+    ancestor: Option<usize>,
     /// Where the branches of this state meet again.
     join: Option<usize>,
     /// Whether it starts a loop that is repeated by a call, as `continue` would be out of scope.
@@ -68,52 +67,52 @@ struct Place {
 }
 
 pub(super) struct Layout<'a> {
-    states: &'a [State],
+    successors: &'a [Vec<usize>],
     sequencing: Sequencing,
-    search: DepthFirst,
-    places: Vec<Place>,
+    search: DepthFirstSearch,
+    placements: Vec<Placement>,
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn new(states: &'a [State], sequencing: Sequencing) -> Self {
-        let mut search = DepthFirst::new(states);
-        let knots =
-            components(states.len(), |state| states[state].branches().iter().map(|to| to.next));
-        let mut order = std::mem::take(&mut search.postorder);
-        order.sort_by_key(|&state| knots[state]);
-        let places = vec![Place::default(); states.len()];
-        let mut layout = Self { states, sequencing, search, places };
-        for knot in order.chunk_by(|&one, &other| knots[one] == knots[other]) {
-            layout.place_knot(knot);
+    pub(super) fn new(successors: &'a [Vec<usize>], sequencing: Sequencing) -> Self {
+        let (count, edges) = (successors.len(), |state: usize| successors[state].iter().copied());
+        let (search, component_of) =
+            (DepthFirstSearch::new(count, edges), components(count, edges));
+        let mut order = search.postorder().to_vec();
+        order.sort_by_key(|&state| component_of[state]);
+        let placements = vec![Placement::default(); count];
+        let mut layout = Self { successors, sequencing, search, placements };
+        for component in order.chunk_by(|&one, &other| component_of[one] == component_of[other]) {
+            layout.place_component(component);
         }
         layout
     }
 
     /// Whether `state` opens a `rec`.
     pub(super) fn starts_loop(&self, state: usize) -> bool {
-        self.search.loops.contains_key(&state) && !self.places[state].is_called
+        !self.search.back_edges_into(state).is_empty() && !self.placements[state].is_called
     }
 
     /// Whether the edge between these states is a `continue`.
     pub(super) fn repeats(&self, from: usize, to: usize) -> bool {
-        self.search.leads_back(from, to) && !self.places[to].is_called
+        self.search.is_back_edge(from, to) && !self.placements[to].is_called
     }
 
-    /// Whether `guest` is printed in a branch of `host`, or after its choice.
-    pub(super) fn hosts(&self, host: usize, guest: usize) -> bool {
-        self.places[guest].host == Some(host)
+    /// Whether `child` is printed in a branch of `parent`, or after its choice.
+    pub(super) fn is_parent(&self, parent: usize, child: usize) -> bool {
+        self.placements[child].parent == Some(parent)
     }
 
     /// The state that the branches of `state` fall through to.
     pub(super) fn join(&self, state: usize) -> Option<usize> {
-        self.places[state].join
+        self.placements[state].join
     }
 
-    /// Places states that all lead to each other. All that comes after them is placed already.
-    fn place_knot(&mut self, knot: &[usize]) {
+    /// Places a strongly connected component. All that comes after it is placed already.
+    fn place_component(&mut self, component: &[usize]) {
         for attempt in 1.. {
             let mut broken_loops = Vec::new();
-            for &state in knot {
+            for &state in component {
                 self.place(state);
                 if self.starts_loop(state) && !self.encloses_its_loop(state) {
                     broken_loops.push(state);
@@ -123,20 +122,21 @@ impl<'a> Layout<'a> {
                 return;
             }
             if attempt == LOOP_ATTEMPTS {
-                broken_loops = knot.iter().copied().filter(|&at| self.starts_loop(at)).collect();
+                broken_loops =
+                    component.iter().copied().filter(|&at| self.starts_loop(at)).collect();
             }
-            broken_loops.into_iter().for_each(|state| self.places[state].is_called = true);
-            knot.iter().for_each(|&state| self.release_guests(state));
+            broken_loops.into_iter().for_each(|state| self.placements[state].is_called = true);
+            component.iter().for_each(|&state| self.release_children(state));
         }
     }
 
     fn place(&mut self, state: usize) {
-        let branches = self.states[state].branches();
+        let branches = &self.successors[state];
         let mut fragment = Fragment::default();
         let mut leaving_branches = 0;
-        for branch in branches {
-            if !self.repeats(state, branch.next) {
-                let edge = Fragment { exit: Exit::To { state: branch.next, edges: 1 }, depth: 0 };
+        for &next in branches {
+            if !self.repeats(state, next) {
+                let edge = Fragment { exit: Exit::To { state: next, edges: 1 }, depth: 0 };
                 let Fragment { exit, depth } = self.extend(state, edge);
                 leaving_branches += usize::from(!matches!(exit, Exit::Nowhere));
                 fragment =
@@ -148,46 +148,49 @@ impl<'a> Layout<'a> {
             && leaving_branches > 1
             && self.sequencing == Sequencing::Allowed
         {
-            self.places[state].join = Some(join);
+            self.placements[state].join = Some(join);
             fragment = self.extend(state, fragment);
         }
         fragment.depth += usize::from(self.starts_loop(state));
-        self.places[state].fragment = fragment;
+        self.placements[state].fragment = fragment;
     }
 
     /// Appends the fragment that `start` leads to, if nothing else leads there.
-    fn extend(&mut self, host: usize, start: Fragment) -> Fragment {
+    fn extend(&mut self, parent: usize, start: Fragment) -> Fragment {
         let Exit::To { state, edges } = start.exit else { return start };
-        let guest = &mut self.places[state];
-        let is_private = edges == self.search.entrances[state] && !guest.is_called;
-        let is_end = matches!(self.states[state], State::End);
-        if !is_private || is_end || guest.fragment.depth >= MAX_DEPTH {
+        let child = &mut self.placements[state];
+        let is_private = edges == self.search.forward_edges_into(state).len() && !child.is_called;
+        let is_end = self.successors[state].is_empty();
+        if !is_private || is_end || child.fragment.depth >= MAX_DEPTH {
             return start;
         }
-        (guest.host, guest.outer_host) = (Some(host), Some(host));
-        Fragment { exit: guest.fragment.exit, depth: guest.fragment.depth.max(start.depth) }
+        (child.parent, child.ancestor) = (Some(parent), Some(parent));
+        Fragment { exit: child.fragment.exit, depth: child.fragment.depth.max(start.depth) }
     }
 
-    fn release_guests(&mut self, host: usize) {
-        let join = self.places[host].join.take();
-        for guest in self.states[host].branches().iter().map(|branch| branch.next).chain(join) {
-            if self.hosts(host, guest) {
-                (self.places[guest].host, self.places[guest].outer_host) = (None, None);
+    fn release_children(&mut self, parent: usize) {
+        let join = self.placements[parent].join.take();
+        for child in self.successors[parent].iter().copied().chain(join) {
+            if self.is_parent(parent, child) {
+                (self.placements[child].parent, self.placements[child].ancestor) = (None, None);
             }
         }
     }
 
     /// Whether every edge back to `start`, which has just been placed, is inside its fragment.
     fn encloses_its_loop(&mut self, start: usize) -> bool {
-        self.search.loops[&start].iter().all(|&end| outermost_host(&mut self.places, end) == start)
+        self.search
+            .back_edges_into(start)
+            .iter()
+            .all(|&end| root(&mut self.placements, end) == start)
     }
 }
 
-/// Shortens the chain as it goes, so that many questions about one long chain stay cheap.
-fn outermost_host(places: &mut [Place], mut state: usize) -> usize {
-    while let Some(host) = places[state].outer_host {
-        let further = places[host].outer_host.unwrap_or(host);
-        places[state].outer_host = Some(further);
+/// Halves the path as it goes, as in union-find, so that a long chain stays cheap.
+fn root(placements: &mut [Placement], mut state: usize) -> usize {
+    while let Some(parent) = placements[state].ancestor {
+        let further = placements[parent].ancestor.unwrap_or(parent);
+        placements[state].ancestor = Some(further);
         state = further;
     }
     state

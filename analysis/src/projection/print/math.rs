@@ -1,31 +1,33 @@
-//! Spells an outline as equations between local types.
+//! Spells a machine as equations between local types.
 
 use std::fmt::{self, Write};
 
-use super::INDENT;
+use super::items::{Item, Items};
 use super::layout::Sequencing;
-use super::outline::{Direction, Item, Outline};
-use crate::{Branch, System};
+use super::{INDENT, successors};
+use crate::{Branch, State, System};
 
 /// A run of messages goes on to a new line rather than pass this column.
 const WIDTH: usize = 80;
 
 pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::Result {
     let own = &system.roles[role];
-    let name = |part| format!("{}@{}", system.part_name(part), own.name);
-    let prefix = |direction| match direction {
-        Direction::To(peer) => format!("{} ⊕", system.roles[peer].name),
-        Direction::From(peer) => format!("{} &", system.roles[peer].name),
+    let name = |definition| format!("{}@{}", system.definition_name(definition), own.name);
+    let prefix = |state: usize| match &own.states[state] {
+        State::Send(to) => format!("{} ⊕", system.roles[to.peer].name),
+        State::Receive(from) => format!("{} &", system.roles[from.peer].name),
+        State::End => String::new(),
     };
+    let message = |state: usize, branch: usize| message(&own.states[state].branches()[branch]);
     let mut page = Page::default();
-    for item in Outline::new(&own.states, Sequencing::Absent) {
+    for item in Items::new(&successors(own), Sequencing::Absent) {
         match item {
-            Item::OpenPart(part) => page.write(&format!("{} =", name(part))),
-            Item::ClosePart => page.end_line(""),
+            Item::OpenDefinition(definition) => page.write(&format!("{} =", name(definition))),
+            Item::CloseDefinition => page.end_line(""),
             Item::OpenLoop(number) => page.write(&format!("μt{number} .")),
             Item::CloseLoop => {}
-            Item::OpenChoice(direction) => {
-                page.write(&format!("{} {{", prefix(direction)));
+            Item::OpenChoice(state) => {
+                page.write(&format!("{} {{", prefix(state)));
                 page.end_line("");
                 page.depth += 1;
             }
@@ -35,12 +37,14 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
                 page.depth -= 1;
                 page.write("}");
             }
-            Item::Message(direction, branch) => {
-                page.write(&format!("{} {} .", prefix(direction), message(branch)));
+            Item::Message { state, branch } => {
+                page.write(&format!("{} {} .", prefix(state), message(state, branch)));
             }
-            Item::Alternative(_, branch) => page.write(&format!("{} .", message(branch))),
+            Item::Alternative { state, branch } => {
+                page.write(&format!("{} .", message(state, branch)))
+            }
             Item::Continue(number) => page.write(&format!("t{number}")),
-            Item::Call(part) => page.write(&name(part)),
+            Item::Call(definition) => page.write(&name(definition)),
             Item::End => page.write("end"),
         }
         out.write_str(&page.text)?;
@@ -58,7 +62,7 @@ fn message(branch: &Branch) -> String {
 
 #[derive(Default)]
 struct Page {
-    /// What has not been passed on yet.
+    /// What has not been written out yet.
     text: String,
     depth: usize,
     column: usize,

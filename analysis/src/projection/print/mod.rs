@@ -1,13 +1,11 @@
 //! Prints a role's state machine as text that grows with the machine, not with its paths.
 //!
-//! `layout` decides where each state goes, `outline` turns that into a flat list of items, and
+//! `layout` decides where each state goes, `items` turns that into a flat list, and
 //! `scribble` and `math` spell the items.
 
-mod depth_first;
+mod items;
 mod layout;
 mod math;
-mod outline;
-mod remainder;
 mod scribble;
 #[cfg(test)]
 mod tests;
@@ -16,12 +14,15 @@ use std::fmt::{self, Display, Formatter};
 
 use mpst_syntax::Tree;
 
-use crate::System;
-pub(crate) use remainder::opening as remainder;
+use crate::{Role, State, System};
+pub(crate) use items::{Item, Items};
+pub(crate) use layout::Sequencing;
+pub(crate) use scribble::loop_name;
 
-const INDENT: &str = "  ";
+pub(crate) const INDENT: &str = "  ";
 
-/// The fewest underscores with which no protocol of the file looks like a numbered part.
+/// What joins a protocol's name and the number of a definition, as in `Fetch_2`: the fewest
+/// underscores with which that is not the name of another protocol of the file.
 pub(crate) fn separator(tree: &Tree) -> String {
     let globals = tree.protocols().filter(|protocol| protocol.local.is_none());
     let underscores = globals.filter_map(|protocol| {
@@ -30,6 +31,11 @@ pub(crate) fn separator(tree: &Tree) -> String {
         (stem != name).then(|| stem.len() - stem.trim_end_matches('_').len())
     });
     "_".repeat(underscores.max().unwrap_or(0) + 1)
+}
+
+fn successors(role: &Role) -> Vec<Vec<usize>> {
+    let targets = |state: &State| state.branches().iter().map(|branch| branch.next).collect();
+    role.states.iter().map(targets).collect()
 }
 
 struct Printer<F>(F);
@@ -71,11 +77,11 @@ impl System {
         Printer(move |out: &mut Formatter<'_>| math::write(self, role, out))
     }
 
-    /// The name of a part of a role's text. Part 0 is the protocol itself.
-    fn part_name(&self, part: usize) -> String {
-        match part {
+    /// The name of a definition in a role's text. Number 0 is the protocol itself.
+    fn definition_name(&self, definition: usize) -> String {
+        match definition {
             0 => self.name.clone(),
-            _ => format!("{}{}{}", self.name, self.separator, part + 1),
+            _ => format!("{}{}{}", self.name, self.separator, definition + 1),
         }
     }
 }

@@ -1,35 +1,40 @@
-//! Spells an outline as Scribble local protocols.
+//! Spells a machine as Scribble local protocols.
 
 use std::fmt::{self, Write};
 
-use super::INDENT;
+use super::items::{Item, Items};
 use super::layout::Sequencing;
-use super::outline::{Direction, Item, Outline};
-use crate::{Branch, Role, System};
+use super::{INDENT, successors};
+use crate::{Role, State, System};
 
 pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::Result {
     let own = &system.roles[role];
-    let members = system.roles.iter().map(member).collect::<Vec<_>>().join(", ");
+    let header = system.roles.iter().map(declaration).collect::<Vec<_>>().join(", ");
     let arguments = system.roles.iter().map(|role| &*role.name).collect::<Vec<_>>().join(", ");
     let mut depth = 0;
-    for item in Outline::new(&own.states, Sequencing::Allowed) {
+    for item in Items::new(&successors(own), Sequencing::Allowed) {
         let line = match item {
-            Item::OpenPart(part) => {
-                let (aux, name) = (if part == 0 { "" } else { "\naux " }, system.part_name(part));
-                format!("{aux}local protocol {name} at {}({members}) {{", own.name)
+            Item::OpenDefinition(definition) => {
+                let (aux, name) = (
+                    if definition == 0 { "" } else { "\naux " },
+                    system.definition_name(definition),
+                );
+                format!("{aux}local protocol {name} at {}({header}) {{", own.name)
             }
             Item::OpenLoop(number) => format!("rec {} {{", loop_name(number)),
-            Item::OpenChoice(Direction::To(_)) => format!("choice at {} {{", own.name),
-            Item::OpenChoice(Direction::From(peer)) => {
-                format!("choice at {} {{", system.roles[peer].name)
-            }
+            Item::OpenChoice(state) => match &own.states[state] {
+                State::Receive(from) => format!("choice at {} {{", system.roles[from.peer].name),
+                _ => format!("choice at {} {{", own.name),
+            },
             Item::Or => "} or {".to_owned(),
-            Item::ClosePart | Item::CloseLoop | Item::CloseChoice => "}".to_owned(),
-            Item::Message(direction, branch) | Item::Alternative(direction, branch) => {
-                transfer(system, direction, branch)
+            Item::CloseDefinition | Item::CloseLoop | Item::CloseChoice => "}".to_owned(),
+            Item::Message { state, branch } | Item::Alternative { state, branch } => {
+                transfer(system, &own.states[state], branch)
             }
             Item::Continue(number) => format!("continue {};", loop_name(number)),
-            Item::Call(part) => format!("do {}({arguments});", system.part_name(part)),
+            Item::Call(definition) => {
+                format!("do {}({arguments});", system.definition_name(definition))
+            }
             Item::End => continue,
         };
         depth -= usize::from(line.starts_with('}'));
@@ -39,18 +44,16 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
     Ok(())
 }
 
-fn member(role: &Role) -> String {
+fn declaration(role: &Role) -> String {
     format!("{}role {}", if role.reliable { "reliable " } else { "" }, role.name)
 }
 
-pub(super) fn loop_name(number: usize) -> String {
+pub(crate) fn loop_name(number: usize) -> String {
     if number == 1 { "Loop".to_owned() } else { format!("Loop{number}") }
 }
 
-fn transfer(system: &System, direction: Direction, branch: &Branch) -> String {
-    let (preposition, peer) = match direction {
-        Direction::To(peer) => ("to", &system.roles[peer].name),
-        Direction::From(peer) => ("from", &system.roles[peer].name),
-    };
-    format!("{} {preposition} {peer};", branch.message())
+fn transfer(system: &System, state: &State, branch: usize) -> String {
+    let preposition = if matches!(state, State::Send(_)) { "to" } else { "from" };
+    let peer = state.action().map_or("", |action| &system.roles[action.peer].name);
+    format!("{} {preposition} {peer};", state.branches()[branch].message())
 }

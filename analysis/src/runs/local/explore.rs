@@ -1,56 +1,58 @@
 //! Nothing guarantees a system that has no global protocol, so its runs are explored.
 
-use super::abridged::LongLabels;
-use super::part::diagnostic_at;
-use crate::diagnostics::{Sink, prose, too_many};
-use crate::{Code, Diagnostic, Fault, Limits, Location, System, Verdict, Verification, Violation};
+use std::ops::ControlFlow;
 
-/// About what a configuration takes from the budget, in bytes.
+use crate::diagnostics::{Sink, prose, too_many};
+use crate::limits::{Limit, Meter};
+use crate::projection::Session;
+use crate::projection::subtyping::diagnostic_at;
+use crate::resolve::interner::Names;
+use crate::runs::verify::{Counterexample, Findings, Outcome, verify};
+use crate::{Code, Configuration, Diagnostic, Fault, Limits, Location};
+
+/// About how many bytes a configuration takes.
 const CONFIGURATION_COST: usize = 160;
+/// The bytes for all systems of a file at [`Depth::Quick`].
+const QUICK_BUDGET: usize = 128 << 10;
 /// What a system gets even when those before it have spent the file's budget.
 const SMALLEST_BUDGET: usize = 2 << 10;
-/// How many steps of a run are told.
-const TOLD: usize = 20;
+/// How many steps of a run are shown.
+const SHOWN_STEPS: usize = 20;
 
 /// Local protocols of one name, one for each role.
 pub(crate) struct Standalone {
-    system: System,
-    long_labels: LongLabels,
+    pub(crate) session: Session,
     /// The name in the header of each role's protocol.
-    names: Vec<Location>,
+    pub(super) headers: Vec<Location>,
 }
 
 /// How far the systems of one file are explored.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Depth {
     /// As far as a keystroke leaves time for.
-    Glance,
+    Quick,
     Full,
 }
 
-impl Depth {
-    fn budget(self) -> usize {
-        match self {
-            Self::Glance => 128 << 10,
-            Self::Full => 32 << 20,
-        }
-    }
-}
-
-/// What is wrong with `systems`. A glance that does not settle them all gives `None`.
-pub(crate) fn explore(systems: &[Standalone], depth: Depth) -> Option<Vec<Diagnostic>> {
-    let (mut left, mut faults) = (depth.budget(), Sink::default());
+/// What is wrong with `systems`. A quick search that does not settle them all gives `None`.
+pub(crate) fn explore(
+    systems: &[Standalone],
+    names: &Names,
+    depth: Depth,
+) -> Option<Vec<Diagnostic>> {
+    let meter = match depth {
+        Depth::Quick => Meter::capped(Limit::Exploration, QUICK_BUDGET),
+        Depth::Full => Meter::default(),
+    };
+    let mut faults = Sink::default();
     for standalone in systems {
-        let (verification, bound) = standalone.search(&mut left);
-        let fault = match verification.verdict {
-            Verdict::Holds if verification.is_cut_short => standalone.congested(bound),
-            Verdict::Holds => continue,
-            Verdict::Violated(violation) => standalone.violated(&violation, bound),
-            Verdict::Inconclusive if depth == Depth::Glance => return None,
-            Verdict::Inconclusive => {
-                left = 0;
-                standalone.unverified(verification.configurations)
-            }
+        let (findings, bound) = standalone.search(&meter);
+        let fault = match findings.outcome {
+            Outcome::Holds if findings.is_cut_short => standalone.queues_too_long(bound),
+            Outcome::Holds => continue,
+            Outcome::Violated(counterexample) => standalone.violated(names, &counterexample, bound),
+            Outcome::Inconclusive if depth == Depth::Quick => return None,
+            Outcome::Inconclusive => standalone.too_many_runs(findings.configurations),
         };
         if faults.push(fault).is_err() {
             return Some([faults.take(), vec![too_many()]].concat());
@@ -60,25 +62,19 @@ pub(crate) fn explore(systems: &[Standalone], depth: Depth) -> Option<Vec<Diagno
 }
 
 impl Standalone {
-    pub(super) fn new(mut system: System, names: Vec<Location>) -> Self {
-        let long_labels = LongLabels::take_from(&mut system);
-        Self { system, long_labels, names }
-    }
-
-    pub(crate) fn to_system(&self) -> System {
-        let mut system = self.system.clone();
-        self.long_labels.put_back(&mut system);
-        system
-    }
-
-    /// Lengthens the queues until they stop nobody for good, because a fault may lie beyond that.
-    fn search(&self, left: &mut usize) -> (Verification, u8) {
+    /// Doubles the bound on queues until it blocks nobody for ever, since a fault may lie beyond.
+    fn search(&self, meter: &Meter) -> (Findings, u8) {
         let mut limits = Limits::default();
         loop {
-            limits.budget = SMALLEST_BUDGET.max(*left);
-            let found = self.system.verify(&limits);
-            *left = left.saturating_sub(found.configurations * CONFIGURATION_COST);
-            let needs_room = found.is_cut_short && matches!(found.verdict, Verdict::Holds);
+            limits.budget = SMALLEST_BUDGET.max(meter.left(Limit::Exploration));
+            let found = verify(&self.session, &limits, &mut |_| ControlFlow::Continue(()));
+            let spent = match found.outcome {
+                Outcome::Inconclusive => limits.budget,
+                _ => found.configurations * CONFIGURATION_COST,
+            };
+            // The search has kept to the limit by itself, and what it found stands.
+            let _ = meter.spend(Limit::Exploration, spent);
+            let needs_room = found.is_cut_short && matches!(found.outcome, Outcome::Holds);
             if !needs_room || limits.bound == u8::MAX {
                 return (found, limits.bound);
             }
@@ -86,25 +82,29 @@ impl Standalone {
         }
     }
 
-    fn violated(&self, violation: &Violation, bound: u8) -> Diagnostic {
-        let (system, fault) = (&self.system, violation.fault);
-        let configuration = violation.configuration(system);
+    /// Replays the run in the export, so that the words are those of `mpst-lsp verify`.
+    fn violated(&self, names: &Names, violation: &Counterexample, bound: u8) -> Diagnostic {
+        let (system, fault) = (&self.session.export(names), violation.fault);
+        let mut configuration = Configuration::start(system);
+        violation.run.iter().for_each(|it| configuration.advance(it.role, it.branch(system)));
         let (role, peer) = fault.roles();
         let (culprit, label) = match fault {
             Fault::Unread { .. } => (peer, "this message is never read".to_owned()),
             _ => (role, format!("`{}` gets no further", system.roles[role].name)),
         };
-        let name = self.names[culprit];
-        let place = fault.branch(&configuration).map_or(name, |branch| branch.location);
+        let header = self.headers[culprit];
+        let statement = fault.branch(&configuration).map_or(header, |branch| branch.location);
         let message = fault.describe(&configuration);
-        let mut found = diagnostic_at(Code::UnsafeSystem, (place, name), message, label);
+        let mut found = diagnostic_at(Code::UnsafeSystem, (statement, header), message, label);
         if let (Fault::UnexpectedMessage { .. }, Some(sent)) =
             (fault, configuration.queue(peer, role).next())
         {
             found = found.related(sent.location, format!("`{}` is sent here", sent.quoted()));
         }
         let [run, cycle] = [&violation.run, &violation.cycle].map(|steps| {
-            prose::last_steps(steps.iter().rev().map(|step| step.describe(system)), TOLD, "; ")
+            let steps = steps.iter().rev().map(|it| it.step(system));
+            let steps = steps.map(|step| step.describe_within(system, prose::QUOTED));
+            prose::last_steps(steps, SHOWN_STEPS, "; ")
         });
         found = found.note(match run.is_empty() {
             true => format!("this breaks {} from the start", violation.property.name()),
@@ -124,16 +124,16 @@ impl Standalone {
         })
     }
 
-    fn congested(&self, bound: u8) -> Diagnostic {
-        let message = format!("`{}` is not verified: its queues get too long", self.system.name);
-        Diagnostic::new(Code::UnverifiedSystem, self.names[0].span, message)
+    fn queues_too_long(&self, bound: u8) -> Diagnostic {
+        let message = format!("`{}` is not verified: its queues get too long", self.session.name);
+        Diagnostic::new(Code::UnverifiedSystem, self.headers[0].span, message)
             .label(format!("a role must send more than {bound} messages before one is read"))
             .help("let the receiver read sooner, or write a global protocol for it")
     }
 
-    fn unverified(&self, configurations: usize) -> Diagnostic {
-        let message = format!("`{}` is not verified: it has too many runs", self.system.name);
-        Diagnostic::new(Code::UnverifiedSystem, self.names[0].span, message)
+    fn too_many_runs(&self, configurations: usize) -> Diagnostic {
+        let message = format!("`{}` is not verified: it has too many runs", self.session.name);
+        Diagnostic::new(Code::UnverifiedSystem, self.headers[0].span, message)
             .label(format!(
                 "no fault in the first {} configurations",
                 prose::thousands(configurations)

@@ -1,38 +1,37 @@
-//! Local protocols: each keeps to its global protocol, or forms a system with its siblings.
+//! Local protocols: each conforms to its global protocol, or forms a system with its siblings.
 
-mod abridged;
-mod conform;
+mod assemble;
 mod explore;
-mod members;
-mod part;
+mod protocol;
 mod reliability;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use crate::FileId;
 use crate::diagnostics::Route;
 use crate::graph::Context;
 use crate::limits::Limit;
-use crate::projection::{Entry, check_entry};
+use crate::projection::{self, Entry, Session, check_entry};
 use crate::resolve::{ProtocolId, family};
-use crate::{FileId, System, projection};
 pub(crate) use explore::{Depth, Standalone, explore};
-use part::Part;
+use protocol::LocalProtocol;
 pub(crate) use reliability::{Crashing, crashing_roles};
 
 /// The systems that the local protocols of a file make.
 #[derive(Default)]
 pub(crate) struct Locals {
     /// The projections of a global protocol, with local protocols in the place of some.
-    pub(crate) implemented: IndexMap<ProtocolId, System, FxBuildHasher>,
+    pub(crate) implemented: IndexMap<ProtocolId, Session, FxBuildHasher>,
     pub(crate) standalone: Vec<Standalone>,
     /// The names of the sets that make no system.
     pub(crate) incomplete: Vec<String>,
 }
 
+/// What local protocols that belong together share: a global protocol, or else a name.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Family<'a> {
-    Of(ProtocolId),
+    Global(ProtocolId),
     Named(&'a str),
 }
 
@@ -44,14 +43,14 @@ pub(crate) fn check(context: &mut Context<'_>, entries: &[Entry]) -> Result<Loca
         let syntax = program.syntax(id);
         if syntax.local.is_some() && !syntax.is_aux {
             let named = Family::Named(family(program.tree(FileId::ROOT), syntax));
-            let key = program[id].global.map_or(named, |(global, _)| Family::Of(global));
+            let key = program[id].global.map_or(named, |(global, _)| Family::Global(global));
             families.entry(key).or_default().push(id);
         }
     }
     let mut locals = Locals::default();
-    for (family, members) in families {
-        if let Err(limit) = locals.add(context, entries, family, &members) {
-            context.report_limit(members[0], limit)?;
+    for (family, ids) in families {
+        if let Err(limit) = locals.add(context, entries, family, &ids) {
+            context.report_limit(ids[0], limit)?;
             break;
         }
     }
@@ -64,22 +63,24 @@ impl Locals {
         context: &mut Context<'_>,
         entries: &[Entry],
         family: Family<'_>,
-        members: &[ProtocolId],
+        ids: &[ProtocolId],
     ) -> Result<(), Limit> {
-        let parts = members.iter().filter_map(|&id| Part::new(context, id).transpose());
-        let parts = parts.collect::<Result<Vec<Part>, Limit>>()?;
+        let protocols = ids.iter().filter_map(|&id| LocalProtocol::new(context, id).transpose());
+        let protocols = protocols.collect::<Result<Vec<LocalProtocol>, Limit>>()?;
         match family {
             Family::Named(name) => {
-                let whole = Some(parts).filter(|parts| parts.len() == members.len());
-                match whole.map_or(Ok(None), |parts| members::assemble(context, name, parts))? {
+                let whole = Some(protocols).filter(|protocols| protocols.len() == ids.len());
+                match whole
+                    .map_or(Ok(None), |protocols| assemble::standalone(context, name, protocols))?
+                {
                     Some(standalone) => self.standalone.push(standalone),
                     None => self.incomplete.push(name.to_owned()),
                 }
             }
-            Family::Of(global) => {
-                if let Some(projections) = projections(context, entries, global, members[0])? {
-                    let system = members::implement(context, global, projections, parts)?;
-                    self.implemented.insert(global, system);
+            Family::Global(global) => {
+                if let Some(projections) = projections(context, entries, global, ids[0])? {
+                    let session = assemble::with_global(context, global, projections, protocols)?;
+                    self.implemented.insert(global, session);
                 }
             }
         }
@@ -93,7 +94,7 @@ fn projections(
     entries: &[Entry],
     global: ProtocolId,
     local: ProtocolId,
-) -> Result<Option<System>, Limit> {
+) -> Result<Option<Session>, Limit> {
     let program = context.program;
     let checked_here;
     let entry = match entries.binary_search_by_key(&global, |entry| entry.graph.entry()) {
@@ -110,7 +111,7 @@ fn projections(
     if !is_accepted {
         return Ok(None);
     }
-    let Context { names, meter, .. } = context;
-    projection::pay_for_export(names, &projection.machines, meter)?;
-    Ok(Some(projection::system(program, names, graph, &projection.machines)))
+    // `Analysis::systems` exports the result, and cannot fail.
+    projection::pay_for_export(&context.names, &projection.machines, context.meter)?;
+    Ok(Some(Session::new(program, graph, &projection.machines)))
 }

@@ -15,7 +15,7 @@ pub(crate) fn crashing_roles(program: &Program, assumes_reliable: bool) -> Crash
     let tree = program.tree(FileId::ROOT);
     let is_entry = |id: &ProtocolId| program[*id].own.is_some() && !program.syntax(*id).is_aux;
     let entries: Vec<ProtocolId> = program.own_protocols().filter(is_entry).collect();
-    // A global protocol has the last word on a role, and otherwise the role's own local protocol.
+    // The global protocol says whether a role is reliable, or else the role's own local protocol.
     let mut promised = FxHashMap::<_, FxHashMap<&str, &Role>>::default();
     let group = |id: ProtocolId| {
         program[id].global.map(|(global, _)| global).ok_or(family(tree, program.syntax(id)))
@@ -45,7 +45,7 @@ pub(crate) fn crashing_roles(program: &Program, assumes_reliable: bool) -> Crash
     pass_to_callees(program, pending)
 }
 
-/// Each of `pending` is a protocol, a place in its header, and whether that role can crash.
+/// Each of `pending` is a protocol, a position in its header, and whether that role can crash.
 fn pass_to_callees(program: &Program, mut pending: Vec<(ProtocolId, usize, bool)>) -> Crashing {
     let mut passed = FxHashMap::<_, Vec<_>>::default();
     for id in program.own_protocols().filter(|&id| program[id].own.is_some()) {

@@ -1,16 +1,18 @@
 //! What is left of a global protocol during a run: the paper's global types with messages on their
 //! way and crashed roles, as a graph.
 
-mod association;
+mod consistency;
+mod print;
 mod transitions;
 
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use crate::graph::{Edge, NodeId};
-use crate::projection::{self, print};
-use crate::{Analysis, Branch};
+use crate::Branch;
+use crate::graph::{Edge, Graph, NodeId};
+use crate::resolve::Program;
+use crate::resolve::interner::Names;
 
 /// The index that stands for `end`.
 const END: usize = usize::MAX;
@@ -18,64 +20,66 @@ const END: usize = usize::MAX;
 /// What is left of a global protocol after some steps of a run.
 #[derive(Clone, Debug)]
 pub struct Remainder {
-    pub(crate) roles: Arc<[String]>,
-    pub(crate) crashed: Vec<bool>,
+    roles: Arc<[String]>,
+    crashed: Vec<bool>,
     is_reliable: Arc<[bool]>,
-    /// The first comes first, and leads to all others. There are none at the end.
-    pub(crate) exchanges: Vec<Exchange>,
+    /// The first is the start, and leads to all others. There are none at the end.
+    exchanges: Vec<Exchange>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Exchange {
-    pub(crate) sender: usize,
-    pub(crate) receiver: usize,
-    /// Whether the sender has made its choice, or crashed. Then only that way is kept.
-    pub(crate) is_on_its_way: bool,
-    pub(crate) ways: SmallVec<[Way; 2]>,
+struct Exchange {
+    sender: usize,
+    receiver: usize,
+    /// Whether the sender has made its choice, or crashed. Then only that arm is kept.
+    is_in_transit: bool,
+    arms: SmallVec<[Arm; 2]>,
 }
 
+/// One branch of an exchange.
 #[derive(Clone, Debug)]
-pub(crate) struct Way {
-    /// Its own `next` means nothing here.
-    pub(crate) message: Arc<Branch>,
+struct Arm {
+    /// Only its label and payload are used.
+    message: Arc<Branch>,
     /// An index into the exchanges, or past them for the end.
-    pub(crate) next: usize,
+    next: usize,
 }
 
 impl Exchange {
-    /// Whether `role` must do its part of this before anything that follows.
-    fn holds_up(&self, role: usize) -> bool {
-        self.receiver == role || (self.sender == role && !self.is_on_its_way)
+    /// Whether `role` has yet to act in this, and so cannot go on to what follows.
+    fn involves(&self, role: usize) -> bool {
+        self.receiver == role || (self.sender == role && !self.is_in_transit)
     }
 }
 
-impl Analysis {
-    /// The whole of the accepted protocol with this name, before the first step of a run.
-    pub fn remainder(&self, protocol: &str) -> Option<Remainder> {
-        let mut graphs = self.writable().map(|entry| &entry.graph);
-        let graph = graphs.find(|graph| self.program.name(graph.entry()) == protocol)?;
+impl Remainder {
+    /// The whole of `graph`.
+    pub(crate) fn new(program: &Program, names: &Names, graph: &Graph) -> Self {
         let index = |node: NodeId| node.index().checked_sub(1).unwrap_or(END);
-        let way = |edge: &Edge| Way {
-            message: Arc::new(projection::branch(&self.program, &self.names, graph, edge, 0)),
+        let arm = |edge: &Edge| Arm {
+            message: Arc::new(Branch::new(
+                names,
+                edge.message,
+                0,
+                graph.locate(program, edge.origin),
+            )),
             next: index(edge.next),
         };
         let exchanges = graph.exchanges().map(|node| Exchange {
             sender: graph[node].sender as usize,
             receiver: graph.receiver(node) as usize,
-            is_on_its_way: false,
-            ways: graph.edges(node).iter().map(way).collect(),
+            is_in_transit: false,
+            arms: graph.edges(node).iter().map(arm).collect(),
         });
-        let whole = Remainder {
-            roles: graph.roles().map(|role| graph.role_name(&self.program, role).into()).collect(),
+        let whole = Self {
+            roles: graph.roles().map(|role| graph.role_name(program, role).into()).collect(),
             crashed: vec![false; graph.roles().len()],
             is_reliable: graph.is_reliable.as_slice().into(),
             exchanges: exchanges.collect(),
         };
-        Some(whole.starting_at(index(graph.start)))
+        whole.starting_at(index(graph.start))
     }
-}
 
-impl Remainder {
     /// Whether nothing is left.
     pub fn is_empty(&self) -> bool {
         self.exchanges.is_empty()
@@ -88,7 +92,7 @@ impl Remainder {
 
     /// The first `most` lines of [`Self::to_scribble`], and how many it has in all.
     pub fn opening(&self, most: usize) -> (Vec<String>, usize) {
-        print::remainder(self, most)
+        print::opening(self, most)
     }
 
     fn start(&self) -> usize {
@@ -110,17 +114,17 @@ impl Remainder {
         keep(start, &mut kept);
         let mut done = 0;
         while done < kept.len() {
-            for way in 0..kept[done].ways.len() {
-                kept[done].ways[way].next = keep(kept[done].ways[way].next, &mut kept);
+            for arm in 0..kept[done].arms.len() {
+                kept[done].arms[arm].next = keep(kept[done].arms[arm].next, &mut kept);
             }
             done += 1;
         }
         Self { exchanges: kept, ..self }
     }
 
-    /// The exchanges from `start` on that `role` has no part in, each after those that it leads to,
-    /// and among them the first that hold it up. `None` if some path never comes to one of those.
-    fn up_to_part_of(&self, role: usize, start: usize) -> Option<Vec<usize>> {
+    /// The exchanges from `start` up to and including the first that involve `role`, in postorder.
+    /// `None` if some path ends, or loops, without one.
+    fn up_to_first_action(&self, role: usize, start: usize) -> Option<Vec<usize>> {
         let mut is_done = rustc_hash::FxHashMap::default();
         let (mut order, mut pending) = (Vec::new(), vec![(start, false)]);
         while let Some((index, is_leaving)) = pending.pop() {
@@ -128,14 +132,14 @@ impl Remainder {
             match is_done.get(&index) {
                 Some(true) => {}
                 Some(false) if !is_leaving => return None,
-                _ if is_leaving || exchange.holds_up(role) => {
+                _ if is_leaving || exchange.involves(role) => {
                     is_done.insert(index, true);
                     order.push(index);
                 }
                 _ => {
                     is_done.insert(index, false);
                     pending.push((index, true));
-                    pending.extend(exchange.ways.iter().map(|way| (way.next, false)));
+                    pending.extend(exchange.arms.iter().map(|arm| (arm.next, false)));
                 }
             }
         }
@@ -143,14 +147,14 @@ impl Remainder {
     }
 
     /// Whether `role` still has a part in anything that `start` leads to.
-    fn has_part(&self, role: usize, start: usize) -> bool {
+    fn is_involved_from(&self, role: usize, start: usize) -> bool {
         let mut is_seen = vec![false; self.exchanges.len()];
         let mut pending = vec![start];
         while let Some(index) = pending.pop() {
             match self.exchanges.get(index) {
-                Some(exchange) if exchange.holds_up(role) => return true,
+                Some(exchange) if exchange.involves(role) => return true,
                 Some(exchange) if !std::mem::replace(&mut is_seen[index], true) => {
-                    pending.extend(exchange.ways.iter().map(|way| way.next));
+                    pending.extend(exchange.arms.iter().map(|arm| arm.next));
                 }
                 _ => {}
             }

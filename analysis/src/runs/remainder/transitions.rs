@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 
-use super::{END, Exchange, Remainder, Way};
+use super::{Arm, END, Exchange, Remainder};
 use crate::Step;
 
 impl Remainder {
@@ -14,19 +14,19 @@ impl Remainder {
             return None;
         }
         if let Step::Crash { .. } = step {
-            let may_crash = !self.is_reliable[role] && self.has_part(role, self.start());
+            let may_crash = !self.is_reliable[role] && self.is_involved_from(role, self.start());
             return may_crash.then(|| self.clone().without(role));
         }
         // A role goes ahead of exchanges that do not concern it, if it can on all their branches.
         // Those are copied, since a loop may come back to them as they were.
         let mut after = self.clone();
         let mut became = FxHashMap::default();
-        for index in self.up_to_part_of(role, self.start())? {
+        for index in self.up_to_first_action(role, self.start())? {
             let mut exchange = self.exchanges[index].clone();
-            let outcome = if exchange.holds_up(role) {
+            let outcome = if exchange.involves(role) {
                 after.take(exchange, step)?
             } else {
-                exchange.ways.iter_mut().for_each(|way| way.next = became[&way.next]);
+                exchange.arms.iter_mut().for_each(|arm| arm.next = became[&arm.next]);
                 after.add(exchange)
             };
             became.insert(index, outcome);
@@ -48,45 +48,45 @@ impl Remainder {
             Step::Crash { .. } => return None,
         };
         let fits =
-            |way: &&Way| Some(&way.message.label).filter(|_| !way.message.is_crash()) == label;
-        let way = exchange.ways.iter().find(fits)?.clone();
-        if (exchange.sender, exchange.receiver) != ends || exchange.is_on_its_way != is_sent {
+            |arm: &&Arm| Some(&arm.message.label).filter(|_| !arm.message.is_crash()) == label;
+        let arm = exchange.arms.iter().find(fits)?.clone();
+        if (exchange.sender, exchange.receiver) != ends || exchange.is_in_transit != is_sent {
             None
         } else if is_sent || self.crashed[exchange.receiver] {
-            Some(way.next)
+            Some(arm.next)
         } else {
-            Some(self.add(Exchange { is_on_its_way: true, ways: smallvec![way], ..exchange }))
+            Some(self.add(Exchange { is_in_transit: true, arms: smallvec![arm], ..exchange }))
         }
     }
 
-    /// Role removal. What `role` would have sent becomes a crash on its way, and an exchange with
-    /// nobody left to do anything goes.
+    /// Role removal. What `role` would have sent becomes a crash on its way, and an exchange in
+    /// which no live role has anything left to do is dropped.
     fn without(mut self, role: usize) -> Self {
         self.crashed[role] = true;
         let mut leads_to: Vec<usize> = (0..self.exchanges.len()).collect();
         for (index, exchange) in self.exchanges.iter_mut().enumerate() {
             let mut is_void = false;
-            if exchange.sender == role && !exchange.is_on_its_way {
+            if exchange.sender == role && !exchange.is_in_transit {
                 // A crash branch may be missing where the receiver is sure to have crashed too.
                 // Nobody else can tell the branches apart, so any of them will do.
-                let crash = exchange.ways.iter().position(|way| way.message.is_crash());
-                exchange.ways = smallvec![exchange.ways.swap_remove(crash.unwrap_or(0))];
-                (exchange.is_on_its_way, is_void) = (true, crash.is_none());
+                let crash = exchange.arms.iter().position(|arm| arm.message.is_crash());
+                exchange.arms = smallvec![exchange.arms.swap_remove(crash.unwrap_or(0))];
+                (exchange.is_in_transit, is_void) = (true, crash.is_none());
             }
-            if is_void || (exchange.is_on_its_way && self.crashed[exchange.receiver]) {
-                let next = exchange.ways[0].next;
+            if is_void || (exchange.is_in_transit && self.crashed[exchange.receiver]) {
+                let next = exchange.arms[0].next;
                 leads_to[index] = if next == index { END } else { next };
             }
         }
-        for way in self.exchanges.iter_mut().flat_map(|exchange| &mut exchange.ways) {
-            way.next = first_left(&mut leads_to, way.next);
+        for arm in self.exchanges.iter_mut().flat_map(|exchange| &mut exchange.arms) {
+            arm.next = first_left(&mut leads_to, arm.next);
         }
         let start = first_left(&mut leads_to, self.start());
         self.starting_at(start)
     }
 }
 
-/// Follows `leads_to` from `index` to an exchange that stays. A loop in which none does has ended.
+/// Follows `leads_to` from `index` to an exchange that is kept. A loop of dropped ones is the end.
 fn first_left(leads_to: &mut [usize], mut index: usize) -> usize {
     let mut passed = Vec::new();
     while leads_to.get(index).is_some_and(|&next| next != index) {

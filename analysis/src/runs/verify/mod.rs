@@ -1,20 +1,20 @@
 //! Explores every configuration of a system, under every crash.
 
-mod batch;
-mod explore;
+mod bit_fields;
+mod fairness;
 mod liveness;
 mod model;
-mod neglect;
-mod packing;
-mod relief;
+mod search;
 mod violation;
 
 use std::ops::ControlFlow;
 
+use super::step::Move;
 use crate::System;
-use explore::{Overflow, Space, Stop};
+use crate::projection::Session;
 use liveness::Starvation;
 use model::Model;
+use search::{FullQueue, StateSpace, Stop};
 pub use violation::{Fault, Property, Violation};
 
 /// How far [`System::verify`] goes.
@@ -59,6 +59,31 @@ pub enum Verdict {
     Inconclusive,
 }
 
+/// Told how many configurations have been reached. It can stop the search.
+type Progress<'a> = &'a mut dyn FnMut(usize) -> ControlFlow<()>;
+
+/// A [`Verification`] whose run is not spelled out.
+pub(super) struct Findings {
+    pub(super) outcome: Outcome,
+    pub(super) configurations: usize,
+    bound_reached: bool,
+    pub(super) is_cut_short: bool,
+}
+
+pub(super) enum Outcome {
+    Holds,
+    Violated(Counterexample),
+    Inconclusive,
+}
+
+/// A [`Violation`] whose run is not spelled out. A run can be far longer than the file.
+pub(super) struct Counterexample {
+    pub(super) property: Property,
+    pub(super) fault: Fault,
+    pub(super) run: Vec<Move>,
+    pub(super) cycle: Vec<Move>,
+}
+
 impl System {
     /// Checks safety, deadlock-freedom and liveness, with a shortest run if one of them fails.
     pub fn verify(&self, limits: &Limits) -> Verification {
@@ -72,41 +97,53 @@ impl System {
         limits: &Limits,
         mut progress: impl FnMut(usize) -> ControlFlow<()>,
     ) -> Verification {
-        let model = Model::new(self, limits.bound.max(1).into());
-        let within = search(&model, Overflow::Waits, limits, &mut progress);
-        if !within.is_cut_short {
-            return within;
-        }
-        // Someone starves only while a sender is held back by the bound, so let it go on.
-        match search(&model, Overflow::Floods, limits, &mut progress).verdict {
-            Verdict::Holds => within,
-            verdict => Verification { verdict, ..within },
-        }
+        let Findings { outcome, configurations, bound_reached, is_cut_short } =
+            verify(&Session::intern(self), limits, &mut progress);
+        let verdict = match outcome {
+            Outcome::Holds => Verdict::Holds,
+            Outcome::Inconclusive => Verdict::Inconclusive,
+            Outcome::Violated(Counterexample { property, fault, run, cycle }) => {
+                let [run, cycle] =
+                    [run, cycle].map(|moves| moves.iter().map(|it| it.step(self)).collect());
+                Verdict::Violated(Violation { property, fault, run, cycle })
+            }
+        };
+        Verification { verdict, configurations, bound_reached, is_cut_short }
     }
 }
 
-fn search(
-    model: &Model<'_>,
-    overflow: Overflow,
-    limits: &Limits,
-    progress: &mut dyn FnMut(usize) -> ControlFlow<()>,
-) -> Verification {
-    let mut space = Space::new(model, overflow);
+pub(super) fn verify(session: &Session, limits: &Limits, progress: Progress<'_>) -> Findings {
+    let model = Model::new(session, limits.bound.max(1).into());
+    let bounded = search(&model, FullQueue::Blocks, limits, progress);
+    if !bounded.is_cut_short {
+        return bounded;
+    }
+    // Someone starves only while the bound blocks a sender, so let that sender go on.
+    Findings { outcome: search(&model, FullQueue::Overflows, limits, progress).outcome, ..bounded }
+}
+
+fn search(model: &Model, full: FullQueue, limits: &Limits, progress: Progress<'_>) -> Findings {
+    let mut space = StateSpace::new(model, full);
     let mut is_cut_short = false;
-    let verdict = match space.explore(limits.budget, progress) {
-        Err(Stop::GaveUp) => Verdict::Inconclusive,
+    let outcome = match space.explore(limits.budget, progress) {
+        Err(Stop::GaveUp) => Outcome::Inconclusive,
         Err(Stop::Found(at, property, fault)) => {
-            Verdict::Violated(Violation { property, fault, run: space.run_to(at), cycle: vec![] })
+            let (run, cycle) = (space.run_to(at), Vec::new());
+            Outcome::Violated(Counterexample { property, fault, run, cycle })
         }
         Ok(()) => match liveness::starvation(&space, progress) {
-            None => Verdict::Inconclusive,
-            Some(Starvation::Fair(violation)) => Verdict::Violated(violation),
+            None => Outcome::Inconclusive,
+            Some(Starvation::Fair(counterexample)) => Outcome::Violated(counterexample),
             Some(other) => {
                 is_cut_short = matches!(other, Starvation::BehindFullQueue);
-                Verdict::Holds
+                Outcome::Holds
             }
         },
     };
-    let (configurations, bound_reached) = (space.len(), space.bound_reached);
-    Verification { verdict, configurations, bound_reached, is_cut_short }
+    Findings {
+        outcome,
+        configurations: space.len(),
+        bound_reached: space.bound_reached,
+        is_cut_short,
+    }
 }

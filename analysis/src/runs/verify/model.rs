@@ -1,32 +1,36 @@
-//! A system with numbers for its messages, and the steps of its packed configurations.
+//! The semantics of a session on configurations that are packed into a few words, so that millions
+//! of them fit into the budget.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use super::packing::{Field, Packer};
-use crate::{State, Step, System};
+use super::Fault;
+use super::bit_fields::{Field, Packer};
+use crate::projection::{LocalState, Session, StateKind};
+use crate::resolve::interner::Message;
 
 /// In a slot of a queue. Messages are numbered after these.
 const EMPTY: u32 = 0;
 /// In the first slot: the queue has outgrown the bound, and what it holds is forgotten.
-const FLOODED: u32 = 1;
+const OVERFLOWED: u32 = 1;
 const FIRST_MESSAGE: u32 = 2;
 
-type Messages<'a> = IndexSet<(&'a str, &'a [String]), FxBuildHasher>;
+/// The messages of each queue, by sender and receiver.
+type Alphabets = IndexMap<(usize, usize), IndexSet<Message, FxBuildHasher>, FxBuildHasher>;
 
-pub(super) struct Model<'a> {
-    pub(super) system: &'a System,
-    pub(super) roles: Vec<Machine>,
+pub(super) struct Model {
+    pub(super) roles: Vec<Role>,
     pub(super) queues: Vec<Queue>,
     /// The size of a configuration. The one with all words zero is the start.
     pub(super) words: usize,
 }
 
-pub(super) struct Machine {
-    state: Field,
-    /// The last one stands for having crashed.
-    states: Vec<Local>,
-    incoming: Vec<usize>,
+pub(super) struct Role {
+    current: Field,
+    /// Its states, and then one that stands for having crashed.
+    pub(super) states: Vec<State>,
+    is_reliable: bool,
+    incoming_queues: Vec<usize>,
 }
 
 pub(super) struct Queue {
@@ -36,28 +40,20 @@ pub(super) struct Queue {
 }
 
 #[derive(Default)]
-struct Local {
-    kind: Kind,
+pub(super) struct State {
+    kind: StateKind,
     queue: usize,
-    /// In the order of their messages.
-    ways: Vec<Way>,
-    on_crash: Option<Way>,
+    /// Sorted by their messages.
+    transitions: Vec<Transition>,
+    on_crash: Option<Transition>,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Kind {
-    #[default]
-    Over,
-    Sends,
-    Receives,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Way {
+pub(super) struct Transition {
+    /// Its number among the messages of its queue.
     message: u32,
     next: u32,
-    /// Its index among the branches of the state.
-    branch: u32,
+    /// Its index among the transitions of the [`LocalState`].
+    pub(super) branch: usize,
 }
 
 /// What a role can do in one configuration.
@@ -65,60 +61,56 @@ pub(super) struct Way {
 pub(super) enum Status<'a> {
     /// It has ended or crashed.
     Over,
-    Moves(&'a [Way]),
+    Enabled(&'a [Transition]),
     /// It would send, but the queue is full.
-    HeldBack(&'a [Way]),
+    Blocked(&'a [Transition]),
     Waits {
         peer: usize,
         queue: usize,
     },
     /// It cannot take the oldest message, or has no crash branch.
-    Unsafe {
-        peer: usize,
-        is_crash: bool,
-    },
-    /// It would read a flooded queue.
+    Unsafe(Fault),
+    /// It would read a queue that has overflowed.
     Unknown,
 }
 
-impl<'a> Model<'a> {
-    pub(super) fn new(system: &'a System, bound: usize) -> Self {
-        let mut channels = IndexMap::<(usize, usize), Messages<'a>, FxBuildHasher>::default();
-        let mut packer = Packer::default();
+/// What must not last for ever.
+#[derive(Clone, Copy)]
+pub(super) enum Pending {
+    /// This role waits.
+    Wait(usize),
+    /// This queue holds a message, and its receiver is not about to read it.
+    Message(usize),
+}
+
+impl Model {
+    pub(super) fn new(session: &Session, bound: usize) -> Self {
+        let (mut alphabets, mut packer) = (Alphabets::default(), Packer::default());
         let mut roles = Vec::new();
-        for (role, declared) in system.roles.iter().enumerate() {
-            let states = declared.states.iter().map(|state| local(role, state, &mut channels));
-            let states = states.chain([Local::default()]).collect();
-            let state = packer.field(declared.states.len() as u32);
-            roles.push(Machine { state, states, incoming: Vec::new() });
+        for (role, local) in session.roles.iter().enumerate() {
+            let states = local.states.iter().map(|state| State::new(role, state, &mut alphabets));
+            roles.push(Role {
+                current: packer.field(local.states.len() as u32),
+                states: states.chain([State::default()]).collect(),
+                is_reliable: local.is_reliable,
+                incoming_queues: Vec::new(),
+            });
         }
         let mut queues = Vec::new();
-        for (&(sender, receiver), messages) in &channels {
-            roles[receiver].incoming.push(queues.len());
-            let slots = (0..bound).map(|_| packer.field(messages.len() as u32 + FLOODED)).collect();
-            queues.push(Queue { sender, receiver, slots });
+        for (&(sender, receiver), messages) in &alphabets {
+            roles[receiver].incoming_queues.push(queues.len());
+            let slots = (0..bound).map(|_| packer.field(messages.len() as u32 + OVERFLOWED));
+            queues.push(Queue { sender, receiver, slots: slots.collect() });
         }
-        Self { system, roles, queues, words: packer.words() }
+        Self { roles, queues, words: packer.words() }
     }
 
-    /// One past the role's last state once it has crashed.
+    /// An index into [`Role::states`].
     pub(super) fn state(&self, words: &[u64], role: usize) -> usize {
-        self.roles[role].state.get(words) as usize
+        self.roles[role].current.get(words) as usize
     }
 
-    /// The states of `role` that follow `state`; none if it uses `queue` there.
-    pub(super) fn successors_avoiding(
-        &self,
-        role: usize,
-        state: usize,
-        queue: usize,
-    ) -> impl Iterator<Item = usize> {
-        let local = &self.roles[role].states[state];
-        let ways = local.ways.iter().chain(&local.on_crash);
-        ways.filter(move |_| local.queue != queue).map(|way| way.next as usize)
-    }
-
-    fn local(&self, words: &[u64], role: usize) -> &Local {
+    fn current(&self, words: &[u64], role: usize) -> &State {
         &self.roles[role].states[self.state(words, role)]
     }
 
@@ -127,113 +119,126 @@ impl<'a> Model<'a> {
     }
 
     pub(super) fn may_crash(&self, words: &[u64], role: usize) -> bool {
-        !self.system.roles[role].reliable && self.local(words, role).kind != Kind::Over
-    }
-
-    /// Whether the queue holds a message, and its receiver is not about to read it.
-    pub(super) fn is_unread(&self, words: &[u64], index: usize) -> bool {
-        let queue = &self.queues[index];
-        queue.slots[0].get(words) != EMPTY && {
-            let reader = self.local(words, queue.receiver);
-            reader.kind != Kind::Receives || reader.queue != index
-        }
+        !self.roles[role].is_reliable && self.current(words, role).kind != StateKind::End
     }
 
     pub(super) fn status(&self, words: &[u64], role: usize) -> Status<'_> {
-        let local = self.local(words, role);
-        if local.kind == Kind::Over {
+        let State { kind, queue, ref transitions, ref on_crash } = *self.current(words, role);
+        if kind == StateKind::End {
             return Status::Over;
         }
-        let Queue { sender: peer, ref slots, .. } = self.queues[local.queue];
-        if local.kind == Kind::Sends {
-            let is_full = slots[slots.len() - 1].get(words) > FLOODED;
+        let Queue { sender: peer, ref slots, .. } = self.queues[queue];
+        if kind == StateKind::Send {
+            let is_full = slots[slots.len() - 1].get(words) >= FIRST_MESSAGE;
             return if is_full {
-                Status::HeldBack(&local.ways)
+                Status::Blocked(transitions)
             } else {
-                Status::Moves(&local.ways)
+                Status::Enabled(transitions)
             };
         }
-        let (way, is_crash) = match slots[0].get(words) {
-            FLOODED => return Status::Unknown,
-            EMPTY if !self.has_crashed(words, peer) => {
-                return Status::Waits { peer, queue: local.queue };
-            }
-            EMPTY => (local.on_crash.as_ref(), true),
-            oldest => {
-                let found = local.ways.binary_search_by_key(&oldest, |way| way.message);
-                (found.ok().map(|index| &local.ways[index]), false)
-            }
+        match slots[0].get(words) {
+            OVERFLOWED => Status::Unknown,
+            EMPTY if !self.has_crashed(words, peer) => Status::Waits { peer, queue },
+            EMPTY if on_crash.is_some() => Status::Enabled(on_crash.as_slice()),
+            EMPTY => Status::Unsafe(Fault::UnhandledCrash { role, peer }),
+            oldest => match transitions.binary_search_by_key(&oldest, |it| it.message) {
+                Ok(index) => Status::Enabled(&transitions[index..=index]),
+                Err(_) => Status::Unsafe(Fault::UnexpectedMessage { role, peer }),
+            },
+        }
+    }
+
+    /// Takes a transition that [`Model::status`] gave. Without one, `role` crashes.
+    pub(super) fn take(&self, words: &mut [u64], role: usize, transition: Option<&Transition>) {
+        let (own, state) = (&self.roles[role], self.current(words, role));
+        let Some(transition) = transition else {
+            own.current.set(words, own.states.len() as u32 - 1);
+            return own.incoming_queues.iter().for_each(|&queue| self.queues[queue].clear(words));
         };
-        way.map_or(Status::Unsafe { peer, is_crash }, |way| {
-            Status::Moves(std::slice::from_ref(way))
-        })
+        own.current.set(words, transition.next);
+        let queue = &self.queues[state.queue];
+        if state.kind == StateKind::Receive {
+            queue.pop(words);
+        } else if !self.has_crashed(words, queue.receiver) {
+            queue.push(words, transition.message);
+        }
     }
 
-    /// Takes one of the ways that [`Model::status`] gave. Sending to a full queue floods it.
-    pub(super) fn take(&self, words: &mut [u64], role: usize, way: Way) {
-        let local = self.local(words, role);
-        let Queue { receiver, ref slots, .. } = self.queues[local.queue];
-        self.roles[role].state.set(words, way.next);
-        if local.kind == Kind::Receives {
-            slots.iter().rev().fold(EMPTY, |later, slot| {
-                let message = slot.get(words);
-                slot.set(words, later);
-                message
-            });
-        } else if !self.has_crashed(words, receiver) && slots[0].get(words) != FLOODED {
-            match slots.iter().find(|slot| slot.get(words) == EMPTY) {
-                Some(free) => free.set(words, way.message),
-                None => {
-                    slots.iter().for_each(|slot| slot.set(words, EMPTY));
-                    slots[0].set(words, FLOODED);
-                }
+    pub(super) fn all_pending(&self) -> impl Iterator<Item = Pending> + use<> {
+        let waits = (0..self.roles.len()).map(Pending::Wait);
+        waits.chain((0..self.queues.len()).map(Pending::Message))
+    }
+
+    /// If `pending` holds in this configuration, the fault that it would be if it lasted.
+    pub(super) fn fault(&self, words: &[u64], pending: Pending) -> Option<Fault> {
+        match pending {
+            Pending::Wait(role) => match self.status(words, role) {
+                Status::Waits { peer, .. } => Some(Fault::Waiting { role, peer }),
+                _ => None,
+            },
+            Pending::Message(queue) => {
+                let Queue { sender: peer, receiver: role, ref slots } = self.queues[queue];
+                let reader = self.current(words, role);
+                let is_reading = reader.kind == StateKind::Receive && reader.queue == queue;
+                (slots[0].get(words) != EMPTY && !is_reading)
+                    .then_some(Fault::Unread { role, peer })
             }
         }
     }
 
-    pub(super) fn crash(&self, words: &mut [u64], role: usize) {
-        let machine = &self.roles[role];
-        machine.state.set(words, machine.states.len() as u32 - 1);
-        for &queue in &machine.incoming {
-            self.queues[queue].slots.iter().for_each(|slot| slot.set(words, EMPTY));
-        }
-    }
-
-    /// The step that `way` is from `words`; without one, the role's crash.
-    pub(super) fn step(&self, words: &[u64], role: usize, way: Option<Way>) -> Step {
-        let state = &self.system.roles[role].states[self.state(words, role)];
-        let Some((action, way)) = state.action().zip(way) else { return Step::Crash { role } };
-        let (peer, branch) = (action.peer, &action.branches[way.branch as usize]);
-        match state {
-            State::Send(_) => Step::Send { role, peer, label: branch.label.clone() },
-            _ if branch.is_crash() => Step::Detect { role, peer },
-            _ => Step::Receive { role, peer, label: branch.label.clone() },
-        }
+    /// The first fault of a configuration in which nothing more happens.
+    pub(super) fn first_pending(&self, words: &[u64]) -> Option<Fault> {
+        self.all_pending().find_map(|pending| self.fault(words, pending))
     }
 }
 
-fn local<'a>(
-    role: usize,
-    state: &'a State,
-    channels: &mut IndexMap<(usize, usize), Messages<'a>, FxBuildHasher>,
-) -> Local {
-    let (kind, channel) = match state {
-        State::End => return Local::default(),
-        State::Send(action) => (Kind::Sends, (role, action.peer)),
-        State::Receive(action) => (Kind::Receives, (action.peer, role)),
-    };
-    let entry = channels.entry(channel);
-    let mut local = Local { kind, queue: entry.index(), ..Local::default() };
-    let messages = entry.or_default();
-    for (index, branch) in (0..).zip(state.branches()) {
-        let way = Way { message: EMPTY, next: branch.next as u32, branch: index };
-        if branch.is_crash() {
-            local.on_crash = Some(way);
-        } else {
-            let (number, _) = messages.insert_full((&branch.label, &branch.payload));
-            local.ways.push(Way { message: FIRST_MESSAGE + number as u32, ..way });
+impl State {
+    fn new(role: usize, local: &LocalState, alphabets: &mut Alphabets) -> Self {
+        let Some(peer) = local.peer() else { return Self::default() };
+        let ends = if local.kind == StateKind::Send { (role, peer) } else { (peer, role) };
+        let entry = alphabets.entry(ends);
+        let mut state = Self { kind: local.kind, queue: entry.index(), ..Self::default() };
+        let alphabet = entry.or_default();
+        for (branch, transition) in local.transitions.iter().enumerate() {
+            let next = transition.next as u32;
+            if transition.message.is_crash() {
+                state.on_crash = Some(Transition { message: EMPTY, next, branch });
+            } else {
+                let message = FIRST_MESSAGE + alphabet.insert_full(transition.message).0 as u32;
+                state.transitions.push(Transition { message, next, branch });
+            }
+        }
+        state.transitions.sort_unstable_by_key(|transition| transition.message);
+        state
+    }
+
+    /// The states that can follow without a use of `queue`.
+    pub(super) fn successors_avoiding(&self, queue: usize) -> impl Iterator<Item = usize> {
+        let transitions = self.transitions.iter().chain(&self.on_crash);
+        transitions.filter(move |_| self.queue != queue).map(|it| it.next as usize)
+    }
+}
+
+impl Queue {
+    fn push(&self, words: &mut [u64], message: u32) {
+        if self.slots[0].get(words) == OVERFLOWED {
+            return;
+        }
+        match self.slots.iter().find(|slot| slot.get(words) == EMPTY) {
+            Some(free) => free.set(words, message),
+            None => {
+                self.clear(words);
+                self.slots[0].set(words, OVERFLOWED);
+            }
         }
     }
-    local.ways.sort_unstable_by_key(|way| way.message);
-    local
+
+    fn pop(&self, words: &mut [u64]) {
+        self.slots.windows(2).for_each(|pair| pair[0].set(words, pair[1].get(words)));
+        self.slots[self.slots.len() - 1].set(words, EMPTY);
+    }
+
+    fn clear(&self, words: &mut [u64]) {
+        self.slots.iter().for_each(|slot| slot.set(words, EMPTY));
+    }
 }

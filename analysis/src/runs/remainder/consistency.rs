@@ -1,4 +1,5 @@
-//! The paper's association: a configuration's roles and queues fit what is left of the protocol.
+//! Whether the roles and queues of a configuration fit what is left of the protocol. The paper
+//! calls this association.
 
 use std::collections::BTreeMap;
 
@@ -21,7 +22,8 @@ impl Remainder {
             && self.queues_fit(configuration)
     }
 
-    /// A subtype of a merge is one of each thing that is merged, so nothing needs to be projected.
+    /// Whether `state` is a subtype of the role's projection. A subtype of a merge is a subtype of
+    /// all that is merged, so it is compared with each first action, and nothing is projected.
     fn role_fits(&self, configuration: &Configuration<'_>, role: usize, state: usize) -> bool {
         let states = &configuration.system().roles[role].states;
         let mut seen = FxHashSet::default();
@@ -31,14 +33,14 @@ impl Remainder {
                 continue;
             }
             if states[state].action().is_none() {
-                if self.has_part(role, start) {
+                if self.is_involved_from(role, start) {
                     return false;
                 }
                 continue;
             }
-            let Some(region) = self.up_to_part_of(role, start) else { return false };
+            let Some(region) = self.up_to_first_action(role, start) else { return false };
             let exchanges = region.iter().map(|&index| &self.exchanges[index]);
-            for exchange in exchanges.filter(|exchange| exchange.holds_up(role)) {
+            for exchange in exchanges.filter(|exchange| exchange.involves(role)) {
                 let Some(pairs) = next_pairs(exchange, role, &states[state]) else { return false };
                 pending.extend(pairs);
             }
@@ -49,49 +51,50 @@ impl Remainder {
     /// On every path, the messages on their way come first in each channel, and make up its queue.
     fn queues_fit(&self, configuration: &Configuration<'_>) -> bool {
         let length = |(sender, receiver)| configuration.queue(sender, receiver).count();
-        let unmet: BTreeMap<_, _> = configuration.channels().map(|it| (it, length(it))).collect();
+        let unmatched: BTreeMap<_, _> =
+            configuration.channels().map(|it| (it, length(it))).collect();
         let mut seen = FxHashSet::default();
-        let mut pending = vec![(self.start(), unmet)];
-        while let Some((index, mut unmet)) = pending.pop() {
-            if !seen.insert((index, unmet.clone())) {
+        let mut pending = vec![(self.start(), unmatched)];
+        while let Some((index, mut unmatched)) = pending.pop() {
+            if !seen.insert((index, unmatched.clone())) {
                 continue;
             }
             let Some(exchange) = self.exchanges.get(index) else {
-                if unmet.is_empty() {
+                if unmatched.is_empty() {
                     continue;
                 }
                 return false;
             };
             let (channel, message) =
-                ((exchange.sender, exchange.receiver), &exchange.ways[0].message);
-            let left = unmet.remove(&channel);
+                ((exchange.sender, exchange.receiver), &exchange.arms[0].message);
+            let left = unmatched.remove(&channel);
             let queued = left.and_then(|left| {
                 configuration.queue(channel.0, channel.1).nth(length(channel) - left)
             });
-            let is_sent = exchange.is_on_its_way && !message.is_crash();
+            let is_sent = exchange.is_in_transit && !message.is_crash();
             if queued.map_or(is_sent, |queued| !is_sent || !is_same(queued, message)) {
                 return false;
             }
-            unmet.extend(left.filter(|&left| left > 1).map(|left| (channel, left - 1)));
-            pending.extend(exchange.ways.iter().map(|way| (way.next, unmet.clone())));
+            unmatched.extend(left.filter(|&left| left > 1).map(|left| (channel, left - 1)));
+            pending.extend(exchange.arms.iter().map(|arm| (arm.next, unmatched.clone())));
         }
         // A loop that never comes to a queued message would leave it unread.
         configuration
             .channels()
-            .all(|(_, receiver)| self.up_to_part_of(receiver, self.start()).is_some())
+            .all(|(_, receiver)| self.up_to_first_action(receiver, self.start()).is_some())
     }
 }
 
-/// Where the protocol and the role go on together. It may send fewer labels and accept more.
+/// The next exchange and state for each message. The role may send fewer labels and accept more.
 fn next_pairs(exchange: &Exchange, role: usize, state: &State) -> Option<Vec<(usize, usize)>> {
     match state {
         State::Send(own) if (exchange.sender, exchange.receiver) == (role, own.peer) => {
-            let allowed = |sent| exchange.ways.iter().find(|way| is_same(&way.message, sent));
+            let allowed = |sent| exchange.arms.iter().find(|arm| is_same(&arm.message, sent));
             own.branches.iter().map(|sent| Some((allowed(sent)?.next, sent.next))).collect()
         }
         State::Receive(own) if (exchange.sender, exchange.receiver) == (own.peer, role) => {
             let taken = |sent| own.branches.iter().find(|branch| is_same(branch, sent));
-            exchange.ways.iter().map(|way| Some((way.next, taken(&way.message)?.next))).collect()
+            exchange.arms.iter().map(|arm| Some((arm.next, taken(&arm.message)?.next))).collect()
         }
         _ => None,
     }

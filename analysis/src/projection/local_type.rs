@@ -1,0 +1,92 @@
+//! State machines that no longer refer to a graph, with interned messages. A projection and a local
+//! protocol both become one, so that they can be compared and run together.
+
+use super::{Machine, StateId};
+use crate::Location;
+use crate::graph::{Graph, RoleId};
+use crate::resolve::Program;
+use crate::resolve::interner::Message;
+
+/// The roles of one protocol. [`System`](crate::System) is the same with its names spelled out.
+pub(crate) struct Session {
+    pub(crate) name: String,
+    pub(crate) roles: Vec<LocalType>,
+}
+
+/// What one role does.
+pub(crate) struct LocalType {
+    pub(crate) role: String,
+    pub(crate) is_reliable: bool,
+    /// State 0 starts.
+    pub(crate) states: Vec<LocalState>,
+}
+
+pub(crate) struct LocalState {
+    pub(crate) kind: StateKind,
+    pub(crate) transitions: Vec<LocalTransition>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum StateKind {
+    #[default]
+    End,
+    Send,
+    Receive,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct LocalTransition {
+    /// The role that is sent to or received from, as an index into [`Session::roles`].
+    pub(crate) peer: usize,
+    pub(crate) message: Message,
+    pub(crate) next: usize,
+    /// A statement that it comes from.
+    pub(crate) location: Location,
+}
+
+impl Session {
+    /// The projections of `graph`, given a machine for each of its roles.
+    pub(crate) fn new(program: &Program, graph: &Graph, machines: &[Machine]) -> Self {
+        let roles = graph.roles().zip(machines);
+        let roles = roles.map(|(role, machine)| LocalType::new(program, graph, role, machine));
+        Self { name: program.name(graph.entry()).to_owned(), roles: roles.collect() }
+    }
+}
+
+impl LocalType {
+    pub(crate) fn new(program: &Program, graph: &Graph, role: RoleId, machine: &Machine) -> Self {
+        let state = |state: StateId| {
+            let Some(node) = machine.members(state).first().map(|&node| &graph[node]) else {
+                return LocalState { kind: StateKind::End, transitions: Vec::new() };
+            };
+            let is_send = node.sender == role;
+            let transitions = machine.transitions(state).iter().map(|it| LocalTransition {
+                peer: if is_send { it.edge.receiver } else { node.sender } as usize,
+                message: it.edge.message,
+                next: it.next as usize,
+                location: graph.locate(program, it.edge.origin),
+            });
+            let kind = if is_send { StateKind::Send } else { StateKind::Receive };
+            LocalState { kind, transitions: transitions.collect() }
+        };
+        Self {
+            role: graph.role_name(program, role).to_owned(),
+            is_reliable: graph.is_reliable[role as usize],
+            states: machine.states().map(state).collect(),
+        }
+    }
+
+    /// Replaces each peer by the index that `peers` has for it.
+    pub(crate) fn renumber_peers(&mut self, peers: &[usize]) {
+        for transition in self.states.iter_mut().flat_map(|state| &mut state.transitions) {
+            transition.peer = peers[transition.peer];
+        }
+    }
+}
+
+impl LocalState {
+    /// The peer of its transitions, which the checks have made the same for all. `None` at the end.
+    pub(crate) fn peer(&self) -> Option<usize> {
+        self.transitions.first().map(|transition| transition.peer)
+    }
+}

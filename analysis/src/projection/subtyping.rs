@@ -1,0 +1,229 @@
+//! The paper's subtyping: a local protocol may send fewer labels than its projection and accept
+//! more, but may neither add nor drop a crash branch.
+
+use std::cell::LazyCell;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::system::describe_state;
+use super::{LocalState, LocalTransition, LocalType, Session, StateKind};
+use crate::diagnostics::{Route, prose};
+use crate::graph::Context;
+use crate::limits::Limit;
+use crate::resolve::interner::Names;
+use crate::{Code, Diagnostic, FileId, Location};
+
+/// What a pair of states costs beside its transitions, in steps.
+const PAIR_COST: usize = 48;
+/// How many of the messages that lead to a fault are shown.
+const SHOWN_MESSAGES: usize = 12;
+
+/// A local protocol and the projection that it must be a subtype of. In every array of two here,
+/// the local side comes first.
+pub(crate) struct Subtyping<'a> {
+    pub(crate) local: &'a LocalType,
+    pub(crate) projections: &'a Session,
+    pub(crate) role: usize,
+    /// The names of the local and the global protocol.
+    pub(crate) headers: [Location; 2],
+}
+
+/// How a pair of states was first reached.
+#[derive(Clone, Copy)]
+struct Arrival<'a> {
+    from: usize,
+    transitions: [&'a LocalTransition; 2],
+}
+
+type Pairs<'a> = IndexMap<[usize; 2], Option<Arrival<'a>>, FxBuildHasher>;
+
+/// How two states differ, with the transitions that show it.
+#[derive(Clone, Copy)]
+enum Mismatch<'a> {
+    /// They differ in direction or peer, or one is the end.
+    Action,
+    Sent(&'a LocalTransition),
+    Payload([&'a LocalTransition; 2]),
+    NotAccepted(&'a LocalTransition),
+    /// A crash branch, or any branch where the sender is known to have crashed.
+    Added(&'a LocalTransition),
+}
+
+impl<'a> Subtyping<'a> {
+    /// Reports each local statement at which the two differ, with a shortest path to it.
+    pub(crate) fn check(&self, context: &mut Context<'_>) -> Result<(), Limit> {
+        let names = &context.names;
+        let mut pairs: Pairs<'a> = [([0, 0], None)].into_iter().collect();
+        let mut reported = FxHashSet::default();
+        let mut at = 0;
+        while let Some((&pair, &arrival)) = pairs.get_index(at) {
+            let states = self.states(pair);
+            let width: usize = states.iter().map(|state| state.transitions.len()).sum();
+            context.meter.spend(Limit::ProjectionSteps, PAIR_COST + width)?;
+            let descriptions = LazyCell::new(|| states.map(|state| self.describe(names, state)));
+            let (shared, mismatches) = compare(states);
+            for transitions in shared {
+                let arrival = Arrival { from: at, transitions };
+                pairs.entry(transitions.map(|it| it.next)).or_insert(Some(arrival));
+            }
+            for mismatch in mismatches {
+                let locations = self.locations(states, arrival, mismatch);
+                if reported.insert((locations[0], std::mem::discriminant(&mismatch))) {
+                    let fault = self.diagnostic(names, states, &descriptions, locations, mismatch);
+                    let fault = fault.note(self.path_to(names, &pairs, at));
+                    context.reporter.add(Route::DIRECT, fault)?;
+                }
+            }
+            at += 1;
+        }
+        Ok(())
+    }
+
+    fn states(&self, [local, projected]: [usize; 2]) -> [&'a LocalState; 2] {
+        [&self.local.states[local], &self.projections.roles[self.role].states[projected]]
+    }
+
+    fn peer_name(&self, state: &LocalState) -> &str {
+        state.peer().map_or("", |peer| &self.projections.roles[peer].role)
+    }
+
+    fn describe(&self, names: &Names, state: &LocalState) -> String {
+        let messages = state.transitions.iter().filter(|it| !it.message.is_crash());
+        describe_state(state.kind, self.peer_name(state), messages, |it| quoted(names, it))
+    }
+
+    /// The local and the global statement. An end has none, so the one before it stands in.
+    fn locations(
+        &self,
+        states: [&LocalState; 2],
+        arrival: Option<Arrival<'_>>,
+        mismatch: Mismatch<'_>,
+    ) -> [Location; 2] {
+        let shown = match mismatch {
+            Mismatch::Action => [None, None],
+            Mismatch::Sent(local) | Mismatch::Added(local) => [Some(local), None],
+            Mismatch::Payload(transitions) => transitions.map(Some),
+            Mismatch::NotAccepted(projected) => [None, Some(projected)],
+        };
+        [0, 1].map(|side| {
+            let before = arrival.map(|arrival| arrival.transitions[side]);
+            let transition = shown[side].or(states[side].transitions.first()).or(before);
+            transition.map_or(self.headers[side], |it| it.location)
+        })
+    }
+
+    fn diagnostic(
+        &self,
+        names: &Names,
+        [local, projected]: [&LocalState; 2],
+        [does, should]: &[String; 2],
+        locations: [Location; 2],
+        mismatch: Mismatch<'_>,
+    ) -> Diagnostic {
+        let (role, protocol) = (&self.local.role, &self.projections.name);
+        let (peer, quoted) = (self.peer_name(local), |transition| quoted(names, transition));
+        let (message, help) = match mismatch {
+            Mismatch::Action | Mismatch::Payload(_) => (
+                format!("`{role}` {does}, but in `{protocol}` it {should}"),
+                format!(
+                    "`mpst-lsp project --role {role}`, given the file of the global protocol, \
+                     prints all that `{role}` must do"
+                ),
+            ),
+            Mismatch::Sent(sent) => (
+                format!("`{role}` sends `{}` to `{peer}`, which does not expect it", quoted(sent)),
+                "a role may send fewer labels than the global protocol allows, but no others"
+                    .into(),
+            ),
+            Mismatch::NotAccepted(due) if due.message.is_crash() => (
+                format!("`{role}` would wait for ever if `{peer}` crashed here"),
+                format!("add a branch that starts with `crash from {peer};`"),
+            ),
+            Mismatch::NotAccepted(due) => (
+                format!("`{role}` does not accept `{}`, which `{peer}` may send", quoted(due)),
+                format!("add a branch that starts with `{} from {peer};`", quoted(due)),
+            ),
+            Mismatch::Added(added) if added.message.is_crash() => (
+                format!("`{role}` has a crash branch for `{peer}` that `{protocol}` does not have"),
+                "remove it, or add it to the global protocol so that the others know of it".into(),
+            ),
+            Mismatch::Added(added) => (
+                format!("`{role}` waits for `{}` from `{peer}`, which has crashed", quoted(added)),
+                format!("keep only `crash from {peer};` here"),
+            ),
+        };
+        let label = |state: &LocalState, what| match state.kind {
+            StateKind::End => format!("after this, `{role}` {what}"),
+            _ => format!("`{role}` {what}"),
+        };
+        let at = (locations[0], self.headers[0]);
+        diagnostic_at(Code::NonconformingLocal, at, message, label(local, does))
+            .related(locations[1], format!("in `{protocol}`, {}", label(projected, should)))
+            .help(help)
+    }
+
+    fn path_to(&self, names: &Names, pairs: &Pairs<'_>, at: usize) -> String {
+        let arrivals = std::iter::successors(pairs[at], |arrival| pairs[arrival.from]);
+        let step = |Arrival { from, transitions: [taken, _] }: Arrival<'_>| {
+            let [state, _] = self.states(*pairs.get_index(from)?.0);
+            let preposition = if state.kind == StateKind::Send { "to" } else { "from" };
+            let peer = &self.projections.roles[taken.peer].role;
+            Some(format!("`{} {preposition} {peer}`", quoted(names, taken)))
+        };
+        match prose::last_steps(arrivals.filter_map(step), SHOWN_MESSAGES, ", ") {
+            steps if steps.is_empty() => format!("this is the first step of `{}`", self.local.role),
+            steps => format!("`{}` comes here after {steps}", self.local.role),
+        }
+    }
+}
+
+/// The transitions that both states have, and what keeps the first from being a subtype.
+fn compare(
+    [local, projected]: [&LocalState; 2],
+) -> (Vec<[&LocalTransition; 2]>, Vec<Mismatch<'_>>) {
+    let (mut shared, mut mismatches) = (Vec::new(), Vec::new());
+    if (local.kind, local.peer()) != (projected.kind, projected.peer()) {
+        return (shared, vec![Mismatch::Action]);
+    }
+    let is_send = local.kind == StateKind::Send;
+    let has_peer_crashed = projected.transitions.iter().all(|it| it.message.is_crash());
+    let key = |transition: &LocalTransition| (transition.peer, transition.message.label);
+    let mut unmatched: FxHashMap<_, _> =
+        projected.transitions.iter().map(|it| (key(it), it)).collect();
+    for own in &local.transitions {
+        match unmatched.remove(&key(own)) {
+            Some(due) if due.message == own.message => shared.push([own, due]),
+            Some(due) => mismatches.push(Mismatch::Payload([own, due])),
+            None if is_send => mismatches.push(Mismatch::Sent(own)),
+            None if own.message.is_crash() || has_peer_crashed => {
+                mismatches.push(Mismatch::Added(own));
+            }
+            None => {}
+        }
+    }
+    if !is_send {
+        let missing = projected.transitions.iter().filter(|it| unmatched.contains_key(&key(it)));
+        mismatches.extend(missing.map(Mismatch::NotAccepted));
+    }
+    (shared, mismatches)
+}
+
+fn quoted(names: &Names, transition: &LocalTransition) -> String {
+    names.message(transition.message, prose::QUOTED)
+}
+
+/// A diagnostic at `statement` of a local protocol, or at its `header` if that is in another file.
+pub(crate) fn diagnostic_at(
+    code: Code,
+    (statement, header): (Location, Location),
+    message: String,
+    label: String,
+) -> Diagnostic {
+    if statement.file == FileId::ROOT {
+        return Diagnostic::new(code, statement.span, message).label(label);
+    }
+    Diagnostic::new(code, header.span, message)
+        .label("in a module that this calls")
+        .related(statement, label)
+}
