@@ -1,13 +1,11 @@
-//! Turns the results of the analysis into outside formats.
+//! Turns the results of the analysis into outside formats: `diagrams` draws them, and `targets`
+//! generates code from them.
 
-mod draw;
-mod plan;
-mod project_file;
-mod scala;
+mod diagrams;
+mod targets;
 
-pub use draw::{
+pub use diagrams::{
     DrawError, Picture, machine_mermaid, machine_svg, machines_dot, machines_mermaid, run_mermaid,
     sequence_mermaid, sequence_svg,
 };
-pub use project_file::{GenerateError, Owner, ProjectFile};
-pub use scala::scala_project;
+pub use targets::{GenerateError, Owner, ProjectFile, scala_project};

@@ -8,7 +8,7 @@ use mpst_analysis::{Analysis, Line, Location, Participant};
 use super::canvas::{Canvas, Look, MARGIN, Point};
 use super::columns::{Columns, INSET, MAY_CRASH, PADDING, Row};
 use super::text::{LINE_HEIGHT, Text};
-use crate::draw::limits::{self, Sequence};
+use crate::diagrams::limits::{self, Sequence};
 use crate::{DrawError, Picture};
 
 /// The space under each row.

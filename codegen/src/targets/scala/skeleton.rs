@@ -1,17 +1,17 @@
 //! A function that has a role's type, for the user to fill in.
 
+use super::reserved;
 use super::scope::Scope;
-use super::text::Text;
-use super::words;
-use crate::plan::{Part, PartId, Term, lower_first};
+use super::writer::Writer;
+use crate::targets::{Definition, DefinitionId, Term, lower_first};
 
-pub(super) fn write(scope: Scope<'_>, out: &mut Text) {
-    for (id, name, part) in scope.parts() {
-        let arguments = arguments(scope, part);
+pub(super) fn write(scope: Scope<'_>, out: &mut Writer) {
+    for (id, name, definition) in scope.definitions() {
+        let arguments = arguments(scope, definition);
         let types = scope
-            .matched(part)
+            .matched(definition)
             .into_iter()
-            .chain(part.channels.iter().map(|&it| scope.end_type(it)));
+            .chain(definition.channels.iter().map(|&it| scope.end_type(it)));
         let parameters = arguments.iter().zip(types).map(|(name, kind)| format!("{name}: {kind}"));
         out.blank();
         out.line(&format!("def {}", lower_first(name)));
@@ -22,41 +22,44 @@ pub(super) fn write(scope: Scope<'_>, out: &mut Text) {
         } else {
             out.list("(", &parameters, &format!("): {name}[{}] =", singletons.join(", ")));
         }
-        if let PartId::From(_) = id {
+        if let DefinitionId::From(_) = id {
             out.push(" () =>");
         }
-        below(scope, &part.body, out);
+        below(scope, &definition.body, out);
     }
 }
 
-fn arguments(scope: Scope<'_>, part: &Part) -> Vec<String> {
-    let message = matches!(part.body, Term::Match { .. }).then(|| "message".to_owned());
-    message.into_iter().chain(part.channels.iter().map(|&it| lower_first(scope.end(it)))).collect()
+fn arguments(scope: Scope<'_>, definition: &Definition) -> Vec<String> {
+    let message = matches!(definition.body, Term::Match { .. }).then(|| "message".to_owned());
+    message
+        .into_iter()
+        .chain(definition.channels.iter().map(|&it| lower_first(scope.end(it))))
+        .collect()
 }
 
-fn below(scope: Scope<'_>, term: &Term, out: &mut Text) {
+fn below(scope: Scope<'_>, term: &Term, out: &mut Writer) {
     out.below(|out| write_term(scope, term, out));
 }
 
-fn block(scope: Scope<'_>, open: &str, term: &Term, out: &mut Text) {
+fn block(scope: Scope<'_>, open: &str, term: &Term, out: &mut Writer) {
     out.push(open);
     below(scope, term, out);
     out.line("}");
 }
 
-fn write_term(scope: Scope<'_>, term: &Term, out: &mut Text) {
+fn write_term(scope: Scope<'_>, term: &Term, out: &mut Writer) {
     let loops = &scope.own().loops;
     match term {
         Term::End => out.push("nil"),
         Term::Repeat(start) => out.push(&format!("loop({})", loops[start])),
         Term::Call(id) => {
-            out.push(&lower_first(&scope.own().parts[id]));
-            out.list("(", &arguments(scope, &scope.outline.parts[id]), ")");
+            out.push(&lower_first(&scope.own().definitions[id]));
+            out.list("(", &arguments(scope, &scope.code.definitions[id]), ")");
         }
         Term::Loop(start, body) => block(scope, &format!("rec({}) {{", loops[start]), body, out),
-        Term::Send { channel, ways } => match &ways[..] {
+        Term::Send { channel, branches } => match &branches[..] {
             [(message, next)] => send(scope, *channel, *message, next, out),
-            _ => choose(scope, *channel, ways, out),
+            _ => choose(scope, *channel, branches, out),
         },
         Term::Receive { channel, messages, then, crash } => {
             let end = lower_first(scope.end(*channel));
@@ -78,9 +81,9 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Text) {
             });
             out.line(")");
         }
-        Term::Match { ways, .. } => {
+        Term::Match { branches, .. } => {
             out.push("message match {");
-            for &(message, ref next) in ways {
+            for &(message, ref next) in branches {
                 let (name, class) = (variable(scope, message), &scope.names.messages[message]);
                 out.indented(|out| {
                     out.line(&format!("case {name}: {class} =>"));
@@ -92,10 +95,10 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Text) {
     }
 }
 
-fn choose(scope: Scope<'_>, channel: usize, ways: &[(usize, Term)], out: &mut Text) {
-    out.push(&format!("choose({}) match {{", ways.len()));
-    for (index, (message, next)) in ways.iter().enumerate() {
-        let pattern = if index + 1 < ways.len() { index.to_string() } else { "_".to_owned() };
+fn choose(scope: Scope<'_>, channel: usize, branches: &[(usize, Term)], out: &mut Writer) {
+    out.push(&format!("choose({}) match {{", branches.len()));
+    for (index, (message, next)) in branches.iter().enumerate() {
+        let pattern = if index + 1 < branches.len() { index.to_string() } else { "_".to_owned() };
         out.indented(|out| {
             out.line(&format!("case {pattern} =>"));
             out.below(|out| send(scope, channel, *message, next, out));
@@ -104,8 +107,8 @@ fn choose(scope: Scope<'_>, channel: usize, ways: &[(usize, Term)], out: &mut Te
     out.line("}");
 }
 
-fn send(scope: Scope<'_>, channel: usize, message: usize, next: &Term, out: &mut Text) {
-    let value = |name: &String| match words::built_in(name) {
+fn send(scope: Scope<'_>, channel: usize, message: usize, next: &Term, out: &mut Writer) {
+    let value = |name: &String| match reserved::built_in(name) {
         Some((_, value)) => value.to_owned(),
         None => format!("{}()", scope.names.payloads[&**name]),
     };
@@ -122,5 +125,5 @@ fn send(scope: Scope<'_>, channel: usize, message: usize, next: &Term, out: &mut
 /// What a message is called once it has been received.
 fn variable(scope: Scope<'_>, message: usize) -> String {
     let name = lower_first(&scope.names.messages[message]);
-    if words::is_reserved_term(&name) { "message".to_owned() } else { name }
+    if reserved::is_reserved_term(&name) { "message".to_owned() } else { name }
 }

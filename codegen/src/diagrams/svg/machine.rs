@@ -3,15 +3,14 @@
 
 use std::f64::consts::PI;
 
-use mpst_analysis::{Branch, State, System};
+use mpst_analysis::{Branch, DepthFirstSearch, State, System};
 
+use super::alignment;
 use super::canvas::{Canvas, Look, MARGIN, Point};
+use super::geometry::Geometry;
 use super::layers::{ABOVE, BELOW, Layers};
-use super::plan::Plan;
-use super::ranks::ranks;
-use super::stacks;
 use super::text::Text;
-use crate::draw::{direction, limits, machine_title};
+use crate::diagrams::{direction, limits, machine_title};
 use crate::{DrawError, Picture};
 
 const RADIUS: f64 = 16.0;
@@ -38,20 +37,21 @@ pub fn machine_svg(system: &System, role: usize) -> Result<Picture, DrawError> {
     let name = machine_title(system, role);
     let title = Text::new(&name);
     layers.order();
-    let width = stacks::place(&mut layers);
+    let width = alignment::align(&mut layers);
     let indent = MARGIN + (title.width - width).max(0.0) / 2.0;
-    let plan = Plan::new(layers, Point(indent, MARGIN + title.height + 44.0));
+    let geometry = Geometry::new(layers, Point(indent, MARGIN + title.height + 44.0));
 
     let mut canvas = Canvas::default();
     canvas.text(Look::TITLE, Point(MARGIN, MARGIN), &title);
-    let [dot, tip] = [RADIUS + 26.0, RADIUS].map(|distance| plan.centre(0).toward(PI, distance));
+    let [dot, tip] =
+        [RADIUS + 26.0, RADIUS].map(|distance| geometry.centre(0).toward(PI, distance));
     canvas.circle(Look::ARROWHEAD, dot, 4.0);
     canvas.arrow(&format!("M{dot} L{tip}"), tip, PI, false);
     for transition in &transitions {
-        canvas.place(transition.branch.location, |canvas| transition.draw(canvas, &plan));
+        canvas.place(transition.branch.location, |canvas| transition.draw(canvas, &geometry));
     }
     for (index, state) in states.iter().enumerate() {
-        let centre = plan.centre(index);
+        let centre = geometry.centre(index);
         canvas.circle(Look::STATE, centre, RADIUS);
         if matches!(state, State::End) {
             canvas.circle(Look::STATE, centre, RADIUS - 3.0);
@@ -59,8 +59,20 @@ pub fn machine_svg(system: &System, role: usize) -> Result<Picture, DrawError> {
         let number = Text::new(&index.to_string());
         canvas.centred(Look::LABEL, centre.toward(PI, number.height / 2.0), &number);
     }
-    let size = Point(width.max(title.width) + 2.0 * MARGIN, plan.bottom() + MARGIN);
+    let size = Point(width.max(title.width) + 2.0 * MARGIN, geometry.bottom() + MARGIN);
     Ok(canvas.finish("machine", &format!("State machine of {name}"), size))
+}
+
+/// For each state, the length of the longest path to it from the start that takes no back edge.
+fn ranks(states: &[State]) -> Vec<usize> {
+    let successors = |state: usize| states[state].branches().iter().map(|branch| branch.next);
+    let search = DepthFirstSearch::new(states.len(), successors);
+    let mut ranks = vec![0; states.len()];
+    for &state in search.postorder().iter().rev() {
+        let predecessors = search.forward_edges_into(state).iter();
+        ranks[state] = predecessors.map(|&from| ranks[from] + 1).max().unwrap_or(0);
+    }
+    ranks
 }
 
 struct Transition<'a> {
@@ -96,13 +108,13 @@ impl<'a> Transition<'a> {
         Self { branch, from, route, message, peer }
     }
 
-    fn draw(&self, canvas: &mut Canvas, plan: &Plan) {
-        let (data, tip, angle) = self.line(plan);
+    fn draw(&self, canvas: &mut Canvas, geometry: &Geometry) {
+        let (data, tip, angle) = self.line(geometry);
         let is_crash = self.branch.is_crash();
         canvas.arrow(&data, tip, angle, is_crash);
         let Self { message, peer, .. } = self;
         let size = Point(message.width.max(peer.width), message.height + peer.height);
-        let centre = plan.centre(self.route[0]);
+        let centre = geometry.centre(self.route[0]);
         let corner = Point(centre.0 + BESIDE, centre.1 - size.1 / 2.0);
         canvas.rectangle(Look::TARGET, corner, size, 0.0);
         canvas.text(if is_crash { Look::CRASH_LABEL } else { Look::LABEL }, corner, message);
@@ -111,32 +123,33 @@ impl<'a> Transition<'a> {
     }
 
     /// The path, its last point, and the direction that it comes there from.
-    fn line(&self, plan: &Plan) -> (String, Point, f64) {
+    fn line(&self, geometry: &Geometry) -> (String, Point, f64) {
         let (from, to) = (self.from, self.branch.next);
         let (first, last) = (self.route[0], self.route[self.route.len() - 1]);
-        let is_up = plan.centre(to).1 < plan.centre(from).1;
+        let is_up = geometry.centre(to).1 < geometry.centre(from).1;
         let (near, far) = if is_up { (BELOW, ABOVE) } else { (ABOVE, BELOW) };
-        let leaving = plan.port(from, far, first, usize::from(from == to));
-        let arriving = plan.port(to, if from == to { far } else { near }, last, 0);
-        let [start, out] = [RADIUS, RADIUS + 12.0].map(|it| plan.centre(from).toward(leaving, it));
+        let leaving = geometry.port(from, far, first, usize::from(from == to));
+        let arriving = geometry.port(to, if from == to { far } else { near }, last, 0);
+        let [start, out] =
+            [RADIUS, RADIUS + 12.0].map(|it| geometry.centre(from).toward(leaving, it));
         let [tip, neck, into] =
-            [0.0, 7.0, 18.0].map(|it| plan.centre(to).toward(arriving, RADIUS + it));
+            [0.0, 7.0, 18.0].map(|it| geometry.centre(to).toward(arriving, RADIUS + it));
         // The control point that makes a curve from `other` meet `point` upright.
         let upright = |point: Point, other: Point| Point(point.0, (point.1 + other.1) / 2.0);
 
-        let mut at = plan.edge(first, near);
+        let mut at = geometry.edge(first, near);
         let mut data = format!("M{start} C{out} {} {at}", upright(at, start));
         if from == to {
-            let (turn, radius) = (plan.centre(first), U_TURN / 2.0);
+            let (turn, radius) = (geometry.centre(first), U_TURN / 2.0);
             at.0 -= U_TURN;
             data += &format!(" L{turn} a{radius},{radius} 0 0 1 -{U_TURN},0 L{at}");
         } else {
             for &node in &self.route {
-                let entry = plan.edge(node, near);
+                let entry = geometry.edge(node, near);
                 if node != first {
                     data += &format!(" C{} {} {entry}", upright(at, entry), upright(entry, at));
                 }
-                at = plan.edge(node, far);
+                at = geometry.edge(node, far);
                 data += &format!(" L{at}");
             }
         }

@@ -4,7 +4,7 @@ use mpst_analysis::{Line, Location, Participant};
 
 use super::canvas::MARGIN;
 use super::text::Text;
-use crate::draw::crashed;
+use crate::diagrams::crashed;
 
 /// The space beside text.
 pub(super) const PADDING: f64 = 10.0;

@@ -11,22 +11,22 @@ use mpst_analysis::{Branch, State, System};
 
 /// Roles are indices into [`System::roles`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Channel {
-    pub(crate) sender: usize,
-    pub(crate) receiver: usize,
+pub(super) struct Channel {
+    pub(super) sender: usize,
+    pub(super) receiver: usize,
 }
 
 /// One label with different payloads makes different messages.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Message<'a> {
-    pub(crate) label: &'a str,
-    pub(crate) payload: &'a [String],
+pub(super) struct Message<'a> {
+    pub(super) label: &'a str,
+    pub(super) payload: &'a [String],
 }
 
-pub(crate) struct Wiring<'a> {
-    pub(crate) channels: IndexSet<Channel>,
+pub(super) struct Wiring<'a> {
+    pub(super) channels: IndexSet<Channel>,
     /// Each message, with the channels that carry it.
-    pub(crate) messages: IndexMap<Message<'a>, BTreeSet<usize>>,
+    pub(super) messages: IndexMap<Message<'a>, BTreeSet<usize>>,
 }
 
 impl Channel {
@@ -46,7 +46,7 @@ impl<'a> Message<'a> {
 }
 
 impl<'a> Wiring<'a> {
-    pub(crate) fn new(system: &'a System) -> Self {
+    pub(super) fn new(system: &'a System) -> Self {
         let mut wiring = Self { channels: IndexSet::new(), messages: IndexMap::new() };
         for (index, role) in system.roles.iter().enumerate() {
             for state in &role.states {
@@ -61,7 +61,7 @@ impl<'a> Wiring<'a> {
     }
 
     /// How many different messages `channel` carries.
-    pub(crate) fn variety(&self, channel: usize) -> usize {
+    pub(super) fn message_count(&self, channel: usize) -> usize {
         self.messages.values().filter(|channels| channels.contains(&channel)).count()
     }
 

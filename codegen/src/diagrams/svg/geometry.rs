@@ -1,4 +1,4 @@
-//! The points of a page that the lines of a state machine pass through.
+//! The coordinates of the states of a machine, and of the lines between them.
 
 use std::f64::consts::PI;
 
@@ -11,13 +11,13 @@ const BEND: f64 = 24.0;
 const WIDEST: f64 = 1.3;
 
 /// Arranged layers, put on the page.
-pub(super) struct Plan {
+pub(super) struct Geometry {
     layers: Layers,
     /// The top and the bottom of each layer.
     bands: Vec<[f64; 2]>,
 }
 
-impl Plan {
+impl Geometry {
     pub(super) fn new(mut layers: Layers, corner: Point) -> Self {
         layers.nodes.iter_mut().for_each(|node| node.x += corner.0);
         let (mut bands, mut top) = (Vec::new(), corner.1);
@@ -55,9 +55,9 @@ impl Plan {
         let nodes = &self.layers.nodes;
         let mut linked = nodes[state].links[side].clone();
         linked.sort_by(|&a, &b| nodes[a].x.total_cmp(&nodes[b].x));
-        let wish = |&other: &usize| libm::atan((nodes[other].x - nodes[state].x) / 70.0) * 0.7;
-        let wishes: Vec<f64> = linked.iter().map(wish).collect();
-        let angles = spread(&wishes, (2.4 / linked.len() as f64).min(0.6));
+        let ideal = |&other: &usize| libm::atan((nodes[other].x - nodes[state].x) / 70.0) * 0.7;
+        let ideals: Vec<f64> = linked.iter().map(ideal).collect();
+        let angles = spread(&ideals, (2.4 / linked.len() as f64).min(0.6));
         let index = linked.iter().position(|&other| other == node).unwrap_or(0) + nth;
         let angle =
             angles[index] * (WIDEST / angles[0].abs().max(angles[angles.len() - 1])).min(1.0);
@@ -65,12 +65,12 @@ impl Plan {
     }
 }
 
-/// The values nearest to the rising `wishes` that are `gap` apart.
-fn spread(wishes: &[f64], gap: f64) -> Vec<f64> {
+/// The values nearest to the rising `ideals` that are `gap` apart.
+fn spread(ideals: &[f64], gap: f64) -> Vec<f64> {
     // Neighbours that push each other move as one block: its size, and where it would start.
     let mut blocks: Vec<(usize, f64)> = Vec::new();
-    for (index, wish) in wishes.iter().enumerate() {
-        let (mut size, mut start) = (1, wish - index as f64 * gap);
+    for (index, ideal) in ideals.iter().enumerate() {
+        let (mut size, mut start) = (1, ideal - index as f64 * gap);
         while let Some((more, other)) = blocks.pop_if(|block| block.1 > start) {
             start = (start * size as f64 + other * more as f64) / (size + more) as f64;
             size += more;

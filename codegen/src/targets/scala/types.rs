@@ -1,24 +1,26 @@
 //! A role's type: all that it must do, in order.
 
 use super::scope::{LONGEST_UNION, Scope};
-use super::text::Text;
-use crate::plan::{PartId, Term};
+use super::writer::Writer;
+use crate::targets::{DefinitionId, Term};
 
-pub(super) fn write(scope: Scope<'_>, out: &mut Text) {
+pub(super) fn write(scope: Scope<'_>, out: &mut Writer) {
     out.blank();
     out.line(&format!("// What {} must do.", scope.own().name));
-    for (id, name, part) in scope.parts() {
-        let ends =
-            part.channels.iter().map(|&it| format!("{} <: {}", scope.end(it), scope.end_type(it)));
-        let received = scope.matched(part).map(|union| format!("Received <: {union}"));
+    for (id, name, definition) in scope.definitions() {
+        let ends = definition
+            .channels
+            .iter()
+            .map(|&it| format!("{} <: {}", scope.end(it), scope.end_type(it)));
+        let received = scope.matched(definition).map(|union| format!("Received <: {union}"));
         let parameters: Vec<String> = received.into_iter().chain(ends).collect();
         // The compiler follows an alias down every path that leads to it, but stops at a trait.
         let (keyword, close) = match id {
-            PartId::Role => ("type", "] ="),
-            PartId::Match(_) => ("type", "] <: Process ="),
-            PartId::From(_) => ("trait", "] extends Part:"),
+            DefinitionId::Role => ("type", "] ="),
+            DefinitionId::Match(_) => ("type", "] <: Process ="),
+            DefinitionId::From(_) => ("trait", "] extends Part:"),
         };
-        if id != PartId::Role {
+        if id != DefinitionId::Role {
             out.blank();
         }
         out.line(&format!("{keyword} {name}"));
@@ -28,22 +30,22 @@ pub(super) fn write(scope: Scope<'_>, out: &mut Text) {
             out.list("[", &parameters, close)
         }
         match id {
-            PartId::From(_) => out.indented(|out| {
+            DefinitionId::From(_) => out.indented(|out| {
                 out.line("def process(): (");
-                below(scope, &part.body, out);
+                below(scope, &definition.body, out);
                 out.line(")");
             }),
-            _ => below(scope, &part.body, out),
+            _ => below(scope, &definition.body, out),
         }
     }
 }
 
-fn below(scope: Scope<'_>, term: &Term, out: &mut Text) {
+fn below(scope: Scope<'_>, term: &Term, out: &mut Writer) {
     out.below(|out| write_term(scope, term, out));
 }
 
 /// On the same line if `term` is one word, and else on the next.
-fn after(scope: Scope<'_>, term: &Term, out: &mut Text) {
+fn after(scope: Scope<'_>, term: &Term, out: &mut Writer) {
     if !matches!(term, Term::End | Term::Repeat(_)) {
         return below(scope, term, out);
     }
@@ -51,16 +53,16 @@ fn after(scope: Scope<'_>, term: &Term, out: &mut Text) {
     write_term(scope, term, out);
 }
 
-fn write_term(scope: Scope<'_>, term: &Term, out: &mut Text) {
+fn write_term(scope: Scope<'_>, term: &Term, out: &mut Writer) {
     let loops = &scope.own().loops;
     match term {
         Term::End => out.push("PNil"),
         Term::Repeat(start) => out.push(&format!("Loop[{}]", loops[start])),
         Term::Call(id) => {
-            let part = &scope.outline.parts[id];
-            let message = matches!(id, PartId::Match(_)).then(|| "message.type".to_owned());
-            let ends = part.channels.iter().map(|&channel| scope.end(channel).to_owned());
-            out.push(&scope.own().parts[id]);
+            let definition = &scope.code.definitions[id];
+            let message = matches!(id, DefinitionId::Match(_)).then(|| "message.type".to_owned());
+            let ends = definition.channels.iter().map(|&channel| scope.end(channel).to_owned());
+            out.push(&scope.own().definitions[id]);
             out.list("[", &message.into_iter().chain(ends).collect::<Vec<_>>(), "]");
         }
         Term::Loop(start, body) => {
@@ -68,7 +70,7 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Text) {
             below(scope, body, out);
             out.line("]");
         }
-        Term::Send { channel, ways } => send(scope, *channel, ways, out),
+        Term::Send { channel, branches } => send(scope, *channel, branches, out),
         Term::Receive { channel, messages, then, crash } => {
             let (end, union) = (scope.end(*channel), scope.union(*channel, messages));
             out.push(&format!("{}[{end}, {union},", if crash.is_some() { "InErr" } else { "In" }));
@@ -83,9 +85,9 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Text) {
             });
             out.line("]");
         }
-        Term::Match { ways, .. } => {
+        Term::Match { branches, .. } => {
             out.push("Received match {");
-            for (message, next) in ways {
+            for (message, next) in branches {
                 out.indented(|out| {
                     out.line(&format!("case {} =>", scope.names.messages[*message]));
                     after(scope, next, out);
@@ -96,14 +98,14 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Text) {
     }
 }
 
-fn send(scope: Scope<'_>, channel: usize, ways: &[(usize, Term)], out: &mut Text) {
-    if let [(message, next)] = ways {
+fn send(scope: Scope<'_>, channel: usize, branches: &[(usize, Term)], out: &mut Writer) {
+    if let [(message, next)] = branches {
         out.push(&format!("Out[{}, {}] >>:", scope.end(channel), scope.names.messages[*message]));
         return after(scope, next, out);
     }
     // Parentheses keep a choice whole after `>>:`. Halving a long one spares the compiler's stack.
-    let size = if ways.len() <= LONGEST_UNION { 1 } else { ways.len().div_ceil(2) };
-    for (index, group) in ways.chunks(size).enumerate() {
+    let size = if branches.len() <= LONGEST_UNION { 1 } else { branches.len().div_ceil(2) };
+    for (index, group) in branches.chunks(size).enumerate() {
         if index == 0 {
             out.push("( ")
         } else {

@@ -1,7 +1,7 @@
 //! How one role's types and functions refer to things.
 
 use super::naming::{Names, RoleNames};
-use crate::plan::{Outline, Part, PartId, Term, Wiring};
+use crate::targets::{Definition, DefinitionId, RoleCode, Term, Wiring};
 
 pub(super) const LONGEST_UNION: usize = 16;
 
@@ -10,7 +10,7 @@ pub(super) struct Scope<'a> {
     pub(super) wiring: &'a Wiring<'a>,
     pub(super) names: &'a Names<'a>,
     pub(super) role: usize,
-    pub(super) outline: &'a Outline,
+    pub(super) code: &'a RoleCode,
 }
 
 impl<'a> Scope<'a> {
@@ -18,9 +18,14 @@ impl<'a> Scope<'a> {
         &self.names.roles[self.role]
     }
 
-    /// Each part with its name, the role's own first.
-    pub(super) fn parts(self) -> impl Iterator<Item = (PartId, &'a String, &'a Part)> {
-        self.outline.parts.iter().map(move |(id, part)| (*id, &self.own().parts[id], part))
+    /// Each definition with its name, the role's own first.
+    pub(super) fn definitions(
+        self,
+    ) -> impl Iterator<Item = (DefinitionId, &'a String, &'a Definition)> {
+        self.code
+            .definitions
+            .iter()
+            .map(move |(id, definition)| (*id, &self.own().definitions[id], definition))
     }
 
     /// The role's end of `channel`: `ToStore`.
@@ -37,8 +42,8 @@ impl<'a> Scope<'a> {
         format!("{way}Channel[{}]", self.names.channels[channel])
     }
 
-    /// The type of any one of `messages` on `channel`. The compiler is slow on a long union, and
-    /// recurses on it, so that is named after the channel if it can be, and else is halved.
+    /// The type of any one of `messages` on `channel`. The compiler is slow on a long union and
+    /// recurses on it, so the channel's own type replaces one that is complete. Others are halved.
     pub(super) fn union(self, channel: usize, messages: &[usize]) -> String {
         if messages.is_empty() {
             return "Nothing".to_owned();
@@ -47,16 +52,18 @@ impl<'a> Scope<'a> {
             let names = messages.iter().map(|&message| &*self.names.messages[message]);
             return names.collect::<Vec<_>>().join(" | ");
         }
-        if messages.len() == self.wiring.variety(channel) {
+        if messages.len() == self.wiring.message_count(channel) {
             return self.names.channels[channel].clone();
         }
         let (first, second) = messages.split_at(messages.len() / 2);
         format!("({}) | ({})", self.union(channel, first), self.union(channel, second))
     }
 
-    /// The type of the message that `part` is given, if it starts by matching on one.
-    pub(super) fn matched(self, part: &Part) -> Option<String> {
-        let Term::Match { channel, ways } = &part.body else { return None };
-        Some(self.union(*channel, &ways.iter().map(|&(message, _)| message).collect::<Vec<_>>()))
+    /// The type of the message that `definition` is given, if it starts by matching on one.
+    pub(super) fn matched(self, definition: &Definition) -> Option<String> {
+        let Term::Match { channel, branches } = &definition.body else { return None };
+        Some(
+            self.union(*channel, &branches.iter().map(|&(message, _)| message).collect::<Vec<_>>()),
+        )
     }
 }

@@ -1,6 +1,6 @@
-//! The words that generated Scala must not declare.
+//! Scala's reserved words, built-in types and string literals.
 
-use crate::plan::lower_first;
+use crate::targets::lower_first;
 
 const KEYWORDS: &str = "\
     abstract as case catch class def derives do else end enum export extends extension false final \

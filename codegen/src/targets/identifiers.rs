@@ -1,4 +1,4 @@
-//! Turns any Scribble name into an identifier that is nothing else's.
+//! Turns any Scribble name into a unique identifier.
 
 use std::collections::HashMap;
 
@@ -6,23 +6,23 @@ use std::collections::HashMap;
 const MAX_LENGTH: usize = 48;
 
 /// Hands out identifiers that differ in more than case, for some file systems ignore that.
-pub(crate) struct Namer {
+pub(super) struct Namer {
     /// Each name in lower case, with the last number that was tried after it.
     taken: HashMap<String, usize>,
     is_reserved: fn(&str) -> bool,
 }
 
 impl Namer {
-    pub(crate) fn new(is_reserved: fn(&str) -> bool) -> Self {
+    pub(super) fn new(is_reserved: fn(&str) -> bool) -> Self {
         Self { taken: HashMap::new(), is_reserved }
     }
 
-    /// The first of `wishes` that is free, or else the last with a number after it.
-    pub(crate) fn claim(&mut self, wishes: &[String]) -> String {
-        if let Some(free) = wishes.iter().find(|wish| self.take(wish)) {
+    /// The first of `candidates` that is free, or else the last with a number after it.
+    pub(super) fn claim(&mut self, candidates: &[String]) -> String {
+        if let Some(free) = candidates.iter().find(|candidate| self.take(candidate)) {
             return free.clone();
         }
-        let stem = wishes.last().map_or("", String::as_str);
+        let stem = candidates.last().map_or("", String::as_str);
         let key = stem.to_ascii_lowercase();
         loop {
             let number = self.taken.entry(key.clone()).or_insert(1);
@@ -44,7 +44,7 @@ impl Namer {
 }
 
 /// `get_key` as `GetKey`, in ASCII. The result may be empty, or start with a digit.
-pub(crate) fn upper_camel(name: &str) -> String {
+pub(super) fn upper_camel(name: &str) -> String {
     let mut camel = String::new();
     for word in name.split(|letter: char| letter.is_ascii() && !letter.is_ascii_alphanumeric()) {
         let word = deunicode::deunicode_with_tofu(word, "");
@@ -57,7 +57,7 @@ pub(crate) fn upper_camel(name: &str) -> String {
 }
 
 /// `GetKey` as `getKey`, and `HTTPServer` as `httpServer`.
-pub(crate) fn lower_first(name: &str) -> String {
+pub(super) fn lower_first(name: &str) -> String {
     let capitals = name.bytes().take_while(u8::is_ascii_uppercase).count();
     let starts_a_word = name[capitals..].starts_with(|next: char| next.is_ascii_lowercase());
     let (head, tail) = name.split_at(capitals - usize::from(capitals > 1 && starts_a_word));

@@ -3,11 +3,11 @@
 use mpst_analysis::System;
 
 use super::naming::Names;
-use super::text::Text;
-use super::words::{self, MAIN, literal};
-use crate::plan::{Outline, PartId, Wiring, lower_first};
+use super::reserved::{self, MAIN, literal};
+use super::writer::Writer;
+use crate::targets::{DefinitionId, RoleCode, Wiring, lower_first};
 
-pub(super) fn messages(wiring: &Wiring<'_>, names: &Names<'_>, out: &mut Text) {
+pub(super) fn messages(wiring: &Wiring<'_>, names: &Names<'_>, out: &mut Writer) {
     out.blank();
     out.line("// What each channel carries.");
     names.channels.iter().for_each(|name| out.line(&format!("sealed trait {name}")));
@@ -23,7 +23,7 @@ pub(super) fn messages(wiring: &Wiring<'_>, names: &Names<'_>, out: &mut Text) {
     for ((message, channels), name) in wiring.messages.iter().zip(&names.messages) {
         let field = |(index, payload): (usize, &String)| {
             let kind =
-                words::built_in(payload).map_or_else(|| &*names.payloads[&**payload], |it| it.0);
+                reserved::built_in(payload).map_or_else(|| &*names.payloads[&**payload], |it| it.0);
             match message.payload.len() {
                 1 => format!("value: {kind}"),
                 _ => format!("value{}: {kind}", index + 1),
@@ -40,7 +40,7 @@ pub(super) fn messages(wiring: &Wiring<'_>, names: &Names<'_>, out: &mut Text) {
     }
 }
 
-pub(super) fn loops(names: &Names<'_>, out: &mut Text) {
+pub(super) fn loops(names: &Names<'_>, out: &mut Writer) {
     for name in names.roles.iter().flat_map(|role| role.loops.values()) {
         out.blank();
         out.line(&format!("sealed abstract class {name}[A] extends RecVar[A]({})", literal(name)));
@@ -52,8 +52,8 @@ pub(super) fn main(
     system: &System,
     wiring: &Wiring<'_>,
     names: &Names<'_>,
-    outlines: &[Outline],
-    out: &mut Text,
+    roles_code: &[RoleCode],
+    out: &mut Writer,
 ) {
     let value = |channel: usize| lower_first(&names.channels[channel]);
     out.blank();
@@ -66,8 +66,8 @@ pub(super) fn main(
         out.line(&format!("    val {name} = Channel[{kind}](from = {from}, to = {to})"));
     }
     out.line("    val roles = par(");
-    for ((role, own), outline) in system.roles.iter().zip(&names.roles).zip(outlines) {
-        let channels = outline.parts[&PartId::Role].channels.iter();
+    for ((role, own), code) in system.roles.iter().zip(&names.roles).zip(roles_code) {
+        let channels = code.definitions[&DefinitionId::Role].channels.iter();
         let channels = channels.map(|&channel| value(channel)).collect::<Vec<_>>().join(", ");
         let kind = if role.reliable { "reliableRole" } else { "role" };
         let (name, function) = (literal(&role.name), lower_first(&own.name));

@@ -38,7 +38,7 @@ pub enum GenerateError {
 
 impl ProjectFile {
     /// A file whose first line, after `comment`, says whose it is.
-    pub(crate) fn new(path: String, owner: Owner, comment: &str, text: String) -> Self {
+    pub(super) fn new(path: String, owner: Owner, comment: &str, text: String) -> Self {
         let notice = match owner {
             Owner::Generator => format!("{MARK} Generating again overwrites this file."),
             Owner::User => {

@@ -2,26 +2,26 @@
 
 mod declarations;
 mod naming;
+mod reserved;
 mod scope;
 mod skeleton;
-mod text;
 mod types;
-mod words;
+mod writer;
 
 use mpst_analysis::System;
 
-use crate::plan::{Outline, Wiring, upper_camel};
-use crate::project_file::{GenerateError, Owner, ProjectFile};
+use crate::targets::{RoleCode, Wiring, upper_camel};
+use crate::{GenerateError, Owner, ProjectFile};
 use naming::Names;
 use scope::Scope;
-use text::Text;
+use writer::Writer;
 
 const SOURCES: &str = "src/main/scala";
-const POM: &str = include_str!("../../scala/pom.template.xml");
+const POM: &str = include_str!("../../../scala/pom.template.xml");
 
 macro_rules! runtime {
     ($($name:literal),*) => {
-        [$(($name, include_str!(concat!("../../scala/src/main/scala/effpi/", $name, ".scala")))),*]
+        [$(($name, include_str!(concat!("../../../scala/src/main/scala/effpi/", $name, ".scala")))),*]
     };
 }
 
@@ -45,31 +45,32 @@ pub fn scala_project(
     };
     let wiring = Wiring::new(system);
     check_limits(system, &wiring)?;
-    let outlines: Vec<_> =
-        (0..system.roles.len()).map(|role| Outline::new(system, &wiring, role)).collect();
-    let names = Names::new(system, &wiring, &outlines);
-    let scopes = outlines.iter().enumerate().map(|(role, outline)| Scope {
+    let roles_code: Vec<_> =
+        (0..system.roles.len()).map(|role| RoleCode::new(system, &wiring, role)).collect();
+    let names = Names::new(system, &wiring, &roles_code);
+    let scopes = roles_code.iter().enumerate().map(|(role, code)| Scope {
         wiring: &wiring,
         names: &names,
         role,
-        outline,
+        code,
     });
 
-    let source = |name: &str, owner, imports: &[&str], write: &dyn Fn(&mut Text)| {
+    let source = |name: &str, owner, imports: &[&str], write: &dyn Fn(&mut Writer)| {
         let path = format!("{SOURCES}/{}/{name}.scala", package.replace('.', "/"));
         ProjectFile::new(path, owner, "//", source_text(&package, imports, write))
     };
     let (channel, process, dsl) = ("effpi.channel.*", "effpi.process.*", "effpi.process.dsl.*");
-    let mut files = vec![source(words::PROTOCOL, Owner::Generator, &[channel, process], &|out| {
-        declarations::messages(&wiring, &names, out);
-        declarations::loops(&names, out);
-        scopes.clone().for_each(|scope| types::write(scope, out));
-    })];
+    let mut files =
+        vec![source(reserved::PROTOCOL, Owner::Generator, &[channel, process], &|out| {
+            declarations::messages(&wiring, &names, out);
+            declarations::loops(&names, out);
+            scopes.clone().for_each(|scope| types::write(scope, out));
+        })];
     files.extend(scopes.map(|scope| {
         source(&scope.own().name, Owner::User, &[channel, dsl], &|out| skeleton::write(scope, out))
     }));
-    files.push(source(words::MAIN, Owner::User, &[channel, dsl], &|out| {
-        declarations::main(system, &wiring, &names, &outlines, out)
+    files.push(source(reserved::MAIN, Owner::User, &[channel, dsl], &|out| {
+        declarations::main(system, &wiring, &names, &roles_code, out)
     }));
     files.push(ProjectFile {
         path: "pom.xml".to_owned(),
@@ -87,8 +88,8 @@ pub fn scala_project(
     Ok(files)
 }
 
-fn source_text(package: &str, imports: &[&str], write: &dyn Fn(&mut Text)) -> String {
-    let mut out = Text::default();
+fn source_text(package: &str, imports: &[&str], write: &dyn Fn(&mut Writer)) -> String {
+    let mut out = Writer::default();
     out.push(&format!("package {package}\n"));
     imports.iter().for_each(|import| out.line(&format!("import {import}")));
     write(&mut out);
@@ -98,7 +99,7 @@ fn source_text(package: &str, imports: &[&str], write: &dyn Fn(&mut Text)) -> St
 fn is_package(segment: &str) -> bool {
     segment.starts_with(|first: char| first.is_ascii_lowercase())
         && segment.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
-        && !words::is_keyword(segment)
+        && !reserved::is_keyword(segment)
         && !["effpi", "java", "javax", "scala"].contains(&segment)
 }
 

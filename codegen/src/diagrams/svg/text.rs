@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use crate::draw::wrap::wrap;
+use crate::diagrams::wrap::wrap;
 
 pub(super) const FONT_SIZE: f64 = 13.0;
 pub(super) const LINE_HEIGHT: f64 = 16.0;

@@ -1,15 +1,15 @@
-//! Lines of Scala, indented.
+//! Writes indented lines of Scala.
 
 /// Longer signatures and calls get a line for each element.
 const WIDTH: usize = 100;
 
 #[derive(Default)]
-pub(super) struct Text {
+pub(super) struct Writer {
     pub(super) text: String,
     depth: usize,
 }
 
-impl Text {
+impl Writer {
     /// Starts a line.
     pub(super) fn line(&mut self, words: &str) {
         self.text.push('\n');
@@ -17,7 +17,7 @@ impl Text {
         self.push(words);
     }
 
-    /// Goes on with the line.
+    /// Appends to the current line.
     pub(super) fn push(&mut self, words: &str) {
         self.text.push_str(words);
     }
@@ -40,7 +40,7 @@ impl Text {
         });
     }
 
-    /// Goes on with `elements` between `open` and `close`.
+    /// Appends `elements` between `open` and `close`.
     pub(super) fn list(&mut self, open: &str, elements: &[String], close: &str) {
         let joined = format!("{open}{}{close}", elements.join(", "));
         let column = self.text.len() - self.text.rfind('\n').map_or(0, |end| end + 1);

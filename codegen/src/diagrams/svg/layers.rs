@@ -1,8 +1,8 @@
 //! Boxes in layers, ordered so that few links cross.
 
 const SWEEPS: usize = 8;
-/// How many nodes may be ordered in all, over every fresh start.
-const EFFORT: usize = 6000;
+/// How many nodes may be ordered in all, over all restarts.
+const NODES_TO_ORDER: usize = 6000;
 
 /// A box, which links meet at `x`.
 #[derive(Default)]
@@ -45,8 +45,8 @@ impl Layers {
         (0..count).map(move |layer| if side == ABOVE { layer } else { count - 1 - layer })
     }
 
-    /// The mean place of the neighbours of `node` on `side`, or its own if it has none.
-    fn pull(&self, node: usize, side: usize) -> f64 {
+    /// The mean `x` of the neighbours of `node` on `side`, or its own if it has none.
+    fn barycentre(&self, node: usize, side: usize) -> f64 {
         match self.nodes[node].links[side].as_slice() {
             [] => self.nodes[node].x,
             linked => linked.iter().map(|&it| self.nodes[it].x).sum::<f64>() / linked.len() as f64,
@@ -64,13 +64,13 @@ impl Layers {
     pub(super) fn order(&mut self) {
         let mut best = (usize::MAX, Vec::new());
         // The first start is the order of the text, so it wins whenever it is as good.
-        for start in 0..(EFFORT / self.nodes.len()).clamp(1, 40) {
+        for start in 0..(NODES_TO_ORDER / self.nodes.len()).clamp(1, 40) {
             if start > 0 {
                 self.shuffle(start as u64);
             }
             self.sweep(ABOVE).for_each(|layer| self.number(layer));
             for sweep in 0..SWEEPS {
-                self.follow(sweep % 2);
+                self.sort_rows(sweep % 2);
                 let crossings = self.rows.iter().map(|row| self.crossings(row)).sum();
                 if crossings < best.0 {
                     best = (crossings, self.rows.clone());
@@ -93,10 +93,10 @@ impl Layers {
     }
 
     /// Sorts each row by where its neighbours on `side` are.
-    fn follow(&mut self, side: usize) {
+    fn sort_rows(&mut self, side: usize) {
         for layer in self.sweep(side) {
             let mut row = std::mem::take(&mut self.rows[layer]);
-            row.sort_by(|&a, &b| self.pull(a, side).total_cmp(&self.pull(b, side)));
+            row.sort_by(|&a, &b| self.barycentre(a, side).total_cmp(&self.barycentre(b, side)));
             self.rows[layer] = row;
             self.number(layer);
         }

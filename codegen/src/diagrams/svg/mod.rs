@@ -1,13 +1,12 @@
-//! Pictures that need no outside program.
+//! Diagrams as SVG, laid out without an outside program.
 
+mod alignment;
 mod canvas;
 mod columns;
+mod geometry;
 mod layers;
 mod machine;
-mod plan;
-mod ranks;
 mod sequence;
-mod stacks;
 mod text;
 
 pub use machine::machine_svg;

@@ -1,0 +1,206 @@
+//! Cuts a role's state machine into definitions that call each other. Each state is in one of them,
+//! so the code grows with the machine, not with its paths.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+use mpst_analysis::{DepthFirstSearch, State, System};
+
+use super::Wiring;
+use super::loops::is_reducible;
+
+/// A term this tall becomes a definition, to keep the code readable and recursion on it bounded.
+const MAX_HEIGHT: usize = 8;
+/// So does one that leads through this many `Match` definitions. Scala's compiler expands those,
+/// in time that grows exponentially with their number.
+const MAX_MATCHES: usize = 4;
+
+/// Channels and messages are indices into the [`Wiring`], and a loop is known by its first state.
+pub(super) enum Term {
+    End,
+    Call(DefinitionId),
+    /// Goes to the start of a loop.
+    Repeat(usize),
+    /// A loop, with its body.
+    Loop(usize, Box<Term>),
+    /// Sends one of these messages.
+    Send {
+        channel: usize,
+        branches: Vec<(usize, Term)>,
+    },
+    /// With several messages, `then` calls a `Match` definition.
+    Receive {
+        channel: usize,
+        messages: Vec<usize>,
+        then: Box<Term>,
+        crash: Option<Box<Term>>,
+    },
+    /// Goes on according to the message that has been received.
+    Match {
+        channel: usize,
+        branches: Vec<(usize, Term)>,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum DefinitionId {
+    /// All that the role does.
+    Role,
+    /// What it does with the message that it has received in this state.
+    Match(usize),
+    /// What it does from this state on, if several states lead there or the term is too tall.
+    From(usize),
+}
+
+pub(super) struct Definition {
+    pub(super) body: Term,
+    /// The channels that it uses, also through its calls.
+    pub(super) channels: BTreeSet<usize>,
+}
+
+/// The code of one role.
+pub(super) struct RoleCode {
+    /// In the order in which a run meets them.
+    pub(super) definitions: IndexMap<DefinitionId, Definition>,
+    /// The first state of each loop. If a loop can be entered half-way, there are none, and
+    /// definitions call each other in a circle instead.
+    pub(super) loops: Vec<usize>,
+}
+
+/// The size of a term and the channels that it uses, with all the terms inside it.
+#[derive(Default)]
+struct Summary {
+    height: usize,
+    matches: usize,
+    channels: BTreeSet<usize>,
+}
+
+struct Builder<'a> {
+    wiring: &'a Wiring<'a>,
+    role: usize,
+    states: &'a [State],
+    search: &'a DepthFirstSearch,
+    is_reducible: bool,
+    /// For a state with a single predecessor, its term, until that of the predecessor takes it in.
+    inline: Vec<Option<(Term, Summary)>>,
+    definitions: IndexMap<DefinitionId, Definition>,
+    every_channel: BTreeSet<usize>,
+}
+
+impl RoleCode {
+    pub(super) fn new<'a>(system: &'a System, wiring: &'a Wiring<'a>, role: usize) -> Self {
+        let states = &system.roles[role].states;
+        // Taking the last branch first makes the reverse postorder the order of the text.
+        let successors = |state: usize| states[state].branches().iter().rev().map(|it| it.next);
+        let search = DepthFirstSearch::new(states.len(), successors);
+        let is_reducible = is_reducible(&search);
+        let mut builder = Builder {
+            wiring,
+            role,
+            states,
+            search: &search,
+            is_reducible,
+            inline: states.iter().map(|_| None).collect(),
+            definitions: IndexMap::new(),
+            every_channel: states.iter().filter_map(|state| wiring.channel(role, state)).collect(),
+        };
+        search.postorder().iter().for_each(|&state| builder.build(state));
+        let mut summary = Summary::default();
+        let body = builder.take(0, &mut summary);
+        builder
+            .definitions
+            .insert(DefinitionId::Role, Definition { body, channels: summary.channels });
+        builder.definitions.reverse();
+        let starts = search.postorder().iter().rev().copied();
+        let starts =
+            starts.filter(|&state| is_reducible && !search.back_edges_into(state).is_empty());
+        Self { definitions: builder.definitions, loops: starts.collect() }
+    }
+}
+
+impl Builder<'_> {
+    fn build(&mut self, state: usize) {
+        let Some(channel) = self.wiring.channel(self.role, &self.states[state]) else { return };
+        let mut summary = Summary::default();
+        let mut body = match &self.states[state] {
+            State::Send(_) => Term::Send { channel, branches: self.branches(state, &mut summary) },
+            _ => self.receive(state, channel, &mut summary),
+        };
+        summary.channels.insert(channel);
+        summary.height += 1;
+        let mut callers = self.search.forward_edges_into(state).len();
+        match self.search.back_edges_into(state).len() {
+            0 => {}
+            _ if self.is_reducible => body = Term::Loop(state, Box::new(body)),
+            back_edges => callers += 1 + back_edges,
+        }
+        let is_long =
+            state != 0 && (summary.height >= MAX_HEIGHT || summary.matches >= MAX_MATCHES);
+        if callers > 1 || is_long {
+            self.definitions
+                .insert(DefinitionId::From(state), Definition { body, channels: summary.channels });
+        } else {
+            self.inline[state] = Some((body, summary));
+        }
+    }
+
+    fn receive(&mut self, state: usize, channel: usize, summary: &mut Summary) -> Term {
+        let crash = self.states[state].branches().iter().find(|branch| branch.is_crash());
+        let crash = crash.map(|branch| Box::new(self.after(state, branch.next, summary)));
+        let mut inner = Summary::default();
+        let mut branches = self.branches(state, &mut inner);
+        let messages = branches.iter().map(|&(message, _)| message).collect();
+        let then = if branches.len() > 1 {
+            let definition = Definition {
+                body: Term::Match { channel, branches },
+                channels: inner.channels.clone(),
+            };
+            self.definitions.insert(DefinitionId::Match(state), definition);
+            (inner.height, inner.matches) = (0, inner.matches + 1);
+            Term::Call(DefinitionId::Match(state))
+        } else {
+            branches.pop().map_or(Term::End, |(_, only)| only)
+        };
+        summary.include(inner);
+        Term::Receive { channel, messages, then: Box::new(then), crash }
+    }
+
+    /// The branches other than `crash`.
+    fn branches(&mut self, state: usize, summary: &mut Summary) -> Vec<(usize, Term)> {
+        let (branches, wiring) = (self.states[state].branches().iter(), self.wiring);
+        branches
+            .filter_map(|it| Some((wiring.message(it)?, self.after(state, it.next, summary))))
+            .collect()
+    }
+
+    /// The term for going from `state` to `next`.
+    fn after(&mut self, state: usize, next: usize, summary: &mut Summary) -> Term {
+        if !self.search.is_back_edge(state, next) {
+            return self.take(next, summary);
+        }
+        if self.is_reducible {
+            return Term::Repeat(next);
+        }
+        // That definition is not built yet, so its channels are unknown. Passing all is enough.
+        summary.channels.extend(&self.every_channel);
+        Term::Call(DefinitionId::From(next))
+    }
+
+    fn take(&mut self, state: usize, summary: &mut Summary) -> Term {
+        if let Some(definition) = self.definitions.get(&DefinitionId::From(state)) {
+            summary.channels.extend(&definition.channels);
+            return Term::Call(DefinitionId::From(state));
+        }
+        let Some((term, inner)) = self.inline[state].take() else { return Term::End };
+        summary.include(inner);
+        term
+    }
+}
+
+impl Summary {
+    fn include(&mut self, mut inner: Self) {
+        self.height = self.height.max(inner.height);
+        self.matches = self.matches.max(inner.matches);
+        self.channels.append(&mut inner.channels);
+    }
+}

@@ -1,0 +1,17 @@
+//! Code generators, one folder for each language.
+//!
+//! The files beside them know no language. They give a system its channels, cut each role into
+//! definitions and hand out identifiers, so that a generator only has to spell the result.
+
+mod channels;
+mod definitions;
+mod files;
+mod identifiers;
+mod loops;
+mod scala;
+
+use channels::{Message, Wiring};
+use definitions::{Definition, DefinitionId, RoleCode, Term};
+pub use files::{GenerateError, Owner, ProjectFile};
+use identifiers::{Namer, lower_first, upper_camel};
+pub use scala::scala_project;
