@@ -11,7 +11,7 @@ use mpst_syntax::{Span, TokenKind, Tree, is_keyword};
 use super::callees::Callees;
 use super::lookup;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Keyword,
     Comment,

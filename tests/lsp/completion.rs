@@ -10,7 +10,6 @@ type Key; sig Hello;
 aux global protocol Sub<sig M, type T>(role B, reliable role X) { M from B to X; }
 global protocol P(role A, role B, reliable role C) {
 ";
-const LOCAL: &str = "local protocol P at B(role A, role B, reliable role C) {\n";
 
 /// Opens `marked` without its `|`, and asks for `method` there.
 pub(super) fn ask_at(client: &mut Client, uri: &str, method: &str, marked: &str) -> Value {
@@ -39,81 +38,6 @@ fn items(client: &mut Client, uri: &str, marked: &str) -> Vec<Value> {
 fn labels(client: &mut Client, uri: &str, marked: &str) -> String {
     let items = items(client, uri, marked);
     items.iter().map(|item| item["label"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
-}
-
-/// Each case holds at the end of the file, and with the protocol closed.
-fn check(start: &str, cases: &[(&str, &str)]) {
-    let mut client = Client::start_with(json!({"capabilities": {}}));
-    for (typed, expected) in cases {
-        for end in ["", "\n}\n"] {
-            let text = format!("{start}{typed}{end}");
-            assert_eq!(labels(&mut client, URI, &text), *expected, "{text}");
-        }
-    }
-}
-
-#[test]
-fn roles_come_likeliest_first() {
-    check(
-        GLOBAL,
-        &[
-            ("m() from |", "A B C"),
-            ("m() from B to |", "A C"),
-            ("m() from B to A, |", "C"),
-            ("m() from A to C\nn() from |", "C A B"),
-            ("m() from B to C; n() from C to |", "B A"),
-            ("choice at |", "A B C"),
-            ("choice at B { rec L { m() from |", "B A C"),
-            ("choice at B { m() from B to C; } or { n() from B to |", "C A"),
-            ("do Sub<Hello, Key>(|", "B A C"),
-            ("do Sub<Hello, Key>(A, |", "C B"),
-        ],
-    );
-}
-
-#[test]
-fn names_and_keywords_fit_the_place() {
-    check(
-        GLOBAL,
-        &[
-            ("rec X { rec Y { } rec Z { continue |", "Z X"),
-            ("do S|", "Sub P"),
-            ("do Sub<Hello, |", "Key"),
-            ("m(Int) from A to B; n(x: |", "Key Int"),
-            ("m() |", "from"),
-            ("m() from A t|", "to"),
-            ("choice |", "at"),
-            ("rec |", ""),
-            ("get() from A to B\n  g|", "choice rec do crash Hello M get"),
-            ("// m() from |", ""),
-            ("m() from /* | */", ""),
-            ("m() from A to B; @\"x |", ""),
-        ],
-    );
-    check(
-        "",
-        &[
-            ("aux |", "global local protocol"),
-            ("global protocol P(role A, |", "role reliable"),
-            ("global protocol P<|", "type sig"),
-            ("global protocol P(role |", ""),
-        ],
-    );
-}
-
-#[test]
-fn a_local_protocol_talks_to_others() {
-    check(
-        LOCAL,
-        &[
-            ("m() |", "to from"),
-            ("m() to |", "A C"),
-            ("choice at C { m() from |", "C A"),
-            ("m() from A |", ""),
-            ("choice at |", "B A C self"),
-        ],
-    );
-    check(GLOBAL, &[("}\nlocal protocol P at |", "A B C")]);
 }
 
 #[test]

@@ -1,0 +1,88 @@
+use mpst_ide::completion::{Kind, complete};
+
+use crate::fixture::at_cursor;
+
+const GLOBAL: &str = "\
+type Key; sig Hello;
+aux global protocol Sub<sig M, type T>(role B, reliable role X) { M from B to X; }
+global protocol P(role A, role B, reliable role C) {
+";
+const LOCAL: &str = "local protocol P at B(role A, role B, reliable role C) {\n";
+
+/// Each case holds at the end of the file, and with the protocol closed.
+fn check(start: &str, cases: &[(&str, &str)]) {
+    for (typed, expected) in cases {
+        for end in ["", "\n}\n"] {
+            let text = format!("{start}{typed}{end}");
+            let (analysis, offset) = at_cursor(&text);
+            let items = complete(&analysis, offset).into_iter().flat_map(|it| it.items);
+            let labels = items.filter(|it| it.kind != Kind::Snippet).map(|it| it.label);
+            assert_eq!(labels.collect::<Vec<_>>().join(" "), *expected, "{text}");
+        }
+    }
+}
+
+#[test]
+fn roles_come_likeliest_first() {
+    check(
+        GLOBAL,
+        &[
+            ("m() from $0", "A B C"),
+            ("m() from B to $0", "A C"),
+            ("m() from B to A, $0", "C"),
+            ("m() from A to C\nn() from $0", "C A B"),
+            ("m() from B to C; n() from C to $0", "B A"),
+            ("choice at $0", "A B C"),
+            ("choice at B { rec L { m() from $0", "B A C"),
+            ("choice at B { m() from B to C; } or { n() from B to $0", "C A"),
+            ("do Sub<Hello, Key>($0", "B A C"),
+            ("do Sub<Hello, Key>(A, $0", "C B"),
+        ],
+    );
+}
+
+#[test]
+fn names_and_keywords_fit_the_place() {
+    check(
+        GLOBAL,
+        &[
+            ("rec X { rec Y { } rec Z { continue $0", "Z X"),
+            ("do S$0", "Sub P"),
+            ("do Sub<Hello, $0", "Key"),
+            ("m(Int) from A to B; n(x: $0", "Key Int"),
+            ("m() $0", "from"),
+            ("m() from A t$0", "to"),
+            ("choice $0", "at"),
+            ("rec $0", ""),
+            ("get() from A to B\n  g$0", "choice rec do crash Hello M get"),
+            ("// m() from $0", ""),
+            ("m() from /* $0 */", ""),
+            ("m() from A to B; @\"x $0", ""),
+        ],
+    );
+    check(
+        "",
+        &[
+            ("aux $0", "global local protocol"),
+            ("global protocol P(role A, $0", "role reliable"),
+            ("global protocol P<$0", "type sig"),
+            ("global protocol P(role $0", ""),
+        ],
+    );
+}
+
+#[test]
+fn a_local_protocol_talks_to_others() {
+    check(
+        LOCAL,
+        &[
+            ("m() $0", "to from"),
+            ("m() to $0", "A C"),
+            ("choice at C { m() from $0", "C A"),
+            ("m() from A $0", ""),
+            ("choice at $0", "B A C self"),
+        ],
+    );
+    check(GLOBAL, &[("}\nlocal protocol P at $0", "A B C")]);
+}
+

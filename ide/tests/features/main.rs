@@ -1,0 +1,12 @@
+//! Each feature on a few lines of source, in which `$0` marks the cursor.
+
+mod completion;
+mod fixture;
+mod hints;
+mod hover;
+mod layout;
+mod navigation;
+mod rename;
+mod signature;
+mod systems;
+mod tokens;
