@@ -43,7 +43,10 @@ pub use fixes::{
 };
 pub use projection::{Action, Branch, Role, State, System};
 pub use queries::{Line, Participant, Script};
-pub use resolve::{ImportError, Importer, NoImports, Source};
+pub use resolve::{
+    ImportError, Importer, Name, NameKind, NoImports, ResolvedProtocol, Source, SourceMap, Usage,
+    own_role,
+};
 pub use runs::{
     Configuration, Fault, Limits, Property, Remainder, Step, Verdict, Verification, Violation,
 };

@@ -3,8 +3,11 @@
 //! This reads tokens and not the tree: the parser drops or guesses the very statement that is being
 //! written, and ends an unclosed block before the cursor.
 
-use mpst_syntax::ast::Protocol;
+use mpst_analysis::Analysis;
+use mpst_syntax::ast::{Protocol, StatementKind};
 use mpst_syntax::{Span, TokenKind, Tree};
+
+use crate::{callee, protocol_at, root};
 
 pub(crate) struct Cursor<'a> {
     /// The name that is being typed, or the empty span at the cursor.
@@ -25,11 +28,11 @@ pub(crate) struct Block<'a> {
     /// In a branch, the role that chooses.
     pub(crate) chooser: Option<&'a str>,
     /// The role that the choice's first message goes to.
-    pub(crate) informed: Option<&'a str>,
+    pub(crate) first_receiver: Option<&'a str>,
     /// Whether this or an earlier branch of the choice starts with `crash`.
     pub(crate) handles_crash: bool,
     /// The role that has to send next, because a branch has had no message yet.
-    pub(crate) due: Option<&'a str>,
+    pub(crate) next_sender: Option<&'a str>,
     /// Who sent the latest message, and who received it.
     pub(crate) latest: [Option<&'a str>; 2],
 }
@@ -85,7 +88,7 @@ impl<'a> Cursor<'a> {
                 _ => cursor.before.push(text),
             }
         }
-        if starts_line && cursor.is_whole() {
+        if starts_line && cursor.lacks_only_semicolon() {
             cursor.end_statement();
         }
         Some(cursor)
@@ -129,16 +132,32 @@ impl<'a> Cursor<'a> {
         })
     }
 
+    /// The protocol that `open` calls, as far as it is written.
+    pub(crate) fn callee<'b>(
+        &self,
+        analysis: &'b Analysis,
+        open: &OpenCall,
+    ) -> Option<(&'b Tree, &'b Protocol)> {
+        // If the parser kept the statement, the roles after the cursor count too.
+        let parsed = match root(analysis).statement_at(self.word.start).map(|it| &it.kind) {
+            Some(StatementKind::Call(call)) => callee(analysis, call),
+            _ => None,
+        };
+        parsed.or_else(|| {
+            let roles: Vec<&str> = open.given.iter().copied().filter(|&it| it != ",").collect();
+            protocol_at(analysis, analysis.lookup_callee(self.protocol?, &open.callee, &roles)?)
+        })
+    }
+
     /// Whether a line that starts with `next` is a new statement, though a `;` is missing.
     fn ends_before(&self, next: &str) -> bool {
         let is_keyword = matches!(next, "choice" | "rec" | "continue" | "do");
         let is_stray_word = !self.blocks.is_empty() && self.before.len() == 1;
         let goes_on = !is_name(next) || matches!(next, "from" | "to" | "at");
-        is_keyword || (!goes_on && (is_stray_word || self.is_whole()))
+        is_keyword || (!goes_on && (is_stray_word || self.lacks_only_semicolon()))
     }
 
-    /// Whether only the `;` is missing.
-    fn is_whole(&self) -> bool {
+    fn lacks_only_semicolon(&self) -> bool {
         match self.before[..] {
             _ if self.blocks.is_empty() => false,
             ["continue", _] | ["do", .., ")"] => true,
@@ -156,8 +175,8 @@ impl<'a> Cursor<'a> {
     fn end_statement(&mut self) {
         let roles = ["from", "to"].map(|word| self.after(word)?.first().copied());
         if let Some(block) = self.blocks.last_mut().filter(|_| roles != [None, None]) {
-            if block.due.take().is_some() {
-                block.informed = block.informed.or(roles[1]);
+            if block.next_sender.take().is_some() {
+                block.first_receiver = block.first_receiver.or(roles[1]);
                 block.handles_crash |= self.before[0] == mpst_analysis::CRASH;
             }
             block.latest = roles;
@@ -170,9 +189,11 @@ impl<'a> Cursor<'a> {
         let outer = self.block();
         let plain = Block { latest: outer.latest, ..Block::default() };
         let block = match (&self.before[..], self.closed_branch.take()) {
-            (["or"], Some(branch)) => Block { due: branch.chooser, latest: outer.latest, ..branch },
+            (["or"], Some(branch)) => {
+                Block { next_sender: branch.chooser, latest: outer.latest, ..branch }
+            }
             (&[.., "choice", "at", role], _) => {
-                Block { chooser: Some(role), due: Some(role), ..plain }
+                Block { chooser: Some(role), next_sender: Some(role), ..plain }
             }
             (&[.., "rec", label], _) => Block { loop_label: Some(label), chooser: None, ..outer },
             _ => plain,
@@ -185,8 +206,8 @@ impl<'a> Cursor<'a> {
         self.end_statement();
         let Some(inner) = self.blocks.pop() else { return };
         if let Some(outer) = self.blocks.last_mut() {
-            if outer.due.take().is_some() {
-                outer.informed = outer.informed.or(inner.informed);
+            if outer.next_sender.take().is_some() {
+                outer.first_receiver = outer.first_receiver.or(inner.first_receiver);
             }
             self.closed_branch = inner.chooser.map(|_| inner);
         }

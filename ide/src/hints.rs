@@ -1,11 +1,10 @@
 //! The names of a callee's parameters, beside the arguments that are named otherwise.
 
-use mpst_analysis::{Analysis, FileId};
+use mpst_analysis::Analysis;
 use mpst_syntax::Span;
 use mpst_syntax::ast::StatementKind;
 
-use super::callees::Callees;
-use super::lookup;
+use crate::{callee, root};
 
 pub struct Hint<'a> {
     /// The start of the argument.
@@ -14,12 +13,12 @@ pub struct Hint<'a> {
 }
 
 pub fn hints(analysis: &Analysis, range: Span) -> Vec<Hint<'_>> {
-    let (tree, callees) = (lookup::tree(analysis, FileId::ROOT), Callees::new(analysis));
+    let tree = root(analysis);
     let mut hints = Vec::new();
     for caller in tree.protocols().filter(|it| it.span.start <= range.end) {
         for statement in tree.statements(caller.body) {
             let StatementKind::Call(call) = &statement.kind else { continue };
-            let Some((theirs, callee)) = callees.of(caller, call) else {
+            let Some((theirs, callee)) = callee(analysis, call) else {
                 continue;
             };
             let arguments = call.arguments.iter().zip(&callee.parameters);

@@ -1,11 +1,11 @@
 //! What a role, a message or a call means.
 
-use mpst_analysis::{Analysis, Branch, CRASH, FileId, State, System};
-use mpst_syntax::ast::{Path, Protocol, Role, Statement, StatementKind, Transfer};
+use mpst_analysis::{Analysis, Branch, CRASH, FileId, Location, NameKind, State, System};
+use mpst_syntax::ast::DeclarationKind::Type;
+use mpst_syntax::ast::{Item, Protocol, Role, StatementKind, Transfer};
 use mpst_syntax::{Span, Tree};
 
-use super::callees::Callees;
-use super::{comments, lookup, projections};
+use crate::{callee, comments, projections, protocol_at, root};
 
 /// A hover is read at a glance. The projections show the rest.
 const MAX_LINES: usize = 60;
@@ -26,49 +26,42 @@ pub enum Part {
 }
 
 pub fn hover(analysis: &Analysis, offset: u32) -> Option<Hover> {
-    let tree = lookup::tree(analysis, FileId::ROOT);
-    let protocol = tree.protocol_at(offset)?;
-    let is_here = |span: &Span| span.touches(offset);
-    let statement = tree.statement_at(offset);
-    let declared = protocol.roles.iter().map(|role| role.name);
-    let own = protocol.local.as_ref().and_then(|local| local.at);
-    if let Some(span) = declared.chain(own).chain(mentioned_roles(statement)).find(is_here) {
-        let meant = lookup::meant_role(tree, protocol, &tree[span]);
-        let declaration = protocol.roles.iter().find(|role| tree[role.name] == *meant)?;
-        return Some(Hover { span, parts: role(analysis, protocol, declaration) });
-    }
-    if let Some(span) = protocol.name.filter(is_here) {
-        return Some(Hover { span, parts: header(tree, protocol) });
-    }
-    let statement = statement?;
-    match &statement.kind {
-        StatementKind::Call(call) => {
-            let (theirs, callee) = Callees::new(analysis).of(protocol, call)?;
-            let parts = header(theirs, callee);
-            Some(Hover { span: Span::new(statement.span.start, call.callee?.span.end), parts })
-                .filter(|hover| is_here(&hover.span))
-        }
-        StatementKind::Transfer(transfer) => {
-            let types = transfer.message.payloads.iter().flatten().map(|payload| payload.path);
-            let declared = types.into_iter().find(|path| is_here(&path.span));
-            declared.and_then(|path| declaration(analysis, path)).or_else(|| {
-                let parts = message(analysis, statement.span, transfer);
-                Some(Hover { span: transfer.message.span, parts })
-                    .filter(|hover| is_here(&hover.span) && !hover.parts.is_empty())
-            })
-        }
-        _ => None,
-    }
+    of_name(analysis, offset).or_else(|| of_statement(analysis, offset))
 }
 
-fn mentioned_roles(statement: Option<&Statement>) -> Vec<Span> {
-    match statement.map(|statement| &statement.kind) {
-        Some(StatementKind::Transfer(it)) => {
-            it.sender.iter().chain(&it.receivers).copied().collect()
+fn of_name(analysis: &Analysis, offset: u32) -> Option<Hover> {
+    let protocol = root(analysis).protocol_at(offset)?;
+    let name = analysis.source_map(FileId::ROOT).name_at(offset)?;
+    let declared = name.declaration?;
+    let parts = match name.kind {
+        NameKind::Role if declared.file == FileId::ROOT => {
+            role(analysis, protocol, protocol.roles.iter().find(|it| it.name == declared.span)?)
         }
-        Some(StatementKind::Choice(choice)) => choice.chooser.into_iter().collect(),
-        Some(StatementKind::Call(call)) => call.roles.to_vec(),
-        _ => Vec::new(),
+        NameKind::Protocol if protocol.header.contains(name.span) => {
+            let (tree, named) = protocol_at(analysis, declared)?;
+            header(tree, named)
+        }
+        NameKind::Declaration(Type) | NameKind::Parameter(Type) => declaration(analysis, declared)?,
+        _ => return None,
+    };
+    Some(Hover { span: name.span, parts })
+}
+
+fn of_statement(analysis: &Analysis, offset: u32) -> Option<Hover> {
+    let statement = root(analysis).statement_at(offset)?;
+    let is_here = |span: &Span| span.touches(offset);
+    match &statement.kind {
+        StatementKind::Call(call) => {
+            let span =
+                Some(Span::new(statement.span.start, call.callee?.span.end)).filter(is_here)?;
+            callee(analysis, call).map(|(tree, callee)| Hover { span, parts: header(tree, callee) })
+        }
+        StatementKind::Transfer(transfer) => {
+            let span = Some(transfer.message.span).filter(is_here)?;
+            let parts = message(analysis, statement.span, transfer);
+            (!parts.is_empty()).then_some(Hover { span, parts })
+        }
+        _ => None,
     }
 }
 
@@ -81,9 +74,12 @@ fn described(tree: &Tree, span: Span) -> Vec<Part> {
     [code(&tree[span])].into_iter().chain(comment).collect()
 }
 
-fn declaration(analysis: &Analysis, path: Path) -> Option<Hover> {
-    let (file, declared) = lookup::declaration(analysis, FileId::ROOT, path)?;
-    Some(Hover { span: path.span, parts: described(lookup::tree(analysis, file), declared.span) })
+/// The `<…>` parameter or the item that declares `name`.
+fn declaration(analysis: &Analysis, name: Location) -> Option<Vec<Part>> {
+    let tree = analysis.source(name.file).tree();
+    let parameters = tree.protocol_at(name.span.start).into_iter().flat_map(|it| &it.parameters);
+    let mut spans = parameters.map(|it| it.span).chain(tree.items().iter().map(Item::span));
+    Some(described(tree, spans.find(|span| span.contains(name.span))?))
 }
 
 fn code(text: &str) -> Part {
@@ -97,7 +93,7 @@ fn code(text: &str) -> Part {
 }
 
 fn role(analysis: &Analysis, protocol: &Protocol, role: &Role) -> Vec<Part> {
-    let tree = lookup::tree(analysis, FileId::ROOT);
+    let tree = root(analysis);
     let name = &tree[role.name];
     let reliability = match (role.reliable, analysis.may_crash(role.name)) {
         (Some(_), _) => "is reliable: it never crashes",
@@ -125,25 +121,26 @@ fn message(analysis: &Analysis, statement: Span, transfer: &Transfer) -> Vec<Par
     let Some((system, receivers)) = analysis.receivers(statement) else {
         return as_written(analysis, transfer).into_iter().collect();
     };
-    let mut told: Vec<String> = Vec::new();
+    let mut sentences: Vec<String> = Vec::new();
     for (role, state) in receivers {
         let text = expectation(&system, role, state);
-        if told.len() < MAX_LISTED && !told.contains(&text) {
-            told.push(text);
+        if sentences.len() < MAX_LISTED && !sentences.contains(&text) {
+            sentences.push(text);
         }
     }
-    told.into_iter().map(Part::Prose).collect()
+    sentences.into_iter().map(Part::Prose).collect()
 }
 
 /// Without a projection, only the statement itself is known.
 fn as_written(analysis: &Analysis, transfer: &Transfer) -> Option<Part> {
-    let tree = lookup::tree(analysis, FileId::ROOT);
+    let tree = root(analysis);
     let protocol = tree.protocol_at(transfer.message.span.start)?;
-    let own = || transfer.receivers.first().and(lookup::own_role(tree, protocol));
-    let sender = transfer.sender.map(|it| &tree[it]).or_else(own)?;
-    let declared = protocol.roles.iter().find(|role| tree[role.name] == *sender)?;
+    let own = || transfer.receivers.first().and(mpst_analysis::own_role(protocol));
+    let name = analysis.source_map(FileId::ROOT).name_at(transfer.sender.or_else(own)?.start)?;
+    let declared = name.declaration?.span;
+    let sender = &tree[declared];
     let is_crash = transfer.message.label.is_some_and(|label| &tree[label.span] == CRASH);
-    Some(Part::Prose(match (is_crash, analysis.may_crash(declared.name)) {
+    Some(Part::Prose(match (is_crash, analysis.may_crash(declared)) {
         (true, _) if transfer.sender.is_none() => return None,
         (true, _) => {
             format!("Nobody sends this: the receiver notices that `{sender}` has crashed.")

@@ -5,7 +5,6 @@
 
 #![expect(missing_docs, reason = "results are plain data, documented where a name does not say it")]
 
-mod callees;
 mod comments;
 pub mod completion;
 mod cursor;
@@ -13,7 +12,6 @@ pub mod folding;
 pub mod formatting;
 pub mod hints;
 pub mod hover;
-mod lookup;
 pub mod navigation;
 pub mod outline;
 pub mod projections;
@@ -25,7 +23,33 @@ pub mod symbols;
 pub mod systems;
 pub mod tokens;
 
+use mpst_analysis::{Analysis, FileId, Location};
+use mpst_syntax::Tree;
+use mpst_syntax::ast::{Call, Protocol};
+
 /// LF, CRLF and CR each count once.
 fn line_breaks(text: &str) -> usize {
     text.matches(['\n', '\r']).count() - text.matches("\r\n").count()
+}
+
+/// The tree of the analysed file.
+fn root(analysis: &Analysis) -> &Tree {
+    analysis.source(FileId::ROOT).tree()
+}
+
+/// The protocol at `location`, with the tree that it is in.
+fn protocol_at(analysis: &Analysis, location: Location) -> Option<(&Tree, &Protocol)> {
+    let tree = analysis.source(location.file).tree();
+    Some((tree, tree.protocol_at(location.span.start)?))
+}
+
+/// The protocol that a `do` in the analysed file calls.
+fn callee<'a>(analysis: &'a Analysis, call: &Call) -> Option<(&'a Tree, &'a Protocol)> {
+    let name = analysis.source_map(FileId::ROOT).name_at(call.callee?.name.start)?;
+    protocol_at(analysis, name.declaration?)
+}
+
+/// The role that a local protocol describes.
+fn own_role<'a>(tree: &'a Tree, protocol: &Protocol) -> Option<&'a str> {
+    mpst_analysis::own_role(protocol).map(|name| &tree[name])
 }

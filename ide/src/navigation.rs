@@ -4,7 +4,7 @@ use mpst_analysis::{Analysis, Location};
 use mpst_syntax::ast::Item;
 use mpst_syntax::{Span, Tree};
 
-use super::symbols::{FileRef, FileSet, Mention, Symbol};
+use crate::symbols::{FileRef, FileSet, Mention, Symbol};
 
 pub struct Definition {
     /// The name under the cursor.
@@ -16,10 +16,10 @@ pub struct Definition {
 }
 
 pub fn definition(analysis: &Analysis, offset: u32) -> Option<Definition> {
-    let sources = FileSet::new([analysis]);
-    let symbol = Symbol::at(&sources, FileRef::CURRENT, offset)?;
+    let files = FileSet::new([analysis]);
+    let symbol = Symbol::at(&files, FileRef::CURRENT, offset)?;
     let place = symbol.definition?;
-    let extent = extent(sources.tree(place.file), place.span).unwrap_or(place.span);
+    let extent = extent(files.tree(place.file), place.span).unwrap_or(place.span);
     let name = Location { file: place.file.id, span: place.span };
     Some(Definition { origin: symbol.origin.place.span, name, extent })
 }

@@ -3,7 +3,7 @@
 use mpst_syntax::ast::{Declaration, DeclarationKind, Item, Protocol, StatementKind};
 use mpst_syntax::{Span, Tree};
 
-use super::lookup;
+use crate::own_role;
 
 /// Deeper loops are listed side by side, because JSON readers and writers recurse.
 const MAX_DEPTH: usize = 24;
@@ -73,7 +73,7 @@ fn add_protocol(tree: &Tree, protocol: &Protocol, entries: &mut Vec<Entry>) {
     let Some(name) = protocol.name else { return };
     let aux = if protocol.is_aux { "aux " } else { "" };
     let side = if protocol.local.is_some() { "local" } else { "global" };
-    let at = lookup::own_role(tree, protocol).map(|role| format!(" at {role}")).unwrap_or_default();
+    let at = own_role(tree, protocol).map(|role| format!(" at {role}")).unwrap_or_default();
     let parent = Some(entries.len());
     let detail = format!("{aux}{side} protocol{at}");
     entries.push(entry(tree, Kind::Protocol, &detail, name, protocol.span));

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use mpst_analysis::{Analysis, CRASH, Code, Diagnostic, FileId};
+use mpst_analysis::{Analysis, CRASH, Code, Diagnostic, FileId, NameKind, Usage};
 use mpst_syntax::{Span, TokenKind, is_keyword};
 
-use super::symbols::{FileRef, FileSet, FileSpan, Kind, Mention, Symbol, Usage, memberships};
+use crate::symbols::{FileRef, FileSet, FileSpan, Mention, Protocols, Symbol, UNDECLARED};
 
 /// These keywords are also everyday names for a message.
 const LABEL_KEYWORDS: [&str; 2] = ["data", "type"];
@@ -29,11 +29,11 @@ pub fn prepare(symbol: &Symbol) -> Result<(), Refusal> {
     let is_declared = symbol.mentions.iter().any(|it| it.usage == Usage::Declaration);
     let reason = if name == CRASH {
         format!("`{CRASH}` cannot be renamed: it marks what a role does when its peer has crashed")
-    } else if kind == Kind::Module {
+    } else if kind == NameKind::Module {
         "a module is named after its file: rename the file, or import it with `as`".to_owned()
-    } else if symbol.origin.usage == Usage::Pronoun {
+    } else if symbol.origin.usage == Usage::SelfKeyword {
         format!("`self` is a keyword: rename `{name}` where it is spelt out")
-    } else if !is_declared && !kind.crosses_calls() {
+    } else if !is_declared && !UNDECLARED.contains(&kind) {
         format!("`{name}` is not declared, so there is nothing to rename")
     } else {
         return Ok(());
@@ -44,7 +44,7 @@ pub fn prepare(symbol: &Symbol) -> Result<(), Refusal> {
 /// Fails if `symbol` cannot be called `new`, whatever else the files hold.
 pub fn check_name(symbol: &Symbol, new: &str) -> Result<(), Refusal> {
     let is_word = matches!(mpst_syntax::parse(new).tokens(), [it] if it.kind == TokenKind::Name);
-    let is_everyday = LABEL_KEYWORDS.contains(&new) && symbol.origin.kind() == Kind::Label;
+    let is_everyday = LABEL_KEYWORDS.contains(&new) && symbol.origin.kind() == NameKind::Label;
     let reason = if !is_word {
         format!("`{}` is not a name: use letters, digits, `_` and `'`", one_line(new))
     } else if new == CRASH {
@@ -62,7 +62,7 @@ fn one_line(text: &str) -> String {
 }
 
 pub struct Rename<'a> {
-    sources: &'a FileSet<'a>,
+    files: &'a FileSet<'a>,
     symbol: &'a Symbol,
     new: &'a str,
     /// What is replaced in each file, in order.
@@ -70,18 +70,18 @@ pub struct Rename<'a> {
 }
 
 impl<'a> Rename<'a> {
-    pub fn new(sources: &'a FileSet<'a>, symbol: &'a Symbol, new: &'a str) -> Self {
+    pub fn new(files: &'a FileSet<'a>, symbol: &'a Symbol, new: &'a str) -> Self {
         let mut edits = BTreeMap::<FileRef, Vec<Span>>::new();
-        let places = spelt_out(symbol).map(|it| it.place).chain(symbol.halves(sources));
+        let places = spelt_out(symbol).map(|it| it.place).chain(symbol.in_compound_names(files));
         for place in BTreeSet::from_iter(places) {
             edits.entry(place.file).or_default().push(place.span);
         }
-        Self { sources, symbol, new, edits }
+        Self { files, symbol, new, edits }
     }
 
     /// The text of `file` afterwards.
     pub fn text(&self, file: FileRef) -> String {
-        let old = self.sources.tree(file).text();
+        let old = self.files.tree(file).text();
         let (mut text, mut copied) = (String::with_capacity(old.len()), 0);
         for span in self.edits.get(&file).into_iter().flatten() {
             text.extend([&old[copied..span.range().start], self.new]);
@@ -93,7 +93,7 @@ impl<'a> Rename<'a> {
     /// Fails unless `after`, the same analyses of the edited texts, mean what they meant before.
     pub fn verify(&self, after: &FileSet) -> Result<(), Refusal> {
         // Mentions are compared by their files' numbers, which hold only if no import was lost.
-        let mut pairs = self.sources.analyses().iter().zip(after.analyses());
+        let mut pairs = self.files.analyses.iter().zip(&after.analyses);
         if pairs.all(|(old, new)| shape(old).eq(shape(new))) {
             self.compare_mentions(after)?;
             self.compare_memberships(after)?;
@@ -107,17 +107,17 @@ impl<'a> Rename<'a> {
     fn compare_mentions(&self, after: &FileSet) -> Result<(), Refusal> {
         let (old, new) = (&self.symbol.name, self.new);
         let symbol_at = |place| {
-            let FileSpan { file, span } = translate(place, self.sources, after);
+            let FileSpan { file, span } = translate(place, self.files, after);
             Symbol::at(after, file, span.start)
         };
         let renamed = symbol_at(self.symbol.origin.place);
         let mentions = renamed.iter().flat_map(spelt_out);
         let now: BTreeSet<FileSpan> =
-            mentions.map(|it| translate(it.place, after, self.sources)).collect();
+            mentions.map(|it| translate(it.place, after, self.files)).collect();
         let before: BTreeSet<FileSpan> = spelt_out(self.symbol).map(|it| it.place).collect();
         let (reason, &place) = if let Some(gained) = now.difference(&before).next() {
-            let other = Symbol::at(self.sources, gained.file, gained.span.start);
-            let noun = other.map_or("used for something else", |it| it.origin.kind().noun());
+            let other = Symbol::at(self.files, gained.file, gained.span.start);
+            let noun = other.map_or("used for something else", |it| noun(it.origin.kind()));
             (format!("`{new}` is already {noun}"), gained)
         } else if let Some(lost) = before.difference(&now).next() {
             (format!("`{new}` would mean something other than `{old}` does"), lost)
@@ -129,11 +129,10 @@ impl<'a> Rename<'a> {
 
     /// A local protocol that lost its global one would go unchecked, and without an error.
     fn compare_memberships(&self, after: &FileSet) -> Result<(), Refusal> {
-        for ((place, old), (_, new)) in
-            memberships(self.sources).into_iter().zip(memberships(after))
-        {
-            if old != new.map(|head| translate(head, after, self.sources)) {
-                let name = &self.sources.tree(place.file)[place.span];
+        let (old, new) = (Protocols::new(self.files), Protocols::new(after));
+        for ((place, old), (_, new)) in old.memberships().zip(new.memberships()) {
+            if old != new.map(|leader| translate(leader, after, self.files)) {
+                let name = &self.files.tree(place.file)[place.span];
                 let reason = format!("`{name}` would become a part of another protocol");
                 return Err(Refusal { reason, place: Some(place) });
             }
@@ -142,7 +141,7 @@ impl<'a> Rename<'a> {
     }
 
     fn compare_errors(&self, after: &FileSet) -> Result<(), Refusal> {
-        for (old, new) in self.sources.analyses().iter().zip(after.analyses()) {
+        for (old, new) in self.files.analyses.iter().zip(&after.analyses) {
             let mut known = HashMap::<Code, usize>::new();
             errors(old).for_each(|error| *known.entry(error.code).or_default() += 1);
             for error in errors(new) {
@@ -155,8 +154,22 @@ impl<'a> Rename<'a> {
     }
 }
 
+fn noun(kind: NameKind) -> &'static str {
+    match kind {
+        NameKind::Role => "a role",
+        NameKind::Loop => "a loop",
+        NameKind::Protocol => "a protocol",
+        NameKind::Declaration(_) => "a type or signature",
+        NameKind::Parameter(_) => "a parameter",
+        NameKind::Label => "a message label",
+        NameKind::UndeclaredType => "a payload type",
+        NameKind::Alias | NameKind::Module => "a module",
+        _ => "used for something else",
+    }
+}
+
 fn spelt_out(symbol: &Symbol) -> impl Iterator<Item = &Mention> {
-    symbol.mentions.iter().filter(|mention| mention.usage != Usage::Pronoun)
+    symbol.mentions.iter().filter(|mention| mention.usage != Usage::SelfKeyword)
 }
 
 fn errors(analysis: &Analysis) -> impl Iterator<Item = &Diagnostic> {

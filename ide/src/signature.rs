@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use mpst_analysis::{Analysis, FileId};
+use mpst_analysis::Analysis;
 use mpst_syntax::Tree;
 use mpst_syntax::ast::{DeclarationKind, Protocol};
 
-use super::callees::Callees;
-use super::cursor::Cursor;
-use super::{comments, lookup};
+use crate::cursor::Cursor;
+use crate::{comments, root};
 
 pub struct Help {
     pub signature: Signature,
@@ -26,10 +25,10 @@ pub struct Signature {
 }
 
 pub fn help(analysis: &Analysis, offset: u32) -> Option<Help> {
-    let own = lookup::tree(analysis, FileId::ROOT);
+    let own = root(analysis);
     let cursor = Cursor::at(own, offset)?;
     let call = cursor.open_call()?;
-    let (tree, callee) = Callees::new(analysis).of_open(&cursor, &call)?;
+    let (tree, callee) = cursor.callee(analysis, &call)?;
     let (first, count) = match call.in_roles {
         true => (callee.parameters.len(), callee.roles.len()),
         false => (0, callee.parameters.len()),

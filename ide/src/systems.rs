@@ -1,14 +1,14 @@
 //! What a file offers to draw and to run.
 
 use indexmap::IndexMap;
-use mpst_analysis::{Analysis, FileId, System};
+use mpst_analysis::{Analysis, System};
 
-use super::{lookup, projections};
+use crate::{projections, root};
 
 /// Each global protocol that runs by itself, and then each system of local ones, by name. One that
 /// has errors has no system.
 pub fn listed(analysis: &Analysis) -> IndexMap<String, Option<System>> {
-    let tree = lookup::tree(analysis, FileId::ROOT);
+    let tree = root(analysis);
     let mut listed: IndexMap<String, Option<System>> =
         projections::entries(analysis).map(|name| (tree[name].to_owned(), None)).collect();
     for system in analysis.systems() {

@@ -3,14 +3,31 @@
 mod script;
 
 use mpst_syntax::Span;
+use mpst_syntax::ast::Protocol;
 
 use crate::graph::{Graph, Instance, NodeId, RoleId};
 use crate::projection::Entry;
 use crate::runs::local::{self, Crashing};
-use crate::{Analysis, FileId, Location, System};
+use crate::{Analysis, FileId, Location, SourceMap, System};
 pub use script::{Line, Participant, Script};
 
 impl Analysis {
+    /// What each name in `file` means. It is worked out when first asked for.
+    pub fn source_map(&self, file: FileId) -> &SourceMap {
+        self.program.source_map(file)
+    }
+
+    /// The declaration of the role that `word` would name in a protocol of the analysed file.
+    pub fn lookup_role(&self, protocol: &Protocol, word: &str) -> Option<Span> {
+        self.program.lookup_role(protocol, word)
+    }
+
+    /// The protocol that an unfinished `do` in a protocol of the analysed file would call, from
+    /// its dotted `path` and the `roles` so far.
+    pub fn lookup_callee(&self, caller: &Protocol, path: &str, roles: &[&str]) -> Option<Location> {
+        self.program.lookup_callee(caller, path, roles)
+    }
+
     /// The file that `qualifier` stands for before the last dot of a name in `file`.
     pub fn module(&self, file: FileId, qualifier: &str) -> Option<FileId> {
         self.program[file].scope.modules.get(qualifier)?

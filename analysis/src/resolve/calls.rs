@@ -7,7 +7,6 @@ use mpst_syntax::ast::{self, Damage, DeclarationKind, Path};
 
 use super::body::{Call, StepKind, Template, TypeTemplate};
 use super::interner::{Message, Symbol};
-use super::messages::Meaning;
 use super::resolver::{Lookup, Resolver};
 use super::{ProtocolId, Qualifier};
 use crate::diagnostics::prose;
@@ -17,6 +16,7 @@ use crate::{Code, Diagnostic, FileId, Location};
 impl Resolver<'_> {
     pub(super) fn call(&mut self, call: &ast::Call, statement: Span) -> Result<StepKind, Limit> {
         let resolved = self.checked_call(call, statement)?;
+        self.record_call(call, resolved.is_none())?;
         Ok(resolved.map_or(StepKind::Unknown(Symbol::EMPTY), StepKind::Call))
     }
 
@@ -83,7 +83,7 @@ impl Resolver<'_> {
                 return Ok(None);
             }
         };
-        if self.own.is_some() {
+        if self.protocol.local.is_some() {
             return self.local_callee(file, path.name, roles);
         }
         let found = self.program[file].scope.protocols.get(&self.tree[path.name]);
@@ -156,12 +156,7 @@ impl Resolver<'_> {
         parameter: &ast::Declaration,
         callee: ProtocolId,
     ) -> Lookup<Template> {
-        let bare = argument.label.filter(|_| argument.payloads.is_none());
-        let given = match bare.map(|path| self.meaning(path)) {
-            Some(Meaning::Parameter(_, kind) | Meaning::Declared(_, kind)) => kind,
-            Some(Meaning::Undeclared) => parameter.kind,
-            None => DeclarationKind::Signature,
-        };
+        let given = self.argument_kind(argument, parameter.kind);
         if given != parameter.kind {
             let (name, due) = (self.program.name(callee), describe(parameter.kind));
             let message = format!("`{name}` needs {due} here, not {}", describe(given));
@@ -173,13 +168,31 @@ impl Resolver<'_> {
             self.faults.push(fault)?;
             return Ok(None);
         }
-        Ok(Some(match bare.filter(|_| given == DeclarationKind::Type) {
+        self.template(argument, given).map(Some)
+    }
+
+    /// A bare name that nothing declares is whatever is `due` in its place.
+    pub(super) fn argument_kind(
+        &self,
+        argument: &ast::Message,
+        due: DeclarationKind,
+    ) -> DeclarationKind {
+        let bare = argument.label.filter(|_| argument.payloads.is_none());
+        bare.map_or(DeclarationKind::Signature, |path| self.meaning(path).kind().unwrap_or(due))
+    }
+
+    pub(super) fn template(
+        &mut self,
+        argument: &ast::Message,
+        kind: DeclarationKind,
+    ) -> Result<Template, Limit> {
+        Ok(match argument.label.filter(|_| kind == DeclarationKind::Type) {
             None => self.message(argument)?,
             Some(path) => match self.payload_type(path)? {
                 TypeTemplate::Fixed(name) => Template::Fixed(Message::bare(name)),
                 TypeTemplate::Parameter(index) => Template::Parameter(index),
             },
-        }))
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reads a file's items into its scope, and follows its imports.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use mpst_syntax::ast::{Damage, DeclarationKind, Import, Item, Protocol};
 use mpst_syntax::{Span, SyntaxError, SyntaxErrorKind, Tree};
@@ -53,7 +53,12 @@ impl Loader<'_> {
         let id = FileId(self.program.files.len() as u32);
         self.by_name.insert(source.name().to_owned(), id);
         let scope = Scope { type_prefix, ..Scope::default() };
-        self.program.files.push(File { source, scope, faults: Vec::new() });
+        self.program.files.push(File {
+            source,
+            scope,
+            faults: Vec::new(),
+            source_map: OnceLock::new(),
+        });
         id
     }
 
@@ -118,10 +123,11 @@ impl Loader<'_> {
         if protocol.local.is_none() {
             return scope.protocols.declare(name, at, id);
         }
+        scope.first_local.entry(name.into()).or_insert(id);
         if let Some(slot) = own {
             scope.local_by_slot.entry((name.into(), slot)).or_insert(id);
         }
-        scope.locals.declare(&local::title(name, &tree[local::own_name(protocol)?]), at, id)
+        scope.locals.declare(&local::title(name, &tree[local::own_role(protocol)?]), at, id)
     }
 
     fn import(
@@ -154,6 +160,8 @@ impl Loader<'_> {
         let clash = self.file(file).scope.modules.declare(name, at, target);
         if import.alias.is_none() {
             short_names.push((import.path.name, target));
+        } else {
+            self.file(file).scope.aliases.declare(name, at, ());
         }
         match found {
             Ok(imported) if imported == file => Some(itself()),

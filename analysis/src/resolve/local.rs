@@ -13,14 +13,14 @@ use crate::{Code, Diagnostic, FileId};
 /// Stands for a local protocol's own role, unless a role has this name.
 pub(super) const SELF: &str = "self";
 
-/// The name of the role whose part a local protocol gives.
-pub(super) fn own_name(protocol: &Protocol) -> Option<Span> {
+/// The name of the role whose part a local protocol gives: after `at`, or declared with `self`.
+pub fn own_role(protocol: &Protocol) -> Option<Span> {
     let declared = || protocol.roles.iter().find(|role| role.is_self).map(|role| role.name);
     protocol.local.as_ref()?.at.or_else(declared)
 }
 
 pub(super) fn own_slot(tree: &Tree, protocol: &Protocol) -> Option<RoleSlot> {
-    let name = &tree[own_name(protocol)?];
+    let name = &tree[own_role(protocol)?];
     let slot = protocol.roles.iter().position(|role| &tree[role.name] == name)?;
     Some(slot as RoleSlot)
 }
@@ -33,7 +33,7 @@ pub(super) fn title(name: &str, role: &str) -> String {
 /// The name that a local protocol shares with its siblings and its global protocol.
 pub(crate) fn family<'a>(tree: &'a Tree, protocol: &Protocol) -> &'a str {
     let name = protocol.name.map_or("", |name| &tree[name]);
-    match (&protocol.local, own_name(protocol)) {
+    match (&protocol.local, own_role(protocol)) {
         (Some(local), _) if local.projects.is_some() => {
             local.projects.map_or(name, |path| &tree[path.name])
         }
@@ -48,9 +48,9 @@ pub(crate) fn family<'a>(tree: &'a Tree, protocol: &Protocol) -> &'a str {
 
 impl Resolver<'_> {
     /// The protocol's own role. Without one, the error has been reported.
-    pub(super) fn own_role(&mut self) -> Lookup<RoleSlot> {
+    pub(super) fn check_own_role(&mut self) -> Lookup<RoleSlot> {
         let (tree, Some(name)) = (self.tree, self.protocol.name) else { return Ok(None) };
-        let Some(own) = own_name(self.protocol) else {
+        let Some(own) = own_role(self.protocol) else {
             let message = format!("`{}` does not say which role it is for", &tree[name]);
             let example = self.protocol.roles.first().map_or("A", |role| &tree[role.name]);
             let fault = Diagnostic::new(Code::UnknownRole, name, message)
@@ -74,16 +74,17 @@ impl Resolver<'_> {
 
     /// The global protocol that this local one must keep to, and the words that name it.
     pub(super) fn global(&mut self) -> Lookup<(ProtocolId, Span)> {
-        let (Some(local), Some(own_name)) = (&self.protocol.local, self.protocol.name) else {
+        let (Some(local), Some(header_name)) = (&self.protocol.local, self.protocol.name) else {
             return Ok(None);
         };
         let (name, span) = match local.projects {
             Some(path) if path.is_qualified() => return self.qualified_global(path),
             Some(path) => (&self.tree[path.name], path.span),
-            None if self.declared(self.file, &self.tree[own_name]).is_some() => {
-                (&self.tree[own_name], own_name)
+            None if self.declared(self.file, &self.tree[header_name]).is_some() => {
+                (&self.tree[header_name], header_name)
             }
-            None => (family(self.tree, self.protocol), own_name),
+            None if self.protocol.is_aux => return Ok(None),
+            None => (family(self.tree, self.protocol), header_name),
         };
         let found = match self.declared(self.file, name) {
             None => self.imported_global(name, span)?,
@@ -123,6 +124,38 @@ impl Resolver<'_> {
         Ok(None)
     }
 
+    /// Among the local protocols called `name` in `file`: the one that has its own role where
+    /// `roles` has ours, and the one whose own role has the name of ours.
+    fn local_candidates<'r>(
+        &self,
+        file: FileId,
+        name: &str,
+        mut roles: impl Iterator<Item = &'r str>,
+    ) -> (Option<ProtocolId>, Option<ProtocolId>) {
+        let scope = &self.program[file].scope;
+        let position = self.own.and_then(|own| roles.position(|it| self.slot_of(it) == Some(own)));
+        let position = position.map(|position| position as RoleSlot);
+        let own = self.own.map(|slot| &self.tree[self.protocol.roles[slot as usize].name]);
+        let namesake = own.and_then(|own| scope.locals.get(&title(name, own)));
+        let by_position = || scope.local_by_slot.get(&(name.into(), position?)).copied();
+        let fits = |&id: &ProtocolId| position.is_some() && self.program[id].own == position;
+        (namesake.filter(fits).or_else(by_position), namesake)
+    }
+
+    /// What a `do` calls or, if its roles are wrong or unfinished, what it most likely means to.
+    pub(super) fn likely_callee<'r>(
+        &self,
+        file: FileId,
+        name: &str,
+        roles: impl Iterator<Item = &'r str>,
+    ) -> Option<ProtocolId> {
+        if self.protocol.local.is_none() {
+            return self.declared(file, name);
+        }
+        let (fitting, namesake) = self.local_candidates(file, name, roles);
+        fitting.or(namesake).or_else(|| self.program[file].scope.first_local.get(name).copied())
+    }
+
     /// The local protocol called `name` in `file` that plays our own role among `roles`.
     pub(super) fn local_callee(
         &mut self,
@@ -134,12 +167,9 @@ impl Resolver<'_> {
         let Some(own) = self.own else { return Ok(None) };
         let own = &self.tree[self.protocol.roles[own as usize].name];
         self.meter.spend(Limit::RepeatedNames, own.len())?;
-        let is_own = |&role: &Span| self.slot_of(role) == self.own;
-        let position = roles.iter().position(is_own).map(|position| position as RoleSlot);
-        let namesake = scope.locals.get(&title(text, own));
-        let by_position = || scope.local_by_slot.get(&(text.into(), position?)).copied();
-        let fits = |&id: &ProtocolId| position.is_some() && self.program[id].own == position;
-        let fitting = namesake.filter(fits).or_else(by_position);
+        let tree = self.tree;
+        let (fitting, namesake) =
+            self.local_candidates(file, text, roles.iter().map(|&it| &tree[it]));
         match (fitting, namesake) {
             (Some(callee), _) => return Ok(Some(callee)),
             (None, Some(callee)) if self.program[callee].own.is_some() => {

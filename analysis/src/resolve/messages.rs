@@ -5,10 +5,10 @@ use std::sync::Arc;
 use mpst_syntax::Span;
 use mpst_syntax::ast::{self, DeclarationKind, Path, Transfer};
 
-use super::Qualifier;
 use super::body::{Step, StepKind, Template, TypeTemplate};
 use super::interner::{Message, Symbol};
 use super::resolver::Resolver;
+use super::{NameKind, Qualifier};
 use crate::limits::Limit;
 use crate::{Code, Diagnostic, FileId};
 
@@ -18,6 +18,24 @@ pub(super) enum Meaning {
     Parameter(u32, DeclarationKind),
     Declared(FileId, DeclarationKind),
     Undeclared,
+}
+
+impl Meaning {
+    pub(super) fn kind(self) -> Option<DeclarationKind> {
+        match self {
+            Self::Parameter(_, kind) | Self::Declared(_, kind) => Some(kind),
+            Self::Undeclared => None,
+        }
+    }
+
+    /// A label can only be a signature, and a parameter only if it `is_bare` of payloads.
+    pub(super) fn as_label(self, is_bare: bool) -> Self {
+        match self {
+            Self::Parameter(_, DeclarationKind::Signature) if is_bare => self,
+            Self::Declared(_, DeclarationKind::Signature) => self,
+            _ => Self::Undeclared,
+        }
+    }
 }
 
 impl Resolver<'_> {
@@ -50,17 +68,18 @@ impl Resolver<'_> {
         let payloads = message.payloads.as_deref().unwrap_or_default();
         let label = match message.label {
             None => Symbol::EMPTY,
-            Some(path) if path.is_qualified() => self.qualified_label(path),
             Some(path) => {
-                let name = &self.tree[path.name];
-                match self.parameters.get(name) {
-                    Some((index, DeclarationKind::Signature)) if payloads.is_empty() => {
-                        return Ok(Template::Parameter(index));
-                    }
-                    _ => self.names.symbol(name),
+                let meaning = self.meaning(path).as_label(payloads.is_empty());
+                self.record_word(path, meaning, NameKind::Label);
+                match meaning {
+                    Meaning::Parameter(index, _) => return Ok(Template::Parameter(index)),
+                    // A signature has one label, whichever module it is reached through.
+                    Meaning::Declared(..) => self.names.symbol(&self.tree[path.name]),
+                    Meaning::Undeclared => self.names.symbol(&self.tree.dotted(path)),
                 }
             }
         };
+        payloads.iter().for_each(|payload| self.record_payload_name(payload.name));
         let types = payloads.iter().map(|payload| match payload.delegated {
             Some(role) => self.delegation(payload, role),
             None => self.payload_type(payload.path),
@@ -76,17 +95,8 @@ impl Resolver<'_> {
         })
     }
 
-    /// A signature has one label, whichever module it is reached through.
-    fn qualified_label(&mut self, path: Path) -> Symbol {
-        match self.meaning(path) {
-            Meaning::Declared(_, DeclarationKind::Signature) => {
-                self.names.symbol(&self.tree[path.name])
-            }
-            _ => self.names.symbol(&self.tree.dotted(path)),
-        }
-    }
-
     fn delegation(&mut self, payload: &ast::Payload, role: Span) -> Result<TypeTemplate, Limit> {
+        self.record_delegation(payload.path, role);
         let (protocol, role) = (self.tree.dotted(payload.path), &self.tree[role]);
         let message = format!("handing over role `{role}` of `{protocol}` is not checked");
         let fault = Diagnostic::new(Code::UncheckedDelegation, payload.span, message)
@@ -97,7 +107,11 @@ impl Resolver<'_> {
     }
 
     pub(super) fn payload_type(&mut self, path: Path) -> Result<TypeTemplate, Limit> {
-        let name = match self.meaning(path) {
+        let meaning = self.meaning(path);
+        let is_type = meaning.kind() == Some(DeclarationKind::Type);
+        let recorded = if is_type { meaning } else { Meaning::Undeclared };
+        self.record_word(path, recorded, NameKind::UndeclaredType);
+        let name = match meaning {
             Meaning::Parameter(index, DeclarationKind::Type) => {
                 return Ok(TypeTemplate::Parameter(index));
             }
@@ -119,12 +133,21 @@ impl Resolver<'_> {
 
     pub(super) fn meaning(&self, path: Path) -> Meaning {
         let name = &self.tree[path.name];
-        if let Some((index, kind)) = self.parameters.get(name).filter(|_| !path.is_qualified()) {
-            return Meaning::Parameter(index, kind);
+        match self.program.qualifier(self.file, path) {
+            _ if !path.is_qualified() => self.unqualified(name),
+            Qualifier::File(file) => self.declared_in(file, name),
+            _ => Meaning::Undeclared,
         }
-        let Qualifier::File(file) = self.program.qualifier(self.file, path) else {
-            return Meaning::Undeclared;
-        };
+    }
+
+    pub(super) fn unqualified(&self, name: &str) -> Meaning {
+        match self.parameters.get(name) {
+            Some((index, kind)) => Meaning::Parameter(index, kind),
+            None => self.declared_in(self.file, name),
+        }
+    }
+
+    fn declared_in(&self, file: FileId, name: &str) -> Meaning {
         let kind = self.program[file].scope.declarations.get(name);
         kind.map_or(Meaning::Undeclared, |kind| Meaning::Declared(file, kind))
     }

@@ -12,15 +12,17 @@ mod report;
 mod resolver;
 mod scope;
 mod source;
+mod source_map;
 mod statements;
 mod suggest;
 mod unused;
 
 use std::ops::Index;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use mpst_syntax::ast::{Item, Path, Protocol};
 use mpst_syntax::{Span, Tree};
+use rustc_hash::FxHashMap;
 
 use crate::diagnostics::Sink;
 use crate::limits::{Limit, Meter};
@@ -28,8 +30,10 @@ use crate::{Diagnostic, FileId, Location};
 use body::{Body, RoleSlot};
 use interner::Names;
 pub(crate) use local::family;
+pub use local::own_role;
 use scope::Scope;
 pub use source::{ImportError, Importer, NoImports, Source};
+pub use source_map::{Name, NameKind, ResolvedProtocol, SourceMap, Usage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ProtocolId(u32);
@@ -62,6 +66,7 @@ pub(crate) struct File {
     pub(crate) scope: Scope,
     /// Faults outside its protocols.
     pub(crate) faults: Vec<Diagnostic>,
+    source_map: OnceLock<SourceMap>,
 }
 
 pub(crate) struct Definition {
@@ -83,6 +88,8 @@ pub(crate) struct Definition {
     pub(crate) returns: bool,
     /// Faults of control flow, which count where it is called.
     pub(crate) flow_faults: Vec<Diagnostic>,
+    /// Built when a source map meets a delegation of one of its roles.
+    roles_by_name: OnceLock<FxHashMap<Box<str>, Span>>,
 }
 
 impl Definition {
@@ -99,6 +106,7 @@ impl Definition {
             has_error: false,
             returns: true,
             flow_faults,
+            roles_by_name: OnceLock::new(),
         }
     }
 }
@@ -164,10 +172,15 @@ impl Program {
         Ok(())
     }
 
-    /// The protocols of the analysed file, which are loaded first.
+    /// The protocols of the analysed file.
     pub(crate) fn own_protocols(&self) -> impl Iterator<Item = ProtocolId> {
-        let own = self.definitions.iter().take_while(|definition| definition.file == FileId::ROOT);
-        (0..).zip(own).map(|(index, _)| ProtocolId(index))
+        self.protocols_of(FileId::ROOT)
+    }
+
+    fn protocols_of(&self, file: FileId) -> impl Iterator<Item = ProtocolId> {
+        let first = self.definitions.partition_point(|definition| definition.file < file);
+        let end = self.definitions.partition_point(|definition| definition.file <= file);
+        (first as u32..end as u32).map(ProtocolId)
     }
 
     pub(crate) fn tree(&self, file: FileId) -> &Tree {

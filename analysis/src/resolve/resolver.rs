@@ -4,6 +4,7 @@ use super::body::{Body, Passed, RoleSlot};
 use super::interner::Names;
 use super::local::SELF;
 use super::scope::Namespace;
+use super::source_map::Recording;
 use super::{Callees, Program, ProtocolId, suggest};
 use crate::diagnostics::{Sink, prose};
 use crate::limits::{Limit, Meter};
@@ -22,6 +23,7 @@ pub(super) struct Resolved {
 
 pub(super) struct Resolver<'a> {
     pub(super) program: &'a Program,
+    pub(super) id: ProtocolId,
     pub(super) file: FileId,
     pub(super) tree: &'a Tree,
     pub(super) protocol: &'a Protocol,
@@ -35,6 +37,8 @@ pub(super) struct Resolver<'a> {
     is_role_used: Vec<bool>,
     pub(super) passed: Passed,
     pub(super) callees: Callees,
+    /// `None` unless a source map is being built.
+    pub(super) recording: Option<Recording>,
 }
 
 pub(super) fn resolve(
@@ -45,21 +49,7 @@ pub(super) fn resolve(
     faults: &mut Sink,
 ) -> Result<Resolved, Limit> {
     let (file, protocol) = (program[id].file, program.syntax(id));
-    let mut resolver = Resolver {
-        program,
-        file,
-        tree: program.tree(file),
-        protocol,
-        names,
-        meter,
-        faults,
-        parameters: Namespace::default(),
-        own: program[id].own,
-        roles: Namespace::default(),
-        is_role_used: vec![false; protocol.roles.len()],
-        passed: Passed::default(),
-        callees: Callees::new(),
-    };
+    let mut resolver = Resolver::new(program, id, names, meter, faults);
     let body = resolver.protocol()?;
     let is_entry = file == FileId::ROOT && !protocol.is_aux && protocol.damage != Damage::Header;
     let global = if is_entry { resolver.global()? } else { None };
@@ -67,14 +57,41 @@ pub(super) fn resolve(
     Ok(Resolved { body, global, callees: resolver.callees })
 }
 
-impl Resolver<'_> {
+impl<'a> Resolver<'a> {
+    pub(super) fn new(
+        program: &'a Program,
+        id: ProtocolId,
+        names: &'a mut Names,
+        meter: &'a Meter,
+        faults: &'a mut Sink,
+    ) -> Self {
+        let (file, protocol) = (program[id].file, program.syntax(id));
+        Self {
+            program,
+            id,
+            file,
+            tree: program.tree(file),
+            protocol,
+            names,
+            meter,
+            faults,
+            parameters: Namespace::default(),
+            own: program[id].own,
+            roles: Namespace::default(),
+            is_role_used: vec![false; protocol.roles.len()],
+            passed: Passed::default(),
+            callees: Callees::new(),
+            recording: None,
+        }
+    }
+
     fn protocol(&mut self) -> Lookup<Body> {
         if self.protocol.damage == Damage::Header {
             return Ok(None);
         }
         self.header()?;
         let is_local = self.protocol.local.is_some();
-        if is_local && self.own_role()?.is_none() {
+        if is_local && self.check_own_role()?.is_none() {
             return Ok(None);
         }
         if self.protocol.damage == Damage::Body {
@@ -96,7 +113,7 @@ impl Resolver<'_> {
         Ok(Some(body))
     }
 
-    fn header(&mut self) -> Result<(), Limit> {
+    pub(super) fn header(&mut self) -> Result<(), Limit> {
         for (slot, role) in (0..).zip(&self.protocol.roles) {
             let (name, at) = (&self.tree[role.name], self.locate(role.name));
             if let Some(duplicate) = self.roles.declare(name, at, slot) {
@@ -143,13 +160,13 @@ impl Resolver<'_> {
         Location { file: self.file, span }
     }
 
-    pub(super) fn slot_of(&self, name: Span) -> Option<RoleSlot> {
-        let name = &self.tree[name];
+    pub(super) fn slot_of(&self, name: &str) -> Option<RoleSlot> {
         self.roles.get(name).or_else(|| self.own.filter(|_| name == SELF))
     }
 
     pub(super) fn role(&mut self, span: Span) -> Lookup<RoleSlot> {
-        let slot = self.slot_of(span);
+        self.record_role(span);
+        let slot = self.slot_of(&self.tree[span]);
         match slot {
             Some(slot) => self.is_role_used[slot as usize] = true,
             None => self.report_unknown_role(span)?,

@@ -43,7 +43,12 @@ impl<T: Copy, Name: Borrow<str> + Eq + Hash> Namespace<T, Name> {
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<T> {
-        self.0.get(name).map(|&(meaning, _)| meaning)
+        self.entry(name).map(|(meaning, _)| meaning)
+    }
+
+    /// The meaning of `name`, and where it is declared.
+    pub(super) fn entry(&self, name: &str) -> Option<(T, Span)> {
+        self.0.get(name).copied()
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
@@ -68,8 +73,12 @@ pub(crate) struct Scope {
     pub(crate) locals: Namespace<ProtocolId>,
     /// The first local protocol of each name whose own role has this place in its header.
     pub(crate) local_by_slot: FxHashMap<(Box<str>, RoleSlot), ProtocolId>,
+    /// The first local protocol of each name.
+    pub(super) first_local: FxHashMap<Box<str>, ProtocolId>,
     /// What may stand before the last dot of a name. An import that failed has no file.
     pub(crate) modules: Namespace<Option<FileId>>,
+    /// The names among `modules` that come after `as`.
+    pub(super) aliases: Namespace<()>,
     /// The files among `modules`, each once.
     pub(crate) named_files: BTreeSet<FileId>,
     /// Whether any `type` or `data` is declared, which turns on `unknown-type`.

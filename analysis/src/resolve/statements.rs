@@ -30,8 +30,8 @@ struct Layout<'a> {
     steps: Vec<Step>,
     blocks: Blocks,
     tasks: Vec<Task>,
-    /// The loops around the current block, innermost last.
-    loops: FxHashMap<&'a str, Vec<StepId>>,
+    /// The loops around the current block with their labels, innermost last.
+    loops: FxHashMap<&'a str, Vec<(StepId, Span)>>,
     repeated: FxHashSet<StepId>,
 }
 
@@ -53,7 +53,8 @@ impl<'a> Resolver<'a> {
             match task {
                 Task::Block { block, first } => self.block(&mut layout, block, first)?,
                 Task::OpenLoop { label, step } => {
-                    layout.loops.entry(&self.tree[label]).or_default().push(step);
+                    self.record_loop(label, Some(label));
+                    layout.loops.entry(&self.tree[label]).or_default().push((step, label));
                 }
                 Task::CloseLoop { label, step } => self.close_loop(&mut layout, label, step)?,
             }
@@ -162,14 +163,16 @@ impl<'a> Resolver<'a> {
         let Some(label) = label else { return Ok(StepKind::Lost) };
         let name = &self.tree[label];
         let innermost = |name| layout.loops.get(name).and_then(|open| open.last().copied());
-        if let Some(step) = innermost(name) {
+        let target = innermost(name);
+        self.record_loop(label, target.map(|(_, declared)| declared));
+        if let Some((step, _)) = target {
             layout.repeated.insert(step);
             return Ok(StepKind::Continue(step));
         }
         let only = layout.loops.keys().next().copied().filter(|_| layout.loops.len() == 1);
         let nearest = self.nearest(name, layout.loops.keys().copied()).or(only);
         // One slip should not also draw `unused-recursion`.
-        layout.repeated.extend(nearest.and_then(innermost));
+        layout.repeated.extend(nearest.and_then(innermost).map(|(step, _)| step));
         let fault =
             Diagnostic::new(Code::UnknownRecursion, label, format!("unknown loop `{name}`"))
                 .label(format!("this is not inside a `rec {name}`"))

@@ -7,12 +7,12 @@ mod snippets;
 
 use std::collections::HashSet;
 
-use mpst_analysis::{Analysis, FileId};
+use mpst_analysis::Analysis;
 use mpst_syntax::ast::{DeclarationKind, Role};
 use mpst_syntax::{Span, Tree};
 
-use super::cursor::Cursor;
-use super::lookup;
+use crate::cursor::Cursor;
+use crate::{own_role, root};
 use expected::Expected;
 pub use snippets::SnippetPart;
 
@@ -62,11 +62,11 @@ struct Completer<'p, 'a> {
 }
 
 pub fn complete(analysis: &Analysis, offset: u32) -> Option<Completions> {
-    let tree = lookup::tree(analysis, FileId::ROOT);
+    let tree = root(analysis);
     let cursor = Cursor::at(tree, offset)?;
     let (expected, qualifier) = expected::at(&cursor);
     let roles = cursor.protocol.map_or(&[][..], |protocol| &protocol.roles);
-    let own = cursor.protocol.and_then(|protocol| lookup::own_role(tree, protocol));
+    let own = cursor.protocol.and_then(|protocol| own_role(tree, protocol));
     let mut items =
         Completer { analysis, tree, cursor: &cursor, qualifier, roles, own }.at(expected);
     let mut seen = HashSet::new();
@@ -111,7 +111,7 @@ impl Completer<'_, '_> {
         if !self.loop_labels().is_empty() {
             items.extend(keywords(&["continue"]));
         }
-        if self.cursor.block().due.is_none_or(|chooser| self.crash_is_seen(chooser)) {
+        if self.cursor.block().next_sender.is_none_or(|chooser| self.can_handle_crash_of(chooser)) {
             items.extend(keywords(&[mpst_analysis::CRASH]));
         }
         items.extend(self.declared(DeclarationKind::Signature));

@@ -8,7 +8,7 @@ use mpst_syntax::ast::{DeclarationKind, Item, Message, Protocol, StatementKind};
 
 use super::{Completer, Completion, Kind, SnippetPart, snippets};
 use crate::signature::Signature;
-use crate::{comments, lookup};
+use crate::{comments, own_role};
 
 impl<'a> Completer<'_, 'a> {
     pub(super) fn callees(&self) -> Vec<Completion> {
@@ -18,7 +18,7 @@ impl<'a> Completer<'_, 'a> {
             None => caller.local.is_none(),
             // A helper that is written with `self` is meant for whoever takes that place.
             Some(local) if it.is_aux && local.at.is_none() => caller.local.is_some(),
-            Some(_) => caller.local.is_some() && lookup::own_role(tree, it) == self.own,
+            Some(_) => caller.local.is_some() && own_role(tree, it) == self.own,
         });
         let mut callable: Vec<_> = callable.collect();
         callable.sort_by_key(|(.., protocol)| !protocol.is_aux);
@@ -108,7 +108,7 @@ impl<'a> Completer<'_, 'a> {
         })
     }
 
-    /// Each file that the typed qualifier can lead to, with what is left of the way there.
+    /// Each file that the typed qualifier can lead to, with the part of its qualifier still to type.
     fn scopes(&self) -> Vec<(String, &'a Tree)> {
         let is_bare = self.qualifier.is_empty();
         let modules = self.analysis.modules(FileId::ROOT);
@@ -119,6 +119,6 @@ impl<'a> Completer<'_, 'a> {
             .filter_map(|(path, file)| Some((path.strip_prefix(&self.qualifier)?.into(), file)))
             .collect();
         scopes.sort_by(|one, other| one.0.cmp(&other.0));
-        scopes.into_iter().map(|(path, file)| (path, lookup::tree(self.analysis, file))).collect()
+        scopes.into_iter().map(|(path, file)| (path, self.analysis.source(file).tree())).collect()
     }
 }

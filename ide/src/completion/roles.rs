@@ -5,21 +5,20 @@ use std::collections::HashSet;
 use mpst_syntax::ast::{DeclarationKind, Role};
 
 use super::{Completer, Completion, Kind, keywords};
-use crate::callees::Callees;
 use crate::cursor::OpenCall;
-use crate::lookup;
+use crate::own_role;
 
 impl<'a> Completer<'_, 'a> {
     /// The chooser at the head of a branch, and otherwise whoever has just been told something.
     pub(super) fn likely_sender(&self) -> Option<&'a str> {
         let block = self.cursor.block();
-        block.due.or(block.latest[1])
+        block.next_sender.or(block.latest[1])
     }
 
     /// Whom the other branches tell, and otherwise whoever waits for an answer.
     pub(super) fn likely_receiver(&self) -> Option<&'a str> {
         let block = self.cursor.block();
-        block.due.and(block.informed).or(block.latest[0])
+        block.next_sender.and(block.first_receiver).or(block.latest[0])
     }
 
     pub(super) fn senders(&self) -> Vec<Completion> {
@@ -52,7 +51,7 @@ impl<'a> Completer<'_, 'a> {
     }
 
     pub(super) fn arguments(&self, call: &OpenCall<'_, '_>) -> Vec<Completion> {
-        let callee = Callees::new(self.analysis).of_open(self.cursor, call);
+        let callee = self.cursor.callee(self.analysis, call);
         if !call.in_roles {
             let kind = callee.and_then(|(_, it)| it.parameters.get(call.index)).map(|it| it.kind);
             let mut items = Vec::new();
@@ -67,18 +66,18 @@ impl<'a> Completer<'_, 'a> {
         }
         let parameter = callee.and_then(|(tree, it)| Some((tree, it.roles.get(call.index)?)));
         let namesake = parameter.map(|(tree, role)| &tree[role.name]);
-        let their_own = callee.and_then(|(tree, it)| lookup::own_role(tree, it));
+        let their_own = callee.and_then(|(tree, it)| own_role(tree, it));
         let likely = if namesake.is_some() && namesake == their_own { self.own } else { namesake };
         let needs_reliable = parameter.is_some_and(|(_, role)| role.reliable.is_some());
         let meant =
-            |&word| self.cursor.protocol.map_or(word, |it| lookup::meant_role(self.tree, it, word));
-        let mut roles = self.candidates(likely, call.given.iter().map(meant));
+            |&word| Some(&self.tree[self.analysis.lookup_role(self.cursor.protocol?, word)?]);
+        let mut roles = self.candidates(likely, call.given.iter().filter_map(meant));
         roles.sort_by_key(|role| needs_reliable && self.analysis.may_crash(role.name));
         roles.into_iter().map(|role| self.role(role)).collect()
     }
 
     /// Whether this protocol can have a branch for the crash of `role`.
-    pub(super) fn crash_is_seen(&self, role: &str) -> bool {
+    pub(super) fn can_handle_crash_of(&self, role: &str) -> bool {
         let declared = self.roles.iter().find(|it| self.tree[it.name] == *role);
         self.own != Some(role) && declared.is_some_and(|it| self.analysis.may_crash(it.name))
     }

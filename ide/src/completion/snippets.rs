@@ -85,12 +85,12 @@ impl Completer<'_, '_> {
     pub(super) fn crash_snippets(&self) -> Vec<Completion> {
         let branch = self.cursor.closed_branch.unwrap_or(self.cursor.block());
         let is_after = self.cursor.closed_branch.is_some();
-        let chooser = if is_after { branch.chooser } else { branch.due };
+        let chooser = if is_after { branch.chooser } else { branch.next_sender };
         let fits = !branch.handles_crash && !self.is_mid_statement();
-        let Some(chooser) = chooser.filter(|it| fits && self.crash_is_seen(it)) else {
+        let Some(chooser) = chooser.filter(|it| fits && self.can_handle_crash_of(it)) else {
             return Vec::new();
         };
-        let statement = match branch.informed {
+        let statement = match branch.first_receiver {
             _ if self.cursor.is_local() => format!("crash from {chooser};"),
             Some(receiver) => format!("crash from {chooser} to {receiver};"),
             None => {

@@ -2,11 +2,8 @@
 
 use std::collections::HashMap;
 
-use mpst_analysis::{Analysis, FileId};
-use mpst_syntax::ast::Path;
+use mpst_analysis::{Analysis, FileId, Location, SourceMap};
 use mpst_syntax::{Span, Tree};
-
-use crate::lookup;
 
 /// A file, as one of the analyses knows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,66 +24,56 @@ pub struct FileSpan {
 }
 
 pub struct FileSet<'a> {
-    analyses: Vec<&'a Analysis>,
+    pub(crate) analyses: Vec<&'a Analysis>,
     /// Text that has no file has no name either, and is not in here.
     by_name: HashMap<&'a str, FileRef>,
 }
 
 impl<'a> FileSet<'a> {
     pub fn new(analyses: impl IntoIterator<Item = &'a Analysis>) -> Self {
-        let mut sources = Self { analyses: Vec::from_iter(analyses), by_name: HashMap::new() };
+        let mut files = Self { analyses: Vec::from_iter(analyses), by_name: HashMap::new() };
         // A file's own analysis goes first, because it found the imports with the right settings.
-        let (roots, imported): (Vec<FileRef>, Vec<FileRef>) =
-            sources.with_repeats().partition(|file| file.id == FileId::ROOT);
+        let (roots, imported): (Vec<_>, Vec<_>) =
+            files.with_repeats().partition(|file| file.id == FileId::ROOT);
         for file in roots.into_iter().chain(imported) {
-            let name = sources.name(file);
+            let name = files.name(file);
             if !name.is_empty() {
-                sources.by_name.entry(name).or_insert(file);
+                files.by_name.entry(name).or_insert(file);
             }
         }
-        sources
+        files
     }
 
-    pub fn tree(&self, file: FileRef) -> &'a Tree {
-        lookup::tree(self.analyses[file.analysis], file.id)
+    pub(crate) fn tree(&self, file: FileRef) -> &'a Tree {
+        self.analyses[file.analysis].source(file.id).tree()
     }
 
-    pub(crate) fn analyses(&self) -> &[&'a Analysis] {
-        &self.analyses
+    pub(super) fn source_map(&self, file: FileRef) -> &'a SourceMap {
+        self.analyses[file.analysis].source_map(file.id)
     }
 
-    pub(super) fn files(&self) -> impl Iterator<Item = FileRef> {
-        self.with_repeats().filter(|&file| self.first(file) == file)
+    pub(super) fn distinct(&self) -> impl Iterator<Item = FileRef> {
+        self.with_repeats().filter(|&file| self.canonical(file) == file)
     }
 
-    /// The file that `qualifier` stands for in `file`.
-    pub(super) fn module(&self, file: FileRef, qualifier: &str) -> Option<FileRef> {
-        let id = self.analyses[file.analysis].module(file.id, qualifier)?;
-        Some(self.first(FileRef { id, ..file }))
-    }
-
-    pub(super) fn imports(&self, file: FileRef) -> impl Iterator<Item = FileRef> {
-        let modules = self.analyses[file.analysis].modules(file.id);
-        modules.map(move |(_, id)| self.first(FileRef { id, ..file }))
-    }
-
-    /// The file in which the last name of `path`, written in `file`, is declared.
-    pub(super) fn file_of(&self, file: FileRef, path: Path) -> Option<FileRef> {
-        let id = lookup::file_of(self.analyses[file.analysis], file.id, path)?;
-        Some(self.first(FileRef { id, ..file }))
+    /// Converts a location from the source map of `file`.
+    pub(super) fn locate(&self, file: FileRef, location: Location) -> FileSpan {
+        FileSpan {
+            file: self.canonical(FileRef { id: location.file, ..file }),
+            span: location.span,
+        }
     }
 
     fn with_repeats(&self) -> impl Iterator<Item = FileRef> {
-        let numbered = self.analyses.iter().enumerate();
-        numbered
-            .flat_map(|(analysis, it)| it.sources().map(move |(id, _)| FileRef { analysis, id }))
+        let all = self.analyses.iter().enumerate();
+        all.flat_map(|(analysis, it)| it.sources().map(move |(id, _)| FileRef { analysis, id }))
     }
 
     fn name(&self, file: FileRef) -> &'a str {
         self.analyses[file.analysis].source(file.id).name()
     }
 
-    fn first(&self, file: FileRef) -> FileRef {
+    fn canonical(&self, file: FileRef) -> FileRef {
         self.by_name.get(self.name(file)).copied().unwrap_or(file)
     }
 }

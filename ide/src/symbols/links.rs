@@ -1,75 +1,82 @@
-//! Which meanings of a spelling must keep one spelling, or the protocols would say something else.
+//! Which meanings of a spelling must be renamed together, or the protocols would change.
 
 use std::collections::{HashMap, HashSet};
 
-use super::protocols::{Owner, Protocols};
-use super::{Key, Kind, Mention};
+use mpst_analysis::NameKind::{self, Declaration, Label, Parameter, Role};
+use mpst_syntax::ast::DeclarationKind::{Signature, Type};
 
+use super::protocols::{ProtocolRef, Protocols};
+use super::{Meaning, Mention, UNDECLARED};
+
+/// A directed graph over meanings.
 #[derive(Default)]
-pub(super) struct Links(HashMap<Key, Vec<Key>>);
+pub(super) struct Links(HashMap<Meaning, Vec<Meaning>>);
 
 impl Links {
-    pub(super) fn tie(&mut self, one: Key, other: Key) {
-        self.lead(one, other);
-        self.lead(other, one);
-    }
-
-    pub(super) fn reachable_from(&self, key: Key) -> HashSet<Key> {
-        self.closure(vec![key])
-    }
-
-    /// Adds what follows from calls, and from local protocols that describe one conversation.
-    pub(super) fn add_protocols(&mut self, protocols: &Protocols, name: &str, found: &[Mention]) {
-        let known = found.iter().map(|mention| mention.key).chain(self.0.keys().copied());
-        let used: Vec<Key> = known.filter(|key| key.kind.crosses_calls()).collect();
+    /// The links between the meanings of `name`, of which `mentions` are all the mentions.
+    pub(super) fn new(protocols: &Protocols, name: &str, mentions: &[Mention]) -> Self {
+        let mut links = Self::default();
+        let mut used: Vec<Meaning> = mentions.iter().map(|it| it.meaning).collect();
+        // A signature is sent under its name, and so merges with a label spelt alike.
+        for mention in mentions.iter().filter(|it| it.kind() == Declaration(Signature)) {
+            if let Some(sender) = protocols.at(mention.place) {
+                links.join(mention.meaning, sender.meaning(Label));
+                used.push(sender.meaning(Label));
+            }
+        }
         // From each protocol to those whose messages include its own.
         let mut users = Self::default();
-        let mut includes = |user: Owner, part: Owner| {
-            for kind in [Kind::Label, Kind::UndeclaredType] {
-                users.lead(part.key(kind), user.key(kind));
+        let mut includes = |user: ProtocolRef, part: ProtocolRef| {
+            for kind in UNDECLARED {
+                users.add_edge(part.meaning(kind), user.meaning(kind));
             }
         };
-        for &owner in &protocols.all {
-            let namesake = owner.name().and_then(|own| protocols.named(owner.file, own));
-            for relative in namesake.into_iter().chain(protocols.head(owner)) {
-                if relative.name() == owner.name() {
-                    self.tie(owner.key(Kind::Protocol), relative.key(Kind::Protocol));
+        for protocol in protocols.all() {
+            let namesake = protocol.name().and_then(|own| protocols.named(protocol.file, own));
+            for other in namesake.into_iter().chain(protocols.leader(protocol)) {
+                let mut share = |kind| links.join(protocol.meaning(kind), other.meaning(kind));
+                if other.name() == protocol.name() {
+                    share(NameKind::Protocol);
                 }
-                if owner.syntax.local.is_some() {
-                    for kind in [Kind::Role, Kind::Parameter] {
-                        self.tie(owner.key(kind), relative.key(kind));
-                    }
-                    includes(owner, relative);
-                    includes(relative, owner);
+                if protocol.syntax.local.is_some() {
+                    [Role, Parameter(Type), Parameter(Signature)].into_iter().for_each(share);
+                    includes(protocol, other);
+                    includes(other, protocol);
                 }
             }
-            for callee in protocols.callees(owner) {
-                includes(owner, callee);
+            for callee in protocols.callees(protocol) {
+                includes(protocol, callee);
                 // Other roles are passed by position, but this one picks among namesakes.
-                if [owner, callee].iter().all(|it| it.own_role() == Some(name)) {
-                    self.tie(owner.key(Kind::Role), callee.key(Kind::Role));
+                if [protocol, callee].iter().all(|it| it.own_role() == Some(name)) {
+                    links.join(protocol.meaning(Role), callee.meaning(Role));
                 }
             }
         }
-        // Two callers of a protocol that never leads to the label keep theirs apart.
-        for part in users.closure(used) {
+        // Two callers share a label only if the protocol that both call can send it too.
+        for part in users.reachable_from(used) {
             for &user in users.0.get(&part).into_iter().flatten() {
-                self.tie(part, user);
+                links.join(part, user);
             }
         }
+        links
     }
 
-    fn lead(&mut self, from: Key, to: Key) {
-        self.0.entry(from).or_default().push(to);
-    }
-
-    fn closure(&self, mut pending: Vec<Key>) -> HashSet<Key> {
+    pub(super) fn reachable_from(&self, mut pending: Vec<Meaning>) -> HashSet<Meaning> {
         let mut reached = HashSet::new();
-        while let Some(key) = pending.pop() {
-            if reached.insert(key) {
-                pending.extend(self.0.get(&key).into_iter().flatten());
+        while let Some(meaning) = pending.pop() {
+            if reached.insert(meaning) {
+                pending.extend(self.0.get(&meaning).into_iter().flatten());
             }
         }
         reached
+    }
+
+    fn join(&mut self, one: Meaning, other: Meaning) {
+        self.add_edge(one, other);
+        self.add_edge(other, one);
+    }
+
+    fn add_edge(&mut self, from: Meaning, to: Meaning) {
+        self.0.entry(from).or_default().push(to);
     }
 }

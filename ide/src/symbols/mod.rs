@@ -1,91 +1,50 @@
-//! What a name means, and every place where it means the same.
+//! Every mention of a name, across files, for navigation and rename.
 //!
-//! Each mention of one spelling gets a [`Key`], by the scopes of the analysis. Keys that must be
-//! spelt alike are then tied together, and a [`Symbol`] is all that is tied to one mention.
+//! The source map says what each mention means. Some meanings must keep one spelling, such as a
+//! role in a global protocol and in its local ones. Those are linked, and make up one [`Symbol`].
 
-mod damaged;
-mod families;
 mod files;
 mod links;
-mod mentions;
-mod messages;
 mod protocols;
 
 use std::collections::{BTreeSet, HashSet};
 
-use mpst_syntax::{Span, TokenKind, Tree};
+use mpst_analysis::{Name, NameKind, Usage};
+use mpst_syntax::Span;
 
-pub(super) use families::memberships;
 pub use files::{FileRef, FileSet, FileSpan};
 use links::Links;
-use protocols::Protocols;
+pub(crate) use protocols::Protocols;
 
+/// One meaning of a spelling: the kind and scope of a [`Name`], comparable between analyses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
-    Role,
-    Loop,
-    Protocol,
-    /// A type or signature of a file. They share a namespace.
-    Declaration,
-    Parameter,
-    Label,
-    /// A payload type that nothing declares, which is known by its spelling.
-    UndeclaredType,
-    Alias,
-    Module,
+struct Meaning {
+    kind: NameKind,
+    scope: FileSpan,
 }
 
-impl Kind {
-    /// Whether it needs no declaration, and so means the same on both sides of a `do`.
-    pub(super) fn crosses_calls(self) -> bool {
-        matches!(self, Self::Label | Self::UndeclaredType)
-    }
-
-    pub(super) fn noun(self) -> &'static str {
-        match self {
-            Self::Role => "a role",
-            Self::Loop => "a loop",
-            Self::Protocol => "a protocol",
-            Self::Declaration => "a type or signature",
-            Self::Parameter => "a parameter",
-            Self::Label => "a message label",
-            Self::UndeclaredType => "a payload type",
-            Self::Alias | Self::Module => "a module",
-        }
-    }
-}
-
-/// One meaning of a spelling.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Key {
-    kind: Kind,
-    file: FileRef,
-    /// Where its protocol or loop starts. `None` for what belongs to the whole file.
-    owner: Option<u32>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Usage {
-    Declaration,
-    Reference,
-    /// `self`, which stands for a role without spelling its name.
-    Pronoun,
-}
+/// Labels and undeclared types need no declaration, so they mean the same on both sides of a `do`.
+pub(crate) const UNDECLARED: [NameKind; 2] = [NameKind::Label, NameKind::UndeclaredType];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Mention {
     pub place: FileSpan,
     pub usage: Usage,
-    key: Key,
+    meaning: Meaning,
 }
 
 impl Mention {
-    pub(super) fn kind(&self) -> Kind {
-        self.key.kind
+    fn new(files: &FileSet, file: FileRef, name: &Name) -> Option<Self> {
+        let meaning = Meaning { kind: name.kind, scope: files.locate(file, name.scope?) };
+        Some(Self { place: FileSpan { file, span: name.span }, usage: name.usage, meaning })
+    }
+
+    pub(crate) fn kind(&self) -> NameKind {
+        self.meaning.kind
     }
 }
 
-/// Something that has a name, with all its mentions in the [`FileSet`].
+/// Something that has a name, with all its mentions in a [`FileSet`].
 pub struct Symbol {
     pub name: String,
     /// The mention that was asked about.
@@ -93,66 +52,91 @@ pub struct Symbol {
     /// File by file, in the order of the text.
     pub mentions: Vec<Mention>,
     /// Where `origin` is declared. From a local protocol's header, that is in the global one.
-    pub(super) definition: Option<FileSpan>,
-    keys: HashSet<Key>,
+    pub(crate) definition: Option<FileSpan>,
+    meanings: HashSet<Meaning>,
 }
 
 impl Symbol {
     /// What the name under a cursor at `offset` stands for.
-    pub fn at(sources: &FileSet, file: FileRef, offset: u32) -> Option<Self> {
-        let tree = sources.tree(file);
-        let place = FileSpan { file, span: word_at(tree, offset)? };
-        let name = mentions::meant_role(tree, place.span).unwrap_or(&tree[place.span]);
-        let protocols = Protocols::new(sources);
-        let (mut mentions, mut links) = mentions::collect(sources, &protocols, name);
-        let origin = *mentions.iter().find(|mention| mention.place == place)?;
-        links.add_protocols(&protocols, name, &mentions);
-        let keys = links.reachable_from(origin.key);
-        mentions.retain(|mention| keys.contains(&mention.key));
-        mentions.sort_by_key(|mention| mention.place);
-        let definition = definition(sources, &protocols, origin, &mentions);
-        Some(Self { name: name.to_owned(), origin, mentions, definition, keys })
+    pub fn at(files: &FileSet, file: FileRef, offset: u32) -> Option<Self> {
+        let found = files.source_map(file).name_at(offset)?;
+        let (origin, name) = (Mention::new(files, file, found)?, spelling(files, file, found));
+        let mut mentions = Vec::new();
+        for file in files.distinct().filter(|&file| files.tree(file).text().contains(name)) {
+            let names = files.source_map(file).names().iter();
+            let alike = names.filter(|it| spelling(files, file, it) == name);
+            mentions.extend(alike.filter_map(|it| Mention::new(files, file, it)));
+        }
+        let protocols = Protocols::new(files);
+        let meanings = Links::new(&protocols, name, &mentions).reachable_from(vec![origin.meaning]);
+        mentions.retain(|mention| meanings.contains(&mention.meaning));
+        let declaration = found.declaration.map(|it| files.locate(file, it));
+        let definition = definition(&protocols, origin, declaration, &mentions);
+        Some(Self { name: name.to_owned(), origin, mentions, definition, meanings })
     }
 
     /// The files whose importers may have more mentions.
-    pub fn homes(&self) -> BTreeSet<FileRef> {
-        let shared = self.keys.iter().filter(|key| !matches!(key.kind, Kind::Loop | Kind::Alias));
-        shared.map(|key| key.file).collect()
+    pub fn exporting_files(&self) -> BTreeSet<FileRef> {
+        let is_private = |it: &Meaning| matches!(it.kind, NameKind::Loop | NameKind::Alias);
+        self.meanings.iter().filter(|it| !is_private(it)).map(|it| it.scope.file).collect()
     }
 
     /// Whether it belongs to a header, which only local protocols and delegations can reach into.
     pub fn is_in_header(&self) -> bool {
-        matches!(self.origin.kind(), Kind::Role | Kind::Parameter)
+        matches!(self.origin.kind(), NameKind::Role | NameKind::Parameter(_))
     }
 
     /// Whether a file can matter without spelling the name, by calling two protocols that do.
     pub fn crosses_calls(&self) -> bool {
-        self.keys.iter().any(|key| key.kind.crosses_calls())
+        self.meanings.iter().any(|it| UNDECLARED.contains(&it.kind))
+    }
+
+    /// Where it is the `P` or the `A` in the name of a local protocol `P_A`.
+    pub(crate) fn in_compound_names(&self, files: &FileSet) -> Vec<FileSpan> {
+        let (protocols, length) = (Protocols::new(files), self.name.len() as u32);
+        let mut found = Vec::new();
+        for local in protocols.all() {
+            let (Some(stem), Some(name)) = (local.stem(), local.name_span()) else { continue };
+            let whole = protocols.global(local).or_else(|| protocols.named(local.file, stem));
+            if whole.is_some_and(|it| it.name() != Some(stem)) {
+                continue;
+            }
+            let is_stem = stem == self.name
+                && whole.is_some_and(|it| self.meanings.contains(&it.meaning(NameKind::Protocol)));
+            let is_role = local.own_role() == Some(&self.name)
+                && self.meanings.contains(&local.meaning(NameKind::Role));
+            if !is_stem && !is_role {
+                continue;
+            }
+            let compound = Self::at(files, name.file, name.span.start);
+            for mention in compound.iter().flat_map(|it| &it.mentions) {
+                let FileSpan { file, span } = mention.place;
+                let start = if is_stem { span.start } else { span.end - length };
+                found.push(FileSpan { file, span: Span::new(start, start + length) });
+            }
+        }
+        found
     }
 }
 
-fn word_at(tree: &Tree, offset: u32) -> Option<Span> {
-    let first = tree.tokens().partition_point(|token| token.span.end < offset);
-    let touching = tree.tokens()[first..].iter().take_while(|token| token.span.start <= offset);
-    touching.filter(|token| token.kind == TokenKind::Name).map(|token| token.span).next()
+/// The text of `name`, or for `self` that of the role.
+fn spelling<'a>(files: &FileSet<'a>, file: FileRef, name: &Name) -> &'a str {
+    let role = name.declaration.filter(|_| name.usage == Usage::SelfKeyword);
+    &files.tree(file)[role.map_or(name.span, |it| it.span)]
 }
 
 fn definition(
-    sources: &FileSet,
     protocols: &Protocols,
     origin: Mention,
+    declaration: Option<FileSpan>,
     mentions: &[Mention],
 ) -> Option<FileSpan> {
-    let Key { kind, file, .. } = origin.key;
-    if kind == Kind::Module {
-        let span = sources.tree(file).module().map_or(Span::at(0), |path| path.span);
-        return Some(FileSpan { file, span });
-    }
     // What needs no declaration is defined by its first use.
-    let defining =
-        || mentions.iter().filter(|it| it.usage == Usage::Declaration || it.kind().crosses_calls());
-    let of = |key: Key| defining().find(|it| it.key == key).map(|it| it.place);
-    let in_global = protocols.global_of(origin.key).and_then(|global| of(global.key(kind)));
-    let leads_on = origin.usage == Usage::Declaration || kind.crosses_calls();
-    in_global.filter(|_| leads_on).or_else(|| of(origin.key)).or(in_global)
+    let defines = |it: &Mention| it.usage == Usage::Declaration || UNDECLARED.contains(&it.kind());
+    let first =
+        |meaning| Some(mentions.iter().find(|it| it.meaning == meaning && defines(it))?.place);
+    let global = protocols.at(origin.meaning.scope).and_then(|local| protocols.global(local));
+    let in_global = global.and_then(|global| first(global.meaning(origin.kind())));
+    let own = declaration.or_else(|| first(origin.meaning));
+    if defines(&origin) { in_global.or(own) } else { own.or(in_global) }
 }

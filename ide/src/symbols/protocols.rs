@@ -1,101 +1,114 @@
-//! Every protocol of the sources, and how they find each other by name.
+//! The protocols of a [`FileSet`], and which of them describe one conversation.
 
 use std::collections::HashMap;
 
+use mpst_analysis::{NameKind, ResolvedProtocol};
 use mpst_syntax::Tree;
-use mpst_syntax::ast::{Call, Path, Protocol, StatementKind};
+use mpst_syntax::ast::Protocol;
 
-use super::{FileRef, FileSet, Key, Kind};
-use crate::callees::Side;
-use crate::lookup;
+use super::{FileRef, FileSet, FileSpan, Meaning};
 
 /// A protocol, and where it is.
 #[derive(Clone, Copy)]
-pub(super) struct Owner<'a> {
+pub(super) struct ProtocolRef<'a> {
     pub(super) file: FileRef,
-    pub(super) tree: &'a Tree,
     pub(super) syntax: &'a Protocol,
+    tree: &'a Tree,
+    resolved: &'a ResolvedProtocol,
 }
 
-impl<'a> Owner<'a> {
-    pub(super) fn key(self, kind: Kind) -> Key {
-        Key { kind, file: self.file, owner: Some(self.syntax.span.start) }
+impl<'a> ProtocolRef<'a> {
+    /// What a name of this kind means in this protocol.
+    pub(super) fn meaning(self, kind: NameKind) -> Meaning {
+        Meaning { kind, scope: FileSpan { file: self.file, span: self.syntax.span } }
     }
 
     pub(super) fn name(self) -> Option<&'a str> {
         self.syntax.name.map(|name| &self.tree[name])
     }
 
+    pub(super) fn name_span(self) -> Option<FileSpan> {
+        Some(FileSpan { file: self.file, span: self.syntax.name? })
+    }
+
     pub(super) fn own_role(self) -> Option<&'a str> {
-        lookup::own_role(self.tree, self.syntax)
+        crate::own_role(self.tree, self.syntax)
+    }
+
+    /// The `P` of a local protocol `P_A`, if its name alone makes it a part of `P`.
+    pub(super) fn stem(self) -> Option<&'a str> {
+        let is_implicit = self.syntax.local.as_ref()?.projects.is_none();
+        self.resolved.system.as_deref().filter(|&it| is_implicit && Some(it) != self.name())
     }
 }
 
-pub(super) struct Protocols<'a> {
-    pub(super) sources: &'a FileSet<'a>,
-    pub(super) all: Vec<Owner<'a>>,
-    by_name: HashMap<(FileRef, &'a str, Side<'a>), Owner<'a>>,
-    /// The first local protocol of each family that has no global one.
-    pub(super) systems: HashMap<(FileRef, &'a str), Owner<'a>>,
+pub(crate) struct Protocols<'a> {
+    files: &'a FileSet<'a>,
+    /// By file, and then in the order of the text.
+    all: Vec<ProtocolRef<'a>>,
+    by_name: HashMap<(FileRef, &'a str), ProtocolRef<'a>>,
+    /// The first local protocol of each system that has no global one.
+    systems: HashMap<(FileRef, &'a str), ProtocolRef<'a>>,
 }
 
 impl<'a> Protocols<'a> {
-    pub(super) fn new(sources: &'a FileSet<'a>) -> Self {
-        let (mut all, mut by_name) = (Vec::new(), HashMap::new());
-        for file in sources.files() {
-            let tree = sources.tree(file);
-            all.extend(tree.protocols().map(|syntax| Owner { file, tree, syntax }));
+    pub(crate) fn new(files: &'a FileSet<'a>) -> Self {
+        let (mut all, mut by_name, mut systems) = (Vec::new(), HashMap::new(), HashMap::new());
+        for file in files.distinct() {
+            let tree = files.tree(file);
+            let pairs = tree.protocols().zip(files.source_map(file).protocols());
+            all.extend(pairs.map(|(syntax, resolved)| ProtocolRef {
+                file,
+                syntax,
+                tree,
+                resolved,
+            }));
         }
-        for &owner in &all {
-            let Some(name) = owner.name() else { continue };
-            for side in Side::of(owner.tree, owner.syntax).matches() {
-                by_name.entry((owner.file, name, side)).or_insert(owner);
+        for &it in all.iter().filter(|it| it.syntax.local.is_none()).chain(&all) {
+            if let Some(name) = it.name() {
+                by_name.entry((it.file, name)).or_insert(it);
+            }
+            if let (Some(system), None) = (&it.resolved.system, it.resolved.global) {
+                systems.entry((it.file, system.as_str())).or_insert(it);
             }
         }
-        let mut protocols = Self { sources, all, by_name, systems: HashMap::new() };
-        for &owner in &protocols.all {
-            if let Some(family) = owner.family().filter(|_| protocols.global(owner).is_none()) {
-                protocols.systems.entry((owner.file, family)).or_insert(owner);
-            }
-        }
-        protocols
+        Self { files, all, by_name, systems }
+    }
+
+    /// The name of each local protocol, with the name of [its leader](Self::leader).
+    pub(crate) fn memberships(&self) -> impl Iterator<Item = (FileSpan, Option<FileSpan>)> {
+        let locals = self.all().filter(|it| it.resolved.system.is_some());
+        locals
+            .filter_map(|it| Some((it.name_span()?, self.leader(it).and_then(|it| it.name_span()))))
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = ProtocolRef<'a>> {
+        self.all.iter().copied()
+    }
+
+    /// The protocol that holds `place`.
+    pub(super) fn at(&self, FileSpan { file, span }: FileSpan) -> Option<ProtocolRef<'a>> {
+        let index = self.all.partition_point(|it| (it.file, it.syntax.span.end) < (file, span.end));
+        self.all.get(index).copied().filter(|it| it.file == file && it.syntax.span.contains(span))
     }
 
     /// The global protocol of this name, or else the first local one.
-    pub(super) fn named(&self, file: FileRef, name: &'a str) -> Option<Owner<'a>> {
-        self.global_named(file, name).or_else(|| self.find(file, name, Side::ANY_LOCAL))
+    pub(super) fn named(&self, file: FileRef, name: &'a str) -> Option<ProtocolRef<'a>> {
+        self.by_name.get(&(file, name)).copied()
     }
 
-    pub(super) fn global_named(&self, file: FileRef, name: &'a str) -> Option<Owner<'a>> {
-        self.find(file, name, Side::GLOBAL)
+    pub(super) fn global(&self, local: ProtocolRef<'a>) -> Option<ProtocolRef<'a>> {
+        self.at(self.files.locate(local.file, local.resolved.global?))
     }
 
-    /// What `path`, written in `user`, names outside a `do`.
-    pub(super) fn at_path(&self, user: Owner<'a>, path: Path) -> Option<Owner<'a>> {
-        self.named(self.sources.file_of(user.file, path)?, &user.tree[path.name])
+    /// The global protocol of `local`, or else the first local protocol of its system.
+    pub(super) fn leader(&self, local: ProtocolRef<'a>) -> Option<ProtocolRef<'a>> {
+        let first = || self.systems.get(&(local.file, local.resolved.system.as_deref()?)).copied();
+        self.global(local).or_else(first)
     }
 
-    pub(super) fn callee(&self, caller: Owner<'a>, call: &Call) -> Option<Owner<'a>> {
-        let (path, side) = (call.callee?, Side::of_call(caller.tree, caller.syntax, call));
-        let file = self.sources.file_of(caller.file, path)?;
-        side.matches().into_iter().find_map(|side| self.find(file, &caller.tree[path.name], side))
-    }
-
-    pub(super) fn callees(&self, caller: Owner<'a>) -> impl Iterator<Item = Owner<'a>> {
-        let statements = caller.tree.statements(caller.syntax.body);
-        statements.filter_map(move |statement| match &statement.kind {
-            StatementKind::Call(call) => self.callee(caller, call),
-            _ => None,
-        })
-    }
-
-    /// The global protocol behind the local one that owns `key`.
-    pub(super) fn global_of(&self, key: Key) -> Option<Owner<'a>> {
-        let tree = self.sources.tree(key.file);
-        self.global(Owner { file: key.file, tree, syntax: tree.protocol_at(key.owner?)? })
-    }
-
-    fn find(&self, file: FileRef, name: &'a str, side: Side<'a>) -> Option<Owner<'a>> {
-        self.by_name.get(&(file, name, side)).copied()
+    pub(super) fn callees(&self, caller: ProtocolRef<'a>) -> impl Iterator<Item = ProtocolRef<'a>> {
+        let callees = caller.resolved.callees.iter();
+        callees.filter_map(move |&callee| self.at(self.files.locate(caller.file, callee)))
     }
 }

@@ -85,4 +85,3 @@ fn a_local_protocol_talks_to_others() {
     );
     check(GLOBAL, &[("}\nlocal protocol P at $0", "A B C")]);
 }
-

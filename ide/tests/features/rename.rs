@@ -36,7 +36,7 @@ fn exactly_the_marked_names_change_from_any_of_them() {
         let text = marked.replace('$', "x");
         for (offset, _) in marked.match_indices('$') {
             let at_cursor = format!("{}$0{}", &text[..offset], &text[offset..]);
-assert_eq!(rename(&at_cursor, "New"), Ok(marked.replace('$', "New")));
+            assert_eq!(rename(&at_cursor, "New"), Ok(marked.replace('$', "New")));
         }
     }
 }
@@ -48,9 +48,14 @@ fn a_name_made_of_a_protocol_and_a_role_follows_both() {
         local protocol Px_B(role Ax, self B) { m() from Ax; do Px_B(Ax, B); }";
     let system = text.split_once('\n').unwrap().1;
     assert_eq!(rename(&text.replacen("Px(", "$0Px(", 1), "New"), Ok(text.replace("Px", "New")));
-    assert_eq!(rename(&text.replacen("Ax, role", "$0Ax, role", 1), "New"), Ok(text.replace("Ax", "New")));
-    assert_eq!(rename(&system.replacen("Ax, role", "$0Ax, role", 1), "New"), Ok(system.replace("Ax", "New")));
+    assert_eq!(
+        rename(&text.replacen("Ax, role", "$0Ax, role", 1), "New"),
+        Ok(text.replace("Ax", "New"))
+    );
+    assert_eq!(
+        rename(&system.replacen("Ax, role", "$0Ax, role", 1), "New"),
+        Ok(system.replace("Ax", "New"))
+    );
     let refusal = rename(&text.replacen("Px_B", "$0Px_B", 1), "Other").unwrap_err();
     assert!(refusal.starts_with("`Px_B` would become a part of another protocol"), "{refusal}");
 }
-

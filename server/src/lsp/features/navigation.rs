@@ -1,8 +1,8 @@
 //! `textDocument/definition`, `references` and `documentHighlight`.
 
-use mpst_analysis::FileId;
+use mpst_analysis::{FileId, Usage};
 use mpst_ide::navigation;
-use mpst_ide::symbols::{Mention, Usage};
+use mpst_ide::symbols::Mention;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{
     DocumentHighlight, DocumentHighlightKind, GotoDefinitionResponse, Location, LocationLink,
@@ -72,7 +72,7 @@ pub(in crate::lsp) fn highlights(
         range: to_proto::range(text, mention.place.span),
         kind: Some(match mention.usage {
             Usage::Declaration => DocumentHighlightKind::WRITE,
-            Usage::Reference | Usage::Pronoun => DocumentHighlightKind::READ,
+            _ => DocumentHighlightKind::READ,
         }),
     };
     Some(found.into_iter().map(highlight).collect())

@@ -29,8 +29,8 @@ pub(in crate::lsp) fn prepare(
     snapshot: &Snapshot,
     position: Position,
 ) -> Result<Option<PrepareRenameResponse>> {
-    let (text, sources) = (snapshot.text(FileId::ROOT), FileSet::new([&snapshot.checked.analysis]));
-    let Some(symbol) = Symbol::at(&sources, FileRef::CURRENT, text.offset(position) as u32) else {
+    let (text, files) = (snapshot.text(FileId::ROOT), FileSet::new([&snapshot.checked.analysis]));
+    let Some(symbol) = Symbol::at(&files, FileRef::CURRENT, text.offset(position) as u32) else {
         return Ok(None);
     };
     rename::prepare(&symbol).map_err(|refusal| failed(refusal.reason))?;
@@ -55,8 +55,8 @@ fn plan(view: &WorkspaceView, params: &RenameParams) -> Result<(WorkspaceEdit, V
     if new != usages.symbol.name {
         rename::check_name(&usages.symbol, new).map_err(|refusal| refused(&usages, refusal))?;
         usages.complete(view, Some(new))?;
-        let sources = usages.sources();
-        let rename = Rename::new(&sources, &usages.symbol, new);
+        let files = usages.files();
+        let rename = Rename::new(&files, &usages.symbol, new);
         for (&file, spans) in &rename.edits {
             let refuse = |why: &str| {
                 let reason = format!("`{}` is also in a file {why}", usages.symbol.name);

@@ -26,39 +26,42 @@ impl Usages {
     ) -> Result<Option<Self>> {
         let snapshots = vec![view.analyse(view.member(&at.text_document.uri)?)?];
         let offset = snapshots[0].text(FileId::ROOT).offset(at.position) as u32;
-        let symbol = Symbol::at(&sources(&snapshots), FileRef::CURRENT, offset);
+        let symbol = Symbol::at(&files(&snapshots), FileRef::CURRENT, offset);
         Ok(symbol.map(|symbol| Self { symbol, snapshots }))
     }
 
-    /// Adds the importers that may use the symbol, or a `rival` name that it could clash with.
-    pub(super) fn complete(&mut self, view: &WorkspaceView, rival: Option<&str>) -> Result<()> {
+    /// Adds the importers that may use the symbol, or a `new_name` that it could clash with.
+    pub(super) fn complete(&mut self, view: &WorkspaceView, new_name: Option<&str>) -> Result<()> {
         let mut words: Vec<String> = vec![self.symbol.name.clone()];
-        words.extend(rival.map(str::to_owned));
+        words.extend(new_name.map(str::to_owned));
         let mut seen: HashSet<PathBuf> = HashSet::new();
         seen.extend(self.path(FileRef::CURRENT).map(Path::to_owned));
         let mut visited: HashSet<PathBuf> = HashSet::new();
         // The files with imports that were not needed so far, and their texts.
         let mut waiting: Vec<(Member, String)> = Vec::new();
         loop {
-            let homes = self.symbol.homes().into_iter().filter_map(|file| self.path(file));
+            let exporters =
+                self.symbol.exporting_files().into_iter().filter_map(|file| self.path(file));
             let is_first_round = visited.is_empty();
-            let homes: Vec<PathBuf> =
-                homes.map(Path::to_owned).filter(|home| visited.insert(home.clone())).collect();
-            if homes.is_empty() {
+            let exporters: Vec<PathBuf> =
+                exporters.map(Path::to_owned).filter(|path| visited.insert(path.clone())).collect();
+            if exporters.is_empty() {
                 return Ok(());
             }
             let mut found = if is_first_round { view.members() } else { Vec::new() };
-            for home in &homes {
-                found.extend(view.neighbours(home));
+            for exporter in &exporters {
+                found.extend(view.neighbours(exporter));
                 if self.symbol.crosses_calls() {
-                    words.extend(home.file_stem().map(|stem| stem.to_string_lossy().into_owned()));
+                    words.extend(
+                        exporter.file_stem().map(|stem| stem.to_string_lossy().into_owned()),
+                    );
                 }
                 // An analysis finds no errors in the parts of an import that it does not call.
-                seen.insert(home.clone());
-                waiting.retain(|(member, _)| member.real_path.as_ref() != Some(home));
-                let is_analysed = |it: &Snapshot| it.checked.path(FileId::ROOT) == Some(home);
+                seen.insert(exporter.clone());
+                waiting.retain(|(member, _)| member.real_path.as_ref() != Some(exporter));
+                let is_analysed = |it: &Snapshot| it.checked.path(FileId::ROOT) == Some(exporter);
                 if !self.snapshots.iter().any(is_analysed) {
-                    let analysed = view.member_at(home).map(|it| view.analyse(it));
+                    let analysed = view.member_at(exporter).map(|it| view.analyse(it));
                     self.snapshots.extend(analysed.transpose()?);
                 }
             }
@@ -74,7 +77,7 @@ impl Usages {
                 self.snapshots.push(view.analyse(member)?);
             }
             let offset = self.symbol.origin.place.span.start;
-            if let Some(symbol) = Symbol::at(&self.sources(), FileRef::CURRENT, offset) {
+            if let Some(symbol) = Symbol::at(&self.files(), FileRef::CURRENT, offset) {
                 self.symbol = symbol;
             }
         }
@@ -87,8 +90,8 @@ impl Usages {
                 || importer.contains('@'))
     }
 
-    pub(super) fn sources(&self) -> FileSet<'_> {
-        sources(&self.snapshots)
+    pub(super) fn files(&self) -> FileSet<'_> {
+        files(&self.snapshots)
     }
 
     pub(super) fn path(&self, file: FileRef) -> Option<&Path> {
@@ -101,7 +104,7 @@ impl Usages {
     }
 }
 
-fn sources(snapshots: &[Snapshot]) -> FileSet<'_> {
+fn files(snapshots: &[Snapshot]) -> FileSet<'_> {
     FileSet::new(snapshots.iter().map(|snapshot| &snapshot.checked.analysis))
 }
 
