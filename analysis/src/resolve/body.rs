@@ -4,6 +4,7 @@ use std::ops::{Index, Range};
 use std::sync::Arc;
 
 use mpst_syntax::Span;
+use rustc_hash::FxHashMap;
 
 use super::ProtocolId;
 use super::interner::{Message, Symbol};
@@ -30,6 +31,8 @@ pub(crate) struct Body {
     pub(crate) steps: Vec<Step>,
     pub(crate) blocks: Blocks,
     pub(crate) passed: Passed,
+    /// The label of each step that is a `rec`.
+    pub(crate) loop_labels: FxHashMap<StepId, Span>,
 }
 
 /// What all calls of a body pass. Lists for each call would take more memory than its steps.
@@ -54,6 +57,12 @@ impl Body {
     pub(crate) fn start(&self) -> StepId {
         let first = self.blocks.first().and_then(|block| block.clone().next());
         first.map_or(StepId::RETURN, StepId)
+    }
+
+    /// The steps of the block that starts at `start`. There are none if no block starts there.
+    pub(crate) fn block_from(&self, start: StepId) -> Range<u32> {
+        let found = self.blocks.get(self.blocks.partition_point(|block| block.end <= start.0));
+        found.filter(|block| block.start == start.0).cloned().unwrap_or_default()
     }
 
     pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = StepId> + ExactSizeIterator {

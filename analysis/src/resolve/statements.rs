@@ -30,8 +30,9 @@ struct Layout<'a> {
     steps: Vec<Step>,
     blocks: Blocks,
     tasks: Vec<Task>,
-    /// The loops around the current block with their labels, innermost last.
-    loops: FxHashMap<&'a str, Vec<(StepId, Span)>>,
+    /// The loops around the current block, innermost last.
+    loops: FxHashMap<&'a str, Vec<StepId>>,
+    loop_labels: FxHashMap<StepId, Span>,
     repeated: FxHashSet<StepId>,
 }
 
@@ -54,7 +55,8 @@ impl<'a> Resolver<'a> {
                 Task::Block { block, first } => self.block(&mut layout, block, first)?,
                 Task::OpenLoop { label, step } => {
                     self.record_loop(label, Some(label));
-                    layout.loops.entry(&self.tree[label]).or_default().push((step, label));
+                    layout.loops.entry(&self.tree[label]).or_default().push(step);
+                    layout.loop_labels.insert(step, label);
                 }
                 Task::CloseLoop { label, step } => self.close_loop(&mut layout, label, step)?,
             }
@@ -62,6 +64,7 @@ impl<'a> Resolver<'a> {
         Ok(Body {
             steps: layout.steps,
             blocks: layout.blocks,
+            loop_labels: layout.loop_labels,
             passed: std::mem::take(&mut self.passed),
         })
     }
@@ -164,15 +167,15 @@ impl<'a> Resolver<'a> {
         let name = &self.tree[label];
         let innermost = |name| layout.loops.get(name).and_then(|open| open.last().copied());
         let target = innermost(name);
-        self.record_loop(label, target.map(|(_, declared)| declared));
-        if let Some((step, _)) = target {
+        self.record_loop(label, target.map(|step| layout.loop_labels[&step]));
+        if let Some(step) = target {
             layout.repeated.insert(step);
             return Ok(StepKind::Continue(step));
         }
         let only = layout.loops.keys().next().copied().filter(|_| layout.loops.len() == 1);
         let nearest = self.nearest(name, layout.loops.keys().copied()).or(only);
         // One slip should not also draw `unused-recursion`.
-        layout.repeated.extend(nearest.and_then(innermost).map(|(step, _)| step));
+        layout.repeated.extend(nearest.and_then(innermost));
         let fault =
             Diagnostic::new(Code::UnknownRecursion, label, format!("unknown loop `{name}`"))
                 .label(format!("this is not inside a `rec {name}`"))

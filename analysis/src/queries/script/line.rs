@@ -32,7 +32,7 @@ pub enum Line {
     Continue(String),
     /// A call, such as `Quote<seat()>(Agent, Airline)`. The callee's lines follow.
     Call(String),
-    /// A call that was told in full further up.
+    /// A call that was shown in full further up.
     Repeat(String),
     /// A call of a protocol that this line is inside.
     Recurse(String),

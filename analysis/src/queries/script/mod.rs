@@ -2,8 +2,8 @@
 
 mod line;
 
-use mpst_syntax::Span;
-use mpst_syntax::ast::{BlockId, Statement, StatementKind};
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use crate::resolve::ProtocolId;
@@ -12,7 +12,7 @@ use crate::resolve::interner::Symbol;
 use crate::{Analysis, Location};
 pub use line::{Line, Participant};
 
-/// A global protocol, line by line. A called protocol is told in place, once for each list of
+/// A global protocol, line by line. A called protocol is expanded in place, once for each list of
 /// arguments, so the length follows the text and not the paths through it.
 pub struct Script<'a> {
     /// The roles of the header. Lines refer to them by index.
@@ -20,10 +20,10 @@ pub struct Script<'a> {
     /// Where the protocol's name is.
     pub location: Location,
     analysis: &'a Analysis,
-    tasks: Vec<Task<'a>>,
-    /// The protocols that are being told, the innermost last.
+    tasks: Vec<Task>,
+    /// The protocols that are being expanded, the innermost last.
     open: Vec<Binding>,
-    told: FxHashSet<Binding>,
+    expanded: FxHashSet<Binding>,
 }
 
 /// A label and its payload types.
@@ -36,10 +36,10 @@ struct Binding {
     arguments: Vec<Message>,
 }
 
-enum Task<'a> {
-    /// Statements, the step to go on from, and how many receivers of the first are done.
-    Tell(&'a [Statement], StepId, usize),
-    Say(Line, Location),
+enum Task {
+    /// The steps that are left of a block.
+    Steps(Range<u32>),
+    Emit(Line, Location),
     Return,
 }
 
@@ -61,7 +61,7 @@ impl Analysis {
             analysis: self,
             tasks: Vec::new(),
             open: Vec::new(),
-            told: FxHashSet::default(),
+            expanded: FxHashSet::default(),
         };
         script.enter(Binding {
             protocol: graph.entry(),
@@ -78,81 +78,68 @@ impl Iterator for Script<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             match self.tasks.pop()? {
-                Task::Tell(statements, at, done) => _ = self.tell(statements, at, done),
-                Task::Say(line, location) => return Some((line, location)),
+                Task::Steps(mut steps) => {
+                    if let Some(first) = steps.next() {
+                        self.tasks.push(Task::Steps(steps));
+                        self.expand(StepId(first));
+                    }
+                }
+                Task::Emit(line, location) => return Some((line, location)),
                 Task::Return => _ = self.open.pop(),
             }
         }
     }
 }
 
-impl<'a> Script<'a> {
+impl Script<'_> {
     fn binding(&self) -> &Binding {
-        self.open.last().expect("statements are told inside a protocol")
+        self.open.last().expect("statements are expanded inside a protocol")
     }
 
     fn enter(&mut self, binding: Binding) {
-        let (program, id) = (&self.analysis.program, binding.protocol);
+        let body = &self.analysis.program[binding.protocol].body;
         self.open.push(binding);
         self.tasks.push(Task::Return);
-        self.schedule(program.syntax(id).body, program[id].body.as_ref().map(|body| body.start()));
+        self.tasks.extend(body.as_ref().map(|body| Task::Steps(body.block_from(body.start()))));
     }
 
-    fn schedule(&mut self, block: BlockId, start: Option<StepId>) {
-        let program = &self.analysis.program;
-        let statements = &program.tree(program[self.binding().protocol].file)[block].statements;
-        self.tasks.extend(start.map(|start| Task::Tell(statements, start, 0)));
-    }
-
-    /// Schedules the lines of one step, and after them the rest of its block.
-    fn tell(&mut self, statements: &'a [Statement], at: StepId, done: usize) -> Option<()> {
-        let (statement, rest) = statements.split_first()?;
+    /// Schedules the lines of one step.
+    fn expand(&mut self, at: StepId) -> Option<()> {
         let program = &self.analysis.program;
         let definition = &program[self.binding().protocol];
         let body = definition.body.as_ref()?;
-        let step = &body[at];
-        let location = Location { file: definition.file, span: step.span };
-        let name = |span: Span| program.tree(definition.file)[span].to_owned();
-        self.tasks.push(match &statement.kind {
-            StatementKind::Transfer(transfer) if done + 1 < transfer.receivers.len() => {
-                Task::Tell(statements, step.next, done + 1)
-            }
-            _ => Task::Tell(rest, step.next, 0),
-        });
-        let line = match (&step.kind, &statement.kind) {
-            (StepKind::Send { sender, receiver, message }, _) => {
+        let location = Location { file: definition.file, span: body[at].span };
+        let label = |step| Some(program.tree(location.file)[*body.loop_labels.get(&step)?].into());
+        let block = |start| Task::Steps(body.block_from(start));
+        let line = match &body[at].kind {
+            StepKind::Send { sender, receiver, message } => {
                 let [sender, receiver] = [*sender, *receiver].map(|slot| self.role(slot));
                 match self.bind(message) {
                     (Symbol::CRASH, _) => Line::Crash { sender, receiver },
                     message => Line::Message { sender, receiver, message: self.spell(&message) },
                 }
             }
-            (StepKind::Choice(choice), StatementKind::Choice(written)) => {
-                self.tasks.push(Task::Say(Line::End, location));
-                for (index, (arm, &block)) in
-                    choice.arms.iter().zip(&written.branches).enumerate().rev()
-                {
-                    self.schedule(block, arm.start);
-                    let or = Task::Say(Line::Or, Location { span: arm.block, ..location });
+            StepKind::Choice(choice) => {
+                self.tasks.push(Task::Emit(Line::End, location));
+                for (index, arm) in choice.arms.iter().enumerate().rev() {
+                    self.tasks.extend(arm.start.map(block));
+                    let or = Task::Emit(Line::Or, Location { span: arm.block, ..location });
                     self.tasks.extend((index > 0).then_some(or));
                 }
                 Line::Choice(self.role(choice.chooser?))
             }
-            (StepKind::Enter(start), StatementKind::Rec(rec)) => {
-                self.tasks.push(Task::Say(Line::End, location));
-                self.schedule(rec.body, Some(*start));
-                Line::Loop(name(rec.label?))
+            // Without a label this is a choice with one branch, which has no lines of its own.
+            StepKind::Enter(start) => {
+                let label = label(at);
+                self.tasks.extend(label.is_some().then_some(Task::Emit(Line::End, location)));
+                self.tasks.push(block(*start));
+                Line::Loop(label?)
             }
-            // A choice with one branch is a plain block.
-            (StepKind::Enter(start), _) => {
-                self.schedule(*statement.blocks().first()?, Some(*start));
-                return Some(());
-            }
-            (_, StatementKind::Continue(label)) => Line::Continue(name((*label)?)),
-            (StepKind::Call(call), _) => self.call(call, &body.passed, location),
+            StepKind::Continue(target) => Line::Continue(label(*target)?),
+            StepKind::Call(call) => self.call(call, &body.passed, location),
             _ => return None,
         };
-        self.tasks.push(Task::Say(line, location));
+        self.tasks.push(Task::Emit(line, location));
         Some(())
     }
 
@@ -166,10 +153,10 @@ impl<'a> Script<'a> {
         if self.open.iter().any(|open| open.protocol == call.callee) {
             return Line::Recurse(text);
         }
-        if !self.told.insert(binding.clone()) {
+        if !self.expanded.insert(binding.clone()) {
             return Line::Repeat(text);
         }
-        self.tasks.push(Task::Say(Line::End, location));
+        self.tasks.push(Task::Emit(Line::End, location));
         self.enter(binding);
         Line::Call(text)
     }
