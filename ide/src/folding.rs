@@ -6,6 +6,7 @@ use mpst_syntax::{Span, TokenKind, Tree};
 use crate::line_breaks;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum FoldKind {
     /// What lies between two braces.
     Block,
@@ -13,6 +14,7 @@ pub enum FoldKind {
     Imports,
 }
 
+#[non_exhaustive]
 pub struct Fold {
     pub span: Span,
     pub kind: FoldKind,

@@ -6,6 +6,7 @@ use mpst_syntax::ast::StatementKind;
 
 use crate::{callee, root};
 
+#[non_exhaustive]
 pub struct Hint<'a> {
     /// The start of the argument.
     pub offset: u32,

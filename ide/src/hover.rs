@@ -11,11 +11,13 @@ use crate::{callee, comments, projections, protocol_at, root};
 const MAX_LINES: usize = 60;
 const MAX_LISTED: usize = 8;
 
+#[non_exhaustive]
 pub struct Hover {
     pub span: Span,
     pub parts: Vec<Part>,
 }
 
+#[non_exhaustive]
 pub enum Part {
     /// Scribble.
     Code(String),

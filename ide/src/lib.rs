@@ -1,7 +1,7 @@
 //! Editor features, as plain functions from an analysis and byte offsets to plain data.
 //!
 //! Nothing here knows of LSP or the file system, and everything works on half-typed text. The
-//! exports are those that `mpst-lsp` needs. They change with it, and are no stable interface.
+//! exports are those that `mpst-lsp` needs.
 
 #![expect(missing_docs, reason = "results are plain data, documented where a name does not say it")]
 

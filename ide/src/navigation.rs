@@ -6,6 +6,7 @@ use mpst_syntax::{Span, Tree};
 
 use crate::symbols::{FileRef, FileSet, Mention, Symbol};
 
+#[non_exhaustive]
 pub struct Definition {
     /// The name under the cursor.
     pub origin: Span,

@@ -9,6 +9,7 @@ use crate::own_role;
 const MAX_DEPTH: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Kind {
     Module,
     Type,
@@ -19,6 +20,7 @@ pub enum Kind {
     Loop,
 }
 
+#[non_exhaustive]
 pub struct Entry {
     pub name: String,
     /// The keywords that say what it is.

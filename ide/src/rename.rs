@@ -11,10 +11,17 @@ use crate::symbols::{FileRef, FileSet, FileSpan, Mention, Protocols, Symbol, UND
 const LABEL_KEYWORDS: [&str; 2] = ["data", "type"];
 
 /// Why there is no rename.
+#[non_exhaustive]
 pub struct Refusal {
     pub reason: String,
     /// What stands in the way, in the text as it is now.
     pub place: Option<FileSpan>,
+}
+
+impl Refusal {
+    pub fn at(file: FileRef, span: Span, reason: String) -> Self {
+        Self { reason, place: Some(FileSpan { file, span }) }
+    }
 }
 
 impl From<String> for Refusal {

@@ -9,6 +9,7 @@ use mpst_syntax::ast::{DeclarationKind, Protocol};
 use crate::cursor::Cursor;
 use crate::{comments, root};
 
+#[non_exhaustive]
 pub struct Help {
     pub signature: Signature,
     /// `None` if the callee has no parameter for the argument at the cursor.
@@ -17,6 +18,7 @@ pub struct Help {
     pub comment: Option<String>,
 }
 
+#[non_exhaustive]
 pub struct Signature {
     /// `P<sig M>(role A, reliable role B)`, on one line however the header is laid out.
     pub label: String,

@@ -11,6 +11,7 @@ const MAX_REMAINDER_WORK: usize = 1_000_000;
 const MAX_LINES: usize = 200;
 
 /// Where a run has got to.
+#[non_exhaustive]
 pub struct Simulation<'a> {
     pub run: Vec<Move>,
     /// The steps that can come next, crashes last.
@@ -23,16 +24,19 @@ pub struct Simulation<'a> {
 }
 
 /// Words, with names between backticks, and the statement that they are about.
+#[non_exhaustive]
 pub struct Remark {
     pub text: String,
     pub location: Option<Location>,
 }
 
+#[non_exhaustive]
 pub struct Move {
     pub step: Step,
     pub remark: Remark,
 }
 
+#[non_exhaustive]
 pub struct RoleState<'a> {
     pub name: &'a str,
     pub reliable: bool,
@@ -41,6 +45,7 @@ pub struct RoleState<'a> {
     pub remark: Remark,
 }
 
+#[non_exhaustive]
 pub struct Queue<'a> {
     pub from: &'a str,
     pub to: &'a str,
@@ -48,6 +53,7 @@ pub struct Queue<'a> {
     pub messages: Vec<Remark>,
 }
 
+#[non_exhaustive]
 pub enum Outcome {
     Running,
     Finished,

@@ -7,6 +7,7 @@ use mpst_syntax::{Span, TokenKind, Tree, is_keyword};
 use crate::root;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Kind {
     Keyword,
     Comment,
@@ -24,6 +25,7 @@ pub enum Kind {
 }
 
 #[derive(Clone, Copy)]
+#[non_exhaustive]
 pub struct Token {
     pub span: Span,
     pub kind: Kind,

@@ -70,7 +70,7 @@ fn reachable_steps(definitions: &[Definition]) -> Vec<Vec<bool>> {
         }
         let next = (protocol, body[step].next);
         match &body[step].kind {
-            StepKind::Return => pending.extend(waiting[protocol].drain(..)),
+            StepKind::Return => pending.append(&mut waiting[protocol]),
             StepKind::Send { .. } | StepKind::Unknown(_) | StepKind::Lost => pending.push(next),
             StepKind::Enter(target) | StepKind::Continue(target) => {
                 pending.push((protocol, *target));

@@ -16,12 +16,14 @@ use crate::{own_role, root};
 use expected::Expected;
 pub use snippets::SnippetPart;
 
+#[non_exhaustive]
 pub struct Completions {
     /// The text that a completion replaces.
     pub span: Span,
     pub items: Vec<Completion>,
 }
 
+#[non_exhaustive]
 pub struct Completion {
     pub label: String,
     pub kind: Kind,
@@ -33,6 +35,7 @@ pub struct Completion {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Kind {
     Role,
     LoopLabel,

@@ -5,6 +5,7 @@ use mpst_syntax::{Span, Tree};
 
 use super::{Completer, Completion, Kind};
 
+#[non_exhaustive]
 pub enum SnippetPart {
     Text(String),
     /// Text to type over. Fields with one number change together, and the cursor ends at 0.

@@ -7,6 +7,7 @@ use mpst_syntax::{Span, Tree};
 
 /// A file, as one of the analyses knows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub struct FileRef {
     pub analysis: usize,
     pub id: FileId,
@@ -15,9 +16,15 @@ pub struct FileRef {
 impl FileRef {
     /// The file that a request is about, whose analysis comes first.
     pub const CURRENT: Self = Self { analysis: 0, id: FileId::ROOT };
+
+    /// The file that the analysis with this index is of.
+    pub fn root_of(analysis: usize) -> Self {
+        Self { analysis, id: FileId::ROOT }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub struct FileSpan {
     pub file: FileRef,
     pub span: Span,

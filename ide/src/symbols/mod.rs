@@ -27,6 +27,7 @@ struct Meaning {
 pub(crate) const UNDECLARED: [NameKind; 2] = [NameKind::Label, NameKind::UndeclaredType];
 
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Mention {
     pub place: FileSpan,
     pub usage: Usage,

@@ -5,7 +5,11 @@ use crate::fixture::at_cursor;
 fn shown(marked: &str) -> Vec<String> {
     let (analysis, offset) = at_cursor(marked);
     let parts = hover(&analysis, offset).into_iter().flat_map(|it| it.parts);
-    parts.map(|(Part::Code(text) | Part::Prose(text) | Part::Comment(text))| text).collect()
+    let text = |part| match part {
+        Part::Code(text) | Part::Prose(text) | Part::Comment(text) => Some(text),
+        _ => None,
+    };
+    parts.filter_map(text).collect()
 }
 
 #[test]

@@ -85,6 +85,7 @@ fn snippet(pieces: &[SnippetPart]) -> String {
         SnippetPart::Field(number, text) => {
             format!("${{{number}:{}}}", escaped(text).replace('}', r"\}"))
         }
+        _ => String::new(),
     };
     pieces.iter().map(render).collect()
 }

@@ -16,6 +16,7 @@ pub(in crate::lsp) fn hover(snapshot: &Snapshot, position: Position) -> Option<H
         Part::Code(code) if is_markdown => markup::fenced(&code),
         Part::Comment(comment) if is_markdown => markup::escaped(&comment),
         Part::Code(text) | Part::Comment(text) | Part::Prose(text) => text,
+        _ => String::new(),
     };
     let value = found.parts.into_iter().map(render).collect::<Vec<_>>().join("\n\n");
     let kind = if is_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };

@@ -80,9 +80,9 @@ fn folding_range(snapshot: &Snapshot, fold: &Fold) -> Option<FoldingRange> {
         end_line,
         end_character: (!client.whole_lines).then_some(end.character),
         kind: match fold.kind {
-            FoldKind::Block => None,
             FoldKind::Comment => client.comment_kind.then_some(FoldingRangeKind::Comment),
             FoldKind::Imports => client.imports_kind.then_some(FoldingRangeKind::Imports),
+            _ => None,
         },
         collapsed_text: None,
     })

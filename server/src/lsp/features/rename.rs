@@ -60,7 +60,7 @@ fn plan(view: &WorkspaceView, params: &RenameParams) -> Result<(WorkspaceEdit, V
         for (&file, spans) in &rename.edits {
             let refuse = |why: &str| {
                 let reason = format!("`{}` is also in a file {why}", usages.symbol.name);
-                refused(&usages, Refusal { reason, place: Some(FileSpan { file, span: spans[0] }) })
+                refused(&usages, Refusal::at(file, spans[0], reason))
             };
             if file != FileRef::CURRENT && view.excludes(usages.path(file)) {
                 return Err(refuse("that mpst.toml excludes"));
@@ -86,7 +86,7 @@ fn check_edited(view: &WorkspaceView, usages: &Usages, rename: &Rename) -> Resul
     }
     let check = |(analysis, snapshot): (usize, &Snapshot)| {
         view.ensure_wanted()?;
-        let unsaved = || Ok(rename.text(FileRef { analysis, id: FileId::ROOT }));
+        let unsaved = || Ok(rename.text(FileRef::root_of(analysis)));
         Ok(match from_proto::path(&snapshot.uri) {
             Some(path) => workspace.check(&path),
             None => workspace.check_text(unsaved(), view.home()),
@@ -95,8 +95,8 @@ fn check_edited(view: &WorkspaceView, usages: &Usages, rename: &Rename) -> Resul
     usages.snapshots.iter().enumerate().map(check).collect()
 }
 
-fn refused(usages: &Usages, Refusal { reason, place }: Refusal) -> Error {
-    let Some(FileSpan { file, span }) = place else { return failed(reason) };
+fn refused(usages: &Usages, Refusal { reason, place, .. }: Refusal) -> Error {
+    let Some(FileSpan { file, span, .. }) = place else { return failed(reason) };
     let line = to_proto::range(usages.snapshots[file.analysis].text(file.id), span).start.line + 1;
     failed(match usages.path(file).filter(|_| file != FileRef::CURRENT) {
         Some(path) => format!("{reason} ({}:{line})", short_path(path).display()),

@@ -38,7 +38,7 @@ pub(in crate::lsp) fn help(snapshot: &Snapshot, position: Position) -> Option<Si
     let support = snapshot.capabilities.signature;
     let offset = snapshot.text(FileId::ROOT).offset(position) as u32;
     let help = signature::help(&snapshot.checked.analysis, offset)?;
-    let Signature { label, parameters } = help.signature;
+    let Signature { label, parameters, .. } = help.signature;
     // Offsets in a label count UTF-16 units, whatever the encoding of positions.
     let (mut bytes, mut units) = (0, 0);
     let mut advance = |to: usize| {

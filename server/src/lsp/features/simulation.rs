@@ -43,9 +43,9 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn simulation(&self, simulation: &Simulation<'_>) -> Value {
         let (outcome, fault) = match &simulation.outcome {
-            Outcome::Running => ("running", None),
             Outcome::Finished => ("finished", None),
             Outcome::Stuck(fault) => ("stuck", Some(self.remark(fault, json!({})))),
+            _ => ("running", None),
         };
         json!({
             "run": self.moves(&simulation.run),
@@ -63,7 +63,7 @@ impl Writer<'_> {
         moves.iter().map(|it| self.remark(&it.remark, step(it))).collect()
     }
 
-    fn role(&self, RoleState { name, reliable, state, remark }: &RoleState<'_>) -> Value {
+    fn role(&self, RoleState { name, reliable, state, remark, .. }: &RoleState<'_>) -> Value {
         let status = match state {
             Some(State::Send(_)) => "sending",
             Some(State::Receive(_)) => "receiving",
@@ -73,13 +73,13 @@ impl Writer<'_> {
         self.remark(remark, json!({"name": name, "reliable": reliable, "status": status}))
     }
 
-    fn queue(&self, Queue { from, to, messages }: &Queue<'_>) -> Value {
+    fn queue(&self, Queue { from, to, messages, .. }: &Queue<'_>) -> Value {
         let messages = messages.iter().map(|message| self.remark(message, json!({})));
         json!({"from": from, "to": to, "messages": Value::from_iter(messages)})
     }
 
     /// Adds the remark's fields to `object`.
-    fn remark(&self, Remark { text, location }: &Remark, mut object: Value) -> Value {
+    fn remark(&self, Remark { text, location, .. }: &Remark, mut object: Value) -> Value {
         object["text"] = json!(text);
         object["location"] = json!(location.and_then(|it| to_proto::location(self.snapshot, it)));
         object

@@ -44,8 +44,8 @@ impl Kinds {
             Kind::Parameter if self.type_parameters => SymbolKind::TYPE_PARAMETER,
             Kind::Type | Kind::Signature | Kind::Parameter => SymbolKind::CLASS,
             Kind::Protocol => SymbolKind::FUNCTION,
-            Kind::Role => SymbolKind::VARIABLE,
             Kind::Loop => SymbolKind::NAMESPACE,
+            _ => SymbolKind::VARIABLE,
         }
     }
 }

@@ -43,6 +43,7 @@ fn types(kind: Kind) -> &'static [&'static str] {
         Kind::Type => &["type", "class"],
         Kind::PayloadName => &["property", "variable"],
         Kind::LoopLabel => &["variable"],
+        _ => &[],
     }
 }
 

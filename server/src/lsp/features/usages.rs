@@ -98,7 +98,7 @@ impl Usages {
         self.snapshots[file.analysis].checked.path(file.id)
     }
 
-    pub(super) fn location(&self, FileSpan { file, span }: FileSpan) -> Option<Location> {
+    pub(super) fn location(&self, FileSpan { file, span, .. }: FileSpan) -> Option<Location> {
         let location = mpst_analysis::Location { file: file.id, span };
         to_proto::location(&self.snapshots[file.analysis], location)
     }
