@@ -58,7 +58,8 @@ impl<'a> Configuration<'a> {
     pub fn steps(&self) -> Vec<Step> {
         let roles = 0..self.states.len();
         let moves = roles.clone().flat_map(|role| {
-            self.open_branches(role).iter().filter_map(move |branch| self.step_of(role, branch))
+            let branches = self.open_branches(role).iter();
+            branches.filter_map(move |branch| Step::along(role, self.state(role)?, branch))
         });
         let crashes = roles.filter(|&role| self.may_crash(role)).map(|role| Step::Crash { role });
         moves.chain(crashes).collect()
@@ -66,8 +67,9 @@ impl<'a> Configuration<'a> {
 
     /// The branch of its role's machine that `step` takes, if it is a possible step and no crash.
     pub fn branch(&self, step: &Step) -> Option<&'a Branch> {
-        let mut branches = self.open_branches(step.role()).iter();
-        branches.find(|branch| self.step_of(step.role(), branch).as_ref() == Some(step))
+        let (role, state) = (step.role(), self.state(step.role())?);
+        let mut branches = self.open_branches(role).iter();
+        branches.find(|branch| Step::along(role, state, branch).as_ref() == Some(step))
     }
 
     /// Takes `step`. If it is not possible, this changes nothing and returns `false`.
@@ -114,9 +116,5 @@ impl<'a> Configuration<'a> {
             None => branch.is_crash() && self.states[action.peer].is_none(),
         };
         action.branches.iter().find(fits).map_or(&[], std::slice::from_ref)
-    }
-
-    fn step_of(&self, role: usize, branch: &Branch) -> Option<Step> {
-        Step::along(role, self.state(role)?, branch)
     }
 }

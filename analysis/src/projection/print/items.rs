@@ -5,27 +5,21 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::layout::{Layout, Sequencing};
 
-/// One piece of text. Definitions are numbered from 0, and the loops of each from 1.
+/// One piece of text. Definitions are numbered from 0, and the loops of each from 1. A choice is
+/// given by its state, and a message by its state and the index of its branch.
 #[derive(Clone, Copy)]
 pub(crate) enum Item {
     OpenDefinition(usize),
     CloseDefinition,
     OpenLoop(usize),
     CloseLoop,
-    /// Of this state.
     OpenChoice(usize),
     Or,
     CloseChoice,
     /// A message that is the only one possible.
-    Message {
-        state: usize,
-        branch: usize,
-    },
+    Message(usize, usize),
     /// The message that opens a branch of a choice.
-    Alternative {
-        state: usize,
-        branch: usize,
-    },
+    Alternative(usize, usize),
     Continue(usize),
     Call(usize),
     End,
@@ -94,14 +88,14 @@ impl<'a> Items<'a> {
         let branches = &self.successors[from];
         if let [to] = branches[..] {
             let edge = Task::Edge { from, to, fallthrough };
-            self.tasks.extend([Task::Emit(Item::Message { state: from, branch: 0 }), edge]);
+            self.tasks.extend([Task::Emit(Item::Message(from, 0)), edge]);
             return;
         }
         let join = self.layout.join(from);
         for (branch, &to) in branches.iter().enumerate() {
             self.tasks.extend([
                 Task::Emit(if branch == 0 { Item::OpenChoice(from) } else { Item::Or }),
-                Task::Emit(Item::Alternative { state: from, branch }),
+                Task::Emit(Item::Alternative(from, branch)),
                 Task::Edge { from, to, fallthrough: join.or(fallthrough) },
             ]);
         }

@@ -37,10 +37,10 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
                 page.depth -= 1;
                 page.write("}");
             }
-            Item::Message { state, branch } => {
+            Item::Message(state, branch) => {
                 page.write(&format!("{} {} .", prefix(state), message(state, branch)));
             }
-            Item::Alternative { state, branch } => {
+            Item::Alternative(state, branch) => {
                 page.write(&format!("{} .", message(state, branch)))
             }
             Item::Continue(number) => page.write(&format!("t{number}")),

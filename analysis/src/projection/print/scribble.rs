@@ -28,7 +28,7 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
             },
             Item::Or => "} or {".to_owned(),
             Item::CloseDefinition | Item::CloseLoop | Item::CloseChoice => "}".to_owned(),
-            Item::Message { state, branch } | Item::Alternative { state, branch } => {
+            Item::Message(state, branch) | Item::Alternative(state, branch) => {
                 transfer(system, &own.states[state], branch)
             }
             Item::Continue(number) => format!("continue {};", loop_name(number)),

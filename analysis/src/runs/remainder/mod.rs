@@ -7,8 +7,6 @@ mod transitions;
 
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use crate::Branch;
 use crate::graph::{Edge, Graph, NodeId};
 use crate::resolve::Program;
@@ -33,7 +31,7 @@ struct Exchange {
     receiver: usize,
     /// Whether the sender has made its choice, or crashed. Then only that arm is kept.
     is_in_transit: bool,
-    arms: SmallVec<[Arm; 2]>,
+    arms: Vec<Arm>,
 }
 
 /// One branch of an exchange.

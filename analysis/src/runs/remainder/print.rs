@@ -36,7 +36,7 @@ fn spell(remainder: &Remainder, item: Item) -> String {
         Item::OpenChoice(at) => format!("choice at {} {{", remainder.roles[exchanges[at].sender]),
         Item::Or => "} or {".to_owned(),
         Item::CloseDefinition | Item::CloseLoop | Item::CloseChoice => "}".to_owned(),
-        Item::Message { state, branch } | Item::Alternative { state, branch } => {
+        Item::Message(state, branch) | Item::Alternative(state, branch) => {
             transfer(remainder, &exchanges[state], branch)
         }
         Item::Continue(number) => format!("continue {};", loop_name(number)),

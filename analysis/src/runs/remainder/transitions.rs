@@ -1,7 +1,6 @@
 //! The paper's transitions of global types, and its removal of a crashed role.
 
 use rustc_hash::FxHashMap;
-use smallvec::smallvec;
 
 use super::{Arm, END, Exchange, Remainder};
 use crate::Step;
@@ -55,7 +54,7 @@ impl Remainder {
         } else if is_sent || self.crashed[exchange.receiver] {
             Some(arm.next)
         } else {
-            Some(self.add(Exchange { is_in_transit: true, arms: smallvec![arm], ..exchange }))
+            Some(self.add(Exchange { is_in_transit: true, arms: vec![arm], ..exchange }))
         }
     }
 
@@ -70,7 +69,7 @@ impl Remainder {
                 // A crash branch may be missing where the receiver is sure to have crashed too.
                 // Nobody else can tell the branches apart, so any of them will do.
                 let crash = exchange.arms.iter().position(|arm| arm.message.is_crash());
-                exchange.arms = smallvec![exchange.arms.swap_remove(crash.unwrap_or(0))];
+                exchange.arms = vec![exchange.arms.swap_remove(crash.unwrap_or(0))];
                 (exchange.is_in_transit, is_void) = (true, crash.is_none());
             }
             if is_void || (exchange.is_in_transit && self.crashed[exchange.receiver]) {

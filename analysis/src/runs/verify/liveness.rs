@@ -12,16 +12,9 @@ use rustc_hash::FxHashMap;
 use super::fairness::Fairness;
 use super::model::Status;
 use super::search::{Edge, StateSpace};
-use super::{Counterexample, Fault, Progress, Property};
+use super::{Counterexample, Fault, Outcome, Progress, Property};
 use crate::digraph::{components, is_on_cycle};
 use crate::runs::step::Move;
-
-pub(super) enum Starvation {
-    None,
-    /// Only in runs where a role does not send because its queue is full, which are not fair.
-    BehindFullQueue,
-    Fair(Counterexample),
-}
 
 /// Configurations that a run can stay in for ever, while someone starves.
 struct Trap {
@@ -36,8 +29,9 @@ struct Search<'a> {
     is_behind_full_queue: bool,
 }
 
-/// Checks the liveness of a space that is fully explored. `None` if `progress` stops it.
-pub(super) fn starvation(space: &StateSpace<'_>, progress: Progress<'_>) -> Option<Starvation> {
+/// Checks the liveness of a space that is fully explored. The flag says that someone starves, but
+/// only in runs where a full queue blocks a sender, which are not fair.
+pub(super) fn check(space: &StateSpace<'_>, progress: Progress<'_>) -> (Outcome, bool) {
     let model = space.model;
     let mut search = Search { space, nearest: None, is_behind_full_queue: false };
     for number in (0..space.len()).filter(|&number| space.edges(number).is_empty()) {
@@ -51,7 +45,9 @@ pub(super) fn starvation(space: &StateSpace<'_>, progress: Progress<'_>) -> Opti
     // Where each configuration is in the list that is being searched.
     let mut positions = vec![None; space.len()];
     for pending in model.all_pending() {
-        progress(space.len()).continue_value()?;
+        if progress(space.len()).is_break() {
+            return (Outcome::Inconclusive, false);
+        }
         let fault = |number: u32| model.fault(space.get(number as usize), pending);
         let may_starve = |&number: &u32| {
             fairness.may_last(space.get(number as usize), pending) && looping[number as usize]
@@ -61,14 +57,11 @@ pub(super) fn starvation(space: &StateSpace<'_>, progress: Progress<'_>) -> Opti
         search.cycles_among(&numbers, &positions, fault);
         numbers.iter().for_each(|&it| positions[it as usize] = None);
     }
-    Some(match search.nearest {
-        Some(Trap { fault, numbers }) => {
-            let (run, cycle) = (space.run_to(numbers[0] as usize), fair_cycle(space, &numbers));
-            Starvation::Fair(Counterexample { property: Property::Liveness, fault, run, cycle })
-        }
-        None if search.is_behind_full_queue => Starvation::BehindFullQueue,
-        None => Starvation::None,
-    })
+    let Some(Trap { fault, numbers }) = search.nearest else {
+        return (Outcome::Holds, search.is_behind_full_queue);
+    };
+    let (run, cycle) = (space.run_to(numbers[0] as usize), fair_cycle(space, &numbers));
+    (Outcome::Violated(Counterexample { property: Property::Liveness, fault, run, cycle }), false)
 }
 
 impl Search<'_> {
@@ -94,10 +87,9 @@ impl Search<'_> {
         looping.sort_by_key(|&position| component[position]);
         for group in looping.chunk_by(|&one, &other| component[one] == component[other]) {
             let mut moves = vec![false; space.model.roles.len()];
-            group
-                .iter()
-                .flat_map(|&it| inner(it))
-                .for_each(|(role, _)| moves[role as usize] = true);
+            for (role, _) in group.iter().flat_map(|&it| inner(it)) {
+                moves[role as usize] = true;
+            }
             let group: Vec<u32> = group.iter().map(|&position| numbers[position]).collect();
             if let Some(fault) = fault(group[0]) {
                 self.consider(fault, &group, &moves);

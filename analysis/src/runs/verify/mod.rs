@@ -12,9 +12,8 @@ use std::ops::ControlFlow;
 use super::step::Move;
 use crate::System;
 use crate::projection::Session;
-use liveness::Starvation;
 use model::Model;
-use search::{FullQueue, StateSpace, Stop};
+use search::{FullQueue, StateSpace};
 pub use violation::{Fault, Property, Violation};
 
 /// How far [`System::verify`] goes.
@@ -124,26 +123,10 @@ pub(super) fn verify(session: &Session, limits: &Limits, progress: Progress<'_>)
 
 fn search(model: &Model, full: FullQueue, limits: &Limits, progress: Progress<'_>) -> Findings {
     let mut space = StateSpace::new(model, full);
-    let mut is_cut_short = false;
-    let outcome = match space.explore(limits.budget, progress) {
-        Err(Stop::GaveUp) => Outcome::Inconclusive,
-        Err(Stop::Found(at, property, fault)) => {
-            let (run, cycle) = (space.run_to(at), Vec::new());
-            Outcome::Violated(Counterexample { property, fault, run, cycle })
-        }
-        Ok(()) => match liveness::starvation(&space, progress) {
-            None => Outcome::Inconclusive,
-            Some(Starvation::Fair(counterexample)) => Outcome::Violated(counterexample),
-            Some(other) => {
-                is_cut_short = matches!(other, Starvation::BehindFullQueue);
-                Outcome::Holds
-            }
-        },
+    let (outcome, is_cut_short) = match space.explore(limits.budget, progress) {
+        Ok(()) => liveness::check(&space, progress),
+        Err(outcome) => (outcome, false),
     };
-    Findings {
-        outcome,
-        configurations: space.len(),
-        bound_reached: space.bound_reached,
-        is_cut_short,
-    }
+    let (configurations, bound_reached) = (space.len(), space.bound_reached);
+    Findings { outcome, configurations, bound_reached, is_cut_short }
 }

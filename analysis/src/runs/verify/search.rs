@@ -1,14 +1,13 @@
 //! A breadth-first search of all configurations, so that the first fault found has a shortest run.
 
 use std::hash::BuildHasher;
-use std::ops::ControlFlow;
 
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
 use super::model::{Model, Status, Transition};
-use super::{Fault, Progress, Property};
+use super::{Counterexample, Fault, Outcome, Progress, Property};
 use crate::runs::step::Move;
 
 /// The bytes that a configuration takes beside its words and edges, in the tables here and in the
@@ -26,12 +25,6 @@ pub(super) enum FullQueue {
     Blocks,
     /// It sends all the same. Only runs in which that queue is never read again go on.
     Overflows,
-}
-
-pub(super) enum Stop {
-    GaveUp,
-    /// In the configuration with this number.
-    Found(usize, Property, Fault),
 }
 
 /// A step that is not a crash.
@@ -75,7 +68,7 @@ impl<'a> StateSpace<'a> {
     }
 
     /// Finds every configuration, unless one is unsafe or deadlocked.
-    pub(super) fn explore(&mut self, budget: usize, progress: Progress<'_>) -> Result<(), Stop> {
+    pub(super) fn explore(&mut self, budget: usize, progress: Progress) -> Result<(), Outcome> {
         // Numbers and edge indices have 32 bits.
         let budget = budget.min((u32::MAX as usize).saturating_mul(4));
         self.add(&vec![0; self.model.words], 0);
@@ -84,8 +77,8 @@ impl<'a> StateSpace<'a> {
             let spent = self.spent();
             let is_due =
                 spent / REPORT_EVERY > std::mem::replace(&mut reported, spent / REPORT_EVERY);
-            if spent > budget || (is_due && progress(self.len()) == ControlFlow::Break(())) {
-                return Err(Stop::GaveUp);
+            if spent > budget || (is_due && progress(self.len()).is_break()) {
+                return Err(Outcome::Inconclusive);
             }
             self.expand(number, budget)?;
             self.first_edges.push(self.edges.len() as u32);
@@ -100,13 +93,15 @@ impl<'a> StateSpace<'a> {
         self.len() * (8 * self.model.words + OVERHEAD) + self.edges.len() * 8
     }
 
-    fn expand(&mut self, number: usize, budget: usize) -> Result<(), Stop> {
+    fn expand(&mut self, number: usize, budget: usize) -> Result<(), Outcome> {
         let (model, current) = (self.model, self.get(number).to_vec());
         let (mut next, mut successors, mut is_stuck) = (current.clone(), 0, true);
         for role in 0..model.roles.len() {
             let status = model.status(&current, role);
             match status {
-                Status::Unsafe(fault) => return Err(Stop::Found(number, Property::Safety, fault)),
+                Status::Unsafe(fault) => {
+                    return Err(self.violated(number, Property::Safety, fault));
+                }
                 Status::Over | Status::Waits { .. } => {}
                 Status::Blocked(_) => (is_stuck, self.bound_reached) = (false, true),
                 Status::Enabled(_) | Status::Unknown => is_stuck = false,
@@ -114,7 +109,7 @@ impl<'a> StateSpace<'a> {
             for transition in self.choices(&current, role, status) {
                 successors += 1;
                 if successors > MANY_SUCCESSORS && self.spent() > budget {
-                    return Err(Stop::GaveUp);
+                    return Err(Outcome::Inconclusive);
                 }
                 next.copy_from_slice(&current);
                 model.take(&mut next, role, transition);
@@ -124,10 +119,12 @@ impl<'a> StateSpace<'a> {
                 }
             }
         }
-        match (is_stuck && successors == 0).then(|| model.first_pending(&current)).flatten() {
-            Some(fault) => Err(Stop::Found(number, Property::DeadlockFreedom, fault)),
-            None => Ok(()),
-        }
+        let fault = (is_stuck && successors == 0).then(|| model.first_pending(&current)).flatten();
+        fault.map_or(Ok(()), |fault| Err(self.violated(number, Property::DeadlockFreedom, fault)))
+    }
+
+    fn violated(&self, at: usize, property: Property, fault: Fault) -> Outcome {
+        Outcome::Violated(Counterexample { property, fault, run: self.run_to(at), cycle: vec![] })
     }
 
     /// The transitions that `role` can take, and then `None` if it can crash.

@@ -93,12 +93,8 @@ impl<'a> Transition<'a> {
         let right = BESIDE + message.width.max(peer.width);
         let mut route = vec![layers.add(first, left, right, message.height + peer.height)];
         for step in 2..start.abs_diff(end) {
-            route.push(layers.add(
-                if end < start { start - step } else { start + step },
-                0.0,
-                0.0,
-                0.0,
-            ));
+            let layer = if end < start { start - step } else { start + step };
+            route.push(layers.add(layer, 0.0, 0.0, 0.0));
         }
         let stops: Vec<usize> = [&[from], &route[..], &[branch.next]].concat();
         for pair in stops.windows(2) {

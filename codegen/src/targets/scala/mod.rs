@@ -48,12 +48,8 @@ pub fn scala_project(
     let roles_code: Vec<_> =
         (0..system.roles.len()).map(|role| RoleCode::new(system, &wiring, role)).collect();
     let names = Names::new(system, &wiring, &roles_code);
-    let scopes = roles_code.iter().enumerate().map(|(role, code)| Scope {
-        wiring: &wiring,
-        names: &names,
-        role,
-        code,
-    });
+    let scope = |(role, code)| Scope { wiring: &wiring, names: &names, role, code };
+    let scopes = roles_code.iter().enumerate().map(scope);
 
     let source = |name: &str, owner, imports: &[&str], write: &dyn Fn(&mut Writer)| {
         let path = format!("{SOURCES}/{}/{name}.scala", package.replace('.', "/"));
@@ -78,12 +74,8 @@ pub fn scala_project(
         text: POM.replace("@package@", &package),
     });
     files.extend(RUNTIME.map(|(name, text)| {
-        ProjectFile::new(
-            format!("{SOURCES}/effpi/{name}.scala"),
-            Owner::Generator,
-            "//",
-            text.to_owned(),
-        )
+        let path = format!("{SOURCES}/effpi/{name}.scala");
+        ProjectFile::new(path, Owner::Generator, "//", text.to_owned())
     }));
     Ok(files)
 }

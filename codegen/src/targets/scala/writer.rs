@@ -49,10 +49,8 @@ impl Writer {
         }
         self.push(open);
         for (index, element) in elements.iter().enumerate() {
-            self.line(&format!(
-                "    {element}{}",
-                if index + 1 < elements.len() { "," } else { "" }
-            ));
+            let comma = if index + 1 < elements.len() { "," } else { "" };
+            self.line(&format!("    {element}{comma}"));
         }
         self.line(close);
     }
