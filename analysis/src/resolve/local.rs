@@ -31,7 +31,7 @@ pub(super) fn title(name: &str, role: &str) -> String {
 }
 
 /// The name that a local protocol shares with its siblings and its global protocol.
-pub(crate) fn family<'a>(tree: &'a Tree, protocol: &Protocol) -> &'a str {
+pub(crate) fn system_name<'a>(tree: &'a Tree, protocol: &Protocol) -> &'a str {
     let name = protocol.name.map_or("", |name| &tree[name]);
     match (&protocol.local, own_role(protocol)) {
         (Some(local), _) if local.projects.is_some() => {
@@ -84,7 +84,7 @@ impl Resolver<'_> {
                 (&self.tree[header_name], header_name)
             }
             None if self.protocol.is_aux => return Ok(None),
-            None => (family(self.tree, self.protocol), header_name),
+            None => (system_name(self.tree, self.protocol), header_name),
         };
         let found = match self.declared(self.file, name) {
             None => self.imported_global(name, span)?,

@@ -7,7 +7,7 @@ use super::{Name, NameKind, ResolvedProtocol, SourceMap, Usage};
 use crate::limits::Limit;
 use crate::resolve::messages::Meaning;
 use crate::resolve::resolver::Resolver;
-use crate::resolve::{ProtocolId, Qualifier, family};
+use crate::resolve::{ProtocolId, Qualifier, system_name};
 use crate::{FileId, Location};
 
 /// What the resolver has recorded in one protocol.
@@ -31,7 +31,7 @@ impl Resolver<'_> {
         }
         let Recording { names, callees } = self.recording.unwrap_or_default();
         let is_part = protocol.local.is_some() && !protocol.is_aux && protocol.name.is_some();
-        let system = is_part.then(|| family(self.tree, protocol).to_owned());
+        let system = is_part.then(|| system_name(self.tree, protocol).to_owned());
         map.names.extend(names);
         let global = global.map(|id| program.location(id));
         map.protocols.push(ResolvedProtocol { system, global, callees });

@@ -13,7 +13,7 @@ use crate::diagnostics::Route;
 use crate::graph::Context;
 use crate::limits::Limit;
 use crate::projection::{self, Entry, Session, check_entry};
-use crate::resolve::{ProtocolId, family};
+use crate::resolve::{ProtocolId, system_name};
 pub(crate) use explore::{Depth, Standalone, explore};
 use protocol::LocalProtocol;
 pub(crate) use reliability::{Crashing, crashing_roles};
@@ -30,7 +30,7 @@ pub(crate) struct Locals {
 
 /// What local protocols that belong together share: a global protocol, or else a name.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Family<'a> {
+enum SystemKey<'a> {
     Global(ProtocolId),
     Named(&'a str),
 }
@@ -38,18 +38,18 @@ enum Family<'a> {
 /// Checks all but the runs of the standalone systems. `entries` are the file's global protocols.
 pub(crate) fn check(context: &mut Context<'_>, entries: &[Entry]) -> Result<Locals, Limit> {
     let program = context.program;
-    let mut families = IndexMap::<Family<'_>, Vec<ProtocolId>, FxBuildHasher>::default();
+    let mut systems = IndexMap::<SystemKey<'_>, Vec<ProtocolId>, FxBuildHasher>::default();
     for id in program.own_protocols() {
         let syntax = program.syntax(id);
         if syntax.local.is_some() && !syntax.is_aux {
-            let named = Family::Named(family(program.tree(FileId::ROOT), syntax));
-            let key = program[id].global.map_or(named, |(global, _)| Family::Global(global));
-            families.entry(key).or_default().push(id);
+            let named = SystemKey::Named(system_name(program.tree(FileId::ROOT), syntax));
+            let key = program[id].global.map_or(named, |(global, _)| SystemKey::Global(global));
+            systems.entry(key).or_default().push(id);
         }
     }
     let mut locals = Locals::default();
-    for (family, ids) in families {
-        if let Err(limit) = locals.add(context, entries, family, &ids) {
+    for (key, ids) in systems {
+        if let Err(limit) = locals.add(context, entries, key, &ids) {
             context.report_limit(ids[0], limit)?;
             break;
         }
@@ -62,13 +62,13 @@ impl Locals {
         &mut self,
         context: &mut Context<'_>,
         entries: &[Entry],
-        family: Family<'_>,
+        key: SystemKey<'_>,
         ids: &[ProtocolId],
     ) -> Result<(), Limit> {
         let protocols = ids.iter().filter_map(|&id| LocalProtocol::new(context, id).transpose());
         let protocols = protocols.collect::<Result<Vec<LocalProtocol>, Limit>>()?;
-        match family {
-            Family::Named(name) => {
+        match key {
+            SystemKey::Named(name) => {
                 let whole = Some(protocols).filter(|protocols| protocols.len() == ids.len());
                 match whole
                     .map_or(Ok(None), |protocols| assemble::standalone(context, name, protocols))?
@@ -77,7 +77,7 @@ impl Locals {
                     None => self.incomplete.push(name.to_owned()),
                 }
             }
-            Family::Global(global) => {
+            SystemKey::Global(global) => {
                 if let Some(projections) = projections(context, entries, global, ids[0])? {
                     let session = assemble::with_global(context, global, projections, protocols)?;
                     self.implemented.insert(global, session);

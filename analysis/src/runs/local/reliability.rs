@@ -5,7 +5,7 @@ use mpst_syntax::ast::Role;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::FileId;
-use crate::resolve::{Program, ProtocolId, family};
+use crate::resolve::{Program, ProtocolId, system_name};
 
 /// For each role of a protocol that is run, by the name in its header, whether it can crash.
 pub(crate) type Crashing = FxHashMap<Span, bool>;
@@ -18,7 +18,7 @@ pub(crate) fn crashing_roles(program: &Program, assumes_reliable: bool) -> Crash
     // The global protocol says whether a role is reliable, or else the role's own local protocol.
     let mut promised = FxHashMap::<_, FxHashMap<&str, &Role>>::default();
     let group = |id: ProtocolId| {
-        program[id].global.map(|(global, _)| global).ok_or(family(tree, program.syntax(id)))
+        program[id].global.map(|(global, _)| global).ok_or(system_name(tree, program.syntax(id)))
     };
     for &id in &entries {
         let roles = promised.entry(group(id)).or_default();
