@@ -137,7 +137,7 @@ pub struct Local {
     pub projects: Option<Path>,
 }
 
-/// `reliable role A`, or `self A` in a local protocol.
+/// `reliable passive role A`, or `self A` in a local protocol.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Role {
@@ -145,6 +145,8 @@ pub struct Role {
     pub span: Span,
     /// The word `reliable` or `safe`.
     pub reliable: Option<Span>,
+    /// The word `passive`.
+    pub passive: Option<Span>,
     /// Whether it is declared with `self`.
     pub is_self: bool,
     /// The role's name.

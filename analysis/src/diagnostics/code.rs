@@ -14,7 +14,7 @@ macro_rules! codes {
         }
 
         impl Code {
-            /// Every code, errors first.
+            /// Every code.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             /// The name that users see, such as `missing-crash-branch`.
@@ -53,7 +53,7 @@ codes! {
     SelfMessage "self-message" Error "A role sends a message to itself."
     EmptyBranch "empty-branch" Error "A branch of a choice has no message."
     WrongChooser "wrong-chooser" Error "A branch does not start with a message from the role that chooses."
-    UndirectedChoice "undirected-choice" Error "The branches of a choice start with messages to different roles."
+    UndirectedChoice "undirected-choice" Warning "The branches of a choice start with messages to different roles."
     DuplicateLabel "duplicate-label" Error "Two branches of a choice start with the same label."
     UnguardedRecursion "unguarded-recursion" Error "A loop can go round without any message."
     NonTailRecursion "non-tail-recursion" Error "A recursive `do` has something after it."
@@ -82,6 +82,11 @@ impl Code {
     /// The code with this name.
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|code| code.name() == name)
+    }
+
+    /// Whether it is reported unless [`Options::lints`](crate::Options::lints) turns it off.
+    pub fn is_on_by_default(self) -> bool {
+        self != Self::UndirectedChoice
     }
 
     /// Whether it marks text that has no effect, which editors fade out.

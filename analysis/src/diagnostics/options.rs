@@ -31,7 +31,10 @@ impl Options {
     fn severity(&self, code: Code) -> Option<Severity> {
         match code.severity() {
             Severity::Error => Some(Severity::Error),
-            Severity::Warning => *self.lints.get(&code).unwrap_or(&Some(Severity::Warning)),
+            Severity::Warning => {
+                let by_default = code.is_on_by_default().then_some(Severity::Warning);
+                self.lints.get(&code).copied().unwrap_or(by_default)
+            }
         }
     }
 }

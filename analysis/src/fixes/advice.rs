@@ -8,7 +8,7 @@ use crate::diagnostics::Cause;
 use crate::diagnostics::Clue;
 use crate::diagnostics::prose;
 use crate::graph::{Graph, NodeId};
-use crate::{Analysis, CRASH, Code};
+use crate::{Analysis, CRASH, Code, Diagnostic};
 
 /// A longer list of messages is no advice any more.
 const MAX_MESSAGES: usize = 4;
@@ -22,10 +22,21 @@ pub(crate) fn advice(analysis: &Analysis) -> Vec<Option<String>> {
     let help = diagnostics.map(|diagnostic| match (diagnostic.code, &diagnostic.clue) {
         _ if analysis.is_partial => None,
         (Code::MissingCrashBranch, &Clue::At(cause)) => branches.help(cause),
-        (Code::Unmergeable, &Clue::At(cause)) if !effort.is_spent() => telling(search, cause),
+        (Code::Unmergeable, &Clue::At(cause)) if !effort.is_spent() => {
+            merging(search, diagnostic, cause)
+        }
         _ => None,
     });
     help.collect()
+}
+
+fn merging(search: Search<'_>, diagnostic: &Diagnostic, cause: Cause) -> Option<String> {
+    let Some((roles, _)) = unmergeable::declare_passive(search, cause) else {
+        return telling(search, cause);
+    };
+    let telling = telling(search, cause).or_else(|| diagnostic.help.clone())?;
+    let declarations = prose::list(roles.iter().map(|role| format!("passive role {role}")), "and");
+    Some(format!("{telling}; or, to let it wait where it is not needed, declare {declarations}"))
 }
 
 fn telling(search: Search<'_>, cause: Cause) -> Option<String> {
@@ -89,7 +100,7 @@ impl<'a> Branches<'a> {
         // Both branches then go on alike, and only the receiver sees a difference.
         let surely_passes = is_lone_message && !self.has_twin.contains(&place);
         (surely_passes || self.passes(index, node)?).then_some(())?;
-        let [sender, receiver] = [graph[node].sender, graph.receiver(node)]
+        let [sender, receiver] = [graph[node].sender, graph.first_receiver(node)]
             .map(|role| graph.name_at(program, graph[node].origin, role));
         let add = match is_lone_message {
             true => format!("put this in a `choice at {sender}` with a second branch"),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::new_names::{abort_label, chosen_label};
+use super::new_names::{abort_label, chosen_label, receiver_chosen_label};
 use super::style::Style;
 use super::{Edit, Search, apply_edits};
 use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
@@ -76,7 +76,15 @@ fn label(analysis: &Analysis, graph: &Graph, insertion: &Insertion) -> String {
     if insertion.is_filler && !message.is_crash() {
         FILLER.to_owned()
     } else if !message.is_crash() {
-        chosen_label(analysis, message)
+        // Branches to different receivers may share a label.
+        let branches = graph.edges(insertion.choice).iter();
+        match branches.filter(|edge| edge.message.label == message.label).nth(1) {
+            Some(_) => receiver_chosen_label(
+                graph.role_name(&analysis.program, insertion.branch.receiver),
+                analysis.names.text(message.label),
+            ),
+            None => chosen_label(analysis, message),
+        }
     } else if insertion.sender == graph[insertion.choice].sender {
         CRASH.to_owned()
     } else {

@@ -55,6 +55,11 @@ pub(super) fn chosen_label(analysis: &Analysis, first: Message) -> String {
     }
 }
 
+/// The same, where only the receiver tells the branch from another.
+pub(super) fn receiver_chosen_label(receiver: &str, label: &str) -> String {
+    format!("{}For{}", label.rsplit('.').next().unwrap_or(label), capitalised(receiver))
+}
+
 /// The label that tells a role to stop. One that only crash branches use already means that.
 pub(super) fn abort_label(analysis: &Analysis, graph: &Graph) -> String {
     let mut taken = crash_free_labels(graph);

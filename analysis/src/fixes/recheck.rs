@@ -30,9 +30,12 @@ pub(super) fn added_faults(before: &Analysis, after: &Analysis) -> Vec<Code> {
             counts.entry(diagnostic.code).or_default()[side] += 1;
         }
     }
-    // A warning about a payload is not new just because its message was moved or repeated.
+    // A warning about a statement is not new just because that was moved or repeated.
     let is_added = |&(code, [old, new]): &(Code, [usize; 2])| match code {
-        Code::UnknownType | Code::UncheckedRefinement | Code::UncheckedDelegation => old == 0,
+        Code::UndirectedChoice
+        | Code::UnknownType
+        | Code::UncheckedRefinement
+        | Code::UncheckedDelegation => old == 0,
         _ => new > old,
     };
     counts.into_iter().filter(is_added).map(|(code, _)| code).collect()
@@ -108,9 +111,9 @@ struct Side<'a> {
 }
 
 impl Side<'_> {
-    fn head(self, node: NodeId) -> (u32, u32, Flaw, usize) {
+    fn head(self, node: NodeId) -> (u32, Flaw, usize) {
         let Node { sender, flaw, .. } = self.graph[node];
-        (sender, self.graph.receiver(node), flaw, self.graph.messages(node).count())
+        (sender, flaw, self.graph.messages(node).count())
     }
 }
 
@@ -134,13 +137,14 @@ fn is_bisimilar(old: Side<'_>, new: Side<'_>, runs: Runs) -> bool {
             return false;
         }
         for (one, other) in old.graph.messages(one).zip(new.graph.messages(other)) {
-            if !is_same(one, other) {
+            if one.receiver != other.receiver || !is_same(one, other) {
                 return false;
             }
             pending.push((one.next, other.next));
         }
-        if let Some(kept) = old.graph.crash_edge(one).filter(|_| runs == Runs::All) {
-            let Some(edge) = new.graph.crash_edge(other) else { return false };
+        for kept in old.graph.crash_edges(one).filter(|_| runs == Runs::All) {
+            let edge = new.graph.crash_edges(other).find(|edge| edge.receiver == kept.receiver);
+            let Some(edge) = edge else { return false };
             pending.push((kept.next, edge.next));
         }
     }

@@ -1,14 +1,16 @@
-//! The fix for `unmergeable`: messages that tell a role which branch was taken.
+//! The fixes for `unmergeable`: tell a role which branch was taken, or let it be left waiting.
+
+use std::collections::BTreeSet;
 
 use super::crash::{by_announcing, mend_protocol};
 use super::insertion::{Insertion, insert};
 use super::mending::Mending;
 use super::recheck::{self, Runs};
-use super::{Fix, Safety, Search};
+use super::{Edit, Fix, Safety, Search, apply_edits};
 use crate::diagnostics::Cause;
 use crate::diagnostics::prose;
-use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
-use crate::projection::{Conflict, Difference, FirstActions, Next};
+use crate::graph::{Edge, Graph, Position, RoleId};
+use crate::projection::{Conflict, Difference, Entry, FirstActions, Next};
 use crate::{Analysis, Code, FileId};
 
 /// Each round tells one role in one branch, or in all of them.
@@ -38,6 +40,45 @@ pub(super) struct Telling {
 }
 
 pub(super) fn fixes(search: Search<'_>, cause: Cause) -> Vec<Fix> {
+    let mut fixes = telling_fixes(search, cause);
+    let passive = declare_passive(search, cause).filter(|(_, edits)| search.spares_others(edits));
+    fixes.extend(passive.map(|(roles, edits)| {
+        Fix::new(format!("Declare {} passive", prose::list(roles, "and")), Safety::Manual, edits)
+    }));
+    fixes
+}
+
+/// The roles that a choice only leaves waiting, and the edits that make them passive, if those
+/// leave fewer errors.
+pub(super) fn declare_passive<'a>(
+    search: Search<'a>,
+    cause: Cause,
+) -> Option<(Vec<&'a str>, Vec<Edit>)> {
+    let (before, program) = (search.original, &search.original.program);
+    let (index, ..) = conflict_at(before, |graph, at| graph.cause(program, at) == cause)?;
+    let Entry { graph, projection, .. } = &before.entries[index];
+    let here = projection
+        .conflicts
+        .iter()
+        .filter(|(_, it)| graph.cause(program, graph[it.choice].origin) == cause);
+    let roles = BTreeSet::from_iter(
+        here.map(|&(role, _)| role).filter(|&it| !graph.is_passive[it as usize]),
+    );
+    let tree = before.tree();
+    let declare = |&role: &RoleId| {
+        let declared = &program.syntax(graph.entry()).roles[role as usize];
+        let keyword =
+            tree.tokens_in(declared.span).iter().find(|token| &tree[token.span] == "role")?;
+        Some(Edit::insert(keyword.span.start, "passive "))
+    };
+    let edits: Vec<Edit> = roles.iter().map(declare).collect::<Option<_>>()?;
+    let after = search.effort.analyse(before, apply_edits(tree.text(), &edits))?;
+    let helps =
+        recheck::does_no_harm(before, &after) && recheck::errors(&after) < recheck::errors(before);
+    helps.then(|| (roles.iter().map(|&role| graph.role_name(program, role)).collect(), edits))
+}
+
+fn telling_fixes(search: Search<'_>, cause: Cause) -> Vec<Fix> {
     let before = search.original;
     let Some(telling) = find(search, before, cause) else { return Vec::new() };
     let title = format!("Tell {} which branch was taken", prose::list(&telling.told, "and"));
@@ -113,8 +154,9 @@ pub(super) fn find(search: Search<'_>, before: &Analysis, cause: Cause) -> Optio
     let graph = &before.entries[index].graph;
     let choice = conflict.choice;
     let reliable = graph.roles().filter(|&role| graph.is_reliable[role as usize]);
-    let outsiders = reliable.filter(|&role| !graph.involves(choice, role)).take(TELLERS);
-    let tellers = [graph.receiver(choice), graph[choice].sender].into_iter().chain(outsiders);
+    let first = [graph.first_receiver(choice), graph[choice].sender];
+    let tellers =
+        first.into_iter().chain(reliable.filter(|role| !first.contains(role)).take(TELLERS));
     let mut best: Option<Telling> = None;
     let cost = |telling: &Telling| (recheck::errors(&telling.after), telling.messages.len());
     for way in [0, 1].map(Way::Complete).into_iter().chain(tellers.map(Way::PassOn)) {
@@ -179,7 +221,11 @@ fn tell(search: Search<'_>, before: &Analysis, cause: Cause, way: Way) -> Option
 fn insertions(graph: &Graph, role: RoleId, conflict: Conflict, way: Way) -> Option<Vec<Insertion>> {
     let choice = conflict.choice;
     let (sender, branches, common) = match way {
-        Way::PassOn(teller) => (teller, graph.edges(choice).to_vec(), None),
+        Way::PassOn(teller) => {
+            // A branch that starts with the very message needs no second.
+            let lacks_it = |it: &&Edge| (it.sender, it.receiver) != (teller, role);
+            (teller, graph.edges(choice).iter().filter(lacks_it).copied().collect(), None)
+        }
         Way::Complete(waiting) => {
             let (waiting, silent) = (conflict.sides[waiting], conflict.sides[1 - waiting]);
             match (waiting.difference, silent.difference) {
@@ -197,7 +243,7 @@ fn insertions(graph: &Graph, role: RoleId, conflict: Conflict, way: Way) -> Opti
     for branch in branches {
         let places = match common {
             Some(last_alike) => vec![last_alike],
-            None => where_it_learns(graph, &mut teller, sender, choice, branch)?,
+            None => where_it_learns(graph, &mut teller, sender, branch)?,
         };
         let after = |place: Edge| Insertion {
             after: place.origin,
@@ -217,14 +263,13 @@ fn where_it_learns(
     graph: &Graph,
     first_actions: &mut FirstActions<'_>,
     teller: RoleId,
-    choice: NodeId,
     branch: Edge,
 ) -> Option<Vec<Edge>> {
-    if graph.involves(choice, teller) {
+    if branch.involves(teller) {
         return Some(vec![branch]);
     }
     match first_actions.at(branch.next).next {
-        Next::Acts(node) => Some(graph.edges(node).to_vec()),
+        Next::Acts(node) => Some(graph.edges_of(node, teller).copied().collect()),
         _ => None,
     }
 }

@@ -1,6 +1,6 @@
 //! Checks that `crash` stands where it must, and nowhere that it cannot.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use mpst_syntax::Tree;
 use mpst_syntax::ast::{Message, StatementKind};
 use rustc_hash::FxBuildHasher;
@@ -9,7 +9,7 @@ use super::Context;
 use crate::diagnostics::Clue;
 use crate::diagnostics::prose;
 use crate::diagnostics::{Cause, Route};
-use crate::graph::{Edge, Flaw, Graph, NodeId};
+use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
 use crate::limits::Limit;
 use crate::resolve::Program;
 use crate::resolve::body::StepKind;
@@ -44,45 +44,42 @@ pub(crate) fn check(context: &mut Context<'_>, graph: &Graph) -> Result<Vec<Node
     let mut unhandled = Vec::new();
     for node in graph.exchanges().filter(|&node| graph[node].flaw != Flaw::Shape) {
         let is_reliable = graph.is_reliable[graph[node].sender as usize];
-        match (graph.edges(node), graph.crash_edge(node)) {
-            ([_], Some(_)) if alive.sender[node.index()] => {
-                report_lone_crash(context, graph, node)?
-            }
-            (_, None) if !is_reliable && alive.receiver[node.index()] => {
-                report_missing_branch(context, graph, node, alive.sender[node.index()])?;
-                unhandled.push(node);
-            }
-            _ => {}
+        let can_send = alive.at(node, graph[node].sender);
+        if graph.messages(node).next().is_none() && can_send {
+            report_lone_crash(context, graph, node)?;
+        } else if !is_reliable
+            && graph.crash_edge(node).is_none()
+            && graph.edges(node).iter().any(|edge| alive.at(node, edge.receiver))
+        {
+            report_missing_branch(context, graph, node, can_send)?;
+            unhandled.push(node);
         }
     }
     Ok(unhandled)
 }
 
-/// For each node, whether some path reaches it without a crash branch of that role.
-struct Alive {
-    sender: Vec<bool>,
-    receiver: Vec<bool>,
-}
+/// For each role that has a crash branch, the nodes that some path reaches without taking one.
+struct Alive(Vec<Option<Vec<bool>>>);
 
 impl Alive {
-    fn new(context: &mut Context<'_>, graph: &Graph) -> Result<Self, Limit> {
-        let count = graph.nodes.len();
-        let mut alive = Self { sender: vec![true; count], receiver: vec![true; count] };
+    fn new(context: &Context<'_>, graph: &Graph) -> Result<Self, Limit> {
         let has_flaw = graph.nodes.iter().any(|node| node.flaw == Flaw::Shape);
         let mut may_be_gone = vec![has_flaw; graph.roles().len()];
         for node in graph.exchanges().filter(|&node| !has_flaw && graph.crash_edge(node).is_some())
         {
             may_be_gone[graph[node].sender as usize] = true;
         }
-        for role in graph.roles().filter(|&role| may_be_gone[role as usize]) {
+        let reached = |role: RoleId| {
             context.meter.spend(Limit::ProjectionSteps, graph.size())?;
-            let reached = graph.reached_alive(role);
-            for node in graph.exchanges().filter(|node| !reached[node.index()]) {
-                alive.sender[node.index()] &= graph[node].sender != role;
-                alive.receiver[node.index()] &= graph.receiver(node) != role;
-            }
-        }
-        Ok(alive)
+            Ok(graph.reached_alive(role))
+        };
+        let roles = graph.roles().zip(may_be_gone);
+        let roles = roles.map(|(role, may_be_gone)| may_be_gone.then(|| reached(role)).transpose());
+        roles.collect::<Result<_, _>>().map(Self)
+    }
+
+    fn at(&self, node: NodeId, role: RoleId) -> bool {
+        self.0[role as usize].as_ref().is_none_or(|reached| reached[node.index()])
     }
 }
 
@@ -97,15 +94,18 @@ fn report_missing_branch(
         return Ok(());
     }
     let sender = graph.name_at(program, origin, graph[node].sender);
-    let receiver = graph.name_at(program, origin, graph.receiver(node));
+    let receivers = IndexSet::<_>::from_iter(graph.edges(node).iter().map(|edge| edge.receiver));
+    let receiver =
+        prose::list(receivers.iter().map(|&it| graph.name_at(program, origin, it)), "or");
     let declaration = graph.declaration(program, graph[node].sender);
     let declared = program.text(declaration);
-    let labels = graph.edges(node).iter().map(|edge| context.names.label(edge.message.label));
+    let labels = IndexSet::<_>::from_iter(graph.edges(node).iter().map(|edge| edge.message.label));
+    let labels = labels.iter().map(|&label| context.names.label(label));
     let awaited = prose::list(labels, "or");
-    let message = format!("`{receiver}` would wait for ever if `{sender}` crashed here");
+    let message = format!("{receiver} would wait for ever if `{sender}` crashed here");
     let mut fault =
         Diagnostic::new(Code::MissingCrashBranch, graph.locate(program, origin).span, message)
-            .label(format!("`{receiver}` waits for {awaited}, with no crash branch"))
+            .label(format!("{receiver} waits for {awaited}, with no crash branch"))
             .clue(Clue::At(graph.cause(program, origin)))
             .related(declaration, format!("`{declared}` is not `reliable`, so it may crash"))
             .help(format!(
@@ -146,7 +146,7 @@ fn report_lone_crash(context: &mut Context<'_>, graph: &Graph, node: NodeId) -> 
         return Ok(());
     }
     let sender = graph.name_at(program, origin, graph[node].sender);
-    let receiver = graph.name_at(program, origin, graph.receiver(node));
+    let receiver = graph.name_at(program, origin, graph.first_receiver(node));
     let message = format!("`{receiver}` waits for a crash of `{sender}` that may never come");
     let fault = Diagnostic::new(Code::LoneCrash, graph.locate(program, origin).span, message)
         .label(format!("`{sender}` can still be alive here"))
@@ -166,8 +166,10 @@ pub(crate) fn report_needless_branches<'a>(
     let mut branches = IndexMap::<Cause, Option<_>, FxBuildHasher>::default();
     for graph in graphs {
         let choices = graph.exchanges().filter(|&node| graph.edges(node).len() > 1);
-        for node in choices.filter(|&node| graph[node].flaw == Flaw::None) {
-            let Some(edge) = graph.crash_edge(node) else { continue };
+        let choices = choices.filter(|&node| graph[node].flaw == Flaw::None);
+        for (node, edge) in
+            choices.flat_map(|node| graph.crash_edges(node).map(move |it| (node, it)))
+        {
             let cause = graph.cause(program, edge.origin);
             if is_needless(program, graph, node, edge) {
                 branches.entry(cause).or_insert(Some((graph, node, edge)));

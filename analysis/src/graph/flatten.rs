@@ -1,8 +1,9 @@
-//! Gathers the first message of every branch of a choice, and checks that they form one exchange.
+//! Gathers the first message of every branch of a choice, and checks that they form one node.
 
 use rustc_hash::FxHashMap;
 
 use super::lower::{Exchange, Lowering, Target};
+use super::wrong_chooser::Stray;
 use super::{Flaw, NOBODY, Position, RoleId};
 use crate::diagnostics::Cause;
 use crate::limits::Limit;
@@ -29,7 +30,7 @@ impl<'a> Lowering<'a, '_> {
         choice: &'a Choice,
         exchanges: &mut Vec<Exchange>,
     ) -> Result<Flaw, Limit> {
-        let mut is_whole = true;
+        let (mut is_whole, mut strays) = (true, Vec::new());
         let mut nested = FxHashMap::<Position, Nested>::default();
         let mut open: Vec<Open<'a>> = vec![self.open(position, choice)];
         while let Some(innermost) = open.last_mut() {
@@ -71,12 +72,18 @@ impl<'a> Lowering<'a, '_> {
                 }
             };
             is_whole &= match chooser.zip(first_role.filter(|&role| role != NOBODY)) {
-                Some((chooser, first)) => self.check_chooser(at, chooser, head, first)?,
-                None => false,
+                Some((chooser, first)) if !self.may_start_a_branch(chooser, first) => {
+                    strays.push(Stray { choice: at, chooser, head, first });
+                    false
+                }
+                known => known.is_some(),
             };
         }
-        let is_directed = self.check_receivers(position, exchanges)?;
-        Ok(match (is_whole && is_directed, self.check_labels(exchanges)?) {
+        for stray in strays {
+            self.report_wrong_chooser(&stray, exchanges)?;
+        }
+        self.warn_if_undirected(position, exchanges)?;
+        Ok(match (is_whole, self.check_labels(exchanges)?) {
             (false, _) => Flaw::Shape,
             (true, false) => Flaw::Labels,
             (true, true) => Flaw::None,
@@ -114,49 +121,39 @@ impl<'a> Lowering<'a, '_> {
         Ok(None)
     }
 
-    fn check_chooser(
-        &mut self,
-        choice: Position,
-        chooser: RoleId,
-        head: Position,
-        first: RoleId,
-    ) -> Result<bool, Limit> {
-        if first != chooser {
-            let is_send = matches!(self.step(head).kind, StepKind::Send { .. });
-            let is_crash = is_send && self.exchange(head)?.message.is_crash();
-            self.report(Code::WrongChooser, head, |this| {
-                let describe = if is_crash { crash_of_another } else { message_from_another };
-                let roles = [chooser, first].map(|role| this.name_at(head, role));
-                describe(roles, this.locate(choice), this.locate(head))
-            })?;
-        }
-        Ok(first == chooser)
+    /// A local protocol waits for several roles in one choice, at any role but its own.
+    fn may_start_a_branch(&self, chooser: RoleId, first: RoleId) -> bool {
+        let own = self.context.program[self.graph.entry()].own;
+        first == chooser || own.is_some_and(|own| own != chooser && own != first)
     }
 
-    fn check_receivers(&mut self, choice: Position, exchanges: &[Exchange]) -> Result<bool, Limit> {
-        let Some(first) = exchanges.iter().find(|first| first.sender != first.receiver) else {
-            return Ok(true);
+    fn warn_if_undirected(
+        &mut self,
+        choice: Position,
+        exchanges: &[Exchange],
+    ) -> Result<(), Limit> {
+        let is_global = self.context.program[self.graph.entry()].own.is_none();
+        let Some(first) =
+            exchanges.iter().find(|first| is_global && first.sender != first.receiver)
+        else {
+            return Ok(());
         };
         let Some(other) = exchanges.iter().find(|other| {
             other.sender == first.sender
                 && ![first.receiver, other.sender].contains(&other.receiver)
         }) else {
-            return Ok(true);
+            return Ok(());
         };
         self.report(Code::UndirectedChoice, choice, |this| {
             let [one, another] = [first, other].map(|to| this.name_at(choice, to.receiver));
             let message = format!("one branch first tells `{one}`, and another `{another}`");
             Diagnostic::new(Code::UndirectedChoice, this.locate(choice).span, message)
-                .label("every branch must first tell the same role")
+                .label("a choice between receivers")
                 .related(this.locate(first.origin), format!("this branch tells `{one}` first"))
                 .related(this.locate(other.origin), format!("this one tells `{another}` first"))
-                .note(
-                    "classic Scribble allows this, but the crash-stop theory does not: one role \
-                     must wait for the choice, so that it can notice a crash",
-                )
+                .note("this is checked here, but Teatrino and nuScr refuse it")
                 .help(format!("start every branch with a message to `{one}`"))
-        })?;
-        Ok(false)
+        })
     }
 
     fn check_labels(&mut self, exchanges: &[Exchange]) -> Result<bool, Limit> {
@@ -191,21 +188,4 @@ impl<'a> Lowering<'a, '_> {
             fault.related(first, "the other branch starts here")
         }
     }
-}
-
-fn message_from_another([chooser, first]: [&str; 2], choice: Location, at: Location) -> Diagnostic {
-    let message =
-        format!("`{chooser}` chooses, but this branch starts with a message from `{first}`");
-    Diagnostic::new(Code::WrongChooser, at.span, message)
-        .label(format!("`{first}` acts before it can know the choice"))
-        .related(choice, format!("only `{chooser}` knows what it chose"))
-        .help(format!("start the branch with a message from `{chooser}`"))
-}
-
-fn crash_of_another([chooser, first]: [&str; 2], choice: Location, at: Location) -> Diagnostic {
-    let message = format!("`{chooser}` chooses, but this branch is for a crash of `{first}`");
-    Diagnostic::new(Code::WrongChooser, at.span, message)
-        .label(format!("this says that `{first}` has crashed"))
-        .related(choice, format!("only a crash of `{chooser}` can be a branch here"))
-        .help("name the role that crashes after both `choice at` and `crash from`")
 }

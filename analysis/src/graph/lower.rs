@@ -61,6 +61,7 @@ pub(crate) fn lower(
     let roles = protocol.roles.iter();
     let is_reliable =
         roles.map(|role| role.reliable.is_some() || context.assumes_reliable).collect();
+    let is_passive = protocol.roles.iter().map(|role| role.passive.is_some()).collect();
     // An entry's own parameters stand for themselves.
     let names = protocol.parameters.iter().map(|parameter| &tree[parameter.name]);
     let binding = Binding {
@@ -69,7 +70,7 @@ pub(crate) fn lower(
         arguments: names.map(|name| Message::bare(context.names.symbol(name))).collect(),
         returns_to: None,
     };
-    let (nodes, edges, instances, calls, node_of_slot) = Default::default();
+    let (nodes, edges, instances, calls, node_of_slot, rows) = Default::default();
     let mut lowering = Lowering {
         context,
         graph: Graph {
@@ -78,8 +79,10 @@ pub(crate) fn lower(
             edges,
             instances,
             is_reliable,
+            is_passive,
             calls,
             node_of_slot,
+            rows,
         },
         by_binding: FxHashMap::default(),
         slots: Vec::new(),
@@ -169,9 +172,9 @@ impl<'a> Lowering<'a, '_> {
         }
         self.context.meter.spend(Limit::GraphSize, exchanges.len())?;
         let (first_edge, first_pending) = (self.graph.edges.len() as u32, self.pending.len());
-        for &Exchange { receiver, message, origin, .. } in &exchanges {
+        for &Exchange { sender, receiver, message, origin } in &exchanges {
             let next = self.node_at(Position { step: self.step(origin).next, ..origin })?;
-            self.graph.edges.push(Edge { receiver, message, next, origin });
+            self.graph.edges.push(Edge { sender, receiver, message, next, origin });
         }
         // Going on with the first branch meets faults in the order of the text.
         self.pending[first_pending..].reverse();

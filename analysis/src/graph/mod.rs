@@ -5,13 +5,16 @@ pub(crate) mod crashes;
 mod flatten;
 mod instances;
 mod lower;
+mod rows;
+mod wrong_chooser;
 
 use std::ops::{Index, Range};
+use std::sync::OnceLock;
 
 use crate::Location;
 use crate::diagnostics::{Cause, Route};
 use crate::resolve::body::{Body, Step, StepId};
-use crate::resolve::interner::Message;
+use crate::resolve::interner::{Message, Symbol};
 use crate::resolve::{Program, ProtocolId};
 pub(crate) use context::Context;
 pub(crate) use lower::lower;
@@ -81,10 +84,23 @@ pub(crate) struct Node {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
+    /// That of its node, except where a local protocol waits for several roles.
+    pub(crate) sender: RoleId,
     pub(crate) receiver: RoleId,
     pub(crate) message: Message,
     pub(crate) next: NodeId,
     pub(crate) origin: Position,
+}
+
+impl Edge {
+    pub(crate) fn involves(&self, role: RoleId) -> bool {
+        self.sender == role || self.receiver == role
+    }
+
+    /// What tells this edge from the others of a state of `role`: the other role, and the label.
+    pub(crate) fn key(&self, role: RoleId) -> (RoleId, Symbol) {
+        (if self.sender == role { self.receiver } else { self.sender }, self.message.label)
+    }
 }
 
 #[derive(Clone)]
@@ -97,9 +113,12 @@ pub(crate) struct Graph {
     pub(crate) instances: Vec<Instance>,
     /// By [`RoleId`].
     pub(crate) is_reliable: Vec<bool>,
+    /// By [`RoleId`].
+    pub(crate) is_passive: Vec<bool>,
     /// Each `do` that is reached, with the instance that it enters.
     pub(crate) calls: Vec<(Position, u32)>,
     node_of_slot: Vec<Option<NodeId>>,
+    rows: OnceLock<rows::Rows>,
 }
 
 impl Graph {
@@ -112,7 +131,7 @@ impl Graph {
     }
 
     /// Every node but the end.
-    pub(crate) fn exchanges(&self) -> impl Iterator<Item = NodeId> + use<> {
+    pub(crate) fn exchanges(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
         (1..self.nodes.len() as u32).map(NodeId)
     }
 
@@ -131,14 +150,35 @@ impl Graph {
         &self.edges[start as usize..end as usize]
     }
 
-    /// The role that all edges of `node` go to. Where they differ, the node is flawed.
-    pub(crate) fn receiver(&self, node: NodeId) -> RoleId {
+    /// The receiver of the first branch.
+    pub(crate) fn first_receiver(&self, node: NodeId) -> RoleId {
         let first = self.edges(node).first().filter(|_| self[node].flaw != Flaw::Shape);
         first.map_or(NOBODY, |edge| edge.receiver)
     }
 
+    /// Whether all branches go to one role.
+    pub(crate) fn is_directed(&self, node: NodeId) -> bool {
+        self.edges(node).iter().all(|edge| edge.receiver == self.first_receiver(node))
+    }
+
+    /// Whether `role` has a part in some branch.
     pub(crate) fn involves(&self, node: NodeId, role: RoleId) -> bool {
-        self[node].sender == role || self.receiver(node) == role
+        self[node].flaw != Flaw::Shape && self.edges(node).iter().any(|edge| edge.involves(role))
+    }
+
+    /// The edges that `role` has a part in, but for its own crash.
+    pub(crate) fn edges_of(&self, node: NodeId, role: RoleId) -> impl Iterator<Item = &Edge> {
+        self.edges_alive(node, role).filter(move |edge| edge.involves(role))
+    }
+
+    /// The edges that pass `role` by.
+    pub(crate) fn edges_without(
+        &self,
+        node: NodeId,
+        role: RoleId,
+    ) -> impl DoubleEndedIterator<Item = &Edge> {
+        let is_unknown = self[node].flaw == Flaw::Shape;
+        self.edges(node).iter().filter(move |edge| is_unknown || !edge.involves(role))
     }
 
     /// The edges other than `crash`.
@@ -146,6 +186,12 @@ impl Graph {
         self.edges(node).iter().filter(|edge| !edge.message.is_crash())
     }
 
+    /// A choice has at most one for each receiver.
+    pub(crate) fn crash_edges(&self, node: NodeId) -> impl Iterator<Item = &Edge> {
+        self.edges(node).iter().filter(|edge| edge.message.is_crash())
+    }
+
+    /// The last of [`Self::crash_edges`].
     pub(crate) fn crash_edge(&self, node: NodeId) -> Option<&Edge> {
         self.edges(node).iter().rev().find(|edge| edge.message.is_crash())
     }
@@ -201,6 +247,7 @@ impl Graph {
 
     /// Adds a node, or gives an existing one new edges. This is for trying a fix on a copy.
     pub(crate) fn put(&mut self, id: NodeId, like: &Node, edges: impl Iterator<Item = Edge>) {
+        self.rows.take();
         let first = self.edges.len() as u32;
         self.edges.extend(edges);
         let node = Node { edges: first..self.edges.len() as u32, ..like.clone() };

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::{Machine, StateId};
+use super::{Machine, Move, StateId};
 use crate::graph::{Edge, Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 use crate::resolve::interner::Symbol;
@@ -14,14 +14,14 @@ use crate::resolve::interner::Symbol;
 #[derive(Clone, Copy)]
 pub(super) enum Arrival {
     Start(NodeId),
-    After(StateId, Symbol),
+    After(StateId, (RoleId, Symbol)),
 }
 
 /// How a node was reached on the way into a state.
 #[derive(Clone, Copy)]
 struct Link {
     /// The node before it, and the edge from there. At depth 0 that is in the previous state.
-    from: Option<(NodeId, Edge)>,
+    from: Option<Move>,
     depth: u32,
 }
 
@@ -38,7 +38,7 @@ pub(super) struct Divergences {
 }
 
 impl Divergences {
-    /// The choice, and its branch towards each of `nodes`, which are two members of `state`.
+    /// The choice, and its branch towards each of `moves`, which are two ways out of `state`.
     pub(super) fn find(
         &mut self,
         graph: &Graph,
@@ -46,7 +46,7 @@ impl Divergences {
         machine: &Machine,
         meter: &Meter,
         mut state: StateId,
-        mut nodes: [NodeId; 2],
+        mut moves: [Move; 2],
     ) -> Result<(NodeId, [Edge; 2]), Limit> {
         loop {
             let arrival = self.arrivals[state as usize];
@@ -54,24 +54,23 @@ impl Divergences {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(free) => free.insert(forest(graph, role, machine, meter, arrival)?),
             };
-            // Climb from the deeper node, until both have one parent or have left this state.
+            // Climb from the deeper node, until both moves leave one node or this state.
             loop {
                 meter.spend(Limit::ProjectionSteps, STEP_COST)?;
-                let links = nodes.map(|node| forest[&node]);
-                let parents = links.map(|link| link.from);
-                if let [Some((one, first)), Some((other, second))] = parents {
-                    if one == other && links[0].depth == links[1].depth {
-                        return Ok((one, [first, second]));
-                    }
-                    if let (0, 0, Arrival::After(previous, _)) =
-                        (links[0].depth, links[1].depth, arrival)
-                    {
-                        (state, nodes) = (previous, [one, other]);
-                        break;
-                    }
+                if moves[0].0 == moves[1].0 {
+                    return Ok((moves[0].0, moves.map(|(_, edge)| edge)));
+                }
+                let links = moves.map(|(node, _)| forest[&node]);
+                let parent =
+                    |link: Link| link.from.expect("a start has one root, so the paths meet");
+                if let (0, 0, Arrival::After(previous, _)) =
+                    (links[0].depth, links[1].depth, arrival)
+                {
+                    (state, moves) = (previous, links.map(parent));
+                    break;
                 }
                 let deeper = usize::from(links[1].depth > links[0].depth);
-                nodes[deeper] = parents[deeper].expect("a start has one root, so the paths meet").0;
+                moves[deeper] = parent(links[deeper]);
             }
         }
     }
@@ -88,10 +87,10 @@ fn forest(
     let mut queue = VecDeque::new();
     match arrival {
         Arrival::Start(node) => queue.push_back((node, Link { from: None, depth: 0 })),
-        Arrival::After(state, label) => {
+        Arrival::After(state, key) => {
             for &node in machine.members(state) {
                 meter.spend(Limit::ProjectionSteps, graph.edges(node).len())?;
-                let edge = graph.edges(node).iter().find(|edge| edge.message.label == label);
+                let edge = graph.edges_of(node, role).find(|edge| edge.key(role) == key);
                 queue.extend(
                     edge.map(|&edge| (edge.next, Link { from: Some((node, edge)), depth: 0 })),
                 );
@@ -103,12 +102,9 @@ fn forest(
         meter.spend(Limit::ProjectionSteps, STEP_COST)?;
         let Entry::Vacant(free) = forest.entry(node) else { continue };
         free.insert(link);
-        if !graph.involves(node, role) {
-            let below = |&edge: &Edge| {
-                (edge.next, Link { from: Some((node, edge)), depth: link.depth + 1 })
-            };
-            queue.extend(graph.edges(node).iter().map(below));
-        }
+        let below =
+            |&edge: &Edge| (edge.next, Link { from: Some((node, edge)), depth: link.depth + 1 });
+        queue.extend(graph.edges_without(node, role).map(below));
     }
     Ok(forest)
 }

@@ -4,7 +4,7 @@
 use super::{LocalState, LocalTransition, LocalType, Machine, Session, StateKind};
 use crate::limits::{Limit, Meter};
 use crate::resolve::interner::{Message, Names};
-use crate::{Action, Branch, Location, Role, State, System};
+use crate::{Action, Branch, Role, State, System};
 
 /// About how many bytes a transition and a payload type take, beside their names.
 const TRANSITION_SIZE: usize = 160;
@@ -30,13 +30,14 @@ impl Session {
         let state = |state: &LocalState| {
             let Some(peer) = state.peer() else { return State::End };
             let branches = state.transitions.iter();
-            let branches = branches.map(|it| Branch::new(names, it.message, it.next, it.location));
-            let action = Action { peer, branches: branches.collect() };
+            let branches = branches.map(|it| Branch::new(names, it));
+            let action = Action { peer, may_end: state.may_end, branches: branches.collect() };
             if state.kind == StateKind::Send { State::Send(action) } else { State::Receive(action) }
         };
         let roles = self.roles.iter().map(|local| Role {
             name: local.role.clone(),
             reliable: local.is_reliable,
+            passive: local.is_passive,
             states: local.states.iter().map(state).collect(),
         });
         System { name: self.name.clone(), roles: roles.collect(), separator: "_".to_owned() }
@@ -45,20 +46,21 @@ impl Session {
     /// The inverse of [`Self::export`]. Its messages can be compared only with each other.
     pub(crate) fn intern(system: &System) -> Self {
         let mut names = Names::new();
-        let mut transition = |peer, branch: &Branch| {
+        let mut transition = |branch: &Branch| {
             let types: Vec<_> = branch.payload.iter().map(|name| names.symbol(name)).collect();
             let (label, payload) = (names.symbol(&branch.label), names.payload(&types));
-            let Branch { next, location, .. } = *branch;
+            let Branch { peer, next, location, .. } = *branch;
             LocalTransition { peer, message: Message { label, payload }, next, location }
         };
         let mut state = |state: &State| {
-            let peer = state.action().map_or(0, |action| action.peer);
-            let transitions = state.branches().iter().map(|branch| transition(peer, branch));
-            LocalState { kind: state.kind(), transitions: transitions.collect() }
+            let may_end = state.action().is_some_and(|action| action.may_end);
+            let transitions = state.branches().iter().map(&mut transition).collect();
+            LocalState { kind: state.kind(), may_end, transitions }
         };
         let roles = system.roles.iter().map(|role| LocalType {
             role: role.name.clone(),
             is_reliable: role.reliable,
+            is_passive: role.passive,
             states: role.states.iter().map(&mut state).collect(),
         });
         Self { name: system.name.clone(), roles: roles.collect() }
@@ -66,8 +68,9 @@ impl Session {
 }
 
 impl Branch {
-    pub(crate) fn new(names: &Names, message: Message, next: usize, location: Location) -> Self {
+    pub(crate) fn new(names: &Names, transition: &LocalTransition) -> Self {
+        let &LocalTransition { peer, message, next, location } = transition;
         let payload = names.types(message.payload).map(str::to_owned).collect();
-        Self { label: names.text(message.label).to_owned(), payload, next, location }
+        Self { peer, label: names.text(message.label).to_owned(), payload, next, location }
     }
 }

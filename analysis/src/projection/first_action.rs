@@ -3,7 +3,7 @@
 //! Most choices that a role cannot see already differ in its very next action. Finding those here
 //! costs the same however many there are, and leaves the subset construction only sets that agree.
 
-use std::slice;
+use rustc_hash::FxHashMap;
 
 use super::Conflict;
 use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
@@ -27,26 +27,28 @@ pub(crate) struct FirstAction {
     pub(crate) representative: NodeId,
     /// Whether an error lies between here and the role's next action.
     pub(super) is_doubtful: bool,
+    /// Whether some path ends, or loops for ever, without the role.
+    pub(super) may_miss_its_turn: bool,
 }
 
-#[derive(Clone, Copy)]
-enum Mark {
-    Unseen,
-    OnPath,
-    Done(FirstAction),
+impl FirstAction {
+    fn new(next: Next, representative: NodeId) -> Self {
+        let may_miss_its_turn = matches!(next, Next::Ends | Next::IsLeftOut);
+        Self { next, representative, is_doubtful: next == Next::Unknown, may_miss_its_turn }
+    }
 }
 
 pub(crate) struct FirstActions<'a> {
     graph: &'a Graph,
     role: RoleId,
-    marks: Vec<Mark>,
+    /// The nodes that the search has come to. `None` for those on its current path.
+    marks: FxHashMap<NodeId, Option<FirstAction>>,
     pub(super) conflicts: Vec<Conflict>,
 }
 
 impl<'a> FirstActions<'a> {
     pub(crate) fn new(graph: &'a Graph, role: RoleId) -> Self {
-        let marks = vec![Mark::Unseen; graph.nodes.len()];
-        Self { graph, role, marks, conflicts: Vec::new() }
+        Self { graph, role, marks: FxHashMap::default(), conflicts: Vec::new() }
     }
 
     pub(crate) fn at(&mut self, start: NodeId) -> FirstAction {
@@ -56,7 +58,8 @@ impl<'a> FirstActions<'a> {
             match edges.next() {
                 Some(edge) => path.extend(self.enter(edge.next)),
                 None => {
-                    self.marks[node.index()] = Mark::Done(self.merge_branches(*node));
+                    let merged = self.merge_branches(*node);
+                    self.marks.insert(*node, Some(merged));
                     path.pop();
                 }
             }
@@ -64,53 +67,60 @@ impl<'a> FirstActions<'a> {
         self.known(start)
     }
 
-    /// Marks a node that is new, and gives its edges if its first action depends on them.
-    fn enter(&mut self, node: NodeId) -> Option<(NodeId, slice::Iter<'a, Edge>)> {
-        matches!(self.marks[node.index()], Mark::Unseen).then_some(())?;
+    /// Marks a node that is new, and gives the edges that its first action depends on.
+    fn enter(
+        &mut self,
+        node: NodeId,
+    ) -> Option<(NodeId, impl Iterator<Item = &'a Edge> + use<'a>)> {
+        let node = self.graph.past_others(node, self.role);
+        (!self.marks.contains_key(&node)).then_some(())?;
         let here = self.next_here(node);
-        self.marks[node.index()] = here.map_or(Mark::OnPath, |next| {
-            Mark::Done(FirstAction {
-                next,
-                representative: node,
-                is_doubtful: next == Next::Unknown,
-            })
-        });
-        here.is_none().then(|| (node, self.graph.edges(node).iter()))
+        self.marks.insert(node, here.map(|next| FirstAction::new(next, node)));
+        here.is_none().then(|| (node, self.graph.edges_without(node, self.role)))
     }
 
-    /// `None` if the node does not concern the role.
+    /// `None` if some branch of the node does not concern the role.
     fn next_here(&self, id: NodeId) -> Option<Next> {
-        let node = &self.graph[id];
+        let (graph, node) = (self.graph, &self.graph[id]);
         if id == NodeId::END {
             return Some(Next::Ends);
         }
-        let is_own_lone_crash =
-            node.sender == self.role && self.graph.edges_alive(id, self.role).next().is_none();
+        let is_own_lone_crash = node.sender == self.role && graph.messages(id).next().is_none();
         if node.flaw != Flaw::None || is_own_lone_crash {
             return Some(Next::Unknown);
         }
-        self.graph.involves(id, self.role).then_some(Next::Acts(id))
+        graph.edges_without(id, self.role).next().is_none().then_some(Next::Acts(id))
     }
 
     fn known(&self, node: NodeId) -> FirstAction {
-        match self.marks[node.index()] {
-            Mark::Done(first) => first,
-            // A back edge closes a loop. If the role can also act from that loop,
-            // the node that offers both reports it.
-            _ => FirstAction {
-                next: Next::IsLeftOut,
-                representative: NodeId::END,
-                is_doubtful: false,
-            },
+        let node = self.graph.past_others(node, self.role);
+        match self.marks[&node] {
+            Some(first) => first,
+            // A back edge closes a loop. A passive role waits for whatever the loop may bring.
+            None if self.is_passive() => FirstAction::new(Next::IsLeftOut, node),
+            // If any other role can act from the loop, the node that offers both reports that.
+            None => FirstAction::new(Next::IsLeftOut, NodeId::END),
+        }
+    }
+
+    fn is_passive(&self) -> bool {
+        self.graph.is_passive[self.role as usize]
+    }
+
+    fn along(&self, node: NodeId, edge: &Edge) -> FirstAction {
+        match edge.involves(self.role) {
+            true => FirstAction::new(Next::Acts(node), node),
+            false => self.known(edge.next),
         }
     }
 
     fn merge_branches(&mut self, node: NodeId) -> FirstAction {
         let edges = self.graph.edges(node);
-        let (mut leading, mut merged) = (&edges[0], self.known(edges[0].next));
+        let (mut leading, mut merged) = (&edges[0], self.along(node, &edges[0]));
         let mut is_reported = false;
         for edge in &edges[1..] {
-            let other = self.known(edge.next);
+            let other = self.along(node, edge);
+            merged.may_miss_its_turn |= other.may_miss_its_turn;
             if !self.agree(merged.next, other.next) {
                 if !std::mem::replace(&mut is_reported, true) {
                     let sides = [(leading, merged.next), (edge, other.next)];
@@ -134,7 +144,7 @@ impl<'a> FirstActions<'a> {
 
     /// Which of two first actions speaks for both. A conflict is mended by telling the role, so a
     /// receive is the best guess at what the choices further out will meet.
-    fn weight(&self, next: Next) -> u8 {
+    pub(super) fn weight(&self, next: Next) -> u8 {
         match next {
             Next::Unknown => 0,
             Next::Ends => 1,
@@ -144,30 +154,31 @@ impl<'a> FirstActions<'a> {
         }
     }
 
-    /// Whether the role can do both without knowing which is due. Receives may differ in labels.
+    /// Whether the role can do both without knowing which is due. Waits may differ in senders and
+    /// labels, and a passive role may wait in vain.
     pub(super) fn agree(&self, one: Next, other: Next) -> bool {
+        let waits = |node: NodeId| self.graph[node].sender != self.role;
         match (one, other) {
             (Next::Unknown, _) | (_, Next::Unknown) => true,
-            (Next::Acts(one), Next::Acts(other)) => {
-                let roles = |node| (self.graph[node].sender, self.graph.receiver(node));
-                let receives = self.graph.receiver(one) == self.role;
-                roles(one) == roles(other)
-                    && (receives || one == other || self.send_alike(one, other))
-            }
-            (Next::Acts(_), _) | (_, Next::Acts(_)) => false,
+            (Next::Acts(one), Next::Acts(other)) => match (waits(one), waits(other)) {
+                (false, false) => one == other || self.send_alike(one, other),
+                (one_waits, other_waits) => one_waits && other_waits,
+            },
+            (Next::Acts(node), _) | (_, Next::Acts(node)) => waits(node) && self.is_passive(),
             _ => true,
         }
     }
 
     fn send_alike(&self, one: NodeId, other: NodeId) -> bool {
         let sorted = |node| {
-            let edges = self.graph.edges_alive(node, self.role);
-            let mut messages: Vec<Message> = edges.map(|edge| edge.message).collect();
-            messages.sort_unstable();
-            messages
+            let edges = self.graph.messages(node);
+            let mut offers: Vec<(RoleId, Message)> =
+                edges.map(|it| (it.receiver, it.message)).collect();
+            offers.sort_unstable();
+            offers
         };
-        // Only a crash branch may make the counts differ; checking that first keeps this cheap.
+        // Only crash branches may make the counts differ; checking that first keeps this cheap.
         let counts = [one, other].map(|node| self.graph.edges(node).len());
-        counts[0].abs_diff(counts[1]) <= 1 && sorted(one) == sorted(other)
+        counts[0].abs_diff(counts[1]) < self.graph.roles().len() && sorted(one) == sorted(other)
     }
 }

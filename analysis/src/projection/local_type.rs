@@ -17,12 +17,15 @@ pub(crate) struct Session {
 pub(crate) struct LocalType {
     pub(crate) role: String,
     pub(crate) is_reliable: bool,
+    pub(crate) is_passive: bool,
     /// State 0 starts.
     pub(crate) states: Vec<LocalState>,
 }
 
 pub(crate) struct LocalState {
     pub(crate) kind: StateKind,
+    /// Whether the role may be left waiting here.
+    pub(crate) may_end: bool,
     pub(crate) transitions: Vec<LocalTransition>,
 }
 
@@ -57,21 +60,26 @@ impl LocalType {
     pub(crate) fn new(program: &Program, graph: &Graph, role: RoleId, machine: &Machine) -> Self {
         let state = |state: StateId| {
             let Some(node) = machine.members(state).first().map(|&node| &graph[node]) else {
-                return LocalState { kind: StateKind::End, transitions: Vec::new() };
+                return LocalState {
+                    kind: StateKind::End,
+                    may_end: false,
+                    transitions: Vec::new(),
+                };
             };
             let is_send = node.sender == role;
             let transitions = machine.transitions(state).iter().map(|it| LocalTransition {
-                peer: if is_send { it.edge.receiver } else { node.sender } as usize,
+                peer: if is_send { it.edge.receiver } else { it.edge.sender } as usize,
                 message: it.edge.message,
                 next: it.next as usize,
                 location: graph.locate(program, it.edge.origin),
             });
             let kind = if is_send { StateKind::Send } else { StateKind::Receive };
-            LocalState { kind, transitions: transitions.collect() }
+            LocalState { kind, may_end: machine.may_end(state), transitions: transitions.collect() }
         };
         Self {
             role: graph.role_name(program, role).to_owned(),
             is_reliable: graph.is_reliable[role as usize],
+            is_passive: graph.is_passive[role as usize],
             states: machine.states().map(state).collect(),
         }
     }

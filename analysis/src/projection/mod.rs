@@ -13,7 +13,11 @@
 //! each. Had both labels been `ship`, the two `done` would have had to merge as well. If such a
 //! merge fails, `divergence` traces its two paths back to the choice that `C` did not see,
 //! `witness` finds a run along each, and `explain` puts that into words.
+//!
+//! A state may also wait for several senders. `races` then makes sure that a message which is meant
+//! for later cannot arrive first, and be taken for the answer.
 
+mod availability;
 mod divergence;
 mod entry;
 mod explain;
@@ -21,6 +25,7 @@ mod export;
 mod first_action;
 mod local_type;
 pub(crate) mod print;
+mod races;
 mod subsets;
 pub(crate) mod subtyping;
 mod system;
@@ -55,6 +60,8 @@ pub(crate) struct Machine {
 struct MachineState {
     /// The nodes where the role could act next; none at the end.
     members: Nodes,
+    /// Whether a passive role waits here, though the protocol may have nothing more for it.
+    may_end: bool,
     transitions: SmallVec<[Transition; 1]>,
 }
 
@@ -74,6 +81,10 @@ impl Machine {
         &self.states[state as usize].members
     }
 
+    pub(crate) fn may_end(&self, state: StateId) -> bool {
+        self.states[state as usize].may_end
+    }
+
     pub(crate) fn transitions(&self, state: StateId) -> &[Transition] {
         &self.states[state as usize].transitions
     }
@@ -85,6 +96,18 @@ pub(crate) struct Conflict {
     /// The choice that the role does not see.
     pub(crate) choice: NodeId,
     pub(crate) sides: [Side; 2],
+    pub(crate) kind: ConflictKind,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ConflictKind {
+    /// What the role does next differs.
+    Differs,
+    /// The role waits for two senders. Where `due` is to be read, it could read `rival` in its place.
+    Race { due: Edge, rival: Edge },
+    /// A passive role would act on a crash, though it may not be needed. The choice is the one that
+    /// has the crash branch, which is the first side.
+    ActsUnneeded,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -106,7 +129,7 @@ impl Conflict {
     fn at_once(choice: NodeId, sides: [(&Edge, Next); 2]) -> Self {
         let side =
             |(&branch, next)| Side { branch, difference: Difference::Action { after: None, next } };
-        Self { choice, sides: sides.map(side) }
+        Self { choice, sides: sides.map(side), kind: ConflictKind::Differs }
     }
 }
 

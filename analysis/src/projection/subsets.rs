@@ -5,7 +5,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::divergence::{Arrival, Divergences};
 use super::first_action::{FirstActions, Next};
-use super::{Conflict, Difference, Machine, MachineState, Move, Nodes, Side, StateId, Transition};
+use super::races;
+use super::{
+    Conflict, ConflictKind, Difference, Machine, MachineState, Move, Nodes, Side, StateId,
+    Transition,
+};
 use crate::graph::{Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 
@@ -25,16 +29,20 @@ pub(super) fn build(
         known: FxHashMap::default(),
         restarts: vec![graph.start],
     };
-    let mut is_restarted = vec![false; graph.nodes.len()];
+    let mut restarted = FxHashSet::default();
     let mut expanded = 0;
     while let Some(node) = builder.restarts.pop() {
-        if !std::mem::replace(&mut is_restarted[node.index()], true) {
+        if restarted.insert(node) {
             builder.restart(node)?;
         }
         while builder.machine.states().contains(&expanded) {
             builder.expand(expanded)?;
             expanded += 1;
         }
+    }
+    for state in builder.machine.states() {
+        builder.check_for_a_race(state)?;
+        builder.check_crashes_if_it_may_end(state);
     }
     Ok((builder.machine, builder.first_actions.conflicts))
 }
@@ -63,15 +71,15 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// Adds a transition for each label, in the order in which they first appear, with `crash` last.
+    /// Adds a transition for each peer and label, in the order in which they first appear, with `crash` last.
     fn expand(&mut self, state: StateId) -> Result<(), Limit> {
-        let mut by_label = IndexMap::<_, Vec<Move>, FxBuildHasher>::default();
+        let mut by_key = IndexMap::<_, Vec<Move>, FxBuildHasher>::default();
         for &node in self.machine.members(state) {
-            for &edge in self.graph.edges_alive(node, self.role) {
-                by_label.entry(edge.message.label).or_default().push((node, edge));
+            for &edge in self.graph.edges_of(node, self.role) {
+                by_key.entry(edge.key(self.role)).or_default().push((node, edge));
             }
         }
-        let mut groups = Vec::from_iter(by_label.into_values());
+        let mut groups = Vec::from_iter(by_key.into_values());
         if self.machine.members(state).len() > 1 {
             groups.sort_by_key(|alike| alike[0].1.message.is_crash());
         }
@@ -81,7 +89,7 @@ impl Builder<'_> {
             let edge = alike[0].1;
             match self.merge(state, &alike)? {
                 Some(nodes) => {
-                    let next = self.state(&nodes, Arrival::After(state, edge.message.label))?;
+                    let next = self.state(&nodes, Arrival::After(state, edge.key(self.role)))?;
                     self.machine.states[state as usize].transitions.push(Transition { edge, next });
                 }
                 None => self.restarts.extend(alike.iter().map(|(_, edge)| edge.next)),
@@ -90,7 +98,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// Where the edges that share one label lead. `None` if an error is in the way.
+    /// Where the edges that share one peer and label lead. `None` if an error is in the way.
     fn merge(&mut self, state: StateId, alike: &[Move]) -> Result<Option<Vec<NodeId>>, Limit> {
         let (mut nodes, mut is_doubtful, mut clash) = (Vec::new(), false, None);
         let mut leading = (alike[0], Next::Unknown);
@@ -98,34 +106,71 @@ impl Builder<'_> {
             let action = self.first_actions.at(edge.next);
             let (first, next) = leading;
             if edge.message != first.1.message {
-                clash.get_or_insert([first, this].map(|(at, by)| (at, Difference::Payload(by))));
+                clash.get_or_insert([first, this].map(|way| (way, Difference::Payload(way.1))));
             } else if !self.first_actions.agree(next, action.next) {
-                let differ = |((at, by), next)| (at, Difference::Action { after: Some(by), next });
+                let differ = |(way, next): (Move, Next)| {
+                    (way, Difference::Action { after: Some(way.1), next })
+                };
                 clash.get_or_insert([(first, next), (this, action.next)].map(differ));
-            } else if next == Next::Unknown {
+            } else if !matches!(next, Next::Acts(_)) && action.next != Next::Unknown {
+                // A passive role's wait agrees with the end, but the next branch must agree with both.
                 leading = (this, action.next);
             }
             is_doubtful |= action.is_doubtful;
             nodes.push(action.representative);
         }
         if let Some(sides) = clash {
-            self.report(state, sides)?;
+            self.report(state, sides, ConflictKind::Differs)?;
         }
         Ok((!is_doubtful && clash.is_none()).then_some(nodes))
     }
 
-    fn report(&mut self, state: StateId, sides: [(NodeId, Difference); 2]) -> Result<(), Limit> {
-        let nodes = sides.map(|(node, _)| node);
-        let (choice, branches) = self.divergences.find(
-            self.graph,
-            self.role,
-            &self.machine,
-            self.meter,
+    fn check_for_a_race(&mut self, state: StateId) -> Result<(), Limit> {
+        let members = self.machine.members(state);
+        let Some(moves) = races::find(self.graph, self.role, members, self.meter)? else {
+            return Ok(());
+        };
+        let side = |way: Move| (way, Difference::Action { after: None, next: Next::Acts(way.0) });
+        self.report(
             state,
-            nodes,
-        )?;
+            moves.map(side),
+            ConflictKind::Race { due: moves[0].1, rival: moves[1].1 },
+        )
+    }
+
+    /// A role that may not be needed must not act on a crash, for it notices one in any case.
+    fn check_crashes_if_it_may_end(&mut self, state: StateId) {
+        let (graph, machine) = (self.graph, &self.machine);
+        let transitions = machine.transitions(state).iter().filter(|_| machine.may_end(state));
+        for &Transition { edge: branch, next } in
+            transitions.filter(|it| it.edge.message.is_crash())
+        {
+            let has_it =
+                |&&node: &&NodeId| graph.crash_edges(node).any(|it| it.origin == branch.origin);
+            let choice = machine.members(state).iter().find(has_it);
+            let (Some(&choice), Some(&action)) = (choice, machine.members(next).first()) else {
+                continue;
+            };
+            let side =
+                |after, next| Side { branch, difference: Difference::Action { after, next } };
+            let sides = [side(Some(branch), Next::Acts(action)), side(None, Next::Ends)];
+            let kind = ConflictKind::ActsUnneeded;
+            self.first_actions.conflicts.push(Conflict { choice, sides, kind });
+        }
+    }
+
+    fn report(
+        &mut self,
+        state: StateId,
+        sides: [(Move, Difference); 2],
+        kind: ConflictKind,
+    ) -> Result<(), Limit> {
+        let Self { graph, role, machine, meter, .. } = self;
+        let moves = sides.map(|(way, _)| way);
+        let (choice, branches) =
+            self.divergences.find(graph, *role, machine, meter, state, moves)?;
         let sides = [0, 1].map(|side| Side { branch: branches[side], difference: sides[side].1 });
-        self.first_actions.conflicts.push(Conflict { choice, sides });
+        self.first_actions.conflicts.push(Conflict { choice, sides, kind });
         Ok(())
     }
 
@@ -136,9 +181,13 @@ impl Builder<'_> {
             return Ok(known);
         }
         let members = self.closure(nodes)?;
-        let closed = sorted(if members.is_empty() { &[NodeId::END] } else { &members });
+        // The end among the nodes sets a wait that may end apart from the same wait that may not.
+        let may_end = members.is_empty()
+            || nodes.iter().any(|&it| self.first_actions.at(it).may_miss_its_turn);
+        let mut closed = sorted(&members);
+        closed.insert_many(0, may_end.then_some(NodeId::END));
         let known = self.known.get(&closed).copied();
-        let state = known.map_or_else(|| self.add_state(members, arrival), Ok)?;
+        let state = known.map_or_else(|| self.add_state(members, may_end, arrival), Ok)?;
         for set in [key, closed] {
             let size = set.len() / 4;
             if self.known.insert(set, state).is_none() {
@@ -148,12 +197,22 @@ impl Builder<'_> {
         Ok(state)
     }
 
-    fn add_state(&mut self, members: Nodes, arrival: Arrival) -> Result<StateId, Limit> {
+    fn add_state(
+        &mut self,
+        members: Nodes,
+        may_end: bool,
+        arrival: Arrival,
+    ) -> Result<StateId, Limit> {
         if self.machine.states.len() >= self.graph.nodes.len() + Limit::MergedStates.amount() {
             return Err(Limit::MergedStates);
         }
         self.meter.spend(Limit::MachineSize, 1 + members.len() / 4)?;
-        self.machine.states.push(MachineState { members, transitions: Default::default() });
+        let may_end = may_end && !members.is_empty();
+        self.machine.states.push(MachineState {
+            members,
+            may_end,
+            transitions: Default::default(),
+        });
         self.divergences.arrivals.push(arrival);
         Ok(self.machine.states.len() as StateId - 1)
     }
@@ -162,6 +221,7 @@ impl Builder<'_> {
     fn closure(&mut self, nodes: &[NodeId]) -> Result<Nodes, Limit> {
         if let &[node] = nodes
             && self.graph.involves(node, self.role)
+            && self.graph.edges_without(node, self.role).next().is_none()
         {
             return Ok(Nodes::from_slice(nodes));
         }
@@ -171,12 +231,10 @@ impl Builder<'_> {
             self.meter.spend(Limit::ProjectionSteps, 1)?;
             if !seen.insert(node) {
                 continue;
-            } else if self.graph.involves(node, self.role) {
-                members.push(node);
-            } else {
-                let below = self.graph.edges(node).iter().rev();
-                pending.extend(below.map(|edge| self.first_actions.at(edge.next).representative));
             }
+            members.extend(self.graph.involves(node, self.role).then_some(node));
+            let below = self.graph.edges_without(node, self.role).rev();
+            pending.extend(below.map(|edge| self.first_actions.at(edge.next).representative));
         }
         Ok(members)
     }

@@ -24,6 +24,8 @@ pub struct Role {
     pub name: String,
     /// Whether it never crashes.
     pub reliable: bool,
+    /// Whether it only serves, and need not be told that it is not needed.
+    pub passive: bool,
     /// Its states. State 0 starts, every state can be reached, and at most one is an end.
     pub states: Vec<State>,
 }
@@ -39,13 +41,15 @@ pub enum State {
     Receive(Action),
 }
 
-/// The messages that a role can send to, or receive from, one peer.
+/// The messages that a role can send to, or receive from, its peers.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Action {
-    /// The other role, as an index into [`System::roles`].
+    /// The peer of the first branch. Only where [`Self::sole_peer`] gives it is it that of all.
     pub peer: usize,
-    /// At least one branch, with distinct labels.
+    /// Whether the role is passive, and the protocol may have nothing more for it here.
+    pub may_end: bool,
+    /// At least one branch. No two have the same peer and label.
     pub branches: Vec<Branch>,
 }
 
@@ -53,6 +57,8 @@ pub struct Action {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Branch {
+    /// The other role, as an index into [`System::roles`].
+    pub peer: usize,
     /// The label, which may be empty.
     pub label: String,
     /// The names of the payload types.
@@ -103,6 +109,13 @@ impl State {
     /// The transitions out of this state.
     pub fn branches(&self) -> &[Branch] {
         self.action().map_or(&[], |action| &action.branches)
+    }
+}
+
+impl Action {
+    /// The other role, if all branches have the same.
+    pub fn sole_peer(&self) -> Option<usize> {
+        self.branches.iter().all(|branch| branch.peer == self.peer).then_some(self.peer)
     }
 }
 

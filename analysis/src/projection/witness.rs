@@ -41,6 +41,8 @@ impl<'a> Witnesses<'a> {
 
     /// `None` once its steps are spent, so that many errors cannot add up to a long wait.
     pub(super) fn find(&mut self, role: RoleId, conflict: &Conflict) -> Option<Witness> {
+        // Where one branch goes to the role itself, the choice shows the difference at a glance.
+        conflict.sides.iter().all(|side| !side.branch.involves(role)).then_some(())?;
         let mut runs = self.runs(role, &conflict.sides)?;
         for (run, side) in runs.iter_mut().zip(&conflict.sides) {
             run.push((conflict.choice, side.branch));
@@ -75,11 +77,16 @@ impl<'a> Witnesses<'a> {
             }
             let [one, other] = nodes.map(|node| graph.edges(node));
             self.meter.spend(Limit::WitnessSteps, 1 + one.len() + other.len()).ok()?;
+            let alone = |run: usize| {
+                let edges = graph.edges_without(nodes[run], role).filter(move |_| !arrived[run]);
+                edges.map(move |&edge| [0, 1].map(|it| (it == run).then_some((nodes[run], edge))))
+            };
             let moves = match (0..2).find(|&run| !arrived[run] && !graph.involves(nodes[run], role))
             {
-                Some(0) => one.iter().map(|&edge| [Some((nodes[0], edge)), None]).collect(),
-                Some(_) => other.iter().map(|&edge| [None, Some((nodes[1], edge))]).collect(),
-                None => alike(graph, role, nodes),
+                Some(run) => Vec::from_iter(alone(run)),
+                None => {
+                    alike(graph, role, nodes).into_iter().chain(alone(0)).chain(alone(1)).collect()
+                }
             };
             for moves in moves {
                 let next = [0, 1].map(|run| moves[run].map_or(nodes[run], |(_, edge)| edge.next));
@@ -100,15 +107,11 @@ fn is_goal(graph: &Graph, side: &Side, node: NodeId) -> bool {
 
 /// The moves from both `nodes` that `role` takes part in and cannot tell apart.
 fn alike(graph: &Graph, role: RoleId, nodes: [NodeId; 2]) -> Vec<[Option<Move>; 2]> {
-    let [one, other] = nodes.map(|node| (graph[node].sender, graph.receiver(node)));
-    if one != other || !graph.involves(nodes[0], role) {
-        return Vec::new();
-    }
-    let others: FxHashMap<_, _> = graph.edges(nodes[1]).iter().map(|it| (it.message, it)).collect();
-    let both = |edge: &Edge| {
-        Some([Some((nodes[0], *edge)), Some((nodes[1], **others.get(&edge.message)?))])
-    };
-    graph.edges_alive(nodes[0], role).filter_map(both).collect()
+    let seen = |edge: &Edge| (edge.sender, edge.receiver, edge.message);
+    let others = FxHashMap::from_iter(graph.edges_of(nodes[1], role).map(|it| (seen(it), it)));
+    let both =
+        |edge: &Edge| Some([Some((nodes[0], *edge)), Some((nodes[1], **others.get(&seen(edge))?))]);
+    graph.edges_of(nodes[0], role).filter_map(both).collect()
 }
 
 fn arrivals(graph: &Graph, role: RoleId) -> Vec<Option<Move>> {

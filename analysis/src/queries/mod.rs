@@ -71,9 +71,8 @@ impl Analysis {
             let mut found = Vec::new();
             for (role, machine) in graph.roles().zip(&entry.projection.machines) {
                 let receives = |&node: &NodeId| {
-                    let mut edges = graph.edges(node).iter();
-                    graph.receiver(node) == role
-                        && edges.any(|edge| graph.locate(&self.program, edge.origin) == meant)
+                    let mut received = graph.edges(node).iter().filter(|it| it.receiver == role);
+                    received.any(|edge| graph.locate(&self.program, edge.origin) == meant)
                 };
                 let states =
                     machine.states().filter(|&it| machine.members(it).iter().any(receives));

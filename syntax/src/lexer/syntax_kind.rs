@@ -82,6 +82,8 @@ pub(crate) enum SyntaxKind {
     Nested,
     #[token("or")]
     Or,
+    #[token("passive")]
+    Passive,
     #[token("projects")]
     Projects,
     #[token("protocol")]

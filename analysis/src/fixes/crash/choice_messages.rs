@@ -26,12 +26,15 @@ pub(super) struct ChoiceMessages<'a> {
 impl<'a> ChoiceMessages<'a> {
     pub(super) fn new(info: &ProtocolInfo<'a>, choice: NodeId, participants: Vec<RoleId>) -> Self {
         let (graph, program) = (info.graph, &info.analysis.program);
-        let pair = |node: NodeId| (graph[node].sender, graph.receiver(node));
+        // In a choice between receivers, nobody but the chooser knows of the first message.
+        let sender = graph[choice].sender;
+        let first =
+            (sender, if graph.is_directed(choice) { graph.first_receiver(choice) } else { sender });
         let follow = |&(_, edge): &(Pair, Edge)| match graph.edges(edge.next) {
-            &[only] if !info.is_join(edge.next) => Some((pair(edge.next), only)),
+            &[only] if !info.is_join(edge.next) => Some(((only.sender, only.receiver), only)),
             _ => None,
         };
-        let row = |&first| std::iter::successors(Some((pair(choice), first)), follow).collect();
+        let row = |&edge| std::iter::successors(Some((first, edge)), follow).collect();
         let rows: Vec<Vec<(Pair, Edge)>> = graph.edges(choice).iter().map(row).collect();
         let is_common = |&depth: &usize| {
             rows.iter().all(|row| row.get(depth).is_some_and(|it| it.0 == rows[0][depth].0))
@@ -68,7 +71,7 @@ impl<'a> ChoiceMessages<'a> {
             let present = rest.take_while(|((own, _), wanted)| own == *wanted).count();
             self.insertions(row, self.common + present - 1, &pairs[present..])
         };
-        let knows = |role| self.graph.involves(self.choice, role);
+        let knows = |role| self.graph.edges(self.choice).iter().all(|edge| edge.involves(role));
         let insertions = self.rows.iter().flat_map(in_row);
         insertions.map(|it| Insertion { is_filler: knows(it.receiver), ..it }).collect()
     }
@@ -83,10 +86,9 @@ impl<'a> ChoiceMessages<'a> {
         let reliable = near.chain(self.participants.iter().copied()).chain(bound).find(is_reliable);
         let mut tellers = Vec::from_iter(reliable);
         tellers.extend(
-            [choice.sender, self.graph.receiver(self.choice)]
-                .into_iter()
-                .filter(|&it| Some(it) != reliable),
+            [choice.sender, self.rows[0][0].0.1].into_iter().filter(|&it| Some(it) != reliable),
         );
+        tellers.dedup();
         tellers
     }
 

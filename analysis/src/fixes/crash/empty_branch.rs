@@ -25,8 +25,8 @@ pub(in crate::fixes) fn empty_branch(
     let (program, tree, origin) = (&analysis.program, analysis.tree(), graph[node].origin);
     let at = Some(graph.locate(program, origin)).filter(|at| at.file == FileId::ROOT)?;
     let statement = tree.statement_at(at.span.start)?;
-    let [sender, receiver] =
-        [graph[node].sender, graph.receiver(node)].map(|role| graph.name_at(program, origin, role));
+    let [sender, receiver] = [graph[node].sender, graph.first_receiver(node)]
+        .map(|role| graph.name_at(program, origin, role));
     let style = Style::of(tree);
     let outer = format!("{}{}", style.newline, style.indent_of_line(statement.span.start));
     let inner = format!("{outer}{}", style.unit);

@@ -19,16 +19,17 @@ pub(in crate::fixes) enum Target {
 
 #[derive(Clone, Debug)]
 pub(in crate::fixes) struct Exchange {
-    /// The node that it stands in for, whose sender and receiver it has.
+    /// The node that it stands in for, whose sender it has.
     pub(in crate::fixes) model: NodeId,
     /// The first site whose branch leads to it.
     pub(in crate::fixes) site: NodeId,
-    pub(in crate::fixes) roles: (RoleId, RoleId),
+    pub(in crate::fixes) sender: RoleId,
     pub(in crate::fixes) branches: Vec<Branch>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::fixes) struct Branch {
+    pub(in crate::fixes) receiver: RoleId,
     pub(in crate::fixes) message: Message,
     /// The statement that it copies, or stands in for.
     pub(in crate::fixes) origin: Position,
@@ -38,8 +39,8 @@ pub(in crate::fixes) struct Branch {
 #[derive(Default)]
 pub(in crate::fixes) struct Handlers {
     pub(in crate::fixes) exchanges: Vec<Exchange>,
-    /// Each node that gets a crash branch, with what follows the `crash`.
-    pub(in crate::fixes) sites: Vec<(NodeId, Target)>,
+    /// Each node that gets a crash branch, with that branch.
+    pub(in crate::fixes) sites: Vec<(NodeId, Branch)>,
 }
 
 impl Handlers {
@@ -60,21 +61,21 @@ impl Handlers {
             effort.spend(self.messages())?;
             let is_alive_at = |site| graph[site].sender != role && info.may_be_alive(role, site);
             let starts = self.sites.iter().filter(|&&(site, _)| is_alive_at(site));
-            let mut pending = Vec::from_iter(starts.map(|&(_, start)| start));
+            let mut pending = Vec::from_iter(starts.map(|(_, crash)| crash.next));
             let mut is_alive = vec![false; self.exchanges.len()];
             while let Some(target) = pending.pop() {
                 if let Target::New(index) = target
                     && !std::mem::replace(&mut is_alive[index as usize], true)
                 {
-                    let Exchange { roles, branches, .. } = &self.exchanges[index as usize];
-                    let survives = |way: &&Branch| roles.0 != role || !way.message.is_crash();
+                    let Exchange { sender, branches, .. } = &self.exchanges[index as usize];
+                    let survives = |way: &&Branch| *sender != role || !way.message.is_crash();
                     pending.extend(branches.iter().filter(survives).map(|way| way.next));
                 }
             }
             for (exchange, _) in self.exchanges.iter_mut().zip(is_alive).filter(|(_, alive)| !alive)
             {
                 let has_crash = exchange.branches.iter().any(|way| way.message.is_crash());
-                if exchange.roles.0 == role && has_crash {
+                if exchange.sender == role && has_crash {
                     exchange.branches.retain(|way| way.message.is_crash());
                 }
             }
@@ -90,9 +91,11 @@ impl Handlers {
             effort.spend(4 * self.exchanges.len())?;
             let mut kinds = IndexSet::<_, FxBuildHasher>::default();
             let refined = self.exchanges.iter().map(|exchange| {
-                let ways =
-                    exchange.branches.iter().map(|way| (way.message, renumber(way.next, &class)));
-                kinds.insert_full((exchange.roles, ways.collect::<Vec<_>>())).0 as u32
+                let ways = exchange
+                    .branches
+                    .iter()
+                    .map(|way| (way.receiver, way.message, renumber(way.next, &class)));
+                kinds.insert_full((exchange.sender, ways.collect::<Vec<_>>())).0 as u32
             });
             class = refined.collect();
             if std::mem::replace(&mut classes, kinds.len()) == kinds.len() {
@@ -107,7 +110,7 @@ impl Handlers {
             }
         }
         let branches = exchanges.iter_mut().flat_map(|exchange| &mut exchange.branches);
-        let starts = self.sites.iter_mut().map(|(_, start)| start);
+        let starts = self.sites.iter_mut().map(|(_, crash)| &mut crash.next);
         for target in branches.map(|branch| &mut branch.next).chain(starts) {
             *target = renumber(*target, &class);
         }

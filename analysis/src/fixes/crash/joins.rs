@@ -14,7 +14,7 @@ impl Handlers {
         // Exchanges finish after those that they lead to, so a chain of joins has falling ranks.
         let mut rank: Vec<Option<usize>> = vec![None; count];
         let mut finished = 0;
-        let starts = self.sites.iter().rev().filter_map(|&(_, start)| index_of(start));
+        let starts = self.sites.iter().rev().filter_map(|(_, crash)| index_of(crash.next));
         let mut pending: Vec<(usize, bool)> = starts.map(|index| (index, false)).collect();
         while let Some((index, is_leaving)) = pending.pop() {
             let nexts = self.exchanges[index].branches.iter().map(|branch| branch.next);
@@ -43,7 +43,7 @@ impl Handlers {
         let mut ways_in = vec![0; self.exchanges.len()];
         let after =
             |exchange: &Exchange| FxHashSet::from_iter(exchange.branches.iter().map(|it| it.next));
-        let starts = self.sites.iter().map(|&(_, start)| start);
+        let starts = self.sites.iter().map(|(_, crash)| crash.next);
         let targets = self.exchanges.iter().flat_map(after).chain(starts);
         targets.filter_map(index_of).for_each(|index| ways_in[index] += 1);
         ways_in.into_iter().map(|ways| ways > 1).collect()

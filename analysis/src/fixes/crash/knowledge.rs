@@ -24,6 +24,8 @@ pub(super) struct Knowledge {
     crashed: Set<RoleId>,
     /// Roles that have crashed or given up.
     out: Set<RoleId>,
+    /// Passive roles that are left waiting, and so take no more part.
+    left: Set<RoleId>,
     /// Pairs that expect nothing more of each other, the lower role first.
     parted: Set<(RoleId, RoleId)>,
 }
@@ -43,7 +45,7 @@ fn pair(one: RoleId, other: RoleId) -> (RoleId, RoleId) {
 
 impl Knowledge {
     pub(super) fn size(&self) -> usize {
-        self.crashed.0.len() + self.out.0.len() + self.parted.0.len()
+        self.crashed.0.len() + self.out.0.len() + self.left.0.len() + self.parted.0.len()
     }
 
     pub(super) fn has_crashed(&self, role: RoleId) -> bool {
@@ -52,6 +54,14 @@ impl Knowledge {
 
     pub(super) fn is_out(&self, role: RoleId) -> bool {
         self.out.has(role)
+    }
+
+    pub(super) fn is_left(&self, role: RoleId) -> bool {
+        self.left.has(role)
+    }
+
+    pub(super) fn leave(&mut self, role: RoleId) {
+        self.left.add(role);
     }
 
     pub(super) fn crash(&mut self, role: RoleId) {

@@ -42,11 +42,20 @@ pub(super) struct Strategy {
     pub(super) follows_handlers: bool,
     /// Whether a role that gives up takes the author's own `abort` or `cancel`, where it can.
     pub(super) uses_own_word: bool,
+    /// Whether a passive role that is idle hears nothing of the crash, where it need not.
+    pub(super) spares_passive: bool,
 }
 
 impl Strategy {
     const fn new(method: Method, memory: Memory, rejoins: bool) -> Self {
-        Self { method, memory, rejoins, follows_handlers: true, uses_own_word: false }
+        Self {
+            method,
+            memory,
+            rejoins,
+            follows_handlers: true,
+            uses_own_word: false,
+            spares_passive: false,
+        }
     }
 
     const fn stop(audience: Audience, memory: Memory) -> Self {

@@ -35,6 +35,8 @@ pub(in crate::fixes) struct ProtocolInfo<'a> {
     /// The number of the entry in its file.
     pub(super) index: usize,
     pub(super) twins: Twins<'a>,
+    /// Each passive role, with the nodes that it waits for before it is needed or between two jobs.
+    idle: FxHashSet<(RoleId, NodeId)>,
     shortest_exits: Vec<Option<&'a Edge>>,
     /// For each node, how many edges lead to it.
     ways_in: Vec<u32>,
@@ -75,6 +77,7 @@ impl<'a> ProtocolInfo<'a> {
             graph,
             index,
             twins: Twins::of(entry),
+            idle: idle(entry),
             shortest_exits,
             ways_in,
             alive,
@@ -96,7 +99,12 @@ impl<'a> ProtocolInfo<'a> {
                 variants.push(Strategy { follows_handlers: false, ..strategy });
             }
         }
-        variants.sort_by_key(|variant| !variant.uses_own_word);
+        let may_spare =
+            |it: &&Strategy| !self.idle.is_empty() && matches!(it.method, Method::Stop(_));
+        let sparing =
+            variants.iter().filter(may_spare).map(|&it| Strategy { spares_passive: true, ..it });
+        variants.extend(sparing.collect::<Vec<_>>());
+        variants.sort_by_key(|variant| (!variant.spares_passive, !variant.uses_own_word));
         variants
     }
 
@@ -125,6 +133,10 @@ impl<'a> ProtocolInfo<'a> {
         let mut row = std::iter::successors(Some(edge), more_words).take(self.graph.roles().len());
         let is_last = row.any(|edge| edge.next == NodeId::END);
         (is_last || self.twins.has_other_label(node, edge.message.label)).then_some(edge)
+    }
+
+    pub(super) fn is_idle(&self, role: RoleId, node: NodeId) -> bool {
+        self.idle.contains(&(role, node))
     }
 
     pub(super) fn may_be_alive(&self, role: RoleId, node: NodeId) -> bool {
@@ -224,4 +236,14 @@ impl<'a> ProtocolInfo<'a> {
     pub(super) fn has_handlers(&self) -> bool {
         !self.alive.is_empty()
     }
+}
+
+fn idle(Entry { graph, projection, .. }: &Entry) -> FxHashSet<(RoleId, NodeId)> {
+    let machines = graph.roles().zip(&projection.machines);
+    let passive = machines.filter(|&(role, _)| graph.is_passive[role as usize]);
+    let waits = passive.flat_map(|(role, machine)| {
+        let states = machine.states().filter(|&state| state == 0 || machine.may_end(state));
+        states.flat_map(move |state| machine.members(state).iter().map(move |&node| (role, node)))
+    });
+    waits.collect()
 }

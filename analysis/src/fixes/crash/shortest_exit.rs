@@ -15,7 +15,7 @@ pub(super) fn shortest_exits<'a>(
 ) -> Option<Vec<Option<&'a Edge>>> {
     let mut predecessors = vec![Vec::new(); graph.nodes.len()];
     for node in graph.exchanges() {
-        let is_lone_crash = graph.edges(node).len() == 1;
+        let is_lone_crash = graph.messages(node).next().is_none();
         for edge in graph.edges(node).iter().filter(|it| is_lone_crash || !it.message.is_crash()) {
             predecessors[edge.next.index()].push(node);
         }
@@ -28,7 +28,9 @@ pub(super) fn shortest_exits<'a>(
             let back = distances(&predecessors, node);
             graph.messages(node).max_by_key(|edge| back[edge.next.index()])
         } else {
-            graph.messages(node).min_by_key(|edge| to_end[edge.next.index()])
+            // A passive role may be unable to pass on what it hears.
+            let is_passive = |edge: &Edge| graph.is_passive[edge.receiver as usize];
+            graph.messages(node).min_by_key(|edge| (to_end[edge.next.index()], is_passive(edge)))
         };
         Some(best.or(graph.edges(node).first()))
     };

@@ -8,13 +8,15 @@ use super::knowledge::{Fate, Knowledge};
 use super::method::{Audience, Memory, Method, Strategy};
 use super::protocol_info::ProtocolInfo;
 use crate::fixes::Effort;
-use crate::graph::{Edge, Flaw, NodeId, Position, RoleId};
+use crate::graph::{Edge, Flaw, NodeId, RoleId};
 use crate::projection::{FirstActions, Next};
 use crate::resolve::interner::{Message, Symbol};
 
 /// What one step of the walk costs, and one new exchange beside the size of its knowledge.
 const STEP_COST: usize = 2;
 const EXCHANGE_COST: usize = 16;
+
+const CRASH: Message = Message::bare(Symbol::CRASH);
 
 /// A node, and the number of what is known there.
 type Point = (NodeId, usize);
@@ -28,38 +30,32 @@ pub(super) fn handlers(
     model: &dyn Fn(NodeId) -> Option<Edge>,
     effort: &Effort,
 ) -> Option<Handlers> {
-    let (handlers, knowledge, visited, pending, exits, first_actions) = Default::default();
-    let site = NodeId::END;
-    let mut walk = Walk {
-        info,
-        strategy,
-        effort,
-        handlers,
-        knowledge,
-        visited,
-        pending,
-        exits,
-        first_actions,
-        site,
-    };
-    for &site in sites {
-        walk.site = site;
-        if strategy.rejoins {
-            // Each site has its own ways back, so nothing carries over from the last.
-            walk.visited.clear();
-            walk.exits = info.exits(site, effort)?.iter().map(|exit| exit.node).collect();
-        }
-        let (node, knowledge) = match strategy.method {
-            Method::Copy => (model(site)?.next, Knowledge::default()),
-            _ => walk.after_new_crash(site, info.knowledge_at(site)),
+    let is_spared =
+        |&role: &RoleId| strategy.spares_passive && info.graph.is_passive[role as usize];
+    let mut spared = Vec::from_iter(info.graph.roles().filter(is_spared));
+    loop {
+        let (handlers, knowledge, visited, pending, exits, first_actions) = Default::default();
+        let (site, needed) = (NodeId::END, None);
+        let mut walk = Walk {
+            info,
+            strategy,
+            effort,
+            handlers,
+            knowledge,
+            visited,
+            pending,
+            exits,
+            first_actions,
+            site,
+            spared: &spared,
+            needed,
         };
-        let start = walk.target(node, knowledge)?;
-        walk.handlers.sites.push((site, start));
-        while let Some((index, fate, point)) = walk.pending.pop() {
-            walk.handlers.exchanges[index].branches = walk.branches(fate, point)?;
+        if sites.iter().try_for_each(|&site| walk.add_site(site, model)).is_some() {
+            return Some(walk.handlers);
         }
+        let needed = walk.needed?;
+        spared.retain(|&role| role != needed);
     }
-    Some(walk.handlers)
 }
 
 struct Walk<'a> {
@@ -78,9 +74,61 @@ struct Walk<'a> {
     first_actions: FxHashMap<RoleId, FirstActions<'a>>,
     /// The site whose branch is being walked.
     site: NodeId,
+    /// The passive roles that are not told while they are idle.
+    spared: &'a [RoleId],
+    /// One of those that turned out to be needed, which ends the walk.
+    needed: Option<RoleId>,
 }
 
 impl Walk<'_> {
+    fn add_site(&mut self, site: NodeId, model: &dyn Fn(NodeId) -> Option<Edge>) -> Option<()> {
+        self.site = site;
+        if self.strategy.rejoins {
+            // Each site has its own ways back, so nothing carries over from the last.
+            self.visited.clear();
+            self.exits = self.info.exits(site, self.effort)?.iter().map(|exit| exit.node).collect();
+        }
+        let way_on = *self.way_on(site);
+        let (receiver, (node, knowledge)) = match self.strategy.method {
+            Method::Copy => model(site).map(|it| (it.receiver, (it.next, Knowledge::default())))?,
+            _ => (way_on.receiver, self.after_new_crash(site, self.info.knowledge_at(site))),
+        };
+        let next = self.target(node, knowledge)?;
+        self.handlers
+            .sites
+            .push((site, Branch { receiver, message: CRASH, origin: way_on.origin, next }));
+        while let Some((index, fate, point)) = self.pending.pop() {
+            self.handlers.exchanges[index].branches = self.branches(fate, point)?;
+        }
+        Some(())
+    }
+
+    /// What becomes of `node`. `None` if it cannot happen without a role that was left waiting.
+    fn fate(&mut self, node: NodeId, knowledge: &mut Knowledge) -> Option<Fate> {
+        let (graph, method) = (self.info.graph, self.strategy.method);
+        let &Edge { sender, receiver, .. } = self.way_on(node);
+        let is_gone = |role| knowledge.is_out(role) || knowledge.is_left(role);
+        let may_be_left = self.spared.contains(&receiver) && self.info.is_idle(receiver, node);
+        if !is_gone(sender) {
+            let mut receivers = graph.messages(node).map(|edge| edge.receiver);
+            self.needed = receivers.find(|&role| knowledge.is_left(role));
+        } else if may_be_left && !is_gone(receiver) {
+            knowledge.leave(receiver);
+        } else if knowledge.is_left(sender) && !is_gone(receiver) {
+            self.needed = Some(sender);
+        }
+        if self.needed.is_some() {
+            None
+        } else if knowledge.is_left(sender) || knowledge.is_left(receiver) {
+            Some(Fate::Dropped)
+        } else if !knowledge.is_out(sender) && !graph.is_directed(node) {
+            // Its other receivers may still need the choice.
+            Some(Fate::Kept)
+        } else {
+            Some(knowledge.fate(method, sender, receiver))
+        }
+    }
+
     /// The first exchange that is left from `node` on.
     fn target(&mut self, mut node: NodeId, mut knowledge: Knowledge) -> Option<Target> {
         let (graph, method) = (self.info.graph, self.strategy.method);
@@ -107,8 +155,8 @@ impl Walk<'_> {
             // Until it is known, coming back here means a loop of which nothing is left.
             self.visited.insert((node, number), Target::End);
             passed.push((node, number));
-            let (sender, receiver) = (graph[node].sender, graph.receiver(node));
-            match knowledge.fate(method, sender, receiver) {
+            let sender = graph[node].sender;
+            match self.fate(node, &mut knowledge)? {
                 Fate::Dropped
                     if self.exits.is_empty() && knowledge.is_over(method, graph.roles().len()) =>
                 {
@@ -121,9 +169,9 @@ impl Walk<'_> {
                 }
                 fate => {
                     self.effort.spend(EXCHANGE_COST)?;
-                    let (index, roles) = (self.handlers.exchanges.len(), (sender, receiver));
+                    let index = self.handlers.exchanges.len();
                     let exchange =
-                        Exchange { model: node, site: self.site, roles, branches: Vec::new() };
+                        Exchange { model: node, site: self.site, sender, branches: Vec::new() };
                     self.handlers.exchanges.push(exchange);
                     self.pending.push((index, fate, (node, number)));
                     break Target::New(index as u32);
@@ -160,9 +208,8 @@ impl Walk<'_> {
             if graph[node].sender != sender || self.own_word(node).is_some() {
                 break;
             }
-            if !receivers.contains(&graph.receiver(node)) {
-                receivers.push(graph.receiver(node));
-            }
+            let receiver = self.way_on(node).receiver;
+            receivers.extend((!receivers.contains(&receiver)).then_some(receiver));
             node = self.way_on(node).next;
             // Those who hear what follows a choice need not know which branch led there.
             if self.info.is_join(node) {
@@ -174,47 +221,46 @@ impl Walk<'_> {
 
     fn branches(&mut self, fate: Fate, (node, number): Point) -> Option<Vec<Branch>> {
         let (graph, knowledge) = (self.info.graph, self.knowledge[number].clone());
-        let (sender, receiver) = (graph[node].sender, graph.receiver(node));
-        let way_on = *self.way_on(node);
-        let as_written = |edge: &Edge| (edge.message, edge.origin, (edge.next, knowledge.clone()));
-        let mut ways: Vec<(Message, Position, (NodeId, Knowledge))> = Vec::new();
+        let way_on @ Edge { sender, receiver, .. } = *self.way_on(node);
+        // Each branch as an edge of the protocol, with what is known where that leads.
+        let mut ways: Vec<(Edge, Knowledge)> = Vec::new();
         match (fate, self.own_word(node)) {
-            (Fate::Kept, _) => ways.extend(graph.messages(node).map(as_written)),
-            (Fate::Abort, Some(edge)) => ways.push(as_written(edge)),
+            (Fate::Kept, _) => ways.extend(graph.messages(node).map(|&it| (it, knowledge.clone()))),
+            (Fate::Abort, Some(&edge)) => ways.push((edge, knowledge.clone())),
             (Fate::Abort, None) => {
                 let mut told = knowledge.clone();
                 told.learn(self.strategy.method, sender, receiver);
-                ways.push((Message::bare(Symbol::ADDED), way_on.origin, (way_on.next, told)));
+                ways.push((Edge { message: Message::bare(Symbol::ADDED), ..way_on }, told));
             }
             (Fate::LoneCrash | Fate::Dropped, _) => {}
         }
-        let may_be_noticed =
-            !graph.is_reliable[sender as usize] && !knowledge.has_crashed(receiver);
+        let may_be_noticed = !graph.is_reliable[sender as usize]
+            && ways.iter().any(|(edge, _)| !knowledge.has_crashed(edge.receiver));
         let has_crash_branch = match self.strategy.method {
             Method::Copy => graph.crash_edge(node).is_some(),
             _ => fate == Fate::LoneCrash || may_be_noticed,
         };
         if has_crash_branch {
-            let crashed = match self.written_handler(node) {
-                Some(written) => {
+            ways.push(match self.written_handler(node) {
+                Some(&written) => {
                     let mut knowledge = knowledge.clone();
                     self.remember_crash(sender, &mut knowledge);
-                    (written.next, knowledge)
+                    (written, knowledge)
                 }
-                None => self.after_new_crash(node, knowledge.clone()),
-            };
-            ways.push((Message::bare(Symbol::CRASH), way_on.origin, crashed));
+                None => {
+                    (Edge { message: CRASH, ..way_on }, self.after_new_crash(node, knowledge).1)
+                }
+            });
         }
-        let branch = |(message, origin, (next, knowledge))| {
-            Some(Branch { message, origin, next: self.target(next, knowledge)? })
+        let branch = |(Edge { receiver, message, origin, next, .. }, knowledge)| {
+            Some(Branch { receiver, message, origin, next: self.target(next, knowledge)? })
         };
         ways.into_iter().map(branch).collect()
     }
 
     /// Where the walk goes on when the receiver at `node` notices a crash that has no handler.
     fn after_new_crash(&mut self, node: NodeId, mut knowledge: Knowledge) -> (NodeId, Knowledge) {
-        let (exchange, next) = (&self.info.graph[node], self.way_on(node).next);
-        let (sender, receiver) = (exchange.sender, self.info.graph.receiver(node));
+        let &Edge { sender, receiver, next, .. } = self.way_on(node);
         if self.strategy.memory == Memory::Least && self.only_awaits(sender, receiver, next) {
             knowledge.give_up(receiver);
         } else {

@@ -9,7 +9,6 @@ use crate::fixes::Effort;
 use crate::graph::{Edge, Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 use crate::projection::{Conflict, Difference, Next, project_role};
-use crate::resolve::interner::{Message, Symbol};
 
 /// Checks that `handlers` leave no role in the dark about a choice that it could follow before.
 pub(super) fn check(
@@ -53,13 +52,14 @@ fn explain(
     let (Some(site), Some(&action)) = (site, actions.first()) else { return Obstacle::Unwritable };
     let name = |role| graph.role_name(&info.analysis.program, role).to_owned();
     let label = |node| info.analysis.names.label(info.nearest(node).message.label).to_owned();
-    let would_wait = graph.receiver(action) == role;
+    let Some(edge) = graph.edges_of(action, role).next() else { return Obstacle::Unwritable };
+    let would_wait = edge.receiver == role;
     Obstacle::InTheDark(Box::new(Darkness {
         crashed: name(graph[site].sender),
         label: label(site),
         in_doubt: label(exchange(action).map_or(action, |copy| copy.model)),
         role: name(role),
-        peer: name(if would_wait { graph[action].sender } else { graph.receiver(action) }),
+        peer: name(edge.key(role).0),
         would_wait,
     }))
 }
@@ -71,14 +71,16 @@ fn with_handlers(info: &ProtocolInfo<'_>, handlers: &Handlers) -> Graph {
         Target::New(index) => NodeId(old.nodes.len() as u32 + index),
         Target::Original(node) => node,
     };
+    let edge = |sender, &Branch { receiver, message, origin, next }: &Branch| Edge {
+        sender,
+        receiver,
+        message,
+        origin,
+        next: node(next),
+    };
     let mut graph = old.clone();
     for (index, exchange) in (0..).zip(&handlers.exchanges) {
-        let edge = |&Branch { message, origin, next }: &Branch| Edge {
-            receiver: exchange.roles.1,
-            message,
-            origin,
-            next: node(next),
-        };
+        let edge = |branch: &Branch| edge(exchange.sender, branch);
         graph.put(
             node(Target::New(index)),
             &old[exchange.model],
@@ -87,13 +89,11 @@ fn with_handlers(info: &ProtocolInfo<'_>, handlers: &Handlers) -> Graph {
     }
     // A site's crash branch also appears in each choice that opens with it.
     let by_first_message: FxHashMap<_, _> =
-        handlers.sites.iter().map(|&(site, start)| (old.edges(site)[0].origin, start)).collect();
+        handlers.sites.iter().map(|(site, crash)| (old.edges(*site)[0].origin, crash)).collect();
     for &site in &info.entry.unhandled {
         let edges = old.edges(site).iter().copied();
-        let crash = edges.clone().find_map(|edge| {
-            let next = node(*by_first_message.get(&edge.origin)?);
-            Some(Edge { message: Message::bare(Symbol::CRASH), next, ..edge })
-        });
+        let crash =
+            edges.clone().find_map(|it| Some(edge(it.sender, by_first_message.get(&it.origin)?)));
         if crash.is_some() {
             graph.put(site, &old[site], edges.chain(crash));
         }

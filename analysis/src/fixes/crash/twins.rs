@@ -11,7 +11,7 @@ pub(in crate::fixes) struct Twins<'a> {
     /// The sets that hold each node. A node may be in several states of its receiver.
     sets_of: FxHashMap<NodeId, Vec<usize>>,
     /// Each with the crash branch of one of its nodes, if any has one.
-    sets: Vec<(&'a [NodeId], Option<&'a Edge>)>,
+    sets: Vec<(Vec<NodeId>, Option<&'a Edge>)>,
 }
 
 impl<'a> Twins<'a> {
@@ -19,11 +19,19 @@ impl<'a> Twins<'a> {
         let (graph, mut sets) = (&entry.graph, Vec::new());
         let mut sets_of = FxHashMap::<NodeId, Vec<usize>>::default();
         for (role, machine) in graph.roles().zip(&entry.projection.machines) {
-            let states = machine.states().map(|state| machine.members(state));
-            for nodes in states.filter(|nodes| nodes.len() > 1 && graph.receiver(nodes[0]) == role)
-            {
-                nodes.iter().for_each(|&node| sets_of.entry(node).or_default().push(sets.len()));
-                sets.push((nodes, nodes.iter().find_map(|&node| graph.crash_edge(node))));
+            for members in machine.states().map(|state| machine.members(state)) {
+                let mut waits =
+                    Vec::from_iter(members.iter().copied().filter(|&it| graph[it].sender != role));
+                waits.sort_by_key(|&node| graph[node].sender);
+                let by_sender =
+                    waits.chunk_by(|&one, &other| graph[one].sender == graph[other].sender);
+                for nodes in by_sender.filter(|nodes| nodes.len() > 1) {
+                    nodes
+                        .iter()
+                        .for_each(|&node| sets_of.entry(node).or_default().push(sets.len()));
+                    let mut handlers = nodes.iter().flat_map(|&node| graph.crash_edges(node));
+                    sets.push((nodes.to_vec(), handlers.find(|edge| edge.receiver == role)));
+                }
             }
         }
         Self { entry, sets_of, sets }
@@ -42,7 +50,7 @@ impl<'a> Twins<'a> {
     /// Whether the receiver at `node` may get another label there than `label`.
     pub(super) fn has_other_label(&self, node: NodeId, label: Symbol) -> bool {
         let sets = self.sets_of.get(&node).into_iter().flatten();
-        let nodes = sets.flat_map(|&set| self.sets[set].0).chain([&node]);
+        let nodes = sets.flat_map(|&set| &self.sets[set].0).chain([&node]);
         nodes.flat_map(|&twin| self.entry.graph.messages(twin)).any(|it| it.message.label != label)
     }
 
@@ -54,7 +62,7 @@ impl<'a> Twins<'a> {
         while let Some(node) = group.get(read) {
             let sets = self.sets_of.get(node).into_iter().flatten();
             let twins =
-                sets.filter(|&&set| seen_sets.insert(set)).flat_map(|&set| self.sets[set].0);
+                sets.filter(|&&set| seen_sets.insert(set)).flat_map(|&set| &self.sets[set].0);
             let unhandled = twins.filter(|twin| self.entry.unhandled.binary_search(twin).is_ok());
             group.extend(unhandled.filter(|&&twin| seen.insert(twin)));
             read += 1;

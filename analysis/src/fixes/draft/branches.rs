@@ -11,7 +11,7 @@ use super::{Content, Task};
 use crate::fixes::crash::Exit;
 use crate::fixes::crash::handlers::{Branch, Exchange, Handlers, Target};
 use crate::fixes::new_names::{abort_label, capitalised};
-use crate::graph::{Graph, NodeId, Position, RoleId};
+use crate::graph::{Edge, NodeId, Position, RoleId};
 use crate::resolve::interner::Symbol;
 use crate::{CRASH, FileId};
 
@@ -30,9 +30,11 @@ pub(super) fn render(
     let handlers = match task.content {
         Content::Handlers { handlers, .. } => handlers,
         Content::LikeBranches(models) => {
-            let own =
-                models.iter().map(|it| it.0).filter(|&site| task.is_in_file(graph[site].origin));
-            return Some(own.map(|site| (graph[site].origin, vec![crash(graph, site)])).collect());
+            let own = models.iter().filter(|&&(site, _)| task.is_in_file(graph[site].origin));
+            let branch = |&(site, model): &(NodeId, Edge)| {
+                (graph[site].origin, vec![crash(model.sender, model.receiver)])
+            };
+            return Some(own.map(branch).collect());
         }
     };
     let abort = abort_label(task.info.analysis, task.info.graph);
@@ -69,8 +71,8 @@ pub(super) fn render(
     }
 }
 
-fn crash(graph: &Graph, site: NodeId) -> Line {
-    let roles = vec![graph[site].sender, graph.receiver(site)];
+fn crash(sender: RoleId, receiver: RoleId) -> Line {
+    let roles = vec![sender, receiver];
     Kind::Message { text: CRASH.to_owned(), roles, is_unhandled: false }.into()
 }
 
@@ -117,11 +119,11 @@ impl Writer<'_, '_> {
             } else {
                 Vec::new()
             };
-            let mut lines = vec![crash(info.graph, site)];
+            let mut lines = vec![crash(node.sender, start.receiver)];
             if matches!(self.task.content, Content::Handlers { carries_on: true, .. }) {
                 lines.push(Line::Note(todo(info, site)));
             }
-            self.sequence(start, Target::End, 0, &mut lines)?;
+            self.sequence(start.next, Target::End, 0, &mut lines)?;
             branches.insert(node.origin, lines);
         }
         while let Some((index, unit, crashed)) = self.pending.pop() {
@@ -223,7 +225,7 @@ impl Writer<'_, '_> {
             .spend(LINE_COST * exchange.branches.len())
             .filter(|()| depth < 4 * MAX_DEPTH)?;
         let crash = exchange.branches.iter().find(|branch| branch.message.is_crash());
-        let certain = crash.filter(|_| self.dead.contains(&exchange.roles.0));
+        let certain = crash.filter(|_| self.dead.contains(&exchange.sender));
         if let [only] = certain.map_or(&exchange.branches[..], std::slice::from_ref) {
             push_message(lines, self.message(exchange, only)?);
             return Some(only.next);
@@ -234,13 +236,13 @@ impl Writer<'_, '_> {
         for branch in &exchange.branches {
             let mut arm = vec![self.message(exchange, branch)?];
             let dead_before = self.dead.len();
-            self.dead.extend(branch.message.is_crash().then_some(exchange.roles.0));
+            self.dead.extend(branch.message.is_crash().then_some(exchange.sender));
             self.sequence(branch.next, join, depth + 1, &mut arm)?;
             self.dead.truncate(dead_before);
             arms.push(Block::of(arm));
         }
         let falls_through = arms.iter().any(Block::falls_through);
-        lines.push(Kind::Choice { chooser: exchange.roles.0, arms }.into());
+        lines.push(Kind::Choice { chooser: exchange.sender, arms }.into());
         Some(if falls_through { join } else { stop })
     }
 
@@ -253,7 +255,7 @@ impl Writer<'_, '_> {
             }),
         };
         self.task.effort.spend(text.len())?;
-        let roles = vec![exchange.roles.0, exchange.roles.1];
+        let roles = vec![exchange.sender, branch.receiver];
         Some(Kind::Message { text, roles, is_unhandled: false }.into())
     }
 
@@ -300,7 +302,7 @@ impl Writer<'_, '_> {
         let protocol = program.name(graph.instances[self.home as usize].binding.protocol);
         let start = match graph.messages(exchange.model).collect::<Vec<_>>()[..] {
             [only] => info.analysis.names.text(only.message.label),
-            _ => graph.role_name(program, exchange.roles.0),
+            _ => graph.role_name(program, exchange.sender),
         };
         format!("{protocol}AfterCrashAt{}", capitalised(start))
     }

@@ -13,12 +13,13 @@ pub(super) fn todo(info: &ProtocolInfo<'_>, site: NodeId) -> String {
     let name = |role| graph.name_at(&info.analysis.program, graph[site].origin, role);
     let labels =
         |node| prose::list(graph.messages(node).map(|it| names.label(it.message.label)), "or");
-    let (crashed, waiting) = (graph[site].sender, graph.receiver(site));
+    let (crashed, waiting) = (graph[site].sender, info.nearest(site).receiver);
     let later = std::iter::successors(Some(site), |&node| {
         Some(info.nearest(node).next).filter(|&next| !graph.edges(next).is_empty())
     });
     let mut later = later.skip(1).take(LOOKAHEAD);
-    let work = later.find(|&node| graph[node].sender == waiting && graph.receiver(node) != crashed);
+    let work =
+        later.find(|&node| graph[node].sender == waiting && info.nearest(node).receiver != crashed);
     let (missing, crashed) = (labels(site), name(crashed));
     match work {
         Some(work) => format!(

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use crate::Branch;
 use crate::graph::{Edge, Graph, NodeId};
+use crate::projection::LocalTransition;
 use crate::resolve::Program;
 use crate::resolve::interner::Names;
 
@@ -57,15 +58,18 @@ impl Remainder {
         let arm = |edge: &Edge| Arm {
             message: Arc::new(Branch::new(
                 names,
-                edge.message,
-                0,
-                graph.locate(program, edge.origin),
+                &LocalTransition {
+                    peer: edge.receiver as usize,
+                    message: edge.message,
+                    next: 0,
+                    location: graph.locate(program, edge.origin),
+                },
             )),
             next: index(edge.next),
         };
         let exchanges = graph.exchanges().map(|node| Exchange {
             sender: graph[node].sender as usize,
-            receiver: graph.receiver(node) as usize,
+            receiver: graph.first_receiver(node) as usize,
             is_in_transit: false,
             arms: graph.edges(node).iter().map(arm).collect(),
         });

@@ -9,7 +9,7 @@ use crate::Span;
 use crate::ast::{Declaration, DeclarationKind, Import, Item, Local, Module, Role};
 use crate::parser::input::SyntaxKind::{
     self, As, At, Aux, CloseAngle, CloseParen, Explicit, From, Global, Name, OpenAngle, OpenParen,
-    Projects, Protocol, Quoted, Reliable, SelfRole, Sig, Type,
+    Passive, Projects, Protocol, Quoted, Reliable, SelfRole, Sig, Type,
 };
 use crate::parser::input::span_of;
 
@@ -123,10 +123,14 @@ fn roles<'a>(is_local: bool) -> impl TokenParser<'a, Vec<Role>> {
     let own = token_if(move |kind| is_local && kind == SelfRole);
     let keyword = token(SyntaxKind::Role).to(false).or(own.to(true));
     let declared = keyword.then(required(name(), "a name for the role"));
-    let role = token(Reliable).or_not().then(required(declared, "`role` and a name")).map_with(
-        |(reliable, declared), extra| {
+    let passive_first = token(Passive).then(token(Reliable).or_not());
+    let modifiers =
+        (passive_first.map(|(passive, reliable)| (reliable, Some(passive))))
+            .or(token(Reliable).or_not().then(token(Passive).or_not()));
+    let role = modifiers.then(required(declared, "`role` and a name")).map_with(
+        |((reliable, passive), declared), extra| {
             let (is_self, name) = declared?;
-            Some(Role { span: span_of(extra.slice()), reliable, is_self, name: name? })
+            Some(Role { span: span_of(extra.slice()), reliable, passive, is_self, name: name? })
         },
     );
     // Stepping over stray words keeps the roles after the next comma.

@@ -1,12 +1,17 @@
 //! Puts a conflict into words: who is in the dark, which choice, the two places, and what to do.
 
+mod race;
+
+use indexmap::IndexSet;
+
+use super::availability::Availability;
 use super::witness::{LEAD_IN, Witness, Witnesses};
-use super::{Conflict, Difference, Move, Next, Side};
+use super::{Conflict, ConflictKind, Difference, Next, Side};
 use crate::diagnostics::Clue;
 use crate::diagnostics::prose;
 use crate::diagnostics::prose::QUOTED;
 use crate::graph::Context;
-use crate::graph::{Graph, NodeId, Position, RoleId};
+use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
 use crate::limits::Limit;
 use crate::resolve::Program;
 use crate::resolve::body::StepKind;
@@ -44,10 +49,27 @@ pub(super) fn report(
         let explanation = Explanation { program, names: &context.names, graph, role, conflict };
         let mut others: Vec<RoleId> = of_choice.iter().map(|&(other, _)| other).collect();
         others.dedup();
-        let mut fault = explanation.diagnostic(&others[1..]).clue(Clue::At(cause(&conflict)));
-        fault.notes.extend(
-            witnesses.find(role, &conflict).into_iter().flat_map(|it| explanation.runs(&it)),
-        );
+        let fault = match conflict.kind {
+            ConflictKind::Differs => {
+                let mut fault = explanation.diagnostic();
+                fault.notes.extend(explanation.others_too(&others[1..]));
+                let witness = witnesses.find(role, &conflict);
+                fault.notes.extend(witness.iter().flat_map(|it| explanation.runs(it)));
+                fault
+            }
+            ConflictKind::Race { due, rival } => {
+                let availability = Availability { graph, role, meter: context.meter };
+                let early = match rival.message.is_crash() {
+                    true => None,
+                    false => availability.run_to(due.next, rival.key(role))?,
+                };
+                let mut fault = explanation.race(due, rival, early.as_deref());
+                fault.notes.extend(explanation.others_too(&others[1..]));
+                fault
+            }
+            ConflictKind::ActsUnneeded => explanation.acts_unneeded(),
+        };
+        let fault = fault.clue(Clue::At(cause(&conflict)));
         context.reporter.add(graph.instance(origin(&conflict)).route, fault)?;
     }
     Ok(())
@@ -71,45 +93,51 @@ struct Explanation<'a> {
 }
 
 impl Explanation<'_> {
-    fn diagnostic(&self, others: &[RoleId]) -> Diagnostic {
+    fn diagnostic(&self) -> Diagnostic {
         let choice = &self.graph[self.conflict.choice];
         let (role, chooser) = (self.name(self.role), self.name(choice.sender));
+        let label = match self.graph.involves(self.conflict.choice, self.role) {
+            true => format!("`{role}` is not told in every branch"),
+            false => format!("`{role}` is not told about this choice"),
+        };
         let message = format!("`{role}` cannot tell which branch `{chooser}` took");
         let mut fault =
             Diagnostic::new(Code::Unmergeable, self.locate(choice.origin).span, message)
-                .label(format!("`{role}` is not told about this choice"))
+                .label(label)
                 .help(self.help());
         for side in &self.conflict.sides {
             let (location, what) = self.place(side);
             fault = fault.related(location, what);
         }
-        if self.conflict.sides.iter().any(|side| side.branch.message.is_crash()) {
-            let receiver = self.name(self.graph.receiver(self.conflict.choice));
+        if let Some(side) = self.conflict.sides.iter().find(|side| side.branch.message.is_crash()) {
+            let receiver = self.name(side.branch.receiver);
             fault =
                 fault.note(format!("only `{receiver}` notices here that `{chooser}` has crashed"));
         }
-        if !others.is_empty() {
-            let others = prose::list(others.iter().map(|&other| self.name(other)), "and");
-            fault = fault.note(format!("this choice leaves {others} in the dark too"));
-        }
         fault
+    }
+
+    fn others_too(&self, others: &[RoleId]) -> Option<String> {
+        let names = prose::list(others.iter().map(|&other| self.name(other)), "and");
+        (!others.is_empty()).then(|| format!("this choice leaves {names} in the dark too"))
     }
 
     /// The two runs as notes, after one that says what the role sees of them.
     fn runs(&self, witness: &Witness) -> [String; 3] {
         let role = self.name(self.role);
-        let seen = witness.runs[0].iter().filter(|(node, _)| self.graph.involves(*node, self.role));
+        let seen = witness.runs[0].iter().map(|it| &it.1).filter(|edge| edge.involves(self.role));
         let seen = match self.moves(seen.rev(), TOLD) {
             seen if seen.is_empty() => "nothing of them".to_owned(),
             seen => format!("only {seen}"),
         };
-        let after = match self.moves(witness.lead_in.iter(), LEAD_IN) {
+        let after = match self.moves(witness.lead_in.iter().map(|it| &it.1), LEAD_IN) {
             lead_in if lead_in.is_empty() => lead_in,
             lead_in => format!("after {lead_in}, "),
         };
         let [one, other] = [0, 1].map(|index| {
             let (branch, rest) = witness.runs[index].split_at(1);
-            let parts = [branch, rest].map(|moves| self.moves(moves.iter().rev(), TOLD));
+            let parts =
+                [branch, rest].map(|moves| self.moves(moves.iter().rev().map(|it| &it.1), TOLD));
             let moves = parts.join(if rest.is_empty() { "" } else { ", " });
             let next = self.next(&self.conflict.sides[index]);
             format!("run {}: {moves}; then {next}", index + 1)
@@ -117,12 +145,14 @@ impl Explanation<'_> {
         [format!("{after}two runs look the same to `{role}`, which sees {seen}"), one, other]
     }
 
-    fn moves<'m>(&self, latest_first: impl Iterator<Item = &'m Move>, limit: usize) -> String {
-        let statement = |&(node, edge): &Move| {
-            let (label, node) = (self.names.label(edge.message.label), &self.graph[node]);
-            let [label, sender, receiver] =
-                [label, self.name(node.sender), self.name(edge.receiver)]
-                    .map(|name| prose::clipped([name], QUOTED));
+    fn moves<'m>(&self, latest_first: impl Iterator<Item = &'m Edge>, limit: usize) -> String {
+        let statement = |edge: &Edge| {
+            let [label, sender, receiver] = [
+                self.names.label(edge.message.label),
+                self.name(edge.sender),
+                self.name(edge.receiver),
+            ]
+            .map(|name| prose::clipped([name], QUOTED));
             format!("`{label} from {sender} to {receiver}`")
         };
         prose::last_steps(latest_first.map(statement), limit, ", ")
@@ -157,7 +187,12 @@ impl Explanation<'_> {
     fn place(&self, side: &Side) -> (Location, String) {
         let (position, when) = match side.difference {
             Difference::Payload(edge) => (edge.origin, "here"),
-            Difference::Action { next: Next::Acts(node), .. } => (self.graph[node].origin, "here"),
+            Difference::Action { next: Next::Acts(node), .. } => {
+                // In a choice between receivers, only some branches are the role's.
+                let is_partly_own = self.graph.edges_without(node, self.role).next().is_some();
+                let own = self.graph.edges_of(node, self.role).next().filter(|_| is_partly_own);
+                (own.map_or(self.graph[node].origin, |edge| edge.origin), "here")
+            }
             Difference::Action { after: Some(edge), .. } => (edge.origin, "after this,"),
             Difference::Action { after: None, .. } => (side.branch.origin, "here"),
         };
@@ -184,13 +219,15 @@ impl Explanation<'_> {
 
     fn action(&self, id: NodeId) -> String {
         let node = &self.graph[id];
-        let edges = self.graph.messages(id);
+        let edges = self.graph.messages(id).filter(|edge| edge.involves(self.role));
         if node.sender == self.role {
+            let receivers = IndexSet::<_>::from_iter(self.graph.messages(id).map(|it| it.receiver));
+            let receivers = prose::list(receivers.iter().map(|&role| self.name(role)), "or");
             // Collected to be counted. Only the few that are listed are spelled.
             let edges = Vec::from_iter(edges).into_iter();
             let messages =
                 prose::list(edges.map(|edge| self.names.message(edge.message, QUOTED)), "or");
-            return format!("sends {messages} to `{}`", self.name(self.graph.receiver(id)));
+            return format!("sends {messages} to {receivers}");
         }
         match prose::list(edges.map(|edge| self.names.label(edge.message.label)), "or") {
             labels if labels.is_empty() => {
@@ -198,6 +235,29 @@ impl Explanation<'_> {
             }
             labels => format!("waits for {labels} from `{}`", self.name(node.sender)),
         }
+    }
+
+    fn acts_unneeded(&self) -> Diagnostic {
+        let side = &self.conflict.sides[0];
+        let (role, crashed) = (self.name(self.role), self.name(side.branch.sender));
+        let message =
+            format!("`{role}` would act on a crash of `{crashed}` even where it is not needed");
+        let (place, what) = self.place(side);
+        Diagnostic::new(
+            Code::Unmergeable,
+            self.locate(self.graph[self.conflict.choice].origin).span,
+            message,
+        )
+        .label(format!("`{role}` is passive, so it still waits here after a run without it"))
+        .related(
+            self.locate(side.branch.origin),
+            format!("it notices the crash, however late `{crashed}` crashes"),
+        )
+        .related(place, what)
+        .help(format!(
+            "let a role that takes part in every run notice the crash, or tell `{role}` which \
+                 branch was taken"
+        ))
     }
 
     fn label(&self, side: &Side) -> &str {

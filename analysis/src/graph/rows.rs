@@ -1,0 +1,37 @@
+//! Rows of single messages. With many roles, each passes most of them by, and does so in one step.
+
+use super::{Flaw, Graph, NodeId, RoleId};
+
+#[derive(Clone)]
+pub(super) struct Rows {
+    /// For each node, the last of its row: the first that does not just lead to the next id.
+    ends: Vec<NodeId>,
+    /// For each role, the single messages that it has a part in, in order.
+    own: Vec<Vec<NodeId>>,
+}
+
+impl Rows {
+    fn of(graph: &Graph) -> Self {
+        let mut ends = Vec::from_iter(std::iter::once(NodeId::END).chain(graph.exchanges()));
+        let mut own = vec![Vec::new(); graph.roles().len()];
+        for node in graph.exchanges().rev().filter(|&node| graph[node].flaw == Flaw::None) {
+            if let [only] = graph.edges(node)
+                && only.next.0 == node.0 + 1
+            {
+                ends[node.index()] = ends[only.next.index()];
+                [only.sender, only.receiver].iter().for_each(|&it| own[it as usize].push(node));
+            }
+        }
+        own.iter_mut().for_each(|nodes| nodes.reverse());
+        Self { ends, own }
+    }
+}
+
+impl Graph {
+    /// Where `role` comes to from `node`, past the messages in a row that it has no part in.
+    pub(crate) fn past_others(&self, node: NodeId, role: RoleId) -> NodeId {
+        let rows = self.rows.get_or_init(|| Rows::of(self));
+        let (end, own) = (rows.ends[node.index()], &rows.own[role as usize]);
+        own.get(own.partition_point(|&earlier| earlier < node)).map_or(end, |&next| next.min(end))
+    }
+}

@@ -1,0 +1,53 @@
+//! Puts a race into words: who could read what too early, and the run in which it does.
+
+use super::{Explanation, TOLD};
+use crate::graph::Edge;
+use crate::{Code, Diagnostic};
+
+impl Explanation<'_> {
+    /// `early` is the run that overtakes `due`. Without one, `rival` is a crash.
+    pub(super) fn race(&self, due: Edge, rival: Edge, early: Option<&[Edge]>) -> Diagnostic {
+        let [role, late, quick] = [self.role, due.sender, rival.sender].map(|it| self.name(it));
+        let [awaited, taken] = [due, rival].map(|edge| self.names.label(edge.message.label));
+        let awaited = format!("`{awaited}` from `{late}`");
+        let (mistake, run) = match early {
+            Some(early) => (
+                format!("read `{taken}` from `{quick}`"),
+                format!(
+                    "{}; none of that waits for `{role}`",
+                    self.moves(early.iter().rev(), TOLD)
+                ),
+            ),
+            None => (format!("notice a crash of `{quick}`"), format!("`{quick}` crashes")),
+        };
+        let message =
+            format!("`{role}` could {mistake} before {awaited}, and take the wrong branch");
+        let choice = self.locate(self.graph[self.conflict.choice].origin);
+        let mut fault = Diagnostic::new(Code::Unmergeable, choice.span, message)
+            .label(format!("`{role}` learns of this choice only by who writes first"))
+            .related(self.locate(due.origin), format!("in one branch, {awaited} is due first"));
+        let overtaker = early.and_then(<[_]>::last).filter(|edge| edge.origin != rival.origin);
+        if let Some(overtaker) = overtaker {
+            fault = fault.related(self.locate(overtaker.origin), "but this can overtake it");
+        }
+        let confusion = match (early, overtaker) {
+            (None, _) => {
+                format!("but `{quick}` can crash in any branch, and `{role}` then goes on here")
+            }
+            (_, None) => {
+                format!("but this can come early, and `{role}` then thinks that it is here")
+            }
+            _ => format!("and `{role}` then takes it for this"),
+        };
+        let branch = self.conflict.sides[0].branch;
+        let start = [due, branch];
+        let start = &start[..if branch.origin == due.origin { 1 } else { 2 }];
+        fault
+            .related(self.locate(rival.origin), confusion)
+            .note(format!(
+                "the race: {}, which is still on its way; meanwhile {run}",
+                self.moves(start.iter(), TOLD)
+            ))
+            .help(self.help())
+    }
+}

@@ -1,0 +1,46 @@
+//! A role that waits for several senders takes what comes first. That must be what is due.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::Move;
+use super::availability::Availability;
+use crate::graph::{Graph, NodeId, RoleId};
+use crate::limits::{Limit, Meter};
+
+/// A message that is due among `members`, and one from another sender that the role could take
+/// first.
+pub(super) fn find(
+    graph: &Graph,
+    role: RoleId,
+    members: &[NodeId],
+    meter: &Meter,
+) -> Result<Option<[Move; 2]>, Limit> {
+    // One node has several senders only in a local protocol, whose races show in its runs.
+    if members.iter().all(|&node| graph[node].sender == graph[members[0]].sender) {
+        return Ok(None);
+    }
+    let moves = |&node| graph.edges_of(node, role).map(move |&edge| (node, edge));
+    let awaited = Vec::from_iter(members.iter().flat_map(moves).filter(|it| it.1.receiver == role));
+    let from_another = |sender| awaited.iter().find(|(_, edge)| edge.sender != sender);
+    // A crash can be noticed at any time.
+    if let Some(&crash) = awaited.iter().find(|(_, edge)| edge.message.is_crash()) {
+        return Ok(from_another(crash.1.sender).map(|&due| [due, crash]));
+    }
+    let accepted = FxHashMap::from_iter(awaited.iter().rev().map(|way| (way.1.key(role), *way)));
+    let mut by_next = IndexMap::<NodeId, Vec<Move>, FxBuildHasher>::default();
+    awaited.iter().for_each(|way| by_next.entry(way.1.next).or_default().push(*way));
+    let availability = Availability { graph, role, meter };
+    let senders = FxHashSet::from_iter(awaited.iter().map(|(_, edge)| edge.sender));
+    for (next, dues) in by_next {
+        for key in availability.at_most(next, &senders)? {
+            let due = dues.iter().find(|(_, edge)| edge.sender != key.0);
+            if let (Some(&due), Some(&rival)) = (due, accepted.get(&key))
+                && availability.run_to(next, key)?.is_some()
+            {
+                return Ok(Some([due, rival]));
+            }
+        }
+    }
+    Ok(None)
+}
