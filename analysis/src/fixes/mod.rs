@@ -1,11 +1,11 @@
 //! Fixes. Each is worked out on request, applied to a copy, and checked again before it is offered.
 
 mod advice;
-mod all;
 mod crash;
 mod draft;
 mod edit;
 mod effort;
+mod fix_all;
 mod insertion;
 mod mending;
 mod new_names;
@@ -91,11 +91,11 @@ impl Analysis {
     /// All fixes up to `safety` that break none of `others`, with what they do and what they leave.
     pub fn fix_report(&self, safety: Safety, others: &dyn OtherFiles) -> FixReport {
         let search = Search { original: self, others, effort: &Effort::for_whole_file() };
-        all::fix_all(search, safety.min(Safety::Unsafe))
+        fix_all::fix_all(search, safety.min(Safety::Unsafe))
     }
 
     /// Whether [`Self::fix_all`] tries nothing, because several versions would not fit the memory.
     pub fn is_too_large_to_fix(&self) -> bool {
-        all::is_too_heavy(self)
+        fix_all::is_too_heavy(self)
     }
 }

@@ -1,8 +1,8 @@
 //! What an entry protocol means: a finite graph of exchanges.
 
+mod choice_heads;
 mod context;
 pub(crate) mod crashes;
-mod flatten;
 mod instances;
 mod lower;
 mod rows;

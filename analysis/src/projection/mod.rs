@@ -11,18 +11,18 @@
 //! Had one been a send or the end, that would be a [`Conflict`] at the choice. `subsets` then makes
 //! one state of the two waits, with a transition for `ship` and one for `skip`, and goes on below
 //! each. Had both labels been `ship`, the two `done` would have had to merge as well. If such a
-//! merge fails, `divergence` traces its two paths back to the choice that `C` did not see,
+//! merge fails, `fork_point` traces its two paths back to the choice that `C` did not see,
 //! `witness` finds a run along each, and `explain` puts that into words.
 //!
 //! A state may also wait for several senders. `races` then makes sure that a message which is meant
 //! for later cannot arrive first, and be taken for the answer.
 
 mod availability;
-mod divergence;
 mod entry;
 mod explain;
 mod export;
 mod first_action;
+mod fork_point;
 mod local_type;
 pub(crate) mod print;
 mod races;

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::divergence::{Arrival, Divergences};
 use super::first_action::{FirstActions, Next};
+use super::fork_point::{Arrival, ForkPoints};
 use super::races;
 use super::{
     Conflict, ConflictKind, Difference, Machine, MachineState, Move, Nodes, Side, StateId,
@@ -25,7 +25,7 @@ pub(super) fn build(
         meter,
         first_actions: FirstActions::new(graph, role),
         machine: Machine::default(),
-        divergences: Divergences::default(),
+        fork_points: ForkPoints::default(),
         known: FxHashMap::default(),
         restarts: vec![graph.start],
     };
@@ -53,7 +53,7 @@ struct Builder<'a> {
     meter: &'a Meter,
     first_actions: FirstActions<'a>,
     machine: Machine,
-    divergences: Divergences,
+    fork_points: ForkPoints,
     /// The state for each sorted set of nodes.
     known: FxHashMap<Nodes, StateId>,
     /// The start, and then nodes below an error, from which the search for more errors goes on.
@@ -168,7 +168,7 @@ impl Builder<'_> {
         let Self { graph, role, machine, meter, .. } = self;
         let moves = sides.map(|(way, _)| way);
         let (choice, branches) =
-            self.divergences.find(graph, *role, machine, meter, state, moves)?;
+            self.fork_points.find(graph, *role, machine, meter, state, moves)?;
         let sides = [0, 1].map(|side| Side { branch: branches[side], difference: sides[side].1 });
         self.first_actions.conflicts.push(Conflict { choice, sides, kind });
         Ok(())
@@ -213,7 +213,7 @@ impl Builder<'_> {
             may_end,
             transitions: Default::default(),
         });
-        self.divergences.arrivals.push(arrival);
+        self.fork_points.arrivals.push(arrival);
         Ok(self.machine.states.len() as StateId - 1)
     }
 

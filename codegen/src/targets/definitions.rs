@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use mpst_analysis::{DepthFirstSearch, State, System};
 
 use super::Wiring;
-use super::loops::is_reducible;
+use super::loop_nesting::is_reducible;
 
 /// A term this tall becomes a definition, to keep the code readable and recursion on it bounded.
 const MAX_HEIGHT: usize = 8;

@@ -7,7 +7,7 @@ mod channels;
 mod definitions;
 mod files;
 mod identifiers;
-mod loops;
+mod loop_nesting;
 mod scala;
 
 use channels::{Message, Wiring};

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use mpst_analysis::{FileId, FixReport, ImportedEdits, Offer, Safety};
 use tower_lsp::jsonrpc::Result;
 
-use super::cached::Cached;
+use super::compute_once::Cached;
 use super::other_files::{FixScope, OtherFilesOf};
 use super::session::{Session, outdated};
 use super::snapshot::Snapshot;

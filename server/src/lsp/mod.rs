@@ -5,8 +5,8 @@
 
 mod actions;
 mod buffer;
-mod cached;
 mod capabilities;
+mod compute_once;
 mod document;
 mod features;
 mod fixes;
@@ -50,7 +50,7 @@ pub(crate) fn serve(overrides: Overrides) -> ExitCode {
         }
     };
     let builder = LspService::build(|client| Session::new(client, overrides));
-    let (service, socket) = features::extensions::register(builder).finish();
+    let (service, socket) = features::custom_requests::register(builder).finish();
     let code = runtime.block_on(transport::run(service, socket));
     // Nobody is left to want the result of an analysis that is still running.
     runtime.shutdown_background();

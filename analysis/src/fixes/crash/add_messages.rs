@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::Obstacle;
 use super::choice_messages::ChoiceMessages;
-use super::method::Strategy;
 use super::protocol_info::ProtocolInfo;
+use super::strategy::Strategy;
 use super::write::plan;
 use crate::fixes::insertion::{Inserted, Insertion, insert};
 use crate::fixes::mending::Mending;

@@ -1,8 +1,8 @@
 //! Crash branches that do what the author has written elsewhere: for the same crash, or for a
 //! label that stands for failure.
 
-use super::method::Strategy;
 use super::protocol_info::ProtocolInfo;
+use super::strategy::Strategy;
 use super::write::{mend, write};
 use crate::Analysis;
 use crate::fixes::Search;

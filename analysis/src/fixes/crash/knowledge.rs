@@ -1,6 +1,6 @@
 //! Who has crashed on one path, who knows, and what then becomes of each exchange.
 
-use super::method::{Audience, Method};
+use super::strategy::{Audience, Method};
 use crate::graph::RoleId;
 
 /// A small sorted set.

@@ -15,7 +15,6 @@
 //! to see that every role can follow it. Only then does `write` put it into the text, and check
 //! the result once more. `whole_protocol` tries the methods in their order of preference.
 
-mod actions;
 mod add_messages;
 mod choice_messages;
 mod copy_branches;
@@ -23,19 +22,20 @@ mod empty_branch;
 pub(super) mod handlers;
 mod joins;
 mod knowledge;
-mod method;
 mod obstacle;
+mod offer;
 mod protocol_info;
 mod shortest_exit;
+mod strategy;
 mod synthesis;
 mod trial_projection;
 mod twins;
 mod whole_protocol;
 mod write;
 
-pub(super) use actions::offer;
 pub(super) use empty_branch::empty_branch;
 pub(super) use obstacle::{Obstacle, first_other_error};
+pub(super) use offer::offer;
 pub(super) use protocol_info::{Exit, ProtocolInfo};
 pub(super) use twins::Twins;
 pub(super) use whole_protocol::{by_announcing, mend_protocol};

@@ -7,8 +7,8 @@ use mpst_syntax::ast::StatementKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::knowledge::Knowledge;
-use super::method::{Method, Strategy};
 use super::shortest_exit::shortest_exits;
+use super::strategy::{Method, Strategy};
 use super::twins::Twins;
 use crate::Analysis;
 use crate::diagnostics::prose;

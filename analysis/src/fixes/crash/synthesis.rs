@@ -5,8 +5,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::handlers::{Branch, Exchange, Handlers, Target};
 use super::knowledge::{Fate, Knowledge};
-use super::method::{Audience, Memory, Method, Strategy};
 use super::protocol_info::ProtocolInfo;
+use super::strategy::{Audience, Memory, Method, Strategy};
 use crate::fixes::Effort;
 use crate::graph::{Edge, Flaw, NodeId, RoleId};
 use crate::projection::{FirstActions, Next};

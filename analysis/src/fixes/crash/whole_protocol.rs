@@ -1,8 +1,8 @@
 //! Mends every missing crash branch of one protocol, by the methods in their order of preference.
 
 use super::copy_branches::{like_named_failures, like_twins};
-use super::method::Strategy;
 use super::protocol_info::ProtocolInfo;
+use super::strategy::Strategy;
 use super::write::mend;
 use super::{Obstacle, add_messages};
 use crate::Analysis;

@@ -2,8 +2,8 @@
 
 use super::Obstacle;
 use super::handlers::Handlers;
-use super::method::{Method, Strategy};
 use super::protocol_info::ProtocolInfo;
+use super::strategy::{Method, Strategy};
 use super::{synthesis, trial_projection};
 use crate::fixes::draft::{self, Content, Sharing};
 use crate::fixes::recheck::{self, Runs};

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::protocols::{UnitId, Units};
 use super::statements::{Block, Kind, Line};
-use super::todo::todo;
+use super::todo_comment::todo;
 use super::{Content, Task};
 use crate::fixes::crash::Exit;
 use crate::fixes::crash::handlers::{Branch, Exchange, Handlers, Target};

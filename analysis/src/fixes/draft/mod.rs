@@ -10,7 +10,7 @@ mod print;
 mod protocols;
 mod rearrange;
 mod statements;
-mod todo;
+mod todo_comment;
 
 use std::collections::BTreeSet;
 

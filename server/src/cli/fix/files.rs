@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use super::others::Scope;
+use super::other_files::Scope;
 use super::proposal::{Change, Proposal};
 use super::summary::Summary;
 use super::{Fixer, MAX_PASSES, Outcome, Unfixed};

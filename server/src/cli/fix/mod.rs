@@ -1,7 +1,7 @@
 //! `--fix`, `--unsafe-fixes` and `--diff`.
 
 mod files;
-mod others;
+mod other_files;
 mod proposal;
 mod stdin;
 mod summary;
@@ -15,7 +15,7 @@ use super::report::{Counts, Format, Report};
 use super::terminal::{Palette, Terminal, count};
 use super::{Failure, input};
 use crate::workspace::{Checked, Workspace, WriteError};
-use others::Others;
+use other_files::Others;
 use summary::Summary;
 
 /// How often one file is fixed in a run. It takes more than once if a file that it imports changes.

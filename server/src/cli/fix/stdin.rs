@@ -5,7 +5,7 @@ use std::path::Path;
 
 use mpst_analysis::{FileId, apply_edits};
 
-use super::others::Scope;
+use super::other_files::Scope;
 use super::summary::Summary;
 use super::{Fixer, MAX_PASSES, Outcome};
 use crate::cli::terminal::Terminal;

@@ -1,8 +1,8 @@
 //! The requests that read a document: each converts to offsets, asks `ide`, and converts back.
 
 pub(super) mod completion;
+pub(super) mod custom_requests;
 mod diagrams;
-pub(super) mod extensions;
 mod generate;
 pub(super) mod hints;
 pub(super) mod hover;

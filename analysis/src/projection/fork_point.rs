@@ -31,13 +31,13 @@ type Forest = FxHashMap<NodeId, Link>;
 const STEP_COST: usize = 8;
 
 #[derive(Default)]
-pub(super) struct Divergences {
+pub(super) struct ForkPoints {
     pub(super) arrivals: Vec<Arrival>,
     /// Built on the first error that needs one, and kept for the next.
     forests: FxHashMap<StateId, Forest>,
 }
 
-impl Divergences {
+impl ForkPoints {
     /// The choice, and its branch towards each of `moves`, which are two ways out of `state`.
     pub(super) fn find(
         &mut self,
