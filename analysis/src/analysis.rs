@@ -163,14 +163,20 @@ impl Analysis {
 
     /// The projections of each entry protocol that has no error, unless they pass the
     /// [output limit](Self::output_limit).
-    pub fn projections(&self) -> impl Iterator<Item = System> {
+    pub fn all_projections(&self) -> impl Iterator<Item = System> {
         self.writable().map(|entry| self.system(entry))
+    }
+
+    /// Those of [`Self::all_projections`] in which each state has one peer, for a caller that reads
+    /// [`Action::peer`](crate::Action::peer).
+    pub fn projections(&self) -> impl Iterator<Item = System> {
+        self.all_projections().filter(System::has_one_peer_per_state)
     }
 
     /// Everything that can be run: the projections of each global protocol that has no error, with
     /// the file's local protocols in their roles' places, and then each set of local protocols
     /// that has no global one. Local protocols are among them even if they do not conform.
-    pub fn systems(&self) -> impl Iterator<Item = System> {
+    pub fn all_systems(&self) -> impl Iterator<Item = System> {
         let Locals { implemented, standalone, .. } = &self.locals;
         let own = self.writable().map(|entry| {
             let session = implemented.get(&entry.graph.entry());
@@ -182,6 +188,12 @@ impl Analysis {
         own.chain(others.map(|session| self.export(session)))
     }
 
+    /// Those of [`Self::all_systems`] in which each state has one peer, for a caller that reads
+    /// [`Action::peer`](crate::Action::peer).
+    pub fn systems(&self) -> impl Iterator<Item = System> {
+        self.all_systems().filter(System::has_one_peer_per_state)
+    }
+
     /// The whole of the accepted protocol with this name, before the first step of a run.
     pub fn remainder(&self, protocol: &str) -> Option<Remainder> {
         let mut graphs = self.writable().map(|entry| &entry.graph);
@@ -189,8 +201,8 @@ impl Analysis {
         Some(Remainder::new(&self.program, &self.names, graph))
     }
 
-    /// The name of each set of local protocols that is not among [`Self::systems`], because a role
-    /// has none or one has an error.
+    /// The name of each set of local protocols that is not among [`Self::all_systems`], because a
+    /// role has none or one has an error.
     pub fn incomplete_systems(&self) -> impl Iterator<Item = &str> {
         self.locals.incomplete.iter().map(String::as_str).filter(|name| !name.is_empty())
     }

@@ -83,6 +83,12 @@ impl System {
         awaited(&self.roles[from.peer].name, &listed(messages, Branch::quoted))
     }
 
+    /// Whether [`Action::peer`] is the peer of every branch, in all states of all roles.
+    pub(crate) fn has_one_peer_per_state(&self) -> bool {
+        let states = self.roles.iter().flat_map(|role| &role.states);
+        states.filter_map(State::action).all(|action| action.sole_peer().is_some())
+    }
+
     /// The index of the role with this name.
     pub fn role_named(&self, name: &str) -> Option<usize> {
         self.roles.iter().position(|role| role.name == name)

@@ -54,19 +54,40 @@ impl Analysis {
 
     /// The first accepted protocol that gives the role with this name in a header a part, and the
     /// indices of its roles that play it.
+    pub fn all_players(&self, declaration: Span) -> Option<(System, Vec<usize>)> {
+        self.players_by_protocol(declaration).next()
+    }
+
+    /// Like [`Self::all_players`], but only among [`Self::projections`].
     pub fn players(&self, declaration: Span) -> Option<(System, Vec<usize>)> {
-        self.writable().find_map(|entry| {
+        self.players_by_protocol(declaration).find(|(system, _)| system.has_one_peer_per_state())
+    }
+
+    /// The first accepted protocol that runs the message statement at `statement`, with each role
+    /// and state that receives it, as indices.
+    pub fn all_receivers(&self, statement: Span) -> Option<(System, Vec<(usize, usize)>)> {
+        self.receivers_by_protocol(statement).next()
+    }
+
+    /// Like [`Self::all_receivers`], but only among [`Self::projections`].
+    pub fn receivers(&self, statement: Span) -> Option<(System, Vec<(usize, usize)>)> {
+        self.receivers_by_protocol(statement).find(|(system, _)| system.has_one_peer_per_state())
+    }
+
+    fn players_by_protocol(&self, declaration: Span) -> impl Iterator<Item = (System, Vec<usize>)> {
+        self.writable().filter_map(move |entry| {
             let bound = self.own_instances(&entry.graph).flat_map(|it| self.bound_roles(it));
             let players = bound.filter(|&(name, _)| name == declaration);
             self.with_system(entry, players.map(|(_, role)| role as usize).collect())
         })
     }
 
-    /// The first accepted protocol that runs the message statement at `statement`, with each role
-    /// and state that receives it, as indices.
-    pub fn receivers(&self, statement: Span) -> Option<(System, Vec<(usize, usize)>)> {
+    fn receivers_by_protocol(
+        &self,
+        statement: Span,
+    ) -> impl Iterator<Item = (System, Vec<(usize, usize)>)> {
         let meant = Location { file: FileId::ROOT, span: statement };
-        self.writable().find_map(|entry| {
+        self.writable().filter_map(move |entry| {
             let graph = &entry.graph;
             let mut found = Vec::new();
             for (role, machine) in graph.roles().zip(&entry.projection.machines) {

@@ -42,7 +42,8 @@ impl Diagram {
         if report::to_stderr(&checked, input::name(&self.file), terminal) == Verdict::Refused {
             return Ok(Verdict::Refused);
         }
-        let system = name_flags::protocol(checked.analysis.systems(), self.protocol.as_deref())?;
+        let system =
+            name_flags::protocol(checked.analysis.all_systems(), self.protocol.as_deref())?;
         let drawing = match &self.role {
             Some(name) => self.format.machine(&system, name_flags::role(&system, name)?)?,
             None => self.format.sequence(&checked.analysis, &system.name)?,

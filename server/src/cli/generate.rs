@@ -47,7 +47,7 @@ impl Generate {
             terminal.say("Nothing was generated.\n");
             return Ok(Verdict::Refused);
         }
-        let system = name_flags::protocol(checked.analysis.systems(), protocol.as_deref())?;
+        let system = name_flags::protocol(checked.analysis.all_systems(), protocol.as_deref())?;
         let files = match target {
             Target::Scala => scala_project(&system, package.as_deref()),
         };

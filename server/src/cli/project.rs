@@ -59,7 +59,7 @@ impl Project {
             return Ok(Verdict::Refused);
         }
         let systems =
-            name_flags::protocols(checked.analysis.projections(), self.protocol.as_deref())?;
+            name_flags::protocols(checked.analysis.all_projections(), self.protocol.as_deref())?;
         let selected = name_flags::roles(systems, self.role.as_deref())?;
         if selected.is_empty() {
             terminal.say("Nothing to project: the file has no global protocol without `aux`.\n");

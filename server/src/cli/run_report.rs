@@ -33,7 +33,7 @@ pub(super) fn systems(
         say(format!("`{name}` cannot run: each role needs one local protocol without errors."));
     }
     let is_flawed = has_errors || !incomplete.is_empty();
-    let systems = match name_flags::protocols(checked.analysis.systems(), name) {
+    let systems = match name_flags::protocols(checked.analysis.all_systems(), name) {
         // The name may well be right, and its protocol at fault.
         Err(_) if is_flawed => Vec::new(),
         selected => selected?,

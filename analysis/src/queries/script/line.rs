@@ -10,6 +10,8 @@ pub struct Participant<'a> {
     pub name: &'a str,
     /// Whether it never crashes.
     pub reliable: bool,
+    /// Whether it only serves, and need not be told that it is not needed.
+    pub passive: bool,
     /// Where it is declared.
     pub location: Location,
 }

@@ -52,6 +52,7 @@ impl Analysis {
         let participant = |role| Participant {
             name: graph.role_name(program, role),
             reliable: graph.is_reliable[role as usize],
+            passive: graph.is_passive[role as usize],
             location: graph.declaration(program, role),
         };
         let arguments = graph.instances[0].binding.arguments.iter();
