@@ -52,11 +52,11 @@ fn telling(search: Search<'_>, cause: Cause) -> Option<String> {
         [(message, _)] if message.split(' ').next() == Some(CRASH) => {
             Some(format!("let {told} notice the crash too, with `{message};`"))
         }
-        [(message, branch)] => Some(format!(
-            "send {told} a message in the `{branch}` branch too, such as `{message};`"
-        )),
+        [(message, branch)] => {
+            Some(format!("send {told} a message in {branch} too, such as `{message};`"))
+        }
         [earlier @ .., last] if earlier.len() < MAX_MESSAGES => {
-            let placed = |(message, branch): &_| format!("`{message};` in the `{branch}` branch");
+            let placed = |(message, branch): &_| format!("`{message};` in {branch}");
             let earlier = Vec::from_iter(earlier.iter().map(placed)).join(", ");
             let last = placed(last);
             Some(format!("tell {told} which branch was taken, such as with {earlier} and {last}"))

@@ -23,6 +23,14 @@ pub(super) struct Insertion {
     pub(super) is_filler: bool,
 }
 
+impl Insertion {
+    /// Whether a branch to another receiver has the label of its own.
+    pub(super) fn shares_label(&self, graph: &Graph) -> bool {
+        let branches = graph.edges(self.choice).iter();
+        branches.filter(|edge| edge.message.label == self.branch.message.label).nth(1).is_some()
+    }
+}
+
 pub(super) struct Inserted {
     pub(super) after: Analysis,
     /// The edits of the analysed file.
@@ -76,14 +84,12 @@ fn label(analysis: &Analysis, graph: &Graph, insertion: &Insertion) -> String {
     if insertion.is_filler && !message.is_crash() {
         FILLER.to_owned()
     } else if !message.is_crash() {
-        // Branches to different receivers may share a label.
-        let branches = graph.edges(insertion.choice).iter();
-        match branches.filter(|edge| edge.message.label == message.label).nth(1) {
-            Some(_) => receiver_chosen_label(
+        match insertion.shares_label(graph) {
+            true => receiver_chosen_label(
                 graph.role_name(&analysis.program, insertion.branch.receiver),
                 analysis.names.text(message.label),
             ),
-            None => chosen_label(analysis, message),
+            false => chosen_label(analysis, message),
         }
     } else if insertion.sender == graph[insertion.choice].sender {
         CRASH.to_owned()

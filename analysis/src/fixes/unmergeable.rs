@@ -35,7 +35,7 @@ pub(super) struct Telling {
     index: usize,
     /// The names of the roles that are told.
     pub(super) told: Vec<String>,
-    /// Each statement without its `;`, and the label of the branch that it is in.
+    /// Each statement without its `;`, and the branch that it is in, as "the `yes` branch".
     pub(super) messages: Vec<(String, String)>,
 }
 
@@ -206,8 +206,15 @@ fn tell(search: Search<'_>, before: &Analysis, cause: Cause, way: Way) -> Option
         let inserted = insert(search, current, graph, &insertions)?;
         let name = graph.name_at(&current.program, graph[conflict.choice].origin, role).to_owned();
         told.extend((!told.contains(&name)).then_some(name));
-        let branches = insertions.iter().map(|it| current.names.label(it.branch.message.label));
-        let new = Vec::from_iter(inserted.messages.into_iter().zip(branches.map(str::to_owned)));
+        let branch = |it: &Insertion| {
+            let label = current.names.label(it.branch.message.label);
+            let receiver = graph.name_at(&current.program, it.branch.origin, it.branch.receiver);
+            match it.shares_label(graph) {
+                false => format!("the `{label}` branch"),
+                true => format!("the branch of `{label}` to `{receiver}`"),
+            }
+        };
+        let new = Vec::from_iter(inserted.messages.into_iter().zip(insertions.iter().map(branch)));
         // The same message a second time would not help either.
         new.iter().all(|message| !messages.contains(message)).then_some(())?;
         messages.extend(new);

@@ -60,6 +60,10 @@ impl<'a> ChoiceMessages<'a> {
                 wanted.extend((!wanted.contains(&pairs)).then_some(pairs));
             }
         }
+        // Where the branches go on with different pairs, each may need those of the others.
+        let firsts = wanted.iter().filter(|pairs| pairs.len() == 1).flatten().copied();
+        let firsts = Vec::from_iter(firsts.take(LEVELLED));
+        wanted.extend((firsts.len() > 1).then_some(firsts));
         let mut levellings = Vec::from_iter(wanted.iter().map(|pairs| self.level(pairs)));
         levellings.sort_by_key(Vec::len);
         levellings
@@ -67,9 +71,14 @@ impl<'a> ChoiceMessages<'a> {
 
     fn level(&self, pairs: &[Pair]) -> Vec<Insertion> {
         let in_row = |row: &Vec<(Pair, Edge)>| {
-            let rest = row[self.common..].iter().zip(pairs);
-            let present = rest.take_while(|((own, _), wanted)| own == *wanted).count();
-            self.insertions(row, self.common + present - 1, &pairs[present..])
+            let (mut depth, mut added) = (self.common - 1, Vec::new());
+            for &wanted in pairs {
+                match row.get(depth + 1) {
+                    Some(&(own, _)) if own == wanted => depth += 1,
+                    _ => added.extend(self.insertions(row, depth, &[wanted])),
+                }
+            }
+            added
         };
         let knows = |role| self.graph.edges(self.choice).iter().all(|edge| edge.involves(role));
         let insertions = self.rows.iter().flat_map(in_row);

@@ -89,6 +89,15 @@ impl Walk<'_> {
             self.exits = self.info.exits(site, self.effort)?.iter().map(|exit| exit.node).collect();
         }
         let way_on = *self.way_on(site);
+        let is_spared =
+            self.spared.contains(&way_on.receiver) && self.info.is_idle(way_on.receiver, site);
+        if is_spared
+            && !self.info.graph.is_directed(site)
+            && let Some(crash) = self.noticed_later(site, way_on)?
+        {
+            self.handlers.sites.push((site, crash));
+            return Some(());
+        }
         let (receiver, (node, knowledge)) = match self.strategy.method {
             Method::Copy => model(site).map(|it| (it.receiver, (it.next, Knowledge::default())))?,
             _ => (way_on.receiver, self.after_new_crash(site, self.info.knowledge_at(site))),
@@ -97,6 +106,22 @@ impl Walk<'_> {
         self.handlers
             .sites
             .push((site, Branch { receiver, message: CRASH, origin: way_on.origin, next }));
+        self.finish()
+    }
+
+    /// The crash branch of a role that waits for the sender anyway, if that comes next.
+    fn noticed_later(&mut self, site: NodeId, way_on: Edge) -> Option<Option<Branch>> {
+        let mut knowledge = self.info.knowledge_at(site);
+        self.remember_crash(way_on.sender, &mut knowledge);
+        knowledge.leave(way_on.receiver);
+        let Target::New(index) = self.target(way_on.next, knowledge)? else { return Some(None) };
+        self.finish()?;
+        let next = &self.handlers.exchanges[index as usize];
+        let crash = next.branches.iter().find(|branch| branch.message.is_crash());
+        Some(crash.filter(|_| next.sender == way_on.sender).copied())
+    }
+
+    fn finish(&mut self) -> Option<()> {
         while let Some((index, fate, point)) = self.pending.pop() {
             self.handlers.exchanges[index].branches = self.branches(fate, point)?;
         }

@@ -166,14 +166,18 @@ fn missing_in_an_import() {
 
 #[test]
 fn no_way_to_tell() {
-    let old = analyse(&case("no-way-to-tell"));
+    assert!(refusal("no-way-to-tell").contains("`Bank` cannot know"));
+    insta::assert_snapshot!("no_way_to_tell_mended", mended("no-way-to-tell", Safety::Unsafe, &[]));
+}
+
+#[test]
+fn a_role_is_told_where_roles_can_crash() {
+    let old = analyse(&case("no-way-to-tell").replace("    cancel() from Customer to Bank;\n", ""));
     let fixes = old.fixes(unmergeable(&old));
     let tell = fixes.iter().find(|fix| fix.title.starts_with("Tell `Bank`")).unwrap();
     let new = edited(&old, &tell.edits);
-    assert!(errors(&new).all(|error| error.code != Code::Unmergeable), "{}", told(&new));
-    assert_eq!(text_of(&new).contains("crash from"), tell.title.contains("inserts crash branch"));
+    assert!(passes(&new), "{}", told(&new));
     insta::assert_snapshot!(format!("// {}\n{}", tell.title, text_of(&new)));
-    insta::assert_snapshot!("no_way_to_tell_mended", mended("no-way-to-tell", Safety::Unsafe, &[]));
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod crashes;
 mod examples;
 mod oracle;
 mod others;
+mod passive;
 mod promise;
 mod sizes;
 mod workspace;

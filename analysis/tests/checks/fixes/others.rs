@@ -115,7 +115,10 @@ global protocol P(reliable role A, reliable role B, reliable role C) {
 ";
     assert_eq!(
         titles(text),
-        ["Tell `C` which branch was taken (adds messages to crash-free runs)"]
+        [
+            "Tell `C` which branch was taken (adds messages to crash-free runs)",
+            "Declare `C` passive"
+        ]
     );
     assert_eq!(analyse(text).fix_all(Safety::Safe), []);
     insta::assert_snapshot!(mended(text, Safety::Unsafe));
