@@ -28,7 +28,9 @@ impl Session {
     /// The same machines with their names spelled out.
     pub(crate) fn export(&self, names: &Names) -> System {
         let state = |state: &LocalState| {
-            let Some(peer) = state.peer() else { return State::End };
+            let Some(&LocalTransition { peer, .. }) = state.transitions.first() else {
+                return State::End;
+            };
             let branches = state.transitions.iter();
             let branches = branches.map(|it| Branch::new(names, it));
             let action = Action { peer, may_end: state.may_end, branches: branches.collect() };
@@ -53,9 +55,8 @@ impl Session {
             LocalTransition { peer, message: Message { label, payload }, next, location }
         };
         let mut state = |state: &State| {
-            let may_end = state.action().is_some_and(|action| action.may_end);
             let transitions = state.branches().iter().map(&mut transition).collect();
-            LocalState { kind: state.kind(), may_end, transitions }
+            LocalState { kind: state.kind(), may_end: state.may_end(), transitions }
         };
         let roles = system.roles.iter().map(|role| LocalType {
             role: role.name.clone(),

@@ -1,6 +1,8 @@
 //! State machines that no longer refer to a graph, with interned messages. A projection and a local
 //! protocol both become one, so that they can be compared and run together.
 
+use rustc_hash::FxHashSet;
+
 use super::{Machine, StateId};
 use crate::Location;
 use crate::graph::{Graph, RoleId};
@@ -84,6 +86,15 @@ impl LocalType {
         }
     }
 
+    /// A local protocol does not say where its role may be left waiting, so a passive one may be
+    /// left at every wait.
+    pub(crate) fn set_passive(&mut self, is_passive: bool) {
+        self.is_passive = is_passive;
+        for state in &mut self.states {
+            state.may_end = is_passive && state.kind == StateKind::Receive;
+        }
+    }
+
     /// Replaces each peer by the index that `peers` has for it.
     pub(crate) fn renumber_peers(&mut self, peers: &[usize]) {
         for transition in self.states.iter_mut().flat_map(|state| &mut state.transitions) {
@@ -93,8 +104,7 @@ impl LocalType {
 }
 
 impl LocalState {
-    /// The peer of its transitions, which the checks have made the same for all. `None` at the end.
-    pub(crate) fn peer(&self) -> Option<usize> {
-        self.transitions.first().map(|transition| transition.peer)
+    pub(crate) fn peers(&self) -> FxHashSet<usize> {
+        self.transitions.iter().map(|transition| transition.peer).collect()
     }
 }

@@ -1,12 +1,13 @@
 //! The paper's subtyping: a local protocol may send fewer labels than its projection and accept
-//! more, but may neither add nor drop a crash branch.
+//! more, but may neither add nor drop a crash branch. It never adds a sender, and among several it
+//! accepts nothing more, since that could be a message which is meant for later.
 
 use std::cell::LazyCell;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::system::describe_state;
+use super::system::{by_peer, describe_state};
 use super::{LocalState, LocalTransition, LocalType, Session, StateKind};
 use crate::diagnostics::{Route, prose};
 use crate::graph::Context;
@@ -41,13 +42,25 @@ type Pairs<'a> = IndexMap<[usize; 2], Option<Arrival<'a>>, FxBuildHasher>;
 /// How two states differ, with the transitions that show it.
 #[derive(Clone, Copy)]
 enum Mismatch<'a> {
-    /// They differ in direction or peer, or one is the end.
+    /// They differ in direction, have no peer in common, or one is the end.
     Action,
     Sent(&'a LocalTransition),
     Payload([&'a LocalTransition; 2]),
     NotAccepted(&'a LocalTransition),
     /// A crash branch, or any branch where the sender is known to have crashed.
     Added(&'a LocalTransition),
+    /// Another sender, or another message where there are several senders.
+    Early(&'a LocalTransition),
+}
+
+impl<'a> Mismatch<'a> {
+    /// The transition that only one side has.
+    fn transition(self) -> Option<&'a LocalTransition> {
+        match self {
+            Self::Action | Self::Payload(_) => None,
+            Self::Sent(it) | Self::NotAccepted(it) | Self::Added(it) | Self::Early(it) => Some(it),
+        }
+    }
 }
 
 impl<'a> Subtyping<'a> {
@@ -84,13 +97,14 @@ impl<'a> Subtyping<'a> {
         [&self.local.states[local], &self.projections.roles[self.role].states[projected]]
     }
 
-    fn peer_name(&self, state: &LocalState) -> &str {
-        state.peer().map_or("", |peer| &self.projections.roles[peer].role)
+    fn peer_name(&self, transition: &LocalTransition) -> &str {
+        &self.projections.roles[transition.peer].role
     }
 
     fn describe(&self, names: &Names, state: &LocalState) -> String {
-        let messages = state.transitions.iter().filter(|it| !it.message.is_crash());
-        describe_state(state.kind, self.peer_name(state), messages, |it| quoted(names, it))
+        let transitions = state.transitions.iter().map(|it| (self.peer_name(it), it));
+        let messages = by_peer(transitions, |it| it.message.is_crash());
+        describe_state(state.kind, messages, |it| quoted(names, it))
     }
 
     /// The local and the global statement. An end has none, so the one before it stands in.
@@ -102,7 +116,9 @@ impl<'a> Subtyping<'a> {
     ) -> [Location; 2] {
         let shown = match mismatch {
             Mismatch::Action => [None, None],
-            Mismatch::Sent(local) | Mismatch::Added(local) => [Some(local), None],
+            Mismatch::Sent(local) | Mismatch::Added(local) | Mismatch::Early(local) => {
+                [Some(local), None]
+            }
             Mismatch::Payload(transitions) => transitions.map(Some),
             Mismatch::NotAccepted(projected) => [None, Some(projected)],
         };
@@ -122,7 +138,8 @@ impl<'a> Subtyping<'a> {
         mismatch: Mismatch<'_>,
     ) -> Diagnostic {
         let (role, protocol) = (&self.local.role, &self.projections.name);
-        let (peer, quoted) = (self.peer_name(local), |transition| quoted(names, transition));
+        let quoted = |transition| quoted(names, transition);
+        let peer = mismatch.transition().map_or("", |transition| self.peer_name(transition));
         let (message, help) = match mismatch {
             Mismatch::Action | Mismatch::Payload(_) => (
                 format!("`{role}` {does}, but in `{protocol}` it {should}"),
@@ -152,6 +169,10 @@ impl<'a> Subtyping<'a> {
                 format!("`{role}` waits for `{}` from `{peer}`, which has crashed", quoted(added)),
                 format!("keep only `crash from {peer};` here"),
             ),
+            Mismatch::Early(early) => (
+                format!("`{role}` accepts `{}` from `{peer}`, which `{protocol}` does not have here", quoted(early)),
+                "remove this branch: with several senders, it could take a message that is meant for later".into(),
+            ),
         };
         let label = |state: &LocalState, what| match state.kind {
             StateKind::End => format!("after this, `{role}` {what}"),
@@ -168,7 +189,7 @@ impl<'a> Subtyping<'a> {
         let step = |Arrival { from, transitions: [taken, _] }: Arrival<'_>| {
             let [state, _] = self.states(*pairs.get_index(from)?.0);
             let preposition = if state.kind == StateKind::Send { "to" } else { "from" };
-            let peer = &self.projections.roles[taken.peer].role;
+            let peer = self.peer_name(taken);
             Some(format!("`{} {preposition} {peer}`", quoted(names, taken)))
         };
         match prose::last_steps(arrivals.filter_map(step), SHOWN_MESSAGES, ", ") {
@@ -183,7 +204,8 @@ fn compare(
     [local, projected]: [&LocalState; 2],
 ) -> (Vec<[&LocalTransition; 2]>, Vec<Mismatch<'_>>) {
     let (mut shared, mut mismatches) = (Vec::new(), Vec::new());
-    if (local.kind, local.peer()) != (projected.kind, projected.peer()) {
+    let peers = projected.peers();
+    if local.kind != projected.kind || (!peers.is_empty() && peers.is_disjoint(&local.peers())) {
         return (shared, vec![Mismatch::Action]);
     }
     let is_send = local.kind == StateKind::Send;
@@ -196,9 +218,11 @@ fn compare(
             Some(due) if due.message == own.message => shared.push([own, due]),
             Some(due) => mismatches.push(Mismatch::Payload([own, due])),
             None if is_send => mismatches.push(Mismatch::Sent(own)),
+            None if !peers.contains(&own.peer) => mismatches.push(Mismatch::Early(own)),
             None if own.message.is_crash() || has_peer_crashed => {
                 mismatches.push(Mismatch::Added(own));
             }
+            None if peers.len() > 1 => mismatches.push(Mismatch::Early(own)),
             None => {}
         }
     }

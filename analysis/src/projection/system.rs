@@ -1,8 +1,13 @@
 //! The public form of a protocol's state machines, with their names spelled out.
 
+use indexmap::{IndexMap, IndexSet};
+
 use super::StateKind;
 use crate::diagnostics::prose;
 use crate::{CRASH, Location};
+
+/// How many peers of one state a sentence names.
+const SHOWN_PEERS: usize = 4;
 
 /// The roles of one protocol, each with its state machine.
 #[derive(Clone, Debug)]
@@ -72,15 +77,17 @@ pub struct Branch {
 impl System {
     /// What a role does in `state`, as the predicate of a sentence with names between backticks.
     pub fn describe(&self, state: &State) -> String {
-        let peer = state.action().map_or("", |action| &self.roles[action.peer].name);
-        let messages = state.branches().iter().filter(|branch| !branch.is_crash());
-        describe_state(state.kind(), peer, messages, Branch::quoted)
+        let does = describe_state(state.kind(), self.by_peer(state.branches()), Branch::quoted);
+        if state.may_end() { format!("{does}, but may not be needed") } else { does }
     }
 
     /// What a receiver waits for: "`get(Key)` from `A`", or "`A` to crash".
     pub(crate) fn awaited(&self, from: &Action) -> String {
-        let messages = from.branches.iter().filter(|branch| !branch.is_crash());
-        awaited(&self.roles[from.peer].name, &listed(messages, Branch::quoted))
+        alternatives(self.by_peer(&from.branches), "from", Branch::quoted)
+    }
+
+    fn by_peer<'a>(&'a self, branches: &'a [Branch]) -> ByPeer<'a, &'a Branch> {
+        by_peer(branches.iter().map(|it| (&*self.roles[it.peer].name, it)), |it| it.is_crash())
     }
 
     /// Whether [`Action::peer`] is the peer of every branch, in all states of all roles.
@@ -112,6 +119,11 @@ impl State {
         }
     }
 
+    /// Whether a passive role may be left waiting here.
+    pub fn may_end(&self) -> bool {
+        self.action().is_some_and(|action| action.may_end)
+    }
+
     /// The transitions out of this state.
     pub fn branches(&self) -> &[Branch] {
         self.action().map_or(&[], |action| &action.branches)
@@ -122,6 +134,11 @@ impl Action {
     /// The other role, if all branches have the same.
     pub fn sole_peer(&self) -> Option<usize> {
         self.branches.iter().all(|branch| branch.peer == self.peer).then_some(self.peer)
+    }
+
+    /// Each peer once, in the order of the branches.
+    pub(crate) fn peers(&self) -> IndexSet<usize> {
+        self.branches.iter().map(|branch| branch.peer).collect()
     }
 }
 
@@ -146,28 +163,49 @@ impl Branch {
     }
 }
 
-/// What a role does with `messages`, which leave out `crash`, as the predicate of a sentence.
+/// The messages of a state, but for `crash`, under the name of each peer.
+pub(super) type ByPeer<'a, T> = IndexMap<&'a str, Vec<T>>;
+
+pub(super) fn by_peer<'a, T>(
+    branches: impl Iterator<Item = (&'a str, T)>,
+    is_crash: impl Fn(&T) -> bool,
+) -> ByPeer<'a, T> {
+    let mut messages = ByPeer::new();
+    for (peer, branch) in branches {
+        messages.entry(peer).or_default().extend((!is_crash(&branch)).then_some(branch));
+    }
+    messages
+}
+
+/// What a role does with `messages`, as the predicate of a sentence.
 pub(super) fn describe_state<T>(
     kind: StateKind,
-    peer: &str,
-    messages: impl Iterator<Item = T>,
+    messages: ByPeer<'_, T>,
     quote: impl Fn(T) -> String,
 ) -> String {
     match kind {
         StateKind::End => "has finished".to_owned(),
-        StateKind::Send => format!("sends {} to `{peer}`", listed(messages, quote)),
-        StateKind::Receive => format!("waits for {}", awaited(peer, &listed(messages, quote))),
+        StateKind::Send => format!("sends {}", alternatives(messages, "to", quote)),
+        StateKind::Receive => format!("waits for {}", alternatives(messages, "from", quote)),
     }
 }
 
-fn awaited(peer: &str, messages: &str) -> String {
-    match messages {
-        "" => format!("`{peer}` to crash"),
-        _ => format!("{messages} from `{peer}`"),
-    }
-}
-
-fn listed<T>(messages: impl Iterator<Item = T>, quote: impl Fn(T) -> String) -> String {
-    // Collected so that the list knows their number. Only the first few are quoted.
-    prose::list(Vec::from_iter(messages).into_iter().map(quote), "or")
+fn alternatives<T>(
+    messages: ByPeer<'_, T>,
+    preposition: &str,
+    quote: impl Fn(T) -> String,
+) -> String {
+    let rest = match messages.len().saturating_sub(SHOWN_PEERS) {
+        0 => None,
+        1 => Some(format!("a message {preposition} 1 more role")),
+        more => Some(format!("a message {preposition} one of {more} more roles")),
+    };
+    let phrase = |(peer, messages): (&str, Vec<T>)| {
+        if messages.is_empty() {
+            return format!("`{peer}` to crash");
+        }
+        format!("{} {preposition} `{peer}`", prose::list(messages.into_iter().map(&quote), "or"))
+    };
+    let phrases = messages.into_iter().take(SHOWN_PEERS).map(phrase);
+    Vec::from_iter(phrases.chain(rest)).join(", or ")
 }

@@ -48,28 +48,29 @@ impl<'a> Configuration<'a> {
         self.queues.get(&(sender, receiver)).into_iter().flatten().copied()
     }
 
-    /// Whether every role has ended or crashed, and every message has been read.
+    /// Whether every message has been read, and every role has ended, has crashed or
+    /// [is idle](Self::is_idle).
     pub fn is_finished(&self) -> bool {
-        let is_over = |role| self.state(role).is_none_or(|state| state.action().is_none());
-        self.queues.is_empty() && (0..self.states.len()).all(is_over)
+        let is_over = |role| self.state(role).and_then(State::action).is_none();
+        self.queues.is_empty() && (0..self.states.len()).all(|it| is_over(it) || self.is_idle(it))
+    }
+
+    /// Whether `role` is passive, has nothing that it can take, and may be left waiting as it is.
+    pub fn is_idle(&self, role: usize) -> bool {
+        self.state(role).is_some_and(State::may_end) && self.moves(role).next().is_none()
     }
 
     /// Every step that can come next, role by role, and then the crashes.
     pub fn steps(&self) -> Vec<Step> {
         let roles = 0..self.states.len();
-        let moves = roles.clone().flat_map(|role| {
-            let branches = self.open_branches(role).iter();
-            branches.filter_map(move |branch| Step::along(role, self.state(role)?, branch))
-        });
+        let moves = roles.clone().flat_map(|role| self.moves(role)).map(|(step, _)| step);
         let crashes = roles.filter(|&role| self.may_crash(role)).map(|role| Step::Crash { role });
         moves.chain(crashes).collect()
     }
 
     /// The branch of its role's machine that `step` takes, if it is a possible step and no crash.
     pub fn branch(&self, step: &Step) -> Option<&'a Branch> {
-        let (role, state) = (step.role(), self.state(step.role())?);
-        let mut branches = self.open_branches(role).iter();
-        branches.find(|branch| Step::along(role, state, branch).as_ref() == Some(step))
+        self.moves(step.role()).find(|(open, _)| open == step).map(|(_, branch)| branch)
     }
 
     /// Takes `step`. If it is not possible, this changes nothing and returns `false`.
@@ -88,13 +89,13 @@ impl<'a> Configuration<'a> {
     pub(super) fn advance(&mut self, role: usize, branch: Option<&'a Branch>) {
         match (self.state(role), branch) {
             (_, None) => self.queues.retain(|&(_, receiver), _| receiver != role),
-            (Some(State::Send(to)), Some(sent)) if self.states[to.peer].is_some() => {
-                self.queues.entry((role, to.peer)).or_default().push_back(sent);
+            (Some(State::Send(_)), Some(sent)) if self.states[sent.peer].is_some() => {
+                self.queues.entry((role, sent.peer)).or_default().push_back(sent);
             }
-            (Some(State::Receive(from)), _) => {
-                let mut queue = self.queues.remove(&(from.peer, role)).unwrap_or_default();
+            (Some(State::Receive(_)), Some(taken)) => {
+                let mut queue = self.queues.remove(&(taken.peer, role)).unwrap_or_default();
                 queue.pop_front();
-                self.queues.extend((!queue.is_empty()).then_some(((from.peer, role), queue)));
+                self.queues.extend((!queue.is_empty()).then_some(((taken.peer, role), queue)));
             }
             _ => {}
         }
@@ -105,16 +106,20 @@ impl<'a> Configuration<'a> {
         self.state(role).and_then(State::action).is_some() && !self.system.roles[role].reliable
     }
 
-    /// The one branch that a receiver can take, or all those of a sender.
-    fn open_branches(&self, role: usize) -> &'a [Branch] {
-        let Some(State::Receive(action)) = self.state(role) else {
-            return self.state(role).map_or(&[], State::branches);
-        };
-        let oldest = self.queue(action.peer, role).next();
-        let fits = |branch: &&Branch| match oldest {
+    /// The steps of `role` but for its crash, each with the branch that it takes.
+    fn moves(&self, role: usize) -> impl Iterator<Item = (Step, &'a Branch)> {
+        self.state(role).into_iter().flat_map(move |state| {
+            let is_send = matches!(state, State::Send(_));
+            let open = state.branches().iter().filter(move |it| is_send || self.has_come(role, it));
+            open.map(move |branch| (Step::along(role, state, branch), branch))
+        })
+    }
+
+    /// Whether what `role` waits for in `branch` is the next thing from that sender.
+    fn has_come(&self, role: usize, branch: &Branch) -> bool {
+        match self.queue(branch.peer, role).next() {
             Some(sent) => sent.label == branch.label && sent.payload == branch.payload,
-            None => branch.is_crash() && self.states[action.peer].is_none(),
-        };
-        action.branches.iter().find(fits).map_or(&[], std::slice::from_ref)
+            None => branch.is_crash() && self.states[branch.peer].is_none(),
+        }
     }
 }

@@ -33,20 +33,20 @@ impl Move {
 
     pub(super) fn step(self, system: &System) -> Step {
         let (role, state) = (self.role, &system.roles[self.role].states[self.state]);
-        let taken = self.branch(system).and_then(|branch| Step::along(role, state, branch));
+        let taken = self.branch(system).map(|branch| Step::along(role, state, branch));
         taken.unwrap_or(Step::Crash { role })
     }
 }
 
 impl Step {
     /// The step in which `role` takes `branch` of `state`.
-    pub(super) fn along(role: usize, state: &State, branch: &Branch) -> Option<Self> {
-        let (peer, label) = (state.action()?.peer, branch.label.clone());
-        Some(match state {
+    pub(super) fn along(role: usize, state: &State, branch: &Branch) -> Self {
+        let (peer, label) = (branch.peer, branch.label.clone());
+        match state {
             State::Send(_) => Self::Send { role, peer, label },
             _ if branch.is_crash() => Self::Detect { role, peer },
             _ => Self::Receive { role, peer, label },
-        })
+        }
     }
 
     /// The role that takes the step.

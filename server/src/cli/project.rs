@@ -85,8 +85,8 @@ fn machines(selected: &[Selection]) -> impl Iterator<Item = (&System, usize)> {
 /// A drawing is made whole before it is printed, and each of its arrows names a role.
 fn require_drawable(selected: &[Selection]) -> Result<(), Failure> {
     let names = |(system, role): (&System, usize)| {
-        let actions = system.roles[role].states.iter().filter_map(State::action);
-        let peers = actions.map(|it| it.branches.len() * system.roles[it.peer].name.len());
+        let branches = system.roles[role].states.iter().flat_map(State::branches);
+        let peers = branches.map(|branch| system.roles[branch.peer].name.len());
         system.name.len() + peers.sum::<usize>()
     };
     if machines(selected).map(names).sum::<usize>() <= DRAWN_MEGABYTES * 1_000_000 {
@@ -119,7 +119,11 @@ fn write_json(selected: &[Selection], out: &mut dyn Write) -> io::Result<()> {
 
 fn role_json(system: &System, role: &Role) -> impl Serialize {
     let states = role.states.iter().map(|state| state_json(system, state));
-    object(json!({"name": role.name, "reliable": role.reliable}), "states", Array(states))
+    let mut fields = json!({"name": role.name, "reliable": role.reliable});
+    if role.passive {
+        fields["passive"] = true.into();
+    }
+    object(fields, "states", Array(states))
 }
 
 fn state_json(system: &System, state: &State) -> Value {
@@ -128,9 +132,17 @@ fn state_json(system: &System, state: &State) -> Value {
         State::Send(action) => ("send", action),
         State::Receive(action) => ("receive", action),
     };
-    let branches = action.branches.iter().map(
-        |branch| json!({"label": branch.label, "payload": branch.payload, "next": branch.next}),
-    );
-    let peer = &system.roles[action.peer].name;
-    json!({"kind": kind, "peer": peer, "branches": branches.collect::<Value>()})
+    let name = |role: usize| system.roles[role].name.as_str();
+    let branches = action.branches.iter().map(|it| {
+        json!({"peer": name(it.peer), "label": it.label, "payload": it.payload, "next": it.next})
+    });
+    let mut fields = json!({"kind": kind});
+    if let Some(peer) = action.sole_peer() {
+        fields["peer"] = name(peer).into();
+    }
+    if action.may_end {
+        fields["may_end"] = true.into();
+    }
+    fields["branches"] = branches.collect();
+    fields
 }

@@ -93,6 +93,19 @@ impl Narrator<'_> {
     }
 }
 
+/// Such as "The passive roles `A` and `B`", with their number. `None` if there are no `roles`.
+pub(super) fn passive_roles(
+    system: &System,
+    roles: impl Iterator<Item = usize>,
+) -> Option<(String, usize)> {
+    let names: Vec<String> = roles.map(|role| format!("`{}`", system.roles[role].name)).collect();
+    let subject = match names.split_last()? {
+        (only, []) => format!("The passive role {only}"),
+        (last, others) => format!("The passive roles {} and {last}", others.join(", ")),
+    };
+    Some((shortened(&subject, LONGEST_SENTENCE), names.len()))
+}
+
 /// Takes a step that is known to be possible.
 pub(super) fn advance(configuration: &mut Configuration<'_>, step: &Step) {
     let is_taken = configuration.take(step);

@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use super::items::{Item, Items};
 use super::layout::Sequencing;
 use super::{INDENT, successors};
-use crate::{Branch, State, System};
+use crate::{Action, Branch, State, System};
 
 /// A run of messages goes on to a new line rather than pass this column.
 const WIDTH: usize = 80;
@@ -13,10 +13,11 @@ const WIDTH: usize = 80;
 pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::Result {
     let own = &system.roles[role];
     let name = |definition| format!("{}@{}", system.definition_name(definition), own.name);
-    let prefix = |state: usize| match &own.states[state] {
-        State::Send(to) => format!("{} ⊕", system.roles[to.peer].name),
-        State::Receive(from) => format!("{} &", system.roles[from.peer].name),
-        State::End => String::new(),
+    let has_one_peer: Vec<bool> =
+        own.states.iter().map(|it| it.action().and_then(Action::sole_peer).is_some()).collect();
+    let prefix = |state: usize, branch: usize| {
+        let state = &own.states[state];
+        format!("{} {}", system.roles[state.branches()[branch].peer].name, operator(state))
     };
     let message = |state: usize, branch: usize| message(&own.states[state].branches()[branch]);
     let mut page = Page::default();
@@ -27,7 +28,12 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
             Item::OpenLoop(number) => page.write(&format!("μt{number} .")),
             Item::CloseLoop => {}
             Item::OpenChoice(state) => {
-                page.write(&format!("{} {{", prefix(state)));
+                let opening = if has_one_peer[state] {
+                    prefix(state, 0)
+                } else {
+                    operator(&own.states[state]).to_owned()
+                };
+                page.write(&format!("{opening} {{"));
                 page.end_line("");
                 page.depth += 1;
             }
@@ -37,11 +43,11 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
                 page.depth -= 1;
                 page.write("}");
             }
-            Item::Message(state, branch) => {
-                page.write(&format!("{} {} .", prefix(state), message(state, branch)));
+            Item::Alternative(state, branch) if has_one_peer[state] => {
+                page.write(&format!("{} .", message(state, branch)));
             }
-            Item::Alternative(state, branch) => {
-                page.write(&format!("{} .", message(state, branch)))
+            Item::Message(state, branch) | Item::Alternative(state, branch) => {
+                page.write(&format!("{} {} .", prefix(state, branch), message(state, branch)));
             }
             Item::Continue(number) => page.write(&format!("t{number}")),
             Item::Call(definition) => page.write(&name(definition)),
@@ -51,6 +57,14 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
         page.text.clear();
     }
     Ok(())
+}
+
+fn operator(state: &State) -> &'static str {
+    match state {
+        State::Send(_) => "⊕",
+        _ if state.may_end() => "&?",
+        _ => "&",
+    }
 }
 
 fn message(branch: &Branch) -> String {

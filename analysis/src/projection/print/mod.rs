@@ -56,8 +56,8 @@ impl System {
         self.display_scribble(role).to_string()
     }
 
-    /// What one role does, as a local type: `⊕` sends, `&` receives and `μ` loops. States that
-    /// several paths share get equations of their own.
+    /// What one role does, as a local type: `⊕` sends, `&` receives, `&?` may be left waiting and
+    /// `μ` loops. States that several paths share get equations of their own.
     ///
     /// # Panics
     ///

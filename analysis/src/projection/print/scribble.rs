@@ -23,6 +23,7 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
             }
             Item::OpenLoop(number) => format!("rec {} {{", loop_name(number)),
             Item::OpenChoice(state) => match &own.states[state] {
+                // Among several senders, any will do.
                 State::Receive(from) => format!("choice at {} {{", system.roles[from.peer].name),
                 _ => format!("choice at {} {{", own.name),
             },
@@ -45,7 +46,9 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
 }
 
 fn declaration(role: &Role) -> String {
-    format!("{}role {}", if role.reliable { "reliable " } else { "" }, role.name)
+    let reliable = if role.reliable { "reliable " } else { "" };
+    let passive = if role.passive { "passive " } else { "" };
+    format!("{reliable}{passive}role {}", role.name)
 }
 
 pub(crate) fn loop_name(number: usize) -> String {
@@ -54,6 +57,6 @@ pub(crate) fn loop_name(number: usize) -> String {
 
 fn transfer(system: &System, state: &State, branch: usize) -> String {
     let preposition = if matches!(state, State::Send(_)) { "to" } else { "from" };
-    let peer = state.action().map_or("", |action| &system.roles[action.peer].name);
-    format!("{} {preposition} {peer};", state.branches()[branch].message())
+    let branch = &state.branches()[branch];
+    format!("{} {preposition} {};", branch.message(), system.roles[branch.peer].name)
 }

@@ -42,6 +42,7 @@ pub(super) fn with_global(
         Subtyping { local: &local, projections: &projections, role: index, headers }
             .check(context)?;
         local.is_reliable = projections.roles[index].is_reliable;
+        local.set_passive(projections.roles[index].is_passive);
         implementations.push((index, local));
     }
     let mut session = projections;

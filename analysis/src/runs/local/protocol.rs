@@ -27,10 +27,13 @@ impl LocalProtocol {
         if context.reporter.errors_met() != errors_before || !graph.is_well_formed(program) {
             return Ok(None);
         }
-        // Every exchange concerns the role, so there is nothing to merge and nothing can conflict.
+        // Every exchange concerns the role, so there is nothing to merge. Whether two senders
+        // race depends on the other roles, and is left to subtyping or to the search of the runs.
         let (machine, _) = projection::project_role(&graph, own, context.meter)?;
         projection::pay_for_export(&context.names, slice::from_ref(&machine), context.meter)?;
-        Ok(Some(Self { id, local: LocalType::new(program, &graph, own, &machine) }))
+        let mut local = LocalType::new(program, &graph, own, &machine);
+        local.set_passive(local.is_passive);
+        Ok(Some(Self { id, local }))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::{Exchange, Remainder};
+use super::{Arm, Exchange, Remainder};
 use crate::{Branch, Configuration, State};
 
 impl Remainder {
@@ -38,7 +38,10 @@ impl Remainder {
                 }
                 continue;
             }
-            let Some(region) = self.up_to_first_action(role, start) else { return false };
+            if !states[state].may_end() && !self.is_sure_to_act(role, start) {
+                return false;
+            }
+            let region = self.up_to_first_action(role, start);
             let exchanges = region.iter().map(|&index| &self.exchanges[index]);
             for exchange in exchanges.filter(|exchange| exchange.involves(role)) {
                 let Some(pairs) = next_pairs(exchange, role, &states[state]) else { return false };
@@ -55,7 +58,7 @@ impl Remainder {
             configuration.channels().map(|it| (it, length(it))).collect();
         let mut seen = FxHashSet::default();
         let mut pending = vec![(self.start(), unmatched)];
-        while let Some((index, mut unmatched)) = pending.pop() {
+        while let Some((index, unmatched)) = pending.pop() {
             if !seen.insert((index, unmatched.clone())) {
                 continue;
             }
@@ -65,36 +68,43 @@ impl Remainder {
                 }
                 return false;
             };
-            let (channel, message) =
-                ((exchange.sender, exchange.receiver), &exchange.arms[0].message);
-            let left = unmatched.remove(&channel);
-            let queued = left.and_then(|left| {
-                configuration.queue(channel.0, channel.1).nth(length(channel) - left)
-            });
-            let is_sent = exchange.is_in_transit && !message.is_crash();
-            if queued.map_or(is_sent, |queued| !is_sent || !is_same(queued, message)) {
-                return false;
+            for arm in &exchange.arms {
+                let (channel, mut unmatched) =
+                    ((exchange.sender, arm.receiver()), unmatched.clone());
+                let left = unmatched.remove(&channel);
+                let queued = left.and_then(|left| {
+                    configuration.queue(channel.0, channel.1).nth(length(channel) - left)
+                });
+                let is_sent = exchange.is_in_transit && !arm.message.is_crash();
+                if queued.map_or(is_sent, |queued| !is_sent || !is_same(queued, &arm.message)) {
+                    return false;
+                }
+                unmatched.extend(left.filter(|&left| left > 1).map(|left| (channel, left - 1)));
+                pending.push((arm.next, unmatched));
             }
-            unmatched.extend(left.filter(|&left| left > 1).map(|left| (channel, left - 1)));
-            pending.extend(exchange.arms.iter().map(|arm| (arm.next, unmatched.clone())));
         }
         // A loop that never comes to a queued message would leave it unread.
-        configuration
-            .channels()
-            .all(|(_, receiver)| self.up_to_first_action(receiver, self.start()).is_some())
+        configuration.channels().all(|(_, receiver)| self.is_sure_to_act(receiver, self.start()))
     }
 }
 
 /// The next exchange and state for each message. The role may send fewer labels and accept more.
 fn next_pairs(exchange: &Exchange, role: usize, state: &State) -> Option<Vec<(usize, usize)>> {
     match state {
-        State::Send(own) if (exchange.sender, exchange.receiver) == (role, own.peer) => {
-            let allowed = |sent| exchange.arms.iter().find(|arm| is_same(&arm.message, sent));
+        State::Send(own) if exchange.is_chosen_by(role) => {
+            let allowed = |sent: &Branch| {
+                let mut arms = exchange.arms.iter();
+                arms.find(|arm| arm.receiver() == sent.peer && is_same(&arm.message, sent))
+            };
             own.branches.iter().map(|sent| Some((allowed(sent)?.next, sent.next))).collect()
         }
-        State::Receive(own) if (exchange.sender, exchange.receiver) == (own.peer, role) => {
-            let taken = |sent| own.branches.iter().find(|branch| is_same(branch, sent));
-            exchange.arms.iter().map(|arm| Some((arm.next, taken(&arm.message)?.next))).collect()
+        State::Receive(own) if !exchange.is_chosen_by(role) => {
+            let taken = |arm: &Arm| {
+                let mut branches = own.branches.iter();
+                branches.find(|it| it.peer == exchange.sender && is_same(it, &arm.message))
+            };
+            let received = exchange.arms.iter().filter(|arm| arm.receiver() == role);
+            received.map(|arm| Some((arm.next, taken(arm)?.next))).collect()
         }
         _ => None,
     }

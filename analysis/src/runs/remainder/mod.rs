@@ -7,6 +7,9 @@ mod transitions;
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
 use crate::Branch;
 use crate::graph::{Edge, Graph, NodeId};
 use crate::projection::LocalTransition;
@@ -22,6 +25,7 @@ pub struct Remainder {
     roles: Arc<[String]>,
     crashed: Vec<bool>,
     is_reliable: Arc<[bool]>,
+    is_passive: Arc<[bool]>,
     /// The first is the start, and leads to all others. There are none at the end.
     exchanges: Vec<Exchange>,
 }
@@ -29,7 +33,6 @@ pub struct Remainder {
 #[derive(Clone, Debug)]
 struct Exchange {
     sender: usize,
-    receiver: usize,
     /// Whether the sender has made its choice, or crashed. Then only that arm is kept.
     is_in_transit: bool,
     arms: Vec<Arm>,
@@ -38,16 +41,32 @@ struct Exchange {
 /// One branch of an exchange.
 #[derive(Clone, Debug)]
 struct Arm {
-    /// Only its label and payload are used.
+    /// Only its label, its payload and its peer, the receiver, are used.
     message: Arc<Branch>,
     /// An index into the exchanges, or past them for the end.
     next: usize,
 }
 
+impl Arm {
+    fn receiver(&self) -> usize {
+        self.message.peer
+    }
+}
+
 impl Exchange {
-    /// Whether `role` has yet to act in this, and so cannot go on to what follows.
+    /// Whether `role` may have yet to act in this, and so cannot go on to what follows.
     fn involves(&self, role: usize) -> bool {
-        self.receiver == role || (self.sender == role && !self.is_in_transit)
+        self.is_chosen_by(role) || self.arms.iter().any(|arm| arm.receiver() == role)
+    }
+
+    fn is_chosen_by(&self, role: usize) -> bool {
+        self.sender == role && !self.is_in_transit
+    }
+
+    /// What follows each arm in which `role` has nothing to do.
+    fn bypassing(&self, role: usize) -> impl Iterator<Item = usize> {
+        let arms = if self.is_chosen_by(role) { &[] } else { self.arms.as_slice() };
+        arms.iter().filter(move |arm| arm.receiver() != role).map(|arm| arm.next)
     }
 }
 
@@ -69,7 +88,6 @@ impl Remainder {
         };
         let exchanges = graph.exchanges().map(|node| Exchange {
             sender: graph[node].sender as usize,
-            receiver: graph.first_receiver(node) as usize,
             is_in_transit: false,
             arms: graph.edges(node).iter().map(arm).collect(),
         });
@@ -77,6 +95,7 @@ impl Remainder {
             roles: graph.roles().map(|role| graph.role_name(program, role).into()).collect(),
             crashed: vec![false; graph.roles().len()],
             is_reliable: graph.is_reliable.as_slice().into(),
+            is_passive: graph.is_passive.as_slice().into(),
             exchanges: exchanges.collect(),
         };
         whole.starting_at(index(graph.start))
@@ -124,28 +143,36 @@ impl Remainder {
         Self { exchanges: kept, ..self }
     }
 
-    /// The exchanges from `start` up to and including the first that involve `role`, in postorder.
-    /// `None` if some path ends, or loops, without one.
-    fn up_to_first_action(&self, role: usize, start: usize) -> Option<Vec<usize>> {
-        let mut is_done = rustc_hash::FxHashMap::default();
-        let (mut order, mut pending) = (Vec::new(), vec![(start, false)]);
+    /// The exchanges that `start` leads to before `role` has acted.
+    fn up_to_first_action(&self, role: usize, start: usize) -> IndexSet<usize, FxBuildHasher> {
+        let is_exchange = |&index: &usize| index < self.exchanges.len();
+        let mut region: IndexSet<_, _> = Some(start).filter(is_exchange).into_iter().collect();
+        let mut done = 0;
+        while let Some(&index) = region.get_index(done) {
+            region.extend(self.exchanges[index].bypassing(role).filter(is_exchange));
+            done += 1;
+        }
+        region
+    }
+
+    /// Whether no path from `start` ends, or loops, before `role` has acted.
+    fn is_sure_to_act(&self, role: usize, start: usize) -> bool {
+        let mut is_done = FxHashMap::default();
+        let mut pending = vec![(start, false)];
         while let Some((index, is_leaving)) = pending.pop() {
-            let exchange = self.exchanges.get(index)?;
+            let Some(exchange) = self.exchanges.get(index) else { return false };
             match is_done.get(&index) {
+                _ if is_leaving => _ = is_done.insert(index, true),
                 Some(true) => {}
-                Some(false) if !is_leaving => return None,
-                _ if is_leaving || exchange.involves(role) => {
-                    is_done.insert(index, true);
-                    order.push(index);
-                }
-                _ => {
+                Some(false) => return false,
+                None => {
                     is_done.insert(index, false);
                     pending.push((index, true));
-                    pending.extend(exchange.arms.iter().map(|arm| (arm.next, false)));
+                    pending.extend(exchange.bypassing(role).map(|next| (next, false)));
                 }
             }
         }
-        Some(order)
+        true
     }
 
     /// Whether `role` still has a part in anything that `start` leads to.

@@ -47,12 +47,11 @@ fn spell(remainder: &Remainder, item: Item) -> String {
 
 fn transfer(remainder: &Remainder, exchange: &Exchange, branch: usize) -> String {
     let branch = &exchange.arms[branch].message;
-    let [sender, receiver] =
-        [exchange.sender, exchange.receiver].map(|role| &remainder.roles[role]);
+    let [sender, receiver] = [exchange.sender, branch.peer].map(|role| &remainder.roles[role]);
     let remark = match (exchange.is_in_transit, branch.is_crash()) {
         (true, true) => format!(" // {receiver} is yet to notice"),
         (true, false) => " // on its way".to_owned(),
-        _ if remainder.crashed[exchange.receiver] => format!(" // {receiver} has crashed"),
+        _ if remainder.crashed[branch.peer] => format!(" // {receiver} has crashed"),
         _ => String::new(),
     };
     format!("{} from {sender} to {receiver};{remark}", branch.message())

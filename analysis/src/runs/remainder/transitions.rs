@@ -13,24 +13,38 @@ impl Remainder {
             return None;
         }
         if let Step::Crash { .. } = step {
-            let may_crash = !self.is_reliable[role] && self.is_involved_from(role, self.start());
-            return may_crash.then(|| self.clone().without(role));
+            // A passive role may still be waiting, though nothing is left for it.
+            let is_running = self.is_passive[role] || self.is_involved_from(role, self.start());
+            return (is_running && !self.is_reliable[role]).then(|| self.clone().without(role));
+        }
+        if !self.is_sure_to_act(role, self.start()) && !self.may_give_up(step) {
+            return None;
         }
         // A role goes ahead of exchanges that do not concern it, if it can on all their branches.
         // Those are copied, since a loop may come back to them as they were.
         let mut after = self.clone();
-        let mut became = FxHashMap::default();
-        for index in self.up_to_first_action(role, self.start())? {
-            let mut exchange = self.exchanges[index].clone();
+        let (mut became, mut copies) = (FxHashMap::default(), Vec::new());
+        for index in self.up_to_first_action(role, self.start()) {
+            let exchange = self.exchanges[index].clone();
             let outcome = if exchange.involves(role) {
                 after.take(exchange, step)?
             } else {
-                exchange.arms.iter_mut().for_each(|arm| arm.next = became[&arm.next]);
+                copies.push(after.exchanges.len());
                 after.add(exchange)
             };
             became.insert(index, outcome);
         }
-        Some(after.starting_at(became[&0]))
+        let renumbered = |index: usize| became.get(&index).copied().unwrap_or(END);
+        for copy in copies {
+            after.exchanges[copy].arms.iter_mut().for_each(|arm| arm.next = renumbered(arm.next));
+        }
+        Some(after.starting_at(renumbered(0)))
+    }
+
+    /// Whether a passive role notices a crash, which it does even in a run that does not need it.
+    fn may_give_up(&self, step: &Step) -> bool {
+        let &Step::Detect { role, peer } = step else { return false };
+        self.is_passive[role] && self.crashed.get(peer) == Some(&true)
     }
 
     fn add(&mut self, exchange: Exchange) -> usize {
@@ -40,18 +54,20 @@ impl Remainder {
 
     /// What `exchange` becomes by a step of its sender or receiver.
     fn take(&mut self, exchange: Exchange, step: &Step) -> Option<usize> {
-        let (ends, label, is_sent) = match *step {
+        let ((sender, receiver), label, is_sent) = match *step {
             Step::Send { role, peer, ref label } => ((role, peer), Some(label), false),
             Step::Receive { role, peer, ref label } => ((peer, role), Some(label), true),
             Step::Detect { role, peer } => ((peer, role), None, true),
             Step::Crash { .. } => return None,
         };
-        let fits =
-            |arm: &&Arm| Some(&arm.message.label).filter(|_| !arm.message.is_crash()) == label;
+        let fits = |arm: &&Arm| {
+            arm.receiver() == receiver
+                && Some(&arm.message.label).filter(|_| !arm.message.is_crash()) == label
+        };
         let arm = exchange.arms.iter().find(fits)?.clone();
-        if (exchange.sender, exchange.receiver) != ends || exchange.is_in_transit != is_sent {
+        if exchange.sender != sender || exchange.is_in_transit != is_sent {
             None
-        } else if is_sent || self.crashed[exchange.receiver] {
+        } else if is_sent || self.crashed[receiver] {
             Some(arm.next)
         } else {
             Some(self.add(Exchange { is_in_transit: true, arms: vec![arm], ..exchange }))
@@ -72,7 +88,7 @@ impl Remainder {
                 exchange.arms = vec![exchange.arms.swap_remove(crash.unwrap_or(0))];
                 (exchange.is_in_transit, is_void) = (true, crash.is_none());
             }
-            if is_void || (exchange.is_in_transit && self.crashed[exchange.receiver]) {
+            if is_void || (exchange.is_in_transit && self.crashed[exchange.arms[0].receiver()]) {
                 let next = exchange.arms[0].next;
                 leads_to[index] = if next == index { END } else { next };
             }

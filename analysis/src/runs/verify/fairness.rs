@@ -30,7 +30,7 @@ impl<'a> Fairness<'a> {
     pub(super) fn may_last(&self, words: &[u64], pending: Pending) -> bool {
         let model = self.model;
         let (mut role, mut queue) = match pending {
-            Pending::Message(_) if model.fault(words, pending).is_none() => return false,
+            _ if model.fault(words, pending).is_none() => return false,
             Pending::Message(queue) => (model.queues[queue].receiver, queue),
             Pending::Wait(role) => match model.status(words, role) {
                 Status::Waits { peer, queue } => (peer, queue),
@@ -42,7 +42,7 @@ impl<'a> Fairness<'a> {
                 break;
             }
             match model.status(words, role) {
-                Status::Enabled(_) => return false,
+                Status::Enabled => return false,
                 Status::Waits { peer, queue: awaited } => (role, queue) = (peer, awaited),
                 _ => break,
             }

@@ -2,7 +2,8 @@
 //!
 //! A role that can move stays able to until it does. So a run is fair when each role either
 //! keeps moving or cannot move, and a set of configurations that all lead to each other holds a
-//! fair cycle when each role either moves within it or cannot move there.
+//! fair cycle when each role either moves within it or cannot move there. Among several senders
+//! none is passed over for ever: a message that its receiver could take again and again is read.
 
 use std::cell::LazyCell;
 use std::collections::VecDeque;
@@ -105,7 +106,7 @@ impl Search<'_> {
         for role in (0..model.roles.len()).filter(|&role| moves.get(role) != Some(&true)) {
             match model.status(words, role) {
                 Status::Over | Status::Waits { .. } => {}
-                Status::Blocked(_) => is_blocked = true,
+                Status::Blocked => is_blocked = true,
                 _ => return,
             }
         }

@@ -4,6 +4,7 @@ mod bit_fields;
 mod fairness;
 mod liveness;
 mod model;
+mod narrowing;
 mod search;
 mod violation;
 
@@ -43,7 +44,8 @@ pub struct Verification {
     pub configurations: usize,
     /// Whether a full queue kept a role from sending, so that `Holds` is only up to the bound.
     pub bound_reached: bool,
-    /// Whether a full queue kept a role from sending for good, so that what follows was never seen.
+    /// Whether a full queue kept a role from sending, or from one of its branches, for good, so
+    /// that what follows was never seen.
     pub is_cut_short: bool,
 }
 
@@ -117,14 +119,17 @@ pub(super) fn verify(session: &Session, limits: &Limits, progress: Progress<'_>)
     if !bounded.is_cut_short {
         return bounded;
     }
-    // Someone starves only while the bound blocks a sender, so let that sender go on.
+    // The bound blocks a sender for good, so let that sender go on.
     Findings { outcome: search(&model, FullQueue::Overflows, limits, progress).outcome, ..bounded }
 }
 
 fn search(model: &Model, full: FullQueue, limits: &Limits, progress: Progress<'_>) -> Findings {
     let mut space = StateSpace::new(model, full);
     let (outcome, is_cut_short) = match space.explore(limits.budget, progress) {
-        Ok(()) => liveness::check(&space, progress),
+        Ok(()) => match liveness::check(&space, progress) {
+            (Outcome::Holds, false) => (Outcome::Holds, narrowing::hides_a_branch(&space)),
+            found => found,
+        },
         Err(outcome) => (outcome, false),
     };
     let (configurations, bound_reached) = (space.len(), space.bound_reached);

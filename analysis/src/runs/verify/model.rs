@@ -3,6 +3,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::Fault;
 use super::bit_fields::{Field, Packer};
@@ -42,6 +43,13 @@ pub(super) struct Queue {
 #[derive(Default)]
 pub(super) struct State {
     kind: StateKind,
+    may_end: bool,
+    /// One for each peer.
+    ports: SmallVec<[Port; 1]>,
+}
+
+/// The transitions of a state that use one queue.
+struct Port {
     queue: usize,
     /// Sorted by their messages.
     transitions: Vec<Transition>,
@@ -49,6 +57,7 @@ pub(super) struct State {
 }
 
 pub(super) struct Transition {
+    queue: usize,
     /// Its number among the messages of its queue.
     message: u32,
     next: u32,
@@ -56,19 +65,35 @@ pub(super) struct Transition {
     pub(super) branch: usize,
 }
 
-/// What a role can do in one configuration.
+/// What a role can do with one of its peers, in one configuration.
 #[derive(Clone, Copy)]
-pub(super) enum Status<'a> {
-    /// It has ended or crashed.
-    Over,
-    Enabled(&'a [Transition]),
+pub(super) enum Access<'a> {
+    Open(&'a [Transition]),
     /// It would send, but the queue is full.
-    Blocked(&'a [Transition]),
+    Full(&'a [Transition]),
+    /// The sender is alive, and has sent nothing yet.
+    Empty,
+    /// The oldest message is not accepted here.
+    Unexpected,
+    /// The sender has crashed, and there is no crash branch.
+    Crashed,
+    Overflowed,
+}
+
+/// What a role can do with all its peers together.
+#[derive(Clone, Copy)]
+pub(super) enum Status {
+    /// It has ended or crashed, or it may be left waiting and all its senders have crashed.
+    Over,
+    Enabled,
+    /// It would send, but each queue is full.
+    Blocked,
+    /// It can take nothing. This is the first sender that could still change that.
     Waits {
         peer: usize,
         queue: usize,
     },
-    /// It cannot take the oldest message, or has no crash branch.
+    /// From each sender, it cannot take the oldest message or has no crash branch.
     Unsafe(Fault),
     /// It would read a queue that has overflowed.
     Unknown,
@@ -77,7 +102,7 @@ pub(super) enum Status<'a> {
 /// What must not last for ever.
 #[derive(Clone, Copy)]
 pub(super) enum Pending {
-    /// This role waits.
+    /// This role waits, and may not be left waiting.
     Wait(usize),
     /// This queue holds a message, and its receiver is not about to read it.
     Message(usize),
@@ -122,33 +147,58 @@ impl Model {
         !self.roles[role].is_reliable && self.current(words, role).kind != StateKind::End
     }
 
-    pub(super) fn status(&self, words: &[u64], role: usize) -> Status<'_> {
-        let State { kind, queue, ref transitions, ref on_crash } = *self.current(words, role);
-        if kind == StateKind::End {
-            return Status::Over;
-        }
-        let Queue { sender: peer, ref slots, .. } = self.queues[queue];
+    /// Each queue that `role` could use next, and what it can do with it.
+    pub(super) fn accesses<'a>(
+        &'a self,
+        words: &[u64],
+        role: usize,
+    ) -> impl Iterator<Item = (usize, Access<'a>)> {
+        let State { kind, ports, .. } = self.current(words, role);
+        ports.iter().map(move |port| (port.queue, self.access(words, *kind, port)))
+    }
+
+    fn access<'a>(&self, words: &[u64], kind: StateKind, port: &'a Port) -> Access<'a> {
+        let Port { queue, transitions, on_crash } = port;
+        let Queue { sender, slots, .. } = &self.queues[*queue];
         if kind == StateKind::Send {
             let is_full = slots[slots.len() - 1].get(words) >= FIRST_MESSAGE;
-            return if is_full {
-                Status::Blocked(transitions)
-            } else {
-                Status::Enabled(transitions)
-            };
+            return if is_full { Access::Full(transitions) } else { Access::Open(transitions) };
         }
         match slots[0].get(words) {
-            OVERFLOWED => Status::Unknown,
-            EMPTY if !self.has_crashed(words, peer) => Status::Waits { peer, queue },
-            EMPTY if on_crash.is_some() => Status::Enabled(on_crash.as_slice()),
-            EMPTY => Status::Unsafe(Fault::UnhandledCrash { role, peer }),
+            OVERFLOWED => Access::Overflowed,
+            EMPTY if !self.has_crashed(words, *sender) => Access::Empty,
+            EMPTY if on_crash.is_some() => Access::Open(on_crash.as_slice()),
+            EMPTY => Access::Crashed,
             oldest => match transitions.binary_search_by_key(&oldest, |it| it.message) {
-                Ok(index) => Status::Enabled(&transitions[index..=index]),
-                Err(_) => Status::Unsafe(Fault::UnexpectedMessage { role, peer }),
+                Ok(index) => Access::Open(&transitions[index..=index]),
+                Err(_) => Access::Unexpected,
             },
         }
     }
 
-    /// Takes a transition that [`Model::status`] gave. Without one, `role` crashes.
+    /// The most hopeful of the accesses of `role` decides.
+    pub(super) fn status(&self, words: &[u64], role: usize) -> Status {
+        let best = self.accesses(words, role).min_by_key(|(_, access)| match access {
+            Access::Open(_) => 0,
+            Access::Full(_) | Access::Overflowed => 1,
+            Access::Empty => 2,
+            Access::Unexpected => 3,
+            Access::Crashed => 4,
+        });
+        let Some((queue, access)) = best else { return Status::Over };
+        let peer = self.queues[queue].sender;
+        match access {
+            Access::Open(_) => Status::Enabled,
+            Access::Full(_) => Status::Blocked,
+            Access::Overflowed => Status::Unknown,
+            Access::Empty => Status::Waits { peer, queue },
+            Access::Unexpected => Status::Unsafe(Fault::UnexpectedMessage { role, peer }),
+            Access::Crashed if self.current(words, role).may_end => Status::Over,
+            Access::Crashed => Status::Unsafe(Fault::UnhandledCrash { role, peer }),
+        }
+    }
+
+    /// Takes a transition that [`Model::accesses`] gave. Without one, `role` crashes.
     pub(super) fn take(&self, words: &mut [u64], role: usize, transition: Option<&Transition>) {
         let (own, state) = (&self.roles[role], self.current(words, role));
         let Some(transition) = transition else {
@@ -156,7 +206,7 @@ impl Model {
             return own.incoming_queues.iter().for_each(|&queue| self.queues[queue].clear(words));
         };
         own.current.set(words, transition.next);
-        let queue = &self.queues[state.queue];
+        let queue = &self.queues[transition.queue];
         if state.kind == StateKind::Receive {
             queue.pop(words);
         } else if !self.has_crashed(words, queue.receiver) {
@@ -173,14 +223,15 @@ impl Model {
     pub(super) fn fault(&self, words: &[u64], pending: Pending) -> Option<Fault> {
         match pending {
             Pending::Wait(role) => match self.status(words, role) {
+                Status::Waits { .. } if self.current(words, role).may_end => None,
                 Status::Waits { peer, .. } => Some(Fault::Waiting { role, peer }),
                 _ => None,
             },
             Pending::Message(queue) => {
                 let Queue { sender: peer, receiver: role, ref slots } = self.queues[queue];
-                let reader = self.current(words, role);
-                let is_reading = reader.kind == StateKind::Receive && reader.queue == queue;
-                (slots[0].get(words) != EMPTY && !is_reading)
+                let is_reading =
+                    |(used, access)| used == queue && !matches!(access, Access::Unexpected);
+                (slots[0].get(words) != EMPTY && !self.accesses(words, role).any(is_reading))
                     .then_some(Fault::Unread { role, peer })
             }
         }
@@ -194,28 +245,36 @@ impl Model {
 
 impl State {
     fn new(role: usize, local: &LocalState, alphabets: &mut Alphabets) -> Self {
-        let Some(peer) = local.peer() else { return Self::default() };
-        let ends = if local.kind == StateKind::Send { (role, peer) } else { (peer, role) };
-        let entry = alphabets.entry(ends);
-        let mut state = Self { kind: local.kind, queue: entry.index(), ..Self::default() };
-        let alphabet = entry.or_default();
+        let mut ports = IndexMap::<usize, Port, FxBuildHasher>::default();
         for (branch, transition) in local.transitions.iter().enumerate() {
-            let next = transition.next as u32;
+            let (peer, next) = (transition.peer, transition.next as u32);
+            let ends = if local.kind == StateKind::Send { (role, peer) } else { (peer, role) };
+            let entry = alphabets.entry(ends);
+            let (queue, alphabet) = (entry.index(), entry.or_default());
+            let unused = Port { queue, transitions: Vec::new(), on_crash: None };
+            let port = ports.entry(peer).or_insert(unused);
             if transition.message.is_crash() {
-                state.on_crash = Some(Transition { message: EMPTY, next, branch });
+                port.on_crash = Some(Transition { queue, message: EMPTY, next, branch });
             } else {
                 let message = FIRST_MESSAGE + alphabet.insert_full(transition.message).0 as u32;
-                state.transitions.push(Transition { message, next, branch });
+                port.transitions.push(Transition { queue, message, next, branch });
             }
         }
-        state.transitions.sort_unstable_by_key(|transition| transition.message);
-        state
+        for port in ports.values_mut() {
+            port.transitions.sort_unstable_by_key(|transition| transition.message);
+        }
+        Self { kind: local.kind, may_end: local.may_end, ports: ports.into_values().collect() }
+    }
+
+    pub(super) fn has_several_peers(&self) -> bool {
+        self.ports.len() > 1
     }
 
     /// The states that can follow without a use of `queue`.
     pub(super) fn successors_avoiding(&self, queue: usize) -> impl Iterator<Item = usize> {
-        let transitions = self.transitions.iter().chain(&self.on_crash);
-        transitions.filter(move |_| self.queue != queue).map(|it| it.next as usize)
+        let others = self.ports.iter().filter(move |port| port.queue != queue);
+        let transitions = others.flat_map(|port| port.transitions.iter().chain(&port.on_crash));
+        transitions.map(|it| it.next as usize)
     }
 }
 

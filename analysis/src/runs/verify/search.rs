@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
-use super::model::{Model, Status, Transition};
+use super::model::{Access, Model, Status, Transition};
 use super::{Counterexample, Fault, Outcome, Progress, Property};
 use crate::runs::step::Move;
 
@@ -97,16 +97,16 @@ impl<'a> StateSpace<'a> {
         let (model, current) = (self.model, self.get(number).to_vec());
         let (mut next, mut successors, mut is_stuck) = (current.clone(), 0, true);
         for role in 0..model.roles.len() {
-            let status = model.status(&current, role);
-            match status {
+            match model.status(&current, role) {
                 Status::Unsafe(fault) => {
                     return Err(self.violated(number, Property::Safety, fault));
                 }
                 Status::Over | Status::Waits { .. } => {}
-                Status::Blocked(_) => (is_stuck, self.bound_reached) = (false, true),
-                Status::Enabled(_) | Status::Unknown => is_stuck = false,
+                Status::Blocked | Status::Enabled | Status::Unknown => is_stuck = false,
             }
-            for transition in self.choices(&current, role, status) {
+            self.bound_reached = self.bound_reached
+                || model.accesses(&current, role).any(|(_, it)| matches!(it, Access::Full(_)));
+            for transition in self.choices(&current, role) {
                 successors += 1;
                 if successors > MANY_SUCCESSORS && self.spent() > budget {
                     return Err(Outcome::Inconclusive);
@@ -128,18 +128,18 @@ impl<'a> StateSpace<'a> {
     }
 
     /// The transitions that `role` can take, and then `None` if it can crash.
-    fn choices(
+    fn choices<'w>(
         &self,
-        words: &[u64],
+        words: &'w [u64],
         role: usize,
-        status: Status<'a>,
-    ) -> impl Iterator<Item = Option<&'a Transition>> + use<'a> {
-        let transitions = match status {
-            Status::Enabled(transitions) => transitions,
-            Status::Blocked(transitions) if self.full_queue == FullQueue::Overflows => transitions,
+    ) -> impl Iterator<Item = Option<&'a Transition>> + use<'a, 'w> {
+        let (model, overflows) = (self.model, self.full_queue == FullQueue::Overflows);
+        let transitions = model.accesses(words, role).flat_map(move |(_, access)| match access {
+            Access::Open(transitions) => transitions,
+            Access::Full(transitions) if overflows => transitions,
             _ => &[],
-        };
-        transitions.iter().map(Some).chain(self.model.may_crash(words, role).then_some(None))
+        });
+        transitions.map(Some).chain(model.may_crash(words, role).then_some(None))
     }
 
     /// The number of `configuration`, which is added if it is new.
@@ -179,12 +179,11 @@ impl<'a> StateSpace<'a> {
     /// because only those of one run are ever needed.
     pub(super) fn move_between(&self, from: usize, role: usize, to: usize) -> Option<Move> {
         let (model, current) = (self.model, self.get(from));
-        let taken =
-            self.choices(current, role, model.status(current, role)).find(|&transition| {
-                let mut next = current.to_vec();
-                model.take(&mut next, role, transition);
-                next == self.get(to)
-            })?;
+        let taken = self.choices(current, role).find(|&transition| {
+            let mut next = current.to_vec();
+            model.take(&mut next, role, transition);
+            next == self.get(to)
+        })?;
         Some(Move { role, state: model.state(current, role), branch: taken.map(|it| it.branch) })
     }
 }

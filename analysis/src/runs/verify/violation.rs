@@ -1,5 +1,6 @@
 //! A run that goes wrong, and the words for it.
 
+use crate::diagnostics::prose;
 use crate::{Branch, Configuration, State, Step, System};
 
 /// A run in which a property fails.
@@ -21,13 +22,16 @@ pub struct Violation {
 pub enum Property {
     /// Each role can take every message that comes, and every crash that it can notice.
     Safety,
-    /// When no step is left, not even a crash, all have ended or crashed and all is read.
+    /// When no step is left, not even a crash, all is read, and all have ended, have crashed or
+    /// may be left waiting.
     DeadlockFreedom,
-    /// In a fair run without further crashes, every wait ends and every message is read.
+    /// In a fair run without further crashes, every message is read, and every wait ends but
+    /// those at which a passive role may be left.
     Liveness,
 }
 
 /// What happens to `role` because of `peer`. Both are indices into [`System::roles`].
+/// Where `role` waits for several senders, none of them helps it, and `peer` is one of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[expect(missing_docs, reason = "the variants describe their fields")]
 pub enum Fault {
@@ -59,18 +63,26 @@ impl Fault {
         if configuration.steps().iter().any(|step| !matches!(step, Step::Crash { .. })) {
             return None;
         }
-        let waiting = (0..configuration.system().roles.len()).filter_map(|role| {
-            let peer = configuration.state(role)?.action()?.peer;
-            Some(match (configuration.queue(peer, role).next(), configuration.state(peer)) {
-                (Some(_), _) => Self::UnexpectedMessage { role, peer },
-                (None, None) => Self::UnhandledCrash { role, peer },
-                (None, Some(_)) => Self::Waiting { role, peer },
-            })
-        });
+        let roles = 0..configuration.system().roles.len();
+        let waiting = roles.filter_map(|role| Self::of_wait(configuration, role));
         let cause = waiting.min_by_key(|fault| matches!(fault, Self::Waiting { .. }));
         cause.or_else(|| {
             configuration.channels().next().map(|(peer, role)| Self::Unread { role, peer })
         })
+    }
+
+    /// What is wrong if `role`, which can take nothing, waits for ever.
+    fn of_wait(configuration: &Configuration<'_>, role: usize) -> Option<Self> {
+        let action = configuration.state(role)?.action()?;
+        let peers = || action.branches.iter().map(|branch| branch.peer);
+        let has_sent = |&peer: &usize| configuration.queue(peer, role).next().is_some();
+        let may_yet_send = |peer: &usize| !has_sent(peer) && configuration.state(*peer).is_some();
+        match (peers().find(may_yet_send), peers().find(has_sent)) {
+            (None, Some(peer)) => Some(Self::UnexpectedMessage { role, peer }),
+            _ if action.may_end => None,
+            (Some(peer), _) => Some(Self::Waiting { role, peer }),
+            (None, None) => Some(Self::UnhandledCrash { role, peer: action.peer }),
+        }
     }
 
     pub(crate) fn roles(self) -> (usize, usize) {
@@ -86,7 +98,7 @@ impl Fault {
         let (role, peer) = self.roles();
         match self {
             Self::Unread { .. } => configuration.queue(peer, role).next(),
-            _ => configuration.state(role)?.branches().first(),
+            _ => configuration.state(role)?.branches().iter().find(|it| it.peer == peer),
         }
     }
 
@@ -98,7 +110,14 @@ impl Fault {
         let sent = configuration.queue(peer, role).next().map(Branch::quoted).unwrap_or_default();
         let action = configuration.state(role).and_then(State::action);
         let awaited = action.map(|from| configuration.system().awaited(from)).unwrap_or_default();
+        let has_several_senders = action.is_some_and(|from| from.sole_peer().is_none());
         match self {
+            Self::UnexpectedMessage { .. } if has_several_senders => {
+                format!("`{own}` waits for {awaited}, but gets `{sent}` from `{other}`")
+            }
+            Self::UnhandledCrash { .. } if has_several_senders => {
+                format!("`{own}` waits for {awaited}, but they have all crashed")
+            }
             Self::UnexpectedMessage { .. } => {
                 format!("`{own}` waits for {awaited}, but gets `{sent}`")
             }
@@ -109,7 +128,8 @@ impl Fault {
                 let why = match configuration.state(peer) {
                     Some(State::End) => format!(", but `{other}` has finished"),
                     Some(State::Receive(it)) => {
-                        format!(", while `{other}` waits for `{}`", name(it.peer))
+                        let senders = it.peers().into_iter().map(|peer| name(peer).as_str());
+                        format!(", while `{other}` waits for {}", prose::list(senders, "or"))
                     }
                     _ => String::new(),
                 };

@@ -6,7 +6,7 @@ use mpst_analysis::{Configuration, Remainder, Step, System};
 
 use super::run::{Outcome, Run};
 use super::status;
-use crate::cli::run_report::{INDENT, Narrator, advance};
+use crate::cli::run_report::{INDENT, Narrator, advance, passive_roles};
 use crate::cli::terminal::{count, shortened};
 
 const LONGEST_LINE: usize = 140;
@@ -81,7 +81,14 @@ impl<'a> Transcript<'a> {
     pub(super) fn conclude(&self, run: &Run<'_>, out: &mut dyn Write) -> io::Result<()> {
         let (palette, steps) = (self.narrator.palette, count(run.steps().len(), "step"));
         match run.outcome() {
-            Outcome::Finished => writeln!(out, "{} after {steps}.", palette.added("Finished")),
+            Outcome::Finished => {
+                writeln!(out, "{} after {steps}.", palette.added("Finished"))?;
+                let system = run.now().system();
+                let idle = (0..system.roles.len()).filter(|&role| run.now().is_idle(role));
+                let Some((roles, number)) = passive_roles(system, idle) else { return Ok(()) };
+                let verb = if number == 1 { "is" } else { "are" };
+                writeln!(out, "{roles} {verb} left waiting, which is no fault.")
+            }
             Outcome::Stuck(fault) => write!(out, "{}", self.narrator.fault(fault, run.now())),
             Outcome::Stopped => {
                 let hint = if run.is_at_limit() { "; `--steps` sets how many" } else { "" };

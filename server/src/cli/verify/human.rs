@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use mpst_analysis::{Configuration, Property, System, Verdict, Verification, Violation};
+use mpst_analysis::{Configuration, Property, State, System, Verdict, Verification, Violation};
 
-use crate::cli::run_report::{LONGEST_SENTENCE, Narrator, advance};
+use crate::cli::run_report::{LONGEST_SENTENCE, Narrator, advance, passive_roles};
 use crate::cli::terminal::{count, shortened};
 
 const CUT_SHORT: &str = "In some runs a full queue stops a role for good, so what follows was not \
@@ -28,6 +28,11 @@ pub(super) fn write(
             }
             let verdict = palette.added("holds");
             writeln!(out, "`{name}` {verdict}: safe, deadlock-free and live{extent} ({explored})")?;
+            let may_end = |&role: &usize| system.roles[role].states.iter().any(State::may_end);
+            if let Some((roles, _)) = passive_roles(system, (0..system.roles.len()).filter(may_end))
+            {
+                writeln!(out, "{roles} may be left waiting, which is no fault.")?;
+            }
             if verification.is_cut_short {
                 writeln!(out, "{CUT_SHORT}")?;
             }
