@@ -137,7 +137,13 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn add_node(&mut self, origin: Position, flaw: Flaw) -> NodeId {
-        self.graph.nodes.push(Node { sender: NOBODY, edges: 0..0, flaw, origin });
+        self.graph.nodes.push(Node {
+            sender: NOBODY,
+            edges: 0..0,
+            is_directed: true,
+            flaw,
+            origin,
+        });
         NodeId(self.graph.nodes.len() as u32 - 1)
     }
 
@@ -180,8 +186,8 @@ impl<'a> Lowering<'a, '_> {
         self.pending[first_pending..].reverse();
         let known = exchanges.first().filter(|_| flaw != Flaw::Shape);
         let sender = known.map_or(NOBODY, |first| first.sender);
-        let edges = first_edge..self.graph.edges.len() as u32;
-        self.graph.nodes[node.index()] = Node { sender, edges, flaw, origin };
+        self.graph.nodes[node.index()] =
+            self.graph.node_of_last_edges(first_edge, sender, flaw, origin);
         Ok(())
     }
 

@@ -76,6 +76,8 @@ pub(crate) enum Flaw {
 pub(crate) struct Node {
     pub(crate) sender: RoleId,
     edges: Range<u32>,
+    /// Whether all branches go to one role.
+    is_directed: bool,
     /// A flawed node has had its error. Later checks look past it and invent no more from it.
     pub(crate) flaw: Flaw,
     /// The message or the outermost `choice` that it comes from.
@@ -158,7 +160,12 @@ impl Graph {
 
     /// Whether all branches go to one role.
     pub(crate) fn is_directed(&self, node: NodeId) -> bool {
-        self.edges(node).iter().all(|edge| edge.receiver == self.first_receiver(node))
+        self[node].is_directed
+    }
+
+    /// Whether `role` has a part in every branch.
+    pub(crate) fn always_involves(&self, node: NodeId, role: RoleId) -> bool {
+        self[node].sender == role || (self.is_directed(node) && self.first_receiver(node) == role)
     }
 
     /// Whether `role` has a part in some branch.
@@ -245,12 +252,19 @@ impl Graph {
         self.node_of_slot[self.slot(position)]
     }
 
+    /// A node for the edges from the `first` on.
+    fn node_of_last_edges(&self, first: u32, sender: RoleId, flaw: Flaw, origin: Position) -> Node {
+        let edges = &self.edges[first as usize..];
+        let is_directed = edges.iter().all(|edge| edge.receiver == edges[0].receiver);
+        Node { sender, edges: first..self.edges.len() as u32, is_directed, flaw, origin }
+    }
+
     /// Adds a node, or gives an existing one new edges. This is for trying a fix on a copy.
     pub(crate) fn put(&mut self, id: NodeId, like: &Node, edges: impl Iterator<Item = Edge>) {
         self.rows.take();
         let first = self.edges.len() as u32;
         self.edges.extend(edges);
-        let node = Node { edges: first..self.edges.len() as u32, ..like.clone() };
+        let node = self.node_of_last_edges(first, like.sender, like.flaw, like.origin);
         match self.nodes.get_mut(id.index()) {
             Some(existing) => *existing = node,
             None => self.nodes.push(node),

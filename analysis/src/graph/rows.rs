@@ -30,6 +30,9 @@ impl Rows {
 impl Graph {
     /// Where `role` comes to from `node`, past the messages in a row that it has no part in.
     pub(crate) fn past_others(&self, node: NodeId, role: RoleId) -> NodeId {
+        if !matches!(self.edges(node), [only] if !only.involves(role)) {
+            return node;
+        }
         let rows = self.rows.get_or_init(|| Rows::of(self));
         let (end, own) = (rows.ends[node.index()], &rows.own[role as usize]);
         own.get(own.partition_point(|&earlier| earlier < node)).map_or(end, |&next| next.min(end))

@@ -41,7 +41,7 @@ impl FirstAction {
 pub(crate) struct FirstActions<'a> {
     graph: &'a Graph,
     role: RoleId,
-    /// The nodes that the search has come to. `None` for those on its current path.
+    /// The nodes that the search has passed through. `None` for those on its current path.
     marks: FxHashMap<NodeId, Option<FirstAction>>,
     pub(super) conflicts: Vec<Conflict>,
 }
@@ -73,10 +73,9 @@ impl<'a> FirstActions<'a> {
         node: NodeId,
     ) -> Option<(NodeId, impl Iterator<Item = &'a Edge> + use<'a>)> {
         let node = self.graph.past_others(node, self.role);
-        (!self.marks.contains_key(&node)).then_some(())?;
-        let here = self.next_here(node);
-        self.marks.insert(node, here.map(|next| FirstAction::new(next, node)));
-        here.is_none().then(|| (node, self.graph.edges_without(node, self.role)))
+        (self.next_here(node).is_none() && !self.marks.contains_key(&node)).then_some(())?;
+        self.marks.insert(node, None);
+        Some((node, self.graph.edges_without(node, self.role)))
     }
 
     /// `None` if some branch of the node does not concern the role.
@@ -89,11 +88,14 @@ impl<'a> FirstActions<'a> {
         if node.flaw != Flaw::None || is_own_lone_crash {
             return Some(Next::Unknown);
         }
-        graph.edges_without(id, self.role).next().is_none().then_some(Next::Acts(id))
+        graph.always_involves(id, self.role).then_some(Next::Acts(id))
     }
 
     fn known(&self, node: NodeId) -> FirstAction {
         let node = self.graph.past_others(node, self.role);
+        if let Some(next) = self.next_here(node) {
+            return FirstAction::new(next, node);
+        }
         match self.marks[&node] {
             Some(first) => first,
             // A back edge closes a loop. A passive role waits for whatever the loop may bring.

@@ -71,36 +71,42 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// Adds a transition for each peer and label, in the order in which they first appear, with `crash` last.
+    /// Adds a transition for each peer and label, in the order in which they first appear.
     fn expand(&mut self, state: StateId) -> Result<(), Limit> {
+        let (graph, role) = (self.graph, self.role);
+        // The edges of one node all differ, so there is nothing to merge.
+        if let &[node] = self.machine.members(state) {
+            let mut edges = graph.edges_of(node, role);
+            return edges.try_for_each(|&edge| self.add_transition(state, &[(node, edge)]));
+        }
         let mut by_key = IndexMap::<_, Vec<Move>, FxBuildHasher>::default();
         for &node in self.machine.members(state) {
-            for &edge in self.graph.edges_of(node, self.role) {
-                by_key.entry(edge.key(self.role)).or_default().push((node, edge));
+            for &edge in graph.edges_of(node, role) {
+                by_key.entry(edge.key(role)).or_default().push((node, edge));
             }
         }
         let mut groups = Vec::from_iter(by_key.into_values());
-        if self.machine.members(state).len() > 1 {
-            groups.sort_by_key(|alike| alike[0].1.message.is_crash());
-        }
-        for alike in groups {
-            self.meter.spend(Limit::ProjectionSteps, alike.len())?;
-            self.meter.spend(Limit::MachineSize, 1)?;
-            let edge = alike[0].1;
-            match self.merge(state, &alike)? {
-                Some(nodes) => {
-                    let next = self.state(&nodes, Arrival::After(state, edge.key(self.role)))?;
-                    self.machine.states[state as usize].transitions.push(Transition { edge, next });
-                }
-                None => self.restarts.extend(alike.iter().map(|(_, edge)| edge.next)),
+        groups.sort_by_key(|alike| alike[0].1.message.is_crash());
+        groups.iter().try_for_each(|alike| self.add_transition(state, alike))
+    }
+
+    fn add_transition(&mut self, state: StateId, alike: &[Move]) -> Result<(), Limit> {
+        self.meter.spend(Limit::ProjectionSteps, alike.len())?;
+        self.meter.spend(Limit::MachineSize, 1)?;
+        let edge = alike[0].1;
+        match self.merge(state, alike)? {
+            Some(nodes) => {
+                let next = self.state(&nodes, Arrival::After(state, edge.key(self.role)))?;
+                self.machine.states[state as usize].transitions.push(Transition { edge, next });
             }
+            None => self.restarts.extend(alike.iter().map(|(_, edge)| edge.next)),
         }
         Ok(())
     }
 
     /// Where the edges that share one peer and label lead. `None` if an error is in the way.
-    fn merge(&mut self, state: StateId, alike: &[Move]) -> Result<Option<Vec<NodeId>>, Limit> {
-        let (mut nodes, mut is_doubtful, mut clash) = (Vec::new(), false, None);
+    fn merge(&mut self, state: StateId, alike: &[Move]) -> Result<Option<Nodes>, Limit> {
+        let (mut nodes, mut is_doubtful, mut clash) = (Nodes::new(), false, None);
         let mut leading = (alike[0], Next::Unknown);
         for &this @ (_, edge) in alike {
             let action = self.first_actions.at(edge.next);
@@ -180,6 +186,13 @@ impl Builder<'_> {
         if let Some(&known) = self.known.get(&key) {
             return Ok(known);
         }
+        if let &[node] = nodes
+            && self.graph.always_involves(node, self.role)
+        {
+            let state = self.add_state(key.clone(), false, arrival)?;
+            self.known.insert(key, state);
+            return Ok(state);
+        }
         let members = self.closure(nodes)?;
         // The end among the nodes sets a wait that may end apart from the same wait that may not.
         let may_end = members.is_empty()
@@ -219,17 +232,15 @@ impl Builder<'_> {
 
     /// The role's first actions from `nodes`, in the order of the branches that lead to them.
     fn closure(&mut self, nodes: &[NodeId]) -> Result<Nodes, Limit> {
-        if let &[node] = nodes
-            && self.graph.involves(node, self.role)
-            && self.graph.edges_without(node, self.role).next().is_none()
-        {
-            return Ok(Nodes::from_slice(nodes));
-        }
         let (mut members, mut seen) = (Nodes::new(), FxHashSet::default());
         let mut pending = Vec::from_iter(nodes.iter().rev().copied());
         while let Some(node) = pending.pop() {
             self.meter.spend(Limit::ProjectionSteps, 1)?;
             if !seen.insert(node) {
+                continue;
+            }
+            if self.graph.always_involves(node, self.role) {
+                members.push(node);
                 continue;
             }
             members.extend(self.graph.involves(node, self.role).then_some(node));
