@@ -75,10 +75,20 @@ fn for_word(words: &[&str], statement: &[CodeToken], at: usize) -> Option<&'stat
         (_, ["unreliable", "role", ..]) => {
             "a role may crash unless it is `reliable`, so leave this word out"
         }
-        ([.., "role", "reliable"], _) => "`reliable` comes first, as in `reliable role Bank`",
-        (["do", .., "role" | "reliable"], _) => {
+        (["do", .., "role" | "reliable" | "safe" | "passive"], _) if kind.is_name() => {
             "a call gives only the names, as in `do Pay(A, B);`"
         }
+        ([.., "role", "reliable"], _) => "`reliable` comes first, as in `reliable role Bank`",
+        ([.., "role" | "self", "passive"], _) if kind.is_name() => {
+            "`passive` comes first, as in `passive role Worker`"
+        }
+        ([.., "passive"] | [.., "passive", "reliable" | "safe"], ["passive", ..]) => {
+            "write `passive` only once"
+        }
+        (
+            [.., "reliable" | "safe"] | [.., "reliable" | "safe", "passive"],
+            ["reliable" | "safe", ..],
+        ) => "write `reliable` only once; `safe` means the same",
         (_, ["-", ..]) if joins_names() == Some(true) => "a name can hold `_`, but not `-`",
         _ if !is_in_payload(&statement[..at]) => return None,
         _ if matches!(kind, SyntaxKind::OpenAngle | SyntaxKind::Bracketed) => {

@@ -35,10 +35,25 @@ fn layout_changes_nothing() {
 }
 
 #[test]
+fn reliable_and_passive_come_in_either_order() {
+    for header in ["global protocol P($ role A)", "local protocol P($ self A)"] {
+        for words in ["passive", "reliable passive", "passive reliable", "passive safe", "safe"] {
+            let tree = checked(&format!("{} {{}}", header.replace('$', words)));
+            assert_eq!(tree.errors(), [], "{words} in {header}");
+            let role = &tree.protocols().next().unwrap().roles[0];
+            let read = [role.reliable, role.passive].map(|word| word.map(|it| &tree[it]));
+            let written = |is_passive| words.split(' ').find(|&it| (it == "passive") == is_passive);
+            assert_eq!(read, [written(false), written(true)]);
+            assert!(tree[role.span].starts_with(words));
+        }
+    }
+}
+
+#[test]
 fn keywords_serve_as_names() {
     let words = "or from to at as role type data sig global local protocol aux module import self \
                  reliable safe projects explicit connect disconnect wrap nested calls par within \
-                 interruptible";
+                 interruptible passive";
     let template = "type NAME;\nglobal protocol NAME(role NAME) {\n\
                     choice at NAME {\nNAME from NAME to NAME;\n}\n\
                     NAME(NAME: NAME, NAME) from NAME to NAME, NAME;\n\

@@ -27,6 +27,13 @@ fn comments_lists_and_line_ends_are_kept() {
 }
 
 #[test]
+fn the_words_before_a_role_keep_their_order_and_share_its_line() {
+    let old = "protocol P(passive\nreliable  role A,safe\tpassive\nrole passive){\n}";
+    let new = "protocol P(passive reliable role A, safe passive role passive) {\n}\n";
+    assert_eq!(format(&parse(old)), Ok(new.to_owned()));
+}
+
+#[test]
 fn a_line_end_in_a_comment_does_not_unsettle_the_others() {
     for old in ["\r\n(* a\nb *)\n", "type\r\n(* a\nb *) T;", "(* a\rb *)"] {
         let new = format(&parse(old)).unwrap();

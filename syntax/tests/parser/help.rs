@@ -28,6 +28,9 @@ fn a_mistake_from_another_language_is_told_what_scribble_writes() {
         ("crash A;", "who notices"),
         ("Ask(A, B);", "put `do`"),
         ("do Ask(role A, role B);", "only the names"),
+        ("do Ask(passive role A);", "only the names"),
+        ("do Ask(A, passive B);", "only the names"),
+        ("do Ask(safe passive role A);", "only the names"),
         ("A -> B: m();", "from Sender to Receiver"),
         ("A → B: m();", "from Sender to Receiver"),
         ("place-bid() from A to B;", "not `-`"),
@@ -40,6 +43,14 @@ fn a_mistake_from_another_language_is_told_what_scribble_writes() {
         ("import \"Pay.scr\";", "without quotes"),
         ("protocol P(unreliable role A) {}", "leave this word out"),
         ("protocol P(role reliable A) {}", "comes first"),
+        ("protocol P(role passive A) {}", "`passive` comes first"),
+        ("protocol P(reliable role passive A) {}", "`passive` comes first"),
+        ("local protocol P(self passive A) {}", "`passive` comes first"),
+        ("protocol P(passive passive role A) {}", "`passive` only once"),
+        ("protocol P(passive safe passive role A) {}", "`passive` only once"),
+        ("protocol P(reliable passive passive role A) {}", "`passive` only once"),
+        ("protocol P(reliable safe role A) {}", "`reliable` only once"),
+        ("protocol P(reliable passive reliable role A) {}", "`reliable` only once"),
         ("protocol Two-Phase(role A) {}", "not `-`"),
     ];
     let statements = statements.map(|(statement, advice)| (in_body(statement), advice));
@@ -59,6 +70,7 @@ fn other_mistakes_get_no_guess() {
         "m() from A - B;",
         "m(Int from A to B;",
         "do Ask(A B);",
+        "do Ask(A, passive;",
     ] {
         assert_eq!(first_help(&in_body(statement)), None, "for {statement}");
     }

@@ -9,8 +9,8 @@ use crate::DIALECTS;
 use crate::support::{assert_survives_deletions, checked};
 
 const WORDS: &str = "global protocol local aux explicit nested module import type sig as role \
-    self reliable projects choice at or rec continue do from to connect calls par within A é \
-    ( ) { } { } < > [ ] [i] , . : ; ; @ \" \"s\" (* *) /* */ // 🎉 \n \n\t \r";
+    self reliable passive projects choice at or rec continue do from to connect calls par within \
+    A é ( ) { } { } < > [ ] [i] , . : ; ; @ \" \"s\" (* *) /* */ // 🎉 \n \n\t \r";
 
 fn word() -> impl Strategy<Value = &'static str> {
     select(WORDS.split(' ').collect::<Vec<_>>())
