@@ -29,6 +29,8 @@ pub(crate) struct Block<'a> {
     pub(crate) chooser: Option<&'a str>,
     /// The role that the choice's first message goes to.
     pub(crate) first_receiver: Option<&'a str>,
+    /// The role that the first message of the choice's latest branch goes to.
+    pub(crate) branch_receiver: Option<&'a str>,
     /// Whether this or an earlier branch of the choice starts with `crash`.
     pub(crate) handles_crash: bool,
     /// The role that has to send next, because a branch has had no message yet.
@@ -177,6 +179,7 @@ impl<'a> Cursor<'a> {
         if let Some(block) = self.blocks.last_mut().filter(|_| roles != [None, None]) {
             if block.next_sender.take().is_some() {
                 block.first_receiver = block.first_receiver.or(roles[1]);
+                block.branch_receiver = roles[1];
                 block.handles_crash |= self.before[0] == mpst_analysis::CRASH;
             }
             block.latest = roles;
@@ -208,6 +211,7 @@ impl<'a> Cursor<'a> {
         if let Some(outer) = self.blocks.last_mut() {
             if outer.next_sender.take().is_some() {
                 outer.first_receiver = outer.first_receiver.or(inner.first_receiver);
+                outer.branch_receiver = inner.branch_receiver;
             }
             self.closed_branch = inner.chooser.map(|_| inner);
         }

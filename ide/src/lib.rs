@@ -25,7 +25,7 @@ pub mod tokens;
 
 use mpst_analysis::{Analysis, FileId, Location};
 use mpst_syntax::Tree;
-use mpst_syntax::ast::{Call, Protocol};
+use mpst_syntax::ast::{Call, Protocol, Role};
 
 /// LF, CRLF and CR each count once.
 fn line_breaks(text: &str) -> usize {
@@ -52,4 +52,10 @@ fn callee<'a>(analysis: &'a Analysis, call: &Call) -> Option<(&'a Tree, &'a Prot
 /// The role that a local protocol describes.
 fn own_role<'a>(tree: &'a Tree, protocol: &Protocol) -> Option<&'a str> {
     mpst_analysis::own_role(protocol).map(|name| &tree[name])
+}
+
+/// The words before `role`, each with a space after it, in one spelling and order.
+fn modifiers(role: &Role) -> String {
+    let words = [role.reliable.and(Some("reliable ")), role.passive.and(Some("passive "))];
+    words.into_iter().flatten().collect()
 }

@@ -3,7 +3,7 @@
 use mpst_syntax::ast::{Declaration, DeclarationKind, Item, Protocol, StatementKind};
 use mpst_syntax::{Span, Tree};
 
-use crate::own_role;
+use crate::{modifiers, own_role};
 
 /// Deeper loops are listed side by side, because JSON readers and writers recurse.
 const MAX_DEPTH: usize = 24;
@@ -82,8 +82,8 @@ fn add_protocol(tree: &Tree, protocol: &Protocol, entries: &mut Vec<Entry>) {
     let parameters = protocol.parameters.iter().map(|it| declaration(tree, it));
     entries.extend(parameters.map(|it| Entry { kind: Kind::Parameter, parent, ..it }));
     entries.extend(protocol.roles.iter().map(|role| {
-        let detail = if role.reliable.is_some() { "reliable role" } else { "role" };
-        Entry { parent, ..entry(tree, Kind::Role, detail, role.name, role.span) }
+        let detail = format!("{}role", modifiers(role));
+        Entry { parent, ..entry(tree, Kind::Role, &detail, role.name, role.span) }
     }));
     let mut around: Vec<usize> = Vec::new();
     for statement in tree.statements(protocol.body) {

@@ -20,7 +20,8 @@ pub fn text(analysis: &Analysis, name: Option<&str>) -> String {
     if let Some(limit) = analysis.output_limit() {
         return format!("// {}\n", limit.message);
     }
-    let mut systems = analysis.projections().filter(|it| name.is_none_or(|name| it.name == name));
+    let mut systems =
+        analysis.all_projections().filter(|it| name.is_none_or(|name| it.name == name));
     Page::of(|page| {
         systems.try_for_each(|system| {
             (0..system.roles.len()).try_for_each(|role| page.add(&system, role))

@@ -51,7 +51,9 @@ pub fn prepare(symbol: &Symbol) -> Result<(), Refusal> {
 /// Fails if `symbol` cannot be called `new`, whatever else the files hold.
 pub fn check_name(symbol: &Symbol, new: &str) -> Result<(), Refusal> {
     let is_word = matches!(mpst_syntax::parse(new).tokens(), [it] if it.kind == TokenKind::Name);
-    let is_everyday = LABEL_KEYWORDS.contains(&new) && symbol.origin.kind() == NameKind::Label;
+    let is_label = symbol.origin.kind() == NameKind::Label;
+    // `passive` is a keyword only before `role`, where no name stands.
+    let is_everyday = new == "passive" || (is_label && LABEL_KEYWORDS.contains(&new));
     let reason = if !is_word {
         format!("`{}` is not a name: use letters, digits, `_` and `'`", one_line(new))
     } else if new == CRASH {

@@ -7,7 +7,7 @@ use mpst_syntax::Tree;
 use mpst_syntax::ast::{DeclarationKind, Protocol};
 
 use crate::cursor::Cursor;
-use crate::{comments, root};
+use crate::{comments, modifiers, root};
 
 #[non_exhaustive]
 pub struct Help {
@@ -54,8 +54,8 @@ impl Signature {
             signature.list('<', parameters, '>');
         }
         let roles = protocol.roles.iter().map(|role| {
-            let reliable = if role.reliable.is_some() { "reliable " } else { "" };
-            format!("{reliable}{} {}", if role.is_self { "self" } else { "role" }, &tree[role.name])
+            let keyword = if role.is_self { "self" } else { "role" };
+            format!("{}{keyword} {}", modifiers(role), &tree[role.name])
         });
         signature.list('(', roles, ')');
         signature

@@ -40,6 +40,9 @@ pub struct Move {
 pub struct RoleState<'a> {
     pub name: &'a str,
     pub reliable: bool,
+    pub passive: bool,
+    /// Whether it waits where the protocol may have nothing more for it.
+    pub may_end: bool,
     /// `None` once it has crashed.
     pub state: Option<&'a State>,
     pub remark: Remark,
@@ -73,12 +76,14 @@ pub fn simulate<'a>(analysis: &Analysis, system: &'a System, steps: &[Step]) -> 
         run.push(taken);
         remainder = remainder.and_then(|before| before.after(step));
     }
+    let outcome = Outcome::of(&now);
+    let is_over = matches!(outcome, Outcome::Finished);
     Simulation {
         run,
         next: now.steps().iter().map(|step| Move::new(step, &now)).collect(),
-        roles: (0..system.roles.len()).map(|role| RoleState::new(role, &now)).collect(),
+        roles: (0..system.roles.len()).map(|role| RoleState::new(role, &now, is_over)).collect(),
         queues: now.channels().map(|(from, to)| Queue::new(from, to, &now)).collect(),
-        outcome: Outcome::of(&now),
+        outcome,
         remainder: remainder.as_ref().map(first_lines),
     }
 }
@@ -110,14 +115,25 @@ impl Move {
 }
 
 impl<'a> RoleState<'a> {
-    fn new(role: usize, now: &Configuration<'a>) -> Self {
+    fn new(role: usize, now: &Configuration<'a>, is_over: bool) -> Self {
         let (system, state) = (now.system(), now.state(role));
+        let may_end = state.and_then(State::action).is_some_and(|action| action.may_end);
         let remark = match state {
+            Some(_) if may_end && is_over => {
+                Remark::new("is done: nothing more is asked of it".to_owned(), None)
+            }
             Some(state) => Remark::new(system.describe(state), state.branches().first()),
             None => Remark::new("has crashed".to_owned(), None),
         };
         let role = &system.roles[role];
-        Self { name: &role.name, reliable: role.reliable, state, remark }
+        Self {
+            name: &role.name,
+            reliable: role.reliable,
+            passive: role.passive,
+            may_end,
+            state,
+            remark,
+        }
     }
 }
 

@@ -11,7 +11,7 @@ pub fn listed(analysis: &Analysis) -> IndexMap<String, Option<System>> {
     let tree = root(analysis);
     let mut listed: IndexMap<String, Option<System>> =
         projections::entries(analysis).map(|name| (tree[name].to_owned(), None)).collect();
-    for system in analysis.systems() {
+    for system in analysis.all_systems() {
         listed.entry(system.name.clone()).or_default().get_or_insert(system);
     }
     listed
@@ -19,11 +19,11 @@ pub fn listed(analysis: &Analysis) -> IndexMap<String, Option<System>> {
 
 /// The roles as they are implemented: by the file's local protocols, where it has them.
 pub fn implemented(analysis: &Analysis, name: &str) -> Option<System> {
-    analysis.systems().find(|system| system.name == name)
+    analysis.all_systems().find(|system| system.name == name)
 }
 
 /// The roles as the global protocol has them, or else as they are implemented.
 pub fn projected(analysis: &Analysis, name: &str) -> Option<System> {
-    let projected = analysis.projections().find(|system| system.name == name);
+    let projected = analysis.all_projections().find(|system| system.name == name);
     projected.or_else(|| implemented(analysis, name))
 }

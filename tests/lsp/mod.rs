@@ -52,6 +52,19 @@ global protocol Relay(role A, reliable role B, reliable role C) {
 }
 ";
 
+/// `C` cannot know which worker will answer, and the other worker hears nothing.
+const BALANCER: &str = "\
+global protocol P(reliable role B, reliable role C, safe passive role X, safe passive role Y) {
+  choice at B {
+    job() from B to X;
+    answer() from X to C;
+  } or {
+    job() from B to Y;
+    answer() from Y to C;
+  }
+}
+";
+
 /// A protocol with `count` faults.
 fn pings(count: usize) -> String {
     let ping = "  ping() from A to B;\n";

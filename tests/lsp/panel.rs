@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Folder, SAFE, UNSAFE, URI};
+use super::{BALANCER, Folder, SAFE, UNSAFE, URI};
 use crate::support::client::Client;
 
 const PING: &str = "\
@@ -175,4 +175,40 @@ fn every_prefix_of_a_text_is_answered() {
             assert!(answer.is_ok(), "{method} of {:?}: {answer:?}", &text[..length]);
         }
     }
+}
+
+#[test]
+fn a_balancer_is_listed_drawn_and_projected_with_every_peer() {
+    let mut client = client(BALANCER);
+    let listed = ask(&mut client, "protocols", json!({})).unwrap();
+    assert_eq!(listed["protocols"][0]["roles"], json!(["B", "C", "X", "Y"]));
+    assert!(ask(&mut client, "diagram", json!({})).unwrap()["svg"].is_string());
+    let all = ask(&mut client, "projections", json!({})).unwrap();
+    for (role, statement) in [("B", "job() to Y;"), ("C", "answer() from Y;")] {
+        let part = ask(&mut client, "part", json!({"role": role})).unwrap();
+        assert!(part["machine"]["svg"].is_string());
+        for text in [&part["text"], &all["text"]] {
+            assert!(text.as_str().unwrap().contains(statement), "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_passive_role_that_is_left_waiting_is_done() {
+    let mut client = client(BALANCER);
+    let mut now = simulate(&mut client, &[]);
+    assert_eq!(each(&now["next"], "/step/peer"), json!(["X", "Y"]));
+    assert_eq!(each(&now["roles"], "/passive"), json!([false, false, true, true]));
+    assert_eq!(each(&now["roles"], "/mayEnd"), json!([false, false, true, true]));
+    assert_eq!(now["roles"][2]["status"], "receiving");
+    let mut steps = Vec::new();
+    while let Some(last) = now["next"].as_array().unwrap().last() {
+        assert_eq!(now["outcome"], "running");
+        steps.push(last["step"].clone());
+        now = simulate(&mut client, &steps);
+    }
+    assert_eq!(each(&now["run"], "/step/peer"), json!(["Y", "B", "C", "Y"]));
+    assert_eq!((&now["outcome"], &now["fault"]), (&json!("finished"), &Value::Null));
+    assert_eq!(each(&now["roles"], "/status"), json!(vec!["finished"; 4]));
+    assert_eq!(now["roles"][2]["text"], "is done: nothing more is asked of it");
 }

@@ -2,7 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::{CLEAN, Folder, MISSING, RELAY, SAFE, UNSAFE, URI, everything, pings, titles};
+use super::{
+    BALANCER, CLEAN, Folder, MISSING, RELAY, SAFE, UNSAFE, URI, everything, pings, titles,
+};
 use crate::support::client::{Client, change, frame, range, rich_capabilities};
 use crate::support::edits::{apply, apply_counting};
 use crate::support::protocols::{LOGIN, SHIPPING};
@@ -203,4 +205,14 @@ fn a_closed_file_is_fixed_as_it_is_on_disk() {
     let edit = &actions.last().unwrap()["edit"];
     assert_eq!(edit["documentChanges"][0]["textDocument"], json!({"uri": uri, "version": null}));
     assert_eq!(apply(UNSAFE, &uri, edit), SAFE);
+}
+
+#[test]
+fn a_role_that_is_only_left_waiting_can_be_declared_passive() {
+    let text = BALANCER.replace("passive role Y", "role Y");
+    let (_, actions) = first_fixes(&mut Client::start(), URI, &text);
+    let declare = actions.iter().find(|action| action["title"] == "Declare `Y` passive");
+    let declare = declare.unwrap_or_else(|| panic!("{:#?}", titles(&actions)));
+    assert_eq!(apply(&text, URI, &declare["edit"]), BALANCER);
+    assert_eq!(codes_after(&text, declare), CLEAN);
 }

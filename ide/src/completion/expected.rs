@@ -59,10 +59,19 @@ fn in_item<'p, 'a>(words: &[&str]) -> Expected<'p, 'a> {
         [.., ")"] if is_local => &["projects"],
         [.., ")", "projects"] => return Expected::Projected,
         [.., "<" | ","] if !words.contains(&"(") => &["type", "sig"],
-        [.., "(" | ","] if is_local => &["role", "reliable", "self"],
-        [.., "(" | ","] => &["role", "reliable"],
-        [.., "(" | ",", "reliable" | "safe"] if is_local => &["role", "self"],
-        [.., "(" | ",", "reliable" | "safe"] => &["role"],
+        [.., "(" | ","] if is_local => &["role", "reliable", "passive", "self"],
+        [.., "(" | ","] => &["role", "reliable", "passive"],
+        [.., "(" | ",", "reliable" | "safe"] if is_local => &["role", "passive", "self"],
+        [.., "(" | ",", "reliable" | "safe"] => &["role", "passive"],
+        [.., "(" | ",", "passive"] if is_local => &["role", "reliable", "self"],
+        [.., "(" | ",", "passive"] => &["role", "reliable"],
+        [.., "reliable" | "safe", "passive"] | [.., "passive", "reliable" | "safe"] => {
+            if is_local {
+                &["role", "self"]
+            } else {
+                &["role"]
+            }
+        }
         _ => &[],
     })
 }

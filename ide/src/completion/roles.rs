@@ -15,10 +15,18 @@ impl<'a> Completer<'_, 'a> {
         block.next_sender.or(block.latest[1])
     }
 
-    /// Whom the other branches tell, and otherwise whoever waits for an answer.
+    /// At the head of a branch, the next worker or whom the last branch told. Otherwise whoever
+    /// waits for an answer.
     pub(super) fn likely_receiver(&self) -> Option<&'a str> {
         let block = self.cursor.block();
-        block.next_sender.and(block.first_receiver).or(block.latest[0])
+        let told = block.next_sender.and(block.branch_receiver);
+        told.map(|role| self.next_passive(role).unwrap_or(role)).or(block.latest[0])
+    }
+
+    /// If `role` is passive, the passive role that is declared after it.
+    fn next_passive(&self, role: &str) -> Option<&'a str> {
+        let passive = self.roles.iter().filter(|it| it.passive.is_some());
+        passive.map(|it| &self.tree[it.name]).skip_while(|&name| name != role).nth(1)
     }
 
     pub(super) fn senders(&self) -> Vec<Completion> {
@@ -109,7 +117,8 @@ impl<'a> Completer<'_, 'a> {
 
     fn role(&self, role: &Role) -> Completion {
         let detail = if self.analysis.may_crash(role.name) { "may crash" } else { "reliable" };
-        let detail = Some(detail.into());
+        let passive = if role.passive.is_some() { ", passive" } else { "" };
+        let detail = Some(format!("{detail}{passive}"));
         Completion { detail, ..Completion::new(&self.tree[role.name], Kind::Role) }
     }
 }

@@ -64,15 +64,15 @@ impl Completer<'_, '_> {
         let (mut items, chooser, direction) = if self.cursor.is_local() {
             let send = message("send", "label() to Role;", format!("to [3:{receiver}]"));
             let receive = message("receive", "label() from Role;", format!("from [3:{sender}]"));
-            (vec![send, receive], self.own.unwrap_or("self").into(), format!("to [3:{receiver}]"))
+            (vec![send, receive], self.own.unwrap_or("self").into(), "to".to_owned())
         } else {
             let both = format!("from [3:{sender}] to [4:{receiver}]");
             let items = vec![message("message", "label() from Role to Role;", both)];
-            (items, format!("[1:{sender}]"), format!("from [1:{sender}] to [3:{receiver}]"))
+            (items, format!("[1:{sender}]"), format!("from [1:{sender}] to"))
         };
-        let choice = format!(
-            "choice at {chooser} {{\n\t[2:yes]() {direction};\n}} or {{\n\t[4:no]() {direction};\n}}"
-        );
+        let yes = format!("[2:yes]() {direction} [3:{receiver}];");
+        let no = format!("[4:no]() {direction} [5:{receiver}];");
+        let choice = format!("choice at {chooser} {{\n\t{yes}\n}} or {{\n\t{no}\n}}");
         items.push(snippet("choice at", "a choice with two branches", &choice));
         items.push(snippet(
             "rec loop",

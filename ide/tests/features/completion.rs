@@ -42,6 +42,20 @@ fn roles_come_likeliest_first() {
 }
 
 #[test]
+fn each_branch_suggests_the_next_passive_role() {
+    let start = "protocol P(role A, role B, passive role X, passive role Y, passive role Z) {
+        choice at A { m() from A to X; } or { ";
+    check(
+        start,
+        &[
+            ("m() from A to $0", "Y B X Z"),
+            ("m() from A to Y; } or { m() from A to $0", "Z B X Y"),
+            ("m() from A to B; } or { n() from A to $0", "B X Y Z"),
+        ],
+    );
+}
+
+#[test]
 fn names_and_keywords_fit_the_place() {
     check(
         GLOBAL,
@@ -64,7 +78,12 @@ fn names_and_keywords_fit_the_place() {
         "",
         &[
             ("aux $0", "global local protocol"),
-            ("global protocol P(role A, $0", "role reliable"),
+            ("global protocol P(role A, $0", "role reliable passive"),
+            ("global protocol P(safe $0", "role passive"),
+            ("global protocol P(passive $0", "role reliable"),
+            ("global protocol P(passive reliable $0", "role"),
+            ("global protocol P(role passive $0", ""),
+            ("local protocol P(reliable passive $0", "role self"),
             ("global protocol P<$0", "type sig"),
             ("global protocol P(role $0", ""),
         ],

@@ -32,3 +32,41 @@ fn a_message_says_whether_its_sender_may_crash() {
     let parts = shown("protocol P(role A, role B) { $0m() from A to B; }");
     assert_eq!(parts, ["`A` may crash before it sends this."]);
 }
+
+const BALANCER: &str = "
+    protocol P(reliable role C, reliable role B, safe passive role X, safe passive role Y) {
+      choice at B { job() from B to X; do Answer(X, C); } or { job() from B to Y; do Answer(Y, C); }
+    }
+    aux protocol Answer(role W, role To) { answer(Int) from W to To; }";
+
+fn in_balancer(at: &str) -> Vec<String> {
+    shown(&BALANCER.replacen(at, &format!("$0{at}"), 1))
+}
+
+#[test]
+fn a_role_is_passive_if_the_entry_protocol_says_so() {
+    let meaning = "is passive: it only serves, and need not be told that it is not needed.";
+    assert_eq!(in_balancer("X;")[2], format!("`X` {meaning}"));
+    assert_eq!(in_balancer("W to")[2], format!("`W` {meaning}"));
+    assert!(!in_balancer("To;").iter().any(|part| part.contains(meaning)));
+}
+
+#[test]
+fn a_message_says_who_else_is_awaited_and_whether_the_wait_may_end() {
+    let both = "`C` waits here for `answer(Int)` from `X`, or `answer(Int)` from `Y`.";
+    assert_eq!(in_balancer("answer"), [both]);
+    let idle = "`X` waits here for `job()` from `B`. `B` never crashes. \
+        `X` is passive, and the protocol may have nothing more for it.";
+    assert_eq!(in_balancer("job"), [idle]);
+}
+
+#[test]
+fn what_follows_a_crash_names_each_receiver() {
+    let text = "protocol P(role A, reliable role B, passive role X, passive role Y) {
+        choice at A { $0m() from A to B; } or {
+          crash from A to B;
+          choice at B { x() from B to X; } or { y() from B to Y; }
+        } }";
+    let then = "If `A` has crashed, `B` sends `x()` to `X`, or `y()` to `Y`.";
+    assert_eq!(shown(text), [format!("`B` waits here for `m()` from `A`. {then}")]);
+}

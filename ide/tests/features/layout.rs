@@ -33,3 +33,10 @@ fn the_outline_nests_loops() {
     let nesting = Vec::from_iter(entries.iter().map(|it| (&*it.name, it.parent)));
     assert_eq!(nesting[2..], [("X", Some(0)), ("Y", Some(2)), ("Z", Some(0))]);
 }
+
+#[test]
+fn the_outline_says_what_kind_each_role_is() {
+    let entries = outline::outline(&parse("protocol P(passive role A, passive safe role B) {}"));
+    let details = Vec::from_iter(entries[1..].iter().map(|it| &*it.detail));
+    assert_eq!(details, ["passive role", "reliable passive role"]);
+}

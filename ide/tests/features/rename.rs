@@ -59,3 +59,11 @@ fn a_name_made_of_a_protocol_and_a_role_follows_both() {
     let refusal = rename(&text.replacen("Px_B", "$0Px_B", 1), "Other").unwrap_err();
     assert!(refusal.starts_with("`Px_B` would become a part of another protocol"), "{refusal}");
 }
+
+#[test]
+fn passive_is_a_name_like_any_other() {
+    let plain = "protocol P(safe role A, passive role W) { m() from A to W; }".to_owned();
+    let alike = plain.replace('W', "passive");
+    assert_eq!(rename(&plain.replace("to ", "to $0"), "passive"), Ok(alike.clone()));
+    assert_eq!(rename(&alike.replace("to ", "to $0"), "W"), Ok(plain));
+}

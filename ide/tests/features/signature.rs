@@ -24,3 +24,9 @@ fn the_position_of_self_picks_among_local_namesakes() {
     assert_eq!(active(&format!("{start}(self, $0")).unwrap(), "role X");
     assert_eq!(active(&format!("{start}($0B, self); }}")).unwrap(), "role Y");
 }
+
+#[test]
+fn a_parameter_shows_that_it_is_passive() {
+    let text = "aux protocol Q(passive safe role X) {} protocol P(role A) { do Q($0";
+    assert_eq!(active(text).unwrap(), "reliable passive role X");
+}

@@ -8,6 +8,9 @@ fn a_word_is_coloured_by_its_meaning() {
     let start = "aux protocol Q<type T, sig M>() {} protocol P(role A, role B) {";
     for (typed, expected) in [
         ("$0data() from A to B;", Kind::Message),
+        ("$0passive() from A to B;", Kind::Message),
+        ("} protocol R($0passive role passive) {", Kind::Keyword),
+        ("} protocol R(passive role $0passive) {", Kind::Role),
         ("$0crash from A to B;", Kind::Crash),
         ("m($0x: T) from A to B;", Kind::PayloadName),
         ("m($0gone.T) from A to B;", Kind::Module),

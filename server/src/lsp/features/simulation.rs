@@ -47,10 +47,11 @@ impl Writer<'_> {
             Outcome::Stuck(fault) => ("stuck", Some(self.remark(fault, json!({})))),
             _ => ("running", None),
         };
+        let roles = simulation.roles.iter().map(|role| self.role(role, &simulation.outcome));
         json!({
             "run": self.moves(&simulation.run),
             "next": self.moves(&simulation.next),
-            "roles": Value::from_iter(simulation.roles.iter().map(|role| self.role(role))),
+            "roles": Value::from_iter(roles),
             "queues": Value::from_iter(simulation.queues.iter().map(|queue| self.queue(queue))),
             "outcome": outcome,
             "fault": fault,
@@ -63,14 +64,22 @@ impl Writer<'_> {
         moves.iter().map(|it| self.remark(&it.remark, step(it))).collect()
     }
 
-    fn role(&self, RoleState { name, reliable, state, remark, .. }: &RoleState<'_>) -> Value {
-        let status = match state {
+    fn role(&self, role: &RoleState<'_>, outcome: &Outcome) -> Value {
+        let status = match role.state {
+            Some(_) if matches!(outcome, Outcome::Finished) => "finished",
             Some(State::Send(_)) => "sending",
             Some(State::Receive(_)) => "receiving",
             Some(State::End) => "finished",
             None => "crashed",
         };
-        self.remark(remark, json!({"name": name, "reliable": reliable, "status": status}))
+        let fields = json!({
+            "name": role.name,
+            "reliable": role.reliable,
+            "passive": role.passive,
+            "mayEnd": role.may_end,
+            "status": status,
+        });
+        self.remark(&role.remark, fields)
     }
 
     fn queue(&self, Queue { from, to, messages, .. }: &Queue<'_>) -> Value {

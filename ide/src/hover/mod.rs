@@ -1,15 +1,17 @@
 //! What a role, a message or a call means.
 
-use mpst_analysis::{Analysis, Branch, CRASH, FileId, Location, NameKind, State, System};
+mod waits;
+
+use mpst_analysis::{Analysis, CRASH, FileId, Location, NameKind};
 use mpst_syntax::ast::DeclarationKind::Type;
 use mpst_syntax::ast::{Item, Protocol, Role, StatementKind, Transfer};
 use mpst_syntax::{Span, Tree};
 
 use crate::{callee, comments, projections, protocol_at, root};
+use waits::{MAX_LISTED, expectation, list};
 
 /// A hover is read at a glance. The projections show the rest.
 const MAX_LINES: usize = 60;
-const MAX_LISTED: usize = 8;
 
 #[non_exhaustive]
 pub struct Hover {
@@ -106,7 +108,19 @@ fn role(analysis: &Analysis, protocol: &Protocol, role: &Role) -> Vec<Part> {
         (None, false) => "is taken to be reliable, because of `assume-reliable`",
     };
     let mut parts = vec![code(&tree[role.span]), Part::Prose(format!("`{name}` {reliability}."))];
-    if let Some((system, players)) = analysis.players(role.name) {
+    let players = analysis.all_players(role.name);
+    // The entry protocol decides, whatever an `aux` one declares.
+    let is_passive = match &players {
+        Some((system, players)) if protocol.is_aux => {
+            players.iter().all(|&it| system.roles[it].passive)
+        }
+        _ => role.passive.is_some(),
+    };
+    if is_passive {
+        let meaning = "it only serves, and need not be told that it is not needed";
+        parts.push(Part::Prose(format!("`{name}` is passive: {meaning}.")));
+    }
+    if let Some((system, players)) = players {
         let own = system.role_named(name).filter(|_| !protocol.is_aux);
         if protocol.is_aux {
             let names = list(players.iter().map(|&it| format!("`{}`", system.roles[it].name)));
@@ -120,7 +134,7 @@ fn role(analysis: &Analysis, protocol: &Protocol, role: &Role) -> Vec<Part> {
 }
 
 fn message(analysis: &Analysis, statement: Span, transfer: &Transfer) -> Vec<Part> {
-    let Some((system, receivers)) = analysis.receivers(statement) else {
+    let Some((system, receivers)) = analysis.all_receivers(statement) else {
         return as_written(analysis, transfer).into_iter().collect();
     };
     let mut sentences: Vec<String> = Vec::new();
@@ -150,53 +164,4 @@ fn as_written(analysis: &Analysis, transfer: &Transfer) -> Option<Part> {
         (false, true) => format!("`{sender}` may crash before it sends this."),
         (false, false) => format!("`{sender}` never crashes, so this needs no crash branch."),
     }))
-}
-
-fn expectation(system: &System, role: usize, state: usize) -> String {
-    let own = &system.roles[role];
-    let Some(action) = own.states[state].action() else { return String::new() };
-    let (name, peer) = (&own.name, &system.roles[action.peer]);
-    let on_crash = action.branches.iter().find(|branch| branch.is_crash());
-    let waits = match messages(&action.branches) {
-        labels if labels.is_empty() => {
-            format!("`{name}` waits here for `{}` to be gone.", peer.name)
-        }
-        labels => format!("`{name}` waits here for {labels} from `{}`.", peer.name),
-    };
-    match on_crash.filter(|_| !peer.reliable) {
-        Some(branch) => {
-            let then = next_step(system, &own.states[branch.next]);
-            format!("{waits} If `{}` has crashed, `{name}` {then}.", peer.name)
-        }
-        None if peer.reliable => format!("{waits} `{}` never crashes.", peer.name),
-        None => waits,
-    }
-}
-
-fn next_step(system: &System, state: &State) -> String {
-    let Some(action) = state.action() else { return "stops".to_owned() };
-    let (labels, peer) = (messages(&action.branches), &system.roles[action.peer].name);
-    match state {
-        State::Send(_) => format!("sends {labels} to `{peer}`"),
-        _ if labels.is_empty() => format!("waits for `{peer}` to be gone"),
-        _ => format!("waits for {labels} from `{peer}`"),
-    }
-}
-
-fn messages(branches: &[Branch]) -> String {
-    let sent = branches.iter().filter(|branch| !branch.is_crash());
-    list(sent.map(|branch| format!("`{}({})`", branch.label, branch.payload.join(", "))))
-}
-
-fn list(items: impl Iterator<Item = String>) -> String {
-    let mut items: Vec<String> = items.collect();
-    if items.len() > MAX_LISTED + 1 {
-        let others = items.split_off(MAX_LISTED).len();
-        items.push(format!("{others} others"));
-    }
-    match items.split_last() {
-        Some((last, [])) => last.clone(),
-        Some((last, first)) => format!("{} or {last}", first.join(", ")),
-        None => String::new(),
-    }
 }

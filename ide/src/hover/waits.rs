@@ -1,0 +1,69 @@
+//! In words, what a role waits for in one state of its machine.
+
+use indexmap::IndexMap;
+use mpst_analysis::{Action, Branch, State, System};
+
+/// The most items of a list that are spelt out.
+pub(super) const MAX_LISTED: usize = 8;
+
+pub(super) fn expectation(system: &System, role: usize, state: usize) -> String {
+    let own = &system.roles[role];
+    let Some(action) = own.states[state].action() else { return String::new() };
+    let name = &own.name;
+    let mut text = format!("`{name}` waits here for {}.", exchanges(system, action, "from"));
+    // A crash branch never stands beside another sender.
+    if let Some(peer) = action.sole_peer().map(|peer| &system.roles[peer]) {
+        if peer.reliable {
+            text += &format!(" `{}` never crashes.", peer.name);
+        } else if let Some(branch) = action.branches.iter().find(|branch| branch.is_crash()) {
+            let then = next_step(system, &own.states[branch.next]);
+            text += &format!(" If `{}` has crashed, `{name}` {then}.", peer.name);
+        }
+    }
+    if action.may_end {
+        text += &format!(" `{name}` is passive, and the protocol may have nothing more for it.");
+    }
+    text
+}
+
+fn next_step(system: &System, state: &State) -> String {
+    match state {
+        State::Send(action) => format!("sends {}", exchanges(system, action, "to")),
+        State::Receive(action) => format!("waits for {}", exchanges(system, action, "from")),
+        State::End => "stops".to_owned(),
+    }
+}
+
+/// "`a()` or `b()` from `P`, or `c()` from `Q`", where `direction` is "from".
+fn exchanges(system: &System, action: &Action, direction: &str) -> String {
+    let mut by_peer: IndexMap<usize, Vec<&Branch>> = IndexMap::new();
+    for branch in &action.branches {
+        by_peer.entry(branch.peer).or_default().extend((!branch.is_crash()).then_some(branch));
+    }
+    let with_peer = |(&peer, branches): (&usize, &Vec<&Branch>)| {
+        let peer = &system.roles[peer].name;
+        if branches.is_empty() {
+            return format!("`{peer}` to be gone");
+        }
+        let messages = branches.iter().map(|it| format!("`{}`", it.message()));
+        format!("{} {direction} `{peer}`", list(messages))
+    };
+    shortened(by_peer.iter().map(with_peer)).join(", or ")
+}
+
+pub(super) fn list(items: impl Iterator<Item = String>) -> String {
+    match shortened(items).split_last() {
+        Some((last, [])) => last.clone(),
+        Some((last, first)) => format!("{} or {last}", first.join(", ")),
+        None => String::new(),
+    }
+}
+
+fn shortened(items: impl Iterator<Item = String>) -> Vec<String> {
+    let mut items: Vec<String> = items.collect();
+    if items.len() > MAX_LISTED + 1 {
+        let others = items.split_off(MAX_LISTED).len();
+        items.push(format!("{others} others"));
+    }
+    items
+}
