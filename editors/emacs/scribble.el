@@ -11,8 +11,8 @@
   (setq-local comment-start "// ")
   (setq font-lock-defaults
         `((,(regexp-opt '("module" "import" "as" "type" "data" "sig" "aux" "global" "local"
-                          "protocol" "reliable" "role" "self" "projects" "from" "to" "choice"
-                          "at" "or" "rec" "continue" "do")
+                          "protocol" "reliable" "passive" "role" "self" "projects" "from" "to"
+                          "choice" "at" "or" "rec" "continue" "do")
                         'words)
            ("\\<crash\\>" . font-lock-warning-face)))))
 

@@ -38,6 +38,7 @@ export interface Move extends Remark {
 export interface RoleState extends Remark {
   name: string;
   reliable: boolean;
+  passive: boolean;
   status: "sending" | "receiving" | "finished" | "crashed";
 }
 

@@ -2,7 +2,7 @@ import { element } from "./dom";
 
 /** A comment, or a word that is not a message's label. The one group makes `split` keep them. */
 const marked =
-  /(\/\/.*|\b(?:at|aux|choice|continue|crash|do|from|local|or|protocol|rec|reliable|role|to)\b(?!\())/;
+  /(\/\/.*|\b(?:at|aux|choice|continue|crash|do|from|local|or|passive|protocol|rec|reliable|role|to)\b(?!\())/;
 
 /** Scribble that the server has printed, in colour. */
 export function listing(text: string): HTMLElement {

@@ -27,7 +27,10 @@ export function roleCard(role: RoleState, now: Simulation, disabled: boolean): H
     element("div", { class: "card-head" }, [
       element("h3", {}, [role.name]),
       remark(role, "doing"),
-      role.reliable ? element("span", { class: "tag" }, ["reliable"]) : crash,
+      element("span", { class: "traits" }, [
+        role.passive && tag("passive"),
+        role.reliable ? tag("reliable") : crash,
+      ]),
     ]),
     ...inbox,
     moves.length > 0 &&
@@ -37,6 +40,10 @@ export function roleCard(role: RoleState, now: Simulation, disabled: boolean): H
         moves.map((move) => stepButton(move, disabled)),
       ),
   ]);
+}
+
+function tag(word: string): HTMLElement {
+  return element("span", { class: "tag" }, [word]);
 }
 
 function stepButton({ step, text }: Move, disabled: boolean): HTMLElement {

@@ -32,7 +32,7 @@ function outcome({ outcome, fault, run }: Simulation): HTMLElement {
   const count = steps(run.length);
   const words = {
     running: run.length ? `${count} taken` : "Pick a step, or crash a role.",
-    finished: `Finished after ${count}. Nobody is left waiting.`,
+    finished: `Finished after ${count}. Nobody is stuck.`,
     stuck: `Stuck after ${count}: `,
   };
   return element("p", { class: `outcome ${outcome}` }, [words[outcome], fault && remark(fault)]);

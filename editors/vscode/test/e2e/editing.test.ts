@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { useVsCode } from "./harness/session";
 import { eventually } from "./harness/workbench";
-import { safe, unsafe } from "./protocols";
+import { safe, unmendable, unsafe } from "./protocols";
 
 const scenario = useVsCode("editing", {
   files: {
     "pay.scr": unsafe,
+    "login.scr": unmendable,
     "ping.scr": safe,
     "untidy.nuscr": "global protocol P(reliable role A,reliable role B){m()from A to B;}",
   },
@@ -25,6 +26,15 @@ scenario("the light bulb inserts a crash branch", async (code) => {
   await code.page.keyboard.press("Enter");
   await code.shows(/} or {\n {4}crash from Shop to Bank;/);
   await code.seesNoErrors();
+});
+
+scenario("the light bulb says why there is no safe fix", async (code) => {
+  await code.open("login.scr");
+  await code.seesErrors();
+  await code.token("quit").click();
+  await code.quickFix("Explain why there is no safe fix");
+  await code.notification("No safe fix: ").waitFor();
+  await code.screenshot("no-safe-fix");
 });
 
 scenario("hovering over a role shows its local protocol", async (code) => {

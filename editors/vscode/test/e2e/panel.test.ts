@@ -5,7 +5,7 @@ import type { Locator } from "playwright-core";
 import type { View } from "../../src/panel/messages";
 import { useVsCode } from "./harness/session";
 import { eventually, type Workbench } from "./harness/workbench";
-import { safe } from "./protocols";
+import { balancer, safe } from "./protocols";
 
 const long = `global protocol Long(reliable role A, role B) {
 ${"  m() from A to B;\n".repeat(1001)}}
@@ -14,6 +14,7 @@ ${"  m() from A to B;\n".repeat(1001)}}
 const scenario = useVsCode("panel", {
   files: {
     "ping.scr": safe,
+    "balancer.scr": balancer,
     "several.scr": safe + long,
     "payment.scr": readFileSync(path.join(__dirname, "../../../../examples/payment.scr"), "utf8"),
   },
@@ -71,6 +72,29 @@ scenario("a role crashes, and the run goes on to its end", async (code) => {
   await code.webview.getByText("ruled out the last 2 steps").waitFor();
   await button(code, "Restart").click();
   await code.webview.getByText("ruled out").waitFor({ state: "detached" });
+});
+
+scenario("a balancer's workers are declared passive, and the idle one is done", async (code) => {
+  await code.open("balancer.scr");
+  await code.seesErrors();
+  await code.token("choice").click();
+  await code.quickFix("Declare `W1` and `W2` passive");
+  await code.shows(/passive role W1, passive role W2/);
+  await code.seesNoErrors();
+
+  await code.run("Scribble: Simulate");
+  await button(code, "Balancer sends job to W1").waitFor();
+  await code.screenshot("balancer-start");
+  await button(code, "Balancer sends job to W2").click();
+  await button(code, "W2 receives job from Balancer").click();
+  await code.webview.getByText("Finished after 2 steps").waitFor();
+  const idle = code.webview.getByRole("group", { name: "W1" });
+  assert.match(await idle.innerText(), /is done.*passive/s);
+  await code.screenshot("balancer-done");
+
+  await tab(code, "Projections").click();
+  await code.webview.getByText("job() to W2;").waitFor();
+  await code.screenshot("balancer-projections");
 });
 
 scenario("the keyboard alone changes tabs and plays a run", async (code) => {

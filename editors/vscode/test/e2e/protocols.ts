@@ -20,3 +20,32 @@ export const classic = `global protocol Greet(role A, role B) {
   hello() from A to B;
 }
 `;
+
+/** The worker that is not picked hears nothing, which only a passive role may. */
+export const balancer = `global protocol Dispatch(reliable role Balancer,
+    role W1, role W2) {
+  choice at Balancer {
+    job() from Balancer to W1;
+  } or {
+    job() from Balancer to W2;
+  }
+}
+`;
+
+/** If `C` crashes, `A` cannot know whether `S` still waits for it. */
+export const unmendable = `global protocol Login(reliable role S, role C, reliable role A) {
+  choice at S {
+    login() from S to C;
+    choice at C {
+      password() from C to A;
+      verdict() from A to S;
+    } or {
+      crash from C to A;
+      failure() from A to S;
+    }
+  } or {
+    cancel() from S to C;
+    quit() from C to A;
+  }
+}
+`;

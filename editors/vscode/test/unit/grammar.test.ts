@@ -53,6 +53,15 @@ const cases: [string, Record<string, string>][] = [
     "aux global protocol P<sig M>(\nreliable role A, safe role B) {}",
     { "storage.modifier": "aux reliable safe", [role]: "A B", [type]: "P M" },
   ],
+  [
+    "protocol passive(passive safe role A, reliable passive role passive) { passive() from A to B; }",
+    {
+      "storage.modifier": "passive safe reliable passive",
+      [role]: "A passive A B",
+      [type]: "passive",
+      [label]: "passive",
+    },
+  ],
   ["protocol P(role A) {} global Q(role B) {}", { [type]: "P Q", [role]: "A B" }],
   [
     "local protocol P at A(role A, role B) { m() to B; n from B; }",

@@ -78,6 +78,23 @@ export class Workbench {
     });
   }
 
+  /** Opens the light bulb at the cursor, and takes the action with this title. */
+  async quickFix(title: string): Promise<void> {
+    await this.page
+      .locator(".lightBulbWidget, .codicon-gutter-lightbulb-auto-fix, .codicon-gutter-lightbulb")
+      .filter({ visible: true })
+      .first()
+      .click();
+    const actions = this.page.locator(".action-widget");
+    await actions.getByText(title).waitFor();
+    // A layer over the list takes clicks until the mouse has moved.
+    await eventually(async () => {
+      await this.page.keyboard.press("ArrowDown");
+      await actions.locator(".focused", { hasText: title }).waitFor({ timeout: 300 });
+    });
+    await this.page.keyboard.press("Enter");
+  }
+
   /** Takes an item from the open quick pick. */
   async pick(label: string, typed = label): Promise<void> {
     const picker = this.page.locator(".quick-input-widget");
