@@ -117,7 +117,7 @@ impl Move {
 impl<'a> RoleState<'a> {
     fn new(role: usize, now: &Configuration<'a>, is_over: bool) -> Self {
         let (system, state) = (now.system(), now.state(role));
-        let may_end = state.and_then(State::action).is_some_and(|action| action.may_end);
+        let may_end = state.is_some_and(State::may_end);
         let remark = match state {
             Some(_) if may_end && is_over => {
                 Remark::new("is done: nothing more is asked of it".to_owned(), None)

@@ -32,8 +32,11 @@ scenario("the light bulb says why there is no safe fix", async (code) => {
   await code.open("login.scr");
   await code.seesErrors();
   await code.token("quit").click();
-  await code.quickFix("Explain why there is no safe fix");
-  await code.notification("No safe fix: ").waitFor();
+  // While other extensions start, VS Code asks again, and drops the commands of the open list.
+  await eventually(async () => {
+    await code.quickFix("Explain why there is no safe fix");
+    await code.notification("No safe fix: ").waitFor({ timeout: 5000 });
+  });
   await code.screenshot("no-safe-fix");
 });
 

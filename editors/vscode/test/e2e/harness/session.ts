@@ -25,6 +25,8 @@ const quietSettings = {
   "editor.scrollBeyondLastLine": false,
   "files.autoSave": "off",
   "git.enabled": false,
+  // Built-in extensions try to report home in spite of `--disable-telemetry`.
+  "telemetry.telemetryLevel": "off",
   "security.workspace.trust.startupPrompt": "never",
   "scribble.trace.server": "verbose",
 };
