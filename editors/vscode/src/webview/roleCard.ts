@@ -10,7 +10,7 @@ export function roleCard(role: RoleState, now: Simulation, disabled: boolean): H
     {
       class: "crash-button",
       "aria-label": `Crash ${role.name}`,
-      disabled: disabled || moves.length === own.length,
+      disabled: disabled || role.status === "finished" || moves.length === own.length,
     },
     ["Crash"],
   );

@@ -90,6 +90,7 @@ scenario("a balancer's workers are declared passive, and the idle one is done", 
   await code.webview.getByText("Finished after 2 steps").waitFor();
   const idle = code.webview.getByRole("group", { name: "W1" });
   assert.match(await idle.innerText(), /is done.*passive/s);
+  assert.ok(await button(code, "Crash W1").isDisabled());
   await code.screenshot("balancer-done");
 
   await tab(code, "Projections").click();
