@@ -22,6 +22,7 @@ pub mod simulation;
 pub mod symbols;
 pub mod systems;
 pub mod tokens;
+mod waits;
 
 use mpst_analysis::{Analysis, FileId, Location};
 use mpst_syntax::Tree;

@@ -1,14 +1,12 @@
 //! What a role, a message or a call means.
 
-mod waits;
-
 use mpst_analysis::{Analysis, CRASH, FileId, Location, NameKind};
 use mpst_syntax::ast::DeclarationKind::Type;
 use mpst_syntax::ast::{Item, Protocol, Role, StatementKind, Transfer};
 use mpst_syntax::{Span, Tree};
 
+use crate::waits::{MAX_LISTED, expectation, list};
 use crate::{callee, comments, projections, protocol_at, root};
-use waits::{MAX_LISTED, expectation, list};
 
 /// A hover is read at a glance. The projections show the rest.
 const MAX_LINES: usize = 60;

@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 use mpst_analysis::{Action, Branch, State, System};
 
 /// The most items of a list that are spelt out.
-pub(super) const MAX_LISTED: usize = 8;
+pub(crate) const MAX_LISTED: usize = 8;
 
-pub(super) fn expectation(system: &System, role: usize, state: usize) -> String {
+pub(crate) fn expectation(system: &System, role: usize, state: usize) -> String {
     let own = &system.roles[role];
     let Some(action) = own.states[state].action() else { return String::new() };
     let name = &own.name;
@@ -51,7 +51,7 @@ fn exchanges(system: &System, action: &Action, direction: &str) -> String {
     shortened(by_peer.iter().map(with_peer)).join(", or ")
 }
 
-pub(super) fn list(items: impl Iterator<Item = String>) -> String {
+pub(crate) fn list(items: impl Iterator<Item = String>) -> String {
     match shortened(items).split_last() {
         Some((last, [])) => last.clone(),
         Some((last, first)) => format!("{} or {last}", first.join(", ")),
