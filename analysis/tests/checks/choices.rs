@@ -1,4 +1,7 @@
-use crate::support::{check, machine};
+use insta::assert_snapshot;
+use mpst_analysis::{Code, Options, Severity};
+
+use crate::support::{analyse_with, check, codes, machine, told};
 
 #[test]
 fn nested_first_exchanges_become_one_node() {
@@ -47,14 +50,36 @@ protocol P(role A, role B) {
 }
 
 #[test]
-fn branches_start_with_one_receiver() {
-    check(
+fn a_time_out_a_cancellation_and_a_timer_are_named_for_what_they_are() {
+    assert_snapshot!(told(&check(
         "
-protocol P(role A, role B, role C) {
-  choice at A { a() from A to B, C; } or { b() from A to C, B; }
-//^^^^^^^^^^^ undirected-choice
-}",
-    );
+protocol TimeOut(role Client, role Server) {
+  choice at Server { reply from Server to Client; } or { timeout from Client to Server; }
+//                                                       ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ wrong-chooser
+}
+protocol Cancel(role User, role Job, role Store) {
+  choice at Job { save from Job to Store; } or { cancel from User to Job; }
+//                                               ^^^^^^^^^^^^^^^^^^^^^^^^ wrong-chooser
+}
+protocol Alarm(role Client, role Server, role Timer) {
+  choice at Server { reply from Server to Client; } or { ring from Timer to Client; }
+//                                                       ^^^^^^^^^^^^^^^^^^^^^^^^^^ wrong-chooser
+}"
+    )));
+}
+
+#[test]
+fn branches_with_different_receivers_draw_a_warning_only_on_request() {
+    let text = "protocol P(reliable role A, reliable role B, reliable role C) {
+  choice at A { a() from A to B, C; } or { a() from A to C, B; }
+}";
+    let analysis = check(text);
+    assert_eq!(machine(&analysis, "A"), "0: B! a()>1 C! a()>2; 1: C! a()>3; 2: B! a()>3; 3: end");
+    let mut options = Options::default();
+    options.lints.insert(Code::UndirectedChoice, Some(Severity::Warning));
+    let warned = analyse_with(text, &[], &options);
+    assert_eq!(codes(&warned), ["undirected-choice"]);
+    assert!(!warned.diagnostics()[0].is_error());
 }
 
 #[test]

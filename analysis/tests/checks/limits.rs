@@ -70,6 +70,27 @@ fn merges_that_double_name_the_limit() {
 }
 
 #[test]
+fn a_search_for_a_race_that_doubles_names_the_limit() {
+    // Each choice blocks one of two roles, and only the last messages show that `m` cannot race.
+    let protocol = |count: usize| {
+        let each = |part: &dyn Fn(usize) -> String| String::from_iter((0..count).map(part));
+        let roles = each(&|n| format!(", reliable passive role L{n}, reliable passive role R{n}"));
+        let forks =
+            each(&|n| format!("choice at C {{ m from C to L{n}; }} or {{ m from C to R{n}; }}"));
+        analyse(&format!(
+            "protocol P(reliable role A, reliable role B, reliable role C {roles}) {{
+               choice at A {{ l from A to B; m from B to C; }}
+               or {{ r from A to B, C; {forks} n from B to C; m from B to C; }}
+             }}"
+        ))
+    };
+    assert_eq!(told(&protocol(3)), "");
+    let analysis = protocol(40);
+    assert_eq!(codes(&analysis), ["too-large"]);
+    assert!(told(&analysis).contains("the limit is 50,000,000 projection steps"));
+}
+
+#[test]
 fn thousands_of_faults_are_all_reported() {
     let dark =
         "choice at A { l from A to B; m from C to B; } or { r from A to B; } sync from B to C;";

@@ -28,6 +28,45 @@ protocol P(role A, role B, role C) {
 }
 
 #[test]
+fn a_passive_role_may_be_left_waiting() {
+    let analysis = check(
+        "
+protocol P(role A, role B, passive role C) {
+  choice at A { a from A to B; m from B to C; n from B to C; } or { b from A to B; }
+}",
+    );
+    assert_eq!(machine(&analysis, "C"), "0: B? m()>1 or end; 1: B? n()>2; 2: end");
+}
+
+#[test]
+fn passive_is_offered_for_a_wait_and_not_for_a_send() {
+    let offers_passive = |action: &str| {
+        let analysis = check(&format!(
+            "
+protocol P(role A, role B, role C) {{
+  choice at A {{ a from A to B; {action} }} or {{ b from A to B; }}
+//^^^^^^^^^^^ unmergeable
+}}"
+        ));
+        analysis.diagnostics()[0].help.as_ref().unwrap().contains("passive")
+    };
+    assert!(offers_passive("m from B to C;"));
+    assert!(!offers_passive("m from C to B;"));
+}
+
+#[test]
+fn a_passive_role_that_acts_on_a_crash() {
+    assert_snapshot!(told(&check(
+        "
+protocol P(role Boss, reliable passive role Log, reliable passive role Spare) {
+  choice at Boss { job from Boss to Spare; } or { idle from Boss to Log; }
+//^^^^^^^^^^^^^^ unmergeable
+  or { crash from Boss to Spare; lost from Spare to Boss; }
+}"
+    )));
+}
+
+#[test]
 fn an_action_beside_the_end() {
     assert_snapshot!(told(&check(
         "
@@ -95,7 +134,7 @@ protocol P(role A, role B, role C) {
   choice at A { a from A to B; x from C to B; } or { b from A to B; }
 //^^^^^^^^^^^ unmergeable
   sync from B to C;
-  choice at A { a from A to B; x from B to C; } or { b from A to B; x from A to C; }
+  choice at A { a from A to B; x from B to C; } or { b from A to B; x from C to A; }
 //^^^^^^^^^^^ unmergeable
 }",
     );

@@ -45,7 +45,7 @@ pub(crate) fn check_with(text: &str, modules: &[(&str, &str)]) -> Analysis {
     let found: Vec<_> = found.map(|found| (found.span.range(), found.code.name())).collect();
     assert_eq!(found, marks(text), "\n{}", told(&analysis));
     let has_error = analysis.diagnostics().iter().any(|diagnostic| diagnostic.is_error());
-    assert!(has_error || analysis.projections().next().is_some() || text.contains("aux"));
+    assert!(has_error || analysis.all_projections().next().is_some() || text.contains("aux"));
     analysis
 }
 
@@ -87,16 +87,19 @@ pub(crate) fn told(analysis: &Analysis) -> String {
 
 /// A role's machine in the first protocol, one state a line.
 pub(crate) fn machine(analysis: &Analysis, role: &str) -> String {
-    let system = analysis.projections().next().expect("the protocol has errors");
+    let system = analysis.all_projections().next().expect("the protocol has errors");
     let states = &system.roles[system.role_named(role).unwrap()].states;
     let lines = states.iter().enumerate().map(|(index, state)| {
         let Some(action) = state.action() else { return format!("{index}: end") };
         let mark = if matches!(state, mpst_analysis::State::Send(_)) { '!' } else { '?' };
-        let branches = action.branches.iter();
-        let branches: Vec<_> = branches
-            .map(|way| format!("{}({})>{}", way.label, way.payload.join(","), way.next))
-            .collect();
-        format!("{index}: {}{mark} {}", system.roles[action.peer].name, branches.join(" "))
+        let mut line = format!("{index}:");
+        for ways in action.branches.chunk_by(|one, other| one.peer == other.peer) {
+            write!(line, " {}{mark}", system.roles[ways[0].peer].name).unwrap();
+            for way in ways {
+                write!(line, " {}({})>{}", way.label, way.payload.join(","), way.next).unwrap();
+            }
+        }
+        line + if action.may_end { " or end" } else { "" }
     });
     lines.collect::<Vec<_>>().join("; ")
 }

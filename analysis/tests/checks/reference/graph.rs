@@ -8,50 +8,52 @@ use mpst_syntax::ast::{BlockId, Protocol, Statement, StatementKind};
 use mpst_syntax::{Span, Tree};
 
 /// An index into [`Graph::roles`].
-pub(super) type RoleId = usize;
+pub(crate) type RoleId = usize;
 /// An index into [`Graph::nodes`].
-pub(super) type NodeId = usize;
+pub(crate) type NodeId = usize;
 
-pub(super) struct Graph {
-    pub(super) roles: Vec<Role>,
-    pub(super) start: NodeId,
+pub(crate) struct Graph {
+    pub(crate) roles: Vec<Role>,
+    pub(crate) start: NodeId,
     /// The edges of each node, which all have the same sender. The end has none.
-    pub(super) nodes: Vec<Vec<Edge>>,
+    pub(crate) nodes: Vec<Vec<Edge>>,
 }
 
-pub(super) struct Role {
-    pub(super) name: String,
-    pub(super) is_reliable: bool,
+pub(crate) struct Role {
+    pub(crate) name: String,
+    pub(crate) is_reliable: bool,
+    pub(crate) is_passive: bool,
 }
 
 #[derive(Clone)]
-pub(super) struct Edge {
-    pub(super) sender: RoleId,
-    pub(super) receiver: RoleId,
-    pub(super) label: String,
-    pub(super) payload: Vec<String>,
-    pub(super) next: NodeId,
+pub(crate) struct Edge {
+    pub(crate) sender: RoleId,
+    pub(crate) receiver: RoleId,
+    pub(crate) label: String,
+    pub(crate) payload: Vec<String>,
+    pub(crate) next: NodeId,
 }
 
 impl Edge {
-    pub(super) fn is_crash(&self) -> bool {
+    pub(crate) fn is_crash(&self) -> bool {
         self.label == "crash"
     }
 
-    pub(super) fn is_crash_of(&self, role: RoleId) -> bool {
+    pub(crate) fn is_crash_of(&self, role: RoleId) -> bool {
         self.is_crash() && self.sender == role
     }
 
-    pub(super) fn involves(&self, role: RoleId) -> bool {
+    pub(crate) fn involves(&self, role: RoleId) -> bool {
         self.sender == role || self.receiver == role
     }
 }
 
 impl Graph {
-    pub(super) fn new(tree: &Tree, entry: &str) -> Self {
+    pub(crate) fn new(tree: &Tree, entry: &str) -> Self {
         let roles = protocol_named(tree, entry).roles.iter().map(|role| Role {
             name: tree[role.name].to_owned(),
             is_reliable: role.reliable.is_some(),
+            is_passive: role.passive.is_some(),
         });
         let roles = Vec::from_iter(roles);
         let mut expansion = Expansion { tree, points: Vec::new(), calls: BTreeMap::new() };
@@ -62,7 +64,7 @@ impl Graph {
     }
 
     /// `nodes`, and all that they lead to along the edges that `follows` accepts.
-    pub(super) fn reach(
+    pub(crate) fn reach(
         &self,
         nodes: impl IntoIterator<Item = NodeId>,
         follows: impl Fn(&Edge) -> bool,

@@ -2,7 +2,7 @@
 //! read and not to be quick. They must refuse the same protocols, and give the others the same
 //! machines.
 
-mod graph;
+pub(crate) mod graph;
 mod projection;
 mod samples;
 
@@ -12,9 +12,9 @@ use mpst_analysis::{Branch, Code, FileId, Safety, State, apply_edits};
 
 use crate::dice::Dice;
 use crate::support::{analyse, told};
-use crate::{random, realistic};
+use crate::{random, realistic, soundness};
 use graph::Graph;
-use projection::{Direction, Key, RULES, Transitions, lacks_a_crash_branch, project};
+use projection::{Direction, Key, MachineState, RULES, Transitions, lacks_a_crash_branch, project};
 
 /// What the checker and the reference both say of a protocol.
 struct Verdict {
@@ -54,44 +54,46 @@ fn compare(text: &str) -> Option<Verdict> {
         verdict.broken_rules,
     );
     if verdict.is_accepted() {
-        let system = analysis.projections().next().unwrap();
+        let system = analysis.all_projections().next().unwrap();
         assert_eq!(system.roles.len(), graph.roles.len(), "\n{text}");
         for ((real, role), reference) in system.roles.iter().zip(&graph.roles).zip(&projections) {
             assert_eq!((&real.name, real.reliable), (&role.name, role.is_reliable), "\n{text}");
-            let machine = Vec::from_iter(real.states.iter().map(transitions));
+            assert_eq!(real.passive, role.is_passive, "\n{text}");
+            let machine = Vec::from_iter(real.states.iter().map(machine_state));
             assert!(are_bisimilar(&machine, &reference.machine), "{} in\n{text}", role.name);
         }
     }
     Some(verdict)
 }
 
-fn transitions(state: &State) -> Transitions {
+fn machine_state(state: &State) -> MachineState {
     let (direction, action) = match state {
-        State::End => return Transitions::new(),
+        State::End => return MachineState::default(),
         State::Send(action) => (Direction::Send, action),
         State::Receive(action) => (Direction::Receive, action),
     };
     let transition = |branch: &Branch| {
-        let key = Key { direction, peer: action.peer, label: branch.label.clone() };
+        let key = Key { direction, peer: branch.peer, label: branch.label.clone() };
         (key, (branch.payload.clone(), branch.next))
     };
     let transitions = Transitions::from_iter(action.branches.iter().map(transition));
     assert_eq!(transitions.len(), action.branches.len(), "a label comes twice in {state:?}");
-    transitions
+    MachineState { transitions, may_end: action.may_end }
 }
 
 /// Both machines are deterministic, so it is enough to walk them side by side.
-fn are_bisimilar(left: &[Transitions], right: &[Transitions]) -> bool {
+fn are_bisimilar(left: &[MachineState], right: &[MachineState]) -> bool {
     let (mut seen, mut pending) = (BTreeSet::new(), vec![(0, 0)]);
     while let Some((one, other)) = pending.pop() {
         if !seen.insert((one, other)) {
             continue;
         }
-        if !left[one].keys().eq(right[other].keys()) {
+        let (one, other) = (&left[one], &right[other]);
+        if one.may_end != other.may_end || !one.transitions.keys().eq(other.transitions.keys()) {
             return false;
         }
         for ((payload, next), (other_payload, other_next)) in
-            left[one].values().zip(right[other].values())
+            one.transitions.values().zip(other.transitions.values())
         {
             if payload != other_payload {
                 return false;
@@ -156,7 +158,8 @@ fn it_agrees_on_protocols_with_crash_branches() {
 #[test]
 fn it_agrees_where_one_rule_of_merging_decides() {
     let texts = seeds(1500).map(samples::hidden_choices);
-    let verdicts = Vec::from_iter(texts.map(|text| compare(&text).expect(&text)));
+    let mut verdicts = Vec::from_iter(texts.map(|text| compare(&text).expect(&text)));
+    verdicts.extend(seeds(2500).filter_map(|seed| compare(&soundness::protocols::protocol(seed))));
     assert_at_least(100, "accepted", &verdicts, Verdict::is_accepted);
     for (rule, _) in RULES {
         assert_at_least(10, rule, &verdicts, |it| it.broken_rules == BTreeSet::from([rule]));
