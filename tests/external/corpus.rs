@@ -33,7 +33,10 @@ pub(crate) fn rows(corpus: &Path) -> Result<Vec<(String, String)>, Failed> {
     let table = fs::read_to_string(&path).map_err(|why| format!("{}: {why}", path.display()))?;
     let row = |line: &str| {
         let mut cells = line.split('\t').map(str::to_owned);
-        cells.next().zip(cells.next())
+        let (file, verdict) = cells.next().zip(cells.next())?;
+        // The corpus leaves these open for checkers that allow only one receiver in a choice.
+        let is_sound = cells.next().is_some_and(|reason| reason.starts_with("sound by"));
+        Some((file, if is_sound { "ok".to_owned() } else { verdict }))
     };
     Ok(table.lines().skip(1).filter_map(row).collect())
 }
