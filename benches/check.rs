@@ -9,13 +9,14 @@ use crate::support::Sandbox;
 const RUNS: usize = 101;
 
 /// Each shape with its usual size, and the smaller of two sizes that differ tenfold.
-const SIZES: [(Shape, usize, usize); 6] = [
+const SIZES: [(Shape, usize, usize); 7] = [
     (Shape::Line, 10_000, 10_000),
     (Shape::Menu, 2_000, 2_000),
     (Shape::Ladder, 1_000, 300),
     (Shape::Diamonds, 1_000, 1_000),
     (Shape::Calls, 1_000, 300),
     (Shape::Ring, 200, 200),
+    (Shape::Balancer, 100, 10),
 ];
 
 fn time_and_memory(name: &str, text: &str) {

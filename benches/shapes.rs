@@ -16,6 +16,8 @@ pub(crate) enum Shape {
     Calls,
     /// Roles that each pass a choice on to the next.
     Ring,
+    /// A loop that gives each job to one of many passive workers, any of which may crash.
+    Balancer,
 }
 
 const THREE: &str = "reliable role A, reliable role B, reliable role C";
@@ -67,6 +69,20 @@ impl Shape {
                 let relay =
                     |side| each(size - 1, |at| format!("{side}() from R{at} to R{};\n", at + 1));
                 entry(&roles.join(", "), &choice("R0", ["left", "right"].map(relay)))
+            }
+            Self::Balancer => {
+                let workers = each(size, |at| format!(", passive role W{at}"));
+                let dispatch = |at| {
+                    let outcomes = [
+                        format!("done() from W{at} to B;\nresponse() from B to C;\n"),
+                        format!("crash from W{at} to B;\nunavailable() from B to C;\n"),
+                    ];
+                    format!("job() from B to W{at};\n{}", choice(&format!("W{at}"), outcomes))
+                };
+                let pick = choice("B", (0..size).map(dispatch));
+                let body =
+                    format!("rec Next {{\nrequest() from C to B;\n{pick}continue Next;\n}}\n");
+                entry(&format!("reliable role C, reliable role B{workers}"), &body)
             }
         }
     }
