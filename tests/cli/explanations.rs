@@ -7,20 +7,25 @@ use mpst_analysis::{Code, Severity};
 use crate::support::markdown::{code_blocks, write_example};
 use crate::support::{Sandbox, repository};
 
-/// The codes that an example draws, without repeats.
-fn codes_of(example: &str) -> Vec<String> {
+/// The codes that an example draws with `code` turned on, without repeats.
+fn codes_of(example: &str, code: Code) -> Vec<String> {
     let sandbox = Sandbox::new(&[]);
     write_example(&sandbox, example);
+    if !code.is_on_by_default() {
+        sandbox.write("mpst.toml", format!("[lints]\n{code} = \"warn\"\n"));
+    }
     let mut codes = sandbox.run("--check --format json .").each("code");
     codes.sort();
     codes.dedup();
     codes
 }
 
-fn examples(code: Code) -> [&'static str; 2] {
+/// The faulty example, and then those that are sound.
+fn examples(code: Code) -> Vec<&'static str> {
     let blocks = code_blocks(code.explanation()).filter(|&(language, _)| language == "scribble");
     let examples: Vec<_> = blocks.map(|(_, text)| text).collect();
-    examples.try_into().unwrap_or_else(|_| panic!("the page of `{code}` needs two examples"))
+    assert!(examples.len() >= 2, "the page of `{code}` needs two examples");
+    examples
 }
 
 #[test]
@@ -31,14 +36,16 @@ fn the_first_example_of_each_page_draws_its_code() {
             Code::MisspeltCrash => vec![Code::MissingCrashBranch.name(), code.name()],
             _ => vec![code.name()],
         };
-        assert_eq!(codes_of(examples(code)[0]), expected);
+        assert_eq!(codes_of(examples(code)[0], code), expected);
     }
 }
 
 #[test]
-fn the_mended_example_of_each_page_is_clean() {
+fn the_other_examples_of_each_page_are_clean() {
     for &code in Code::ALL {
-        assert_eq!(codes_of(examples(code)[1]), [""; 0], "on the page of `{code}`");
+        for example in &examples(code)[1..] {
+            assert_eq!(codes_of(example, code), [""; 0], "on the page of `{code}`");
+        }
     }
 }
 
