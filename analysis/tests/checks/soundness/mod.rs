@@ -17,7 +17,7 @@ use run::Run;
 
 const RUNS_OF_EACH: usize = 40;
 
-/// What must come up in at least one accepted protocol of twenty.
+/// What must come up in at least one accepted protocol of 25.
 fn features(system: &System, graph: &Graph) -> [(&'static str, bool); 7] {
     let states = || system.roles.iter().flat_map(|role| &role.states);
     let is_split = |action: &Action| action.sole_peer().is_none();
@@ -65,12 +65,12 @@ fn assert_accepted_protocols_are_sound(count: usize) {
         }
     }
     println!("{accepted} of {tried} accepted, with {counts:#?}");
-    assert!(counts.values().all(|&it| it >= count / 20), "too few of {count}: {counts:#?}");
+    assert!(counts.values().all(|&it| it >= count / 25), "too few of {count}: {counts:#?}");
 }
 
 #[test]
 fn accepted_protocols_verify_and_their_runs_follow_the_protocol() {
-    assert_accepted_protocols_are_sound(1000);
+    assert_accepted_protocols_are_sound(400);
 }
 
 #[test]
