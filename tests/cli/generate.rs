@@ -38,6 +38,20 @@ fn the_code_for_a_payment_reads_well() {
     );
 }
 
+/// What the first release wrote for `released.scr`. The tests with a JVM compile its role files.
+#[test]
+fn a_released_project_keeps_its_types_and_skeletons() {
+    let folder = repository().join("tests/external/scala");
+    let text = fs::read_to_string(folder.join("protocols/released.scr")).unwrap();
+    let sandbox = Sandbox::new(&[("a.scr", &text)]);
+    assert_eq!(sandbox.run("generate a.scr --target scala --out . --package released0").status, 0);
+    for name in ["Protocol", "Main", "Client", "OnCrash"] {
+        let released = fs::read_to_string(folder.join(format!("released/{name}.scala"))).unwrap();
+        let generated = sandbox.text(&format!("src/main/scala/released0/{name}.scala"));
+        assert!(generated.lines().eq(released.lines()), "{name}.scala is now\n{generated}");
+    }
+}
+
 #[test]
 fn generating_again_keeps_the_edits_unless_forced() {
     let sandbox = Sandbox::new(&[("ping.scr", PING)]);

@@ -30,11 +30,10 @@ pub(super) struct Wiring<'a> {
 }
 
 impl Channel {
-    fn of(role: usize, state: &State) -> Option<Self> {
+    fn of(role: usize, state: &State, branch: &Branch) -> Self {
         match state {
-            State::End => None,
-            State::Send(to) => Some(Self { sender: role, receiver: to.peer }),
-            State::Receive(from) => Some(Self { sender: from.peer, receiver: role }),
+            State::Send(_) => Self { sender: role, receiver: branch.peer },
+            _ => Self { sender: branch.peer, receiver: role },
         }
     }
 }
@@ -50,10 +49,12 @@ impl<'a> Wiring<'a> {
         let mut wiring = Self { channels: IndexSet::new(), messages: IndexMap::new() };
         for (index, role) in system.roles.iter().enumerate() {
             for state in &role.states {
-                let Some(channel) = Channel::of(index, state) else { continue };
-                let (channel, _) = wiring.channels.insert_full(channel);
-                for branch in state.branches().iter().filter(|branch| !branch.is_crash()) {
-                    wiring.messages.entry(Message::of(branch)).or_default().insert(channel);
+                for branch in state.branches() {
+                    let (channel, _) =
+                        wiring.channels.insert_full(Channel::of(index, state, branch));
+                    if !branch.is_crash() {
+                        wiring.messages.entry(Message::of(branch)).or_default().insert(channel);
+                    }
                 }
             }
         }
@@ -65,9 +66,10 @@ impl<'a> Wiring<'a> {
         self.messages.values().filter(|channels| channels.contains(&channel)).count()
     }
 
-    /// The channel that `role` uses in `state`; none at the end.
-    pub(super) fn channel(&self, role: usize, state: &State) -> Option<usize> {
-        self.channels.get_index_of(&Channel::of(role, state)?)
+    /// The channel that `role` uses for a `branch` of `state`.
+    pub(super) fn channel(&self, role: usize, state: &State, branch: &Branch) -> usize {
+        let channel = self.channels.get_index_of(&Channel::of(role, state, branch));
+        channel.expect("every branch of the system has been given a channel")
     }
 
     /// The message of `branch`; none for `crash`.

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
-use mpst_analysis::{DepthFirstSearch, State, System};
+use mpst_analysis::{Action, Branch, DepthFirstSearch, State, System};
 
 use super::Wiring;
 use super::loop_nesting::is_reducible;
@@ -24,16 +24,13 @@ pub(super) enum Term {
     /// A loop, with its body.
     Loop(usize, Box<Term>),
     /// Sends one of these messages.
-    Send {
-        channel: usize,
-        branches: Vec<(usize, Term)>,
-    },
-    /// With several messages, `then` calls a `Match` definition.
+    Send(Vec<Outgoing>),
+    /// Waits for one of these senders. If there are several, a message that is first in its queue
+    /// but not among the sender's `messages` is for later.
     Receive {
-        channel: usize,
-        messages: Vec<usize>,
-        then: Box<Term>,
-        crash: Option<Box<Term>>,
+        senders: Vec<Incoming>,
+        /// Whether the role ends here if the session is over first.
+        may_end: bool,
     },
     /// Goes on according to the message that has been received.
     Match {
@@ -42,12 +39,30 @@ pub(super) enum Term {
     },
 }
 
+/// A message that a role may send, and what it does then.
+pub(super) struct Outgoing {
+    pub(super) channel: usize,
+    pub(super) message: usize,
+    pub(super) then: Term,
+}
+
+/// What a wait accepts from one sender.
+pub(super) struct Incoming {
+    pub(super) channel: usize,
+    /// None, if only the sender's crash is awaited.
+    pub(super) messages: Vec<usize>,
+    /// With several messages, it calls a `Match` definition.
+    pub(super) then: Term,
+    pub(super) crash: Option<Term>,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum DefinitionId {
     /// All that the role does.
     Role,
-    /// What it does with the message that it has received in this state.
-    Match(usize),
+    /// What it does with the message that it has received in `state` from the peer of `branch`,
+    /// which is the first with that peer.
+    Match { state: usize, branch: usize },
     /// What it does from this state on, if several states lead there or the term is too tall.
     From(usize),
 }
@@ -94,6 +109,8 @@ impl RoleCode {
         let successors = |state: usize| states[state].branches().iter().rev().map(|it| it.next);
         let search = DepthFirstSearch::new(states.len(), successors);
         let is_reducible = is_reducible(&search);
+        let channels =
+            |state: &'a State| state.branches().iter().map(|it| wiring.channel(role, state, it));
         let mut builder = Builder {
             wiring,
             role,
@@ -102,7 +119,7 @@ impl RoleCode {
             is_reducible,
             inline: states.iter().map(|_| None).collect(),
             definitions: IndexMap::new(),
-            every_channel: states.iter().filter_map(|state| wiring.channel(role, state)).collect(),
+            every_channel: states.iter().flat_map(channels).collect(),
         };
         search.postorder().iter().for_each(|&state| builder.build(state));
         let mut summary = Summary::default();
@@ -118,15 +135,14 @@ impl RoleCode {
     }
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
     fn build(&mut self, state: usize) {
-        let Some(channel) = self.wiring.channel(self.role, &self.states[state]) else { return };
         let mut summary = Summary::default();
         let mut body = match &self.states[state] {
-            State::Send(_) => Term::Send { channel, branches: self.branches(state, &mut summary) },
-            _ => self.receive(state, channel, &mut summary),
+            State::End => return,
+            State::Send(action) => self.send(state, action, &mut summary),
+            State::Receive(action) => self.receive(state, action, &mut summary),
         };
-        summary.channels.insert(channel);
         summary.height += 1;
         let mut callers = self.search.forward_edges_into(state).len();
         match self.search.back_edges_into(state).len() {
@@ -144,33 +160,65 @@ impl Builder<'_> {
         }
     }
 
-    fn receive(&mut self, state: usize, channel: usize, summary: &mut Summary) -> Term {
-        let crash = self.states[state].branches().iter().find(|branch| branch.is_crash());
-        let crash = crash.map(|branch| Box::new(self.after(state, branch.next, summary)));
+    fn send(&mut self, state: usize, action: &'a Action, summary: &mut Summary) -> Term {
+        let outgoing = |branch: &'a Branch| {
+            let message = self.wiring.message(branch)?;
+            let channel = self.channel(state, branch, summary);
+            Some(Outgoing { channel, message, then: self.after(state, branch.next, summary) })
+        };
+        Term::Send(action.branches.iter().filter_map(outgoing).collect())
+    }
+
+    fn receive(&mut self, state: usize, action: &'a Action, summary: &mut Summary) -> Term {
+        let mut by_peer = IndexMap::new();
+        for (index, branch) in action.branches.iter().enumerate() {
+            let id = DefinitionId::Match { state, branch: index };
+            by_peer.entry(branch.peer).or_insert((id, Vec::new())).1.push(branch);
+        }
+        let incoming = |(id, branches): (_, Vec<_>)| self.incoming(state, id, &branches, summary);
+        let senders = by_peer.into_values().map(incoming).collect();
+        Term::Receive { senders, may_end: action.may_end }
+    }
+
+    /// The `branches` of `state` that have one peer. If they need a definition, it gets `id`.
+    fn incoming(
+        &mut self,
+        state: usize,
+        id: DefinitionId,
+        branches: &[&'a Branch],
+        summary: &mut Summary,
+    ) -> Incoming {
+        let channel = self.channel(state, branches[0], summary);
+        let crash = branches.iter().find(|branch| branch.is_crash());
+        let crash = crash.map(|branch| self.after(state, branch.next, summary));
         let mut inner = Summary::default();
-        let mut branches = self.branches(state, &mut inner);
+        let mut branches: Vec<(usize, Term)> = branches
+            .iter()
+            .filter_map(|it| {
+                Some((self.wiring.message(it)?, self.after(state, it.next, &mut inner)))
+            })
+            .collect();
         let messages = branches.iter().map(|&(message, _)| message).collect();
         let then = if branches.len() > 1 {
             let definition = Definition {
                 body: Term::Match { channel, branches },
                 channels: inner.channels.clone(),
             };
-            self.definitions.insert(DefinitionId::Match(state), definition);
+            self.definitions.insert(id, definition);
             (inner.height, inner.matches) = (0, inner.matches + 1);
-            Term::Call(DefinitionId::Match(state))
+            Term::Call(id)
         } else {
             branches.pop().map_or(Term::End, |(_, only)| only)
         };
         summary.include(inner);
-        Term::Receive { channel, messages, then: Box::new(then), crash }
+        Incoming { channel, messages, then, crash }
     }
 
-    /// The branches other than `crash`.
-    fn branches(&mut self, state: usize, summary: &mut Summary) -> Vec<(usize, Term)> {
-        let (branches, wiring) = (self.states[state].branches().iter(), self.wiring);
-        branches
-            .filter_map(|it| Some((wiring.message(it)?, self.after(state, it.next, summary))))
-            .collect()
+    /// The channel of `branch`, which is noted in `summary`.
+    fn channel(&self, state: usize, branch: &Branch, summary: &mut Summary) -> usize {
+        let channel = self.wiring.channel(self.role, &self.states[state], branch);
+        summary.channels.insert(channel);
+        channel
     }
 
     /// The term for going from `state` to `next`.

@@ -11,7 +11,7 @@ mod loop_nesting;
 mod scala;
 
 use channels::{Message, Wiring};
-use definitions::{Definition, DefinitionId, RoleCode, Term};
+use definitions::{Definition, DefinitionId, Incoming, Outgoing, RoleCode, Term};
 pub use files::{GenerateError, Owner, ProjectFile};
 use identifiers::{Namer, lower_first, upper_camel};
 pub use scala::scala_project;

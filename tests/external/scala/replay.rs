@@ -34,7 +34,8 @@ impl Machines {
     }
 
     /// Each step must be possible, roles must crash just where `crashes` says, and the run must
-    /// be stopped by the limit or leave no survivor waiting and no message unread.
+    /// be stopped by the limit or leave no message unread, and no survivor waiting
+    /// but in a state that may end.
     pub(super) fn replay(&self, trace: &str, crashes: &[(&str, usize)]) -> Result<(), String> {
         let steps: Vec<Value> = trace
             .lines()
@@ -80,15 +81,15 @@ impl Machines {
                 ),
                 _ => return Err(format!("{step} is no step")),
             };
-            let branch =
-                state["branches"].as_array().unwrap().iter().find(|it| it["label"] == label);
-            let branch =
-                branch.filter(|_| is_possible && state["kind"] == kind && state["peer"] == peer);
+            let mut branches = state["branches"].as_array().unwrap().iter();
+            let branch = branches.find(|it| it["label"] == label && it["peer"] == peer);
+            let branch = branch.filter(|_| is_possible && state["kind"] == kind);
             let next = branch.ok_or(format!("{step} is not possible in {state}"))?["next"].as_u64();
             player.state = Some(&player.states[next.unwrap() as usize]);
             player.actions += 1;
         }
-        let is_done = |player: &Player<'_>| player.state.is_none_or(|state| state["kind"] == "end");
+        let is_final = |state: &Value| state["kind"] == "end" || state["may_end"] == true;
+        let is_done = |player: &Player<'_>| player.state.is_none_or(is_final);
         let is_read = |((_, receiver), queue): (&(_, &str), &VecDeque<_>)| {
             queue.is_empty() || players[receiver].state.is_none()
         };

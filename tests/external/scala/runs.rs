@@ -57,6 +57,12 @@ impl Build {
         ours.extend(shapes.map(|(name, shape, size)| write((name.to_owned(), shape.text(size)))));
         let corpus = std::env::var_os("MPST_CORPUS").map(PathBuf::from);
         let papers: Vec<_> = corpus.iter().flat_map(|it| paper_files(it)).map(write).collect();
+        // Generating keeps these role files, so they are compiled against today's types and runtime.
+        for entry in fs::read_dir(here.join("released"))? {
+            let (entry, package) = (entry?, "src/main/scala/released0");
+            let name = format!("{package}/{}", entry.file_name().to_string_lossy());
+            sandbox.write(&name, fs::read_to_string(entry.path())?);
+        }
         let [ours, papers] = [ours, papers].map(|files| programs(&sandbox, &files));
         let runtime_tests = repository().join("codegen/scala/src/test/scala/RuntimeTests.scala");
         for source in [here.join("Driver.scala"), runtime_tests] {
@@ -142,7 +148,7 @@ fn programs(sandbox: &Sandbox, files: &[PathBuf]) -> Result<Vec<Program>, Failed
 }
 
 pub(super) fn our_protocols() -> Result<(), Failed> {
-    build().and_then(|build| build.replay_all("ours", &build.ours, 12))
+    build().and_then(|build| build.replay_all("ours", &build.ours, 22))
 }
 
 pub(super) fn the_papers() -> Result<(), Failed> {

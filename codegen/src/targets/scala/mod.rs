@@ -6,9 +6,10 @@ mod reserved;
 mod scope;
 mod skeleton;
 mod types;
+mod waits;
 mod writer;
 
-use mpst_analysis::System;
+use mpst_analysis::{Role, System};
 
 use crate::targets::{RoleCode, Wiring, upper_camel};
 use crate::{GenerateError, Owner, ProjectFile};
@@ -25,8 +26,17 @@ macro_rules! runtime {
     };
 }
 
-const RUNTIME: [(&str, &str); 7] =
-    runtime!["Channel", "Options", "Process", "Role", "Session", "Step", "dsl"];
+const RUNTIME: [(&str, &str); 9] = runtime![
+    "Alternative",
+    "Channel",
+    "Options",
+    "Process",
+    "Role",
+    "Session",
+    "Step",
+    "dsl",
+    "waits"
+];
 
 /// The JVM allows 255 parameters, of which a `Long` or a `Double` takes two.
 const MAX_CHANNELS: usize = 250;
@@ -56,14 +66,23 @@ pub fn scala_project(
         ProjectFile::new(path, owner, "//", source_text(&package, imports, write))
     };
     let (channel, process, dsl) = ("effpi.channel.*", "effpi.process.*", "effpi.process.dsl.*");
-    let mut files =
-        vec![source(reserved::PROTOCOL, Owner::Generator, &[channel, process], &|out| {
+    let imports = |second, roles: &[Role]| {
+        let waits = roles.iter().any(waits::are_used_by).then_some(waits::IMPORT);
+        [channel, second].into_iter().chain(waits).collect::<Vec<_>>()
+    };
+    let mut files = vec![source(
+        reserved::PROTOCOL,
+        Owner::Generator,
+        &imports(process, &system.roles),
+        &|out| {
             declarations::messages(&wiring, &names, out);
             declarations::loops(&names, out);
             scopes.clone().for_each(|scope| types::write(scope, out));
-        })];
+        },
+    )];
     files.extend(scopes.map(|scope| {
-        source(&scope.own().name, Owner::User, &[channel, dsl], &|out| skeleton::write(scope, out))
+        let imports = imports(dsl, &system.roles[scope.role..=scope.role]);
+        source(&scope.own().name, Owner::User, &imports, &|out| skeleton::write(scope, out))
     }));
     files.push(source(reserved::MAIN, Owner::User, &[channel, dsl], &|out| {
         declarations::main(system, &wiring, &names, &roles_code, out)

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use mpst_analysis::{State, System};
 
-use super::reserved;
+use super::{reserved, waits};
 use crate::targets::{DefinitionId, Message, Namer, RoleCode, Wiring, upper_camel};
 
 /// Names of types. A value takes its type's name, with a small first letter.
@@ -29,6 +29,9 @@ impl<'a> Names<'a> {
     /// Roles, payloads and messages claim their names first, since the user chose those.
     pub(super) fn new(system: &System, wiring: &Wiring<'a>, roles_code: &[RoleCode]) -> Self {
         let mut namer = Namer::new(reserved::is_reserved_type);
+        if system.roles.iter().any(waits::are_used_by) {
+            waits::NAMES.iter().for_each(|&name| drop(namer.claim(&[name.to_owned()])));
+        }
         let role = |name: &str| {
             let mut candidates = candidates(name, "Role");
             candidates.retain(|candidate| reserved::suits_a_function(candidate));
@@ -59,11 +62,14 @@ impl RoleNames {
         let (to, from) = (claim(format!("To{name}")), claim(format!("From{name}")));
         let loops = code.loops.iter().map(|&start| (start, claim(format!("{name}Loop")))).collect();
         // A label outlasts a change to the protocol better than a number does.
-        let first = |state: usize| upper_camel(&states[state].branches()[0].label);
+        let label =
+            |state: usize, branch: usize| upper_camel(&states[state].branches()[branch].label);
         let definition = |&id: &DefinitionId| match id {
             DefinitionId::Role => (id, name.clone()),
-            DefinitionId::Match(state) => (id, claim(format!("{name}On{}", first(state)))),
-            DefinitionId::From(state) => (id, claim(format!("{name}At{}", first(state)))),
+            DefinitionId::Match { state, branch } => {
+                (id, claim(format!("{name}On{}", label(state, branch))))
+            }
+            DefinitionId::From(state) => (id, claim(format!("{name}At{}", label(state, 0)))),
         };
         let definitions = code.definitions.keys().map(definition).collect();
         Self { name, to, from, definitions, loops }

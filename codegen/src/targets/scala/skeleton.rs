@@ -2,8 +2,12 @@
 
 use super::reserved;
 use super::scope::Scope;
+use super::waits::{Alternative, alternatives};
 use super::writer::Writer;
-use crate::targets::{Definition, DefinitionId, Term, lower_first};
+use crate::targets::{Definition, DefinitionId, Incoming, Outgoing, Term, lower_first};
+
+/// How the function that handles a crash starts.
+const ERROR: &str = "(error: Throwable) =>";
 
 pub(super) fn write(scope: Scope<'_>, out: &mut Writer) {
     for (id, name, definition) in scope.definitions() {
@@ -57,29 +61,15 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Writer) {
             out.list("(", &arguments(scope, &scope.code.definitions[id]), ")");
         }
         Term::Loop(start, body) => block(scope, &format!("rec({}) {{", loops[start]), body, out),
-        Term::Send { channel, branches } => match &branches[..] {
-            [(message, next)] => send(scope, *channel, *message, next, out),
-            _ => choose(scope, *channel, branches, out),
+        Term::Send(branches) => match &branches[..] {
+            [only] => send(scope, only, out),
+            _ => choose(scope, branches, out),
         },
-        Term::Receive { channel, messages, then, crash } => {
-            let end = lower_first(scope.end(*channel));
-            let name = match messages[..] {
-                [only] => variable(scope, only),
-                _ => "message".to_owned(),
-            };
-            let parameter = format!("({name}: {}) =>", scope.union(*channel, messages));
-            let Some(crash) = crash else {
-                return block(scope, &format!("receive({end}) {{ {parameter}"), then, out);
-            };
-            out.push(&format!("receiveErr({end})("));
-            out.indented(|out| {
-                out.line(&parameter);
-                below(scope, then, out);
-                out.push(",");
-                out.line("(error: Throwable) =>");
-                below(scope, crash, out);
-            });
-            out.line(")");
+        Term::Receive { senders, may_end: false } => receive(scope, senders, out),
+        Term::Receive { senders, may_end: true } => {
+            out.push("mayEnd {");
+            out.below(|out| receive(scope, senders, out));
+            out.line("}");
         }
         Term::Match { branches, .. } => {
             out.push("message match {");
@@ -95,19 +85,62 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Writer) {
     }
 }
 
-fn choose(scope: Scope<'_>, channel: usize, branches: &[(usize, Term)], out: &mut Writer) {
+fn receive(scope: Scope<'_>, senders: &[Incoming], out: &mut Writer) {
+    let [from] = senders else { return either(scope, &alternatives(senders), out) };
+    let Some(crash) = &from.crash else { return on_message(scope, "receive", from, out) };
+    out.push(&format!("receiveErr({})(", lower_first(scope.end(from.channel))));
+    let handlers = [(parameter(scope, from), &from.then), (ERROR.to_owned(), crash)];
+    out.arguments(&handlers, |(parameter, then), out| {
+        out.push(parameter);
+        below(scope, then, out);
+    });
+    out.line(")");
+}
+
+fn either(scope: Scope<'_>, alternatives: &[Alternative<'_>], out: &mut Writer) {
+    match alternatives {
+        [Alternative::Message(from)] => on_message(scope, "onMessage", from, out),
+        [Alternative::Crash { channel, then }] => {
+            let end = lower_first(scope.end(*channel));
+            block(scope, &format!("onCrash({end}) {{ {ERROR}"), then, out);
+        }
+        _ => {
+            let (first, second) = alternatives.split_at(alternatives.len() / 2);
+            out.push("receiveEither(");
+            out.arguments(&[first, second], |half, out| either(scope, half, out));
+            out.line(")");
+        }
+    }
+}
+
+fn on_message(scope: Scope<'_>, function: &str, from: &Incoming, out: &mut Writer) {
+    let (end, parameter) = (lower_first(scope.end(from.channel)), parameter(scope, from));
+    block(scope, &format!("{function}({end}) {{ {parameter}"), &from.then, out);
+}
+
+/// How the function that is given a message starts.
+fn parameter(scope: Scope<'_>, from: &Incoming) -> String {
+    let name = match from.messages[..] {
+        [only] => variable(scope, only),
+        _ => "message".to_owned(),
+    };
+    format!("({name}: {}) =>", scope.union(from.channel, &from.messages))
+}
+
+fn choose(scope: Scope<'_>, branches: &[Outgoing], out: &mut Writer) {
     out.push(&format!("choose({}) match {{", branches.len()));
-    for (index, (message, next)) in branches.iter().enumerate() {
+    for (index, branch) in branches.iter().enumerate() {
         let pattern = if index + 1 < branches.len() { index.to_string() } else { "_".to_owned() };
         out.indented(|out| {
             out.line(&format!("case {pattern} =>"));
-            out.below(|out| send(scope, channel, *message, next, out));
+            out.below(|out| send(scope, branch, out));
         });
     }
     out.line("}");
 }
 
-fn send(scope: Scope<'_>, channel: usize, message: usize, next: &Term, out: &mut Writer) {
+fn send(scope: Scope<'_>, branch: &Outgoing, out: &mut Writer) {
+    let &Outgoing { channel, message, ref then } = branch;
     let value = |name: &String| match reserved::built_in(name) {
         Some((_, value)) => value.to_owned(),
         None => format!("{}()", scope.names.payloads[&**name]),
@@ -116,9 +149,9 @@ fn send(scope: Scope<'_>, channel: usize, message: usize, next: &Term, out: &mut
     let values = payload.iter().map(value).collect::<Vec<_>>().join(", ");
     let (end, class) = (lower_first(scope.end(channel)), &scope.names.messages[message]);
     out.push(&format!("send({end}, {class}({values})) >> "));
-    match next {
-        Term::End | Term::Repeat(_) => write_term(scope, next, out),
-        _ => block(scope, "{", next, out),
+    match then {
+        Term::End | Term::Repeat(_) => write_term(scope, then, out),
+        _ => block(scope, "{", then, out),
     }
 }
 

@@ -1,8 +1,9 @@
 //! A role's type: all that it must do, in order.
 
 use super::scope::{LONGEST_UNION, Scope};
+use super::waits::{Alternative, alternatives};
 use super::writer::Writer;
-use crate::targets::{DefinitionId, Term};
+use crate::targets::{DefinitionId, Incoming, Outgoing, Term};
 
 pub(super) fn write(scope: Scope<'_>, out: &mut Writer) {
     out.blank();
@@ -17,7 +18,7 @@ pub(super) fn write(scope: Scope<'_>, out: &mut Writer) {
         // The compiler follows an alias down every path that leads to it, but stops at a trait.
         let (keyword, close) = match id {
             DefinitionId::Role => ("type", "] ="),
-            DefinitionId::Match(_) => ("type", "] <: Process ="),
+            DefinitionId::Match { .. } => ("type", "] <: Process ="),
             DefinitionId::From(_) => ("trait", "] extends Part:"),
         };
         if id != DefinitionId::Role {
@@ -60,7 +61,8 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Writer) {
         Term::Repeat(start) => out.push(&format!("Loop[{}]", loops[start])),
         Term::Call(id) => {
             let definition = &scope.code.definitions[id];
-            let message = matches!(id, DefinitionId::Match(_)).then(|| "message.type".to_owned());
+            let message =
+                matches!(id, DefinitionId::Match { .. }).then(|| "message.type".to_owned());
             let ends = definition.channels.iter().map(|&channel| scope.end(channel).to_owned());
             out.push(&scope.own().definitions[id]);
             out.list("[", &message.into_iter().chain(ends).collect::<Vec<_>>(), "]");
@@ -70,19 +72,11 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Writer) {
             below(scope, body, out);
             out.line("]");
         }
-        Term::Send { channel, branches } => send(scope, *channel, branches, out),
-        Term::Receive { channel, messages, then, crash } => {
-            let (end, union) = (scope.end(*channel), scope.union(*channel, messages));
-            out.push(&format!("{}[{end}, {union},", if crash.is_some() { "InErr" } else { "In" }));
-            out.indented(|out| {
-                out.line(&format!("(message: {union}) =>"));
-                after(scope, then, out);
-                if let Some(crash) = crash {
-                    out.push(",");
-                    out.line("(error: Throwable) =>");
-                    after(scope, crash, out);
-                }
-            });
+        Term::Send(branches) => send(scope, branches, out),
+        Term::Receive { senders, may_end: false } => receive(scope, senders, out),
+        Term::Receive { senders, may_end: true } => {
+            out.push("MayEnd[");
+            out.below(|out| receive(scope, senders, out));
             out.line("]");
         }
         Term::Match { branches, .. } => {
@@ -98,10 +92,53 @@ fn write_term(scope: Scope<'_>, term: &Term, out: &mut Writer) {
     }
 }
 
-fn send(scope: Scope<'_>, channel: usize, branches: &[(usize, Term)], out: &mut Writer) {
-    if let [(message, next)] = branches {
-        out.push(&format!("Out[{}, {}] >>:", scope.end(channel), scope.names.messages[*message]));
-        return after(scope, next, out);
+fn receive(scope: Scope<'_>, senders: &[Incoming], out: &mut Writer) {
+    let [from] = senders else { return either(scope, &alternatives(senders), out) };
+    on_message(scope, if from.crash.is_some() { "InErr" } else { "In" }, from, out);
+    if let Some(crash) = &from.crash {
+        out.push(",");
+        on_crash(scope, crash, out);
+    }
+    out.line("]");
+}
+
+fn either(scope: Scope<'_>, alternatives: &[Alternative<'_>], out: &mut Writer) {
+    match alternatives {
+        [Alternative::Message(from)] => on_message(scope, "OnMessage", from, out),
+        [Alternative::Crash { channel, then }] => {
+            out.push(&format!("OnCrash[{},", scope.end(*channel)));
+            on_crash(scope, then, out);
+        }
+        _ => {
+            let (first, second) = alternatives.split_at(alternatives.len() / 2);
+            out.push("InEither[");
+            out.arguments(&[first, second], |half, out| either(scope, half, out));
+        }
+    }
+    out.line("]");
+}
+
+/// Opens the type `kind`, and leaves its bracket for the caller to close.
+fn on_message(scope: Scope<'_>, kind: &str, from: &Incoming, out: &mut Writer) {
+    let (end, union) = (scope.end(from.channel), scope.union(from.channel, &from.messages));
+    out.push(&format!("{kind}[{end}, {union},"));
+    out.indented(|out| {
+        out.line(&format!("(message: {union}) =>"));
+        after(scope, &from.then, out);
+    });
+}
+
+fn on_crash(scope: Scope<'_>, then: &Term, out: &mut Writer) {
+    out.indented(|out| {
+        out.line("(error: Throwable) =>");
+        after(scope, then, out);
+    });
+}
+
+fn send(scope: Scope<'_>, branches: &[Outgoing], out: &mut Writer) {
+    if let [Outgoing { channel, message, then }] = branches {
+        out.push(&format!("Out[{}, {}] >>:", scope.end(*channel), scope.names.messages[*message]));
+        return after(scope, then, out);
     }
     // Parentheses keep a choice whole after `>>:`. Halving a long one spares the compiler's stack.
     let size = if branches.len() <= LONGEST_UNION { 1 } else { branches.len().div_ceil(2) };
@@ -111,7 +148,7 @@ fn send(scope: Scope<'_>, channel: usize, branches: &[(usize, Term)], out: &mut 
         } else {
             out.line("| ")
         }
-        out.indented(|out| send(scope, channel, group, out));
+        out.indented(|out| send(scope, group, out));
     }
     out.line(")");
 }

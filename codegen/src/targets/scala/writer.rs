@@ -40,6 +40,14 @@ impl Writer {
         });
     }
 
+    /// Writes each of `parts` on lines of its own, one level further in, with commas between them.
+    pub(super) fn arguments<T>(&mut self, parts: &[T], write: impl Fn(&T, &mut Self)) {
+        for (index, part) in parts.iter().enumerate() {
+            self.push(if index == 0 { "" } else { "," });
+            self.below(|out| write(part, out));
+        }
+    }
+
     /// Appends `elements` between `open` and `close`.
     pub(super) fn list(&mut self, open: &str, elements: &[String], close: &str) {
         let joined = format!("{open}{}{close}", elements.join(", "));

@@ -8,10 +8,12 @@ import effpi.channel.*
 import effpi.process.*
 import effpi.process.dsl.*
 import effpi.runtime.*
+import effpi.waits.*
 
 /** The runtime's own tests. They need no library, and the tests of the binary compile and run them. */
 object RuntimeTests:
   final case class Note(number: Int)
+  final case class Later()
 
   sealed abstract class Again[A] extends RecVar[A]("Again")
   case object Again extends Again[Unit]
@@ -68,6 +70,41 @@ object RuntimeTests:
       val notes = Channel[Note]("A", "B")
       val error = Try(eval(par(role("A")(fail()), role("B")(waiter(notes))))).failed.get
       assert(error.getMessage == "B waits for ever for A, which has crashed", error)
+
+    test("a wait for two senders leaves a message that it does not accept"):
+      val (fromA, fromB) = (Channel[Note | Later]("A", "C"), Channel[Note]("B", "C"))
+      val (sent, heard) = (CountDownLatch(1), mutable.Buffer.empty[Any])
+      def hear(message: Any) = { heard += message; nil }
+      def both = receiveEither(
+        onMessage(fromA)((note: Note) => hear(note)),
+        onMessage(fromB)((note: Note) => hear(note) >> receive(fromA)((later: Later) => hear(later)))
+      )
+      val a = role("A")(send(fromA, Later()) >> (send(fromA, Note(1)) >> { sent.countDown(); nil }))
+      val b = role("B") { sent.await(); Thread.sleep(50); send(fromB, Note(2)) }
+      eval(par(a, b, role("C")(both)))
+      assert(heard == Seq(Note(2), Later()), heard)
+
+    test("a wait for two senders notices a crash, or names both when it is stuck"):
+      def ending(crashing: String) =
+        val (fromA, fromB) = (Channel[Note]("A", "C"), Channel[Note]("B", "C"))
+        def both = receiveEither(onMessage(fromA)((_: Note) => nil), onCrash(fromB)((_: Throwable) => nil))
+        Try(eval(par(role(crashing)(fail()), role("C")(both)))).fold(_.getMessage, _.toString)
+      assert(ending("B") == "Finished", ending("B"))
+      assert(ending("A") == "C waits for ever for A, which has crashed or B", ending("A"))
+
+    test("a wait that may end lasts while anyone works, and no longer"):
+      val (notes, heard) = (Channel[Note]("A", "B"), mutable.Buffer.empty[Int])
+      def serve = rec(Again)(mayEnd(receive(notes)((note: Note) => { heard += note.number; loop(Again) })))
+      val slow = role("A") { Thread.sleep(50); send(notes, Note(1)) >> fail() }
+      val idle = role("C")(mayEnd(waiter(Channel[Note]("B", "C"))))
+      assert(eval(par(slow, role("B")(serve), idle)) == Outcome.Finished && heard == Seq(1), heard)
+
+    test("a wait that may end excuses no other wait, and no unread message"):
+      def error(roles: Role*) = Try(eval(roles)).failed.get.getMessage
+      def idle = role("B")(mayEnd(waiter(Channel[Note]("A", "B"))))
+      assert(error(idle, role("C")(waiter(Channel[Note]("B", "C")))) == "C waits for ever for B")
+      val unread = error(idle, role("C")(send(Channel[Note]("C", "B"), Note(1))))
+      assert(unread == "B waits for ever for A, and never reads `Note`", unread)
 
     test("processes need no names"):
       val (notes, steps) = (Channel[Note](), mutable.Buffer.empty[Step])

@@ -1,9 +1,17 @@
 package effpi.process
 
 import effpi.channel.{InChannel, OutChannel}
+import effpi.runtime.Alternative
 
 /** What a role does. The type of a process spells out its behaviour; `dsl` makes the values. */
 sealed trait Process
+
+object Process:
+  /** A process that starts by waiting. If it `mayEnd`, the session can be over without it. */
+  abstract class Wait private[effpi] (
+      private[effpi] val alternatives: Seq[Alternative],
+      private[effpi] val mayEnd: Boolean = false
+  ) extends Process
 
 /** Does nothing more. */
 final class PNil private[process] () extends Process
@@ -16,9 +24,9 @@ final class Out[C <: OutChannel[A], A] private[process] (
 
 /** Receives an `A` on `C`, and goes on as `P`. */
 final class In[C <: InChannel[? >: A], A, +P <: A => Process] private[process] (
-    private[effpi] val channel: C,
-    private[effpi] val received: P
-) extends Process
+    channel: C,
+    received: P
+) extends Process.Wait(Seq(Alternative.Message(channel.mailbox, _ => true, received)))
 
 /** Like `In`, but goes on as `Q` if the sender has crashed and all that it sent has been read. */
 final class InErr[
@@ -26,11 +34,13 @@ final class InErr[
     A,
     +P <: A => Process,
     +Q <: Throwable => Process
-] private[process] (
-    private[effpi] val channel: C,
-    private[effpi] val received: P,
-    private[effpi] val crashed: Q
-) extends Process
+] private[process] (channel: C, received: P, crashed: Q)
+    extends Process.Wait(
+      Seq(
+        Alternative.Message(channel.mailbox, _ => true, received),
+        Alternative.Crash(channel.mailbox, crashed)
+      )
+    )
 
 /** Does `P`, and then `Q`. */
 final class >>:[+P <: Process, +Q <: Process] private[process] (

@@ -12,10 +12,6 @@ final class Role private[effpi] (val name: String, val isReliable: Boolean, body
   private[runtime] def play(session: Session): Unit =
     val loops = mutable.Map.empty[RecVar[Unit], () => Process]
 
-    // The types of the messages were checked when the process was made.
-    def after(received: Nothing => Process, message: Any) =
-      received.asInstanceOf[Any => Process](message)
-
     @tailrec
     def go(process: Process, rest: List[() => Process]): Unit = process match
       case _: PNil =>
@@ -23,12 +19,8 @@ final class Role private[effpi] (val name: String, val isReliable: Boolean, body
       case out: Out[?, ?] =>
         session.send(this, out.channel.mailbox, out.message)
         go(dsl.nil, rest)
-      case in: In[?, ?, ?] =>
-        val received = session.receive(this, in.channel.mailbox, handlesCrash = false)
-        go(received.fold(throw _, after(in.received, _)), rest)
-      case in: InErr[?, ?, ?, ?] =>
-        val received = session.receive(this, in.channel.mailbox, handlesCrash = true)
-        go(received.fold(in.crashed, after(in.received, _)), rest)
+      case awaited: Process.Wait =>
+        go(session.receive(this, awaited)(), rest)
       case both: (? >>: ?) =>
         go(both.first, both.next :: rest)
       case rec: Rec[?, ?] =>

@@ -4,10 +4,12 @@ import scala.collection.mutable
 import scala.util.control.ControlThrowable
 
 import effpi.channel.{Labelled, Mailbox}
+import effpi.process.Process
+import effpi.process.Process.Wait
 
 /** How a run ended. */
 enum Outcome:
-  /** Every role has ended or crashed. */
+  /** Every role has ended or crashed, or is passive and no longer needed. */
   case Finished
 
   /** The steps that `Options.steps` allows have been taken. */
@@ -26,11 +28,10 @@ private[effpi] final class Session(roles: Seq[Role], options: Options):
   /** Unwinds a role once the run is over. */
   private object Halt extends ControlThrowable
 
-  private case class Wait(mailbox: Mailbox, handlesCrash: Boolean)
-
   private val alive = mutable.Set.from(roles)
   private val crashes = mutable.LinkedHashMap.empty[String, Throwable]
   private val waits = mutable.LinkedHashMap.empty[Role, Wait]
+  private val mailboxes = mutable.Set.empty[Mailbox]
   private val actions = mutable.Map.empty[Role, Long].withDefaultValue(0)
   private var steps = 0L
   private var result = Option.empty[Either[Stuck, Outcome]]
@@ -49,22 +50,30 @@ private[effpi] final class Session(roles: Seq[Role], options: Options):
     mailbox.sender = mailbox.sender.orElse(Some(role.name))
     record(Step.Send(role.name, mailbox.receiver.getOrElse(""), label(message)))
     if !mailbox.receiver.exists(crashes.contains) then mailbox.messages.enqueue(message)
+    mailboxes += mailbox
     notifyAll()
 
-  /** The next message or, if `handlesCrash`, why there will be none. */
-  def receive(role: Role, mailbox: Mailbox, handlesCrash: Boolean): Either[Throwable, Any] =
-    synchronized:
-      beginAction(role)
+  /** Waits, and gives what `role` does next. That is its own work, to be done without the lock. */
+  def receive(role: Role, awaited: Wait): () => Process = synchronized:
+    beginAction(role)
+    for mailbox <- awaited.alternatives.map(_.mailbox) do
       mailbox.receiver = mailbox.receiver.orElse(Some(role.name))
-      val awaited = Wait(mailbox, handlesCrash)
-      waits(role) = awaited
-      settle()
-      while result.isEmpty && !isOver(awaited) do wait()
-      waits -= role
-      val peer = mailbox.sender.getOrElse("")
-      val message = mailbox.messages.removeHeadOption()
-      record(message.fold(Step.Detect(role.name, peer))(it => Step.Receive(role.name, peer, label(it))))
-      message.toRight(crashes(peer))
+    waits(role) = awaited
+    settle()
+    while result.isEmpty && !isOver(awaited) do wait()
+    waits -= role
+    val taken = awaited.alternatives.find(isReady).getOrElse(throw Halt)
+    val peer = taken.mailbox.sender.getOrElse("")
+    taken match
+      case Alternative.Message(mailbox, _, received) =>
+        val message = mailbox.messages.dequeue()
+        record(Step.Receive(role.name, peer, label(message)))
+        // The types of the messages were checked when the process was made.
+        () => received.asInstanceOf[Any => Process](message)
+      case Alternative.Crash(_, crashed) =>
+        record(Step.Detect(role.name, peer))
+        val cause = crashes(peer)
+        () => crashed(cause)
 
   private def live(role: Role): Unit =
     Dice.seed(options.seed, role.name)
@@ -93,29 +102,39 @@ private[effpi] final class Session(roles: Seq[Role], options: Options):
     steps += 1
     options.trace(step)
 
-  private def isOver(awaited: Wait): Boolean =
-    val Wait(mailbox, handlesCrash) = awaited
-    mailbox.messages.nonEmpty || handlesCrash && mailbox.sender.exists(crashes.contains)
+  private def isOver(awaited: Wait): Boolean = awaited.alternatives.exists(isReady)
+
+  private def isReady(alternative: Alternative): Boolean = alternative match
+    case Alternative.Message(mailbox, accepts, _) => mailbox.messages.headOption.exists(accepts)
+    case Alternative.Crash(mailbox, _) =>
+      mailbox.messages.isEmpty && mailbox.sender.exists(crashes.contains)
 
   /** Ends the run if no role can go on. */
   private def settle(): Unit =
     if alive.size == waits.size && !waits.values.exists(isOver) then
       // A channel that nobody has sent on, and that nobody can send on now, was a dead role's.
-      val orphan = waits.values.find(it => it.handlesCrash && it.mailbox.sender.isEmpty)
+      val orphan = waits.values.flatMap(_.alternatives).collectFirst:
+        case Alternative.Crash(mailbox, _) if mailbox.sender.isEmpty => mailbox
+      val stuck = waits.filter((role, awaited) => !awaited.mayEnd || unread(role).nonEmpty)
       orphan.zip(crashes.keys.headOption) match
-        case Some((Wait(mailbox, _), dead)) => mailbox.sender = Some(dead)
-        case None if alive.isEmpty          => end(Right(Outcome.Finished))
-        case None                           => end(Left(Stuck(waits.map(describe).mkString("; "))))
+        case Some((mailbox, dead)) => mailbox.sender = Some(dead)
+        case None if stuck.isEmpty => end(Right(Outcome.Finished))
+        case None                  => end(Left(Stuck(stuck.map(describe).mkString("; "))))
       notifyAll()
+
+  /** A message that has been sent to `role`, and is first in its queue. */
+  private def unread(role: Role): Option[Any] =
+    mailboxes.find(it => it.receiver.contains(role.name) && it.messages.nonEmpty).map(_.messages.head)
 
   private def end(ending: Either[Stuck, Outcome]): Unit =
     result = result.orElse(Some(ending))
     notifyAll()
 
   private def describe(role: Role, awaited: Wait): String =
-    val peer = awaited.mailbox.sender.getOrElse("a message")
-    val why = if crashes.contains(peer) then ", which has crashed" else ""
-    s"${role.name} waits for ever for $peer$why"
+    val peers = awaited.alternatives.map(_.mailbox.sender.getOrElse("a message")).distinct
+    val named = peers.map(peer => if crashes.contains(peer) then s"$peer, which has crashed" else peer)
+    val left = unread(role).filter(_ => awaited.mayEnd).map(it => s", and never reads `${label(it)}`")
+    s"${role.name} waits for ever for ${named.mkString(" or ")}${left.mkString}"
 
   private def label(message: Any): String = message match
     case labelled: Labelled => labelled.label

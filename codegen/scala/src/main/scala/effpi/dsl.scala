@@ -49,7 +49,7 @@ object dsl:
     case (named: Role, _)         => named
     case (process: Process, index) => role(s"role ${index + 1}")(process)
 
-  /** Runs until every role has ended or crashed. It throws `Stuck` if that cannot happen. */
+  /** Runs until the session is over. It throws `Stuck` if a role is left in a wait that may not end. */
   def eval(roles: Seq[Role], options: Options = Options()): Outcome = Session(roles, options).run()
 
   def eval(process: Process): Outcome = eval(par(process))
