@@ -59,6 +59,25 @@ fn a_local_protocol_is_drawn_in_place_of_the_projection() {
 }
 
 #[test]
+fn each_transition_names_its_peer_and_what_is_passive_is_marked() {
+    let text = "protocol P(reliable role A, passive role B, reliable passive role C) {
+      choice at A { job() from A to B; } or { job() from A to C; } }";
+    let sandbox = Sandbox::new(&[("a.scr", text)]);
+    let shows = |command: &str, parts: &[&str]| {
+        let drawn = sandbox.run(command).stdout;
+        parts.iter().for_each(|part| assert!(drawn.contains(part), "no {part} in\n{drawn}"));
+    };
+    shows("diagram a.scr", &[">passive<", ">may crash<"]);
+    shows("diagram a.scr --format mermaid", &["B<br>(passive, may crash)\n", "C<br>(passive)\n"]);
+    shows("diagram a.scr --role A", &[">to B<", ">to C<", ">P at A<"]);
+    shows("diagram a.scr --role C", &["state may-end", ">P at C (passive)<"]);
+    shows("project a.scr --format mermaid", &["<br>to B", "<br>to C", "style m1s0 stroke-dash"]);
+    let may_end = "m1s0 [label=\"0\", shape=doublecircle, style=dashed]";
+    shows("project a.scr --format dot", &["\\nto B", "\\nto C", may_end]);
+    assert!(!sandbox.run("diagram a.scr --role A").stdout.contains("may-end"));
+}
+
+#[test]
 fn each_limit_is_stated_and_can_be_reached() {
     let messages = |count| between_two(&"m() from A to B;".repeat(count));
     let roles = |count| {

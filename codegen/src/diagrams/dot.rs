@@ -2,7 +2,7 @@
 
 use mpst_analysis::{State, System};
 
-use super::{direction, machine_title};
+use super::{direction, machine_title, may_end};
 
 /// One graph, with a cluster for each pair of a system and the index of one of its roles.
 pub fn machines_dot<'a>(machines: impl IntoIterator<Item = (&'a System, usize)>) -> String {
@@ -15,10 +15,15 @@ pub fn machines_dot<'a>(machines: impl IntoIterator<Item = (&'a System, usize)>)
         }
         out += &format!("    m{id} [shape=point];\n    m{id} -> m{id}s0;\n");
         for (index, state) in system.roles[role].states.iter().enumerate() {
-            let shape = if matches!(state, State::End) { ", shape=doublecircle" } else { "" };
+            let shape = match state {
+                State::End => ", shape=doublecircle",
+                _ if may_end(state) => ", shape=doublecircle, style=dashed",
+                _ => "",
+            };
             out += &format!("    m{id}s{index} [label=\"{index}\"{shape}];\n");
             for branch in state.branches() {
-                let label = quoted(&format!("{}\n{}", branch.message(), direction(system, state)));
+                let peer = direction(system, state, branch);
+                let label = quoted(&format!("{}\n{peer}", branch.message()));
                 let style = if branch.is_crash() { ", style=dashed" } else { "" };
                 out += &format!("    m{id}s{index} -> m{id}s{} ", branch.next);
                 out += &format!("[label={label}{style}];\n");

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use mpst_analysis::{Analysis, Line, Location, Participant, System};
+use mpst_analysis::{Analysis, Branch, Line, Location, Participant, System};
 
 use super::direction;
 
@@ -100,8 +100,9 @@ pub(super) fn machine(system: &System, role: usize) -> Result<(), DrawError> {
     let transitions = role.states.iter().map(|state| state.branches().len()).sum();
     within(&role.name, transitions, TRANSITIONS, "transitions")?;
     let labels = role.states.iter().flat_map(|state| {
-        let peer = direction(system, state).len();
-        state.branches().iter().map(move |branch| branch.message().len() + peer)
+        let length =
+            |branch: &Branch| branch.message().len() + direction(system, state, branch).len();
+        state.branches().iter().map(length)
     });
     let text = system.name.len() + role.name.len() + labels.sum::<usize>();
     within(&role.name, text, TEXT, "bytes of names")

@@ -3,12 +3,12 @@
 use mpst_analysis::{Analysis, Line, State, Step, System};
 
 use super::limits::{self, DrawError, Sequence};
-use super::{crashed, direction, machine_title};
+use super::{aside, crashed, direction, machine_title, may_end};
 
 /// The global protocol with this name as a sequence diagram.
 pub fn sequence_mermaid(analysis: &Analysis, protocol: &str) -> Result<String, DrawError> {
     let Sequence { cast, lines, .. } = limits::sequence(analysis, protocol)?;
-    let mut out = header(cast.iter().map(|role| (role.name, role.reliable)));
+    let mut out = header(cast.iter().map(|role| (role.name, role.reliable, role.passive)));
     let name = |role: usize| escaped(cast[role].name);
     let everyone = format!("r0,r{}", cast.len().saturating_sub(1));
     let note = |text: String| format!("Note over {everyone}: {text}");
@@ -48,7 +48,8 @@ pub fn sequence_mermaid(analysis: &Analysis, protocol: &str) -> Result<String, D
 /// A run of `system` as a sequence diagram: an arrow where a message is sent, and a note where it
 /// is read or a role crashes.
 pub fn run_mermaid(system: &System, run: &[Step]) -> String {
-    let mut out = header(system.roles.iter().map(|role| (role.name.as_str(), role.reliable)));
+    let mut out =
+        header(system.roles.iter().map(|role| (role.name.as_str(), role.reliable, role.passive)));
     let shown = |label: &str| escaped(if label.is_empty() { "()" } else { label });
     let mut has_crashed = vec![false; system.roles.len()];
     for step in run {
@@ -70,10 +71,10 @@ pub fn run_mermaid(system: &System, run: &[Step]) -> String {
     out
 }
 
-fn header<'a>(roles: impl Iterator<Item = (&'a str, bool)>) -> String {
+fn header<'a>(roles: impl Iterator<Item = (&'a str, bool, bool)>) -> String {
     let mut out = String::from("sequenceDiagram\n");
-    for (index, (name, is_reliable)) in roles.enumerate() {
-        let remark = if is_reliable { "" } else { "<br>(may crash)" };
+    for (index, (name, is_reliable, is_passive)) in roles.enumerate() {
+        let remark = aside("<br>", is_reliable, is_passive);
         out += &format!("  participant r{index} as {}{remark}\n", escaped(name));
     }
     out
@@ -95,10 +96,13 @@ pub fn machines_mermaid<'a>(machines: impl IntoIterator<Item = (&'a System, usiz
         for (index, state) in system.roles[role].states.iter().enumerate() {
             out += &match state {
                 State::End => format!("    m{id}s{index}((({index})))\n"),
+                _ if may_end(state) => format!(
+                    "    m{id}s{index}((({index})))\n    style m{id}s{index} stroke-dasharray: 4 3\n"
+                ),
                 _ => format!("    m{id}s{index}(({index}))\n"),
             };
-            let peer = escaped(&direction(system, state));
             for branch in state.branches() {
+                let peer = escaped(&direction(system, state, branch));
                 let arrow = if branch.is_crash() { "-.->" } else { "-->" };
                 let (label, next) = (escaped(&branch.message()), branch.next);
                 out += &format!("    m{id}s{index} {arrow}|\"{label}<br>{peer}\"| m{id}s{next}\n");

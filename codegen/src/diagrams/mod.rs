@@ -6,12 +6,15 @@ mod mermaid;
 mod svg;
 mod wrap;
 
-use mpst_analysis::{Line, Location, State, System};
+use mpst_analysis::{Branch, Line, Location, State, System};
 
 pub use dot::machines_dot;
 pub use limits::DrawError;
 pub use mermaid::{machine_mermaid, machines_mermaid, run_mermaid, sequence_mermaid};
 pub use svg::{machine_svg, sequence_svg};
+
+/// The longest of the [`remarks`].
+const MAY_CRASH: &str = "may crash";
 
 /// A drawing, and the source that its parts come from.
 ///
@@ -32,8 +35,9 @@ pub use svg::{machine_svg, sequence_svg};
 /// | `target` | An invisible area that takes clicks | |
 /// | `place` | A group with `data-place` | |
 ///
-/// `crash` is added to the `label`, `remark`, `tab`, `arrow` and `arrowhead` of a crash branch, and
-/// `unreliable` to the `role` and `lifeline` of a role that may crash.
+/// `crash` is added to the `label`, `remark`, `tab`, `arrow` and `arrowhead` of a crash branch,
+/// `unreliable` to the `role` and `lifeline` of a role that may crash, and `may-end` to the inner
+/// ring of a `state` that may end.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Picture {
@@ -52,17 +56,33 @@ fn crashed(branch: &[(Line, Location)]) -> Option<usize> {
     }
 }
 
-/// Whom the branches of `state` are exchanged with: `to Bank` or `from Bank`.
-fn direction(system: &System, state: &State) -> String {
-    match state {
-        State::End => String::new(),
-        State::Send(action) => format!("to {}", system.roles[action.peer].name),
-        State::Receive(action) => format!("from {}", system.roles[action.peer].name),
+/// Whom a `branch` of `state` is exchanged with: `to Bank` or `from Bank`.
+fn direction(system: &System, state: &State, branch: &Branch) -> String {
+    let way = if matches!(state, State::Send(_)) { "to" } else { "from" };
+    format!("{way} {}", system.roles[branch.peer].name)
+}
+
+fn may_end(state: &State) -> bool {
+    state.action().is_some_and(|action| action.may_end)
+}
+
+/// What is said of a role beside its name.
+fn remarks(is_reliable: bool, is_passive: bool) -> Vec<&'static str> {
+    [is_passive.then_some("passive"), (!is_reliable).then_some(MAY_CRASH)]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+/// The [`remarks`] in parentheses after `separator`, or nothing.
+fn aside(separator: &str, is_reliable: bool, is_passive: bool) -> String {
+    match &remarks(is_reliable, is_passive)[..] {
+        [] => String::new(),
+        remarks => format!("{separator}({})", remarks.join(", ")),
     }
 }
 
 fn machine_title(system: &System, role: usize) -> String {
     let role = &system.roles[role];
-    let remark = if role.reliable { "" } else { " (may crash)" };
-    format!("{} at {}{remark}", system.name, role.name)
+    format!("{} at {}{}", system.name, role.name, aside(" ", role.reliable, role.passive))
 }

@@ -32,6 +32,8 @@ impl Look {
     pub(super) const JUMP: Self = Self("jump", r##"fill="#f3f5f7" stroke="#59636e""##);
     pub(super) const SHADE: Self = Self("shade", r##"fill="#d92d20" fill-opacity="0.05""##);
     pub(super) const STATE: Self = Self("state", r##"fill="#e8f0fe" stroke="#3b5b92""##);
+    pub(super) const MAY_END: Self =
+        Self("state may-end", r##"fill="#e8f0fe" stroke="#3b5b92" stroke-dasharray="4 3""##);
     pub(super) const ARROW: Self = Self("arrow", r##"fill="none" stroke="#1f2328""##);
     pub(super) const CRASH_ARROW: Self =
         Self("arrow crash", r##"fill="none" stroke="#b42318" stroke-dasharray="5 3""##);

@@ -4,13 +4,12 @@ use mpst_analysis::{Line, Location, Participant};
 
 use super::canvas::MARGIN;
 use super::text::Text;
-use crate::diagrams::crashed;
+use crate::diagrams::{MAY_CRASH, crashed};
 
 /// The space beside text.
 pub(super) const PADDING: f64 = 10.0;
 /// How far a frame lies inside the one around it.
 pub(super) const INSET: f64 = 8.0;
-pub(super) const MAY_CRASH: &str = "may crash";
 
 /// What one line of the protocol says.
 pub(super) struct Row {

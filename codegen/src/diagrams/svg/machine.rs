@@ -10,7 +10,7 @@ use super::canvas::{Canvas, Look, MARGIN, Point};
 use super::geometry::Geometry;
 use super::layers::{ABOVE, BELOW, Layers};
 use super::text::Text;
-use crate::diagrams::{direction, limits, machine_title};
+use crate::diagrams::{direction, limits, machine_title, may_end};
 use crate::{DrawError, Picture};
 
 const RADIUS: f64 = 16.0;
@@ -30,8 +30,8 @@ pub fn machine_svg(system: &System, role: usize) -> Result<Picture, DrawError> {
     }
     let mut transitions = Vec::new();
     for (from, state) in states.iter().enumerate() {
-        let peer = direction(system, state);
-        let route = |branch| Transition::new(&mut layers, from, branch, &peer);
+        let route =
+            |branch| Transition::new(&mut layers, from, branch, &direction(system, state, branch));
         transitions.extend(state.branches().iter().map(route));
     }
     let name = machine_title(system, role);
@@ -55,6 +55,8 @@ pub fn machine_svg(system: &System, role: usize) -> Result<Picture, DrawError> {
         canvas.circle(Look::STATE, centre, RADIUS);
         if matches!(state, State::End) {
             canvas.circle(Look::STATE, centre, RADIUS - 3.0);
+        } else if may_end(state) {
+            canvas.circle(Look::MAY_END, centre, RADIUS - 3.0);
         }
         let number = Text::new(&index.to_string());
         canvas.centred(Look::LABEL, centre.toward(PI, number.height / 2.0), &number);

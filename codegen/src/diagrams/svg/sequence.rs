@@ -6,9 +6,10 @@ use std::f64::consts::FRAC_PI_2;
 use mpst_analysis::{Analysis, Line, Location, Participant};
 
 use super::canvas::{Canvas, Look, MARGIN, Point};
-use super::columns::{Columns, INSET, MAY_CRASH, PADDING, Row};
+use super::columns::{Columns, INSET, PADDING, Row};
 use super::text::{LINE_HEIGHT, Text};
 use crate::diagrams::limits::{self, Sequence};
+use crate::diagrams::remarks;
 use crate::{DrawError, Picture};
 
 /// The space under each row.
@@ -63,9 +64,8 @@ struct Frame {
 
 impl Pen {
     fn heads(&mut self, cast: &[Participant<'_>]) {
-        let remark = Text::new(MAY_CRASH);
         let needed = |(role, name): (&Participant<'_>, &Text)| {
-            name.height + if role.reliable { 0.0 } else { LINE_HEIGHT }
+            name.height + remarks(role.reliable, role.passive).len() as f64 * LINE_HEIGHT
         };
         let Columns { names, heads, lifelines, .. } = &self.columns;
         let height = cast.iter().zip(names).map(needed).fold(0.0, f64::max) + 12.0;
@@ -76,8 +76,9 @@ impl Pen {
             self.canvas.place(role.location, |canvas| {
                 canvas.rectangle(look, Point(x - width / 2.0, self.y), Point(width, height), 5.0);
                 canvas.centred(Look::TITLE, Point(x, top), name);
-                if !role.reliable {
-                    canvas.centred(Look::REMARK, Point(x, top + name.height), &remark);
+                for (line, remark) in remarks(role.reliable, role.passive).iter().enumerate() {
+                    let y = top + name.height + line as f64 * LINE_HEIGHT;
+                    canvas.centred(Look::REMARK, Point(x, y), &Text::new(remark));
                 }
             });
         }
