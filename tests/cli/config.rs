@@ -62,3 +62,13 @@ fn a_fault_is_reported_once_with_its_place_and_key() {
         assert!(run.stderr.starts_with(&format!("error: mpst.toml:{report}")), "{run:?}");
     }
 }
+
+#[test]
+fn undirected_choice_is_reported_only_when_it_is_turned_on() {
+    for (config, is_reported) in [("", false), ("[lints]\nundirected-choice = \"warn\"\n", true)] {
+        let run =
+            Sandbox::new(&[("mpst.toml", config), ("a.scr", super::POOL)]).run("--check a.scr");
+        let output = run.stdout + &run.stderr;
+        assert_eq!((run.status, output.contains("warning[undirected-choice]")), (0, is_reported));
+    }
+}

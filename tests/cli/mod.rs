@@ -47,6 +47,13 @@ global protocol Ping(reliable role A, reliable role B, role C) {
 }
 ";
 
+/// Chooses between two passive receivers.
+const POOL: &str = "\
+global protocol Pool(reliable role B, passive role V, passive role W) {
+  choice at B { job() from B to V; } or { job() from B to W; }
+}
+";
+
 /// Passes only if every role is assumed to be reliable.
 const CLASSIC: &str = "global protocol Ping(role A, role B) { ping() from A to B; }\n";
 

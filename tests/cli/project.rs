@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{BAD, GOOD, IDLE};
+use super::{BAD, GOOD, IDLE, POOL};
 use crate::support::Sandbox;
 
 fn two_protocols() -> Sandbox {
@@ -13,7 +13,7 @@ fn two_protocols() -> Sandbox {
 #[test]
 fn json_lists_the_states_of_each_role() {
     let role = |name, kind, peer| {
-        let branch = json!({"label": "ping", "payload": ["Int"], "next": 1});
+        let branch = json!({"peer": peer, "label": "ping", "payload": ["Int"], "next": 1});
         let states = json!([{"kind": kind, "peer": peer, "branches": [branch]}, {"kind": "end"}]);
         json!({"name": name, "reliable": true, "states": states})
     };
@@ -21,6 +21,16 @@ fn json_lists_the_states_of_each_role() {
     let run = Sandbox::new(&[]).pipe("project - --format json", GOOD);
     assert_eq!(run.json(), json!({"protocols": [{"name": "Ping", "roles": roles}]}));
     assert_eq!((run.status, &*run.stderr), (0, ""));
+}
+
+#[test]
+fn json_names_the_peer_of_a_state_only_if_it_has_one() {
+    let output = Sandbox::new(&[]).pipe("project - --format json", POOL).json();
+    let roles = &output["protocols"][0]["roles"];
+    let job = |peer| json!({"peer": peer, "label": "job", "payload": [], "next": 1});
+    assert_eq!(roles[0]["states"][0], json!({"kind": "send", "branches": [job("V"), job("W")]}));
+    let wait = json!({"kind": "receive", "peer": "B", "may_end": true, "branches": [job("B")]});
+    assert_eq!((&roles[1]["states"][0], &roles[1]["passive"]), (&wait, &json!(true)));
 }
 
 #[test]

@@ -139,3 +139,11 @@ fn a_bad_answer_is_asked_again() {
     assert!(dialogue.contains("nothing to undo") && !dialogue.contains('\x1b'));
     assert!(dialogue.ends_with("Stopped after 1 step.\n"), "{dialogue}");
 }
+
+#[test]
+fn a_passive_role_that_is_left_waiting_is_named() {
+    let run = Sandbox::new(&[]).pipe("simulate -", super::POOL);
+    let ending =
+        "Finished after 2 steps.\nThe passive role `W` is left waiting, which is no fault.\n";
+    assert!(run.status == 0 && run.stdout.ends_with(ending), "{}", run.stdout);
+}

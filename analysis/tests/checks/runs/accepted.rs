@@ -1,4 +1,4 @@
-//! Random protocols that the checker accepts, with crash branches of two origins.
+//! Random protocols that the checker accepts, of three origins.
 
 use mpst_analysis::{Analysis, Code, Safety, apply_edits};
 
@@ -8,12 +8,16 @@ use crate::support::analyse;
 
 /// The entry protocol is `Main`.
 pub(super) fn accepted(seed: u64) -> (String, Analysis) {
-    let (mut dice, is_mended) = (Dice::new(seed), seed.is_multiple_of(2));
+    let mut dice = Dice::new(seed);
     loop {
-        let text = if is_mended { mended(&mut dice) } else { Some(by_chance(&mut dice)) };
+        let text = match seed % 3 {
+            0 => mended(&mut dice),
+            1 => Some(by_chance(&mut dice)),
+            _ => Some(between_receivers(&mut dice)),
+        };
         let Some(text) = text.filter(|text| text.matches(" from ").count() > 4) else { continue };
         let analysis = analyse(&text);
-        if analysis.projections().next().is_some() {
+        if analysis.all_projections().next().is_some() {
             return (text, analysis);
         }
     }
@@ -77,4 +81,39 @@ fn exchanges(
     let rest =
         exchanges(dice, is_reliable, gone, if shares_the_rest { depth - 1 } else { 0 }, true);
     format!("choice at {from} {} {}", arms.join(" or "), if shares_the_rest { &rest } else { "" })
+}
+
+const ROLES: [&str; 4] = ["A", "B", "C", "D"];
+
+/// A small one with passive roles, in which each branch has a receiver of its own.
+fn between_receivers(dice: &mut Dice) -> String {
+    let is_reliable = ROLES.map(|_| !dice.one_in(5));
+    let role = |(name, is_reliable)| {
+        let reliable = if is_reliable { "reliable " } else { "" };
+        format!("{reliable}{}role {name}", if dice.one_in(8) { "" } else { "passive " })
+    };
+    let roles: Vec<String> = ROLES.into_iter().zip(is_reliable).map(role).collect();
+    let body = relay(dice, &is_reliable, 0, 3);
+    format!("global protocol Main({}) {{ rec L {{ {body} }} }}", roles.join(", "))
+}
+
+/// Mostly the role that was told last speaks next, or few would pass.
+fn relay(dice: &mut Dice, is_reliable: &[bool], sender: usize, depth: usize) -> String {
+    let mut labels = vec![["a", "b"][dice.below(2)]];
+    labels.extend(dice.one_in(2).then_some("c"));
+    labels.extend((!is_reliable[sender]).then_some("crash"));
+    let arm = |label| {
+        let receiver = (sender + 1 + dice.below(3)) % 4;
+        let next = if dice.one_in(5) { dice.below(4) } else { receiver };
+        let rest = if depth > 1 && !dice.one_in(if label == "crash" { 2 } else { 5 }) {
+            relay(dice, is_reliable, next, depth - 1)
+        } else if label != "crash" && dice.one_in(3) {
+            "continue L;".to_owned()
+        } else {
+            String::new()
+        };
+        format!("{{ {label} from {} to {}; {rest} }}", ROLES[sender], ROLES[receiver])
+    };
+    let arms: Vec<String> = labels.into_iter().map(arm).collect();
+    format!("choice at {} {}", ROLES[sender], arms.join(" or "))
 }

@@ -1,6 +1,7 @@
 //! Runs: the verifier, what is left of a protocol, and the theorems that tie them to the checker.
 
 mod accepted;
+mod peers;
 mod remainders;
 mod replay;
 mod systems;

@@ -13,7 +13,7 @@ pub(crate) fn assert_replays(system: &System, violation: &Violation) {
     let mut at = Configuration::start(system);
     assert!(run.iter().all(|step| at.take(step)), "{violation:?}");
     let waits = |role, peer| {
-        matches!(at.state(role), Some(State::Receive(from)) if from.peer == peer)
+        matches!(at.state(role), Some(State::Receive(from)) if from.branches.iter().any(|it| it.peer == peer))
             && !can_move(&at, role)
     };
     let has_mail = |role, peer| at.queue(peer, role).next().is_some();

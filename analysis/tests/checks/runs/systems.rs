@@ -6,7 +6,7 @@ use super::replay::assert_replays;
 use crate::support::{analyse, codes, told};
 
 /// Roles `A`, `B`, … with these bodies. Those in `unreliable` may crash.
-fn system(unreliable: &str, bodies: &[&str]) -> String {
+pub(super) fn system(unreliable: &str, bodies: &[&str]) -> String {
     let names = || ('A'..).take(bodies.len());
     let role =
         |name| format!("{}role {name}", if unreliable.contains(name) { "" } else { "reliable " });
@@ -15,9 +15,9 @@ fn system(unreliable: &str, bodies: &[&str]) -> String {
     names().zip(bodies).map(local).collect()
 }
 
-fn verify(text: &str, limits: &Limits) -> Verification {
+pub(super) fn verify(text: &str, limits: &Limits) -> Verification {
     let analysis = analyse(text);
-    let system = analysis.systems().next().unwrap_or_else(|| panic!("{}", told(&analysis)));
+    let system = analysis.all_systems().next().unwrap_or_else(|| panic!("{}", told(&analysis)));
     let verification = system.verify(limits);
     if let Verdict::Violated(violation) = &verification.verdict {
         assert_replays(&system, violation);
@@ -26,7 +26,7 @@ fn verify(text: &str, limits: &Limits) -> Verification {
 }
 
 #[track_caller]
-fn assert_breaks(property: &str, steps: usize, text: &str) -> String {
+pub(super) fn assert_breaks(property: &str, steps: usize, text: &str) -> String {
     let Verdict::Violated(violation) = verify(text, &Limits::default()).verdict else {
         panic!("not violated: {text}")
     };

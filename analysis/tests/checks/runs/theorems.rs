@@ -20,7 +20,9 @@ fn refine(system: &mut System, dice: &mut Dice) {
             State::Send(to) if to.branches.len() > 1 && dice.one_in(2) => {
                 to.branches.remove(dice.below(to.branches.len()));
             }
-            State::Receive(from) if !from.branches[0].is_crash() && dice.one_in(2) => {
+            State::Receive(from)
+                if from.sole_peer().is_some() && !from.branches[0].is_crash() && dice.one_in(2) =>
+            {
                 let mut extra = from.branches[0].clone();
                 (extra.label, extra.next) = ("extra".to_owned(), 0);
                 from.branches.push(extra);
@@ -83,7 +85,7 @@ fn mutants(system: &System, mutation: Mutation) -> impl Iterator<Item = System> 
 #[test]
 fn every_mutant_of_a_payment_is_caught() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/payment.scr");
-    let system = analyse(&std::fs::read_to_string(path).unwrap()).projections().next().unwrap();
+    let system = analyse(&std::fs::read_to_string(path).unwrap()).all_projections().next().unwrap();
     for mutation in [Mutation::DropBranch, Mutation::DropCrashHandler, Mutation::SwapActions] {
         let caught = mutants(&system, mutation).filter_map(|mutant| {
             let Verdict::Violated(violation) = verdict(&mutant) else { return None };
@@ -108,7 +110,7 @@ proptest! {
     #[test]
     fn what_is_accepted_is_safe_deadlock_free_and_live(seed: u64) {
         let (text, analysis) = accepted(seed);
-        let mut system = analysis.projections().next().unwrap();
+        let mut system = analysis.all_projections().next().unwrap();
         prop_assert!(matches!(verdict(&system), Verdict::Holds), "{}\n{:?}", text, verdict(&system));
         refine(&mut system, &mut Dice::new(seed));
         prop_assert!(matches!(verdict(&system), Verdict::Holds), "a subtype of {}", text);
@@ -117,7 +119,7 @@ proptest! {
     #[test]
     fn every_step_is_one_of_the_global_type_and_keeps_the_association(seed: u64) {
         let (text, analysis) = accepted(seed);
-        let (mut system, mut dice) = (analysis.projections().next().unwrap(), Dice::new(seed));
+        let (mut system, mut dice) = (analysis.all_projections().next().unwrap(), Dice::new(seed));
         if dice.one_in(3) {
             refine(&mut system, &mut dice);
         }
@@ -130,7 +132,12 @@ proptest! {
                 for step in &steps {
                     prop_assert!(left.after(step).is_some(), "{}\n{:?} then {:?}", text, run, step);
                 }
-                prop_assert_eq!(steps.is_empty(), left.is_empty(), "{}\n{:?}", text, run);
+                let is_needless = |step: &Step| {
+                    matches!(step, Step::Crash { .. } | Step::Detect { .. })
+                        && at.state(step.role()).is_some_and(State::may_end)
+                };
+                let is_over = if left.is_empty() { steps.iter().all(is_needless) } else { at.is_finished() || steps.is_empty() };
+                prop_assert_eq!(is_over, left.is_empty(), "{}\n{:?}", text, run);
                 steps.retain(|step| !matches!(step, Step::Crash { .. }) || dice.one_in(5));
                 let Some(step) = steps.get(dice.below(steps.len().max(1))) else { break };
                 prop_assert!(at.take(step));
@@ -143,7 +150,7 @@ proptest! {
     #[test]
     fn printed_projections_verify_alone_and_conform_to_their_source(seed: u64) {
         let (text, analysis) = accepted(seed);
-        let mut system = analysis.projections().next().unwrap();
+        let mut system = analysis.all_projections().next().unwrap();
         let locals = as_local_protocols(&system);
         prop_assert_eq!(codes(&analyse(&locals)), [""; 0], "{}", locals);
         prop_assert_eq!(codes(&analyse(&format!("{text}\n{locals}"))), codes(&analysis), "{}", text);
@@ -155,7 +162,7 @@ proptest! {
     #[test]
     fn a_local_protocol_that_conforms_keeps_the_system_correct(seed: u64) {
         let (text, analysis) = accepted(seed);
-        let system = analysis.projections().next().unwrap();
+        let system = analysis.all_projections().next().unwrap();
         for mutation in [Mutation::DropBranch, Mutation::DropCrashHandler, Mutation::SwapActions] {
             for mutant in mutants(&system, mutation).take(3) {
                 let both = format!("{text}\n{}", as_local_protocols(&mutant));
@@ -169,7 +176,7 @@ proptest! {
 
     #[test]
     fn a_run_that_the_verifier_gives_replays(seed: u64) {
-        let system = accepted(seed).1.projections().next().unwrap();
+        let system = accepted(seed).1.all_projections().next().unwrap();
         for mutation in [Mutation::DropBranch, Mutation::DropCrashHandler, Mutation::SwapActions] {
             for mutant in mutants(&system, mutation).take(3) {
                 if let Verdict::Violated(violation) = verdict(&mutant) {
