@@ -19,7 +19,7 @@ pub struct Analysis {
     pub(crate) program: Program,
     pub(crate) names: Names,
     pub(crate) entries: Vec<Entry>,
-    locals: Locals,
+    pub(crate) locals: Locals,
     early: Vec<Diagnostic>,
     /// All diagnostics, where a system needs a longer search than `early` had time for.
     late: Option<OnceLock<Vec<Diagnostic>>>,

@@ -20,11 +20,11 @@ const EDGE_COST: usize = 4;
 type Key = (RoleId, Symbol);
 type Blocked = BTreeSet<RoleId>;
 
-pub(super) struct Availability<'a> {
-    pub(super) graph: &'a Graph,
+pub(crate) struct Availability<'a> {
+    pub(crate) graph: &'a Graph,
     /// The role that stands still.
-    pub(super) role: RoleId,
-    pub(super) meter: &'a Meter,
+    pub(crate) role: RoleId,
+    pub(crate) meter: &'a Meter,
 }
 
 /// A point of the exact search, and the point and edge before it if that edge can be taken early.
@@ -69,7 +69,7 @@ impl Availability<'_> {
     }
 
     /// What must happen from `start` on for the message `key` to arrive, itself last, if it can.
-    pub(super) fn run_to(&self, start: NodeId, key: Key) -> Result<Option<Vec<Edge>>, Limit> {
+    pub(crate) fn run_to(&self, start: NodeId, key: Key) -> Result<Option<Vec<Edge>>, Limit> {
         let sender = key.0;
         let mut visits = vec![Visit { node: start, blocked: [self.role].into(), before: None }];
         let mut visits_at = FxHashMap::from_iter([(start, vec![0])]);

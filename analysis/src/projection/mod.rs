@@ -37,11 +37,13 @@ use smallvec::SmallVec;
 
 use crate::graph::{Context, Edge, Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
+pub(crate) use availability::Availability;
 pub(crate) use entry::{Entry, check_entry};
 pub(crate) use export::pay_for_export;
 pub(crate) use first_action::{FirstActions, Next};
 pub(crate) use local_type::{LocalState, LocalTransition, LocalType, Session, StateKind};
 pub use system::{Action, Branch, Role, State, System};
+pub(crate) use witness::{Witnesses, path};
 
 pub(crate) type StateId = u32;
 
@@ -49,7 +51,7 @@ pub(crate) type StateId = u32;
 type Nodes = SmallVec<[NodeId; 2]>;
 
 /// An edge with the node that it leaves.
-type Move = (NodeId, Edge);
+pub(crate) type Move = (NodeId, Edge);
 
 /// A role's state machine. State 0 starts.
 #[derive(Default)]

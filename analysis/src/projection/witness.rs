@@ -19,7 +19,7 @@ pub(super) struct Witness {
     pub(super) runs: [Vec<Move>; 2],
 }
 
-pub(super) struct Witnesses<'a> {
+pub(crate) struct Witnesses<'a> {
     graph: &'a Graph,
     /// Of this graph alone.
     meter: Meter,
@@ -31,7 +31,7 @@ pub(super) struct Witnesses<'a> {
 type Link = Option<(usize, [Option<Move>; 2])>;
 
 impl<'a> Witnesses<'a> {
-    pub(super) fn new(graph: &'a Graph, of_the_file: &Meter) -> Self {
+    pub(crate) fn new(graph: &'a Graph, of_the_file: &Meter) -> Self {
         let share = ONE_GRAPH.min(of_the_file.left(Limit::WitnessSteps));
         // What a graph may take is gone for the others, so that many cannot add up to a long wait.
         let _ = of_the_file.spend(Limit::WitnessSteps, share);
@@ -55,6 +55,26 @@ impl<'a> Witnesses<'a> {
         let before = |node: NodeId| self.arrivals[&role][node.index()];
         let lead_in = std::iter::successors(before(conflict.choice), |&(node, _)| before(node));
         Some(Witness { lead_in: lead_in.take(LEAD_IN + 1).collect(), runs })
+    }
+
+    /// Each side of a conflict as a path from the start, up to where the role must act on it.
+    pub(crate) fn paths(&mut self, role: RoleId, conflict: &Conflict) -> Option<[Vec<Move>; 2]> {
+        let graph = self.graph;
+        let lead_in =
+            path(graph, graph.start, |it| it == conflict.choice, |it| graph.edges_alive(it, role))?;
+        let alone = |side: Side| {
+            let passes = |node| graph.edges_without(node, role);
+            let rest = || path(graph, side.branch.next, |it| is_goal(graph, &side, it), passes);
+            match side.branch.involves(role) {
+                true => Vec::new(),
+                false => {
+                    [vec![(conflict.choice, side.branch)], rest().unwrap_or_default()].concat()
+                }
+            }
+        };
+        let runs =
+            self.find(role, conflict).map_or_else(|| conflict.sides.map(alone), |it| it.runs);
+        Some(runs.map(|run| [lead_in.clone(), run].concat()))
     }
 
     /// Searches pairs of nodes: a run moves alone where the role has no part, else both do.
@@ -126,4 +146,26 @@ fn arrivals(graph: &Graph, role: RoleId) -> Vec<Option<Move>> {
         }
     }
     arrivals
+}
+
+/// A shortest path from `start` to a goal, through the edges that `edges` gives.
+pub(crate) fn path<'a, I: Iterator<Item = &'a Edge>>(
+    graph: &'a Graph,
+    start: NodeId,
+    is_goal: impl Fn(NodeId) -> bool,
+    edges: impl Fn(NodeId) -> I,
+) -> Option<Vec<Move>> {
+    let mut arrivals = IndexMap::<NodeId, Option<Move>, FxBuildHasher>::from_iter([(start, None)]);
+    for at in 0.. {
+        let (&node, &arrival) = arrivals.get_index(at)?;
+        if is_goal(node) {
+            let mut path = Vec::from_iter(std::iter::successors(arrival, |it| arrivals[&it.0]));
+            path.reverse();
+            return Some(path);
+        }
+        for &edge in edges(node).filter(|_| graph[node].flaw != Flaw::Shape) {
+            arrivals.entry(edge.next).or_insert(Some((node, edge)));
+        }
+    }
+    None
 }

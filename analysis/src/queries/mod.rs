@@ -1,5 +1,6 @@
 //! What an editor asks about a place in the text.
 
+mod bad_runs;
 mod script;
 
 use mpst_syntax::Span;
@@ -9,6 +10,7 @@ use crate::graph::{Graph, Instance, NodeId, RoleId};
 use crate::projection::Entry;
 use crate::runs::local::{self, Crashing};
 use crate::{Analysis, FileId, Location, SourceMap, System};
+pub use bad_runs::BadRun;
 pub use script::{Line, Participant, Script};
 
 impl Analysis {

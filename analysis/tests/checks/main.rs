@@ -1,5 +1,6 @@
 //! The analysis through its public interface: a few lines of source, with the expectation in place.
 
+mod bad_runs;
 mod calls;
 mod choices;
 mod crashes;

@@ -7,7 +7,6 @@ use super::whole_protocol::{
     CARRY_ON, STOP, by_announcing, by_carrying_on, by_stopping, mend_protocol,
 };
 use super::{Obstacle, empty_branch, first_other_error};
-use crate::diagnostics::Clue;
 use crate::diagnostics::prose;
 use crate::fixes::mending::Mending;
 use crate::fixes::{Edit, Fix, Offer, Safety, Search, apply_edits, recheck};
@@ -43,15 +42,7 @@ pub(in crate::fixes) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Of
 
 fn faults(analysis: &Analysis, diagnostic: &Diagnostic) -> Vec<Fault> {
     let of_entry = analysis.entries.iter().map(|entry| {
-        let is_meant = |node: &NodeId| {
-            let origin = entry.graph[*node].origin;
-            match &diagnostic.clue {
-                Clue::At(cause) => entry.graph.cause(&analysis.program, origin) == *cause,
-                _ => diagnostic.related.first().is_some_and(|place| {
-                    place.location == entry.graph.locate(&analysis.program, origin)
-                }),
-            }
-        };
+        let is_meant = |&node: &NodeId| analysis.is_about(diagnostic, &entry.graph, node);
         Vec::from_iter(entry.unhandled.iter().copied().filter(is_meant))
     });
     of_entry.enumerate().filter(|(_, nodes)| !nodes.is_empty()).collect()

@@ -8,7 +8,7 @@ use crate::projection::Session;
 use crate::projection::subtyping::diagnostic_at;
 use crate::resolve::interner::Names;
 use crate::runs::verify::{Counterexample, Findings, Outcome, verify};
-use crate::{Code, Configuration, Diagnostic, Fault, Limits, Location};
+use crate::{Code, Configuration, Diagnostic, Fault, Limits, Location, Step, System};
 
 /// About how many bytes a configuration takes.
 const CONFIGURATION_COST: usize = 160;
@@ -62,6 +62,22 @@ pub(crate) fn explore(
 }
 
 impl Standalone {
+    /// The system and the run behind `diagnostic`, if that is its `unsafe-system`.
+    pub(crate) fn run_behind(
+        &self,
+        names: &Names,
+        diagnostic: &Diagnostic,
+    ) -> Option<(System, Vec<Step>)> {
+        let (findings, bound) = self.search(&Meter::default());
+        let Outcome::Violated(violation) = findings.outcome else { return None };
+        let found = self.violated(names, &violation, bound);
+        ((found.span, &found.message) == (diagnostic.span, &diagnostic.message)).then_some(())?;
+        let system = self.session.export(names);
+        let steps =
+            violation.run.iter().chain(&violation.cycle).map(|it| it.step(&system)).collect();
+        Some((system, steps))
+    }
+
     /// Doubles the bound on queues until it blocks nobody for ever, since a fault may lie beyond.
     fn search(&self, meter: &Meter) -> (Findings, u8) {
         let mut limits = Limits::default();

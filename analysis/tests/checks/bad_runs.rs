@@ -1,0 +1,83 @@
+//! The runs that show what a diagnostic is about.
+
+use std::fmt::Write;
+
+use mpst_analysis::{BadRun, Code, Configuration, Step};
+
+use crate::random;
+use crate::support::analyse;
+
+fn at_the_end(run: &BadRun) -> Configuration<'_> {
+    let mut now = Configuration::start(&run.system);
+    assert!(run.steps.iter().all(|step| now.take(step)));
+    now
+}
+
+fn shown(text: &str) -> String {
+    let (analysis, mut out) = (analyse(text), String::new());
+    for run in analysis.diagnostics().iter().flat_map(|found| analysis.bad_runs(found)) {
+        at_the_end(&run);
+        writeln!(out, "{}", run.title).unwrap();
+        run.steps.iter().for_each(|it| writeln!(out, "  {}", it.describe(&run.system)).unwrap());
+        writeln!(out, "  => {}", run.conclusion).unwrap();
+    }
+    out
+}
+
+#[test]
+fn each_kind_of_fault_has_its_run() {
+    let reliable = "reliable role A, reliable role B, reliable role C";
+    let texts = [
+        "protocol P(role A, reliable role B) { m() from B to A; n() from A to B; }".to_owned(),
+        format!(
+            "protocol P({reliable}) {{ hi() from A to C;
+               choice at A {{ x() from A to B; ship() from B to C; }} or {{ y() from A to B; }} }}"
+        ),
+        format!(
+            "protocol P({reliable}) {{ choice at A {{ x() from A to B; }} or {{ y() from A to C; z() from A to B; }} }}"
+        ),
+        format!(
+            "protocol P({reliable}) {{
+               choice at A {{ x() from A to B; p() from A to C; q() from B to C; }}
+               or {{ y() from A to B; q() from B to C; }} }}"
+        ),
+        "local protocol P at A(reliable role A, reliable role B) { m() to B; n() from B; }
+         local protocol P at B(reliable role A, reliable role B) { m() from A; o() from A; }"
+            .to_owned(),
+    ];
+    insta::assert_snapshot!(texts.map(|text| shown(&text)).join("\n"));
+}
+
+#[test]
+fn in_random_protocols_the_runs_show_the_fault() {
+    let (mut crashes, mut pairs) = (0, 0);
+    for analysis in (0..60).map(|seed| analyse(&random::protocol(seed))) {
+        for diagnostic in analysis.diagnostics().iter().take(4) {
+            match (diagnostic.code, &analysis.bad_runs(diagnostic)[..]) {
+                (Code::MissingCrashBranch, [run]) => {
+                    let Some(&Step::Crash { role }) = run.steps.last() else { panic!("{run:?}") };
+                    let now = at_the_end(run);
+                    let mut states = (0..run.system.roles.len()).filter_map(|it| now.state(it));
+                    assert!(states.any(|it| it.branches().iter().any(|way| way.peer == role)));
+                    crashes += 1;
+                }
+                (Code::Unmergeable, runs @ [_, _]) => {
+                    let name = diagnostic.message.split('`').nth(1).unwrap();
+                    // Inside a call the role may go by another name.
+                    let role =
+                        runs[0].system.role_named(name).filter(|_| diagnostic.related.len() == 2);
+                    let Some(role) = role else { continue };
+                    let seen = |run: &BadRun| {
+                        Vec::from_iter(run.steps.clone().into_iter().filter(|it| it.role() == role))
+                    };
+                    assert_eq!(seen(&runs[0]), seen(&runs[1]));
+                    assert_ne!(runs[0].conclusion, runs[1].conclusion);
+                    pairs += 1;
+                }
+                (Code::MissingCrashBranch, runs) => panic!("{} runs", runs.len()),
+                _ => {}
+            }
+        }
+    }
+    assert!(crashes >= 50 && pairs >= 3, "{crashes} crashes, {pairs} pairs");
+}
