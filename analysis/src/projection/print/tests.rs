@@ -30,19 +30,21 @@ fn machine(successors: &[Vec<usize>]) -> System {
     let mut states = Vec::new();
     while let Some(&state) = order.get_index(states.len()) {
         let branch = |(index, &next): (usize, &usize)| Branch {
+            peer: 1,
             label: format!("m{state}_{index}"),
             payload: Vec::new(),
             next: order.insert_full(next).0,
             location,
         };
         let branches = successors[state].iter().enumerate().map(branch).collect();
-        states.push(match (Action { peer: 1, branches }) {
+        states.push(match (Action { peer: 1, may_end: false, branches }) {
             action if action.branches.is_empty() => State::End,
             action if state % 2 == 0 => State::Send(action),
             action => State::Receive(action),
         });
     }
-    let role = |name: &str, states| Role { name: name.to_owned(), reliable: true, states };
+    let role =
+        |name: &str, states| Role { name: name.to_owned(), reliable: true, passive: false, states };
     let roles = vec![role("A", states), role("B", vec![State::End])];
     System { name: "P".to_owned(), roles, separator: "_".to_owned() }
 }
