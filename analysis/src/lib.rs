@@ -42,7 +42,7 @@ pub use fixes::{
     Edit, Fix, FixReport, ImportedEdits, MethodUse, Offer, OtherFiles, Refusal, Safety, apply_edits,
 };
 pub use projection::{Action, Branch, Role, State, System};
-pub use queries::{BadRun, Line, Participant, Script};
+pub use queries::{BadRun, Line, Participant, Script, ScriptError, ScriptOptions};
 pub use resolve::{
     ImportError, Importer, Name, NameKind, NoImports, ResolvedProtocol, Source, SourceMap, Usage,
     own_role,

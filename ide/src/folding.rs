@@ -1,9 +1,15 @@
 //! What an editor can fold away. Only tokens count, so a broken statement loses no fold.
 
-use mpst_syntax::ast::Item;
+use std::collections::HashSet;
+
+use mpst_analysis::{Analysis, CRASH};
+use mpst_syntax::ast::{BlockId, Item, StatementKind};
 use mpst_syntax::{Span, TokenKind, Tree};
 
-use crate::line_breaks;
+use crate::{callee, line_breaks, root};
+
+/// How many blocks are searched for the first messages of a branch. A faulty one may have none.
+const MAX_LOOKAHEAD: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -59,6 +65,38 @@ pub fn folds(tree: &Tree) -> Vec<Fold> {
     }
     folds.sort_by_key(|fold| fold.span.start);
     folds
+}
+
+/// Those of the [`folds`] that are crash branches.
+pub fn crash_branches(analysis: &Analysis) -> Vec<Fold> {
+    let tree = root(analysis);
+    let statements = tree.protocols().flat_map(|protocol| tree.statements(protocol.body));
+    let choices = statements.filter(|it| matches!(it.kind, StatementKind::Choice(_)));
+    let branches = choices.flat_map(|choice| choice.blocks());
+    let crashes = branches.filter(|&&branch| starts_with_crash(analysis, branch));
+    let starts = HashSet::<u32>::from_iter(crashes.map(|&it| tree[it].span.start + 1));
+    let is_crash = |fold: &Fold| fold.kind == FoldKind::Block && starts.contains(&fold.span.start);
+    folds(tree).into_iter().filter(is_crash).collect()
+}
+
+/// Whether every way through `block` begins with `crash`.
+fn starts_with_crash(analysis: &Analysis, block: BlockId) -> bool {
+    let mut pending = vec![(root(analysis), block)];
+    for _ in 0..MAX_LOOKAHEAD {
+        let Some((tree, block)) = pending.pop() else { return true };
+        let Some(first) = tree[block].statements.first() else { break };
+        match &first.kind {
+            StatementKind::Transfer(transfer)
+                if transfer.message.label.is_some_and(|label| &tree[label.span] == CRASH) => {}
+            StatementKind::Call(call) if std::ptr::eq(tree, root(analysis)) => {
+                let Some((tree, protocol)) = callee(analysis, call) else { break };
+                pending.push((tree, protocol.body));
+            }
+            _ if first.blocks().is_empty() => break,
+            _ => pending.extend(first.blocks().iter().take(MAX_LOOKAHEAD).map(|&it| (tree, it))),
+        }
+    }
+    false
 }
 
 fn imports(tree: &Tree) -> impl Iterator<Item = Fold> {

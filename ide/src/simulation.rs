@@ -1,5 +1,7 @@
 //! A run that the user steers. It is replayed from the start each time, so it outlasts edits.
 
+use std::collections::HashSet;
+
 use mpst_analysis::{
     Analysis, Branch, Configuration, Fault, Location, Remainder, State, Step, System,
 };
@@ -54,6 +56,8 @@ pub struct Queue<'a> {
     pub to: &'a str,
     /// The oldest comes first.
     pub messages: Vec<Remark>,
+    /// How many of them [may still be read](readable). The others never are.
+    pub readable: usize,
 }
 
 #[non_exhaustive]
@@ -86,6 +90,28 @@ pub fn simulate<'a>(analysis: &Analysis, system: &'a System, steps: &[Step]) -> 
         outcome,
         remainder: remainder.as_ref().map(first_lines),
     }
+}
+
+/// How many of the messages that wait between two roles may still be read.
+///
+/// The receiver is granted every message that it could want from others, so the rest never are.
+pub fn readable(now: &Configuration<'_>, from: usize, to: usize) -> usize {
+    let states = &now.system().roles[to].states;
+    let mut possible = Vec::from_iter(now.state_index(to));
+    let is_readable = |sent: &&Branch| {
+        let (mut pending, mut seen) = (std::mem::take(&mut possible), HashSet::new());
+        while let Some(state) = pending.pop() {
+            for branch in seen.insert(state).then(|| states[state].branches()).unwrap_or_default() {
+                if branch.peer != from || matches!(states[state], State::Send(_)) {
+                    pending.push(branch.next);
+                } else if branch.label == sent.label && branch.payload == sent.payload {
+                    possible.push(branch.next);
+                }
+            }
+        }
+        !possible.is_empty()
+    };
+    now.queue(from, to).take_while(is_readable).count()
 }
 
 fn initial_remainder(analysis: &Analysis, system: &System, steps: usize) -> Option<Remainder> {
@@ -142,7 +168,12 @@ impl<'a> Queue<'a> {
         let roles = &now.system().roles;
         let message = |sent: &Branch| Remark::new(format!("`{}`", sent.message()), Some(sent));
         let messages = now.queue(from, to).map(message).collect();
-        Self { from: &roles[from].name, to: &roles[to].name, messages }
+        Self {
+            from: &roles[from].name,
+            to: &roles[to].name,
+            messages,
+            readable: readable(now, from, to),
+        }
     }
 }
 

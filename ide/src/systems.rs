@@ -1,9 +1,10 @@
 //! What a file offers to draw and to run.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use mpst_analysis::{Analysis, System};
+use mpst_syntax::ast::Protocol;
 
-use crate::{projections, root};
+use crate::{own_role, projections, root};
 
 /// Each global protocol that runs by itself, and then each system of local ones, by name. One that
 /// has errors has no system.
@@ -15,6 +16,29 @@ pub fn listed(analysis: &Analysis) -> IndexMap<String, Option<System>> {
         listed.entry(system.name.clone()).or_default().get_or_insert(system);
     }
     listed
+}
+
+/// The protocols of the file that make up each system: the global one first, then the local ones.
+pub fn members(analysis: &Analysis) -> IndexMap<&str, Vec<&Protocol>> {
+    let mut members = IndexMap::<_, Vec<&Protocol>>::new();
+    for (system, protocol) in analysis.system_members() {
+        members.entry(system).or_default().push(protocol);
+    }
+    members.values_mut().for_each(|all| all.sort_by_key(|it| it.local.is_some()));
+    members
+}
+
+/// The names of the file's `aux` protocols, each once.
+pub fn aux_names(analysis: &Analysis) -> IndexSet<&str> {
+    let tree = root(analysis);
+    tree.protocols().filter(|it| it.is_aux).filter_map(|it| Some(&tree[it.name?])).collect()
+}
+
+/// Whether [`projected`] gives `role` the user's own local protocol, and no projection.
+pub fn is_hand_written(analysis: &Analysis, name: &str, role: &str) -> bool {
+    let members = members(analysis).swap_remove(name).unwrap_or_default();
+    members.iter().all(|it| it.local.is_some())
+        && members.iter().any(|it| own_role(root(analysis), it) == Some(role))
 }
 
 /// The roles as they are implemented: by the file's local protocols, where it has them.

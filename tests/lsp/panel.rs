@@ -59,13 +59,10 @@ fn detect() -> Value {
 #[test]
 fn protocols_are_listed_with_the_roles_of_those_that_pass() {
     let text = UNSAFE.replace(" P(", " Bad(") + PING + &LOCALS.replace(" P ", " Loose ");
-    let protocols = json!([
-        {"name": "Bad", "roles": null},
-        {"name": "P", "roles": ["A", "B"]},
-        {"name": "Loose", "roles": ["A", "B"]},
-    ]);
-    let answer = ask(&mut client(&text), "protocols", json!({}));
-    assert_eq!(answer, Ok(json!({"protocols": protocols, "hasErrors": true})));
+    let answer = ask(&mut client(&text), "protocols", json!({})).unwrap();
+    assert_eq!(each(&answer["protocols"], "/name"), json!(["Bad", "P", "Loose"]));
+    assert_eq!(each(&answer["protocols"], "/roles"), json!([null, ["A", "B"], ["A", "B"]]));
+    assert_eq!(answer["hasErrors"], true);
     assert_eq!(ask(&mut client(PING), "protocols", json!({})).unwrap()["hasErrors"], false);
 }
 

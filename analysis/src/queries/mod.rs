@@ -1,6 +1,7 @@
 //! What an editor asks about a place in the text.
 
 mod bad_runs;
+mod members;
 mod script;
 
 use mpst_syntax::Span;
@@ -11,7 +12,7 @@ use crate::projection::Entry;
 use crate::runs::local::{self, Crashing};
 use crate::{Analysis, FileId, Location, SourceMap, System};
 pub use bad_runs::BadRun;
-pub use script::{Line, Participant, Script};
+pub use script::{Line, Participant, Script, ScriptError, ScriptOptions};
 
 impl Analysis {
     /// What each name in `file` means. It is worked out when first asked for.

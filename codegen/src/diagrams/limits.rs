@@ -2,12 +2,15 @@
 
 use std::fmt;
 
-use mpst_analysis::{Analysis, Branch, Line, Location, Participant, System};
+use mpst_analysis::{
+    Analysis, Branch, Line, Location, Participant, ScriptError, ScriptOptions, System,
+};
 
 use super::direction;
 
 const ROLES: usize = 50;
 const ROWS: usize = 1000;
+const MARKS: usize = 1000;
 const TRANSITIONS: usize = 400;
 const TEXT: usize = 100_000;
 /// Mermaid's own limit, unless the page that shows the diagram raises it.
@@ -66,16 +69,26 @@ pub(super) struct Sequence<'a> {
     pub(super) cast: Vec<Participant<'a>>,
     pub(super) location: Location,
     pub(super) lines: Vec<(Line, Location)>,
+    /// The errors at each of the lines.
+    pub(super) errors: Vec<Vec<ScriptError<'a>>>,
+    /// Those at no line: in a header, or in a hidden branch.
+    pub(super) other_errors: Vec<ScriptError<'a>>,
 }
 
-pub(super) fn sequence<'a>(analysis: &'a Analysis, name: &str) -> Result<Sequence<'a>, DrawError> {
-    let script = analysis.script(name).ok_or_else(|| DrawError::UnknownProtocol(name.into()))?;
+pub(super) fn sequence<'a>(
+    analysis: &'a Analysis,
+    name: &str,
+    options: ScriptOptions,
+) -> Result<Sequence<'a>, DrawError> {
+    let unknown = || DrawError::UnknownProtocol(name.into());
+    let mut script = analysis.script_with(name, options).ok_or_else(unknown)?;
     let (cast, location) = (script.cast.clone(), script.location);
     within(name, cast.len(), ROLES, "roles")?;
     let mut text = name.len() + cast.iter().map(|role| role.name.len()).sum::<usize>();
     within(name, text, TEXT, "bytes of names")?;
-    let (mut lines, mut rows) = (Vec::new(), 0);
-    for (line, location) in script {
+    let (mut lines, mut errors, mut rows, mut marks) = (Vec::new(), Vec::new(), 0, 0);
+    let mut unmarked = Vec::from_iter(script.errors.iter().copied().map(Some));
+    while let Some((line, location)) = script.next() {
         rows += usize::from(line != Line::End);
         text += match &line {
             Line::Message { message: text, .. }
@@ -90,8 +103,15 @@ pub(super) fn sequence<'a>(analysis: &'a Analysis, name: &str) -> Result<Sequenc
         within(name, rows, ROWS, "messages, branches, loops and calls")?;
         within(name, text, TEXT, "bytes of names")?;
         lines.push((line, location));
+        let here = script.take_errors();
+        here.iter().for_each(|&index| unmarked[index] = None);
+        marks += here.len();
+        within(name, marks, MARKS, "errors to mark")?;
+        errors.push(here.into_iter().map(|index| script.errors[index]).collect());
     }
-    Ok(Sequence { cast, location, lines })
+    let other_errors = Vec::from_iter(unmarked.into_iter().flatten());
+    within(name, marks + other_errors.len(), MARKS, "errors to mark")?;
+    Ok(Sequence { cast, location, lines, errors, other_errors })
 }
 
 /// Fails unless the state machine of `role` is small enough to draw.

@@ -1,18 +1,35 @@
 //! Diagrams for Mermaid. Roles and states get made-up ids, so that no name is read as a keyword.
 
-use mpst_analysis::{Analysis, Line, State, Step, System};
+use mpst_analysis::{Analysis, Line, ScriptError, ScriptOptions, State, Step, System};
 
 use super::limits::{self, DrawError, Sequence};
-use super::{aside, crashed, direction, machine_title, may_end};
+use super::wrap::wrap;
+use super::{aside, crashed, direction, error_text, machine_title, may_end};
 
 /// The global protocol with this name as a sequence diagram.
 pub fn sequence_mermaid(analysis: &Analysis, protocol: &str) -> Result<String, DrawError> {
-    let Sequence { cast, lines, .. } = limits::sequence(analysis, protocol)?;
+    sequence_mermaid_with(analysis, protocol, ScriptOptions::default())
+}
+
+/// Like [`sequence_mermaid`], with more or less in it. An error is a note under its line.
+pub fn sequence_mermaid_with(
+    analysis: &Analysis,
+    protocol: &str,
+    options: ScriptOptions,
+) -> Result<String, DrawError> {
+    let Sequence { cast, lines, errors, other_errors, .. } =
+        limits::sequence(analysis, protocol, options)?;
     let mut out = header(cast.iter().map(|role| (role.name, role.reliable, role.passive)));
     let name = |role: usize| escaped(cast[role].name);
     let everyone = format!("r0,r{}", cast.len().saturating_sub(1));
     let note = |text: String| format!("Note over {everyone}: {text}");
+    let mark = |error: &ScriptError<'_>, depth: usize| {
+        let text = error_text(error);
+        let lines = Vec::from_iter(wrap(&text).into_iter().map(|line| escaped(line.trim_end())));
+        format!("{}{}\n", "  ".repeat(depth), note(lines.join("<br>")))
+    };
     let mut depth = 1;
+    out.extend(other_errors.iter().map(|error| mark(error, depth)));
     for (index, (line, _)) in lines.iter().enumerate() {
         let guard = crashed(&lines[index + 1..]).map(|role| format!("{} has crashed", name(role)));
         let text = match line {
@@ -41,6 +58,7 @@ pub fn sequence_mermaid(analysis: &Analysis, protocol: &str) -> Result<String, D
         out += &format!("{}{text}\n", "  ".repeat(depth));
         depth +=
             usize::from(matches!(line, Line::Choice(_) | Line::Or | Line::Loop(_) | Line::Call(_)));
+        out.extend(errors[index].iter().map(|error| mark(error, depth)));
     }
     limits::mermaid(protocol, out)
 }

@@ -6,12 +6,14 @@ mod mermaid;
 mod svg;
 mod wrap;
 
-use mpst_analysis::{Branch, Line, Location, State, System};
+use mpst_analysis::{Branch, Line, Location, ScriptError, State, System};
 
 pub use dot::machines_dot;
 pub use limits::DrawError;
-pub use mermaid::{machine_mermaid, machines_mermaid, run_mermaid, sequence_mermaid};
-pub use svg::{machine_svg, sequence_svg};
+pub use mermaid::{
+    machine_mermaid, machines_mermaid, run_mermaid, sequence_mermaid, sequence_mermaid_with,
+};
+pub use svg::{machine_svg, sequence_svg, sequence_svg_with};
 
 /// The longest of the [`remarks`].
 const MAY_CRASH: &str = "may crash";
@@ -34,10 +36,13 @@ const MAY_CRASH: &str = "may crash";
 /// | `shade` | The translucent background of a crash branch | `fill` |
 /// | `target` | An invisible area that takes clicks | |
 /// | `place` | A group with `data-place` | |
+/// | `heads` | The group of the roles' boxes at the top | |
+/// | `error` | The `place` of an error's mark, with its message as a `title` | |
+/// | `error-box`, `error-text` | The parts of that mark | `fill` |
 ///
 /// `crash` is added to the `label`, `remark`, `tab`, `arrow` and `arrowhead` of a crash branch,
-/// `unreliable` to the `role` and `lifeline` of a role that may crash, and `may-end` to the inner
-/// ring of a `state` that may end.
+/// `unreliable` to the `role` and `lifeline` of a role that may crash, `start` to the first
+/// `state`, and `may-end` to the inner ring of a `state` that may end.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Picture {
@@ -54,6 +59,11 @@ fn crashed(branch: &[(Line, Location)]) -> Option<usize> {
         Line::Crash { sender, .. } => Some(*sender),
         _ => None,
     }
+}
+
+/// What the mark of an error says. A picture has no use for the backticks around names.
+fn error_text(error: &ScriptError<'_>) -> String {
+    format!("error: {}", error.diagnostic.message.replace('`', ""))
 }
 
 /// Whom a `branch` of `state` is exchanged with: `to Bank` or `from Bank`.

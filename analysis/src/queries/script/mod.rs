@@ -1,16 +1,22 @@
 //! A global protocol in the order of its text, with its calls bound: what a diagram shows.
 
+mod binding;
+mod errors;
 mod line;
+mod options;
 
 use std::ops::Range;
 
+use mpst_syntax::ast::StatementKind;
 use rustc_hash::FxHashSet;
 
-use crate::resolve::ProtocolId;
-use crate::resolve::body::{Call, Passed, StepId, StepKind, Template, TypeTemplate};
+use crate::resolve::body::{Arm, Body, Choice, StepId, StepKind};
 use crate::resolve::interner::Symbol;
 use crate::{Analysis, Location};
+use binding::{Binding, Message};
+pub use errors::ScriptError;
 pub use line::{Line, Participant};
+pub use options::ScriptOptions;
 
 /// A global protocol, line by line. A called protocol is expanded in place, once for each list of
 /// arguments, so the length follows the text and not the paths through it.
@@ -19,21 +25,16 @@ pub struct Script<'a> {
     pub cast: Vec<Participant<'a>>,
     /// Where the protocol's name is.
     pub location: Location,
+    /// Its errors, if they were [asked for](ScriptOptions::with_errors), in the order of the text.
+    pub errors: Vec<ScriptError<'a>>,
     analysis: &'a Analysis,
+    hides_crashes: bool,
+    /// The errors that have been passed and not yet taken.
+    passed_errors: Vec<usize>,
     tasks: Vec<Task>,
     /// The protocols that are being expanded, the innermost last.
     open: Vec<Binding>,
     expanded: FxHashSet<Binding>,
-}
-
-/// A label and its payload types.
-type Message = (Symbol, Vec<Symbol>);
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Binding {
-    protocol: ProtocolId,
-    roles: Vec<usize>,
-    arguments: Vec<Message>,
 }
 
 enum Task {
@@ -46,9 +47,16 @@ enum Task {
 impl Analysis {
     /// The entry protocol with this name, unless there is none or it has an error.
     pub fn script(&self, protocol: &str) -> Option<Script<'_>> {
+        self.script_with(protocol, ScriptOptions::default())
+    }
+
+    /// Like [`Self::script`], with more or less in it.
+    pub fn script_with(&self, protocol: &str, options: ScriptOptions) -> Option<Script<'_>> {
         let program = &self.program;
-        let mut graphs = self.accepted().map(|entry| &entry.graph);
-        let graph = graphs.find(|graph| program.name(graph.entry()) == protocol)?;
+        let mut entries = self.entries.iter().filter(|it| it.is_accepted || options.with_errors);
+        let entry = entries.find(|it| program.name(it.graph.entry()) == protocol)?;
+        let errors = if options.with_errors { self.errors_of(entry)? } else { Vec::new() };
+        let graph = &entry.graph;
         let participant = |role| Participant {
             name: graph.role_name(program, role),
             reliable: graph.is_reliable[role as usize],
@@ -59,7 +67,10 @@ impl Analysis {
         let mut script = Script {
             cast: graph.roles().map(participant).collect(),
             location: program.name_location(graph.entry()),
+            errors,
             analysis: self,
+            hides_crashes: options.hide_crashes,
+            passed_errors: Vec::new(),
             tasks: Vec::new(),
             open: Vec::new(),
             expanded: FxHashSet::default(),
@@ -85,7 +96,12 @@ impl Iterator for Script<'_> {
                         self.expand(StepId(first));
                     }
                 }
-                Task::Emit(line, location) => return Some((line, location)),
+                Task::Emit(line, location) => {
+                    if line == Line::Or {
+                        self.pass_errors(location, |_, _| true);
+                    }
+                    return Some((line, location));
+                }
                 Task::Return => _ = self.open.pop(),
             }
         }
@@ -93,6 +109,22 @@ impl Iterator for Script<'_> {
 }
 
 impl Script<'_> {
+    /// The errors of the lines since the last call, as indices into [`Self::errors`]. A statement
+    /// that has no line of its own gives its errors to the next.
+    pub fn take_errors(&mut self) -> Vec<usize> {
+        std::mem::take(&mut self.passed_errors)
+    }
+
+    fn pass_errors(
+        &mut self,
+        location: Location,
+        holds: impl Fn(&ScriptError<'_>, &[Participant<'_>]) -> bool,
+    ) {
+        let errors = self.errors.iter().enumerate();
+        let here = errors.filter(|(_, error)| error.is_at(location) && holds(error, &self.cast));
+        self.passed_errors.extend(here.map(|(index, _)| index));
+    }
+
     fn binding(&self) -> &Binding {
         self.open.last().expect("statements are expanded inside a protocol")
     }
@@ -106,52 +138,63 @@ impl Script<'_> {
 
     /// Schedules the lines of one step.
     fn expand(&mut self, at: StepId) -> Option<()> {
-        let program = &self.analysis.program;
-        let definition = &program[self.binding().protocol];
+        let definition = &self.analysis.program[self.binding().protocol];
         let body = definition.body.as_ref()?;
         let location = Location { file: definition.file, span: body[at].span };
+        let line = self.first_line(body, at, location);
+        self.pass_errors(location, |error, cast| {
+            line.as_ref().is_none_or(|line| error.holds(at, line, cast))
+        });
+        self.tasks.push(Task::Emit(line?, location));
+        Some(())
+    }
+
+    /// The step's own line, if it has one. What lies inside it is scheduled.
+    fn first_line(&mut self, body: &Body, at: StepId, location: Location) -> Option<Line> {
+        let Analysis { program, names, .. } = self.analysis;
         let label = |step| Some(program.tree(location.file)[*body.loop_labels.get(&step)?].into());
-        let block = |start| Task::Steps(body.block_from(start));
-        let line = match &body[at].kind {
+        Some(match &body[at].kind {
             StepKind::Send { sender, receiver, message } => {
-                let [sender, receiver] = [*sender, *receiver].map(|slot| self.role(slot));
-                match self.bind(message) {
+                let [sender, receiver] = [*sender, *receiver].map(|slot| self.binding().role(slot));
+                match self.binding().message(names, message) {
                     (Symbol::CRASH, _) => Line::Crash { sender, receiver },
                     message => Line::Message { sender, receiver, message: self.spell(&message) },
                 }
             }
-            StepKind::Choice(choice) => {
-                self.tasks.push(Task::Emit(Line::End, location));
-                for (index, arm) in choice.arms.iter().enumerate().rev() {
-                    self.tasks.extend(arm.start.map(block));
-                    let or = Task::Emit(Line::Or, Location { span: arm.block, ..location });
-                    self.tasks.extend((index > 0).then_some(or));
-                }
-                Line::Choice(self.role(choice.chooser?))
-            }
+            StepKind::Choice(choice) => self.choice(body, choice, location)?,
             // Without a label this is a choice with one branch, which has no lines of its own.
             StepKind::Enter(start) => {
                 let label = label(at);
                 self.tasks.extend(label.is_some().then_some(Task::Emit(Line::End, location)));
-                self.tasks.push(block(*start));
+                self.tasks.push(Task::Steps(body.block_from(*start)));
                 Line::Loop(label?)
             }
             StepKind::Continue(target) => Line::Continue(label(*target)?),
-            StepKind::Call(call) => self.call(call, &body.passed, location),
-            _ => return None,
-        };
-        self.tasks.push(Task::Emit(line, location));
-        Some(())
+            StepKind::Call(call) => {
+                self.call(self.binding().callee(names, call, &body.passed), location)
+            }
+            StepKind::Unknown(_) => Line::Recurse(self.spell_cut_call(location)?),
+            StepKind::Return | StepKind::Lost => return None,
+        })
     }
 
-    fn call(&mut self, call: &Call, passed: &Passed, location: Location) -> Line {
-        let binding = Binding {
-            protocol: call.callee,
-            roles: passed.roles(call).iter().map(|&(slot, _)| self.role(slot)).collect(),
-            arguments: passed.arguments(call).iter().map(|argument| self.bind(argument)).collect(),
-        };
+    fn choice(&mut self, body: &Body, choice: &Choice, location: Location) -> Option<Line> {
+        let is_crash = |start| self.binding().starts_with_crash(self.analysis, start);
+        let is_hidden = |arm: &Arm| self.hides_crashes && arm.start.is_some_and(is_crash);
+        let arms = Vec::from_iter(choice.arms.iter().filter(|arm| !is_hidden(arm)));
+        let has_frame = arms.len() > 1;
+        self.tasks.extend(has_frame.then_some(Task::Emit(Line::End, location)));
+        for (index, arm) in arms.iter().enumerate().rev() {
+            self.tasks.extend(arm.start.map(|start| Task::Steps(body.block_from(start))));
+            let or = Task::Emit(Line::Or, Location { span: arm.block, ..location });
+            self.tasks.extend((index > 0).then_some(or));
+        }
+        has_frame.then_some(Line::Choice(self.binding().role(choice.chooser?)))
+    }
+
+    fn call(&mut self, binding: Binding, location: Location) -> Line {
         let text = self.spell_call(&binding);
-        if self.open.iter().any(|open| open.protocol == call.callee) {
+        if self.open.iter().any(|open| open.protocol == binding.protocol) {
             return Line::Recurse(text);
         }
         if !self.expanded.insert(binding.clone()) {
@@ -160,27 +203,6 @@ impl Script<'_> {
         self.tasks.push(Task::Emit(Line::End, location));
         self.enter(binding);
         Line::Call(text)
-    }
-
-    fn role(&self, slot: u32) -> usize {
-        self.binding().roles[slot as usize]
-    }
-
-    fn bind(&self, template: &Template) -> Message {
-        let argument = |index: u32| &self.binding().arguments[index as usize];
-        match template {
-            Template::Fixed(message) => {
-                (message.label, self.analysis.names.symbols(message.payload).to_vec())
-            }
-            Template::Parameter(index) => argument(*index).clone(),
-            Template::Generic(generic) => {
-                let types = generic.1.iter().map(|template| match *template {
-                    TypeTemplate::Fixed(name) => name,
-                    TypeTemplate::Parameter(index) => argument(index).0,
-                });
-                (generic.0, types.collect())
-            }
-        }
     }
 
     fn spell(&self, (label, types): &Message) -> String {
@@ -195,9 +217,26 @@ impl Script<'_> {
             _ => self.spell(message),
         };
         let arguments: Vec<String> = arguments.iter().map(argument).collect();
-        let roles: Vec<&str> = roles.iter().map(|&role| self.cast[role].name).collect();
-        let (name, roles) = (self.analysis.program.name(*protocol), roles.join(", "));
-        match arguments.as_slice() {
+        self.call_text(self.analysis.program.name(*protocol), &arguments, roles)
+    }
+
+    /// A recursive call that is not last has been cut out of its body, so only its text is left.
+    fn spell_cut_call(&self, Location { file, span }: Location) -> Option<String> {
+        let (program, binding) = (&self.analysis.program, self.binding());
+        let (tree, header) = (program.tree(file), &program.syntax(binding.protocol).roles);
+        let StatementKind::Call(call) = &tree.statement_at(span.start)?.kind else { return None };
+        let slot = |&name| header.iter().position(|role| tree[role.name] == tree[name]);
+        let roles = Vec::from_iter(call.roles.iter().filter_map(slot).map(|it| binding.roles[it]));
+        let arguments = call.arguments.iter().map(|argument| {
+            let tokens = tree.tokens_in(argument.span).iter();
+            tokens.filter(|it| !it.kind.is_trivia()).map(|it| &tree[it.span]).collect()
+        });
+        Some(self.call_text(&tree[call.callee?.name], &Vec::from_iter(arguments), &roles))
+    }
+
+    fn call_text(&self, name: &str, arguments: &[String], roles: &[usize]) -> String {
+        let roles = Vec::from_iter(roles.iter().map(|&role| self.cast[role].name)).join(", ");
+        match arguments {
             [] => format!("{name}({roles})"),
             _ => format!("{name}<{}>({roles})", arguments.join(", ")),
         }

@@ -32,6 +32,7 @@ impl Look {
     pub(super) const JUMP: Self = Self("jump", r##"fill="#f3f5f7" stroke="#59636e""##);
     pub(super) const SHADE: Self = Self("shade", r##"fill="#d92d20" fill-opacity="0.05""##);
     pub(super) const STATE: Self = Self("state", r##"fill="#e8f0fe" stroke="#3b5b92""##);
+    pub(super) const START: Self = Self("state start", Self::STATE.1);
     pub(super) const MAY_END: Self =
         Self("state may-end", r##"fill="#e8f0fe" stroke="#3b5b92" stroke-dasharray="4 3""##);
     pub(super) const ARROW: Self = Self("arrow", r##"fill="none" stroke="#1f2328""##);
@@ -41,6 +42,8 @@ impl Look {
         Self("arrow crash", r##"fill="none" stroke="#b42318" stroke-width="2""##);
     pub(super) const ARROWHEAD: Self = Self("arrowhead", r##"fill="#1f2328""##);
     pub(super) const CRASH_ARROWHEAD: Self = Self("arrowhead crash", r##"fill="#b42318""##);
+    pub(super) const ERROR_BOX: Self = Self("error-box", r##"fill="#c4281c""##);
+    pub(super) const ERROR_TEXT: Self = Self("error-text", r##"fill="#ffffff""##);
     pub(super) const TARGET: Self = Self("target", r#"fill="none" pointer-events="all""#);
     const PAGE: Self = Self("page", r##"fill="#ffffff""##);
 }
@@ -84,8 +87,34 @@ pub(super) struct Canvas {
 impl Canvas {
     /// Makes what `draw` draws lead to `location`.
     pub(super) fn place(&mut self, location: Location, draw: impl FnOnce(&mut Self)) {
-        self.elements += &format!("<g class=\"place\" data-place=\"{}\">\n", self.places.len());
+        self.linked("place", location, draw);
+    }
+
+    /// Like [`Self::place`], for the mark of an error.
+    pub(super) fn error(
+        &mut self,
+        location: Location,
+        message: &str,
+        draw: impl FnOnce(&mut Self),
+    ) {
+        self.linked("place error", location, |canvas| {
+            canvas.elements += &format!("<title>{}</title>\n", escaped(message));
+            draw(canvas);
+        });
+    }
+
+    fn linked(&mut self, class: &str, location: Location, draw: impl FnOnce(&mut Self)) {
+        let attributes = format!("class=\"{class}\" data-place=\"{}\"", self.places.len());
         self.places.push(location);
+        self.grouped(&attributes, draw);
+    }
+
+    pub(super) fn group(&mut self, class: &str, draw: impl FnOnce(&mut Self)) {
+        self.grouped(&format!("class=\"{class}\""), draw);
+    }
+
+    fn grouped(&mut self, attributes: &str, draw: impl FnOnce(&mut Self)) {
+        self.elements += &format!("<g {attributes}>\n");
         draw(self);
         self.elements += "</g>\n";
     }

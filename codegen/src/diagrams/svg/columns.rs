@@ -1,8 +1,9 @@
 //! The words of a sequence diagram, and the widths that make room for them.
 
-use mpst_analysis::{Line, Location, Participant};
+use mpst_analysis::{Line, Location, Participant, ScriptError};
 
 use super::canvas::MARGIN;
+use super::mark::Mark;
 use super::text::Text;
 use crate::diagrams::{MAY_CRASH, crashed};
 
@@ -12,19 +13,24 @@ pub(super) const PADDING: f64 = 10.0;
 pub(super) const INSET: f64 = 8.0;
 
 /// What one line of the protocol says.
-pub(super) struct Row {
+pub(super) struct Row<'a> {
     pub(super) text: Text,
     pub(super) remark: Text,
     pub(super) is_crash: bool,
+    pub(super) marks: Vec<Mark<'a>>,
     /// For a message, the lifeline to the left of its label, which is beside the sender.
     gap: Option<usize>,
     /// Whether it opens a frame, 1, or closes one, -1.
     nesting: isize,
 }
 
-impl Row {
+impl<'a> Row<'a> {
     /// The row for the first of `lines`.
-    pub(super) fn new(cast: &[Participant<'_>], lines: &[(Line, Location)]) -> Self {
+    pub(super) fn new(
+        cast: &[Participant<'_>],
+        lines: &[(Line, Location)],
+        errors: &[ScriptError<'a>],
+    ) -> Self {
         let line = &lines[0].0;
         let crashed = crashed(&lines[1..]).filter(|_| matches!(line, Line::Choice(_) | Line::Or));
         let guard = crashed.map(|role| format!("{} has crashed", cast[role].name));
@@ -48,7 +54,8 @@ impl Row {
             _ => None,
         };
         let is_crash = crashed.is_some() || matches!(line, Line::Crash { .. });
-        Self { text: Text::new(&text), remark: Text::new(remark), is_crash, gap, nesting }
+        let (text, remark, marks) = (Text::new(&text), Text::new(remark), Mark::all(errors));
+        Self { text, remark, is_crash, marks, gap, nesting }
     }
 
     pub(super) fn box_width(&self) -> f64 {
@@ -67,23 +74,29 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    pub(super) fn new(cast: &[Participant<'_>], rows: &[Row], title: f64) -> Self {
+    pub(super) fn new(cast: &[Participant<'_>], rows: &[Row<'_>], title: f64) -> Self {
         let names: Vec<Text> = cast.iter().map(|role| Text::new(role.name)).collect();
         let least = Text::new(MAY_CRASH).width;
         let heads: Vec<f64> = names.iter().map(|it| it.width.max(least) + 2.0 * PADDING).collect();
         let mut gaps: Vec<f64> = heads.windows(2).map(|it| (it[0] + it[1]) / 2.0 + 24.0).collect();
         let (mut depth, mut frames, mut widest) = (0, 0.0_f64, title);
+        // The room for a message that the last role sends to itself.
+        let mut overhang = 0.0_f64;
         for row in rows {
             depth += row.nesting;
             let inset = depth as f64 * INSET;
             frames = frames.max(inset);
             match row.gap {
-                Some(gap) => gaps[gap] = gaps[gap].max(row.text.width + 3.0 * PADDING),
+                Some(gap) => {
+                    let room = gaps.get_mut(gap).unwrap_or(&mut overhang);
+                    *room = room.max(row.text.width + 3.0 * PADDING);
+                }
                 None => widest = widest.max(row.box_width() + 2.0 * inset),
             }
+            widest = row.marks.iter().map(|mark| mark.width() + 2.0 * inset).fold(widest, f64::max);
         }
         let side = |head: Option<&f64>| head.map_or(0.0, |head| head / 2.0).max(frames + PADDING);
-        let (left, right) = (side(heads.first()), side(heads.last()));
+        let (left, right) = (side(heads.first()), side(heads.last()).max(overhang + frames));
         let natural = left + gaps.iter().sum::<f64>() + right;
         let stretch = (widest - natural).max(0.0) / gaps.len().max(1) as f64;
         let mut lifelines = vec![(MARGIN + left).round()];

@@ -52,7 +52,7 @@ pub fn machine_svg(system: &System, role: usize) -> Result<Picture, DrawError> {
     }
     for (index, state) in states.iter().enumerate() {
         let centre = geometry.centre(index);
-        canvas.circle(Look::STATE, centre, RADIUS);
+        canvas.circle(if index == 0 { Look::START } else { Look::STATE }, centre, RADIUS);
         if matches!(state, State::End) {
             canvas.circle(Look::STATE, centre, RADIUS - 3.0);
         } else if may_end(state) {

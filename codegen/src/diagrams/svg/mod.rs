@@ -6,8 +6,9 @@ mod columns;
 mod geometry;
 mod layers;
 mod machine;
+mod mark;
 mod sequence;
 mod text;
 
 pub use machine::machine_svg;
-pub use sequence::sequence_svg;
+pub use sequence::{sequence_svg, sequence_svg_with};

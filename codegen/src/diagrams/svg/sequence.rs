@@ -3,10 +3,11 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use mpst_analysis::{Analysis, Line, Location, Participant};
+use mpst_analysis::{Analysis, Line, Location, Participant, ScriptOptions};
 
 use super::canvas::{Canvas, Look, MARGIN, Point};
 use super::columns::{Columns, INSET, PADDING, Row};
+use super::mark::Mark;
 use super::text::{LINE_HEIGHT, Text};
 use crate::diagrams::limits::{self, Sequence};
 use crate::diagrams::remarks;
@@ -14,26 +15,43 @@ use crate::{DrawError, Picture};
 
 /// The space under each row.
 const GAP: f64 = 12.0;
+/// How far out a message to oneself goes.
+const U_TURN: f64 = 28.0;
 
 /// The global protocol with this name as a sequence diagram.
 pub fn sequence_svg(analysis: &Analysis, protocol: &str) -> Result<Picture, DrawError> {
-    let Sequence { cast, location, lines } = limits::sequence(analysis, protocol)?;
-    let rows: Vec<Row> = (0..lines.len()).map(|index| Row::new(&cast, &lines[index..])).collect();
-    let title = Text::new(protocol);
-    let columns = Columns::new(&cast, &rows, title.width);
+    sequence_svg_with(analysis, protocol, ScriptOptions::default())
+}
+
+/// Like [`sequence_svg`], with more or less in it. An error is marked under its line, or else under
+/// the title.
+pub fn sequence_svg_with(
+    analysis: &Analysis,
+    protocol: &str,
+    options: ScriptOptions,
+) -> Result<Picture, DrawError> {
+    let Sequence { cast, location, lines, errors, other_errors } =
+        limits::sequence(analysis, protocol, options)?;
+    let row = |index| Row::new(&cast, &lines[index..], &errors[index]);
+    let rows = Vec::from_iter((0..lines.len()).map(row));
+    let (title, marks) = (Text::new(protocol), Mark::all(&other_errors));
+    let columns =
+        Columns::new(&cast, &rows, marks.iter().map(Mark::width).fold(title.width, f64::max));
     let (canvas, open, shades) = Default::default();
     let mut pen = Pen { canvas, columns, y: MARGIN + title.height + GAP, open, shades };
     pen.canvas.place(location, |it| it.text(Look::TITLE, Point(MARGIN, MARGIN), &title));
-    pen.heads(&cast);
+    pen.marks(&marks, MARGIN);
+    pen.canvas.group("heads", |canvas| pen.y = heads(canvas, &pen.columns, &cast, pen.y));
     let top = pen.y;
     pen.y += GAP + 4.0;
     for (row, (line, location)) in rows.iter().zip(&lines) {
         pen.row(row, line, *location);
+        pen.marks(&row.marks, pen.start_of(row, line));
     }
     pen.y += 4.0;
     let bottom = pen.y;
-    pen.heads(&cast);
-    let Pen { mut canvas, columns, y, shades, .. } = pen;
+    let Pen { mut canvas, columns, shades, .. } = pen;
+    let y = heads(&mut canvas, &columns, &cast, bottom);
     canvas.underlay(|canvas| {
         for (corner, size) in shades {
             canvas.rectangle(Look::SHADE, corner, size, 0.0);
@@ -45,6 +63,29 @@ pub fn sequence_svg(analysis: &Analysis, protocol: &str) -> Result<Picture, Draw
     });
     let title = format!("Sequence diagram of {protocol}");
     Ok(canvas.finish("sequence", &title, Point(columns.width, y + MARGIN)))
+}
+
+/// Draws the roles' boxes from `y` down, and gives their bottom.
+fn heads(canvas: &mut Canvas, columns: &Columns, cast: &[Participant<'_>], y: f64) -> f64 {
+    let needed = |(role, name): (&Participant<'_>, &Text)| {
+        name.height + remarks(role.reliable, role.passive).len() as f64 * LINE_HEIGHT
+    };
+    let Columns { names, heads, lifelines, .. } = columns;
+    let height = cast.iter().zip(names).map(needed).fold(0.0, f64::max) + 12.0;
+    for (index, (role, name)) in cast.iter().zip(names).enumerate() {
+        let (x, width) = (lifelines[index], heads[index]);
+        let top = y + (height - needed((role, name))) / 2.0;
+        let look = if role.reliable { Look::ROLE } else { Look::UNRELIABLE_ROLE };
+        canvas.place(role.location, |canvas| {
+            canvas.rectangle(look, Point(x - width / 2.0, y), Point(width, height), 5.0);
+            canvas.centred(Look::TITLE, Point(x, top), name);
+            for (line, remark) in remarks(role.reliable, role.passive).iter().enumerate() {
+                let y = top + name.height + line as f64 * LINE_HEIGHT;
+                canvas.centred(Look::REMARK, Point(x, y), &Text::new(remark));
+            }
+        });
+    }
+    y + height
 }
 
 struct Pen {
@@ -63,29 +104,32 @@ struct Frame {
 }
 
 impl Pen {
-    fn heads(&mut self, cast: &[Participant<'_>]) {
-        let needed = |(role, name): (&Participant<'_>, &Text)| {
-            name.height + remarks(role.reliable, role.passive).len() as f64 * LINE_HEIGHT
-        };
-        let Columns { names, heads, lifelines, .. } = &self.columns;
-        let height = cast.iter().zip(names).map(needed).fold(0.0, f64::max) + 12.0;
-        for (index, (role, name)) in cast.iter().zip(names).enumerate() {
-            let (x, width) = (lifelines[index], heads[index]);
-            let top = self.y + (height - needed((role, name))) / 2.0;
-            let look = if role.reliable { Look::ROLE } else { Look::UNRELIABLE_ROLE };
-            self.canvas.place(role.location, |canvas| {
-                canvas.rectangle(look, Point(x - width / 2.0, self.y), Point(width, height), 5.0);
-                canvas.centred(Look::TITLE, Point(x, top), name);
-                for (line, remark) in remarks(role.reliable, role.passive).iter().enumerate() {
-                    let y = top + name.height + line as f64 * LINE_HEIGHT;
-                    canvas.centred(Look::REMARK, Point(x, y), &Text::new(remark));
-                }
-            });
+    /// Marks that point at `x` in the row above.
+    fn marks(&mut self, marks: &[Mark<'_>], x: f64) {
+        let ((left, right), inset) = (self.sides(), if self.open.is_empty() { 0.0 } else { INSET });
+        for mark in marks {
+            let tip = Point(x + 2.0 * PADDING, self.y - GAP + 4.0);
+            self.y = mark.draw(&mut self.canvas, tip, (left + inset, right - inset)) + GAP;
         }
-        self.y += height;
     }
 
-    fn row(&mut self, row: &Row, line: &Line, location: Location) {
+    /// The left end of a row that has just been drawn.
+    fn start_of(&self, row: &Row<'_>, line: &Line) -> f64 {
+        match *line {
+            Line::Message { sender, receiver, .. } | Line::Crash { sender, receiver } => {
+                self.columns.lifelines[sender.min(receiver)]
+            }
+            Line::Continue(_) | Line::Repeat(_) | Line::Recurse(_) => self.centred(row),
+            _ => self.sides().0,
+        }
+    }
+
+    /// The left edge of the row's box, if that is in the middle of the page.
+    fn centred(&self, row: &Row<'_>) -> f64 {
+        (self.columns.width - row.box_width()) / 2.0
+    }
+
+    fn row(&mut self, row: &Row<'_>, line: &Line, location: Location) {
         match *line {
             Line::Message { sender, receiver, .. } | Line::Crash { sender, receiver } => {
                 self.message(row, sender, receiver, location);
@@ -106,23 +150,28 @@ impl Pen {
         }
     }
 
-    fn message(&mut self, row: &Row, sender: usize, receiver: usize, location: Location) {
+    fn message(&mut self, row: &Row<'_>, sender: usize, receiver: usize, location: Location) {
         let (from, to) = (self.columns.lifelines[sender], self.columns.lifelines[receiver]);
         let (top, y, text) = (self.y, self.y + row.text.height + 4.0, &row.text);
-        let left = if from < to { from + PADDING } else { from - PADDING - text.width };
-        let (start, tip) = (Point(from, y), Point(to, y));
+        let left = if from <= to { from + PADDING } else { from - PADDING - text.width };
+        let start = Point(from, y);
+        // A message to oneself is an error, and is drawn as a U-turn.
+        let (turn, tip, width) = match sender == receiver {
+            true => (format!(" h{U_TURN} v{GAP}"), Point(to, y + GAP), text.width + PADDING),
+            false => (String::new(), Point(to, y), (to - from).abs()),
+        };
         self.canvas.place(location, |canvas| {
-            let size = Point((to - from).abs(), y - top + 5.0);
+            let size = Point(width, tip.1 - top + 5.0);
             canvas.rectangle(Look::TARGET, Point(from.min(to), top), size, 0.0);
             let look = if row.is_crash { Look::CRASH_LABEL } else { Look::LABEL };
             canvas.text(look, Point(left, top), text);
             let angle = FRAC_PI_2.copysign(from - to);
-            canvas.arrow(&format!("M{start} L{tip}"), tip, angle, row.is_crash);
+            canvas.arrow(&format!("M{start}{turn} L{tip}"), tip, angle, row.is_crash);
             if row.is_crash {
                 canvas.path(Look::CROSS, &format!("M{start} m-5,-5 l10,10 m0,-10 l-10,10"));
             }
         });
-        self.y = y + GAP;
+        self.y = tip.1 + GAP;
     }
 
     /// The left and right edges of the innermost frame.
@@ -131,7 +180,7 @@ impl Pen {
         (inset, self.columns.width - inset)
     }
 
-    fn tab(&mut self, row: &Row, location: Location) {
+    fn tab(&mut self, row: &Row<'_>, location: Location) {
         let is_shaded = self.open.iter().any(|frame| frame.shaded_from.is_some());
         if let Some(frame) = self.open.last_mut().filter(|_| row.is_crash && !is_shaded) {
             frame.shaded_from = Some(self.y);
@@ -141,12 +190,11 @@ impl Pen {
         self.y -= 4.0;
     }
 
-    fn jump(&mut self, row: &Row, location: Location) {
-        let left = (self.columns.width - row.box_width()) / 2.0;
-        self.boxed(Look::JUMP, left, 11.0, row, location);
+    fn jump(&mut self, row: &Row<'_>, location: Location) {
+        self.boxed(Look::JUMP, self.centred(row), 11.0, row, location);
     }
 
-    fn boxed(&mut self, look: Look, left: f64, radius: f64, row: &Row, location: Location) {
+    fn boxed(&mut self, look: Look, left: f64, radius: f64, row: &Row<'_>, location: Location) {
         let size = Point(row.box_width(), row.text.height.max(row.remark.height) + 6.0);
         let (x, y) = (left + PADDING, self.y + 3.0);
         self.canvas.place(location, |canvas| {

@@ -14,6 +14,7 @@ use tower_lsp::lsp_types::{
     CodeActionResponse, CodeActionTriggerKind, Url, WorkspaceEdit,
 };
 
+use super::features::bad_runs;
 use super::session::Session;
 use super::snapshot::Snapshot;
 use super::workspace_edit::Changes;
@@ -49,7 +50,10 @@ pub(super) async fn list(
         actions.extend(all.map(|all| fix_all_action(&source, &all)));
         actions
     });
-    let actions = actions.await?;
+    let mut actions = actions.await?;
+    if wants(&params.context, &CodeActionKind::QUICKFIX) {
+        actions.extend(bad_runs::actions(&snapshot, &params).await?);
+    }
     session.ensure_current(&snapshot)?;
     Ok(actions)
 }

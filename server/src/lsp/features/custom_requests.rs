@@ -1,23 +1,26 @@
 //! Requests of our own, which docs/lsp-reference.md describes.
 
-use mpst_analysis::{Code, Diagnostic};
-use mpst_ide::projections;
+use mpst_analysis::{Code, Diagnostic, FileId};
+use mpst_ide::{folding, projections};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::LspServiceBuilder;
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::TextDocumentIdentifier;
+use tower_lsp::lsp_types::{Range, TextDocumentIdentifier};
 
-use super::{diagrams, generate, simulation};
+use super::{bad_runs, diagrams, generate, layout, protocols, simulation};
 use crate::lsp::session::Session;
+use crate::lsp::to_proto;
 
 pub(in crate::lsp) fn register(builder: LspServiceBuilder<Session>) -> LspServiceBuilder<Session> {
     builder
         .custom_method("mpst/projections", show_projections)
-        .custom_method("mpst/protocols", diagrams::protocols)
+        .custom_method("mpst/protocols", protocols::protocols)
         .custom_method("mpst/diagram", diagrams::diagram)
         .custom_method("mpst/part", diagrams::part)
         .custom_method("mpst/simulate", simulation::simulate)
+        .custom_method("mpst/badRuns", bad_runs::bad_runs)
+        .custom_method("mpst/crashBranches", crash_branches)
         .custom_method("mpst/generate", generate::generate)
         .custom_method("mpst/explain", explain)
         .custom_method("mpst/codes", codes)
@@ -36,6 +39,21 @@ async fn show_projections(session: &Session, params: ProjectionsParams) -> Resul
         let text = projections::text(&snapshot.checked.analysis, protocol.as_deref());
         let has_errors = snapshot.checked.early_diagnostics().iter().any(Diagnostic::is_error);
         json!({"text": text, "hasErrors": has_errors})
+    });
+    answer.await
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct CrashBranchesParams {
+    text_document: TextDocumentIdentifier,
+}
+
+async fn crash_branches(session: &Session, params: CrashBranchesParams) -> Result<Vec<Range>> {
+    let answer = session.with_snapshot(&params.text_document.uri, |snapshot| {
+        let folds = folding::crash_branches(&snapshot.checked.analysis).into_iter();
+        let foldable = folds.filter(|fold| layout::folding_range(snapshot, fold).is_some());
+        foldable.map(|fold| to_proto::range(snapshot.text(FileId::ROOT), fold.span)).collect()
     });
     answer.await
 }

@@ -1,56 +1,59 @@
-//! `mpst/protocols`, `mpst/diagram` and `mpst/part`: what there is to draw, and the drawings.
+//! `mpst/diagram` and `mpst/part`: the drawings.
 
-use mpst_analysis::Diagnostic;
-use mpst_codegen::{DrawError, Picture, machine_svg, sequence_svg};
+use mpst_analysis::{FileId, ScriptError, ScriptOptions};
+use mpst_codegen::{
+    DrawError, Picture, machine_mermaid, machine_svg, sequence_mermaid_with, sequence_svg_with,
+};
 use mpst_ide::{projections, systems};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::TextDocumentIdentifier;
 
+use super::bad_runs;
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct ProtocolsParams {
-    text_document: TextDocumentIdentifier,
-}
-
-pub(super) async fn protocols(session: &Session, params: ProtocolsParams) -> Result<Value> {
-    let answer = session.with_snapshot(&params.text_document.uri, |snapshot| {
-        let analysis = &snapshot.checked.analysis;
-        let protocols = systems::listed(analysis).into_iter().map(|(name, system)| {
-            let roles = system.map(|it| Vec::from_iter(it.roles.into_iter().map(|role| role.name)));
-            json!({"name": name, "roles": roles})
-        });
-        let has_errors = snapshot.checked.early_diagnostics().iter().any(Diagnostic::is_error);
-        json!({"protocols": Value::from_iter(protocols), "hasErrors": has_errors})
-    });
-    answer.await
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
 pub(super) struct DiagramParams {
     text_document: TextDocumentIdentifier,
     protocol: String,
+    with_errors: Option<bool>,
+    hide_crashes: Option<bool>,
 }
 
 pub(super) async fn diagram(session: &Session, params: DiagramParams) -> Result<Option<Value>> {
-    let DiagramParams { text_document, protocol } = params;
+    let DiagramParams { text_document, protocol, with_errors, hide_crashes } = params;
+    let options = ScriptOptions::default()
+        .with_errors(with_errors.unwrap_or_default())
+        .hide_crashes(hide_crashes.unwrap_or_default());
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
         let analysis = &snapshot.checked.analysis;
-        match sequence_svg(analysis, &protocol) {
-            Err(DrawError::UnknownProtocol(_)) => {
-                let refusal = format!("this file has no global protocol `{protocol}` to draw");
-                systems::implemented(analysis, &protocol).map(|_| json!({"refusal": refusal}))
-            }
-            drawn => Some(drawing(snapshot, drawn)),
+        let Some(script) = analysis.script_with(&protocol, options) else {
+            let refusal = format!("this file has no global protocol `{protocol}` to draw");
+            return systems::implemented(analysis, &protocol).map(|_| json!({"refusal": refusal}));
+        };
+        let drawn = sequence_svg_with(analysis, &protocol, options);
+        if drawn.is_err() {
+            return Some(drawing(snapshot, drawn));
         }
+        let mut answer = drawing(snapshot, drawn);
+        answer["mermaid"] = json!(sequence_mermaid_with(analysis, &protocol, options).ok());
+        answer["errors"] = script.errors.iter().map(|it| error(snapshot, it)).collect();
+        Some(answer)
     });
     answer.await
+}
+
+fn error(snapshot: &Snapshot, ScriptError { diagnostic, .. }: &ScriptError<'_>) -> Value {
+    json!({
+        "range": to_proto::range(snapshot.text(FileId::ROOT), diagnostic.span),
+        "code": diagnostic.code.name(),
+        "message": diagnostic.message,
+        "hasBadRun": bad_runs::exists(&snapshot.checked.analysis, diagnostic),
+    })
 }
 
 #[derive(Deserialize)]
@@ -68,9 +71,14 @@ pub(super) async fn part(session: &Session, params: PartParams) -> Result<Option
             return Ok(None);
         };
         let unknown = || Error::invalid_params(format!("`{protocol}` has no role `{role}`"));
-        let role = system.role_named(&role).ok_or_else(unknown)?;
-        let machine = drawing(snapshot, machine_svg(&system, role));
-        Ok(Some(json!({"text": projections::of_role(&system, role), "machine": machine})))
+        let index = system.role_named(&role).ok_or_else(unknown)?;
+        let is_local = systems::is_hand_written(&snapshot.checked.analysis, &protocol, &role);
+        Ok(Some(json!({
+            "text": projections::of_role(&system, index),
+            "source": if is_local { "local" } else { "projection" },
+            "machine": drawing(snapshot, machine_svg(&system, index)),
+            "mermaid": machine_mermaid(&system, index).ok(),
+        })))
     });
     answer.await?
 }

@@ -68,7 +68,7 @@ pub(in crate::lsp) fn folding_ranges(snapshot: &Snapshot) -> Vec<FoldingRange> {
     ranges.into_iter().map(|(_, range)| range).collect()
 }
 
-fn folding_range(snapshot: &Snapshot, fold: &Fold) -> Option<FoldingRange> {
+pub(super) fn folding_range(snapshot: &Snapshot, fold: &Fold) -> Option<FoldingRange> {
     let client = snapshot.capabilities.folding;
     let Range { start, end } = to_proto::range(snapshot.text(FileId::ROOT), fold.span);
     // The line of a `}` stays in sight, because the next branch may start on it.

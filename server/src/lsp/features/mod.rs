@@ -1,5 +1,6 @@
 //! The requests that read a document: each converts to offsets, asks `ide`, and converts back.
 
+pub(super) mod bad_runs;
 pub(super) mod completion;
 pub(super) mod custom_requests;
 mod diagrams;
@@ -10,6 +11,7 @@ pub(super) mod layout;
 pub(super) mod lenses;
 mod markup;
 pub(super) mod navigation;
+mod protocols;
 pub(super) mod rename;
 pub(super) mod signature;
 mod simulation;

@@ -1,6 +1,6 @@
 //! `mpst/simulate`. The client keeps the steps, so the server keeps nothing.
 
-use mpst_analysis::{State, System};
+use mpst_analysis::{State, Step, System};
 use mpst_ide::simulation::{self, Move, Outcome, Queue, Remark, RoleState, Simulation};
 use mpst_ide::systems;
 use serde::Deserialize;
@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::TextDocumentIdentifier;
 
+use super::bad_runs::DiagnosticKey;
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
@@ -20,13 +21,25 @@ pub(super) struct SimulateParams {
     protocol: String,
     #[serde(default)]
     steps: Vec<NamedStep>,
+    bad_run: Option<BadRunKey>,
+}
+
+/// One of the answers of `mpst/badRuns`.
+#[derive(Deserialize)]
+struct BadRunKey {
+    #[serde(flatten)]
+    diagnostic: DiagnosticKey,
+    index: usize,
 }
 
 pub(super) async fn simulate(session: &Session, params: SimulateParams) -> Result<Option<Value>> {
-    let SimulateParams { text_document, protocol, steps } = params;
+    let SimulateParams { text_document, protocol, steps, bad_run } = params;
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
         let analysis = &snapshot.checked.analysis;
-        let system = systems::implemented(analysis, &protocol)?;
+        let system = match bad_run {
+            Some(key) => key.diagnostic.runs(snapshot).into_iter().nth(key.index)?.system,
+            None => systems::implemented(analysis, &protocol)?,
+        };
         let steps: Vec<_> = steps.iter().map_while(|step| step.resolve(&system)).collect();
         let simulation = simulation::simulate(analysis, &system, &steps);
         Some(Writer { snapshot, system: &system }.simulation(&simulation))
@@ -51,6 +64,7 @@ impl Writer<'_> {
         json!({
             "run": self.moves(&simulation.run),
             "next": self.moves(&simulation.next),
+            "canCrash": simulation.next.iter().any(|it| matches!(it.step, Step::Crash { .. })),
             "roles": Value::from_iter(roles),
             "queues": Value::from_iter(simulation.queues.iter().map(|queue| self.queue(queue))),
             "outcome": outcome,
@@ -82,8 +96,9 @@ impl Writer<'_> {
         self.remark(&role.remark, fields)
     }
 
-    fn queue(&self, Queue { from, to, messages, .. }: &Queue<'_>) -> Value {
-        let messages = messages.iter().map(|message| self.remark(message, json!({})));
+    fn queue(&self, Queue { from, to, messages, readable, .. }: &Queue<'_>) -> Value {
+        let message = |(index, it)| self.remark(it, json!({"neverRead": index >= *readable}));
+        let messages = messages.iter().enumerate().map(message);
         json!({"from": from, "to": to, "messages": Value::from_iter(messages)})
     }
 

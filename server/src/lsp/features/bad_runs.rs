@@ -1,0 +1,114 @@
+//! `mpst/badRuns`, and the code action that leads to them.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use mpst_analysis::{Analysis, BadRun, Code, Diagnostic, FileId};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::{
+    CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Command, NumberOrString,
+    Range, TextDocumentIdentifier,
+};
+
+use crate::lsp::session::Session;
+use crate::lsp::snapshot::Snapshot;
+use crate::lsp::{to_proto, worker};
+use crate::steps::NamedStep;
+
+const TITLE: &str = "Show what goes wrong";
+pub(super) const COMMAND: &str = "scribble.showWhatGoesWrong";
+
+/// A longer menu would help nobody.
+const MAX_DIAGNOSTICS: usize = 10;
+
+/// Names the diagnostics that have this range and code. A message to two roles can have two.
+#[derive(Deserialize)]
+pub(super) struct DiagnosticKey {
+    range: Range,
+    code: String,
+}
+
+impl DiagnosticKey {
+    pub(super) fn runs(&self, snapshot: &Snapshot) -> Vec<BadRun> {
+        let (checked, text) = (&snapshot.checked, snapshot.text(FileId::ROOT));
+        let diagnostics = match Code::from_name(&self.code) {
+            Some(Code::UnsafeSystem) => checked.diagnostics(),
+            _ => checked.early_diagnostics(),
+        };
+        let named = diagnostics.iter().filter(|it| {
+            it.code.name() == self.code && to_proto::range(text, it.span) == self.range
+        });
+        named.take(MAX_DIAGNOSTICS).flat_map(|it| checked.analysis.bad_runs(it)).collect()
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct BadRunsParams {
+    text_document: TextDocumentIdentifier,
+    #[serde(flatten)]
+    diagnostic: DiagnosticKey,
+}
+
+pub(super) async fn bad_runs(session: &Session, params: BadRunsParams) -> Result<Value> {
+    let BadRunsParams { text_document, diagnostic } = params;
+    let describe = |BadRun { title, conclusion, system, steps, .. }| {
+        let steps = Vec::from_iter(steps.iter().map(|step| NamedStep::new(step, &system)));
+        json!({"protocol": system.name, "title": title, "conclusion": conclusion, "steps": steps})
+    };
+    let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
+        diagnostic.runs(snapshot).into_iter().map(describe).collect()
+    });
+    answer.await
+}
+
+/// An `unsafe-system` was found by its run, so there is no need to search again.
+pub(super) fn exists(analysis: &Analysis, diagnostic: &Diagnostic) -> bool {
+    diagnostic.code == Code::UnsafeSystem || !analysis.bad_runs(diagnostic).is_empty()
+}
+
+/// An action for each diagnostic in the range that has a bad run, if the client can show one.
+pub(in crate::lsp) async fn actions(
+    snapshot: &Arc<Snapshot>,
+    params: &CodeActionParams,
+) -> Result<Vec<CodeActionOrCommand>> {
+    if !snapshot.capabilities.lenses.shows_bad_runs {
+        return Ok(Vec::new());
+    }
+    let (snapshot, params) = (Arc::clone(snapshot), params.clone());
+    worker::run(move || {
+        let found = shown_at(&snapshot, &params);
+        let action = |&(range, code): &(Range, Code)| {
+            let line = range.start.line + 1;
+            let title =
+                if found.len() > 1 { format!("{TITLE} (line {line})") } else { TITLE.into() };
+            let arguments = vec![json!(snapshot.uri), json!(range), json!(code.name())];
+            let command = Command::new(title.clone(), COMMAND.into(), Some(arguments));
+            if !snapshot.capabilities.action_literals {
+                return command.into();
+            }
+            let kind = Some(CodeActionKind::QUICKFIX);
+            CodeAction { title, kind, command: Some(command), ..Default::default() }.into()
+        };
+        found.iter().map(action).collect()
+    })
+    .await
+}
+
+fn shown_at(snapshot: &Snapshot, params: &CodeActionParams) -> Vec<(Range, Code)> {
+    let (text, Range { start, end }) = (snapshot.text(FileId::ROOT), params.range);
+    let [from, to] = [start.min(end), start.max(end)].map(|position| text.offset(position) as u32);
+    let touching = snapshot.diagnostics().iter();
+    let touching =
+        touching.filter(|it| it.is_error() && it.span.start <= to && from <= it.span.end);
+    let known = touching.take(MAX_DIAGNOSTICS).filter(|it| exists(&snapshot.checked.analysis, it));
+    let known = IndexSet::<_>::from_iter(known.map(|it| (it.span, it.code)));
+    let known = known.into_iter().map(|(span, code)| (to_proto::range(text, span), code));
+    // The menu must not wait for a long search. The client has its result, if there is one yet.
+    let code = Some(NumberOrString::String(Code::UnsafeSystem.name().into()));
+    let late =
+        params.context.diagnostics.iter().filter(|it| !snapshot.is_settled() && it.code == code);
+    known.chain(late.map(|it| (it.range, Code::UnsafeSystem))).collect()
+}
