@@ -1,9 +1,12 @@
+import { existsSync } from "node:fs";
 import path from "node:path";
 import * as vscode from "vscode";
 import { onAnswersChanged } from "./changes";
+import { onDidMove } from "./moves";
 import { ProjectionText } from "./projectionText";
-import { projectionsRequest } from "./requests";
+import { projectionsRequest, protocolsRequest } from "./requests";
 import { messageOf, type Server } from "./server";
+import { columnBeside } from "./sources";
 
 const scheme = "scribble-projections";
 
@@ -13,11 +16,18 @@ interface Subject {
   protocol?: string;
 }
 
+/** A view as it is now. After a rename this is ahead of the URI, until the tab is replaced. */
+interface View {
+  source: vscode.Uri;
+  text: ProjectionText;
+}
+
 /** Read-only documents that show each role's local protocol, and follow the source. */
 export class Projections implements vscode.TextDocumentContentProvider, vscode.Disposable {
   private readonly changed = new vscode.EventEmitter<vscode.Uri>();
-  private readonly views = new Map<string, ProjectionText>();
+  private readonly views = new Map<string, View>();
   private readonly subscriptions: vscode.Disposable;
+  private retitling = false;
 
   readonly onDidChange = this.changed.event;
 
@@ -26,35 +36,34 @@ export class Projections implements vscode.TextDocumentContentProvider, vscode.D
       this.changed,
       vscode.workspace.registerTextDocumentContentProvider(scheme, this),
       vscode.workspace.onDidCloseTextDocument(({ uri }) => this.views.delete(uri.toString())),
+      vscode.window.onDidChangeVisibleTextEditors(() => this.retitle()),
       onAnswersChanged(server, this.refresh.bind(this)),
+      onDidMove((move) => {
+        for (const view of this.views.values()) view.source = move(view.source);
+        this.refresh();
+      }),
     );
   }
 
+  /** The source of the view that is the active editor, if one is. */
+  get activeSource(): vscode.Uri | undefined {
+    const uri = vscode.window.activeTextEditor?.document.uri;
+    return uri && this.views.get(uri.toString())?.source;
+  }
+
   async show(source: vscode.Uri, protocol?: string): Promise<void> {
-    const subject: Subject = { source: source.toString(), protocol };
-    const name = protocol ?? path.posix.parse(source.path).name;
-    const uri = vscode.Uri.from({
-      scheme,
-      path: `${name} (projections).scr`,
-      query: JSON.stringify(subject),
-    });
-    await vscode.window.showTextDocument(uri, {
-      viewColumn: vscode.ViewColumn.Beside,
-      preserveFocus: true,
-      preview: false,
-    });
+    await this.open({ source, text: new ProjectionText(protocol) }, columnBeside(source));
   }
 
   async provideTextDocumentContent(uri: vscode.Uri): Promise<string> {
-    const view = this.views.get(uri.toString()) ?? new ProjectionText();
+    const view = this.views.get(uri.toString()) ?? viewOf(uri);
     this.views.set(uri.toString(), view);
-    const { source, protocol } = JSON.parse(uri.query) as Subject;
     try {
-      const client = await this.server.client();
-      const textDocument = { uri: source };
-      return view.after(await client.sendRequest(projectionsRequest, { textDocument, protocol }));
+      return await this.project(view);
     } catch (error) {
-      return view.outOfDate(messageOf(error));
+      return view.text.outOfDate(messageOf(error));
+    } finally {
+      void this.retitle();
     }
   }
 
@@ -62,9 +71,78 @@ export class Projections implements vscode.TextDocumentContentProvider, vscode.D
     this.subscriptions.dispose();
   }
 
+  private async project({ source, text }: View): Promise<string> {
+    if (isGone(source)) return text.outOfDate(`${path.posix.basename(source.path)} is gone.`);
+    const client = await this.server.client();
+    const textDocument = { uri: source.toString() };
+    const { protocols } = await client.sendRequest(protocolsRequest, { textDocument });
+    text.followRename(protocols.map(({ name }) => name));
+    const params = { textDocument, protocol: text.protocol };
+    return text.after(await client.sendRequest(projectionsRequest, params), protocols);
+  }
+
+  private async open(view: View, viewColumn?: vscode.ViewColumn): Promise<vscode.TextEditor> {
+    const uri = uriOf(view);
+    const known = this.views.get(uri.toString());
+    if (!known || uriOf(known).toString() !== uri.toString()) {
+      this.views.set(uri.toString(), view);
+      this.changed.fire(uri);
+    }
+    return vscode.window.showTextDocument(uri, { viewColumn, preserveFocus: true, preview: false });
+  }
+
+  /** A tab cannot be renamed, so it is replaced. A hidden one waits, or it would come to the front. */
+  private async retitle(): Promise<void> {
+    if (this.retitling) return;
+    for (const { document, viewColumn, visibleRanges } of vscode.window.visibleTextEditors) {
+      const old = document.uri.toString();
+      const view = this.views.get(old);
+      if (!view || uriOf(view).toString() === old) continue;
+      this.retitling = true;
+      try {
+        const editor = await this.open(view, viewColumn);
+        const [top] = visibleRanges;
+        if (top) editor.revealRange(top, vscode.TextEditorRevealType.AtTop);
+        await vscode.window.tabGroups.close(tabsOf(old), true);
+      } finally {
+        this.retitling = false;
+      }
+      // The name may have changed again meanwhile.
+      return this.retitle();
+    }
+  }
+
   private refresh(): void {
     for (const { uri } of vscode.workspace.textDocuments) {
       if (uri.scheme === scheme) this.changed.fire(uri);
     }
   }
+}
+
+function uriOf({ source, text: { protocol } }: View): vscode.Uri {
+  const subject: Subject = { source: source.toString(), protocol };
+  const name = protocol ?? path.posix.parse(source.path).name;
+  return vscode.Uri.from({
+    scheme,
+    path: `${name} (projections).scr`,
+    query: JSON.stringify(subject),
+  });
+}
+
+function viewOf(uri: vscode.Uri): View {
+  const { source, protocol } = JSON.parse(uri.query) as Subject;
+  return { source: vscode.Uri.parse(source), text: new ProjectionText(protocol) };
+}
+
+function tabsOf(uri: string): vscode.Tab[] {
+  return vscode.window.tabGroups.all
+    .flatMap(({ tabs }) => tabs)
+    .filter(({ input }) => input instanceof vscode.TabInputText && input.uri.toString() === uri);
+}
+
+function isGone(source: vscode.Uri): boolean {
+  const isOpen = vscode.workspace.textDocuments.some(
+    ({ uri }) => uri.toString() === source.toString(),
+  );
+  return !isOpen && (source.scheme !== "file" || !existsSync(source.fsPath));
 }
