@@ -2,6 +2,7 @@ import { homedir } from "node:os";
 import * as vscode from "vscode";
 import { LanguageClient, type StaticFeature, TransportKind } from "vscode-languageclient/node";
 import { findServer, type Surroundings } from "./discovery";
+import { LastingActions } from "./lastingActions";
 import { lensCommands } from "./requests";
 
 const documentSelector = ["file", "untitled"].map((scheme) => ({ language: "scribble", scheme }));
@@ -30,6 +31,7 @@ const declineDisabledActions: StaticFeature = {
 export class Server implements vscode.Disposable {
   private readonly output = vscode.window.createOutputChannel("Scribble");
   private readonly started = new vscode.EventEmitter<void>();
+  private readonly actions = new LastingActions();
   private readonly subscriptions: vscode.Disposable;
   /** Starts and stops are chained on this, so that they never overlap. It never rejects. */
   private current = Promise.resolve<LanguageClient | undefined>(undefined);
@@ -40,6 +42,7 @@ export class Server implements vscode.Disposable {
     this.subscriptions = vscode.Disposable.from(
       this.output,
       this.started,
+      this.actions,
       vscode.workspace.onDidGrantWorkspaceTrust(() => this.restart()),
       vscode.workspace.onDidChangeConfiguration(async (change) => {
         if (change.affectsConfiguration("scribble.server.path")) await this.restart();
@@ -87,7 +90,14 @@ export class Server implements vscode.Disposable {
         "scribble",
         "Scribble",
         { command, transport: TransportKind.stdio },
-        { documentSelector, outputChannel: this.output },
+        {
+          documentSelector,
+          outputChannel: this.output,
+          middleware: {
+            provideCodeActions: async (document, range, context, token, next) =>
+              (await next(document, range, context, token))?.map((it) => this.actions.keep(it)),
+          },
+        },
       );
       client.registerFeature(advertiseLensCommands);
       client.registerFeature(declineDisabledActions);
