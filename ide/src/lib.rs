@@ -12,6 +12,7 @@ pub mod folding;
 pub mod formatting;
 pub mod hints;
 pub mod hover;
+pub mod imports;
 pub mod navigation;
 pub mod outline;
 pub mod projections;

@@ -77,3 +77,46 @@ fn a_plain_client_gets_plain_text() {
     assert_eq!(first["textEdit"]["newText"], "Sub");
     assert_eq!(first["insertTextFormat"], Value::Null);
 }
+
+#[test]
+fn import_offers_the_modules_and_folders_on_the_search_path() {
+    let (folder, mut client) = (Folder::new(), Client::start());
+    folder.write("app/mpst.toml", "import-path = ['../shared']");
+    for name in ["Main.scr", "Near.nuscr", "lib/Own.scr", "not-a-name.scr", "notes.txt", ".git/x"] {
+        folder.write(&format!("app/{name}"), "");
+    }
+    folder.write("shared/lib/Far.scr", "");
+    folder.write("shared/lib/deep/Deep.scr", "");
+    for (typed, expected) in [
+        ("import |", "Near lib"),
+        ("import N|;\nprotocol P(role A) {}", "Near lib"),
+        ("import |\nprotocol P(role A) {}", "Near lib"),
+        ("module Main;\nimport lib.|", "Far Own deep"),
+        ("import lib.deep.D|", "Deep"),
+        ("import no.|", ""),
+        ("import Near |", "as"),
+        ("import Near as |", ""),
+    ] {
+        assert_eq!(labels(&mut client, &folder.uri("app/Main.scr"), typed), expected, "{typed}");
+    }
+}
+
+#[test]
+fn snippets_come_once_and_only_where_a_statement_or_item_can_start() {
+    let mut client = with_snippets();
+    let mut snippets = |marked: &str| -> Vec<Value> {
+        let items = items(&mut client, URI, marked).into_iter();
+        items.filter(|it| it["kind"] == 15).map(|it| it["label"].clone()).collect()
+    };
+    assert_eq!(snippets("glo|"), ["global protocol", "aux protocol", "local protocol"]);
+    let (header, body) = ("global protocol Order(role C, reliable role B) ", "{\n  \n}");
+    assert_eq!(snippets(&format!("{header}{{\n  c|\n}}")), ["message", "choice at", "rec loop"]);
+    for cursor in 0..=header.len() {
+        let marked = format!("{}|{}{body}", &header[..cursor], &header[cursor..]);
+        assert_eq!(snippets(&marked), Vec::<Value>::new(), "{marked}");
+    }
+    for statement in ["m(C|) from C to B;", "m() from C|", "choice at C|", "rec c|", "do c|"] {
+        let marked = format!("{header}{{\n  {statement}\n}}");
+        assert_eq!(snippets(&marked), Vec::<Value>::new(), "{marked}");
+    }
+}

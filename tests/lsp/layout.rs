@@ -1,8 +1,8 @@
 //! Formatting, folding ranges and selection ranges.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::{SAFE, URI};
+use super::{Folder, SAFE, URI};
 use crate::support::client::{Client, range};
 
 #[test]
@@ -45,4 +45,25 @@ fn a_limit_keeps_the_outer_folds_and_a_range_keeps_to_its_lines() {
     assert_eq!(ask("textDocument/foldingRange"), folds);
     let indent = json!([{"range": range((6, 0), (6, 0)), "newText": "    "}]);
     assert_eq!(ask("textDocument/rangeFormatting"), indent);
+}
+
+#[test]
+fn a_file_that_is_excluded_or_may_be_is_not_formatted() {
+    for (config, is_formatted) in
+        [("exclude = ['other']", true), ("exclude = ['vendor']", false), ("exclude = [", false)]
+    {
+        let (folder, mut client) = (Folder::new(), Client::start());
+        folder.write("mpst.toml", config);
+        let uri = folder.uri("vendor/P.scr");
+        client.open(&uri, &SAFE.replace("  ping", "ping"));
+        let params = json!({
+            "textDocument": {"uri": uri},
+            "options": {"tabSize": 2, "insertSpaces": true},
+            "range": range((0, 0), (3, 0)),
+        });
+        for method in ["textDocument/formatting", "textDocument/rangeFormatting"] {
+            let edits = client.request(method, params.clone()).unwrap();
+            assert_eq!(edits != Value::Null, is_formatted, "{config}");
+        }
+    }
 }

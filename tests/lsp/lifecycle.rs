@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use super::{MISSING, UNSAFE, URI, assert_opens_with};
+use super::{Folder, MISSING, UNSAFE, URI, assert_opens_with};
 use crate::support::client::{Client, frame};
 use crate::support::{Sandbox, binary};
 
@@ -113,4 +113,63 @@ fn only_a_person_at_a_terminal_gets_a_hint() {
     let hint = String::from_utf8(output.stderr).unwrap();
     assert!(hint.contains("waiting for an editor") && hint.contains("--help"), "{hint}");
     assert_eq!(output.stdout, b"");
+}
+
+#[test]
+fn the_editor_s_process_may_be_named_on_the_command_line() {
+    for separator in ["=", " "] {
+        let editor = Client::spawn(&[]);
+        let flags = format!("--stdio --clientProcessId{separator}{}", editor.process_id());
+        let mut client = Client::spawn(&Vec::from_iter(flags.split(' ')));
+        client.initialize(json!({"capabilities": {}}));
+        assert_opens_with(&mut client, URI, UNSAFE, &MISSING);
+        drop(editor);
+        if cfg!(unix) {
+            assert_eq!(client.exit_code(), Some(1));
+        }
+    }
+}
+
+#[test]
+fn unknown_values_of_enumerations_are_passed_over() {
+    let (formats, numbers) = (json!(["html", "markdown"]), json!({"valueSet": [1, 99]}));
+    let completion = json!({
+        "completionItem": {
+            "documentationFormat": formats, "tagSupport": numbers, "insertTextModeSupport": numbers,
+        },
+        "completionItemKind": numbers,
+        "insertTextMode": 99,
+    });
+    let document = json!({
+        "hover": {"contentFormat": formats},
+        "completion": completion,
+        "signatureHelp": {"signatureInformation": {"documentationFormat": formats}},
+        "foldingRange": {"foldingRangeKind": {"valueSet": ["comment", "custom"]}},
+        "documentSymbol": {"symbolKind": numbers, "tagSupport": numbers},
+        "publishDiagnostics": {"tagSupport": numbers},
+        "rename": {"prepareSupportDefaultBehavior": 99},
+        "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["custom"]}}},
+        "semanticTokens": {
+            "requests": {}, "tokenTypes": ["custom"], "tokenModifiers": ["custom"], "formats": ["custom"],
+        },
+    });
+    let edits = json!({"resourceOperations": ["create", "copy"], "failureHandling": "retry"});
+    let capabilities = json!({
+        "general": {"positionEncodings": ["utf-7"]},
+        "textDocument": document,
+        "workspace": {"workspaceEdit": edits, "symbol": {"symbolKind": numbers}},
+    });
+    let mut client = Client::start_with(json!({"trace": "compact", "capabilities": capabilities}));
+    assert_opens_with(&mut client, URI, UNSAFE, &MISSING);
+    let hover = client.request("textDocument/hover", super::navigation::at(URI, UNSAFE, "A"));
+    assert_eq!(hover.unwrap()["contents"]["kind"], "markdown");
+}
+
+#[test]
+fn root_path_alone_names_the_workspace() {
+    let folder = Folder::new();
+    let uri = folder.write("P.scr", UNSAFE);
+    let mut client = Client::start_with(json!({"capabilities": {}, "rootPath": folder.0.root()}));
+    let found = client.request("workspace/symbol", json!({"query": "P"})).unwrap();
+    assert_eq!(found[0]["location"]["uri"], uri);
 }

@@ -5,6 +5,7 @@ mod commands;
 mod completion;
 mod diagnostics;
 mod every_request;
+mod file_renames;
 mod fix_all;
 mod fix_imports;
 mod generate;
@@ -15,6 +16,7 @@ mod layout;
 mod lifecycle;
 mod locals;
 mod markup;
+mod missing_imports;
 mod navigation;
 mod panel;
 mod paths;
@@ -27,6 +29,7 @@ mod signature;
 mod symbols;
 mod sync;
 mod tokens;
+mod watching;
 
 use std::fs;
 

@@ -88,3 +88,34 @@ fn places_in_an_import_are_right_in_any_encoding_and_with_any_line_end() {
         }
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_workspace_behind_a_link_keeps_the_client_s_spelling() {
+    let folder = Folder::new();
+    for (name, text) in [("Lib.scr", LIB), ("Main.scr", MAIN), ("Other.scr", MAIN)] {
+        folder.write(&format!("real/{name}"), text);
+    }
+    std::os::unix::fs::symlink("real", folder.0.path("link")).unwrap();
+    let [library, main, other] =
+        ["Lib", "Main", "Other"].map(|it| folder.uri(&format!("link/{it}.scr")));
+    for root in [json!(folder.uri("link")), Value::Null] {
+        let mut client = Client::start_with(json!({"capabilities": {}, "rootUri": root}));
+        assert_opens_with(&mut client, &main, MAIN, &CLEAN);
+        let mut params = at(&main, MAIN, "Get");
+        assert_eq!(
+            client.request("textDocument/definition", params.clone()).unwrap()["uri"],
+            library
+        );
+        let edit = rename(&mut client, &main);
+        for (uri, text) in [(&library, LIB), (&main, MAIN), (&other, MAIN)] {
+            assert_eq!(apply(text, uri, &edit), text.replace("Get", "Fetch"));
+        }
+        params["context"] = json!({"includeDeclaration": true});
+        params["query"] = "".into();
+        for method in ["textDocument/references", "workspace/symbol"] {
+            let answer = client.request(method, params.clone()).unwrap().to_string();
+            assert!(answer.contains("/link/") && !answer.contains("/real/"), "{answer}");
+        }
+    }
+}

@@ -4,6 +4,8 @@ use crate::cursor::{Cursor, OpenCall, is_name};
 
 pub(super) enum Expected<'p, 'a> {
     Item,
+    /// After `import`.
+    Module,
     Statement,
     Keywords(&'static [&'static str]),
     Sender,
@@ -38,7 +40,11 @@ pub(super) fn at<'p, 'a>(cursor: &'p Cursor<'a>) -> (Expected<'p, 'a>, String) {
         _ if qualifier.is_empty() => expected,
         Expected::Statement => Expected::Signature,
         Expected::Argument(ref call) if call.in_roles => NOTHING,
-        Expected::Callee | Expected::Projected | Expected::Argument(_) | Expected::Type => expected,
+        Expected::Module
+        | Expected::Callee
+        | Expected::Projected
+        | Expected::Argument(_)
+        | Expected::Type => expected,
         _ => NOTHING,
     };
     (expected, qualifier)
@@ -48,6 +54,7 @@ fn in_item<'p, 'a>(words: &[&str]) -> Expected<'p, 'a> {
     let is_local = words.iter().take(2).any(|&word| word == "local");
     Expected::Keywords(match words {
         [] => return Expected::Item,
+        ["import"] => return Expected::Module,
         ["import", .., last] if is_name(last) && !words.contains(&"as") => &["as"],
         ["type" | "data" | "sig", .., "from", last] if last.starts_with('"') => &["as"],
         ["type" | "data" | "sig", .., last] if last.starts_with('"') => &["from", "as"],

@@ -21,6 +21,15 @@ pub struct Completions {
     /// The text that a completion replaces.
     pub span: Span,
     pub items: Vec<Completion>,
+    /// After `import`, the folders that have been typed. The caller knows what is in them.
+    pub package: Option<Vec<String>>,
+}
+
+impl Completions {
+    /// Offers a module or folder of [`Self::package`].
+    pub fn add(&mut self, name: String, kind: Kind) {
+        self.items.push(Completion::new(name, kind));
+    }
 }
 
 #[non_exhaustive]
@@ -45,6 +54,8 @@ pub enum Kind {
     Keyword,
     /// Of no use without its snippet.
     Snippet,
+    Module,
+    Folder,
 }
 
 impl Completion {
@@ -68,13 +79,15 @@ pub fn complete(analysis: &Analysis, offset: u32) -> Option<Completions> {
     let tree = root(analysis);
     let cursor = Cursor::at(tree, offset)?;
     let (expected, qualifier) = expected::at(&cursor);
+    let package = matches!(expected, Expected::Module)
+        .then(|| qualifier.split_terminator('.').map(str::to_owned).collect());
     let roles = cursor.protocol.map_or(&[][..], |protocol| &protocol.roles);
     let own = cursor.protocol.and_then(|protocol| own_role(tree, protocol));
     let mut items =
         Completer { analysis, tree, cursor: &cursor, qualifier, roles, own }.at(expected);
     let mut seen = HashSet::new();
     items.retain(|item| seen.insert((item.kind, item.label.clone())));
-    Some(Completions { span: cursor.word, items })
+    Some(Completions { span: cursor.word, items, package })
 }
 
 fn keywords(words: &[&str]) -> Vec<Completion> {
@@ -87,8 +100,10 @@ impl Completer<'_, '_> {
             Expected::Item => {
                 let words =
                     ["global", "aux", "local", "protocol", "type", "sig", "import", "module"];
-                snippets::protocols().into_iter().chain(keywords(&words)).collect()
+                let snippets = snippets::protocols().into_iter();
+                snippets.filter(|_| !self.is_mid_statement()).chain(keywords(&words)).collect()
             }
+            Expected::Module => Vec::new(),
             Expected::Statement => self.statements(),
             Expected::Keywords(words) => keywords(words),
             Expected::Sender => self.senders(),

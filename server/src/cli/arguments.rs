@@ -48,6 +48,9 @@ pub(super) struct Arguments {
     /// Serve an editor on standard input and output (the default)
     #[arg(long)]
     stdio: bool,
+    /// End the language server when this process does. Editors pass it, as LSP proposes
+    #[arg(long = "clientProcessId", value_name = "PID", hide = true)]
+    pub(super) client_process_id: Option<i64>,
     #[command(flatten)]
     pub(super) settings: Settings,
     /// When to use colours; `auto` honours NO_COLOR and pipes
@@ -109,6 +112,11 @@ impl Arguments {
         match parsed {
             Ok(Self { stdio: true, command: Some(_), .. }) => {
                 let message = "`--stdio` starts the language server, so it takes no command";
+                Self::command().error(ErrorKind::ArgumentConflict, message).exit()
+            }
+            Ok(Self { client_process_id: Some(_), command: Some(_), .. }) => {
+                let message =
+                    "`--clientProcessId` is for the language server, so it takes no command";
                 Self::command().error(ErrorKind::ArgumentConflict, message).exit()
             }
             Ok(arguments) => arguments,

@@ -37,10 +37,11 @@ enum Verdict {
 }
 
 pub(crate) fn run() -> ExitCode {
-    let Arguments { command, settings, color, .. } = Arguments::from_environment();
+    let Arguments { command, settings, color, client_process_id, .. } =
+        Arguments::from_environment();
     let terminal = Terminal::new(color);
     let outcome = match command {
-        None => return lsp::serve(settings.into()),
+        None => return lsp::serve(settings.into(), client_process_id),
         Some(Command::Check(check)) => check.run(settings, &terminal),
         Some(Command::Project(project)) => project.run(settings, &terminal),
         Some(Command::Diagram(diagram)) => diagram.run(settings, &terminal),

@@ -11,9 +11,10 @@ use tower_lsp::lsp_types::{
 use super::actions::commands;
 use super::features::layout::Folding;
 use super::features::lenses::Lenses;
-use super::features::{completion, navigation, rename, signature, tokens};
+use super::features::{completion, file_renames, navigation, rename, signature, tokens};
 use super::settings::SECTION;
 use super::text::Encoding;
+use super::watchers;
 
 /// The optional parts of the protocol that the client asked for.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,8 +38,9 @@ pub(super) struct Capabilities {
     pub(super) markdown_hovers: bool,
     pub(super) lenses: Lenses,
     pub(super) navigation: navigation::Support,
+    pub(super) watchers: watchers::Support,
     register_configuration: bool,
-    register_watchers: bool,
+    announces_renames: bool,
 }
 
 impl Capabilities {
@@ -58,7 +60,7 @@ impl Capabilities {
         let hovers = document.hover.and_then(|it| it.content_format).unwrap_or_default();
         let workspace = client.workspace.unwrap_or_default();
         let configuration = workspace.did_change_configuration.unwrap_or_default();
-        let watchers = workspace.did_change_watched_files.unwrap_or_default();
+        let file_operations = workspace.file_operations.unwrap_or_default();
         let edits = workspace.workspace_edit.unwrap_or_default();
         Self {
             encoding: if utf8 { Encoding::Utf8 } else { Encoding::Utf16 },
@@ -81,8 +83,11 @@ impl Capabilities {
             markdown_hovers: hovers.first() == Some(&MarkupKind::Markdown),
             lenses: Lenses::listed_in(&client.experimental.unwrap_or_default()),
             navigation,
+            watchers: watchers::Support::new(
+                workspace.did_change_watched_files.unwrap_or_default(),
+            ),
             register_configuration: configuration.dynamic_registration == Some(true),
-            register_watchers: watchers.dynamic_registration == Some(true),
+            announces_renames: file_operations.will_rename == Some(true),
         }
     }
 
@@ -135,7 +140,7 @@ impl Capabilities {
             workspace_symbol_provider: Some(OneOf::Left(true)),
             workspace: Some(WorkspaceServerCapabilities {
                 workspace_folders: Some(folders),
-                file_operations: None,
+                file_operations: self.announces_renames.then(file_renames::offer),
             }),
             ..Default::default()
         }
@@ -153,20 +158,13 @@ impl Capabilities {
 
     /// The events that the client reports only when asked to.
     pub(super) fn registrations(self) -> Vec<Registration> {
-        let globs = ["**/*.[sS][cC][rR]", "**/*.[nN][uU][sS][cC][rR]", "**/mpst.toml"];
-        let watchers = json!({"watchers": globs.map(|glob| json!({"globPattern": glob}))});
-        let section = json!({"section": SECTION});
-        [
-            (self.register_watchers, "workspace/didChangeWatchedFiles", watchers),
-            (self.register_configuration, "workspace/didChangeConfiguration", section),
-        ]
-        .into_iter()
-        .filter(|(wanted, ..)| *wanted)
-        .map(|(_, method, options)| Registration {
+        let method = "workspace/didChangeConfiguration";
+        let configuration = self.register_configuration.then(|| Registration {
             id: method.into(),
             method: method.into(),
-            register_options: Some(options),
-        })
-        .collect()
+            register_options: Some(json!({"section": SECTION})),
+        });
+        let watchers = (self.watchers != watchers::Support::None).then(watchers::fixed);
+        watchers.into_iter().chain(configuration).collect()
     }
 }

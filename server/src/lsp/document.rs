@@ -11,7 +11,7 @@ use tower_lsp::jsonrpc::Result;
 
 use super::buffer::Buffer;
 use super::snapshot::{Inputs, Snapshot};
-use super::worker;
+use super::{watchers, worker};
 
 /// A snapshot that is ready or on its way. Its analysis is called off when the last copy goes.
 pub(super) type Pending = Shared<RemoteHandle<Result<Arc<Snapshot>>>>;
@@ -30,6 +30,8 @@ pub(super) struct Document {
     _publisher: RemoteHandle<()>,
     /// What was wrong with the document's `mpst.toml` when it was last published.
     pub(super) config_error: Option<String>,
+    /// What the client must watch for the snapshot that was last published.
+    pub(super) watched: watchers::Wanted,
 }
 
 impl Document {
@@ -46,6 +48,7 @@ impl Document {
             _publisher: spawn(publisher(Arc::clone(&changed))),
             changed,
             config_error: None,
+            watched: watchers::Wanted::new(),
         }
     }
 

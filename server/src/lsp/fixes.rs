@@ -8,6 +8,7 @@ use mpst_analysis::{FileId, FixReport, ImportedEdits, Offer, Safety};
 use tower_lsp::jsonrpc::Result;
 
 use super::compute_once::Cached;
+use super::missing_imports::{self, ImportFix};
 use super::other_files::{FixScope, OtherFilesOf};
 use super::session::{Session, outdated};
 use super::snapshot::Snapshot;
@@ -24,6 +25,7 @@ struct Known {
     scope: FixScope,
     /// By the index of their diagnostic.
     each: Mutex<HashMap<usize, Cached<Offer>>>,
+    imports: Mutex<HashMap<usize, Cached<Vec<ImportFix>>>>,
     all: Cached<FixReport>,
 }
 
@@ -43,6 +45,21 @@ pub(super) async fn of_diagnostic(
     let imported = offer.fixes.iter().flat_map(|fix| &fix.imported_edits);
     ensure_disk_agrees(session, snapshot, closed_files(snapshot, imported)).await?;
     Ok(offer)
+}
+
+/// The imports that would mend the diagnostic at `index`.
+pub(super) async fn imports(
+    session: &Session,
+    snapshot: &Arc<Snapshot>,
+    index: usize,
+) -> Result<Arc<Vec<ImportFix>>> {
+    let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
+    let cached = lock(&known.imports).entry(index).or_default().clone();
+    let fixes = cached.get(move || {
+        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope };
+        missing_imports::fixes(&others, &fixed.diagnostics()[index])
+    });
+    fixes.await
 }
 
 /// All safe fixes, which can take seconds.
@@ -66,7 +83,8 @@ fn known(session: &Session, snapshot: &Snapshot) -> Arc<Known> {
     slot.take_if(|known| known.generation != generation);
     Arc::clone(slot.get_or_insert_with(|| {
         let scope = FixScope::new(state.lasting_view());
-        Arc::new(Known { generation, scope, each: Mutex::default(), all: Cached::default() })
+        let (each, imports, all) = Default::default();
+        Arc::new(Known { generation, scope, each, imports, all })
     }))
 }
 

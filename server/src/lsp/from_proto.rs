@@ -30,7 +30,12 @@ pub(super) fn folders(folders: &[WorkspaceFolder]) -> Vec<PathBuf> {
 /// The workspace folders, or the root of a client that has only one.
 pub(super) fn initial_folders(params: &InitializeParams) -> Vec<PathBuf> {
     match params.workspace_folders.as_deref() {
-        Some([]) | None => params.root_uri.iter().filter_map(path).collect(),
+        Some([]) | None => {
+            #[expect(deprecated, reason = "some clients send nothing else")]
+            let root_path =
+                params.root_path.as_ref().map(PathBuf::from).filter(|it| it.is_absolute());
+            params.root_uri.as_ref().map_or(root_path, path).into_iter().collect()
+        }
         Some(listed) => folders(listed),
     }
 }

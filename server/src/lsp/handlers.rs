@@ -9,7 +9,7 @@ use super::actions::{self, commands};
 use super::capabilities::Capabilities;
 use super::session::Session;
 use super::settings::SECTION;
-use super::{features, from_proto};
+use super::{features, from_proto, watchers};
 
 #[tower_lsp::async_trait]
 impl LanguageServer for Session {
@@ -63,6 +63,7 @@ impl LanguageServer for Session {
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
         let uri = params.text_document.uri;
         if self.state().close(&uri) {
+            watchers::update(self);
             self.client.publish_diagnostics(uri, Vec::new(), None).await;
         }
     }
@@ -71,6 +72,11 @@ impl LanguageServer for Session {
         for path in params.changes.iter().filter_map(|event| from_proto::path(&event.uri)) {
             self.state().disk_changed(&path);
         }
+        self.state().follow_links();
+    }
+
+    async fn will_rename_files(&self, params: RenameFilesParams) -> Result<Option<WorkspaceEdit>> {
+        features::file_renames::will_rename(self, params).await
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {

@@ -6,12 +6,14 @@
 mod actions;
 mod buffer;
 mod capabilities;
+mod client_paths;
 mod compute_once;
 mod document;
 mod features;
 mod fixes;
 mod from_proto;
 mod handlers;
+mod missing_imports;
 mod other_files;
 mod publish;
 mod session;
@@ -21,6 +23,7 @@ mod snapshot;
 mod text;
 mod to_proto;
 mod transport;
+mod watchers;
 mod worker;
 mod workspace_edit;
 mod workspace_view;
@@ -34,8 +37,9 @@ use tower_lsp::LspService;
 use crate::workspace::Overrides;
 use session::Session;
 
-/// Serves one editor over standard input and output. `overrides` are the command line's flags.
-pub(crate) fn serve(overrides: Overrides) -> ExitCode {
+/// Serves one editor over standard input and output. `overrides` are the command line's flags,
+/// and `editor` is the id of a process that the server must not outlive.
+pub(crate) fn serve(overrides: Overrides, editor: Option<i64>) -> ExitCode {
     if io::stdin().is_terminal() {
         eprintln!(
             "mpst-lsp is waiting for an editor to speak the Language Server Protocol.\n\
@@ -51,7 +55,7 @@ pub(crate) fn serve(overrides: Overrides) -> ExitCode {
     };
     let builder = LspService::build(|client| Session::new(client, overrides));
     let (service, socket) = features::custom_requests::register(builder).finish();
-    let code = runtime.block_on(transport::run(service, socket));
+    let code = runtime.block_on(transport::run(service, socket, editor));
     // Nobody is left to want the result of an analysis that is still running.
     runtime.shutdown_background();
     code

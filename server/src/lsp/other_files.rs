@@ -32,17 +32,26 @@ impl FixScope {
         Self { view, members, importers, analyses, untitled }
     }
 
-    fn members(&self) -> &[Member] {
+    pub(super) fn view(&self) -> &WorkspaceView {
+        &self.view
+    }
+
+    pub(super) fn members(&self) -> &[Member] {
         self.members.get_or_init(|| self.view.members())
     }
 }
 
 impl OtherFilesOf<'_> {
+    /// The files beside the document, if no workspace folder covers it.
+    pub(super) fn neighbours(&self) -> Vec<Member> {
+        let own = self.fixed.checked.path(FileId::ROOT);
+        own.map(|real| self.scope.view.neighbours(real)).unwrap_or_default()
+    }
+
     fn importers(&self) -> &Importers {
         let FixScope { view, importers, .. } = self.scope;
         importers.get_or_init(|| {
-            let own = self.fixed.checked.path(FileId::ROOT);
-            let beside = own.map(|real| view.neighbours(real)).unwrap_or_default();
+            let beside = self.neighbours();
             let path = |member: &Member| from_proto::path(&member.uri);
             let files = self.scope.members().iter().chain(&beside);
             Importers::among(view.workspace(), files.filter_map(path))

@@ -9,7 +9,7 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{MessageType, PublishDiagnosticsParams, Url};
 
 use super::session::{Session, State};
-use super::{slow_checks, to_proto};
+use super::{slow_checks, to_proto, watchers};
 
 /// Publishes one snapshot after another, so results cannot overtake each other. Changes that come
 /// while it is busy are taken together.
@@ -22,11 +22,12 @@ pub(super) async fn run(session: Session, uri: Url, changed: Arc<Notify>) {
         let news = session.with_snapshot(&uri, move |snapshot| {
             let is_new = !Arc::downgrade(snapshot).ptr_eq(&previous);
             let early = || to_proto::diagnostics(snapshot, snapshot.diagnostics());
-            is_new.then(|| (Arc::clone(snapshot), early()))
+            is_new.then(|| (Arc::clone(snapshot), early(), watchers::wanted(snapshot)))
         });
         match news.await {
             Ok(None) => {}
-            Ok(Some((snapshot, params))) => {
+            Ok(Some((snapshot, params, watched))) => {
+                watch(&session, &uri, watched);
                 published = Arc::downgrade(&snapshot);
                 let config_error = snapshot.checked.config_error.as_ref().map(ToString::to_string);
                 unsettled = (!snapshot.is_settled()).then_some(snapshot);
@@ -60,6 +61,13 @@ async fn send(session: &Session, uri: &Url, outcome: Result<PublishDiagnosticsPa
         Err(error) => (vec![to_proto::failure(&error)], None),
     };
     session.client.publish_diagnostics(uri.clone(), diagnostics, version).await;
+}
+
+fn watch(session: &Session, uri: &Url, watched: watchers::Wanted) {
+    if let Some(document) = session.state().documents.get_mut(uri) {
+        document.watched = watched;
+    }
+    watchers::update(session);
 }
 
 /// Records the document's `error`, and gives it back unless the user has just seen it.

@@ -1,8 +1,8 @@
 //! Everything that the server knows about its editor.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, Weak};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, Weak};
 
 use futures::future::Either;
 use tower_lsp::Client;
@@ -15,9 +15,10 @@ use super::document::Document;
 use super::settings::Settings;
 use super::snapshot::{Inputs, Snapshot};
 use super::text::Text;
+use super::watchers::Watchers;
 use super::workspace_view::WorkspaceView;
 use super::{from_proto, lock, publish, worker};
-use crate::workspace::{Overrides, real_path};
+use crate::workspace::{Overrides, entry_path, real_path};
 
 /// A handle on the server's state, for handlers and tasks.
 #[derive(Clone)]
@@ -31,6 +32,7 @@ pub(super) struct State {
     pub(super) documents: HashMap<Url, Document>,
     /// Grows whenever a file, a document or a setting changes.
     pub(super) generation: u64,
+    pub(super) watchers: Watchers,
     settings: Settings,
     /// Brought up to date when an analysis needs it, not on every edit.
     files: Files,
@@ -42,6 +44,7 @@ impl Session {
             capabilities: Capabilities::default(),
             documents: HashMap::new(),
             generation: 0,
+            watchers: Watchers::default(),
             settings: Settings::new(flags),
             files: Files::default(),
         };
@@ -129,6 +132,7 @@ impl State {
         if let Some(path) = from_proto::path(uri) {
             self.disk_changed(&path);
         }
+        self.follow_links();
     }
 
     /// Whether the document was open.
@@ -147,19 +151,32 @@ impl State {
         self.generation += 1;
         self.files.workspace.forget(path);
         self.path_changed(&real_path(path));
-        // A new link was looked for under its own name, not its target's.
-        if let Some((folder, name)) = path.parent().zip(path.file_name()) {
-            self.path_changed(&real_path(folder).join(name));
+        // A link is looked at under its own name too.
+        self.path_changed(&entry_path(path));
+    }
+
+    /// Lets each open document stand in for the file that its path leads to now.
+    pub(super) fn follow_links(&mut self) {
+        let mut changed = Vec::new();
+        for document in self.documents.values_mut() {
+            let old = Arc::clone(document.buffer());
+            let new = Buffer::new(old.uri.clone(), old.version, old.text.clone());
+            if new.real_path != old.real_path {
+                old.real_path.iter().for_each(|path| self.files.remove_overlay(path));
+                changed.extend(old.real_path.iter().chain(&new.real_path).cloned());
+                document.set_buffer(new);
+            }
         }
+        changed.iter().for_each(|path| self.disk_changed(path));
     }
 
     /// Changes the settings, and refreshes every document if that makes a difference.
     pub(super) fn configure<T>(&mut self, change: impl FnOnce(&mut Settings) -> T) -> T {
         self.generation += 1;
-        let home = self.home();
+        let folders = self.settings.folders.clone();
         let result = change(&mut self.settings);
         let overrides = self.settings.overrides();
-        if overrides != self.files.workspace.overrides || home != self.home() {
+        if overrides != self.files.workspace.overrides || folders != self.settings.folders {
             self.files.workspace.overrides = overrides;
             self.documents.values_mut().for_each(Document::invalidate);
         }
@@ -178,10 +195,6 @@ impl State {
         self.documents.values_mut().for_each(|document| document.path_changed(real_path));
     }
 
-    fn home(&self) -> Option<PathBuf> {
-        self.settings.folders.first().cloned()
-    }
-
     /// For work that outlives its request, and so must not ask whether it is still wanted.
     pub(super) fn lasting_view(&mut self) -> WorkspaceView {
         self.view(Weak::new())
@@ -192,7 +205,8 @@ impl State {
         buffers.sort_by(|one, other| one.uri.cmp(&other.uri));
         buffers.iter().for_each(|buffer| self.files.overlay(buffer));
         let (files, folders) = (self.files.clone(), self.settings.folders.clone());
-        WorkspaceView { files, buffers, folders, capabilities: self.capabilities, request }
+        let (capabilities, client_paths) = (self.capabilities, OnceLock::new());
+        WorkspaceView { files, buffers, folders, capabilities, client_paths, request }
     }
 
     fn snapshot(
@@ -208,7 +222,8 @@ impl State {
             self.files.overlay(buffer);
         }
         let (files, capabilities) = (self.files.clone(), self.capabilities);
-        let inputs = Inputs { uri: uri.clone(), buffer, files, home: self.home(), capabilities };
+        let folders = self.settings.folders.clone();
+        let inputs = Inputs { uri: uri.clone(), buffer, files, folders, capabilities };
         Ok(match self.documents.get_mut(uri) {
             Some(document) => Either::Left(document.snapshot(inputs)),
             None => Either::Right(worker::run(|| Arc::new(Snapshot::new(inputs)))),

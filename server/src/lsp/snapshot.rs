@@ -1,5 +1,6 @@
 //! A document and its analysis at one moment.
 
+use std::cell::LazyCell;
 use std::collections::HashMap;
 use std::ops::Bound;
 use std::path::{Path, PathBuf};
@@ -10,10 +11,11 @@ use tower_lsp::lsp_types::Url;
 
 use super::buffer::{Buffer, Files};
 use super::capabilities::Capabilities;
+use super::client_paths::ClientPaths;
 use super::fixes::KnownFixes;
 use super::from_proto;
 use super::text::Text;
-use crate::workspace::Checked;
+use crate::workspace::{Checked, links_on};
 
 /// All that an analysis reads, taken from the session at one moment.
 pub(super) struct Inputs {
@@ -21,8 +23,8 @@ pub(super) struct Inputs {
     /// `None` for a file that is not open.
     pub(super) buffer: Option<Arc<Buffer>>,
     pub(super) files: Files,
-    /// Where text that has no file finds its imports and its `mpst.toml`.
-    pub(super) home: Option<PathBuf>,
+    /// The workspace folders. Text that has no file finds its imports and `mpst.toml` in the first.
+    pub(super) folders: Vec<PathBuf>,
     pub(super) capabilities: Capabilities,
 }
 
@@ -34,7 +36,9 @@ pub(super) struct Snapshot {
     pub(super) checked: Checked,
     pub(super) capabilities: Capabilities,
     pub(super) fixes: KnownFixes,
-    excluded: bool,
+    pub(super) folders: Vec<PathBuf>,
+    /// Whether `mpst.toml` excludes the file.
+    pub(super) excluded: bool,
     files: HashMap<FileId, File>,
 }
 
@@ -48,25 +52,29 @@ struct File {
 }
 
 impl Snapshot {
-    pub(super) fn new(Inputs { uri, buffer, files, home, capabilities }: Inputs) -> Self {
+    pub(super) fn new(Inputs { uri, buffer, files, folders, capabilities }: Inputs) -> Self {
         let (workspace, path) = (&files.workspace, from_proto::path(&uri));
-        let checked = match &path {
+        let mut checked = match &path {
             Some(path) => workspace.check(path),
             None => {
                 let text = buffer.as_ref().map(|buffer| buffer.text.contents());
-                workspace.check_text(Ok(text.unwrap_or_default()), home.as_deref())
+                workspace
+                    .check_text(Ok(text.unwrap_or_default()), folders.first().map(PathBuf::as_path))
             }
         };
+        checked.looked_at.extend(path.iter().flat_map(|path| links_on(path)));
+        let client_paths = LazyCell::new(|| ClientPaths::new(&folders, path.clone()));
         let file = |id| match (id, checked.path(id)) {
             (FileId::ROOT, _) => File::new(buffer.as_ref(), Some(uri.clone())),
             (_, path) => File::new(
                 path.and_then(|path| files.buffer(path)),
-                path.and_then(|path| Url::from_file_path(path).ok()),
+                path.and_then(|path| client_paths.uri(path)),
             ),
         };
         Self {
             files: checked.analysis.sources().map(|(id, _)| (id, file(id))).collect(),
-            excluded: path.is_some_and(|path| workspace.excludes(&path, false)),
+            excluded: path.as_ref().is_some_and(|path| workspace.excludes(path, false)),
+            folders: folders.clone(),
             version: buffer.map(|buffer| buffer.version),
             fixes: KnownFixes::default(),
             uri,

@@ -2,16 +2,17 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::Url;
 
 use super::buffer::{Buffer, Files};
 use super::capabilities::Capabilities;
+use super::client_paths::ClientPaths;
 use super::from_proto;
 use super::snapshot::{Inputs, Snapshot};
-use crate::workspace::{Workspace, real_path};
+use crate::workspace::{Checked, Workspace, real_path};
 
 pub(super) struct WorkspaceView {
     pub(super) files: Files,
@@ -19,6 +20,8 @@ pub(super) struct WorkspaceView {
     pub(super) buffers: Vec<Arc<Buffer>>,
     pub(super) folders: Vec<PathBuf>,
     pub(super) capabilities: Capabilities,
+    /// Made when the first closed file needs a URI.
+    pub(super) client_paths: OnceLock<ClientPaths>,
     /// Lives for as long as somebody waits for the answer.
     pub(super) request: Weak<()>,
 }
@@ -59,10 +62,15 @@ impl WorkspaceView {
         match self.files.buffer(&real) {
             Some(buffer) => Some(Member::open(buffer)),
             None => {
-                let uri = Url::from_file_path(path).ok()?;
+                let uri = self.client_paths().uri(path)?;
                 Some(Member { uri, real_path: Some(real), buffer: None })
             }
         }
+    }
+
+    fn client_paths(&self) -> &ClientPaths {
+        let documents = self.buffers.iter().filter_map(|buffer| from_proto::path(&buffer.uri));
+        self.client_paths.get_or_init(|| ClientPaths::new(&self.folders, documents))
     }
 
     /// The files in the workspace folders and the open documents, each once, unless excluded.
@@ -97,12 +105,22 @@ impl WorkspaceView {
         }
     }
 
+    /// Checks the document at `uri` as if it held `text`.
+    pub(super) fn check_as(&self, uri: &Url, text: String) -> Checked {
+        let mut workspace = self.workspace().clone();
+        let Some(path) = from_proto::path(uri) else {
+            return workspace.check_text(Ok(text), self.home());
+        };
+        workspace.set_overlay(&path, text);
+        workspace.check(&path)
+    }
+
     /// A new analysis, so that closed files are seen as they are now, watched or not.
     pub(super) fn analyse(&self, Member { uri, buffer, .. }: Member) -> Result<Snapshot> {
         self.ensure_wanted()?;
-        let (mut files, home) = (self.files.clone(), self.home().map(Path::to_owned));
+        let (mut files, folders) = (self.files.clone(), self.folders.clone());
         buffer.iter().for_each(|buffer| files.overlay(buffer));
-        Ok(Snapshot::new(Inputs { uri, buffer, files, home, capabilities: self.capabilities }))
+        Ok(Snapshot::new(Inputs { uri, buffer, files, folders, capabilities: self.capabilities }))
     }
 }
 

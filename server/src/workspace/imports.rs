@@ -11,7 +11,7 @@ use indexmap::IndexSet;
 use mpst_analysis::{Analysis, FileId, ImportError, Importer, Source};
 
 use super::config::Config;
-use super::paths::EXTENSIONS;
+use super::paths::{EXTENSIONS, links_on};
 use super::{Workspace, is_protocol_file, real_path, short_path};
 
 /// How many modules are offered for "did you mean", over all imports that miss.
@@ -53,13 +53,21 @@ impl<'a> Imports<'a> {
     pub(super) fn remember(&self, source: &Source, folder: Option<&Path>, path: Option<PathBuf>) {
         self.origins.borrow_mut().entry(source.name().to_owned()).or_insert_with(|| {
             let mut roots: IndexSet<_> = self.import_paths.iter().copied().map(real_path).collect();
+            let module = source.tree().module().map(|name| source.tree().dotted(name));
             // The two differ for a link.
             for folder in folder.into_iter().chain(path.as_deref().and_then(Path::parent)) {
-                roots.extend(implied_root(source, folder).map(Path::to_owned));
+                let implied = module.as_ref().and_then(|module| implied_root(module, folder));
+                roots.extend(implied.map(Path::to_owned));
                 roots.insert(folder.to_owned());
             }
             Origin { path, roots }
         });
+    }
+
+    /// Where the imports of `source` are looked for, in order.
+    pub(super) fn roots_of(&self, source: &Source) -> Vec<PathBuf> {
+        let origins = self.origins.borrow();
+        origins.get(source.name()).into_iter().flat_map(|it| it.roots.iter().cloned()).collect()
     }
 
     /// The real path of each file of `analysis`. Every path that was tried goes to `looked_at`.
@@ -69,6 +77,10 @@ impl<'a> Imports<'a> {
         looked_at: &mut BTreeSet<PathBuf>,
     ) -> HashMap<FileId, PathBuf> {
         looked_at.extend(self.looked_at.into_inner());
+        let folders = self.folders.into_inner();
+        let import_paths = self.import_paths.iter().copied().filter(|_| !folders.is_empty());
+        looked_at
+            .extend(folders.keys().map(PathBuf::as_path).chain(import_paths).flat_map(links_on));
         let mut origins = self.origins.into_inner();
         let sources = analysis.sources();
         sources
@@ -78,7 +90,11 @@ impl<'a> Imports<'a> {
 
     fn try_file(&self, folder: &Folder, name: &OsStr) -> Option<Result<Arc<Source>, ImportError>> {
         let path = folder.real.join(name);
-        let real = if path.symlink_metadata().is_ok() { real_path(&path) } else { path };
+        let metadata = path.symlink_metadata();
+        if metadata.as_ref().is_ok_and(|it| it.is_symlink()) {
+            self.looked_at.borrow_mut().extend(links_on(&path));
+        }
+        let real = if metadata.is_ok() { real_path(&path) } else { path };
         self.looked_at.borrow_mut().insert(real.clone());
         let found = self.workspace.module(&real)?;
         if let Ok(source) = &found {
@@ -96,8 +112,7 @@ impl<'a> Imports<'a> {
 
 impl Importer for Imports<'_> {
     fn import(&self, importer: &Source, module: &[&str]) -> Result<Arc<Source>, ImportError> {
-        let roots = self.origins.borrow().get(importer.name()).map(|origin| origin.roots.clone());
-        let roots = roots.unwrap_or_default();
+        let roots = self.roots_of(importer);
         let (&name, package) = module.split_last().unwrap_or((&"", &[]));
         let folder = |root: &PathBuf| self.folder(root.join(PathBuf::from_iter(package)));
         let folders: Vec<_> = roots.iter().map(folder).collect();
@@ -139,11 +154,7 @@ impl Folder {
 }
 
 /// For `module a.b.C;` in the folder `root/a/b`, this is `root`.
-fn implied_root<'a>(source: &Source, folder: &'a Path) -> Option<&'a Path> {
-    let tree = source.tree();
-    let mut package: Vec<&str> = tree.segments(tree.module()?).map(|name| &tree[name]).collect();
-    package.pop();
-    package
-        .iter()
-        .try_rfold(folder, |folder, name| folder.parent().filter(|_| folder.ends_with(name)))
+pub(super) fn implied_root<'a>(module: &str, folder: &'a Path) -> Option<&'a Path> {
+    let mut package = module.rsplit('.').skip(1);
+    package.try_fold(folder, |folder, name| folder.parent().filter(|_| folder.ends_with(name)))
 }

@@ -7,6 +7,8 @@ mod encoding;
 mod generated;
 mod importers;
 mod imports;
+mod modules;
+mod moves;
 mod output;
 mod paths;
 mod read;
@@ -26,7 +28,8 @@ pub(crate) use config::{CONFIG_NAME, ConfigError, failure_label};
 pub(crate) use generated::{SaveError, Saved, save_generated};
 pub(crate) use importers::{Analyses, Importers};
 use imports::Imports;
-pub(crate) use paths::{is_protocol_file, real_path, short_path};
+pub(crate) use moves::Moves;
+pub(crate) use paths::{entry_path, is_protocol_file, links_on, real_path, short_path};
 pub(crate) use read::{ReadError, read_file, read_stream};
 pub(crate) use write::{Content, Revision, WriteError};
 
@@ -70,9 +73,9 @@ impl Workspace {
         self.overlays.insert(real_path(path), Arc::new(Overlay { text, source: OnceLock::new() }));
     }
 
-    /// Goes back to the disk for `path`.
-    pub(crate) fn remove_overlay(&mut self, path: &Path) {
-        self.overlays.remove(&real_path(path));
+    /// Goes back to the disk for the file that had the real path `real`.
+    pub(crate) fn remove_overlay(&mut self, real: &Path) {
+        self.overlays.remove(real);
     }
 
     /// Drops what was read from `path`. A new size or modification time is noticed without this.
@@ -125,9 +128,10 @@ impl Workspace {
         };
         let imports = Imports::new(self, &config);
         imports.remember(&source, folder, path);
+        let import_roots = imports.roots_of(&source);
         let analysis = Analysis::new(source, &imports, &options);
         let paths = imports.finish(&analysis, &mut looked_at);
-        Checked { analysis, config_error, looked_at, paths, unreadable }
+        Checked { analysis, config_error, looked_at, import_roots, paths, unreadable }
     }
 
     /// Fails if the `mpst.toml` that applies to the file at `path` is bad.
@@ -150,6 +154,7 @@ impl Workspace {
         });
         let Some(path) = path else { return Ok(Arc::default()) };
         looked_at.insert(real_path(&path));
+        looked_at.extend(path.is_symlink().then(|| links_on(&path)).into_iter().flatten());
         self.load_config(&path)
     }
 

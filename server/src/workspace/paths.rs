@@ -6,6 +6,9 @@ use std::sync::LazyLock;
 /// In the order that an import tries them.
 pub(super) const EXTENSIONS: [&str; 2] = ["scr", "nuscr"];
 
+/// Linux follows no more, so past this many they form a loop.
+const MAX_LINKS: usize = 40;
+
 /// Whether the name ends in `.scr` or `.nuscr`, in any letter case.
 pub(crate) fn is_protocol_file(path: &Path) -> bool {
     path.extension()
@@ -33,6 +36,38 @@ pub(crate) fn real_path(path: &Path) -> PathBuf {
 pub(super) fn folder_of(path: &Path) -> PathBuf {
     let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty());
     real_path(parent.unwrap_or(Path::new(".")))
+}
+
+/// The real path of the entry for `path` in its folder. For a link, that is not its target.
+pub(crate) fn entry_path(path: &Path) -> PathBuf {
+    path.file_name().map_or_else(|| real_path(path), |name| folder_of(path).join(name))
+}
+
+/// The entry of each link that `path` leads through and, if there is one, where they lead, even if
+/// nothing is there.
+pub(crate) fn links_on(path: &Path) -> Vec<PathBuf> {
+    let (mut found, mut path) = (Vec::new(), path.to_owned());
+    while found.len() < MAX_LINKS
+        && let Some((link, followed)) = follow_first_link(&path)
+    {
+        found.push(entry_path(&link));
+        path = followed;
+    }
+    found.extend((!found.is_empty()).then(|| real_path(&path)));
+    found
+}
+
+/// The first link in `path`, and `path` with the link's target in its place.
+fn follow_first_link(path: &Path) -> Option<(PathBuf, PathBuf)> {
+    let (mut link, mut rest) = (PathBuf::new(), path.iter());
+    loop {
+        link.push(rest.next()?);
+        if link.symlink_metadata().ok()?.is_symlink() {
+            let mut followed = link.parent()?.join(link.read_link().ok()?);
+            followed.extend(rest);
+            return Some((link, followed));
+        }
+    }
 }
 
 /// A name that no other file has, even if the path is not Unicode.

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::request::ApplyWorkspaceEdit;
 use tower_lsp::lsp_types::{
-    ApplyWorkspaceEditParams, Command, ExecuteCommandParams, MessageType, Url,
+    ApplyWorkspaceEditParams, Command, ExecuteCommandParams, MessageType, Url, WorkspaceEdit,
 };
 
 use super::{FIX_ALL_TITLE, workspace_edit};
@@ -108,6 +108,11 @@ async fn redeem(session: &Session, ticket: Ticket) -> Result<()> {
     if (snapshot.version, offset) != (ticket.version, Some(ticket.offset)) {
         return Err(outdated());
     }
+    let imports = fixes::imports(session, &snapshot, ticket.diagnostic).await?;
+    if let Some(fix) = imports.iter().find(|fix| fix.title == ticket.title) {
+        session.ensure_current(&snapshot)?;
+        return send(session, &fix.title, fix.workspace_edit(&snapshot)).await;
+    }
     let offer = fixes::of_diagnostic(session, &snapshot, ticket.diagnostic).await?;
     if ticket.title == WHY_TITLE {
         let reason = offer.refusal.as_ref().ok_or_else(outdated)?;
@@ -129,7 +134,10 @@ async fn apply(
     if own.is_empty() && imported.is_empty() {
         return Ok(());
     }
-    let edit = workspace_edit(snapshot, own, imported);
+    send(session, label, workspace_edit(snapshot, own, imported)).await
+}
+
+async fn send(session: &Session, label: &str, edit: WorkspaceEdit) -> Result<()> {
     let params = ApplyWorkspaceEditParams { label: Some(label.into()), edit };
     let reason = match session.client.send_request::<ApplyWorkspaceEdit>(params).await {
         Ok(response) if response.applied => return Ok(()),

@@ -10,6 +10,7 @@ use tower_lsp::lsp_types::{
 };
 
 use super::{commands, workspace_edit};
+use crate::lsp::missing_imports::ImportFix;
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::{fixes, to_proto, worker};
@@ -22,6 +23,8 @@ const MAX_BYTES: usize = 256 << 10;
 
 #[derive(Default)]
 pub(super) struct Menu {
+    /// The imports to add, each with the indices of the diagnostics that it mends.
+    imports: IndexMap<ImportFix, Vec<usize>>,
     fixes: Vec<QuickFix>,
     /// Each reason why there is no safe fix, with the indices of the diagnostics that it is for.
     refusals: IndexMap<String, Vec<usize>>,
@@ -49,18 +52,24 @@ pub(super) async fn find(
     let mut menu = Menu::default();
     for index in worker::run(move || touching(&source, range)).await? {
         session.ensure_current(snapshot)?;
+        let imports = fixes::imports(session, snapshot, index).await?;
+        for fix in imports.iter() {
+            menu.imports.entry(fix.clone()).or_default().push(index);
+        }
         let offer = fixes::of_diagnostic(session, snapshot, index).await?;
         if let Some(reason) = &offer.refusal {
             menu.refusals.entry(reason.clone()).or_default().push(index);
         }
-        for fix in &offer.fixes {
-            match menu.fixes.iter_mut().find(|known| is_same_change(&known.fix, fix)) {
+        for mut fix in offer.fixes.iter().cloned() {
+            // A name that an import explains is no typo.
+            fix.is_preferred &= imports.is_empty();
+            match menu.fixes.iter_mut().find(|known| is_same_change(&known.fix, &fix)) {
                 Some(known) if known.diagnostics.contains(&index) => {}
                 Some(known) => {
                     known.diagnostics.push(index);
                     known.fix.is_preferred |= fix.is_preferred;
                 }
-                None => menu.fixes.push(QuickFix { fix: fix.clone(), diagnostics: vec![index] }),
+                None => menu.fixes.push(QuickFix { fix, diagnostics: vec![index] }),
             }
         }
     }
@@ -87,6 +96,9 @@ fn touching(snapshot: &Snapshot, range: Range) -> Vec<usize> {
 }
 
 pub(super) fn actions(snapshot: &Snapshot, menu: &Menu) -> Vec<CodeActionOrCommand> {
+    let imports = menu.imports.iter().map(|(fix, diagnostics)| {
+        import_action(snapshot, fix, diagnostics, menu.imports.len() == 1)
+    });
     let fixes = menu.fixes.iter().map(|found| {
         let has_namesake =
             menu.fixes.iter().filter(|other| other.fix.title == found.fix.title).count() > 1;
@@ -95,7 +107,23 @@ pub(super) fn actions(snapshot: &Snapshot, menu: &Menu) -> Vec<CodeActionOrComma
     let refusals = menu.refusals.iter().filter_map(|(reason, diagnostics)| {
         refusal_action(snapshot, reason, diagnostics, menu.refusals.len() > 1)
     });
-    fixes.chain(refusals).collect()
+    imports.chain(fixes).chain(refusals).collect()
+}
+
+fn import_action(
+    snapshot: &Snapshot,
+    fix: &ImportFix,
+    diagnostics: &[usize],
+    is_only_one: bool,
+) -> CodeActionOrCommand {
+    if !snapshot.capabilities.action_literals {
+        return commands::apply_fix(fix.title.clone(), snapshot, diagnostics[0], &fix.title).into();
+    }
+    CodeActionOrCommand::CodeAction(CodeAction {
+        edit: Some(fix.workspace_edit(snapshot)),
+        is_preferred: (snapshot.capabilities.preferred_actions && is_only_one).then_some(true),
+        ..literal(snapshot, fix.title.clone(), diagnostics)
+    })
 }
 
 fn fix_action(snapshot: &Snapshot, found: &QuickFix, has_namesake: bool) -> CodeActionOrCommand {

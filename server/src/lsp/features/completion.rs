@@ -12,7 +12,7 @@ use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
 
 /// All are from the first version of LSP, which a client that lists no kinds must know.
-const KINDS: [(Kind, CompletionItemKind); 7] = [
+const KINDS: [(Kind, CompletionItemKind); 9] = [
     (Kind::Role, CompletionItemKind::VARIABLE),
     (Kind::LoopLabel, CompletionItemKind::REFERENCE),
     (Kind::Protocol, CompletionItemKind::INTERFACE),
@@ -20,6 +20,8 @@ const KINDS: [(Kind, CompletionItemKind); 7] = [
     (Kind::Type, CompletionItemKind::CLASS),
     (Kind::Keyword, CompletionItemKind::KEYWORD),
     (Kind::Snippet, CompletionItemKind::SNIPPET),
+    (Kind::Module, CompletionItemKind::MODULE),
+    (Kind::Folder, CompletionItemKind::FILE),
 ];
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,7 +58,12 @@ pub(in crate::lsp) fn complete(
     position: Position,
 ) -> Option<CompletionResponse> {
     let (text, support) = (snapshot.text(FileId::ROOT), snapshot.capabilities.completion);
-    let found = completion::complete(&snapshot.checked.analysis, text.offset(position) as u32)?;
+    let mut found = completion::complete(&snapshot.checked.analysis, text.offset(position) as u32)?;
+    if let Some(package) = &found.package {
+        let [modules, folders] = snapshot.checked.package_contents(package);
+        modules.into_iter().for_each(|name| found.add(name, Kind::Module));
+        folders.into_iter().for_each(|name| found.add(name, Kind::Folder));
+    }
     let (range, digits) = (to_proto::range(text, found.span), found.items.len().to_string().len());
     let convert = |(rank, item): (usize, Completion)| {
         let snippet = item.snippet.filter(|_| support.snippets).map(|pieces| snippet(&pieces));

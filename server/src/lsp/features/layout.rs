@@ -43,6 +43,10 @@ fn tree(snapshot: &Snapshot) -> &Tree {
 
 /// The edits for the whole document, or those that start on the lines of `range`.
 pub(in crate::lsp) fn format(snapshot: &Snapshot, range: Option<Range>) -> Option<Vec<TextEdit>> {
+    // As for `fmt`, a bad `mpst.toml` may be one that was meant to exclude the file.
+    if snapshot.excluded || snapshot.checked.config_error.is_some() {
+        return None;
+    }
     let text = snapshot.text(FileId::ROOT);
     // A selection of whole lines ends at the start of the next one.
     let is_wanted = |edit: &TextEdit| {

@@ -4,6 +4,7 @@ pub(super) mod bad_runs;
 pub(super) mod completion;
 pub(super) mod custom_requests;
 mod diagrams;
+pub(super) mod file_renames;
 mod generate;
 pub(super) mod hints;
 pub(super) mod hover;

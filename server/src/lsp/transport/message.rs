@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 
 use super::frames::Frame;
+use super::initialize::drop_unknown_values;
 
 /// What the client sent.
 pub(super) enum Incoming {
@@ -82,6 +83,7 @@ fn mend_params(message: &mut Value) {
         Some("shutdown" | "mpst/codes") => {
             drop(message.as_object_mut().map(|fields| fields.remove("params")))
         }
+        Some("initialize") => message.get_mut("params").into_iter().for_each(drop_unknown_values),
         Some("initialized") => message["params"] = json!({}),
         Some("textDocument/didChange") => {
             let changes = message.pointer_mut("/params/contentChanges");

@@ -6,6 +6,7 @@
 
 mod frames;
 mod guard;
+mod initialize;
 mod message;
 mod parent;
 mod stdio;
@@ -31,12 +32,14 @@ const FLUSH_LIMIT: Duration = Duration::from_secs(2);
 pub(super) async fn run<S: LanguageServer>(
     service: LspService<S>,
     socket: ClientSocket,
+    editor: Option<i64>,
 ) -> ExitCode {
+    let parent = editor.and_then(Parent::find);
     let mut connection = Connection {
         service,
         socket,
         output: Output::start(),
-        parent_death: future::pending().boxed(),
+        parent_death: parent.map_or_else(|| future::pending().boxed(), |it| it.death().boxed()),
         shut_down: false,
     };
     connection.serve().await;

@@ -1,0 +1,36 @@
+//! Edits to a file's imports. The caller knows the files, and says which modules there are.
+
+mod missing;
+mod moved;
+
+use mpst_syntax::ast::{Import, Item};
+use mpst_syntax::{Span, Tree};
+
+pub use missing::MissingImport;
+pub use moved::rename_modules;
+
+/// Whether `word` can stand between the dots of a module's name.
+pub fn is_segment(word: &str) -> bool {
+    let tree = mpst_syntax::parse(format!("import {word};"));
+    tree.errors().is_empty() && imports(&tree).any(|import| &tree[import.path.name] == word)
+}
+
+/// The text after `edits`, which are in order and do not overlap.
+pub fn edited(text: &str, edits: &[(Span, String)]) -> String {
+    let mut text = text.to_owned();
+    edits.iter().rev().for_each(|(span, new)| text.replace_range(span.range(), new));
+    text
+}
+
+/// The file's `import` items, in order.
+fn imports(tree: &Tree) -> impl Iterator<Item = &Import> {
+    tree.items().iter().filter_map(|item| match item {
+        Item::Import(import) => Some(import),
+        _ => None,
+    })
+}
+
+/// The `C` of `a.b.C`.
+fn short_name(dotted: &str) -> &str {
+    dotted.rsplit_once('.').map_or(dotted, |(_, last)| last)
+}
