@@ -2,12 +2,35 @@
 
 (require 'eglot)
 
+(defun scribble-protocol--skip-comment (opener)
+  "Move past the comment whose OPENER is just before point.  Return nil if it has no end."
+  (pcase opener
+    ("/*" (search-forward "*/" nil 'move))
+    ("(*" (let ((depth 1))
+            (while (and (> depth 0) (re-search-forward "(\\*)?\\|\\*)" nil 'move))
+              (setq depth (+ depth (pcase (match-string 0) ("(*" 1) ("*)" -1) (_ 0)))))
+            (zerop depth)))
+    (_ (search-forward "\n" nil 'move))))
+
+(defun scribble-protocol--fence (position)
+  "Let the character at POSITION start or end a comment."
+  (put-text-property position (1+ position) 'syntax-table (string-to-syntax "!")))
+
+(defun scribble-protocol--mark-comments (start end)
+  "Mark the comments from START to END.  A syntax table cannot hold all four kinds."
+  (goto-char (or (nth 8 (syntax-ppss start)) start))
+  (while (and (< (point) end)
+              (re-search-forward "\"[^\"\n]*\"\\|\\(/[/*]\\|(\\*)?\\)" end t))
+    (when-let* ((opener (match-string 1)))
+      (scribble-protocol--fence (match-beginning 1))
+      (when (scribble-protocol--skip-comment opener)
+        (scribble-protocol--fence (1- (point)))))))
+
 (define-derived-mode scribble-protocol-mode prog-mode "Scribble"
   "Major mode for Scribble protocols."
-  (modify-syntax-entry ?/ ". 124b")
-  (modify-syntax-entry ?* ". 23")
-  (modify-syntax-entry ?\n "> b")
   (modify-syntax-entry ?_ "w")
+  (setq-local syntax-propertize-function #'scribble-protocol--mark-comments)
+  (setq-local parse-sexp-lookup-properties t)
   (setq-local comment-start "// ")
   (setq font-lock-defaults
         `((,(regexp-opt '("module" "import" "as" "type" "data" "sig" "aux" "global" "local"

@@ -1,4 +1,4 @@
-//! Headless Neovim and Emacs, set up with exactly the text that users copy.
+//! Neovim, Emacs and Helix, set up with exactly the text that users copy.
 
 use std::env;
 use std::process::Command;
@@ -6,19 +6,19 @@ use std::process::Command;
 use libtest_mimic::{Failed, Trial};
 
 use crate::support::{Outcome, Sandbox, repository};
-use crate::user;
+use crate::{helix, user};
 
 const VARIABLE: &str = "MPST_EDITORS";
-const NAME: &str = "café 100%.scr";
+pub(crate) const NAME: &str = "café 100%.scr";
 
 /// Before the fault, bytes, UTF-16 units and characters all count differently.
-const PROTOCOL: &str = "\
+pub(crate) const PROTOCOL: &str = "\
 global protocol Ping(/* 🙂 */ role Client, reliable role Server) {
   /* 🚀é🚀 */ ping() from Client to Server; // 🎉
 }
 ";
 
-const FIXED: &str = "\
+pub(crate) const FIXED: &str = "\
 global protocol Ping(/* 🙂 */ role Client, reliable role Server) {
   /* 🚀é🚀 */
   choice at Client {
@@ -30,7 +30,11 @@ global protocol Ping(/* 🙂 */ role Client, reliable role Server) {
 ";
 
 pub(crate) fn trials() -> Vec<Trial> {
-    let trials = [Trial::test("editors::neovim", neovim), Trial::test("editors::emacs", emacs)];
+    let trials = [
+        Trial::test("editors::neovim", neovim),
+        Trial::test("editors::emacs", emacs),
+        Trial::test("editors::helix", helix::fixes_a_protocol),
+    ];
     trials.map(|trial| trial.with_ignored_flag(env::var_os(VARIABLE).is_none())).into()
 }
 
@@ -52,6 +56,10 @@ missing-crash-branch on `ping() from Client to Server;`
 cleared by `reliable`
 picked Insert crash branch: stop and tell the others
 cleared
+checked after `:write new.scr`
+checked after `:file notes.txt | set filetype=scribble`
+checked after `:set filetype=scribble | write later.txt`
+a copy leaves the filetype ``
 ";
     assert_fixes(&mut neovim, &sandbox, expected);
     Ok(())
@@ -69,6 +77,7 @@ mode scribble-protocol-mode
 error on `ping() from Client to Server;`
 picked Insert crash branch: stop and tell the others
 cleared
+outside comments: a b c d e m(T) f g
 ";
     assert_fixes(&mut emacs, &sandbox, expected);
     Ok(())

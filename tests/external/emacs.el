@@ -33,3 +33,18 @@
 (save-buffer)
 (wait-for "the diagnostic to go" (lambda () (not (flymake-diagnostics))))
 (princ "cleared\n")
+
+(with-temp-buffer
+  (delay-mode-hooks (scribble-protocol-mode))
+  ;; As it is typed, each comment is open for a while.
+  (dolist (key (append "a (* one (* nested *) (*)\n // two *) b /* (* */ c // (*\n"
+                       "d (*) line *) too\ne m(T) (**) f /* *) */ g" nil))
+    (insert key)
+    (syntax-propertize (point-max)))
+  (goto-char (point-min))
+  (princ "outside comments:")
+  (while (progn (forward-comment (buffer-size)) (not (eobp)))
+    (let ((start (point)))
+      (skip-chars-forward "^ \n")
+      (princ (concat " " (buffer-substring-no-properties start (point))))))
+  (princ "\n"))

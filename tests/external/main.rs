@@ -8,7 +8,7 @@ mod drawings;
 mod editors;
 mod fixes;
 mod formatting;
-
+mod helix;
 mod quick_fixes;
 mod renaming;
 mod runs;

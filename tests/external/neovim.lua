@@ -41,7 +41,30 @@ local function scenario()
   vim.cmd("silent write")
 end
 
-local passed, reason = pcall(scenario)
+local function new_buffers()
+  local function type_new_protocol()
+    vim.cmd("enew")
+    vim.api.nvim_buf_set_lines(0, 0, -1, true, { "protocol P(role A, role B) { m() from A to B; }" })
+  end
+  for _, command in ipairs({
+    "write new.scr",
+    "file notes.txt | set filetype=scribble",
+    "set filetype=scribble | write later.txt",
+  }) do
+    type_new_protocol()
+    vim.cmd("silent " .. command:gsub("| ", "| silent "))
+    wait_for_diagnostics(1)
+    io.stdout:write("checked after `:", command, "`\n")
+  end
+  type_new_protocol()
+  vim.cmd("silent file plain | silent write copy.scr")
+  io.stdout:write("a copy leaves the filetype `", vim.bo.filetype, "`\n")
+end
+
+local passed, reason = pcall(function()
+  scenario()
+  new_buffers()
+end)
 if not passed then
   io.stderr:write(tostring(reason), "\n")
 end

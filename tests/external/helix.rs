@@ -1,0 +1,74 @@
+//! Helix has no headless mode, so it runs in tmux, which types for the user and reads the screen.
+
+use std::process::Command;
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use libtest_mimic::Failed;
+
+use crate::editors::{FIXED, NAME, PROTOCOL};
+use crate::support::{BINARY, Outcome, Sandbox, repository};
+use crate::user;
+
+const PATIENCE: Duration = Duration::from_secs(60);
+const FAULT: &str = "missing-crash-branch";
+
+pub(crate) fn fixes_a_protocol() -> Result<(), Failed> {
+    let set_up = fs::read_to_string(repository().join("editors/helix/languages.toml"))?;
+    let sandbox =
+        Sandbox::new(&[(NAME, PROTOCOL), ("XDG_CONFIG_HOME/helix/languages.toml", &set_up)]);
+    let mut helix = user::program("hx", &sandbox)?;
+    let health = Outcome::of(helix.args(["--health", "scribble"]), b"");
+    assert!(health.stdout.contains(BINARY), "{health:#?}");
+
+    let terminal = Terminal(&sandbox);
+    terminal.run(&["new-session", "-d", "-x", "160", "-y", "40", "hx", NAME])?;
+    terminal.wait_for("a diagnostic", |screen| screen.contains("● 1"))?;
+    terminal.run(&["send-keys", "]", "d"])?;
+    terminal.wait_for("its code", |screen| screen.contains(FAULT))?;
+    terminal.run(&["send-keys", "Space", "a"])?;
+    terminal.wait_for("a fix", |screen| screen.contains("Insert crash branch: stop and tell"))?;
+    terminal.run(&["send-keys", "Enter"])?;
+    terminal
+        .wait_for("the diagnostic to go", |it| it.contains("crash from") && !it.contains('●'))?;
+    terminal.run(&["send-keys", ":write", "Enter"])?;
+    terminal.wait_for("the file to be saved", |screen| screen.contains("written"))?;
+    assert_eq!(sandbox.text(NAME), FIXED);
+    Ok(())
+}
+
+/// A tmux server of the test's own, which ends when this is dropped.
+struct Terminal<'a>(&'a Sandbox);
+
+impl Terminal<'_> {
+    fn tmux(&self) -> Result<Command, Failed> {
+        let mut tmux = user::program("tmux", self.0)?;
+        tmux.args(["-f", "/dev/null", "-S"]).arg(self.0.path("tmux.socket"));
+        Ok(tmux)
+    }
+
+    fn run(&self, arguments: &[&str]) -> Result<String, Failed> {
+        let Outcome { status, stdout, stderr } = Outcome::of(self.tmux()?.args(arguments), b"");
+        if status == 0 { Ok(stdout) } else { Err(format!("tmux {arguments:?}: {stderr}").into()) }
+    }
+
+    fn wait_for(&self, what: &str, is_shown: impl Fn(&str) -> bool) -> Result<(), Failed> {
+        let deadline = Instant::now() + PATIENCE;
+        loop {
+            let screen = self.run(&["capture-pane", "-p"])?;
+            if is_shown(&screen) {
+                return Ok(());
+            }
+            if Instant::now() > deadline {
+                return Err(format!("timed out waiting for {what}:\n{screen}").into());
+            }
+            thread::sleep(Duration::from_millis(50));
+        }
+    }
+}
+
+impl Drop for Terminal<'_> {
+    fn drop(&mut self) {
+        let _never_started = self.run(&["kill-server"]);
+    }
+}
