@@ -145,3 +145,11 @@ fn an_import_that_cannot_follow_is_named() {
         assert!(shown.contains("breaks `import Old;` in") && shown.contains("Main.scr"), "{shown}");
     }
 }
+
+#[test]
+fn a_module_that_leaves_an_import_path_gets_its_longer_name() {
+    let main = format!("import «Parts|new.Parts»; {}", calling(&["«Parts|new.Parts»"]));
+    let files =
+        [("mpst.toml", "import-path = ['lib']"), ("lib/Parts.scr", ASK), ("Main.scr", &main)];
+    assert_renames("lib", "new", &files);
+}

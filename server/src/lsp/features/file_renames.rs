@@ -69,12 +69,15 @@ fn plan(view: &WorkspaceView, renames: &[FileRename]) -> Result<Plan> {
         moves.add(&old, &new);
         old_paths.push(old);
     }
-    let stems: Vec<&str> = old_paths.iter().filter_map(|path| path.file_stem()?.to_str()).collect();
-    for member in candidates(view, &old_paths) {
+    let moved = view.workspace().search(&old_paths);
+    let stems: HashSet<&str> =
+        old_paths.iter().chain(&moved).filter_map(|path| path.file_stem()?.to_str()).collect();
+    for member in candidates(view, &old_paths, &moved) {
         view.ensure_wanted()?;
         let file = from_proto::path(&member.uri).as_deref().map(entry_path);
         let is_moved = file.as_ref().is_some_and(|file| moves.moves(file));
-        let names_one = |text: String| stems.iter().any(|stem| text.contains(stem));
+        let names_one =
+            |text: String| text.contains("import") && stems.iter().any(|stem| text.contains(stem));
         if !is_moved && !view.text(&member).is_some_and(names_one) {
             continue;
         }
@@ -94,8 +97,7 @@ fn plan(view: &WorkspaceView, renames: &[FileRename]) -> Result<Plan> {
 }
 
 /// The files that move or may import one that does, each once.
-fn candidates(view: &WorkspaceView, old_paths: &[PathBuf]) -> Vec<Member> {
-    let moved = view.workspace().search(old_paths);
+fn candidates(view: &WorkspaceView, old_paths: &[PathBuf], moved: &[PathBuf]) -> Vec<Member> {
     let moved = moved.iter().filter(|it| is_protocol_file(it) && !view.excludes(Some(it)));
     let mut found = view.members();
     found.extend(moved.filter_map(|path| view.member_at(path)));
