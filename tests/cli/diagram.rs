@@ -51,6 +51,53 @@ fn what_cannot_be_drawn_is_named() {
 }
 
 #[test]
+fn errors_are_drawn_on_request_and_still_fail() {
+    for (format, mark) in [("svg", "class=\"place error\""), ("mermaid", "Note over r0,r1: error")]
+    {
+        let outcome = draw(BAD, &format!("--with-errors --format {format}"));
+        assert_eq!((outcome.status, outcome.stdout.matches(mark).count()), (1, 1));
+        assert_eq!(outcome.stderr, draw(BAD, "").stderr);
+    }
+    let good = draw(GOOD, "--with-errors");
+    assert_eq!((good.status, good.stdout), (0, draw(GOOD, "").stdout));
+    assert_fails(&between_two("m() from A to C;"), "--with-errors", 1, "`P` cannot be drawn");
+    assert_fails("protocol", "--with-errors", 1, "syntax");
+    assert_fails(BAD, "--with-errors --protocol Pong", 2, "no entry protocol `Pong`");
+    for flag in ["--with-errors", "--hide-crashes"] {
+        assert_fails(GOOD, &format!("{flag} --role A"), 2, "cannot be used with");
+    }
+}
+
+#[test]
+fn hidden_crash_branches_take_their_frames_and_their_calls_along() {
+    let text = "protocol P(role A, reliable role B, reliable role C) {
+      choice at A { do Say<crash>(A, B); do Tell(B, C); do Mourn(B, C); }
+      or { do Say<hello()>(A, B); do Tell(B, C);
+        choice at A { yes() from A to B; } or { crash from A to B; } or { no() from A to B; } }
+    }
+    aux protocol Say<sig M>(role X, role Y) { M from X to Y; }
+    aux protocol Tell(role X, role Y) { news() from X to Y; }
+    aux protocol Mourn(role X, role Y) { sorry() from X to Y; }";
+    let outcome = draw(text, "--hide-crashes --with-errors --format mermaid");
+    let lines = outcome.stdout.lines().skip(4).map(str::trim);
+    let lines = lines.filter(|line| !line.starts_with("rect") && !line.contains("error"));
+    let expected = [
+        "Note over r0,r2: do Say#60;hello#62;(A, B)",
+        "r0->>r1: hello()",
+        "end",
+        "Note over r0,r2: do Tell(B, C)",
+        "r1->>r2: news()",
+        "end",
+        "alt choice at A",
+        "r0->>r1: yes()",
+        "else or",
+        "r0->>r1: no()",
+        "end",
+    ];
+    assert_eq!(Vec::from_iter(lines), expected, "{}", outcome.stderr);
+}
+
+#[test]
 fn a_local_protocol_is_drawn_in_place_of_the_projection() {
     let wider = "local protocol Ping at B(reliable role A, reliable role B) {
       choice at A { ping(Int) from A; } or { extra() from A; } }";

@@ -147,3 +147,12 @@ fn a_passive_role_that_is_left_waiting_is_named() {
         "Finished after 2 steps.\nThe passive role `W` is left waiting, which is no fault.\n";
     assert!(run.status == 0 && run.stdout.ends_with(ending), "{}", run.stdout);
 }
+
+#[test]
+fn a_message_that_can_never_be_read_is_flagged() {
+    let text = "local protocol P(reliable self A, role B) { one() to B; two() to B; }
+      local protocol P(role A, reliable self B) { one() from A; }";
+    let outcome = Sandbox::new(&[("a.scr", text)]).run("simulate a.scr --seed 1");
+    assert!(outcome.stdout.contains("A → B: one()\n"), "{}", outcome.stdout);
+    assert!(outcome.stdout.contains("A → B: two() (never read)\n"), "{}", outcome.stdout);
+}

@@ -1,10 +1,12 @@
 //! The language server, driven as an editor drives it.
 
 mod bad_input;
+mod bad_runs;
 mod commands;
 mod completion;
 mod diagnostics;
 mod every_request;
+mod faulty_diagrams;
 mod file_renames;
 mod fix_all;
 mod fix_imports;
@@ -17,6 +19,7 @@ mod lifecycle;
 mod locals;
 mod markup;
 mod missing_imports;
+mod mutants;
 mod navigation;
 mod panel;
 mod paths;

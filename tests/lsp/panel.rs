@@ -3,9 +3,9 @@
 use serde_json::{Value, json};
 
 use super::{BALANCER, Folder, SAFE, UNSAFE, URI};
-use crate::support::client::Client;
+use crate::support::client::{Client, range};
 
-const PING: &str = "\
+pub(super) const PING: &str = "\
 global protocol P(reliable role A, role B) {
   ping(Id) from A to B;
   choice at B {
@@ -17,29 +17,29 @@ global protocol P(reliable role A, role B) {
 ";
 
 /// A system without a global protocol, in which `B` has no plan for the crash of `A`.
-const LOCALS: &str = "\
+pub(super) const LOCALS: &str = "\
 local protocol P at A(role A, reliable role B) { ping() to B; }
 local protocol P at B(role A, reliable role B) { ping() from A; }
 ";
 
-fn client(text: &str) -> Client {
+pub(super) fn client(text: &str) -> Client {
     let mut client = Client::start();
     client.open(URI, text);
     client
 }
 
 /// Asks about the protocol `P`, unless `params` say otherwise.
-fn ask(client: &mut Client, method: &str, params: Value) -> Result<Value, Value> {
+pub(super) fn ask(client: &mut Client, method: &str, params: Value) -> Result<Value, Value> {
     let mut all = json!({"textDocument": {"uri": URI}, "protocol": "P"});
     all.as_object_mut().unwrap().extend(params.as_object().unwrap().clone());
     client.request(&format!("mpst/{method}"), all)
 }
 
-fn simulate(client: &mut Client, steps: &[Value]) -> Value {
+pub(super) fn simulate(client: &mut Client, steps: &[Value]) -> Value {
     ask(client, "simulate", json!({"steps": steps})).unwrap()
 }
 
-fn each(list: &Value, pointer: &str) -> Value {
+pub(super) fn each(list: &Value, pointer: &str) -> Value {
     let field = |item: &Value| item.pointer(pointer).cloned().unwrap_or_default();
     list.as_array().unwrap().iter().map(field).collect()
 }
@@ -67,6 +67,97 @@ fn protocols_are_listed_with_the_roles_of_those_that_pass() {
 }
 
 #[test]
+fn a_listing_says_where_each_protocol_is_and_which_have_errors() {
+    let lost = "protocol Lost(role A, role B) { m() from A to Nobody; }\n";
+    let helper = "aux protocol Helper(role A, role B) {}\n";
+    let text = format!("{UNSAFE}{lost}{helper}{}", LOCALS.replace(" P ", " Loose "));
+    let answer = ask(
+        &mut client(&(text + &SAFE.replace(" P(", " Good("))),
+        "protocols",
+        json!({"withErrors": true}),
+    );
+    let Value::Object(answer) = answer.unwrap() else { panic!("no listing") };
+    let (protocols, both) = (&answer["protocols"], json!(["A", "B"]));
+    assert_eq!(each(protocols, "/name"), json!(["P", "Lost", "Good", "Loose"]));
+    assert_eq!(each(protocols, "/roles"), json!([both, null, both, both]));
+    assert_eq!(each(protocols, "/hasErrors"), json!([true, true, false, true]));
+    assert_eq!(protocols[0]["range"], range((0, 0), (2, 1)));
+    assert_eq!(each(&protocols[3]["ranges"], "/start/line"), json!([5, 6]));
+    assert_eq!(protocols[3]["range"], protocols[3]["ranges"][0]);
+    assert_eq!(answer["auxProtocols"], json!(["Helper"]));
+}
+
+#[test]
+fn a_diagram_has_its_mermaid_and_one_group_of_heads() {
+    let diagram = ask(&mut client(PING), "diagram", json!({})).unwrap();
+    assert!(diagram["mermaid"].as_str().unwrap().contains("r1-->>r0: crash"));
+    assert_eq!(diagram["errors"], json!([]));
+    let parts = Vec::from_iter(diagram["svg"].as_str().unwrap().split("<g class=\"heads\">"));
+    let heads = parts[1].split_once("</g>\n</g>").unwrap().0;
+    assert_eq!((parts.len(), heads.matches("class=\"role").count()), (2, 2));
+    assert!(!heads.contains("ping"));
+    let plain = ask(&mut client(PING), "diagram", json!({"hideCrashes": true})).unwrap();
+    for format in ["svg", "mermaid"] {
+        let drawn = plain[format].as_str().unwrap();
+        assert!(drawn.contains("pong()") && !drawn.contains("choice"), "{drawn}");
+    }
+}
+
+#[test]
+fn a_part_says_whose_it_is() {
+    let folder = Folder::new();
+    folder.write("Lib.scr", &format!("module Lib;\n{SAFE}"));
+    let own = "local protocol P at B(reliable role A, role B) { ping() from A; }";
+    for (text, sources) in [
+        (format!("import Lib;\n{own}"), ["projection", "local"]),
+        (format!("{SAFE}{own}"), ["projection", "projection"]),
+        (LOCALS.to_owned(), ["local", "local"]),
+    ] {
+        let (document, mut client) =
+            (json!({"uri": folder.write("a.scr", &text)}), Client::start());
+        let found = ["A", "B"].map(|role| {
+            let part = ask(&mut client, "part", json!({"textDocument": document, "role": role}));
+            part.unwrap()["source"].clone()
+        });
+        assert_eq!(found, sources, "{text}");
+    }
+}
+
+#[test]
+fn crash_branches_are_among_the_folding_ranges() {
+    let text = "\
+protocol P(role A, reliable role B) {
+  choice at A {
+    crash from A to B;
+  } or {
+    m() from A to B;
+  }
+  choice at A { m() from A to B; } or { crash from A to B; }
+  choice at A { m() from A to B; } or {
+    do Gone(A, B);
+  }
+  choice at A { m() from A to B; } or {
+    do P(A, B);
+  }
+}
+aux protocol Gone(role A, role B) {
+  rec X { crash from A to B; }
+}
+local protocol Q at B(role A, role B) {
+  choice at A { m() from A; } or {
+    crash from A;
+  }
+}";
+    let mut client = client(text);
+    let branches = ask(&mut client, "crashBranches", json!({})).unwrap();
+    assert_eq!(each(&branches, "/start/line"), json!([1, 7, 18]));
+    assert_eq!(branches[0], range((1, 15), (3, 2)));
+    let folds = client.request("textDocument/foldingRange", json!({"textDocument": {"uri": URI}}));
+    let starts = each(&folds.unwrap(), "/startLine");
+    assert!([1, 7, 18].iter().all(|line| starts.as_array().unwrap().contains(&json!(line))));
+}
+
+#[test]
 fn a_diagram_leads_to_statements_in_imports_too() {
     let folder = Folder::new();
     let library = folder.write("Lib.scr", &format!("module Lib;\n\n\naux {SAFE}"));
@@ -84,6 +175,8 @@ fn a_part_is_text_and_a_machine() {
     let part = ask(&mut client, "part", json!({"role": "B"})).unwrap();
     assert!(part["text"].as_str().unwrap().starts_with("local protocol P at B("));
     assert!(part["machine"]["svg"].as_str().unwrap().contains("pong()"));
+    assert_eq!(part["machine"]["svg"].as_str().unwrap().matches("state start").count(), 1);
+    assert!(part["mermaid"].as_str().unwrap().contains("pong()<br>to A"));
     let error = ask(&mut client, "part", json!({"role": "C"})).unwrap_err();
     assert_eq!(error["message"], "`P` has no role `C`");
 }
@@ -167,8 +260,9 @@ fn every_prefix_of_a_text_is_answered() {
     let text = format!("{LOCALS}{PING}");
     for length in 0..=text.len() {
         client.edit(URI, 2 + length as i32, Value::Null, &text[..length]);
-        for method in ["protocols", "diagram", "part", "simulate"] {
-            let answer = ask(&mut client, method, json!({"role": "B", "steps": [ping()]}));
+        for method in ["protocols", "diagram", "part", "simulate", "crashBranches"] {
+            let params = json!({"role": "B", "steps": [ping()], "withErrors": true});
+            let answer = ask(&mut client, method, params);
             assert!(answer.is_ok(), "{method} of {:?}: {answer:?}", &text[..length]);
         }
     }

@@ -3,8 +3,11 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use mpst_analysis::{Analysis, System};
-use mpst_codegen::{DrawError, machine_mermaid, machine_svg, sequence_mermaid, sequence_svg};
+use mpst_analysis::{Analysis, ScriptOptions, System};
+use mpst_codegen::{
+    DrawError, machine_mermaid, machine_svg, sequence_mermaid_with, sequence_svg_with,
+};
+use mpst_ide::systems;
 
 use super::arguments::Settings;
 use super::terminal::Terminal;
@@ -23,6 +26,12 @@ pub(super) struct Diagram {
     /// How to write the diagram
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    /// Draw the sequence diagram in spite of errors, and mark them; the status is still 1
+    #[arg(long, conflicts_with = "role")]
+    with_errors: bool,
+    /// Leave the crash branches out of the sequence diagram
+    #[arg(long, conflicts_with = "role")]
+    hide_crashes: bool,
     #[command(flatten)]
     settings: Settings,
 }
@@ -39,25 +48,44 @@ enum Format {
 impl Diagram {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
         let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
-        if report::to_stderr(&checked, input::name(&self.file), terminal) == Verdict::Refused {
-            return Ok(Verdict::Refused);
+        let verdict = report::to_stderr(&checked, input::name(&self.file), terminal);
+        let (analysis, is_refused) = (&checked.analysis, verdict == Verdict::Refused);
+        if is_refused && !self.with_errors {
+            return Ok(verdict);
         }
-        let system =
-            name_flags::protocol(checked.analysis.all_systems(), self.protocol.as_deref())?;
-        let drawing = match &self.role {
-            Some(name) => self.format.machine(&system, name_flags::role(&system, name)?)?,
-            None => self.format.sequence(&checked.analysis, &system.name)?,
+        let listed = systems::listed(analysis);
+        if is_refused && listed.is_empty() {
+            return Ok(verdict);
+        }
+        let index = name_flags::protocol_among(listed.keys(), self.protocol.as_deref())?;
+        let (name, system) = listed.get_index(index).expect("the index is that of a name");
+        let options =
+            ScriptOptions::default().with_errors(self.with_errors).hide_crashes(self.hide_crashes);
+        let drawing = match (system, &self.role) {
+            (Some(system), Some(role)) => {
+                self.format.machine(system, name_flags::role(system, role)?)?
+            }
+            (None, _) if analysis.script_with(name, options).is_none() => {
+                terminal.say(&format!("`{name}` cannot be drawn with these errors\n"));
+                return Ok(Verdict::Refused);
+            }
+            _ => self.format.sequence(analysis, name, options)?,
         };
         terminal.print(|out| out.write_all(drawing.as_bytes()))?;
-        Ok(Verdict::Accepted)
+        Ok(verdict)
     }
 }
 
 impl Format {
-    fn sequence(self, analysis: &Analysis, name: &str) -> Result<String, Failure> {
+    fn sequence(
+        self,
+        analysis: &Analysis,
+        name: &str,
+        options: ScriptOptions,
+    ) -> Result<String, Failure> {
         let drawing = match self {
-            Self::Svg => sequence_svg(analysis, name).map(|picture| picture.svg),
-            Self::Mermaid => sequence_mermaid(analysis, name),
+            Self::Svg => sequence_svg_with(analysis, name, options).map(|picture| picture.svg),
+            Self::Mermaid => sequence_mermaid_with(analysis, name, options),
         };
         drawing.map_err(|error| {
             let cause = match error {

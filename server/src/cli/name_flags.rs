@@ -26,15 +26,27 @@ pub(super) fn protocol(
     systems: impl Iterator<Item = System>,
     name: Option<&str>,
 ) -> Result<System, Failure> {
-    let mut systems = protocols(systems, name)?;
-    let names = || systems.iter().map(|system| &system.name);
-    match systems.len() {
-        0 => Err(Failure::new("there is no entry protocol").help(choices(names()))),
-        2.. if name.is_none() => {
-            let cause = format!("there are {} protocols, so `--protocol` is needed", systems.len());
-            Err(Failure::new(cause).help(choices(names())))
+    let mut systems = Vec::from_iter(systems);
+    let index = protocol_among(systems.iter().map(|system| &system.name), name)?;
+    Ok(systems.swap_remove(index))
+}
+
+/// Where `name` is among the `known` protocols, or else the only one is.
+pub(super) fn protocol_among<'a>(
+    known: impl ExactSizeIterator<Item = &'a String> + Clone,
+    name: Option<&str>,
+) -> Result<usize, Failure> {
+    match (name, known.len()) {
+        (Some(name), _) => {
+            let index = known.clone().position(|it| it == name);
+            index.ok_or_else(|| unknown("entry protocol", name, known))
         }
-        _ => Ok(systems.swap_remove(0)),
+        (None, 0) => Err(Failure::new("there is no entry protocol").help(choices(known))),
+        (None, 1) => Ok(0),
+        (None, count) => {
+            let cause = format!("there are {count} protocols, so `--protocol` is needed");
+            Err(Failure::new(cause).help(choices(known)))
+        }
     }
 }
 

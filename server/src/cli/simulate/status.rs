@@ -1,6 +1,7 @@
 //! One moment of a run in a few lines, however large the protocol is.
 
-use mpst_analysis::{Branch, Configuration, Remainder, Step};
+use mpst_analysis::{Configuration, Remainder, Step};
+use mpst_ide::simulation::readable;
 
 use crate::cli::terminal::count;
 
@@ -33,7 +34,9 @@ pub(super) fn queues(now: &Configuration<'_>, last: Option<&Step>) -> Vec<String
     }
     let line = |&(sender, receiver): &(usize, usize)| {
         let queue = || now.queue(sender, receiver);
-        let messages = queue().map(Branch::message);
+        let readable = readable(now, sender, receiver);
+        let flag = |index| if index < readable { "" } else { " (never read)" };
+        let messages = queue().enumerate().map(|(index, sent)| sent.message() + flag(index));
         let messages = at_most(MOST_MESSAGES, messages, queue().count(), "more message");
         let [sender, receiver] = [sender, receiver].map(|role| &now.system().roles[role].name);
         format!("{sender} → {receiver}: {}", messages.join(", "))

@@ -1,0 +1,137 @@
+//! "Show what goes wrong", and what the simulator makes of faulty systems.
+
+use serde_json::{Value, json};
+
+use super::locals::starving;
+use super::panel::{LOCALS, PING, ask, client, each, simulate};
+use super::{UNSAFE, URI, everything};
+use crate::support::client::{Client, range, rich_capabilities};
+
+const COMMAND: &str = "scribble.showWhatGoesWrong";
+
+fn client_with(commands: &[&str], text: &str) -> Client {
+    let mut capabilities = rich_capabilities();
+    capabilities["experimental"] = json!({"commands": {"commands": commands}});
+    let mut client = Client::start_with(json!({"capabilities": capabilities}));
+    client.open(URI, text);
+    client
+}
+
+/// Each bad run of `diagnostic`, and where the simulator is after all of its steps.
+pub(super) fn play(client: &mut Client, diagnostic: &Value) -> Vec<(Value, Value)> {
+    let mut key = json!({"range": diagnostic["range"], "code": diagnostic["code"]});
+    let runs = ask(client, "badRuns", key.clone()).unwrap();
+    let play = |(index, run): (usize, &Value)| {
+        key["index"] = json!(index);
+        let params = json!({"protocol": run["protocol"], "steps": run["steps"], "badRun": key});
+        let end = ask(client, "simulate", params).unwrap();
+        assert_eq!(each(&end["run"], "/step"), run["steps"]);
+        (run.clone(), end)
+    };
+    runs.as_array().unwrap().iter().enumerate().map(play).collect()
+}
+
+fn play_first(text: &str) -> Vec<(Value, Value)> {
+    let mut client = client(text);
+    let diagnostic = client.published(URI)["diagnostics"][0].clone();
+    play(&mut client, &diagnostic)
+}
+
+#[test]
+fn a_crash_leaves_a_role_waiting() {
+    for text in [UNSAFE, LOCALS] {
+        let [(run, end)] = &play_first(text)[..] else { panic!("not one run") };
+        assert_eq!(run["steps"], json!([{"action": "crash", "role": "A"}]));
+        assert_eq!([&run["protocol"], &end["outcome"]], ["P", "stuck"]);
+        assert_eq!(each(&end["roles"], "/status"), json!(["crashed", "receiving"]));
+    }
+}
+
+#[test]
+fn a_hidden_choice_has_two_runs() {
+    let runs = play_first(
+        "protocol P(reliable role A, reliable role B, reliable role C) {
+          choice at A { l() from A to B; x() from C to B; } or { r() from A to B; y() from C to B; } }",
+    );
+    let seen = runs.iter().map(|(run, end)| [&run["title"], &end["roles"][2]["text"]]);
+    let expected =
+        [["The `l` branch", "sends `x()` to `B`"], ["The `r` branch", "sends `y()` to `B`"]];
+    assert_eq!(Vec::from_iter(seen), expected);
+}
+
+#[test]
+fn a_diagnostic_that_is_gone_has_no_run() {
+    let mut client = client(UNSAFE);
+    for (at, code) in [(everything(), "missing-crash-branch"), (range((1, 2), (1, 21)), "nonsense")]
+    {
+        let key = json!({"range": at, "code": code, "index": 0});
+        assert_eq!(ask(&mut client, "badRuns", key.clone()), Ok(json!([])));
+        assert_eq!(ask(&mut client, "simulate", json!({"badRun": key})), Ok(Value::Null));
+    }
+}
+
+#[test]
+fn the_action_is_for_errors_with_a_run_and_clients_with_the_command() {
+    let offered = |commands: &[&str], text: &str, only: Value| {
+        let actions = client_with(commands, text).actions(URI, everything(), only);
+        Vec::from_iter(actions.into_iter().filter(|it| it["command"]["command"] == COMMAND))
+    };
+    let [action] = &offered(&[COMMAND], UNSAFE, Value::Null)[..] else { panic!("not one action") };
+    assert_eq!([&action["title"], &action["kind"]], ["Show what goes wrong", "quickfix"]);
+    let arguments = json!([URI, range((1, 2), (1, 21)), "missing-crash-branch"]);
+    assert_eq!(action["command"]["arguments"], arguments);
+    assert_eq!(offered(&[COMMAND], LOCALS, Value::Null).len(), 1);
+    assert!(offered(&[], UNSAFE, Value::Null).is_empty());
+    assert!(offered(&[COMMAND], UNSAFE, json!(["source"])).is_empty());
+    assert!(offered(&[COMMAND], &UNSAFE.replace("to B", "to A"), Value::Null).is_empty());
+}
+
+#[test]
+fn the_result_of_a_long_search_has_the_action_and_its_run() {
+    let mut client = client_with(&[COMMAND], &starving());
+    let [_, all] = [(); 2].map(|()| client.published(URI));
+    let late = &all["diagnostics"][1];
+    let context = json!({"diagnostics": [late]});
+    let params = json!({"textDocument": {"uri": URI}, "range": late["range"], "context": context});
+    let actions = client.request("textDocument/codeAction", params).unwrap();
+    let last = actions.as_array().unwrap().last().unwrap();
+    assert_eq!(last["command"]["arguments"], json!([URI, late["range"], "unsafe-system"]));
+    assert_eq!(play(&mut client, late).len(), 1);
+}
+
+#[test]
+fn the_local_protocols_of_a_complete_system_get_a_lens() {
+    let text = format!("{LOCALS}local protocol Half at A(role A, role B) {{ m() to B; }}");
+    let mut client = client_with(&["scribble.simulate", "scribble.showDiagram"], &text);
+    let lenses = client.request("textDocument/codeLens", json!({"textDocument": {"uri": URI}}));
+    let lenses = lenses.unwrap();
+    assert_eq!(each(&lenses, "/range/start/line"), json!([0, 1]));
+    let command =
+        json!({"title": "Simulate", "command": "scribble.simulate", "arguments": [URI, "P"]});
+    assert_eq!(each(&lenses, "/command"), json!([command, command]));
+}
+
+#[test]
+fn a_message_is_flagged_once_no_path_reads_it() {
+    let send = |label| json!({"action": "send", "role": "A", "peer": "B", "label": label});
+    for (reader, flags) in [
+        ("", [true, true]),
+        ("one() from A;", [false, true]),
+        ("two() from A; one() from A;", [true, true]),
+        ("one(Int) from A; two() from A;", [true, true]),
+        ("rec X { one() from A; continue X; }", [false, true]),
+        ("rec X { tick() from C; continue X; }", [true, true]),
+        ("hi() to A; one() from A; tick() from C; two() from A;", [false, false]),
+        ("choice at B { l() to C; } or { r() to C; one() from A; two() from A; }", [false, false]),
+    ] {
+        let mut client = client(&format!(
+            "local protocol P(reliable self A, role B) {{ one() to B; two() to B; }}
+             local protocol P(role A, reliable self B, role C) {{ {reader} }}
+             local protocol P(role B, reliable self C) {{ rec X {{ tick() to B; continue X; }} }}"
+        ));
+        let now = simulate(&mut client, &[send("one"), send("two")]);
+        assert_eq!(each(&now["queues"][0]["messages"], "/neverRead"), json!(flags), "{reader}");
+        assert_eq!((&now["outcome"], &now["canCrash"]), (&json!("running"), &json!(false)));
+    }
+    assert_eq!(simulate(&mut client(PING), &[])["canCrash"], true);
+}
