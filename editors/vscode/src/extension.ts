@@ -1,4 +1,5 @@
 import * as vscode from "vscode";
+import type { Range } from "vscode-languageclient";
 import { Explanations } from "./explanations";
 import { fixAll } from "./fixAll";
 import { generateScala } from "./generate";
@@ -23,6 +24,9 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     viewCommand("scribble.showProjections", projections.show.bind(projections)),
     viewCommand("scribble.showDiagram", panel.show.bind(panel, "diagram")),
     viewCommand("scribble.simulate", panel.show.bind(panel, "simulator")),
+    command("scribble.showWhatGoesWrong", (source: string, range: Range, code: string) => {
+      panel.showWhatGoesWrong(sourceUri(source), { range, code });
+    }),
     command("scribble.fixAll", () => fixAll(server, sourceUri())),
     command("scribble.generateScala", () => generateScala(server, sourceUri())),
     command("scribble.explain", (code?: string) => explanations.show(code)),

@@ -1,6 +1,15 @@
 // What mpst-lsp adds to LSP. docs/lsp-reference.md describes it.
 import { RequestType, RequestType0, type TextDocumentIdentifier } from "vscode-languageclient";
-import type { Drawing, Listing, Part, Simulation, Step } from "./panel/answers";
+import type {
+  BadRun,
+  BadRunId,
+  Diagram,
+  Listing,
+  Part,
+  ProblemId,
+  Simulation,
+  Step,
+} from "./panel/answers";
 import type { Projected } from "./projectionText";
 
 export const projectionsRequest = new RequestType<
@@ -14,19 +23,31 @@ interface About {
   protocol: string;
 }
 
-export const protocolsRequest = new RequestType<Omit<About, "protocol">, Listing, void>(
-  "mpst/protocols",
-);
+export const protocolsRequest = new RequestType<
+  Omit<About, "protocol"> & { withErrors?: boolean },
+  Listing,
+  void
+>("mpst/protocols");
 
-export const diagramRequest = new RequestType<About, Drawing | null, void>("mpst/diagram");
+export const diagramRequest = new RequestType<
+  About & { withErrors: boolean; hideCrashes: boolean },
+  Diagram | null,
+  void
+>("mpst/diagram");
 
 export const partRequest = new RequestType<About & { role: string }, Part | null, void>(
   "mpst/part",
 );
 
-export const simulateRequest = new RequestType<About & { steps: Step[] }, Simulation | null, void>(
-  "mpst/simulate",
+export const badRunsRequest = new RequestType<Omit<About, "protocol"> & ProblemId, BadRun[], void>(
+  "mpst/badRuns",
 );
+
+export const simulateRequest = new RequestType<
+  About & { steps: Step[]; badRun?: BadRunId },
+  Simulation | null,
+  void
+>("mpst/simulate");
 
 export const generateRequest = new RequestType<
   About & { target: "scala"; folder: string },
@@ -42,9 +63,10 @@ export const codesRequest = new RequestType0<{ code: string; summary: string }[]
   "mpst/codes",
 );
 
-/** The commands that the server may name in a code lens. */
+/** The commands that the server may name in a code lens or a code action. */
 export const lensCommands = [
   "scribble.showProjections",
   "scribble.showDiagram",
   "scribble.simulate",
+  "scribble.showWhatGoesWrong",
 ];

@@ -1,8 +1,10 @@
 // What the server tells the panel. docs/lsp-reference.md describes each field.
-import type { Location } from "vscode-languageclient";
+import type { Location, Range } from "vscode-languageclient";
 
 export interface Listing {
-  protocols: { name: string; roles: string[] | null }[];
+  /** A set of local protocols has one of `ranges` for each. */
+  protocols: { name: string; roles: string[] | null; ranges: Range[] }[];
+  auxProtocols: string[];
   hasErrors: boolean;
 }
 
@@ -14,10 +16,25 @@ export interface Picture {
 
 export type Drawing = Picture | { refusal: string };
 
+/** Names one diagnostic of a document. */
+export interface ProblemId {
+  range: Range;
+  code: string;
+}
+
+export interface Problem extends ProblemId {
+  message: string;
+  hasBadRun: boolean;
+}
+
+export type Diagram = Drawing & { mermaid?: string | null; errors?: Problem[] };
+
 /** One role's part, as text and as a state machine. */
 export interface Part {
   text: string;
   machine: Drawing;
+  mermaid?: string | null;
+  source: "projection" | "local";
 }
 
 export type Step =
@@ -45,7 +62,7 @@ export interface RoleState extends Remark {
 export interface Queue {
   from: string;
   to: string;
-  messages: Remark[];
+  messages: (Remark & { neverRead: boolean })[];
 }
 
 export interface Simulation {
@@ -56,12 +73,28 @@ export interface Simulation {
   outcome: "running" | "finished" | "stuck";
   fault: Remark | null;
   remainder: string | null;
+  canCrash: boolean;
 }
 
-/** The questions about one document. `null` answers one about a protocol that has errors. */
+/** A run that shows what goes wrong. */
+export interface BadRun {
+  protocol: string;
+  title: string;
+  conclusion: string;
+  steps: Step[];
+}
+
+export interface BadRunId extends ProblemId {
+  index: number;
+}
+
+/** The questions about one document. `null` says that errors leave no answer. */
 export interface Questions {
   protocols(): Promise<Listing>;
-  diagram(protocol: string): Promise<Drawing | null>;
+  diagram(protocol: string, hideCrashes: boolean): Promise<Diagram | null>;
   part(protocol: string, role: string): Promise<Part | null>;
-  simulate(protocol: string, steps: Step[]): Promise<Simulation | null>;
+  simulate(protocol: string, steps: Step[], badRun?: BadRunId): Promise<Simulation | null>;
+  badRuns(problem: ProblemId): Promise<BadRun[]>;
+  /** These come of a long search, so they are taken from the diagnostics and not asked for. */
+  unsafeSystems(): Problem[];
 }

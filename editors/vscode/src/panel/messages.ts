@@ -1,36 +1,78 @@
 // What the extension and the panel's webview say to each other.
-import type { Location } from "vscode-languageclient";
-import type { Drawing, Part, Simulation, Step } from "./answers";
+import type { Location, Position } from "vscode-languageclient";
+import type { BadRunId, Diagram, Part, Problem, Simulation, Step } from "./answers";
 
-export type Tab = "diagram" | "projections" | "simulator";
+export type Tab = keyof Panes;
 
 /** All that the webview shows. */
-export interface View {
+export interface View extends DocumentView {
+  /** The URI of the document. */
+  source: string;
   tab: Tab;
-  protocols: string[];
-  protocol?: string;
-  /** Why `content` is missing or out of date. */
-  note?: string;
-  content?: Content;
+  isPinned: boolean;
 }
 
-/** A protocol as it last passed. */
-export interface Content {
-  diagram: Drawing;
+export interface DocumentView {
+  protocols: string[];
+  protocol?: string;
+  problems: Problem[];
+  panes: Panes;
+}
+
+export interface Panes {
+  diagram: Pane<DiagramContent>;
+  projections: Pane<PartContent>;
+  simulator: Pane<RunContent>;
+}
+
+export interface Pane<Content> {
+  content?: Content;
+  /** Why `content` is missing or out of date. */
+  note?: string;
+}
+
+export interface DiagramContent {
+  diagram: Diagram;
+  hidesCrashes: boolean;
+}
+
+export interface PartContent {
   roles: string[];
   role: string;
   part: Part;
+}
+
+export interface RunContent {
   simulation: Simulation;
   /** How many of the user's steps the text has since ruled out. */
   ruledOut: number;
+  badRun?: BadRunContent;
 }
 
-/** A change that the user makes to what is shown. */
-export type Choice =
-  | { kind: "tab"; tab: Tab }
-  | { kind: "protocol"; protocol: string }
-  | { kind: "role"; role: string }
-  | { kind: "step"; step: Step }
-  | { kind: "undo" | "restart" };
+export interface BadRunContent {
+  id: BadRunId;
+  /** Those of all the runs of its error. */
+  titles: string[];
+  /** Missing once the user has stepped away from the end of the run. */
+  conclusion?: string;
+}
 
-export type FromWebview = Choice | { kind: "ready" } | { kind: "reveal"; location: Location };
+export type RunChoice = { kind: "step"; step: Step } | { kind: "undo" | "restart" };
+
+/** A change that the user makes to what is shown of a document. */
+export type Choice =
+  | RunChoice
+  | { kind: "protocol"; protocol: string }
+  | { kind: "protocolAt"; position: Position }
+  | { kind: "role"; role: string }
+  | { kind: "badRun"; id: BadRunId }
+  | { kind: "leaveBadRun" | "toggleCrashes" };
+
+export type PictureKind = "diagram" | "machine";
+
+export type FromWebview =
+  | Choice
+  | { kind: "ready" | "pin" }
+  | { kind: "tab"; tab: Tab }
+  | { kind: "reveal"; location: Location }
+  | { kind: "saveSvg" | "copyMermaid"; picture: PictureKind };

@@ -1,73 +1,85 @@
-import { isDeepStrictEqual } from "node:util";
-import type { Listing, Questions, Step } from "./answers";
-import type { Choice, Content, Tab, View } from "./messages";
+import type { Position, Range } from "vscode-languageclient";
+import type { BadRunId, Listing, Problem, Questions } from "./answers";
+import type { Choice, DocumentView, Pane, Panes, PartContent } from "./messages";
+import { Run } from "./run";
 
-/** What the panel shows of one document. Only the tab may be chosen during a `refresh`. */
+const hasErrors = "The source has errors.";
+
+/** What the panel shows of one document. One `refresh` must end before the next starts. */
 export class Model {
-  private tab: Tab = "diagram";
   private protocols: string[] = [];
   private protocol?: string;
   private role?: string;
-  /** Steps that an edit rules out stay until the next move, so undoing the edit restores them. */
-  private steps: Step[] = [];
-  private content?: Content;
-  private note?: string;
+  private hidesCrashes = false;
+  private run: Run;
+  private problems: Problem[] = [];
+  private panes = emptyPanes();
 
-  constructor(private readonly ask: Questions) {}
-
-  get view(): View {
-    const { tab, protocols, protocol, note, content } = this;
-    return { tab, protocols, protocol, note, content };
+  constructor(private readonly ask: Questions) {
+    this.run = new Run(ask);
   }
 
-  /** The content follows at the next `refresh`. */
-  choose(choice: Choice): void {
-    const { run = [], next = [] } = this.content?.simulation ?? {};
-    const taken = run.map(({ step }) => step);
+  get view(): DocumentView {
+    const { protocols, protocol, problems, panes } = this;
+    return { protocols, protocol, problems, panes };
+  }
+
+  /** Asks the server again. Where it has nothing to show, the last content stays under a note. */
+  async refresh(choice?: Choice): Promise<void> {
+    try {
+      const listing = await this.ask.protocols();
+      if (choice) await this.choose(choice, listing);
+      this.follow(listing);
+      if (this.protocol === undefined && !listing.hasErrors) {
+        this.problems = [];
+        this.panes = emptyPanes(whyEmpty(listing));
+      } else {
+        await this.fetch(listing);
+      }
+    } catch (error) {
+      this.fallBehind(error instanceof Error ? error.message : String(error));
+    }
+  }
+
+  private async choose(choice: Choice, { protocols }: Listing): Promise<void> {
     switch (choice.kind) {
-      case "tab":
-        this.tab = choice.tab;
-        break;
       case "protocol":
-        if (choice.protocol === this.protocol) break;
-        this.protocol = choice.protocol;
-        this.steps = [];
-        this.content = undefined;
+        this.turnTo(choice.protocol);
         break;
+      case "protocolAt": {
+        const around = protocols.find(({ ranges }) => covers(ranges, choice.position));
+        if (around) this.turnTo(around.name);
+        break;
+      }
       case "role":
         this.role = choice.role;
         break;
-      case "step":
-        // The second half of a double click asks for a step that has just been taken.
-        if (next.some(({ step }) => isDeepStrictEqual(step, choice.step))) {
-          this.steps = [...taken, choice.step];
-        }
+      case "toggleCrashes":
+        this.hidesCrashes = !this.hidesCrashes;
         break;
-      case "undo":
-        this.steps = taken.slice(0, -1);
+      case "badRun":
+        await this.loadBadRun(choice.id);
         break;
-      case "restart":
-        this.steps = [];
+      case "leaveBadRun":
+        this.run = new Run(this.ask);
         break;
+      default:
+        this.run.choose(choice);
     }
   }
 
-  /** Asks the server again. If it has nothing to show, the last content stays under a note. */
-  async refresh(): Promise<void> {
-    try {
-      const listing = await this.ask.protocols();
-      this.follow(listing);
-      if (this.protocol === undefined && !listing.hasErrors) {
-        this.content = undefined;
-        this.note = "This file has no protocol to show.";
-        return;
-      }
-      const content = await this.fetch(listing);
-      this.content = content ?? this.content;
-      this.note = content ? undefined : this.excuse("The source has errors.");
-    } catch (error) {
-      this.note = this.excuse(error instanceof Error ? error.message : String(error));
-    }
+  private turnTo(protocol: string): void {
+    if (protocol === this.protocol) return;
+    this.protocol = protocol;
+    this.run = new Run(this.ask);
+    this.panes = emptyPanes();
+  }
+
+  private async loadBadRun(id: BadRunId): Promise<void> {
+    const badRun = (await this.ask.badRuns(id))[id.index];
+    if (!badRun) return;
+    this.turnTo(badRun.protocol);
+    this.run = new Run(this.ask, { id, steps: badRun.steps });
   }
 
   /** Keeps to the same protocol through a rename, and through errors that hide its name. */
@@ -77,27 +89,79 @@ export class Model {
       this.protocol = names[0];
     } else if (!names.includes(this.protocol)) {
       const renamed = names.find((name) => !this.protocols.includes(name));
-      if (renamed === undefined && !hasErrors) this.steps = [];
+      if (renamed === undefined && !hasErrors) this.run = new Run(this.ask);
       this.protocol = renamed ?? (hasErrors ? this.protocol : names[0]);
     }
     this.protocols = names;
   }
 
-  private async fetch({ protocols }: Listing): Promise<Content | undefined> {
-    const { name, roles } = protocols.find(({ name }) => name === this.protocol) ?? {};
-    const role = roles?.find((role) => role === this.role) ?? roles?.[0];
-    if (name === undefined || !roles || role === undefined) return undefined;
-    const [diagram, part, simulation] = await Promise.all([
-      this.ask.diagram(name),
-      this.ask.part(name, role),
-      this.ask.simulate(name, this.steps),
+  private async fetch({ protocols }: Listing): Promise<void> {
+    const { name, roles, ranges = [] } = protocols.find(({ name }) => name === this.protocol) ?? {};
+    if (name === undefined) {
+      this.fallBehind(hasErrors);
+      return;
+    }
+    const { hidesCrashes } = this;
+    const [diagram, part] = await Promise.all([
+      this.ask.diagram(name, hidesCrashes),
+      this.fetchPart(name, roles ?? []),
     ]);
-    if (!diagram || !part || !simulation) return undefined;
-    const ruledOut = this.steps.length - simulation.run.length;
-    return { diagram, roles, role, part, simulation, ruledOut };
+    const unsafe = this.ask.unsafeSystems().filter(({ range }) => covers(ranges, range.start));
+    const problems = diagram ? [...(diagram.errors ?? []), ...unsafe] : undefined;
+    const run = await this.run.fetch(name, problems);
+    const last = this.panes;
+    // A bad run that has been left is no older version of the protocol's run.
+    const lastRun = last.simulator.content?.badRun && !this.run.isBad ? {} : last.simulator;
+    this.problems = problems ?? [];
+    this.panes = {
+      diagram: diagram ? { content: { diagram, hidesCrashes } } : outOfDate(last.diagram),
+      projections: part ? { content: part } : outOfDate(last.projections),
+      simulator: run ? { content: run } : outOfDate(lastRun),
+    };
   }
 
-  private excuse(reason: string): string {
-    return this.content ? `Out of date. ${reason}` : `Nothing to show yet. ${reason}`;
+  private async fetchPart(protocol: string, roles: string[]): Promise<PartContent | undefined> {
+    const role = roles.find((role) => role === this.role) ?? roles[0];
+    if (role === undefined) return undefined;
+    const part = await this.ask.part(protocol, role);
+    return part ? { roles, role, part } : undefined;
   }
+
+  private fallBehind(reason: string): void {
+    const { diagram, projections, simulator } = this.panes;
+    this.problems = [];
+    this.panes = {
+      diagram: outOfDate(diagram, reason),
+      projections: outOfDate(projections, reason),
+      simulator: outOfDate(simulator, reason),
+    };
+  }
+}
+
+function emptyPanes(note?: string): Panes {
+  return { diagram: { note }, projections: { note }, simulator: { note } };
+}
+
+function whyEmpty({ auxProtocols }: Listing): string {
+  return auxProtocols.length === 0
+    ? "This file has no protocol to show."
+    : "This file has only aux protocols. Each is shown as part of a protocol that calls it.";
+}
+
+function outOfDate<Content>({ content }: Pane<Content>, reason = hasErrors): Pane<Content> {
+  if (!content) return { note: `Nothing to show yet. ${reason}` };
+  return { content: withoutLinks(content), note: `Out of date. ${reason}` };
+}
+
+/** The text has changed since these locations were right. */
+function withoutLinks<Content>(content: Content): Content {
+  const unlink = (key: string, value: unknown): unknown => {
+    if (key === "places") return [];
+    return key === "location" ? null : value;
+  };
+  return JSON.parse(JSON.stringify(content, unlink)) as Content;
+}
+
+function covers(ranges: Range[], { line }: Position): boolean {
+  return ranges.some(({ start, end }) => start.line <= line && line <= end.line);
 }

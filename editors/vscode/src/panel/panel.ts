@@ -1,48 +1,76 @@
 import path from "node:path";
 import * as vscode from "vscode";
-import type { Location } from "vscode-languageclient";
 import { onAnswersChanged } from "../changes";
-import { messageOf, type Server } from "../server";
-import type { Choice, FromWebview, Tab } from "./messages";
-import { Model } from "./model";
+import { onDidMove } from "../moves";
+import { messageOf, Server } from "../server";
+import type { ProblemId } from "./answers";
+import { copyMermaid, saveSvg } from "./exports";
+import type { Choice, FromWebview, Tab, View } from "./messages";
 import { page } from "./page";
-import { questionsAbout } from "./questions";
+import { reveal } from "./reveal";
+import { type Subject, Subjects } from "./subjects";
 
 /** The one side panel, with the diagram, the projections and the simulator. */
 export class Panel implements vscode.Disposable {
   private readonly assets: vscode.Uri;
-  private readonly subscription: vscode.Disposable;
+  private readonly subjects: Subjects;
+  private readonly subscriptions: vscode.Disposable;
   private panel?: vscode.WebviewPanel;
-  private subject?: { source: vscode.Uri; model: Model };
+  private subject?: Subject;
+  private tab: Tab = "diagram";
+  private isPinned = false;
+  /** The document that a link last led to. Going there is no wish to see another protocol. */
+  private linkTarget?: string;
   /** Updates are chained on this, so that each starts from the last one's answer. */
   private updates = Promise.resolve();
   private waiting = 0;
+  /** How many edits there have been, and how many of them the webview's links allow for. */
+  private readonly edits = { made: 0, shown: 0 };
 
-  constructor(
-    private readonly server: Server,
-    extension: vscode.Uri,
-  ) {
+  constructor(server: Server, extension: vscode.Uri) {
     this.assets = vscode.Uri.joinPath(extension, "dist", "webview");
-    this.subscription = onAnswersChanged(server, () => {
-      // An update that is yet to start will see this change too, as will a webview that wakes.
-      if (this.panel?.visible && this.waiting === 0) this.update();
-    });
+    this.subjects = new Subjects(server);
+    this.subscriptions = vscode.Disposable.from(
+      onAnswersChanged(server, this.catchUp.bind(this)),
+      vscode.window.onDidChangeActiveTextEditor(this.follow.bind(this)),
+      vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
+        if (Server.serves(document) && contentChanges.length > 0) this.edits.made++;
+      }),
+      onDidMove((move) => {
+        this.subjects.move(move);
+        if (this.subject) this.turnTo(this.subject.source);
+      }),
+    );
   }
 
+  /** The document on show, while the panel has the focus. */
+  get activeSource(): vscode.Uri | undefined {
+    return this.panel?.active ? this.subject?.source : undefined;
+  }
+
+  /** Without a `protocol`, shows the one at the cursor. */
   show(tab: Tab, source: vscode.Uri, protocol?: string): void {
-    if (this.subject?.source.toString() !== source.toString()) {
-      this.subject = { source, model: new Model(questionsAbout(source, this.server)) };
-    }
-    this.panel ??= this.create();
-    this.panel.title = `${path.posix.basename(source.path)} (protocol)`;
-    this.panel.reveal(this.panel.viewColumn, tab !== "simulator");
-    const choices: Choice[] = protocol === undefined ? [] : [{ kind: "protocol", protocol }];
-    this.update({ kind: "tab", tab }, ...choices);
+    this.open(
+      tab,
+      source,
+      protocol === undefined ? atCursor(source) : { kind: "protocol", protocol },
+    );
+  }
+
+  showWhatGoesWrong(source: vscode.Uri, problem: ProblemId): void {
+    this.open("simulator", source, { kind: "badRun", id: { ...problem, index: 0 } });
   }
 
   dispose(): void {
-    this.subscription.dispose();
+    this.subscriptions.dispose();
     this.panel?.dispose();
+  }
+
+  private open(tab: Tab, source: vscode.Uri, choice?: Choice): void {
+    this.tab = tab;
+    this.panel ??= this.create();
+    this.panel.reveal(this.panel.viewColumn, tab !== "simulator");
+    this.turnTo(source, choice);
   }
 
   private create(): vscode.WebviewPanel {
@@ -50,58 +78,110 @@ export class Panel implements vscode.Disposable {
       "scribble.panel",
       "Scribble",
       { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
-      { enableScripts: true, enableForms: false, localResourceRoots: [this.assets] },
+      {
+        enableScripts: true,
+        enableForms: false,
+        localResourceRoots: [this.assets],
+        // The page holds the zoom and the scroll positions.
+        retainContextWhenHidden: true,
+      },
     );
-    panel.webview.onDidReceiveMessage((message: FromWebview) => {
-      if (message.kind === "reveal") void reveal(message.location, panel);
-      else if (message.kind === "ready") this.update();
-      else if (message.kind === "tab") this.turnTo(message.tab);
-      else this.update(message);
-    });
+    panel.webview.onDidReceiveMessage((message: FromWebview) =>
+      this.receive(message).catch((error: unknown) => {
+        void vscode.window.showErrorMessage(messageOf(error));
+      }),
+    );
+    panel.onDidChangeViewState(this.catchUp.bind(this));
     panel.onDidDispose(() => {
       this.panel = this.subject = undefined;
+      this.isPinned = false;
+      this.subjects.clear();
     });
     panel.webview.html = page(panel.webview, this.assets);
     return panel;
   }
 
-  /** Every tab's content is at hand, so this need not wait for the server. */
-  private turnTo(tab: Tab): void {
-    this.subject?.model.choose({ kind: "tab", tab });
-    this.post();
+  private async receive(message: FromWebview): Promise<void> {
+    if (!this.subject) return;
+    const { source, model } = this.subject;
+    switch (message.kind) {
+      case "ready":
+        this.update();
+        break;
+      case "tab":
+        this.tab = message.tab;
+        this.post();
+        break;
+      case "pin":
+        this.isPinned = !this.isPinned;
+        this.post();
+        break;
+      case "reveal":
+        if (this.edits.shown < this.edits.made) break;
+        this.linkTarget = vscode.Uri.parse(message.location.uri).toString();
+        await reveal(message.location, this.panel?.viewColumn);
+        break;
+      case "saveSvg":
+        await saveSvg(message.picture, model.view, source);
+        break;
+      case "copyMermaid":
+        await copyMermaid(message.picture, model.view);
+        break;
+      case "badRun":
+        this.tab = "simulator";
+        this.update(message);
+        break;
+      default:
+        this.update(message);
+    }
   }
 
-  private post(): void {
-    if (this.subject) void this.panel?.webview.postMessage(this.subject.model.view);
+  private follow(editor?: vscode.TextEditor): void {
+    if (!this.panel || !editor || !Server.serves(editor.document)) return;
+    const { uri } = editor.document;
+    if (uri.toString() === this.linkTarget) return;
+    this.linkTarget = undefined;
+    if (!this.isPinned) this.turnTo(uri, this.subjects.find(uri) ? undefined : atCursor(uri));
   }
 
-  private update(...choices: Choice[]): void {
-    const model = this.subject?.model;
-    if (!model) return;
+  private turnTo(source: vscode.Uri, choice?: Choice): void {
+    if (!this.panel) return;
+    this.subject = this.subjects.find(source) ?? this.subjects.add(source);
+    this.panel.title = `${path.posix.basename(source.path)} (protocol)`;
+    this.update(choice);
+  }
+
+  private catchUp(): void {
+    // An update that is yet to start will see the change too.
+    if (this.panel?.visible && this.waiting === 0) this.update();
+  }
+
+  private update(choice?: Choice): void {
+    const { subject } = this;
+    if (!subject) return;
     this.waiting++;
     this.updates = this.updates.then(async () => {
       this.waiting--;
-      for (const choice of choices) model.choose(choice);
-      await model.refresh();
-      if (model === this.subject?.model) this.post();
+      const { made } = this.edits;
+      await subject.model.refresh(choice);
+      if (subject !== this.subject) return;
+      this.edits.shown = made;
+      this.post();
     });
+  }
+
+  private post(): void {
+    const { subject, tab, isPinned } = this;
+    if (!subject) return;
+    const view: View = { ...subject.model.view, source: subject.source.toString(), tab, isPinned };
+    void this.panel?.webview.postMessage(view);
   }
 }
 
-/** Selects a statement, in an editor that leaves the panel in sight. */
-async function reveal({ uri, range }: Location, panel: vscode.WebviewPanel): Promise<void> {
-  const { start, end } = range;
-  const target = vscode.Uri.parse(uri);
-  const showing = vscode.window.visibleTextEditors.find(
-    ({ document }) => document.uri.toString() === target.toString(),
+function atCursor(source: vscode.Uri): Choice | undefined {
+  const { activeTextEditor, visibleTextEditors } = vscode.window;
+  const editor = [activeTextEditor, ...visibleTextEditors].find(
+    (editor) => editor?.document.uri.toString() === source.toString(),
   );
-  const { One, Two } = vscode.ViewColumn;
-  try {
-    await vscode.window.showTextDocument(target, {
-      viewColumn: showing?.viewColumn ?? (panel.viewColumn === One ? Two : One),
-      selection: new vscode.Range(start.line, start.character, end.line, end.character),
-    });
-  } catch (error) {
-    void vscode.window.showErrorMessage(messageOf(error));
-  }
+  return editor && { kind: "protocolAt", position: editor.selection.active };
 }

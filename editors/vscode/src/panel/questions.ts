@@ -1,18 +1,41 @@
-import type * as vscode from "vscode";
-import { diagramRequest, partRequest, protocolsRequest, simulateRequest } from "../requests";
+import * as vscode from "vscode";
+import type { Position, RequestType, TextDocumentIdentifier } from "vscode-languageclient";
+import {
+  badRunsRequest,
+  diagramRequest,
+  partRequest,
+  protocolsRequest,
+  simulateRequest,
+} from "../requests";
 import type { Server } from "../server";
-import type { Questions } from "./answers";
+import type { Problem, Questions } from "./answers";
 
-/** Puts the panel's questions about `source` to whichever server is running at the time. */
-export function questionsAbout(source: vscode.Uri, server: Server): Questions {
-  const textDocument = { uri: source.toString() };
+/** Puts the panel's questions to whichever server runs, about wherever the document is by then. */
+export function questionsAbout(source: () => vscode.Uri, server: Server): Questions {
+  async function ask<Params extends { textDocument: TextDocumentIdentifier }, Answer>(
+    request: RequestType<Params, Answer, void>,
+    params: Omit<Params, "textDocument">,
+  ): Promise<Answer> {
+    const client = await server.client();
+    const textDocument = { uri: source().toString() };
+    return client.sendRequest(request, { ...params, textDocument } as Params);
+  }
   return {
-    protocols: async () => (await server.client()).sendRequest(protocolsRequest, { textDocument }),
-    diagram: async (protocol) =>
-      (await server.client()).sendRequest(diagramRequest, { textDocument, protocol }),
-    part: async (protocol, role) =>
-      (await server.client()).sendRequest(partRequest, { textDocument, protocol, role }),
-    simulate: async (protocol, steps) =>
-      (await server.client()).sendRequest(simulateRequest, { textDocument, protocol, steps }),
+    protocols: () => ask(protocolsRequest, { withErrors: true }),
+    diagram: (protocol, hideCrashes) =>
+      ask(diagramRequest, { protocol, hideCrashes, withErrors: true }),
+    part: (protocol, role) => ask(partRequest, { protocol, role }),
+    simulate: (protocol, steps, badRun) => ask(simulateRequest, { protocol, steps, badRun }),
+    badRuns: ({ range, code }) => ask(badRunsRequest, { range, code }),
+    unsafeSystems: () => vscode.languages.getDiagnostics(source()).flatMap(asUnsafeSystem),
   };
+}
+
+function asUnsafeSystem({ range, code, message }: vscode.Diagnostic): Problem[] {
+  const name = typeof code === "object" ? code.value : code;
+  if (name !== "unsafe-system") return [];
+  const plain = ({ line, character }: Position): Position => ({ line, character });
+  const [title = ""] = message.split("\n");
+  const place = { start: plain(range.start), end: plain(range.end) };
+  return [{ range: place, code: name, message: title, hasBadRun: true }];
 }

@@ -31,6 +31,16 @@ export function button(message: FromWebview, attributes: Attributes, label: Chil
   return made;
 }
 
+/** A button that is on or off, and asks for `message` either way. */
+export function toggle(
+  message: FromWebview,
+  isOn: boolean,
+  label: string,
+  attributes: Attributes,
+): HTMLElement {
+  return button(message, { class: "toggle", "aria-pressed": String(isOn), ...attributes }, [label]);
+}
+
 export function section(title: string, children: Child[]): HTMLElement {
   return element("section", { "aria-label": title }, [element("h2", {}, [title]), ...children]);
 }
@@ -38,6 +48,11 @@ export function section(title: string, children: Child[]): HTMLElement {
 /** Sets what is between backticks as code. */
 export function prose(text: string): Child[] {
   return text.split("`").map((part, index) => (index % 2 ? element("code", {}, [part]) : part));
+}
+
+/** The server's messages have neither a capital nor a full stop. */
+export function sentence(text: string): string {
+  return `${text.replace(/^[a-z]/, (first) => first.toUpperCase())}.`;
 }
 
 /** Words that lead to their statement, if they have one. */

@@ -1,5 +1,5 @@
 import type { Tab, View } from "../panel/messages";
-import { button, type Child, element } from "./dom";
+import { button, type Child, element, toggle } from "./dom";
 import { tell } from "./host";
 import { roving } from "./keyboard";
 
@@ -17,7 +17,11 @@ export function header(view: View): HTMLElement[] {
     ]),
   );
   roving(tabs, all.indexOf(view.tab));
-  return [element("div", { role: "tablist" }, tabs), element("h1", {}, [picker(view)])];
+  const pin = toggle({ kind: "pin" }, view.isPinned, "Pin", { title: "Stay on this file" });
+  return [
+    element("div", { role: "tablist" }, tabs),
+    element("div", { class: "subject" }, [element("h1", {}, [picker(view)]), pin]),
+  ];
 }
 
 /** The protocol's name, which is a menu if there are others. */

@@ -1,25 +1,45 @@
-import type { Drawing } from "../panel/answers";
-import { element, prose } from "./dom";
+import type { Drawing, Picture } from "../panel/answers";
+import type { PictureKind } from "../panel/messages";
+import { button, type Child, element, prose, sentence } from "./dom";
 import { tell } from "./host";
 import { roving } from "./keyboard";
+import { zoomable } from "./zoom";
 
-/** How far a picture shrinks to fit the panel. Past this its text is too small, so it scrolls. */
-const smallestScale = 0.7;
+/** The paper above and below the role names, in the picture's units. */
+const namesMargin = 4;
 
-/** The server's picture, in which each statement leads to the source; or why there is none. */
-export function picture(drawing: Drawing): HTMLElement {
+/**
+ * The server's picture under its tools, or why there is none. Its zoom and its scroll position are
+ * kept under `name`.
+ */
+export function picture(drawing: Drawing, kind: PictureKind, name: string, tool?: Child): Child {
   if ("refusal" in drawing) {
-    const sentence = `${drawing.refusal.replace(/^[a-z]/, (first) => first.toUpperCase())}.`;
-    return element("p", { class: "refusal" }, prose(sentence));
+    return element("p", { class: "refusal" }, prose(sentence(drawing.refusal)));
   }
-  const parsed = new DOMParser().parseFromString(drawing.svg, "image/svg+xml").documentElement;
-  const svg = document.adoptNode(parsed);
+  const parsed = new DOMParser().parseFromString(drawing.svg, "image/svg+xml");
+  const svg = document.adoptNode(parsed.documentElement);
+  const width = Number(svg.getAttribute("width"));
   // The parts of an `img` would be hidden from a screen reader.
   svg.setAttribute("role", "group");
-  svg.style.minWidth = `${smallestScale * parseFloat(svg.getAttribute("width") ?? "0")}px`;
+  link(svg, drawing);
 
+  const sheet = element("div", { class: "sheet" }, [svg, liftRoleNames(svg, width)]);
+  const frame = element("figure", { "data-scroll": `${name} ${kind}` }, [sheet]);
+  const tools = element("div", { class: "tools" }, [
+    element("div", {}, zoomable(name, frame, sheet, width)),
+    tool,
+    element("div", {}, [
+      button({ kind: "saveSvg", picture: kind }, {}, ["Save SVG"]),
+      button({ kind: "copyMermaid", picture: kind }, {}, ["Copy Mermaid"]),
+    ]),
+  ]);
+  return element("div", { class: "picture" }, [tools, frame]);
+}
+
+/** Makes each statement lead to the source. */
+function link(svg: Element, { places }: Picture): void {
   const links = [...svg.querySelectorAll<SVGElement>("[data-place]")].filter((group, index) => {
-    const location = drawing.places[Number(group.dataset.place)];
+    const location = places[Number(group.dataset.place)];
     if (!location) return false;
     group.dataset.key = `place ${index}`;
     group.setAttribute("role", "link");
@@ -33,5 +53,22 @@ export function picture(drawing: Drawing): HTMLElement {
     return true;
   });
   roving(links);
-  return element("figure", {}, [svg]);
+}
+
+/** Moves a diagram's top row into a strip of its own, since no part of an SVG can be sticky. */
+function liftRoleNames(svg: HTMLElement, width: number): Child {
+  const heads = svg.querySelector(".heads");
+  const box = heads?.querySelector<SVGRectElement>("rect.role");
+  if (!heads || !box) return undefined;
+  const top = box.y.baseVal.value - namesMargin;
+  const height = box.height.baseVal.value + 2 * namesMargin;
+  const strip = svg.cloneNode() as HTMLElement;
+  strip.classList.add("role-names");
+  strip.setAttribute("aria-label", "Roles");
+  strip.setAttribute("height", String(height));
+  strip.setAttribute("viewBox", `0 ${top} ${width} ${height}`);
+  // A margin in percent is a share of the width, so it scales with the picture.
+  strip.style.marginTop = `${(100 * top) / width}%`;
+  strip.append(heads);
+  return strip;
 }

@@ -1,19 +1,22 @@
-import type { Content } from "../panel/messages";
+import type { PartContent } from "../panel/messages";
 import { button, element, section } from "./dom";
 import { roving } from "./keyboard";
 import { listing } from "./listing";
 import { picture } from "./picture";
 
-export function projections({ roles, role, part }: Content, disabled: boolean): HTMLElement[] {
-  const choices = roles.map((name) =>
-    button({ kind: "role", role: name }, { "aria-pressed": String(name === role), disabled }, [
-      name,
+const titles = { projection: "Projection of the global protocol", local: "Your local protocol" };
+
+export function projections(content: PartContent, disabled: boolean, name: string): HTMLElement[] {
+  const { roles, role, part } = content;
+  const choices = roles.map((other) =>
+    button({ kind: "role", role: other }, { "aria-pressed": String(other === role), disabled }, [
+      other,
     ]),
   );
   roving(choices, roles.indexOf(role));
   return [
-    element("div", { class: "roles", role: "toolbar", "aria-label": "Role" }, choices),
-    section("Local protocol", [listing(part.text)]),
-    section("State machine", [picture(part.machine)]),
+    element("div", { class: "options", role: "toolbar", "aria-label": "Role" }, choices),
+    section(titles[part.source], [listing(part.text)]),
+    section("State machine", [picture(part.machine, "machine", `${name} ${role}`)]),
   ];
 }

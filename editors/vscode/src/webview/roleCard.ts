@@ -1,4 +1,4 @@
-import type { Move, RoleState, Simulation } from "../panel/answers";
+import type { Move, Queue, RoleState, Simulation } from "../panel/answers";
 import { button, element, prose, remark } from "./dom";
 
 /** A role in a run: what it does next, the steps that it can take, and its unread messages. */
@@ -17,10 +17,7 @@ export function roleCard(role: RoleState, now: Simulation, disabled: boolean): H
   const inbox = now.queues
     .filter(({ to }) => to === role.name)
     .map(({ from, messages }) =>
-      element("div", { class: "queue" }, [
-        `Unread from ${from}`,
-        ...messages.map((message) => remark(message, "letter")),
-      ]),
+      element("div", { class: "queue" }, [`Unread from ${from}`, ...messages.map(letter)]),
     );
   const kind = `card ${role.status} ${role.reliable ? "reliable" : "unreliable"}`;
   return element("div", { class: kind, role: "group", "aria-label": role.name }, [
@@ -39,6 +36,15 @@ export function roleCard(role: RoleState, now: Simulation, disabled: boolean): H
         { class: "steps" },
         moves.map((move) => stepButton(move, disabled)),
       ),
+  ]);
+}
+
+function letter(message: Queue["messages"][number]): HTMLElement {
+  if (!message.neverRead) return remark(message, "letter");
+  return element("span", { class: "never-read" }, [
+    remark(message, "letter"),
+    " ",
+    tag("can never be read"),
   ]);
 }
 

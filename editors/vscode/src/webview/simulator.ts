@@ -1,19 +1,22 @@
 import type { Simulation } from "../panel/answers";
-import type { Content } from "../panel/messages";
+import type { RunContent } from "../panel/messages";
+import { badRunCard } from "./badRun";
 import { button, type Child, element, remark, section } from "./dom";
 import { roving } from "./keyboard";
 import { listing } from "./listing";
 import { roleCard } from "./roleCard";
 
-export function simulator({ simulation, ruledOut }: Content, disabled: boolean): Child[] {
+export function simulator(content: RunContent, disabled: boolean): Child[] {
+  const { simulation, ruledOut, badRun } = content;
   const { run, roles, remainder } = simulation;
   const atStart = run.length === 0;
   return [
     element("div", { class: "controls" }, [
-      outcome(simulation),
-      button({ kind: "undo" }, { disabled: disabled || atStart }, ["Undo"]),
+      outcome(content),
+      button({ kind: "undo" }, { "data-repeats": true, disabled: disabled || atStart }, ["Undo"]),
       button({ kind: "restart" }, { disabled: disabled || (atStart && !ruledOut) }, ["Restart"]),
     ]),
+    badRun && badRunCard(badRun, disabled),
     ruledOut > 0 &&
       element("p", { class: "aside" }, [`An edit has ruled out the last ${steps(ruledOut)}.`]),
     ...roles.map((role) => roleCard(role, simulation, disabled)),
@@ -23,17 +26,25 @@ export function simulator({ simulation, ruledOut }: Content, disabled: boolean):
 }
 
 /** What a screen reader is told after each step. */
-export function announcement({ run, outcome, fault }: Simulation): string {
-  const news = [run.at(-1)?.text, outcome !== "running" && outcome, fault?.text];
+export function announcement({ simulation, badRun }: RunContent): string {
+  const { run, outcome, fault } = simulation;
+  const verdict = badRun?.conclusion ?? fault?.text;
+  const news = [run.at(-1)?.text, outcome !== "running" && outcome, verdict];
   return news.filter(Boolean).join(". ").replaceAll("`", "");
 }
 
-function outcome({ outcome, fault, run }: Simulation): HTMLElement {
+function outcome({ simulation, badRun }: RunContent): HTMLElement {
+  const { run, canCrash } = simulation;
+  // The conclusion of a bad run says the same.
+  const fault = badRun?.conclusion ? null : simulation.fault;
+  // One of two runs that a role cannot tell apart may well finish, which is no success.
+  const outcome = badRun && simulation.outcome === "finished" ? "running" : simulation.outcome;
+  const invitation = canCrash ? "Pick a step, or crash a role." : "Pick a step.";
   const count = steps(run.length);
   const words = {
-    running: run.length ? `${count} taken` : "Pick a step, or crash a role.",
+    running: run.length ? `${count} taken` : invitation,
     finished: `Finished after ${count}. Nobody is stuck.`,
-    stuck: `Stuck after ${count}: `,
+    stuck: `Stuck after ${count}${fault ? ": " : "."}`,
   };
   return element("p", { class: `outcome ${outcome}` }, [words[outcome], fault && remark(fault)]);
 }

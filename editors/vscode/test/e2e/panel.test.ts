@@ -1,38 +1,52 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import type { Locator } from "playwright-core";
+import { pathToFileURL } from "node:url";
 import type { View } from "../../src/panel/messages";
+import {
+  boxOf,
+  brokenWords,
+  button,
+  cursorAt,
+  drawn,
+  heading,
+  isInSight,
+  openFromLens,
+  resize,
+  tab,
+} from "./harness/panel";
 import { useVsCode } from "./harness/session";
-import { eventually, type Workbench } from "./harness/workbench";
-import { balancer, safe } from "./protocols";
+import { eventually } from "./harness/workbench";
+import { balancer, safe, unsafe } from "./protocols";
 
 const long = `global protocol Long(reliable role A, role B) {
 ${"  m() from A to B;\n".repeat(1001)}}
 `;
 
+const labels = Array.from({ length: 12 }, (_, index) => `request${index}`);
+
+/** Its diagram is taller than the panel, and its machines are wider. */
+const wide = `global protocol Wide(reliable role Client, reliable role Server) {
+  choice at Client {
+${labels.map((label) => `${label}() from Client to Server; re${label}() from Server to Client;`).join("\n} or {\n")}
+  }
+}
+`;
+
+const longNames = unsafe
+  .replaceAll("Shop", "SubscriptionService")
+  .replaceAll("Bank", "PaymentProcessor");
+
 const scenario = useVsCode("panel", {
   files: {
     "ping.scr": safe,
     "balancer.scr": balancer,
+    "wide.scr": wide,
+    "names.scr": longNames,
     "several.scr": safe + long,
     "payment.scr": readFileSync(path.join(__dirname, "../../../../examples/payment.scr"), "utf8"),
   },
 });
-
-async function openFromLens(code: Workbench, file: string, lens: string): Promise<void> {
-  await code.open(file);
-  await code.page.locator(".codelens-decoration a", { hasText: lens }).first().click();
-  await code.webview.getByRole("tabpanel").locator("figure, .card").first().waitFor();
-}
-
-const drawn = (code: Workbench, text: string): Locator =>
-  code.webview.locator("svg").getByRole("link", { name: text });
-const button = (code: Workbench, name: string): Locator =>
-  code.webview.getByRole("button", { name, exact: true });
-const tab = (code: Workbench, name: string): Locator => code.webview.getByRole("tab", { name });
-const cursorAt = (code: Workbench, line: number): Locator =>
-  code.page.locator(".statusbar-item", { hasText: `Ln ${line},` });
 
 scenario(
   "the diagram follows edits, outlasts broken text and leads to the source",
@@ -42,11 +56,16 @@ scenario(
     await code.replaceText(safe.replace("pong", "alive"));
     await drawn(code, "alive()").waitFor();
 
-    await code.replaceText(safe.replace("choice at", "choice"));
+    const before = await boxOf(drawn(code, "alive()").locator("text"));
+    await code.replaceText(`// Moved down.\n${safe.replace("choice at", "choice")}`);
     const note = code.webview.getByText("Out of date");
     await note.waitFor();
-    assert.ok(await drawn(code, "alive()").isVisible());
+    assert.deepEqual(await boxOf(code.webview.locator("svg").getByText("alive()")), before);
+    assert.equal(await code.webview.locator("svg").getByRole("link").count(), 0);
     await code.screenshot("out-of-date");
+    await tab(code, "Simulator").click();
+    assert.ok(await isInSight(button(code, "Restart")));
+    await tab(code, "Diagram").click();
 
     await code.replaceText(safe);
     await note.waitFor({ state: "detached" });
@@ -95,6 +114,7 @@ scenario("a balancer's workers are declared passive, and the idle one is done", 
 
   await tab(code, "Projections").click();
   await code.webview.getByText("job() to W2;").waitFor();
+  for (const worker of ["W1", "W2"]) assert.equal(await drawn(code, worker).count(), 1);
   await code.screenshot("balancer-projections");
 });
 
@@ -115,6 +135,88 @@ scenario("the keyboard alone changes tabs and plays a run", async (code) => {
   await code.webview.getByText("Finished after 4 steps").waitFor();
 });
 
+scenario("a double click takes one step, and a crash is offered only if possible", async (code) => {
+  await openFromLens(code, "wide.scr", "Simulate");
+  await code.webview.getByText("Pick a step.", { exact: true }).waitFor();
+  await code.replaceText(`global protocol Wide(reliable role A, role B) {
+    one() from A to B; two() from A to B; three() from A to B; }`);
+  await code.webview.getByText("Pick a step, or crash a role.").waitFor();
+  await button(code, "A sends one to B").click();
+  // The second half comes once another step is under the mouse.
+  await code.webview.locator(".step:hover", { hasText: "sends two" }).waitFor();
+  await code.page.mouse.down({ clickCount: 2 });
+  await code.page.mouse.up({ clickCount: 2 });
+  await button(code, "B receives one from A").click();
+  await code.webview.getByRole("listitem").getByText("B receives one").waitFor();
+  assert.equal(await code.webview.getByRole("listitem").count(), 2);
+});
+
+scenario("crash branches can be hidden, and a picture saved or copied", async (code) => {
+  await openFromLens(code, "ping.scr", "Diagram");
+  await drawn(code, "crash").first().waitFor();
+  await button(code, "Hide crashes").click();
+  await code.webview.locator("svg .arrow.crash").first().waitFor({ state: "detached" });
+  await drawn(code, "pong()").waitFor();
+  await code.page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+
+  for (const [title, file, mermaid] of [
+    ["Diagram", "Ping.svg", /sequenceDiagram/],
+    ["Projections", "Ping-Monitor.svg", /stateDiagram|flowchart/],
+  ] as const) {
+    await tab(code, title).click();
+    await code.webview.getByRole("tabpanel", { name: title }).waitFor();
+    await button(code, "Copy Mermaid").click();
+    await eventually(async () => {
+      assert.match(await code.page.evaluate(() => navigator.clipboard.readText()), mermaid);
+    });
+    await button(code, "Save SVG").click();
+    const dialog = code.page.locator(".quick-input-widget");
+    await dialog.getByText("..", { exact: true }).waitFor();
+    await dialog.getByRole("button", { name: "OK" }).click();
+    const saved = path.join(code.folder, file);
+    await eventually(() => {
+      assert.match(readFileSync(saved, "utf8"), /<\/svg>/);
+    });
+
+    const viewer = await code.page.context().browser()?.newPage();
+    assert.ok(viewer);
+    await viewer.goto(pathToFileURL(saved).href);
+    const fills = [viewer.locator(".page"), viewer.getByText("pong()")].map((part) =>
+      part.evaluate((element) => getComputedStyle(element).fill),
+    );
+    assert.deepEqual(await Promise.all(fills), ["rgb(255, 255, 255)", "rgb(31, 35, 40)"]);
+    await code.screenshot(`saved-${title}`, viewer.locator("svg"));
+    await viewer.close();
+  }
+});
+
+scenario("a large picture keeps its role names, its place and its start in sight", async (code) => {
+  await openFromLens(code, "wide.scr", "Diagram");
+  const [frame, sheet] = [code.webview.locator("figure"), code.webview.locator(".sheet")];
+  const last = drawn(code, "rerequest11()").locator("text");
+  await last.scrollIntoViewIfNeeded();
+  const scrolled = await frame.evaluate(({ scrollTop }) => scrollTop);
+  assert.ok(scrolled > 0);
+  assert.ok(await isInSight(code.webview.locator(".heads").getByText("Server")));
+  await code.screenshot("scrolled");
+
+  await tab(code, "Projections").click();
+  await heading(code, "Projection of the global protocol").waitFor();
+  await frame.scrollIntoViewIfNeeded();
+  assert.ok(await isInSight(frame.getByText("0", { exact: true })));
+  await code.screenshot("machine-start");
+  const { width } = await boxOf(sheet);
+  assert.ok(width > (await boxOf(frame)).width);
+  await button(code, "Zoom in").dblclick();
+  assert.ok((await boxOf(sheet)).width > 1.5 * width);
+  await button(code, "Fit to the width").click();
+  assert.ok((await boxOf(sheet)).width <= (await boxOf(frame)).width);
+
+  await tab(code, "Diagram").click();
+  await code.webview.getByRole("tabpanel", { name: "Diagram" }).waitFor();
+  assert.equal(await frame.evaluate(({ scrollTop }) => scrollTop), scrolled);
+});
+
 scenario("the picker reaches a protocol that is too large to draw", async (code) => {
   await code.open("several.scr");
   await code.editor().getByRole("button", { name: "Show Diagram" }).click();
@@ -128,7 +230,15 @@ scenario("markup in a name stays text, and no script runs without the nonce", as
   await openFromLens(code, "ping.scr", "Diagram");
   // No name that parses holds markup, so hand the page a view directly.
   const markup = "<b>bold</b>";
-  const view: View = { tab: "diagram", protocols: [markup], protocol: markup };
+  const view: View = {
+    source: "",
+    tab: "diagram",
+    isPinned: false,
+    protocols: [markup],
+    protocol: markup,
+    problems: [],
+    panes: { diagram: {}, projections: {}, simulator: {} },
+  };
   await eventually(async () => {
     await code.webview
       .locator("body")
@@ -169,5 +279,29 @@ for (const [theme, kind, ink] of [
     await button(code, "Shop sends hold to Bank").click();
     await code.webview.getByText("4 steps taken").waitFor();
     await code.screenshot(`simulator-${kind}`, code.page.locator(".part.editor"));
+  });
+
+  scenario(`no name is broken at 300 px in ${theme}`, async (code) => {
+    await openFromLens(code, "names.scr", "Diagram");
+    await code.screenshot(`error-${kind}`);
+    await resize(code, 300);
+    await eventually(async () => {
+      assert.ok(Math.abs((await boxOf(code.webview.locator("body"))).width - 300) < 5);
+    });
+    const look = async (name: string): Promise<void> => {
+      await code.screenshot(`narrow-${name}-${kind}`, code.editor(1));
+      assert.deepEqual(await brokenWords(code), []);
+    };
+    await look("diagram");
+    await button(code, "Show what goes wrong").click();
+    await heading(code, "What goes wrong").waitFor();
+    await look("bad-run");
+    await code.replaceText(longNames.replace("(role", "(reliable role"));
+    await button(code, "SubscriptionService sends charge to PaymentProcessor").click();
+    await code.webview.getByText("1 step taken").waitFor();
+    await look("simulator");
+    await tab(code, "Projections").click();
+    await heading(code, "State machine").waitFor();
+    await look("projections");
   });
 }

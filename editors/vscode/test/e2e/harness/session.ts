@@ -20,6 +20,8 @@ const quietSettings = {
   "workbench.colorTheme": "Default Light Modern",
   "workbench.tips.enabled": false,
   "editor.minimap.enabled": false,
+  // A tooltip under a mouse at rest would take the next click.
+  "workbench.hover.delay": 3_600_000,
   // A reopened file could otherwise be scrolled past its first code lens.
   "workbench.editor.restoreViewState": false,
   "editor.scrollBeyondLastLine": false,

@@ -1,0 +1,81 @@
+import { isDeepStrictEqual } from "node:util";
+import type { BadRun, BadRunId, Problem, Questions, Simulation, Step } from "./answers";
+import type { BadRunContent, RunChoice, RunContent } from "./messages";
+
+/** The simulator's run: of the protocol itself, or of the system that shows one of its errors. */
+export class Run {
+  /** Steps that an edit rules out stay until the next move, so undoing the edit restores them. */
+  private steps: Step[];
+  private last?: Simulation;
+  private badRun?: BadRunId;
+  /** By this the bad run's error is known again after an edit has moved it. */
+  private message?: string;
+
+  constructor(
+    private readonly ask: Questions,
+    start?: { id: BadRunId; steps: Step[] },
+  ) {
+    this.steps = start?.steps ?? [];
+    this.badRun = start?.id;
+  }
+
+  get isBad(): boolean {
+    return this.badRun !== undefined;
+  }
+
+  choose(choice: RunChoice): void {
+    const { run = [], next = [] } = this.last ?? {};
+    const taken = run.map(({ step }) => step);
+    switch (choice.kind) {
+      case "step":
+        // A button can be pressed again before the answer to its first press has replaced it.
+        if (next.some(({ step }) => isDeepStrictEqual(step, choice.step))) {
+          this.steps = [...taken, choice.step];
+        }
+        break;
+      case "undo":
+        this.steps = taken.slice(0, -1);
+        break;
+      case "restart":
+        this.steps = [];
+        break;
+    }
+  }
+
+  /** `problems` are the protocol's errors, or missing if it is too broken to tell them. */
+  async fetch(protocol: string, problems?: Problem[]): Promise<RunContent | undefined> {
+    const runs = await this.followError(problems);
+    if (this.badRun && runs.length === 0) return undefined;
+    const simulation = await this.ask.simulate(protocol, this.steps, this.badRun);
+    if (!simulation) return undefined;
+    this.last = simulation;
+    const ruledOut = this.steps.length - simulation.run.length;
+    return { simulation, ruledOut, badRun: this.badRun && this.describe(this.badRun, runs) };
+  }
+
+  /** The runs of the bad run's error. Once that is mended, the steps go on in the protocol. */
+  private async followError(problems?: Problem[]): Promise<BadRun[]> {
+    if (!this.badRun) return [];
+    const { range, code, index } = this.badRun;
+    const alike = problems?.filter((problem) => problem.code === code) ?? [];
+    const namesakes = alike.filter(({ message }) => message === this.message);
+    const inPlace = (problem: Problem): boolean => isDeepStrictEqual(problem.range, range);
+    const same = namesakes.find(inPlace) ?? namesakes[0] ?? alike.find(inPlace);
+    this.message = same?.message ?? this.message;
+    this.badRun = { range: same?.range ?? range, code, index };
+    const runs = await this.ask.badRuns(this.badRun);
+    if (runs[index]) return runs;
+    if (problems) this.badRun = undefined;
+    return [];
+  }
+
+  private describe(id: BadRunId, runs: BadRun[]): BadRunContent {
+    const run = runs[id.index];
+    const conclusion = isDeepStrictEqual(this.steps, run?.steps) ? run?.conclusion : undefined;
+    const isAmbiguous = new Set(runs.map(({ title }) => title)).size < runs.length;
+    const titles = runs.map(({ title }, index) =>
+      isAmbiguous ? `${title} (${index + 1})` : title,
+    );
+    return { id, titles, conclusion };
+  }
+}
