@@ -1,11 +1,14 @@
 import * as vscode from "vscode";
 import type { Range } from "vscode-languageclient";
+import { foldCrashBranches } from "./crashBranches";
 import { Explanations } from "./explanations";
 import { fixAll } from "./fixAll";
 import { generateScala } from "./generate";
 import { Panel } from "./panel/panel";
 import { Projections } from "./projections";
 import { messageOf, Server } from "./server";
+import { documentInSight } from "./sources";
+import { newFile, openWalkthrough, writeExample } from "./walkthrough";
 
 let running: Server | undefined;
 
@@ -15,6 +18,25 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   const panel = new Panel(server, context.extensionUri);
   const explanations = new Explanations(server);
   running = server;
+
+  /** The document that a command acts on: the one it was given, or else the one being looked at. */
+  const sourceUri = (given?: vscode.Uri | string): vscode.Uri => {
+    if (typeof given === "string") return vscode.Uri.parse(given);
+    const source =
+      given ?? panel.activeSource ?? projections.activeSource ?? documentInSight()?.uri;
+    if (source === undefined) throw new Error("Open a Scribble file first.");
+    return source;
+  };
+
+  /** Registers a command that shows a document, or one protocol of it. */
+  const viewCommand = (
+    id: string,
+    show: (source: vscode.Uri, protocol?: string) => Promise<void> | void,
+  ): vscode.Disposable =>
+    command(id, (source?: vscode.Uri | string, protocol?: unknown) =>
+      // A code lens names a protocol; the editor's title bar passes its group in that place.
+      show(sourceUri(source), typeof protocol === "string" ? protocol : undefined),
+    );
 
   context.subscriptions.push(
     server,
@@ -28,9 +50,14 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
       panel.showWhatGoesWrong(sourceUri(source), { range, code });
     }),
     command("scribble.fixAll", () => fixAll(server, sourceUri())),
+    command("scribble.foldCrashBranches", () => foldCrashBranches(server, sourceUri(), "fold")),
+    command("scribble.unfoldCrashBranches", () => foldCrashBranches(server, sourceUri(), "unfold")),
     command("scribble.generateScala", () => generateScala(server, sourceUri())),
     command("scribble.explain", (code?: string) => explanations.show(code)),
     command("scribble.restartServer", () => server.restart()),
+    command("scribble.getStarted", () => openWalkthrough(context.extension.id)),
+    command("scribble.newFile", () => newFile()),
+    command("scribble.writeExample", writeExample),
   );
   await server.restart();
 }
@@ -48,27 +75,4 @@ function command(id: string, run: (...args: never[]) => Promise<void> | void): v
       void vscode.window.showErrorMessage(messageOf(error));
     }
   });
-}
-
-/** Registers a command that shows a document, or one protocol of it. */
-function viewCommand(
-  id: string,
-  show: (source: vscode.Uri, protocol?: string) => Promise<void> | void,
-): vscode.Disposable {
-  return command(id, (source?: vscode.Uri | string, protocol?: unknown) =>
-    // A code lens names a protocol; the editor's title bar passes its group in that place.
-    show(sourceUri(source), typeof protocol === "string" ? protocol : undefined),
-  );
-}
-
-/** The document that a command acts on: the one it was given, or else the active one. */
-function sourceUri(given?: vscode.Uri | string): vscode.Uri {
-  if (given !== undefined) {
-    return typeof given === "string" ? vscode.Uri.parse(given) : given;
-  }
-  const document = vscode.window.activeTextEditor?.document;
-  if (document === undefined || !Server.serves(document)) {
-    throw new Error("Open a Scribble file first.");
-  }
-  return document.uri;
 }

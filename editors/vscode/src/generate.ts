@@ -1,4 +1,5 @@
 import * as vscode from "vscode";
+import { generatedMessage } from "./generatedMessage";
 import { generateRequest, protocolsRequest } from "./requests";
 import type { Server } from "./server";
 
@@ -21,15 +22,25 @@ export async function generateScala(server: Server, source: vscode.Uri): Promise
     })) ?? [];
   if (folder === undefined) return;
 
-  const { written, kept } = await client.sendRequest(generateRequest, {
+  const answer = await client.sendRequest(generateRequest, {
     textDocument,
     protocol,
     target: "scala",
     folder: folder.toString(),
   });
-  const files = `${String(written.length)} ${written.length === 1 ? "file" : "files"}`;
-  const yours = kept.length === 0 ? "" : `, and kept ${String(kept.length)} of yours`;
-  void vscode.window.showInformationMessage(`Generated ${protocol}: wrote ${files}${yours}.`);
+  const message = generatedMessage(protocol, vscode.workspace.asRelativePath(folder), answer);
+  if (answer.outdated.length === 0) {
+    void vscode.window.showInformationMessage(message);
+  } else {
+    void warn(message, answer.outdated);
+  }
+}
+
+async function warn(message: string, outdated: string[]): Promise<void> {
+  if ((await vscode.window.showWarningMessage(message, "Open")) === undefined) return;
+  for (const uri of outdated) {
+    await vscode.window.showTextDocument(vscode.Uri.parse(uri), { preview: false });
+  }
 }
 
 async function pickProtocol(names: string[]): Promise<string | undefined> {

@@ -1,5 +1,11 @@
 // What mpst-lsp adds to LSP. docs/lsp-reference.md describes it.
-import { RequestType, RequestType0, type TextDocumentIdentifier } from "vscode-languageclient";
+import {
+  type Range,
+  RequestType,
+  RequestType0,
+  type TextDocumentIdentifier,
+} from "vscode-languageclient";
+import type { Generated } from "./generatedMessage";
 import type {
   BadRun,
   BadRunId,
@@ -51,9 +57,13 @@ export const simulateRequest = new RequestType<
 
 export const generateRequest = new RequestType<
   About & { target: "scala"; folder: string },
-  { written: string[]; kept: string[] },
+  Generated,
   void
 >("mpst/generate");
+
+export const crashBranchesRequest = new RequestType<Omit<About, "protocol">, Range[], void>(
+  "mpst/crashBranches",
+);
 
 export const explainRequest = new RequestType<{ code?: string }, { markdown: string }, void>(
   "mpst/explain",

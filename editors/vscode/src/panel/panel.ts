@@ -3,6 +3,7 @@ import * as vscode from "vscode";
 import { onAnswersChanged } from "../changes";
 import { onDidMove } from "../moves";
 import { messageOf, Server } from "../server";
+import { columnBeside } from "../sources";
 import type { ProblemId } from "./answers";
 import { copyMermaid, saveSvg } from "./exports";
 import type { Choice, FromWebview, Tab, View } from "./messages";
@@ -68,16 +69,16 @@ export class Panel implements vscode.Disposable {
 
   private open(tab: Tab, source: vscode.Uri, choice?: Choice): void {
     this.tab = tab;
-    this.panel ??= this.create();
+    this.panel ??= this.create(columnBeside(source));
     this.panel.reveal(this.panel.viewColumn, tab !== "simulator");
     this.turnTo(source, choice);
   }
 
-  private create(): vscode.WebviewPanel {
+  private create(viewColumn: vscode.ViewColumn): vscode.WebviewPanel {
     const panel = vscode.window.createWebviewPanel(
       "scribble.panel",
       "Scribble",
-      { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true },
+      { viewColumn, preserveFocus: true },
       {
         enableScripts: true,
         enableForms: false,

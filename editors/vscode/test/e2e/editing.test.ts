@@ -32,11 +32,16 @@ scenario("the light bulb says why there is no safe fix", async (code) => {
   await code.open("login.scr");
   await code.seesErrors();
   await code.token("quit").click();
-  // While other extensions start, VS Code asks again, and drops the commands of the open list.
-  await eventually(async () => {
-    await code.quickFix("Explain why there is no safe fix");
-    await code.notification("No safe fix: ").waitFor({ timeout: 5000 });
+  await code.focusQuickFix("Explain why there is no safe fix");
+  // New diagnostics make VS Code ask again, and forget the arguments of the open list's commands.
+  const answers = (): number => code.timesLogged("Received response 'textDocument/codeAction");
+  const before = answers();
+  code.writeSettings({ "scribble.failureLabels": ["refused"] });
+  await eventually(() => {
+    assert.ok(answers() > before);
   });
+  await code.page.keyboard.press("Enter");
+  await code.notification("No safe fix: ").waitFor();
   await code.screenshot("no-safe-fix");
 });
 
@@ -81,6 +86,88 @@ scenario("a code lens opens the projections of its protocol", async (code) => {
   await code.shows(/local protocol Ping at Server/, 1);
 });
 
+scenario("a snippet is offered once, and Tab goes through its fields", async (code) => {
+  const { keyboard } = code.page;
+  const suggestions = code.page.locator(".suggest-widget.visible .monaco-list-row");
+  await code.run("Scribble: New File");
+  await code.editor().locator('.monaco-editor.focused[data-uri^="untitled:"]').waitFor();
+  await keyboard.type("glo");
+  await suggestions.filter({ hasText: "global protocol" }).waitFor();
+  await code.screenshot("snippet");
+  await keyboard.press("Tab");
+  for (const field of ["Order", "C"]) {
+    await keyboard.type(field);
+    await code.shows(new RegExp(`${field}[(,]`));
+    await keyboard.press("Tab");
+  }
+  await keyboard.type("Shop");
+  await keyboard.press("Tab");
+  await code.shows(/^global protocol Order\(role C, reliable role Shop\) {\n\s*\n}$/);
+
+  await keyboard.type("choi");
+  await eventually(async () => {
+    const labels = await suggestions.locator(".label-name").allTextContents();
+    assert.deepEqual(labels.sort(), ["choice", "choice at"]);
+  });
+
+  // Where a role is declared, neither a snippet nor a word of the file is of any use.
+  await keyboard.press("Escape");
+  await code.replaceText("// Customer\nglobal protocol Order(role C");
+  await code.shows(/role C$/);
+  await keyboard.press("Control+Space");
+  await code.page.locator(".suggest-widget", { hasText: "No suggestions." }).waitFor();
+});
+
+scenario("crash branches fold and unfold", async (code) => {
+  await code.open("login.scr");
+  await code.run("Scribble: Fold Crash Branches");
+  await code.shows(/verdict\(\) from A to S;\n +} or {\n +}\n +} or {\n +cancel/);
+  await code.screenshot("folded");
+  await code.run("Scribble: Unfold Crash Branches");
+  await code.shows(/crash from C to A;\n +failure/);
+  await code.open("pay.scr");
+  await code.run("Scribble: Fold Crash Branches");
+  await code.notification("no crash branch to fold").waitFor();
+});
+
+scenario("commands act on the source while the panel has the focus", async (code) => {
+  await code.open("pay.scr");
+  await code.run("Scribble: Show Diagram");
+  await code.webview.getByRole("tab", { name: "Diagram" }).waitFor();
+  await code.editor(1).locator(".tab").click();
+  await code.editor(1).and(code.page.locator(".active")).waitFor();
+  await code.run("Scribble: Fix All");
+  await code.shows(/crash from Shop to Bank;/);
+});
+
+scenario("the walkthrough leads from an empty file to a mended protocol", async (code) => {
+  const take = async (step: string, button: string): Promise<void> => {
+    const item = code.page.locator(`.getting-started-step[data-step-id$="#${step}"]`);
+    await item.locator(".step-title").click();
+    await item.getByRole("button", { name: button, exact: true }).click();
+    await item.locator(".complete.codicon").waitFor({ state: "attached" });
+  };
+  await code.run("Scribble: Get Started");
+  await take("file", "New Scribble File");
+  await code.editor(1).locator('.monaco-editor[data-uri^="untitled:"]').waitFor();
+  await take("write", "Write the Example");
+  await code.shows(/^global protocol Order/, 1);
+  const errors = code.editor(1).locator(".squiggly-error").first();
+  await errors.waitFor({ state: "attached" });
+  await code.screenshot("walkthrough-example");
+  await take("error", "Show Diagram");
+  await code.editor(2).locator(".tab", { hasText: "(protocol)" }).waitFor();
+  await take("mend", "Fix All");
+  await code.shows(/crash from Customer to Shop;/, 1);
+  await errors.waitFor({ state: "detached" });
+  await take("run", "Simulate");
+  const panel = code.page
+    .frameLocator('iframe.webview[src*="extensionId=mpst-lsp"]')
+    .frameLocator("#active-frame");
+  await panel.getByRole("button", { name: /^Crash/ }).waitFor();
+  await code.screenshot("walkthrough-mended");
+});
+
 scenario("fix all mends the file, and then has nothing to do", async (code) => {
   await code.open("pay.scr");
   await code.seesErrors();
@@ -94,6 +181,7 @@ scenario("fix all mends the file, and then has nothing to do", async (code) => {
 scenario("fix all says that a syntax error stops it", async (code) => {
   await code.open("pay.scr");
   await code.replaceText(`${unsafe}type T`);
+  await code.shows(/type T/);
   await code.run("Scribble: Fix All");
   await code.notification("syntax error").waitFor();
 });

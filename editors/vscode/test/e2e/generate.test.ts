@@ -21,19 +21,14 @@ async function generateIntoApp(code: Workbench): Promise<void> {
     }
     assert.match(await input.inputValue(), /\/app\/$/);
   });
-  await eventually(async () => {
-    if (await dialog.isVisible()) {
-      await dialog.getByRole("button", { name: "Generate" }).click({ timeout: 2000 });
-    }
-    await dialog.waitFor({ state: "hidden", timeout: 2000 });
-  });
+  await code.acceptDialog(dialog, "Generate");
 }
 
 scenario("generates into the chosen folder, and keeps the edits", async (code) => {
   const source = (name: string): string => path.join(code.folder, "app/src/main/scala/ping", name);
   await code.open("ping.scr");
   await generateIntoApp(code);
-  await code.notification("Generated Ping: wrote 12 files.").waitFor();
+  await code.notification("Generated Ping in app: wrote 12 files.").waitFor();
   await code.screenshot("generated");
 
   writeFileSync(source("Server.scala"), "mine");
@@ -43,6 +38,15 @@ scenario("generates into the chosen folder, and keeps the edits", async (code) =
   await code.notification("of yours").waitFor();
   assert.equal(readFileSync(source("Server.scala"), "utf8"), "mine");
   assert.match(readFileSync(source("Protocol.scala"), "utf8"), /class Unsaved/);
+
+  await code.replaceText(safe.replace("Ping", "Probe"));
+  await code.shows(/Probe/);
+  await generateIntoApp(code);
+  await code
+    .notification("Generated Probe in app")
+    .filter({ hasText: /pom\.xml.* no longer fit/ })
+    .waitFor();
+  await code.screenshot("outdated");
 });
 
 scenario("refuses a protocol with errors", async (code) => {

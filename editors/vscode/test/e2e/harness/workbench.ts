@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { FrameLocator, Locator, Page } from "playwright-core";
@@ -52,9 +52,13 @@ export class Workbench {
     return this.page.locator(".notification-toast", { hasText: text }).first();
   }
 
-  /** Closes every editor, and drops unsaved changes. */
+  /** Closes every message and editor, and drops unsaved changes. */
   async reset(): Promise<void> {
     await this.page.keyboard.press("Escape");
+    // A message from an earlier scenario could cover a button, or pass for one that is awaited.
+    const toast = this.page.locator(".notification-toast").first();
+    if (await toast.isVisible()) await this.run("Notifications: Clear All Notifications");
+    await toast.waitFor({ state: "hidden" });
     const tabs = this.page.locator(".tabs-container .tab");
     for (let open = await tabs.count(); open > 0; open--) {
       await tabs.last().click();
@@ -64,10 +68,14 @@ export class Workbench {
   }
 
   async open(file: string): Promise<void> {
-    await this.page.locator(".explorer-folders-view").getByText(file, { exact: true }).dblclick();
-    await this.editor().locator(`.monaco-editor.focused[data-uri$="/${file}"]`).waitFor();
+    await this.openWithoutLens(file);
     // The code lens shifts the lines when it arrives, which would make an earlier click miss.
     await this.editor().locator(".codelens-decoration a").first().waitFor();
+  }
+
+  async openWithoutLens(file: string): Promise<void> {
+    await this.page.locator(".explorer-folders-view").getByText(file, { exact: true }).dblclick();
+    await this.editor().locator(`.monaco-editor.focused[data-uri$="/${file}"]`).waitFor();
   }
 
   /** Runs a command from the palette. */
@@ -80,6 +88,11 @@ export class Workbench {
 
   /** Opens the light bulb at the cursor, and takes the action with this title. */
   async quickFix(title: string): Promise<void> {
+    await this.focusQuickFix(title);
+    await this.page.keyboard.press("Enter");
+  }
+
+  async focusQuickFix(title: string): Promise<void> {
     await this.page
       .locator(".lightBulbWidget, .codicon-gutter-lightbulb-auto-fix, .codicon-gutter-lightbulb")
       .filter({ visible: true })
@@ -92,7 +105,6 @@ export class Workbench {
       await this.page.keyboard.press("ArrowDown");
       await actions.locator(".focused", { hasText: title }).waitFor({ timeout: 300 });
     });
-    await this.page.keyboard.press("Enter");
   }
 
   /** Takes an item from the open quick pick. */
@@ -104,6 +116,16 @@ export class Workbench {
       .getByText(label, { exact: true })
       .first()
       .click({ timeout: 5000 });
+  }
+
+  /** Closes a file dialog, which drops a click that comes while it reads a folder. */
+  async acceptDialog(dialog: Locator, button: string): Promise<void> {
+    await eventually(async () => {
+      if (await dialog.isVisible()) {
+        await dialog.getByRole("button", { name: button }).click({ timeout: 2000 });
+      }
+      await dialog.waitFor({ state: "hidden", timeout: 2000 });
+    });
   }
 
   /** Replaces the text of the first editor in one edit, with no automatic indentation. */
@@ -118,6 +140,15 @@ export class Workbench {
   writeSettings(settings: object): void {
     mkdirSync(path.join(this.folder, ".vscode"), { recursive: true });
     writeFileSync(path.join(this.folder, ".vscode/settings.json"), JSON.stringify(settings));
+  }
+
+  /** How often the Scribble output channel has logged `text`. */
+  timesLogged(text: string): number {
+    const logs = path.join(this.folder, "../data/logs");
+    const files = readdirSync(logs, { recursive: true, encoding: "utf8" });
+    const log = files.find((file) => file.endsWith("Scribble.log"));
+    assert.ok(log);
+    return readFileSync(path.join(logs, log), "utf8").split(text).length - 1;
   }
 
   /** Waits until the lines on screen match. */
