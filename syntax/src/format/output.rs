@@ -56,25 +56,21 @@ impl Output {
         (0..level).try_for_each(|_| self.push(INDENT))
     }
 
-    /// Writes a comment whose first line has moved from behind `space` to `level`. Its other
-    /// lines move along, unless one of them stood further left.
-    pub(super) fn push_moved(
-        &mut self,
-        comment: &str,
-        space: &str,
-        level: usize,
-    ) -> Result<(), FormatError> {
-        let old = space.rsplit(LINE_ENDS).next().unwrap_or("").trim_start_matches(BYTE_ORDER_MARK);
+    /// Writes a comment that stood behind `before` in the source. Its other lines keep their place
+    /// under its start, or else under the start of its line, unless one of them stood further left.
+    pub(super) fn push_comment(&mut self, comment: &str, before: &str) -> Result<(), FormatError> {
         let mut lines = comment.split_inclusive(LINE_ENDS);
-        self.push(lines.next().unwrap_or(""))?;
-        let is_blank = |line: &str| line.trim().is_empty();
-        let can_move = lines.clone().all(|line| is_blank(line) || line.starts_with(old));
-        lines.try_for_each(|line| {
-            if !can_move || is_blank(line) {
-                return self.push(line);
-            }
-            self.indent(level)?;
-            self.push(&line[old.len()..])
+        let (first, is_blank) = (lines.next().unwrap_or(""), |line: &str| line.trim().is_empty());
+        if first.len() == comment.len() {
+            return self.push(comment);
+        }
+        let mut moves = margins(before).into_iter().zip(margins(&self.text));
+        let fits = |old: &str| lines.clone().all(|line| is_blank(line) || line.starts_with(old));
+        let (old, new) = moves.find(|(old, _)| fits(old)).unwrap_or_default();
+        self.push(first)?;
+        lines.try_for_each(|line| match is_blank(line) {
+            true => self.push(line),
+            false => self.push(&new).and_then(|()| self.push(&line[old.len()..])),
         })
     }
 
@@ -82,6 +78,13 @@ impl Output {
         self.start_line(1, 0)?;
         Ok(self.text)
     }
+}
+
+/// The white space that reaches to the end of the last line of `text`, and that line's indentation.
+fn margins(text: &str) -> [String; 2] {
+    let line = text.rsplit(LINE_ENDS).next().unwrap_or("").trim_start_matches(BYTE_ORDER_MARK);
+    let blanked = line.chars().map(|it| if it.is_whitespace() { it } else { ' ' });
+    [blanked.collect(), line[..line.len() - line.trim_start().len()].to_owned()]
 }
 
 /// The number of line ends in `space`.

@@ -73,15 +73,14 @@ impl<'a> Printer<'a> {
             }
             let (text, breaks) = (text.trim_end_matches([' ', '\t']), line_breaks(self.space));
             if breaks > 0 || self.output.is_empty() {
-                let level = self.start_line(breaks, placement)?;
-                self.output.push_moved(text, self.space, level)?;
+                self.start_line(breaks, placement)?;
                 self.is_comment_line = true;
             } else {
                 let is_after_opening = matches!(self.last, Some(OpenParen | OpenAngle));
                 let is_tight = is_after_opening && token.kind == BlockComment;
                 self.output.push(if is_tight { "" } else { " " })?;
-                self.output.push(text)?;
             }
+            self.output.push_comment(text, &self.tree.text()[..token.span.range().start])?;
             (self.last, self.space) = (Some(token.kind), "");
         }
         Ok(())
@@ -104,8 +103,8 @@ impl<'a> Printer<'a> {
             Placement::Start if is_pushed || !self.is_comment_line || kind == CloseBrace => {
                 self.start_line(breaks, placement)?;
             }
-            Placement::Breakable { .. } if breaks > 0 => _ = self.start_line(breaks, placement)?,
-            _ if is_pushed => _ = self.start_line(1, placement)?,
+            Placement::Breakable { .. } if breaks > 0 => self.start_line(breaks, placement)?,
+            _ if is_pushed => self.start_line(1, placement)?,
             Placement::Breakable { is_spaced: false } | Placement::Inside { is_spaced: false } => {
                 let is_tight = closes_list || matches!(kind, Comma | Semicolon);
                 let is_spaced = self.last == Some(BlockComment) && !is_tight;
@@ -122,8 +121,8 @@ impl<'a> Printer<'a> {
         self.output.push(&self.tree[span])
     }
 
-    /// Starts a line for a token, or for a comment before it, and returns its level.
-    fn start_line(&mut self, breaks: usize, placement: Placement) -> Result<usize, FormatError> {
+    /// Starts a line for a token, or for a comment before it.
+    fn start_line(&mut self, breaks: usize, placement: Placement) -> Result<(), FormatError> {
         if let Some(is_tall @ false) = self.lists.last_mut().filter(|_| self.is_list_new) {
             *is_tall = true;
             self.tall_lists += 1;
@@ -131,7 +130,6 @@ impl<'a> Printer<'a> {
         let is_hanging = !matches!(placement, Placement::Start | Placement::Joint)
             && self.lists.last() != Some(&true);
         let level = self.depth + self.tall_lists + if is_hanging { HANGING } else { 0 };
-        self.output.start_line(breaks, level)?;
-        Ok(level)
+        self.output.start_line(breaks, level)
     }
 }

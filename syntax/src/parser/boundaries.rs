@@ -32,6 +32,11 @@ pub(super) fn starts_statement(rest: &[CodeToken]) -> bool {
     }
 }
 
+/// Whether a message starts here whose label is the keyword of a statement, as in `do() to B`.
+pub(super) fn starts_keyword_message(rest: &[CodeToken]) -> bool {
+    matches!(kinds(rest), [Choice | Rec | Continue | Do, OpenParen]) && starts_transfer(rest)
+}
+
 fn starts_transfer(rest: &[CodeToken]) -> bool {
     let rest = &rest[..rest.len().min(LOOKAHEAD)];
     let mut length = usize::from(kind_at(rest, 0).is_name());

@@ -1,7 +1,7 @@
 //! Reads one statement, or the head of one with blocks.
 
 use super::Parser;
-use super::boundaries::statement_length;
+use super::boundaries::{starts_keyword_message, statement_length};
 use super::grammar::{Grammar, ParseError, Parsed, Rule};
 use super::input::{CodeToken, SyntaxKind, has_any, kind_at, kinds, span_of};
 use crate::Span;
@@ -56,6 +56,10 @@ impl BlockKind {
 impl<'a> Parser<'a> {
     pub(super) fn step(&mut self, grammar: &Grammar<'a>, is_local: bool) -> Step {
         match self.peek() {
+            // Through a `<…>` argument any word can be a label, and a projection must parse.
+            _ if is_local && starts_keyword_message(self.rest) => {
+                self.statement(&grammar.local_message)
+            }
             SyntaxKind::Choice => self.head(grammar, BlockKind::Choice),
             SyntaxKind::Rec => self.head(grammar, BlockKind::Rec),
             _ if is_local => self.statement(&grammar.local_statement),

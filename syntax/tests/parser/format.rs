@@ -66,3 +66,11 @@ proptest! {
         prop_assert_eq!(format(&parse(new.as_str())), Ok(new));
     }
 }
+
+#[test]
+fn a_block_comment_after_code_keeps_its_alignment() {
+    let formatted = |text: &str| mpst_syntax::format(&mpst_syntax::parse(text)).unwrap();
+    let before = "protocol P(role A, role B) {\nm()  from A to B;    /* one\n                        two */\n}\n";
+    let after = "protocol P(role A, role B) {\n  m() from A to B; /* one\n                      two */\n}\n";
+    assert_eq!((formatted(before), formatted(after)), (after.to_owned(), after.to_owned()));
+}

@@ -31,6 +31,7 @@ pub(super) struct Grammar<'a> {
     pub(super) header: Rule<'a, Header>,
     pub(super) global_statement: Rule<'a, StatementKind>,
     pub(super) local_statement: Rule<'a, StatementKind>,
+    pub(super) local_message: Rule<'a, StatementKind>,
     /// `choice at A` or `rec X`, giving the name.
     pub(super) head: Rule<'a, Option<Span>>,
 }
@@ -42,6 +43,7 @@ impl Grammar<'_> {
             header: items::header().boxed(),
             global_statement: statements::statement(statements::global_transfer()).boxed(),
             local_statement: statements::statement(statements::local_transfer()).boxed(),
+            local_message: statements::local_transfer().boxed(),
             head: statements::head().boxed(),
         }
     }
