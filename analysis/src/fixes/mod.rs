@@ -1,6 +1,7 @@
 //! Fixes. Each is worked out on request, applied to a copy, and checked again before it is offered.
 
 mod advice;
+mod aux_keyword;
 mod crash;
 mod draft;
 mod edit;
@@ -66,18 +67,22 @@ impl Analysis {
         }
         let effort = &Effort::for_one_diagnostic(self);
         let search = Search { original: self, others, effort };
-        let fixes = match (diagnostic.code, &diagnostic.clue) {
-            (Code::MissingCrashBranch, _) => return crash::offer(search, diagnostic),
-            (_, Clue::Imported) => Vec::new(),
-            (Code::Unmergeable, &Clue::At(cause)) => unmergeable::fixes(search, cause),
+        // First, since a search for crash branches may spend all the effort.
+        let aux = aux_keyword::fix(search, diagnostic);
+        let only = |fixes| Offer { fixes, refusal: None };
+        let mut offer = match (diagnostic.code, &diagnostic.clue) {
+            (Code::MissingCrashBranch, _) => crash::offer(search, diagnostic),
+            (_, Clue::Imported) => Offer::default(),
+            (Code::Unmergeable, &Clue::At(cause)) => only(unmergeable::fixes(search, cause)),
             _ => {
                 let mut fixes = typos::fixes(self, diagnostic, Safety::Manual, effort);
                 fixes.extend(removal::fix(self, diagnostic, effort));
                 fixes.retain(|fix| search.spares_others(&fix.edits));
-                fixes
+                only(fixes)
             }
         };
-        Offer { fixes, refusal: None }
+        offer.fixes.extend(aux);
+        offer
     }
 
     /// The edits of all fixes up to `safety`, applied until none is left. They edit only this file,

@@ -100,3 +100,20 @@ import lib.Ask as L;
         &[LIBRARY],
     );
 }
+
+#[test]
+fn a_projection_conforms_in_a_file_that_imports_its_protocol() {
+    use crate::support::{analyse, analyse_with, codes};
+
+    let main = "type T; global protocol P(reliable role A, reliable role B) {
+        do Q<choice(T)>(A, B); do Q<rec>(A, B); do Q<continue>(B, A); do Q<do()>(A, B);
+    }
+    aux global protocol Q<sig M>(role A, role B) { M from A to B; }";
+    let local = analyse(main).projections().next().unwrap().to_scribble(0);
+    let faults = |head: &str| {
+        codes(&analyse_with(&format!("{head}\n{local}"), &[("Main", main)], &Default::default()))
+    };
+    assert_eq!(faults("import Main;"), [""; 0], "{local}");
+    // A type of the importing file is another type.
+    assert_eq!(faults("import Main; type T;"), ["nonconforming-local"]);
+}

@@ -1,7 +1,7 @@
 //! Puts local protocols together as the roles of one system, and checks that their headers agree.
 
 use indexmap::IndexMap;
-use mpst_syntax::ast;
+use mpst_syntax::ast::{self, DeclarationKind};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::explore::Standalone;
@@ -9,8 +9,8 @@ use super::protocol::LocalProtocol;
 use crate::diagnostics::{Route, prose};
 use crate::graph::Context;
 use crate::limits::Limit;
-use crate::projection::Session;
 use crate::projection::subtyping::Subtyping;
+use crate::projection::{LocalType, Session};
 use crate::resolve::{Program, ProtocolId};
 use crate::{Code, Diagnostic, FileId, Location};
 
@@ -39,6 +39,7 @@ pub(super) fn with_global(
         let headers = [protocol.id, global].map(|id| program.name_location(id));
         let mut local = protocol.local;
         local.renumber_peers(&peers);
+        adopt_types(context, &mut local, file)?;
         Subtyping { local: &local, projections: &projections, role: index, headers }
             .check(context)?;
         local.is_reliable = projections.roles[index].is_reliable;
@@ -158,4 +159,34 @@ fn incomplete<'a>(name: &str, at: Location, missing: impl Iterator<Item = &'a st
     Diagnostic::new(Code::UnverifiedSystem, at.span, message)
         .label("nothing says what the other side does")
         .help(format!("write one for each role, or declare or import a global protocol `{name}`"))
+}
+
+/// A projection names the types of its own module plainly. Where the local protocol's file does not
+/// declare such a name, it means the type of `home`, the global protocol's file.
+fn adopt_types(
+    context: &mut Context<'_>,
+    local: &mut LocalType,
+    home: FileId,
+) -> Result<(), Limit> {
+    let Context { program, names, meter, .. } = context;
+    let (own, theirs) = (&program[FileId::ROOT].scope, &program[home].scope);
+    let mut adopted = FxHashMap::default();
+    for transition in local.states.iter_mut().flat_map(|state| &mut state.transitions) {
+        let payload = &mut transition.message.payload;
+        if !adopted.contains_key(payload) {
+            let mut types = names.symbols(*payload).to_vec();
+            for symbol in &mut types {
+                let name = names.text(*symbol);
+                if own.declarations.get(name).is_none()
+                    && theirs.declarations.get(name) == Some(DeclarationKind::Type)
+                {
+                    meter.spend(Limit::RepeatedNames, theirs.type_prefix.len())?;
+                    *symbol = names.symbol(&[&theirs.type_prefix, name].concat());
+                }
+            }
+            adopted.insert(*payload, names.payload(&types));
+        }
+        *payload = adopted[payload];
+    }
+    Ok(())
 }

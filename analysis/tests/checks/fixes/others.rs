@@ -128,3 +128,14 @@ global protocol P(reliable role A, reliable role B, reliable role C) {
     assert_eq!(offered(&text)[0].safety, Safety::Safe);
     mended(&text, Safety::Safe);
 }
+
+#[test]
+fn a_callee_that_is_wrong_only_by_itself_can_be_marked_aux() {
+    let callee = "global protocol Ask(role A, role B) { m() from A to B; }\n";
+    let text = format!("{callee}{}", protocol("  do Ask(Alice, Bob);"));
+    assert_eq!(after(&text, "Mark `Ask` as `aux`"), format!("aux {text}"));
+    // It does not help where nothing calls it, or where its caller has the same fault.
+    for text in [callee.to_owned(), text.replace("reliable role Alice", "role Alice")] {
+        assert!(titles(&text).iter().all(|title| !title.contains("aux")), "{text}");
+    }
+}
