@@ -144,3 +144,58 @@ fn the_size_follows_the_machine_and_not_its_paths() {
     };
     assert!(size(2_000) < 12 * size(200));
 }
+
+fn generate_from(sandbox: &Sandbox, name: &str, roles: &str, body: &str) -> String {
+    let text = format!("global protocol {name}({roles}) {{ {body} }}");
+    fs::write(sandbox.path("p.scr"), text.replace("role", "reliable role")).unwrap();
+    let run = sandbox.run("generate p.scr --target scala --out out");
+    assert_eq!(run.status, 0, "{run:#?}");
+    Vec::from_iter(run.stderr.lines().filter(|line| line.contains("no longer fits"))).join("\n")
+}
+
+#[test]
+fn kept_files_that_no_longer_fit_are_named() {
+    let (sandbox, roles) = (Sandbox::new(&[]), "role A, role B, role C");
+    let generate = |name, roles, body| {
+        generate_from(&sandbox, name, roles, body).replace("out/src/main/scala/", "")
+    };
+    assert_eq!(generate("P", roles, "m() from A to B; n() from B to C;"), "");
+    let edited = sandbox.path("out/src/main/scala/p/A.scala");
+    fs::write(&edited, fs::read_to_string(&edited).unwrap() + "// mine").unwrap();
+    assert_eq!(
+        generate("P", roles, "m() from A to B; n(Int) from B to C;"),
+        "p/B.scala no longer fits: the part of `B` has changed"
+    );
+    let without_c = generate("P", "role A, role B", "m() from A to B;");
+    assert!(
+        without_c.contains("Main.scala no longer fits")
+            && without_c.ends_with("p/C.scala no longer fits: its role is gone"),
+        "{without_c}"
+    );
+    assert_eq!(
+        generate("Q", "role A, role B", "m() from A to B;"),
+        "out/pom.xml no longer fits: it runs another protocol, not `q.Main`"
+    );
+}
+
+#[test]
+fn no_name_is_one_that_windows_forbids() {
+    let sandbox = Sandbox::new(&[]);
+    generate_from(&sandbox, "Aux", "role A, role B", "m() from A to B;");
+    let text = fs::read_to_string(sandbox.path("out/src/main/scala/aux_/B.scala")).unwrap();
+    assert!(text.contains("package aux\n"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_that_is_generated_again_keeps_its_mode() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let sandbox = Sandbox::new(&[]);
+    generate_from(&sandbox, "P", "role A, role B", "m() from A to B;");
+    let path = sandbox.path("out/src/main/scala/p/Protocol.scala");
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o666)).unwrap();
+    generate_from(&sandbox, "P", "role A, role B", "n() from A to B;");
+    assert!(fs::read_to_string(&path).unwrap().contains("\"n\""));
+    assert_eq!(fs::metadata(path).unwrap().permissions().mode() & 0o777, 0o666);
+}

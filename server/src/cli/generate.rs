@@ -53,7 +53,7 @@ impl Generate {
         };
         let files = files
             .map_err(|why| Failure::new(format!("cannot generate `{}`: {why}", system.name)))?;
-        let Saved { written, kept } =
+        let Saved { written, kept, outdated } =
             save_generated(&files, &out, force).map_err(|why| match why {
                 SaveError::InTheWay(_) => Failure::new(why.to_string())
                     .help("move it, or pass --force to overwrite everything"),
@@ -63,10 +63,11 @@ impl Generate {
             written.iter().try_for_each(|path| writeln!(out, "wrote {}", shown(path)))?;
             kept.iter().try_for_each(|path| writeln!(out, "kept  {}", shown(path)))
         })?;
-        if !written.is_empty() && !kept.is_empty() {
-            terminal.say(
-                "If your files no longer fit, generate into another folder to see fresh ones.\n",
-            );
+        for (path, why) in &outdated {
+            terminal.say(&format!("{} no longer fits: {}\n", shown(path), printable(why)));
+        }
+        if !outdated.is_empty() {
+            terminal.say("Edit those files, or generate into another folder to see fresh ones.\n");
         }
         let kept = match kept.len() {
             0 => String::new(),

@@ -1,5 +1,6 @@
 //! Saves generated code in a folder, and keeps the files that the user may have edited.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -14,6 +15,8 @@ pub(crate) struct Saved {
     pub(crate) written: Vec<PathBuf>,
     /// The user's own, which differ from what would have been written.
     pub(crate) kept: Vec<PathBuf>,
+    /// The user's files that no longer fit the protocol, each with the reason.
+    pub(crate) outdated: Vec<(PathBuf, String)>,
 }
 
 /// Why the folder was left as it was.
@@ -35,26 +38,67 @@ pub(crate) fn save_generated(
         return Err(SaveError::NoFolder(folder.to_owned()));
     }
     let (mut saved, mut texts) = (Saved::default(), Vec::new());
-    for file in files {
-        let path = folder.join(&file.path);
+    let paths = Vec::from_iter(files.iter().map(|file| portable_path(folder, &file.path)));
+    let generated = files.iter().zip(&paths).filter(|(file, _)| file.owner == Owner::Generator);
+    let generated =
+        String::from_iter(generated.map(|(_, path)| text_at(path).replace("\r\n", "\n")));
+    for (file, path) in files.iter().zip(paths.clone()) {
         if path.is_dir() {
             return Err(SaveError::NoFile(path));
         }
         let is_new = path.symlink_metadata().is_err();
-        let existing = read_file(&path).map(|decoded| decoded.text).unwrap_or_default();
+        let existing = text_at(&path);
         match file.owner {
             _ if existing == file.text => {}
             _ if is_new || force || file.may_replace(&existing) => {
                 saved.written.push(path);
                 texts.push(file.text.as_str());
             }
-            Owner::User => saved.kept.push(path),
+            Owner::User => {
+                let misfit = file.misfit(&existing, &generated);
+                saved.outdated.extend(misfit.map(|why| (path.clone(), why.to_owned())));
+                saved.kept.push(path);
+            }
             Owner::Generator => return Err(SaveError::InTheWay(path)),
         }
     }
+    saved.outdated.extend(orphans(&paths).map(|path| (path, "its role is gone".to_owned())));
     let files: Vec<_> = saved.written.iter().map(PathBuf::as_path).zip(texts).collect();
     write_files(&files).map_err(|(path, why)| SaveError::Write(path.to_owned(), why))?;
     Ok(saved)
+}
+
+fn text_at(path: &Path) -> String {
+    read_file(path).map(|decoded| decoded.text).unwrap_or_default()
+}
+
+/// The skeletons beside `paths` that are not among them.
+fn orphans(paths: &[PathBuf]) -> impl Iterator<Item = PathBuf> {
+    let folders = BTreeSet::from_iter(paths.iter().filter_map(|path| path.parent()));
+    let entries = folders.into_iter().flat_map(std::fs::read_dir).flatten().flatten();
+    let others =
+        BTreeSet::from_iter(entries.map(|entry| entry.path()).filter(|it| !paths.contains(it)));
+    others.into_iter().filter(|path| path.is_file() && ProjectFile::is_skeleton(&text_at(path)))
+}
+
+/// Windows keeps names such as `aux` for devices, so they get a `_`, unless one is in use already.
+fn portable_path(folder: &Path, relative: &str) -> PathBuf {
+    relative.split('/').fold(folder.to_owned(), |path, name| {
+        let (stem, extension) = name.split_at(name.find('.').unwrap_or(name.len()));
+        let is_device = matches!(
+            stem.to_ascii_lowercase().as_bytes(),
+            b"aux"
+                | b"con"
+                | b"nul"
+                | b"prn"
+                | [b'c', b'o', b'm', b'0'..=b'9']
+                | [b'l', b'p', b't', b'0'..=b'9']
+        );
+        match is_device && (cfg!(windows) || !path.join(name).exists()) {
+            true => path.join(format!("{stem}_{extension}")),
+            false => path.join(name),
+        }
+    })
 }
 
 impl fmt::Display for SaveError {

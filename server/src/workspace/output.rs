@@ -30,15 +30,15 @@ fn draft(real: &Path, text: &str, made: &mut NewFolders) -> Result<TempPath, Wri
     let folder = real.parent().unwrap_or(real);
     let mut builder = tempfile::Builder::new();
     builder.prefix(".mpst-");
-    if real.exists() {
-        builder.permissions(require_writable(real)?.permissions());
-    } else {
-        // What any new file gets, before the umask. A temporary one would be private.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    }
+    let existing = real.exists().then(|| require_writable(real)).transpose()?;
+    // What any new file gets, before the umask. A temporary one would be private.
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
     let file = made.create(folder).and_then(|()| builder.tempfile_in(folder));
     let mut file = file.map_err(|error| WriteError::Folder(error.kind()))?;
+    if let Some(existing) = existing {
+        file.as_file().set_permissions(existing.permissions())?;
+    }
     file.write_all(text.as_bytes())?;
     Ok(file.into_temp_path())
 }

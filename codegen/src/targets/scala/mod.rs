@@ -9,8 +9,11 @@ mod types;
 mod waits;
 mod writer;
 
+use std::collections::HashSet;
+
 use mpst_analysis::{Role, System};
 
+use crate::targets::files::Premise;
 use crate::targets::{RoleCode, Wiring, upper_camel};
 use crate::{GenerateError, Owner, ProjectFile};
 use naming::Names;
@@ -80,23 +83,53 @@ pub fn scala_project(
             scopes.clone().for_each(|scope| types::write(scope, out));
         },
     )];
+    let messages = text_of(&|out| declarations::messages(&wiring, &names, out));
     files.extend(scopes.map(|scope| {
+        let part = text_of(&|out| types::write(scope, out));
+        let words =
+            HashSet::<&str>::from_iter(part.split(|it: char| !it.is_alphanumeric() && it != '_'));
+        let is_used =
+            |line: &&str| line.split([' ', '(']).nth(3).is_some_and(|name| words.contains(name));
+        let classes =
+            messages.lines().filter(|line| line.starts_with("final case class")).filter(is_used);
+        let pieces = classes.chain([part.trim()]).map(str::to_owned).collect();
+        let otherwise = format!("the part of `{}` has changed", system.roles[scope.role].name);
         let imports = imports(dsl, &system.roles[scope.role..=scope.role]);
         source(&scope.own().name, Owner::User, &imports, &|out| skeleton::write(scope, out))
+            .assuming(Premise::Unchanged { pieces, otherwise })
     }));
-    files.push(source(reserved::MAIN, Owner::User, &[channel, dsl], &|out| {
-        declarations::main(system, &wiring, &names, &roles_code, out)
-    }));
+    let channels =
+        messages.trim().split("\n\n").take(1).map(|block| format!("{block}\n\n")).collect();
+    files.push(
+        source(reserved::MAIN, Owner::User, &[channel, dsl], &|out| {
+            declarations::main(system, &wiring, &names, &roles_code, out)
+        })
+        .assuming(Premise::Unchanged {
+            pieces: channels,
+            otherwise: "the channels have changed".to_owned(),
+        }),
+    );
     files.push(ProjectFile {
         path: "pom.xml".to_owned(),
         owner: Owner::User,
         text: POM.replace("@package@", &package),
+        premise: Some(Premise::Setting {
+            key: "<exec.mainClass>",
+            value: format!("{package}."),
+            otherwise: format!("it runs another protocol, not `{package}.{}`", reserved::MAIN),
+        }),
     });
     files.extend(RUNTIME.map(|(name, text)| {
         let path = format!("{SOURCES}/effpi/{name}.scala");
         ProjectFile::new(path, Owner::Generator, "//", text.to_owned())
     }));
     Ok(files)
+}
+
+fn text_of(write: &dyn Fn(&mut Writer)) -> String {
+    let mut out = Writer::default();
+    write(&mut out);
+    out.text
 }
 
 fn source_text(package: &str, imports: &[&str], write: &dyn Fn(&mut Writer)) -> String {

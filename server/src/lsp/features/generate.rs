@@ -33,7 +33,7 @@ enum Target {
 pub(super) async fn generate(session: &Session, params: Params) -> Result<Value> {
     let Params { text_document, protocol, target, folder } = params;
     let not_on_disk = || Error::invalid_params(format!("`{folder}` is not a folder on disk"));
-    let folder = from_proto::path(&folder).ok_or_else(not_on_disk)?;
+    let path = from_proto::path(&folder).ok_or_else(not_on_disk)?;
     let work = session.with_snapshot(&text_document.uri, move |snapshot| {
         // Unlike other requests, this waits for the search: code must not come of an unsafe system.
         if snapshot.checked.diagnostics().iter().any(Diagnostic::is_error) {
@@ -47,9 +47,11 @@ pub(super) async fn generate(session: &Session, params: Params) -> Result<Value>
         let files = match target {
             Target::Scala => scala_project(&system, None).map_err(|why| failed(why.to_string()))?,
         };
-        let Saved { written, kept } =
-            save_generated(&files, &folder, false).map_err(|why| failed(why.to_string()))?;
-        Ok(json!({"written": uris(written), "kept": uris(kept)}))
+        let Saved { written, kept, outdated } =
+            save_generated(&files, &path, false).map_err(|why| failed(why.to_string()))?;
+        let (outdated, reasons): (Vec<_>, Vec<_>) = outdated.into_iter().unzip();
+        let [written, kept, outdated] = [written, kept, outdated].map(uris);
+        Ok(json!({"folder": folder, "written": written, "kept": kept, "outdated": outdated, "reasons": reasons}))
     });
     work.await?
 }
