@@ -167,7 +167,11 @@ proptest! {
             for mutant in mutants(&system, mutation).take(3) {
                 let both = format!("{text}\n{}", as_local_protocols(&mutant));
                 match &errors(&both)[..] {
-                    [] => prop_assert!(matches!(verdict(&mutant), Verdict::Holds), "{}", both),
+                    [] => {
+                        // Read back, as the text does not say which waits of a passive role may end.
+                        let written = analyse(&both).all_systems().next().unwrap();
+                        prop_assert!(matches!(verdict(&written), Verdict::Holds), "{}", both);
+                    }
                     found => prop_assert!(found.iter().all(|&it| it == "nonconforming-local"), "{}", both),
                 }
             }
