@@ -1,6 +1,7 @@
 //! The command line, driven as a user would.
 
 mod cases;
+mod code_hosts;
 mod completions;
 mod config;
 mod diagram;
