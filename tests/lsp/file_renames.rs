@@ -117,6 +117,18 @@ fn a_project_that_moves_whole_needs_no_edits() {
 }
 
 #[test]
+fn an_inherited_import_path_moves_only_with_the_file_that_states_it() {
+    let main = format!("import «Parts|new.Parts»; {}", calling(&["«Parts|new.Parts»"]));
+    let files = [
+        ("mpst.toml", "import-path = ['old', '.']"),
+        ("old/mpst.toml", "extend = '../mpst.toml'"),
+        ("old/Parts.scr", ASK),
+        ("old/app/Main.scr", &main),
+    ];
+    assert_renames("old", "new", &files);
+}
+
+#[test]
 fn a_new_name_captures_no_other() {
     let calls = calling(&["«Old|a.New»", "«New|b.New»"]);
     let main = format!("import «a.Old|a.New»; import b.New; {calls}");

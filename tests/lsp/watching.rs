@@ -141,3 +141,47 @@ fn an_open_link_keeps_its_text_when_it_is_retargeted() {
     client.notify("workspace/didChangeWatchedFiles", json!({"changes": changes}));
     assert_eq!(client.codes(&uri), super::MISSING);
 }
+
+#[test]
+fn an_extended_file_is_followed_as_it_changes_goes_and_returns() {
+    for (has_relative, base, watched) in [
+        (true, "settings/mpst.toml", "settings/mpst.toml"),
+        (true, "work/base.toml", "work/base.toml"),
+        (false, "work/base.toml", "**/base.toml"),
+    ] {
+        let folder = with_library("work/v1/lib/deep/Lib.scr");
+        folder.write("work/mpst.toml", &format!("extend = '../{base}'"));
+        folder.write(base, "");
+        let mut editor = Editor::start(&folder, has_relative, &LOST);
+        assert!(editor.watchers().contains(&watched.to_owned()));
+        folder.write(base, "import-path = ['../work/v1']");
+        editor.assert_follows(base, &CLEAN);
+
+        fs::remove_file(folder.0.path(base)).unwrap();
+        let changes = json!([{"uri": folder.uri(base), "type": 3}]);
+        editor.client.notify("workspace/didChangeWatchedFiles", json!({"changes": changes}));
+        assert!(editor.client.expect("window/showMessage").to_string().contains("`extend`"));
+        assert_eq!(editor.client.codes(&editor.main), LOST);
+        folder.write(base, "import-path = ['../work/v1']");
+        editor.assert_follows(base, &CLEAN);
+    }
+}
+
+#[test]
+fn a_missing_extended_file_is_watched_for() {
+    let folder = with_library("work/lib/deep/Lib.scr");
+    folder.write("work/mpst.toml", "extend = '../mpst.toml'");
+    assert!(Editor::start(&folder, true, &CLEAN).watchers().contains(&"mpst.toml".to_owned()));
+}
+
+#[test]
+fn what_a_file_further_up_excludes_is_followed() {
+    let folder = with_library("other/Lib.scr");
+    folder.write("work/mpst.toml", "");
+    folder.write("mpst.toml", "extend = 'base.toml'");
+    folder.write("base.toml", "exclude = ['work']");
+    let mut editor = Editor::start(&folder, true, &CLEAN);
+    assert!(editor.watchers().contains(&"base.toml".to_owned()));
+    folder.write("base.toml", "");
+    editor.assert_follows("base.toml", &LOST);
+}

@@ -1,21 +1,21 @@
 //! `mpst-lsp --check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::arguments::Settings;
 use super::fix::{FixFlags, Outcome};
 use super::report::{Counts, Format, Report};
+use super::selection::{Paths, Selection};
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input, parallel};
-use crate::workspace::Workspace;
+use crate::workspace::{Checked, Workspace};
 
 #[derive(Args)]
 pub(super) struct Check {
-    /// Files, folders to search for .scr and .nuscr files, or `-` for standard input
-    #[arg(value_name = "PATH", default_value = ".")]
-    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    paths: Paths,
     /// How to print the diagnostics
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -32,12 +32,12 @@ impl Check {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
         let Self { paths, format, deny_warnings, fixes, settings: after } = self;
         let workspace = settings.workspace(after)?;
-        let files = find_files(&workspace, paths)?;
+        let selection = paths.select(&workspace, terminal)?;
         let (counts, fixing) = if fixes.is_on() {
-            let outcome = fixes.run(workspace, &files, format, terminal)?;
+            let outcome = fixes.run(workspace, &selection, format, terminal)?;
             (outcome.counts(), Some(outcome))
         } else {
-            (report(&workspace, &files, format, terminal)?, None)
+            (report(&workspace, &selection, format, terminal)?, None)
         };
 
         terminal.say(&format.left_out(&counts));
@@ -63,42 +63,32 @@ impl Check {
     }
 }
 
-/// Checks `files` and prints their diagnostics.
+/// Checks the `selection` and prints its diagnostics.
 fn report(
     workspace: &Workspace,
-    files: &[PathBuf],
+    selection: &Selection,
     format: Format,
     terminal: &Terminal,
 ) -> Result<Counts, Failure> {
     let palette = terminal.stdout;
+    let report_one = |checked: Checked, name: &Path| {
+        terminal.print(|out| format.write_one(&checked, name, palette, out))?;
+        Ok(Counts::of_file(checked.diagnostics()))
+    };
+    let files: &[PathBuf] = match selection {
+        Selection::Files(files) => files,
+        Selection::Stdin(stdin) => return report_one(stdin.check(workspace)?, stdin.name()),
+        Selection::ExcludedStdin => {
+            input::skip_stdin(false, terminal)?;
+            &[]
+        }
+    };
     if let [only] = files {
-        let checked = input::check(workspace, only)?;
-        terminal.print(|out| format.write_one(&checked, input::name(only), palette, out))?;
-        return Ok(Counts::of_file(checked.diagnostics()));
+        return report_one(input::check(workspace, only)?, only);
     }
     let reports = Failure::all(parallel::map(files, PathBuf::as_path, |path| {
         Ok(Report::new(&input::check(workspace, path)?, input::name(path), format, palette))
     }))?;
     terminal.print(|out| format.write(&reports, palette, out))?;
     Ok(Counts::of(&reports))
-}
-
-pub(super) fn find_files(
-    workspace: &Workspace,
-    paths: Vec<PathBuf>,
-) -> Result<Vec<PathBuf>, Failure> {
-    let (mut stdin, paths): (Vec<_>, Vec<_>) =
-        paths.into_iter().partition(|path| input::is_stdin(path));
-    Failure::all(paths.iter().map(|path| input::require(path)))?;
-    let mut files = workspace.search(&paths);
-    files.extend(stdin.pop());
-    if files.is_empty() {
-        let folders: Vec<_> = paths.iter().map(|path| format!("`{}`", path.display())).collect();
-        return Err(Failure::new(format!("no protocol files found in {}", folders.join(", ")))
-            .help(
-                "a search finds .scr and .nuscr files, unless they are hidden, in .gitignore, or \
-                 under `exclude` in mpst.toml",
-            ));
-    }
-    Ok(files)
 }

@@ -7,7 +7,8 @@ use clap::Args;
 use mpst_syntax::FormatError;
 
 use super::arguments::Settings;
-use super::check::find_files;
+use super::input::Stdin;
+use super::selection::{Paths, Selection};
 use super::terminal::{Palette, Terminal, count, printable};
 use super::{Failure, Verdict, diff, input, parallel};
 use crate::lines::{LineIndex, Position};
@@ -17,9 +18,8 @@ use crate::workspace::{
 
 #[derive(Args)]
 pub(super) struct Fmt {
-    /// Files, folders to search for .scr and .nuscr files, or `-` for standard input
-    #[arg(value_name = "PATH", default_value = ".")]
-    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    paths: Paths,
     /// Write nothing; print a diff, and exit with 1 if there is one
     #[arg(long)]
     check: bool,
@@ -41,19 +41,28 @@ impl Fmt {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
         let Self { paths, check, settings: after } = self;
         let workspace = settings.workspace(after)?;
-        let files = find_files(&workspace, paths)?;
         // A bad mpst.toml excludes nothing, so going on could rewrite other people's files.
-        Failure::all(files.iter().map(|path| Ok(workspace.require_config(path)?)))?;
-        let outcomes = if !files.iter().any(|path| input::is_stdin(path)) {
-            let palette = terminal.stdout;
-            parallel::map(&files, PathBuf::as_path, |path| {
-                format_file(&workspace, path, check, palette)
-            })
-        } else if files.len() == 1 {
-            vec![format_stdin(check, terminal)?]
-        } else {
-            return Err(Failure::new("standard input cannot be formatted together with files")
-                .help("give `-` as the only path"));
+        let require_config = |path: &Path| Ok(workspace.require_config(path)?);
+        let outcomes = match paths.select(&workspace, terminal)? {
+            Selection::Files(files) if files.iter().any(|path| input::is_stdin(path)) => {
+                return Err(Failure::new("standard input cannot be formatted together with files")
+                    .help("give `-` as the only path"));
+            }
+            Selection::Files(files) => {
+                Failure::all(files.iter().map(|path| require_config(path)))?;
+                let palette = terminal.stdout;
+                parallel::map(&files, PathBuf::as_path, |path| {
+                    format_file(&workspace, path, check, palette)
+                })
+            }
+            Selection::Stdin(stdin) => {
+                require_config(stdin.name())?;
+                vec![format_stdin(&stdin, check, terminal)?]
+            }
+            Selection::ExcludedStdin => {
+                input::skip_stdin(!check, terminal)?;
+                Vec::new()
+            }
         };
         conclude(outcomes, check, terminal)
     }
@@ -80,8 +89,8 @@ fn format_file(workspace: &Workspace, path: &Path, check: bool, palette: Palette
 }
 
 /// As a filter: the text comes out again whether it was changed or not.
-fn format_stdin(check: bool, terminal: &Terminal) -> Result<Outcome, Failure> {
-    let name = input::name(Path::new("-"));
+fn format_stdin(stdin: &Stdin, check: bool, terminal: &Terminal) -> Result<Outcome, Failure> {
+    let name = stdin.name();
     let old = match read_stream(io::stdin().lock()) {
         Ok(old) => old,
         Err(why) => return Ok(Outcome::Refused(cannot_format(name, why))),
@@ -90,7 +99,9 @@ fn format_stdin(check: bool, terminal: &Terminal) -> Result<Outcome, Failure> {
         Revision::new(old.clone(), new).map_err(|why| Outcome::unwritten(name, &why))
     });
     match revision {
-        Ok(revision) if check => Ok(Outcome::preview(name, &revision, terminal.stdout)),
+        Ok(revision) if check => {
+            Ok(Outcome::preview(&stdin.diff_name(), &revision, terminal.stdout))
+        }
         Ok(revision) => {
             terminal.print_content(&revision.new).map(|()| Outcome::Changed(Vec::new()))
         }

@@ -1,10 +1,79 @@
 //! The files that a command is given. `-` is standard input.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Failure;
-use crate::workspace::{Checked, ReadError, Workspace, read_stream};
+use super::terminal::Terminal;
+use crate::workspace::{
+    Checked, ReadError, Workspace, entry_path, read_stream, real_path, short_path,
+};
+
+const STDIN_NAME: &str = "<stdin>";
+
+/// Standard input, which stands in for the file at `path`, or else for one in the current folder.
+#[derive(Default)]
+pub(super) struct Stdin {
+    path: Option<PathBuf>,
+}
+
+impl Stdin {
+    pub(super) fn named(path: PathBuf) -> Self {
+        Self { path: Some(path) }
+    }
+
+    /// The file that it stands in for, if any.
+    pub(super) fn files(&self) -> &[PathBuf] {
+        self.path.as_slice()
+    }
+
+    /// What the output calls it.
+    pub(super) fn name(&self) -> &Path {
+        self.path.as_deref().unwrap_or(Path::new(STDIN_NAME))
+    }
+
+    /// What a diff calls it. `patch` does not follow links, so that is the target.
+    pub(super) fn diff_name(&self) -> PathBuf {
+        let target = |path| short_path(&real_path(path)).to_owned();
+        self.path.as_deref().map_or_else(|| STDIN_NAME.into(), target)
+    }
+
+    /// Reads and checks it.
+    pub(super) fn check(&self, workspace: &Workspace) -> Result<Checked, Failure> {
+        let text = read_stream(io::stdin().lock()).map(|decoded| decoded.text);
+        self.check_text(&mut workspace.clone(), text)
+    }
+
+    /// From then on, a module that imports the named file gets `text` from `workspace`.
+    pub(super) fn check_text(
+        &self,
+        workspace: &mut Workspace,
+        text: Result<String, ReadError>,
+    ) -> Result<Checked, Failure> {
+        require_config(match (&self.path, text) {
+            (Some(path), Ok(text)) => {
+                workspace.set_overlay(path, text);
+                workspace.check(path)
+            }
+            (Some(path), unreadable) => workspace.check_text(unreadable, entry_path(path).parent()),
+            (None, text) => workspace.check_text(text, Some(Path::new("."))),
+        })
+    }
+}
+
+/// Reads standard input to its end, so that its writer does not fail. A filter passes it on.
+pub(super) fn skip_stdin(is_filter: bool, terminal: &Terminal) -> Result<(), Failure> {
+    let mut stdin = io::stdin().lock();
+    let failure = |why: ReadError| Failure::new(format!("cannot read standard input: {why}"));
+    if !is_filter {
+        io::copy(&mut stdin, &mut io::sink()).map(drop).map_err(|error| failure(error.into()))
+    } else if terminal.stdout.has_reader {
+        terminal.print_content(&read_stream(stdin).map_err(failure)?.into())
+    } else {
+        // What is excluded need not be text, or within the limit on size.
+        terminal.print(|out| io::copy(&mut stdin, out).map(drop))
+    }
+}
 
 pub(super) fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -12,7 +81,7 @@ pub(super) fn is_stdin(path: &Path) -> bool {
 
 /// What the output calls it.
 pub(super) fn name(path: &Path) -> &Path {
-    if is_stdin(path) { Path::new("<stdin>") } else { path }
+    if is_stdin(path) { Path::new(STDIN_NAME) } else { path }
 }
 
 /// Fails if there is nothing at `path`. Whether it can be read is found out later.
@@ -28,18 +97,10 @@ pub(super) fn require(path: &Path) -> Result<(), Failure> {
 /// Checks one file, or standard input.
 pub(super) fn check(workspace: &Workspace, path: &Path) -> Result<Checked, Failure> {
     if is_stdin(path) {
-        check_piped(workspace, read_stream(io::stdin().lock()).map(|decoded| decoded.text))
+        Stdin::default().check(workspace)
     } else {
         require_config(workspace.check(path))
     }
-}
-
-/// Checks text from standard input, which counts as a file in the current folder.
-pub(super) fn check_piped(
-    workspace: &Workspace,
-    text: Result<String, ReadError>,
-) -> Result<Checked, Failure> {
-    require_config(workspace.check_text(text, Some(Path::new("."))))
 }
 
 fn require_config(mut checked: Checked) -> Result<Checked, Failure> {

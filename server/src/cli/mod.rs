@@ -17,6 +17,7 @@ mod parallel;
 mod project;
 mod report;
 mod run_report;
+mod selection;
 mod simulate;
 mod terminal;
 mod verify;

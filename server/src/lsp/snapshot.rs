@@ -63,6 +63,7 @@ impl Snapshot {
             }
         };
         checked.looked_at.extend(path.iter().flat_map(|path| links_on(path)));
+        checked.looked_at.extend(path.iter().flat_map(|path| workspace.exclusion_sources(path)));
         let client_paths = LazyCell::new(|| ClientPaths::new(&folders, path.clone()));
         let file = |id| match (id, checked.path(id)) {
             (FileId::ROOT, _) => File::new(buffer.as_ref(), Some(uri.clone())),

@@ -14,7 +14,7 @@ use super::client_paths::ClientPaths;
 use super::from_proto;
 use super::session::Session;
 use super::snapshot::Snapshot;
-use crate::workspace::{CONFIG_NAME, entry_path, is_protocol_file, real_path};
+use crate::workspace::{CONFIG_NAME, Checked, entry_path, is_protocol_file, real_path};
 
 pub(super) const PROTOCOL_GLOBS: [&str; 2] = ["**/*.[sS][cC][rR]", "**/*.[nN][uU][sS][cC][rR]"];
 const METHOD: &str = "workspace/didChangeWatchedFiles";
@@ -92,15 +92,17 @@ pub(super) fn wanted(snapshot: &Snapshot) -> Wanted {
             .filter(|_| !is_covered)
             .map(|base| json!({"baseUri": base, "pattern": name}))
     };
-    let steps = steps(&snapshot.checked.looked_at, &home.unwrap_or_default()).into_iter();
+    let steps = steps(&snapshot.checked, &home.unwrap_or_default()).into_iter();
     steps.filter_map(|path| pattern(&path).map(|it| (path, it))).take(MAX_WATCHERS).collect()
 }
 
-/// Each step on the way from `home` to one of `paths`, up to the first that does not exist.
-fn steps(paths: &BTreeSet<PathBuf>, home: &Path) -> BTreeSet<PathBuf> {
+/// Each step on the way from `home` to what `checked` looked at, up to the first that is missing.
+fn steps(checked: &Checked, home: &Path) -> BTreeSet<PathBuf> {
     let mut found = BTreeSet::new();
     // A missing `mpst.toml` is looked for in every folder above, which are too many to watch.
-    for path in paths.iter().filter(|path| !path.ends_with(CONFIG_NAME) || path.exists()) {
+    let paths = checked.looked_at.iter().filter(|it| !it.ends_with(CONFIG_NAME) || it.exists());
+    let named = checked.config_error.iter().flat_map(|error| &error.unread_base);
+    for path in paths.chain(named) {
         let mut step = PathBuf::new();
         for name in path {
             step.push(name);

@@ -54,7 +54,7 @@ pub(crate) struct Workspace {
     pub(crate) overrides: Overrides,
     overlays: HashMap<PathBuf, Arc<Overlay>>,
     sources: Arc<FileCache<Result<Arc<Source>, ReadError>>>,
-    configs: Arc<FileCache<Result<Arc<Config>, ConfigError>>>,
+    configs: Arc<FileCache<config::Loaded>>,
 }
 
 /// An unsaved buffer, parsed when it is first needed.
@@ -80,6 +80,7 @@ impl Workspace {
 
     /// Drops what was read from `path`. A new size or modification time is noticed without this.
     pub(crate) fn forget(&self, path: &Path) {
+        self.configs.forget(&entry_path(path));
         let path = real_path(path);
         self.sources.forget(&path);
         self.configs.forget(&path);
@@ -115,7 +116,7 @@ impl Workspace {
         let mut looked_at = BTreeSet::from_iter(path.clone());
         let (config, config_error) = match self.config(folder, &mut looked_at) {
             Ok(config) => (config, None),
-            Err(error) => (Arc::default(), Some(error)),
+            Err(error) => (Config::default(), Some(error)),
         };
         let mut options = config.options.clone();
         options.assume_reliable = self.overrides.assume_reliable.unwrap_or(options.assume_reliable);
@@ -144,7 +145,7 @@ impl Workspace {
         &self,
         folder: Option<&Path>,
         looked_at: &mut BTreeSet<PathBuf>,
-    ) -> Result<Arc<Config>, ConfigError> {
+    ) -> Result<Config, ConfigError> {
         let path = self.overrides.config.as_deref().map(real_path).or_else(|| {
             let mut candidates = folder?.ancestors().map(|folder| folder.join(CONFIG_NAME));
             candidates.find(|candidate| {
@@ -152,14 +153,8 @@ impl Workspace {
                 candidate.symlink_metadata().is_ok()
             })
         });
-        let Some(path) = path else { return Ok(Arc::default()) };
-        looked_at.insert(real_path(&path));
-        looked_at.extend(path.is_symlink().then(|| links_on(&path)).into_iter().flatten());
-        self.load_config(&path)
-    }
-
-    fn load_config(&self, path: &Path) -> Result<Arc<Config>, ConfigError> {
-        self.configs.get(path, || Config::load(path).map(Arc::new))
+        let Some(path) = path else { return Ok(Config::default()) };
+        self.load_config(&path, |file| config::look_at(file, looked_at))
     }
 
     fn overlay(&self, real: &Path) -> Option<Arc<Source>> {

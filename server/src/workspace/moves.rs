@@ -67,11 +67,11 @@ impl Moves {
                 folder.ancestors().find_map(|above| self.origin(&above.join(CONFIG_NAME)))
             });
         if let Some(path) = config
-            && let Ok(config) = workspace.load_config(&path)
+            && let Ok(config) = workspace.load_config(&path, |_| ())
         {
-            // Its paths are relative, so they move only if it does.
-            let follow =
-                |root: PathBuf| if self.moves(&path) { self.destination(&root) } else { root };
+            // The paths are relative, so they move only if the file that states them does.
+            let is_moved = self.moves(&config.import_paths_origin);
+            let follow = |root: PathBuf| if is_moved { self.destination(&root) } else { root };
             roots.extend(config.import_paths.iter().map(|root| follow(real_path(root))));
         }
         roots.extend(own_name.and_then(|name| implied_root(name, folder)).map(Path::to_owned));

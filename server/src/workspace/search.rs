@@ -6,9 +6,10 @@ use std::sync::Mutex;
 
 use ignore::{DirEntry, WalkBuilder};
 
+use super::config::look_at;
 use super::paths::folder_of;
 use super::read::read_file;
-use super::{CONFIG_NAME, Workspace, is_protocol_file, real_path};
+use super::{CONFIG_NAME, Workspace, entry_path, is_protocol_file, real_path};
 
 impl Workspace {
     /// The files among `paths` and the protocol files in the folders among them, sorted, each once.
@@ -37,19 +38,29 @@ impl Workspace {
         self.walk(folder, Some(1)).collect()
     }
 
-    /// The protocol files that may import `files`: all under the nearest `mpst.toml` of each, or
-    /// those beside one that has none.
+    /// The protocol files that may import `files`: all under the project root of each, or those
+    /// beside one that has none.
     pub(crate) fn files_around(&self, files: &[PathBuf]) -> BTreeSet<PathBuf> {
         let folders: BTreeSet<PathBuf> = files.iter().map(|file| folder_of(file)).collect();
         let (mut roots, mut found) = (BTreeSet::new(), BTreeSet::new());
         for folder in &folders {
-            match folder.ancestors().find(|above| above.join(CONFIG_NAME).exists()) {
+            match self.project_root(folder) {
                 Some(root) if roots.insert(root) => found.extend(self.walk(root, None)),
                 Some(_) => {}
                 None => found.extend(self.list(folder)),
             }
         }
         found
+    }
+
+    /// The folder of the nearest `mpst.toml`, or of the highest one above it that it extends.
+    fn project_root<'a>(&self, folder: &'a Path) -> Option<&'a Path> {
+        let nearest = folder.ancestors().find(|above| above.join(CONFIG_NAME).exists())?;
+        let mut chain = HashSet::new();
+        let _reported_by_a_check = self.load_config(&nearest.join(CONFIG_NAME), |file| {
+            chain.insert(entry_path(file));
+        });
+        nearest.ancestors().filter(|above| chain.contains(&above.join(CONFIG_NAME))).last()
     }
 
     /// What the disk holds at `path`, neither parsed nor kept. `None` if that is not text.
@@ -97,12 +108,35 @@ impl Workspace {
     pub(crate) fn excludes(&self, path: &Path, is_folder: bool) -> bool {
         let folder = folder_of(path);
         let path = folder.join(path.file_name().unwrap_or_default());
-        let files: Vec<PathBuf> = match &self.overrides.config {
+        let files = self.configs_above(&folder).into_iter().filter(|file| file.exists());
+        let mut configs = files.flat_map(|file| self.load_config(&file, |_| ()));
+        configs.any(|config| config.excludes(&path, is_folder))
+    }
+
+    /// Whether `exclude` would keep a search from the file or folder that the user calls `path`.
+    pub(crate) fn excludes_named(&self, path: &Path) -> bool {
+        // `vendor/**` matches all that is in the folder, but not the folder.
+        let path = if path.is_dir() { path.join("*") } else { path.to_owned() };
+        // One of these may be a link that leads out of the reach of the pattern.
+        let mut folders = path.ancestors().skip(1).take_while(|it| it.file_name().is_some());
+        self.excludes(&path, false) || folders.any(|folder| self.excludes(folder, true))
+    }
+
+    /// The paths that [`Self::excludes`] depends on for the file at `path`, found or not.
+    pub(crate) fn exclusion_sources(&self, path: &Path) -> BTreeSet<PathBuf> {
+        let mut sources = BTreeSet::new();
+        for file in self.configs_above(&folder_of(path)) {
+            let _bad_or_missing = self.load_config(&file, |file| look_at(file, &mut sources));
+        }
+        sources
+    }
+
+    /// Where a file could be that has a say in what `folder` excludes.
+    fn configs_above(&self, folder: &Path) -> Vec<PathBuf> {
+        match &self.overrides.config {
             Some(given) => vec![real_path(given)],
             None => folder.ancestors().map(|above| above.join(CONFIG_NAME)).collect(),
-        };
-        let configs = files.iter().filter(|file| file.exists()).map(|file| self.load_config(file));
-        configs.flatten().any(|config| config.excludes(&path, is_folder))
+        }
     }
 }
 

@@ -6,12 +6,13 @@ mod proposal;
 mod stdin;
 mod summary;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use clap::{ArgGroup, Args};
 use mpst_analysis::{FileId, FixReport, Safety};
 
 use super::report::{Counts, Format, Report};
+use super::selection::Selection;
 use super::terminal::{Palette, Terminal, count};
 use super::{Failure, input};
 use crate::workspace::{Checked, Workspace, WriteError};
@@ -76,20 +77,21 @@ impl FixFlags {
         self.fix || self.diff
     }
 
-    /// Fixes `files`, and prints everything but the summary.
+    /// Fixes the `selection`, and prints everything but the summary.
     pub(super) fn run(
         &self,
         workspace: Workspace,
-        files: &[PathBuf],
+        selection: &Selection,
         format: Format,
         terminal: &Terminal,
     ) -> Result<Outcome, Failure> {
-        let has_stdin = files.iter().any(|path| input::is_stdin(path));
-        if has_stdin && files.len() > 1 {
+        if let Selection::Files(files) = selection
+            && files.iter().any(|path| input::is_stdin(path))
+        {
             return Err(Failure::new("standard input cannot be fixed together with files")
                 .help("give `-` as the only path"));
         }
-        let is_stdout_taken = self.diff || has_stdin;
+        let is_stdout_taken = self.diff || !matches!(selection, Selection::Files(_));
         if is_stdout_taken && !matches!(format, Format::Human | Format::Short) {
             let rival = if self.diff { "the diff" } else { "the fixed text" };
             return Err(Failure::new(format!(
@@ -106,10 +108,13 @@ impl FixFlags {
             palette,
             stderr_palette: terminal.stderr,
         };
-        let outcome = if has_stdin {
-            fixer.fix_stdin(&workspace, terminal)?
-        } else {
-            fixer.fix_files(workspace, files, terminal)?
+        let outcome = match selection {
+            Selection::Files(files) => fixer.fix_files(workspace, files, terminal)?,
+            Selection::Stdin(stdin) => fixer.fix_stdin(workspace, stdin, terminal)?,
+            Selection::ExcludedStdin => {
+                input::skip_stdin(!self.diff, terminal)?;
+                Outcome { is_preview: self.diff, ..Outcome::default() }
+            }
         };
         if is_stdout_taken {
             terminal.say_with(|out| format.write(&outcome.reports, palette, out));

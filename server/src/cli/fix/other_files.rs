@@ -9,7 +9,6 @@ use mpst_analysis::{Analysis, FileId, OtherFiles, Source};
 use crate::workspace::{Analyses, Checked, Importers, Workspace, real_path};
 
 /// The files of one run.
-#[derive(Default)]
 pub(super) struct Scope<'a> {
     paths: &'a [PathBuf],
     /// The real paths of `paths`, less those that could not be written.

@@ -1,28 +1,41 @@
-//! `mpst.toml`.
+//! Reads one file of settings. `editors/vscode/language/mpst.schema.json` describes the same keys.
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
-use mpst_analysis::{CRASH, Code, Options, Severity};
+use mpst_analysis::{CRASH, Code, Severity};
 use mpst_syntax::TokenKind;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::read::read_file;
-use super::short_path;
 use crate::lines::{LineIndex, Position};
+use crate::workspace::{ReadError, entry_path, read_file, short_path};
 
-pub(crate) const CONFIG_NAME: &str = "mpst.toml";
-
-#[derive(Default)]
-pub(super) struct Config {
-    pub(super) options: Options,
-    pub(super) import_paths: Vec<PathBuf>,
-    exclude: Option<Gitignore>,
+/// What one file states. A key that it leaves out is `None`.
+pub(in crate::workspace) struct ConfigFile {
+    pub(super) path: PathBuf,
+    text: String,
+    pub(super) extend: Option<Extend>,
+    pub(super) assume_reliable: Option<bool>,
+    pub(super) failure_labels: Option<Vec<String>>,
+    pub(super) import_paths: Option<Vec<PathBuf>>,
+    pub(super) exclude: Option<Arc<Gitignore>>,
+    pub(super) lints: Vec<(Code, Option<Severity>)>,
 }
+
+/// The value of `extend`.
+pub(super) struct Extend {
+    /// With its links and `..` not yet followed.
+    pub(super) path: PathBuf,
+    pub(super) span: Range<usize>,
+}
+
+/// A failure to read is kept apart, because it is blamed on the file that extends this one.
+pub(in crate::workspace) type Loaded = Result<Result<Arc<ConfigFile>, ConfigError>, ReadError>;
 
 /// A fault in `mpst.toml`. It prints as `file:line:column: message`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,6 +46,14 @@ pub(crate) struct ConfigError {
     /// The bytes of `text` that are at fault.
     pub(crate) span: Range<usize>,
     pub(crate) message: String,
+    /// The file that `extend` names, if the fault is that it cannot be read.
+    pub(crate) unread_base: Option<PathBuf>,
+}
+
+impl ConfigError {
+    pub(super) fn new(path: &Path, text: &str, (span, message): Fault) -> Self {
+        Self { path: path.to_owned(), text: text.to_owned(), span, message, unread_base: None }
+    }
 }
 
 impl fmt::Display for ConfigError {
@@ -46,50 +67,66 @@ impl fmt::Display for ConfigError {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 struct Keys {
-    assume_reliable: bool,
-    failure_labels: Vec<Spanned<String>>,
-    import_path: Vec<String>,
-    exclude: Vec<Spanned<String>>,
+    extend: Option<Spanned<String>>,
+    assume_reliable: Option<bool>,
+    failure_labels: Option<Vec<Spanned<String>>>,
+    import_path: Option<Vec<String>>,
+    exclude: Option<Vec<Spanned<String>>>,
     lints: BTreeMap<Spanned<String>, Spanned<toml::Value>>,
 }
 
 /// A message about some bytes of the file.
 type Fault = (Range<usize>, String);
 
-impl Config {
-    pub(super) fn load(path: &Path) -> Result<Self, ConfigError> {
-        let error =
-            |text, (span, message)| ConfigError { path: path.to_owned(), text, span, message };
-        let text = match read_file(path) {
-            Ok(decoded) => decoded.text,
-            Err(why) => {
-                return Err(error(String::new(), (0..0, format!("cannot read the file: {why}"))));
-            }
-        };
-        Self::parse(&text, path.parent().unwrap_or(path)).map_err(|fault| error(text, fault))
+impl ConfigFile {
+    pub(super) fn load(path: &Path) -> Loaded {
+        let text = read_file(path)?.text;
+        let parsed = Self::parse(path, &text);
+        Ok(parsed.map(Arc::new).map_err(|fault| ConfigError::new(path, &text, fault)))
     }
 
-    fn parse(text: &str, folder: &Path) -> Result<Self, Fault> {
+    fn parse(path: &Path, text: &str) -> Result<Self, Fault> {
         let keys: Keys = toml::from_str(text).map_err(|error| toml_fault(text, &error))?;
-        let mut options = Options::default();
-        options.assume_reliable = keys.assume_reliable;
-        let label = |word: &Spanned<String>| {
-            let fault = |why| (word.span(), format!("`failure-labels`: {why}"));
-            failure_label(word.get_ref()).map_err(fault)
-        };
-        options.failure_labels = keys.failure_labels.iter().map(label).collect::<Result<_, _>>()?;
-        options.lints = keys.lints.iter().map(lint).collect::<Result<_, _>>()?;
-        let import_paths = keys.import_path.iter().map(|path| folder.join(path)).collect();
-        Ok(Self { options, import_paths, exclude: Some(globs(folder, &keys.exclude)?) })
-    }
-
-    /// Whether `exclude` matches `real` or a folder above it.
-    pub(super) fn excludes(&self, real: &Path, is_folder: bool) -> bool {
-        self.exclude.as_ref().is_some_and(|globs| {
-            real.strip_prefix(globs.path())
-                .is_ok_and(|path| globs.matched_path_or_any_parents(path, is_folder).is_ignore())
+        let folder = path.parent().unwrap_or(path);
+        let in_folder = |paths: Vec<String>| paths.iter().map(|path| folder.join(path)).collect();
+        Ok(Self {
+            path: path.to_owned(),
+            text: text.to_owned(),
+            extend: keys.extend.map(|value| Extend::new(folder, &value)).transpose()?,
+            assume_reliable: keys.assume_reliable,
+            failure_labels: keys.failure_labels.as_deref().map(labels).transpose()?,
+            lints: keys.lints.iter().map(lint).collect::<Result<_, _>>()?,
+            import_paths: keys.import_path.map(in_folder),
+            exclude: keys.exclude.map(|it| globs(folder, &it).map(Arc::new)).transpose()?,
         })
     }
+
+    pub(super) fn error(&self, fault: Fault) -> ConfigError {
+        ConfigError::new(&self.path, &self.text, fault)
+    }
+}
+
+impl Extend {
+    fn new(folder: &Path, value: &Spanned<String>) -> Result<Self, Fault> {
+        if value.get_ref().is_empty() {
+            let message = r#"`extend` must name a file, such as "../mpst.toml""#;
+            return Err((value.span(), message.to_owned()));
+        }
+        Ok(Self { path: folder.join(value.get_ref()), span: value.span() })
+    }
+
+    /// Where it leads now. It is not kept, since a link on the way may change.
+    pub(super) fn target(&self) -> PathBuf {
+        entry_path(&self.path)
+    }
+}
+
+fn labels(words: &[Spanned<String>]) -> Result<Vec<String>, Fault> {
+    let label = |word: &Spanned<String>| {
+        let fault = |why| (word.span(), format!("`failure-labels`: {why}"));
+        failure_label(word.get_ref()).map_err(fault)
+    };
+    words.iter().map(label).collect()
 }
 
 /// `word` without the spaces around it, or why no choice could have that label.
@@ -114,6 +151,7 @@ fn toml_fault(text: &str, error: &toml::de::Error) -> Fault {
     let message = error
         .message()
         .replace("unknown field", "unknown key")
+        .replace("type: sequence", "type: list")
         .replace("a sequence", "a list of strings")
         .replace("a map", "a table");
     let table = toml::de::DeTable::parse(text).map(Spanned::into_inner).unwrap_or_default();
