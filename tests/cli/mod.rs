@@ -23,6 +23,7 @@ mod limits;
 mod manual;
 mod products;
 mod project;
+mod schema;
 mod search;
 mod simulate;
 mod systems;

@@ -3,6 +3,7 @@
 //! Each is listed as ignored unless its environment variable is set. Then it must run, or fail.
 
 mod ci;
+mod config_schema;
 mod corpus;
 mod drawings;
 mod editors;
@@ -41,6 +42,7 @@ fn main() -> ExitCode {
     trials.extend(renaming::trials());
     trials.extend(runs::trials());
     trials.extend(sarif::trials());
+    trials.extend(config_schema::trials());
     trials.extend(scala::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
