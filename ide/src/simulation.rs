@@ -101,7 +101,10 @@ pub fn readable(now: &Configuration<'_>, from: usize, to: usize) -> usize {
     let is_readable = |sent: &&Branch| {
         let (mut pending, mut seen) = (std::mem::take(&mut possible), HashSet::new());
         while let Some(state) = pending.pop() {
-            for branch in seen.insert(state).then(|| states[state].branches()).unwrap_or_default() {
+            if !seen.insert(state) {
+                continue;
+            }
+            for branch in states[state].branches() {
                 if branch.peer != from || matches!(states[state], State::Send(_)) {
                     pending.push(branch.next);
                 } else if branch.label == sent.label && branch.payload == sent.payload {
