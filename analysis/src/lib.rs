@@ -41,7 +41,7 @@ pub use digraph::DepthFirstSearch;
 pub use fixes::{
     Edit, Fix, FixReport, ImportedEdits, MethodUse, Offer, OtherFiles, Refusal, Safety, apply_edits,
 };
-pub use projection::{Action, Branch, Role, State, System};
+pub use projection::{Action, Branch, Misfit, Passage, Role, RoleChange, State, System, Upgrade};
 pub use queries::{BadRun, Line, Participant, Script, ScriptError, ScriptOptions};
 pub use resolve::{
     ImportError, Importer, Name, NameKind, NoImports, ResolvedProtocol, Source, SourceMap, Usage,

@@ -47,7 +47,10 @@ impl Session {
 
     /// The inverse of [`Self::export`]. Its messages can be compared only with each other.
     pub(crate) fn intern(system: &System) -> Self {
-        let mut names = Names::new();
+        Self::intern_among(system, &mut Names::new())
+    }
+
+    pub(super) fn intern_among(system: &System, names: &mut Names) -> Self {
         let mut transition = |branch: &Branch| {
             let types: Vec<_> = branch.payload.iter().map(|name| names.symbol(name)).collect();
             let (label, payload) = (names.symbol(&branch.label), names.payload(&types));

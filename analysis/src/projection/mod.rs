@@ -29,6 +29,7 @@ mod races;
 mod subsets;
 pub(crate) mod subtyping;
 mod system;
+mod upgrade;
 mod witness;
 
 use std::ops::Range;
@@ -43,6 +44,7 @@ pub(crate) use export::pay_for_export;
 pub(crate) use first_action::{FirstActions, Next};
 pub(crate) use local_type::{LocalState, LocalTransition, LocalType, Session, StateKind};
 pub use system::{Action, Branch, Role, State, System};
+pub use upgrade::{Misfit, Passage, RoleChange, Upgrade};
 pub(crate) use witness::{Witnesses, path};
 
 pub(crate) type StateId = u32;

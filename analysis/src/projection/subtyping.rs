@@ -16,7 +16,7 @@ use crate::resolve::interner::Names;
 use crate::{Code, Diagnostic, FileId, Location};
 
 /// What a pair of states costs beside its transitions, in steps.
-const PAIR_COST: usize = 48;
+pub(super) const PAIR_COST: usize = 48;
 /// How many of the messages that lead to a fault are shown.
 const SHOWN_MESSAGES: usize = 12;
 
@@ -41,7 +41,7 @@ type Pairs<'a> = IndexMap<[usize; 2], Option<Arrival<'a>>, FxBuildHasher>;
 
 /// How two states differ, with the transitions that show it.
 #[derive(Clone, Copy)]
-enum Mismatch<'a> {
+pub(super) enum Mismatch<'a> {
     /// They differ in direction, have no peer in common, or one is the end.
     Action,
     Sent(&'a LocalTransition),
@@ -55,7 +55,7 @@ enum Mismatch<'a> {
 
 impl<'a> Mismatch<'a> {
     /// The transition that only one side has.
-    fn transition(self) -> Option<&'a LocalTransition> {
+    pub(super) fn transition(self) -> Option<&'a LocalTransition> {
         match self {
             Self::Action | Self::Payload(_) => None,
             Self::Sent(it) | Self::NotAccepted(it) | Self::Added(it) | Self::Early(it) => Some(it),
@@ -200,7 +200,7 @@ impl<'a> Subtyping<'a> {
 }
 
 /// The transitions that both states have, and what keeps the first from being a subtype.
-fn compare(
+pub(super) fn compare(
     [local, projected]: [&LocalState; 2],
 ) -> (Vec<[&LocalTransition; 2]>, Vec<Mismatch<'_>>) {
     let (mut shared, mut mismatches) = (Vec::new(), Vec::new());

@@ -6,3 +6,4 @@ mod remainders;
 mod replay;
 mod systems;
 mod theorems;
+mod upgrades;

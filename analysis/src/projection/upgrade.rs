@@ -1,0 +1,212 @@
+//! Two versions of a protocol: which deployed roles can stay, and in what order to upgrade the rest.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use super::subtyping::{Mismatch, PAIR_COST, compare};
+use super::{LocalTransition, LocalType, Session, StateKind};
+use crate::diagnostics::prose;
+use crate::limits::{Limit, Meter};
+use crate::resolve::interner::Names;
+use crate::{Location, System};
+
+/// How the roles of an old and a new version of a protocol fit each other.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Upgrade {
+    /// The roles of the new version in its order, and then those that it has lost.
+    pub roles: Vec<RoleChange>,
+}
+
+/// How one role's two versions fit.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RoleChange {
+    /// The role's name.
+    pub name: String,
+    /// Whether its old projection conforms to the new protocol, so the deployed service can stay.
+    pub old_fits_new: bool,
+    /// Whether its new projection conforms to the old protocol, so it can be upgraded first.
+    pub new_fits_old: bool,
+    /// Why the deployed service cannot stay. An added role has none, as it is not deployed.
+    pub misfit: Option<Misfit>,
+}
+
+/// The first place where a deployed role parts from the new protocol.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Misfit {
+    /// What it would do there, as the predicate of a sentence with names between backticks.
+    pub reason: String,
+    /// The statement of the new protocol, unless the fault is in the role's declaration.
+    pub location: Option<Location>,
+    /// The messages by which it gets there, in both versions alike.
+    pub path: Vec<Passage>,
+}
+
+/// A message that a role sends or receives, or a crash that it notices.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Passage {
+    /// Whether the role sends it.
+    pub is_sent: bool,
+    /// The name of the other role.
+    pub peer: String,
+    /// The label.
+    pub label: String,
+}
+
+impl Upgrade {
+    /// Compares the projections of two versions. Roles are matched by name.
+    pub fn between(old: &System, new: &System) -> Self {
+        let roles = new.roles.iter().chain(&old.roles).map(|role| role.name.as_str());
+        let (roles, mut names) = (IndexSet::<_, FxBuildHasher>::from_iter(roles), Names::new());
+        let [olds, news] = [old, new].map(|system| {
+            let numbers =
+                Vec::from_iter(system.roles.iter().filter_map(|it| roles.get_index_of(&*it.name)));
+            let mut session = Session::intern_among(system, &mut names);
+            session.roles.iter_mut().for_each(|local| local.renumber_peers(&numbers));
+            IndexMap::<_, _, FxBuildHasher>::from_iter(
+                numbers.into_iter().zip(session.roles.into_iter().zip(&system.roles)),
+            )
+        });
+        let comparison = Comparison { names: &names, roles: &roles, meter: Meter::default() };
+        let change = |(index, &name): (usize, &&str)| {
+            let (old_fits_new, new_fits_old, misfit) = match (olds.get(&index), news.get(&index)) {
+                (Some((was, old_role)), Some((is, new_role))) => {
+                    let describe = |[before, after]: [usize; 2]| {
+                        [
+                            old.describe(&old_role.states[before]),
+                            new.describe(&new_role.states[after]),
+                        ]
+                    };
+                    let misfit = comparison.misfit([was, is], &describe);
+                    (
+                        misfit.is_none(),
+                        comparison.misfit([is, was], &|_| Default::default()).is_none(),
+                        misfit,
+                    )
+                }
+                (was, is) => (was.is_some(), is.is_some(), None),
+            };
+            RoleChange { name: name.to_owned(), old_fits_new, new_fits_old, misfit }
+        };
+        Self { roles: roles.iter().enumerate().map(change).collect() }
+    }
+
+    /// A safe order of upgrades, as groups that must go together. Unchanged roles are left out.
+    ///
+    /// Before the one group of roles that fit neither way, every role fits the old protocol, and
+    /// after it every role fits the new one.
+    pub fn order(&self) -> Vec<Vec<&str>> {
+        let those = |fits: (bool, bool)| {
+            let roles =
+                self.roles.iter().filter(move |it| (it.old_fits_new, it.new_fits_old) == fits);
+            roles.map(|role| role.name.as_str())
+        };
+        let [first, last] =
+            [(false, true), (true, false)].map(|fits| those(fits).map(|it| vec![it]));
+        let together =
+            Some(those((false, false)).collect()).filter(|group: &Vec<_>| !group.is_empty());
+        first.chain(together).chain(last).collect()
+    }
+}
+
+struct Comparison<'a> {
+    names: &'a Names,
+    roles: &'a IndexSet<&'a str, FxBuildHasher>,
+    meter: Meter,
+}
+
+/// For each pair of states, the pair before it and the transition of the second machine from there.
+type Pairs<'a> =
+    IndexMap<[usize; 2], Option<(usize, StateKind, &'a LocalTransition)>, FxBuildHasher>;
+
+impl Comparison<'_> {
+    /// Why `own` is no subtype of `due`, if it is none. `describe` puts a pair of states into words.
+    fn misfit(
+        &self,
+        [own, due]: [&LocalType; 2],
+        describe: &dyn Fn([usize; 2]) -> [String; 2],
+    ) -> Option<Misfit> {
+        let as_a_whole = |reason: &str| {
+            Some(Misfit { reason: reason.to_owned(), location: None, path: Vec::new() })
+        };
+        if due.is_reliable && !own.is_reliable {
+            return as_a_whole("may crash, but the protocol now needs it to be reliable");
+        }
+        let mut pairs: Pairs<'_> = [([0, 0], None)].into_iter().collect();
+        for at in 0.. {
+            let (&pair, &arrival) = pairs.get_index(at)?;
+            let states = [&own.states[pair[0]], &due.states[pair[1]]];
+            let width = states[0].transitions.len() + states[1].transitions.len();
+            if self.meter.spend(Limit::ProjectionSteps, PAIR_COST + width).is_err() {
+                return as_a_whole("is too large to compare with its new version");
+            }
+            let (shared, mismatches) = compare(states);
+            let (reason, statement) = match mismatches.first() {
+                Some(&mismatch) => self.explain(mismatch, describe(pair)),
+                None if states[1].may_end && !own.is_passive => (
+                    "could wait for ever, since it is no longer told when it is not needed"
+                        .to_owned(),
+                    None,
+                ),
+                None => {
+                    for transitions in shared {
+                        let arrival = (at, states[1].kind, transitions[1]);
+                        pairs.entry(transitions.map(|it| it.next)).or_insert(Some(arrival));
+                    }
+                    continue;
+                }
+            };
+            let statement = statement.or(states[1].transitions.first()).or(arrival.map(|it| it.2));
+            let location = statement.map(|transition| transition.location);
+            return Some(Misfit { reason, location, path: self.path(&pairs, at) });
+        }
+        None
+    }
+
+    /// The reason, and the transition of the new protocol that shows it.
+    fn explain<'t>(
+        &self,
+        mismatch: Mismatch<'t>,
+        [does, should]: [String; 2],
+    ) -> (String, Option<&'t LocalTransition>) {
+        let (message, peer) = mismatch.transition().map_or_else(Default::default, |it| {
+            (self.names.message(it.message, prose::QUOTED), self.roles[it.peer])
+        });
+        let differs = || format!("{does}, but in the new protocol it {should}");
+        match mismatch {
+            Mismatch::Action => (differs(), None),
+            Mismatch::Payload([_, due]) => (differs(), Some(due)),
+            Mismatch::Sent(_) => {
+                (format!("may send `{message}`, which `{peer}` no longer expects"), None)
+            }
+            Mismatch::NotAccepted(due) if due.message.is_crash() => {
+                (format!("would wait for ever if `{peer}` crashed here"), Some(due))
+            }
+            Mismatch::NotAccepted(due) => {
+                (format!("does not accept `{message}`, which `{peer}` may now send"), Some(due))
+            }
+            Mismatch::Added(own) if own.message.is_crash() => {
+                (format!("has a crash branch for `{peer}` that the others no longer know of"), None)
+            }
+            Mismatch::Added(_) | Mismatch::Early(_) => (
+                format!("would take `{message}` from `{peer}`, which no longer belongs here"),
+                None,
+            ),
+        }
+    }
+
+    fn path(&self, pairs: &Pairs<'_>, at: usize) -> Vec<Passage> {
+        let arrivals = std::iter::successors(pairs[at], |&(before, ..)| pairs[before]);
+        let passage = |(_, kind, transition): (_, _, &LocalTransition)| Passage {
+            is_sent: kind == StateKind::Send,
+            peer: self.roles[transition.peer].to_owned(),
+            label: self.names.text(transition.message.label).to_owned(),
+        };
+        let mut path = Vec::from_iter(arrivals.map(passage));
+        path.reverse();
+        path
+    }
+}
