@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use mpst_syntax::Tree;
 
+use crate::diagnostics::directives::{self, Directives};
 use crate::diagnostics::{Reporter, Route, too_many};
 use crate::graph::{Context, crashes};
 use crate::limits::{Limit, Meter};
@@ -25,6 +26,7 @@ pub struct Analysis {
     late: Option<OnceLock<Vec<Diagnostic>>>,
     pub(crate) options: Options,
     imports: Recording,
+    directives: Directives,
     /// The work that it took, about one for each byte and each step.
     pub(crate) cost: usize,
     /// The size of its graphs and machines.
@@ -46,13 +48,15 @@ impl Analysis {
         let (is_classic, size) = (crashes::is_classic(source.tree()), source.tree().text().len());
         let (mut names, meter, recorder) =
             (Names::new(), Meter::default(), Recorder::new(importer));
+        let directives = Directives::of(source.tree());
         let program = Program::new(source, &recorder, &mut names, &meter);
         let mut context = Context {
             program: &program,
             meter: &meter,
             names,
             reporter: Reporter::default(),
-            assumes_reliable: options.assume_reliable && is_classic,
+            assumes_reliable: is_classic
+                && (options.assume_reliable || directives.assume_reliable.is_some()),
         };
         let checked = check_protocols(&mut context);
         let is_partial = checked.is_err();
@@ -63,6 +67,12 @@ impl Analysis {
         let mut early = Vec::from_iter(is_partial.then(too_many));
         early.extend(reporter.finish());
         early.extend(explored.into_iter().flatten());
+        let is_used = directives.silence(&mut early);
+        let is_whole = !is_partial && program.tree(FileId::ROOT).errors().is_empty();
+        let is_known = |code| is_whole && (late.is_none() || code != Code::UnverifiedSystem);
+        early.extend(
+            directives.faults(&is_used, is_classic, is_known).take(Limit::Diagnostics.amount()),
+        );
         let mut early = options.as_shown(early);
         if is_classic {
             mention_assume_reliable(&mut early);
@@ -80,6 +90,7 @@ impl Analysis {
             late,
             options,
             imports,
+            directives,
             cost,
             built,
             assumes_reliable,
@@ -136,7 +147,9 @@ impl Analysis {
         let Some(late) = &self.late else { return &self.early };
         late.get_or_init(|| {
             let explored = local::explore(&self.locals.standalone, &self.names, Depth::Full);
-            self.options.as_shown([self.early.clone(), explored.unwrap_or_default()].concat())
+            let mut explored = explored.unwrap_or_default();
+            self.directives.silence(&mut explored);
+            self.options.as_shown([self.early.clone(), explored].concat())
         })
     }
 
@@ -149,6 +162,12 @@ impl Analysis {
     /// Whether [`Self::early_diagnostics`] are all there are.
     pub fn is_settled(&self) -> bool {
         self.late.is_none()
+    }
+
+    /// Whether `assume-reliable` has kept a role of this file from crashing.
+    pub fn ignores_crashes(&self) -> bool {
+        let mut roles = self.tree().protocols().flat_map(|protocol| &protocol.roles);
+        self.assumes_reliable && roles.any(|role| role.reliable.is_none())
     }
 
     /// One of the files that were read.
@@ -272,10 +291,11 @@ fn check_protocols(context: &mut Context<'_>) -> Result<(Vec<Entry>, Locals), Li
 fn mention_assume_reliable(diagnostics: &mut [Diagnostic]) {
     if let Some(first) = diagnostics.iter_mut().find(|found| found.code == Code::MissingCrashBranch)
     {
-        first.notes.push(
+        first.notes.push(format!(
             "this file never mentions crashes; to check it as classic Scribble, where no role \
-             crashes, pass `--assume-reliable` or set `assume-reliable = true` in mpst.toml"
-                .to_owned(),
-        );
+             crashes, add the comment `{}`, pass `--assume-reliable` or set `assume-reliable = \
+             true` in mpst.toml",
+            directives::assume_reliable_comment()
+        ));
     }
 }

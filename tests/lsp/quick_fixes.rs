@@ -175,9 +175,9 @@ fn a_huge_file_gets_the_cheaper_actions_of_its_first_diagnostic() {
     let actions = quick_fixes(&mut client, URI, everything());
     assert_titles_start(
         &actions,
-        &["Insert empty crash branch", "Declare `A` reliable", "Explain why"],
+        &["Insert empty crash branch", "Check this file", "Declare `A` reliable", "Explain why"],
     );
-    assert_eq!(actions[1]["diagnostics"].as_array().unwrap().len(), 1);
+    assert_eq!(actions[2]["diagnostics"].as_array().unwrap().len(), 1);
 }
 
 #[test]

@@ -76,6 +76,8 @@ codes! {
     UncheckedRefinement "unchecked-refinement" Warning "A refinement or assertion is not checked."
     UncheckedDelegation "unchecked-delegation" Warning "A role handed over in a payload is not checked."
     UnverifiedSystem "unverified-system" Warning "Local protocols could not be verified together."
+    InvalidDirective "invalid-directive" Warning "An `mpst:` comment is malformed, or names no warning."
+    UnusedDirective "unused-directive" Warning "An `mpst:` comment has no effect."
 }
 
 impl Code {
@@ -98,6 +100,7 @@ impl Code {
                 | Self::UnusedProtocol
                 | Self::NeedlessCrashBranch
                 | Self::UnreachableCode
+                | Self::UnusedDirective
         )
     }
 }

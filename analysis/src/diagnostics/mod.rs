@@ -1,6 +1,7 @@
 //! The one diagnostic type, and how diagnostics are collected. Every output format is a view of it.
 
 mod code;
+pub(crate) mod directives;
 mod location;
 mod options;
 pub(crate) mod prose;
@@ -122,6 +123,16 @@ impl Diagnostic {
     pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self
+    }
+
+    /// Sets the help to "did you mean", when there is a suggestion.
+    pub(crate) fn suggest(self, suggestion: Option<&str>) -> Self {
+        match suggestion {
+            Some(name) => {
+                self.help(format!("did you mean `{name}`?")).clue(Clue::Meant(name.into()))
+            }
+            None => self,
+        }
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {

@@ -3,6 +3,7 @@
 mod advice;
 mod aux_keyword;
 mod crash;
+mod directives;
 mod draft;
 mod edit;
 mod effort;
@@ -82,6 +83,7 @@ impl Analysis {
             }
         };
         offer.fixes.extend(aux);
+        offer.fixes.extend(directives::allow(self, diagnostic));
         offer
     }
 

@@ -68,6 +68,13 @@ impl<'a> Style<'a> {
         (rest.is_empty() || rest.ends_with(LINE_ENDS)).then(|| &before[rest.len()..])
     }
 
+    /// Where the line that holds `offset` starts, past any byte-order mark.
+    pub(super) fn start_of_line(&self, offset: u32) -> u32 {
+        let text = self.tree.text();
+        let first = text.len() - text.trim_start_matches('\u{feff}').len();
+        text[..offset as usize].rfind(LINE_ENDS).map_or(first, |end| end + 1) as u32
+    }
+
     /// The white space at the start of the line that holds `offset`.
     pub(super) fn indent_of_line(&self, offset: u32) -> &'a str {
         let before = &self.tree.text()[..offset as usize];

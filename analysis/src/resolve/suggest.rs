@@ -1,7 +1,5 @@
 //! "Did you mean".
 
-use crate::Diagnostic;
-use crate::diagnostics::Clue;
 use crate::limits::{Limit, Meter};
 
 /// Comparing is quadratic in the length, so longer names get no suggestion.
@@ -27,16 +25,4 @@ pub(super) fn nearest<'a>(
     }
     let (distance, candidate) = near.into_iter().min()?;
     (distance < length && distance <= (length / 3).max(1)).then_some(candidate)
-}
-
-impl Diagnostic {
-    /// Sets the help to "did you mean", when there is a suggestion.
-    pub(crate) fn suggest(self, suggestion: Option<&str>) -> Self {
-        match suggestion {
-            Some(name) => {
-                self.help(format!("did you mean `{name}`?")).clue(Clue::Meant(name.into()))
-            }
-            None => self,
-        }
-    }
 }

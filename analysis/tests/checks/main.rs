@@ -5,6 +5,7 @@ mod calls;
 mod choices;
 mod crashes;
 mod dice;
+mod directives;
 mod fixes;
 mod imports;
 mod limits;

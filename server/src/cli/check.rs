@@ -40,7 +40,6 @@ impl Check {
             (report(&workspace, &selection, format, terminal)?, None)
         };
 
-        terminal.say(&format.left_out(&counts));
         if format == Format::Human {
             terminal.say(&counts.explain_hint());
         }
@@ -49,6 +48,7 @@ impl Check {
             None if format == Format::Human => terminal.say(counts.fix_hint()),
             None => {}
         }
+        terminal.say(&counts.without_crashes());
         let is_denied = deny_warnings && counts.errors == 0 && counts.warnings > 0;
         let reason = if is_denied { " (refused by --deny-warnings)" } else { "" };
         let fix_clause = fixing.as_ref().map(Outcome::fix_clause).unwrap_or_default();
@@ -73,7 +73,7 @@ fn report(
     let palette = terminal.stdout;
     let report_one = |checked: Checked, name: &Path| {
         terminal.print(|out| format.write_one(&checked, name, palette, out))?;
-        Ok(Counts::of_file(checked.diagnostics()))
+        Ok(Counts::of_file(checked.diagnostics(), &checked.analysis))
     };
     let files: &[PathBuf] = match selection {
         Selection::Files(files) => files,

@@ -9,7 +9,7 @@ use super::whole_protocol::{
 use super::{Obstacle, empty_branch, first_other_error};
 use crate::diagnostics::prose;
 use crate::fixes::mending::Mending;
-use crate::fixes::{Edit, Fix, Offer, Safety, Search, apply_edits, recheck};
+use crate::fixes::{Edit, Fix, Offer, Safety, Search, apply_edits, directives, recheck};
 use crate::graph::NodeId;
 use crate::{Analysis, Code, Diagnostic};
 
@@ -36,6 +36,7 @@ pub(in crate::fixes) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Of
         }
     };
     fixes.extend(empty_branch::fix(before, graph, node));
+    fixes.extend(directives::assume_reliable(before));
     fixes.extend(declare_reliable(search, *index, node));
     Offer { fixes, refusal: obstacle.map(|obstacle| obstacle.to_string()) }
 }

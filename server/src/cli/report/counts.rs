@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use mpst_analysis::{Code, Diagnostic, Severity};
+use mpst_analysis::{Analysis, Code, Diagnostic, Severity};
 
 use super::Report;
 use crate::cli::terminal::{Palette, count};
@@ -12,14 +12,17 @@ pub(crate) struct Counts {
     pub(crate) errors: usize,
     pub(crate) warnings: usize,
     files: usize,
+    /// The files in which `assume-reliable` kept roles from crashing.
+    without_crashes: usize,
     codes: BTreeSet<Code>,
 }
 
 impl Counts {
-    pub(in crate::cli) fn of_file(diagnostics: &[Diagnostic]) -> Self {
+    pub(in crate::cli) fn of_file(diagnostics: &[Diagnostic], analysis: &Analysis) -> Self {
+        let without_crashes = usize::from(analysis.ignores_crashes());
         let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
         let codes = diagnostics.iter().map(|diagnostic| diagnostic.code).collect();
-        Self { errors, warnings: diagnostics.len() - errors, files: 1, codes }
+        Self { errors, warnings: diagnostics.len() - errors, files: 1, without_crashes, codes }
     }
 
     pub(in crate::cli) fn of(reports: &[Report]) -> Self {
@@ -28,6 +31,7 @@ impl Counts {
             total.errors += counts.errors;
             total.warnings += counts.warnings;
             total.files += counts.files;
+            total.without_crashes += counts.without_crashes;
             total.codes.extend(&counts.codes);
         }
         total
@@ -38,6 +42,17 @@ impl Counts {
         let Some(first) = self.codes.first() else { return String::new() };
         let example = if self.codes.len() > 1 { " (or another code)" } else { "" };
         format!("For more information, run `mpst-lsp explain {first}`{example}.\n")
+    }
+
+    /// A line that says how many files were checked without crashes, if any were.
+    pub(crate) fn without_crashes(&self) -> String {
+        match self.without_crashes {
+            0 => String::new(),
+            1 => "1 file was checked without crashes, because of `assume-reliable`.\n".to_owned(),
+            many => format!(
+                "{many} files were checked without crashes, because of `assume-reliable`.\n"
+            ),
+        }
     }
 
     /// A line about `--fix`. It goes by the codes alone, because working out fixes takes time.

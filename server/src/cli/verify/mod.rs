@@ -11,7 +11,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::arguments::Settings;
-use super::report::{self, Files, object};
+use super::report::{self, Counts, Files, object};
 use super::run_report::{self, Narrator};
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input};
@@ -74,6 +74,7 @@ impl Verify {
             terminal
                 .print(|out| report::write_json(&object(json!({}), "systems", entries), out))?;
         }
+        terminal.say(&Counts::of_file(&[], &checked.analysis).without_crashes());
         Ok(verdict)
     }
 }

@@ -1,0 +1,209 @@
+//! Comments that speak to the checker: `// mpst: allow(unused-role)` and `// mpst: assume-reliable`.
+
+use mpst_syntax::{Span, Token, TokenKind, Tree};
+
+use super::{Code, Diagnostic, Severity};
+
+const PREFIX: &str = "mpst:";
+const ALLOW: &str = "allow";
+const ASSUME_RELIABLE: &str = "assume-reliable";
+const LINE_ENDS: [char; 2] = ['\n', '\r'];
+
+#[derive(Default)]
+pub(crate) struct Directives {
+    allowed: Vec<Allowed>,
+    /// The comment that turns `assume-reliable` on.
+    pub(crate) assume_reliable: Option<Span>,
+    faults: Vec<Diagnostic>,
+}
+
+struct Allowed {
+    code: Code,
+    /// Where the comment names the code.
+    name: Span,
+    /// A warning that starts in here is silenced.
+    scope: Span,
+}
+
+pub(crate) fn allow_comment(code: Code) -> String {
+    format!("// {PREFIX} {ALLOW}({code})")
+}
+
+pub(crate) fn assume_reliable_comment() -> String {
+    format!("// {PREFIX} {ASSUME_RELIABLE}")
+}
+
+impl Directives {
+    pub(crate) fn of(tree: &Tree) -> Self {
+        let mut directives = Self::default();
+        // Most files have none, and need not be cut into tokens.
+        if tree.text().contains(PREFIX) {
+            let tokens = tree.tokens();
+            let code =
+                Vec::from_iter(tokens.iter().filter(|token| !token.kind.is_trivia()).copied());
+            let lines =
+                Vec::from_iter(tree.text().match_indices(LINE_ENDS).map(|(at, _)| at as u32));
+            let layout = Layout { tree, code, line_ends: lines };
+            let comments =
+                tokens.iter().filter(|it| it.kind.is_trivia() && it.kind != TokenKind::Whitespace);
+            comments.for_each(|comment| directives.read(&layout, comment.span));
+        }
+        directives
+    }
+
+    fn read(&mut self, layout: &Layout<'_>, comment: Span) {
+        let tree = layout.tree;
+        let text = tree[comment].trim_start_matches(['/', '*', '(']).trim_start();
+        let Some(text) = text.strip_prefix(PREFIX).map(str::trim_start) else { return };
+        let is_in_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '-' | '_');
+        let (word, rest) = text.split_at(text.find(|it| !is_in_word(it)).unwrap_or(text.len()));
+        let list = rest.trim_start().strip_prefix('(').and_then(|rest| rest.split_once(')'));
+        let resembles = |known: &&str| {
+            word.len() < 32 && strsim::osa_distance(&word.to_lowercase(), known) <= 2
+        };
+        match (word, list) {
+            (ASSUME_RELIABLE, _) => self.assume_reliable = Some(comment),
+            (ALLOW, Some((names, _))) => {
+                let scope = layout.scope(comment);
+                for name in names.trim_end().trim_end_matches(',').split(',').map(str::trim) {
+                    let start = (name.as_ptr().addr() - tree.text().as_ptr().addr()) as u32;
+                    self.allow(name, Span::new(start, start + name.len() as u32), scope);
+                }
+            }
+            // Other words after `mpst:` are prose.
+            _ if [ALLOW, ASSUME_RELIABLE].iter().any(resembles) => {
+                let forms = [allow_comment(Code::UnusedRole), assume_reliable_comment()];
+                let help = format!("write it like `{}` or `{}`", forms[0], forms[1]);
+                self.faults
+                    .push(invalid(comment, "this comment is not understood".to_owned()).help(help));
+            }
+            _ => {}
+        }
+    }
+
+    fn allow(&mut self, name: &str, span: Span, scope: Span) {
+        let fault = match Code::from_name(name) {
+            Some(code) if code.severity() == Severity::Warning => {
+                return self.allowed.push(Allowed { code, name: span, scope });
+            }
+            Some(code) => invalid(span, format!("`{code}` is an error, so it cannot be silenced"))
+                .note("a file that passes is safe, and an error says that this one may not be")
+                .help(format!("mend the error; `mpst-lsp explain {code}` shows how")),
+            None => {
+                let warnings = Code::ALL.iter().filter(|code| code.severity() == Severity::Warning);
+                let is_near =
+                    |known: &&str| name.len() < 64 && strsim::osa_distance(name, known) <= 3;
+                let message = match name {
+                    "" => "this names no warning".to_owned(),
+                    _ => format!("there is no warning `{name}`"),
+                };
+                let fault = invalid(span, message).help("`mpst-lsp explain` lists the codes");
+                fault.suggest(warnings.map(|code| code.name()).find(is_near))
+            }
+        };
+        self.faults.push(fault);
+    }
+
+    /// Drops the warnings that a comment allows, and says which comments did so.
+    pub(crate) fn silence(&self, diagnostics: &mut Vec<Diagnostic>) -> Vec<bool> {
+        if self.allowed.is_empty() {
+            return Vec::new();
+        }
+        diagnostics.sort_by_key(|found| (found.code, found.span.start));
+        // How many scopes begin at each diagnostic, less those that end there.
+        let mut opened = vec![0; diagnostics.len() + 1];
+        let is_used = self.allowed.iter().map(|&Allowed { code, scope, .. }| {
+            let first_from =
+                |at| diagnostics.partition_point(|it| (it.code, it.span.start) < (code, at));
+            let (start, end) = (first_from(scope.start), first_from(scope.end));
+            opened[start] += 1;
+            opened[end] -= 1;
+            start < end
+        });
+        let is_used = is_used.collect();
+        let mut depths = opened.into_iter().scan(0, |depth, change: i32| {
+            *depth += change;
+            Some(*depth)
+        });
+        diagnostics.retain(|_| depths.next() == Some(0));
+        is_used
+    }
+
+    /// The comments that are wrong or have no effect. `is_known` says whether all warnings with a
+    /// code have been found.
+    pub(crate) fn faults(
+        &self,
+        is_used: &[bool],
+        is_classic: bool,
+        is_known: impl Fn(Code) -> bool,
+    ) -> impl Iterator<Item = Diagnostic> {
+        let idle =
+            self.allowed.iter().zip(is_used).filter(move |(it, used)| !**used && is_known(it.code));
+        let idle = idle.map(|(Allowed { code, name, .. }, _)| {
+            Diagnostic::new(
+                Code::UnusedDirective,
+                *name,
+                format!("there is no `{code}` to silence here"),
+            )
+            .label("has no effect")
+            .help("remove it, or put it before the statement or protocol that it is meant for")
+        });
+        let ignored = self.assume_reliable.filter(|_| !is_classic).map(|comment| {
+            let message =
+                "this file speaks of crashes, so its roles are not assumed to be reliable";
+            Diagnostic::new(Code::UnusedDirective, comment, message)
+                .label("has no effect")
+                .help("remove it; it is for files that never say `reliable`, `safe` or `crash`")
+        });
+        self.faults.iter().cloned().chain(idle).chain(ignored)
+    }
+}
+
+fn invalid(span: Span, message: String) -> Diagnostic {
+    Diagnostic::new(Code::InvalidDirective, span, message).label("has no effect")
+}
+
+struct Layout<'a> {
+    tree: &'a Tree,
+    /// The tokens that are neither comments nor white space.
+    code: Vec<Token>,
+    line_ends: Vec<u32>,
+}
+
+impl Layout<'_> {
+    /// The line of code that `comment` ends, or else the next, with all that starts on that line.
+    /// After a `;` or `}`, also what ends there.
+    fn scope(&self, comment: Span) -> Span {
+        let next = self.code.partition_point(|token| token.span.start < comment.start);
+        let own_line = self.line_at(comment.start);
+        let before = self.code[..next].last().filter(|token| token.span.end > own_line.start);
+        let line = match (before, self.code.get(next)) {
+            (Some(_), _) => own_line,
+            (None, Some(after)) => self.line_at(after.span.start),
+            (None, None) => return Span::at(comment.start),
+        };
+        let first = self.code.get(self.code.partition_point(|token| token.span.start < line.start));
+        let started =
+            first.and_then(|token| self.around(token.span).find(|it| it.start == token.span.start));
+        let ended =
+            before.and_then(|token| self.around(token.span).find(|it| it.end == token.span.end));
+        started.into_iter().chain(ended).fold(line, Span::cover)
+    }
+
+    fn line_at(&self, offset: u32) -> Span {
+        let next = self.line_ends.partition_point(|&end| end < offset);
+        let start = self.line_ends[..next].last().map_or(0, |end| end + 1);
+        Span::new(start, self.line_ends.get(next).map_or(self.tree.text().len() as u32, |&end| end))
+    }
+
+    /// The protocol and the statements that hold `token`, from the outside in.
+    fn around(&self, token: Span) -> impl Iterator<Item = Span> {
+        let statements = self.tree.ancestors(token.start);
+        let statements = statements.map(|(block, index)| self.tree[block].statements[index].span);
+        self.tree
+            .protocol_at(token.start)
+            .map(|protocol| protocol.span)
+            .into_iter()
+            .chain(statements)
+    }
+}
