@@ -72,3 +72,8 @@ fn the_page_on_running_shows_real_output() {
 fn the_page_on_diagrams_shows_real_output() {
     assert_transcripts_are_real("docs/diagrams.md");
 }
+
+#[test]
+fn the_page_on_breaking_changes_shows_real_output() {
+    assert_transcripts_are_real("docs/breaking.md");
+}

@@ -1,11 +1,12 @@
 //! The command line, driven as a user would.
 
+mod breaking;
 mod cases;
-mod code_hosts;
 mod completions;
 mod config;
 mod diagram;
 mod diff;
+mod directives;
 mod explanations;
 mod extend;
 mod fix;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand};
 
+use super::breaking::Breaking;
 use super::check::Check;
 use super::completions::Completions;
 use super::diagram::Diagram;
@@ -27,6 +28,7 @@ Examples:
   mpst-lsp --check protocols/               Check every protocol file in a folder
   mpst-lsp --check --fix pay.scr            Insert the missing crash branches
   mpst-lsp --check --format github          Annotate a pull request
+  mpst-lsp breaking --against main          See whether a change can be deployed
   mpst-lsp project pay.scr --role Bank      Show what one role must do
   mpst-lsp verify pay.scr                   Look for a run that goes wrong
   mpst-lsp simulate pay.scr --crash Shop@1  Watch a run in which Shop crashes
@@ -34,9 +36,10 @@ Examples:
 
 Exit status:
   0  No errors
-  1  The input has errors, --diff or fmt --check shows a change, or a system is stuck or unverified
-  2  Wrong usage, a bad mpst.toml, a missing path, no protocol files, a protocol too large to draw,
-     no memory left, or a failed write";
+  1  The input has errors, --diff or fmt --check shows a change, a system is stuck or unverified,
+     or a change is breaking
+  2  Wrong usage, a bad mpst.toml, a missing path or revision, no protocol files, a protocol too
+     large to draw, no memory left, or a failed write";
 
 /// Checks Scribble protocols in which roles may crash.
 /// Without a command, it is a language server.
@@ -65,6 +68,8 @@ pub(super) enum Command {
     /// Report the errors and warnings in protocol files
     #[command(long_flag = "check")]
     Check(Check),
+    /// Say which deployed roles can stay after a change, and in what order to upgrade the rest
+    Breaking(Breaking),
     /// Print what each role of a protocol must do
     Project(Project),
     /// Draw a protocol, or the state machine of one role

@@ -1,6 +1,7 @@
 //! The command line. Each subcommand has a file, with its arguments and a `run`.
 
 mod arguments;
+mod breaking;
 mod check;
 mod completions;
 mod diagram;
@@ -44,6 +45,7 @@ pub(crate) fn run() -> ExitCode {
     let outcome = match command {
         None => return lsp::serve(settings.into(), client_process_id),
         Some(Command::Check(check)) => check.run(settings, &terminal),
+        Some(Command::Breaking(breaking)) => breaking.run(settings, &terminal),
         Some(Command::Project(project)) => project.run(settings, &terminal),
         Some(Command::Diagram(diagram)) => diagram.run(settings, &terminal),
         Some(Command::Verify(verify)) => verify.run(settings, &terminal),

@@ -12,7 +12,7 @@ use crate::workspace::{Checked, short_path};
 
 /// The names and lines of the files of one analysis, each worked out when it is first needed.
 pub(in crate::cli) struct Files<'a> {
-    checked: &'a Checked,
+    pub(super) checked: &'a Checked,
     root_name: &'a Path,
     known: HashMap<FileId, OnceCell<(&'a Path, LineIndex<'a>)>>,
 }
@@ -31,7 +31,7 @@ impl<'a> Files<'a> {
         &self.get(file).1
     }
 
-    pub(super) fn range(&self, Location { file, span }: Location) -> FileRange {
+    pub(in crate::cli) fn range(&self, Location { file, span }: Location) -> FileRange {
         let position = |offset: u32| self.lines(file).position(offset as usize);
         let range = Range { start: position(span.start), end: position(span.end) };
         FileRange { file: self.name(file).to_owned(), range }

@@ -1,47 +1,38 @@
 //! Annotations for GitHub Actions.
 
-use std::borrow::Borrow;
 use std::io::{self, Write};
 
-use super::record::{Range, Record};
-use super::tally::Tally;
+use super::record::{FileRange, Range, Record};
 use crate::cli::terminal::printable;
 
-/// How many errors, and how many warnings, GitHub shows for one step.
-const SHOWN: usize = 10;
-
-/// Those past GitHub's limit are written too, since the log keeps them.
-pub(super) fn write_all(
-    records: impl Iterator<Item: Borrow<Record>>,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let mut tally = Tally::default();
-    for record in records {
-        tally.add(record.borrow().severity);
-        write(record.borrow(), out)?;
-    }
-    let errors = tally.errors.saturating_sub(SHOWN);
-    let warnings = tally.warnings.saturating_sub(SHOWN);
-    let Some(rest) = (Tally { errors, warnings }).in_words() else { return Ok(()) };
-    writeln!(
+pub(super) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
+    let Record { place, severity, code, related, .. } = record;
+    let related = related.iter().map(|it| format!("{}: {}", it.place, it.message));
+    annotate(
+        severity.name(),
+        place,
+        code.name(),
+        record.paragraphs().map(str::to_owned).chain(related),
         out,
-        "::notice title=mpst-lsp::GitHub shows {SHOWN} errors and {SHOWN} warnings for a step. \
-         The log has the rest: {rest}."
     )
 }
 
-fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
-    let Record { place, severity, code, related, .. } = record;
+pub(in crate::cli) fn annotate(
+    level: &str,
+    place: &FileRange,
+    title: &str,
+    lines: impl Iterator<Item = String>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let Range { start, end } = place.range;
     let file = escape(&place.portable_path()).replace(':', "%3A").replace(',', "%2C");
-    write!(out, "::{} file={file},line={},endLine={}", severity.name(), start.line, end.line)?;
+    write!(out, "::{level} file={file},line={},endLine={}", start.line, end.line)?;
     // Actions takes columns only within one line.
     if start.line == end.line {
         write!(out, ",col={},endColumn={}", start.column, end.column)?;
     }
-    let mut lines: Vec<String> = record.paragraphs().map(escape).collect();
-    lines.extend(related.iter().map(|it| escape(&format!("{}: {}", it.place, it.message))));
-    writeln!(out, ",title={code}::{}", lines.join("%0A"))
+    let lines = Vec::from_iter(lines.map(|line| escape(&line)));
+    writeln!(out, ",title={title}::{}", lines.join("%0A"))
 }
 
 fn escape(text: &str) -> String {
