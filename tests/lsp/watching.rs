@@ -54,7 +54,8 @@ impl<'a> Editor<'a> {
     fn assert_follows(&mut self, name: &str, codes: &[&str]) {
         let changes = json!([{"uri": self.folder.uri(name), "type": 2}]);
         self.client.notify("workspace/didChangeWatchedFiles", json!({"changes": changes}));
-        assert_eq!(self.client.codes(&self.main), codes);
+        // The server checks again once its watchers are in place, so the old codes may come first.
+        assert!((0..3).any(|_| self.client.codes(&self.main) == codes));
         let check = self.folder.0.run("--check --format json --import-path shared work/Main.scr");
         assert_eq!(check.each("code"), codes);
     }
