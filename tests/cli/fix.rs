@@ -32,7 +32,7 @@ fn a_fixed_file_passes_and_a_second_run_changes_nothing() {
 
 #[test]
 fn every_format_reports_the_files_as_they_are_afterwards() {
-    for format in ["human", "short", "json", "github", "sarif"] {
+    for format in ["human", "short", "json", "github", "gitlab", "sarif"] {
         let sandbox = Sandbox::new(&[("a.scr", &format!("{BAD}{HOPELESS}"))]);
         let run = sandbox.run(&format!("--check --fix --format {format}"));
         assert!(run.stderr.ends_with("fixed 1 file, leaving 1 error\n"), "{run:?}");

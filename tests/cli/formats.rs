@@ -22,13 +22,14 @@ fn a_clean_run_prints_no_diagnostic() {
     for (format, output) in [("human", ""), ("short", ""), ("github", ""), ("json", "[]\n")] {
         assert_eq!(sandbox.run(&format!("--check --format {format}")).stdout, output);
     }
+    assert_eq!(sandbox.run("--check --format gitlab").stdout, "[]\n");
     assert_eq!(sandbox.run("--check --format sarif").json()["runs"][0]["results"], json!([]));
 }
 
 #[test]
 fn a_file_is_reported_alike_alone_and_among_others() {
     let sandbox = Sandbox::new(&[("a.scr", &format!("{BAD}{IDLE}")), ("b.scr", GOOD)]);
-    for format in ["human", "short", "json", "github", "sarif"] {
+    for format in ["human", "short", "json", "github", "gitlab", "sarif"] {
         let alone = sandbox.run(&format!("--check a.scr --format {format}")).stdout;
         assert!(alone.contains("missing-crash-branch"));
         assert_eq!(sandbox.run(&format!("--check --format {format}")).stdout, alone);
@@ -107,6 +108,7 @@ fn a_file_name_stays_text_in_every_format() {
     let sandbox = with_emoji(name);
     let run = |format| sandbox.run(&format!("--check --format {format}"));
     assert_eq!(run("json").each("file"), [name]);
+    assert_eq!(run("gitlab").json()[0]["location"]["path"], name);
     assert!(run("short").stdout.starts_with("\"'`<b>{0}[x](1)%0A  ::error::.scr:2:11: "));
 
     let annotation = run("github").stdout;

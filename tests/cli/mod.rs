@@ -2,6 +2,7 @@
 
 mod breaking;
 mod cases;
+mod code_hosts;
 mod completions;
 mod config;
 mod diagram;

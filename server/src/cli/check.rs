@@ -40,6 +40,7 @@ impl Check {
             (report(&workspace, &selection, format, terminal)?, None)
         };
 
+        terminal.say(&format.left_out(&counts));
         if format == Format::Human {
             terminal.say(&counts.explain_hint());
         }

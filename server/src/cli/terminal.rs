@@ -19,9 +19,10 @@ pub(super) struct Terminal {
 
 impl Terminal {
     pub(super) fn new(choice: ColorChoice) -> Self {
+        let [stdout_obeys, stderr_obeys] = enable_escape_codes();
         Self {
-            stdout: Palette::new(choice, &io::stdout()),
-            stderr: Palette::new(choice, &io::stderr()),
+            stdout: Palette::new(choice, &io::stdout(), stdout_obeys),
+            stderr: Palette::new(choice, &io::stderr(), stderr_obeys),
             is_closed: Cell::new(false),
         }
     }
@@ -67,6 +68,21 @@ impl Terminal {
     }
 }
 
+/// Asks a Windows console to obey escape codes, which it would otherwise print. The answers, for
+/// standard output and standard error, are false only for a console that refuses.
+#[cfg(windows)]
+fn enable_escape_codes() -> [bool; 2] {
+    use winapi_util::console::Console;
+    [Console::stdout(), Console::stderr()].map(|console| {
+        console.ok().is_none_or(|mut it| it.set_virtual_terminal_processing(true).is_ok())
+    })
+}
+
+#[cfg(not(windows))]
+fn enable_escape_codes() -> [bool; 2] {
+    [true; 2]
+}
+
 /// Colours text, or leaves it plain.
 #[derive(Clone, Copy)]
 pub(super) struct Palette {
@@ -76,7 +92,7 @@ pub(super) struct Palette {
 }
 
 impl Palette {
-    fn new(choice: ColorChoice, stream: &impl IsTerminal) -> Self {
+    fn new(choice: ColorChoice, stream: &impl IsTerminal, obeys_escape_codes: bool) -> Self {
         let has_color = match choice {
             ColorChoice::Always => true,
             ColorChoice::Never => false,
@@ -84,6 +100,7 @@ impl Palette {
                 std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
                     && std::env::var_os("TERM").is_none_or(|value| value != "dumb")
                     && stream.is_terminal()
+                    && obeys_escape_codes
             }
         };
         Self { has_color, has_reader: has_color || stream.is_terminal() }

@@ -1,11 +1,36 @@
 //! Annotations for GitHub Actions.
 
+use std::borrow::Borrow;
 use std::io::{self, Write};
 
 use super::record::{FileRange, Range, Record};
+use super::tally::Tally;
 use crate::cli::terminal::printable;
 
-pub(super) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
+/// How many errors, and how many warnings, GitHub shows for one step.
+const SHOWN: usize = 10;
+
+/// Those past GitHub's limit are written too, since the log keeps them.
+pub(super) fn write_all(
+    records: impl Iterator<Item: Borrow<Record>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut tally = Tally::default();
+    for record in records {
+        tally.add(record.borrow().severity);
+        write(record.borrow(), out)?;
+    }
+    let errors = tally.errors.saturating_sub(SHOWN);
+    let warnings = tally.warnings.saturating_sub(SHOWN);
+    let Some(rest) = (Tally { errors, warnings }).in_words() else { return Ok(()) };
+    writeln!(
+        out,
+        "::notice title=mpst-lsp::GitHub shows {SHOWN} errors and {SHOWN} warnings for a step. \
+         The log has the rest: {rest}."
+    )
+}
+
+fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
     let Record { place, severity, code, related, .. } = record;
     let related = related.iter().map(|it| format!("{}: {}", it.place, it.message));
     annotate(

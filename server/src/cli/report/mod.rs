@@ -3,12 +3,15 @@
 mod counts;
 mod excerpt;
 mod files;
+mod fingerprint;
 mod github;
+mod gitlab;
 mod human;
 mod json;
 mod quote;
 mod record;
 mod sarif;
+mod tally;
 
 use std::borrow::Borrow;
 use std::io::{self, Write};
@@ -16,7 +19,7 @@ use std::iter;
 use std::path::Path;
 
 use clap::ValueEnum;
-use mpst_analysis::Diagnostic;
+use mpst_analysis::{Diagnostic, Severity};
 use serde::Serialize;
 
 pub(super) use counts::Counts;
@@ -24,6 +27,7 @@ pub(super) use files::Files;
 pub(super) use github::annotate;
 pub(super) use json::{Array, object, write_json};
 use record::Record;
+use tally::Tally;
 
 use super::Verdict;
 use super::terminal::{Palette, Terminal, printable};
@@ -40,6 +44,8 @@ pub(super) enum Format {
     Json,
     /// GitHub Actions annotations
     Github,
+    /// A GitLab Code Quality report
+    Gitlab,
     /// SARIF 2.1.0, for code scanning
     Sarif,
 }
@@ -67,7 +73,7 @@ impl Report {
         if format == Format::Human {
             report.drawing = human::draw(diagnostics, files, palette);
         } else {
-            report.records = diagnostics.iter().map(|it| Record::new(it, files)).collect();
+            report.records = format.records(diagnostics, files).collect();
         }
         report
     }
@@ -96,8 +102,27 @@ impl Format {
     ) -> io::Result<()> {
         let (diagnostics, files) = (checked.diagnostics(), Files::new(checked, name));
         let drawings = iter::once_with(|| human::draw(diagnostics, &files, palette));
-        let records = diagnostics.iter().map(|it| Record::new(it, &files));
+        let records = self.records(diagnostics, &files);
         self.write_either(drawings, records, palette, out)
+    }
+
+    /// A line that says what this format has no room for, or nothing.
+    pub(super) fn left_out(self, counts: &Counts) -> String {
+        let found = Tally { errors: counts.errors, warnings: counts.warnings };
+        let said = sarif::left_out(found).filter(|_| self == Self::Sarif);
+        said.map(|line| line + "\n").unwrap_or_default()
+    }
+
+    fn records(
+        self,
+        diagnostics: &[Diagnostic],
+        files: &Files<'_>,
+    ) -> impl Iterator<Item = Record> + Clone {
+        let is_tracked = matches!(self, Self::Gitlab | Self::Sarif);
+        let fingerprints =
+            if is_tracked { fingerprint::of_each(diagnostics, files) } else { Vec::new() };
+        let fingerprints = fingerprints.into_iter().chain(iter::repeat(Default::default()));
+        iter::zip(diagnostics, fingerprints).map(|(it, print)| Record::new(it, print, files))
     }
 
     /// Runs only the iterator that this format needs.
@@ -112,10 +137,19 @@ impl Format {
             Self::Human => drawings.try_for_each(|drawing| out.write_all(drawing.as_ref())),
             Self::Short => records.try_for_each(|it| write_short(it.borrow(), palette, out)),
             Self::Json => write_json(&Array(records), out),
-            Self::Github => records.try_for_each(|record| github::write(record.borrow(), out)),
-            Self::Sarif => write_json(&sarif::log(records), out),
+            Self::Github => github::write_all(errors_first(records), out),
+            Self::Gitlab => write_json(&gitlab::report(errors_first(records)), out),
+            Self::Sarif => write_json(&sarif::log(errors_first(records)), out),
         }
     }
+}
+
+/// Code hosts show only the start of a long list.
+fn errors_first<R: Borrow<Record>>(
+    records: impl Iterator<Item = R> + Clone,
+) -> impl Iterator<Item = R> + Clone {
+    let is_error = |record: &R| record.borrow().severity == Severity::Error;
+    records.clone().filter(is_error).chain(records.filter(move |record| !is_error(record)))
 }
 
 /// Reports on standard error, for a command whose results are something else.

@@ -7,9 +7,10 @@ use mpst_analysis::{Code, Diagnostic, FileId, Location, Severity};
 use serde::{Serialize, Serializer};
 
 use super::Files;
+use super::fingerprint::Fingerprint;
 use crate::cli::terminal::printable;
 use crate::lines::Position;
-use crate::workspace::short_path;
+use crate::workspace::{real_path, short_path};
 
 #[derive(Serialize)]
 pub(super) struct Record {
@@ -23,6 +24,9 @@ pub(super) struct Record {
     /// The label if it says more than the message, then the notes, then the help.
     pub(super) notes: Vec<String>,
     pub(super) related: Vec<Related>,
+    /// Worked out only for the formats that have it.
+    #[serde(skip)]
+    pub(super) fingerprint: Fingerprint,
 }
 
 #[derive(Serialize)]
@@ -47,7 +51,11 @@ pub(super) struct Range {
 }
 
 impl Record {
-    pub(super) fn new(diagnostic: &Diagnostic, files: &Files<'_>) -> Self {
+    pub(super) fn new(
+        diagnostic: &Diagnostic,
+        fingerprint: Fingerprint,
+        files: &Files<'_>,
+    ) -> Self {
         let Diagnostic { code, severity, span, message, label, related, notes, help, .. } =
             diagnostic;
         let label = label.iter().filter(|label| !message.contains(*label));
@@ -61,6 +69,7 @@ impl Record {
             message: message.clone(),
             notes: label.chain(notes).chain(help).cloned().collect(),
             related: related.collect(),
+            fingerprint,
         }
     }
 
@@ -73,7 +82,7 @@ impl Record {
 impl FileRange {
     /// The file as a code host wants it: from the current folder, with `/` between names.
     pub(super) fn portable_path(&self) -> String {
-        short_path(&self.file).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+        hosted_path(&self.file).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
     }
 }
 
@@ -82,6 +91,14 @@ impl fmt::Display for FileRange {
         let Position { line, column } = self.range.start;
         write!(out, "{}:{line}:{column}", printable(&self.file.to_string_lossy()))
     }
+}
+
+/// `file` from the current folder, and past any links that stay inside it: a code host shows a
+/// link as the name of its target, so it has no lines to mark there.
+pub(super) fn hosted_path(file: &Path) -> PathBuf {
+    let real = real_path(file);
+    let inside = Some(short_path(&real)).filter(|path| path.is_relative());
+    inside.unwrap_or(short_path(file)).to_owned()
 }
 
 fn code_name<S: Serializer>(code: &Code, out: S) -> Result<S::Ok, S::Error> {

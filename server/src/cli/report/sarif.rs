@@ -11,11 +11,14 @@ use serde_json::{Value, json};
 use tower_lsp::lsp_types::Url;
 
 use super::json::{Array, object};
-use super::record::{FileRange, Range, Record};
-use crate::workspace::short_path;
+use super::record::{FileRange, Range, Record, hosted_path};
+use super::tally::Tally;
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+
+/// GitHub rejects a log that has more.
+const MAX_RESULTS: usize = 25_000;
 
 const ESCAPED_IN_NAME: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_').remove(b'~');
@@ -25,9 +28,25 @@ const LEFT_BY_URL: &AsciiSet = &CONTROLS.add(b'[').add(b']').add(b'^').add(b'|')
 pub(super) fn log(records: impl Iterator<Item: Borrow<Record>> + Clone) -> impl Serialize {
     let rules: Value = Code::ALL.iter().copied().map(rule).collect();
     let driver = json!({"name": "mpst-lsp", "version": env!("CARGO_PKG_VERSION"), "rules": rules});
-    let about = json!({"tool": {"driver": driver}, "columnKind": "unicodeCodePoints"});
-    let run = object(about, "results", Array(records.map(|it| result(it.borrow()))));
+    let mut about = json!({"tool": {"driver": driver}, "columnKind": "unicodeCodePoints"});
+    let mut found = Tally::default();
+    records.clone().for_each(|record| found.add(record.borrow().severity));
+    if let Some(text) = left_out(found) {
+        let notifications = [json!({"level": "warning", "message": {"text": text}})];
+        about["invocations"] =
+            json!([{"executionSuccessful": true, "toolExecutionNotifications": notifications}]);
+    }
+    let results = records.take(MAX_RESULTS).map(|it| result(it.borrow()));
+    let run = object(about, "results", Array(results));
     object(json!({"$schema": SCHEMA, "version": "2.1.0"}), "runs", [run])
+}
+
+/// A sentence on what does not fit into a log that begins with the errors.
+pub(super) fn left_out(found: Tally) -> Option<String> {
+    let errors = found.errors.saturating_sub(MAX_RESULTS);
+    let warnings = found.warnings.saturating_sub(MAX_RESULTS.saturating_sub(found.errors));
+    let rest = Tally { errors, warnings }.in_words()?;
+    Some(format!("GitHub takes at most {MAX_RESULTS} results, so the log leaves out {rest}."))
 }
 
 fn rule(code: Code) -> Value {
@@ -42,35 +61,48 @@ fn rule(code: Code) -> Value {
 
 fn result(record: &Record) -> Value {
     let related = record.related.iter().enumerate().map(|(id, it)| {
-        json!({"id": id, "physicalLocation": location(&it.place), "message": message(&it.message)})
+        let message = json!({"text": literal(&it.message, false)});
+        json!({"id": id, "physicalLocation": location(&it.place), "message": message})
     });
     json!({
         "ruleId": record.code.name(),
         "ruleIndex": Code::ALL.iter().position(|&code| code == record.code),
         "level": record.severity.name(),
-        "message": message(&record.paragraphs().collect::<Vec<_>>().join("\n")),
+        "message": {"text": message(record)},
         "locations": [{"physicalLocation": location(&record.place)}],
         "relatedLocations": Value::from_iter(related),
+        "partialFingerprints": {
+            "primaryLocationLineHash": record.fingerprint.of_line(),
+            "diagnostic/v1": record.fingerprint.of_diagnostic(),
+        },
     })
 }
 
+/// GitHub shows a related location only if the message links to it.
+fn message(record: &Record) -> String {
+    let paragraphs = record.paragraphs().map(|text| literal(text, !record.related.is_empty()));
+    let related = record.related.iter().enumerate();
+    let links = related.map(|(id, it)| format!("[{}]({id})", literal(&it.message, true)));
+    Vec::from_iter(paragraphs.chain(links)).join("\n")
+}
+
 /// In a SARIF message, a single brace starts a placeholder, and `[words](target)` is a link.
-fn message(text: &str) -> Value {
+fn literal(text: &str, is_among_links: bool) -> String {
     let mut text = text.replace('{', "{{").replace('}', "}}");
     // Only then, because some viewers show the backslashes.
-    if text.contains("](") {
+    if is_among_links || text.contains("](") {
         text = text.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]");
     }
-    json!({"text": text})
+    text
 }
 
 /// It spells out the bytes of the path, so it finds a file whose name is not Unicode.
 fn uri(file: &Path) -> String {
-    let path = short_path(file);
+    let path = hosted_path(file);
     let escape =
         |name: &OsStr| percent_encode(name.as_encoded_bytes(), ESCAPED_IN_NAME).to_string();
     // Only a file outside the current folder still has an absolute path.
-    match Url::from_file_path(path) {
+    match Url::from_file_path(&path) {
         Ok(url) => {
             let escaped = percent_encode(url.path().as_bytes(), LEFT_BY_URL);
             format!("file://{}{escaped}", url.authority())
