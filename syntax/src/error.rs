@@ -24,7 +24,7 @@ pub enum SyntaxErrorKind {
     Malformed,
     /// A `;` is due at this offset, and nothing else is wrong with the statement or item.
     MissingSemicolon(u32),
-    /// A known extension of Scribble that is not checked.
+    /// An extension of Scribble that is read, but not checked.
     Unsupported,
     /// The file is past a limit on size, nesting, declarations or errors. The tree has no items.
     TooLarge,

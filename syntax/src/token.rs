@@ -17,9 +17,9 @@ pub struct Token {
 pub enum TokenKind {
     /// Any word, keywords included.
     Name,
-    /// `"…"`, with its quotes.
+    /// `"…"` with its quotes, or a note in `'…'` or `<…>`.
     String,
-    /// `[…]`, or `{…}` after a payload, with its brackets. What is inside is not read.
+    /// `[…]`, or `{…}` after a payload, with its brackets: a refinement, an index or an interval.
     Refinement,
     /// `(`
     OpenParen,
@@ -43,6 +43,12 @@ pub enum TokenKind {
     Semicolon,
     /// `@`
     AtSign,
+    /// `->`
+    Arrow,
+    /// `=`
+    Equals,
+    /// `+`, `-`, `*`, `/` or `%`.
+    Operator,
     /// Spaces, tabs, line ends, no-break spaces and byte-order marks.
     Whitespace,
     /// `// …` or `(*) …`, without the line end.

@@ -4,7 +4,7 @@ mod output;
 mod printer;
 mod spacing;
 
-use crate::{MAX_FILE_SIZE, SyntaxError, Tree};
+use crate::{MAX_FILE_SIZE, SyntaxError, SyntaxErrorKind, Tree};
 use printer::Printer;
 
 /// Why a text was not formatted. It prints as a clause, to follow "cannot format …: ".
@@ -44,9 +44,9 @@ impl std::error::Error for FormatError {}
 ///
 /// # Errors
 ///
-/// If the tree has an error, or the result would be too large to parse.
+/// If the tree has an error other than an extension that is only read, or the result would be too large to parse.
 pub fn format(tree: &Tree) -> Result<String, FormatError> {
-    match tree.errors().first() {
+    match tree.errors().iter().find(|error| error.kind != SyntaxErrorKind::Unsupported) {
         Some(error) => Err(FormatError::Syntax(error.clone())),
         None => Printer::new(tree).print(),
     }

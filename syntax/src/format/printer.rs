@@ -47,7 +47,7 @@ impl<'a> Printer<'a> {
     }
 
     pub(super) fn print(mut self) -> Result<String, FormatError> {
-        let mut spacing = Spacing::default();
+        let mut spacing = Spacing::new(self.tree);
         let mut runs = self.tree.tokens().split_inclusive(|it| !it.kind.is_trivia()).peekable();
         while let Some(run) = runs.next() {
             match run {

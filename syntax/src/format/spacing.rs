@@ -1,9 +1,12 @@
 //! What belongs between two tokens of code, comments aside.
 
+use std::collections::HashSet;
+
 use crate::TokenKind::{
-    AtSign, CloseAngle, CloseBrace, CloseParen, Colon, Comma, Dot, Name, OpenAngle, OpenBrace,
-    OpenParen, Refinement, Semicolon, String,
+    AtSign, CloseAngle, CloseBrace, CloseParen, Colon, Comma, Dot, OpenAngle, OpenBrace, OpenParen,
+    Operator, Refinement, Semicolon, String,
 };
+use crate::ast::StatementKind;
 use crate::{Token, TokenKind, Tree};
 
 /// Where a token goes on its line.
@@ -11,7 +14,7 @@ use crate::{Token, TokenKind, Tree};
 pub(super) enum Placement {
     /// It starts a line: a statement, an item or `}`.
     Start,
-    /// `{` or `or`. If a comment pushes it to a new line, it is not indented.
+    /// `{`, or a word between two blocks, such as `or`. If a comment pushes it to a new line, it is not indented.
     Joint,
     /// A note or an entry of a list, which stays on a new line if the author put it there.
     Breakable { is_spaced: bool },
@@ -21,47 +24,91 @@ pub(super) enum Placement {
 
 /// Follows the tokens of code through a file without errors.
 #[derive(Default)]
-pub(super) struct Spacing {
-    previous: Option<TokenKind>,
+pub(super) struct Spacing<'a> {
+    /// Where the blocks end that another of the same statement follows.
+    joints: HashSet<u32>,
+    /// Where the statements start whose heads have a range.
+    range_heads: HashSet<u32>,
+    previous: Option<Token>,
+    /// The first token of the statement or item, and how many it has had.
+    first: &'a str,
+    count: usize,
+    has_range: bool,
+    open_parentheses: usize,
     /// Whether the previous token ended a statement or an item, or opened a block.
     is_between_statements: bool,
-    is_after_first_word: bool,
-    is_in_trailing_note: bool,
+    is_in_lone_note: bool,
 }
 
-impl Spacing {
+impl<'a> Spacing<'a> {
+    pub(super) fn new(tree: &'a Tree) -> Self {
+        let mut spacing = Self { is_between_statements: true, ..Self::default() };
+        for statement in tree.protocols().flat_map(|protocol| tree.statements(protocol.body)) {
+            if let StatementKind::Choice(choice) = &statement.kind {
+                let followed = choice.branches.iter().rev().skip(1);
+                spacing.joints.extend(followed.map(|&block| tree[block].span.end));
+                let has_range = !choice.form.ranges().is_empty();
+                spacing.range_heads.extend(has_range.then_some(choice.head.start));
+            }
+        }
+        spacing
+    }
+
     /// The placement of `token`, which is followed by code of the kind `next`.
     pub(super) fn placement(
         &mut self,
-        tree: &Tree,
+        tree: &'a Tree,
         token: Token,
         next: Option<TokenKind>,
     ) -> Placement {
         let (kind, text) = (token.kind, &tree[token.span]);
-        let placement = match (self.previous, kind) {
+        let previous = self.previous.map(|it| (it.kind, &tree[it.span]));
+        let placement = match (previous.map(|it| it.0), kind) {
             (_, AtSign) if next == Some(String) => Placement::Breakable { is_spaced: true },
-            (Some(CloseBrace), Name) if text == "or" && next == Some(OpenBrace) => Placement::Joint,
+            _ if self.previous.is_some_and(|it| self.joints.contains(&it.span.end)) => {
+                Placement::Joint
+            }
             (_, OpenBrace) => Placement::Joint,
-            (None, _) => Placement::Start,
             _ if self.is_between_statements => Placement::Start,
             (_, CloseParen | CloseAngle) => Placement::Inside { is_spaced: false },
-            (Some(Comma), _) => Placement::Breakable { is_spaced: true },
+            (Some(Comma | Semicolon), _) => Placement::Breakable { is_spaced: true },
             (Some(OpenParen | OpenAngle), _) => Placement::Breakable { is_spaced: false },
-            // `type <java>`, but `do P<M>`.
-            (_, OpenAngle) => Placement::Inside { is_spaced: self.is_after_first_word },
-            (_, Refinement) => Placement::Inside { is_spaced: text.starts_with('[') },
-            (Some(Dot | AtSign), _) | (_, OpenParen | Comma | Dot | Colon | Semicolon | AtSign) => {
-                Placement::Inside { is_spaced: false }
-            }
-            _ => Placement::Inside { is_spaced: true },
+            _ => Placement::Inside {
+                is_spaced: previous.is_some_and(|it| self.is_spaced(it, (kind, text))),
+            },
         };
-        *self = Self {
-            previous: Some(kind),
-            is_between_statements: matches!(kind, Semicolon | OpenBrace | CloseBrace)
-                || self.is_in_trailing_note,
-            is_after_first_word: placement == Placement::Start,
-            is_in_trailing_note: kind == AtSign && self.previous == Some(Semicolon),
-        };
+        if placement == Placement::Start {
+            (self.first, self.count) = (text, 0);
+            self.has_range = self.range_heads.contains(&token.span.start);
+        }
+        self.count += 1;
+        self.open_parentheses += usize::from(kind == OpenParen);
+        self.open_parentheses -= usize::from(kind == CloseParen);
+        let was_between = std::mem::replace(
+            &mut self.is_between_statements,
+            matches!(kind, Semicolon | OpenBrace | CloseBrace) && self.open_parentheses == 0
+                || self.is_in_lone_note,
+        );
+        (self.previous, self.is_in_lone_note) = (Some(token), kind == AtSign && was_between);
         placement
+    }
+
+    /// Whether a space belongs between two tokens, each with its text, inside a statement.
+    fn is_spaced(&self, before: (TokenKind, &str), after: (TokenKind, &str)) -> bool {
+        let is_in_range = self.has_range && self.open_parentheses > 0;
+        match (before, after) {
+            ((TokenKind::Equals, _), _) | ((_, "within"), (Refinement, _)) => true,
+            // `type <java>`, but `do P<M>`.
+            (_, (OpenAngle, _)) => self.count == 1,
+            // `rec X [x > 0]`, but `W[1]` and `Int{x > 0}`.
+            (_, (Refinement, _)) => self.count == 2 && matches!(self.first, "rec" | "continue"),
+            ((Colon, _), _) => !is_in_range,
+            ((Dot | AtSign | Operator, _), _) => false,
+            ((_, word), (OpenParen, _)) => {
+                self.has_range || (word == "resetting" && self.count > 1)
+            }
+            (_, (Comma | Dot | Colon | Semicolon | AtSign | Operator, _)) => false,
+            _ => true,
+        }
     }
 }

@@ -6,6 +6,8 @@ use super::SyntaxKind;
 
 /// Bounds how often one byte is searched for the end of a refinement.
 const MAX_REFINEMENT_NESTING: usize = 16;
+/// Bounds the search for the end of a comment inside a refinement.
+const MAX_INNER_COMMENT: usize = 256;
 /// How the tokens start that may follow a refinement, comments included.
 const AFTER_REFINEMENT: [char; 6] = [',', ')', ';', '{', '/', '('];
 
@@ -13,6 +15,7 @@ const AFTER_REFINEMENT: [char; 6] = [',', ')', ';', '{', '/', '('];
 #[derive(Clone, Copy, Default)]
 pub(super) struct Context {
     is_after_at_sign: bool,
+    is_after_within: bool,
     /// Whether a name here could be the type of a payload, or part of it.
     is_before_type: bool,
     is_after_type: bool,
@@ -30,6 +33,7 @@ impl Context {
             matches!(kind, CloseParen | OpenBrace | CloseBrace | Braced | Bracketed | Semicolon);
         Self {
             is_after_at_sign: kind == AtSign,
+            is_after_within: kind == Within,
             is_before_type: matches!(kind, AtSign | OpenParen | Comma | Colon)
                 || (kind == Dot && self.is_after_type),
             is_after_type: kind.is_name() && self.is_before_type,
@@ -50,11 +54,27 @@ pub(super) fn read_to_end(
         Some(length) => (SyntaxKind::BlockComment, length),
         None => (SyntaxKind::Unclosed, rest.len()),
     };
+    // In a payload, `@` stands before the role of a delegation.
+    let is_note = context.is_after_at_sign && !context.is_in_parentheses;
+    if context.is_after_within
+        && matches!(opening, "[" | "(" | "]")
+        && let Some(length) = interval_length(rest)
+    {
+        return (SyntaxKind::Interval, length);
+    }
     match kind {
+        SyntaxKind::Name if is_note && opening.starts_with('\'') => match &opening[1..] {
+            inside if inside.ends_with('\'') => (SyntaxKind::Quoted, 0),
+            _ => string(rest, '\'', true),
+        },
+        SyntaxKind::OpenAngle if is_note => {
+            let line = &rest[..rest.find(['\n', '\r', ';', '{', '}', '@']).unwrap_or(rest.len())];
+            line.rfind('>').map_or((kind, 0), |end| (SyntaxKind::Quoted, end + 1))
+        }
         SyntaxKind::LineComment => (kind, rest.find(['\n', '\r']).unwrap_or(rest.len())),
         SyntaxKind::BlockComment if opening == "/*" => comment(rest.find("*/").map(|end| end + 2)),
         SyntaxKind::BlockComment => comment(nested_comment_length(rest)),
-        SyntaxKind::Quoted => string(rest, context.is_after_at_sign),
+        SyntaxKind::Quoted => string(rest, '"', context.is_after_at_sign),
         SyntaxKind::Bracketed => refinement_length(rest, b'[', b']')
             .map_or((SyntaxKind::Unknown, 0), |length| (kind, length)),
         SyntaxKind::OpenBrace => {
@@ -62,6 +82,13 @@ pub(super) fn read_to_end(
         }
         _ => (kind, 0),
     }
+}
+
+/// The rest of `[0;1]`, whose ends may also be open.
+fn interval_length(rest: &str) -> Option<usize> {
+    let is_inside = |letter: char| letter.is_alphanumeric() || " \t.;,+-_".contains(letter);
+    let end = rest.find(|letter| !is_inside(letter))?;
+    (rest[..end].contains(';') && rest[end..].starts_with([']', ')', '['])).then_some(end + 1)
 }
 
 fn nested_comment_length(rest: &str) -> Option<usize> {
@@ -80,12 +107,12 @@ fn nested_comment_length(rest: &str) -> Option<usize> {
 
 /// Only a note may run over several lines, and then never over a `;`, so that two forgotten
 /// quotes cannot hide the statements between them.
-fn string(rest: &str, is_note: bool) -> (SyntaxKind, usize) {
-    let stop = rest.find(['"', '\n', '\r']).unwrap_or(rest.len());
-    let end = if is_note { rest[stop..].find(['"', ';']).map(|end| stop + end) } else { None };
+fn string(rest: &str, quote: char, is_note: bool) -> (SyntaxKind, usize) {
+    let stop = rest.find([quote, '\n', '\r']).unwrap_or(rest.len());
+    let end = if is_note { rest[stop..].find([quote, ';']).map(|end| stop + end) } else { None };
     let end = end.unwrap_or(stop);
     let hides_statement = end > stop && rest[..stop].contains(';');
-    if rest[end..].starts_with('"') && !hides_statement {
+    if rest[end..].starts_with(quote) && !hides_statement {
         (SyntaxKind::Quoted, end + 1)
     } else {
         (SyntaxKind::Unclosed, stop)
@@ -112,8 +139,8 @@ fn braced_length(rest: &str, context: Context) -> Option<usize> {
 
 /// The length up to and with the matching `close`, unless a statement ends first.
 fn refinement_length(rest: &str, open: u8, close: u8) -> Option<usize> {
-    // A quote may stand alone, as in `c != '"'`, so strings are skipped only if the
-    // refinement would otherwise end where nothing valid follows.
+    // A quote may stand alone, as in `c != '"'`, and `//` may divide, so strings and comments are
+    // skipped only if the refinement would otherwise end where nothing valid follows.
     let fits = |&length: &usize| rest[length..].trim_start().starts_with(AFTER_REFINEMENT);
     let plain = balanced_length(rest, open, close, false);
     plain.filter(fits).or_else(|| balanced_length(rest, open, close, true).filter(fits)).or(plain)
@@ -122,8 +149,15 @@ fn refinement_length(rest: &str, open: u8, close: u8) -> Option<usize> {
 fn balanced_length(rest: &str, open: u8, close: u8, skips_strings: bool) -> Option<usize> {
     let (mut depth, mut skipped) = (1, 0);
     let mut is_quoted = false;
-    for (index, byte) in rest.bytes().enumerate() {
+    let mut bytes = rest.bytes().enumerate();
+    while let Some((index, byte)) = bytes.next() {
         match byte {
+            b'/' | b'(' if skips_strings && !is_quoted => {
+                bytes
+                    .by_ref()
+                    .take(comment_length(&rest[index..]).saturating_sub(1))
+                    .for_each(drop);
+            }
             b'"' => is_quoted = !is_quoted,
             b'\n' | b'\r' => is_quoted = false,
             b';' if !is_quoted => return None,
@@ -136,4 +170,19 @@ fn balanced_length(rest: &str, open: u8, close: u8, skips_strings: bool) -> Opti
         }
     }
     None
+}
+
+/// The length of the comment that `text` starts with, if that is a short one, and else 0.
+fn comment_length(text: &str) -> usize {
+    let near = &text.as_bytes()[..text.len().min(MAX_INNER_COMMENT)];
+    let end = |mark: &[u8]| near[2..].windows(mark.len()).position(|it| it == mark);
+    let length = match near {
+        [b'/', b'/', ..] | [b'(', b'*', b')', ..] => {
+            near.iter().position(|byte| matches!(byte, b'\n' | b'\r'))
+        }
+        [b'/', b'*', ..] => end(b"*/").map(|end| end + 4),
+        [b'(', b'*', ..] => end(b"*)").map(|end| end + 4),
+        _ => None,
+    };
+    length.unwrap_or(0)
 }

@@ -7,7 +7,8 @@ use crate::TokenKind;
 /// Finer than the public [`TokenKind`], which has no keywords.
 ///
 /// Of comments, strings and refinements, logos finds only the opening; see `delimited.rs`.
-/// Keywords must come after `Name`, as each of them can also serve as a name.
+/// Words must come after `Name`, as each of them can also serve as a name. Those before `As` belong
+/// to dialects, and are so often plain labels that they do not count as keywords.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum SyntaxKind {
     /// What lies past the last token.
@@ -30,6 +31,8 @@ pub(crate) enum SyntaxKind {
     /// A refinement or an index in `[…]`.
     #[token("[")]
     Bracketed,
+    /// `[0;1]` after `within`.
+    Interval,
     #[token("{")]
     OpenBrace,
     #[token("(")]
@@ -52,8 +55,79 @@ pub(crate) enum SyntaxKind {
     Semicolon,
     #[token("@")]
     AtSign,
+    #[token("->")]
+    Arrow,
+    #[token("=")]
+    Equals,
+    #[token("+")]
+    Plus,
+    #[token("-")]
+    Minus,
+    #[token("*")]
+    Star,
+    #[token("/")]
+    Slash,
+    #[token("%")]
+    Percent,
     #[regex(r"[\p{L}\p{Nd}_'][\p{L}\p{Nd}\p{M}_']*")]
     Name,
+    #[regex("[0-9]+", priority = 3)]
+    Number,
+    #[token("allreduce")]
+    AllReduce,
+    #[token("and")]
+    And,
+    #[token("by")]
+    By,
+    #[token("call")]
+    Call,
+    #[token("send_call_request")]
+    #[token("receive_call_request")]
+    #[token("send_call_response")]
+    #[token("receive_call_response")]
+    CallPart,
+    #[token("calls")]
+    Calls,
+    #[token("connect")]
+    Connect,
+    #[token("const")]
+    Const,
+    #[token("disconnect")]
+    Disconnect,
+    #[token("foreach")]
+    Foreach,
+    #[token("group")]
+    Group,
+    #[token("handle")]
+    Handle,
+    #[token("initiates")]
+    Initiates,
+    #[token("throws")]
+    #[token("catches")]
+    InterruptPart,
+    #[token("interruptible")]
+    Interruptible,
+    #[token("new")]
+    New,
+    #[token("package")]
+    Package,
+    #[token("par")]
+    #[token("parallel")]
+    Par,
+    #[token("resetting")]
+    Resetting,
+    #[token("returning")]
+    Returning,
+    #[token("timed")]
+    Timed,
+    #[token("using")]
+    Using,
+    #[token("with")]
+    With,
+    #[token("within")]
+    Within,
+    #[token("wrap")]
+    Wrap,
     #[token("as")]
     As,
     #[token("at")]
@@ -116,7 +190,7 @@ impl SyntaxKind {
     }
 
     pub(crate) fn is_keyword(self) -> bool {
-        self > Self::Name
+        self >= Self::As
     }
 
     /// The public kind of a token of this kind with this `text`.
@@ -126,10 +200,10 @@ impl SyntaxKind {
             Self::Space => TokenKind::Whitespace,
             Self::LineComment => TokenKind::LineComment,
             Self::BlockComment => TokenKind::BlockComment,
-            Self::Unclosed if text.starts_with('"') => TokenKind::UnclosedString,
+            Self::Unclosed if text.starts_with(['"', '\'']) => TokenKind::UnclosedString,
             Self::Unclosed => TokenKind::UnclosedComment,
             Self::Quoted => TokenKind::String,
-            Self::Braced | Self::Bracketed => TokenKind::Refinement,
+            Self::Braced | Self::Bracketed | Self::Interval => TokenKind::Refinement,
             Self::OpenBrace => TokenKind::OpenBrace,
             Self::OpenParen => TokenKind::OpenParen,
             Self::CloseParen => TokenKind::CloseParen,
@@ -141,6 +215,11 @@ impl SyntaxKind {
             Self::Colon => TokenKind::Colon,
             Self::Semicolon => TokenKind::Semicolon,
             Self::AtSign => TokenKind::AtSign,
+            Self::Arrow => TokenKind::Arrow,
+            Self::Equals => TokenKind::Equals,
+            Self::Plus | Self::Minus | Self::Star | Self::Slash | Self::Percent => {
+                TokenKind::Operator
+            }
             _ => TokenKind::Name,
         }
     }

@@ -6,10 +6,10 @@
 use super::Parser;
 use super::boundaries::starts_branch;
 use super::grammar::Grammar;
-use super::input::{CodeToken, SyntaxKind, kind_at};
+use super::input::{CodeToken, SyntaxKind, kind_at, kinds};
 use super::limits::Limit;
 use super::statements::{BlockKind, Head, STATEMENT, Step, stray_block};
-use crate::ast::{Block, BlockId, Choice, Damage, Rec, Statement, StatementKind};
+use crate::ast::{Block, BlockId, Choice, Damage, Form, Rec, Statement, StatementKind};
 use crate::{MAX_NESTING, Span};
 
 /// A block that is still open.
@@ -78,14 +78,19 @@ impl<'p, 'a> Body<'p, 'a> {
                 BlockKind::Rec => {
                     StatementKind::Rec(Rec { head: head.span, label: head.name, body: id })
                 }
-                BlockKind::Choice => {
+                BlockKind::Choice | BlockKind::Dialect => {
                     branches.push(id);
-                    if self.takes_or() {
+                    if self.takes_joint(&head.form) {
                         block =
                             OpenBlock { branches, ..self.open(Head { is_broken: false, ..head }) };
                         continue;
                     }
-                    StatementKind::Choice(Choice { head: head.span, chooser: head.name, branches })
+                    StatementKind::Choice(Choice {
+                        head: head.span,
+                        chooser: head.name,
+                        branches,
+                        form: head.form,
+                    })
                 }
             };
             block = outer.pop().expect("the protocol's own block is around every other");
@@ -189,6 +194,20 @@ impl<'p, 'a> Body<'p, 'a> {
     fn is_spare(&self, block: &OpenBlock, brace: CodeToken) -> bool {
         let is_too_deep = brace.starts_line && brace.indent > block.indent;
         self.unclosed < 0 && (is_too_deep || block.head.kind == BlockKind::Protocol)
+    }
+
+    /// Whether another block of the statement follows. If so, the words before it are taken.
+    fn takes_joint(&mut self, form: &Form) -> bool {
+        use SyntaxKind::{And, CloseParen, Handle, OpenBrace, OpenParen, With};
+        let length = match (form, kinds::<5>(self.parser.rest)) {
+            _ if form.is_choice() => return self.takes_or(),
+            (Form::Parallel, [And, OpenBrace, ..])
+            | (Form::ReadOnly(_), [With | Handle, OpenBrace, ..]) => 1,
+            (Form::ReadOnly(_), [Handle, OpenParen, _, CloseParen, OpenBrace]) => 4,
+            _ => return false,
+        };
+        self.parser.take(length);
+        true
     }
 
     /// Whether another branch follows. If so, its `or` is taken or reported missing.

@@ -3,9 +3,10 @@
 //! Each function looks at the start of the tokens that it is given.
 
 use super::input::SyntaxKind::{
-    As, At, AtSign, Aux, Bracketed, Choice, CloseBrace, CloseParen, Colon, Comma, Continue, Do,
-    Dot, Explicit, From, Global, Import, Local, Module, Name, Nested, OpenAngle, OpenBrace,
-    OpenParen, Or, Protocol, Quoted, Rec, Semicolon, Sig, To, Type, Unclosed,
+    Arrow, As, At, AtSign, Aux, Bracketed, Choice, CloseBrace, CloseParen, Colon, Comma, Const,
+    Continue, Do, Dot, Equals, Explicit, Foreach, From, Global, Import, Local, Module, Name,
+    Nested, OpenAngle, OpenBrace, OpenParen, Or, Package, Par, Protocol, Quoted, Rec, Semicolon,
+    Sig, Timed, To, Type, Unclosed,
 };
 use super::input::{CodeToken, SyntaxKind, kind_at, kinds};
 
@@ -13,23 +14,30 @@ use super::input::{CodeToken, SyntaxKind, kind_at, kinds};
 pub(super) const LOOKAHEAD: usize = 48;
 
 pub(super) fn is_header_word(kind: SyntaxKind) -> bool {
-    matches!(kind, Aux | Explicit | Global | Local | Nested | Protocol)
+    matches!(kind, Aux | Explicit | Global | Local | Nested | Protocol | Timed)
 }
 
 pub(super) fn is_item_word(kind: SyntaxKind) -> bool {
-    is_header_word(kind) || matches!(kind, Module | Import | Type | Sig)
+    is_header_word(kind) || matches!(kind, Module | Package | Import | Type | Sig | Const)
 }
 
 /// Whether a statement evidently starts here.
 pub(super) fn starts_statement(rest: &[CodeToken]) -> bool {
     match kinds(rest) {
-        [Choice, At, _] => true,
+        [Choice, At, _] | [Par, OpenBrace, _] | [_, Arrow, _] | [_, Bracketed, Arrow] => true,
         [Rec, label, OpenBrace | Bracketed] | [Continue, label, Semicolon | Bracketed] => {
             label.is_name()
         }
         [Do, callee, OpenParen | OpenAngle | Dot] => callee.is_name(),
-        _ => starts_transfer(rest),
+        _ => starts_transfer(rest) || starts_foreach(rest),
     }
+}
+
+/// Whether `foreach` starts a loop here, and is not a label.
+pub(super) fn starts_foreach(rest: &[CodeToken]) -> bool {
+    let ends = |kind: &SyntaxKind| matches!(kind, OpenBrace | CloseBrace | Semicolon | From | To);
+    kind_at(rest, 0) == Foreach
+        && rest.iter().take(LOOKAHEAD).map(|token| token.kind).find(ends) == Some(OpenBrace)
 }
 
 /// Whether a message starts here whose label is the keyword of a statement, as in `do() to B`.
@@ -58,7 +66,8 @@ pub(super) fn starts_branch(rest: &[CodeToken]) -> bool {
 /// Whether a protocol starts here, in words that no valid body contains.
 pub(super) fn starts_protocol(rest: &[CodeToken]) -> bool {
     let rest = &rest[usize::from(is_misspelt_keyword(rest))..];
-    let modifiers = rest.iter().take(2).take_while(|word| matches!(word.kind, Aux | Explicit));
+    let modifiers =
+        rest.iter().take(3).take_while(|word| matches!(word.kind, Aux | Explicit | Timed));
     match kinds(&rest[modifiers.count()..]) {
         [Global | Local, Protocol, _] => true,
         [Global | Protocol, name, OpenParen | OpenAngle] => name.is_name(),
@@ -74,7 +83,7 @@ fn is_misspelt_keyword(rest: &[CodeToken]) -> bool {
 /// Whether a line starts with a one-line item here, in words that no valid body contains.
 fn starts_item(rest: &[CodeToken]) -> bool {
     let is_item = match kinds(rest) {
-        [Type | Sig, OpenAngle, _, SyntaxKind::CloseAngle, Quoted] => true,
+        [Type | Sig, OpenAngle, _, SyntaxKind::CloseAngle, Quoted] | [Const, _, Equals, ..] => true,
         [Module | Import | Type | Sig, name, Semicolon | Dot | As, ..] => {
             name.is_name() && !matches!(name, From | To)
         }
@@ -145,7 +154,7 @@ pub(super) fn header_length(rest: &[CodeToken]) -> usize {
             | [Explicit, Aux]
             | [Aux | Explicit, Global | Local | Nested | Protocol]
             | [Global | Local | Nested, Protocol]
-            | [Name, Aux | Explicit | Global | Local | Protocol]
+            | [Name | Timed, Aux | Explicit | Global | Local | Protocol]
     ) {
         keywords += 1;
     }

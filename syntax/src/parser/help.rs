@@ -17,7 +17,7 @@ pub(super) fn advice(text: &str, tokens: &[CodeToken], span: Span) -> Option<&'s
 }
 
 /// Whether what follows `before`, the start of a statement, lies between the brackets of a message.
-pub(super) fn is_in_payload(before: &[CodeToken]) -> bool {
+fn is_in_payload(before: &[CodeToken]) -> bool {
     use SyntaxKind::{CloseParen, Do, OpenParen, Protocol, Role, SelfRole};
     has_any(before, &[OpenParen]) && !has_any(before, &[CloseParen, Do, Protocol, Role, SelfRole])
 }
@@ -56,9 +56,7 @@ fn for_statement(words: &[&str]) -> Option<&'static str> {
         [name, "(", _, ",", .., ")", ";"] if name.starts_with(char::is_uppercase) => {
             "to call a protocol, put `do` before its name"
         }
-        [_, "-", ">", _, ":", ..] | [_, "→", _, ":", ..] => {
-            "a message is written `label(Type) from Sender to Receiver;`"
-        }
+        [_, "→", _, ":", ..] => "a message is written `label(Type) from Sender to Receiver;`",
         _ => return None,
     })
 }

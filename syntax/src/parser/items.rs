@@ -7,12 +7,11 @@ use super::boundaries::{
     starts_protocol,
 };
 use super::grammar::{Grammar, Header};
-use super::input::{CodeToken, SyntaxKind, has_any, kind_at, span_of};
+use super::input::{CodeToken, SyntaxKind, has_any, kind_at, kinds, span_of};
 use super::limits::Limit;
 use super::statements::{BlockKind, Head};
-use super::unsupported::Extension;
 use crate::Span;
-use crate::ast::{Damage, Item, Local, Protocol};
+use crate::ast::{Damage, Form, Item, Local, Protocol};
 
 impl<'a> Parser<'a> {
     /// Takes at least one token, and gives the item if enough of it is there.
@@ -42,9 +41,11 @@ impl<'a> Parser<'a> {
     }
 
     fn protocol(&mut self, grammar: &Grammar<'a>) -> Result<Protocol, Limit> {
-        (self.damage, self.has_indexed_roles) = (Damage::None, false);
+        (self.damage, self.extensions) = (Damage::None, Vec::new());
         let start = self.rest;
-        let (Header { is_aux, local, name, parameters, roles, .. }, head) = self.header(grammar);
+        let (Header { is_aux, local, name, parameters, roles, explicit }, head) =
+            self.header(grammar);
+        let header = head.span;
 
         let extent = body_extent(self.rest);
         let (inside, after) = self.rest.split_at(extent.length);
@@ -57,7 +58,7 @@ impl<'a> Parser<'a> {
 
         Ok(Protocol {
             span: span_of(tokens),
-            header: head.span,
+            header,
             is_aux,
             local,
             name,
@@ -66,39 +67,33 @@ impl<'a> Parser<'a> {
             body,
             refinements: refinements(tokens),
             damage: self.damage,
+            indices: std::mem::take(&mut self.indices),
+            new_roles: if self.extensions.is_empty() { Vec::new() } else { new_roles(inside) },
+            explicit,
+            timed: timed(tokens),
         })
     }
 
-    fn header(&mut self, grammar: &Grammar<'a>) -> (Header, Head) {
+    pub(super) fn header(&mut self, grammar: &Grammar<'a>) -> (Header, Head) {
         let kind = BlockKind::Protocol;
         let parsed = self.parse_or_recover(&grammar.header, Some(kind), header_length);
         let head = Head {
             kind,
             span: span_of(parsed.tokens),
             name: None,
+            form: Form::Choice,
             is_broken: parsed.error.is_some(),
         };
         let mut header = parsed.output.unwrap_or_default();
-        if let Some(span) = header.explicit {
-            self.unsupported(Extension::Explicit, span);
-            self.mark_damage(Damage::Body);
-        }
         if let Some(error) = parsed.error {
             self.mark_damage(Damage::Header);
             if header.local.is_none() && is_meant_as_local(parsed.tokens) {
                 header.local = Some(Local { at: None, projects: None });
             }
-            // A stray word may stand before `aux`, and the error is then at that word.
-            let aux = usize::from(error.at > 0 && parsed.tokens[0].kind == SyntaxKind::Aux);
-            match self.extension(&parsed.tokens[aux..], error.at - aux) {
-                Some((Extension::Nested, span)) => {
-                    self.unsupported(Extension::Nested, span);
-                    let name = parsed.tokens.get(error.at + 2).filter(|name| name.kind.is_name());
-                    header.name = name.map(|name| name.span);
-                }
-                Some((extension, span)) => self.unsupported(extension, span),
-                None => self.report(parsed.tokens, error),
-            }
+            self.report(parsed.tokens, error);
+        } else {
+            self.check_header(parsed.tokens);
+            self.read_indices(parsed.tokens, Damage::Header);
         }
         (header, head)
     }
@@ -108,6 +103,22 @@ impl<'a> Parser<'a> {
 fn is_meant_as_local(header: &[CodeToken]) -> bool {
     use SyntaxKind::{At, Global, Projects, SelfRole};
     !has_any(header, &[Global]) && has_any(header, &[At, SelfRole, Projects])
+}
+
+/// The roles that a body brings in: `new W` in a call, and `role W` in a nested header.
+fn new_roles(body: &[CodeToken]) -> Vec<Span> {
+    use SyntaxKind::{CloseParen, Comma, New, Role, Semicolon};
+    let declares = |words: &&[CodeToken]| matches!(kinds(words), [New | Role, name, Comma | Semicolon | CloseParen] if name.is_name());
+    body.windows(3).filter(declares).map(|words| words[1].span).collect()
+}
+
+fn timed(tokens: &[CodeToken]) -> Option<Span> {
+    use SyntaxKind::{Bracketed, Interval, Protocol, Timed, Within};
+    let mut keywords = tokens.iter().take(4).take_while(|token| token.kind != Protocol);
+    let mut pairs = tokens.windows(2);
+    let interval =
+        || pairs.find(|it| matches!(kinds(it), [Within, Interval | Bracketed])).map(span_of);
+    keywords.find(|token| token.kind == Timed).map(|token| token.span).or_else(interval)
 }
 
 /// The notes and refinements among `tokens`.

@@ -7,17 +7,19 @@ mod blocks;
 mod boundaries;
 mod grammar;
 mod help;
+mod indices;
 mod input;
 mod items;
 mod limits;
+mod read_only;
 mod recovery;
 mod statements;
-mod unsupported;
 
 use self::grammar::Grammar;
 use self::input::{CodeToken, SyntaxKind, code_tokens, kind_at};
 use self::limits::{Limit, MAX_ERRORS, MAX_GARBAGE, MAX_ITEMS};
-use crate::ast::{Block, Damage, Item};
+use self::read_only::Extension;
+use crate::ast::{Block, Damage, Index, Item};
 use crate::{
     MAX_FILE_SIZE, MAX_NESTING, Span, SyntaxError, SyntaxErrorKind, Token, TokenKind, Tree,
 };
@@ -68,8 +70,10 @@ struct Parser<'a> {
     garbage_count: usize,
     /// The damage to the protocol that is being read.
     damage: Damage,
-    /// Whether indexed roles have been reported in that protocol.
-    has_indexed_roles: bool,
+    /// The extensions that have been reported in that protocol.
+    extensions: Vec<Extension>,
+    /// Its indices so far.
+    indices: Vec<Index>,
 }
 
 impl<'a> Parser<'a> {
@@ -88,7 +92,8 @@ impl<'a> Parser<'a> {
             is_in_garbage: false,
             garbage_count: 0,
             damage: Damage::None,
-            has_indexed_roles: false,
+            extensions: Vec::new(),
+            indices: Vec::new(),
         }
     }
 
@@ -135,6 +140,7 @@ impl<'a> Parser<'a> {
         let (length, message) = match self.text.as_bytes()[span.range()] {
             [b'/', ..] => (2, "this comment is never closed: expected `*/`"),
             [b'(', ..] => (2, "this comment is never closed: expected `*)`"),
+            [b'\'', ..] => (span.end - span.start, "this note is never closed: expected `'`"),
             _ => (span.end - span.start, "this string is never closed: expected `\"`"),
         };
         self.malformed(Span::new(span.start, span.start + length), message);

@@ -1,11 +1,12 @@
 //! Reads one statement, or the head of one with blocks.
 
 use super::Parser;
-use super::boundaries::{starts_keyword_message, statement_length};
-use super::grammar::{Grammar, ParseError, Parsed, Rule};
+use super::boundaries::{starts_foreach, starts_keyword_message, statement_length};
+use super::grammar::{Grammar, HeadParts, ParseError, Parsed, Rule};
 use super::input::{CodeToken, SyntaxKind, has_any, kind_at, kinds, span_of};
+use super::read_only::{Extension, after_message, opens_block};
 use crate::Span;
-use crate::ast::{Damage, Statement, StatementKind};
+use crate::ast::{Damage, Form, Statement, StatementKind};
 
 /// What a block is the body of.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,15 +14,17 @@ pub(super) enum BlockKind {
     Protocol,
     Choice,
     Rec,
+    /// Any other statement with blocks.
+    Dialect,
 }
 
 /// What comes before a block: `choice at A`, `rec X` or a protocol's header.
-#[derive(Clone, Copy)]
 pub(super) struct Head {
     pub(super) kind: BlockKind,
     pub(super) span: Span,
     /// The chooser, or the loop's label.
     pub(super) name: Option<Span>,
+    pub(super) form: Form,
     /// Whether it has had an error, which then stands for a missing `{` too.
     pub(super) is_broken: bool,
 }
@@ -40,6 +43,7 @@ impl BlockKind {
             Self::Protocol => "`{` to open the body of the protocol",
             Self::Choice => "`{` to open the branch",
             Self::Rec => "`{` to open the `rec` block",
+            Self::Dialect => "`{` to open the block",
         }
     }
 
@@ -49,30 +53,57 @@ impl BlockKind {
             Self::Protocol => "expected `}` to close the protocol",
             Self::Choice => "expected `}` to close the branch",
             Self::Rec => "expected `}` to close the `rec` block",
+            Self::Dialect => "expected `}` to close the block",
         }
     }
 }
 
 impl<'a> Parser<'a> {
     pub(super) fn step(&mut self, grammar: &Grammar<'a>, is_local: bool) -> Step {
-        match self.peek() {
+        if let Some((extension, word)) = Extension::of_statement(self.rest, is_local) {
+            self.unsupported(extension, self.rest[word].span);
+            return self.read_only(grammar);
+        }
+        match kinds(self.rest) {
             // Through a `<…>` argument any word can be a label, and a projection must parse.
             _ if is_local && starts_keyword_message(self.rest) => {
                 self.statement(&grammar.local_message)
             }
-            SyntaxKind::Choice => self.head(grammar, BlockKind::Choice),
-            SyntaxKind::Rec => self.head(grammar, BlockKind::Rec),
+            [SyntaxKind::Choice, _] => self.head(&grammar.head, BlockKind::Choice),
+            [SyntaxKind::Rec, _] => self.head(&grammar.head, BlockKind::Rec),
+            [SyntaxKind::Par, SyntaxKind::OpenBrace] => {
+                self.head(&grammar.dialect_head, BlockKind::Dialect)
+            }
+            _ if starts_foreach(self.rest) => self.head(&grammar.head, BlockKind::Dialect),
+            // A note may also stand before its statement.
+            [SyntaxKind::AtSign, SyntaxKind::Quoted] => {
+                self.take(2);
+                Step::Skipped
+            }
             _ if is_local => self.statement(&grammar.local_statement),
+            [SyntaxKind::Do | SyntaxKind::Continue, _] => self.statement(&grammar.global_statement),
+            _ if starts_arrow(self.rest) => self.statement(&grammar.arrow),
+            _ if starts_connection(self.rest) => self.statement(&grammar.connection),
             _ => self.statement(&grammar.global_statement),
         }
     }
 
+    fn read_only(&mut self, grammar: &Grammar<'a>) -> Step {
+        if kinds(self.rest) == [SyntaxKind::Nested, SyntaxKind::Protocol] {
+            let (header, head) = self.header(grammar);
+            Step::Head(Head { kind: BlockKind::Dialect, form: Form::Nested(header.name), ..head })
+        } else if opens_block(self.rest) {
+            self.head(&grammar.dialect_head, BlockKind::Dialect)
+        } else {
+            self.statement(&grammar.read_only_statement)
+        }
+    }
+
     fn statement(&mut self, rule: &Rule<'a, StatementKind>) -> Step {
-        let start = self.rest;
         let parsed = self.parse_or_recover(rule, None, statement_length);
         let span = span_of(parsed.tokens);
         if let Some(error) = parsed.error {
-            if self.report_known_cause(start, parsed.tokens, error) {
+            if self.report_known_cause(parsed.tokens, error) {
                 return Step::Skipped;
             }
             if is_garbage(&parsed, self.is_in_garbage) {
@@ -85,6 +116,9 @@ impl<'a> Parser<'a> {
                 self.mark_damage(Damage::Body);
             }
         }
+        if parsed.error.is_none_or(|error| error.is_only_semicolon) {
+            self.read_indices(parsed.tokens, Damage::Body);
+        }
         self.is_in_garbage = false;
         match parsed.output {
             Some(_) if parsed.error.is_some() && self.peek() == SyntaxKind::OpenBrace => {
@@ -95,40 +129,34 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn head(&mut self, grammar: &Grammar<'a>, kind: BlockKind) -> Step {
-        let start = self.rest;
-        let parsed = self.parse_or_recover(&grammar.head, Some(kind), statement_length);
+    fn head(&mut self, rule: &Rule<'a, HeadParts>, kind: BlockKind) -> Step {
+        let parsed = self.parse_or_recover(rule, Some(kind), statement_length);
         if let Some(error) = parsed.error {
-            if self.report_known_cause(start, parsed.tokens, error) {
+            if self.report_known_cause(parsed.tokens, error) {
                 return Step::Skipped;
             }
             self.report(parsed.tokens, error);
             self.mark_damage(Damage::Body);
         }
         self.is_in_garbage = false;
-        let is_broken = parsed.error.is_some();
-        Step::Head(Head {
-            kind,
-            span: span_of(parsed.tokens),
-            name: parsed.output.flatten(),
-            is_broken,
-        })
+        let (is_broken, first_index) = (parsed.error.is_some(), self.indices.len());
+        if !is_broken {
+            self.read_indices(parsed.tokens, Damage::Body);
+        }
+        let (name, mut form) = parsed.output.unwrap_or((None, Form::Choice));
+        if let Form::Foreach(ranges) = &mut form {
+            // Scribble-Go writes `foreach W[I:1,K]`.
+            ranges.extend(self.indices[first_index..].iter().map(|index| index.range.clone()));
+        }
+        Step::Head(Head { kind, span: span_of(parsed.tokens), name, form, is_broken })
     }
 
     /// Reports a cause that says more than `error` does, if there is one, and skips the statement.
-    fn report_known_cause(
-        &mut self,
-        start: &[CodeToken],
-        tokens: &[CodeToken],
-        error: ParseError,
-    ) -> bool {
+    fn report_known_cause(&mut self, tokens: &[CodeToken], error: ParseError) -> bool {
         use SyntaxKind::{Choice, Continue, Do, From, OpenParen, Rec, Semicolon, To};
         let first = tokens[0].span;
         if error.is_only_semicolon {
             return false;
-        } else if let Some((extension, span)) = self.extension(tokens, error.at) {
-            self.unsupported(extension, span);
-            self.skip_extension(extension, start);
         } else if matches!(kinds(tokens), [Choice | Rec | Continue | Do, OpenParen | From | To, _])
             && has_direction(tokens)
         {
@@ -166,11 +194,45 @@ pub(super) const STATEMENT: &str = "a message, `choice`, `rec`, `continue` or `d
 
 /// A block with no proper head is kept as a choice with no chooser, for the statements in it.
 pub(super) fn stray_block(span: Span) -> Step {
-    Step::Head(Head { kind: BlockKind::Choice, span, name: None, is_broken: true })
+    Step::Head(Head {
+        kind: BlockKind::Choice,
+        span,
+        name: None,
+        form: Form::Choice,
+        is_broken: true,
+    })
+}
+
+fn starts_arrow(rest: &[CodeToken]) -> bool {
+    use SyntaxKind::{Arrow, Bracketed};
+    let [first, second, third] = kinds(rest);
+    first.is_name() && matches!([second, third], [Arrow, _] | [Bracketed, Arrow])
+}
+
+/// `connect A`, `disconnect A` or `m() connect A`
+fn starts_connection(rest: &[CodeToken]) -> bool {
+    use SyntaxKind::{Connect, Disconnect, From, To};
+    let has_role_after = |at: usize| {
+        let role = kind_at(rest, at + 1);
+        role.is_name() && !matches!(role, From | To)
+    };
+    let has_message = kind_at(rest, 0).is_name() || kind_at(rest, 0) == SyntaxKind::OpenParen;
+    (matches!(kind_at(rest, 0), Connect | Disconnect) && has_role_after(0))
+        || after_message(rest)
+            .is_some_and(|(at, word)| has_message && word == Connect && has_role_after(at))
 }
 
 fn has_direction(tokens: &[CodeToken]) -> bool {
-    has_any(tokens, &[SyntaxKind::From, SyntaxKind::To])
+    has_any(
+        tokens,
+        &[
+            SyntaxKind::From,
+            SyntaxKind::To,
+            SyntaxKind::Arrow,
+            SyntaxKind::Connect,
+            SyntaxKind::Disconnect,
+        ],
+    )
 }
 
 /// Whether nothing in the broken text shows that it was meant as a statement.

@@ -53,7 +53,8 @@ fn reliable_and_passive_come_in_either_order() {
 fn keywords_serve_as_names() {
     let words = "or from to at as role type data sig global local protocol aux module import self \
                  reliable safe projects explicit connect disconnect wrap nested calls par within \
-                 interruptible passive";
+                 interruptible passive const foreach timed call returning initiates handle \
+                 with by and new group package using resetting";
     let template = "type NAME;\nglobal protocol NAME(role NAME) {\n\
                     choice at NAME {\nNAME from NAME to NAME;\n}\n\
                     NAME(NAME: NAME, NAME) from NAME to NAME, NAME;\n\

@@ -31,7 +31,6 @@ fn a_mistake_from_another_language_is_told_what_scribble_writes() {
         ("do Ask(passive role A);", "only the names"),
         ("do Ask(A, passive B);", "only the names"),
         ("do Ask(safe passive role A);", "only the names"),
-        ("A -> B: m();", "from Sender to Receiver"),
         ("A → B: m();", "from Sender to Receiver"),
         ("place-bid() from A to B;", "not `-`"),
         ("m(List<Int>) from A to B;", "plain name"),

@@ -1,6 +1,8 @@
 //! Prints a tree as short lines, with `?` for a hole.
 
-use mpst_syntax::ast::{BlockId, Item, Message, Path, Payload, Protocol, StatementKind};
+use mpst_syntax::ast::{
+    BlockId, Form, Item, Message, Path, Payload, Protocol, Range, StatementKind, Term,
+};
 use mpst_syntax::{Span, Tree};
 
 pub(crate) fn outline(tree: &Tree) -> String {
@@ -11,6 +13,7 @@ pub(crate) fn outline(tree: &Tree) -> String {
         }
         Item::Declaration(it) => format!("{:?} {}\n", it.kind, &tree[it.name]),
         Item::Protocol(protocol) => header(tree, protocol) + &block(tree, protocol.body, "  "),
+        Item::Constant(it) => format!("const {} {}\n", &tree[it.name], range(tree, &it.range)),
         _ => unreachable!("an item that the outline does not know"),
     };
     tree.items().iter().map(item).collect()
@@ -29,9 +32,20 @@ fn header(tree: &Tree, protocol: &Protocol) -> String {
     }
     for role in &protocol.roles {
         let own = if role.is_self { " self" } else { "" };
-        line += &format!(" ({}{own}{})", &tree[role.name], after(tree, " ", role.reliable));
+        line += &format!(
+            " ({}{own}{}{})",
+            &tree[role.name],
+            after(tree, " ", role.reliable),
+            after(tree, " as ", role.alias)
+        );
     }
     line += &format!(", damage {:?}\n", protocol.damage);
+    for index in &protocol.indices {
+        line += &format!("  index of {}: {}\n", &tree[index.role], range(tree, &index.range));
+    }
+    for word in protocol.explicit.into_iter().chain(protocol.timed) {
+        line += &format!("  marked {}\n", &tree[word]);
+    }
     for &refinement in &protocol.refinements {
         line += &format!("  unchecked {}\n", &tree[refinement]);
     }
@@ -44,9 +58,22 @@ fn block(tree: &Tree, id: BlockId, indent: &str) -> String {
         let line = match &statement.kind {
             StatementKind::Transfer(it) => {
                 let (sender, receivers) = (name(tree, it.sender), names(tree, &it.receivers));
-                format!("{sender} -> [{receivers}] {}", message(tree, &it.message))
+                let change = it.connection.map_or_else(String::new, |it| format!(" {it:?}"));
+                format!("{sender} -> [{receivers}] {}{change}", message(tree, &it.message))
             }
-            StatementKind::Choice(choice) => format!("choice {}", name(tree, choice.chooser)),
+            StatementKind::Choice(choice) => {
+                let ranges =
+                    choice.form.ranges().iter().map(|it| format!(" ({})", range(tree, it)));
+                let head = match choice.form {
+                    Form::Foreach(_) => "foreach".to_owned(),
+                    Form::Parallel => "par".to_owned(),
+                    _ if choice.form.is_choice() => {
+                        format!("choice {}", name(tree, choice.chooser))
+                    }
+                    _ => "read only".to_owned(),
+                };
+                head + &String::from_iter(ranges)
+            }
             StatementKind::Rec(rec) => format!("rec {}", name(tree, rec.label)),
             StatementKind::Continue(label) => format!("continue {}", name(tree, *label)),
             StatementKind::Call(call) => {
@@ -60,6 +87,17 @@ fn block(tree: &Tree, id: BlockId, indent: &str) -> String {
         lines += &format!("{indent}{line}\n{}", inner.join(&format!("{indent}or\n")));
     }
     lines
+}
+
+/// With each bound in postfix order.
+fn range(tree: &Tree, range: &Range) -> String {
+    let term = |term: &Term| match term {
+        Term::Number(span) | Term::Name(span) => tree[*span].to_owned(),
+        operator => format!("{operator:?}"),
+    };
+    let bounds = std::iter::once(&range.first).chain(&range.last);
+    let bounds = bounds.map(|it| Vec::from_iter(it.terms.iter().map(term)).join(" "));
+    Vec::from_iter(bounds).join(" to ") + &after(tree, " for ", range.variable)
 }
 
 fn message(tree: &Tree, message: &Message) -> String {

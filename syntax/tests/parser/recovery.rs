@@ -111,16 +111,34 @@ fn broken_items_spare_the_next_protocol() {
 #[test]
 fn unsupported_statements() {
     let texts = [
-        "connect A to B;",
-        "hello() connect A to B;",
-        "disconnect A and B;",
         "wrap A to B;",
         "A calls Q(A, B);",
         "nested protocol Q(role A; new role B) { m from A to B; }",
-        "par { m from A to B; } and { n from A to B; }",
         "interruptible { m from A to B; } with { stop() by A; }",
-        "m from A to B within [0;1] using a and resetting (a);",
-        "m from W[i] to W[i+1]; choice at W[1] { m from A to B; } or {}",
+        "call get(Key) returning Value from A to B { m from B to C; }",
+        "A initiates Q(A, new C) { m from A to B; } handle { n from A to B; }",
+        "m from W[1][2] to W[2][1]; m from W[1][1] to A;",
+    ];
+    assert_snapshot!(report_statements(&texts));
+}
+
+#[test]
+fn broken_indices_and_dialects() {
+    let texts = [
+        "m from A to W[];",
+        "m from A to W[1..];",
+        "m from A to W[i + ];",
+        "m from A to W[(i + 1];",
+        "m from A to W[1 2];",
+        "m from A to W[1;",
+        "foreach (i 1..N) { m from A to B; }",
+        "foreach (i:1..N { m from A to B; }",
+        "choice at A (i:1..) { m from A to B; }",
+        "A -> B m();",
+        "A -> : m();",
+        "connect A B;",
+        "disconnect A to B;",
+        "m from A to B within [0;1] using;",
     ];
     assert_snapshot!(report_statements(&texts));
 }
@@ -128,9 +146,9 @@ fn unsupported_statements() {
 #[test]
 fn unsupported_headers() {
     let texts = [
-        "explicit global protocol P(role A) {}",
         "nested protocol P(role A; new role B) { m from A to B; }",
-        "global protocol P(role A, role W[1..n]) { m from A to W[1]; }",
+        "global protocol P(role W[1..N][1..N]) { m from W[1][1] to W[1][2]; }",
+        "global protocol P(role W[1..N], group Odd = {W[1], W[3]}) { m from W[2] to Odd; }",
     ];
     assert_snapshot!(report(texts));
 }

@@ -52,7 +52,12 @@ fn check_protocol(tree: &Tree, protocol: &Protocol) {
 fn parts(statement: &Statement) -> Vec<Span> {
     match &statement.kind {
         StatementKind::Transfer(transfer) => {
-            [&[transfer.message.span], transfer.sender.as_slice(), &transfer.receivers].concat()
+            let mut parts =
+                [&[transfer.message.span], transfer.sender.as_slice(), &transfer.receivers]
+                    .concat();
+            // After an arrow, the message is last.
+            parts.sort();
+            parts
         }
         StatementKind::Choice(choice) => choice.chooser.into_iter().collect(),
         StatementKind::Rec(rec) => rec.label.into_iter().collect(),

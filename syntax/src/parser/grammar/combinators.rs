@@ -18,7 +18,7 @@ pub(super) trait TokenParser<'a, O>: Parser<'a, Tokens<'a>, O, Extra> + Clone + 
 
 impl<'a, O, P: Parser<'a, Tokens<'a>, O, Extra> + Clone + 'a> TokenParser<'a, O> for P {}
 
-type Cursor<'a, 'parse> = InputRef<'a, 'parse, Tokens<'a>, Extra>;
+pub(super) type Cursor<'a, 'parse> = InputRef<'a, 'parse, Tokens<'a>, Extra>;
 
 pub(super) fn token_if<'a>(
     test: impl Fn(SyntaxKind) -> bool + Clone + 'a,
@@ -88,9 +88,14 @@ pub(super) fn list<'a, T: 'a, C: FromIterator<T> + Extend<T> + 'a>(
     })
 }
 
+/// The indices after a role's name. `parser/indices.rs` reads what is inside them.
+pub(super) fn indices<'a>() -> impl TokenParser<'a, ()> {
+    token(SyntaxKind::Bracketed).repeated()
+}
+
 /// An optional `@"…"`.
 pub(super) fn note<'a>() -> impl TokenParser<'a, ()> {
-    let text = required(token(SyntaxKind::Quoted), "a note in double quotes after `@`");
+    let text = required(token(SyntaxKind::Quoted), "a note in quotes after `@`");
     token(SyntaxKind::AtSign).then(text).or_not().ignored()
 }
 

@@ -4,7 +4,9 @@
 //! label, leaves `None` in its place and goes on.
 
 mod combinators;
+mod dialects;
 mod error;
+mod indices;
 mod items;
 mod statements;
 
@@ -15,9 +17,9 @@ use chumsky::prelude::*;
 
 pub(super) use self::error::ParseError;
 pub(super) use self::items::Header;
+pub(super) use self::statements::HeadParts;
 use super::input::CodeToken;
-use crate::Span;
-use crate::ast::{Item, StatementKind};
+use crate::ast::{Item, Range, StatementKind};
 
 type Tokens<'a> = &'a [CodeToken];
 
@@ -32,8 +34,12 @@ pub(super) struct Grammar<'a> {
     pub(super) global_statement: Rule<'a, StatementKind>,
     pub(super) local_statement: Rule<'a, StatementKind>,
     pub(super) local_message: Rule<'a, StatementKind>,
-    /// `choice at A` or `rec X`, giving the name.
-    pub(super) head: Rule<'a, Option<Span>>,
+    pub(super) arrow: Rule<'a, StatementKind>,
+    pub(super) connection: Rule<'a, StatementKind>,
+    pub(super) read_only_statement: Rule<'a, StatementKind>,
+    /// `choice at A`, `rec X` or `foreach (i:1..N)`.
+    pub(super) head: Rule<'a, HeadParts>,
+    pub(super) dialect_head: Rule<'a, HeadParts>,
 }
 
 impl Grammar<'_> {
@@ -44,9 +50,18 @@ impl Grammar<'_> {
             global_statement: statements::statement(statements::global_transfer()).boxed(),
             local_statement: statements::statement(statements::local_transfer()).boxed(),
             local_message: statements::local_transfer().boxed(),
+            arrow: dialects::arrow().boxed(),
+            connection: dialects::connection().boxed(),
+            read_only_statement: dialects::read_only_statement().boxed(),
             head: statements::head().boxed(),
+            dialect_head: dialects::head().boxed(),
         }
     }
+}
+
+/// Reads the tokens between the brackets of an index.
+pub(super) fn parse_index(input: Tokens<'_>) -> Parsed<'_, Option<Range>> {
+    parse_prefix(&indices::range(true).boxed(), input)
 }
 
 /// What a rule made of some tokens.

@@ -4,13 +4,15 @@ use chumsky::prelude::*;
 use smallvec::SmallVec;
 
 use super::combinators::{
-    TokenParser, ahead, list, missing, name, note, path, required, semicolon, token,
+    TokenParser, ahead, indices, list, missing, name, note, path, required, semicolon, token,
 };
+use super::dialects::times;
+use super::indices::range;
 use crate::Span;
-use crate::ast::{Call, Message, Payload, StatementKind, Transfer};
+use crate::ast::{Call, Form, Message, Payload, StatementKind, Transfer};
 use crate::parser::input::SyntaxKind::{
-    At, AtSign, Braced, Bracketed, Choice, CloseAngle, CloseParen, Colon, Continue, Do, Dot, From,
-    OpenAngle, OpenParen, Rec, To,
+    As, At, AtSign, Braced, Bracketed, Choice, CloseAngle, CloseParen, Colon, Comma, Continue, Do,
+    Dot, Foreach, From, New, OpenAngle, OpenParen, Rec, To,
 };
 use crate::parser::input::span_of;
 
@@ -22,19 +24,35 @@ pub(super) fn statement<'a>(
 }
 
 /// A name that is not the label of the next message.
-fn role<'a>() -> impl TokenParser<'a, Span> {
-    ahead(|[_, second, _]| !matches!(second, OpenParen | Dot | From)).ignore_then(name())
+pub(super) fn role<'a>() -> impl TokenParser<'a, Span> {
+    ahead(|[_, second, _]| !matches!(second, OpenParen | Dot | From))
+        .ignore_then(name())
+        .then_ignore(indices())
 }
 
 fn receivers<'a>() -> impl TokenParser<'a, SmallVec<[Span; 2]>> {
     token(To).ignore_then(list(required(role(), "the name of the receiving role")))
 }
 
-fn end_of_transfer<'a>() -> impl TokenParser<'a, ()> {
-    semicolon("`;` after the message").then_ignore(note())
+pub(super) fn end_of_transfer<'a>() -> impl TokenParser<'a, ()> {
+    times().ignore_then(semicolon("`;` after the message")).then_ignore(note())
+}
+
+pub(super) fn transfer(
+    message: Message,
+    sender: Option<Span>,
+    receivers: SmallVec<[Span; 2]>,
+) -> StatementKind {
+    StatementKind::Transfer(Transfer { message, sender, receivers, connection: None })
 }
 
 pub(super) fn global_transfer<'a>() -> impl TokenParser<'a, StatementKind> {
+    let ends = global_ends().then_ignore(end_of_transfer());
+    message().then(ends).map(|(message, (from, to))| transfer(message, from, to))
+}
+
+/// `from A to B, C`
+pub(super) fn global_ends<'a>() -> impl TokenParser<'a, (Option<Span>, SmallVec<[Span; 2]>)> {
     // A role may be called `to`, but in `from to B` the sender is missing.
     let sender = ahead(|[first, second, third]| first != To || (second == To && third.is_name()))
         .ignore_then(role());
@@ -45,14 +63,8 @@ pub(super) fn global_transfer<'a>() -> impl TokenParser<'a, StatementKind> {
     let sender = token(From)
         .ignore_then(required(sender, "the name of the sending role after `from`"))
         .or(without_from);
-    message()
-        .then(sender)
-        .then(required(receivers(), "`to` and the receiving role after the sender"))
-        .then_ignore(end_of_transfer())
-        .map(|((message, sender), receivers)| {
-            let receivers = receivers.unwrap_or_default();
-            StatementKind::Transfer(Transfer { message, sender, receivers })
-        })
+    let receivers = required(receivers(), "`to` and the receiving role after the sender");
+    sender.then(receivers.map(Option::unwrap_or_default))
 }
 
 pub(super) fn local_transfer<'a>() -> impl TokenParser<'a, StatementKind> {
@@ -68,49 +80,89 @@ pub(super) fn local_transfer<'a>() -> impl TokenParser<'a, StatementKind> {
         .then_ignore(end_of_transfer())
         .map(|(message, peers)| {
             let (sender, receivers) = peers.unwrap_or_default();
-            StatementKind::Transfer(Transfer { message, sender, receivers })
+            transfer(message, sender, receivers)
         })
 }
 
 fn continue_statement<'a>() -> impl TokenParser<'a, StatementKind> {
     token(Continue)
         .ignore_then(required(name(), "the name of a `rec` block after `continue`"))
-        .then_ignore(token(Bracketed).or_not())
+        .then_ignore(token(Bracketed).or_not().then(times()))
         .then_ignore(semicolon("`;` after the `continue` statement"))
         .map(StatementKind::Continue)
 }
 
 fn call<'a>() -> impl TokenParser<'a, StatementKind> {
-    let arguments = token(OpenAngle)
-        .ignore_then(list(required(message(), "a message or a type as an argument")))
-        .then_ignore(required(token(CloseAngle), "`,` or `>` after the argument"));
-    let roles = token(OpenParen)
-        .ignore_then(list(required(role(), "the name of a role")))
-        .then_ignore(required(token(CloseParen), "`,` or `)` after the role"));
     token(Do)
-        .ignore_then(required(path(), "the name of a protocol after `do`"))
+        .ignore_then(callee_and_arguments())
+        .then_ignore(times().then(semicolon("`;` after the call")).then(note()))
+        .map(|call| StatementKind::Call(Box::new(call)))
+}
+
+/// `P<M>(A, B as C)`
+pub(super) fn callee_and_arguments<'a>() -> impl TokenParser<'a, Call> {
+    let none = ahead(|[first, ..]| first == CloseAngle).map(|()| Vec::new());
+    let arguments = token(OpenAngle)
+        .ignore_then(none.or(list(required(message(), "a message or a type as an argument"))))
+        .then_ignore(required(token(CloseAngle), "`,` or `>` after the argument"));
+    let new =
+        ahead(|[first, second, _]| first == New && second.is_name() && second != As).then(name());
+    let parameter =
+        token(As).ignore_then(required(name(), "the callee's name for the role after `as`"));
+    let role = new.or_not().ignore_then(role()).then(parameter.or_not().map(Option::flatten));
+    let roles = token(OpenParen)
+        .ignore_then(list::<_, Vec<_>>(required(role, "the name of a role")))
+        .then_ignore(required(token(CloseParen), "`,` or `)` after the role"));
+    required(path(), "the name of a protocol after `do`")
         .then(arguments.or_not())
         .then(required(roles, "`(` and the roles that take part in the call"))
-        .then_ignore(semicolon("`;` after the call"))
-        .then_ignore(note())
-        .map(|((callee, arguments), roles)| {
+        .map(|((callee, arguments), passed)| {
             let mut arguments: Vec<_> = arguments.unwrap_or_default();
             // Spare room would be a quarter of the memory for a file full of calls.
             arguments.shrink_to_fit();
-            let roles = roles.unwrap_or_default();
-            StatementKind::Call(Box::new(Call { callee, arguments, roles }))
+            let passed = passed.unwrap_or_default();
+            let named = passed.iter().enumerate().filter_map(|(at, role)| Some((at, role.1?)));
+            let roles = passed.iter().map(|role| role.0).collect();
+            Call { callee, arguments, roles, named: named.collect(), caller: None }
         })
+        .boxed()
 }
 
-pub(super) fn head<'a>() -> impl TokenParser<'a, Option<Span>> {
-    let chooser = token(At).ignore_then(required(role(), "the role that chooses after `at`"));
+/// What a head says: the chooser or the loop's label, and what the blocks mean.
+pub(in crate::parser) type HeadParts = (Option<Span>, Form);
+
+pub(super) fn head<'a>() -> impl TokenParser<'a, HeadParts> {
+    let variable = ahead(|[first, second, _]| first.is_name() && second == Colon);
+    let ranges =
+        required(variable.ignore_then(range(false)), "a variable and its range, as in `i:1..N`");
+    let ranges = token(OpenParen)
+        .ignore_then(list(ranges.map(Option::flatten)))
+        .then_ignore(required(token(CloseParen), "`)` after the range"))
+        .boxed();
+    // In `choice at m(x: T) from`, the chooser is missing.
+    let over = name().then_ignore(indices()).then(
+        ahead(|kinds| matches!(kinds, [OpenParen, _, Colon]))
+            .ignore_then(ranges.clone())
+            .then_ignore(ahead(|[next, ..]| !matches!(next, From | To))),
+    );
+    let chooser = over.map(|(name, ranges)| (name, Form::ChoiceOver(ranges)));
+    let chooser = chooser.or(role().map(|name| (name, Form::Choice)));
+    let chooser = token(At).ignore_then(required(chooser, "the role that chooses after `at`"));
     let choice = token(Choice)
         .ignore_then(required(chooser, "`at` and the role that chooses after `choice`"))
-        .map(Option::flatten);
+        .map(|parts| {
+            parts.flatten().map_or((None, Form::Choice), |(name, form)| (Some(name), form))
+        });
     let rec = token(Rec)
         .ignore_then(required(name(), "a name for the loop after `rec`"))
-        .then_ignore(token(Bracketed).or_not());
-    choice.or(rec)
+        .then_ignore(token(Bracketed).or_not())
+        .map(|label| (label, Form::Choice));
+    // Scribble-Go's ranges are the indices of these roles.
+    let members = name().then(token(Bracketed)).separated_by(token(Comma)).at_least(1);
+    let foreach = token(Foreach)
+        .ignore_then(required(ranges.or(members.map(|()| Vec::new())), "a range, as in `(i:1..N)`"))
+        .map(|ranges| (None, Form::Foreach(ranges.unwrap_or_default())));
+    choice.or(rec).or(foreach)
 }
 
 fn payload<'a>() -> impl TokenParser<'a, Option<Payload>> {
@@ -140,7 +192,7 @@ fn payloads<'a>() -> impl TokenParser<'a, Box<[Payload]>> {
     token(OpenParen).ignore_then(none.or(some))
 }
 
-fn message<'a>() -> impl TokenParser<'a, Message> {
+pub(super) fn message<'a>() -> impl TokenParser<'a, Message> {
     ahead(|[first, ..]| first.is_name() || first == OpenParen)
         .ignore_then(path().or_not())
         .then(payloads().or_not())

@@ -1,8 +1,11 @@
 //! The structure of a file. Names are spans into the text; a name that is missing is `None`.
 
+mod indices;
+
 use smallvec::SmallVec;
 
 use crate::Span;
+pub use indices::{Constant, Expression, Index, Range, Term};
 
 /// Something declared at the top of a file.
 #[derive(Clone, Debug)]
@@ -16,6 +19,8 @@ pub enum Item {
     Declaration(Declaration),
     /// A global or local protocol.
     Protocol(Protocol),
+    /// `const N = 2..6;`
+    Constant(Constant),
 }
 
 impl Item {
@@ -26,6 +31,7 @@ impl Item {
             Self::Import(import) => import.span,
             Self::Declaration(declaration) => declaration.span,
             Self::Protocol(protocol) => protocol.span,
+            Self::Constant(constant) => constant.span,
         }
     }
 }
@@ -114,6 +120,22 @@ pub struct Protocol {
     pub refinements: Vec<Span>,
     /// How far the structure can be trusted.
     pub damage: Damage,
+    /// Every index after a role's name, in the header and the body, in order.
+    pub indices: Vec<Index>,
+    /// The roles that the body brings in, with `new` or in the header of a nested protocol.
+    pub new_roles: Vec<Span>,
+    /// The word `explicit`.
+    pub explicit: Option<Span>,
+    /// The word `timed`, or else the first interval after `within`.
+    pub timed: Option<Span>,
+}
+
+impl Protocol {
+    /// The index after the role's name at `role`.
+    pub fn index_of(&self, role: Span) -> Option<&Index> {
+        let found = self.indices.get(self.indices.partition_point(|index| index.role < role));
+        found.filter(|index| index.role == role)
+    }
 }
 
 /// What syntax errors and unsupported extensions have cost a protocol.
@@ -141,7 +163,7 @@ pub struct Local {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Role {
-    /// From the first keyword to the name.
+    /// The whole declaration.
     pub span: Span,
     /// The word `reliable` or `safe`.
     pub reliable: Option<Span>,
@@ -149,8 +171,12 @@ pub struct Role {
     pub passive: Option<Span>,
     /// Whether it is declared with `self`.
     pub is_self: bool,
-    /// The role's name.
+    /// The role's name. [`Protocol::index_of`] gives the range of a family.
     pub name: Span,
+    /// The name after `as`, by which the body knows the role.
+    pub alias: Option<Span>,
+    /// The sizes that Scribble-Go lists after a family, as in `role W(K)`.
+    pub sizes: Vec<Span>,
 }
 
 /// The index of a [`Block`] in its [`Tree`](crate::Tree).
@@ -182,7 +208,7 @@ pub struct Statement {
 pub enum StatementKind {
     /// `m(T) from A to B, C;`
     Transfer(Transfer),
-    /// `choice at A { … } or { … }`
+    /// `choice at A { … } or { … }`, or another [`Form`] of statement with blocks.
     Choice(Choice),
     /// `rec X { … }`
     Rec(Rec),
@@ -202,6 +228,18 @@ pub struct Transfer {
     pub sender: Option<Span>,
     /// The roles after `to`.
     pub receivers: SmallVec<[Span; 2]>,
+    /// What it does to the connection between its two roles.
+    pub connection: Option<Connection>,
+}
+
+/// A change to the connection between two roles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Connection {
+    /// `m() connect A to B;`. If no message is written, its span is that of `connect`.
+    Open,
+    /// `disconnect A and B;`, which sends nothing. The span of its message is that of `disconnect`.
+    Close,
 }
 
 /// `m`, `m()`, `m(T, U)` or `(T)`.
@@ -240,6 +278,41 @@ pub struct Choice {
     pub chooser: Option<Span>,
     /// At least one branch.
     pub branches: Vec<BlockId>,
+    /// What the blocks mean.
+    pub form: Form,
+}
+
+/// The statements that have a head and blocks, other than `rec`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Form {
+    /// `choice at A { … } or { … }`
+    Choice,
+    /// `choice at A (i:1..N) { … } or { … }`: the first block is a branch for each value.
+    ChoiceOver(Vec<Range>),
+    /// `foreach (i:1..N) { … }`. Several variables step together.
+    Foreach(Vec<Range>),
+    /// `par { … } and { … }`
+    Parallel,
+    /// `nested protocol N(…) { … }` inside another protocol, with its name.
+    Nested(Option<Span>),
+    /// Another extension that is only read, with the message or call in its head.
+    ReadOnly(Option<Box<StatementKind>>),
+}
+
+impl Form {
+    /// The ranges whose variables hold in the first block.
+    pub fn ranges(&self) -> &[Range] {
+        match self {
+            Self::ChoiceOver(ranges) | Self::Foreach(ranges) => ranges,
+            _ => &[],
+        }
+    }
+
+    /// Whether the blocks are the branches of a choice.
+    pub fn is_choice(&self) -> bool {
+        matches!(self, Self::Choice | Self::ChoiceOver(_))
+    }
 }
 
 /// `rec X { … }`
@@ -264,6 +337,10 @@ pub struct Call {
     pub arguments: Vec<Message>,
     /// The role arguments.
     pub roles: SmallVec<[Span; 4]>,
+    /// For each role argument written `C as X`, its position and the callee's name for it.
+    pub named: Vec<(usize, Span)>,
+    /// The role before `calls` or `initiates`.
+    pub caller: Option<Span>,
 }
 
 impl Statement {

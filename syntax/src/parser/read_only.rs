@@ -1,0 +1,146 @@
+//! The extensions of Scribble that are parsed for what they are, but not checked.
+//!
+//! Their words are ordinary names, so each is told by words that no plain statement has.
+
+use super::input::{CodeToken, SyntaxKind, kinds};
+use super::{Parser, SyntaxErrorKind};
+use crate::Span;
+use crate::ast::Damage;
+
+/// How many tokens are searched for the word that tells what a statement is.
+const REACH: usize = 64;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extension {
+    Nested,
+    SynchronousCall,
+    Initiates,
+    Interruptible,
+    Wrap,
+    LocalConnection,
+    Dimensions,
+    Groups,
+}
+
+impl Extension {
+    /// What is not checked, and what to write in its place.
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Nested => (
+                "`nested` protocols and `calls` are not checked",
+                "declare an `aux global protocol` beside this one, and start it with `do`; make \
+                 each `new` role a `passive role` of the caller",
+            ),
+            Self::SynchronousCall => (
+                "synchronous calls (`call … returning`) are not checked",
+                "write the request and the response as two messages",
+            ),
+            Self::Initiates => (
+                "sub-sessions (`initiates … handle`) are not checked",
+                "start the protocol with `do`, and handle a failure in a `crash` branch",
+            ),
+            Self::Interruptible => (
+                "`interruptible` blocks are not checked",
+                "let the role that may interrupt choose, at each turn of a loop, to go on or to stop",
+            ),
+            Self::Wrap => (
+                "securing a connection with `wrap` is not checked",
+                "write it as a message, as in `wrap() from A to B;`",
+            ),
+            Self::LocalConnection => (
+                "connections in a local protocol are not checked",
+                "write the opening as a message, as in `connect() to B;`, and leave the closing out",
+            ),
+            Self::Dimensions => (
+                "indices with two dimensions are not checked",
+                "number the roles along one, as in `W[(row - 1) * N + column]`",
+            ),
+            Self::Groups => (
+                "role groups are not checked",
+                "name the members with a range, as in `from W[1..N] to W[1..N]`",
+            ),
+        }
+    }
+
+    /// The extension whose statement starts `rest`, with the index of the word that shows it.
+    pub(super) fn of_statement(rest: &[CodeToken], is_local: bool) -> Option<(Self, usize)> {
+        use SyntaxKind::*;
+        let is_operand = |kind: SyntaxKind| kind.is_name() && !matches!(kind, From | To);
+        Some(match kinds(rest) {
+            [Nested, Protocol, _] => (Self::Nested, 0),
+            [first, Calls, callee] if first.is_name() && callee.is_name() => (Self::Nested, 1),
+            [first, Initiates, callee] if first.is_name() && callee.is_name() => {
+                (Self::Initiates, 1)
+            }
+            [Call | CallPart, label, _] if is_operand(label) => (Self::SynchronousCall, 0),
+            [InterruptPart, label, _] if is_operand(label) => (Self::Interruptible, 0),
+            [Interruptible, OpenBrace, _] => (Self::Interruptible, 0),
+            [Interruptible, scope, Colon | OpenBrace] if scope.is_name() => {
+                (Self::Interruptible, 0)
+            }
+            [Wrap, role, _] if is_operand(role) => (Self::Wrap, 0),
+            [Connect | Disconnect, role, _] if is_local && is_operand(role) => {
+                (Self::LocalConnection, 0)
+            }
+            [Choice | Rec | Do | Continue, ..] => return None,
+            [first, ..] => match after_message(rest)? {
+                (at, By | Comma) if has_by(&rest[at..]) => (Self::Interruptible, at),
+                (at, Connect) if is_local => (Self::LocalConnection, at),
+                (_, Semicolon) if first == AllReduce => (Self::Groups, 0),
+                _ => return None,
+            },
+        })
+    }
+}
+
+/// The token after `m` or `m(…)`.
+pub(super) fn after_message(rest: &[CodeToken]) -> Option<(usize, SyntaxKind)> {
+    use SyntaxKind::{CloseParen, OpenParen};
+    let at = match kinds(rest) {
+        [OpenParen, _] | [_, OpenParen] => {
+            1 + rest.iter().take(REACH).position(|token| token.kind == CloseParen)?
+        }
+        _ => 1,
+    };
+    Some((at, rest.get(at)?.kind))
+}
+
+fn has_by(rest: &[CodeToken]) -> bool {
+    use SyntaxKind::{By, From, Semicolon, To};
+    let mut kinds = rest.iter().take(REACH).map(|token| token.kind);
+    kinds.find(|kind| matches!(kind, By | From | To | Semicolon)) == Some(By)
+}
+
+/// Whether the statement that starts `rest` comes to a `{` before its end.
+pub(super) fn opens_block(rest: &[CodeToken]) -> bool {
+    use SyntaxKind::{CloseBrace, OpenBrace, Semicolon};
+    let mut kinds = rest.iter().take(REACH).map(|token| token.kind);
+    kinds.find(|kind| matches!(kind, OpenBrace | CloseBrace | Semicolon)) == Some(OpenBrace)
+}
+
+impl Parser<'_> {
+    /// Reports `extension` at `span`, unless the protocol has used it before.
+    pub(super) fn unsupported(&mut self, extension: Extension, span: Span) {
+        self.mark_damage(Damage::Body);
+        if !self.extensions.contains(&extension) {
+            self.extensions.push(extension);
+            let (message, help) = extension.words();
+            self.error(SyntaxErrorKind::Unsupported, span, message);
+            self.errors.last_mut().into_iter().for_each(|error| error.help = Some(help));
+        }
+    }
+
+    /// Reports the extensions in a header that has been read.
+    pub(super) fn check_header(&mut self, header: &[CodeToken]) {
+        use SyntaxKind::{Equals, Nested, New, Protocol, Reliable, Role};
+        for (index, token) in header.iter().enumerate() {
+            match kinds(&header[index..]) {
+                [Nested, Protocol] | [New, Role | Reliable | SyntaxKind::Passive] => {
+                    self.unsupported(Extension::Nested, token.span)
+                }
+                [Equals, _] => self.unsupported(Extension::Groups, header[index - 1].span),
+                _ => {}
+            }
+        }
+    }
+}
