@@ -1,19 +1,20 @@
-//! Runs the passes over one file, and keeps what they found.
+//! What the passes have found in one file.
 
 use std::sync::{Arc, OnceLock};
 
 use mpst_syntax::Tree;
+use rustc_hash::FxHashSet;
 
 use crate::diagnostics::directives::{self, Directives};
-use crate::diagnostics::{Reporter, Route, too_many};
-use crate::graph::{Context, crashes};
+use crate::graph::crashes;
 use crate::limits::{Limit, Meter};
-use crate::projection::{self, Entry, Session, check_entry, print};
+use crate::passes::{Findings, Passes, is_entry, name_sizes};
+use crate::projection::{self, Entry, Session, print};
 use crate::resolve::interner::Names;
 use crate::resolve::recorded_imports::{self, Recorder, Recording};
-use crate::resolve::{Program, ProtocolId};
+use crate::resolve::{Program, system_name};
 use crate::runs::local::{self, Crashing, Depth, Locals};
-use crate::{Code, Diagnostic, FileId, Importer, Options, Remainder, Source, System};
+use crate::{Code, Diagnostic, FileId, Importer, Options, Remainder, Sizes, Source, System};
 
 /// Everything that is known about one file. It never changes, and can be shared between threads.
 pub struct Analysis {
@@ -46,27 +47,16 @@ impl Analysis {
         options: &Options,
     ) -> Self {
         let (is_classic, size) = (crashes::is_classic(source.tree()), source.tree().text().len());
-        let (mut names, meter, recorder) =
-            (Names::new(), Meter::default(), Recorder::new(importer));
+        let (meter, recorder) = (Meter::default(), Recorder::new(importer));
         let directives = Directives::of(source.tree());
-        let program = Program::new(source, &recorder, &mut names, &meter);
-        let mut context = Context {
-            program: &program,
-            meter: &meter,
-            names,
-            reporter: Reporter::default(),
-            assumes_reliable: is_classic
-                && (options.assume_reliable || directives.assume_reliable.is_some()),
-        };
-        let checked = check_protocols(&mut context);
-        let is_partial = checked.is_err();
-        let (entries, locals) = checked.unwrap_or_default();
-        let Context { names, reporter, assumes_reliable, .. } = context;
-        let explored = local::explore(&locals.standalone, &names, Depth::Quick);
-        let late = explored.is_none().then(OnceLock::new);
-        let mut early = Vec::from_iter(is_partial.then(too_many));
-        early.extend(reporter.finish());
-        early.extend(explored.into_iter().flatten());
+        let assumes_reliable =
+            is_classic && (options.assume_reliable || directives.assume_reliable.is_some());
+        let passes =
+            Passes { source: &source, importer: &recorder, meter: &meter, assumes_reliable };
+        let Findings { program, names, entries, locals, diagnostics: mut early, is_partial } =
+            passes.run(&options.sizes);
+        let explored = explore(&program, &locals, &names, Depth::Quick, &mut early);
+        let late = (!explored).then(OnceLock::new);
         let is_used = directives.silence(&mut early);
         let is_whole = !is_partial && program.tree(FileId::ROOT).errors().is_empty();
         let is_known = |code| is_whole && (late.is_none() || code != Code::UnverifiedSystem);
@@ -78,7 +68,11 @@ impl Analysis {
             mention_assume_reliable(&mut early);
         }
         let built = meter.spent(Limit::GraphSize) + meter.spent(Limit::MachineSize);
-        let cost = size + program.cost + built + meter.spent(Limit::ProjectionSteps);
+        let cost = size
+            + program.cost
+            + built
+            + meter.spent(Limit::ProjectionSteps)
+            + meter.spent(Limit::Expansion);
         let (options, imports) = (options.clone(), recorder.finish());
         let (crashing, separator, output_limit) = Default::default();
         Self {
@@ -146,10 +140,10 @@ impl Analysis {
     pub fn diagnostics(&self) -> &[Diagnostic] {
         let Some(late) = &self.late else { return &self.early };
         late.get_or_init(|| {
-            let explored = local::explore(&self.locals.standalone, &self.names, Depth::Full);
-            let mut explored = explored.unwrap_or_default();
-            self.directives.silence(&mut explored);
-            self.options.as_shown([self.early.clone(), explored].concat())
+            let mut all = self.early.clone();
+            explore(&self.program, &self.locals, &self.names, Depth::Full, &mut all);
+            self.directives.silence(&mut all);
+            self.options.as_shown(all)
         })
     }
 
@@ -168,6 +162,25 @@ impl Analysis {
     pub fn ignores_crashes(&self) -> bool {
         let mut roles = self.tree().protocols().flat_map(|protocol| &protocol.roles);
         self.assumes_reliable && roles.any(|role| role.reliable.is_none())
+    }
+
+    /// The combinations of sizes at which the protocol with this name is checked. Its projections
+    /// and systems are for the first. There are none if it depends on no size.
+    pub fn sizes(&self, protocol: &str) -> &[Sizes] {
+        let program = &self.program;
+        let has_name = |&id: &_| system_name(self.tree(), program.syntax(id)) == protocol;
+        let mut all = program.own_protocols().filter(has_name).map(|id| program.plan.sizes(id));
+        all.find(|sizes| sizes.first().is_some_and(|it| !it.is_empty())).unwrap_or_default()
+    }
+
+    /// The same file, checked with just these values for the sizes that `sizes` names.
+    pub fn with_sizes(&self, sizes: Sizes) -> Self {
+        let options = Options { sizes, ..self.options.clone() };
+        Self::run_passes(
+            Arc::clone(self.source(FileId::ROOT)),
+            &self.imports.with_sources(&[]),
+            &options,
+        )
     }
 
     /// One of the files that were read.
@@ -258,34 +271,21 @@ impl Analysis {
     }
 }
 
-fn is_entry(program: &Program, id: ProtocolId) -> bool {
-    let (definition, syntax) = (&program[id], program.syntax(id));
-    let is_whole = definition.body.is_some();
-    definition.file == FileId::ROOT && is_whole && !syntax.is_aux && syntax.local.is_none()
-}
-
-/// Fails only if there are too many diagnostics. Any other limit is reported where it is passed.
-fn check_protocols(context: &mut Context<'_>) -> Result<(Vec<Entry>, Locals), Limit> {
-    let program = context.program;
-    program.report_faults(&mut context.reporter)?;
-    if let Some((limit, protocol)) = program.passed_limit {
-        context.report_limit(protocol.ok_or(limit)?, limit)?;
-        return Ok(Default::default());
-    }
-    let mut entries = Vec::new();
-    for id in program.own_protocols().filter(|&id| is_entry(program, id)) {
-        match check_entry(context, id, Route::DIRECT) {
-            Ok(entry) => entries.push(entry),
-            Err(limit) => {
-                context.report_limit(id, limit)?;
-                // The limits are the file's, so that many large protocols cannot add up to a hang.
-                break;
-            }
-        }
-    }
-    crashes::report_needless_branches(context, entries.iter().map(|entry| &entry.graph))?;
-    let locals = local::check(context, &entries)?;
-    Ok((entries, locals))
+/// Adds the faults of the standalone systems, in place of the same at larger sizes. False if the
+/// search needs more `depth`.
+fn explore(
+    program: &Program,
+    locals: &Locals,
+    names: &Names,
+    depth: Depth,
+    found: &mut Vec<Diagnostic>,
+) -> bool {
+    let Some(mut explored) = local::explore(&locals.standalone, names, depth) else { return false };
+    name_sizes(program, 0, &mut explored);
+    let places = FxHashSet::from_iter(explored.iter().map(|it| (it.code, it.span)));
+    found.retain(|it| !places.contains(&(it.code, it.span)));
+    found.extend(explored);
+    true
 }
 
 fn mention_assume_reliable(diagnostics: &mut [Diagnostic]) {

@@ -26,6 +26,8 @@ mod projection;
 
 mod runs;
 
+mod passes;
+
 mod analysis;
 
 mod queries;
@@ -44,8 +46,8 @@ pub use fixes::{
 pub use projection::{Action, Branch, Misfit, Passage, Role, RoleChange, State, System, Upgrade};
 pub use queries::{BadRun, Line, Participant, Script, ScriptError, ScriptOptions};
 pub use resolve::{
-    ImportError, Importer, Name, NameKind, NoImports, ResolvedProtocol, Source, SourceMap, Usage,
-    own_role,
+    ImportError, Importer, Name, NameKind, NoImports, ResolvedProtocol, Sizes, Source, SourceMap,
+    Usage, own_role,
 };
 pub use runs::{
     Configuration, Fault, Limits, Property, Remainder, Step, Verdict, Verification, Violation,

@@ -20,6 +20,10 @@ pub(crate) enum Limit {
     RepeatedNames,
     /// Bytes of all machines that are written out with their names.
     ExportSize,
+    /// Steps, turns of loops and members that families stand for, at all sizes together.
+    Expansion,
+    /// Combinations of sizes for protocols that call each other.
+    Sizes,
     Diagnostics,
     /// Names compared for "did you mean". Past this, none is suggested.
     Suggestions,
@@ -43,6 +47,8 @@ impl Limit {
             Self::ProjectionSteps => 50_000_000,
             Self::RepeatedNames => 128_000_000,
             Self::ExportSize => 500_000_000,
+            Self::Expansion => 4_000_000,
+            Self::Sizes => 1_000,
             Self::Suggestions => 20_000,
             Self::WitnessSteps => 5_000_000,
             Self::Exploration => 32 << 20,

@@ -78,6 +78,10 @@ codes! {
     UnverifiedSystem "unverified-system" Warning "Local protocols could not be verified together."
     InvalidDirective "invalid-directive" Warning "An `mpst:` comment is malformed, or names no warning."
     UnusedDirective "unused-directive" Warning "An `mpst:` comment has no effect."
+    InvalidIndex "invalid-index" Error "An index names no member of its family, or has no value."
+    UncheckedSizes "unchecked-sizes" Warning "Only the first few sizes of a family are checked."
+    UncheckedOrder "unchecked-order" Warning "The blocks of a `par` are checked only in the order written."
+    UncheckedTime "unchecked-time" Warning "The times of a timed protocol are not checked."
 }
 
 impl Code {

@@ -15,6 +15,8 @@ pub struct Options {
     /// Labels that stand for failure. Where a choice has one, its crash branch goes on as if the
     /// crashed role had sent it. The first that a choice has counts.
     pub failure_labels: Vec<String>,
+    /// Checks these sizes at just these values. The others keep all of theirs.
+    pub sizes: BTreeMap<String, i64>,
 }
 
 impl Options {

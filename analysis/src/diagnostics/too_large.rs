@@ -38,6 +38,14 @@ impl Limit {
                 "`<…>` arguments, the name of a type's module and the role of a local protocol \
                  count again for each use; shorten them, or split the file",
             ),
+            Self::Expansion => (
+                "steps, with every range and `foreach` written out for every size",
+                "declare fewer or smaller sizes; a fault of a family mostly shows among the first few",
+            ),
+            Self::Sizes => (
+                "combinations of sizes",
+                "each combination is checked by itself; narrow the range of a `const`",
+            ),
             Self::ExportSize => (
                 "bytes of state machines, with their names",
                 "labels and types count again for each message, with every `do` expanded; shorten \

@@ -96,6 +96,7 @@ impl<'a> Branches<'a> {
     fn help(&mut self, place: Cause) -> Option<String> {
         let (program, &(index, node)) = (&self.search.original.program, self.sites.get(&place)?);
         let graph = &self.search.original.entries[index].graph;
+        (!graph.is_expanded(program)).then_some(())?;
         let is_lone_message = graph.edges(node).len() == 1;
         // Both branches then go on alike, and only the receiver sees a difference.
         let surely_passes = is_lone_message && !self.has_twin.contains(&place);

@@ -121,6 +121,12 @@ fn remove_branch(style: &Style<'_>, crash: Span) -> Option<Vec<Edit>> {
 fn remove_role(analysis: &Analysis, style: &Style<'_>, name: Span) -> Option<Vec<Edit>> {
     let (program, tree) = (&analysis.program, analysis.tree());
     let id = program.own_protocols().find(|&id| program.syntax(id).span.contains(name))?;
+    // In an expansion, a position among the arguments is no longer one in the header.
+    if program[id].is_expanded
+        && program.definitions.iter().flat_map(|it| &it.callees).any(|&(callee, _)| callee == id)
+    {
+        return None;
+    }
     let roles = &program.syntax(id).roles;
     let slot = roles.iter().position(|role| role.name == name)?;
     let mut lists: Vec<Vec<Span>> = vec![roles.iter().map(|role| role.span).collect()];

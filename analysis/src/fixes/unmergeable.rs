@@ -66,12 +66,14 @@ pub(super) fn declare_passive<'a>(
     );
     let tree = before.tree();
     let declare = |&role: &RoleId| {
-        let declared = &program.syntax(graph.entry()).roles[role as usize];
+        let declared = program.role_syntax(graph.entry(), role)?;
         let keyword =
             tree.tokens_in(declared.span).iter().find(|token| &tree[token.span] == "role")?;
         Some(Edit::insert(keyword.span.start, "passive "))
     };
-    let edits: Vec<Edit> = roles.iter().map(declare).collect::<Option<_>>()?;
+    let mut edits: Vec<Edit> = roles.iter().map(declare).collect::<Option<_>>()?;
+    // The members of a family share one declaration.
+    edits.dedup();
     let after = search.effort.analyse(before, apply_edits(tree.text(), &edits))?;
     let helps =
         recheck::does_no_harm(before, &after) && recheck::errors(&after) < recheck::errors(before);
@@ -152,6 +154,8 @@ pub(super) fn find(search: Search<'_>, before: &Analysis, cause: Cause) -> Optio
     let (index, _, conflict) =
         conflict_at(before, |graph, at| graph.cause(&before.program, at) == cause)?;
     let graph = &before.entries[index].graph;
+    // A message that is written into a loop over a family is sent in every turn.
+    (!graph.is_expanded(&before.program)).then_some(())?;
     let choice = conflict.choice;
     let reliable = graph.roles().filter(|&role| graph.is_reliable[role as usize]);
     let first = [graph.first_receiver(choice), graph[choice].sender];

@@ -191,8 +191,8 @@ fn is_needless(program: &Program, graph: &Graph, node: NodeId, edge: &Edge) -> b
     }
     let StepKind::Send { sender, .. } = graph.step(program, edge.origin).kind else { return false };
     // Other files can call into a module, and pass a role that does crash.
-    let is_declared = program.syntax(instance.binding.protocol).roles[sender as usize].reliable;
-    is_declared.is_some() || program.tree(FileId::ROOT).module().is_none()
+    let is_declared = program[instance.binding.protocol].roles[sender as usize].is_reliable;
+    is_declared || program.tree(FileId::ROOT).module().is_none()
 }
 
 fn needless(program: &Program, graph: &Graph, node: NodeId, edge: &Edge) -> Diagnostic {

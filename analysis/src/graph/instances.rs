@@ -57,6 +57,7 @@ impl Lowering<'_, '_> {
                 StepKind::Enter(step) | StepKind::Continue(step) => {
                     Position { step: *step, ..position }
                 }
+                StepKind::Disconnect(_) => Position { step: self.step(position).next, ..position },
                 StepKind::Call(call) => self.call(position, call)?,
                 StepKind::Return => match self.graph.instance(position).binding.returns_to {
                     Some(caller) => caller,
@@ -113,15 +114,16 @@ impl Lowering<'_, '_> {
         binding: &Binding,
     ) -> Result<(), Limit> {
         let program = self.context.program;
-        let parameters = program.syntax(binding.protocol).roles.iter();
-        let mut unfit = parameters.zip(passed).zip(&binding.roles).filter(|((due, _), role)| {
-            due.reliable.is_some() && !self.graph.is_reliable[**role as usize]
-        });
+        let parameters = program[binding.protocol].roles.iter();
+        let mut unfit = parameters
+            .zip(passed)
+            .zip(&binding.roles)
+            .filter(|((due, _), role)| due.is_reliable && !self.graph.is_reliable[**role as usize]);
         let Some(((parameter, &(_, argument)), &role)) = unfit.next() else { return Ok(()) };
         self.report(Code::WrongArguments, position, |this| {
             let (callee, name) = (program.name(binding.protocol), this.name_at(position, role));
             let required = Location { file: program[binding.protocol].file, span: parameter.span };
-            let declared = this.graph.role_name(program, role);
+            let declared = program.text(this.graph.declaration(program, role));
             let message = format!("`{callee}` needs a reliable role here, but `{name}` may crash");
             Diagnostic::new(Code::WrongArguments, argument, message)
                 .label("may crash")

@@ -58,15 +58,15 @@ pub(crate) fn lower(
     route: Route,
 ) -> Result<Graph, Limit> {
     let (protocol, tree) = (context.program.syntax(entry), context.program.tree(route.file));
-    let roles = protocol.roles.iter();
+    let roles = &context.program[entry].roles;
     let is_reliable =
-        roles.map(|role| role.reliable.is_some() || context.assumes_reliable).collect();
-    let is_passive = protocol.roles.iter().map(|role| role.passive.is_some()).collect();
+        roles.iter().map(|role| role.is_reliable || context.assumes_reliable).collect();
+    let is_passive = roles.iter().map(|role| role.is_passive).collect();
     // An entry's own parameters stand for themselves.
     let names = protocol.parameters.iter().map(|parameter| &tree[parameter.name]);
     let binding = Binding {
         protocol: entry,
-        roles: (0..protocol.roles.len() as RoleId).collect(),
+        roles: (0..roles.len() as RoleId).collect(),
         arguments: names.map(|name| Message::bare(context.names.symbol(name))).collect(),
         returns_to: None,
     };
@@ -194,7 +194,7 @@ impl<'a> Lowering<'a, '_> {
     /// The message at `origin`. A step with an error is one from nobody to nobody.
     pub(super) fn exchange(&mut self, origin: Position) -> Result<Exchange, Limit> {
         let (sender, receiver, template) = match &self.step(origin).kind {
-            StepKind::Send { sender, receiver, message } => (*sender, *receiver, message),
+            StepKind::Send { sender, receiver, message, .. } => (*sender, *receiver, message),
             other => {
                 let label =
                     if let StepKind::Unknown(label) = other { *label } else { Symbol::EMPTY };

@@ -143,6 +143,11 @@ impl Graph {
             && self.instances.iter().all(|instance| !program[instance.binding.protocol].has_error)
     }
 
+    /// Whether its steps are copies, so that no statement of the text stands for just one.
+    pub(crate) fn is_expanded(&self, program: &Program) -> bool {
+        program[self.entry()].is_expanded
+    }
+
     pub(crate) fn size(&self) -> usize {
         self.nodes.len() + self.edges.len()
     }
@@ -272,7 +277,8 @@ impl Graph {
     }
 
     pub(crate) fn cause(&self, program: &Program, position: Position) -> Cause {
-        Cause { location: self.locate(program, position), part: position.step.0 }
+        let part = self.body(program, position.instance).origin(position.step).0;
+        Cause { location: self.locate(program, position), part }
     }
 
     pub(crate) fn body<'a>(&self, program: &'a Program, instance: u32) -> &'a Body {
@@ -291,21 +297,19 @@ impl Graph {
 
     /// The name of `role` in the entry protocol's header.
     pub(crate) fn declaration(&self, program: &Program, role: RoleId) -> Location {
-        let span = program.syntax(self.entry()).roles[role as usize].name;
+        let span = program[self.entry()].roles[role as usize].name_span;
         Location { file: program[self.entry()].file, span }
     }
 
     pub(crate) fn role_name<'a>(&self, program: &'a Program, role: RoleId) -> &'a str {
-        program.text(self.declaration(program, role))
+        &program[self.entry()].roles[role as usize].name
     }
 
     /// What the protocol around `position` calls `role`, or else what the entry does.
     pub(crate) fn name_at<'a>(&self, program: &'a Program, at: Position, role: RoleId) -> &'a str {
         let protocol = &self.instance(at).binding.protocol;
         match self.instance(at).binding.roles.iter().position(|&bound| bound == role) {
-            Some(slot) => {
-                &program.tree(program[*protocol].file)[program.syntax(*protocol).roles[slot].name]
-            }
+            Some(slot) => &program[*protocol].roles[slot].name,
             None => self.role_name(program, role),
         }
     }

@@ -117,8 +117,8 @@ impl Analysis {
     }
 
     fn bound_roles(&self, instance: &Instance) -> impl Iterator<Item = (Span, RoleId)> {
-        let declared = self.program.syntax(instance.binding.protocol).roles.iter();
-        declared.map(|role| role.name).zip(instance.binding.roles.iter().copied())
+        let declared = self.program[instance.binding.protocol].roles.iter();
+        declared.map(|role| role.name_span).zip(instance.binding.roles.iter().copied())
     }
 
     fn crashing_roles(&self) -> Crashing {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::ProtocolId;
 use super::interner::{Message, Symbol};
 
-/// A role, by its position in the header of the protocol that the step is in.
+/// A role, by its position among the roles of the protocol that the step is in.
 pub(crate) type RoleSlot = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,12 +27,15 @@ impl StepId {
 /// The steps of each block, which are consecutive. The outermost block is first.
 pub(crate) type Blocks = Vec<Range<u32>>;
 
+#[derive(Default)]
 pub(crate) struct Body {
     pub(crate) steps: Vec<Step>,
     pub(crate) blocks: Blocks,
     pub(crate) passed: Passed,
     /// The label of each step that is a `rec`.
     pub(crate) loop_labels: FxHashMap<StepId, Span>,
+    /// In an expansion, the step of the text that each is a copy of. Otherwise empty.
+    pub(super) origins: Vec<StepId>,
 }
 
 /// What all calls of a body pass. Lists for each call would take more memory than its steps.
@@ -63,6 +66,11 @@ impl Body {
     pub(crate) fn block_from(&self, start: StepId) -> Range<u32> {
         let found = self.blocks.get(self.blocks.partition_point(|block| block.end <= start.0));
         found.filter(|block| block.start == start.0).cloned().unwrap_or_default()
+    }
+
+    /// What all copies of a step have in common.
+    pub(crate) fn origin(&self, step: StepId) -> StepId {
+        self.origins.get(step.index()).copied().unwrap_or(step)
     }
 
     pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = StepId> + ExactSizeIterator {
@@ -100,7 +108,11 @@ pub(crate) enum StepKind {
         sender: RoleSlot,
         receiver: RoleSlot,
         message: Template,
+        /// Whether it opens the connection between the two.
+        connects: bool,
     },
+    /// Closes the connection between two roles, and sends nothing.
+    Disconnect([RoleSlot; 2]),
     /// Two or more branches.
     Choice(Box<Choice>),
     /// The way into a `rec`, or into a choice with one branch.
@@ -111,6 +123,20 @@ pub(crate) enum StepKind {
     Unknown(Symbol),
     /// A `continue` that leads nowhere.
     Lost,
+}
+
+impl StepKind {
+    /// The roles that it names, but for those that a call passes.
+    pub(super) fn roles_mut(&mut self) -> impl Iterator<Item = &mut RoleSlot> {
+        let roles = match self {
+            Self::Send { sender, receiver, .. } | Self::Disconnect([sender, receiver]) => {
+                [Some(sender), Some(receiver)]
+            }
+            Self::Choice(choice) => [choice.chooser.as_mut(), None],
+            _ => [None, None],
+        };
+        roles.into_iter().flatten()
+    }
 }
 
 pub(crate) struct Choice {

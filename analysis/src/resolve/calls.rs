@@ -8,7 +8,8 @@ use mpst_syntax::ast::{self, Damage, DeclarationKind, Path};
 use super::body::{Call, StepKind, Template, TypeTemplate};
 use super::interner::{Message, Symbol};
 use super::resolver::{Lookup, Resolver};
-use super::{ProtocolId, Qualifier};
+use super::roles::has_name;
+use super::{ProtocolId, Qualifier, own_role};
 use crate::diagnostics::prose;
 use crate::limits::Limit;
 use crate::{Code, Diagnostic, FileId, Location};
@@ -21,6 +22,7 @@ impl Resolver<'_> {
     }
 
     fn checked_call(&mut self, call: &ast::Call, statement: Span) -> Lookup<Call> {
+        call.caller.map_or(Ok(None), |name| self.role(name))?;
         let roles = self.role_arguments(&call.roles)?;
         let callee = call.callee.map_or(Ok(None), |path| self.callee(path, &call.roles))?;
         let Some(callee) = callee else { return Ok(None) };
@@ -35,6 +37,7 @@ impl Resolver<'_> {
         if !(self.check_count(callee, statement, argument_counts)? && roles_fit) {
             return Ok(None);
         }
+        let roles = roles.map_or(Ok(None), |roles| self.in_callees_order(call, callee, roles))?;
         let first = self.passed.arguments.len() as u32;
         for (argument, parameter) in call.arguments.iter().zip(&header.parameters) {
             let template = self.argument(argument, parameter, callee)?;
@@ -56,19 +59,64 @@ impl Resolver<'_> {
         Ok(is_sound.then_some(first as u32..(first + count) as u32))
     }
 
+    /// Moves each `C as X` to the place of `X`, and the others to the places that are left.
+    fn in_callees_order(
+        &mut self,
+        call: &ast::Call,
+        callee: ProtocolId,
+        roles: Range<u32>,
+    ) -> Lookup<Range<u32>> {
+        let (tree, header) =
+            (self.program.tree(self.program[callee].file), &self.program.syntax(callee).roles);
+        let mut written = Vec::from_iter(self.passed.roles.drain(roles.start as usize..).map(Some));
+        let mut placed = vec![None; written.len()];
+        self.meter.spend(Limit::RepeatedNames, call.named.len() * header.len())?;
+        for &(position, name) in &call.named {
+            let place = header.iter().position(|role| has_name(tree, role, &self.tree[name]));
+            let Some(place) = place.filter(|&place| placed[place].is_none()) else {
+                self.report_misnamed(name, callee, place.is_some())?;
+                return Ok(None);
+            };
+            placed[place] = written[position].take();
+        }
+        let mut others = written.into_iter().flatten();
+        self.passed
+            .roles
+            .extend(placed.into_iter().filter_map(|role| role.or_else(|| others.next())));
+        let own = self.own.zip(own_role(self.protocol));
+        self.passed.roles.extend(own.filter(|_| self.program.omits_own_role(callee)));
+        Ok(Some(roles.start..self.passed.roles.len() as u32))
+    }
+
+    fn report_misnamed(
+        &mut self,
+        span: Span,
+        callee: ProtocolId,
+        is_taken: bool,
+    ) -> Result<(), Limit> {
+        let (name, protocol) = (&self.tree[span], self.program.name(callee));
+        let known = self.program[callee].roles.iter().map(|role| &*role.name);
+        let message = match is_taken {
+            true => format!("`{name}` of `{protocol}` is given twice"),
+            false => format!("`{protocol}` has no role `{name}`"),
+        };
+        let fault = Diagnostic::new(Code::WrongArguments, span, message)
+            .label(format!("its roles are {}", prose::list(known.clone(), "and")))
+            .related(self.program.name_location(callee), "declared here")
+            .help("after `as`, name each role of the called protocol once");
+        self.faults.push(fault.suggest(self.nearest(name, known).filter(|_| !is_taken)))
+    }
+
     /// Reports each role that is passed again, from the `first` on. True if there is none.
     fn check_distinct(&mut self, first: usize) -> Result<bool, Limit> {
         let mut sorted = self.passed.roles[first..].to_vec();
+        // Members are compared once their indices are known.
+        sorted.retain(|&(_, name)| self.protocol.index_of(name).is_none());
         sorted.sort_unstable();
         let mut is_distinct = true;
         for pair in sorted.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
             let (first, again) = (pair[0].1, pair[1].1);
-            let message = format!("role `{}` is passed twice", &self.tree[again]);
-            let fault = Diagnostic::new(Code::WrongArguments, again, message)
-                .label("passed again here")
-                .related(self.locate(first), "first passed here")
-                .help("one role cannot play two parts; pass a different role");
-            self.faults.push(fault)?;
+            self.faults.push(passed_twice(&self.tree[again], again, self.locate(first)))?;
             is_distinct = false;
         }
         Ok(is_distinct)
@@ -194,6 +242,13 @@ impl Resolver<'_> {
             },
         })
     }
+}
+
+pub(super) fn passed_twice(role: &str, again: Span, first: Location) -> Diagnostic {
+    Diagnostic::new(Code::WrongArguments, again, format!("role `{role}` is passed twice"))
+        .label("passed again here")
+        .related(first, "first passed here")
+        .help("one role cannot play two parts; pass a different role")
 }
 
 fn describe(kind: DeclarationKind) -> &'static str {

@@ -71,7 +71,10 @@ fn reachable_steps(definitions: &[Definition]) -> Vec<Vec<bool>> {
         let next = (protocol, body[step].next);
         match &body[step].kind {
             StepKind::Return => pending.append(&mut waiting[protocol]),
-            StepKind::Send { .. } | StepKind::Unknown(_) | StepKind::Lost => pending.push(next),
+            StepKind::Send { .. }
+            | StepKind::Disconnect(_)
+            | StepKind::Unknown(_)
+            | StepKind::Lost => pending.push(next),
             StepKind::Enter(target) | StepKind::Continue(target) => {
                 pending.push((protocol, *target));
             }

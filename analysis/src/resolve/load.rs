@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::{Scope, duplicate};
 use super::suggest::nearest;
-use super::{Definition, File, Program, ProtocolId, local};
+use super::{Definition, File, Program, ProtocolId, local, roles};
 use crate::diagnostics::{Clue, Sink, prose};
 use crate::limits::{Limit, Meter};
 use crate::{Code, Diagnostic, FileId, ImportError, Importer, Location, Source};
@@ -92,6 +92,10 @@ impl Loader<'_> {
                     let at = Location { file, span: declaration.name };
                     scope.declarations.declare(&tree[at.span], at, declaration.kind)
                 }
+                Item::Constant(constant) => {
+                    let at = Location { file, span: constant.name };
+                    self.file(file).scope.constants.declare(&tree[at.span], at, index)
+                }
                 Item::Protocol(protocol) => self.define(file, index, tree, protocol),
                 _ => None,
             };
@@ -113,9 +117,9 @@ impl Loader<'_> {
         tree: &Tree,
         protocol: &Protocol,
     ) -> Option<Diagnostic> {
-        let own = local::own_slot(tree, protocol);
+        let (roles, own) = roles::declared(tree, protocol);
         let id = ProtocolId(self.program.definitions.len() as u32);
-        self.program.definitions.push(Definition::new(file, item, own));
+        self.program.definitions.push(Definition::new(file, item, roles, own));
         let scope = &mut self.file(file).scope;
         scope.is_incomplete |= protocol.damage == Damage::Header;
         let span = protocol.name?;
@@ -127,7 +131,11 @@ impl Loader<'_> {
         if let Some(slot) = own {
             scope.local_by_slot.entry((name.into(), slot)).or_insert(id);
         }
-        scope.locals.declare(&local::title(name, &tree[local::own_role(protocol)?]), at, id)
+        scope.locals.declare(
+            &local::title(name, roles::mention(tree, protocol, local::own_role(protocol)?)),
+            at,
+            id,
+        )
     }
 
     fn import(

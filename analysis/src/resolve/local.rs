@@ -5,7 +5,7 @@ use mpst_syntax::{Span, Tree};
 
 use super::body::RoleSlot;
 use super::resolver::{Lookup, Resolver};
-use super::{ProtocolId, Qualifier};
+use super::{Program, ProtocolId, Qualifier, roles};
 use crate::diagnostics::prose;
 use crate::limits::Limit;
 use crate::{Code, Diagnostic, FileId};
@@ -17,12 +17,6 @@ pub(super) const SELF: &str = "self";
 pub fn own_role(protocol: &Protocol) -> Option<Span> {
     let declared = || protocol.roles.iter().find(|role| role.is_self).map(|role| role.name);
     protocol.local.as_ref()?.at.or_else(declared)
-}
-
-pub(super) fn own_slot(tree: &Tree, protocol: &Protocol) -> Option<RoleSlot> {
-    let name = &tree[own_role(protocol)?];
-    let slot = protocol.roles.iter().position(|role| &tree[role.name] == name)?;
-    Some(slot as RoleSlot)
 }
 
 /// What tells a local protocol from its namesakes.
@@ -46,6 +40,13 @@ pub(crate) fn system_name<'a>(tree: &'a Tree, protocol: &Protocol) -> &'a str {
     }
 }
 
+impl Program {
+    /// Whether only `at` declares a local protocol's own role. A call then leaves it out too.
+    pub(super) fn omits_own_role(&self, id: ProtocolId) -> bool {
+        self[id].listed_own.is_some_and(|own| own as usize >= self.syntax(id).roles.len())
+    }
+}
+
 impl Resolver<'_> {
     /// The protocol's own role. Without one, the error has been reported.
     pub(super) fn check_own_role(&mut self) -> Lookup<RoleSlot> {
@@ -60,7 +61,7 @@ impl Resolver<'_> {
             return Ok(None);
         };
         let mut selves = self.protocol.roles.iter().filter(|role| role.is_self);
-        if let Some(other) = selves.find(|role| tree[role.name] != tree[own]) {
+        if let Some(other) = selves.find(|role| !roles::has_name(tree, role, &tree[own])) {
             let roles = prose::list([&tree[own], &tree[other.name]], "and");
             let message = format!("`{}` cannot be the part of both {roles}", &tree[name]);
             let fault = Diagnostic::new(Code::DuplicateName, other.span, message)
@@ -135,10 +136,13 @@ impl Resolver<'_> {
         let scope = &self.program[file].scope;
         let position = self.own.and_then(|own| roles.position(|it| self.slot_of(it) == Some(own)));
         let position = position.map(|position| position as RoleSlot);
-        let own = self.own.map(|slot| &self.tree[self.protocol.roles[slot as usize].name]);
+        let own = own_role(self.protocol).map(|own| self.mention(own));
         let namesake = own.and_then(|own| scope.locals.get(&title(name, own)));
         let by_position = || scope.local_by_slot.get(&(name.into(), position?)).copied();
-        let fits = |&id: &ProtocolId| position.is_some() && self.program[id].own == position;
+        let fits = |&id: &ProtocolId| {
+            (position.is_some() && self.program[id].listed_own == position)
+                || self.program.omits_own_role(id)
+        };
         (namesake.filter(fits).or_else(by_position), namesake)
     }
 
@@ -164,12 +168,12 @@ impl Resolver<'_> {
         roles: &[Span],
     ) -> Lookup<ProtocolId> {
         let (scope, text) = (&self.program[file].scope, &self.tree[name]);
-        let Some(own) = self.own else { return Ok(None) };
-        let own = &self.tree[self.protocol.roles[own as usize].name];
+        let Some(own) = own_role(self.protocol).map(|own| self.mention(own)) else {
+            return Ok(None);
+        };
         self.meter.spend(Limit::RepeatedNames, own.len())?;
-        let tree = self.tree;
         let (fitting, namesake) =
-            self.local_candidates(file, text, roles.iter().map(|&it| &tree[it]));
+            self.local_candidates(file, text, roles.iter().map(|&it| self.mention(it)));
         match (fitting, namesake) {
             (Some(callee), _) => return Ok(Some(callee)),
             (None, Some(callee)) if self.program[callee].own.is_some() => {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use mpst_syntax::Span;
-use mpst_syntax::ast::{self, DeclarationKind, Path, Transfer};
+use mpst_syntax::ast::{self, Connection, DeclarationKind, Path, Transfer};
 
 use super::body::{Step, StepKind, Template, TypeTemplate};
 use super::interner::{Message, Symbol};
@@ -45,7 +45,13 @@ impl Resolver<'_> {
         transfer: &Transfer,
         steps: &mut [Step],
     ) -> Result<(), Limit> {
-        let message = self.message(&transfer.message)?;
+        let connects = transfer.connection == Some(Connection::Open);
+        let message = match (&transfer.message.label, &transfer.message.payloads) {
+            (None, None) if connects => {
+                Template::Fixed(Message::bare(self.names.symbol("connect")))
+            }
+            _ => self.message(&transfer.message)?,
+        };
         let label = match &message {
             Template::Fixed(message) => message.label,
             _ => Symbol::EMPTY,
@@ -55,8 +61,11 @@ impl Resolver<'_> {
             let receiver =
                 transfer.receivers.get(index).map_or(Ok(self.own), |&name| self.role(name))?;
             step.kind = match sender.zip(receiver) {
+                Some((one, other)) if transfer.connection == Some(Connection::Close) => {
+                    StepKind::Disconnect([one, other])
+                }
                 Some((sender, receiver)) => {
-                    StepKind::Send { sender, receiver, message: message.clone() }
+                    StepKind::Send { sender, receiver, message: message.clone(), connects }
                 }
                 None => StepKind::Unknown(label),
             };

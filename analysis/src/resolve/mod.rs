@@ -3,6 +3,7 @@
 pub(crate) mod body;
 mod calls;
 mod control_flow;
+mod families;
 pub(crate) mod interner;
 mod load;
 mod local;
@@ -10,17 +11,19 @@ mod messages;
 pub(crate) mod recorded_imports;
 mod report;
 mod resolver;
+mod roles;
 mod scope;
 mod source;
 mod source_map;
 mod statements;
 mod suggest;
+mod unchecked;
 mod unused;
 
 use std::ops::Index;
 use std::sync::{Arc, OnceLock};
 
-use mpst_syntax::ast::{Item, Path, Protocol};
+use mpst_syntax::ast::{self, Item, Path, Protocol};
 use mpst_syntax::{Span, Tree};
 use rustc_hash::FxHashMap;
 
@@ -28,9 +31,12 @@ use crate::diagnostics::Sink;
 use crate::limits::{Limit, Meter};
 use crate::{Diagnostic, FileId, Location};
 use body::{Body, RoleSlot};
+pub use families::Sizes;
+pub(crate) use families::{Plan, Round};
 use interner::Names;
 pub use local::own_role;
 pub(crate) use local::system_name;
+pub(crate) use roles::Role;
 use scope::Scope;
 pub use source::{ImportError, Importer, NoImports, Source};
 pub use source_map::{Name, NameKind, ResolvedProtocol, SourceMap, Usage};
@@ -59,6 +65,7 @@ pub(crate) struct Program {
     pub(crate) passed_limit: Option<(Limit, Option<ProtocolId>)>,
     /// The work on imported files, as many bytes of text.
     pub(crate) cost: usize,
+    pub(crate) plan: Arc<Plan>,
 }
 
 pub(crate) struct File {
@@ -72,12 +79,21 @@ pub(crate) struct File {
 pub(crate) struct Definition {
     pub(crate) file: FileId,
     item: usize,
+    /// By [`RoleSlot`].
+    pub(crate) roles: Vec<Role>,
     /// The role whose part it gives, if it is a local protocol.
     pub(crate) own: Option<RoleSlot>,
+    /// The same before any expansion.
+    listed_own: Option<RoleSlot>,
     /// The global protocol that a local one must keep to, and the words that name it.
     pub(crate) global: Option<(ProtocolId, Span)>,
     /// `None` in an imported protocol that nothing calls, and in one with a hole in its syntax.
     pub(crate) body: Option<Body>,
+    /// Whether `roles` and `body` are written out from families, loops over ranges or `par`, in it
+    /// or in a protocol that calls join it to.
+    pub(crate) is_expanded: bool,
+    /// Whether it is a local protocol that is checked in another round.
+    pub(crate) is_for_another_size: bool,
     /// The protocols that it names, with the `do` or the header, even where that has an error.
     pub(crate) callees: Callees,
     /// Faults of syntax and names, which hold whether or not it is called.
@@ -93,14 +109,18 @@ pub(crate) struct Definition {
 }
 
 impl Definition {
-    fn new(file: FileId, item: usize, own: Option<RoleSlot>) -> Self {
+    fn new(file: FileId, item: usize, roles: Vec<Role>, own: Option<RoleSlot>) -> Self {
         let (callees, faults, flow_faults) = Default::default();
         Self {
             file,
             item,
+            roles,
             own,
+            listed_own: own,
             global: None,
             body: None,
+            is_expanded: false,
+            is_for_another_size: false,
             callees,
             faults,
             has_error: false,
@@ -124,12 +144,14 @@ impl Program {
     pub(crate) fn new(
         root: Arc<Source>,
         importer: &dyn Importer,
+        round: Round<'_>,
         names: &mut Names,
         meter: &Meter,
     ) -> Self {
         let (mut program, mut sink, mut latest_own) = (Self::default(), Sink::default(), None);
         let outcome = load::load(&mut program, root, importer, meter, &mut sink)
-            .and_then(|()| program.resolve_bodies(names, meter, &mut sink, &mut latest_own))
+            .and_then(|()| program.resolve_bodies(round, names, meter, &mut sink, &mut latest_own))
+            .and_then(|()| families::expand(&mut program, round, meter, &mut sink, &mut latest_own))
             .and_then(|()| control_flow::check(&mut program, &mut sink));
         match outcome {
             Ok(()) => unused::check_protocols(&mut program),
@@ -142,12 +164,14 @@ impl Program {
 
     fn resolve_bodies(
         &mut self,
+        round: Round<'_>,
         names: &mut Names,
         meter: &Meter,
         sink: &mut Sink,
         latest_own: &mut Option<ProtocolId>,
     ) -> Result<(), Limit> {
-        let mut pending: Vec<ProtocolId> = self.own_protocols().collect();
+        let mut pending: Vec<ProtocolId> =
+            self.own_protocols().filter(|&id| round.includes(id)).collect();
         pending.reverse();
         let mut is_resolved = vec![false; self.definitions.len()];
         while let Some(id) = pending.pop() {
@@ -196,6 +220,12 @@ impl Program {
             Item::Protocol(protocol) => protocol,
             _ => unreachable!("definitions are made from protocols"),
         }
+    }
+
+    /// The declaration of a role or of its family, if the header lists it.
+    pub(crate) fn role_syntax(&self, id: ProtocolId, slot: RoleSlot) -> Option<&ast::Role> {
+        let (listed, name) = (&self.syntax(id).roles, self[id].roles[slot as usize].name_span);
+        Some(&listed[listed.binary_search_by_key(&name, |role| role.name).ok()?])
     }
 
     /// Where the protocol's name is, or is due.

@@ -5,12 +5,16 @@ use super::interner::Names;
 use super::local::SELF;
 use super::scope::Namespace;
 use super::source_map::Recording;
-use super::{Callees, Program, ProtocolId, suggest};
+use super::unchecked::mentioned_roles;
+use super::{Callees, Program, ProtocolId, Role, roles, suggest};
 use crate::diagnostics::{Sink, prose};
 use crate::limits::{Limit, Meter};
 use crate::{Code, Diagnostic, FileId, Location};
-use mpst_syntax::ast::{Damage, DeclarationKind, Protocol, StatementKind};
+use mpst_syntax::ast::{Damage, DeclarationKind, Protocol};
 use mpst_syntax::{Span, Tree, is_keyword};
+
+/// What Pabble calls all roles together.
+const GROUPS: [&str; 2] = ["All", "__All"];
 
 /// What a name means. `None` if it has an error, which has then been reported.
 pub(super) type Lookup<T> = Result<Option<T>, Limit>;
@@ -33,8 +37,11 @@ pub(super) struct Resolver<'a> {
     pub(super) parameters: Namespace<(u32, DeclarationKind), &'a str>,
     /// The own role of a local protocol, which its messages leave out.
     pub(super) own: Option<RoleSlot>,
+    /// The roles as written. A source map is built when the definition has those of its expansion.
+    pub(super) declared: Vec<Role>,
     roles: Namespace<RoleSlot, &'a str>,
     is_role_used: Vec<bool>,
+    has_group: bool,
     pub(super) passed: Passed,
     pub(super) callees: Callees,
     /// `None` unless a source map is being built.
@@ -66,6 +73,7 @@ impl<'a> Resolver<'a> {
         faults: &'a mut Sink,
     ) -> Self {
         let (file, protocol) = (program[id].file, program.syntax(id));
+        let (declared, own) = roles::declared(program.tree(file), protocol);
         Self {
             program,
             id,
@@ -76,9 +84,11 @@ impl<'a> Resolver<'a> {
             meter,
             faults,
             parameters: Namespace::default(),
-            own: program[id].own,
+            own,
             roles: Namespace::default(),
-            is_role_used: vec![false; protocol.roles.len()],
+            is_role_used: vec![false; declared.len()],
+            declared,
+            has_group: false,
             passed: Passed::default(),
             callees: Callees::new(),
             recording: None,
@@ -103,22 +113,22 @@ impl<'a> Resolver<'a> {
         if !is_local {
             self.report_unused_roles()?;
         }
-        for &span in &self.protocol.refinements {
-            let fault =
-                Diagnostic::new(Code::UncheckedRefinement, span, "this condition is not checked")
-                    .label("kept as text")
-                    .note("who sends what to whom is checked, but not the values that are sent");
-            self.faults.push(fault)?;
-        }
+        self.warn_of_conditions_and_times()?;
         Ok(Some(body))
     }
 
     pub(super) fn header(&mut self) -> Result<(), Limit> {
-        for (slot, role) in (0..).zip(&self.protocol.roles) {
-            let (name, at) = (&self.tree[role.name], self.locate(role.name));
-            if let Some(duplicate) = self.roles.declare(name, at, slot) {
-                self.is_role_used[slot as usize] = true;
-                self.faults.push(duplicate)?;
+        for slot in 0..self.declared.len() as RoleSlot {
+            let word = self.declared[slot as usize].name_span;
+            let listed = self.protocol.roles.get(slot as usize);
+            let alias =
+                listed.and_then(|it| it.alias).filter(|&it| self.tree[it] != self.tree[word]);
+            for name in [word].into_iter().chain(alias) {
+                if let Some(duplicate) = self.declare_role(name, slot).filter(|_| listed.is_some())
+                {
+                    self.is_role_used[slot as usize] = true;
+                    self.faults.push(duplicate)?;
+                }
             }
         }
         for (index, parameter) in (0..).zip(&self.protocol.parameters) {
@@ -130,18 +140,27 @@ impl<'a> Resolver<'a> {
         Ok(())
     }
 
+    /// A family may be declared in parts, as in `role W[1], role W[2]`.
+    fn declare_role(&mut self, name: Span, slot: RoleSlot) -> Option<Diagnostic> {
+        let (word, at) = (&self.tree[name], self.locate(name));
+        let is_indexed = |name| self.protocol.index_of(name).is_some();
+        let is_later_part =
+            self.roles.entry(word).is_some_and(|(_, first)| is_indexed(first) && is_indexed(name));
+        let duplicate = if is_later_part { None } else { self.roles.declare(word, at, slot) };
+        self.is_role_used[slot as usize] |= is_later_part;
+        if is_indexed(name) {
+            // Parts that overlap are found with their indices.
+            self.roles.declare(self.mention(name), at, slot);
+        }
+        duplicate
+    }
+
     /// Roles are the only names whose meaning no missing brace or statement can change.
     fn roles_in_damaged_body(&mut self) -> Result<(), Limit> {
         for statement in self.tree.statements(self.protocol.body) {
-            let (first, rest): (Option<Span>, &[Span]) = match &statement.kind {
-                StatementKind::Transfer(transfer) => (transfer.sender, &transfer.receivers),
-                StatementKind::Choice(choice) => (choice.chooser, &[]),
-                StatementKind::Call(call) => (None, &call.roles),
-                StatementKind::Rec(_) | StatementKind::Continue(_) => continue,
-            };
             // A keyword here, as in `do P(role A)`, is more likely the damage than a name.
             let tree = self.tree;
-            for &name in first.iter().chain(rest).filter(|&&name| !is_keyword(&tree[name])) {
+            for name in mentioned_roles(statement).filter(|&name| !is_keyword(&tree[name])) {
                 self.role(name)?;
             }
         }
@@ -160,8 +179,21 @@ impl<'a> Resolver<'a> {
         Location { file: self.file, span }
     }
 
+    /// The text of the role's name at `name`, with its index if it has one.
+    pub(super) fn mention(&self, name: Span) -> &'a str {
+        roles::mention(self.tree, self.protocol, name)
+    }
+
+    /// The declaration of a role, of a member such as `W[2]`, or else of that member's family.
     pub(super) fn slot_of(&self, name: &str) -> Option<RoleSlot> {
-        self.roles.get(name).or_else(|| self.own.filter(|_| name == SELF))
+        let family = || self.roles.get(name.split_once('[')?.0.trim_end());
+        self.roles.get(name).or_else(family).or_else(|| self.own.filter(|_| name == SELF))
+    }
+
+    /// The word in the header that declares `name`.
+    pub(super) fn role_declaration(&self, name: &str) -> Option<Span> {
+        let own = || Some(self.declared[self.slot_of(name)? as usize].name_span);
+        self.roles.entry(name).map(|(_, word)| word).or_else(own)
     }
 
     pub(super) fn role(&mut self, span: Span) -> Lookup<RoleSlot> {
@@ -176,7 +208,10 @@ impl<'a> Resolver<'a> {
 
     fn report_unknown_role(&mut self, span: Span) -> Result<(), Limit> {
         let name = &self.tree[span];
-        let declared = self.protocol.roles.iter().map(|role| &self.tree[role.name]);
+        if GROUPS.contains(&name) {
+            return self.report_group(span);
+        }
+        let declared = self.declared.iter().map(|role| &*role.name);
         let nearest = self.nearest(name, declared.clone());
         if let Some(slot) = nearest.and_then(|meant| self.roles.get(meant)) {
             // One slip should not also draw `unused-role`.
@@ -186,6 +221,17 @@ impl<'a> Resolver<'a> {
             .label(format!("not one of {}", prose::list(declared, "or")))
             .help(format!("add `role {name}` to the protocol's header"));
         self.faults.push(fault.suggest(nearest))
+    }
+
+    fn report_group(&mut self, span: Span) -> Result<(), Limit> {
+        self.is_role_used.fill(true);
+        if std::mem::replace(&mut self.has_group, true) {
+            return Ok(());
+        }
+        let fault = Diagnostic::new(Code::Unsupported, span, "role groups are not checked")
+            .label("Pabble's name for every role")
+            .help("name the members with a range, as in `from W[1..N] to W[1..N]`");
+        self.faults.push(fault)
     }
 
     fn report_unused_roles(&mut self) -> Result<(), Limit> {

@@ -67,6 +67,8 @@ pub(super) fn duplicate(name: &str, second: Location, first: Span) -> Diagnostic
 pub(crate) struct Scope {
     /// Types and signatures.
     pub(crate) declarations: Namespace<DeclarationKind>,
+    /// Each constant, with its position among the items.
+    pub(super) constants: Namespace<usize>,
     /// Global protocols.
     pub(crate) protocols: Namespace<ProtocolId>,
     /// Local protocols, each as `Name at Role`.

@@ -1,7 +1,7 @@
 //! Flattens nested blocks into steps, and matches each `continue` with its `rec`.
 
 use mpst_syntax::Span;
-use mpst_syntax::ast::{self, BlockId, Statement, StatementKind};
+use mpst_syntax::ast::{self, BlockId, Form, Statement, StatementKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::{Arm, Blocks, Body, Choice, Step, StepId, StepKind};
@@ -66,6 +66,7 @@ impl<'a> Resolver<'a> {
             blocks: layout.blocks,
             loop_labels: layout.loop_labels,
             passed: std::mem::take(&mut self.passed),
+            origins: Vec::new(),
         })
     }
 
@@ -120,15 +121,43 @@ impl<'a> Resolver<'a> {
         next: StepId,
     ) -> Result<StepKind, Limit> {
         let chooser = choice.chooser.map_or(Ok(None), |name| self.role(name))?;
+        self.head(choice)?;
         let arm = |&block| Arm {
             start: self.schedule(layout, block, next),
             block: self.tree[block].span,
         };
         let arms: Vec<Arm> = choice.branches.iter().map(arm).collect();
         Ok(match arms.as_slice() {
-            [only] => StepKind::Enter(only.start.unwrap_or(next)),
+            [only] if matches!(choice.form, Form::Choice) => {
+                StepKind::Enter(only.start.unwrap_or(next))
+            }
             _ => StepKind::Choice(Box::new(Choice { chooser, arms })),
         })
+    }
+
+    /// Resolves what stands before the blocks of another dialect's statement.
+    fn head(&mut self, statement: &ast::Choice) -> Result<(), Limit> {
+        match &statement.form {
+            Form::Parallel => self.warn_of_order(statement),
+            // Scribble-Go writes `foreach W[I:1,K]`.
+            Form::Foreach(_) => {
+                let indices = &self.protocol.indices;
+                let from_here = &indices[indices.partition_point(|it| it.span < statement.head)..];
+                let mut in_head =
+                    from_here.iter().take_while(|it| statement.head.contains(it.span));
+                in_head.try_for_each(|index| self.role(index.role).map(drop))
+            }
+            Form::ReadOnly(Some(head)) => match &**head {
+                StatementKind::Transfer(transfer) => {
+                    let mut roles = transfer.sender.iter().chain(&transfer.receivers);
+                    roles.try_for_each(|&name| self.role(name).map(drop))?;
+                    self.message(&transfer.message).map(drop)
+                }
+                StatementKind::Call(call) => self.call(call, statement.head).map(drop),
+                _ => Ok(()),
+            },
+            _ => Ok(()),
+        }
     }
 
     fn rec(&self, layout: &mut Layout<'a>, rec: &ast::Rec, step: StepId, next: StepId) -> StepKind {

@@ -24,6 +24,7 @@ pub(in crate::fixes) fn empty_branch(
 ) -> Option<Edit> {
     let (program, tree, origin) = (&analysis.program, analysis.tree(), graph[node].origin);
     let at = Some(graph.locate(program, origin)).filter(|at| at.file == FileId::ROOT)?;
+    (!graph.is_expanded(program)).then_some(())?;
     let statement = tree.statement_at(at.span.start)?;
     let [sender, receiver] = [graph[node].sender, graph.first_receiver(node)]
         .map(|role| graph.name_at(program, origin, role));

@@ -23,6 +23,8 @@ pub(in crate::fixes) enum Obstacle {
     Breaks(String),
     /// The fault that the result would have.
     Harm(Code),
+    /// No branch that is written once is right for every member and size.
+    Family,
     Unwritable,
     OutOfEffort,
 }
@@ -103,6 +105,10 @@ impl fmt::Display for Obstacle {
             Self::Harm(code) => write!(
                 out,
                 "the change would bring a new `{code}`. If protocols share code, give each its own"
+            ),
+            Self::Family => out.write_str(
+                "no one crash branch stops the work for every member and size. Name the label that \
+                 a crash counts as with `--failure-labels`, or write the branch by hand",
             ),
             Self::Unwritable => out.write_str(
                 "the crash branches do not fit into its text. Nest fewer blocks, or write them by \

@@ -30,6 +30,7 @@ pub(in crate::fixes) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Of
         Some(Obstacle::OtherError(Code::MisspeltCrash | Code::Unmergeable, _)) => {
             (Vec::new(), other_error)
         }
+        _ if graph.is_expanded(&before.program) => (Vec::new(), Some(Obstacle::Family)),
         _ => {
             let (fixes, obstacle) = branches(search, &faults);
             (fixes, obstacle.map(|obstacle| other_error.unwrap_or(obstacle)))
@@ -152,7 +153,7 @@ fn without_repeats(fixes: Vec<Fix>) -> Vec<Fix> {
 fn declare_reliable(search: Search<'_>, index: usize, node: NodeId) -> Option<Fix> {
     let before = search.original;
     let graph = &before.entries[index].graph;
-    let role = &before.program.syntax(graph.entry()).roles[graph[node].sender as usize];
+    let role = before.program.role_syntax(graph.entry(), graph[node].sender)?;
     let edits = vec![Edit::insert(role.span.start, "reliable ")];
     let after = before.with_text(apply_edits(before.tree().text(), &edits));
     let title = format!("Declare `{}` reliable", &before.tree()[role.name]);

@@ -22,6 +22,9 @@ pub(in crate::fixes) fn mend_protocol(
     index: usize,
     limit: Safety,
 ) -> Outcome {
+    if before.entries[index].graph.is_expanded(&before.program) {
+        return Err(Obstacle::Family);
+    }
     let safely = with_own_effort(search, |search| safely(search, before, index));
     let may_go_further = limit > Safety::Safe;
     safely.or_else(|obstacle| {

@@ -154,7 +154,7 @@ impl Script<'_> {
         let Analysis { program, names, .. } = self.analysis;
         let label = |step| Some(program.tree(location.file)[*body.loop_labels.get(&step)?].into());
         Some(match &body[at].kind {
-            StepKind::Send { sender, receiver, message } => {
+            StepKind::Send { sender, receiver, message, .. } => {
                 let [sender, receiver] = [*sender, *receiver].map(|slot| self.binding().role(slot));
                 match self.binding().message(names, message) {
                     (Symbol::CRASH, _) => Line::Crash { sender, receiver },
@@ -174,7 +174,7 @@ impl Script<'_> {
                 self.call(self.binding().callee(names, call, &body.passed), location)
             }
             StepKind::Unknown(_) => Line::Recurse(self.spell_cut_call(location)?),
-            StepKind::Return | StepKind::Lost => return None,
+            StepKind::Disconnect(_) | StepKind::Return | StepKind::Lost => return None,
         })
     }
 
@@ -223,9 +223,9 @@ impl Script<'_> {
     /// A recursive call that is not last has been cut out of its body, so only its text is left.
     fn spell_cut_call(&self, Location { file, span }: Location) -> Option<String> {
         let (program, binding) = (&self.analysis.program, self.binding());
-        let (tree, header) = (program.tree(file), &program.syntax(binding.protocol).roles);
+        let (tree, header) = (program.tree(file), &program[binding.protocol].roles);
         let StatementKind::Call(call) = &tree.statement_at(span.start)?.kind else { return None };
-        let slot = |&name| header.iter().position(|role| tree[role.name] == tree[name]);
+        let slot = |&name| header.iter().position(|role| *role.name == tree[name]);
         let roles = Vec::from_iter(call.roles.iter().filter_map(slot).map(|it| binding.roles[it]));
         let arguments = call.arguments.iter().map(|argument| {
             let tokens = tree.tokens_in(argument.span).iter();

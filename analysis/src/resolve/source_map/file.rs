@@ -6,6 +6,7 @@ use mpst_syntax::ast::{Item, Protocol};
 use super::{Name, NameKind, SourceMap};
 use crate::diagnostics::Sink;
 use crate::limits::Meter;
+use crate::resolve::families::sizes::{self, open_end};
 use crate::resolve::interner::Names;
 use crate::resolve::resolver::Resolver;
 use crate::resolve::{Program, ProtocolId};
@@ -47,7 +48,9 @@ impl Program {
 
     /// The declaration of the role that `word` would name in `protocol`.
     pub(crate) fn lookup_role(&self, protocol: &Protocol, word: &str) -> Option<Span> {
-        self.ask(protocol, |resolver| Some(protocol.roles[resolver.slot_of(word)? as usize].name))
+        self.ask(protocol, |resolver| {
+            Some(resolver.declared.get(resolver.slot_of(word)? as usize)?.name_span)
+        })
     }
 
     /// The protocol that `do path(roles…` would call in `caller`.
@@ -72,7 +75,9 @@ impl Program {
     /// The role of this name in the header of `id`, for a delegation from another protocol.
     pub(super) fn declared_role(&self, id: ProtocolId, name: &str) -> Option<Span> {
         let tree = self.tree(self[id].file);
-        let roles = self.syntax(id).roles.iter().rev().map(|it| (tree[it.name].into(), it.name));
+        let names =
+            self.syntax(id).roles.iter().rev().flat_map(|it| [it.name].into_iter().chain(it.alias));
+        let roles = names.map(|name| (tree[name].into(), name));
         self[id].roles_by_name.get_or_init(|| roles.collect()).get(name).copied()
     }
 
@@ -96,6 +101,12 @@ impl Program {
                     let name = self.declaration_name(it.name, file, &tree[it.name]);
                     names.extend(name.map(Name::declaring));
                 }
+                Item::Constant(it) => {
+                    names.push(self.constant_name(file, it.name).declaring());
+                    let used =
+                        it.range.names().filter(|&name| Some(name) != open_end(self, file, it));
+                    names.extend(used.map(|name| self.constant_name(file, name)));
+                }
                 _ => {}
             }
         }
@@ -115,6 +126,15 @@ impl Program {
     pub(super) fn declaration_name(&self, span: Span, file: FileId, text: &str) -> Option<Name> {
         let (kind, declared) = self[file].scope.declarations.entry(text)?;
         Some(Name::new(span, NameKind::Declaration(kind), Some(file_scope(file)), Some(declared)))
+    }
+
+    pub(super) fn constant_name(&self, file: FileId, span: Span) -> Name {
+        let text = &self.tree(file)[span];
+        let own = self[file].scope.constants.entry(text).map(|(_, name)| (file, name));
+        let declared =
+            own.or_else(|| sizes::declaration(self, file, text).map(|(file, it)| (file, it.name)));
+        let scope = file_scope(declared.map_or(file, |(file, _)| file));
+        Name::new(span, NameKind::Constant, Some(scope), declared.map(|(_, name)| name))
     }
 
     pub(super) fn protocol_name(&self, span: Span, id: Option<ProtocolId>) -> Name {

@@ -26,7 +26,9 @@ impl Resolver<'_> {
             let may_be_label = !is_keyword(text) || matches!(before, "{" | "}" | ";");
             self.record(|it| match (before, after) {
                 (".", _) | (_, "." | ":") => None,
-                ("do", _) => Some(it.program.protocol_name(span, it.any_protocol(it.file, text))),
+                ("do" | "calls" | "initiates", _) => {
+                    Some(it.program.protocol_name(span, it.any_protocol(it.file, text)))
+                }
                 ("rec" | "continue", _) => {
                     Some(it.loop_name(span, loops.get(text).and_then(|it| Some((*it)?.span))))
                 }

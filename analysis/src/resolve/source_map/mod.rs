@@ -50,7 +50,7 @@ pub struct Name {
     pub kind: NameKind,
     /// Whether it declares or uses that.
     pub usage: Usage,
-    /// What it belongs to: a protocol, the label of a `rec`, or a file, given as the empty span at
+    /// What it belongs to: a protocol, the label of a `rec`, a variable's declaration, or a file, given as the empty span at
     /// its start. `None` if that is unknown or ambiguous.
     pub scope: Option<Location>,
     /// The name that declares it, if any does. For a module, its `module` line or its start.
@@ -92,6 +92,10 @@ pub enum NameKind {
     UndeclaredType,
     /// The name before `:` in a payload.
     PayloadName,
+    /// A `const`, or a size that nothing declares.
+    Constant,
+    /// The variable of a range, as in `i:1..N`.
+    Variable,
 }
 
 impl Hash for NameKind {

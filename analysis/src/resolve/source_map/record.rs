@@ -5,6 +5,7 @@ use mpst_syntax::ast::{self, Damage, DeclarationKind, Path};
 
 use super::{Name, NameKind, ResolvedProtocol, SourceMap, Usage};
 use crate::limits::Limit;
+use crate::resolve::families::variables::index_names;
 use crate::resolve::messages::Meaning;
 use crate::resolve::resolver::Resolver;
 use crate::resolve::{ProtocolId, Qualifier, system_name};
@@ -43,12 +44,33 @@ impl Resolver<'_> {
         for parameter in &protocol.parameters {
             self.record(|it| it.parameter_name(parameter.name).map(Name::declaring));
         }
-        for role in &protocol.roles {
-            self.record(|it| Some(it.role_name(role.name).declaring()));
+        let aliases = protocol.roles.iter().filter_map(|role| role.alias);
+        for name in protocol
+            .roles
+            .iter()
+            .map(|role| role.name)
+            .chain(aliases)
+            .chain(protocol.new_roles.iter().copied())
+        {
+            self.record(|it| Some(it.role_name(name).declaring()));
         }
+        self.record_index_names();
         self.record(|it| Some(it.role_name(protocol.local.as_ref()?.at?)));
         header?;
         self.body().map(drop)
+    }
+
+    fn record_index_names(&mut self) {
+        let listed = self.protocol.roles.iter().flat_map(|role| &role.sizes).map(|&it| (it, None));
+        for (span, variable) in index_names(self.tree, self.protocol).into_iter().chain(listed) {
+            self.record(|it| {
+                let Some(declared) = variable else {
+                    return Some(it.program.constant_name(it.file, span));
+                };
+                let name = Name::new(span, NameKind::Variable, Some(it.locate(declared)), variable);
+                Some(if declared == span { name.declaring() } else { name })
+            });
+        }
     }
 
     /// Calls `name` only while a source map is being built.
@@ -122,13 +144,17 @@ impl Resolver<'_> {
             return Ok(());
         }
         let (program, tree) = (self.program, self.tree);
-        let roles = call.roles.iter().map(|&role| &tree[role]);
+        let roles = call.roles.iter().map(|&role| self.mention(role));
         let callee =
             call.callee.and_then(|it| self.likely_callee(self.file_of(it)?, &tree[it.name], roles));
         if let Some(path) = call.callee {
             self.record_path(path, |_| Some(program.protocol_name(path.name, callee)));
         }
         let location = callee.map(|id| program.location(id));
+        for &(_, name) in &call.named {
+            let declared = callee.and_then(|id| program.declared_role(id, &tree[name]));
+            self.record(|_| Some(Name::new(name, NameKind::Role, location, declared)));
+        }
         self.recording.iter_mut().for_each(|recording| recording.callees.extend(location));
         for (index, argument) in call.arguments.iter().enumerate().filter(|_| is_broken) {
             let due = callee.and_then(|id| program.syntax(id).parameters.get(index));
@@ -156,8 +182,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn role_name(&self, span: Span) -> Name {
-        let slot = self.slot_of(&self.tree[span]);
-        let declared = slot.map(|slot| self.protocol.roles[slot as usize].name);
+        let declared = self.role_declaration(&self.tree[span]);
         let is_self = declared.is_some_and(|name| self.tree[name] != self.tree[span]);
         let usage = if is_self { Usage::SelfKeyword } else { Usage::Reference };
         Name { usage, ..Name::new(span, NameKind::Role, self.scope(), declared) }

@@ -1,7 +1,7 @@
 //! Puts local protocols together as the roles of one system, and checks that their headers agree.
 
 use indexmap::IndexMap;
-use mpst_syntax::ast::{self, DeclarationKind};
+use mpst_syntax::ast::DeclarationKind;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::explore::Standalone;
@@ -11,7 +11,7 @@ use crate::graph::Context;
 use crate::limits::Limit;
 use crate::projection::subtyping::Subtyping;
 use crate::projection::{LocalType, Session};
-use crate::resolve::{Program, ProtocolId};
+use crate::resolve::{Program, ProtocolId, Role};
 use crate::{Code, Diagnostic, FileId, Location};
 
 /// The index of each role of a system, and where it is declared: in the global protocol if there
@@ -26,10 +26,10 @@ pub(super) fn with_global(
     protocols: Vec<LocalProtocol>,
 ) -> Result<Session, Limit> {
     let (program, file) = (context.program, context.program[global].file);
-    let declared = |(index, role): (usize, &ast::Role)| {
-        (&program.tree(file)[role.name], (index, Location { file, span: role.span }))
+    let declared = |(index, (name, role)): (_, (_, &Role))| {
+        (name, (index, Location { file, span: role.span }))
     };
-    let declarations = program.syntax(global).roles.iter().enumerate().map(declared).collect();
+    let declarations = header(program, global).enumerate().map(declared).collect();
     let mut implementations = Vec::new();
     for protocol in protocols {
         let Some(peers) = peers(context, protocol.id, &projections, &declarations)? else {
@@ -88,8 +88,8 @@ pub(super) fn standalone(
     Ok(Some(Standalone { session, headers }))
 }
 
-fn header(program: &Program, id: ProtocolId) -> impl Iterator<Item = (&str, &ast::Role)> {
-    program.syntax(id).roles.iter().map(|role| (&program.tree(FileId::ROOT)[role.name], role))
+fn header(program: &Program, id: ProtocolId) -> impl Iterator<Item = (&str, &Role)> {
+    program[id].roles.iter().map(|role| (&*role.name, role))
 }
 
 fn own_declarations<'a>(
@@ -126,9 +126,7 @@ fn peers(
     for (name, role) in header(program, local) {
         let fault = match declarations.get(name) {
             None => unknown_role(name, role, session),
-            Some(&(index, declared))
-                if role.reliable.is_some() && !session.roles[index].is_reliable =>
-            {
+            Some(&(index, declared)) if role.is_reliable && !session.roles[index].is_reliable => {
                 let message = format!("`{name}` is called reliable here, but it may crash");
                 Diagnostic::new(Code::NonconformingLocal, role.span, message)
                     .label("this counts on more than is promised")
@@ -142,13 +140,13 @@ fn peers(
         };
         context.reporter.add(Route::DIRECT, fault)?;
     }
-    Ok((peers.len() == program.syntax(local).roles.len()).then_some(peers))
+    Ok((peers.len() == program[local].roles.len()).then_some(peers))
 }
 
-fn unknown_role(name: &str, role: &ast::Role, session: &Session) -> Diagnostic {
+fn unknown_role(name: &str, role: &Role, session: &Session) -> Diagnostic {
     let known = prose::list(session.roles.iter().map(|local| &*local.role), "or");
     let message = format!("`{name}` is not a role of `{}`", session.name);
-    Diagnostic::new(Code::UnknownRole, role.name, message)
+    Diagnostic::new(Code::UnknownRole, role.name_span, message)
         .label(format!("not one of {known}"))
         .help("give each role the name that it has in the global protocol")
 }

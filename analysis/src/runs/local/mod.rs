@@ -41,7 +41,7 @@ pub(crate) fn check(context: &mut Context<'_>, entries: &[Entry]) -> Result<Loca
     let mut systems = IndexMap::<SystemKey<'_>, Vec<ProtocolId>, FxBuildHasher>::default();
     for id in program.own_protocols() {
         let syntax = program.syntax(id);
-        if syntax.local.is_some() && !syntax.is_aux {
+        if syntax.local.is_some() && !syntax.is_aux && !program[id].is_for_another_size {
             let named = SystemKey::Named(system_name(program.tree(FileId::ROOT), syntax));
             let key = program[id].global.map_or(named, |(global, _)| SystemKey::Global(global));
             systems.entry(key).or_default().push(id);

@@ -1,11 +1,10 @@
 //! Which roles in the headers of local protocols can crash. A header need not repeat `reliable`.
 
 use mpst_syntax::Span;
-use mpst_syntax::ast::Role;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::FileId;
-use crate::resolve::{Program, ProtocolId, system_name};
+use crate::resolve::{Program, ProtocolId, Role, system_name};
 
 /// For each role of a protocol that is run, by the name in its header, whether it can crash.
 pub(crate) type Crashing = FxHashMap<Span, bool>;
@@ -23,23 +22,21 @@ pub(crate) fn crashing_roles(program: &Program, assumes_reliable: bool) -> Crash
     for &id in &entries {
         let roles = promised.entry(group(id)).or_default();
         if let Ok(global) = group(id) {
-            let theirs = program.tree(program[global].file);
-            let declared = program.syntax(global).roles.iter();
+            let declared = program[global].roles.iter();
             if roles.is_empty() {
-                roles.extend(declared.map(|role| (&theirs[role.name], role)));
+                roles.extend(declared.map(|role| (&*role.name, role)));
             }
         } else if let Some(own) = program[id].own {
-            let role = &program.syntax(id).roles[own as usize];
-            roles.entry(&tree[role.name]).or_insert(role);
+            let role = &program[id].roles[own as usize];
+            roles.entry(&role.name).or_insert(role);
         }
     }
     let mut pending = Vec::new();
     for &id in &entries {
         let roles = &promised[&group(id)];
-        let may_crash = |role: &Role| {
-            !assumes_reliable && roles.get(&tree[role.name]).unwrap_or(&role).reliable.is_none()
-        };
-        let declared = program.syntax(id).roles.iter().enumerate();
+        let may_crash =
+            |role: &Role| !assumes_reliable && !roles.get(&*role.name).unwrap_or(&role).is_reliable;
+        let declared = program[id].roles.iter().enumerate();
         pending.extend(declared.map(|(slot, role)| (id, slot, may_crash(role))));
     }
     pass_to_callees(program, pending)
@@ -59,7 +56,7 @@ fn pass_to_callees(program: &Program, mut pending: Vec<(ProtocolId, usize, bool)
     let (mut crashing, mut seen) = (Crashing::default(), FxHashSet::default());
     while let Some(fact @ (id, slot, may_crash)) = pending.pop() {
         if seen.insert(fact) {
-            *crashing.entry(program.syntax(id).roles[slot].name).or_default() |= may_crash;
+            *crashing.entry(program[id].roles[slot].name_span).or_default() |= may_crash;
             let parameters = passed.get(&(id, slot)).into_iter().flatten();
             pending.extend(parameters.map(|&(callee, slot)| (callee, slot, may_crash)));
         }

@@ -1,0 +1,151 @@
+//! Takes a file through the passes, once for each size of its families.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use crate::diagnostics::{Reporter, Route, too_many};
+use crate::graph::{Context, crashes};
+use crate::limits::{Limit, Meter};
+use crate::projection::{Entry, check_entry};
+use crate::resolve::interner::Names;
+use crate::resolve::{Program, ProtocolId, Round};
+use crate::runs::local::{self, Depth, Locals};
+use crate::{Code, Diagnostic, FileId, Importer, Sizes, Source};
+
+/// What a long search of a system at a later size costs, as many steps of an expansion.
+const SEARCH_COST: usize = Limit::Expansion.amount() / 16;
+
+/// What stays the same from one size to the next.
+pub(crate) struct Passes<'a> {
+    pub(crate) source: &'a Arc<Source>,
+    pub(crate) importer: &'a dyn Importer,
+    pub(crate) meter: &'a Meter,
+    pub(crate) assumes_reliable: bool,
+}
+
+/// What the passes find at one size.
+pub(crate) struct Findings {
+    pub(crate) program: Program,
+    pub(crate) names: Names,
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) locals: Locals,
+    /// All but those from the runs of the standalone systems.
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    /// Whether diagnostics were dropped.
+    pub(crate) is_partial: bool,
+}
+
+impl Passes<'_> {
+    /// The findings at the least size, with the faults of every size.
+    pub(crate) fn run(&self, pinned: &Sizes) -> Findings {
+        let mut first = self.round(Round::First(pinned));
+        name_sizes(&first.program, 0, &mut first.diagnostics);
+        let plan = Arc::clone(&first.program.plan);
+        let mut seen = FxHashSet::from_iter(first.diagnostics.iter().map(|it| (it.code, it.span)));
+        let mut has_stopped = first.has_stopped();
+        for number in 1..plan.rounds() {
+            let mut accepted = FxHashSet::default();
+            if !has_stopped {
+                let mut later = self.round(Round::Later(&plan, number));
+                later.diagnostics.extend(self.explore(&later));
+                has_stopped = later.has_stopped();
+                accepted.extend(
+                    later.entries.iter().filter(|it| it.is_accepted).map(|it| it.graph.entry()),
+                );
+                later.diagnostics.retain(|it| seen.insert((it.code, it.span)));
+                name_sizes(&later.program, number, &mut later.diagnostics);
+                first.diagnostics.extend(later.diagnostics);
+                first.is_partial |= later.is_partial;
+            }
+            for entry in &mut first.entries {
+                let id = entry.graph.entry();
+                entry.is_accepted &= number >= plan.sizes(id).len() || accepted.contains(&id);
+            }
+        }
+        first
+    }
+
+    fn round(&self, round: Round<'_>) -> Findings {
+        let (mut names, meter) = (Names::new(), self.meter);
+        let program =
+            Program::new(Arc::clone(self.source), self.importer, round, &mut names, meter);
+        let (reporter, assumes_reliable) = (Reporter::default(), self.assumes_reliable);
+        let mut context = Context { program: &program, meter, names, reporter, assumes_reliable };
+        let checked = check_protocols(&mut context);
+        let is_partial = checked.is_err();
+        let (entries, locals) = checked.unwrap_or_default();
+        let Context { names, reporter, .. } = context;
+        let diagnostics = is_partial.then(too_many).into_iter().chain(reporter.finish()).collect();
+        Findings { program, names, entries, locals, diagnostics, is_partial }
+    }
+
+    /// The faults of the standalone systems. Only at the first size can their search be put off.
+    fn explore(&self, later: &Findings) -> Vec<Diagnostic> {
+        let explore = |depth| local::explore(&later.locals.standalone, &later.names, depth);
+        let full = || {
+            // The next round reports the limit, if there is one.
+            _ = self.meter.spend(Limit::Expansion, SEARCH_COST);
+            explore(Depth::Full)
+        };
+        explore(Depth::Quick).or_else(full).unwrap_or_default()
+    }
+}
+
+impl Findings {
+    fn has_stopped(&self) -> bool {
+        self.diagnostics.iter().any(|it| it.code == Code::TooLarge)
+    }
+}
+
+/// Adds the sizes of a round to each error that can depend on them.
+pub(crate) fn name_sizes(program: &Program, round: usize, diagnostics: &mut [Diagnostic]) {
+    use Code::*;
+    let own = Vec::from_iter(program.own_protocols());
+    for fault in diagnostics.iter_mut().filter(|fault| fault.is_error()) {
+        let around =
+            own.get(own.partition_point(|&id| program.syntax(id).span.end <= fault.span.start));
+        let around = around.filter(|&&id| program.syntax(id).span.contains(fault.span));
+        let sizes =
+            around.and_then(|&id| program.plan.sizes(id).get(round)).filter(|it| !it.is_empty());
+        let is_about_a_name = matches!(
+            fault.code,
+            Syntax | Unsupported | UnknownRole | UnknownProtocol | UnknownRecursion | UnknownModule
+        );
+        if let Some(sizes) = sizes.filter(|_| !is_about_a_name || round > 0) {
+            let sizes =
+                Vec::from_iter(sizes.iter().map(|(name, value)| format!("{name} = {value}")));
+            fault.message = format!("{} (with {})", fault.message, sizes.join(", "));
+        }
+    }
+}
+
+pub(crate) fn is_entry(program: &Program, id: ProtocolId) -> bool {
+    let (definition, syntax) = (&program[id], program.syntax(id));
+    let is_whole = definition.body.is_some();
+    definition.file == FileId::ROOT && is_whole && !syntax.is_aux && syntax.local.is_none()
+}
+
+/// Fails only if there are too many diagnostics. Any other limit is reported where it is passed.
+fn check_protocols(context: &mut Context<'_>) -> Result<(Vec<Entry>, Locals), Limit> {
+    let program = context.program;
+    program.report_faults(&mut context.reporter)?;
+    if let Some((limit, protocol)) = program.passed_limit {
+        context.report_limit(protocol.ok_or(limit)?, limit)?;
+        return Ok(Default::default());
+    }
+    let mut entries = Vec::new();
+    for id in program.own_protocols().filter(|&id| is_entry(program, id)) {
+        match check_entry(context, id, Route::DIRECT) {
+            Ok(entry) => entries.push(entry),
+            Err(limit) => {
+                context.report_limit(id, limit)?;
+                // The limits are the file's, so that many large protocols cannot add up to a hang.
+                break;
+            }
+        }
+    }
+    crashes::report_needless_branches(context, entries.iter().map(|entry| &entry.graph))?;
+    let locals = local::check(context, &entries)?;
+    Ok((entries, locals))
+}

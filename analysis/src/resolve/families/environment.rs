@@ -1,0 +1,122 @@
+//! The values of sizes and loop variables, and the faults that show with them.
+
+use mpst_syntax::Span;
+use mpst_syntax::ast::{Expression, Range};
+use rustc_hash::FxHashSet;
+
+use super::arithmetic::{self, count};
+use super::sizes::{Sizes, size_key};
+use super::template::Template;
+use crate::limits::{Limit, Meter};
+use crate::resolve::resolver::Lookup;
+use crate::{Code, Diagnostic};
+
+/// The values of the loop variables at one point of an expansion: the innermost, if there is one.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Bindings(Option<u32>);
+
+struct Binding {
+    variable: Option<Span>,
+    value: i64,
+    outer: Bindings,
+    depth: usize,
+    /// The product of the lengths of the ranges so far.
+    repetitions: usize,
+}
+
+pub(super) struct Environment<'a> {
+    pub(super) template: &'a Template<'a>,
+    pub(super) meter: &'a Meter,
+    sizes: &'a Sizes,
+    bindings: Vec<Binding>,
+    pub(super) faults: Vec<Diagnostic>,
+    reported: FxHashSet<(Code, Span)>,
+}
+
+impl<'a> Environment<'a> {
+    pub(super) fn new(template: &'a Template<'a>, sizes: &'a Sizes, meter: &'a Meter) -> Self {
+        let (bindings, faults, reported) = Default::default();
+        Self { template, meter, sizes, bindings, faults, reported }
+    }
+
+    /// From the innermost outwards.
+    fn chain(&self, bindings: Bindings) -> impl Iterator<Item = &Binding> {
+        let get = |bindings: Bindings| Some(&self.bindings[bindings.0? as usize]);
+        std::iter::successors(get(bindings), move |binding| get(binding.outer))
+    }
+
+    /// Gives the variable of `range` one `value`.
+    pub(super) fn bind(
+        &mut self,
+        outer: Bindings,
+        range: &Range,
+        value: i64,
+        repetitions: usize,
+    ) -> Bindings {
+        let depth = 1 + self.chain(outer).next().map_or(0, |binding| binding.depth);
+        self.bindings.push(Binding { variable: range.variable, value, outer, depth, repetitions });
+        Bindings(Some(self.bindings.len() as u32 - 1))
+    }
+
+    /// Pays for `length` turns of a loop, and says how many that makes with the loops around it.
+    /// So loops that multiply past the limit fail in their first turn.
+    pub(super) fn repeat(&self, outer: Bindings, length: usize) -> Result<usize, Limit> {
+        self.meter.spend(Limit::Expansion, length)?;
+        let around = self.chain(outer).next().map_or(1, |binding| binding.repetitions);
+        let repetitions = around.saturating_mul(length);
+        if repetitions > Limit::Expansion.amount() {
+            Err(Limit::Expansion)
+        } else {
+            Ok(repetitions)
+        }
+    }
+
+    fn value(&mut self, expression: &Expression, bindings: Bindings) -> Lookup<i64> {
+        let Template { tree, program, definition, .. } = *self.template;
+        let depth = self.chain(bindings).next().map_or(0, |binding| binding.depth);
+        self.meter.spend(Limit::Expansion, expression.terms.len() * (1 + depth) / 8)?;
+        let value_of = |name: &str| {
+            let bound =
+                self.chain(bindings).find(|it| it.variable.is_some_and(|it| tree[it] == *name));
+            let size = || self.sizes.get(&*size_key(program, definition.file, name)).copied();
+            bound.map(|binding| binding.value).or_else(size)
+        };
+        let value = arithmetic::evaluate(tree, expression, value_of);
+        Ok(value.map_err(|undefined| self.report(undefined.diagnostic(tree), bindings)).ok())
+    }
+
+    /// The first value of `range`, and how many there are.
+    pub(super) fn range(&mut self, range: &Range, bindings: Bindings) -> Lookup<(i64, usize)> {
+        let first = self.value(&range.first, bindings)?;
+        let last = range.last.as_ref().map_or(Ok(first), |last| self.value(last, bindings))?;
+        Ok(first.zip(last).map(|(first, last)| (first, count(first, last))))
+    }
+
+    pub(super) fn has_reported(&self, code: Code, span: Span) -> bool {
+        self.reported.contains(&(code, span))
+    }
+
+    /// Keeps `fault` unless an earlier turn has met it, and says in which turn it shows.
+    pub(super) fn report(&mut self, mut fault: Diagnostic, bindings: Bindings) {
+        if !self.reported.insert((fault.code, fault.span)) {
+            return;
+        }
+        let tree = self.template.tree;
+        let spell = |it: &Binding| Some(format!("{} = {}", &tree[it.variable?], it.value));
+        let mut values =
+            Vec::from_iter(self.chain(bindings).take(NAMED_VARIABLES).filter_map(spell));
+        values.reverse();
+        if !values.is_empty() {
+            fault.message = format!("{} at {}", fault.message, values.join(", "));
+        }
+        self.faults.push(fault);
+    }
+}
+
+/// How many of the innermost loop variables a message names.
+const NAMED_VARIABLES: usize = 6;
+
+/// The values of a range that [`Environment::range`] has measured.
+pub(super) fn values((first, length): (i64, usize)) -> impl DoubleEndedIterator<Item = i64> {
+    (0..length).map(move |offset| first.wrapping_add(offset as i64))
+}

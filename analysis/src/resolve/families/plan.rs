@@ -1,0 +1,209 @@
+//! Decides which sizes are checked, for each group of protocols that call each other.
+
+use std::collections::BTreeMap;
+
+use super::expand_group;
+use super::sizes::{self, Failure, Size, Sizes};
+use super::template::{Template, needs_expansion};
+use crate::digraph::components;
+use crate::limits::{Limit, Meter};
+use crate::resolve::{Program, ProtocolId};
+use crate::{Code, Diagnostic, FileId, Location};
+
+/// How many combinations are tried in search of the least that fits.
+const MAX_TRIALS: usize = 400;
+
+/// The sizes at which a file is checked. Round `n` takes the `n`th combination of each group, so
+/// protocols that have nothing to do with each other do not multiply.
+#[derive(Default)]
+pub(crate) struct Plan {
+    pub(super) groups: Vec<Group>,
+    /// The one round of each local protocol that is written for one size.
+    pub(super) local_rounds: BTreeMap<ProtocolId, usize>,
+    group_of: BTreeMap<ProtocolId, usize>,
+}
+
+pub(super) struct Group {
+    /// Sorted, so that the analysed file's own are first.
+    pub(super) protocols: Vec<ProtocolId>,
+    /// Empty if a constant has an error.
+    pub(super) combinations: Vec<Sizes>,
+}
+
+impl Plan {
+    pub(crate) fn rounds(&self) -> usize {
+        self.groups.iter().map(|group| group.combinations.len()).max().unwrap_or(1)
+    }
+
+    /// The sizes of a protocol in each round. There are none unless it is expanded.
+    pub(crate) fn sizes(&self, id: ProtocolId) -> &[Sizes] {
+        self.group_of.get(&id).map_or(&[], |&group| &self.groups[group].combinations)
+    }
+
+    /// Also gives the faults of the sizes themselves, which are in the analysed file.
+    pub(super) fn new(
+        program: &Program,
+        pinned: &Sizes,
+        current: &mut Option<ProtocolId>,
+    ) -> Result<(Self, Vec<Diagnostic>), Limit> {
+        let (mut plan, mut faults, trials) = (Self::default(), Vec::new(), Meter::default());
+        for protocols in groups(program) {
+            let templates =
+                Vec::from_iter(protocols.iter().filter_map(|&id| Template::new(program, id)));
+            let sizes = sizes::find(program, &templates);
+            let home = program.name_location(*current.insert(protocols[0]));
+            let least = least_undeclared(program, &templates, &sizes, pinned, &trials);
+            let combinations = match sizes::combinations(program, &sizes, (pinned, &least), false) {
+                Ok(combinations) => combinations,
+                Err(Failure::Limit(limit)) => return Err(limit),
+                Err(Failure::Fault(file, fault)) => {
+                    faults.push(in_own_file(*fault, file, home));
+                    Vec::new()
+                }
+            };
+            let sampled =
+                sizes.iter().filter(|it| it.is_sampled(program) && !pinned.contains_key(&it.key));
+            faults.extend(warn_of_samples(&Vec::from_iter(sampled), &combinations, home));
+            plan.place_locals(&templates, &combinations, &trials);
+            plan.group_of.extend(protocols.iter().map(|&id| (id, plan.groups.len())));
+            plan.groups.push(Group { protocols, combinations });
+        }
+        faults.sort_by_key(|fault| (fault.span, fault.code));
+        faults.dedup_by_key(|fault| (fault.span, fault.code));
+        Ok((plan, faults))
+    }
+
+    /// A local protocol that names members and no size, as `project` prints it, is held to the
+    /// least size that has all of its roles.
+    fn place_locals(&mut self, templates: &[Template<'_>], combinations: &[Sizes], meter: &Meter) {
+        let is_for_one_size = |it: &&Template<'_>| {
+            it.definition.global.is_some()
+                && !it.protocol.indices.is_empty()
+                && sizes::free_names(it).next().is_none()
+        };
+        let locals = Vec::from_iter(templates.iter().filter(is_for_one_size));
+        for (round, sizes) in combinations.iter().enumerate().filter(|_| !locals.is_empty()) {
+            let Ok(expanded) = expand_group(templates, sizes, meter) else { break };
+            let names = |id| {
+                let index = templates.binary_search_by_key(&id, |it| it.id).ok();
+                index.into_iter().flat_map(|it| &expanded[it].0).map(|role| &role.name)
+            };
+            for local in &locals {
+                let known = rustc_hash::FxHashSet::from_iter(
+                    local.definition.global.into_iter().flat_map(|(id, _)| names(id)),
+                );
+                if names(local.id).all(|name| known.contains(name)) {
+                    self.local_rounds.entry(local.id).or_insert(round);
+                }
+            }
+        }
+        for local in locals {
+            self.local_rounds.entry(local.id).or_insert(0);
+        }
+    }
+}
+
+/// The sets of protocols that calls join, and of which one needs expanding.
+fn groups(program: &Program) -> Vec<Vec<ProtocolId>> {
+    let ids = || (0..program.definitions.len() as u32).map(ProtocolId);
+    let is_seed = |&id: &ProtocolId| {
+        program[id].body.is_some()
+            && needs_expansion(program.tree(program[id].file), program.syntax(id))
+    };
+    let seeds = Vec::from_iter(ids().filter(is_seed));
+    if seeds.is_empty() {
+        return Vec::new();
+    }
+    let mut neighbours = vec![Vec::new(); program.definitions.len()];
+    for (caller, callee) in
+        ids().flat_map(|id| program[id].callees.iter().map(move |it| (id.index(), it.0.index())))
+    {
+        neighbours[caller].push(callee);
+        neighbours[callee].push(caller);
+    }
+    let component = components(neighbours.len(), |index| neighbours[index].iter().copied());
+    let mut groups =
+        BTreeMap::from_iter(seeds.iter().map(|id| (component[id.index()], Vec::new())));
+    for id in ids() {
+        groups.entry(component[id.index()]).and_modify(|group| group.push(id));
+    }
+    let mut groups = Vec::from_iter(groups.into_values());
+    groups.sort_unstable();
+    groups
+}
+
+/// For the sizes that are not declared, the least values at which no index is out of range and
+/// nobody sends to itself. If there are none, those that come nearest.
+fn least_undeclared(
+    program: &Program,
+    templates: &[Template<'_>],
+    sizes: &[Size<'_>],
+    pinned: &Sizes,
+    meter: &Meter,
+) -> Sizes {
+    let free = sizes.iter().filter(|it| !it.is_declared() && !pinned.contains_key(&it.key));
+    let ones = Sizes::from_iter(free.map(|size| (size.key.clone(), 1)));
+    let misfits = |least: &Sizes| {
+        let first = sizes::combinations(program, sizes, (pinned, least), true).ok()?.pop()?;
+        let expanded = expand_group(templates, &first, meter).ok()?;
+        Some(
+            expanded.iter().map(|(_, it)| it.faults.len() + usize::from(it.has_self_message)).sum(),
+        )
+    };
+    // Breadth first, so in the order of their sum.
+    let mut candidates = indexmap::IndexSet::from([ones.clone()]);
+    let mut best = (usize::MAX, ones);
+    for next in 0..MAX_TRIALS {
+        let Some(least) = candidates.get_index(next).filter(|it| !it.is_empty()).cloned() else {
+            break;
+        };
+        for key in least.keys().take(MAX_TRIALS.saturating_sub(candidates.len())) {
+            let mut larger = least.clone();
+            larger.entry(key.clone()).and_modify(|value| *value += 1);
+            candidates.insert(larger);
+        }
+        match misfits(&least) {
+            Some(0) => return least,
+            Some(count) if count < best.0 => best = (count, least),
+            _ => {}
+        }
+    }
+    best.1
+}
+
+fn in_own_file(mut fault: Diagnostic, file: FileId, home: Location) -> Diagnostic {
+    if file == FileId::ROOT {
+        return fault;
+    }
+    let span = std::mem::replace(&mut fault.span, home.span);
+    let label = fault.label.replace("this uses a size from that module".to_owned());
+    fault.message = format!("in an imported module: {}", fault.message);
+    fault.related(Location { file, span }, label.unwrap_or_default())
+}
+
+fn warn_of_samples(
+    sampled: &[&Size<'_>],
+    combinations: &[Sizes],
+    home: Location,
+) -> Option<Diagnostic> {
+    let checked = |size: &&Size<'_>| {
+        let values = || combinations.iter().map(|sizes| sizes[&size.key]);
+        let values = std::collections::BTreeSet::from_iter(values());
+        let values = Vec::from_iter(values.iter().map(i64::to_string));
+        (!values.is_empty()).then(|| format!("{} = {}", size.key, values.join(", ")))
+    };
+    let all = sampled.iter().map(checked).collect::<Option<Vec<String>>>()?.join(" and ");
+    let first = sampled.first()?;
+    let at = Some(first.location()).filter(|it| it.file == FileId::ROOT).unwrap_or(home);
+    let least = combinations.first()?[&first.key];
+    let cause = if first.is_declared() { "has no upper end" } else { "is not declared" };
+    let fault = Diagnostic::new(Code::UncheckedSizes, at.span, format!("checked only for {all}"))
+        .label(format!("`{}` {cause}", first.key))
+        .note("each size is checked by itself, so nothing is known of the larger ones")
+        .help(format!(
+            "declare the sizes that you run, as in `const {} = {least}..{};`",
+            first.key,
+            least.saturating_add(7)
+        ));
+    Some(fault)
+}

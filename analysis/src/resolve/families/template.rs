@@ -1,0 +1,57 @@
+//! A protocol whose names are resolved, and whose indices are still to be worked out.
+
+use mpst_syntax::ast::{Form, Protocol, Statement, StatementKind};
+use mpst_syntax::{Span, Tree};
+use rustc_hash::FxHashMap;
+
+use crate::resolve::body::Body;
+use crate::resolve::{Definition, Program, ProtocolId};
+
+pub(super) struct Template<'a> {
+    pub(super) id: ProtocolId,
+    pub(super) program: &'a Program,
+    pub(super) definition: &'a Definition,
+    pub(super) tree: &'a Tree,
+    pub(super) protocol: &'a Protocol,
+    pub(super) body: &'a Body,
+    /// By where they start.
+    statements: FxHashMap<u32, &'a Statement>,
+    /// For each name of a role, its first declaration. `role W[1], role W[2]` is one family.
+    families: FxHashMap<&'a str, usize>,
+}
+
+/// Whether `protocol` stands for a longer text.
+pub(super) fn needs_expansion(tree: &Tree, protocol: &Protocol) -> bool {
+    let unrolls = |statement: &Statement| match &statement.kind {
+        StatementKind::Choice(choice) => !matches!(choice.form, Form::Choice),
+        _ => false,
+    };
+    !protocol.indices.is_empty() || tree.statements(protocol.body).any(unrolls)
+}
+
+impl<'a> Template<'a> {
+    /// `None` if the protocol has no body.
+    pub(super) fn new(program: &'a Program, id: ProtocolId) -> Option<Self> {
+        let (definition, protocol) = (&program[id], program.syntax(id));
+        let (tree, body) = (program.tree(definition.file), definition.body.as_ref()?);
+        let statements = tree.statements(protocol.body).map(|it| (it.span.start, it)).collect();
+        let roles = definition.roles.iter().enumerate().rev();
+        let families =
+            roles.flat_map(|(slot, it)| [(&tree[it.name_span], slot), (&*it.name, slot)]);
+        let families = families.collect();
+        Some(Self { id, program, definition, tree, protocol, body, statements, families })
+    }
+
+    pub(super) fn statement(&self, span: Span) -> &'a Statement {
+        self.statements[&span.start]
+    }
+
+    pub(super) fn family_named(&self, name: Span) -> Option<usize> {
+        self.families.get(&self.tree[name]).copied()
+    }
+
+    /// The family that the declaration at `slot` adds to.
+    pub(super) fn family_at(&self, slot: usize) -> usize {
+        self.family_named(self.definition.roles[slot].name_span).unwrap_or(slot)
+    }
+}

@@ -1,0 +1,373 @@
+//! Writes out the loops, ranges and `par` blocks of one protocol, for one size.
+
+use std::ops::Range;
+
+use mpst_syntax::Span;
+use mpst_syntax::ast::{self, Form, StatementKind, Transfer};
+use rustc_hash::FxHashMap;
+
+use super::environment::{Bindings, Environment, values};
+use crate::limits::Limit;
+use crate::resolve::body::{Arm, Body, Call, Choice, RoleSlot, Step, StepId, StepKind};
+use crate::resolve::interner::Symbol;
+use crate::resolve::own_role;
+use crate::resolve::resolver::Lookup;
+use crate::{Code, Diagnostic};
+
+/// A role as a statement names it, in one turn of the loops around it.
+#[derive(Clone, Copy)]
+pub(super) struct Mention {
+    pub(super) family: usize,
+    /// The first index and how many there are, if it has any.
+    pub(super) indices: Option<(i64, usize)>,
+    pub(super) span: Span,
+    pub(super) bindings: Bindings,
+}
+
+/// A body without loops over ranges. Until `members` has bound them, its role slots are indices
+/// into `mentions`.
+pub(super) struct Unrolled<'a> {
+    pub(super) environment: Environment<'a>,
+    pub(super) body: Body,
+    pub(super) mentions: Vec<Mention>,
+    /// Whether a role sends to itself. The graph reports that.
+    pub(super) has_self_message: bool,
+    /// Steps with blocks inside, which are laid out after the block around them.
+    pending: Vec<(StepId, Bindings)>,
+    /// For each `rec` of the template, its latest copy.
+    loops: FxHashMap<StepId, StepId>,
+}
+
+/// The steps of the template that are left of a block, in one turn.
+type Turn = (Range<u32>, Bindings);
+
+const BROKEN: StepKind = StepKind::Unknown(Symbol::EMPTY);
+
+impl<'a> Unrolled<'a> {
+    pub(super) fn new(environment: Environment<'a>) -> Result<Self, Limit> {
+        let template = environment.template.body;
+        let mut body = Body::default();
+        body.passed.arguments.clone_from(&template.passed.arguments);
+        let (mentions, pending, loops) = Default::default();
+        let mut this =
+            Self { environment, body, mentions, has_self_message: false, pending, loops };
+        this.push(StepId::RETURN, StepKind::Return)?;
+        this.body.steps[0].next = StepId::RETURN;
+        this.block(template.block_from(template.start()), Bindings::default(), StepId::RETURN)?;
+        while let Some((step, bindings)) = this.pending.pop() {
+            this.body.steps[step.index()].kind = this.inside(step, bindings)?;
+        }
+        Ok(this)
+    }
+
+    fn template(&self) -> &'a Body {
+        self.environment.template.body
+    }
+
+    fn push(&mut self, origin: StepId, kind: StepKind) -> Result<(), Limit> {
+        self.environment.meter.spend(Limit::Expansion, 1)?;
+        let next = StepId(self.body.steps.len() as u32 + 1);
+        self.body.steps.push(Step { kind, span: self.template()[origin].span, next });
+        self.body.origins.push(origin);
+        Ok(())
+    }
+
+    /// Lays out a block, and returns its first step unless it comes to nothing.
+    fn block(&mut self, steps: Range<u32>, bindings: Bindings, after: StepId) -> Lookup<StepId> {
+        let (first, first_pending) = (self.body.steps.len(), self.pending.len());
+        let mut turns = vec![(steps, bindings)];
+        while let Some((steps, bindings)) = turns.last_mut() {
+            match (steps.next(), *bindings) {
+                (Some(step), bindings) => self.step(StepId(step), bindings, &mut turns)?,
+                (None, _) => _ = turns.pop(),
+            }
+        }
+        // So a fault is met in the earliest turn that has it.
+        self.pending[first_pending..].reverse();
+        self.body.blocks.push(first as u32..self.body.steps.len() as u32);
+        let Some(last) = self.body.steps[first..].last_mut() else { return Ok(None) };
+        last.next = after;
+        Ok(Some(StepId(first as u32)))
+    }
+
+    fn step(&mut self, at: StepId, bindings: Bindings, turns: &mut Vec<Turn>) -> Result<(), Limit> {
+        let (template, step) = (self.template(), &self.template()[at]);
+        let statement = self.environment.template.statement(step.span);
+        let kind = match (&step.kind, &statement.kind) {
+            // Each receiver has a step, and the first stands for all.
+            (_, StatementKind::Transfer(_)) if template[StepId(at.0 - 1)].span == step.span => {
+                return Ok(());
+            }
+            (_, StatementKind::Transfer(transfer)) => return self.transfer(at, transfer, bindings),
+            (StepKind::Choice(blocks), StatementKind::Choice(head)) if !head.form.is_choice() => {
+                let Some(inner) = self.turns(blocks, head, bindings)? else {
+                    return self.push(at, BROKEN);
+                };
+                turns.extend(inner.into_iter().rev().map(|(_, turn)| turn));
+                return Ok(());
+            }
+            (StepKind::Choice(_) | StepKind::Enter(_), _) => {
+                self.pending.push((StepId(self.body.steps.len() as u32), bindings));
+                StepKind::Lost
+            }
+            (StepKind::Continue(target), _) => StepKind::Continue(self.loops[target]),
+            (StepKind::Call(call), _) => self.call(call, bindings)?.map_or(BROKEN, StepKind::Call),
+            (StepKind::Unknown(label), _) => StepKind::Unknown(*label),
+            _ => StepKind::Lost,
+        };
+        self.push(at, kind)
+    }
+
+    /// Each block of a statement with its text, the first once for each value of its ranges.
+    fn turns(
+        &mut self,
+        blocks: &Choice,
+        head: &ast::Choice,
+        outer: Bindings,
+    ) -> Lookup<Vec<(Span, Turn)>> {
+        let Some(first) = self.step_together(head, outer)? else { return Ok(None) };
+        let template = self.template();
+        let turn = |arm: &Arm, bindings| {
+            (arm.block, (arm.start.map(|it| template.block_from(it)).unwrap_or_default(), bindings))
+        };
+        self.environment.meter.spend(Limit::Expansion, blocks.arms.len())?;
+        let first = first.into_iter().map(|bindings| turn(&blocks.arms[0], bindings));
+        Ok(Some(first.chain(blocks.arms[1..].iter().map(|arm| turn(arm, outer))).collect()))
+    }
+
+    /// The bindings for each turn. Without a range there is one.
+    fn step_together(&mut self, head: &ast::Choice, outer: Bindings) -> Lookup<Vec<Bindings>> {
+        let mut turns = vec![outer];
+        for (index, range) in head.form.ranges().iter().enumerate() {
+            let Some((first, length)) = self.environment.range(range, outer)? else {
+                return Ok(None);
+            };
+            let repetitions = self.environment.repeat(outer, length)?;
+            if index == 0 {
+                turns.resize(length, outer);
+            } else if length != turns.len() {
+                self.environment.report(uneven(range.span, length, turns.len()), outer);
+                return Ok(None);
+            }
+            for (bindings, value) in turns.iter_mut().zip(values((first, length))) {
+                *bindings = self.environment.bind(*bindings, range, value, repetitions);
+            }
+        }
+        Ok(Some(turns))
+    }
+
+    /// Lays out the blocks of a choice or a `rec`, and returns what its step is.
+    fn inside(&mut self, step: StepId, bindings: Bindings) -> Result<StepKind, Limit> {
+        let (template, origin, next) =
+            (self.template(), self.body.origin(step), self.body[step].next);
+        let statement = self.environment.template.statement(template[origin].span);
+        match (&template[origin].kind, &statement.kind) {
+            (StepKind::Choice(blocks), StatementKind::Choice(head)) => {
+                self.choice(blocks, head, bindings, next)
+            }
+            (StepKind::Enter(start), _) => {
+                self.loops.insert(origin, step);
+                self.body
+                    .loop_labels
+                    .extend(template.loop_labels.get(&origin).map(|&it| (step, it)));
+                Ok(StepKind::Enter(
+                    self.block(template.block_from(*start), bindings, next)?.unwrap_or(next),
+                ))
+            }
+            _ => Ok(BROKEN),
+        }
+    }
+
+    fn choice(
+        &mut self,
+        blocks: &Choice,
+        head: &ast::Choice,
+        bindings: Bindings,
+        next: StepId,
+    ) -> Result<StepKind, Limit> {
+        let chooser =
+            blocks.chooser.map_or(Ok(None), |slot| self.mention(slot, head.chooser, bindings))?;
+        let Some(turns) = self.turns(blocks, head, bindings)? else { return Ok(BROKEN) };
+        if turns.is_empty() && matches!(head.form, Form::ChoiceOver(_)) {
+            self.environment.report(no_branch(head.head), bindings);
+            return Ok(BROKEN);
+        }
+        let (mut arms, mut pending) = (Vec::new(), Vec::new());
+        let first_pending = self.pending.len();
+        for (block, (steps, bindings)) in turns {
+            arms.push(Arm { start: self.block(steps, bindings, next)?, block });
+            pending.push(self.pending.split_off(first_pending));
+        }
+        self.pending.extend(pending.into_iter().rev().flatten());
+        Ok(match arms.as_slice() {
+            [only] => StepKind::Enter(only.start.unwrap_or(next)),
+            _ => StepKind::Choice(Box::new(Choice {
+                chooser: chooser.map(|it| self.keep(it)),
+                arms,
+            })),
+        })
+    }
+
+    fn call(&mut self, call: &Call, bindings: Bindings) -> Lookup<Call> {
+        let first = self.body.passed.roles.len() as u32;
+        for &(slot, name) in self.template().passed.roles(call) {
+            self.environment.meter.spend(Limit::Expansion, 1)?;
+            let Some(mention) = self.mention(slot, Some(name), bindings)? else { return Ok(None) };
+            let kept = self.keep(mention);
+            self.body.passed.roles.push((kept, name));
+        }
+        let roles = first..self.body.passed.roles.len() as u32;
+        Ok(Some(Call { callee: call.callee, roles, arguments: call.arguments.clone() }))
+    }
+
+    /// One step for each sender and each receiver.
+    fn transfer(&mut self, at: StepId, transfer: &Transfer, outer: Bindings) -> Result<(), Limit> {
+        let protocol = self.environment.template.protocol;
+        let range_of = |name: Option<Span>| Some(&protocol.index_of(name?)?.range);
+        let receivers =
+            || (0..transfer.receivers.len().max(1)).map(|it| transfer.receivers.get(it).copied());
+        // A variable holds in the whole statement, so its range is the outer loop.
+        let ends = || std::iter::once(transfer.sender).chain(receivers());
+        let leader = ends().find(|&name| range_of(name).is_some_and(|it| it.variable.is_some()));
+        let leader = leader.unwrap_or(transfer.sender);
+        let Some(turns) = self.each_value(range_of(leader), outer)? else {
+            return self.push(at, BROKEN);
+        };
+        for (led, bindings) in turns {
+            for (step, receiver) in (at.0..).map(StepId).zip(receivers()) {
+                let names = [transfer.sender, receiver];
+                let [senders, receivers] = names.map(|name| match name == leader {
+                    true => Ok(Some(vec![(led, bindings)])),
+                    false => self.each_value(range_of(name), bindings),
+                });
+                let Some((senders, receivers)) = senders?.zip(receivers?) else {
+                    return self.push(step, BROKEN);
+                };
+                let are_ranges =
+                    names.iter().all(|&it| range_of(it).is_some_and(|it| it.last.is_some()));
+                for &(from, _) in &senders {
+                    for &(to, _) in &receivers {
+                        self.exchange(
+                            step,
+                            [(names[0], from), (names[1], to)],
+                            are_ranges,
+                            bindings,
+                        )?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Each value of an index, with its variable bound. Without an index there is one turn.
+    fn each_value(
+        &mut self,
+        range: Option<&ast::Range>,
+        outer: Bindings,
+    ) -> Lookup<Vec<(Option<i64>, Bindings)>> {
+        let Some(range) = range else { return Ok(Some(vec![(None, outer)])) };
+        let Some((first, length)) = self.environment.range(range, outer)? else { return Ok(None) };
+        if range.last.is_none() && range.variable.is_none() {
+            return Ok(Some(vec![(Some(first), outer)]));
+        }
+        let repetitions = self.environment.repeat(outer, length)?;
+        let turn = |value| (Some(value), self.environment.bind(outer, range, value, repetitions));
+        Ok(Some(values((first, length)).map(turn).collect()))
+    }
+
+    /// Copies the template's step `at` for one sender and one receiver, each a name and an index.
+    fn exchange(
+        &mut self,
+        at: StepId,
+        ends: [(Option<Span>, Option<i64>); 2],
+        are_ranges: bool,
+        bindings: Bindings,
+    ) -> Result<(), Limit> {
+        let mut kind = match &self.template()[at].kind {
+            StepKind::Send { sender, receiver, message, connects } => StepKind::Send {
+                sender: *sender,
+                receiver: *receiver,
+                message: message.clone(),
+                connects: *connects,
+            },
+            StepKind::Disconnect(roles) => StepKind::Disconnect(*roles),
+            _ => return self.push(at, BROKEN),
+        };
+        let mut mentions = smallvec::SmallVec::<[Mention; 2]>::new();
+        for (slot, (name, index)) in kind.roles_mut().zip(ends) {
+            let mention = match name.zip(index) {
+                Some((name, index)) => {
+                    Some(self.mention_of(*slot, name, Some((index, 1)), bindings))
+                }
+                None => self.mention(*slot, name, bindings)?,
+            };
+            let Some(mention) = mention else { return self.push(at, BROKEN) };
+            mentions.push(mention);
+        }
+        if (mentions[0].family, mentions[0].indices) == (mentions[1].family, mentions[1].indices) {
+            if are_ranges {
+                return Ok(());
+            }
+            self.has_self_message = true;
+        }
+        for (slot, mention) in kind.roles_mut().zip(mentions) {
+            *slot = self.keep(mention);
+        }
+        self.push(at, kind)
+    }
+
+    /// The role at `slot` of the template, as `name` indexes it.
+    fn mention(
+        &mut self,
+        slot: RoleSlot,
+        name: Option<Span>,
+        bindings: Bindings,
+    ) -> Lookup<Mention> {
+        let template = self.environment.template;
+        // A local protocol leaves its own role out, or calls it `self`.
+        let name = name.filter(|&name| template.family_named(name).is_some());
+        let Some(name) = name.or(own_role(template.protocol)) else { return Ok(None) };
+        let indices = match template.protocol.index_of(name) {
+            Some(index) => self.environment.range(&index.range, bindings)?.map(Some),
+            None => Some(None),
+        };
+        Ok(indices.map(|indices| self.mention_of(slot, name, indices, bindings)))
+    }
+
+    fn mention_of(
+        &self,
+        slot: RoleSlot,
+        name: Span,
+        indices: Option<(i64, usize)>,
+        bindings: Bindings,
+    ) -> Mention {
+        let template = self.environment.template;
+        let span = template.protocol.index_of(name).map_or(name, |index| index.span);
+        Mention { family: template.family_at(slot as usize), indices, span, bindings }
+    }
+
+    /// The own role of a local protocol.
+    pub(super) fn own(&mut self) -> Lookup<Mention> {
+        let own = self.environment.template.definition.own;
+        own.map_or(Ok(None), |slot| self.mention(slot, None, Bindings::default()))
+    }
+
+    fn keep(&mut self, mention: Mention) -> RoleSlot {
+        self.mentions.push(mention);
+        self.mentions.len() as RoleSlot - 1
+    }
+}
+
+fn uneven(range: Span, length: usize, first_length: usize) -> Diagnostic {
+    let message = "ranges that step together differ in length";
+    Diagnostic::new(Code::InvalidIndex, range, message)
+        .label(format!("the length of this one is {length}, and that of the first {first_length}"))
+        .help("give them the same length, or put one `foreach` inside the other")
+}
+
+fn no_branch(head: Span) -> Diagnostic {
+    Diagnostic::new(Code::InvalidIndex, head, "this choice has no branch")
+        .label("its range is empty")
+        .help("add a branch with `or`, or start from a larger size")
+}
