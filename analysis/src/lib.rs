@@ -50,7 +50,8 @@ pub use resolve::{
     Usage, own_role,
 };
 pub use runs::{
-    Configuration, Fault, Limits, Property, Remainder, Step, Verdict, Verification, Violation,
+    BranchCoverage, Breach, Configuration, Event, Fault, Findings, Limits, LogLine, Monitor,
+    Property, Remainder, Step, Verdict, Verification, Violation,
 };
 
 impl Analysis {

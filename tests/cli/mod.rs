@@ -29,6 +29,7 @@ mod schema;
 mod search;
 mod simulate;
 mod systems;
+mod trace;
 mod usage;
 mod verify;
 mod writing;

@@ -2,11 +2,13 @@
 
 mod configuration;
 pub(crate) mod local;
+mod monitor;
 mod remainder;
 mod step;
 mod verify;
 
 pub use configuration::Configuration;
+pub use monitor::{BranchCoverage, Breach, Event, Findings, LogLine, Monitor};
 pub use remainder::Remainder;
 pub use step::Step;
 pub use verify::{Fault, Limits, Property, Verdict, Verification, Violation};

@@ -15,6 +15,7 @@ use super::fmt::Fmt;
 use super::generate::Generate;
 use super::project::Project;
 use super::simulate::Simulate;
+use super::trace::Trace;
 use super::verify::Verify;
 use super::{Failure, input};
 use crate::workspace::{Overrides, Workspace, failure_label};
@@ -32,14 +33,15 @@ Examples:
   mpst-lsp project pay.scr --role Bank      Show what one role must do
   mpst-lsp verify pay.scr                   Look for a run that goes wrong
   mpst-lsp simulate pay.scr --crash Shop@1  Watch a run in which Shop crashes
+  mpst-lsp trace pay.scr logs/*.jsonl       See whether real services keep to it
   mpst-lsp explain unmergeable              Read about an error
 
 Exit status:
   0  No errors
   1  The input has errors, --diff or fmt --check shows a change, a system is stuck or unverified,
-     or a change is breaking
-  2  Wrong usage, a bad mpst.toml, a missing path or revision, no protocol files, a protocol too
-     large to draw, no memory left, or a failed write";
+     a change is breaking, or a log breaks the protocol
+  2  Wrong usage, a bad mpst.toml, a missing path or revision, no protocol files or events, a
+     protocol too large to draw, no memory left, or a failed write";
 
 /// Checks Scribble protocols in which roles may crash.
 /// Without a command, it is a language server.
@@ -78,6 +80,8 @@ pub(super) enum Command {
     Verify(Verify),
     /// Play one run step by step, with crashes where you ask
     Simulate(Simulate),
+    /// Check the logs of running services against a protocol
+    Trace(Trace),
     /// Write typed code for each role of a protocol
     Generate(Generate),
     /// Lay out protocol files in the standard way

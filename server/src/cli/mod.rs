@@ -15,12 +15,14 @@ mod input;
 mod name_flags;
 mod out_of_memory;
 mod parallel;
+mod progress;
 mod project;
 mod report;
 mod run_report;
 mod selection;
 mod simulate;
 mod terminal;
+mod trace;
 mod verify;
 
 use std::process::ExitCode;
@@ -50,6 +52,7 @@ pub(crate) fn run() -> ExitCode {
         Some(Command::Diagram(diagram)) => diagram.run(settings, &terminal),
         Some(Command::Verify(verify)) => verify.run(settings, &terminal),
         Some(Command::Simulate(simulate)) => simulate.run(settings, &terminal),
+        Some(Command::Trace(trace)) => trace.run(settings, &terminal),
         Some(Command::Generate(generate)) => generate.run(settings, &terminal),
         Some(Command::Fmt(fmt)) => fmt.run(settings, &terminal),
         Some(Command::Explain(explain)) => explain.run(&terminal),

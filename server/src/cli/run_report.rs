@@ -81,15 +81,22 @@ impl Narrator<'_> {
     }
 
     fn quote(self, branch: Option<&Branch>) -> String {
-        let Some(Location { file, span }) = branch.map(|it| it.location) else {
-            return String::new();
-        };
-        let (name, lines) = (self.files.name(file).to_string_lossy(), self.files.lines(file));
-        let place = format!("{}:{}", printable(&name), lines.line_at(span.start as usize));
-        let words = lines.text()[span.start as usize..span.end as usize].split_whitespace();
+        let line = branch.map(|it| self.palette.dim(&self.statement(it.location)));
+        line.map(|line| format!("{INDENT}{line}\n")).unwrap_or_default()
+    }
+
+    /// Such as "ping.scr:2: ping() from A to B;".
+    pub(super) fn statement(self, location: Location) -> String {
+        let words =
+            self.files.lines(location.file).text()[location.span.range()].split_whitespace();
         let statement = words.take(LONGEST_QUOTE).collect::<Vec<_>>().join(" ");
-        let line = format!("{place}: {}", shortened(&statement, LONGEST_QUOTE));
-        format!("{INDENT}{}\n", self.palette.dim(&line))
+        format!("{}: {}", self.place(location), shortened(&statement, LONGEST_QUOTE))
+    }
+
+    /// Such as "ping.scr:2".
+    pub(super) fn place(self, Location { file, span }: Location) -> String {
+        let line = self.files.lines(file).line_at(span.start as usize);
+        format!("{}:{line}", printable(&self.files.name(file).to_string_lossy()))
     }
 }
 

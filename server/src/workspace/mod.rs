@@ -8,6 +8,7 @@ mod generated;
 mod git;
 mod importers;
 mod imports;
+mod log;
 mod modules;
 mod moves;
 mod output;
@@ -25,11 +26,14 @@ use mpst_analysis::{Analysis, Source};
 use cache::FileCache;
 pub(crate) use checked::Checked;
 use config::Config;
-pub(crate) use config::{CONFIG_NAME, ConfigError, failure_label};
+pub(crate) use config::{
+    Action, CONFIG_NAME, ConfigError, Field, FieldPath, TraceSettings, failure_label,
+};
 pub(crate) use generated::{SaveError, Saved, save_generated};
 pub(crate) use git::{GitError, Repository};
 pub(crate) use importers::{Analyses, Importers};
 use imports::Imports;
+pub(crate) use log::{Log, LogReader};
 pub(crate) use moves::Moves;
 pub(crate) use paths::{entry_path, is_protocol_file, links_on, real_path, short_path};
 pub(crate) use read::{ReadError, read_file, read_stream};
@@ -140,6 +144,11 @@ impl Workspace {
     /// Fails if the `mpst.toml` that applies to the file at `path` is bad.
     pub(crate) fn require_config(&self, path: &Path) -> Result<(), ConfigError> {
         self.config(Some(&paths::folder_of(path)), &mut BTreeSet::new()).map(drop)
+    }
+
+    /// The `[trace]` table that applies to the protocol file at `path`.
+    pub(crate) fn trace_settings(&self, path: &Path) -> Result<TraceSettings, ConfigError> {
+        Ok(self.config(Some(&paths::folder_of(path)), &mut BTreeSet::new())?.trace)
     }
 
     /// The settings for the files in `folder`, which is a real path.

@@ -1,7 +1,9 @@
 //! Runs: the verifier, what is left of a protocol, and the theorems that tie them to the checker.
 
 mod accepted;
+mod logs;
 mod peers;
+mod possible;
 mod remainders;
 mod replay;
 mod systems;

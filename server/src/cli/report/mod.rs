@@ -26,6 +26,7 @@ pub(super) use counts::Counts;
 pub(super) use files::Files;
 pub(super) use github::annotate;
 pub(super) use json::{Array, object, write_json};
+pub(super) use record::FileRange;
 use record::Record;
 use tally::Tally;
 

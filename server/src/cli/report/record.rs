@@ -80,6 +80,12 @@ impl Record {
 }
 
 impl FileRange {
+    /// The start of a line of a file that is not analysed.
+    pub(in crate::cli) fn line(file: &Path, line: usize) -> Self {
+        let start = Position { line, column: 1 };
+        Self { file: file.to_owned(), range: Range { start, end: start } }
+    }
+
     /// The file as a code host wants it: from the current folder, with `/` between names.
     pub(super) fn portable_path(&self) -> String {
         hosted_path(&self.file).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")

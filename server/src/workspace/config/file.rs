@@ -12,6 +12,7 @@ use mpst_syntax::TokenKind;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::TraceSettings;
 use crate::lines::{LineIndex, Position};
 use crate::workspace::{ReadError, entry_path, read_file, short_path};
 
@@ -25,6 +26,7 @@ pub(in crate::workspace) struct ConfigFile {
     pub(super) import_paths: Option<Vec<PathBuf>>,
     pub(super) exclude: Option<Arc<Gitignore>>,
     pub(super) lints: Vec<(Code, Option<Severity>)>,
+    pub(super) trace: TraceSettings,
 }
 
 /// The value of `extend`.
@@ -73,6 +75,7 @@ struct Keys {
     import_path: Option<Vec<String>>,
     exclude: Option<Vec<Spanned<String>>>,
     lints: BTreeMap<Spanned<String>, Spanned<toml::Value>>,
+    trace: TraceSettings,
 }
 
 /// A message about some bytes of the file.
@@ -98,6 +101,7 @@ impl ConfigFile {
             lints: keys.lints.iter().map(lint).collect::<Result<_, _>>()?,
             import_paths: keys.import_path.map(in_folder),
             exclude: keys.exclude.map(|it| globs(folder, &it).map(Arc::new)).transpose()?,
+            trace: keys.trace,
         })
     }
 
@@ -151,6 +155,7 @@ fn toml_fault(text: &str, error: &toml::de::Error) -> Fault {
     let message = error
         .message()
         .replace("unknown field", "unknown key")
+        .replace("unknown variant", "unknown name")
         .replace("type: sequence", "type: list")
         .replace("a sequence", "a list of strings")
         .replace("a map", "a table");

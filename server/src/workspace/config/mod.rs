@@ -1,6 +1,7 @@
 //! The settings that an `mpst.toml` gives, together with the files that it extends.
 
 mod file;
+mod trace;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -13,6 +14,7 @@ use mpst_analysis::Options;
 pub(super) use file::Loaded;
 pub(crate) use file::{ConfigError, failure_label};
 use file::{ConfigFile, Extend};
+pub(crate) use trace::{Action, Field, FieldPath, TraceSettings};
 
 use super::{ReadError, Workspace, entry_path, links_on, real_path, short_path};
 
@@ -25,6 +27,7 @@ pub(super) struct Config {
     /// The file that states `import_paths`.
     pub(super) import_paths_origin: PathBuf,
     exclude: Option<Arc<Gitignore>>,
+    pub(super) trace: TraceSettings,
 }
 
 /// Files by their paths. Each extends the next.
@@ -45,6 +48,7 @@ impl Config {
         }
         self.exclude = file.exclude.clone().or(self.exclude);
         self.options.lints.extend(file.lints.iter().copied());
+        self.trace.merge(file.trace.clone());
         self
     }
 

@@ -1,0 +1,247 @@
+//! Judges what is left of a session when the logs end, and it is known who has logged nothing.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::breach::{Cause, Fault};
+use super::event::Entry;
+use super::replay::{Replay, Tally};
+use super::rules::{Act, CRASHED, Channel, Rules, StateId};
+use super::search::{Answer, solve};
+use super::world::{Actor, Puzzle, Script};
+use crate::State;
+
+/// Many sessions end alike, so the answers to so many puzzles of so many events are kept.
+const KEPT_ANSWERS: usize = 10_000;
+const KEPT_SIZE: usize = 100;
+
+/// How much of a role's doings the logs have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sight {
+    None,
+    /// One of its logs breaks off.
+    Partial,
+    /// All, unless it is killed.
+    Full,
+}
+
+pub(super) struct Judgement {
+    pub(super) outcome: Outcome,
+    /// Whether the search for a run gave up.
+    pub(super) is_unsure: bool,
+}
+
+pub(super) enum Outcome {
+    Finished,
+    Unfinished(Fault),
+    Broken(Fault),
+}
+
+pub(super) struct Judge<'a> {
+    rules: &'a Rules<'a>,
+    sight: &'a [Sight],
+    answers: FxHashMap<Puzzle, Answer>,
+}
+
+/// A role's waiting events, as far as they are a path of its machine.
+struct Path {
+    /// Each with the state before it.
+    steps: Vec<(StateId, Entry)>,
+    end: StateId,
+    /// The event that leaves the machine.
+    stray: Option<Entry>,
+    /// Whether the role may have done more.
+    may_go_on: bool,
+    /// Its last event, if that is a send that may never have left.
+    doubt: Option<Entry>,
+}
+
+type Queues = FxHashMap<Channel, VecDeque<Entry>>;
+
+impl<'a> Judge<'a> {
+    pub(super) fn new(rules: &'a Rules<'a>, sight: &'a [Sight]) -> Self {
+        Self { rules, sight, answers: FxHashMap::default() }
+    }
+
+    pub(super) fn judge(&mut self, replay: &Replay, tally: &mut Tally) -> Judgement {
+        let paths = Vec::from_iter((0..replay.parts.len()).map(|role| self.path(role, replay)));
+        let broken = |fault| Judgement { outcome: Outcome::Broken(fault), is_unsure: false };
+        let (unread, mismatch) = self.pair_up(replay, &paths);
+        let strays = paths.iter().filter_map(|path| {
+            Some(Fault { entry: path.stray?, state: path.end, cause: Cause::NotAllowed })
+        });
+        if let Some(fault) = strays.chain(mismatch).min_by_key(Fault::rank) {
+            return broken(fault);
+        }
+        let answer = self.search(replay, &paths);
+        if let Answer::Stuck { script, event } = answer {
+            let (state, entry) = paths[script].steps[event];
+            return broken(Fault { entry, state, cause: Cause::NoRun });
+        }
+        let steps = paths.iter().flat_map(|path| &path.steps);
+        tally.taken.extend(steps.map(|&(state, entry)| (state, entry.act)));
+        let laggard = self.laggard(replay, &paths, &unread);
+        let outcome = laggard.map_or(Outcome::Finished, Outcome::Unfinished);
+        Judgement { outcome, is_unsure: matches!(answer, Answer::Unknown) }
+    }
+
+    /// Puts all events of a session in an order that fits, or that fits for as long as any does.
+    /// Only that of one role's events in one log is given. `None` if the search gave up.
+    pub(super) fn arrange(&self, mut entries: Vec<Entry>) -> Option<Vec<Entry>> {
+        let source = |entry: &Entry| (self.rules.role(entry.act), entry.place.log);
+        entries.sort_by_key(source);
+        let strangers = entries.partition_point(|entry| source(entry).0.is_none());
+        let groups = entries[strangers..].chunk_by(|one, other| source(one) == source(other));
+        let script = |group: &[Entry]| {
+            let acts = group.iter().map(|entry| entry.act).collect();
+            Some(Script { role: self.rules.role(group[0].act)?, acts })
+        };
+        let actor = |role| Actor { state: 0, may_go_on: self.may_be_unseen(role), doubt: None };
+        let puzzle = Puzzle {
+            actors: (0..self.sight.len()).map(actor).collect(),
+            unread: Vec::new(),
+            scripts: groups.clone().filter_map(script).collect(),
+        };
+        let (Answer::Fits | Answer::Stuck { .. }, order) = solve(&puzzle, self.rules) else {
+            return None;
+        };
+        let mut groups = Vec::from_iter(groups.map(<[Entry]>::iter));
+        let mut arranged = Vec::from_iter(order.into_iter().filter_map(|it| groups[it].next()));
+        // A log that a role has begun is more likely to go on than another is to begin.
+        let begun: FxHashSet<_> = arranged.iter().map(|entry| source(entry)).collect();
+        groups.sort_by_key(|rest| rest.as_slice().first().map(|it| !begun.contains(&source(it))));
+        arranged.extend(groups.into_iter().flatten().chain(&entries[..strangers]));
+        Some(arranged.into_iter().copied().collect())
+    }
+
+    /// Whether `role` may have taken steps after the last that is logged.
+    fn may_be_unseen(&self, role: usize) -> bool {
+        self.sight[role] != Sight::Full || !self.rules.system.roles[role].reliable
+    }
+
+    fn path(&self, role: usize, replay: &Replay) -> Path {
+        let part = &replay.parts[role];
+        let (mut steps, mut end, mut stray) = (Vec::new(), part.state, None);
+        for &entry in &part.waiting {
+            let Some(next) = self.rules.next(end, entry.act) else {
+                stray = Some(entry);
+                break;
+            };
+            steps.push((std::mem::replace(&mut end, next), entry));
+        }
+        let may_go_on = !self.rules.is_over(role, end) && self.may_be_unseen(role);
+        let doubt = part.latest().filter(|last| {
+            !self.rules.system.roles[role].reliable && self.channel_of_send(*last).is_some()
+        });
+        Path { steps, end, stray, may_go_on, doubt }
+    }
+
+    fn channel_of_send(&self, entry: Entry) -> Option<Channel> {
+        match self.rules.act(entry.act) {
+            Act::Send { channel, .. } => Some(channel),
+            _ => None,
+        }
+    }
+
+    /// Holds the two ends of each channel to each other. Also gives the sends that are never read.
+    fn pair_up(&self, replay: &Replay, paths: &[Path]) -> (Queues, Option<Fault>) {
+        let mut queues = Queues::from_iter(replay.unread.iter().cloned());
+        for &(_, entry) in paths.iter().flat_map(|path| &path.steps) {
+            if let Some(channel) = self.channel_of_send(entry) {
+                queues.entry(channel).or_default().push_back(entry);
+            }
+        }
+        let mut fault = |&(state, entry): &(StateId, Entry)| {
+            let cause = match self.rules.act(entry.act) {
+                Act::Receive { peer, channel, .. } => {
+                    match queues.get_mut(&channel).and_then(VecDeque::pop_front) {
+                        Some(sent) if !self.rules.reads(entry.act, sent.act) => {
+                            Cause::OtherSent(sent)
+                        }
+                        None if !paths[peer].may_go_on => Cause::NeverSent,
+                        _ => return None,
+                    }
+                }
+                Act::Detect { peer, channel } => {
+                    let sent = queues.get_mut(&channel)?.pop_front()?;
+                    (paths[peer].doubt != Some(sent)).then_some(Cause::Skips(sent))?
+                }
+                _ => return None,
+            };
+            Some(Fault { entry, state, cause })
+        };
+        let faults = paths.iter().filter_map(|path| path.steps.iter().find_map(&mut fault));
+        let first = faults.min_by_key(Fault::rank);
+        (queues, first)
+    }
+
+    /// Each role has one script, so the index of a script is that of its role.
+    fn search(&mut self, replay: &Replay, paths: &[Path]) -> Answer {
+        if paths.iter().all(|path| path.steps.is_empty()) {
+            return Answer::Fits;
+        }
+        let actors = replay.parts.iter().zip(paths).map(|(part, path)| {
+            let doubt = path.doubt.filter(|_| path.steps.is_empty());
+            let doubt = doubt.and_then(|send| self.channel_of_send(send));
+            Actor { state: part.state, may_go_on: path.may_go_on, doubt }
+        });
+        let scripts = paths.iter().enumerate().map(|(role, path)| Script {
+            role,
+            acts: path.steps.iter().map(|(_, entry)| entry.act).collect(),
+        });
+        let unread = replay.unread.iter().flat_map(|(_, queue)| queue).map(|entry| entry.act);
+        let puzzle = Puzzle {
+            actors: actors.collect(),
+            unread: unread.collect(),
+            scripts: scripts.collect(),
+        };
+        if let Some(&known) = self.answers.get(&puzzle) {
+            return known;
+        }
+        let (answer, _) = solve(&puzzle, self.rules);
+        let size = puzzle.unread.len() + paths.iter().map(|it| it.steps.len()).sum::<usize>();
+        if size <= KEPT_SIZE && self.answers.len() < KEPT_ANSWERS {
+            self.answers.insert(puzzle, answer);
+        }
+        answer
+    }
+
+    /// An observed role that has more to do. One that may crash is taken as killed where its events
+    /// stop, if a peer has noticed that, or the others have come to their end without it.
+    fn laggard(&self, replay: &Replay, paths: &[Path], unread: &Queues) -> Option<Fault> {
+        let rules = self.rules;
+        let (mut is_noticed, mut has_mail) = (vec![false; paths.len()], vec![false; paths.len()]);
+        for (_, entry) in paths.iter().flat_map(|path| &path.steps) {
+            if let Act::Detect { peer, .. } = rules.act(entry.act) {
+                is_noticed[peer] = true;
+            }
+        }
+        let is_in_doubt = |sent: &Entry| paths.iter().any(|path| path.doubt == Some(*sent));
+        for (&channel, queue) in unread {
+            has_mail[rules.receiver(channel)] |= !queue.iter().all(is_in_doubt);
+        }
+        let is_through = |role: usize| {
+            let end = paths[role].end;
+            matches!(rules.state(role, end), Some(State::End))
+                || (rules.may_idle(role, end) && !has_mail[role])
+        };
+        let roles = 0..paths.len();
+        let has_survivor =
+            roles.clone().any(|role| replay.parts[role].latest().is_some() && is_through(role));
+        let lags = |&role: &usize| {
+            let is_killed =
+                is_noticed[role] || (has_survivor && !rules.system.roles[role].reliable);
+            let is_done = paths[role].end == CRASHED || is_through(role) || is_killed;
+            self.sight[role] != Sight::None && !is_done
+        };
+        // The others may only be waiting for one that can go on.
+        let can_go_on = |role: usize| {
+            has_mail[role] || matches!(rules.state(role, paths[role].end), Some(State::Send(_)))
+        };
+        let role = roles.filter(lags).min_by_key(|&role| !can_go_on(role))?;
+        let any = || replay.parts.iter().filter_map(|it| it.latest()).max_by_key(|it| it.place);
+        let entry = replay.parts[role].latest().or_else(any)?;
+        Some(Fault { entry, state: paths[role].end, cause: Cause::Stops(role) })
+    }
+}

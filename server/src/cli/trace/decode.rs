@@ -1,0 +1,127 @@
+//! From one JSON text to the events in it.
+
+use mpst_analysis::Event;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::fields::{Found, Paths};
+use super::opentelemetry::{self, ResourceLogs};
+use crate::workspace::{Action, Field, TraceSettings};
+
+/// What a line, or an item of a list, turns out to be.
+pub(super) enum Record<'a> {
+    /// The session is empty if there is none.
+    Event {
+        session: &'a str,
+        event: Event<&'a str>,
+    },
+    /// It has an action, but not this field.
+    Lacks(Field),
+    Other,
+}
+
+/// The objects that hold many records.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Lists<'a> {
+    #[serde(default, borrow, alias = "resource_logs")]
+    resource_logs: Vec<ResourceLogs<'a>>,
+    #[serde(default, borrow)]
+    run: Vec<&'a RawValue>,
+}
+
+pub(super) struct Decoder {
+    pub(super) settings: TraceSettings,
+    plain: Paths,
+    exported: Paths,
+}
+
+impl Decoder {
+    pub(super) fn new(settings: TraceSettings) -> Self {
+        let plain = Paths::new(&settings, |field| vec![field.name().to_owned()]);
+        let exported = Paths::new(&settings, opentelemetry::usual_paths);
+        Self { settings, plain, exported }
+    }
+
+    /// Calls `take` with each record in `text` and the part of `text` that it is, unless that is
+    /// neither an object nor a list.
+    pub(super) fn decode<'t>(
+        &self,
+        text: &'t str,
+        take: &mut impl FnMut(&'t str, Record<'_>),
+    ) -> serde_json::Result<()> {
+        if text.starts_with('[') {
+            self.decode_items(serde_json::from_str(text)?, take);
+            return Ok(());
+        }
+        let found = self.pick(text)?;
+        let record = self.record(&found);
+        let has_list = found.has_list && matches!(record, Record::Other);
+        let Some(Lists { resource_logs, run }) =
+            has_list.then(|| serde_json::from_str(text).ok()).flatten()
+        else {
+            take(text, record);
+            return Ok(());
+        };
+        self.decode_items(run, take);
+        for resource in resource_logs {
+            for (text, record) in resource.records()? {
+                let mut found = Found::default();
+                self.exported.pick(&record, &mut found)?;
+                take(text, self.record(&found));
+            }
+        }
+        Ok(())
+    }
+
+    fn decode_items<'t>(
+        &self,
+        items: Vec<&'t RawValue>,
+        take: &mut impl FnMut(&'t str, Record<'_>),
+    ) {
+        for text in items.into_iter().map(RawValue::get) {
+            take(text, self.record(&self.pick(text).unwrap_or_default()));
+        }
+    }
+
+    fn pick<'t>(&self, text: &'t str) -> serde_json::Result<Found<'t>> {
+        let (mut json, mut found) = (serde_json::Deserializer::from_str(text), Found::default());
+        self.plain.pick(&mut json, &mut found)?;
+        json.end()?;
+        Ok(found)
+    }
+
+    fn record<'a>(&'a self, found: &'a Found<'_>) -> Record<'a> {
+        let Some(action) = found.get(Field::Action).and_then(|word| self.action(word)) else {
+            return Record::Other;
+        };
+        let session = found.get(Field::Session).unwrap_or_default();
+        self.event(action, found)
+            .map_or_else(Record::Lacks, |event| Record::Event { session, event })
+    }
+
+    fn action(&self, word: &str) -> Option<Action> {
+        self.settings.actions.get(word).copied().or(match word {
+            "send" => Some(Action::Send),
+            "receive" => Some(Action::Receive),
+            "detect" => Some(Action::Detect),
+            "crash" => Some(Action::Crash),
+            _ => None,
+        })
+    }
+
+    fn event<'a>(&'a self, action: Action, found: &'a Found<'_>) -> Result<Event<&'a str>, Field> {
+        let text = |field| found.get(field).ok_or(field);
+        let named = |field| {
+            let name = found.get(field).filter(|name| !name.is_empty()).ok_or(field)?;
+            Ok(self.settings.roles.get(name).map_or(name, String::as_str))
+        };
+        let (role, peer, label) = (named(Field::Role)?, named(Field::Peer), text(Field::Label));
+        Ok(match action {
+            Action::Send => Event::Send { role, peer: peer?, label: label? },
+            Action::Receive => Event::Receive { role, peer: peer?, label: label? },
+            Action::Detect => Event::Detect { role, peer: peer? },
+            Action::Crash => Event::Crash { role },
+        })
+    }
+}

@@ -1,0 +1,113 @@
+//! `mpst-lsp trace`.
+
+mod decode;
+mod fields;
+mod logs;
+mod opentelemetry;
+mod output;
+mod scan;
+mod summary;
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use mpst_analysis::Monitor;
+
+use super::arguments::Settings;
+use super::progress::Progress;
+use super::report::Files;
+use super::run_report::{self, Narrator};
+use super::terminal::Terminal;
+use super::{Failure, Verdict, input, name_flags};
+use crate::workspace::{Field, FieldPath};
+use decode::Decoder;
+use logs::Logs;
+use output::Output;
+use summary::Summary;
+
+#[derive(Args)]
+pub(super) struct Trace {
+    /// A protocol file, or `-` for standard input
+    file: PathBuf,
+    /// JSON Lines or OpenTelemetry's JSON export, or `-` for standard input
+    #[arg(value_name = "LOG", required = true)]
+    logs: Vec<PathBuf>,
+    /// The protocol that the services follow, if the file has several
+    #[arg(long, value_name = "NAME")]
+    protocol: Option<String>,
+    /// Where a line has its session, role, action, peer or label, as in `label=rpc.method`
+    /// (repeatable)
+    #[arg(long, value_name = "NAME=PATH", value_parser = field)]
+    field: Vec<(Field, FieldPath)>,
+    /// Count a session that has not finished as a fault
+    #[arg(long)]
+    complete: bool,
+    /// List the branches that no session took
+    #[arg(long)]
+    coverage: bool,
+    /// How to print the faults
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Format {
+    /// Each fault with the events before it
+    #[default]
+    Human,
+    /// One JSON object
+    Json,
+    /// GitHub Actions annotations
+    Github,
+}
+
+fn field(text: &str) -> Result<(Field, FieldPath), &'static str> {
+    let (name, path) = text.split_once('=').ok_or("write it as in `label=rpc.method`")?;
+    let field = Field::ALL.into_iter().find(|field| field.name() == name);
+    let field = field.ok_or("the names are `session`, `role`, `action`, `peer` and `label`")?;
+    Ok((field, path.to_owned().try_into()?))
+}
+
+impl Trace {
+    pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
+        if input::is_stdin(&self.file) && self.logs.iter().any(|log| input::is_stdin(log)) {
+            return Err(Failure::new("the protocol and a log cannot both be standard input"));
+        }
+        let workspace = settings.workspace(self.settings)?;
+        let checked = input::check_one(&workspace, &self.file)?;
+        let (files, name) =
+            (Files::new(&checked, input::name(&self.file)), self.protocol.as_deref());
+        let (systems, verdict) = run_report::systems(&checked, &files, name, terminal)?;
+        if systems.is_empty() {
+            return Ok(verdict);
+        }
+        let system = name_flags::protocol(systems.into_iter(), name)?;
+        let mut settings = workspace.trace_settings(&self.file)?;
+        settings.fields.extend(self.field);
+        let logs = Logs::new(self.logs, Decoder::new(settings))?;
+
+        let mut monitor = Monitor::new(&system, logs.names.len());
+        if self.complete {
+            monitor.require_complete();
+        }
+        let narrator = Narrator { files: &files, palette: terminal.stdout };
+        let mut output = Output::new(self.format, &system, &logs.names, narrator, terminal);
+        let censuses =
+            logs.read(&mut monitor, &mut Progress::new(terminal), |breach, progress| {
+                progress.clear();
+                output.add(breach)
+            })?;
+        for (log, _) in (0..).zip(&censuses).filter(|(_, census)| census.torn.is_some()) {
+            monitor.mark_torn(log);
+        }
+        let summary = Summary { logs: &logs, censuses: &censuses, system: &system, terminal };
+        summary.require_events()?;
+        let mut findings = monitor.finish(|take| logs.read_again(&censuses, take))?;
+        findings.breaches.drain(..).try_for_each(|breach| output.add(breach))?;
+        let faults = output.finish(&findings, &censuses, self.coverage)?;
+        summary.say(&findings, faults, self.complete);
+        Ok(if faults > 0 { Verdict::Refused } else { verdict })
+    }
+}

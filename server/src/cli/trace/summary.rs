@@ -1,0 +1,121 @@
+//! What goes to standard error when the logs end: what was not checked, and the counts.
+
+use std::path::Path;
+
+use mpst_analysis::{Findings, Severity, System};
+
+use super::logs::Logs;
+use super::scan::Census;
+use crate::cli::Failure;
+use crate::cli::terminal::{Terminal, count, printable, shortened};
+use crate::workspace::Field;
+
+/// In characters.
+const LONGEST_LIST: usize = 200;
+
+const EXAMPLE: &str = r#"{"role": "Shop", "action": "send", "peer": "Bank", "label": "charge"}"#;
+
+pub(super) struct Summary<'a> {
+    pub(super) logs: &'a Logs,
+    pub(super) censuses: &'a [Census],
+    pub(super) system: &'a System,
+    pub(super) terminal: &'a Terminal,
+}
+
+impl Summary<'_> {
+    /// Logs that say nothing must not look as if they had passed.
+    pub(super) fn require_events(&self) -> Result<(), Failure> {
+        if self.censuses.iter().any(|census| census.events > 0) {
+            return Ok(());
+        }
+        self.each_log().flat_map(|(name, it)| self.flaws(name, it)).for_each(|it| self.warn(&it));
+        let lines = count(self.censuses.iter().map(|census| census.lines as usize).sum(), "line");
+        let logs = match &self.logs.names[..] {
+            [only] => format!("`{}`", only.display()),
+            several => count(several.len(), "log"),
+        };
+        Err(Failure::new(format!("found no event in the {lines} of {logs}")).help(format!(
+            "an event is a line like {EXAMPLE}; if yours have other keys, give `--field NAME=PATH`, \
+             and if they have other words for the action, `[trace.actions]` in mpst.toml"
+        )))
+    }
+
+    pub(super) fn say(&self, findings: &Findings, faults: usize, wants_complete: bool) {
+        for (name, census) in self.each_log() {
+            self.flaws(name, census).for_each(|flaw| self.warn(&flaw));
+            if census.events == 0 && census.lines > 0 {
+                self.warn(&format!("`{}` has no event", name.display()));
+            }
+        }
+        if !findings.undecided.is_empty() {
+            let sessions = count(findings.undecided.len(), "session");
+            let names = list(findings.undecided.iter().filter(|name| !name.is_empty()));
+            let names = if names.is_empty() { names } else { format!(": {names}") };
+            self.warn(&format!(
+                "the logs leave too much open to check all that happened in {sessions}{names}"
+            ));
+        }
+        if !findings.unobserved.is_empty() {
+            let names = list(findings.unobserved.iter().map(|&it| &self.system.roles[it].name));
+            let (note, they) = (self.terminal.stderr.accent("note"), findings.unobserved.len() > 1);
+            let subject = if they { "they" } else { "it" };
+            self.terminal.say(&format!(
+                "{note}: no log has an event of {names}, so {subject} may have done anything that \
+                 the protocol allows\n"
+            ));
+        }
+        self.terminal.say(&self.counts(findings, faults, wants_complete));
+    }
+
+    fn counts(&self, findings: &Findings, faults: usize, wants_complete: bool) -> String {
+        let sum = |part: fn(&Census) -> usize| self.censuses.iter().map(part).sum::<usize>();
+        let events = count(sum(|census| census.events), "event");
+        let skipped = match sum(|census| census.skipped) {
+            0 => String::new(),
+            lines => format!(", and skipped {}", count(lines, "other line")),
+        };
+        let mut parts = vec![format!("{} finished", findings.finished)];
+        if findings.unfinished > 0 && !wants_complete {
+            parts.push(format!("{} not finished", findings.unfinished));
+        }
+        parts.push(match faults {
+            0 => "no faults".to_owned(),
+            _ => self.terminal.stderr.error(&format!("{faults} with a fault")),
+        });
+        let sessions = count(findings.sessions, "session");
+        format!("Checked {events} in {sessions}{skipped}: {}\n", parts.join(", "))
+    }
+
+    /// The skipped lines that may have been events.
+    fn flaws(&self, name: &Path, census: &Census) -> impl Iterator<Item = String> {
+        let flaw = |line: u64, lines: usize, what: &str| {
+            let more = if lines > 1 { format!(", like {} more", lines - 1) } else { String::new() };
+            format!("{}:{line}: {what}, so it was skipped{more}", name.display())
+        };
+        let damaged =
+            census.damaged.map(|(lines, first)| flaw(first, lines, "this line is not JSON"));
+        let partial = census.partial.map(|(lines, first, field)| {
+            flaw(first, lines, &format!("this line has an action but no `{}`", self.path(field)))
+        });
+        let torn = census.torn.map(|line| flaw(line, 1, "the last line is torn"));
+        [damaged, partial, torn].into_iter().flatten()
+    }
+
+    fn path(&self, field: Field) -> &str {
+        self.logs.decoder.settings.fields.get(&field).map_or(field.name(), |path| &path.0)
+    }
+
+    fn each_log(&self) -> impl Iterator<Item = (&Path, &Census)> {
+        self.logs.names.iter().map(|name| name.as_path()).zip(self.censuses)
+    }
+
+    fn warn(&self, text: &str) {
+        let title = self.terminal.stderr.severity(Severity::Warning, "warning");
+        self.terminal.say(&format!("{title}: {}\n", printable(text)));
+    }
+}
+
+fn list<'a>(names: impl Iterator<Item = &'a String>) -> String {
+    let names = Vec::from_iter(names.take(LONGEST_LIST).map(|name| format!("`{name}`")));
+    shortened(&names.join(", "), LONGEST_LIST)
+}
