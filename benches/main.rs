@@ -4,6 +4,7 @@ mod check;
 #[path = "../analysis/tests/checks/dice.rs"]
 mod dice;
 mod editing;
+mod families;
 mod fixes;
 mod generate;
 mod inputs;
@@ -24,6 +25,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("shapes", check::shapes),
     ("growth", check::growth),
     ("errors", check::errors),
+    ("families", families::run),
     ("limits", limits::run),
     ("folder", check::folder),
     ("editing", editing::run),

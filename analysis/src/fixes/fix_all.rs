@@ -1,6 +1,6 @@
 //! Applies fixes until none is left. A protocol gets all its crash branches, or stays as it is.
 
-use super::crash::{Obstacle, first_other_error, mend_protocol};
+use super::crash::{Obstacle, first_other_error, lacks_branch, mend_protocol};
 use super::mending::Mending;
 use super::results::edits_between;
 use super::typos::{self, respell_many};
@@ -87,7 +87,7 @@ fn mend_entry(
         mending.extend(told);
     }
     let told = mending.latest(before);
-    if !told.entries[index].unhandled.is_empty() {
+    if lacks_branch(told, index) {
         first_other_error(told, index).map_or(Ok(()), Err)?;
         mending.extend(mend_protocol(search, told, index, limit)?);
     }

@@ -25,7 +25,7 @@ use std::sync::{Arc, OnceLock};
 
 use mpst_syntax::ast::{self, Item, Path, Protocol};
 use mpst_syntax::{Span, Tree};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostics::Sink;
 use crate::limits::{Limit, Meter};
@@ -199,6 +199,17 @@ impl Program {
     /// The protocols of the analysed file.
     pub(crate) fn own_protocols(&self) -> impl Iterator<Item = ProtocolId> {
         self.protocols_of(FileId::ROOT)
+    }
+
+    /// `entry`, and the protocols that it calls, directly or not.
+    pub(crate) fn called_from(&self, entry: ProtocolId) -> FxHashSet<ProtocolId> {
+        let (mut called, mut pending) = (FxHashSet::default(), vec![entry]);
+        while let Some(id) = pending.pop() {
+            if called.insert(id) {
+                pending.extend(self[id].callees.iter().map(|&(callee, _)| callee));
+            }
+        }
+        called
     }
 
     fn protocols_of(&self, file: FileId) -> impl Iterator<Item = ProtocolId> {

@@ -6,6 +6,7 @@ mod choices;
 mod crashes;
 mod dice;
 mod directives;
+mod families;
 mod fixes;
 mod imports;
 mod limits;

@@ -73,14 +73,18 @@ pub(super) fn likely_failures<'a>(info: &ProtocolInfo<'a>, site: NodeId) -> Vec<
     let names = &info.analysis.names;
     let labels = info.graph.messages(site).map(|edge| names.text(edge.message.label));
     let mut labels = Vec::from_iter(labels.filter(|label| !label.is_empty()));
+    sort_by_likeness_to_failure(info.analysis, &mut labels);
+    labels
+}
+
+pub(super) fn sort_by_likeness_to_failure(analysis: &Analysis, labels: &mut [&str]) {
     labels.reverse();
     labels.sort_by_cached_key(|label| {
         let lower = label.to_lowercase();
         let rank = FAILURE_WORDS.iter().position(|word| lower.starts_with(word));
-        let is_named = info.analysis.options.failure_labels.iter().any(|named| named == label);
+        let is_named = analysis.options.failure_labels.iter().any(|named| named == label);
         (!is_named, rank.unwrap_or(FAILURE_WORDS.len()))
     });
-    labels
 }
 
 type Attempt<'a> = dyn Fn(&ProtocolInfo<'_>, &[NodeId]) -> Option<Mending> + 'a;

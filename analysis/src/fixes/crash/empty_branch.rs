@@ -11,8 +11,8 @@ use crate::{Analysis, CRASH, FileId};
 
 const MAX_COPIED: usize = 100_000_000;
 
-pub(super) fn fix(analysis: &Analysis, graph: &Graph, node: NodeId) -> Option<Fix> {
-    let edits = vec![empty_branch(analysis, graph, node)?];
+pub(super) fn fix(analysis: &Analysis, edit: Edit) -> Option<Fix> {
+    let edits = vec![edit];
     let fix = Fix::new("Insert empty crash branch (to finish by hand)", Safety::Manual, edits);
     (!adds_syntax_errors(analysis.tree(), &fix.edits)).then_some(fix)
 }

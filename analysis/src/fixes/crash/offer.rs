@@ -2,6 +2,7 @@
 
 use super::add_messages::ANNOUNCE;
 use super::copy_branches::{LIKE_THE_OTHER, like_label, like_method, likely_failures};
+use super::families::{self, Methods};
 use super::protocol_info::ProtocolInfo;
 use super::whole_protocol::{
     CARRY_ON, STOP, by_announcing, by_carrying_on, by_stopping, mend_protocol,
@@ -11,7 +12,9 @@ use crate::diagnostics::prose;
 use crate::fixes::mending::Mending;
 use crate::fixes::{Edit, Fix, Offer, Safety, Search, apply_edits, directives, recheck};
 use crate::graph::NodeId;
-use crate::{Analysis, Code, Diagnostic};
+use crate::projection::Entry;
+use crate::resolve::ProtocolId;
+use crate::{Analysis, Code, Diagnostic, FileId, Location};
 
 /// How many of a choice's labels are offered as its failure.
 const LABELS: usize = 3;
@@ -21,6 +24,9 @@ type Fault = (usize, Vec<NodeId>);
 
 pub(in crate::fixes) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Offer {
     let before = search.original;
+    if let Some(protocol) = families::protocol_at(before, diagnostic.span) {
+        return offer_in_family(search, diagnostic, protocol);
+    }
     let faults = faults(before, diagnostic);
     let Some((index, nodes)) = faults.first() else { return Offer::default() };
     let (graph, node) = (&before.entries[*index].graph, nodes[0]);
@@ -30,16 +36,52 @@ pub(in crate::fixes) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Of
         Some(Obstacle::OtherError(Code::MisspeltCrash | Code::Unmergeable, _)) => {
             (Vec::new(), other_error)
         }
-        _ if graph.is_expanded(&before.program) => (Vec::new(), Some(Obstacle::Family)),
         _ => {
             let (fixes, obstacle) = branches(search, &faults);
             (fixes, obstacle.map(|obstacle| other_error.unwrap_or(obstacle)))
         }
     };
-    fixes.extend(empty_branch::fix(before, graph, node));
+    fixes
+        .extend(empty_branch(before, graph, node).and_then(|edit| empty_branch::fix(before, edit)));
     fixes.extend(directives::assume_reliable(before));
-    fixes.extend(declare_reliable(search, *index, node));
+    fixes.extend(declare_reliable(search, graph.declaration(&before.program, graph[node].sender)));
     Offer { fixes, refusal: obstacle.map(|obstacle| obstacle.to_string()) }
+}
+
+fn offer_in_family(search: Search<'_>, diagnostic: &Diagnostic, protocol: ProtocolId) -> Offer {
+    let before = search.original;
+    let calls_it =
+        |entry: &Entry| before.program.called_from(entry.graph.entry()).contains(&protocol);
+    let (Some(index), Some(methods)) =
+        (before.entries.iter().position(calls_it), Methods::at(search, before, diagnostic.span))
+    else {
+        return Offer::default();
+    };
+    let safe = first_other_error(before, index)
+        .map_or_else(|| mend_protocol(search, before, index, Safety::Safe), Err);
+    let labels = methods.labels();
+    let own_methods =
+        labels.iter().map(|label| like_method(label)).chain([STOP, CARRY_ON].map(str::to_owned));
+    let titles = Titles {
+        before,
+        own_methods: own_methods.collect(),
+        without: methods.sender().unwrap_or_default(),
+    };
+    let likes = labels.iter().take(LABELS).map(|label| (methods.like(label), Safety::Manual));
+    let others = [
+        (safe.is_err().then(|| methods.stop()).flatten(), Safety::Manual),
+        (methods.carry_on(), Safety::Unsafe),
+    ];
+    let mut fixes = Vec::from_iter(safe.iter().filter_map(|it| titles.action(it, Safety::Safe)));
+    fixes.extend(
+        likes.chain(others).filter_map(|(mending, safety)| titles.action(&mending?, safety)),
+    );
+    let mut fixes = without_repeats(fixes);
+    fixes.extend(methods.empty_branch().and_then(|edit| empty_branch::fix(before, edit)));
+    fixes.extend(directives::assume_reliable(before));
+    // The first place that the error points to is the declaration of the role that may crash.
+    fixes.extend(diagnostic.related.first().and_then(|it| declare_reliable(search, it.location)));
+    Offer { fixes, refusal: safe.err().map(|obstacle| obstacle.to_string()) }
 }
 
 fn faults(analysis: &Analysis, diagnostic: &Diagnostic) -> Vec<Fault> {
@@ -150,10 +192,13 @@ fn without_repeats(fixes: Vec<Fix>) -> Vec<Fix> {
 }
 
 /// This takes one analysis, so it is offered however large the file is.
-fn declare_reliable(search: Search<'_>, index: usize, node: NodeId) -> Option<Fix> {
+fn declare_reliable(search: Search<'_>, declaration: Location) -> Option<Fix> {
     let before = search.original;
-    let graph = &before.entries[index].graph;
-    let role = before.program.role_syntax(graph.entry(), graph[node].sender)?;
+    let protocol = before
+        .tree()
+        .protocol_at(declaration.span.start)
+        .filter(|_| declaration.file == FileId::ROOT)?;
+    let role = protocol.roles.iter().find(|role| role.name == declaration.span)?;
     let edits = vec![Edit::insert(role.span.start, "reliable ")];
     let after = before.with_text(apply_edits(before.tree().text(), &edits));
     let title = format!("Declare `{}` reliable", &before.tree()[role.name]);

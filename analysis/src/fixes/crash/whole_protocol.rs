@@ -4,7 +4,7 @@ use super::copy_branches::{like_named_failures, like_twins};
 use super::protocol_info::ProtocolInfo;
 use super::strategy::Strategy;
 use super::write::mend;
-use super::{Obstacle, add_messages};
+use super::{Obstacle, add_messages, families};
 use crate::Analysis;
 use crate::fixes::mending::Mending;
 use crate::fixes::{Effort, Safety, Search, recheck};
@@ -15,6 +15,14 @@ pub(super) const CARRY_ON: &str = "carry on without the crashed role";
 
 type Outcome = Result<Mending, Obstacle>;
 
+/// Whether an entry lacks a crash branch, at any size.
+pub(in crate::fixes) fn lacks_branch(analysis: &Analysis, index: usize) -> bool {
+    let entry = &analysis.entries[index];
+    let at_a_larger_size = || families::first_site(analysis, entry.graph.entry()).is_some();
+    !entry.unhandled.is_empty()
+        || (entry.graph.is_expanded(&analysis.program) && at_a_larger_size())
+}
+
 /// All crash branches of an entry, by methods up to `limit`. The obstacle is that of the safe ones.
 pub(in crate::fixes) fn mend_protocol(
     search: Search<'_>,
@@ -22,8 +30,11 @@ pub(in crate::fixes) fn mend_protocol(
     index: usize,
     limit: Safety,
 ) -> Outcome {
-    if before.entries[index].graph.is_expanded(&before.program) {
-        return Err(Obstacle::Family);
+    let graph = &before.entries[index].graph;
+    if graph.is_expanded(&before.program) {
+        return with_own_effort(search, |it| {
+            families::mend_protocol(it, before, graph.entry(), limit)
+        });
     }
     let safely = with_own_effort(search, |search| safely(search, before, index));
     let may_go_further = limit > Safety::Safe;

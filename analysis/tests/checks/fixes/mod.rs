@@ -4,6 +4,7 @@ mod advice;
 mod cases;
 mod crashes;
 mod examples;
+mod families;
 mod oracle;
 mod others;
 mod passive;
