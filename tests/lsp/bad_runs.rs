@@ -91,7 +91,7 @@ fn the_result_of_a_long_search_has_the_action_and_its_run() {
     let mut client = client_with(&[COMMAND], &starving());
     let [_, all] = [(); 2].map(|()| client.published(URI));
     let late = &all["diagnostics"][1];
-    let context = json!({"diagnostics": [late]});
+    let context = json!({"diagnostics": [{"range": "garbled"}, late]});
     let params = json!({"textDocument": {"uri": URI}, "range": late["range"], "context": context});
     let actions = client.request("textDocument/codeAction", params).unwrap();
     let last = actions.as_array().unwrap().last().unwrap();

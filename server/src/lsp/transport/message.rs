@@ -3,6 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+use tower_lsp::lsp_types::Diagnostic;
 
 use super::frames::Frame;
 use super::initialize::drop_unknown_values;
@@ -91,9 +92,12 @@ fn mend_params(message: &mut Value) {
         }
         Some("textDocument/codeAction") => {
             message.get_mut("params").into_iter().for_each(clamp_range);
-            // The server goes by its own diagnostics, so a garbled copy must not fail the request.
+            // Fixes go by the server's own diagnostics, so a garbled copy must not fail the request.
             if let Some(Value::Object(context)) = message.pointer_mut("/params/context") {
-                context.insert("diagnostics".into(), json!([]));
+                let sent = context.get("diagnostics").and_then(Value::as_array).into_iter();
+                let readable = sent.flatten().filter(|&it| Diagnostic::deserialize(it).is_ok());
+                let readable = readable.cloned().collect();
+                context.insert("diagnostics".into(), readable);
             }
         }
         _ => {}
