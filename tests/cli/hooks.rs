@@ -21,7 +21,9 @@ fn named_input_gets_the_settings_imports_and_name_of_its_path() {
         [("sub/new.scr", &*importer), ("sub/saved.scr -", &importer), ("sub/new/a.txt", CLASSIC)]
     {
         let run = sandbox.pipe(&format!("--check --stdin-filename {name}"), text);
-        assert_eq!((run.status, &*run.stderr), (0, "Checked 1 file: no errors\n"), "{run:?}");
+        let summary = "1 file was checked without crashes, because of `assume-reliable`.\n\
+                       Checked 1 file: no errors\n";
+        assert_eq!((run.status, &*run.stderr), (0, summary), "{run:?}");
     }
     for (text, code) in [(BAD, "missing-crash-branch"), ("\0\0\0", "unreadable")] {
         let run = sandbox.pipe("--check --format json --stdin-filename sub/Lib.scr", text);

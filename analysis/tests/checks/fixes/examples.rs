@@ -13,10 +13,11 @@ fn without_crash_branches(text: &str) -> String {
     loop {
         let analysis = analyse(&text);
         let needless = analysis.diagnostics().iter();
-        let mut needless = needless.filter(|found| {
+        let needless = needless.filter(|found| {
             [Code::NeedlessCrashBranch, Code::UnusedProtocol].contains(&found.code)
         });
-        let Some(fix) = needless.find_map(|found| analysis.fixes(found).pop()) else { break };
+        let mut fixes = needless.flat_map(|found| analysis.fixes(found));
+        let Some(fix) = fixes.find(|fix| fix.title.starts_with("Remove")) else { break };
         text = apply_edits(&text, &fix.edits);
     }
     let code = text.lines().map(|line| (line, line.split("//").next().unwrap().trim_end()));
