@@ -122,8 +122,8 @@ impl Replay<'_> {
             }
         });
         let runs = (0..2).zip(systems).map(|(side, system)| {
-            let label = self.analysis.names.label(conflict.sides[side].branch.message.label);
-            run(format!("The `{label}` branch"), String::new(), system, self.steps_of(&paths[side]))
+            let [branch, other] = [side, 1 - side].map(|side| &conflict.sides[side].branch);
+            run(self.title(branch, other), String::new(), system, self.steps_of(&paths[side]))
         });
         let mut runs = Vec::from_iter(runs);
         let due = [0, 1].map(|side| runs[side].state_at_the_end(role as usize));
@@ -134,6 +134,15 @@ impl Replay<'_> {
             );
         }
         runs
+    }
+
+    /// Names `branch` so that it differs from `other`.
+    fn title(&self, branch: &Edge, other: &Edge) -> String {
+        let label = self.analysis.names.label(branch.message.label);
+        match branch.message.label == other.message.label && branch.receiver != other.receiver {
+            true => format!("The `{label}` to `{}`", self.name(branch.receiver)),
+            false => format!("The `{label}` branch"),
+        }
     }
 
     /// The roles' own machines, unless an error has left gaps in them.

@@ -49,6 +49,17 @@ fn each_kind_of_fault_has_its_run() {
 }
 
 #[test]
+fn branches_with_one_label_are_named_by_their_receivers() {
+    let analysis = analyse(
+        "protocol P(reliable role A, role B, role C) {
+           choice at A { job() from A to B; } or { job() from A to C; } }",
+    );
+    let runs = analysis.bad_runs(&analysis.diagnostics()[0]);
+    let titles = Vec::from_iter(runs.iter().map(|run| &run.title));
+    assert_eq!(titles, ["The `job` to `B`", "The `job` to `C`"]);
+}
+
+#[test]
 fn in_random_protocols_the_runs_show_the_fault() {
     let (mut crashes, mut pairs) = (0, 0);
     for analysis in (0..60).map(|seed| analyse(&random::protocol(seed))) {

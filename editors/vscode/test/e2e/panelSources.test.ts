@@ -59,7 +59,7 @@ scenario("the light bulb shows the two runs that a role cannot tell apart", asyn
   const conclusion = card.getByText("in the other run");
   const first = await conclusion.innerText();
   await code.screenshot("two-runs");
-  await card.getByRole("button", { pressed: false, name: "branch" }).click();
+  await card.getByRole("button", { pressed: false, name: "The job to W2" }).click();
   await eventually(async () => {
     assert.notEqual(await conclusion.innerText(), first);
   });
@@ -107,11 +107,7 @@ scenario("the panel follows a renamed file, with its run", async (code) => {
   await openFromLens(code, "old.scr", "Simulate");
   await button(code, "A sends hello to B").click();
   await code.token("hello").click();
-  const explorer = code.page.locator(".explorer-folders-view");
-  await explorer.getByText("old.scr").click();
-  await code.page.keyboard.press("F2");
-  await explorer.locator("input").fill("new.scr");
-  await code.page.keyboard.press("Enter");
+  await code.rename("old.scr", "new.scr");
   await code.editor(1).getByRole("tab", { name: "new.scr (protocol)" }).waitFor();
   await button(code, "B receives hello from A").click();
   await code.webview.getByText("Finished after 2 steps").waitFor();

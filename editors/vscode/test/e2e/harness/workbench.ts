@@ -78,6 +78,15 @@ export class Workbench {
     await this.editor().locator(`.monaco-editor.focused[data-uri$="/${file}"]`).waitFor();
   }
 
+  /** Renames a file or a folder in the explorer. */
+  async rename(from: string, to: string): Promise<void> {
+    const explorer = this.page.locator(".explorer-folders-view");
+    await explorer.getByText(from, { exact: true }).click();
+    await this.page.keyboard.press("F2");
+    await explorer.locator("input").fill(to);
+    await this.page.keyboard.press("Enter");
+  }
+
   /** Runs a command from the palette. */
   async run(title: string): Promise<void> {
     await eventually(async () => {
