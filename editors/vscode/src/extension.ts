@@ -56,7 +56,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     command("scribble.explain", (code?: string) => explanations.show(code)),
     command("scribble.restartServer", () => server.restart()),
     command("scribble.getStarted", () => openWalkthrough(context.extension.id)),
-    command("scribble.newFile", () => newFile()),
+    command("scribble.newFile", newFile),
     command("scribble.writeExample", writeExample),
   );
   await server.restart();

@@ -12,17 +12,28 @@ export async function openWalkthrough(extensionId: string): Promise<void> {
   await vscode.commands.executeCommand("workbench.action.openWalkthrough", `${extensionId}#start`);
 }
 
-export async function newFile(content = ""): Promise<void> {
-  const document = await vscode.workspace.openTextDocument({ language: "scribble", content });
-  await vscode.window.showTextDocument(document);
+/**
+ * The walkthrough's buttons pass this, so that the file does not cover the next step. VS Code's own
+ * `toSide` does not ensure that: the walkthrough can take the focus back before the file opens.
+ */
+type Place = "beside";
+
+export async function newFile(place?: Place): Promise<void> {
+  await showUntitled("", place);
 }
 
 /** Fills the empty file in sight, or else a new one, so that nothing of the user's is changed. */
-export async function writeExample(): Promise<void> {
+export async function writeExample(place?: Place): Promise<void> {
   const document = documentInSight();
-  if (document?.getText().trim() !== "") return newFile(example);
+  if (document?.getText().trim() !== "") return showUntitled(example, place);
   const editor = await editorOf(document.uri);
   await editor.edit((edit) => {
     edit.replace(new vscode.Range(0, 0, document.lineCount, 0), example);
   });
+}
+
+async function showUntitled(content: string, place?: Place): Promise<void> {
+  const document = await vscode.workspace.openTextDocument({ language: "scribble", content });
+  const viewColumn = place === "beside" ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active;
+  await vscode.window.showTextDocument(document, { viewColumn, preview: false });
 }
