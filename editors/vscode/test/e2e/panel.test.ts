@@ -293,6 +293,8 @@ for (const [theme, kind, ink] of [
       assert.deepEqual(await brokenWords(code), []);
     };
     await look("diagram");
+    const frame = code.webview.locator("figure");
+    assert.equal(await frame.evaluate((it) => it.scrollWidth - it.clientWidth), 0);
     await button(code, "Show what goes wrong").click();
     await heading(code, "What goes wrong").waitFor();
     await look("bad-run");
