@@ -4,18 +4,8 @@ import { readFileSync, renameSync, rmSync } from "node:fs";
 import path from "node:path";
 import { useVsCode } from "./harness/session";
 import { eventually, type Workbench } from "./harness/workbench";
-import { safe, unsafe } from "./protocols";
+import { greeting, importer, safe, unsafe } from "./protocols";
 
-const greeting = `aux global protocol Greet(reliable role A, reliable role B) {
-  hello() from A to B;
-}
-`;
-const importer = (module: string): string => `import ${module};
-
-global protocol Main(reliable role A, reliable role B) {
-  do ${module}.Greet(A, B);
-}
-`;
 const neighbour = "global protocol Hi(reliable role A, reliable role B) { hi() from A to B; }\n";
 const untidy = "global protocol P(reliable role A,reliable role B){m()from A to B;}";
 
@@ -34,14 +24,6 @@ const scenario = useVsCode("files", {
   },
 });
 
-async function rename(code: Workbench, from: string, to: string): Promise<void> {
-  const explorer = code.page.locator(".explorer-folders-view");
-  await explorer.getByText(from, { exact: true }).click();
-  await code.page.keyboard.press("F2");
-  await explorer.locator("input").fill(to);
-  await code.page.keyboard.press("Enter");
-}
-
 async function hasOnlyTab(code: Workbench, title: string): Promise<void> {
   await eventually(async () => {
     assert.deepEqual(await code.editor(1).locator(".tab .label-name").allTextContents(), [title]);
@@ -52,7 +34,7 @@ scenario("projections follow a renamed file", async (code) => {
   await code.open("old.scr");
   await code.run("Scribble: Show Projections");
   await code.shows(/pong\(\) from Server;/, 1);
-  await rename(code, "old.scr", "new.scr");
+  await code.rename("old.scr", "new.scr");
   await hasOnlyTab(code, "new (projections).scr");
   await code.editor().locator('.monaco-editor[data-uri$="/new.scr"]').waitFor();
   await code.replaceText(safe.replace("pong", "alive"));
@@ -112,7 +94,7 @@ scenario("an importer notices at once that a folder is renamed or deleted", asyn
 
 scenario("renaming a file updates its imports", async (code) => {
   await code.open("main.scr");
-  await rename(code, "Near.scr", "Close.scr");
+  await code.rename("Near.scr", "Close.scr");
   await code.page.locator(".monaco-dialog-box").getByRole("button", { name: "OK" }).click();
   await code.editor().locator(".tab", { hasText: "main.scr" }).click();
   await code.shows(/^import Close;.*do Close\.Greet/s);

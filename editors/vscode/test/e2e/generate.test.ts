@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { useVsCode } from "./harness/session";
 import { eventually, type Workbench } from "./harness/workbench";
@@ -28,7 +28,11 @@ scenario("generates into the chosen folder, and keeps the edits", async (code) =
   const source = (name: string): string => path.join(code.folder, "app/src/main/scala/ping", name);
   await code.open("ping.scr");
   await generateIntoApp(code);
-  await code.notification("Generated Ping in app: wrote 12 files.").waitFor();
+  const message = code.notification("Generated Ping in app");
+  await message.waitFor();
+  const entries = readdirSync(path.join(code.folder, "app"), { recursive: true, encoding: "utf8" });
+  const written = entries.filter((name) => /\.(scala|xml)$/.test(name));
+  await message.getByText(`wrote ${written.length} files.`).waitFor();
   await code.screenshot("generated");
 
   writeFileSync(source("Server.scala"), "mine");

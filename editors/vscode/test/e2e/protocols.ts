@@ -49,3 +49,16 @@ export const unmendable = `global protocol Login(reliable role S, role C, reliab
   }
 }
 `;
+
+export const greeting = `aux global protocol Greet(reliable role A, reliable role B) {
+  hello() from A to B;
+}
+`;
+
+/** Calls the protocol of `greeting` in this module. */
+export const importer = (module: string): string => `import ${module};
+
+global protocol Main(reliable role A, reliable role B) {
+  do ${module}.Greet(A, B);
+}
+`;

@@ -6,6 +6,7 @@ import {
   mkdirSync,
   mkdtempSync,
   rmSync,
+  symlinkSync,
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
@@ -38,6 +39,8 @@ export interface Options {
   files: Record<string, string>;
   settings?: object;
   trusted?: boolean;
+  /** Opens the workspace through a symbolic link. */
+  linked?: boolean;
 }
 
 type Scenario = (title: string, run: (workbench: Workbench) => Promise<void>) => void;
@@ -86,8 +89,9 @@ class Session {
 
   constructor(private readonly results: string) {}
 
-  async start({ files, settings, trusted = true }: Options): Promise<Workbench> {
+  async start({ files, settings, trusted = true, linked }: Options): Promise<Workbench> {
     const folder = path.join(this.home, "protocols");
+    if (linked) symlinkSync(mkdtempSync(path.join(this.home, "real-")), folder);
     for (const [file, text] of Object.entries(files)) {
       mkdirSync(path.dirname(path.join(folder, file)), { recursive: true });
       writeFileSync(path.join(folder, file), text);
