@@ -12,7 +12,8 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::Url;
 
-const PATIENCE: Duration = Duration::from_secs(60);
+/// This only ends a hang, so it allows for seconds of work on a very busy machine.
+const PATIENCE: Duration = Duration::from_secs(300);
 
 /// The capabilities of a client that takes everything the server can give.
 pub(crate) fn rich_capabilities() -> Value {
