@@ -16,7 +16,7 @@ import {
   tab,
 } from "./harness/panel";
 import { useVsCode } from "./harness/session";
-import { eventually } from "./harness/workbench";
+import { eventually, type Workbench } from "./harness/workbench";
 import { balancer, safe, unsafe } from "./protocols";
 
 const long = `global protocol Long(reliable role A, role B) {
@@ -258,9 +258,13 @@ for (const [theme, kind, ink] of [
   ["Default Dark Modern", "vs-dark", "rgb(204, 204, 204)"],
   ["Default Light Modern", "vs", "rgb(59, 59, 59)"],
 ] as const) {
-  scenario(`each tab takes its colours from ${theme}`, async (code) => {
+  const applyTheme = async (code: Workbench): Promise<void> => {
     code.writeSettings({ "workbench.colorTheme": theme });
     await code.page.locator(`.monaco-workbench.${kind}`).waitFor();
+  };
+
+  scenario(`each tab takes its colours from ${theme}`, async (code) => {
+    await applyTheme(code);
     await openFromLens(code, "payment.scr", "Diagram");
     const label = drawn(code, "held()").locator("text");
     assert.equal(await label.evaluate((text) => getComputedStyle(text).fill), ink);
@@ -282,6 +286,7 @@ for (const [theme, kind, ink] of [
   });
 
   scenario(`no name is broken at 300 px in ${theme}`, async (code) => {
+    await applyTheme(code);
     await openFromLens(code, "names.scr", "Diagram");
     await code.screenshot(`error-${kind}`);
     await resize(code, 300);
