@@ -77,7 +77,9 @@ pub(super) fn declare_passive<'a>(
     let after = search.effort.analyse(before, apply_edits(tree.text(), &edits))?;
     let helps =
         recheck::does_no_harm(before, &after) && recheck::errors(&after) < recheck::errors(before);
-    helps.then(|| (roles.iter().map(|&role| graph.role_name(program, role)).collect(), edits))
+    let mut names = Vec::from_iter(roles.iter().map(|&role| graph.declared_as(program, role)));
+    names.dedup();
+    helps.then_some((names, edits))
 }
 
 fn telling_fixes(search: Search<'_>, cause: Cause) -> Vec<Fix> {

@@ -98,7 +98,7 @@ fn report_missing_branch(
     let receiver =
         prose::list(receivers.iter().map(|&it| graph.name_at(program, origin, it)), "or");
     let declaration = graph.declaration(program, graph[node].sender);
-    let declared = program.text(declaration);
+    let declared = graph.declared_as(program, graph[node].sender);
     let labels = IndexSet::<_>::from_iter(graph.edges(node).iter().map(|edge| edge.message.label));
     let labels = labels.iter().map(|&label| context.names.label(label));
     let awaited = prose::list(labels, "or");

@@ -123,7 +123,7 @@ impl Lowering<'_, '_> {
         self.report(Code::WrongArguments, position, |this| {
             let (callee, name) = (program.name(binding.protocol), this.name_at(position, role));
             let required = Location { file: program[binding.protocol].file, span: parameter.span };
-            let declared = program.text(this.graph.declaration(program, role));
+            let declared = this.graph.declared_as(program, role);
             let message = format!("`{callee}` needs a reliable role here, but `{name}` may crash");
             Diagnostic::new(Code::WrongArguments, argument, message)
                 .label("may crash")

@@ -198,6 +198,14 @@ impl Explanation<'_> {
         };
         let what = format!("{when} {}", self.next(side));
         let location = self.locate(position);
+        // The branches of a choice over a family are one text.
+        let [one, other] = self.conflict.sides.map(|it| it.branch);
+        if one.receiver != other.receiver && self.locate(one.origin) == self.locate(other.origin) {
+            return (
+                location,
+                format!("{what} (if `{}` is picked)", self.name(side.branch.receiver)),
+            );
+        }
         if self.is_in_branch(location, side) {
             return (location, what);
         }

@@ -2,6 +2,7 @@
 
 use mpst_syntax::ast::{Expression, Term};
 use mpst_syntax::{Span, Tree};
+use smallvec::SmallVec;
 
 use crate::{Code, Diagnostic};
 
@@ -20,7 +21,7 @@ pub(super) fn evaluate(
     expression: &Expression,
     value_of: impl Fn(&str) -> Option<i64>,
 ) -> Result<i64, Undefined> {
-    let mut stack = smallvec::SmallVec::<[i64; 4]>::new();
+    let mut stack = SmallVec::<[i64; 4]>::new();
     for &term in &expression.terms {
         let mut pop = || stack.pop().unwrap_or_default();
         let value = match term {

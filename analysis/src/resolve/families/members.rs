@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use mpst_syntax::ast::Term;
+use mpst_syntax::ast::{StatementKind, Term};
 
 use super::environment::{Bindings, values};
 use super::template::Template;
@@ -82,7 +82,7 @@ fn lowest_index(template: &Template<'_>) -> i64 {
         |terms: &[Term]| matches!(terms, [Term::Number(digits)] if &template.tree[*digits] == "0");
     let statements = template.tree.statements(template.protocol.body);
     let loops = statements.flat_map(|statement| match &statement.kind {
-        mpst_syntax::ast::StatementKind::Choice(choice) => choice.form.ranges(),
+        StatementKind::Choice(choice) => choice.form.ranges(),
         _ => &[],
     });
     let mut ranges = template.protocol.indices.iter().map(|index| &index.range).chain(loops);

@@ -1,13 +1,16 @@
 //! Decides which sizes are checked, for each group of protocols that call each other.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expand_group;
 use super::sizes::{self, Failure, Size, Sizes};
 use super::template::{Template, needs_expansion};
 use crate::digraph::components;
 use crate::limits::{Limit, Meter};
-use crate::resolve::{Program, ProtocolId};
+use crate::resolve::{Program, ProtocolId, system_name};
 use crate::{Code, Diagnostic, FileId, Location};
 
 /// How many combinations are tried in search of the least that fits.
@@ -63,7 +66,10 @@ impl Plan {
             };
             let sampled =
                 sizes.iter().filter(|it| it.is_sampled(program) && !pinned.contains_key(&it.key));
-            faults.extend(warn_of_samples(&Vec::from_iter(sampled), &combinations, home));
+            // An `aux` protocol by itself is checked only for its names, at any size.
+            if templates.iter().any(|it| !it.protocol.is_aux) {
+                faults.extend(warn_of_samples(&Vec::from_iter(sampled), &combinations, home));
+            }
             plan.place_locals(&templates, &combinations, &trials);
             plan.group_of.extend(protocols.iter().map(|&id| (id, plan.groups.len())));
             plan.groups.push(Group { protocols, combinations });
@@ -89,7 +95,7 @@ impl Plan {
                 index.into_iter().flat_map(|it| &expanded[it].0).map(|role| &role.name)
             };
             for local in &locals {
-                let known = rustc_hash::FxHashSet::from_iter(
+                let known = FxHashSet::from_iter(
                     local.definition.global.into_iter().flat_map(|(id, _)| names(id)),
                 );
                 if names(local.id).all(|name| known.contains(name)) {
@@ -103,7 +109,7 @@ impl Plan {
     }
 }
 
-/// The sets of protocols that calls join, and of which one needs expanding.
+/// The sets of protocols that calls or a system join, and of which one needs expanding.
 fn groups(program: &Program) -> Vec<Vec<ProtocolId>> {
     let ids = || (0..program.definitions.len() as u32).map(ProtocolId);
     let is_seed = |&id: &ProtocolId| {
@@ -115,11 +121,18 @@ fn groups(program: &Program) -> Vec<Vec<ProtocolId>> {
         return Vec::new();
     }
     let mut neighbours = vec![Vec::new(); program.definitions.len()];
-    for (caller, callee) in
-        ids().flat_map(|id| program[id].callees.iter().map(move |it| (id.index(), it.0.index())))
-    {
-        neighbours[caller].push(callee);
-        neighbours[callee].push(caller);
+    let mut join = |one: ProtocolId, other: ProtocolId| {
+        neighbours[one.index()].push(other.index());
+        neighbours[other.index()].push(one.index());
+    };
+    let mut systems = FxHashMap::default();
+    for id in ids() {
+        program[id].callees.iter().for_each(|&(callee, _)| join(id, callee));
+        let syntax = program.syntax(id);
+        if syntax.local.is_some() && !syntax.is_aux && program[id].body.is_some() {
+            let name = system_name(program.tree(program[id].file), syntax);
+            join(id, *systems.entry(name).or_insert(id));
+        }
     }
     let component = components(neighbours.len(), |index| neighbours[index].iter().copied());
     let mut groups =
@@ -151,7 +164,7 @@ fn least_undeclared(
         )
     };
     // Breadth first, so in the order of their sum.
-    let mut candidates = indexmap::IndexSet::from([ones.clone()]);
+    let mut candidates = IndexSet::from([ones.clone()]);
     let mut best = (usize::MAX, ones);
     for next in 0..MAX_TRIALS {
         let Some(least) = candidates.get_index(next).filter(|it| !it.is_empty()).cloned() else {
@@ -188,7 +201,7 @@ fn warn_of_samples(
 ) -> Option<Diagnostic> {
     let checked = |size: &&Size<'_>| {
         let values = || combinations.iter().map(|sizes| sizes[&size.key]);
-        let values = std::collections::BTreeSet::from_iter(values());
+        let values = BTreeSet::from_iter(values());
         let values = Vec::from_iter(values.iter().map(i64::to_string));
         (!values.is_empty()).then(|| format!("{} = {}", size.key, values.join(", ")))
     };

@@ -1,7 +1,7 @@
 //! The sizes that a group of protocols depends on, and their combinations.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use indexmap::IndexMap;
 use mpst_syntax::Span;
@@ -85,7 +85,7 @@ pub(super) fn free_names(template: &Template<'_>) -> impl Iterator<Item = Locati
 
 /// The sizes of `templates`, each after those that its constant may use.
 pub(super) fn find<'a>(program: &'a Program, templates: &[Template<'_>]) -> Vec<Size<'a>> {
-    let mut uses = std::collections::VecDeque::from_iter(templates.iter().flat_map(free_names));
+    let mut uses = VecDeque::from_iter(templates.iter().flat_map(free_names));
     let mut sizes = IndexMap::new();
     while let Some(first_use @ Location { file, .. }) = uses.pop_front() {
         let name = program.text(first_use);

@@ -5,6 +5,7 @@ use std::ops::Range;
 use mpst_syntax::Span;
 use mpst_syntax::ast::{self, Form, StatementKind, Transfer};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::environment::{Bindings, Environment, values};
 use crate::limits::Limit;
@@ -294,7 +295,7 @@ impl<'a> Unrolled<'a> {
             StepKind::Disconnect(roles) => StepKind::Disconnect(*roles),
             _ => return self.push(at, BROKEN),
         };
-        let mut mentions = smallvec::SmallVec::<[Mention; 2]>::new();
+        let mut mentions = SmallVec::<[Mention; 2]>::new();
         for (slot, (name, index)) in kind.roles_mut().zip(ends) {
             let mention = match name.zip(index) {
                 Some((name, index)) => {

@@ -255,3 +255,29 @@ fn a_local_protocol_that_lists_members_is_held_to_their_size() {
     assert_eq!(told(&analyse(&locals)), "");
     assert_eq!(codes(&analyse(&locals.replace("W[2], W[3];", "W[2];"))), ["nonconforming-local"]);
 }
+
+#[test]
+fn the_local_protocols_of_one_system_share_their_sizes() {
+    let text = "const N = 1..3; const M = 1..2;
+         local protocol P at A(reliable role A, role B) { foreach (i:1..N) { m() to B; } }
+         local protocol P at B(role A, role B) { foreach (i:1..N * M / M) { m() from A; } }";
+    assert_eq!(told(&analyse(text)), "");
+    let uneven = analyse(&text.replace("N * M / M", "N * M"));
+    assert_eq!(codes(&uneven), ["unsafe-system"]);
+    assert!(messages(&uneven)[0].ends_with("(with M = 2, N = 1)"), "{}", told(&uneven));
+}
+
+#[test]
+fn a_worker_that_is_not_picked_is_told_of_as_a_member_and_mended_as_a_family() {
+    let analysis = analyse(
+        "const N = 2..4;
+         protocol P(reliable role A, role W[1..N]) { choice at A (i:1..N) { job() from A to W[i]; } }",
+    );
+    insta::assert_snapshot!(told(&analysis));
+}
+
+#[test]
+fn a_module_can_leave_a_size_to_its_caller_without_a_warning() {
+    let library = "module Lib; aux protocol Tell(role A, role W[1..N]) { m() from A to W[1..N]; }";
+    assert_eq!(told(&analyse(library)), "");
+}
