@@ -8,6 +8,7 @@ mod arithmetic;
 mod bind;
 mod environment;
 mod members;
+mod messages;
 mod plan;
 pub(super) mod sizes;
 mod template;
