@@ -16,6 +16,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| -> Corpus {
     let analysis = analyse(&String::from_utf8_lossy(bytes));
     check_diagnostics(&analysis);
     check_projections(&analysis);
+    check_greatest_size(&analysis);
     fixes::check_each(&analysis);
     fixes::check_all(&analysis);
     formatting::check(&analysis);
@@ -67,11 +68,24 @@ fn check_diagnostics(analysis: &Analysis) {
 }
 
 fn check_projections(analysis: &Analysis) {
-    for system in analysis.projections() {
+    for system in analysis.all_projections() {
         for role in 0..system.roles.len() {
             let local = mpst_syntax::parse(system.to_scribble(role));
             assert_eq!(local.errors(), [], "a projection does not parse:\n{}", local.text());
             assert!(!system.to_math(role).is_empty(), "a local type is empty");
         }
     }
+}
+
+/// A file that is accepted for all of its sizes is accepted for one of them.
+fn check_greatest_size(analysis: &Analysis) {
+    let has_errors = |it: &Analysis| it.diagnostics().iter().any(|found| found.is_error());
+    let mut systems = analysis.all_projections();
+    let Some(system) = systems.find(|it| analysis.sizes(&it.name).len() > 1) else { return };
+    let Some(greatest) = analysis.sizes(&system.name).last() else { return };
+    let sized = analysis.with_sizes(greatest.clone());
+    check_diagnostics(&sized);
+    check_projections(&sized);
+    let is_alone = tree(analysis).protocols().count() == 1;
+    assert!(!is_alone || has_errors(analysis) || !has_errors(&sized), "{greatest:?} was passed over");
 }

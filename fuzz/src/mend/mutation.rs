@@ -8,11 +8,18 @@ use mpst_syntax::{Span, TokenKind, Tree};
 const GAPS: &[&str] =
     &["", " ", "\t", "\n", "\r", "\r\n", "\n\n", " // c\n", "/* c */", "\n (* c\n d *)\n"];
 
+const INDICES: &[&str] = &[
+    "", "[0]", "[1]", "[2]", "[-1]", "[N]", "[i]", "[i+1]", "[i%N+1]", "[N/(i-1)]", "[1..N]",
+    "[2..N]", "[i:1..N-1]", "[1,K]",
+];
+
+const RANGES: &[&str] = &["i:1..N", "i:2..N", "j:i..N", "i:1..2", "i:1..0", "i:1..N-1, j:2..N"];
+
 /// A text like the given one, or `None` to leave this turn to libFuzzer.
 pub(crate) fn mutate(bytes: &[u8], seed: u32) -> Option<String> {
     let tree = mpst_syntax::parse(str::from_utf8(bytes).ok()?);
     let mut random = Rng::with_seed(seed.into());
-    let (span, new) = match random.u8(..9) {
+    let (span, new) = match random.u8(..10) {
         0..4 => change_statement(&tree, &mut random)?,
         4 => {
             let gaps = tree.tokens().iter().filter(|token| token.kind.is_trivia());
@@ -26,6 +33,7 @@ pub(crate) fn mutate(bytes: &[u8], seed: u32) -> Option<String> {
             let names = tree.tokens().iter().filter(|token| token.kind == TokenKind::Name);
             (Span::at(random.choice(Vec::from_iter(names))?.span.end), "x".to_owned())
         }
+        7 => change_index(&tree, &mut random)?,
         _ => return None,
     };
     let mut text = tree.text().to_owned();
@@ -33,15 +41,27 @@ pub(crate) fn mutate(bytes: &[u8], seed: u32) -> Option<String> {
     Some(text)
 }
 
+/// Replaces an index, or gives one to a role of a header.
+fn change_index(tree: &Tree, random: &mut Rng) -> Option<(Span, String)> {
+    let protocol = random.choice(Vec::from_iter(tree.protocols()))?;
+    let written = protocol.indices.iter().map(|it| Span::new(it.role.end, it.span.end));
+    let plain = protocol.roles.iter().filter(|role| protocol.index_of(role.name).is_none());
+    let places = Vec::from_iter(written.chain(plain.map(|role| Span::at(role.name.end))));
+    Some((random.choice(places)?, random.choice(INDICES)?.to_string()))
+}
+
 fn change_statement(tree: &Tree, random: &mut Rng) -> Option<(Span, String)> {
     let protocol = random.choice(Vec::from_iter(tree.protocols()))?;
     let statements: Vec<&Statement> = tree.statements(protocol.body).collect();
     let span = random.choice(&statements)?.span;
     let (old, other) = (&tree[span], &tree[random.choice(&statements)?.span]);
-    let roles: Vec<&str> = protocol.roles.iter().map(|role| &tree[role.name]).collect();
+    let declared = protocol.roles.iter().map(|role| role.alias.unwrap_or(role.name));
+    let members = protocol.indices.iter().map(|index| index.span);
+    let roles: Vec<&str> = declared.chain(members).map(|role| &tree[role]).collect();
     let (from, to) = (random.choice(&roles)?, random.choice(&roles)?);
     let label = random.choice(["a", "b", "c", "crash"])?;
-    let new = match random.u8(..10) {
+    let range = random.choice(RANGES)?;
+    let new = match random.u8(..15) {
         0 => String::new(),
         1 => other.to_owned(),
         2 => format!("{old} {other}"),
@@ -60,6 +80,11 @@ fn change_statement(tree: &Tree, random: &mut Rng) -> Option<(Span, String)> {
             passed.truncate(callee.roles.len());
             format!("{old} do {}({});", &tree[callee.name?], passed.join(", "))
         }
+        9 => format!("foreach ({range}) {{ {old} }}"),
+        10 => format!("choice at {from} ({range}) {{ {label}() from {from} to {to}; {old} }}"),
+        11 => format!("par {{ {old} }} and {{ {other} }}"),
+        12 => format!("{from} -> {to}: {label}(); {old}"),
+        13 => format!("connect {from} to {to}; {old} disconnect {from} and {to};"),
         _ => {
             let names = tree.tokens_in(span).iter().filter(|it| it.kind == TokenKind::Name);
             return Some((random.choice(Vec::from_iter(names))?.span, from.to_string()));

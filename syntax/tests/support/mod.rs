@@ -35,6 +35,7 @@ fn check_protocol(tree: &Tree, protocol: &Protocol) {
     }
     assert_nested(tree, protocol.span, [protocol.header, tree[protocol.body].span]);
     assert_nested(tree, protocol.span, protocol.refinements.iter().copied());
+    assert_nested(tree, protocol.span, protocol.indices.iter().map(|index| index.range.span));
     let roles = protocol.roles.iter().map(|role| role.span);
     assert_nested(tree, protocol.header, protocol.name.into_iter().chain(roles));
     let mut blocks = vec![protocol.body];
