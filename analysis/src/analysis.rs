@@ -14,7 +14,9 @@ use crate::resolve::interner::Names;
 use crate::resolve::recorded_imports::{self, Recorder, Recording};
 use crate::resolve::{Program, system_name};
 use crate::runs::local::{self, Crashing, Depth, Locals};
-use crate::{Code, Diagnostic, FileId, Importer, Options, Remainder, Sizes, Source, System};
+use crate::{
+    CheckedSize, Code, Diagnostic, FileId, Importer, Options, Remainder, Sizes, Source, System,
+};
 
 /// Everything that is known about one file. It never changes, and can be shared between threads.
 pub struct Analysis {
@@ -58,7 +60,9 @@ impl Analysis {
         let explored = explore(&program, &locals, &names, Depth::Quick, &mut early);
         let late = (!explored).then(OnceLock::new);
         let is_used = directives.silence(&mut early);
-        let is_whole = !is_partial && program.tree(FileId::ROOT).errors().is_empty();
+        let is_whole = !is_partial
+            && program.tree(FileId::ROOT).errors().is_empty()
+            && options.sizes.is_empty();
         let is_known = |code| is_whole && (late.is_none() || code != Code::UnverifiedSystem);
         early.extend(
             directives.faults(&is_used, is_classic, is_known).take(Limit::Diagnostics.amount()),
@@ -168,9 +172,17 @@ impl Analysis {
     /// and systems are for the first. There are none if it depends on no size.
     pub fn sizes(&self, protocol: &str) -> &[Sizes] {
         let program = &self.program;
+        if program.plan.is_empty() {
+            return &[];
+        }
         let has_name = |&id: &_| system_name(self.tree(), program.syntax(id)) == protocol;
         let mut all = program.own_protocols().filter(has_name).map(|id| program.plan.sizes(id));
         all.find(|sizes| sizes.first().is_some_and(|it| !it.is_empty())).unwrap_or_default()
+    }
+
+    /// Each size that a protocol of the analysed file depends on, in the order of their names.
+    pub fn checked_sizes(&self) -> Vec<CheckedSize> {
+        self.program.plan.checked_sizes()
     }
 
     /// The same file, checked with just these values for the sizes that `sizes` names.
@@ -267,7 +279,8 @@ impl Analysis {
 
     fn export(&self, session: &Session) -> System {
         let separator = self.separator.get_or_init(|| print::separator(self.tree())).clone();
-        System { separator, ..session.export(&self.names) }
+        let sizes = self.sizes(&session.name).first().cloned().unwrap_or_default();
+        System { separator, sizes, ..session.export(&self.names) }
     }
 }
 

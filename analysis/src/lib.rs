@@ -38,7 +38,9 @@ use std::sync::Arc;
 
 pub use analysis::Analysis;
 pub use diagnostics::prose::CRASH;
-pub use diagnostics::{Code, Diagnostic, FileId, Location, Options, Related, Severity};
+pub use diagnostics::{
+    Code, Diagnostic, FileId, Location, Options, Related, Severity, Sizes, describe_sizes,
+};
 pub use digraph::DepthFirstSearch;
 pub use fixes::{
     Edit, Fix, FixReport, ImportedEdits, MethodUse, Offer, OtherFiles, Refusal, Safety, apply_edits,
@@ -46,8 +48,8 @@ pub use fixes::{
 pub use projection::{Action, Branch, Misfit, Passage, Role, RoleChange, State, System, Upgrade};
 pub use queries::{BadRun, Line, Participant, Script, ScriptError, ScriptOptions};
 pub use resolve::{
-    ImportError, Importer, Name, NameKind, NoImports, ResolvedProtocol, Sizes, Source, SourceMap,
-    Usage, own_role,
+    CheckedSize, ImportError, Importer, Name, NameKind, NoImports, ResolvedProtocol, Source,
+    SourceMap, Usage, own_role,
 };
 pub use runs::{
     BranchCoverage, Breach, Configuration, Event, Fault, Findings, Limits, LogLine, Monitor,

@@ -11,7 +11,7 @@ use crate::projection::{Entry, check_entry};
 use crate::resolve::interner::Names;
 use crate::resolve::{Program, ProtocolId, Round};
 use crate::runs::local::{self, Depth, Locals};
-use crate::{Code, Diagnostic, FileId, Importer, Sizes, Source};
+use crate::{Code, Diagnostic, FileId, Importer, Sizes, Source, describe_sizes};
 
 /// What a long search of a system at a later size costs, as many steps of an expansion.
 const SEARCH_COST: usize = Limit::Expansion.amount() / 16;
@@ -113,9 +113,8 @@ pub(crate) fn name_sizes(program: &Program, round: usize, diagnostics: &mut [Dia
             Syntax | Unsupported | UnknownRole | UnknownProtocol | UnknownRecursion | UnknownModule
         );
         if let Some(sizes) = sizes.filter(|_| !is_about_a_name || round > 0) {
-            let sizes =
-                Vec::from_iter(sizes.iter().map(|(name, value)| format!("{name} = {value}")));
-            fault.message = format!("{} (with {})", fault.message, sizes.join(", "));
+            fault.message = format!("{} (with {})", fault.message, describe_sizes(sizes));
+            fault.sizes.clone_from(sizes);
         }
     }
 }

@@ -20,6 +20,7 @@ pub mod rename;
 pub mod selection;
 pub mod signature;
 pub mod simulation;
+pub mod sizes;
 pub mod symbols;
 pub mod systems;
 pub mod tokens;

@@ -28,6 +28,7 @@ mod project;
 mod schema;
 mod search;
 mod simulate;
+mod sizes;
 mod systems;
 mod trace;
 mod usage;

@@ -92,9 +92,11 @@ fn drawings(folder: &Path, arguments: &[&str], is_rendered: bool) -> Vec<Value> 
 fn examples_and_odd_names() -> Result<(), Failed> {
     let mut all = drawings(repository(), &["tests/external/odd-names.scr"], true);
     assert!(!all.is_empty(), "odd-names.scr has errors");
-    let choices = drawings(repository(), &["tests/external/scala/protocols/choices.scr"], true);
-    assert!(!choices.is_empty(), "choices.scr has errors");
-    all.extend(choices);
+    for name in ["choices.scr", "families.scr"] {
+        let drawn = drawings(&repository().join("tests/external/scala/protocols"), &[name], true);
+        assert!(!drawn.is_empty(), "{name} has errors");
+        all.extend(drawn);
+    }
     for entry in ignore::Walk::new(repository().join("examples")) {
         let path = entry?.into_path();
         if path.extension().is_some_and(|extension| extension == "scr") {

@@ -7,6 +7,7 @@ mod options;
 pub(crate) mod prose;
 mod reporter;
 mod sink;
+pub(crate) mod sizes;
 mod too_large;
 
 use mpst_syntax::Span;
@@ -16,6 +17,7 @@ pub use location::{FileId, Location};
 pub use options::Options;
 pub(crate) use reporter::{Cause, Reporter, Route};
 pub(crate) use sink::Sink;
+pub use sizes::{Sizes, describe_sizes};
 pub(crate) use too_large::too_many;
 
 /// How much a diagnostic matters.
@@ -57,6 +59,8 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// What to do about it.
     pub help: Option<String>,
+    /// The least sizes at which an error shows, if its protocol has any. Its message names them.
+    pub sizes: Sizes,
     pub(crate) clue: Clue,
 }
 
@@ -96,6 +100,7 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             help: None,
+            sizes: Sizes::new(),
             clue: Clue::None,
         }
     }

@@ -4,7 +4,7 @@
 use super::{LocalState, LocalTransition, LocalType, Machine, Session, StateKind};
 use crate::limits::{Limit, Meter};
 use crate::resolve::interner::{Message, Names};
-use crate::{Action, Branch, Role, State, System};
+use crate::{Action, Branch, Role, Sizes, State, System};
 
 /// About how many bytes a transition and a payload type take, beside their names.
 const TRANSITION_SIZE: usize = 160;
@@ -42,7 +42,8 @@ impl Session {
             passive: local.is_passive,
             states: local.states.iter().map(state).collect(),
         });
-        System { name: self.name.clone(), roles: roles.collect(), separator: "_".to_owned() }
+        let (sizes, separator) = (Sizes::new(), "_".to_owned());
+        System { name: self.name.clone(), roles: roles.collect(), sizes, separator }
     }
 
     /// The inverse of [`Self::export`]. Its messages can be compared only with each other.

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::StateKind;
 use crate::diagnostics::prose;
-use crate::{CRASH, Location};
+use crate::{CRASH, Location, Sizes};
 
 /// How many peers of one state a sentence names.
 const SHOWN_PEERS: usize = 4;
@@ -17,6 +17,8 @@ pub struct System {
     pub name: String,
     /// The roles, in the order of their declaration.
     pub roles: Vec<Role>,
+    /// The sizes that it is for, if the protocol has any.
+    pub sizes: Sizes,
     /// What joins the name and the number of a printed `aux` protocol, as in `Fetch_2`.
     pub(crate) separator: String,
 }

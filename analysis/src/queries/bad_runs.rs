@@ -26,7 +26,38 @@ pub struct BadRun {
 impl Analysis {
     /// The run behind a `missing-crash-branch`, a race or an `unsafe-system`, or the two runs that
     /// the role of an `unmergeable` cannot tell apart. Other diagnostics have none.
+    ///
+    /// They are runs at the [sizes](Diagnostic::sizes) at which the fault shows.
     pub fn bad_runs(&self, diagnostic: &Diagnostic) -> Vec<BadRun> {
+        use Code::{MissingCrashBranch, Unmergeable, UnsafeSystem};
+        let mut runs = match diagnostic.code {
+            MissingCrashBranch | Unmergeable | UnsafeSystem
+                if self.is_at_other_sizes(diagnostic) =>
+            {
+                let sized = self.with_sizes(diagnostic.sizes.clone());
+                let all = match diagnostic.code {
+                    UnsafeSystem => sized.diagnostics(),
+                    _ => sized.early_diagnostics(),
+                };
+                let mut same = all.iter().filter(|it| it.span == diagnostic.span);
+                let same = same.find(|it| it.message == diagnostic.message);
+                same.map(|it| sized.runs_as_expanded(it)).unwrap_or_default()
+            }
+            _ => self.runs_as_expanded(diagnostic),
+        };
+        runs.iter_mut().for_each(|run| run.system.sizes.clone_from(&diagnostic.sizes));
+        runs
+    }
+
+    /// Whether `diagnostic` shows only at larger sizes than those of this analysis's graphs.
+    pub(crate) fn is_at_other_sizes(&self, diagnostic: &Diagnostic) -> bool {
+        let program = &self.program;
+        let is_around = |&id: &_| program.syntax(id).span.contains(diagnostic.span);
+        let own = || program.plan.sizes(program.own_protocols().find(is_around)?).first();
+        !diagnostic.sizes.is_empty() && own() != Some(&diagnostic.sizes)
+    }
+
+    fn runs_as_expanded(&self, diagnostic: &Diagnostic) -> Vec<BadRun> {
         let is_meant = |graph: &Graph, node: NodeId| self.is_about(diagnostic, graph, node);
         let mut entries = self.entries.iter().map(|entry| Replay { analysis: self, entry });
         let found = match diagnostic.code {

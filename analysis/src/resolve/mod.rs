@@ -31,7 +31,7 @@ use crate::diagnostics::Sink;
 use crate::limits::{Limit, Meter};
 use crate::{Diagnostic, FileId, Location};
 use body::{Body, RoleSlot};
-pub use families::Sizes;
+pub use families::CheckedSize;
 pub(crate) use families::{Plan, Round};
 use interner::Names;
 pub use local::own_role;

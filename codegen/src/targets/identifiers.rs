@@ -43,9 +43,10 @@ impl Namer {
     }
 }
 
-/// `get_key` as `GetKey`, in ASCII. The result may be empty, or start with a digit.
+/// `get_key` as `GetKey`, and `W[-1]` as `WMinus1`, in ASCII. The result may be empty, or start
+/// with a digit.
 pub(super) fn upper_camel(name: &str) -> String {
-    let mut camel = String::new();
+    let (name, mut camel) = (name.replace("[-", " minus "), String::new());
     for word in name.split(|letter: char| letter.is_ascii() && !letter.is_ascii_alphanumeric()) {
         let word = deunicode::deunicode_with_tofu(word, "");
         let mut letters = word.chars().filter(char::is_ascii_alphanumeric);

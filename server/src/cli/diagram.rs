@@ -10,6 +10,7 @@ use mpst_codegen::{
 use mpst_ide::systems;
 
 use super::arguments::Settings;
+use super::sizes::{self, SizeFlags};
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input, name_flags, report};
 
@@ -33,6 +34,8 @@ pub(super) struct Diagram {
     #[arg(long, conflicts_with = "role")]
     hide_crashes: bool,
     #[command(flatten)]
+    sizes: SizeFlags,
+    #[command(flatten)]
     settings: Settings,
 }
 
@@ -48,6 +51,7 @@ enum Format {
 impl Diagram {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
         let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
+        let checked = self.sizes.apply(checked)?;
         let verdict = report::to_stderr(&checked, input::name(&self.file), terminal);
         let (analysis, is_refused) = (&checked.analysis, verdict == Verdict::Refused);
         if is_refused && !self.with_errors {
@@ -72,6 +76,9 @@ impl Diagram {
             _ => self.format.sequence(analysis, name, options)?,
         };
         terminal.print(|out| out.write_all(drawing.as_bytes()))?;
+        if let Some(least) = analysis.sizes(name).first() {
+            sizes::tell(name, least, terminal);
+        }
         Ok(verdict)
     }
 }

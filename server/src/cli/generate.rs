@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum};
 use mpst_codegen::scala_project;
 
 use super::arguments::Settings;
+use super::sizes::{self, SizeFlags};
 use super::terminal::{Terminal, count, printable};
 use super::{Failure, Verdict, input, name_flags, report};
 use crate::workspace::{SaveError, Saved, save_generated};
@@ -30,6 +31,8 @@ pub(super) struct Generate {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
+    sizes: SizeFlags,
+    #[command(flatten)]
     settings: Settings,
 }
 
@@ -41,8 +44,8 @@ enum Target {
 
 impl Generate {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
-        let Self { file, target, out, protocol, package, force, settings: after } = self;
-        let checked = input::check_one(&settings.workspace(after)?, &file)?;
+        let Self { file, target, out, protocol, package, force, sizes, settings: after } = self;
+        let checked = sizes.apply(input::check_one(&settings.workspace(after)?, &file)?)?;
         if report::to_stderr(&checked, input::name(&file), terminal) == Verdict::Refused {
             terminal.say("Nothing was generated.\n");
             return Ok(Verdict::Refused);
@@ -74,7 +77,8 @@ impl Generate {
             kept => format!(", and kept {kept} of yours"),
         };
         let (name, written) = (printable(&system.name), count(written.len(), "file"));
-        terminal.say(&format!("Generated `{name}` in {}: wrote {written}{kept}\n", shown(&out)));
+        let (size, out) = (sizes::with(&system.sizes), shown(&out));
+        terminal.say(&format!("Generated `{name}`{size} in {out}: wrote {written}{kept}\n"));
         Ok(Verdict::Accepted)
     }
 }

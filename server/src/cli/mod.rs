@@ -21,6 +21,7 @@ mod report;
 mod run_report;
 mod selection;
 mod simulate;
+mod sizes;
 mod terminal;
 mod trace;
 mod verify;

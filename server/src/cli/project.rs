@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 use super::arguments::Settings;
 use super::report::{Array, object};
+use super::sizes::{self, SizeFlags};
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input, name_flags, report};
 
@@ -28,6 +29,8 @@ pub(super) struct Project {
     /// How to print the roles
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    #[command(flatten)]
+    sizes: SizeFlags,
     #[command(flatten)]
     settings: Settings,
 }
@@ -55,6 +58,7 @@ type Selection = (System, Vec<usize>);
 impl Project {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
         let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
+        let checked = self.sizes.apply(checked)?;
         if report::to_stderr(&checked, input::name(&self.file), terminal) == Verdict::Refused {
             return Ok(Verdict::Refused);
         }
@@ -74,6 +78,9 @@ impl Project {
             Format::Dot => out.write_all(machines_dot(machines(&selected)).as_bytes()),
             Format::Mermaid => out.write_all(machines_mermaid(machines(&selected)).as_bytes()),
         })?;
+        for (system, _) in &selected {
+            sizes::tell(&system.name, &system.sizes, terminal);
+        }
         Ok(Verdict::Accepted)
     }
 }
@@ -112,7 +119,7 @@ fn write_text<'a, T: Display>(
 fn write_json(selected: &[Selection], out: &mut dyn Write) -> io::Result<()> {
     let protocols = selected.iter().map(|(system, roles)| {
         let roles = roles.iter().map(|&role| role_json(system, &system.roles[role]));
-        object(json!({"name": system.name}), "roles", Array(roles))
+        object(sizes::in_json(json!({"name": system.name}), &system.sizes), "roles", Array(roles))
     });
     report::write_json(&object(json!({}), "protocols", Array(protocols)), out)
 }

@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 use super::items::{Item, Items};
 use super::layout::Sequencing;
 use super::{INDENT, successors};
+use crate::diagnostics::sizes;
 use crate::{Role, State, System};
 
 pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::Result {
@@ -41,6 +42,9 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
         depth -= usize::from(line.starts_with('}'));
         writeln!(out, "{}{line}", INDENT.repeat(depth))?;
         depth += usize::from(line.ends_with('{'));
+        if matches!(item, Item::OpenDefinition(0)) && !system.sizes.is_empty() {
+            writeln!(out, "{INDENT}{}", sizes::comment(&system.sizes))?;
+        }
     }
     Ok(())
 }

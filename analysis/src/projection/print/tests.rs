@@ -46,7 +46,7 @@ fn machine(successors: &[Vec<usize>]) -> System {
     let role =
         |name: &str, states| Role { name: name.to_owned(), reliable: true, passive: false, states };
     let roles = vec![role("A", states), role("B", vec![State::End])];
-    System { name: "P".to_owned(), roles, separator: "_".to_owned() }
+    System { name: "P".to_owned(), roles, sizes: Default::default(), separator: "_".to_owned() }
 }
 
 /// Reads the text for `A` back, as the global protocol that it amounts to between two roles.

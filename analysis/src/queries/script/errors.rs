@@ -75,6 +75,7 @@ impl Analysis {
         let is_own = |error: &ScriptError<'_>| match (error.diagnostic.code, &error.diagnostic.clue)
         {
             (code, _) if entry.is_accepted => code.severity() == Severity::Warning,
+            _ if self.is_at_other_sizes(error.diagnostic) => true,
             (Code::MissingCrashBranch, _) => unhandled.contains(&error.location),
             (Code::Unmergeable, Clue::At(cause)) => conflicts.contains(&cause.location),
             _ => true,

@@ -143,7 +143,7 @@ impl Script<'_> {
         let location = Location { file: definition.file, span: body[at].span };
         let line = self.first_line(body, at, location);
         self.pass_errors(location, |error, cast| {
-            line.as_ref().is_none_or(|line| error.holds(at, line, cast))
+            line.as_ref().is_none_or(|line| error.holds(body.origin(at), line, cast))
         });
         self.tasks.push(Task::Emit(line?, location));
         Some(())

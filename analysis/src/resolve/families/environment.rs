@@ -5,8 +5,9 @@ use mpst_syntax::ast::{Expression, Range};
 use rustc_hash::FxHashSet;
 
 use super::arithmetic::{self, count};
-use super::sizes::{Sizes, size_key};
+use super::sizes::size_key;
 use super::template::Template;
+use crate::Sizes;
 use crate::limits::{Limit, Meter};
 use crate::resolve::resolver::Lookup;
 use crate::{Code, Diagnostic};

@@ -9,6 +9,7 @@ mod bind;
 mod environment;
 mod members;
 mod messages;
+mod one_size;
 mod plan;
 pub(super) mod sizes;
 mod template;
@@ -21,11 +22,11 @@ use super::roles::Role;
 use super::{Program, ProtocolId};
 use crate::diagnostics::Sink;
 use crate::limits::{Limit, Meter};
-use crate::{Diagnostic, FileId};
+use crate::{Diagnostic, FileId, Sizes};
 use bind::Expansion;
 use environment::Environment;
+pub use plan::CheckedSize;
 pub(crate) use plan::Plan;
-pub use sizes::Sizes;
 use template::Template;
 use unroll::Unrolled;
 
@@ -87,7 +88,7 @@ pub(super) fn expand(
             definition.faults.extend(sink.take());
             definition.has_error = definition.faults.iter().any(Diagnostic::is_error);
             definition.is_for_another_size =
-                plan.local_rounds.get(&id).is_some_and(|&it| it != number);
+                plan.local_rounds.get(&id).is_some_and(|&it| it != Some(number));
             definition.is_expanded = true;
             (definition.roles, definition.own, definition.body) =
                 (roles, expansion.own, Some(expansion.body));

@@ -3,15 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::expand_group;
-use super::sizes::{self, Failure, Size, Sizes};
+use super::one_size::Locals;
+use super::sizes::{self, Failure, Size};
 use super::template::{Template, needs_expansion};
 use crate::digraph::components;
 use crate::limits::{Limit, Meter};
 use crate::resolve::{Program, ProtocolId, system_name};
-use crate::{Code, Diagnostic, FileId, Location};
+use crate::{Code, Diagnostic, FileId, Location, Sizes};
 
 /// How many combinations are tried in search of the least that fits.
 const MAX_TRIALS: usize = 400;
@@ -21,9 +22,24 @@ const MAX_TRIALS: usize = 400;
 #[derive(Default)]
 pub(crate) struct Plan {
     pub(super) groups: Vec<Group>,
-    /// The one round of each local protocol that is written for one size.
-    pub(super) local_rounds: BTreeMap<ProtocolId, usize>,
+    /// The one round of each local protocol that is written for one size, unless another
+    /// size is pinned.
+    pub(super) local_rounds: BTreeMap<ProtocolId, Option<usize>>,
     group_of: BTreeMap<ProtocolId, usize>,
+    /// The sizes that have more values than are checked.
+    open: BTreeSet<String>,
+}
+
+/// One of the sizes that a file depends on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CheckedSize {
+    /// Its name. An imported constant with one value has its module's name before it.
+    pub name: String,
+    /// The values that are checked, from the least. There is at least one.
+    pub values: Vec<i64>,
+    /// Whether it may have any larger value too: its range has no end, or it is not declared.
+    pub is_open: bool,
 }
 
 pub(super) struct Group {
@@ -31,6 +47,8 @@ pub(super) struct Group {
     pub(super) protocols: Vec<ProtocolId>,
     /// Empty if a constant has an error.
     pub(super) combinations: Vec<Sizes>,
+    /// Whether the analysed file has one of the protocols.
+    is_own: bool,
 }
 
 impl Plan {
@@ -41,6 +59,24 @@ impl Plan {
     /// The sizes of a protocol in each round. There are none unless it is expanded.
     pub(crate) fn sizes(&self, id: ProtocolId) -> &[Sizes] {
         self.group_of.get(&id).map_or(&[], |&group| &self.groups[group].combinations)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.groups.is_empty()
+    }
+
+    pub(crate) fn checked_sizes(&self) -> Vec<CheckedSize> {
+        let own = self.groups.iter().filter(|group| group.is_own);
+        let mut values = BTreeMap::<&String, BTreeSet<i64>>::new();
+        for (name, &value) in own.flat_map(|group| &group.combinations).flatten() {
+            values.entry(name).or_default().insert(value);
+        }
+        let size = |(name, values): (&String, _)| CheckedSize {
+            name: name.clone(),
+            values: Vec::from_iter(values),
+            is_open: self.open.contains(name),
+        };
+        values.into_iter().map(size).collect()
     }
 
     /// Also gives the faults of the sizes themselves, which are in the analysed file.
@@ -56,56 +92,31 @@ impl Plan {
             let sizes = sizes::find(program, &templates);
             let home = program.name_location(*current.insert(protocols[0]));
             let least = least_undeclared(program, &templates, &sizes, pinned, &trials);
-            let combinations = match sizes::combinations(program, &sizes, (pinned, &least), false) {
-                Ok(combinations) => combinations,
-                Err(Failure::Limit(limit)) => return Err(limit),
-                Err(Failure::Fault(file, fault)) => {
-                    faults.push(in_own_file(*fault, file, home));
-                    Vec::new()
-                }
-            };
-            let sampled =
-                sizes.iter().filter(|it| it.is_sampled(program) && !pinned.contains_key(&it.key));
+            let mut combinations =
+                match sizes::combinations(program, &sizes, (pinned, &least), false) {
+                    Ok(combinations) => combinations,
+                    Err(Failure::Limit(limit)) => return Err(limit),
+                    Err(Failure::Fault(file, fault)) => {
+                        faults.push(in_own_file(*fault, file, home));
+                        Vec::new()
+                    }
+                };
+            let locals = Locals::new(program, &templates, &sizes);
+            locals.add_sizes(&mut combinations, pinned);
+            plan.local_rounds.extend(locals.rounds(&combinations, &trials));
+            let mut sampled = Vec::from_iter(sizes.iter().filter(|it| it.is_sampled(program)));
+            plan.open.extend(sampled.iter().map(|size| size.key.clone()));
+            sampled.retain(|size| !pinned.contains_key(&size.key) && !locals.are_all_there_is());
             // An `aux` protocol by itself is checked only for its names, at any size.
             if templates.iter().any(|it| !it.protocol.is_aux) {
-                faults.extend(warn_of_samples(&Vec::from_iter(sampled), &combinations, home));
+                faults.extend(warn_of_samples(&sampled, &combinations, home));
             }
-            plan.place_locals(&templates, &combinations, &trials);
             plan.group_of.extend(protocols.iter().map(|&id| (id, plan.groups.len())));
-            plan.groups.push(Group { protocols, combinations });
+            plan.groups.push(Group { protocols, combinations, is_own: home.file == FileId::ROOT });
         }
         faults.sort_by_key(|fault| (fault.span, fault.code));
         faults.dedup_by_key(|fault| (fault.span, fault.code));
         Ok((plan, faults))
-    }
-
-    /// A local protocol that names members and no size, as `project` prints it, is held to the
-    /// least size that has all of its roles.
-    fn place_locals(&mut self, templates: &[Template<'_>], combinations: &[Sizes], meter: &Meter) {
-        let is_for_one_size = |it: &&Template<'_>| {
-            it.definition.global.is_some()
-                && !it.protocol.indices.is_empty()
-                && sizes::free_names(it).next().is_none()
-        };
-        let locals = Vec::from_iter(templates.iter().filter(is_for_one_size));
-        for (round, sizes) in combinations.iter().enumerate().filter(|_| !locals.is_empty()) {
-            let Ok(expanded) = expand_group(templates, sizes, meter) else { break };
-            let names = |id| {
-                let index = templates.binary_search_by_key(&id, |it| it.id).ok();
-                index.into_iter().flat_map(|it| &expanded[it].0).map(|role| &role.name)
-            };
-            for local in &locals {
-                let known = FxHashSet::from_iter(
-                    local.definition.global.into_iter().flat_map(|(id, _)| names(id)),
-                );
-                if names(local.id).all(|name| known.contains(name)) {
-                    self.local_rounds.entry(local.id).or_insert(round);
-                }
-            }
-        }
-        for local in locals {
-            self.local_rounds.entry(local.id).or_insert(0);
-        }
     }
 }
 

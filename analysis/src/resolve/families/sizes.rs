@@ -1,7 +1,7 @@
 //! The sizes that a group of protocols depends on, and their combinations.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use indexmap::IndexMap;
 use mpst_syntax::Span;
@@ -13,10 +13,7 @@ use super::template::Template;
 use super::variables::index_names;
 use crate::limits::Limit;
 use crate::resolve::Program;
-use crate::{Code, Diagnostic, FileId, Location};
-
-/// The value of each constant that sizes a family or a loop, by its name.
-pub type Sizes = BTreeMap<String, i64>;
+use crate::{Code, Diagnostic, FileId, Location, Sizes};
 
 /// How many values are checked of a size that has no end.
 const SAMPLES: usize = 4;

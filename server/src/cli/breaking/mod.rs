@@ -2,7 +2,9 @@
 
 mod output;
 mod pairing;
+mod remarks;
 mod sides;
+mod versions;
 
 use std::path::PathBuf;
 

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use mpst_analysis::{System, Upgrade};
+use mpst_analysis::System;
 
 use super::sides::{File, Side};
+use super::versions::Comparison;
 
 pub(super) struct Change<'a> {
     /// The new file, unless the protocol is removed.
@@ -16,20 +17,19 @@ pub(super) struct Change<'a> {
 pub(super) enum Kind {
     Added,
     Removed,
-    Kept(Upgrade),
+    Kept(Comparison),
 }
 
 impl Change<'_> {
     pub(super) fn is_none(&self) -> bool {
-        matches!(&self.kind, Kind::Kept(upgrade) if upgrade.order().is_empty())
+        matches!(&self.kind, Kind::Kept(comparison) if comparison.is_none())
     }
 
     pub(super) fn is_breaking(&self, allow_rolling: bool) -> bool {
         match &self.kind {
             Kind::Added => false,
             Kind::Removed => true,
-            Kind::Kept(upgrade) if allow_rolling => upgrade.order().iter().any(|it| it.len() > 1),
-            Kind::Kept(upgrade) => upgrade.roles.iter().any(|role| role.misfit.is_some()),
+            Kind::Kept(comparison) => comparison.is_breaking(allow_rolling),
         }
     }
 }
@@ -60,11 +60,14 @@ pub(super) fn changes<'a>(old: &'a Side, new: &'a Side) -> Vec<Change<'a>> {
         {
             let Some(candidates) = olds.get_mut(&system.name) else { continue };
             let found = candidates.iter().position(|old| is_alike(old.file, file));
-            *namesake = found.map(|index| candidates.remove(index).system);
+            *namesake = found.map(|index| candidates.remove(index));
         }
     }
     let kept = news.into_iter().map(|(file, system, namesake)| {
-        let kind = namesake.map_or(Kind::Added, |old| Kind::Kept(Upgrade::between(&old, &system)));
+        let kind = namesake.map_or(Kind::Added, |old| {
+            let (was, is) = (&old.file.checked.analysis, &file.checked.analysis);
+            Kind::Kept(Comparison::new((was, &old.system), (is, &system)))
+        });
         Change { file, name: system.name, kind }
     });
     let removed = olds.into_values().flatten().filter(|old| old.is_asked);

@@ -11,11 +11,13 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use mpst_analysis::Sizes;
 use serde::Serialize;
 
 use super::arguments::Settings;
 use super::report::{self, Array, Files};
 use super::run_report::{self, Narrator};
+use super::sizes::{self, SizeFlags};
 use super::terminal::{Terminal, printable};
 use super::{Failure, Verdict, input, name_flags};
 use crate::steps::NamedStep;
@@ -52,6 +54,8 @@ pub(super) struct Simulate {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     #[command(flatten)]
+    sizes: SizeFlags,
+    #[command(flatten)]
     settings: Settings,
 }
 
@@ -82,6 +86,7 @@ impl Simulate {
             return Err(Failure::new(cause).help("name a file in place of `-`"));
         }
         let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
+        let checked = self.sizes.apply(checked)?;
         let (files, name) =
             (Files::new(&checked, input::name(&self.file)), self.protocol.as_deref());
         let (systems, verdict) = run_report::systems(&checked, &files, name, terminal)?;
@@ -91,6 +96,7 @@ impl Simulate {
         let system = name_flags::protocol(systems.into_iter(), name)?;
         let limit = self.steps.unwrap_or(if self.interactive { MOST_STEPS } else { USUAL_STEPS });
         let mut run = Run::new(&system, Plan::new(&self.crash, &system)?, limit);
+        sizes::tell(&system.name, &system.sizes, terminal);
         let mut random = Random::new(self.seed);
         let transcript = |palette| {
             let whole = checked.analysis.remainder(&system.name);
@@ -123,7 +129,9 @@ impl Simulate {
 
 fn write_json(run: &Run<'_>, out: &mut dyn io::Write) -> io::Result<()> {
     #[derive(Serialize)]
-    struct Report<Steps> {
+    struct Report<'a, Steps> {
+        #[serde(skip_serializing_if = "Sizes::is_empty")]
+        size: &'a Sizes,
         run: Steps,
         outcome: &'static str,
     }
@@ -134,5 +142,6 @@ fn write_json(run: &Run<'_>, out: &mut dyn io::Write) -> io::Result<()> {
         Outcome::Stopped => "stopped",
         Outcome::Stuck(_) => "stuck",
     };
-    report::write_json(&Report { run: Array(steps), outcome }, out)
+    let size = &run.now().system().sizes;
+    report::write_json(&Report { size, run: Array(steps), outcome }, out)
 }

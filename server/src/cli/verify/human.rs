@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use mpst_analysis::{Configuration, Property, State, System, Verdict, Verification, Violation};
 
 use crate::cli::run_report::{LONGEST_SENTENCE, Narrator, advance, passive_roles};
+use crate::cli::sizes;
 use crate::cli::terminal::{count, shortened};
 
 const CUT_SHORT: &str = "In some runs a full queue stops a role for good, so what follows was not \
@@ -19,7 +20,7 @@ pub(super) fn write(
 ) -> io::Result<()> {
     let palette = narrator.palette;
     let name = shortened(&system.name, LONGEST_SENTENCE);
-    let explored = configurations(verification.configurations);
+    let explored = configurations(verification.configurations) + &sizes::with(&system.sizes);
     match &verification.verdict {
         Verdict::Holds => {
             let mut extent = String::new();

@@ -6,13 +6,14 @@ mod progress;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use mpst_analysis::{Limits, Property, Step, System, Verdict as Finding, Verification};
+use mpst_analysis::{Limits, Property, Sizes, Step, System, Verdict as Finding, Verification};
 use serde::Serialize;
 use serde_json::json;
 
 use super::arguments::Settings;
 use super::report::{self, Counts, Files, object};
 use super::run_report::{self, Narrator};
+use super::sizes::SizeFlags;
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input};
 use crate::steps::NamedStep;
@@ -31,6 +32,8 @@ pub(super) struct Verify {
     /// How to print the verdicts
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    #[command(flatten)]
+    sizes: SizeFlags,
     #[command(flatten)]
     settings: Settings,
 }
@@ -52,6 +55,7 @@ fn bound(text: &str) -> Result<u8, &'static str> {
 impl Verify {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
         let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
+        let checked = self.sizes.apply(checked)?;
         let files = Files::new(&checked, input::name(&self.file));
         let (systems, mut verdict) =
             run_report::systems(&checked, &files, self.protocol.as_deref(), terminal)?;
@@ -83,6 +87,8 @@ impl Verify {
 #[derive(Serialize)]
 struct Entry<'a> {
     name: &'a str,
+    #[serde(skip_serializing_if = "Sizes::is_empty")]
+    size: &'a Sizes,
     verdict: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     property: Option<&'static str>,
@@ -106,6 +112,7 @@ impl<'a> Entry<'a> {
         let starvation = violation.filter(|it| it.property == Property::Liveness);
         Self {
             name: &system.name,
+            size: &system.sizes,
             verdict,
             property: violation.map(|it| it.property.name()),
             bound,

@@ -1,0 +1,144 @@
+//! What there is to say about a change, in any format.
+
+use std::collections::BTreeSet;
+
+use mpst_analysis::{FileId, Location, Passage, Severity, Sizes, Upgrade, describe_sizes};
+use mpst_syntax::ast::Protocol;
+use mpst_syntax::{Span, Tree};
+
+use super::pairing::{Change, Kind};
+use super::versions::{Comparison, SizedUpgrade};
+use crate::cli::sizes;
+
+/// How many of the messages that lead to a misfit are shown, and how many of the dropped sizes.
+const SHOWN_MESSAGES: usize = 12;
+const SHOWN_SIZES: usize = 8;
+
+/// Something to say about one place.
+pub(super) struct Remark {
+    /// `None` where nothing stands in the way.
+    pub(super) severity: Option<Severity>,
+    pub(super) location: Location,
+    pub(super) title: String,
+    pub(super) notes: Vec<String>,
+}
+
+pub(super) fn remarks(change: &Change<'_>, allow_rolling: bool) -> Vec<Remark> {
+    let (name, tree) = (&*change.name, change.file.checked.analysis.source(FileId::ROOT).tree());
+    let mut globals = tree.protocols().filter(|protocol| protocol.local.is_none());
+    let Some(protocol) = globals.find(|it| it.name.is_some_and(|span| tree[span] == *name)) else {
+        return Vec::new();
+    };
+    let subject = Subject { name, tree, protocol };
+    match &change.kind {
+        Kind::Added => vec![subject.remark(None, format!("`{name}` is new"))],
+        Kind::Removed => {
+            vec![subject.remark(Some(Severity::Error), format!("`{name}` is removed"))]
+        }
+        Kind::Kept(comparison) => {
+            let lost = subject.lost_sizes(comparison).into_iter();
+            lost.chain(subject.changes(comparison, allow_rolling)).collect()
+        }
+    }
+}
+
+/// The protocol that has changed.
+struct Subject<'a> {
+    name: &'a str,
+    tree: &'a Tree,
+    protocol: &'a Protocol,
+}
+
+impl Subject<'_> {
+    fn remark(&self, severity: Option<Severity>, title: String) -> Remark {
+        Remark { severity, location: at(self.protocol.header), title, notes: Vec::new() }
+    }
+
+    fn lost_sizes(&self, Comparison { upgrades, dropped }: &Comparison) -> Option<Remark> {
+        let (name, old) = (self.name, list(dropped));
+        if upgrades.is_empty() {
+            let title = format!("the versions of `{name}` share no size, so nothing was compared");
+            let note = match dropped.is_empty() {
+                true => {
+                    "the old one has no size, and its roles are those of no new size".to_owned()
+                }
+                false => {
+                    format!("the old one is checked with {old}; keep that until it is upgraded")
+                }
+            };
+            return Some(Remark { notes: vec![note], ..self.remark(Some(Severity::Error), title) });
+        }
+        let title = format!("`{name}` is no longer checked with {old}, so that was not compared");
+        (!dropped.is_empty()).then(|| self.remark(Some(Severity::Warning), title))
+    }
+
+    /// The least size that has changed, and each that is worse or has a misfit of a new kind.
+    fn changes(&self, comparison: &Comparison, allow_rolling: bool) -> Vec<Remark> {
+        let (mut remarks, mut told) = (Vec::new(), BTreeSet::new());
+        for sized in comparison.upgrades.iter().filter(|it| !it.is_none()) {
+            let is_breaking = sized.is_breaking(allow_rolling);
+            let severity = if is_breaking { Severity::Error } else { Severity::Warning };
+            let misfits = self.misfits(sized, severity);
+            let kinds = misfits.iter().map(|(family, it)| (*family, it.location, is_breaking));
+            let whole = ("", at(self.protocol.header), is_breaking);
+            let kinds = BTreeSet::from_iter(kinds.chain([whole]));
+            if !kinds.is_subset(&told) {
+                told.extend(kinds);
+                let (size, order) = (sizes::with(&sized.sizes), order(&sized.upgrade));
+                let title = format!("upgrade `{}`{size} in this order: {order}", self.name);
+                remarks.extend(misfits.into_iter().map(|(_, remark)| remark));
+                remarks.push(self.remark(None, title));
+            }
+        }
+        remarks
+    }
+
+    /// Each with the name of its role, or of that role's family.
+    fn misfits<'u>(&self, sized: &'u SizedUpgrade, severity: Severity) -> Vec<(&'u str, Remark)> {
+        let Self { name, tree, protocol } = *self;
+        let size = sizes::with(&sized.sizes);
+        let misfits = sized.upgrade.roles.iter().filter_map(|role| {
+            let (role, misfit) = (&*role.name, role.misfit.as_ref()?);
+            let family = role.split_once('[').map_or(role, |(family, _)| family);
+            let mut roles = protocol.roles.iter();
+            let declared = roles.find(|it| tree[it.alias.unwrap_or(it.name)] == *family);
+            let declaration = at(declared.map_or(protocol.header, |it| it.span));
+            let reason = &misfit.reason;
+            let remark = Remark {
+                severity: Some(severity),
+                location: misfit.location.unwrap_or(declaration),
+                title: format!("the deployed `{role}` cannot stay in `{name}`{size}: it {reason}"),
+                notes: Vec::from_iter(path(&misfit.path)),
+            };
+            Some((family, remark))
+        });
+        misfits.collect()
+    }
+}
+
+fn at(span: Span) -> Location {
+    Location { file: FileId::ROOT, span }
+}
+
+fn list(all: &[Sizes]) -> String {
+    let more = (all.len() > SHOWN_SIZES).then(|| format!("{} more", all.len() - SHOWN_SIZES));
+    Vec::from_iter(all.iter().take(SHOWN_SIZES).map(describe_sizes).chain(more)).join(" or ")
+}
+
+fn path(passages: &[Passage]) -> Option<String> {
+    let skipped = passages.len().saturating_sub(SHOWN_MESSAGES);
+    let shown = passages[skipped..].iter().map(|Passage { is_sent, peer, label, .. }| {
+        let label = if label.is_empty() { "()" } else { label };
+        format!("`{label} {} {peer}`", if *is_sent { "to" } else { "from" })
+    });
+    let shown = Vec::from_iter((skipped > 0).then(|| "…".to_owned()).into_iter().chain(shown));
+    (!shown.is_empty()).then(|| format!("it gets there after {}", shown.join(", ")))
+}
+
+fn order(upgrade: &Upgrade) -> String {
+    let group = |roles: &Vec<&str>| {
+        let names = Vec::from_iter(roles.iter().map(|role| format!("`{role}`"))).join(" and ");
+        if roles.len() > 1 { format!("{names} together") } else { names }
+    };
+    Vec::from_iter(upgrade.order().iter().map(group)).join(", then ")
+}

@@ -1,0 +1,88 @@
+//! Compares two versions of one protocol, at each size that both check.
+
+use std::collections::BTreeSet;
+use std::iter;
+
+use mpst_analysis::{Analysis, Sizes, System, Upgrade};
+
+pub(super) struct Comparison {
+    /// From the least size. A protocol without sizes has one. If there is none, the versions
+    /// share no size.
+    pub(super) upgrades: Vec<SizedUpgrade>,
+    /// The sizes of the old version that nothing was compared with.
+    pub(super) dropped: Vec<Sizes>,
+}
+
+pub(super) struct SizedUpgrade {
+    pub(super) sizes: Sizes,
+    pub(super) upgrade: Upgrade,
+}
+
+/// A protocol's projections at its least size, with the analysis that they come from.
+pub(super) type Version<'a> = (&'a Analysis, &'a System);
+
+impl Comparison {
+    pub(super) fn new(old: Version<'_>, new: Version<'_>) -> Self {
+        let olds = Vec::from_iter(at_each_size(old));
+        let mut dropped = old.0.sizes(&old.1.name).to_vec();
+        let mut upgrades = Vec::new();
+        for is in at_each_size(new) {
+            for was in olds.iter().filter(|was| are_the_same_size(was, &is)) {
+                dropped.retain(|sizes| *sizes != was.sizes);
+                let sizes = if is.sizes.is_empty() { &was.sizes } else { &is.sizes }.clone();
+                upgrades.push(SizedUpgrade { sizes, upgrade: Upgrade::between(was, &is) });
+            }
+        }
+        Self { upgrades, dropped }
+    }
+
+    pub(super) fn is_none(&self) -> bool {
+        self.dropped.is_empty()
+            && !self.upgrades.is_empty()
+            && self.upgrades.iter().all(SizedUpgrade::is_none)
+    }
+
+    pub(super) fn is_breaking(&self, allow_rolling: bool) -> bool {
+        self.upgrades.is_empty() || self.upgrades.iter().any(|it| it.is_breaking(allow_rolling))
+    }
+
+    /// The least size at which the change is at its worst.
+    pub(super) fn worst(&self) -> Option<&SizedUpgrade> {
+        let mildness =
+            |it: &&SizedUpgrade| (!it.is_breaking(true), !it.is_breaking(false), it.is_none());
+        self.upgrades.iter().min_by_key(mildness)
+    }
+}
+
+impl SizedUpgrade {
+    pub(super) fn is_none(&self) -> bool {
+        self.upgrade.order().is_empty()
+    }
+
+    pub(super) fn is_breaking(&self, allow_rolling: bool) -> bool {
+        match allow_rolling {
+            true => self.upgrade.order().iter().any(|group| group.len() > 1),
+            false => self.upgrade.roles.iter().any(|role| role.misfit.is_some()),
+        }
+    }
+}
+
+fn at_each_size((analysis, least): Version<'_>) -> impl Iterator<Item = System> {
+    let larger = analysis.sizes(&least.name).iter().skip(1).filter_map(|sizes| {
+        analysis.with_sizes(sizes.clone()).all_projections().find(|it| it.name == least.name)
+    });
+    iter::once(least.clone()).chain(larger)
+}
+
+/// Where a size is new, gone or renamed, the roles must tell.
+fn are_the_same_size(old: &System, new: &System) -> bool {
+    let agrees = |(name, value)| new.sizes.get(name).is_none_or(|it| it == value);
+    let members =
+        |system| roles(system).filter(|name| name.ends_with(']')).collect::<BTreeSet<_>>();
+    old.sizes.iter().all(agrees)
+        && (old.sizes.keys().eq(new.sizes.keys()) || members(old) == members(new))
+}
+
+fn roles(system: &System) -> impl Iterator<Item = &str> {
+    system.roles.iter().map(|role| &*role.name)
+}
