@@ -65,7 +65,11 @@ fn check_harmless(before: &Analysis, after: &Analysis, safety: Safety, title: &s
         }
         assert_eq!(added, [], "{title:?} adds errors:\n{text}");
         if mended.iter().all(|code| matches!(code, Code::MissingCrashBranch | Code::Unmergeable)) {
-            let added = surplus(warnings(after), warnings(before));
+            let mut added = surplus(warnings(after), warnings(before));
+            // Only once a comment is understood can it turn out to have no effect.
+            if surplus(warnings(before), warnings(after)).contains(&Code::InvalidDirective) {
+                added.retain(|&code| code != Code::UnusedDirective);
+            }
             assert_eq!(added, [], "{title:?} adds warnings:\n{text}");
         }
         let lost = surplus(comments(before), comments(after));
