@@ -48,6 +48,18 @@ fn each_command_shows_the_size_that_is_asked_for_or_else_the_least() {
 }
 
 #[test]
+fn a_log_is_held_to_the_size_that_is_asked_for() {
+    let sandbox = Sandbox::new(&[("Votes.scr", VOTES)]);
+    let run = sandbox.run("simulate Votes.scr --size N=3 --crash W[2]@1 --format json").json();
+    let steps = run["run"].as_array().unwrap().iter();
+    sandbox.write("run.jsonl", String::from_iter(steps.map(|step| format!("{step}\n"))));
+    let right = sandbox.run("trace Votes.scr run.jsonl --complete --size N=3");
+    assert!(right.status == 0 && right.stderr.contains("with N = 3"), "{right:#?}");
+    let least = sandbox.run("trace Votes.scr run.jsonl");
+    assert!(least.status != 0 && least.stderr.contains("with N = 2"), "{least:#?}");
+}
+
+#[test]
 fn a_wrong_size_is_a_usage_error_that_names_the_right_ones() {
     let sandbox = Sandbox::new(&[]);
     let derived = "const M = 1..3; const N = 2 * M;";

@@ -17,6 +17,7 @@ use super::arguments::Settings;
 use super::progress::Progress;
 use super::report::Files;
 use super::run_report::{self, Narrator};
+use super::sizes::{self, SizeFlags};
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input, name_flags};
 use crate::workspace::{Field, FieldPath};
@@ -49,6 +50,8 @@ pub(super) struct Trace {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     #[command(flatten)]
+    sizes: SizeFlags,
+    #[command(flatten)]
     settings: Settings,
 }
 
@@ -76,7 +79,7 @@ impl Trace {
             return Err(Failure::new("the protocol and a log cannot both be standard input"));
         }
         let workspace = settings.workspace(self.settings)?;
-        let checked = input::check_one(&workspace, &self.file)?;
+        let checked = self.sizes.apply(input::check_one(&workspace, &self.file)?)?;
         let (files, name) =
             (Files::new(&checked, input::name(&self.file)), self.protocol.as_deref());
         let (systems, verdict) = run_report::systems(&checked, &files, name, terminal)?;
@@ -84,6 +87,7 @@ impl Trace {
             return Ok(verdict);
         }
         let system = name_flags::protocol(systems.into_iter(), name)?;
+        sizes::tell(&system.name, &system.sizes, terminal);
         let mut settings = workspace.trace_settings(&self.file)?;
         settings.fields.extend(self.field);
         let logs = Logs::new(self.logs, Decoder::new(settings))?;
