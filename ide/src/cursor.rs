@@ -5,14 +5,15 @@
 
 use mpst_analysis::Analysis;
 use mpst_syntax::ast::{Protocol, StatementKind};
-use mpst_syntax::{Span, TokenKind, Tree};
+use mpst_syntax::{Span, Token, TokenKind, Tree};
 
+use crate::arguments::{given_names, places};
 use crate::{callee, protocol_at, root};
 
 pub(crate) struct Cursor<'a> {
     /// The name that is being typed, or the empty span at the cursor.
     pub(crate) word: Span,
-    /// The words and marks of the statement or item, up to that name.
+    /// The words and marks of the statement or item, up to that name. A role and its index are one.
     pub(crate) before: Vec<&'a str>,
     /// The last protocol that starts before the cursor.
     pub(crate) protocol: Option<&'a Protocol>,
@@ -20,6 +21,9 @@ pub(crate) struct Cursor<'a> {
     pub(crate) blocks: Vec<Block<'a>>,
     /// The branch that ended right before the statement, which `or` would follow.
     pub(crate) closed_branch: Option<Block<'a>>,
+    /// The index variables that hold here, each after the number of blocks that it holds in. Those
+    /// of the statement itself count as inside its block.
+    variables: Vec<(usize, &'a str)>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -51,6 +55,13 @@ pub(crate) struct OpenCall<'p, 'a> {
     pub(crate) given: &'p [&'a str],
 }
 
+impl<'p, 'a> OpenCall<'p, 'a> {
+    /// The words of each argument so far.
+    pub(crate) fn roles(&self) -> impl Iterator<Item = &'p [&'a str]> {
+        self.given.split(|&word| word == ",")
+    }
+}
+
 pub(crate) fn is_name(word: &str) -> bool {
     word.starts_with(|first: char| first.is_alphanumeric() || matches!(first, '_' | '\''))
 }
@@ -68,9 +79,9 @@ impl<'a> Cursor<'a> {
         let mut starts = tree.items().iter().rev().map(|item| item.span().start);
         let start = starts.find(|&start| start <= word.start).unwrap_or(0);
         let protocol = tree.protocols().take_while(|it| it.span.start <= word.start).last();
-        let mut cursor =
-            Self { word, before: Vec::new(), protocol, blocks: Vec::new(), closed_branch: None };
-        let mut starts_line = false;
+        let (before, blocks, variables) = Default::default();
+        let mut cursor = Self { word, before, protocol, blocks, closed_branch: None, variables };
+        let (mut starts_line, mut latest) = (false, Span::default());
         for token in tree.tokens_in(Span::new(start, word.start)) {
             let text = &tree[token.span];
             if token.kind.is_trivia() {
@@ -86,9 +97,14 @@ impl<'a> Cursor<'a> {
                 CloseBrace => cursor.close_block(),
                 Semicolon => cursor.end_statement(),
                 String if cursor.before == ["@"] => cursor.before.clear(),
-                Refinement => {}
+                Refinement => cursor.add_index(tree, latest, *token),
+                Colon if cursor.is_in_ranges() => {
+                    cursor.declare(&tree[latest]);
+                    cursor.before.push(text);
+                }
                 _ => cursor.before.push(text),
             }
+            latest = token.span;
         }
         if starts_line && cursor.lacks_only_semicolon() {
             cursor.end_statement();
@@ -99,6 +115,30 @@ impl<'a> Cursor<'a> {
     /// The innermost block.
     pub(crate) fn block(&self) -> Block<'a> {
         self.blocks.last().copied().unwrap_or_default()
+    }
+
+    /// The index variables that hold at the cursor, the innermost first.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = &'a str> {
+        self.variables.iter().rev().map(|&(_, name)| name)
+    }
+
+    /// Whether it is past the `(` of `foreach (…)` or `choice at A (…)`.
+    pub(crate) fn is_in_ranges(&self) -> bool {
+        matches!(self.before[..], ["foreach", "(", ..] | ["choice", "at", _, "(", ..])
+    }
+
+    /// The sender so far, and the words from the first receiver on, in any spelling of a message.
+    pub(crate) fn ends(&self) -> (Option<&'a str>, Option<&[&'a str]>) {
+        match &self.before[..] {
+            [sender, "->", rest @ ..] => (Some(sender), Some(rest)),
+            ["connect", sender, "to", rest @ ..] | ["disconnect", sender, "and", rest @ ..] => {
+                (Some(sender), Some(rest))
+            }
+            _ => {
+                let sender = self.after("from").or_else(|| self.after("connect"));
+                (sender.and_then(|words| words.first().copied()), self.after("to"))
+            }
+        }
     }
 
     pub(crate) fn is_local(&self) -> bool {
@@ -146,9 +186,54 @@ impl<'a> Cursor<'a> {
             _ => None,
         };
         parsed.or_else(|| {
-            let roles: Vec<&str> = open.given.iter().copied().filter(|&it| it != ",").collect();
+            let roles = Vec::from_iter(open.roles().filter_map(|words| words.first().copied()));
             protocol_at(analysis, analysis.lookup_callee(self.protocol?, &open.callee, &roles)?)
         })
+    }
+
+    /// The index among the roles of `callee` of the one that the cursor's argument stands for.
+    pub(crate) fn place(
+        &self,
+        own: &Tree,
+        open: &OpenCall,
+        (tree, callee): (&Tree, &Protocol),
+    ) -> Option<usize> {
+        let typed = open.roles().map(|words| match words {
+            [_, "as", name] => Some(*name),
+            [_, "as"] => Some(&own[self.word]),
+            _ => None,
+        });
+        let mut names = match own.statement_at(self.word.start).map(|it| &it.kind) {
+            Some(StatementKind::Call(call)) if !call.named.is_empty() => given_names(own, call),
+            _ => typed.collect(),
+        };
+        names.resize(names.len().max(open.index + 1), None);
+        places(&names, tree, callee)[open.index]
+    }
+
+    /// Joins `brackets` to the role at `name`, which they follow.
+    fn add_index(&mut self, tree: &'a Tree, name: Span, brackets: Token) {
+        let is_index = tree[brackets.span].starts_with('[') && is_name(&tree[name]);
+        match &mut self.before[..] {
+            ["rec" | "continue", ..] | [.., "within"] => {}
+            [.., role] if is_index => {
+                *role = &tree[name.cover(brackets.span)];
+                let mut inside = tree.tokens_inside(brackets);
+                inside.retain(|token| !token.kind.is_trivia());
+                if let [variable, Token { kind: TokenKind::Colon, .. }, ..] = inside[..] {
+                    self.declare(&tree[variable.span]);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn declare(&mut self, variable: &'a str) {
+        self.variables.push((self.blocks.len() + 1, variable));
+    }
+
+    fn forget_inner_variables(&mut self) {
+        while self.variables.pop_if(|(depth, _)| *depth > self.blocks.len()).is_some() {}
     }
 
     /// Whether a line that starts with `next` is a new statement, though a `;` is missing.
@@ -175,7 +260,8 @@ impl<'a> Cursor<'a> {
     }
 
     fn end_statement(&mut self) {
-        let roles = ["from", "to"].map(|word| self.after(word)?.first().copied());
+        let (sender, receivers) = self.ends();
+        let roles = [sender, receivers.and_then(|words| words.first().copied())];
         if let Some(block) = self.blocks.last_mut().filter(|_| roles != [None, None]) {
             if block.next_sender.take().is_some() {
                 block.first_receiver = block.first_receiver.or(roles[1]);
@@ -186,6 +272,7 @@ impl<'a> Cursor<'a> {
         }
         self.before.clear();
         self.closed_branch = None;
+        self.forget_inner_variables();
     }
 
     fn open_block(&mut self) {
@@ -195,10 +282,11 @@ impl<'a> Cursor<'a> {
             (["or"], Some(branch)) => {
                 Block { next_sender: branch.chooser, latest: outer.latest, ..branch }
             }
-            (&[.., "choice", "at", role], _) => {
+            (&[.., "choice", "at", role] | &["choice", "at", role, "(", ..], _) => {
                 Block { chooser: Some(role), next_sender: Some(role), ..plain }
             }
             (&[.., "rec", label], _) => Block { loop_label: Some(label), chooser: None, ..outer },
+            (["foreach", ..], _) => Block { loop_label: None, chooser: None, ..outer },
             _ => plain,
         };
         self.blocks.push(block);
@@ -208,6 +296,7 @@ impl<'a> Cursor<'a> {
     fn close_block(&mut self) {
         self.end_statement();
         let Some(inner) = self.blocks.pop() else { return };
+        self.forget_inner_variables();
         if let Some(outer) = self.blocks.last_mut() {
             if outer.next_sender.take().is_some() {
                 outer.first_receiver = outer.first_receiver.or(inner.first_receiver);

@@ -18,6 +18,7 @@ pub enum FoldKind {
     Block,
     Comment,
     Imports,
+    Constants,
 }
 
 #[non_exhaustive]
@@ -30,7 +31,9 @@ pub struct Fold {
 
 /// Every fold in the order of the text, those within one line too.
 pub fn folds(tree: &Tree) -> Vec<Fold> {
-    let mut folds: Vec<Fold> = imports(tree).collect();
+    let imports = runs(tree, FoldKind::Imports, |item| matches!(item, Item::Import(_)));
+    let constants = runs(tree, FoldKind::Constants, |item| matches!(item, Item::Constant(_)));
+    let mut folds: Vec<Fold> = imports.chain(constants).collect();
     let mut open: Vec<u32> = Vec::new();
     // The fold that a comment on the next line would join.
     let mut run: Option<usize> = None;
@@ -71,7 +74,8 @@ pub fn folds(tree: &Tree) -> Vec<Fold> {
 pub fn crash_branches(analysis: &Analysis) -> Vec<Fold> {
     let tree = root(analysis);
     let statements = tree.protocols().flat_map(|protocol| tree.statements(protocol.body));
-    let choices = statements.filter(|it| matches!(it.kind, StatementKind::Choice(_)));
+    let choices = statements
+        .filter(|it| matches!(&it.kind, StatementKind::Choice(it) if it.form.is_choice()));
     let branches = choices.flat_map(|choice| choice.blocks());
     let crashes = branches.filter(|&&branch| starts_with_crash(analysis, branch));
     let starts = HashSet::<u32>::from_iter(crashes.map(|&it| tree[it].span.start + 1));
@@ -99,10 +103,10 @@ fn starts_with_crash(analysis: &Analysis, block: BlockId) -> bool {
     false
 }
 
-fn imports(tree: &Tree) -> impl Iterator<Item = Fold> {
-    let is_import = |item: &Item| matches!(item, Item::Import(_));
-    tree.items().split(move |item| !is_import(item)).filter_map(|run| {
+/// A fold for each run of items that are alike.
+fn runs(tree: &Tree, kind: FoldKind, is_alike: fn(&Item) -> bool) -> impl Iterator<Item = Fold> {
+    tree.items().split(move |item| !is_alike(item)).filter_map(move |run| {
         let span = run.first()?.span().cover(run.last()?.span());
-        Some(Fold { span, kind: FoldKind::Imports, depth: 0 })
+        Some(Fold { span, kind, depth: 0 })
     })
 }

@@ -4,6 +4,7 @@ use mpst_analysis::Analysis;
 use mpst_syntax::Span;
 use mpst_syntax::ast::StatementKind;
 
+use crate::arguments::{given_names, is_called, places};
 use crate::{callee, root};
 
 #[non_exhaustive]
@@ -23,10 +24,17 @@ pub fn hints(analysis: &Analysis, range: Span) -> Vec<Hint<'_>> {
                 continue;
             };
             let arguments = call.arguments.iter().zip(&callee.parameters);
-            let roles = call.roles.iter().zip(&callee.roles).map(|(&it, role)| (it, role.name));
-            let pairs = arguments.map(|(it, parameter)| (it.span, parameter.name)).chain(roles);
+            let arguments = arguments.map(|(it, parameter)| (it.span, parameter.name));
+            let names = given_names(tree, call);
+            let roles = call.roles.iter().zip(&names).zip(places(&names, theirs, callee));
+            let roles = roles.filter_map(|((&argument, name), place)| {
+                let role = &callee.roles[place?];
+                let is_plain = name.is_some() || is_called(theirs, role, &tree[argument]);
+                (!is_plain).then_some((argument, role.name))
+            });
             hints.extend(
-                pairs
+                arguments
+                    .chain(roles)
                     .filter(|&(it, name)| range.touches(it.start) && tree[it] != theirs[name])
                     .map(|(it, name)| Hint { offset: it.start, parameter: &theirs[name] }),
             );

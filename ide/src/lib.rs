@@ -5,6 +5,7 @@
 
 #![expect(missing_docs, reason = "results are plain data, documented where a name does not say it")]
 
+mod arguments;
 mod comments;
 pub mod completion;
 mod cursor;
@@ -27,8 +28,8 @@ pub mod tokens;
 mod waits;
 
 use mpst_analysis::{Analysis, FileId, Location};
-use mpst_syntax::Tree;
 use mpst_syntax::ast::{Call, Protocol, Role};
+use mpst_syntax::{Span, Tree};
 
 /// LF, CRLF and CR each count once.
 fn line_breaks(text: &str) -> usize {
@@ -49,7 +50,29 @@ fn protocol_at(analysis: &Analysis, location: Location) -> Option<(&Tree, &Proto
 /// The protocol that a `do` in the analysed file calls.
 fn callee<'a>(analysis: &'a Analysis, call: &Call) -> Option<(&'a Tree, &'a Protocol)> {
     let name = analysis.source_map(FileId::ROOT).name_at(call.callee?.name.start)?;
-    protocol_at(analysis, name.declaration?)
+    protocol_named_at(analysis, name.declaration?)
+}
+
+/// The protocol whose name is at `location`, unless it is one inside another.
+fn protocol_named_at(analysis: &Analysis, location: Location) -> Option<(&Tree, &Protocol)> {
+    protocol_at(analysis, location).filter(|(_, protocol)| protocol.name == Some(location.span))
+}
+
+/// The role's name at `name`, with its index if it has one.
+fn with_index(protocol: &Protocol, name: Span) -> Span {
+    protocol.index_of(name).map_or(name, |index| index.span)
+}
+
+/// What the body calls `role`.
+fn name_in_body(role: &Role) -> Span {
+    role.alias.unwrap_or(role.name)
+}
+
+/// The text at `span` without its comments, on one line.
+fn one_line(tree: &Tree, span: Span) -> String {
+    let runs = tree.tokens_in(span).split(|token| token.kind.is_trivia());
+    let words = runs.filter_map(|run| Some(&tree[run.first()?.span.cover(run.last()?.span)]));
+    Vec::from_iter(words.flat_map(str::split_whitespace)).join(" ")
 }
 
 /// The role that a local protocol describes.

@@ -1,9 +1,11 @@
 //! What a file declares, for its outline and for a search by name.
 
-use mpst_syntax::ast::{Declaration, DeclarationKind, Item, Protocol, StatementKind};
+use mpst_syntax::ast::{
+    Choice, Declaration, DeclarationKind, Form, Item, Protocol, Statement, StatementKind,
+};
 use mpst_syntax::{Span, Tree};
 
-use crate::{modifiers, own_role};
+use crate::{modifiers, one_line, own_role};
 
 /// Deeper loops are listed side by side, because JSON readers and writers recurse.
 const MAX_DEPTH: usize = 24;
@@ -18,6 +20,9 @@ pub enum Kind {
     Parameter,
     Role,
     Loop,
+    Constant,
+    /// `foreach`, `par` and the like, under the text of the head.
+    Block,
 }
 
 #[non_exhaustive]
@@ -43,6 +48,10 @@ pub fn outline(tree: &Tree) -> Vec<Entry> {
             }),
             Item::Declaration(it) => entries.push(declaration(tree, it)),
             Item::Protocol(it) => add_protocol(tree, it, &mut entries),
+            Item::Constant(it) => {
+                let detail = format!("const {}", one_line(tree, it.range.span));
+                entries.push(entry(tree, Kind::Constant, &detail, it.name, it.span));
+            }
             _ => {}
         }
     }
@@ -51,6 +60,9 @@ pub fn outline(tree: &Tree) -> Vec<Entry> {
 
 /// How well `entry` answers a search, where less is better. Letter case does not count.
 pub fn rank(entry: &Entry, query: &str) -> Option<u8> {
+    if entry.kind == Kind::Block {
+        return None;
+    }
     let (name, query) = (entry.name.to_lowercase(), query.trim().to_lowercase());
     let mut letters = name.chars();
     let is_scattered = query.chars().all(|wanted| letters.any(|letter| letter == wanted));
@@ -82,18 +94,33 @@ fn add_protocol(tree: &Tree, protocol: &Protocol, entries: &mut Vec<Entry>) {
     let parameters = protocol.parameters.iter().map(|it| declaration(tree, it));
     entries.extend(parameters.map(|it| Entry { kind: Kind::Parameter, parent, ..it }));
     entries.extend(protocol.roles.iter().map(|role| {
-        let detail = format!("{}role", modifiers(role));
-        Entry { parent, ..entry(tree, Kind::Role, &detail, role.name, role.span) }
+        let rest = one_line(tree, Span::new(role.name.end, role.span.end));
+        let detail = format!("{}role {rest}", modifiers(role));
+        let detail = detail.trim_end();
+        Entry { parent, ..entry(tree, Kind::Role, detail, role.name, role.span) }
     }));
     let mut around: Vec<usize> = Vec::new();
     for statement in tree.statements(protocol.body) {
-        let StatementKind::Rec(rec) = &statement.kind else { continue };
-        let Some(label) = rec.label else { continue };
+        let Some(found) = of_statement(tree, statement) else { continue };
         while around.pop_if(|&mut it| entries[it].span.end <= statement.span.start).is_some() {}
         let parent = around.last().copied().or(parent);
         if around.len() < MAX_DEPTH {
             around.push(entries.len());
         }
-        entries.push(Entry { parent, ..entry(tree, Kind::Loop, "rec", label, statement.span) });
+        entries.push(Entry { parent, ..found });
+    }
+}
+
+fn of_statement(tree: &Tree, Statement { span, kind, .. }: &Statement) -> Option<Entry> {
+    match kind {
+        StatementKind::Rec(rec) => Some(entry(tree, Kind::Loop, "rec", rec.label?, *span)),
+        StatementKind::Choice(Choice { form: Form::Nested(name), .. }) => {
+            Some(entry(tree, Kind::Protocol, "nested protocol", (*name)?, *span))
+        }
+        StatementKind::Choice(Choice { form, head, .. }) if !form.is_choice() => Some(Entry {
+            name: one_line(tree, *head),
+            ..entry(tree, Kind::Block, "", *head, *span)
+        }),
+        _ => None,
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use mpst_analysis::{Analysis, CRASH, Code, Diagnostic, FileId, NameKind, Usage};
-use mpst_syntax::{Span, TokenKind, is_keyword};
+use mpst_syntax::{Span, Token, TokenKind, is_keyword};
 
 use crate::symbols::{FileRef, FileSet, FileSpan, Mention, Protocols, Symbol, UNDECLARED};
 
@@ -40,7 +40,7 @@ pub fn prepare(symbol: &Symbol) -> Result<(), Refusal> {
         "a module is named after its file: rename the file, or import it with `as`".to_owned()
     } else if symbol.origin.usage == Usage::SelfKeyword {
         format!("`self` is a keyword: rename `{name}` where it is spelt out")
-    } else if !is_declared && !UNDECLARED.contains(&kind) {
+    } else if !is_declared && !UNDECLARED.contains(&kind) && kind != NameKind::Constant {
         format!("`{name}` is not declared, so there is nothing to rename")
     } else {
         return Ok(());
@@ -172,6 +172,8 @@ fn noun(kind: NameKind) -> &'static str {
         NameKind::Parameter(_) => "a parameter",
         NameKind::Label => "a message label",
         NameKind::UndeclaredType => "a payload type",
+        NameKind::Constant => "a constant",
+        NameKind::Variable => "an index variable",
         NameKind::Alias | NameKind::Module => "a module",
         _ => "used for something else",
     }
@@ -190,8 +192,17 @@ fn shape(analysis: &Analysis) -> impl Iterator<Item = (FileId, usize)> {
     analysis.sources().map(|(id, source)| (id, source.tree().tokens().len()))
 }
 
-/// The same token in texts of the same [`shape`].
+/// The same token in texts of the same [`shape`], also inside an index.
 fn translate(FileSpan { file, span }: FileSpan, from: &FileSet, to: &FileSet) -> FileSpan {
-    let index = from.tree(file).tokens().partition_point(|token| token.span.start < span.start);
-    FileSpan { file, span: to.tree(file).tokens()[index].span }
+    let (old, new) = (from.tree(file), to.tree(file));
+    let pair = |olds: &[Token], news: &[Token]| {
+        let index = olds.partition_point(|token| token.span.end <= span.start);
+        Some((*olds.get(index)?, *news.get(index)?))
+    };
+    let inner = |&(was, is): &(Token, Token)| match was.span == span {
+        true => None,
+        false => pair(&old.tokens_inside(was), &new.tokens_inside(is)),
+    };
+    let innermost = std::iter::successors(pair(old.tokens(), new.tokens()), inner).last();
+    FileSpan { file, span: innermost.map_or(span, |(_, token)| token.span) }
 }

@@ -1,19 +1,17 @@
 //! The ever larger pieces that "expand selection" steps through.
 
-use mpst_syntax::ast::{Block, Item, Message, Protocol, Statement, StatementKind};
-use mpst_syntax::{Span, TokenKind, Tree};
+use mpst_syntax::ast::{Block, Item, Message, Protocol, Range, Statement, StatementKind};
+use mpst_syntax::{Span, Token, TokenKind, Tree};
+
+use crate::with_index;
 
 /// The pieces around a cursor at `offset`, from the whole text inwards. Each holds the next.
 pub fn selections(tree: &Tree, offset: u32) -> Vec<Span> {
     let mut chain = vec![Span::new(0, tree.text().len() as u32)];
-    let tokens = tree.tokens();
-    let first = tokens.partition_point(|token| token.span.end < offset);
-    let touching = tokens[first..].iter().take_while(|token| token.span.start <= offset);
-    let Some(token) =
-        touching.max_by_key(|it| (it.kind == TokenKind::Name, it.kind != TokenKind::Whitespace))
-    else {
-        return chain;
-    };
+    let Some(outer) = token_at(tree.tokens(), offset) else { return chain };
+    let token =
+        token_at(&tree.tokens_inside(outer), offset).filter(|it| it.kind == TokenKind::Name);
+    let token = token.unwrap_or(outer);
     let (items, at) = (tree.items(), token.span.start);
     let item = items.get(items.partition_point(|item| item.span().end <= at));
     let mut pieces = Vec::from_iter(item.map(Item::span));
@@ -21,6 +19,7 @@ pub fn selections(tree: &Tree, offset: u32) -> Vec<Span> {
         Some(Item::Module(module)) => pieces.push(module.path.span),
         Some(Item::Import(import)) => pieces.push(import.path.span),
         Some(Item::Protocol(protocol)) => protocol_pieces(tree, protocol, at, &mut pieces),
+        Some(Item::Constant(constant)) => pieces.extend(range_pieces(&constant.range)),
         _ => {}
     }
     pieces.extend(Some(token.span).filter(|_| token.kind != TokenKind::Whitespace));
@@ -32,6 +31,14 @@ pub fn selections(tree: &Tree, offset: u32) -> Vec<Span> {
     chain
 }
 
+fn token_at(tokens: &[Token], offset: u32) -> Option<Token> {
+    let first = tokens.partition_point(|token| token.span.end < offset);
+    let touching = tokens[first..].iter().take_while(|token| token.span.start <= offset);
+    touching
+        .max_by_key(|it| (it.kind == TokenKind::Name, it.kind != TokenKind::Whitespace))
+        .copied()
+}
+
 /// Adds the pieces that may hold the byte `at`, outer ones first.
 fn protocol_pieces(tree: &Tree, protocol: &Protocol, at: u32, pieces: &mut Vec<Span>) {
     pieces.push(protocol.header);
@@ -41,9 +48,17 @@ fn protocol_pieces(tree: &Tree, protocol: &Protocol, at: u32, pieces: &mut Vec<S
     for (block, index) in tree.ancestors(at) {
         let statement = &tree[block].statements[index];
         pieces.push(statement.span);
-        pieces.extend(statement_pieces(statement));
+        pieces.extend(statement_pieces(protocol, statement));
         pieces.extend(statement.blocks().iter().flat_map(|&inner| block_pieces(&tree[inner])));
     }
+    for index in protocol.indices.iter().filter(|index| index.span.touches(at)) {
+        pieces.extend([index.span].into_iter().chain(range_pieces(&index.range)));
+    }
+}
+
+fn range_pieces(range: &Range) -> impl Iterator<Item = Span> {
+    let bounds = [&range.first].into_iter().chain(&range.last).map(|bound| bound.span);
+    [range.span].into_iter().chain(list(bounds))
 }
 
 fn block_pieces(block: &Block) -> impl Iterator<Item = Span> {
@@ -51,19 +66,23 @@ fn block_pieces(block: &Block) -> impl Iterator<Item = Span> {
     [block.span].into_iter().chain(ends.map(|(first, last)| first.span.cover(last.span)))
 }
 
-fn statement_pieces(statement: &Statement) -> Vec<Span> {
+fn statement_pieces(protocol: &Protocol, statement: &Statement) -> Vec<Span> {
+    let role = |&name: &Span| with_index(protocol, name);
     match &statement.kind {
         StatementKind::Transfer(transfer) => {
-            let receivers = list(transfer.receivers.iter().copied());
+            let receivers = list(transfer.receivers.iter().map(role));
             message_pieces(&transfer.message).chain(receivers).collect()
         }
-        StatementKind::Choice(choice) => vec![choice.head],
+        StatementKind::Choice(choice) => {
+            let ranges = choice.form.ranges().iter().flat_map(range_pieces);
+            [choice.head].into_iter().chain(ranges).collect()
+        }
         StatementKind::Rec(rec) => vec![rec.head],
         StatementKind::Continue(_) => Vec::new(),
         StatementKind::Call(call) => list(call.arguments.iter().map(|argument| argument.span))
             .chain(call.arguments.iter().flat_map(message_pieces))
             .chain(call.callee.map(|callee| callee.span))
-            .chain(list(call.roles.iter().copied()))
+            .chain(list(call.roles.iter().map(role)))
             .collect(),
     }
 }

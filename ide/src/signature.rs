@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use mpst_analysis::Analysis;
-use mpst_syntax::Tree;
 use mpst_syntax::ast::{DeclarationKind, Protocol};
+use mpst_syntax::{Span, Tree};
 
 use crate::cursor::Cursor;
-use crate::{comments, modifiers, root};
+use crate::{comments, modifiers, one_line, root};
 
 #[non_exhaustive]
 pub struct Help {
@@ -31,13 +31,13 @@ pub fn help(analysis: &Analysis, offset: u32) -> Option<Help> {
     let cursor = Cursor::at(own, offset)?;
     let call = cursor.open_call()?;
     let (tree, callee) = cursor.callee(analysis, &call)?;
-    let (first, count) = match call.in_roles {
-        true => (callee.parameters.len(), callee.roles.len()),
-        false => (0, callee.parameters.len()),
+    let active = match call.in_roles {
+        true => cursor.place(own, &call, (tree, callee)).map(|it| callee.parameters.len() + it),
+        false => Some(call.index).filter(|&index| index < callee.parameters.len()),
     };
     Some(Help {
         signature: Signature::of(tree, callee),
-        active: (call.index < count).then_some(first + call.index),
+        active,
         comment: comments::above(tree, callee.span.start),
     })
 }
@@ -55,7 +55,8 @@ impl Signature {
         }
         let roles = protocol.roles.iter().map(|role| {
             let keyword = if role.is_self { "self" } else { "role" };
-            format!("{}{keyword} {}", modifiers(role), &tree[role.name])
+            let declared = one_line(tree, Span::new(role.name.start, role.span.end));
+            format!("{}{keyword} {declared}", modifiers(role))
         });
         signature.list('(', roles, ')');
         signature

@@ -2,7 +2,7 @@
 
 use mpst_analysis::{Analysis, CRASH, FileId, Name, NameKind, Usage};
 use mpst_syntax::ast::{DeclarationKind, StatementKind};
-use mpst_syntax::{Span, TokenKind, Tree, is_keyword};
+use mpst_syntax::{Span, TokenKind, Tree, is_dialect_word, is_keyword};
 
 use crate::root;
 
@@ -22,6 +22,10 @@ pub enum Kind {
     Type,
     PayloadName,
     LoopLabel,
+    Constant,
+    /// The variable of a range.
+    Variable,
+    Number,
 }
 
 #[derive(Clone, Copy)]
@@ -46,7 +50,7 @@ impl Token {
 pub fn tokens(analysis: &Analysis, range: Span) -> Vec<Token> {
     let (tree, names) = (root(analysis), analysis.source_map(FileId::ROOT));
     let crashes = crash_statements(tree);
-    let classify = |&mpst_syntax::Token { kind, span }| {
+    let classify = |mpst_syntax::Token { kind, span }| {
         use TokenKind::*;
         let word = match kind {
             LineComment | BlockComment | UnclosedComment => {
@@ -58,12 +62,35 @@ pub fn tokens(analysis: &Analysis, range: Span) -> Vec<Token> {
         };
         let crash = crashes.get(crashes.partition_point(|it| it.end < span.end));
         let in_crash = crash.is_some_and(|it| it.contains(span));
-        // Words are keywords only where they name nothing.
-        let keyword = || is_keyword(&tree[span]).then(|| Token::new(span, Kind::Keyword));
-        Some(Token { in_crash, ..word.or_else(keyword)? })
+        let other = || Some(Token::new(span, unnamed_kind(tree, span)?));
+        Some(Token { in_crash, ..word.or_else(other)? })
     };
-    let overlaps = |span: Span| span.start < range.end && range.start < span.end;
-    tree.tokens().iter().filter(|token| overlaps(token.span)).filter_map(classify).collect()
+    let overlaps = |it: &mpst_syntax::Token| it.span.start < range.end && range.start < it.span.end;
+    let opened = |token: mpst_syntax::Token| {
+        let is_index = token.kind == TokenKind::Refinement && is_index(analysis, token.span);
+        let inside = if is_index { tree.tokens_inside(token) } else { Vec::new() };
+        (!is_index).then_some(token).into_iter().chain(inside)
+    };
+    let all = tree.tokens().iter().copied().filter(overlaps).flat_map(opened);
+    all.filter(overlaps).filter_map(classify).collect()
+}
+
+/// Whether `brackets` have been read as an index, and not as a condition.
+fn is_index(analysis: &Analysis, brackets: Span) -> bool {
+    let indices = root(analysis).protocol_at(brackets.start).map_or(&[][..], |it| &it.indices);
+    let names = analysis.source_map(FileId::ROOT).names();
+    let name = names.get(names.partition_point(|name| name.span.start < brackets.start));
+    indices.binary_search_by_key(&brackets.end, |index| index.span.end).is_ok()
+        || name.is_some_and(|name| brackets.contains(name.span))
+}
+
+/// Words are keywords only where they name nothing.
+fn unnamed_kind(tree: &Tree, span: Span) -> Option<Kind> {
+    match &tree[span] {
+        word if is_keyword(word) || is_dialect_word(word) => Some(Kind::Keyword),
+        "max" | "inf" if tree.protocol_at(span.start).is_none() => Some(Kind::Keyword),
+        word => word.bytes().all(|byte| byte.is_ascii_digit()).then_some(Kind::Number),
+    }
 }
 
 fn name_token(analysis: &Analysis, name: &Name) -> Token {
@@ -77,6 +104,8 @@ fn name_token(analysis: &Analysis, name: &Name) -> Token {
         NameKind::Declaration(Type) | NameKind::Parameter(Type) | NameKind::UndeclaredType => {
             Kind::Type
         }
+        NameKind::Constant => Kind::Constant,
+        NameKind::Variable => Kind::Variable,
         NameKind::PayloadName => Kind::PayloadName,
         NameKind::Label if &root(analysis)[name.span] == CRASH => Kind::Crash,
         _ => Kind::Message,

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use crate::ast::{Block, BlockId, Item, Path, Protocol, Statement};
 use crate::lexer::{lex, tokenize};
-use crate::{Span, SyntaxError, Token};
+use crate::{Span, SyntaxError, Token, TokenKind};
 
 /// A parsed file. Its tokens tile the text, so no byte and no comment is lost.
 ///
@@ -37,6 +37,20 @@ impl Tree {
         let tokens = self.tokens();
         let rest = &tokens[tokens.partition_point(|token| token.span.start < span.start)..];
         &rest[..rest.partition_point(|token| token.span.start < span.end)]
+    }
+
+    /// The tokens between the brackets of a [`Refinement`](TokenKind::Refinement), such as an
+    /// index, white space and comments included. Other tokens have none.
+    pub fn tokens_inside(&self, token: Token) -> Vec<Token> {
+        if token.kind != TokenKind::Refinement {
+            return Vec::new();
+        }
+        let start = token.span.start + 1;
+        let mut inside = tokenize(&self[Span::new(start, token.span.end - 1)]);
+        for Token { span, .. } in &mut inside {
+            *span = Span::new(start + span.start, start + span.end);
+        }
+        inside
     }
 
     /// The top-level items, in order.

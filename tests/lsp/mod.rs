@@ -29,6 +29,7 @@ mod rename;
 mod scheduling;
 mod settings;
 mod signature;
+mod sizes;
 mod symbols;
 mod sync;
 mod tokens;

@@ -46,6 +46,7 @@ impl Analysis {
     ///
     /// In an `aux` protocol that is called, this depends on the roles that its callers pass.
     pub fn may_crash(&self, declaration: Span) -> bool {
+        let declaration = self.without_alias(declaration);
         let bound = self.crashing.get_or_init(|| self.crashing_roles()).get(&declaration);
         bound.copied().unwrap_or_else(|| {
             let roles = self.tree().protocol_at(declaration.start).map(|it| it.roles.as_slice());
@@ -77,7 +78,15 @@ impl Analysis {
         self.receivers_by_protocol(statement).find(|(system, _)| system.has_one_peer_per_state())
     }
 
+    /// The name before `as`, for the one after it.
+    fn without_alias(&self, name: Span) -> Span {
+        let roles = self.tree().protocol_at(name.start).map_or(&[][..], |it| &it.roles);
+        let role = roles.get(roles.partition_point(|role| role.span.end <= name.start));
+        role.filter(|role| role.alias == Some(name)).map_or(name, |role| role.name)
+    }
+
     fn players_by_protocol(&self, declaration: Span) -> impl Iterator<Item = (System, Vec<usize>)> {
+        let declaration = self.without_alias(declaration);
         self.writable().filter_map(move |entry| {
             let bound = self.own_instances(&entry.graph).flat_map(|it| self.bound_roles(it));
             let players = bound.filter(|&(name, _)| name == declaration);

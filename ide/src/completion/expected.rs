@@ -21,6 +21,12 @@ pub(super) enum Expected<'p, 'a> {
     Type,
     /// After a dot at the start of a statement.
     Signature,
+    /// After the `:` of an arrow.
+    Message,
+    /// In a range, where constants and variables fit.
+    Number,
+    /// After `as` in a call.
+    CalleesRole(OpenCall<'p, 'a>),
 }
 
 const NOTHING: Expected<'_, '_> = Expected::Keywords(&[]);
@@ -38,7 +44,7 @@ pub(super) fn at<'p, 'a>(cursor: &'p Cursor<'a>) -> (Expected<'p, 'a>, String) {
     let expected = if cursor.blocks.is_empty() { in_item(words) } else { in_body(cursor, words) };
     let expected = match expected {
         _ if qualifier.is_empty() => expected,
-        Expected::Statement => Expected::Signature,
+        Expected::Statement | Expected::Message => Expected::Signature,
         Expected::Argument(ref call) if call.in_roles => NOTHING,
         Expected::Module
         | Expected::Callee
@@ -58,7 +64,8 @@ fn in_item<'p, 'a>(words: &[&str]) -> Expected<'p, 'a> {
         ["import", .., last] if is_name(last) && !words.contains(&"as") => &["as"],
         ["type" | "data" | "sig", .., "from", last] if last.starts_with('"') => &["as"],
         ["type" | "data" | "sig", .., last] if last.starts_with('"') => &["from", "as"],
-        ["module" | "import" | "type" | "data" | "sig", ..] => &[],
+        ["const", _, "=", ..] if wants_number(words) => return Expected::Number,
+        ["const" | "module" | "import" | "type" | "data" | "sig", ..] => &[],
         ["aux"] => &["global", "local", "protocol"],
         ["global" | "local"] | ["aux", "global" | "local"] => &["protocol"],
         [.., "protocol", _] if is_local => &["at"],
@@ -83,15 +90,23 @@ fn in_item<'p, 'a>(words: &[&str]) -> Expected<'p, 'a> {
     })
 }
 
+fn wants_number(words: &[&str]) -> bool {
+    matches!(words, [.., ".", "."] | [.., "=" | ":" | "(" | "+" | "-" | "*" | "/" | "%"])
+}
+
 fn in_body<'p, 'a>(cursor: &'p Cursor<'a>, words: &[&str]) -> Expected<'p, 'a> {
     let wants_name = matches!(words.last(), Some(&("(" | "<" | "," | ":")));
     let in_payload = words.iter().rfind(|&&word| matches!(word, "(" | ")")) == Some(&"(");
+    let is_role = |word: &str| is_name(word) && !matches!(word, "from" | "to");
     match words {
         [] => Expected::Statement,
         ["choice"] => Expected::Keywords(&["at"]),
         ["choice", "at"] => Expected::Chooser,
         ["continue"] => Expected::LoopLabel,
+        ["foreach", "("] | ["choice", "at", _, "("] => NOTHING,
+        _ if cursor.is_in_ranges() && wants_number(words) => Expected::Number,
         ["do"] => Expected::Callee,
+        ["do", .., "(" | ",", _, "as"] => cursor.open_call().map_or(NOTHING, Expected::CalleesRole),
         ["do", ..] => match cursor.open_call().filter(|_| wants_name) {
             Some(call) if call.in_payload => Expected::Type,
             Some(call) => Expected::Argument(call),
@@ -101,6 +116,17 @@ fn in_body<'p, 'a>(cursor: &'p Cursor<'a>, words: &[&str]) -> Expected<'p, 'a> {
         ["or"] if cursor.closed_branch.is_some() => NOTHING,
         _ if in_payload && wants_name => Expected::Type,
         _ if in_payload => NOTHING,
+        [_, "->"] | [_, "->", .., ","] | ["disconnect", _, "and"] => Expected::Receiver,
+        [_, "->", .., ":"] => Expected::Message,
+        [_, "->", ..] => NOTHING,
+        [.., ")", "connect"] => Expected::Sender,
+        ["connect" | "disconnect"] if cursor.protocol.is_some_and(|it| it.explicit.is_some()) => {
+            Expected::Sender
+        }
+        ["connect", role] | [.., ")", "connect", role] if is_role(role) => {
+            Expected::Keywords(&["to"])
+        }
+        ["disconnect", role] if is_role(role) => Expected::Keywords(&["and"]),
         _ => match (cursor.after("from"), cursor.after("to")) {
             (_, Some([] | [.., ","])) => Expected::Receiver,
             (Some([]), _) => Expected::Sender,

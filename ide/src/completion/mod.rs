@@ -1,6 +1,7 @@
 //! What could be typed at the cursor, the likeliest first.
 
 mod expected;
+mod indices;
 mod names;
 mod roles;
 mod snippets;
@@ -9,7 +10,7 @@ use std::collections::HashSet;
 
 use mpst_analysis::Analysis;
 use mpst_syntax::ast::{DeclarationKind, Role};
-use mpst_syntax::{Span, Tree};
+use mpst_syntax::{Span, TokenKind, Tree};
 
 use crate::cursor::Cursor;
 use crate::{own_role, root};
@@ -56,6 +57,8 @@ pub enum Kind {
     Snippet,
     Module,
     Folder,
+    /// A constant, or an index variable.
+    Number,
 }
 
 impl Completion {
@@ -77,8 +80,11 @@ struct Completer<'p, 'a> {
 
 pub fn complete(analysis: &Analysis, offset: u32) -> Option<Completions> {
     let tree = root(analysis);
-    let cursor = Cursor::at(tree, offset)?;
-    let (expected, qualifier) = expected::at(&cursor);
+    let in_index = indices::cursor_at(analysis, offset);
+    let is_in_index = in_index.is_some();
+    let cursor = in_index.or_else(|| Cursor::at(tree, offset))?;
+    let (expected, qualifier) =
+        if is_in_index { (Expected::Number, String::new()) } else { expected::at(&cursor) };
     let package = matches!(expected, Expected::Module)
         .then(|| qualifier.split_terminator('.').map(str::to_owned).collect());
     let roles = cursor.protocol.map_or(&[][..], |protocol| &protocol.roles);
@@ -98,8 +104,10 @@ impl Completer<'_, '_> {
     fn at(&self, expected: Expected<'_, '_>) -> Vec<Completion> {
         match expected {
             Expected::Item => {
-                let words =
-                    ["global", "aux", "local", "protocol", "type", "sig", "import", "module"];
+                let words = [
+                    "global", "aux", "local", "protocol", "type", "sig", "import", "module",
+                    "const",
+                ];
                 let snippets = snippets::protocols().into_iter();
                 snippets.filter(|_| !self.is_mid_statement()).chain(keywords(&words)).collect()
             }
@@ -116,6 +124,11 @@ impl Completer<'_, '_> {
             Expected::Argument(call) => self.arguments(&call),
             Expected::Type => self.types(),
             Expected::Signature => self.declared(DeclarationKind::Signature),
+            Expected::Message => {
+                self.declared(DeclarationKind::Signature).into_iter().chain(self.labels()).collect()
+            }
+            Expected::Number => self.numbers(),
+            Expected::CalleesRole(call) => self.callees_roles(&call),
         }
     }
 
@@ -126,6 +139,12 @@ impl Completer<'_, '_> {
         }
         items.extend(self.statement_snippets());
         items.extend(keywords(&["choice", "rec", "do"]));
+        if self.range().is_some() {
+            items.extend(keywords(&["foreach"]));
+        }
+        if self.cursor.protocol.is_some_and(|protocol| protocol.explicit.is_some()) {
+            items.extend(keywords(&["connect", "disconnect"]));
+        }
         if !self.loop_labels().is_empty() {
             items.extend(keywords(&["continue"]));
         }
@@ -134,6 +153,10 @@ impl Completer<'_, '_> {
         }
         items.extend(self.declared(DeclarationKind::Signature));
         items.extend(self.labels());
+        // Where messages are written with arrows, a statement starts with its sender.
+        if self.tree.tokens().iter().any(|token| token.kind == TokenKind::Arrow) {
+            items.extend(self.senders());
+        }
         items
     }
 

@@ -5,8 +5,9 @@ use std::collections::HashSet;
 use mpst_syntax::ast::{DeclarationKind, Role};
 
 use super::{Completer, Completion, Kind, keywords};
+use crate::arguments::is_called;
 use crate::cursor::OpenCall;
-use crate::own_role;
+use crate::{name_in_body, own_role};
 
 impl<'a> Completer<'_, 'a> {
     /// The chooser at the head of a branch, and otherwise whoever has just been told something.
@@ -26,7 +27,7 @@ impl<'a> Completer<'_, 'a> {
     /// If `role` is passive, the passive role that is declared after it.
     fn next_passive(&self, role: &str) -> Option<&'a str> {
         let passive = self.roles.iter().filter(|it| it.passive.is_some());
-        passive.map(|it| &self.tree[it.name]).skip_while(|&name| name != role).nth(1)
+        passive.map(|it| &self.tree[name_in_body(it)]).skip_while(|&name| name != role).nth(1)
     }
 
     pub(super) fn senders(&self) -> Vec<Completion> {
@@ -34,8 +35,8 @@ impl<'a> Completer<'_, 'a> {
     }
 
     pub(super) fn receivers(&self) -> Vec<Completion> {
-        let sender = self.cursor.after("from").and_then(|words| words.first().copied());
-        let listed = self.cursor.after("to").unwrap_or_default().iter().copied();
+        let (sender, listed) = self.cursor.ends();
+        let listed = listed.unwrap_or_default().iter().copied();
         self.ranked(self.likely_receiver(), listed.chain(sender).chain(self.own))
     }
 
@@ -55,7 +56,7 @@ impl<'a> Completer<'_, 'a> {
             [] => namesakes.map(|it| &it.roles[..]).find(|it| !it.is_empty()).unwrap_or_default(),
             roles => roles,
         };
-        roles.iter().map(|role| self.role(role)).collect()
+        roles.iter().map(|role| self.role(self.tree[role.name].to_owned(), role)).collect()
     }
 
     pub(super) fn arguments(&self, call: &OpenCall<'_, '_>) -> Vec<Completion> {
@@ -72,27 +73,45 @@ impl<'a> Completer<'_, 'a> {
             }
             return items;
         }
-        let parameter = callee.and_then(|(tree, it)| Some((tree, it.roles.get(call.index)?)));
+        let parameter = callee.and_then(|(tree, it)| {
+            Some((tree, &it.roles[self.cursor.place(self.tree, call, (tree, it))?]))
+        });
         let namesake = parameter.map(|(tree, role)| &tree[role.name]);
         let their_own = callee.and_then(|(tree, it)| own_role(tree, it));
         let likely = if namesake.is_some() && namesake == their_own { self.own } else { namesake };
         let needs_reliable = parameter.is_some_and(|(_, role)| role.reliable.is_some());
-        let meant =
-            |&word| Some(&self.tree[self.analysis.lookup_role(self.cursor.protocol?, word)?]);
-        let mut roles = self.candidates(likely, call.given.iter().filter_map(meant));
-        roles.sort_by_key(|role| needs_reliable && self.analysis.may_crash(role.name));
-        roles.into_iter().map(|role| self.role(role)).collect()
+        let meant = |words: &[_]| match *words.first()? {
+            "self" => Some(&self.tree[self.analysis.lookup_role(self.cursor.protocol?, "self")?]),
+            word => Some(word),
+        };
+        let mut roles = self.candidates(likely, call.roles().filter_map(meant));
+        roles.sort_by_key(|(_, role)| needs_reliable && self.analysis.may_crash(role.name));
+        roles.into_iter().map(|(mention, role)| self.role(mention, role)).collect()
+    }
+
+    /// After `as`, the callee's roles that the call has not named yet.
+    pub(super) fn callees_roles(&self, call: &OpenCall<'_, '_>) -> Vec<Completion> {
+        let Some((tree, callee)) = self.cursor.callee(self.analysis, call) else {
+            return Vec::new();
+        };
+        let is_named = |role: &&Role| {
+            call.roles()
+                .any(|words| matches!(words, [_, "as", name] if is_called(tree, role, name)))
+        };
+        let left = callee.roles.iter().filter(|role| !is_named(role));
+        left.map(|role| Completion::new(&tree[role.name], Kind::Role)).collect()
     }
 
     /// Whether this protocol can have a branch for the crash of `role`.
     pub(super) fn can_handle_crash_of(&self, role: &str) -> bool {
-        let declared = self.roles.iter().find(|it| self.tree[it.name] == *role);
+        let family = role.split_once('[').map_or(role, |(family, _)| family.trim_end());
+        let declared = self.roles.iter().find(|it| is_called(self.tree, it, family));
         self.own != Some(role) && declared.is_some_and(|it| self.analysis.may_crash(it.name))
     }
 
     /// The name of the best role, for a snippet's field.
-    pub(super) fn best(&self, likely: Option<&str>, except: Option<&str>) -> Option<&'a str> {
-        self.candidates(likely, except).first().map(|role| &self.tree[role.name])
+    pub(super) fn best(&self, likely: Option<&str>, except: Option<&str>) -> Option<String> {
+        self.candidates(likely, except).into_iter().next().map(|(mention, _)| mention)
     }
 
     fn ranked<'n>(
@@ -100,25 +119,34 @@ impl<'a> Completer<'_, 'a> {
         likely: Option<&str>,
         except: impl IntoIterator<Item = &'n str>,
     ) -> Vec<Completion> {
-        self.candidates(likely, except).into_iter().map(|role| self.role(role)).collect()
+        let candidates = self.candidates(likely, except).into_iter();
+        candidates.map(|(mention, role)| self.role(mention, role)).collect()
     }
 
     fn candidates<'n>(
         &self,
         likely: Option<&str>,
         except: impl IntoIterator<Item = &'n str>,
-    ) -> Vec<&'a Role> {
+    ) -> Vec<(String, &'a Role)> {
         let except: HashSet<&str> = except.into_iter().collect();
-        let mut roles: Vec<&Role> =
-            self.roles.iter().filter(|role| !except.contains(&self.tree[role.name])).collect();
-        roles.sort_by_key(|role| Some(&self.tree[role.name]) != likely);
-        roles
+        let roles = self.roles.iter().filter(|role| {
+            let is_family = self.cursor.protocol.is_some_and(|it| it.index_of(role.name).is_some());
+            is_family || !except.contains(&self.tree[role.name])
+        });
+        let mentions = |role| self.mentions(role).into_iter().map(move |it| (it, role));
+        let mut all = Vec::from_iter(roles.flat_map(mentions));
+        all.retain(|(mention, _)| !except.contains(&**mention));
+        all.sort_by_key(|(mention, role)| {
+            likely.is_none_or(|it| it != mention && !is_called(self.tree, role, it))
+        });
+        all
     }
 
-    fn role(&self, role: &Role) -> Completion {
+    fn role(&self, mention: String, role: &Role) -> Completion {
         let detail = if self.analysis.may_crash(role.name) { "may crash" } else { "reliable" };
         let passive = if role.passive.is_some() { ", passive" } else { "" };
-        let detail = Some(format!("{detail}{passive}"));
-        Completion { detail, ..Completion::new(&self.tree[role.name], Kind::Role) }
+        let full = role.alias.map(|_| format!("{}, ", &self.tree[role.name])).unwrap_or_default();
+        let detail = Some(format!("{full}{detail}{passive}"));
+        Completion { detail, ..Completion::new(mention, Kind::Role) }
     }
 }

@@ -4,6 +4,7 @@ use mpst_syntax::ast::Protocol;
 use mpst_syntax::{Span, Tree};
 
 use super::{Completer, Completion, Kind};
+use crate::name_in_body;
 
 #[non_exhaustive]
 pub enum SnippetPart {
@@ -12,15 +13,17 @@ pub enum SnippetPart {
     Field(usize, String),
 }
 
-/// Reads fields written as `[1:text]`. No name can hold a square bracket.
+/// Reads fields written as `«1:text»`.
 fn parse_template(template: &str) -> Vec<SnippetPart> {
-    let piece = |(index, text): (usize, &str)| match text.split_once(':') {
-        Some((number, text)) if index % 2 == 1 => {
-            SnippetPart::Field(number.parse().expect("a field starts with its number"), text.into())
-        }
-        _ => SnippetPart::Text(text.into()),
+    let piece = |(index, text): (usize, &str)| {
+        let field = text.split_once(':').filter(|_| index % 2 == 1);
+        let field = field.and_then(|(number, text)| Some((number.parse().ok()?, text.into())));
+        field.map_or_else(
+            || SnippetPart::Text(text.into()),
+            |(number, text)| SnippetPart::Field(number, text),
+        )
     };
-    template.split(['[', ']']).enumerate().map(piece).collect()
+    template.split(['«', '»']).enumerate().map(piece).collect()
 }
 
 fn snippet(label: &str, detail: &str, template: &str) -> Completion {
@@ -29,11 +32,11 @@ fn snippet(label: &str, detail: &str, template: &str) -> Completion {
 }
 
 pub(super) fn protocols() -> [Completion; 3] {
-    let rest = "(role [2:A], reliable role [3:B]) {\n\t[0:]\n}";
-    let local = "local protocol [1:Name] at [2:A](role [2:A], reliable role [3:B]) {\n\t[0:]\n}";
+    let rest = "(role «2:A», reliable role «3:B») {\n\t«0:»\n}";
+    let local = "local protocol «1:Name» at «2:A»(role «2:A», reliable role «3:B») {\n\t«0:»\n}";
     [
-        snippet("global protocol", "a conversation", &format!("global protocol [1:Name]{rest}")),
-        snippet("aux protocol", "a part to call", &format!("aux global protocol [1:Name]{rest}")),
+        snippet("global protocol", "a conversation", &format!("global protocol «1:Name»{rest}")),
+        snippet("aux protocol", "a part to call", &format!("aux global protocol «1:Name»{rest}")),
         snippet("local protocol", "one role's side", local),
     ]
 }
@@ -41,7 +44,7 @@ pub(super) fn protocols() -> [Completion; 3] {
 /// `name<…>(…);`, with a field for each of the callee's parameters.
 pub(super) fn call(name: &str, tree: &Tree, callee: &Protocol) -> Vec<SnippetPart> {
     let fields = |names: Vec<Span>, first: usize| {
-        let field = |(number, name): (usize, Span)| format!("[{number}:{}]", &tree[name]);
+        let field = |(number, name): (usize, Span)| format!("«{number}:{}»", &tree[name]);
         (first..).zip(names).map(field).collect::<Vec<_>>().join(", ")
     };
     let parameters = fields(callee.parameters.iter().map(|it| it.name).collect(), 1);
@@ -55,30 +58,53 @@ impl Completer<'_, '_> {
         if self.is_mid_statement() {
             return Vec::new();
         }
-        let sender = self.best(self.likely_sender(), self.own).unwrap_or("A");
-        let not_receiver = self.own.or(Some(sender));
-        let receiver = self.best(self.likely_receiver(), not_receiver).unwrap_or("B");
+        let sender = self.best(self.likely_sender(), self.own).unwrap_or("A".into());
+        let not_receiver = self.own.or(Some(&sender));
+        let receiver = self.best(self.likely_receiver(), not_receiver).unwrap_or("B".into());
         let message = |label, detail, direction: String| {
-            snippet(label, detail, &format!("[1:label]([2:]) {direction};"))
+            snippet(label, detail, &format!("«1:label»(«2:») {direction};"))
         };
         let (mut items, chooser, direction) = if self.cursor.is_local() {
-            let send = message("send", "label() to Role;", format!("to [3:{receiver}]"));
-            let receive = message("receive", "label() from Role;", format!("from [3:{sender}]"));
+            let send = message("send", "label() to Role;", format!("to «3:{receiver}»"));
+            let receive = message("receive", "label() from Role;", format!("from «3:{sender}»"));
             (vec![send, receive], self.own.unwrap_or("self").into(), "to".to_owned())
         } else {
-            let both = format!("from [3:{sender}] to [4:{receiver}]");
+            let both = format!("from «3:{sender}» to «4:{receiver}»");
             let items = vec![message("message", "label() from Role to Role;", both)];
-            (items, format!("[1:{sender}]"), format!("from [1:{sender}] to"))
+            (items, format!("«1:{sender}»"), format!("from «1:{sender}» to"))
         };
-        let yes = format!("[2:yes]() {direction} [3:{receiver}];");
-        let no = format!("[4:no]() {direction} [5:{receiver}];");
+        let yes = format!("«2:yes»() {direction} «3:{receiver}»;");
+        let no = format!("«4:no»() {direction} «5:{receiver}»;");
         let choice = format!("choice at {chooser} {{\n\t{yes}\n}} or {{\n\t{no}\n}}");
         items.push(snippet("choice at", "a choice with two branches", &choice));
         items.push(snippet(
             "rec loop",
             "a loop",
-            "rec [1:Loop] {\n\t[0:]\n\tcontinue [1:Loop];\n}",
+            "rec «1:Loop» {\n\t«0:»\n\tcontinue «1:Loop»;\n}",
         ));
+        items.extend(self.family_snippets());
+        items
+    }
+
+    fn family_snippets(&self) -> Vec<Completion> {
+        let Some(range) = self.range() else { return Vec::new() };
+        let variable = format!("«1:{}»", self.free_variable());
+        let head = format!("({variable}:«2:{range}»)");
+        let each = format!("foreach {head} {{\n\t«0:»\n}}");
+        let mut items = vec![snippet("foreach loop", "a block for each index", &each)];
+        if let Some((family, _)) = self.family() {
+            let roles = self.roles.iter().map(|role| &self.tree[name_in_body(role)]);
+            let mut others = self.own.or(self.likely_sender()).into_iter().chain(roles);
+            let chooser = others.find(|&it| it != family && !it.contains('[')).unwrap_or("A");
+            let from = if self.cursor.is_local() {
+                String::new()
+            } else {
+                format!("from «3:{chooser}» ")
+            };
+            let message = format!("«4:label»() {from}to {family}[{variable}];");
+            let choice = format!("choice at «3:{chooser}» {head} {{\n\t{message}\n}}");
+            items.push(snippet("choice over a family", "a branch for each member", &choice));
+        }
         items
     }
 
@@ -95,13 +121,13 @@ impl Completer<'_, '_> {
             _ if self.cursor.is_local() => format!("crash from {chooser};"),
             Some(receiver) => format!("crash from {chooser} to {receiver};"),
             None => {
-                let receiver = self.best(None, Some(chooser)).unwrap_or("B");
-                format!("crash from {chooser} to [1:{receiver}];")
+                let receiver = self.best(None, Some(chooser)).unwrap_or("B".into());
+                format!("crash from {chooser} to «1:{receiver}»;")
             }
         };
         let detail = format!("what happens if {chooser} has crashed");
         vec![if is_after {
-            snippet("or crash", &detail, &format!("or {{\n\t{statement}[0:]\n}}"))
+            snippet("or crash", &detail, &format!("or {{\n\t{statement}«0:»\n}}"))
         } else {
             snippet("crash from", &detail, &statement)
         }]

@@ -1,12 +1,14 @@
 //! What a role, a message or a call means.
 
+mod families;
+
 use mpst_analysis::{Analysis, CRASH, FileId, Location, NameKind};
 use mpst_syntax::ast::DeclarationKind::Type;
-use mpst_syntax::ast::{Item, Protocol, Role, StatementKind, Transfer};
+use mpst_syntax::ast::{Connection, Item, Protocol, Role, StatementKind, Transfer};
 use mpst_syntax::{Span, Tree};
 
 use crate::waits::{MAX_LISTED, expectation, list};
-use crate::{callee, comments, projections, protocol_at, root};
+use crate::{callee, comments, name_in_body, projections, protocol_at, root, with_index};
 
 /// A hover is read at a glance. The projections show the rest.
 const MAX_LINES: usize = 60;
@@ -32,13 +34,19 @@ pub fn hover(analysis: &Analysis, offset: u32) -> Option<Hover> {
 }
 
 fn of_name(analysis: &Analysis, offset: u32) -> Option<Hover> {
-    let protocol = root(analysis).protocol_at(offset)?;
     let name = analysis.source_map(FileId::ROOT).name_at(offset)?;
+    if name.kind == NameKind::Constant {
+        return Some(Hover { span: name.span, parts: families::constant(analysis, name) });
+    }
+    let protocol = root(analysis).protocol_at(offset)?;
     let declared = name.declaration?;
     let parts = match name.kind {
         NameKind::Role if declared.file == FileId::ROOT => {
-            role(analysis, protocol, protocol.roles.iter().find(|it| it.name == declared.span)?)
+            let owner = root(analysis).protocol_at(declared.span.start)?;
+            let found = owner.roles.iter().find(|it| it.span.contains(declared.span))?;
+            role(analysis, owner, found, &root(analysis)[with_index(protocol, name.span)])
         }
+        NameKind::Variable => families::variable(root(analysis), protocol, declared.span)?,
         NameKind::Protocol if protocol.header.contains(name.span) => {
             let (tree, named) = protocol_at(analysis, declared)?;
             header(tree, named)
@@ -58,7 +66,7 @@ fn of_statement(analysis: &Analysis, offset: u32) -> Option<Hover> {
                 Some(Span::new(statement.span.start, call.callee?.span.end)).filter(is_here)?;
             callee(analysis, call).map(|(tree, callee)| Hover { span, parts: header(tree, callee) })
         }
-        StatementKind::Transfer(transfer) => {
+        StatementKind::Transfer(transfer) if transfer.connection != Some(Connection::Close) => {
             let span = Some(transfer.message.span).filter(is_here)?;
             let parts = message(analysis, statement.span, transfer);
             (!parts.is_empty()).then_some(Hover { span, parts })
@@ -94,9 +102,12 @@ fn code(text: &str) -> Part {
     })
 }
 
-fn role(analysis: &Analysis, protocol: &Protocol, role: &Role) -> Vec<Part> {
+/// `mention` is the text under the cursor, which may name one member of a family.
+fn role(analysis: &Analysis, protocol: &Protocol, role: &Role, mention: &str) -> Vec<Part> {
     let tree = root(analysis);
-    let name = &tree[role.name];
+    let name = &tree[name_in_body(role)];
+    let is_family = families::is_family(tree, protocol, role);
+    let subject = if is_family { format!("Each member of `{name}`") } else { format!("`{name}`") };
     let reliability = match (role.reliable, analysis.may_crash(role.name)) {
         (Some(_), _) => "is reliable: it never crashes",
         (None, true) => "may crash at any time, so whoever waits for it needs a crash branch",
@@ -105,7 +116,10 @@ fn role(analysis: &Analysis, protocol: &Protocol, role: &Role) -> Vec<Part> {
         }
         (None, false) => "is taken to be reliable, because of `assume-reliable`",
     };
-    let mut parts = vec![code(&tree[role.span]), Part::Prose(format!("`{name}` {reliability}."))];
+    let mut parts = vec![code(&tree[role.span]), Part::Prose(format!("{subject} {reliability}."))];
+    if role.alias.is_some() {
+        parts.push(Part::Prose(format!("`{name}` is the alias of `{}`.", &tree[role.name])));
+    }
     let players = analysis.all_players(role.name);
     // The entry protocol decides, whatever an `aux` one declares.
     let is_passive = match &players {
@@ -116,13 +130,16 @@ fn role(analysis: &Analysis, protocol: &Protocol, role: &Role) -> Vec<Part> {
     };
     if is_passive {
         let meaning = "it only serves, and need not be told that it is not needed";
-        parts.push(Part::Prose(format!("`{name}` is passive: {meaning}.")));
+        parts.push(Part::Prose(format!("{subject} is passive: {meaning}.")));
     }
     if let Some((system, players)) = players {
-        let own = system.role_named(name).filter(|_| !protocol.is_aux);
+        let own = system.role_named(mention).or_else(|| system.role_named(name));
+        let own = own.filter(|_| !protocol.is_aux);
         if protocol.is_aux {
             let names = list(players.iter().map(|&it| format!("`{}`", system.roles[it].name)));
             parts.push(Part::Prose(format!("In `{}` it stands for {names}.", system.name)));
+        } else if is_family {
+            parts.extend(families::members(&system, &players));
         }
         parts.push(code(&projections::of_role(&system, own.unwrap_or(players[0]))));
     } else if protocol.local.is_none() && !protocol.is_aux {
@@ -152,7 +169,7 @@ fn as_written(analysis: &Analysis, transfer: &Transfer) -> Option<Part> {
     let own = || transfer.receivers.first().and(mpst_analysis::own_role(protocol));
     let name = analysis.source_map(FileId::ROOT).name_at(transfer.sender.or_else(own)?.start)?;
     let declared = name.declaration?.span;
-    let sender = &tree[declared];
+    let sender = &tree[protocol.index_of(name.span).map_or(declared, |index| index.span)];
     let is_crash = transfer.message.label.is_some_and(|label| &tree[label.span] == CRASH);
     Some(Part::Prose(match (is_crash, analysis.may_crash(declared)) {
         (true, _) if transfer.sender.is_none() => return None,

@@ -63,6 +63,12 @@ impl<'a> FileSet<'a> {
         self.with_repeats().filter(|&file| self.canonical(file) == file)
     }
 
+    /// The files of one analysis.
+    pub(super) fn read_by(&self, analysis: usize) -> impl Iterator<Item = FileRef> {
+        let ids = self.analyses[analysis].sources().map(|(id, _)| id);
+        ids.map(move |id| self.canonical(FileRef { analysis, id }))
+    }
+
     /// Converts a location from the source map of `file`.
     pub(super) fn locate(&self, file: FileRef, location: Location) -> FileSpan {
         FileSpan {
@@ -80,7 +86,7 @@ impl<'a> FileSet<'a> {
         self.analyses[file.analysis].source(file.id).name()
     }
 
-    fn canonical(&self, file: FileRef) -> FileRef {
+    pub(super) fn canonical(&self, file: FileRef) -> FileRef {
         self.by_name.get(self.name(file)).copied().unwrap_or(file)
     }
 }

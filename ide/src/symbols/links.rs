@@ -3,10 +3,12 @@
 use std::collections::{HashMap, HashSet};
 
 use mpst_analysis::NameKind::{self, Declaration, Label, Parameter, Role};
+use mpst_syntax::Tree;
 use mpst_syntax::ast::DeclarationKind::{Signature, Type};
+use mpst_syntax::ast::Item;
 
 use super::protocols::{ProtocolRef, Protocols};
-use super::{Meaning, Mention, UNDECLARED};
+use super::{FileRef, FileSet, Meaning, Mention, UNDECLARED};
 
 /// A directed graph over meanings.
 #[derive(Default)]
@@ -61,6 +63,20 @@ impl Links {
         links
     }
 
+    /// The files of one analysis share a size by its name. Only a module's constant with one value
+    /// is its own.
+    pub(super) fn join_sizes(&mut self, files: &FileSet, name: &str, mentions: &[Mention]) {
+        let sizes = mentions.iter().filter(|it| it.kind() == NameKind::Constant);
+        let by_file = HashMap::<_, _>::from_iter(sizes.map(|it| (it.place.file, it.meaning)));
+        for analysis in (0..files.analyses.len()).filter(|_| by_file.len() > 1) {
+            let root = files.canonical(FileRef::root_of(analysis));
+            let shares = |&file: &FileRef| file == root || !has_one_value(files.tree(file), name);
+            let sharing = files.read_by(analysis).filter(shares);
+            let meanings = Vec::from_iter(sharing.filter_map(|file| by_file.get(&file).copied()));
+            meanings.windows(2).for_each(|pair| self.join(pair[0], pair[1]));
+        }
+    }
+
     pub(super) fn reachable_from(&self, mut pending: Vec<Meaning>) -> HashSet<Meaning> {
         let mut reached = HashSet::new();
         while let Some(meaning) = pending.pop() {
@@ -79,4 +95,10 @@ impl Links {
     fn add_edge(&mut self, from: Meaning, to: Meaning) {
         self.0.entry(from).or_default().push(to);
     }
+}
+
+fn has_one_value(tree: &Tree, constant: &str) -> bool {
+    tree.items().iter().any(|item| {
+        matches!(item, Item::Constant(it) if tree[it.name] == *constant && it.range.last.is_none())
+    })
 }

@@ -69,7 +69,9 @@ impl Symbol {
             mentions.extend(alike.filter_map(|it| Mention::new(files, file, it)));
         }
         let protocols = Protocols::new(files);
-        let meanings = Links::new(&protocols, name, &mentions).reachable_from(vec![origin.meaning]);
+        let mut links = Links::new(&protocols, name, &mentions);
+        links.join_sizes(files, name, &mentions);
+        let meanings = links.reachable_from(vec![origin.meaning]);
         mentions.retain(|mention| meanings.contains(&mention.meaning));
         let declaration = found.declaration.map(|it| files.locate(file, it));
         let definition = definition(&protocols, origin, declaration, &mentions);
@@ -78,11 +80,13 @@ impl Symbol {
 
     /// The files whose importers may have more mentions.
     pub fn exporting_files(&self) -> BTreeSet<FileRef> {
-        let is_private = |it: &Meaning| matches!(it.kind, NameKind::Loop | NameKind::Alias);
+        let is_private =
+            |it: &Meaning| matches!(it.kind, NameKind::Loop | NameKind::Alias | NameKind::Variable);
         self.meanings.iter().filter(|it| !is_private(it)).map(|it| it.scope.file).collect()
     }
 
-    /// Whether it belongs to a header, which only local protocols and delegations can reach into.
+    /// Whether it belongs to a header, which only local protocols, delegations and named
+    /// arguments can reach into.
     pub fn is_in_header(&self) -> bool {
         matches!(self.origin.kind(), NameKind::Role | NameKind::Parameter(_))
     }
@@ -138,6 +142,7 @@ fn definition(
         |meaning| Some(mentions.iter().find(|it| it.meaning == meaning && defines(it))?.place);
     let global = protocols.at(origin.meaning.scope).and_then(|local| protocols.global(local));
     let in_global = global.and_then(|global| first(global.meaning(origin.kind())));
-    let own = declaration.or_else(|| first(origin.meaning));
+    let first_use = || mentions.first().filter(|it| it.kind() == NameKind::Constant);
+    let own = declaration.or_else(|| first(origin.meaning)).or_else(|| Some(first_use()?.place));
     if defines(&origin) { in_global.or(own) } else { own.or(in_global) }
 }

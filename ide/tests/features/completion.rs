@@ -10,7 +10,7 @@ global protocol P(role A, role B, reliable role C) {
 const LOCAL: &str = "local protocol P at B(role A, role B, reliable role C) {\n";
 
 /// Each case holds at the end of the file, and with the protocol closed.
-fn check(start: &str, cases: &[(&str, &str)]) {
+pub(crate) fn check(start: &str, cases: &[(&str, &str)]) {
     for (typed, expected) in cases {
         for end in ["", "\n}\n"] {
             let text = format!("{start}{typed}{end}");

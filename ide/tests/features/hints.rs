@@ -4,7 +4,7 @@ use mpst_syntax::Span;
 use crate::fixture::at_cursor;
 
 /// The hint at the cursor.
-fn hint(call: &str) -> Option<String> {
+pub(crate) fn hint(call: &str) -> Option<String> {
     let callee = "aux protocol Q<sig M>(role A, role X) {}";
     let (analysis, offset) = at_cursor(&format!("{callee} protocol P(role A, role B) {{ {call}"));
     hints(&analysis, Span::at(offset)).first().map(|it| it.parameter.to_owned())

@@ -2,7 +2,7 @@ use mpst_ide::hover::{Part, hover};
 
 use crate::fixture::at_cursor;
 
-fn shown(marked: &str) -> Vec<String> {
+pub(crate) fn shown(marked: &str) -> Vec<String> {
     let (analysis, offset) = at_cursor(marked);
     let parts = hover(&analysis, offset).into_iter().flat_map(|it| it.parts);
     let text = |part| match part {

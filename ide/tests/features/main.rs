@@ -1,6 +1,7 @@
 //! Each feature on a few lines of source, in which `$0` marks the cursor.
 
 mod completion;
+mod families;
 mod fixture;
 mod hints;
 mod hover;

@@ -4,7 +4,7 @@ use mpst_ide::symbols::{FileRef, FileSet, Symbol};
 use crate::fixture::{analyse, at_cursor};
 
 /// `marked` with the name at its cursor renamed, or the reason why not.
-fn rename(marked: &str, new: &str) -> Result<String, String> {
+pub(crate) fn rename(marked: &str, new: &str) -> Result<String, String> {
     let (analysis, offset) = at_cursor(marked);
     let files = FileSet::new([&analysis]);
     let symbol = Symbol::at(&files, FileRef::CURRENT, offset).expect(marked);

@@ -3,7 +3,7 @@ use mpst_ide::signature::help;
 use crate::fixture::at_cursor;
 
 /// The parameter that the cursor is at.
-fn active(marked: &str) -> Option<String> {
+pub(crate) fn active(marked: &str) -> Option<String> {
     let (analysis, offset) = at_cursor(marked);
     let help = help(&analysis, offset)?;
     Some(help.signature.label[help.signature.parameters[help.active?].clone()].to_owned())

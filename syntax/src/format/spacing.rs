@@ -38,6 +38,8 @@ pub(super) struct Spacing<'a> {
     /// Whether the previous token ended a statement or an item, or opened a block.
     is_between_statements: bool,
     is_in_lone_note: bool,
+    /// Whether the previous token was a word between two blocks.
+    is_after_joint: bool,
 }
 
 impl<'a> Spacing<'a> {
@@ -69,6 +71,8 @@ impl<'a> Spacing<'a> {
                 Placement::Joint
             }
             (_, OpenBrace) => Placement::Joint,
+            // `} handle (B) {`
+            (_, OpenParen) if self.is_after_joint => Placement::Inside { is_spaced: true },
             _ if self.is_between_statements => Placement::Start,
             (_, CloseParen | CloseAngle) => Placement::Inside { is_spaced: false },
             (Some(Comma | Semicolon), _) => Placement::Breakable { is_spaced: true },
@@ -81,6 +85,7 @@ impl<'a> Spacing<'a> {
             (self.first, self.count) = (text, 0);
             self.has_range = self.range_heads.contains(&token.span.start);
         }
+        self.is_after_joint = placement == Placement::Joint && kind != OpenBrace;
         self.count += 1;
         self.open_parentheses += usize::from(kind == OpenParen);
         self.open_parentheses -= usize::from(kind == CloseParen);

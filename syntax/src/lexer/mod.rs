@@ -7,7 +7,7 @@ use logos::Logos;
 
 use self::delimited::{Context, read_to_end};
 pub(crate) use self::syntax_kind::SyntaxKind;
-pub use self::syntax_kind::is_keyword;
+pub use self::syntax_kind::{is_dialect_word, is_keyword};
 use crate::{Span, Token};
 
 /// The tokens that tile `text`, whose length must fit a `u32`.

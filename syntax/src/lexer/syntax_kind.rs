@@ -236,3 +236,15 @@ pub fn is_keyword(word: &str) -> bool {
     lexer.next().is_some_and(|found| found.is_ok_and(SyntaxKind::is_keyword))
         && lexer.slice() == word
 }
+
+/// Whether `word` has a meaning in a dialect, such as `foreach` or `connect`. These are often plain
+/// labels, so they are not among [the keywords](is_keyword).
+///
+/// ```
+/// assert!(mpst_syntax::is_dialect_word("par") && !mpst_syntax::is_dialect_word("choice"));
+/// ```
+pub fn is_dialect_word(word: &str) -> bool {
+    let mut lexer = SyntaxKind::lexer(word);
+    let is_dialect = |kind: SyntaxKind| kind > SyntaxKind::Number && !kind.is_keyword();
+    lexer.next().is_some_and(|found| found.is_ok_and(is_dialect)) && lexer.slice() == word
+}

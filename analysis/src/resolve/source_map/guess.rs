@@ -1,12 +1,13 @@
 //! Names in text that the parser skipped.
 
-use mpst_syntax::{Span, TokenKind, is_keyword};
+use mpst_syntax::ast::{Statement, StatementKind};
+use mpst_syntax::{Span, Token, TokenKind, is_dialect_word, is_keyword};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Name, NameKind};
 use crate::resolve::resolver::Resolver;
 
-impl Resolver<'_> {
+impl<'a> Resolver<'a> {
     /// Goes by the words on either side, so that a rename leaves no name behind in text that the
     /// parser skipped.
     pub(super) fn guess_skipped_names(&mut self) {
@@ -16,9 +17,13 @@ impl Resolver<'_> {
         let loops: FxHashMap<_, _> = loops.map(|it| (&tree[it.span], it.declaration)).collect();
         let tokens = tree.tokens_in(self.protocol.span).iter().filter(|it| !it.kind.is_trivia());
         let tokens: Vec<_> = tokens.collect();
+        let mut variables = FxHashMap::default();
         for (index, token) in tokens.iter().enumerate().skip(1) {
             let (span, text) = (token.span, &tree[token.span]);
-            if token.kind != TokenKind::Name || is_known.contains(&span) {
+            if token.kind == TokenKind::Refinement && self.is_index(tokens[index - 1]) {
+                self.guess_in_index(**token, &is_known, &mut variables);
+            }
+            if token.kind != TokenKind::Name || is_known.contains(&span) || self.is_syntax(span) {
                 continue;
             }
             let before = &tree[tokens[index - 1].span];
@@ -41,5 +46,60 @@ impl Resolver<'_> {
                 _ => it.declared_name(span, it.unqualified(text)),
             });
         }
+    }
+
+    /// Whether `word` is a dialect's, in a part of a statement that the parser has read.
+    fn is_syntax(&self, word: Span) -> bool {
+        let tree = self.tree;
+        let is_read = |it: &Statement| it.blocks().iter().all(|&it| !tree[it].span.contains(word));
+        is_dialect_word(&tree[word]) && tree.statement_at(word.start).is_some_and(is_read)
+    }
+
+    /// Whether brackets after `previous` hold an index, or the members of a group.
+    fn is_index(&self, previous: &Token) -> bool {
+        matches!(previous.kind, TokenKind::Refinement | TokenKind::Equals)
+            || self.slot_of(&self.tree[previous.span]).is_some()
+    }
+
+    /// `variables` are those that such text has declared so far.
+    fn guess_in_index(
+        &mut self,
+        brackets: Token,
+        is_known: &FxHashSet<Span>,
+        variables: &mut FxHashMap<&'a str, Span>,
+    ) {
+        let tree = self.tree;
+        // The members of a group have indices of their own.
+        let flat = |token| [token].into_iter().chain(tree.tokens_inside(token));
+        let inside = tree.tokens_inside(brackets).into_iter().flat_map(flat);
+        let inside = Vec::from_iter(inside.filter(|it| !it.kind.is_trivia()));
+        for (index, &Token { kind, span }) in inside.iter().enumerate() {
+            let text = &tree[span];
+            let is_number = text.bytes().all(|byte| byte.is_ascii_digit());
+            if kind != TokenKind::Name || is_number || is_known.contains(&span) {
+                continue;
+            }
+            if inside.get(index + 1).is_some_and(|next| next.kind == TokenKind::Colon) {
+                variables.insert(text, span);
+            }
+            let variable =
+                self.enclosing_variable(span).into_iter().chain(variables.get(text).copied()).max();
+            self.record(|it| match it.slot_of(text) {
+                Some(_) if tree[brackets.span].starts_with('{') => Some(it.role_name(span)),
+                _ => Some(it.index_name(span, variable)),
+            });
+        }
+    }
+
+    /// The variable of a `foreach` or a choice around `name` that is spelt like it.
+    fn enclosing_variable(&self, name: Span) -> Option<Span> {
+        let tree = self.tree;
+        let ranges = tree.ancestors(name.start).flat_map(|(block, index)| {
+            match &tree[block].statements[index].kind {
+                StatementKind::Choice(choice) => choice.form.ranges(),
+                _ => &[],
+            }
+        });
+        ranges.filter_map(|range| range.variable).filter(|&it| tree[it] == tree[name]).last()
     }
 }

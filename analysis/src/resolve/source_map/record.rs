@@ -1,7 +1,8 @@
 //! What the resolver records in one protocol. In a check, each `record…` method does nothing.
 
 use mpst_syntax::Span;
-use mpst_syntax::ast::{self, Damage, DeclarationKind, Path};
+use mpst_syntax::ast::{self, Damage, DeclarationKind, Form, Path, StatementKind};
+use rustc_hash::FxHashMap;
 
 use super::{Name, NameKind, ResolvedProtocol, SourceMap, Usage};
 use crate::limits::Limit;
@@ -55,6 +56,7 @@ impl Resolver<'_> {
             self.record(|it| Some(it.role_name(name).declaring()));
         }
         self.record_index_names();
+        self.record_nested_protocols();
         self.record(|it| Some(it.role_name(protocol.local.as_ref()?.at?)));
         header?;
         self.body().map(drop)
@@ -63,14 +65,37 @@ impl Resolver<'_> {
     fn record_index_names(&mut self) {
         let listed = self.protocol.roles.iter().flat_map(|role| &role.sizes).map(|&it| (it, None));
         for (span, variable) in index_names(self.tree, self.protocol).into_iter().chain(listed) {
-            self.record(|it| {
-                let Some(declared) = variable else {
-                    return Some(it.program.constant_name(it.file, span));
-                };
-                let name = Name::new(span, NameKind::Variable, Some(it.locate(declared)), variable);
-                Some(if declared == span { name.declaring() } else { name })
-            });
+            self.record(|it| Some(it.index_name(span, variable)));
         }
+    }
+
+    /// A protocol inside this one is known only here, where it hides any namesake.
+    fn record_nested_protocols(&mut self) {
+        let (tree, mut nested, mut callees) = (self.tree, FxHashMap::default(), Vec::new());
+        for statement in tree.statements(self.protocol.body) {
+            match &statement.kind {
+                StatementKind::Choice(ast::Choice { form: Form::Nested(Some(name)), .. }) => {
+                    let first = *nested.entry(&tree[*name]).or_insert(*name);
+                    self.record(|it| Some(it.nested_name(*name, first).declaring()));
+                }
+                StatementKind::Call(call) => callees.extend(call.callee),
+                _ => {}
+            }
+        }
+        for Path { span, .. } in callees {
+            self.record(|it| Some(it.nested_name(span, *nested.get(&tree[span])?)));
+        }
+    }
+
+    /// A name in an index: the `variable` that is declared there, or else a constant.
+    pub(super) fn index_name(&self, span: Span, variable: Option<Span>) -> Name {
+        let Some(declared) = variable else { return self.program.constant_name(self.file, span) };
+        let name = Name::new(span, NameKind::Variable, Some(self.locate(declared)), variable);
+        if declared == span { name.declaring() } else { name }
+    }
+
+    fn nested_name(&self, span: Span, declared: Span) -> Name {
+        Name::new(span, NameKind::Protocol, Some(self.locate(declared)), Some(declared))
     }
 
     /// Calls `name` only while a source map is being built.

@@ -56,7 +56,11 @@ pub(super) async fn bad_runs(session: &Session, params: BadRunsParams) -> Result
     let BadRunsParams { text_document, diagnostic } = params;
     let describe = |BadRun { title, conclusion, system, steps, .. }| {
         let steps = Vec::from_iter(steps.iter().map(|step| NamedStep::new(step, &system)));
-        json!({"protocol": system.name, "title": title, "conclusion": conclusion, "steps": steps})
+        let mut run = json!({"protocol": system.name, "title": title, "conclusion": conclusion, "steps": steps});
+        if !system.sizes.is_empty() {
+            run["size"] = json!(system.sizes);
+        }
+        run
     };
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
         diagnostic.runs(snapshot).into_iter().map(describe).collect()

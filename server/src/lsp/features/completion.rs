@@ -12,7 +12,7 @@ use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
 
 /// All are from the first version of LSP, which a client that lists no kinds must know.
-const KINDS: [(Kind, CompletionItemKind); 9] = [
+const KINDS: [(Kind, CompletionItemKind); 10] = [
     (Kind::Role, CompletionItemKind::VARIABLE),
     (Kind::LoopLabel, CompletionItemKind::REFERENCE),
     (Kind::Protocol, CompletionItemKind::INTERFACE),
@@ -22,6 +22,7 @@ const KINDS: [(Kind, CompletionItemKind); 9] = [
     (Kind::Snippet, CompletionItemKind::SNIPPET),
     (Kind::Module, CompletionItemKind::MODULE),
     (Kind::Folder, CompletionItemKind::FILE),
+    (Kind::Number, CompletionItemKind::VALUE),
 ];
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,7 +50,7 @@ impl Support {
 }
 
 pub(in crate::lsp) fn options() -> CompletionOptions {
-    let trigger_characters = Some([".", "(", "<"].map(String::from).into());
+    let trigger_characters = Some([".", "(", "<", "["].map(String::from).into());
     CompletionOptions { trigger_characters, ..Default::default() }
 }
 

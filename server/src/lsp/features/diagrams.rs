@@ -1,6 +1,6 @@
 //! `mpst/diagram` and `mpst/part`: the drawings.
 
-use mpst_analysis::{FileId, ScriptError, ScriptOptions};
+use mpst_analysis::{Analysis, FileId, ScriptError, ScriptOptions, Sizes};
 use mpst_codegen::{
     DrawError, Picture, machine_mermaid, machine_svg, sequence_mermaid_with, sequence_svg_with,
 };
@@ -22,37 +22,51 @@ pub(super) struct DiagramParams {
     protocol: String,
     with_errors: Option<bool>,
     hide_crashes: Option<bool>,
+    #[serde(default)]
+    size: Sizes,
 }
 
 pub(super) async fn diagram(session: &Session, params: DiagramParams) -> Result<Option<Value>> {
-    let DiagramParams { text_document, protocol, with_errors, hide_crashes } = params;
+    let DiagramParams { text_document, protocol, with_errors, hide_crashes, size } = params;
     let options = ScriptOptions::default()
         .with_errors(with_errors.unwrap_or_default())
         .hide_crashes(hide_crashes.unwrap_or_default());
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
-        let analysis = &snapshot.checked.analysis;
-        let Some(script) = analysis.script_with(&protocol, options) else {
-            let refusal = format!("this file has no global protocol `{protocol}` to draw");
-            return systems::implemented(analysis, &protocol).map(|_| json!({"refusal": refusal}));
-        };
-        let drawn = sequence_svg_with(analysis, &protocol, options);
-        if drawn.is_err() {
-            return Some(drawing(snapshot, drawn));
-        }
-        let mut answer = drawing(snapshot, drawn);
-        answer["mermaid"] = json!(sequence_mermaid_with(analysis, &protocol, options).ok());
-        answer["errors"] = script.errors.iter().map(|it| error(snapshot, it)).collect();
-        Some(answer)
+        snapshot.at_size(&size, |analysis| sequence(snapshot, analysis, &protocol, options))
     });
     answer.await
 }
 
-fn error(snapshot: &Snapshot, ScriptError { diagnostic, .. }: &ScriptError<'_>) -> Value {
+fn sequence(
+    snapshot: &Snapshot,
+    analysis: &Analysis,
+    protocol: &str,
+    options: ScriptOptions,
+) -> Option<Value> {
+    let Some(script) = analysis.script_with(protocol, options) else {
+        let refusal = format!("this file has no global protocol `{protocol}` to draw");
+        return systems::implemented(analysis, protocol).map(|_| json!({"refusal": refusal}));
+    };
+    let drawn = sequence_svg_with(analysis, protocol, options);
+    if drawn.is_err() {
+        return Some(drawing(snapshot, drawn));
+    }
+    let mut answer = drawing(snapshot, drawn);
+    answer["mermaid"] = json!(sequence_mermaid_with(analysis, protocol, options).ok());
+    answer["errors"] = script.errors.iter().map(|it| error(snapshot, analysis, it)).collect();
+    Some(answer)
+}
+
+fn error(
+    snapshot: &Snapshot,
+    analysis: &Analysis,
+    ScriptError { diagnostic, .. }: &ScriptError<'_>,
+) -> Value {
     json!({
         "range": to_proto::range(snapshot.text(FileId::ROOT), diagnostic.span),
         "code": diagnostic.code.name(),
         "message": diagnostic.message,
-        "hasBadRun": bad_runs::exists(&snapshot.checked.analysis, diagnostic),
+        "hasBadRun": bad_runs::exists(analysis, diagnostic),
     })
 }
 
@@ -62,12 +76,14 @@ pub(super) struct PartParams {
     text_document: TextDocumentIdentifier,
     protocol: String,
     role: String,
+    #[serde(default)]
+    size: Sizes,
 }
 
 pub(super) async fn part(session: &Session, params: PartParams) -> Result<Option<Value>> {
-    let PartParams { text_document, protocol, role } = params;
+    let PartParams { text_document, protocol, role, size } = params;
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
-        let Some(system) = systems::projected(&snapshot.checked.analysis, &protocol) else {
+        let Some(system) = snapshot.at_size(&size, |it| systems::projected(it, &protocol)) else {
             return Ok(None);
         };
         let unknown = || Error::invalid_params(format!("`{protocol}` has no role `{role}`"));

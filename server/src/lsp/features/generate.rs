@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mpst_analysis::Diagnostic;
+use mpst_analysis::{Analysis, Diagnostic, Sizes, System, describe_sizes};
 use mpst_codegen::scala_project;
 use mpst_ide::systems;
 use serde::Deserialize;
@@ -22,6 +22,8 @@ pub(super) struct Params {
     protocol: String,
     target: Target,
     folder: Url,
+    #[serde(default)]
+    size: Sizes,
 }
 
 #[derive(Deserialize)]
@@ -31,7 +33,7 @@ enum Target {
 }
 
 pub(super) async fn generate(session: &Session, params: Params) -> Result<Value> {
-    let Params { text_document, protocol, target, folder } = params;
+    let Params { text_document, protocol, target, folder, size } = params;
     let not_on_disk = || Error::invalid_params(format!("`{folder}` is not a folder on disk"));
     let path = from_proto::path(&folder).ok_or_else(not_on_disk)?;
     let work = session.with_snapshot(&text_document.uri, move |snapshot| {
@@ -39,11 +41,7 @@ pub(super) async fn generate(session: &Session, params: Params) -> Result<Value>
         if snapshot.checked.diagnostics().iter().any(Diagnostic::is_error) {
             return Err(failed("the file has errors, so nothing was generated"));
         }
-        if let Some(limit) = snapshot.checked.analysis.output_limit() {
-            return Err(failed(&limit.message));
-        }
-        let system = systems::implemented(&snapshot.checked.analysis, &protocol);
-        let system = system.ok_or_else(|| failed(format!("there is no protocol `{protocol}`")))?;
+        let system = snapshot.at_size(&size, |analysis| system(analysis, &protocol, &size))?;
         let files = match target {
             Target::Scala => scala_project(&system, None).map_err(|why| failed(why.to_string()))?,
         };
@@ -54,6 +52,20 @@ pub(super) async fn generate(session: &Session, params: Params) -> Result<Value>
         Ok(json!({"folder": folder, "written": written, "kept": kept, "outdated": outdated, "reasons": reasons}))
     });
     work.await?
+}
+
+fn system(analysis: &Analysis, protocol: &str, size: &Sizes) -> Result<System> {
+    // A size past those that are checked can have errors of its own.
+    let error = analysis.diagnostics().iter().find(|found| found.is_error());
+    if let Some(fault) = error.or(analysis.output_limit()) {
+        return Err(failed(&fault.message));
+    }
+    let system = systems::implemented(analysis, protocol);
+    let system = system.ok_or_else(|| failed(format!("there is no protocol `{protocol}`")))?;
+    match size.keys().all(|name| system.sizes.contains_key(name)) {
+        true => Ok(system),
+        false => Err(failed(format!("`{protocol}` has no size {}", describe_sizes(size)))),
+    }
 }
 
 fn uris(paths: Vec<PathBuf>) -> Vec<Url> {

@@ -1,6 +1,6 @@
 //! `mpst/simulate`. The client keeps the steps, so the server keeps nothing.
 
-use mpst_analysis::{State, Step, System};
+use mpst_analysis::{Sizes, State, Step, System};
 use mpst_ide::simulation::{self, Move, Outcome, Queue, Remark, RoleState, Simulation};
 use mpst_ide::systems;
 use serde::Deserialize;
@@ -22,6 +22,8 @@ pub(super) struct SimulateParams {
     #[serde(default)]
     steps: Vec<NamedStep>,
     bad_run: Option<BadRunKey>,
+    #[serde(default)]
+    size: Sizes,
 }
 
 /// One of the answers of `mpst/badRuns`.
@@ -33,15 +35,15 @@ struct BadRunKey {
 }
 
 pub(super) async fn simulate(session: &Session, params: SimulateParams) -> Result<Option<Value>> {
-    let SimulateParams { text_document, protocol, steps, bad_run } = params;
+    let SimulateParams { text_document, protocol, steps, bad_run, size } = params;
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
-        let analysis = &snapshot.checked.analysis;
         let system = match bad_run {
             Some(key) => key.diagnostic.runs(snapshot).into_iter().nth(key.index)?.system,
-            None => systems::implemented(analysis, &protocol)?,
+            None => snapshot.at_size(&size, |it| systems::implemented(it, &protocol))?,
         };
         let steps: Vec<_> = steps.iter().map_while(|step| step.resolve(&system)).collect();
-        let simulation = simulation::simulate(analysis, &system, &steps);
+        let simulation =
+            snapshot.at_size(&system.sizes, |it| simulation::simulate(it, &system, &steps));
         Some(Writer { snapshot, system: &system }.simulation(&simulation))
     });
     answer.await

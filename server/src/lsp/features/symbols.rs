@@ -44,7 +44,8 @@ impl Kinds {
             Kind::Parameter if self.type_parameters => SymbolKind::TYPE_PARAMETER,
             Kind::Type | Kind::Signature | Kind::Parameter => SymbolKind::CLASS,
             Kind::Protocol => SymbolKind::FUNCTION,
-            Kind::Loop => SymbolKind::NAMESPACE,
+            Kind::Loop | Kind::Block => SymbolKind::NAMESPACE,
+            Kind::Constant => SymbolKind::CONSTANT,
             _ => SymbolKind::VARIABLE,
         }
     }

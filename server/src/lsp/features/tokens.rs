@@ -12,7 +12,7 @@ use crate::lines::line_ends;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::text::Encoding;
 
-const TYPES: [&str; 11] = [
+const TYPES: [&str; 13] = [
     "keyword",
     "comment",
     "string",
@@ -24,6 +24,8 @@ const TYPES: [&str; 11] = [
     "type",
     "property",
     "variable",
+    "enumMember",
+    "number",
 ];
 
 /// A client ignores the modifiers that it does not know, and none lists our own two.
@@ -42,7 +44,9 @@ fn types(kind: Kind) -> &'static [&'static str] {
         Kind::Crash => &["macro", "keyword"],
         Kind::Type => &["type", "class"],
         Kind::PayloadName => &["property", "variable"],
-        Kind::LoopLabel => &["variable"],
+        Kind::LoopLabel | Kind::Variable => &["variable"],
+        Kind::Constant => &["enumMember", "variable"],
+        Kind::Number => &["number"],
         _ => &[],
     }
 }

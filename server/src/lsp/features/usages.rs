@@ -87,6 +87,7 @@ impl Usages {
         has_word(importer, "import")
             && (!self.symbol.is_in_header()
                 || has_word(importer, "local")
+                || has_word(importer, "as")
                 || importer.contains('@'))
     }
 
