@@ -152,6 +152,9 @@ fn breaking_names_the_least_size_at_which_a_change_shows() {
     assert_eq!([&json["change"], &json["size"]], [&json!("changed"), &json!({"N": 3})]);
     let changes = json["sizes"].as_array().unwrap().iter().map(|it| &it["change"]);
     assert_eq!(Vec::from_iter(changes), ["none", "changed", "changed"]);
+    let (_, report, _) = compare(VOTES, &VOTES.replace("ask", "poll"));
+    assert!(report.contains("likewise 1 more member of `W`"), "{report}");
+    assert_eq!(report.matches("cannot stay").count(), 2, "{report}");
 }
 
 #[test]

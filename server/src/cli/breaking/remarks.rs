@@ -9,12 +9,14 @@ use mpst_syntax::{Span, Tree};
 use super::pairing::{Change, Kind};
 use super::versions::{Comparison, SizedUpgrade};
 use crate::cli::sizes;
+use crate::cli::terminal::count;
 
 /// How many of the messages that lead to a misfit are shown, and how many of the dropped sizes.
 const SHOWN_MESSAGES: usize = 12;
 const SHOWN_SIZES: usize = 8;
 
 /// Something to say about one place.
+#[derive(Clone)]
 pub(super) struct Remark {
     /// `None` where nothing stands in the way.
     pub(super) severity: Option<Severity>,
@@ -93,7 +95,8 @@ impl Subject<'_> {
         remarks
     }
 
-    /// Each with the name of its role, or of that role's family.
+    /// Each with the name of its role, or of that role's family. One member speaks for those that
+    /// part from the protocol at the same statement.
     fn misfits<'u>(&self, sized: &'u SizedUpgrade, severity: Severity) -> Vec<(&'u str, Remark)> {
         let Self { name, tree, protocol } = *self;
         let size = sizes::with(&sized.sizes);
@@ -112,7 +115,18 @@ impl Subject<'_> {
             };
             Some((family, remark))
         });
-        misfits.collect()
+        let misfits = Vec::from_iter(misfits);
+        let alike =
+            misfits.chunk_by(|one, other| (one.0, one.1.location) == (other.0, other.1.location));
+        let first = |members: &[(&'u str, Remark)]| {
+            let (family, mut remark) = members[0].clone();
+            let others = count(members.len() - 1, "more member");
+            remark
+                .notes
+                .extend((members.len() > 1).then(|| format!("likewise {others} of `{family}`")));
+            (family, remark)
+        };
+        alike.map(first).collect()
     }
 }
 
