@@ -17,6 +17,7 @@ mod shapes;
 #[path = "../tests/support/mod.rs"]
 #[expect(dead_code, reason = "shared with the tests, which use all of it")]
 mod support;
+mod trace;
 #[path = "../tests/external/variants.rs"]
 mod variants;
 mod verify;
@@ -32,6 +33,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("fixes", fixes::run),
     ("generate", generate::run),
     ("verify", verify::run),
+    ("trace", trace::run),
 ];
 
 fn main() {

@@ -70,12 +70,21 @@ pub(crate) fn trials() -> Vec<Trial> {
 /// A line of TOML for each key of `schema` and each lint, with good values and bad ones.
 fn settings(schema: &Value) -> Vec<String> {
     let keys = schema["properties"].as_object().unwrap().keys().map(String::as_str);
-    let keys = keys.chain(["lints.unused-role"]);
+    let keys =
+        keys.chain(["lints.unused-role", "trace.fields", "trace.fields.label", "trace.roles"]);
+    let keys = keys.chain(["trace.roles.web", "trace.actions", "trace.actions.out"]);
     let values = keys.flat_map(|key| VALUES.iter().map(move |value| format!("{key} = {value}")));
     let lints = Code::ALL.iter().flat_map(|code| {
         ["off", "warn", "error", "deny"].map(|level| format!("lints.{code} = '{level}'"))
     });
-    let others = ["", "other = true", "assume_reliable = true", "Exclude = []"].map(str::to_owned);
+    let others = [
+        "",
+        "other = true",
+        "assume_reliable = true",
+        "Exclude = []",
+        "trace.actions.out = 'send'",
+    ]
+    .map(str::to_owned);
     values.chain(lints).chain(others).collect()
 }
 

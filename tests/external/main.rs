@@ -22,6 +22,7 @@ mod shells;
 #[path = "../support/mod.rs"]
 #[expect(dead_code, reason = "shared with the main tests, which use all of it")]
 mod support;
+mod trace;
 mod user;
 mod variants;
 
@@ -41,6 +42,7 @@ fn main() -> ExitCode {
     trials.extend(quick_fixes::trials());
     trials.extend(renaming::trials());
     trials.extend(runs::trials());
+    trials.extend(trace::trials());
     trials.extend(sarif::trials());
     trials.extend(config_schema::trials());
     trials.extend(scala::trials());

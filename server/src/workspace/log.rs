@@ -1,7 +1,7 @@
 //! Reads a log line by line. Unlike a protocol file, it can be a pipe, and of any size.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -11,8 +11,10 @@ const BUFFER: usize = 64 << 10;
 /// Where the lines of a log come from.
 pub(crate) enum Log {
     Stdin,
-    Path(PathBuf),
-    /// A nameless file with all that a pipe gave.
+    Pipe(PathBuf),
+    /// With its size, so that every reading ends at the same place even if it grows.
+    File(PathBuf, u64),
+    /// All that a pipe gave, in a file without a name, which not even a kill leaves behind.
     Copy(File),
 }
 
@@ -22,18 +24,37 @@ pub(crate) struct LogReader {
     pub(crate) position: u64,
 }
 
+/// Clones of a file share one position, so each reader keeps its own.
+struct SharedFile {
+    file: File,
+    offset: u64,
+}
+
+impl Read for SharedFile {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.file.seek(SeekFrom::Start(self.offset))?;
+        self.file.read(buffer).inspect(|&length| self.offset += length as u64)
+    }
+}
+
 impl Log {
     /// In bytes, which is all that is held of a log at once.
     pub(crate) const LONGEST_RECORD: usize = 256 << 20;
 
-    /// `None` for a pipe.
+    pub(crate) fn at(path: &Path) -> Self {
+        match path.metadata() {
+            Ok(metadata) if metadata.is_file() => Self::File(path.to_owned(), metadata.len()),
+            _ => Self::Pipe(path.to_owned()),
+        }
+    }
+
+    /// `None` for a pipe, which can be read only once.
     pub(crate) fn size(&self) -> Option<u64> {
-        let metadata = match self {
-            Self::Stdin => return None,
-            Self::Path(path) => Path::metadata(path),
-            Self::Copy(file) => file.metadata(),
-        };
-        metadata.ok().filter(|it| it.is_file()).map(|it| it.len())
+        match self {
+            Self::Stdin | Self::Pipe(_) => None,
+            Self::File(_, size) => Some(*size),
+            Self::Copy(file) => file.metadata().ok().map(|metadata| metadata.len()),
+        }
     }
 
     /// Reads a pipe to its end, so that it can be opened any number of times.
@@ -56,12 +77,9 @@ impl Log {
     fn bytes(&self) -> io::Result<Box<dyn Read>> {
         Ok(match self {
             Self::Stdin => Box::new(io::stdin()),
-            Self::Path(path) => Box::new(File::open(path)?),
-            Self::Copy(file) => {
-                let mut file = file.try_clone()?;
-                file.rewind()?;
-                Box::new(file)
-            }
+            Self::Pipe(path) => Box::new(File::open(path)?),
+            Self::File(path, size) => Box::new(File::open(path)?.take(*size)),
+            Self::Copy(file) => Box::new(SharedFile { file: file.try_clone()?, offset: 0 }),
         })
     }
 }

@@ -200,3 +200,20 @@ fn a_fault_in_a_pretty_export_has_the_line_of_its_record() {
     let starts = (1..).zip(text.lines()).filter(|(_, line)| line.contains("\"attributes\""));
     assert!(read(&text, "").starts_with(&format!("0:{}: ", starts.last().unwrap().0 - 1)));
 }
+
+#[test]
+fn an_action_has_any_letter_case_and_another_word_is_a_warning() {
+    assert_eq!(read(log(PAID).replace("send", "SEND"), ""), FINISHED);
+    let warning = "warning: 0:2: `action` here is not send, receive, detect or crash, so it was \
+                   skipped, like 2 more\n";
+    let outcome = trace(PAY, &[log(PAID).replace("receive", "recv")], "");
+    assert!(outcome.stderr.starts_with(warning), "{}", outcome.stderr);
+}
+
+#[test]
+fn sessions_that_run_together_for_want_of_a_name_get_a_note() {
+    let outcome =
+        trace(PAY, &[log(&(within("a", PAID) + &within("b", PAID)))], "--field session=id");
+    let note = "note: all events without `id` count as one session\n";
+    assert!(outcome.status == 1 && outcome.stderr.starts_with(note), "{outcome:#?}");
+}

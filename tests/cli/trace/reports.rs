@@ -118,3 +118,37 @@ fn a_fault_on_standard_input_is_told_before_it_ends() {
     drop(input);
     assert_eq!(child.wait().unwrap().code(), Some(1));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_terminal_is_shown_progress_that_is_then_wiped() {
+    use std::fs::File;
+    use std::sync::mpsc;
+    use std::time::Duration;
+
+    use rustix::fs::{Mode, OFlags, open};
+    use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+
+    let screen = File::from(openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap());
+    grantpt(&screen).and_then(|()| unlockpt(&screen)).unwrap();
+    let name = ptsname(&screen, Vec::new()).unwrap();
+    let terminal = open(name, OFlags::RDWR | OFlags::NOCTTY, Mode::empty()).unwrap();
+    let sandbox = Sandbox::new(&[("p.scr", PAY)]);
+    let arguments = ["trace", "p.scr", "-"];
+    let mut child = binary(sandbox.root()).args(arguments).stderr(terminal).spawn().unwrap();
+    let (shown, rows) = mpsc::channel();
+    std::thread::spawn(move || {
+        let mut rows = BufReader::new(screen).split(b'\r').map_while(Result::ok);
+        rows.try_for_each(|row| shown.send(String::from_utf8(row).unwrap()))
+    });
+    let mut input = child.stdin.take().unwrap();
+    input.write_all(log(PAID).as_bytes()).unwrap();
+    let has_progress = (0..1000).any(|_| {
+        input.write_all(&[b'\n'; 1024]).unwrap();
+        rows.recv_timeout(Duration::from_millis(50)).is_ok_and(|row| row.starts_with("Read "))
+    });
+    drop(input);
+    assert!(child.wait().unwrap().success() && has_progress);
+    let rest = Vec::from_iter(rows.iter().filter(|row| !row.starts_with("Read ")));
+    assert!(rest[0].starts_with("    ") && rest[1].starts_with("Checked 6 events"), "{rest:?}");
+}

@@ -201,3 +201,34 @@ fn a_search_that_has_no_end_is_given_up_and_said_so() {
         "warning: the logs leave too much open to check all that happened in 1 session: `s`";
     assert!(outcome.stderr.starts_with(warning), "{}", outcome.stderr);
 }
+
+#[test]
+fn many_sessions_are_judged_alike_whenever_a_role_first_logs() {
+    let each = |events| String::from_iter((0..3000).map(|number| within(number, events)));
+    let (shop, audit) = (each("Shop>Bank:charge Shop<Bank:paid"), each("Audit<Bank:booked"));
+    assert_eq!(judge(PAY, &[&shop]), "3000 of 3000 finished");
+    assert_eq!(judge(PAY, &[&shop, &audit]), "3000 of 3000 finished");
+    let wrong = audit.replace(" 7/Audit<Bank:booked", " 7/Audit<Bank:nothing");
+    assert!(judge(PAY, &[&format!("{shop} {wrong}")]).starts_with("0:6008: `Audit` receives"));
+    assert_eq!(
+        judge(PAY, &[&format!("{shop} 1500/Shop<Bank:paid")]),
+        "0:6001: `Shop` receives `paid` from `Bank`, but its part of the protocol is over"
+    );
+    let sandbox = Sandbox::new(&[("p.scr", PAY), ("audit", &log(&audit))]);
+    let outcome =
+        sandbox.pipe("trace p.scr - audit --format json", log(&format!("{shop} x/Shop!")));
+    assert_eq!(verdict(&outcome), "3000 of 3001 finished");
+    let (jobs, work) = (each("Boss>W:job"), each("W<Boss:job"));
+    assert_eq!(judge(POOL, &[&format!("{jobs} {work}")]), "3000 of 3000 finished");
+}
+
+#[test]
+fn members_of_a_family_are_roles_like_any() {
+    let protocol = "
+    global protocol Fan(reliable role Boss, reliable role W[1..2]) {
+      job() from Boss to W[1];
+      job() from Boss to W[2];
+    }";
+    let events = "Boss>W[1]:job Boss>W[2]:job W[2]<Boss:job W[1]<Boss:job";
+    assert_eq!(judge(protocol, &[events]), FINISHED);
+}

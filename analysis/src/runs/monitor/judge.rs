@@ -1,11 +1,11 @@
-//! Judges what is left of a session when the logs end, and it is known who has logged nothing.
+//! Judges what the replay has left of a session, once it is known who has logged nothing.
 
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::breach::{Cause, Fault};
-use super::event::Entry;
+use super::event::{ActId, Entry};
 use super::replay::{Replay, Tally};
 use super::rules::{Act, CRASHED, Channel, Rules, StateId};
 use super::search::{Answer, solve};
@@ -15,6 +15,8 @@ use crate::State;
 /// Many sessions end alike, so the answers to so many puzzles of so many events are kept.
 const KEPT_ANSWERS: usize = 10_000;
 const KEPT_SIZE: usize = 100;
+/// A session with more events of one role waiting is not gone through again at every sweep.
+const LONG_WAIT: usize = 10_000;
 
 /// How much of a role's doings the logs have.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,6 +44,8 @@ pub(super) struct Judge<'a> {
     rules: &'a Rules<'a>,
     sight: &'a [Sight],
     answers: FxHashMap<Puzzle, Answer>,
+    /// How many searches have given up.
+    failures: usize,
 }
 
 /// A role's waiting events, as far as they are a path of its machine.
@@ -57,15 +61,21 @@ struct Path {
     doubt: Option<Entry>,
 }
 
+impl Path {
+    fn transitions(&self) -> impl Iterator<Item = (StateId, ActId)> {
+        self.steps.iter().map(|&(state, entry)| (state, entry.act))
+    }
+}
+
 type Queues = FxHashMap<Channel, VecDeque<Entry>>;
 
 impl<'a> Judge<'a> {
     pub(super) fn new(rules: &'a Rules<'a>, sight: &'a [Sight]) -> Self {
-        Self { rules, sight, answers: FxHashMap::default() }
+        Self { rules, sight, answers: FxHashMap::default(), failures: 0 }
     }
 
     pub(super) fn judge(&mut self, replay: &Replay, tally: &mut Tally) -> Judgement {
-        let paths = Vec::from_iter((0..replay.parts.len()).map(|role| self.path(role, replay)));
+        let paths = self.paths(replay);
         let broken = |fault| Judgement { outcome: Outcome::Broken(fault), is_unsure: false };
         let (unread, mismatch) = self.pair_up(replay, &paths);
         let strays = paths.iter().filter_map(|path| {
@@ -79,11 +89,45 @@ impl<'a> Judge<'a> {
             let (state, entry) = paths[script].steps[event];
             return broken(Fault { entry, state, cause: Cause::NoRun });
         }
-        let steps = paths.iter().flat_map(|path| &path.steps);
-        tally.taken.extend(steps.map(|&(state, entry)| (state, entry.act)));
+        tally.taken.extend(paths.iter().flat_map(Path::transitions));
         let laggard = self.laggard(replay, &paths, &unread);
         let outcome = laggard.map_or(Outcome::Finished, Outcome::Unfinished);
         Judgement { outcome, is_unsure: matches!(answer, Answer::Unknown) }
+    }
+
+    /// Whether a session has finished but for the roles that are not observed, whatever else the logs
+    /// hold. Its roles are then left in their last states.
+    pub(super) fn conclude(&mut self, replay: &mut Replay, tally: &mut Tally) -> bool {
+        if replay.parts.iter().any(|part| part.waiting.len() > LONG_WAIT) {
+            return false;
+        }
+        let (rules, paths) = (self.rules, self.paths(replay));
+        let is_observed = |role: usize| self.sight[role] != Sight::None;
+        let is_left_alone = |role: usize, end| {
+            let mut branches = rules.state(role, end).into_iter().flat_map(State::branches);
+            rules.may_idle(role, end) && branches.all(|branch| is_observed(branch.peer))
+        };
+        let rests = |(role, path): (usize, &Path)| {
+            !is_observed(role) || rules.is_over(role, path.end) || is_left_alone(role, path.end)
+        };
+        if !paths.iter().enumerate().all(rests) {
+            return false;
+        }
+        let (unread, mismatch) = self.pair_up(replay, &paths);
+        let is_due = |(&channel, queue): (&Channel, &VecDeque<Entry>)| {
+            let receiver = rules.receiver(channel);
+            !queue.is_empty() && is_observed(receiver) && paths[receiver].end != CRASHED
+        };
+        let is_finished = mismatch.is_none()
+            && !unread.iter().any(is_due)
+            && paths.iter().all(|path| path.stray.is_none())
+            && matches!(self.search(replay, &paths), Answer::Fits);
+        if is_finished {
+            tally.taken.extend(paths.iter().flat_map(Path::transitions));
+            replay.abandon(tally);
+            replay.parts.iter_mut().zip(&paths).for_each(|(part, path)| part.state = path.end);
+        }
+        is_finished
     }
 
     /// Puts all events of a session in an order that fits, or that fits for as long as any does.
@@ -103,7 +147,7 @@ impl<'a> Judge<'a> {
             unread: Vec::new(),
             scripts: groups.clone().filter_map(script).collect(),
         };
-        let (Answer::Fits | Answer::Stuck { .. }, order) = solve(&puzzle, self.rules) else {
+        let (Answer::Fits | Answer::Stuck { .. }, order) = solve(&puzzle, self.rules, 0) else {
             return None;
         };
         let mut groups = Vec::from_iter(groups.map(<[Entry]>::iter));
@@ -118,6 +162,10 @@ impl<'a> Judge<'a> {
     /// Whether `role` may have taken steps after the last that is logged.
     fn may_be_unseen(&self, role: usize) -> bool {
         self.sight[role] != Sight::Full || !self.rules.system.roles[role].reliable
+    }
+
+    fn paths(&self, replay: &Replay) -> Vec<Path> {
+        (0..replay.parts.len()).map(|role| self.path(role, replay)).collect()
     }
 
     fn path(&self, role: usize, replay: &Replay) -> Path {
@@ -199,7 +247,8 @@ impl<'a> Judge<'a> {
         if let Some(&known) = self.answers.get(&puzzle) {
             return known;
         }
-        let (answer, _) = solve(&puzzle, self.rules);
+        let (answer, _) = solve(&puzzle, self.rules, self.failures);
+        self.failures += usize::from(matches!(answer, Answer::Unknown));
         let size = puzzle.unread.len() + paths.iter().map(|it| it.steps.len()).sum::<usize>();
         if size <= KEPT_SIZE && self.answers.len() < KEPT_ANSWERS {
             self.answers.insert(puzzle, answer);

@@ -30,6 +30,9 @@ use replay::{Replay, Tally};
 use rules::Rules;
 use sessions::{Health, Open, Sessions};
 
+/// So many open sessions are worth reading the logs once more for.
+const CROWD: usize = 1000;
+
 /// Judges the events of many sessions of one [`System`].
 pub struct Monitor<'a> {
     rules: Rules<'a>,
@@ -37,6 +40,8 @@ pub struct Monitor<'a> {
     tally: Tally,
     /// Each role with each log that has an event of it.
     sources: FxHashSet<(usize, u32)>,
+    /// Whether `sources` has them all already.
+    has_survey: bool,
     torn_logs: FxHashSet<u32>,
     wants_complete: bool,
     serial: u32,
@@ -66,15 +71,15 @@ impl<'a> Monitor<'a> {
     /// A monitor for the events of so many logs.
     pub fn new(system: &'a System, logs: usize) -> Self {
         let tally = Tally { taken: FxHashSet::default(), backlog: vec![0; logs] };
-        let (sessions, sources, torn_logs, wants_complete, serial) = Default::default();
         Self {
             rules: Rules::new(system),
-            sessions,
+            sessions: Sessions::default(),
             tally,
-            sources,
-            torn_logs,
-            wants_complete,
-            serial,
+            sources: FxHashSet::default(),
+            has_survey: false,
+            torn_logs: FxHashSet::default(),
+            wants_complete: false,
+            serial: 0,
         }
     }
 
@@ -91,7 +96,8 @@ impl<'a> Monitor<'a> {
     /// If there is no such log.
     pub fn record(&mut self, session: &str, event: Event<&str>, place: LogLine) -> Option<Breach> {
         let entry = self.entry(event, place);
-        let Open { replay, health, is_spread } = self.sessions.get(session, &self.rules);
+        let index = self.sessions.open.get_index_of(session).unwrap_or_else(|| self.begin(session));
+        let Open { replay, health, is_spread } = &mut self.sessions.open[index];
         if let Some(role) = self.rules.role(entry.act) {
             let before = replay.parts[role].latest().map(|it| it.place.log);
             if before != Some(place.log) {
@@ -120,6 +126,39 @@ impl<'a> Monitor<'a> {
     fn entry(&mut self, event: Event<&str>, place: LogLine) -> Entry {
         self.serial = self.serial.wrapping_add(1);
         Entry { act: self.rules.intern(event), serial: self.serial, place }
+    }
+
+    fn begin(&mut self, session: &str) -> usize {
+        if self.sessions.needs_sweep() {
+            let sight = self.has_survey.then(|| self.sight());
+            let Self { rules, sessions, tally, .. } = self;
+            let mut judge = sight.as_ref().map(|sight| Judge::new(rules, sight));
+            sessions.sweep(|replay| {
+                replay.is_at_rest(rules)
+                    || judge.as_mut().is_some_and(|judge| judge.conclude(replay, tally))
+            });
+        }
+        self.sessions.begin(session, self.rules.system.roles.len())
+    }
+
+    /// If many sessions may be open only for a role that has logged nothing yet, calls `read_all` to
+    /// pass on every event of every log, and so finds out whether it ever will. That is done once.
+    pub fn survey<E>(
+        &mut self,
+        read_all: impl FnOnce(&mut dyn FnMut(&str, Event<&str>, LogLine)) -> Result<(), E>,
+    ) -> Result<(), E> {
+        if self.has_survey
+            || self.sessions.open.len() < CROWD
+            || !self.sight().contains(&Sight::None)
+        {
+            return Ok(());
+        }
+        read_all(&mut |_, event, place| {
+            let act = self.rules.intern(event);
+            self.sources.extend(self.rules.role(act).map(|role| (role, place.log)));
+        })?;
+        self.has_survey = true;
+        Ok(())
     }
 
     /// How many events of `log` are held until others come. Memory stays lowest if the log with

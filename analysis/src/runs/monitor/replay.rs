@@ -155,6 +155,16 @@ impl Replay {
         self.parts.iter().enumerate().all(rests) && self.unread.iter().all(|(_, it)| it.is_empty())
     }
 
+    /// Gives back spare room, for a session that may stay open for long.
+    pub(super) fn shrink(&mut self) {
+        self.unread.retain(|(_, queue)| !queue.is_empty());
+        self.unread.shrink_to_fit();
+        let waiting = self.parts.iter_mut().map(|part| &mut part.waiting);
+        let queues = waiting.chain(self.unread.iter_mut().map(|(_, queue)| queue));
+        queues.filter(|queue| queue.len() < RECENT).for_each(VecDeque::shrink_to_fit);
+        self.recent.shrink_to_fit();
+    }
+
     /// Lets go of the events that are waiting or unread, but for each role's latest.
     pub(super) fn abandon(&mut self, tally: &mut Tally) {
         self.parts.iter_mut().for_each(|part| part.last = part.latest());

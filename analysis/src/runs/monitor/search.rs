@@ -29,11 +29,12 @@ pub(super) enum Answer {
     Unknown,
 }
 
-/// The answer, and the script of each event in a run that gets furthest.
-pub(super) fn solve(puzzle: &Puzzle, rules: &Rules<'_>) -> (Answer, Vec<usize>) {
+/// The answer, and the script of each event in a run that gets furthest. The budget shrinks with
+/// the `failures` so far, so that a log full of hopeless sessions is still got through.
+pub(super) fn solve(puzzle: &Puzzle, rules: &Rules<'_>, failures: usize) -> (Answer, Vec<usize>) {
     let events = puzzle.scripts.iter().map(|script| script.acts.len()).sum::<usize>();
     let size = events + puzzle.unread.len() + rules.transition_count();
-    let (mut budget, mut limit) = (BUDGET + BUDGET_EACH * size, FIRST_LIMIT);
+    let (mut budget, mut limit) = (BUDGET / (1 + failures) + BUDGET_EACH * size, FIRST_LIMIT);
     loop {
         let mut round = Round::new(puzzle, rules, limit, budget);
         match round.run() {

@@ -1,13 +1,14 @@
 //! The sessions by their names. Those that have finished shrink to a few bytes, and then to none.
 
 use std::hash::{BuildHasher, RandomState};
+use std::iter::repeat_n;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::breach::Breach;
 use super::replay::Replay;
-use super::rules::{Rules, StateId};
+use super::rules::StateId;
 
 /// So many of the newest sessions stay whole, so that an event too many is told with its past.
 const KEPT_WHOLE: usize = 256;
@@ -43,31 +44,33 @@ pub(super) struct Sessions {
 }
 
 impl Sessions {
-    pub(super) fn get(&mut self, name: &str, rules: &Rules<'_>) -> &mut Open {
-        let index = self.open.get_index_of(name).unwrap_or_else(|| self.begin(name, rules));
-        &mut self.open[index]
-    }
-
-    fn begin(&mut self, name: &str, rules: &Rules<'_>) -> usize {
-        if self.open.len() >= self.next_sweep {
-            self.sweep(rules);
-        }
+    /// Opens a session that is not open, and gives its index.
+    pub(super) fn begin(&mut self, name: &str, roles: usize) -> usize {
         let hash = self.hasher.hash_one(name);
         // Even a finished session can go on: an idle role may crash, or notice a crash.
         let ending = self.finished.iter_mut().find_map(|known| known.remove(&hash));
         let replay = match ending {
             Some(ending) => Replay::new(self.endings[ending].iter().copied()),
-            None => Replay::new(rules.system.roles.iter().map(|_| 0)),
+            None => Replay::new(repeat_n(0, roles)),
         };
         self.retired -= usize::from(ending.is_some());
         let open = Open { replay, health: Health::Sound, is_spread: ending.is_some() };
         self.open.insert_full(name.into(), open).0
     }
 
-    fn sweep(&mut self, rules: &Rules<'_>) {
+    pub(super) fn needs_sweep(&self) -> bool {
+        self.open.len() >= self.next_sweep
+    }
+
+    /// Retires the older sessions that `conclude` finds finished, and leaves in their last states.
+    pub(super) fn sweep(&mut self, mut conclude: impl FnMut(&mut Replay) -> bool) {
         let old = self.open.len().saturating_sub(KEPT_WHOLE);
         let is_finished = |_: &_, open: &mut Open| {
-            matches!(open.health, Health::Sound) && open.replay.is_at_rest(rules)
+            let is_finished = matches!(open.health, Health::Sound) && conclude(&mut open.replay);
+            if !is_finished {
+                open.replay.shrink();
+            }
+            is_finished
         };
         let mut states = Vec::new();
         for (name, open) in self.open.extract_if(..old, is_finished) {

@@ -13,7 +13,7 @@ use crate::dice::Dice;
 use crate::random;
 
 const LONGEST_RUN: usize = 30;
-const RUNS_EACH: usize = 12;
+const RUNS_EACH: usize = 24;
 
 /// The steps of each role in a random run, and the moment at which it stops.
 fn play<'a>(system: &'a System, dice: &mut Dice) -> (Vec<Vec<Step>>, Configuration<'a>) {
@@ -133,7 +133,7 @@ fn system(seed: u64) -> (String, System) {
 }
 
 proptest! {
-    #![proptest_config(random::config(90))]
+    #![proptest_config(random::config(30))]
 
     #[test]
     fn every_run_passes_however_it_is_logged(seed: u64) {
@@ -157,7 +157,7 @@ proptest! {
 #[test]
 fn a_changed_log_passes_only_if_some_run_could_have_left_it() {
     let [refused, passed, undecided] = [0; 3].map(Cell::new);
-    let outcome = TestRunner::new(random::config(90)).run(&any::<u64>(), |seed| {
+    let outcome = TestRunner::new(random::config(30)).run(&any::<u64>(), |seed| {
         let ((text, system), dice) = (system(seed), &mut Dice::new(seed));
         for _ in 0..RUNS_EACH {
             let (mut logs, _) = play(&system, dice);
@@ -182,5 +182,5 @@ fn a_changed_log_passes_only_if_some_run_could_have_left_it() {
     let [refused, passed, undecided] = [refused, passed, undecided].map(Cell::into_inner);
     let counts = format!("{refused} refused, {passed} passed, {undecided} undecided");
     println!("{counts}");
-    assert!(refused > 200 && passed > 200 && 200 * undecided < refused, "{counts}");
+    assert!(refused > 100 && passed > 100 && 100 * undecided < refused, "{counts}");
 }

@@ -8,6 +8,13 @@ use super::fields::{Found, Paths};
 use super::opentelemetry::{self, ResourceLogs};
 use crate::workspace::{Action, Field, TraceSettings};
 
+const ACTIONS: [(&str, Action); 4] = [
+    ("send", Action::Send),
+    ("receive", Action::Receive),
+    ("detect", Action::Detect),
+    ("crash", Action::Crash),
+];
+
 /// What a line, or an item of a list, turns out to be.
 pub(super) enum Record<'a> {
     /// The session is empty if there is none.
@@ -15,7 +22,7 @@ pub(super) enum Record<'a> {
         session: &'a str,
         event: Event<&'a str>,
     },
-    /// It has an action, but not this field.
+    /// It looks like an event, but this field is missing, or is an unknown action.
     Lacks(Field),
     Other,
 }
@@ -93,7 +100,8 @@ impl Decoder {
 
     fn record<'a>(&'a self, found: &'a Found<'_>) -> Record<'a> {
         let Some(action) = found.get(Field::Action).and_then(|word| self.action(word)) else {
-            return Record::Other;
+            let has_roles = found.get(Field::Role).and(found.get(Field::Peer)).is_some();
+            return if has_roles { Record::Lacks(Field::Action) } else { Record::Other };
         };
         let session = found.get(Field::Session).unwrap_or_default();
         self.event(action, found)
@@ -101,13 +109,8 @@ impl Decoder {
     }
 
     fn action(&self, word: &str) -> Option<Action> {
-        self.settings.actions.get(word).copied().or(match word {
-            "send" => Some(Action::Send),
-            "receive" => Some(Action::Receive),
-            "detect" => Some(Action::Detect),
-            "crash" => Some(Action::Crash),
-            _ => None,
-        })
+        let usual = || ACTIONS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
+        self.settings.actions.get(word).or_else(|| Some(&usual()?.1)).copied()
     }
 
     fn event<'a>(&'a self, action: Action, found: &'a Found<'_>) -> Result<Event<&'a str>, Field> {

@@ -82,25 +82,30 @@ impl Logs {
             });
             if !has_more {
                 censuses[log as usize] = open.remove(index).1.census;
+            } else if size.is_some() {
+                monitor.survey(|take| self.read_again(progress, take))?;
             }
         }
     }
 
-    /// Passes on the same events as the reading that gave `censuses`, even if a log has grown.
+    /// Passes on every event, log by log. No log may be a pipe.
     pub(super) fn read_again(
         &self,
-        censuses: &[Census],
+        progress: &mut Progress<'_>,
         take: &mut dyn FnMut(&str, Event<&str>, LogLine),
     ) -> Result<(), Failure> {
-        for (log, census) in (0..).zip(censuses) {
-            let (mut scanner, mut left) = (self.scanner(log)?, census.events);
+        let mut lines = 0;
+        for log in 0..self.names.len() as u32 {
+            let mut scanner = self.scanner(log)?;
             let mut record = |session: &str, event: Event<&str>, line| {
-                if left > 0 {
-                    left -= 1;
-                    take(session, event, LogLine { log, line });
-                }
+                take(session, event, LogLine { log, line })
             };
-            while scanner.advance(&mut record).map_err(|error| self.unreadable(log, &error))? {}
+            while scanner.advance(&mut record).map_err(|error| self.unreadable(log, &error))? {
+                lines += 1;
+                if lines % TURN == 0 {
+                    progress.show(|| format!("Read {} once more", count(lines, "line")));
+                }
+            }
         }
         Ok(())
     }
@@ -124,7 +129,7 @@ fn source(path: &Path) -> Result<Log, Failure> {
         return Err(Failure::new(format!("`{}` is a folder, not a log", path.display()))
             .help(format!("name the logs in it, as in `{}`", path.join("*.jsonl").display())));
     }
-    Ok(Log::Path(path.to_owned()))
+    Ok(Log::at(path))
 }
 
 fn unreadable(name: &Path, error: &io::Error) -> Failure {

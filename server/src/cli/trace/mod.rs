@@ -108,7 +108,8 @@ impl Trace {
         }
         let summary = Summary { logs: &logs, censuses: &censuses, system: &system, terminal };
         summary.require_events()?;
-        let mut findings = monitor.finish(|take| logs.read_again(&censuses, take))?;
+        let mut findings =
+            monitor.finish(|take| logs.read_again(&mut Progress::new(terminal), take))?;
         findings.breaches.drain(..).try_for_each(|breach| output.add(breach))?;
         let faults = output.finish(&findings, &censuses, self.coverage)?;
         summary.say(&findings, faults, self.complete);

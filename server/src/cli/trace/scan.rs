@@ -18,11 +18,13 @@ impl<F: FnMut(&str, Event<&str>, u64)> Sink for F {}
 pub(super) struct Census {
     pub(super) lines: u64,
     pub(super) events: usize,
+    /// The events that name no session.
+    pub(super) nameless: usize,
     /// The lines and records that are no events, those below included.
     pub(super) skipped: usize,
     /// Those that start like an object but are no JSON, with the number of the first.
     pub(super) damaged: Option<(usize, u64)>,
-    /// Those with an action that lack another field, with the number of the first and what it lacks.
+    /// Those that are nearly events, with the number of the first and what it lacks.
     pub(super) partial: Option<(usize, u64, Field)>,
     /// The number of the last line, if it stops in the middle of an object.
     pub(super) torn: Option<u64>,
@@ -125,6 +127,7 @@ impl<'a> Scanner<'a> {
         self.decoder.decode(text, &mut |part, record| match record {
             Record::Event { session, event } => {
                 census.events += 1;
+                census.nameless += usize::from(session.is_empty());
                 sink(session, event, cursor.line_of(part));
             }
             Record::Lacks(field) => {

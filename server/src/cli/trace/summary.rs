@@ -57,12 +57,15 @@ impl Summary<'_> {
         }
         if !findings.unobserved.is_empty() {
             let names = list(findings.unobserved.iter().map(|&it| &self.system.roles[it].name));
-            let (note, they) = (self.terminal.stderr.accent("note"), findings.unobserved.len() > 1);
-            let subject = if they { "they" } else { "it" };
-            self.terminal.say(&format!(
-                "{note}: no log has an event of {names}, so {subject} may have done anything that \
-                 the protocol allows\n"
+            let subject = if findings.unobserved.len() > 1 { "they" } else { "it" };
+            self.note(&format!(
+                "no log has an event of {names}, so {subject} may have done anything that the \
+                 protocol allows"
             ));
+        }
+        if faults > 0 && self.censuses.iter().any(|census| census.nameless > 0) {
+            let path = self.path(Field::Session);
+            self.note(&format!("all events without `{path}` count as one session"));
         }
         self.terminal.say(&self.counts(findings, faults, wants_complete));
     }
@@ -95,7 +98,12 @@ impl Summary<'_> {
         let damaged =
             census.damaged.map(|(lines, first)| flaw(first, lines, "this line is not JSON"));
         let partial = census.partial.map(|(lines, first, field)| {
-            flaw(first, lines, &format!("this line has an action but no `{}`", self.path(field)))
+            let path = self.path(field);
+            let what = match field {
+                Field::Action => format!("`{path}` here is not send, receive, detect or crash"),
+                _ => format!("this line has an action but no `{path}`"),
+            };
+            flaw(first, lines, &what)
         });
         let torn = census.torn.map(|line| flaw(line, 1, "the last line is torn"));
         [damaged, partial, torn].into_iter().flatten()
@@ -107,6 +115,14 @@ impl Summary<'_> {
 
     fn each_log(&self) -> impl Iterator<Item = (&Path, &Census)> {
         self.logs.names.iter().map(|name| name.as_path()).zip(self.censuses)
+    }
+
+    fn note(&self, text: &str) {
+        self.terminal.say(&format!(
+            "{}: {}\n",
+            self.terminal.stderr.accent("note"),
+            printable(text)
+        ));
     }
 
     fn warn(&self, text: &str) {

@@ -75,6 +75,7 @@ struct Keys {
     import_path: Option<Vec<String>>,
     exclude: Option<Vec<Spanned<String>>>,
     lints: BTreeMap<Spanned<String>, Spanned<toml::Value>>,
+    #[serde(deserialize_with = "super::trace::table")]
     trace: TraceSettings,
 }
 

@@ -1,8 +1,11 @@
 //! The `[trace]` table: how to read the logs of services.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
-use serde::Deserialize;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 
 /// A part of an event.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
@@ -30,7 +33,7 @@ pub(crate) enum Action {
 pub(crate) struct FieldPath(pub(crate) String);
 
 #[derive(Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields, expecting = "a table")]
+#[serde(default, deny_unknown_fields)]
 pub(crate) struct TraceSettings {
     /// Where a line has the fields that are not under their own names.
     pub(crate) fields: BTreeMap<Field, FieldPath>,
@@ -47,6 +50,25 @@ impl TraceSettings {
         self.roles.extend(other.roles);
         self.actions.extend(other.actions);
     }
+}
+
+/// Reads the settings from a table. By itself, serde would take a list too.
+pub(super) fn table<'de, D: Deserializer<'de>>(toml: D) -> Result<TraceSettings, D::Error> {
+    struct Table;
+
+    impl<'de> Visitor<'de> for Table {
+        type Value = TraceSettings;
+
+        fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+            out.write_str("a table")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<TraceSettings, A::Error> {
+            TraceSettings::deserialize(MapAccessDeserializer::new(table))
+        }
+    }
+
+    toml.deserialize_map(Table)
 }
 
 impl Field {
