@@ -53,7 +53,7 @@ fn json_has_the_counts_and_each_fault() {
 fn github_marks_the_statement_or_else_the_log() {
     let outcome = trace(PAY, &[log("a/Shop<Bank:paid b/Till!")], "--format github");
     insta::assert_snapshot!(outcome.stdout, @"
-    ::error file=p.scr,line=3,endLine=3,col=5,endColumn=38,title=trace::in session `a`, `Shop` receives `paid` from `Bank`, but at this point of the protocol it sends `charge(Amount)` to `Bank`%0A0:1: `Shop` receives `paid` from `Bank`
+    ::error file=p.scr,line=3,endLine=3,col=5,endColumn=38,title=trace::in session `a`, `Shop` receives `paid` from `Bank`, but at this point of the protocol it sends `charge(Amount)` to `Bank`%0A0:1: `Shop` receives `paid` from `Bank`%0Aif the session began before this log did, give the earlier logs too
     ::error file=0,line=2,endLine=2,col=1,endColumn=1,title=trace::in session `b`, `Till` crashes, but `Pay` has no role `Till`%0A0:2: `Till` crashes%0Athe roles are `Shop`, `Bank` and `Audit`; `[trace.roles]` in mpst.toml maps other names to them
     ");
 }

@@ -57,10 +57,12 @@ fn a_rotated_log_may_come_in_any_order() {
     let new = "Source>Sink:done Sink<Source:item Sink<Source:done";
     assert_eq!(judge(FEED, &[old, new]), FINISHED);
     assert_eq!(judge(FEED, &[new, old]), FINISHED);
-    assert_eq!(
-        judge(FEED, &["Source>Sink:done Sink<Source:done", old]),
-        "0:2: `Sink` receives `done` from `Source`, but `Source` sent `item`"
-    );
+    let many = "Source>Sink:item Sink<Source:item ".repeat(1000);
+    assert_eq!(judge(FEED, &[&many, new, old]), FINISHED);
+    let wrong = format!("{many} Source>Sink:done Sink<Source:item");
+    let fault = "2002: `Sink` receives `item` from `Source`, but `Source` sent `done`";
+    assert_eq!(judge(FEED, &[&many, &wrong]), format!("1:{fault}"));
+    assert_eq!(judge(FEED, &[&wrong, &many]), format!("0:{fault}"));
 }
 
 #[test]

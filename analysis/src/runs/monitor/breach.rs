@@ -2,7 +2,7 @@
 
 use super::event::{Entry, LogLine, quoted};
 use super::replay::{RECENT, Replay};
-use super::rules::{Rules, StateId};
+use super::rules::{Act, Rules, StateId};
 use crate::diagnostics::prose;
 use crate::{Branch, Event, Location, State};
 
@@ -75,7 +75,7 @@ impl Fault {
             role: name.unwrap_or(rules.event(self.entry.act).role()).clone(),
             place: self.entry.place,
             message: self.message(rules),
-            help: self.help(rules),
+            help: self.help(replay, rules),
             statements: branches.iter().map(|branch| branch.location).collect(),
             events: self.events(replay, rules).into_iter().map(told).collect(),
         }
@@ -134,15 +134,25 @@ impl Fault {
         names.find(|name| rules.system.role_named(name).is_none())
     }
 
-    fn help(self, rules: &Rules<'_>) -> Option<String> {
+    fn help(self, replay: &Replay, rules: &Rules<'_>) -> Option<String> {
         if self.stranger(rules).is_some() {
             let roles = prose::list(rules.system.roles.iter().map(|role| &role.name), "and");
             return Some(format!(
                 "the roles are {roles}; `[trace.roles]` in mpst.toml maps other names to them"
             ));
         }
-        let help = "if the services were still running, the sender's log may just end too early";
-        matches!(self.cause, Cause::NeverSent).then(|| help.to_owned())
+        let role = rules.role(self.entry.act)?;
+        let is_first = self.state == 0 && replay.parts[role].last.is_none();
+        let help = match (self.cause, rules.act(self.entry.act)) {
+            (Cause::NeverSent, _) => {
+                "if the services were still running, the sender's log may just end too early"
+            }
+            (Cause::NotAllowed, Act::Send { .. } | Act::Receive { .. }) if is_first => {
+                "if the session began before this log did, give the earlier logs too"
+            }
+            _ => return None,
+        };
+        Some(help.to_owned())
     }
 
     /// The branch that was due or is taken, or else those that were open, or else the last one taken.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::breach::{Cause, Fault};
 use super::event::{ActId, Entry};
@@ -10,7 +10,7 @@ use super::replay::{Replay, Tally};
 use super::rules::{Act, CRASHED, Channel, Rules, StateId};
 use super::search::{Answer, solve};
 use super::world::{Actor, Puzzle, Script};
-use crate::State;
+use crate::{Role, State};
 
 /// Many sessions end alike, so the answers to so many puzzles of so many events are kept.
 const KEPT_ANSWERS: usize = 10_000;
@@ -26,6 +26,13 @@ pub(super) enum Sight {
     Partial,
     /// All, unless it is killed.
     Full,
+}
+
+impl Sight {
+    /// Whether `role` may have taken steps after the last that is logged.
+    pub(super) fn may_miss_steps(self, role: &Role) -> bool {
+        self != Self::Full || !role.reliable
+    }
 }
 
 pub(super) struct Judgement {
@@ -130,40 +137,6 @@ impl<'a> Judge<'a> {
         is_finished
     }
 
-    /// Puts all events of a session in an order that fits, or that fits for as long as any does.
-    /// Only that of one role's events in one log is given. `None` if the search gave up.
-    pub(super) fn arrange(&self, mut entries: Vec<Entry>) -> Option<Vec<Entry>> {
-        let source = |entry: &Entry| (self.rules.role(entry.act), entry.place.log);
-        entries.sort_by_key(source);
-        let strangers = entries.partition_point(|entry| source(entry).0.is_none());
-        let groups = entries[strangers..].chunk_by(|one, other| source(one) == source(other));
-        let script = |group: &[Entry]| {
-            let acts = group.iter().map(|entry| entry.act).collect();
-            Some(Script { role: self.rules.role(group[0].act)?, acts })
-        };
-        let actor = |role| Actor { state: 0, may_go_on: self.may_be_unseen(role), doubt: None };
-        let puzzle = Puzzle {
-            actors: (0..self.sight.len()).map(actor).collect(),
-            unread: Vec::new(),
-            scripts: groups.clone().filter_map(script).collect(),
-        };
-        let (Answer::Fits | Answer::Stuck { .. }, order) = solve(&puzzle, self.rules, 0) else {
-            return None;
-        };
-        let mut groups = Vec::from_iter(groups.map(<[Entry]>::iter));
-        let mut arranged = Vec::from_iter(order.into_iter().filter_map(|it| groups[it].next()));
-        // A log that a role has begun is more likely to go on than another is to begin.
-        let begun: FxHashSet<_> = arranged.iter().map(|entry| source(entry)).collect();
-        groups.sort_by_key(|rest| rest.as_slice().first().map(|it| !begun.contains(&source(it))));
-        arranged.extend(groups.into_iter().flatten().chain(&entries[..strangers]));
-        Some(arranged.into_iter().copied().collect())
-    }
-
-    /// Whether `role` may have taken steps after the last that is logged.
-    fn may_be_unseen(&self, role: usize) -> bool {
-        self.sight[role] != Sight::Full || !self.rules.system.roles[role].reliable
-    }
-
     fn paths(&self, replay: &Replay) -> Vec<Path> {
         (0..replay.parts.len()).map(|role| self.path(role, replay)).collect()
     }
@@ -178,7 +151,8 @@ impl<'a> Judge<'a> {
             };
             steps.push((std::mem::replace(&mut end, next), entry));
         }
-        let may_go_on = !self.rules.is_over(role, end) && self.may_be_unseen(role);
+        let may_go_on = !self.rules.is_over(role, end)
+            && self.sight[role].may_miss_steps(&self.rules.system.roles[role]);
         let doubt = part.latest().filter(|last| {
             !self.rules.system.roles[role].reliable && self.channel_of_send(*last).is_some()
         });

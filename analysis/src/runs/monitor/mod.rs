@@ -12,6 +12,7 @@ mod breach;
 mod coverage;
 mod event;
 mod judge;
+mod order;
 mod replay;
 mod rules;
 mod search;
@@ -175,7 +176,7 @@ impl<'a> Monitor<'a> {
     /// Judges the sessions that are still open.
     ///
     /// The order between two logs is unknown. So if a session goes wrong in which a role wrote to
-    /// several, `read_again` is called to pass on every event once more, and all orders are tried.
+    /// several, `read_again` is called to pass on every event once more, and others are tried.
     pub fn finish<E>(
         mut self,
         read_again: impl FnOnce(&mut dyn FnMut(&str, Event<&str>, LogLine)) -> Result<(), E>,
@@ -243,10 +244,7 @@ impl<'a> Monitor<'a> {
     ) {
         let mut judge = Judge::new(&self.rules, sight);
         for (name, entries) in sessions {
-            let Some(entries) = judge.arrange(entries) else {
-                findings.undecided.push(name.into());
-                continue;
-            };
+            let entries = order::arrange(&entries, &self.rules, sight);
             let mut replay = Replay::new(sight.iter().map(|_| 0));
             let add = |entry| replay.add(entry, &self.rules, &mut self.tally);
             let judgement = match entries.into_iter().try_for_each(add) {

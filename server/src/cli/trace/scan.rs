@@ -45,6 +45,12 @@ struct Block {
     indent: usize,
 }
 
+impl Block {
+    fn awaits_item(&self) -> bool {
+        self.text.starts_with('[') && self.text.trim_ascii_end().ends_with(['[', ','])
+    }
+}
+
 impl<'a> Scanner<'a> {
     pub(super) fn new(log: &Log, decoder: &'a Decoder) -> io::Result<Self> {
         let (census, line, block) = Default::default();
@@ -76,7 +82,7 @@ impl<'a> Scanner<'a> {
         if let Some(block) = &mut self.block {
             let is_outermost = indent <= block.indent;
             // The line before may just have been torn, by a process that has started again.
-            if !(is_outermost && content.starts_with('{') && block.text.starts_with('{')) {
+            if !(is_outermost && content.starts_with('{') && !block.awaits_item()) {
                 block.text += line;
                 if is_outermost && content.starts_with(['}', ']']) {
                     self.close_block(false, sink);
