@@ -21,7 +21,8 @@ pub(crate) fn expectation(system: &System, role: usize, state: usize) -> String 
         }
     }
     if action.may_end {
-        text += &format!(" `{name}` is passive, and the protocol may have nothing more for it.");
+        let why = if own.passive { "is passive" } else { "has no connection" };
+        text += &format!(" `{name}` {why}, and the protocol may have nothing more for it.");
     }
     text
 }

@@ -82,6 +82,8 @@ codes! {
     UncheckedSizes "unchecked-sizes" Warning "Only the first few sizes of a family are checked."
     UncheckedOrder "unchecked-order" Warning "The blocks of a `par` are checked only in the order written."
     UncheckedTime "unchecked-time" Warning "The times of a timed protocol are not checked."
+    WrongConnection "wrong-connection" Error "A closed connection is used or closed, or an open one is opened."
+    MisspeltSignature "misspelt-signature" Warning "A bare message looks like a signature but is an ordinary label."
 }
 
 impl Code {

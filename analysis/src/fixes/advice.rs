@@ -3,12 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::crash::{Twins, empty_branch};
+use super::style::Style;
 use super::{Alone, Edit, Effort, Search, apply_edits, recheck, unmergeable};
 use crate::diagnostics::Cause;
 use crate::diagnostics::Clue;
 use crate::diagnostics::prose;
 use crate::graph::{Graph, NodeId};
-use crate::{Analysis, CRASH, Code, Diagnostic};
+use crate::{Analysis, CRASH, Code, Diagnostic, FileId};
 
 /// A longer list of messages is no advice any more.
 const MAX_MESSAGES: usize = 4;
@@ -49,7 +50,7 @@ fn telling(search: Search<'_>, cause: Cause) -> Option<String> {
         ));
     }
     match telling.messages.as_slice() {
-        [(message, _)] if message.split(' ').next() == Some(CRASH) => {
+        [(message, _)] if is_crash(message) => {
             Some(format!("let {told} notice the crash too, with `{message};`"))
         }
         [(message, branch)] => {
@@ -65,6 +66,11 @@ fn telling(search: Search<'_>, cause: Cause) -> Option<String> {
     }
 }
 
+/// Whether it is `crash from A to B` or `A -> B: crash`.
+fn is_crash(statement: &str) -> bool {
+    statement.rsplit(": ").next().and_then(|message| message.split(' ').next()) == Some(CRASH)
+}
+
 /// Finds out where a crash branch with nothing more in it would pass.
 struct Branches<'a> {
     search: Search<'a>,
@@ -75,6 +81,7 @@ struct Branches<'a> {
     /// The places that a receiver cannot tell from another.
     has_twin: FxHashSet<Cause>,
     tried: FxHashMap<Vec<Cause>, bool>,
+    styles: FxHashMap<FileId, Style<'a>>,
 }
 
 impl<'a> Branches<'a> {
@@ -90,7 +97,14 @@ impl<'a> Branches<'a> {
         for (entry, twins) in entries.iter().zip(&twins) {
             has_twin.extend(twins.nodes().map(|node| cause(search.original, &entry.graph, node)));
         }
-        Self { search, sites, twins, has_twin, tried: FxHashMap::default() }
+        Self {
+            search,
+            sites,
+            twins,
+            has_twin,
+            tried: FxHashMap::default(),
+            styles: FxHashMap::default(),
+        }
     }
 
     fn help(&mut self, place: Cause) -> Option<String> {
@@ -99,7 +113,8 @@ impl<'a> Branches<'a> {
         (!graph.is_expanded(program)).then_some(())?;
         let is_lone_message = graph.edges(node).len() == 1;
         // Both branches then go on alike, and only the receiver sees a difference.
-        let surely_passes = is_lone_message && !self.has_twin.contains(&place);
+        let surely_passes =
+            is_lone_message && !self.has_twin.contains(&place) && !graph.has_connections();
         (surely_passes || self.passes(index, node)?).then_some(())?;
         let [sender, receiver] = [graph[node].sender, graph.first_receiver(node)]
             .map(|role| graph.name_at(program, graph[node].origin, role));
@@ -107,10 +122,11 @@ impl<'a> Branches<'a> {
             true => format!("put this in a `choice at {sender}` with a second branch"),
             false => "add a branch that starts with".to_owned(),
         };
-        let declared = graph.role_name(program, graph[node].sender);
-        Some(format!(
-            "{add} `crash from {sender} to {receiver};`, or declare `reliable role {declared}`"
-        ))
+        let declared = program.text(graph.declaration(program, graph[node].sender));
+        let file = graph.instance(graph[node].origin).route.file;
+        let style = self.styles.entry(file).or_insert_with(|| Style::of(program.tree(file)));
+        let crash = style.message(CRASH, sender, receiver);
+        Some(format!("{add} `{crash}`, or declare `reliable role {declared}`"))
     }
 
     /// The places that the receiver cannot tell from `node` get the branch too, for they would have to.

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use mpst_syntax::ast::Connection;
+
 use super::new_names::{abort_label, chosen_label, receiver_chosen_label};
 use super::style::Style;
 use super::{Edit, Search, apply_edits};
+use crate::graph::connections::OpenConnections;
 use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
 use crate::{Analysis, CRASH, FileId};
 
@@ -51,9 +54,10 @@ pub(super) fn insert(
     let mut messages = Vec::new();
     let is_one_statement = |one: &Insertion, next: &Insertion| {
         (one.after, one.sender, one.is_filler) == (next.after, next.sender, next.is_filler)
+            && !graph.has_connections()
     };
     for statement in insertions.chunk_by(is_one_statement) {
-        let Insertion { after, sender, .. } = statement[0];
+        let Insertion { after, sender, receiver, .. } = statement[0];
         let (at, bound) = (graph.locate(program, after), &graph.instance(after).binding.roles);
         let name = |role| bound.contains(&role).then(|| graph.name_at(program, after, role));
         let receivers: Vec<&str> =
@@ -61,13 +65,22 @@ pub(super) fn insert(
         search.may_edit(at.file).then_some(())?;
         let (style, edits) =
             files.entry(at.file).or_insert_with(|| (Style::of(program.tree(at.file)), Vec::new()));
+        search.effort.spend(if graph.has_connections() { graph.size() } else { 0 })?;
+        let is_open = OpenConnections::after(program, graph, after).contains([sender, receiver]);
         let (label, sender) = (label(before, graph, &statement[0]), name(sender)?);
-        let text = style.message(&label, sender, &receivers.join(", "));
-        let edit = search.effort.pay_for(style.insert_after(at.span, &text))?;
+        let receivers = receivers.join(", ");
+        let lines = match is_open || label == CRASH {
+            true => vec![style.message(&label, sender, &receivers)],
+            // What follows counts on the connection being closed.
+            false => Vec::from([Connection::Open, Connection::Close].map(|change| {
+                style.manner(Some(change)).spell(&style.without_payload(&label), sender, &receivers)
+            })),
+        };
+        let edit = search.effort.pay_for(style.insert_lines_after(at.span, &lines))?;
         // Several calls of one protocol may ask for the same message.
         if !edits.contains(&edit) {
             edits.push(edit);
-            messages.push(text.trim_end_matches(';').to_owned());
+            messages.push(lines.join(" ").trim_end_matches(';').to_owned());
         }
     }
     let texts = files.iter_mut().map(|(&file, (style, edits))| {

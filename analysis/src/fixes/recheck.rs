@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use mpst_syntax::Tree;
 use mpst_syntax::ast::StatementKind;
+use mpst_syntax::{TokenKind, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::style::is_comment;
@@ -34,6 +34,8 @@ pub(super) fn added_faults(before: &Analysis, after: &Analysis) -> Vec<Code> {
     let is_added = |&(code, [old, new]): &(Code, [usize; 2])| match code {
         Code::UndirectedChoice
         | Code::UnknownType
+        | Code::MisspeltSignature
+        | Code::UncheckedTime
         | Code::UncheckedRefinement
         | Code::UncheckedDelegation => old == 0,
         _ => new > old,
@@ -57,10 +59,12 @@ pub(super) fn is_no_worse(before: &Analysis, after: &Analysis) -> bool {
     stays_accepted && added_faults(before, after).is_empty()
 }
 
-/// Whether `after` is no worse, and still has every comment.
+/// Whether `after` is no worse, and still has every comment, note and time.
 pub(super) fn does_no_harm(before: &Analysis, after: &Analysis) -> bool {
-    let keeps =
-        |(file, new): (_, &Arc<Source>)| keeps_comments(before.source(file).tree(), new.tree());
+    let keeps = |(file, new): (_, &Arc<Source>)| {
+        let (old, new) = (before.source(file).tree(), new.tree());
+        keeps_comments(old, new) && notes_and_times(old).is_subset(&notes_and_times(new))
+    };
     is_no_worse(before, after) && before.changed_in(after).all(keeps)
 }
 
@@ -72,6 +76,17 @@ pub(super) fn messages(analysis: &Analysis, index: usize) -> usize {
         |id: ProtocolId| program.tree(program[id].file).statements(program.syntax(id).body);
     let statements = called.into_iter().flat_map(statements);
     statements.filter(|statement| matches!(statement.kind, StatementKind::Transfer(_))).count()
+}
+
+/// The text of each note, and each interval after `within`.
+fn notes_and_times(tree: &Tree) -> FxHashSet<&str> {
+    let words = || {
+        tree.tokens().iter().filter(|it| !it.kind.is_trivia()).map(|it| (it.kind, &tree[it.span]))
+    };
+    let is_kept = |&((_, before), (kind, _)): &((_, &str), _)| {
+        matches!((before, kind), ("@", TokenKind::String) | ("within", TokenKind::Refinement))
+    };
+    words().zip(words().skip(1)).filter(is_kept).map(|(_, (_, text))| text).collect()
 }
 
 pub(super) fn keeps_comments(before: &Tree, after: &Tree) -> bool {

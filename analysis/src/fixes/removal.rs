@@ -27,7 +27,8 @@ pub(super) fn fix(before: &Analysis, diagnostic: &Diagnostic, effort: &Effort) -
         }
         Code::UnreachableCode => {
             let (block, _) = tree.ancestors(span.start).last()?;
-            let rest = span.cover(tree[block].statements.last()?.span);
+            let first = style.leading_note(span).unwrap_or(span);
+            let rest = first.cover(tree[block].statements.last()?.span);
             ("Remove unreachable statements".to_owned(), vec![remove(&style, rest)])
         }
         _ => return None,
@@ -129,17 +130,30 @@ fn remove_role(analysis: &Analysis, style: &Style<'_>, name: Span) -> Option<Vec
     }
     let roles = &program.syntax(id).roles;
     let slot = roles.iter().position(|role| role.name == name)?;
-    let mut lists: Vec<Vec<Span>> = vec![roles.iter().map(|role| role.span).collect()];
+    let mut edits =
+        vec![remove_from_list(style, tree, &Vec::from_iter(roles.iter().map(|it| it.span)), slot)?];
     let bodies = program
         .definitions
         .iter()
         .filter(|caller| caller.file == FileId::ROOT)
         .flat_map(|caller| &caller.body);
     for body in bodies {
-        let passed = body.calls().filter(|call| call.callee == id).map(|it| body.passed.roles(it));
-        lists.extend(passed.map(|roles| roles.iter().map(|&(_, span)| span).collect()));
+        for call in body.calls().filter(|call| call.callee == id) {
+            let &(_, passed) = body.passed.roles(call).get(slot)?;
+            edits.push(remove_argument(style, passed)?);
+        }
     }
-    lists.iter().map(|list| remove_from_list(style, tree, list, slot)).collect()
+    Some(edits)
+}
+
+/// Removes the role at `passed` from its call, with the `as` that may follow it.
+fn remove_argument(style: &Style<'_>, passed: Span) -> Option<Edit> {
+    let ast::StatementKind::Call(call) = &style.tree.statement_at(passed.start)?.kind else {
+        return None;
+    };
+    let mut list = call.roles.to_vec();
+    call.named.iter().for_each(|&(position, name)| list[position] = list[position].cover(name));
+    remove_from_list(style, style.tree, &list, call.roles.iter().position(|&it| it == passed)?)
 }
 
 fn remove_from_list(style: &Style<'_>, tree: &Tree, list: &[Span], slot: usize) -> Option<Edit> {

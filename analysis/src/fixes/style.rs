@@ -1,6 +1,6 @@
-//! The layout of a file, which new text follows.
+//! The layout and the dialect of a file, which new text follows.
 
-use mpst_syntax::ast::StatementKind;
+use mpst_syntax::ast::{Connection, StatementKind, Transfer};
 use mpst_syntax::{Span, Token, TokenKind, Tree};
 
 use super::Edit;
@@ -21,6 +21,59 @@ fn last_line(text: &str) -> Option<&str> {
     text.rfind(LINE_ENDS).map(|end| &text[end + 1..])
 }
 
+/// The label of a `connect` that has none.
+const CONNECT: &str = "connect";
+
+/// How a message is written, apart from its text and its roles.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(super) struct Manner {
+    pub(super) is_arrow: bool,
+    pub(super) connection: Option<Connection>,
+    /// ` within [0;1] using x`, or nothing.
+    pub(super) times: String,
+}
+
+impl Manner {
+    pub(super) fn of(tree: &Tree, transfer: &Transfer, statement: Span) -> Self {
+        let last = transfer.receivers.last().copied().unwrap_or(transfer.message.span);
+        let rest =
+            tree.tokens_in(Span::new(last.end.max(transfer.message.span.end), statement.end));
+        let rest = rest.iter().take_while(|token| token.kind != TokenKind::Semicolon);
+        let mut times = String::new();
+        let mut end = 0;
+        for token in rest.filter(|token| !token.kind.is_trivia()) {
+            times.extend([if token.span.start == end { "" } else { " " }, &tree[token.span]]);
+            end = token.span.end;
+        }
+        Self { is_arrow: is_arrow(transfer), connection: transfer.connection, times }
+    }
+
+    /// The whole statement.
+    pub(super) fn spell(&self, message: &str, sender: &str, receivers: &str) -> String {
+        let times = &self.times;
+        match self.connection {
+            Some(Connection::Close) => format!("disconnect {sender} and {receivers}{times};"),
+            Some(_) if message == CONNECT => format!("connect {sender} to {receivers}{times};"),
+            Some(_) => format!("{message} connect {sender} to {receivers}{times};"),
+            None if self.is_arrow => format!("{sender} -> {receivers}: {message}{times};"),
+            None => format!("{message} from {sender} to {receivers}{times};"),
+        }
+    }
+}
+
+fn is_arrow(transfer: &Transfer) -> bool {
+    transfer.sender.is_some_and(|sender| sender < transfer.message.span)
+}
+
+/// Each note in `span`, from its `@` on.
+pub(super) fn notes(tree: &Tree, span: Span) -> impl Iterator<Item = Span> {
+    let words = || tree.tokens_in(span).iter().filter(|token| !token.kind.is_trivia());
+    let pairs = words().zip(words().skip(1));
+    pairs
+        .filter(|(at, text)| (at.kind, text.kind) == (TokenKind::AtSign, TokenKind::String))
+        .map(|(at, text)| at.span.cover(text.span))
+}
+
 pub(super) struct Style<'a> {
     pub(super) tree: &'a Tree,
     pub(super) newline: &'static str,
@@ -28,6 +81,10 @@ pub(super) struct Style<'a> {
     pub(super) unit: &'a str,
     /// `()` if a message without a payload is written `m()`, else nothing.
     no_payload: &'static str,
+    /// Whether messages are written `A -> B: m();`.
+    uses_arrows: bool,
+    /// Whether notes stand before their statements.
+    notes_lead: bool,
 }
 
 impl<'a> Style<'a> {
@@ -38,17 +95,31 @@ impl<'a> Style<'a> {
             Some([b'\r', ..]) => "\r",
             _ => "\n",
         };
-        let statements = tree.protocols().flat_map(|protocol| tree.statements(protocol.body));
-        let mut messages = statements.filter_map(|statement| match &statement.kind {
-            StatementKind::Transfer(transfer) => Some(&transfer.message),
-            _ => None,
-        });
+        let statements = || tree.protocols().flat_map(|protocol| tree.statements(protocol.body));
+        let transfers = || {
+            statements().filter_map(|statement| match &statement.kind {
+                StatementKind::Transfer(transfer) if transfer.connection.is_none() => {
+                    Some(transfer)
+                }
+                _ => None,
+            })
+        };
+        let mut messages = transfers().map(|transfer| &transfer.message);
         let plain = messages.find(|message| {
             message.payloads.as_deref().is_none_or(<[_]>::is_empty) && &tree[message.span] != CRASH
         });
         let no_payload =
             if plain.is_some_and(|message| message.payloads.is_none()) { "" } else { "()" };
-        let mut style = Self { tree, newline, unit: "  ", no_payload };
+        let uses_arrows = transfers().next().is_some_and(is_arrow);
+        let notes_lead = tree.protocols().any(|protocol| {
+            protocol.refinements.iter().any(|note| {
+                let before = tree.tokens_in(Span::new(0, note.start)).iter();
+                let mut before = before.filter(|token| !token.kind.is_trivia());
+                text[note.range()].starts_with('@')
+                    && before.next_back().is_some_and(|it| it.kind == TokenKind::OpenBrace)
+            })
+        });
+        let mut style = Self { tree, newline, unit: "  ", no_payload, uses_arrows, notes_lead };
         let mut units = tree.protocols().filter_map(|protocol| {
             let first = tree[protocol.body].statements.first()?;
             let outer = style.indent_before(protocol.span.start).unwrap_or_default();
@@ -82,9 +153,38 @@ impl<'a> Style<'a> {
         &line[..line.len() - line.trim_start().len()]
     }
 
-    /// `label() from sender to receiver;`
+    /// `label() from sender to receiver;`, or the same with an arrow.
     pub(super) fn message(&self, label: &str, sender: &str, receiver: &str) -> String {
-        format!("{} from {sender} to {receiver};", self.without_payload(label))
+        self.manner(None).spell(&self.without_payload(label), sender, receiver)
+    }
+
+    /// That of a new statement.
+    pub(super) fn manner(&self, connection: Option<Connection>) -> Manner {
+        Manner { is_arrow: self.uses_arrows, connection, times: String::new() }
+    }
+
+    /// The parser gives a note to the statement before it. This takes it away again if it stands on
+    /// a line of its own, in a file whose notes lead.
+    pub(super) fn own_text(&self, statement: Span) -> Span {
+        let tokens = self.tree.tokens_in(statement);
+        let is_end = |it: &&Token| matches!(it.kind, TokenKind::Semicolon | TokenKind::CloseBrace);
+        let end = tokens.iter().rfind(is_end).map_or(statement.end, |token| token.span.end);
+        let note = notes(self.tree, Span::new(end, statement.end)).next();
+        match note.filter(|note| self.notes_lead && self.indent_before(note.start).is_some()) {
+            Some(_) => Span::new(statement.start, end),
+            None => statement,
+        }
+    }
+
+    /// The note that stands right before a statement and belongs to it.
+    pub(super) fn leading_note(&self, statement: Span) -> Option<Span> {
+        let before = self.tree.tokens_in(Span::new(0, statement.start)).iter();
+        let mut words = before.rev().filter(|token| !token.kind.is_trivia());
+        let (text, at, earlier) = (words.next()?, words.next()?, words.next()?);
+        let is_note = (at.kind, text.kind) == (TokenKind::AtSign, TokenKind::String);
+        let leads =
+            earlier.kind == TokenKind::OpenBrace || self.indent_before(at.span.start).is_some();
+        (is_note && self.notes_lead && leads).then(|| at.span.cover(text.span))
     }
 
     pub(super) fn without_payload(&self, label: &str) -> String {
@@ -123,12 +223,17 @@ impl<'a> Style<'a> {
 
     /// Puts `text` after a statement: on a line of its own, if the statement ends one.
     pub(super) fn insert_after(&self, statement: Span, text: &str) -> Edit {
-        match self.remark_after(statement.end) {
+        self.insert_lines_after(statement, &[text.to_owned()])
+    }
+
+    pub(super) fn insert_lines_after(&self, statement: Span, lines: &[String]) -> Edit {
+        let statement = self.own_text(statement);
+        let (at, gap) = match self.remark_after(statement.end) {
             Some(remark) => {
-                let indent = self.indent_of_line(statement.start);
-                Edit::insert(remark.end, format!("{}{indent}{text}", self.newline))
+                (remark.end, [self.newline, self.indent_of_line(statement.start)].concat())
             }
-            None => Edit::insert(statement.end, format!(" {text}")),
-        }
+            None => (statement.end, " ".to_owned()),
+        };
+        Edit::insert(at, String::from_iter(lines.iter().flat_map(|line| [gap.as_str(), line])))
     }
 }

@@ -83,6 +83,7 @@ pub(crate) fn lower(
             calls,
             node_of_slot,
             rows,
+            connections: None,
         },
         by_binding: FxHashMap::default(),
         slots: Vec::new(),

@@ -1,6 +1,7 @@
 //! What an entry protocol means: a finite graph of exchanges.
 
 mod choice_heads;
+pub(crate) mod connections;
 mod context;
 pub(crate) mod crashes;
 mod instances;
@@ -9,7 +10,7 @@ mod rows;
 mod wrong_chooser;
 
 use std::ops::{Index, Range};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::Location;
 use crate::diagnostics::{Cause, Route};
@@ -121,6 +122,8 @@ pub(crate) struct Graph {
     pub(crate) calls: Vec<(Position, u32)>,
     node_of_slot: Vec<Option<NodeId>>,
     rows: OnceLock<rows::Rows>,
+    /// `None` if all connections are open throughout.
+    connections: Option<Arc<connections::Connections>>,
 }
 
 impl Graph {

@@ -2,7 +2,7 @@
 
 use super::{Projection, project};
 use crate::diagnostics::Route;
-use crate::graph::{self, Context, Graph, NodeId, crashes};
+use crate::graph::{self, Context, Graph, NodeId, connections, crashes};
 use crate::limits::Limit;
 use crate::resolve::ProtocolId;
 
@@ -22,7 +22,8 @@ pub(crate) fn check_entry(
     route: Route,
 ) -> Result<Entry, Limit> {
     let errors_before = context.reporter.errors_met();
-    let graph = graph::lower(context, id, route)?;
+    let mut graph = graph::lower(context, id, route)?;
+    connections::check(context, &mut graph)?;
     let unhandled = crashes::check(context, &graph)?;
     let projection = project(context, &graph)?;
     let is_accepted =

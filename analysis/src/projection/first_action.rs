@@ -32,7 +32,7 @@ pub(crate) struct FirstAction {
 }
 
 impl FirstAction {
-    fn new(next: Next, representative: NodeId) -> Self {
+    pub(super) fn new(next: Next, representative: NodeId) -> Self {
         let may_miss_its_turn = matches!(next, Next::Ends | Next::IsLeftOut);
         Self { next, representative, is_doubtful: next == Next::Unknown, may_miss_its_turn }
     }
@@ -98,15 +98,11 @@ impl<'a> FirstActions<'a> {
         }
         match self.marks[&node] {
             Some(first) => first,
-            // A back edge closes a loop. A passive role waits for whatever the loop may bring.
-            None if self.is_passive() => FirstAction::new(Next::IsLeftOut, node),
+            // A back edge closes a loop. A role that may be left waits for whatever the loop brings.
+            None if self.graph.may_leave(self.role) => FirstAction::new(Next::IsLeftOut, node),
             // If any other role can act from the loop, the node that offers both reports that.
             None => FirstAction::new(Next::IsLeftOut, NodeId::END),
         }
-    }
-
-    fn is_passive(&self) -> bool {
-        self.graph.is_passive[self.role as usize]
     }
 
     fn along(&self, node: NodeId, edge: &Edge) -> FirstAction {
@@ -119,17 +115,17 @@ impl<'a> FirstActions<'a> {
     fn merge_branches(&mut self, node: NodeId) -> FirstAction {
         let edges = self.graph.edges(node);
         let (mut leading, mut merged) = (&edges[0], self.along(node, &edges[0]));
-        let mut is_reported = false;
+        let (mut is_reported, may_be_left) = (false, self.graph.may_leave_at(self.role, node));
         for edge in &edges[1..] {
             let other = self.along(node, edge);
-            merged.may_miss_its_turn |= other.may_miss_its_turn;
-            if !self.agree(merged.next, other.next) {
+            if let Some(nexts) = self.difference([merged, other], may_be_left) {
                 if !std::mem::replace(&mut is_reported, true) {
-                    let sides = [(leading, merged.next), (edge, other.next)];
+                    let sides = [(leading, nexts[0]), (edge, nexts[1])];
                     self.conflicts.push(Conflict::at_once(node, sides));
                 }
                 merged.is_doubtful = true;
             }
+            merged.may_miss_its_turn |= other.may_miss_its_turn;
             merged.is_doubtful |= other.is_doubtful;
             if merged.representative != other.representative {
                 merged.representative = node;
@@ -156,9 +152,26 @@ impl<'a> FirstActions<'a> {
         }
     }
 
+    /// What the role does on each side, if it would have to know which side it is on.
+    pub(super) fn difference(
+        &self,
+        sides: [FirstAction; 2],
+        may_be_left: bool,
+    ) -> Option<[Next; 2]> {
+        // A wait that is excused further on, with no connection, is not excused here.
+        let at_worst = |side: FirstAction| match side.next {
+            Next::Acts(_) if side.may_miss_its_turn && !side.is_doubtful && !may_be_left => {
+                Next::Ends
+            }
+            next => next,
+        };
+        let views = [sides.map(|side| side.next), sides.map(at_worst)];
+        views.into_iter().find(|&[one, other]| !self.agree(one, other, may_be_left))
+    }
+
     /// Whether the role can do both without knowing which is due. Waits may differ in senders and
-    /// labels, and a passive role may wait in vain.
-    pub(super) fn agree(&self, one: Next, other: Next) -> bool {
+    /// labels, and a role that may be left may wait in vain.
+    fn agree(&self, one: Next, other: Next, may_be_left: bool) -> bool {
         let waits = |node: NodeId| self.graph[node].sender != self.role;
         match (one, other) {
             (Next::Unknown, _) | (_, Next::Unknown) => true,
@@ -166,7 +179,7 @@ impl<'a> FirstActions<'a> {
                 (false, false) => one == other || self.send_alike(one, other),
                 (one_waits, other_waits) => one_waits && other_waits,
             },
-            (Next::Acts(node), _) | (_, Next::Acts(node)) => waits(node) && self.is_passive(),
+            (Next::Acts(node), _) | (_, Next::Acts(node)) => waits(node) && may_be_left,
             _ => true,
         }
     }

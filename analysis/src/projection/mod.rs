@@ -64,7 +64,7 @@ pub(crate) struct Machine {
 struct MachineState {
     /// The nodes where the role could act next; none at the end.
     members: Nodes,
-    /// Whether a passive role waits here, though the protocol may have nothing more for it.
+    /// Whether the role waits here, though the protocol may have nothing more for it.
     may_end: bool,
     transitions: SmallVec<[Transition; 1]>,
 }

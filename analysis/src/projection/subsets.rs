@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::first_action::{FirstActions, Next};
+use super::first_action::{FirstAction, FirstActions, Next};
 use super::fork_point::{Arrival, ForkPoints};
 use super::races;
 use super::{
@@ -107,20 +107,22 @@ impl Builder<'_> {
     /// Where the edges that share one peer and label lead. `None` if an error is in the way.
     fn merge(&mut self, state: StateId, alike: &[Move]) -> Result<Option<Nodes>, Limit> {
         let (mut nodes, mut is_doubtful, mut clash) = (Nodes::new(), false, None);
-        let mut leading = (alike[0], Next::Unknown);
+        let mut leading = (alike[0], FirstAction::new(Next::Unknown, NodeId::END));
+        let may_be_left = alike.iter().all(|(_, edge)| self.graph.may_leave_after(self.role, edge));
         for &this @ (_, edge) in alike {
             let action = self.first_actions.at(edge.next);
-            let (first, next) = leading;
+            let (first, known) = leading;
             if edge.message != first.1.message {
                 clash.get_or_insert([first, this].map(|way| (way, Difference::Payload(way.1))));
-            } else if !self.first_actions.agree(next, action.next) {
+            } else if let Some(nexts) = self.first_actions.difference([known, action], may_be_left)
+            {
                 let differ = |(way, next): (Move, Next)| {
                     (way, Difference::Action { after: Some(way.1), next })
                 };
-                clash.get_or_insert([(first, next), (this, action.next)].map(differ));
-            } else if !matches!(next, Next::Acts(_)) && action.next != Next::Unknown {
+                clash.get_or_insert([(first, nexts[0]), (this, nexts[1])].map(differ));
+            } else if !matches!(known.next, Next::Acts(_)) && action.next != Next::Unknown {
                 // A passive role's wait agrees with the end, but the next branch must agree with both.
-                leading = (this, action.next);
+                leading = (this, action);
             }
             is_doubtful |= action.is_doubtful;
             nodes.push(action.representative);

@@ -64,8 +64,9 @@ impl<'a> Mismatch<'a> {
 }
 
 impl<'a> Subtyping<'a> {
-    /// Reports each local statement at which the two differ, with a shortest path to it.
-    pub(crate) fn check(&self, context: &mut Context<'_>) -> Result<(), Limit> {
+    /// Reports each local statement at which the two differ, with a shortest path to it. Gives the
+    /// local states that stand for a wait that may end.
+    pub(crate) fn check(&self, context: &mut Context<'_>) -> Result<Vec<usize>, Limit> {
         let names = &context.names;
         let mut pairs: Pairs<'a> = [([0, 0], None)].into_iter().collect();
         let mut reported = FxHashSet::default();
@@ -90,7 +91,11 @@ impl<'a> Subtyping<'a> {
             }
             at += 1;
         }
-        Ok(())
+        let may_end = |&pair: &[usize; 2]| {
+            let [local, projected] = self.states(pair);
+            local.kind == StateKind::Receive && projected.may_end
+        };
+        Ok(pairs.into_keys().filter(may_end).map(|[local, _]| local).collect())
     }
 
     fn states(&self, [local, projected]: [usize; 2]) -> [&'a LocalState; 2] {

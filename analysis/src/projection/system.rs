@@ -54,7 +54,8 @@ pub enum State {
 pub struct Action {
     /// The peer of the first branch. Only where [`Self::sole_peer`] gives it is it that of all.
     pub peer: usize,
-    /// Whether the role is passive, and the protocol may have nothing more for it here.
+    /// Whether the role is passive or has no connection, and the protocol may have nothing more for
+    /// it here.
     pub may_end: bool,
     /// At least one branch. No two have the same peer and label.
     pub branches: Vec<Branch>,

@@ -146,7 +146,7 @@ impl Comparison<'_> {
             let (shared, mismatches) = compare(states);
             let (reason, statement) = match mismatches.first() {
                 Some(&mismatch) => self.explain(mismatch, describe(pair)),
-                None if states[1].may_end && !own.is_passive => (
+                None if states[1].may_end && !states[0].may_end && !own.is_passive => (
                     "could wait for ever, since it is no longer told when it is not needed"
                         .to_owned(),
                     None,

@@ -100,7 +100,7 @@ impl Replay<'_> {
     fn crash_at(&self, node: NodeId) -> Option<Vec<BadRun>> {
         let graph = &self.entry.graph;
         let mut edges = graph.edges(node).iter();
-        let waiting = edges.find(|it| !graph.is_passive[it.receiver as usize]);
+        let waiting = edges.find(|it| !graph.may_leave_at(it.receiver, node));
         let &Edge { sender, receiver, .. } = waiting.or(graph.edges(node).first())?;
         let lead_in =
             path(graph, graph.start, |it| it == node, |it| graph.edges_alive(it, receiver))?;

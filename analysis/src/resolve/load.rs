@@ -89,6 +89,9 @@ impl Loader<'_> {
                 Item::Declaration(declaration) => {
                     let scope = &mut self.file(file).scope;
                     scope.declares_types |= declaration.kind == DeclarationKind::Type;
+                    if declaration.kind == DeclarationKind::Signature {
+                        scope.signatures.push(declaration.name);
+                    }
                     let at = Location { file, span: declaration.name };
                     scope.declarations.declare(&tree[at.span], at, declaration.kind)
                 }

@@ -10,7 +10,7 @@ use super::interner::{Message, Symbol};
 use super::resolver::Resolver;
 use super::{NameKind, Qualifier};
 use crate::limits::Limit;
-use crate::{Code, Diagnostic, FileId};
+use crate::{CRASH, Code, Diagnostic, FileId};
 
 /// What a name in a message stands for.
 #[derive(Clone, Copy)]
@@ -84,7 +84,12 @@ impl Resolver<'_> {
                     Meaning::Parameter(index, _) => return Ok(Template::Parameter(index)),
                     // A signature has one label, whichever module it is reached through.
                     Meaning::Declared(..) => self.names.symbol(&self.tree[path.name]),
-                    Meaning::Undeclared => self.names.symbol(&self.tree.dotted(path)),
+                    Meaning::Undeclared => {
+                        if message.payloads.is_none() {
+                            self.warn_of_misspelt_signature(path)?;
+                        }
+                        self.names.symbol(&self.tree.dotted(path))
+                    }
                 }
             }
         };
@@ -102,6 +107,25 @@ impl Resolver<'_> {
             Some(fixed) => Template::Fixed(Message { label, payload: self.names.payload(&fixed) }),
             None => Template::Generic(Arc::new((label, types))),
         })
+    }
+
+    fn warn_of_misspelt_signature(&mut self, path: Path) -> Result<(), Limit> {
+        let name = &self.tree[path.name];
+        let Qualifier::File(file) = self.program.qualifier(self.file, path) else { return Ok(()) };
+        let (scope, tree) = (&self.program[file].scope, self.program.tree(file));
+        let parameters = self.protocol.parameters.iter().filter(|_| !path.is_qualified());
+        let parameters = parameters.filter(|it| it.kind == DeclarationKind::Signature);
+        let declared = scope.signatures.iter().map(|&it| &tree[it]);
+        let mut signatures = parameters.map(|it| &self.tree[it.name]).chain(declared).peekable();
+        if signatures.peek().is_none() || name == CRASH || scope.is_incomplete {
+            return Ok(());
+        }
+        let Some(meant) = self.nearest(name, signatures) else { return Ok(()) };
+        let message = format!("`{name}` is not a signature, but `{meant}` is");
+        let fault = Diagnostic::new(Code::MisspeltSignature, path.name, message)
+            .label("read as an ordinary label, with no payload")
+            .note(format!("if that is meant, write `{name}()`"));
+        self.faults.push(fault.suggest(Some(meant)))
     }
 
     fn delegation(&mut self, payload: &ast::Payload, role: Span) -> Result<TypeTemplate, Limit> {

@@ -67,6 +67,8 @@ pub(super) fn duplicate(name: &str, second: Location, first: Span) -> Diagnostic
 pub(crate) struct Scope {
     /// Types and signatures.
     pub(crate) declarations: Namespace<DeclarationKind>,
+    /// The names of the signatures among them.
+    pub(super) signatures: Vec<Span>,
     /// Each constant, with its position among the items.
     pub(super) constants: Namespace<usize>,
     /// Global protocols.

@@ -55,7 +55,7 @@ impl<'a> Configuration<'a> {
         self.queues.is_empty() && (0..self.states.len()).all(|it| is_over(it) || self.is_idle(it))
     }
 
-    /// Whether `role` is passive, has nothing that it can take, and may be left waiting as it is.
+    /// Whether `role` has nothing that it can take, and may be left waiting as it is.
     pub fn is_idle(&self, role: usize) -> bool {
         self.state(role).is_some_and(State::may_end) && self.moves(role).next().is_none()
     }

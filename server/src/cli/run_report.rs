@@ -101,14 +101,20 @@ impl Narrator<'_> {
 }
 
 /// Such as "The passive roles `A` and `B`", with their number. `None` if there are no `roles`.
-pub(super) fn passive_roles(
+pub(super) fn idle_roles(
     system: &System,
     roles: impl Iterator<Item = usize>,
 ) -> Option<(String, usize)> {
-    let names: Vec<String> = roles.map(|role| format!("`{}`", system.roles[role].name)).collect();
+    let roles = Vec::from_iter(roles.map(|role| &system.roles[role]));
+    let kind = match roles.iter().filter(|role| role.passive).count() {
+        0 => "unconnected",
+        passive if passive == roles.len() => "passive",
+        _ => "passive or unconnected",
+    };
+    let names = Vec::from_iter(roles.iter().map(|role| format!("`{}`", role.name)));
     let subject = match names.split_last()? {
-        (only, []) => format!("The passive role {only}"),
-        (last, others) => format!("The passive roles {} and {last}", others.join(", ")),
+        (only, []) => format!("The {kind} role {only}"),
+        (last, others) => format!("The {kind} roles {} and {last}", others.join(", ")),
     };
     Some((shortened(&subject, LONGEST_SENTENCE), names.len()))
 }

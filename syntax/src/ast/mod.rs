@@ -122,7 +122,7 @@ pub struct Protocol {
     pub damage: Damage,
     /// Every index after a role's name, in the header and the body, in order.
     pub indices: Vec<Index>,
-    /// The roles that the body brings in, with `new` or in the header of a nested protocol.
+    /// The roles that the body brings in, with `new`, `connects` or the header of a nested protocol.
     pub new_roles: Vec<Span>,
     /// The word `explicit`.
     pub explicit: Option<Span>,

@@ -90,6 +90,8 @@ pub(crate) enum SyntaxKind {
     Calls,
     #[token("connect")]
     Connect,
+    #[token("connects")]
+    Connects,
     #[token("const")]
     Const,
     #[token("disconnect")]

@@ -105,7 +105,8 @@ fn is_meant_as_local(header: &[CodeToken]) -> bool {
     !has_any(header, &[Global]) && has_any(header, &[At, SelfRole, Projects])
 }
 
-/// The roles that a body brings in: `new W` in a call, and `role W` in a nested header.
+/// The roles that a body brings in: `new W` in a call, and `role W` in a nested header or
+/// after `connects`.
 fn new_roles(body: &[CodeToken]) -> Vec<Span> {
     use SyntaxKind::{CloseParen, Comma, New, Role, Semicolon};
     let declares = |words: &&[CodeToken]| matches!(kinds(words), [New | Role, name, Comma | Semicolon | CloseParen] if name.is_name());

@@ -17,6 +17,7 @@ pub(super) enum Extension {
     Initiates,
     Interruptible,
     Wrap,
+    Connects,
     LocalConnection,
     Dimensions,
     Groups,
@@ -47,6 +48,11 @@ impl Extension {
                 "securing a connection with `wrap` is not checked",
                 "write it as a message, as in `wrap() from A to B;`",
             ),
+            Self::Connects => (
+                "bringing roles in with `connects` is not checked",
+                "declare the roles in the header of an `explicit` protocol, and open each \
+                 connection with `connect A to B;`",
+            ),
             Self::LocalConnection => (
                 "connections in a local protocol are not checked",
                 "write the opening as a message, as in `connect() to B;`, and leave the closing out",
@@ -72,6 +78,7 @@ impl Extension {
             [first, Initiates, callee] if first.is_name() && callee.is_name() => {
                 (Self::Initiates, 1)
             }
+            [first, Connects, OpenParen] if first.is_name() => (Self::Connects, 1),
             [Call | CallPart, label, _] if is_operand(label) => (Self::SynchronousCall, 0),
             [InterruptPart, label, _] if is_operand(label) => (Self::Interruptible, 0),
             [Interruptible, OpenBrace, _] => (Self::Interruptible, 0),

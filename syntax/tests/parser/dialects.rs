@@ -52,7 +52,7 @@ fn reliable_and_passive_come_in_either_order() {
 #[test]
 fn keywords_serve_as_names() {
     let words = "or from to at as role type data sig global local protocol aux module import self \
-                 reliable safe projects explicit connect disconnect wrap nested calls par within \
+                 reliable safe projects explicit connect connects disconnect wrap nested calls par within \
                  interruptible passive const foreach timed call returning initiates handle \
                  with by and new group package using resetting";
     let template = "type NAME;\nglobal protocol NAME(role NAME) {\n\

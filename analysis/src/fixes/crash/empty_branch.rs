@@ -37,18 +37,30 @@ pub(in crate::fixes) fn empty_branch(
     );
     Some(match &statement.kind {
         StatementKind::Transfer(transfer) => {
-            let whole = statement
-                .span
-                .cover(style.remark_after(statement.span.end).unwrap_or(statement.span));
+            let own = style.own_text(statement.span);
+            let whole = own.cover(style.remark_after(own.end).unwrap_or(own));
             let wrap =
                 |message: &str| format!("choice at {sender} {{{inner}{message}{outer}}}{branch}");
             let lines = match transfer.receivers.len() {
-                1 => vec![wrap(&tree[whole])],
+                1 => {
+                    let whole = style.leading_note(own).map_or(whole, |note| note.cover(whole));
+                    let (mut text, indent) = (String::new(), style.indent_of_line(whole.start));
+                    let before = Span::new(whole.start, own.start);
+                    style.copy(before, indent, &[indent, style.unit].concat(), &mut text);
+                    text += &tree[Span::new(own.start, whole.end)];
+                    return Some(Edit::replace(whole, wrap(&text)));
+                }
                 // Each gets a line with its own copy of the message.
                 count if count.saturating_mul(outer.len() + whole.range().len()) > MAX_COPIED => {
                     return None;
                 }
-                _ => one_for_each_receiver(tree, transfer, whole, receiver, wrap),
+                _ => {
+                    // Each receiver has a step, and they share the span of the statement.
+                    let earlier =
+                        graph.body(program, origin.instance).steps[..origin.step.index()].iter();
+                    let wrapped = earlier.rev().take_while(|step| step.span == at.span).count();
+                    one_for_each_receiver(tree, transfer, whole, wrapped, wrap)
+                }
             };
             Edit::replace(whole, lines.join(&outer))
         }
@@ -66,14 +78,13 @@ fn one_for_each_receiver(
     tree: &Tree,
     transfer: &Transfer,
     whole: Span,
-    wrapped: &str,
+    wrapped: usize,
     wrap: impl Fn(&str) -> String,
 ) -> Vec<String> {
     let comments = tree.tokens_in(whole).iter().filter(|token| is_comment(token));
     let outside = comments.filter(|comment| !transfer.message.span.contains(comment.span));
     let messages = split_transfer(tree, transfer, whole).into_iter();
-    let statements = messages.zip(&transfer.receivers).map(|(message, &receiver)| {
-        if &tree[receiver] == wrapped { wrap(&message) } else { message }
-    });
+    let statements =
+        messages.enumerate().map(|(index, it)| if index == wrapped { wrap(&it) } else { it });
     outside.map(|comment| tree[comment.span].to_owned()).chain(statements).collect()
 }

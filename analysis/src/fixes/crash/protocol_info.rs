@@ -35,7 +35,8 @@ pub(in crate::fixes) struct ProtocolInfo<'a> {
     /// The number of the entry in its file.
     pub(super) index: usize,
     pub(super) twins: Twins<'a>,
-    /// Each passive role, with the nodes that it waits for before it is needed or between two jobs.
+    /// Each role that may be left, with the nodes that it waits for before it is needed or between
+    /// two jobs.
     idle: FxHashSet<(RoleId, NodeId)>,
     shortest_exits: Vec<Option<&'a Edge>>,
     /// For each node, how many edges lead to it.
@@ -240,10 +241,9 @@ impl<'a> ProtocolInfo<'a> {
 
 fn idle(Entry { graph, projection, .. }: &Entry) -> FxHashSet<(RoleId, NodeId)> {
     let machines = graph.roles().zip(&projection.machines);
-    let passive = machines.filter(|&(role, _)| graph.is_passive[role as usize]);
-    let waits = passive.flat_map(|(role, machine)| {
+    let waits = machines.filter(|&(role, _)| graph.may_leave(role)).flat_map(|(role, machine)| {
         let states = machine.states().filter(|&state| state == 0 || machine.may_end(state));
         states.flat_map(move |state| machine.members(state).iter().map(move |&node| (role, node)))
     });
-    waits.collect()
+    waits.filter(|&(role, node)| graph.may_leave_at(role, node)).collect()
 }

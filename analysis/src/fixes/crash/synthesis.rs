@@ -30,8 +30,7 @@ pub(super) fn handlers(
     model: &dyn Fn(NodeId) -> Option<Edge>,
     effort: &Effort,
 ) -> Option<Handlers> {
-    let is_spared =
-        |&role: &RoleId| strategy.spares_passive && info.graph.is_passive[role as usize];
+    let is_spared = |&role: &RoleId| strategy.spares_passive && info.graph.may_leave(role);
     let mut spared = Vec::from_iter(info.graph.roles().filter(is_spared));
     loop {
         let (handlers, knowledge, visited, pending, exits, first_actions) = Default::default();

@@ -1,7 +1,7 @@
 //! Turns the graph of the handlers into statements, with loops, and with what they share written once.
 
 use mpst_syntax::MAX_FILE_SIZE;
-use mpst_syntax::ast::StatementKind;
+use mpst_syntax::ast::{Connection, StatementKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::protocols::{UnitId, Units};
@@ -11,6 +11,8 @@ use super::{Content, Task};
 use crate::fixes::crash::Exit;
 use crate::fixes::crash::handlers::{Branch, Exchange, Handlers, Target};
 use crate::fixes::new_names::{abort_label, capitalised};
+use crate::fixes::style::Manner;
+use crate::graph::connections::OpenConnections;
 use crate::graph::{Edge, NodeId, Position, RoleId};
 use crate::resolve::interner::Symbol;
 use crate::{CRASH, FileId};
@@ -32,7 +34,7 @@ pub(super) fn render(
         Content::LikeBranches(models) => {
             let own = models.iter().filter(|&&(site, _)| task.is_in_file(graph[site].origin));
             let branch = |&(site, model): &(NodeId, Edge)| {
-                (graph[site].origin, vec![crash(model.sender, model.receiver)])
+                (graph[site].origin, vec![crash(task, model.sender, model.receiver)])
             };
             return Some(own.map(branch).collect());
         }
@@ -62,6 +64,7 @@ pub(super) fn render(
             crashed: 0,
             home: 0,
             dead: Vec::new(),
+            connections: OpenConnections::default(),
         };
         let branches = writer.all_sites()?;
         if extracted.len() == known {
@@ -71,9 +74,12 @@ pub(super) fn render(
     }
 }
 
-fn crash(sender: RoleId, receiver: RoleId) -> Line {
-    let roles = vec![sender, receiver];
-    Kind::Message { text: CRASH.to_owned(), roles, is_unhandled: false }.into()
+fn crash(task: &Task<'_>, sender: RoleId, receiver: RoleId) -> Line {
+    message(CRASH.to_owned(), [sender, receiver], task.style.manner(None))
+}
+
+fn message(text: String, roles: [RoleId; 2], manner: Manner) -> Line {
+    Kind::Message { text, roles: roles.into(), manner, is_unhandled: false }.into()
 }
 
 struct Writer<'a, 'b> {
@@ -90,7 +96,7 @@ struct Writer<'a, 'b> {
     extracted: &'a mut FxHashSet<u32>,
     written: FxHashSet<u32>,
     unit_of: FxHashMap<u32, UnitId>,
-    pending: Vec<(u32, UnitId, RoleId)>,
+    pending: Vec<(u32, UnitId, RoleId, OpenConnections)>,
     /// The loops around the current line, each with its label once it has been repeated.
     open: Vec<(u32, Option<String>)>,
     exits: Vec<Exit>,
@@ -100,6 +106,8 @@ struct Writer<'a, 'b> {
     home: u32,
     /// The roles that have crashed on the way to the current line. A shared tail does not know.
     dead: Vec<RoleId>,
+    /// At the current line.
+    connections: OpenConnections,
 }
 
 impl Writer<'_, '_> {
@@ -114,20 +122,24 @@ impl Writer<'_, '_> {
                 self.home = node.origin.instance;
             }
             (self.crashed, self.dead) = (node.sender, vec![node.sender]);
+            self.pay_for_connections()?;
+            self.connections =
+                OpenConnections::before(&info.analysis.program, info.graph, node.origin);
             self.exits = if self.task.content.rejoins() {
                 info.exits(site, self.task.effort)?
             } else {
                 Vec::new()
             };
-            let mut lines = vec![crash(node.sender, start.receiver)];
+            let mut lines = vec![crash(self.task, node.sender, start.receiver)];
             if matches!(self.task.content, Content::Handlers { carries_on: true, .. }) {
                 lines.push(Line::Note(todo(info, site)));
             }
+            self.disconnect_after(&start, &mut lines)?;
             self.sequence(start.next, Target::End, 0, &mut lines)?;
             branches.insert(node.origin, lines);
         }
-        while let Some((index, unit, crashed)) = self.pending.pop() {
-            (self.crashed, self.dead) = (crashed, Vec::new());
+        while let Some((index, unit, crashed, connections)) = self.pending.pop() {
+            (self.crashed, self.dead, self.connections) = (crashed, Vec::new(), connections);
             let mut lines = Vec::new();
             self.enter(index, Target::End, 0, &mut lines)?;
             self.units[unit].body.lines = lines;
@@ -228,49 +240,77 @@ impl Writer<'_, '_> {
         let certain = crash.filter(|_| self.dead.contains(&exchange.sender));
         if let [only] = certain.map_or(&exchange.branches[..], std::slice::from_ref) {
             push_message(lines, self.message(exchange, only)?);
+            self.disconnect_after(only, lines)?;
             return Some(only.next);
         }
         let join =
             Some(self.joins[index as usize]).filter(|&join| join != Target::End).unwrap_or(stop);
-        let mut arms = Vec::new();
+        let (mut arms, at_choice, mut at_join) = (Vec::new(), self.connections.clone(), None);
         for branch in &exchange.branches {
+            self.connections = at_choice.clone();
             let mut arm = vec![self.message(exchange, branch)?];
+            self.disconnect_after(branch, &mut arm)?;
             let dead_before = self.dead.len();
             self.dead.extend(branch.message.is_crash().then_some(exchange.sender));
             self.sequence(branch.next, join, depth + 1, &mut arm)?;
             self.dead.truncate(dead_before);
-            arms.push(Block::of(arm));
+            let arm = Block::of(arm);
+            at_join = at_join.or_else(|| arm.falls_through().then(|| self.connections.clone()));
+            arms.push(arm);
         }
-        let falls_through = arms.iter().any(Block::falls_through);
+        let falls_through = at_join.is_some();
+        self.connections = at_join.unwrap_or(at_choice);
         lines.push(Kind::Choice { chooser: exchange.sender, arms }.into());
         Some(if falls_through { join } else { stop })
     }
 
-    fn message(&self, exchange: &Exchange, branch: &Branch) -> Option<Line> {
-        let text = match branch.message.label {
-            Symbol::ADDED => self.task.style.without_payload(self.abort),
-            Symbol::CRASH => CRASH.to_owned(),
-            _ => self.as_written(branch).unwrap_or_else(|| {
-                self.task.info.analysis.names.message(branch.message, MAX_FILE_SIZE)
-            }),
+    /// It opens the connection if that is closed, whatever the message that it stands in for did.
+    fn message(&mut self, exchange: &Exchange, branch: &Branch) -> Option<Line> {
+        let (style, roles) = (&self.task.style, [exchange.sender, branch.receiver]);
+        let (text, manner) = match branch.message.label {
+            Symbol::CRASH => return Some(crash(self.task, exchange.sender, branch.receiver)),
+            Symbol::ADDED => (style.without_payload(self.abort), style.manner(None)),
+            _ => self.as_written(branch),
         };
         self.task.effort.spend(text.len())?;
-        let roles = vec![exchange.sender, branch.receiver];
-        Some(Kind::Message { text, roles, is_unhandled: false }.into())
+        let connection = self.connections.set(roles, true).then_some(Connection::Open);
+        Some(message(text, roles, Manner { connection, ..manner }))
     }
 
     /// The author's own spelling of a message, where it means the same anywhere in the file.
-    fn as_written(&self, branch: &Branch) -> Option<String> {
-        let (program, graph) = (&self.task.info.analysis.program, self.task.info.graph);
-        let at = graph.locate(program, branch.origin);
-        let is_plain =
-            at.file == self.task.file && graph.instance(branch.origin).binding.arguments.is_empty();
-        match &self.task.style.tree.statement_at(at.span.start).filter(|_| is_plain)?.kind {
-            StatementKind::Transfer(transfer) => {
-                Some(self.task.style.tree[transfer.message.span].to_owned())
+    fn as_written(&self, branch: &Branch) -> (String, Manner) {
+        let (info, style) = (self.task.info, &self.task.style);
+        let at = info.graph.locate(&info.analysis.program, branch.origin);
+        let resolved = || info.analysis.names.message(branch.message, MAX_FILE_SIZE);
+        let statement =
+            style.tree.statement_at(at.span.start).filter(|_| at.file == self.task.file);
+        let Some(StatementKind::Transfer(transfer)) = statement.map(|it| &it.kind) else {
+            return (resolved(), style.manner(None));
+        };
+        let is_plain = info.graph.instance(branch.origin).binding.arguments.is_empty();
+        let text = if is_plain { style.tree[transfer.message.span].to_owned() } else { resolved() };
+        (text, Manner::of(style.tree, transfer, at.span))
+    }
+
+    /// Closes what the protocol closes after the message that `branch` stands in for.
+    fn disconnect_after(&mut self, branch: &Branch, lines: &mut Vec<Line>) -> Option<()> {
+        let info = self.task.info;
+        self.pay_for_connections()?;
+        for roles in
+            OpenConnections::closed_after(&info.analysis.program, info.graph, branch.origin)
+        {
+            if self.connections.set(roles, false) {
+                let manner = self.task.style.manner(Some(Connection::Close));
+                lines.push(message("disconnect".to_owned(), roles, manner));
             }
-            _ => None,
         }
+        Some(())
+    }
+
+    /// Each question about them may walk the whole protocol.
+    fn pay_for_connections(&self) -> Option<()> {
+        let graph = self.task.info.graph;
+        self.task.effort.spend(if graph.has_connections() { graph.size() } else { 0 })
     }
 
     fn without(&self) -> String {
@@ -313,7 +353,7 @@ impl Writer<'_, '_> {
         }
         let unit = self.units.add_part(&self.name_for(index), self.home, Vec::new());
         self.unit_of.insert(index, unit);
-        self.pending.push((index, unit, self.crashed));
+        self.pending.push((index, unit, self.crashed, self.connections.clone()));
         unit
     }
 }
@@ -322,9 +362,11 @@ impl Writer<'_, '_> {
 fn push_message(lines: &mut Vec<Line>, line: Line) {
     // The first message of a branch stays alone, for it is what the choice is made by.
     if let ([_, .., Line::Statement(last)], Line::Statement(new)) = (&mut lines[..], &line)
-        && let Kind::Message { text, roles, .. } = &mut last.kind
-        && let Kind::Message { text: new_text, roles: new_roles, .. } = &new.kind
-        && (&*text, roles[0]) == (new_text, new_roles[0])
+        && let Kind::Message { text, roles, manner, .. } = &mut last.kind
+        && let Kind::Message { text: new_text, roles: new_roles, manner: new_manner, .. } =
+            &new.kind
+        && (&*text, roles[0], &*manner) == (new_text, new_roles[0], new_manner)
+        && manner.connection.is_none()
         && text != CRASH
         && !roles.contains(&new_roles[1])
     {

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Task;
 use super::statements::{Block, Call, Kind, Line, Statement};
-use crate::fixes::style::is_comment;
+use crate::fixes::style::{Manner, is_comment, notes};
 use crate::graph::{Position, RoleId};
 use crate::resolve::body::{Body, StepId, StepKind};
 
@@ -42,8 +42,10 @@ pub(super) fn load(task: &Task<'_>, marks: &Marks<'_>, instance: u32) -> Option<
     let (protocol, body) = (program.syntax(binding.protocol), graph.body(program, instance));
     task.effort.spend(protocol.span.range().len())?;
     let steps = body.ids().skip(1).rev().map(|id| (body[id].span.start, id)).collect();
-    let names = protocol.roles.iter().map(|role| &tree[role.name]);
-    let roles = names.zip(binding.roles.iter().copied()).collect();
+    let mut roles = FxHashMap::default();
+    for (role, &bound) in protocol.roles.iter().zip(&binding.roles) {
+        roles.extend([role.name].into_iter().chain(role.alias).map(|name| (&tree[name], bound)));
+    }
     let loader = Loader { task, tree, marks, instance, body, steps, roles };
     loader.block(protocol.body, protocol.span.start, tree[protocol.body].span.start, 0)
 }
@@ -56,7 +58,8 @@ pub(in crate::fixes) fn split_transfer(
 ) -> Vec<String> {
     let (message, sender) =
         (&tree[transfer.message.span], transfer.sender.map_or("", |name| &tree[name]));
-    let line = |&receiver: &Span| format!("{message} from {sender} to {};", &tree[receiver]);
+    let manner = Manner::of(tree, transfer, statement);
+    let line = |&receiver: &Span| manner.spell(message, sender, &tree[receiver]);
     let mut lines: Vec<String> = transfer.receivers.iter().map(line).collect();
     if let Some(last) = lines.last_mut() {
         *last += &note(tree, statement);
@@ -90,10 +93,17 @@ impl Loader<'_> {
         let mut lines = Vec::new();
         let mut read = remark.unwrap_or(opener).end;
         for statement in &block.statements {
-            self.gap(Span::new(read, statement.span.start), &mut lines);
-            let remark =
-                style.remark_after(statement.span.end).unwrap_or(Span::at(statement.span.end));
-            self.statement(statement, remark, depth, &mut lines)?;
+            let (span, note) = (style.own_text(statement.span), style.leading_note(statement.span));
+            self.gap(Span::new(read, note.unwrap_or(span).start), &mut lines);
+            note.inspect(|note| self.gap(Span::new(note.end, span.start), &mut lines));
+            let (remark, first) =
+                (style.remark_after(span.end).unwrap_or(Span::at(span.end)), lines.len());
+            self.statement(&statement.kind, span, remark, depth, &mut lines)?;
+            if let Some(Line::Statement(first)) =
+                lines[first..].iter_mut().find(|line| matches!(line, Line::Statement(_)))
+            {
+                first.leading_note = note;
+            }
             read = remark.end;
         }
         self.gap(Span::new(read, block.span.end), &mut lines);
@@ -104,8 +114,15 @@ impl Loader<'_> {
     }
 
     fn gap(&self, gap: Span, lines: &mut Vec<Line>) {
+        let mut notes = notes(self.tree, gap).peekable();
+        let mut read = gap.start;
         for token in self.tree.tokens_in(gap) {
-            if is_comment(token) {
+            if token.span.start < read {
+                continue;
+            } else if let Some(note) = notes.next_if(|note| note.start == token.span.start) {
+                lines.push(Line::Comment(note));
+                read = note.end;
+            } else if is_comment(token) {
                 lines.push(Line::Comment(token.span));
             } else if self.tree[token.span].matches(self.task.style.newline).nth(1).is_some() {
                 lines.push(Line::Blank);
@@ -119,27 +136,28 @@ impl Loader<'_> {
 
     fn statement(
         &self,
-        source: &ast::Statement,
+        kind: &StatementKind,
+        span: Span,
         remark: Span,
         depth: usize,
         lines: &mut Vec<Line>,
     ) -> Option<()> {
-        let at = Position { instance: self.instance, step: *self.steps.get(&source.span.start)? };
-        let kind = match &source.kind {
+        let at = Position { instance: self.instance, step: *self.steps.get(&span.start)? };
+        let kind = match kind {
             StatementKind::Transfer(transfer) => {
-                return self.transfer(transfer, source.span, remark, at, lines);
+                return self.transfer(transfer, span, remark, at, lines);
             }
             StatementKind::Choice(choice) => {
-                let mut from = source.span.start;
+                let mut from = span.start;
                 let arm = |&id: &BlockId| {
                     let from = std::mem::replace(&mut from, self.tree[id].span.end);
-                    self.block(id, source.span.start, from, depth + 1)
+                    self.block(id, span.start, from, depth + 1)
                 };
                 let arms = choice.branches.iter().map(arm).collect::<Option<_>>()?;
                 Kind::Choice { chooser: self.role(choice.chooser?)?, arms }
             }
             StatementKind::Rec(rec) => {
-                let body = self.block(rec.body, source.span.start, source.span.start, depth + 1)?;
+                let body = self.block(rec.body, span.start, span.start, depth + 1)?;
                 Kind::Rec { label: self.tree[rec.label?].to_owned(), id: Some(at), body }
             }
             StatementKind::Continue(label) => {
@@ -151,7 +169,7 @@ impl Loader<'_> {
             }
             StatementKind::Call(call) => Kind::Call(self.call(call, at)?),
         };
-        lines.push(self.finish(kind, at, Some(source.span), self.suffix(source.span, remark)));
+        lines.push(self.finish(kind, at, Some(span), self.suffix(span, remark)));
         Some(())
     }
 
@@ -168,10 +186,14 @@ impl Loader<'_> {
         let StepKind::Call(resolved) = &self.body[at.step].kind else { return None };
         let arguments: Vec<&str> =
             call.arguments.iter().map(|argument| &self.tree[argument.span]).collect();
+        let (program, graph) = (&self.task.info.analysis.program, self.task.info.graph);
+        let (bound, passed) = (&graph.instance(at).binding.roles, self.body.passed.roles(resolved));
+        let parameters = program[resolved.callee].roles.iter().map(|role| role.name.to_string());
         Some(Call {
             text: super::print::with_arguments(&self.tree.dotted(call.callee?), &arguments),
-            roles: call.roles.iter().map(|&name| self.role(name)).collect::<Option<_>>()?,
-            returns: self.task.info.analysis.program[resolved.callee].returns,
+            roles: passed.iter().map(|&(slot, _)| bound[slot as usize]).collect(),
+            parameters: parameters.filter(|_| !call.named.is_empty()).collect(),
+            returns: program[resolved.callee].returns,
             instance: self.marks.redirected.get(&at).copied(),
             unit: None,
         })
@@ -193,6 +215,7 @@ impl Loader<'_> {
         let message = |receivers: &[RoleId], is_unhandled| Kind::Message {
             text: self.tree[transfer.message.span].to_owned(),
             roles: [sender].iter().chain(receivers).copied().collect(),
+            manner: Manner::of(self.tree, transfer, span),
             is_unhandled,
         };
         let mut suffix = self.suffix(span, remark);
@@ -209,14 +232,10 @@ impl Loader<'_> {
         self.task
             .effort
             .spend(receivers.len().saturating_mul(transfer.message.span.range().len()))?;
-        let end = without_note(self.tree, span).end;
-        let after_message = self.tree.tokens_in(Span::new(transfer.message.span.end, end));
-        lines.extend(
-            after_message
-                .iter()
-                .filter(|token| is_comment(token))
-                .map(|token| Line::Comment(token.span)),
-        );
+        let comments =
+            self.tree.tokens_in(without_note(self.tree, span)).iter().filter(|it| is_comment(it));
+        let outside = comments.filter(|comment| !transfer.message.span.contains(comment.span));
+        lines.extend(outside.map(|comment| Line::Comment(comment.span)));
         for (at, receiver) in positions.zip(receivers.chunks(1)) {
             let kind = message(receiver, self.marks.unhandled.contains(&at));
             lines.push(self.finish(kind, at, None, std::mem::take(&mut suffix)));

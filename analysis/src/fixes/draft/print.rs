@@ -1,6 +1,6 @@
 //! Prints a draft in the style of its file.
 
-use mpst_syntax::ast::{DeclarationKind, Protocol};
+use mpst_syntax::ast::{self, DeclarationKind, Protocol};
 use mpst_syntax::{MAX_FILE_SIZE, Span, TokenKind};
 
 use super::Task;
@@ -69,15 +69,29 @@ impl<'a> Printer<'a> {
         self.task.info.analysis.program.syntax(self.binding(unit).protocol)
     }
 
+    /// The declaration of `role` in the protocol that the unit comes from.
+    fn listed(&self, unit: &Unit, role: RoleId) -> Option<&'a ast::Role> {
+        let slot = self.binding(unit).roles.iter().position(|&bound| bound == role)?;
+        self.protocol(unit).roles.get(slot)
+    }
+
     /// The unit's own name for `role`, and whether it counts on it being reliable.
-    fn role(&self, role: RoleId) -> (String, bool) {
+    fn role(&self, unit: &Unit, role: RoleId) -> (String, bool) {
         let (info, tree) = (self.task.info, self.task.style.tree);
-        let declared = &self.protocol(self.unit).roles;
-        if let Some(slot) = self.binding(self.unit).roles.iter().position(|&bound| bound == role) {
-            return (tree[declared[slot].name].to_owned(), declared[slot].reliable.is_some());
+        if let Some(listed) = self.listed(unit, role) {
+            return (
+                tree[listed.alias.unwrap_or(listed.name)].to_owned(),
+                listed.reliable.is_some(),
+            );
         }
+        let declared = &self.protocol(unit).roles;
         let name_of = |role| info.graph.role_name(&info.analysis.program, role);
-        let is_declared = |name: &str| declared.iter().any(|other| &tree[other.name] == name);
+        let is_declared = |name: &str| {
+            declared
+                .iter()
+                .flat_map(|it| [it.name].into_iter().chain(it.alias))
+                .any(|it| &tree[it] == name)
+        };
         let mut name = name_of(role).to_owned();
         while is_declared(&name)
             || info.graph.roles().any(|other| other != role && name_of(other) == name)
@@ -88,12 +102,27 @@ impl<'a> Printer<'a> {
     }
 
     fn names(&self, roles: &[RoleId]) -> String {
-        roles.iter().map(|&role| self.role(role).0).collect::<Vec<_>>().join(", ")
+        roles.iter().map(|&role| self.role(self.unit, role).0).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The roles of a call, each with `as` and its name among `parameters`, if there are any.
+    fn arguments(&self, roles: &[RoleId], parameters: &[String]) -> String {
+        let argument = |(index, &role): (usize, &RoleId)| match parameters.get(index) {
+            Some(parameter) => format!("{} as {parameter}", self.names(&[role])),
+            None => self.names(&[role]),
+        };
+        Vec::from_iter(roles.iter().enumerate().map(argument)).join(", ")
     }
 
     fn declaration(&self, role: RoleId) -> String {
-        let (name, is_reliable) = self.role(role);
-        format!("{}role {name}", if is_reliable { "reliable " } else { "" })
+        let (name, is_reliable) = self.role(self.unit, role);
+        let reliable = if is_reliable { "reliable " } else { "" };
+        match self.listed(self.unit, role).filter(|listed| listed.alias.is_some()) {
+            Some(listed) => {
+                format!("{reliable}role {} as {name}", &self.task.style.tree[listed.name])
+            }
+            None => format!("{reliable}role {name}"),
+        }
     }
 
     fn header(&self) -> String {
@@ -103,8 +132,10 @@ impl<'a> Printer<'a> {
             protocol.name.unwrap_or(protocol.header).start,
         ));
         let keywords = keywords.iter().filter(|token| token.kind == TokenKind::Name);
-        let keywords: Vec<&str> =
-            keywords.map(|token| &tree[token.span]).filter(|&word| word != "aux").collect();
+        let keywords: Vec<&str> = keywords
+            .map(|token| &tree[token.span])
+            .filter(|&word| !matches!(word, "aux" | "explicit"))
+            .collect();
         let parameters: Vec<&str> =
             protocol.parameters.iter().map(|parameter| &tree[parameter.span]).collect();
         let roles: Vec<String> =
@@ -117,7 +148,7 @@ impl<'a> Printer<'a> {
         )
     }
 
-    fn call(&self, callee: &Unit) -> String {
+    fn call(&self, callee: &Unit, is_by_name: bool) -> String {
         let (names, tree) = (&self.task.info.analysis.names, self.task.style.tree);
         let pairs = self.protocol(callee).parameters.iter().zip(&self.binding(callee).arguments);
         let mut length = 0;
@@ -133,7 +164,10 @@ impl<'a> Printer<'a> {
                 had_room
             })
             .collect();
-        format!("do {}({});", with_arguments(&callee.name, &arguments), self.names(&callee.roles))
+        let named = callee.roles.iter().filter(|_| is_by_name);
+        let parameters = Vec::from_iter(named.map(|&role| self.role(callee, role).0));
+        let roles = self.arguments(&callee.roles, &parameters);
+        format!("do {}({roles});", with_arguments(&callee.name, &arguments))
     }
 
     fn new_line(&mut self, indent: &str) {
@@ -166,21 +200,21 @@ impl<'a> Printer<'a> {
         let has_new_header = |callee: &Unit, roles: usize| {
             callee.origin != Origin::InPlace || callee.roles.len() != roles
         };
+        if let Some(note) = statement.leading_note {
+            self.out.push_str(&self.task.style.tree[note]);
+            self.new_line(indent);
+        }
         match (&statement.kind, statement.written) {
-            (Kind::Call(Call { unit: Some(unit), roles, .. }), _)
+            (Kind::Call(Call { unit: Some(unit), roles, parameters, .. }), _)
                 if has_new_header(&self.units[*unit], roles.len()) =>
             {
-                self.out += &self.call(&self.units[*unit]);
+                self.out += &self.call(&self.units[*unit], !parameters.is_empty());
             }
             (_, Some(span)) => {
                 self.copy(without_note(self.task.style.tree, span), span.start, indent)
             }
-            (Kind::Message { text, roles, .. }, None) => {
-                self.out += &format!(
-                    "{text} from {} to {};",
-                    self.names(&roles[..1]),
-                    self.names(&roles[1..])
-                );
+            (Kind::Message { text, roles, manner, .. }, None) => {
+                self.out += &manner.spell(text, &self.names(&roles[..1]), &self.names(&roles[1..]));
             }
             (Kind::Choice { chooser, arms }, None) => self.choice(*chooser, arms, indent),
             (Kind::Rec { label, body, .. }, None) => {
@@ -192,9 +226,10 @@ impl<'a> Printer<'a> {
             }
             (Kind::Continue { label, .. }, None) => self.out += &format!("continue {label};"),
             (Kind::Call(call), None) => {
-                self.out += &format!("do {}({});", call.text, self.names(&call.roles))
+                self.out +=
+                    &format!("do {}({});", call.text, self.arguments(&call.roles, &call.parameters))
             }
-            (Kind::Do(unit), None) => self.out += &self.call(&self.units[*unit]),
+            (Kind::Do(unit), None) => self.out += &self.call(&self.units[*unit], false),
         }
         self.out.push_str(&statement.suffix);
     }

@@ -3,6 +3,7 @@
 use mpst_syntax::Span;
 
 use super::protocols::UnitId;
+use crate::fixes::style::Manner;
 use crate::graph::{Position, RoleId};
 
 pub(super) type Roles = Vec<RoleId>;
@@ -10,6 +11,7 @@ pub(super) type Roles = Vec<RoleId>;
 #[derive(Clone)]
 pub(super) enum Line {
     Blank,
+    /// Also a note that belongs to no statement.
     Comment(Span),
     /// A comment that the fix adds.
     Note(String),
@@ -21,6 +23,8 @@ pub(super) struct Statement {
     pub(super) kind: Kind,
     /// Its text in the file, for as long as nothing in it has changed.
     pub(super) written: Option<Span>,
+    /// The note that stands before it.
+    pub(super) leading_note: Option<Span>,
     /// What follows its `;`: a note, and the comments on that line.
     pub(super) suffix: String,
     /// A crash branch that it is still to get.
@@ -37,6 +41,7 @@ pub(super) enum Kind {
     Message {
         text: String,
         roles: Roles,
+        manner: Manner,
         is_unhandled: bool,
     },
     Choice {
@@ -62,7 +67,10 @@ pub(super) enum Kind {
 pub(super) struct Call {
     /// The callee and its `<…>` arguments.
     pub(super) text: String,
+    /// In the callee's order.
     pub(super) roles: Roles,
+    /// The callee's names for them, if they are passed by name.
+    pub(super) parameters: Vec<String>,
     pub(super) returns: bool,
     /// The callee's instance, if that is rewritten too.
     pub(super) instance: Option<u32>,
@@ -93,8 +101,16 @@ impl Block {
 
 impl From<Kind> for Statement {
     fn from(kind: Kind) -> Self {
-        let (written, suffix, crash_branch) = Default::default();
-        Self { kind, written, suffix, crash_branch, is_model: false, is_pending: false }
+        let (written, leading_note, suffix, crash_branch) = Default::default();
+        Self {
+            kind,
+            written,
+            leading_note,
+            suffix,
+            crash_branch,
+            is_model: false,
+            is_pending: false,
+        }
     }
 }
 
@@ -138,9 +154,10 @@ impl Statement {
                 && statements(&one.lines).zip(statements(&other.lines)).all(|(a, b)| a.is_alike(b))
         };
         match (&self.kind, &other.kind) {
-            (Kind::Message { text, roles, .. }, Kind::Message { text: its, roles: among, .. }) => {
-                (text, roles) == (its, among)
-            }
+            (
+                Kind::Message { text, roles, manner, .. },
+                Kind::Message { text: its, roles: among, manner: how, .. },
+            ) => (text, roles, manner.connection) == (its, among, how.connection),
             (Kind::Choice { chooser, arms }, Kind::Choice { chooser: its, arms: others }) => {
                 (chooser, arms.len()) == (its, others.len())
                     && arms.iter().zip(others).all(are_alike)

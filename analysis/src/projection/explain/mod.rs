@@ -251,12 +251,14 @@ impl Explanation<'_> {
         let message =
             format!("`{role}` would act on a crash of `{crashed}` even where it is not needed");
         let (place, what) = self.place(side);
+        let is_passive = self.graph.is_passive[self.role as usize];
+        let why = if is_passive { "is passive" } else { "has no connection" };
         Diagnostic::new(
             Code::Unmergeable,
             self.locate(self.graph[self.conflict.choice].origin).span,
             message,
         )
-        .label(format!("`{role}` is passive, so it still waits here after a run without it"))
+        .label(format!("`{role}` {why}, so it still waits here after a run without it"))
         .related(
             self.locate(side.branch.origin),
             format!("it notices the crash, however late `{crashed}` crashes"),

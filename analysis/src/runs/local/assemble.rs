@@ -40,10 +40,11 @@ pub(super) fn with_global(
         let mut local = protocol.local;
         local.renumber_peers(&peers);
         adopt_types(context, &mut local, file)?;
-        Subtyping { local: &local, projections: &projections, role: index, headers }
+        let excused = Subtyping { local: &local, projections: &projections, role: index, headers }
             .check(context)?;
         local.is_reliable = projections.roles[index].is_reliable;
         local.set_passive(projections.roles[index].is_passive);
+        excused.into_iter().for_each(|state| local.states[state].may_end = true);
         implementations.push((index, local));
     }
     let mut session = projections;

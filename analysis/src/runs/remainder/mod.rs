@@ -25,7 +25,7 @@ pub struct Remainder {
     roles: Arc<[String]>,
     crashed: Vec<bool>,
     is_reliable: Arc<[bool]>,
-    is_passive: Arc<[bool]>,
+    may_be_left: Arc<[bool]>,
     /// The first is the start, and leads to all others. There are none at the end.
     exchanges: Vec<Exchange>,
 }
@@ -95,7 +95,7 @@ impl Remainder {
             roles: graph.roles().map(|role| graph.role_name(program, role).into()).collect(),
             crashed: vec![false; graph.roles().len()],
             is_reliable: graph.is_reliable.as_slice().into(),
-            is_passive: graph.is_passive.as_slice().into(),
+            may_be_left: graph.roles().map(|role| graph.may_leave(role)).collect(),
             exchanges: exchanges.collect(),
         };
         whole.starting_at(index(graph.start))

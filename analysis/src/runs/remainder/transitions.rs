@@ -14,7 +14,7 @@ impl Remainder {
         }
         if let Step::Crash { .. } = step {
             // A passive role may still be waiting, though nothing is left for it.
-            let is_running = self.is_passive[role] || self.is_involved_from(role, self.start());
+            let is_running = self.may_be_left[role] || self.is_involved_from(role, self.start());
             return (is_running && !self.is_reliable[role]).then(|| self.clone().without(role));
         }
         if !self.is_sure_to_act(role, self.start()) && !self.may_give_up(step) {
@@ -44,7 +44,7 @@ impl Remainder {
     /// Whether a passive role notices a crash, which it does even in a run that does not need it.
     fn may_give_up(&self, step: &Step) -> bool {
         let &Step::Detect { role, peer } = step else { return false };
-        self.is_passive[role] && self.crashed.get(peer) == Some(&true)
+        self.may_be_left[role] && self.crashed.get(peer) == Some(&true)
     }
 
     fn add(&mut self, exchange: Exchange) -> usize {

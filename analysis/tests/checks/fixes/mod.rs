@@ -3,6 +3,7 @@
 mod advice;
 mod cases;
 mod crashes;
+mod dialects;
 mod examples;
 mod families;
 mod oracle;

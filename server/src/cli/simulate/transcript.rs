@@ -6,7 +6,7 @@ use mpst_analysis::{Configuration, Remainder, Step, System};
 
 use super::run::{Outcome, Run};
 use super::status;
-use crate::cli::run_report::{INDENT, Narrator, advance, passive_roles};
+use crate::cli::run_report::{INDENT, Narrator, advance, idle_roles};
 use crate::cli::terminal::{count, shortened};
 
 const LONGEST_LINE: usize = 140;
@@ -85,7 +85,7 @@ impl<'a> Transcript<'a> {
                 writeln!(out, "{} after {steps}.", palette.added("Finished"))?;
                 let system = run.now().system();
                 let idle = (0..system.roles.len()).filter(|&role| run.now().is_idle(role));
-                let Some((roles, number)) = passive_roles(system, idle) else { return Ok(()) };
+                let Some((roles, number)) = idle_roles(system, idle) else { return Ok(()) };
                 let verb = if number == 1 { "is" } else { "are" };
                 writeln!(out, "{roles} {verb} left waiting, which is no fault.")
             }

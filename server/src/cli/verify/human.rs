@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use mpst_analysis::{Configuration, Property, State, System, Verdict, Verification, Violation};
 
-use crate::cli::run_report::{LONGEST_SENTENCE, Narrator, advance, passive_roles};
+use crate::cli::run_report::{LONGEST_SENTENCE, Narrator, advance, idle_roles};
 use crate::cli::sizes;
 use crate::cli::terminal::{count, shortened};
 
@@ -30,8 +30,7 @@ pub(super) fn write(
             let verdict = palette.added("holds");
             writeln!(out, "`{name}` {verdict}: safe, deadlock-free and live{extent} ({explored})")?;
             let may_end = |&role: &usize| system.roles[role].states.iter().any(State::may_end);
-            if let Some((roles, _)) = passive_roles(system, (0..system.roles.len()).filter(may_end))
-            {
+            if let Some((roles, _)) = idle_roles(system, (0..system.roles.len()).filter(may_end)) {
                 writeln!(out, "{roles} may be left waiting, which is no fault.")?;
             }
             if verification.is_cut_short {

@@ -13,9 +13,9 @@ use super::statements::{
 use crate::Span;
 use crate::ast::{Call, Connection, Form, Message, StatementKind, Transfer};
 use crate::parser::input::SyntaxKind::{
-    self, And, Arrow, Bracketed, By, CallPart, Calls, CloseParen, Colon, Comma, Connect,
+    self, And, Arrow, Bracketed, By, CallPart, Calls, CloseParen, Colon, Comma, Connect, Connects,
     Disconnect, From, Initiates, InterruptPart, Interruptible, Interval, OpenParen, Par, Resetting,
-    Returning, To, Using, Within, Wrap,
+    Returning, Role, To, Using, Within, Wrap,
 };
 
 /// `A -> B, C: m(T);`
@@ -83,6 +83,14 @@ fn call_by<'a>(verb: SyntaxKind) -> impl TokenParser<'a, StatementKind> {
         .map(|(caller, call)| StatementKind::Call(Box::new(Call { caller: Some(caller), ..call })))
 }
 
+/// `A connects(role B, role C)`, which gives `A`. The new roles are found among the tokens.
+fn connects<'a>() -> impl TokenParser<'a, Span> {
+    let declared = required(token(Role).ignore_then(name()), "`role` and a name");
+    name()
+        .then_ignore(token(Connects).then(token(OpenParen)).then(list::<_, Vec<_>>(declared)))
+        .then_ignore(required(token(CloseParen), "`,` or `)` after the role"))
+}
+
 /// `call m() returning T from A to B`
 fn synchronous_call<'a>() -> impl TokenParser<'a, StatementKind> {
     let returning = token(Returning).then(required(path(), "a type after `returning`")).or_not();
@@ -94,7 +102,8 @@ fn synchronous_call<'a>() -> impl TokenParser<'a, StatementKind> {
 
 /// The statements without blocks that are only read. `read_only.rs` says which one starts here.
 pub(super) fn read_only_statement<'a>() -> impl TokenParser<'a, StatementKind> {
-    let part = token(CallPart).or(token(InterruptPart)).ignore_then(local_transfer());
+    let earlier = message().then(token(Comma)).repeated();
+    let part = token(CallPart).or(token(InterruptPart)).then(earlier).ignore_then(local_transfer());
     // `wrap A to B;`, and a connection in a local protocol, which leaves its own role out.
     let change = choice((verb(Wrap), verb(Connect), verb(Disconnect))).map(no_message);
     let change =
@@ -108,8 +117,15 @@ pub(super) fn read_only_statement<'a>() -> impl TokenParser<'a, StatementKind> {
     let interrupt = interrupt.map(|(message, by): (_, Option<SmallVec<_>>)| {
         transfer(message, None, by.unwrap_or_default())
     });
-    let others =
-        choice((call_by(Calls), call_by(Initiates), synchronous_call(), change, interrupt));
+    let connects = connects().map(|role| transfer(no_message(role), Some(role), SmallVec::new()));
+    let others = choice((
+        call_by(Calls),
+        call_by(Initiates),
+        connects,
+        synchronous_call(),
+        change,
+        interrupt,
+    ));
     part.or(others.then_ignore(semicolon("`;` after the statement")))
 }
 
@@ -117,10 +133,10 @@ pub(super) fn read_only_statement<'a>() -> impl TokenParser<'a, StatementKind> {
 pub(super) fn head<'a>() -> impl TokenParser<'a, HeadParts> {
     let interruptible = token(Interruptible).then(name().then(token(Colon).or_not()).or_not());
     let statement = call_by(Initiates).or(synchronous_call());
-    choice((
+    let form = choice((
         statement.map(|kind| Form::ReadOnly(Some(Box::new(kind)))),
         token(Par).map(|_| Form::Parallel),
         interruptible.map(|_| Form::ReadOnly(None)),
-    ))
-    .map(|form| (None, form))
+    ));
+    connects().map(|role| (Some(role), Form::ReadOnly(None))).or(form.map(|form| (None, form)))
 }

@@ -2,7 +2,7 @@
 
 use chumsky::prelude::*;
 
-use super::combinators::{Cursor, TokenParser, name, required, token};
+use super::combinators::{Cursor, TokenParser, ahead, name, required, token};
 use super::error::ParseError;
 use crate::ast::{Expression, Range, Term};
 use crate::parser::input::SyntaxKind::{
@@ -10,15 +10,17 @@ use crate::parser::input::SyntaxKind::{
 };
 use crate::parser::input::{CodeToken, span_of};
 
+const VALUE: &str = "a number, a constant or a loop variable";
+
 /// `2`, `1..N` or `i:1..N`. With `allows_comma`, also `1,N`.
 pub(super) fn range<'a>(allows_comma: bool) -> impl TokenParser<'a, Option<Range>> {
-    let bound = || required(expression(), "a number, a constant or a loop variable");
+    let variable = ahead(|[_, second, _]| second == Colon).ignore_then(name());
     let comma = token(Comma).filter(move |_| allows_comma).ignored();
     let dots = token(Dot).then(required(token(Dot), "`..` between the ends of a range")).ignored();
     group((
-        name().then_ignore(token(Colon)).or_not(),
-        bound(),
-        dots.or(comma).ignore_then(bound()).or_not(),
+        variable.then_ignore(token(Colon)).or_not(),
+        expression(),
+        dots.or(comma).ignore_then(expression()).or_not(),
     ))
     .map_with(|(variable, first, last), extra| {
         let last = last.map_or(Some(None), |last| last.map(Some))?;
@@ -27,19 +29,21 @@ pub(super) fn range<'a>(allows_comma: bool) -> impl TokenParser<'a, Option<Range
 }
 
 /// Brackets nest, so this is the shunting-yard algorithm, and not a recursive rule.
-fn expression<'a>() -> impl TokenParser<'a, Expression> {
+fn expression<'a>() -> impl TokenParser<'a, Option<Expression>> {
     custom(|input: &mut Cursor<'a, '_>| {
         let cursor = input.cursor();
         let tokens: &[CodeToken] = input.slice_from(&cursor..);
-        let stuck = || ParseError::new(*cursor.inner(), "something else");
-        let (terms, length) = to_postfix(tokens).ok_or_else(stuck)?;
+        let (terms, length) = to_postfix(tokens);
         (0..length).for_each(|_| input.skip());
-        Ok(Expression { span: span_of(&tokens[..length]), terms })
+        let expression = terms.map(|terms| Expression { span: span_of(&tokens[..length]), terms });
+        Ok(expression.map_err(|expected| ParseError::new(cursor.inner() + length, expected)))
     })
+    .validate(|expression, _, errors| expression.map_err(|error| errors.emit(error)).ok())
 }
 
-/// The longest expression that `tokens` start with, and how many of them it takes.
-fn to_postfix(tokens: &[CodeToken]) -> Option<(Vec<Term>, usize)> {
+/// The longest expression that `tokens` start with, or else what it lacks at its end, and how many
+/// of them it takes.
+fn to_postfix(tokens: &[CodeToken]) -> (Result<Vec<Term>, &'static str>, usize) {
     // Operators that wait for their right side. `None` is an open bracket.
     let (mut terms, mut waiting) = (Vec::new(), Vec::<Option<Term>>::new());
     let (mut depth, mut length, mut needs_value) = (0_usize, 0, true);
@@ -78,7 +82,11 @@ fn to_postfix(tokens: &[CodeToken]) -> Option<(Vec<Term>, usize)> {
         (needs_value, length) = (operator.is_some() || kind == OpenParen, length + 1);
     }
     terms.extend(waiting.into_iter().rev().flatten());
-    (!needs_value && depth == 0).then_some((terms, length))
+    match (needs_value, depth) {
+        (true, _) => (Err(VALUE), length),
+        (false, 0) => (Ok(terms), length),
+        (false, _) => (Err("`)` to close the bracket"), length),
+    }
 }
 
 fn rank(operator: Term) -> u8 {
