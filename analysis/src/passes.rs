@@ -11,7 +11,7 @@ use crate::projection::{Entry, check_entry};
 use crate::resolve::interner::Names;
 use crate::resolve::{Program, ProtocolId, Round};
 use crate::runs::local::{self, Depth, Locals};
-use crate::{Code, Diagnostic, FileId, Importer, Sizes, Source, describe_sizes};
+use crate::{Code, Diagnostic, FileId, ImportError, Importer, Sizes, Source, describe_sizes};
 
 /// What a long search of a system at a later size costs, as many steps of an expansion.
 const SEARCH_COST: usize = Limit::Expansion.amount() / 16;
@@ -39,6 +39,21 @@ pub(crate) struct Findings {
 impl Passes<'_> {
     /// The findings at the least size, with the faults of every size.
     pub(crate) fn run(&self, pinned: &Sizes) -> Findings {
+        let mut findings = self.all_rounds(pinned);
+        local::excuse_siblings(&findings.program, &mut findings.diagnostics);
+        if !(findings.has_stopped() && findings.program.has_sibling_files) {
+            return findings;
+        }
+        // The limit may be the siblings' doing, and the file must not fail for that.
+        let (importer, meter) = (&WithoutSiblings(self.importer), &Meter::default());
+        let mut alone = Passes { importer, meter, ..*self }.all_rounds(pinned);
+        for fault in alone.diagnostics.iter_mut().filter(|it| it.code == Code::UnverifiedSystem) {
+            fault.notes.push("the files beside this one are too large to check with it".to_owned());
+        }
+        alone
+    }
+
+    fn all_rounds(&self, pinned: &Sizes) -> Findings {
         let mut first = self.round(Round::First(pinned));
         name_sizes(&first.program, 0, &mut first.diagnostics);
         let plan = Arc::clone(&first.program.plan);
@@ -89,6 +104,14 @@ impl Passes<'_> {
             explore(Depth::Full)
         };
         explore(Depth::Quick).or_else(full).unwrap_or_default()
+    }
+}
+
+struct WithoutSiblings<'a>(&'a dyn Importer);
+
+impl Importer for WithoutSiblings<'_> {
+    fn import(&self, importer: &Source, module: &[&str]) -> Result<Arc<Source>, ImportError> {
+        self.0.import(importer, module)
     }
 }
 

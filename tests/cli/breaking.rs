@@ -167,3 +167,18 @@ fn a_revision_is_never_read_as_an_option() {
     }
     assert_eq!(git(&sandbox, "status --short"), "");
 }
+
+#[test]
+fn a_revision_is_checked_with_the_siblings_that_it_had() {
+    let order = |label| {
+        let roles = "reliable role Order, reliable role Payment";
+        format!(
+            "local protocol Pay at Order({roles}) {{ {label}() to Payment; paid() from Payment; }}"
+        )
+    };
+    let sandbox = repository(&[("pay.scr", OLD), ("order.scr", &order("bill"))]);
+    sandbox.write("order.scr", order("charge"));
+    let said = sandbox.run("breaking --against main").stderr;
+    assert!(said.contains("nonconforming-local") && said.contains("The old version"), "{said}");
+    assert!(!said.contains("The new version"), "{said}");
+}

@@ -27,6 +27,7 @@ mod products;
 mod project;
 mod schema;
 mod search;
+mod siblings;
 mod simulate;
 mod sizes;
 mod systems;

@@ -76,3 +76,26 @@ fn self_is_the_own_role_and_as_reliable_as_the_global_protocol_says() {
     assert!(hover.contains("Own") && hover.contains("never crashes here"), "{hover}");
     assert_eq!(ask("definition", "A, role B) { do")["range"], range((0, 32), (0, 33)));
 }
+
+#[test]
+fn a_document_follows_the_siblings_that_come_change_and_go() {
+    let part = |role, body| {
+        format!("local protocol P at {role}(reliable role A, reliable role B) {{ {body} }}")
+    };
+    let (good, bad) = (part("B", "ping() from A;"), part("B", "pong() from A;"));
+    let (folder, mut client) = (super::Folder::new(), Client::start());
+    let own = folder.write("P_A.scr", &part("A", "ping() to B;"));
+    super::assert_opens_with(&mut client, &own, &part("A", "ping() to B;"), &["unverified-system"]);
+    folder.change(&mut client, "b.scr", Some(&good));
+    assert_eq!(client.codes(&own), super::CLEAN);
+    folder.change(&mut client, "b.scr", Some(&bad));
+    assert_eq!(client.codes(&own), ["unsafe-system"]);
+    folder.change(&mut client, "b.scr", Some("// nothing yet"));
+    assert_eq!(client.codes(&own), ["unverified-system"]);
+    folder.change(&mut client, "b.scr", Some(&good));
+    assert_eq!(client.codes(&own), super::CLEAN);
+    folder.change(&mut client, "b.scr", None);
+    assert_eq!(client.codes(&own), ["unverified-system"]);
+    client.open(&folder.uri("unsaved.scr"), &bad);
+    assert_eq!(client.codes(&own), ["unsafe-system"]);
+}

@@ -6,6 +6,9 @@ use rustc_hash::FxHashSet;
 use super::{Clue, Code, Diagnostic, FileId, Location, Severity, Sink};
 use crate::limits::Limit;
 
+/// What the message of an error in another file starts with.
+pub(crate) const IN_AN_IMPORT: &str = "in an imported module: ";
+
 /// The part of a statement that a fault is in, whichever call led to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Cause {
@@ -68,7 +71,7 @@ fn move_to_call(mut fault: Diagnostic, file: FileId, call: Span) -> Diagnostic {
     let location = Location { file, span: std::mem::replace(&mut fault.span, call) };
     let here = fault.label.replace("the error is in the module that this calls".to_owned());
     let here = here.unwrap_or_else(|| fault.message.clone());
-    fault.message = format!("in an imported module: {}", fault.message);
+    fault.message = format!("{IN_AN_IMPORT}{}", fault.message);
     fault = fault.related(location, here).clue(Clue::Imported);
     fault.related.rotate_right(1);
     fault

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::{Scope, duplicate};
 use super::suggest::nearest;
-use super::{Definition, File, Program, ProtocolId, local, roles};
+use super::{Definition, File, Program, ProtocolId, local, roles, siblings};
 use crate::diagnostics::{Clue, Sink, prose};
 use crate::limits::{Limit, Meter};
 use crate::{Code, Diagnostic, FileId, ImportError, Importer, Location, Source};
@@ -23,14 +23,8 @@ pub(super) fn load(
     let (by_name, prefixes) = Default::default();
     let mut loader = Loader { program, by_name, prefixes, importer, meter, sink };
     loader.add_file(root, String::new());
-    // Imports append to the list, so this reads each file once, cycles or not.
-    let mut next = FileId::ROOT;
-    while let Some(file) = loader.program.files.get(next.index()) {
-        let source = Arc::clone(&file.source);
-        loader.read_items(next, &source)?;
-        next.0 += 1;
-    }
-    Ok(())
+    loader.read_from(FileId::ROOT)?;
+    loader.add_siblings()
 }
 
 struct Loader<'a> {
@@ -43,11 +37,37 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
+    /// Imports append to the list, so this reads each file once, cycles or not.
+    fn read_from(&mut self, mut next: FileId) -> Result<(), Limit> {
+        while let Some(file) = self.program.files.get(next.index()) {
+            let source = Arc::clone(&file.source);
+            self.read_items(next, &source)?;
+            next.0 += 1;
+        }
+        Ok(())
+    }
+
+    fn add_siblings(&mut self) -> Result<(), Limit> {
+        for (ids, found) in siblings::find(self.program, self.importer) {
+            let first = FileId(self.program.files.len() as u32);
+            // Each projection declares its types again, so those of siblings go by their names.
+            let places = found.map(|it| (self.add_file(it.source, String::new()), it.item));
+            self.program.has_sibling_files |= self.program.files.len() > first.index();
+            self.read_from(first)?;
+            let definitions = &mut self.program.definitions;
+            let siblings = places.map(|place| {
+                ProtocolId(definitions.partition_point(|it| (it.file, it.item) < place) as u32)
+            });
+            ids.iter().for_each(|id| definitions[id.index()].siblings = siblings.clone());
+        }
+        Ok(())
+    }
+
     fn add_file(&mut self, source: Arc<Source>, mut type_prefix: String) -> FileId {
         if let Some(&known) = self.by_name.get(source.name()) {
             return known;
         }
-        while !self.prefixes.insert(type_prefix.clone()) {
+        while !type_prefix.is_empty() && !self.prefixes.insert(type_prefix.clone()) {
             type_prefix.insert(type_prefix.len() - 1, '\'');
         }
         let id = FileId(self.program.files.len() as u32);

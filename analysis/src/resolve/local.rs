@@ -5,7 +5,7 @@ use mpst_syntax::{Span, Tree};
 
 use super::body::RoleSlot;
 use super::resolver::{Lookup, Resolver};
-use super::{Program, ProtocolId, Qualifier, roles};
+use super::{Program, ProtocolId, Qualifier, Siblings, roles};
 use crate::diagnostics::prose;
 use crate::limits::Limit;
 use crate::{Code, Diagnostic, FileId};
@@ -78,6 +78,9 @@ impl Resolver<'_> {
         let (Some(local), Some(header_name)) = (&self.protocol.local, self.protocol.name) else {
             return Ok(None);
         };
+        if let Siblings::Global(global) = self.program[self.id].siblings {
+            return Ok(Some((global, header_name)));
+        }
         let (name, span) = match local.projects {
             Some(path) if path.is_qualified() => return self.qualified_global(path),
             Some(path) => (&self.tree[path.name], path.span),

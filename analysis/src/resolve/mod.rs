@@ -13,6 +13,7 @@ mod report;
 mod resolver;
 mod roles;
 mod scope;
+mod siblings;
 mod source;
 mod source_map;
 mod statements;
@@ -38,6 +39,7 @@ pub use local::own_role;
 pub(crate) use local::system_name;
 pub(crate) use roles::Role;
 use scope::Scope;
+pub(crate) use siblings::Siblings;
 pub use source::{ImportError, Importer, NoImports, Source};
 pub use source_map::{Name, NameKind, ResolvedProtocol, SourceMap, Usage};
 
@@ -55,7 +57,7 @@ pub(crate) type Callees = Vec<(ProtocolId, Span)>;
 /// What declaring an imported item costs, as many bytes of text.
 const ITEM_COST: usize = 8;
 
-/// A file and all that it imports.
+/// A file, the siblings that its local protocols need, and all that these import.
 #[derive(Default)]
 pub(crate) struct Program {
     pub(crate) files: Vec<File>,
@@ -66,6 +68,8 @@ pub(crate) struct Program {
     /// The work on imported files, as many bytes of text.
     pub(crate) cost: usize,
     pub(crate) plan: Arc<Plan>,
+    /// Whether some of `files` are there only as siblings.
+    pub(crate) has_sibling_files: bool,
 }
 
 pub(crate) struct File {
@@ -87,6 +91,8 @@ pub(crate) struct Definition {
     listed_own: Option<RoleSlot>,
     /// The global protocol that a local one must keep to, and the words that name it.
     pub(crate) global: Option<(ProtocolId, Span)>,
+    /// What the files beside the analysed one have for a local protocol of it.
+    pub(crate) siblings: Siblings,
     /// `None` in an imported protocol that nothing calls, and in one with a hole in its syntax.
     pub(crate) body: Option<Body>,
     /// Whether `roles` and `body` are written out from families, loops over ranges or `par`, in it
@@ -118,6 +124,7 @@ impl Definition {
             own,
             listed_own: own,
             global: None,
+            siblings: Siblings::None,
             body: None,
             is_expanded: false,
             is_for_another_size: false,
@@ -216,6 +223,11 @@ impl Program {
         let first = self.definitions.partition_point(|definition| definition.file < file);
         let end = self.definitions.partition_point(|definition| definition.file <= file);
         (first as u32..end as u32).map(ProtocolId)
+    }
+
+    /// Whether other files beside the analysed one bear on this protocol of it.
+    pub(crate) fn has_siblings(&self, id: ProtocolId) -> bool {
+        !matches!(self[id].siblings, Siblings::None)
     }
 
     pub(crate) fn tree(&self, file: FileId) -> &Tree {

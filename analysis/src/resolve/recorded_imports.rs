@@ -7,9 +7,13 @@ use rustc_hash::FxHashMap;
 
 use crate::{ImportError, Importer, NoImports, Source};
 
-/// By the name of the importing file and the dotted module.
-#[derive(Default)]
-pub(crate) struct Recording(FxHashMap<(String, String), Result<Arc<Source>, ImportError>>);
+#[derive(Clone, Default)]
+pub(crate) struct Recording {
+    /// By the name of the importing file and the dotted module.
+    modules: FxHashMap<(String, String), Result<Arc<Source>, ImportError>>,
+    /// Those of the analysed file, by the name of the protocol.
+    siblings: FxHashMap<String, Vec<Arc<Source>>>,
+}
 
 pub(crate) struct Recorder<'a> {
     importer: &'a dyn Importer,
@@ -33,26 +37,41 @@ impl<'a> Recorder<'a> {
 impl Importer for Recorder<'_> {
     fn import(&self, importer: &Source, module: &[&str]) -> Result<Arc<Source>, ImportError> {
         let found = self.importer.import(importer, module);
-        self.recording.borrow_mut().0.insert(key(importer, module), found.clone());
+        self.recording.borrow_mut().modules.insert(key(importer, module), found.clone());
         found
+    }
+
+    /// Each size of a family asks again, and must get the same.
+    fn siblings(&self, file: &Source, protocol: &str) -> Vec<Arc<Source>> {
+        let known = &mut self.recording.borrow_mut().siblings;
+        known
+            .entry(protocol.to_owned())
+            .or_insert_with(|| self.importer.siblings(file, protocol))
+            .clone()
     }
 }
 
 impl Importer for Recording {
     fn import(&self, importer: &Source, module: &[&str]) -> Result<Arc<Source>, ImportError> {
-        let recorded = self.0.get(&key(importer, module)).cloned();
+        let recorded = self.modules.get(&key(importer, module)).cloned();
         recorded.unwrap_or_else(|| NoImports.import(importer, module))
+    }
+
+    fn siblings(&self, _: &Source, protocol: &str) -> Vec<Arc<Source>> {
+        self.siblings.get(protocol).cloned().unwrap_or_default()
     }
 }
 
 impl Recording {
     /// The same answers, with `sources` in place of the files that have their names.
     pub(crate) fn with_sources(&self, sources: &[Arc<Source>]) -> Self {
-        let mut answers = self.0.clone();
-        for source in answers.values_mut().flatten() {
+        let mut answers = self.clone();
+        for source in
+            answers.modules.values_mut().flatten().chain(answers.siblings.values_mut().flatten())
+        {
             *source = replaced(source, sources);
         }
-        Self(answers)
+        answers
     }
 }
 

@@ -60,7 +60,8 @@ pub(super) fn resolve(
     let body = resolver.protocol()?;
     let is_entry = file == FileId::ROOT && !protocol.is_aux && protocol.damage != Damage::Header;
     let global = if is_entry { resolver.global()? } else { None };
-    resolver.callees.extend(global);
+    let (parts, header) = (program[id].siblings.locals(), program.name_location(id).span);
+    resolver.callees.extend(global.into_iter().chain(parts.iter().map(|&part| (part, header))));
     Ok(Resolved { body, global, callees: resolver.callees })
 }
 

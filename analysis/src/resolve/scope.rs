@@ -89,6 +89,7 @@ pub(crate) struct Scope {
     pub(crate) declares_types: bool,
     /// Whether a syntax error may have swallowed a declaration.
     pub(crate) is_incomplete: bool,
-    /// What stands before the names of this file's types outside it. It is unique to the file.
+    /// What stands before the names of this file's types outside it. It is unique to the file,
+    /// but empty in the analysed one and its siblings.
     pub(crate) type_prefix: String,
 }

@@ -3,6 +3,9 @@
 use std::sync::Arc;
 
 use mpst_syntax::Tree;
+use mpst_syntax::ast::Protocol;
+
+use super::system_name;
 
 /// A parsed file.
 #[derive(Debug)]
@@ -26,12 +29,27 @@ impl Source {
     pub fn tree(&self) -> &Tree {
         &self.tree
     }
+
+    /// The names under which [`Importer::siblings`] finds it: those of its global protocols, and
+    /// those of the protocols that its local ones are parts of. A name can come more than once.
+    pub fn protocol_names(&self) -> impl Iterator<Item = &str> {
+        let counts = |it: &&Protocol| it.name.is_some() && (it.local.is_none() || !it.is_aux);
+        self.tree.protocols().filter(counts).map(|protocol| system_name(&self.tree, protocol))
+    }
 }
 
 /// Finds imported modules, so that the analysis needs no file system.
 pub trait Importer {
     /// The file for `import a.b.C;` in `importer`, where `module` is `["a", "b", "C"]`.
     fn import(&self, importer: &Source, module: &[&str]) -> Result<Arc<Source>, ImportError>;
+
+    /// The other files in the folder of `file` that have `protocol` among their
+    /// [names](Source::protocol_names), always in the same order. It is asked when a local protocol
+    /// lacks both its global protocol and some of the other roles. By default there are none.
+    fn siblings(&self, file: &Source, protocol: &str) -> Vec<Arc<Source>> {
+        let _ = (file, protocol);
+        Vec::new()
+    }
 }
 
 /// Why an import gave no file.

@@ -15,7 +15,7 @@ use super::client_paths::ClientPaths;
 use super::fixes::KnownFixes;
 use super::from_proto;
 use super::text::Text;
-use crate::workspace::{Checked, links_on};
+use crate::workspace::{Checked, links_on, wildcard_for};
 
 /// All that an analysis reads, taken from the session at one moment.
 pub(super) struct Inputs {
@@ -139,6 +139,7 @@ impl Snapshot {
         let extension = real_path.extension().unwrap_or_default().to_ascii_lowercase();
         from_here.next().is_some_and(|path| path.starts_with(real_path))
             || looked_at.contains(&real_path.with_extension(extension))
+            || looked_at.contains(&wildcard_for(real_path))
     }
 }
 

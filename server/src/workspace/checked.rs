@@ -14,7 +14,8 @@ pub(crate) struct Checked {
     /// Why `mpst.toml` was not used. The analysis then ran on the overrides alone.
     pub(crate) config_error: Option<ConfigError>,
     /// The [real path](super::real_path) of every file that was looked for, found or not, and the
-    /// links that led there. The result holds until one of them changes.
+    /// links that led there. The result holds until one of them changes. A search for siblings adds
+    /// a [wildcard](super::wildcard_for) for each extension.
     pub(crate) looked_at: BTreeSet<PathBuf>,
     /// The real paths of the folders that the file's imports are looked for in, in order.
     pub(super) import_roots: Vec<PathBuf>,

@@ -12,7 +12,7 @@ use super::paths::{folder_of, source_name};
 use super::{Workspace, real_path};
 
 /// Who imports whom among some files. Making it analyses none, and parses only those with imports
-/// and what they import. Files go by the names of their sources.
+/// or local protocols, and what they need. Files go by the names of their sources.
 #[derive(Default)]
 pub(crate) struct Importers {
     /// The files that were added, each with the path that it is checked under.
@@ -35,7 +35,8 @@ impl Importers {
         let real = real_path(path);
         self.paths.entry(source_name(&real)).or_insert_with(|| path.to_owned());
         let on_disk = || {
-            let text = Workspace::saved_text(&real).filter(|text| text.contains("import"))?;
+            let may_need_others = |text: &String| text.contains("import") || text.contains("local");
+            let text = Workspace::saved_text(&real).filter(may_need_others)?;
             Some(Arc::new(Source::new(source_name(&real), text)))
         };
         let Some(root) = workspace.overlay(&real).or_else(on_disk) else { return };
@@ -43,9 +44,11 @@ impl Importers {
         let config = workspace.config(Some(&folder), &mut BTreeSet::new()).unwrap_or_default();
         let imports = Imports::new(workspace, &config);
         imports.remember(&root, Some(&folder), Some(real));
+        let mut siblings = siblings_of(&root, &imports);
         let mut waiting = vec![root];
         while let Some(source) = waiting.pop() {
-            for module in imported_by(&source, &imports) {
+            // Only the file itself has siblings, and it comes first.
+            for module in imported_by(&source, &imports).into_iter().chain(siblings.drain(..)) {
                 let name = module.name().to_owned();
                 self.direct.entry(name.clone()).or_default().push(source.name().to_owned());
                 if self.followed.insert((name, config.import_paths.clone())) {
@@ -66,6 +69,13 @@ impl Importers {
         found.remove(fixed.name());
         found.into_iter().filter_map(|name| Some(self.paths.get(name)?.as_path())).collect()
     }
+}
+
+/// The files that its local protocols may rest on.
+fn siblings_of(source: &Source, imports: &Imports<'_>) -> Vec<Arc<Source>> {
+    let has_locals = source.tree().protocols().any(|protocol| protocol.local.is_some());
+    let names = BTreeSet::from_iter(source.protocol_names().filter(|_| has_locals));
+    names.into_iter().flat_map(|name| imports.siblings(source, name)).collect()
 }
 
 fn imported_by(source: &Source, imports: &Imports<'_>) -> Vec<Arc<Source>> {

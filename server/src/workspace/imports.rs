@@ -1,4 +1,4 @@
-//! Finds the modules that one analysis imports.
+//! Finds the modules that one analysis imports, and the siblings that it asks for.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -12,6 +12,7 @@ use mpst_analysis::{Analysis, FileId, ImportError, Importer, Source};
 
 use super::config::Config;
 use super::paths::{EXTENSIONS, links_on};
+use super::siblings::{Sibling, wildcards};
 use super::{Workspace, is_protocol_file, real_path, short_path};
 
 /// How many modules are offered for "did you mean", over all imports that miss.
@@ -133,6 +134,19 @@ impl Importer for Imports<'_> {
             let searched = roots.iter().map(|root| short_path(root).display().to_string());
             Err(ImportError::NotFound { searched: searched.collect(), neighbours })
         })
+    }
+
+    fn siblings(&self, file: &Source, protocol: &str) -> Vec<Arc<Source>> {
+        let own = self.origins.borrow().get(file.name()).and_then(|origin| origin.path.clone());
+        let Some(own) = own else { return Vec::new() };
+        self.looked_at.borrow_mut().extend(own.parent().into_iter().flat_map(wildcards));
+        let note = |Sibling { entry, real, source }| {
+            let links = if entry == real { Vec::new() } else { links_on(&entry) };
+            self.looked_at.borrow_mut().extend(links.into_iter().chain([real.clone()]));
+            self.remember(&source, own.parent(), Some(real));
+            source
+        };
+        self.workspace.siblings(&own, protocol).into_iter().map(note).collect()
     }
 }
 

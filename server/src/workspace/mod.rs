@@ -15,6 +15,7 @@ mod output;
 mod paths;
 mod read;
 mod search;
+mod siblings;
 mod write;
 
 use std::collections::{BTreeSet, HashMap};
@@ -37,6 +38,8 @@ pub(crate) use log::{Log, LogReader};
 pub(crate) use moves::Moves;
 pub(crate) use paths::{entry_path, is_protocol_file, links_on, real_path, short_path};
 pub(crate) use read::{ReadError, read_file, read_stream};
+use siblings::FolderIndex;
+pub(crate) use siblings::wildcard_for;
 pub(crate) use write::{Content, Revision, WriteError};
 
 /// Settings from flags or from the editor. They win over `mpst.toml`.
@@ -61,6 +64,7 @@ pub(crate) struct Workspace {
     overlays: HashMap<PathBuf, Arc<Overlay>>,
     sources: Arc<FileCache<Result<Arc<Source>, ReadError>>>,
     configs: Arc<FileCache<config::Loaded>>,
+    folders: Arc<FileCache<Arc<FolderIndex>>>,
 }
 
 /// An unsaved buffer, parsed when it is first needed.
@@ -87,7 +91,9 @@ impl Workspace {
     /// Drops what was read from `path`. A new size or modification time is noticed without this.
     pub(crate) fn forget(&self, path: &Path) {
         self.configs.forget(&entry_path(path));
+        self.folders.forget(&paths::folder_of(path));
         let path = real_path(path);
+        path.parent().into_iter().for_each(|folder| self.folders.forget(folder));
         self.sources.forget(&path);
         self.configs.forget(&path);
     }

@@ -108,9 +108,13 @@ impl Workspace {
     pub(crate) fn excludes(&self, path: &Path, is_folder: bool) -> bool {
         let folder = folder_of(path);
         let path = folder.join(path.file_name().unwrap_or_default());
-        let files = self.configs_above(&folder).into_iter().filter(|file| file.exists());
-        let mut configs = files.flat_map(|file| self.load_config(&file, |_| ()));
-        configs.any(|config| config.excludes(&path, is_folder))
+        self.excluding_configs(&folder).iter().any(|config| config.excludes(&path, is_folder))
+    }
+
+    /// The settings that have a say in what `folder` excludes.
+    pub(super) fn excluding_configs(&self, folder: &Path) -> Vec<super::Config> {
+        let files = self.configs_above(folder).into_iter().filter(|file| file.exists());
+        files.flat_map(|file| self.load_config(&file, |_| ())).collect()
     }
 
     /// Whether `exclude` would keep a search from the file or folder that the user calls `path`.

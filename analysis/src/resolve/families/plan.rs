@@ -9,6 +9,7 @@ use super::expand_group;
 use super::one_size::Locals;
 use super::sizes::{self, Failure, Size};
 use super::template::{Template, needs_expansion};
+use crate::diagnostics::{Clue, IN_AN_IMPORT};
 use crate::digraph::components;
 use crate::limits::{Limit, Meter};
 use crate::resolve::{Program, ProtocolId, system_name};
@@ -201,8 +202,8 @@ fn in_own_file(mut fault: Diagnostic, file: FileId, home: Location) -> Diagnosti
     }
     let span = std::mem::replace(&mut fault.span, home.span);
     let label = fault.label.replace("this uses a size from that module".to_owned());
-    fault.message = format!("in an imported module: {}", fault.message);
-    fault.related(Location { file, span }, label.unwrap_or_default())
+    fault.message = format!("{IN_AN_IMPORT}{}", fault.message);
+    fault.related(Location { file, span }, label.unwrap_or_default()).clue(Clue::Imported)
 }
 
 fn warn_of_samples(

@@ -32,7 +32,9 @@ pub(super) fn with_global(
     let declarations = header(program, global).enumerate().map(declared).collect();
     let mut implementations = Vec::new();
     for protocol in protocols {
-        let Some(peers) = peers(context, protocol.id, &projections, &declarations)? else {
+        let Some(peers) =
+            peers(context, (protocol.id, protocol.route), &projections, &declarations)?
+        else {
             continue;
         };
         let (index, _) = declarations[&*protocol.local.role];
@@ -77,8 +79,10 @@ pub(super) fn standalone(
         }
         return Ok(None);
     }
-    let (ids, roles): (Vec<_>, _) =
-        protocols.into_iter().map(|protocol| (protocol.id, protocol.local)).unzip();
+    let (ids, roles): (Vec<_>, _) = protocols
+        .into_iter()
+        .map(|protocol| ((protocol.id, protocol.route), protocol.local))
+        .unzip();
     let mut session = Session { name: name.to_owned(), roles };
     let peers = ids.iter().map(|&id| peers(context, id, &session, &declarations));
     let peers: Vec<Option<Vec<usize>>> = peers.collect::<Result<_, _>>()?;
@@ -103,7 +107,7 @@ fn own_declarations<'a>(
         let own =
             program[protocol.id].own.and_then(|own| header(program, protocol.id).nth(own as usize));
         let Some((name, role)) = own else { return Ok(None) };
-        let declared = Location { file: FileId::ROOT, span: role.span };
+        let declared = Location { file: protocol.route.file, span: role.span };
         let Some((first, _)) = declarations.insert(name, (index, declared)) else { continue };
         let message = format!("`{name}` has two local protocols in one system");
         let fault =
@@ -111,7 +115,7 @@ fn own_declarations<'a>(
                 .label("the second")
                 .related(program.name_location(protocols[first].id), "the first")
                 .help("remove one of them");
-        context.reporter.add(Route::DIRECT, fault)?;
+        context.reporter.add(protocol.route, fault)?;
     }
     Ok((declarations.len() == protocols.len()).then_some(declarations))
 }
@@ -119,7 +123,7 @@ fn own_declarations<'a>(
 /// The index in `session` of each role in the header of `local`, unless the two disagree.
 fn peers(
     context: &mut Context<'_>,
-    local: ProtocolId,
+    (local, route): (ProtocolId, Route),
     session: &Session,
     declarations: &Declarations<'_>,
 ) -> Result<Option<Vec<usize>>, Limit> {
@@ -139,7 +143,7 @@ fn peers(
                 continue;
             }
         };
-        context.reporter.add(Route::DIRECT, fault)?;
+        context.reporter.add(route, fault)?;
     }
     Ok((peers.len() == program[local].roles.len()).then_some(peers))
 }
@@ -157,7 +161,7 @@ fn incomplete<'a>(name: &str, at: Location, missing: impl Iterator<Item = &'a st
     let message = format!("`{name}` is not verified: there is no local protocol for {missing}");
     Diagnostic::new(Code::UnverifiedSystem, at.span, message)
         .label("nothing says what the other side does")
-        .help(format!("write one for each role, or declare or import a global protocol `{name}`"))
+        .help(format!("write one for each role, or a global protocol `{name}`, here or in a file beside this one"))
 }
 
 /// A projection names the types of its own module plainly. Where the local protocol's file does not

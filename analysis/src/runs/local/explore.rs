@@ -2,13 +2,14 @@
 
 use std::ops::ControlFlow;
 
+use super::siblings::fault_beside;
 use crate::diagnostics::{Sink, prose, too_many};
 use crate::limits::{Limit, Meter};
 use crate::projection::Session;
 use crate::projection::subtyping::diagnostic_at;
 use crate::resolve::interner::Names;
 use crate::runs::verify::{Counterexample, Findings, Outcome, verify};
-use crate::{Code, Configuration, Diagnostic, Fault, Limits, Location, Step, System};
+use crate::{Code, Configuration, Diagnostic, Fault, FileId, Limits, Location, Step, System};
 
 /// About how many bytes a configuration takes.
 const CONFIGURATION_COST: usize = 160;
@@ -22,7 +23,7 @@ const SHOWN_STEPS: usize = 20;
 /// Local protocols of one name, one for each role.
 pub(crate) struct Standalone {
     pub(crate) session: Session,
-    /// The name in the header of each role's protocol.
+    /// The name in the header of each role's protocol. The first is in the analysed file.
     pub(super) headers: Vec<Location>,
 }
 
@@ -111,9 +112,23 @@ impl Standalone {
         let header = self.headers[culprit];
         let statement = fault.branch(&configuration).map_or(header, |branch| branch.location);
         let message = fault.describe(&configuration);
-        let mut found = diagnostic_at(Code::UnsafeSystem, (statement, header), message, label);
+        let parties = fault.parties(&configuration, violation.cycle.is_empty());
+        let is_own = |&role: &usize| self.headers[role].file == FileId::ROOT;
+        let mut found = match parties.into_iter().find(is_own) {
+            None => {
+                return fault_beside(&system.name, self.headers[0], &message)
+                    .related(statement, label);
+            }
+            Some(_) if is_own(&culprit) => {
+                diagnostic_at(Code::UnsafeSystem, (statement, header), message, label)
+            }
+            Some(own) => {
+                self.at_own_part(&configuration, own, fault, message).related(statement, label)
+            }
+        };
         if let (Fault::UnexpectedMessage { .. }, Some(sent)) =
             (fault, configuration.queue(peer, role).next())
+            && (is_own(&culprit) || sent.location.file != FileId::ROOT)
         {
             found = found.related(sent.location, format!("`{}` is sent here", sent.quoted()));
         }
@@ -138,6 +153,29 @@ impl Standalone {
             }
             _ => "`mpst-lsp verify` shows the run step by step, with its source lines".to_owned(),
         })
+    }
+
+    /// Where `own` stands in a fault that shows at a sibling's statement.
+    fn at_own_part(
+        &self,
+        now: &Configuration<'_>,
+        own: usize,
+        fault: Fault,
+        message: String,
+    ) -> Diagnostic {
+        let (name, (role, _)) = (&self.session.roles[own].role, fault.roles());
+        let sent = now
+            .queue(own, role)
+            .next()
+            .filter(|_| matches!(fault, Fault::UnexpectedMessage { .. }));
+        let (branch, label) = match (sent, now.state(own).and_then(|it| it.branches().first())) {
+            (Some(sent), _) => (Some(sent), format!("`{}` is sent here", sent.quoted())),
+            (None, Some(next)) => (Some(next), format!("`{name}` is here by then")),
+            (None, None) => (None, format!("`{name}` has stopped by then")),
+        };
+        let header = self.headers[own];
+        let statement = branch.map_or(header, |branch| branch.location);
+        diagnostic_at(Code::UnsafeSystem, (statement, header), message, label)
     }
 
     fn queues_too_long(&self, bound: u8) -> Diagnostic {

@@ -4,19 +4,22 @@ mod assemble;
 mod explore;
 mod protocol;
 mod reliability;
+mod siblings;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::FileId;
 use crate::diagnostics::Route;
-use crate::graph::Context;
+use crate::diagnostics::directives::Directives;
+use crate::graph::{Context, crashes};
 use crate::limits::Limit;
 use crate::projection::{self, Entry, Session, check_entry};
-use crate::resolve::{ProtocolId, system_name};
+use crate::resolve::{ProtocolId, Siblings, system_name};
 pub(crate) use explore::{Depth, Standalone, explore};
 use protocol::LocalProtocol;
 pub(crate) use reliability::{Crashing, crashing_roles};
+pub(crate) use siblings::excuse_siblings;
 
 /// The systems that the local protocols of a file make.
 #[derive(Default)]
@@ -65,10 +68,20 @@ impl Locals {
         key: SystemKey<'_>,
         ids: &[ProtocolId],
     ) -> Result<(), Limit> {
-        let protocols = ids.iter().filter_map(|&id| LocalProtocol::new(context, id).transpose());
+        let (program, own) = (context.program, ids[0]);
+        let ids = [ids, program[own].siblings.locals()].concat();
+        let protocols = ids.iter().filter_map(|&id| {
+            LocalProtocol::new(context, id, siblings::route(program, id, own)).transpose()
+        });
         let protocols = protocols.collect::<Result<Vec<LocalProtocol>, Limit>>()?;
-        match key {
-            SystemKey::Named(name) => {
+        match (key, &program[own].siblings) {
+            (SystemKey::Named(name), &Siblings::Ambiguous(rivals)) => {
+                context
+                    .reporter
+                    .add(Route::DIRECT, siblings::ambiguous(program, name, own, rivals))?;
+                self.incomplete.push(name.to_owned());
+            }
+            (SystemKey::Named(name), _) => {
                 let whole = Some(protocols).filter(|protocols| protocols.len() == ids.len());
                 match whole
                     .map_or(Ok(None), |protocols| assemble::standalone(context, name, protocols))?
@@ -77,12 +90,16 @@ impl Locals {
                     None => self.incomplete.push(name.to_owned()),
                 }
             }
-            SystemKey::Global(global) => {
-                if let Some(projections) = projections(context, entries, global, ids[0])? {
+            (SystemKey::Global(global), _) => match projections(context, entries, global, own)? {
+                Some(projections) => {
                     let session = assemble::with_global(context, global, projections, protocols)?;
                     self.implemented.insert(global, session);
                 }
-            }
+                None if program.has_siblings(own) => {
+                    self.incomplete.push(program.name(global).to_owned())
+                }
+                None => {}
+            },
         }
         Ok(())
     }
@@ -103,7 +120,14 @@ fn projections(
         Err(_) => {
             let file = program[global].file;
             let call = program[local].global.filter(|_| file != FileId::ROOT).map(|(_, span)| span);
-            checked_here = check_entry(context, global, Route { file, call })?;
+            // A sibling is read as it is by itself, for nothing here says otherwise.
+            let (tree, own_assumption) = (program.tree(file), context.assumes_reliable);
+            context.assumes_reliable |= program.has_siblings(local)
+                && Directives::of(tree).assume_reliable.is_some()
+                && crashes::is_classic(tree);
+            let checked = check_entry(context, global, Route { file, call });
+            context.assumes_reliable = own_assumption;
+            checked_here = checked?;
             &checked_here
         }
     };

@@ -12,17 +12,22 @@ use crate::{Code, Diagnostic};
 /// A well-formed local protocol.
 pub(super) struct LocalProtocol {
     pub(super) id: ProtocolId,
+    pub(super) route: Route,
     /// Its peers are positions in its own header.
     pub(super) local: LocalType,
 }
 
 impl LocalProtocol {
     /// `None` if the protocol has an error, which has then been reported.
-    pub(super) fn new(context: &mut Context<'_>, id: ProtocolId) -> Result<Option<Self>, Limit> {
+    pub(super) fn new(
+        context: &mut Context<'_>,
+        id: ProtocolId,
+        route: Route,
+    ) -> Result<Option<Self>, Limit> {
         let program = context.program;
         let (Some(own), Some(_)) = (program[id].own, &program[id].body) else { return Ok(None) };
         let errors_before = context.reporter.errors_met();
-        let graph = graph::lower(context, id, Route::DIRECT)?;
+        let graph = graph::lower(context, id, route)?;
         report_sent_crashes(context, &graph, own)?;
         if context.reporter.errors_met() != errors_before || !graph.is_well_formed(program) {
             return Ok(None);
@@ -33,7 +38,7 @@ impl LocalProtocol {
         projection::pay_for_export(&context.names, slice::from_ref(&machine), context.meter)?;
         let mut local = LocalType::new(program, &graph, own, &machine);
         local.set_passive(local.is_passive);
-        Ok(Some(Self { id, local }))
+        Ok(Some(Self { id, route, local }))
     }
 }
 

@@ -26,9 +26,12 @@ pub(crate) fn crashing_roles(program: &Program, assumes_reliable: bool) -> Crash
             if roles.is_empty() {
                 roles.extend(declared.map(|role| (&*role.name, role)));
             }
-        } else if let Some(own) = program[id].own {
-            let role = &program[id].roles[own as usize];
-            roles.entry(&role.name).or_insert(role);
+        } else {
+            for &part in [&id].into_iter().chain(program[id].siblings.locals()) {
+                let Some(own) = program[part].own else { continue };
+                let role = &program[part].roles[own as usize];
+                roles.entry(&role.name).or_insert(role);
+            }
         }
     }
     let mut pending = Vec::new();

@@ -93,6 +93,30 @@ impl Fault {
         (role, peer)
     }
 
+    /// The roles whose protocols disagree. Where the run `is_stuck`, a role that only waits behind
+    /// those is not among them.
+    pub(crate) fn parties(self, configuration: &Configuration<'_>, is_stuck: bool) -> Vec<usize> {
+        let (role, peer) = self.roles();
+        let mut chain = match self {
+            Self::UnhandledCrash { .. } => return vec![role],
+            Self::Waiting { .. } if is_stuck => vec![role, peer],
+            _ => return vec![role, peer],
+        };
+        loop {
+            let last = chain[chain.len() - 1];
+            let waits = matches!(configuration.state(last), Some(State::Receive(_)));
+            let Some(Self::Waiting { peer, .. }) =
+                Self::of_wait(configuration, last).filter(|_| waits)
+            else {
+                return chain.split_off(chain.len() - 2);
+            };
+            if let Some(start) = chain.iter().position(|&earlier| earlier == peer) {
+                return chain.split_off(start);
+            }
+            chain.push(peer);
+        }
+    }
+
     /// The statement at fault in `configuration`: where the role waits, or the unread message.
     pub fn branch<'a>(self, configuration: &Configuration<'a>) -> Option<&'a Branch> {
         let (role, peer) = self.roles();

@@ -1,0 +1,61 @@
+//! A file is not refused for what is wrong with the files beside it. It is only left unverified.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::diagnostics::{Clue, IN_AN_IMPORT, Route};
+use crate::resolve::{Program, ProtocolId, own_role, system_name};
+use crate::{Code, Diagnostic, FileId, Location};
+
+/// The way to `id`, which is in one system with `own` of the analysed file.
+pub(super) fn route(program: &Program, id: ProtocolId, own: ProtocolId) -> Route {
+    let file = program[id].file;
+    Route { file, call: (file != FileId::ROOT).then(|| program.name_location(own).span) }
+}
+
+/// The errors of siblings come as those of imports do, at the name of the local protocol that needs
+/// them. This leaves one warning there in their place.
+pub(crate) fn excuse_siblings(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
+    let needy = program.own_protocols().filter(|&id| program.has_siblings(id));
+    let headers = FxHashMap::from_iter(needy.map(|id| (program.name_location(id).span, id)));
+    let mut told = FxHashSet::default();
+    diagnostics.retain_mut(|fault| {
+        let Some(&id) = headers.get(&fault.span).filter(|_| fault.clue == Clue::Imported) else {
+            return true;
+        };
+        let name = system_name(program.tree(FileId::ROOT), program.syntax(id));
+        let (header, cause) =
+            (program.name_location(id), fault.message.trim_start_matches(IN_AN_IMPORT));
+        let related = fault.related.drain(..).take(1).collect();
+        *fault = Diagnostic { related, ..fault_beside(name, header, cause) };
+        told.insert(name)
+    });
+}
+
+pub(super) fn fault_beside(name: &str, header: Location, cause: &str) -> Diagnostic {
+    let message =
+        format!("`{name}` is not verified, for a fault in a file beside this one: {cause}");
+    Diagnostic::new(Code::UnverifiedSystem, header.span, message)
+        .label("this can be verified once that is mended")
+        .help("check that file to see its fault in full")
+}
+
+pub(super) fn ambiguous(
+    program: &Program,
+    name: &str,
+    own: ProtocolId,
+    rivals: [ProtocolId; 2],
+) -> Diagnostic {
+    let tree = program.tree(program[rivals[0]].file);
+    let (what, help) = match own_role(program.syntax(rivals[0])) {
+        Some(role) => {
+            (format!("local protocol for `{}`", &tree[role]), "import the global protocol")
+        }
+        None => ("global protocol of that name".to_owned(), "import the one that is meant"),
+    };
+    let message = format!("`{name}` is not verified: this folder has more than one {what}");
+    Diagnostic::new(Code::UnverifiedSystem, program.name_location(own).span, message)
+        .label("it is ambiguous which belongs with this")
+        .related(program.name_location(rivals[0]), "one is here")
+        .related(program.name_location(rivals[1]), "and one here")
+        .help(format!("{help}, or move or `exclude` the others"))
+}
