@@ -47,6 +47,27 @@ fn the_parts_find_each_other_and_run_together() {
 }
 
 #[test]
+fn a_part_may_be_named_after_its_role() {
+    let sandbox = relay();
+    sandbox.write("a.scr", sandbox.text("a.scr").replace("P at A", "P_A at A"));
+    assert_eq!(codes(&sandbox, "a.scr b.nuscr c.scr"), NONE);
+}
+
+#[test]
+fn a_fix_of_the_global_protocol_breaks_no_sibling() {
+    let text =
+        global("get(Key) from A to B; log() from B to C;").replace("reliable role A", "role A");
+    let sandbox = Sandbox::new(&[("P.scr", &text)]);
+    sandbox.write(
+        "b.scr",
+        local("B", "get(Key) from A; log() to C;").replace("reliable role A", "role A"),
+    );
+    let said = sandbox.run("check . --fix").stderr;
+    assert!(said.contains("Not fixed") && said.contains("b.scr"), "{said}");
+    assert_eq!(sandbox.text("P.scr"), text);
+}
+
+#[test]
 fn a_mismatch_refuses_both_sides_and_no_bystander() {
     let sandbox = relay();
     sandbox.write("c.scr", local("C", "note() from B;"));

@@ -39,6 +39,28 @@ fn local_protocols_follow_the_global_one_that_they_import() {
 }
 
 #[test]
+fn siblings_are_renamed_together() {
+    let first = "local protocol Px at Ax(reliable role Ax, reliable role B) { mx() to B; }";
+    let others = [
+        "local protocol Px at B(reliable role Ax, reliable role B) { mx() from Ax; }",
+        "global protocol Px(reliable role Ax, reliable role B) { mx() from Ax to B; }",
+    ];
+    for other in others {
+        let (folder, mut client) = (Folder::new(), client_in(&[]));
+        let files = [("a.scr", first), ("b.scr", other)]
+            .map(|(name, text)| (folder.write(name, text), text));
+        for old in ["Px", "Ax", "mx"] {
+            let mut params = at(&files[0].0, first, old);
+            params["newName"] = "New".into();
+            let edit = client.request("textDocument/rename", params).unwrap();
+            for (uri, text) in &files {
+                assert_eq!(apply(text, uri, &edit), text.replace(old, "New"));
+            }
+        }
+    }
+}
+
+#[test]
 fn a_refusal_gives_its_reason() {
     let text = "sig S; protocol P(role A, role B) { rec X { rec Y {\n\
                 choice at A { m() from A to B; continue X; } or { crash from A to B; } } } }";

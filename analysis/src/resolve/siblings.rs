@@ -55,6 +55,16 @@ impl Candidate {
     }
 }
 
+/// The name that a protocol shares with its siblings. Older Scribble writes `P_A at A` for the part
+/// of `A` in `P`.
+pub(super) fn shared_name<'a>(tree: &'a Tree, protocol: &Protocol) -> &'a str {
+    let name = system_name(tree, protocol);
+    let at =
+        protocol.local.as_ref().and_then(|local| local.at.filter(|_| local.projects.is_none()));
+    let stem = at.and_then(|own| name.strip_suffix(&tree[own])?.strip_suffix('_'));
+    stem.filter(|stem| !stem.is_empty()).unwrap_or(name)
+}
+
 /// Each set of the analysed file's local protocols that needs others, with what was found.
 pub(super) fn find(
     program: &Program,
@@ -65,11 +75,12 @@ pub(super) fn find(
         let name = system_name(program.tree(FileId::ROOT), program.syntax(id));
         systems.entry(name).or_default().push(id);
     }
-    let search = |(name, ids): (&str, Vec<ProtocolId>)| {
+    let search = |ids: Vec<ProtocolId>| {
         let own = Vec::from_iter(ids.iter().map(|&id| program.syntax(id)));
+        let name = shared_name(program.tree(FileId::ROOT), own[0]);
         (ids, Search { root: &program[FileId::ROOT].source, name, own }.run(importer))
     };
-    systems.into_iter().map(search).collect()
+    systems.into_values().map(search).collect()
 }
 
 /// Whether it is a local entry, and neither its file nor an import has its global protocol.
@@ -132,7 +143,7 @@ impl Search<'_> {
         let mut candidates = Vec::new();
         let sources = importer.siblings(self.root, self.name);
         for source in sources.iter().filter(|source| source.name() != self.root.name()) {
-            let is_namesake = |&item: &usize| matches!(&source.tree().items()[item], Item::Protocol(it) if system_name(source.tree(), it) == self.name);
+            let is_namesake = |&item: &usize| matches!(&source.tree().items()[item], Item::Protocol(it) if shared_name(source.tree(), it) == self.name);
             let items = (0..source.tree().items().len()).filter(is_namesake);
             candidates.extend(items.map(|item| Candidate { source: Arc::clone(source), item }));
         }

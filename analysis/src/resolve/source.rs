@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mpst_syntax::Tree;
 use mpst_syntax::ast::Protocol;
 
-use super::system_name;
+use super::siblings::shared_name;
 
 /// A parsed file.
 #[derive(Debug)]
@@ -34,7 +34,7 @@ impl Source {
     /// those of the protocols that its local ones are parts of. A name can come more than once.
     pub fn protocol_names(&self) -> impl Iterator<Item = &str> {
         let counts = |it: &&Protocol| it.name.is_some() && (it.local.is_none() || !it.is_aux);
-        self.tree.protocols().filter(counts).map(|protocol| system_name(&self.tree, protocol))
+        self.tree.protocols().filter(counts).map(|protocol| shared_name(&self.tree, protocol))
     }
 }
 

@@ -35,7 +35,11 @@ impl Links {
         };
         for protocol in protocols.all() {
             let namesake = protocol.name().and_then(|own| protocols.named(protocol.file, own));
-            for other in namesake.into_iter().chain(protocols.leader(protocol)) {
+            for other in namesake
+                .into_iter()
+                .chain(protocols.leader(protocol))
+                .chain(protocols.siblings(protocol))
+            {
                 let mut share = |kind| links.join(protocol.meaning(kind), other.meaning(kind));
                 if other.name() == protocol.name() {
                     share(NameKind::Protocol);

@@ -107,6 +107,12 @@ impl<'a> Protocols<'a> {
         self.global(local).or_else(first)
     }
 
+    /// The other parts of the system of `local` that are in files beside its own.
+    pub(super) fn siblings(&self, local: ProtocolRef<'a>) -> impl Iterator<Item = ProtocolRef<'a>> {
+        let siblings = local.resolved.siblings.iter();
+        siblings.filter_map(move |&sibling| self.at(self.files.locate(local.file, sibling)))
+    }
+
     pub(super) fn callees(&self, caller: ProtocolRef<'a>) -> impl Iterator<Item = ProtocolRef<'a>> {
         let callees = caller.resolved.callees.iter();
         callees.filter_map(move |&callee| self.at(self.files.locate(caller.file, callee)))

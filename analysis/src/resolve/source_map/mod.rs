@@ -124,6 +124,8 @@ pub struct ResolvedProtocol {
     pub system: Option<String>,
     /// The global protocol of a local one, named by `projects` or by its own name.
     pub global: Option<Location>,
+    /// The local protocols in other files of the folder that form a system with a local one.
+    pub siblings: Vec<Location>,
     /// What each `do` calls, if that is known.
     pub callees: Vec<Location>,
 }

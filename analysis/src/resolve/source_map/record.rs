@@ -36,7 +36,9 @@ impl Resolver<'_> {
         let system = is_part.then(|| system_name(self.tree, protocol).to_owned());
         map.names.extend(names);
         let global = global.map(|id| program.location(id));
-        map.protocols.push(ResolvedProtocol { system, global, callees });
+        let siblings =
+            program[self.id].siblings.locals().iter().map(|&id| program.location(id)).collect();
+        map.protocols.push(ResolvedProtocol { system, global, siblings, callees });
     }
 
     fn resolve_despite_errors(&mut self) -> Result<(), Limit> {
