@@ -37,6 +37,15 @@
                           "protocol" "reliable" "passive" "role" "self" "projects" "from" "to"
                           "choice" "at" "or" "rec" "continue" "do")
                         'words)
+           ;; The words of families and dialects are keywords only before what they need.
+           ("\\<\\(foreach\\)\\>[^;\n]*{" 1 font-lock-keyword-face)
+           ("\\<\\(par\\|and\\|with\\|interruptible\\)\\s-*{" 1 font-lock-keyword-face)
+           ("\\<\\(within\\)\\s-*\\[" 1 font-lock-keyword-face)
+           (,(concat (regexp-opt '("const" "explicit" "timed" "nested" "new" "connect" "disconnect"
+                                   "call" "calls" "returning" "initiates" "using" "by")
+                                 'words)
+                     "\\s-+\\(\\w+\\)")
+            (1 (unless (member (match-string 2) '("from" "to")) 'font-lock-keyword-face)))
            ("\\<crash\\>" . font-lock-warning-face)))))
 
 (add-to-list 'auto-mode-alist '("\\.\\(nu\\)?scr\\'" . scribble-protocol-mode))

@@ -52,7 +52,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     command("scribble.fixAll", () => fixAll(server, sourceUri())),
     command("scribble.foldCrashBranches", () => foldCrashBranches(server, sourceUri(), "fold")),
     command("scribble.unfoldCrashBranches", () => foldCrashBranches(server, sourceUri(), "unfold")),
-    command("scribble.generateScala", () => generateScala(server, sourceUri())),
+    command("scribble.generateScala", () => generateScala(server, panel, sourceUri())),
     command("scribble.explain", (code?: string) => explanations.show(code)),
     command("scribble.restartServer", () => server.restart()),
     command("scribble.getStarted", () => openWalkthrough(context.extension.id)),

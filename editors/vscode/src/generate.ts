@@ -1,16 +1,29 @@
+import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
 import { generatedMessage } from "./generatedMessage";
+import type { Panel } from "./panel/panel";
 import { generateRequest, protocolsRequest } from "./requests";
 import type { Server } from "./server";
+import { describeSize, type Size } from "./sizes";
 
-/** Asks for a protocol and a folder, and has the server write a Scala project there. */
-export async function generateScala(server: Server, source: vscode.Uri): Promise<void> {
+/**
+ * Asks for a protocol and a folder, and has the server write a Scala project there. It also asks
+ * for a size, unless the panel shows one.
+ */
+export async function generateScala(
+  server: Server,
+  panel: Panel,
+  source: vscode.Uri,
+): Promise<void> {
   const client = await server.client();
   const textDocument = { uri: source.toString() };
   const { protocols, hasErrors } = await client.sendRequest(protocolsRequest, { textDocument });
   if (hasErrors) throw new Error("The file has errors. Mend them, and generate again.");
   const protocol = await pickProtocol(protocols.map(({ name }) => name));
   if (protocol === undefined) return;
+  const { sizes = [] } = protocols.find(({ name }) => name === protocol) ?? {};
+  const size = await pickSize(sizes, panel.sizeOf(source, protocol));
+  if (size === undefined && sizes.length > 0) return;
 
   const [folder] =
     (await vscode.window.showOpenDialog({
@@ -25,10 +38,12 @@ export async function generateScala(server: Server, source: vscode.Uri): Promise
   const answer = await client.sendRequest(generateRequest, {
     textDocument,
     protocol,
+    size,
     target: "scala",
     folder: folder.toString(),
   });
-  const message = generatedMessage(protocol, vscode.workspace.asRelativePath(folder), answer);
+  const title = size ? `${protocol} with ${describeSize(size)}` : protocol;
+  const message = generatedMessage(title, vscode.workspace.asRelativePath(folder), answer);
   if (answer.outdated.length === 0) {
     void vscode.window.showInformationMessage(message);
   } else {
@@ -47,4 +62,11 @@ async function pickProtocol(names: string[]): Promise<string | undefined> {
   if (names.length === 0) throw new Error("The file has no protocol without aux.");
   if (names.length === 1) return names[0];
   return vscode.window.showQuickPick(names, { placeHolder: "The protocol to generate" });
+}
+
+async function pickSize(sizes: Size[], shown?: Size): Promise<Size | undefined> {
+  if (sizes.length < 2) return sizes[0];
+  if (sizes.some((size) => isDeepStrictEqual(size, shown))) return shown;
+  const items = sizes.map((size) => ({ label: describeSize(size), size }));
+  return (await vscode.window.showQuickPick(items, { placeHolder: "The size to generate" }))?.size;
 }

@@ -17,6 +17,7 @@ import type {
   Step,
 } from "./panel/answers";
 import type { Projected } from "./projectionText";
+import type { Size } from "./sizes";
 
 export const projectionsRequest = new RequestType<
   { textDocument: TextDocumentIdentifier; protocol?: string },
@@ -27,6 +28,7 @@ export const projectionsRequest = new RequestType<
 interface About {
   textDocument: TextDocumentIdentifier;
   protocol: string;
+  size?: Size;
 }
 
 export const protocolsRequest = new RequestType<

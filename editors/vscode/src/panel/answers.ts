@@ -1,9 +1,10 @@
 // What the server tells the panel. docs/lsp-reference.md describes each field.
 import type { Location, Range } from "vscode-languageclient";
+import type { Size } from "../sizes";
 
 export interface Listing {
   /** A set of local protocols has one of `ranges` for each. */
-  protocols: { name: string; roles: string[] | null; ranges: Range[] }[];
+  protocols: { name: string; roles: string[] | null; ranges: Range[]; sizes?: Size[] }[];
   auxProtocols: string[];
   hasErrors: boolean;
 }
@@ -82,18 +83,27 @@ export interface BadRun {
   title: string;
   conclusion: string;
   steps: Step[];
+  size?: Size;
 }
 
 export interface BadRunId extends ProblemId {
   index: number;
 }
 
-/** The questions about one document. `null` says that errors leave no answer. */
+/**
+ * The questions about one document. `null` says that errors leave no answer.
+ * Without a `size`, the answer is for the least, and has the errors of all.
+ */
 export interface Questions {
-  protocols(): Promise<Listing>;
-  diagram(protocol: string, hideCrashes: boolean): Promise<Diagram | null>;
-  part(protocol: string, role: string): Promise<Part | null>;
-  simulate(protocol: string, steps: Step[], badRun?: BadRunId): Promise<Simulation | null>;
+  protocols(size?: Size): Promise<Listing>;
+  diagram(protocol: string, hideCrashes: boolean, size?: Size): Promise<Diagram | null>;
+  part(protocol: string, role: string, size?: Size): Promise<Part | null>;
+  simulate(
+    protocol: string,
+    steps: Step[],
+    badRun?: BadRunId,
+    size?: Size,
+  ): Promise<Simulation | null>;
   badRuns(problem: ProblemId): Promise<BadRun[]>;
   /** These come of a long search, so they are taken from the diagnostics and not asked for. */
   unsafeSystems(): Problem[];

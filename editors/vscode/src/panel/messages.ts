@@ -1,5 +1,6 @@
 // What the extension and the panel's webview say to each other.
 import type { Location, Position } from "vscode-languageclient";
+import type { Size } from "../sizes";
 import type { BadRunId, Diagram, Part, Problem, Simulation, Step } from "./answers";
 
 export type Tab = keyof Panes;
@@ -15,6 +16,9 @@ export interface View extends DocumentView {
 export interface DocumentView {
   protocols: string[];
   protocol?: string;
+  /** The sizes at which the protocol is checked, from the least, and the one on show. */
+  sizes: Size[];
+  size?: Size;
   problems: Problem[];
   panes: Panes;
 }
@@ -64,6 +68,7 @@ export type Choice =
   | RunChoice
   | { kind: "protocol"; protocol: string }
   | { kind: "protocolAt"; position: Position }
+  | { kind: "size"; size: Size }
   | { kind: "role"; role: string }
   | { kind: "badRun"; id: BadRunId }
   | { kind: "leaveBadRun" | "toggleCrashes" };

@@ -1,4 +1,6 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Position, Range } from "vscode-languageclient";
+import type { Size } from "../sizes";
 import type { BadRunId, Listing, Problem, Questions } from "./answers";
 import type { Choice, DocumentView, Pane, Panes, PartContent } from "./messages";
 import { Run } from "./run";
@@ -9,6 +11,9 @@ const hasErrors = "The source has errors.";
 export class Model {
   private protocols: string[] = [];
   private protocol?: string;
+  private sizes: Size[] = [];
+  /** Missing for the least, whose answers have the errors of every size. */
+  private size?: Size;
   private role?: string;
   private hidesCrashes = false;
   private run: Run;
@@ -20,8 +25,8 @@ export class Model {
   }
 
   get view(): DocumentView {
-    const { protocols, protocol, problems, panes } = this;
-    return { protocols, protocol, problems, panes };
+    const { protocols, protocol, sizes, size = sizes[0], problems, panes } = this;
+    return { protocols, protocol, sizes, size, problems, panes };
   }
 
   /** Asks the server again. Where it has nothing to show, the last content stays under a note. */
@@ -30,11 +35,12 @@ export class Model {
       const listing = await this.ask.protocols();
       if (choice) await this.choose(choice, listing);
       this.follow(listing);
+      this.followSizes(listing);
       if (this.protocol === undefined && !listing.hasErrors) {
         this.problems = [];
         this.panes = emptyPanes(whyEmpty(listing));
       } else {
-        await this.fetch(listing);
+        await this.fetch(this.size ? await this.ask.protocols(this.size) : listing);
       }
     } catch (error) {
       this.fallBehind(error instanceof Error ? error.message : String(error));
@@ -51,6 +57,10 @@ export class Model {
         if (around) this.turnTo(around.name);
         break;
       }
+      case "size":
+        this.size = choice.size;
+        this.run = new Run(this.ask);
+        break;
       case "role":
         this.role = choice.role;
         break;
@@ -71,6 +81,8 @@ export class Model {
   private turnTo(protocol: string): void {
     if (protocol === this.protocol) return;
     this.protocol = protocol;
+    this.sizes = [];
+    this.size = undefined;
     this.run = new Run(this.ask);
     this.panes = emptyPanes();
   }
@@ -79,6 +91,7 @@ export class Model {
     const badRun = (await this.ask.badRuns(id))[id.index];
     if (!badRun) return;
     this.turnTo(badRun.protocol);
+    this.size = badRun.size;
     this.run = new Run(this.ask, { id, steps: badRun.steps });
   }
 
@@ -95,20 +108,30 @@ export class Model {
     this.protocols = names;
   }
 
+  /** Keeps the size for as long as the protocol has it, and through errors that hide its sizes. */
+  private followSizes({ protocols, hasErrors }: Listing): void {
+    const { sizes = [] } = protocols.find(({ name }) => name === this.protocol) ?? {};
+    if (sizes.length === 0 && hasErrors) return;
+    const index = sizes.findIndex((size) => isDeepStrictEqual(size, this.size));
+    if (this.size && index === -1) this.run = new Run(this.ask);
+    this.sizes = sizes;
+    this.size = index > 0 ? sizes[index] : undefined;
+  }
+
   private async fetch({ protocols }: Listing): Promise<void> {
     const { name, roles, ranges = [] } = protocols.find(({ name }) => name === this.protocol) ?? {};
     if (name === undefined) {
       this.fallBehind(hasErrors);
       return;
     }
-    const { hidesCrashes } = this;
+    const { hidesCrashes, size } = this;
     const [diagram, part] = await Promise.all([
-      this.ask.diagram(name, hidesCrashes),
+      this.ask.diagram(name, hidesCrashes, size),
       this.fetchPart(name, roles ?? []),
     ]);
     const unsafe = this.ask.unsafeSystems().filter(({ range }) => covers(ranges, range.start));
     const problems = diagram ? [...(diagram.errors ?? []), ...unsafe] : undefined;
-    const run = await this.run.fetch(name, problems);
+    const run = await this.run.fetch(name, problems, size);
     const last = this.panes;
     // A bad run that has been left is no older version of the protocol's run.
     const lastRun = last.simulator.content?.badRun && !this.run.isBad ? {} : last.simulator;
@@ -123,7 +146,7 @@ export class Model {
   private async fetchPart(protocol: string, roles: string[]): Promise<PartContent | undefined> {
     const role = roles.find((role) => role === this.role) ?? roles[0];
     if (role === undefined) return undefined;
-    const part = await this.ask.part(protocol, role);
+    const part = await this.ask.part(protocol, role, this.size);
     return part ? { roles, role, part } : undefined;
   }
 

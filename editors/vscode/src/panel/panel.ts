@@ -3,6 +3,7 @@ import * as vscode from "vscode";
 import { onAnswersChanged } from "../changes";
 import { onDidMove } from "../moves";
 import { messageOf, Server } from "../server";
+import type { Size } from "../sizes";
 import { columnBeside } from "../sources";
 import type { ProblemId } from "./answers";
 import { copyMermaid, saveSvg } from "./exports";
@@ -47,6 +48,12 @@ export class Panel implements vscode.Disposable {
   /** The document on show, while the panel has the focus. */
   get activeSource(): vscode.Uri | undefined {
     return this.panel?.active ? this.subject?.source : undefined;
+  }
+
+  /** The size at which the panel shows this protocol, if it does. */
+  sizeOf(source: vscode.Uri, protocol: string): Size | undefined {
+    const view = this.subjects.find(source)?.model.view;
+    return view?.protocol === protocol ? view.size : undefined;
   }
 
   /** Without a `protocol`, shows the one at the cursor. */

@@ -21,11 +21,12 @@ export function questionsAbout(source: () => vscode.Uri, server: Server): Questi
     return client.sendRequest(request, { ...params, textDocument } as Params);
   }
   return {
-    protocols: () => ask(protocolsRequest, { withErrors: true }),
-    diagram: (protocol, hideCrashes) =>
-      ask(diagramRequest, { protocol, hideCrashes, withErrors: true }),
-    part: (protocol, role) => ask(partRequest, { protocol, role }),
-    simulate: (protocol, steps, badRun) => ask(simulateRequest, { protocol, steps, badRun }),
+    protocols: (size) => ask(protocolsRequest, { withErrors: true, size }),
+    diagram: (protocol, hideCrashes, size) =>
+      ask(diagramRequest, { protocol, hideCrashes, size, withErrors: true }),
+    part: (protocol, role, size) => ask(partRequest, { protocol, role, size }),
+    simulate: (protocol, steps, badRun, size) =>
+      ask(simulateRequest, { protocol, steps, badRun, size }),
     badRuns: ({ range, code }) => ask(badRunsRequest, { range, code }),
     unsafeSystems: () => vscode.languages.getDiagnostics(source()).flatMap(asUnsafeSystem),
   };

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Size } from "../sizes";
 import type { BadRun, BadRunId, Problem, Questions, Simulation, Step } from "./answers";
 import type { BadRunContent, RunChoice, RunContent } from "./messages";
 
@@ -43,10 +44,14 @@ export class Run {
   }
 
   /** `problems` are the protocol's errors, or missing if it is too broken to tell them. */
-  async fetch(protocol: string, problems?: Problem[]): Promise<RunContent | undefined> {
+  async fetch(
+    protocol: string,
+    problems?: Problem[],
+    size?: Size,
+  ): Promise<RunContent | undefined> {
     const runs = await this.followError(problems);
     if (this.badRun && runs.length === 0) return undefined;
-    const simulation = await this.ask.simulate(protocol, this.steps, this.badRun);
+    const simulation = await this.ask.simulate(protocol, this.steps, this.badRun, size);
     if (!simulation) return undefined;
     this.last = simulation;
     const ruledOut = this.steps.length - simulation.run.length;

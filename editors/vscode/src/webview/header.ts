@@ -1,4 +1,5 @@
 import type { Tab, View } from "../panel/messages";
+import { describeSize } from "../sizes";
 import { button, type Child, element, toggle } from "./dom";
 import { tell } from "./host";
 import { roving } from "./keyboard";
@@ -20,7 +21,11 @@ export function header(view: View): HTMLElement[] {
   const pin = toggle({ kind: "pin" }, view.isPinned, "Pin", { title: "Stay on this file" });
   return [
     element("div", { role: "tablist" }, tabs),
-    element("div", { class: "subject" }, [element("h1", {}, [picker(view)]), pin]),
+    element("div", { class: "subject" }, [
+      element("h1", {}, [picker(view)]),
+      sizePicker(view),
+      pin,
+    ]),
   ];
 }
 
@@ -34,6 +39,21 @@ function picker({ protocols, protocol }: View): Child {
   const menu = element("select", { "aria-label": "Protocol", "data-key": "protocol" }, options);
   menu.addEventListener("change", () => {
     tell({ kind: "protocol", protocol: menu.value });
+  });
+  return menu;
+}
+
+/** The size on show, which is a menu if others are checked. */
+function sizePicker({ sizes, size }: View): Child {
+  if (size === undefined) return undefined;
+  const shown = describeSize(size);
+  if (sizes.length < 2) return element("span", { class: "aside" }, [shown]);
+  const options = sizes
+    .map(describeSize)
+    .map((text) => element("option", { selected: text === shown }, [text]));
+  const menu = element("select", { "aria-label": "Size", "data-key": "size" }, options);
+  menu.addEventListener("change", () => {
+    tell({ kind: "size", size: sizes[menu.selectedIndex] ?? size });
   });
   return menu;
 }

@@ -34,7 +34,7 @@ function render(view: View): void {
   const { source, protocol, tab, panes } = view;
   const run = tab === "simulator" ? panes.simulator.content : undefined;
   // A bad run opens at its top, however far the run before it was scrolled.
-  const name = JSON.stringify([source, protocol, tab, run?.badRun?.id]);
+  const name = JSON.stringify([source, protocol, view.size, tab, run?.badRun?.id]);
   const children = pane(view, name);
   top.replaceChildren(...header(view));
   main.ariaLabel = tabTitles[tab];

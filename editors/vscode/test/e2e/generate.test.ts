@@ -1,16 +1,18 @@
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { drawn, openFromLens, sizeMenu } from "./harness/panel";
 import { useVsCode } from "./harness/session";
 import { eventually, type Workbench } from "./harness/workbench";
-import { safe, unsafe } from "./protocols";
+import { family, safe, unsafe } from "./protocols";
 
 const scenario = useVsCode("generate", {
-  files: { "ping.scr": safe, "pay.scr": unsafe, "app/notes.txt": "" },
+  files: { "ping.scr": safe, "pay.scr": unsafe, "pool.scr": family, "app/notes.txt": "" },
 });
 
-async function generateIntoApp(code: Workbench): Promise<void> {
+async function generateIntoApp(code: Workbench, size?: string): Promise<void> {
   await code.run("Scribble: Generate Scala…");
+  if (size) await code.pick(size);
   const dialog = code.page.locator(".quick-input-widget", { hasText: "Folder for the Scala" });
   const input = dialog.locator(".quick-input-box input");
   // The dialog drops what is typed or clicked while it reads a folder, so each step is confirmed.
@@ -58,4 +60,20 @@ scenario("refuses a protocol with errors", async (code) => {
   await code.seesErrors();
   await code.run("Scribble: Generate Scala…");
   await code.notification("The file has errors.").waitFor();
+});
+
+scenario("generates the size that is picked, or that the panel shows", async (code) => {
+  const has = (name: string): boolean =>
+    existsSync(path.join(code.folder, "app/src/main/scala/pool", name));
+  await code.open("pool.scr");
+  await generateIntoApp(code, "N = 3");
+  await code.notification("Generated Pool with N = 3 in app").waitFor();
+  assert.deepEqual([has("W3.scala"), has("W4.scala")], [true, false]);
+
+  await openFromLens(code, "pool.scr", "Diagram");
+  await sizeMenu(code).selectOption("N = 4");
+  await drawn(code, "W[4]").first().waitFor();
+  await generateIntoApp(code);
+  await code.notification("Generated Pool with N = 4 in app").waitFor();
+  assert.ok(has("W4.scala"));
 });

@@ -13,11 +13,12 @@ import {
   isInSight,
   openFromLens,
   resize,
+  sizeMenu,
   tab,
 } from "./harness/panel";
 import { useVsCode } from "./harness/session";
 import { eventually, type Workbench } from "./harness/workbench";
-import { balancer, safe, unsafe } from "./protocols";
+import { balancer, family, safe, unsafe } from "./protocols";
 
 const long = `global protocol Long(reliable role A, role B) {
 ${"  m() from A to B;\n".repeat(1001)}}
@@ -42,6 +43,7 @@ const scenario = useVsCode("panel", {
     "ping.scr": safe,
     "balancer.scr": balancer,
     "wide.scr": wide,
+    "pool.scr": family,
     "names.scr": longNames,
     "several.scr": safe + long,
     "payment.scr": readFileSync(path.join(__dirname, "../../../../examples/payment.scr"), "utf8"),
@@ -236,6 +238,7 @@ scenario("markup in a name stays text, and no script runs without the nonce", as
     isPinned: false,
     protocols: [markup],
     protocol: markup,
+    sizes: [],
     problems: [],
     panes: { diagram: {}, projections: {}, simulator: {} },
   };
@@ -312,3 +315,30 @@ for (const [theme, kind, ink] of [
     await look("projections");
   });
 }
+
+scenario("each tab follows the size, and a bad run brings its own", async (code) => {
+  await openFromLens(code, "pool.scr", "Diagram");
+  assert.equal(await drawn(code, "job()").count(), 2);
+  await sizeMenu(code).selectOption("N = 4");
+  await drawn(code, "late()").nth(1).waitFor();
+  await code.screenshot("family");
+  await tab(code, "Projections").click();
+  await code.webview.getByText("local protocol Pool at Boss").filter({ hasText: "W[4]" }).waitFor();
+  await tab(code, "Simulator").click();
+  await code.webview.getByRole("heading", { name: "W[4]" }).waitFor();
+
+  await tab(code, "Diagram").click();
+  await code.replaceText(family.replace(/choice at[^]*?\n {4}\}\n/, "late() from W[i] to Boss;\n"));
+  await code.webview.locator("svg .error").first().waitFor();
+  await code.screenshot("family-error");
+  await sizeMenu(code).selectOption("N = 2");
+  await drawn(code, "late()").first().waitFor({ state: "detached" });
+  await button(code, "Show what goes wrong").click();
+  await code.webview.locator(".bad-run", { hasText: "W[3] has crashed" }).waitFor();
+  assert.equal(await sizeMenu(code).inputValue(), "N = 3");
+  await code.screenshot("family-bad-run");
+
+  await code.replaceText(family.replace("2..4", "5..6"));
+  await code.webview.getByRole("heading", { name: "W[5]" }).waitFor();
+  assert.equal(await sizeMenu(code).inputValue(), "N = 5");
+});

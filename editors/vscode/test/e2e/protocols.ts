@@ -62,3 +62,17 @@ global protocol Main(reliable role A, reliable role B) {
   do ${module}.Greet(A, B);
 }
 `;
+
+export const family = `const N = 2..4;
+
+global protocol Pool(reliable role Boss, role W[1..N]) {
+  job() from Boss to W[1..N];
+  foreach (i:3..N) {
+    choice at W[i] {
+      late() from W[i] to Boss;
+    } or {
+      crash from W[i] to Boss;
+    }
+  }
+}
+`;

@@ -33,6 +33,7 @@ async function tokenize(source: string): Promise<{ text: string; scope: string }
 
 const label = "entity.name.function";
 const role = "variable.parameter.role";
+const index = "variable.other.index";
 const type = "entity.name.type";
 
 /** A source, and for some scopes all of the text that has them. */
@@ -81,7 +82,40 @@ const cases: [string, Record<string, string>][] = [
     { "constant.numeric": "1", [role]: "R A B", "keyword.control": "" },
   ],
   ["rec X [n<A>: int = 0] { continue X [n + 1]; }", { "constant.numeric": "0 1" }],
-  ["connect A to B; par {}", { "keyword.other.unsupported": "connect par" }],
+  [
+    "const N = 2..max; protocol P(role Boss as B, role W[1..N], role V(K)) {}",
+    { storage: "const protocol role role role", [role]: "Boss B W V", "variable.other": "N N K" },
+  ],
+  [
+    "foreach (i:1..N-1) { m() from W[i] to W[i+1], B; } foreach V[J:2,K] {}",
+    { "keyword.control": "foreach foreach", [role]: "W W B V", [index]: "i N i i J K", [type]: "" },
+  ],
+  [
+    "choice at A (i:1..N) { do Q(W[i] as X); }",
+    { [role]: "A W X", [index]: "i N i", "keyword.other": "as", [label]: "" },
+  ],
+  ["A -> B, W[1]: m(T); B -> A: crash;", { [role]: "A B W B A", [label]: "m", [type]: "T" }],
+  [
+    "hi connect A to B; disconnect A and B; par {} and {}",
+    { "keyword.other": "connect to disconnect and", "keyword.control": "par and", [label]: "hi" },
+  ],
+  [
+    "timed global protocol P(role A) { m() to B within [0;1] using a and resetting (a); }",
+    { "storage.modifier": "timed", "keyword.other": "to within using and resetting", [label]: "m" },
+  ],
+  [
+    "nested protocol N(role A; new role W) {} A calls N(A); A initiates P(new B) {} handle (B) {}",
+    { "keyword.control": "calls initiates handle", [role]: "A W A A A B B", [type]: "N N P" },
+  ],
+  [
+    "interruptible { call m() returning T from A to B; } with { stop() by A; }",
+    { "keyword.control": "interruptible with", "keyword.other": "call returning from to by" },
+  ],
+  ["m() to B'; @'do x'", { [role]: "B'", "keyword.control": "" }],
+  [
+    "foreach(x: T) to A; const() to A; par to A; call to A; handle(T) to A; within() to A; by to A;",
+    { [label]: "foreach const par call handle within by", "keyword.control": "", storage: "" },
+  ],
   ["// a()\nb() /* c()\nd() /* */ e()", { [label]: "b e" }],
   ["(* a() (* b() *)\nc() *) d() (*# Pragma #*) e()", { [label]: "d e", [type]: "" }],
   ["(*) a() *) b()\nc()", { [label]: "c" }],

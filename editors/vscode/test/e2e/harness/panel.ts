@@ -20,6 +20,9 @@ export const tab = (code: Workbench, name: string): Locator =>
 export const heading = (code: Workbench, name: string): Locator =>
   code.webview.getByRole("heading", { name, exact: true });
 
+export const sizeMenu = (code: Workbench): Locator =>
+  code.webview.getByRole("combobox", { name: "Size" });
+
 export const cursorAt = (code: Workbench, line: number): Locator =>
   code.page.locator(".statusbar-item", { hasText: `Ln ${line},` });
 
