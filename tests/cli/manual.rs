@@ -64,6 +64,11 @@ fn the_language_page_shows_real_output() {
 }
 
 #[test]
+fn the_page_on_families_shows_real_output() {
+    assert_transcripts_are_real("docs/families.md");
+}
+
+#[test]
 fn the_page_on_running_shows_real_output() {
     assert_transcripts_are_real("docs/running.md");
 }
