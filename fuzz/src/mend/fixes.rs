@@ -5,6 +5,13 @@ use mpst_syntax::TokenKind;
 
 use crate::{analyse, formatting, tree};
 
+const ABOUT_TEXT: [Code; 4] = [
+    Code::UndirectedChoice,
+    Code::UnknownType,
+    Code::UncheckedRefinement,
+    Code::UncheckedDelegation,
+];
+
 /// Every fix that is offered for any diagnostic.
 pub(crate) fn check_each(before: &Analysis) {
     for diagnostic in before.diagnostics() {
@@ -66,13 +73,17 @@ fn check_harmless(before: &Analysis, after: &Analysis, safety: Safety, title: &s
         assert_eq!(added, [], "{title:?} adds errors:\n{text}");
         if mended.iter().all(|code| matches!(code, Code::MissingCrashBranch | Code::Unmergeable)) {
             let mut added = surplus(warnings(after), warnings(before));
+            // A copy of a statement repeats what is said of its text.
+            added.retain(|code| !(ABOUT_TEXT.contains(code) && warnings(before).contains(code)));
             // Only once a comment is understood can it turn out to have no effect.
             if surplus(warnings(before), warnings(after)).contains(&Code::InvalidDirective) {
                 added.retain(|&code| code != Code::UnusedDirective);
             }
             assert_eq!(added, [], "{title:?} adds warnings:\n{text}");
         }
-        let lost = surplus(comments(before), comments(after));
+        let mut lost = surplus(comments(before), comments(after));
+        // A comment to the checker is mended like code.
+        lost.retain(|comment| !(comment.contains("mpst:") && title.starts_with("Change")));
         assert!(lost.is_empty(), "{title:?} loses the comments {lost:?}:\n{text}");
     }
 }

@@ -87,5 +87,8 @@ fn check_greatest_size(analysis: &Analysis) {
     check_diagnostics(&sized);
     check_projections(&sized);
     let is_alone = tree(analysis).protocols().count() == 1;
-    assert!(!is_alone || has_errors(analysis) || !has_errors(&sized), "{greatest:?} was passed over");
+    assert!(
+        !is_alone || has_errors(analysis) || !has_errors(&sized),
+        "{greatest:?} was passed over"
+    );
 }
