@@ -97,6 +97,12 @@ fn an_endless_size_takes_any_larger_value() {
 fn what_project_prints_checks_again_at_its_size() {
     let rounds = "module Votes; const N = 1..3;
         global protocol Votes(reliable role A, reliable role B) { foreach (i:1..N) { m() from A to B; } }";
+    // A loop with two ways in is printed with `aux` protocols.
+    let shared = "module Votes; const N = 2..3;
+        global protocol Votes(reliable role A, reliable role W[1..N]) { choice at A {
+          a() from A to W[1..N]; do X(A, W); } or { b() from A to W[1..N]; do Y(A, W); } }
+        aux protocol X(role A, role W[1..N]) { x() from A to W[1..N]; do Y(A, W); }
+        aux protocol Y(role A, role W[1..N]) { y() from A to W[1..N]; do X(A, W); }";
     let negative = VOTES.replace("1..N", "-1..N");
     for (source, size) in [
         (VOTES, 2),
@@ -105,6 +111,7 @@ fn what_project_prints_checks_again_at_its_size() {
         (&votes(""), 6),
         (&negative, 3),
         (rounds, 2),
+        (shared, 3),
     ] {
         let sandbox = Sandbox::new(&[("Votes.scr", source)]);
         let locals = sandbox.run(&format!("project Votes.scr --size N={size}")).stdout;
@@ -123,14 +130,15 @@ fn what_project_prints_checks_again_at_its_size() {
 
 #[test]
 fn a_diagram_marks_the_errors_of_a_family() {
-    let late = "const N = 2..3; protocol P(reliable role A, role W[1..N]) {
+    let late = "const N = 2..4; protocol P(reliable role A, role W[1..N]) {
         ask() from A to W[1..N];
         foreach (i:3..N) { late() from W[i] to A; } }";
-    for (flags, marked) in [("", "with N = 3"), ("--size N=3", "late()\n  Note over")] {
+    for (flags, marked) in [("", "with N = 3"), ("--size N=4", "late()\n  Note over")] {
         let command = format!("diagram - --with-errors --format mermaid {flags}");
         let outcome = Sandbox::new(&[]).pipe(&command, late);
         let drawn = outcome.stdout.replace("#61;", "=").replace("<br>", " ");
         assert!(outcome.status == 1 && drawn.contains(marked), "{outcome:#?}");
+        assert_eq!(drawn.matches("Note over").count(), 1, "{drawn}");
     }
 }
 

@@ -31,6 +31,8 @@ pub struct Script<'a> {
     hides_crashes: bool,
     /// The errors that have been passed and not yet taken.
     passed_errors: Vec<usize>,
+    /// The errors of families that have been passed.
+    marked: FxHashSet<usize>,
     tasks: Vec<Task>,
     /// The protocols that are being expanded, the innermost last.
     open: Vec<Binding>,
@@ -71,6 +73,7 @@ impl Analysis {
             analysis: self,
             hides_crashes: options.hide_crashes,
             passed_errors: Vec::new(),
+            marked: FxHashSet::default(),
             tasks: Vec::new(),
             open: Vec::new(),
             expanded: FxHashSet::default(),
@@ -122,6 +125,9 @@ impl Script<'_> {
     ) {
         let errors = self.errors.iter().enumerate();
         let here = errors.filter(|(_, error)| error.is_at(location) && holds(error, &self.cast));
+        // The error of a family names one member, so it is not repeated for the others.
+        let here =
+            here.filter(|(index, it)| it.diagnostic.sizes.is_empty() || self.marked.insert(*index));
         self.passed_errors.extend(here.map(|(index, _)| index));
     }
 

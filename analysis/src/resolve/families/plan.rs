@@ -17,6 +17,8 @@ use crate::{Code, Diagnostic, FileId, Location, Sizes};
 
 /// How many combinations are tried in search of the least that fits.
 const MAX_TRIALS: usize = 400;
+/// How much expanding that may take. With a fault that no size mends, the search uses it all.
+const MAX_TRIAL_WORK: usize = Limit::Expansion.amount() / 16;
 
 /// The sizes at which a file is checked. Round `n` takes the `n`th combination of each group, so
 /// protocols that have nothing to do with each other do not multiply.
@@ -92,7 +94,10 @@ impl Plan {
                 Vec::from_iter(protocols.iter().filter_map(|&id| Template::new(program, id)));
             let sizes = sizes::find(program, &templates);
             let home = program.name_location(*current.insert(protocols[0]));
-            let least = least_undeclared(program, &templates, &sizes, pinned, &trials);
+            let work = trials.left(Limit::Expansion).min(MAX_TRIAL_WORK);
+            let search = Meter::capped(Limit::Expansion, work);
+            let least = least_undeclared(program, &templates, &sizes, pinned, &search);
+            trials.spend(Limit::Expansion, work - search.left(Limit::Expansion))?;
             let mut combinations =
                 match sizes::combinations(program, &sizes, (pinned, &least), false) {
                     Ok(combinations) => combinations,
