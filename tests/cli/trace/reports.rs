@@ -152,3 +152,11 @@ fn a_terminal_is_shown_progress_that_is_then_wiped() {
     let rest = Vec::from_iter(rows.iter().filter(|row| !row.starts_with("Read ")));
     assert!(rest[0].starts_with("    ") && rest[1].starts_with("Checked 6 events"), "{rest:?}");
 }
+
+#[test]
+fn an_unfinished_role_is_told_up_to_its_last_event() {
+    let events = "Shop>Bank:charge Bank<Shop:charge Bank>Shop:paid Shop<Bank:paid";
+    let report = trace(PAY, &[log(events)], "--complete --format json").json();
+    let told = report["violations"][0]["events"].as_array().unwrap();
+    assert_eq!(Vec::from_iter(told.iter().map(|event| &event["line"])), [1, 2, 3]);
+}

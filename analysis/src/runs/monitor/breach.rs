@@ -188,9 +188,8 @@ impl Fault {
         let mut events = Vec::from(replay.recent.clone());
         let role = rules.role(self.entry.act);
         events.extend(role.into_iter().flat_map(|role| self.earlier(role, replay)));
-        if matches!(self.cause, Cause::Stops(_)) {
-            events.retain(|&entry| entry != self.entry);
-        }
+        // Where a role stops, others may have gone on since.
+        events.truncate(events.iter().position(|&it| it == self.entry).unwrap_or(events.len()));
         events.drain(..events.len().saturating_sub(RECENT));
         if let Cause::OtherSent(sent) | Cause::Skips(sent) = self.cause
             && !events.contains(&sent)

@@ -133,5 +133,9 @@ impl Summary<'_> {
 
 fn list<'a>(names: impl Iterator<Item = &'a String>) -> String {
     let names = Vec::from_iter(names.take(LONGEST_LIST).map(|name| format!("`{name}`")));
-    shortened(&names.join(", "), LONGEST_LIST)
+    let text = match &names[..] {
+        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => names.concat(),
+    };
+    shortened(&text, LONGEST_LIST)
 }
