@@ -8,4 +8,4 @@ pub use diagrams::{
     DrawError, Picture, machine_mermaid, machine_svg, machines_dot, machines_mermaid, run_mermaid,
     sequence_mermaid, sequence_mermaid_with, sequence_svg, sequence_svg_with,
 };
-pub use targets::{GenerateError, Owner, ProjectFile, scala_project};
+pub use targets::{GenerateError, Owner, ProjectFile, Target, scala_project};

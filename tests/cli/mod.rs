@@ -16,6 +16,7 @@ mod fix_summary;
 mod fmt;
 mod formats;
 mod generate;
+mod generate_rust;
 mod hooks;
 mod human;
 mod imports;

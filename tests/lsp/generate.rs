@@ -8,10 +8,15 @@ use crate::support::client::Client;
 use crate::support::too_large_to_write_out;
 
 fn generate(text: &str, protocol: &str, folder: &str) -> Result<Value, Value> {
+    generate_in("scala", text, protocol, folder)
+}
+
+fn generate_in(target: &str, text: &str, protocol: &str, folder: &str) -> Result<Value, Value> {
     let mut client = Client::start();
     client.open(URI, text);
     let document = json!({"uri": URI});
-    let params = json!({"textDocument": document, "protocol": protocol, "target": "scala", "folder": folder});
+    let params =
+        json!({"textDocument": document, "protocol": protocol, "target": target, "folder": folder});
     client.request("mpst/generate", params)
 }
 
@@ -23,6 +28,15 @@ fn it_writes_from_the_buffer_and_keeps_the_users_files() {
     assert_eq!(placed["kept"], json!([own]));
     assert!(placed["written"].as_array().unwrap().contains(&json!(folder.uri("app/pom.xml"))));
     assert!(folder.0.text("app/src/main/scala/p/Protocol.scala").contains("class Ping"));
+}
+
+#[test]
+fn it_knows_the_targets_of_the_command_line() {
+    let folder = Folder::new();
+    let error = generate_in("go", SAFE, "P", &folder.uri("app")).unwrap_err();
+    assert_eq!(error["message"], "there is no target `go`, only `scala` and `rust`");
+    generate_in("rust", SAFE, "P", &folder.uri("app")).unwrap();
+    assert!(folder.0.text("app/src/protocol.rs").contains("pub async fn send_ping("));
 }
 
 #[test]

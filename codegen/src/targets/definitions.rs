@@ -41,6 +41,7 @@ pub(super) enum Term {
 
 /// A message that a role may send, and what it does then.
 pub(super) struct Outgoing {
+    pub(super) state: usize,
     pub(super) channel: usize,
     pub(super) message: usize,
     pub(super) then: Term,
@@ -48,6 +49,7 @@ pub(super) struct Outgoing {
 
 /// What a wait accepts from one sender.
 pub(super) struct Incoming {
+    pub(super) state: usize,
     pub(super) channel: usize,
     /// None, if only the sender's crash is awaited.
     pub(super) messages: Vec<usize>,
@@ -77,9 +79,21 @@ pub(super) struct Definition {
 pub(super) struct RoleCode {
     /// In the order in which a run meets them.
     pub(super) definitions: IndexMap<DefinitionId, Definition>,
-    /// The first state of each loop. If a loop can be entered half-way, there are none, and
-    /// definitions call each other in a circle instead.
+    /// The first state of each loop.
     pub(super) loops: Vec<usize>,
+    /// `Calls`, whatever was asked for, if a loop can be entered half-way.
+    pub(super) style: LoopStyle,
+}
+
+/// How the loops of a machine are written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum LoopStyle {
+    /// Each where it is reached.
+    Inline,
+    /// Each as a definition.
+    Apart,
+    /// There are none, and definitions call each other in a circle instead.
+    Calls,
 }
 
 /// The size of a term and the channels that it uses, with all the terms inside it.
@@ -95,7 +109,7 @@ struct Builder<'a> {
     role: usize,
     states: &'a [State],
     search: &'a DepthFirstSearch,
-    is_reducible: bool,
+    style: LoopStyle,
     /// For a state with a single predecessor, its term, until that of the predecessor takes it in.
     inline: Vec<Option<(Term, Summary)>>,
     definitions: IndexMap<DefinitionId, Definition>,
@@ -103,12 +117,17 @@ struct Builder<'a> {
 }
 
 impl RoleCode {
-    pub(super) fn new<'a>(system: &'a System, wiring: &'a Wiring<'a>, role: usize) -> Self {
+    pub(super) fn new<'a>(
+        system: &'a System,
+        wiring: &'a Wiring<'a>,
+        role: usize,
+        style: LoopStyle,
+    ) -> Self {
         let states = &system.roles[role].states;
         // Taking the last branch first makes the reverse postorder the order of the text.
         let successors = |state: usize| states[state].branches().iter().rev().map(|it| it.next);
         let search = DepthFirstSearch::new(states.len(), successors);
-        let is_reducible = is_reducible(&search);
+        let style = if is_reducible(&search) { style } else { LoopStyle::Calls };
         let channels =
             |state: &'a State| state.branches().iter().map(|it| wiring.channel(role, state, it));
         let mut builder = Builder {
@@ -116,7 +135,7 @@ impl RoleCode {
             role,
             states,
             search: &search,
-            is_reducible,
+            style,
             inline: states.iter().map(|_| None).collect(),
             definitions: IndexMap::new(),
             every_channel: states.iter().flat_map(channels).collect(),
@@ -129,9 +148,10 @@ impl RoleCode {
             .insert(DefinitionId::Role, Definition { body, channels: summary.channels });
         builder.definitions.reverse();
         let starts = search.postorder().iter().rev().copied();
-        let starts =
-            starts.filter(|&state| is_reducible && !search.back_edges_into(state).is_empty());
-        Self { definitions: builder.definitions, loops: starts.collect() }
+        let starts = starts.filter(|&state| {
+            style != LoopStyle::Calls && !search.back_edges_into(state).is_empty()
+        });
+        Self { definitions: builder.definitions, loops: starts.collect(), style }
     }
 }
 
@@ -147,8 +167,11 @@ impl<'a> Builder<'a> {
         let mut callers = self.search.forward_edges_into(state).len();
         match self.search.back_edges_into(state).len() {
             0 => {}
-            _ if self.is_reducible => body = Term::Loop(state, Box::new(body)),
-            back_edges => callers += 1 + back_edges,
+            back_edges if self.style == LoopStyle::Calls => callers += 1 + back_edges,
+            _ => {
+                callers += usize::from(self.style == LoopStyle::Apart);
+                body = Term::Loop(state, Box::new(body));
+            }
         }
         let is_long =
             state != 0 && (summary.height >= MAX_HEIGHT || summary.matches >= MAX_MATCHES);
@@ -164,7 +187,8 @@ impl<'a> Builder<'a> {
         let outgoing = |branch: &'a Branch| {
             let message = self.wiring.message(branch)?;
             let channel = self.channel(state, branch, summary);
-            Some(Outgoing { channel, message, then: self.after(state, branch.next, summary) })
+            let then = self.after(state, branch.next, summary);
+            Some(Outgoing { state, channel, message, then })
         };
         Term::Send(action.branches.iter().filter_map(outgoing).collect())
     }
@@ -211,7 +235,7 @@ impl<'a> Builder<'a> {
             branches.pop().map_or(Term::End, |(_, only)| only)
         };
         summary.include(inner);
-        Incoming { channel, messages, then, crash }
+        Incoming { state, channel, messages, then, crash }
     }
 
     /// The channel of `branch`, which is noted in `summary`.
@@ -226,7 +250,7 @@ impl<'a> Builder<'a> {
         if !self.search.is_back_edge(state, next) {
             return self.take(next, summary);
         }
-        if self.is_reducible {
+        if self.style != LoopStyle::Calls {
             return Term::Repeat(next);
         }
         // That definition is not built yet, so its channels are unknown. Passing all is enough.

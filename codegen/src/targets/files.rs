@@ -1,5 +1,6 @@
 //! What a generator gives, whatever its language.
 
+use std::collections::HashSet;
 use std::fmt;
 
 /// In the first line of every file that belongs to the generator.
@@ -27,6 +28,8 @@ pub(super) enum Premise {
     Setting { key: &'static str, value: String, otherwise: String },
     /// The generator's own files had these pieces before, too.
     Unchanged { pieces: Vec<String>, otherwise: String },
+    /// The file has each of these words, which come with what its lack means.
+    Mentions(Vec<(String, String)>),
 }
 
 /// Who may change a [`ProjectFile`].
@@ -44,6 +47,8 @@ pub enum Owner {
 pub enum GenerateError {
     /// This cannot be the name of a package.
     Package(String),
+    /// This cannot be the name of a Rust crate.
+    Crate(String),
     /// The protocol is past a limit of the target, which the text names.
     TooLarge(String),
 }
@@ -75,6 +80,11 @@ impl ProjectFile {
             Premise::Unchanged { pieces, otherwise } => {
                 pieces.iter().any(|piece| !generated.contains(piece)).then_some(otherwise.as_str())
             }
+            Premise::Mentions(needed) => {
+                let words = existing.split(|it: char| !it.is_alphanumeric() && it != '_');
+                let words = HashSet::<&str>::from_iter(words);
+                needed.iter().find(|(word, _)| !words.contains(&**word)).map(|(_, why)| &**why)
+            }
         }
     }
 
@@ -97,6 +107,11 @@ impl fmt::Display for GenerateError {
                 formatter,
                 "`{name}` cannot be a package: it needs words in ASCII between dots, each with a \
                  small first letter and none of them reserved"
+            ),
+            Self::Crate(name) => write!(
+                formatter,
+                "`{name}` cannot be a package: it needs small ASCII letters, digits, `-` and `_`, \
+                 starting with a letter, and a name that Rust, Cargo and the runtime leave free"
             ),
             Self::TooLarge(reason) => formatter.write_str(reason),
         }

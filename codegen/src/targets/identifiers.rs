@@ -2,10 +2,13 @@
 
 use std::collections::HashMap;
 
+use super::Message;
+
 /// Identifiers become file names, which are limited in length.
 const MAX_LENGTH: usize = 48;
 
 /// Hands out identifiers that differ in more than case, for some file systems ignore that.
+#[derive(Clone)]
 pub(super) struct Namer {
     /// Each name in lower case, with the last number that was tried after it.
     taken: HashMap<String, usize>,
@@ -43,6 +46,25 @@ impl Namer {
     }
 }
 
+/// Identifiers for `name`, best first: `Int` and then `IntRole`, or `Message200` for `200`.
+pub(super) fn candidates(name: &str, kind: &str) -> Vec<String> {
+    match upper_camel(name) {
+        name if name.starts_with(char::is_alphabetic) => vec![name.clone(), name + kind],
+        name if name.is_empty() => vec![format!("Unnamed{kind}")],
+        name => vec![format!("{kind}{name}")],
+    }
+}
+
+/// If the label's name is taken, the payload is added to it: `Get`, then `GetKey`.
+pub(super) fn message_candidates(message: &Message<'_>) -> Vec<String> {
+    let mut candidates = candidates(message.label, "Message");
+    let payload = upper_camel(&message.payload.join(" "));
+    if !payload.is_empty() && payload != candidates[0] {
+        candidates.insert(1, format!("{}{payload}", candidates[0]));
+    }
+    candidates
+}
+
 /// `get_key` as `GetKey`, and `W[-1]` as `WMinus1`, in ASCII. The result may be empty, or start
 /// with a digit.
 pub(super) fn upper_camel(name: &str) -> String {
@@ -63,4 +85,19 @@ pub(super) fn lower_first(name: &str) -> String {
     let starts_a_word = name[capitals..].starts_with(|next: char| next.is_ascii_lowercase());
     let (head, tail) = name.split_at(capitals - usize::from(capitals > 1 && starts_a_word));
     head.to_ascii_lowercase() + tail
+}
+
+/// `GetKey` as `get_key`, and `HTTPServer` as `http_server`. It only adds `_` and changes case, so
+/// what a [`Namer`] has handed out stays unique.
+pub(super) fn snake(name: &str) -> String {
+    let (letters, mut snake) = (name.as_bytes(), String::new());
+    for (index, letter) in letters.iter().enumerate() {
+        let is_before_small = letters.get(index + 1).is_some_and(u8::is_ascii_lowercase);
+        let starts_a_word = || !letters[index - 1].is_ascii_uppercase() || is_before_small;
+        if index > 0 && letter.is_ascii_uppercase() && starts_a_word() {
+            snake.push('_');
+        }
+        snake.push(letter.to_ascii_lowercase().into());
+    }
+    snake
 }

@@ -8,10 +8,13 @@ mod definitions;
 mod files;
 mod identifiers;
 mod loop_nesting;
+mod rust;
 mod scala;
+mod target;
 
 use channels::{Message, Wiring};
-use definitions::{Definition, DefinitionId, Incoming, Outgoing, RoleCode, Term};
+use definitions::{Definition, DefinitionId, Incoming, LoopStyle, Outgoing, RoleCode, Term};
 pub use files::{GenerateError, Owner, ProjectFile};
-use identifiers::{Namer, lower_first, upper_camel};
+use identifiers::{Namer, candidates, lower_first, message_candidates, snake, upper_camel};
 pub use scala::scala_project;
+pub use target::Target;

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
-use mpst_codegen::scala_project;
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use mpst_codegen::Target;
 
 use super::arguments::Settings;
 use super::sizes::{self, SizeFlags};
@@ -16,7 +17,7 @@ pub(super) struct Generate {
     /// A protocol file, or `-` for standard input
     file: PathBuf,
     /// The language to write
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = targets())]
     target: Target,
     /// The folder of the project, which is made if it is missing
     #[arg(long, value_name = "DIR")]
@@ -27,7 +28,7 @@ pub(super) struct Generate {
     /// The package of the code [default: the protocol's name in lower case]
     #[arg(long, value_name = "NAME")]
     package: Option<String>,
-    /// Also overwrite the skeletons, the entry point and pom.xml, and lose your edits to them
+    /// Also overwrite the files that are yours, such as the skeletons, and lose your edits to them
     #[arg(long)]
     force: bool,
     #[command(flatten)]
@@ -36,10 +37,10 @@ pub(super) struct Generate {
     settings: Settings,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Target {
-    /// A Maven project for Scala 3.3
-    Scala,
+fn targets() -> impl TypedValueParser<Value = Target> {
+    let value = |target: &Target| PossibleValue::new(target.name()).help(target.description());
+    PossibleValuesParser::new(Target::ALL.iter().map(value))
+        .map(|name| Target::named(&name).expect("clap lets only these names through"))
 }
 
 impl Generate {
@@ -51,10 +52,8 @@ impl Generate {
             return Ok(Verdict::Refused);
         }
         let system = name_flags::protocol(checked.analysis.all_systems(), protocol.as_deref())?;
-        let files = match target {
-            Target::Scala => scala_project(&system, package.as_deref()),
-        };
-        let files = files
+        let files = target
+            .project(&system, package.as_deref())
             .map_err(|why| Failure::new(format!("cannot generate `{}`: {why}", system.name)))?;
         let Saved { written, kept, outdated } =
             save_generated(&files, &out, force).map_err(|why| match why {

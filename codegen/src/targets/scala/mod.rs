@@ -14,7 +14,7 @@ use std::collections::HashSet;
 use mpst_analysis::{Role, System};
 
 use crate::targets::files::Premise;
-use crate::targets::{RoleCode, Wiring, upper_camel};
+use crate::targets::{LoopStyle, RoleCode, Wiring, upper_camel};
 use crate::{GenerateError, Owner, ProjectFile};
 use naming::Names;
 use scope::Scope;
@@ -58,8 +58,8 @@ pub fn scala_project(
     };
     let wiring = Wiring::new(system);
     check_limits(system, &wiring)?;
-    let roles_code: Vec<_> =
-        (0..system.roles.len()).map(|role| RoleCode::new(system, &wiring, role)).collect();
+    let code = |role| RoleCode::new(system, &wiring, role, LoopStyle::Inline);
+    let roles_code: Vec<_> = (0..system.roles.len()).map(code).collect();
     let names = Names::new(system, &wiring, &roles_code);
     let scope = |(role, code)| Scope { wiring: &wiring, names: &names, role, code };
     let scopes = roles_code.iter().enumerate().map(scope);

@@ -4,7 +4,9 @@ use indexmap::IndexMap;
 use mpst_analysis::{State, System};
 
 use super::{reserved, waits};
-use crate::targets::{DefinitionId, Message, Namer, RoleCode, Wiring, upper_camel};
+use crate::targets::{
+    DefinitionId, Namer, RoleCode, Wiring, candidates, message_candidates, upper_camel,
+};
 
 /// Names of types. A value takes its type's name, with a small first letter.
 pub(super) struct Names<'a> {
@@ -74,23 +76,4 @@ impl RoleNames {
         let definitions = code.definitions.keys().map(definition).collect();
         Self { name, to, from, definitions, loops }
     }
-}
-
-/// Identifiers for `name`, best first: `Int` and then `IntRole`, or `Message200` for `200`.
-fn candidates(name: &str, kind: &str) -> Vec<String> {
-    match upper_camel(name) {
-        name if name.starts_with(char::is_alphabetic) => vec![name.clone(), name + kind],
-        name if name.is_empty() => vec![format!("Unnamed{kind}")],
-        name => vec![format!("{kind}{name}")],
-    }
-}
-
-/// If the label's name is taken, the payload is added to it: `Get`, then `GetKey`.
-fn message_candidates(message: &Message<'_>) -> Vec<String> {
-    let mut candidates = candidates(message.label, "Message");
-    let payload = upper_camel(&message.payload.join(" "));
-    if !payload.is_empty() && payload != candidates[0] {
-        candidates.insert(1, format!("{}{payload}", candidates[0]));
-    }
-    candidates
 }

@@ -140,7 +140,7 @@ fn choose(scope: Scope<'_>, branches: &[Outgoing], out: &mut Writer) {
 }
 
 fn send(scope: Scope<'_>, branch: &Outgoing, out: &mut Writer) {
-    let &Outgoing { channel, message, ref then } = branch;
+    let &Outgoing { channel, message, ref then, .. } = branch;
     let value = |name: &String| match reserved::built_in(name) {
         Some((_, value)) => value.to_owned(),
         None => format!("{}()", scope.names.payloads[&**name]),

@@ -136,7 +136,7 @@ fn on_crash(scope: Scope<'_>, then: &Term, out: &mut Writer) {
 }
 
 fn send(scope: Scope<'_>, branches: &[Outgoing], out: &mut Writer) {
-    if let [Outgoing { channel, message, then }] = branches {
+    if let [Outgoing { channel, message, then, .. }] = branches {
         out.push(&format!("Out[{}, {}] >>:", scope.end(*channel), scope.names.messages[*message]));
         return after(scope, then, out);
     }

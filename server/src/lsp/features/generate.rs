@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use mpst_analysis::{Analysis, Diagnostic, Sizes, System, describe_sizes};
-use mpst_codegen::scala_project;
+use mpst_codegen::Target;
 use mpst_ide::systems;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -20,20 +20,15 @@ use crate::workspace::{Saved, save_generated};
 pub(super) struct Params {
     text_document: TextDocumentIdentifier,
     protocol: String,
-    target: Target,
+    target: String,
     folder: Url,
     #[serde(default)]
     size: Sizes,
 }
 
-#[derive(Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Target {
-    Scala,
-}
-
 pub(super) async fn generate(session: &Session, params: Params) -> Result<Value> {
     let Params { text_document, protocol, target, folder, size } = params;
+    let target = Target::named(&target).ok_or_else(|| unknown(&target))?;
     let not_on_disk = || Error::invalid_params(format!("`{folder}` is not a folder on disk"));
     let path = from_proto::path(&folder).ok_or_else(not_on_disk)?;
     let work = session.with_snapshot(&text_document.uri, move |snapshot| {
@@ -42,9 +37,7 @@ pub(super) async fn generate(session: &Session, params: Params) -> Result<Value>
             return Err(failed("the file has errors, so nothing was generated"));
         }
         let system = snapshot.at_size(&size, |analysis| system(analysis, &protocol, &size))?;
-        let files = match target {
-            Target::Scala => scala_project(&system, None).map_err(|why| failed(why.to_string()))?,
-        };
+        let files = target.project(&system, None).map_err(|why| failed(why.to_string()))?;
         let Saved { written, kept, outdated } =
             save_generated(&files, &path, false).map_err(|why| failed(why.to_string()))?;
         let (outdated, reasons): (Vec<_>, Vec<_>) = outdated.into_iter().unzip();
@@ -66,6 +59,11 @@ fn system(analysis: &Analysis, protocol: &str, size: &Sizes) -> Result<System> {
         true => Ok(system),
         false => Err(failed(format!("`{protocol}` has no size {}", describe_sizes(size)))),
     }
+}
+
+fn unknown(target: &str) -> Error {
+    let names = Vec::from_iter(Target::ALL.iter().map(|it| format!("`{}`", it.name())));
+    Error::invalid_params(format!("there is no target `{target}`, only {}", names.join(" and ")))
 }
 
 fn uris(paths: Vec<PathBuf>) -> Vec<Url> {

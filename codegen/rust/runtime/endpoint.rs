@@ -1,0 +1,370 @@
+//! One role's end of one session. Each generated state wraps it, and allows only its own steps.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use super::error::printable;
+use super::idle::{self, Idle};
+use super::mailbox::{Batch, Mailbox};
+use super::peer::{Mail, Notice, Outgoing, Outlet, Peer, Status};
+use super::step::Step;
+use super::trace::{Recorder, Session};
+use super::{Error, Message, Participant, frames};
+
+/// After so many messages to one peer, a role lets them arrive, and lets other tasks run.
+const BURST: u64 = 256;
+
+/// One way in which a wait can end.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Case {
+    /// This role sends the message with this [signature](Message::signature).
+    Message(usize, &'static str),
+    /// This role has crashed, and all that it sent has been read.
+    Crashed(usize),
+    /// The role that waits is passive, and nothing more will come.
+    Unneeded,
+}
+
+/// The [`Case`] in which a wait did end.
+pub enum Received<M> {
+    /// This role has sent this message.
+    Message(usize, M),
+    /// This role has crashed.
+    Crashed(usize),
+    /// Nothing more will come.
+    Unneeded,
+}
+
+/// One role's end of one session. If it is dropped before the role's end, the role has crashed.
+pub struct Endpoint<M: Message> {
+    role: usize,
+    session: Arc<Session>,
+    recorder: Option<Recorder>,
+    mailbox: Arc<Mailbox<M>>,
+    /// Kept for its memory.
+    batch: Batch<M>,
+    /// One for each role, this one included.
+    peers: Vec<Peer<M>>,
+    is_remote: bool,
+    /// Whether nothing but the step itself has to be done at each step.
+    is_unwatched: bool,
+    /// The only peer that may not yet have all that was sent to it.
+    last_receiver: usize,
+    is_finished: bool,
+    is_cut_off: bool,
+}
+
+impl<M: Message> Endpoint<M> {
+    const ROLES: &'static [Participant] = M::PROTOCOL.roles;
+
+    pub(super) fn new(
+        role: usize,
+        session: Arc<Session>,
+        mailbox: Arc<Mailbox<M>>,
+        outlets: impl Iterator<Item = (usize, Outlet<M>)>,
+    ) -> Box<Self> {
+        let mut peers = Vec::from_iter(Self::ROLES.iter().map(|_| Peer::new(Outlet::None)));
+        outlets.for_each(|(peer, outlet)| peers[peer].outlet = outlet);
+        let recorder = Recorder::new(&session, Self::ROLES[role].name);
+        let is_remote = peers.iter().any(|peer| matches!(peer.outlet, Outlet::Remote(_)));
+        Box::new(Self {
+            role,
+            is_unwatched: recorder.is_none() && !is_remote,
+            recorder,
+            session,
+            mailbox,
+            batch: Vec::new(),
+            is_remote,
+            peers,
+            last_receiver: role,
+            is_finished: false,
+            is_cut_off: false,
+        })
+    }
+
+    /// The name of the session.
+    pub fn session(&self) -> &str {
+        &self.session.name
+    }
+
+    /// A number below `count`, which follows from the seed, the session, the role and its progress.
+    pub fn random_branch(&self, count: usize) -> usize {
+        let sent: u64 = self.peers.iter().map(|peer| peer.sent).sum();
+        let mut dice = DefaultHasher::new();
+        (self.session.options.seed, self.session(), self.role, sent).hash(&mut dice);
+        (dice.finish() % count as u64) as usize
+    }
+
+    /// Sends `message` to `peer`. If that is unreliable and has crashed, the message is dropped.
+    #[inline(always)]
+    pub fn send(&mut self, peer: usize, message: M) -> Step<'_, ()> {
+        let Peer { outlet, sent, acknowledged, .. } = &mut self.peers[peer];
+        if let Outlet::Local(mailbox) = outlet
+            && self.is_unwatched
+            && self.last_receiver == peer
+            && !(*sent + 1).is_multiple_of(BURST)
+        {
+            *acknowledged += u64::from(mailbox.put(self.role, Mail::Message(message)));
+            *sent += 1;
+            return Step::done(());
+        }
+        Step::later(self.send_in_full(peer, message))
+    }
+
+    async fn send_in_full(&mut self, peer: usize, message: M) -> Result<(), Error> {
+        self.begin_step().await?;
+        if self.last_receiver != peer {
+            // Otherwise a crash could lose an earlier message, and yet let this one arrive.
+            self.settle().await?;
+            self.last_receiver = peer;
+        }
+        self.post(peer, message)?;
+        // A log may end in one message that never left, but in no more.
+        if self.is_remote && self.session.options.trace.is_some() {
+            self.settle().await?;
+        }
+        if self.peers[peer].sent.is_multiple_of(BURST) {
+            self.settle().await?;
+            tokio::task::yield_now().await;
+        }
+        Ok(())
+    }
+
+    /// Waits until one of `cases` holds.
+    #[inline(always)]
+    pub fn receive<'a>(&'a mut self, cases: &'a [Case]) -> Step<'a, Received<M>> {
+        for &case in cases {
+            if let Case::Message(peer, signature) = case
+                && self.is_unwatched
+                && let Some(message) = self.peers[peer].read_if(signature)
+            {
+                return Step::done(Received::Message(peer, message));
+            }
+        }
+        Step::later(self.receive_in_full(cases))
+    }
+
+    async fn receive_in_full(&mut self, cases: &[Case]) -> Result<Received<M>, Error> {
+        self.begin_step().await?;
+        loop {
+            for &case in cases {
+                match case {
+                    Case::Message(peer, signature) => {
+                        if let Some(message) = self.peers[peer].read_if(signature) {
+                            self.record("receive", peer, Some(signature))?;
+                            return Ok(Received::Message(peer, message));
+                        }
+                    }
+                    Case::Crashed(peer) if self.peers[peer].is_noticeably_crashed() => {
+                        self.require(peer)?;
+                        self.record("detect", peer, None)?;
+                        return Ok(Received::Crashed(peer));
+                    }
+                    _ => {}
+                }
+            }
+            if self.is_unneeded(cases)? {
+                return Ok(Received::Unneeded);
+            }
+            self.await_mail().await?;
+        }
+    }
+
+    /// Ends the role, once its last messages have arrived.
+    pub(super) async fn finish(mut self: Box<Self>) -> Result<(), Error> {
+        self.settle().await?;
+        self.is_finished = true;
+        Ok(())
+    }
+
+    async fn begin_step(&mut self) -> Result<(), Error> {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.before_step().await?;
+        }
+        self.open_mail()
+    }
+
+    fn record(
+        &self,
+        action: &'static str,
+        peer: usize,
+        signature: Option<&'static str>,
+    ) -> Result<(), Error> {
+        let Some(recorder) = &self.recorder else { return Ok(()) };
+        recorder.record(action, Some(Self::ROLES[peer].name), signature)
+    }
+
+    /// Fails if `peer` is reliable, and has crashed all the same.
+    fn require(&self, peer: usize) -> Result<(), Error> {
+        match &self.peers[peer].status {
+            Status::Crashed(cause) if Self::ROLES[peer].is_reliable => {
+                Err(Error::Lost { peer: Self::ROLES[peer].name, cause: cause.clone() })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn post(&mut self, peer: usize, message: M) -> Result<(), Error> {
+        let signature = message.signature();
+        let is_taken = match &self.peers[peer].outlet {
+            Outlet::Local(mailbox) => {
+                self.record("send", peer, Some(signature))?;
+                let is_taken = mailbox.put(self.role, Mail::Message(message));
+                self.peers[peer].acknowledged += u64::from(is_taken);
+                is_taken
+            }
+            Outlet::Remote(link) => {
+                let frame = frames::encode(&Mail::Message(message), self.session.options.max_frame)
+                    .map_err(|why| {
+                        Error::Unsendable(format!("cannot send `{signature}`: {why}"))
+                    })?;
+                self.record("send", peer, Some(signature))?;
+                link.send(Outgoing::Message(frame)).is_ok()
+            }
+            Outlet::None => unreachable!("roles that talk are peers"),
+        };
+        self.peers[peer].sent += 1;
+        if !is_taken {
+            self.open_mail()?;
+        }
+        self.require(peer)
+    }
+
+    /// Waits until all that has been sent has arrived, unless its receiver is gone.
+    async fn settle(&mut self) -> Result<(), Error> {
+        while !self.peers[self.last_receiver].is_settled() {
+            self.await_mail().await?;
+        }
+        let Peer { sent, acknowledged, .. } = self.peers[self.last_receiver];
+        if acknowledged < sent { self.require(self.last_receiver) } else { Ok(()) }
+    }
+
+    /// With none of `cases` ready: false if one still may be, and an error if the role is stuck.
+    fn is_unneeded(&mut self, cases: &[Case]) -> Result<bool, Error> {
+        let senders = cases.iter().filter_map(Case::sender);
+        let silent = senders.clone().filter(|&peer| self.peers[peer].unread.is_empty());
+        silent.clone().try_for_each(|peer| self.require(peer))?;
+        let mut awaited = silent.filter(|&peer| self.peers[peer].is_running()).peekable();
+        let may_end = cases.contains(&Case::Unneeded);
+        if awaited.peek().is_some() {
+            if !may_end || !Self::ROLES[self.role].awaits_passive {
+                return Ok(false);
+            }
+            let awaited = Vec::from_iter(awaited);
+            return Ok(self.is_idle_for_ever(&awaited));
+        }
+        let name = |peer: usize| Self::ROLES[peer].name;
+        let unread = senders.clone().find_map(|it| Some((it, self.peers[it].unread.front()?)));
+        Err(Error::Mismatch(match unread {
+            Some((peer, it)) => format!("`{}` sent `{}` out of turn", name(peer), it.signature()),
+            None if may_end => return Ok(true),
+            None => {
+                let peer = senders.map(name).next().unwrap_or_default();
+                format!("`{peer}` has stopped while it is still awaited")
+            }
+        }))
+    }
+
+    /// Reports that this role is left waiting for `awaited`, if they may all be waiting too.
+    fn is_idle_for_ever(&mut self, awaited: &[usize]) -> bool {
+        let takes_part = |role: &usize| Self::ROLES[*role].awaits_passive;
+        if !awaited.iter().all(takes_part) {
+            return false;
+        }
+        let others = || Self::ROLES[self.role].peers().filter(takes_part);
+        let name = |role: usize| Self::ROLES[role].name.to_owned();
+        let report = Idle {
+            awaited: awaited.iter().map(|&it| (name(it), self.peers[it].read)).collect(),
+            sent: others().map(|it| (name(it), self.peers[it].sent)).collect(),
+        };
+        if self.peers[self.role].idle.as_ref() != Some(&report) {
+            others().for_each(|it| self.peers[it].tell(self.role, Notice::Idle(report.clone())));
+            self.peers[self.role].idle = Some(report);
+        }
+        let report_of = |name: &str| self.peers[M::PROTOCOL.role_named(name)?].idle.as_ref();
+        idle::is_for_ever(Self::ROLES[self.role].name, report_of)
+    }
+
+    async fn await_mail(&mut self) -> Result<(), Error> {
+        self.mailbox.arrival().await;
+        self.open_mail()
+    }
+
+    /// Opens the mail that has come already.
+    fn open_mail(&mut self) -> Result<(), Error> {
+        let mut batch = std::mem::take(&mut self.batch);
+        self.mailbox.take(&mut batch);
+        for (from, mail) in batch.drain(..) {
+            match mail {
+                _ if !self.peers[from].is_running() => {}
+                Mail::Message(message) => self.peers[from].unread.push_back(message),
+                Mail::Notice(notice) => {
+                    self.heed(from, *notice).inspect_err(|_| self.is_cut_off = true)?;
+                }
+            }
+        }
+        self.batch = batch;
+        Ok(())
+    }
+
+    /// Fails if this role must stop.
+    fn heed(&mut self, from: usize, notice: Notice) -> Result<(), Error> {
+        let (peer, name) = (&mut self.peers[from], Self::ROLES[from].name);
+        match notice {
+            Notice::Heartbeat => {}
+            Notice::Acknowledged(count) => peer.acknowledged = count,
+            Notice::Idle(report) => peer.idle = Some(report),
+            Notice::Finished => peer.status = Status::Finished,
+            Notice::Crashed => peer.status = Status::Crashed("it stopped before its end".into()),
+            Notice::Fatal(error) => return Err(error),
+            Notice::Lost(cause) => {
+                peer.status = Status::Crashed(cause);
+                self.condemn(from);
+            }
+            // Of two roles that have lost each other, the first to say so is believed.
+            Notice::Dead(_) if peer.is_condemned => {
+                peer.status = Status::Crashed("it has been declared dead".into());
+            }
+            Notice::Dead(dead) => match M::PROTOCOL.role_named(&dead) {
+                Some(role) if role == self.role => {
+                    return Err(Error::CutOff(format!("`{name}` says that it is dead")));
+                }
+                Some(role) => self.condemn(role),
+                None => self.session.warn(&format!("there is no role `{}`", printable(&dead))),
+            },
+        }
+        Ok(())
+    }
+
+    /// Tells everyone that `role` is dead, itself included, so that this becomes true.
+    fn condemn(&mut self, role: usize) {
+        let Participant { name, is_reliable, .. } = Self::ROLES[role];
+        if !is_reliable && !std::mem::replace(&mut self.peers[role].is_condemned, true) {
+            self.peers.iter().for_each(|peer| peer.tell(self.role, Notice::Dead(name.to_owned())));
+        }
+    }
+}
+
+impl<M: Message> Drop for Endpoint<M> {
+    fn drop(&mut self) {
+        // A log that ends in `crash` claims that all before it has happened.
+        let has_arrived = |peer: &Peer<M>| peer.acknowledged >= peer.sent;
+        let is_whole = !self.is_remote || !self.is_cut_off && self.peers.iter().all(has_arrived);
+        let has_crashed = !self.is_finished && !Self::ROLES[self.role].is_reliable;
+        if let Some(recorder) = self.recorder.as_ref().filter(|_| has_crashed && is_whole) {
+            drop(recorder.record("crash", None, None));
+        }
+        let notice = if self.is_finished { Notice::Finished } else { Notice::Crashed };
+        self.peers.iter().for_each(|peer| peer.tell(self.role, notice.clone()));
+        self.mailbox.close();
+    }
+}
+
+impl Case {
+    fn sender(&self) -> Option<usize> {
+        match *self {
+            Self::Message(peer, _) | Self::Crashed(peer) => Some(peer),
+            Self::Unneeded => None,
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! What a role knows of each peer, and what passes between them.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use tokio::sync::mpsc::UnboundedSender;
+
+use super::idle::Idle;
+use super::mailbox::Mailbox;
+use super::{Error, Message};
+
+/// What a role gets from a peer. On a connection, each is one frame.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Mail<M> {
+    Message(M),
+    Notice(Box<Notice>),
+}
+
+/// Mail for the runtime. Roles are named, since two versions may number them differently.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Notice {
+    Heartbeat,
+    /// So many messages have arrived.
+    Acknowledged(u64),
+    /// The sender has reached its end.
+    Finished,
+    /// The sender has stopped before its end.
+    Crashed,
+    /// This role has been declared dead.
+    Dead(String),
+    Idle(Idle),
+    /// The link has broken for this reason, so the peer may be alive for all that is known.
+    #[serde(skip)]
+    Lost(String),
+    /// The link has found that its own role must stop.
+    #[serde(skip)]
+    Fatal(Error),
+}
+
+/// What a link is given to write.
+pub(super) enum Outgoing {
+    /// The frame of a message.
+    Message(Vec<u8>),
+    Notice(Notice),
+}
+
+/// The way to a peer.
+pub(super) enum Outlet<M> {
+    Local(Arc<Mailbox<M>>),
+    Remote(UnboundedSender<Outgoing>),
+    /// The two have nothing to do with each other.
+    None,
+}
+
+pub(super) enum Status {
+    Running,
+    Finished,
+    /// With how that showed. Nothing more is taken from it.
+    Crashed(String),
+}
+
+pub(super) struct Peer<M> {
+    pub(super) outlet: Outlet<M>,
+    pub(super) status: Status,
+    /// Whether someone has declared it dead. What it sent before may still be on its way.
+    pub(super) is_condemned: bool,
+    /// Its messages that have arrived, and have not been read.
+    pub(super) unread: VecDeque<M>,
+    pub(super) read: u64,
+    pub(super) sent: u64,
+    pub(super) acknowledged: u64,
+    /// What it last said of being left waiting.
+    pub(super) idle: Option<Idle>,
+}
+
+impl<M: Message> Peer<M> {
+    pub(super) fn new(outlet: Outlet<M>) -> Self {
+        Self {
+            outlet,
+            status: Status::Running,
+            is_condemned: false,
+            unread: VecDeque::new(),
+            read: 0,
+            sent: 0,
+            acknowledged: 0,
+            idle: None,
+        }
+    }
+
+    /// Takes its next message, if that has this signature.
+    #[inline]
+    pub(super) fn read_if(&mut self, signature: &str) -> Option<M> {
+        self.unread.front().filter(|message| message.signature() == signature)?;
+        self.read += 1;
+        self.unread.pop_front()
+    }
+
+    pub(super) fn is_running(&self) -> bool {
+        matches!(self.status, Status::Running)
+    }
+
+    /// Whether it has crashed, and all that it sent has been read.
+    pub(super) fn is_noticeably_crashed(&self) -> bool {
+        self.unread.is_empty() && matches!(self.status, Status::Crashed(_))
+    }
+
+    /// Whether all that was sent to it has arrived, or never will.
+    pub(super) fn is_settled(&self) -> bool {
+        self.acknowledged >= self.sent || !self.is_running() || self.is_condemned
+    }
+
+    pub(super) fn tell(&self, from: usize, notice: Notice) {
+        // A peer that is gone needs no telling.
+        match &self.outlet {
+            Outlet::Local(mailbox) => drop(mailbox.put(from, Mail::Notice(notice.into()))),
+            Outlet::Remote(link) => drop(link.send(Outgoing::Notice(notice))),
+            Outlet::None => {}
+        }
+    }
+}

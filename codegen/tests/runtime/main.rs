@@ -1,0 +1,8 @@
+//! The runtime of generated Rust, on a clock that only moves when every task waits.
+
+mod model;
+mod network;
+mod protocols;
+#[path = "../../rust/runtime/mod.rs"]
+pub mod runtime;
+mod wires;

@@ -1,0 +1,81 @@
+//! `generate --target rust`, as far as it can be seen without compiling.
+
+use std::fs;
+
+use crate::support::{Sandbox, repository};
+
+/// Gives the lines that name the user's files that no longer fit.
+fn generate(sandbox: &Sandbox, roles: &str, body: &str) -> String {
+    let roles = roles.replace("role", "reliable role");
+    sandbox.write("p.scr", format!("global protocol P({roles}) {{ {body} }}"));
+    let run = sandbox.run("generate p.scr --target rust --out out");
+    assert_eq!(run.status, 0, "{run:#?}");
+    Vec::from_iter(run.stderr.lines().filter(|line| line.contains("no longer fits"))).join("\n")
+}
+
+#[test]
+fn the_code_for_an_agent_reads_well() {
+    let text = fs::read_to_string(repository().join("examples/agent.scr")).unwrap();
+    let sandbox = Sandbox::new(&[("agent.scr", &text)]);
+    assert_eq!(sandbox.run("generate agent.scr --target rust --out .").status, 0);
+    let shown = |name| format!("== {name}\n{}", sandbox.text(&format!("src/{name}.rs")));
+    let names = ["main", "payloads", "roles/agent", "roles/tool"];
+    let protocol = sandbox.text("src/protocol.rs");
+    let tool = protocol.split("\n/// The states of ").find(|it| it.starts_with("`Tool`")).unwrap();
+    insta::assert_snapshot!(format!("{}== in protocol\n{tool}", names.map(shown).concat()));
+}
+
+#[test]
+fn the_users_files_are_kept_and_those_that_no_longer_fit_are_named() {
+    let (sandbox, roles) = (Sandbox::new(&[]), "role A, role B, role C");
+    assert_eq!(generate(&sandbox, roles, "m(Key) from A to B; n() from B to C;"), "");
+    let own = ["payloads", "lib", "main", "roles/a", "roles/b", "roles/c"];
+    let own = own.map(|name| format!("out/src/{name}.rs"));
+    own.iter().for_each(|name| sandbox.write(name, sandbox.text(name) + "// mine\n"));
+    assert_eq!(
+        generate(&sandbox, roles, "m(Key) from A to B; n(Value) from B to C;"),
+        "out/src/payloads.rs no longer fits: it lacks the type `Value`\n\
+         out/src/roles/b.rs no longer fits: the part of `B` has changed\n\
+         out/src/roles/c.rs no longer fits: the part of `C` has changed"
+    );
+    let renamed =
+        generate(&sandbox, "role A, role B, role D", "m(Key) from A to B; n() from B to D;");
+    assert!(renamed.contains("main.rs no longer fits: it lacks the role `d`"), "{renamed}");
+    assert!(renamed.contains("c.rs no longer fits: its role is gone"), "{renamed}");
+    assert!(own.iter().all(|name| sandbox.text(name).ends_with("// mine\n")));
+    assert!(sandbox.text("out/src/roles/mod.rs").ends_with("pub mod b;\npub mod d;\n"));
+}
+
+#[test]
+fn a_package_that_was_there_is_told_what_it_lacks() {
+    let sandbox = Sandbox::new(&[("out/Cargo.toml", "[package]"), ("out/src/lib.rs", "")]);
+    assert_eq!(
+        generate(&sandbox, "role A, role B", "m() from A to B;"),
+        "out/src/lib.rs no longer fits: it lacks the module `payloads`\n\
+         out/Cargo.toml no longer fits: it lacks the dependency `serde`"
+    );
+}
+
+#[test]
+fn a_name_that_cargo_would_refuse_is_refused() {
+    let sandbox = Sandbox::new(&[("p.scr", "protocol Test(role A, role B) {}")]);
+    for name in ["../up", "a\"b", "tokio", "match", "Big", "build", "1st"] {
+        let run = sandbox.run(&format!("generate p.scr --target rust --out out --package {name}"));
+        assert!(run.status == 2 && run.stderr.contains("cannot be a package"), "{run:#?}");
+    }
+    assert_eq!(sandbox.run("generate p.scr --target rust --out a").status, 0);
+    assert!(sandbox.text("a/Cargo.toml").contains("name = \"protocol_test\""));
+    assert_eq!(sandbox.run("generate p.scr --target rust --out b --package my-app").status, 0);
+    assert!(sandbox.text("b/src/main.rs").contains("use my_app::"));
+}
+
+#[test]
+fn the_size_follows_the_machine_and_not_its_paths() {
+    let size = |choices: usize| {
+        let choice = "choice at A { l() from A to B; } or { r() from A to B; x() from A to B; }";
+        let sandbox = Sandbox::new(&[]);
+        generate(&sandbox, "role A, role B", &choice.repeat(choices));
+        sandbox.text("out/src/protocol.rs").len() + sandbox.text("out/src/roles/b.rs").len()
+    };
+    assert!(size(2_000) < 12 * size(200));
+}
