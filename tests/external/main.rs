@@ -12,7 +12,9 @@ mod formatting;
 mod helix;
 mod quick_fixes;
 mod renaming;
+mod replay;
 mod runs;
+mod rust;
 mod sarif;
 mod scala;
 #[path = "../../benches/shapes.rs"]
@@ -45,6 +47,7 @@ fn main() -> ExitCode {
     trials.extend(trace::trials());
     trials.extend(sarif::trials());
     trials.extend(config_schema::trials());
+    trials.extend(rust::trials());
     trials.extend(scala::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

@@ -2,7 +2,6 @@
 
 mod manual;
 mod mistakes;
-mod replay;
 mod runs;
 
 use std::collections::BTreeMap;
@@ -15,6 +14,7 @@ use libtest_mimic::{Failed, Trial};
 use crate::corpus;
 use crate::support::{Outcome, Sandbox, binary};
 use crate::variants::paper_files;
+pub(crate) use runs::protocol_files;
 
 const VARIABLE: &str = "MPST_SCALA";
 

@@ -7,8 +7,8 @@ use std::sync::OnceLock;
 use libtest_mimic::Failed;
 use serde_json::Value;
 
-use super::replay::{Machines, STEPS};
 use super::{generate, maven};
+use crate::replay::{Machines, STEPS};
 use crate::shapes::Shape;
 use crate::support::{Outcome, Sandbox, binary, repository};
 use crate::variants::paper_files;
@@ -35,7 +35,7 @@ fn build() -> Result<&'static Build, Failed> {
     BUILD.get_or_init(Build::new).as_ref().map_err(Failed::clone)
 }
 
-fn protocol_files(folder: &Path) -> Vec<PathBuf> {
+pub(crate) fn protocol_files(folder: &Path) -> Vec<PathBuf> {
     let paths = ignore::Walk::new(folder).map(|entry| entry.unwrap().into_path());
     paths.filter(|path| path.extension().is_some_and(|kind| kind == "scr")).collect()
 }

@@ -5,10 +5,10 @@ use std::collections::{HashMap, VecDeque};
 use serde_json::Value;
 
 /// Where a run that loops is stopped.
-pub(super) const STEPS: usize = 200;
+pub(crate) const STEPS: usize = 200;
 
 /// One element of `protocols`.
-pub(super) struct Machines(pub(super) Value);
+pub(crate) struct Machines(pub(crate) Value);
 
 struct Player<'a> {
     states: &'a Value,
@@ -26,7 +26,7 @@ impl Machines {
         self.0["roles"].as_array().unwrap().iter()
     }
 
-    pub(super) fn unreliable_roles(&self) -> Vec<&str> {
+    pub(crate) fn unreliable_roles(&self) -> Vec<&str> {
         self.roles()
             .filter(|role| role["reliable"] == false)
             .map(|role| text(role, "name"))
@@ -36,7 +36,7 @@ impl Machines {
     /// Each step must be possible, roles must crash just where `crashes` says, and the run must
     /// be stopped by the limit or leave no message unread, and no survivor waiting
     /// but in a state that may end.
-    pub(super) fn replay(&self, trace: &str, crashes: &[(&str, usize)]) -> Result<(), String> {
+    pub(crate) fn replay(&self, trace: &str, crashes: &[(&str, usize)]) -> Result<(), String> {
         let steps: Vec<Value> = trace
             .lines()
             .filter(|line| line.starts_with('{'))
