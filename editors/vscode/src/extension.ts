@@ -3,7 +3,7 @@ import type { Range } from "vscode-languageclient";
 import { foldCrashBranches } from "./crashBranches";
 import { Explanations } from "./explanations";
 import { fixAll } from "./fixAll";
-import { generateScala } from "./generate";
+import { generate } from "./generate";
 import { Panel } from "./panel/panel";
 import { Projections } from "./projections";
 import { messageOf, Server } from "./server";
@@ -52,7 +52,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     command("scribble.fixAll", () => fixAll(server, sourceUri())),
     command("scribble.foldCrashBranches", () => foldCrashBranches(server, sourceUri(), "fold")),
     command("scribble.unfoldCrashBranches", () => foldCrashBranches(server, sourceUri(), "unfold")),
-    command("scribble.generateScala", () => generateScala(server, panel, sourceUri())),
+    command("scribble.generateScala", () => generate(server, panel, sourceUri(), "scala")),
+    command("scribble.generateRust", () => generate(server, panel, sourceUri(), "rust")),
     command("scribble.explain", (code?: string) => explanations.show(code)),
     command("scribble.restartServer", () => server.restart()),
     command("scribble.getStarted", () => openWalkthrough(context.extension.id)),

@@ -2,18 +2,21 @@ import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
 import { generatedMessage } from "./generatedMessage";
 import type { Panel } from "./panel/panel";
-import { generateRequest, protocolsRequest } from "./requests";
+import { generateRequest, protocolsRequest, type Target } from "./requests";
 import type { Server } from "./server";
 import { describeSize, type Size } from "./sizes";
 
+const languages: Record<Target, string> = { scala: "Scala", rust: "Rust" };
+
 /**
- * Asks for a protocol and a folder, and has the server write a Scala project there. It also asks
+ * Asks for a protocol and a folder, and has the server write a project there. It also asks
  * for a size, unless the panel shows one.
  */
-export async function generateScala(
+export async function generate(
   server: Server,
   panel: Panel,
   source: vscode.Uri,
+  target: Target,
 ): Promise<void> {
   const client = await server.client();
   const textDocument = { uri: source.toString() };
@@ -27,7 +30,7 @@ export async function generateScala(
 
   const [folder] =
     (await vscode.window.showOpenDialog({
-      title: "Folder for the Scala project",
+      title: `Folder for the ${languages[target]} project`,
       openLabel: "Generate",
       defaultUri: source.scheme === "file" ? vscode.Uri.joinPath(source, "..") : undefined,
       canSelectFiles: false,
@@ -39,7 +42,7 @@ export async function generateScala(
     textDocument,
     protocol,
     size,
-    target: "scala",
+    target,
     folder: folder.toString(),
   });
   const title = size ? `${protocol} with ${describeSize(size)}` : protocol;

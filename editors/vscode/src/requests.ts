@@ -57,8 +57,10 @@ export const simulateRequest = new RequestType<
   void
 >("mpst/simulate");
 
+export type Target = "scala" | "rust";
+
 export const generateRequest = new RequestType<
-  About & { target: "scala"; folder: string },
+  About & { target: Target; folder: string },
   Generated,
   void
 >("mpst/generate");

@@ -10,10 +10,11 @@ const scenario = useVsCode("generate", {
   files: { "ping.scr": safe, "pay.scr": unsafe, "pool.scr": family, "app/notes.txt": "" },
 });
 
-async function generateIntoApp(code: Workbench, size?: string): Promise<void> {
-  await code.run("Scribble: Generate Scala…");
+async function generateIntoApp(code: Workbench, size?: string, language = "Scala"): Promise<void> {
+  await code.run(`Scribble: Generate ${language}…`);
   if (size) await code.pick(size);
-  const dialog = code.page.locator(".quick-input-widget", { hasText: "Folder for the Scala" });
+  const hasText = `Folder for the ${language}`;
+  const dialog = code.page.locator(".quick-input-widget", { hasText });
   const input = dialog.locator(".quick-input-box input");
   // The dialog drops what is typed or clicked while it reads a folder, so each step is confirmed.
   await dialog.getByText("app", { exact: true }).waitFor();
@@ -53,6 +54,10 @@ scenario("generates into the chosen folder, and keeps the edits", async (code) =
     .filter({ hasText: /pom\.xml.* no longer fit/ })
     .waitFor();
   await code.screenshot("outdated");
+
+  await generateIntoApp(code, undefined, "Rust");
+  await code.notification("Generated Probe in app: wrote 27 files.").waitFor();
+  assert.match(readFileSync(path.join(code.folder, "app/Cargo.toml"), "utf8"), /name = "probe"/);
 });
 
 scenario("refuses a protocol with errors", async (code) => {
