@@ -8,7 +8,7 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::task::JoinSet;
 
 use super::arguments::{Arguments, HELP};
-use super::error::printable;
+use super::error::{printable, was_asked_for};
 use super::{Cast, Error, Failure, Message, Node, Protocol, Result};
 
 /// Plays `cast` as the program's arguments say; `--help` lists them. The status is 1 if something
@@ -96,12 +96,8 @@ async fn one_role<M: Message>(cast: &Cast<M>, role: usize, arguments: Arguments)
     for booking in bookings {
         let (session, started) = (booking.session.clone(), node.start(booking, &*part));
         playing.spawn(async move {
-            let Err(why) = started.await else { return false };
-            let was_asked = matches!(why.downcast_ref(), Some(Error::ToldToCrash | Error::Stopped));
-            if !was_asked {
-                say_failure(&session, own.name, &why);
-            }
-            !was_asked
+            let failure = started.await.err().filter(|why| !was_asked_for(why));
+            failure.inspect(|why| say_failure(&session, own.name, why)).is_some()
         });
     }
     Ok(playing.join_all().await.contains(&true))

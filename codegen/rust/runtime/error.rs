@@ -53,6 +53,11 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+/// Whether the options asked for this, so that nobody needs to be told.
+pub(super) fn was_asked_for(failure: &Failure) -> bool {
+    matches!(failure.downcast_ref(), Some(Error::ToldToCrash | Error::Stopped))
+}
+
 /// Text from outside, cut short and without control characters.
 pub(super) fn printable(text: &str) -> String {
     let shown = |letter: char| match letter {

@@ -12,6 +12,7 @@ use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 
 use super::cast::{self, Part, Playing};
+use super::error::was_asked_for;
 use super::link::{Dialer, Inbox, Link};
 use super::lobby::{Booking, Lobby};
 use super::mailbox::Mailbox;
@@ -176,7 +177,7 @@ async fn serve(
         let (lobby, session) = (lobby.clone(), booking.session.clone());
         let playing = start(booking);
         sessions.spawn(async move {
-            if let Err(why) = playing.await {
+            if let Some(why) = playing.await.err().filter(|why| !was_asked_for(why)) {
                 lobby.options.warn_of(&session, &format!("`{}` failed: {why}", lobby.own().name));
             }
         });

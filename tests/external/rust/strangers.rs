@@ -29,10 +29,10 @@ pub(super) fn harm_no_session() -> Result<(), Failed> {
     for role in ["Shop", "Bank"] {
         deployment.start(role, &format!("{options} --serve"))?;
     }
-    // This session stays under way while the strangers come.
-    deployment.start("Customer slow", &format!("{options} --session slow --pause 1"))?;
+    // While Bank is frozen, this session stays under way.
+    deployment.signal("Bank", "STOP")?;
+    deployment.start("Customer slow", &format!("{options} --session slow"))?;
     deployment.await_steps("Shop", 1)?;
-    deployment.signal("Customer slow", "STOP")?;
 
     let member = |session, rest: &[u8]| [&hello("Payment", session, "Customer"), rest].concat();
     let visits = [
@@ -48,16 +48,19 @@ pub(super) fn harm_no_session() -> Result<(), Failed> {
         (member("odd", &frame(r#"{"message":"refund()"}"#)), "unknown variant `refund()`"),
         (member("early", &frame(r#"{"message":"confirm()"}"#)), "sent `confirm()` out of turn"),
     ];
-    for (bytes, complaint) in visits {
+    for (bytes, _) in &visits {
         let mut stream = TcpStream::connect(&deployment.addresses["Shop"])?;
-        stream.set_read_timeout(Some(PATIENCE)).and(stream.write_all(&bytes))?;
-        stream.shutdown(Shutdown::Write)?;
-        stream.read_exact(&mut [0; GREETING.len()])?;
+        stream.set_read_timeout(Some(PATIENCE)).and(stream.write_all(bytes))?;
+        drop(stream.shutdown(Shutdown::Write));
+        // Shop hangs up, rudely if it has not read everything.
+        drop(stream.read_to_end(&mut Vec::new()));
+    }
+    deployment.signal("Bank", "CONT")?;
+    for (_, complaint) in visits {
         let said = wait_until(complaint, || deployment.complaints("Shop").contains(complaint));
         deployment.ensure(said.is_ok(), complaint)?;
     }
 
-    deployment.signal("Customer slow", "CONT")?;
     let sessions = String::from_iter((0..20).map(|number| format!("--session {number} ")));
     deployment.start("Customer many", &format!("--trace {sessions}"))?;
     for name in ["Customer slow", "Customer many"] {
