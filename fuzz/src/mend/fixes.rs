@@ -64,6 +64,8 @@ fn check_harmless(before: &Analysis, after: &Analysis, safety: Safety, title: &s
     let is_parsed = tree(after).errors().len() <= tree(before).errors().len();
     assert!(is_parsed, "{title:?} breaks the syntax:\n{text}");
     if safety != Safety::Manual {
+        let mends_directive =
+            surplus(warnings(before), warnings(after)).contains(&Code::InvalidDirective);
         let mut added = surplus(errors(after), errors(before));
         // A statement with an unknown name was not checked, so its own faults show only now.
         let mended = surplus(errors(before), errors(after));
@@ -76,14 +78,14 @@ fn check_harmless(before: &Analysis, after: &Analysis, safety: Safety, title: &s
             // A copy of a statement repeats what is said of its text.
             added.retain(|code| !(ABOUT_TEXT.contains(code) && warnings(before).contains(code)));
             // Only once a comment is understood can it turn out to have no effect.
-            if surplus(warnings(before), warnings(after)).contains(&Code::InvalidDirective) {
+            if mends_directive {
                 added.retain(|&code| code != Code::UnusedDirective);
             }
             assert_eq!(added, [], "{title:?} adds warnings:\n{text}");
         }
         let mut lost = surplus(comments(before), comments(after));
         // A comment to the checker is mended like code.
-        lost.retain(|comment| !(comment.contains("mpst:") && title.starts_with("Change")));
+        lost.retain(|comment| !(mends_directive && comment.contains("mpst:")));
         assert!(lost.is_empty(), "{title:?} loses the comments {lost:?}:\n{text}");
     }
 }
