@@ -13,7 +13,7 @@ use super::write::plan;
 use crate::fixes::insertion::{Inserted, Insertion, insert};
 use crate::fixes::mending::Mending;
 use crate::fixes::{Effort, Search, recheck};
-use crate::graph::NodeId;
+use crate::graph::{Flaw, NodeId};
 use crate::projection::FirstActions;
 use crate::{Analysis, Code};
 
@@ -127,7 +127,9 @@ fn choices<'a>(info: &ProtocolInfo<'a>, effort: &Effort) -> Option<Vec<ChoiceMes
     let mut first_actions =
         Vec::from_iter(graph.roles().map(|role| FirstActions::new(graph, role)));
     let mut seen = FxHashSet::default();
-    let is_choice = |&node: &NodeId| graph.messages(node).nth(1).is_some();
+    // A malformed one has no chooser who could tell the others.
+    let is_choice =
+        |&node: &NodeId| graph[node].flaw != Flaw::Shape && graph.messages(node).nth(1).is_some();
     let branchings = graph.exchanges().filter(is_choice).filter_map(|choice| {
         let takes_part = |&role: &u32| {
             let first_actions = &mut first_actions[role as usize];

@@ -2,7 +2,7 @@
 
 use super::protocol_info::ProtocolInfo;
 use crate::fixes::insertion::Insertion;
-use crate::graph::{Edge, Graph, NodeId, RoleId};
+use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
 
 /// How many messages of one branch levelling may add to the others.
 const LEVELLED: usize = 3;
@@ -31,6 +31,7 @@ impl<'a> ChoiceMessages<'a> {
         let first =
             (sender, if graph.is_directed(choice) { graph.first_receiver(choice) } else { sender });
         let follow = |&(_, edge): &(Pair, Edge)| match graph.edges(edge.next) {
+            _ if graph[edge.next].flaw == Flaw::Shape => None,
             &[only] if !info.is_join(edge.next) => Some(((only.sender, only.receiver), only)),
             _ => None,
         };

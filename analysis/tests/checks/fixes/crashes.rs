@@ -195,3 +195,16 @@ fn a_comment_before_a_note_is_kept() {
         }
     }
 }
+
+#[test]
+fn a_malformed_choice_is_not_announced() {
+    let analysis = analyse(
+        "protocol P(role A, reliable role B, reliable role C) { choice at A {
+          choice at A { x() from A to A; m() from A to B; } or { y() from A to A; crash from A to B; }
+          n() from B to C; do P(B, A, C);
+        } or { crash from A to B; } }",
+    );
+    let fixes = analysis.diagnostics().iter().flat_map(|diagnostic| analysis.fixes(diagnostic));
+    let titles = Vec::from_iter(fixes.map(|fix| fix.title));
+    assert!(!titles.is_empty() && !titles.iter().any(|it| it.contains("announce")), "{titles:?}");
+}
