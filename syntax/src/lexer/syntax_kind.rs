@@ -102,6 +102,8 @@ pub(crate) enum SyntaxKind {
     Group,
     #[token("handle")]
     Handle,
+    #[token("if")]
+    If,
     #[token("initiates")]
     Initiates,
     #[token("throws")]
@@ -113,6 +115,9 @@ pub(crate) enum SyntaxKind {
     New,
     #[token("package")]
     Package,
+    #[token("dot")]
+    #[token("pair")]
+    Pairwise,
     #[token("par")]
     #[token("parallel")]
     Par,

@@ -2,7 +2,7 @@
 //!
 //! Their words are ordinary names, so each is told by words that no plain statement has.
 
-use super::input::{CodeToken, SyntaxKind, kinds};
+use super::input::{CodeToken, SyntaxKind, kind_at, kinds};
 use super::{Parser, SyntaxErrorKind};
 use crate::Span;
 use crate::ast::Damage;
@@ -21,6 +21,8 @@ pub(super) enum Extension {
     LocalConnection,
     Dimensions,
     Groups,
+    Guard,
+    Pairing,
 }
 
 impl Extension {
@@ -61,6 +63,14 @@ impl Extension {
                 "indices with two dimensions are not checked",
                 "number the roles along one, as in `W[(row - 1) * N + column]`",
             ),
+            Self::Guard => (
+                "Pabble's guards (`if W[1] …`) are not checked",
+                "write the global protocol, or one local protocol for each member, as in `at W[1]`",
+            ),
+            Self::Pairing => (
+                "pairing two ranges with `dot` is not checked",
+                "name the pairs with a variable, as in `from W[i:1..N-1] to W[i+1]`",
+            ),
             Self::Groups => (
                 "role groups are not checked",
                 "name the members with a range, as in `from W[1..N] to W[1..N]`",
@@ -89,10 +99,13 @@ impl Extension {
             [Connect | Disconnect, role, _] if is_local && is_operand(role) => {
                 (Self::LocalConnection, 0)
             }
+            [AllReduce, label, OpenParen] if is_operand(label) => (Self::Groups, 0),
+            [If, role, Bracketed] if is_local && is_operand(role) => (Self::Guard, 0),
             [Choice | Rec | Do | Continue, ..] => return None,
             [first, ..] => match after_message(rest)? {
                 (at, By | Comma) if has_by(&rest[at..]) => (Self::Interruptible, at),
                 (at, Connect) if is_local => (Self::LocalConnection, at),
+                (at, Pairwise) if kind_at(rest, at + 2) == Bracketed => (Self::Pairing, at),
                 (_, Semicolon) if first == AllReduce => (Self::Groups, 0),
                 _ => return None,
             },

@@ -92,6 +92,11 @@ impl<'a> Parser<'a> {
         if kinds(self.rest) == [SyntaxKind::Nested, SyntaxKind::Protocol] {
             let (header, head) = self.header(grammar);
             Step::Head(Head { kind: BlockKind::Dialect, form: Form::Nested(header.name), ..head })
+        } else if matches!(kinds(self.rest), [SyntaxKind::If, _, SyntaxKind::Bracketed]) {
+            // The statement that it guards is an ordinary one.
+            let guard = self.take(3);
+            self.read_indices(guard, Damage::Body);
+            Step::Skipped
         } else if opens_block(self.rest) {
             self.head(&grammar.dialect_head, BlockKind::Dialect)
         } else {

@@ -112,6 +112,8 @@ fn broken_items_spare_the_next_protocol() {
 fn unsupported_statements() {
     let texts = [
         "wrap A to B;",
+        "allreduce Sum(int);",
+        "m(int) dot W[1,K-1] to W[2,K];",
         "A calls Q(A, B);",
         "nested protocol Q(role A; new role B) { m from A to B; }",
         "interruptible { m from A to B; } with { stop() by A; }",
@@ -147,6 +149,7 @@ fn broken_indices_and_dialects() {
 fn unsupported_headers() {
     let texts = [
         "nested protocol P(role A; new role B) { m from A to B; }",
+        "local protocol P at W(role W[1..N]) { if W[i:2..N] m from W[i-1]; if W[1] n to W[2]; }",
         "global protocol P(role W[1..N][1..N]) { m from W[1][1] to W[1][2]; }",
         "global protocol P(role W[1..N], group Odd = {W[1], W[3]}) { m from W[2] to Odd; }",
     ];

@@ -118,7 +118,18 @@ pub(super) fn read_only_statement<'a>() -> impl TokenParser<'a, StatementKind> {
         transfer(message, None, by.unwrap_or_default())
     });
     let connects = connects().map(|role| transfer(no_message(role), Some(role), SmallVec::new()));
+    let reduce = token(SyntaxKind::AllReduce).then(name().rewind()).ignore_then(message());
+    let reduce = reduce.map(|message| transfer(message, None, SmallVec::new()));
+    let pairs = group((
+        message(),
+        token(SyntaxKind::Pairwise).ignore_then(role()),
+        token(To).ignore_then(role()),
+    ));
+    let pairs =
+        pairs.map(|(message, from, to)| transfer(message, Some(from), SmallVec::from_iter([to])));
     let others = choice((
+        reduce,
+        pairs,
         call_by(Calls),
         call_by(Initiates),
         connects,
