@@ -57,6 +57,7 @@ fn a_log_is_held_to_the_size_that_is_asked_for() {
     assert!(right.status == 0 && right.stderr.contains("with N = 3"), "{right:#?}");
     let least = sandbox.run("trace Votes.scr run.jsonl");
     assert!(least.status != 0 && least.stderr.contains("with N = 2"), "{least:#?}");
+    assert!(least.stdout.contains("pass the size that the services ran at"), "{least:#?}");
 }
 
 #[test]

@@ -135,11 +135,14 @@ impl Fault {
     }
 
     fn help(self, replay: &Replay, rules: &Rules<'_>) -> Option<String> {
-        if self.stranger(rules).is_some() {
-            let roles = prose::list(rules.system.roles.iter().map(|role| &role.name), "and");
-            return Some(format!(
-                "the roles are {roles}; `[trace.roles]` in mpst.toml maps other names to them"
-            ));
+        if let Some(name) = self.stranger(rules) {
+            let known = || rules.system.roles.iter().map(|role| &role.name);
+            let family = name.find('[').map(|bracket| &name[..=bracket]);
+            let advice = match family.is_some_and(|it| known().any(|role| role.starts_with(it))) {
+                true => "pass the size that the services ran at, with `--size`",
+                false => "`[trace.roles]` in mpst.toml maps other names to them",
+            };
+            return Some(format!("the roles are {}; {advice}", prose::list(known(), "and")));
         }
         let role = rules.role(self.entry.act)?;
         let is_first = self.state == 0 && replay.parts[role].last.is_none();

@@ -244,12 +244,12 @@ impl<'a> Monitor<'a> {
     ) {
         let mut judge = Judge::new(&self.rules, sight);
         for (name, entries) in sessions {
-            let entries = order::arrange(&entries, &self.rules, sight);
+            let (entries, is_unsure) = order::arrange(&entries, &self.rules, sight);
             let mut replay = Replay::new(sight.iter().map(|_| 0));
             let add = |entry| replay.add(entry, &self.rules, &mut self.tally);
             let judgement = match entries.into_iter().try_for_each(add) {
                 Ok(()) => judge.judge(&replay, &mut self.tally),
-                Err(fault) => Judgement { outcome: Outcome::Broken(fault), is_unsure: false },
+                Err(fault) => Judgement { outcome: Outcome::Broken(fault), is_unsure },
             };
             findings.add(&name, judgement, &replay, &self.rules, self.wants_complete);
         }

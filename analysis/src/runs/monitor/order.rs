@@ -16,9 +16,10 @@ enum Reading {
     Mixed,
 }
 
-/// An order that fits, or else the likeliest. `entries` come log by log.
-pub(super) fn arrange(entries: &[Entry], rules: &Rules<'_>, sight: &[Sight]) -> Vec<Entry> {
-    let mut failures = Vec::new();
+/// An order that fits, or else the likeliest, and whether the search gave up before it had tried
+/// them all. `entries` come log by log.
+pub(super) fn arrange(entries: &[Entry], rules: &Rules<'_>, sight: &[Sight]) -> (Vec<Entry>, bool) {
+    let (mut failures, mut has_given_up) = (Vec::new(), false);
     for reading in [Reading::Forwards, Reading::Backwards, Reading::Mixed] {
         let sequences = reading.sequences(entries, rules);
         let (answer, order) = solve(&puzzle(&sequences, rules, sight), rules, 0);
@@ -26,15 +27,16 @@ pub(super) fn arrange(entries: &[Entry], rules: &Rules<'_>, sight: &[Sight]) -> 
         let mut arranged = Vec::from_iter(order.iter().filter_map(|&script| rest[script].next()));
         arranged.extend(rest.into_iter().flatten());
         arranged.extend(entries.iter().filter(|entry| rules.role(entry.act).is_none()));
+        has_given_up |= matches!(answer, Answer::Unknown);
         match (answer, reading) {
-            (Answer::Fits, _) => return arranged,
+            (Answer::Fits, _) => return (arranged, false),
             // A fault is easier to follow with the logs taken whole.
             (_, Reading::Mixed) => {}
             _ => failures.push(((matches!(answer, Answer::Unknown), order.len()), arranged)),
         }
     }
     let likeliest = failures.into_iter().rev().max_by_key(|&(promise, _)| promise);
-    likeliest.map(|(_, arranged)| arranged).unwrap_or_default()
+    (likeliest.map(|(_, arranged)| arranged).unwrap_or_default(), has_given_up)
 }
 
 impl Reading {
