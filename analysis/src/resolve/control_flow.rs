@@ -1,6 +1,7 @@
 //! Control flow across calls: recursion that is not last, and statements that never run.
 
 use mpst_syntax::Span;
+use mpst_syntax::ast::{Form, Statement, StatementKind};
 
 use super::body::{Body, Step, StepId, StepKind};
 use super::interner::Symbol;
@@ -95,6 +96,7 @@ fn unreachable_code(
     reached: &[bool],
 ) -> impl Iterator<Item = Diagnostic> {
     let definition = &program.definitions[index];
+    let tree = program.tree(definition.file);
     let blocks =
         definition.body.iter().flat_map(|body| body.blocks.iter().map(move |it| (body, it)));
     blocks.filter_map(move |(body, block)| {
@@ -110,6 +112,14 @@ fn unreachable_code(
             .label("never reached")
             .related(Location { file: definition.file, span: cause.span }, why)
             .help("move it earlier, give the loop a way out, or remove it");
-        Some(fault)
+        let mut around = tree.ancestors(span.start).map(|(block, at)| &tree[block].statements[at]);
+        let is_par = |it: &Statement| {
+            matches!(&it.kind, StatementKind::Choice(it) if matches!(it.form, Form::Parallel))
+        };
+        Some(match definition.is_expanded {
+            true if span <= cause.span => fault.note("it is the next turn of the `foreach` that never runs"),
+            true if around.any(is_par) => fault.note("the blocks of a `par` are checked in the order written, so each must end"),
+            _ => fault,
+        })
     })
 }

@@ -107,8 +107,9 @@ impl fmt::Display for Obstacle {
                 "the change would bring a new `{code}`. If protocols share code, give each its own"
             ),
             Self::Family => out.write_str(
-                "no one crash branch stops the work for every member and size. Name the label that \
-                 a crash counts as with `--failure-labels`, or write the branch by hand",
+                "with ranges, `foreach` or `par`, a crash branch is written once and cannot leave a \
+                 loop, and no such branch stops the work here. Declare the role reliable, write the \
+                 branch by hand, or in a choice name a failure label",
             ),
             Self::Unwritable => out.write_str(
                 "the crash branches do not fit into its text. Nest fewer blocks, or write them by \

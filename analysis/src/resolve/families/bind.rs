@@ -9,11 +9,11 @@ use super::template::Template;
 use super::unroll::{Mention, Unrolled};
 use crate::diagnostics::prose;
 use crate::limits::Limit;
-use crate::resolve::ProtocolId;
 use crate::resolve::body::{Body, Call, Passed, RoleSlot, StepKind};
 use crate::resolve::calls::passed_twice;
 use crate::resolve::interner::Symbol;
 use crate::resolve::resolver::Lookup;
+use crate::resolve::{ProtocolId, own_role};
 use crate::{Code, Diagnostic, Location};
 
 /// What a protocol is at one size.
@@ -21,7 +21,7 @@ pub(super) struct Expansion {
     pub(super) body: Body,
     pub(super) own: Option<RoleSlot>,
     pub(super) faults: Vec<Diagnostic>,
-    pub(super) has_self_message: bool,
+    pub(super) is_too_small: bool,
 }
 
 struct Binder<'a> {
@@ -35,7 +35,7 @@ pub(super) fn bind<'a>(
     header_of: impl Fn(ProtocolId) -> (&'a Template<'a>, &'a Members),
 ) -> Result<Expansion, Limit> {
     let own = unrolled.own()?;
-    let Unrolled { environment, mut body, mentions, has_self_message, .. } = unrolled;
+    let Unrolled { environment, mut body, mentions, is_too_small, .. } = unrolled;
     let mut binder = Binder { members: header_of(environment.template.id).1, environment };
     let own = own.and_then(|mention| binder.one(mention));
     let written = Passed { roles: std::mem::take(&mut body.passed.roles), arguments: Vec::new() };
@@ -58,7 +58,7 @@ pub(super) fn bind<'a>(
             kind => *kind = StepKind::Unknown(Symbol::EMPTY),
         }
     }
-    Ok(Expansion { body, own, faults: binder.environment.faults, has_self_message })
+    Ok(Expansion { body, own, faults: binder.environment.faults, is_too_small })
 }
 
 fn pass(call: &mut Call, roles: Vec<(RoleSlot, Span)>, passed: &mut Passed) {
@@ -71,18 +71,20 @@ impl Binder<'_> {
     /// The one role that `mention` must name.
     fn one(&mut self, mention: Mention) -> Option<RoleSlot> {
         let members = &self.members.families[mention.family].members;
+        let count = mention.indices.map_or(members.as_ref().map_or(1, |it| it.len()), |it| it.1);
+        if count > 1
+            && own_role(self.environment.template.protocol)
+                .is_some_and(|it| mention.span.contains(it))
+        {
+            return self.report(Code::Unsupported, mention, |_| part_of_many(mention.span));
+        }
         match (mention.indices, members) {
             (Some((index, 1)), _) => self.member(mention, index),
             (None, None) => Some(self.members.declared[mention.family][0].1),
             (None, Some(members)) if members.len() == 1 => {
                 self.member(mention, *members.keys().next()?)
             }
-            (Some((_, count)), _) => {
-                self.report(Code::InvalidIndex, mention, |it| it.not_one(mention, count))
-            }
-            (None, Some(members)) => {
-                self.report(Code::InvalidIndex, mention, |it| it.not_one(mention, members.len()))
-            }
+            _ => self.report(Code::InvalidIndex, mention, |it| it.not_one(mention, count)),
         }
     }
 
@@ -217,4 +219,10 @@ fn wrong_count(
     .help(
         "pass one member for a plain role, and size a family by the same constant in both headers",
     )
+}
+
+fn part_of_many(own: Span) -> Diagnostic {
+    Diagnostic::new(Code::Unsupported, own, "one local protocol for a whole family is not checked")
+        .label("this is several roles")
+        .help("write the global protocol, or one local protocol for each member, as in `at W[1]`")
 }

@@ -105,7 +105,7 @@ impl Unrolled<'_> {
             if are_ranges {
                 return Ok(());
             }
-            self.has_self_message = true;
+            self.is_too_small = true;
         }
         for (slot, mention) in kind.roles_mut().zip(mentions) {
             *slot = self.keep(mention);

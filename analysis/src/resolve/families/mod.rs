@@ -11,6 +11,7 @@ mod members;
 mod messages;
 mod one_size;
 mod plan;
+mod samples;
 pub(super) mod sizes;
 mod template;
 mod unroll;

@@ -7,13 +7,14 @@ use rustc_hash::FxHashMap;
 
 use super::expand_group;
 use super::one_size::Locals;
+use super::samples::warn_of_samples;
 use super::sizes::{self, Failure, Size};
 use super::template::{Template, needs_expansion};
 use crate::diagnostics::{Clue, IN_AN_IMPORT};
 use crate::digraph::components;
 use crate::limits::{Limit, Meter};
 use crate::resolve::{Program, ProtocolId, system_name};
-use crate::{Code, Diagnostic, FileId, Location, Sizes};
+use crate::{Diagnostic, FileId, Location, Sizes};
 
 /// How many combinations are tried in search of the least that fits.
 const MAX_TRIALS: usize = 400;
@@ -115,7 +116,7 @@ impl Plan {
             sampled.retain(|size| !pinned.contains_key(&size.key) && !locals.are_all_there_is());
             // An `aux` protocol by itself is checked only for its names, at any size.
             if templates.iter().any(|it| !it.protocol.is_aux) {
-                faults.extend(warn_of_samples(&sampled, &combinations, home));
+                faults.extend(warn_of_samples(&templates, &sampled, &combinations, home));
             }
             plan.group_of.extend(protocols.iter().map(|&id| (id, plan.groups.len())));
             plan.groups.push(Group { protocols, combinations, is_own: home.file == FileId::ROOT });
@@ -162,8 +163,8 @@ fn groups(program: &Program) -> Vec<Vec<ProtocolId>> {
     groups
 }
 
-/// For the sizes that are not declared, the least values at which no index is out of range and
-/// nobody sends to itself. If there are none, those that come nearest.
+/// For the sizes that are not declared, the least values at which no index is out of range,
+/// nobody sends to itself and no branch is empty. If there are none, those that come nearest.
 fn least_undeclared(
     program: &Program,
     templates: &[Template<'_>],
@@ -176,9 +177,7 @@ fn least_undeclared(
     let misfits = |least: &Sizes| {
         let first = sizes::combinations(program, sizes, (pinned, least), true).ok()?.pop()?;
         let expanded = expand_group(templates, &first, meter).ok()?;
-        Some(
-            expanded.iter().map(|(_, it)| it.faults.len() + usize::from(it.has_self_message)).sum(),
-        )
+        Some(expanded.iter().map(|(_, it)| it.faults.len() + usize::from(it.is_too_small)).sum())
     };
     // Breadth first, so in the order of their sum.
     let mut candidates = IndexSet::from([ones.clone()]);
@@ -209,31 +208,4 @@ fn in_own_file(mut fault: Diagnostic, file: FileId, home: Location) -> Diagnosti
     let label = fault.label.replace("this uses a size from that module".to_owned());
     fault.message = format!("{IN_AN_IMPORT}{}", fault.message);
     fault.related(Location { file, span }, label.unwrap_or_default()).clue(Clue::Imported)
-}
-
-fn warn_of_samples(
-    sampled: &[&Size<'_>],
-    combinations: &[Sizes],
-    home: Location,
-) -> Option<Diagnostic> {
-    let checked = |size: &&Size<'_>| {
-        let values = || combinations.iter().map(|sizes| sizes[&size.key]);
-        let values = BTreeSet::from_iter(values());
-        let values = Vec::from_iter(values.iter().map(i64::to_string));
-        (!values.is_empty()).then(|| format!("{} = {}", size.key, values.join(", ")))
-    };
-    let all = sampled.iter().map(checked).collect::<Option<Vec<String>>>()?.join(" and ");
-    let first = sampled.first()?;
-    let at = Some(first.location()).filter(|it| it.file == FileId::ROOT).unwrap_or(home);
-    let least = combinations.first()?[&first.key];
-    let cause = if first.is_declared() { "has no upper end" } else { "is not declared" };
-    let fault = Diagnostic::new(Code::UncheckedSizes, at.span, format!("checked only for {all}"))
-        .label(format!("`{}` {cause}", first.key))
-        .note("each size is checked by itself, so nothing is known of the larger ones")
-        .help(format!(
-            "declare the sizes that you run, as in `const {} = {least}..{};`",
-            first.key,
-            least.saturating_add(7)
-        ));
-    Some(fault)
 }

@@ -188,8 +188,8 @@ fn no_value(name: &str, constant: &Constant, pinned: &Sizes) -> Diagnostic {
         Some(value) => fault(format!("`{name}` cannot be {value}"))
             .label(format!("`{name}` is declared with these values"))
             .help("ask for one of them, or widen the range"),
-        None => fault(format!("`{name}` has no value"))
-            .label("this range is empty")
+        None => fault(format!("the range of `{name}` is empty"))
+            .label("this has no value")
             .help("write the smaller number first"),
     }
 }

@@ -30,8 +30,9 @@ pub(super) struct Unrolled<'a> {
     pub(super) environment: Environment<'a>,
     pub(super) body: Body,
     pub(super) mentions: Vec<Mention>,
-    /// Whether a role sends to itself. The graph reports that.
-    pub(super) has_self_message: bool,
+    /// Whether a role sends to itself or a branch comes to nothing, as in a ring of one. The graph
+    /// reports that.
+    pub(super) is_too_small: bool,
     /// Steps with blocks inside, which are laid out after the block around them.
     pending: Vec<(StepId, Bindings)>,
     /// For each `rec` of the template, its latest copy.
@@ -49,8 +50,7 @@ impl<'a> Unrolled<'a> {
         let mut body = Body::default();
         body.passed.arguments.clone_from(&template.passed.arguments);
         let (mentions, pending, loops) = Default::default();
-        let mut this =
-            Self { environment, body, mentions, has_self_message: false, pending, loops };
+        let mut this = Self { environment, body, mentions, is_too_small: false, pending, loops };
         this.push(StepId::RETURN, StepKind::Return)?;
         this.body.steps[0].next = StepId::RETURN;
         this.block(template.block_from(template.start()), Bindings::default(), StepId::RETURN)?;
@@ -195,7 +195,10 @@ impl<'a> Unrolled<'a> {
         let (mut arms, mut pending) = (Vec::new(), Vec::new());
         let first_pending = self.pending.len();
         for (block, (steps, bindings)) in turns {
-            arms.push(Arm { start: self.block(steps, bindings, next)?, block });
+            let is_written = !steps.is_empty();
+            let start = self.block(steps, bindings, next)?;
+            self.is_too_small |= is_written && start.is_none();
+            arms.push(Arm { start, block });
             pending.push(self.pending.split_off(first_pending));
         }
         self.pending.extend(pending.into_iter().rev().flatten());

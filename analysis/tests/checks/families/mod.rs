@@ -104,6 +104,8 @@ fn a_size_that_is_not_declared_starts_where_it_fits() {
     assert_eq!(fits("m() from W[i:1..K-1] to W[i+1];"), "K1 K2 K3 K4");
     assert_eq!(fits("m() from W[K] to W[1];"), "K2 K3 K4 K5");
     assert_eq!(fits("m() from W[1] to W[30];"), "K30 K31 K32 K33");
+    let pass = |label| format!("{{ {label}() from W[i:1..K-1] to W[i+1]; }}");
+    assert_eq!(fits(&format!("choice at W[1] {} or {}", pass("a"), pass("b"))), "K2 K3 K4 K5");
     // A fault that no size cures does not hide where the others end.
     assert_eq!(fits("m() from W[1] to W[1]; m() from W[1] to W[3];"), "K3 K4 K5 K6");
 }
@@ -199,7 +201,7 @@ fn each_fault_of_an_index_says_what_it_is() {
 #[test]
 fn a_constant_without_a_value_refuses_what_uses_it() {
     let constants = [
-        ("const N = 3..2;", "`N` has no value"),
+        ("const N = 3..2;", "the range of `N` is empty"),
         ("const N = N + 1;", "`N` has no value yet"),
         ("const N = M; const M = 2;", "`M` has no value yet"),
         ("const N = 1 / 0;", "division by zero"),
@@ -280,4 +282,36 @@ fn a_worker_that_is_not_picked_is_told_of_as_a_member_and_mended_as_a_family() {
 fn a_module_can_leave_a_size_to_its_caller_without_a_warning() {
     let library = "module Lib; aux protocol Tell(role A, role W[1..N]) { m() from A to W[1..N]; }";
     assert_eq!(told(&analyse(library)), "");
+}
+
+#[test]
+fn a_slip_in_a_loop_variable_is_not_taken_for_a_size_in_silence() {
+    let help = |body: &str| {
+        let analysis = at_size(&format!("const K = 2; protocol P(role A, role W) {{ {body} }}"), 0);
+        analysis.diagnostics()[0].help.clone().unwrap()
+    };
+    assert_eq!(help("foreach W[I:1,M] { m() from A to W[i]; }"), "did you mean `I`?");
+    assert_eq!(help("m() from A to W[k];"), "did you mean `K`?");
+    assert!(
+        help("foreach (i:1..K) { m() from A to W[i]; } n() from A to W[i];").contains("own loop")
+    );
+}
+
+#[test]
+fn what_never_runs_in_an_expansion_says_why() {
+    let note = |body: &str| {
+        let analysis = at_size(&format!("protocol P(role A, role B) {{ rec X {{ {body} }} }}"), 0);
+        let found = analysis.diagnostics().iter().find(|found| found.is_error());
+        found.unwrap().notes.concat()
+    };
+    assert!(note("foreach (i:1..2) { m() from A to B; continue X; }").contains("next turn"));
+    assert!(
+        note("par { m() from A to B; continue X; } and { n() from A to B; }").contains("`par`")
+    );
+}
+
+#[test]
+fn one_local_protocol_for_a_family_is_read_only() {
+    let text = "const N = 2..3; local protocol P at W[1..N](role A, role W[1..N]) { m() from A; n() to A; }";
+    assert_eq!(codes(&analyse(text)), ["unsupported"]);
 }

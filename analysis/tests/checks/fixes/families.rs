@@ -127,3 +127,10 @@ fn no_fix_of_a_random_family_does_harm_or_unrolls_a_loop() {
     }
     assert!(mended >= 10, "{mended}");
 }
+
+#[test]
+fn the_first_member_notices_the_crash_of_one_who_picks() {
+    let text = "const N = 1..3;
+      protocol P(role A, reliable passive role W[1..N]) { choice at A (i:1..N) { job() from A to W[i]; } }";
+    assert!(mended(text, Safety::Safe).contains("crash from A to W[1];"));
+}

@@ -81,7 +81,12 @@ impl<'a> Site<'a> {
             transfer.receivers.len() == 1 && self.range(sender).or(self.range(receiver)).is_none();
         let ends = [sender, receiver].map(|it| &self.tree[self.mention(it)]);
         if !matches!(self.statement.kind, StatementKind::Transfer(_)) {
-            let branch = self.crash_branch(ends, handler, indent);
+            let first_member = self.first_member(receiver);
+            let branch = self.crash_branch(
+                [ends[0], first_member.as_deref().unwrap_or(ends[1])],
+                handler,
+                indent,
+            );
             return (is_single && !takes_rest)
                 .then(|| Edit::insert(self.statement.span.end, branch));
         }
@@ -101,6 +106,14 @@ impl<'a> Site<'a> {
             .map(|&it| self.for_each_member(transfer, it, handler, indent));
         let each = each.collect::<Option<Vec<String>>>().filter(|_| !takes_rest)?;
         Some(Edit::replace(whole, each.join(&self.line(indent, ""))))
+    }
+
+    /// `W[1]` for the `W[i]` that `choice at A (i:1..N)` picks. A new branch has no `i`.
+    fn first_member(&self, name: Span) -> Option<String> {
+        let StatementKind::Choice(choice) = &self.statement.kind else { return None };
+        let (tree, range) = (self.tree, choice.form.ranges().first()?);
+        let is_picked = tree[range.variable?] == tree[self.protocol.index_of(name)?.range.span];
+        is_picked.then(|| format!("{}[{}]", &tree[name], &tree[range.first.span]))
     }
 
     /// The message to one of its receivers, in a `foreach` for each of its ranges.

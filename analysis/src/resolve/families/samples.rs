@@ -1,0 +1,56 @@
+//! The warning that only some values of a size are checked.
+
+use std::collections::BTreeSet;
+
+use super::sizes::Size;
+use super::template::Template;
+use super::variables::index_names;
+use crate::{Code, Diagnostic, FileId, Location, Sizes};
+
+pub(super) fn warn_of_samples(
+    templates: &[Template<'_>],
+    sampled: &[&Size<'_>],
+    combinations: &[Sizes],
+    home: Location,
+) -> Option<Diagnostic> {
+    let checked = |size: &&Size<'_>| {
+        let values = || combinations.iter().map(|sizes| sizes[&size.key]);
+        let values = BTreeSet::from_iter(values());
+        let values = Vec::from_iter(values.iter().map(i64::to_string));
+        (!values.is_empty()).then(|| format!("{} = {}", size.key, values.join(", ")))
+    };
+    let all = sampled.iter().map(checked).collect::<Option<Vec<String>>>()?.join(" and ");
+    let slip = sampled.iter().find_map(|size| Some((size, meant(templates, size)?)));
+    let first = slip.as_ref().map(|slip| slip.0).or(sampled.first())?;
+    let at = Some(first.location()).filter(|it| it.file == FileId::ROOT).unwrap_or(home);
+    let least = combinations.first()?[&first.key];
+    let cause = if first.is_declared() { "has no upper end" } else { "is not declared" };
+    let fault = Diagnostic::new(Code::UncheckedSizes, at.span, format!("checked only for {all}"))
+        .label(format!("`{}` {cause}", first.key))
+        .note("each size is checked by itself, so nothing is known of the larger ones")
+        .help(format!(
+            "declare the sizes that you run, as in `const {} = {least}..{};`",
+            first.key,
+            least.saturating_add(7)
+        ));
+    Some(match slip {
+        Some((size, name)) if name == size.key => {
+            fault.help(format!("the loop variable `{name}` holds only inside its own loop"))
+        }
+        Some((_, name)) => fault.suggest(Some(name)),
+        None => fault,
+    })
+}
+
+/// A loop variable or a constant that a size which is not declared differs from only in case.
+fn meant<'a>(templates: &[Template<'a>], size: &Size<'_>) -> Option<&'a str> {
+    let at = Some(size.location()).filter(|_| !size.is_declared())?;
+    let is_around =
+        |it: &&Template<'_>| it.definition.file == at.file && it.protocol.span.contains(at.span);
+    let Template { tree, protocol, program, .. } = *templates.iter().find(is_around)?;
+    let variables =
+        index_names(tree, protocol).into_iter().filter_map(|(_, variable)| Some(&tree[variable?]));
+    variables
+        .chain(program[at.file].scope.constants.names())
+        .find(|name| name.eq_ignore_ascii_case(&size.key))
+}
