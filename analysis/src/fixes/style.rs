@@ -237,3 +237,8 @@ impl<'a> Style<'a> {
         Edit::insert(at, String::from_iter(lines.iter().flat_map(|line| [gap.as_str(), line])))
     }
 }
+
+/// A `TODO` comment on one line. The `words` may quote a member whose index is on another.
+pub(super) fn todo_line(words: &str) -> String {
+    format!("// TODO: {}", Vec::from_iter(words.split_whitespace()).join(" "))
+}

@@ -4,7 +4,7 @@ use mpst_syntax::ast::{StatementKind, Transfer};
 use mpst_syntax::{Span, Tree, parse};
 
 use crate::fixes::draft::split_transfer;
-use crate::fixes::style::{Style, is_comment};
+use crate::fixes::style::{Style, is_comment, todo_line};
 use crate::fixes::{Edit, Fix, Safety, apply_edits};
 use crate::graph::{Graph, NodeId};
 use crate::{Analysis, CRASH, FileId};
@@ -32,9 +32,8 @@ pub(in crate::fixes) fn empty_branch(
     let outer = format!("{}{}", style.newline, style.indent_of_line(statement.span.start));
     let inner = format!("{outer}{}", style.unit);
     let crash = style.message(CRASH, sender, receiver);
-    let branch = format!(
-        " or {{{inner}{crash}{inner}// TODO: say what the others do when {sender} has crashed.{outer}}}"
-    );
+    let todo = todo_line(&format!("say what the others do when {sender} has crashed."));
+    let branch = format!(" or {{{inner}{crash}{inner}{todo}{outer}}}");
     Some(match &statement.kind {
         StatementKind::Transfer(transfer) => {
             let own = style.own_text(statement.span);

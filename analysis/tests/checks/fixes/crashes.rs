@@ -208,3 +208,12 @@ fn a_malformed_choice_is_not_announced() {
     let titles = Vec::from_iter(fixes.map(|fix| fix.title));
     assert!(!titles.is_empty() && !titles.iter().any(|it| it.contains("announce")), "{titles:?}");
 }
+
+#[test]
+fn a_member_on_two_lines_does_not_end_a_comment() {
+    let text =
+        "protocol P(reliable role A, role W[1..2]) { foreach (i:1..2) { m() from W\n[i] to A; } }";
+    let fixed = after(text, "empty crash branch");
+    assert!(fixed.contains("when W [i] has crashed."), "{fixed}");
+    assert_eq!(mpst_syntax::parse(fixed).errors(), []);
+}

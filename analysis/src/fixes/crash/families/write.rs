@@ -5,7 +5,7 @@ use mpst_syntax::{Span, TokenKind, Tree};
 
 use crate::CRASH;
 use crate::fixes::new_names::NewNames;
-use crate::fixes::style::Style;
+use crate::fixes::style::{Style, todo_line};
 use crate::fixes::{Edit, apply_edits};
 
 /// A statement that lacks a crash branch.
@@ -202,13 +202,13 @@ impl<'a> Site<'a> {
         match handler {
             Handler::Lines(lines) => text.extend(lines.iter().map(|it| self.line(&inner, it))),
             Handler::GoOnWithout(missing) => {
-                let todo = format!(
-                    "// TODO: {receiver} goes on without {missing} from {sender}. Is that right?"
-                );
+                let todo = todo_line(&format!(
+                    "{receiver} goes on without {missing} from {sender}. Is that right?"
+                ));
                 text += &self.line(&inner, &todo);
             }
             Handler::Unfinished => {
-                let todo = format!("// TODO: say what the others do when {sender} has crashed.");
+                let todo = todo_line(&format!("say what the others do when {sender} has crashed."));
                 text += &self.line(&inner, &todo);
             }
             Handler::Like(branch) => {
