@@ -15,7 +15,7 @@ use mpst_syntax::Span;
 pub use code::Code;
 pub use location::{FileId, Location};
 pub use options::Options;
-pub(crate) use reporter::{Cause, IN_AN_IMPORT, Reporter, Route};
+pub(crate) use reporter::{Cause, IN_AN_IMPORT, Reporter, Route, move_from_import};
 pub(crate) use sink::Sink;
 pub use sizes::{Sizes, describe_sizes};
 pub(crate) use too_large::too_many;

@@ -57,7 +57,12 @@ impl Reporter {
                 fault.related(Location { span, file: route.file }, "when called here")
             }
             Some(_) if !fault.is_error() => return Ok(()),
-            Some(span) => move_to_call(fault, route.file, span),
+            Some(span) => move_from_import(
+                fault,
+                route.file,
+                span,
+                "the error is in the module that this calls",
+            ),
         })
     }
 
@@ -66,10 +71,16 @@ impl Reporter {
     }
 }
 
-/// A file never passes on the strength of a broken import, so the error is shown at the call.
-fn move_to_call(mut fault: Diagnostic, file: FileId, call: Span) -> Diagnostic {
-    let location = Location { file, span: std::mem::replace(&mut fault.span, call) };
-    let here = fault.label.replace("the error is in the module that this calls".to_owned());
+/// A file never passes on the strength of a broken import, so a fault in `file` is shown where the
+/// analysed file uses it: at `span`, with `label`.
+pub(crate) fn move_from_import(
+    mut fault: Diagnostic,
+    file: FileId,
+    span: Span,
+    label: &str,
+) -> Diagnostic {
+    let location = Location { file, span: std::mem::replace(&mut fault.span, span) };
+    let here = fault.label.replace(label.to_owned());
     let here = here.unwrap_or_else(|| fault.message.clone());
     fault.message = format!("{IN_AN_IMPORT}{}", fault.message);
     fault = fault.related(location, here).clue(Clue::Imported);

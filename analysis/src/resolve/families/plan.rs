@@ -10,7 +10,7 @@ use super::one_size::Locals;
 use super::samples::warn_of_samples;
 use super::sizes::{self, Failure, Size};
 use super::template::{Template, needs_expansion};
-use crate::diagnostics::{Clue, IN_AN_IMPORT};
+use crate::diagnostics::move_from_import;
 use crate::digraph::components;
 use crate::limits::{Limit, Meter};
 use crate::resolve::{Program, ProtocolId, system_name};
@@ -200,12 +200,9 @@ fn least_undeclared(
     best.1
 }
 
-fn in_own_file(mut fault: Diagnostic, file: FileId, home: Location) -> Diagnostic {
-    if file == FileId::ROOT {
-        return fault;
+fn in_own_file(fault: Diagnostic, file: FileId, home: Location) -> Diagnostic {
+    match file {
+        FileId::ROOT => fault,
+        _ => move_from_import(fault, file, home.span, "this uses a size from that module"),
     }
-    let span = std::mem::replace(&mut fault.span, home.span);
-    let label = fault.label.replace("this uses a size from that module".to_owned());
-    fault.message = format!("{IN_AN_IMPORT}{}", fault.message);
-    fault.related(Location { file, span }, label.unwrap_or_default()).clue(Clue::Imported)
 }
