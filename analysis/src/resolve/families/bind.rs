@@ -68,10 +68,16 @@ fn pass(call: &mut Call, roles: Vec<(RoleSlot, Span)>, passed: &mut Passed) {
 }
 
 impl Binder<'_> {
+    /// How many roles `mention` stands for.
+    fn count(&self, mention: Mention) -> usize {
+        let members = self.members.families[mention.family].members.as_ref();
+        mention.indices.map_or(members.map_or(1, |it| it.len()), |(_, count)| count)
+    }
+
     /// The one role that `mention` must name.
     fn one(&mut self, mention: Mention) -> Option<RoleSlot> {
         let members = &self.members.families[mention.family].members;
-        let count = mention.indices.map_or(members.as_ref().map_or(1, |it| it.len()), |it| it.1);
+        let count = self.count(mention);
         if count > 1
             && own_role(self.environment.template.protocol)
                 .is_some_and(|it| mention.span.contains(it))
@@ -131,8 +137,7 @@ impl Binder<'_> {
         let (wanted, theirs) =
             (&due.declared[parameter], &due.families[callee.family_at(parameter)]);
         let ours = &self.members.families[mention.family].members;
-        let given =
-            mention.indices.map_or(ours.as_ref().map_or(1, |it| it.len()), |(_, count)| count);
+        let given = self.count(mention);
         let indices: Vec<i64> = match (mention.indices, ours) {
             // A family that is not declared takes the members that it uses, by their indices.
             (None, Some(_)) if theirs.members.is_some() && !theirs.is_declared => {
