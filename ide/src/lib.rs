@@ -58,11 +58,6 @@ fn protocol_named_at(analysis: &Analysis, location: Location) -> Option<(&Tree, 
     protocol_at(analysis, location).filter(|(_, protocol)| protocol.name == Some(location.span))
 }
 
-/// The role's name at `name`, with its index if it has one.
-fn with_index(protocol: &Protocol, name: Span) -> Span {
-    protocol.index_of(name).map_or(name, |index| index.span)
-}
-
 /// What the body calls `role`.
 fn name_in_body(role: &Role) -> Span {
     role.alias.unwrap_or(role.name)

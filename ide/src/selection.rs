@@ -3,8 +3,6 @@
 use mpst_syntax::ast::{Block, Item, Message, Protocol, Range, Statement, StatementKind};
 use mpst_syntax::{Span, Token, TokenKind, Tree};
 
-use crate::with_index;
-
 /// The pieces around a cursor at `offset`, from the whole text inwards. Each holds the next.
 pub fn selections(tree: &Tree, offset: u32) -> Vec<Span> {
     let mut chain = vec![Span::new(0, tree.text().len() as u32)];
@@ -67,7 +65,7 @@ fn block_pieces(block: &Block) -> impl Iterator<Item = Span> {
 }
 
 fn statement_pieces(protocol: &Protocol, statement: &Statement) -> Vec<Span> {
-    let role = |&name: &Span| with_index(protocol, name);
+    let role = |&name: &Span| protocol.with_index(name);
     match &statement.kind {
         StatementKind::Transfer(transfer) => {
             let receivers = list(transfer.receivers.iter().map(role));

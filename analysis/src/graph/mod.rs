@@ -307,8 +307,7 @@ impl Graph {
     /// What stands after `role` in that header, such as `W[1..N]` for the member `W[2]`.
     pub(crate) fn declared_as<'a>(&self, program: &'a Program, role: RoleId) -> &'a str {
         let name = self.declaration(program, role);
-        let index = program.syntax(self.entry()).index_of(name.span);
-        program.text(index.map_or(name, |index| Location { span: index.span, ..name }))
+        program.text(Location { span: program.syntax(self.entry()).with_index(name.span), ..name })
     }
 
     pub(crate) fn role_name<'a>(&self, program: &'a Program, role: RoleId) -> &'a str {

@@ -59,5 +59,5 @@ pub(super) fn has_name(tree: &Tree, role: &ast::Role, name: &str) -> bool {
 
 /// The text of the role's name at `name`, with its index if it has one.
 pub(super) fn mention<'a>(tree: &'a Tree, protocol: &Protocol, name: Span) -> &'a str {
-    &tree[protocol.index_of(name).map_or(name, |index| index.span)]
+    &tree[protocol.with_index(name)]
 }

@@ -8,7 +8,7 @@ use mpst_syntax::ast::{Connection, Item, Protocol, Role, StatementKind, Transfer
 use mpst_syntax::{Span, Tree};
 
 use crate::waits::{MAX_LISTED, expectation, list};
-use crate::{callee, comments, name_in_body, projections, protocol_at, root, with_index};
+use crate::{callee, comments, name_in_body, projections, protocol_at, root};
 
 /// A hover is read at a glance. The projections show the rest.
 const MAX_LINES: usize = 60;
@@ -44,7 +44,7 @@ fn of_name(analysis: &Analysis, offset: u32) -> Option<Hover> {
         NameKind::Role if declared.file == FileId::ROOT => {
             let owner = root(analysis).protocol_at(declared.span.start)?;
             let found = owner.roles.iter().find(|it| it.span.contains(declared.span))?;
-            role(analysis, owner, found, &root(analysis)[with_index(protocol, name.span)])
+            role(analysis, owner, found, &root(analysis)[protocol.with_index(name.span)])
         }
         NameKind::Variable => families::variable(root(analysis), protocol, declared.span)?,
         NameKind::Protocol if protocol.header.contains(name.span) => {

@@ -136,6 +136,11 @@ impl Protocol {
         let found = self.indices.get(self.indices.partition_point(|index| index.role < role));
         found.filter(|index| index.role == role)
     }
+
+    /// The role's name at `role`, with its index if it has one.
+    pub fn with_index(&self, role: Span) -> Span {
+        self.index_of(role).map_or(role, |index| index.span)
+    }
 }
 
 /// What syntax errors and unsupported extensions have cost a protocol.

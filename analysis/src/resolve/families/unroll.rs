@@ -249,7 +249,7 @@ impl<'a> Unrolled<'a> {
         bindings: Bindings,
     ) -> Mention {
         let template = self.environment.template;
-        let span = template.protocol.index_of(name).map_or(name, |index| index.span);
+        let span = template.protocol.with_index(name);
         Mention { family: template.family_at(slot as usize), indices, span, bindings }
     }
 

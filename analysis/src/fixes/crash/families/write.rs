@@ -41,7 +41,7 @@ impl<'a> Site<'a> {
 
     /// The role's name at `name`, with its index.
     pub(super) fn mention(&self, name: Span) -> Span {
-        self.protocol.index_of(name).map_or(name, |index| index.span)
+        self.protocol.with_index(name)
     }
 
     /// The range after `name`, if it can have several values.
