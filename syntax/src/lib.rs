@@ -6,6 +6,7 @@ pub mod ast;
 mod error;
 mod format;
 mod lexer;
+pub mod lines;
 mod parser;
 mod span;
 mod token;

@@ -1,10 +1,9 @@
 //! The formatted text as it grows: line ends, indentation and the limit on its size.
 
 use super::FormatError;
-use crate::{MAX_FILE_SIZE, TokenKind, Tree};
+use crate::{MAX_FILE_SIZE, TokenKind, Tree, lines};
 
 const INDENT: &str = "  ";
-const LINE_ENDS: [char; 2] = ['\n', '\r'];
 const BYTE_ORDER_MARK: char = '\u{FEFF}';
 
 pub(super) struct Output {
@@ -20,11 +19,7 @@ impl Output {
         let source = tree.text();
         let spaces = tree.tokens().iter().filter(|token| token.kind == TokenKind::Whitespace);
         let mut texts = spaces.map(|token| &tree[token.span]).chain([source]);
-        let line_end = match texts.find_map(|it| Some(&it.as_bytes()[it.find(LINE_ENDS)?..])) {
-            Some([b'\r', b'\n', ..]) => "\r\n",
-            Some([b'\r', ..]) => "\r",
-            _ => "\n",
-        };
+        let line_end = texts.find_map(lines::first_ending).unwrap_or("\n");
         let mut text = String::with_capacity(source.len());
         text.extend(source.chars().next().filter(|&first| first == BYTE_ORDER_MARK));
         Self { text, line_end, has_tokens: false }
@@ -59,7 +54,7 @@ impl Output {
     /// Writes a comment that stood behind `before` in the source. Its other lines keep their place
     /// under its start, or else under the start of its line, unless one of them stood further left.
     pub(super) fn push_comment(&mut self, comment: &str, before: &str) -> Result<(), FormatError> {
-        let mut lines = comment.split_inclusive(LINE_ENDS);
+        let mut lines = comment.split_inclusive(lines::ENDS);
         let (first, is_blank) = (lines.next().unwrap_or(""), |line: &str| line.trim().is_empty());
         if first.len() == comment.len() {
             return self.push(comment);
@@ -82,28 +77,7 @@ impl Output {
 
 /// The white space that reaches to the end of the last line of `text`, and that line's indentation.
 fn margins(text: &str) -> [String; 2] {
-    let line = text.rsplit(LINE_ENDS).next().unwrap_or("").trim_start_matches(BYTE_ORDER_MARK);
+    let line = text.rsplit(lines::ENDS).next().unwrap_or("").trim_start_matches(BYTE_ORDER_MARK);
     let blanked = line.chars().map(|it| if it.is_whitespace() { it } else { ' ' });
     [blanked.collect(), line[..line.len() - line.trim_start().len()].to_owned()]
-}
-
-/// The number of line ends in `space`.
-pub(super) fn line_breaks(space: &str) -> usize {
-    let bytes = space.as_bytes();
-    let ends_line = |&at: &usize| match bytes[at] {
-        b'\r' => bytes.get(at + 1) != Some(&b'\n'),
-        byte => byte == b'\n',
-    };
-    (0..bytes.len()).filter(ends_line).count()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::line_breaks;
-
-    #[test]
-    fn a_cr_before_an_lf_is_no_break_of_its_own() {
-        let spaces = ["", " \t", "\n", "\r", "\r\n", "\n\r", "\r \n", "\r\r\n\u{A0}\n"];
-        assert_eq!(spaces.map(line_breaks), [0, 0, 1, 1, 1, 2, 2, 3]);
-    }
 }

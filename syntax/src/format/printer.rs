@@ -1,12 +1,13 @@
 //! Writes each token of code, and the comments before it, at its depth.
 
 use super::FormatError;
-use super::output::{Output, line_breaks};
+use super::output::Output;
 use super::spacing::{Placement, Spacing};
 use crate::TokenKind::{
     BlockComment, CloseAngle, CloseBrace, CloseParen, Comma, LineComment, OpenAngle, OpenBrace,
     OpenParen, Semicolon, Whitespace,
 };
+use crate::lines;
 use crate::{Token, TokenKind, Tree};
 
 /// The levels by which the rest of a statement hangs, so that it cannot be taken for a body.
@@ -71,7 +72,8 @@ impl<'a> Printer<'a> {
                 self.space = text;
                 continue;
             }
-            let (text, breaks) = (text.trim_end_matches([' ', '\t']), line_breaks(self.space));
+            let (text, breaks) =
+                (text.trim_end_matches([' ', '\t']), lines::endings(self.space).count());
             if breaks > 0 || self.output.is_empty() {
                 self.start_line(breaks, placement)?;
                 self.is_comment_line = true;
@@ -91,7 +93,7 @@ impl<'a> Printer<'a> {
         Token { kind, span }: Token,
         placement: Placement,
     ) -> Result<(), FormatError> {
-        let breaks = line_breaks(self.space);
+        let breaks = lines::endings(self.space).count();
         let is_pushed = self.last == Some(LineComment) || (self.is_comment_line && breaks > 0);
         let closes_list = matches!(kind, CloseParen | CloseAngle);
         let closes_tall_list = closes_list && self.lists.pop() == Some(true);

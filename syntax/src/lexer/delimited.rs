@@ -71,7 +71,7 @@ pub(super) fn read_to_end(
             let line = &rest[..rest.find(['\n', '\r', ';', '{', '}', '@']).unwrap_or(rest.len())];
             line.rfind('>').map_or((kind, 0), |end| (SyntaxKind::Quoted, end + 1))
         }
-        SyntaxKind::LineComment => (kind, rest.find(['\n', '\r']).unwrap_or(rest.len())),
+        SyntaxKind::LineComment => (kind, rest.find(crate::lines::ENDS).unwrap_or(rest.len())),
         SyntaxKind::BlockComment if opening == "/*" => comment(rest.find("*/").map(|end| end + 2)),
         SyntaxKind::BlockComment => comment(nested_comment_length(rest)),
         SyntaxKind::Quoted => string(rest, '"', context.is_after_at_sign),
