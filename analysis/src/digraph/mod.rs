@@ -1,7 +1,10 @@
-//! Algorithms on directed graphs whose vertices are numbered from 0. None of them recurses.
+//! Algorithms on directed graphs. None of them recurses.
 
+mod breadth_first;
 mod components;
 mod depth_first;
 
+#[allow(unused_imports)]
+pub(crate) use breadth_first::{BreadthFirstSearch, shortest_path};
 pub(crate) use components::{components, is_on_cycle};
 pub use depth_first::DepthFirstSearch;
