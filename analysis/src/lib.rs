@@ -56,6 +56,11 @@ pub use runs::{
     Property, Remainder, Step, Verdict, Verification, Violation,
 };
 
+/// English lists and numbers, so that every message writes them alike.
+pub mod prose {
+    pub use crate::diagnostics::prose::{count, join, list, thousands};
+}
+
 impl Analysis {
     /// Checks `source`, asking `importer` for the modules that it imports, directly or not.
     pub fn new(source: Arc<Source>, importer: &dyn Importer, options: &Options) -> Self {

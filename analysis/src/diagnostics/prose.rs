@@ -36,14 +36,19 @@ pub(crate) fn message<'a>(
     clipped([label, "("].into_iter().chain(types).chain([")"]), limit)
 }
 
-/// "`a`", "`a` or `b`", "`a`, `b` or `c`", with `conjunction` before the last.
-pub(crate) fn list(names: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str) -> String {
-    let mut names = names.into_iter();
-    let mut parts: Vec<String> =
-        names.by_ref().take(LISTED).map(|name| ["`", name.as_ref(), "`"].concat()).collect();
+/// Names in backquotes, as [`join`] lists them. After the first few, the rest are only counted.
+pub fn list(names: impl IntoIterator<Item = impl AsRef<str>>, conjunction: &str) -> String {
+    join(names.into_iter().map(|name| ["`", name.as_ref(), "`"].concat()), conjunction, LISTED)
+}
+
+/// An English list: "a", "a or b", "a, b or c", with `conjunction` before the last item. Items past
+/// the first `limit` are counted, as in "a, b or 3 more".
+pub fn join(items: impl IntoIterator<Item = String>, conjunction: &str, limit: usize) -> String {
+    let mut items = items.into_iter();
+    let mut parts = Vec::from_iter(items.by_ref().take(limit));
     // `size_hint` keeps this constant-time, however many diagnostics list the same names.
-    match names.size_hint().0 {
-        0 => parts.extend(names.next().map(|_| "more".to_owned())),
+    match items.size_hint().0 {
+        0 => parts.extend(items.next().map(|_| "more".to_owned())),
         rest => parts.push(format!("{rest} more")),
     }
     match parts.pop() {
@@ -63,12 +68,12 @@ pub(crate) fn last_steps(steps: impl Iterator<Item = String>, limit: usize, join
 }
 
 /// "1 role", "2 roles".
-pub(crate) fn count(amount: usize, noun: &str) -> String {
+pub fn count(amount: usize, noun: &str) -> String {
     format!("{amount} {noun}{}", if amount == 1 { "" } else { "s" })
 }
 
 /// "1,000,000".
-pub(crate) fn thousands(number: usize) -> String {
+pub fn thousands(number: usize) -> String {
     match number {
         0..1000 => number.to_string(),
         _ => format!("{},{:03}", thousands(number / 1000), number % 1000),

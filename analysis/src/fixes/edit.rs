@@ -19,7 +19,8 @@ pub struct Edit {
 }
 
 impl Edit {
-    pub(super) fn replace(span: Span, text: impl Into<String>) -> Self {
+    /// Puts `text` in place of `span`.
+    pub fn replace(span: Span, text: impl Into<String>) -> Self {
         Self { span, text: text.into() }
     }
 
