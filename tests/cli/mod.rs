@@ -24,6 +24,7 @@ mod input;
 #[cfg(target_os = "linux")]
 mod limits;
 mod manual;
+mod opening;
 mod products;
 mod project;
 mod schema;

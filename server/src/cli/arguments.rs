@@ -93,7 +93,7 @@ pub(super) enum Command {
 }
 
 // Not `global`: clap would drop the import paths before a subcommand if more came after it.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Settings {
     /// Treat all roles as reliable in files that never say `reliable`, `safe` or `crash`
     #[arg(long)]

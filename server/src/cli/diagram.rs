@@ -1,7 +1,5 @@
 //! `mpst-lsp diagram`.
 
-use std::path::PathBuf;
-
 use clap::{Args, ValueEnum};
 use mpst_analysis::{Analysis, ScriptOptions, System};
 use mpst_codegen::{
@@ -10,17 +8,13 @@ use mpst_codegen::{
 use mpst_ide::systems;
 
 use super::arguments::Settings;
-use super::sizes::{self, SizeFlags};
+use super::opening::{ProtocolFile, UnsafeSystems};
+use super::sizes;
 use super::terminal::Terminal;
-use super::{Failure, Verdict, input, name_flags, report};
+use super::{Failure, Verdict, name_flags};
 
 #[derive(Args)]
 pub(super) struct Diagram {
-    /// A protocol file, or `-` for standard input
-    file: PathBuf,
-    /// The protocol to draw, if the file has several
-    #[arg(long, value_name = "NAME")]
-    protocol: Option<String>,
     /// Draw this role's state machine in place of the sequence diagram
     #[arg(long, value_name = "NAME")]
     role: Option<String>,
@@ -34,9 +28,7 @@ pub(super) struct Diagram {
     #[arg(long, conflicts_with = "role")]
     hide_crashes: bool,
     #[command(flatten)]
-    sizes: SizeFlags,
-    #[command(flatten)]
-    settings: Settings,
+    input: ProtocolFile,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -50,10 +42,9 @@ enum Format {
 
 impl Diagram {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
-        let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
-        let checked = self.sizes.apply(checked)?;
-        let verdict = report::to_stderr(&checked, input::name(&self.file), terminal);
-        let (analysis, is_refused) = (&checked.analysis, verdict == Verdict::Refused);
+        let opened = self.input.open(settings, UnsafeSystems::AtOnce, terminal)?;
+        let (analysis, verdict) = (&opened.checked.analysis, opened.verdict);
+        let is_refused = verdict == Verdict::Refused;
         if is_refused && !self.with_errors {
             return Ok(verdict);
         }
@@ -61,7 +52,7 @@ impl Diagram {
         if is_refused && listed.is_empty() {
             return Ok(verdict);
         }
-        let index = name_flags::protocol_among(listed.keys(), self.protocol.as_deref())?;
+        let index = name_flags::protocol_among(listed.keys(), opened.protocol)?;
         let (name, system) = listed.get_index(index).expect("the index is that of a name");
         let options =
             ScriptOptions::default().with_errors(self.with_errors).hide_crashes(self.hide_crashes);

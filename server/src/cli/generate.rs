@@ -7,24 +7,20 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use mpst_codegen::Target;
 
 use super::arguments::Settings;
-use super::sizes::{self, SizeFlags};
+use super::opening::{ProtocolFile, UnsafeSystems};
+use super::sizes;
 use super::terminal::{Terminal, count, printable};
-use super::{Failure, Verdict, input, name_flags, report};
+use super::{Failure, Verdict, name_flags};
 use crate::workspace::{SaveError, Saved, save_generated};
 
 #[derive(Args)]
 pub(super) struct Generate {
-    /// A protocol file, or `-` for standard input
-    file: PathBuf,
     /// The language to write
     #[arg(long, value_parser = targets())]
     target: Target,
     /// The folder of the project, which is made if it is missing
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// The protocol, if the file has several
-    #[arg(long, value_name = "NAME")]
-    protocol: Option<String>,
     /// The package of the code [default: the protocol's name in lower case]
     #[arg(long, value_name = "NAME")]
     package: Option<String>,
@@ -32,9 +28,7 @@ pub(super) struct Generate {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    sizes: SizeFlags,
-    #[command(flatten)]
-    settings: Settings,
+    input: ProtocolFile,
 }
 
 fn targets() -> impl TypedValueParser<Value = Target> {
@@ -45,13 +39,13 @@ fn targets() -> impl TypedValueParser<Value = Target> {
 
 impl Generate {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
-        let Self { file, target, out, protocol, package, force, sizes, settings: after } = self;
-        let checked = sizes.apply(input::check_one(&settings.workspace(after)?, &file)?)?;
-        if report::to_stderr(&checked, input::name(&file), terminal) == Verdict::Refused {
+        let Self { target, out, package, force, input } = self;
+        let opened = input.open(settings, UnsafeSystems::AtOnce, terminal)?;
+        if opened.verdict == Verdict::Refused {
             terminal.say("Nothing was generated.\n");
             return Ok(Verdict::Refused);
         }
-        let system = name_flags::protocol(checked.analysis.all_systems(), protocol.as_deref())?;
+        let system = name_flags::protocol(opened.checked.analysis.all_systems(), opened.protocol)?;
         let files = target
             .project(&system, package.as_deref())
             .map_err(|why| Failure::new(format!("cannot generate `{}`: {why}", system.name)))?;

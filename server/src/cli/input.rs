@@ -106,14 +106,3 @@ pub(super) fn check(workspace: &Workspace, path: &Path) -> Result<Checked, Failu
 fn require_config(mut checked: Checked) -> Result<Checked, Failure> {
     checked.config_error.take().map_or(Ok(checked), |error| Err(error.into()))
 }
-
-/// Checks the file of a command that takes just one.
-pub(super) fn check_one(workspace: &Workspace, path: &Path) -> Result<Checked, Failure> {
-    if !is_stdin(path) {
-        require(path)?;
-        if path.is_dir() {
-            return Err(Failure::new(format!("`{}` is a folder, not a file", path.display())));
-        }
-    }
-    check(workspace, path)
-}

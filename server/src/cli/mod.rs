@@ -13,6 +13,7 @@ mod fmt;
 mod generate;
 mod input;
 mod name_flags;
+mod opening;
 mod out_of_memory;
 mod parallel;
 mod progress;

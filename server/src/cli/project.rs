@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use mpst_analysis::{Role, State, System};
@@ -11,18 +10,14 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::arguments::Settings;
+use super::opening::{ProtocolFile, UnsafeSystems};
 use super::report::{Array, object};
-use super::sizes::{self, SizeFlags};
+use super::sizes;
 use super::terminal::Terminal;
-use super::{Failure, Verdict, input, name_flags, report};
+use super::{Failure, Verdict, name_flags, report};
 
 #[derive(Args)]
 pub(super) struct Project {
-    /// A protocol file, or `-` for standard input
-    file: PathBuf,
-    /// Print only this protocol
-    #[arg(long, value_name = "NAME")]
-    protocol: Option<String>,
     /// Print only this role
     #[arg(long, value_name = "NAME")]
     role: Option<String>,
@@ -30,9 +25,7 @@ pub(super) struct Project {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     #[command(flatten)]
-    sizes: SizeFlags,
-    #[command(flatten)]
-    settings: Settings,
+    input: ProtocolFile,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -57,13 +50,12 @@ type Selection = (System, Vec<usize>);
 
 impl Project {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
-        let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
-        let checked = self.sizes.apply(checked)?;
-        if report::to_stderr(&checked, input::name(&self.file), terminal) == Verdict::Refused {
+        let opened = self.input.open(settings, UnsafeSystems::AtOnce, terminal)?;
+        if opened.verdict == Verdict::Refused {
             return Ok(Verdict::Refused);
         }
-        let systems =
-            name_flags::protocols(checked.analysis.all_projections(), self.protocol.as_deref())?;
+        let projections = opened.checked.analysis.all_projections();
+        let systems = name_flags::protocols(projections, opened.protocol)?;
         let selected = name_flags::roles(systems, self.role.as_deref())?;
         if selected.is_empty() {
             terminal.say("Nothing to project: the file has no global protocol without `aux`.\n");

@@ -1,56 +1,15 @@
-//! What `verify` and `simulate` share: the systems of a file, and the source lines of a run.
+//! Describes the steps of a run with their source lines, for `verify`, `simulate` and `trace`.
 
-use mpst_analysis::{Branch, Code, Configuration, Diagnostic, Fault, Location, Step, System};
+use mpst_analysis::{Branch, Configuration, Fault, Location, Step, System};
 
-use super::report::{self, Files};
-use super::terminal::{Palette, Terminal, printable, shortened};
-use super::{Failure, Verdict, name_flags};
-use crate::workspace::Checked;
+use super::report::Files;
+use super::terminal::{Palette, printable, shortened};
 
 /// The most characters of a quoted statement, and of a sentence.
 const LONGEST_QUOTE: usize = 100;
 pub(super) const LONGEST_SENTENCE: usize = 300;
 /// What stands before the lines that belong to a numbered step.
 pub(super) const INDENT: &str = "      ";
-
-/// Reports the file's faults, and gives the systems that `name` selects. The verdict refuses a
-/// file with an error, with a system that cannot run, or with none.
-pub(super) fn systems(
-    checked: &Checked,
-    files: &Files<'_>,
-    name: Option<&str>,
-    terminal: &Terminal,
-) -> Result<(Vec<System>, Verdict), Failure> {
-    // The run itself shows what is unsafe. An early `unverified-system` names a missing role.
-    let found = checked.early_diagnostics().iter().filter(|it| it.code != Code::UnsafeSystem);
-    let found: Vec<Diagnostic> = found.chain(checked.analysis.output_limit()).cloned().collect();
-    let has_errors = report::some_to_stderr(&found, files, terminal) == Verdict::Refused;
-    let say = |text: String| terminal.say(&format!("{}\n", printable(&text)));
-
-    let mut incomplete: Vec<&str> = checked.analysis.incomplete_systems().collect();
-    incomplete.retain(|&it| name.is_none_or(|name| name == it));
-    for name in &incomplete {
-        say(format!("`{name}` cannot run: each role needs one local protocol without errors."));
-    }
-    let is_flawed = has_errors || !incomplete.is_empty();
-    let systems = match name_flags::protocols(checked.analysis.all_systems(), name) {
-        // The name may well be right, and its protocol at fault.
-        Err(_) if is_flawed => Vec::new(),
-        selected => selected?,
-    };
-    if systems.is_empty() && incomplete.is_empty() {
-        say(match (name, has_errors) {
-            (Some(name), _) => format!("Nothing to run: no protocol `{name}` is free of errors."),
-            (None, true) => "Nothing to run: no protocol is free of errors.".to_owned(),
-            (None, false) => "Nothing to run: the file has no protocol without `aux`.".to_owned(),
-        });
-    } else if has_errors && !systems.is_empty() {
-        terminal.say("Going on despite the errors. A role whose local protocol cannot run follows its projection.\n");
-    }
-    let verdict =
-        if is_flawed || systems.is_empty() { Verdict::Refused } else { Verdict::Accepted };
-    Ok((systems, verdict))
-}
 
 /// Puts a run into words, with the statements behind it.
 #[derive(Clone, Copy)]

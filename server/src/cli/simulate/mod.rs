@@ -8,18 +8,18 @@ mod status;
 mod transcript;
 
 use std::io;
-use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use mpst_analysis::Sizes;
 use serde::Serialize;
 
 use super::arguments::Settings;
-use super::report::{self, Array, Files};
-use super::run_report::{self, Narrator};
-use super::sizes::{self, SizeFlags};
+use super::opening::{ProtocolFile, UnsafeSystems};
+use super::report::{self, Array};
+use super::run_report::Narrator;
+use super::sizes;
 use super::terminal::{Terminal, printable};
-use super::{Failure, Verdict, input, name_flags};
+use super::{Failure, Verdict, input};
 use crate::steps::NamedStep;
 use crashes::{Plan, Request};
 use random::Random;
@@ -32,11 +32,6 @@ const MOST_STEPS: usize = 1_000_000;
 
 #[derive(Args)]
 pub(super) struct Simulate {
-    /// A protocol file, or `-` for standard input
-    file: PathBuf,
-    /// The protocol to run, if the file has several
-    #[arg(long, value_name = "NAME")]
-    protocol: Option<String>,
     /// Decides the choices and the order of steps; the same seed gives the same run
     #[arg(long, value_name = "N", default_value_t = 0)]
     #[arg(value_parser = seed, allow_negative_numbers = true)]
@@ -54,9 +49,7 @@ pub(super) struct Simulate {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     #[command(flatten)]
-    sizes: SizeFlags,
-    #[command(flatten)]
-    settings: Settings,
+    input: ProtocolFile,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -81,25 +74,21 @@ fn steps(text: &str) -> Result<usize, String> {
 
 impl Simulate {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
-        if self.interactive && input::is_stdin(&self.file) {
+        if self.interactive && input::is_stdin(&self.input.file) {
             let cause = "`--interactive` reads your answers from standard input";
             return Err(Failure::new(cause).help("name a file in place of `-`"));
         }
-        let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
-        let checked = self.sizes.apply(checked)?;
-        let (files, name) =
-            (Files::new(&checked, input::name(&self.file)), self.protocol.as_deref());
-        let (systems, verdict) = run_report::systems(&checked, &files, name, terminal)?;
-        if systems.is_empty() {
-            return Ok(verdict);
-        }
-        let system = name_flags::protocol(systems.into_iter(), name)?;
+        let mut opened = self.input.open(settings, UnsafeSystems::AfterRuns, terminal)?;
+        let Some(system) = opened.runnable_system()? else {
+            return Ok(opened.report_after_runs(&[], false));
+        };
+        let files = opened.files();
         let limit = self.steps.unwrap_or(if self.interactive { MOST_STEPS } else { USUAL_STEPS });
         let mut run = Run::new(&system, Plan::new(&self.crash, &system)?, limit);
         sizes::tell(&system.name, &system.sizes, terminal);
         let mut random = Random::new(self.seed);
         let transcript = |palette| {
-            let whole = checked.analysis.remainder(&system.name);
+            let whole = opened.checked.analysis.remainder(&system.name);
             Transcript::new(&system, whole, Narrator { files: &files, palette })
         };
 
@@ -123,7 +112,8 @@ impl Simulate {
         for remark in run.missed_crashes() {
             terminal.say(&format!("{}: {}\n", terminal.stderr.accent("note"), printable(&remark)));
         }
-        Ok(if matches!(run.outcome(), Outcome::Stuck(_)) { Verdict::Refused } else { verdict })
+        let stuck = matches!(run.outcome(), Outcome::Stuck(_)).then_some(&system);
+        Ok(opened.report_after_runs(stuck.as_slice(), false))
     }
 }
 

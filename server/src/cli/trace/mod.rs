@@ -14,12 +14,12 @@ use clap::{Args, ValueEnum};
 use mpst_analysis::Monitor;
 
 use super::arguments::Settings;
+use super::opening::{ProtocolFile, UnsafeSystems};
 use super::progress::Progress;
-use super::report::Files;
-use super::run_report::{self, Narrator};
-use super::sizes::{self, SizeFlags};
+use super::run_report::Narrator;
+use super::sizes;
 use super::terminal::Terminal;
-use super::{Failure, Verdict, input, name_flags};
+use super::{Failure, Verdict, input};
 use crate::workspace::{Field, FieldPath};
 use decode::Decoder;
 use logs::Logs;
@@ -28,14 +28,9 @@ use summary::Summary;
 
 #[derive(Args)]
 pub(super) struct Trace {
-    /// A protocol file, or `-` for standard input
-    file: PathBuf,
     /// JSON Lines or OpenTelemetry's JSON export, or `-` for standard input
-    #[arg(value_name = "LOG", required = true)]
+    #[arg(index = 2, value_name = "LOG", required = true)]
     logs: Vec<PathBuf>,
-    /// The protocol that the services follow, if the file has several
-    #[arg(long, value_name = "NAME")]
-    protocol: Option<String>,
     /// Where a line has its session, role, action, peer or label, as in `label=rpc.method`
     /// (repeatable)
     #[arg(long, value_name = "NAME=PATH", value_parser = field)]
@@ -50,9 +45,7 @@ pub(super) struct Trace {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     #[command(flatten)]
-    sizes: SizeFlags,
-    #[command(flatten)]
-    settings: Settings,
+    input: ProtocolFile,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -75,20 +68,14 @@ fn field(text: &str) -> Result<(Field, FieldPath), &'static str> {
 
 impl Trace {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
-        if input::is_stdin(&self.file) && self.logs.iter().any(|log| input::is_stdin(log)) {
+        if input::is_stdin(&self.input.file) && self.logs.iter().any(|log| input::is_stdin(log)) {
             return Err(Failure::new("the protocol and a log cannot both be standard input"));
         }
-        let workspace = settings.workspace(self.settings)?;
-        let checked = self.sizes.apply(input::check_one(&workspace, &self.file)?)?;
-        let (files, name) =
-            (Files::new(&checked, input::name(&self.file)), self.protocol.as_deref());
-        let (systems, verdict) = run_report::systems(&checked, &files, name, terminal)?;
-        if systems.is_empty() {
-            return Ok(verdict);
-        }
-        let system = name_flags::protocol(systems.into_iter(), name)?;
+        let mut opened = self.input.open(settings, UnsafeSystems::AtOnce, terminal)?;
+        let Some(system) = opened.runnable_system()? else { return Ok(Verdict::Refused) };
+        let files = opened.files();
         sizes::tell(&system.name, &system.sizes, terminal);
-        let mut settings = workspace.trace_settings(&self.file)?;
+        let mut settings = opened.workspace.trace_settings(&self.input.file)?;
         settings.fields.extend(self.field);
         let logs = Logs::new(self.logs, Decoder::new(settings))?;
 
@@ -113,6 +100,6 @@ impl Trace {
         findings.breaches.drain(..).try_for_each(|breach| output.add(breach))?;
         let faults = output.finish(&findings, &censuses, self.coverage)?;
         summary.say(&findings, faults, self.complete);
-        Ok(if faults > 0 { Verdict::Refused } else { verdict })
+        Ok(if faults > 0 { Verdict::Refused } else { opened.verdict })
     }
 }

@@ -3,28 +3,21 @@
 mod human;
 mod progress;
 
-use std::path::PathBuf;
-
 use clap::{Args, ValueEnum};
 use mpst_analysis::{Limits, Property, Sizes, Step, System, Verdict as Finding, Verification};
 use serde::Serialize;
 use serde_json::json;
 
 use super::arguments::Settings;
-use super::report::{self, Counts, Files, object};
-use super::run_report::{self, Narrator};
-use super::sizes::SizeFlags;
+use super::opening::{ProtocolFile, UnsafeSystems};
+use super::report::{self, Counts, object};
+use super::run_report::Narrator;
 use super::terminal::Terminal;
-use super::{Failure, Verdict, input};
+use super::{Failure, Verdict};
 use crate::steps::NamedStep;
 
 #[derive(Args)]
 pub(super) struct Verify {
-    /// A protocol file, or `-` for standard input
-    file: PathBuf,
-    /// Verify only this protocol
-    #[arg(long, value_name = "NAME")]
-    protocol: Option<String>,
     /// The most messages that one role may have on their way to another
     #[arg(long, value_name = "N", default_value_t = Limits::default().bound)]
     #[arg(value_parser = bound, allow_negative_numbers = true)]
@@ -33,9 +26,7 @@ pub(super) struct Verify {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     #[command(flatten)]
-    sizes: SizeFlags,
-    #[command(flatten)]
-    settings: Settings,
+    input: ProtocolFile,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -54,19 +45,23 @@ fn bound(text: &str) -> Result<u8, &'static str> {
 
 impl Verify {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
-        let checked = input::check_one(&settings.workspace(self.settings)?, &self.file)?;
-        let checked = self.sizes.apply(checked)?;
-        let files = Files::new(&checked, input::name(&self.file));
-        let (systems, mut verdict) =
-            run_report::systems(&checked, &files, self.protocol.as_deref(), terminal)?;
+        let mut opened = self.input.open(settings, UnsafeSystems::AfterRuns, terminal)?;
+        let systems = opened.runnable_systems()?;
+        let files = opened.files();
         let narrator = Narrator { files: &files, palette: terminal.stdout };
         let mut limits = Limits::default();
         limits.bound = self.bound;
-        let mut entries = Vec::new();
+        let (mut entries, mut faulty) = (Vec::new(), Vec::new());
+        let (mut has_searched, mut is_inconclusive) = (opened.protocol.is_none(), false);
         for system in &systems {
             let verification = progress::verify(system, &limits, terminal);
-            if !matches!(verification.verdict, Finding::Holds) {
-                verdict = Verdict::Refused;
+            match verification.verdict {
+                Finding::Holds => has_searched &= goes_as_far_as_a_check(&verification, self.bound),
+                Finding::Violated(_) => faulty.push(system),
+                Finding::Inconclusive => {
+                    is_inconclusive = true;
+                    has_searched &= self.bound == Limits::default().bound;
+                }
             }
             match self.format {
                 Format::Human => terminal
@@ -78,9 +73,16 @@ impl Verify {
             terminal
                 .print(|out| report::write_json(&object(json!({}), "systems", entries), out))?;
         }
-        terminal.say(&Counts::of_file(&[], &checked.analysis).without_crashes());
-        Ok(verdict)
+        let verdict = opened.report_after_runs(&faulty, has_searched);
+        terminal.say(&Counts::of_file(&[], &opened.checked.analysis).without_crashes());
+        Ok(if is_inconclusive { Verdict::Refused } else { verdict })
     }
+}
+
+/// A check starts with the default bound, and raises it if the search is cut short. Under another
+/// bound it may find a fault that `verification` missed.
+fn goes_as_far_as_a_check(verification: &Verification, bound: u8) -> bool {
+    !verification.bound_reached || (bound == Limits::default().bound && !verification.is_cut_short)
 }
 
 /// One system, as `--format json` prints it.
