@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::diagnostics::directives::{self, Directives};
 use crate::graph::crashes;
 use crate::limits::{Limit, Meter};
-use crate::passes::{Findings, Passes, is_entry, name_sizes};
+use crate::passes::{Checked, Passes, add_sizes, is_entry};
 use crate::projection::{self, Entry, Session, print};
 use crate::resolve::interner::Names;
 use crate::resolve::recorded_imports::{self, Recorder, Recording};
@@ -55,7 +55,7 @@ impl Analysis {
             is_classic && (options.assume_reliable || directives.assume_reliable.is_some());
         let passes =
             Passes { source: &source, importer: &recorder, meter: &meter, assumes_reliable };
-        let Findings { program, names, entries, locals, diagnostics: mut early, is_partial } =
+        let Checked { program, names, entries, locals, diagnostics: mut early, is_partial } =
             passes.run(&options.sizes);
         let explored = explore(&program, &locals, &names, Depth::Quick, &mut early);
         let late = (!explored).then(OnceLock::new);
@@ -294,7 +294,8 @@ fn explore(
     found: &mut Vec<Diagnostic>,
 ) -> bool {
     let Some(mut explored) = local::explore(&locals.standalone, names, depth) else { return false };
-    name_sizes(program, 0, &mut explored);
+    add_sizes(program, 0, &mut explored);
+    explored.iter_mut().for_each(Diagnostic::finish_wording);
     let places = FxHashSet::from_iter(explored.iter().map(|it| (it.code, it.span)));
     found.retain(|it| !places.contains(&(it.code, it.span)));
     found.extend(explored);

@@ -11,7 +11,7 @@ use crate::projection::{Entry, check_entry};
 use crate::resolve::interner::Names;
 use crate::resolve::{Program, ProtocolId, Round};
 use crate::runs::local::{self, Depth, Locals};
-use crate::{Code, Diagnostic, FileId, ImportError, Importer, Sizes, Source, describe_sizes};
+use crate::{Code, Diagnostic, FileId, ImportError, Importer, Sizes, Source};
 
 /// What a long search of a system at a later size costs, as many steps of an expansion.
 const SEARCH_COST: usize = Limit::Expansion.amount() / 16;
@@ -25,7 +25,7 @@ pub(crate) struct Passes<'a> {
 }
 
 /// What the passes find at one size.
-pub(crate) struct Findings {
+pub(crate) struct Checked {
     pub(crate) program: Program,
     pub(crate) names: Names,
     pub(crate) entries: Vec<Entry>,
@@ -37,14 +37,19 @@ pub(crate) struct Findings {
 }
 
 impl Passes<'_> {
-    /// The findings at the least size, with the faults of every size.
-    pub(crate) fn run(&self, pinned: &Sizes) -> Findings {
-        let mut findings = self.all_rounds(pinned);
-        local::excuse_siblings(&findings.program, &mut findings.diagnostics);
-        if !(findings.has_stopped() && findings.program.has_sibling_files) {
-            return findings;
+    /// What the passes build at the least size, with the faults of every size.
+    pub(crate) fn run(&self, pinned: &Sizes) -> Checked {
+        let mut checked = self.all_rounds(pinned);
+        local::excuse_siblings(&checked.program, &mut checked.diagnostics);
+        if checked.has_stopped() && checked.program.has_sibling_files {
+            checked = self.without_siblings(pinned);
         }
-        // The limit may be the siblings' doing, and the file must not fail for that.
+        checked.diagnostics.iter_mut().for_each(Diagnostic::finish_wording);
+        checked
+    }
+
+    /// The siblings may be what passed a limit, and the file must not fail because of them.
+    fn without_siblings(&self, pinned: &Sizes) -> Checked {
         let (importer, meter) = (&WithoutSiblings(self.importer), &Meter::default());
         let mut alone = Passes { importer, meter, ..*self }.all_rounds(pinned);
         for fault in alone.diagnostics.iter_mut().filter(|it| it.code == Code::UnverifiedSystem) {
@@ -53,9 +58,9 @@ impl Passes<'_> {
         alone
     }
 
-    fn all_rounds(&self, pinned: &Sizes) -> Findings {
+    fn all_rounds(&self, pinned: &Sizes) -> Checked {
         let mut first = self.round(Round::First(pinned));
-        name_sizes(&first.program, 0, &mut first.diagnostics);
+        add_sizes(&first.program, 0, &mut first.diagnostics);
         let plan = Arc::clone(&first.program.plan);
         let mut seen = FxHashSet::from_iter(first.diagnostics.iter().map(|it| (it.code, it.span)));
         let mut has_stopped = first.has_stopped();
@@ -69,7 +74,7 @@ impl Passes<'_> {
                     later.entries.iter().filter(|it| it.is_accepted).map(|it| it.graph.entry()),
                 );
                 later.diagnostics.retain(|it| seen.insert((it.code, it.span)));
-                name_sizes(&later.program, number, &mut later.diagnostics);
+                add_sizes(&later.program, number, &mut later.diagnostics);
                 first.diagnostics.extend(later.diagnostics);
                 first.is_partial |= later.is_partial;
             }
@@ -81,7 +86,7 @@ impl Passes<'_> {
         first
     }
 
-    fn round(&self, round: Round<'_>) -> Findings {
+    fn round(&self, round: Round<'_>) -> Checked {
         let (mut names, meter) = (Names::new(), self.meter);
         let program =
             Program::new(Arc::clone(self.source), self.importer, round, &mut names, meter);
@@ -92,11 +97,11 @@ impl Passes<'_> {
         let (entries, locals) = checked.unwrap_or_default();
         let Context { names, reporter, .. } = context;
         let diagnostics = is_partial.then(too_many).into_iter().chain(reporter.finish()).collect();
-        Findings { program, names, entries, locals, diagnostics, is_partial }
+        Checked { program, names, entries, locals, diagnostics, is_partial }
     }
 
     /// The faults of the standalone systems. Only at the first size can their search be put off.
-    fn explore(&self, later: &Findings) -> Vec<Diagnostic> {
+    fn explore(&self, later: &Checked) -> Vec<Diagnostic> {
         let explore = |depth| local::explore(&later.locals.standalone, &later.names, depth);
         let full = || {
             // The next round reports the limit, if there is one.
@@ -115,14 +120,14 @@ impl Importer for WithoutSiblings<'_> {
     }
 }
 
-impl Findings {
+impl Checked {
     fn has_stopped(&self) -> bool {
         self.diagnostics.iter().any(|it| it.code == Code::TooLarge)
     }
 }
 
 /// Adds the sizes of a round to each error that can depend on them.
-pub(crate) fn name_sizes(program: &Program, round: usize, diagnostics: &mut [Diagnostic]) {
+pub(crate) fn add_sizes(program: &Program, round: usize, diagnostics: &mut [Diagnostic]) {
     use Code::*;
     let own = Vec::from_iter(program.own_protocols());
     for fault in diagnostics.iter_mut().filter(|fault| fault.is_error()) {
@@ -136,7 +141,6 @@ pub(crate) fn name_sizes(program: &Program, round: usize, diagnostics: &mut [Dia
             Syntax | Unsupported | UnknownRole | UnknownProtocol | UnknownRecursion | UnknownModule
         );
         if let Some(sizes) = sizes.filter(|_| !is_about_a_name || round > 0) {
-            fault.message = format!("{} (with {})", fault.message, describe_sizes(sizes));
             fault.sizes.clone_from(sizes);
         }
     }

@@ -9,13 +9,14 @@ mod reporter;
 mod sink;
 pub(crate) mod sizes;
 mod too_large;
+mod wording;
 
 use mpst_syntax::Span;
 
 pub use code::Code;
 pub use location::{FileId, Location};
 pub use options::Options;
-pub(crate) use reporter::{Cause, IN_AN_IMPORT, Reporter, Route, move_from_import};
+pub(crate) use reporter::{Cause, Reporter, Route};
 pub(crate) use sink::Sink;
 pub use sizes::{Sizes, describe_sizes};
 pub(crate) use too_large::too_many;
@@ -61,10 +62,26 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// The least sizes at which an error shows, if its protocol has any. Its message names them.
     pub sizes: Sizes,
+    // The fields above are for people. Code that must know what a fault is about uses those below,
+    // so that the wording and the order of notes can change freely.
     pub(crate) clue: Clue,
+    /// For `missing-crash-branch`, the name in the declaration of the role that may crash.
+    pub(crate) crashing_role: Option<Location>,
+    imported: Option<Box<Imported>>,
 }
 
-/// What a check leaves behind for the fixes, which are only worked out on request.
+/// A fault in another file, which is shown where the analysed file uses that one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Imported {
+    /// Where the fault is in the other file.
+    location: Location,
+    /// The clue that it had there.
+    clue: Clue,
+    /// What to say at the place in the analysed file.
+    label: &'static str,
+}
+
+/// What a check found out about a fault. Fixes and bad runs are worked out from it on request.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Clue {
     None,
@@ -74,7 +91,9 @@ pub(crate) enum Clue {
     Semicolon(u32),
     /// The step that the fault is at.
     At(Cause),
-    /// The fault is in another file.
+    /// The system of local protocols that goes wrong, by the name in its first header.
+    System(Location),
+    /// The fault is in another file, so there is nothing to mend at the diagnostic's span.
     Imported,
 }
 
@@ -102,12 +121,39 @@ impl Diagnostic {
             help: None,
             sizes: Sizes::new(),
             clue: Clue::None,
+            crashing_role: None,
+            imported: None,
         }
     }
 
     /// Whether the protocol is refused because of it.
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
+    }
+
+    /// Where the fault itself is. That is [`Self::span`], unless the fault is in an imported file
+    /// and only shown at the call that leads there.
+    ///
+    /// The code and the text at this place identify a fault across edits elsewhere in the file.
+    pub fn origin(&self) -> Location {
+        let own = Location { file: FileId::ROOT, span: self.span };
+        self.imported.as_ref().map_or(own, |imported| imported.location)
+    }
+
+    /// The step that the fault is at, in whichever file.
+    pub(crate) fn cause(&self) -> Option<Cause> {
+        match self.imported.as_ref().map_or(&self.clue, |imported| &imported.clue) {
+            Clue::At(cause) => Some(*cause),
+            _ => None,
+        }
+    }
+
+    /// Shows a fault of `file` at `span` in the analysed file, with `label`. A file must not pass
+    /// when something that it imports is broken.
+    pub(crate) fn moved_from(mut self, file: FileId, span: Span, label: &'static str) -> Self {
+        let location = Location { file, span: std::mem::replace(&mut self.span, span) };
+        let clue = std::mem::replace(&mut self.clue, Clue::Imported);
+        Self { imported: Some(Box::new(Imported { location, clue, label })), ..self }
     }
 
     pub(crate) fn label(mut self, label: impl Into<String>) -> Self {

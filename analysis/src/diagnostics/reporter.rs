@@ -3,11 +3,8 @@
 use mpst_syntax::Span;
 use rustc_hash::FxHashSet;
 
-use super::{Clue, Code, Diagnostic, FileId, Location, Severity, Sink};
+use super::{Code, Diagnostic, FileId, Location, Severity, Sink};
 use crate::limits::Limit;
-
-/// What the message of an error in another file starts with.
-pub(crate) const IN_AN_IMPORT: &str = "in an imported module: ";
 
 /// The part of a statement that a fault is in, whichever call led to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,33 +54,13 @@ impl Reporter {
                 fault.related(Location { span, file: route.file }, "when called here")
             }
             Some(_) if !fault.is_error() => return Ok(()),
-            Some(span) => move_from_import(
-                fault,
-                route.file,
-                span,
-                "the error is in the module that this calls",
-            ),
+            Some(span) => {
+                fault.moved_from(route.file, span, "the error is in the module that this calls")
+            }
         })
     }
 
     pub(crate) fn finish(mut self) -> Vec<Diagnostic> {
         self.sink.take()
     }
-}
-
-/// A file never passes on the strength of a broken import, so a fault in `file` is shown where the
-/// analysed file uses it: at `span`, with `label`.
-pub(crate) fn move_from_import(
-    mut fault: Diagnostic,
-    file: FileId,
-    span: Span,
-    label: &str,
-) -> Diagnostic {
-    let location = Location { file, span: std::mem::replace(&mut fault.span, span) };
-    let here = fault.label.replace(label.to_owned());
-    let here = here.unwrap_or_else(|| fault.message.clone());
-    fault.message = format!("{IN_AN_IMPORT}{}", fault.message);
-    fault = fault.related(location, here).clue(Clue::Imported);
-    fault.related.rotate_right(1);
-    fault
 }

@@ -29,21 +29,10 @@ impl Analysis {
     ///
     /// They are runs at the [sizes](Diagnostic::sizes) at which the fault shows.
     pub fn bad_runs(&self, diagnostic: &Diagnostic) -> Vec<BadRun> {
-        use Code::{MissingCrashBranch, Unmergeable, UnsafeSystem};
-        let mut runs = match diagnostic.code {
-            MissingCrashBranch | Unmergeable | UnsafeSystem
-                if self.is_at_other_sizes(diagnostic) =>
-            {
-                let sized = self.with_sizes(diagnostic.sizes.clone());
-                let all = match diagnostic.code {
-                    UnsafeSystem => sized.diagnostics(),
-                    _ => sized.early_diagnostics(),
-                };
-                let mut same = all.iter().filter(|it| it.span == diagnostic.span);
-                let same = same.find(|it| it.message == diagnostic.message);
-                same.map(|it| sized.runs_as_expanded(it)).unwrap_or_default()
-            }
-            _ => self.runs_as_expanded(diagnostic),
+        let has_runs = matches!(diagnostic.clue, Clue::System(_)) || diagnostic.cause().is_some();
+        let mut runs = match has_runs && self.is_at_other_sizes(diagnostic) {
+            true => self.with_sizes(diagnostic.sizes.clone()).runs_as_expanded(diagnostic),
+            false => self.runs_as_expanded(diagnostic),
         };
         runs.iter_mut().for_each(|run| run.system.sizes.clone_from(&diagnostic.sizes));
         runs
@@ -81,13 +70,9 @@ impl Analysis {
         found.unwrap_or_default()
     }
 
-    /// Whether `diagnostic` is that of `node`. One about an import names the place first.
+    /// Whether `diagnostic` reports a fault at `node`.
     pub(crate) fn is_about(&self, diagnostic: &Diagnostic, graph: &Graph, node: NodeId) -> bool {
-        let cause = graph.cause(&self.program, graph[node].origin);
-        match &diagnostic.clue {
-            Clue::At(meant) => cause == *meant,
-            _ => diagnostic.related.first().is_some_and(|it| it.location == cause.location),
-        }
+        diagnostic.cause() == Some(graph.cause(&self.program, graph[node].origin))
     }
 }
 

@@ -268,5 +268,5 @@ fn diagnose(error: &SyntaxError) -> Diagnostic {
         _ => (Code::Syntax, Clue::None),
     };
     let fault = Diagnostic::new(code, error.span, error.message.clone()).clue(clue);
-    Diagnostic { help: error.help.map(str::to_owned), ..fault }
+    error.help.into_iter().fold(fault, Diagnostic::help)
 }

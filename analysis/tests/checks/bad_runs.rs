@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use mpst_analysis::{BadRun, Code, Configuration, Step};
+use mpst_analysis::{BadRun, Code, Configuration, FileId, Options, Step};
 
 use crate::random;
-use crate::support::analyse;
+use crate::support::{analyse, analyse_with};
 
 fn at_the_end(run: &BadRun) -> Configuration<'_> {
     let mut now = Configuration::start(&run.system);
@@ -57,6 +57,35 @@ fn branches_with_one_label_are_named_by_their_receivers() {
     let runs = analysis.bad_runs(&analysis.diagnostics()[0]);
     let titles = Vec::from_iter(runs.iter().map(|run| &run.title));
     assert_eq!(titles, ["The `job` to `B`", "The `job` to `C`"]);
+}
+
+#[test]
+fn an_unsafe_system_has_its_run_at_the_size_where_it_shows() {
+    for (sizes, least) in [("3..4", 3), ("2..4", 3)] {
+        let roles = "reliable role A, reliable role B";
+        let analysis = analyse(&format!(
+            "const N = {sizes};
+             local protocol P at A({roles}) {{ m() to B; m() to B; }}
+             local protocol P at B({roles}) {{ foreach (i:1..N) {{ m() from A; }} }}"
+        ));
+        let [error] = analysis.diagnostics() else { panic!("{:?}", analysis.diagnostics()) };
+        let [run] = &analysis.bad_runs(error)[..] else { panic!("no run for {sizes}") };
+        assert_eq!((run.system.sizes["N"], run.steps.len()), (least, 4));
+    }
+}
+
+#[test]
+fn each_receiver_of_an_imported_message_has_its_own_run() {
+    let roles = "role A, reliable role B, reliable role C";
+    let library = format!("module lib; aux protocol Q({roles}) {{ m() from A to B, C; }}");
+    let text = format!("import lib; protocol P({roles}) {{ do lib.Q(A, B, C); }}");
+    let analysis = analyse_with(&text, &[("lib", &library)], &Options::default());
+    assert_eq!(analysis.diagnostics().len(), 2);
+    for (error, receiver) in analysis.diagnostics().iter().zip(["`B` has no", "`C` has no"]) {
+        assert_ne!(error.origin().file, FileId::ROOT);
+        assert_eq!(&library[error.origin().span.range()], "m() from A to B, C;");
+        assert!(analysis.bad_runs(error)[0].conclusion.contains(receiver));
+    }
 }
 
 #[test]

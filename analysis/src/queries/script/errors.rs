@@ -7,7 +7,7 @@ use crate::diagnostics::Clue;
 use crate::projection::Entry;
 use crate::resolve::body::{Step, StepId, StepKind};
 use crate::resolve::{Definition, Program, ProtocolId};
-use crate::{Analysis, Code, Diagnostic, FileId, Location, Severity};
+use crate::{Analysis, Code, Diagnostic, Location, Severity};
 
 /// An error in a [`Script`](super::Script)'s protocol, or in one that it calls.
 #[derive(Clone, Copy, Debug)]
@@ -23,10 +23,7 @@ pub struct ScriptError<'a> {
 
 impl<'a> ScriptError<'a> {
     fn new(program: &Program, diagnostic: &'a Diagnostic) -> Self {
-        let location = match (&diagnostic.clue, diagnostic.related.first()) {
-            (Clue::Imported, Some(origin)) => origin.location,
-            _ => Location { file: FileId::ROOT, span: diagnostic.span },
-        };
+        let location = diagnostic.origin();
         let (tree, span) = (program.tree(location.file), location.span);
         let anchor = tree.statement_at(span.start).map(|statement| {
             let is_branch = statement.blocks().iter().skip(1).any(|&it| tree[it].span == span);
@@ -57,7 +54,7 @@ impl Analysis {
     /// The errors of `entry`, unless one of them leaves a name without a meaning.
     pub(super) fn errors_of(&self, entry: &Entry) -> Option<Vec<ScriptError<'_>>> {
         let program = &self.program;
-        let protocols = called_from(program, entry.graph.entry());
+        let protocols = program.called_from(entry.graph.entry());
         if !entry.is_accepted && !protocols.iter().all(|&id| is_resolved(&program[id])) {
             return None;
         }
@@ -84,17 +81,6 @@ impl Analysis {
         let errors = errors.map(|diagnostic| ScriptError::new(program, diagnostic));
         Some(errors.filter(|error| is_inside(error.location) && is_own(error)).collect())
     }
-}
-
-/// `entry`, and all that it calls, directly or not.
-fn called_from(program: &Program, entry: ProtocolId) -> FxHashSet<ProtocolId> {
-    let (mut found, mut pending) = (FxHashSet::default(), vec![entry]);
-    while let Some(id) = pending.pop() {
-        if found.insert(id) {
-            pending.extend(program[id].callees.iter().map(|&(callee, _)| callee));
-        }
-    }
-    found
 }
 
 /// A step can be unknown with no error in its own protocol, as when an import has failed.

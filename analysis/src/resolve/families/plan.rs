@@ -10,7 +10,6 @@ use super::one_size::Locals;
 use super::samples::warn_of_samples;
 use super::sizes::{self, Failure, Size};
 use super::template::{Template, needs_expansion};
-use crate::diagnostics::move_from_import;
 use crate::digraph::components;
 use crate::limits::{Limit, Meter};
 use crate::resolve::{Program, ProtocolId, system_name};
@@ -203,6 +202,6 @@ fn least_undeclared(
 fn in_own_file(fault: Diagnostic, file: FileId, home: Location) -> Diagnostic {
     match file {
         FileId::ROOT => fault,
-        _ => move_from_import(fault, file, home.span, "this uses a size from that module"),
+        _ => fault.moved_from(file, home.span, "this uses a size from that module"),
     }
 }

@@ -3,13 +3,15 @@
 use std::ops::ControlFlow;
 
 use super::siblings::fault_beside;
-use crate::diagnostics::{Sink, prose, too_many};
+use crate::diagnostics::{Clue, Sink, prose, too_many};
 use crate::limits::{Limit, Meter};
 use crate::projection::Session;
 use crate::projection::subtyping::diagnostic_at;
 use crate::resolve::interner::Names;
 use crate::runs::verify::{Counterexample, Findings, Outcome, verify};
-use crate::{Code, Configuration, Diagnostic, Fault, FileId, Limits, Location, Step, System};
+use crate::{
+    Code, Configuration, Diagnostic, Fault, FileId, Limits, Location, Related, Step, System,
+};
 
 /// About how many bytes a configuration takes.
 const CONFIGURATION_COST: usize = 160;
@@ -69,10 +71,9 @@ impl Standalone {
         names: &Names,
         diagnostic: &Diagnostic,
     ) -> Option<(System, Vec<Step>)> {
-        let (findings, bound) = self.search(&Meter::default());
+        (diagnostic.clue == Clue::System(self.headers[0])).then_some(())?;
+        let (findings, _) = self.search(&Meter::default());
         let Outcome::Violated(violation) = findings.outcome else { return None };
-        let found = self.violated(names, &violation, bound);
-        ((found.span, &found.message) == (diagnostic.span, &diagnostic.message)).then_some(())?;
         let system = self.session.export(names);
         let steps =
             violation.run.iter().chain(&violation.cycle).map(|it| it.step(&system)).collect();
@@ -116,8 +117,8 @@ impl Standalone {
         let is_own = |&role: &usize| self.headers[role].file == FileId::ROOT;
         let mut found = match parties.into_iter().find(is_own) {
             None => {
-                return fault_beside(&system.name, self.headers[0], &message)
-                    .related(statement, label);
+                let at = Related { location: statement, message: label };
+                return fault_beside(&system.name, self.headers[0], &message, at);
             }
             Some(_) if is_own(&culprit) => {
                 diagnostic_at(Code::UnsafeSystem, (statement, header), message, label)
@@ -144,7 +145,7 @@ impl Standalone {
         if !cycle.is_empty() {
             found = found.note(format!("and then, for ever: {cycle}"));
         }
-        found.help(match fault {
+        found.clue(Clue::System(self.headers[0])).help(match fault {
             Fault::UnhandledCrash { .. } => {
                 format!("add a branch that starts with `crash from {};`", system.roles[peer].name)
             }

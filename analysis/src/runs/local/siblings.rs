@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostics::{Clue, IN_AN_IMPORT, Route};
+use crate::diagnostics::Route;
 use crate::resolve::{Program, ProtocolId, own_role, system_name};
-use crate::{Code, Diagnostic, FileId, Location};
+use crate::{Code, Diagnostic, FileId, Location, Related};
 
 /// The way to `id`, which is in one system with `own` of the analysed file.
 pub(super) fn route(program: &Program, id: ProtocolId, own: ProtocolId) -> Route {
@@ -19,23 +19,22 @@ pub(crate) fn excuse_siblings(program: &Program, diagnostics: &mut Vec<Diagnosti
     let headers = FxHashMap::from_iter(needy.map(|id| (program.name_location(id).span, id)));
     let mut told = FxHashSet::default();
     diagnostics.retain_mut(|fault| {
-        let Some(&id) = headers.get(&fault.span).filter(|_| fault.clue == Clue::Imported) else {
+        let (Some(&id), Some(at)) = (headers.get(&fault.span), fault.at_origin()) else {
             return true;
         };
         let name = system_name(program.tree(FileId::ROOT), program.syntax(id));
-        let (header, cause) =
-            (program.name_location(id), fault.message.trim_start_matches(IN_AN_IMPORT));
-        let related = fault.related.drain(..).take(1).collect();
-        *fault = Diagnostic { related, ..fault_beside(name, header, cause) };
+        *fault = fault_beside(name, program.name_location(id), &fault.message_with_sizes(), at);
         told.insert(name)
     });
 }
 
-pub(super) fn fault_beside(name: &str, header: Location, cause: &str) -> Diagnostic {
+/// The warning that the system `name` is not verified, because a sibling has the fault `cause`.
+pub(super) fn fault_beside(name: &str, header: Location, cause: &str, at: Related) -> Diagnostic {
     let message =
         format!("`{name}` is not verified, for a fault in a file beside this one: {cause}");
     Diagnostic::new(Code::UnverifiedSystem, header.span, message)
         .label("this can be verified once that is mended")
+        .related(at.location, at.message)
         .help("check that file to see its fault in full")
 }
 
