@@ -4,6 +4,7 @@ use mpst_analysis::{Step, System};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "Step"))]
 #[serde(tag = "action", rename_all = "lowercase")]
 pub(crate) enum NamedStep {
     Send { role: String, peer: String, label: String },

@@ -1,14 +1,5 @@
 import path from "node:path";
-
-/** The server's answer to `mpst/generate`. Files are given as URIs. */
-export interface Generated {
-  written: string[];
-  kept: string[];
-  /** Those of the kept files that no longer fit the protocol. */
-  outdated: string[];
-  /** Why each of those does not. */
-  reasons: string[];
-}
+import type { Generated } from "./requests";
 
 /** What to tell the user, who knows the project's folder as `folder`. */
 export function generatedMessage(protocol: string, folder: string, answer: Generated): string {

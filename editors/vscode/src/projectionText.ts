@@ -1,13 +1,7 @@
-import type { Listing } from "./panel/answers";
-
-/** The server's answer: the local protocols of the protocols that pass. */
-export interface Projected {
-  text: string;
-  hasErrors: boolean;
-}
+import type { ListedProtocol, LocalProtocols } from "./requests";
 
 /** A protocol of the source. One with errors has no roles. */
-type Listed = Pick<Listing["protocols"][number], "name" | "roles">;
+type Listed = Pick<ListedProtocol, "name" | "roles">;
 
 /** What one view of projections shows. Each protocol outlasts broken text between two good ones. */
 export class ProjectionText {
@@ -31,7 +25,7 @@ export class ProjectionText {
     this.known = names;
   }
 
-  after({ text, hasErrors }: Projected, listed: Listed[]): string {
+  after({ text, hasErrors }: LocalProtocols, listed: Listed[]): string {
     const passing = byProtocol(text);
     if (!hasErrors) {
       this.lastGood = passing;

@@ -1,7 +1,7 @@
 // What the extension and the panel's webview say to each other.
 import type { Location, Position } from "vscode-languageclient";
 import type { Size } from "../sizes";
-import type { BadRunId, Diagram, Part, Problem, Simulation, Step } from "./answers";
+import type { BadRunId, Diagram, Part, Problem, Simulation, Step } from "../requests";
 
 export type Tab = keyof Panes;
 

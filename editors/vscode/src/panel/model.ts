@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Position, Range } from "vscode-languageclient";
 import type { Size } from "../sizes";
-import type { BadRunId, Listing, Problem, Questions } from "./answers";
+import type { BadRunId, Problem, ProtocolList } from "../requests";
+import type { Questions } from "./questions";
 import type { Choice, DocumentView, Pane, Panes, PartContent } from "./messages";
 import { Run } from "./run";
 
@@ -47,7 +48,7 @@ export class Model {
     }
   }
 
-  private async choose(choice: Choice, { protocols }: Listing): Promise<void> {
+  private async choose(choice: Choice, { protocols }: ProtocolList): Promise<void> {
     switch (choice.kind) {
       case "protocol":
         this.turnTo(choice.protocol);
@@ -96,7 +97,7 @@ export class Model {
   }
 
   /** Keeps to the same protocol through a rename, and through errors that hide its name. */
-  private follow({ protocols, hasErrors }: Listing): void {
+  private follow({ protocols, hasErrors }: ProtocolList): void {
     const names = protocols.map(({ name }) => name);
     if (this.protocol === undefined) {
       this.protocol = names[0];
@@ -109,7 +110,7 @@ export class Model {
   }
 
   /** Keeps the size for as long as the protocol has it, and through errors that hide its sizes. */
-  private followSizes({ protocols, hasErrors }: Listing): void {
+  private followSizes({ protocols, hasErrors }: ProtocolList): void {
     const { sizes = [] } = protocols.find(({ name }) => name === this.protocol) ?? {};
     if (sizes.length === 0 && hasErrors) return;
     const index = sizes.findIndex((size) => isDeepStrictEqual(size, this.size));
@@ -118,7 +119,7 @@ export class Model {
     this.size = index > 0 ? sizes[index] : undefined;
   }
 
-  private async fetch({ protocols }: Listing): Promise<void> {
+  private async fetch({ protocols }: ProtocolList): Promise<void> {
     const { name, roles, ranges = [] } = protocols.find(({ name }) => name === this.protocol) ?? {};
     if (name === undefined) {
       this.fallBehind(hasErrors);
@@ -130,7 +131,9 @@ export class Model {
       this.fetchPart(name, roles ?? []),
     ]);
     const unsafe = this.ask.unsafeSystems().filter(({ range }) => covers(ranges, range.start));
-    const problems = diagram ? [...(diagram.errors ?? []), ...unsafe] : undefined;
+    const problems = diagram
+      ? [...("errors" in diagram ? diagram.errors : []), ...unsafe]
+      : undefined;
     const run = await this.run.fetch(name, problems, size);
     const last = this.panes;
     // A bad run that has been left is no older version of the protocol's run.
@@ -165,7 +168,7 @@ function emptyPanes(note?: string): Panes {
   return { diagram: { note }, projections: { note }, simulator: { note } };
 }
 
-function whyEmpty({ auxProtocols }: Listing): string {
+function whyEmpty({ auxProtocols }: ProtocolList): string {
   return auxProtocols.length === 0
     ? "This file has no protocol to show."
     : "This file has only aux protocols. Each is shown as part of a protocol that calls it.";

@@ -5,10 +5,10 @@ import { onDidMove } from "../moves";
 import { messageOf, Server } from "../server";
 import type { Size } from "../sizes";
 import { columnBeside } from "../sources";
-import type { ProblemId } from "./answers";
 import { copyMermaid, saveSvg } from "./exports";
 import type { Choice, FromWebview, Tab, View } from "./messages";
 import { page } from "./page";
+import type { ProblemId } from "./questions";
 import { reveal } from "./reveal";
 import { type Subject, Subjects } from "./subjects";
 

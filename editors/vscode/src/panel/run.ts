@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Size } from "../sizes";
-import type { BadRun, BadRunId, Problem, Questions, Simulation, Step } from "./answers";
+import type { BadRun, BadRunId, Problem, Simulation, Step } from "../requests";
+import type { Questions } from "./questions";
 import type { BadRunContent, RunChoice, RunContent } from "./messages";
 
 /** The simulator's run: of the protocol itself, or of the system that shows one of its errors. */

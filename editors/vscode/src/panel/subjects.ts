@@ -2,7 +2,7 @@ import type * as vscode from "vscode";
 import type { Move } from "../moves";
 import type { Server } from "../server";
 import { Model } from "./model";
-import { questionsAbout } from "./questions";
+import { questionsAbout } from "./serverQuestions";
 
 /** A document that the panel has shown. */
 export interface Subject {

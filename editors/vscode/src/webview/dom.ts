@@ -1,5 +1,5 @@
 // Every node is built here from text, never from markup, so that users' names stay text.
-import type { Remark } from "../panel/answers";
+import type { Remark } from "../requests";
 import type { FromWebview } from "../panel/messages";
 import { tell } from "./host";
 

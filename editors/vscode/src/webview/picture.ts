@@ -1,4 +1,4 @@
-import type { Drawing, Picture } from "../panel/answers";
+import type { Drawing, Picture } from "../requests";
 import type { PictureKind } from "../panel/messages";
 import { button, type Child, element, prose, sentence } from "./dom";
 import { tell } from "./host";

@@ -1,4 +1,4 @@
-import type { Problem } from "../panel/answers";
+import type { Problem } from "../requests";
 import { button, element, remark, sentence } from "./dom";
 
 /** An error that leads to its place in `source`, and to its bad run if it has one. */

@@ -1,4 +1,4 @@
-import type { Move, Queue, RoleState, Simulation } from "../panel/answers";
+import type { Move, QueuedMessage, RoleState, Simulation } from "../requests";
 import { button, element, prose, remark } from "./dom";
 
 /** A role in a run: what it does next, the steps that it can take, and its unread messages. */
@@ -39,7 +39,7 @@ export function roleCard(role: RoleState, now: Simulation, disabled: boolean): H
   ]);
 }
 
-function letter(message: Queue["messages"][number]): HTMLElement {
+function letter(message: QueuedMessage): HTMLElement {
   if (!message.neverRead) return remark(message, "letter");
   return element("span", { class: "never-read" }, [
     remark(message, "letter"),

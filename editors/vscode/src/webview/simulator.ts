@@ -1,4 +1,4 @@
-import type { Simulation } from "../panel/answers";
+import type { Simulation } from "../requests";
 import type { RunContent } from "../panel/messages";
 import { badRunCard } from "./badRun";
 import { button, type Child, element, remark, section } from "./dom";

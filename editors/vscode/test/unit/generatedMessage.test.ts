@@ -7,6 +7,7 @@ const uris = (...names: string[]): string[] => names.map((name) => `file:///app/
 test("the message names the folder", () => {
   assert.equal(
     generatedMessage("P", "app", {
+      folder: "file:///app",
       written: uris("Protocol"),
       kept: [],
       outdated: [],
@@ -18,6 +19,7 @@ test("the message names the folder", () => {
 
 test("the message names the kept files that no longer fit, and only those", () => {
   const answer = {
+    folder: "file:///app",
     written: [],
     kept: uris("A", "B", "%C3%89"),
     outdated: uris("A", "%C3%89"),

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import type { Range } from "vscode-languageclient";
-import type { Move, Problem, Questions, Step } from "../../src/panel/answers";
+import type { Move, Problem, Step } from "../../src/requests";
+import type { Questions } from "../../src/panel/questions";
 import type { Choice, DocumentView, RunContent } from "../../src/panel/messages";
 import { Model } from "../../src/panel/model";
 
@@ -59,16 +60,21 @@ class Document {
         const protocols = Object.entries(this.protocols).map(([name, roles], index) => ({
           name,
           roles,
+          range: line(index),
           ranges: [line(index)],
+          hasErrors: roles === null,
         }));
         return Promise.resolve({ protocols, hasErrors, auxProtocols });
       },
       diagram: (protocol, hideCrashes) => {
         const svg = hideCrashes ? `plain ${protocol}` : protocol;
         const isDrawn = this.protocols[protocol] ?? this.problems.length > 0;
-        return Promise.resolve(isDrawn ? { svg, places: [location], errors: this.problems } : null);
+        return Promise.resolve(
+          isDrawn ? { svg, places: [location], mermaid: null, errors: this.problems } : null,
+        );
       },
-      part: (_, text) => Promise.resolve({ text, machine: { refusal: "" }, source: "projection" }),
+      part: (_, text) =>
+        Promise.resolve({ text, machine: { refusal: "" }, mermaid: null, source: "projection" }),
       simulate: (protocol, steps, badRun) => {
         const roles = badRun ? ["A", "B"] : this.protocols[protocol];
         if (!roles) return Promise.resolve(null);
@@ -188,7 +194,7 @@ test("crash branches are hidden, and shown again", async () => {
   const document = new Document({ P: ["A"] });
   for (const svg of ["plain P", "P"]) {
     const { content } = (await document.after({ kind: "toggleCrashes" })).panes.diagram;
-    assert.deepEqual(content?.diagram, { svg, places: [location], errors: [] });
+    assert.deepEqual(content?.diagram, { svg, places: [location], mermaid: null, errors: [] });
   }
 });
 

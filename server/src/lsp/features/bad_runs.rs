@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use mpst_analysis::{Analysis, BadRun, Code, Diagnostic, FileId};
-use serde::Deserialize;
-use serde_json::{Value, json};
+use mpst_analysis::{Analysis, Code, Diagnostic, FileId, Sizes};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Command, NumberOrString,
@@ -20,18 +20,20 @@ use crate::steps::NamedStep;
 const TITLE: &str = "Show what goes wrong";
 pub(super) const COMMAND: &str = "scribble.showWhatGoesWrong";
 
-/// A longer menu would help nobody.
+/// The most diagnostics whose bad runs are worked out for one request.
 const MAX_DIAGNOSTICS: usize = 10;
 
-/// Names the diagnostics that have this range and code. A message to two roles can have two.
-#[derive(Deserialize)]
-pub(super) struct DiagnosticKey {
-    range: Range,
-    code: String,
+/// Names a diagnostic by its range and code. A message to two roles can have two that share both.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(super) struct ProblemId {
+    #[cfg_attr(test, ts(type = "Range"))]
+    pub(super) range: Range,
+    pub(super) code: String,
 }
 
-impl DiagnosticKey {
-    pub(super) fn runs(&self, snapshot: &Snapshot) -> Vec<BadRun> {
+impl ProblemId {
+    pub(super) fn runs(&self, snapshot: &Snapshot) -> Vec<mpst_analysis::BadRun> {
         let (checked, text) = (&snapshot.checked, snapshot.text(FileId::ROOT));
         let diagnostics = match Code::from_name(&self.code) {
             Some(Code::UnsafeSystem) => checked.diagnostics(),
@@ -44,26 +46,35 @@ impl DiagnosticKey {
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct BadRunsParams {
+    #[cfg_attr(test, ts(type = "TextDocumentIdentifier"))]
     text_document: TextDocumentIdentifier,
     #[serde(flatten)]
-    diagnostic: DiagnosticKey,
+    problem: ProblemId,
 }
 
-pub(super) async fn bad_runs(session: &Session, params: BadRunsParams) -> Result<Value> {
-    let BadRunsParams { text_document, diagnostic } = params;
-    let describe = |BadRun { title, conclusion, system, steps, .. }| {
-        let steps = Vec::from_iter(steps.iter().map(|step| NamedStep::new(step, &system)));
-        let mut run = json!({"protocol": system.name, "title": title, "conclusion": conclusion, "steps": steps});
-        if !system.sizes.is_empty() {
-            run["size"] = json!(system.sizes);
-        }
-        run
+/// A run that shows what goes wrong.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(super) struct BadRun {
+    protocol: String,
+    title: String,
+    conclusion: String,
+    steps: Vec<NamedStep>,
+    #[serde(default, skip_serializing_if = "Sizes::is_empty")]
+    size: Sizes,
+}
+
+pub(super) async fn bad_runs(session: &Session, params: BadRunsParams) -> Result<Vec<BadRun>> {
+    let describe = |mpst_analysis::BadRun { title, conclusion, system, steps, .. }| {
+        let steps = steps.iter().map(|step| NamedStep::new(step, &system)).collect();
+        BadRun { protocol: system.name, title, conclusion, steps, size: system.sizes }
     };
-    let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
-        diagnostic.runs(snapshot).into_iter().map(describe).collect()
+    let answer = session.with_snapshot(&params.text_document.uri, move |snapshot| {
+        params.problem.runs(snapshot).into_iter().map(describe).collect()
     });
     answer.await
 }

@@ -1,38 +1,72 @@
-//! `mpst/diagram` and `mpst/part`: the drawings.
+//! `mpst/diagram` and `mpst/part`: a protocol's sequence diagram, and one role's state machine.
 
 use mpst_analysis::{Analysis, FileId, ScriptError, ScriptOptions, Sizes};
-use mpst_codegen::{
-    DrawError, Picture, machine_mermaid, machine_svg, sequence_mermaid_with, sequence_svg_with,
-};
+use mpst_codegen::{machine_mermaid, machine_svg, sequence_mermaid_with, sequence_svg_with};
 use mpst_ide::{projections, systems};
-use serde::Deserialize;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::TextDocumentIdentifier;
+use tower_lsp::lsp_types::{Location, TextDocumentIdentifier};
 
-use super::bad_runs;
+use super::bad_runs::{self, ProblemId};
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct DiagramParams {
+    #[cfg_attr(test, ts(type = "TextDocumentIdentifier"))]
     text_document: TextDocumentIdentifier,
     protocol: String,
     with_errors: Option<bool>,
     hide_crashes: Option<bool>,
-    #[serde(default)]
-    size: Sizes,
+    size: Option<Sizes>,
 }
 
-pub(super) async fn diagram(session: &Session, params: DiagramParams) -> Result<Option<Value>> {
+/// A sequence diagram, or why there is none.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(untagged)]
+pub(super) enum Diagram {
+    Drawn {
+        #[serde(flatten)]
+        picture: Picture,
+        mermaid: Option<String>,
+        errors: Vec<Problem>,
+    },
+    Refused {
+        refusal: String,
+    },
+}
+
+/// The group of `svg` that is marked `data-place="N"` comes from `places[N]`.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(super) struct Picture {
+    svg: String,
+    #[cfg_attr(test, ts(type = "Array<Location | null>"))]
+    places: Vec<Option<Location>>,
+}
+
+/// An error that is marked in a diagram.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Problem {
+    #[serde(flatten)]
+    id: ProblemId,
+    message: String,
+    has_bad_run: bool,
+}
+
+pub(super) async fn diagram(session: &Session, params: DiagramParams) -> Result<Option<Diagram>> {
     let DiagramParams { text_document, protocol, with_errors, hide_crashes, size } = params;
     let options = ScriptOptions::default()
         .with_errors(with_errors.unwrap_or_default())
         .hide_crashes(hide_crashes.unwrap_or_default());
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
-        snapshot.at_size(&size, |analysis| sequence(snapshot, analysis, &protocol, options))
+        snapshot.at_size(&size.unwrap_or_default(), |it| sequence(snapshot, it, &protocol, options))
     });
     answer.await
 }
@@ -42,46 +76,70 @@ fn sequence(
     analysis: &Analysis,
     protocol: &str,
     options: ScriptOptions,
-) -> Option<Value> {
+) -> Option<Diagram> {
     let Some(script) = analysis.script_with(protocol, options) else {
         let refusal = format!("this file has no global protocol `{protocol}` to draw");
-        return systems::implemented(analysis, protocol).map(|_| json!({"refusal": refusal}));
+        return systems::implemented(analysis, protocol).map(|_| Diagram::Refused { refusal });
     };
-    let drawn = sequence_svg_with(analysis, protocol, options);
-    if drawn.is_err() {
-        return Some(drawing(snapshot, drawn));
-    }
-    let mut answer = drawing(snapshot, drawn);
-    answer["mermaid"] = json!(sequence_mermaid_with(analysis, protocol, options).ok());
-    answer["errors"] = script.errors.iter().map(|it| error(snapshot, analysis, it)).collect();
-    Some(answer)
-}
-
-fn error(
-    snapshot: &Snapshot,
-    analysis: &Analysis,
-    ScriptError { diagnostic, .. }: &ScriptError<'_>,
-) -> Value {
-    json!({
-        "range": to_proto::range(snapshot.text(FileId::ROOT), diagnostic.span),
-        "code": diagnostic.code.name(),
-        "message": diagnostic.message,
-        "hasBadRun": bad_runs::exists(analysis, diagnostic),
+    let problem = |ScriptError { diagnostic, .. }: &ScriptError<'_>| Problem {
+        id: ProblemId {
+            range: to_proto::range(snapshot.text(FileId::ROOT), diagnostic.span),
+            code: diagnostic.code.name().to_owned(),
+        },
+        message: diagnostic.message.clone(),
+        has_bad_run: bad_runs::exists(analysis, diagnostic),
+    };
+    Some(match sequence_svg_with(analysis, protocol, options) {
+        Ok(drawn) => Diagram::Drawn {
+            picture: picture(snapshot, drawn),
+            mermaid: sequence_mermaid_with(analysis, protocol, options).ok(),
+            errors: script.errors.iter().map(problem).collect(),
+        },
+        Err(error) => Diagram::Refused { refusal: error.to_string() },
     })
 }
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct PartParams {
+    #[cfg_attr(test, ts(type = "TextDocumentIdentifier"))]
     text_document: TextDocumentIdentifier,
     protocol: String,
     role: String,
-    #[serde(default)]
-    size: Sizes,
+    size: Option<Sizes>,
 }
 
-pub(super) async fn part(session: &Session, params: PartParams) -> Result<Option<Value>> {
+/// One role's part, as text and as a state machine.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(super) struct Part {
+    text: String,
+    source: PartSource,
+    machine: Drawing,
+    mermaid: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+enum PartSource {
+    Projection,
+    Local,
+}
+
+/// A picture, or why there is none.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(untagged)]
+enum Drawing {
+    Drawn(Picture),
+    Refused { refusal: String },
+}
+
+pub(super) async fn part(session: &Session, params: PartParams) -> Result<Option<Part>> {
     let PartParams { text_document, protocol, role, size } = params;
+    let size = size.unwrap_or_default();
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
         let Some(system) = snapshot.at_size(&size, |it| systems::projected(it, &protocol)) else {
             return Ok(None);
@@ -89,22 +147,20 @@ pub(super) async fn part(session: &Session, params: PartParams) -> Result<Option
         let unknown = || Error::invalid_params(format!("`{protocol}` has no role `{role}`"));
         let index = system.role_named(&role).ok_or_else(unknown)?;
         let is_local = systems::is_hand_written(&snapshot.checked.analysis, &protocol, &role);
-        Ok(Some(json!({
-            "text": projections::of_role(&system, index),
-            "source": if is_local { "local" } else { "projection" },
-            "machine": drawing(snapshot, machine_svg(&system, index)),
-            "mermaid": machine_mermaid(&system, index).ok(),
-        })))
+        Ok(Some(Part {
+            text: projections::of_role(&system, index),
+            source: if is_local { PartSource::Local } else { PartSource::Projection },
+            machine: match machine_svg(&system, index) {
+                Ok(drawn) => Drawing::Drawn(picture(snapshot, drawn)),
+                Err(error) => Drawing::Refused { refusal: error.to_string() },
+            },
+            mermaid: machine_mermaid(&system, index).ok(),
+        }))
     });
     answer.await?
 }
 
-fn drawing(snapshot: &Snapshot, drawn: std::result::Result<Picture, DrawError>) -> Value {
-    match drawn {
-        Ok(Picture { svg, places, .. }) => {
-            let places = places.into_iter().map(|place| to_proto::location(snapshot, place));
-            json!({"svg": svg, "places": Vec::from_iter(places)})
-        }
-        Err(error) => json!({"refusal": error.to_string()}),
-    }
+fn picture(snapshot: &Snapshot, drawn: mpst_codegen::Picture) -> Picture {
+    let places = drawn.places.into_iter().map(|place| to_proto::location(snapshot, place));
+    Picture { svg: drawn.svg, places: places.collect() }
 }

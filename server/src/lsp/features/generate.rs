@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use mpst_analysis::{Analysis, Diagnostic, Sizes, System, describe_sizes};
 use mpst_codegen::Target;
 use mpst_ide::systems;
-use serde::Deserialize;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{TextDocumentIdentifier, Url};
 
@@ -15,19 +14,34 @@ use crate::lsp::session::Session;
 use crate::lsp::to_proto::failed;
 use crate::workspace::{Saved, save_generated};
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields))]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Params {
+pub(super) struct GenerateParams {
+    #[cfg_attr(test, ts(type = "TextDocumentIdentifier"))]
     text_document: TextDocumentIdentifier,
     protocol: String,
+    #[cfg_attr(test, ts(type = "Target"))]
     target: String,
+    #[cfg_attr(test, ts(type = "string"))]
     folder: Url,
-    #[serde(default)]
-    size: Sizes,
+    size: Option<Sizes>,
 }
 
-pub(super) async fn generate(session: &Session, params: Params) -> Result<Value> {
-    let Params { text_document, protocol, target, folder, size } = params;
+/// The URIs of the files. The `outdated` ones are kept but no longer fit, for these `reasons`.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub(super) struct Generated {
+    folder: String,
+    written: Vec<String>,
+    kept: Vec<String>,
+    outdated: Vec<String>,
+    reasons: Vec<String>,
+}
+
+pub(super) async fn generate(session: &Session, params: GenerateParams) -> Result<Generated> {
+    let GenerateParams { text_document, protocol, target, folder, size } = params;
+    let size = size.unwrap_or_default();
     let target = Target::named(&target).ok_or_else(|| unknown(&target))?;
     let not_on_disk = || Error::invalid_params(format!("`{folder}` is not a folder on disk"));
     let path = from_proto::path(&folder).ok_or_else(not_on_disk)?;
@@ -42,7 +56,7 @@ pub(super) async fn generate(session: &Session, params: Params) -> Result<Value>
             save_generated(&files, &path, false).map_err(|why| failed(why.to_string()))?;
         let (outdated, reasons): (Vec<_>, Vec<_>) = outdated.into_iter().unzip();
         let [written, kept, outdated] = [written, kept, outdated].map(uris);
-        Ok(json!({"folder": folder, "written": written, "kept": kept, "outdated": outdated, "reasons": reasons}))
+        Ok(Generated { folder: folder.into(), written, kept, outdated, reasons })
     });
     work.await?
 }
@@ -66,6 +80,6 @@ fn unknown(target: &str) -> Error {
     Error::invalid_params(format!("there is no target `{target}`, only {}", names.join(" and ")))
 }
 
-fn uris(paths: Vec<PathBuf>) -> Vec<Url> {
-    paths.into_iter().flat_map(Url::from_file_path).collect()
+fn uris(paths: Vec<PathBuf>) -> Vec<String> {
+    paths.into_iter().flat_map(Url::from_file_path).map(String::from).collect()
 }

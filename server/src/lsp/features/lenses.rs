@@ -12,7 +12,8 @@ use crate::lsp::to_proto;
 
 const SIMULATE: &str = "scribble.simulate";
 
-const LENSES: [(&str, &str); 3] = [
+/// The title and the command of each lens.
+pub(super) const LENSES: [(&str, &str); 3] = [
     ("Projections", "scribble.showProjections"),
     ("Diagram", "scribble.showDiagram"),
     ("Simulate", SIMULATE),

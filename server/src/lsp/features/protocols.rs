@@ -1,33 +1,58 @@
-//! `mpst/protocols`: what there is to draw and to run.
+//! `mpst/protocols`: the protocols of a document that can be drawn or run.
 
 use mpst_analysis::{Analysis, FileId, ScriptOptions, Sizes, System};
 use mpst_ide::systems;
 use mpst_syntax::Span;
-use serde::Deserialize;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::Result;
-use tower_lsp::lsp_types::TextDocumentIdentifier;
+use tower_lsp::lsp_types::{Range, TextDocumentIdentifier};
 
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct ProtocolsParams {
+    #[cfg_attr(test, ts(type = "TextDocumentIdentifier"))]
     text_document: TextDocumentIdentifier,
     with_errors: Option<bool>,
-    #[serde(default)]
-    size: Sizes,
+    size: Option<Sizes>,
 }
 
-pub(super) async fn protocols(session: &Session, params: ProtocolsParams) -> Result<Value> {
-    let ProtocolsParams { text_document, with_errors, size } = params;
-    let with_errors = with_errors.unwrap_or_default();
-    session.with_snapshot(&text_document.uri, move |it| listing(it, with_errors, &size)).await
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub(super) struct ProtocolList {
+    protocols: Vec<ListedProtocol>,
+    aux_protocols: Vec<String>,
+    has_errors: bool,
 }
 
-fn listing(snapshot: &Snapshot, with_errors: bool, size: &Sizes) -> Value {
+/// A global protocol, or a system of local ones. It has one of `ranges` for each.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+struct ListedProtocol {
+    name: String,
+    roles: Option<Vec<String>>,
+    #[cfg_attr(test, ts(type = "Range | null"))]
+    range: Option<Range>,
+    #[cfg_attr(test, ts(type = "Array<Range>"))]
+    ranges: Vec<Range>,
+    has_errors: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    sizes: Vec<Sizes>,
+}
+
+pub(super) async fn protocols(session: &Session, params: ProtocolsParams) -> Result<ProtocolList> {
+    let (with_errors, size) =
+        (params.with_errors.unwrap_or(false), params.size.unwrap_or_default());
+    session.with_snapshot(&params.text_document.uri, move |it| list(it, with_errors, &size)).await
+}
+
+fn list(snapshot: &Snapshot, with_errors: bool, size: &Sizes) -> ProtocolList {
     let (analysis, text) = (&snapshot.checked.analysis, snapshot.text(FileId::ROOT));
     let errors = snapshot.checked.early_diagnostics().iter().filter(|it| it.is_error());
     let errors = Vec::from_iter(errors.map(|error| error.span));
@@ -44,32 +69,29 @@ fn listing(snapshot: &Snapshot, with_errors: bool, size: &Sizes) -> Value {
             }),
             false => roles(analysis, &name, system.as_ref(), with_errors),
         };
-        let mut fields = json!({
-            "name": name,
-            "roles": roles,
-            "range": ranges.first(),
-            "ranges": ranges,
-            "hasErrors": system.is_none() || spans.iter().any(has_error),
-        });
-        if !sizes.is_empty() {
-            fields["sizes"] = json!(sizes);
-        }
-        fields
+        let has_errors = system.is_none() || spans.iter().any(has_error);
+        let (range, sizes) = (ranges.first().copied(), sizes.to_vec());
+        ListedProtocol { name, roles, range, ranges, has_errors, sizes }
     };
-    json!({
-        "protocols": Value::from_iter(systems::listed(analysis).into_iter().map(describe)),
-        "auxProtocols": Value::from_iter(systems::aux_names(analysis)),
-        "hasErrors": !errors.is_empty(),
-    })
+    ProtocolList {
+        protocols: systems::listed(analysis).into_iter().map(describe).collect(),
+        aux_protocols: systems::aux_names(analysis).into_iter().map(str::to_owned).collect(),
+        has_errors: !errors.is_empty(),
+    }
 }
 
-fn roles(analysis: &Analysis, name: &str, system: Option<&System>, with_errors: bool) -> Value {
+fn roles(
+    analysis: &Analysis,
+    name: &str,
+    system: Option<&System>,
+    with_errors: bool,
+) -> Option<Vec<String>> {
     match system {
-        Some(system) => system.roles.iter().map(|role| &*role.name).collect(),
-        None if !with_errors => Value::Null,
+        Some(system) => Some(system.roles.iter().map(|role| role.name.clone()).collect()),
+        None if !with_errors => None,
         None => {
-            let script = analysis.script_with(name, ScriptOptions::default().with_errors(true));
-            script.map_or(Value::Null, |it| it.cast.iter().map(|role| role.name).collect())
+            let script = analysis.script_with(name, ScriptOptions::default().with_errors(true))?;
+            Some(script.cast.iter().map(|role| role.name.to_owned()).collect())
         }
     }
 }

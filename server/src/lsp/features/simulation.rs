@@ -1,113 +1,178 @@
 //! `mpst/simulate`. The client keeps the steps, so the server keeps nothing.
 
 use mpst_analysis::{Sizes, State, Step, System};
-use mpst_ide::simulation::{self, Move, Outcome, Queue, Remark, RoleState, Simulation};
-use mpst_ide::systems;
-use serde::Deserialize;
-use serde_json::{Value, json};
+use mpst_ide::{simulation as ide, systems};
+use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::Result;
-use tower_lsp::lsp_types::TextDocumentIdentifier;
+use tower_lsp::lsp_types::{Location, TextDocumentIdentifier};
 
-use super::bad_runs::DiagnosticKey;
+use super::bad_runs::ProblemId;
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
 use crate::steps::NamedStep;
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields))]
 #[serde(rename_all = "camelCase")]
 pub(super) struct SimulateParams {
+    #[cfg_attr(test, ts(type = "TextDocumentIdentifier"))]
     text_document: TextDocumentIdentifier,
     protocol: String,
-    #[serde(default)]
-    steps: Vec<NamedStep>,
-    bad_run: Option<BadRunKey>,
-    #[serde(default)]
-    size: Sizes,
+    steps: Option<Vec<NamedStep>>,
+    bad_run: Option<BadRunId>,
+    size: Option<Sizes>,
 }
 
-/// One of the answers of `mpst/badRuns`.
-#[derive(Deserialize)]
-struct BadRunKey {
+/// Names one of the answers of `mpst/badRuns`.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+struct BadRunId {
     #[serde(flatten)]
-    diagnostic: DiagnosticKey,
+    problem: ProblemId,
     index: usize,
 }
 
-pub(super) async fn simulate(session: &Session, params: SimulateParams) -> Result<Option<Value>> {
+/// Where a run has got to.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Simulation {
+    run: Vec<Move>,
+    next: Vec<Move>,
+    can_crash: bool,
+    roles: Vec<RoleState>,
+    queues: Vec<Queue>,
+    outcome: RunStatus,
+    fault: Option<Remark>,
+    remainder: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+enum RunStatus {
+    Running,
+    Finished,
+    Stuck,
+}
+
+/// Text, with names between backticks, and the statement that it is about.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+struct Remark {
+    text: String,
+    #[cfg_attr(test, ts(type = "Location | null"))]
+    location: Option<Location>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+struct Move {
+    step: NamedStep,
+    #[serde(flatten)]
+    remark: Remark,
+}
+
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+struct RoleState {
+    name: String,
+    reliable: bool,
+    passive: bool,
+    may_end: bool,
+    status: RoleStatus,
+    #[serde(flatten)]
+    remark: Remark,
+}
+
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+enum RoleStatus {
+    Sending,
+    Receiving,
+    Finished,
+    Crashed,
+}
+
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+struct Queue {
+    from: String,
+    to: String,
+    messages: Vec<QueuedMessage>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+struct QueuedMessage {
+    never_read: bool,
+    #[serde(flatten)]
+    remark: Remark,
+}
+
+pub(super) async fn simulate(
+    session: &Session,
+    params: SimulateParams,
+) -> Result<Option<Simulation>> {
     let SimulateParams { text_document, protocol, steps, bad_run, size } = params;
+    let size = size.unwrap_or_default();
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
         let system = match bad_run {
-            Some(key) => key.diagnostic.runs(snapshot).into_iter().nth(key.index)?.system,
+            Some(id) => id.problem.runs(snapshot).into_iter().nth(id.index)?.system,
             None => snapshot.at_size(&size, |it| systems::implemented(it, &protocol))?,
         };
-        let steps: Vec<_> = steps.iter().map_while(|step| step.resolve(&system)).collect();
-        let simulation =
-            snapshot.at_size(&system.sizes, |it| simulation::simulate(it, &system, &steps));
-        Some(Writer { snapshot, system: &system }.simulation(&simulation))
+        let steps = Vec::from_iter(steps.iter().flatten().map_while(|it| it.resolve(&system)));
+        let played = snapshot.at_size(&system.sizes, |it| ide::simulate(it, &system, &steps));
+        Some(for_client(played, &system, snapshot))
     });
     answer.await
 }
 
-/// Writes JSON, with places as the client knows them.
-struct Writer<'a> {
-    snapshot: &'a Snapshot,
-    system: &'a System,
-}
-
-impl Writer<'_> {
-    fn simulation(&self, simulation: &Simulation<'_>) -> Value {
-        let (outcome, fault) = match &simulation.outcome {
-            Outcome::Finished => ("finished", None),
-            Outcome::Stuck(fault) => ("stuck", Some(self.remark(fault, json!({})))),
-            _ => ("running", None),
-        };
-        let roles = simulation.roles.iter().map(|role| self.role(role, &simulation.outcome));
-        json!({
-            "run": self.moves(&simulation.run),
-            "next": self.moves(&simulation.next),
-            "canCrash": simulation.next.iter().any(|it| matches!(it.step, Step::Crash { .. })),
-            "roles": Value::from_iter(roles),
-            "queues": Value::from_iter(simulation.queues.iter().map(|queue| self.queue(queue))),
-            "outcome": outcome,
-            "fault": fault,
-            "remainder": simulation.remainder,
-        })
-    }
-
-    fn moves(&self, moves: &[Move]) -> Value {
-        let step = |it: &Move| json!({"step": NamedStep::new(&it.step, self.system)});
-        moves.iter().map(|it| self.remark(&it.remark, step(it))).collect()
-    }
-
-    fn role(&self, role: &RoleState<'_>, outcome: &Outcome) -> Value {
-        let status = match role.state {
-            Some(_) if matches!(outcome, Outcome::Finished) => "finished",
-            Some(State::Send(_)) => "sending",
-            Some(State::Receive(_)) => "receiving",
-            Some(State::End) => "finished",
-            None => "crashed",
-        };
-        let fields = json!({
-            "name": role.name,
-            "reliable": role.reliable,
-            "passive": role.passive,
-            "mayEnd": role.may_end,
-            "status": status,
-        });
-        self.remark(&role.remark, fields)
-    }
-
-    fn queue(&self, Queue { from, to, messages, readable, .. }: &Queue<'_>) -> Value {
-        let message = |(index, it)| self.remark(it, json!({"neverRead": index >= *readable}));
-        let messages = messages.iter().enumerate().map(message);
-        json!({"from": from, "to": to, "messages": Value::from_iter(messages)})
-    }
-
-    /// Adds the remark's fields to `object`.
-    fn remark(&self, Remark { text, location, .. }: &Remark, mut object: Value) -> Value {
-        object["text"] = json!(text);
-        object["location"] = json!(location.and_then(|it| to_proto::location(self.snapshot, it)));
-        object
+/// Puts names in place of the indices of roles, and the client's locations in place of spans.
+fn for_client(played: ide::Simulation<'_>, system: &System, snapshot: &Snapshot) -> Simulation {
+    let remark = |ide::Remark { text, location, .. }| Remark {
+        text,
+        location: location.and_then(|it| to_proto::location(snapshot, it)),
+    };
+    let named =
+        |it: ide::Move| Move { step: NamedStep::new(&it.step, system), remark: remark(it.remark) };
+    let (outcome, fault) = match played.outcome {
+        ide::Outcome::Finished => (RunStatus::Finished, None),
+        ide::Outcome::Stuck(fault) => (RunStatus::Stuck, Some(remark(fault))),
+        _ => (RunStatus::Running, None),
+    };
+    let role = |role: ide::RoleState<'_>| RoleState {
+        name: role.name.to_owned(),
+        reliable: role.reliable,
+        passive: role.passive,
+        may_end: role.may_end,
+        status: match role.state {
+            Some(_) if matches!(outcome, RunStatus::Finished) => RoleStatus::Finished,
+            Some(State::Send(_)) => RoleStatus::Sending,
+            Some(State::Receive(_)) => RoleStatus::Receiving,
+            Some(State::End) => RoleStatus::Finished,
+            None => RoleStatus::Crashed,
+        },
+        remark: remark(role.remark),
+    };
+    let queue = |ide::Queue { from, to, messages, readable, .. }| {
+        let message =
+            |(index, it)| QueuedMessage { never_read: index >= readable, remark: remark(it) };
+        let messages = messages.into_iter().enumerate().map(message).collect();
+        Queue { from: from.to_owned(), to: to.to_owned(), messages }
+    };
+    Simulation {
+        can_crash: played.next.iter().any(|it| matches!(it.step, Step::Crash { .. })),
+        run: played.run.into_iter().map(named).collect(),
+        next: played.next.into_iter().map(named).collect(),
+        roles: played.roles.into_iter().map(role).collect(),
+        queues: played.queues.into_iter().map(queue).collect(),
+        outcome,
+        fault,
+        remainder: played.remainder,
     }
 }
