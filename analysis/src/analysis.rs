@@ -1,11 +1,11 @@
 //! What the passes have found in one file.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use mpst_syntax::Tree;
 use rustc_hash::FxHashSet;
 
-use crate::diagnostics::directives::{self, Directives};
+use crate::diagnostics::directives;
 use crate::graph::crashes;
 use crate::limits::{Limit, Meter};
 use crate::passes::{Checked, Passes, add_sizes, is_entry};
@@ -14,9 +14,10 @@ use crate::resolve::interner::Names;
 use crate::resolve::recorded_imports::{self, Recorder, Recording};
 use crate::resolve::{Program, system_name};
 use crate::runs::local::{self, Crashing, Depth, Locals};
-use crate::{
-    CheckedSize, Code, Diagnostic, FileId, Importer, Options, Remainder, Sizes, Source, System,
-};
+use crate::{Code, Diagnostic, FileId, Importer, Options, Remainder, Sizes, Source, System};
+
+/// Gives a better help for each early diagnostic, where it has one.
+type Advisor = fn(&Analysis) -> Vec<Option<String>>;
 
 /// Everything that is known about one file. It never changes, and can be shared between threads.
 pub struct Analysis {
@@ -28,8 +29,11 @@ pub struct Analysis {
     /// All diagnostics, where a system needs a longer search than `early` had time for.
     late: Option<OnceLock<Vec<Diagnostic>>>,
     pub(crate) options: Options,
-    imports: Recording,
-    directives: Directives,
+    pub(crate) imports: Recording,
+    /// `None` in the analyses that only try out a fix, since nobody reads their help.
+    pub(crate) advisor: Option<Advisor>,
+    /// The same file at the sizes that were last asked for.
+    pub(crate) latest_resized: Mutex<Option<Arc<Self>>>,
     /// The work that it took, about one for each byte and each step.
     pub(crate) cost: usize,
     /// The size of its graphs and machines.
@@ -50,7 +54,7 @@ impl Analysis {
     ) -> Self {
         let (is_classic, size) = (crashes::is_classic(source.tree()), source.tree().text().len());
         let (meter, recorder) = (Meter::default(), Recorder::new(importer));
-        let directives = Directives::of(source.tree());
+        let directives = source.directives();
         let assumes_reliable =
             is_classic && (options.assume_reliable || directives.assume_reliable.is_some());
         let passes =
@@ -88,7 +92,8 @@ impl Analysis {
             late,
             options,
             imports,
-            directives,
+            advisor: None,
+            latest_resized: Mutex::default(),
             cost,
             built,
             assumes_reliable,
@@ -99,8 +104,10 @@ impl Analysis {
         }
     }
 
-    /// Gives each early diagnostic the help that stands at its place in `advice`, if any does.
-    pub(crate) fn with_help(mut self, advice: Vec<Option<String>>) -> Self {
+    /// Replaces the help of the early diagnostics where `advisor` has a better one.
+    pub(crate) fn with_advice(mut self, advisor: Option<Advisor>) -> Self {
+        self.advisor = advisor;
+        let advice = advisor.map(|advisor| advisor(&self)).unwrap_or_default();
         for (diagnostic, help) in self.early.iter_mut().zip(advice) {
             diagnostic.help = help.or(diagnostic.help.take());
         }
@@ -146,7 +153,7 @@ impl Analysis {
         late.get_or_init(|| {
             let mut all = self.early.clone();
             explore(&self.program, &self.locals, &self.names, Depth::Full, &mut all);
-            self.directives.silence(&mut all);
+            self.source(FileId::ROOT).directives().silence(&mut all);
             self.options.as_shown(all)
         })
     }
@@ -178,21 +185,6 @@ impl Analysis {
         let has_name = |&id: &_| system_name(self.tree(), program.syntax(id)) == protocol;
         let mut all = program.own_protocols().filter(has_name).map(|id| program.plan.sizes(id));
         all.find(|sizes| sizes.first().is_some_and(|it| !it.is_empty())).unwrap_or_default()
-    }
-
-    /// Each size that a protocol of the analysed file depends on, in the order of their names.
-    pub fn checked_sizes(&self) -> Vec<CheckedSize> {
-        self.program.plan.checked_sizes()
-    }
-
-    /// The same file, checked with just these values for the sizes that `sizes` names.
-    pub fn with_sizes(&self, sizes: Sizes) -> Self {
-        let options = Options { sizes, ..self.options.clone() };
-        Self::run_passes(
-            Arc::clone(self.source(FileId::ROOT)),
-            &self.imports.with_sources(&[]),
-            &options,
-        )
     }
 
     /// One of the files that were read.

@@ -64,8 +64,6 @@ pub mod prose {
 impl Analysis {
     /// Checks `source`, asking `importer` for the modules that it imports, directly or not.
     pub fn new(source: Arc<Source>, importer: &dyn Importer, options: &Options) -> Self {
-        let analysis = Self::run_passes(source, importer, options);
-        let advice = fixes::advice(&analysis);
-        analysis.with_help(advice)
+        Self::run_passes(source, importer, options).with_advice(Some(fixes::advice))
     }
 }

@@ -1,22 +1,39 @@
-//! Comments that speak to the checker: `// mpst: allow(unused-role)` and `// mpst: assume-reliable`.
+//! The comments that instruct the checker: `// mpst: allow(unused-role)`, `// mpst: assume-reliable`
+//! and `// mpst: size(N = 3)`.
 
-use mpst_syntax::{Span, Token, TokenKind, Tree};
+use std::collections::BTreeMap;
 
-use super::{Code, Diagnostic, Severity};
+use mpst_syntax::ast::Protocol;
+use mpst_syntax::{Span, Token, TokenKind, Tree, lines};
+
+use super::{Code, Diagnostic, Severity, Sizes, describe_sizes};
 
 const PREFIX: &str = "mpst:";
 const ALLOW: &str = "allow";
 const ASSUME_RELIABLE: &str = "assume-reliable";
-const LINE_ENDS: [char; 2] = ['\n', '\r'];
+const SIZE: &str = "size";
+const NOT_UNDERSTOOD: &str = "this comment is not understood";
 
-#[derive(Default)]
+/// The `mpst:` comments of one file.
+#[derive(Debug, Default)]
 pub(crate) struct Directives {
     allowed: Vec<Allowed>,
     /// The comment that turns `assume-reliable` on.
     pub(crate) assume_reliable: Option<Span>,
+    /// By the span of the local protocol whose body each one starts.
+    sizes: BTreeMap<Span, SizeComment>,
     faults: Vec<Diagnostic>,
 }
 
+/// Says which size of its global protocol a local protocol is written for.
+#[derive(Debug)]
+pub(crate) struct SizeComment {
+    pub(crate) span: Span,
+    /// The name of each size, and its value.
+    pub(crate) values: Vec<(Span, i64)>,
+}
+
+#[derive(Debug)]
 struct Allowed {
     code: Code,
     /// Where the comment names the code.
@@ -33,6 +50,10 @@ pub(crate) fn assume_reliable_comment() -> String {
     format!("// {PREFIX} {ASSUME_RELIABLE}")
 }
 
+pub(crate) fn size_comment(sizes: &Sizes) -> String {
+    format!("// {PREFIX} {SIZE}({})", describe_sizes(sizes))
+}
+
 impl Directives {
     pub(crate) fn of(tree: &Tree) -> Self {
         let mut directives = Self::default();
@@ -41,14 +62,17 @@ impl Directives {
             let tokens = tree.tokens();
             let code =
                 Vec::from_iter(tokens.iter().filter(|token| !token.kind.is_trivia()).copied());
-            let lines =
-                Vec::from_iter(tree.text().match_indices(LINE_ENDS).map(|(at, _)| at as u32));
-            let layout = Layout { tree, code, line_ends: lines };
+            let line_ends = tree.text().match_indices(lines::ENDS).map(|(at, _)| at as u32);
+            let layout = Layout { tree, code, line_ends: line_ends.collect() };
             let comments =
                 tokens.iter().filter(|it| it.kind.is_trivia() && it.kind != TokenKind::Whitespace);
             comments.for_each(|comment| directives.read(&layout, comment.span));
         }
         directives
+    }
+
+    pub(crate) fn size_comment(&self, local: &Protocol) -> Option<&SizeComment> {
+        self.sizes.get(&local.span)
     }
 
     fn read(&mut self, layout: &Layout<'_>, comment: Span) {
@@ -61,24 +85,49 @@ impl Directives {
         let resembles = |known: &&str| {
             word.len() < 32 && strsim::osa_distance(&word.to_lowercase(), known) <= 2
         };
-        match (word, list) {
+        let items = list.map(|(list, _)| list.trim_end().trim_end_matches(',').split(','));
+        match (word, items) {
             (ASSUME_RELIABLE, _) => self.assume_reliable = Some(comment),
-            (ALLOW, Some((names, _))) => {
+            (ALLOW, Some(names)) => {
                 let scope = layout.scope(comment);
-                for name in names.trim_end().trim_end_matches(',').split(',').map(str::trim) {
-                    let start = (name.as_ptr().addr() - tree.text().as_ptr().addr()) as u32;
-                    self.allow(name, Span::new(start, start + name.len() as u32), scope);
-                }
+                names.map(str::trim).for_each(|name| self.allow(name, span_of(tree, name), scope));
             }
-            // Other words after `mpst:` are prose.
+            (SIZE, Some(items)) => match size_values(tree, items) {
+                Some(values) => self.add_size(layout, SizeComment { span: comment, values }),
+                None => self.faults.push(malformed_size(comment)),
+            },
+            // Many words resemble one so short, so a slip counts only before parentheses.
+            _ if word == SIZE || (list.is_some() && resembles(&SIZE)) => {
+                self.faults.push(malformed_size(comment));
+            }
             _ if [ALLOW, ASSUME_RELIABLE].iter().any(resembles) => {
                 let forms = [allow_comment(Code::UnusedRole), assume_reliable_comment()];
                 let help = format!("write it like `{}` or `{}`", forms[0], forms[1]);
-                self.faults
-                    .push(invalid(comment, "this comment is not understood".to_owned()).help(help));
+                self.faults.push(invalid(comment, NOT_UNDERSTOOD).help(help));
             }
+            // Other words after `mpst:` are prose.
             _ => {}
         }
+    }
+
+    fn add_size(&mut self, layout: &Layout<'_>, comment: SizeComment) {
+        let local = layout.body_started_by(comment.span);
+        let fault = match local.filter(|it| it.local.is_some() && !it.is_aux) {
+            Some(local) if self.sizes.contains_key(&local.span) => {
+                unused(comment.span, "this protocol has a size already").help("remove one of them")
+            }
+            Some(local) => {
+ self.sizes.insert(local.span, comment);
+ return;
+ }
+            // A syntax error can hide where a body starts.
+            None if !layout.tree.errors().is_empty() => return,
+            None => unused(comment.span, "this is not at the start of a local protocol's body").help(
+                "move it there, or remove it; a `const` gives the sizes of a global protocol, and \
+                 `--size` picks one",
+            ),
+        };
+        self.faults.push(fault);
     }
 
     fn allow(&mut self, name: &str, span: Span, scope: Span) {
@@ -140,29 +189,52 @@ impl Directives {
         let idle =
             self.allowed.iter().zip(is_used).filter(move |(it, used)| !**used && is_known(it.code));
         let idle = idle.map(|(Allowed { code, name, .. }, _)| {
-            Diagnostic::new(
-                Code::UnusedDirective,
-                *name,
-                format!("there is no `{code}` to silence here"),
-            )
-            .label("has no effect")
-            .help("remove it, or put it before the statement or protocol that it is meant for")
+            unused(*name, format!("there is no `{code}` to silence here"))
+                .help("remove it, or put it before the statement or protocol that it is meant for")
         });
         let ignored = self.assume_reliable.filter(|_| !is_classic).map(|comment| {
             let message =
                 "this file speaks of crashes, so its roles are not assumed to be reliable";
-            Diagnostic::new(Code::UnusedDirective, comment, message)
-                .label("has no effect")
+            unused(comment, message)
                 .help("remove it; it is for files that never say `reliable`, `safe` or `crash`")
         });
         self.faults.iter().cloned().chain(idle).chain(ignored)
     }
 }
 
-fn invalid(span: Span, message: String) -> Diagnostic {
+/// Reads items like `N = 3`. `None` if one is malformed, or a name comes twice.
+fn size_values<'a>(tree: &Tree, items: impl Iterator<Item = &'a str>) -> Option<Vec<(Span, i64)>> {
+    let mut values = BTreeMap::new();
+    for item in items {
+        let (name, value) = item.split_once('=')?;
+        let (name, value) = (name.trim(), value.trim().parse().ok()?);
+        if name.is_empty() || values.insert(name, (span_of(tree, name), value)).is_some() {
+            return None;
+        }
+    }
+    Some(values.into_values().collect())
+}
+
+/// Where `slice` is in the text of `tree`, which it must be borrowed from.
+fn span_of(tree: &Tree, slice: &str) -> Span {
+    let start = (slice.as_ptr().addr() - tree.text().as_ptr().addr()) as u32;
+    Span::new(start, start + slice.len() as u32)
+}
+
+fn malformed_size(comment: Span) -> Diagnostic {
+    let example = size_comment(&Sizes::from([("M".into(), 2), ("N".into(), 3)]));
+    invalid(comment, NOT_UNDERSTOOD).help(format!("give each size one value, as in `{example}`"))
+}
+
+pub(crate) fn invalid(span: Span, message: impl Into<String>) -> Diagnostic {
     Diagnostic::new(Code::InvalidDirective, span, message).label("has no effect")
 }
 
+pub(crate) fn unused(span: Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Code::UnusedDirective, span, message).label("has no effect")
+}
+
+/// Finds the code that a comment belongs to.
 struct Layout<'a> {
     tree: &'a Tree,
     /// The tokens that are neither comments nor white space.
@@ -171,8 +243,16 @@ struct Layout<'a> {
 }
 
 impl Layout<'_> {
-    /// The line of code that `comment` ends, or else the next, with all that starts on that line.
-    /// After a `;` or `}`, also what ends there.
+    /// The protocol in whose body `comment` comes before any statement.
+    fn body_started_by(&self, comment: Span) -> Option<&Protocol> {
+        let next = self.code.partition_point(|token| token.span.start < comment.start);
+        let brace = self.code[..next].last()?.span.start;
+        self.tree.protocol_at(brace).filter(|it| self.tree[it.body].span.start == brace)
+    }
+
+    /// The text that an `allow` comment covers: its own line if that has code before the comment,
+    /// and otherwise the next line of code. A statement or protocol that starts on that line is
+    /// covered in full, and so is one that ends just before the comment.
     fn scope(&self, comment: Span) -> Span {
         let next = self.code.partition_point(|token| token.span.start < comment.start);
         let own_line = self.line_at(comment.start);

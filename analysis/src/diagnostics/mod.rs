@@ -7,7 +7,7 @@ mod options;
 pub(crate) mod prose;
 mod reporter;
 mod sink;
-pub(crate) mod sizes;
+mod sizes;
 mod too_large;
 mod wording;
 

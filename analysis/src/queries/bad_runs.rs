@@ -31,19 +31,11 @@ impl Analysis {
     pub fn bad_runs(&self, diagnostic: &Diagnostic) -> Vec<BadRun> {
         let has_runs = matches!(diagnostic.clue, Clue::System(_)) || diagnostic.cause().is_some();
         let mut runs = match has_runs && self.is_at_other_sizes(diagnostic) {
-            true => self.with_sizes(diagnostic.sizes.clone()).runs_as_expanded(diagnostic),
+            true => self.at_sizes(&diagnostic.sizes, |it| it.runs_as_expanded(diagnostic)),
             false => self.runs_as_expanded(diagnostic),
         };
         runs.iter_mut().for_each(|run| run.system.sizes.clone_from(&diagnostic.sizes));
         runs
-    }
-
-    /// Whether `diagnostic` shows only at larger sizes than those of this analysis's graphs.
-    pub(crate) fn is_at_other_sizes(&self, diagnostic: &Diagnostic) -> bool {
-        let program = &self.program;
-        let is_around = |&id: &_| program.syntax(id).span.contains(diagnostic.span);
-        let own = || program.plan.sizes(program.own_protocols().find(is_around)?).first();
-        !diagnostic.sizes.is_empty() && own() != Some(&diagnostic.sizes)
     }
 
     fn runs_as_expanded(&self, diagnostic: &Diagnostic) -> Vec<BadRun> {

@@ -3,6 +3,7 @@
 mod bad_runs;
 mod members;
 mod script;
+mod sizes;
 
 use mpst_syntax::Span;
 use mpst_syntax::ast::Protocol;

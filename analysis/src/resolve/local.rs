@@ -5,6 +5,7 @@ use mpst_syntax::{Span, Tree};
 
 use super::body::RoleSlot;
 use super::resolver::{Lookup, Resolver};
+use super::roles::RoleName;
 use super::{Program, ProtocolId, Qualifier, Siblings, roles};
 use crate::diagnostics::prose;
 use crate::limits::Limit;
@@ -134,10 +135,11 @@ impl Resolver<'_> {
         &self,
         file: FileId,
         name: &str,
-        mut roles: impl Iterator<Item = &'r str>,
+        mut roles: impl Iterator<Item = RoleName<'r>>,
     ) -> (Option<ProtocolId>, Option<ProtocolId>) {
         let scope = &self.program[file].scope;
-        let position = self.own.and_then(|own| roles.position(|it| self.slot_of(it) == Some(own)));
+        let position =
+            self.own.and_then(|own| roles.position(|it| self.slot_of_member(it) == Some(own)));
         let position = position.map(|position| position as RoleSlot);
         let own = own_role(self.protocol).map(|own| self.mention(own));
         let namesake = own.and_then(|own| scope.locals.get(&title(name, own)));
@@ -154,7 +156,7 @@ impl Resolver<'_> {
         &self,
         file: FileId,
         name: &str,
-        roles: impl Iterator<Item = &'r str>,
+        roles: impl Iterator<Item = RoleName<'r>>,
     ) -> Option<ProtocolId> {
         if self.protocol.local.is_none() {
             return self.declared(file, name);
@@ -176,7 +178,7 @@ impl Resolver<'_> {
         };
         self.meter.spend(Limit::RepeatedNames, own.len())?;
         let (fitting, namesake) =
-            self.local_candidates(file, text, roles.iter().map(|&it| self.mention(it)));
+            self.local_candidates(file, text, roles.iter().map(|&it| self.role_at(it)));
         match (fitting, namesake) {
             (Some(callee), _) => return Ok(Some(callee)),
             (None, Some(callee)) if self.program[callee].own.is_some() => {

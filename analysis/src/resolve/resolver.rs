@@ -3,6 +3,7 @@
 use super::body::{Body, Passed, RoleSlot};
 use super::interner::Names;
 use super::local::SELF;
+use super::roles::RoleName;
 use super::scope::Namespace;
 use super::source_map::Recording;
 use super::unchecked::mentioned_roles;
@@ -185,10 +186,18 @@ impl<'a> Resolver<'a> {
         roles::mention(self.tree, self.protocol, name)
     }
 
-    /// The declaration of a role, of a member such as `W[2]`, or else of that member's family.
-    pub(super) fn slot_of(&self, name: &str) -> Option<RoleSlot> {
-        let family = || self.roles.get(name.split_once('[')?.0.trim_end());
-        self.roles.get(name).or_else(family).or_else(|| self.own.filter(|_| name == SELF))
+    pub(super) fn role_at(&self, word: Span) -> RoleName<'a> {
+        RoleName::at(self.tree, self.protocol, word)
+    }
+
+    /// The declaration of the role or family that `word` names.
+    pub(super) fn slot_of(&self, word: &str) -> Option<RoleSlot> {
+        self.roles.get(word).or_else(|| self.own.filter(|_| word == SELF))
+    }
+
+    /// The declaration of a member such as `W[2]` if it has its own, and else that of its family.
+    pub(super) fn slot_of_member(&self, name: RoleName<'_>) -> Option<RoleSlot> {
+        self.roles.get(name.text).or_else(|| self.slot_of(name.word))
     }
 
     /// The word in the header that declares `name`.

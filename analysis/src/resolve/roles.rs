@@ -19,6 +19,26 @@ pub(crate) struct Role {
     pub(crate) is_passive: bool,
 }
 
+/// A role as a statement names it.
+#[derive(Clone, Copy)]
+pub(super) struct RoleName<'a> {
+    /// The name of a plain role or of a family, such as `W`.
+    pub(super) word: &'a str,
+    /// The same with the index, if there is one, such as `W[2]`.
+    pub(super) text: &'a str,
+}
+
+impl<'a> RoleName<'a> {
+    pub(super) fn at(tree: &'a Tree, protocol: &Protocol, word: Span) -> Self {
+        Self { word: &tree[word], text: mention(tree, protocol, word) }
+    }
+
+    /// For a name that an editor asks about while it is being typed, and so is in no tree yet.
+    pub(super) fn parse(text: &'a str) -> Self {
+        Self { word: text.split_once('[').map_or(text, |(word, _)| word.trim_end()), text }
+    }
+}
+
 /// The roles of the header, then one that only `at` declares, then those that the body brings in.
 /// The second result is the own role of a local protocol.
 pub(super) fn declared(tree: &Tree, protocol: &Protocol) -> (Vec<Role>, Option<RoleSlot>) {

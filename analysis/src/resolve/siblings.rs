@@ -118,6 +118,7 @@ impl Search<'_> {
         if needed.len() == played.len() {
             return Siblings::None;
         }
+        let families = FxHashSet::from_iter(self.own.iter().flat_map(|it| families(tree, it)));
         let (mut globals, mut locals) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
         for candidate in self.candidates(importer) {
             match candidate.syntax() {
@@ -125,7 +126,7 @@ impl Search<'_> {
                     locals.entry(player(tree, protocol)).or_default().push(candidate);
                 }
                 (tree, protocol)
-                    if protocol.local.is_none() && has_roles(tree, protocol, &needed) =>
+                    if protocol.local.is_none() && has_roles(tree, protocol, &families) =>
                 {
                     globals.push(candidate);
                 }
@@ -215,11 +216,16 @@ fn player(tree: &Tree, protocol: &Protocol) -> String {
     indexed.map_or_else(plain, |index| &tree[index.span]).to_owned()
 }
 
-/// A namesake with other roles is another protocol.
-fn has_roles(tree: &Tree, global: &Protocol, roles: &IndexSet<String>) -> bool {
+/// The roles and families that a local protocol's header names, without any index.
+fn families(tree: &Tree, protocol: &Protocol) -> impl Iterator<Item = Box<str>> {
+    let (mut declared, _) = roles::declared(tree, protocol);
+    declared.truncate(declared.len() - protocol.new_roles.len());
+    declared.into_iter().map(|role| role.name)
+}
+
+/// A global protocol of the right name is another protocol if it lacks one of the `roles`.
+fn has_roles(tree: &Tree, global: &Protocol, roles: &FxHashSet<Box<str>>) -> bool {
     let declared =
         FxHashSet::from_iter(global.roles.iter().map(|it| &tree[it.alias.unwrap_or(it.name)]));
-    roles
-        .iter()
-        .all(|role| declared.contains(role.split_once('[').map_or(&**role, |it| it.0.trim_end())))
+    roles.iter().all(|role| declared.contains(&**role))
 }

@@ -1,23 +1,25 @@
 //! Files as the analysis sees them, and the way it asks for more.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use mpst_syntax::Tree;
 use mpst_syntax::ast::Protocol;
 
 use super::siblings::shared_name;
+use crate::diagnostics::directives::Directives;
 
 /// A parsed file.
 #[derive(Debug)]
 pub struct Source {
     name: String,
     tree: Tree,
+    directives: OnceLock<Directives>,
 }
 
 impl Source {
     /// Parses `text`. The `name` is the host's own: two sources with one name are the same file.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), tree: mpst_syntax::parse(text) }
+        Self { name: name.into(), tree: mpst_syntax::parse(text), directives: OnceLock::new() }
     }
 
     /// The name that the host gave it.
@@ -28,6 +30,10 @@ impl Source {
     /// The syntax tree, which also holds the text.
     pub fn tree(&self) -> &Tree {
         &self.tree
+    }
+
+    pub(crate) fn directives(&self) -> &Directives {
+        self.directives.get_or_init(|| Directives::of(&self.tree))
     }
 
     /// The names under which [`Importer::siblings`] finds it: those of its global protocols, and

@@ -1,8 +1,8 @@
-//! `// mpst: allow(…)` and `// mpst: assume-reliable`.
+//! `// mpst: allow(…)`, `// mpst: assume-reliable` and `// mpst: size(…)`.
 
 use mpst_analysis::{Analysis, apply_edits};
 
-use crate::support::{analyse, check, codes, told};
+use crate::support::{analyse, analyse_with, check, codes, told};
 
 const IDLE: &str = "protocol P(reliable role A, reliable role B, role C) { m() from A to B; }";
 const CLASSIC: &str = "protocol P(role A, role B) { m() from A to B; n() from B to A; }";
@@ -87,6 +87,71 @@ fn a_classic_file_can_opt_out_of_crashes() {
     let analysis = analyse(&format!("{CLASSIC}\n// mpst: assume-reliable"));
     assert!(codes(&analysis).is_empty() && analysis.ignores_crashes());
     assert!(!analyse(CLASSIC).ignores_crashes());
+}
+
+const ROLES: &str = "(reliable role A, reliable role B)";
+
+fn repeats(constants: &str) -> String {
+    format!("{constants} protocol P{ROLES} {{ foreach (i:1..N) {{ m() from A to B; }} }}")
+}
+
+fn sends_twice(comment: &str) -> String {
+    format!("local protocol P at A{ROLES} {{\n{comment}\nm() to B; m() to B; }}")
+}
+
+#[test]
+fn a_size_comment_is_written_like_the_others() {
+    for comment in
+        ["// mpst: size(N = 2)", "// Prose.\r//mpst:size( N=2, ) Why", "/* mpst: size(N = 2) */"]
+    {
+        let text = repeats("const N = 1..3;") + &sends_twice(comment);
+        assert_eq!(codes(&analyse(&text)), [""; 0], "{comment}");
+    }
+    // Without a global protocol there is nothing to hold it against.
+    assert_eq!(codes(&analyse(&sends_twice("// mpst: size(N = 2)"))), ["unverified-system"]);
+    let text = format!("import lib; {}", sends_twice("// mpst: size(N = 2)"));
+    let options = Default::default();
+    let library = repeats("module lib; const N = 2;");
+    assert_eq!(codes(&analyse_with(&text, &[("lib", &library)], &options)), [""; 0]);
+}
+
+#[test]
+fn a_size_comment_that_does_not_fit_draws_a_warning() {
+    let sized = &repeats("const N = 2;");
+    let two_sizes = &repeats("const K = 2; const N = K;");
+    let plain = &format!("protocol P{ROLES} {{ m() from A to B; m() from A to B; }}");
+    for (global, comment, code, words) in [
+        (sized, "size(M = 3)", "invalid-directive", "`P` has no size `M`\n  [M]"),
+        (plain, "size(M = 3)", "invalid-directive", "`P` depends on no size"),
+        (sized, "size(N = 3)", "invalid-directive", "`P` cannot have N = 3"),
+        (two_sizes, "size(N = 2)", "invalid-directive", "no value for `K`"),
+        (sized, "size(N = two)", "invalid-directive", "not understood"),
+        (sized, "size(N = 2, N = 3)", "invalid-directive", "not understood"),
+        (sized, "size N = 2", "invalid-directive", "not understood"),
+        (sized, "sizes(N = 2)", "invalid-directive", "not understood"),
+        (sized, "size(N = 2)\n// mpst: size(N = 2)", "unused-directive", "has a size already"),
+    ] {
+        let analysis = analyse(&(global.clone() + &sends_twice(&format!("// mpst: {comment}"))));
+        assert_eq!(codes(&analysis), [code], "{comment}");
+        assert!(told(&analysis).contains(words), "{}", told(&analysis));
+    }
+}
+
+#[test]
+fn a_size_comment_belongs_at_the_start_of_a_local_protocol_without_sizes() {
+    let comment = "/* mpst: size(N = 2) */";
+    let global = repeats("const N = 2;");
+    for text in [
+        format!("{comment} {global}"),
+        global.replace("{ foreach", &format!("{{ {comment} foreach")),
+        format!("{global} {comment} {}", sends_twice("")),
+        format!("{global} local protocol P at A{ROLES} {{ m() to B; {comment} m() to B; }}"),
+        format!(
+            "{global} local protocol P at A{ROLES} {{ {comment} foreach (i:1..N) {{ m() to B; }} }}"
+        ),
+    ] {
+        assert_eq!(codes(&analyse(&text)), ["unused-directive"], "{text}");
+    }
 }
 
 /// For each diagnostic, the text after the fix that writes a comment.

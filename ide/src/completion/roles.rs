@@ -104,9 +104,29 @@ impl<'a> Completer<'_, 'a> {
 
     /// Whether this protocol can have a branch for the crash of `role`.
     pub(super) fn can_handle_crash_of(&self, role: &str) -> bool {
-        let family = role.split_once('[').map_or(role, |(family, _)| family.trim_end());
-        let declared = self.roles.iter().find(|it| is_called(self.tree, it, family));
-        self.own != Some(role) && declared.is_some_and(|it| self.analysis.may_crash(it.name))
+        let can_crash = |declared: &Role| self.analysis.may_crash(declared.name);
+        self.own != Some(role) && self.declaration(role).is_some_and(can_crash)
+    }
+
+    /// The header's declaration of a role, or of a member such as `W[i]`.
+    fn declaration(&self, mention: &str) -> Option<&'a Role> {
+        let name = self.analysis.lookup_role(self.cursor.protocol?, mention)?;
+        let declared = self.roles.iter().find(|role| role.name == name)?;
+        // `self` is no name that a header declares.
+        (mention != "self" || is_called(self.tree, declared, mention)).then_some(declared)
+    }
+
+    /// A likely sender that is neither a family nor a member of one.
+    pub(super) fn plain_role(&self) -> Option<&'a str> {
+        let indices = &self.cursor.protocol?.indices;
+        let families = HashSet::<&str>::from_iter(indices.iter().map(|it| &self.tree[it.role]));
+        let is_plain = |role: &Role| {
+            [role.name, name_in_body(role)].iter().all(|&it| !families.contains(&self.tree[it]))
+        };
+        let likely = self.own.or(self.likely_sender());
+        likely.filter(|it| self.declaration(it).is_none_or(is_plain)).or_else(|| {
+            self.roles.iter().find(|it| is_plain(it)).map(|it| &self.tree[name_in_body(it)])
+        })
     }
 
     /// The name of the best role, for a snippet's field.

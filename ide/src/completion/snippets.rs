@@ -4,7 +4,6 @@ use mpst_syntax::ast::Protocol;
 use mpst_syntax::{Span, Tree};
 
 use super::{Completer, Completion, Kind};
-use crate::name_in_body;
 
 #[non_exhaustive]
 pub enum SnippetPart {
@@ -93,9 +92,7 @@ impl Completer<'_, '_> {
         let each = format!("foreach {head} {{\n\t«0:»\n}}");
         let mut items = vec![snippet("foreach loop", "a block for each index", &each)];
         if let Some((family, _)) = self.family() {
-            let roles = self.roles.iter().map(|role| &self.tree[name_in_body(role)]);
-            let mut others = self.own.or(self.likely_sender()).into_iter().chain(roles);
-            let chooser = others.find(|&it| it != family && !it.contains('[')).unwrap_or("A");
+            let chooser = self.plain_role().unwrap_or("A");
             let from = if self.cursor.is_local() {
                 String::new()
             } else {

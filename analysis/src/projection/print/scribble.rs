@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use super::items::{Item, Items};
 use super::layout::Sequencing;
 use super::{INDENT, successors};
-use crate::diagnostics::sizes;
+use crate::diagnostics::directives::size_comment;
 use crate::{Role, State, System};
 
 pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::Result {
@@ -43,7 +43,7 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
         writeln!(out, "{}{line}", INDENT.repeat(depth))?;
         depth += usize::from(line.ends_with('{'));
         if matches!(item, Item::OpenDefinition(0)) && !system.sizes.is_empty() {
-            writeln!(out, "{INDENT}{}", sizes::comment(&system.sizes))?;
+            writeln!(out, "{INDENT}{}", size_comment(&system.sizes))?;
         }
     }
     Ok(())

@@ -12,6 +12,7 @@ mod messages;
 mod one_size;
 mod plan;
 mod samples;
+mod size_comment;
 pub(super) mod sizes;
 mod template;
 mod unroll;

@@ -5,13 +5,12 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::expand_group;
 use super::sizes::{self, Size};
 use super::template::Template;
-use crate::diagnostics::sizes::in_comment;
+use super::{expand_group, size_comment};
 use crate::limits::Meter;
-use crate::resolve::{Program, ProtocolId};
-use crate::{FileId, Sizes};
+use crate::resolve::ProtocolId;
+use crate::{Diagnostic, FileId, Sizes};
 
 /// Those of one group of protocols.
 pub(super) struct Locals<'a> {
@@ -23,17 +22,17 @@ pub(super) struct Locals<'a> {
 }
 
 impl<'a> Locals<'a> {
-    pub(super) fn new(program: &Program, templates: &'a [Template<'a>], all: &[Size<'_>]) -> Self {
-        let is_possible = |wanted: &Sizes| {
-            let found = sizes::combinations(program, all, (wanted, &Sizes::new()), true);
-            found.is_ok_and(|found| found.first() == Some(wanted))
-        };
+    /// Adds a warning to `faults` for each size comment that does not fit the group's `sizes`.
+    pub(super) fn new(
+        templates: &'a [Template<'a>],
+        sizes: &[Size<'_>],
+        faults: &mut Vec<Diagnostic>,
+    ) -> Self {
         let mut locals = Self { templates, marked: BTreeMap::new(), unmarked: Vec::new() };
-        for local in templates.iter().filter(|it| it.definition.global.is_some() && is_fixed(it)) {
-            let Template { tree, protocol, .. } = *local;
-            match in_comment(&tree[tree[protocol.body].span]).filter(is_possible) {
+        for local in templates.iter().filter(|it| it.definition.global.is_some()) {
+            match size_comment::read(local, sizes, faults) {
                 Some(sizes) => _ = locals.marked.insert(local.id, sizes),
-                None if protocol.indices.is_empty() => {}
+                None if local.protocol.indices.is_empty() || !is_fixed(local) => {}
                 None => locals.unmarked.push(local),
             }
         }

@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::expand_group;
 use super::one_size::Locals;
 use super::samples::warn_of_samples;
 use super::sizes::{self, Failure, Size};
 use super::template::{Template, needs_expansion};
+use super::{expand_group, size_comment};
 use crate::digraph::components;
 use crate::limits::{Limit, Meter};
 use crate::resolve::{Program, ProtocolId, system_name};
@@ -64,6 +64,16 @@ impl Plan {
         self.group_of.get(&id).map_or(&[], |&group| &self.groups[group].combinations)
     }
 
+    /// Whether the first round has `sizes` wherever a protocol depends on one of them, and checks
+    /// every local protocol.
+    pub(crate) fn starts_with(&self, sizes: &Sizes) -> bool {
+        let agrees = |first: &Sizes| {
+            first.iter().all(|(name, value)| sizes.get(name).is_none_or(|it| it == value))
+        };
+        self.groups.iter().all(|group| group.combinations.first().is_some_and(agrees))
+            && self.local_rounds.values().all(|&round| round == Some(0))
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.groups.is_empty()
     }
@@ -107,7 +117,10 @@ impl Plan {
                         Vec::new()
                     }
                 };
-            let locals = Locals::new(program, &templates, &sizes);
+            let mut warnings = Vec::new();
+            let locals = Locals::new(&templates, &sizes, &mut warnings);
+            // If a constant has an error, no comment can fit it.
+            faults.extend(warnings.into_iter().filter(|_| !combinations.is_empty()));
             locals.add_sizes(&mut combinations, pinned);
             plan.local_rounds.extend(locals.rounds(&combinations, &trials));
             let mut sampled = Vec::from_iter(sizes.iter().filter(|it| it.is_sampled(program)));
@@ -119,6 +132,14 @@ impl Plan {
             }
             plan.group_of.extend(protocols.iter().map(|&id| (id, plan.groups.len())));
             plan.groups.push(Group { protocols, combinations, is_own: home.file == FileId::ROOT });
+        }
+        // In a protocol that depends on no size, a size comment can only draw a warning.
+        let directives = program[FileId::ROOT].source.directives();
+        for id in program.own_protocols().filter(|id| !plan.group_of.contains_key(id)) {
+            let comment = directives.size_comment(program.syntax(id));
+            if let Some(local) = comment.and_then(|_| Template::new(program, id)) {
+                size_comment::read(&local, &[], &mut faults);
+            }
         }
         faults.sort_by_key(|fault| (fault.span, fault.code));
         faults.dedup_by_key(|fault| (fault.span, fault.code));

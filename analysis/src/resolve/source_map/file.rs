@@ -9,6 +9,7 @@ use crate::limits::Meter;
 use crate::resolve::families::sizes::{self, open_end};
 use crate::resolve::interner::Names;
 use crate::resolve::resolver::Resolver;
+use crate::resolve::roles::RoleName;
 use crate::resolve::{Program, ProtocolId};
 use crate::{FileId, Location};
 
@@ -49,7 +50,8 @@ impl Program {
     /// The declaration of the role that `word` would name in `protocol`.
     pub(crate) fn lookup_role(&self, protocol: &Protocol, word: &str) -> Option<Span> {
         self.ask(protocol, |resolver| {
-            Some(resolver.declared.get(resolver.slot_of(word)? as usize)?.name_span)
+            let slot = resolver.slot_of_member(RoleName::parse(word))?;
+            Some(resolver.declared.get(slot as usize)?.name_span)
         })
     }
 
@@ -64,7 +66,8 @@ impl Program {
             Some((module, name)) => (self[FileId::ROOT].scope.modules.get(module)??, name),
             None => (FileId::ROOT, path),
         };
-        let callee = self.ask(caller, |it| it.likely_callee(file, name, roles.iter().copied()));
+        let roles = roles.iter().map(|role| RoleName::parse(role));
+        let callee = self.ask(caller, |it| it.likely_callee(file, name, roles));
         callee.map(|id| self.location(id))
     }
 
@@ -129,7 +132,11 @@ impl Program {
     }
 
     pub(super) fn constant_name(&self, file: FileId, span: Span) -> Name {
-        let text = &self.tree(file)[span];
+        self.constant_of(file, &self.tree(file)[span], span)
+    }
+
+    /// The name at `span`, which stands for the constant or size that `file` calls `text`.
+    pub(super) fn constant_of(&self, file: FileId, text: &str, span: Span) -> Name {
         let own = self[file].scope.constants.entry(text).map(|(_, name)| (file, name));
         let declared =
             own.or_else(|| sizes::declaration(self, file, text).map(|(file, it)| (file, it.name)));

@@ -11,7 +11,6 @@ use rustc_hash::FxBuildHasher;
 
 use crate::FileId;
 use crate::diagnostics::Route;
-use crate::diagnostics::directives::Directives;
 use crate::graph::{Context, crashes};
 use crate::limits::Limit;
 use crate::projection::{self, Entry, Session, check_entry};
@@ -123,7 +122,7 @@ fn projections(
             // A sibling is read as it is by itself, for nothing here says otherwise.
             let (tree, own_assumption) = (program.tree(file), context.assumes_reliable);
             context.assumes_reliable |= program.has_siblings(local)
-                && Directives::of(tree).assume_reliable.is_some()
+                && program[file].source.directives().assume_reliable.is_some()
                 && crashes::is_classic(tree);
             let checked = check_entry(context, global, Route { file, call });
             context.assumes_reliable = own_assumption;

@@ -31,6 +31,37 @@ fn at_size(text: &str, size: i64) -> Analysis {
 }
 
 #[test]
+fn a_size_that_is_at_hand_is_not_checked_again() {
+    let text = "const N = 2..4; protocol P(role A, role W[1..N]) { m() from A to W[1..N]; }";
+    let analysis = check(text);
+    let at = |analysis: &Analysis, size| {
+        let sizes = Sizes::from([("N".to_owned(), size)]);
+        analysis.at_sizes(&sizes, |it| (std::ptr::from_ref(it), roles(it).len()))
+    };
+    assert_eq!(at(&analysis, 2), (std::ptr::from_ref(&analysis), 3));
+    assert_eq!([at(&analysis, 4).1, at(&analysis, 3).1], [5, 4]);
+    assert_eq!(at(&analysis, 3), at(&analysis, 3));
+
+    // The fault at N = 4 must not keep N = 2 from being projected.
+    let failing = analyse(&text.replace("role A, role W[1..N]", "reliable role A, role W[1..3]"));
+    assert!(failing.all_projections().next().is_none());
+    assert_eq!(at(&failing, 2).1, 4);
+
+    assert_eq!(at_size(text, 3).checked_sizes()[0].values, [3]);
+    assert_eq!(at_size(text, 9).possible_sizes(), analysis.checked_sizes());
+}
+
+#[test]
+fn help_is_the_same_at_one_size() {
+    let analysis = analyse(
+        "const N = 2..3; protocol F(reliable role A, role W[1..N]) { m() from A to W[1..N]; }
+         protocol P(role A, reliable role B) { m() from A to B; }",
+    );
+    assert!(told(&analysis).contains("put this in a `choice at A`"));
+    assert_eq!(told(&analysis.with_sizes([("N".to_owned(), 3)].into())), told(&analysis));
+}
+
+#[test]
 fn the_least_size_is_projected_unless_another_is_asked_for() {
     let text = "const N = 2..4; protocol P(role A, role W[1..N]) { m() from A to W[1..N]; }";
     assert_eq!(roles(&check(text)), ["A", "W[1]", "W[2]"]);
