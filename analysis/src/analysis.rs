@@ -205,6 +205,7 @@ impl Analysis {
 
     /// Those of [`Self::all_projections`] in which each state has one peer, for a caller that reads
     /// [`Action::peer`](crate::Action::peer).
+    #[deprecated(note = "it leaves protocols out without saying so; use `all_projections`")]
     pub fn projections(&self) -> impl Iterator<Item = System> {
         self.all_projections().filter(System::has_one_peer_per_state)
     }
@@ -226,6 +227,7 @@ impl Analysis {
 
     /// Those of [`Self::all_systems`] in which each state has one peer, for a caller that reads
     /// [`Action::peer`](crate::Action::peer).
+    #[deprecated(note = "it leaves protocols out without saying so; use `all_systems`")]
     pub fn systems(&self) -> impl Iterator<Item = System> {
         self.all_systems().filter(System::has_one_peer_per_state)
     }

@@ -30,6 +30,7 @@ fn conformance(role: &str, body: &str) -> String {
 }
 
 #[test]
+#[expect(deprecated)]
 fn a_caller_that_reads_one_peer_is_never_given_several() {
     let text = format!(
         "{POOL} global protocol Ping(reliable role A, reliable role Z) {{ ping() from A to Z; }} {}",
