@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use crate::digraph::BreadthFirstSearch;
 use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 use crate::resolve::interner::Symbol;
@@ -25,13 +26,6 @@ pub(crate) struct Availability<'a> {
     /// The role that stands still.
     pub(crate) role: RoleId,
     pub(crate) meter: &'a Meter,
-}
-
-/// A point of the exact search, and the point and edge before it if that edge can be taken early.
-struct Visit {
-    node: NodeId,
-    blocked: Blocked,
-    before: Option<(usize, Option<Edge>)>,
 }
 
 impl Availability<'_> {
@@ -71,27 +65,27 @@ impl Availability<'_> {
     /// What must happen from `start` on for the message `key` to arrive, itself last, if it can.
     pub(crate) fn run_to(&self, start: NodeId, key: Key) -> Result<Option<Vec<Edge>>, Limit> {
         let sender = key.0;
-        let mut visits = vec![Visit { node: start, blocked: [self.role].into(), before: None }];
-        let mut visits_at = FxHashMap::from_iter([(start, vec![0])]);
-        for at in 0.. {
-            let Some(&Visit { node, .. }) = visits.get(at) else { break };
+        // A vertex is a node, and the index of one of the sets of blocked roles that reach it.
+        let mut blocked_at = FxHashMap::from_iter([(start, vec![Blocked::from([self.role])])]);
+        let mut search = BreadthFirstSearch::<_, Option<Edge>>::new([(start, 0)]);
+        while let Some(vertex @ (node, set)) = search.visit() {
             for &edge in self.edges(node) {
                 if (edge.sender, edge.receiver) == (sender, self.role) {
                     if edge.key(self.role) == key {
-                        return Ok(Some(run(&visits, at, edge)));
+                        let before = search.path_to(&vertex).into_iter().flatten();
+                        return Ok(Some(before.chain([edge]).collect()));
                     }
                     continue;
                 }
-                let blocked = self.after(&edge, &visits[at].blocked)?;
-                let earlier = visits_at.entry(edge.next).or_default();
+                let blocked = self.after(&edge, &blocked_at[&node][set])?;
+                let earlier = blocked_at.entry(edge.next).or_default();
                 self.meter.spend(Limit::ProjectionSteps, earlier.len())?;
                 // With fewer roles blocked, an earlier visit finds all that this one would.
-                let is_covered = earlier.iter().any(|&it| visits[it].blocked.is_subset(&blocked));
+                let is_covered = earlier.iter().any(|it| it.is_subset(&blocked));
                 if !is_covered && !blocked.contains(&sender) {
                     let happens = edge.message.is_crash() || !blocked.contains(&edge.sender);
-                    let before = Some((at, happens.then_some(edge)));
-                    earlier.push(visits.len());
-                    visits.push(Visit { node: edge.next, blocked, before });
+                    search.follow(happens.then_some(edge), (edge.next, earlier.len()));
+                    earlier.push(blocked);
                 }
             }
         }
@@ -112,11 +106,4 @@ impl Availability<'_> {
         }
         Ok(blocked)
     }
-}
-
-fn run(visits: &[Visit], at: usize, last: Edge) -> Vec<Edge> {
-    let links = std::iter::successors(visits[at].before, |&(before, _)| visits[before].before);
-    let mut run = Vec::from_iter(std::iter::once(last).chain(links.filter_map(|(_, edge)| edge)));
-    run.reverse();
-    run
 }

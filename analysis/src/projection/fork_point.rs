@@ -1,11 +1,11 @@
 //! Traces two nodes of one state back to the choice where their paths parted.
 
-use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
 use super::{Machine, Move, StateId};
+use crate::digraph::BreadthFirstSearch;
 use crate::graph::{Edge, Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 use crate::resolve::interner::Symbol;
@@ -17,15 +17,8 @@ pub(super) enum Arrival {
     After(StateId, (RoleId, Symbol)),
 }
 
-/// How a node was reached on the way into a state.
-#[derive(Clone, Copy)]
-struct Link {
-    /// The node before it, and the edge from there. At depth 0 that is in the previous state.
-    from: Option<Move>,
-    depth: u32,
-}
-
-type Forest = FxHashMap<NodeId, Link>;
+/// The shortest paths into one state. The vertex `None` stands for the state before it.
+type Forest = BreadthFirstSearch<Option<NodeId>, Move>;
 
 /// Hash maps make a step here dearer than one of the subset construction.
 const STEP_COST: usize = 8;
@@ -60,17 +53,17 @@ impl ForkPoints {
                 if moves[0].0 == moves[1].0 {
                     return Ok((moves[0].0, moves.map(|(_, edge)| edge)));
                 }
-                let links = moves.map(|(node, _)| forest[&node]);
-                let parent =
-                    |link: Link| link.from.expect("a start has one root, so the paths meet");
-                if let (0, 0, Arrival::After(previous, _)) =
-                    (links[0].depth, links[1].depth, arrival)
-                {
-                    (state, moves) = (previous, links.map(parent));
+                let depths = moves.map(|(node, _)| forest.distance(&Some(node)));
+                let parent = |(node, _): Move| {
+                    let last = forest.path_back(&Some(node)).next();
+                    *last.expect("a start has one root, so the paths meet").1
+                };
+                if let ([Some(1), Some(1)], Arrival::After(previous, _)) = (depths, arrival) {
+                    (state, moves) = (previous, moves.map(parent));
                     break;
                 }
-                let deeper = usize::from(links[1].depth > links[0].depth);
-                moves[deeper] = parent(links[deeper]);
+                let deeper = usize::from(depths[1] > depths[0]);
+                moves[deeper] = parent(moves[deeper]);
             }
         }
     }
@@ -84,27 +77,22 @@ fn forest(
     meter: &Meter,
     arrival: Arrival,
 ) -> Result<Forest, Limit> {
-    let mut queue = VecDeque::new();
-    match arrival {
-        Arrival::Start(node) => queue.push_back((node, Link { from: None, depth: 0 })),
-        Arrival::After(state, key) => {
-            for &node in machine.members(state) {
-                meter.spend(Limit::ProjectionSteps, graph.edges(node).len())?;
-                let edge = graph.edges_of(node, role).find(|edge| edge.key(role) == key);
-                queue.extend(
-                    edge.map(|&edge| (edge.next, Link { from: Some((node, edge)), depth: 0 })),
-                );
-            }
+    let mut entering = Vec::new();
+    if let Arrival::After(state, key) = arrival {
+        for &node in machine.members(state) {
+            meter.spend(Limit::ProjectionSteps, graph.edges(node).len())?;
+            let edge = graph.edges_of(node, role).find(|edge| edge.key(role) == key);
+            entering.extend(edge.map(|&edge| (node, edge)));
         }
     }
-    let mut forest = Forest::default();
-    while let Some((node, link)) = queue.pop_front() {
-        meter.spend(Limit::ProjectionSteps, STEP_COST)?;
-        let Entry::Vacant(free) = forest.entry(node) else { continue };
-        free.insert(link);
-        let below =
-            |&edge: &Edge| (edge.next, Link { from: Some((node, edge)), depth: link.depth + 1 });
-        queue.extend(graph.edges_without(node, role).map(below));
+    let start = if let Arrival::Start(node) = arrival { Some(node) } else { None };
+    let mut forest = Forest::new([start]);
+    while let Some(vertex) = forest.visit() {
+        let below = |node| graph.edges_without(node, role).map(move |&edge| (node, edge));
+        for taken @ (_, edge) in entering.drain(..).chain(vertex.into_iter().flat_map(below)) {
+            meter.spend(Limit::ProjectionSteps, STEP_COST)?;
+            forest.follow(taken, Some(edge.next));
+        }
     }
     Ok(forest)
 }

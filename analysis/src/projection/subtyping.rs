@@ -4,12 +4,12 @@
 
 use std::cell::LazyCell;
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::system::{by_peer, describe_state};
 use super::{LocalState, LocalTransition, LocalType, Session, StateKind};
 use crate::diagnostics::{Route, prose};
+use crate::digraph::BreadthFirstSearch;
 use crate::graph::Context;
 use crate::limits::Limit;
 use crate::resolve::interner::Names;
@@ -30,14 +30,8 @@ pub(crate) struct Subtyping<'a> {
     pub(crate) headers: [Location; 2],
 }
 
-/// How a pair of states was first reached.
-#[derive(Clone, Copy)]
-struct Arrival<'a> {
-    from: usize,
-    transitions: [&'a LocalTransition; 2],
-}
-
-type Pairs<'a> = IndexMap<[usize; 2], Option<Arrival<'a>>, FxBuildHasher>;
+/// A search of the pairs of states that two machines can be in after the same messages.
+pub(super) type Pairs<'a> = BreadthFirstSearch<[usize; 2], [&'a LocalTransition; 2]>;
 
 /// How two states differ, with the transitions that show it.
 #[derive(Clone, Copy)]
@@ -68,34 +62,31 @@ impl<'a> Subtyping<'a> {
     /// local states that stand for a wait that may end.
     pub(crate) fn check(&self, context: &mut Context<'_>) -> Result<Vec<usize>, Limit> {
         let names = &context.names;
-        let mut pairs: Pairs<'a> = [([0, 0], None)].into_iter().collect();
-        let mut reported = FxHashSet::default();
-        let mut at = 0;
-        while let Some((&pair, &arrival)) = pairs.get_index(at) {
+        let mut pairs = Pairs::new([[0, 0]]);
+        let (mut reported, mut may_end) = (FxHashSet::default(), Vec::new());
+        while let Some(pair) = pairs.visit() {
             let states = self.states(pair);
             let width: usize = states.iter().map(|state| state.transitions.len()).sum();
             context.meter.spend(Limit::ProjectionSteps, PAIR_COST + width)?;
             let descriptions = LazyCell::new(|| states.map(|state| self.describe(names, state)));
             let (shared, mismatches) = compare(states);
             for transitions in shared {
-                let arrival = Arrival { from: at, transitions };
-                pairs.entry(transitions.map(|it| it.next)).or_insert(Some(arrival));
+                pairs.follow(transitions, transitions.map(|it| it.next));
             }
             for mismatch in mismatches {
+                let arrival = pairs.path_back(&pair).next().map(|(_, &taken)| taken);
                 let locations = self.locations(states, arrival, mismatch);
                 if reported.insert((locations[0], std::mem::discriminant(&mismatch))) {
                     let fault = self.diagnostic(names, states, &descriptions, locations, mismatch);
-                    let fault = fault.note(self.path_to(names, &pairs, at));
+                    let fault = fault.note(self.path_to(names, &pairs, pair));
                     context.reporter.add(Route::DIRECT, fault)?;
                 }
             }
-            at += 1;
+            if states[0].kind == StateKind::Receive && states[1].may_end {
+                may_end.push(pair[0]);
+            }
         }
-        let may_end = |&pair: &[usize; 2]| {
-            let [local, projected] = self.states(pair);
-            local.kind == StateKind::Receive && projected.may_end
-        };
-        Ok(pairs.into_keys().filter(may_end).map(|[local, _]| local).collect())
+        Ok(may_end)
     }
 
     fn states(&self, [local, projected]: [usize; 2]) -> [&'a LocalState; 2] {
@@ -116,7 +107,7 @@ impl<'a> Subtyping<'a> {
     fn locations(
         &self,
         states: [&LocalState; 2],
-        arrival: Option<Arrival<'_>>,
+        arrival: Option<[&LocalTransition; 2]>,
         mismatch: Mismatch<'_>,
     ) -> [Location; 2] {
         let shown = match mismatch {
@@ -128,7 +119,7 @@ impl<'a> Subtyping<'a> {
             Mismatch::NotAccepted(projected) => [None, Some(projected)],
         };
         [0, 1].map(|side| {
-            let before = arrival.map(|arrival| arrival.transitions[side]);
+            let before = arrival.map(|arrival| arrival[side]);
             let transition = shown[side].or(states[side].transitions.first()).or(before);
             transition.map_or(self.headers[side], |it| it.location)
         })
@@ -189,15 +180,14 @@ impl<'a> Subtyping<'a> {
             .help(help)
     }
 
-    fn path_to(&self, names: &Names, pairs: &Pairs<'_>, at: usize) -> String {
-        let arrivals = std::iter::successors(pairs[at], |arrival| pairs[arrival.from]);
-        let step = |Arrival { from, transitions: [taken, _] }: Arrival<'_>| {
-            let [state, _] = self.states(*pairs.get_index(from)?.0);
+    fn path_to(&self, names: &Names, pairs: &Pairs<'_>, pair: [usize; 2]) -> String {
+        let step = |(&from, &[taken, _]): (&[usize; 2], &[&LocalTransition; 2])| {
+            let [state, _] = self.states(from);
             let preposition = if state.kind == StateKind::Send { "to" } else { "from" };
             let peer = self.peer_name(taken);
-            Some(format!("`{} {preposition} {peer}`", quoted(names, taken)))
+            format!("`{} {preposition} {peer}`", quoted(names, taken))
         };
-        match prose::last_steps(arrivals.filter_map(step), SHOWN_MESSAGES, ", ") {
+        match prose::last_steps(pairs.path_back(&pair).map(step), SHOWN_MESSAGES, ", ") {
             steps if steps.is_empty() => format!("this is the first step of `{}`", self.local.role),
             steps => format!("`{}` comes here after {steps}", self.local.role),
         }

@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use super::subtyping::{Mismatch, PAIR_COST, compare};
+use super::subtyping::{Mismatch, PAIR_COST, Pairs, compare};
 use super::{LocalTransition, LocalType, Session, StateKind};
 use crate::diagnostics::prose;
 use crate::limits::{Limit, Meter};
@@ -118,10 +118,6 @@ struct Comparison<'a> {
     meter: Meter,
 }
 
-/// For each pair of states, the pair before it and the transition of the second machine from there.
-type Pairs<'a> =
-    IndexMap<[usize; 2], Option<(usize, StateKind, &'a LocalTransition)>, FxBuildHasher>;
-
 impl Comparison<'_> {
     /// Why `own` is no subtype of `due`, if it is none. `describe` puts a pair of states into words.
     fn misfit(
@@ -135,9 +131,8 @@ impl Comparison<'_> {
         if due.is_reliable && !own.is_reliable {
             return as_a_whole("may crash, but the protocol now needs it to be reliable");
         }
-        let mut pairs: Pairs<'_> = [([0, 0], None)].into_iter().collect();
-        for at in 0.. {
-            let (&pair, &arrival) = pairs.get_index(at)?;
+        let mut pairs = Pairs::new([[0, 0]]);
+        while let Some(pair) = pairs.visit() {
             let states = [&own.states[pair[0]], &due.states[pair[1]]];
             let width = states[0].transitions.len() + states[1].transitions.len();
             if self.meter.spend(Limit::ProjectionSteps, PAIR_COST + width).is_err() {
@@ -153,15 +148,15 @@ impl Comparison<'_> {
                 ),
                 None => {
                     for transitions in shared {
-                        let arrival = (at, states[1].kind, transitions[1]);
-                        pairs.entry(transitions.map(|it| it.next)).or_insert(Some(arrival));
+                        pairs.follow(transitions, transitions.map(|it| it.next));
                     }
                     continue;
                 }
             };
-            let statement = statement.or(states[1].transitions.first()).or(arrival.map(|it| it.2));
+            let arrival = pairs.path_back(&pair).next().map(|(_, taken)| taken[1]);
+            let statement = statement.or(states[1].transitions.first()).or(arrival);
             let location = statement.map(|transition| transition.location);
-            return Some(Misfit { reason, location, path: self.path(&pairs, at) });
+            return Some(Misfit { reason, location, path: self.path(due, &pairs, pair) });
         }
         None
     }
@@ -198,14 +193,13 @@ impl Comparison<'_> {
         }
     }
 
-    fn path(&self, pairs: &Pairs<'_>, at: usize) -> Vec<Passage> {
-        let arrivals = std::iter::successors(pairs[at], |&(before, ..)| pairs[before]);
-        let passage = |(_, kind, transition): (_, _, &LocalTransition)| Passage {
-            is_sent: kind == StateKind::Send,
+    fn path(&self, due: &LocalType, pairs: &Pairs<'_>, pair: [usize; 2]) -> Vec<Passage> {
+        let passage = |(from, [_, transition]): (&[usize; 2], &[&LocalTransition; 2])| Passage {
+            is_sent: due.states[from[1]].kind == StateKind::Send,
             peer: self.roles[transition.peer].to_owned(),
             label: self.names.text(transition.message.label).to_owned(),
         };
-        let mut path = Vec::from_iter(arrivals.map(passage));
+        let mut path = Vec::from_iter(pairs.path_back(&pair).map(passage));
         path.reverse();
         path
     }

@@ -1,9 +1,9 @@
 //! Finds the two runs behind a conflict, which look the same to the role until it must act.
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::{Conflict, Difference, Move, Next, Side};
+use crate::digraph::{BreadthFirstSearch, shortest_path};
 use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 
@@ -23,12 +23,9 @@ pub(crate) struct Witnesses<'a> {
     graph: &'a Graph,
     /// Of this graph alone.
     meter: Meter,
-    /// For each role, the last move of a shortest run to each node at which it can be alive.
-    arrivals: FxHashMap<RoleId, Vec<Option<Move>>>,
+    /// For each role, a shortest run to each node at which it can be alive.
+    lead_ins: FxHashMap<RoleId, BreadthFirstSearch<NodeId, Move>>,
 }
-
-/// The pair of nodes before this one, and the move of either run from there.
-type Link = Option<(usize, [Option<Move>; 2])>;
 
 impl<'a> Witnesses<'a> {
     pub(crate) fn new(graph: &'a Graph, of_the_file: &Meter) -> Self {
@@ -36,7 +33,7 @@ impl<'a> Witnesses<'a> {
         // What a graph may take is gone for the others, so that many cannot add up to a long wait.
         let _ = of_the_file.spend(Limit::WitnessSteps, share);
         let meter = Meter::capped(Limit::WitnessSteps, share + 4 * graph.size());
-        Self { graph, meter, arrivals: FxHashMap::default() }
+        Self { graph, meter, lead_ins: FxHashMap::default() }
     }
 
     /// `None` once its steps are spent, so that many errors cannot add up to a long wait.
@@ -45,15 +42,15 @@ impl<'a> Witnesses<'a> {
         conflict.sides.iter().all(|side| !side.branch.involves(role)).then_some(())?;
         let mut runs = self.runs(role, &conflict.sides)?;
         for (run, side) in runs.iter_mut().zip(&conflict.sides) {
-            run.push((conflict.choice, side.branch));
-            run.reverse();
+            run.insert(0, (conflict.choice, side.branch));
         }
-        if !self.arrivals.contains_key(&role) {
-            self.meter.spend(Limit::WitnessSteps, self.graph.size()).ok()?;
-            self.arrivals.insert(role, arrivals(self.graph, role));
+        let graph = self.graph;
+        if !self.lead_ins.contains_key(&role) {
+            self.meter.spend(Limit::WitnessSteps, graph.size()).ok()?;
+            let successors = |node| moves(graph, node, graph.edges_alive(node, role));
+            self.lead_ins.insert(role, BreadthFirstSearch::complete([graph.start], successors));
         }
-        let before = |node: NodeId| self.arrivals[&role][node.index()];
-        let lead_in = std::iter::successors(before(conflict.choice), |&(node, _)| before(node));
+        let lead_in = self.lead_ins[&role].path_back(&conflict.choice).map(|(_, &taken)| taken);
         Some(Witness { lead_in: lead_in.take(LEAD_IN + 1).collect(), runs })
     }
 
@@ -80,17 +77,12 @@ impl<'a> Witnesses<'a> {
     /// Searches pairs of nodes: a run moves alone where the role has no part, else both do.
     fn runs(&mut self, role: RoleId, sides: &[Side; 2]) -> Option<[Vec<Move>; 2]> {
         let graph = self.graph;
-        let start = sides.map(|side| side.branch.next);
-        let mut pairs: IndexMap<[NodeId; 2], Link, FxBuildHasher> = IndexMap::default();
-        pairs.insert(start, None);
-        for at in 0.. {
-            let (&nodes, _) = pairs.get_index(at)?;
+        let mut pairs = BreadthFirstSearch::new([sides.map(|side| side.branch.next)]);
+        while let Some(nodes) = pairs.visit() {
             let arrived = [0, 1].map(|run| is_goal(graph, &sides[run], nodes[run]));
             if arrived == [true; 2] {
-                let links = || std::iter::successors(pairs[at], |&(before, _)| pairs[before]);
-                return Some(
-                    [0, 1].map(|run| links().filter_map(|(_, moves)| moves[run]).collect()),
-                );
+                let path: Vec<[Option<Move>; 2]> = pairs.path_to(&nodes);
+                return Some([0, 1].map(|run| path.iter().filter_map(|it| it[run]).collect()));
             }
             if nodes.iter().any(|&node| graph[node].flaw == Flaw::Shape) {
                 continue;
@@ -110,7 +102,7 @@ impl<'a> Witnesses<'a> {
             };
             for moves in moves {
                 let next = [0, 1].map(|run| moves[run].map_or(nodes[run], |(_, edge)| edge.next));
-                pairs.entry(next).or_insert(Some((at, moves)));
+                pairs.follow(moves, next);
             }
         }
         None
@@ -134,18 +126,14 @@ fn alike(graph: &Graph, role: RoleId, nodes: [NodeId; 2]) -> Vec<[Option<Move>; 
     graph.edges_of(nodes[0], role).filter_map(both).collect()
 }
 
-fn arrivals(graph: &Graph, role: RoleId) -> Vec<Option<Move>> {
-    let mut arrivals = vec![None; graph.nodes.len()];
-    let mut queue = std::collections::VecDeque::from([graph.start]);
-    while let Some(node) = queue.pop_front() {
-        for &edge in graph.edges_alive(node, role).filter(|_| graph[node].flaw != Flaw::Shape) {
-            if edge.next != graph.start && arrivals[edge.next.index()].is_none() {
-                arrivals[edge.next.index()] = Some((node, edge));
-                queue.push_back(edge.next);
-            }
-        }
-    }
-    arrivals
+/// `edges` of `node` as a search follows them. Nothing is known past a malformed node.
+fn moves<'a>(
+    graph: &Graph,
+    node: NodeId,
+    edges: impl Iterator<Item = &'a Edge>,
+) -> impl Iterator<Item = (Move, NodeId)> {
+    let is_well_formed = graph[node].flaw != Flaw::Shape;
+    edges.filter(move |_| is_well_formed).map(move |&edge| ((node, edge), edge.next))
 }
 
 /// A shortest path from `start` to a goal, through the edges that `edges` gives.
@@ -155,17 +143,6 @@ pub(crate) fn path<'a, I: Iterator<Item = &'a Edge>>(
     is_goal: impl Fn(NodeId) -> bool,
     edges: impl Fn(NodeId) -> I,
 ) -> Option<Vec<Move>> {
-    let mut arrivals = IndexMap::<NodeId, Option<Move>, FxBuildHasher>::from_iter([(start, None)]);
-    for at in 0.. {
-        let (&node, &arrival) = arrivals.get_index(at)?;
-        if is_goal(node) {
-            let mut path = Vec::from_iter(std::iter::successors(arrival, |it| arrivals[&it.0]));
-            path.reverse();
-            return Some(path);
-        }
-        for &edge in edges(node).filter(|_| graph[node].flaw != Flaw::Shape) {
-            arrivals.entry(edge.next).or_insert(Some((node, edge)));
-        }
-    }
-    None
+    let found = shortest_path(start, |node| moves(graph, node, edges(node)), |&node| is_goal(node));
+    found.map(|(path, _)| path)
 }

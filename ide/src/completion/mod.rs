@@ -10,7 +10,7 @@ use std::collections::HashSet;
 
 use mpst_analysis::Analysis;
 use mpst_syntax::ast::{DeclarationKind, Role};
-use mpst_syntax::{Span, TokenKind, Tree};
+use mpst_syntax::{Span, TokenKind, Tree, lines};
 
 use crate::cursor::Cursor;
 use crate::{own_role, root};
@@ -169,6 +169,6 @@ impl Completer<'_, '_> {
     fn is_mid_statement(&self) -> bool {
         let rest =
             self.tree.text()[self.cursor.word.end as usize..].trim_start_matches([' ', '\t']);
-        !(rest.is_empty() || rest.starts_with(['\n', '\r', '}', '/']))
+        !(rest.is_empty() || rest.starts_with(lines::ENDS) || rest.starts_with(['}', '/']))
     }
 }

@@ -5,7 +5,7 @@ mod families;
 use mpst_analysis::{Analysis, CRASH, FileId, Location, NameKind};
 use mpst_syntax::ast::DeclarationKind::Type;
 use mpst_syntax::ast::{Connection, Item, Protocol, Role, StatementKind, Transfer};
-use mpst_syntax::{Span, Tree};
+use mpst_syntax::{Span, Tree, lines};
 
 use crate::waits::{MAX_LISTED, expectation, list};
 use crate::{callee, comments, name_in_body, projections, protocol_at, root};
@@ -93,7 +93,7 @@ fn declaration(analysis: &Analysis, name: Location) -> Option<Vec<Part>> {
 }
 
 fn code(text: &str) -> Part {
-    let lines: Vec<&str> = text.lines().flat_map(|line| line.split('\r')).collect();
+    let lines: Vec<&str> = lines::split(text.trim_end_matches(lines::ENDS)).collect();
     Part::Code(match lines.split_at_checked(MAX_LINES) {
         Some((shown, rest)) if rest.len() > 1 => {
             format!("{}\n// … {} more lines", shown.join("\n"), rest.len())

@@ -12,6 +12,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{Context, Edge, Graph, NodeId, Position, RoleId};
+use crate::digraph::BreadthFirstSearch;
 use crate::limits::Limit;
 use flow::{Action, Flow, Pair, Verb, pair};
 pub(crate) use open::OpenConnections;
@@ -22,30 +23,35 @@ pub(super) struct Connections {
     /// `disconnect`, that one no longer counts.
     is_connected: Vec<Vec<bool>>,
     /// The messages after which one of their roles has none, before anything else is sent.
-    farewells: FxHashSet<(RoleId, Position)>,
+    last_messages: FxHashSet<(RoleId, Position)>,
 }
 
 /// What has become of one connection on the way to a statement.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct State {
     is_open: bool,
     /// For each end of the pair.
     has_crashed: [bool; 2],
 }
 
-/// A statement as one path comes to it.
-#[derive(Clone, Copy)]
-struct Visit {
-    at: Position,
-    state: State,
-    /// The index of the visit before it.
-    before: Option<usize>,
-    /// The latest `connect` or `disconnect` of the pair on that path.
-    changed_at: Option<Position>,
+/// A statement, and the state of the connection as one path comes to it.
+type Visit = (Position, State);
+
+/// The shortest path to each visit. An edge holds the latest statement on the path that opened or
+/// closed the connection.
+type Paths = BreadthFirstSearch<Visit, Option<Position>>;
+
+/// What one statement does to a connection.
+struct Effect {
+    after: State,
+    /// Whether the statement opens or closes the connection.
+    is_set: bool,
+    /// The statement's action, if the connection does not allow it.
+    forbidden: Option<Action>,
 }
 
 impl State {
-    /// One of eight.
+    /// A different bit for each of the eight states.
     fn bit(self) -> u8 {
         let [one, other] = self.has_crashed.map(u8::from);
         1 << (u8::from(self.is_open) + 2 * one + 4 * other)
@@ -61,6 +67,24 @@ impl State {
             Verb::Closes => self.is_open || is_broken,
             Verb::Crashes => true,
         }
+    }
+
+    fn apply(self, action: Option<Action>, ends: Pair) -> Effect {
+        let (mut after, mut is_set, mut forbidden) = (self, false, None);
+        match action {
+            Some(Action { verb: Verb::Crashes, roles: [crashed, _], .. }) => {
+                (0..2).for_each(|end| after.has_crashed[end] |= ends[end] == crashed);
+            }
+            Some(action) if pair(action.roles) == ends => {
+                forbidden = (!self.allows(action, ends)).then_some(action);
+                // One missing `connect` is one error, however many messages follow.
+                if action.verb != Verb::Uses || forbidden.is_some() {
+                    (after.is_open, is_set) = (action.verb != Verb::Closes, true);
+                }
+            }
+            _ => {}
+        }
+        Effect { after, is_set, forbidden }
     }
 }
 
@@ -82,9 +106,13 @@ pub(crate) fn check(context: &mut Context<'_>, graph: &mut Graph) -> Result<(), 
     let mut is_connected =
         Vec::from_iter(untouched.iter().map(|&count| vec![!is_explicit && count > 0; slots]));
     for ends in pairs {
-        follow(context, &flow, ends, &mut is_connected)?;
+        let state = State { is_open: !is_explicit && ends[0] != ends[1], has_crashed: [false; 2] };
+        let start = (flow.start_of(0), state);
+        if !follow(&flow, ends, start, &mut is_connected) {
+            report_faults(context, &flow, ends, start)?;
+        }
     }
-    let mut farewells = FxHashSet::default();
+    let mut last_messages = FxHashSet::default();
     for edge in graph.exchanges().flat_map(|node| graph.edges(node)) {
         for at in flow.silence_after(edge.origin) {
             context.meter.spend(Limit::ProjectionSteps, 1)?;
@@ -92,53 +120,50 @@ pub(crate) fn check(context: &mut Context<'_>, graph: &mut Graph) -> Result<(), 
                 is_connected.get(role as usize).is_some_and(|it| !it[graph.slot(at)])
             };
             let roles = [edge.sender, edge.receiver].into_iter();
-            farewells.extend(roles.filter(is_free).map(|role| (role, edge.origin)));
+            last_messages.extend(roles.filter(is_free).map(|role| (role, edge.origin)));
         }
     }
-    graph.connections = Some(Arc::new(Connections { is_connected, farewells }));
+    graph.connections = Some(Arc::new(Connections { is_connected, last_messages }));
     Ok(())
 }
 
-/// Follows one connection breadth first, so that each fault is told with a shortest path.
-fn follow(
+/// Marks where one connection can be open, and says whether every use of it is allowed. This runs
+/// for every pair of roles, so it keeps no paths.
+fn follow(flow: &Flow<'_>, ends: Pair, start: Visit, is_connected: &mut [Vec<bool>]) -> bool {
+    let mut seen = vec![0; flow.graph.node_of_slot.len()];
+    let (mut pending, mut is_sound) = (vec![start], true);
+    while let Some((at, state)) = pending.pop() {
+        let slot = flow.graph.slot(at);
+        if seen[slot] & state.bit() != 0 {
+            continue;
+        }
+        seen[slot] |= state.bit();
+        let Effect { after, forbidden, .. } = state.apply(flow.action(at), ends);
+        is_sound &= forbidden.is_none();
+        for role in ends {
+            is_connected[role as usize][slot] |= state.is_open && after.is_open;
+        }
+        pending.extend(flow.successors(at).into_iter().map(|next| (next, after)));
+    }
+    is_sound
+}
+
+/// Reports each wrong use of one connection, with a shortest path to it.
+fn report_faults(
     context: &mut Context<'_>,
     flow: &Flow<'_>,
     ends: Pair,
-    is_connected: &mut [Vec<bool>],
+    start: Visit,
 ) -> Result<(), Limit> {
-    let graph = flow.graph;
-    let is_open = !flow.is_explicit() && ends[0] != ends[1];
-    let state = State { is_open, has_crashed: [false; 2] };
-    let mut visits = vec![Visit { at: flow.start_of(0), state, before: None, changed_at: None }];
-    let mut seen = vec![0; graph.node_of_slot.len()];
-    seen[graph.slot(visits[0].at)] = state.bit();
-    for index in 0.. {
-        let Some(&Visit { at, mut state, mut changed_at, .. }) = visits.get(index) else { break };
-        let mut counts_as_open = state.is_open;
-        match flow.action(at) {
-            Some(Action { verb: Verb::Crashes, roles: [crashed, _], .. }) => {
-                (0..2).for_each(|end| state.has_crashed[end] |= ends[end] == crashed);
-            }
-            Some(action) if pair(action.roles) == ends => {
-                let is_allowed = state.allows(action, ends);
-                if !is_allowed {
-                    report::report(context, flow, action, &visits[..=index])?;
-                }
-                // One missing `connect` is one error, however many messages follow.
-                if action.verb != Verb::Uses || !is_allowed {
-                    (state.is_open, changed_at) = (action.verb != Verb::Closes, Some(at));
-                }
-                counts_as_open &= state.is_open;
-            }
-            _ => {}
+    let mut paths = Paths::new([start]);
+    while let Some(visit @ (at, state)) = paths.visit() {
+        let changed_at = paths.path_back(&visit).next().and_then(|(_, &changed_at)| changed_at);
+        let Effect { after, is_set, forbidden } = state.apply(flow.action(at), ends);
+        if let Some(action) = forbidden {
+            report::report(context, flow, action, visit, changed_at, &paths)?;
         }
-        ends.iter().for_each(|&role| is_connected[role as usize][graph.slot(at)] |= counts_as_open);
         for next in flow.successors(at) {
-            let states = &mut seen[graph.slot(next)];
-            if *states & state.bit() == 0 {
-                *states |= state.bit();
-                visits.push(Visit { at: next, state, before: Some(index), changed_at });
-            }
+            paths.follow(if is_set { Some(at) } else { changed_at }, (next, after));
         }
     }
     Ok(())
@@ -164,7 +189,7 @@ impl Graph {
 
     /// Whether `role` may be left waiting after `edge`, which it has a part in.
     pub(crate) fn may_leave_after(&self, role: RoleId, edge: &Edge) -> bool {
-        let is_free = |it: &Connections| it.farewells.contains(&(role, edge.origin));
+        let is_free = |it: &Connections| it.last_messages.contains(&(role, edge.origin));
         self.is_passive[role as usize] || self.connections.as_deref().is_some_and(is_free)
     }
 }

@@ -1,9 +1,9 @@
 //! The connections that are open at one point, for a fix that writes new statements there.
 
-use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::flow::{Flow, Pair, Verb, pair};
+use crate::digraph::shortest_path;
 use crate::graph::{Graph, Position, RoleId};
 use crate::resolve::Program;
 
@@ -21,19 +21,10 @@ impl OpenConnections {
             return Self::default();
         }
         let flow = Flow::new(program, graph);
-        let mut arrivals = IndexMap::from([(flow.start_of(0), None)]);
-        for index in 0.. {
-            let Some((&at, _)) = arrivals.get_index(index).filter(|it| *it.0 != goal) else {
-                break;
-            };
-            flow.successors(at)
-                .into_iter()
-                .for_each(|next| _ = arrivals.entry(next).or_insert(Some(at)));
-        }
-        let before = |at: &Position| *arrivals.get(at)?;
-        let path = Vec::from_iter(std::iter::successors(before(&goal), before));
+        let successors = |at| flow.successors(at).into_iter().map(move |next| (at, next));
+        let path = shortest_path(flow.start_of(0), successors, |&at| at == goal);
         let mut open = Self { start_closed: flow.is_explicit(), ..Self::default() };
-        path.into_iter().rev().for_each(|at| open.pass(&flow, at));
+        path.into_iter().flat_map(|(path, _)| path).for_each(|at| open.pass(&flow, at));
         open
     }
 

@@ -1,9 +1,9 @@
 //! The words for `wrong-connection`.
 
-use super::Visit;
 use super::flow::{Action, Flow, Verb};
+use super::{Paths, Visit};
 use crate::diagnostics::prose;
-use crate::graph::Context;
+use crate::graph::{Context, Position};
 use crate::limits::Limit;
 use crate::{Code, Diagnostic, Location};
 
@@ -12,25 +12,28 @@ const TOLD: usize = 8;
 /// How many are searched for those, so that many faults cannot add up to a long wait.
 const SEARCHED: usize = 200;
 
-/// `action` is not allowed at the last of `visits`.
+/// Reports that `action` is not allowed at `visit`. The connection was last opened or closed at
+/// `changed_at`.
 pub(super) fn report(
     context: &mut Context<'_>,
     flow: &Flow<'_>,
     action: Action,
-    visits: &[Visit],
+    visit @ (at, _): Visit,
+    changed_at: Option<Position>,
+    paths: &Paths,
 ) -> Result<(), Limit> {
-    let (&Flow { program, graph, .. }, visit) = (flow, visits[visits.len() - 1]);
-    if !context.reporter.is_new(Code::WrongConnection, graph.cause(program, visit.at)) {
+    let &Flow { program, graph, .. } = flow;
+    if !context.reporter.is_new(Code::WrongConnection, graph.cause(program, at)) {
         return Ok(());
     }
-    let name = |role| prose::clipped([graph.name_at(program, visit.at, role)], prose::QUOTED);
+    let name = |role| prose::clipped([graph.name_at(program, at, role)], prose::QUOTED);
     let label_of = |it: Action| prose::clipped([context.names.label(it.label)], prose::QUOTED);
     let [one, other] = action.roles.map(name);
     let (message, label, help) = match action.verb {
         Verb::Opens => (
             format!("`{one}` connects to `{other}`, but they are connected already"),
             "this opens an open connection",
-            match visit.changed_at {
+            match changed_at {
                 None => "mark the protocol `explicit`, so that connections start closed".to_owned(),
                 Some(_) => format!(
                     "close it first, with `disconnect {one} and {other};`, or send a plain message"
@@ -51,12 +54,11 @@ pub(super) fn report(
             format!("open it first, with `connect {one} to {other};`"),
         ),
     };
-    let (place, what) = cause(flow, visit);
-    let mut fault =
-        Diagnostic::new(Code::WrongConnection, graph.locate(program, visit.at).span, message)
-            .label(label)
-            .related(place, what)
-            .help(help);
+    let (place, what) = cause(flow, visit, changed_at);
+    let mut fault = Diagnostic::new(Code::WrongConnection, graph.locate(program, at).span, message)
+        .label(label)
+        .related(place, what)
+        .help(help);
     let statement = |earlier: Action| {
         let ([one, other], label) = (earlier.roles.map(name), label_of(earlier));
         match earlier.verb {
@@ -66,19 +68,23 @@ pub(super) fn report(
             Verb::Uses | Verb::Crashes => format!("`{label} from {one} to {other}`"),
         }
     };
-    let earlier = std::iter::successors(visit.before, |&index| visits[index].before);
-    let actions = earlier.take(SEARCHED).filter_map(|index| flow.action(visits[index].at));
+    let actions =
+        paths.path_back(&visit).take(SEARCHED).filter_map(|(&(at, _), _)| flow.action(at));
     let path = prose::last_steps(actions.map(statement), TOLD, ", ");
     fault.notes.extend((!path.is_empty()).then(|| format!("this happens after {path}")));
-    context.reporter.add(graph.instance(visit.at).route, fault)
+    context.reporter.add(graph.instance(at).route, fault)
 }
 
-/// Where the connection became what it is at `visit`.
-fn cause(flow: &Flow<'_>, visit: Visit) -> (Location, &'static str) {
-    let (&Flow { program, graph, .. }, is_open) = (flow, visit.state.is_open);
+/// Where the connection became what it is at a visit.
+fn cause(
+    flow: &Flow<'_>,
+    (here, state): Visit,
+    changed_at: Option<Position>,
+) -> (Location, &'static str) {
+    let (&Flow { program, graph, .. }, is_open) = (flow, state.is_open);
     let header = program.name_location(graph.entry());
-    match (visit.changed_at, program.syntax(graph.entry()).explicit) {
-        (Some(at), _) if at == visit.at => {
+    match (changed_at, program.syntax(graph.entry()).explicit) {
+        (Some(at), _) if at == here => {
             (graph.locate(program, at), "the same statement has run before")
         }
         (Some(at), _) if is_open => (graph.locate(program, at), "it is open from here on"),
