@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::diagnostics::directives;
 use crate::graph::crashes;
 use crate::limits::{Limit, Meter};
-use crate::passes::{Checked, Passes, add_sizes, is_entry};
+use crate::passes::{PassResults, Passes, add_sizes, is_entry};
 use crate::projection::{self, Entry, Session, print};
 use crate::resolve::interner::Names;
 use crate::resolve::recorded_imports::{self, Recorder, Recording};
@@ -25,8 +25,10 @@ pub struct Analysis {
     pub(crate) names: Names,
     pub(crate) entries: Vec<Entry>,
     pub(crate) locals: Locals,
+    /// The diagnostics that need no long search.
     early: Vec<Diagnostic>,
-    /// All diagnostics, where a system needs a longer search than `early` had time for.
+    /// All diagnostics, worked out on first use. `None` if `early` has them all, because no system
+    /// needs a longer search.
     late: Option<OnceLock<Vec<Diagnostic>>>,
     pub(crate) options: Options,
     pub(crate) imports: Recording,
@@ -34,12 +36,13 @@ pub struct Analysis {
     pub(crate) advisor: Option<Advisor>,
     /// The same file at the sizes that were last asked for.
     pub(crate) latest_resized: Mutex<Option<Arc<Self>>>,
-    /// The work that it took, about one for each byte and each step.
+    /// How much work the analysis took, at about one unit for each byte and each step.
     pub(crate) cost: usize,
     /// The size of its graphs and machines.
     pub(crate) built: usize,
     pub(crate) assumes_reliable: bool,
-    /// Whether diagnostics were dropped, so that no fix can be shown to add none.
+    /// Whether some diagnostics were dropped. No fix is offered then, since it cannot be shown to
+    /// add no fault.
     pub(crate) is_partial: bool,
     pub(crate) crashing: OnceLock<Crashing>,
     separator: OnceLock<String>,
@@ -59,15 +62,16 @@ impl Analysis {
             is_classic && (options.assume_reliable || directives.assume_reliable.is_some());
         let passes =
             Passes { source: &source, importer: &recorder, meter: &meter, assumes_reliable };
-        let Checked { program, names, entries, locals, diagnostics: mut early, is_partial } =
+        let PassResults { program, names, entries, locals, diagnostics: mut early, is_partial } =
             passes.run(&options.sizes);
         let explored = explore(&program, &locals, &names, Depth::Quick, &mut early);
         let late = (!explored).then(OnceLock::new);
         let is_used = directives.silence(&mut early);
-        let is_whole = !is_partial
+        let has_all_warnings = !is_partial
             && program.tree(FileId::ROOT).errors().is_empty()
             && options.sizes.is_empty();
-        let is_known = |code| is_whole && (late.is_none() || code != Code::UnverifiedSystem);
+        let is_known =
+            |code| has_all_warnings && (late.is_none() || code != Code::UnverifiedSystem);
         early.extend(
             directives.faults(&is_used, is_classic, is_known).take(Limit::Diagnostics.amount()),
         );
@@ -245,8 +249,9 @@ impl Analysis {
         self.locals.incomplete.iter().map(String::as_str).filter(|name| !name.is_empty())
     }
 
-    /// Says so if the projections are too large to write out with their names. No method then gives
-    /// any. This is not among the diagnostics, since checking does not need them written out.
+    /// The error to show if the projections are too large to write out with their names, in which
+    /// case no method returns any. It is not among the diagnostics, since a check does not write
+    /// them out.
     pub fn output_limit(&self) -> Option<&Diagnostic> {
         let Self { program, names, .. } = self;
         let meter = Meter::default();
@@ -278,8 +283,8 @@ impl Analysis {
     }
 }
 
-/// Adds the faults of the standalone systems, in place of the same at larger sizes. False if the
-/// search needs more `depth`.
+/// Adds the faults of the standalone systems at the least size. They replace the same faults found
+/// at larger sizes. False if the search needs more `depth`.
 fn explore(
     program: &Program,
     locals: &Locals,

@@ -1,4 +1,5 @@
-//! The one meter of work. Calls and merges can both grow exponentially.
+//! Limits on the work for one file. They are needed because calls and merges can both grow
+//! exponentially.
 //!
 //! Work is counted, not timed, so a file is too large on every machine or on none.
 
@@ -15,12 +16,12 @@ pub(crate) enum Limit {
     MachineSize,
     /// Nodes and branches visited while projecting.
     ProjectionSteps,
-    /// Bytes of the names that are made anew for each use: from `<…>` arguments, a module's name
-    /// or a local protocol's own role.
+    /// Bytes of the names that are built again for each use: those from `<…>` arguments, from a
+    /// module's name, or from a local protocol's own role.
     RepeatedNames,
     /// Bytes of all machines that are written out with their names.
     ExportSize,
-    /// Steps, turns of loops and members that families stand for, at all sizes together.
+    /// Steps, loop iterations and members that families expand to, at all sizes together.
     Expansion,
     /// Combinations of sizes for protocols that call each other.
     Sizes,

@@ -13,7 +13,7 @@ use crate::resolve::{Program, ProtocolId, Round};
 use crate::runs::local::{self, Depth, Locals};
 use crate::{Code, Diagnostic, FileId, ImportError, Importer, Sizes, Source};
 
-/// What a long search of a system at a later size costs, as many steps of an expansion.
+/// The cost of a long search of a system at a larger size, in the units of [`Limit::Expansion`].
 const SEARCH_COST: usize = Limit::Expansion.amount() / 16;
 
 /// What stays the same from one size to the next.
@@ -25,12 +25,12 @@ pub(crate) struct Passes<'a> {
 }
 
 /// What the passes find at one size.
-pub(crate) struct Checked {
+pub(crate) struct PassResults {
     pub(crate) program: Program,
     pub(crate) names: Names,
     pub(crate) entries: Vec<Entry>,
     pub(crate) locals: Locals,
-    /// All but those from the runs of the standalone systems.
+    /// Every diagnostic except those that exploring the standalone systems finds.
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// Whether diagnostics were dropped.
     pub(crate) is_partial: bool,
@@ -38,18 +38,18 @@ pub(crate) struct Checked {
 
 impl Passes<'_> {
     /// What the passes build at the least size, with the faults of every size.
-    pub(crate) fn run(&self, pinned: &Sizes) -> Checked {
-        let mut checked = self.all_rounds(pinned);
-        local::excuse_siblings(&checked.program, &mut checked.diagnostics);
-        if checked.has_stopped() && checked.program.has_sibling_files {
-            checked = self.without_siblings(pinned);
+    pub(crate) fn run(&self, pinned: &Sizes) -> PassResults {
+        let mut results = self.all_rounds(pinned);
+        local::excuse_siblings(&results.program, &mut results.diagnostics);
+        if results.has_stopped() && results.program.has_sibling_files {
+            results = self.without_siblings(pinned);
         }
-        checked.diagnostics.iter_mut().for_each(Diagnostic::finish_wording);
-        checked
+        results.diagnostics.iter_mut().for_each(Diagnostic::finish_wording);
+        results
     }
 
     /// The siblings may be what passed a limit, and the file must not fail because of them.
-    fn without_siblings(&self, pinned: &Sizes) -> Checked {
+    fn without_siblings(&self, pinned: &Sizes) -> PassResults {
         let (importer, meter) = (&WithoutSiblings(self.importer), &Meter::default());
         let mut alone = Passes { importer, meter, ..*self }.all_rounds(pinned);
         for fault in alone.diagnostics.iter_mut().filter(|it| it.code == Code::UnverifiedSystem) {
@@ -58,7 +58,7 @@ impl Passes<'_> {
         alone
     }
 
-    fn all_rounds(&self, pinned: &Sizes) -> Checked {
+    fn all_rounds(&self, pinned: &Sizes) -> PassResults {
         let mut first = self.round(Round::First(pinned));
         add_sizes(&first.program, 0, &mut first.diagnostics);
         let plan = Arc::clone(&first.program.plan);
@@ -86,7 +86,7 @@ impl Passes<'_> {
         first
     }
 
-    fn round(&self, round: Round<'_>) -> Checked {
+    fn round(&self, round: Round<'_>) -> PassResults {
         let (mut names, meter) = (Names::new(), self.meter);
         let program =
             Program::new(Arc::clone(self.source), self.importer, round, &mut names, meter);
@@ -97,11 +97,12 @@ impl Passes<'_> {
         let (entries, locals) = checked.unwrap_or_default();
         let Context { names, reporter, .. } = context;
         let diagnostics = is_partial.then(too_many).into_iter().chain(reporter.finish()).collect();
-        Checked { program, names, entries, locals, diagnostics, is_partial }
+        PassResults { program, names, entries, locals, diagnostics, is_partial }
     }
 
-    /// The faults of the standalone systems. Only at the first size can their search be put off.
-    fn explore(&self, later: &Checked) -> Vec<Diagnostic> {
+    /// The faults of the standalone systems at a larger size. They are searched in full at once,
+    /// because only the least size is kept for a later search.
+    fn explore(&self, later: &PassResults) -> Vec<Diagnostic> {
         let explore = |depth| local::explore(&later.locals.standalone, &later.names, depth);
         let full = || {
             // The next round reports the limit, if there is one.
@@ -120,13 +121,13 @@ impl Importer for WithoutSiblings<'_> {
     }
 }
 
-impl Checked {
+impl PassResults {
     fn has_stopped(&self) -> bool {
         self.diagnostics.iter().any(|it| it.code == Code::TooLarge)
     }
 }
 
-/// Adds the sizes of a round to each error that can depend on them.
+/// Records the sizes of a round in each error that can depend on them.
 pub(crate) fn add_sizes(program: &Program, round: usize, diagnostics: &mut [Diagnostic]) {
     use Code::*;
     let own = Vec::from_iter(program.own_protocols());
@@ -148,8 +149,8 @@ pub(crate) fn add_sizes(program: &Program, round: usize, diagnostics: &mut [Diag
 
 pub(crate) fn is_entry(program: &Program, id: ProtocolId) -> bool {
     let (definition, syntax) = (&program[id], program.syntax(id));
-    let is_whole = definition.body.is_some();
-    definition.file == FileId::ROOT && is_whole && !syntax.is_aux && syntax.local.is_none()
+    let has_body = definition.body.is_some();
+    definition.file == FileId::ROOT && has_body && !syntax.is_aux && syntax.local.is_none()
 }
 
 /// Fails only if there are too many diagnostics. Any other limit is reported where it is passed.

@@ -153,13 +153,14 @@ impl Directives {
         self.faults.push(fault);
     }
 
-    /// Drops the warnings that a comment allows, and says which comments did so.
+    /// Drops the warnings that comments allow, and returns for each `allow` whether it dropped any.
     pub(crate) fn silence(&self, diagnostics: &mut Vec<Diagnostic>) -> Vec<bool> {
         if self.allowed.is_empty() {
             return Vec::new();
         }
         diagnostics.sort_by_key(|found| (found.code, found.span.start));
-        // How many scopes begin at each diagnostic, less those that end there.
+        // For each diagnostic, the number of scopes that begin there minus the number that end
+        // there.
         let mut opened = vec![0; diagnostics.len() + 1];
         let is_used = self.allowed.iter().map(|&Allowed { code, scope, .. }| {
             let first_from =

@@ -14,7 +14,7 @@ pub(crate) struct Cause {
     pub(crate) part: u32,
 }
 
-/// How the analysed file came to a piece of code.
+/// How a piece of code is reached from the analysed file.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Route {
     /// The file that the code is in.

@@ -1,9 +1,11 @@
-//! The capped list of diagnostics. A fault can take two bytes to write and hundreds to explain.
+//! A list of diagnostics with a limit on its size. A fault can take two bytes to write and hundreds
+//! to explain, so a small file could otherwise fill the memory.
 
 use super::Diagnostic;
 use crate::limits::{Limit, Meter};
 
-/// A diagnostic counts once more for each so many bytes of its text, which may quote huge names.
+/// A diagnostic counts as one more for every this many bytes of text, since it may quote huge
+/// names.
 const LONG_TEXT: usize = 512;
 
 #[derive(Default)]
@@ -13,7 +15,8 @@ pub(crate) struct Sink {
 }
 
 impl Sink {
-    /// Keeps `fault`, unless there are too many. Then the rest of the work could show no more.
+    /// Keeps `fault`, or fails if there are too many. The check then stops, since it could report
+    /// nothing more.
     pub(crate) fn push(&mut self, fault: Diagnostic) -> Result<(), Limit> {
         let Diagnostic { message, label, related, notes, help, .. } = &fault;
         let texts = label.iter().chain(notes).chain(help).chain([message]);
@@ -28,7 +31,7 @@ impl Sink {
         &self.kept
     }
 
-    /// Hands over what it has kept. That still counts towards the cap.
+    /// Removes and returns the diagnostics. They still count towards the limit.
     pub(crate) fn take(&mut self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.kept)
     }

@@ -121,7 +121,8 @@ impl<'a> Lowering<'a, '_> {
         Ok(None)
     }
 
-    /// A local protocol waits for several roles in one choice, at any role but its own.
+    /// Whether a branch may start with a message from `first`. That is normally only the chooser,
+    /// but a local protocol can wait for several other roles in one choice.
     fn may_start_a_branch(&self, chooser: RoleId, first: RoleId) -> bool {
         let own = self.context.program[self.graph.entry()].own;
         first == chooser || own.is_some_and(|own| own != chooser && own != first)

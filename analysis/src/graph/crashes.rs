@@ -1,4 +1,4 @@
-//! Checks that `crash` stands where it must, and nowhere that it cannot.
+//! Checks that every crash branch that is needed is there, and that `crash` is not misused.
 
 use indexmap::{IndexMap, IndexSet};
 use mpst_syntax::Tree;

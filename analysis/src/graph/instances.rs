@@ -1,7 +1,8 @@
 //! Follows `rec`, `continue` and `do` to the next place where something is sent.
 //!
-//! Calls with the same arguments and the same continuation share one instance. That ties the knot
-//! of a recursive call, and keeps a protocol that is called from many branches from being copied.
+//! Calls with the same arguments and the same continuation share one instance. That turns a
+//! recursive call into a loop, and keeps a protocol that is called from many branches from being
+//! copied.
 
 use mpst_syntax::Span;
 
@@ -12,7 +13,7 @@ use crate::limits::Limit;
 use crate::resolve::body::{Call, RoleSlot, StepId, StepKind};
 use crate::{Code, Diagnostic, FileId, Location};
 
-/// What an instance costs beside its steps, as many statements.
+/// The fixed cost of an instance, counted in statements.
 const INSTANCE_COST: usize = 4;
 
 impl Lowering<'_, '_> {

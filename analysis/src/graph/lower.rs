@@ -12,7 +12,7 @@ use crate::resolve::body::{Step, StepId, StepKind, Template, TypeTemplate};
 use crate::resolve::interner::{Message, Payload, Symbol};
 use crate::{Code, Diagnostic, Location};
 
-/// What passing one argument or binding one type counts for among the repeated names, in bytes.
+/// How many bytes of [`Limit::RepeatedNames`] it costs to pass one argument or bind one type.
 pub(super) const ARGUMENT_SIZE: usize = 8;
 
 /// Where a position leads before anything is sent.
@@ -21,7 +21,7 @@ pub(super) enum Target {
     /// A message, a choice, or a step with an error.
     Step(Position),
     End,
-    /// Round and round, with no message.
+    /// A loop that sends no message.
     Nowhere,
 }
 
@@ -183,7 +183,7 @@ impl<'a> Lowering<'a, '_> {
             let next = self.node_at(Position { step: self.step(origin).next, ..origin })?;
             self.graph.edges.push(Edge { sender, receiver, message, next, origin });
         }
-        // Going on with the first branch meets faults in the order of the text.
+        // Take the first branch next, so that faults are found in the order of the text.
         self.pending[first_pending..].reverse();
         let known = exchanges.first().filter(|_| flaw != Flaw::Shape);
         let sender = known.map_or(NOBODY, |first| first.sender);
@@ -192,7 +192,7 @@ impl<'a> Lowering<'a, '_> {
         Ok(())
     }
 
-    /// The message at `origin`. A step with an error is one from nobody to nobody.
+    /// The message at `origin`. For a step with an error, sender and receiver are both `NOBODY`.
     pub(super) fn exchange(&mut self, origin: Position) -> Result<Exchange, Limit> {
         let (sender, receiver, template) = match &self.step(origin).kind {
             StepKind::Send { sender, receiver, message, .. } => (*sender, *receiver, message),

@@ -23,7 +23,7 @@ pub(crate) use lower::lower;
 /// A role, by its position in the header of the entry protocol.
 pub(crate) type RoleId = u32;
 
-/// The sender and the receiver at the end, and where an error hides them.
+/// Stands in for the sender and the receiver of the end node, and of a step with an error.
 const NOBODY: RoleId = RoleId::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -59,7 +59,7 @@ pub(crate) struct Instance {
     pub(crate) binding: Binding,
     /// Where its steps start in the tables that have an entry for each position.
     first_slot: usize,
-    /// The first way that was found to it.
+    /// The first route by which it was reached.
     pub(crate) route: Route,
 }
 
@@ -68,7 +68,7 @@ pub(crate) enum Flaw {
     None,
     /// Two branches share a label, but sender and receiver are known.
     Labels,
-    /// Nothing is known but where its branches lead.
+    /// The node is malformed. Only the targets of its branches are known.
     Shape,
 }
 
@@ -79,7 +79,8 @@ pub(crate) struct Node {
     edges: Range<u32>,
     /// Whether all branches go to one role.
     is_directed: bool,
-    /// A flawed node has had its error. Later checks look past it and invent no more from it.
+    /// The error of a flawed node has been reported. Later checks go on past it, and report nothing
+    /// that follows from it.
     pub(crate) flaw: Flaw,
     /// The message or the outermost `choice` that it comes from.
     pub(crate) origin: Position,
@@ -87,7 +88,7 @@ pub(crate) struct Node {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
-    /// That of its node, except where a local protocol waits for several roles.
+    /// The sender of its node, except where a local protocol waits for several roles.
     pub(crate) sender: RoleId,
     pub(crate) receiver: RoleId,
     pub(crate) message: Message,
@@ -100,7 +101,7 @@ impl Edge {
         self.sender == role || self.receiver == role
     }
 
-    /// What tells this edge from the others of a state of `role`: the other role, and the label.
+    /// The other role and the label, which together identify this edge in a state of `role`.
     pub(crate) fn key(&self, role: RoleId) -> (RoleId, Symbol) {
         (if self.sender == role { self.receiver } else { self.sender }, self.message.label)
     }
@@ -146,7 +147,8 @@ impl Graph {
             && self.instances.iter().all(|instance| !program[instance.binding.protocol].has_error)
     }
 
-    /// Whether its steps are copies, so that no statement of the text stands for just one.
+    /// Whether it comes from expanding families, `foreach` or `par`, so that one statement of the
+    /// text may stand for many steps.
     pub(crate) fn is_expanded(&self, program: &Program) -> bool {
         program[self.entry()].is_expanded
     }
@@ -181,12 +183,12 @@ impl Graph {
         self[node].flaw != Flaw::Shape && self.edges(node).iter().any(|edge| edge.involves(role))
     }
 
-    /// The edges that `role` has a part in, but for its own crash.
+    /// The edges that `role` has a part in, except its own crash.
     pub(crate) fn edges_of(&self, node: NodeId, role: RoleId) -> impl Iterator<Item = &Edge> {
         self.edges_alive(node, role).filter(move |edge| edge.involves(role))
     }
 
-    /// The edges that pass `role` by.
+    /// The edges that `role` has no part in.
     pub(crate) fn edges_without(
         &self,
         node: NodeId,

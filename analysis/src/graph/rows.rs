@@ -1,10 +1,12 @@
-//! Rows of single messages. With many roles, each passes most of them by, and does so in one step.
+//! Finds rows: sequences of messages with no choice between them. In a protocol with many roles,
+//! each role has no part in most of a row, and can skip that in one step.
 
 use super::{Flaw, Graph, NodeId, RoleId};
 
 #[derive(Clone)]
 pub(super) struct Rows {
-    /// For each node, the last of its row: the first that does not just lead to the next id.
+    /// For each node, the last node of its row. That is the first one that does not simply lead to
+    /// the node with the next id.
     ends: Vec<NodeId>,
     /// For each role, the single messages that it has a part in, in order.
     own: Vec<Vec<NodeId>>,

@@ -6,7 +6,8 @@ use crate::limits::Limit;
 use crate::resolve::body::StepKind;
 use crate::{Code, Diagnostic};
 
-/// How many branches are searched for one that a stray branch competes with.
+/// How many branches are searched for one that the chooser does start, to compare the wrong one
+/// with.
 const RIVALS: usize = 64;
 
 /// A branch whose `head` is a message or a choice of `first`.
@@ -46,7 +47,8 @@ impl Lowering<'_, '_> {
         })
     }
 
-    /// What the author has written, if it is that either of two messages may come first.
+    /// A note for the case that the author seems to mean "either of these two messages may come
+    /// first".
     fn contest(&self, own: &Exchange, rival: &Exchange) -> Option<String> {
         let name = |role| self.name_at(own.origin, role);
         let [ours, theirs] = [own, rival].map(|it| self.context.names.label(it.message.label));

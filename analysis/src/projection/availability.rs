@@ -14,7 +14,7 @@ use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 use crate::resolve::interner::Symbol;
 
-/// What following an edge costs beside the size of its set, in projection steps.
+/// The fixed cost of following an edge, in projection steps. Each blocked role adds one.
 const EDGE_COST: usize = 4;
 
 /// A sender and a label.
@@ -62,7 +62,8 @@ impl Availability<'_> {
         Ok(found)
     }
 
-    /// What must happen from `start` on for the message `key` to arrive, itself last, if it can.
+    /// The messages that must be sent from `start` on for the message `key` to arrive, ending with
+    /// that message. `None` if it cannot arrive.
     pub(crate) fn run_to(&self, start: NodeId, key: Key) -> Result<Option<Vec<Edge>>, Limit> {
         let sender = key.0;
         // A vertex is a node, and the index of one of the sets of blocked roles that reach it.

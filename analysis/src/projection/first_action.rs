@@ -98,9 +98,11 @@ impl<'a> FirstActions<'a> {
         }
         match self.marks[&node] {
             Some(first) => first,
-            // A back edge closes a loop. A role that may be left waits for whatever the loop brings.
+            // A back edge closes a loop. A role that may be left waiting simply waits for its next
+            // message from the loop.
             None if self.graph.may_leave(self.role) => FirstAction::new(Next::IsLeftOut, node),
-            // If any other role can act from the loop, the node that offers both reports that.
+            // Any other role is left out of the loop. If it acts in another branch, the choice
+            // between the two reports the conflict.
             None => FirstAction::new(Next::IsLeftOut, NodeId::END),
         }
     }
@@ -140,8 +142,9 @@ impl<'a> FirstActions<'a> {
         merged
     }
 
-    /// Which of two first actions speaks for both. A conflict is mended by telling the role, so a
-    /// receive is the best guess at what the choices further out will meet.
+    /// Of two first actions, the one with the greater weight stands for both. A conflict is mended
+    /// by sending the role a message, so a receive is the best guess at what the outer choices will
+    /// see.
     pub(super) fn weight(&self, next: Next) -> u8 {
         match next {
             Next::Unknown => 0,
@@ -158,7 +161,8 @@ impl<'a> FirstActions<'a> {
         sides: [FirstAction; 2],
         may_be_left: bool,
     ) -> Option<[Next; 2]> {
-        // A wait that is excused further on, with no connection, is not excused here.
+        // A role may be allowed to wait for ever further on, where it has no connection, and still
+        // not be allowed to here.
         let at_worst = |side: FirstAction| match side.next {
             Next::Acts(_) if side.may_miss_its_turn && !side.is_doubtful && !may_be_left => {
                 Next::Ends
@@ -169,8 +173,9 @@ impl<'a> FirstActions<'a> {
         views.into_iter().find(|&[one, other]| !self.agree(one, other, may_be_left))
     }
 
-    /// Whether the role can do both without knowing which is due. Waits may differ in senders and
-    /// labels, and a role that may be left may wait in vain.
+    /// Whether the role can behave correctly without knowing which of the two is due. Two waits
+    /// agree even if their senders and labels differ, and a role that may be left waiting need not
+    /// get a message at all.
     fn agree(&self, one: Next, other: Next, may_be_left: bool) -> bool {
         let waits = |node: NodeId| self.graph[node].sender != self.role;
         match (one, other) {

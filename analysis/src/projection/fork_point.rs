@@ -20,7 +20,7 @@ pub(super) enum Arrival {
 /// The shortest paths into one state. The vertex `None` stands for the state before it.
 type Forest = BreadthFirstSearch<Option<NodeId>, Move>;
 
-/// Hash maps make a step here dearer than one of the subset construction.
+/// A step here uses hash maps, so it costs this many steps of the subset construction.
 const STEP_COST: usize = 8;
 
 #[derive(Default)]

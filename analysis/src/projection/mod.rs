@@ -109,8 +109,8 @@ pub(crate) enum ConflictKind {
     Differs,
     /// The role waits for two senders. Where `due` is to be read, it could read `rival` in its place.
     Race { due: Edge, rival: Edge },
-    /// A passive role would act on a crash, though it may not be needed. The choice is the one that
-    /// has the crash branch, which is the first side.
+    /// A passive role would react to a crash even in a run that does not need it. The conflict's
+    /// choice is the one with the crash branch, and that branch is the first side.
     ActsUnneeded,
 }
 
@@ -162,7 +162,7 @@ fn project(context: &mut Context<'_>, graph: &Graph) -> Result<Projection, Limit
     outcome.and(reported).map(|()| Projection { machines, conflicts })
 }
 
-/// The machine of one role, and the choices that leave it in the dark.
+/// The machine of one role, and the choices that it would need to see but cannot.
 pub(crate) fn project_role(
     graph: &Graph,
     role: RoleId,

@@ -1,4 +1,5 @@
-//! A role that waits for several senders takes what comes first. That must be what is due.
+//! Finds races. A role that waits for several senders takes the first message to arrive, so that
+//! must never be one that is meant for later.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};

@@ -13,7 +13,7 @@ use super::{
 use crate::graph::{Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 
-/// The caller pays for one walk of the graph.
+/// Builds the machine of one role. The caller has charged the meter for one walk of the graph.
 pub(super) fn build(
     graph: &Graph,
     role: RoleId,
@@ -146,7 +146,8 @@ impl Builder<'_> {
         )
     }
 
-    /// A role that may not be needed must not act on a crash, for it notices one in any case.
+    /// A role that may be left waiting must not react to a crash there, because it would notice the
+    /// crash even in a run that does not need it.
     fn check_crashes_if_it_may_end(&mut self, state: StateId) {
         let (graph, machine) = (self.graph, &self.machine);
         let transitions = machine.transitions(state).iter().filter(|_| machine.may_end(state));
@@ -196,7 +197,8 @@ impl Builder<'_> {
             return Ok(state);
         }
         let members = self.closure(nodes)?;
-        // The end among the nodes sets a wait that may end apart from the same wait that may not.
+        // Keep `END` in the key, so that a wait that may end is a different state from one that may
+        // not.
         let may_end = members.is_empty()
             || nodes.iter().any(|&it| self.first_actions.at(it).may_miss_its_turn);
         let mut closed = sorted(&members);

@@ -15,7 +15,7 @@ use crate::limits::Limit;
 use crate::resolve::interner::Names;
 use crate::{Code, Diagnostic, FileId, Location};
 
-/// What a pair of states costs beside its transitions, in steps.
+/// The fixed cost of comparing a pair of states, in projection steps.
 pub(super) const PAIR_COST: usize = 48;
 /// How many of the messages that lead to a fault are shown.
 const SHOWN_MESSAGES: usize = 12;
@@ -58,8 +58,8 @@ impl<'a> Mismatch<'a> {
 }
 
 impl<'a> Subtyping<'a> {
-    /// Reports each local statement at which the two differ, with a shortest path to it. Gives the
-    /// local states that stand for a wait that may end.
+    /// Reports each local statement at which the two differ, with a shortest path to it. Returns
+    /// the local states in which the role may be left waiting, according to the projection.
     pub(crate) fn check(&self, context: &mut Context<'_>) -> Result<Vec<usize>, Limit> {
         let names = &context.names;
         let mut pairs = Pairs::new([[0, 0]]);
@@ -103,7 +103,8 @@ impl<'a> Subtyping<'a> {
         describe_state(state.kind, messages, |it| quoted(names, it))
     }
 
-    /// The local and the global statement. An end has none, so the one before it stands in.
+    /// The local and the global statement to point at. An end has no statement, so the one before
+    /// it is used.
     fn locations(
         &self,
         states: [&LocalState; 2],

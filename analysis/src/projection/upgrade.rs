@@ -32,7 +32,7 @@ pub struct RoleChange {
     pub misfit: Option<Misfit>,
 }
 
-/// The first place where a deployed role parts from the new protocol.
+/// The first place where a deployed role departs from the new protocol.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Misfit {

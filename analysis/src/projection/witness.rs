@@ -7,7 +7,7 @@ use crate::digraph::{BreadthFirstSearch, shortest_path};
 use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 
-/// Steps that the witnesses of one graph may take, beside a few for each of its nodes and edges.
+/// The steps that the searches in one graph may take, on top of a few for each node and edge.
 const ONE_GRAPH: usize = 100_000;
 /// How many of the exchanges before the choice are traced.
 pub(super) const LEAD_IN: usize = 4;
@@ -21,7 +21,7 @@ pub(super) struct Witness {
 
 pub(crate) struct Witnesses<'a> {
     graph: &'a Graph,
-    /// Of this graph alone.
+    /// Counts the steps taken in this graph alone.
     meter: Meter,
     /// For each role, a shortest run to each node at which it can be alive.
     lead_ins: FxHashMap<RoleId, BreadthFirstSearch<NodeId, Move>>,
@@ -30,7 +30,7 @@ pub(crate) struct Witnesses<'a> {
 impl<'a> Witnesses<'a> {
     pub(crate) fn new(graph: &'a Graph, of_the_file: &Meter) -> Self {
         let share = ONE_GRAPH.min(of_the_file.left(Limit::WitnessSteps));
-        // What a graph may take is gone for the others, so that many cannot add up to a long wait.
+        // Charge the whole share to the file now, so that many graphs cannot add up to a long wait.
         let _ = of_the_file.spend(Limit::WitnessSteps, share);
         let meter = Meter::capped(Limit::WitnessSteps, share + 4 * graph.size());
         Self { graph, meter, lead_ins: FxHashMap::default() }
@@ -74,7 +74,8 @@ impl<'a> Witnesses<'a> {
         Some(runs.map(|run| [lead_in.clone(), run].concat()))
     }
 
-    /// Searches pairs of nodes: a run moves alone where the role has no part, else both do.
+    /// Searches pairs of nodes, one for each run. A run steps alone over a message that the role
+    /// has no part in, and both step together over one that it sees.
     fn runs(&mut self, role: RoleId, sides: &[Side; 2]) -> Option<[Vec<Move>; 2]> {
         let graph = self.graph;
         let mut pairs = BreadthFirstSearch::new([sides.map(|side| side.branch.next)]);

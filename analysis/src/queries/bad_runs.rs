@@ -13,11 +13,12 @@ use crate::{Analysis, Code, Configuration, Diagnostic, Step, System};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct BadRun {
-    /// A few words that tell it from the other runs of its diagnostic.
+    /// A few words that distinguish it from the other runs of its diagnostic.
     pub title: String,
-    /// What to see at its end, with names between backticks.
+    /// What has gone wrong at its end, with names between backticks.
     pub conclusion: String,
-    /// What it is a run of. Where the roles have no projections, each follows just this one path.
+    /// The system that it is a run of. If the roles have no projections, their machines follow just
+    /// this one path.
     pub system: System,
     /// Its steps, all of which are possible.
     pub steps: Vec<Step>,
@@ -81,7 +82,7 @@ impl Replay<'_> {
         let &Edge { sender, receiver, .. } = waiting.or(graph.edges(node).first())?;
         let lead_in =
             path(graph, graph.start, |it| it == node, |it| graph.edges_alive(it, receiver))?;
-        let system = self.projections().unwrap_or_else(|| self.system_along(&lead_in, node));
+        let system = self.projected_system().unwrap_or_else(|| self.system_along(&lead_in, node));
         let mut steps = self.steps_of(&lead_in);
         steps.push(Step::Crash { role: sender as usize });
         let [sender, receiver] = [sender, receiver].map(|role| self.name(role));
@@ -116,7 +117,7 @@ impl Replay<'_> {
                 ("The crash", steps)
             }
         };
-        Some(vec![run(title.to_owned(), message.to_owned(), self.projections()?, steps)])
+        Some(vec![run(title.to_owned(), message.to_owned(), self.projected_system()?, steps)])
     }
 
     fn two_runs(&self, role: RoleId, conflict: &Conflict, paths: &[Vec<Move>; 2]) -> Vec<BadRun> {
@@ -154,7 +155,7 @@ impl Replay<'_> {
     }
 
     /// The roles' own machines, unless an error has left gaps in them.
-    fn projections(&self) -> Option<System> {
+    fn projected_system(&self) -> Option<System> {
         let Entry { graph, projection, .. } = self.entry;
         let mut kinds = projection.conflicts.iter().map(|(_, conflict)| conflict.kind);
         let has_gaps = kinds.any(|kind| matches!(kind, ConflictKind::Differs))
@@ -163,7 +164,8 @@ impl Replay<'_> {
         (!has_gaps).then(|| Session::new(program, graph, &projection.machines).export(names))
     }
 
-    /// Machines that follow `moves`, and then go on from `next` to the end, or else a little way.
+    /// Machines that follow `moves`, and then a shortest path from `next` to the end. If there is
+    /// no end, they follow first branches for a bounded number of steps.
     fn system_along(&self, moves: &[Move], next: NodeId) -> System {
         let (graph, Analysis { program, names, .. }) = (&self.entry.graph, self.analysis);
         let onward = |node| {

@@ -6,8 +6,8 @@ use crate::Analysis;
 use crate::resolve::system_name;
 
 impl Analysis {
-    /// Each protocol of the analysed file that is not `aux`, global or local, after the name of
-    /// the [`System`](crate::System) that it belongs to.
+    /// Each protocol of the analysed file that is not `aux`, global or local, paired with the name
+    /// of the [`System`](crate::System) that it belongs to.
     pub fn system_members(&self) -> impl Iterator<Item = (&str, &Protocol)> {
         let program = &self.program;
         program.own_protocols().filter(|&id| !program.syntax(id).is_aux).map(|id| {

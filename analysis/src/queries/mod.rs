@@ -63,7 +63,7 @@ impl Analysis {
         self.players_by_protocol(declaration).next()
     }
 
-    /// Like [`Self::all_players`], but only among [`Self::projections`].
+    /// Like [`Self::all_players`], but only among protocols in which each state has one peer.
     pub fn players(&self, declaration: Span) -> Option<(System, Vec<usize>)> {
         self.players_by_protocol(declaration).find(|(system, _)| system.has_one_peer_per_state())
     }
@@ -74,12 +74,12 @@ impl Analysis {
         self.receivers_by_protocol(statement).next()
     }
 
-    /// Like [`Self::all_receivers`], but only among [`Self::projections`].
+    /// Like [`Self::all_receivers`], but only among protocols in which each state has one peer.
     pub fn receivers(&self, statement: Span) -> Option<(System, Vec<(usize, usize)>)> {
         self.receivers_by_protocol(statement).find(|(system, _)| system.has_one_peer_per_state())
     }
 
-    /// The name before `as`, for the one after it.
+    /// Given the alias in `role Name as Alias`, the name. Any other span is returned as it is.
     fn without_alias(&self, name: Span) -> Span {
         let roles = self.tree().protocol_at(name.start).map_or(&[][..], |it| &it.roles);
         let role = roles.get(roles.partition_point(|role| role.span.end <= name.start));

@@ -38,7 +38,8 @@ pub(crate) struct Body {
     pub(super) origins: Vec<StepId>,
 }
 
-/// What all calls of a body pass. Lists for each call would take more memory than its steps.
+/// The roles and arguments of all calls in a body, in shared lists. Separate lists for each call
+/// would take more memory than the steps do.
 #[derive(Default)]
 pub(crate) struct Passed {
     pub(super) roles: Vec<(RoleSlot, Span)>,
@@ -68,7 +69,7 @@ impl Body {
         found.filter(|block| block.start == start.0).cloned().unwrap_or_default()
     }
 
-    /// What all copies of a step have in common.
+    /// The step of the text that `step` was expanded from, or `step` itself.
     pub(crate) fn origin(&self, step: StepId) -> StepId {
         self.origins.get(step.index()).copied().unwrap_or(step)
     }

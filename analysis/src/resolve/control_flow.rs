@@ -24,7 +24,8 @@ pub(super) fn check(program: &mut Program, sink: &mut Sink) -> Result<(), Limit>
     Ok(())
 }
 
-/// Such a call needs a stack, so it has no finite graph. It becomes an unknown step.
+/// Reports recursive calls that have something after them. Such a call needs a stack, so it has no
+/// finite graph, and is replaced with an unknown step.
 fn cut_non_tail_recursion(definitions: &mut [Definition], sink: &mut Sink) -> Result<(), Limit> {
     let component = components(definitions.len(), |caller| {
         definitions[caller].body.iter().flat_map(Body::calls).map(|call| call.callee.index())

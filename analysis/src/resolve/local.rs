@@ -20,7 +20,7 @@ pub fn own_role(protocol: &Protocol) -> Option<Span> {
     protocol.local.as_ref()?.at.or_else(declared)
 }
 
-/// What tells a local protocol from its namesakes.
+/// The name and the role, which together identify a local protocol.
 pub(super) fn title(name: &str, role: &str) -> String {
     format!("{name} at {role}")
 }
@@ -129,8 +129,9 @@ impl Resolver<'_> {
         Ok(None)
     }
 
-    /// Among the local protocols called `name` in `file`: the one that has its own role where
-    /// `roles` has ours, and the one whose own role has the name of ours.
+    /// Two candidates among the local protocols called `name` in `file`: the one whose own role is
+    /// at the position where the call passes ours, and the one whose own role has the same name as
+    /// ours.
     fn local_candidates<'r>(
         &self,
         file: FileId,

@@ -28,7 +28,8 @@ impl Meaning {
         }
     }
 
-    /// A label can only be a signature, and a parameter only if it `is_bare` of payloads.
+    /// The meaning of this name as a label. Only a signature counts, and a parameter only if the
+    /// label `is_bare`, without a payload.
     pub(super) fn as_label(self, is_bare: bool) -> Self {
         match self {
             Self::Parameter(_, DeclarationKind::Signature) if is_bare => self,

@@ -54,7 +54,7 @@ impl ProtocolId {
 
 pub(crate) type Callees = Vec<(ProtocolId, Span)>;
 
-/// What declaring an imported item costs, as many bytes of text.
+/// The cost of declaring an imported item, counted like bytes of text.
 const ITEM_COST: usize = 8;
 
 /// A file, the siblings that its local protocols need, and all that these import.
@@ -62,10 +62,10 @@ const ITEM_COST: usize = 8;
 pub(crate) struct Program {
     pub(crate) files: Vec<File>,
     pub(crate) definitions: Vec<Definition>,
-    /// The limit that ended resolution early, and the own protocol that it had come to. Faults and
-    /// bodies are then missing, and no protocol may be accepted.
+    /// The limit that ended resolution early, and the protocol of the analysed file that was being
+    /// resolved. Faults and bodies are then missing, and no protocol may be accepted.
     pub(crate) passed_limit: Option<(Limit, Option<ProtocolId>)>,
-    /// The work on imported files, as many bytes of text.
+    /// The work done on imported files, counted like bytes of text.
     pub(crate) cost: usize,
     pub(crate) plan: Arc<Plan>,
     /// Whether some of `files` are there only as siblings.
@@ -87,13 +87,15 @@ pub(crate) struct Definition {
     pub(crate) roles: Vec<Role>,
     /// The role whose part it gives, if it is a local protocol.
     pub(crate) own: Option<RoleSlot>,
-    /// The same before any expansion.
+    /// The slot of that role before families were expanded.
     listed_own: Option<RoleSlot>,
     /// The global protocol that a local one must keep to, and the words that name it.
     pub(crate) global: Option<(ProtocolId, Span)>,
-    /// What the files beside the analysed one have for a local protocol of it.
+    /// For a local protocol of the analysed file, the protocols in sibling files that belong with
+    /// it.
     pub(crate) siblings: Siblings,
-    /// `None` in an imported protocol that nothing calls, and in one with a hole in its syntax.
+    /// `None` in an imported protocol that nothing calls, and in one that a syntax error has
+    /// damaged.
     pub(crate) body: Option<Body>,
     /// Whether `roles` and `body` are written out from families, loops over ranges or `par`, in it
     /// or in a protocol that calls join it to.
@@ -225,7 +227,7 @@ impl Program {
         (first as u32..end as u32).map(ProtocolId)
     }
 
-    /// Whether other files beside the analysed one bear on this protocol of it.
+    /// Whether protocols in sibling files belong with this protocol of the analysed file.
     pub(crate) fn has_siblings(&self, id: ProtocolId) -> bool {
         !matches!(self[id].siblings, Siblings::None)
     }

@@ -30,7 +30,8 @@ impl Program {
                 }
             }
         }
-        // No call will be followed, and these may be the very faults that passed the limit.
+        // After a limit is passed no call is followed, so report these now. They may be the faults
+        // that passed it.
         let mut own = self.own_protocols().filter(|_| self.passed_limit.is_some());
         own.try_for_each(|id| self.report_flow_faults(reporter, id, Route::DIRECT))
     }

@@ -38,7 +38,8 @@ pub(super) struct Resolver<'a> {
     pub(super) parameters: Namespace<(u32, DeclarationKind), &'a str>,
     /// The own role of a local protocol, which its messages leave out.
     pub(super) own: Option<RoleSlot>,
-    /// The roles as written. A source map is built when the definition has those of its expansion.
+    /// The roles as written. The definition cannot be used for this, because it holds the expanded
+    /// roles by the time a source map is built.
     pub(super) declared: Vec<Role>,
     roles: Namespace<RoleSlot, &'a str>,
     is_role_used: Vec<bool>,
@@ -157,7 +158,8 @@ impl<'a> Resolver<'a> {
         duplicate
     }
 
-    /// Roles are the only names whose meaning no missing brace or statement can change.
+    /// In a damaged body only roles are resolved, since no missing brace or statement can change
+    /// their meaning.
     fn roles_in_damaged_body(&mut self) -> Result<(), Limit> {
         for statement in self.tree.statements(self.protocol.body) {
             // A keyword here, as in `do P(role A)`, is more likely the damage than a name.
@@ -224,7 +226,7 @@ impl<'a> Resolver<'a> {
         let declared = self.declared.iter().map(|role| &*role.name);
         let nearest = self.nearest(name, declared.clone());
         if let Some(slot) = nearest.and_then(|meant| self.roles.get(meant)) {
-            // One slip should not also draw `unused-role`.
+            // One typo should not also cause `unused-role`.
             self.is_role_used[slot as usize] = true;
         }
         let fault = Diagnostic::new(Code::UnknownRole, span, format!("unknown role `{name}`"))

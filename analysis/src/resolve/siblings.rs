@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Program, ProtocolId, Qualifier, own_role, roles, system_name};
 use crate::{FileId, Importer, Source};
 
-/// What the files beside a local protocol have for it.
+/// The protocols in sibling files that belong with a local protocol.
 #[derive(Clone, Default)]
 pub(crate) enum Siblings<P = ProtocolId> {
     #[default]
@@ -19,7 +19,7 @@ pub(crate) enum Siblings<P = ProtocolId> {
     Global(P),
     /// One for each missing role that has one.
     Locals(Vec<P>),
-    /// Two of those that could be its global protocol, or the part of one role.
+    /// Two candidates for its global protocol, or for the local protocol of one role.
     Ambiguous([P; 2]),
 }
 
@@ -112,9 +112,9 @@ struct Search<'a> {
 impl Search<'_> {
     fn run(&self, importer: &dyn Importer) -> Siblings<Candidate> {
         let tree = self.root.tree();
-        let played = IndexSet::from_iter(self.own.iter().map(|it| player(tree, it)));
+        let played = IndexSet::from_iter(self.own.iter().map(|it| played_role(tree, it)));
         let mut needed = played.clone();
-        needed.extend(self.own.iter().flat_map(|it| cast(tree, it)));
+        needed.extend(self.own.iter().flat_map(|it| header_roles(tree, it)));
         if needed.len() == played.len() {
             return Siblings::None;
         }
@@ -123,7 +123,7 @@ impl Search<'_> {
         for candidate in self.candidates(importer) {
             match candidate.syntax() {
                 (tree, protocol) if is_part(protocol) => {
-                    locals.entry(player(tree, protocol)).or_default().push(candidate);
+                    locals.entry(played_role(tree, protocol)).or_default().push(candidate);
                 }
                 (tree, protocol)
                     if protocol.local.is_none() && has_roles(tree, protocol, &families) =>
@@ -151,7 +151,8 @@ impl Search<'_> {
         candidates
     }
 
-    /// Finds those of `needed` from the `first` on. Each may name roles that are needed in turn.
+    /// Finds a local protocol for each role of `needed`, from the index `first` on. Each one found
+    /// may name more roles, which are then needed too.
     fn parts(
         &self,
         mut needed: IndexSet<String>,
@@ -164,7 +165,7 @@ impl Search<'_> {
             match self.only(candidates.remove(role).unwrap_or_default()) {
                 Ok(Some(part)) => {
                     let (tree, protocol) = part.syntax();
-                    needed.extend(cast(tree, protocol));
+                    needed.extend(header_roles(tree, protocol));
                     parts.push(part);
                 }
                 Ok(None) => {}
@@ -177,12 +178,12 @@ impl Search<'_> {
     /// The one candidate. Among several, those from the same module as ours come first.
     fn only(&self, mut candidates: Vec<Candidate>) -> Result<Option<Candidate>, [Candidate; 2]> {
         let home = home(self.root.tree(), self.own[0]);
-        let is_kin = |candidate: &Candidate| {
+        let is_from_our_module = |candidate: &Candidate| {
             let (tree, protocol) = candidate.syntax();
             home.is_some() && self::home(tree, protocol) == home
         };
-        if candidates.iter().any(is_kin) {
-            candidates.retain(is_kin);
+        if candidates.iter().any(is_from_our_module) {
+            candidates.retain(is_from_our_module);
         }
         let mut candidates = candidates.into_iter();
         match (candidates.next(), candidates.next()) {
@@ -203,13 +204,13 @@ fn home<'a>(tree: &'a Tree, protocol: &Protocol) -> Option<&'a str> {
 }
 
 /// The roles of a header, each with its index.
-fn cast(tree: &Tree, protocol: &Protocol) -> impl Iterator<Item = String> {
+fn header_roles(tree: &Tree, protocol: &Protocol) -> impl Iterator<Item = String> {
     let names = protocol.roles.iter().map(|role| role.alias.unwrap_or(role.name));
     names.map(|name| roles::mention(tree, protocol, name).to_owned())
 }
 
-/// The own role of a local protocol, as [`cast`] spells it.
-fn player(tree: &Tree, protocol: &Protocol) -> String {
+/// The own role of a local protocol, as [`header_roles`] spells it.
+fn played_role(tree: &Tree, protocol: &Protocol) -> String {
     let (declared, own) = roles::declared(tree, protocol);
     let indexed = own_role(protocol).and_then(|own| protocol.index_of(own));
     let plain = || own.map_or("", |own| &*declared[own as usize].name);

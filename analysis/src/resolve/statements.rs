@@ -70,7 +70,8 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    /// Lays out the steps of `block` but for their kinds, and returns the first unless it is empty.
+    /// Adds the steps of `block`, with their kinds still to be filled in. Returns the first, unless
+    /// the block is empty.
     fn schedule(&self, layout: &mut Layout<'a>, block: BlockId, after: StepId) -> Option<StepId> {
         let (steps, statements) = (&mut layout.steps, &self.tree[block].statements);
         let first = steps.len();
@@ -203,7 +204,7 @@ impl<'a> Resolver<'a> {
         }
         let only = layout.loops.keys().next().copied().filter(|_| layout.loops.len() == 1);
         let nearest = self.nearest(name, layout.loops.keys().copied()).or(only);
-        // One slip should not also draw `unused-recursion`.
+        // One typo should not also cause `unused-recursion`.
         layout.repeated.extend(nearest.and_then(innermost));
         let fault =
             Diagnostic::new(Code::UnknownRecursion, label, format!("unknown loop `{name}`"))

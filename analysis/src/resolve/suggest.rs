@@ -4,11 +4,11 @@ use crate::limits::{Limit, Meter};
 
 /// Comparing is quadratic in the length, so longer names get no suggestion.
 const LONGEST_NAME: usize = 128;
-/// A comparison counts once more for each so many pairs of bytes.
+/// A comparison counts as one more for every this many pairs of bytes.
 const PAIRS_OF_BYTES: usize = 512;
 
-/// The candidate that `name` is most likely a slip for. `None` unless all were compared, for a fix
-/// may act on it.
+/// The candidate that `name` is most likely a typo for. `None` if not all could be compared,
+/// because a fix may act on the answer.
 pub(super) fn nearest<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,

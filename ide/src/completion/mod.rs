@@ -53,7 +53,7 @@ pub enum Kind {
     Message,
     Type,
     Keyword,
-    /// Of no use without its snippet.
+    /// Offered only to editors that support snippets.
     Snippet,
     Module,
     Folder,

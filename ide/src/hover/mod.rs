@@ -10,7 +10,7 @@ use mpst_syntax::{Span, Tree, lines};
 use crate::waits::{MAX_LISTED, expectation, list};
 use crate::{callee, comments, name_in_body, projections, protocol_at, root};
 
-/// A hover is read at a glance. The projections show the rest.
+/// Longer code is cut off, since a hover is read at a glance. The projections view shows all of it.
 const MAX_LINES: usize = 60;
 
 #[non_exhaustive]

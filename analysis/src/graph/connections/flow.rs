@@ -1,5 +1,5 @@
-//! The ways through a protocol, statement by statement. The graph itself has no place for a
-//! `disconnect`, which sends nothing.
+//! The control flow of a protocol, statement by statement. The graph cannot be used for this,
+//! because a `disconnect` sends nothing and so is not in it.
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -46,7 +46,7 @@ impl<'a> Flow<'a> {
         Self { program, graph, callees: graph.calls.iter().copied().collect() }
     }
 
-    /// Whether all connections start closed. Only the entry protocol has a say.
+    /// Whether all connections start closed. Only the entry protocol decides that.
     pub(super) fn is_explicit(&self) -> bool {
         self.program.syntax(self.graph.entry()).explicit.is_some()
     }
@@ -55,7 +55,7 @@ impl<'a> Flow<'a> {
         Position { instance, step: self.graph.body(self.program, instance).start() }
     }
 
-    /// There are none at the end, nor past an error, where nothing is known.
+    /// The statements that can run next. There are none at the end, or after an error.
     pub(super) fn successors(&self, at: Position) -> SmallVec<[Position; 2]> {
         let (step, here) = (self.graph.step(self.program, at), |step| Position { step, ..at });
         match &step.kind {
@@ -94,7 +94,7 @@ impl<'a> Flow<'a> {
         Some(Action { verb, roles: slots.map(|slot| binding.roles[slot as usize]), label })
     }
 
-    /// Those of every statement, whether or not it is reached.
+    /// The action of every statement, whether or not it is reached.
     pub(super) fn actions(&self) -> impl Iterator<Item = Action> {
         (0..self.graph.instances.len() as u32).flat_map(move |instance| {
             let steps = self.graph.body(self.program, instance).ids();

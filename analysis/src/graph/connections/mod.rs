@@ -1,6 +1,6 @@
 //! Checks `connect` and `disconnect` on every path, and finds where a role has no connection.
 //!
-//! No connection bears on another, so each is followed through the protocol by itself.
+//! Connections do not affect each other, so each is followed through the protocol separately.
 
 mod flow;
 mod open;
@@ -19,14 +19,14 @@ pub(crate) use open::OpenConnections;
 
 /// What projection needs to know about the connections of a graph.
 pub(super) struct Connections {
-    /// For each role and each slot, whether the role has a connection there on some path. At a
-    /// `disconnect`, that one no longer counts.
+    /// For each role and each statement, whether the role has a connection there on some path. At a
+    /// `disconnect`, the connection that it closes does not count.
     is_connected: Vec<Vec<bool>>,
-    /// The messages after which one of their roles has none, before anything else is sent.
+    /// The messages after which a role closes its last connection before anything else is sent.
     last_messages: FxHashSet<(RoleId, Position)>,
 }
 
-/// What has become of one connection on the way to a statement.
+/// The state of one connection on the way to a statement.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct State {
     is_open: bool,
@@ -175,7 +175,7 @@ impl Graph {
         self.connections.is_some()
     }
 
-    /// Whether a wait of `role` could be excused anywhere.
+    /// Whether there can be any place where `role` may be left waiting for ever.
     pub(crate) fn may_leave(&self, role: RoleId) -> bool {
         self.is_passive[role as usize] || self.has_connections()
     }

@@ -7,9 +7,9 @@ use crate::graph::{Context, Position};
 use crate::limits::Limit;
 use crate::{Code, Diagnostic, Location};
 
-/// How many statements of the path are told.
-const TOLD: usize = 8;
-/// How many are searched for those, so that many faults cannot add up to a long wait.
+/// How many statements of the path are shown.
+const SHOWN_STEPS: usize = 8;
+/// How far back the path is searched for them, so that many faults cannot add up to a long wait.
 const SEARCHED: usize = 200;
 
 /// Reports that `action` is not allowed at `visit`. The connection was last opened or closed at
@@ -70,7 +70,7 @@ pub(super) fn report(
     };
     let actions =
         paths.path_back(&visit).take(SEARCHED).filter_map(|(&(at, _), _)| flow.action(at));
-    let path = prose::last_steps(actions.map(statement), TOLD, ", ");
+    let path = prose::last_steps(actions.map(statement), SHOWN_STEPS, ", ");
     fault.notes.extend((!path.is_empty()).then(|| format!("this happens after {path}")));
     context.reporter.add(graph.instance(at).route, fault)
 }

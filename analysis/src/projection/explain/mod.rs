@@ -1,4 +1,4 @@
-//! Puts a conflict into words: who is in the dark, which choice, the two places, and what to do.
+//! Puts a conflict into words: which role cannot see which choice, the two places, and what to do.
 
 mod race;
 
@@ -18,12 +18,13 @@ use crate::resolve::body::StepKind;
 use crate::resolve::interner::Names;
 use crate::{Code, Diagnostic, Location};
 
-/// How many exchanges of each run are told.
-const TOLD: usize = 8;
-/// So that only the explanation of a very wide choice costs any projection steps.
+/// How many exchanges of each run are shown.
+const SHOWN_STEPS: usize = 8;
+/// An explanation may read this many branches without charging the meter, so only very wide choices
+/// cost anything.
 const FREE_BRANCHES: usize = 64;
 
-/// Reports each choice once, for the first role that it leaves in the dark.
+/// Reports each choice once, for the first role that cannot follow it.
 pub(super) fn report(
     context: &mut Context<'_>,
     graph: &Graph,
@@ -75,7 +76,8 @@ pub(super) fn report(
     Ok(())
 }
 
-/// The branches that the explanation of `conflict` goes through. Many explanations can share one wide choice.
+/// How many branches the explanation of `conflict` reads. Many explanations can read the same wide
+/// choice.
 fn branches_read(graph: &Graph, conflict: &Conflict) -> usize {
     let acts = conflict.sides.iter().filter_map(|side| match side.difference {
         Difference::Action { next: Next::Acts(node), .. } => Some(node),
@@ -126,7 +128,7 @@ impl Explanation<'_> {
     fn runs(&self, witness: &Witness) -> [String; 3] {
         let role = self.name(self.role);
         let seen = witness.runs[0].iter().map(|it| &it.1).filter(|edge| edge.involves(self.role));
-        let seen = match self.moves(seen.rev(), TOLD) {
+        let seen = match self.moves(seen.rev(), SHOWN_STEPS) {
             seen if seen.is_empty() => "nothing of them".to_owned(),
             seen => format!("only {seen}"),
         };
@@ -136,8 +138,8 @@ impl Explanation<'_> {
         };
         let [one, other] = [0, 1].map(|index| {
             let (branch, rest) = witness.runs[index].split_at(1);
-            let parts =
-                [branch, rest].map(|moves| self.moves(moves.iter().rev().map(|it| &it.1), TOLD));
+            let parts = [branch, rest]
+                .map(|moves| self.moves(moves.iter().rev().map(|it| &it.1), SHOWN_STEPS));
             let moves = parts.join(if rest.is_empty() { "" } else { ", " });
             let next = self.next(&self.conflict.sides[index]);
             format!("run {}: {moves}; then {next}", index + 1)
@@ -166,7 +168,7 @@ impl Explanation<'_> {
         self.graph.locate(self.program, position)
     }
 
-    /// What the role does where it parts ways on one side.
+    /// What the role does on one side, at the point where the two sides differ.
     fn next(&self, side: &Side) -> String {
         let role = self.name(self.role);
         match side.difference {
@@ -183,7 +185,7 @@ impl Explanation<'_> {
         }
     }
 
-    /// Where the role parts ways on one side, and what it does there.
+    /// The place on one side where the two sides differ, and what the role does there.
     fn place(&self, side: &Side) -> (Location, String) {
         let (position, when) = match side.difference {
             Difference::Payload(edge) => (edge.origin, "here"),
@@ -198,7 +200,7 @@ impl Explanation<'_> {
         };
         let what = format!("{when} {}", self.next(side));
         let location = self.locate(position);
-        // The branches of a choice over a family are one text.
+        // The branches of a choice over a family all come from the same text, so name the member.
         let [one, other] = self.conflict.sides.map(|it| it.branch);
         if one.receiver != other.receiver && self.locate(one.origin) == self.locate(other.origin) {
             return (
@@ -274,7 +276,7 @@ impl Explanation<'_> {
         self.names.label(side.branch.message.label)
     }
 
-    /// It spells out no message, since none has been tried yet.
+    /// The general help. It suggests no particular message, because none has been tried yet.
     fn help(&self) -> String {
         match self.conflict.sides[0].difference {
             Difference::Payload(_) => {

@@ -1,6 +1,6 @@
 //! Puts a race into words: who could read what too early, and the run in which it does.
 
-use super::{Explanation, TOLD};
+use super::{Explanation, SHOWN_STEPS};
 use crate::graph::Edge;
 use crate::{Code, Diagnostic};
 
@@ -15,7 +15,7 @@ impl Explanation<'_> {
                 format!("read `{taken}` from `{quick}`"),
                 format!(
                     "{}; none of that waits for `{role}`",
-                    self.moves(early.iter().rev(), TOLD)
+                    self.moves(early.iter().rev(), SHOWN_STEPS)
                 ),
             ),
             None => (format!("notice a crash of `{quick}`"), format!("`{quick}` crashes")),
@@ -46,7 +46,7 @@ impl Explanation<'_> {
             .related(self.locate(rival.origin), confusion)
             .note(format!(
                 "the race: {}, which is still on its way; meanwhile {run}",
-                self.moves(start.iter(), TOLD)
+                self.moves(start.iter(), SHOWN_STEPS)
             ))
             .help(self.help())
     }

@@ -51,7 +51,8 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
 
 fn declaration(role: &Role) -> String {
     let reliable = if role.reliable { "reliable " } else { "" };
-    // A local protocol has no connections, so only this word can excuse its waits.
+    // A local protocol has no connections, so `passive` is its only way to say that it may be left
+    // waiting.
     let may_be_left = role.passive || role.states.iter().any(State::may_end);
     let passive = if may_be_left { "passive " } else { "" };
     format!("{reliable}{passive}role {}", role.name)

@@ -29,9 +29,9 @@ pub struct Script<'a> {
     pub errors: Vec<ScriptError<'a>>,
     analysis: &'a Analysis,
     hides_crashes: bool,
-    /// The errors that have been passed and not yet taken.
+    /// The errors of the lines yielded so far that [`Self::take_errors`] has not yet returned.
     passed_errors: Vec<usize>,
-    /// The errors of families that have been passed.
+    /// The errors of families that have been shown at a line already.
     marked: FxHashSet<usize>,
     tasks: Vec<Task>,
     /// The protocols that are being expanded, the innermost last.

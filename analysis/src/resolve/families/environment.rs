@@ -59,8 +59,8 @@ impl<'a> Environment<'a> {
         Bindings(Some(self.bindings.len() as u32 - 1))
     }
 
-    /// Pays for `length` turns of a loop, and says how many that makes with the loops around it.
-    /// So loops that multiply past the limit fail in their first turn.
+    /// Charges for `length` iterations of a loop, and returns their product with those of the loops
+    /// around it. Nested loops that multiply past the limit thus fail in their first iteration.
     pub(super) fn repeat(&self, outer: Bindings, length: usize) -> Result<usize, Limit> {
         self.meter.spend(Limit::Expansion, length)?;
         let around = self.chain(outer).next().map_or(1, |binding| binding.repetitions);
@@ -97,7 +97,8 @@ impl<'a> Environment<'a> {
         self.reported.contains(&(code, span))
     }
 
-    /// Keeps `fault` unless an earlier turn has met it, and says in which turn it shows.
+    /// Keeps `fault` unless an earlier iteration found it, and adds the values of the loop
+    /// variables to its message.
     pub(super) fn report(&mut self, mut fault: Diagnostic, bindings: Bindings) {
         if !self.reported.insert((fault.code, fault.span)) {
             return;

@@ -13,7 +13,7 @@ use crate::resolve::body::RoleSlot;
 use crate::resolve::roles::Role;
 use crate::resolve::scope::duplicate;
 
-/// What a member costs, as many steps.
+/// The cost of one member, in the units of [`Limit::Expansion`].
 const MEMBER_COST: usize = 16;
 
 /// The roles that one name stands for.

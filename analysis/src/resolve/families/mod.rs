@@ -35,9 +35,10 @@ use unroll::Unrolled;
 /// Which sizes a [`Program`] is for.
 #[derive(Clone, Copy)]
 pub(crate) enum Round<'a> {
-    /// The least, but for these.
+    /// The first round: the least sizes, except for those that are pinned to the values given here.
     First(&'a Sizes),
-    /// Only the protocols that have so many sizes are resolved.
+    /// The round with this number. Only the protocols that have a combination of sizes for it are
+    /// resolved.
     Later(&'a Arc<Plan>, usize),
 }
 
@@ -50,8 +51,8 @@ impl Round<'_> {
     }
 }
 
-/// Puts its expansion in the place of each body that has one. `current` follows the work, so that
-/// a limit can be reported where it is passed.
+/// Replaces each body that uses families with its expansion. `current` is kept at the protocol
+/// being expanded, so that a limit can be reported there.
 pub(super) fn expand(
     program: &mut Program,
     round: Round<'_>,

@@ -12,10 +12,10 @@ use crate::limits::Meter;
 use crate::resolve::ProtocolId;
 use crate::{Diagnostic, FileId, Sizes};
 
-/// Those of one group of protocols.
+/// The local protocols of one group that mention no size.
 pub(super) struct Locals<'a> {
     templates: &'a [Template<'a>],
-    /// Those whose comment names sizes that the group can have.
+    /// Those with a size comment that fits, and its sizes.
     marked: BTreeMap<ProtocolId, Sizes>,
     /// The others that name members.
     unmarked: Vec<&'a Template<'a>>,
@@ -47,7 +47,8 @@ impl<'a> Locals<'a> {
         !self.marked.is_empty() && own.all(|it| self.marked.contains_key(&it.id) || is_helper(it))
     }
 
-    /// Has the sizes in the comments checked, also those past the samples of an endless range.
+    /// Adds the sizes in the comments to those that are checked, even past the first few of an
+    /// endless range.
     pub(super) fn add_sizes(&self, combinations: &mut Vec<Sizes>, pinned: &Sizes) {
         let is_allowed = |sizes: &&Sizes| {
             sizes.iter().all(|(name, value)| pinned.get(name).is_none_or(|it| it == value))
@@ -62,7 +63,7 @@ impl<'a> Locals<'a> {
         combinations.extend(wanted.into_iter().cloned());
     }
 
-    /// The index of each one's combination.
+    /// For each local protocol, the round in which it is checked.
     pub(super) fn rounds(
         &self,
         combinations: &[Sizes],

@@ -17,7 +17,7 @@ use crate::{Diagnostic, FileId, Location, Sizes};
 
 /// How many combinations are tried in search of the least that fits.
 const MAX_TRIALS: usize = 400;
-/// How much expanding that may take. With a fault that no size mends, the search uses it all.
+/// How much work that search may take. It uses all of this if there is a fault at every size.
 const MAX_TRIAL_WORK: usize = Limit::Expansion.amount() / 16;
 
 /// The sizes at which a file is checked. Round `n` takes the `n`th combination of each group, so
@@ -25,8 +25,8 @@ const MAX_TRIAL_WORK: usize = Limit::Expansion.amount() / 16;
 #[derive(Default)]
 pub(crate) struct Plan {
     pub(super) groups: Vec<Group>,
-    /// The one round of each local protocol that is written for one size, unless another
-    /// size is pinned.
+    /// For each local protocol that is written for one size, the round in which it is checked.
+    /// `None` if another size is pinned.
     pub(super) local_rounds: BTreeMap<ProtocolId, Option<usize>>,
     group_of: BTreeMap<ProtocolId, usize>,
     /// The sizes that have more values than are checked.
@@ -147,7 +147,8 @@ impl Plan {
     }
 }
 
-/// The sets of protocols that calls or a system join, and of which one needs expanding.
+/// The groups of protocols that are joined by calls or by forming a system, where at least one
+/// needs expanding.
 fn groups(program: &Program) -> Vec<Vec<ProtocolId>> {
     let ids = || (0..program.definitions.len() as u32).map(ProtocolId);
     let is_seed = |&id: &ProtocolId| {

@@ -30,8 +30,8 @@ pub(super) struct Unrolled<'a> {
     pub(super) environment: Environment<'a>,
     pub(super) body: Body,
     pub(super) mentions: Vec<Mention>,
-    /// Whether a role sends to itself or a branch comes to nothing, as in a ring of one. The graph
-    /// reports that.
+    /// Whether a role sends to itself or a branch is empty, as in a ring of one member. The error
+    /// is reported when the graph is built.
     pub(super) is_too_small: bool,
     /// Steps with blocks inside, which are laid out after the block around them.
     pending: Vec<(StepId, Bindings)>,
@@ -72,7 +72,7 @@ impl<'a> Unrolled<'a> {
         Ok(())
     }
 
-    /// Lays out a block, and returns its first step unless it comes to nothing.
+    /// Adds the steps of a block, and returns the first, unless the block expands to nothing.
     fn block(&mut self, steps: Range<u32>, bindings: Bindings, after: StepId) -> Lookup<StepId> {
         let (first, first_pending) = (self.body.steps.len(), self.pending.len());
         let mut turns = vec![(steps, bindings)];
@@ -82,7 +82,8 @@ impl<'a> Unrolled<'a> {
                 (None, _) => _ = turns.pop(),
             }
         }
-        // So a fault is met in the earliest turn that has it.
+        // Take the first iteration next, so that a fault is reported for the earliest one that has
+        // it.
         self.pending[first_pending..].reverse();
         self.body.blocks.push(first as u32..self.body.steps.len() as u32);
         let Some(last) = self.body.steps[first..].last_mut() else { return Ok(None) };

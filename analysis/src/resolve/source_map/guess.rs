@@ -8,8 +8,8 @@ use super::{Name, NameKind};
 use crate::resolve::resolver::Resolver;
 
 impl<'a> Resolver<'a> {
-    /// Goes by the words on either side, so that a rename leaves no name behind in text that the
-    /// parser skipped.
+    /// Guesses what each name means from the words on either side of it, so that a rename leaves no
+    /// name behind in text that the parser skipped.
     pub(super) fn guess_skipped_names(&mut self) {
         let (tree, known) = (self.tree, self.recording.iter().flat_map(|it| &it.names));
         let is_known: FxHashSet<Span> = known.clone().map(|name| name.span).collect();

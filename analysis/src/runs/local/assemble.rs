@@ -164,8 +164,8 @@ fn incomplete<'a>(name: &str, at: Location, missing: impl Iterator<Item = &'a st
         .help(format!("write one for each role, or a global protocol `{name}`, here or in a file beside this one"))
 }
 
-/// A projection names the types of its own module plainly. Where the local protocol's file does not
-/// declare such a name, it means the type of `home`, the global protocol's file.
+/// Qualifies the payload types of `local` as its projection has them. A type that the analysed file
+/// does not declare means the type of that name in `home`, the global protocol's file.
 fn adopt_types(
     context: &mut Context<'_>,
     local: &mut LocalType,

@@ -1,4 +1,4 @@
-//! Nothing guarantees a system that has no global protocol, so its runs are explored.
+//! Explores the runs of local protocols that have no global protocol to guarantee their safety.
 
 use std::ops::ControlFlow;
 
@@ -17,7 +17,7 @@ use crate::{
 const CONFIGURATION_COST: usize = 160;
 /// The bytes for all systems of a file at [`Depth::Quick`].
 const QUICK_BUDGET: usize = 128 << 10;
-/// What a system gets even when those before it have spent the file's budget.
+/// The budget that a system still gets when earlier ones have used up that of the file.
 const SMALLEST_BUDGET: usize = 2 << 10;
 /// How many steps of a run are shown.
 const SHOWN_STEPS: usize = 20;
@@ -32,7 +32,7 @@ pub(crate) struct Standalone {
 /// How far the systems of one file are explored.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Depth {
-    /// As far as a keystroke leaves time for.
+    /// Only as far as can be done between two keystrokes.
     Quick,
     Full,
 }
@@ -80,7 +80,8 @@ impl Standalone {
         Some((system, steps))
     }
 
-    /// Doubles the bound on queues until it blocks nobody for ever, since a fault may lie beyond.
+    /// Doubles the bound on queues while it blocks some sender for ever, since a fault may need
+    /// longer queues. Also returns the last bound.
     fn search(&self, meter: &Meter) -> (Findings, u8) {
         let mut limits = Limits::default();
         loop {
@@ -90,7 +91,8 @@ impl Standalone {
                 Outcome::Inconclusive => limits.budget,
                 _ => found.configurations * CONFIGURATION_COST,
             };
-            // The search has kept to the limit by itself, and what it found stands.
+            // The search has stayed within the limit, so its result holds even if the meter is now
+            // full.
             let _ = meter.spend(Limit::Exploration, spent);
             let needs_room = found.is_cut_short && matches!(found.outcome, Outcome::Holds);
             if !needs_room || limits.bound == u8::MAX {
@@ -100,7 +102,7 @@ impl Standalone {
         }
     }
 
-    /// Replays the run in the export, so that the words are those of `mpst-lsp verify`.
+    /// Replays the run on the public [`System`], so that the wording is that of `mpst-lsp verify`.
     fn violated(&self, names: &Names, violation: &Counterexample, bound: u8) -> Diagnostic {
         let (system, fault) = (&self.session.export(names), violation.fault);
         let mut configuration = Configuration::start(system);
@@ -156,7 +158,8 @@ impl Standalone {
         })
     }
 
-    /// Where `own` stands in a fault that shows at a sibling's statement.
+    /// For a fault at a sibling's statement, an error at the point that `own`, a role of the
+    /// analysed file, has reached by then.
     fn at_own_part(
         &self,
         now: &Configuration<'_>,

@@ -23,10 +23,11 @@ pub(crate) use siblings::excuse_siblings;
 /// The systems that the local protocols of a file make.
 #[derive(Default)]
 pub(crate) struct Locals {
-    /// The projections of a global protocol, with local protocols in the place of some.
+    /// For each global protocol, its projections, with the file's local protocols replacing those
+    /// of their roles.
     pub(crate) implemented: IndexMap<ProtocolId, Session, FxBuildHasher>,
     pub(crate) standalone: Vec<Standalone>,
-    /// The names of the sets that make no system.
+    /// The names of the local protocols that do not make up a whole system.
     pub(crate) incomplete: Vec<String>,
 }
 
@@ -104,7 +105,8 @@ impl Locals {
     }
 }
 
-/// The projections of `global`, if it has no error. One that is no entry is checked here.
+/// The projections of `global`, if it has no error. If it is not among `entries`, it is checked
+/// here.
 fn projections(
     context: &mut Context<'_>,
     entries: &[Entry],
@@ -119,7 +121,8 @@ fn projections(
         Err(_) => {
             let file = program[global].file;
             let call = program[local].global.filter(|_| file != FileId::ROOT).map(|(_, span)| span);
-            // A sibling is read as it is by itself, for nothing here says otherwise.
+            // A sibling's own `assume-reliable` comment applies, as it does when that file is
+            // checked by itself.
             let (tree, own_assumption) = (program.tree(file), context.assumes_reliable);
             context.assumes_reliable |= program.has_siblings(local)
                 && program[file].source.directives().assume_reliable.is_some()

@@ -9,7 +9,7 @@ use crate::resolve::{Program, ProtocolId, Role, system_name};
 /// For each role of a protocol that is run, by the name in its header, whether it can crash.
 pub(crate) type Crashing = FxHashMap<Span, bool>;
 
-/// Goes by headers and calls alone, so that the answer holds while a body is being typed.
+/// Looks only at headers and calls, so that the answer holds while a body is being typed.
 pub(crate) fn crashing_roles(program: &Program, assumes_reliable: bool) -> Crashing {
     let tree = program.tree(FileId::ROOT);
     let is_entry = |id: &ProtocolId| program[*id].own.is_some() && !program.syntax(*id).is_aux;

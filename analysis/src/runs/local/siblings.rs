@@ -1,4 +1,4 @@
-//! A file is not refused for what is wrong with the files beside it. It is only left unverified.
+//! A fault in a sibling file does not fail the analysed one. It only leaves its system unverified.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -6,25 +6,26 @@ use crate::diagnostics::Route;
 use crate::resolve::{Program, ProtocolId, own_role, system_name};
 use crate::{Code, Diagnostic, FileId, Location, Related};
 
-/// The way to `id`, which is in one system with `own` of the analysed file.
+/// The route to `id`, which is in the same system as the analysed file's protocol `own`.
 pub(super) fn route(program: &Program, id: ProtocolId, own: ProtocolId) -> Route {
     let file = program[id].file;
     Route { file, call: (file != FileId::ROOT).then(|| program.name_location(own).span) }
 }
 
-/// The errors of siblings come as those of imports do, at the name of the local protocol that needs
-/// them. This leaves one warning there in their place.
+/// The errors of siblings are reported like those of imports, at the name of the local protocol
+/// that needs them. This replaces them with one warning for each system.
 pub(crate) fn excuse_siblings(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
-    let needy = program.own_protocols().filter(|&id| program.has_siblings(id));
-    let headers = FxHashMap::from_iter(needy.map(|id| (program.name_location(id).span, id)));
-    let mut told = FxHashSet::default();
+    let with_siblings = program.own_protocols().filter(|&id| program.has_siblings(id));
+    let headers =
+        FxHashMap::from_iter(with_siblings.map(|id| (program.name_location(id).span, id)));
+    let mut warned = FxHashSet::default();
     diagnostics.retain_mut(|fault| {
         let (Some(&id), Some(at)) = (headers.get(&fault.span), fault.at_origin()) else {
             return true;
         };
         let name = system_name(program.tree(FileId::ROOT), program.syntax(id));
         *fault = fault_beside(name, program.name_location(id), &fault.message_with_sizes(), at);
-        told.insert(name)
+        warned.insert(name)
     });
 }
 
