@@ -48,8 +48,8 @@ pub use fixes::{
 pub use projection::{Action, Branch, Misfit, Passage, Role, RoleChange, State, System, Upgrade};
 pub use queries::{BadRun, Line, Participant, Script, ScriptError, ScriptOptions};
 pub use resolve::{
-    CheckedSize, ImportError, Importer, Name, NameKind, NoImports, ResolvedProtocol, Source,
-    SourceMap, Usage, own_role,
+    CheckedSize, ImportError, Importer, Member, Name, NameKind, NoImports, ResolvedProtocol,
+    Source, SourceMap, Usage, own_role,
 };
 pub use runs::{
     BranchCoverage, Breach, Configuration, Event, Fault, Findings, Limits, LogLine, Monitor,

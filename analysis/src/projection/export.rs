@@ -38,6 +38,7 @@ impl Session {
         };
         let roles = self.roles.iter().map(|local| Role {
             name: local.role.clone(),
+            member: local.member.clone(),
             reliable: local.is_reliable,
             passive: local.is_passive,
             states: local.states.iter().map(state).collect(),
@@ -64,6 +65,7 @@ impl Session {
         };
         let roles = system.roles.iter().map(|role| LocalType {
             role: role.name.clone(),
+            member: role.member.clone(),
             is_reliable: role.reliable,
             is_passive: role.passive,
             states: role.states.iter().map(&mut state).collect(),

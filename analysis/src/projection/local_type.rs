@@ -4,10 +4,10 @@
 use rustc_hash::FxHashSet;
 
 use super::{Machine, StateId};
-use crate::Location;
 use crate::graph::{Graph, RoleId};
 use crate::resolve::Program;
 use crate::resolve::interner::Message;
+use crate::{Location, Member};
 
 /// The roles of one protocol. [`System`](crate::System) is the same with its names spelled out.
 pub(crate) struct Session {
@@ -18,6 +18,7 @@ pub(crate) struct Session {
 /// What one role does.
 pub(crate) struct LocalType {
     pub(crate) role: String,
+    pub(crate) member: Option<Member>,
     pub(crate) is_reliable: bool,
     pub(crate) is_passive: bool,
     /// State 0 starts.
@@ -78,11 +79,23 @@ impl LocalType {
             let kind = if is_send { StateKind::Send } else { StateKind::Receive };
             LocalState { kind, may_end: machine.may_end(state), transitions: transitions.collect() }
         };
+        Self::with_states(program, graph, role, machine.states().map(state).collect())
+    }
+
+    /// `role` as the entry protocol of `graph` declares it, behaving as `states` say.
+    pub(crate) fn with_states(
+        program: &Program,
+        graph: &Graph,
+        role: RoleId,
+        states: Vec<LocalState>,
+    ) -> Self {
+        let declared = &program[graph.entry()].roles[role as usize];
         Self {
-            role: graph.role_name(program, role).to_owned(),
+            role: declared.name.to_string(),
+            member: declared.member.clone(),
             is_reliable: graph.is_reliable[role as usize],
             is_passive: graph.is_passive[role as usize],
-            states: machine.states().map(state).collect(),
+            states,
         }
     }
 

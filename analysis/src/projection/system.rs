@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::StateKind;
 use crate::diagnostics::prose;
-use crate::{CRASH, Location, Sizes};
+use crate::{CRASH, Location, Member, Sizes};
 
 /// How many peers of one state a sentence names.
 const SHOWN_PEERS: usize = 4;
@@ -29,6 +29,8 @@ pub struct System {
 pub struct Role {
     /// The role's name.
     pub name: String,
+    /// Its family and index, if it is a member of a family.
+    pub member: Option<Member>,
     /// Whether it never crashes.
     pub reliable: bool,
     /// Whether it only serves, and need not be told that it is not needed.

@@ -199,12 +199,8 @@ impl Replay<'_> {
                 }],
             };
             let end = LocalState { kind: StateKind::End, may_end: false, transitions: Vec::new() };
-            LocalType {
-                role: self.name(role).to_owned(),
-                is_reliable: graph.is_reliable[role as usize],
-                is_passive: graph.is_passive[role as usize],
-                states: own.enumerate().map(state).chain([end]).collect(),
-            }
+            let states = own.enumerate().map(state).chain([end]).collect();
+            LocalType::with_states(program, graph, role, states)
         };
         let name = program.name(graph.entry()).to_owned();
         Session { name, roles: graph.roles().map(local).collect() }.export(names)

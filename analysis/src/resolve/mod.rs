@@ -37,6 +37,7 @@ pub(crate) use families::{Plan, Round};
 use interner::Names;
 pub use local::own_role;
 pub(crate) use local::system_name;
+pub use roles::Member;
 pub(crate) use roles::Role;
 use scope::Scope;
 pub(crate) use siblings::Siblings;

@@ -17,6 +17,17 @@ pub(crate) struct Role {
     pub(crate) span: Span,
     pub(crate) is_reliable: bool,
     pub(crate) is_passive: bool,
+    pub(crate) member: Option<Member>,
+}
+
+/// Which member of a family a role is: `W[2]` is the member of `W` with the index 2.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Member {
+    /// The family's name, as the protocol's body writes it.
+    pub family: String,
+    /// The role's index in the family.
+    pub index: i64,
 }
 
 /// A role as a statement names it.
@@ -48,6 +59,7 @@ pub(super) fn declared(tree: &Tree, protocol: &Protocol) -> (Vec<Role>, Option<R
         span: role.span,
         is_reliable: role.reliable.is_some(),
         is_passive: role.passive.is_some(),
+        member: None,
     };
     let unlisted = |span: Span| Role {
         name: tree[span].into(),
@@ -55,6 +67,7 @@ pub(super) fn declared(tree: &Tree, protocol: &Protocol) -> (Vec<Role>, Option<R
         span,
         is_reliable: false,
         is_passive: false,
+        member: None,
     };
     let mut roles: Vec<Role> = protocol.roles.iter().map(listed).collect();
     let own = own_role(protocol).map(|own| {

@@ -43,8 +43,13 @@ fn machine(successors: &[Vec<usize>]) -> System {
             action => State::Receive(action),
         });
     }
-    let role =
-        |name: &str, states| Role { name: name.to_owned(), reliable: true, passive: false, states };
+    let role = |name: &str, states| Role {
+        name: name.to_owned(),
+        member: None,
+        reliable: true,
+        passive: false,
+        states,
+    };
     let roles = vec![role("A", states), role("B", vec![State::End])];
     System { name: "P".to_owned(), roles, sizes: Default::default(), separator: "_".to_owned() }
 }

@@ -10,7 +10,7 @@ use super::unroll::Unrolled;
 use crate::Location;
 use crate::limits::{Limit, Meter};
 use crate::resolve::body::RoleSlot;
-use crate::resolve::roles::Role;
+use crate::resolve::roles::{Member, Role};
 use crate::resolve::scope::duplicate;
 
 /// The cost of one member, in the units of [`Limit::Expansion`].
@@ -161,7 +161,11 @@ fn number(template: &Template<'_>, families: Vec<Family>) -> Members {
         }
         declared.push(indices.iter().copied().zip(roles.len() as RoleSlot..).collect());
         roles.extend(indices.into_iter().map(|index| match index {
-            Some(index) => Role { name: member_name(role, index).into(), ..*role },
+            Some(index) => Role {
+                name: member_name(role, index).into(),
+                member: Some(Member { family: role.name.to_string(), index }),
+                ..*role
+            },
             None => role.clone(),
         }));
     }

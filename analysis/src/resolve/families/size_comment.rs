@@ -18,11 +18,14 @@ pub(super) fn read(
     let comment = program[definition.file].source.directives().size_comment(protocol)?;
     // Without a global protocol, as in the output of `project`, the comment is only for readers.
     let (global, _) = definition.global?;
-    // An error in the global protocol can hide some of its sizes.
+    let fault = match check(local, global, comment, known) {
+        Ok(sizes) => return Some(sizes),
+        Err(fault) => *fault,
+    };
+    // An error in the global protocol can hide some of its sizes, so the comment may be right.
     let is_sound = |&id: &ProtocolId| program[id].body.is_some() && !program[id].has_error;
-    let warn =
-        |fault| faults.extend(program.called_from(global).iter().all(is_sound).then_some(fault));
-    check(local, global, comment, known).map_err(|fault| *fault).map_err(warn).ok()
+    faults.extend(program.called_from(global).iter().all(is_sound).then_some(fault));
+    None
 }
 
 fn check(

@@ -52,6 +52,19 @@ fn a_size_that_is_at_hand_is_not_checked_again() {
 }
 
 #[test]
+fn a_member_knows_its_family_and_index() {
+    let analysis = check(
+        "protocol P(role A, role W[0..1]) { m() from A to W[0..1]; }
+         local protocol P at W[1](role A, role W[1]) { m() from A; }",
+    );
+    for system in analysis.all_projections().chain(analysis.all_systems()) {
+        let members = system.roles.iter().map(|role| role.member.as_ref());
+        let members = Vec::from_iter(members.map(|it| it.map(|it| (&*it.family, it.index))));
+        assert_eq!(members, [None, Some(("W", 0)), Some(("W", 1))]);
+    }
+}
+
+#[test]
 fn help_is_the_same_at_one_size() {
     let analysis = analyse(
         "const N = 2..3; protocol F(reliable role A, role W[1..N]) { m() from A to W[1..N]; }
