@@ -24,6 +24,14 @@ pub(super) struct Context {
 }
 
 impl Context {
+    /// Whether a token that logos takes for `kind` needs [`read_to_end`]. Most do not.
+    pub(super) fn may_go_on(self, kind: SyntaxKind) -> bool {
+        use SyntaxKind::*;
+        matches!(kind, LineComment | BlockComment | Quoted | Bracketed | OpenBrace)
+            || self.is_after_at_sign
+            || self.is_after_within
+    }
+
     pub(super) fn after(self, kind: SyntaxKind) -> Self {
         use SyntaxKind::*;
         if kind.is_trivia() {

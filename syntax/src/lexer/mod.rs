@@ -2,6 +2,7 @@
 
 mod delimited;
 mod syntax_kind;
+mod unicode;
 
 use logos::Logos;
 
@@ -12,26 +13,7 @@ use crate::{Span, Token};
 
 /// The tokens that tile `text`, whose length must fit a `u32`.
 pub(crate) fn lex(text: &str) -> impl Iterator<Item = (SyntaxKind, Span)> {
-    let mut lexer = SyntaxKind::lexer(text);
-    let mut context = Context::default();
-    let mut tokens = std::iter::from_fn(move || {
-        let start = lexer.next()?.unwrap_or(SyntaxKind::Unknown);
-        let (kind, length) = read_to_end(start, lexer.slice(), lexer.remainder(), context);
-        lexer.bump(length);
-        context = context.after(kind);
-        Some((kind, Span::new(lexer.span().start as u32, lexer.span().end as u32)))
-    })
-    .peekable();
-    // A run of unknown characters is one token.
-    std::iter::from_fn(move || {
-        let (kind, mut span) = tokens.next()?;
-        while kind == SyntaxKind::Unknown
-            && let Some((_, next)) = tokens.next_if(|&(next, _)| next == kind)
-        {
-            span.end = next.end;
-        }
-        Some((kind, span))
-    })
+    Lexer { logos: SyntaxKind::lexer(text), context: Context::default() }
 }
 
 /// The same tokens, with their public kinds.
@@ -39,4 +21,56 @@ pub(crate) fn tokenize(text: &str) -> Vec<Token> {
     lex(text)
         .map(|(kind, span)| Token { kind: kind.token_kind(&text[span.range()]), span })
         .collect()
+}
+
+#[derive(Clone)]
+struct Lexer<'a> {
+    logos: logos::Lexer<'a, SyntaxKind>,
+    context: Context,
+}
+
+impl Iterator for Lexer<'_> {
+    type Item = (SyntaxKind, Span);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let kind = self.advance()?;
+        let start = self.logos.span().start;
+        if kind == SyntaxKind::Unknown {
+            self.skip_unknown();
+        }
+        Some((kind, Span::new(start as u32, self.logos.span().end as u32)))
+    }
+}
+
+impl Lexer<'_> {
+    /// Steps over one token, or over one character that starts none.
+    #[inline(always)]
+    fn advance(&mut self) -> Option<SyntaxKind> {
+        let mut kind = self.logos.next()?.unwrap_or(SyntaxKind::Unknown);
+        if kind == SyntaxKind::Space {
+            return Some(kind);
+        }
+        if let Some(length) = unicode::rest_of_name(kind, &self.logos) {
+            kind = SyntaxKind::Name;
+            self.logos.bump(length);
+        }
+        if self.context.may_go_on(kind) {
+            let length;
+            (kind, length) =
+                read_to_end(kind, self.logos.slice(), self.logos.remainder(), self.context);
+            self.logos.bump(length);
+        }
+        self.context = self.context.after(kind);
+        Some(kind)
+    }
+
+    /// Steps over further unknown characters, so that a run of them is one token.
+    #[cold]
+    fn skip_unknown(&mut self) {
+        let mut ahead = self.clone();
+        while ahead.advance() == Some(SyntaxKind::Unknown) {
+            self.clone_from(&ahead);
+        }
+    }
 }

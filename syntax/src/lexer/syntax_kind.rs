@@ -69,7 +69,8 @@ pub(crate) enum SyntaxKind {
     Slash,
     #[token("%")]
     Percent,
-    #[regex(r"[\p{L}\p{Nd}_'][\p{L}\p{Nd}\p{M}_']*")]
+    /// Of a name with other characters, logos finds only the start; see `unicode.rs`.
+    #[regex("[A-Za-z0-9_']+")]
     Name,
     #[regex("[0-9]+", priority = 3)]
     Number,

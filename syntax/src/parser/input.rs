@@ -25,6 +25,10 @@ pub(super) fn code_tokens(text: &str) -> Vec<CodeToken> {
             starts_line = false;
             continue;
         }
+        // Most trivia is the one space between two words.
+        if !starts_line && &text.as_bytes()[span.range()] == b" " {
+            continue;
+        }
         for character in text[span.range()].chars() {
             match character {
                 '\n' | '\r' => (starts_line, indent) = (true, 0),

@@ -22,6 +22,13 @@ fn names_are_unicode() {
 }
 
 #[test]
+fn a_keyword_or_a_number_can_start_a_name_that_goes_on_beyond_ascii() {
+    let text = "toé do\u{301}x 1٣a ٣to to→é";
+    assert_tokens(text, Name, &["toé", "do\u{301}x", "1٣a", "٣to", "to", "é"]);
+    assert!(checked("protocol P(role A, role toé) { doé() from A to toé; }").errors().is_empty());
+}
+
+#[test]
 fn a_run_of_spaces_or_unknown_characters_is_one_token_in_any_script() {
     let text = "a \u{A0}\t\u{FEFF}\n\u{301}[€ #\u{2003}é";
     assert_tokens(text, TokenKind::Whitespace, &[" \u{A0}\t\u{FEFF}\n", " ", "\u{2003}"]);
