@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 use chumsky::primitive::select;
 
 use super::error::{Label, ParseError};
-use super::{Extra, Tokens};
+use super::{Extra, Rule, Tokens};
 use crate::Span;
 use crate::ast::Path;
 use crate::parser::input::{CodeToken, SyntaxKind, kinds};
@@ -35,9 +35,7 @@ pub(super) fn name<'a>() -> impl TokenParser<'a, Span> {
 }
 
 /// Takes nothing, and succeeds if the next three kinds pass `test`.
-pub(super) fn ahead<'a>(
-    test: impl Fn([SyntaxKind; 3]) -> bool + Clone + 'a,
-) -> impl TokenParser<'a, ()> {
+pub(super) fn ahead<'a>(test: fn([SyntaxKind; 3]) -> bool) -> impl TokenParser<'a, ()> {
     custom(move |input: &mut Cursor<'a, '_>| {
         let cursor = input.cursor();
         let is_passed = test(kinds(input.slice_from(&cursor..)));
@@ -62,10 +60,17 @@ pub(super) fn missing<'a>(expected: &'static str) -> impl TokenParser<'a, ()> {
 pub(super) fn required<'a, O: 'a>(
     part: impl TokenParser<'a, O>,
     expected: &'static str,
-) -> impl TokenParser<'a, Option<O>> {
+) -> Rule<'a, Option<O>> {
+    or_missing(part.boxed(), expected)
+}
+
+/// The body of [`required`]. Boxing what goes in and what comes out keeps the types of the rules
+/// small, and large types are what makes chumsky slow to compile.
+fn or_missing<'a, O: 'a>(part: Rule<'a, O>, expected: &'static str) -> Rule<'a, Option<O>> {
     part.labelled(Label::Part(expected))
         .map(Some)
         .recover_with(via_parser(recovered().map(|()| None)))
+        .boxed()
 }
 
 pub(super) fn semicolon<'a>(expected: &'static str) -> impl TokenParser<'a, ()> {

@@ -10,7 +10,7 @@ mod indices;
 mod items;
 mod statements;
 
-use std::cell::Cell;
+use std::cell::{Cell, LazyCell};
 
 use chumsky::extra::{Full, SimpleState};
 use chumsky::prelude::*;
@@ -28,33 +28,40 @@ type Extra = Full<ParseError, SimpleState<usize>, ()>;
 
 pub(super) type Rule<'a, O> = Boxed<'a, 'a, Tokens<'a>, O, Extra>;
 
+/// A rule that is built on first use. Building them all would take longer than parsing a small file.
+type Lazy<'a, O> = LazyCell<Rule<'a, O>>;
+
 pub(super) struct Grammar<'a> {
-    pub(super) item: Rule<'a, Option<Item>>,
-    pub(super) header: Rule<'a, Header>,
-    pub(super) global_statement: Rule<'a, StatementKind>,
-    pub(super) local_statement: Rule<'a, StatementKind>,
-    pub(super) local_message: Rule<'a, StatementKind>,
-    pub(super) arrow: Rule<'a, StatementKind>,
-    pub(super) connection: Rule<'a, StatementKind>,
-    pub(super) read_only_statement: Rule<'a, StatementKind>,
+    pub(super) item: Lazy<'a, Option<Item>>,
+    pub(super) header: Lazy<'a, Header>,
+    pub(super) global_statement: Lazy<'a, StatementKind>,
+    pub(super) local_statement: Lazy<'a, StatementKind>,
+    pub(super) local_message: Lazy<'a, StatementKind>,
+    pub(super) arrow: Lazy<'a, StatementKind>,
+    pub(super) connection: Lazy<'a, StatementKind>,
+    pub(super) read_only_statement: Lazy<'a, StatementKind>,
     /// `choice at A`, `rec X` or `foreach (i:1..N)`.
-    pub(super) head: Rule<'a, HeadParts>,
-    pub(super) dialect_head: Rule<'a, HeadParts>,
+    pub(super) head: Lazy<'a, HeadParts>,
+    pub(super) dialect_head: Lazy<'a, HeadParts>,
 }
 
 impl Grammar<'_> {
     pub(super) fn new() -> Self {
         Self {
-            item: items::item().boxed(),
-            header: items::header().boxed(),
-            global_statement: statements::statement(statements::global_transfer()).boxed(),
-            local_statement: statements::statement(statements::local_transfer()).boxed(),
-            local_message: statements::local_transfer().boxed(),
-            arrow: dialects::arrow().boxed(),
-            connection: dialects::connection().boxed(),
-            read_only_statement: dialects::read_only_statement().boxed(),
-            head: statements::head().boxed(),
-            dialect_head: dialects::head().boxed(),
+            item: Lazy::new(|| items::item().boxed()),
+            header: Lazy::new(|| items::header().boxed()),
+            global_statement: Lazy::new(|| {
+                statements::statement(statements::global_transfer()).boxed()
+            }),
+            local_statement: Lazy::new(|| {
+                statements::statement(statements::local_transfer()).boxed()
+            }),
+            local_message: Lazy::new(|| statements::local_transfer().boxed()),
+            arrow: Lazy::new(|| dialects::arrow().boxed()),
+            connection: Lazy::new(|| dialects::connection().boxed()),
+            read_only_statement: Lazy::new(|| dialects::read_only_statement().boxed()),
+            head: Lazy::new(|| statements::head().boxed()),
+            dialect_head: Lazy::new(|| dialects::head().boxed()),
         }
     }
 }
