@@ -124,7 +124,7 @@ impl Arguments {
     }
 }
 
-/// Writes a whole line at once and keeps nothing back, since the process may be killed.
+/// Writes a whole line at once and without buffering, since the process may be killed.
 fn print(event: &Event) {
     drop(stdout().write_all(format!("{event}\n").as_bytes()));
 }

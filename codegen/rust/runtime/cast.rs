@@ -11,10 +11,10 @@ use super::peer::Outlet;
 use super::trace::Session;
 use super::{Endpoint, Error, Failure, Message, Options, Result, Role};
 
-/// A role on its way from its start to its end.
+/// The future that runs a role from its start to its end.
 pub(super) type Playing = Pin<Box<dyn Future<Output = Result<()>> + Send>>;
 
-/// The code of a role, without its types.
+/// A role's function, with the types of its states erased.
 pub(super) type Part<M> = Arc<dyn Fn(Box<Endpoint<M>>) -> Playing + Send + Sync>;
 
 /// A function for each role.

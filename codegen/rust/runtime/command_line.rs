@@ -33,7 +33,7 @@ pub async fn command_line<M: Message>(cast: Cast<M>) -> ExitCode {
     ExitCode::from(u8::from(has_failed))
 }
 
-/// Whether a session has failed.
+/// Plays all roles in this process. Returns whether a session has failed.
 async fn all_roles<M: Message>(cast: &Cast<M>, arguments: &Arguments) -> bool {
     let mut has_failed = false;
     for session in &arguments.sessions {
@@ -59,7 +59,7 @@ fn report(
             // Roles that were stopped look crashed to the others.
             Some(Error::Stopped | Error::Lost { .. } | Error::Mismatch(_)) if was_stopped => {}
             None | Some(Error::Panicked) if may_crash => {
-                arguments.options.warn_of(session, &format!("`{role}` crashed: {why}"));
+                arguments.options.warn_in(session, &format!("`{role}` crashed: {why}"));
             }
             _ => {
                 say_failure(session, role, why);
@@ -70,7 +70,7 @@ fn report(
     has_failed
 }
 
-/// Whether a session has failed.
+/// Plays `role` over TCP. Returns whether a session has failed.
 async fn one_role<M: Message>(cast: &Cast<M>, role: usize, arguments: Arguments) -> Result<bool> {
     let Arguments { options, sessions, serves, addresses, listen, .. } = arguments;
     let (own, part) = (&M::PROTOCOL.roles[role], cast.part(role)?);
@@ -78,9 +78,9 @@ async fn one_role<M: Message>(cast: &Cast<M>, role: usize, arguments: Arguments)
     let names = M::PROTOCOL.roles.iter().map(|role| role.name);
     let addresses: HashMap<_, _> = names.zip(addresses).collect();
     let node = Node::<M>::new(own.name, options, move |peer| connect(addresses[peer].clone()))?;
-    let bookings: Vec<_> = match serves {
+    let to_play: Vec<_> = match serves {
         true => Vec::new(),
-        false => sessions.iter().map(|session| node.book(session)).collect::<Result<_, _>>()?,
+        false => sessions.iter().map(|session| node.open_new(session)).collect::<Result<_, _>>()?,
     };
     let mut listening = JoinSet::new();
     if !own.opens_sessions() {
@@ -93,8 +93,8 @@ async fn one_role<M: Message>(cast: &Cast<M>, role: usize, arguments: Arguments)
         node.serve_part(part.clone()).await?;
     }
     let mut playing = JoinSet::new();
-    for booking in bookings {
-        let (session, started) = (booking.session.clone(), node.start(booking, &*part));
+    for opened in to_play {
+        let (session, started) = (opened.session.clone(), node.start(opened, &*part));
         playing.spawn(async move {
             let failure = started.await.err().filter(|why| !was_asked_for(why));
             failure.inspect(|why| say_failure(&session, own.name, why)).is_some()
@@ -106,7 +106,7 @@ async fn one_role<M: Message>(cast: &Cast<M>, role: usize, arguments: Arguments)
 async fn connect(address: String) -> io::Result<TcpStream> {
     let connected = TcpStream::connect(&address).await;
     let stream = connected.map_err(|why| io::Error::other(format!("{address}: {why}")))?;
-    // Each message may wait for the acknowledgement of the last.
+    // A role may wait for an acknowledgement before its next message, so send small frames at once.
     stream.set_nodelay(true)?;
     Ok(stream)
 }

@@ -11,8 +11,8 @@ use super::step::Step;
 use super::trace::{Recorder, Session};
 use super::{Error, Message, Participant, frames};
 
-/// After so many messages to one peer, a role lets them arrive, and lets other tasks run.
-const BURST: u64 = 256;
+/// After this many messages to one peer, a role waits for their delivery and yields to other tasks.
+const MESSAGES_PER_YIELD: u64 = 256;
 
 /// One way in which a wait can end.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,13 +41,13 @@ pub struct Endpoint<M: Message> {
     session: Arc<Session>,
     recorder: Option<Recorder>,
     mailbox: Arc<Mailbox<M>>,
-    /// Kept for its memory.
+    /// An empty batch, kept so that its allocation is reused.
     batch: Batch<M>,
     /// One for each role, this one included.
     peers: Vec<Peer<M>>,
     is_remote: bool,
-    /// Whether nothing but the step itself has to be done at each step.
-    is_unwatched: bool,
+    /// True if all peers are in this process, and no option needs to see each step.
+    can_take_fast_path: bool,
     /// The only peer that may not yet have all that was sent to it.
     last_receiver: usize,
     is_finished: bool,
@@ -69,7 +69,7 @@ impl<M: Message> Endpoint<M> {
         let is_remote = peers.iter().any(|peer| matches!(peer.outlet, Outlet::Remote(_)));
         Box::new(Self {
             role,
-            is_unwatched: recorder.is_none() && !is_remote,
+            can_take_fast_path: recorder.is_none() && !is_remote,
             recorder,
             session,
             mailbox,
@@ -90,9 +90,9 @@ impl<M: Message> Endpoint<M> {
     /// A number below `count`, which follows from the seed, the session, the role and its progress.
     pub fn random_branch(&self, count: usize) -> usize {
         let sent: u64 = self.peers.iter().map(|peer| peer.sent).sum();
-        let mut dice = DefaultHasher::new();
-        (self.session.options.seed, self.session(), self.role, sent).hash(&mut dice);
-        (dice.finish() % count as u64) as usize
+        let mut hasher = DefaultHasher::new();
+        (self.session.options.seed, self.session(), self.role, sent).hash(&mut hasher);
+        (hasher.finish() % count as u64) as usize
     }
 
     /// Sends `message` to `peer`. If that is unreliable and has crashed, the message is dropped.
@@ -100,31 +100,31 @@ impl<M: Message> Endpoint<M> {
     pub fn send(&mut self, peer: usize, message: M) -> Step<'_, ()> {
         let Peer { outlet, sent, acknowledged, .. } = &mut self.peers[peer];
         if let Outlet::Local(mailbox) = outlet
-            && self.is_unwatched
+            && self.can_take_fast_path
             && self.last_receiver == peer
-            && !(*sent + 1).is_multiple_of(BURST)
+            && !(*sent + 1).is_multiple_of(MESSAGES_PER_YIELD)
         {
             *acknowledged += u64::from(mailbox.put(self.role, Mail::Message(message)));
             *sent += 1;
             return Step::done(());
         }
-        Step::later(self.send_in_full(peer, message))
+        Step::later(self.send_slow_path(peer, message))
     }
 
-    async fn send_in_full(&mut self, peer: usize, message: M) -> Result<(), Error> {
+    async fn send_slow_path(&mut self, peer: usize, message: M) -> Result<(), Error> {
         self.begin_step().await?;
         if self.last_receiver != peer {
             // Otherwise a crash could lose an earlier message, and yet let this one arrive.
-            self.settle().await?;
+            self.await_delivery().await?;
             self.last_receiver = peer;
         }
         self.post(peer, message)?;
-        // A log may end in one message that never left, but in no more.
+        // After a crash, only the last send in a log may be undelivered, so wait for each one.
         if self.is_remote && self.session.options.trace.is_some() {
-            self.settle().await?;
+            self.await_delivery().await?;
         }
-        if self.peers[peer].sent.is_multiple_of(BURST) {
-            self.settle().await?;
+        if self.peers[peer].sent.is_multiple_of(MESSAGES_PER_YIELD) {
+            self.await_delivery().await?;
             tokio::task::yield_now().await;
         }
         Ok(())
@@ -135,16 +135,16 @@ impl<M: Message> Endpoint<M> {
     pub fn receive<'a>(&'a mut self, cases: &'a [Case]) -> Step<'a, Received<M>> {
         for &case in cases {
             if let Case::Message(peer, signature) = case
-                && self.is_unwatched
+                && self.can_take_fast_path
                 && let Some(message) = self.peers[peer].read_if(signature)
             {
                 return Step::done(Received::Message(peer, message));
             }
         }
-        Step::later(self.receive_in_full(cases))
+        Step::later(self.receive_slow_path(cases))
     }
 
-    async fn receive_in_full(&mut self, cases: &[Case]) -> Result<Received<M>, Error> {
+    async fn receive_slow_path(&mut self, cases: &[Case]) -> Result<Received<M>, Error> {
         self.begin_step().await?;
         loop {
             for &case in cases {
@@ -155,8 +155,8 @@ impl<M: Message> Endpoint<M> {
                             return Ok(Received::Message(peer, message));
                         }
                     }
-                    Case::Crashed(peer) if self.peers[peer].is_noticeably_crashed() => {
-                        self.require(peer)?;
+                    Case::Crashed(peer) if self.peers[peer].is_crashed_and_drained() => {
+                        self.fail_if_lost(peer)?;
                         self.record("detect", peer, None)?;
                         return Ok(Received::Crashed(peer));
                     }
@@ -172,7 +172,7 @@ impl<M: Message> Endpoint<M> {
 
     /// Ends the role, once its last messages have arrived.
     pub(super) async fn finish(mut self: Box<Self>) -> Result<(), Error> {
-        self.settle().await?;
+        self.await_delivery().await?;
         self.is_finished = true;
         Ok(())
     }
@@ -195,7 +195,7 @@ impl<M: Message> Endpoint<M> {
     }
 
     /// Fails if `peer` is reliable, and has crashed all the same.
-    fn require(&self, peer: usize) -> Result<(), Error> {
+    fn fail_if_lost(&self, peer: usize) -> Result<(), Error> {
         match &self.peers[peer].status {
             Status::Crashed(cause) if Self::ROLES[peer].is_reliable => {
                 Err(Error::Lost { peer: Self::ROLES[peer].name, cause: cause.clone() })
@@ -227,23 +227,24 @@ impl<M: Message> Endpoint<M> {
         if !is_taken {
             self.open_mail()?;
         }
-        self.require(peer)
+        self.fail_if_lost(peer)
     }
 
     /// Waits until all that has been sent has arrived, unless its receiver is gone.
-    async fn settle(&mut self) -> Result<(), Error> {
-        while !self.peers[self.last_receiver].is_settled() {
+    async fn await_delivery(&mut self) -> Result<(), Error> {
+        while !self.peers[self.last_receiver].is_delivery_over() {
             self.await_mail().await?;
         }
         let Peer { sent, acknowledged, .. } = self.peers[self.last_receiver];
-        if acknowledged < sent { self.require(self.last_receiver) } else { Ok(()) }
+        if acknowledged < sent { self.fail_if_lost(self.last_receiver) } else { Ok(()) }
     }
 
-    /// With none of `cases` ready: false if one still may be, and an error if the role is stuck.
+    /// Called when none of `cases` is ready. True if the wait may end because nothing more will
+    /// come, false if a case can still become ready, and an error if the role is stuck.
     fn is_unneeded(&mut self, cases: &[Case]) -> Result<bool, Error> {
         let senders = cases.iter().filter_map(Case::sender);
         let silent = senders.clone().filter(|&peer| self.peers[peer].unread.is_empty());
-        silent.clone().try_for_each(|peer| self.require(peer))?;
+        silent.clone().try_for_each(|peer| self.fail_if_lost(peer))?;
         let mut awaited = silent.filter(|&peer| self.peers[peer].is_running()).peekable();
         let may_end = cases.contains(&Case::Unneeded);
         if awaited.peek().is_some() {
@@ -265,7 +266,8 @@ impl<M: Message> Endpoint<M> {
         }))
     }
 
-    /// Reports that this role is left waiting for `awaited`, if they may all be waiting too.
+    /// Whether this role and those in `awaited` wait only for each other. If they might, it also
+    /// tells the other passive roles that this one is waiting.
     fn is_idle_for_ever(&mut self, awaited: &[usize]) -> bool {
         let takes_part = |role: &usize| Self::ROLES[*role].awaits_passive;
         if !awaited.iter().all(takes_part) {
@@ -290,7 +292,7 @@ impl<M: Message> Endpoint<M> {
         self.open_mail()
     }
 
-    /// Opens the mail that has come already.
+    /// Handles the mail that has already arrived, without waiting.
     fn open_mail(&mut self) -> Result<(), Error> {
         let mut batch = std::mem::take(&mut self.batch);
         self.mailbox.take(&mut batch);
@@ -299,7 +301,7 @@ impl<M: Message> Endpoint<M> {
                 _ if !self.peers[from].is_running() => {}
                 Mail::Message(message) => self.peers[from].unread.push_back(message),
                 Mail::Notice(notice) => {
-                    self.heed(from, *notice).inspect_err(|_| self.is_cut_off = true)?;
+                    self.handle_notice(from, *notice).inspect_err(|_| self.is_cut_off = true)?;
                 }
             }
         }
@@ -308,7 +310,7 @@ impl<M: Message> Endpoint<M> {
     }
 
     /// Fails if this role must stop.
-    fn heed(&mut self, from: usize, notice: Notice) -> Result<(), Error> {
+    fn handle_notice(&mut self, from: usize, notice: Notice) -> Result<(), Error> {
         let (peer, name) = (&mut self.peers[from], Self::ROLES[from].name);
         match notice {
             Notice::Heartbeat => {}
@@ -319,27 +321,27 @@ impl<M: Message> Endpoint<M> {
             Notice::Fatal(error) => return Err(error),
             Notice::Lost(cause) => {
                 peer.status = Status::Crashed(cause);
-                self.condemn(from);
+                self.declare_dead(from);
             }
-            // Of two roles that have lost each other, the first to say so is believed.
-            Notice::Dead(_) if peer.is_condemned => {
+            // If two roles declare each other dead, the declaration that arrives first counts.
+            Notice::Dead(_) if peer.is_declared_dead => {
                 peer.status = Status::Crashed("it has been declared dead".into());
             }
             Notice::Dead(dead) => match M::PROTOCOL.role_named(&dead) {
                 Some(role) if role == self.role => {
                     return Err(Error::CutOff(format!("`{name}` says that it is dead")));
                 }
-                Some(role) => self.condemn(role),
+                Some(role) => self.declare_dead(role),
                 None => self.session.warn(&format!("there is no role `{}`", printable(&dead))),
             },
         }
         Ok(())
     }
 
-    /// Tells everyone that `role` is dead, itself included, so that this becomes true.
-    fn condemn(&mut self, role: usize) {
+    /// Tells every peer that `role` is dead. If `role` is still alive, it stops on hearing this.
+    fn declare_dead(&mut self, role: usize) {
         let Participant { name, is_reliable, .. } = Self::ROLES[role];
-        if !is_reliable && !std::mem::replace(&mut self.peers[role].is_condemned, true) {
+        if !is_reliable && !std::mem::replace(&mut self.peers[role].is_declared_dead, true) {
             self.peers.iter().for_each(|peer| peer.tell(self.role, Notice::Dead(name.to_owned())));
         }
     }
@@ -347,11 +349,12 @@ impl<M: Message> Endpoint<M> {
 
 impl<M: Message> Drop for Endpoint<M> {
     fn drop(&mut self) {
-        // A log that ends in `crash` claims that all before it has happened.
+        // Logging `crash` implies that every logged message was delivered, so do it only if so.
         let has_arrived = |peer: &Peer<M>| peer.acknowledged >= peer.sent;
-        let is_whole = !self.is_remote || !self.is_cut_off && self.peers.iter().all(has_arrived);
+        let is_log_complete =
+            !self.is_remote || !self.is_cut_off && self.peers.iter().all(has_arrived);
         let has_crashed = !self.is_finished && !Self::ROLES[self.role].is_reliable;
-        if let Some(recorder) = self.recorder.as_ref().filter(|_| has_crashed && is_whole) {
+        if let Some(recorder) = self.recorder.as_ref().filter(|_| has_crashed && is_log_complete) {
             drop(recorder.record("crash", None, None));
         }
         let notice = if self.is_finished { Notice::Finished } else { Notice::Crashed };

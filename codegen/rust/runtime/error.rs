@@ -16,10 +16,10 @@ pub enum Error {
     Lost {
         /// The role that is gone.
         peer: &'static str,
-        /// How that showed.
+        /// How its loss was noticed.
         cause: String,
     },
-    /// The others hold this role to have crashed, so it must.
+    /// The other roles treat this one as crashed, so it must stop.
     CutOff(String),
     /// A peer does not follow this version of the protocol.
     Mismatch(String),

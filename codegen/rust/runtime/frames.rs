@@ -1,4 +1,4 @@
-//! A frame is a length in four bytes, the most significant first, and so many bytes of JSON.
+//! A frame is a length in four bytes, the most significant first, and then that many bytes of JSON.
 
 use std::time::Duration;
 
@@ -36,28 +36,28 @@ pub(super) fn encode_own(value: &impl Serialize) -> Vec<u8> {
 pub(super) async fn read(
     stream: &mut (impl AsyncRead + Unpin),
     limit: u32,
-    patience: Duration,
+    time_limit: Duration,
 ) -> Result<Vec<u8>, String> {
-    let header = read_exactly(stream, 4, patience).await?;
+    let header = read_exactly(stream, 4, time_limit).await?;
     let length = header.iter().fold(0, |length, &byte| length << 8 | u32::from(byte));
     if length > limit {
         return Err(format!("it sent a frame of {length} bytes, and the limit is {limit}"));
     }
-    read_exactly(stream, length as usize, patience).await
+    read_exactly(stream, length as usize, time_limit).await
 }
 
-/// Takes memory only for the bytes that do come.
+/// Reads `length` bytes. It allocates as they arrive, so a false length cannot use up memory.
 pub(super) async fn read_exactly(
     stream: &mut (impl AsyncRead + Unpin),
     length: usize,
-    patience: Duration,
+    time_limit: Duration,
 ) -> Result<Vec<u8>, String> {
     let (mut rest, mut bytes) = (stream.take(length as u64), Vec::new());
     while bytes.len() < length {
-        match timeout(patience, rest.read_buf(&mut bytes)).await {
+        match timeout(time_limit, rest.read_buf(&mut bytes)).await {
             Ok(Ok(1..)) => {}
             Ok(Ok(0) | Err(_)) => return Err("its connection has closed".to_owned()),
-            Err(_) => return Err(format!("it has been silent for {patience:?}")),
+            Err(_) => return Err(format!("it has been silent for {time_limit:?}")),
         }
     }
     Ok(bytes)

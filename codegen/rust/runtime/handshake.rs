@@ -1,6 +1,7 @@
 //! How a connection starts: a greeting from the side that listens, a hello, and an answer.
 //!
-//! The listener speaks first, so one that was frozen finds no hello from a caller that gave up.
+//! The listener speaks first. If it is frozen, the caller gives up without sending a hello, so the
+//! listener cannot later accept one that is out of date.
 
 use std::time::Duration;
 
@@ -11,11 +12,11 @@ use tokio::time::timeout;
 use super::error::printable;
 use super::frames::{self, Connection, MIN_LIMIT};
 
-/// It has the version of this format.
+/// The first bytes from each side, with the version of this format.
 const GREETING: &[u8] = b"mpst/1\n";
-const FOREIGN: &str = "it does not speak mpst/1";
-/// Each half is timed as a whole, by whoever awaits it.
-const UNHURRIED: Duration = Duration::MAX;
+const WRONG_FORMAT: &str = "it does not speak mpst/1";
+/// Single reads need no limit, because the callers of `call` and `greet` time the whole exchange.
+const NO_TIME_LIMIT: Duration = Duration::MAX;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Hello {
@@ -51,35 +52,35 @@ pub(super) fn agreed(own: Duration, timeout_ms: u64) -> Duration {
 
 /// The caller's half.
 pub(super) async fn call(connection: &mut Connection, hello: &Hello) -> Result<Answer, String> {
-    if frames::read_exactly(connection, GREETING.len(), UNHURRIED).await? != GREETING {
-        return Ok(Answer::Refused(FOREIGN.to_owned()));
+    if frames::read_exactly(connection, GREETING.len(), NO_TIME_LIMIT).await? != GREETING {
+        return Ok(Answer::Refused(WRONG_FORMAT.to_owned()));
     }
     write(connection, &[GREETING, &frames::encode_own(hello)].concat()).await?;
-    let answer = frames::read(connection, MIN_LIMIT, UNHURRIED).await?;
-    Ok(serde_json::from_slice(&answer).unwrap_or_else(|_| Answer::Refused(FOREIGN.to_owned())))
+    let answer = frames::read(connection, MIN_LIMIT, NO_TIME_LIMIT).await?;
+    Ok(serde_json::from_slice(&answer).unwrap_or_else(|_| Answer::Refused(WRONG_FORMAT.to_owned())))
 }
 
-/// The listener's half, up to the answer. None, if the caller only looked whether anyone listens.
+/// The listener's half, up to the answer. None, if the caller closed without sending anything.
 pub(super) async fn greet(connection: &mut Connection) -> Result<Option<Hello>, String> {
     if write(connection, GREETING).await.is_err() {
         return Ok(None);
     }
     for (index, &expected) in GREETING.iter().enumerate() {
-        match frames::read_exactly(connection, 1, UNHURRIED).await {
+        match frames::read_exactly(connection, 1, NO_TIME_LIMIT).await {
             Ok(byte) if byte == [expected] => {}
             Err(_) if index == 0 => return Ok(None),
-            _ => return Err(FOREIGN.to_owned()),
+            _ => return Err(WRONG_FORMAT.to_owned()),
         }
     }
-    let hello = frames::read(connection, MIN_LIMIT, UNHURRIED).await?;
+    let hello = frames::read(connection, MIN_LIMIT, NO_TIME_LIMIT).await?;
     serde_json::from_slice(&hello)
         .map_err(|why| format!("its hello cannot be read: {}", printable(&why.to_string())))
         .map(Some)
 }
 
-pub(super) async fn answer(connection: &mut Connection, answer: &Answer, patience: Duration) {
+pub(super) async fn answer(connection: &mut Connection, answer: &Answer, time_limit: Duration) {
     // If the caller is gone, the next read says so.
-    drop(timeout(patience, write(connection, &frames::encode_own(answer))).await);
+    drop(timeout(time_limit, write(connection, &frames::encode_own(answer))).await);
 }
 
 async fn write(connection: &mut Connection, bytes: &[u8]) -> Result<(), String> {

@@ -18,12 +18,11 @@ use tokio::time::{Instant, interval, sleep, sleep_until, timeout, timeout_at};
 use super::error::printable;
 use super::frames::{self, Connection, MIN_LIMIT};
 use super::handshake::{self, Answer, Hello};
-use super::lobby::{Arrival, Lobby};
+use super::lobby::{Incoming, Lobby};
 use super::peer::{Mail, Notice, Outgoing};
 use super::{Error, Participant, Stream};
 
-/// How many heartbeats are sent within a timeout.
-const BEATS: u32 = 4;
+const BEATS_PER_TIMEOUT: u32 = 4;
 const FIRST_RETRY: Duration = Duration::from_millis(10);
 const LAST_RETRY: Duration = Duration::from_millis(250);
 
@@ -32,7 +31,8 @@ type Connecting = Pin<Box<dyn Future<Output = io::Result<Box<dyn Stream>>> + Sen
 /// Opens a stream to the role with this name.
 pub(super) type Dialer = Arc<dyn Fn(&'static str) -> Connecting + Send + Sync>;
 
-/// Takes what comes from the peer, and knows the type of its messages.
+/// Passes the peer's frames to the role. It is a trait so that a link need not know the message
+/// type.
 pub(super) trait Inbox: Send + Sync {
     /// Passes on the message in `frame`, or gives the notice that it holds instead.
     fn deliver(&self, frame: &[u8]) -> serde_json::Result<Option<Notice>>;
@@ -53,36 +53,38 @@ pub(super) struct Link {
 }
 
 impl Link {
-    /// Gives the role a last notice on every path. `arrival` is there if the peer dials.
+    /// Connects, and carries frames until either side ends. The role always gets a final notice.
+    /// `arrival` yields the connection if it is the peer that dials.
     pub(super) async fn run(
         self,
-        arrival: Option<oneshot::Receiver<Arrival>>,
+        arrival: Option<oneshot::Receiver<Incoming>>,
         mut outgoing: UnboundedReceiver<Outgoing>,
     ) {
         let mut backlog = VecDeque::new();
         let connected = select! {
             biased;
-            notice = frozen(self.lobby.options.timeout) => Err(notice),
+            notice = detect_freeze(self.lobby.options.timeout) => Err(notice),
             connected = self.connect(arrival) => connected,
             () = self.collect(&mut outgoing, &mut backlog) => return,
         };
-        let (connection, patience) = match connected {
+        let (connection, time_limit) = match connected {
             Ok(connected) => connected,
             Err(notice) => return self.report(notice),
         };
         select! {
             biased;
-            notice = frozen(patience) => self.report(notice),
-            () = self.converse(connection, patience, backlog, outgoing) => {}
+            notice = detect_freeze(time_limit) => self.report(notice),
+            () = self.exchange_frames(connection, time_limit, backlog, outgoing) => {}
         }
     }
 
     fn report(&self, notice: Notice) {
-        // The loss of a reliable peer is an error of the role that needs it.
+        // Losing a reliable peer gets no warning, because the step that needs it fails with an
+        // error.
         if let (Notice::Lost(cause), false) = (&notice, self.peer.is_reliable) {
             let (own, peer) = (self.lobby.own().name, self.peer.name);
             let text = format!("`{own}` holds `{peer}` to have crashed: {cause}");
-            self.lobby.options.warn_of(&self.session, &text);
+            self.lobby.options.warn_in(&self.session, &text);
         }
         self.inbox.notify(notice);
     }
@@ -107,10 +109,11 @@ impl Link {
 
     async fn connect(
         &self,
-        arrival: Option<oneshot::Receiver<Arrival>>,
-    ) -> Result<Arrival, Notice> {
+        arrival: Option<oneshot::Receiver<Incoming>>,
+    ) -> Result<Incoming, Notice> {
         let Some(arrival) = arrival else { return self.dial().await };
-        // Whoever should have brought the peer into the session may have crashed first.
+        // The peer may not know of the session, if the role that should have dialled it has
+        // crashed. So after a while, dial it just to tell it.
         let remind = async {
             sleep(LAST_RETRY).await;
             if !self.peer.opens_sessions()
@@ -120,7 +123,7 @@ impl Link {
             }
             pending().await
         };
-        let (mut connection, patience) = select! {
+        let (mut connection, time_limit) = select! {
             biased;
             Ok(arrival) = arrival => arrival,
             notice = remind => return Err(notice),
@@ -128,12 +131,12 @@ impl Link {
                 return Err(Notice::Lost("it did not connect in time".to_owned()));
             }
         };
-        let welcome = Answer::Welcome { timeout_ms: handshake::milliseconds(patience) };
-        handshake::answer(&mut connection, &welcome, patience).await;
-        Ok((connection, patience))
+        let welcome = Answer::Welcome { timeout_ms: handshake::milliseconds(time_limit) };
+        handshake::answer(&mut connection, &welcome, time_limit).await;
+        Ok((connection, time_limit))
     }
 
-    async fn dial(&self) -> Result<Arrival, Notice> {
+    async fn dial(&self) -> Result<Incoming, Notice> {
         let (mut cause, mut pause) = ("it does not answer".to_owned(), FIRST_RETRY);
         while let Ok(called) = timeout_at(self.deadline, self.call()).await {
             cause = match called {
@@ -143,7 +146,7 @@ impl Link {
                         handshake::agreed(self.lobby.options.timeout, timeout_ms),
                     ));
                 }
-                // Nobody gives up on a reliable role and goes on, so it is the peer that is gone.
+                // A session never goes on without a reliable role, so the peer's side has ended.
                 Ok((_, Answer::TooLate(why))) if self.lobby.own().is_reliable => {
                     return Err(Notice::Lost(printable(&why)));
                 }
@@ -175,16 +178,16 @@ impl Link {
         Ok((connection, answer))
     }
 
-    async fn converse(
+    async fn exchange_frames(
         &self,
         connection: Connection,
-        patience: Duration,
+        time_limit: Duration,
         backlog: VecDeque<Outgoing>,
         outgoing: UnboundedReceiver<Outgoing>,
     ) {
         let (reader, writer) = tokio::io::split(connection);
-        let mut reading = pin!(self.read(reader, patience));
-        let mut writing = pin!(self.write(writer, patience, backlog, outgoing));
+        let mut reading = pin!(self.read(reader, time_limit));
+        let mut writing = pin!(self.write(writer, time_limit, backlog, outgoing));
         select! {
             last = &mut reading => {
                 let must_be_told = matches!(last, Notice::Lost(_)) && !self.peer.is_reliable;
@@ -192,11 +195,11 @@ impl Link {
                 if must_be_told {
                     // If it is alive after all, it must not take the silence for our crash.
                     drop(self.outbox.send(Outgoing::Notice(Notice::Dead(self.peer.name.into()))));
-                    drop(timeout(patience / BEATS, writing).await);
+                    drop(timeout(time_limit / BEATS_PER_TIMEOUT, writing).await);
                 }
             }
             // What the peer has sent is still read. Closing first could also lose our last frames.
-            written = &mut writing => match timeout(patience, reading).await {
+            written = &mut writing => match timeout(time_limit, reading).await {
                 Ok(last) if written.is_err() => self.report(last),
                 Ok(last) => self.inbox.notify(last),
                 Err(_) => {}
@@ -205,10 +208,10 @@ impl Link {
     }
 
     /// Passes on the peer's mail, and gives the notice that ends it.
-    async fn read(&self, mut reader: impl AsyncRead + Unpin, patience: Duration) -> Notice {
+    async fn read(&self, mut reader: impl AsyncRead + Unpin, time_limit: Duration) -> Notice {
         let (limit, mut arrived) = (self.lobby.options.max_frame.max(MIN_LIMIT), 0);
         loop {
-            let frame = match frames::read(&mut reader, limit, patience).await {
+            let frame = match frames::read(&mut reader, limit, time_limit).await {
                 Ok(frame) => frame,
                 Err(cause) => return Notice::Lost(cause),
             };
@@ -235,7 +238,7 @@ impl Link {
     async fn write(
         &self,
         writer: impl AsyncWrite + Unpin,
-        patience: Duration,
+        time_limit: Duration,
         mut backlog: VecDeque<Outgoing>,
         mut outgoing: UnboundedReceiver<Outgoing>,
     ) -> io::Result<()> {
@@ -244,7 +247,8 @@ impl Link {
             let mut next = backlog.pop_front().or_else(|| outgoing.try_recv().ok());
             if next.is_none() {
                 writer.flush().await?;
-                next = timeout(patience / BEATS, outgoing.recv()).await.ok().flatten();
+                next =
+                    timeout(time_limit / BEATS_PER_TIMEOUT, outgoing.recv()).await.ok().flatten();
             }
             match next.unwrap_or(Outgoing::Notice(Notice::Heartbeat)) {
                 Outgoing::Message(frame) => writer.write_all(&frame).await?,
@@ -264,22 +268,23 @@ impl Link {
 }
 
 impl Drop for Link {
-    /// However the link ends, the role does not go on waiting. It heeds only the first such notice.
+    /// However the link ends, the role does not go on waiting. It ignores all but the first notice.
     fn drop(&mut self) {
         self.inbox.notify(Notice::Lost("its connection has closed".to_owned()));
     }
 }
 
-/// Ends when this task has stood still for so long that the peer may have declared the role dead.
+/// Ends if this task was not run for so long that the peer may have declared the role dead.
 ///
-/// It looks whenever the task wakes, and so before a closed connection can be taken for a crash.
-async fn frozen(patience: Duration) -> Notice {
-    let beat = (patience / BEATS).max(Duration::from_millis(1));
+/// It checks each time the task wakes, before a closed connection can be mistaken for the peer's
+/// crash.
+async fn detect_freeze(time_limit: Duration) -> Notice {
+    let beat = (time_limit / BEATS_PER_TIMEOUT).max(Duration::from_millis(1));
     let (mut ticks, mut last_awake) = (interval(beat), Instant::now());
     poll_fn(|context| {
         let gap = std::mem::replace(&mut last_awake, Instant::now()).elapsed();
-        if gap > beat * (BEATS - 1) {
-            let cause = format!("it stood still for {gap:.1?}, and the timeout is {patience:?}");
+        if gap > beat * (BEATS_PER_TIMEOUT - 1) {
+            let cause = format!("it stood still for {gap:.1?}, and the timeout is {time_limit:?}");
             return Poll::Ready(Notice::Fatal(Error::CutOff(cause)));
         }
         while ticks.poll_tick(context).is_ready() {}

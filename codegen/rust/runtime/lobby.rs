@@ -1,4 +1,4 @@
-//! Leads each incoming connection to its session, or refuses it.
+//! Hands each incoming connection to its session, or refuses it.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -13,12 +13,12 @@ use super::frames::Connection;
 use super::handshake::{self, Answer, Hello};
 use super::{Error, Options, Participant, Protocol};
 
-/// How many sessions that are over are remembered, so that a late peer does not start one again.
-const REMEMBERED: usize = 10_000;
+/// How many ended sessions are remembered, so that a late peer does not start one again.
+const MAX_ENDED_SESSIONS: usize = 10_000;
 const MAX_SESSION_NAME: usize = 256;
 
-/// A connection that is yet to be welcomed, with its timeout.
-pub(super) type Arrival = (Connection, Duration);
+/// A connection whose hello has been accepted but not yet answered, with its timeout.
+pub(super) type Incoming = (Connection, Duration);
 
 pub(super) struct Lobby {
     pub(super) protocol: &'static Protocol,
@@ -29,18 +29,18 @@ pub(super) struct Lobby {
 
 #[derive(Default)]
 struct Sessions {
-    /// For each, the peers that have yet to connect.
-    open: HashMap<String, HashMap<usize, oneshot::Sender<Arrival>>>,
+    /// For each open session, a slot for the connection of each peer that has yet to connect.
+    open: HashMap<String, HashMap<usize, oneshot::Sender<Incoming>>>,
     over: HashSet<String>,
     oldest_first: VecDeque<String>,
-    /// Who plays the sessions that peers open.
-    server: Option<UnboundedSender<Booking>>,
+    /// Where to send a session that a peer opens, if this node serves such sessions.
+    server: Option<UnboundedSender<OpenSession>>,
 }
 
 /// Keeps a session open until it is dropped.
-pub(super) struct Booking {
+pub(super) struct OpenSession {
     pub(super) session: String,
-    pub(super) arrivals: HashMap<usize, oneshot::Receiver<Arrival>>,
+    pub(super) arrivals: HashMap<usize, oneshot::Receiver<Incoming>>,
     lobby: Arc<Lobby>,
 }
 
@@ -57,7 +57,7 @@ impl Lobby {
         self.sessions.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn book(self: &Arc<Self>, session: &str) -> Result<Booking, Error> {
+    pub(super) fn open_new(self: &Arc<Self>, session: &str) -> Result<OpenSession, Error> {
         check_name(session).map_err(Error::Refused)?;
         let mut sessions = self.sessions();
         if sessions.open.contains_key(session) || sessions.over.contains(session) {
@@ -68,20 +68,20 @@ impl Lobby {
     }
 
     /// From now on, a peer that names a new session opens it.
-    pub(super) fn serve(&self) -> UnboundedReceiver<Booking> {
-        let (server, bookings) = unbounded_channel();
+    pub(super) fn serve(&self) -> UnboundedReceiver<OpenSession> {
+        let (server, to_play) = unbounded_channel();
         self.sessions().server = Some(server);
-        bookings
+        to_play
     }
 
-    fn open(self: &Arc<Self>, sessions: &mut Sessions, session: &str) -> Booking {
-        let seat = |&peer: &usize| {
-            let (seat, arrival) = oneshot::channel();
-            ((peer, seat), (peer, arrival))
+    fn open(self: &Arc<Self>, sessions: &mut Sessions, session: &str) -> OpenSession {
+        let slot = |&peer: &usize| {
+            let (slot, arrival) = oneshot::channel();
+            ((peer, slot), (peer, arrival))
         };
-        let (seats, arrivals) = self.own().answers.iter().map(seat).unzip();
-        sessions.open.insert(session.to_owned(), seats);
-        Booking { session: session.to_owned(), arrivals, lobby: self.clone() }
+        let (slots, arrivals) = self.own().answers.iter().map(slot).unzip();
+        sessions.open.insert(session.to_owned(), slots);
+        OpenSession { session: session.to_owned(), arrivals, lobby: self.clone() }
     }
 
     /// `known_as` is the only role that the caller may be, if that is known.
@@ -90,42 +90,42 @@ impl Lobby {
         mut connection: Connection,
         known_as: Option<&str>,
     ) -> Result<(), String> {
-        let patience = self.options.timeout;
-        let greeted = timeout(patience, handshake::greet(&mut connection)).await;
-        let greeted = greeted.map_err(|_| format!("it gave no hello within {patience:?}"))?;
+        let time_limit = self.options.timeout;
+        let greeted = timeout(time_limit, handshake::greet(&mut connection)).await;
+        let greeted = greeted.map_err(|_| format!("it gave no hello within {time_limit:?}"))?;
         let Some(hello) = greeted? else { return Ok(()) };
-        let answer = match self.seat(&hello, known_as) {
-            Ok(seat) => {
-                let arrival = (connection, handshake::agreed(patience, hello.timeout_ms));
-                let Err((unwanted, _)) = seat.send(arrival) else { return Ok(()) };
+        let answer = match self.slot(&hello, known_as) {
+            Ok(slot) => {
+                let arrival = (connection, handshake::agreed(time_limit, hello.timeout_ms));
+                let Err((unwanted, _)) = slot.send(arrival) else { return Ok(()) };
                 connection = unwanted;
                 let (role, session) = (printable(&hello.role), printable(&hello.session));
                 Answer::TooLate(format!("session `{session}` has gone on without `{role}`"))
             }
             Err(answer) => answer,
         };
-        handshake::answer(&mut connection, &answer, patience).await;
+        handshake::answer(&mut connection, &answer, time_limit).await;
         match answer {
             Answer::Refused(why) | Answer::TooLate(why) => Err(why),
             Answer::Welcome { .. } | Answer::NotYet(_) => Ok(()),
         }
     }
 
-    /// Where the connection goes, or else the answer with which it ends.
-    fn seat(
+    /// The slot that waits for this connection, or else the answer to send before closing it.
+    fn slot(
         self: &Arc<Self>,
         hello: &Hello,
         known_as: Option<&str>,
-    ) -> Result<oneshot::Sender<Arrival>, Answer> {
+    ) -> Result<oneshot::Sender<Incoming>, Answer> {
         let peer = self.identify(hello, known_as).map_err(Answer::Refused)?;
-        self.attend(&hello.session)?;
+        self.ensure_open(&hello.session)?;
         if self.own().dials.contains(&peer) {
-            // It has only made sure that this role knows of the session, and awaits its call.
+            // The peer dialled only to tell this role of the session. This role now dials back.
             return Err(Answer::Welcome { timeout_ms: hello.timeout_ms });
         }
-        let seat = self.sessions().open.get_mut(&hello.session).and_then(|it| it.remove(&peer));
+        let slot = self.sessions().open.get_mut(&hello.session).and_then(|it| it.remove(&peer));
         let (role, session) = (printable(&hello.role), printable(&hello.session));
-        seat.ok_or_else(|| Answer::Refused(format!("session `{session}` has a `{role}` already")))
+        slot.ok_or_else(|| Answer::Refused(format!("session `{session}` has a `{role}` already")))
     }
 
     fn identify(&self, hello: &Hello, known_as: Option<&str>) -> Result<usize, String> {
@@ -145,8 +145,8 @@ impl Lobby {
         peer.ok_or_else(|| format!("`{own}` has no peer `{role}`"))
     }
 
-    /// Sees to it that `session` is open.
-    fn attend(self: &Arc<Self>, session: &str) -> Result<(), Answer> {
+    /// Opens `session` if it is new and this node serves new sessions.
+    fn ensure_open(self: &Arc<Self>, session: &str) -> Result<(), Answer> {
         let (mut sessions, name) = (self.sessions(), printable(session));
         if sessions.open.contains_key(session) {
             return Ok(());
@@ -160,21 +160,21 @@ impl Lobby {
         if sessions.open.len() >= self.options.max_sessions {
             return Err(Answer::NotYet(format!("it has {} sessions already", sessions.open.len())));
         }
-        let booking = self.open(&mut sessions, session);
-        // Dropping a booking takes the lock.
+        let opened = self.open(&mut sessions, session);
+        // If the send fails, it drops the `OpenSession`, which takes the lock.
         drop(sessions);
-        drop(server.send(booking));
+        drop(server.send(opened));
         Ok(())
     }
 }
 
-impl Drop for Booking {
+impl Drop for OpenSession {
     fn drop(&mut self) {
         let sessions = &mut *self.lobby.sessions();
         sessions.open.remove(&self.session);
         sessions.over.insert(self.session.clone());
         sessions.oldest_first.push_back(self.session.clone());
-        if sessions.oldest_first.len() > REMEMBERED {
+        if sessions.oldest_first.len() > MAX_ENDED_SESSIONS {
             sessions.oldest_first.pop_front().map(|oldest| sessions.over.remove(&oldest));
         }
     }

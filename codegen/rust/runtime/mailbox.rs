@@ -1,6 +1,7 @@
 //! Where a role's mail waits for it.
 //!
-//! A channel would do, but this hands over all mail at once, which pays for the runtime's checks.
+//! Unlike a channel, this hands over all waiting mail under one lock. The time that saves makes up
+//! for the runtime's checks.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -26,7 +27,7 @@ impl<M> Mailbox<M> {
         self.waiting.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// False, if the role is gone.
+    /// Adds `mail`, or returns false if the role is gone.
     pub(super) fn put(&self, from: usize, mail: Mail<M>) -> bool {
         let Some(waiting) = &mut *self.waiting() else { return false };
         waiting.push((from, mail));
@@ -43,7 +44,7 @@ impl<M> Mailbox<M> {
         }
     }
 
-    /// Ends once mail has come since the last `take`, and sometimes sooner.
+    /// Waits until mail has arrived since the last `take`. It may also wake without any.
     pub(super) async fn arrival(&self) {
         self.arrival.notified().await;
     }

@@ -14,7 +14,7 @@ use tokio::time::{Instant, sleep};
 use super::cast::{self, Part, Playing};
 use super::error::was_asked_for;
 use super::link::{Dialer, Inbox, Link};
-use super::lobby::{Booking, Lobby};
+use super::lobby::{Lobby, OpenSession};
 use super::mailbox::Mailbox;
 use super::peer::{Mail, Notice, Outlet};
 use super::trace::Session;
@@ -63,7 +63,7 @@ impl<M: Message> Node<M> {
         listen(self.lobby.clone(), listener).await;
     }
 
-    /// Leads a `stream` that a peer has opened to its session. If you know which role the peer
+    /// Hands a `stream` that a peer has opened to its session. If you know which role the peer
     /// is, as from its certificate, `known_as` keeps it from playing any other.
     pub async fn admit(&self, stream: impl Stream, known_as: Option<&str>) -> Result<(), Error> {
         self.lobby.admit(BufReader::new(Box::new(stream)), known_as).await.map_err(Error::Refused)
@@ -77,11 +77,11 @@ impl<M: Message> Node<M> {
         F: Future<Output = Result<R::End>> + Send + 'static,
     {
         self.check_role(R::INDEX)?;
-        self.start(self.book(session)?, |endpoint| cast::playing(run, endpoint)).await
+        self.start(self.open_new(session)?, |endpoint| cast::playing(run, endpoint)).await
     }
 
     /// Plays every session that a peer opens, until this future is dropped. A session that fails
-    /// is told to [`Options::warn`].
+    /// is reported to [`Options::warn`].
     pub async fn serve<R, F>(&self, run: impl Fn(R) -> F + Send + Sync + 'static) -> Result<()>
     where
         R: Role<Message = M>,
@@ -97,45 +97,45 @@ impl<M: Message> Node<M> {
         (role == self.lobby.role).then_some(()).ok_or_else(mismatch)
     }
 
-    pub(super) fn book(&self, session: &str) -> Result<Booking, Error> {
-        self.lobby.book(session)
+    pub(super) fn open_new(&self, session: &str) -> Result<OpenSession, Error> {
+        self.lobby.open_new(session)
     }
 
     pub(super) async fn serve_part(&self, part: Part<M>) -> Result<(), Error> {
         let own = self.lobby.own();
         if own.opens_sessions() {
-            let why = format!("`{}` opens sessions, so nobody brings it any to serve", own.name);
+            let why = format!("`{}` opens sessions itself, so it has none to serve", own.name);
             return Err(Error::Refused(why));
         }
-        serve(&self.lobby, self.lobby.serve(), &|booking| self.start(booking, &*part)).await;
+        serve(&self.lobby, self.lobby.serve(), &|opened| self.start(opened, &*part)).await;
         Ok(())
     }
 
     pub(super) fn start(
         &self,
-        mut booking: Booking,
+        mut opened: OpenSession,
         play: impl FnOnce(Box<Endpoint<M>>) -> Playing,
     ) -> Playing {
         let options = &self.lobby.options;
         let deadline = (self.started + options.start_timeout).max(Instant::now() + options.timeout);
         let mailbox = Arc::new(Mailbox::new());
-        let (session, mut links) = (Session::new(&booking.session, options), JoinSet::new());
+        let (session, mut links) = (Session::new(&opened.session, options), JoinSet::new());
         let outlets = self.lobby.own().peers().map(|peer| {
             let (outbox, outgoing) = unbounded_channel();
             let link = Link {
                 lobby: self.lobby.clone(),
-                session: booking.session.clone(),
+                session: opened.session.clone(),
                 peer: &M::PROTOCOL.roles[peer],
                 dialer: self.dialer.clone(),
                 deadline,
                 inbox: Box::new(FromPeer { peer, mailbox: mailbox.clone() }),
                 outbox: outbox.clone(),
             };
-            links.spawn(link.run(booking.arrivals.remove(&peer), outgoing));
+            links.spawn(link.run(opened.arrivals.remove(&peer), outgoing));
             (peer, Outlet::Remote(outbox))
         });
         let playing = play(Endpoint::new(self.lobby.role, session, mailbox.clone(), outlets));
-        Box::pin(see_through(playing, links, booking))
+        Box::pin(await_end(playing, links, opened))
     }
 }
 
@@ -158,9 +158,9 @@ impl<M: Message> Inbox for FromPeer<M> {
     }
 }
 
-/// Ends when the role has, and its peers know how.
-async fn see_through(playing: Playing, mut links: JoinSet<()>, _open: Booking) -> Result<()> {
-    // A task of its own, to catch a panic, and in a set, to end with this future.
+/// Waits until the role has ended, and its links have told the peers how.
+async fn await_end(playing: Playing, mut links: JoinSet<()>, _open: OpenSession) -> Result<()> {
+    // A separate task catches a panic. The `JoinSet` aborts it if this future is dropped.
     let mut role = JoinSet::from_iter([playing]);
     let ended = role.join_next().await.and_then(Result::ok);
     while links.join_next().await.is_some() {}
@@ -169,16 +169,16 @@ async fn see_through(playing: Playing, mut links: JoinSet<()>, _open: Booking) -
 
 async fn serve(
     lobby: &Arc<Lobby>,
-    mut bookings: UnboundedReceiver<Booking>,
-    start: &(dyn Fn(Booking) -> Playing + Sync),
+    mut to_play: UnboundedReceiver<OpenSession>,
+    start: &(dyn Fn(OpenSession) -> Playing + Sync),
 ) {
     let mut sessions = JoinSet::new();
-    while let Some(booking) = bookings.recv().await {
-        let (lobby, session) = (lobby.clone(), booking.session.clone());
-        let playing = start(booking);
+    while let Some(opened) = to_play.recv().await {
+        let (lobby, session) = (lobby.clone(), opened.session.clone());
+        let playing = start(opened);
         sessions.spawn(async move {
             if let Some(why) = playing.await.err().filter(|why| !was_asked_for(why)) {
-                lobby.options.warn_of(&session, &format!("`{}` failed: {why}", lobby.own().name));
+                lobby.options.warn_in(&session, &format!("`{}` failed: {why}", lobby.own().name));
             }
         });
         while sessions.try_join_next().is_some() {}

@@ -7,27 +7,27 @@ use std::time::Duration;
 use super::Event;
 use super::error::printable;
 
-/// A function that is told of things as they happen.
+/// A callback for events as they happen.
 pub type Hook<T> = Arc<dyn Fn(&T) + Send + Sync>;
 
 /// How sessions are played. Start from `Options::default()`.
 #[derive(Clone)]
 pub struct Options {
-    /// Is told each step, before it has any effect.
+    /// Called with each step, before it has any effect.
     pub trace: Option<Hook<Event>>,
-    /// Is told of lost peers and refused connections. By default it writes to standard error.
+    /// Called for lost peers and refused connections. By default it writes to standard error.
     pub warn: Hook<str>,
     /// Decides what `random_branch` gives.
     pub seed: u64,
     /// How many steps the roles of this process may take in one session.
     pub steps: Option<u64>,
-    /// The roles that crash, each after so many steps of its own.
+    /// The roles that crash, each after the given number of its own steps.
     pub crashes: Vec<(String, u64)>,
     /// How long a role waits before each step, so that a run can be watched.
     pub pause: Duration,
     /// How long a peer may be silent. Two peers use the shorter of their times.
     pub timeout: Duration,
-    /// How long after this process its peers may start.
+    /// How much later than this process its peers may start.
     pub start_timeout: Duration,
     /// The size of the largest message, in bytes of JSON.
     pub max_frame: u32,
@@ -55,7 +55,7 @@ impl Default for Options {
 }
 
 impl Options {
-    pub(super) fn warn_of(&self, session: &str, text: &str) {
+    pub(super) fn warn_in(&self, session: &str, text: &str) {
         (self.warn)(&format!("in session `{}`, {text}", printable(session)));
     }
 }

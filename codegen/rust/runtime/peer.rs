@@ -23,7 +23,7 @@ pub(super) enum Mail<M> {
 #[serde(rename_all = "lowercase")]
 pub(super) enum Notice {
     Heartbeat,
-    /// So many messages have arrived.
+    /// This many messages have arrived.
     Acknowledged(u64),
     /// The sender has reached its end.
     Finished,
@@ -32,7 +32,7 @@ pub(super) enum Notice {
     /// This role has been declared dead.
     Dead(String),
     Idle(Idle),
-    /// The link has broken for this reason, so the peer may be alive for all that is known.
+    /// The link has broken for this reason, though the peer may still be alive.
     #[serde(skip)]
     Lost(String),
     /// The link has found that its own role must stop.
@@ -47,18 +47,18 @@ pub(super) enum Outgoing {
     Notice(Notice),
 }
 
-/// The way to a peer.
+/// How mail reaches a peer.
 pub(super) enum Outlet<M> {
     Local(Arc<Mailbox<M>>),
     Remote(UnboundedSender<Outgoing>),
-    /// The two have nothing to do with each other.
+    /// The two roles are not connected.
     None,
 }
 
 pub(super) enum Status {
     Running,
     Finished,
-    /// With how that showed. Nothing more is taken from it.
+    /// It holds how the crash was noticed. Later mail from the peer is ignored.
     Crashed(String),
 }
 
@@ -66,13 +66,13 @@ pub(super) struct Peer<M> {
     pub(super) outlet: Outlet<M>,
     pub(super) status: Status,
     /// Whether someone has declared it dead. What it sent before may still be on its way.
-    pub(super) is_condemned: bool,
+    pub(super) is_declared_dead: bool,
     /// Its messages that have arrived, and have not been read.
     pub(super) unread: VecDeque<M>,
     pub(super) read: u64,
     pub(super) sent: u64,
     pub(super) acknowledged: u64,
-    /// What it last said of being left waiting.
+    /// Its latest report that it is waiting.
     pub(super) idle: Option<Idle>,
 }
 
@@ -81,7 +81,7 @@ impl<M: Message> Peer<M> {
         Self {
             outlet,
             status: Status::Running,
-            is_condemned: false,
+            is_declared_dead: false,
             unread: VecDeque::new(),
             read: 0,
             sent: 0,
@@ -103,17 +103,17 @@ impl<M: Message> Peer<M> {
     }
 
     /// Whether it has crashed, and all that it sent has been read.
-    pub(super) fn is_noticeably_crashed(&self) -> bool {
+    pub(super) fn is_crashed_and_drained(&self) -> bool {
         self.unread.is_empty() && matches!(self.status, Status::Crashed(_))
     }
 
     /// Whether all that was sent to it has arrived, or never will.
-    pub(super) fn is_settled(&self) -> bool {
-        self.acknowledged >= self.sent || !self.is_running() || self.is_condemned
+    pub(super) fn is_delivery_over(&self) -> bool {
+        self.acknowledged >= self.sent || !self.is_running() || self.is_declared_dead
     }
 
     pub(super) fn tell(&self, from: usize, notice: Notice) {
-        // A peer that is gone needs no telling.
+        // Sending fails only if the peer is gone, and then the notice does not matter.
         match &self.outlet {
             Outlet::Local(mailbox) => drop(mailbox.put(from, Mail::Notice(notice.into()))),
             Outlet::Remote(link) => drop(link.send(Outgoing::Notice(notice))),

@@ -5,9 +5,9 @@ use std::task::{Context, Poll};
 
 use super::Error;
 
-/// A step that has been taken at once, or else the work that is left. In one process most are taken
-/// at once, and an `async fn` would cost more than the step. So would a call, which is why the
-/// functions that make a step are always inlined.
+/// The result of a step that finished at once, or else a future for the rest of it. In one process
+/// most steps finish at once, and take less time than an `async fn` or even a call would add. That
+/// is why the functions that return a `Step` are always inlined.
 #[must_use = "a step must be awaited"]
 pub struct Step<'a, T>(Progress<'a, T>);
 

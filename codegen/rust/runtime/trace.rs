@@ -45,7 +45,7 @@ impl Session {
     }
 
     pub(super) fn warn(&self, text: &str) {
-        self.options.warn_of(&self.name, text);
+        self.options.warn_in(&self.name, text);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use mpst_analysis::{State, System};
 
-use super::{direction, machine_title, may_end};
+use super::{direction, machine_title};
 
 /// One graph, with a cluster for each pair of a system and the index of one of its roles.
 pub fn machines_dot<'a>(machines: impl IntoIterator<Item = (&'a System, usize)>) -> String {
@@ -17,7 +17,7 @@ pub fn machines_dot<'a>(machines: impl IntoIterator<Item = (&'a System, usize)>)
         for (index, state) in system.roles[role].states.iter().enumerate() {
             let shape = match state {
                 State::End => ", shape=doublecircle",
-                _ if may_end(state) => ", shape=doublecircle, style=dashed",
+                _ if state.may_end() => ", shape=doublecircle, style=dashed",
                 _ => "",
             };
             out += &format!("    m{id}s{index} [label=\"{index}\"{shape}];\n");
@@ -34,7 +34,8 @@ pub fn machines_dot<'a>(machines: impl IntoIterator<Item = (&'a System, usize)>)
     out + "}\n"
 }
 
-/// Graphviz refuses a string of 16 kB, and a label that is wider than 65,535 points.
+/// `text` as a DOT string. It is wrapped and split into pieces, because Graphviz refuses a label
+/// that is wider than 65,535 points, and a single string of 16 kB.
 fn quoted(text: &str) -> String {
     let lines = text.lines().flat_map(super::wrap::wrap);
     let lines: Vec<String> =

@@ -1,4 +1,4 @@
-//! What is too large to draw. Nobody could read such a picture, and viewers choke on it.
+//! Limits on the size of a drawing. Past them nobody could read it, and viewers fail or stall.
 
 use std::fmt;
 
@@ -8,13 +8,13 @@ use mpst_analysis::{
 
 use super::direction;
 
-const ROLES: usize = 50;
-const ROWS: usize = 1000;
-const MARKS: usize = 1000;
-const TRANSITIONS: usize = 400;
-const TEXT: usize = 100_000;
+const MAX_ROLES: usize = 50;
+const MAX_ROWS: usize = 1000;
+const MAX_ERRORS: usize = 1000;
+const MAX_TRANSITIONS: usize = 400;
+const MAX_NAME_BYTES: usize = 100_000;
 /// Mermaid's own limit, unless the page that shows the diagram raises it.
-const MERMAID: usize = 50_000;
+const MAX_MERMAID: usize = 50_000;
 
 /// Why there is no drawing.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,7 +51,12 @@ impl fmt::Display for DrawError {
 
 impl std::error::Error for DrawError {}
 
-fn within(name: &str, count: usize, limit: usize, unit: &'static str) -> Result<(), DrawError> {
+fn check_limit(
+    name: &str,
+    count: usize,
+    limit: usize,
+    unit: &'static str,
+) -> Result<(), DrawError> {
     if count > limit {
         return Err(DrawError::TooLarge { name: name.to_owned(), limit, unit });
     }
@@ -60,7 +65,7 @@ fn within(name: &str, count: usize, limit: usize, unit: &'static str) -> Result<
 
 /// `text`, unless Mermaid would refuse it for its length.
 pub(super) fn mermaid(name: &str, text: String) -> Result<String, DrawError> {
-    within(name, text.encode_utf16().count(), MERMAID, "characters of Mermaid")?;
+    check_limit(name, text.encode_utf16().count(), MAX_MERMAID, "characters of Mermaid")?;
     Ok(text)
 }
 
@@ -71,7 +76,7 @@ pub(super) struct Sequence<'a> {
     pub(super) lines: Vec<(Line, Location)>,
     /// The errors at each of the lines.
     pub(super) errors: Vec<Vec<ScriptError<'a>>>,
-    /// Those at no line: in a header, or in a hidden branch.
+    /// The errors that belong to no line, because they are in a header or in a hidden branch.
     pub(super) other_errors: Vec<ScriptError<'a>>,
 }
 
@@ -83,9 +88,9 @@ pub(super) fn sequence<'a>(
     let unknown = || DrawError::UnknownProtocol(name.into());
     let mut script = analysis.script_with(name, options).ok_or_else(unknown)?;
     let (cast, location) = (script.cast.clone(), script.location);
-    within(name, cast.len(), ROLES, "roles")?;
+    check_limit(name, cast.len(), MAX_ROLES, "roles")?;
     let mut text = name.len() + cast.iter().map(|role| role.name.len()).sum::<usize>();
-    within(name, text, TEXT, "bytes of names")?;
+    check_limit(name, text, MAX_NAME_BYTES, "bytes of names")?;
     let (mut lines, mut errors, mut rows, mut marks) = (Vec::new(), Vec::new(), 0, 0);
     let mut unmarked = Vec::from_iter(script.errors.iter().copied().map(Some));
     while let Some((line, location)) = script.next() {
@@ -100,17 +105,17 @@ pub(super) fn sequence<'a>(
             Line::Choice(role) | Line::Crash { sender: role, .. } => cast[*role].name.len(),
             Line::Or | Line::End => 0,
         };
-        within(name, rows, ROWS, "messages, branches, loops and calls")?;
-        within(name, text, TEXT, "bytes of names")?;
+        check_limit(name, rows, MAX_ROWS, "messages, branches, loops and calls")?;
+        check_limit(name, text, MAX_NAME_BYTES, "bytes of names")?;
         lines.push((line, location));
         let here = script.take_errors();
         here.iter().for_each(|&index| unmarked[index] = None);
         marks += here.len();
-        within(name, marks, MARKS, "errors to mark")?;
+        check_limit(name, marks, MAX_ERRORS, "errors to mark")?;
         errors.push(here.into_iter().map(|index| script.errors[index]).collect());
     }
     let other_errors = Vec::from_iter(unmarked.into_iter().flatten());
-    within(name, marks + other_errors.len(), MARKS, "errors to mark")?;
+    check_limit(name, marks + other_errors.len(), MAX_ERRORS, "errors to mark")?;
     Ok(Sequence { cast, location, lines, errors, other_errors })
 }
 
@@ -118,12 +123,12 @@ pub(super) fn sequence<'a>(
 pub(super) fn machine(system: &System, role: usize) -> Result<(), DrawError> {
     let role = system.roles.get(role).ok_or(DrawError::UnknownRole(role))?;
     let transitions = role.states.iter().map(|state| state.branches().len()).sum();
-    within(&role.name, transitions, TRANSITIONS, "transitions")?;
+    check_limit(&role.name, transitions, MAX_TRANSITIONS, "transitions")?;
     let labels = role.states.iter().flat_map(|state| {
         let length =
             |branch: &Branch| branch.message().len() + direction(system, state, branch).len();
         state.branches().iter().map(length)
     });
     let text = system.name.len() + role.name.len() + labels.sum::<usize>();
-    within(&role.name, text, TEXT, "bytes of names")
+    check_limit(&role.name, text, MAX_NAME_BYTES, "bytes of names")
 }

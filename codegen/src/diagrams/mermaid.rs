@@ -4,14 +4,15 @@ use mpst_analysis::{Analysis, Line, ScriptError, ScriptOptions, State, Step, Sys
 
 use super::limits::{self, DrawError, Sequence};
 use super::wrap::wrap;
-use super::{aside, crashed, direction, error_text, machine_title, may_end};
+use super::{crashed, direction, error_text, machine_title, remarks_suffix};
 
 /// The global protocol with this name as a sequence diagram.
 pub fn sequence_mermaid(analysis: &Analysis, protocol: &str) -> Result<String, DrawError> {
     sequence_mermaid_with(analysis, protocol, ScriptOptions::default())
 }
 
-/// Like [`sequence_mermaid`], with more or less in it. An error is a note under its line.
+/// Like [`sequence_mermaid`], but `options` can show errors or hide crash branches. An error is a
+/// note under its line.
 pub fn sequence_mermaid_with(
     analysis: &Analysis,
     protocol: &str,
@@ -44,7 +45,7 @@ pub fn sequence_mermaid_with(
             Line::Or => format!("else or {}", guard.unwrap_or_default()).trim_end().to_owned(),
             Line::Loop(label) => format!("loop rec {}", escaped(label)),
             Line::Continue(label) => note(format!("continue {}", escaped(label))),
-            // Mermaid's other frames all say how often their content runs.
+            // A plain rectangle, because Mermaid's labelled frames all mean a loop or a condition.
             Line::Call(call) => {
                 "rect rgba(128, 128, 128, 0.1)\n".to_owned()
                     + &"  ".repeat(depth + 1)
@@ -92,7 +93,7 @@ pub fn run_mermaid(system: &System, run: &[Step]) -> String {
 fn header<'a>(roles: impl Iterator<Item = (&'a str, bool, bool)>) -> String {
     let mut out = String::from("sequenceDiagram\n");
     for (index, (name, is_reliable, is_passive)) in roles.enumerate() {
-        let remark = aside("<br>", is_reliable, is_passive);
+        let remark = remarks_suffix("<br>", is_reliable, is_passive);
         out += &format!("  participant r{index} as {}{remark}\n", escaped(name));
     }
     out
@@ -114,7 +115,7 @@ pub fn machines_mermaid<'a>(machines: impl IntoIterator<Item = (&'a System, usiz
         for (index, state) in system.roles[role].states.iter().enumerate() {
             out += &match state {
                 State::End => format!("    m{id}s{index}((({index})))\n"),
-                _ if may_end(state) => format!(
+                _ if state.may_end() => format!(
                     "    m{id}s{index}((({index})))\n    style m{id}s{index} stroke-dasharray: 4 3\n"
                 ),
                 _ => format!("    m{id}s{index}(({index}))\n"),

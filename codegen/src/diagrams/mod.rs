@@ -15,7 +15,7 @@ pub use mermaid::{
 };
 pub use svg::{machine_svg, sequence_svg, sequence_svg_with};
 
-/// The longest of the [`remarks`].
+/// The longest of the [`remarks`], so it sets the least width of a role's box.
 const MAY_CRASH: &str = "may crash";
 
 /// A drawing, and the source that its parts come from.
@@ -28,7 +28,7 @@ const MAY_CRASH: &str = "may crash";
 /// | `diagram`, with `sequence` or `machine` | The `svg` | |
 /// | `page` | The background | `fill` |
 /// | `label`, `title` | Text | `fill` |
-/// | `remark` | Lesser text | `fill` |
+/// | `remark` | Secondary text | `fill` |
 /// | `role`, `state` | A role's box, a state's circle | `fill`, `stroke` |
 /// | `tab`, `jump` | The box of a frame's title, and of `continue` or `do` | `fill`, `stroke` |
 /// | `lifeline`, `frame`, `arrow` | Lines | `stroke` |
@@ -52,7 +52,7 @@ pub struct Picture {
     pub places: Vec<Location>,
 }
 
-/// The role whose crash the branch that starts with these lines handles.
+/// If `branch` starts with the lines of a crash branch, the role that has crashed.
 fn crashed(branch: &[(Line, Location)]) -> Option<usize> {
     let mut lines = branch.iter().map(|(line, _)| line);
     match lines.find(|line| !matches!(line, Line::Loop(_) | Line::Call(_)))? {
@@ -61,22 +61,18 @@ fn crashed(branch: &[(Line, Location)]) -> Option<usize> {
     }
 }
 
-/// What the mark of an error says. A picture has no use for the backticks around names.
+/// The text that marks an error in a drawing, without the backticks around names.
 fn error_text(error: &ScriptError<'_>) -> String {
     format!("error: {}", error.diagnostic.message.replace('`', ""))
 }
 
-/// Whom a `branch` of `state` is exchanged with: `to Bank` or `from Bank`.
+/// The direction and peer of a `branch` of `state`: `to Bank` or `from Bank`.
 fn direction(system: &System, state: &State, branch: &Branch) -> String {
     let way = if matches!(state, State::Send(_)) { "to" } else { "from" };
     format!("{way} {}", system.roles[branch.peer].name)
 }
 
-fn may_end(state: &State) -> bool {
-    state.action().is_some_and(|action| action.may_end)
-}
-
-/// What is said of a role beside its name.
+/// The remarks that are shown beside a role's name.
 fn remarks(is_reliable: bool, is_passive: bool) -> Vec<&'static str> {
     [is_passive.then_some("passive"), (!is_reliable).then_some(MAY_CRASH)]
         .into_iter()
@@ -85,7 +81,7 @@ fn remarks(is_reliable: bool, is_passive: bool) -> Vec<&'static str> {
 }
 
 /// The [`remarks`] in parentheses after `separator`, or nothing.
-fn aside(separator: &str, is_reliable: bool, is_passive: bool) -> String {
+fn remarks_suffix(separator: &str, is_reliable: bool, is_passive: bool) -> String {
     match &remarks(is_reliable, is_passive)[..] {
         [] => String::new(),
         remarks => format!("{separator}({})", remarks.join(", ")),
@@ -94,5 +90,5 @@ fn aside(separator: &str, is_reliable: bool, is_passive: bool) -> String {
 
 fn machine_title(system: &System, role: usize) -> String {
     let role = &system.roles[role];
-    format!("{} at {}{}", system.name, role.name, aside(" ", role.reliable, role.passive))
+    format!("{} at {}{}", system.name, role.name, remarks_suffix(" ", role.reliable, role.passive))
 }

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthChar;
 
 const COLUMNS: usize = 44;
 
-/// Lines that spell `text` when joined. They break after a space or a bracket where they can.
+/// Splits `text` into lines without dropping anything, after a space or a bracket where possible.
 pub(super) fn wrap(text: &str) -> Vec<&str> {
     let (mut lines, mut start, mut used) = (Vec::new(), 0, 0);
     let mut last_break = None;

@@ -1,8 +1,9 @@
-//! Gives each ordered pair of roles that talk one channel.
+//! Assigns one channel to each pair of a sender and a receiver.
 //!
-//! The paper starts with a channel for each exchange, and joins those whose receives merge. Joining
-//! all between two roles goes further: merged receives share a channel whatever was merged, the
-//! messages keep their order, and "all that it sent has been read" is a fact about one queue.
+//! The paper starts with a channel for each exchange, and joins those whose receives merge. Here
+//! all messages from one role to another share a channel. Merged receives then always read the same
+//! channel, messages keep their order, and a receiver can tell from one queue that it has read all
+//! that a crashed sender sent.
 
 use std::collections::BTreeSet;
 
@@ -16,13 +17,14 @@ pub(super) struct Channel {
     pub(super) receiver: usize,
 }
 
-/// One label with different payloads makes different messages.
+/// A label and its payload types. The same label with other payloads is another message.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Message<'a> {
     pub(super) label: &'a str,
     pub(super) payload: &'a [String],
 }
 
+/// The channels and messages of a system. Generators refer to both by their index here.
 pub(super) struct Wiring<'a> {
     pub(super) channels: IndexSet<Channel>,
     /// Each message, with the channels that carry it.

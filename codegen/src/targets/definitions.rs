@@ -9,13 +9,15 @@ use mpst_analysis::{Action, Branch, DepthFirstSearch, State, System};
 use super::Wiring;
 use super::loop_nesting::is_reducible;
 
-/// A term this tall becomes a definition, to keep the code readable and recursion on it bounded.
+/// A term that is nested this deeply becomes a definition, to keep the code readable and recursion
+/// on it bounded.
 const MAX_HEIGHT: usize = 8;
-/// So does one that leads through this many `Match` definitions. Scala's compiler expands those,
-/// in time that grows exponentially with their number.
+/// A term also becomes a definition if it leads through this many `Match` definitions. Scala's
+/// compiler expands those, in time that grows exponentially with their number.
 const MAX_MATCHES: usize = 4;
 
-/// Channels and messages are indices into the [`Wiring`], and a loop is known by its first state.
+/// A piece of a role's code, in no particular language. Channels and messages are indices into the
+/// [`Wiring`], and a loop is identified by its first state.
 pub(super) enum Term {
     End,
     Call(DefinitionId),
@@ -26,7 +28,7 @@ pub(super) enum Term {
     /// Sends one of these messages.
     Send(Vec<Outgoing>),
     /// Waits for one of these senders. If there are several, a message that is first in its queue
-    /// but not among the sender's `messages` is for later.
+    /// but not among the sender's `messages` stays there for a later wait.
     Receive {
         senders: Vec<Incoming>,
         /// Whether the role ends here if the session is over first.
@@ -51,9 +53,9 @@ pub(super) struct Outgoing {
 pub(super) struct Incoming {
     pub(super) state: usize,
     pub(super) channel: usize,
-    /// None, if only the sender's crash is awaited.
+    /// Empty, if only the sender's crash is awaited.
     pub(super) messages: Vec<usize>,
-    /// With several messages, it calls a `Match` definition.
+    /// What follows the message. If there are several, this calls a `Match` definition.
     pub(super) then: Term,
     pub(super) crash: Option<Term>,
 }
@@ -65,7 +67,7 @@ pub(super) enum DefinitionId {
     /// What it does with the message that it has received in `state` from the peer of `branch`,
     /// which is the first with that peer.
     Match { state: usize, branch: usize },
-    /// What it does from this state on, if several states lead there or the term is too tall.
+    /// What it does from this state on, if several states lead there or the term is too deep.
     From(usize),
 }
 
@@ -81,18 +83,18 @@ pub(super) struct RoleCode {
     pub(super) definitions: IndexMap<DefinitionId, Definition>,
     /// The first state of each loop.
     pub(super) loops: Vec<usize>,
-    /// `Calls`, whatever was asked for, if a loop can be entered half-way.
+    /// The style that was asked for, or `Calls` if a loop can be entered in its middle.
     pub(super) style: LoopStyle,
 }
 
 /// How the loops of a machine are written.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum LoopStyle {
-    /// Each where it is reached.
+    /// Each loop is written where it is reached.
     Inline,
-    /// Each as a definition.
-    Apart,
-    /// There are none, and definitions call each other in a circle instead.
+    /// Each loop is a definition of its own.
+    Separate,
+    /// There are no loops. Definitions call each other recursively instead.
     Calls,
 }
 
@@ -110,7 +112,7 @@ struct Builder<'a> {
     states: &'a [State],
     search: &'a DepthFirstSearch,
     style: LoopStyle,
-    /// For a state with a single predecessor, its term, until that of the predecessor takes it in.
+    /// The term of each state with a single predecessor, until it is moved into the predecessor's.
     inline: Vec<Option<(Term, Summary)>>,
     definitions: IndexMap<DefinitionId, Definition>,
     every_channel: BTreeSet<usize>,
@@ -169,7 +171,7 @@ impl<'a> Builder<'a> {
             0 => {}
             back_edges if self.style == LoopStyle::Calls => callers += 1 + back_edges,
             _ => {
-                callers += usize::from(self.style == LoopStyle::Apart);
+                callers += usize::from(self.style == LoopStyle::Separate);
                 body = Term::Loop(state, Box::new(body));
             }
         }
@@ -204,7 +206,8 @@ impl<'a> Builder<'a> {
         Term::Receive { senders, may_end: action.may_end }
     }
 
-    /// The `branches` of `state` that have one peer. If they need a definition, it gets `id`.
+    /// Builds the `branches` of `state` that share one peer. If they need a definition, it gets
+    /// `id`.
     fn incoming(
         &mut self,
         state: usize,

@@ -1,4 +1,4 @@
-//! What a generator gives, whatever its language.
+//! The files and errors that a generator returns, whatever its language.
 
 use std::collections::HashSet;
 use std::fmt;
@@ -18,17 +18,19 @@ pub struct ProjectFile {
     pub owner: Owner,
     /// Its contents.
     pub text: String,
-    pub(super) premise: Option<Premise>,
+    pub(super) requirement: Option<Requirement>,
 }
 
-/// What must hold for an earlier version of a user's file to fit, and what it means if it does not.
+/// What a user's existing file needs in order to work with newly generated code. `otherwise` is the
+/// reason that is reported if it is not met.
 #[derive(Clone, Debug)]
-pub(super) enum Premise {
+pub(super) enum Requirement {
     /// Where the file has `key`, `value` follows.
     Setting { key: &'static str, value: String, otherwise: String },
-    /// The generator's own files had these pieces before, too.
+    /// The previously generated files already contained these pieces of code.
     Unchanged { pieces: Vec<String>, otherwise: String },
-    /// The file has each of these words, which come with what its lack means.
+    /// The file contains each of these words. Each is paired with the reason to report if it does
+    /// not.
     Mentions(Vec<(String, String)>),
 }
 
@@ -62,25 +64,25 @@ impl ProjectFile {
                 format!("{USERS_MARK} `mpst-lsp generate` keeps this file, unless given --force.")
             }
         };
-        Self { path, owner, text: format!("{comment} {notice}\n{text}"), premise: None }
+        Self { path, owner, text: format!("{comment} {notice}\n{text}"), requirement: None }
     }
 
-    pub(super) fn assuming(self, premise: Premise) -> Self {
-        Self { premise: Some(premise), ..self }
+    pub(super) fn requiring(self, requirement: Requirement) -> Self {
+        Self { requirement: Some(requirement), ..self }
     }
 
     /// Why the user's `existing` version of this file no longer fits, if that can be seen.
     /// `generated` is what the generator's own files held before, one after the other.
     pub fn misfit(&self, existing: &str, generated: &str) -> Option<&str> {
-        match self.premise.as_ref()? {
-            Premise::Setting { key, value, otherwise } => existing
+        match self.requirement.as_ref()? {
+            Requirement::Setting { key, value, otherwise } => existing
                 .split_once(key)
                 .filter(|(_, rest)| !rest.trim_start().starts_with(value))
                 .map(|_| otherwise.as_str()),
-            Premise::Unchanged { pieces, otherwise } => {
+            Requirement::Unchanged { pieces, otherwise } => {
                 pieces.iter().any(|piece| !generated.contains(piece)).then_some(otherwise.as_str())
             }
-            Premise::Mentions(needed) => {
+            Requirement::Mentions(needed) => {
                 let words = existing.split(|it: char| !it.is_alphanumeric() && it != '_');
                 let words = HashSet::<&str>::from_iter(words);
                 needed.iter().find(|(word, _)| !words.contains(&**word)).map(|(_, why)| &**why)
@@ -105,13 +107,13 @@ impl fmt::Display for GenerateError {
         match self {
             Self::Package(name) => write!(
                 formatter,
-                "`{name}` cannot be a package: it needs words in ASCII between dots, each with a \
-                 small first letter and none of them reserved"
+                "`{name}` cannot be a package: it needs ASCII words between dots, each starting \
+                 with a lower-case letter and none of them reserved"
             ),
             Self::Crate(name) => write!(
                 formatter,
-                "`{name}` cannot be a package: it needs small ASCII letters, digits, `-` and `_`, \
-                 starting with a letter, and a name that Rust, Cargo and the runtime leave free"
+                "`{name}` cannot be a package: it needs lower-case ASCII letters, digits, `-` and \
+                 `_`, starting with a letter, and no name that Rust, Cargo or the runtime reserves"
             ),
             Self::TooLarge(reason) => formatter.write_str(reason),
         }

@@ -7,7 +7,7 @@ use super::Message;
 /// Identifiers become file names, which are limited in length.
 const MAX_LENGTH: usize = 48;
 
-/// Hands out identifiers that differ in more than case, for some file systems ignore that.
+/// Hands out identifiers that differ in more than case, because some file systems ignore case.
 #[derive(Clone)]
 pub(super) struct Namer {
     /// Each name in lower case, with the last number that was tried after it.
@@ -92,8 +92,8 @@ pub(super) fn lower_first(name: &str) -> String {
 pub(super) fn snake(name: &str) -> String {
     let (letters, mut snake) = (name.as_bytes(), String::new());
     for (index, letter) in letters.iter().enumerate() {
-        let is_before_small = letters.get(index + 1).is_some_and(u8::is_ascii_lowercase);
-        let starts_a_word = || !letters[index - 1].is_ascii_uppercase() || is_before_small;
+        let is_before_lower_case = letters.get(index + 1).is_some_and(u8::is_ascii_lowercase);
+        let starts_a_word = || !letters[index - 1].is_ascii_uppercase() || is_before_lower_case;
         if index > 0 && letter.is_ascii_uppercase() && starts_a_word() {
             snake.push('_');
         }

@@ -1,7 +1,8 @@
 //! Code generators, one folder for each language.
 //!
-//! The files beside them know no language. They give a system its channels, cut each role into
-//! definitions and hand out identifiers, so that a generator only has to spell the result.
+//! The files beside those folders are independent of the language. They give a system its channels,
+//! cut each role into definitions and hand out identifiers, so that a generator only has to print
+//! the result.
 
 mod channels;
 mod definitions;

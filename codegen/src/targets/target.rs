@@ -32,7 +32,7 @@ impl Target {
         }
     }
 
-    /// What it gives, in a few words.
+    /// What it generates, in a few words.
     pub fn description(self) -> &'static str {
         match self {
             Self::Scala => "A Maven project for Scala 3.3",
@@ -40,8 +40,9 @@ impl Target {
         }
     }
 
-    /// The files of a project for `system`: types that hold each role to its part, skeletons that
-    /// run, and the runtime. The package is named after the system unless one is given.
+    /// The files of a project for `system`: types that make each role follow the protocol,
+    /// runnable skeletons, and the runtime. The package is named after the system unless one is
+    /// given.
     pub fn project(
         self,
         system: &System,

@@ -15,6 +15,7 @@ pub(super) fn align(layers: &mut Layers) -> f64 {
         let others = node.links.iter().flatten().map(|&other| column_of[other]);
         linked[column].extend(others.filter(|&other| other != column));
     }
+    // Each round pulls a column towards those that it is linked to, then restores the gaps.
     let mut xs = separate(vec![0.0; count], &gaps);
     for _ in 0..ROUNDS {
         for (column, linked) in linked.iter().enumerate() {
@@ -35,17 +36,19 @@ pub(super) fn align(layers: &mut Layers) -> f64 {
 fn columns(layers: &Layers) -> (Vec<usize>, usize) {
     let (mut column_of, mut count) = (vec![0; layers.nodes.len()], 0);
     // The median neighbour on one side, if their number is odd.
-    let middle = |node: usize, side: usize| {
+    let median = |node: usize, side: usize| {
         let mut links = layers.nodes[node].links[side].clone();
         links.sort_by(|&a, &b| layers.nodes[a].x.total_cmp(&layers.nodes[b].x));
         (links.len() % 2 == 1).then(|| links[links.len() / 2])
     };
     for row in &layers.rows {
-        let mut passed = f64::MIN;
+        let mut last_aligned_x = f64::MIN;
         for &node in row {
-            let fits = |&it: &usize| layers.nodes[it].x > passed && middle(it, BELOW) == Some(node);
-            if let Some(upper) = middle(node, ABOVE).filter(fits) {
-                (column_of[node], passed) = (column_of[upper], layers.nodes[upper].x);
+            let fits = |&it: &usize| {
+                layers.nodes[it].x > last_aligned_x && median(it, BELOW) == Some(node)
+            };
+            if let Some(upper) = median(node, ABOVE).filter(fits) {
+                (column_of[node], last_aligned_x) = (column_of[upper], layers.nodes[upper].x);
             } else {
                 (column_of[node], count) = (count, count + 1);
             }
@@ -64,7 +67,7 @@ struct Gap {
 /// Every gap, in topological order from left to right.
 fn gaps(layers: &Layers, column_of: &[usize], count: usize) -> Vec<Gap> {
     let mut after: Vec<Vec<Gap>> = (0..count).map(|_| Vec::new()).collect();
-    let mut waiting = vec![0; count];
+    let mut gaps_before = vec![0; count];
     for pair in layers.rows.iter().flat_map(|row| row.windows(2)) {
         let (left, right) = (column_of[pair[0]], column_of[pair[1]]);
         let width = layers.nodes[pair[0]].right + SPACING + layers.nodes[pair[1]].left;
@@ -72,16 +75,16 @@ fn gaps(layers: &Layers, column_of: &[usize], count: usize) -> Vec<Gap> {
             Some(gap) => gap.width = gap.width.max(width),
             None => {
                 after[left].push(Gap { left, right, width });
-                waiting[right] += 1;
+                gaps_before[right] += 1;
             }
         }
     }
-    let mut ready: Vec<usize> = (0..count).filter(|&column| waiting[column] == 0).collect();
+    let mut ready: Vec<usize> = (0..count).filter(|&column| gaps_before[column] == 0).collect();
     let mut gaps = Vec::new();
     while let Some(column) = ready.pop() {
         for gap in after[column].drain(..) {
-            waiting[gap.right] -= 1;
-            ready.extend((waiting[gap.right] == 0).then_some(gap.right));
+            gaps_before[gap.right] -= 1;
+            ready.extend((gaps_before[gap.right] == 0).then_some(gap.right));
             gaps.push(gap);
         }
     }

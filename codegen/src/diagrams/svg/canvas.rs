@@ -9,9 +9,9 @@ use crate::Picture;
 
 /// A class, and the presentation attributes that go with it.
 #[derive(Clone, Copy)]
-pub(super) struct Look(&'static str, &'static str);
+pub(super) struct Style(&'static str, &'static str);
 
-impl Look {
+impl Style {
     pub(super) const TITLE: Self = Self("title", r##"fill="#1f2328" font-weight="bold""##);
     pub(super) const LABEL: Self = Self("label", r##"fill="#1f2328""##);
     pub(super) const CRASH_LABEL: Self = Self("label crash", r##"fill="#b42318""##);
@@ -48,18 +48,18 @@ impl Look {
     const PAGE: Self = Self("page", r##"fill="#ffffff""##);
 }
 
-impl fmt::Display for Look {
+impl fmt::Display for Style {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, r#"class="{}" {}"#, self.0, self.1)
     }
 }
 
-/// Across and down.
+/// `x` and `y`, where `y` grows downwards.
 #[derive(Clone, Copy)]
 pub(super) struct Point(pub(super) f64, pub(super) f64);
 
 impl Point {
-    /// The point at `distance` in the direction `angle`, where 0 is down and a quarter turn right.
+    /// The point at `distance` in the direction `angle`: 0 is down, and π/2 is to the right.
     pub(super) fn toward(self, angle: f64, distance: f64) -> Self {
         Self(self.0 + distance * libm::sin(angle), self.1 + distance * libm::cos(angle))
     }
@@ -67,11 +67,11 @@ impl Point {
 
 impl fmt::Display for Point {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{},{}", short(self.0), short(self.1))
+        write!(out, "{},{}", rounded(self.0), rounded(self.1))
     }
 }
 
-fn short(number: f64) -> f64 {
+fn rounded(number: f64) -> f64 {
     (number * 10.0).round() / 10.0
 }
 
@@ -85,7 +85,7 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
-    /// Makes what `draw` draws lead to `location`.
+    /// Groups the elements that `draw` adds, so that a click on them can go to `location`.
     pub(super) fn place(&mut self, location: Location, draw: impl FnOnce(&mut Self)) {
         self.linked("place", location, draw);
     }
@@ -119,49 +119,49 @@ impl Canvas {
         self.elements += "</g>\n";
     }
 
-    pub(super) fn rectangle(&mut self, look: Look, corner: Point, size: Point, radius: f64) {
-        let [x, y, width, height] = [corner.0, corner.1, size.0, size.1].map(short);
+    pub(super) fn rectangle(&mut self, style: Style, corner: Point, size: Point, radius: f64) {
+        let [x, y, width, height] = [corner.0, corner.1, size.0, size.1].map(rounded);
         self.elements += &format!(
-            "<rect {look} x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" rx=\"{radius}\"/>\n"
+            "<rect {style} x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" rx=\"{radius}\"/>\n"
         );
     }
 
-    pub(super) fn circle(&mut self, look: Look, centre: Point, radius: f64) {
-        let (x, y) = (short(centre.0), short(centre.1));
-        self.elements += &format!("<circle {look} cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"/>\n");
+    pub(super) fn circle(&mut self, style: Style, centre: Point, radius: f64) {
+        let (x, y) = (rounded(centre.0), rounded(centre.1));
+        self.elements += &format!("<circle {style} cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"/>\n");
     }
 
-    pub(super) fn path(&mut self, look: Look, data: &str) {
-        self.elements += &format!("<path {look} d=\"{data}\"/>\n");
+    pub(super) fn path(&mut self, style: Style, data: &str) {
+        self.elements += &format!("<path {style} d=\"{data}\"/>\n");
     }
 
     /// An arrow along `data`, which comes to `tip` from the direction `angle`.
     pub(super) fn arrow(&mut self, data: &str, tip: Point, angle: f64, is_crash: bool) {
-        self.path(if is_crash { Look::CRASH_ARROW } else { Look::ARROW }, data);
+        self.path(if is_crash { Style::CRASH_ARROW } else { Style::ARROW }, data);
         let [left, right] = [-0.4, 0.4].map(|turn| tip.toward(angle + turn, 9.0));
-        let look = if is_crash { Look::CRASH_ARROWHEAD } else { Look::ARROWHEAD };
-        self.path(look, &format!("M{tip} L{left} L{right} Z"));
+        let style = if is_crash { Style::CRASH_ARROWHEAD } else { Style::ARROWHEAD };
+        self.path(style, &format!("M{tip} L{left} L{right} Z"));
     }
 
     /// Text whose top left corner is at `corner`.
-    pub(super) fn text(&mut self, look: Look, corner: Point, text: &Text) {
-        self.lines(look, corner, text, "");
+    pub(super) fn text(&mut self, style: Style, corner: Point, text: &Text) {
+        self.lines(style, corner, text, "");
     }
 
     /// Text whose top edge has its middle at `top`.
-    pub(super) fn centred(&mut self, look: Look, top: Point, text: &Text) {
-        self.lines(look, top, text, r#" text-anchor="middle""#);
+    pub(super) fn centred(&mut self, style: Style, top: Point, text: &Text) {
+        self.lines(style, top, text, r#" text-anchor="middle""#);
     }
 
-    fn lines(&mut self, look: Look, at: Point, text: &Text, anchor: &str) {
+    fn lines(&mut self, style: Style, at: Point, text: &Text, anchor: &str) {
         for (index, line) in text.lines.iter().enumerate() {
-            let (x, y) = (short(at.0), short(at.1 + index as f64 * LINE_HEIGHT + 12.5));
+            let (x, y) = (rounded(at.0), rounded(at.1 + index as f64 * LINE_HEIGHT + 12.5));
             let line = escaped(line);
-            self.elements += &format!("<text {look} x=\"{x}\" y=\"{y}\"{anchor}>{line}</text>\n");
+            self.elements += &format!("<text {style} x=\"{x}\" y=\"{y}\"{anchor}>{line}</text>\n");
         }
     }
 
-    /// Slips what `draw` draws under everything so far.
+    /// Puts the elements that `draw` adds behind all earlier ones.
     pub(super) fn underlay(&mut self, draw: impl FnOnce(&mut Self)) {
         let above = std::mem::take(&mut self.elements);
         draw(self);
@@ -170,7 +170,7 @@ impl Canvas {
 
     pub(super) fn finish(mut self, kind: &str, title: &str, size: Point) -> Picture {
         let (width, height, title) = (size.0.ceil(), size.1.ceil(), escaped(title));
-        self.underlay(|it| it.rectangle(Look::PAGE, Point(0.0, 0.0), Point(width, height), 0.0));
+        self.underlay(|it| it.rectangle(Style::PAGE, Point(0.0, 0.0), Point(width, height), 0.0));
         let svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"diagram {kind}\" role=\"img\" \
              aria-label=\"{title}\" width=\"{width}\" height=\"{height}\" \

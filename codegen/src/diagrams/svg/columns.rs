@@ -1,4 +1,4 @@
-//! The words of a sequence diagram, and the widths that make room for them.
+//! The text of each row of a sequence diagram, and the column widths that make room for it.
 
 use mpst_analysis::{Line, Location, Participant, ScriptError};
 
@@ -12,15 +12,16 @@ pub(super) const PADDING: f64 = 10.0;
 /// How far a frame lies inside the one around it.
 pub(super) const INSET: f64 = 8.0;
 
-/// What one line of the protocol says.
+/// The text that is drawn for one line of the protocol.
 pub(super) struct Row<'a> {
     pub(super) text: Text,
     pub(super) remark: Text,
     pub(super) is_crash: bool,
     pub(super) marks: Vec<Mark<'a>>,
-    /// For a message, the lifeline to the left of its label, which is beside the sender.
+    /// For a message, the index of the gap between lifelines that holds its label, beside the
+    /// sender.
     gap: Option<usize>,
-    /// Whether it opens a frame, 1, or closes one, -1.
+    /// 1 if it opens a frame, -1 if it closes one, and otherwise 0.
     nesting: isize,
 }
 
@@ -67,8 +68,9 @@ impl<'a> Row<'a> {
 /// `names`, `heads` and `lifelines` have an entry for each role.
 pub(super) struct Columns {
     pub(super) names: Vec<Text>,
-    /// The widths of the boxes.
+    /// The width of each role's box.
     pub(super) heads: Vec<f64>,
+    /// The `x` of each lifeline.
     pub(super) lifelines: Vec<f64>,
     pub(super) width: f64,
 }

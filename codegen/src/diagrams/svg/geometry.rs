@@ -6,11 +6,11 @@ use super::canvas::Point;
 use super::layers::{ABOVE, BELOW, Layers};
 
 /// The least height between two layers, where lines bend.
-const BEND: f64 = 24.0;
+const MIN_LAYER_GAP: f64 = 24.0;
 /// The greatest angle from the vertical at which a line meets a state.
-const WIDEST: f64 = 1.3;
+const MAX_ANGLE: f64 = 1.3;
 
-/// Arranged layers, put on the page.
+/// Ordered and aligned layers, with a vertical position for each.
 pub(super) struct Geometry {
     layers: Layers,
     /// The top and the bottom of each layer.
@@ -29,7 +29,10 @@ impl Geometry {
                 node.links[BELOW].iter().map(|&lower| (layers.nodes[lower].x - node.x).abs())
             });
             // A line that goes far sideways gets more height to do it in.
-            top = bottom + (reaches.fold(0.0, f64::max) / 4.0).clamp(BEND, 4.0 * BEND).round();
+            top = bottom
+                + (reaches.fold(0.0, f64::max) / 4.0)
+                    .clamp(MIN_LAYER_GAP, 4.0 * MIN_LAYER_GAP)
+                    .round();
         }
         Self { layers, bands }
     }
@@ -60,14 +63,15 @@ impl Geometry {
         let angles = spread(&ideals, (2.4 / linked.len() as f64).min(0.6));
         let index = linked.iter().position(|&other| other == node).unwrap_or(0) + nth;
         let angle =
-            angles[index] * (WIDEST / angles[0].abs().max(angles[angles.len() - 1])).min(1.0);
+            angles[index] * (MAX_ANGLE / angles[0].abs().max(angles[angles.len() - 1])).min(1.0);
         if side == BELOW { angle } else { PI - angle }
     }
 }
 
-/// The values nearest to the rising `ideals` that are `gap` apart.
+/// The values that are nearest to `ideals`, which are in ascending order, and at least `gap` apart.
 fn spread(ideals: &[f64], gap: f64) -> Vec<f64> {
-    // Neighbours that push each other move as one block: its size, and where it would start.
+    // Values that are too close are merged into a block, which moves as one. Each entry is the
+    // size of a block, and its first value less the gaps before it.
     let mut blocks: Vec<(usize, f64)> = Vec::new();
     for (index, ideal) in ideals.iter().enumerate() {
         let (mut size, mut start) = (1, ideal - index as f64 * gap);

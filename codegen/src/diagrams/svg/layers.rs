@@ -1,15 +1,15 @@
 //! Boxes in layers, ordered so that few links cross.
 
 const SWEEPS: usize = 8;
-/// How many nodes may be ordered in all, over all restarts.
+/// Bounds the restarts: their number times the number of nodes stays below this.
 const NODES_TO_ORDER: usize = 6000;
 
-/// A box, which links meet at `x`.
+/// A box in a layer. Its links are attached at `x`.
 #[derive(Default)]
 pub(super) struct Node {
     pub(super) layer: usize,
     pub(super) x: f64,
-    /// How far it reaches from `x`.
+    /// How far it extends to each side of `x`.
     pub(super) left: f64,
     pub(super) right: f64,
     pub(super) height: f64,
@@ -53,22 +53,22 @@ impl Layers {
         }
     }
 
-    /// While rows are being ordered, `x` is a node's share of the way along its row.
-    fn number(&mut self, layer: usize) {
+    /// Sets each `x` in `layer` to the node's relative position in its row, between 0 and 1.
+    fn set_positions(&mut self, layer: usize) {
         for (index, &node) in self.rows[layer].iter().enumerate() {
             self.nodes[node].x = (index as f64 + 0.5) / self.rows[layer].len() as f64;
         }
     }
 
-    /// Orders each row, and gives its nodes a rising `x`.
+    /// Orders each row, and gives its nodes an increasing `x`.
     pub(super) fn order(&mut self) {
         let mut best = (usize::MAX, Vec::new());
-        // The first start is the order of the text, so it wins whenever it is as good.
-        for start in 0..(NODES_TO_ORDER / self.nodes.len()).clamp(1, 40) {
-            if start > 0 {
-                self.shuffle(start as u64);
+        // The first attempt starts from the order of the text, and is kept unless one is better.
+        for attempt in 0..(NODES_TO_ORDER / self.nodes.len()).clamp(1, 40) {
+            if attempt > 0 {
+                self.shuffle(attempt as u64);
             }
-            self.sweep(ABOVE).for_each(|layer| self.number(layer));
+            self.sweep(ABOVE).for_each(|layer| self.set_positions(layer));
             for sweep in 0..SWEEPS {
                 self.sort_rows(sweep % 2);
                 let crossings = self.rows.iter().map(|row| self.crossings(row)).sum();
@@ -81,10 +81,10 @@ impl Layers {
             }
         }
         self.rows = best.1;
-        self.sweep(ABOVE).for_each(|layer| self.number(layer));
+        self.sweep(ABOVE).for_each(|layer| self.set_positions(layer));
     }
 
-    /// The same on every machine, so that a protocol always gives the same picture.
+    /// Shuffles alike on every machine, so that a protocol always gives the same picture.
     fn shuffle(&mut self, seed: u64) {
         let mix = |it: u64| (it ^ (it >> 29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         for row in &mut self.rows {
@@ -98,7 +98,7 @@ impl Layers {
             let mut row = std::mem::take(&mut self.rows[layer]);
             row.sort_by(|&a, &b| self.barycentre(a, side).total_cmp(&self.barycentre(b, side)));
             self.rows[layer] = row;
-            self.number(layer);
+            self.set_positions(layer);
         }
     }
 

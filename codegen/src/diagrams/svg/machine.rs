@@ -6,18 +6,18 @@ use std::f64::consts::PI;
 use mpst_analysis::{Branch, DepthFirstSearch, State, System};
 
 use super::alignment;
-use super::canvas::{Canvas, Look, MARGIN, Point};
+use super::canvas::{Canvas, MARGIN, Point, Style};
 use super::geometry::Geometry;
 use super::layers::{ABOVE, BELOW, Layers};
 use super::text::Text;
-use crate::diagrams::{direction, limits, machine_title, may_end};
+use crate::diagrams::{direction, limits, machine_title};
 use crate::{DrawError, Picture};
 
 const RADIUS: f64 = 16.0;
 /// The width of a transition that comes straight back.
 const U_TURN: f64 = 18.0;
-/// From a line to its label.
-const BESIDE: f64 = 7.0;
+/// The space between a line and its label.
+const LABEL_GAP: f64 = 7.0;
 
 /// The state machine of the role with this index.
 pub fn machine_svg(system: &System, role: usize) -> Result<Picture, DrawError> {
@@ -42,24 +42,24 @@ pub fn machine_svg(system: &System, role: usize) -> Result<Picture, DrawError> {
     let geometry = Geometry::new(layers, Point(indent, MARGIN + title.height + 44.0));
 
     let mut canvas = Canvas::default();
-    canvas.text(Look::TITLE, Point(MARGIN, MARGIN), &title);
+    canvas.text(Style::TITLE, Point(MARGIN, MARGIN), &title);
     let [dot, tip] =
         [RADIUS + 26.0, RADIUS].map(|distance| geometry.centre(0).toward(PI, distance));
-    canvas.circle(Look::ARROWHEAD, dot, 4.0);
+    canvas.circle(Style::ARROWHEAD, dot, 4.0);
     canvas.arrow(&format!("M{dot} L{tip}"), tip, PI, false);
     for transition in &transitions {
         canvas.place(transition.branch.location, |canvas| transition.draw(canvas, &geometry));
     }
     for (index, state) in states.iter().enumerate() {
         let centre = geometry.centre(index);
-        canvas.circle(if index == 0 { Look::START } else { Look::STATE }, centre, RADIUS);
+        canvas.circle(if index == 0 { Style::START } else { Style::STATE }, centre, RADIUS);
         if matches!(state, State::End) {
-            canvas.circle(Look::STATE, centre, RADIUS - 3.0);
-        } else if may_end(state) {
-            canvas.circle(Look::MAY_END, centre, RADIUS - 3.0);
+            canvas.circle(Style::STATE, centre, RADIUS - 3.0);
+        } else if state.may_end() {
+            canvas.circle(Style::MAY_END, centre, RADIUS - 3.0);
         }
         let number = Text::new(&index.to_string());
-        canvas.centred(Look::LABEL, centre.toward(PI, number.height / 2.0), &number);
+        canvas.centred(Style::LABEL, centre.toward(PI, number.height / 2.0), &number);
     }
     let size = Point(width.max(title.width) + 2.0 * MARGIN, geometry.bottom() + MARGIN);
     Ok(canvas.finish("machine", &format!("State machine of {name}"), size))
@@ -92,7 +92,7 @@ impl<'a> Transition<'a> {
         let (start, end) = (layers.nodes[from].layer, layers.nodes[branch.next].layer);
         let first = if end < start { start - 1 } else { start + 1 };
         let left = if start == end { U_TURN } else { 0.0 };
-        let right = BESIDE + message.width.max(peer.width);
+        let right = LABEL_GAP + message.width.max(peer.width);
         let mut route = vec![layers.add(first, left, right, message.height + peer.height)];
         for step in 2..start.abs_diff(end) {
             let layer = if end < start { start - step } else { start + step };
@@ -113,14 +113,14 @@ impl<'a> Transition<'a> {
         let Self { message, peer, .. } = self;
         let size = Point(message.width.max(peer.width), message.height + peer.height);
         let centre = geometry.centre(self.route[0]);
-        let corner = Point(centre.0 + BESIDE, centre.1 - size.1 / 2.0);
-        canvas.rectangle(Look::TARGET, corner, size, 0.0);
-        canvas.text(if is_crash { Look::CRASH_LABEL } else { Look::LABEL }, corner, message);
-        let look = if is_crash { Look::CRASH_REMARK } else { Look::REMARK };
-        canvas.text(look, corner.toward(0.0, message.height), peer);
+        let corner = Point(centre.0 + LABEL_GAP, centre.1 - size.1 / 2.0);
+        canvas.rectangle(Style::TARGET, corner, size, 0.0);
+        canvas.text(if is_crash { Style::CRASH_LABEL } else { Style::LABEL }, corner, message);
+        let style = if is_crash { Style::CRASH_REMARK } else { Style::REMARK };
+        canvas.text(style, corner.toward(0.0, message.height), peer);
     }
 
-    /// The path, its last point, and the direction that it comes there from.
+    /// The SVG path, the arrow's tip, and the direction from which the path reaches the tip.
     fn line(&self, geometry: &Geometry) -> (String, Point, f64) {
         let (from, to) = (self.from, self.branch.next);
         let (first, last) = (self.route[0], self.route[self.route.len() - 1]);
@@ -132,7 +132,7 @@ impl<'a> Transition<'a> {
             [RADIUS, RADIUS + 12.0].map(|it| geometry.centre(from).toward(leaving, it));
         let [tip, neck, into] =
             [0.0, 7.0, 18.0].map(|it| geometry.centre(to).toward(arriving, RADIUS + it));
-        // The control point that makes a curve from `other` meet `point` upright.
+        // The control point that makes a curve from `other` meet `point` vertically.
         let upright = |point: Point, other: Point| Point(point.0, (point.1 + other.1) / 2.0);
 
         let mut at = geometry.edge(first, near);

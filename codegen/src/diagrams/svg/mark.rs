@@ -2,7 +2,7 @@
 
 use mpst_analysis::ScriptError;
 
-use super::canvas::{Canvas, Look, Point};
+use super::canvas::{Canvas, Point, Style};
 use super::columns::PADDING;
 use super::text::Text;
 use crate::diagrams::error_text;
@@ -24,16 +24,16 @@ impl<'a> Mark<'a> {
         self.text.width + 2.0 * PADDING
     }
 
-    /// Draws it under `tip` and between the `sides`, and gives its bottom.
+    /// Draws it under `tip` and between the `sides`, and returns the `y` of its bottom edge.
     pub(super) fn draw(&self, canvas: &mut Canvas, tip: Point, sides: (f64, f64)) -> f64 {
         let size = Point(self.width(), self.text.height + 8.0);
         let left = (tip.0 - 2.0 * PADDING).min(sides.1 - size.0).max(sides.0);
         let (x, top) = (tip.0.max(left + PADDING).min(left + size.0 - PADDING), tip.1 + POINTER);
         canvas.error(self.error.location, &self.error.diagnostic.message, |canvas| {
-            canvas.rectangle(Look::ERROR_BOX, Point(left, top), size, 4.0);
+            canvas.rectangle(Style::ERROR_BOX, Point(left, top), size, 4.0);
             let [one, other] = [x - POINTER, x + POINTER].map(|x| Point(x, top + 1.0));
-            canvas.path(Look::ERROR_BOX, &format!("M{} L{one} L{other} Z", Point(x, tip.1)));
-            canvas.text(Look::ERROR_TEXT, Point(left + PADDING, top + 4.0), &self.text);
+            canvas.path(Style::ERROR_BOX, &format!("M{} L{one} L{other} Z", Point(x, tip.1)));
+            canvas.text(Style::ERROR_TEXT, Point(left + PADDING, top + 4.0), &self.text);
         });
         top + size.1
     }

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use mpst_analysis::{Analysis, Line, Location, Participant, ScriptOptions};
 
-use super::canvas::{Canvas, Look, MARGIN, Point};
+use super::canvas::{Canvas, MARGIN, Point, Style};
 use super::columns::{Columns, INSET, PADDING, Row};
 use super::mark::Mark;
 use super::text::{LINE_HEIGHT, Text};
@@ -23,8 +23,8 @@ pub fn sequence_svg(analysis: &Analysis, protocol: &str) -> Result<Picture, Draw
     sequence_svg_with(analysis, protocol, ScriptOptions::default())
 }
 
-/// Like [`sequence_svg`], with more or less in it. An error is marked under its line, or else under
-/// the title.
+/// Like [`sequence_svg`], but `options` can show errors or hide crash branches. An error is marked
+/// under its line, or else under the title.
 pub fn sequence_svg_with(
     analysis: &Analysis,
     protocol: &str,
@@ -39,7 +39,7 @@ pub fn sequence_svg_with(
         Columns::new(&cast, &rows, marks.iter().map(Mark::width).fold(title.width, f64::max));
     let (canvas, open, shades) = Default::default();
     let mut pen = Pen { canvas, columns, y: MARGIN + title.height + GAP, open, shades };
-    pen.canvas.place(location, |it| it.text(Look::TITLE, Point(MARGIN, MARGIN), &title));
+    pen.canvas.place(location, |it| it.text(Style::TITLE, Point(MARGIN, MARGIN), &title));
     pen.marks(&marks, MARGIN);
     pen.canvas.group("heads", |canvas| pen.y = heads(canvas, &pen.columns, &cast, pen.y));
     let top = pen.y;
@@ -54,18 +54,18 @@ pub fn sequence_svg_with(
     let y = heads(&mut canvas, &columns, &cast, bottom);
     canvas.underlay(|canvas| {
         for (corner, size) in shades {
-            canvas.rectangle(Look::SHADE, corner, size, 0.0);
+            canvas.rectangle(Style::SHADE, corner, size, 0.0);
         }
         for (role, &x) in cast.iter().zip(&columns.lifelines) {
-            let look = if role.reliable { Look::LIFELINE } else { Look::UNRELIABLE_LIFELINE };
-            canvas.path(look, &format!("M{} L{}", Point(x, top), Point(x, bottom)));
+            let style = if role.reliable { Style::LIFELINE } else { Style::UNRELIABLE_LIFELINE };
+            canvas.path(style, &format!("M{} L{}", Point(x, top), Point(x, bottom)));
         }
     });
     let title = format!("Sequence diagram of {protocol}");
     Ok(canvas.finish("sequence", &title, Point(columns.width, y + MARGIN)))
 }
 
-/// Draws the roles' boxes from `y` down, and gives their bottom.
+/// Draws the roles' boxes from `y` down, and returns the `y` of their bottom edge.
 fn heads(canvas: &mut Canvas, columns: &Columns, cast: &[Participant<'_>], y: f64) -> f64 {
     let needed = |(role, name): (&Participant<'_>, &Text)| {
         name.height + remarks(role.reliable, role.passive).len() as f64 * LINE_HEIGHT
@@ -75,25 +75,28 @@ fn heads(canvas: &mut Canvas, columns: &Columns, cast: &[Participant<'_>], y: f6
     for (index, (role, name)) in cast.iter().zip(names).enumerate() {
         let (x, width) = (lifelines[index], heads[index]);
         let top = y + (height - needed((role, name))) / 2.0;
-        let look = if role.reliable { Look::ROLE } else { Look::UNRELIABLE_ROLE };
+        let style = if role.reliable { Style::ROLE } else { Style::UNRELIABLE_ROLE };
         canvas.place(role.location, |canvas| {
-            canvas.rectangle(look, Point(x - width / 2.0, y), Point(width, height), 5.0);
-            canvas.centred(Look::TITLE, Point(x, top), name);
+            canvas.rectangle(style, Point(x - width / 2.0, y), Point(width, height), 5.0);
+            canvas.centred(Style::TITLE, Point(x, top), name);
             for (line, remark) in remarks(role.reliable, role.passive).iter().enumerate() {
                 let y = top + name.height + line as f64 * LINE_HEIGHT;
-                canvas.centred(Look::REMARK, Point(x, y), &Text::new(remark));
+                canvas.centred(Style::REMARK, Point(x, y), &Text::new(remark));
             }
         });
     }
     y + height
 }
 
+/// Draws the rows from the top down.
 struct Pen {
     canvas: Canvas,
     columns: Columns,
     /// The top of the next row.
     y: f64,
+    /// The frames around the next row, outermost first.
     open: Vec<Frame>,
+    /// The corner and the size of the background of each crash branch.
     shades: Vec<(Point, Point)>,
 }
 
@@ -104,7 +107,7 @@ struct Frame {
 }
 
 impl Pen {
-    /// Marks that point at `x` in the row above.
+    /// Draws error marks that point at `x` in the row above.
     fn marks(&mut self, marks: &[Mark<'_>], x: f64) {
         let ((left, right), inset) = (self.sides(), if self.open.is_empty() { 0.0 } else { INSET });
         for mark in marks {
@@ -142,7 +145,7 @@ impl Pen {
                 self.end_branch();
                 let (left, right) = self.sides();
                 let data = format!("M{} L{}", Point(left, self.y), Point(right, self.y));
-                self.canvas.path(Look::DIVIDER, &data);
+                self.canvas.path(Style::DIVIDER, &data);
                 self.tab(row, location);
             }
             Line::End => self.end_frame(),
@@ -162,13 +165,13 @@ impl Pen {
         };
         self.canvas.place(location, |canvas| {
             let size = Point(width, tip.1 - top + 5.0);
-            canvas.rectangle(Look::TARGET, Point(from.min(to), top), size, 0.0);
-            let look = if row.is_crash { Look::CRASH_LABEL } else { Look::LABEL };
-            canvas.text(look, Point(left, top), text);
+            canvas.rectangle(Style::TARGET, Point(from.min(to), top), size, 0.0);
+            let style = if row.is_crash { Style::CRASH_LABEL } else { Style::LABEL };
+            canvas.text(style, Point(left, top), text);
             let angle = FRAC_PI_2.copysign(from - to);
             canvas.arrow(&format!("M{start}{turn} L{tip}"), tip, angle, row.is_crash);
             if row.is_crash {
-                canvas.path(Look::CROSS, &format!("M{start} m-5,-5 l10,10 m0,-10 l-10,10"));
+                canvas.path(Style::CROSS, &format!("M{start} m-5,-5 l10,10 m0,-10 l-10,10"));
             }
         });
         self.y = tip.1 + GAP;
@@ -185,23 +188,23 @@ impl Pen {
         if let Some(frame) = self.open.last_mut().filter(|_| row.is_crash && !is_shaded) {
             frame.shaded_from = Some(self.y);
         }
-        let look = if row.is_crash { Look::CRASH_TAB } else { Look::TAB };
-        self.boxed(look, self.sides().0, 0.0, row, location);
+        let style = if row.is_crash { Style::CRASH_TAB } else { Style::TAB };
+        self.boxed(style, self.sides().0, 0.0, row, location);
         self.y -= 4.0;
     }
 
     fn jump(&mut self, row: &Row<'_>, location: Location) {
-        self.boxed(Look::JUMP, self.centred(row), 11.0, row, location);
+        self.boxed(Style::JUMP, self.centred(row), 11.0, row, location);
     }
 
-    fn boxed(&mut self, look: Look, left: f64, radius: f64, row: &Row<'_>, location: Location) {
+    fn boxed(&mut self, style: Style, left: f64, radius: f64, row: &Row<'_>, location: Location) {
         let size = Point(row.box_width(), row.text.height.max(row.remark.height) + 6.0);
         let (x, y) = (left + PADDING, self.y + 3.0);
         self.canvas.place(location, |canvas| {
-            canvas.rectangle(look, Point(left, self.y), size, radius);
-            canvas.text(Look::LABEL, Point(x, y), &row.text);
-            let look = if row.is_crash { Look::CRASH_REMARK } else { Look::REMARK };
-            canvas.text(look, Point(x + row.text.width + PADDING, y), &row.remark);
+            canvas.rectangle(style, Point(left, self.y), size, radius);
+            canvas.text(Style::LABEL, Point(x, y), &row.text);
+            let style = if row.is_crash { Style::CRASH_REMARK } else { Style::REMARK };
+            canvas.text(style, Point(x + row.text.width + PADDING, y), &row.remark);
         });
         self.y += size.1 + GAP;
     }
@@ -218,7 +221,7 @@ impl Pen {
         let (left, right) = self.sides();
         if let Some(Frame { top, .. }) = self.open.pop() {
             let size = Point(right - left, self.y - top);
-            self.canvas.rectangle(Look::FRAME, Point(left, top), size, 0.0);
+            self.canvas.rectangle(Style::FRAME, Point(left, top), size, 0.0);
         }
         self.y += INSET;
     }

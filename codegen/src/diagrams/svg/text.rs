@@ -24,7 +24,8 @@ impl Text {
     }
 }
 
-/// Past Latin, Greek and Cyrillic, a letter may come from a proportional font, so it gets an em.
+/// The width of `letter`. Outside Latin, Greek and Cyrillic it may come from a proportional font,
+/// so it is given a little more than the font size.
 fn advance(letter: char) -> f64 {
     FONT_SIZE
         * match letter.width() {

@@ -1,8 +1,8 @@
-//! Decides which roles are connected, and which of each two dials.
+//! Decides which roles are connected, and which of each two opens the connection ("dials").
 //!
-//! Roles are ranked breadth first from the one that speaks first, and the earlier dials the later.
-//! So that role needs no address, any number of processes can play it, and each of the others is
-//! brought into a session by a peer.
+//! Roles are ranked breadth first from the one that sends first, and the earlier dials the later.
+//! The first role therefore needs no address, and any number of processes can play it. Each of the
+//! others learns of a session when a peer dials it.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +11,7 @@ use mpst_analysis::{Role, State, System};
 
 use crate::targets::Wiring;
 
-/// The runtime's `Participant` explains these.
+/// The fields of the same names in the runtime's `Participant`, which documents them.
 pub(super) struct Connections {
     pub(super) awaits_passive: bool,
     pub(super) dials: Vec<usize>,
@@ -32,7 +32,7 @@ pub(super) fn of_each_role(system: &System, wiring: &Wiring<'_>) -> Vec<Connecti
         peers[channel.sender].insert(channel.receiver);
         peers[channel.receiver].insert(channel.sender);
     }
-    // Only together can these find out that they wait for each other.
+    // Passive roles that may wait for each other need connections to detect that (see `idle.rs`).
     for &role in &waiting {
         peers[role].extend(waiting.iter().filter(|&&other| other != role));
     }

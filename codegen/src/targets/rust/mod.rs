@@ -10,7 +10,7 @@ mod writer;
 
 use mpst_analysis::System;
 
-use crate::targets::files::Premise;
+use crate::targets::files::Requirement;
 use crate::targets::{Wiring, snake, upper_camel};
 use crate::{GenerateError, Owner, ProjectFile};
 use naming::Names;
@@ -71,22 +71,22 @@ pub(super) fn rust_project(
     let mut files = vec![
         source("protocol", Owner::Generator, declarations::protocol(scope) + &modules.concat()),
         source("payloads", Owner::User, declarations::payloads(scope))
-            .assuming(mentions("the type", names.payloads.values())),
+            .requiring(mentions("the type", names.payloads.values())),
     ];
     for (role, module) in modules.into_iter().enumerate() {
         let otherwise = format!("the part of `{}` has changed", system.roles[role].name);
         let name = format!("roles/{}", names.roles[role].module);
         let file = source(&name, Owner::User, skeleton::text(scope, role));
-        files.push(file.assuming(Premise::Unchanged { pieces: vec![module], otherwise }));
+        files.push(file.requiring(Requirement::Unchanged { pieces: vec![module], otherwise }));
     }
     files.extend([
         source("roles/mod", Owner::Generator, declarations::roles(scope)),
         source("lib", Owner::User, declarations::LIBRARY.to_owned())
-            .assuming(mentions("the module", ["payloads", "protocol", "roles", "runtime"])),
+            .requiring(mentions("the module", ["payloads", "protocol", "roles", "runtime"])),
         source("main", Owner::User, declarations::main(scope, &package.replace('-', "_")))
-            .assuming(mentions("the role", names.roles.iter().map(|role| &role.module))),
+            .requiring(mentions("the role", names.roles.iter().map(|role| &role.module))),
         plain("Cargo.toml", MANIFEST.replace("@package@", &package))
-            .assuming(mentions("the dependency", ["serde", "serde_json", "tokio"])),
+            .requiring(mentions("the dependency", ["serde", "serde_json", "tokio"])),
         plain(".gitignore", "/target\n".to_owned()),
     ]);
     files.extend(RUNTIME.iter().map(|&(name, text)| {
@@ -95,14 +95,14 @@ pub(super) fn rust_project(
     Ok(files)
 }
 
-/// A file of the user's that needs no notice.
+/// A file of the user's, without the first line that says who may edit it.
 fn plain(path: &str, text: String) -> ProjectFile {
-    ProjectFile { path: path.to_owned(), owner: Owner::User, text, premise: None }
+    ProjectFile { path: path.to_owned(), owner: Owner::User, text, requirement: None }
 }
 
-fn mentions(kind: &str, words: impl IntoIterator<Item = impl ToString>) -> Premise {
+fn mentions(kind: &str, words: impl IntoIterator<Item = impl ToString>) -> Requirement {
     let with_reason = |word: String| (word.clone(), format!("it lacks {kind} `{word}`"));
-    Premise::Mentions(words.into_iter().map(|word| with_reason(word.to_string())).collect())
+    Requirement::Mentions(words.into_iter().map(|word| with_reason(word.to_string())).collect())
 }
 
 fn default_package(protocol: &str) -> String {

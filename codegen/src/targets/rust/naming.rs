@@ -23,18 +23,18 @@ pub(super) struct Names<'a> {
 
 pub(super) struct RoleNames {
     pub(super) module: String,
-    /// The path of its index.
+    /// The path of the constant that holds its index.
     pub(super) constant: String,
     pub(super) states: Vec<StateNames>,
 }
 
-/// A branch is known by its channel and its message; a crash has none.
+/// Identifies a branch by its channel and its message. A crash branch has no message.
 pub(super) type BranchKey = (usize, Option<usize>);
 
 pub(super) struct StateNames {
     pub(super) name: String,
     /// For a wait, the enum that it returns.
-    pub(super) outcome: String,
+    pub(super) returned: String,
     /// The method or the variant for each branch, in their order.
     pub(super) branches: IndexMap<BranchKey, String>,
 }
@@ -105,8 +105,8 @@ impl<'a, 'b> StateNamer<'a, 'b> {
         Self { wiring, role_words, role, states, receivers }
     }
 
-    /// Labels outlast a change to the protocol better than numbers do, so a name that is taken
-    /// gets the label that leads to its state: `SendRelease`, then `SendReleaseAfterCancel`.
+    /// A name that is taken gets the label that leads to its state, since a number would be more
+    /// likely to change with the protocol: `SendRelease`, then `SendReleaseAfterCancel`.
     fn name_all(&self, mut types: Namer) -> Vec<StateNames> {
         let mut entered_by = HashMap::new();
         for branch in self.states.iter().flat_map(State::branches) {
@@ -117,7 +117,7 @@ impl<'a, 'b> StateNamer<'a, 'b> {
                 let after = entered_by.get(&index).map(|it| format!("{name}After{}", word(it)));
                 types.claim(&Vec::from_iter([name].into_iter().chain(after)))
             };
-            let (name, outcome) = match state {
+            let (name, returned) = match state {
                 State::End => (END.to_owned(), String::new()),
                 State::Send(action) => {
                     let verb = if action.branches.len() == 1 { "Send" } else { "Choose" };
@@ -128,7 +128,7 @@ impl<'a, 'b> StateNamer<'a, 'b> {
                     claim(format!("From{}", self.senders(state))),
                 ),
             };
-            StateNames { name, outcome, branches: self.branches(state) }
+            StateNames { name, returned, branches: self.branches(state) }
         };
         self.states.iter().enumerate().map(names).collect()
     }
@@ -158,7 +158,8 @@ impl<'a, 'b> StateNamer<'a, 'b> {
         state.branches().iter().map(name).collect()
     }
 
-    /// It names the receiver wherever two could be confused.
+    /// The method that sends `branch`. It names the receiver if the label also goes to another
+    /// role.
     fn method(&self, branch: &Branch, namer: &mut Namer) -> String {
         let mut name = format!("Send{}", word(branch));
         if self.receivers[&*branch.label].len() > 1 {

@@ -5,11 +5,11 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
     where while yield";
 
-/// Crates and modules that the code names, and files that Windows keeps for devices.
+/// Crates and modules that the code names, and file names that Windows reserves for devices.
 const MODULES: &str = "alloc core std serde serde_json tokio lib main payloads role roles runtime \
     aux con nul prn";
 
-/// What Cargo keeps for itself.
+/// Package names that Cargo reserves.
 const PACKAGES: &str = "build deps examples incremental proc_macro test";
 
 /// The prelude, and what a role's file has besides its payloads and states.
@@ -33,7 +33,7 @@ pub(super) fn is_keyword(name: &str) -> bool {
     find(KEYWORDS, name).is_some()
 }
 
-/// Of a name in either case.
+/// Letter case is ignored.
 pub(super) fn is_module(name: &str) -> bool {
     let name = crate::targets::snake(name);
     let is_port = matches!(

@@ -1,7 +1,8 @@
 //! A function that plays a role, for the user to fill in.
 //!
-//! A function cannot go on with its caller's loop, and async functions cannot call each other in a
-//! circle or to any depth. Where a role needs that, each of its parts returns which one is next.
+//! A large role is split into several functions, its parts. A function cannot `continue` its
+//! caller's loop, and async functions cannot recurse or nest without limit. Where a role would need
+//! that, each part returns the next one instead of calling it, and a loop in `run` does the calls.
 
 use super::naming::{StateNames, UNNEEDED, variables};
 use super::writer::{Writer, escaped, with_fields};
@@ -16,7 +17,7 @@ struct Skeleton<'a> {
     states: &'a [StateNames],
     code: &'a RoleCode,
     /// Whether a part returns the next, and does not call it.
-    is_driven: bool,
+    returns_next_part: bool,
     /// The loops around what is being written, each with its first state.
     loops: Vec<usize>,
     uses_payloads: bool,
@@ -25,14 +26,14 @@ struct Skeleton<'a> {
 
 pub(super) fn text(scope: Scope<'_>, role: usize) -> String {
     let cut = |style| RoleCode::new(scope.system, scope.wiring, role, style);
-    let direct = [LoopStyle::Apart, LoopStyle::Inline].into_iter().map(cut).find(calls_suffice);
+    let direct = [LoopStyle::Separate, LoopStyle::Inline].into_iter().map(cut).find(calls_suffice);
     let code = direct.unwrap_or_else(|| cut(LoopStyle::Calls));
     let names = &scope.names.roles[role];
     let mut skeleton = Skeleton {
         scope,
         states: &names.states,
         code: &code,
-        is_driven: code.style == LoopStyle::Calls,
+        returns_next_part: code.style == LoopStyle::Calls,
         loops: Vec::new(),
         uses_payloads: false,
         out: Writer::default(),
@@ -56,8 +57,9 @@ fn parts(code: &RoleCode) -> impl Iterator<Item = (usize, &Term)> {
     })
 }
 
+/// Whether the parts can call each other directly.
 fn calls_suffice(code: &RoleCode) -> bool {
-    let keeps_to_itself = |(_, body)| {
+    let contains_its_loops = |(_, body)| {
         let terms = terms_in(code, body);
         let has_loop =
             |start| terms.iter().any(|it| matches!(it, Term::Loop(it, _) if it == start));
@@ -65,7 +67,7 @@ fn calls_suffice(code: &RoleCode) -> bool {
     };
     code.style != LoopStyle::Calls
         && parts(code).count() <= MAX_CALLS
-        && parts(code).all(keeps_to_itself)
+        && parts(code).all(contains_its_loops)
 }
 
 /// `term`, and all that is written inside it.
@@ -87,26 +89,26 @@ fn terms_in<'a>(code: &'a RoleCode, term: &'a Term) -> Vec<&'a Term> {
     terms
 }
 
-/// What the state at the start of `term` is called.
+/// The name of the variable that holds the state at the start of `term`.
 fn variable(term: &Term) -> &'static str {
     if matches!(term, Term::End) { "end" } else { "state" }
 }
 
-/// What the state at the start of a loop is called, and the loop too.
-fn round(depth: usize) -> String {
+/// The label of a loop, which is also the name of the variable that holds its first state.
+fn loop_label(depth: usize) -> String {
     if depth == 0 { "round".to_owned() } else { format!("round{}", depth + 1) }
 }
 
 impl<'a> Skeleton<'a> {
     fn functions(&mut self) {
-        if self.is_driven {
+        if self.returns_next_part {
             self.driver();
         }
         for (state, body) in parts(self.code) {
             let (name, variable) = (&self.states[state].name, variable(body));
-            let result = if self.is_driven { "Next" } else { "End" };
+            let result = if self.returns_next_part { "Next" } else { "End" };
             self.out.line(&match state {
-                0 if !self.is_driven => {
+                0 if !self.returns_next_part => {
                     format!("\npub async fn run({variable}: Start) -> Result<End> {{")
                 }
                 _ => format!("\nasync fn {}(state: {name}) -> Result<{result}> {{", snake(name)),
@@ -137,8 +139,9 @@ impl<'a> Skeleton<'a> {
         }
         match term {
             Term::Repeat(start) => {
-                let round = round(self.loops.iter().position(|it| it == start).unwrap_or_default());
-                self.out.line(&format!("{round} = {state};\ncontinue '{round};"));
+                let label =
+                    loop_label(self.loops.iter().position(|it| it == start).unwrap_or_default());
+                self.out.line(&format!("{label} = {state};\ncontinue '{label};"));
             }
             Term::Loop(start, body) => self.repeat(*start, body, state),
             Term::Send(branches) => match &branches[..] {
@@ -146,20 +149,22 @@ impl<'a> Skeleton<'a> {
                 _ => self.choose(branches, state),
             },
             Term::Receive { senders, may_end } => self.receive(senders, *may_end, state),
-            Term::End | Term::Call(_) | Term::Match { .. } => unreachable!("jumps, or in a wait"),
+            Term::End | Term::Call(_) | Term::Match { .. } => {
+                unreachable!("see `jump`, `arms`")
+            }
         }
     }
 
-    /// `term` as one short expression, if it only goes on elsewhere.
+    /// `term` as one short expression, if it only returns, calls or repeats.
     fn jump(&self, term: &Term, state: &str) -> Option<String> {
         let result = match *term {
             Term::Repeat(start) if self.loops.last() == Some(&start) => {
-                return Some(format!("{} = {state}", round(self.loops.len() - 1)));
+                return Some(format!("{} = {state}", loop_label(self.loops.len() - 1)));
             }
-            Term::End if self.is_driven => format!("Ok(Next::End({state}))"),
+            Term::End if self.returns_next_part => format!("Ok(Next::End({state}))"),
             Term::End => format!("Ok({state})"),
             Term::Call(DefinitionId::From(part)) => match &self.states[part].name {
-                name if self.is_driven => format!("Ok(Next::{name}({state}))"),
+                name if self.returns_next_part => format!("Ok(Next::{name}({state}))"),
                 name => format!("{}({state}).await", snake(name)),
             },
             _ => return None,
@@ -173,11 +178,11 @@ impl<'a> Skeleton<'a> {
             matches!(term, Term::Loop(..)) && terms_in(self.code, term).iter().any(repeats)
         };
         let has_label = terms_in(self.code, body).into_iter().any(is_inner_loop_that_repeats);
-        let round = round(self.loops.len());
-        self.out.line(&format!("let mut {round} = {state};"));
-        self.out.line(&if has_label { format!("'{round}: loop {{") } else { "loop {".to_owned() });
+        let label = loop_label(self.loops.len());
+        self.out.line(&format!("let mut {label} = {state};"));
+        self.out.line(&if has_label { format!("'{label}: loop {{") } else { "loop {".to_owned() });
         self.loops.push(start);
-        self.statements(body, &round);
+        self.statements(body, &label);
         self.loops.pop();
         self.out.line("}");
     }
@@ -207,7 +212,7 @@ impl<'a> Skeleton<'a> {
         let call = format!("{method}({values})");
         match branch.then {
             Term::Repeat(start) if self.loops.last() == Some(&start) => {
-                self.out.step(&round(self.loops.len() - 1), state, &call);
+                self.out.step(&loop_label(self.loops.len() - 1), state, &call);
             }
             ref then => {
                 self.out.step(&format!("let {}", variable(then)), state, &call);
@@ -219,8 +224,8 @@ impl<'a> Skeleton<'a> {
     fn receive(&mut self, senders: &'a [Incoming], may_end: bool, state: &str) {
         let mut arms = Vec::from_iter(senders.iter().flat_map(|sender| self.arms(sender)));
         if may_end {
-            let outcome = &self.states[senders[0].state].outcome;
-            arms.push((format!("{outcome}::{UNNEEDED}(end)"), &Term::End));
+            let returned = &self.states[senders[0].state].returned;
+            arms.push((format!("{returned}::{UNNEEDED}(end)"), &Term::End));
         }
         if let [(pattern, then)] = &arms[..] {
             self.out.step(&format!("let {pattern}"), state, "receive()");
@@ -268,14 +273,14 @@ impl<'a> Skeleton<'a> {
             only => sender.messages.iter().map(|&message| (Some(message), only)).collect(),
         };
         branches.extend(sender.crash.as_ref().map(|then| (None, then)));
-        let StateNames { outcome, branches: variants, .. } = &self.states[sender.state];
+        let StateNames { returned, branches: variants, .. } = &self.states[sender.state];
         let arm = |(message, then): (Option<usize>, &'a Term)| {
             let payload =
                 message.map_or(&[][..], |it| self.scope.wiring.messages.keys()[it].payload);
             let mut fields = Vec::from_iter(variables(payload).iter().map(|it| format!("_{it}")));
             fields.push(variable(then).to_owned());
             let variant = with_fields(&variants[&(sender.channel, message)], &fields);
-            (format!("{outcome}::{variant}"), then)
+            (format!("{returned}::{variant}"), then)
         };
         branches.into_iter().map(arm).collect()
     }

@@ -74,11 +74,11 @@ impl<'a> Module<'a> {
 
     fn waiting(&mut self, state: &State, action: &'a Action, names: &StateNames) {
         self.declare(state, &names.name);
-        self.outcome(action, names);
-        let StateNames { name, outcome, .. } = names;
+        self.returned_enum(action, names);
+        let StateNames { name, returned, .. } = names;
         self.out.line(&format!("\nimpl {name} {{"));
         self.out.doc("Waits for one of the branches");
-        self.out.line(&format!("pub async fn receive(mut self) -> Result<{outcome}, Error> {{"));
+        self.out.line(&format!("pub async fn receive(mut self) -> Result<{returned}, Error> {{"));
         self.out.line("let cases = &[");
         for branch in &action.branches {
             let peer = self.constant(branch);
@@ -101,19 +101,19 @@ impl<'a> Module<'a> {
                 false => format!("Message({peer}, {})", self.message(branch, &fields)),
             };
             fields.push(format!("{}(self.0)", self.states[branch.next].name));
-            let value = format!("{outcome}::{}", with_fields(variant, &fields));
+            let value = format!("{returned}::{}", with_fields(variant, &fields));
             self.out.arm(&format!("Received::{pattern}"), &value);
         }
         if action.may_end {
-            self.out.line(&format!("Received::Unneeded => {outcome}::{UNNEEDED}({END}(self.0)),"));
+            self.out.line(&format!("Received::Unneeded => {returned}::{UNNEEDED}({END}(self.0)),"));
         }
         self.out.line("_ => unreachable!(\"a wait ends in one of its cases\"),\n})\n}\n}");
     }
 
-    fn outcome(&mut self, action: &Action, names: &StateNames) {
+    fn returned_enum(&mut self, action: &Action, names: &StateNames) {
         self.out.line("");
         self.out.doc(&format!("How [`{}`] ends, with the state that follows", names.name));
-        self.out.line(&format!("{MUST_USE}\npub enum {} {{", names.outcome));
+        self.out.line(&format!("{MUST_USE}\npub enum {} {{", names.returned));
         for (branch, variant) in action.branches.iter().zip(names.branches.values()) {
             let peer = self.peer(branch);
             self.out.doc(&match branch.is_crash() {

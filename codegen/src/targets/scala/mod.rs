@@ -13,7 +13,7 @@ use std::collections::HashSet;
 
 use mpst_analysis::{Role, System};
 
-use crate::targets::files::Premise;
+use crate::targets::files::Requirement;
 use crate::targets::{LoopStyle, RoleCode, Wiring, upper_camel};
 use crate::{GenerateError, Owner, ProjectFile};
 use naming::Names;
@@ -45,8 +45,8 @@ const RUNTIME: [(&str, &str); 9] = runtime![
 const MAX_CHANNELS: usize = 250;
 const MAX_PAYLOADS: usize = 120;
 
-/// The files of a Maven project for `system`: types that hold each role to its part, skeletons
-/// that run, and the runtime. The package is the system's name in lower case unless one is given.
+/// The files of a Maven project for `system`: types that make each role follow the protocol,
+/// runnable skeletons, and the runtime. The default package is the system's name in lower case.
 pub fn scala_project(
     system: &System,
     package: Option<&str>,
@@ -96,7 +96,7 @@ pub fn scala_project(
         let otherwise = format!("the part of `{}` has changed", system.roles[scope.role].name);
         let imports = imports(dsl, &system.roles[scope.role..=scope.role]);
         source(&scope.own().name, Owner::User, &imports, &|out| skeleton::write(scope, out))
-            .assuming(Premise::Unchanged { pieces, otherwise })
+            .requiring(Requirement::Unchanged { pieces, otherwise })
     }));
     let channels =
         messages.trim().split("\n\n").take(1).map(|block| format!("{block}\n\n")).collect();
@@ -104,7 +104,7 @@ pub fn scala_project(
         source(reserved::MAIN, Owner::User, &[channel, dsl], &|out| {
             declarations::main(system, &wiring, &names, &roles_code, out)
         })
-        .assuming(Premise::Unchanged {
+        .requiring(Requirement::Unchanged {
             pieces: channels,
             otherwise: "the channels have changed".to_owned(),
         }),
@@ -113,7 +113,7 @@ pub fn scala_project(
         path: "pom.xml".to_owned(),
         owner: Owner::User,
         text: POM.replace("@package@", &package),
-        premise: Some(Premise::Setting {
+        requirement: Some(Requirement::Setting {
             key: "<exec.mainClass>",
             value: format!("{package}."),
             otherwise: format!("it runs another protocol, not `{package}.{}`", reserved::MAIN),

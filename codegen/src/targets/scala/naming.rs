@@ -8,7 +8,7 @@ use crate::targets::{
     DefinitionId, Namer, RoleCode, Wiring, candidates, message_candidates, upper_camel,
 };
 
-/// Names of types. A value takes its type's name, with a small first letter.
+/// Names of types. A value takes its type's name, with a lower-case first letter.
 pub(super) struct Names<'a> {
     pub(super) roles: Vec<RoleNames>,
     /// The payload types that need a class.
@@ -63,7 +63,7 @@ impl RoleNames {
         let mut claim = |candidate: String| namer.claim(&[candidate]);
         let (to, from) = (claim(format!("To{name}")), claim(format!("From{name}")));
         let loops = code.loops.iter().map(|&start| (start, claim(format!("{name}Loop")))).collect();
-        // A label outlasts a change to the protocol better than a number does.
+        // Names use labels, since a number would be more likely to change with the protocol.
         let label =
             |state: usize, branch: usize| upper_camel(&states[state].branches()[branch].label);
         let definition = |&id: &DefinitionId| match id {

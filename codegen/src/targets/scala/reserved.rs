@@ -47,7 +47,7 @@ pub(super) fn is_keyword(name: &str) -> bool {
     KEYWORDS.split(' ').any(|word| word == name)
 }
 
-/// Whether `name` can be both a type and, with a small first letter, a function.
+/// Whether `name` can be both a type and, with a lower-case first letter, a function.
 pub(super) fn suits_a_function(name: &str) -> bool {
     !is_reserved_term(&lower_first(name))
 }

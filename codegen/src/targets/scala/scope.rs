@@ -43,7 +43,8 @@ impl<'a> Scope<'a> {
     }
 
     /// The type of any one of `messages` on `channel`. The compiler is slow on a long union and
-    /// recurses on it, so the channel's own type replaces one that is complete. Others are halved.
+    /// can overflow its stack. So a long union of all the channel's messages becomes the channel's
+    /// own type, and any other is split into halves in parentheses.
     pub(super) fn union(self, channel: usize, messages: &[usize]) -> String {
         if messages.is_empty() {
             return "Nothing".to_owned();

@@ -140,7 +140,8 @@ fn send(scope: Scope<'_>, branches: &[Outgoing], out: &mut Writer) {
         out.push(&format!("Out[{}, {}] >>:", scope.end(*channel), scope.names.messages[*message]));
         return after(scope, then, out);
     }
-    // Parentheses keep a choice whole after `>>:`. Halving a long one spares the compiler's stack.
+    // Parentheses keep a choice whole after `>>:`. A long choice is split into halves, so
+    // that the compiler does not overflow its stack.
     let size = if branches.len() <= LONGEST_UNION { 1 } else { branches.len().div_ceil(2) };
     for (index, group) in branches.chunks(size).enumerate() {
         if index == 0 {

@@ -1,11 +1,11 @@
-//! What is spelled with the runtime's `waits`: a wait for several senders, or one that may end.
+//! The waits that need the runtime's `waits` package: those for several senders, or that may end.
 
 use mpst_analysis::{Role, State};
 
 use crate::targets::{Incoming, Term};
 
 pub(super) const IMPORT: &str = "effpi.waits.*";
-/// What it imports, as types. They are taken only in a system that needs the import.
+/// The types that it imports. Their names are reserved only in a system that needs the import.
 pub(super) const NAMES: [&str; 5] = ["InEither", "MayEnd", "OnCrash", "OnMessage", "ReceiveEither"];
 
 pub(super) fn are_used_by(role: &Role) -> bool {

@@ -9,9 +9,9 @@ import scala.annotation.tailrec
   * @param steps
   *   how many steps all roles may take together
   * @param crashes
-  *   the roles that crash, each after so many actions of its own
+  *   the roles that crash, each after the given number of its own actions
   * @param trace
-  *   is told each step, in the order in which they happen
+  *   is called with each step, in the order in which they happen
   */
 final case class Options(
     seed: Long = 0,

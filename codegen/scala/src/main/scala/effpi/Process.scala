@@ -61,6 +61,6 @@ final class Rec[V[X] <: RecVar[X], +P <: Process] private[process] (
 final class Loop[V[X] <: RecVar[X]] private[process] (private[effpi] val variable: RecVar[Unit])
     extends Process
 
-/** Does `process()`. A trait that narrows its type names a part of a protocol, for `() => …`. */
+/** Does `process()`. Each named part of a protocol is a subtrait, implemented as `() => …`. */
 trait Part extends Process:
   def process(): Process

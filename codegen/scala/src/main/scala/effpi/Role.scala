@@ -33,12 +33,12 @@ final class Role private[effpi] (val name: String, val isReliable: Boolean, body
 
     go(body(), Nil)
 
-/** Each role rolls its own, so its choices do not depend on how the threads take turns. */
+/** A random generator for each role, so that its choices do not depend on thread scheduling. */
 private[effpi] object Dice:
   private val own = ThreadLocal.withInitial(() => Random(0))
 
   def roll(count: Int): Int = own.get.nextInt(count)
 
-  // `Random` starts alike from seeds that are alike, so they are mixed first.
+  // `Random` gives similar first numbers for similar seeds, so the seed is scrambled first.
   def seed(seed: Long, role: String): Unit =
     own.set(Random(java.util.SplittableRandom(seed * 31 + role.hashCode).nextLong()))

@@ -53,7 +53,7 @@ private[effpi] final class Session(roles: Seq[Role], options: Options):
     mailboxes += mailbox
     notifyAll()
 
-  /** Waits, and gives what `role` does next. That is its own work, to be done without the lock. */
+  /** Waits, and returns the code that `role` runs next, which the caller runs without the lock. */
   def receive(role: Role, awaited: Wait): () => Process = synchronized:
     beginAction(role)
     for mailbox <- awaited.alternatives.map(_.mailbox) do
@@ -112,7 +112,7 @@ private[effpi] final class Session(roles: Seq[Role], options: Options):
   /** Ends the run if no role can go on. */
   private def settle(): Unit =
     if alive.size == waits.size && !waits.values.exists(isOver) then
-      // A channel that nobody has sent on, and that nobody can send on now, was a dead role's.
+      // A channel learns its sender at the first send. If it has none by now, take a crashed role.
       val orphan = waits.values.flatMap(_.alternatives).collectFirst:
         case Alternative.Crash(mailbox, _) if mailbox.sender.isEmpty => mailbox
       val stuck = waits.filter((role, awaited) => !awaited.mayEnd || unread(role).nonEmpty)
