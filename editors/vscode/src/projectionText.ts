@@ -3,7 +3,7 @@ import type { ListedProtocol, LocalProtocols } from "./requests";
 /** A protocol of the source. One with errors has no roles. */
 type Listed = Pick<ListedProtocol, "name" | "roles">;
 
-/** What one view of projections shows. Each protocol outlasts broken text between two good ones. */
+/** The text of one view of projections. While a protocol has errors, its last good text stays. */
 export class ProjectionText {
   private lastGood = new Map<string, string>();
   /** The source's protocols, when the view's own was last among them. */
@@ -12,7 +12,7 @@ export class ProjectionText {
   /** `protocol` is the only one to show. It changes when that protocol is renamed. */
   constructor(public protocol?: string) {}
 
-  /** Takes a name that has come in place of the view's protocol for its new name. */
+  /** If the view's protocol is gone and another name has taken its place, follows that one. */
   followRename(names: string[]): void {
     if (this.protocol === undefined) return;
     if (!names.includes(this.protocol)) {

@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
 import * as vscode from "vscode";
 import { LanguageClient, type StaticFeature, TransportKind } from "vscode-languageclient/node";
-import { findServer, type Surroundings } from "./discovery";
+import { findServer, type Environment } from "./discovery";
 import { LastingActions } from "./lastingActions";
 import { lensCommands } from "./requests";
 
@@ -84,7 +84,7 @@ export class Server implements vscode.Disposable {
 
   private async start(): Promise<LanguageClient | undefined> {
     try {
-      const command = findServer(this.surroundings());
+      const command = findServer(this.environment());
       this.output.appendLine(`Starting ${command}`);
       const client = new LanguageClient(
         "scribble",
@@ -109,7 +109,7 @@ export class Server implements vscode.Disposable {
     }
   }
 
-  private surroundings(): Surroundings {
+  private environment(): Environment {
     const setting = vscode.workspace.getConfiguration("scribble").inspect("server.path");
     const text = (value: unknown): string | undefined =>
       typeof value === "string" ? value : undefined;

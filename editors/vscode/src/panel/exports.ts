@@ -1,4 +1,4 @@
-// Takes a picture out of the panel. It is the server's own, with none of the theme's colours.
+// Saves or copies a picture as the server drew it, without the theme's colours.
 import * as vscode from "vscode";
 import type { DocumentView, PictureKind } from "./messages";
 

@@ -16,7 +16,7 @@ export interface View extends DocumentView {
 export interface DocumentView {
   protocols: string[];
   protocol?: string;
-  /** The sizes at which the protocol is checked, from the least, and the one on show. */
+  /** The sizes at which the protocol is checked, from the least, and the one that is shown. */
   sizes: Size[];
   size?: Size;
   problems: Problem[];
@@ -55,7 +55,7 @@ export interface RunContent {
 
 export interface BadRunContent {
   id: BadRunId;
-  /** Those of all the runs of its error. */
+  /** The titles of all the bad runs of the same error. */
   titles: string[];
   /** Missing once the user has stepped away from the end of the run. */
   conclusion?: string;

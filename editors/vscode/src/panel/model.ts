@@ -13,7 +13,7 @@ export class Model {
   private protocols: string[] = [];
   private protocol?: string;
   private sizes: Size[] = [];
-  /** Missing for the least, whose answers have the errors of every size. */
+  /** Missing for the least size, so that the server reports the errors of every size. */
   private size?: Size;
   private role?: string;
   private hidesCrashes = false;
@@ -35,7 +35,7 @@ export class Model {
     try {
       const listing = await this.ask.protocols();
       if (choice) await this.choose(choice, listing);
-      this.follow(listing);
+      this.followProtocol(listing);
       this.followSizes(listing);
       if (this.protocol === undefined && !listing.hasErrors) {
         this.problems = [];
@@ -44,18 +44,18 @@ export class Model {
         await this.fetch(this.size ? await this.ask.protocols(this.size) : listing);
       }
     } catch (error) {
-      this.fallBehind(error instanceof Error ? error.message : String(error));
+      this.markOutOfDate(error instanceof Error ? error.message : String(error));
     }
   }
 
   private async choose(choice: Choice, { protocols }: ProtocolList): Promise<void> {
     switch (choice.kind) {
       case "protocol":
-        this.turnTo(choice.protocol);
+        this.selectProtocol(choice.protocol);
         break;
       case "protocolAt": {
         const around = protocols.find(({ ranges }) => covers(ranges, choice.position));
-        if (around) this.turnTo(around.name);
+        if (around) this.selectProtocol(around.name);
         break;
       }
       case "size":
@@ -79,7 +79,7 @@ export class Model {
     }
   }
 
-  private turnTo(protocol: string): void {
+  private selectProtocol(protocol: string): void {
     if (protocol === this.protocol) return;
     this.protocol = protocol;
     this.sizes = [];
@@ -91,13 +91,13 @@ export class Model {
   private async loadBadRun(id: BadRunId): Promise<void> {
     const badRun = (await this.ask.badRuns(id))[id.index];
     if (!badRun) return;
-    this.turnTo(badRun.protocol);
+    this.selectProtocol(badRun.protocol);
     this.size = badRun.size;
     this.run = new Run(this.ask, { id, steps: badRun.steps });
   }
 
   /** Keeps to the same protocol through a rename, and through errors that hide its name. */
-  private follow({ protocols, hasErrors }: ProtocolList): void {
+  private followProtocol({ protocols, hasErrors }: ProtocolList): void {
     const names = protocols.map(({ name }) => name);
     if (this.protocol === undefined) {
       this.protocol = names[0];
@@ -122,7 +122,7 @@ export class Model {
   private async fetch({ protocols }: ProtocolList): Promise<void> {
     const { name, roles, ranges = [] } = protocols.find(({ name }) => name === this.protocol) ?? {};
     if (name === undefined) {
-      this.fallBehind(hasErrors);
+      this.markOutOfDate(hasErrors);
       return;
     }
     const { hidesCrashes, size } = this;
@@ -136,7 +136,7 @@ export class Model {
       : undefined;
     const run = await this.run.fetch(name, problems, size);
     const last = this.panes;
-    // A bad run that has been left is no older version of the protocol's run.
+    // Once the user has closed a bad run, do not show it as the protocol's out-of-date run.
     const lastRun = last.simulator.content?.badRun && !this.run.isBad ? {} : last.simulator;
     this.problems = problems ?? [];
     this.panes = {
@@ -153,7 +153,7 @@ export class Model {
     return part ? { roles, role, part } : undefined;
   }
 
-  private fallBehind(reason: string): void {
+  private markOutOfDate(reason: string): void {
     const { diagram, projections, simulator } = this.panes;
     this.problems = [];
     this.panes = {
@@ -179,7 +179,7 @@ function outOfDate<Content>({ content }: Pane<Content>, reason = hasErrors): Pan
   return { content: withoutLinks(content), note: `Out of date. ${reason}` };
 }
 
-/** The text has changed since these locations were right. */
+/** Removes the source locations, which are wrong now that the text has changed. */
 function withoutLinks<Content>(content: Content): Content {
   const unlink = (key: string, value: unknown): unknown => {
     if (key === "places") return [];

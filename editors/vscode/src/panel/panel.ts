@@ -21,31 +21,31 @@ export class Panel implements vscode.Disposable {
   private subject?: Subject;
   private tab: Tab = "diagram";
   private isPinned = false;
-  /** The document that a link last led to. Going there is no wish to see another protocol. */
+  /** The document that a link last opened. The panel does not follow the editor there. */
   private linkTarget?: string;
   /** Updates are chained on this, so that each starts from the last one's answer. */
   private updates = Promise.resolve();
   private waiting = 0;
-  /** How many edits there have been, and how many of them the webview's links allow for. */
+  /** Counts of edits. Links are disabled while the webview is behind the text. */
   private readonly edits = { made: 0, shown: 0 };
 
   constructor(server: Server, extension: vscode.Uri) {
     this.assets = vscode.Uri.joinPath(extension, "dist", "webview");
     this.subjects = new Subjects(server);
     this.subscriptions = vscode.Disposable.from(
-      onAnswersChanged(server, this.catchUp.bind(this)),
-      vscode.window.onDidChangeActiveTextEditor(this.follow.bind(this)),
+      onAnswersChanged(server, this.updateIfVisible.bind(this)),
+      vscode.window.onDidChangeActiveTextEditor(this.followEditor.bind(this)),
       vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
         if (Server.serves(document) && contentChanges.length > 0) this.edits.made++;
       }),
       onDidMove((move) => {
         this.subjects.move(move);
-        if (this.subject) this.turnTo(this.subject.source);
+        if (this.subject) this.showDocument(this.subject.source);
       }),
     );
   }
 
-  /** The document on show, while the panel has the focus. */
+  /** The document that is shown, while the panel has the focus. */
   get activeSource(): vscode.Uri | undefined {
     return this.panel?.active ? this.subject?.source : undefined;
   }
@@ -78,7 +78,7 @@ export class Panel implements vscode.Disposable {
     this.tab = tab;
     this.panel ??= this.create(columnBeside(source));
     this.panel.reveal(this.panel.viewColumn, tab !== "simulator");
-    this.turnTo(source, choice);
+    this.showDocument(source, choice);
   }
 
   private create(viewColumn: vscode.ViewColumn): vscode.WebviewPanel {
@@ -99,7 +99,7 @@ export class Panel implements vscode.Disposable {
         void vscode.window.showErrorMessage(messageOf(error));
       }),
     );
-    panel.onDidChangeViewState(this.catchUp.bind(this));
+    panel.onDidChangeViewState(this.updateIfVisible.bind(this));
     panel.onDidDispose(() => {
       this.panel = this.subject = undefined;
       this.isPinned = false;
@@ -144,22 +144,22 @@ export class Panel implements vscode.Disposable {
     }
   }
 
-  private follow(editor?: vscode.TextEditor): void {
+  private followEditor(editor?: vscode.TextEditor): void {
     if (!this.panel || !editor || !Server.serves(editor.document)) return;
     const { uri } = editor.document;
     if (uri.toString() === this.linkTarget) return;
     this.linkTarget = undefined;
-    if (!this.isPinned) this.turnTo(uri, this.subjects.find(uri) ? undefined : atCursor(uri));
+    if (!this.isPinned) this.showDocument(uri, this.subjects.find(uri) ? undefined : atCursor(uri));
   }
 
-  private turnTo(source: vscode.Uri, choice?: Choice): void {
+  private showDocument(source: vscode.Uri, choice?: Choice): void {
     if (!this.panel) return;
     this.subject = this.subjects.find(source) ?? this.subjects.add(source);
     this.panel.title = `${path.posix.basename(source.path)} (protocol)`;
     this.update(choice);
   }
 
-  private catchUp(): void {
+  private updateIfVisible(): void {
     // An update that is yet to start will see the change too.
     if (this.panel?.visible && this.waiting === 0) this.update();
   }

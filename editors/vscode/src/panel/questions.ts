@@ -14,8 +14,8 @@ import type { Size } from "../sizes";
 export type ProblemId = Pick<Problem, "range" | "code">;
 
 /**
- * The questions about one document. `null` says that errors leave no answer.
- * Without a `size`, the answer is for the least, and has the errors of all.
+ * The requests that the panel makes about one document. `null` means that errors prevent an answer.
+ * Without a `size`, the answer is for the least size, and has the errors of all sizes.
  */
 export interface Questions {
   protocols(size?: Size): Promise<ProtocolList>;
@@ -28,6 +28,6 @@ export interface Questions {
     size?: Size,
   ): Promise<Simulation | null>;
   badRuns(problem: ProblemId): Promise<BadRun[]>;
-  /** These come of a long search, so they are taken from the diagnostics and not asked for. */
+  /** These need a long search, so they are read from the published diagnostics instead. */
   unsafeSystems(): Problem[];
 }

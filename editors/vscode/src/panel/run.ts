@@ -10,7 +10,7 @@ export class Run {
   private steps: Step[];
   private last?: Simulation;
   private badRun?: BadRunId;
-  /** By this the bad run's error is known again after an edit has moved it. */
+  /** The message of the bad run's error, by which it is found again after an edit moves it. */
   private message?: string;
 
   constructor(
@@ -59,14 +59,17 @@ export class Run {
     return { simulation, ruledOut, badRun: this.badRun && this.describe(this.badRun, runs) };
   }
 
-  /** The runs of the bad run's error. Once that is mended, the steps go on in the protocol. */
+  /**
+   * Finds the bad run's error again, and returns its runs. If the error has been fixed, this
+   * becomes an ordinary run of the protocol with the same steps.
+   */
   private async followError(problems?: Problem[]): Promise<BadRun[]> {
     if (!this.badRun) return [];
     const { range, code, index } = this.badRun;
-    const alike = problems?.filter((problem) => problem.code === code) ?? [];
-    const namesakes = alike.filter(({ message }) => message === this.message);
+    const sameCode = problems?.filter((problem) => problem.code === code) ?? [];
+    const sameMessage = sameCode.filter(({ message }) => message === this.message);
     const inPlace = (problem: Problem): boolean => isDeepStrictEqual(problem.range, range);
-    const same = namesakes.find(inPlace) ?? namesakes[0] ?? alike.find(inPlace);
+    const same = sameMessage.find(inPlace) ?? sameMessage[0] ?? sameCode.find(inPlace);
     this.message = same?.message ?? this.message;
     this.badRun = { range: same?.range ?? range, code, index };
     const runs = await this.ask.badRuns(this.badRun);

@@ -11,7 +11,7 @@ import {
 import type { Server } from "../server";
 import type { Questions } from "./questions";
 
-/** Puts the panel's questions to whichever server runs, about wherever the document is by then. */
+/** Sends the panel's requests. Each looks up the server and the URI anew, as both can change. */
 export function questionsAbout(source: () => vscode.Uri, server: Server): Questions {
   async function ask<Params extends { textDocument: TextDocumentIdentifier }, Answer>(
     request: RequestType<Params, Answer, void>,

@@ -27,7 +27,7 @@ export class Subjects {
     return subject;
   }
 
-  /** What moves takes the place of whatever was known under its new name. */
+  /** Updates the URIs after a rename. A moved document replaces any that had its new URI. */
   move(move: Move): void {
     const moved = this.all.filter(({ source }) => move(source).toString() !== source.toString());
     for (const subject of moved) {

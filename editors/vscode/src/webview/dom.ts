@@ -31,7 +31,7 @@ export function button(message: FromWebview, attributes: Attributes, label: Chil
   return made;
 }
 
-/** A button that is on or off, and asks for `message` either way. */
+/** A button that is on or off, and sends `message` either way. */
 export function toggle(
   message: FromWebview,
   isOn: boolean,
@@ -55,7 +55,7 @@ export function sentence(text: string): string {
   return `${text.replace(/^[a-z]/, (first) => first.toUpperCase())}.`;
 }
 
-/** Words that lead to their statement, if they have one. */
+/** Text that links to its statement, if it has one. */
 export function remark({ text, location }: Remark, kind = ""): HTMLElement {
   if (!location) return element("span", { class: kind }, prose(text));
   const title = `Go to line ${location.range.start.line + 1}`;

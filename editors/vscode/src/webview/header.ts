@@ -2,7 +2,7 @@ import type { Tab, View } from "../panel/messages";
 import { describeSize } from "../sizes";
 import { button, type Child, element, toggle } from "./dom";
 import { tell } from "./host";
-import { roving } from "./keyboard";
+import { rovingTabIndex } from "./keyboard";
 
 export const tabTitles: Record<Tab, string> = {
   diagram: "Diagram",
@@ -17,7 +17,7 @@ export function header(view: View): HTMLElement[] {
       tabTitles[tab],
     ]),
   );
-  roving(tabs, all.indexOf(view.tab));
+  rovingTabIndex(tabs, all.indexOf(view.tab));
   const pin = toggle({ kind: "pin" }, view.isPinned, "Pin", { title: "Stay on this file" });
   return [
     element("div", { role: "tablist" }, tabs),
@@ -32,7 +32,7 @@ export function header(view: View): HTMLElement[] {
 /** The protocol's name, which is a menu if there are others. */
 function picker({ protocols, protocol }: View): Child {
   if (protocol === undefined) return undefined;
-  // An error can hide the name of the protocol that is still on show.
+  // An error can hide the name of the protocol that is still shown.
   const names = protocols.includes(protocol) ? protocols : [protocol, ...protocols];
   if (names.length === 1) return protocol;
   const options = names.map((name) => element("option", { selected: name === protocol }, [name]));
@@ -43,7 +43,7 @@ function picker({ protocols, protocol }: View): Child {
   return menu;
 }
 
-/** The size on show, which is a menu if others are checked. */
+/** The size that is shown, which is a menu if others are checked. */
 function sizePicker({ sizes, size }: View): Child {
   if (size === undefined) return undefined;
   const shown = describeSize(size);

@@ -1,7 +1,7 @@
 type Focusable = HTMLElement | SVGElement;
 
 /** Makes `items` one stop for Tab, within which the arrows, Home and End move. */
-export function roving(items: Focusable[], current = 0): void {
+export function rovingTabIndex(items: Focusable[], current = 0): void {
   items.forEach((item, index) => {
     item.tabIndex = index === current ? 0 : -1;
     item.addEventListener("focus", () => {
@@ -33,6 +33,6 @@ export function keepingFocus(render: () => void): void {
   const find = (selector: string): Focusable | null =>
     document.querySelector<Focusable>(`${selector}:not(:disabled)`);
   const same = find(`[data-key="${CSS.escape(key)}"]`);
-  const heir = same ?? find(".step") ?? find("[aria-selected=true]");
-  heir?.focus({ preventScroll: heir === same });
+  const next = same ?? find(".step") ?? find("[aria-selected=true]");
+  next?.focus({ preventScroll: next === same });
 }

@@ -47,7 +47,7 @@ function render(view: View): void {
   say(spoken, run ? announcement(run) : "");
 }
 
-/** A live region is read out whenever it is written, so write only news. */
+/** A live region is read out whenever it is written, so write it only when its text changes. */
 function say(region: HTMLElement, text: string): void {
   if (region.textContent !== text) region.textContent = text;
 }

@@ -2,14 +2,14 @@ import type { Drawing, Picture } from "../requests";
 import type { PictureKind } from "../panel/messages";
 import { button, type Child, element, prose, sentence } from "./dom";
 import { tell } from "./host";
-import { roving } from "./keyboard";
+import { rovingTabIndex } from "./keyboard";
 import { zoomable } from "./zoom";
 
-/** The paper above and below the role names, in the picture's units. */
+/** The space above and below the role names, in the picture's units. */
 const namesMargin = 4;
 
 /**
- * The server's picture under its tools, or why there is none. Its zoom and its scroll position are
+ * The server's picture with a toolbar, or why there is none. Its zoom and its scroll position are
  * kept under `name`.
  */
 export function picture(drawing: Drawing, kind: PictureKind, name: string, tool?: Child): Child {
@@ -36,7 +36,7 @@ export function picture(drawing: Drawing, kind: PictureKind, name: string, tool?
   return element("div", { class: "picture" }, [tools, frame]);
 }
 
-/** Makes each statement lead to the source. */
+/** Makes each statement a link to its source. */
 function link(svg: Element, { places }: Picture): void {
   const links = [...svg.querySelectorAll<SVGElement>("[data-place]")].filter((group, index) => {
     const location = places[Number(group.dataset.place)];
@@ -52,7 +52,7 @@ function link(svg: Element, { places }: Picture): void {
     });
     return true;
   });
-  roving(links);
+  rovingTabIndex(links);
 }
 
 /** Moves a diagram's top row into a strip of its own, since no part of an SVG can be sticky. */

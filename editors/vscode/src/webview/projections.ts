@@ -1,6 +1,6 @@
 import type { PartContent } from "../panel/messages";
 import { button, element, section } from "./dom";
-import { roving } from "./keyboard";
+import { rovingTabIndex } from "./keyboard";
 import { listing } from "./listing";
 import { picture } from "./picture";
 
@@ -13,7 +13,7 @@ export function projections(content: PartContent, disabled: boolean, name: strin
       other,
     ]),
   );
-  roving(choices, roles.indexOf(role));
+  rovingTabIndex(choices, roles.indexOf(role));
   return [
     element("div", { class: "options", role: "toolbar", "aria-label": "Role" }, choices),
     section(titles[part.source], [listing(part.text)]),

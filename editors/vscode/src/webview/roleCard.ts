@@ -14,10 +14,10 @@ export function roleCard(role: RoleState, now: Simulation, disabled: boolean): H
     },
     ["Crash"],
   );
-  const inbox = now.queues
+  const queues = now.queues
     .filter(({ to }) => to === role.name)
     .map(({ from, messages }) =>
-      element("div", { class: "queue" }, [`Unread from ${from}`, ...messages.map(letter)]),
+      element("div", { class: "queue" }, [`Unread from ${from}`, ...messages.map(queuedMessage)]),
     );
   const kind = `card ${role.status} ${role.reliable ? "reliable" : "unreliable"}`;
   return element("div", { class: kind, role: "group", "aria-label": role.name }, [
@@ -29,7 +29,7 @@ export function roleCard(role: RoleState, now: Simulation, disabled: boolean): H
         role.reliable ? tag("reliable") : crash,
       ]),
     ]),
-    ...inbox,
+    ...queues,
     moves.length > 0 &&
       element(
         "div",
@@ -39,7 +39,7 @@ export function roleCard(role: RoleState, now: Simulation, disabled: boolean): H
   ]);
 }
 
-function letter(message: QueuedMessage): HTMLElement {
+function queuedMessage(message: QueuedMessage): HTMLElement {
   if (!message.neverRead) return remark(message, "letter");
   return element("span", { class: "never-read" }, [
     remark(message, "letter"),

@@ -10,7 +10,7 @@ export function keepingScroll(render: () => void): void {
   }
   render();
   for (const frame of frames()) {
-    frame.scrollTo(positions.get(frame.dataset.scroll) ?? opening(frame));
+    frame.scrollTo(positions.get(frame.dataset.scroll) ?? initialPosition(frame));
   }
 }
 
@@ -18,7 +18,7 @@ function frames(): Iterable<HTMLElement> {
   return document.querySelectorAll<HTMLElement>("[data-scroll]");
 }
 
-function opening(frame: HTMLElement): ScrollToOptions {
+function initialPosition(frame: HTMLElement): ScrollToOptions {
   const start = frame.querySelector(":scope > .sheet .start")?.getBoundingClientRect();
   if (!start) return { left: 0, top: 0 };
   const { x, y } = frame.getBoundingClientRect();

@@ -2,7 +2,7 @@ import type { Simulation } from "../requests";
 import type { RunContent } from "../panel/messages";
 import { badRunCard } from "./badRun";
 import { button, type Child, element, remark, section } from "./dom";
-import { roving } from "./keyboard";
+import { rovingTabIndex } from "./keyboard";
 import { listing } from "./listing";
 import { roleCard } from "./roleCard";
 
@@ -35,9 +35,10 @@ export function announcement({ simulation, badRun }: RunContent): string {
 
 function outcome({ simulation, badRun }: RunContent): HTMLElement {
   const { run, canCrash } = simulation;
-  // The conclusion of a bad run says the same.
+  // A bad run's conclusion already describes the fault.
   const fault = badRun?.conclusion ? null : simulation.fault;
-  // One of two runs that a role cannot tell apart may well finish, which is no success.
+  // A bad run can finish, if it is one of two that a role cannot tell apart. That is not a
+  // success, so it is not shown as one.
   const outcome = badRun && simulation.outcome === "finished" ? "running" : simulation.outcome;
   const invitation = canCrash ? "Pick a step, or crash a role." : "Pick a step.";
   const count = steps(run.length);
@@ -52,7 +53,7 @@ function outcome({ simulation, badRun }: RunContent): HTMLElement {
 function history({ run }: Simulation): HTMLElement {
   const items = run.map((move) => element("li", { class: move.step.action }, [remark(move)]));
   const list = element("ol", {}, items);
-  roving([...list.querySelectorAll("button")]);
+  rovingTabIndex([...list.querySelectorAll("button")]);
   return list;
 }
 

@@ -1,6 +1,6 @@
 import { element } from "./dom";
 
-/** How far a picture shrinks unasked. Past this its text is too small, so it scrolls. */
+/** How far a picture shrinks by default. Past this its text is too small, so it scrolls. */
 const smallestLegible = 0.7;
 const [smallest, largest, factor] = [0.1, 4, 1.25];
 

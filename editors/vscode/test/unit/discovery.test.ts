@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { after, test } from "node:test";
-import { findServer, programName, type Surroundings } from "../../src/discovery";
+import { findServer, programName, type Environment } from "../../src/discovery";
 
 const root = mkdtempSync(path.join(tmpdir(), "mpst-"));
 after(() => {
@@ -22,7 +22,7 @@ const onPath = program("bin");
 const users = program("home/bin");
 const workspaces = program("workspace/tools");
 
-function find(changes: Partial<Surroundings>): string {
+function find(changes: Partial<Environment>): string {
   return findServer({
     trusted: true,
     workspaceFolder: path.join(root, "workspace"),
