@@ -12,7 +12,7 @@ use crate::{line_breaks, own_role, root};
 /// The faults that an import of the wrong module would add.
 const WRONG_NAMES: [Code; 3] = [Code::UnknownModule, Code::UnknownProtocol, Code::DuplicateName];
 
-/// A name in a protocol that an import might explain.
+/// An unknown name in a protocol, which an import might declare.
 pub struct MissingImport<'a> {
     analysis: &'a Analysis,
     fault: &'a Diagnostic,
@@ -35,7 +35,7 @@ impl<'a> MissingImport<'a> {
         (self.fault.code == Code::UnknownModule).then_some(&self.name)
     }
 
-    /// Whether `module` is worth trying. Its text is read only if its name does not tell.
+    /// Whether `module` is worth trying. Its text is read only if its name is not enough to decide.
     pub fn may_be(&self, module: &str, text: impl FnOnce() -> Option<String>) -> bool {
         if let Some(written) = self.written_module() {
             return written == module || written == short_name(module);
@@ -61,38 +61,49 @@ impl<'a> MissingImport<'a> {
         Some(edits)
     }
 
-    /// Whether `after` knows the name, has lost no other, and has errors only where there were some.
-    /// A protocol is checked only once its names resolve, so its own faults may come to light.
+    /// Whether `after` resolves the name, still resolves all others, and has errors only in
+    /// protocols that had some. A protocol is checked only once its names resolve, so it may gain
+    /// errors.
     pub fn is_mended_in(&self, after: &Analysis) -> bool {
         let (old, new) = (self.analysis.early_diagnostics(), after.early_diagnostics());
-        let repeats =
-            |all: &[Diagnostic]| all.iter().filter(|it| it.message == self.fault.message).count();
-        let known: HashSet<&str> = old.iter().map(|it| it.message.as_str()).collect();
-        let faulty: HashSet<_> = old
-            .iter()
-            .filter(|fault| fault.is_error())
-            .filter_map(|fault| protocol_of(self.analysis, fault))
-            .collect();
-        let is_harmless = |fault: &Diagnostic| match protocol_of(after, fault) {
+        let old_ids = Vec::from_iter(old.iter().map(|fault| FaultId::of(self.analysis, fault)));
+        let new_ids = Vec::from_iter(new.iter().map(|fault| FaultId::of(after, fault)));
+        let target = FaultId::of(self.analysis, self.fault);
+        let repeats = |ids: &[FaultId<'_>]| ids.iter().filter(|&id| *id == target).count();
+        let known = HashSet::<_>::from_iter(&old_ids);
+        let errors = old.iter().zip(&old_ids).filter(|(fault, _)| fault.is_error());
+        let faulty = HashSet::<_>::from_iter(errors.filter_map(|(_, id)| id.protocol));
+        let is_harmless = |(fault, id): (&Diagnostic, &FaultId<'_>)| match id.protocol {
             Some(name) if fault.is_error() && !faulty.contains(&name) => false,
-            _ if known.contains(fault.message.as_str()) => true,
+            _ if known.contains(id) => true,
             Some(_) => !WRONG_NAMES.contains(&fault.code),
             None => !fault.is_error(),
         };
-        repeats(new) < repeats(old) && new.iter().all(is_harmless)
+        repeats(&new_ids) < repeats(&old_ids) && new.iter().zip(&new_ids).all(is_harmless)
     }
 }
 
-/// The name and own role of the protocol that `fault` is in, which no import changes.
-fn protocol_of<'a>(analysis: &'a Analysis, fault: &Diagnostic) -> Option<[Option<&'a str>; 2]> {
-    let tree = root(analysis);
-    let protocol = tree.protocol_at(fault.span.start)?;
-    Some([protocol.name.map(|name| &tree[name]), own_role(tree, protocol)])
+/// Identifies a fault before and after an import is added, which moves every span.
+#[derive(PartialEq, Eq, Hash)]
+struct FaultId<'a> {
+    /// The name and own role of the protocol that it is in.
+    protocol: Option<[Option<&'a str>; 2]>,
+    code: Code,
+    text: &'a str,
+}
+
+impl<'a> FaultId<'a> {
+    fn of(analysis: &'a Analysis, fault: &Diagnostic) -> Self {
+        let (tree, origin) = (root(analysis), fault.origin());
+        let protocol = tree.protocol_at(fault.span.start);
+        let protocol = protocol.map(|it| [it.name.map(|name| &tree[name]), own_role(tree, it)]);
+        Self { protocol, code: fault.code, text: &analysis.source(origin.file).tree()[origin.span] }
+    }
 }
 
 /// `import module;` below the imports or `module` line at the top, or else above the first item.
 fn import_line(tree: &Tree, module: &str) -> (Span, String) {
-    let newline = if tree.text().contains("\r\n") { "\r\n" } else { "\n" };
+    let newline = mpst_syntax::lines::first_ending(tree.text()).unwrap_or("\n");
     let is_heading = |item: &&Item| matches!(item, Item::Module(_) | Item::Import(_));
     let Some(last) = tree.items().iter().take_while(is_heading).last() else {
         return (Span::at(top(tree)), format!("import {module};{newline}{newline}"));
