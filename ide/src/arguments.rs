@@ -10,9 +10,13 @@ pub(crate) fn given_names<'a>(tree: &'a Tree, call: &Call) -> Vec<Option<&'a str
     names
 }
 
-/// The index among the callee's roles for each argument: the one that it names, or else the next
-/// that none names.
-pub(crate) fn places(names: &[Option<&str>], tree: &Tree, callee: &Protocol) -> Vec<Option<usize>> {
+/// For each argument, the index of the callee's role that it stands for: the role named after its
+/// `as`, or else the next role that no argument names.
+pub(crate) fn role_indices(
+    names: &[Option<&str>],
+    tree: &Tree,
+    callee: &Protocol,
+) -> Vec<Option<usize>> {
     let place = |name| callee.roles.iter().position(|role| is_called(tree, role, name));
     let named = Vec::from_iter(names.iter().flatten().filter_map(|name| place(name)));
     let mut others = (0..callee.roles.len()).filter(|index| !named.contains(index));

@@ -7,7 +7,7 @@ use crate::line_breaks;
 /// The text of the comments on the lines right above `offset`, without their marks.
 pub(crate) fn above(tree: &Tree, offset: u32) -> Option<String> {
     let mut comments = Vec::new();
-    // A comment after code on its line is about that code.
+    // How many of `comments` start their line. One that follows code is about that code.
     let mut starting_a_line = 0;
     let mut before = tree.tokens_in(Span::new(0, offset)).iter().rev();
     loop {
@@ -43,7 +43,7 @@ fn lines(comment: &str) -> Vec<&str> {
         return vec![line.trim()];
     }
     let inside = comment[2..].trim_end_matches([')', '/']).trim_end_matches('*');
-    let lines = inside.lines().flat_map(|line| line.split('\r'));
+    let lines = mpst_syntax::lines::split(inside);
     lines.map(|line| line.trim().trim_start_matches('*').trim_start()).collect()
 }
 

@@ -7,13 +7,13 @@ use mpst_analysis::Analysis;
 use mpst_syntax::ast::{Protocol, StatementKind};
 use mpst_syntax::{Span, Token, TokenKind, Tree};
 
-use crate::arguments::{given_names, places};
+use crate::arguments::{given_names, role_indices};
 use crate::{callee, protocol_at, root};
 
 pub(crate) struct Cursor<'a> {
     /// The name that is being typed, or the empty span at the cursor.
     pub(crate) word: Span,
-    /// The words and marks of the statement or item, up to that name. A role and its index are one.
+    /// The tokens of the statement or item, up to that name. A role and its index count as one.
     pub(crate) before: Vec<&'a str>,
     /// The last protocol that starts before the cursor.
     pub(crate) protocol: Option<&'a Protocol>,
@@ -21,8 +21,8 @@ pub(crate) struct Cursor<'a> {
     pub(crate) blocks: Vec<Block<'a>>,
     /// The branch that ended right before the statement, which `or` would follow.
     pub(crate) closed_branch: Option<Block<'a>>,
-    /// The index variables that hold here, each after the number of blocks that it holds in. Those
-    /// of the statement itself count as inside its block.
+    /// The index variables in scope, each with the nesting depth of the block that it is bound in.
+    /// Those that the current statement declares count as one level deeper.
     variables: Vec<(usize, &'a str)>,
 }
 
@@ -86,7 +86,7 @@ impl<'a> Cursor<'a> {
             let text = &tree[token.span];
             if token.kind.is_trivia() {
                 let seen = Span::new(token.span.start, token.span.end.min(word.start));
-                starts_line |= tree[seen].contains(['\n', '\r']);
+                starts_line |= tree[seen].contains(mpst_syntax::lines::ENDS);
                 continue;
             }
             if std::mem::take(&mut starts_line) && cursor.ends_before(text) {
@@ -117,7 +117,7 @@ impl<'a> Cursor<'a> {
         self.blocks.last().copied().unwrap_or_default()
     }
 
-    /// The index variables that hold at the cursor, the innermost first.
+    /// The index variables that are in scope at the cursor, the innermost first.
     pub(crate) fn variables(&self) -> impl Iterator<Item = &'a str> {
         self.variables.iter().rev().map(|&(_, name)| name)
     }
@@ -208,7 +208,7 @@ impl<'a> Cursor<'a> {
             _ => typed.collect(),
         };
         names.resize(names.len().max(open.index + 1), None);
-        places(&names, tree, callee)[open.index]
+        role_indices(&names, tree, callee)[open.index]
     }
 
     /// Joins `brackets` to the role at `name`, which they follow.

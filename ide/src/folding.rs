@@ -1,4 +1,5 @@
-//! What an editor can fold away. Only tokens count, so a broken statement loses no fold.
+//! What an editor can fold away. Folds come from tokens, so a statement with a syntax error keeps
+//! its own.
 
 use std::collections::HashSet;
 
@@ -8,7 +9,8 @@ use mpst_syntax::{Span, TokenKind, Tree};
 
 use crate::{callee, line_breaks, root};
 
-/// How many blocks are searched for the first messages of a branch. A faulty one may have none.
+/// How many blocks are searched for the first messages of a branch. A recursive call could
+/// otherwise keep the search going for ever.
 const MAX_LOOKAHEAD: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -103,7 +105,7 @@ fn starts_with_crash(analysis: &Analysis, block: BlockId) -> bool {
     false
 }
 
-/// A fold for each run of items that are alike.
+/// A fold for each run of consecutive items that pass `is_alike`.
 fn runs(tree: &Tree, kind: FoldKind, is_alike: fn(&Item) -> bool) -> impl Iterator<Item = Fold> {
     tree.items().split(move |item| !is_alike(item)).filter_map(move |run| {
         let span = run.first()?.span().cover(run.last()?.span());

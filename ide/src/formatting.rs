@@ -28,7 +28,7 @@ fn take_space<'a>(text: &mut &'a str) -> &'a str {
     space
 }
 
-/// The length of the whole lines that both start with.
+/// The length of the complete lines that `old` and `new` both start with.
 fn shared_lines(old: &str, new: &str) -> usize {
     let pairs = old.split_inclusive('\n').zip(new.split_inclusive('\n'));
     pairs.take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum()

@@ -1,10 +1,10 @@
-//! The names of a callee's parameters, beside the arguments that are named otherwise.
+//! Inlay hints: the name of the parameter, beside each argument of a call that has another name.
 
 use mpst_analysis::Analysis;
 use mpst_syntax::Span;
 use mpst_syntax::ast::StatementKind;
 
-use crate::arguments::{given_names, is_called, places};
+use crate::arguments::{given_names, is_called, role_indices};
 use crate::{callee, root};
 
 #[non_exhaustive]
@@ -26,7 +26,7 @@ pub fn hints(analysis: &Analysis, range: Span) -> Vec<Hint<'_>> {
             let arguments = call.arguments.iter().zip(&callee.parameters);
             let arguments = arguments.map(|(it, parameter)| (it.span, parameter.name));
             let names = given_names(tree, call);
-            let roles = call.roles.iter().zip(&names).zip(places(&names, theirs, callee));
+            let roles = call.roles.iter().zip(&names).zip(role_indices(&names, theirs, callee));
             let roles = roles.filter_map(|((&argument, name), place)| {
                 let role = &callee.roles[place?];
                 let is_plain = name.is_some() || is_called(theirs, role, &tree[argument]);

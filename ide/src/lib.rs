@@ -31,9 +31,8 @@ use mpst_analysis::{Analysis, FileId, Location};
 use mpst_syntax::ast::{Call, Protocol, Role};
 use mpst_syntax::{Span, Tree};
 
-/// LF, CRLF and CR each count once.
 fn line_breaks(text: &str) -> usize {
-    text.matches(['\n', '\r']).count() - text.matches("\r\n").count()
+    mpst_syntax::lines::endings(text).count()
 }
 
 /// The tree of the analysed file.

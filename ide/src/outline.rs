@@ -58,7 +58,7 @@ pub fn outline(tree: &Tree) -> Vec<Entry> {
     entries
 }
 
-/// How well `entry` answers a search, where less is better. Letter case does not count.
+/// How well `entry` matches a search, where 0 is best. Letter case does not count.
 pub fn rank(entry: &Entry, query: &str) -> Option<u8> {
     if entry.kind == Kind::Block {
         return None;

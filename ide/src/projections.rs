@@ -5,8 +5,8 @@ use std::fmt::{self, Write};
 use mpst_analysis::{Analysis, FileId, System};
 use mpst_syntax::Span;
 
-/// Each local protocol lists all roles and names one for each message, so a small file can give
-/// gigabytes.
+/// The limit on the text. Each local protocol repeats all roles in its header, and a role's name in
+/// each message, so a small file can project to gigabytes.
 const MAX_MEGABYTES: usize = 100;
 
 /// The name of each protocol that can be projected, drawn and run by itself.
@@ -22,26 +22,26 @@ pub fn text(analysis: &Analysis, name: Option<&str>) -> String {
     }
     let mut systems =
         analysis.all_projections().filter(|it| name.is_none_or(|name| it.name == name));
-    Page::of(|page| {
+    LimitedText::of(|output| {
         systems.try_for_each(|system| {
-            (0..system.roles.len()).try_for_each(|role| page.add(&system, role))
+            (0..system.roles.len()).try_for_each(|role| output.add(&system, role))
         })
     })
 }
 
 /// One role of `system`.
 pub fn of_role(system: &System, role: usize) -> String {
-    Page::of(|page| page.add(system, role))
+    LimitedText::of(|output| output.add(system, role))
 }
 
-/// Local protocols, up to the limit.
-struct Page(String);
+/// Collects local protocols, and fails a write that would pass the limit.
+struct LimitedText(String);
 
-impl Page {
+impl LimitedText {
     fn of(write: impl FnOnce(&mut Self) -> fmt::Result) -> String {
-        let mut page = Self(String::new());
-        let is_whole = write(&mut page).is_ok();
-        let Self(mut text) = page;
+        let mut output = Self(String::new());
+        let is_whole = write(&mut output).is_ok();
+        let Self(mut text) = output;
         if !is_whole {
             text.truncate(text.rfind('\n').map_or(0, |end| end + 1));
             text += &format!(
@@ -57,7 +57,7 @@ impl Page {
     }
 }
 
-impl Write for Page {
+impl Write for LimitedText {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         if self.0.len() + text.len() > MAX_MEGABYTES * 1_000_000 {
             return Err(fmt::Error);

@@ -3,7 +3,7 @@
 use mpst_syntax::ast::{Block, Item, Message, Protocol, Range, Statement, StatementKind};
 use mpst_syntax::{Span, Token, TokenKind, Tree};
 
-/// The pieces around a cursor at `offset`, from the whole text inwards. Each holds the next.
+/// The pieces around a cursor at `offset`, from the whole text inwards. Each contains the next.
 pub fn selections(tree: &Tree, offset: u32) -> Vec<Span> {
     let mut chain = vec![Span::new(0, tree.text().len() as u32)];
     let Some(outer) = token_at(tree.tokens(), offset) else { return chain };

@@ -14,7 +14,7 @@ pub struct Help {
     pub signature: Signature,
     /// `None` if the callee has no parameter for the argument at the cursor.
     pub active: Option<usize>,
-    /// The author's words, in which nothing is markup.
+    /// The comment above the callee. It is plain text, not Markdown.
     pub comment: Option<String>,
 }
 

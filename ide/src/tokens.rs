@@ -84,7 +84,7 @@ fn is_index(analysis: &Analysis, brackets: Span) -> bool {
         || name.is_some_and(|name| brackets.contains(name.span))
 }
 
-/// Words are keywords only where they name nothing.
+/// The kind of a word that is not a name. A keyword that is used as a name never gets here.
 fn unnamed_kind(tree: &Tree, span: Span) -> Option<Kind> {
     match &tree[span] {
         word if is_keyword(word) || is_dialect_word(word) => Some(Kind::Keyword),

@@ -3,6 +3,7 @@
 mod missing;
 mod moved;
 
+use mpst_analysis::{Edit, apply_edits};
 use mpst_syntax::ast::{Import, Item};
 use mpst_syntax::{Span, Tree};
 
@@ -17,9 +18,7 @@ pub fn is_segment(word: &str) -> bool {
 
 /// The text after `edits`, which are in order and do not overlap.
 pub fn edited(text: &str, edits: &[(Span, String)]) -> String {
-    let mut text = text.to_owned();
-    edits.iter().rev().for_each(|(span, new)| text.replace_range(span.range(), new));
-    text
+    apply_edits(text, &Vec::from_iter(edits.iter().map(|(span, new)| Edit::replace(*span, new))))
 }
 
 /// The file's `import` items, in order.

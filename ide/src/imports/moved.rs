@@ -73,7 +73,7 @@ impl<'a> Module<'a> {
     }
 }
 
-/// Each `a.b` of an `a.b.Name`. Tokens are read, so that a broken statement is not left behind.
+/// Each `a.b` of an `a.b.Name`. It reads tokens, so as to include statements with syntax errors.
 fn qualifiers(tree: &Tree) -> Vec<(Span, String)> {
     let protocols = tree.items().iter().filter(|item| matches!(item, Item::Protocol(_)));
     let tokens = protocols.flat_map(|item| tree.tokens_in(item.span()));

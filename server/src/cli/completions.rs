@@ -27,7 +27,7 @@ impl Completions {
     }
 }
 
-/// The command line, with what the generator cannot find out for itself.
+/// The command line, adjusted so that the generator sees all of it.
 fn grammar() -> Command {
     Arguments::command()
         // The generator overlooks a subcommand that is spelt as a flag.
@@ -52,7 +52,7 @@ fn mend(shell: Shell, script: &str) -> String {
                 r#"prev="$3""#,
                 r#"prev="$3"; [[ $3 == = ]] && prev="${COMP_WORDS[COMP_CWORD-2]}""#,
             ),
-        // With two colons, all that follows a path counts as a path.
+        // With two colons, zsh takes every word after a path for another path.
         Shell::Zsh => script.replace("'*::paths", "'*:paths"),
         // The search for the subcommand would give up at `--check`, as an unknown flag.
         Shell::Fish => script.replace(

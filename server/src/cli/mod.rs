@@ -35,7 +35,7 @@ use terminal::Terminal;
 
 use crate::lsp;
 
-/// What a command that did its work thinks of its input.
+/// Whether a command that ran to its end exits with 0 or with 1.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Verdict {
     Accepted,

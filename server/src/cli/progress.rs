@@ -7,9 +7,9 @@ use super::terminal::Terminal;
 
 const INTERVAL: Duration = Duration::from_millis(250);
 
-/// It leaves nothing behind when it is dropped.
+/// The line is erased when this is dropped.
 pub(super) struct Progress<'a> {
-    /// `None` unless standard error is one.
+    /// `None` unless standard error is a terminal.
     terminal: Option<&'a Terminal>,
     shown_at: Instant,
     width: usize,
@@ -21,7 +21,7 @@ impl<'a> Progress<'a> {
         Self { terminal, shown_at: Instant::now(), width: 0 }
     }
 
-    /// Writes `line` over the last one, if that has stood long enough. It must be too short to wrap.
+    /// Writes `line` over the last one, at most once in each interval. It must fit on one line.
     pub(super) fn show(&mut self, line: impl FnOnce() -> String) {
         let Some(terminal) = self.terminal.filter(|_| self.shown_at.elapsed() >= INTERVAL) else {
             return;

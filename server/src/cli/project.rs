@@ -81,7 +81,7 @@ fn machines(selected: &[Selection]) -> impl Iterator<Item = (&System, usize)> {
     selected.iter().flat_map(|(system, roles)| roles.iter().map(move |&role| (system, role)))
 }
 
-/// A drawing is made whole before it is printed, and each of its arrows names a role.
+/// A drawing is built in memory before it is printed, and each arrow repeats a role's name.
 fn require_drawable(selected: &[Selection]) -> Result<(), Failure> {
     let names = |(system, role): (&System, usize)| {
         let branches = system.roles[role].states.iter().flat_map(State::branches);

@@ -1,6 +1,6 @@
 //! Describes the steps of a run with their source lines, for `verify`, `simulate` and `trace`.
 
-use mpst_analysis::{Branch, Configuration, Fault, Location, Step, System};
+use mpst_analysis::{Branch, Configuration, Fault, Location, Step, System, prose};
 
 use super::report::Files;
 use super::terminal::{Palette, printable, shortened};
@@ -70,12 +70,13 @@ pub(super) fn idle_roles(
         passive if passive == roles.len() => "passive",
         _ => "passive or unconnected",
     };
-    let names = Vec::from_iter(roles.iter().map(|role| format!("`{}`", role.name)));
-    let subject = match names.split_last()? {
-        (only, []) => format!("The {kind} role {only}"),
-        (last, others) => format!("The {kind} roles {} and {last}", others.join(", ")),
+    let names = prose::join(roles.iter().map(|role| format!("`{}`", role.name)), "and", usize::MAX);
+    let subject = match roles.len() {
+        0 => return None,
+        1 => format!("The {kind} role {names}"),
+        _ => format!("The {kind} roles {names}"),
     };
-    Some((shortened(&subject, LONGEST_SENTENCE), names.len()))
+    Some((shortened(&subject, LONGEST_SENTENCE), roles.len()))
 }
 
 /// Takes a step that is known to be possible.

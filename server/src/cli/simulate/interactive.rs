@@ -5,7 +5,7 @@ use std::io::{self, BufRead, IsTerminal, Read, Write};
 use mpst_analysis::Step;
 
 use super::random::Random;
-use super::run::{Outcome, Run};
+use super::run::{Ending, Run};
 use super::transcript::Transcript;
 use crate::cli::run_report::LONGEST_SENTENCE;
 use crate::cli::terminal::shortened;
@@ -20,7 +20,7 @@ enum Answer {
     Quit,
 }
 
-/// Plays `run` until the user quits or the input ends. `start` has told nothing yet.
+/// Plays `run` until the user quits or the input ends. `start` has printed nothing yet.
 pub(super) fn play(
     run: &mut Run<'_>,
     mut random: Random,
@@ -30,12 +30,12 @@ pub(super) fn play(
     let mut transcript = start.clone();
     // The length of the run before each pick, since a planned crash may follow one.
     let mut picks = Vec::new();
-    transcript.recap(out)?;
+    transcript.write_state(out)?;
     loop {
-        transcript.catch_up(run, out)?;
-        let is_over = run.is_at_limit() || !matches!(run.outcome(), Outcome::Stopped);
+        transcript.write_new_steps(run, out)?;
+        let is_over = run.is_at_limit() || !matches!(run.ending(), Ending::Stopped);
         if is_over {
-            transcript.conclude(run, out)?;
+            transcript.write_ending(run, out)?;
         }
         match ask(run, &mut random, !picks.is_empty(), out)? {
             Answer::Take(step) => {
@@ -45,11 +45,11 @@ pub(super) fn play(
             Answer::Undo => {
                 run.rewind(picks.pop().unwrap_or_default());
                 transcript = start.clone();
-                run.steps().iter().for_each(|step| transcript.pass(step));
-                transcript.recap(out)?;
+                run.steps().iter().for_each(|step| transcript.advance(step));
+                transcript.write_state(out)?;
             }
             Answer::Quit if is_over => return Ok(()),
-            Answer::Quit => return transcript.conclude(run, out),
+            Answer::Quit => return transcript.write_ending(run, out),
         }
     }
 }

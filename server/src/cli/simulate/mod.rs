@@ -23,11 +23,11 @@ use super::{Failure, Verdict, input};
 use crate::steps::NamedStep;
 use crashes::{Plan, Request};
 use random::Random;
-use run::{Outcome, Run};
+use run::{Ending, Run};
 use transcript::Transcript;
 
-const USUAL_STEPS: usize = 100;
-/// A run is kept whole, so it needs an end.
+const DEFAULT_STEPS: usize = 100;
+/// All steps of a run are kept in memory, so their number is limited.
 const MOST_STEPS: usize = 1_000_000;
 
 #[derive(Args)]
@@ -83,7 +83,7 @@ impl Simulate {
             return Ok(opened.report_after_runs(&[], false));
         };
         let files = opened.files();
-        let limit = self.steps.unwrap_or(if self.interactive { MOST_STEPS } else { USUAL_STEPS });
+        let limit = self.steps.unwrap_or(if self.interactive { MOST_STEPS } else { DEFAULT_STEPS });
         let mut run = Run::new(&system, Plan::new(&self.crash, &system)?, limit);
         sizes::tell(&system.name, &system.sizes, terminal);
         let mut random = Random::new(self.seed);
@@ -105,14 +105,14 @@ impl Simulate {
         }
         terminal.print(|out| match self.format {
             Format::Human if self.interactive => Ok(()),
-            Format::Human => transcript(terminal.stdout).tell(&run, out),
+            Format::Human => transcript(terminal.stdout).write_all(&run, out),
             Format::Json => write_json(&run, out),
             Format::Mermaid => write!(out, "{}", mpst_codegen::run_mermaid(&system, run.steps())),
         })?;
         for remark in run.missed_crashes() {
             terminal.say(&format!("{}: {}\n", terminal.stderr.accent("note"), printable(&remark)));
         }
-        let stuck = matches!(run.outcome(), Outcome::Stuck(_)).then_some(&system);
+        let stuck = matches!(run.ending(), Ending::Stuck(_)).then_some(&system);
         Ok(opened.report_after_runs(stuck.as_slice(), false))
     }
 }
@@ -127,10 +127,10 @@ fn write_json(run: &Run<'_>, out: &mut dyn io::Write) -> io::Result<()> {
     }
 
     let steps = run.steps().iter().map(|step| NamedStep::new(step, run.now().system()));
-    let outcome = match run.outcome() {
-        Outcome::Finished => "finished",
-        Outcome::Stopped => "stopped",
-        Outcome::Stuck(_) => "stuck",
+    let outcome = match run.ending() {
+        Ending::Finished => "finished",
+        Ending::Stopped => "stopped",
+        Ending::Stuck(_) => "stuck",
     };
     let size = &run.now().system().sizes;
     report::write_json(&Report { size, run: Array(steps), outcome }, out)

@@ -1,4 +1,5 @@
-//! Random numbers by SplitMix64. A library may change its numbers; a seed must keep its run.
+//! Random numbers by SplitMix64. A seed must give the same run in every release, which a
+//! library's generator would not promise.
 
 pub(super) struct Random(u64);
 

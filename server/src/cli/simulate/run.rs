@@ -16,9 +16,9 @@ pub(super) struct Run<'a> {
     limit: usize,
 }
 
-pub(super) enum Outcome {
+pub(super) enum Ending {
     Finished,
-    /// It could go on.
+    /// More steps are possible.
     Stopped,
     Stuck(Fault),
 }
@@ -55,7 +55,8 @@ impl<'a> Run<'a> {
         self.crash_as_planned();
     }
 
-    /// A step that is no crash. The role is drawn first, so that many branches do not favour it.
+    /// A random step other than a crash. The role is picked first, so that a role with many
+    /// branches is no more likely to move.
     pub(super) fn draw(&self, random: &mut Random) -> Option<Step> {
         let mut steps = self.options();
         steps.retain(|step| !matches!(step, Step::Crash { .. }));
@@ -65,7 +66,7 @@ impl<'a> Run<'a> {
         random.pick(of_role).cloned()
     }
 
-    /// Goes on as far as it can.
+    /// Takes random steps until none is left, or the limit is reached.
     pub(super) fn play(&mut self, random: &mut Random) {
         while let Some(step) = self.draw(random) {
             self.take(step);
@@ -79,17 +80,17 @@ impl<'a> Run<'a> {
         std::mem::take(&mut self.steps).into_iter().take(length).for_each(|it| self.record(it));
     }
 
-    pub(super) fn outcome(&self) -> Outcome {
+    pub(super) fn ending(&self) -> Ending {
         match Fault::of_stuck(&self.now) {
-            // The limit came just before a crash, which may well set the others going.
-            Some(_) if self.due_crash().is_some() => Outcome::Stopped,
-            Some(fault) => Outcome::Stuck(fault),
-            None if self.now.is_finished() => Outcome::Finished,
-            None => Outcome::Stopped,
+            // The limit came just before a planned crash, which could unblock the other roles.
+            Some(_) if self.due_crash().is_some() => Ending::Stopped,
+            Some(fault) => Ending::Stuck(fault),
+            None if self.now.is_finished() => Ending::Finished,
+            None => Ending::Stopped,
         }
     }
 
-    /// A sentence for each planned crash that has not come about.
+    /// A sentence for each planned crash that has not happened.
     pub(super) fn missed_crashes(&self) -> impl Iterator<Item = String> {
         self.plan.crashes().filter_map(|(role, after)| {
             let taken = count(self.actions[role], "action");
@@ -98,7 +99,7 @@ impl<'a> Run<'a> {
                 _ => format!("the run ended first, when it had taken {taken}"),
             };
             let name = &self.now.system().roles[role].name;
-            Some(format!("`--crash {name}@{after}` never came about: {why}"))
+            Some(format!("`--crash {name}@{after}` never happened: {why}"))
         })
     }
 

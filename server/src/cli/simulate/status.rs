@@ -10,7 +10,7 @@ const MOST_QUEUES: usize = 6;
 const MOST_MESSAGES: usize = 4;
 const MOST_LINES: usize = 10;
 
-/// What each role does next. Among too many, the one that took the `last` step is sure to show.
+/// What each role does next. If there are too many, it shows those around the `last` to move.
 pub(super) fn roles(now: &Configuration<'_>, last: Option<&Step>) -> Vec<String> {
     let system = now.system();
     let all = system.roles.len();
@@ -23,7 +23,8 @@ pub(super) fn roles(now: &Configuration<'_>, last: Option<&Step>) -> Vec<String>
     at_most(MOST_ROLES, shown.map(line), all, "more role")
 }
 
-/// The queues that are not empty. Among too many, those of the `last` step's role come first.
+/// The queues that are not empty. If there are too many, those of the `last` step's role come
+/// first.
 pub(super) fn queues(now: &Configuration<'_>, last: Option<&Step>) -> Vec<String> {
     let mut channels: Vec<(usize, usize)> = now.channels().collect();
     if channels.is_empty() {

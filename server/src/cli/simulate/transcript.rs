@@ -1,10 +1,10 @@
-//! A run for people: each step, and how things stand after it.
+//! A run in the human format: each step, and the state of the roles and queues after it.
 
 use std::io::{self, Write};
 
 use mpst_analysis::{Configuration, Remainder, Step, System};
 
-use super::run::{Outcome, Run};
+use super::run::{Ending, Run};
 use super::status;
 use crate::cli::run_report::{INDENT, Narrator, advance, idle_roles};
 use crate::cli::terminal::{count, shortened};
@@ -17,7 +17,8 @@ pub(super) struct Transcript<'a> {
     narrator: Narrator<'a>,
     now: Configuration<'a>,
     left: Remaining,
-    told: usize,
+    /// How many steps have been printed.
+    printed: usize,
 }
 
 /// What is left of the global protocol.
@@ -37,51 +38,52 @@ impl<'a> Transcript<'a> {
         narrator: Narrator<'a>,
     ) -> Self {
         let left = whole.map_or(Remaining::Unknown, Remaining::Known);
-        Self { narrator, now: Configuration::start(system), left, told: 0 }
+        Self { narrator, now: Configuration::start(system), left, printed: 0 }
     }
 
-    /// Tells all of `run`.
-    pub(super) fn tell(mut self, run: &Run<'_>, out: &mut dyn Write) -> io::Result<()> {
-        self.recap(out)?;
-        self.catch_up(run, out)?;
-        self.conclude(run, out)
+    /// Prints all of `run`.
+    pub(super) fn write_all(mut self, run: &Run<'_>, out: &mut dyn Write) -> io::Result<()> {
+        self.write_state(out)?;
+        self.write_new_steps(run, out)?;
+        self.write_ending(run, out)
     }
 
-    /// Says how things stand.
-    pub(super) fn recap(&self, out: &mut dyn Write) -> io::Result<()> {
+    /// Prints a heading, and the state of the roles and queues.
+    pub(super) fn write_state(&self, out: &mut dyn Write) -> io::Result<()> {
         let name = shortened(&self.now.system().name, LONGEST_LINE);
-        let title = match self.told {
+        let title = match self.printed {
             0 => format!("`{name}` at the start"),
-            told => format!("`{name}` after step {told}"),
+            printed => format!("`{name}` after step {printed}"),
         };
         writeln!(out, "{}", self.narrator.palette.bold(&title))?;
-        self.write_scene(None, out)
+        self.write_status(None, out)
     }
 
-    /// Tells the steps of `run` that are new.
-    pub(super) fn catch_up(&mut self, run: &Run<'_>, out: &mut dyn Write) -> io::Result<()> {
-        for step in &run.steps()[self.told..] {
-            write!(out, "{}", self.narrator.step(self.told + 1, step, &self.now))?;
-            self.pass(step);
-            self.write_scene(Some(step), out)?;
+    /// Prints the steps of `run` that have not been printed yet.
+    pub(super) fn write_new_steps(&mut self, run: &Run<'_>, out: &mut dyn Write) -> io::Result<()> {
+        for step in &run.steps()[self.printed..] {
+            write!(out, "{}", self.narrator.step(self.printed + 1, step, &self.now))?;
+            self.advance(step);
+            self.write_status(Some(step), out)?;
         }
         Ok(())
     }
 
     /// Takes `step` without printing it.
-    pub(super) fn pass(&mut self, step: &Step) {
+    pub(super) fn advance(&mut self, step: &Step) {
         advance(&mut self.now, step);
-        self.told += 1;
+        self.printed += 1;
         if let Remaining::Known(left) = &self.left {
-            self.left = left.after(step).map_or(Remaining::DivergedAt(self.told), Remaining::Known);
+            self.left =
+                left.after(step).map_or(Remaining::DivergedAt(self.printed), Remaining::Known);
         }
     }
 
-    /// Says how `run` has ended.
-    pub(super) fn conclude(&self, run: &Run<'_>, out: &mut dyn Write) -> io::Result<()> {
+    /// Prints how `run` has ended.
+    pub(super) fn write_ending(&self, run: &Run<'_>, out: &mut dyn Write) -> io::Result<()> {
         let (palette, steps) = (self.narrator.palette, count(run.steps().len(), "step"));
-        match run.outcome() {
-            Outcome::Finished => {
+        match run.ending() {
+            Ending::Finished => {
                 writeln!(out, "{} after {steps}.", palette.added("Finished"))?;
                 let system = run.now().system();
                 let idle = (0..system.roles.len()).filter(|&role| run.now().is_idle(role));
@@ -89,15 +91,15 @@ impl<'a> Transcript<'a> {
                 let verb = if number == 1 { "is" } else { "are" };
                 writeln!(out, "{roles} {verb} left waiting, which is no fault.")
             }
-            Outcome::Stuck(fault) => write!(out, "{}", self.narrator.fault(fault, run.now())),
-            Outcome::Stopped => {
+            Ending::Stuck(fault) => write!(out, "{}", self.narrator.fault(fault, run.now())),
+            Ending::Stopped => {
                 let hint = if run.is_at_limit() { "; `--steps` sets how many" } else { "" };
                 writeln!(out, "{} after {steps}{hint}.", palette.bold("Stopped"))
             }
         }
     }
 
-    fn write_scene(&self, last: Option<&Step>, out: &mut dyn Write) -> io::Result<()> {
+    fn write_status(&self, last: Option<&Step>, out: &mut dyn Write) -> io::Result<()> {
         let left = match &self.left {
             Remaining::Unknown => Vec::new(),
             Remaining::Known(left) => status::remainder(left),

@@ -1,8 +1,10 @@
-//! A verdict for people, with the run that goes wrong.
+//! A verdict in the human format, with the run that goes wrong.
 
 use std::io::{self, Write};
 
-use mpst_analysis::{Configuration, Property, State, System, Verdict, Verification, Violation};
+use mpst_analysis::{
+    Configuration, Property, State, System, Verdict, Verification, Violation, prose,
+};
 
 use crate::cli::run_report::{LONGEST_SENTENCE, Narrator, advance, idle_roles};
 use crate::cli::sizes;
@@ -41,8 +43,8 @@ pub(super) fn write(
         Verdict::Inconclusive => {
             let verdict = palette.error("inconclusive");
             writeln!(out, "`{name}` is {verdict}: the budget ran out after {explored}")?;
-            let cure = if bound > 1 { "a smaller `--bound`" } else { "fewer unreliable roles" };
-            writeln!(out, "No fault was found so far. Try {cure}, or split the protocol.")
+            let advice = if bound > 1 { "a smaller `--bound`" } else { "fewer unreliable roles" };
+            writeln!(out, "No fault was found so far. Try {advice}, or split the protocol.")
         }
         Verdict::Violated(violation) => {
             let verdict = palette.error(&format!("violates {}", violation.property.name()));
@@ -78,11 +80,6 @@ fn write_run(
 
 /// Such as "12,345 configurations".
 pub(super) fn configurations(number: usize) -> String {
-    let mut text = count(number, "configuration");
-    let digits = number.to_string().len();
-    (1..digits)
-        .rev()
-        .filter(|at| (digits - at).is_multiple_of(3))
-        .for_each(|at| text.insert(at, ','));
-    text
+    let plural = if number == 1 { "" } else { "s" };
+    format!("{} configuration{plural}", prose::thousands(number))
 }

@@ -11,7 +11,7 @@ use crate::cli::terminal::{Terminal, shortened};
 /// A line that wraps cannot be written over.
 const LONGEST_NAME: usize = 30;
 
-/// Verifies `system`, and leaves nothing of the count behind.
+/// Verifies `system`, and erases the count afterwards.
 pub(super) fn verify(system: &System, limits: &Limits, terminal: &Terminal) -> Verification {
     let (name, mut progress) = (shortened(&system.name, LONGEST_NAME), Progress::new(terminal));
     system.verify_with_progress(limits, |reached| {

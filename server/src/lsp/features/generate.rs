@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mpst_analysis::{Analysis, Diagnostic, Sizes, System, describe_sizes};
+use mpst_analysis::{Analysis, Diagnostic, Sizes, System, describe_sizes, prose};
 use mpst_codegen::Target;
 use mpst_ide::systems;
 use serde::{Deserialize, Serialize};
@@ -46,7 +46,7 @@ pub(super) async fn generate(session: &Session, params: GenerateParams) -> Resul
     let not_on_disk = || Error::invalid_params(format!("`{folder}` is not a folder on disk"));
     let path = from_proto::path(&folder).ok_or_else(not_on_disk)?;
     let work = session.with_snapshot(&text_document.uri, move |snapshot| {
-        // Unlike other requests, this waits for the search: code must not come of an unsafe system.
+        // Unlike other requests, this waits for the search: an unsafe system must get no code.
         if snapshot.checked.diagnostics().iter().any(Diagnostic::is_error) {
             return Err(failed("the file has errors, so nothing was generated"));
         }
@@ -76,8 +76,8 @@ fn system(analysis: &Analysis, protocol: &str, size: &Sizes) -> Result<System> {
 }
 
 fn unknown(target: &str) -> Error {
-    let names = Vec::from_iter(Target::ALL.iter().map(|it| format!("`{}`", it.name())));
-    Error::invalid_params(format!("there is no target `{target}`, only {}", names.join(" and ")))
+    let names = prose::list(Target::ALL.iter().map(|it| it.name()), "and");
+    Error::invalid_params(format!("there is no target `{target}`, only {names}"))
 }
 
 fn uris(paths: Vec<PathBuf>) -> Vec<String> {
