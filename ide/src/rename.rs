@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use mpst_analysis::{Analysis, CRASH, Code, Diagnostic, FileId, NameKind, Usage};
+use mpst_analysis::{
+    Analysis, CRASH, Code, Diagnostic, Edit, FileId, NameKind, Usage, apply_edits,
+};
 use mpst_syntax::{Span, Token, TokenKind, is_keyword};
 
 use crate::symbols::{FileRef, FileSet, FileSpan, Mention, Protocols, Symbol, UNDECLARED};
@@ -90,18 +92,14 @@ impl<'a> Rename<'a> {
 
     /// The text of `file` afterwards.
     pub fn text(&self, file: FileRef) -> String {
-        let old = self.files.tree(file).text();
-        let (mut text, mut copied) = (String::with_capacity(old.len()), 0);
-        for span in self.edits.get(&file).into_iter().flatten() {
-            text.extend([&old[copied..span.range().start], self.new]);
-            copied = span.range().end;
-        }
-        text + &old[copied..]
+        let spans = self.edits.get(&file).into_iter().flatten();
+        let edits = Vec::from_iter(spans.map(|&span| Edit::replace(span, self.new)));
+        apply_edits(self.files.tree(file).text(), &edits)
     }
 
     /// Fails unless `after`, the same analyses of the edited texts, mean what they meant before.
     pub fn verify(&self, after: &FileSet) -> Result<(), Refusal> {
-        // Mentions are compared by their files' numbers, which hold only if no import was lost.
+        // Mentions are compared by file id, which works only if each analysis read the same files.
         let mut pairs = self.files.analyses.iter().zip(&after.analyses);
         if pairs.all(|(old, new)| shape(old).eq(shape(new))) {
             self.compare_mentions(after)?;
@@ -112,7 +110,7 @@ impl<'a> Rename<'a> {
         Err(format!("with `{}`, the files would be read differently", self.new).into())
     }
 
-    /// Every clash and capture shows as a mention that the symbol gains or loses.
+    /// If the new name clashes with another name or hides it, the symbol gains or loses a mention.
     fn compare_mentions(&self, after: &FileSet) -> Result<(), Refusal> {
         let (old, new) = (&self.symbol.name, self.new);
         let symbol_at = |place| {
@@ -140,7 +138,7 @@ impl<'a> Rename<'a> {
     fn compare_memberships(&self, after: &FileSet) -> Result<(), Refusal> {
         let (old, new) = (Protocols::new(self.files), Protocols::new(after));
         for ((place, old), (_, new)) in old.memberships().zip(new.memberships()) {
-            if old != new.map(|leader| translate(leader, after, self.files)) {
+            if old != new.map(|representative| translate(representative, after, self.files)) {
                 let name = &self.files.tree(place.file)[place.span];
                 let reason = format!("`{name}` would become a part of another protocol");
                 return Err(Refusal { reason, place: Some(place) });
@@ -192,7 +190,8 @@ fn shape(analysis: &Analysis) -> impl Iterator<Item = (FileId, usize)> {
     analysis.sources().map(|(id, source)| (id, source.tree().tokens().len()))
 }
 
-/// The same token in texts of the same [`shape`], also inside an index.
+/// The span in `to` of the token that has `span` in `from`, even inside an index. Both must have
+/// the same [`shape`].
 fn translate(FileSpan { file, span }: FileSpan, from: &FileSet, to: &FileSet) -> FileSpan {
     let (old, new) = (from.tree(file), to.tree(file));
     let pair = |olds: &[Token], news: &[Token]| {

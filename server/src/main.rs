@@ -1,11 +1,19 @@
 //! `mpst-lsp`: a language server and CI checker for Scribble protocols in which roles may crash.
+//!
+//! For WebAssembly only the language server is compiled, without `lsp::native`. Nothing starts it
+//! there yet, but `.ci/platforms` checks that it needs no more of an operating system.
 
+#![cfg_attr(target_family = "wasm", allow(dead_code), no_main)]
+
+mod affected;
+#[cfg(not(target_family = "wasm"))]
 mod cli;
-mod lines;
+#[cfg(not(target_family = "wasm"))]
+mod disk;
 mod lsp;
 mod steps;
-mod workspace;
 
+#[cfg(not(target_family = "wasm"))]
 fn main() -> std::process::ExitCode {
     cli::run()
 }

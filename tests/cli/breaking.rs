@@ -135,6 +135,43 @@ fn each_side_has_its_own_imports_and_settings_also_from_a_subfolder() {
 }
 
 #[test]
+fn flags_may_name_what_the_revision_lacks() {
+    let main = "import steps; protocol Main(role A, role B) { do steps.Pay(A, B); }";
+    let sandbox = repository(&[("main.scr", main), (".gitignore", "vendor")]);
+    sandbox.write("vendor/steps.scr", format!("aux {}", OLD.replace("reliable ", "")));
+    sandbox.write("ci.toml", "assume-reliable = true");
+    let outcome =
+        sandbox.run("breaking --against main --import-path vendor --config ci.toml --format json");
+    assert_eq!(changes(&outcome), ["main.scr Main none"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn links_lead_where_they_led_in_the_revision() {
+    let main = "import lib.steps; protocol Main(reliable role A, reliable role B) { do lib.steps.Pay(A, B); }";
+    let (old, new) = (format!("aux {OLD}"), format!("aux {}", new()));
+    let sandbox = repository(&[("main.scr", main), ("v1/steps.scr", &old), ("v2/steps.scr", &new)]);
+    std::os::unix::fs::symlink("v1", sandbox.path("lib")).unwrap();
+    commit(&sandbox);
+    std::fs::remove_file(sandbox.path("lib")).unwrap();
+    std::os::unix::fs::symlink("v2", sandbox.path("lib")).unwrap();
+    let outcome = sandbox.run("breaking --against main --format json");
+    assert_eq!(changes(&outcome), ["main.scr Main changed"]);
+}
+
+#[test]
+fn bad_settings_in_the_revision_are_not_blamed_on_the_working_tree() {
+    let sandbox = repository(&[("pay.scr", OLD), ("mpst.toml", "oops")]);
+    sandbox.write("mpst.toml", "");
+    let outcome = sandbox.run("breaking --against main");
+    assert!(
+        outcome.status == 2 && outcome.stderr.starts_with("error: mpst.toml:1:"),
+        "{outcome:?}"
+    );
+    assert!(outcome.stderr.contains("in the old version, `main`"), "{outcome:?}");
+}
+
+#[test]
 fn a_side_with_errors_is_named() {
     let sandbox = repository(&[("pay.scr", BAD)]);
     sandbox.write("pay.scr", OLD);

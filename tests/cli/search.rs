@@ -36,6 +36,16 @@ fn gitignore_counts_outside_a_repository_but_not_for_named_files() {
 }
 
 #[test]
+fn the_nearest_gitignore_wins_and_those_above_the_searched_folder_count() {
+    let files =
+        ["p/a.scr", "p/b.scr", "p/q/a.scr", "p/q/c.scr", "p/.shown/d.scr", "p/.hidden/e.scr"];
+    let sandbox = with_faulty(&files);
+    sandbox.write(".gitignore", "a.scr\n/p/q/c.scr\n!.shown\n");
+    sandbox.write("p/q/.gitignore", "!a.scr\n");
+    assert_eq!(checked(&sandbox, "p"), ["p/.shown/d.scr", "p/b.scr", "p/q/a.scr"]);
+}
+
+#[test]
 fn a_gitignore_above_the_repository_does_not_count() {
     let sandbox = with_faulty(&["repository/a.scr", "repository/.git/HEAD"]);
     sandbox.write(".gitignore", "*.scr\n");

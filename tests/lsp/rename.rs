@@ -38,26 +38,54 @@ fn local_protocols_follow_the_global_one_that_they_import() {
     }
 }
 
+const PART: &str = "local protocol Px at Ax(reliable role Ax, reliable role B) { mx() to B; }";
+const OTHER_PART: &str =
+    "local protocol Px at B(reliable role Ax, reliable role B) { mx() from Ax; }";
+const WHOLE: &str = "global protocol Px(reliable role Ax, reliable role B) { mx() from Ax to B; }";
+
 #[test]
-fn siblings_are_renamed_together() {
-    let first = "local protocol Px at Ax(reliable role Ax, reliable role B) { mx() to B; }";
-    let others = [
-        "local protocol Px at B(reliable role Ax, reliable role B) { mx() from Ax; }",
-        "global protocol Px(reliable role Ax, reliable role B) { mx() from Ax to B; }",
-    ];
-    for other in others {
-        let (folder, mut client) = (Folder::new(), client_in(&[]));
-        let files = [("a.scr", first), ("b.scr", other)]
-            .map(|(name, text)| (folder.write(name, text), text));
-        for old in ["Px", "Ax", "mx"] {
-            let mut params = at(&files[0].0, first, old);
-            params["newName"] = "New".into();
-            let edit = client.request("textDocument/rename", params).unwrap();
-            for (uri, text) in &files {
-                assert_eq!(apply(text, uri, &edit), text.replace(old, "New"));
+fn siblings_are_found_and_renamed_together_from_any_of_them() {
+    let folders: [&[&str]; 3] = [&[PART, OTHER_PART], &[PART, WHOLE], &[PART, OTHER_PART, WHOLE]];
+    for (texts, are_open) in folders.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+        let folder = Folder::new();
+        let mut client = client_in(&[]);
+        let mut files = Vec::new();
+        for (number, &text) in texts.iter().enumerate() {
+            // An open sibling counts with its unsaved text.
+            let uri = folder.write(&format!("{number}.scr"), if are_open { "" } else { text });
+            if are_open {
+                client.open(&uri, text);
+            }
+            files.push((uri, text));
+        }
+        let stranger = folder.write("stranger.scr", &PART.replace("Px", "Other"));
+        for (start, start_text) in &files {
+            for old in ["Px", "Ax", "mx"] {
+                let mut params = at(start, start_text, old);
+                params["newName"] = "New".into();
+                params["context"] = json!({"includeDeclaration": true});
+                let edit = client.request("textDocument/rename", params.clone()).unwrap();
+                let found = client.request("textDocument/references", params).unwrap();
+                for (uri, text) in &files {
+                    assert_eq!(apply(text, uri, &edit), text.replace(old, "New"));
+                    let places = found.as_array().unwrap().iter().filter(|it| it["uri"] == **uri);
+                    let mentions = text.matches(old).count();
+                    assert_eq!(places.count(), mentions, "{old} in {text}: {found}");
+                }
+                assert!(!format!("{edit}{found}").contains(&stranger), "{edit}{found}");
             }
         }
     }
+}
+
+#[test]
+fn a_protocol_cannot_take_the_name_of_a_local_protocol_beside_it() {
+    let (folder, mut client) = (Folder::new(), client_in(&[]));
+    folder.write("part.scr", &PART.replace("Px", "Other"));
+    let mut params = at(&folder.write("whole.scr", WHOLE), WHOLE, "Px");
+    params["newName"] = "Other".into();
+    let refusal = client.request("textDocument/rename", params).unwrap_err();
+    assert_eq!(refusal["message"], "with `Other`, the files would be read differently");
 }
 
 #[test]

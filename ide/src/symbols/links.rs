@@ -19,7 +19,7 @@ impl Links {
     pub(super) fn new(protocols: &Protocols, name: &str, mentions: &[Mention]) -> Self {
         let mut links = Self::default();
         let mut used: Vec<Meaning> = mentions.iter().map(|it| it.meaning).collect();
-        // A signature is sent under its name, and so merges with a label spelt alike.
+        // A signature's name is its label when it is sent, so it is linked to labels of that name.
         for mention in mentions.iter().filter(|it| it.kind() == Declaration(Signature)) {
             if let Some(sender) = protocols.at(mention.place) {
                 links.join(mention.meaning, sender.meaning(Label));
@@ -37,7 +37,7 @@ impl Links {
             let namesake = protocol.name().and_then(|own| protocols.named(protocol.file, own));
             for other in namesake
                 .into_iter()
-                .chain(protocols.leader(protocol))
+                .chain(protocols.representative(protocol))
                 .chain(protocols.siblings(protocol))
             {
                 let mut share = |kind| links.join(protocol.meaning(kind), other.meaning(kind));
@@ -52,7 +52,8 @@ impl Links {
             }
             for callee in protocols.callees(protocol) {
                 includes(protocol, callee);
-                // Other roles are passed by position, but this one picks among namesakes.
+                // Other roles are passed by position. But a local protocol's own role decides, by its
+                // name, which of the local protocols with the callee's name is called.
                 if [protocol, callee].iter().all(|it| it.own_role() == Some(name)) {
                     links.join(protocol.meaning(Role), callee.meaning(Role));
                 }
@@ -67,8 +68,8 @@ impl Links {
         links
     }
 
-    /// The files of one analysis share a size by its name. Only a module's constant with one value
-    /// is its own.
+    /// Links the sizes called `name` in the files of each analysis, which all mean one size. The
+    /// exception is a constant with a single value in an imported module, which is private to it.
     pub(super) fn join_sizes(&mut self, files: &FileSet, name: &str, mentions: &[Mention]) {
         let sizes = mentions.iter().filter(|it| it.kind() == NameKind::Constant);
         let by_file = HashMap::<_, _>::from_iter(sizes.map(|it| (it.place.file, it.meaning)));

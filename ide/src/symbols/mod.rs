@@ -78,11 +78,14 @@ impl Symbol {
         Some(Self { name: name.to_owned(), origin, mentions, definition, meanings })
     }
 
-    /// The files whose importers may have more mentions.
+    /// The files that declare or use it. The files that depend on these may have more mentions.
     pub fn exporting_files(&self) -> BTreeSet<FileRef> {
         let is_private =
             |it: &Meaning| matches!(it.kind, NameKind::Loop | NameKind::Alias | NameKind::Variable);
-        self.meanings.iter().filter(|it| !is_private(it)).map(|it| it.scope.file).collect()
+        let scopes = self.meanings.iter().filter(|it| !is_private(it)).map(|it| it.scope.file);
+        // A module can use a size that its importer declares, and so share it with other importers.
+        let sizes = self.mentions.iter().filter(|it| it.kind() == NameKind::Constant);
+        scopes.chain(sizes.map(|it| it.place.file)).collect()
     }
 
     /// Whether it belongs to a header, which only local protocols, delegations and named
@@ -91,7 +94,7 @@ impl Symbol {
         matches!(self.origin.kind(), NameKind::Role | NameKind::Parameter(_))
     }
 
-    /// Whether a file can matter without spelling the name, by calling two protocols that do.
+    /// Whether a file that never mentions it can still matter, by calling two protocols that both do.
     pub fn crosses_calls(&self) -> bool {
         self.meanings.iter().any(|it| UNDECLARED.contains(&it.kind))
     }

@@ -75,11 +75,12 @@ impl<'a> Protocols<'a> {
         Self { files, all, by_name, systems }
     }
 
-    /// The name of each local protocol, with the name of [its leader](Self::leader).
+    /// The name of each local protocol, with the name of [its representative](Self::representative).
     pub(crate) fn memberships(&self) -> impl Iterator<Item = (FileSpan, Option<FileSpan>)> {
         let locals = self.all().filter(|it| it.resolved.system.is_some());
-        locals
-            .filter_map(|it| Some((it.name_span()?, self.leader(it).and_then(|it| it.name_span()))))
+        locals.filter_map(|it| {
+            Some((it.name_span()?, self.representative(it).and_then(|it| it.name_span())))
+        })
     }
 
     pub(super) fn all(&self) -> impl Iterator<Item = ProtocolRef<'a>> {
@@ -102,7 +103,7 @@ impl<'a> Protocols<'a> {
     }
 
     /// The global protocol of `local`, or else the first local protocol of its system.
-    pub(super) fn leader(&self, local: ProtocolRef<'a>) -> Option<ProtocolRef<'a>> {
+    pub(super) fn representative(&self, local: ProtocolRef<'a>) -> Option<ProtocolRef<'a>> {
         let first = || self.systems.get(&(local.file, local.resolved.system.as_deref()?)).copied();
         self.global(local).or_else(first)
     }

@@ -2,9 +2,11 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand};
+use mpst_workspace::{Disk, Overrides, Workspace, failure_label};
 
 use super::breaking::Breaking;
 use super::check::Check;
@@ -18,7 +20,6 @@ use super::simulate::Simulate;
 use super::trace::Trace;
 use super::verify::Verify;
 use super::{Failure, input};
-use crate::workspace::{Overrides, Workspace, failure_label};
 
 const USAGE: &str = "mpst-lsp --check [OPTIONS] [PATH]...
        mpst-lsp <COMMAND> [OPTIONS]
@@ -187,17 +188,19 @@ impl Settings {
         for path in self.import_path.iter().chain(&self.config) {
             input::require(path)?;
         }
-        Ok(Workspace::new(self.into()))
+        let mut workspace = Workspace::new(Arc::new(Disk));
+        workspace.overrides = self.into();
+        Ok(workspace)
     }
 }
 
 impl From<Settings> for Overrides {
     fn from(settings: Settings) -> Self {
-        Self {
-            assume_reliable: settings.assume_reliable.then_some(true),
-            failure_labels: settings.failure_labels,
-            import_paths: settings.import_path,
-            config: settings.config,
-        }
+        let mut overrides = Self::default();
+        overrides.assume_reliable = settings.assume_reliable.then_some(true);
+        overrides.failure_labels = settings.failure_labels;
+        overrides.import_paths = settings.import_path;
+        overrides.config = settings.config;
+        overrides
     }
 }

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use mpst_workspace::{Checked, Workspace};
 
 use super::arguments::Settings;
-use super::fix::{FixFlags, Outcome};
+use super::fix::{FixFlags, FixResults};
 use super::report::{Counts, Format, Report};
 use super::selection::{Paths, Selection};
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input, parallel};
-use crate::workspace::{Checked, Workspace};
 
 #[derive(Args)]
 pub(super) struct Check {
@@ -34,8 +34,8 @@ impl Check {
         let workspace = settings.workspace(after)?;
         let selection = paths.select(&workspace, terminal)?;
         let (counts, fixing) = if fixes.is_on() {
-            let outcome = fixes.run(workspace, &selection, format, terminal)?;
-            (outcome.counts(), Some(outcome))
+            let results = fixes.run(workspace, &selection, format, terminal)?;
+            (results.counts(), Some(results))
         } else {
             (report(&workspace, &selection, format, terminal)?, None)
         };
@@ -45,18 +45,18 @@ impl Check {
             terminal.say(&counts.explain_hint());
         }
         match &fixing {
-            Some(outcome) => terminal.say(&outcome.hint()),
+            Some(results) => terminal.say(&results.hint()),
             None if format == Format::Human => terminal.say(counts.fix_hint()),
             None => {}
         }
         terminal.say(&counts.without_crashes());
         let is_denied = deny_warnings && counts.errors == 0 && counts.warnings > 0;
         let reason = if is_denied { " (refused by --deny-warnings)" } else { "" };
-        let fix_clause = fixing.as_ref().map(Outcome::fix_clause).unwrap_or_default();
+        let fix_clause = fixing.as_ref().map(FixResults::fix_clause).unwrap_or_default();
         terminal.say(&format!("{}{reason}\n", counts.summary(&fix_clause, terminal.stderr)));
 
-        let is_pending = fixing.as_ref().is_some_and(Outcome::is_pending);
-        match fixing.and_then(|outcome| outcome.failure) {
+        let is_pending = fixing.as_ref().is_some_and(FixResults::is_pending);
+        match fixing.and_then(|results| results.failure) {
             Some(failure) => Err(failure),
             None if counts.errors > 0 || is_denied || is_pending => Ok(Verdict::Refused),
             None => Ok(Verdict::Accepted),

@@ -9,22 +9,22 @@ use std::time::{Duration, Instant};
 use similar::{Algorithm, DiffTag, DiffableStr};
 
 use super::terminal::{Palette, printable, printable_line};
-use crate::workspace::{Content, Revision};
+use crate::disk::{Content, Rewrite};
 
 const CONTEXT_LINES: usize = 3;
 
-/// After this, a diff is still right but may not be the shortest.
-const PATIENCE: Duration = Duration::from_secs(2);
+/// The time limit of the search for the shortest diff. Past it, the diff is correct but longer.
+const TIME_LIMIT: Duration = Duration::from_secs(2);
 
-/// For a reader, the diff is of the text. Otherwise it is of the bytes, so that `patch` takes it.
+/// In a terminal, this compares the texts. Otherwise it compares the bytes, so that `patch` can apply it.
 pub(super) fn write(
     path: &Path,
-    revision: &Revision,
+    rewrite: &Rewrite,
     palette: Palette,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let (old, new) = (lines(&revision.old, palette), lines(&revision.new, palette));
-    let deadline = Some(Instant::now() + PATIENCE);
+    let (old, new) = (lines(&rewrite.old, palette), lines(&rewrite.new, palette));
+    let deadline = Some(Instant::now() + TIME_LIMIT);
     let steps = similar::capture_diff_slices_deadline(Algorithm::Patience, &old, &new, deadline);
     writeln!(out, "{}", palette.bold(&format!("--- {}", file_name('a', path))))?;
     writeln!(out, "{}", palette.bold(&format!("+++ {}", file_name('b', path))))?;
@@ -52,7 +52,7 @@ pub(super) fn write(
     Ok(())
 }
 
-/// With their ends. To `patch`, only LF ends a line.
+/// The lines with their endings. To `patch`, only LF ends a line.
 fn lines(content: &Content, palette: Palette) -> Vec<&[u8]> {
     if palette.has_reader {
         content.text.tokenize_lines().into_iter().map(str::as_bytes).collect()

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use mpst_workspace::ConfigError;
+
 use super::terminal::{Palette, printable};
-use crate::workspace::ConfigError;
 
 /// It ends the program with status 2.
 pub(super) struct Failure {

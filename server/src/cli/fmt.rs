@@ -5,16 +5,14 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use mpst_syntax::FormatError;
+use mpst_workspace::{Disk, FileSystem, FileText, LineIndex, Position, Workspace, short_path};
 
 use super::arguments::Settings;
 use super::input::Stdin;
 use super::selection::{Paths, Selection};
 use super::terminal::{Palette, Terminal, count, printable};
 use super::{Failure, Verdict, diff, input, parallel};
-use crate::lines::{LineIndex, Position};
-use crate::workspace::{
-    Revision, Workspace, WriteError, read_file, read_stream, real_path, short_path,
-};
+use crate::disk::{Rewrite, WriteError};
 
 #[derive(Args)]
 pub(super) struct Fmt {
@@ -28,7 +26,7 @@ pub(super) struct Fmt {
 }
 
 /// What became of one file.
-enum Outcome {
+enum FileResult {
     Unchanged,
     /// With its diff, under `--check`.
     Changed(Vec<u8>),
@@ -42,8 +40,8 @@ impl Fmt {
         let Self { paths, check, settings: after } = self;
         let workspace = settings.workspace(after)?;
         // A bad mpst.toml excludes nothing, so going on could rewrite other people's files.
-        let require_config = |path: &Path| Ok(workspace.require_config(path)?);
-        let outcomes = match paths.select(&workspace, terminal)? {
+        let require_config = |path: &Path| Ok(workspace.validate_config(path)?);
+        let results = match paths.select(&workspace, terminal)? {
             Selection::Files(files) if files.iter().any(|path| input::is_stdin(path)) => {
                 return Err(Failure::new("standard input cannot be formatted together with files")
                     .help("give `-` as the only path"));
@@ -64,63 +62,63 @@ impl Fmt {
                 Vec::new()
             }
         };
-        conclude(outcomes, check, terminal)
+        conclude(results, check, terminal)
     }
 }
 
-fn format_file(workspace: &Workspace, path: &Path, check: bool, palette: Palette) -> Outcome {
-    let old = match read_file(path) {
+fn format_file(workspace: &Workspace, path: &Path, check: bool, palette: Palette) -> FileResult {
+    let old = match Disk.read_text(path) {
         Ok(old) => old,
-        Err(why) => return Outcome::Refused(cannot_format(path, why)),
+        Err(why) => return FileResult::Refused(cannot_format(path, why)),
     };
-    let revision = match formatted(path, &old.text).map(|new| Revision::new(old, new)) {
-        Ok(Ok(revision)) => revision,
-        Ok(Err(why)) => return Outcome::unwritten(path, &why),
-        Err(outcome) => return outcome,
+    let rewrite = match formatted(path, &old.text).map(|new| Rewrite::new(old, new)) {
+        Ok(Ok(rewrite)) => rewrite,
+        Ok(Err(why)) => return FileResult::unwritten(path, &why),
+        Err(result) => return result,
     };
     if check {
         // `patch` does not follow links, so the diff names the target.
-        return Outcome::preview(short_path(&real_path(path)), &revision, palette);
+        return FileResult::preview(short_path(&Disk.real_path(path)), &rewrite, palette);
     }
-    match workspace.write(path, &revision) {
-        Ok(()) => Outcome::Changed(Vec::new()),
-        Err(why) => Outcome::unwritten(path, &why),
+    match rewrite.save(workspace, path) {
+        Ok(()) => FileResult::Changed(Vec::new()),
+        Err(why) => FileResult::unwritten(path, &why),
     }
 }
 
 /// As a filter: the text comes out again whether it was changed or not.
-fn format_stdin(stdin: &Stdin, check: bool, terminal: &Terminal) -> Result<Outcome, Failure> {
+fn format_stdin(stdin: &Stdin, check: bool, terminal: &Terminal) -> Result<FileResult, Failure> {
     let name = stdin.name();
-    let old = match read_stream(io::stdin().lock()) {
+    let old = match FileText::read(io::stdin().lock()) {
         Ok(old) => old,
-        Err(why) => return Ok(Outcome::Refused(cannot_format(name, why))),
+        Err(why) => return Ok(FileResult::Refused(cannot_format(name, why))),
     };
-    let revision = formatted(name, &old.text).and_then(|new| {
-        Revision::new(old.clone(), new).map_err(|why| Outcome::unwritten(name, &why))
+    let rewrite = formatted(name, &old.text).and_then(|new| {
+        Rewrite::new(old.clone(), new).map_err(|why| FileResult::unwritten(name, &why))
     });
-    match revision {
-        Ok(revision) if check => {
-            Ok(Outcome::preview(&stdin.diff_name(), &revision, terminal.stdout))
+    match rewrite {
+        Ok(rewrite) if check => {
+            Ok(FileResult::preview(&stdin.diff_name(), &rewrite, terminal.stdout))
         }
-        Ok(revision) => {
-            terminal.print_content(&revision.new).map(|()| Outcome::Changed(Vec::new()))
+        Ok(rewrite) => {
+            terminal.print_content(&rewrite.new).map(|()| FileResult::Changed(Vec::new()))
         }
-        Err(outcome) if check => Ok(outcome),
-        Err(outcome) => terminal.print_content(&old.into()).map(|()| outcome),
+        Err(result) if check => Ok(result),
+        Err(result) => terminal.print_content(&old.into()).map(|()| result),
     }
 }
 
 /// The new text, or why there is none.
-fn formatted(name: &Path, text: &str) -> Result<String, Outcome> {
+fn formatted(name: &Path, text: &str) -> Result<String, FileResult> {
     match mpst_syntax::format(&mpst_syntax::parse(text)) {
-        Ok(new) if new == text => Err(Outcome::Unchanged),
+        Ok(new) if new == text => Err(FileResult::Unchanged),
         Ok(new) => Ok(new),
         Err(FormatError::Syntax(error)) => {
             let Position { line, column } = LineIndex::new(text).position(error.span.range().start);
             let place = format!("{}:{line}:{column}", name.display());
-            Err(Outcome::Refused(format!("cannot format {place}: {}", error.message)))
+            Err(FileResult::Refused(format!("cannot format {place}: {}", error.message)))
         }
-        Err(why) => Err(Outcome::Refused(cannot_format(name, why))),
+        Err(why) => Err(FileResult::Refused(cannot_format(name, why))),
     }
 }
 
@@ -128,10 +126,10 @@ fn cannot_format(name: &Path, why: impl std::fmt::Display) -> String {
     format!("cannot format `{}`: {why}", name.display())
 }
 
-impl Outcome {
-    fn preview(name: &Path, revision: &Revision, palette: Palette) -> Self {
+impl FileResult {
+    fn preview(name: &Path, rewrite: &Rewrite, palette: Palette) -> Self {
         let mut shown = Vec::new();
-        let _infallible = diff::write(name, revision, palette, &mut shown);
+        let _infallible = diff::write(name, rewrite, palette, &mut shown);
         Self::Changed(shown)
     }
 
@@ -144,20 +142,24 @@ impl Outcome {
 }
 
 /// Prints the diffs, the refusals and the summary.
-fn conclude(outcomes: Vec<Outcome>, check: bool, terminal: &Terminal) -> Result<Verdict, Failure> {
-    let (total, mut changed, mut refused, mut failures) = (outcomes.len(), 0, 0, Vec::new());
-    for outcome in outcomes {
-        match outcome {
-            Outcome::Unchanged => {}
-            Outcome::Changed(diff) => {
+fn conclude(
+    results: Vec<FileResult>,
+    check: bool,
+    terminal: &Terminal,
+) -> Result<Verdict, Failure> {
+    let (total, mut changed, mut refused, mut failures) = (results.len(), 0, 0, Vec::new());
+    for result in results {
+        match result {
+            FileResult::Unchanged => {}
+            FileResult::Changed(diff) => {
                 changed += 1;
                 terminal.print(|out| out.write_all(&diff))?;
             }
-            Outcome::Refused(why) => {
+            FileResult::Refused(why) => {
                 refused += 1;
                 terminal.say(&format!("{}: {}\n", terminal.stderr.error("error"), printable(&why)));
             }
-            Outcome::Failed(failure) => failures.push(failure),
+            FileResult::Failed(failure) => failures.push(failure),
         }
     }
     let verb = if check { "Would reformat" } else { "Reformatted" };

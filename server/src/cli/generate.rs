@@ -11,7 +11,7 @@ use super::opening::{ProtocolFile, UnsafeSystems};
 use super::sizes;
 use super::terminal::{Terminal, count, printable};
 use super::{Failure, Verdict, name_flags};
-use crate::workspace::{SaveError, Saved, save_generated};
+use crate::disk::{SaveError, Saved, save_generated};
 
 #[derive(Args)]
 pub(super) struct Generate {

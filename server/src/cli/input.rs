@@ -3,11 +3,10 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use mpst_workspace::{Checked, Disk, FileSystem, FileText, ReadError, Workspace, short_path};
+
 use super::Failure;
 use super::terminal::Terminal;
-use crate::workspace::{
-    Checked, ReadError, Workspace, entry_path, read_stream, real_path, short_path,
-};
 
 const STDIN_NAME: &str = "<stdin>";
 
@@ -34,13 +33,13 @@ impl Stdin {
 
     /// What a diff calls it. `patch` does not follow links, so that is the target.
     pub(super) fn diff_name(&self) -> PathBuf {
-        let target = |path| short_path(&real_path(path)).to_owned();
+        let target = |path| short_path(&Disk.real_path(path)).to_owned();
         self.path.as_deref().map_or_else(|| STDIN_NAME.into(), target)
     }
 
     /// Reads and checks it.
     pub(super) fn check(&self, workspace: &Workspace) -> Result<Checked, Failure> {
-        let text = read_stream(io::stdin().lock()).map(|decoded| decoded.text);
+        let text = FileText::read(io::stdin().lock()).map(|file| file.text);
         self.check_text(&mut workspace.clone(), text)
     }
 
@@ -55,7 +54,9 @@ impl Stdin {
                 workspace.set_overlay(path, text);
                 workspace.check(path)
             }
-            (Some(path), unreadable) => workspace.check_text(unreadable, entry_path(path).parent()),
+            (Some(path), unreadable) => {
+                workspace.check_text(unreadable, Disk.entry_path(path).parent())
+            }
             (None, text) => workspace.check_text(text, Some(Path::new("."))),
         })
     }
@@ -68,7 +69,7 @@ pub(super) fn skip_stdin(is_filter: bool, terminal: &Terminal) -> Result<(), Fai
     if !is_filter {
         io::copy(&mut stdin, &mut io::sink()).map(drop).map_err(|error| failure(error.into()))
     } else if terminal.stdout.has_reader {
-        terminal.print_content(&read_stream(stdin).map_err(failure)?.into())
+        terminal.print_content(&FileText::read(stdin).map_err(failure)?.into())
     } else {
         // What is excluded need not be text, or within the limit on size.
         terminal.print(|out| io::copy(&mut stdin, out).map(drop))

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 use mpst_analysis::{Code, Diagnostic, System};
+use mpst_workspace::{Checked, Workspace};
 
 use super::arguments::Settings;
 use super::report::{self, Files};
 use super::sizes::SizeFlags;
 use super::terminal::{Terminal, printable};
 use super::{Failure, Verdict, input, name_flags};
-use crate::workspace::{Checked, Workspace};
 
 // The arguments that those commands share. A doc comment here would replace their summaries.
 #[derive(Args)]

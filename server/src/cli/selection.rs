@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use mpst_workspace::Workspace;
 
 use super::Failure;
 use super::input::{self, Stdin};
 use super::terminal::{Terminal, count};
-use crate::workspace::Workspace;
 
 #[derive(Args)]
 pub(super) struct Paths {

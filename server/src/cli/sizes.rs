@@ -3,11 +3,11 @@
 use clap::Args;
 use mpst_analysis::{CheckedSize, Diagnostic, Sizes, describe_sizes};
 use mpst_ide::sizes::describe_values;
+use mpst_workspace::Checked;
 use serde_json::{Value, json};
 
 use super::Failure;
 use super::terminal::{Terminal, printable};
-use crate::workspace::Checked;
 
 #[derive(Args)]
 pub(super) struct SizeFlags {

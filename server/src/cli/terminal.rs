@@ -9,7 +9,7 @@ use mpst_analysis::Severity;
 use similar::DiffableStr;
 
 use super::Failure;
-use crate::workspace::Content;
+use crate::disk::Content;
 
 pub(super) struct Terminal {
     pub(super) stdout: Palette,

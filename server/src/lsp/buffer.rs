@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use mpst_workspace::{FileSystem, Workspace};
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
 
 use super::from_proto;
 use super::text::Text;
-use crate::workspace::{Workspace, real_path};
 
 /// One version of an open document.
 #[derive(Clone)]
@@ -21,8 +21,13 @@ pub(super) struct Buffer {
 }
 
 impl Buffer {
-    pub(super) fn new(uri: Url, version: i32, text: Text) -> Self {
-        Self { real_path: from_proto::path(&uri).as_deref().map(real_path), uri, version, text }
+    pub(super) fn new(files: &dyn FileSystem, uri: Url, version: i32, text: Text) -> Self {
+        Self {
+            real_path: from_proto::path(&uri).map(|path| files.real_path(&path)),
+            uri,
+            version,
+            text,
+        }
     }
 
     pub(super) fn edited(&self, version: i32, changes: &[TextDocumentContentChangeEvent]) -> Self {
@@ -33,14 +38,24 @@ impl Buffer {
 }
 
 /// A workspace, and the buffer behind each of its overlays. A clone does not see later edits.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Files {
     pub(super) workspace: Workspace,
+    /// What `workspace` reads from.
+    pub(super) file_system: Arc<dyn FileSystem>,
     buffers: HashMap<PathBuf, Arc<Buffer>>,
 }
 
 impl Files {
-    /// Makes `buffer` the content of its file. The text is copied only if it is not that already.
+    pub(super) fn new(file_system: Arc<dyn FileSystem>) -> Self {
+        Self {
+            workspace: Workspace::new(Arc::clone(&file_system)),
+            file_system,
+            buffers: HashMap::new(),
+        }
+    }
+
+    /// Makes `buffer` the content of its file. If it already is, the text is not copied again.
     pub(super) fn overlay(&mut self, buffer: &Arc<Buffer>) {
         if let Some(path) = &buffer.real_path
             && !self.buffer(path).is_some_and(|current| Arc::ptr_eq(current, buffer))

@@ -5,17 +5,22 @@
 
 use std::path::{Path, PathBuf};
 
+use mpst_workspace::FileSystem;
 use tower_lsp::lsp_types::Url;
 
-use crate::workspace::real_path;
+use super::to_proto;
 
-/// The folders that the client has named, each after its real path. The first that fits is used.
+/// Pairs of a folder's real path and the client's path for it. The first pair that fits is used.
 pub(super) struct ClientPaths(Vec<(PathBuf, PathBuf)>);
 
 impl ClientPaths {
     /// Knows the workspace `folders`, and then the folders above `documents`.
-    pub(super) fn new(folders: &[PathBuf], documents: impl IntoIterator<Item = PathBuf>) -> Self {
-        let pair = |folder: &Path| (real_path(folder), folder.to_owned());
+    pub(super) fn new(
+        files: &dyn FileSystem,
+        folders: &[PathBuf],
+        documents: impl IntoIterator<Item = PathBuf>,
+    ) -> Self {
+        let pair = |folder: &Path| (files.real_path(folder), folder.to_owned());
         let mut above = Vec::new();
         for document in documents {
             above.extend(document.ancestors().skip(1).map(pair));
@@ -30,6 +35,6 @@ impl ClientPaths {
             let rest = path.strip_prefix(named).or_else(|_| path.strip_prefix(real)).ok()?;
             Some(PathBuf::from_iter(named.iter().chain(rest)))
         });
-        Url::from_file_path(respelt.as_deref().unwrap_or(path)).ok()
+        to_proto::uri(respelt.as_deref().unwrap_or(path))
     }
 }

@@ -20,8 +20,9 @@ pub(super) struct Document {
     buffer: Arc<Buffer>,
     /// The last snapshot asked for, unless it is known to be out of date.
     latest: Option<Pending>,
-    /// Paths that changed before `latest` could say whether it depends on them.
-    doubts: HashSet<PathBuf>,
+    /// Paths that changed while `latest` was being computed. Once it is ready, it is kept only if it
+    /// depends on none of them.
+    changed_meanwhile: HashSet<PathBuf>,
     /// Held during an analysis, so that one document never takes up more than one thread.
     turn: Arc<Mutex<()>>,
     /// Signalled when the snapshot may have changed.
@@ -43,7 +44,7 @@ impl Document {
         Self {
             buffer: Arc::new(buffer),
             latest: None,
-            doubts: HashSet::new(),
+            changed_meanwhile: HashSet::new(),
             turn: Arc::default(),
             _publisher: spawn(publisher(Arc::clone(&changed))),
             changed,
@@ -63,7 +64,7 @@ impl Document {
 
     pub(super) fn invalidate(&mut self) {
         self.latest = None;
-        self.doubts.clear();
+        self.changed_meanwhile.clear();
         self.changed.notify_one();
     }
 
@@ -71,10 +72,10 @@ impl Document {
     pub(super) fn path_changed(&mut self, path: &Path) {
         match self.latest.as_ref().map(Shared::peek) {
             None => {}
-            Some(Some(Ok(snapshot))) if !snapshot.depends_on(path) => {}
+            Some(Some(Ok(snapshot))) if !snapshot.checked.depends_on(path) => {}
             Some(Some(_)) => self.invalidate(),
             Some(None) => {
-                self.doubts.insert(path.to_owned());
+                self.changed_meanwhile.insert(path.to_owned());
                 self.changed.notify_one();
             }
         }
@@ -82,12 +83,12 @@ impl Document {
 
     /// The snapshot for this moment, whatever is edited while it is computed.
     pub(super) fn snapshot(&mut self, inputs: Inputs) -> Pending {
-        let doubts = std::mem::take(&mut self.doubts);
+        let changed_meanwhile = std::mem::take(&mut self.changed_meanwhile);
         let pending = match self.latest.take() {
-            Some(latest) if doubts.is_empty() => latest,
+            Some(latest) if changed_meanwhile.is_empty() => latest,
             earlier => {
                 let analysis = analyse(inputs, Arc::clone(&self.turn));
-                spawn(reuse_or(earlier, doubts, analysis)).shared()
+                spawn(reuse_or(earlier, changed_meanwhile, analysis)).shared()
             }
         };
         self.latest.insert(pending).clone()
@@ -96,12 +97,12 @@ impl Document {
 
 async fn reuse_or(
     earlier: Option<Pending>,
-    doubts: HashSet<PathBuf>,
+    changed_meanwhile: HashSet<PathBuf>,
     analysis: impl Future<Output = Result<Arc<Snapshot>>>,
 ) -> Result<Arc<Snapshot>> {
     if let Some(earlier) = earlier
         && let Ok(snapshot) = earlier.await
-        && !doubts.iter().any(|path| snapshot.depends_on(path))
+        && !changed_meanwhile.iter().any(|path| snapshot.checked.depends_on(path))
     {
         return Ok(snapshot);
     }

@@ -13,9 +13,9 @@ use super::other_files::{FixScope, OtherFilesOf};
 use super::session::{Session, outdated};
 use super::snapshot::Snapshot;
 use super::{lock, worker};
-use crate::workspace::Workspace;
 
-/// Fixes also rest on files that the snapshot does not, so they hold until any file changes.
+/// Fixes are also tried on the files that depend on the document, of which the snapshot knows
+/// nothing. So they are kept only until any file changes.
 #[derive(Default)]
 pub(super) struct KnownFixes(Mutex<Option<Arc<Known>>>);
 
@@ -43,7 +43,7 @@ pub(super) async fn of_diagnostic(
     });
     let offer = offer.await?;
     let imported = offer.fixes.iter().flat_map(|fix| &fix.imported_edits);
-    ensure_disk_agrees(session, snapshot, closed_files(snapshot, imported)).await?;
+    ensure_unchanged(session, snapshot, closed_files(snapshot, imported)).await?;
     Ok(offer)
 }
 
@@ -73,7 +73,7 @@ pub(super) async fn all(session: &Session, snapshot: &Arc<Snapshot>) -> Result<A
         fixed.checked.analysis.fix_report(Safety::Safe, &others)
     });
     let report = report.await?;
-    ensure_disk_agrees(session, snapshot, closed_files(snapshot, &report.imported_edits)).await?;
+    ensure_unchanged(session, snapshot, closed_files(snapshot, &report.imported_edits)).await?;
     Ok(report)
 }
 
@@ -96,8 +96,9 @@ fn closed_files<'a>(
     closed.filter_map(|it| Some((it.file, snapshot.checked.path(it.file)?.to_owned()))).collect()
 }
 
-/// A closed file has no version, so the editor would apply edits that were made for an older text.
-async fn ensure_disk_agrees(
+/// Fails if one of the closed `files` has changed since the snapshot. A closed file has no version,
+/// so the editor could not tell that the edits were made for an older text.
+async fn ensure_unchanged(
     session: &Session,
     snapshot: &Arc<Snapshot>,
     files: HashMap<FileId, PathBuf>,
@@ -107,11 +108,14 @@ async fn ensure_disk_agrees(
     }
     let snapshot = Arc::clone(snapshot);
     let differs = move |(file, path): &(FileId, PathBuf)| {
-        Workspace::saved_text(path).is_none_or(|text| text != snapshot.checked.text(*file))
+        !snapshot
+            .file_system
+            .read_text(path)
+            .is_ok_and(|now| now.text == snapshot.checked.text(*file))
     };
     let Some((_, path)) = worker::run(move || files.into_iter().find(differs)).await? else {
         return Ok(());
     };
-    session.state().disk_changed(&path);
+    session.state().file_changed(&path);
     Err(outdated())
 }

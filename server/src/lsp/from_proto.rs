@@ -9,7 +9,12 @@ use tower_lsp::lsp_types::{InitializeParams, Url, WorkspaceFolder};
 
 /// The path behind a `file:` URI.
 pub(super) fn path(uri: &Url) -> Option<PathBuf> {
-    let path = (uri.scheme() == "file").then(|| uri.to_file_path())?.ok()?;
+    let uri = Some(uri).filter(|uri| uri.scheme() == "file")?;
+    // The `url` crate has this conversion only where there is an operating system.
+    #[cfg(target_family = "wasm")]
+    let path = percent_encoding::percent_decode_str(uri.path()).decode_utf8().ok()?.as_ref().into();
+    #[cfg(not(target_family = "wasm"))]
+    let path = uri.to_file_path().ok()?;
     Some(if cfg!(windows) { with_capital_drive(path) } else { path })
 }
 

@@ -18,11 +18,11 @@ impl LanguageServer for Session {
         let options = params.initialization_options.unwrap_or_default();
         let capabilities = Capabilities::new(params.capabilities);
         self.state().capabilities = capabilities;
-        let outcome = self.state().configure(|settings| {
+        let result = self.state().configure(|settings| {
             settings.folders = folders;
             settings.initialize(options.get(SECTION).unwrap_or(&options))
         });
-        self.show_error(outcome).await;
+        self.show_error(result).await;
         let server_info = Some(ServerInfo {
             name: env!("CARGO_PKG_NAME").into(),
             version: Some(env!("CARGO_PKG_VERSION").into()),
@@ -70,7 +70,7 @@ impl LanguageServer for Session {
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
         for path in params.changes.iter().filter_map(|event| from_proto::path(&event.uri)) {
-            self.state().disk_changed(&path);
+            self.state().file_changed(&path);
         }
         self.state().follow_links();
     }
@@ -247,12 +247,12 @@ impl Session {
     }
 
     async fn apply_settings(&self, section: &Value) {
-        let outcome = self.state().configure(|settings| settings.change(section));
-        self.show_error(outcome).await;
+        let result = self.state().configure(|settings| settings.change(section));
+        self.show_error(result).await;
     }
 
-    async fn show_error(&self, outcome: std::result::Result<(), String>) {
-        if let Err(message) = outcome {
+    async fn show_error(&self, result: std::result::Result<(), String>) {
+        if let Err(message) = result {
             self.client.show_message(MessageType::ERROR, message).await;
         }
     }

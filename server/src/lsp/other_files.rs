@@ -4,19 +4,20 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use mpst_analysis::{Analysis, FileId, OtherFiles, Source};
+use mpst_workspace::Dependents;
 
 use super::from_proto;
 use super::snapshot::Snapshot;
 use super::workspace_view::{Member, WorkspaceView};
-use crate::workspace::{Analyses, Importers};
+use crate::affected::AffectedFiles;
 
 /// The workspace as the fixes of one document see it. Nothing is read until a fix asks.
 pub(super) struct FixScope {
     view: WorkspaceView,
     members: OnceLock<Vec<Member>>,
-    importers: OnceLock<Importers>,
-    analyses: Analyses,
-    /// Those of the other documents that have no file.
+    dependents: OnceLock<Dependents>,
+    affected: AffectedFiles,
+    /// The analyses of the other documents that have no file.
     untitled: OnceLock<Vec<Arc<Analysis>>>,
 }
 
@@ -28,8 +29,8 @@ pub(super) struct OtherFilesOf<'a> {
 
 impl FixScope {
     pub(super) fn new(view: WorkspaceView) -> Self {
-        let (members, importers, analyses, untitled) = Default::default();
-        Self { view, members, importers, analyses, untitled }
+        let (members, dependents, affected, untitled) = Default::default();
+        Self { view, members, dependents, affected, untitled }
     }
 
     pub(super) fn view(&self) -> &WorkspaceView {
@@ -48,13 +49,13 @@ impl OtherFilesOf<'_> {
         own.map(|real| self.scope.view.neighbours(real)).unwrap_or_default()
     }
 
-    fn importers(&self) -> &Importers {
-        let FixScope { view, importers, .. } = self.scope;
-        importers.get_or_init(|| {
+    fn dependents(&self) -> &Dependents {
+        let FixScope { view, dependents, .. } = self.scope;
+        dependents.get_or_init(|| {
             let beside = self.neighbours();
             let path = |member: &Member| from_proto::path(&member.uri);
             let files = self.scope.members().iter().chain(&beside);
-            Importers::among(view.workspace(), files.filter_map(path))
+            Dependents::among(view.workspace(), files.filter_map(path))
         })
     }
 
@@ -82,11 +83,9 @@ impl OtherFiles for OtherFilesOf<'_> {
     fn affected_by(&self, file: &Source) -> Vec<Arc<Analysis>> {
         let checked = &self.fixed.checked;
         // Text that has no file cannot be imported.
-        if checked.path_of(file).is_none() {
-            return Vec::new();
-        }
-        let paths = self.importers().affected_by(file, checked.analysis.source(FileId::ROOT));
-        let mut found = self.scope.analyses.of(self.scope.view.workspace(), &paths);
+        let Some(edited) = checked.path_of(file) else { return Vec::new() };
+        let FixScope { view, affected, .. } = self.scope;
+        let mut found = affected.by_edit(view.workspace(), self.dependents(), edited, checked);
         let imports_it =
             |it: &&Arc<Analysis>| it.sources().any(|(_, source)| source.name() == file.name());
         found.extend(self.untitled().iter().filter(imports_it).cloned());

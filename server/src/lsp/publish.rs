@@ -15,7 +15,7 @@ use super::{slow_checks, to_proto, watchers};
 /// while it is busy are taken together.
 pub(super) async fn run(session: Session, uri: Url, changed: Arc<Notify>) {
     let mut published = Weak::new();
-    // The published snapshot, for as long as its search is owed.
+    // The published snapshot, until the diagnostics of its slow checks have been published too.
     let mut unsettled = None;
     loop {
         let previous = Weak::clone(&published);
@@ -43,7 +43,7 @@ pub(super) async fn run(session: Session, uri: Url, changed: Arc<Notify>) {
             }
         }
         if let Some(snapshot) = unsettled.clone() {
-            // A change is looked at first, so a result that it has outdated is never sent.
+            // `select` prefers its first future, so a result is never sent after a change.
             match select(pin!(changed.notified()), pin!(slow_checks::run(snapshot))).await {
                 Either::Left(_) => continue,
                 Either::Right((all, _)) => send(&session, &uri, all).await,
@@ -54,8 +54,8 @@ pub(super) async fn run(session: Session, uri: Url, changed: Arc<Notify>) {
     }
 }
 
-async fn send(session: &Session, uri: &Url, outcome: Result<PublishDiagnosticsParams>) {
-    let (diagnostics, version) = match outcome {
+async fn send(session: &Session, uri: &Url, result: Result<PublishDiagnosticsParams>) {
+    let (diagnostics, version) = match result {
         Ok(params) => (params.diagnostics, params.version),
         // A file that could not be checked must not look as if it had passed.
         Err(error) => (vec![to_proto::failure(&error)], None),

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, Weak};
 
 use futures::future::Either;
+use mpst_workspace::{FileSystem, Overrides};
 use tower_lsp::Client;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
@@ -18,7 +19,6 @@ use super::text::Text;
 use super::watchers::Watchers;
 use super::workspace_view::WorkspaceView;
 use super::{from_proto, lock, publish, worker};
-use crate::workspace::{Overrides, entry_path, real_path};
 
 /// A handle on the server's state, for handlers and tasks.
 #[derive(Clone)]
@@ -35,18 +35,18 @@ pub(super) struct State {
     pub(super) watchers: Watchers,
     settings: Settings,
     /// Brought up to date when an analysis needs it, not on every edit.
-    files: Files,
+    pub(super) files: Files,
 }
 
 impl Session {
-    pub(super) fn new(client: Client, flags: Overrides) -> Self {
+    pub(super) fn new(client: Client, file_system: Arc<dyn FileSystem>, flags: Overrides) -> Self {
         let state = State {
             capabilities: Capabilities::default(),
             documents: HashMap::new(),
             generation: 0,
             watchers: Watchers::default(),
             settings: Settings::new(flags),
-            files: Files::default(),
+            files: Files::new(file_system),
         };
         Self { client, state: Arc::new(Mutex::new(state)) }
     }
@@ -98,8 +98,8 @@ impl Session {
 
     pub(super) fn open(&self, uri: Url, version: i32, text: &str) {
         let mut state = self.state();
-        let buffer =
-            Buffer::new(uri.clone(), version, Text::new(text, state.capabilities.encoding));
+        let text = Text::new(text, state.capabilities.encoding);
+        let buffer = Buffer::new(state.file_system(), uri.clone(), version, text);
         state.buffer_changed(&buffer);
         let document =
             Document::open(buffer, |changed| publish::run(self.clone(), uri.clone(), changed));
@@ -113,6 +113,10 @@ pub(super) fn outdated() -> Error {
 }
 
 impl State {
+    pub(super) fn file_system(&self) -> &dyn FileSystem {
+        self.files.workspace.file_system()
+    }
+
     pub(super) fn edit(
         &mut self,
         uri: &Url,
@@ -130,7 +134,7 @@ impl State {
         let Some(document) = self.documents.get_mut(uri) else { return };
         document.invalidate();
         if let Some(path) = from_proto::path(uri) {
-            self.disk_changed(&path);
+            self.file_changed(&path);
         }
         self.follow_links();
     }
@@ -141,18 +145,18 @@ impl State {
         self.generation += 1;
         if let Some(path) = &document.buffer().real_path {
             self.files.remove_overlay(path);
-            self.disk_changed(path);
+            self.file_changed(path);
         }
         true
     }
 
     /// Something was written, created or deleted at `path`.
-    pub(super) fn disk_changed(&mut self, path: &Path) {
+    pub(super) fn file_changed(&mut self, path: &Path) {
         self.generation += 1;
         self.files.workspace.forget(path);
-        self.path_changed(&real_path(path));
-        // A link is looked at under its own name too.
-        self.path_changed(&entry_path(path));
+        self.path_changed(&self.file_system().real_path(path));
+        // If `path` is a link, analyses have recorded the link as well as its target.
+        self.path_changed(&self.file_system().entry_path(path));
     }
 
     /// Lets each open document stand in for the file that its path leads to now.
@@ -160,14 +164,15 @@ impl State {
         let mut changed = Vec::new();
         for document in self.documents.values_mut() {
             let old = Arc::clone(document.buffer());
-            let new = Buffer::new(old.uri.clone(), old.version, old.text.clone());
+            let files = self.files.workspace.file_system();
+            let new = Buffer::new(files, old.uri.clone(), old.version, old.text.clone());
             if new.real_path != old.real_path {
                 old.real_path.iter().for_each(|path| self.files.remove_overlay(path));
                 changed.extend(old.real_path.iter().chain(&new.real_path).cloned());
                 document.set_buffer(new);
             }
         }
-        changed.iter().for_each(|path| self.disk_changed(path));
+        changed.iter().for_each(|path| self.file_changed(path));
     }
 
     /// Changes the settings, and refreshes every document if that makes a difference.
@@ -217,7 +222,7 @@ impl State {
         if buffer.is_none() && from_proto::path(uri).is_none() {
             return Err(Error::invalid_params(format!("{uri} is not open")));
         }
-        // Its own comes last, and so wins if one file is open under two names.
+        // The document's own buffer comes last, so it wins if its file is open under two names.
         for buffer in self.documents.values().map(Document::buffer).chain(&buffer) {
             self.files.overlay(buffer);
         }
@@ -234,12 +239,14 @@ impl State {
 #[cfg(test)]
 mod tests {
     use mpst_analysis::FileId;
+    use mpst_workspace::Disk;
     use tower_lsp::LspService;
 
     use super::*;
 
     fn session() -> Session {
-        LspService::new(|client| Session::new(client, Overrides::default())).0.inner().clone()
+        let new = |client| Session::new(client, Arc::new(Disk), Overrides::default());
+        LspService::new(new).0.inner().clone()
     }
 
     fn text(snapshot: &Arc<Snapshot>) -> String {
@@ -273,7 +280,7 @@ mod tests {
         session.open(uri.clone(), 1, "");
         let (first, (), second) = futures::join!(
             session.with_snapshot(&uri, Arc::clone),
-            async { session.state().disk_changed(Path::new("Unrelated.scr")) },
+            async { session.state().file_changed(Path::new("Unrelated.scr")) },
             session.with_snapshot(&uri, Arc::clone),
         );
         assert!(Arc::ptr_eq(&first.unwrap(), &second.unwrap()));

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
+use mpst_workspace::{Overrides, failure_label};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-
-use crate::workspace::{Overrides, failure_label};
 
 /// The name of our part of the editor's configuration.
 pub(super) const SECTION: &str = "scribble";

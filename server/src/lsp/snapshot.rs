@@ -2,11 +2,11 @@
 
 use std::cell::LazyCell;
 use std::collections::HashMap;
-use std::ops::Bound;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use mpst_analysis::{Analysis, Diagnostic, FileId, Sizes};
+use mpst_workspace::{Checked, FileSystem};
 use tower_lsp::lsp_types::Url;
 
 use super::buffer::{Buffer, Files};
@@ -15,7 +15,6 @@ use super::client_paths::ClientPaths;
 use super::fixes::KnownFixes;
 use super::from_proto;
 use super::text::Text;
-use crate::workspace::{Checked, links_on, wildcard_for};
 
 /// All that an analysis reads, taken from the session at one moment.
 pub(super) struct Inputs {
@@ -34,6 +33,7 @@ pub(super) struct Snapshot {
     /// `None` for a file that is not open.
     pub(super) version: Option<i32>,
     pub(super) checked: Checked,
+    pub(super) file_system: Arc<dyn FileSystem>,
     pub(super) capabilities: Capabilities,
     pub(super) fixes: KnownFixes,
     pub(super) folders: Vec<PathBuf>,
@@ -64,9 +64,9 @@ impl Snapshot {
                     .check_text(Ok(text.unwrap_or_default()), folders.first().map(PathBuf::as_path))
             }
         };
-        checked.looked_at.extend(path.iter().flat_map(|path| links_on(path)));
-        checked.looked_at.extend(path.iter().flat_map(|path| workspace.exclusion_sources(path)));
-        let client_paths = LazyCell::new(|| ClientPaths::new(&folders, path.clone()));
+        checked.looked_at.extend(path.iter().flat_map(|path| workspace.exclusion_inputs(path)));
+        let client_paths =
+            LazyCell::new(|| ClientPaths::new(workspace.file_system(), &folders, path.clone()));
         let file = |id| match (id, checked.path(id)) {
             (FileId::ROOT, _) => File::new(buffer.as_ref(), Some(uri.clone())),
             (_, path) => File::new(
@@ -76,7 +76,8 @@ impl Snapshot {
         };
         Self {
             files: checked.analysis.sources().map(|(id, _)| (id, file(id))).collect(),
-            excluded: path.as_ref().is_some_and(|path| workspace.excludes(path, false)),
+            excluded: path.as_ref().is_some_and(|path| workspace.excludes(path)),
+            file_system: Arc::clone(&files.file_system),
             folders: folders.clone(),
             version: buffer.map(|buffer| buffer.version),
             fixes: KnownFixes::default(),
@@ -128,18 +129,6 @@ impl Snapshot {
     pub(super) fn text(&self, file: FileId) -> &Text {
         let from_disk = || Text::new(self.checked.text(file), self.capabilities.encoding);
         self.files[&file].text.get_or_init(from_disk)
-    }
-
-    /// Whether a change to the file or folder at `real_path` could change the result.
-    pub(super) fn depends_on(&self, real_path: &Path) -> bool {
-        let looked_at = &self.checked.looked_at;
-        let mut from_here =
-            looked_at.range::<Path, _>((Bound::Included(real_path), Bound::Unbounded));
-        // An import that was looked for as `A.scr` may turn up as `A.SCR`.
-        let extension = real_path.extension().unwrap_or_default().to_ascii_lowercase();
-        from_here.next().is_some_and(|path| path.starts_with(real_path))
-            || looked_at.contains(&real_path.with_extension(extension))
-            || looked_at.contains(&wildcard_for(real_path))
     }
 }
 

@@ -1,15 +1,31 @@
 //! From byte ranges and the analysis's types to the protocol's.
 
+use std::path::Path;
+
 use mpst_analysis::{Diagnostic, FileId, Location, Related, Severity};
 use mpst_syntax::Span;
+use mpst_workspace::short_path;
 use tower_lsp::jsonrpc::{Error, ErrorCode};
 use tower_lsp::{jsonrpc, lsp_types as lsp};
 
 use super::snapshot::Snapshot;
 use super::text::Text;
-use crate::workspace::short_path;
 
 const SOURCE: &str = env!("CARGO_PKG_NAME");
+
+/// The `file:` URI of `path`, if one can express it.
+#[cfg(not(target_family = "wasm"))]
+pub(super) fn uri(path: &Path) -> Option<lsp::Url> {
+    lsp::Url::from_file_path(path).ok()
+}
+
+/// The `url` crate has this conversion only where there is an operating system.
+#[cfg(target_family = "wasm")]
+pub(super) fn uri(path: &Path) -> Option<lsp::Url> {
+    let (mut uri, names) = (lsp::Url::parse("file:///").ok()?, path.to_str()?.strip_prefix('/')?);
+    uri.path_segments_mut().ok()?.clear().extend(names.split('/'));
+    Some(uri)
+}
 
 pub(super) fn range(text: &Text, span: Span) -> lsp::Range {
     lsp::Range::new(text.position(span.start as usize), text.position(span.end as usize))

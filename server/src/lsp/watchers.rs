@@ -7,6 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use mpst_workspace::{CONFIG_NAME, is_protocol_file};
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{DidChangeWatchedFilesClientCapabilities, Registration, Unregistration};
 
@@ -14,12 +15,11 @@ use super::client_paths::ClientPaths;
 use super::from_proto;
 use super::session::Session;
 use super::snapshot::Snapshot;
-use crate::workspace::{CONFIG_NAME, Checked, entry_path, is_protocol_file, real_path};
 
 pub(super) const PROTOCOL_GLOBS: [&str; 2] = ["**/*.[sS][cC][rR]", "**/*.[nN][uU][sS][cC][rR]"];
 const METHOD: &str = "workspace/didChangeWatchedFiles";
 
-/// For one document. A watcher costs the client a handle of the operating system.
+/// The most watchers for one document. Each costs the client a handle of the operating system.
 const MAX_WATCHERS: usize = 500;
 
 /// The glob pattern for each path.
@@ -73,10 +73,11 @@ pub(super) fn wanted(snapshot: &Snapshot) -> Wanted {
     if support == Support::None {
         return Wanted::new();
     }
-    let folders: Vec<PathBuf> = snapshot.folders.iter().map(|it| real_path(it)).collect();
+    let files = &*snapshot.file_system;
+    let folders: Vec<PathBuf> = snapshot.folders.iter().map(|it| files.real_path(it)).collect();
     let own = from_proto::path(&snapshot.uri);
-    let client_paths = ClientPaths::new(&snapshot.folders, own.clone());
-    let home = own.as_deref().map(entry_path).or_else(|| folders.first().cloned());
+    let client_paths = ClientPaths::new(files, &snapshot.folders, own.clone());
+    let home = own.map(|path| files.entry_path(&path)).or_else(|| folders.first().cloned());
     let pattern = |path: &Path| {
         let name = glob_for(path.file_name()?.to_str()?);
         let is_globbed = is_protocol_file(path) || path.ends_with(CONFIG_NAME);
@@ -86,21 +87,24 @@ pub(super) fn wanted(snapshot: &Snapshot) -> Wanted {
         }
         // Some clients watch all that is below a base, so none is the root of the file system.
         let base = path.parent().filter(|base| base.parent().is_some())?;
-        let is_covered = is_inside && is_globbed && !path.is_symlink();
+        let is_covered = is_inside && is_globbed && !matches!(files.read_link(path), Ok(Some(_)));
         client_paths
             .uri(base)
             .filter(|_| !is_covered)
             .map(|base| json!({"baseUri": base, "pattern": name}))
     };
-    let steps = steps(&snapshot.checked, &home.unwrap_or_default()).into_iter();
+    let steps = steps(snapshot, &home.unwrap_or_default()).into_iter();
     steps.filter_map(|path| pattern(&path).map(|it| (path, it))).take(MAX_WATCHERS).collect()
 }
 
-/// Each step on the way from `home` to what `checked` looked at, up to the first that is missing.
-fn steps(checked: &Checked, home: &Path) -> BTreeSet<PathBuf> {
+/// The paths that the analysis looked at and the folders on the way there from `home`. Each way
+/// ends at the first folder that is missing.
+fn steps(snapshot: &Snapshot, home: &Path) -> BTreeSet<PathBuf> {
+    let (checked, files) = (&snapshot.checked, &snapshot.file_system);
     let mut found = BTreeSet::new();
     // A missing `mpst.toml` is looked for in every folder above, which are too many to watch.
-    let paths = checked.looked_at.iter().filter(|it| !it.ends_with(CONFIG_NAME) || it.exists());
+    let paths =
+        checked.looked_at.iter().filter(|it| !it.ends_with(CONFIG_NAME) || files.exists(it));
     let named = checked.config_error.iter().flat_map(|error| &error.unread_base);
     for path in paths.chain(named) {
         let mut step = PathBuf::new();
@@ -108,7 +112,7 @@ fn steps(checked: &Checked, home: &Path) -> BTreeSet<PathBuf> {
             step.push(name);
             if !home.starts_with(&step) {
                 found.insert(step.clone());
-                if !step.is_dir() {
+                if !files.is_folder(&step) {
                     break;
                 }
             }
@@ -134,6 +138,7 @@ fn glob_for(name: &str) -> String {
 pub(super) fn update(session: &Session) {
     let state = &mut *session.state();
     let wanted: BTreeMap<_, _> = state.documents.values().flat_map(|it| &it.watched).collect();
+    let files = state.files.workspace.file_system();
     let Watchers { ids, made } = &mut state.watchers;
     let mut dropped = Vec::new();
     ids.retain(|path, id| {
@@ -148,7 +153,7 @@ pub(super) fn update(session: &Session) {
             *made += 1;
             let id = format!("watcher-{made}");
             added.push(registration(id.clone(), [pattern.clone()]));
-            paths.push((path.clone(), path.exists()));
+            paths.push((path.clone(), files.exists(path)));
             id
         });
     }
@@ -162,11 +167,15 @@ pub(super) fn update(session: &Session) {
     }
 }
 
-/// `paths` say whether each existed, since one may come or go before the client watches it.
+/// Each of `paths` comes with whether it existed, because it may be created or deleted before the
+/// client has started to watch it.
 async fn register(session: Session, added: Vec<Registration>, paths: Vec<(PathBuf, bool)>) {
     // If the client refuses, saving a document still reads its files again.
     let _refused = session.client.register_capability(added).await;
-    for (path, _) in paths.iter().filter(|(path, existed)| path.exists() != *existed) {
-        session.state().disk_changed(path);
+    let mut state = session.state();
+    for (path, existed) in paths {
+        if state.file_system().exists(&path) != existed {
+            state.file_changed(&path);
+        }
     }
 }

@@ -1,37 +1,30 @@
 //! Runs work off the main loop.
 
 use std::any::Any;
-use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use tokio::runtime::{Builder, Runtime};
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
 
-/// Threads start on demand. There can be more than cores, so that slow files do not fill them all.
+/// Threads start on demand. There may be more threads than cores, so that a few slow files do
+/// not keep all the others waiting.
 pub(super) const MAX_THREADS: usize = 64;
-
-/// As large as a main thread's, so that whatever `--check` can analyse, the server can.
-const STACK_SIZE: usize = 8 << 20;
-
-pub(super) fn runtime() -> io::Result<Runtime> {
-    Builder::new_current_thread()
-        .enable_time()
-        .max_blocking_threads(MAX_THREADS)
-        .thread_stack_size(STACK_SIZE)
-        .build()
-}
 
 /// Runs `work` on another thread, unless the future is dropped first. A panic becomes an error.
 pub(super) async fn run<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-    let (sender, outcome) = oneshot::channel();
-    tokio::task::spawn_blocking(move || {
+    let (sender, result) = oneshot::channel();
+    let job = move || {
         if !sender.is_closed() {
-            let outcome = catch_unwind(AssertUnwindSafe(work));
-            let _cancelled = sender.send(outcome.map_err(|panic| internal_error(&*panic)));
+            let result = catch_unwind(AssertUnwindSafe(work));
+            let _cancelled = sender.send(result.map_err(|panic| internal_error(&*panic)));
         }
-    });
-    outcome.await.unwrap_or_else(|_| Err(Error::request_cancelled()))
+    };
+    #[cfg(not(target_family = "wasm"))]
+    tokio::task::spawn_blocking(job);
+    // There are no threads here, so the job takes its turn on the main loop.
+    #[cfg(target_family = "wasm")]
+    tokio::spawn(async { job() });
+    result.await.unwrap_or_else(|_| Err(Error::request_cancelled()))
 }
 
 /// What the client is told about a panic.
@@ -46,6 +39,7 @@ mod tests {
     use std::sync::mpsc;
 
     use futures::FutureExt;
+    use tokio::runtime::Builder;
 
     use super::*;
 

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock, Weak};
 
+use mpst_workspace::{Checked, FileSystem, Workspace};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::Url;
 
@@ -12,7 +13,6 @@ use super::capabilities::Capabilities;
 use super::client_paths::ClientPaths;
 use super::from_proto;
 use super::snapshot::{Inputs, Snapshot};
-use crate::workspace::{Checked, Workspace, real_path};
 
 pub(super) struct WorkspaceView {
     pub(super) files: Files,
@@ -38,6 +38,11 @@ impl WorkspaceView {
         &self.files.workspace
     }
 
+    pub(super) fn file_system(&self) -> &dyn FileSystem {
+        self.workspace().file_system()
+    }
+
+    /// Where text that has no file looks for its imports and `mpst.toml`.
     pub(super) fn home(&self) -> Option<&Path> {
         self.folders.first().map(PathBuf::as_path)
     }
@@ -49,7 +54,7 @@ impl WorkspaceView {
 
     pub(super) fn member(&self, uri: &Url) -> Result<Member> {
         let buffer = self.buffers.iter().find(|buffer| buffer.uri == *uri).cloned();
-        let real_path = from_proto::path(uri).as_deref().map(real_path);
+        let real_path = from_proto::path(uri).map(|path| self.file_system().real_path(&path));
         if buffer.is_none() && real_path.is_none() {
             return Err(Error::invalid_params(format!("{uri} is not open")));
         }
@@ -58,7 +63,7 @@ impl WorkspaceView {
 
     /// The file at `path`, under the editor's name for it if it is open.
     pub(super) fn member_at(&self, path: &Path) -> Option<Member> {
-        let real = real_path(path);
+        let real = self.file_system().real_path(path);
         match self.files.buffer(&real) {
             Some(buffer) => Some(Member::open(buffer)),
             None => {
@@ -70,12 +75,14 @@ impl WorkspaceView {
 
     fn client_paths(&self) -> &ClientPaths {
         let documents = self.buffers.iter().filter_map(|buffer| from_proto::path(&buffer.uri));
-        self.client_paths.get_or_init(|| ClientPaths::new(&self.folders, documents))
+        self.client_paths
+            .get_or_init(|| ClientPaths::new(self.file_system(), &self.folders, documents))
     }
 
     /// The files in the workspace folders and the open documents, each once, unless excluded.
     pub(super) fn members(&self) -> Vec<Member> {
-        let folders: Vec<PathBuf> = self.folders.iter().filter(|it| it.is_dir()).cloned().collect();
+        let folders: Vec<PathBuf> =
+            self.folders.iter().filter(|it| self.file_system().is_folder(it)).cloned().collect();
         let found = self.workspace().search(&folders);
         // Other schemes, such as `git:`, show copies of files.
         let own = self.buffers.iter().filter(|it| matches!(it.uri.scheme(), "file" | "untitled"));
@@ -87,21 +94,24 @@ impl WorkspaceView {
 
     /// The files beside the one at `real`, if no workspace folder covers them.
     pub(super) fn neighbours(&self, real: &Path) -> Vec<Member> {
-        let is_covered = self.folders.iter().any(|folder| real.starts_with(real_path(folder)));
+        let is_covered = self
+            .folders
+            .iter()
+            .any(|folder| real.starts_with(self.file_system().real_path(folder)));
         let folder = real.parent().filter(|_| !is_covered);
         let found = folder.into_iter().flat_map(|folder| self.workspace().list(folder));
         found.filter_map(|path| self.member_at(&path)).collect()
     }
 
     pub(super) fn excludes(&self, path: Option<&Path>) -> bool {
-        path.is_some_and(|path| self.workspace().excludes(path, false))
+        path.is_some_and(|path| self.workspace().excludes(path))
     }
 
     /// `None` if it cannot be read.
     pub(super) fn text(&self, member: &Member) -> Option<String> {
         match &member.buffer {
             Some(buffer) => Some(buffer.text.contents()),
-            None => Workspace::saved_text(member.real_path.as_deref()?),
+            None => Some(self.file_system().read_text(member.real_path.as_deref()?).ok()?.text),
         }
     }
 

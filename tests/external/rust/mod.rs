@@ -36,6 +36,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         trial("a_peer_that_never_starts_is_named", strangers::never_starts),
         trial("bad_arguments_are_named", strangers::bad_arguments),
         trial("the_manual_works_as_written", manual::works_as_written),
+        trial("the_manuals_build_script_works", manual::build_script_works),
     ]
 }
 

@@ -1,11 +1,12 @@
 //! Finds and checks the files of the old and the new version, each with its own imports and settings.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use mpst_analysis::Diagnostic;
+use mpst_workspace::{Checked, Disk, FileSystem, GitError, GitRevision, Workspace, short_path};
 
 use crate::cli::{Failure, input, parallel};
-use crate::workspace::{Checked, GitError, Repository, Workspace, real_path, short_path};
 
 #[derive(Default)]
 pub(super) struct Side {
@@ -38,13 +39,15 @@ pub(super) fn load(
     against: &Path,
 ) -> Result<[Side; 2], Failure> {
     let name = against.to_string_lossy();
-    let revision = Repository::around(&paths[0]).and_then(|it| Ok((it.commit(&name)?, it)));
-    let sides = match (revision, against.exists()) {
-        (Ok(_), true) => {
+    let sides = match (GitRevision::read(&name, paths), against.exists()) {
+        (Ok(_) | Err(GitError::Unreadable(_)), true) => {
             return Err(Failure::new(format!("`{name}` is both a revision and a path"))
                 .help(format!("write `./{name}` for the path, or `{name}~0` for the revision")));
         }
-        (Ok((commit, repository)), false) => in_git(workspace, paths, &repository, &commit, &name)?,
+        (Ok(revision), false) => in_git(workspace, paths, revision, &name)?,
+        (Err(GitError::Unreadable(why)), false) => {
+            return Err(Failure::new(format!("cannot read `{name}`: {why}")));
+        }
         (Err(_), true) => on_disk(workspace, paths, against)?,
         (Err(why), false) => {
             let failure = Failure::new(format!("`{name}` is neither a path nor a revision: {why}"));
@@ -65,20 +68,20 @@ fn on_disk(workspace: &Workspace, paths: &[PathBuf], against: &Path) -> Result<[
     Failure::all(paths.iter().map(|path| input::require(path)))?;
     let side = |roots: &[PathBuf], files: Vec<PathBuf>| {
         let roots =
-            Vec::from_iter(roots.iter().filter(|root| root.is_dir()).map(|it| real_path(it)));
+            Vec::from_iter(roots.iter().filter(|root| root.is_dir()).map(|it| Disk.real_path(it)));
         let key = |path: &Path| {
-            let real = real_path(path);
+            let real = Disk.real_path(path);
             let inside = roots.iter().find_map(|root| real.strip_prefix(root).ok());
             inside.map_or_else(|| path.file_name().unwrap_or_default().into(), Path::to_owned)
         };
         check(workspace, &files, |path| [path.to_owned(), path.to_owned(), key(path)])
     };
-    let (old_roots, old_root) = ([against.to_owned()], real_path(against));
+    let (old_roots, old_root) = ([against.to_owned()], Disk.real_path(against));
     let mut files = workspace.search(paths);
     // A copy of the old version may lie inside the new one.
     files.retain(|file| {
-        !real_path(file).starts_with(&old_root)
-            || paths.iter().any(|it| real_path(it).starts_with(&old_root))
+        !Disk.real_path(file).starts_with(&old_root)
+            || paths.iter().any(|it| Disk.real_path(it).starts_with(&old_root))
     });
     let new = side(paths, files)?;
     let is_whole = against.is_file() || paths.iter().any(|path| path.is_dir());
@@ -92,55 +95,46 @@ fn on_disk(workspace: &Workspace, paths: &[PathBuf], against: &Path) -> Result<[
 fn in_git(
     workspace: &Workspace,
     paths: &[PathBuf],
-    repository: &Repository,
-    commit: &str,
-    revision: &str,
+    mut revision: GitRevision,
+    revision_name: &str,
 ) -> Result<[Side; 2], Failure> {
-    let root = repository.root();
-    let inside = |path: &Path| real_path(path).strip_prefix(root).map(Path::to_owned).ok();
-    let outside = |path: &PathBuf| {
-        Failure::new(format!(
-            "`{}` is outside the repository at `{}`",
-            path.display(),
-            root.display()
-        ))
-    };
-    let relative =
-        Failure::all(paths.iter().map(|path| inside(path).ok_or_else(|| outside(path))))?;
-    let copy = repository.extract(commit, &relative);
-    let copy = copy.map_err(|why| Failure::new(format!("cannot read `{revision}`: {why}")))?;
-    let old_root = real_path(copy.path());
-    let old_paths = Vec::from_iter(relative.iter().map(|path| old_root.join(path)));
-    // A path that either version has is fine: it has been added or removed.
-    let unknown = paths.iter().zip(&old_paths).filter(|(_, old)| !old.exists());
-    Failure::all(unknown.map(|(new, _)| input::require(new)))?;
-
+    let root = revision.root().to_owned();
+    let old_paths = Failure::all(paths.iter().map(|path| match Disk.real_path(path) {
+        real if !real.starts_with(&root) => {
+            let (path, root) = (path.display(), root.display());
+            Err(Failure::new(format!("`{path}` is outside the repository at `{root}`")))
+        }
+        real if revision.exists(&real) => Ok(Some(real)),
+        // A path that only one version has is fine: it has been added or removed.
+        _ => input::require(path).map(|()| None),
+    }))?;
+    // A flag may name a file or folder that the revision lacks. Both versions then use today's.
     let mut overrides = workspace.overrides.clone();
-    let as_it_was = |path: &mut PathBuf| {
-        *path = inside(path)
-            .map(|it| old_root.join(it))
-            .filter(|it| it.exists())
-            .unwrap_or(path.clone());
-    };
-    overrides.import_paths.iter_mut().chain(&mut overrides.config).for_each(as_it_was);
-    let old_workspace = Workspace::new(overrides);
-    let existing =
-        |paths: &[PathBuf]| Vec::from_iter(paths.iter().filter(|it| it.exists()).cloned());
-    let key = |path: &Path| path.strip_prefix(&old_root).unwrap_or(path).to_owned();
+    for path in overrides.import_paths.iter_mut().chain(&mut overrides.config) {
+        *path = Disk.real_path(path);
+        if !revision.exists(path) {
+            revision.use_disk_for(path.clone());
+        }
+    }
+    let mut old_workspace = Workspace::new(Arc::new(revision));
+    old_workspace.overrides = overrides;
+
     let old_names = |path: &Path| {
-        let name = short_path(&root.join(key(path))).to_owned();
-        [name.clone(), format!("{revision}:{}", name.display()).into(), key(path)]
+        let name = short_path(path);
+        [name.to_owned(), format!("{revision_name}:{}", name.display()).into(), path.to_owned()]
     };
-    let asked = old_workspace.search(&existing(&old_paths));
-    let mut gone = old_workspace.search(std::slice::from_ref(&old_root));
-    gone.retain(|path| asked.binary_search(path).is_err() && !root.join(key(path)).exists());
+    let asked = old_workspace.search(&Vec::from_iter(old_paths.into_iter().flatten()));
+    let mut gone = old_workspace.search(&[root]);
+    gone.retain(|path| asked.binary_search(path).is_err() && !path.exists());
+    let in_revision =
+        |failure: Failure| failure.help(format!("this is in the old version, `{revision_name}`"));
     let old = Side {
-        files: check(&old_workspace, &asked, old_names)?,
+        files: check(&old_workspace, &asked, old_names).map_err(in_revision)?,
         nearby: check(&old_workspace, &gone, old_names).unwrap_or_default(),
     };
-    let new_names =
-        |path: &Path| [path.to_owned(), path.to_owned(), inside(path).unwrap_or(path.to_owned())];
-    let files = check(workspace, &workspace.search(&existing(paths)), new_names)?;
+    let new_names = |path: &Path| [path.to_owned(), path.to_owned(), Disk.real_path(path)];
+    let existing = Vec::from_iter(paths.iter().filter(|path| path.exists()).cloned());
+    let files = check(workspace, &workspace.search(&existing), new_names)?;
     Ok([old, Side { files, ..Side::default() }])
 }
 

@@ -6,22 +6,24 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
+use mpst_workspace::{Disk, FileSystem, Workspace, short_path};
+
 use super::other_files::Scope;
 use super::proposal::{Change, Proposal};
 use super::summary::Summary;
-use super::{Fixer, MAX_PASSES, Outcome, Unfixed};
+use super::{FixResults, Fixer, MAX_PASSES, Unfixed};
 use crate::cli::terminal::Terminal;
 use crate::cli::{Failure, diff, input, parallel};
-use crate::workspace::{Revision, Workspace, WriteError, real_path, short_path};
+use crate::disk::{Rewrite, WriteError};
 
 struct Run<'a> {
     fixer: &'a Fixer,
     workspace: Workspace,
     scope: Scope<'a>,
     files: Vec<File<'a>>,
-    /// Of `files`, by real path.
+    /// The index in `files` for each real path.
     indices: HashMap<PathBuf, usize>,
-    outcome: Outcome,
+    results: FixResults,
 }
 
 struct File<'a> {
@@ -29,7 +31,7 @@ struct File<'a> {
     real: PathBuf,
     passes_left: usize,
     /// From the text on disk to the latest one. Only a preview keeps it.
-    preview: Option<Revision>,
+    preview: Option<Rewrite>,
     /// `None` until the file is changed.
     summary: Option<Summary>,
     /// `None` while the file is waiting to be inspected.
@@ -60,12 +62,12 @@ impl Fixer {
         workspace: Workspace,
         paths: &[PathBuf],
         terminal: &Terminal,
-    ) -> Result<Outcome, Failure> {
+    ) -> Result<FixResults, Failure> {
         let files: Vec<File<'_>> = paths.iter().map(|path| File::new(path)).collect();
         let indices = files.iter().map(|file| file.real.clone()).zip(0..).collect();
-        let outcome = Outcome { is_preview: self.is_preview, ..Outcome::default() };
+        let results = FixResults { is_preview: self.is_preview, ..FixResults::default() };
         let scope = Scope::new(paths);
-        let mut run = Run { fixer: self, workspace, scope, files, indices, outcome };
+        let mut run = Run { fixer: self, workspace, scope, files, indices, results };
         while run.files.iter().any(|file| file.unfixed.is_none()) {
             run.round()?;
         }
@@ -76,13 +78,14 @@ impl Fixer {
 impl Run<'_> {
     fn round(&mut self) -> Result<(), Failure> {
         let mut changed = BTreeSet::new();
-        for (index, mut proposal) in self.look_at_all()? {
+        for (index, mut proposal) in self.inspect_waiting()? {
             let dependencies = &self.files[index].dependencies;
             // Its fix was checked against an import that has changed since: it waits a round.
             if !dependencies.own.is_disjoint(&changed) {
                 continue;
             }
-            // Not waiting for these lets all the modules of one importer be fixed in one round.
+            // Only a file that depends on this one has changed. Inspecting it again now, and not
+            // in the next round, lets all the modules of one importer be fixed in one round.
             if !dependencies.others.is_disjoint(&changed) {
                 let inspection = self.inspect(&self.files[index])?;
                 let Some(fresh) = self.files[index].take(inspection) else { continue };
@@ -97,7 +100,7 @@ impl Run<'_> {
                     let file = &mut self.files[culprit];
                     file.passes_left = 0;
                     self.scope.forbid_edits(&file.real);
-                    self.outcome.refuse(file.path, &why);
+                    self.results.refuse(file.path, &why);
                 }
             }
         }
@@ -112,13 +115,14 @@ impl Run<'_> {
     }
 
     /// Inspects the files that are waiting. Returns the fixable ones by index, imported files first.
-    fn look_at_all(&mut self) -> Result<Vec<(usize, Proposal)>, Failure> {
+    fn inspect_waiting(&mut self) -> Result<Vec<(usize, Proposal)>, Failure> {
         let due = self.files.iter().enumerate().filter(|(_, file)| file.unfixed.is_none());
         let (indices, due): (Vec<usize>, Vec<&File<'_>>) = due.unzip();
-        let looks = Failure::all(parallel::map(&due, |file| file.path, |file| self.inspect(file)))?;
+        let inspections =
+            Failure::all(parallel::map(&due, |file| file.path, |file| self.inspect(file)))?;
         let take =
             |(index, inspection): (usize, _)| Some((index, self.files[index].take(inspection)?));
-        let mut proposals: Vec<_> = indices.into_iter().zip(looks).filter_map(take).collect();
+        let mut proposals: Vec<_> = indices.into_iter().zip(inspections).filter_map(take).collect();
         proposals.sort_by_key(|(_, proposal)| proposal.modules);
         Ok(proposals)
     }
@@ -144,30 +148,30 @@ impl Run<'_> {
         let revise = |Change { real, old, new }: &Change| {
             let index = self.indices[real];
             let on_disk = self.files[index].preview.as_ref().map_or(old, |it| &it.old.text);
-            let revision = Revision::of_file(real, on_disk, new.clone());
-            revision.map(|revision| (index, revision)).map_err(|why| (index, why))
+            let rewrite = Rewrite::of_file(real, on_disk, new.clone());
+            rewrite.map(|rewrite| (index, rewrite)).map_err(|why| (index, why))
         };
-        let revisions = changes.iter().map(revise).collect::<Result<Vec<_>, _>>()?;
+        let rewrites = changes.iter().map(revise).collect::<Result<Vec<_>, _>>()?;
         if !self.fixer.is_preview {
-            return self.write(revisions);
+            return self.write(rewrites);
         }
-        for (index, revision) in revisions {
-            self.workspace.set_overlay(&self.files[index].real, revision.new.text.clone());
-            self.files[index].preview = Some(revision);
+        for (index, rewrite) in rewrites {
+            self.workspace.set_overlay(&self.files[index].real, rewrite.new.text.clone());
+            self.files[index].preview = Some(rewrite);
         }
         Ok(())
     }
 
     /// If one write fails, those before it are undone.
-    fn write(&mut self, revisions: Vec<(usize, Revision)>) -> Result<(), Unwritten> {
-        let mut undo: Vec<(usize, Revision)> = Vec::new();
-        for (index, revision) in revisions {
-            if let Err(why) = self.workspace.write(&self.files[index].real, &revision) {
+    fn write(&mut self, rewrites: Vec<(usize, Rewrite)>) -> Result<(), Unwritten> {
+        let mut undo: Vec<(usize, Rewrite)> = Vec::new();
+        for (index, rewrite) in rewrites {
+            if let Err(why) = rewrite.save(&self.workspace, &self.files[index].real) {
                 for (written, back) in undo {
                     let file = &mut self.files[written];
-                    if let Err(why) = self.workspace.write(&file.real, &back) {
+                    if let Err(why) = back.save(&self.workspace, &file.real) {
                         file.unfixed = None;
-                        self.outcome.fail(format!(
+                        self.results.fail(format!(
                             "`{}` keeps its part of a fix that failed in another file: {why}",
                             file.path.display()
                         ));
@@ -175,7 +179,7 @@ impl Run<'_> {
                 }
                 return Err((index, why));
             }
-            undo.push((index, Revision { old: revision.new, new: revision.old }));
+            undo.push((index, Rewrite { old: rewrite.new, new: rewrite.old }));
         }
         Ok(())
     }
@@ -199,19 +203,19 @@ impl Run<'_> {
         }
     }
 
-    fn finish(mut self, terminal: &Terminal) -> Result<Outcome, Failure> {
+    fn finish(mut self, terminal: &Terminal) -> Result<FixResults, Failure> {
         for file in self.files {
-            if let Some(revision) = &file.preview {
+            if let Some(rewrite) = &file.preview {
                 // `patch` does not follow links, so the diff names the target.
                 let name = short_path(&file.real);
-                terminal.print(|out| diff::write(name, revision, terminal.stdout, out))?;
+                terminal.print(|out| diff::write(name, rewrite, terminal.stdout, out))?;
             }
             if let Some(summary) = &file.summary {
-                self.outcome.note_fixed(file.path, summary, terminal.stderr);
+                self.results.note_fixed(file.path, summary, terminal.stderr);
             }
-            file.unfixed.into_iter().for_each(|unfixed| self.outcome.keep(unfixed));
+            file.unfixed.into_iter().for_each(|unfixed| self.results.keep(unfixed));
         }
-        Ok(self.outcome)
+        Ok(self.results)
     }
 }
 
@@ -219,7 +223,7 @@ impl<'a> File<'a> {
     fn new(path: &'a Path) -> Self {
         Self {
             path,
-            real: real_path(path),
+            real: Disk.real_path(path),
             passes_left: MAX_PASSES,
             preview: None,
             summary: None,

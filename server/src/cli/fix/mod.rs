@@ -10,12 +10,13 @@ use std::path::Path;
 
 use clap::{ArgGroup, Args};
 use mpst_analysis::{FileId, FixReport, Safety};
+use mpst_workspace::{Checked, Workspace};
 
 use super::report::{Counts, Format, Report};
 use super::selection::Selection;
 use super::terminal::{Palette, Terminal, count};
 use super::{Failure, input};
-use crate::workspace::{Checked, Workspace, WriteError};
+use crate::disk::WriteError;
 use other_files::Others;
 use summary::Summary;
 
@@ -38,7 +39,7 @@ pub(super) struct FixFlags {
 
 /// What a run of fixes did, and what it left.
 #[derive(Default)]
-pub(super) struct Outcome {
+pub(super) struct FixResults {
     reports: Vec<Report>,
     /// What was done to each file that was changed.
     summaries: String,
@@ -59,7 +60,7 @@ struct Fixer {
     safety: Safety,
     is_preview: bool,
     format: Format,
-    /// Of the stream that gets the diagnostics.
+    /// The colours of the stream that gets the diagnostics.
     palette: Palette,
     stderr_palette: Palette,
 }
@@ -84,7 +85,7 @@ impl FixFlags {
         selection: &Selection,
         format: Format,
         terminal: &Terminal,
-    ) -> Result<Outcome, Failure> {
+    ) -> Result<FixResults, Failure> {
         if let Selection::Files(files) = selection
             && files.iter().any(|path| input::is_stdin(path))
         {
@@ -108,22 +109,22 @@ impl FixFlags {
             palette,
             stderr_palette: terminal.stderr,
         };
-        let outcome = match selection {
+        let results = match selection {
             Selection::Files(files) => fixer.fix_files(workspace, files, terminal)?,
             Selection::Stdin(stdin) => fixer.fix_stdin(workspace, stdin, terminal)?,
             Selection::ExcludedStdin => {
                 input::skip_stdin(!self.diff, terminal)?;
-                Outcome { is_preview: self.diff, ..Outcome::default() }
+                FixResults { is_preview: self.diff, ..FixResults::default() }
             }
         };
         if is_stdout_taken {
-            terminal.say_with(|out| format.write(&outcome.reports, palette, out));
+            terminal.say_with(|out| format.write(&results.reports, palette, out));
         } else {
-            terminal.print(|out| format.write(&outcome.reports, palette, out))?;
+            terminal.print(|out| format.write(&results.reports, palette, out))?;
         }
-        terminal.say(&outcome.summaries);
-        terminal.say(&outcome.refusals);
-        Ok(outcome)
+        terminal.say(&results.summaries);
+        terminal.say(&results.refusals);
+        Ok(results)
     }
 }
 
@@ -163,7 +164,7 @@ fn has_edits(report: &FixReport) -> bool {
     !(report.edits.is_empty() && report.imported_edits.is_empty())
 }
 
-impl Outcome {
+impl FixResults {
     fn note_fixed(&mut self, name: &Path, summary: &Summary, palette: Palette) {
         self.fixed += 1;
         self.summaries += &summary.render(name, self.is_preview, palette);

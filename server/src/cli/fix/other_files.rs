@@ -4,9 +4,10 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use mpst_analysis::{Analysis, FileId, OtherFiles, Source};
+use mpst_analysis::{Analysis, OtherFiles, Source};
+use mpst_workspace::{Checked, Dependents, Disk, FileSystem, Workspace};
 
-use crate::workspace::{Analyses, Checked, Importers, Workspace, real_path};
+use crate::affected::AffectedFiles;
 
 /// The files of one run.
 pub(super) struct Scope<'a> {
@@ -14,7 +15,7 @@ pub(super) struct Scope<'a> {
     /// The real paths of `paths`, less those that could not be written.
     editable: HashSet<PathBuf>,
     /// Made when the first fix is tried, so that a run with nothing to fix does not pay for it.
-    importers: OnceLock<Importers>,
+    dependents: OnceLock<Dependents>,
 }
 
 /// A [`Scope`] as the fixes of one file see it.
@@ -22,23 +23,23 @@ pub(super) struct Others<'a> {
     scope: &'a Scope<'a>,
     workspace: &'a Workspace,
     fixed: &'a Checked,
-    analyses: Analyses,
+    affected: AffectedFiles,
 }
 
 impl<'a> Scope<'a> {
     pub(super) fn new(paths: &'a [PathBuf]) -> Self {
-        let editable = paths.iter().map(|path| real_path(path)).collect();
-        Self { paths, editable, importers: OnceLock::new() }
+        let editable = paths.iter().map(|path| Disk.real_path(path)).collect();
+        Self { paths, editable, dependents: OnceLock::new() }
     }
 
     pub(super) fn around(&'a self, fixed: &'a Checked, workspace: &'a Workspace) -> Others<'a> {
-        Others { scope: self, workspace, fixed, analyses: Analyses::default() }
+        Others { scope: self, workspace, fixed, affected: AffectedFiles::default() }
     }
 
     /// A fix may have given the file at `path` a new import.
     pub(super) fn note_change(&mut self, workspace: &Workspace, path: &Path) {
-        if let Some(importers) = self.importers.get_mut() {
-            importers.add(workspace, path);
+        if let Some(dependents) = self.dependents.get_mut() {
+            dependents.add(workspace, path);
         }
     }
 
@@ -46,11 +47,11 @@ impl<'a> Scope<'a> {
         self.editable.remove(real);
     }
 
-    fn importers(&self, workspace: &Workspace) -> &Importers {
-        self.importers.get_or_init(|| {
-            let mut nearby = workspace.files_around(self.paths);
+    fn dependents(&self, workspace: &Workspace) -> &Dependents {
+        self.dependents.get_or_init(|| {
+            let mut nearby = workspace.project_files(self.paths);
             nearby.retain(|path| !self.editable.contains(path));
-            Importers::among(workspace, self.paths.iter().cloned().chain(nearby))
+            Dependents::among(workspace, self.paths.iter().cloned().chain(nearby))
         })
     }
 }
@@ -58,7 +59,7 @@ impl<'a> Scope<'a> {
 impl Others<'_> {
     /// The real paths that were read for the answers so far.
     pub(super) fn into_looked_at(self) -> BTreeSet<PathBuf> {
-        self.analyses.into_looked_at()
+        self.affected.into_looked_at()
     }
 }
 
@@ -69,8 +70,9 @@ impl OtherFiles for Others<'_> {
     }
 
     fn affected_by(&self, file: &Source) -> Vec<Arc<Analysis>> {
-        let fixed = self.fixed.analysis.source(FileId::ROOT);
-        let paths = self.scope.importers(self.workspace).affected_by(file, fixed);
-        self.analyses.of(self.workspace, &paths)
+        // Text that has no file cannot be imported.
+        let Some(edited) = self.fixed.path_of(file) else { return Vec::new() };
+        let dependents = self.scope.dependents(self.workspace);
+        self.affected.by_edit(self.workspace, dependents, edited, self.fixed)
     }
 }

@@ -4,8 +4,7 @@ use std::iter;
 use std::path::PathBuf;
 
 use mpst_analysis::{Edit, FileId, FixReport, apply_edits};
-
-use crate::workspace::Checked;
+use mpst_workspace::Checked;
 
 pub(super) struct Proposal {
     /// The change to the file itself comes first, if there is one.

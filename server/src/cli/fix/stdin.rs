@@ -3,14 +3,15 @@
 use std::io;
 
 use mpst_analysis::{FileId, apply_edits};
+use mpst_workspace::{FileText, Workspace};
 
 use super::other_files::Scope;
 use super::summary::Summary;
-use super::{Fixer, MAX_PASSES, Outcome};
+use super::{FixResults, Fixer, MAX_PASSES};
 use crate::cli::input::Stdin;
 use crate::cli::terminal::Terminal;
 use crate::cli::{Failure, diff};
-use crate::workspace::{Content, Revision, Workspace, read_stream};
+use crate::disk::{Content, Rewrite};
 
 impl Fixer {
     pub(super) fn fix_stdin(
@@ -18,18 +19,18 @@ impl Fixer {
         mut workspace: Workspace,
         stdin: &Stdin,
         terminal: &Terminal,
-    ) -> Result<Outcome, Failure> {
+    ) -> Result<FixResults, Failure> {
         let name = stdin.name();
-        let mut outcome = Outcome { is_preview: self.is_preview, ..Outcome::default() };
+        let mut results = FixResults { is_preview: self.is_preview, ..FixResults::default() };
         // No other file is changed for standard input.
         let scope = Scope::new(stdin.files());
-        let original = match read_stream(io::stdin().lock()) {
+        let original = match FileText::read(io::stdin().lock()) {
             Ok(original) => original,
             Err(why) => {
                 let checked = stdin.check_text(&mut workspace, Err(why))?;
                 let others = scope.around(&checked, &workspace);
-                outcome.keep(self.unfixed(&checked, name, None, &others));
-                return Ok(outcome);
+                results.keep(self.unfixed(&checked, name, None, &others));
+                return Ok(results);
             }
         };
         let mut checked = stdin.check_text(&mut workspace, Ok(original.text.clone()))?;
@@ -47,19 +48,18 @@ impl Fixer {
         let mut output = Content::from(original.clone());
         let text = checked.text(FileId::ROOT);
         if text != original.text {
-            match Revision::new(original, text.to_owned()) {
-                Ok(revision) => {
+            match Rewrite::new(original, text.to_owned()) {
+                Ok(rewrite) => {
                     if self.is_preview {
                         let name = stdin.diff_name();
-                        terminal
-                            .print(|out| diff::write(&name, &revision, terminal.stdout, out))?;
+                        terminal.print(|out| diff::write(&name, &rewrite, terminal.stdout, out))?;
                     }
-                    summary.note_text(&revision.new.text);
-                    outcome.note_fixed(name, &summary, terminal.stderr);
-                    output = revision.new;
+                    summary.note_text(&rewrite.new.text);
+                    results.note_fixed(name, &summary, terminal.stderr);
+                    output = rewrite.new;
                 }
                 Err(why) => {
-                    outcome.refuse(name, &why);
+                    results.refuse(name, &why);
                     checked = stdin.check_text(&mut workspace, Ok(output.text.clone()))?;
                     last = None;
                 }
@@ -69,7 +69,7 @@ impl Fixer {
             terminal.print_content(&output)?;
         }
         let others = scope.around(&checked, &workspace);
-        outcome.keep(self.unfixed(&checked, name, last.as_ref(), &others));
-        Ok(outcome)
+        results.keep(self.unfixed(&checked, name, last.as_ref(), &others));
+        Ok(results)
     }
 }

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use indexmap::{IndexMap, IndexSet};
 use mpst_analysis::{FixReport, Refusal};
+use mpst_workspace::LineIndex;
 use similar::DiffableStr;
 
 use crate::cli::terminal::{Palette, count, printable};
-use crate::lines::LineIndex;
 
 /// All that one run did to one file.
 pub(super) struct Summary {

@@ -5,10 +5,9 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use mpst_analysis::{FileId, Location};
+use mpst_workspace::{Checked, LineIndex, short_path};
 
 use super::record::{FileRange, Range};
-use crate::lines::LineIndex;
-use crate::workspace::{Checked, short_path};
 
 /// The names and lines of the files of one analysis, each worked out when it is first needed.
 pub(in crate::cli) struct Files<'a> {

@@ -9,10 +9,10 @@ use std::path::Path;
 
 use fnv::FnvHasher;
 use mpst_analysis::{Diagnostic, FileId};
+use mpst_workspace::LineIndex;
 
 use super::Files;
 use super::record::hosted_path;
-use crate::lines::LineIndex;
 
 /// How many characters of the source go into a hash.
 const WINDOW: usize = 100;

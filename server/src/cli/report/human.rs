@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 
 use mpst_analysis::{Diagnostic, FileId, Location};
+use mpst_workspace::Position;
 
 use super::files::Files;
 use super::quote::{Mark, quote};
 use crate::cli::terminal::{Palette, count, printable};
-use crate::lines::Position;
 
 /// A quote takes time for every line and column before it, so places past this one are only named.
 const FARTHEST_QUOTE: usize = 100_000;

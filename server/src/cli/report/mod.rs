@@ -20,6 +20,7 @@ use std::path::Path;
 
 use clap::ValueEnum;
 use mpst_analysis::{Diagnostic, Severity};
+use mpst_workspace::Checked;
 use serde::Serialize;
 
 pub(super) use counts::Counts;
@@ -32,7 +33,6 @@ use tally::Tally;
 
 use super::Verdict;
 use super::terminal::{Palette, Terminal, printable};
-use crate::workspace::Checked;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {

@@ -4,13 +4,12 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use mpst_analysis::{Code, Diagnostic, FileId, Location, Severity};
+use mpst_workspace::{Disk, FileSystem, Position, short_path};
 use serde::{Serialize, Serializer};
 
 use super::Files;
 use super::fingerprint::Fingerprint;
 use crate::cli::terminal::printable;
-use crate::lines::Position;
-use crate::workspace::{real_path, short_path};
 
 #[derive(Serialize)]
 pub(super) struct Record {
@@ -102,7 +101,7 @@ impl fmt::Display for FileRange {
 /// `file` from the current folder, and past any links that stay inside it: a code host shows a
 /// link as the name of its target, so it has no lines to mark there.
 pub(super) fn hosted_path(file: &Path) -> PathBuf {
-    let real = real_path(file);
+    let real = Disk.real_path(file);
     let inside = Some(short_path(&real)).filter(|path| path.is_relative());
     inside.unwrap_or(short_path(file)).to_owned()
 }

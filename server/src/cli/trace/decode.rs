@@ -1,12 +1,12 @@
 //! From one JSON text to the events in it.
 
 use mpst_analysis::Event;
+use mpst_workspace::trace::{Action, Field, TraceSettings};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::fields::{Found, Paths};
 use super::opentelemetry::{self, ResourceLogs};
-use crate::workspace::{Action, Field, TraceSettings};
 
 const ACTIONS: [(&str, Action); 4] = [
     ("send", Action::Send),
@@ -125,6 +125,7 @@ impl Decoder {
             Action::Receive => Event::Receive { role, peer: peer?, label: label? },
             Action::Detect => Event::Detect { role, peer: peer? },
             Action::Crash => Event::Crash { role },
+            _ => return Err(Field::Action),
         })
     }
 }

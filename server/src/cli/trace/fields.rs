@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use mpst_workspace::trace::{Field, TraceSettings};
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
-
-use crate::workspace::{Field, TraceSettings};
 
 /// The keys under which an object holds many records: OpenTelemetry's export, and a simulated run.
 const LISTS: [&str; 3] = ["resourceLogs", "resource_logs", "run"];
@@ -25,7 +24,7 @@ pub(super) struct Found<'de> {
 impl Paths {
     /// Each field is where `settings` say, or else where `usual` does.
     pub(super) fn new(settings: &TraceSettings, usual: impl Fn(Field) -> Vec<String>) -> Self {
-        let paths = Field::ALL.into_iter().flat_map(|field| {
+        let paths = Field::ALL.iter().copied().flat_map(|field| {
             let paths = settings.fields.get(&field).map(|path| vec![path.0.clone()]);
             paths.unwrap_or_else(|| usual(field)).into_iter().map(move |path| (field, path))
         });

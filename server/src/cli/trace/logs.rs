@@ -5,13 +5,14 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use mpst_analysis::{Breach, Event, LogLine, Monitor};
+use mpst_workspace::{Disk, FileSystem};
 
 use super::decode::Decoder;
 use super::scan::{Census, Scanner};
 use crate::cli::progress::Progress;
 use crate::cli::terminal::count;
 use crate::cli::{Failure, input};
-use crate::workspace::{Log, real_path};
+use crate::disk::Log;
 
 /// How many lines of one log are read in a row, and how many logs are open at once.
 const TURN: usize = 1024;
@@ -28,7 +29,7 @@ impl Logs {
     pub(super) fn new(mut paths: Vec<PathBuf>, decoder: Decoder) -> Result<Self, Failure> {
         // Patterns that overlap would double every event.
         let mut seen = HashSet::new();
-        paths.retain(|path| seen.insert(real_path(path)));
+        paths.retain(|path| seen.insert(Disk.real_path(path)));
         let mut sources = Failure::all(paths.iter().map(|path| source(path)))?;
         let names = Vec::from_iter(paths.iter().map(|path| input::name(path).to_owned()));
         // Several logs may have to be read twice.

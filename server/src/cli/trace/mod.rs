@@ -12,6 +12,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use mpst_analysis::Monitor;
+use mpst_workspace::trace::{Field, FieldPath};
 
 use super::arguments::Settings;
 use super::opening::{ProtocolFile, UnsafeSystems};
@@ -20,7 +21,6 @@ use super::run_report::Narrator;
 use super::sizes;
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input};
-use crate::workspace::{Field, FieldPath};
 use decode::Decoder;
 use logs::Logs;
 use output::Output;
@@ -61,7 +61,7 @@ enum Format {
 
 fn field(text: &str) -> Result<(Field, FieldPath), &'static str> {
     let (name, path) = text.split_once('=').ok_or("write it as in `label=rpc.method`")?;
-    let field = Field::ALL.into_iter().find(|field| field.name() == name);
+    let field = Field::ALL.iter().copied().find(|field| field.name() == name);
     let field = field.ok_or("the names are `session`, `role`, `action`, `peer` and `label`")?;
     Ok((field, path.to_owned().try_into()?))
 }

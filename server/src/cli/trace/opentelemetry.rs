@@ -2,11 +2,10 @@
 //!
 //! Each record becomes a plain object, so that a path such as `attributes.rpc.method` leads into it.
 
+use mpst_workspace::trace::Field;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
-
-use crate::workspace::Field;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]

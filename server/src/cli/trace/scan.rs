@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::io;
 
 use mpst_analysis::Event;
+use mpst_workspace::trace::Field;
 
 use super::decode::{Decoder, Record};
-use crate::workspace::{Field, Log, LogReader};
+use crate::disk::{Log, LogReader};
 
 /// Takes a session's name, an event and the number of its line.
 pub(super) trait Sink: FnMut(&str, Event<&str>, u64) {}

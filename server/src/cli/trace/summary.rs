@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use mpst_analysis::{Findings, Severity, System};
+use mpst_workspace::trace::Field;
 
 use super::logs::Logs;
 use super::scan::Census;
 use crate::cli::Failure;
 use crate::cli::terminal::{Terminal, count, printable, shortened};
-use crate::workspace::Field;
 
 /// In characters.
 const LONGEST_LIST: usize = 200;

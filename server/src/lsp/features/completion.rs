@@ -2,6 +2,7 @@
 
 use mpst_analysis::FileId;
 use mpst_ide::completion::{self, Completion, Kind, SnippetPart};
+use mpst_workspace::Package;
 use tower_lsp::lsp_types::{
     ClientCapabilities, CompletionItem, CompletionItemKind, CompletionOptions, CompletionResponse,
     InsertTextFormat, Position, TextEdit,
@@ -61,7 +62,8 @@ pub(in crate::lsp) fn complete(
     let (text, support) = (snapshot.text(FileId::ROOT), snapshot.capabilities.completion);
     let mut found = completion::complete(&snapshot.checked.analysis, text.offset(position) as u32)?;
     if let Some(package) = &found.package {
-        let [modules, folders] = snapshot.checked.package_contents(package);
+        let Package { modules, folders, .. } =
+            snapshot.checked.package(&*snapshot.file_system, package);
         modules.into_iter().for_each(|name| found.add(name, Kind::Module));
         folders.into_iter().for_each(|name| found.add(name, Kind::Folder));
     }

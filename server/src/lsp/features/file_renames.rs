@@ -7,6 +7,7 @@ use mpst_analysis::FileId;
 use mpst_ide::imports::rename_modules;
 use mpst_syntax::Span;
 use mpst_syntax::ast::Import;
+use mpst_workspace::{Moves, is_protocol_file, short_path};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{
     FileOperationFilter, FileOperationPattern, FileOperationPatternKind,
@@ -14,13 +15,13 @@ use tower_lsp::lsp_types::{
     WorkspaceEdit, WorkspaceFileOperationsServerCapabilities,
 };
 
+use crate::lsp::dependent_members::DependentMembers;
 use crate::lsp::from_proto;
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::watchers::PROTOCOL_GLOBS;
 use crate::lsp::workspace_edit::Changes;
 use crate::lsp::workspace_view::{Member, WorkspaceView};
-use crate::workspace::{Moves, entry_path, is_protocol_file, short_path};
 
 pub(in crate::lsp) fn offer() -> WorkspaceFileOperationsServerCapabilities {
     let filter = |glob: &str, kind| FileOperationFilter {
@@ -39,7 +40,7 @@ struct Plan {
     changes: Changes,
     /// The analyses of the files that are edited.
     snapshots: Vec<Snapshot>,
-    /// The imports that no name will mend, in words.
+    /// A description of each import that no new name can keep working.
     lost: Vec<String>,
 }
 
@@ -64,29 +65,18 @@ pub(in crate::lsp) async fn will_rename(
 
 fn plan(view: &WorkspaceView, renames: &[FileRename]) -> Result<Plan> {
     let path = |uri: &str| from_proto::path(&Url::parse(uri).ok()?);
-    let (mut moves, mut old_paths, mut plan) = (Moves::default(), Vec::new(), Plan::default());
+    let (mut moves, mut old_paths, mut plan) =
+        (Moves::new(view.workspace()), Vec::new(), Plan::default());
     for (old, new) in renames.iter().filter_map(|it| path(&it.old_uri).zip(path(&it.new_uri))) {
         moves.add(&old, &new);
         old_paths.push(old);
     }
-    let moved = view.workspace().search(&old_paths);
-    let stems: HashSet<&str> =
-        old_paths.iter().chain(&moved).filter_map(|path| path.file_stem()?.to_str()).collect();
-    for member in candidates(view, &old_paths, &moved) {
-        view.ensure_wanted()?;
-        let file = from_proto::path(&member.uri).as_deref().map(entry_path);
-        let is_moved = file.as_ref().is_some_and(|file| moves.moves(file));
-        let names_one =
-            |text: String| text.contains("import") && stems.iter().any(|stem| text.contains(stem));
-        if !is_moved && !view.text(&member).is_some_and(names_one) {
-            continue;
-        }
+    for member in affected(view, &moves, &old_paths)? {
         // Text that has no file imports as a file in the first folder would.
-        let Some(file) = file.or_else(|| Some(entry_path(&view.home()?.join("untitled")))) else {
-            continue;
-        };
+        let file = from_proto::path(&member.uri).or_else(|| Some(view.home()?.join("untitled")));
+        let Some(file) = file.map(|file| view.file_system().entry_path(&file)) else { continue };
         let snapshot = view.analyse(member)?;
-        let edits = edits(view, &moves, &snapshot, &file, &mut plan.lost);
+        let edits = edits(&moves, &snapshot, &file, &mut plan.lost);
         if !edits.is_empty() {
             let edits = edits.iter().map(|(span, new)| (*span, new.as_str()));
             plan.changes.add(&snapshot, FileId::ROOT, edits);
@@ -96,20 +86,33 @@ fn plan(view: &WorkspaceView, renames: &[FileRename]) -> Result<Plan> {
     Ok(plan)
 }
 
-/// The files that move or may import one that does, each once.
-fn candidates(view: &WorkspaceView, old_paths: &[PathBuf], moved: &[PathBuf]) -> Vec<Member> {
-    let moved = moved.iter().filter(|it| is_protocol_file(it) && !view.excludes(Some(it)));
+/// The files that move, and those whose imports the `moves` could change, each once.
+fn affected(view: &WorkspaceView, moves: &Moves<'_>, old_paths: &[PathBuf]) -> Result<Vec<Member>> {
+    let (files, mut moved) = (view.file_system(), view.workspace().search(old_paths));
+    moved.retain(|path| is_protocol_file(path));
     let mut found = view.members();
-    found.extend(moved.filter_map(|path| view.member_at(path)));
-    found.extend(old_paths.iter().flat_map(|path| view.neighbours(&entry_path(path))));
-    let mut seen = HashSet::new();
-    found.retain(|member| member.real_path.clone().is_none_or(|path| seen.insert(path)));
-    found
+    found.extend(
+        moved.iter().filter(|it| !view.excludes(Some(it))).flat_map(|it| view.member_at(it)),
+    );
+    found.extend(old_paths.iter().flat_map(|path| view.neighbours(&files.entry_path(path))));
+    let (mut candidates, mut seen) = (DependentMembers::default(), HashSet::new());
+    let mut changed = Vec::from_iter(moved.iter().map(|path| files.real_path(path)));
+    for member in found {
+        view.ensure_wanted()?;
+        if member.real_path.clone().is_none_or(|path| seen.insert(path)) {
+            changed.extend(member.real_path.clone().filter(|real| moves.includes(real)));
+            candidates.add(view, member);
+        }
+    }
+    // In its new place, a file can also hide another module of the same name.
+    let stems: HashSet<_> = moved.iter().map(|path| path.file_stem()).collect();
+    let is_changed = |real: &&Path| moves.includes(real) || stems.contains(&real.file_stem());
+    changed.extend(candidates.dependencies().filter(is_changed).map(Path::to_owned));
+    Ok(candidates.take(&changed))
 }
 
 fn edits(
-    view: &WorkspaceView,
-    moves: &Moves,
+    moves: &Moves<'_>,
     snapshot: &Snapshot,
     file: &Path,
     lost: &mut Vec<String>,
@@ -117,15 +120,14 @@ fn edits(
     let checked = &snapshot.checked;
     let tree = checked.analysis.source(FileId::ROOT).tree();
     let old_name = tree.module().map(|path| tree.dotted(path));
-    let new_name = old_name.as_ref().and_then(|old| moves.own_name(file, old));
-    let roots =
-        moves.import_roots(view.workspace(), file, new_name.as_deref().or(old_name.as_deref()));
+    let new_name = old_name.as_ref().and_then(|old| moves.module_line(file, old));
+    let roots = moves.import_roots(file, new_name.as_deref().or(old_name.as_deref()));
     let modules: HashMap<&str, FileId> = checked.analysis.modules(FileId::ROOT).collect();
     rename_modules(tree, new_name.as_deref(), |import: &Import| {
         let old = tree.dotted(import.path);
         let target = checked.path(*modules.get(import.alias.map_or(&*old, |it| &tree[it]))?)?;
         let new = moves.import_name(checked, &old, target, &roots);
-        if new.is_none() && (moves.moves(file) || moves.moves(target)) {
+        if new.is_none() && (moves.includes(file) || moves.includes(target)) {
             lost.push(format!("`import {old};` in {}", short_path(file).display()));
         }
         new

@@ -1,9 +1,9 @@
 //! `mpst/generate`: writes a project from the text in the editor, and never over the user's files.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use mpst_analysis::{Analysis, Diagnostic, Sizes, System, describe_sizes, prose};
-use mpst_codegen::Target;
+use mpst_codegen::{ProjectFile, Target};
 use mpst_ide::systems;
 use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::{Error, Result};
@@ -12,7 +12,6 @@ use tower_lsp::lsp_types::{TextDocumentIdentifier, Url};
 use crate::lsp::from_proto;
 use crate::lsp::session::Session;
 use crate::lsp::to_proto::failed;
-use crate::workspace::{Saved, save_generated};
 
 #[derive(Serialize, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields))]
@@ -52,11 +51,7 @@ pub(super) async fn generate(session: &Session, params: GenerateParams) -> Resul
         }
         let system = snapshot.at_size(&size, |analysis| system(analysis, &protocol, &size))?;
         let files = target.project(&system, None).map_err(|why| failed(why.to_string()))?;
-        let Saved { written, kept, outdated } =
-            save_generated(&files, &path, false).map_err(|why| failed(why.to_string()))?;
-        let (outdated, reasons): (Vec<_>, Vec<_>) = outdated.into_iter().unzip();
-        let [written, kept, outdated] = [written, kept, outdated].map(uris);
-        Ok(Generated { folder: folder.into(), written, kept, outdated, reasons })
+        save(&files, &path, folder)
     });
     work.await?
 }
@@ -80,6 +75,17 @@ fn unknown(target: &str) -> Error {
     Error::invalid_params(format!("there is no target `{target}`, only {names}"))
 }
 
-fn uris(paths: Vec<PathBuf>) -> Vec<String> {
-    paths.into_iter().flat_map(Url::from_file_path).map(String::from).collect()
+#[cfg(not(target_family = "wasm"))]
+fn save(files: &[ProjectFile], path: &Path, folder: Url) -> Result<Generated> {
+    let saved = crate::disk::save_generated(files, path, false);
+    let saved = saved.map_err(|why| failed(why.to_string()))?;
+    let (outdated, reasons) = saved.outdated.into_iter().unzip();
+    let [written, kept, outdated] = [saved.written, saved.kept, outdated]
+        .map(|paths| paths.into_iter().flat_map(Url::from_file_path).map(String::from).collect());
+    Ok(Generated { folder: folder.into(), written, kept, outdated, reasons })
+}
+
+#[cfg(target_family = "wasm")]
+fn save(_: &[ProjectFile], _: &Path, _: Url) -> Result<Generated> {
+    Err(failed("this server has no disk to write a project to"))
 }

@@ -3,6 +3,7 @@
 use mpst_analysis::FileId;
 use mpst_ide::rename::{self, Refusal, Rename};
 use mpst_ide::symbols::{FileRef, FileSet, FileSpan, Symbol};
+use mpst_workspace::{Checked, short_path};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{
     OneOf, Position, PrepareRenameResponse, RenameOptions, RenameParams, WorkspaceEdit,
@@ -16,7 +17,6 @@ use crate::lsp::to_proto::failed;
 use crate::lsp::workspace_edit::Changes;
 use crate::lsp::workspace_view::WorkspaceView;
 use crate::lsp::{from_proto, to_proto};
-use crate::workspace::{Checked, short_path};
 
 /// Only a client that prepares renames may be sent options.
 pub(in crate::lsp) fn offer(support: Support) -> OneOf<bool, RenameOptions> {
@@ -46,7 +46,7 @@ pub(in crate::lsp) async fn rename(
     Ok(edit)
 }
 
-/// The edit, and the analyses that it rests on.
+/// The edit, and the analyses that it was made from.
 fn plan(view: &WorkspaceView, params: &RenameParams) -> Result<(WorkspaceEdit, Vec<Snapshot>)> {
     let (new, mut changes) = (params.new_name.as_str(), Changes::default());
     let usages = Usages::at(view, &params.text_document_position)?;

@@ -3,12 +3,12 @@
 use mpst_analysis::FileId;
 use mpst_ide::tokens::{self, Kind, Token};
 use mpst_syntax::Span;
+use mpst_syntax::lines;
 use tower_lsp::lsp_types::{
     ClientCapabilities, Range, SemanticToken, SemanticTokens, SemanticTokensFullOptions,
     SemanticTokensLegend, SemanticTokensOptions, SemanticTokensServerCapabilities,
 };
 
-use crate::lines::line_ends;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::text::Encoding;
 
@@ -130,8 +130,8 @@ impl Cursor<'_> {
     /// Moves to `offset`: so many lines down, and so many columns on or into the new line.
     fn advance(&mut self, offset: usize) -> (u32, u32) {
         let passed = &self.source[std::mem::replace(&mut self.offset, offset)..offset];
-        let lines = line_ends(passed).count();
-        let last_line = passed.rfind(['\n', '\r']).map_or(passed, |end| &passed[end + 1..]);
+        let lines = lines::endings(passed).count();
+        let last_line = passed.rfind(lines::ENDS).map_or(passed, |end| &passed[end + 1..]);
         (lines as u32, self.width(last_line))
     }
 

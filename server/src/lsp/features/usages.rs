@@ -1,4 +1,4 @@
-//! Follows a symbol into the files that import it, and analyses no file that cannot matter.
+//! Follows a symbol into the files that depend on its own: importers, and local protocols beside it.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -8,9 +8,10 @@ use mpst_ide::symbols::{FileRef, FileSet, FileSpan, Symbol};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{Location, TextDocumentPositionParams};
 
+use crate::lsp::dependent_members::DependentMembers;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto;
-use crate::lsp::workspace_view::{Member, WorkspaceView};
+use crate::lsp::workspace_view::WorkspaceView;
 
 /// A symbol, and the analyses that its places refer to.
 pub(super) struct Usages {
@@ -19,7 +20,7 @@ pub(super) struct Usages {
 }
 
 impl Usages {
-    /// As far as the document and its imports know.
+    /// The symbol at a position, with its mentions in the document and the files that it reads.
     pub(super) fn at(
         view: &WorkspaceView,
         at: &TextDocumentPositionParams,
@@ -30,51 +31,50 @@ impl Usages {
         Ok(symbol.map(|symbol| Self { symbol, snapshots }))
     }
 
-    /// Adds the importers that may use the symbol, or a `new_name` that it could clash with.
+    /// Adds the other files that may mention the symbol, or a `new_name` that it could clash with.
+    ///
+    /// A file that is added can tie the symbol to further files, so this repeats until none does.
     pub(super) fn complete(&mut self, view: &WorkspaceView, new_name: Option<&str>) -> Result<()> {
-        let mut words: Vec<String> = vec![self.symbol.name.clone()];
-        words.extend(new_name.map(str::to_owned));
-        let mut seen: HashSet<PathBuf> = HashSet::new();
-        seen.extend(self.path(FileRef::CURRENT).map(Path::to_owned));
-        let mut visited: HashSet<PathBuf> = HashSet::new();
-        // The files with imports that were not needed so far, and their texts.
-        let mut waiting: Vec<(Member, String)> = Vec::new();
+        let mut candidates = DependentMembers::default();
+        let own = HashSet::from_iter(self.path(FileRef::CURRENT).map(Path::to_owned));
+        let (mut seen, mut analysed, mut followed): (HashSet<_>, _, _) =
+            (own.clone(), own, HashSet::new());
         loop {
+            let is_first_round = followed.is_empty();
             let exporters =
-                self.symbol.exporting_files().into_iter().filter_map(|file| self.path(file));
-            let is_first_round = visited.is_empty();
-            let exporters: Vec<PathBuf> =
-                exporters.map(Path::to_owned).filter(|path| visited.insert(path.clone())).collect();
+                self.symbol.exporting_files().into_iter().filter_map(|it| self.path(it));
+            let exporters: Vec<PathBuf> = exporters
+                .map(Path::to_owned)
+                .filter(|path| followed.insert(path.clone()))
+                .collect();
             if exporters.is_empty() {
                 return Ok(());
             }
             let mut found = if is_first_round { view.members() } else { Vec::new() };
-            for exporter in &exporters {
-                found.extend(view.neighbours(exporter));
-                if self.symbol.crosses_calls() {
-                    words.extend(
-                        exporter.file_stem().map(|stem| stem.to_string_lossy().into_owned()),
-                    );
-                }
-                // An analysis finds no errors in the parts of an import that it does not call.
-                seen.insert(exporter.clone());
-                waiting.retain(|(member, _)| member.real_path.as_ref() != Some(exporter));
-                let is_analysed = |it: &Snapshot| it.checked.path(FileId::ROOT) == Some(exporter);
-                if !self.snapshots.iter().any(is_analysed) {
-                    let analysed = view.member_at(exporter).map(|it| view.analyse(it));
-                    self.snapshots.extend(analysed.transpose()?);
-                }
-            }
+            found.extend(exporters.iter().flat_map(|exporter| view.neighbours(exporter)));
+            // The exporters get analyses of their own, because an analysis finds no errors in the
+            // parts of an import that it does not call.
+            let mut wanted = Vec::from_iter(exporters.iter().filter_map(|it| view.member_at(it)));
             for member in found.into_iter().filter(|it| it.uri != self.snapshots[0].uri) {
                 view.ensure_wanted()?;
-                if member.real_path.clone().is_none_or(|path| seen.insert(path)) {
-                    let text = view.text(&member).filter(|text| self.may_reach(text));
-                    waiting.extend(text.map(|text| (member, text)));
+                let is_new = member.real_path.clone().is_none_or(|path| seen.insert(path));
+                let Some(text) = is_new.then(|| view.text(&member)).flatten() else { continue };
+                let has_new_name = new_name.is_some_and(|name| has_word(&text, name));
+                let folder = member.real_path.as_deref().and_then(Path::parent);
+                // A local protocol with the new name would become a sibling of the renamed one.
+                if has_new_name
+                    && has_word(&text, "local")
+                    && exporters.iter().any(|it| it.parent() == folder)
+                {
+                    wanted.push(member);
+                } else if self.may_matter(&text, has_new_name) {
+                    candidates.add(view, member);
                 }
             }
-            let may_matter = |text: &str| words.iter().any(|word| has_word(text, word));
-            for (member, _) in waiting.extract_if(.., |(_, text)| may_matter(text)) {
-                self.snapshots.push(view.analyse(member)?);
+            for member in wanted.into_iter().chain(candidates.take(&exporters)) {
+                if member.real_path.clone().is_none_or(|path| analysed.insert(path)) {
+                    self.snapshots.push(view.analyse(member)?);
+                }
             }
             let offset = self.symbol.origin.place.span.start;
             if let Some(symbol) = Symbol::at(&self.files(), FileRef::CURRENT, offset) {
@@ -83,12 +83,15 @@ impl Usages {
         }
     }
 
-    fn may_reach(&self, importer: &str) -> bool {
-        has_word(importer, "import")
-            && (!self.symbol.is_in_header()
-                || has_word(importer, "local")
-                || has_word(importer, "as")
-                || importer.contains('@'))
+    /// Whether a file with this `text` could have a mention or a clash. It only saves analyses.
+    fn may_matter(&self, text: &str, has_new_name: bool) -> bool {
+        // From another file, only local protocols, named arguments and delegations reach a header.
+        let can_reach = !self.symbol.is_in_header()
+            || has_word(text, "local")
+            || has_word(text, "as")
+            || text.contains('@');
+        can_reach
+            && (has_new_name || self.symbol.crosses_calls() || has_word(text, &self.symbol.name))
     }
 
     pub(super) fn files(&self) -> FileSet<'_> {

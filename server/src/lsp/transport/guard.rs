@@ -16,8 +16,8 @@ pub(super) fn call<S: LanguageServer>(
 ) -> impl Future<Output = Option<Response>> + Send + use<S> {
     let id = request.id().cloned();
     // The service is always ready, and runs nothing of a handler before its future is polled.
-    AssertUnwindSafe(service.call(request)).catch_unwind().map(|outcome| {
-        let error = match outcome {
+    AssertUnwindSafe(service.call(request)).catch_unwind().map(|result| {
+        let error = match result {
             Ok(Ok(Some(response))) => return Some(response),
             // tower-lsp takes every unknown `$/…` for a notification.
             Ok(Ok(None)) => Error::method_not_found(),

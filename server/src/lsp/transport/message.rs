@@ -5,11 +5,13 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp::lsp_types::Diagnostic;
 
-use super::frames::Frame;
 use super::initialize::drop_unknown_values;
 
+/// The body of a message, or why its headers were refused.
+pub(in crate::lsp) type Frame = Result<Vec<u8>, String>;
+
 /// What the client sent.
-pub(super) enum Incoming {
+pub(in crate::lsp) enum Incoming {
     /// A request or a notification.
     Call(Request),
     /// The answer to a request of ours.
@@ -18,7 +20,7 @@ pub(super) enum Incoming {
     Refused(Response),
 }
 
-pub(super) fn decode(frame: Frame) -> Incoming {
+pub(in crate::lsp) fn decode(frame: Frame) -> Incoming {
     let mut message = match frame.and_then(parse) {
         Ok(message) => message,
         Err(reason) => return refuse(Id::Null, Error::parse_error(), reason),

@@ -1,63 +1,81 @@
-//! The main loop, which feeds tower-lsp's service from standard input.
+//! The main loop, which feeds tower-lsp's service with the client's messages.
 //!
 //! tower-lsp's own loop ends at the first malformed message, outlives `exit`, and lets four slow
 //! requests hold up every edit. This one starts each handler as its message arrives and runs it up
 //! to its first `await` before it looks at the next.
 
-mod frames;
 mod guard;
 mod initialize;
 mod message;
-mod parent;
-mod stdio;
 mod uri_spelling;
 
 use std::ops::ControlFlow;
-use std::process::ExitCode;
-use std::time::Duration;
+use std::sync::{Arc, Mutex};
 
 use futures::future::{self, BoxFuture};
 use futures::{FutureExt, StreamExt};
+use serde::Serialize;
+use serde_json::Value;
+use tokio::sync::mpsc;
 use tower_lsp::jsonrpc::{Request, Response};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
-use message::Incoming;
-use parent::Parent;
-use stdio::Output;
+use super::lock;
+#[cfg_attr(target_family = "wasm", expect(unused_imports))]
+pub(super) use message::{Frame, Incoming, decode};
+use uri_spelling::Spellings;
 
-/// How long the last messages may wait for a client that has stopped reading.
-const FLUSH_LIMIT: Duration = Duration::from_secs(2);
+/// What the server needs from the place where it runs, besides files.
+pub(super) struct Host {
+    /// The client's messages, each [decoded](decode). Those that arrive together are one batch.
+    pub(super) input: mpsc::Receiver<Vec<Incoming>>,
+    pub(super) output: mpsc::UnboundedSender<Value>,
+    /// The id of the editor's process, if it is known before `initialize`.
+    pub(super) editor: Option<i64>,
+    /// Gives a future that is ready when a process has ended, if that process can be seen.
+    pub(super) watch_process: fn(i64) -> Option<BoxFuture<'static, ()>>,
+}
 
-/// Serves until `exit`, or until the client is gone. Success means that `shutdown` came first.
+/// Serves until `exit`, or until the client is gone, and says whether `shutdown` came first.
 pub(super) async fn run<S: LanguageServer>(
     service: LspService<S>,
     socket: ClientSocket,
-    editor: Option<i64>,
-) -> ExitCode {
-    let parent = editor.and_then(Parent::find);
-    let mut connection = Connection {
-        service,
-        socket,
-        output: Output::start(),
-        parent_death: parent.map_or_else(|| future::pending().boxed(), |it| it.death().boxed()),
-        shut_down: false,
-    };
-    connection.serve().await;
-    let _unread = tokio::time::timeout(FLUSH_LIMIT, connection.output.flush()).await;
-    if connection.shut_down { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    Host { input, output, editor, watch_process }: Host,
+) -> bool {
+    let output = Output { queue: output, spellings: Arc::default() };
+    let editor_death = editor.and_then(watch_process).unwrap_or_else(|| future::pending().boxed());
+    let mut connection =
+        Connection { service, socket, output, watch_process, editor_death, shut_down: false };
+    connection.serve(input).await;
+    connection.shut_down
 }
 
 struct Connection<S> {
     service: LspService<S>,
     socket: ClientSocket,
     output: Output,
-    parent_death: BoxFuture<'static, ()>,
+    watch_process: fn(i64) -> Option<BoxFuture<'static, ()>>,
+    editor_death: BoxFuture<'static, ()>,
     shut_down: bool,
 }
 
+/// The queue of messages to the client.
+#[derive(Clone)]
+struct Output {
+    queue: mpsc::UnboundedSender<Value>,
+    spellings: Arc<Mutex<Spellings>>,
+}
+
+impl Output {
+    fn send(&self, message: impl Serialize) {
+        let mut message = serde_json::to_value(message).expect("messages are made of JSON values");
+        lock(&self.spellings).restore(&mut message);
+        let _closed = self.queue.send(message);
+    }
+}
+
 impl<S: LanguageServer> Connection<S> {
-    async fn serve(&mut self) {
-        let mut input = stdio::read();
+    async fn serve(&mut self, mut input: mpsc::Receiver<Vec<Incoming>>) {
         loop {
             tokio::select! {
                 batch = input.recv() => {
@@ -68,8 +86,8 @@ impl<S: LanguageServer> Connection<S> {
                     }
                 }
                 Some(message) = self.socket.next() => self.output.send(message),
-                () = &mut self.parent_death => return,
-                () = self.output.closed() => return,
+                () = &mut self.editor_death => return,
+                () = self.output.queue.closed() => return,
             }
         }
     }
@@ -85,10 +103,10 @@ impl<S: LanguageServer> Connection<S> {
     }
 
     fn call(&mut self, request: Request) {
-        self.output.learn_spelling(&request);
+        lock(&self.output.spellings).learn(&request);
         let is_shutdown = request.method() == "shutdown";
-        if let Some(parent) = announced_parent(&request) {
-            self.parent_death = parent.death().boxed();
+        if let Some(death) = editor_process(&request).and_then(self.watch_process) {
+            self.editor_death = death;
         }
         let mut handler = guard::call(&mut self.service, request).boxed();
         let Some(response) = (&mut handler).now_or_never() else {
@@ -111,7 +129,7 @@ impl<S: LanguageServer> Connection<S> {
     }
 }
 
-fn announced_parent(request: &Request) -> Option<Parent> {
+fn editor_process(request: &Request) -> Option<i64> {
     let params = request.params().filter(|_| request.method() == "initialize")?;
-    Parent::find(params["processId"].as_i64()?)
+    params["processId"].as_i64()
 }
