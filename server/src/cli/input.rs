@@ -43,7 +43,7 @@ impl Stdin {
         self.check_text(&mut workspace.clone(), text)
     }
 
-    /// From then on, a module that imports the named file gets `text` from `workspace`.
+    /// Checks `text` as standard input. If that stands in for a file, `text` becomes its overlay.
     pub(super) fn check_text(
         &self,
         workspace: &mut Workspace,
@@ -62,7 +62,8 @@ impl Stdin {
     }
 }
 
-/// Reads standard input to its end, so that its writer does not fail. A filter passes it on.
+/// Reads standard input to its end, so that its writer does not fail. If the command
+/// `is_filter`, the input is copied to standard output.
 pub(super) fn skip_stdin(is_filter: bool, terminal: &Terminal) -> Result<(), Failure> {
     let mut stdin = io::stdin().lock();
     let failure = |why: ReadError| Failure::new(format!("cannot read standard input: {why}"));

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
-/// As much as a main thread has, so that a file is treated the same alone and among others.
+/// As large as a main thread's stack, so that a file that can be checked alone can be among others.
 const STACK_SIZE: usize = 8 << 20;
 /// A file can take fifty times its size in memory, so larger ones are not worked on side by side.
 const LARGEST_IN_PARALLEL: u64 = 1 << 20;
@@ -23,7 +23,8 @@ pub(super) fn map<T: Sync, R: Send>(
     };
     let (large, small): (Vec<_>, Vec<_>) = (0..items.len()).partition(is_large);
     let work = |&index: &usize| (index, work(&items[index]));
-    // These go first, because the allocator keeps each thread's memory after it ends.
+    // Large files go first. The allocator keeps the memory of threads that have ended, which would
+    // otherwise add to their peak.
     let mut results: Vec<_> = large.iter().map(work).collect();
     results.extend(on_all_cores(&small, work));
     results.sort_unstable_by_key(|&(index, _)| index);

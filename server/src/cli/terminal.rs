@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use clap::ColorChoice;
 use clap::builder::styling::{AnsiColor, Style};
 use mpst_analysis::Severity;
+pub(super) use mpst_analysis::prose::count;
 use similar::DiffableStr;
 
 use super::Failure;
@@ -27,7 +28,7 @@ impl Terminal {
         }
     }
 
-    /// Writes results to standard output. A reader that has left is no failure.
+    /// Writes results to standard output. A closed pipe is not a failure.
     pub(super) fn print(
         &self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -41,7 +42,7 @@ impl Terminal {
         Ok(())
     }
 
-    /// Writes a whole file to standard output: its text for a reader, or else its very bytes.
+    /// Writes a whole file to standard output: its text in a terminal, and otherwise its exact bytes.
     pub(super) fn print_content(&self, content: &Content) -> Result<(), Failure> {
         self.print(|out| {
             if !self.stdout.has_reader {
@@ -59,7 +60,7 @@ impl Terminal {
         }
     }
 
-    /// Writes whole lines to standard error, unless the reader of the results has left.
+    /// Writes whole lines to standard error, unless standard output has been closed.
     pub(super) fn say(&self, lines: &str) {
         if !self.is_closed.get() {
             // There is nowhere left to report a failure to.
@@ -160,7 +161,7 @@ pub(super) fn printable(text: &str) -> String {
 /// A line of a file, without its end and with its tabs.
 pub(super) fn printable_line(line: &str) -> String {
     let parts: Vec<String> =
-        line.trim_end_matches(['\n', '\r']).split('\t').map(printable).collect();
+        line.trim_end_matches(mpst_syntax::lines::ENDS).split('\t').map(printable).collect();
     parts.join("\t")
 }
 
@@ -170,9 +171,4 @@ pub(super) fn shortened(text: &str, longest: usize) -> String {
         Some((end, _)) => printable(&text[..end]) + "…",
         None => printable(text),
     }
-}
-
-/// Such as "1 file" or "2 files".
-pub(super) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

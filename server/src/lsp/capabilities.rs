@@ -146,7 +146,7 @@ impl Capabilities {
         }
     }
 
-    /// Only a client that takes literals may be told their kinds.
+    /// LSP allows a list of action kinds only if the client takes code action literals.
     fn code_actions(self) -> CodeActionProviderCapability {
         let options = CodeActionOptions {
             code_action_kinds: Some(vec![CodeActionKind::QUICKFIX, CodeActionKind::SOURCE_FIX_ALL]),

@@ -1,5 +1,6 @@
 //! A text that converts between byte offsets and the client's positions.
 
+use mpst_syntax::lines;
 use ropey::{Rope, RopeSlice};
 use tower_lsp::lsp_types::{Position, Range};
 
@@ -70,7 +71,7 @@ impl Text {
 
 fn without_line_end(line: RopeSlice<'_>) -> RopeSlice<'_> {
     let backwards = line.chars_at(line.len_chars()).reversed();
-    line.slice(..line.len_chars() - backwards.take_while(|c| matches!(c, '\r' | '\n')).count())
+    line.slice(..line.len_chars() - backwards.take_while(|c| lines::ENDS.contains(c)).count())
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Pairs each entry protocol with its namesake in the old version.
+//! Pairs each entry protocol with the one of the same name in the old version.
 
 use std::collections::BTreeMap;
 
@@ -40,8 +40,8 @@ struct Old<'a> {
     is_asked: bool,
 }
 
-/// A namesake in the same file comes first. Failing that, the protocol has moved: from a file of
-/// the same name, or else from the first that has lost one.
+/// Each new protocol is paired with an old one of its name: the one in the same file, or else in a
+/// file of the same name, or else the first that is still unpaired.
 pub(super) fn changes<'a>(old: &'a Side, new: &'a Side) -> Vec<Change<'a>> {
     let mut olds = BTreeMap::<String, Vec<Old<'a>>>::new();
     for (files, is_asked) in [(&old.files, true), (&old.nearby, false)] {

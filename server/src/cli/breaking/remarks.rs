@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use mpst_analysis::{FileId, Location, Passage, Severity, Sizes, Upgrade, describe_sizes};
+use mpst_analysis::{FileId, Location, Passage, Severity, Sizes, Upgrade, describe_sizes, prose};
 use mpst_syntax::ast::Protocol;
 use mpst_syntax::{Span, Tree};
 
@@ -18,7 +18,7 @@ const SHOWN_SIZES: usize = 8;
 /// Something to say about one place.
 #[derive(Clone)]
 pub(super) struct Remark {
-    /// `None` where nothing stands in the way.
+    /// `None` for a remark that does not hold up a deployment.
     pub(super) severity: Option<Severity>,
     pub(super) location: Location,
     pub(super) title: String,
@@ -74,7 +74,8 @@ impl Subject<'_> {
         (!dropped.is_empty()).then(|| self.remark(Some(Severity::Warning), title))
     }
 
-    /// The least size that has changed, and each that is worse or has a misfit of a new kind.
+    /// The sizes to report: the smallest that has changed, and each larger one at which the change is
+    /// worse or a role fails to fit in a new way.
     fn changes(&self, comparison: &Comparison, allow_rolling: bool) -> Vec<Remark> {
         let (mut remarks, mut told) = (Vec::new(), BTreeSet::new());
         for sized in comparison.upgrades.iter().filter(|it| !it.is_none()) {
@@ -95,8 +96,8 @@ impl Subject<'_> {
         remarks
     }
 
-    /// Each with the name of its role, or of that role's family. One member speaks for those that
-    /// part from the protocol at the same statement.
+    /// The roles that do not fit, each with its own name or that of its family. Of the members that
+    /// differ from the protocol at the same statement, only the first is listed.
     fn misfits<'u>(&self, sized: &'u SizedUpgrade, severity: Severity) -> Vec<(&'u str, Remark)> {
         let Self { name, tree, protocol } = *self;
         let size = sizes::with(&sized.sizes);
@@ -135,8 +136,7 @@ fn at(span: Span) -> Location {
 }
 
 fn list(all: &[Sizes]) -> String {
-    let more = (all.len() > SHOWN_SIZES).then(|| format!("{} more", all.len() - SHOWN_SIZES));
-    Vec::from_iter(all.iter().take(SHOWN_SIZES).map(describe_sizes).chain(more)).join(" or ")
+    prose::join(all.iter().map(describe_sizes), "or", SHOWN_SIZES)
 }
 
 fn path(passages: &[Passage]) -> Option<String> {
@@ -151,7 +151,7 @@ fn path(passages: &[Passage]) -> Option<String> {
 
 fn order(upgrade: &Upgrade) -> String {
     let group = |roles: &Vec<&str>| {
-        let names = Vec::from_iter(roles.iter().map(|role| format!("`{role}`"))).join(" and ");
+        let names = prose::join(roles.iter().map(|role| format!("`{role}`")), "and", usize::MAX);
         if roles.len() > 1 { format!("{names} together") } else { names }
     };
     Vec::from_iter(upgrade.order().iter().map(group)).join(", then ")

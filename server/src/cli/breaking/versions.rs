@@ -6,8 +6,8 @@ use std::iter;
 use mpst_analysis::{Analysis, Sizes, System, Upgrade};
 
 pub(super) struct Comparison {
-    /// From the least size. A protocol without sizes has one. If there is none, the versions
-    /// share no size.
+    /// One for each size that both versions have, the smallest first. A protocol without sizes has
+    /// exactly one.
     pub(super) upgrades: Vec<SizedUpgrade>,
     /// The sizes of the old version that nothing was compared with.
     pub(super) dropped: Vec<Sizes>,
@@ -74,7 +74,8 @@ fn at_each_size((analysis, least): Version<'_>) -> impl Iterator<Item = System> 
     iter::once(least.clone()).chain(larger)
 }
 
-/// Where a size is new, gone or renamed, the roles must tell.
+/// Sizes of the same name must have the same value. If a size was added, removed or renamed, the
+/// families must also have the same members.
 fn are_the_same_size(old: &System, new: &System) -> bool {
     let agrees = |(name, value)| new.sizes.get(name).is_none_or(|it| it == value);
     let members =

@@ -12,7 +12,8 @@ const CONTEXT: usize = 30;
 
 /// The text to show for `line`, and where each of the `marks` lies in it.
 ///
-/// The marks come in bytes, in the order of their starts. They return in characters, never empty.
+/// The `marks` are byte ranges, sorted by their starts. The results are ranges of characters, and
+/// none is empty.
 pub(super) fn excerpt(line: &str, marks: &[Range<usize>]) -> (String, Vec<Range<usize>>) {
     let is_long = line.chars().nth(LONGEST_LINE).is_some();
     let (longest, context) =

@@ -55,8 +55,8 @@ pub(super) fn of_each(diagnostics: &[Diagnostic], files: &Files<'_>) -> Vec<Fing
     iter::zip(diagnostics, hashes).map(fingerprint).collect()
 }
 
-/// Of the path, the code, and the marked text up to its first block. Layout does not count, and
-/// neither does the message, which a new version may reword.
+/// Hashes the path, the code, and the marked text up to its first block. Layout does not count,
+/// and neither does the message, which a new version may reword.
 fn diagnostic_hash(diagnostic: &Diagnostic, path: &Path, text: &str) -> u64 {
     let marked = text.get(diagnostic.span.range()).unwrap_or_default().chars();
     let head = marked.take_while(|&it| it != '{').filter(|it| !it.is_whitespace());
@@ -70,8 +70,8 @@ fn diagnostic_hash(diagnostic: &Diagnostic, path: &Path, text: &str) -> u64 {
     hasher.finish()
 }
 
-/// As GitHub's upload action hashes each line, since it warns of any other value: a polynomial in
-/// 37 over the UTF-16 units from the line's start on, without spaces and tabs.
+/// Hashes a line exactly as GitHub's upload action does, because that warns of any other value. The
+/// hash is a polynomial in 37 over the UTF-16 units from the line's start on, without spaces and tabs.
 fn line_hashes(lines: &LineIndex<'_>) -> Vec<Numbered> {
     let last = lines.line_at(lines.text().len());
     let (mut units, mut starts) = (Vec::new(), Vec::new());

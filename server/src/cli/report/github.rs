@@ -10,7 +10,7 @@ use crate::cli::terminal::printable;
 /// How many errors, and how many warnings, GitHub shows for one step.
 const SHOWN: usize = 10;
 
-/// Those past GitHub's limit are written too, since the log keeps them.
+/// Annotations past GitHub's limit are written too, since they still appear in the job's log.
 pub(super) fn write_all(
     records: impl Iterator<Item: Borrow<Record>>,
     out: &mut dyn Write,

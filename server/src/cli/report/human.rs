@@ -9,15 +9,16 @@ use super::files::Files;
 use super::quote::{Mark, quote};
 use crate::cli::terminal::{Palette, count, printable};
 
-/// A quote takes time for every line and column before it, so places past this one are only named.
+/// Quoting takes time for every line and column before the place, so a place beyond this one is
+/// named but not quoted.
 const FARTHEST_QUOTE: usize = 100_000;
 const MOST_DIAGNOSTICS: usize = 100;
-/// In characters. Only a message that quotes a huge name reaches it.
+/// The length limit of a message, in characters. Only one that quotes a huge name reaches it.
 const LONGEST_MESSAGE: usize = 600;
 
 /// The reports for one file.
 pub(super) fn draw(diagnostics: &[Diagnostic], files: &Files<'_>, palette: Palette) -> String {
-    // Errors go first to the limit, so that warnings cannot hide why a file is refused.
+    // Errors count towards the limit first, so that warnings cannot hide why a file is refused.
     let mut shown: Vec<usize> = (0..diagnostics.len()).collect();
     shown.sort_by_key(|&index| Reverse(diagnostics[index].severity));
     let hidden = shown.split_off(shown.len().min(MOST_DIAGNOSTICS)).len();
@@ -70,7 +71,7 @@ fn frame(marks: &[Mark], files: &Files<'_>, palette: Palette) -> Vec<String> {
     }
 }
 
-/// As in ariadne: the largest line number, with a space on each side.
+/// The width of ariadne's margin: the largest line number, with a space on each side.
 fn margin_width(marks: &[Mark], files: &Files<'_>) -> usize {
     let lines = marks.iter().map(|mark| files.range(mark.location).range.start.line);
     lines.max().unwrap_or(1).to_string().len() + 2

@@ -126,7 +126,8 @@ impl Format {
         iter::zip(diagnostics, fingerprints).map(|(it, print)| Record::new(it, print, files))
     }
 
-    /// Runs only the iterator that this format needs.
+    /// Writes the `drawings` for the human format and the `records` for any other. Only that iterator
+    /// is run.
     fn write_either(
         self,
         mut drawings: impl Iterator<Item: AsRef<[u8]>>,

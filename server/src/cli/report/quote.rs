@@ -18,7 +18,7 @@ use crate::cli::terminal::{Palette, printable};
 pub(super) struct Mark {
     pub(super) location: Location,
     pub(super) message: String,
-    /// The diagnostic's own place has one, and related places have none.
+    /// The severity, at the diagnostic's own place. Related places have none.
     pub(super) severity: Option<Severity>,
 }
 

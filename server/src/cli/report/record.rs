@@ -98,8 +98,8 @@ impl fmt::Display for FileRange {
     }
 }
 
-/// `file` from the current folder, and past any links that stay inside it: a code host shows a
-/// link as the name of its target, so it has no lines to mark there.
+/// The path of `file` from the current folder, with links followed if they stay inside it. A code
+/// host shows only a link's target name, so the lines must be marked in the target.
 pub(super) fn hosted_path(file: &Path) -> PathBuf {
     let real = Disk.real_path(file);
     let inside = Some(short_path(&real)).filter(|path| path.is_relative());

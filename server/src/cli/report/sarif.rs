@@ -17,7 +17,7 @@ use super::tally::Tally;
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
-/// GitHub rejects a log that has more.
+/// GitHub rejects a log with more results than this.
 const MAX_RESULTS: usize = 25_000;
 
 const ESCAPED_IN_NAME: &AsciiSet =
@@ -41,7 +41,7 @@ pub(super) fn log(records: impl Iterator<Item: Borrow<Record>> + Clone) -> impl 
     object(json!({"$schema": SCHEMA, "version": "2.1.0"}), "runs", [run])
 }
 
-/// A sentence on what does not fit into a log that begins with the errors.
+/// A sentence that says how many diagnostics do not fit into the log. Errors are put in first.
 pub(super) fn left_out(found: Tally) -> Option<String> {
     let errors = found.errors.saturating_sub(MAX_RESULTS);
     let warnings = found.warnings.saturating_sub(MAX_RESULTS.saturating_sub(found.errors));
@@ -89,14 +89,14 @@ fn message(record: &Record) -> String {
 /// In a SARIF message, a single brace starts a placeholder, and `[words](target)` is a link.
 fn literal(text: &str, is_among_links: bool) -> String {
     let mut text = text.replace('{', "{{").replace('}', "}}");
-    // Only then, because some viewers show the backslashes.
+    // Brackets are escaped only where they could form a link, because some viewers show the backslashes.
     if is_among_links || text.contains("](") {
         text = text.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]");
     }
     text
 }
 
-/// It spells out the bytes of the path, so it finds a file whose name is not Unicode.
+/// The URI percent-encodes the bytes of the path, so it works even if the name is not Unicode.
 fn uri(file: &Path) -> String {
     let path = hosted_path(file);
     let escape =

@@ -31,7 +31,7 @@ struct Ticket {
     uri: Url,
     version: Option<i32>,
     diagnostic: usize,
-    /// Where that diagnostic starts, since a change to an import can renumber them.
+    /// Where that diagnostic starts. The index is not enough, since a change to an import can shift it.
     offset: u32,
     title: String,
 }

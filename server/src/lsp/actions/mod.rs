@@ -58,7 +58,7 @@ pub(super) async fn list(
     Ok(actions)
 }
 
-/// Answers `codeAction/resolve`. Only an unresolved `source.fixAll` has data, and lacks anything.
+/// Answers `codeAction/resolve`. Only `source.fixAll` needs resolving; it alone has `data`.
 pub(super) async fn resolve(session: &Session, mut action: CodeAction) -> Result<CodeAction> {
     if let Some(data) = &action.data {
         let uri: Url = from_proto::value(&data["uri"], "`data.uri` must be a document's URI")?;
@@ -97,7 +97,7 @@ async fn fix_all(
         let is_empty = all.edits.is_empty() && all.imported_edits.is_empty();
         return Ok((!is_empty).then_some(FixAll::Ready(all)));
     }
-    // A safe fix at hand shows, at no cost, that there is something to change.
+    // If a safe fix is already known, Fix All has something to change, and need not be worked out yet.
     let parses = snapshot.checked.analysis.source(FileId::ROOT).tree().errors().is_empty();
     let has_work = parses && quick.has_safe_fix();
     Ok((snapshot.capabilities.resolves_edits && has_work).then_some(FixAll::Unresolved))

@@ -61,7 +61,7 @@ pub(super) async fn find(
             menu.refusals.entry(reason.clone()).or_default().push(index);
         }
         for mut fix in offer.fixes.iter().cloned() {
-            // A name that an import explains is no typo.
+            // If adding an import would resolve the name, do not also offer to correct its spelling.
             fix.is_preferred &= imports.is_empty();
             match menu.fixes.iter_mut().find(|known| is_same_change(&known.fix, &fix)) {
                 Some(known) if known.diagnostics.contains(&index) => {}

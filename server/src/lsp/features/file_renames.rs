@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use mpst_analysis::FileId;
+use mpst_analysis::{FileId, prose};
 use mpst_ide::imports::rename_modules;
 use mpst_syntax::Span;
 use mpst_syntax::ast::Import;
@@ -51,11 +51,10 @@ pub(in crate::lsp) async fn will_rename(
     let Plan { changes, snapshots, lost } =
         session.with_workspace(move |view| plan(view, &params.files)).await?;
     snapshots.iter().try_for_each(|snapshot| session.ensure_current(snapshot))?;
-    if let [first, rest @ ..] = lost.as_slice() {
-        let more =
-            if rest.is_empty() { String::new() } else { format!(", and {} more", rest.len()) };
+    if !lost.is_empty() {
+        let imports = prose::join(lost, "and", 1);
         let message = format!(
-            "This rename breaks {first}{more}. A module must be under an import path or the \
+            "This rename breaks {imports}. A module must be under an import path or the \
              importer's folder, and have a path of letters, digits and `_`."
         );
         session.client.show_message(MessageType::WARNING, message).await;

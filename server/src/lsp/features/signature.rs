@@ -52,7 +52,7 @@ pub(in crate::lsp) fn help(snapshot: &Snapshot, position: Position) -> Option<Si
         },
         documentation: None,
     };
-    // Left out, it would mean the first. Editors mark none if it is past the last.
+    // A missing index would mean the first parameter. With one past the last, editors mark none.
     let active_parameter = Some(help.active.unwrap_or(parameters.len()) as u32);
     let parameters = Some(parameters.iter().map(convert).collect());
     let documentation = help.comment.map(|comment| support.comments.render(comment));

@@ -96,7 +96,7 @@ pub(in crate::lsp) fn tokens(snapshot: &Snapshot, range: Option<Range>) -> Seman
     for token in tokens::tokens(&snapshot.checked.analysis, span) {
         let Some(index) = support.index(token.kind) else { continue };
         let mut start = token.span.start as usize;
-        let breaks = |letter| !support.multiline && matches!(letter, '\n' | '\r');
+        let breaks = |letter| !support.multiline && lines::ENDS.contains(&letter);
         for part in source[token.span.range()].split(breaks) {
             if !part.is_empty() {
                 let (delta_line, delta_start) = cursor.advance(start);
@@ -127,7 +127,8 @@ struct Cursor<'a> {
 }
 
 impl Cursor<'_> {
-    /// Moves to `offset`: so many lines down, and so many columns on or into the new line.
+    /// Moves to `offset`, and returns the distance as LSP encodes it: the number of lines, and the
+    /// column, which counts from the previous token if that is on the same line.
     fn advance(&mut self, offset: usize) -> (u32, u32) {
         let passed = &self.source[std::mem::replace(&mut self.offset, offset)..offset];
         let lines = lines::endings(passed).count();
