@@ -1,4 +1,4 @@
-//! A run that the user steers. It is replayed from the start each time, so it outlasts edits.
+//! A run that the user steers. It is replayed from the start each time, so it survives edits.
 
 use std::collections::HashSet;
 
@@ -25,7 +25,7 @@ pub struct Simulation<'a> {
     pub remainder: Option<String>,
 }
 
-/// Words, with names between backticks, and the statement that they are about.
+/// A phrase, with names between backticks, and the statement that it is about.
 #[non_exhaustive]
 pub struct Remark {
     pub text: String,
@@ -94,7 +94,8 @@ pub fn simulate<'a>(analysis: &Analysis, system: &'a System, steps: &[Step]) -> 
 
 /// How many of the messages that wait between two roles may still be read.
 ///
-/// The receiver is granted every message that it could want from others, so the rest never are.
+/// It assumes that the other roles send whatever the receiver waits for. So a message that is not
+/// counted can never be read.
 pub fn readable(now: &Configuration<'_>, from: usize, to: usize) -> usize {
     let states = &now.system().roles[to].states;
     let mut possible = Vec::from_iter(now.state_index(to));

@@ -1,7 +1,7 @@
 //! In words, what a role waits for in one state of its machine.
 
 use indexmap::IndexMap;
-use mpst_analysis::{Action, Branch, State, System};
+use mpst_analysis::{Action, Branch, State, System, prose};
 
 /// The most items of a list that are spelt out.
 pub(crate) const MAX_LISTED: usize = 8;
@@ -11,7 +11,7 @@ pub(crate) fn expectation(system: &System, role: usize, state: usize) -> String 
     let Some(action) = own.states[state].action() else { return String::new() };
     let name = &own.name;
     let mut text = format!("`{name}` waits here for {}.", exchanges(system, action, "from"));
-    // A crash branch never stands beside another sender.
+    // Only a wait for a single sender can have a crash branch.
     if let Some(peer) = action.sole_peer().map(|peer| &system.roles[peer]) {
         if peer.reliable {
             text += &format!(" `{}` never crashes.", peer.name);
@@ -49,22 +49,12 @@ fn exchanges(system: &System, action: &Action, direction: &str) -> String {
         let messages = branches.iter().map(|it| format!("`{}`", it.message()));
         format!("{} {direction} `{peer}`", list(messages))
     };
-    shortened(by_peer.iter().map(with_peer)).join(", or ")
+    let mut phrases = Vec::from_iter(by_peer.iter().take(MAX_LISTED).map(with_peer));
+    let rest = by_peer.len() - phrases.len();
+    phrases.extend((rest > 0).then(|| format!("{rest} more")));
+    phrases.join(", or ")
 }
 
 pub(crate) fn list(items: impl Iterator<Item = String>) -> String {
-    match shortened(items).split_last() {
-        Some((last, [])) => last.clone(),
-        Some((last, first)) => format!("{} or {last}", first.join(", ")),
-        None => String::new(),
-    }
-}
-
-fn shortened(items: impl Iterator<Item = String>) -> Vec<String> {
-    let mut items: Vec<String> = items.collect();
-    if items.len() > MAX_LISTED + 1 {
-        let others = items.split_off(MAX_LISTED).len();
-        items.push(format!("{others} others"));
-    }
-    items
+    prose::join(items, "or", MAX_LISTED)
 }

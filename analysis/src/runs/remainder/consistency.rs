@@ -3,9 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
-
 use super::{Arm, Exchange, Remainder};
+use crate::digraph::BreadthFirstSearch;
 use crate::{Branch, Configuration, State};
 
 impl Remainder {
@@ -23,15 +22,11 @@ impl Remainder {
     }
 
     /// Whether `state` is a subtype of the role's projection. A subtype of a merge is a subtype of
-    /// all that is merged, so it is compared with each first action, and nothing is projected.
+    /// each merged branch. So it is enough to compare it with each first action, without projecting.
     fn role_fits(&self, configuration: &Configuration<'_>, role: usize, state: usize) -> bool {
         let states = &configuration.system().roles[role].states;
-        let mut seen = FxHashSet::default();
-        let mut pending = vec![(self.start(), state)];
-        while let Some((start, state)) = pending.pop() {
-            if !seen.insert((start, state)) {
-                continue;
-            }
+        let mut search = BreadthFirstSearch::new([(self.start(), state)]);
+        while let Some((start, state)) = search.visit() {
             if states[state].action().is_none() {
                 if self.is_involved_from(role, start) {
                     return false;
@@ -45,23 +40,20 @@ impl Remainder {
             let exchanges = region.iter().map(|&index| &self.exchanges[index]);
             for exchange in exchanges.filter(|exchange| exchange.involves(role)) {
                 let Some(pairs) = next_pairs(exchange, role, &states[state]) else { return false };
-                pending.extend(pairs);
+                pairs.into_iter().for_each(|pair| _ = search.follow((), pair));
             }
         }
         true
     }
 
-    /// On every path, the messages on their way come first in each channel, and make up its queue.
+    /// Whether, on every path, each channel starts with exactly the messages that are in its queue,
+    /// marked as on their way.
     fn queues_fit(&self, configuration: &Configuration<'_>) -> bool {
         let length = |(sender, receiver)| configuration.queue(sender, receiver).count();
         let unmatched: BTreeMap<_, _> =
             configuration.channels().map(|it| (it, length(it))).collect();
-        let mut seen = FxHashSet::default();
-        let mut pending = vec![(self.start(), unmatched)];
-        while let Some((index, unmatched)) = pending.pop() {
-            if !seen.insert((index, unmatched.clone())) {
-                continue;
-            }
+        let mut search = BreadthFirstSearch::new([(self.start(), unmatched)]);
+        while let Some((index, unmatched)) = search.visit() {
             let Some(exchange) = self.exchanges.get(index) else {
                 if unmatched.is_empty() {
                     continue;
@@ -80,7 +72,7 @@ impl Remainder {
                     return false;
                 }
                 unmatched.extend(left.filter(|&left| left > 1).map(|left| (channel, left - 1)));
-                pending.push((arm.next, unmatched));
+                search.follow((), (arm.next, unmatched));
             }
         }
         // A loop that never comes to a queued message would leave it unread.
@@ -88,7 +80,8 @@ impl Remainder {
     }
 }
 
-/// The next exchange and state for each message. The role may send fewer labels and accept more.
+/// For each message, the exchange and the state after it; `None` if `state` does not fit
+/// `exchange`. The role may send fewer labels than the protocol has, and accept more.
 fn next_pairs(exchange: &Exchange, role: usize, state: &State) -> Option<Vec<(usize, usize)>> {
     match state {
         State::Send(own) if exchange.is_chosen_by(role) => {

@@ -11,6 +11,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::Branch;
+use crate::digraph::shortest_path;
 use crate::graph::{Edge, Graph, NodeId};
 use crate::projection::LocalTransition;
 use crate::resolve::Program;
@@ -25,8 +26,9 @@ pub struct Remainder {
     roles: Arc<[String]>,
     crashed: Vec<bool>,
     is_reliable: Arc<[bool]>,
+    /// For each role, whether it may be left waiting when the protocol ends.
     may_be_left: Arc<[bool]>,
-    /// The first is the start, and leads to all others. There are none at the end.
+    /// The first is the start, and leads to all others. Empty once the protocol has ended.
     exchanges: Vec<Exchange>,
 }
 
@@ -54,7 +56,7 @@ impl Arm {
 }
 
 impl Exchange {
-    /// Whether `role` may have yet to act in this, and so cannot go on to what follows.
+    /// Whether `role` may still have to send or receive here, and so cannot skip ahead.
     fn involves(&self, role: usize) -> bool {
         self.is_chosen_by(role) || self.arms.iter().any(|arm| arm.receiver() == role)
     }
@@ -120,7 +122,7 @@ impl Remainder {
         if self.is_empty() { END } else { 0 }
     }
 
-    /// Keeps only what `start` leads to.
+    /// Keeps only the exchanges that `start` leads to, and renumbers them.
     fn starting_at(self, start: usize) -> Self {
         let mut old: Vec<Option<Exchange>> = self.exchanges.into_iter().map(Some).collect();
         let mut numbers = vec![END; old.len()];
@@ -155,7 +157,7 @@ impl Remainder {
         region
     }
 
-    /// Whether no path from `start` ends, or loops, before `role` has acted.
+    /// Whether `role` acts on every path from `start`, before that path ends or loops.
     fn is_sure_to_act(&self, role: usize, start: usize) -> bool {
         let mut is_done = FxHashMap::default();
         let mut pending = vec![(start, false)];
@@ -177,17 +179,11 @@ impl Remainder {
 
     /// Whether `role` still has a part in anything that `start` leads to.
     fn is_involved_from(&self, role: usize, start: usize) -> bool {
-        let mut is_seen = vec![false; self.exchanges.len()];
-        let mut pending = vec![start];
-        while let Some(index) = pending.pop() {
-            match self.exchanges.get(index) {
-                Some(exchange) if exchange.involves(role) => return true,
-                Some(exchange) if !std::mem::replace(&mut is_seen[index], true) => {
-                    pending.extend(exchange.arms.iter().map(|arm| arm.next));
-                }
-                _ => {}
-            }
-        }
-        false
+        let successors = |index: usize| {
+            self.exchanges.get(index).into_iter().flat_map(|it| &it.arms).map(|arm| ((), arm.next))
+        };
+        let involves =
+            |&index: &usize| self.exchanges.get(index).is_some_and(|it| it.involves(role));
+        shortest_path(start, successors, involves).is_some()
     }
 }

@@ -1,4 +1,4 @@
-//! Spells what is left of a global protocol.
+//! Prints what is left of a global protocol.
 
 use super::{Exchange, Remainder};
 use crate::projection::print::{INDENT, Item, Items, Sequencing, loop_name};

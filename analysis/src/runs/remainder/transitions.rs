@@ -17,22 +17,22 @@ impl Remainder {
             let is_running = self.may_be_left[role] || self.is_involved_from(role, self.start());
             return (is_running && !self.is_reliable[role]).then(|| self.clone().without(role));
         }
-        if !self.is_sure_to_act(role, self.start()) && !self.may_give_up(step) {
+        if !self.is_sure_to_act(role, self.start()) && !self.is_passive_detection(step) {
             return None;
         }
-        // A role goes ahead of exchanges that do not concern it, if it can on all their branches.
-        // Those are copied, since a loop may come back to them as they were.
+        // A role may skip the exchanges that do not concern it, if it can take `step` on all their
+        // branches. They are copied, because a loop may come back to the unchanged originals.
         let mut after = self.clone();
         let (mut became, mut copies) = (FxHashMap::default(), Vec::new());
         for index in self.up_to_first_action(role, self.start()) {
             let exchange = self.exchanges[index].clone();
-            let outcome = if exchange.involves(role) {
+            let changed = if exchange.involves(role) {
                 after.take(exchange, step)?
             } else {
                 copies.push(after.exchanges.len());
                 after.add(exchange)
             };
-            became.insert(index, outcome);
+            became.insert(index, changed);
         }
         let renumbered = |index: usize| became.get(&index).copied().unwrap_or(END);
         for copy in copies {
@@ -41,8 +41,9 @@ impl Remainder {
         Some(after.starting_at(renumbered(0)))
     }
 
-    /// Whether a passive role notices a crash, which it does even in a run that does not need it.
-    fn may_give_up(&self, step: &Step) -> bool {
+    /// Whether `step` is a passive role noticing a crash. It may do that even on a path where the
+    /// protocol has nothing more for it.
+    fn is_passive_detection(&self, step: &Step) -> bool {
         let &Step::Detect { role, peer } = step else { return false };
         self.may_be_left[role] && self.crashed.get(peer) == Some(&true)
     }

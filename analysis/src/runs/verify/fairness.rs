@@ -1,9 +1,9 @@
 //! Shows from the machines alone that fairness ends most waits, which spares the liveness check a
 //! search of all configurations for each role and each queue.
 //!
-//! A wait, or an unread message, lasts only while one role stays away from one queue. If each loop
-//! of that role uses the queue, it must stand still from some point on. That is unfair if it can
-//! move. If it waits in turn, the same argument applies to the role that it waits for.
+//! A wait, or an unread message, lasts only while one role does not use one queue. If every loop
+//! of that role uses the queue, the role has to stop moving at some point. That is unfair if it
+//! can move. If it is waiting itself, the same argument applies to the role that it waits for.
 
 use std::cell::OnceCell;
 
@@ -12,7 +12,8 @@ use crate::digraph::is_on_cycle;
 
 /// How many waiting roles are followed. Stopping early only leaves more to the search for cycles.
 const LONGEST_CHAIN: usize = 4;
-/// A larger machine is assumed to be able to avoid any queue, since each costs a pass over it.
+/// A machine with more states is assumed to be able to avoid any queue, because finding out takes
+/// a pass over the machine for each queue.
 const LARGEST_MACHINE: usize = 1024;
 
 pub(super) struct Fairness<'a> {

@@ -1,23 +1,20 @@
 //! Looks for a fair run without crashes in which a role waits, or a message lies unread, for ever.
 //!
 //! A role that can move stays able to until it does. So a run is fair when each role either
-//! keeps moving or cannot move, and a set of configurations that all lead to each other holds a
-//! fair cycle when each role either moves within it or cannot move there. Among several senders
-//! none is passed over for ever: a message that its receiver could take again and again is read.
+//! keeps moving or cannot move, and a strongly connected set of configurations has a fair cycle
+//! when each role either moves within it or cannot move there. A role that waits for several
+//! senders is fair to them too: a message that it could take again and again is read in the end.
 
 use std::cell::LazyCell;
-use std::collections::VecDeque;
-
-use rustc_hash::FxHashMap;
 
 use super::fairness::Fairness;
 use super::model::Status;
 use super::search::{Edge, StateSpace};
-use super::{Counterexample, Fault, Outcome, Progress, Property};
-use crate::digraph::{components, is_on_cycle};
+use super::{Counterexample, Fault, Progress, Property, RawVerdict};
+use crate::digraph::{components, is_on_cycle, shortest_path};
 use crate::runs::step::Move;
 
-/// Configurations that a run can stay in for ever, while someone starves.
+/// Configurations that a run can stay in for ever, while a role waits or a message lies unread.
 struct Trap {
     fault: Fault,
     numbers: Vec<u32>,
@@ -30,9 +27,9 @@ struct Search<'a> {
     is_behind_full_queue: bool,
 }
 
-/// Checks the liveness of a space that is fully explored. The flag says that someone starves, but
-/// only in runs where a full queue blocks a sender, which are not fair.
-pub(super) fn check(space: &StateSpace<'_>, progress: Progress<'_>) -> (Outcome, bool) {
+/// Checks the liveness of a space that is fully explored. The flag says that there is a trap, but
+/// only one in which a full queue blocks a sender. That is the bound's doing, and not a fault.
+pub(super) fn check(space: &StateSpace<'_>, progress: Progress<'_>) -> (RawVerdict, bool) {
     let model = space.model;
     let mut search = Search { space, nearest: None, is_behind_full_queue: false };
     for number in (0..space.len()).filter(|&number| space.edges(number).is_empty()) {
@@ -47,7 +44,7 @@ pub(super) fn check(space: &StateSpace<'_>, progress: Progress<'_>) -> (Outcome,
     let mut positions = vec![None; space.len()];
     for pending in model.all_pending() {
         if progress(space.len()).is_break() {
-            return (Outcome::Inconclusive, false);
+            return (RawVerdict::Inconclusive, false);
         }
         let fault = |number: u32| model.fault(space.get(number as usize), pending);
         let may_starve = |&number: &u32| {
@@ -59,10 +56,13 @@ pub(super) fn check(space: &StateSpace<'_>, progress: Progress<'_>) -> (Outcome,
         numbers.iter().for_each(|&it| positions[it as usize] = None);
     }
     let Some(Trap { fault, numbers }) = search.nearest else {
-        return (Outcome::Holds, search.is_behind_full_queue);
+        return (RawVerdict::Holds, search.is_behind_full_queue);
     };
     let (run, cycle) = (space.run_to(numbers[0] as usize), fair_cycle(space, &numbers));
-    (Outcome::Violated(Counterexample { property: Property::Liveness, fault, run, cycle }), false)
+    (
+        RawVerdict::Violated(Counterexample { property: Property::Liveness, fault, run, cycle }),
+        false,
+    )
 }
 
 impl Search<'_> {
@@ -118,7 +118,7 @@ impl Search<'_> {
     }
 }
 
-/// A cycle from the first of `numbers` back to it, on which every role moves that can among them.
+/// A cycle from the first of `numbers` back to it, with a step of every role that has one among them.
 fn fair_cycle(space: &StateSpace<'_>, numbers: &[u32]) -> Vec<Move> {
     let (mut cycle, mut at) = (Vec::<Move>::new(), numbers[0]);
     loop {
@@ -139,26 +139,15 @@ fn path(
     start: u32,
     wanted: impl Fn(Edge) -> bool,
 ) -> Option<(Vec<Move>, u32)> {
-    let mut came_by = FxHashMap::<u32, (u32, Edge)>::default();
-    let mut pending = VecDeque::from([start]);
-    while let Some(from) = pending.pop_front() {
+    let edges = |from: u32| {
         let edges = space.edges(from as usize).iter().copied();
-        for edge in edges.filter(|edge| numbers.binary_search(&edge.target).is_ok()) {
-            if wanted(edge) {
-                let back =
-                    std::iter::successors(Some((from, edge)), |(at, _)| came_by.get(at).copied());
-                let step = |(at, by): (u32, Edge)| {
-                    space.move_between(at as usize, by.role as usize, by.target as usize)
-                };
-                let mut steps: Vec<Move> = back.filter_map(step).collect();
-                steps.reverse();
-                return Some((steps, edge.target));
-            }
-            if edge.target != start && !came_by.contains_key(&edge.target) {
-                came_by.insert(edge.target, (from, edge));
-                pending.push_back(edge.target);
-            }
-        }
-    }
-    None
+        edges.filter(|edge| numbers.binary_search(&edge.target).is_ok())
+    };
+    let successors = |from| edges(from).map(move |edge| ((from, edge), edge.target));
+    let (path, end) = shortest_path(start, successors, |&from| edges(from).any(&wanted))?;
+    let last = edges(end).find(|&edge| wanted(edge))?;
+    let moves = path.into_iter().chain([(end, last)]).filter_map(|(from, edge)| {
+        space.move_between(from as usize, edge.role as usize, edge.target as usize)
+    });
+    Some((moves.collect(), last.target))
 }

@@ -17,6 +17,8 @@ use model::Model;
 use search::{FullQueue, StateSpace};
 pub use violation::{Fault, Property, Violation};
 
+pub(super) use {RawVerdict as Outcome, RawVerification as Findings};
+
 /// How far [`System::verify`] goes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -42,10 +44,11 @@ pub struct Verification {
     pub verdict: Verdict,
     /// How many configurations were reached.
     pub configurations: usize,
-    /// Whether a full queue kept a role from sending, so that `Holds` is only up to the bound.
+    /// Whether a full queue ever kept a role from sending. `Holds` then covers only the runs within
+    /// the bound.
     pub bound_reached: bool,
-    /// Whether a full queue kept a role from sending, or from one of its branches, for good, so
-    /// that what follows was never seen.
+    /// Whether a full queue blocked a send or a branch for ever, so that the part of the protocol
+    /// after it was never explored.
     pub is_cut_short: bool,
 }
 
@@ -60,24 +63,25 @@ pub enum Verdict {
     Inconclusive,
 }
 
-/// Told how many configurations have been reached. It can stop the search.
+/// Called with the number of configurations reached so far. It can stop the search.
 type Progress<'a> = &'a mut dyn FnMut(usize) -> ControlFlow<()>;
 
-/// A [`Verification`] whose run is not spelled out.
-pub(super) struct Findings {
-    pub(super) outcome: Outcome,
+/// A [`Verification`] with a [`Counterexample`] in place of a [`Violation`].
+pub(super) struct RawVerification {
+    pub(super) outcome: RawVerdict,
     pub(super) configurations: usize,
     bound_reached: bool,
     pub(super) is_cut_short: bool,
 }
 
-pub(super) enum Outcome {
+pub(super) enum RawVerdict {
     Holds,
     Violated(Counterexample),
     Inconclusive,
 }
 
-/// A [`Violation`] whose run is not spelled out. A run can be far longer than the file.
+/// A [`Violation`] whose steps are indices. A run can be far longer than the file, so its labels
+/// are copied only if it is shown.
 pub(super) struct Counterexample {
     pub(super) property: Property,
     pub(super) fault: Fault,
@@ -98,12 +102,12 @@ impl System {
         limits: &Limits,
         mut progress: impl FnMut(usize) -> ControlFlow<()>,
     ) -> Verification {
-        let Findings { outcome, configurations, bound_reached, is_cut_short } =
+        let RawVerification { outcome, configurations, bound_reached, is_cut_short } =
             verify(&Session::intern(self), limits, &mut progress);
         let verdict = match outcome {
-            Outcome::Holds => Verdict::Holds,
-            Outcome::Inconclusive => Verdict::Inconclusive,
-            Outcome::Violated(Counterexample { property, fault, run, cycle }) => {
+            RawVerdict::Holds => Verdict::Holds,
+            RawVerdict::Inconclusive => Verdict::Inconclusive,
+            RawVerdict::Violated(Counterexample { property, fault, run, cycle }) => {
                 let [run, cycle] =
                     [run, cycle].map(|moves| moves.iter().map(|it| it.step(self)).collect());
                 Verdict::Violated(Violation { property, fault, run, cycle })
@@ -113,25 +117,37 @@ impl System {
     }
 }
 
-pub(super) fn verify(session: &Session, limits: &Limits, progress: Progress<'_>) -> Findings {
+pub(super) fn verify(
+    session: &Session,
+    limits: &Limits,
+    progress: Progress<'_>,
+) -> RawVerification {
     let model = Model::new(session, limits.bound.max(1).into());
     let bounded = search(&model, FullQueue::Blocks, limits, progress);
     if !bounded.is_cut_short {
         return bounded;
     }
-    // The bound blocks a sender for good, so let that sender go on.
-    Findings { outcome: search(&model, FullQueue::Overflows, limits, progress).outcome, ..bounded }
+    // The bound blocks a sender for ever. Search again, and let that sender go on.
+    RawVerification {
+        outcome: search(&model, FullQueue::Overflows, limits, progress).outcome,
+        ..bounded
+    }
 }
 
-fn search(model: &Model, full: FullQueue, limits: &Limits, progress: Progress<'_>) -> Findings {
+fn search(
+    model: &Model,
+    full: FullQueue,
+    limits: &Limits,
+    progress: Progress<'_>,
+) -> RawVerification {
     let mut space = StateSpace::new(model, full);
     let (outcome, is_cut_short) = match space.explore(limits.budget, progress) {
         Ok(()) => match liveness::check(&space, progress) {
-            (Outcome::Holds, false) => (Outcome::Holds, narrowing::hides_a_branch(&space)),
+            (RawVerdict::Holds, false) => (RawVerdict::Holds, narrowing::hides_a_branch(&space)),
             found => found,
         },
         Err(outcome) => (outcome, false),
     };
     let (configurations, bound_reached) = (space.len(), space.bound_reached);
-    Findings { outcome, configurations, bound_reached, is_cut_short }
+    RawVerification { outcome, configurations, bound_reached, is_cut_short }
 }

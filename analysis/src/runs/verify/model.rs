@@ -1,5 +1,5 @@
-//! The semantics of a session on configurations that are packed into a few words, so that millions
-//! of them fit into the budget.
+//! The step rules of `runs/rules.rs` again, on configurations that are packed into a few words so
+//! that millions fit into the budget. The tests replay each run that is found here by those rules.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
@@ -10,19 +10,19 @@ use super::bit_fields::{Field, Packer};
 use crate::projection::{LocalState, Session, StateKind};
 use crate::resolve::interner::Message;
 
-/// In a slot of a queue. Messages are numbered after these.
+/// A slot of a queue that holds no message.
 const EMPTY: u32 = 0;
-/// In the first slot: the queue has outgrown the bound, and what it holds is forgotten.
+/// In a queue's first slot: the queue has outgrown the bound, and its messages are forgotten.
 const OVERFLOWED: u32 = 1;
 const FIRST_MESSAGE: u32 = 2;
 
-/// The messages of each queue, by sender and receiver.
+/// The messages that each queue can carry, by sender and receiver.
 type Alphabets = IndexMap<(usize, usize), IndexSet<Message, FxBuildHasher>, FxBuildHasher>;
 
 pub(super) struct Model {
     pub(super) roles: Vec<Role>,
     pub(super) queues: Vec<Queue>,
-    /// The size of a configuration. The one with all words zero is the start.
+    /// How many words a configuration takes. In the starting one, all are zero.
     pub(super) words: usize,
 }
 
@@ -88,18 +88,18 @@ pub(super) enum Status {
     Enabled,
     /// It would send, but each queue is full.
     Blocked,
-    /// It can take nothing. This is the first sender that could still change that.
+    /// It has nothing to receive. `peer` is the first sender that could still send something.
     Waits {
         peer: usize,
         queue: usize,
     },
-    /// From each sender, it cannot take the oldest message or has no crash branch.
+    /// Each sender has sent a message that it cannot take, or has crashed without a crash branch.
     Unsafe(Fault),
     /// It would read a queue that has overflowed.
     Unknown,
 }
 
-/// What must not last for ever.
+/// Something that is a fault if it lasts for ever.
 #[derive(Clone, Copy)]
 pub(super) enum Pending {
     /// This role waits, and may not be left waiting.
@@ -176,7 +176,7 @@ impl Model {
         }
     }
 
-    /// The most hopeful of the accesses of `role` decides.
+    /// The status of `role`. With several peers, the one that lets it do most decides.
     pub(super) fn status(&self, words: &[u64], role: usize) -> Status {
         let best = self.accesses(words, role).min_by_key(|(_, access)| match access {
             Access::Open(_) => 0,

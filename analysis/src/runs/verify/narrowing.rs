@@ -1,15 +1,15 @@
 //! Finds the branches that only the bound on queues keeps a role from taking.
 //!
-//! A role with one peer stands still behind a full queue, which the liveness check notices. One
-//! with several takes another branch, and the search would seem complete though it is not.
+//! A role with one peer is blocked by a full queue, which the liveness check notices. A role with
+//! several peers takes another branch instead, so the search would seem complete when it is not.
 
 use rustc_hash::FxHashSet;
 
 use super::model::{Access, Model, State, Status};
 use super::search::StateSpace;
-use crate::digraph::components;
+use crate::digraph::{components, shortest_path};
 
-/// Whether some role's choice is narrowed, and stays so whatever the other roles do.
+/// Whether the bound keeps some role from one of its branches, whatever the other roles do next.
 pub(super) fn hides_a_branch(space: &StateSpace<'_>) -> bool {
     let roles = &space.model.roles;
     let has_several_peers = |&role: &usize| roles[role].states.iter().any(State::has_several_peers);
@@ -20,7 +20,7 @@ pub(super) fn hides_a_branch(space: &StateSpace<'_>) -> bool {
 fn stays_narrowed(space: &StateSpace<'_>, role: usize) -> bool {
     let is_narrowed = |&number: &usize| is_narrowed(space.model, space.get(number), role);
     let narrowed: Vec<usize> = (0..space.len()).filter(is_narrowed).collect();
-    // Where the steps of the others lead: a position in `narrowed`, or `None` for out of it.
+    // Where the other roles' steps lead: an index into `narrowed`, or `None` if they leave it.
     let targets = |position: usize| {
         let edges = space.edges(narrowed[position]).iter().filter(|it| it.role as usize != role);
         edges.map(|edge| narrowed.binary_search(&(edge.target as usize)).ok())
@@ -46,17 +46,11 @@ fn is_narrowed(model: &Model, words: &[u64], role: usize) -> bool {
 
 /// Whether `role` is blocked by a full queue, or waits, directly or not, for a role that is.
 fn is_held_up(model: &Model, words: &[u64], role: usize) -> bool {
-    let (mut seen, mut pending) = (FxHashSet::from_iter([role]), vec![role]);
-    while let Some(role) = pending.pop() {
-        match model.status(words, role) {
-            Status::Blocked => return true,
-            Status::Waits { .. } => {
-                let empty = model.accesses(words, role).filter(|it| matches!(it.1, Access::Empty));
-                let senders = empty.map(|(queue, _)| model.queues[queue].sender);
-                pending.extend(senders.filter(|&sender| seen.insert(sender)));
-            }
-            _ => {}
-        }
-    }
-    false
+    let awaited = |role| {
+        let is_waiting = matches!(model.status(words, role), Status::Waits { .. });
+        let accesses = model.accesses(words, role);
+        let empty = accesses.filter(move |(_, it)| is_waiting && matches!(it, Access::Empty));
+        empty.map(|(queue, _)| ((), model.queues[queue].sender))
+    };
+    shortest_path(role, awaited, |&it| matches!(model.status(words, it), Status::Blocked)).is_some()
 }

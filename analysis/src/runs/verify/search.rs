@@ -7,16 +7,16 @@ use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
 use super::model::{Access, Model, Status, Transition};
-use super::{Counterexample, Fault, Outcome, Progress, Property};
+use super::{Counterexample, Fault, Progress, Property, RawVerdict};
 use crate::runs::step::Move;
 
-/// The bytes that a configuration takes beside its words and edges, in the tables here and in the
-/// liveness check at its worst.
+/// The most bytes that a configuration takes in the tables here and in the liveness check, not
+/// counting its words and edges.
 const OVERHEAD: usize = 112;
-/// How many bytes of the budget go by between two reports of progress.
+/// How many bytes of the budget are spent between two reports of progress.
 const REPORT_EVERY: usize = 1 << 20;
-/// The budget is checked before each configuration is expanded. Past so many successors it is
-/// checked for each of them too, since one wide choice can cost many times the budget.
+/// The budget is checked before each configuration is expanded. After this many successors it is
+/// also checked for each further one, since one wide choice can cost many times the budget.
 const MANY_SUCCESSORS: usize = 32;
 
 /// What a role does when it would send to a full queue.
@@ -43,7 +43,7 @@ pub(super) struct StateSpace<'a> {
     numbers: HashTable<u32>,
     parents: Vec<u32>,
     edges: Vec<Edge>,
-    /// Where the edges of each configuration start, and where the last end.
+    /// For each configuration, the index of its first edge. A last entry marks the end.
     first_edges: Vec<u32>,
     pub(super) bound_reached: bool,
 }
@@ -68,7 +68,7 @@ impl<'a> StateSpace<'a> {
     }
 
     /// Finds every configuration, unless one is unsafe or deadlocked.
-    pub(super) fn explore(&mut self, budget: usize, progress: Progress) -> Result<(), Outcome> {
+    pub(super) fn explore(&mut self, budget: usize, progress: Progress) -> Result<(), RawVerdict> {
         // Numbers and edge indices have 32 bits.
         let budget = budget.min((u32::MAX as usize).saturating_mul(4));
         self.add(&vec![0; self.model.words], 0);
@@ -78,7 +78,7 @@ impl<'a> StateSpace<'a> {
             let is_due =
                 spent / REPORT_EVERY > std::mem::replace(&mut reported, spent / REPORT_EVERY);
             if spent > budget || (is_due && progress(self.len()).is_break()) {
-                return Err(Outcome::Inconclusive);
+                return Err(RawVerdict::Inconclusive);
             }
             self.expand(number, budget)?;
             self.first_edges.push(self.edges.len() as u32);
@@ -93,7 +93,7 @@ impl<'a> StateSpace<'a> {
         self.len() * (8 * self.model.words + OVERHEAD) + self.edges.len() * 8
     }
 
-    fn expand(&mut self, number: usize, budget: usize) -> Result<(), Outcome> {
+    fn expand(&mut self, number: usize, budget: usize) -> Result<(), RawVerdict> {
         let (model, current) = (self.model, self.get(number).to_vec());
         let (mut next, mut successors, mut is_stuck) = (current.clone(), 0, true);
         for role in 0..model.roles.len() {
@@ -109,7 +109,7 @@ impl<'a> StateSpace<'a> {
             for transition in self.choices(&current, role) {
                 successors += 1;
                 if successors > MANY_SUCCESSORS && self.spent() > budget {
-                    return Err(Outcome::Inconclusive);
+                    return Err(RawVerdict::Inconclusive);
                 }
                 next.copy_from_slice(&current);
                 model.take(&mut next, role, transition);
@@ -123,8 +123,13 @@ impl<'a> StateSpace<'a> {
         fault.map_or(Ok(()), |fault| Err(self.violated(number, Property::DeadlockFreedom, fault)))
     }
 
-    fn violated(&self, at: usize, property: Property, fault: Fault) -> Outcome {
-        Outcome::Violated(Counterexample { property, fault, run: self.run_to(at), cycle: vec![] })
+    fn violated(&self, at: usize, property: Property, fault: Fault) -> RawVerdict {
+        RawVerdict::Violated(Counterexample {
+            property,
+            fault,
+            run: self.run_to(at),
+            cycle: vec![],
+        })
     }
 
     /// The transitions that `role` can take, and then `None` if it can crash.
@@ -175,8 +180,8 @@ impl<'a> StateSpace<'a> {
         run
     }
 
-    /// The move of `role` that leads from one configuration to another. It is worked out again,
-    /// because only those of one run are ever needed.
+    /// The move of `role` that leads from one configuration to another. Moves are worked out again
+    /// instead of stored, because only those of the reported run are needed.
     pub(super) fn move_between(&self, from: usize, role: usize, to: usize) -> Option<Move> {
         let (model, current) = (self.model, self.get(from));
         let taken = self.choices(current, role).find(|&transition| {

@@ -17,21 +17,21 @@ pub struct Violation {
     pub cycle: Vec<Step>,
 }
 
-/// What a correct system has.
+/// A property that every correct system has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Property {
-    /// Each role can take every message that comes, and every crash that it can notice.
+    /// Each role has a branch for every message that comes, and for every crash that it can notice.
     Safety,
-    /// When no step is left, not even a crash, all is read, and all have ended, have crashed or
-    /// may be left waiting.
+    /// When no step is left, not even a crash, every message has been read, and every role has
+    /// ended, has crashed or may be left waiting.
     DeadlockFreedom,
-    /// In a fair run without further crashes, every message is read, and every wait ends but
-    /// those at which a passive role may be left.
+    /// In a fair run without further crashes, every message is read and every wait ends, except
+    /// where a passive role may be left waiting.
     Liveness,
 }
 
 /// What happens to `role` because of `peer`. Both are indices into [`System::roles`].
-/// Where `role` waits for several senders, none of them helps it, and `peer` is one of them.
+/// If `role` waits for several senders, it can receive from none, and `peer` is one of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[expect(missing_docs, reason = "the variants describe their fields")]
 pub enum Fault {
@@ -93,8 +93,8 @@ impl Fault {
         (role, peer)
     }
 
-    /// The roles whose protocols disagree. Where the run `is_stuck`, a role that only waits behind
-    /// those is not among them.
+    /// The roles whose protocols disagree. If the run `is_stuck`, the chain of waiting roles is
+    /// followed to its last pair or its cycle, since the roles before that are only held up.
     pub(crate) fn parties(self, configuration: &Configuration<'_>, is_stuck: bool) -> Vec<usize> {
         let (role, peer) = self.roles();
         let mut chain = match self {
