@@ -2,13 +2,16 @@
 
 mod configuration;
 pub(crate) mod local;
+mod machines;
 mod monitor;
+mod queues;
 mod remainder;
+mod rules;
 mod step;
 mod verify;
 
 pub use configuration::Configuration;
-pub use monitor::{BranchCoverage, Breach, Event, Findings, LogLine, Monitor};
+pub use monitor::{BranchCoverage, Breach, Findings, LogLine, Monitor};
 pub use remainder::Remainder;
-pub use step::Step;
+pub use step::{Event, Step};
 pub use verify::{Fault, Limits, Property, Verdict, Verification, Violation};

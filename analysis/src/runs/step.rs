@@ -1,7 +1,25 @@
 //! One thing that one role does.
+//!
+//! [`Event`] lists the kinds of step. Logs fill it with names, and the step rules with indices.
+//! [`Step`] is the view that the simulator gives out, and a [`Move`] points at a machine's branch.
 
 use crate::diagnostics::prose;
 use crate::{Branch, State, System};
+
+/// A step as a log tells it. Its names need not be those of the protocol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "the variants describe their fields")]
+#[non_exhaustive]
+pub enum Event<Name> {
+    /// `role` sends `label` to `peer`.
+    Send { role: Name, peer: Name, label: Name },
+    /// `role` reads `label` from `peer`.
+    Receive { role: Name, peer: Name, label: Name },
+    /// `role` notices that `peer` has crashed.
+    Detect { role: Name, peer: Name },
+    /// `role` stops for good, and has logged all that it did.
+    Crash { role: Name },
+}
 
 /// One step of a run. `role` and `peer` are indices into [`System::roles`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -17,12 +35,12 @@ pub enum Step {
     Crash { role: usize },
 }
 
-/// A step by its indices, which copies no label.
+/// One way for a role to leave a state of its machine.
 #[derive(Clone, Copy)]
 pub(super) struct Move {
     pub(super) role: usize,
     pub(super) state: usize,
-    /// `None` for a crash.
+    /// An index into the state's branches, or `None` if the role crashes.
     pub(super) branch: Option<usize>,
 }
 
@@ -31,24 +49,84 @@ impl Move {
         system.roles[self.role].states[self.state].branches().get(self.branch?)
     }
 
-    pub(super) fn step(self, system: &System) -> Step {
-        let (role, state) = (self.role, &system.roles[self.role].states[self.state]);
-        let taken = self.branch(system).map(|branch| Step::along(role, state, branch));
-        taken.unwrap_or(Step::Crash { role })
-    }
-}
-
-impl Step {
-    /// The step in which `role` takes `branch` of `state`.
-    pub(super) fn along(role: usize, state: &State, branch: &Branch) -> Self {
-        let (peer, label) = (branch.peer, branch.label.clone());
-        match state {
-            State::Send(_) => Self::Send { role, peer, label },
-            _ if branch.is_crash() => Self::Detect { role, peer },
-            _ => Self::Receive { role, peer, label },
+    /// The step that this is, with the number that `intern` gives to its message as the label.
+    pub(super) fn event<'a>(
+        self,
+        system: &'a System,
+        intern: impl FnOnce(&'a Branch) -> usize,
+    ) -> Event<usize> {
+        let role = self.role;
+        let Some(branch @ &Branch { peer, .. }) = self.branch(system) else {
+            return Event::Crash { role };
+        };
+        match system.roles[role].states[self.state] {
+            State::Send(_) => Event::Send { role, peer, label: intern(branch) },
+            _ if branch.is_crash() => Event::Detect { role, peer },
+            _ => Event::Receive { role, peer, label: intern(branch) },
         }
     }
 
+    pub(super) fn step(self, system: &System) -> Step {
+        let label = self.branch(system).map(|branch| branch.label.clone()).unwrap_or_default();
+        match self.event(system, |_| 0) {
+            Event::Send { role, peer, .. } => Step::Send { role, peer, label },
+            Event::Receive { role, peer, .. } => Step::Receive { role, peer, label },
+            Event::Detect { role, peer } => Step::Detect { role, peer },
+            Event::Crash { role } => Step::Crash { role },
+        }
+    }
+}
+
+impl<Name> Event<Name> {
+    /// The same step, with its roles passed through `name` and its label through `text`.
+    pub(super) fn map<'a, T>(
+        &'a self,
+        name: impl Fn(&'a Name) -> T,
+        text: impl Fn(&'a Name) -> T,
+    ) -> Event<T> {
+        match self {
+            Self::Send { role, peer, label } => {
+                Event::Send { role: name(role), peer: name(peer), label: text(label) }
+            }
+            Self::Receive { role, peer, label } => {
+                Event::Receive { role: name(role), peer: name(peer), label: text(label) }
+            }
+            Self::Detect { role, peer } => Event::Detect { role: name(role), peer: name(peer) },
+            Self::Crash { role } => Event::Crash { role: name(role) },
+        }
+    }
+
+    /// Its role, its peer and its label.
+    pub(super) fn parts(&self) -> (&Name, Option<&Name>, Option<&Name>) {
+        match self {
+            Self::Send { role, peer, label } | Self::Receive { role, peer, label } => {
+                (role, Some(peer), Some(label))
+            }
+            Self::Detect { role, peer } => (role, Some(peer), None),
+            Self::Crash { role } => (role, None, None),
+        }
+    }
+}
+
+impl<Name: AsRef<str>> Event<Name> {
+    /// The step in words. Roles and labels of more bytes than their limit are cut short.
+    pub(super) fn describe(&self, role_limit: usize, label_limit: usize) -> String {
+        let within = |limit| move |name: &Name| quoted(name.as_ref(), limit);
+        match self.map(within(role_limit), within(label_limit)) {
+            Event::Send { role, peer, label } => format!("{role} sends {label} to {peer}"),
+            Event::Receive { role, peer, label } => format!("{role} receives {label} from {peer}"),
+            Event::Detect { role, peer } => format!("{role} notices that {peer} has crashed"),
+            Event::Crash { role } => format!("{role} crashes"),
+        }
+    }
+}
+
+/// A name between backticks, cut short after `limit` bytes. The empty label is written `()`.
+pub(super) fn quoted(name: &str, limit: usize) -> String {
+    format!("`{}`", prose::clipped([if name.is_empty() { "()" } else { name }], limit))
+}
+
+impl Step {
     /// The role that takes the step.
     pub fn role(&self) -> usize {
         let (Self::Send { role, .. }
@@ -65,19 +143,14 @@ impl Step {
 
     /// The same, with a label of more than `limit` bytes cut short.
     pub(super) fn describe_within(&self, system: &System, limit: usize) -> String {
-        let shown =
-            |label: &str| prose::clipped([if label.is_empty() { "()" } else { label }], limit);
-        let name = |role: usize| &system.roles[role].name;
-        let what = match self {
-            Self::Send { peer, label, .. } => {
-                format!("sends `{}` to `{}`", shown(label), name(*peer))
-            }
-            Self::Receive { peer, label, .. } => {
-                format!("receives `{}` from `{}`", shown(label), name(*peer))
-            }
-            Self::Detect { peer, .. } => format!("notices that `{}` has crashed", name(*peer)),
-            Self::Crash { .. } => "crashes".to_owned(),
+        let role = &system.roles[self.role()].name;
+        let name = |peer: &usize| &system.roles[*peer].name;
+        let event = match self {
+            Self::Send { peer, label, .. } => Event::Send { role, peer: name(peer), label },
+            Self::Receive { peer, label, .. } => Event::Receive { role, peer: name(peer), label },
+            Self::Detect { peer, .. } => Event::Detect { role, peer: name(peer) },
+            Self::Crash { .. } => Event::Crash { role },
         };
-        format!("`{}` {what}", name(self.role()))
+        event.describe(usize::MAX, limit)
     }
 }

@@ -51,15 +51,15 @@ fn a_torn_last_line_is_a_warning_and_excuses_what_it_lost() {
         (log("Shop>Bank:charge Shop<Bank:paid"), log("Bank<Shop:charge Bank>Shop:paid"));
     for lost in [2, 10, 20, 40] {
         let outcome = trace(PAY, &[&shop, &bank[..bank.len() - lost]], "");
-        let warning = "warning: 1:2: the last line is torn, so it was skipped\n";
+        let warning = "warning: 1:2: the last line is cut off, so it was skipped\n";
         assert!(outcome.status == 0 && outcome.stderr.starts_with(warning), "{outcome:#?}");
     }
 }
 
 #[test]
 fn a_line_that_may_have_been_an_event_is_a_warning() {
-    for torn in ["{", "{\"role\":", "{\"ro", "{\"role\": \"Shop\","] {
-        let text = format!("{torn}\nrestarting\n{}{{\"action\": \"crash\"}}\n", log(PAID));
+    for cut_off in ["{", "{\"role\":", "{\"ro", "{\"role\": \"Shop\","] {
+        let text = format!("{cut_off}\nrestarting\n{}{{\"action\": \"crash\"}}\n", log(PAID));
         assert_eq!(
             trace(PAY, &[text], "").stderr,
             "warning: 0:1: this line is not JSON, so it was skipped\n\

@@ -17,6 +17,11 @@ global protocol Feed(role Source, reliable role Sink) {
   }
 }";
 
+const TURNS: &str = "
+global protocol Turns(reliable role A, reliable role B) {
+  rec L { choice at A { x() from A to B; } or { y() from A to B; } continue L; }
+}";
+
 const POOL: &str = "
 global protocol Pool(reliable role Boss, passive role V, reliable passive role W) {
   choice at Boss { job() from Boss to V; } or { job() from Boss to W; }
@@ -65,6 +70,34 @@ fn a_rotated_log_may_come_in_any_order() {
     assert_eq!(judge(FEED, &[&wrong, &many]), format!("0:{fault}"));
 }
 
+/// Seven logs of `A` in [`TURNS`], and one of `B`. They fit only if the fourth is taken first, and
+/// the search tries too many ways to mix the others before it gets there.
+fn logs_that_are_hard_to_order() -> Vec<String> {
+    let mut logs = vec!["s/A>B:x ".repeat(30); 7];
+    logs[3] += "s/A>B:y";
+    logs.push("s/B<A:x ".repeat(30) + "s/B<A:y " + &"s/B<A:x ".repeat(180));
+    logs
+}
+
+#[test]
+fn giving_up_on_the_order_of_logs_is_never_a_fault() {
+    let logs = Vec::from_iter(logs_that_are_hard_to_order().iter().map(|events| log(events)));
+    for flags in ["--format json", "--format json --complete"] {
+        let outcome = trace(TURNS, &logs, flags);
+        assert_eq!(verdict(&outcome), UNFINISHED);
+        assert_eq!(outcome.json()["undecided"], serde_json::json!(["s"]));
+        assert!(outcome.stderr.ends_with("0 finished, no faults, 1 undecided\n"), "{outcome:#?}");
+    }
+}
+
+#[test]
+fn a_fault_that_no_order_of_logs_avoids_is_reported_all_the_same() {
+    let mut logs = logs_that_are_hard_to_order();
+    logs[7] = logs[7].replace("B<A:y", "B<A:z");
+    let fault = judge(TURNS, &Vec::from_iter(logs.iter().map(String::as_str)));
+    assert!(fault.starts_with("7:31: `B` receives `z` from `A`, but at this point"), "{fault}");
+}
+
 #[test]
 fn each_role_keeps_to_its_machine() {
     assert_eq!(
@@ -88,7 +121,7 @@ fn each_role_keeps_to_its_machine() {
 
 #[test]
 fn a_reliable_role_does_not_crash() {
-    let why = "but `Bank` is `reliable`, so the protocol counts on it";
+    let why = "but `Bank` is `reliable`, so it must never crash";
     assert_eq!(judge(PAY, &["Bank!"]), format!("0:1: `Bank` crashes, {why}"));
     assert_eq!(
         judge(PAY, &["Shop>Bank:charge Shop?Bank"]),
@@ -200,7 +233,7 @@ fn a_search_that_has_no_end_is_given_up_and_said_so() {
     let outcome = trace(protocol, &[log("s/A<U:yes s/B<V:no")], "");
     assert_eq!(outcome.status, 0, "{outcome:#?}");
     let warning =
-        "warning: the logs leave too much open to check all that happened in 1 session: `s`";
+        "warning: there were too many possible runs to tell if there is a fault in 1 session: `s`";
     assert!(outcome.stderr.starts_with(warning), "{}", outcome.stderr);
 }
 

@@ -1,10 +1,15 @@
 //! A session's first fault, and the words for it.
 
-use super::event::{Entry, LogLine, quoted};
+use super::events::{Entry, EventTable, LogLine};
 use super::replay::{RECENT, Replay};
-use super::rules::{Act, Rules, StateId};
 use crate::diagnostics::prose;
+use crate::runs::machines::StateId;
+use crate::runs::rules::{self, Effect};
+use crate::runs::step::quoted;
 use crate::{Branch, Event, Location, State};
+
+/// The most bytes of a name from a log that a sentence quotes.
+const QUOTED: usize = 100;
 
 /// The first fault of a session.
 #[derive(Clone, Debug)]
@@ -18,7 +23,7 @@ pub struct Breach {
     pub place: LogLine,
     /// What happened, and what was expected.
     pub message: String,
-    /// What may be behind it, where that is not the service.
+    /// A possible cause other than a bug in the service, such as a missing log.
     pub help: Option<String>,
     /// The statements that the role had come to.
     pub statements: Vec<Location>,
@@ -26,10 +31,11 @@ pub struct Breach {
     pub events: Vec<(LogLine, String)>,
 }
 
+/// A [`Breach`] before it is put into words.
 #[derive(Clone, Copy)]
-pub(super) struct Fault {
+pub(super) struct LogFault {
     pub(super) entry: Entry,
-    /// The state of the role at fault, before `entry` unless the cause is [`Cause::Stops`].
+    /// The state of the role at fault, before `entry` unless the cause is [`Cause::Unfinished`].
     pub(super) state: StateId,
     pub(super) cause: Cause,
 }
@@ -38,79 +44,82 @@ pub(super) struct Fault {
 pub(super) enum Cause {
     /// The role's machine has no such transition, or there is no such role.
     NotAllowed,
-    /// This send is the next on the channel.
-    OtherSent(Entry),
-    /// A crash is noticed before this send is read.
-    Skips(Entry),
-    /// The peer has logged all that it did, and no such send.
+    /// It receives one message, but this other one is next in the queue.
+    WrongMessage(Entry),
+    /// It notices a crash before it has read this message.
+    UnreadMessage(Entry),
+    /// It receives a message that is not in the sender's log, although that log is complete.
     NeverSent,
-    /// It fits its role and its channel, but no run has it together with the other events.
+    /// Its machine and its queue allow it, but no run has it together with the other events.
     NoRun,
     /// This role has more to do, and the logs end.
-    Stops(usize),
+    Unfinished(usize),
 }
 
-impl Fault {
-    /// The lowest is the likeliest cause of the others: a role that has read the wrong thing goes
-    /// on to leave its machine, and one that has left it does not send what is due.
+impl LogFault {
+    /// Among several faults, the one of lowest rank is the likeliest cause of the others. A role that
+    /// reads the wrong message then takes wrong steps, and so fails to send what its peers expect.
     pub(super) fn rank(&self) -> (u8, LogLine) {
         let kind = match self.cause {
-            Cause::OtherSent(_) | Cause::Skips(_) => 0,
+            Cause::WrongMessage(_) | Cause::UnreadMessage(_) => 0,
             Cause::NotAllowed => 1,
-            Cause::NeverSent | Cause::NoRun | Cause::Stops(_) => 2,
+            Cause::NeverSent | Cause::NoRun | Cause::Unfinished(_) => 2,
         };
         (kind, self.entry.place)
     }
 
-    pub(super) fn report(self, session: &str, replay: &Replay, rules: &Rules<'_>) -> Breach {
+    pub(super) fn report(self, session: &str, replay: &Replay, table: &EventTable<'_>) -> Breach {
         let role = match self.cause {
-            Cause::Stops(role) => Some(role),
-            _ => rules.role(self.entry.act),
+            Cause::Unfinished(role) => Some(role),
+            _ => table.role(self.entry.step),
         };
-        let name = role.map(|role| &rules.system.roles[role].name);
-        let told = |entry: Entry| (entry.place, rules.event(entry.act).describe());
-        let branches = role.map(|role| self.branches(role, replay, rules)).unwrap_or_default();
+        let name = role.map(|role| &table.machines.system.roles[role].name);
+        let in_words =
+            |entry: Entry| (entry.place, table.event(entry.step).describe(QUOTED, QUOTED));
+        let branches = role.map(|role| self.branches(role, replay, table)).unwrap_or_default();
         Breach {
             session: session.to_owned(),
-            role: name.unwrap_or(rules.event(self.entry.act).role()).clone(),
+            role: name.unwrap_or(table.event(self.entry.step).parts().0).clone(),
             place: self.entry.place,
-            message: self.message(rules),
-            help: self.help(replay, rules),
+            message: self.message(table),
+            help: self.help(replay, table),
             statements: branches.iter().map(|branch| branch.location).collect(),
-            events: self.events(replay, rules).into_iter().map(told).collect(),
+            events: self.events(replay, table).into_iter().map(in_words).collect(),
         }
     }
 
-    fn message(self, rules: &Rules<'_>) -> String {
-        let event = rules.event(self.entry.act);
-        let peer = quoted(event.peer().map_or("", |peer| peer));
-        let label = |sent: Entry| quoted(rules.event(sent.act).label().map_or("", |it| it));
+    fn message(self, table: &EventTable<'_>) -> String {
+        let (event, machines) = (table.event(self.entry.step), &table.machines);
+        let quote = |name: Option<&String>| quoted(name.map_or("", |name| name), QUOTED);
+        let peer = quote(event.parts().1);
+        let label = |sent: Entry| quote(table.event(sent.step).parts().2);
         let why = match self.cause {
-            Cause::NotAllowed => self.why_not_allowed(rules),
-            Cause::OtherSent(sent) => format!("{peer} sent {}", label(sent)),
-            Cause::Skips(sent) => {
+            Cause::NotAllowed => self.why_not_allowed(table),
+            Cause::WrongMessage(sent) => format!("{peer} sent {}", label(sent)),
+            Cause::UnreadMessage(sent) => {
                 format!("it must first receive {}, which {peer} sent before that", label(sent))
             }
             Cause::NeverSent => format!("{peer} did not log that it sent it"),
-            Cause::NoRun if event.label().is_some() => {
+            Cause::NoRun if matches!(event, Event::Receive { .. } | Event::Send { .. }) => {
                 format!("{peer} cannot have sent it by then, given the session's other events")
             }
             Cause::NoRun => {
                 format!("the session's other events show that {peer} got further than that")
             }
-            Cause::Stops(role) => {
-                let (name, state) = (&rules.system.roles[role].name, rules.state(role, self.state));
-                let next = state.map(|state| rules.system.describe(state)).unwrap_or_default();
+            Cause::Unfinished(role) => {
+                let (system, state) = (machines.system, machines.state(role, self.state));
+                let (name, next) = (&system.roles[role].name, state.map(|it| system.describe(it)));
+                let next = next.unwrap_or_default();
                 return format!("the logs end before `{name}` has finished: next it {next}");
             }
         };
-        format!("{}, but {why}", event.describe())
+        format!("{}, but {why}", event.describe(QUOTED, QUOTED))
     }
 
-    fn why_not_allowed(self, rules: &Rules<'_>) -> String {
-        let (system, event) = (rules.system, rules.event(self.entry.act));
-        if let Some(name) = self.stranger(rules) {
-            return format!("`{}` has no role {}", system.name, quoted(name));
+    fn why_not_allowed(self, table: &EventTable<'_>) -> String {
+        let (system, event) = (table.machines.system, table.event(self.entry.step));
+        if let Some(name) = self.unknown_role(table) {
+            return format!("`{}` has no role {}", system.name, quoted(name, QUOTED));
         }
         let crashing = match event {
             Event::Detect { peer: name, .. } | Event::Crash { role: name } => Some(name),
@@ -118,25 +127,25 @@ impl Fault {
         };
         let crashing = crashing.and_then(|name| Some(&system.roles[system.role_named(name)?]));
         if let Some(role) = crashing.filter(|role| role.reliable) {
-            return format!("`{}` is `reliable`, so the protocol counts on it", role.name);
+            return format!("`{}` is `reliable`, so it must never crash", role.name);
         }
-        match rules.role(self.entry.act).and_then(|role| rules.state(role, self.state)) {
+        match table.role(self.entry.step).and_then(|role| table.machines.state(role, self.state)) {
             None => "it has crashed".to_owned(),
             Some(State::End) => "its part of the protocol is over".to_owned(),
             Some(state) => format!("at this point of the protocol it {}", system.describe(state)),
         }
     }
 
-    /// A name in the event that should be a role's, and is not.
-    fn stranger<'a>(self, rules: &'a Rules<'_>) -> Option<&'a String> {
-        let event = rules.event(self.entry.act);
-        let mut names = [event.role()].into_iter().chain(event.peer());
-        names.find(|name| rules.system.role_named(name).is_none())
+    /// The event's role or peer, if the system has no role of that name.
+    fn unknown_role<'a>(self, table: &'a EventTable<'_>) -> Option<&'a String> {
+        let (role, peer, _) = table.event(self.entry.step).parts();
+        let mut names = [role].into_iter().chain(peer);
+        names.find(|name| table.machines.system.role_named(name).is_none())
     }
 
-    fn help(self, replay: &Replay, rules: &Rules<'_>) -> Option<String> {
-        if let Some(name) = self.stranger(rules) {
-            let known = || rules.system.roles.iter().map(|role| &role.name);
+    fn help(self, replay: &Replay, table: &EventTable<'_>) -> Option<String> {
+        if let Some(name) = self.unknown_role(table) {
+            let known = || table.machines.system.roles.iter().map(|role| &role.name);
             let family = name.find('[').map(|bracket| &name[..=bracket]);
             let advice = match family.is_some_and(|it| known().any(|role| role.starts_with(it))) {
                 true => "pass the size that the services ran at, with `--size`",
@@ -144,13 +153,15 @@ impl Fault {
             };
             return Some(format!("the roles are {}; {advice}", prose::list(known(), "and")));
         }
-        let role = rules.role(self.entry.act)?;
-        let is_first = self.state == 0 && replay.parts[role].last.is_none();
-        let help = match (self.cause, rules.act(self.entry.act)) {
-            (Cause::NeverSent, _) => {
+        let role = table.role(self.entry.step)?;
+        let is_first = self.state == 0 && replay.roles[role].last.is_none();
+        let is_known_message = table.machines.has_step(self.entry.step)
+            && table.event(self.entry.step).parts().2.is_some();
+        let help = match self.cause {
+            Cause::NeverSent => {
                 "if the services were still running, the sender's log may just end too early"
             }
-            (Cause::NotAllowed, Act::Send { .. } | Act::Receive { .. }) if is_first => {
+            Cause::NotAllowed if is_first && is_known_message => {
                 "if the session began before this log did, give the earlier logs too"
             }
             _ => return None,
@@ -158,43 +169,47 @@ impl Fault {
         Some(help.to_owned())
     }
 
-    /// The branch that was due or is taken, or else those that were open, or else the last one taken.
-    fn branches<'a>(self, role: usize, replay: &Replay, rules: &Rules<'a>) -> Vec<&'a Branch> {
-        let of = |state: StateId| {
-            let branches = rules.state(role, state).map_or(&[][..], State::branches);
-            branches.iter().zip(rules.offers(role, state))
+    /// The branches to show: the one that the fault is about, or else all that the role could have
+    /// taken, or else, if it has ended, the last one that it took.
+    fn branches<'a>(self, role: usize, replay: &Replay, table: &EventTable<'a>) -> Vec<&'a Branch> {
+        let machines = &table.machines;
+        let of = |state: StateId| machines.branches(role, state);
+        let is_meant = |step| match self.cause {
+            Cause::WrongMessage(sent) | Cause::UnreadMessage(sent) => {
+                let channel = machines.outgoing_channel(sent.step);
+                let oldest = |it| (Some(it) == channel).then_some(sent);
+                matches!(rules::effect(machines, step, oldest, |_| false), Ok(Effect::Pop(_)))
+            }
+            Cause::NotAllowed | Cause::NeverSent | Cause::NoRun => step == self.entry.step,
+            Cause::Unfinished(_) => false,
         };
-        let is_meant = |act| match self.cause {
-            Cause::OtherSent(sent) | Cause::Skips(sent) => rules.reads(act, sent.act),
-            Cause::NotAllowed | Cause::NeverSent | Cause::NoRun => act == self.entry.act,
-            Cause::Stops(_) => false,
-        };
-        if let Some((branch, _)) = of(self.state).find(|&(_, &act)| is_meant(act)) {
+        if let Some((branch, _)) = of(self.state).find(|&(_, step)| is_meant(step)) {
             return vec![branch];
         }
-        if !rules.is_over(role, self.state) {
+        if !machines.is_over(role, self.state) {
             return of(self.state).map(|(branch, _)| branch).collect();
         }
-        let last = self.earlier(role, replay).last().or(replay.parts[role].last);
-        let all = (0..rules.system.roles[role].states.len() as StateId).flat_map(of);
+        let last = self.earlier(role, replay).last().or(replay.roles[role].last);
+        let all = (0..machines.system.roles[role].states.len() as StateId).flat_map(of);
         let mut ends = all.filter(|(branch, _)| branch.next == self.state as usize);
-        let taken = ends.find(|&(_, &act)| last.is_none_or(|last| last.act == act));
+        let taken = ends.find(|&(_, step)| last.is_none_or(|last| last.step == step));
         Vec::from_iter(taken.map(|(branch, _)| branch))
     }
 
     /// The events of `role` that are waiting before the one at fault.
     fn earlier(self, role: usize, replay: &Replay) -> impl Iterator<Item = Entry> {
-        replay.parts[role].waiting.iter().copied().take_while(move |&entry| entry != self.entry)
+        replay.roles[role].waiting.iter().copied().take_while(move |&entry| entry != self.entry)
     }
 
-    fn events(self, replay: &Replay, rules: &Rules<'_>) -> Vec<Entry> {
+    /// The last few events, up to the one at fault.
+    fn events(self, replay: &Replay, table: &EventTable<'_>) -> Vec<Entry> {
         let mut events = Vec::from(replay.recent.clone());
-        let role = rules.role(self.entry.act);
+        let role = table.role(self.entry.step);
         events.extend(role.into_iter().flat_map(|role| self.earlier(role, replay)));
-        // Where a role stops, others may have gone on since.
+        // If the fault is that a role stopped, leave out what the others did afterwards.
         events.truncate(events.iter().position(|&it| it == self.entry).unwrap_or(events.len()));
         events.drain(..events.len().saturating_sub(RECENT));
-        if let Cause::OtherSent(sent) | Cause::Skips(sent) = self.cause
+        if let Cause::WrongMessage(sent) | Cause::UnreadMessage(sent) = self.cause
             && !events.contains(&sent)
         {
             events.push(sent);

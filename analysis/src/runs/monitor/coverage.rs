@@ -2,9 +2,9 @@
 
 use indexmap::IndexMap;
 
-use super::judge::Sight;
-use super::replay::Tally;
-use super::rules::Rules;
+use super::final_check::Logged;
+use super::replay::Totals;
+use crate::runs::machines::Machines;
 use crate::{Branch, Location, State};
 
 /// One way that a choice can go.
@@ -24,26 +24,32 @@ pub struct BranchCoverage {
 }
 
 /// The crash branches and then the others, each in the order of the text.
-pub(super) fn branches(rules: &Rules<'_>, sight: &[Sight], tally: &Tally) -> Vec<BranchCoverage> {
-    // The sender and the receiver each have a transition for a statement, and either will do.
+pub(super) fn branches(
+    machines: &Machines<'_>,
+    logged: &[Logged],
+    totals: &Totals,
+) -> Vec<BranchCoverage> {
+    // A statement is a transition of both its sender and its receiver. It counts as taken if either
+    // of them took it.
     let mut statements = IndexMap::<_, (bool, bool)>::new();
-    for (role, machine) in rules.system.roles.iter().enumerate() {
+    for (role, machine) in machines.system.roles.iter().enumerate() {
         for (index, state) in (0..).zip(&machine.states) {
             let (is_send, branches) = (matches!(state, State::Send(_)), state.branches());
             let may_crash = branches.iter().any(Branch::is_crash);
-            for (branch, &act) in branches.iter().zip(rules.offers(role, index)) {
-                if rules.next(index, act).is_none() {
+            for (branch, step) in machines.branches(role, index) {
+                if machines.next(index, step).is_none() {
                     continue;
                 }
-                // What a role only hears of another's choice would list that choice again.
-                let is_sole_witness =
-                    sight[role] != Sight::None && (may_crash || sight[branch.peer] == Sight::None);
+                // A receiver's branches mostly repeat a choice that is listed at its sender. List
+                // them only if the sender has no log, or may crash instead of choosing.
+                let is_sole_witness = logged[role] != Logged::Nothing
+                    && (may_crash || logged[branch.peer] == Logged::Nothing);
                 let is_choice = branches.len() > 1 && (is_send || is_sole_witness);
                 let ends = if is_send { (role, branch.peer) } else { (branch.peer, role) };
                 let key = (!branch.is_crash(), branch.location, ends, &branch.label);
                 let (is_listed, is_taken) = statements.entry(key).or_default();
                 *is_listed |= is_choice || branch.is_crash();
-                *is_taken |= tally.taken.contains(&(index, act));
+                *is_taken |= totals.taken.contains(&(index, step));
             }
         }
     }

@@ -1,49 +1,47 @@
-//! Holds the logs of real services to a system.
+//! Checks the logs of real services against a system.
 //!
-//! A session is sound if some run has each role's logged events as the start of that role's steps.
-//! Only a role that is not observed, or may have been killed, can have taken more. A killed one may
-//! also have taken one fewer, if its last event is a send.
+//! A session passes if there is a run in which each role's steps begin with its logged events. A
+//! role can have taken more steps only if it is not observed, or may have been killed. A killed role
+//! may also have taken one step fewer, if its last event is a send that never left.
 //!
-//! `replay` settles most events as they come. What waits for a step that no log has is left until
-//! the logs end. Then `judge` holds the ends of each channel to each other, and has `search` look
-//! for the missing steps.
+//! `replay` deals with most events as they come. An event that waits for a step that no log has is
+//! kept until the logs end. Then `final_check` compares what was sent with what was received, and
+//! lets `search` guess the missing steps. A search that gives up leaves the session undecided.
 
 mod breach;
 mod coverage;
-mod event;
-mod judge;
+mod events;
+mod final_check;
 mod order;
 mod replay;
-mod rules;
 mod search;
 mod sessions;
-mod world;
+mod trial_run;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::System;
+use crate::{Event, System};
 pub use breach::Breach;
 pub use coverage::BranchCoverage;
-use event::Entry;
-pub use event::{Event, LogLine};
-use judge::{Judge, Judgement, Outcome, Sight};
-use replay::{Replay, Tally};
-use rules::Rules;
-use sessions::{Health, Open, Sessions};
+pub use events::LogLine;
+use events::{Entry, EventTable};
+use final_check::{FinalCheck, Logged, SessionResult, Status};
+use replay::{Replay, Totals};
+use sessions::{Health, OpenSession, Sessions};
 
-/// So many open sessions are worth reading the logs once more for.
-const CROWD: usize = 1000;
+/// Above this many open sessions, read the logs again instead of holding the sessions in memory.
+const MANY_SESSIONS: usize = 1000;
 
-/// Judges the events of many sessions of one [`System`].
+/// Checks the events of many sessions of one [`System`].
 pub struct Monitor<'a> {
-    rules: Rules<'a>,
+    table: EventTable<'a>,
     sessions: Sessions,
-    tally: Tally,
-    /// Each role with each log that has an event of it.
+    totals: Totals,
+    /// The pairs of a role and a log that has an event of that role.
     sources: FxHashSet<(usize, u32)>,
-    /// Whether `sources` has them all already.
+    /// Whether `sources` is complete, because [`Self::survey`] has read all the logs.
     has_survey: bool,
-    torn_logs: FxHashSet<u32>,
+    cut_off_logs: FxHashSet<u32>,
     wants_complete: bool,
     serial: u32,
 }
@@ -60,7 +58,8 @@ pub struct Findings {
     pub unfinished: usize,
     /// The faults that [`Monitor::record`] has not given, in the order of the logs.
     pub breaches: Vec<Breach>,
-    /// The sessions that passed only because there was too much to guess, in order.
+    /// The sessions for which a search gave up, sorted by name. They may have a fault that was not
+    /// found.
     pub undecided: Vec<String>,
     /// The indices of the roles that have no event in any log.
     pub unobserved: Vec<usize>,
@@ -69,16 +68,16 @@ pub struct Findings {
 }
 
 impl<'a> Monitor<'a> {
-    /// A monitor for the events of so many logs.
+    /// A monitor for the events of this number of logs.
     pub fn new(system: &'a System, logs: usize) -> Self {
-        let tally = Tally { taken: FxHashSet::default(), backlog: vec![0; logs] };
+        let totals = Totals { taken: FxHashSet::default(), backlog: vec![0; logs] };
         Self {
-            rules: Rules::new(system),
+            table: EventTable::new(system),
             sessions: Sessions::default(),
-            tally,
+            totals,
             sources: FxHashSet::default(),
             has_survey: false,
-            torn_logs: FxHashSet::default(),
+            cut_off_logs: FxHashSet::default(),
             wants_complete: false,
             serial: 0,
         }
@@ -98,65 +97,66 @@ impl<'a> Monitor<'a> {
     pub fn record(&mut self, session: &str, event: Event<&str>, place: LogLine) -> Option<Breach> {
         let entry = self.entry(event, place);
         let index = self.sessions.open.get_index_of(session).unwrap_or_else(|| self.begin(session));
-        let Open { replay, health, is_spread } = &mut self.sessions.open[index];
-        if let Some(role) = self.rules.role(entry.act) {
-            let before = replay.parts[role].latest().map(|it| it.place.log);
+        let OpenSession { replay, health, is_spread } = &mut self.sessions.open[index];
+        let role = self.table.role(entry.step);
+        if let Some(role) = role {
+            let before = replay.roles[role].latest().map(|it| it.place.log);
             if before != Some(place.log) {
                 *is_spread |= before.is_some();
                 self.sources.insert((role, place.log));
             }
         }
-        let breach = match health {
-            Health::Sound => replay.add(entry, &self.rules, &mut self.tally).err()?,
-            Health::Broken(_) => {
-                replay.pass_over(entry, &self.rules);
-                return None;
-            }
-        };
-        let breach = breach.report(session, replay, &self.rules);
-        replay.abandon(&mut self.tally);
-        replay.pass_over(entry, &self.rules);
-        if self.tally.backlog.len() == 1 {
-            *health = Health::Broken(None);
-            return Some(breach);
+        let mut certain = None;
+        if matches!(health, Health::NoFault) {
+            let fault = replay.add(entry, &self.table, &mut self.totals).err()?;
+            certain = Some(fault.report(session, replay, &self.table));
+            replay.abandon(&mut self.totals);
+            // With several logs, the fault may yet turn out to be a matter of their order.
+            *health =
+                Health::Faulty(certain.take_if(|_| self.totals.backlog.len() > 1).map(Box::new));
         }
-        *health = Health::Broken(Some(Box::new(breach)));
-        None
+        // A faulty session is no longer replayed, but it still matters which logs its roles use.
+        if let Some(role) = role {
+            replay.roles[role].last = Some(entry);
+        }
+        certain
     }
 
     fn entry(&mut self, event: Event<&str>, place: LogLine) -> Entry {
         self.serial = self.serial.wrapping_add(1);
-        Entry { act: self.rules.intern(event), serial: self.serial, place }
+        Entry { step: self.table.intern(event), serial: self.serial, place }
     }
 
     fn begin(&mut self, session: &str) -> usize {
         if self.sessions.needs_sweep() {
-            let sight = self.has_survey.then(|| self.sight());
-            let Self { rules, sessions, tally, .. } = self;
-            let mut judge = sight.as_ref().map(|sight| Judge::new(rules, sight));
+            let logged = self.has_survey.then(|| self.logged());
+            let Self { table, sessions, totals, .. } = self;
+            let mut check = logged.as_ref().map(|logged| FinalCheck::new(&table.machines, logged));
             sessions.sweep(|replay| {
-                replay.is_at_rest(rules)
-                    || judge.as_mut().is_some_and(|judge| judge.conclude(replay, tally))
+                replay.is_finished(&table.machines)
+                    || check.as_mut().is_some_and(|check| check.close_early(replay, totals))
             });
         }
-        self.sessions.begin(session, self.rules.system.roles.len())
+        self.sessions.begin(session, self.table.machines.system.roles.len())
     }
 
-    /// If many sessions may be open only for a role that has logged nothing yet, calls `read_all` to
-    /// pass on every event of every log, and so finds out whether it ever will. That is done once.
+    /// Finds out which roles have no log at all, so that sessions need not stay open for them.
+    ///
+    /// It calls `read_all` to get every event of every log. It does so at most once, and only if
+    /// many sessions are open while some role has logged nothing yet.
     pub fn survey<E>(
         &mut self,
         read_all: impl FnOnce(&mut dyn FnMut(&str, Event<&str>, LogLine)) -> Result<(), E>,
     ) -> Result<(), E> {
         if self.has_survey
-            || self.sessions.open.len() < CROWD
-            || !self.sight().contains(&Sight::None)
+            || self.sessions.open.len() < MANY_SESSIONS
+            || !self.logged().contains(&Logged::Nothing)
         {
             return Ok(());
         }
         read_all(&mut |_, event, place| {
-            let act = self.rules.intern(event);
-            self.sources.extend(self.rules.role(act).map(|role| (role, place.log)));
+            let step = self.table.intern(event);
+            self.sources.extend(self.table.role(step).map(|role| (role, place.log)));
         })?;
         self.has_survey = true;
         Ok(())
@@ -165,93 +165,108 @@ impl<'a> Monitor<'a> {
     /// How many events of `log` are held until others come. Memory stays lowest if the log with
     /// the fewest is read next.
     pub fn backlog(&self, log: u32) -> usize {
-        self.tally.backlog.get(log as usize).copied().unwrap_or(0)
+        self.totals.backlog.get(log as usize).copied().unwrap_or(0)
     }
 
-    /// Notes that `log` breaks off, so that even its reliable roles may have done more.
+    /// Notes that `log` is cut off, so that even its reliable roles may have done more.
     pub fn mark_torn(&mut self, log: u32) {
-        self.torn_logs.insert(log);
+        self.cut_off_logs.insert(log);
     }
 
-    /// Judges the sessions that are still open.
+    /// Checks the sessions that are still open.
     ///
-    /// The order between two logs is unknown. So if a session goes wrong in which a role wrote to
-    /// several, `read_again` is called to pass on every event once more, and others are tried.
+    /// The order between two logs is unknown. So if a role wrote to several logs in a session that
+    /// goes wrong, `read_again` is called to get every event once more, and other orders are tried.
     pub fn finish<E>(
         mut self,
         read_again: impl FnOnce(&mut dyn FnMut(&str, Event<&str>, LogLine)) -> Result<(), E>,
     ) -> Result<Findings, E> {
-        let sight = self.sight();
-        let Sessions { open, retired, .. } = std::mem::take(&mut self.sessions);
-        let (sessions, finished) = (retired + open.len(), retired);
+        let logged = self.logged();
+        let Sessions { open, closed, .. } = std::mem::take(&mut self.sessions);
+        let (sessions, finished) = (closed + open.len(), closed);
         let mut findings = Findings { sessions, finished, ..Findings::default() };
-        let mut doubtful = self.judge_open(open, &sight, &mut findings);
-        if !doubtful.is_empty() {
+        let mut to_reorder = self.check_open(open, &logged, &mut findings);
+        if !to_reorder.is_empty() {
             read_again(&mut |session, event, place| {
-                if let Some(entries) = doubtful.get_mut(session) {
+                if let Some(entries) = to_reorder.get_mut(session) {
                     entries.push(self.entry(event, place));
                 }
             })?;
-            self.judge_again(doubtful, &sight, &mut findings);
+            self.check_reordered(to_reorder, &logged, &mut findings);
         }
         findings.breaches.sort_by(|a, b| (a.place, &a.session).cmp(&(b.place, &b.session)));
         findings.undecided.sort();
-        findings.unobserved.extend((0..sight.len()).filter(|&role| sight[role] == Sight::None));
-        findings.branches = coverage::branches(&self.rules, &sight, &self.tally);
+        findings
+            .unobserved
+            .extend((0..logged.len()).filter(|&role| logged[role] == Logged::Nothing));
+        findings.branches = coverage::branches(&self.table.machines, &logged, &self.totals);
         Ok(findings)
     }
 
-    fn sight(&self) -> Vec<Sight> {
-        let mut sight = vec![Sight::None; self.rules.system.roles.len()];
+    fn logged(&self) -> Vec<Logged> {
+        let mut logged = vec![Logged::Nothing; self.table.machines.system.roles.len()];
         for (role, log) in &self.sources {
-            let is_partial = self.torn_logs.contains(log) || sight[*role] == Sight::Partial;
-            sight[*role] = if is_partial { Sight::Partial } else { Sight::Full };
+            let is_partial = self.cut_off_logs.contains(log) || logged[*role] == Logged::Partly;
+            logged[*role] = if is_partial { Logged::Partly } else { Logged::Fully };
         }
-        sight
+        logged
     }
 
-    /// Gives the sessions that must be read again, each with no events yet.
-    fn judge_open(
+    /// Adds the open sessions to `findings`, except those that may have been read in the wrong order.
+    /// They are returned, each with an empty list to collect its events in.
+    fn check_open(
         &mut self,
-        open: impl IntoIterator<Item = (Box<str>, Open)>,
-        sight: &[Sight],
+        open: impl IntoIterator<Item = (Box<str>, OpenSession)>,
+        logged: &[Logged],
         findings: &mut Findings,
     ) -> FxHashMap<Box<str>, Vec<Entry>> {
-        let (mut judge, mut doubtful) = (Judge::new(&self.rules, sight), FxHashMap::default());
-        for (name, Open { replay, health, is_spread }) in open {
-            let may_be_disordered = is_spread && self.tally.backlog.len() > 1;
+        let mut check = FinalCheck::new(&self.table.machines, logged);
+        let mut to_reorder = FxHashMap::default();
+        for (name, OpenSession { replay, health, is_spread }) in open {
+            let may_be_disordered = is_spread && self.totals.backlog.len() > 1;
             match health {
-                Health::Sound => {
-                    let judgement = judge.judge(&replay, &mut self.tally);
-                    if may_be_disordered && !matches!(judgement.outcome, Outcome::Finished) {
-                        doubtful.insert(name, Vec::new());
+                Health::NoFault => {
+                    let result = check.check(&replay, &mut self.totals);
+                    if may_be_disordered && !matches!(result.status, Some(Status::Finished)) {
+                        to_reorder.insert(name, Vec::new());
                     } else {
-                        findings.add(&name, judgement, &replay, &self.rules, self.wants_complete);
+                        findings.add(&name, result, &replay, &self.table, self.wants_complete);
                     }
                 }
-                Health::Broken(_) if may_be_disordered => drop(doubtful.insert(name, Vec::new())),
-                Health::Broken(breach) => findings.breaches.extend(breach.map(|it| *it)),
+                Health::Faulty(_) if may_be_disordered => drop(to_reorder.insert(name, Vec::new())),
+                Health::Faulty(breach) => findings.breaches.extend(breach.map(|it| *it)),
             }
         }
-        doubtful
+        to_reorder
     }
 
-    fn judge_again(
+    fn check_reordered(
         &mut self,
         sessions: FxHashMap<Box<str>, Vec<Entry>>,
-        sight: &[Sight],
+        logged: &[Logged],
         findings: &mut Findings,
     ) {
-        let mut judge = Judge::new(&self.rules, sight);
+        let mut check = FinalCheck::new(&self.table.machines, logged);
         for (name, entries) in sessions {
-            let (entries, is_unsure) = order::arrange(&entries, &self.rules, sight);
-            let mut replay = Replay::new(sight.iter().map(|_| 0));
-            let add = |entry| replay.add(entry, &self.rules, &mut self.tally);
-            let judgement = match entries.into_iter().try_for_each(add) {
-                Ok(()) => judge.judge(&replay, &mut self.tally),
-                Err(fault) => Judgement { outcome: Outcome::Broken(fault), is_unsure },
+            let (entries, has_given_up) = order::arrange(&entries, &self.table, logged);
+            let mut replay = Replay::new(logged.iter().map(|_| 0));
+            let add = |&entry| replay.add(entry, &self.table, &mut self.totals);
+            let mut result = match entries.iter().try_for_each(add) {
+                Ok(()) => check.check(&replay, &mut self.totals),
+                Err(fault) => SessionResult::faulty(fault),
             };
-            findings.add(&name, judgement, &replay, &self.rules, self.wants_complete);
+            let fault = match result.status {
+                Some(Status::Faulty(fault)) => Some(fault),
+                Some(Status::Unfinished(fault)) if result.is_undecided => Some(fault),
+                _ => None,
+            };
+            // An order that the search did not get to might be free of this fault.
+            let is_certain =
+                |fault| order::holds_in_any_order(fault, &entries, &self.table, logged);
+            if has_given_up && fault.is_some_and(|fault| !is_certain(fault)) {
+                result = SessionResult { status: None, is_undecided: true };
+            }
+            findings.add(&name, result, &replay, &self.table, self.wants_complete);
         }
     }
 }
@@ -260,19 +275,20 @@ impl Findings {
     fn add(
         &mut self,
         session: &str,
-        Judgement { outcome, is_unsure }: Judgement,
+        SessionResult { status, is_undecided }: SessionResult,
         replay: &Replay,
-        rules: &Rules<'_>,
+        table: &EventTable<'_>,
         wants_complete: bool,
     ) {
-        self.undecided.extend(is_unsure.then(|| session.to_owned()));
-        match outcome {
-            Outcome::Finished => self.finished += 1,
-            Outcome::Unfinished(fault) => {
+        self.undecided.extend(is_undecided.then(|| session.to_owned()));
+        match status {
+            None => {}
+            Some(Status::Finished) => self.finished += 1,
+            Some(Status::Unfinished(fault)) => {
                 self.unfinished += 1;
-                self.breaches.extend(wants_complete.then(|| fault.report(session, replay, rules)));
+                self.breaches.extend(wants_complete.then(|| fault.report(session, replay, table)));
             }
-            Outcome::Broken(fault) => self.breaches.push(fault.report(session, replay, rules)),
+            Some(Status::Faulty(fault)) => self.breaches.push(fault.report(session, replay, table)),
         }
     }
 }

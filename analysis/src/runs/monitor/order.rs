@@ -1,48 +1,94 @@
 //! Puts the events of a session in order, where one role has written to several logs.
 
-use super::event::Entry;
-use super::judge::Sight;
-use super::rules::Rules;
-use super::search::{Answer, solve};
-use super::world::{Actor, Puzzle, Script};
+use rustc_hash::FxHashSet;
 
-/// How the events of one role are taken from its logs.
+use super::breach::{Cause, LogFault};
+use super::events::{Entry, EventTable};
+use super::final_check::Logged;
+use super::search::{Answer, search};
+use super::trial_run::{Query, RoleState, Sequence};
+use crate::Event;
+use crate::runs::machines::StateId;
+
+/// How the logs of one role are put together.
 #[derive(Clone, Copy)]
-enum Reading {
+enum Order {
     Forwards,
-    /// The last log first, as a shell lists rotated ones.
+    /// The last log first, which is how a shell lists rotated logs.
     Backwards,
-    /// In any way that keeps the order within each.
+    /// Interleaved in any way that keeps the order within each log. This includes the other two.
     Mixed,
 }
 
-/// An order that fits, or else the likeliest, and whether the search gave up before it had tried
-/// them all. `entries` come log by log.
-pub(super) fn arrange(entries: &[Entry], rules: &Rules<'_>, sight: &[Sight]) -> (Vec<Entry>, bool) {
+/// The events in an order that fits, or else in the likeliest order, and whether the search gave up
+/// before it had ruled out all others. `entries` come log by log.
+pub(super) fn arrange(
+    entries: &[Entry],
+    table: &EventTable<'_>,
+    logged: &[Logged],
+) -> (Vec<Entry>, bool) {
     let (mut failures, mut has_given_up) = (Vec::new(), false);
-    for reading in [Reading::Forwards, Reading::Backwards, Reading::Mixed] {
-        let sequences = reading.sequences(entries, rules);
-        let (answer, order) = solve(&puzzle(&sequences, rules, sight), rules, 0);
+    for order in [Order::Forwards, Order::Backwards, Order::Mixed] {
+        let sequences = order.sequences(entries, table);
+        let (answer, taken) = search(&query(&sequences, table, logged), &table.machines, 0);
         let mut rest = Vec::from_iter(sequences.into_iter().map(Vec::into_iter));
-        let mut arranged = Vec::from_iter(order.iter().filter_map(|&script| rest[script].next()));
+        let mut arranged = Vec::from_iter(taken.iter().filter_map(|&from| rest[from].next()));
         arranged.extend(rest.into_iter().flatten());
-        arranged.extend(entries.iter().filter(|entry| rules.role(entry.act).is_none()));
-        has_given_up |= matches!(answer, Answer::Unknown);
-        match (answer, reading) {
+        arranged.extend(entries.iter().filter(|entry| table.role(entry.step).is_none()));
+        has_given_up = matches!(answer, Answer::GaveUp);
+        match (answer, order) {
             (Answer::Fits, _) => return (arranged, false),
-            // A fault is easier to follow with the logs taken whole.
-            (_, Reading::Mixed) => {}
-            _ => failures.push(((matches!(answer, Answer::Unknown), order.len()), arranged)),
+            // A fault is easier to follow if the logs are taken one after the other.
+            (_, Order::Mixed) => {}
+            _ => failures.push(((has_given_up, taken.len()), arranged)),
         }
     }
-    let likeliest = failures.into_iter().rev().max_by_key(|&(promise, _)| promise);
+    let likeliest = failures.into_iter().rev().max_by_key(|&(likelihood, _)| likelihood);
     (likeliest.map(|(_, arranged)| arranged).unwrap_or_default(), has_given_up)
 }
 
-impl Reading {
-    /// The events whose order this takes as given, role by role.
-    fn sequences(self, entries: &[Entry], rules: &Rules<'_>) -> Vec<Vec<Entry>> {
-        let role = |entry: &Entry| rules.role(entry.act);
+/// Whether it is plain without a search that no other order of `entries` avoids `fault`.
+pub(super) fn holds_in_any_order(
+    fault: LogFault,
+    entries: &[Entry],
+    table: &EventTable<'_>,
+    logged: &[Logged],
+) -> bool {
+    let machines = &table.machines;
+    if !machines.has_step(fault.entry.step) {
+        return true;
+    }
+    let of = |role| entries.iter().filter(move |entry| table.role(entry.step) == Some(role));
+    let has_one_log = |role| of(role).is_sorted_by(|one, next| one.place.log == next.place.log);
+    let count = |step| {
+        let is_it = |it: &&Entry| machines.has_step(it.step) && machines.step(it.step) == step;
+        entries.iter().filter(is_it).count()
+    };
+    // A role has also logged everything if one of its events ends it, from whatever state.
+    let has_logged_all = |role: usize| {
+        let declared = &machines.system.roles[role];
+        let is_final = |step| {
+            let states = 0..declared.states.len() as StateId;
+            states.filter_map(|it| machines.next(it, step)).all(|it| machines.is_over(role, it))
+        };
+        let steps = FxHashSet::from_iter(of(role).map(|entry| entry.step));
+        !logged[role].may_miss_steps(declared) || steps.into_iter().any(is_final)
+    };
+    let step = machines.step(fault.entry.step);
+    let is_read_too_often = matches!(step, Event::Receive { role, peer, label }
+        if count(step) > count(Event::Send { role: peer, peer: role, label }) && has_logged_all(peer));
+    let (&role, peer, _) = step.parts();
+    match fault.cause {
+        Cause::NotAllowed => has_one_log(role) || is_read_too_often,
+        Cause::NoRun | Cause::Unfinished(_) => (0..logged.len()).all(has_one_log),
+        _ => (has_one_log(role) && peer.is_none_or(|&it| has_one_log(it))) || is_read_too_often,
+    }
+}
+
+impl Order {
+    /// The events, cut into the sequences whose order is taken as given, and sorted by role.
+    fn sequences(self, entries: &[Entry], table: &EventTable<'_>) -> Vec<Vec<Entry>> {
+        let role = |entry: &Entry| table.role(entry.step);
         let mut entries = Vec::from_iter(entries.iter().copied().filter(|it| role(it).is_some()));
         entries.sort_by_key(|entry| match self {
             Self::Backwards => (role(entry), u32::MAX - entry.place.log),
@@ -56,15 +102,15 @@ impl Reading {
     }
 }
 
-fn puzzle(sequences: &[Vec<Entry>], rules: &Rules<'_>, sight: &[Sight]) -> Puzzle {
-    let actors = sight.iter().zip(&rules.system.roles).map(|(sight, role)| Actor {
+fn query(sequences: &[Vec<Entry>], table: &EventTable<'_>, logged: &[Logged]) -> Query {
+    let roles = logged.iter().zip(&table.machines.system.roles).map(|(logged, role)| RoleState {
         state: 0,
-        may_go_on: sight.may_miss_steps(role),
-        doubt: None,
+        may_do_more: logged.may_miss_steps(role),
+        unconfirmed_send: None,
     });
-    let scripts = sequences.iter().filter_map(|entries| {
-        let role = rules.role(entries.first()?.act)?;
-        Some(Script { role, acts: entries.iter().map(|entry| entry.act).collect() })
+    let sequences = sequences.iter().filter_map(|entries| {
+        let role = table.role(entries.first()?.step)?;
+        Some(Sequence { role, steps: entries.iter().map(|entry| entry.step).collect() })
     });
-    Puzzle { actors: actors.collect(), unread: Vec::new(), scripts: scripts.collect() }
+    Query { roles: roles.collect(), unread: Vec::new(), sequences: sequences.collect() }
 }

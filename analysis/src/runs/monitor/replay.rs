@@ -1,47 +1,50 @@
 //! Replays one session's events as they are read, and forgets those that fit.
 //!
-//! An event is replayed once its role's earlier ones are, and what it reads has been sent. Replaying
-//! one never stands in the way of another, so the order in which the roles come makes no difference.
+//! An event is replayed once its role's earlier events have been, and what it reads has been sent.
+//! Replaying one event never prevents another, so it does not matter which role is read first.
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
-use super::breach::{Cause, Fault};
-use super::event::{ActId, Entry};
-use super::rules::{Act, CRASHED, Channel, Rules, StateId};
+use super::breach::{Cause, LogFault};
+use super::events::{Entry, EventTable};
+use crate::runs::machines::{CRASHED, Machines, StateId, StepId};
+use crate::runs::queues::Queues;
+use crate::runs::rules::{self, Effect, Obstacle};
 
-/// How many events before a fault are told.
+/// How many events before a fault are shown with it.
 pub(super) const RECENT: usize = 5;
 
 /// One session, as far as it has been replayed.
 pub(super) struct Replay {
-    pub(super) parts: Box<[Part]>,
-    /// The sends that are replayed and not yet read, in the order of their channels.
-    pub(super) unread: Vec<(Channel, VecDeque<Entry>)>,
-    /// The last events that were replayed.
+    pub(super) roles: Box<[RoleReplay]>,
+    /// The sends that have been replayed and not yet read.
+    pub(super) unread: Queues<Entry>,
+    /// The last few events that were replayed.
     pub(super) recent: VecDeque<Entry>,
 }
 
 /// One role in a session.
 #[derive(Default)]
-pub(super) struct Part {
+pub(super) struct RoleReplay {
     pub(super) state: StateId,
-    /// The last event that was replayed.
+    /// Its last event that was replayed.
     pub(super) last: Option<Entry>,
-    /// The events that are read and not yet replayed.
+    /// Its events that have been read from a log, and cannot be replayed yet.
     pub(super) waiting: VecDeque<Entry>,
 }
 
-/// What the replays of all sessions add to.
-pub(super) struct Tally {
+/// What is counted over all sessions.
+pub(super) struct Totals {
     /// The transitions that some session took.
-    pub(super) taken: FxHashSet<(StateId, ActId)>,
-    /// For each log, how many of its events are waiting or unread.
+    pub(super) taken: FxHashSet<(StateId, StepId)>,
+    /// For each log, how many of its events are waiting or unread, and so take up memory.
     pub(super) backlog: Vec<usize>,
 }
 
-impl Tally {
+impl Totals {
     fn hold(&mut self, entry: Entry) {
         self.backlog[entry.place.log as usize] += 1;
     }
@@ -51,85 +54,79 @@ impl Tally {
     }
 }
 
+/// The roles whose waiting events should be tried again.
+type Woken = SmallVec<[usize; 8]>;
+
 impl Replay {
     pub(super) fn new(states: impl IntoIterator<Item = StateId>) -> Self {
-        let parts = states.into_iter().map(|state| Part { state, ..Part::default() }).collect();
-        Self { parts, unread: Vec::new(), recent: VecDeque::with_capacity(RECENT) }
+        let roles = states.into_iter().map(|state| RoleReplay { state, ..RoleReplay::default() });
+        Self {
+            roles: roles.collect(),
+            unread: Queues::new(),
+            recent: VecDeque::with_capacity(RECENT),
+        }
     }
 
-    /// Adds the next event of its role, and replays all that then can be.
+    /// Adds the next event of a role, and replays every event that has become possible.
     pub(super) fn add(
         &mut self,
         entry: Entry,
-        rules: &Rules<'_>,
-        tally: &mut Tally,
-    ) -> Result<(), Fault> {
-        let Some(role) = rules.role(entry.act) else {
-            return Err(Fault { entry, state: CRASHED, cause: Cause::NotAllowed });
+        table: &EventTable<'_>,
+        totals: &mut Totals,
+    ) -> Result<(), LogFault> {
+        let Some(role) = table.role(entry.step) else {
+            return Err(LogFault { entry, state: CRASHED, cause: Cause::NotAllowed });
         };
-        let mut woken = Vec::new();
-        if !(self.parts[role].waiting.is_empty()
-            && self.take(role, entry, rules, tally, &mut woken)?)
+        let (machines, mut woken) = (&table.machines, Woken::new());
+        if !(self.roles[role].waiting.is_empty()
+            && self.take(role, entry, machines, totals, &mut woken)?)
         {
-            tally.hold(entry);
-            self.parts[role].waiting.push_back(entry);
+            totals.hold(entry);
+            self.roles[role].waiting.push_back(entry);
         }
         while let Some(role) = woken.pop() {
-            while let Some(&entry) = self.parts[role].waiting.front()
-                && self.take(role, entry, rules, tally, &mut woken)?
+            while let Some(&entry) = self.roles[role].waiting.front()
+                && self.take(role, entry, machines, totals, &mut woken)?
             {
-                tally.release(entry);
-                self.parts[role].waiting.pop_front();
+                totals.release(entry);
+                self.roles[role].waiting.pop_front();
             }
         }
         Ok(())
     }
 
-    /// Replays `entry`, unless it must wait. The roles that may then go on are added to `woken`.
+    /// Replays `entry`, or returns `false` if it has to wait for another role.
     fn take(
         &mut self,
         role: usize,
         entry: Entry,
-        rules: &Rules<'_>,
-        tally: &mut Tally,
-        woken: &mut Vec<usize>,
-    ) -> Result<bool, Fault> {
-        let state = self.parts[role].state;
-        let fault = |cause| Fault { entry, state, cause };
-        let next = rules.next(state, entry.act).ok_or(fault(Cause::NotAllowed))?;
-        let is_waiting = |part: &Part| !part.waiting.is_empty();
-        match rules.act(entry.act) {
-            Act::Send { peer, .. } if self.parts[peer].state == CRASHED => {}
-            Act::Send { peer, channel, .. } => {
-                tally.hold(entry);
-                self.queue(channel).push_back(entry);
-                woken.extend(is_waiting(&self.parts[peer]).then_some(peer));
+        machines: &Machines<'_>,
+        totals: &mut Totals,
+        woken: &mut Woken,
+    ) -> Result<bool, LogFault> {
+        let state = self.roles[role].state;
+        let fault = |cause| LogFault { entry, state, cause };
+        let next = machines.next(state, entry.step).ok_or(fault(Cause::NotAllowed))?;
+        let oldest = |channel| self.unread.oldest(channel);
+        let effect = match rules::effect(machines, entry.step, oldest, |it| self.has_crashed(it)) {
+            Ok(effect) => effect,
+            Err(Obstacle::WrongMessage(sent)) => return Err(fault(Cause::WrongMessage(sent))),
+            // Unless the sender logged its crash, it may have been killed before this message left.
+            Err(Obstacle::UnreadMessage(channel, sent)) if self.has_crashed(channel.sender) => {
+                return Err(fault(Cause::UnreadMessage(sent)));
             }
-            Act::Receive { channel, .. } => {
-                let queue = self.queue(channel);
-                let Some(&sent) = queue.front() else { return Ok(false) };
-                if !rules.reads(entry.act, sent.act) {
-                    return Err(fault(Cause::OtherSent(sent)));
-                }
-                tally.release(sent);
-                queue.pop_front();
-            }
-            // Of a killed peer, more may be in the logs until they end.
-            Act::Detect { peer, .. } if self.parts[peer].state != CRASHED => return Ok(false),
-            Act::Detect { channel, .. } => {
-                if let Some(&sent) = self.queue(channel).front() {
-                    return Err(fault(Cause::Skips(sent)));
-                }
-            }
-            Act::Crash => {
-                let lost = self.unread.extract_if(.., |(it, _)| rules.receiver(*it) == role);
-                lost.flat_map(|(_, queue)| queue).for_each(|sent| tally.release(sent));
-                woken.extend((0..self.parts.len()).filter(|&it| is_waiting(&self.parts[it])));
-            }
-            Act::Foreign => return Err(fault(Cause::NotAllowed)),
+            Err(_) => return Ok(false),
+        };
+        let is_waiting = |&role: &usize| !self.roles[role].waiting.is_empty();
+        if let Effect::Push(channel) = effect {
+            totals.hold(entry);
+            woken.extend(Some(channel.receiver).filter(is_waiting));
+        } else if next == CRASHED {
+            woken.extend((0..self.roles.len()).filter(is_waiting));
         }
-        tally.taken.insert((state, entry.act));
-        (self.parts[role].state, self.parts[role].last) = (next, Some(entry));
+        self.unread.apply(effect, entry, |removed| totals.release(removed));
+        totals.taken.insert((state, entry.step));
+        (self.roles[role].state, self.roles[role].last) = (next, Some(entry));
         if self.recent.len() == RECENT {
             self.recent.pop_front();
         }
@@ -137,52 +134,38 @@ impl Replay {
         Ok(true)
     }
 
-    fn queue(&mut self, channel: Channel) -> &mut VecDeque<Entry> {
-        let found = self.unread.binary_search_by_key(&channel, |(channel, _)| *channel);
-        let index = found.unwrap_or_else(|index| {
-            self.unread.insert(index, (channel, VecDeque::new()));
-            index
-        });
-        &mut self.unread[index].1
+    pub(super) fn has_crashed(&self, role: usize) -> bool {
+        self.roles[role].state == CRASHED
     }
 
-    /// Whether all is replayed and read, and no role has anything more that it must do.
-    pub(super) fn is_at_rest(&self, rules: &Rules<'_>) -> bool {
-        let rests = |(role, part): (usize, &Part)| {
-            part.waiting.is_empty()
-                && (rules.is_over(role, part.state) || rules.may_idle(role, part.state))
+    /// Whether every event is replayed, every message is read, and no role has to do more.
+    pub(super) fn is_finished(&self, machines: &Machines<'_>) -> bool {
+        let is_done = |(role, it): (usize, &RoleReplay)| {
+            it.waiting.is_empty()
+                && (machines.is_over(role, it.state) || machines.may_end(role, it.state))
         };
-        self.parts.iter().enumerate().all(rests) && self.unread.iter().all(|(_, it)| it.is_empty())
+        self.roles.iter().enumerate().all(is_done) && self.unread.iter().next().is_none()
     }
 
-    /// Gives back spare room, for a session that may stay open for long.
+    /// Frees spare memory, for a session that may stay open for a long time.
     pub(super) fn shrink(&mut self) {
-        self.unread.retain(|(_, queue)| !queue.is_empty());
-        self.unread.shrink_to_fit();
-        let waiting = self.parts.iter_mut().map(|part| &mut part.waiting);
-        let queues = waiting.chain(self.unread.iter_mut().map(|(_, queue)| queue));
-        queues.filter(|queue| queue.len() < RECENT).for_each(VecDeque::shrink_to_fit);
+        self.unread.shrink(RECENT);
+        let waiting = self.roles.iter_mut().map(|role| &mut role.waiting);
+        waiting.filter(|queue| queue.len() < RECENT).for_each(VecDeque::shrink_to_fit);
         self.recent.shrink_to_fit();
     }
 
-    /// Lets go of the events that are waiting or unread, but for each role's latest.
-    pub(super) fn abandon(&mut self, tally: &mut Tally) {
-        self.parts.iter_mut().for_each(|part| part.last = part.latest());
-        let waiting = self.parts.iter_mut().flat_map(|part| std::mem::take(&mut part.waiting));
-        let unread = self.unread.drain(..).flat_map(|(_, queue)| queue);
-        waiting.chain(unread).for_each(|entry| tally.release(entry));
-    }
-
-    /// In an abandoned session, notes only that `entry` is the latest of its role.
-    pub(super) fn pass_over(&mut self, entry: Entry, rules: &Rules<'_>) {
-        if let Some(role) = rules.role(entry.act) {
-            self.parts[role].last = Some(entry);
-        }
+    /// Drops the events that are waiting or unread. Each role's latest event is still remembered.
+    pub(super) fn abandon(&mut self, totals: &mut Totals) {
+        self.roles.iter_mut().for_each(|role| role.last = role.latest());
+        let waiting = self.roles.iter_mut().flat_map(|role| std::mem::take(&mut role.waiting));
+        waiting.chain(self.unread.messages()).for_each(|entry| totals.release(entry));
+        self.unread = Queues::new();
     }
 }
 
-impl Part {
-    /// The last event that was read.
+impl RoleReplay {
+    /// Its last event that was read from a log.
     pub(super) fn latest(&self) -> Option<Entry> {
         self.waiting.back().copied().or(self.last)
     }

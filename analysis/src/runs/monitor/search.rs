@@ -1,72 +1,82 @@
 //! Looks for a run that has the logged events, by guessing the steps that no log has.
 //!
-//! Steps that can spoil no run are simply taken. Then one role that has events left is picked, and
-//! only it and those that it waits for, directly or not, get to move: whatever the others do can as
-//! well come later. Unseen roles can go on without end, so the number of guesses between two logged
-//! events has a limit, which rises from round to round.
+//! Steps that cannot rule out any run are simply taken. Then one role with events left is picked,
+//! and only it and the roles that it waits for, directly or not, get to move. Whatever the others
+//! do can just as well happen later. Roles without a log can go on for ever, so the number of
+//! guesses between two logged events has a limit, which is raised from one round to the next.
 
 use rustc_hash::FxHashSet;
 
-use super::rules::Rules;
-use super::world::{Moment, Move, Prospects, Puzzle, World};
+use super::trial_run::{Candidate, NextSteps, Position, Query, TrialRun};
+use crate::digraph::BreadthFirstSearch;
+use crate::runs::machines::Machines;
 
+/// The most guesses in a row that the first round makes.
 const FIRST_LIMIT: usize = 16;
-/// A search may take so many steps, and so many more for each event and transition.
+/// How many steps a search may take, and how many more for each event and each transition.
 const BUDGET: usize = 50_000;
 const BUDGET_EACH: usize = 50;
-/// After so many guesses in a row, moments are kept even where nothing is chosen, to notice a loop.
-const LONG_SILENCE: usize = 4;
+/// A position is remembered where there is a choice. After this many guesses in a row every
+/// position is, so that a loop without choices is noticed too.
+const GUESSES_BEFORE_LOOP_CHECK: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) enum Answer {
+    /// Some run has all the events.
     Fits,
-    /// No run fits. One that gets furthest cannot go on with this event of this script.
-    Stuck {
-        script: usize,
-        event: usize,
-    },
-    /// The budget is spent.
-    Unknown,
+    /// No run has. The run that gets furthest cannot go on with this event of this sequence.
+    Stuck { sequence: usize, event: usize },
+    /// The budget ran out first. This is never evidence of a fault.
+    GaveUp,
 }
 
-/// The answer, and the script of each event in a run that gets furthest. The budget shrinks with
-/// the `failures` so far, so that a log full of hopeless sessions is still got through.
-pub(super) fn solve(puzzle: &Puzzle, rules: &Rules<'_>, failures: usize) -> (Answer, Vec<usize>) {
-    let events = puzzle.scripts.iter().map(|script| script.acts.len()).sum::<usize>();
-    let size = events + puzzle.unread.len() + rules.transition_count();
-    let (mut budget, mut limit) = (BUDGET / (1 + failures) + BUDGET_EACH * size, FIRST_LIMIT);
+/// The answer, and for each event of the run that gets furthest, the sequence that it is from.
+///
+/// The budget shrinks with the number of searches that have `given_up` before, so that a log full
+/// of sessions that cannot be decided does not take for ever.
+pub(super) fn search(
+    query: &Query,
+    machines: &Machines<'_>,
+    given_up: usize,
+) -> (Answer, Vec<usize>) {
+    let events = query.sequences.iter().map(|sequence| sequence.steps.len()).sum::<usize>();
+    let size = events + query.unread.len() + machines.transition_count();
+    let (mut budget, mut limit) = (BUDGET / (1 + given_up) + BUDGET_EACH * size, FIRST_LIMIT);
     loop {
-        let mut round = Round::new(puzzle, rules, limit, budget);
-        match round.run() {
-            Answer::Unknown if round.budget > 0 => (budget, limit) = (round.budget, limit * 4),
+        let mut round = Round::new(query, machines, limit, budget);
+        match round.search() {
+            Answer::GaveUp if round.budget > 0 => (budget, limit) = (round.budget, limit * 4),
             answer => return (answer, round.order()),
         }
     }
 }
 
-/// How a run has come to where it is.
+/// How far a run has got.
 #[derive(Clone, Copy, Default)]
 struct Progress {
+    /// How many logged events it has.
     events: usize,
-    /// The last event, as an index into [`Round::trail`].
+    /// The last of them, as an index into [`Round::history`].
     last: Option<usize>,
-    /// The guesses since then.
+    /// How many steps have been guessed since then.
     guesses: usize,
 }
 
-/// A moment with moves that are yet to be tried, the next one last.
+/// A position to backtrack to.
 struct Fork {
-    moment: Moment,
+    position: Position,
     progress: Progress,
-    moves: Vec<Move>,
+    /// The steps that are still to be tried there, the next one last.
+    untried: Vec<Candidate>,
 }
 
+/// One depth-first search, with a fixed limit on the guesses in a row.
 struct Round<'a> {
-    world: World<'a>,
+    run: TrialRun<'a>,
     roles: usize,
     progress: Progress,
-    /// The events of all runs so far: the script of each, and the index of the one before.
-    trail: Vec<(usize, Option<usize>)>,
+    /// The logged events of all runs so far: the sequence of each, and the index of the one before.
+    history: Vec<(usize, Option<usize>)>,
     forks: Vec<Fork>,
     seen: FxHashSet<Vec<usize>>,
     furthest: Option<(Progress, Answer)>,
@@ -76,124 +86,128 @@ struct Round<'a> {
 }
 
 impl<'a> Round<'a> {
-    fn new(puzzle: &'a Puzzle, rules: &'a Rules<'a>, limit: usize, budget: usize) -> Self {
-        let (world, roles) = (World::new(puzzle, rules), puzzle.actors.len());
-        let (progress, trail, forks, seen, furthest, has_met_limit) = Default::default();
-        Self { world, roles, progress, trail, forks, seen, furthest, limit, has_met_limit, budget }
+    fn new(query: &'a Query, machines: &'a Machines<'a>, limit: usize, budget: usize) -> Self {
+        let (run, roles) = (TrialRun::new(query, machines), query.roles.len());
+        let (progress, history, forks, seen, furthest, has_met_limit) = Default::default();
+        Self { run, roles, progress, history, forks, seen, furthest, limit, has_met_limit, budget }
     }
 
-    fn run(&mut self) -> Answer {
+    fn search(&mut self) -> Answer {
         while self.budget > 0 {
-            let moves = if self.take_sure_steps() {
-                let Some(goal) = (0..self.roles).find(|&role| self.world.is_scripted(role)) else {
+            let candidates = if self.take_forced_steps() {
+                let Some(goal) = (0..self.roles).find(|&role| self.run.has_events_left(role))
+                else {
                     self.furthest = Some((self.progress, Answer::Fits));
                     return Answer::Fits;
                 };
-                self.moves_towards(goal)
+                self.steps_towards(goal)
             } else {
                 Vec::new()
             };
-            let Some(step) = self.choose(moves).or_else(|| self.go_back()) else {
+            let Some(step) = self.choose(candidates).or_else(|| self.backtrack()) else {
                 let stuck = self.furthest.filter(|_| !self.has_met_limit);
-                return stuck.map_or(Answer::Unknown, |(_, answer)| answer);
+                return stuck.map_or(Answer::GaveUp, |(_, answer)| answer);
             };
             self.progress.guesses += 1;
             self.take(step);
         }
-        Answer::Unknown
+        Answer::GaveUp
     }
 
-    /// Returns `false` if some role can never take its next event.
-    fn take_sure_steps(&mut self) -> bool {
-        let (mut found, mut role, mut quiet) = (Prospects::default(), 0, 0);
-        while quiet < self.roles {
-            found.moves.clear();
+    /// Takes the steps that involve no choice. Returns `false` if some role can never take its next
+    /// logged event.
+    fn take_forced_steps(&mut self) -> bool {
+        let (mut found, mut role, mut roles_without_step) = (NextSteps::default(), 0, 0);
+        while roles_without_step < self.roles {
+            found.candidates.clear();
             found.awaited.clear();
-            self.world.look(role, &mut found);
-            match (&found.moves[..], &found.awaited[..]) {
-                (&[step], []) if step.script.is_some() || self.world.reads_freely(step) => {
+            self.run.collect_steps(role, &mut found);
+            match (&found.candidates[..], &found.awaited[..]) {
+                (&[step], []) if self.run.is_harmless(step) => {
                     self.take(step);
-                    quiet = 0;
+                    roles_without_step = 0;
                 }
-                ([], []) if self.world.is_scripted(role) => {
+                ([], []) if self.run.has_events_left(role) => {
                     self.blame(role);
                     return false;
                 }
-                _ => (role, quiet) = ((role + 1) % self.roles, quiet + 1),
+                _ => (role, roles_without_step) = ((role + 1) % self.roles, roles_without_step + 1),
             }
         }
         true
     }
 
-    /// The moves of `goal` and of all that it waits for, the most promising last.
-    fn moves_towards(&mut self, goal: usize) -> Vec<Move> {
-        let mut found = Prospects { moves: Vec::new(), awaited: vec![goal] };
-        let (mut is_met, mut index, mut blocked) = (vec![false; self.roles], 0, goal);
-        while let Some(&role) = found.awaited.get(index) {
-            index += 1;
-            if !std::mem::replace(&mut is_met[role], true) {
-                self.world.look(role, &mut found);
-                blocked = if self.world.is_scripted(role) { role } else { blocked };
-            }
+    /// The steps of `goal` and of all the roles that it waits for, the most promising last.
+    fn steps_towards(&mut self, goal: usize) -> Vec<Candidate> {
+        let (mut found, mut blocked) = (NextSteps::default(), goal);
+        let mut roles = BreadthFirstSearch::new([goal]);
+        while let Some(role) = roles.visit() {
+            self.run.collect_steps(role, &mut found);
+            found.awaited.drain(..).for_each(|peer| _ = roles.follow((), peer));
+            blocked = if self.run.has_events_left(role) { role } else { blocked };
         }
         self.blame(blocked);
-        // A role that has moved on to another log seldom comes back before that one ends.
-        found.moves.sort_by_key(|step| step.script.is_none_or(|it| self.world.now.done[it] == 0));
-        found.moves.reverse();
-        found.moves
+        // Prefer a log that is begun: a role mostly writes to one log for a while.
+        let mut candidates = found.candidates;
+        candidates.sort_by_key(|step| step.sequence.is_none_or(|it| self.run.now.done[it] == 0));
+        candidates.reverse();
+        candidates
     }
 
-    /// One of `moves`, unless this run is hopeless. The others are kept for later.
-    fn choose(&mut self, mut moves: Vec<Move>) -> Option<Move> {
-        let step = moves.pop()?;
-        let is_kept = !moves.is_empty() || self.progress.guesses >= LONG_SILENCE;
-        if is_kept && !self.seen.insert(self.world.key()) {
+    /// Picks one of `candidates` and keeps the others for later. Gives `None` if this position has
+    /// been searched before, or the limit on guesses is reached.
+    fn choose(&mut self, mut candidates: Vec<Candidate>) -> Option<Candidate> {
+        let step = candidates.pop()?;
+        let is_choice = !candidates.is_empty();
+        let is_remembered = is_choice || self.progress.guesses >= GUESSES_BEFORE_LOOP_CHECK;
+        if is_remembered && !self.seen.insert(self.run.key()) {
             return None;
         }
         if self.progress.guesses >= self.limit {
             self.has_met_limit = true;
             return None;
         }
-        if !moves.is_empty() {
-            let (moment, progress) = (self.world.now.clone(), self.progress);
-            self.forks.push(Fork { moment, progress, moves });
+        if is_choice {
+            let (position, progress) = (self.run.now.clone(), self.progress);
+            self.forks.push(Fork { position, progress, untried: candidates });
         }
         Some(step)
     }
 
-    fn go_back(&mut self) -> Option<Move> {
+    fn backtrack(&mut self) -> Option<Candidate> {
         let mut fork = self.forks.pop()?;
-        self.world.now.clone_from(&fork.moment);
+        self.run.now.clone_from(&fork.position);
         self.progress = fork.progress;
-        let step = fork.moves.pop();
-        self.forks.extend((!fork.moves.is_empty()).then_some(fork));
+        let step = fork.untried.pop();
+        self.forks.extend((!fork.untried.is_empty()).then_some(fork));
         step
     }
 
-    fn take(&mut self, step: Move) {
+    fn take(&mut self, step: Candidate) {
         self.budget = self.budget.saturating_sub(1);
-        self.world.take(step);
-        if let Some(script) = step.script {
-            self.trail.push((script, self.progress.last));
-            let (events, last) = (self.progress.events + 1, Some(self.trail.len() - 1));
+        self.run.take(step);
+        if let Some(sequence) = step.sequence {
+            self.history.push((sequence, self.progress.last));
+            let (events, last) = (self.progress.events + 1, Some(self.history.len() - 1));
             self.progress = Progress { events, last, guesses: 0 };
         }
     }
 
-    /// Notes the next event of `role` as the fault, if no run has got this far before.
+    /// Notes the next event of `role` as the likely fault, if no run has got this far before.
     fn blame(&mut self, role: usize) {
         if self.furthest.is_none_or(|(best, _)| best.events < self.progress.events)
-            && let Some((script, _)) = self.world.due(role).next()
+            && let Some((sequence, _)) = self.run.next_events(role).next()
         {
-            let event = self.world.now.done[script];
-            self.furthest = Some((self.progress, Answer::Stuck { script, event }));
+            let event = self.run.now.done[sequence];
+            self.furthest = Some((self.progress, Answer::Stuck { sequence, event }));
         }
     }
 
+    /// The sequence of each logged event in the run that got furthest.
     fn order(&self) -> Vec<usize> {
         let last = self.furthest.and_then(|(progress, _)| progress.last);
-        let back = std::iter::successors(last, |&index| self.trail[index].1);
-        let mut order = Vec::from_iter(back.map(|index| self.trail[index].0));
+        let back = std::iter::successors(last, |&index| self.history[index].1);
+        let mut order = Vec::from_iter(back.map(|index| self.history[index].0));
         order.reverse();
         order
     }

@@ -1,4 +1,4 @@
-//! The sessions by their names. Those that have finished shrink to a few bytes, and then to none.
+//! The sessions, by name. Of a finished one only the last states are kept, and those not for ever.
 
 use std::hash::{BuildHasher, RandomState};
 use std::iter::repeat_n;
@@ -8,14 +8,15 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::breach::Breach;
 use super::replay::Replay;
-use super::rules::StateId;
+use crate::runs::machines::StateId;
 
-/// So many of the newest sessions stay whole, so that an event too many is told with its past.
-const KEPT_WHOLE: usize = 256;
-/// At least so many finished sessions are known by name, and at most twice as many.
+/// This many of the newest sessions stay open even if they have finished. If one of them gets a
+/// surplus event, the report can then show the events before it.
+const KEPT_OPEN: usize = 256;
+/// How many finished sessions are remembered by name: at least this many, and at most twice that.
 const REMEMBERED: usize = 50_000;
 
-pub(super) struct Open {
+pub(super) struct OpenSession {
     pub(super) replay: Replay,
     pub(super) health: Health,
     /// Whether a role may have events in several logs, which may have been read in the wrong order.
@@ -23,22 +24,23 @@ pub(super) struct Open {
 }
 
 pub(super) enum Health {
-    Sound,
-    /// With its fault, unless that has been reported.
-    Broken(Option<Box<Breach>>),
+    NoFault,
+    /// It has this fault, or one that has been reported already.
+    Faulty(Option<Box<Breach>>),
 }
 
 #[derive(Default)]
 pub(super) struct Sessions {
     /// The oldest first.
-    pub(super) open: IndexMap<Box<str>, Open, FxBuildHasher>,
+    pub(super) open: IndexMap<Box<str>, OpenSession, FxBuildHasher>,
     /// How many have finished and left `open`.
-    pub(super) retired: usize,
+    pub(super) closed: usize,
     /// The size of `open` at which finished sessions are next looked for.
     next_sweep: usize,
-    /// Two generations, the newer first: by the hash of its name, an index into `endings`.
+    /// Maps the hash of a finished session's name to an index into `endings`. When the first map is
+    /// full it replaces the second, so the oldest sessions are forgotten.
     finished: [FxHashMap<u64, usize>; 2],
-    /// The states in which the roles were left.
+    /// Each combination of states in which a session has left its roles.
     endings: IndexSet<Vec<StateId>, FxBuildHasher>,
     hasher: RandomState,
 }
@@ -53,8 +55,8 @@ impl Sessions {
             Some(ending) => Replay::new(self.endings[ending].iter().copied()),
             None => Replay::new(repeat_n(0, roles)),
         };
-        self.retired -= usize::from(ending.is_some());
-        let open = Open { replay, health: Health::Sound, is_spread: ending.is_some() };
+        self.closed -= usize::from(ending.is_some());
+        let open = OpenSession { replay, health: Health::NoFault, is_spread: ending.is_some() };
         self.open.insert_full(name.into(), open).0
     }
 
@@ -62,11 +64,11 @@ impl Sessions {
         self.open.len() >= self.next_sweep
     }
 
-    /// Retires the older sessions that `conclude` finds finished, and leaves in their last states.
-    pub(super) fn sweep(&mut self, mut conclude: impl FnMut(&mut Replay) -> bool) {
-        let old = self.open.len().saturating_sub(KEPT_WHOLE);
-        let is_finished = |_: &_, open: &mut Open| {
-            let is_finished = matches!(open.health, Health::Sound) && conclude(&mut open.replay);
+    /// Removes from `open` the older sessions for which `close` returns `true`.
+    pub(super) fn sweep(&mut self, mut close: impl FnMut(&mut Replay) -> bool) {
+        let old = self.open.len().saturating_sub(KEPT_OPEN);
+        let is_finished = |_: &_, open: &mut OpenSession| {
+            let is_finished = matches!(open.health, Health::NoFault) && close(&mut open.replay);
             if !is_finished {
                 open.replay.shrink();
             }
@@ -75,7 +77,7 @@ impl Sessions {
         let mut states = Vec::new();
         for (name, open) in self.open.extract_if(..old, is_finished) {
             states.clear();
-            states.extend(open.replay.parts.iter().map(|part| part.state));
+            states.extend(open.replay.roles.iter().map(|role| role.state));
             let known = self.endings.get_index_of(&states);
             let ending = known.unwrap_or_else(|| self.endings.insert_full(states.clone()).0);
             if self.finished[0].len() >= REMEMBERED {
@@ -83,8 +85,8 @@ impl Sessions {
                 self.finished[0].clear();
             }
             self.finished[0].insert(self.hasher.hash_one(&*name), ending);
-            self.retired += 1;
+            self.closed += 1;
         }
-        self.next_sweep = 2 * self.open.len().max(KEPT_WHOLE);
+        self.next_sweep = 2 * self.open.len().max(KEPT_OPEN);
     }
 }

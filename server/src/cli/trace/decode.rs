@@ -27,7 +27,7 @@ pub(super) enum Record<'a> {
     Other,
 }
 
-/// The objects that hold many records.
+/// An object that holds many records: OpenTelemetry's export, or a simulated run.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Lists<'a> {
@@ -50,8 +50,8 @@ impl Decoder {
         Self { settings, plain, exported }
     }
 
-    /// Calls `take` with each record in `text` and the part of `text` that it is, unless that is
-    /// neither an object nor a list.
+    /// Calls `take` for each record in `text`, with the part of `text` that it came from. Fails if
+    /// `text` is neither an object nor a list.
     pub(super) fn decode<'t>(
         &self,
         text: &'t str,

@@ -12,12 +12,12 @@ const LISTS: [&str; 3] = ["resourceLogs", "resource_logs", "run"];
 /// Where the fields are. Of two paths for one field, the earlier wins.
 pub(super) struct Paths(Vec<(Field, String)>);
 
-/// What an object has at the paths.
+/// The values that an object has at those paths.
 #[derive(Default)]
 pub(super) struct Found<'de> {
     /// By field, the index of a path and the text there.
     values: [Option<(usize, Cow<'de, str>)>; Field::ALL.len()],
-    /// Whether it may hold many records.
+    /// Whether the object has one of the keys in [`LISTS`].
     pub(super) has_list: bool,
 }
 
@@ -65,7 +65,7 @@ fn members(mut set: PathSet) -> impl Iterator<Item = usize> {
 /// Where in an object a value is.
 #[derive(Clone, Copy)]
 struct Place {
-    /// How many bytes of the paths lead here.
+    /// How many bytes of a path have been matched on the way here.
     depth: usize,
     /// The paths that end here, and those that go on.
     here: PathSet,

@@ -8,18 +8,18 @@ use mpst_analysis::{Breach, Event, LogLine, Monitor};
 use mpst_workspace::{Disk, FileSystem};
 
 use super::decode::Decoder;
-use super::scan::{Census, Scanner};
+use super::scan::{LogCounts, Scanner};
 use crate::cli::progress::Progress;
 use crate::cli::terminal::count;
 use crate::cli::{Failure, input};
 use crate::disk::Log;
 
 /// How many lines of one log are read in a row, and how many logs are open at once.
-const TURN: usize = 1024;
+const LINES_PER_TURN: usize = 1024;
 const MOST_OPEN: usize = 64;
 
 pub(super) struct Logs {
-    /// What the output calls each.
+    /// The name of each log in the output.
     pub(super) names: Vec<PathBuf>,
     sources: Vec<Log>,
     pub(super) decoder: Decoder,
@@ -27,7 +27,7 @@ pub(super) struct Logs {
 
 impl Logs {
     pub(super) fn new(mut paths: Vec<PathBuf>, decoder: Decoder) -> Result<Self, Failure> {
-        // Patterns that overlap would double every event.
+        // Overlapping shell patterns can name a log twice, which would double its events.
         let mut seen = HashSet::new();
         paths.retain(|path| seen.insert(Disk.real_path(path)));
         let mut sources = Failure::all(paths.iter().map(|path| source(path)))?;
@@ -47,9 +47,9 @@ impl Logs {
         monitor: &mut Monitor<'_>,
         progress: &mut Progress<'_>,
         mut report: impl FnMut(Breach, &mut Progress<'_>) -> Result<(), Failure>,
-    ) -> Result<Vec<Census>, Failure> {
+    ) -> Result<Vec<LogCounts>, Failure> {
         let size: Option<u64> = self.sources.iter().map(Log::size).sum();
-        let (mut censuses, mut open) = (vec![Census::default(); self.names.len()], Vec::new());
+        let (mut counts, mut open) = (vec![LogCounts::default(); self.names.len()], Vec::new());
         let (mut unopened, mut breaches) = (0..self.names.len() as u32, Vec::new());
         let (mut lines, mut bytes) = (0, 0);
         loop {
@@ -57,10 +57,10 @@ impl Logs {
                 open.push((log, self.scanner(log)?));
             }
             let next = (0..open.len()).min_by_key(|&index| monitor.backlog(open[index].0));
-            let Some(index) = next else { return Ok(censuses) };
+            let Some(index) = next else { return Ok(counts) };
             let (log, scanner) = (open[index].0, &mut open[index].1);
             let (start, mut has_more) = (scanner.reader.position, true);
-            for _ in 0..TURN {
+            for _ in 0..LINES_PER_TURN {
                 let mut record = |session: &str, event: Event<&str>, line| {
                     if let Some(breach) = monitor.record(session, event, LogLine { log, line }) {
                         breaches.push(breach);
@@ -82,7 +82,7 @@ impl Logs {
                 format!("Read {}{}", count(lines, "line"), share.unwrap_or_default())
             });
             if !has_more {
-                censuses[log as usize] = open.remove(index).1.census;
+                counts[log as usize] = open.remove(index).1.counts;
             } else if size.is_some() {
                 monitor.survey(|take| self.read_again(progress, take))?;
             }
@@ -103,7 +103,7 @@ impl Logs {
             };
             while scanner.advance(&mut record).map_err(|error| self.unreadable(log, &error))? {
                 lines += 1;
-                if lines % TURN == 0 {
+                if lines % LINES_PER_TURN == 0 {
                     progress.show(|| format!("Read {} once more", count(lines, "line")));
                 }
             }

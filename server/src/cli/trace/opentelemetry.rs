@@ -25,7 +25,7 @@ struct ScopeLogs<'a> {
     log_records: Vec<&'a RawValue>,
 }
 
-/// Where a record has a field, unless the user says.
+/// Where a field is looked for in a record, unless the user gives a path.
 pub(super) fn usual_paths(field: Field) -> Vec<String> {
     let own = ["attributes", "body"].map(|part| format!("{part}.{}", field.name()));
     let service = (field == Field::Role).then(|| "resource.service.name".to_owned());
@@ -52,8 +52,8 @@ impl<'a> ResourceLogs<'a> {
                 records.push((latest, text, Value::Object(record)));
             }
         }
-        // An SDK groups a batch by logger, so only the process's own clock says how they took turns.
-        // `latest` never falls, so each logger's records keep their order.
+        // An SDK groups a batch by logger, so only the timestamps say how the loggers alternated.
+        // `latest` never decreases, so each logger's records keep their order.
         records.sort_by_key(|&(latest, ..)| latest);
         Ok(records.into_iter().map(|(_, text, record)| (text, record)).collect())
     }

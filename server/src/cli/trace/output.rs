@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::Format;
-use super::scan::Census;
+use super::scan::LogCounts;
 use crate::cli::Failure;
 use crate::cli::report::{self, Array, FileRange, annotate};
 use crate::cli::run_report::Narrator;
@@ -18,8 +18,8 @@ use crate::cli::terminal::{Terminal, count, printable, shortened};
 /// How many faults are shown to a reader, and how many statements for each.
 const MOST_FAULTS: usize = 20;
 const MOST_STATEMENTS: usize = 5;
-/// In characters.
-const LONGEST_SESSION: usize = 100;
+/// How many characters of a session's name are shown.
+pub(super) const LONGEST_SESSION: usize = 100;
 
 pub(super) struct Output<'a> {
     format: Format,
@@ -28,7 +28,7 @@ pub(super) struct Output<'a> {
     narrator: Narrator<'a>,
     terminal: &'a Terminal,
     faults: usize,
-    /// For [`Format::Json`], which has the counts first.
+    /// Kept until the end for [`Format::Json`], which starts with the counts.
     violations: Vec<Breach>,
 }
 
@@ -56,11 +56,11 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Gives the number of faults.
+    /// Writes what is left to write, and gives the number of faults.
     pub(super) fn finish(
         self,
         findings: &Findings,
-        censuses: &[Census],
+        counts: &[LogCounts],
         wants_coverage: bool,
     ) -> Result<usize, Failure> {
         let hidden = self.faults.saturating_sub(MOST_FAULTS);
@@ -77,7 +77,7 @@ impl<'a> Output<'a> {
                 let place = self.narrator.files.range(branch.location);
                 annotate("notice", &place, "coverage", [message].into_iter(), out)
             }),
-            Format::Json => self.write_json(findings, censuses, wants_coverage, out),
+            Format::Json => self.write_json(findings, counts, wants_coverage, out),
         })?;
         Ok(self.faults)
     }
@@ -106,7 +106,7 @@ impl<'a> Output<'a> {
         writeln!(out)
     }
 
-    /// Logs are seldom in the repository, so the protocol is marked where it can be.
+    /// Logs are seldom in the repository, so the annotation goes on the protocol if possible.
     fn write_github(&self, breach: &Breach, out: &mut dyn Write) -> io::Result<()> {
         let place = match breach.statements.first() {
             Some(&statement) => self.narrator.files.range(statement),
@@ -144,7 +144,7 @@ impl<'a> Output<'a> {
     fn write_json(
         &self,
         findings: &Findings,
-        censuses: &[Census],
+        counts: &[LogCounts],
         wants_coverage: bool,
         out: &mut dyn Write,
     ) -> io::Result<()> {
@@ -166,8 +166,8 @@ impl<'a> Output<'a> {
             sessions: findings.sessions,
             finished: findings.finished,
             unfinished: findings.unfinished,
-            events: censuses.iter().map(|census| census.events).sum(),
-            skipped: censuses.iter().map(|census| census.skipped).sum(),
+            events: counts.iter().map(|log| log.events).sum(),
+            skipped: counts.iter().map(|log| log.skipped).sum(),
             unobserved: findings.unobserved.iter().map(|&role| self.role(role)).collect(),
             undecided: findings.undecided.iter().map(|session| named(session)).collect(),
             violations: Array(self.violations.iter().map(|breach| self.violation(breach))),
@@ -203,7 +203,7 @@ impl<'a> Output<'a> {
         json!({"branches": findings.branches.len(), "untaken": Vec::from_iter(missed)})
     }
 
-    /// With the roles that a call has bound, which the statement may not name.
+    /// Names the actual roles, since the statement may name the parameters of a called protocol.
     fn describe(&self, branch: &BranchCoverage, findings: &Findings) -> String {
         let (sender, receiver) = (self.role(branch.sender), self.role(branch.receiver));
         let label = if branch.label.is_empty() { "()" } else { &branch.label };

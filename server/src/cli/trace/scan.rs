@@ -14,32 +14,32 @@ pub(super) trait Sink: FnMut(&str, Event<&str>, u64) {}
 
 impl<F: FnMut(&str, Event<&str>, u64)> Sink for F {}
 
-/// What one log has held.
+/// How many lines of each kind one log has.
 #[derive(Clone, Default)]
-pub(super) struct Census {
+pub(super) struct LogCounts {
     pub(super) lines: u64,
     pub(super) events: usize,
     /// The events that name no session.
-    pub(super) nameless: usize,
-    /// The lines and records that are no events, those below included.
+    pub(super) without_session: usize,
+    /// The lines and records that are not events, including the three kinds below.
     pub(super) skipped: usize,
-    /// Those that start like an object but are no JSON, with the number of the first.
+    /// How many lines start like an object but are not JSON, and the line number of the first.
     pub(super) damaged: Option<(usize, u64)>,
-    /// Those that are nearly events, with the number of the first and what it lacks.
+    /// How many are nearly events, the line number of the first, and the field that it lacks.
     pub(super) partial: Option<(usize, u64, Field)>,
-    /// The number of the last line, if it stops in the middle of an object.
+    /// The number of the last line, if it is cut off in the middle of an object.
     pub(super) torn: Option<u64>,
 }
 
 pub(super) struct Scanner<'a> {
     decoder: &'a Decoder,
     pub(super) reader: LogReader,
-    pub(super) census: Census,
+    pub(super) counts: LogCounts,
     line: Vec<u8>,
     block: Option<Block>,
 }
 
-/// The lines so far of a JSON text that its first does not close.
+/// The lines read so far of a JSON text that spans several lines.
 struct Block {
     text: String,
     first_line: u64,
@@ -54,8 +54,8 @@ impl Block {
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(log: &Log, decoder: &'a Decoder) -> io::Result<Self> {
-        let (census, line, block) = Default::default();
-        Ok(Self { decoder, reader: log.open()?, census, line, block })
+        let (counts, line, block) = Default::default();
+        Ok(Self { decoder, reader: log.open()?, counts, line, block })
     }
 
     /// Reads one line. Returns `false` at the end of the log.
@@ -66,8 +66,8 @@ impl<'a> Scanner<'a> {
             self.close_block(true, sink);
             return Ok(false);
         }
-        self.census.lines += 1;
-        // This is much the quicker way to find that nothing needs replacing.
+        self.counts.lines += 1;
+        // On valid text, `from_utf8` is much faster than `from_utf8_lossy`.
         let text = str::from_utf8(&line).map_or_else(|_| String::from_utf8_lossy(&line), Cow::from);
         self.take_line(&text, sink);
         self.line = line;
@@ -82,7 +82,7 @@ impl<'a> Scanner<'a> {
         let indent = line.len() - content.len();
         if let Some(block) = &mut self.block {
             let is_outermost = indent <= block.indent;
-            // The line before may just have been torn, by a process that has started again.
+            // The line before may have been cut off by a process that died and has started again.
             if !(is_outermost && content.starts_with('{') && !block.awaits_item()) {
                 block.text += line;
                 if is_outermost && content.starts_with(['}', ']']) {
@@ -92,7 +92,7 @@ impl<'a> Scanner<'a> {
             }
             self.close_block(false, sink);
         }
-        let number = self.census.lines;
+        let number = self.counts.lines;
         match self.decode(content, number, sink) {
             Ok(()) => {}
             Err(error)
@@ -107,18 +107,19 @@ impl<'a> Scanner<'a> {
     fn close_block(&mut self, is_last: bool, sink: &mut impl Sink) {
         let Some(Block { text, first_line, .. }) = self.block.take() else { return };
         let Err(error) = self.decode(&text, first_line, sink) else { return };
-        let is_torn = is_last && (error.is_eof() || text.trim_ascii_end().lines().nth(1).is_none());
+        let is_cut_off =
+            is_last && (error.is_eof() || text.trim_ascii_end().lines().nth(1).is_none());
         let mut lines = (first_line..).zip(text.lines().map(str::trim_ascii_start));
-        if is_torn {
-            self.census.torn = Some(first_line + text.trim_ascii_end().lines().count() as u64 - 1);
-            self.census.skipped += 1;
+        if is_cut_off {
+            self.counts.torn = Some(first_line + text.trim_ascii_end().lines().count() as u64 - 1);
+            self.counts.skipped += 1;
         } else if let Some((number, first)) = lines.next() {
             self.skip(first, number);
         }
-        // Whole lines may have followed a torn one.
-        for (number, line) in lines.skip(usize::from(is_torn)) {
+        // Complete lines may have followed one that was cut off.
+        for (number, line) in lines.skip(usize::from(is_cut_off)) {
             if self.decode(line, number, sink).is_err() {
-                self.census.skipped += usize::from(!line.is_empty());
+                self.counts.skipped += usize::from(!line.is_empty());
             }
         }
     }
@@ -129,31 +130,31 @@ impl<'a> Scanner<'a> {
         first_line: u64,
         sink: &mut impl Sink,
     ) -> serde_json::Result<()> {
-        let (census, mut cursor) =
-            (&mut self.census, LineCursor { text, offset: 0, line: first_line });
+        let (counts, mut cursor) =
+            (&mut self.counts, LineCursor { text, offset: 0, line: first_line });
         self.decoder.decode(text, &mut |part, record| match record {
             Record::Event { session, event } => {
-                census.events += 1;
-                census.nameless += usize::from(session.is_empty());
+                counts.events += 1;
+                counts.without_session += usize::from(session.is_empty());
                 sink(session, event, cursor.line_of(part));
             }
             Record::Lacks(field) => {
-                census.skipped += 1;
-                census.partial.get_or_insert_with(|| (0, cursor.line_of(part), field)).0 += 1;
+                counts.skipped += 1;
+                counts.partial.get_or_insert_with(|| (0, cursor.line_of(part), field)).0 += 1;
             }
-            Record::Other => census.skipped += 1,
+            Record::Other => counts.skipped += 1,
         })
     }
 
     fn skip(&mut self, line: &str, number: u64) {
-        self.census.skipped += usize::from(!line.is_empty());
+        self.counts.skipped += usize::from(!line.is_empty());
         if line.starts_with('{') {
-            self.census.damaged.get_or_insert((0, number)).0 += 1;
+            self.counts.damaged.get_or_insert((0, number)).0 += 1;
         }
     }
 }
 
-/// Finds the lines on which parts of a text start, each from the one before.
+/// Finds the line on which a part of a text starts, counting from the part that it found last.
 struct LineCursor<'a> {
     text: &'a str,
     offset: usize,

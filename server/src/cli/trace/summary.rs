@@ -2,34 +2,32 @@
 
 use std::path::Path;
 
-use mpst_analysis::{Findings, Severity, System};
+use mpst_analysis::{Findings, Severity, System, prose};
 use mpst_workspace::trace::Field;
 
 use super::logs::Logs;
-use super::scan::Census;
+use super::output::LONGEST_SESSION;
+use super::scan::LogCounts;
 use crate::cli::Failure;
 use crate::cli::terminal::{Terminal, count, printable, shortened};
-
-/// In characters.
-const LONGEST_LIST: usize = 200;
 
 const EXAMPLE: &str = r#"{"role": "Shop", "action": "send", "peer": "Bank", "label": "charge"}"#;
 
 pub(super) struct Summary<'a> {
     pub(super) logs: &'a Logs,
-    pub(super) censuses: &'a [Census],
+    pub(super) censuses: &'a [LogCounts],
     pub(super) system: &'a System,
     pub(super) terminal: &'a Terminal,
 }
 
 impl Summary<'_> {
-    /// Logs that say nothing must not look as if they had passed.
+    /// Fails if the logs have no event at all, so that they do not look as if they had passed.
     pub(super) fn require_events(&self) -> Result<(), Failure> {
-        if self.censuses.iter().any(|census| census.events > 0) {
+        if self.censuses.iter().any(|log| log.events > 0) {
             return Ok(());
         }
         self.each_log().flat_map(|(name, it)| self.flaws(name, it)).for_each(|it| self.warn(&it));
-        let lines = count(self.censuses.iter().map(|census| census.lines as usize).sum(), "line");
+        let lines = count(self.censuses.iter().map(|log| log.lines as usize).sum(), "line");
         let logs = match &self.logs.names[..] {
             [only] => format!("`{}`", only.display()),
             several => count(several.len(), "log"),
@@ -41,29 +39,32 @@ impl Summary<'_> {
     }
 
     pub(super) fn say(&self, findings: &Findings, faults: usize, wants_complete: bool) {
-        for (name, census) in self.each_log() {
-            self.flaws(name, census).for_each(|flaw| self.warn(&flaw));
-            if census.events == 0 && census.lines > 0 {
+        for (name, counts) in self.each_log() {
+            self.flaws(name, counts).for_each(|flaw| self.warn(&flaw));
+            if counts.events == 0 && counts.lines > 0 {
                 self.warn(&format!("`{}` has no event", name.display()));
             }
         }
         if !findings.undecided.is_empty() {
             let sessions = count(findings.undecided.len(), "session");
-            let names = list(findings.undecided.iter().filter(|name| !name.is_empty()));
+            let names = findings.undecided.iter().filter(|name| !name.is_empty());
+            let names = Vec::from_iter(names.map(|name| shortened(name, LONGEST_SESSION)));
+            let names = prose::list(names, "and");
             let names = if names.is_empty() { names } else { format!(": {names}") };
             self.warn(&format!(
-                "the logs leave too much open to check all that happened in {sessions}{names}"
+                "there were too many possible runs to tell if there is a fault in {sessions}{names}"
             ));
         }
         if !findings.unobserved.is_empty() {
-            let names = list(findings.unobserved.iter().map(|&it| &self.system.roles[it].name));
+            let names = findings.unobserved.iter().map(|&it| &self.system.roles[it].name);
+            let names = prose::list(names, "and");
             let subject = if findings.unobserved.len() > 1 { "they" } else { "it" };
             self.note(&format!(
                 "no log has an event of {names}, so {subject} may have done anything that the \
                  protocol allows"
             ));
         }
-        if faults > 0 && self.censuses.iter().any(|census| census.nameless > 0) {
+        if faults > 0 && self.censuses.iter().any(|log| log.without_session > 0) {
             let path = self.path(Field::Session);
             self.note(&format!("all events without `{path}` count as one session"));
         }
@@ -71,9 +72,9 @@ impl Summary<'_> {
     }
 
     fn counts(&self, findings: &Findings, faults: usize, wants_complete: bool) -> String {
-        let sum = |part: fn(&Census) -> usize| self.censuses.iter().map(part).sum::<usize>();
-        let events = count(sum(|census| census.events), "event");
-        let skipped = match sum(|census| census.skipped) {
+        let sum = |part: fn(&LogCounts) -> usize| self.censuses.iter().map(part).sum::<usize>();
+        let events = count(sum(|log| log.events), "event");
+        let skipped = match sum(|log| log.skipped) {
             0 => String::new(),
             lines => format!(", and skipped {}", count(lines, "other line")),
         };
@@ -85,19 +86,22 @@ impl Summary<'_> {
             0 => "no faults".to_owned(),
             _ => self.terminal.stderr.error(&format!("{faults} with a fault")),
         });
+        if !findings.undecided.is_empty() {
+            parts.push(format!("{} undecided", findings.undecided.len()));
+        }
         let sessions = count(findings.sessions, "session");
         format!("Checked {events} in {sessions}{skipped}: {}\n", parts.join(", "))
     }
 
-    /// The skipped lines that may have been events.
-    fn flaws(&self, name: &Path, census: &Census) -> impl Iterator<Item = String> {
+    /// Warnings about the skipped lines that may have been events.
+    fn flaws(&self, name: &Path, counts: &LogCounts) -> impl Iterator<Item = String> {
         let flaw = |line: u64, lines: usize, what: &str| {
             let more = if lines > 1 { format!(", like {} more", lines - 1) } else { String::new() };
             format!("{}:{line}: {what}, so it was skipped{more}", name.display())
         };
         let damaged =
-            census.damaged.map(|(lines, first)| flaw(first, lines, "this line is not JSON"));
-        let partial = census.partial.map(|(lines, first, field)| {
+            counts.damaged.map(|(lines, first)| flaw(first, lines, "this line is not JSON"));
+        let partial = counts.partial.map(|(lines, first, field)| {
             let path = self.path(field);
             let what = match field {
                 Field::Action => format!("`{path}` here is not send, receive, detect or crash"),
@@ -105,15 +109,15 @@ impl Summary<'_> {
             };
             flaw(first, lines, &what)
         });
-        let torn = census.torn.map(|line| flaw(line, 1, "the last line is torn"));
-        [damaged, partial, torn].into_iter().flatten()
+        let cut_off = counts.torn.map(|line| flaw(line, 1, "the last line is cut off"));
+        [damaged, partial, cut_off].into_iter().flatten()
     }
 
     fn path(&self, field: Field) -> &str {
         self.logs.decoder.settings.fields.get(&field).map_or(field.name(), |path| &path.0)
     }
 
-    fn each_log(&self) -> impl Iterator<Item = (&Path, &Census)> {
+    fn each_log(&self) -> impl Iterator<Item = (&Path, &LogCounts)> {
         self.logs.names.iter().map(|name| name.as_path()).zip(self.censuses)
     }
 
@@ -129,13 +133,4 @@ impl Summary<'_> {
         let title = self.terminal.stderr.severity(Severity::Warning, "warning");
         self.terminal.say(&format!("{title}: {}\n", printable(text)));
     }
-}
-
-fn list<'a>(names: impl Iterator<Item = &'a String>) -> String {
-    let names = Vec::from_iter(names.take(LONGEST_LIST).map(|name| format!("`{name}`")));
-    let text = match &names[..] {
-        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        _ => names.concat(),
-    };
-    shortened(&text, LONGEST_LIST)
 }

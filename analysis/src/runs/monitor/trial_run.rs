@@ -1,0 +1,231 @@
+//! The run that the search builds, from logged events and from steps that it guesses.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::Event;
+use crate::runs::machines::{CRASHED, Machines, StateId, StepId};
+use crate::runs::rules::{self, Channel, Effect, Obstacle};
+
+/// Queues up to this length are compared by their messages. A longer one is identified by the
+/// serial number of its last message, which is cheaper but misses some repeats.
+const COMPARED: usize = 16;
+
+/// What the search is asked: whether some run from this starting point has all these events.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Query {
+    pub(super) roles: Vec<RoleState>,
+    /// The sends that are unread at the starting point.
+    pub(super) unread: Vec<StepId>,
+    /// Sorted by role. A role has several sequences if the order between its logs is unknown.
+    pub(super) sequences: Vec<Sequence>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct RoleState {
+    pub(super) state: StateId,
+    /// Whether it may have taken more steps after its logged ones.
+    pub(super) may_do_more: bool,
+    /// If its last logged event is a send, the channel. It may have been killed before that left.
+    pub(super) unconfirmed_send: Option<Channel>,
+}
+
+/// Logged events of one role, in the order in which they happened.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Sequence {
+    pub(super) role: usize,
+    pub(super) steps: Vec<StepId>,
+}
+
+/// A step that the run could take next.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    role: usize,
+    step: StepId,
+    next: StateId,
+    effect: Effect,
+    /// A role that must have been killed for this step to be possible.
+    kills: Option<usize>,
+    /// The sequence that has this step, or `None` if it is a guess.
+    pub(super) sequence: Option<usize>,
+}
+
+/// What some roles can do now.
+#[derive(Default)]
+pub(super) struct NextSteps {
+    pub(super) candidates: Vec<Candidate>,
+    /// The roles whose steps could give them something else to do.
+    pub(super) awaited: Vec<usize>,
+}
+
+/// Everything that changes during a run except the messages themselves, so that a copy is cheap.
+#[derive(Clone)]
+pub(super) struct Position {
+    roles: Vec<RoleState>,
+    /// How many events of each sequence have happened.
+    pub(super) done: Vec<usize>,
+    /// For each channel of [`TrialRun::sent`], how many messages have been read and how many sent.
+    queues: Vec<(usize, usize)>,
+}
+
+pub(super) struct TrialRun<'a> {
+    machines: &'a Machines<'a>,
+    sequences: &'a [Sequence],
+    /// The search is depth first, so it backtracks by setting this to an earlier position.
+    pub(super) now: Position,
+    /// The sends of each channel, read ones included, each with a serial number of its own.
+    sent: IndexMap<Channel, Vec<(StepId, usize)>, FxBuildHasher>,
+    serial: usize,
+}
+
+impl<'a> TrialRun<'a> {
+    pub(super) fn new(query: &'a Query, machines: &'a Machines<'a>) -> Self {
+        let Query { roles, unread, sequences } = query;
+        let now = Position { roles: roles.clone(), done: vec![0; sequences.len()], queues: vec![] };
+        let mut run = Self { machines, sequences, now, sent: IndexMap::default(), serial: 0 };
+        for &send in unread {
+            machines.outgoing_channel(send).into_iter().for_each(|it| run.push(it, send));
+        }
+        run
+    }
+
+    /// The next event of each unfinished sequence of `role`, after the index of that sequence.
+    pub(super) fn next_events(&self, role: usize) -> impl Iterator<Item = (usize, StepId)> {
+        let first = self.sequences.partition_point(|sequence| sequence.role < role);
+        let own = (first..).zip(&self.sequences[first..]).take_while(move |it| it.1.role == role);
+        own.filter_map(|(index, it)| Some((index, *it.steps.get(self.now.done[index])?)))
+    }
+
+    pub(super) fn has_events_left(&self, role: usize) -> bool {
+        self.next_events(role).next().is_some()
+    }
+
+    /// Whether taking `candidate`, if it is all that its role can do, cannot rule out any run. A
+    /// guessed receive would, if it showed that the role outlived its unconfirmed send.
+    pub(super) fn is_harmless(&self, candidate: Candidate) -> bool {
+        candidate.sequence.is_some()
+            || (matches!(self.machines.step(candidate.step), Event::Receive { .. })
+                && self.now.roles[candidate.role].unconfirmed_send.is_none())
+    }
+
+    /// Adds what `role` can do to `found`: its next logged events, or else any step of its machine.
+    pub(super) fn collect_steps(&self, role: usize, found: &mut NextSteps) {
+        let RoleState { state, may_do_more, .. } = self.now.roles[role];
+        if self.has_events_left(role) {
+            let events = self.next_events(role);
+            events.for_each(|(sequence, step)| self.consider(role, step, Some(sequence), found));
+        } else if may_do_more {
+            let branches = self.machines.branches(role, state);
+            branches.for_each(|(_, step)| self.consider(role, step, None, found));
+        }
+    }
+
+    fn consider(&self, role: usize, step: StepId, sequence: Option<usize>, found: &mut NextSteps) {
+        let Some(next) = self.machines.next(self.now.roles[role].state, step) else { return };
+        let oldest = |channel| self.queue(channel).first().copied();
+        let has_crashed = |peer: usize| self.now.roles[peer].state == CRASHED;
+        let (effect, kills) = match rules::effect(self.machines, step, oldest, has_crashed) {
+            Ok(Effect::Push(to)) if sequence.is_none() && self.is_refused(step, to) => return,
+            Ok(effect) => (effect, None),
+            Err(Obstacle::NothingSent(channel)) => return found.awaited.push(channel.sender),
+            // A role is killed only in the step that notices it, so that it lives as long as it can.
+            Err(Obstacle::SenderIsAlive(channel)) => (Effect::None, Some(channel.sender)),
+            Err(Obstacle::UnreadMessage(channel, _)) if self.holds_only_unconfirmed(channel) => {
+                (Effect::Pop(channel), Some(channel.sender))
+            }
+            Err(Obstacle::UnreadMessage(..) | Obstacle::WrongMessage(_)) => return,
+        };
+        found.awaited.extend(kills.filter(|&peer| !has_crashed(peer)));
+        if !kills.is_some_and(|peer| self.has_events_left(peer)) {
+            found.candidates.push(Candidate { role, step, next, effect, kills, sequence });
+        }
+    }
+
+    fn holds_only_unconfirmed(&self, channel: Channel) -> bool {
+        self.queue(channel).len() == 1
+            && self.now.roles[channel.sender].unconfirmed_send == Some(channel)
+    }
+
+    /// Whether `send` would block every logged event that its receiver could take next.
+    fn is_refused(&self, send: StepId, channel: Channel) -> bool {
+        let is_blocked = |(_, event): (usize, StepId)| {
+            let oldest = |it| (it == channel).then_some((send, ()));
+            let effect = rules::effect(self.machines, event, oldest, |_| false);
+            matches!(effect, Err(Obstacle::WrongMessage(_) | Obstacle::UnreadMessage(..)))
+        };
+        self.queue(channel).is_empty()
+            && self.has_events_left(channel.receiver)
+            && self.next_events(channel.receiver).all(is_blocked)
+    }
+
+    pub(super) fn take(&mut self, candidate: Candidate) {
+        let Candidate { role, step, next, effect, kills, sequence } = candidate;
+        if let Some(sequence) = sequence {
+            self.now.done[sequence] += 1;
+        }
+        if let Some(peer) = kills {
+            self.now.roles[peer].state = CRASHED;
+        }
+        match effect {
+            Effect::Push(channel) => self.push(channel, step),
+            Effect::Pop(channel) => {
+                let index = self.open(channel);
+                self.now.queues[index].0 += 1;
+            }
+            // A crashed role reads nothing, so its messages may as well stay.
+            Effect::None | Effect::DropIncoming(_) => {}
+        }
+        let is_last_logged = sequence.is_some() && !self.has_events_left(role);
+        let own = &mut self.now.roles[role];
+        own.state = next;
+        own.unconfirmed_send = self.machines.outgoing_channel(step).filter(|_| is_last_logged);
+    }
+
+    fn push(&mut self, channel: Channel, send: StepId) {
+        let (peer, RoleState { state, may_do_more, .. }) =
+            (channel.receiver, self.now.roles[channel.receiver]);
+        // Drop what nobody will read. Otherwise a loop of such sends would never repeat a position.
+        if self.has_events_left(peer) || (may_do_more && !self.machines.is_over(peer, state)) {
+            let index = self.open(channel);
+            let count = &mut self.now.queues[index].1;
+            self.sent[index].truncate(*count);
+            self.sent[index].push((send, self.serial));
+            *count += 1;
+            self.serial += 1;
+        }
+    }
+
+    /// The index of `channel` in `sent` and in the position's `queues`, where it is added if new.
+    fn open(&mut self, channel: Channel) -> usize {
+        let entry = self.sent.entry(channel);
+        let index = entry.index();
+        entry.or_default();
+        self.now.queues.resize(self.sent.len(), (0, 0));
+        index
+    }
+
+    fn queue(&self, channel: Channel) -> &[(StepId, usize)] {
+        let index = self.sent.get_index_of(&channel).filter(|&it| it < self.now.queues.len());
+        index.map_or(&[], |it| &self.sent[it][self.now.queues[it].0..self.now.queues[it].1])
+    }
+
+    /// Identifies the position: from two with the same key, the same runs can follow.
+    pub(super) fn key(&self) -> Vec<usize> {
+        let mut key = self.now.done.clone();
+        for role in &self.now.roles {
+            let unconfirmed = role.unconfirmed_send.map_or(0, |channel| channel.receiver + 1);
+            key.extend([role.state as usize, unconfirmed]);
+        }
+        for (index, &(read, sent)) in self.now.queues.iter().enumerate() {
+            let queue = &self.sent[index][read..sent];
+            let Some(&(_, serial)) = queue.last() else { continue };
+            key.extend([index, queue.len()]);
+            if queue.len() > COMPARED {
+                key.push(serial);
+            } else {
+                key.extend(queue.iter().map(|&(send, _)| send as usize));
+            }
+        }
+        key
+    }
+}
