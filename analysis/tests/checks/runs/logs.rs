@@ -12,6 +12,7 @@ use super::possible::is_possible;
 use crate::dice::Dice;
 use crate::random;
 
+const CASES: u32 = 90;
 const LONGEST_RUN: usize = 30;
 const RUNS_EACH: usize = 24;
 
@@ -133,7 +134,7 @@ fn system(seed: u64) -> (String, System) {
 }
 
 proptest! {
-    #![proptest_config(random::config(30))]
+    #![proptest_config(random::config(CASES))]
 
     #[test]
     fn every_run_passes_however_it_is_logged(seed: u64) {
@@ -157,7 +158,7 @@ proptest! {
 #[test]
 fn a_changed_log_passes_only_if_some_run_could_have_left_it() {
     let [refused, passed, undecided] = [0; 3].map(Cell::new);
-    let outcome = TestRunner::new(random::config(30)).run(&any::<u64>(), |seed| {
+    let outcome = TestRunner::new(random::config(CASES)).run(&any::<u64>(), |seed| {
         let ((text, system), dice) = (system(seed), &mut Dice::new(seed));
         for _ in 0..RUNS_EACH {
             let (mut logs, _) = play(&system, dice);
@@ -182,5 +183,6 @@ fn a_changed_log_passes_only_if_some_run_could_have_left_it() {
     let [refused, passed, undecided] = [refused, passed, undecided].map(Cell::into_inner);
     let counts = format!("{refused} refused, {passed} passed, {undecided} undecided");
     println!("{counts}");
-    assert!(refused > 100 && passed > 100 && 100 * undecided < refused, "{counts}");
+    let least = 200 * random::config(CASES).cases / CASES;
+    assert!(refused > least && passed > least && 200 * undecided < refused, "{counts}");
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use mpst_analysis::{Branch, State, Step, System};
 
-const MOST_MOMENTS: usize = 1000;
+const MOST_MOMENTS: usize = 3000;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Moment<'a> {

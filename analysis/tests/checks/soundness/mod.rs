@@ -11,6 +11,7 @@ use std::collections::BTreeMap;
 use mpst_analysis::{Action, FileId, Limits, State, System, Verdict};
 
 use crate::dice::Dice;
+use crate::random;
 use crate::reference::graph::Graph;
 use crate::support::analyse;
 use run::Run;
@@ -70,7 +71,7 @@ fn assert_accepted_protocols_are_sound(count: usize) {
 
 #[test]
 fn accepted_protocols_verify_and_their_runs_follow_the_protocol() {
-    assert_accepted_protocols_are_sound(400);
+    assert_accepted_protocols_are_sound(random::config(400).cases.max(400) as usize);
 }
 
 #[test]
