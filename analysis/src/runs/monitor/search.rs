@@ -95,8 +95,9 @@ impl<'a> Round<'a> {
     fn search(&mut self) -> Answer {
         while self.budget > 0 {
             let candidates = if self.take_forced_steps() {
-                let Some(goal) = (0..self.roles).find(|&role| self.run.has_events_left(role))
-                else {
+                // Receivers go first, so that queues stay short and a wrong order shows early.
+                let roles = (0..self.roles).filter(|&role| self.run.has_events_left(role));
+                let Some(goal) = roles.min_by_key(|&role| self.run.is_sending(role)) else {
                     self.furthest = Some((self.progress, Answer::Fits));
                     return Answer::Fits;
                 };

@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::Event;
 use crate::runs::machines::{CRASHED, Machines, StateId, StepId};
 use crate::runs::rules::{self, Channel, Effect, Obstacle};
+use crate::{Event, State};
 
 /// Queues up to this length are compared by their messages. A longer one is identified by the
 /// serial number of its last message, which is cheaper but misses some repeats.
@@ -98,6 +98,10 @@ impl<'a> TrialRun<'a> {
 
     pub(super) fn has_events_left(&self, role: usize) -> bool {
         self.next_events(role).next().is_some()
+    }
+
+    pub(super) fn is_sending(&self, role: usize) -> bool {
+        matches!(self.machines.state(role, self.now.roles[role].state), Some(State::Send(_)))
     }
 
     /// Whether taking `candidate`, if it is all that its role can do, cannot rule out any run. A
