@@ -145,13 +145,14 @@ impl LogFault {
 
     fn help(self, replay: &Replay, table: &EventTable<'_>) -> Option<String> {
         if let Some(name) = self.unknown_role(table) {
-            let known = || table.machines.system.roles.iter().map(|role| &role.name);
-            let family = name.find('[').map(|bracket| &name[..=bracket]);
-            let advice = match family.is_some_and(|it| known().any(|role| role.starts_with(it))) {
+            let roles = &table.machines.system.roles;
+            let mut members = roles.iter().filter_map(|role| role.member.as_ref());
+            let advice = match members.any(|it| name.starts_with(&format!("{}[", it.family))) {
                 true => "pass the size that the services ran at, with `--size`",
                 false => "`[trace.roles]` in mpst.toml maps other names to them",
             };
-            return Some(format!("the roles are {}; {advice}", prose::list(known(), "and")));
+            let known = prose::list(roles.iter().map(|role| &role.name), "and");
+            return Some(format!("the roles are {known}; {advice}"));
         }
         let role = table.role(self.entry.step)?;
         let is_first = self.state == 0 && replay.roles[role].last.is_none();
