@@ -90,7 +90,7 @@ fn fixes_of_one_diagnostic(analysis: &Analysis, pick: usize) -> Vec<Fix> {
 }
 
 proptest! {
-    #![proptest_config(random::config(24))]
+    #![proptest_config(random::config(40))]
 
     #[test]
     fn safe_fixes_mend_all_or_nothing_and_let_no_work_go_ahead(text in protocols()) {
@@ -208,7 +208,7 @@ fn most_realistic_protocols_are_mended_without_carrying_on() {
     let lacks_only_branches = |it: &Analysis| {
         !passes(it) && errors(it).all(|error| error.code == Code::MissingCrashBranch)
     };
-    let all = (0..).map(|seed| analyse(&realistic::protocol(seed, 20)));
+    let all = (0..).map(|seed| analyse(&realistic::protocol(seed, 20 + seed as usize % 20)));
     let results = all.filter(lacks_only_branches).take(40).map(|it| fixed(&it, Safety::Unsafe));
     let mended = Vec::from_iter(results.filter(passes));
     let stopping = mended.iter().filter(|it| !text_of(it).contains("TODO")).count();

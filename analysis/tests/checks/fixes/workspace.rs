@@ -106,7 +106,7 @@ fn with_imported_parts(seed: u64) -> Workspace {
 }
 
 proptest! {
-    #![proptest_config(random::config(12))]
+    #![proptest_config(random::config(20))]
 
     #[test]
     fn no_fix_breaks_an_importer(seed: u64) {
