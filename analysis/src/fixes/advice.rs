@@ -2,8 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::crash::{Twins, empty_branch};
+use super::crash::Twins;
+use super::draft::empty_branch;
+use super::origins::Origins;
 use super::style::Style;
+use super::unmergeable::NewMessage;
 use super::{Alone, Edit, Effort, Search, apply_edits, recheck, unmergeable};
 use crate::diagnostics::Cause;
 use crate::diagnostics::Clue;
@@ -11,7 +14,7 @@ use crate::diagnostics::prose;
 use crate::graph::{Graph, NodeId};
 use crate::{Analysis, CRASH, Code, Diagnostic, FileId};
 
-/// A longer list of messages is no advice any more.
+/// The most messages that a help text spells out.
 const MAX_MESSAGES: usize = 4;
 
 /// For each early diagnostic, a better help than its own, if one has been shown to work.
@@ -50,25 +53,19 @@ fn telling(search: Search<'_>, cause: Cause) -> Option<String> {
         ));
     }
     match telling.messages.as_slice() {
-        [(message, _)] if is_crash(message) => {
-            Some(format!("let {told} notice the crash too, with `{message};`"))
+        [NewMessage { text, is_crash: true, .. }] => {
+            Some(format!("let {told} notice the crash too, with `{text};`"))
         }
-        [(message, branch)] => {
-            Some(format!("send {told} a message in {branch} too, such as `{message};`"))
+        [NewMessage { text, branch, .. }] => {
+            Some(format!("send {told} a message in {branch} too, such as `{text};`"))
         }
-        [earlier @ .., last] if earlier.len() < MAX_MESSAGES => {
-            let placed = |(message, branch): &_| format!("`{message};` in {branch}");
-            let earlier = Vec::from_iter(earlier.iter().map(placed)).join(", ");
-            let last = placed(last);
-            Some(format!("tell {told} which branch was taken, such as with {earlier} and {last}"))
+        several @ [_, ..] if several.len() <= MAX_MESSAGES => {
+            let placed = several.iter().map(|it| format!("`{};` in {}", it.text, it.branch));
+            let placed = prose::join(placed, "and", MAX_MESSAGES);
+            Some(format!("tell {told} which branch was taken, such as with {placed}"))
         }
         _ => None,
     }
-}
-
-/// Whether it is `crash from A to B` or `A -> B: crash`.
-fn is_crash(statement: &str) -> bool {
-    statement.rsplit(": ").next().and_then(|message| message.split(' ').next()) == Some(CRASH)
 }
 
 /// Finds out where a crash branch with nothing more in it would pass.
@@ -78,6 +75,8 @@ struct Branches<'a> {
     sites: FxHashMap<Cause, (usize, NodeId)>,
     /// For each entry.
     twins: Vec<Twins<'a>>,
+    /// For each entry.
+    origins: Vec<Origins<'a>>,
     /// The places that a receiver cannot tell from another.
     has_twin: FxHashSet<Cause>,
     tried: FxHashMap<Vec<Cause>, bool>,
@@ -97,8 +96,10 @@ impl<'a> Branches<'a> {
         for (entry, twins) in entries.iter().zip(&twins) {
             has_twin.extend(twins.nodes().map(|node| cause(search.original, &entry.graph, node)));
         }
+        let origins = entries.iter().map(|it| Origins::of(&search.original.program, &it.graph));
         Self {
             search,
+            origins: origins.take(twins.len()).collect(),
             sites,
             twins,
             has_twin,
@@ -110,14 +111,19 @@ impl<'a> Branches<'a> {
     fn help(&mut self, place: Cause) -> Option<String> {
         let (program, &(index, node)) = (&self.search.original.program, self.sites.get(&place)?);
         let graph = &self.search.original.entries[index].graph;
-        (!graph.is_expanded(program)).then_some(())?;
+        let roles = [graph[node].sender, graph.first_receiver(node)];
+        // The help would name one member, or one turn of a loop.
+        (!self.origins[index].depends_on_size(graph[node].origin, roles)).then_some(())?;
         let is_lone_message = graph.edges(node).len() == 1;
-        // Both branches then go on alike, and only the receiver sees a difference.
-        let surely_passes =
-            is_lone_message && !self.has_twin.contains(&place) && !graph.has_connections();
+        // After a single message both branches go on alike, and only the receiver sees a
+        // difference. So the branch passes without a trial, unless a twin exists, perhaps at
+        // another size.
+        let surely_passes = is_lone_message
+            && !self.has_twin.contains(&place)
+            && !graph.has_connections()
+            && program.plan.sizes(graph.entry()).len() <= 1;
         (surely_passes || self.passes(index, node)?).then_some(())?;
-        let [sender, receiver] = [graph[node].sender, graph.first_receiver(node)]
-            .map(|role| graph.name_at(program, graph[node].origin, role));
+        let [sender, receiver] = roles.map(|role| graph.name_at(program, graph[node].origin, role));
         let add = match is_lone_message {
             true => format!("put this in a `choice at {sender}` with a second branch"),
             false => "add a branch that starts with".to_owned(),
@@ -129,7 +135,8 @@ impl<'a> Branches<'a> {
         Some(format!("{add} `{crash}`, or declare `reliable role {declared}`"))
     }
 
-    /// The places that the receiver cannot tell from `node` get the branch too, for they would have to.
+    /// Whether an empty crash branch at `node` leaves fewer errors. Its twins get one too, since
+    /// the receiver must react to a crash in one way at all of them.
     fn passes(&mut self, index: usize, node: NodeId) -> Option<bool> {
         let Search { original, effort, .. } = self.search;
         let graph = &original.entries[index].graph;

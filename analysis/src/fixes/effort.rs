@@ -1,20 +1,23 @@
-//! The shares of [`Limit::FixSearch`] that the steps of a search get.
+//! The budget of a search for fixes, which is [`Limit::FixSearch`], and the share of it that each
+//! step gets. Work is counted and not timed, so that every machine finds the same fixes.
 
 use std::sync::Arc;
 
 use super::Edit;
 use crate::limits::{Limit, Meter};
-use crate::{Analysis, FileId, Source};
+use crate::{Analysis, FileId, Options, Sizes, Source};
 
-/// A unit is about one byte analysed, or one node visited.
+/// The budget of one method on one protocol. A unit is about one byte analysed, or one node
+/// visited.
 const ONE_METHOD: usize = 40_000_000;
 const WHOLE_FILE: usize = Limit::FixSearch.amount();
 /// An editor asks at every move of the cursor, so a file past this size gets only a short search.
 const LARGE_FILE: usize = 100_000;
 const IN_A_LARGE_FILE: usize = 2_000_000;
-/// Advice is tried in every check.
+/// Advice is tried in every check, so its budget is small.
 const ADVICE: usize = 400_000;
-/// A walk that takes more than this for each node and edge would be too long to write.
+/// The budget of one synthesis, for each node and edge of the graph. One that needs more would give
+/// branches that are too long to write.
 const WALK_PER_NODE: usize = 4_000;
 
 pub(super) struct Effort {
@@ -67,12 +70,12 @@ impl Effort {
         self.meter.spend(Limit::FixSearch, amount).ok()
     }
 
-    /// Pays for the text of `edit`, of which there may be thousands that each repeat a long name.
+    /// Charges for the text of `edit`. There may be thousands of edits, each repeating a long name.
     pub(super) fn pay_for(&self, edit: Edit) -> Option<Edit> {
         self.spend(edit.text.len()).map(|()| edit)
     }
 
-    /// Does `work` with `share`. What it takes comes out of this effort.
+    /// Runs `work` on the budget `share`, and charges what it uses to this one.
     pub(super) fn within<T>(&self, share: Self, work: impl FnOnce(&Self) -> T) -> T {
         let result = work(&share);
         self.spend(share.given - share.left());
@@ -84,7 +87,16 @@ impl Effort {
         self.analyse_files(before, vec![(FileId::ROOT, text)])
     }
 
-    /// The same for new texts of any of its files.
+    /// Analyses the same text at just one combination of sizes, without the cost of advice.
+    pub(super) fn analyse_at(&self, analysis: &Analysis, sizes: &Sizes) -> Option<Analysis> {
+        let options = Options { sizes: sizes.clone(), ..analysis.options.clone() };
+        let root = Arc::clone(analysis.source(FileId::ROOT));
+        let sized =
+            (!self.is_spent()).then(|| Analysis::run_passes(root, &analysis.imports, &options))?;
+        self.spend(sized.cost).map(|()| sized)
+    }
+
+    /// Like [`Self::analyse`], for new texts of any of its files.
     pub(super) fn analyse_files(
         &self,
         before: &Analysis,

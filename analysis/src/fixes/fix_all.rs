@@ -7,7 +7,8 @@ use super::typos::{self, respell_many};
 use super::{Effort, FixReport, Refusal, Safety, Search, apply_edits, recheck, unmergeable};
 use crate::Analysis;
 
-/// Up to four analyses are held at once. Each takes about 200 MB at this weight.
+/// The largest [weight](is_too_heavy) of a file that is fixed. Up to four analyses are held at
+/// once, and each takes about 200 MB at this weight.
 const MAX_WEIGHT: usize = 3_000_000;
 
 const RESPELL: &str = "change a name to the nearest one";
@@ -46,7 +47,8 @@ pub(super) fn fix_all(search: Search<'_>, limit: Safety) -> FixReport {
     FixReport { edits, imported_edits, methods, added_messages, refusals }
 }
 
-/// Weight measures memory. Each statement, payload and argument in the tree has some punctuation.
+/// Estimates the memory of an analysis from the size of its graphs and machines, and from its
+/// punctuation, of which each statement, payload and argument in the tree has some.
 pub(super) fn is_too_heavy(analysis: &Analysis) -> bool {
     let is_mark = |byte: &u8| matches!(byte, b';' | b',' | b'.' | b'{' | b'(');
     let marks = analysis.tree().text().bytes().filter(is_mark).take(MAX_WEIGHT).count();
@@ -61,7 +63,7 @@ fn respell(search: Search<'_>) -> Mending {
         && let Some(after) = respell_many(current, effort).or_else(|| respell_one(current, effort))
         && search.broken_file(&after).is_none()
     {
-        let places = typos::slips(current).saturating_sub(typos::slips(&after)).max(1);
+        let places = typos::count(current).saturating_sub(typos::count(&after)).max(1);
         mending.extend(Mending::new(after, RESPELL, places));
     }
     mending
@@ -75,7 +77,7 @@ fn respell_one(analysis: &Analysis, effort: &Effort) -> Option<Analysis> {
     })
 }
 
-/// Tells the roles that are in the dark, and then writes every crash branch.
+/// Mends an entry's `unmergeable` errors, and then writes all its crash branches.
 fn mend_entry(
     search: Search<'_>,
     before: &Analysis,

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use mpst_syntax::ast::Connection;
 
 use super::new_names::{abort_label, chosen_label, receiver_chosen_label};
+use super::origins::Origins;
 use super::style::Style;
 use super::{Edit, Search, apply_edits};
 use crate::graph::connections::OpenConnections;
@@ -22,12 +23,18 @@ pub(super) struct Insertion {
     pub(super) branch: Edge,
     pub(super) sender: RoleId,
     pub(super) receiver: RoleId,
-    /// Whether it only fills a gap, since the receiver knows the branch already.
+    /// Whether the receiver knows the branch already, so that the message only makes the branches
+    /// alike.
     pub(super) is_filler: bool,
 }
 
 impl Insertion {
-    /// Whether a branch to another receiver has the label of its own.
+    /// Whether it is `crash`: in a crash branch, nothing else can come from the role that crashed.
+    pub(super) fn is_crash(&self, graph: &Graph) -> bool {
+        self.branch.message.is_crash() && self.sender == graph[self.choice].sender
+    }
+
+    /// Whether another branch of the choice has the same label, and differs only in its receiver.
     pub(super) fn shares_label(&self, graph: &Graph) -> bool {
         let branches = graph.edges(self.choice).iter();
         branches.filter(|edge| edge.message.label == self.branch.message.label).nth(1).is_some()
@@ -42,7 +49,8 @@ pub(super) struct Inserted {
     pub(super) messages: Vec<String>,
 }
 
-/// The analysis with `insertions`, if each is in a protocol that knows both its roles.
+/// The analysis with `insertions`, if each is in a protocol that knows both its roles. None is made
+/// in a loop over a range, where it would be sent in every turn, or for one member of a family.
 pub(super) fn insert(
     search: Search<'_>,
     before: &Analysis,
@@ -50,6 +58,10 @@ pub(super) fn insert(
     insertions: &[Insertion],
 ) -> Option<Inserted> {
     let program = &before.program;
+    let origins = Origins::of(program, graph);
+    if insertions.iter().any(|it| origins.depends_on_size(it.after, [it.sender, it.receiver])) {
+        return None;
+    }
     let mut files = BTreeMap::<FileId, (Style<'_>, Vec<Edit>)>::new();
     let mut messages = Vec::new();
     let is_one_statement = |one: &Insertion, next: &Insertion| {
@@ -73,7 +85,11 @@ pub(super) fn insert(
             true => vec![style.message(&label, sender, &receivers)],
             // What follows counts on the connection being closed.
             false => Vec::from([Connection::Open, Connection::Close].map(|change| {
-                style.manner(Some(change)).spell(&style.without_payload(&label), sender, &receivers)
+                style.notation(Some(change)).spell(
+                    &style.without_payload(&label),
+                    sender,
+                    &receivers,
+                )
             })),
         };
         let edit = search.effort.pay_for(style.insert_lines_after(at.span, &lines))?;
@@ -104,7 +120,7 @@ fn label(analysis: &Analysis, graph: &Graph, insertion: &Insertion) -> String {
             ),
             false => chosen_label(analysis, message),
         }
-    } else if insertion.sender == graph[insertion.choice].sender {
+    } else if insertion.is_crash(graph) {
         CRASH.to_owned()
     } else {
         abort_label(analysis, graph)

@@ -11,6 +11,7 @@ mod fix_all;
 mod insertion;
 mod mending;
 mod new_names;
+mod origins;
 mod recheck;
 mod removal;
 mod results;

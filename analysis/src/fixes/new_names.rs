@@ -9,7 +9,7 @@ use crate::resolve::interner::{Message, Payload, Symbol};
 
 const ABORT_LABELS: [&str; 3] = ["abort", "giveUp", "callOff"];
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct NewNames<'a> {
     written: FxHashSet<&'a str>,
     /// For each stem, how many names with it have been tried.
@@ -37,13 +37,14 @@ impl<'a> NewNames<'a> {
     }
 }
 
-/// `getKey` as `GetKey`, to be part of a longer name.
+/// `getKey` as `GetKey` and `w[2]` as `W2`, to be part of a longer name.
 pub(super) fn capitalised(word: &str) -> String {
-    let mut letters = word.chars().filter(|letter| *letter != '.');
+    let mut letters = word.chars().filter(|letter| !matches!(letter, '.' | '[' | ']' | '-'));
     letters.next().map_or_else(String::new, |first| first.to_uppercase().chain(letters).collect())
 }
 
-/// The label that tells which branch was taken. The branch's own could read as a vote or an order.
+/// The label of a message that tells which branch was taken. It is not the branch's own label,
+/// which the receiver could take for a vote or an order.
 pub(super) fn chosen_label(analysis: &Analysis, first: Message) -> String {
     let label = analysis.names.text(first.label);
     // A declared signature may be qualified, and a message without a label has only its types.
@@ -55,12 +56,13 @@ pub(super) fn chosen_label(analysis: &Analysis, first: Message) -> String {
     }
 }
 
-/// The same, where only the receiver tells the branch from another.
+/// Like [`chosen_label`], for a branch that differs from another only in its receiver.
 pub(super) fn receiver_chosen_label(receiver: &str, label: &str) -> String {
     format!("{}For{}", label.rsplit('.').next().unwrap_or(label), capitalised(receiver))
 }
 
-/// The label that tells a role to stop. One that only crash branches use already means that.
+/// The label that tells a role to stop: the first that the protocol uses for nothing else. One that
+/// it sends only in crash branches, and without a payload, already has this meaning.
 pub(super) fn abort_label(analysis: &Analysis, graph: &Graph) -> String {
     let mut taken = crash_free_labels(graph);
     let edges = graph.exchanges().flat_map(|node| graph.edges(node));

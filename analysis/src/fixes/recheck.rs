@@ -1,4 +1,4 @@
-//! The promise that a fix must keep, checked on the analysis of the text that it gives.
+//! Compares the analyses before and after a fix, to check that the fix does no harm.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -103,20 +103,33 @@ pub(super) fn keeps_comments(before: &Tree, after: &Tree) -> bool {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Runs {
     CrashFree,
-    /// Those through the crash branches that were there, too.
+    /// The runs through the crash branches that it had, as well.
     All,
 }
 
 /// Whether each entry has the same `runs` as before. Only crash branches may have been added.
 pub(super) fn keeps_runs(before: &Analysis, after: &Analysis, runs: Runs) -> bool {
-    before.entries.len() == after.entries.len()
-        && before.entries.iter().zip(&after.entries).all(|(old, new)| {
-            is_bisimilar(
-                Side { analysis: before, graph: &old.graph },
-                Side { analysis: after, graph: &new.graph },
-                runs,
-            )
-        })
+    changed_nodes(before, after, runs).is_some()
+}
+
+/// If `after` [keeps the runs](keeps_runs), then for each of its entries the nodes that are new or
+/// have got a crash branch.
+pub(super) fn changed_nodes(
+    before: &Analysis,
+    after: &Analysis,
+    runs: Runs,
+) -> Option<Vec<Vec<NodeId>>> {
+    let changed = before.entries.iter().zip(&after.entries).map(|(old, new)| {
+        let old = Side { analysis: before, graph: &old.graph };
+        let pairs = bisimulation(old, Side { analysis: after, graph: &new.graph }, runs)?;
+        let mut is_changed = vec![true; new.graph.nodes.len()];
+        for (one, other) in pairs {
+            is_changed[other.index()] =
+                old.graph.crash_edge(one).is_none() && new.graph.crash_edge(other).is_some();
+        }
+        Some(new.graph.exchanges().filter(|node| is_changed[node.index()]).collect())
+    });
+    (before.entries.len() == after.entries.len()).then(|| changed.collect())?
 }
 
 #[derive(Clone, Copy)]
@@ -132,10 +145,11 @@ impl Side<'_> {
     }
 }
 
-/// Fixes keep the order of branches, so edges are compared by position.
-fn is_bisimilar(old: Side<'_>, new: Side<'_>, runs: Runs) -> bool {
+/// The pairs of nodes that correspond, if the graphs have the same `runs`. Fixes keep the order of
+/// branches, so edges are compared by position.
+fn bisimulation(old: Side<'_>, new: Side<'_>, runs: Runs) -> Option<FxHashSet<(NodeId, NodeId)>> {
     let (old_names, new_names) = (&old.analysis.names, &new.analysis.names);
-    // Each pair of messages is read once, however long it is and however often calls repeat it.
+    // Each pair of messages is compared once, since calls can repeat a long one many times.
     let mut alike = FxHashSet::default();
     let mut is_same = |&Edge { message: one, .. }: &Edge, &Edge { message: other, .. }: &Edge| {
         !alike.insert((one, other))
@@ -149,19 +163,18 @@ fn is_bisimilar(old: Side<'_>, new: Side<'_>, runs: Runs) -> bool {
             continue;
         }
         if old.head(one) != new.head(other) {
-            return false;
+            return None;
         }
         for (one, other) in old.graph.messages(one).zip(new.graph.messages(other)) {
             if one.receiver != other.receiver || !is_same(one, other) {
-                return false;
+                return None;
             }
             pending.push((one.next, other.next));
         }
         for kept in old.graph.crash_edges(one).filter(|_| runs == Runs::All) {
             let edge = new.graph.crash_edges(other).find(|edge| edge.receiver == kept.receiver);
-            let Some(edge) = edge else { return false };
-            pending.push((kept.next, edge.next));
+            pending.push((kept.next, edge?.next));
         }
     }
-    true
+    Some(seen)
 }

@@ -55,13 +55,14 @@ fn comments(style: &Style<'_>, span: Span, model: u32) -> String {
 fn remove(style: &Style<'_>, span: Span) -> Edit {
     let (tree, kept) = (style.tree, comments(style, span, span.start));
     if !kept.is_empty() {
-        let ends_line = style.remark_after(span.end) == Some(Span::at(span.end));
+        let ends_line = style.comment_after(span.end) == Some(Span::at(span.end));
         return Edit::replace(span, if ends_line { kept.trim_end() } else { &kept });
     }
     let before = tree.tokens_in(Span::new(0, span.start));
     let start = match before {
         [.., comment, _]
-            if comment.kind == TokenKind::LineComment && style.remark_after(span.end).is_none() =>
+            if comment.kind == TokenKind::LineComment
+                && style.comment_after(span.end).is_none() =>
         {
             span.start
         }
@@ -122,10 +123,10 @@ fn remove_branch(style: &Style<'_>, crash: Span) -> Option<Vec<Edit>> {
 fn remove_role(analysis: &Analysis, style: &Style<'_>, name: Span) -> Option<Vec<Edit>> {
     let (program, tree) = (&analysis.program, analysis.tree());
     let id = program.own_protocols().find(|&id| program.syntax(id).span.contains(name))?;
-    // In an expansion, a position among the arguments is no longer one in the header.
-    if program[id].is_expanded
-        && program.definitions.iter().flat_map(|it| &it.callees).any(|&(callee, _)| callee == id)
-    {
+    // A family is passed member by member, which shifts the positions of the later arguments.
+    let is_called =
+        || program.definitions.iter().flat_map(|it| &it.callees).any(|&(callee, _)| callee == id);
+    if program[id].roles.iter().any(|role| role.member.is_some()) && is_called() {
         return None;
     }
     let roles = &program.syntax(id).roles;
@@ -143,6 +144,9 @@ fn remove_role(analysis: &Analysis, style: &Style<'_>, name: Span) -> Option<Vec
             edits.push(remove_argument(style, passed)?);
         }
     }
+    // A call in a `foreach` has a step for each turn.
+    edits.sort_by_key(|edit| edit.span);
+    edits.dedup();
     Some(edits)
 }
 
@@ -151,9 +155,15 @@ fn remove_argument(style: &Style<'_>, passed: Span) -> Option<Edit> {
     let ast::StatementKind::Call(call) = &style.tree.statement_at(passed.start)?.kind else {
         return None;
     };
-    let mut list = call.roles.to_vec();
+    let protocol = style.tree.protocol_at(passed.start)?;
+    let mut list = Vec::from_iter(call.roles.iter().map(|&name| protocol.with_index(name)));
     call.named.iter().for_each(|&(position, name)| list[position] = list[position].cover(name));
-    remove_from_list(style, style.tree, &list, call.roles.iter().position(|&it| it == passed)?)
+    remove_from_list(
+        style,
+        style.tree,
+        &list,
+        call.roles.iter().position(|it| it.start == passed.start)?,
+    )
 }
 
 fn remove_from_list(style: &Style<'_>, tree: &Tree, list: &[Span], slot: usize) -> Option<Edit> {

@@ -1,24 +1,22 @@
 //! The layout and the dialect of a file, which new text follows.
 
 use mpst_syntax::ast::{Connection, StatementKind, Transfer};
-use mpst_syntax::{Span, Token, TokenKind, Tree};
+use mpst_syntax::{Span, Token, TokenKind, Tree, lines};
 
 use super::Edit;
 use crate::CRASH;
-
-const LINE_ENDS: [char; 2] = ['\n', '\r'];
 
 pub(super) fn is_comment(token: &Token) -> bool {
     matches!(token.kind, TokenKind::LineComment | TokenKind::BlockComment)
 }
 
 pub(super) fn has_line_break(text: &str) -> bool {
-    text.contains(LINE_ENDS)
+    text.contains(lines::ENDS)
 }
 
 /// What follows the last line end in `text`, if it has one.
 fn last_line(text: &str) -> Option<&str> {
-    text.rfind(LINE_ENDS).map(|end| &text[end + 1..])
+    text.rfind(lines::ENDS).map(|end| &text[end + 1..])
 }
 
 /// The label of a `connect` that has none.
@@ -26,16 +24,17 @@ const CONNECT: &str = "connect";
 
 /// How a message is written, apart from its text and its roles.
 #[derive(Clone, Default, PartialEq, Eq)]
-pub(super) struct Manner {
+pub(super) struct Notation {
     pub(super) is_arrow: bool,
     pub(super) connection: Option<Connection>,
     /// ` within [0;1] using x`, or nothing.
     pub(super) times: String,
 }
 
-impl Manner {
+impl Notation {
     pub(super) fn of(tree: &Tree, transfer: &Transfer, statement: Span) -> Self {
         let last = transfer.receivers.last().copied().unwrap_or(transfer.message.span);
+        let last = tree.protocol_at(statement.start).map_or(last, |it| it.with_index(last));
         let rest =
             tree.tokens_in(Span::new(last.end.max(transfer.message.span.end), statement.end));
         let rest = rest.iter().take_while(|token| token.kind != TokenKind::Semicolon);
@@ -90,11 +89,7 @@ pub(super) struct Style<'a> {
 impl<'a> Style<'a> {
     pub(super) fn of(tree: &'a Tree) -> Self {
         let text = tree.text();
-        let newline = match text.find(LINE_ENDS).map(|end| &text.as_bytes()[end..]) {
-            Some([b'\r', b'\n', ..]) => "\r\n",
-            Some([b'\r', ..]) => "\r",
-            _ => "\n",
-        };
+        let newline = lines::first_ending(text).unwrap_or("\n");
         let statements = || tree.protocols().flat_map(|protocol| tree.statements(protocol.body));
         let transfers = || {
             statements().filter_map(|statement| match &statement.kind {
@@ -136,14 +131,14 @@ impl<'a> Style<'a> {
     pub(super) fn indent_before(&self, offset: u32) -> Option<&'a str> {
         let before = &self.tree.text()[..offset as usize];
         let rest = before.trim_end_matches([' ', '\t', '\u{a0}']);
-        (rest.is_empty() || rest.ends_with(LINE_ENDS)).then(|| &before[rest.len()..])
+        (rest.is_empty() || rest.ends_with(lines::ENDS)).then(|| &before[rest.len()..])
     }
 
     /// Where the line that holds `offset` starts, past any byte-order mark.
     pub(super) fn start_of_line(&self, offset: u32) -> u32 {
         let text = self.tree.text();
         let first = text.len() - text.trim_start_matches('\u{feff}').len();
-        text[..offset as usize].rfind(LINE_ENDS).map_or(first, |end| end + 1) as u32
+        text[..offset as usize].rfind(lines::ENDS).map_or(first, |end| end + 1) as u32
     }
 
     /// The white space at the start of the line that holds `offset`.
@@ -155,16 +150,17 @@ impl<'a> Style<'a> {
 
     /// `label() from sender to receiver;`, or the same with an arrow.
     pub(super) fn message(&self, label: &str, sender: &str, receiver: &str) -> String {
-        self.manner(None).spell(&self.without_payload(label), sender, receiver)
+        self.notation(None).spell(&self.without_payload(label), sender, receiver)
     }
 
-    /// That of a new statement.
-    pub(super) fn manner(&self, connection: Option<Connection>) -> Manner {
-        Manner { is_arrow: self.uses_arrows, connection, times: String::new() }
+    /// The notation of a new statement.
+    pub(super) fn notation(&self, connection: Option<Connection>) -> Notation {
+        Notation { is_arrow: self.uses_arrows, connection, times: String::new() }
     }
 
-    /// The parser gives a note to the statement before it. This takes it away again if it stands on
-    /// a line of its own, in a file whose notes lead.
+    /// `statement` without a note that belongs to the next one. The parser always gives a note to
+    /// the statement before it, which is wrong for one on its own line in a file whose notes come
+    /// first.
     pub(super) fn own_text(&self, statement: Span) -> Span {
         let tokens = self.tree.tokens_in(statement);
         let is_end = |it: &&Token| matches!(it.kind, TokenKind::Semicolon | TokenKind::CloseBrace);
@@ -196,7 +192,7 @@ impl<'a> Style<'a> {
     }
 
     /// The comments that follow `offset` on its line, if nothing else does.
-    pub(super) fn remark_after(&self, offset: u32) -> Option<Span> {
+    pub(super) fn comment_after(&self, offset: u32) -> Option<Span> {
         let mut remark = Span::at(offset);
         for token in self.tree.tokens_in(Span::new(offset, u32::MAX)) {
             match token.kind {
@@ -228,7 +224,7 @@ impl<'a> Style<'a> {
 
     pub(super) fn insert_lines_after(&self, statement: Span, lines: &[String]) -> Edit {
         let statement = self.own_text(statement);
-        let (at, gap) = match self.remark_after(statement.end) {
+        let (at, gap) = match self.comment_after(statement.end) {
             Some(remark) => {
                 (remark.end, [self.newline, self.indent_of_line(statement.start)].concat())
             }
@@ -236,9 +232,4 @@ impl<'a> Style<'a> {
         };
         Edit::insert(at, String::from_iter(lines.iter().flat_map(|line| [gap.as_str(), line])))
     }
-}
-
-/// A `TODO` comment on one line. The `words` may quote a member whose index is on another.
-pub(super) fn todo_line(words: &str) -> String {
-    format!("// TODO: {}", Vec::from_iter(words.split_whitespace()).join(" "))
 }

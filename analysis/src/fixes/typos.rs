@@ -1,4 +1,4 @@
-//! Fixes for slips of the pen: the nearest name, a missing declaration, a missing `;`.
+//! Fixes for typing errors: the nearest name, a missing declaration, a missing `;`.
 
 use std::collections::BTreeMap;
 
@@ -10,11 +10,12 @@ use super::{Edit, Effort, Fix, Safety, apply_edits, recheck};
 use crate::diagnostics::Clue;
 use crate::{Analysis, Code, Diagnostic};
 
-/// Fewer are tried one by one, which takes an analysis of the whole file for each.
-const MANY_SLIPS: usize = 50;
+/// From this many misspelt names on, they are changed together. Fewer are tried one by one, which
+/// takes an analysis of the whole file for each.
+const MANY_TYPOS: usize = 50;
 
 /// A misspelt name, and the one that was meant.
-type Slip<'a> = (Span, &'a str);
+type Typo<'a> = (Span, &'a str);
 
 pub(super) fn fixes(
     analysis: &Analysis,
@@ -40,7 +41,8 @@ pub(super) fn fixes(
         _ => {}
     }
     let declaration = match diagnostic.code {
-        // Each reads the whole text, which adds up over thousands of faults.
+        // Finding where to declare a name reads the whole text, which is too slow for `--fix` on
+        // thousands of faults.
         _ if limit < Safety::Manual => None,
         Code::UnknownRole => declare_role(analysis, diagnostic),
         Code::UnknownType => declare_type(analysis, diagnostic),
@@ -54,7 +56,7 @@ pub(super) fn fixes(
 }
 
 /// How many misspelt names there are.
-pub(super) fn slips(analysis: &Analysis) -> usize {
+pub(super) fn count(analysis: &Analysis) -> usize {
     let diagnostics = analysis.early_diagnostics().iter();
     diagnostics.filter(|diagnostic| matches!(diagnostic.clue, Clue::Meant(_))).count()
 }
@@ -64,30 +66,31 @@ pub(super) fn respell_many(analysis: &Analysis, effort: &Effort) -> Option<Analy
     if analysis.is_partial {
         return None;
     }
-    let mut by_code = BTreeMap::<Code, Vec<Slip<'_>>>::new();
+    let mut by_code = BTreeMap::<Code, Vec<Typo<'_>>>::new();
     for diagnostic in analysis.early_diagnostics() {
         if let Clue::Meant(meant) = &diagnostic.clue {
             by_code.entry(diagnostic.code).or_default().push((diagnostic.span, meant));
         }
     }
-    by_code.into_iter().find_map(|(code, mut slips)| {
-        slips.dedup_by(|(later, _), (earlier, _)| later.start < earlier.end);
-        if slips.len() < MANY_SLIPS {
+    by_code.into_iter().find_map(|(code, mut typos)| {
+        typos.dedup_by(|(later, _), (earlier, _)| later.start < earlier.end);
+        if typos.len() < MANY_TYPOS {
             return None;
         }
-        respell(analysis, code, &slips, effort).or_else(|| {
-            // A harmful change then spoils only its group. From the end, earlier spans stay right.
-            slips.rchunks_exact(MANY_SLIPS).fold(None, |done, group| {
+        respell(analysis, code, &typos, effort).or_else(|| {
+            // In groups, one harmful change blocks only its own group. They are taken from the end
+            // of the file, so that the spans of the others stay valid.
+            typos.rchunks_exact(MANY_TYPOS).fold(None, |done, group| {
                 respell(done.as_ref().unwrap_or(analysis), code, group, effort).or(done)
             })
         })
     })
 }
 
-fn respell(before: &Analysis, code: Code, slips: &[Slip<'_>], effort: &Effort) -> Option<Analysis> {
-    let edits = slips.iter().map(|&(span, meant)| effort.pay_for(Edit::replace(span, meant)));
+fn respell(before: &Analysis, code: Code, typos: &[Typo<'_>], effort: &Effort) -> Option<Analysis> {
+    let edits = typos.iter().map(|&(span, meant)| effort.pay_for(Edit::replace(span, meant)));
     let after = try_edits(before, code, &edits.collect::<Option<Vec<_>>>()?, effort)?;
-    (recheck::count(&after, code) + slips.len() <= recheck::count(before, code)).then_some(after)
+    (recheck::count(&after, code) + typos.len() <= recheck::count(before, code)).then_some(after)
 }
 
 fn declare_role(analysis: &Analysis, diagnostic: &Diagnostic) -> Option<Fix> {
@@ -96,7 +99,7 @@ fn declare_role(analysis: &Analysis, diagnostic: &Diagnostic) -> Option<Fix> {
     let (last, style) = (roles.last()?, Style::of(tree));
     let gap =
         style.indent_before(last.span.start).map(|indent| format!("{}{indent}", style.newline));
-    // Where no role may crash yet, the new one is not the first.
+    // If all roles are reliable, the new one is too, or it would need crash branches.
     let reliable = if roles.iter().all(|role| role.reliable.is_some()) { "reliable " } else { "" };
     let text = format!(",{}{reliable}role {name}", gap.as_deref().unwrap_or(" "));
     Some(Fix::new(

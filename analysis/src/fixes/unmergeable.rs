@@ -13,16 +13,17 @@ use crate::graph::{Edge, Graph, Position, RoleId};
 use crate::projection::{Conflict, Difference, Entry, FirstActions, Next};
 use crate::{Analysis, Code, FileId};
 
-/// Each round tells one role in one branch, or in all of them.
+/// The most rounds of new messages for one choice. A round tells one role, in one branch or in all.
 const ROUNDS: usize = 16;
-/// How many reliable roles are tried as tellers.
+/// How many reliable roles are tried as the sender of the new messages.
 const TELLERS: usize = 4;
 
 const METHOD: &str = "tell a role which branch was taken";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Way {
-    /// The role waits for someone on this side of the conflict, who now writes on the other too.
+    /// On this side of the conflict the role waits for a peer. That peer now sends to it on the
+    /// other side too.
     Complete(usize),
     /// This role passes the choice on in every branch.
     PassOn(RoleId),
@@ -35,8 +36,16 @@ pub(super) struct Telling {
     index: usize,
     /// The names of the roles that are told.
     pub(super) told: Vec<String>,
-    /// Each statement without its `;`, and the branch that it is in, as "the `yes` branch".
-    pub(super) messages: Vec<(String, String)>,
+    pub(super) messages: Vec<NewMessage>,
+}
+
+#[derive(PartialEq, Eq)]
+pub(super) struct NewMessage {
+    /// The statement, without its `;`.
+    pub(super) text: String,
+    /// The branch that it is in, as "the `yes` branch".
+    pub(super) branch: String,
+    pub(super) is_crash: bool,
 }
 
 pub(super) fn fixes(search: Search<'_>, cause: Cause) -> Vec<Fix> {
@@ -141,7 +150,7 @@ pub(super) fn mend_one(
 impl Telling {
     fn into_mending(self, safety: Safety) -> Mending {
         let added = self.messages.into_iter().filter(|_| safety != Safety::Safe);
-        let added_messages = added.map(|(message, _)| message).collect();
+        let added_messages = added.map(|message| message.text).collect();
         Mending { added_messages, ..Mending::new(self.after, METHOD, 1) }
     }
 }
@@ -151,13 +160,12 @@ fn safety(before: &Analysis, after: &Analysis) -> Safety {
     if recheck::keeps_runs(before, after, Runs::CrashFree) { Safety::Safe } else { Safety::Unsafe }
 }
 
-/// The telling that leaves the fewest errors, as one by a reliable role does, and then the shortest.
+/// The best messages for the choice at `cause`: those that leave the fewest errors, and of these
+/// the fewest. Messages from a reliable role win, since they need no crash branch.
 pub(super) fn find(search: Search<'_>, before: &Analysis, cause: Cause) -> Option<Telling> {
     let (index, _, conflict) =
         conflict_at(before, |graph, at| graph.cause(&before.program, at) == cause)?;
     let graph = &before.entries[index].graph;
-    // A message that is written into a loop over a family is sent in every turn.
-    (!graph.is_expanded(&before.program)).then_some(())?;
     let choice = conflict.choice;
     let reliable = graph.roles().filter(|&role| graph.is_reliable[role as usize]);
     let first = [graph.first_receiver(choice), graph[choice].sender];
@@ -220,7 +228,12 @@ fn tell(search: Search<'_>, before: &Analysis, cause: Cause, way: Way) -> Option
                 true => format!("the branch of `{label}` to `{receiver}`"),
             }
         };
-        let new = Vec::from_iter(inserted.messages.into_iter().zip(insertions.iter().map(branch)));
+        let new = inserted.messages.into_iter().zip(&insertions);
+        let new = Vec::from_iter(new.map(|(text, it)| NewMessage {
+            text,
+            branch: branch(it),
+            is_crash: it.is_crash(graph),
+        }));
         // The same message a second time would not help either.
         new.iter().all(|message| !messages.contains(message)).then_some(())?;
         messages.extend(new);
@@ -271,7 +284,7 @@ fn insertions(graph: &Graph, role: RoleId, conflict: Conflict, way: Way) -> Opti
     Some(insertions)
 }
 
-/// The first messages in `branch` that the teller has a part in.
+/// The first messages in `branch` that `teller` sends or receives, after which it knows the branch.
 fn where_it_learns(
     graph: &Graph,
     first_actions: &mut FirstActions<'_>,

@@ -149,6 +149,7 @@ impl Graph {
 
     /// Whether it comes from expanding families, `foreach` or `par`, so that one statement of the
     /// text may stand for many steps.
+    #[expect(dead_code)]
     pub(crate) fn is_expanded(&self, program: &Program) -> bool {
         program[self.entry()].is_expanded
     }

@@ -50,7 +50,8 @@ pub(super) fn with_messages(
     mend(&few).or_else(|_: Obstacle| mend(&plenty))
 }
 
-/// Every choice passed on by its best teller, then by the next; all levelled; then each alone.
+/// The additions to start from, the likeliest to work first: every choice is passed on, by one role
+/// after another; then every choice is levelled; then one choice at a time gets either.
 fn first_guesses<'a>(choices: &'a [ChoiceMessages<'_>]) -> impl Iterator<Item = Additions> + 'a {
     let passed_on = (0..3).map(move |rank| {
         let by_rank = |it: &ChoiceMessages<'_>| Some(it.passing_on(*it.tellers().get(rank)?));
@@ -120,14 +121,15 @@ fn attempt(search: Search<'_>, info: &ProtocolInfo<'_>, additions: &Additions) -
     Some(inserted)
 }
 
-/// The choices that more than two roles take part in. Two always know what the other knows.
+/// The choices that more than two roles take part in. Between two roles, both always know the
+/// branch.
 fn choices<'a>(info: &ProtocolInfo<'a>, effort: &Effort) -> Option<Vec<ChoiceMessages<'a>>> {
     let graph = info.graph;
     effort.spend(graph.size() * graph.roles().len())?;
     let mut first_actions =
         Vec::from_iter(graph.roles().map(|role| FirstActions::new(graph, role)));
     let mut seen = FxHashSet::default();
-    // A malformed one has no chooser who could tell the others.
+    // A malformed choice has no chooser who could tell the others.
     let is_choice =
         |&node: &NodeId| graph[node].flaw != Flaw::Shape && graph.messages(node).nth(1).is_some();
     let branchings = graph.exchanges().filter(is_choice).filter_map(|choice| {

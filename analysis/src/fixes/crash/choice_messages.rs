@@ -1,4 +1,6 @@
-//! A choice, seen as the ways in which its branches could be made known to more roles.
+//! The messages that could be added to a choice, so that more roles know which branch was taken. To
+//! *level* a choice is to let two roles that talk in one branch talk in the others too. A *teller*
+//! is a role that passes the choice on.
 
 use super::protocol_info::ProtocolInfo;
 use crate::fixes::insertion::Insertion;
@@ -17,7 +19,7 @@ pub(super) struct ChoiceMessages<'a> {
     rows: Vec<Vec<(Pair, Edge)>>,
     /// How many exchanges at the start of every row are between the same roles.
     common: usize,
-    /// For each of those, whether it ends a statement in every row.
+    /// For each of those exchanges, whether it is the last of its statement in every row.
     ends_statement: Vec<bool>,
     /// The roles whose part depends on the branch.
     participants: Vec<RoleId>,
@@ -51,7 +53,8 @@ impl<'a> ChoiceMessages<'a> {
         Self { graph, choice, ends_statement: ends_statement.collect(), rows, common, participants }
     }
 
-    /// The ways to let the others have the messages with which one branch goes on, smallest first.
+    /// The ways to level the choice, smallest first. Each adds to all branches the pairs of roles
+    /// with which one of them goes on.
     pub(super) fn levellings(&self) -> Vec<Vec<Insertion>> {
         let mut wanted: Vec<Vec<Pair>> = Vec::new();
         for length in 1..=LEVELLED {

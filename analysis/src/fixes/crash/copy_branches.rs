@@ -1,7 +1,9 @@
 //! Crash branches that do what the author has written elsewhere: for the same crash, or for a
 //! label that stands for failure.
 
+use super::Obstacle;
 use super::protocol_info::ProtocolInfo;
+use super::sizes::at_some_size;
 use super::strategy::Strategy;
 use super::write::{mend, write};
 use crate::Analysis;
@@ -73,18 +75,16 @@ pub(super) fn likely_failures<'a>(info: &ProtocolInfo<'a>, site: NodeId) -> Vec<
     let names = &info.analysis.names;
     let labels = info.graph.messages(site).map(|edge| names.text(edge.message.label));
     let mut labels = Vec::from_iter(labels.filter(|label| !label.is_empty()));
-    sort_by_likeness_to_failure(info.analysis, &mut labels);
-    labels
-}
-
-pub(super) fn sort_by_likeness_to_failure(analysis: &Analysis, labels: &mut [&str]) {
+    // A choice over a family has the same label once for each member.
+    labels.dedup();
     labels.reverse();
     labels.sort_by_cached_key(|label| {
         let lower = label.to_lowercase();
         let rank = FAILURE_WORDS.iter().position(|word| lower.starts_with(word));
-        let is_named = analysis.options.failure_labels.iter().any(|named| named == label);
+        let is_named = info.analysis.options.failure_labels.iter().any(|named| named == label);
         (!is_named, rank.unwrap_or(FAILURE_WORDS.len()))
     });
+    labels
 }
 
 type Attempt<'a> = dyn Fn(&ProtocolInfo<'_>, &[NodeId]) -> Option<Mending> + 'a;
@@ -98,16 +98,19 @@ fn each_group(
     attempt: &Attempt<'_>,
 ) -> Mending {
     let (mut mending, mut skipped) = (Mending::default(), 0);
-    while let Some(info) = ProtocolInfo::new(mending.latest(before), index, search.effort) {
-        let mut groups = info.groups();
-        groups.retain(|group| group.iter().all(|&site| applies(&info, site)));
-        let is_first_try = mending.after.is_none() && groups.len() > 1;
-        let at_once = is_first_try.then(|| attempt(&info, &info.sites_for(&groups.concat())));
-        let untried = groups.iter().enumerate().skip(skipped);
-        let mut untried = untried.take_while(|_| !search.effort.is_spent());
-        let next = (at_once.flatten().map(|mended| (0, mended)))
-            .or_else(|| untried.find_map(|(place, sites)| Some((place, attempt(&info, sites)?))));
-        let Some((place, mended)) = next else { break };
+    while let Ok((place, mended)) =
+        at_some_size(mending.latest(before), index, search.effort, |info| {
+            let mut groups = info.groups();
+            groups.retain(|group| group.iter().all(|&site| applies(info, site)));
+            let is_first_try = mending.after.is_none() && groups.len() > 1;
+            let at_once = is_first_try.then(|| attempt(info, &info.sites_for(&groups.concat())));
+            let untried = groups.iter().enumerate().skip(skipped);
+            let mut untried = untried.take_while(|_| !search.effort.is_spent());
+            (at_once.flatten().map(|mended| (0, mended)))
+                .or_else(|| untried.find_map(|(place, sites)| Some((place, attempt(info, sites)?))))
+                .ok_or(Obstacle::Unwritable)
+        })
+    {
         skipped = place;
         mending.extend(mended);
     }

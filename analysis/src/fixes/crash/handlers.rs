@@ -19,12 +19,19 @@ pub(in crate::fixes) enum Target {
 
 #[derive(Clone, Debug)]
 pub(in crate::fixes) struct Exchange {
-    /// The node that it stands in for, whose sender it has.
+    /// The node of the protocol that it replaces. Both have the same sender.
     pub(in crate::fixes) model: NodeId,
     /// The first site whose branch leads to it.
     pub(in crate::fixes) site: NodeId,
     pub(in crate::fixes) sender: RoleId,
     pub(in crate::fixes) branches: Vec<Branch>,
+}
+
+impl Exchange {
+    pub(super) fn depends_on_size(&self, info: &ProtocolInfo<'_>) -> bool {
+        let mut branches = self.branches.iter();
+        branches.any(|it| info.origins.depends_on_size(it.origin, [self.sender, it.receiver]))
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -51,11 +58,11 @@ impl Handlers {
 
     /// The same behaviour with as few exchanges and branches as it needs.
     pub(super) fn tidied(self, info: &ProtocolInfo<'_>, effort: &Effort) -> Option<Self> {
-        self.minimised(effort)?.without_the_dead(info, effort)?.minimised(effort)
+        self.minimised(info, effort)?.without_crashed_senders(info, effort)?.minimised(info, effort)
     }
 
     /// Takes out the messages of roles that have crashed on every path to them.
-    fn without_the_dead(mut self, info: &ProtocolInfo<'_>, effort: &Effort) -> Option<Self> {
+    fn without_crashed_senders(mut self, info: &ProtocolInfo<'_>, effort: &Effort) -> Option<Self> {
         let graph = info.graph;
         for role in graph.roles().filter(|&role| !graph.is_reliable[role as usize]) {
             effort.spend(self.messages())?;
@@ -84,18 +91,21 @@ impl Handlers {
     }
 
     /// Merges exchanges that behave alike, so that what they share is written once.
-    fn minimised(mut self, effort: &Effort) -> Option<Self> {
+    fn minimised(mut self, info: &ProtocolInfo<'_>, effort: &Effort) -> Option<Self> {
+        // Steps that are alike at this size may differ at another, so those are kept apart.
+        let model = |it: &Exchange| it.depends_on_size(info).then_some(it.model);
+        let models = Vec::from_iter(self.exchanges.iter().map(model));
         let mut class = vec![0; self.exchanges.len()];
         let mut classes = 0;
         loop {
             effort.spend(4 * self.exchanges.len())?;
             let mut kinds = IndexSet::<_, FxBuildHasher>::default();
-            let refined = self.exchanges.iter().map(|exchange| {
+            let refined = self.exchanges.iter().zip(&models).map(|(exchange, model)| {
                 let ways = exchange
                     .branches
                     .iter()
                     .map(|way| (way.receiver, way.message, renumber(way.next, &class)));
-                kinds.insert_full((exchange.sender, ways.collect::<Vec<_>>())).0 as u32
+                kinds.insert_full((exchange.sender, model, ways.collect::<Vec<_>>())).0 as u32
             });
             class = refined.collect();
             if std::mem::replace(&mut classes, kinds.len()) == kinds.len() {

@@ -11,7 +11,8 @@ impl Handlers {
         let count = self.exchanges.len();
         let (mut joins, mut heads) = (vec![Target::End; count], vec![false; count]);
         let mut is_seen = vec![false; count];
-        // Exchanges finish after those that they lead to, so a chain of joins has falling ranks.
+        // The order in which a depth-first search leaves the exchanges. It leaves each after its
+        // successors, so the ranks fall along a chain of joins.
         let mut rank: Vec<Option<usize>> = vec![None; count];
         let mut finished = 0;
         let starts = self.sites.iter().rev().filter_map(|(_, crash)| index_of(crash.next));
@@ -74,7 +75,7 @@ fn index_of(target: Target) -> Option<usize> {
     }
 }
 
-/// The first target on both chains of joins.
+/// The first target that both `one` and `other` lead to, going from join to join.
 fn meet(mut one: Target, mut other: Target, joins: &[Target], rank: &[Option<usize>]) -> Target {
     while one != other {
         let [a, b] = [one, other].map(|target| index_of(target).map(|index| (rank[index], index)));

@@ -1,4 +1,4 @@
-//! Who has crashed on one path, who knows, and what then becomes of each exchange.
+//! What is known on one path after a crash, and how that decides what is left of each exchange.
 
 use super::strategy::{Audience, Method};
 use crate::graph::RoleId;
@@ -30,12 +30,14 @@ pub(super) struct Knowledge {
     parted: Set<(RoleId, RoleId)>,
 }
 
-/// What becomes of an exchange.
+/// What a crash branch does with an exchange of the protocol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fate {
+pub(super) enum Treatment {
     Kept,
     Dropped,
+    /// The sender has given up, and sends `abort` instead.
     Abort,
+    /// The sender has crashed, so all that is left is that the receiver notices.
     LoneCrash,
 }
 
@@ -93,7 +95,7 @@ impl Knowledge {
         is_all_told || (method == Method::Stop(Audience::TheUnaware) && self.out.0.len() == roles)
     }
 
-    pub(super) fn fate(&self, method: Method, sender: RoleId, receiver: RoleId) -> Fate {
+    pub(super) fn treatment(&self, method: Method, sender: RoleId, receiver: RoleId) -> Treatment {
         let (has_crashed, is_gone) = (self.crashed.has(sender), self.crashed.has(receiver));
         let is_needless = self.parted.has(pair(sender, receiver))
             || (has_crashed && is_gone)
@@ -103,12 +105,12 @@ impl Knowledge {
                 _ => false,
             };
         match method {
-            Method::Copy => Fate::Kept,
-            Method::Stop(_) if !self.out.has(sender) => Fate::Kept,
-            _ if is_needless => Fate::Dropped,
-            _ if has_crashed => Fate::LoneCrash,
-            Method::Stop(_) => Fate::Abort,
-            Method::CarryOn => Fate::Kept,
+            Method::Copy => Treatment::Kept,
+            Method::Stop(_) if !self.out.has(sender) => Treatment::Kept,
+            _ if is_needless => Treatment::Dropped,
+            _ if has_crashed => Treatment::LoneCrash,
+            Method::Stop(_) => Treatment::Abort,
+            Method::CarryOn => Treatment::Kept,
         }
     }
 }

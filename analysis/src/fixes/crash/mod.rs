@@ -14,12 +14,14 @@
 //! everyone knows, and the last two are dropped. `trial_projection` projects the protocol with that branch,
 //! to see that every role can follow it. Only then does `write` put it into the text, and check
 //! the result once more. `whole_protocol` tries the methods in their order of preference.
+//!
+//! A protocol with families, `foreach` or `par` takes the same steps, on its graph at one size
+//! (`sizes`). A branch inside a `foreach` or `par` cannot leave it, so it ends with the current
+//! turn or block. The result is checked at every size, and `stopping` sees that no work goes ahead.
 
 mod add_messages;
 mod choice_messages;
 mod copy_branches;
-mod empty_branch;
-mod families;
 pub(super) mod handlers;
 mod joins;
 mod knowledge;
@@ -27,6 +29,8 @@ mod obstacle;
 mod offer;
 mod protocol_info;
 mod shortest_exit;
+mod sizes;
+mod stopping;
 mod strategy;
 mod synthesis;
 mod trial_projection;
@@ -34,9 +38,10 @@ mod twins;
 mod whole_protocol;
 mod write;
 
-pub(super) use empty_branch::empty_branch;
 pub(super) use obstacle::{Obstacle, first_other_error};
 pub(super) use offer::offer;
 pub(super) use protocol_info::{Exit, ProtocolInfo};
+pub(super) use sizes::lacks_branch;
+pub(super) use strategy::Method;
 pub(super) use twins::Twins;
-pub(super) use whole_protocol::{by_announcing, lacks_branch, mend_protocol};
+pub(super) use whole_protocol::{by_announcing, mend_protocol};

@@ -9,7 +9,7 @@ pub(in crate::fixes) enum Obstacle {
     /// Another fault of the protocol, by its code and its message.
     OtherError(Code, String),
     /// After a crash, a role would have to act on something that it cannot know.
-    InTheDark(Box<Darkness>),
+    Ambiguous(Box<Ambiguity>),
     /// How many messages the protocol has, and the roles that may crash.
     TooLong {
         own: usize,
@@ -23,6 +23,8 @@ pub(in crate::fixes) enum Obstacle {
     Breaks(String),
     /// The fault that the result would have.
     Harm(Code),
+    /// The fault is inside a `foreach`, a range or a `par`, and work follows that it cannot stop.
+    Confined,
     /// No branch that is written once is right for every member and size.
     Family,
     Unwritable,
@@ -31,7 +33,7 @@ pub(in crate::fixes) enum Obstacle {
 
 /// The names in "if `crashed` crashes before it sends `label`, `role` cannot know …".
 #[derive(Clone)]
-pub(in crate::fixes) struct Darkness {
+pub(in crate::fixes) struct Ambiguity {
     pub(super) crashed: String,
     pub(super) label: String,
     pub(super) role: String,
@@ -60,11 +62,12 @@ pub(in crate::fixes) fn first_other_error(analysis: &Analysis, index: usize) -> 
 }
 
 impl Obstacle {
-    /// How well it explains a failure, where several ways have failed.
+    /// How well it explains a failure. If several strategies have failed, the clearest reason is
+    /// shown.
     pub(super) fn clarity(&self) -> u8 {
         match self {
-            Self::InTheDark(darkness) if darkness.peer != darkness.crashed => 2,
-            Self::InTheDark(_) => 1,
+            Self::Ambiguous(ambiguity) if ambiguity.peer != ambiguity.crashed => 2,
+            Self::Ambiguous(_) => 1,
             _ => 0,
         }
     }
@@ -74,7 +77,7 @@ impl fmt::Display for Obstacle {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::OtherError(code, message) => write!(out, "`{code}` comes first: {message}"),
-            Self::InTheDark(darkness) => darkness.fmt(out),
+            Self::Ambiguous(ambiguity) => ambiguity.fmt(out),
             Self::TooLong { own, unreliable } => write!(
                 out,
                 "with crash branches its {own} messages would grow more than twentyfold. To make \
@@ -106,10 +109,14 @@ impl fmt::Display for Obstacle {
                 out,
                 "the change would bring a new `{code}`. If protocols share code, give each its own"
             ),
-            Self::Family => out.write_str(
+            Self::Confined => out.write_str(
                 "with ranges, `foreach` or `par`, a crash branch is written once and cannot leave a \
                  loop, and no such branch stops the work here. Declare the role reliable, write the \
                  branch by hand, or in a choice name a failure label",
+            ),
+            Self::Family => out.write_str(
+                "a crash branch is written once for all members of a family, and none was found \
+                 that is right at every size. Declare the role reliable, or write the branch by hand",
             ),
             Self::Unwritable => out.write_str(
                 "the crash branches do not fit into its text. Nest fewer blocks, or write them by \
@@ -123,7 +130,7 @@ impl fmt::Display for Obstacle {
     }
 }
 
-impl fmt::Display for Darkness {
+impl fmt::Display for Ambiguity {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { crashed, label, role, peer, in_doubt, would_wait } = self;
         let (whether, from, to) = match would_wait {
@@ -139,7 +146,7 @@ impl fmt::Display for Darkness {
     }
 }
 
-/// Hosts name files by their whole paths.
+/// The last part of a source's name, which is usually a whole path.
 fn file_name(name: &str) -> &str {
     name.rsplit(['/', '\\']).next().unwrap_or(name)
 }

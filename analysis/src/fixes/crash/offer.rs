@@ -2,18 +2,15 @@
 
 use super::add_messages::ANNOUNCE;
 use super::copy_branches::{LIKE_THE_OTHER, like_label, like_method, likely_failures};
-use super::families::{self, Methods};
 use super::protocol_info::ProtocolInfo;
 use super::whole_protocol::{
-    CARRY_ON, STOP, by_announcing, by_carrying_on, by_stopping, mend_protocol,
+    CARRY_ON, CARRYING_ON, STOP, STOPPING, by_announcing, by_carrying_on, mend_here, mend_protocol,
 };
-use super::{Obstacle, empty_branch, first_other_error};
+use super::{Obstacle, first_other_error};
 use crate::diagnostics::prose;
 use crate::fixes::mending::Mending;
-use crate::fixes::{Edit, Fix, Offer, Safety, Search, apply_edits, directives, recheck};
-use crate::graph::NodeId;
-use crate::projection::Entry;
-use crate::resolve::ProtocolId;
+use crate::fixes::{Edit, Fix, Offer, Safety, Search, apply_edits, directives, draft, recheck};
+use crate::graph::{Graph, NodeId};
 use crate::{Analysis, Code, Diagnostic, FileId, Location};
 
 /// How many of a choice's labels are offered as its failure.
@@ -24,12 +21,13 @@ type Fault = (usize, Vec<NodeId>);
 
 pub(in crate::fixes) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Offer {
     let before = search.original;
-    if let Some(protocol) = families::protocol_at(before, diagnostic.span) {
-        return offer_in_family(search, diagnostic, protocol);
-    }
-    let faults = faults(before, diagnostic);
+    // A fault of a family may show only at a larger size than the one that has graphs.
+    let is_larger = faults(before, diagnostic).is_empty() && !diagnostic.sizes.is_empty();
+    let sized = is_larger.then(|| search.effort.analyse_at(before, &diagnostic.sizes)).flatten();
+    let analysis = sized.as_ref().unwrap_or(before);
+    let faults = faults(analysis, diagnostic);
     let Some((index, nodes)) = faults.first() else { return Offer::default() };
-    let (graph, node) = (&before.entries[*index].graph, nodes[0]);
+    let (graph, node) = (&analysis.entries[*index].graph, nodes[0]);
     let other_error = first_other_error(before, *index);
     let (mut fixes, obstacle) = match other_error {
         // A misspelt branch is there already, and past a failed merge no branch can be tried.
@@ -37,51 +35,26 @@ pub(in crate::fixes) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Of
             (Vec::new(), other_error)
         }
         _ => {
-            let (fixes, obstacle) = branches(search, &faults);
+            let (fixes, obstacle) = branches(search, analysis, &faults);
             (fixes, obstacle.map(|obstacle| other_error.unwrap_or(obstacle)))
         }
     };
-    fixes
-        .extend(empty_branch(before, graph, node).and_then(|edit| empty_branch::fix(before, edit)));
+    fixes.extend(empty_branch(analysis, graph, node));
     fixes.extend(directives::assume_reliable(before));
-    fixes.extend(declare_reliable(search, graph.declaration(&before.program, graph[node].sender)));
+    fixes
+        .extend(declare_reliable(search, graph.declaration(&analysis.program, graph[node].sender)));
     Offer { fixes, refusal: obstacle.map(|obstacle| obstacle.to_string()) }
 }
 
-fn offer_in_family(search: Search<'_>, diagnostic: &Diagnostic, protocol: ProtocolId) -> Offer {
-    let before = search.original;
-    let calls_it =
-        |entry: &Entry| before.program.called_from(entry.graph.entry()).contains(&protocol);
-    let (Some(index), Some(methods)) =
-        (before.entries.iter().position(calls_it), Methods::at(search, before, diagnostic.span))
-    else {
-        return Offer::default();
-    };
-    let safe = first_other_error(before, index)
-        .map_or_else(|| mend_protocol(search, before, index, Safety::Safe), Err);
-    let labels = methods.labels();
-    let own_methods =
-        labels.iter().map(|label| like_method(label)).chain([STOP, CARRY_ON].map(str::to_owned));
-    let titles = Titles {
-        before,
-        own_methods: own_methods.collect(),
-        without: methods.sender().unwrap_or_default(),
-    };
-    let likes = labels.iter().take(LABELS).map(|label| (methods.like(label), Safety::Manual));
-    let others = [
-        (safe.is_err().then(|| methods.stop()).flatten(), Safety::Manual),
-        (methods.carry_on(), Safety::Unsafe),
-    ];
-    let mut fixes = Vec::from_iter(safe.iter().filter_map(|it| titles.action(it, Safety::Safe)));
-    fixes.extend(
-        likes.chain(others).filter_map(|(mending, safety)| titles.action(&mending?, safety)),
-    );
-    let mut fixes = without_repeats(fixes);
-    fixes.extend(methods.empty_branch().and_then(|edit| empty_branch::fix(before, edit)));
-    fixes.extend(directives::assume_reliable(before));
-    // The first place that the error points to is the declaration of the role that may crash.
-    fixes.extend(diagnostic.related.first().and_then(|it| declare_reliable(search, it.location)));
-    Offer { fixes, refusal: safe.err().map(|obstacle| obstacle.to_string()) }
+/// A crash branch for the author to finish. It is the one fix that may leave new errors.
+fn empty_branch(analysis: &Analysis, graph: &Graph, node: NodeId) -> Option<Fix> {
+    let (tree, edits) = (analysis.tree(), vec![draft::empty_branch(analysis, graph, node)?]);
+    // Unbalanced braces are paired by their layout, which new lines can change.
+    let known = tree.errors().len();
+    let breaks_syntax =
+        known > 0 && mpst_syntax::parse(apply_edits(tree.text(), &edits)).errors().len() > known;
+    let title = "Insert empty crash branch (to finish by hand)";
+    (!breaks_syntax).then(|| Fix::new(title, Safety::Manual, edits))
 }
 
 fn faults(analysis: &Analysis, diagnostic: &Diagnostic) -> Vec<Fault> {
@@ -94,11 +67,15 @@ fn faults(analysis: &Analysis, diagnostic: &Diagnostic) -> Vec<Fault> {
 
 /// The actions that write whole crash branches, and why none is safe if none is.
 ///
-/// The safe one mends the whole protocol, just as `--fix` does. Branches that are right each by
-/// itself can leave no way to mend the rest.
-fn branches(search: Search<'_>, faults: &[Fault]) -> (Vec<Fix>, Option<Obstacle>) {
+/// The safe action mends the whole protocol, just as `--fix` does. If places were mended one at a
+/// time, branches that are each right could leave no way to mend the rest.
+fn branches(
+    search: Search<'_>,
+    analysis: &Analysis,
+    faults: &[Fault],
+) -> (Vec<Fix>, Option<Obstacle>) {
     let (before, (index, nodes)) = (search.original, &faults[0]);
-    let Some(info) = ProtocolInfo::new(before, *index, search.effort) else {
+    let Some(info) = ProtocolInfo::at_size(before, analysis, *index, search.effort) else {
         return (Vec::new(), Some(Obstacle::OutOfEffort));
     };
     let group = info.sites_for(&info.twins.group(nodes));
@@ -110,8 +87,9 @@ fn branches(search: Search<'_>, faults: &[Fault]) -> (Vec<Fix>, Option<Obstacle>
     };
     let safe = in_each_entry(&|current, index| mend_protocol(search, current, index, Safety::Safe));
     let mut fixes = Vec::new();
-    let site = &info.graph[nodes[0]];
-    let without = info.graph.name_at(&before.program, site.origin, site.sender);
+    let message = info.nearest(nodes[0]).origin;
+    let ends = info.origins.ends(message, message.instance);
+    let [without, _] = &ends.map(|it| info.origins.names(message, &it.written)).unwrap_or_default();
     let labels = likely_failures(&info, nodes[0]);
     let mut own_methods =
         Vec::from_iter(info.twins.handler(nodes[0]).map(|_| LIKE_THE_OTHER.into()));
@@ -127,18 +105,18 @@ fn branches(search: Search<'_>, faults: &[Fault]) -> (Vec<Fix>, Option<Obstacle>
         match in_each_entry(&|current, index| by_announcing(search, current, index)) {
             Ok(mending) => add(&mending, Safety::Unsafe),
             Err(_) => {
-                let here = by_stopping(search, before, *index, &group);
+                let here = mend_here(search, &info, &group, STOPPING);
                 here.iter().for_each(|mending| add(mending, Safety::Manual));
             }
         }
     }
-    let carried_on = by_carrying_on(search, before, *index, Some(&group))
-        .or_else(|_| in_each_entry(&|current, index| by_carrying_on(search, current, index, None)));
+    let carried_on = mend_here(search, &info, &group, CARRYING_ON)
+        .or_else(|_| in_each_entry(&|current, index| by_carrying_on(search, current, index)));
     carried_on.iter().for_each(|mending| add(mending, Safety::Unsafe));
     (without_repeats(fixes), safe.err())
 }
 
-/// Makes actions whose titles say all that they do.
+/// Turns results into actions, with titles that say all that they do.
 struct Titles<'a> {
     before: &'a Analysis,
     /// The methods that can have mended the diagnostic's own place, the likeliest first.
@@ -191,7 +169,8 @@ fn without_repeats(fixes: Vec<Fix>) -> Vec<Fix> {
     kept
 }
 
-/// This takes one analysis, so it is offered however large the file is.
+/// The fix that declares the crashing role reliable. It takes just one analysis, so it is offered
+/// however large the file is.
 fn declare_reliable(search: Search<'_>, declaration: Location) -> Option<Fix> {
     let before = search.original;
     let protocol = before

@@ -13,13 +13,14 @@ use super::twins::Twins;
 use crate::Analysis;
 use crate::diagnostics::prose;
 use crate::fixes::Effort;
+use crate::fixes::origins::Origins;
 use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
 use crate::projection::Entry;
 use crate::resolve::body::{StepId, StepKind};
 use crate::resolve::interner::Message;
 
 /// Labels with which authors say that they give up.
-const WORDS_FOR_GIVING_UP: [&str; 2] = ["abort", "cancel"];
+pub(super) const WORDS_FOR_GIVING_UP: [&str; 2] = ["abort", "cancel"];
 
 /// A node that a new branch can go on to without copying it.
 pub(in crate::fixes) struct Exit {
@@ -29,14 +30,17 @@ pub(in crate::fixes) struct Exit {
 }
 
 pub(in crate::fixes) struct ProtocolInfo<'a> {
+    /// The analysis of the file at all its sizes, which a fix is compared with.
+    pub(super) before: &'a Analysis,
+    /// The analysis that has the graph. It is `before`, or the same text at one larger size.
     pub(in crate::fixes) analysis: &'a Analysis,
+    pub(in crate::fixes) origins: Origins<'a>,
     pub(in crate::fixes) entry: &'a Entry,
     pub(in crate::fixes) graph: &'a Graph,
     /// The number of the entry in its file.
     pub(super) index: usize,
     pub(super) twins: Twins<'a>,
-    /// Each role that may be left, with the nodes that it waits for before it is needed or between
-    /// two jobs.
+    /// Each passive role, with the nodes at which it is idle: before its first job, or between two.
     idle: FxHashSet<(RoleId, NodeId)>,
     shortest_exits: Vec<Option<&'a Edge>>,
     /// For each node, how many edges lead to it.
@@ -51,6 +55,15 @@ pub(in crate::fixes) struct ProtocolInfo<'a> {
 
 impl<'a> ProtocolInfo<'a> {
     pub(in crate::fixes) fn new(
+        analysis: &'a Analysis,
+        index: usize,
+        effort: &Effort,
+    ) -> Option<Self> {
+        Self::at_size(analysis, analysis, index, effort)
+    }
+
+    pub(super) fn at_size(
+        before: &'a Analysis,
         analysis: &'a Analysis,
         index: usize,
         effort: &Effort,
@@ -73,7 +86,9 @@ impl<'a> ProtocolInfo<'a> {
         nexts.chain([graph.start]).for_each(|next| ways_in[next.index()] += 1);
         let (shortest_exits, loops) = (shortest_exits(graph, effort)?, RefCell::default());
         Some(Self {
+            before,
             analysis,
+            origins: Origins::of(&analysis.program, graph),
             entry,
             graph,
             index,
@@ -89,11 +104,11 @@ impl<'a> ProtocolInfo<'a> {
 
     /// `strategies`, each with the variants of it that can make a difference in this protocol.
     pub(super) fn variants(&self, strategies: &[Strategy]) -> Vec<Strategy> {
-        let has_own_word = self.graph.exchanges().any(|it| self.word_for_giving_up(it).is_some());
+        let has_own_abort = self.graph.exchanges().any(|it| self.word_for_giving_up(it).is_some());
         let mut variants = Vec::new();
         for &strategy in strategies {
-            if has_own_word && matches!(strategy.method, Method::Stop(_)) {
-                variants.push(Strategy { uses_own_word: true, ..strategy });
+            if has_own_abort && matches!(strategy.method, Method::Stop(_)) {
+                variants.push(Strategy { uses_own_abort: true, ..strategy });
             }
             variants.push(strategy);
             if self.has_handlers() && strategy.method != Method::Copy {
@@ -105,7 +120,7 @@ impl<'a> ProtocolInfo<'a> {
         let sparing =
             variants.iter().filter(may_spare).map(|&it| Strategy { spares_passive: true, ..it });
         variants.extend(sparing.collect::<Vec<_>>());
-        variants.sort_by_key(|variant| (!variant.spares_passive, !variant.uses_own_word));
+        variants.sort_by_key(|variant| (!variant.spares_passive, !variant.uses_own_abort));
         variants
     }
 
@@ -123,8 +138,9 @@ impl<'a> ProtocolInfo<'a> {
         prose::list(roles.map(|role| self.graph.role_name(&self.analysis.program, role)), "or")
     }
 
-    /// The author's own `abort` or `cancel` at `node`. One that comes in any case and that work
-    /// follows is no way to give up, and one with a payload needs data that a role may not have.
+    /// The author's own `abort` or `cancel` at `node`, if a role can use it to give up. It cannot
+    /// if the message is always sent and work follows it, or if it has a payload, for which the
+    /// role may lack the data.
     pub(super) fn word_for_giving_up(&self, node: NodeId) -> Option<&'a Edge> {
         let words = WORDS_FOR_GIVING_UP.map(|it| self.analysis.names.find(it).map(Message::bare));
         let word = |node| self.graph.messages(node).find(|it| words.contains(&Some(it.message)));
@@ -144,7 +160,7 @@ impl<'a> ProtocolInfo<'a> {
         self.alive.iter().all(|(other, alive)| *other != role || alive[node.index()])
     }
 
-    /// The branch that leaves the least to do.
+    /// The branch of `node` with the shortest way to the end.
     pub(in crate::fixes) fn nearest(&self, node: NodeId) -> &'a Edge {
         self.shortest_exits[node.index()].expect("only exchanges with a branch are walked")
     }
@@ -155,10 +171,11 @@ impl<'a> ProtocolInfo<'a> {
     }
 
     /// Whether another entry lacks crash branches elsewhere in the protocols that hold `sites`.
-    pub(super) fn is_wanted_otherwise(&self, sites: &[NodeId]) -> bool {
+    pub(super) fn is_needed_by_another_entry(&self, sites: &[NodeId]) -> bool {
         let site = |graph: &Graph, node: NodeId| {
             let origin = graph[node].origin;
-            (graph.instance(origin).binding.protocol, origin.step)
+            let step = graph.body(&self.analysis.program, origin.instance).origin(origin.step);
+            (graph.instance(origin).binding.protocol, step)
         };
         let own = FxHashSet::from_iter(sites.iter().map(|&node| site(self.graph, node)));
         let protocols = FxHashSet::from_iter(own.iter().map(|&(protocol, _)| protocol));
@@ -177,9 +194,39 @@ impl<'a> ProtocolInfo<'a> {
         knowledge
     }
 
-    /// What follows the statement at `site`, and the loops around it from the inside out.
-    pub(in crate::fixes) fn exits(&self, site: NodeId, effort: &Effort) -> Option<Vec<Exit>> {
+    /// Whether the statement at `site` is in a loop over a range.
+    pub(in crate::fixes) fn is_repeated(&self, site: NodeId) -> bool {
+        self.origins.is_repeated(self.graph[site].origin)
+    }
+
+    /// Whether a branch at `site` must fall back into a `foreach` or `par`.
+    pub(super) fn is_confined(&self, site: NodeId) -> bool {
+        self.origins.forced_exit(self.graph[site].origin).is_some()
+    }
+
+    /// Whether a branch at `site` that stops would have to skip what follows its protocol's call.
+    pub(in crate::fixes) fn must_skip_caller(&self, site: NodeId) -> bool {
+        let origin = self.graph[site].origin;
+        let Some(after_call) = self.graph.instance(origin).binding.returns_to else { return false };
+        self.origins.forced_exit(origin).is_none_or(|exit| {
+            exit.instance != origin.instance
+                && self.graph.node_at(exit) != self.graph.node_at(after_call)
+        })
+    }
+
+    /// Where a branch at `site` goes back into the protocol. If it `rejoins`, that is after its
+    /// statement, or at a `rec` around it, from the inside out. Otherwise it is only where it must.
+    pub(in crate::fixes) fn exits(
+        &self,
+        site: NodeId,
+        rejoins: bool,
+        effort: &Effort,
+    ) -> Option<Vec<Exit>> {
         let (program, origin) = (&self.analysis.program, self.graph[site].origin);
+        if !rejoins {
+            let node = self.origins.forced_exit(origin).and_then(|it| self.graph.node_at(it));
+            return Some(Vec::from_iter(node.map(|node| Exit { node, label: None })));
+        }
         let body = self.graph.body(program, origin.instance);
         let tree = program.tree(self.graph.instance(origin).route.file);
         let mut loops = self.loops.borrow_mut();
@@ -218,7 +265,7 @@ impl<'a> ProtocolInfo<'a> {
     pub(super) fn groups(&self) -> Vec<Vec<NodeId>> {
         let place = |&node: &NodeId| {
             let origin = self.graph[node].origin;
-            (self.graph.locate(&self.analysis.program, origin), origin.step)
+            self.graph.cause(&self.analysis.program, origin)
         };
         let mut sites = self.sites_for(&self.entry.unhandled);
         sites.sort_by_key(place);
@@ -232,6 +279,14 @@ impl<'a> ProtocolInfo<'a> {
             }
         }
         groups
+    }
+
+    /// The nodes of the first statement that lacks a crash branch, with their twins.
+    pub(super) fn first_statement(&self) -> Vec<NodeId> {
+        let locate = |&node: &_| self.graph.locate(&self.analysis.program, self.graph[node].origin);
+        let unhandled = || self.entry.unhandled.iter().copied();
+        let first = unhandled().map(|node| locate(&node)).min();
+        self.twins.group(&Vec::from_iter(unhandled().filter(|it| Some(locate(it)) == first)))
     }
 
     pub(super) fn has_handlers(&self) -> bool {

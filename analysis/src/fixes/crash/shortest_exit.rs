@@ -1,7 +1,6 @@
 //! Which branch of each choice leads most quickly out of the protocol, or out of its loop.
 
-use std::collections::VecDeque;
-
+use crate::digraph::BreadthFirstSearch;
 use crate::fixes::Effort;
 use crate::graph::{Edge, Graph, NodeId};
 
@@ -40,13 +39,8 @@ pub(super) fn shortest_exits<'a>(
 
 /// For each node, the fewest messages that lead to `goal`.
 fn distances(predecessors: &[Vec<NodeId>], goal: NodeId) -> Vec<u32> {
-    let mut distance = vec![UNREACHED; predecessors.len()];
-    let mut queue = VecDeque::from([(goal, 0)]);
-    while let Some((node, steps)) = queue.pop_front() {
-        if distance[node.index()] == UNREACHED {
-            distance[node.index()] = steps;
-            queue.extend(predecessors[node.index()].iter().map(|&before| (before, steps + 1)));
-        }
-    }
-    distance
+    let earlier = |node: NodeId| predecessors[node.index()].iter().map(|&before| ((), before));
+    let search = BreadthFirstSearch::complete([goal], earlier);
+    let nodes = (0..predecessors.len() as u32).map(NodeId);
+    nodes.map(|node| search.distance(&node).unwrap_or(UNREACHED)).collect()
 }

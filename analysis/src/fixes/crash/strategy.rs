@@ -1,7 +1,7 @@
 //! The ways in which the survivors of a crash can treat the rest of the protocol.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Method {
+pub(in crate::fixes) enum Method {
     /// Whoever knows of a crash says `abort` where the next role waits for it, and gives up.
     Stop(Audience),
     /// The others go on without the crashed role.
@@ -10,11 +10,14 @@ pub(super) enum Method {
     Copy,
 }
 
-/// Whom a role that has given up still tells. A message to a role that is gone or has given up is
-/// of no use to it, but may be what lets the sender act alike in cases that it cannot tell apart.
+/// To whom a role that has given up still sends `abort`. A role that has crashed or given up has no
+/// use for it. But sending it anyway can let the sender act alike in cases that it cannot tell
+/// apart, which projection requires.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Audience {
+pub(in crate::fixes) enum Audience {
+    /// Only the roles that have neither crashed nor given up.
     TheUnaware,
+    /// Those, and the roles that have crashed.
     TheCrashedToo,
     /// Each other role, unless both heard `abort` from the same reliable role in one go.
     AllButTheJointlyTold,
@@ -24,11 +27,13 @@ pub(super) enum Audience {
 /// What a crash branch remembers of the roles that have crashed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Memory {
-    /// Which ones have. That reads best, but can take a tail for each set of them.
+    /// Exactly which roles have crashed. That reads best, but can need a separate tail for each set
+    /// of them.
     Exact,
-    /// Only that they take no more part, just like those that gave up.
+    /// Only that they take no more part, as if they had given up.
     AsGivenUp,
-    /// Not even that, where the role that noticed writes to them next: it writes all the same.
+    /// Like `AsGivenUp`, but nothing at all if the role that noticed the crash sends to the crashed
+    /// role next. It then sends that message all the same.
     Least,
 }
 
@@ -41,7 +46,7 @@ pub(super) struct Strategy {
     /// Whether a further crash takes the branch that is already written for it, if there is one.
     pub(super) follows_handlers: bool,
     /// Whether a role that gives up takes the author's own `abort` or `cancel`, where it can.
-    pub(super) uses_own_word: bool,
+    pub(super) uses_own_abort: bool,
     /// Whether a passive role that is idle hears nothing of the crash, where it need not.
     pub(super) spares_passive: bool,
 }
@@ -53,7 +58,7 @@ impl Strategy {
             memory,
             rejoins,
             follows_handlers: true,
-            uses_own_word: false,
+            uses_own_abort: false,
             spares_passive: false,
         }
     }
@@ -62,7 +67,8 @@ impl Strategy {
         Self::new(Method::Stop(audience), memory, false)
     }
 
-    /// The ways to stop. The earlier read better, and the later share more.
+    /// The ways to stop. The earlier ones read better, and the later ones let more branches share a
+    /// tail.
     pub(super) const STOPS: [Self; 8] = [
         Self::stop(Audience::TheUnaware, Memory::Exact),
         Self::stop(Audience::TheCrashedToo, Memory::Exact),
@@ -73,6 +79,9 @@ impl Strategy {
         Self::stop(Audience::Everyone, Memory::AsGivenUp),
         Self::stop(Audience::Everyone, Memory::Least),
     ];
+
+    /// Goes on with the protocol's own text, which is a stop only if no work is left in that.
+    pub(super) const STOP_IN_PLACE: Self = Self { rejoins: true, ..Self::STOPS[0] };
 
     /// The two that most often work, for a search that tries many protocols.
     pub(super) const LIKELY_STOPS: [Self; 2] = [Self::STOPS[3], Self::STOPS[5]];

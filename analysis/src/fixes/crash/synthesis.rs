@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::handlers::{Branch, Exchange, Handlers, Target};
-use super::knowledge::{Fate, Knowledge};
+use super::knowledge::{Knowledge, Treatment};
 use super::protocol_info::ProtocolInfo;
 use super::strategy::{Audience, Memory, Method, Strategy};
 use crate::fixes::Effort;
@@ -18,7 +18,7 @@ const EXCHANGE_COST: usize = 16;
 
 const CRASH: Message = Message::bare(Symbol::CRASH);
 
-/// A node, and the number of what is known there.
+/// A node, and the index in `Walk::knowledge` of what is known there.
 type Point = (NodeId, usize);
 
 /// The crash branches of `sites`. [`Method::Copy`] copies what
@@ -63,10 +63,10 @@ struct Walk<'a> {
     effort: &'a Effort,
     handlers: Handlers,
     knowledge: IndexSet<Knowledge, FxBuildHasher>,
-    /// Coming to a point again closes a loop.
+    /// What each visited point has become. Reaching a point again closes a loop.
     visited: FxHashMap<Point, Target>,
     /// Exchanges that have no branches yet.
-    pending: Vec<(usize, Fate, Point)>,
+    pending: Vec<(usize, Treatment, Point)>,
     /// The nodes at which the walk rejoins the protocol.
     exits: Vec<NodeId>,
     /// What each role that was asked about does next.
@@ -75,62 +75,69 @@ struct Walk<'a> {
     site: NodeId,
     /// The passive roles that are not told while they are idle.
     spared: &'a [RoleId],
-    /// One of those that turned out to be needed, which ends the walk.
+    /// A spared role that turned out to be needed. The walk then starts again without sparing it.
     needed: Option<RoleId>,
 }
 
 impl Walk<'_> {
     fn add_site(&mut self, site: NodeId, model: &dyn Fn(NodeId) -> Option<Edge>) -> Option<()> {
         self.site = site;
-        if self.strategy.rejoins {
-            // Each site has its own ways back, so nothing carries over from the last.
+        let exits = self.info.exits(site, self.strategy.rejoins, self.effort)?;
+        let exits = Vec::from_iter(exits.iter().map(|exit| exit.node));
+        if self.strategy.rejoins || exits != self.exits {
+            // This site has its own ways back into the protocol, so earlier results do not hold.
             self.visited.clear();
-            self.exits = self.info.exits(site, self.effort)?.iter().map(|exit| exit.node).collect();
+            self.exits = exits;
         }
-        let way_on = *self.way_on(site);
-        let is_spared =
-            self.spared.contains(&way_on.receiver) && self.info.is_idle(way_on.receiver, site);
+        let default_branch = *self.default_branch(site);
+        let is_spared = self.spared.contains(&default_branch.receiver)
+            && self.info.is_idle(default_branch.receiver, site);
         if is_spared
             && !self.info.graph.is_directed(site)
-            && let Some(crash) = self.noticed_later(site, way_on)?
+            && let Some(crash) = self.noticed_later(site, default_branch)?
         {
             self.handlers.sites.push((site, crash));
             return Some(());
         }
         let (receiver, (node, knowledge)) = match self.strategy.method {
             Method::Copy => model(site).map(|it| (it.receiver, (it.next, Knowledge::default())))?,
-            _ => (way_on.receiver, self.after_new_crash(site, self.info.knowledge_at(site))),
+            _ => {
+                (default_branch.receiver, self.after_new_crash(site, self.info.knowledge_at(site)))
+            }
         };
         let next = self.target(node, knowledge)?;
         self.handlers
             .sites
-            .push((site, Branch { receiver, message: CRASH, origin: way_on.origin, next }));
+            .push((site, Branch { receiver, message: CRASH, origin: default_branch.origin, next }));
         self.finish()
     }
 
-    /// The crash branch of a role that waits for the sender anyway, if that comes next.
-    fn noticed_later(&mut self, site: NodeId, way_on: Edge) -> Option<Option<Branch>> {
+    /// For a site whose receiver is idle: the crash branch of the next exchange, if another role
+    /// waits for the same sender there. That role then notices the crash instead.
+    fn noticed_later(&mut self, site: NodeId, default_branch: Edge) -> Option<Option<Branch>> {
         let mut knowledge = self.info.knowledge_at(site);
-        self.remember_crash(way_on.sender, &mut knowledge);
-        knowledge.leave(way_on.receiver);
-        let Target::New(index) = self.target(way_on.next, knowledge)? else { return Some(None) };
+        self.remember_crash(default_branch.sender, &mut knowledge);
+        knowledge.leave(default_branch.receiver);
+        let Target::New(index) = self.target(default_branch.next, knowledge)? else {
+            return Some(None);
+        };
         self.finish()?;
         let next = &self.handlers.exchanges[index as usize];
         let crash = next.branches.iter().find(|branch| branch.message.is_crash());
-        Some(crash.filter(|_| next.sender == way_on.sender).copied())
+        Some(crash.filter(|_| next.sender == default_branch.sender).copied())
     }
 
     fn finish(&mut self) -> Option<()> {
-        while let Some((index, fate, point)) = self.pending.pop() {
-            self.handlers.exchanges[index].branches = self.branches(fate, point)?;
+        while let Some((index, treatment, point)) = self.pending.pop() {
+            self.handlers.exchanges[index].branches = self.branches(treatment, point)?;
         }
         Some(())
     }
 
     /// What becomes of `node`. `None` if it cannot happen without a role that was left waiting.
-    fn fate(&mut self, node: NodeId, knowledge: &mut Knowledge) -> Option<Fate> {
+    fn treatment(&mut self, node: NodeId, knowledge: &mut Knowledge) -> Option<Treatment> {
         let (graph, method) = (self.info.graph, self.strategy.method);
-        let &Edge { sender, receiver, .. } = self.way_on(node);
+        let &Edge { sender, receiver, .. } = self.default_branch(node);
         let is_gone = |role| knowledge.is_out(role) || knowledge.is_left(role);
         let may_be_left = self.spared.contains(&receiver) && self.info.is_idle(receiver, node);
         if !is_gone(sender) {
@@ -144,12 +151,12 @@ impl Walk<'_> {
         if self.needed.is_some() {
             None
         } else if knowledge.is_left(sender) || knowledge.is_left(receiver) {
-            Some(Fate::Dropped)
+            Some(Treatment::Dropped)
         } else if !knowledge.is_out(sender) && !graph.is_directed(node) {
             // Its other receivers may still need the choice.
-            Some(Fate::Kept)
+            Some(Treatment::Kept)
         } else {
-            Some(knowledge.fate(method, sender, receiver))
+            Some(knowledge.treatment(method, sender, receiver))
         }
     }
 
@@ -176,28 +183,29 @@ impl Walk<'_> {
             if let Some(&known) = self.visited.get(&(node, number)) {
                 break known;
             }
-            // Until it is known, coming back here means a loop of which nothing is left.
+            // `End` stands in until the target is known. If the walk comes back here before that,
+            // all of the loop was dropped, so the branch does end.
             self.visited.insert((node, number), Target::End);
             passed.push((node, number));
             let sender = graph[node].sender;
-            match self.fate(node, &mut knowledge)? {
-                Fate::Dropped
+            match self.treatment(node, &mut knowledge)? {
+                Treatment::Dropped
                     if self.exits.is_empty() && knowledge.is_over(method, graph.roles().len()) =>
                 {
                     break Target::End;
                 }
-                Fate::Dropped => {
+                Treatment::Dropped => {
                     let handler =
                         self.written_handler(node).filter(|_| knowledge.has_crashed(sender));
-                    node = handler.unwrap_or(self.way_on(node)).next;
+                    node = handler.unwrap_or(self.default_branch(node)).next;
                 }
-                fate => {
+                treatment => {
                     self.effort.spend(EXCHANGE_COST)?;
                     let index = self.handlers.exchanges.len();
                     let exchange =
                         Exchange { model: node, site: self.site, sender, branches: Vec::new() };
                     self.handlers.exchanges.push(exchange);
-                    self.pending.push((index, fate, (node, number)));
+                    self.pending.push((index, treatment, (node, number)));
                     break Target::New(index as u32);
                 }
             }
@@ -206,7 +214,7 @@ impl Walk<'_> {
         Some(target)
     }
 
-    /// Adds what merely coming to `node` shows.
+    /// Adds to `knowledge` what follows from the fact that `node` is reached.
     fn note_what_is_certain(&self, node: NodeId, knowledge: &mut Knowledge) -> Option<()> {
         let (graph, sender) = (self.info.graph, self.info.graph[node].sender);
         if graph.messages(node).next().is_none() {
@@ -229,12 +237,12 @@ impl Walk<'_> {
         let (graph, sender) = (self.info.graph, self.info.graph[node].sender);
         let mut receivers = Vec::new();
         for _ in 0..2 * graph.roles().len() {
-            if graph[node].sender != sender || self.own_word(node).is_some() {
+            if graph[node].sender != sender || self.own_abort(node).is_some() {
                 break;
             }
-            let receiver = self.way_on(node).receiver;
+            let receiver = self.default_branch(node).receiver;
             receivers.extend((!receivers.contains(&receiver)).then_some(receiver));
-            node = self.way_on(node).next;
+            node = self.default_branch(node).next;
             // Those who hear what follows a choice need not know which branch led there.
             if self.info.is_join(node) {
                 break;
@@ -243,26 +251,28 @@ impl Walk<'_> {
         receivers
     }
 
-    fn branches(&mut self, fate: Fate, (node, number): Point) -> Option<Vec<Branch>> {
+    fn branches(&mut self, treatment: Treatment, (node, number): Point) -> Option<Vec<Branch>> {
         let (graph, knowledge) = (self.info.graph, self.knowledge[number].clone());
-        let way_on @ Edge { sender, receiver, .. } = *self.way_on(node);
+        let default_branch @ Edge { sender, receiver, .. } = *self.default_branch(node);
         // Each branch as an edge of the protocol, with what is known where that leads.
         let mut ways: Vec<(Edge, Knowledge)> = Vec::new();
-        match (fate, self.own_word(node)) {
-            (Fate::Kept, _) => ways.extend(graph.messages(node).map(|&it| (it, knowledge.clone()))),
-            (Fate::Abort, Some(&edge)) => ways.push((edge, knowledge.clone())),
-            (Fate::Abort, None) => {
+        match (treatment, self.own_abort(node)) {
+            (Treatment::Kept, _) => {
+                ways.extend(graph.messages(node).map(|&it| (it, knowledge.clone())))
+            }
+            (Treatment::Abort, Some(&edge)) => ways.push((edge, knowledge.clone())),
+            (Treatment::Abort, None) => {
                 let mut told = knowledge.clone();
                 told.learn(self.strategy.method, sender, receiver);
-                ways.push((Edge { message: Message::bare(Symbol::ADDED), ..way_on }, told));
+                ways.push((Edge { message: Message::bare(Symbol::ADDED), ..default_branch }, told));
             }
-            (Fate::LoneCrash | Fate::Dropped, _) => {}
+            (Treatment::LoneCrash | Treatment::Dropped, _) => {}
         }
         let may_be_noticed = !graph.is_reliable[sender as usize]
             && ways.iter().any(|(edge, _)| !knowledge.has_crashed(edge.receiver));
         let has_crash_branch = match self.strategy.method {
             Method::Copy => graph.crash_edge(node).is_some(),
-            _ => fate == Fate::LoneCrash || may_be_noticed,
+            _ => treatment == Treatment::LoneCrash || may_be_noticed,
         };
         if has_crash_branch {
             ways.push(match self.written_handler(node) {
@@ -271,9 +281,10 @@ impl Walk<'_> {
                     self.remember_crash(sender, &mut knowledge);
                     (written, knowledge)
                 }
-                None => {
-                    (Edge { message: CRASH, ..way_on }, self.after_new_crash(node, knowledge).1)
-                }
+                None => (
+                    Edge { message: CRASH, ..default_branch },
+                    self.after_new_crash(node, knowledge).1,
+                ),
             });
         }
         let branch = |(Edge { receiver, message, origin, next, .. }, knowledge)| {
@@ -284,7 +295,7 @@ impl Walk<'_> {
 
     /// Where the walk goes on when the receiver at `node` notices a crash that has no handler.
     fn after_new_crash(&mut self, node: NodeId, mut knowledge: Knowledge) -> (NodeId, Knowledge) {
-        let &Edge { sender, receiver, next, .. } = self.way_on(node);
+        let &Edge { sender, receiver, next, .. } = self.default_branch(node);
         if self.strategy.memory == Memory::Least && self.only_awaits(sender, receiver, next) {
             knowledge.give_up(receiver);
         } else {
@@ -313,16 +324,17 @@ impl Walk<'_> {
         }
     }
 
-    /// The branch that the walk takes where nobody is left to choose.
-    fn way_on(&self, node: NodeId) -> &Edge {
-        let leads_to_own_word = |edge: &&Edge| self.own_word(edge.next).is_some();
-        let giving_up =
-            self.own_word(node).or_else(|| self.info.graph.messages(node).find(leads_to_own_word));
+    /// The branch that the walk follows where the chooser has crashed or given up.
+    fn default_branch(&self, node: NodeId) -> &Edge {
+        let leads_to_own_abort = |edge: &&Edge| self.own_abort(edge.next).is_some();
+        let giving_up = self
+            .own_abort(node)
+            .or_else(|| self.info.graph.messages(node).find(leads_to_own_abort));
         giving_up.unwrap_or_else(|| self.info.nearest(node))
     }
 
-    fn own_word(&self, node: NodeId) -> Option<&Edge> {
-        self.strategy.uses_own_word.then(|| self.info.word_for_giving_up(node)).flatten()
+    fn own_abort(&self, node: NodeId) -> Option<&Edge> {
+        self.strategy.uses_own_abort.then(|| self.info.word_for_giving_up(node)).flatten()
     }
 
     fn written_handler(&self, node: NodeId) -> Option<&Edge> {

@@ -1,16 +1,18 @@
-//! Tries handlers on a copy of the graph, which is far cheaper than writing and reading them.
+//! Projects a copy of the graph with the handlers in it. That is far cheaper than writing them into
+//! the text and analysing that.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::handlers::{Branch, Handlers, Target};
-use super::obstacle::{Darkness, Obstacle};
+use super::obstacle::{Ambiguity, Obstacle};
 use super::protocol_info::ProtocolInfo;
 use crate::fixes::Effort;
 use crate::graph::{Edge, Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 use crate::projection::{Conflict, Difference, Next, project_role};
 
-/// Checks that `handlers` leave no role in the dark about a choice that it could follow before.
+/// Checks that with `handlers`, every role can still follow each choice that it could follow
+/// before.
 pub(super) fn check(
     info: &ProtocolInfo<'_>,
     handlers: &Handlers,
@@ -54,7 +56,7 @@ fn explain(
     let label = |node| info.analysis.names.label(info.nearest(node).message.label).to_owned();
     let Some(edge) = graph.edges_of(action, role).next() else { return Obstacle::Unwritable };
     let would_wait = edge.receiver == role;
-    Obstacle::InTheDark(Box::new(Darkness {
+    Obstacle::Ambiguous(Box::new(Ambiguity {
         crashed: name(graph[site].sender),
         label: label(site),
         in_doubt: label(exchange(action).map_or(action, |copy| copy.model)),

@@ -2,9 +2,10 @@
 
 use super::copy_branches::{like_named_failures, like_twins};
 use super::protocol_info::ProtocolInfo;
+use super::sizes::{at_some_size, lacks_branch};
 use super::strategy::Strategy;
 use super::write::mend;
-use super::{Obstacle, add_messages, families};
+use super::{Obstacle, add_messages};
 use crate::Analysis;
 use crate::fixes::mending::Mending;
 use crate::fixes::{Effort, Safety, Search, recheck};
@@ -13,48 +14,44 @@ use crate::graph::NodeId;
 pub(super) const STOP: &str = "stop and tell the others";
 pub(super) const CARRY_ON: &str = "carry on without the crashed role";
 
-type Outcome = Result<Mending, Obstacle>;
+/// The name of a method, and the strategies that it tries.
+pub(super) type Strategies = (&'static str, &'static [Strategy]);
 
-/// Whether an entry lacks a crash branch, at any size.
-pub(in crate::fixes) fn lacks_branch(analysis: &Analysis, index: usize) -> bool {
-    let entry = &analysis.entries[index];
-    let at_a_larger_size = || families::first_site(analysis, entry.graph.entry()).is_some();
-    !entry.unhandled.is_empty()
-        || (entry.graph.is_expanded(&analysis.program) && at_a_larger_size())
-}
+pub(super) const STOPPING: Strategies = (STOP, &Strategy::STOPS);
+pub(super) const CARRYING_ON: Strategies = (CARRY_ON, &Strategy::CARRY_ON);
 
-/// All crash branches of an entry, by methods up to `limit`. The obstacle is that of the safe ones.
+/// Writes all crash branches of an entry, by methods up to `limit`. If none works, the error says
+/// why the safe ones did not.
 pub(in crate::fixes) fn mend_protocol(
     search: Search<'_>,
     before: &Analysis,
     index: usize,
     limit: Safety,
-) -> Outcome {
-    let graph = &before.entries[index].graph;
-    if graph.is_expanded(&before.program) {
-        return with_own_effort(search, |it| {
-            families::mend_protocol(it, before, graph.entry(), limit)
-        });
-    }
+) -> Result<Mending, Obstacle> {
     let safely = with_own_effort(search, |search| safely(search, before, index));
     let may_go_further = limit > Safety::Safe;
     safely.or_else(|obstacle| {
         let announcing = || by_announcing(search, before, index).ok();
-        let carrying_on = || by_carrying_on(search, before, index, None).ok();
+        let carrying_on = || by_carrying_on(search, before, index).ok();
         may_go_further.then(|| announcing().or_else(carrying_on)).flatten().ok_or(obstacle)
     })
 }
 
-/// Each method has its own effort, so that an editor and `--fix` find the same.
-fn with_own_effort(search: Search<'_>, work: impl FnOnce(Search<'_>) -> Outcome) -> Outcome {
+/// Gives a method a budget of its own, so that it finds the same fix in an editor and for `--fix`.
+fn with_own_effort(
+    search: Search<'_>,
+    work: impl FnOnce(Search<'_>) -> Result<Mending, Obstacle>,
+) -> Result<Mending, Obstacle> {
     let share = Effort::for_one_method(search.effort);
     search.effort.within(share, |share| work(search.with_effort(share)))
 }
 
-fn safely(search: Search<'_>, before: &Analysis, index: usize) -> Outcome {
-    first_or_else(like_twins(search, before, index), before, |current| {
-        first_or_else(like_named_failures(search, current, index), current, |current| {
-            mend_rest(search, current, index, &Strategy::STOPS, STOP)
+fn safely(search: Search<'_>, before: &Analysis, index: usize) -> Result<Mending, Obstacle> {
+    after_copying(search, before, index, |current| {
+        all_at_once(search, current, index, STOPPING).or_else(|obstacle| {
+            let has_loop = has_repeated_site(search, current, index);
+            let mended = has_loop.then(|| one_by_one(search, current, index, &[STOPPING]).ok());
+            mended.flatten().ok_or(obstacle)
         })
     })
 }
@@ -64,7 +61,7 @@ pub(in crate::fixes) fn by_announcing(
     search: Search<'_>,
     before: &Analysis,
     index: usize,
-) -> Outcome {
+) -> Result<Mending, Obstacle> {
     with_own_effort(search, |search| {
         let mending = first_or_else(like_twins(search, before, index), before, |current| {
             let info =
@@ -76,73 +73,114 @@ pub(in crate::fixes) fn by_announcing(
     })
 }
 
-/// Carries on at `sites`, or else everywhere that no better method mends.
+/// Carries on everywhere that no better method mends.
 pub(super) fn by_carrying_on(
     search: Search<'_>,
     before: &Analysis,
     index: usize,
-    sites: Option<&[NodeId]>,
-) -> Outcome {
-    with_own_effort(search, |search| match sites {
-        Some(sites) => mend_sites(search, before, index, sites, &Strategy::CARRY_ON, CARRY_ON),
-        None => first_or_else(like_twins(search, before, index), before, |current| {
-            first_or_else(like_named_failures(search, current, index), current, |current| {
-                mend_rest(search, current, index, &Strategy::CARRY_ON, CARRY_ON)
-            })
-        }),
+) -> Result<Mending, Obstacle> {
+    with_own_effort(search, |search| {
+        after_copying(search, before, index, |current| {
+            // A loop that cannot stop is no reason to carry on at the other statements.
+            match has_repeated_site(search, current, index) {
+                true => one_by_one(search, current, index, &[STOPPING, CARRYING_ON]),
+                false => all_at_once(search, current, index, CARRYING_ON),
+            }
+        })
     })
 }
 
-/// Stops at `sites` alone.
-pub(super) fn by_stopping(
+/// Mends `nodes` alone.
+pub(super) fn mend_here(
+    search: Search<'_>,
+    info: &ProtocolInfo<'_>,
+    nodes: &[NodeId],
+    method: Strategies,
+) -> Result<Mending, Obstacle> {
+    with_own_effort(search, |search| mend_nodes(search, info, nodes, method))
+}
+
+/// Copies the author's crash and failure branches where they apply, and lets `finish` do the rest.
+fn after_copying(
     search: Search<'_>,
     before: &Analysis,
     index: usize,
-    sites: &[NodeId],
-) -> Outcome {
-    with_own_effort(search, |it| mend_sites(it, before, index, sites, &Strategy::STOPS, STOP))
+    finish: impl Fn(&Analysis) -> Result<Mending, Obstacle>,
+) -> Result<Mending, Obstacle> {
+    first_or_else(like_twins(search, before, index), before, |current| {
+        first_or_else(like_named_failures(search, current, index), current, &finish)
+    })
 }
 
-/// `first` and then `finish`; or `finish` alone, if `first` has led into a dead end.
+/// Runs `finish` on the result of `first`. If that fails, it drops `first` and starts from
+/// `before`.
 fn first_or_else(
     first: Mending,
     before: &Analysis,
-    finish: impl Fn(&Analysis) -> Outcome,
-) -> Outcome {
+    finish: impl Fn(&Analysis) -> Result<Mending, Obstacle>,
+) -> Result<Mending, Obstacle> {
     match first.after.as_ref().map(&finish) {
         Some(Ok(rest)) => Ok(first.then(rest)),
         _ => finish(before),
     }
 }
 
-fn mend_rest(
+fn has_repeated_site(search: Search<'_>, before: &Analysis, index: usize) -> bool {
+    let found = at_some_size(before, index, search.effort, |info| {
+        let mut sites = info.entry.unhandled.iter();
+        sites.any(|&site| info.is_repeated(site)).then_some(()).ok_or(Obstacle::Unwritable)
+    });
+    found.is_ok()
+}
+
+fn all_at_once(
     search: Search<'_>,
     before: &Analysis,
     index: usize,
-    strategies: &[Strategy],
-    method: &str,
-) -> Outcome {
+    method: Strategies,
+) -> Result<Mending, Obstacle> {
+    in_rounds(search, before, index, |info| mend_nodes(search, info, &info.entry.unhandled, method))
+}
+
+/// Mends the statements in the order of the text, each by the first of `methods` that works.
+fn one_by_one(
+    search: Search<'_>,
+    before: &Analysis,
+    index: usize,
+    methods: &[Strategies],
+) -> Result<Mending, Obstacle> {
+    in_rounds(search, before, index, |info| {
+        let nodes = info.first_statement();
+        let mut results = methods.iter().map(|&method| mend_nodes(search, info, &nodes, method));
+        results.find(Result::is_ok).unwrap_or(Err(Obstacle::Unwritable))
+    })
+}
+
+/// Repeats `round`, which mends some sites, until none is left. A choice that starts with another
+/// choice needs a second round, and so does a fault that shows only at a larger size.
+fn in_rounds(
+    search: Search<'_>,
+    before: &Analysis,
+    index: usize,
+    round: impl Fn(&ProtocolInfo<'_>) -> Result<Mending, Obstacle>,
+) -> Result<Mending, Obstacle> {
     let mut mending = Mending::default();
-    // A choice that starts like another may wait for a second round. Each round mends some.
     while let current = mending.latest(before)
-        && let sites @ [_, ..] = &current.entries[index].unhandled[..]
+        && lacks_branch(current, index)
     {
-        let mended = mend_sites(search, current, index, sites, strategies, method)?;
+        let mended = at_some_size(current, index, search.effort, &round)?;
         mending.extend(mended);
     }
     Ok(mending)
 }
 
-fn mend_sites(
+fn mend_nodes(
     search: Search<'_>,
-    before: &Analysis,
-    index: usize,
+    info: &ProtocolInfo<'_>,
     nodes: &[NodeId],
-    strategies: &[Strategy],
-    method: &str,
-) -> Outcome {
-    let info = ProtocolInfo::new(before, index, search.effort).ok_or(Obstacle::OutOfEffort)?;
+    (name, strategies): Strategies,
+) -> Result<Mending, Obstacle> {
     let sites = info.sites_for(nodes);
-    let after = mend(search, &info, strategies, &sites, &|_| None)?;
-    Ok(Mending::new(after, method, info.places(&sites)))
+    let after = mend(search, info, strategies, &sites, &|_| None)?;
+    Ok(Mending::new(after, name, info.places(&sites)))
 }

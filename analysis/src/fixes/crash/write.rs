@@ -1,22 +1,28 @@
-//! Gives a group of sites their crash branches by one method, and holds the result to the promise.
+//! Gives a group of sites their crash branches by one method, and checks the result.
+
+use std::collections::BTreeSet;
 
 use super::Obstacle;
 use super::handlers::Handlers;
 use super::protocol_info::ProtocolInfo;
+use super::sizes::larger_sizes;
+use super::stopping::work_goes_ahead;
 use super::strategy::{Method, Strategy};
 use super::{synthesis, trial_projection};
 use crate::fixes::draft::{self, Content, Sharing};
+use crate::fixes::new_names::abort_label;
 use crate::fixes::recheck::{self, Runs};
 use crate::fixes::{Effort, Search};
 use crate::graph::{Edge, NodeId};
-use crate::projection::Entry;
 use crate::{Analysis, Code, FileId};
 
-/// A result is not written if it passes both: so many messages, and so many times the protocol's own.
+/// A result is refused if it has more than `FEW_MESSAGES` messages, and also more than `MAX_GROWTH`
+/// times as many as the protocol had.
 const FEW_MESSAGES: usize = 200;
 const MAX_GROWTH: usize = 20;
 
-/// Each strategy reads a little worse than the last, so must be a tenth smaller to be preferred.
+/// Each strategy reads a little worse than the one before it, so its plan is preferred only if it
+/// is smaller by one part in this many.
 const READABILITY: usize = 10;
 /// How many of the smallest plans are tried in the text.
 const PLANS_WRITTEN: usize = 3;
@@ -60,38 +66,78 @@ pub(super) fn mend(
             break;
         }
     }
-    // Sharing the original text is worth more than any saving.
-    plans.sort_by_key(|&(cost, strategy, _)| (!strategy.rejoins, cost));
+    // Sharing the original text is worth more than any saving. But in a loop over a family, it is
+    // best to leave out the rest of the turn if that concerns only the crashed member.
+    let is_in_turn = |&site: &NodeId| info.is_repeated(site) && info.graph.edges(site).len() == 1;
+    let may_skip_turn = sites.iter().all(is_in_turn);
+    plans.sort_by_key(|(cost, strategy, handlers)| {
+        let skips_turn = may_skip_turn && !strategy.rejoins && handlers.exchanges.is_empty();
+        (!skips_turn, !strategy.rejoins, *cost)
+    });
+    if let Some((_, Strategy { method: method @ Method::Stop(_), .. }, handlers)) = plans.first()
+        && copies_steps_of_a_family(info, handlers)
+        && let Ok(handlers) = &plan(info, Strategy::STOP_IN_PLACE, sites, model, search.effort)
+        && let content = (Content::Handlers { handlers, method: *method, rejoins: true })
+        && let Ok(after) = write(search, info, content)
+    {
+        return Ok(after);
+    }
     let mut results = plans.iter().take(PLANS_WRITTEN).map(|(_, strategy, handlers)| {
-        let carries_on = strategy.method == Method::CarryOn;
-        write(search, info, Content::Handlers { handlers, rejoins: strategy.rejoins, carries_on })
+        let Strategy { method, rejoins, .. } = *strategy;
+        let is_for_one_size = || handlers.exchanges.iter().any(|it| it.depends_on_size(info));
+        write(search, info, Content::Handlers { handlers, method, rejoins }).map_err(
+            |why| match why {
+                Obstacle::Harm(_) | Obstacle::Unwritable if is_for_one_size() => Obstacle::Family,
+                why => why,
+            },
+        )
     });
     // The later strategies are the more forgiving, so what stops them is the real cause.
     let obstacle = obstacles.into_iter().max_by_key(Obstacle::clarity);
     let best = results.next().unwrap_or_else(|| Err(obstacle.unwrap_or(Obstacle::Unwritable)));
-    best.or_else(|why| results.find(Result::is_ok).unwrap_or(Err(why)))
+    best.or_else(|why| results.find(Result::is_ok).unwrap_or(Err(why))).map_err(|why| match why {
+        Obstacle::Ambiguous(_) | Obstacle::Harm(_) | Obstacle::Family | Obstacle::Unwritable
+            if sites.iter().any(|&site| info.is_confined(site)) =>
+        {
+            Obstacle::Confined
+        }
+        why => why,
+    })
 }
 
-/// The analysis of the files with `content` in them, if that keeps the promise.
+/// Whether `handlers` hold steps between a family and the roles at a site. A copy of those needs
+/// loops of its own, so a branch that falls through to the author's reads far better.
+fn copies_steps_of_a_family(info: &ProtocolInfo<'_>, handlers: &Handlers) -> bool {
+    let ends = handlers.sites.iter().flat_map(|(site, it)| [info.graph[*site].sender, it.receiver]);
+    let ends = BTreeSet::from_iter(ends);
+    let is_about_member = ends.iter().any(|&role| info.origins.is_member(role));
+    handlers.exchanges.iter().any(|exchange| {
+        let mut roles = exchange.branches.iter().map(|it| it.receiver).chain([exchange.sender]);
+        is_about_member || (exchange.depends_on_size(info) && roles.any(|it| ends.contains(&it)))
+    })
+}
+
+/// The analysis of the files with `content` written into them, if that passes all checks.
 pub(super) fn write(
     search: Search<'_>,
     info: &ProtocolInfo<'_>,
     content: Content<'_>,
 ) -> Result<Analysis, Obstacle> {
-    let (before, sites) = (info.analysis, content.sites());
+    let (before, sites) = (info.before, content.sites());
     for &site in &sites {
         let instance = info.graph.instance(info.graph[site].origin);
         let (file, binding) = (instance.route.file, &instance.binding);
         if !search.may_edit(file) {
             return Err(Obstacle::ReadOnly(before.source(file).name().to_owned()));
-        } else if file != FileId::ROOT && binding.returns_to.is_some() && !content.rejoins() {
+        } else if file != FileId::ROOT && !content.rejoins() && info.must_skip_caller(site) {
             return Err(Obstacle::FollowedCall(before.program.name(binding.protocol).to_owned()));
         }
     }
     let (mut tried, mut obstacle) = (None, None);
     let mut sharings = [Sharing::InPlace, Sharing::PerCall];
-    // The other entry would then need a copy, in which our branches would be needless.
-    if !content.rejoins() && info.is_wanted_otherwise(&sites) {
+    // If another entry needs other branches in the same callee, each caller gets a copy first. An
+    // edit in place would leave our branches in the other's copy, where they are needless.
+    if !content.rejoins() && info.is_needed_by_another_entry(&sites) {
         sharings.reverse();
     }
     for sharing in sharings {
@@ -99,7 +145,7 @@ pub(super) fn write(
         let Some(texts) = texts.filter(|texts| tried.as_ref() != Some(texts)) else { continue };
         tried = Some(texts.clone());
         let after = search.effort.analyse_files(before, texts).ok_or(Obstacle::OutOfEffort)?;
-        match judge(search, info, &after, content) {
+        match check_result(search, info, &after, content) {
             Ok(()) => return Ok(after),
             Err(why) => obstacle = Some(why),
         }
@@ -109,34 +155,66 @@ pub(super) fn write(
     Err(obstacle.unwrap_or(otherwise))
 }
 
-fn judge(
+fn check_result(
     search: Search<'_>,
     info: &ProtocolInfo<'_>,
     after: &Analysis,
     content: Content<'_>,
 ) -> Result<(), Obstacle> {
-    let before = info.analysis;
+    let before = info.before;
     if let Some(&code) = recheck::added_faults(before, after).first() {
         return Err(Obstacle::Harm(code));
     }
-    let (sites, missing) = (content.sites(), |it| recheck::count(it, Code::MissingCrashBranch));
-    let is_mended = |entry: &Entry| match content {
-        // Editing a shared protocol in place may have reached only some of the sites.
-        Content::Handlers { .. } => {
-            entry.unhandled.len() + sites.len() <= info.entry.unhandled.len()
-        }
-        // Shared code is reached in one more way, but lacks no more branches than it did.
-        Content::LikeBranches(_) => missing(after) < missing(before),
-    };
-    if !(recheck::does_no_harm(before, after)
-        && recheck::keeps_runs(before, after, Runs::All)
-        && is_mended(&after.entries[info.index]))
-    {
+    if !recheck::does_no_harm(before, after) {
         return Err(Obstacle::Unwritable);
+    }
+    check_at_one_size(info, before, after, content, search.effort)?;
+    for sizes in larger_sizes(before, info.index) {
+        let [old, new] = [before, after].map(|it| search.effort.analyse_at(it, sizes));
+        let (old, new) = old.zip(new).ok_or(Obstacle::OutOfEffort)?;
+        check_at_one_size(info, &old, &new, content, search.effort)?;
     }
     let [own, written] = [search.original, after].map(|it| recheck::messages(it, info.index));
     if written > FEW_MESSAGES.max(MAX_GROWTH * own) {
         return Err(Obstacle::TooLong { own, unreliable: info.unreliable_roles() });
     }
     search.broken_file(after).map_or(Ok(()), |file| Err(Obstacle::Breaks(file)))
+}
+
+/// Checks that the sites are mended, that all runs are kept, and that a stop lets no work go ahead.
+fn check_at_one_size(
+    info: &ProtocolInfo<'_>,
+    old: &Analysis,
+    new: &Analysis,
+    content: Content<'_>,
+    effort: &Effort,
+) -> Result<(), Obstacle> {
+    let changed = recheck::changed_nodes(old, new, Runs::All).ok_or(Obstacle::Unwritable)?;
+    let sites = content.sites();
+    let [sizes, planned] =
+        [old, info.analysis].map(|it| it.program.plan.sizes(info.graph.entry()).first());
+    let unhandled = |it: &Analysis| it.entries.get(info.index).map_or(0, |it| it.unhandled.len());
+    let missing = |it| recheck::count(it, Code::MissingCrashBranch);
+    let is_mended = match content {
+        _ if sizes != planned => missing(new) <= missing(old),
+        // The shared branch is now reached in one more way, which can add nodes without a crash
+        // branch. So errors are counted, of which there is one for each statement.
+        Content::LikeBranches(_) => missing(new) < missing(old),
+        // Editing a shared protocol in place may have reached only some of the sites.
+        _ => unhandled(new) + sites.len() <= unhandled(old),
+    };
+    if !is_mended {
+        return Err(Obstacle::Unwritable);
+    }
+    if let Content::Handlers { method: Method::Stop(_), rejoins, .. } = content {
+        let abort = abort_label(info.analysis, info.graph);
+        let fall_back = rejoins || sites.iter().any(|&site| info.is_confined(site));
+        for (entry, nodes) in new.entries.iter().zip(changed).filter(|(_, it)| !it.is_empty()) {
+            let goes_ahead = work_goes_ahead(new, &entry.graph, &nodes, &abort, fall_back, effort);
+            if goes_ahead.ok_or(Obstacle::OutOfEffort)? {
+                return Err(Obstacle::Family);
+            }
+        }
+    }
+    Ok(())
 }

@@ -6,18 +6,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::protocols::{UnitId, Units};
 use super::statements::{Block, Kind, Line};
-use super::todo_comment::todo;
-use super::{Content, Task};
-use crate::fixes::crash::Exit;
+use super::{Content, Task, scopes, todo_comment};
+use crate::diagnostics::Cause;
 use crate::fixes::crash::handlers::{Branch, Exchange, Handlers, Target};
+use crate::fixes::crash::{Exit, Method, ProtocolInfo};
 use crate::fixes::new_names::{abort_label, capitalised};
-use crate::fixes::style::Manner;
+use crate::fixes::origins::{Mention, Place, Scope, ScopeKind};
+use crate::fixes::style::Notation;
 use crate::graph::connections::OpenConnections;
 use crate::graph::{Edge, NodeId, Position, RoleId};
+use crate::resolve::body::StepId;
 use crate::resolve::interner::Symbol;
-use crate::{CRASH, FileId};
+use crate::{CRASH, FileId, Location};
 
-/// A shared part with no more messages than this is repeated, which reads better than a call.
+/// A shared tail of at most this many messages is repeated, which reads better than a call.
 const REPEATED_MESSAGES: usize = 8;
 /// Past this depth the rest of a branch becomes a protocol of its own.
 const MAX_DEPTH: usize = 16;
@@ -26,29 +28,34 @@ const LINE_COST: usize = 20;
 /// The crash branch for the statement at each site.
 pub(super) fn render(
     task: &Task<'_>,
+    info: &ProtocolInfo<'_>,
     units: &mut Units<'_>,
-) -> Option<FxHashMap<Position, Vec<Line>>> {
-    let graph = task.info.graph;
+) -> Option<FxHashMap<Place, Vec<Line>>> {
+    let graph = task.graph;
     let handlers = match task.content {
         Content::Handlers { handlers, .. } => handlers,
         Content::LikeBranches(models) => {
             let own = models.iter().filter(|&&(site, _)| task.is_in_file(graph[site].origin));
             let branch = |&(site, model): &(NodeId, Edge)| {
-                (graph[site].origin, vec![crash(task, model.sender, model.receiver)])
+                let ends = crash_ends(task, model.origin, graph[site].origin, &around(task, site))?;
+                Some((task.origins.place(graph[site].origin), vec![crash(task, ends)]))
             };
-            return Some(own.map(branch).collect());
+            return own.map(branch).collect();
         }
+        Content::Empty(_) => return None,
     };
-    let abort = abort_label(task.info.analysis, task.info.graph);
+    let abort = abort_label(task.analysis, graph);
     let (joins, heads) = handlers.joins_and_loop_heads();
     let shared = handlers.shared();
     let mut extracted = FxHashSet::default();
-    // Finding a part a second time extracts it, and then its first use must be written again.
+    // A tail that is met a second time becomes a protocol. Its first use has been written out by
+    // then, so all is written again, until no new such tail is found.
     loop {
         let known = extracted.len();
         let mut attempt = units.clone();
         let mut writer = Writer {
             task,
+            info,
             handlers,
             units: &mut attempt,
             abort: &abort,
@@ -64,6 +71,9 @@ pub(super) fn render(
             crashed: 0,
             home: 0,
             dead: Vec::new(),
+            site: Position { instance: 0, step: StepId::RETURN },
+            scopes: Vec::new(),
+            turn: Turn::default(),
             connections: OpenConnections::default(),
         };
         let branches = writer.all_sites()?;
@@ -74,16 +84,60 @@ pub(super) fn render(
     }
 }
 
-fn crash(task: &Task<'_>, sender: RoleId, receiver: RoleId) -> Line {
-    message(CRASH.to_owned(), [sender, receiver], task.style.manner(None))
+/// A crash branch for `site` with only a `TODO`.
+pub(super) fn empty(task: &Task<'_>, site: NodeId) -> Option<Vec<Line>> {
+    let (at, first) = (task.graph[site].origin, task.graph.edges(site).first()?.origin);
+    let ends = crash_ends(task, first, at, &task.origins.scopes(at))?;
+    let [crashed, _] = task.origins.names(at, &ends);
+    Some(vec![crash(task, ends), todo_comment::finish_by_hand(&crashed)])
 }
 
-fn message(text: String, roles: [RoleId; 2], manner: Manner) -> Line {
-    Kind::Message { text, roles: roles.into(), manner, is_unhandled: false }.into()
+/// The scopes that the crash branch of `site` will stand in.
+fn around(task: &Task<'_>, site: NodeId) -> Vec<Scope> {
+    let (at, tree) = (task.graph[site].origin, task.style.tree);
+    let (mut scopes, start) = (task.origins.scopes(at), task.origins.place(at).start);
+    // With one member, a choice over a family is just its first message. The branch is the choice's.
+    let opens_block = tree.ancestors(start).last().filter(|&(_, index)| index == 0);
+    let opens = |scope: &mut Scope| opens_block.is_some_and(|(it, _)| tree[it].span == scope.block);
+    scopes.pop_if(|scope| scope.kind == ScopeKind::ChoiceOver && opens(scope));
+    scopes
+}
+
+/// The scopes around `at` that are not among those that are `open`.
+fn unopened(task: &Task<'_>, at: Position, open: &[Scope]) -> Vec<Scope> {
+    task.origins.scopes(at).into_iter().filter(|scope| !open.contains(scope)).collect()
+}
+
+/// The ends of a `crash` in place of the message at `origin`, for a branch of the statement `site`.
+fn crash_ends(
+    task: &Task<'_>,
+    origin: Position,
+    site: Position,
+    open: &[Scope],
+) -> Option<[Mention; 2]> {
+    let ends = task.origins.ends(origin, site.instance)?;
+    Some(scopes::for_crash_branch(ends, &unopened(task, origin, open)))
+}
+
+fn crash(task: &Task<'_>, ends: [Mention; 2]) -> Line {
+    message(CRASH.to_owned(), ends, task.style.notation(None))
+}
+
+fn message(text: String, ends: [Mention; 2], notation: Notation) -> Line {
+    Kind::Message { text, roles: ends.into(), notation, is_unhandled: false }.into()
+}
+
+/// What has been written of a loop over a range. Its later turns repeat that, and are left out.
+#[derive(Clone, Default)]
+struct Turn {
+    /// The outermost such loop around the statement that was written last.
+    outermost: Option<Location>,
+    written: Vec<Cause>,
 }
 
 struct Writer<'a, 'b> {
     task: &'a Task<'a>,
+    info: &'a ProtocolInfo<'a>,
     handlers: &'a Handlers,
     units: &'a mut Units<'b>,
     abort: &'a str,
@@ -102,21 +156,28 @@ struct Writer<'a, 'b> {
     exits: Vec<Exit>,
     /// The role whose crash is being handled, which new names mention.
     crashed: RoleId,
-    /// The instance after whose protocol new ones are written.
+    /// The instance that new protocols belong to. They are written below its protocol.
     home: u32,
     /// The roles that have crashed on the way to the current line. A shared tail does not know.
     dead: Vec<RoleId>,
-    /// At the current line.
+    /// The statement whose crash branch is being written.
+    site: Position,
+    /// The scopes around the current line.
+    scopes: Vec<Scope>,
+    turn: Turn,
+    /// The connections that are open at the current line.
     connections: OpenConnections,
 }
 
 impl Writer<'_, '_> {
-    fn all_sites(&mut self) -> Option<FxHashMap<Position, Vec<Line>>> {
-        let info = self.task.info;
+    fn all_sites(&mut self) -> Option<FxHashMap<Place, Vec<Line>>> {
+        let info = self.info;
         let mut branches = FxHashMap::default();
         for &(site, start) in &self.handlers.sites {
             let node = &info.graph[site];
-            if !self.task.is_in_file(node.origin) {
+            let place = info.origins.place(node.origin);
+            // All turns of a loop get the branch of the first.
+            if !self.task.is_in_file(node.origin) || branches.contains_key(&place) {
                 continue;
             } else if self.task.file != FileId::ROOT {
                 self.home = node.origin.instance;
@@ -125,26 +186,62 @@ impl Writer<'_, '_> {
             self.pay_for_connections()?;
             self.connections =
                 OpenConnections::before(&info.analysis.program, info.graph, node.origin);
-            self.exits = if self.task.content.rejoins() {
-                info.exits(site, self.task.effort)?
-            } else {
-                Vec::new()
-            };
-            let mut lines = vec![crash(self.task, node.sender, start.receiver)];
-            if matches!(self.task.content, Content::Handlers { carries_on: true, .. }) {
-                lines.push(Line::Note(todo(info, site)));
+            self.exits = info.exits(site, self.task.content.rejoins(), self.task.effort)?;
+            (self.site, self.scopes) = (node.origin, around(self.task, site));
+            self.turn = Turn::default();
+            let ends = crash_ends(self.task, start.origin, self.site, &self.scopes)?;
+            let names = info.origins.names(self.site, &ends);
+            let mut lines = vec![crash(self.task, ends.clone())];
+            if matches!(self.task.content, Content::Handlers { method: Method::CarryOn, .. }) {
+                lines.push(todo_comment::carries_on(info, site, &names));
             }
-            self.disconnect_after(&start, &mut lines)?;
+            self.disconnect_after(&start, &ends, &mut lines)?;
             self.sequence(start.next, Target::End, 0, &mut lines)?;
-            branches.insert(node.origin, lines);
+            branches.insert(place, scopes::without_lone_par(lines));
         }
+        (self.site.instance, self.scopes, self.exits) = (self.home, Vec::new(), Vec::new());
         while let Some((index, unit, crashed, connections)) = self.pending.pop() {
             (self.crashed, self.dead, self.connections) = (crashed, Vec::new(), connections);
+            self.turn = Turn::default();
             let mut lines = Vec::new();
             self.enter(index, Target::End, 0, &mut lines)?;
-            self.units[unit].body.lines = lines;
+            self.units[unit].body.lines = scopes::without_lone_par(lines);
         }
         Some(branches)
+    }
+
+    /// The outermost loop over a range that is around `at`, and the statement at `at`.
+    fn loop_and_statement(&self, at: Position) -> (Option<Location>, Cause) {
+        let outermost = self.info.origins.scopes(at).into_iter().find(Scope::is_loop);
+        (outermost.map(|it| it.statement), self.task.graph.cause(&self.task.analysis.program, at))
+    }
+
+    fn note_written(&mut self, at: Position) {
+        let (outermost, statement) = self.loop_and_statement(at);
+        if self.turn.outermost != outermost {
+            self.turn = Turn { outermost, written: Vec::new() };
+        }
+        self.turn.written.extend(outermost.map(|_| statement));
+    }
+
+    /// Passes over the exchanges that repeat, for a later member, what has just been written.
+    fn after_later_turns(&self, mut target: Target, stop: Target) -> Option<Target> {
+        while let Target::New(index) = target
+            && target != stop
+            && self.open.iter().all(|&(head, _)| head != index)
+            && let exchange = &self.handlers.exchanges[index as usize]
+            && let (outermost, statement) =
+                self.loop_and_statement(self.task.graph[exchange.model].origin)
+            && outermost == self.turn.outermost
+            && self.turn.written.contains(&statement)
+        {
+            self.task.effort.spend(LINE_COST)?;
+            target = match &exchange.branches[..] {
+                [only] => only.next,
+                _ => self.joins[index as usize],
+            };
+        }
+        Some(target)
     }
 
     /// Writes what happens from `target` until the branches around it come together at `stop`.
@@ -155,7 +252,9 @@ impl Writer<'_, '_> {
         depth: usize,
         lines: &mut Vec<Line>,
     ) -> Option<()> {
-        while let Some(index) = self.next_exchange(target, stop, depth, lines) {
+        while let Some(index) =
+            self.next_exchange(self.after_later_turns(target, stop)?, stop, depth, lines)
+        {
             if self.heads[index as usize] {
                 return self.enter(index, stop, depth, lines);
             }
@@ -190,7 +289,8 @@ impl Writer<'_, '_> {
             lines.push(Kind::Continue { label, id: None }.into());
             return None;
         }
-        let may_extract = stop == Target::End && !self.task.content.rejoins();
+        let may_extract =
+            stop == Target::End && !self.task.content.rejoins() && self.exits.is_empty();
         let is_repeated = !self.written.insert(index) && self.shared[index as usize];
         let is_worth_a_name = || self.handlers.has_more_messages(index, REPEATED_MESSAGES);
         if may_extract
@@ -238,83 +338,134 @@ impl Writer<'_, '_> {
             .filter(|()| depth < 4 * MAX_DEPTH)?;
         let crash = exchange.branches.iter().find(|branch| branch.message.is_crash());
         let certain = crash.filter(|_| self.dead.contains(&exchange.sender));
+        let origin = self.task.graph[exchange.model].origin;
+        self.note_written(origin);
         if let [only] = certain.map_or(&exchange.branches[..], std::slice::from_ref) {
-            push_message(lines, self.message(exchange, only)?);
-            self.disconnect_after(only, lines)?;
+            self.message(exchange, only, false, lines)?;
             return Some(only.next);
         }
         let join =
             Some(self.joins[index as usize]).filter(|&join| join != Target::End).unwrap_or(stop);
-        let (mut arms, at_choice, mut at_join) = (Vec::new(), self.connections.clone(), None);
+        let (outside, around) = (self.scopes.len(), unopened(self.task, origin, &self.scopes));
+        self.scopes.extend(around.iter().cloned());
+        let [chooser, _] =
+            crash_ends(self.task, exchange.branches.first()?.origin, self.site, &self.scopes)?;
+        let (mut arms, mut head, mut at_join) = (Vec::new(), None, None);
+        let (at_choice, turn) = (self.connections.clone(), self.turn.clone());
         for branch in &exchange.branches {
+            // A choice over a family has one branch in the text for all its members.
+            let over = unopened(self.task, branch.origin, &self.scopes).into_iter().next();
+            let over =
+                over.filter(|it| it.kind == ScopeKind::ChoiceOver && !branch.message.is_crash());
+            if let Some(over) = over {
+                if head.replace(over.head.clone()).is_some() {
+                    continue;
+                }
+                self.scopes.push(over);
+            }
+            let (mut arm, dead_before) = (Vec::new(), self.dead.len());
             self.connections = at_choice.clone();
-            let mut arm = vec![self.message(exchange, branch)?];
-            self.disconnect_after(branch, &mut arm)?;
-            let dead_before = self.dead.len();
+            self.message(exchange, branch, true, &mut arm)?;
             self.dead.extend(branch.message.is_crash().then_some(exchange.sender));
             self.sequence(branch.next, join, depth + 1, &mut arm)?;
             self.dead.truncate(dead_before);
+            self.scopes.truncate(outside + around.len());
+            self.turn = turn.clone();
             let arm = Block::of(arm);
             at_join = at_join.or_else(|| arm.falls_through().then(|| self.connections.clone()));
             arms.push(arm);
         }
+        self.scopes.truncate(outside);
         let falls_through = at_join.is_some();
         self.connections = at_join.unwrap_or(at_choice);
-        lines.push(Kind::Choice { chooser: exchange.sender, arms }.into());
+        scopes::enter(lines, &around).push(Kind::Choice { chooser, head, arms }.into());
         Some(if falls_through { join } else { stop })
     }
 
-    /// It opens the connection if that is closed, whatever the message that it stands in for did.
-    fn message(&mut self, exchange: &Exchange, branch: &Branch) -> Option<Line> {
-        let (style, roles) = (&self.task.style, [exchange.sender, branch.receiver]);
-        let (text, manner) = match branch.message.label {
-            Symbol::CRASH => return Some(crash(self.task, exchange.sender, branch.receiver)),
-            Symbol::ADDED => (style.without_payload(self.abort), style.manner(None)),
-            _ => self.as_written(branch),
+    /// Writes the message of `branch`, in the scopes that it needs. It opens the connection if that
+    /// is closed, whatever the message that it stands in for did.
+    fn message(
+        &mut self,
+        exchange: &Exchange,
+        branch: &Branch,
+        opens_branch: bool,
+        lines: &mut Vec<Line>,
+    ) -> Option<()> {
+        let (task, label) = (self.task, branch.message.label);
+        let ends = task.origins.ends(branch.origin, self.site.instance)?;
+        let around = unopened(task, branch.origin, &self.scopes);
+        let (ends, around) = match label {
+            Symbol::CRASH if opens_branch => (scopes::for_crash_branch(ends, &around), Vec::new()),
+            Symbol::CRASH | Symbol::ADDED => scopes::for_news(ends, around),
+            _ => scopes::for_copy(ends, around),
         };
-        self.task.effort.spend(text.len())?;
-        let connection = self.connections.set(roles, true).then_some(Connection::Open);
-        Some(message(text, roles, Manner { connection, ..manner }))
+        if !(opens_branch && label == Symbol::CRASH) {
+            self.note_written(branch.origin);
+        }
+        let line = if label == Symbol::CRASH {
+            crash(task, ends.clone())
+        } else {
+            let (text, notation) = match label {
+                Symbol::ADDED => {
+                    (task.style.without_payload(self.abort), task.style.notation(None))
+                }
+                _ => self.as_written(branch),
+            };
+            task.effort.spend(text.len())?;
+            let connects = self.connections.set([exchange.sender, branch.receiver], true);
+            let connection = connects.then_some(Connection::Open);
+            message(text, ends.clone(), Notation { connection, ..notation })
+        };
+        let lines = scopes::enter(lines, &around);
+        push_message(lines, line, !around.is_empty());
+        self.disconnect_after(branch, &ends, lines)
     }
 
     /// The author's own spelling of a message, where it means the same anywhere in the file.
-    fn as_written(&self, branch: &Branch) -> (String, Manner) {
-        let (info, style) = (self.task.info, &self.task.style);
+    fn as_written(&self, branch: &Branch) -> (String, Notation) {
+        let (info, style) = (self.info, &self.task.style);
         let at = info.graph.locate(&info.analysis.program, branch.origin);
         let resolved = || info.analysis.names.message(branch.message, MAX_FILE_SIZE);
         let statement =
             style.tree.statement_at(at.span.start).filter(|_| at.file == self.task.file);
         let Some(StatementKind::Transfer(transfer)) = statement.map(|it| &it.kind) else {
-            return (resolved(), style.manner(None));
+            return (resolved(), style.notation(None));
         };
         let is_plain = info.graph.instance(branch.origin).binding.arguments.is_empty();
         let text = if is_plain { style.tree[transfer.message.span].to_owned() } else { resolved() };
-        (text, Manner::of(style.tree, transfer, at.span))
+        (text, Notation::of(style.tree, transfer, at.span))
     }
 
     /// Closes what the protocol closes after the message that `branch` stands in for.
-    fn disconnect_after(&mut self, branch: &Branch, lines: &mut Vec<Line>) -> Option<()> {
-        let info = self.task.info;
+    fn disconnect_after(
+        &mut self,
+        branch: &Branch,
+        ends: &[Mention; 2],
+        lines: &mut Vec<Line>,
+    ) -> Option<()> {
+        let info = self.info;
         self.pay_for_connections()?;
         for roles in
             OpenConnections::closed_after(&info.analysis.program, info.graph, branch.origin)
         {
             if self.connections.set(roles, false) {
-                let manner = self.task.style.manner(Some(Connection::Close));
-                lines.push(message("disconnect".to_owned(), roles, manner));
+                let notation = self.task.style.notation(Some(Connection::Close));
+                let mention = |role| ends.iter().find(|end| end.role == role).cloned();
+                let roles = roles.map(|role| mention(role).unwrap_or(role.into()));
+                lines.push(message("disconnect".to_owned(), roles, notation));
             }
         }
         Some(())
     }
 
-    /// Each question about them may walk the whole protocol.
+    /// Charges for one question about open connections, which may walk the whole protocol.
     fn pay_for_connections(&self) -> Option<()> {
-        let graph = self.task.info.graph;
+        let graph = self.info.graph;
         self.task.effort.spend(if graph.has_connections() { graph.size() } else { 0 })
     }
 
     fn without(&self) -> String {
-        let info = self.task.info;
+        let info = self.info;
         format!(
             "Without{}",
             capitalised(info.graph.role_name(&info.analysis.program, self.crashed))
@@ -337,7 +488,7 @@ impl Writer<'_, '_> {
 
     /// A tail may serve the crashes of several roles, so it is named after where it starts.
     fn name_for(&self, index: u32) -> String {
-        let (info, exchange) = (self.task.info, &self.handlers.exchanges[index as usize]);
+        let (info, exchange) = (self.info, &self.handlers.exchanges[index as usize]);
         let (program, graph) = (&info.analysis.program, info.graph);
         let protocol = program.name(graph.instances[self.home as usize].binding.protocol);
         let start = match graph.messages(exchange.model).collect::<Vec<_>>()[..] {
@@ -358,19 +509,21 @@ impl Writer<'_, '_> {
     }
 }
 
-/// Adds a message, as one more receiver of the last where that says the same.
-fn push_message(lines: &mut Vec<Line>, line: Line) {
-    // The first message of a branch stays alone, for it is what the choice is made by.
-    if let ([_, .., Line::Statement(last)], Line::Statement(new)) = (&mut lines[..], &line)
-        && let Kind::Message { text, roles, manner, .. } = &mut last.kind
-        && let Kind::Message { text: new_text, roles: new_roles, manner: new_manner, .. } =
+/// Adds a message. If the line before sends the same from the same role, it only gains a receiver.
+fn push_message(lines: &mut Vec<Line>, line: Line, is_in_group: bool) {
+    // The first message of a branch keeps its one receiver, since the choice is made by it.
+    if (is_in_group || lines.len() > 1)
+        && let ([.., Line::Statement(last)], Line::Statement(new)) = (&mut lines[..], &line)
+        && let Kind::Message { text, roles, notation, .. } = &mut last.kind
+        && let Kind::Message { text: new_text, roles: new_roles, notation: new_notation, .. } =
             &new.kind
-        && (&*text, roles[0], &*manner) == (new_text, new_roles[0], new_manner)
-        && manner.connection.is_none()
+        && (&*text, &roles[0], &*notation) == (new_text, &new_roles[0], new_notation)
+        && roles.iter().chain(new_roles).all(|role| role.index.is_empty())
+        && notation.connection.is_none()
         && text != CRASH
         && !roles.contains(&new_roles[1])
     {
-        roles.push(new_roles[1]);
+        roles.push(new_roles[1].clone());
     } else {
         lines.push(line);
     }

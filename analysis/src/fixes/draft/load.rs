@@ -1,70 +1,70 @@
 //! Reads one instance of a protocol into a draft.
 
-use mpst_syntax::ast::{self, BlockId, StatementKind, Transfer};
+use mpst_syntax::ast::{self, BlockId, Form, StatementKind, Transfer};
 use mpst_syntax::{Span, TokenKind, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Task;
 use super::statements::{Block, Call, Kind, Line, Statement};
-use crate::fixes::style::{Manner, is_comment, notes};
-use crate::graph::{Position, RoleId};
-use crate::resolve::body::{Body, StepId, StepKind};
+use super::{Task, scopes};
+use crate::Location;
+use crate::fixes::origins::{Ends, Mention, Place, family_name, head, index_in};
+use crate::fixes::style::{Notation, is_comment, notes};
+use crate::graph::RoleId;
+use crate::resolve::body::{self, StepKind};
 
 /// Deeper protocols are not rewritten, which keeps the recursion over a draft within any stack.
 const MAX_DEPTH: usize = 64;
 
 /// What the loader marks in the draft.
-pub(super) struct Marks<'a> {
-    pub(super) crash_branches: FxHashMap<Position, Vec<Line>>,
+#[derive(Default)]
+pub(super) struct Marks {
+    pub(super) crash_branches: FxHashMap<Place, Vec<Line>>,
     /// The first messages of the branches that a crash branch is modelled on.
-    pub(super) models: FxHashSet<Position>,
-    pub(super) unhandled: FxHashSet<Position>,
+    pub(super) models: FxHashSet<Place>,
+    pub(super) unhandled: FxHashSet<Place>,
     /// The calls whose callee is rewritten, with its instance.
-    pub(super) redirected: FxHashMap<Position, u32>,
+    pub(super) redirected: FxHashMap<Place, u32>,
     /// The loops that become protocols.
-    pub(super) lifted: &'a FxHashSet<Position>,
+    pub(super) lifted: FxHashSet<Place>,
 }
 
 struct Loader<'a> {
     task: &'a Task<'a>,
     tree: &'a Tree,
-    marks: &'a Marks<'a>,
+    marks: &'a Marks,
     instance: u32,
-    body: &'a Body,
-    /// The first step of the statement at each offset.
-    steps: FxHashMap<u32, StepId>,
+    /// The call at each offset, as it was resolved.
+    calls: FxHashMap<u32, &'a body::Call>,
+    /// Each name of a role, or of a family with its first member.
     roles: FxHashMap<&'a str, RoleId>,
+    /// The `rec` blocks around the current statement, outermost first.
+    loops: Vec<(&'a str, Place)>,
 }
 
-pub(super) fn load(task: &Task<'_>, marks: &Marks<'_>, instance: u32) -> Option<Block> {
-    let (program, graph, tree) = (&task.info.analysis.program, task.info.graph, task.style.tree);
-    let binding = &graph.instances[instance as usize].binding;
-    let (protocol, body) = (program.syntax(binding.protocol), graph.body(program, instance));
+pub(super) fn load(task: &Task<'_>, marks: &Marks, instance: u32) -> Option<Block> {
+    let (program, tree) = (&task.analysis.program, task.style.tree);
+    let protocol = program.syntax(task.graph.instances[instance as usize].binding.protocol);
     task.effort.spend(protocol.span.range().len())?;
-    let steps = body.ids().skip(1).rev().map(|id| (body[id].span.start, id)).collect();
-    let mut roles = FxHashMap::default();
-    for (role, &bound) in protocol.roles.iter().zip(&binding.roles) {
-        roles.extend([role.name].into_iter().chain(role.alias).map(|name| (&tree[name], bound)));
+    let mut loader = Loader::new(task, marks, instance);
+    for step in task.graph.body(program, instance).steps.iter().rev() {
+        if let StepKind::Call(call) = &step.kind {
+            loader.calls.insert(step.span.start, call);
+        }
     }
-    let loader = Loader { task, tree, marks, instance, body, steps, roles };
     loader.block(protocol.body, protocol.span.start, tree[protocol.body].span.start, 0)
 }
 
-/// `m from A to B, C;` as one statement for each receiver. Only the last keeps the note.
-pub(in crate::fixes) fn split_transfer(
-    tree: &Tree,
-    transfer: &Transfer,
-    statement: Span,
-) -> Vec<String> {
-    let (message, sender) =
-        (&tree[transfer.message.span], transfer.sender.map_or("", |name| &tree[name]));
-    let manner = Manner::of(tree, transfer, statement);
-    let line = |&receiver: &Span| manner.spell(message, sender, &tree[receiver]);
-    let mut lines: Vec<String> = transfer.receivers.iter().map(line).collect();
-    if let Some(last) = lines.last_mut() {
-        *last += &note(tree, statement);
-    }
-    lines
+/// The text of one message with its note and comments, and its lines.
+pub(super) fn one_statement(
+    task: &Task<'_>,
+    marks: &Marks,
+    instance: u32,
+    statement: &ast::Statement,
+) -> Option<(Span, Vec<Line>)> {
+    let start = task.style.leading_note(statement.span).unwrap_or(statement.span).start;
+    let mut lines = Vec::new();
+    let end = Loader::new(task, marks, instance).with_comments(statement, start, 0, &mut lines)?;
+    Some((Span::new(start, end), lines))
 }
 
 /// A statement up to its `;` or `}`. The rest is part of its suffix.
@@ -81,36 +81,58 @@ fn note(tree: &Tree, statement: Span) -> String {
     text.map_or_else(String::new, |text| format!(" @{}", &tree[text.span]))
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    fn new(task: &'a Task<'a>, marks: &'a Marks, instance: u32) -> Self {
+        let (tree, binding) = (task.style.tree, &task.graph.instances[instance as usize].binding);
+        let mut roles = FxHashMap::default();
+        let program = &task.analysis.program;
+        for (role, &bound) in program[binding.protocol].roles.iter().zip(&binding.roles).rev() {
+            roles.extend([&tree[role.name_span], family_name(role)].map(|name| (name, bound)));
+        }
+        Self { task, tree, marks, instance, calls: FxHashMap::default(), roles, loops: Vec::new() }
+    }
+
     /// `owner` is where the block's statement starts, and `from` where the text before its `{` does.
-    fn block(&self, id: BlockId, owner: u32, from: u32, depth: usize) -> Option<Block> {
+    fn block(&mut self, id: BlockId, owner: u32, from: u32, depth: usize) -> Option<Block> {
         let (block, style) = (&self.tree[id], &self.task.style);
         if depth > MAX_DEPTH {
             return None;
         }
         let opener = Span::new(from, block.span.start + 1);
-        let remark = style.remark_after(opener.end).filter(|remark| !remark.is_empty());
+        let remark = style.comment_after(opener.end).filter(|remark| !remark.is_empty());
         let mut lines = Vec::new();
         let mut read = remark.unwrap_or(opener).end;
         for statement in &block.statements {
-            let (span, note) = (style.own_text(statement.span), style.leading_note(statement.span));
-            self.gap(Span::new(read, note.unwrap_or(span).start), &mut lines);
-            note.inspect(|note| self.gap(Span::new(note.end, span.start), &mut lines));
-            let (remark, first) =
-                (style.remark_after(span.end).unwrap_or(Span::at(span.end)), lines.len());
-            self.statement(&statement.kind, span, remark, depth, &mut lines)?;
-            if let Some(Line::Statement(first)) =
-                lines[first..].iter_mut().find(|line| matches!(line, Line::Statement(_)))
-            {
-                first.leading_note = note;
-            }
-            read = remark.end;
+            read = self.with_comments(statement, read, depth, &mut lines)?;
         }
         self.gap(Span::new(read, block.span.end), &mut lines);
         let inset = block.statements.first().and_then(|first| {
             style.indent_before(first.span.start)?.strip_prefix(style.indent_before(owner)?)
         });
         Some(Block { opener: Some(opener), remark, inset: inset.map(str::to_owned), lines })
+    }
+
+    /// Loads `statement` with the comments from `read` on, and returns how far it has read.
+    fn with_comments(
+        &mut self,
+        statement: &ast::Statement,
+        read: u32,
+        depth: usize,
+        lines: &mut Vec<Line>,
+    ) -> Option<u32> {
+        let style = &self.task.style;
+        let (span, note) = (style.own_text(statement.span), style.leading_note(statement.span));
+        self.gap(Span::new(read, note.unwrap_or(span).start), lines);
+        note.inspect(|note| self.gap(Span::new(note.end, span.start), lines));
+        let (remark, first) =
+            (style.comment_after(span.end).unwrap_or(Span::at(span.end)), lines.len());
+        self.statement(&statement.kind, span, remark, depth, lines)?;
+        if let Some(Line::Statement(first)) =
+            lines[first..].iter_mut().find(|line| matches!(line, Line::Statement(_)))
+        {
+            first.leading_note = note;
+        }
+        Some(remark.end)
     }
 
     fn gap(&self, gap: Span, lines: &mut Vec<Line>) {
@@ -130,19 +152,20 @@ impl Loader<'_> {
         }
     }
 
-    fn role(&self, name: Span) -> Option<RoleId> {
-        self.roles.get(&self.tree[name]).copied()
+    fn role(&self, name: Span) -> Option<Mention> {
+        let index = index_in(self.tree, name).to_owned();
+        Some(Mention { role: *self.roles.get(&self.tree[name])?, index })
     }
 
     fn statement(
-        &self,
+        &mut self,
         kind: &StatementKind,
         span: Span,
         remark: Span,
         depth: usize,
         lines: &mut Vec<Line>,
     ) -> Option<()> {
-        let at = Position { instance: self.instance, step: *self.steps.get(&span.start)? };
+        let at = Place { instance: self.instance, start: span.start, receiver: 0 };
         let kind = match kind {
             StatementKind::Transfer(transfer) => {
                 return self.transfer(transfer, span, remark, at, lines);
@@ -154,18 +177,28 @@ impl Loader<'_> {
                     self.block(id, span.start, from, depth + 1)
                 };
                 let arms = choice.branches.iter().map(arm).collect::<Option<_>>()?;
-                Kind::Choice { chooser: self.role(choice.chooser?)?, arms }
+                let head = head(self.tree, span, self.tree[choice.branches[0]].span).to_owned();
+                match choice.form {
+                    Form::Foreach(_) | Form::Parallel => {
+                        Kind::Group { head, blocks: arms, copy_of: None }
+                    }
+                    _ => {
+                        let head = matches!(choice.form, Form::ChoiceOver(_)).then_some(head);
+                        Kind::Choice { chooser: self.role(choice.chooser?)?, head, arms }
+                    }
+                }
             }
             StatementKind::Rec(rec) => {
+                let label = &self.tree[rec.label?];
+                self.loops.push((label, at));
                 let body = self.block(rec.body, span.start, span.start, depth + 1)?;
-                Kind::Rec { label: self.tree[rec.label?].to_owned(), id: Some(at), body }
+                self.loops.pop();
+                Kind::Rec { label: label.to_owned(), id: Some(at), body }
             }
             StatementKind::Continue(label) => {
-                let StepKind::Continue(step) = self.body[at.step].kind else { return None };
-                Kind::Continue {
-                    label: self.tree[(*label)?].to_owned(),
-                    id: Some(Position { step, ..at }),
-                }
+                let label = &self.tree[(*label)?];
+                let &(_, target) = self.loops.iter().rfind(|(open, _)| *open == label)?;
+                Kind::Continue { label: label.to_owned(), id: Some(target) }
             }
             StatementKind::Call(call) => Kind::Call(self.call(call, at)?),
         };
@@ -182,16 +215,24 @@ impl Loader<'_> {
         }
     }
 
-    fn call(&self, call: &ast::Call, at: Position) -> Option<Call> {
-        let StepKind::Call(resolved) = &self.body[at.step].kind else { return None };
+    fn call(&self, call: &ast::Call, at: Place) -> Option<Call> {
+        let resolved = self.calls.get(&at.start)?;
         let arguments: Vec<&str> =
             call.arguments.iter().map(|argument| &self.tree[argument.span]).collect();
-        let (program, graph) = (&self.task.info.analysis.program, self.task.info.graph);
-        let (bound, passed) = (&graph.instance(at).binding.roles, self.body.passed.roles(resolved));
-        let parameters = program[resolved.callee].roles.iter().map(|role| role.name.to_string());
+        let (program, graph) = (&self.task.analysis.program, self.task.graph);
+        let bound = &graph.instances[self.instance as usize].binding.roles;
+        // A family is passed and declared member by member, and is one argument in the text.
+        let mut passed = graph.body(program, self.instance).passed.roles(resolved).to_vec();
+        passed.dedup_by_key(|&mut (_, span)| span);
+        let declared = program[resolved.callee].roles.chunk_by(|a, b| a.name_span == b.name_span);
+        let parameters = declared.map(|members| family_name(&members[0]).to_owned());
+        let argument = |(slot, span)| Mention {
+            role: bound[slot as usize],
+            index: index_in(self.tree, span).to_owned(),
+        };
         Some(Call {
             text: super::print::with_arguments(&self.tree.dotted(call.callee?), &arguments),
-            roles: passed.iter().map(|&(slot, _)| bound[slot as usize]).collect(),
+            roles: passed.into_iter().map(argument).collect(),
             parameters: parameters.filter(|_| !call.named.is_empty()).collect(),
             returns: program[resolved.callee].returns,
             instance: self.marks.redirected.get(&at).copied(),
@@ -204,46 +245,68 @@ impl Loader<'_> {
         transfer: &Transfer,
         span: Span,
         remark: Span,
-        at: Position,
+        at: Place,
         lines: &mut Vec<Line>,
     ) -> Option<()> {
-        let sender = self.role(transfer.sender?)?;
-        let receivers = transfer.receivers.iter().map(|&name| self.role(name));
-        let receivers: Vec<RoleId> = receivers.collect::<Option<_>>()?;
-        let positions =
-            (at.step.0..).take(receivers.len()).map(|step| Position { step: StepId(step), ..at });
-        let message = |receivers: &[RoleId], is_unhandled| Kind::Message {
-            text: self.tree[transfer.message.span].to_owned(),
-            roles: [sender].iter().chain(receivers).copied().collect(),
-            manner: Manner::of(self.tree, transfer, span),
+        let names = std::iter::once(transfer.sender?).chain(transfer.receivers.iter().copied());
+        let roles: Vec<Mention> = names.map(|name| self.role(name)).collect::<Option<_>>()?;
+        let places = || (0..transfer.receivers.len()).map(|receiver| Place { receiver, ..at });
+        let message = |text: Span, roles, is_unhandled| Kind::Message {
+            text: self.tree[text].to_owned(),
+            roles,
+            notation: Notation::of(self.tree, transfer, span),
             is_unhandled,
         };
+        let ends = |receiver: usize| {
+            let pair = [roles[0].role, roles.get(receiver + 1)?.role];
+            Ends::of(self.tree, Location { file: self.task.file, span }, transfer, receiver, pair)
+        };
+        let gets_branch = |at| self.marks.crash_branches.contains_key(&at);
+        let is_split = match transfer.receivers.len() {
+            1 => gets_branch(at) && !ends(0)?.ranges.is_empty(),
+            _ => places().any(|at| gets_branch(at) || self.marks.models.contains(&at)),
+        };
         let mut suffix = self.suffix(span, remark);
-        if receivers.len() == 1
-            || !positions.clone().any(|at| {
-                self.marks.crash_branches.contains_key(&at) || self.marks.models.contains(&at)
-            })
-        {
-            let is_unhandled = positions.clone().any(|at| self.marks.unhandled.contains(&at));
-            lines.push(self.finish(message(&receivers, is_unhandled), at, Some(span), suffix));
+        if !is_split {
+            let is_unhandled = places().any(|at| self.marks.unhandled.contains(&at));
+            lines.push(self.finish(
+                message(transfer.message.span, roles, is_unhandled),
+                at,
+                Some(span),
+                suffix,
+            ));
             return Some(());
         }
-        // Each receiver needs a choice of its own.
-        self.task
-            .effort
-            .spend(receivers.len().saturating_mul(transfer.message.span.range().len()))?;
+        // Each receiver needs a choice of its own, and each range a `foreach` around that.
+        self.task.effort.spend(roles.len().saturating_mul(transfer.message.span.range().len()))?;
         let comments =
             self.tree.tokens_in(without_note(self.tree, span)).iter().filter(|it| is_comment(it));
         let outside = comments.filter(|comment| !transfer.message.span.contains(comment.span));
         lines.extend(outside.map(|comment| Line::Comment(comment.span)));
-        for (at, receiver) in positions.zip(receivers.chunks(1)) {
-            let kind = message(receiver, self.marks.unhandled.contains(&at));
-            lines.push(self.finish(kind, at, None, std::mem::take(&mut suffix)));
+        // A statement that stays one keeps the spaces that line its `from` up with others.
+        let (first, mut text) = (lines.len(), transfer.message.span);
+        while roles.len() == 2 && self.tree.text()[text.range().end..].starts_with("  ") {
+            text.end += 1;
         }
+        for at in places() {
+            let Ends { written, single, mut ranges } = ends(at.receiver)?;
+            let stays_a_range = !gets_branch(at) && ranges.iter().all(|it| it.block != span);
+            if stays_a_range {
+                ranges.clear();
+            } else if ranges.len() > 1 && single[0].role == single[1].role {
+                // Each member sends only to the others, which no `foreach` can say.
+                return None;
+            }
+            let roles = if stays_a_range { written } else { single };
+            let kind = message(text, roles.into(), self.marks.unhandled.contains(&at));
+            let line = self.finish(kind, at, None, std::mem::take(&mut suffix));
+            scopes::enter(lines, &ranges).push(line);
+        }
+        mark_groups(&mut lines[first..]);
         Some(())
     }
 
-    fn finish(&self, kind: Kind, at: Position, written: Option<Span>, suffix: String) -> Line {
+    fn finish(&self, kind: Kind, at: Place, written: Option<Span>, suffix: String) -> Line {
         let crash_branch = self.marks.crash_branches.get(&at).cloned();
         let is_model = self.marks.models.contains(&at);
         let mut statement = Statement { written, suffix, crash_branch, is_model, ..kind.into() };
@@ -261,12 +324,23 @@ impl Loader<'_> {
     }
 }
 
+/// Marks the loops that were made for ranges as pending, if a message in them is.
+fn mark_groups(lines: &mut [Line]) {
+    for line in lines {
+        if let Line::Statement(statement) = line {
+            statement.blocks_mut().iter_mut().for_each(|block| mark_groups(&mut block.lines));
+            statement.is_pending |= statement.has_pending_inside();
+        }
+    }
+}
+
 /// A choice with one branch gets the crash branch of the message that it starts with.
 fn take_over_crash_branch(statement: &mut Statement) {
-    if let Kind::Choice { chooser, arms } = &mut statement.kind
+    if let Kind::Choice { chooser, arms, .. } = &mut statement.kind
         && let [arm] = &mut arms[..]
         && let Some(Line::Statement(first)) =
             arm.lines.iter_mut().find(|line| matches!(line, Line::Statement(_)))
+        && first.crash_branch.is_some()
         && matches!(&first.kind, Kind::Message { roles, .. } if roles[0] == *chooser)
     {
         statement.crash_branch = first.crash_branch.take();

@@ -1,31 +1,34 @@
 //! Writes crash branches into the text.
 //!
 //! The protocols concerned are loaded into a draft that can be rearranged. Whatever is not
-//! rearranged is printed back as it was written. Drafts are the one place that recurses, so their
-//! depth is bounded.
+//! rearranged is printed back as it was written. Each protocol of a draft, old or new, is called a
+//! *unit*. Drafts are the only structure that is walked by recursion, so their depth is bounded.
 
 mod branches;
 mod load;
 mod print;
 mod protocols;
 mod rearrange;
+mod scopes;
 mod statements;
 mod todo_comment;
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Effort;
-use super::crash::ProtocolInfo;
 use super::crash::handlers::Handlers;
+use super::crash::{Method, ProtocolInfo};
 use super::new_names::NewNames;
+use super::origins::Origins;
 use super::style::Style;
-use crate::FileId;
-use crate::graph::{Edge, NodeId, Position};
-pub(super) use load::split_transfer;
-use protocols::Units;
-use rearrange::Obstacle;
+use super::{Edit, Effort};
+use crate::graph::{Edge, Graph, NodeId, Position};
+use crate::{Analysis, FileId};
+use load::Marks;
+use protocols::{Origin, Units};
+use rearrange::Failure;
+use statements::Block;
 
 /// What to do with a protocol that is called from several places.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,13 +44,15 @@ pub(super) enum Sharing {
 pub(super) enum Content<'a> {
     Handlers {
         handlers: &'a Handlers,
-        /// Whether a branch goes on with what follows its choice. Otherwise nothing may follow.
+        method: Method,
+        /// Whether a branch goes on with what follows its choice. Otherwise nothing may follow, up
+        /// to the end of the protocol, or of the `foreach` or `par` block that it is in.
         rejoins: bool,
-        /// Whether work goes ahead in them, which a `TODO` then says.
-        carries_on: bool,
     },
     /// For each choice, one of its own branches, whose code the crash branch shares.
     LikeBranches(&'a [(NodeId, Edge)]),
+    /// Only a `TODO`, at this node.
+    Empty(NodeId),
 }
 
 impl Content<'_> {
@@ -55,6 +60,7 @@ impl Content<'_> {
         match self {
             Self::Handlers { handlers, .. } => handlers.sites.iter().map(|it| it.0).collect(),
             Self::LikeBranches(models) => models.iter().map(|it| it.0).collect(),
+            Self::Empty(site) => vec![site],
         }
     }
 
@@ -65,7 +71,9 @@ impl Content<'_> {
 
 /// What stays the same for one attempt on one file.
 struct Task<'a> {
-    info: &'a ProtocolInfo<'a>,
+    analysis: &'a Analysis,
+    graph: &'a Graph,
+    origins: &'a Origins<'a>,
     content: Content<'a>,
     file: FileId,
     sharing: Sharing,
@@ -75,7 +83,7 @@ struct Task<'a> {
 
 impl Task<'_> {
     fn is_in_file(&self, position: Position) -> bool {
-        self.info.graph.instance(position).route.file == self.file
+        self.graph.instance(position).route.file == self.file
     }
 }
 
@@ -92,22 +100,55 @@ pub(super) fn write(
         // The calls of an imported protocol are in other files, which cannot all be changed.
         let sharing = if file == FileId::ROOT { sharing } else { Sharing::InPlace };
         let style = Style::of(info.analysis.program.tree(file));
-        Some((file, write_file(&Task { info, content, file, sharing, style, effort })?))
+        let (analysis, graph, origins) = (info.analysis, info.graph, &info.origins);
+        let task = Task { analysis, graph, origins, content, file, sharing, style, effort };
+        Some((file, write_file(&task, info)?))
     };
     files.into_iter().map(text).collect()
 }
 
-fn write_file(task: &Task<'_>) -> Option<String> {
+fn write_file(task: &Task<'_>, info: &ProtocolInfo<'_>) -> Option<String> {
     let tree = task.style.tree;
     let mut lifted = FxHashSet::default();
     loop {
         task.effort.spend(tree.tokens().len())?;
         let mut units = Units::new(NewNames::of(tree));
-        let branches = branches::render(task, &mut units)?;
-        match rearrange::run(task, &mut units, branches, &lifted) {
+        let branches = branches::render(task, info, &mut units)?;
+        match rearrange::run(task, info, &mut units, branches, &lifted) {
             Ok(()) => return print::file(task, &units.settle(task)?),
-            Err(Obstacle::Loop(position)) if lifted.insert(position) => {}
+            Err(Failure::Loop(place)) if lifted.insert(place) => {}
             Err(_) => return None,
         }
     }
+}
+
+/// The edit that gives `site` a crash branch with only a `TODO`, if it is in the analysed file.
+///
+/// The draft is of that statement alone, so this works however large or faulty the rest is.
+pub(super) fn empty_branch(analysis: &Analysis, graph: &Graph, site: NodeId) -> Option<Edit> {
+    let (tree, origin) = (analysis.tree(), graph[site].origin);
+    let task = &Task {
+        analysis,
+        graph,
+        origins: &Origins::of(&analysis.program, graph),
+        content: Content::Empty(site),
+        file: FileId::ROOT,
+        sharing: Sharing::InPlace,
+        style: Style::of(tree),
+        effort: &Effort::for_whole_file(),
+    };
+    let place = task.is_in_file(origin).then(|| task.origins.place(origin))?;
+    let (statement, branch) = (tree.statement_at(place.start)?, branches::empty(task, site)?);
+    let indent = task.style.indent_of_line(place.start);
+    let mut units = Units::new(NewNames::default());
+    let unit = units.add(String::new(), Origin::InPlace, place.instance, Block::default());
+    if !statement.blocks().is_empty() {
+        let text = print::added_branch(task, &units, unit, &Block::of(branch), indent)?;
+        return Some(Edit::insert(statement.span.end, text));
+    }
+    let marks =
+        Marks { crash_branches: FxHashMap::from_iter([(place, branch)]), ..Marks::default() };
+    let (span, lines) = load::one_statement(task, &marks, place.instance, statement)?;
+    let lines = rearrange::in_place(task, &mut units, marks, lines)?;
+    Some(Edit::replace(span, print::lines(task, &units, unit, &lines, indent)?))
 }

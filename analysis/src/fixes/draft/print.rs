@@ -5,11 +5,15 @@ use mpst_syntax::{MAX_FILE_SIZE, Span, TokenKind};
 
 use super::Task;
 use super::load::without_note;
-use super::protocols::{Origin, Unit, Units};
+use super::protocols::{Origin, Unit, UnitId, Units};
 use super::statements::{Block, Call, Kind, Line, Statement};
+use crate::fixes::origins::{Mention, index_in};
 use crate::fixes::style::{has_line_break, is_comment};
 use crate::fixes::{Edit, apply_edits};
 use crate::graph::{Binding, RoleId};
+use crate::resolve::Role;
+
+const OR: &str = " or {";
 
 /// `Name<a, b>`, or just `Name`.
 pub(super) fn with_arguments(name: &str, arguments: &[impl AsRef<str>]) -> String {
@@ -26,7 +30,7 @@ pub(super) fn file(task: &Task<'_>, units: &Units<'_>) -> Option<String> {
         let protocol = printer.protocol(unit);
         let indent = style.indent_before(protocol.span.start).unwrap_or_default();
         if unit.origin == Origin::InPlace {
-            let extra = unit.roles[protocol.roles.len()..].iter();
+            let extra = unit.roles.iter().skip(task.origins.header(unit.instance).len());
             let extra: String =
                 extra.map(|&role| format!(", {}", printer.declaration(role))).collect();
             edits.push(Edit::insert(protocol.roles.last()?.span.end, extra));
@@ -36,7 +40,7 @@ pub(super) fn file(task: &Task<'_>, units: &Units<'_>) -> Option<String> {
         } else {
             printer.out = format!("{0}{0}{indent}{1} {{", style.newline, printer.header());
             printer.block(&unit.body, indent);
-            let end = style.remark_after(protocol.span.end).unwrap_or(protocol.span).end;
+            let end = style.comment_after(protocol.span.end).unwrap_or(protocol.span).end;
             edits.push(Edit::insert(end, printer.out));
         }
         let printed = edits.last()?.text.len();
@@ -51,33 +55,75 @@ pub(super) fn file(task: &Task<'_>, units: &Units<'_>) -> Option<String> {
     is_disjoint.then(|| apply_edits(tree.text(), &edits))
 }
 
+/// `lines` of the protocol `unit`, to stand where a statement with this `indent` stood.
+pub(super) fn lines(
+    task: &Task<'_>,
+    units: &Units<'_>,
+    unit: UnitId,
+    lines: &[Line],
+    indent: &str,
+) -> Option<String> {
+    let text = fragment(task, units, unit, |printer| printer.lines(lines, indent))?;
+    Some(text.trim_start().to_owned())
+}
+
+/// ` or { … }`, to follow the last branch of a choice with this `indent`.
+pub(super) fn added_branch(
+    task: &Task<'_>,
+    units: &Units<'_>,
+    unit: UnitId,
+    branch: &Block,
+    indent: &str,
+) -> Option<String> {
+    Some(OR.to_owned() + &fragment(task, units, unit, |printer| printer.block(branch, indent))?)
+}
+
+fn fragment(
+    task: &Task<'_>,
+    units: &Units<'_>,
+    unit: UnitId,
+    print: impl FnOnce(&mut Printer<'_>),
+) -> Option<String> {
+    let (unit, room) = (&units[unit], MAX_FILE_SIZE);
+    let mut printer = Printer { task, units, unit, out: String::new(), room };
+    print(&mut printer);
+    (printer.out.len() <= room).then_some(printer.out)
+}
+
 struct Printer<'a> {
     task: &'a Task<'a>,
     units: &'a Units<'a>,
     unit: &'a Unit,
     out: String,
-    /// Past so many bytes it stops, since long names and indents are repeated on many lines.
+    /// Printing stops past this many bytes. Long names and indents are repeated on many lines, so
+    /// the text can be far larger than the draft.
     room: usize,
 }
 
 impl<'a> Printer<'a> {
     fn binding(&self, unit: &Unit) -> &'a Binding {
-        &self.task.info.graph.instances[unit.instance as usize].binding
+        &self.task.graph.instances[unit.instance as usize].binding
     }
 
     fn protocol(&self, unit: &Unit) -> &'a Protocol {
-        self.task.info.analysis.program.syntax(self.binding(unit).protocol)
+        self.task.analysis.program.syntax(self.binding(unit).protocol)
     }
 
-    /// The declaration of `role` in the protocol that the unit comes from.
-    fn listed(&self, unit: &Unit, role: RoleId) -> Option<&'a ast::Role> {
+    /// What the protocol that the unit comes from knows of `role`, if it has that role.
+    fn bound(&self, unit: &Unit, role: RoleId) -> Option<&'a Role> {
         let slot = self.binding(unit).roles.iter().position(|&bound| bound == role)?;
-        self.protocol(unit).roles.get(slot)
+        self.task.analysis.program[self.binding(unit).protocol].roles.get(slot)
+    }
+
+    /// The declaration of `role` in that protocol.
+    fn listed(&self, unit: &Unit, role: RoleId) -> Option<&'a ast::Role> {
+        let name = self.bound(unit, role)?.name_span;
+        self.protocol(unit).roles.iter().find(|listed| listed.name == name)
     }
 
     /// The unit's own name for `role`, and whether it counts on it being reliable.
     fn role(&self, unit: &Unit, role: RoleId) -> (String, bool) {
-        let (info, tree) = (self.task.info, self.task.style.tree);
+        let (graph, tree) = (self.task.graph, self.task.style.tree);
         if let Some(listed) = self.listed(unit, role) {
             return (
                 tree[listed.alias.unwrap_or(listed.name)].to_owned(),
@@ -85,7 +131,7 @@ impl<'a> Printer<'a> {
             );
         }
         let declared = &self.protocol(unit).roles;
-        let name_of = |role| info.graph.role_name(&info.analysis.program, role);
+        let name_of = |role| self.task.origins.family_name(0, role);
         let is_declared = |name: &str| {
             declared
                 .iter()
@@ -94,22 +140,27 @@ impl<'a> Printer<'a> {
         };
         let mut name = name_of(role).to_owned();
         while is_declared(&name)
-            || info.graph.roles().any(|other| other != role && name_of(other) == name)
+            || (name != name_of(role) && graph.roles().any(|other| name_of(other) == name))
         {
             name.push('\'');
         }
-        (name, info.graph.is_reliable[role as usize])
+        (name, graph.is_reliable[role as usize])
     }
 
-    fn names(&self, roles: &[RoleId]) -> String {
-        roles.iter().map(|&role| self.role(self.unit, role).0).collect::<Vec<_>>().join(", ")
+    fn names(&self, roles: &[Mention]) -> String {
+        let name = |Mention { role, index }: &Mention| {
+            // A member that was passed for a plain role goes by that role's name.
+            let is_plain = self.bound(self.unit, *role).is_some_and(|it| it.member.is_none());
+            self.role(self.unit, *role).0 + if is_plain { "" } else { index }
+        };
+        Vec::from_iter(roles.iter().map(name)).join(", ")
     }
 
     /// The roles of a call, each with `as` and its name among `parameters`, if there are any.
-    fn arguments(&self, roles: &[RoleId], parameters: &[String]) -> String {
-        let argument = |(index, &role): (usize, &RoleId)| match parameters.get(index) {
-            Some(parameter) => format!("{} as {parameter}", self.names(&[role])),
-            None => self.names(&[role]),
+    fn arguments(&self, roles: &[Mention], parameters: &[String]) -> String {
+        let argument = |(index, role): (usize, &Mention)| {
+            let name = self.names(std::slice::from_ref(role));
+            parameters.get(index).map_or(name.clone(), |parameter| format!("{name} as {parameter}"))
         };
         Vec::from_iter(roles.iter().enumerate().map(argument)).join(", ")
     }
@@ -117,11 +168,15 @@ impl<'a> Printer<'a> {
     fn declaration(&self, role: RoleId) -> String {
         let (name, is_reliable) = self.role(self.unit, role);
         let reliable = if is_reliable { "reliable " } else { "" };
-        match self.listed(self.unit, role).filter(|listed| listed.alias.is_some()) {
-            Some(listed) => {
-                format!("{reliable}role {} as {name}", &self.task.style.tree[listed.name])
-            }
-            None => format!("{reliable}role {name}"),
+        let (tree, listed) = (self.task.style.tree, self.listed(self.unit, role));
+        let in_entry = || self.task.graph.declaration(&self.task.analysis.program, role);
+        let range = match listed {
+            Some(listed) => index_in(tree, listed.name),
+            None => index_in(self.task.analysis.tree(), in_entry().span),
+        };
+        match listed.filter(|listed| listed.alias.is_some()) {
+            Some(listed) => format!("{reliable}role {}{range} as {name}", &tree[listed.name]),
+            None => format!("{reliable}role {name}{range}"),
         }
     }
 
@@ -148,8 +203,9 @@ impl<'a> Printer<'a> {
         )
     }
 
-    fn call(&self, callee: &Unit, is_by_name: bool) -> String {
-        let (names, tree) = (&self.task.info.analysis.names, self.task.style.tree);
+    /// A call of `callee` that passes `own` first, and then whatever else it needs.
+    fn call(&self, callee: &Unit, own: &[Mention], is_by_name: bool) -> String {
+        let (names, tree) = (&self.task.analysis.names, self.task.style.tree);
         let pairs = self.protocol(callee).parameters.iter().zip(&self.binding(callee).arguments);
         let mut length = 0;
         let arguments: Vec<String> = pairs
@@ -166,7 +222,8 @@ impl<'a> Printer<'a> {
             .collect();
         let named = callee.roles.iter().filter(|_| is_by_name);
         let parameters = Vec::from_iter(named.map(|&role| self.role(callee, role).0));
-        let roles = self.arguments(&callee.roles, &parameters);
+        let extra = callee.roles.iter().skip(own.len()).map(|&role| Mention::from(role));
+        let roles = self.arguments(&Vec::from_iter(own.iter().cloned().chain(extra)), &parameters);
         format!("do {}({roles});", with_arguments(&callee.name, &arguments))
     }
 
@@ -180,20 +237,25 @@ impl<'a> Printer<'a> {
         let (style, tree) = (&self.task.style, self.task.style.tree);
         self.out.push_str(block.remark.map_or("", |remark| &tree[remark]));
         let inner = format!("{indent}{}", block.inset.as_deref().unwrap_or(style.unit));
-        for line in &block.lines {
+        self.lines(&block.lines, &inner);
+        self.new_line(indent);
+        self.out.push('}');
+    }
+
+    /// Each of `lines` on a new line.
+    fn lines(&mut self, lines: &[Line], indent: &str) {
+        for line in lines {
             if self.out.len() > self.room {
                 return;
             }
-            self.new_line(if matches!(line, Line::Blank) { "" } else { &inner });
+            self.new_line(if matches!(line, Line::Blank) { "" } else { indent });
             match line {
                 Line::Blank => {}
-                Line::Comment(comment) => self.out.push_str(&tree[*comment]),
+                Line::Comment(comment) => self.out.push_str(&self.task.style.tree[*comment]),
                 Line::Note(note) => self.out.push_str(note),
-                Line::Statement(statement) => self.statement(statement, &inner),
+                Line::Statement(statement) => self.statement(statement, indent),
             }
         }
-        self.new_line(indent);
-        self.out.push('}');
     }
 
     fn statement(&mut self, statement: &Statement, indent: &str) {
@@ -208,33 +270,35 @@ impl<'a> Printer<'a> {
             (Kind::Call(Call { unit: Some(unit), roles, parameters, .. }), _)
                 if has_new_header(&self.units[*unit], roles.len()) =>
             {
-                self.out += &self.call(&self.units[*unit], !parameters.is_empty());
+                self.out += &self.call(&self.units[*unit], roles, !parameters.is_empty());
             }
             (_, Some(span)) => {
                 self.copy(without_note(self.task.style.tree, span), span.start, indent)
             }
-            (Kind::Message { text, roles, manner, .. }, None) => {
-                self.out += &manner.spell(text, &self.names(&roles[..1]), &self.names(&roles[1..]));
+            (Kind::Message { text, roles, notation, .. }, None) => {
+                self.out +=
+                    &notation.spell(text, &self.names(&roles[..1]), &self.names(&roles[1..]));
             }
-            (Kind::Choice { chooser, arms }, None) => self.choice(*chooser, arms, indent),
+            (Kind::Choice { chooser, head, arms }, None) => {
+                let plain = || format!("choice at {}", self.names(std::slice::from_ref(chooser)));
+                self.blocks(&head.clone().unwrap_or_else(plain), OR, arms, indent);
+            }
+            (Kind::Group { head, blocks, .. }, None) => self.blocks(head, " and {", blocks, indent),
             (Kind::Rec { label, body, .. }, None) => {
-                match body.opener {
-                    Some(opener) => self.copy(opener, opener.start, indent),
-                    None => self.out += &format!("rec {label} {{"),
-                }
-                self.block(body, indent);
+                self.blocks(&format!("rec {label}"), "", std::slice::from_ref(body), indent);
             }
             (Kind::Continue { label, .. }, None) => self.out += &format!("continue {label};"),
             (Kind::Call(call), None) => {
                 self.out +=
                     &format!("do {}({});", call.text, self.arguments(&call.roles, &call.parameters))
             }
-            (Kind::Do(unit), None) => self.out += &self.call(&self.units[*unit], false),
+            (Kind::Do(unit), None) => self.out += &self.call(&self.units[*unit], &[], false),
         }
         self.out.push_str(&statement.suffix);
     }
 
-    fn choice(&mut self, chooser: RoleId, arms: &[Block], indent: &str) {
+    /// A statement with blocks. `head` and `between` open those that the author has not written.
+    fn blocks(&mut self, head: &str, between: &str, arms: &[Block], indent: &str) {
         let tree = self.task.style.tree;
         let start = arms[0].opener.map(|opener| opener.start);
         // A new branch opens the way the author's do.
@@ -246,8 +310,8 @@ impl<'a> Printer<'a> {
             }
             match (arm.opener.or(usual).zip(start), index) {
                 (Some((opener, start)), _) => self.copy(opener, start, indent),
-                (None, 0) => self.out += &format!("choice at {} {{", self.names(&[chooser])),
-                (None, _) => self.out.push_str(" or {"),
+                (None, 0) => self.out += &format!("{head} {{"),
+                (None, _) => self.out.push_str(between),
             }
             self.block(arm, indent);
         }

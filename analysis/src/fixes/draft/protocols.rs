@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::statements::{Block, Call, Kind, Line, all_statements};
 use super::{Sharing, Task};
 use crate::fixes::new_names::{NewNames, capitalised};
+use crate::fixes::origins::Mention;
 use crate::graph::RoleId;
 use crate::resolve::ProtocolId;
 
@@ -31,7 +32,7 @@ pub(super) struct Unit {
     /// The instance whose names for roles and parameters it uses.
     pub(super) instance: u32,
     pub(super) body: Block,
-    /// Its roles, in the order of its header. Known once the units have settled.
+    /// One role for each declaration in its header. [`Units::settle`] works them out.
     pub(super) roles: Vec<RoleId>,
 }
 
@@ -64,18 +65,19 @@ impl<'a> Units<'a> {
 
     /// Works out each unit's roles, and which versions can replace their original.
     pub(super) fn settle(mut self, task: &Task<'_>) -> Option<Self> {
-        let graph = task.info.graph;
+        let graph = task.graph;
         let used = self.used_roles(task)?;
         let mut unclaimed = replaceable(task, &self.all);
         let is_module = task.style.tree.module().is_some();
         for (unit, used) in self.all.iter_mut().zip(used) {
             let binding = &graph.instances[unit.instance as usize].binding;
-            let declared = binding.roles.iter().copied();
+            let header = task.origins.header(unit.instance);
+            let declared = header.iter().copied();
             let declared =
                 declared.filter(|role| unit.origin != Origin::Part || used.contains(role));
-            let extra = used.iter().copied().filter(|role| !binding.roles.contains(role));
+            let extra = used.iter().copied().filter(|role| !header.contains(role));
             unit.roles = declared.chain(extra).collect();
-            let is_wider = unit.roles.len() > binding.roles.len();
+            let is_wider = unit.roles.len() > header.len();
             match unit.origin {
                 Origin::InPlace if is_wider => return None,
                 // Other files may call a module's protocol, and count on its header and its end.
@@ -86,7 +88,7 @@ impl<'a> Units<'a> {
                     unit.origin = Origin::InPlace;
                 }
                 Origin::Version { .. } => {
-                    let first = graph.role_name(&task.info.analysis.program, unit.roles[0]);
+                    let first = graph.role_name(&task.analysis.program, unit.roles[0]);
                     unit.name =
                         self.new_names.fresh(&format!("{}For{}", unit.name, capitalised(first)));
                 }
@@ -96,32 +98,33 @@ impl<'a> Units<'a> {
         Some(self)
     }
 
-    /// The roles that each unit mentions or has to pass on.
+    /// The roles that each unit mentions or has to pass on. A family counts as its first member.
     fn used_roles(&self, task: &Task<'_>) -> Option<Vec<BTreeSet<RoleId>>> {
         let mut used = vec![BTreeSet::new(); self.all.len()];
         let mut callers = vec![Vec::new(); self.all.len()];
         for (index, unit) in self.all.iter().enumerate() {
             if unit.origin != Origin::Part {
-                used[index]
-                    .extend(&task.info.graph.instances[unit.instance as usize].binding.roles);
+                used[index].extend(task.origins.header(unit.instance));
             }
+            let declared = |it: &Mention| task.origins.first_member(unit.instance, it.role);
             for statement in all_statements(&unit.body.lines) {
                 match &statement.kind {
                     Kind::Do(callee) | Kind::Call(Call { unit: Some(callee), .. }) => {
                         callers[callee.0].push(index)
                     }
                     Kind::Message { roles, .. } | Kind::Call(Call { roles, .. }) => {
-                        used[index].extend(roles)
+                        used[index].extend(roles.iter().map(declared))
                     }
-                    Kind::Choice { chooser, .. } => used[index].extend([chooser]),
-                    Kind::Rec { .. } | Kind::Continue { .. } => {}
+                    Kind::Choice { chooser, .. } => used[index].extend([declared(chooser)]),
+                    Kind::Rec { .. } | Kind::Continue { .. } | Kind::Group { .. } => {}
                 }
             }
         }
         let mut pending: Vec<usize> = (0..self.all.len()).collect();
         while let Some(callee) = pending.pop() {
-            let needed = used[callee].clone();
             for &caller in &callers[callee] {
+                let declared = |&role| task.origins.first_member(self.all[caller].instance, role);
+                let needed = BTreeSet::from_iter(used[callee].iter().map(declared));
                 task.effort.spend(needed.len())?;
                 if !needed.is_subset(&used[caller]) {
                     used[caller].extend(&needed);
@@ -136,14 +139,14 @@ impl<'a> Units<'a> {
 /// The protocols of which every instance in the file is rewritten, so that none needs the original.
 fn replaceable(task: &Task<'_>, units: &[Unit]) -> FxHashSet<ProtocolId> {
     let mut instances = FxHashMap::<ProtocolId, usize>::default();
-    let graphs = task.info.analysis.entries.iter().map(|entry| &entry.graph);
+    let graphs = task.analysis.entries.iter().map(|entry| &entry.graph);
     for instance in
         graphs.flat_map(|graph| &graph.instances).filter(|it| it.route.file == task.file)
     {
         *instances.entry(instance.binding.protocol).or_default() += 1;
     }
     for unit in units.iter().filter(|unit| matches!(unit.origin, Origin::Version { .. })) {
-        let protocol = task.info.graph.instances[unit.instance as usize].binding.protocol;
+        let protocol = task.graph.instances[unit.instance as usize].binding.protocol;
         instances.entry(protocol).and_modify(|left| *left -= 1);
     }
     let is_free = |&(_, left): &(ProtocolId, usize)| left == 0 && task.sharing == Sharing::PerCall;

@@ -7,66 +7,69 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::load::{Marks, load};
 use super::protocols::{Origin, UnitId, Units};
+use super::scopes::is_not_in_a_name;
 use super::statements::{Block, Call, Kind, Line, Statement, all_statements, statements, wrap};
 use super::{Content, Sharing, Task};
+use crate::fixes::crash::ProtocolInfo;
 use crate::fixes::new_names::capitalised;
-use crate::graph::Position;
+use crate::fixes::origins::Place;
 
 /// Past this depth, what follows goes into a protocol of its own, not further to the right.
 const MAX_DEPTH: usize = 10;
-/// No more plain statements than this are copied into several branches.
+/// The most statements that are copied into several branches. More become a protocol.
 const COPIED_STATEMENTS: usize = 2;
 
-pub(super) enum Obstacle {
+pub(super) enum Failure {
     /// A `continue` would leave its protocol, so this loop must become a protocol itself.
-    Loop(Position),
-    Hopeless,
+    Loop(Place),
+    Impossible,
 }
-
-type Outcome<T> = Result<T, Obstacle>;
 
 struct Arranger<'a, 'b> {
     task: &'a Task<'a>,
     units: &'a mut Units<'b>,
-    marks: Marks<'a>,
+    marks: Marks,
     unit_of_instance: FxHashMap<u32, UnitId>,
-    unit_of_loop: FxHashMap<Position, UnitId>,
+    unit_of_loop: FxHashMap<Place, UnitId>,
     pending: Vec<UnitId>,
     /// The instance of the unit that is being arranged.
     instance: u32,
+    /// Whether a loop variable holds at the current line. Another protocol would not know it.
+    has_variable: bool,
 }
 
+/// Adds to `units` the protocols that get `crash_branches`, with those branches in them.
 pub(super) fn run(
     task: &Task<'_>,
+    info: &ProtocolInfo<'_>,
     units: &mut Units<'_>,
-    crash_branches: FxHashMap<Position, Vec<Line>>,
-    lifted: &FxHashSet<Position>,
-) -> Outcome<()> {
-    let graph = task.info.graph;
+    crash_branches: FxHashMap<Place, Vec<Line>>,
+    lifted: &FxHashSet<Place>,
+) -> Result<(), Failure> {
+    let graph = task.graph;
     let mut edited: Vec<u32> = crash_branches.keys().map(|site| site.instance).collect();
     let protocol = |&instance: &u32| graph.instances[instance as usize].binding.protocol;
     edited.sort_by_key(|instance| (protocol(instance), *instance));
     let (roots, redirected) = match task.sharing {
         Sharing::PerCall => (vec![0], calls_towards(task, edited)),
         Sharing::InPlace => {
-            let is_last =
-                |&instance: &u32| graph.instances[instance as usize].binding.returns_to.is_none();
-            if !task.content.rejoins() && !edited.iter().all(is_last) {
-                return Err(Obstacle::Hopeless);
+            let must_skip_caller =
+                |site| task.is_in_file(graph[site].origin) && info.must_skip_caller(site);
+            if !task.content.rejoins() && task.content.sites().into_iter().any(must_skip_caller) {
+                return Err(Failure::Impossible);
             }
             edited.dedup_by_key(|instance| protocol(instance));
             (edited, FxHashMap::default())
         }
     };
-    let unhandled = task.info.entry.unhandled.iter().map(|&node| graph[node].origin).collect();
+    let place = |at| task.origins.place(at);
+    let unhandled = info.entry.unhandled.iter().map(|&node| place(graph[node].origin)).collect();
     let models = match task.content {
-        Content::LikeBranches(models) => models.iter().map(|(_, edge)| edge.origin).collect(),
-        Content::Handlers { .. } => FxHashSet::default(),
+        Content::LikeBranches(models) => models.iter().map(|(_, it)| place(it.origin)).collect(),
+        _ => FxHashSet::default(),
     };
-    let marks = Marks { crash_branches, models, unhandled, redirected, lifted };
-    let (unit_of_instance, unit_of_loop, pending) = Default::default();
-    let mut arranger =
-        Arranger { task, units, marks, unit_of_instance, unit_of_loop, pending, instance: 0 };
+    let marks = Marks { crash_branches, models, unhandled, redirected, lifted: lifted.clone() };
+    let mut arranger = Arranger::new(task, units, marks);
     for instance in roots {
         arranger.add_version(instance, Origin::InPlace, Vec::new())?;
     }
@@ -78,11 +81,21 @@ pub(super) fn run(
     Ok(())
 }
 
+/// `lines` with their crash branches, which fall through and so need nothing to be moved.
+pub(super) fn in_place(
+    task: &Task<'_>,
+    units: &mut Units<'_>,
+    marks: Marks,
+    lines: Vec<Line>,
+) -> Option<Vec<Line>> {
+    Arranger::new(task, units, marks).arrange(lines, 0).ok()
+}
+
 /// The calls that lead, directly or not, to one of `instances`.
-fn calls_towards(task: &Task<'_>, mut instances: Vec<u32>) -> FxHashMap<Position, u32> {
-    let mut callers = FxHashMap::<u32, Vec<Position>>::default();
-    for &(call, callee) in &task.info.graph.calls {
-        callers.entry(callee).or_default().push(call);
+fn calls_towards(task: &Task<'_>, mut instances: Vec<u32>) -> FxHashMap<Place, u32> {
+    let mut callers = FxHashMap::<u32, Vec<Place>>::default();
+    for &(call, callee) in &task.graph.calls {
+        callers.entry(callee).or_default().push(task.origins.place(call));
     }
     let mut calls = FxHashMap::default();
     while let Some(callee) = instances.pop() {
@@ -94,21 +107,26 @@ fn calls_towards(task: &Task<'_>, mut instances: Vec<u32>) -> FxHashMap<Position
     calls
 }
 
-impl Arranger<'_, '_> {
+impl<'a, 'b> Arranger<'a, 'b> {
+    fn new(task: &'a Task<'a>, units: &'a mut Units<'b>, marks: Marks) -> Self {
+        let (unit_of_instance, unit_of_loop, pending, instance, has_variable) = Default::default();
+        Self { task, units, marks, unit_of_instance, unit_of_loop, pending, instance, has_variable }
+    }
+
     fn add_version(
         &mut self,
         instance: u32,
         origin: Origin,
         mut rest: Vec<Line>,
-    ) -> Outcome<UnitId> {
-        let loaded = &self.task.info.graph.instances[instance as usize];
+    ) -> Result<UnitId, Failure> {
+        let loaded = &self.task.graph.instances[instance as usize];
         let body =
             (loaded.route.file == self.task.file).then(|| load(self.task, &self.marks, instance));
-        let mut body = body.flatten().ok_or(Obstacle::Hopeless)?;
+        let mut body = body.flatten().ok_or(Failure::Impossible)?;
         if body.falls_through() {
             body.lines.append(&mut rest);
         }
-        let name = self.task.info.analysis.program.name(loaded.binding.protocol).to_owned();
+        let name = self.task.analysis.program.name(loaded.binding.protocol).to_owned();
         let unit = self.units.add(name, origin, instance, body);
         self.unit_of_instance.insert(instance, unit);
         self.pending.push(unit);
@@ -116,18 +134,22 @@ impl Arranger<'_, '_> {
     }
 
     /// Gives each site in `lines` its crash branch. Unless those fall through, nothing follows `lines`.
-    fn arrange(&mut self, lines: Vec<Line>, depth: usize) -> Outcome<Vec<Line>> {
-        self.task.effort.spend(lines.len()).ok_or(Obstacle::Hopeless)?;
+    fn arrange(&mut self, lines: Vec<Line>, depth: usize) -> Result<Vec<Line>, Failure> {
+        self.task.effort.spend(lines.len()).ok_or(Failure::Impossible)?;
         let mut done = Vec::with_capacity(lines.len());
         let mut lines = lines.into_iter();
         while let Some(line) = lines.next() {
             match line {
                 Line::Statement(statement) if statement.is_pending => {
                     let is_followed = !self.task.content.rejoins()
+                        && statement.takes_rest()
                         && statements(lines.as_slice()).next().is_some();
                     let mut rest: Vec<Line> =
                         if is_followed { lines.by_ref().collect() } else { Vec::new() };
-                    if depth >= MAX_DEPTH && statements(&rest).any(|later| later.is_pending) {
+                    if depth >= MAX_DEPTH
+                        && !self.has_variable
+                        && statements(&rest).any(|later| later.is_pending)
+                    {
                         rest = self.extract(rest)?;
                     }
                     done.extend(self.absorb(statement, rest, depth)?);
@@ -144,23 +166,26 @@ impl Arranger<'_, '_> {
         mut statement: Statement,
         rest: Vec<Line>,
         depth: usize,
-    ) -> Outcome<Vec<Line>> {
+    ) -> Result<Vec<Line>, Failure> {
         let crash_branch = statement.crash_branch.take();
         let ways_out = statement.blocks().iter().filter(|arm| arm.falls_through()).count();
         statement.is_pending = false;
         if let Kind::Message { roles, .. } = &statement.kind {
-            let chooser = roles[0];
+            let chooser = roles[0].clone();
             let mut lines = vec![Line::Statement(statement)];
             lines.extend(self.arrange(rest, depth + 1)?);
-            return Ok(wrap(chooser, lines, crash_branch.ok_or(Obstacle::Hopeless)?));
+            return Ok(wrap(chooser, lines, crash_branch.ok_or(Failure::Impossible)?));
         }
+        let has_variable = self.has_variable;
         match &mut statement.kind {
-            Kind::Choice { arms, .. } => {
-                let rest =
-                    if ways_out > 1 && !is_short(&rest) { self.extract(rest)? } else { rest };
-                for arm in arms.iter_mut() {
+            Kind::Choice { arms, head, .. } => {
+                let is_shared = ways_out > 1 && !is_short(&rest) && !has_variable;
+                let rest = if is_shared { self.extract(rest)? } else { rest };
+                for (index, arm) in arms.iter_mut().enumerate() {
+                    self.has_variable = has_variable || (index == 0 && head.is_some());
                     self.extend(arm, rest.clone(), depth)?;
                 }
+                self.has_variable = has_variable;
                 if let Some(mut lines) = crash_branch {
                     if matches!(self.task.content, Content::LikeBranches(_)) {
                         lines.extend(self.share_model(arms)?);
@@ -168,31 +193,39 @@ impl Arranger<'_, '_> {
                     arms.push(Block::of(lines));
                 }
             }
+            Kind::Group { blocks, .. } => {
+                // A `foreach` has one block, and a `par` several.
+                self.has_variable |= blocks.len() == 1;
+                blocks.iter_mut().try_for_each(|block| self.extend(block, Vec::new(), depth))?;
+                self.has_variable = has_variable;
+            }
             Kind::Rec { label, id: Some(id), body } if self.marks.lifted.contains(id) => {
                 statement.kind = Kind::Do(self.lift(label, *id, std::mem::take(body), rest)?);
             }
             Kind::Rec { body, .. } => self.extend(body, rest, depth)?,
             Kind::Continue { id: Some(id), .. } => {
-                statement.kind = Kind::Do(*self.unit_of_loop.get(id).ok_or(Obstacle::Hopeless)?);
+                statement.kind = Kind::Do(*self.unit_of_loop.get(id).ok_or(Failure::Impossible)?);
             }
             Kind::Call(call) => {
-                call.unit = Some(self.version(call.instance.ok_or(Obstacle::Hopeless)?, rest)?);
+                call.unit = Some(self.version(call.instance.ok_or(Failure::Impossible)?, rest)?);
                 return Ok(vec![Line::Statement(statement)]);
             }
-            _ => return Err(Obstacle::Hopeless),
+            _ => return Err(Failure::Impossible),
         }
         statement.written = None;
         Ok(vec![Line::Statement(statement)])
     }
 
     /// What follows the first message of the model among `arms`: a copy if it is short, or else a
-    /// call that takes its place there too.
-    fn share_model(&mut self, arms: &mut [Block]) -> Outcome<Vec<Line>> {
+    /// call that takes its place there too. Where a loop variable holds, it is always a full copy.
+    fn share_model(&mut self, arms: &mut [Block]) -> Result<Vec<Line>, Failure> {
         let is_model = |line: &Line| matches!(line, Line::Statement(first) if first.is_model);
         let mut arms = arms.iter_mut().map(|arm| &mut arm.lines);
         let model = arms.find_map(|lines| Some((lines.iter().position(is_model)? + 1, lines)));
-        let (start, lines) = model.ok_or(Obstacle::Hopeless)?;
-        if !is_short(&without_comments(&lines[start..])) {
+        let (start, lines) = model.ok_or(Failure::Impossible)?;
+        if self.has_variable {
+            return Ok(lines[start..].to_vec());
+        } else if !is_short(&without_comments(&lines[start..])) {
             // A jump at the end stays, since it may not leave its protocol.
             let last = lines.iter().rposition(|line| matches!(line, Line::Statement(_)));
             let ends_in_jump = statements(lines).next_back().is_some_and(|it| !it.falls_through());
@@ -207,7 +240,7 @@ impl Arranger<'_, '_> {
         Ok(without_comments(&lines[start..]))
     }
 
-    fn extend(&mut self, block: &mut Block, rest: Vec<Line>, depth: usize) -> Outcome<()> {
+    fn extend(&mut self, block: &mut Block, rest: Vec<Line>, depth: usize) -> Result<(), Failure> {
         if block.falls_through() {
             block.lines.extend(rest);
         }
@@ -216,11 +249,12 @@ impl Arranger<'_, '_> {
     }
 
     /// The callee for `instance`, which goes on with `rest`. An instance has only one continuation.
-    fn version(&mut self, instance: u32, mut rest: Vec<Line>) -> Outcome<UnitId> {
+    fn version(&mut self, instance: u32, mut rest: Vec<Line>) -> Result<UnitId, Failure> {
         if let Some(&known) = self.unit_of_instance.get(&instance) {
             return Ok(known);
         }
-        // Only calls can be written with the callee's names for the roles.
+        // The callee has other names for the roles. Only calls are printed with those, so the rest
+        // becomes one.
         if !only_jumps(&rest) {
             rest = self.extract(rest)?;
         }
@@ -234,7 +268,13 @@ impl Arranger<'_, '_> {
         self.add_version(instance, Origin::Version { goes_on: !rest.is_empty() }, rest)
     }
 
-    fn lift(&mut self, label: &str, id: Position, body: Block, rest: Vec<Line>) -> Outcome<UnitId> {
+    fn lift(
+        &mut self,
+        label: &str,
+        id: Place,
+        body: Block,
+        rest: Vec<Line>,
+    ) -> Result<UnitId, Failure> {
         let mut lines: Vec<Line> = body.remark.map(Line::Comment).into_iter().collect();
         lines.extend(body.lines.into_iter().chain(rest));
         let unit = self.add_part(&capitalised(label), lines)?;
@@ -243,15 +283,12 @@ impl Arranger<'_, '_> {
     }
 
     /// Moves `lines` into a new protocol, and returns the call that stands for them.
-    fn extract(&mut self, lines: Vec<Line>) -> Outcome<Vec<Line>> {
-        let info = self.task.info;
+    fn extract(&mut self, lines: Vec<Line>) -> Result<Vec<Line>, Failure> {
         let start = all_statements(&lines).find_map(|statement| match &statement.kind {
             Kind::Message { text, .. } | Kind::Call(Call { text, .. }) => {
-                text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next()
+                text.split(is_not_in_a_name).next()
             }
-            Kind::Choice { chooser, .. } => {
-                Some(info.graph.role_name(&info.analysis.program, *chooser))
-            }
+            Kind::Choice { chooser, .. } => Some(self.task.origins.family_name(0, chooser.role)),
             _ => None,
         });
         let purpose = format!("From{}", capitalised(start.unwrap_or_default()));
@@ -259,27 +296,26 @@ impl Arranger<'_, '_> {
         Ok(vec![Kind::Do(self.add_part(&purpose, lines)?).into()])
     }
 
-    fn add_part(&mut self, purpose: &str, lines: Vec<Line>) -> Outcome<UnitId> {
+    fn add_part(&mut self, purpose: &str, lines: Vec<Line>) -> Result<UnitId, Failure> {
         self.check_loops(&lines)?;
-        let info = self.task.info;
-        let protocol = info.graph.instances[self.instance as usize].binding.protocol;
-        let stem = format!("{}{purpose}", info.analysis.program.name(protocol));
+        let protocol = self.task.graph.instances[self.instance as usize].binding.protocol;
+        let stem = format!("{}{purpose}", self.task.analysis.program.name(protocol));
         let unit = self.units.add_part(&stem, self.instance, lines);
         self.pending.push(unit);
         Ok(unit)
     }
 
     /// Checks that `lines` can stand in another protocol.
-    fn check_loops(&self, lines: &[Line]) -> Outcome<()> {
+    fn check_loops(&self, lines: &[Line]) -> Result<(), Failure> {
         let mut inside = FxHashSet::default();
         for statement in all_statements(lines) {
-            self.task.effort.spend(1).ok_or(Obstacle::Hopeless)?;
+            self.task.effort.spend(1).ok_or(Failure::Impossible)?;
             match statement.kind {
                 Kind::Rec { id, .. } => inside.extend(id),
                 Kind::Continue { id: Some(id), .. }
                     if !inside.contains(&id) && !self.marks.lifted.contains(&id) =>
                 {
-                    return Err(Obstacle::Loop(id));
+                    return Err(Failure::Loop(id));
                 }
                 _ => {}
             }
@@ -301,7 +337,8 @@ fn only_jumps(lines: &[Line]) -> bool {
     statements(lines).all(is_jump)
 }
 
-/// Whether copying `lines` reads better than a call, and repeats no error and no paragraph of comments.
+/// Whether `lines` should be copied rather than called: they are few, and a copy would repeat no
+/// missing crash branch and no comment line.
 fn is_short(lines: &[Line]) -> bool {
     let is_plain = |statement: &Statement| {
         is_jump(statement) || matches!(statement.kind, Kind::Message { is_unhandled: false, .. })

@@ -3,15 +3,15 @@
 use mpst_syntax::Span;
 
 use super::protocols::UnitId;
-use crate::fixes::style::Manner;
-use crate::graph::{Position, RoleId};
+use crate::fixes::origins::{Mention, Place, Scope};
+use crate::fixes::style::Notation;
 
-pub(super) type Roles = Vec<RoleId>;
+pub(super) type Roles = Vec<Mention>;
 
 #[derive(Clone)]
 pub(super) enum Line {
     Blank,
-    /// Also a note that belongs to no statement.
+    /// A comment, or a note that belongs to no statement.
     Comment(Span),
     /// A comment that the fix adds.
     Note(String),
@@ -27,11 +27,11 @@ pub(super) struct Statement {
     pub(super) leading_note: Option<Span>,
     /// What follows its `;`: a note, and the comments on that line.
     pub(super) suffix: String,
-    /// A crash branch that it is still to get.
+    /// The crash branch to add to it.
     pub(super) crash_branch: Option<Vec<Line>>,
     /// Whether it starts the branch that the crash branch of its choice is modelled on.
     pub(super) is_model: bool,
-    /// Whether it, or something in it, can only be written once nothing follows it.
+    /// Whether it, or something in it, has yet to be rewritten.
     pub(super) is_pending: bool,
 }
 
@@ -41,22 +41,31 @@ pub(super) enum Kind {
     Message {
         text: String,
         roles: Roles,
-        manner: Manner,
+        notation: Notation,
         is_unhandled: bool,
     },
     Choice {
-        chooser: RoleId,
+        chooser: Mention,
+        /// The head of a choice over a family, whose first branch stands for one for each member.
+        head: Option<String>,
         arms: Vec<Block>,
+    },
+    /// A `foreach` or a `par`. Its blocks are passed one after the other, and none is left early.
+    Group {
+        head: String,
+        blocks: Vec<Block>,
+        /// If the fix adds it, the scope that its last block stands for.
+        copy_of: Option<Scope>,
     },
     /// A loop that a fix adds has no `id`.
     Rec {
         label: String,
-        id: Option<Position>,
+        id: Option<Place>,
         body: Block,
     },
     Continue {
         label: String,
-        id: Option<Position>,
+        id: Option<Place>,
     },
     Call(Call),
     /// A call of something that the fix adds.
@@ -123,10 +132,28 @@ impl From<Kind> for Line {
 impl Statement {
     pub(super) fn blocks(&self) -> &[Block] {
         match &self.kind {
-            Kind::Choice { arms, .. } => arms,
+            Kind::Choice { arms: blocks, .. } | Kind::Group { blocks, .. } => blocks,
             Kind::Rec { body, .. } => std::slice::from_ref(body),
             _ => &[],
         }
+    }
+
+    pub(super) fn blocks_mut(&mut self) -> &mut [Block] {
+        match &mut self.kind {
+            Kind::Choice { arms: blocks, .. } | Kind::Group { blocks, .. } => blocks,
+            Kind::Rec { body, .. } => std::slice::from_mut(body),
+            _ => &mut [],
+        }
+    }
+
+    /// Whether what follows it must move into it, so that a crash branch can skip that.
+    pub(super) fn takes_rest(&self) -> bool {
+        let inner = || self.blocks().iter().flat_map(|block| statements(&block.lines));
+        self.is_pending
+            && !matches!(self.kind, Kind::Group { .. })
+            && (self.crash_branch.is_some()
+                || !self.has_pending_inside()
+                || inner().any(Self::takes_rest))
     }
 
     pub(super) fn has_pending_inside(&self) -> bool {
@@ -138,7 +165,7 @@ impl Statement {
 
     pub(super) fn falls_through(&self) -> bool {
         match &self.kind {
-            Kind::Message { .. } => true,
+            Kind::Message { .. } | Kind::Group { .. } => true,
             Kind::Choice { .. } | Kind::Rec { .. } => {
                 self.blocks().iter().any(Block::falls_through)
             }
@@ -153,14 +180,20 @@ impl Statement {
             statements(&one.lines).count() == statements(&other.lines).count()
                 && statements(&one.lines).zip(statements(&other.lines)).all(|(a, b)| a.is_alike(b))
         };
+        let has_alike_blocks = || {
+            self.blocks().len() == other.blocks().len()
+                && self.blocks().iter().zip(other.blocks()).all(are_alike)
+        };
         match (&self.kind, &other.kind) {
             (
-                Kind::Message { text, roles, manner, .. },
-                Kind::Message { text: its, roles: among, manner: how, .. },
-            ) => (text, roles, manner.connection) == (its, among, how.connection),
-            (Kind::Choice { chooser, arms }, Kind::Choice { chooser: its, arms: others }) => {
-                (chooser, arms.len()) == (its, others.len())
-                    && arms.iter().zip(others).all(are_alike)
+                Kind::Message { text, roles, notation, .. },
+                Kind::Message { text: its, roles: among, notation: how, .. },
+            ) => (text, roles, notation.connection) == (its, among, how.connection),
+            (Kind::Choice { chooser, head, .. }, Kind::Choice { chooser: its, head: over, .. }) => {
+                (chooser, head) == (its, over) && has_alike_blocks()
+            }
+            (Kind::Group { head, .. }, Kind::Group { head: its, .. }) => {
+                head == its && has_alike_blocks()
             }
             _ => false,
         }
@@ -170,7 +203,7 @@ impl Statement {
 /// Makes `lines`, which start with a message, and `crash_branch` the two branches of a new choice.
 /// What both end with follows the choice, once.
 pub(super) fn wrap(
-    chooser: RoleId,
+    chooser: Mention,
     mut lines: Vec<Line>,
     mut crash_branch: Vec<Line>,
 ) -> Vec<Line> {
@@ -185,7 +218,8 @@ pub(super) fn wrap(
         lines[..lines.len() - shared].iter().rposition(|it| matches!(it, Line::Statement(_)));
     let tail =
         lines.split_off(last_kept.filter(|_| shared > 0).map_or(lines.len(), |last| last + 1));
-    let choice = Kind::Choice { chooser, arms: vec![Block::of(lines), Block::of(crash_branch)] };
+    let choice =
+        Kind::Choice { chooser, head: None, arms: vec![Block::of(lines), Block::of(crash_branch)] };
     std::iter::once(choice.into()).chain(tail).collect()
 }
 

@@ -202,3 +202,22 @@ fn ships_without_payment() {
     assert!(reason.contains("`Audit`"), "{reason}");
     insta::assert_snapshot!(format!("// {reason}\n{}", mended(name, Safety::Unsafe, &[])));
 }
+
+#[test]
+fn second_family() {
+    let (text, result) = (case("second-family"), mended("second-family", Safety::Safe, &[]));
+    let first = &text
+        [text.find("global protocol First").unwrap()..text.find("global protocol Second").unwrap()];
+    let alone = fixed(&analyse(&text.replace(first, "")), Safety::Safe);
+    assert_eq!(result.replace(first, ""), text_of(&alone));
+    assert!(result.contains("giveUp() from C to W[1..N];"), "{result}");
+}
+
+#[test]
+fn unrelated_par() {
+    let (text, result) = (case("unrelated-par"), mended("unrelated-par", Safety::Safe, &[]));
+    let par = "  par { x() from A to C; } and { y() from A to C; }\n";
+    let alone = fixed(&analyse(&text.replace(par, "")), Safety::Safe);
+    assert!(result.contains(par), "{result}");
+    assert_eq!(result.replace(par, ""), text_of(&alone));
+}

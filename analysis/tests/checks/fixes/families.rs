@@ -134,3 +134,47 @@ fn the_first_member_notices_the_crash_of_one_who_picks() {
       protocol P(role A, reliable passive role W[1..N]) { choice at A (i:1..N) { job() from A to W[i]; } }";
     assert!(mended(text, Safety::Safe).contains("crash from A to W[1];"));
 }
+
+#[test]
+fn a_branch_falls_through_to_a_loop_in_which_no_work_goes_ahead() {
+    let text = "const N = 1..3;
+      protocol P(role C, reliable role H, reliable role W[1..N]) {
+        do Ask(C, H);
+        report() from W[1..N] to H;
+      }
+      aux protocol Ask(role X, role Y) { ask() from X to Y; }";
+    let result = mended(text, Safety::Safe);
+    assert!(result.contains("do Ask(C, H);") && result.matches("report").count() == 1, "{result}");
+}
+
+#[test]
+fn a_role_that_has_not_been_told_still_goes_through_its_loop() {
+    let text = "const N = 1..3;
+      protocol P(role C, reliable role H, reliable role Log, reliable role W[1..N]) {
+        order() from C to H;
+        foreach (i:1..N) { load() from W[i] to H; }
+        note() from H to Log;
+      }";
+    let result = mended(text, Safety::Safe);
+    let branch = Vec::from_iter(result.split_once("crash").unwrap().1.split_whitespace()).join(" ");
+    let expected =
+        "from C to H; foreach (i:1..N) { load() from W[i] to H; } abort() from H to Log;";
+    assert!(branch.starts_with(expected), "{result}");
+}
+
+#[test]
+fn a_member_that_is_picked_in_a_rec_can_stop_it() {
+    let text = "const N = 1..3;
+      protocol Jobs(reliable role Queue, passive role Worker[1..N]) {
+        rec Next {
+          choice at Queue (i:1..N) {
+            job() from Queue to Worker[i];
+            ack() from Worker[i] to Queue;
+            continue Next;
+          }
+        }
+      }";
+    let result = mended(text, Safety::Safe);
+    assert!(result.contains("crash from Worker[i] to Queue;"), "{result}");
+    assert!(result.find("continue") < result.find("crash"), "{result}");
+}

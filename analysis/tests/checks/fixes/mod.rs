@@ -11,6 +11,7 @@ mod others;
 mod passive;
 mod promise;
 mod sizes;
+mod unrelated;
 mod workspace;
 
 use mpst_analysis::{Analysis, Diagnostic, Edit, FileId, Fix, Options, Safety, apply_edits};

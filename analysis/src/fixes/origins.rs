@@ -1,0 +1,370 @@
+//! Leads from a node of the graph back to the text that it comes from.
+//!
+//! The graph is for one size, with ranges, `foreach` and `par` written out. A fix is worked out on
+//! the graph but written into the text, so it must know that the `W[2]` of an edge is the `W[i]` of
+//! a statement, and which blocks are around that statement.
+
+use mpst_syntax::ast::{self, Form, StatementKind, Transfer};
+use mpst_syntax::{Span, Tree};
+
+use crate::Location;
+use crate::graph::{Graph, Position, RoleId};
+use crate::resolve::body::{StepId, StepKind};
+use crate::resolve::{Program, Role};
+
+/// How many calls are followed outwards from a statement.
+const MAX_CALLS: usize = 64;
+
+/// A role as a statement names it.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Mention {
+    /// The role, or any member of its family.
+    pub(super) role: RoleId,
+    /// What follows the name, such as `[i + 1]` or `[1..N]`. A plain role has nothing.
+    pub(super) index: String,
+}
+
+impl From<RoleId> for Mention {
+    fn from(role: RoleId) -> Self {
+        Self { role, index: String::new() }
+    }
+}
+
+/// A statement in one instance of a protocol. All turns of a loop have the same place.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Place {
+    pub(super) instance: u32,
+    /// The offset of the statement.
+    pub(super) start: u32,
+    /// Which of a message's receivers is meant, counted as they are written.
+    pub(super) receiver: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum ScopeKind {
+    Foreach,
+    /// A range in a message, seen as the `foreach` that it is short for.
+    Range,
+    /// The first block of `choice at A (i:1..N)`.
+    ChoiceOver,
+    /// One block of a `par`.
+    Par,
+}
+
+/// A block around a statement, of a kind that the graph does not show.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Scope {
+    pub(super) kind: ScopeKind,
+    /// The statement that has the block.
+    pub(super) statement: Location,
+    pub(super) block: Span,
+    /// What opens such a statement, such as `foreach (i:1..N)`.
+    pub(super) head: String,
+    pub(super) variables: Vec<Variable>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Variable {
+    pub(super) name: String,
+    pub(super) first: String,
+    /// Its whole range, such as `1..N`.
+    pub(super) range: String,
+}
+
+impl Scope {
+    pub(super) fn is_loop(&self) -> bool {
+        matches!(self.kind, ScopeKind::Foreach | ScopeKind::Range)
+    }
+}
+
+/// The sender and one receiver of a message.
+pub(super) struct Ends {
+    pub(super) written: [Mention; 2],
+    /// The same, with a variable in the place of each range.
+    pub(super) single: [Mention; 2],
+    /// The loops that give those variables their values, outermost first.
+    pub(super) ranges: Vec<Scope>,
+}
+
+pub(super) struct Origins<'a> {
+    program: &'a Program,
+    graph: &'a Graph,
+    /// For each instance but the entry's own, the first call that leads to it.
+    callers: Vec<Option<Position>>,
+}
+
+impl<'a> Origins<'a> {
+    pub(super) fn of(program: &'a Program, graph: &'a Graph) -> Self {
+        let mut callers = vec![None; graph.instances.len()];
+        for &(call, callee) in graph.calls.iter().rev().filter(|&&(_, callee)| callee != 0) {
+            callers[callee as usize] = Some(call);
+        }
+        Self { program, graph, callers }
+    }
+
+    fn statement(&self, at: Position) -> (&'a Tree, Option<&'a ast::Statement>) {
+        let Location { file, span } = self.graph.locate(self.program, at);
+        let tree = self.program.tree(file);
+        (tree, tree.statement_at(span.start))
+    }
+
+    /// `at`, and then the calls that lead to it.
+    fn outwards(&self, at: Position) -> impl Iterator<Item = Position> {
+        std::iter::successors(Some(at), |it| self.callers[it.instance as usize]).take(MAX_CALLS)
+    }
+
+    pub(super) fn place(&self, at: Position) -> Place {
+        let body = self.graph.body(self.program, at.instance);
+        let span = body[at.step].span;
+        let receiver = match self.statement(at).1.map(|it| &it.kind) {
+            Some(StatementKind::Transfer(transfer)) if transfer.receivers.len() > 1 => {
+                // Each receiver has a step of its own, and they share the span of the statement.
+                let steps = (0..=at.step.0).rev().map(StepId);
+                let steps = steps.take_while(|&step| body[step].span == span);
+                let first = steps.map(|step| body.origin(step)).min().unwrap_or(at.step);
+                body.origin(at.step).index() - first.index()
+            }
+            _ => 0,
+        };
+        Place { instance: at.instance, start: span.start, receiver }
+    }
+
+    /// The scopes around `at` and around the calls that lead to it, outermost first.
+    pub(super) fn scopes(&self, at: Position) -> Vec<Scope> {
+        let mut scopes = Vec::from_iter(self.scopes_outwards(at).map(|(_, scope)| scope));
+        scopes.reverse();
+        scopes
+    }
+
+    /// Each scope comes with the step in it that is `at` or leads there.
+    fn scopes_outwards(&self, at: Position) -> impl Iterator<Item = (Position, Scope)> {
+        // Only a protocol that is written out has sizes, and most are not.
+        let may_have_scopes = !self.program.plan.sizes(self.graph.entry()).is_empty();
+        self.outwards(at).take_while(move |_| may_have_scopes).flat_map(|at| {
+            let here = self.graph.locate(self.program, at);
+            let mut scopes = blocks_around(self.program.tree(here.file), here);
+            scopes.extend(self.ends(at, at.instance).into_iter().flat_map(|ends| ends.ranges));
+            scopes.into_iter().rev().map(move |scope| (at, scope))
+        })
+    }
+
+    /// Whether the statement at `at` is in a loop over a range, or is short for one.
+    pub(super) fn is_repeated(&self, at: Position) -> bool {
+        self.scopes_outwards(at).any(|(_, scope)| scope.is_loop())
+    }
+
+    pub(super) fn is_member(&self, role: RoleId) -> bool {
+        let roles = &self.program[self.graph.entry()].roles;
+        roles.get(role as usize).is_some_and(|role| role.member.is_some())
+    }
+
+    /// Whether a step between `roles` at `at` may be another step, or several, at another size.
+    pub(super) fn depends_on_size(&self, at: Position, roles: [RoleId; 2]) -> bool {
+        roles.into_iter().any(|role| self.is_member(role)) || self.is_repeated(at)
+    }
+
+    /// Where a branch at `at` falls back into the protocol at the latest, if it cannot end it.
+    ///
+    /// No statement leaves a `foreach` or a `par` early, so that is after the current turn or
+    /// block. A protocol that is called in a loop serves all turns, so there it is the return.
+    pub(super) fn forced_exit(&self, at: Position) -> Option<Position> {
+        let (inside, scope) =
+            self.scopes_outwards(at).find(|(_, scope)| scope.kind != ScopeKind::ChoiceOver)?;
+        if inside != at && scope.is_loop() {
+            return Some(Position { step: StepId::RETURN, ..at });
+        }
+        let body = self.graph.body(self.program, inside.instance);
+        let order = |step: StepId| (body[step].span.start, body.origin(step));
+        // The next turn goes back in the text.
+        let is_in_turn = |&step: &StepId| {
+            step != StepId::RETURN
+                && scope.block.contains(body[step].span)
+                && order(step) > order(inside.step)
+        };
+        let later = std::iter::successors(Some(inside.step), |&step| Some(body[step].next));
+        Some(Position { step: later.skip(1).find(|step| !is_in_turn(step))?, ..inside })
+    }
+
+    /// The ends of the message at `at`, with the indices that they have in the instance `home`.
+    pub(super) fn ends(&self, at: Position, home: u32) -> Option<Ends> {
+        let (program, graph) = (self.program, self.graph);
+        let StepKind::Send { sender, receiver, .. } = graph.step(program, at).kind else {
+            return None;
+        };
+        let bound = &graph.instance(at).binding.roles;
+        let roles = [sender, receiver].map(|slot| bound[slot as usize]);
+        if !roles.iter().any(|&role| self.is_member(role)) {
+            let written = roles.map(Mention::from);
+            return Some(Ends { single: written.clone(), written, ranges: Vec::new() });
+        }
+        let (tree, statement) = self.statement(at);
+        let StatementKind::Transfer(transfer) = &statement?.kind else { return None };
+        let receiver = self.place(at).receiver;
+        let mut ends = Ends::of(tree, graph.locate(program, at), transfer, receiver, roles)?;
+        // A plain role of a callee has the index with which its caller passes it.
+        let callees = self.outwards(at).take_while(|it| it.instance != home);
+        for (callee, call) in callees.zip(self.outwards(at).skip(1)) {
+            let StepKind::Call(resolved) = &graph.step(program, call).kind else { return None };
+            let passed = graph.body(program, call.instance).passed.roles(resolved);
+            let bound = &graph.instance(callee).binding.roles;
+            for end in ends.written.iter_mut().chain(&mut ends.single) {
+                if end.index.is_empty() {
+                    let &(_, argument) =
+                        passed.get(bound.iter().position(|&it| it == end.role)?)?;
+                    end.index = index_in(self.statement(call).0, argument).to_owned();
+                }
+            }
+        }
+        for end in ends.written.iter_mut().chain(&mut ends.single) {
+            end.role = self.first_member(home, end.role);
+        }
+        Some(ends)
+    }
+
+    /// What the protocol around the message at `at` calls its sender and its receiver.
+    pub(super) fn names(&self, at: Position, ends: &[Mention; 2]) -> [String; 2] {
+        ends.each_ref().map(|end| self.family_name(at.instance, end.role).to_owned() + &end.index)
+    }
+
+    /// The instance that declares `role`, which is `instance` or else the entry, and its slot there.
+    fn declared(&self, instance: u32, role: RoleId) -> (u32, usize) {
+        let bound = &self.graph.instances[instance as usize].binding.roles;
+        let slot = bound.iter().position(|&bound| bound == role);
+        slot.map_or((0, role as usize), |slot| (instance, slot))
+    }
+
+    /// What `instance` calls `role`, without an index, or else what the entry does.
+    pub(super) fn family_name(&self, instance: u32, role: RoleId) -> &'a str {
+        let (instance, slot) = self.declared(instance, role);
+        let protocol = self.graph.instances[instance as usize].binding.protocol;
+        family_name(&self.program[protocol].roles[slot])
+    }
+
+    /// The first of the roles that share the declaration of `role`. It stands for that declaration.
+    pub(super) fn first_member(&self, instance: u32, role: RoleId) -> RoleId {
+        if !self.is_member(role) {
+            return role;
+        }
+        let (instance, slot) = self.declared(instance, role);
+        let binding = &self.graph.instances[instance as usize].binding;
+        let roles = &self.program[binding.protocol].roles;
+        let first = roles.iter().position(|it| it.name_span == roles[slot].name_span);
+        binding.roles[first.unwrap_or(slot)]
+    }
+
+    /// One role for each declaration in the header of `instance`.
+    pub(super) fn header(&self, instance: u32) -> Vec<RoleId> {
+        let bound = self.graph.instances[instance as usize].binding.roles.iter().copied();
+        bound.filter(|&role| self.first_member(instance, role) == role).collect()
+    }
+}
+
+/// What the body of its protocol calls `role`, without an index.
+pub(super) fn family_name(role: &Role) -> &str {
+    role.member.as_ref().map_or(&role.name, |member| &member.family)
+}
+
+/// The index of the role that is named at the start of `mention`, with its brackets.
+pub(super) fn index_in(tree: &Tree, mention: Span) -> &str {
+    let indices = tree.protocol_at(mention.start).map_or(&[][..], |protocol| &protocol.indices);
+    let index = indices.get(indices.partition_point(|it| it.role.start < mention.start));
+    let index = index.filter(|it| it.role.start == mention.start);
+    index.map_or("", |it| &tree[Span::new(it.role.end, it.span.end)])
+}
+
+/// The text of a statement before its first block.
+pub(super) fn head(tree: &Tree, statement: Span, first_block: Span) -> &str {
+    let mut tokens = tree.tokens_in(Span::new(statement.start, first_block.start)).iter();
+    let last = tokens.rfind(|token| !token.kind.is_trivia());
+    &tree[Span::new(statement.start, last.map_or(statement.start, |token| token.span.end))]
+}
+
+fn blocks_around(tree: &Tree, at: Location) -> Vec<Scope> {
+    let path = Vec::from_iter(tree.ancestors(at.span.start));
+    let scope = |(&(outer, index), &(block, _)): (&(ast::BlockId, usize), &(ast::BlockId, _))| {
+        let statement = &tree[outer].statements[index];
+        let StatementKind::Choice(choice) = &statement.kind else { return None };
+        let kind = match choice.form {
+            Form::Foreach(_) => ScopeKind::Foreach,
+            Form::ChoiceOver(_) if choice.branches[0] == block => ScopeKind::ChoiceOver,
+            Form::Parallel => ScopeKind::Par,
+            _ => return None,
+        };
+        let named = choice.form.ranges().iter().filter_map(|range| Some((range.variable?, range)));
+        Some(Scope {
+            kind,
+            statement: Location { span: statement.span, ..at },
+            block: tree[block].span,
+            head: head(tree, statement.span, tree[choice.branches[0]].span).to_owned(),
+            variables: named.map(|(name, range)| Variable::new(tree, &tree[name], range)).collect(),
+        })
+    };
+    path.iter().zip(path.iter().skip(1)).filter_map(scope).collect()
+}
+
+impl Variable {
+    fn new(tree: &Tree, name: &str, range: &ast::Range) -> Self {
+        let first = range.first.span;
+        let all = first.cover(range.last.as_ref().map_or(first, |last| last.span));
+        Self { name: name.to_owned(), first: tree[first].to_owned(), range: tree[all].to_owned() }
+    }
+}
+
+impl Ends {
+    /// The ends of the message at `at`, for the receiver at this position among those written.
+    pub(super) fn of(
+        tree: &Tree,
+        at: Location,
+        transfer: &Transfer,
+        receiver: usize,
+        roles: [RoleId; 2],
+    ) -> Option<Self> {
+        let protocol = tree.protocol_at(at.span.start)?;
+        let names = [transfer.sender?, *transfer.receivers.get(receiver)?];
+        let written = [0, 1]
+            .map(|end| Mention { role: roles[end], index: index_in(tree, names[end]).to_owned() });
+        let range_of = |name| {
+            let range = &protocol.index_of(name)?.range;
+            let last = range.last.as_ref()?.span;
+            let has_several = range.variable.is_some() || tree[last] != tree[range.first.span];
+            has_several.then_some((range, last))
+        };
+        // A variable holds in the whole statement, so its range is the outer loop.
+        let all = || std::iter::once(&names[0]).chain(&transfer.receivers).copied();
+        let outer = all().find(|&name| range_of(name).is_some_and(|(it, _)| it.variable.is_some()));
+        let outer = outer.unwrap_or(names[0]);
+        let inner = names.into_iter().filter(|&name| name != outer).map(|name| (name, names[1]));
+        let (mut single, mut ranges) = (written.clone(), Vec::new());
+        for (name, block) in std::iter::once((outer, at.span)).chain(inner) {
+            let Some((range, last)) = range_of(name) else { continue };
+            let variable = match range.variable {
+                Some(variable) => tree[variable].to_owned(),
+                None => free_variables(tree, at.span).nth(ranges.len())?,
+            };
+            if let Some(end) = names.iter().position(|&it| it == name) {
+                single[end].index = format!("[{variable}]");
+            }
+            ranges.push(Scope {
+                kind: ScopeKind::Range,
+                statement: at,
+                block,
+                head: format!("foreach ({variable}:{}..{})", &tree[range.first.span], &tree[last]),
+                variables: vec![Variable::new(tree, &variable, range)],
+            });
+        }
+        Some(Self { written, single, ranges })
+    }
+}
+
+/// Names for a loop variable that hide nothing in `statement`, nor in the heads around it.
+fn free_variables(tree: &Tree, statement: Span) -> impl Iterator<Item = String> {
+    let around = tree.ancestors(statement.start).map(|(block, at)| &tree[block].statements[at]);
+    let heads = around.map(|it| {
+        let end = it.blocks().first().map_or(it.span.end, |&first| tree[first].span.start);
+        Span::new(it.span.start, end)
+    });
+    let words = Vec::from_iter(heads.flat_map(|it| tree.tokens_in(it)).map(|it| &tree[it.span]));
+    let numbered = (2..).map(|number| format!("i{number}"));
+    let names = ["i", "j", "k"].map(str::to_owned).into_iter().chain(numbered);
+    names.filter(move |name| !words.contains(&name.as_str()))
+}
