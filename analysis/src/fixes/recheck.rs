@@ -36,6 +36,7 @@ pub(super) fn added_faults(before: &Analysis, after: &Analysis) -> Vec<Code> {
         | Code::UnknownType
         | Code::MisspeltSignature
         | Code::UncheckedTime
+        | Code::UncheckedOrder
         | Code::UncheckedRefinement
         | Code::UncheckedDelegation => old == 0,
         _ => new > old,

@@ -5,9 +5,10 @@ use mpst_syntax::TokenKind;
 
 use crate::{analyse, formatting, tree};
 
-const ABOUT_TEXT: [Code; 4] = [
+const ABOUT_TEXT: [Code; 5] = [
     Code::UndirectedChoice,
     Code::UnknownType,
+    Code::UncheckedOrder,
     Code::UncheckedRefinement,
     Code::UncheckedDelegation,
 ];
