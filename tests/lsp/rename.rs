@@ -45,7 +45,9 @@ const WHOLE: &str = "global protocol Px(reliable role Ax, reliable role B) { mx(
 
 #[test]
 fn siblings_are_found_and_renamed_together_from_any_of_them() {
-    let folders: [&[&str]; 3] = [&[PART, OTHER_PART], &[PART, WHOLE], &[PART, OTHER_PART, WHOLE]];
+    let java = "local protocol Px_Ax at Ax(reliable role Ax, reliable role B) { mx() to B; }";
+    let folders: [&[&str]; 4] =
+        [&[PART, OTHER_PART], &[PART, WHOLE], &[PART, OTHER_PART, WHOLE], &[java, WHOLE]];
     for (texts, are_open) in folders.into_iter().flat_map(|it| [(it, false), (it, true)]) {
         let folder = Folder::new();
         let mut client = client_in(&[]);
@@ -59,7 +61,7 @@ fn siblings_are_found_and_renamed_together_from_any_of_them() {
             files.push((uri, text));
         }
         let stranger = folder.write("stranger.scr", &PART.replace("Px", "Other"));
-        for (start, start_text) in &files {
+        for (start, start_text) in files.iter().filter(|(_, text)| *text != java) {
             for old in ["Px", "Ax", "mx"] {
                 let mut params = at(start, start_text, old);
                 params["newName"] = "New".into();
@@ -69,7 +71,8 @@ fn siblings_are_found_and_renamed_together_from_any_of_them() {
                 for (uri, text) in &files {
                     assert_eq!(apply(text, uri, &edit), text.replace(old, "New"));
                     let places = found.as_array().unwrap().iter().filter(|it| it["uri"] == **uri);
-                    let mentions = text.matches(old).count();
+                    // The parts of a name such as `Px_Ax` are renamed, but are not references.
+                    let mentions = text.replace("Px_Ax", "").matches(old).count();
                     assert_eq!(places.count(), mentions, "{old} in {text}: {found}");
                 }
                 assert!(!format!("{edit}{found}").contains(&stranger), "{edit}{found}");

@@ -37,8 +37,13 @@ impl<'a> ProtocolRef<'a> {
 
     /// The `P` of a local protocol `P_A`, if its name alone makes it a part of `P`.
     pub(super) fn stem(self) -> Option<&'a str> {
-        let is_implicit = self.syntax.local.as_ref()?.projects.is_none();
-        self.resolved.system.as_deref().filter(|&it| is_implicit && Some(it) != self.name())
+        let (local, resolved, name) = (self.syntax.local.as_ref()?, self.resolved, self.name()?);
+        // The system of `P_A at A` is called `P_A`, but in the files beside it, it counts as `P`.
+        let is_joined = resolved.global.is_some() || !resolved.siblings.is_empty();
+        let beside =
+            || name.strip_suffix(self.own_role()?)?.strip_suffix('_').filter(|_| is_joined);
+        let system = resolved.system.as_deref().filter(|_| local.projects.is_none())?;
+        if system == name { beside() } else { Some(system) }
     }
 }
 
