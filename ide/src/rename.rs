@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use mpst_analysis::{
-    Analysis, CRASH, Code, Diagnostic, Edit, FileId, NameKind, Usage, apply_edits,
+    Analysis, CRASH, Code, Diagnostic, Edit, FileId, Name, NameKind, Usage, apply_edits,
 };
 use mpst_syntax::{Span, Token, TokenKind, is_keyword};
 
@@ -203,5 +203,14 @@ fn translate(FileSpan { file, span }: FileSpan, from: &FileSet, to: &FileSet) ->
         false => pair(&old.tokens_inside(was), &new.tokens_inside(is)),
     };
     let innermost = std::iter::successors(pair(old.tokens(), new.tokens()), inner).last();
-    FileSpan { file, span: innermost.map_or(span, |(_, token)| token.span) }
+    let translated = |(was, is): (Token, Token)| {
+        // A comment is one token, so its names are matched by their order in it.
+        let [olds, news] = [from.source_map(file).names(), to.source_map(file).names()];
+        let before =
+            |names: &[Name], at: Span| names.partition_point(|it| it.span.start < at.start);
+        let index = || before(news, is.span) + before(olds, span) - before(olds, was.span);
+        let name = was.kind.is_trivia().then(|| news.get(index())).flatten();
+        name.map_or(is.span, |name| name.span)
+    };
+    FileSpan { file, span: innermost.map_or(span, translated) }
 }

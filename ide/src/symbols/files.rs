@@ -55,7 +55,7 @@ impl<'a> FileSet<'a> {
         self.analyses[file.analysis].source(file.id).tree()
     }
 
-    pub(super) fn source_map(&self, file: FileRef) -> &'a SourceMap {
+    pub(crate) fn source_map(&self, file: FileRef) -> &'a SourceMap {
         self.analyses[file.analysis].source_map(file.id)
     }
 

@@ -100,6 +100,8 @@ fn exactly_the_marked_names_are_renamed_from_any_of_them() {
     for marked in [
         "const $ = 2..3; const M = $ + 1; protocol P(role A, role W[1..$]) { m() from A to W[$ - 1..$]; }",
         "protocol P(role A, role W[1..$]) { foreach (x:1..$) { m() from A to W[x]; } }",
+        "const $ = 2..3; protocol P(role A, role W[1..$]) { m() from A to W[1..$]; }
+         local protocol P at W[1](role A, role W[1]) { /* mpst: size($ = 2) */ m() from A; }",
         "protocol P(role W($)) { foreach W[I:1,$-1], W[J:2,$] { m() from W[I] to W[J]; } }",
         "protocol P(role W[1..3]) { m() from W[$:1..2] to W[$+1]; m() from W[x:1..2] to W[x+1]; }",
         "protocol P(role A, role W[1..x]) { choice at A ($:1..x) { m() from A to W[$]; } }",

@@ -28,6 +28,7 @@ impl Resolver<'_> {
         if let Some(path) = protocol.local.as_ref().and_then(|local| local.projects) {
             self.record_path(path, |_| Some(program.protocol_name(path.name, global)));
         }
+        self.record_size_comment(global.map_or(self.file, |id| program[id].file));
         if protocol.damage != Damage::None || outcome.is_err() {
             self.guess_skipped_names();
         }
@@ -68,6 +69,21 @@ impl Resolver<'_> {
         let listed = self.protocol.roles.iter().flat_map(|role| &role.sizes).map(|&it| (it, None));
         for (span, variable) in index_names(self.tree, self.protocol).into_iter().chain(listed) {
             self.record(|it| Some(it.index_name(span, variable)));
+        }
+    }
+
+    /// The names in a `// mpst: size(…)` comment mean what they do in `home`, the file of the global
+    /// protocol.
+    fn record_size_comment(&mut self, home: FileId) {
+        let (program, tree) = (self.program, self.tree);
+        let comment = program[self.file].source.directives().size_comment(self.protocol);
+        for &(span, _) in comment.iter().flat_map(|comment| &comment.values) {
+            let (file, name) = match tree[span].rsplit_once('.') {
+                Some((module, name)) => (program[home].scope.modules.get(module).flatten(), name),
+                None => (Some(home), &tree[span]),
+            };
+            let span = Span::new(span.end - name.len() as u32, span.end);
+            self.record(|_| Some(program.constant_of(file?, name, span)));
         }
     }
 
