@@ -14,7 +14,7 @@ mod tree;
 
 pub use error::{SyntaxError, SyntaxErrorKind};
 pub use format::{FormatError, format};
-pub use lexer::{is_dialect_word, is_keyword};
+pub use lexer::{is_dialect_word, is_keyword, is_name};
 pub use parser::parse;
 pub use span::Span;
 pub use token::{Token, TokenKind};

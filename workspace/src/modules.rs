@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use mpst_analysis::FileId;
-use mpst_ide::imports::is_segment;
+use mpst_syntax::is_name;
 
 use crate::paths::entries;
 use crate::{Checked, FileSystem, is_protocol_file};
@@ -55,5 +55,5 @@ pub(crate) fn module_path(root: &Path, module: &str) -> PathBuf {
 }
 
 fn segment(name: &OsStr) -> Option<&str> {
-    name.to_str().filter(|name| is_segment(name))
+    name.to_str().filter(|name| is_name(name))
 }

@@ -1,7 +1,5 @@
 //! Breadth-first search, which finds shortest paths.
 
-#![allow(dead_code)]
-
 use std::hash::Hash;
 
 use indexmap::IndexMap;

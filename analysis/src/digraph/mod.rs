@@ -4,7 +4,6 @@ mod breadth_first;
 mod components;
 mod depth_first;
 
-#[allow(unused_imports)]
 pub(crate) use breadth_first::{BreadthFirstSearch, shortest_path};
 pub(crate) use components::{components, is_on_cycle};
 pub use depth_first::DepthFirstSearch;

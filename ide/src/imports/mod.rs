@@ -12,8 +12,7 @@ pub use moved::rename_modules;
 
 /// Whether `word` can stand between the dots of a module's name.
 pub fn is_segment(word: &str) -> bool {
-    let tree = mpst_syntax::parse(format!("import {word};"));
-    tree.errors().is_empty() && imports(&tree).any(|import| &tree[import.path.name] == word)
+    mpst_syntax::is_name(word)
 }
 
 /// The text after `edits`, which are in order and do not overlap.

@@ -23,6 +23,16 @@ pub(crate) fn tokenize(text: &str) -> Vec<Token> {
         .collect()
 }
 
+/// Whether `word` is one name, and nothing else. A keyword can be a name too.
+///
+/// ```
+/// assert!(mpst_syntax::is_name("Größe") && mpst_syntax::is_name("to"));
+/// assert!(!mpst_syntax::is_name("my-file") && !mpst_syntax::is_name(""));
+/// ```
+pub fn is_name(word: &str) -> bool {
+    lex(word).next().is_some_and(|(kind, span)| kind.is_name() && span.range() == (0..word.len()))
+}
+
 #[derive(Clone)]
 struct Lexer<'a> {
     logos: logos::Lexer<'a, SyntaxKind>,
