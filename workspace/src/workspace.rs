@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use mpst_analysis::{Analysis, Source};
+use mpst_analysis::{Analysis, Sizes, Source};
 
 use crate::cache::FileCache;
 use crate::config::{self, Config};
@@ -26,6 +26,8 @@ pub struct Overrides {
     pub import_paths: Vec<PathBuf>,
     /// A file to use in place of the nearest `mpst.toml`.
     pub config: Option<PathBuf>,
+    /// The one value at which each of these sizes is checked, in place of all that it may have.
+    pub sizes: Sizes,
 }
 
 /// The protocol files of a [`FileSystem`]. An *overlay*, such as an editor's unsaved text, can stand
@@ -118,6 +120,7 @@ impl Workspace {
         };
         let mut options = config.options.clone();
         options.assume_reliable = self.overrides.assume_reliable.unwrap_or(options.assume_reliable);
+        options.sizes.clone_from(&self.overrides.sizes);
         if !self.overrides.failure_labels.is_empty() {
             options.failure_labels.clone_from(&self.overrides.failure_labels);
         }

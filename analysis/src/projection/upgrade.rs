@@ -8,7 +8,7 @@ use super::{LocalTransition, LocalType, Session, StateKind};
 use crate::diagnostics::prose;
 use crate::limits::{Limit, Meter};
 use crate::resolve::interner::Names;
-use crate::{Location, System};
+use crate::{Location, Member, System};
 
 /// How the roles of an old and a new version of a protocol fit each other.
 #[derive(Clone, Debug)]
@@ -24,6 +24,8 @@ pub struct Upgrade {
 pub struct RoleChange {
     /// The role's name.
     pub name: String,
+    /// Its family and index, if it is a member of one.
+    pub member: Option<Member>,
     /// Whether its old projection conforms to the new protocol, so the deployed service can stay.
     pub old_fits_new: bool,
     /// Whether its new projection conforms to the old protocol, so it can be upgraded first.
@@ -89,7 +91,8 @@ impl Upgrade {
                 }
                 (was, is) => (was.is_some(), is.is_some(), None),
             };
-            RoleChange { name: name.to_owned(), old_fits_new, new_fits_old, misfit }
+            let member = news.get(&index).or(olds.get(&index)).and_then(|it| it.1.member.clone());
+            RoleChange { name: name.to_owned(), member, old_fits_new, new_fits_old, misfit }
         };
         Self { roles: roles.iter().enumerate().map(change).collect() }
     }

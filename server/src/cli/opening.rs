@@ -57,14 +57,17 @@ impl ProtocolFile {
         unsafe_systems: UnsafeSystems,
         terminal: &'a Terminal,
     ) -> Result<Opened<'a>, Failure> {
-        let (workspace, path) = (settings.workspace(self.settings.clone())?, &self.file);
+        let (mut workspace, path) = (settings.workspace(self.settings.clone())?, &self.file);
         if !input::is_stdin(path) {
             input::require(path)?;
             if path.is_dir() {
                 return Err(Failure::new(format!("`{}` is a folder, not a file", path.display())));
             }
         }
-        let checked = self.sizes.apply(input::check(&workspace, path)?)?;
+        let checked = self.sizes.check_at(|sizes| {
+            workspace.overrides.sizes = sizes;
+            input::check(&workspace, path)
+        })?;
         let verdict = match unsafe_systems {
             UnsafeSystems::AtOnce => report::to_stderr(&checked, input::name(path), terminal),
             UnsafeSystems::AfterRuns => {

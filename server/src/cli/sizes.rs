@@ -17,22 +17,22 @@ pub(super) struct SizeFlags {
 }
 
 impl SizeFlags {
-    /// The file, checked at the sizes that are asked for.
-    pub(super) fn apply(&self, mut checked: Checked) -> Result<Checked, Failure> {
+    /// Has `check` check the file at the sizes that are asked for, and fails if it has no such sizes.
+    pub(super) fn check_at(
+        &self,
+        check: impl FnOnce(Sizes) -> Result<Checked, Failure>,
+    ) -> Result<Checked, Failure> {
+        let wanted = self.parse();
+        let checked = check(wanted.clone().unwrap_or_default())?;
         if self.written.is_empty() {
             return Ok(checked);
         }
-        let known = checked.analysis.checked_sizes();
+        let known = checked.analysis.possible_sizes();
         let refuse = |cause: String| Failure::new(cause).help(choices(&known));
-        let wanted = self.parse().map_err(refuse)?;
+        let wanted = wanted.map_err(refuse)?;
         // An error can keep the sizes from being known. It is reported next.
-        let are_unknown =
-            known.is_empty() && checked.early_diagnostics().iter().any(Diagnostic::is_error);
-        if !are_unknown {
+        if !known.is_empty() || !checked.early_diagnostics().iter().any(Diagnostic::is_error) {
             wanted.iter().try_for_each(|size| require_known(size, &known)).map_err(refuse)?;
-        }
-        checked.analysis = checked.analysis.with_sizes(wanted.clone());
-        if !are_unknown {
             require_taken(&wanted, &known, &checked.analysis.checked_sizes()).map_err(refuse)?;
         }
         Ok(checked)

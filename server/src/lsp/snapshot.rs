@@ -3,9 +3,9 @@
 use std::cell::LazyCell;
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
-use mpst_analysis::{Analysis, Diagnostic, FileId, Sizes};
+use mpst_analysis::{Diagnostic, FileId};
 use mpst_workspace::{Checked, FileSystem};
 use tower_lsp::lsp_types::Url;
 
@@ -40,8 +40,6 @@ pub(super) struct Snapshot {
     /// Whether `mpst.toml` excludes the file.
     pub(super) excluded: bool,
     files: HashMap<FileId, File>,
-    /// The size that was last asked for. A panel asks several things about one.
-    sized: Mutex<Option<(Sizes, Arc<Analysis>)>>,
 }
 
 /// A file of the analysis as the client knows it.
@@ -81,24 +79,10 @@ impl Snapshot {
             folders: folders.clone(),
             version: buffer.map(|buffer| buffer.version),
             fixes: KnownFixes::default(),
-            sized: Mutex::default(),
             uri,
             checked,
             capabilities,
         }
-    }
-
-    /// Asks `question` of the analysis at `size`, or of the one of all sizes if that names none.
-    pub(super) fn at_size<T>(&self, size: &Sizes, question: impl FnOnce(&Analysis) -> T) -> T {
-        if size.is_empty() {
-            return question(&self.checked.analysis);
-        }
-        let mut last = self.sized.lock().unwrap_or_else(PoisonError::into_inner);
-        last.take_if(|(known, _)| known != size);
-        let analyse = || (size.clone(), Arc::new(self.checked.analysis.with_sizes(size.clone())));
-        let analysis = Arc::clone(&last.get_or_insert_with(analyse).1);
-        drop(last);
-        question(&analysis)
     }
 
     /// What to report at once, which is nothing if `mpst.toml` excludes the file.

@@ -102,8 +102,8 @@ impl Subject<'_> {
         let Self { name, tree, protocol } = *self;
         let size = sizes::with(&sized.sizes);
         let misfits = sized.upgrade.roles.iter().filter_map(|role| {
+            let family = role.member.as_ref().map_or(&*role.name, |member| &member.family);
             let (role, misfit) = (&*role.name, role.misfit.as_ref()?);
-            let family = role.split_once('[').map_or(role, |(family, _)| family);
             let mut roles = protocol.roles.iter();
             let declared = roles.find(|it| tree[it.alias.unwrap_or(it.name)] == *family);
             let declaration = at(declared.map_or(protocol.header, |it| it.span));

@@ -69,7 +69,7 @@ impl SizedUpgrade {
 
 fn at_each_size((analysis, least): Version<'_>) -> impl Iterator<Item = System> {
     let larger = analysis.sizes(&least.name).iter().skip(1).filter_map(|sizes| {
-        analysis.with_sizes(sizes.clone()).all_projections().find(|it| it.name == least.name)
+        analysis.at_sizes(sizes, |sized| sized.all_projections().find(|it| it.name == least.name))
     });
     iter::once(least.clone()).chain(larger)
 }
@@ -78,10 +78,12 @@ fn at_each_size((analysis, least): Version<'_>) -> impl Iterator<Item = System> 
 /// families must also have the same members.
 fn are_the_same_size(old: &System, new: &System) -> bool {
     let agrees = |(name, value)| new.sizes.get(name).is_none_or(|it| it == value);
-    let members =
-        |system| roles(system).filter(|name| name.ends_with(']')).collect::<BTreeSet<_>>();
     old.sizes.iter().all(agrees)
         && (old.sizes.keys().eq(new.sizes.keys()) || members(old) == members(new))
+}
+
+fn members(system: &System) -> BTreeSet<&str> {
+    system.roles.iter().filter(|role| role.member.is_some()).map(|role| &*role.name).collect()
 }
 
 fn roles(system: &System) -> impl Iterator<Item = &str> {

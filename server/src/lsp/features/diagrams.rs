@@ -66,7 +66,10 @@ pub(super) async fn diagram(session: &Session, params: DiagramParams) -> Result<
         .with_errors(with_errors.unwrap_or_default())
         .hide_crashes(hide_crashes.unwrap_or_default());
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
-        snapshot.at_size(&size.unwrap_or_default(), |it| sequence(snapshot, it, &protocol, options))
+        snapshot
+            .checked
+            .analysis
+            .at_sizes(&size.unwrap_or_default(), |it| sequence(snapshot, it, &protocol, options))
     });
     answer.await
 }
@@ -141,7 +144,9 @@ pub(super) async fn part(session: &Session, params: PartParams) -> Result<Option
     let PartParams { text_document, protocol, role, size } = params;
     let size = size.unwrap_or_default();
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
-        let Some(system) = snapshot.at_size(&size, |it| systems::projected(it, &protocol)) else {
+        let Some(system) =
+            snapshot.checked.analysis.at_sizes(&size, |it| systems::projected(it, &protocol))
+        else {
             return Ok(None);
         };
         let unknown = || Error::invalid_params(format!("`{protocol}` has no role `{role}`"));

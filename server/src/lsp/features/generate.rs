@@ -49,7 +49,10 @@ pub(super) async fn generate(session: &Session, params: GenerateParams) -> Resul
         if snapshot.checked.diagnostics().iter().any(Diagnostic::is_error) {
             return Err(failed("the file has errors, so nothing was generated"));
         }
-        let system = snapshot.at_size(&size, |analysis| system(analysis, &protocol, &size))?;
+        let system = snapshot
+            .checked
+            .analysis
+            .at_sizes(&size, |analysis| system(analysis, &protocol, &size))?;
         let files = target.project(&system, None).map_err(|why| failed(why.to_string()))?;
         save(&files, &path, folder)
     });

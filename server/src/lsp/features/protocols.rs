@@ -63,7 +63,7 @@ fn list(snapshot: &Snapshot, with_errors: bool, size: &Sizes) -> ProtocolList {
         let ranges = Vec::from_iter(spans.iter().map(|&span| to_proto::range(text, span)));
         let sizes = analysis.sizes(&name);
         let roles = match sizes.contains(size) {
-            true => snapshot.at_size(size, |sized| {
+            true => snapshot.checked.analysis.at_sizes(size, |sized| {
                 let system = systems::implemented(sized, &name);
                 roles(sized, &name, system.as_ref(), with_errors)
             }),

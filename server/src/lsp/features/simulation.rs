@@ -123,10 +123,16 @@ pub(super) async fn simulate(
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
         let system = match bad_run {
             Some(id) => id.problem.runs(snapshot).into_iter().nth(id.index)?.system,
-            None => snapshot.at_size(&size, |it| systems::implemented(it, &protocol))?,
+            None => snapshot
+                .checked
+                .analysis
+                .at_sizes(&size, |it| systems::implemented(it, &protocol))?,
         };
         let steps = Vec::from_iter(steps.iter().flatten().map_while(|it| it.resolve(&system)));
-        let played = snapshot.at_size(&system.sizes, |it| ide::simulate(it, &system, &steps));
+        let played = snapshot
+            .checked
+            .analysis
+            .at_sizes(&system.sizes, |it| ide::simulate(it, &system, &steps));
         Some(for_client(played, &system, snapshot))
     });
     answer.await
