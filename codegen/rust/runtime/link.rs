@@ -83,7 +83,7 @@ impl Link {
         // error.
         if let (Notice::Lost(cause), false) = (&notice, self.peer.is_reliable) {
             let (own, peer) = (self.lobby.own().name, self.peer.name);
-            let text = format!("`{own}` holds `{peer}` to have crashed: {cause}");
+            let text = format!("`{own}` treats `{peer}` as crashed: {cause}");
             self.lobby.options.warn_in(&self.session, &text);
         }
         self.inbox.notify(notice);

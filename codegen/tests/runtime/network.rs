@@ -44,7 +44,7 @@ async fn part(cuts: &[(usize, usize)]) -> ([String; 2], Vec<String>) {
         },
     );
     assert_eq!(c, "ok");
-    assert!(wires.warnings().contains("to have crashed: it has been silent for 5s"));
+    assert!(wires.warnings().contains("as crashed: it has been silent for 5s"));
     ([a, b], heard.lock().unwrap().clone())
 }
 

@@ -75,7 +75,7 @@ pub(super) fn harm_no_session() -> Result<(), Failed> {
 pub(super) fn never_starts() -> Result<(), Failed> {
     let options = "--trace --timeout 2 --start-timeout 2";
     let cases = [
-        ("Customer", 0, "`Shop` holds `Customer` to have crashed: it did not connect in time"),
+        ("Customer", 0, "`Shop` treats `Customer` as crashed: it did not connect in time"),
         ("Bank", 1, "the reliable role `Bank` is lost: it could not be reached in time: 127.0.0.1"),
     ];
     for (missing, expected, complaint) in cases {
