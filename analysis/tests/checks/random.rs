@@ -8,9 +8,12 @@ use crate::dice::Dice;
 
 const ROLES: [&str; 5] = ["A", "B", "C", "D", "E"];
 
-/// A fixed seed, so that every run tries the same cases.
+/// A fixed seed, so that every run tries the same cases. `MPST_CASES_FACTOR` multiplies their
+/// number, and `PROPTEST_CASES` replaces it.
 pub(crate) fn config(cases: u32) -> Config {
-    let cases = std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap());
+    let number = |name| std::env::var(name).ok().map(|text| text.parse::<u32>().unwrap());
+    let cases =
+        number("PROPTEST_CASES").unwrap_or(cases * number("MPST_CASES_FACTOR").unwrap_or(1));
     Config { cases, rng_seed: RngSeed::Fixed(2023), failure_persistence: None, ..Config::default() }
 }
 
