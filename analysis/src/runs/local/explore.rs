@@ -8,7 +8,7 @@ use crate::limits::{Limit, Meter};
 use crate::projection::Session;
 use crate::projection::subtyping::diagnostic_at;
 use crate::resolve::interner::Names;
-use crate::runs::verify::{Counterexample, Findings, Outcome, verify};
+use crate::runs::verify::{Counterexample, RawVerdict, RawVerification, verify};
 use crate::{
     Code, Configuration, Diagnostic, Fault, FileId, Limits, Location, Related, Step, System,
 };
@@ -51,11 +51,13 @@ pub(crate) fn explore(
     for standalone in systems {
         let (findings, bound) = standalone.search(&meter);
         let fault = match findings.outcome {
-            Outcome::Holds if findings.is_cut_short => standalone.queues_too_long(bound),
-            Outcome::Holds => continue,
-            Outcome::Violated(counterexample) => standalone.violated(names, &counterexample, bound),
-            Outcome::Inconclusive if depth == Depth::Quick => return None,
-            Outcome::Inconclusive => standalone.too_many_runs(findings.configurations),
+            RawVerdict::Holds if findings.is_cut_short => standalone.queues_too_long(bound),
+            RawVerdict::Holds => continue,
+            RawVerdict::Violated(counterexample) => {
+                standalone.violated(names, &counterexample, bound)
+            }
+            RawVerdict::Inconclusive if depth == Depth::Quick => return None,
+            RawVerdict::Inconclusive => standalone.too_many_runs(findings.configurations),
         };
         if faults.push(fault).is_err() {
             return Some([faults.take(), vec![too_many()]].concat());
@@ -73,7 +75,7 @@ impl Standalone {
     ) -> Option<(System, Vec<Step>)> {
         (diagnostic.clue == Clue::System(self.headers[0])).then_some(())?;
         let (findings, _) = self.search(&Meter::default());
-        let Outcome::Violated(violation) = findings.outcome else { return None };
+        let RawVerdict::Violated(violation) = findings.outcome else { return None };
         let system = self.session.export(names);
         let steps =
             violation.run.iter().chain(&violation.cycle).map(|it| it.step(&system)).collect();
@@ -82,19 +84,19 @@ impl Standalone {
 
     /// Doubles the bound on queues while it blocks some sender for ever, since a fault may need
     /// longer queues. Also returns the last bound.
-    fn search(&self, meter: &Meter) -> (Findings, u8) {
+    fn search(&self, meter: &Meter) -> (RawVerification, u8) {
         let mut limits = Limits::default();
         loop {
             limits.budget = SMALLEST_BUDGET.max(meter.left(Limit::Exploration));
             let found = verify(&self.session, &limits, &mut |_| ControlFlow::Continue(()));
             let spent = match found.outcome {
-                Outcome::Inconclusive => limits.budget,
+                RawVerdict::Inconclusive => limits.budget,
                 _ => found.configurations * CONFIGURATION_COST,
             };
             // The search has stayed within the limit, so its result holds even if the meter is now
             // full.
             let _ = meter.spend(Limit::Exploration, spent);
-            let needs_room = found.is_cut_short && matches!(found.outcome, Outcome::Holds);
+            let needs_room = found.is_cut_short && matches!(found.outcome, RawVerdict::Holds);
             if !needs_room || limits.bound == u8::MAX {
                 return (found, limits.bound);
             }

@@ -17,8 +17,6 @@ use model::Model;
 use search::{FullQueue, StateSpace};
 pub use violation::{Fault, Property, Violation};
 
-pub(super) use {RawVerdict as Outcome, RawVerification as Findings};
-
 /// How far [`System::verify`] goes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -85,20 +85,20 @@ impl Trace {
         }
         let narrator = Narrator { files: &files, palette: terminal.stdout };
         let mut output = Output::new(self.format, &system, &logs.names, narrator, terminal);
-        let censuses =
+        let counts =
             logs.read(&mut monitor, &mut Progress::new(terminal), |breach, progress| {
                 progress.clear();
                 output.add(breach)
             })?;
-        for (log, _) in (0..).zip(&censuses).filter(|(_, census)| census.torn.is_some()) {
+        for (log, _) in (0..).zip(&counts).filter(|(_, it)| it.cut_off.is_some()) {
             monitor.mark_torn(log);
         }
-        let summary = Summary { logs: &logs, censuses: &censuses, system: &system, terminal };
+        let summary = Summary { logs: &logs, counts: &counts, system: &system, terminal };
         summary.require_events()?;
         let mut findings =
             monitor.finish(|take| logs.read_again(&mut Progress::new(terminal), take))?;
         findings.breaches.drain(..).try_for_each(|breach| output.add(breach))?;
-        let faults = output.finish(&findings, &censuses, self.coverage)?;
+        let faults = output.finish(&findings, &counts, self.coverage)?;
         summary.say(&findings, faults, self.complete);
         Ok(if faults > 0 { Verdict::Refused } else { opened.verdict })
     }

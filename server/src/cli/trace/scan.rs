@@ -28,7 +28,7 @@ pub(super) struct LogCounts {
     /// How many are nearly events, the line number of the first, and the field that it lacks.
     pub(super) partial: Option<(usize, u64, Field)>,
     /// The number of the last line, if it is cut off in the middle of an object.
-    pub(super) torn: Option<u64>,
+    pub(super) cut_off: Option<u64>,
 }
 
 pub(super) struct Scanner<'a> {
@@ -111,7 +111,8 @@ impl<'a> Scanner<'a> {
             is_last && (error.is_eof() || text.trim_ascii_end().lines().nth(1).is_none());
         let mut lines = (first_line..).zip(text.lines().map(str::trim_ascii_start));
         if is_cut_off {
-            self.counts.torn = Some(first_line + text.trim_ascii_end().lines().count() as u64 - 1);
+            self.counts.cut_off =
+                Some(first_line + text.trim_ascii_end().lines().count() as u64 - 1);
             self.counts.skipped += 1;
         } else if let Some((number, first)) = lines.next() {
             self.skip(first, number);

@@ -15,7 +15,7 @@ const EXAMPLE: &str = r#"{"role": "Shop", "action": "send", "peer": "Bank", "lab
 
 pub(super) struct Summary<'a> {
     pub(super) logs: &'a Logs,
-    pub(super) censuses: &'a [LogCounts],
+    pub(super) counts: &'a [LogCounts],
     pub(super) system: &'a System,
     pub(super) terminal: &'a Terminal,
 }
@@ -23,11 +23,11 @@ pub(super) struct Summary<'a> {
 impl Summary<'_> {
     /// Fails if the logs have no event at all, so that they do not look as if they had passed.
     pub(super) fn require_events(&self) -> Result<(), Failure> {
-        if self.censuses.iter().any(|log| log.events > 0) {
+        if self.counts.iter().any(|log| log.events > 0) {
             return Ok(());
         }
         self.each_log().flat_map(|(name, it)| self.flaws(name, it)).for_each(|it| self.warn(&it));
-        let lines = count(self.censuses.iter().map(|log| log.lines as usize).sum(), "line");
+        let lines = count(self.counts.iter().map(|log| log.lines as usize).sum(), "line");
         let logs = match &self.logs.names[..] {
             [only] => format!("`{}`", only.display()),
             several => count(several.len(), "log"),
@@ -64,7 +64,7 @@ impl Summary<'_> {
                  protocol allows"
             ));
         }
-        if faults > 0 && self.censuses.iter().any(|log| log.without_session > 0) {
+        if faults > 0 && self.counts.iter().any(|log| log.without_session > 0) {
             let path = self.path(Field::Session);
             self.note(&format!("all events without `{path}` count as one session"));
         }
@@ -72,7 +72,7 @@ impl Summary<'_> {
     }
 
     fn counts(&self, findings: &Findings, faults: usize, wants_complete: bool) -> String {
-        let sum = |part: fn(&LogCounts) -> usize| self.censuses.iter().map(part).sum::<usize>();
+        let sum = |part: fn(&LogCounts) -> usize| self.counts.iter().map(part).sum::<usize>();
         let events = count(sum(|log| log.events), "event");
         let skipped = match sum(|log| log.skipped) {
             0 => String::new(),
@@ -109,7 +109,7 @@ impl Summary<'_> {
             };
             flaw(first, lines, &what)
         });
-        let cut_off = counts.torn.map(|line| flaw(line, 1, "the last line is cut off"));
+        let cut_off = counts.cut_off.map(|line| flaw(line, 1, "the last line is cut off"));
         [damaged, partial, cut_off].into_iter().flatten()
     }
 
@@ -118,7 +118,7 @@ impl Summary<'_> {
     }
 
     fn each_log(&self) -> impl Iterator<Item = (&Path, &LogCounts)> {
-        self.logs.names.iter().map(|name| name.as_path()).zip(self.censuses)
+        self.logs.names.iter().map(|name| name.as_path()).zip(self.counts)
     }
 
     fn note(&self, text: &str) {
