@@ -65,8 +65,6 @@ pub struct Diagnostic {
     // The fields above are for people. Code that must know what a fault is about uses those below,
     // so that the wording and the order of notes can change freely.
     pub(crate) clue: Clue,
-    /// For `missing-crash-branch`, the name in the declaration of the role that may crash.
-    pub(crate) crashing_role: Option<Location>,
     imported: Option<Box<Imported>>,
 }
 
@@ -121,7 +119,6 @@ impl Diagnostic {
             help: None,
             sizes: Sizes::new(),
             clue: Clue::None,
-            crashing_role: None,
             imported: None,
         }
     }

@@ -112,7 +112,6 @@ fn report_missing_branch(
                 "give this a crash branch that also tells the roles that would wait, or declare \
                  `reliable role {declared}`"
             ));
-    fault.crashing_role = Some(declaration);
     if !can_send {
         fault = fault.note(format!(
             "`{sender}` has already crashed on every path that leads here, so this is never sent"

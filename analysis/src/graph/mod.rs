@@ -147,13 +147,6 @@ impl Graph {
             && self.instances.iter().all(|instance| !program[instance.binding.protocol].has_error)
     }
 
-    /// Whether it comes from expanding families, `foreach` or `par`, so that one statement of the
-    /// text may stand for many steps.
-    #[expect(dead_code)]
-    pub(crate) fn is_expanded(&self, program: &Program) -> bool {
-        program[self.entry()].is_expanded
-    }
-
     pub(crate) fn size(&self) -> usize {
         self.nodes.len() + self.edges.len()
     }

@@ -85,7 +85,3 @@ fn are_the_same_size(old: &System, new: &System) -> bool {
 fn members(system: &System) -> BTreeSet<&str> {
     system.roles.iter().filter(|role| role.member.is_some()).map(|role| &*role.name).collect()
 }
-
-fn roles(system: &System) -> impl Iterator<Item = &str> {
-    system.roles.iter().map(|role| &*role.name)
-}
