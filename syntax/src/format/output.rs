@@ -13,8 +13,9 @@ pub(super) struct Output {
 }
 
 impl Output {
-    /// It takes its byte-order mark and its kind of line end from `tree`. A line end inside a token
-    /// is copied as it is, so it decides only if there is no other: else a second run could differ.
+    /// Takes the byte-order mark and the kind of line end from `tree`. Line ends inside tokens are
+    /// copied unchanged, so they decide the kind only if the white space has none. Otherwise
+    /// formatting twice could give different results.
     pub(super) fn new(tree: &Tree) -> Self {
         let source = tree.text();
         let spaces = tree.tokens().iter().filter(|token| token.kind == TokenKind::Whitespace);
@@ -51,8 +52,9 @@ impl Output {
         (0..level).try_for_each(|_| self.push(INDENT))
     }
 
-    /// Writes a comment that stood behind `before` in the source. Its other lines keep their place
-    /// under its start, or else under the start of its line, unless one of them stood further left.
+    /// Writes a comment that followed the text `before` in the source. Its later lines keep their
+    /// indentation relative to the comment's start or, failing that, to the indentation of its
+    /// first line. If one of them starts further left than both, they are copied unchanged.
     pub(super) fn push_comment(&mut self, comment: &str, before: &str) -> Result<(), FormatError> {
         let mut lines = comment.split_inclusive(lines::ENDS);
         let (first, is_blank) = (lines.next().unwrap_or(""), |line: &str| line.trim().is_empty());
@@ -75,7 +77,7 @@ impl Output {
     }
 }
 
-/// The white space that reaches to the end of the last line of `text`, and that line's indentation.
+/// For the last line of `text`: white space as wide as the whole line, and the line's indentation.
 fn margins(text: &str) -> [String; 2] {
     let line = text.rsplit(lines::ENDS).next().unwrap_or("").trim_start_matches(BYTE_ORDER_MARK);
     let blanked = line.chars().map(|it| if it.is_whitespace() { it } else { ' ' });

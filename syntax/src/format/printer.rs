@@ -10,7 +10,7 @@ use crate::TokenKind::{
 use crate::lines;
 use crate::{Token, TokenKind, Tree};
 
-/// The levels by which the rest of a statement hangs, so that it cannot be taken for a body.
+/// Extra indentation of a statement's later lines, so that they do not look like a block's body.
 const HANGING: usize = 2;
 
 pub(super) struct Printer<'a> {

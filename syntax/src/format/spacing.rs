@@ -25,9 +25,9 @@ pub(super) enum Placement {
 /// Follows the tokens of code through a file without errors.
 #[derive(Default)]
 pub(super) struct Spacing<'a> {
-    /// Where the blocks end that another of the same statement follows.
+    /// The end of each block that is followed by another block of the same statement.
     joints: HashSet<u32>,
-    /// Where the statements start whose heads have a range.
+    /// The start of each statement whose head has a range.
     range_heads: HashSet<u32>,
     previous: Option<Token>,
     /// The first token of the statement or item, and how many it has had.

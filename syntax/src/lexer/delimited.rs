@@ -4,7 +4,7 @@ use logos::Logos;
 
 use super::SyntaxKind;
 
-/// Bounds how often one byte is searched for the end of a refinement.
+/// Each level of nesting can scan the same bytes again, so this limit keeps lexing linear.
 const MAX_REFINEMENT_NESTING: usize = 16;
 /// Bounds the search for the end of a comment inside a refinement.
 const MAX_INNER_COMMENT: usize = 256;
@@ -132,12 +132,13 @@ fn braced_length(rest: &str, context: Context) -> Option<usize> {
     if context.is_after_type {
         return refinement_length(rest, b'{', b'}');
     }
-    // It may still be in a broken payload.
+    // In a broken payload, a refinement may not follow a type. It is then known by what ends it.
     let ends_payload = |&length: &usize| rest[length..].trim_start().starts_with([',', ')']);
     if context.is_in_parentheses {
         return refinement_length(rest, b'{', b'}').filter(ends_payload);
     }
-    // Here a block is valid too, and a comment or string in it could hold the `}`.
+    // Outside parentheses this could also be a block, whose first `}` may be in a comment or
+    // string.
     let end = rest.find([';', '{', '}']).filter(|&at| rest[at..].starts_with('}'))?;
     let can_hide = |kind| {
         matches!(kind, Ok(SyntaxKind::LineComment | SyntaxKind::BlockComment | SyntaxKind::Quoted))

@@ -190,7 +190,7 @@ impl<'p, 'a> Body<'p, 'a> {
         }
     }
 
-    /// Whether `brace` is one of the `}` too many.
+    /// Whether `brace` is one of the surplus `}` of a protocol that has too many.
     fn is_spare(&self, block: &OpenBlock, brace: CodeToken) -> bool {
         let is_too_deep = brace.starts_line && brace.indent > block.indent;
         self.unclosed < 0 && (is_too_deep || block.head.kind == BlockKind::Protocol)

@@ -29,7 +29,8 @@ impl<'a> Parser<'a> {
         let item = parsed.output.flatten();
         let Some(error) = parsed.error else { return Ok(item) };
         self.report(parsed.tokens, error);
-        // A declared name is of use even if it is a guess, but half a path names another module.
+        // Keep a broken declaration, since even a guessed name is useful. Drop other broken items,
+        // since half of a path would name the wrong module.
         Ok(item.filter(|item| error.is_only_semicolon || matches!(item, Item::Declaration(_))))
     }
 

@@ -65,7 +65,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn unexpected(&mut self, found: CodeToken, expected: &str) {
-        // What is never closed has an error of its own.
+        // An unclosed string or comment has an error of its own.
         if found.kind != SyntaxKind::Unclosed {
             let quoted = quote(&self.text[found.span.range()]);
             self.malformed(found.span, format!("expected {expected}, found {quoted}"));

@@ -25,7 +25,7 @@ pub(super) struct Head {
     /// The chooser, or the loop's label.
     pub(super) name: Option<Span>,
     pub(super) form: Form,
-    /// Whether it has had an error, which then stands for a missing `{` too.
+    /// Whether it has had an error. If so, a missing `{` is not reported as well.
     pub(super) is_broken: bool,
 }
 
@@ -65,7 +65,8 @@ impl<'a> Parser<'a> {
             return self.read_only(grammar);
         }
         match kinds(self.rest) {
-            // Through a `<…>` argument any word can be a label, and a projection must parse.
+            // A `<…>` argument can make a keyword a label, and the printed projection must still
+            // parse.
             _ if is_local && starts_keyword_message(self.rest) => {
                 self.statement(&grammar.local_message)
             }
@@ -93,7 +94,7 @@ impl<'a> Parser<'a> {
             let (header, head) = self.header(grammar);
             Step::Head(Head { kind: BlockKind::Dialect, form: Form::Nested(header.name), ..head })
         } else if matches!(kinds(self.rest), [SyntaxKind::If, _, SyntaxKind::Bracketed]) {
-            // The statement that it guards is an ordinary one.
+            // Skip only the `if` guard. What follows it is an ordinary statement.
             let guard = self.take(3);
             self.read_indices(guard, Damage::Body);
             Step::Skipped

@@ -1,4 +1,4 @@
-//! The statements of other dialects. Each is told by words that no plain statement has.
+//! The statements of other dialects. Each is recognised by words that no plain statement has.
 
 use chumsky::prelude::*;
 use smallvec::SmallVec;

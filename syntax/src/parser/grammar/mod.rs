@@ -88,7 +88,7 @@ pub(super) fn parse_prefix<'a, O>(rule: &Rule<'a, O>, input: Tokens<'a>) -> Pars
     let (at_end, mut errors) =
         saving.parse_with_state(input, &mut SimpleState(0)).into_output_errors();
     if at_end.is_none() {
-        // It says only that the rule stopped before the end.
+        // The last error says only that the rule stopped before the end of the input.
         errors.pop();
     }
     let error = errors.first().map(|&first| ParseError {
