@@ -284,7 +284,7 @@ impl Analysis {
 }
 
 /// Adds the faults of the standalone systems at the least size. They replace the same faults found
-/// at larger sizes. False if the search needs more `depth`.
+/// at larger sizes. Returns `false` if a search of this `depth` is not enough to decide.
 fn explore(
     program: &Program,
     locals: &Locals,

@@ -48,7 +48,8 @@ impl Passes<'_> {
         results
     }
 
-    /// The siblings may be what passed a limit, and the file must not fail because of them.
+    /// Checks the file without its siblings. They may be the reason that a limit was exceeded, and
+    /// the file must not fail because of them.
     fn without_siblings(&self, pinned: &Sizes) -> PassResults {
         let (importer, meter) = (&WithoutSiblings(self.importer), &Meter::default());
         let mut alone = Passes { importer, meter, ..*self }.all_rounds(pinned);
@@ -105,7 +106,7 @@ impl Passes<'_> {
     fn explore(&self, later: &PassResults) -> Vec<Diagnostic> {
         let explore = |depth| local::explore(&later.locals.standalone, &later.names, depth);
         let full = || {
-            // The next round reports the limit, if there is one.
+            // If this exceeds the limit, the next round reports it.
             _ = self.meter.spend(Limit::Expansion, SEARCH_COST);
             explore(Depth::Full)
         };

@@ -96,7 +96,8 @@ impl Directives {
                 Some(values) => self.add_size(layout, SizeComment { span: comment, values }),
                 None => self.faults.push(malformed_size(comment)),
             },
-            // Many words resemble one so short, so a slip counts only before parentheses.
+            // Many words resemble one as short as `size`, so a near miss counts as a typo only if
+            // parentheses follow it.
             _ if word == SIZE || (list.is_some() && resembles(&SIZE)) => {
                 self.faults.push(malformed_size(comment));
             }

@@ -89,7 +89,7 @@ pub(crate) enum Clue {
     Semicolon(u32),
     /// The step that the fault is at.
     At(Cause),
-    /// The system of local protocols that goes wrong, by the name in its first header.
+    /// The system of local protocols that goes wrong, identified by the name in its first header.
     System(Location),
     /// The fault is in another file, so there is nothing to mend at the diagnostic's span.
     Imported,

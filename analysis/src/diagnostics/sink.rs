@@ -4,8 +4,8 @@
 use super::Diagnostic;
 use crate::limits::{Limit, Meter};
 
-/// A diagnostic counts as one more for every this many bytes of text, since it may quote huge
-/// names.
+/// A diagnostic may quote huge names, so each time its text reaches another multiple of this many
+/// bytes, it counts once more towards the limit.
 const LONG_TEXT: usize = 512;
 
 #[derive(Default)]

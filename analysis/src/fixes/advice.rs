@@ -112,7 +112,7 @@ impl<'a> Branches<'a> {
         let (program, &(index, node)) = (&self.search.original.program, self.sites.get(&place)?);
         let graph = &self.search.original.entries[index].graph;
         let roles = [graph[node].sender, graph.first_receiver(node)];
-        // The help would name one member, or one turn of a loop.
+        // Give no advice that would be right for only one member, or one iteration of a loop.
         (!self.origins[index].depends_on_size(graph[node].origin, roles)).then_some(())?;
         let is_lone_message = graph.edges(node).len() == 1;
         // After a single message both branches go on alike, and only the receiver sees a

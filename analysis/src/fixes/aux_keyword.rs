@@ -1,4 +1,4 @@
-//! The fix for a protocol that is meant to be called, but is checked by itself for want of `aux`.
+//! The fix for a protocol that is meant to be called, but is checked alone because it lacks `aux`.
 
 use super::{Edit, Fix, Safety, Search, apply_edits, recheck};
 use crate::Diagnostic;

@@ -83,7 +83,7 @@ pub(super) fn insert(
         let receivers = receivers.join(", ");
         let lines = match is_open || label == CRASH {
             true => vec![style.message(&label, sender, &receivers)],
-            // What follows counts on the connection being closed.
+            // Close the connection again, because the later statements expect it to be closed.
             false => Vec::from([Connection::Open, Connection::Close].map(|change| {
                 style.notation(Some(change)).spell(
                     &style.without_payload(&label),

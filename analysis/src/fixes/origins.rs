@@ -30,7 +30,7 @@ impl From<RoleId> for Mention {
     }
 }
 
-/// A statement in one instance of a protocol. All turns of a loop have the same place.
+/// A statement in one instance of a protocol. All iterations of a loop have the same place.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Place {
     pub(super) instance: u32,
@@ -138,7 +138,7 @@ impl<'a> Origins<'a> {
 
     /// Each scope comes with the step in it that is `at` or leads there.
     fn scopes_outwards(&self, at: Position) -> impl Iterator<Item = (Position, Scope)> {
-        // Only a protocol that is written out has sizes, and most are not.
+        // Only an expanded protocol has sizes and scopes, and most protocols are not expanded.
         let may_have_scopes = !self.program.plan.sizes(self.graph.entry()).is_empty();
         self.outwards(at).take_while(move |_| may_have_scopes).flat_map(|at| {
             let here = self.graph.locate(self.program, at);
@@ -163,10 +163,12 @@ impl<'a> Origins<'a> {
         roles.into_iter().any(|role| self.is_member(role)) || self.is_repeated(at)
     }
 
-    /// Where a branch at `at` falls back into the protocol at the latest, if it cannot end it.
+    /// The latest point at which a branch at `at` must go back into the protocol, if it cannot end
+    /// the protocol.
     ///
-    /// No statement leaves a `foreach` or a `par` early, so that is after the current turn or
-    /// block. A protocol that is called in a loop serves all turns, so there it is the return.
+    /// No statement leaves a `foreach` or a `par` early, so this is after the current iteration or
+    /// block. A protocol that is called in a loop is shared by all iterations, so there it is the
+    /// return.
     pub(super) fn forced_exit(&self, at: Position) -> Option<Position> {
         let (inside, scope) =
             self.scopes_outwards(at).find(|(_, scope)| scope.kind != ScopeKind::ChoiceOver)?;
@@ -175,7 +177,7 @@ impl<'a> Origins<'a> {
         }
         let body = self.graph.body(self.program, inside.instance);
         let order = |step: StepId| (body[step].span.start, body.origin(step));
-        // The next turn goes back in the text.
+        // A step that lies earlier in the text belongs to the next iteration.
         let is_in_turn = |&step: &StepId| {
             step != StepId::RETURN
                 && scope.block.contains(body[step].span)
@@ -329,7 +331,7 @@ impl Ends {
             let has_several = range.variable.is_some() || tree[last] != tree[range.first.span];
             has_several.then_some((range, last))
         };
-        // A variable holds in the whole statement, so its range is the outer loop.
+        // An index variable is in scope in the whole statement, so its range is the outer loop.
         let all = || std::iter::once(&names[0]).chain(&transfer.receivers).copied();
         let outer = all().find(|&name| range_of(name).is_some_and(|(it, _)| it.variable.is_some()));
         let outer = outer.unwrap_or(names[0]);

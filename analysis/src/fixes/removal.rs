@@ -35,10 +35,10 @@ pub(super) fn fix(before: &Analysis, diagnostic: &Diagnostic, effort: &Effort) -
     };
     edits.sort_by_key(|edit| edit.span);
     let after = effort.analyse(before, apply_edits(tree.text(), &edits))?;
-    // Without a role, the others are numbered differently.
+    // Removing a role renumbers the others, so the runs cannot be compared.
     let keeps_runs =
         diagnostic.code == Code::UnusedRole || recheck::keeps_runs(before, &after, Runs::CrashFree);
-    // What only the removed text used is unused now, which is the next thing to remove.
+    // Allow new warnings: what only the removed text used is now unused, and can be removed next.
     let is_harmless = recheck::added_errors(before, &after).is_empty()
         && recheck::keeps_comments(before.tree(), after.tree());
     (keeps_runs && is_harmless).then(|| Fix::new(title, Safety::Manual, edits))
@@ -51,7 +51,8 @@ fn comments(style: &Style<'_>, span: Span, model: u32) -> String {
     comments.map(|comment| format!("{}{}{indent}", &tree[comment.span], style.newline)).collect()
 }
 
-/// Removes `span` with the white space before it, unless that leaves comments or joins one to code.
+/// Removes `span` but keeps its comments. The white space before it goes too, unless there are such
+/// comments, or that would join a line comment to the code after it.
 fn remove(style: &Style<'_>, span: Span) -> Edit {
     let (tree, kept) = (style.tree, comments(style, span, span.start));
     if !kept.is_empty() {
@@ -144,7 +145,7 @@ fn remove_role(analysis: &Analysis, style: &Style<'_>, name: Span) -> Option<Vec
             edits.push(remove_argument(style, passed)?);
         }
     }
-    // A call in a `foreach` has a step for each turn.
+    // A call in a `foreach` has a step for each iteration, so edits can repeat.
     edits.sort_by_key(|edit| edit.span);
     edits.dedup();
     Some(edits)

@@ -26,7 +26,8 @@ pub struct Fix {
     pub title: String,
     /// How freely it may be applied.
     pub safety: Safety,
-    /// Whether it is the one to take without looking. At most one fix of a diagnostic is.
+    /// Whether an editor may apply it without showing a menu. At most one fix of a diagnostic is
+    /// preferred.
     pub is_preferred: bool,
     /// Changes to the analysed file, in order and without overlap.
     pub edits: Vec<Edit>,

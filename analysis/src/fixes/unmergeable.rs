@@ -248,7 +248,7 @@ fn insertions(graph: &Graph, role: RoleId, conflict: Conflict, way: Way) -> Opti
     let choice = conflict.choice;
     let (sender, branches, common) = match way {
         Way::PassOn(teller) => {
-            // A branch that starts with the very message needs no second.
+            // Skip a branch that already starts with a message from `teller` to `role`.
             let lacks_it = |it: &&Edge| (it.sender, it.receiver) != (teller, role);
             (teller, graph.edges(choice).iter().filter(lacks_it).copied().collect(), None)
         }

@@ -55,7 +55,8 @@ impl<'a> Lowering<'a, '_> {
                     self.report_unguarded(start)?;
                     None
                 }
-                // Its first message is enough to show that two branches start alike.
+                // Another branch has already led to this choice. Repeating just its first message
+                // is enough to report that two branches start alike.
                 (StepKind::Choice(_), Some(seen)) => {
                     let again = exchanges.get(seen.first_exchange).copied();
                     exchanges.extend(again);

@@ -256,7 +256,7 @@ impl Graph {
         self.node_of_slot[self.slot(position)]
     }
 
-    /// A node for the edges from the `first` on.
+    /// A node that owns the edges from the index `first` to the end of the list.
     fn node_of_last_edges(&self, first: u32, sender: RoleId, flaw: Flaw, origin: Position) -> Node {
         let edges = &self.edges[first as usize..];
         let is_directed = edges.iter().all(|edge| edge.receiver == edges[0].receiver);

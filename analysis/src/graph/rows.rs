@@ -30,7 +30,8 @@ impl Rows {
 }
 
 impl Graph {
-    /// Where `role` comes to from `node`, past the messages in a row that it has no part in.
+    /// The node that `role` reaches from `node` by skipping the messages of the row that do not
+    /// involve it.
     pub(crate) fn past_others(&self, node: NodeId, role: RoleId) -> NodeId {
         if !matches!(self.edges(node), [only] if !only.involves(role)) {
             return node;

@@ -1,4 +1,4 @@
-//! Explains a branch that starts with another role than the one that chooses.
+//! Explains a branch that starts with a role other than the one that chooses.
 
 use super::lower::{Exchange, Lowering};
 use super::{Position, RoleId};

@@ -161,8 +161,9 @@ impl<'a> FirstActions<'a> {
         sides: [FirstAction; 2],
         may_be_left: bool,
     ) -> Option<[Next; 2]> {
-        // A role may be allowed to wait for ever further on, where it has no connection, and still
-        // not be allowed to here.
+        // A role may be left waiting further on, where it has no connection, but that does not
+        // allow it here. So the sides are also compared as if a message that may never come did not
+        // come.
         let at_worst = |side: FirstAction| match side.next {
             Next::Acts(_) if side.may_miss_its_turn && !side.is_doubtful && !may_be_left => {
                 Next::Ends

@@ -17,7 +17,8 @@ pub(super) fn find(
     members: &[NodeId],
     meter: &Meter,
 ) -> Result<Option<[Move; 2]>, Limit> {
-    // One node has several senders only in a local protocol, whose races show in its runs.
+    // Looking at each node's sender is enough. A single node has several senders only in a local
+    // protocol, whose races are found by searching its runs.
     if members.iter().all(|&node| graph[node].sender == graph[members[0]].sender) {
         return Ok(None);
     }

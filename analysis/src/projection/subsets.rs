@@ -121,7 +121,8 @@ impl Builder<'_> {
                 };
                 clash.get_or_insert([(first, nexts[0]), (this, nexts[1])].map(differ));
             } else if !matches!(known.next, Next::Acts(_)) && action.next != Next::Unknown {
-                // A passive role's wait agrees with the end, but the next branch must agree with both.
+                // A passive role's wait agrees with the end, but a later branch may agree with only
+                // one of them. So compare the later branches with the wait.
                 leading = (this, action);
             }
             is_doubtful |= action.is_doubtful;

@@ -33,7 +33,7 @@ pub struct Role {
     pub member: Option<Member>,
     /// Whether it never crashes.
     pub reliable: bool,
-    /// Whether it only serves, and need not be told that it is not needed.
+    /// Whether it is `passive`: it may be left waiting in a run that does not need it.
     pub passive: bool,
     /// Its states. State 0 starts, every state can be reached, and at most one is an end.
     pub states: Vec<State>,

@@ -122,7 +122,8 @@ struct Comparison<'a> {
 }
 
 impl Comparison<'_> {
-    /// Why `own` is no subtype of `due`, if it is none. `describe` puts a pair of states into words.
+    /// Why `own` is not a subtype of `due`, or `None` if it is one. `describe` puts a pair of
+    /// states into words.
     fn misfit(
         &self,
         [own, due]: [&LocalType; 2],

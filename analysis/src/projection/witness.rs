@@ -38,7 +38,7 @@ impl<'a> Witnesses<'a> {
 
     /// `None` once its steps are spent, so that many errors cannot add up to a long wait.
     pub(super) fn find(&mut self, role: RoleId, conflict: &Conflict) -> Option<Witness> {
-        // Where one branch goes to the role itself, the choice shows the difference at a glance.
+        // If a branch involves the role itself, the difference is obvious and needs no runs.
         conflict.sides.iter().all(|side| !side.branch.involves(role)).then_some(())?;
         let mut runs = self.runs(role, &conflict.sides)?;
         for (run, side) in runs.iter_mut().zip(&conflict.sides) {

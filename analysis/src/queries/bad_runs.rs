@@ -122,7 +122,7 @@ impl Replay<'_> {
 
     fn two_runs(&self, role: RoleId, conflict: &Conflict, paths: &[Vec<Move>; 2]) -> Vec<BadRun> {
         let systems = [0, 1].map(|side| match conflict.sides[side].branch {
-            // The path stops short of a branch that is the role's own.
+            // The path ends before a branch that involves the role, so add that branch here.
             own if own.involves(role) => {
                 self.system_along(&[&paths[side][..], &[(conflict.choice, own)]].concat(), own.next)
             }
@@ -181,7 +181,7 @@ impl Replay<'_> {
         let moves =
             Vec::from_iter(moves.iter().chain(&rest).filter(|it| graph[it.0].flaw != Flaw::Shape));
         let local = |role: RoleId| {
-            // Only a role that has something left to do can crash.
+            // A role that has ended cannot crash, so give it a send in place of its own crash.
             let own = moves.iter().filter_map(|&&(node, edge)| {
                 match edge.sender == role && edge.message.is_crash() {
                     true => graph.messages(node).next().copied(),

@@ -55,7 +55,7 @@ impl Analysis {
         let plan = &self.program.plan;
         // A file that is too large at all its sizes together may be fine at one of them.
         let is_planned = self.program.passed_limit.is_none();
-        // An error may come from a larger size, and then keeps the least from being projected.
+        // An error at a larger size also stops the least size from being projected.
         let may_fail_later =
             || plan.rounds() > 1 && self.early_diagnostics().iter().any(Diagnostic::is_error);
         sizes.is_empty() || (is_planned && plan.starts_with(sizes) && !may_fail_later())

@@ -151,7 +151,7 @@ pub(crate) struct Arm {
     pub(crate) block: Span,
 }
 
-/// Its ranges are in [`Body::passed`].
+/// A resolved `do`. Its roles and arguments are ranges of the lists in [`Body::passed`].
 pub(crate) struct Call {
     pub(crate) callee: ProtocolId,
     pub(super) roles: Range<u32>,

@@ -107,7 +107,8 @@ impl Resolver<'_> {
         self.faults.push(fault.suggest(self.nearest(name, known).filter(|_| !is_taken)))
     }
 
-    /// Reports each role that is passed again, from the `first` on. True if there is none.
+    /// Reports each role that is passed twice, among the roles from the index `first` on. Returns
+    /// `true` if all are distinct.
     fn check_distinct(&mut self, first: usize) -> Result<bool, Limit> {
         let mut sorted = self.passed.roles[first..].to_vec();
         // Members are compared once their indices are known.
@@ -219,7 +220,8 @@ impl Resolver<'_> {
         self.template(argument, given).map(Some)
     }
 
-    /// A bare name that nothing declares is whatever is `due` in its place.
+    /// Whether `argument` is a type or a signature. An undeclared bare name is taken to be of the
+    /// kind `due`, which the callee expects.
     pub(super) fn argument_kind(
         &self,
         argument: &ast::Message,

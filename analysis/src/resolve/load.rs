@@ -50,7 +50,8 @@ impl Loader<'_> {
     fn add_siblings(&mut self) -> Result<(), Limit> {
         for (ids, found) in siblings::find(self.program, self.importer) {
             let first = FileId(self.program.files.len() as u32);
-            // Each projection declares its types again, so those of siblings go by their names.
+            // Each projected file declares the same types again, so a sibling's types get no
+            // prefix, and are matched by name.
             let places = found.map(|it| (self.add_file(it.source, String::new()), it.item));
             self.program.has_sibling_files |= self.program.files.len() > first.index();
             self.read_from(first)?;

@@ -41,7 +41,7 @@ impl Importer for Recorder<'_> {
         found
     }
 
-    /// Each size of a family asks again, and must get the same.
+    /// This is called again for each size of a family, and must give the same answer each time.
     fn siblings(&self, file: &Source, protocol: &str) -> Vec<Arc<Source>> {
         let known = &mut self.recording.borrow_mut().siblings;
         known

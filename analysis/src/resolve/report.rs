@@ -30,8 +30,8 @@ impl Program {
                 }
             }
         }
-        // After a limit is passed no call is followed, so report these now. They may be the faults
-        // that passed it.
+        // Once a limit is exceeded no call is followed, so report the faults of control flow now.
+        // They may be what exceeded it.
         let mut own = self.own_protocols().filter(|_| self.passed_limit.is_some());
         own.try_for_each(|id| self.report_flow_faults(reporter, id, Route::DIRECT))
     }

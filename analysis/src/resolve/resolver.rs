@@ -152,7 +152,8 @@ impl<'a> Resolver<'a> {
         let duplicate = if is_later_part { None } else { self.roles.declare(word, at, slot) };
         self.is_role_used[slot as usize] |= is_later_part;
         if is_indexed(name) {
-            // Parts that overlap are found with their indices.
+            // Ignore a duplicate here. Overlapping parts are found once their indices are
+            // evaluated.
             self.roles.declare(self.mention(name), at, slot);
         }
         duplicate
@@ -247,7 +248,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn report_unused_roles(&mut self) -> Result<(), Limit> {
-        // The role may be the very argument that a call lacks.
+        // A role may look unused only because a call is missing it as an argument.
         if self.faults.kept().iter().any(|fault| fault.code == Code::WrongArguments) {
             return Ok(());
         }

@@ -4,7 +4,7 @@ use crate::limits::{Limit, Meter};
 
 /// Comparing is quadratic in the length, so longer names get no suggestion.
 const LONGEST_NAME: usize = 128;
-/// A comparison counts as one more for every this many pairs of bytes.
+/// Long names cost more to compare: one extra unit for this many pairs of bytes.
 const PAIRS_OF_BYTES: usize = 512;
 
 /// The candidate that `name` is most likely a typo for. `None` if not all could be compared,

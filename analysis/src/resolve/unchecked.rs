@@ -36,7 +36,8 @@ impl Resolver<'_> {
         self.faults.push(fault)
     }
 
-    /// Blocks that share no role run alike in any order.
+    /// Warns that a `par` is checked in only one order, unless its blocks share no role, in which
+    /// case the order makes no difference.
     pub(super) fn warn_of_order(&mut self, par: &Choice) -> Result<(), Limit> {
         let mut first_mentions = FxHashMap::default();
         for &block in &par.branches {

@@ -141,7 +141,7 @@ fn choices<'a>(info: &ProtocolInfo<'a>, effort: &Effort) -> Option<Vec<ChoiceMes
             graph.involves(choice, role) || futures.any(|future| Some(future) != first)
         };
         let participants = Vec::from_iter(graph.roles().filter(takes_part));
-        // One text serves all the calls of a protocol.
+        // All calls of a protocol share its text, so each choice is handled only once.
         let is_new = participants.len() > 2
             && seen.insert(graph.cause(&info.analysis.program, graph[choice].origin));
         is_new.then(|| ChoiceMessages::new(info, choice, participants))

@@ -28,7 +28,8 @@ pub(super) struct ChoiceMessages<'a> {
 impl<'a> ChoiceMessages<'a> {
     pub(super) fn new(info: &ProtocolInfo<'a>, choice: NodeId, participants: Vec<RoleId>) -> Self {
         let (graph, program) = (info.graph, &info.analysis.program);
-        // In a choice between receivers, nobody but the chooser knows of the first message.
+        // If the branches go to different receivers, only the chooser is sure to know which was
+        // taken, so it stands for both roles of the first pair.
         let sender = graph[choice].sender;
         let first =
             (sender, if graph.is_directed(choice) { graph.first_receiver(choice) } else { sender });
@@ -53,8 +54,8 @@ impl<'a> ChoiceMessages<'a> {
         Self { graph, choice, ends_statement: ends_statement.collect(), rows, common, participants }
     }
 
-    /// The ways to level the choice, smallest first. Each adds to all branches the pairs of roles
-    /// with which one of them goes on.
+    /// The ways to level the choice, smallest first. Each takes the pairs of roles that talk next
+    /// in one branch, and makes them talk in all branches.
     pub(super) fn levellings(&self) -> Vec<Vec<Insertion>> {
         let mut wanted: Vec<Vec<Pair>> = Vec::new();
         for length in 1..=LEVELLED {
@@ -105,7 +106,8 @@ impl<'a> ChoiceMessages<'a> {
         tellers
     }
 
-    /// As soon as `teller` knows the branch, it tells every participant that it does not tell anyway.
+    /// The messages with which `teller`, as soon as it knows the branch, tells every participant
+    /// that it does not already send to.
     pub(super) fn passing_on(&self, teller: RoleId) -> Vec<Insertion> {
         let (common, chooser) = (&self.rows[0][..self.common], self.graph[self.choice].sender);
         let hears = common.iter().position(|&((from, to), _)| from == teller || to == teller);

@@ -26,7 +26,7 @@ pub(super) struct Knowledge {
     out: Set<RoleId>,
     /// Passive roles that are left waiting, and so take no more part.
     left: Set<RoleId>,
-    /// Pairs that expect nothing more of each other, the lower role first.
+    /// Pairs of roles that expect no more messages from each other, the lower role first.
     parted: Set<(RoleId, RoleId)>,
 }
 

@@ -30,7 +30,8 @@ pub(in crate::fixes) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Of
     let (graph, node) = (&analysis.entries[*index].graph, nodes[0]);
     let other_error = first_other_error(before, *index);
     let (mut fixes, obstacle) = match other_error {
-        // A misspelt branch is there already, and past a failed merge no branch can be tried.
+        // With a misspelt `crash`, the branch exists already. With an `unmergeable` error, a new
+        // branch cannot be tested.
         Some(Obstacle::OtherError(Code::MisspeltCrash | Code::Unmergeable, _)) => {
             (Vec::new(), other_error)
         }
@@ -181,7 +182,7 @@ fn declare_reliable(search: Search<'_>, declaration: Location) -> Option<Fix> {
     let edits = vec![Edit::insert(role.span.start, "reliable ")];
     let after = before.with_text(apply_edits(before.tree().text(), &edits));
     let title = format!("Declare `{}` reliable", &before.tree()[role.name]);
-    // Crash branches that are needless from then on are what the author has asked for.
+    // Only errors count. Warnings about needless crash branches are an expected result of this fix.
     let is_harmless =
         recheck::added_errors(before, &after).is_empty() && search.broken_file(&after).is_none();
     is_harmless.then(|| Fix::new(title, Safety::Manual, edits))

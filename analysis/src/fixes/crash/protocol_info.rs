@@ -214,8 +214,9 @@ impl<'a> ProtocolInfo<'a> {
         })
     }
 
-    /// Where a branch at `site` goes back into the protocol. If it `rejoins`, that is after its
-    /// statement, or at a `rec` around it, from the inside out. Otherwise it is only where it must.
+    /// The nodes at which a crash branch at `site` can go back into the protocol. If it `rejoins`,
+    /// these are the node after its statement and then each `rec` around it, innermost first.
+    /// Otherwise it goes back only where a `foreach` or `par` forces it to.
     pub(in crate::fixes) fn exits(
         &self,
         site: NodeId,

@@ -27,7 +27,7 @@ pub(super) fn shortest_exits<'a>(
             let back = distances(&predecessors, node);
             graph.messages(node).max_by_key(|edge| back[edge.next.index()])
         } else {
-            // A passive role may be unable to pass on what it hears.
+            // On a tie, avoid a passive receiver, which may be unable to pass on what it hears.
             let is_passive =
                 |edge: &Edge| graph.is_passive.get(edge.receiver as usize) == Some(&true);
             graph.messages(node).min_by_key(|edge| (to_end[edge.next.index()], is_passive(edge)))

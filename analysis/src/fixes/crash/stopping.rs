@@ -1,7 +1,8 @@
-//! Checks on the result of a fix that a stop really stops the work.
+//! Checks, on the result of a fix, that no work goes ahead after a crash branch has stopped.
 //!
-//! Synthesis ensures that for the branches that it makes, at the size that it works at. It cannot
-//! where a branch must fall back into a `foreach` or `par`, or stands for other steps at other sizes.
+//! Synthesis guarantees that for the branches that it makes, but only at the size that it works at.
+//! It cannot guarantee it where a branch must fall back into a `foreach` or `par`, or where the
+//! same text expands to other steps at other sizes.
 
 use super::protocol_info::WORDS_FOR_GIVING_UP;
 use crate::Analysis;

@@ -19,7 +19,7 @@ pub(in crate::fixes) enum Audience {
     TheUnaware,
     /// Those, and the roles that have crashed.
     TheCrashedToo,
-    /// Each other role, unless both heard `abort` from the same reliable role in one go.
+    /// Every other role, except one that the same reliable role told `abort` along with the sender.
     AllButTheJointlyTold,
     Everyone,
 }
@@ -47,7 +47,7 @@ pub(super) struct Strategy {
     pub(super) follows_handlers: bool,
     /// Whether a role that gives up takes the author's own `abort` or `cancel`, where it can.
     pub(super) uses_own_abort: bool,
-    /// Whether a passive role that is idle hears nothing of the crash, where it need not.
+    /// Whether an idle passive role is not told of the crash, unless it turns out to be needed.
     pub(super) spares_passive: bool,
 }
 

@@ -153,7 +153,7 @@ impl Walk<'_> {
         } else if knowledge.is_left(sender) || knowledge.is_left(receiver) {
             Some(Treatment::Dropped)
         } else if !knowledge.is_out(sender) && !graph.is_directed(node) {
-            // Its other receivers may still need the choice.
+            // The sender chooses between receivers, and the others may still need the choice.
             Some(Treatment::Kept)
         } else {
             Some(knowledge.treatment(method, sender, receiver))
@@ -222,7 +222,8 @@ impl Walk<'_> {
         }
         let is_pooled = self.strategy.method == Method::Stop(Audience::AllButTheJointlyTold);
         if is_pooled && knowledge.is_out(sender) && graph.is_reliable[sender as usize] {
-            // It cannot give up or crash between two sends, so each receiver knows that all hear.
+            // A reliable sender that has given up cannot crash or give up between two sends, so
+            // each receiver knows that the others are told too.
             let told = self.receivers_in_a_row(node);
             self.effort.spend(told.len() * told.len())?;
             for (index, &one) in told.iter().enumerate() {
@@ -243,7 +244,7 @@ impl Walk<'_> {
             let receiver = self.default_branch(node).receiver;
             receivers.extend((!receivers.contains(&receiver)).then_some(receiver));
             node = self.default_branch(node).next;
-            // Those who hear what follows a choice need not know which branch led there.
+            // Stop where branches meet: receivers past that need not know which branch was taken.
             if self.info.is_join(node) {
                 break;
             }

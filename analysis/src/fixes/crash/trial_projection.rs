@@ -48,7 +48,8 @@ fn explain(
     let site_of = |&node: &NodeId| Some(exchange(node)?.site);
     let own_site = handlers.sites.iter().map(|it| it.0).find(|&site| site == conflict.choice);
     let sites = actions.iter().chain([&conflict.choice]).filter_map(site_of).chain(own_site);
-    // A shared tail remembers only the first crash that leads to it, which may be the role's own.
+    // A shared tail records only the first site that leads to it. That may be the role's own crash,
+    // so fall back on the other sites.
     let all_sites = handlers.sites.iter().map(|it| it.0);
     let site = sites.chain(all_sites).find(|&site| graph[site].sender != role);
     let (Some(site), Some(&action)) = (site, actions.first()) else { return Obstacle::Unwritable };

@@ -1,4 +1,5 @@
-//! Twins are exchanges that their receiver cannot tell apart, so it must meet a crash alike in all.
+//! Twins are exchanges that their receiver cannot tell apart, so it must handle a crash in the same
+//! way in all of them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -81,7 +81,7 @@ pub(super) fn by_carrying_on(
 ) -> Result<Mending, Obstacle> {
     with_own_effort(search, |search| {
         after_copying(search, before, index, |current| {
-            // A loop that cannot stop is no reason to carry on at the other statements.
+            // If a statement in a loop cannot be mended by stopping, the others may still be.
             match has_repeated_site(search, current, index) {
                 true => one_by_one(search, current, index, &[STOPPING, CARRYING_ON]),
                 false => all_at_once(search, current, index, CARRYING_ON),

@@ -22,7 +22,7 @@ const FEW_MESSAGES: usize = 200;
 const MAX_GROWTH: usize = 20;
 
 /// Each strategy reads a little worse than the one before it, so its plan is preferred only if it
-/// is smaller by one part in this many.
+/// is smaller by at least `1 / READABILITY`.
 const READABILITY: usize = 10;
 /// How many of the smallest plans are tried in the text.
 const PLANS_WRITTEN: usize = 3;
@@ -66,8 +66,9 @@ pub(super) fn mend(
             break;
         }
     }
-    // Sharing the original text is worth more than any saving. But in a loop over a family, it is
-    // best to leave out the rest of the turn if that concerns only the crashed member.
+    // Prefer a plan that shares the original text over any smaller one. But in a loop over a
+    // family, it is best to skip the rest of the iteration if that involves only the crashed
+    // member.
     let is_in_turn = |&site: &NodeId| info.is_repeated(site) && info.graph.edges(site).len() == 1;
     let may_skip_turn = sites.iter().all(is_in_turn);
     plans.sort_by_key(|(cost, strategy, handlers)| {

@@ -96,7 +96,8 @@ pub(super) fn empty(task: &Task<'_>, site: NodeId) -> Option<Vec<Line>> {
 fn around(task: &Task<'_>, site: NodeId) -> Vec<Scope> {
     let (at, tree) = (task.graph[site].origin, task.style.tree);
     let (mut scopes, start) = (task.origins.scopes(at), task.origins.place(at).start);
-    // With one member, a choice over a family is just its first message. The branch is the choice's.
+    // With one member, a choice over a family expands to just its first message. The crash branch
+    // still belongs to the choice, so it does not go inside the choice's block.
     let opens_block = tree.ancestors(start).last().filter(|&(_, index)| index == 0);
     let opens = |scope: &mut Scope| opens_block.is_some_and(|(it, _)| tree[it].span == scope.block);
     scopes.pop_if(|scope| scope.kind == ScopeKind::ChoiceOver && opens(scope));
@@ -108,7 +109,8 @@ fn unopened(task: &Task<'_>, at: Position, open: &[Scope]) -> Vec<Scope> {
     task.origins.scopes(at).into_iter().filter(|scope| !open.contains(scope)).collect()
 }
 
-/// The ends of a `crash` in place of the message at `origin`, for a branch of the statement `site`.
+/// The sender and receiver of a `crash` that replaces the message at `origin`, in a branch of the
+/// statement `site`.
 fn crash_ends(
     task: &Task<'_>,
     origin: Position,
@@ -127,7 +129,7 @@ fn message(text: String, ends: [Mention; 2], notation: Notation) -> Line {
     Kind::Message { text, roles: ends.into(), notation, is_unhandled: false }.into()
 }
 
-/// What has been written of a loop over a range. Its later turns repeat that, and are left out.
+/// What has been written of a loop over a range. Later iterations repeat that, and are left out.
 #[derive(Clone, Default)]
 struct Turn {
     /// The outermost such loop around the statement that was written last.
@@ -158,7 +160,8 @@ struct Writer<'a, 'b> {
     crashed: RoleId,
     /// The instance that new protocols belong to. They are written below its protocol.
     home: u32,
-    /// The roles that have crashed on the way to the current line. A shared tail does not know.
+    /// The roles that have crashed on the way to the current line. This is unknown in a shared
+    /// tail.
     dead: Vec<RoleId>,
     /// The statement whose crash branch is being written.
     site: Position,
@@ -176,7 +179,7 @@ impl Writer<'_, '_> {
         for &(site, start) in &self.handlers.sites {
             let node = &info.graph[site];
             let place = info.origins.place(node.origin);
-            // All turns of a loop get the branch of the first.
+            // All iterations of a loop get the branch of the first.
             if !self.task.is_in_file(node.origin) || branches.contains_key(&place) {
                 continue;
             } else if self.task.file != FileId::ROOT {

@@ -283,7 +283,7 @@ impl<'a> Loader<'a> {
             self.tree.tokens_in(without_note(self.tree, span)).iter().filter(|it| is_comment(it));
         let outside = comments.filter(|comment| !transfer.message.span.contains(comment.span));
         lines.extend(outside.map(|comment| Line::Comment(comment.span)));
-        // A statement that stays one keeps the spaces that line its `from` up with others.
+        // A statement that is not split keeps the spaces that align its `from` with other lines.
         let (first, mut text) = (lines.len(), transfer.message.span);
         while roles.len() == 2 && self.tree.text()[text.range().end..].starts_with("  ") {
             text.end += 1;
@@ -294,7 +294,7 @@ impl<'a> Loader<'a> {
             if stays_a_range {
                 ranges.clear();
             } else if ranges.len() > 1 && single[0].role == single[1].role {
-                // Each member sends only to the others, which no `foreach` can say.
+                // Within one family, no member sends to itself. A `foreach` cannot express that.
                 return None;
             }
             let roles = if stays_a_range { written } else { single };

@@ -80,7 +80,8 @@ impl<'a> Units<'a> {
             let is_wider = unit.roles.len() > header.len();
             match unit.origin {
                 Origin::InPlace if is_wider => return None,
-                // Other files may call a module's protocol, and count on its header and its end.
+                // Other files may call a module's protocol, so it must not gain roles or statements
+                // at its end.
                 Origin::Version { goes_on }
                     if !(is_module && (goes_on || is_wider))
                         && unclaimed.remove(&binding.protocol) =>

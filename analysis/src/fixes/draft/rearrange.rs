@@ -34,7 +34,8 @@ struct Arranger<'a, 'b> {
     pending: Vec<UnitId>,
     /// The instance of the unit that is being arranged.
     instance: u32,
-    /// Whether a loop variable holds at the current line. Another protocol would not know it.
+    /// Whether a loop variable is in scope at the current line. If so, the line cannot move to
+    /// another protocol.
     has_variable: bool,
 }
 
@@ -194,7 +195,7 @@ impl<'a, 'b> Arranger<'a, 'b> {
                 }
             }
             Kind::Group { blocks, .. } => {
-                // A `foreach` has one block, and a `par` several.
+                // Only a `foreach` binds a variable. It has one block, and a `par` has several.
                 self.has_variable |= blocks.len() == 1;
                 blocks.iter_mut().try_for_each(|block| self.extend(block, Vec::new(), depth))?;
                 self.has_variable = has_variable;
@@ -216,8 +217,9 @@ impl<'a, 'b> Arranger<'a, 'b> {
         Ok(vec![Line::Statement(statement)])
     }
 
-    /// What follows the first message of the model among `arms`: a copy if it is short, or else a
-    /// call that takes its place there too. Where a loop variable holds, it is always a full copy.
+    /// The statements after the first message of the model branch among `arms`. Short ones are
+    /// copied. Longer ones become a protocol, which the model branch then calls too. Where a loop
+    /// variable is in scope, they are always copied.
     fn share_model(&mut self, arms: &mut [Block]) -> Result<Vec<Line>, Failure> {
         let is_model = |line: &Line| matches!(line, Line::Statement(first) if first.is_model);
         let mut arms = arms.iter_mut().map(|arm| &mut arm.lines);
@@ -226,7 +228,7 @@ impl<'a, 'b> Arranger<'a, 'b> {
         if self.has_variable {
             return Ok(lines[start..].to_vec());
         } else if !is_short(&without_comments(&lines[start..])) {
-            // A jump at the end stays, since it may not leave its protocol.
+            // A jump at the end stays here, since it may not work from another protocol.
             let last = lines.iter().rposition(|line| matches!(line, Line::Statement(_)));
             let ends_in_jump = statements(lines).next_back().is_some_and(|it| !it.falls_through());
             let end = last.filter(|&last| ends_in_jump && only_jumps(&lines[last..]));
@@ -253,8 +255,8 @@ impl<'a, 'b> Arranger<'a, 'b> {
         if let Some(&known) = self.unit_of_instance.get(&instance) {
             return Ok(known);
         }
-        // The callee has other names for the roles. Only calls are printed with those, so the rest
-        // becomes one.
+        // The callee has its own names for the roles, and only calls are printed with those names.
+        // So `rest` is moved into a new protocol, and replaced by a call.
         if !only_jumps(&rest) {
             rest = self.extract(rest)?;
         }

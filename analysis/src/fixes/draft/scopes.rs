@@ -51,8 +51,8 @@ pub(super) fn without_lone_par(lines: Vec<Line>) -> Vec<Line> {
     result
 }
 
-/// The ends of a message that is copied, and those of `scopes` that must be written around it.
-/// Its ranges stay ranges, unless the line is in a loop over one of them already.
+/// The sender and receiver of a copied message, and those of `scopes` that must go around it. Its
+/// ranges stay ranges, unless the line is in a loop over one of them already.
 pub(super) fn for_copy(ends: Ends, mut scopes: Vec<Scope>) -> ([Mention; 2], Vec<Scope>) {
     if ends.ranges.iter().all(|range| scopes.contains(range)) {
         scopes.retain(|scope| scope.kind != ScopeKind::Range);
@@ -81,8 +81,8 @@ pub(super) fn for_news(ends: Ends, scopes: Vec<Scope>) -> ([Mention; 2], Vec<Sco
     (ends, scopes)
 }
 
-/// The ends of the `crash` that opens a branch. That is one message and stands outside `scopes`, so
-/// the first member notices.
+/// The sender and receiver of the `crash` that opens a branch. It is a single message outside
+/// `scopes`, so each of their variables is replaced by its first value.
 pub(super) fn for_crash_branch(mut ends: Ends, scopes: &[Scope]) -> [Mention; 2] {
     substitute(&mut ends.single, scopes, |_, variable| &variable.first);
     ends.single

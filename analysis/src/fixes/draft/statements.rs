@@ -146,7 +146,7 @@ impl Statement {
         }
     }
 
-    /// Whether what follows it must move into it, so that a crash branch can skip that.
+    /// Whether the statements after it must move inside it, so that a crash branch can skip them.
     pub(super) fn takes_rest(&self) -> bool {
         let inner = || self.blocks().iter().flat_map(|block| statements(&block.lines));
         self.is_pending

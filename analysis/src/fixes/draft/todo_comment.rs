@@ -14,7 +14,8 @@ pub(super) fn finish_by_hand(crashed: &str) -> Line {
 }
 
 /// For a branch that carries on: names the message that did not come, and the first that is sent
-/// all the same. In a loop over a family that one would be of another turn, so it is not named.
+/// all the same. In a loop over a family, the latter would be in another iteration, so it is not
+/// named.
 pub(super) fn carries_on(info: &ProtocolInfo<'_>, site: NodeId, names: &[String; 2]) -> Line {
     let (graph, [crashed, waiting]) = (info.graph, names);
     let labels = |node| {

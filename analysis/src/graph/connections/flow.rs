@@ -109,7 +109,7 @@ impl<'a> Flow<'a> {
             !matches!(kind, StepKind::Send { .. } | StepKind::Choice(_))
         };
         let next = move |&at: &Position| self.successors(at).pop().filter(|_| is_silent(at));
-        // A loop without a message has had its error, and must not be followed for ever.
+        // A loop without a message has been reported already, and must not be followed for ever.
         std::iter::successors(self.successors(at).pop(), next).take(self.graph.node_of_slot.len())
     }
 }

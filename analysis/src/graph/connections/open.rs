@@ -10,12 +10,12 @@ use crate::resolve::Program;
 #[derive(Clone, Default)]
 pub(crate) struct OpenConnections {
     start_closed: bool,
-    /// Those that are not as they started.
+    /// The connections that have changed from their initial state.
     changed: FxHashSet<Pair>,
 }
 
 impl OpenConnections {
-    /// As a shortest path to the statement at `goal` leaves them.
+    /// The connections that are open after following a shortest path to the statement at `goal`.
     pub(crate) fn before(program: &Program, graph: &Graph, goal: Position) -> Self {
         if !graph.has_connections() {
             return Self::default();

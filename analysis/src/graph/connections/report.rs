@@ -75,7 +75,7 @@ pub(super) fn report(
     context.reporter.add(graph.instance(at).route, fault)
 }
 
-/// Where the connection became what it is at a visit.
+/// The place that explains why the connection is open or closed at this visit, with a label for it.
 fn cause(
     flow: &Flow<'_>,
     (here, state): Visit,

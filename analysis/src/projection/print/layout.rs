@@ -11,11 +11,11 @@ use crate::digraph::{DepthFirstSearch, components};
 
 /// A fragment nested this deep becomes a definition, which bounds indentation.
 pub(super) const MAX_DEPTH: usize = 24;
-/// Calling one loop can break up another. After this many tries, all loops of a strongly
-/// connected component are called.
+/// Printing one loop as a recursive call can force the same on another. After this many tries, all
+/// loops of a strongly connected component are printed as calls.
 const LOOP_ATTEMPTS: usize = 3;
 
-/// Whether a notation can say "and then, after any of these branches".
+/// Whether a notation allows a statement after a choice, which all its branches then share.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Sequencing {
     Allowed,

@@ -24,7 +24,7 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
             }
             Item::OpenLoop(number) => format!("rec {} {{", loop_name(number)),
             Item::OpenChoice(state) => match &own.states[state] {
-                // Among several senders, any will do.
+                // If the role waits for several senders, `choice at` may name any of them.
                 State::Receive(from) => format!("choice at {} {{", system.roles[from.peer].name),
                 _ => format!("choice at {} {{", own.name),
             },

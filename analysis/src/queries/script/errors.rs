@@ -64,7 +64,8 @@ impl Analysis {
             let protocol = program.tree(file).protocol_at(span.start);
             protocol.is_some_and(|it| starts.contains(&(file, it.span.start)))
         };
-        // What is wrong with a callee can depend on its caller, which may be another entry.
+        // An error in a callee may arise only when another entry calls it, so keep just the errors
+        // that this entry has.
         let locate = |node| entry.graph.locate(program, entry.graph[node].origin);
         let unhandled = FxHashSet::from_iter(entry.unhandled.iter().copied().map(locate));
         let conflicts = entry.projection.conflicts.iter();

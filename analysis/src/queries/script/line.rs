@@ -10,7 +10,7 @@ pub struct Participant<'a> {
     pub name: &'a str,
     /// Whether it never crashes.
     pub reliable: bool,
-    /// Whether it only serves, and need not be told that it is not needed.
+    /// Whether it is `passive`: it may be left waiting in a run that does not need it.
     pub passive: bool,
     /// Where it is declared.
     pub location: Location,

@@ -139,7 +139,8 @@ impl Binder<'_> {
         let ours = &self.members.families[mention.family].members;
         let given = self.count(mention);
         let indices: Vec<i64> = match (mention.indices, ours) {
-            // A family that is not declared takes the members that it uses, by their indices.
+            // If the callee does not declare its family's range, pass just the members that it
+            // uses, matched by index.
             (None, Some(_)) if theirs.members.is_some() && !theirs.is_declared => {
                 wanted.iter().filter_map(|&(index, _)| index).collect()
             }

@@ -131,7 +131,8 @@ fn add_passed_members(
                 let Some(indices) = members.map(|it| Vec::from_iter(it.keys().copied())) else {
                     continue;
                 };
-                // One role can stand for a declared family of one.
+                // A plain role may be passed for a declared family of one member, and must not
+                // become a family because of that.
                 if !families[callee][family].is_declared
                     || families[caller][mention.family].members.is_some()
                 {

@@ -22,7 +22,7 @@ impl Unrolled<'_> {
         let range_of = |name: Option<Span>| Some(&protocol.index_of(name?)?.range);
         let receivers =
             || (0..transfer.receivers.len().max(1)).map(|it| transfer.receivers.get(it).copied());
-        // A variable holds in the whole statement, so its range is the outer loop.
+        // An index variable is in scope in the whole statement, so its range is the outer loop.
         let ends = || std::iter::once(transfer.sender).chain(receivers());
         let leader = ends().find(|&name| range_of(name).is_some_and(|it| it.variable.is_some()));
         let leader = leader.unwrap_or(transfer.sender);
@@ -56,7 +56,7 @@ impl Unrolled<'_> {
         Ok(())
     }
 
-    /// Each value of an index, with its variable bound. Without an index there is one turn.
+    /// Each value of an index, with its variable bound. Without an index there is one iteration.
     fn each_value(
         &mut self,
         range: Option<&ast::Range>,

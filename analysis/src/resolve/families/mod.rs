@@ -62,7 +62,7 @@ pub(super) fn expand(
 ) -> Result<(), Limit> {
     let (plan, number) = match round {
         Round::Later(plan, number) => {
-            // Each round reads the files again.
+            // Each round resolves the files again, so charge for their size.
             let bytes: usize = program.files.iter().map(|it| it.source.tree().text().len()).sum();
             meter.spend(Limit::Expansion, bytes / 16)?;
             (Arc::clone(plan), number)

@@ -1,5 +1,6 @@
-//! Local protocols that mention no size, as `project` prints them. Each is held to one size of its
-//! global protocol: that of its `// mpst: size(…)` comment, or else the least with all its members.
+//! Local protocols that mention no size, as `project` prints them. Each is checked against one size
+//! of its global protocol: the one in its `// mpst: size(…)` comment, or else the smallest that has
+//! all the members it names.
 
 use std::collections::BTreeMap;
 

@@ -119,7 +119,7 @@ impl Plan {
                 };
             let mut warnings = Vec::new();
             let locals = Locals::new(&templates, &sizes, &mut warnings);
-            // If a constant has an error, no comment can fit it.
+            // If a constant has an error, no size comment can fit, so do not warn about them.
             faults.extend(warnings.into_iter().filter(|_| !combinations.is_empty()));
             locals.add_sizes(&mut combinations, pinned);
             plan.local_rounds.extend(locals.rounds(&combinations, &trials));

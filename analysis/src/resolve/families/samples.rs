@@ -42,7 +42,7 @@ pub(super) fn warn_of_samples(
     })
 }
 
-/// A loop variable or a constant that a size which is not declared differs from only in case.
+/// If `size` is undeclared, a loop variable or constant whose name differs from it only in case.
 fn meant<'a>(templates: &[Template<'a>], size: &Size<'_>) -> Option<&'a str> {
     let at = Some(size.location()).filter(|_| !size.is_declared())?;
     let is_around =

@@ -1,4 +1,4 @@
-//! Holds the `// mpst: size(…)` comment of a local protocol against the sizes of its global one.
+//! Checks a local protocol's `// mpst: size(…)` comment against the sizes of its global protocol.
 
 use super::sizes::{self, Size, size_key};
 use super::template::Template;

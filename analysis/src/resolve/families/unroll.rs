@@ -14,7 +14,7 @@ use crate::resolve::own_role;
 use crate::resolve::resolver::Lookup;
 use crate::{Code, Diagnostic};
 
-/// A role as a statement names it, in one turn of the loops around it.
+/// A role as a statement names it, in one iteration of the loops around it.
 #[derive(Clone, Copy)]
 pub(super) struct Mention {
     pub(super) family: usize,
@@ -39,7 +39,7 @@ pub(super) struct Unrolled<'a> {
     loops: FxHashMap<StepId, StepId>,
 }
 
-/// The steps of the template that are left of a block, in one turn.
+/// The template steps that remain of a block, in one iteration.
 type Turn = (Range<u32>, Bindings);
 
 pub(super) const BROKEN: StepKind = StepKind::Unknown(Symbol::EMPTY);
@@ -119,7 +119,8 @@ impl<'a> Unrolled<'a> {
         self.push(at, kind)
     }
 
-    /// Each block of a statement with its text, the first once for each value of its ranges.
+    /// The blocks of a statement, each with its span. The first block is repeated for each value of
+    /// the statement's ranges.
     fn turns(
         &mut self,
         blocks: &Choice,
@@ -136,7 +137,7 @@ impl<'a> Unrolled<'a> {
         Ok(Some(first.chain(blocks.arms[1..].iter().map(|arm| turn(arm, outer))).collect()))
     }
 
-    /// The bindings for each turn. Without a range there is one.
+    /// The bindings for each iteration. Without a range there is one.
     fn step_together(&mut self, head: &ast::Choice, outer: Bindings) -> Lookup<Vec<Bindings>> {
         let mut turns = vec![outer];
         for (index, range) in head.form.ranges().iter().enumerate() {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::resolve::unchecked::mentioned_roles;
 
-/// The range that declares a loop variable, and the text in which the variable holds.
+/// The range that declares a loop variable, and the text in which the variable is in scope.
 struct Binder<'a> {
     range: &'a Range,
     variable: Span,

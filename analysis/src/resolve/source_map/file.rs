@@ -27,7 +27,7 @@ impl Program {
                 resolver.add_to(&mut map);
                 faults.take();
             }
-            // The sort is stable, so the first record of a word stands.
+            // The sort is stable, so if a word was recorded twice, the first record wins.
             map.names.sort_by_key(|name| name.span);
             map.names.dedup_by_key(|name| name.span);
             map

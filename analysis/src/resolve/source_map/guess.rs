@@ -48,7 +48,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    /// Whether `word` is a dialect's, in a part of a statement that the parser has read.
+    /// Whether `word` is a keyword of a dialect, in a part of a statement that the parser has read.
     fn is_syntax(&self, word: Span) -> bool {
         let tree = self.tree;
         let is_read = |it: &Statement| it.blocks().iter().all(|&it| !tree[it].span.contains(word));
@@ -61,7 +61,7 @@ impl<'a> Resolver<'a> {
             || self.slot_of(&self.tree[previous.span]).is_some()
     }
 
-    /// `variables` are those that such text has declared so far.
+    /// Guesses the names in an index. `variables` are those that skipped text has declared so far.
     fn guess_in_index(
         &mut self,
         brackets: Token,

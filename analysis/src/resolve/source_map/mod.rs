@@ -40,7 +40,7 @@ impl SourceMap {
     }
 }
 
-/// One occurrence of a name. Two of one spelling, kind and scope mean the same.
+/// One occurrence of a name. Two with the same spelling, kind and scope mean the same thing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Name {

@@ -137,7 +137,7 @@ fn projections(
     if !is_accepted {
         return Ok(None);
     }
-    // `Analysis::all_systems` exports the result, and cannot fail.
+    // `Analysis::all_systems` exports the result and cannot fail, so charge for that now.
     projection::pay_for_export(&context.names, &projection.machines, context.meter)?;
     Ok(Some(Session::new(program, graph, &projection.machines)))
 }

@@ -39,7 +39,7 @@ impl Logged {
 }
 
 pub(super) struct SessionResult {
-    /// `None` if not even that much could be told.
+    /// `None` if not even the status could be determined.
     pub(super) status: Option<Status>,
     /// Whether a search gave up, so that the session may have a fault that was not found.
     pub(super) is_undecided: bool,
@@ -47,7 +47,7 @@ pub(super) struct SessionResult {
 
 pub(super) enum Status {
     Finished,
-    /// With the fault that it is, if sessions have to be complete.
+    /// It holds the fault to report if sessions have to be complete.
     Unfinished(LogFault),
     Faulty(LogFault),
 }

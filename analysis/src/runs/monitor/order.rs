@@ -64,7 +64,7 @@ pub(super) fn holds_in_any_order(
         let is_it = |it: &&Entry| machines.has_step(it.step) && machines.step(it.step) == step;
         entries.iter().filter(is_it).count()
     };
-    // A role has also logged everything if one of its events ends it, from whatever state.
+    // A role's log is also complete if it has an event that ends the role from any state.
     let has_logged_all = |role: usize| {
         let declared = &machines.system.roles[role];
         let is_final = |step| {

@@ -16,8 +16,8 @@ const FIRST_LIMIT: usize = 16;
 /// How many steps a search may take, and how many more for each event and each transition.
 const BUDGET: usize = 50_000;
 const BUDGET_EACH: usize = 50;
-/// A position is remembered where there is a choice. After this many guesses in a row every
-/// position is, so that a loop without choices is noticed too.
+/// Visited positions are normally recorded only where there is a choice. After this many guesses in
+/// a row all are recorded, so that a loop without choices is noticed too.
 const GUESSES_BEFORE_LOOP_CHECK: usize = 4;
 
 #[derive(Clone, Copy)]

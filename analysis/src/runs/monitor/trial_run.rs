@@ -104,8 +104,9 @@ impl<'a> TrialRun<'a> {
         matches!(self.machines.state(role, self.now.roles[role].state), Some(State::Send(_)))
     }
 
-    /// Whether taking `candidate`, if it is all that its role can do, cannot rule out any run. A
-    /// guessed receive would, if it showed that the role outlived its unconfirmed send.
+    /// Whether `candidate` can be taken without ruling out any run, given that its role can do
+    /// nothing else. A guessed receive cannot if the role has an unconfirmed send, because it would
+    /// show that the role was not killed during that send.
     pub(super) fn is_harmless(&self, candidate: Candidate) -> bool {
         candidate.sequence.is_some()
             || (matches!(self.machines.step(candidate.step), Event::Receive { .. })
