@@ -57,7 +57,8 @@ fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> Option<String> {
 
 /// A protocol starts with two characters of ASCII, each of which has a zero in UTF-16.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    // Read in the wrong order, U+0020 is the space U+2000, and the space U+3000 is a digit.
+    // Skip leading units that do not show the byte order. With its bytes swapped, the space U+0020
+    // is the space U+2000, and the space U+3000 is the digit `0`.
     let is_ambiguous = |unit: &&[u8]| matches!(unit, [0, 0x20 | 0x30] | [0x20 | 0x30, 0]);
     match bytes[2 * bytes.chunks(2).take_while(is_ambiguous).count()..] {
         [1..=0x7f, 0, 1..=0x7f, 0, ..] => UTF_16LE,

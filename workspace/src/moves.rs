@@ -24,7 +24,7 @@ impl<'a> Moves<'a> {
     pub fn add(&mut self, old: &Path, new: &Path) {
         let files = self.workspace.file_system();
         self.pairs.push((files.entry_path(old), files.entry_path(new)));
-        // An import may reach it through any of the links on the way.
+        // An import may reach `old` through a link in any folder above it, so add those paths too.
         for above in old.ancestors().skip(1) {
             if let (Ok(old), Ok(new)) = (old.strip_prefix(above), new.strip_prefix(above)) {
                 let above = files.real_path(above);

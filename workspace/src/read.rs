@@ -76,7 +76,7 @@ pub(crate) fn read_file(
     // Look before opening it, because opening a named pipe waits for a writer.
     let metadata = files.metadata(path)?;
     match metadata.kind {
-        // A search lists a folder only if it could not be opened, so that is the cause to report.
+        // `Workspace::search` returns a folder only if it could not open it, so report why not.
         FileKind::Folder => Err(files.read_dir(path).err().map_or(ReadError::Folder, Into::into)),
         FileKind::Special => Err(ReadError::Special),
         FileKind::File if metadata.size > MAX_FILE_SIZE as u64 => Err(ReadError::TooLarge),

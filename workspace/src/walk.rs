@@ -66,8 +66,8 @@ impl Workspace {
                 continue;
             }
             let real = files.real_path(&path);
-            // Following only the first link to a folder keeps links that fork and join again from
-            // giving exponentially many ways there. A link to a folder that is open is a loop.
+            // Follow only the first link to each folder, or links that fork and join again would
+            // give exponentially many paths. A link to a folder that the walk is in is a loop.
             let is_link = real != folder.real.join(&name);
             let is_repeat = is_link
                 && (open.iter().any(|it| it.real == real) || !followed.insert(real.clone()));

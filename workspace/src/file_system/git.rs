@@ -55,7 +55,8 @@ impl GitRevision {
         let root = Disk.real_path(&path_from(root.strip_suffix(b"\n").unwrap_or(&root)));
         let committed = files_of(&root, &commit(&root, revision)?, &paths);
         let committed = committed.map_err(|why| GitError::Unreadable(why.to_string()))?;
-        // A search looks for `.git`, above which no `.gitignore` counts.
+        // Keep `.git` visible: a search for files uses it to tell where `.gitignore` files stop
+        // applying.
         Ok(Self { from_disk: vec![root.join(".git")], root, committed })
     }
 
