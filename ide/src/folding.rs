@@ -1,5 +1,5 @@
-//! What an editor can fold away. Folds come from tokens, so a statement with a syntax error keeps
-//! its own.
+//! What an editor can fold away. Folds come from tokens, so even a statement with a syntax error
+//! can be folded.
 
 use std::collections::HashSet;
 

@@ -8,10 +8,11 @@ use super::{Completer, Completion, Kind, keywords};
 use crate::cursor::Cursor;
 use crate::{comments, name_in_body, one_line, root};
 
-/// How many tokens back a `[` is looked for that is not closed yet.
+/// How many tokens before the cursor are searched for an unclosed `[`.
 const REACH: usize = 32;
 
-/// The cursor, if it is in the index of a role. Its other fields are those before the `[`.
+/// The cursor, if it is in the index of a role. Apart from the word, it describes the text before
+/// the `[`.
 pub(super) fn cursor_at(analysis: &Analysis, offset: u32) -> Option<Cursor<'_>> {
     use TokenKind::*;
     let tree = root(analysis);

@@ -16,7 +16,7 @@ impl<'a> Completer<'_, 'a> {
         let has_arguments = self.is_mid_statement();
         let callable = self.protocols().filter(|&(_, tree, it)| match &it.local {
             None => caller.local.is_none(),
-            // A helper that is written with `self` is meant for whoever takes that place.
+            // An `aux` protocol without `at` is written with `self`, so any role can call it.
             Some(local) if it.is_aux && local.at.is_none() => caller.local.is_some(),
             Some(_) => caller.local.is_some() && own_role(tree, it) == self.own,
         });

@@ -10,14 +10,14 @@ use crate::cursor::OpenCall;
 use crate::{name_in_body, own_role};
 
 impl<'a> Completer<'_, 'a> {
-    /// The chooser at the head of a branch, and otherwise whoever has just been told something.
+    /// At the start of a branch this is the chooser, and otherwise the latest receiver.
     pub(super) fn likely_sender(&self) -> Option<&'a str> {
         let block = self.cursor.block();
         block.next_sender.or(block.latest[1])
     }
 
-    /// At the head of a branch, the next worker or whom the last branch told. Otherwise whoever
-    /// waits for an answer.
+    /// At the start of a branch, this is the previous branch's receiver or, if that is passive, the
+    /// next passive role. Otherwise it is the latest sender, who probably waits for an answer.
     pub(super) fn likely_receiver(&self) -> Option<&'a str> {
         let block = self.cursor.block();
         let told = block.next_sender.and(block.branch_receiver);
@@ -112,7 +112,7 @@ impl<'a> Completer<'_, 'a> {
     fn declaration(&self, mention: &str) -> Option<&'a Role> {
         let name = self.analysis.lookup_role(self.cursor.protocol?, mention)?;
         let declared = self.roles.iter().find(|role| role.name == name)?;
-        // `self` is no name that a header declares.
+        // `self` counts only if the header has a role with that very name.
         (mention != "self" || is_called(self.tree, declared, mention)).then_some(declared)
     }
 

@@ -26,7 +26,7 @@ impl Links {
                 used.push(sender.meaning(Label));
             }
         }
-        // From each protocol to those whose messages include its own.
+        // An edge leads from each protocol to those that include its messages, such as its callers.
         let mut users = Self::default();
         let mut includes = |user: ProtocolRef, part: ProtocolRef| {
             for kind in UNDECLARED {

@@ -99,7 +99,7 @@ impl Symbol {
         self.meanings.iter().any(|it| UNDECLARED.contains(&it.kind))
     }
 
-    /// Where it is the `P` or the `A` in the name of a local protocol `P_A`.
+    /// The places where this symbol is the `P` or the `A` in the name of a local protocol `P_A`.
     pub(crate) fn in_compound_names(&self, files: &FileSet) -> Vec<FileSpan> {
         let (protocols, length) = (Protocols::new(files), self.name.len() as u32);
         let mut found = Vec::new();
