@@ -114,7 +114,8 @@ impl<M: Message> Endpoint<M> {
     async fn send_slow_path(&mut self, peer: usize, message: M) -> Result<(), Error> {
         self.begin_step().await?;
         if self.last_receiver != peer {
-            // Otherwise a crash could lose an earlier message, and yet let this one arrive.
+            // Wait for the previous receiver first. Otherwise a crash could lose an earlier
+            // message, and yet let this one arrive.
             self.await_delivery().await?;
             self.last_receiver = peer;
         }

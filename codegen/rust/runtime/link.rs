@@ -89,7 +89,8 @@ impl Link {
         self.inbox.notify(notice);
     }
 
-    /// Keeps what the role sends while there is no connection. Ends if none is wanted any more.
+    /// Buffers what the role sends while there is no connection. Returns once no connection is
+    /// needed any more.
     async fn collect(
         &self,
         outgoing: &mut UnboundedReceiver<Outgoing>,
@@ -198,7 +199,8 @@ impl Link {
                     drop(timeout(time_limit / BEATS_PER_TIMEOUT, writing).await);
                 }
             }
-            // What the peer has sent is still read. Closing first could also lose our last frames.
+            // Writing has ended, but read on to get what the peer has sent. Closing the connection
+            // first could also lose our last frames.
             written = &mut writing => match timeout(time_limit, reading).await {
                 Ok(last) if written.is_err() => self.report(last),
                 Ok(last) => self.inbox.notify(last),
@@ -268,7 +270,7 @@ impl Link {
 }
 
 impl Drop for Link {
-    /// However the link ends, the role does not go on waiting. It ignores all but the first notice.
+    /// Notifies the role, so that it never waits on a dead link. It ignores any later notice.
     fn drop(&mut self) {
         self.inbox.notify(Notice::Lost("its connection has closed".to_owned()));
     }

@@ -49,7 +49,7 @@ impl Session {
     }
 }
 
-/// Does for one role what [`Options`] ask at each step.
+/// Applies the [`Options`] that concern each step of one role, such as tracing and crashes.
 pub(super) struct Recorder {
     session: Arc<Session>,
     role: &'static str,

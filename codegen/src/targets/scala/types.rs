@@ -15,7 +15,8 @@ pub(super) fn write(scope: Scope<'_>, out: &mut Writer) {
             .map(|&it| format!("{} <: {}", scope.end(it), scope.end_type(it)));
         let received = scope.matched(definition).map(|union| format!("Received <: {union}"));
         let parameters: Vec<String> = received.into_iter().chain(ends).collect();
-        // The compiler follows an alias down every path that leads to it, but stops at a trait.
+        // Scala's compiler expands an alias again on every path that leads to it, but does not
+        // expand a trait. So a shared part is a trait.
         let (keyword, close) = match id {
             DefinitionId::Role => ("type", "] ="),
             DefinitionId::Match { .. } => ("type", "] <: Process ="),
