@@ -72,7 +72,7 @@ pub(super) fn skip_stdin(is_filter: bool, terminal: &Terminal) -> Result<(), Fai
     } else if terminal.stdout.has_reader {
         terminal.print_content(&FileText::read(stdin).map_err(failure)?.into())
     } else {
-        // What is excluded need not be text, or within the limit on size.
+        // Copy the bytes as they are, since excluded input may be binary or over the size limit.
         terminal.print(|out| io::copy(&mut stdin, out).map(drop))
     }
 }

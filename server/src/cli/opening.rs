@@ -43,7 +43,7 @@ pub(super) struct Opened<'a> {
     pub(super) checked: Checked,
     /// What `--protocol` names.
     pub(super) protocol: Option<&'a str>,
-    /// It refuses the file if an error was reported.
+    /// Whether the file is refused, which it is if an error was reported.
     pub(super) verdict: Verdict,
     arguments: &'a ProtocolFile,
     terminal: &'a Terminal,

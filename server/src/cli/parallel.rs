@@ -4,7 +4,8 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
-/// As large as a main thread's stack, so that a file that can be checked alone can be among others.
+/// As large as a main thread's stack, so that a file that can be checked alone can also be checked
+/// in parallel with others.
 const STACK_SIZE: usize = 8 << 20;
 /// A file can take fifty times its size in memory, so larger ones are not worked on side by side.
 const LARGEST_IN_PARALLEL: u64 = 1 << 20;

@@ -23,7 +23,7 @@ pub(super) struct Paths {
 }
 
 pub(super) enum Selection {
-    /// `-` is among them only beside others.
+    /// These include `-` only if other paths were given too.
     Files(Vec<PathBuf>),
     Stdin(Stdin),
     /// Standard input, under a name that is to be skipped.

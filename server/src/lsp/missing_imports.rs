@@ -11,7 +11,7 @@ use super::other_files::OtherFilesOf;
 use super::snapshot::Snapshot;
 use super::workspace_edit::Changes;
 
-/// Each try checks the file again.
+/// How many imports are tried. Each try checks the whole file again.
 const MAX_TRIES: usize = 10;
 
 #[derive(Clone, PartialEq, Eq, Hash)]

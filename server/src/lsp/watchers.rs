@@ -85,7 +85,7 @@ pub(super) fn wanted(snapshot: &Snapshot) -> Wanted {
         if support == Support::Globs {
             return (is_inside && !is_globbed).then(|| json!(format!("**/{name}")));
         }
-        // Some clients watch all that is below a base, so none is the root of the file system.
+        // Some clients watch everything below a base, so never use the file system's root as one.
         let base = path.parent().filter(|base| base.parent().is_some())?;
         let is_covered = is_inside && is_globbed && !matches!(files.read_link(path), Ok(Some(_)));
         client_paths

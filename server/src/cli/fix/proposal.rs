@@ -10,7 +10,7 @@ pub(super) struct Proposal {
     /// The change to the file itself comes first, if there is one.
     pub(super) changes: Vec<Change>,
     pub(super) report: FixReport,
-    /// The size of the analysis in files. A file has more than those that it imports.
+    /// How many files the analysis read. Sorting by this puts a file after those that it imports.
     pub(super) modules: usize,
 }
 

@@ -98,8 +98,8 @@ impl fmt::Display for FileRange {
     }
 }
 
-/// The path of `file` from the current folder, with links followed if they stay inside it. A code
-/// host shows only a link's target name, so the lines must be marked in the target.
+/// The path of `file` from the current folder, with links followed if they stay inside it. For a
+/// link, a code host shows only the name of its target, so annotations must go on the target.
 pub(super) fn hosted_path(file: &Path) -> PathBuf {
     let real = Disk.real_path(file);
     let inside = Some(short_path(&real)).filter(|path| path.is_relative());

@@ -75,7 +75,7 @@ fn ask(
         write!(out, "{picks}u to undo, q to quit> ")?;
         out.flush()?;
         let line = read_line();
-        // A terminal has echoed the end of the line, if there was one.
+        // End the prompt's line, unless a terminal has already echoed the user's newline.
         if line.is_none() || !io::stdin().is_terminal() {
             writeln!(out)?;
         }

@@ -98,7 +98,7 @@ impl Simulate {
                 let transcript = transcript(terminal.stdout);
                 terminal.print(|out| interactive::play(&mut run, random, &transcript, out))?;
             }
-            // Standard output is kept for the result.
+            // The dialogue goes to standard error, to keep standard output for the result.
             (true, _) => terminal.say_with(|out| {
                 interactive::play(&mut run, random, &transcript(terminal.stderr), out)
             }),

@@ -121,7 +121,8 @@ fn shown_at(snapshot: &Snapshot, params: &CodeActionParams) -> Vec<(Range, Code)
     let known = touching.take(MAX_DIAGNOSTICS).filter(|it| exists(&snapshot.checked.analysis, it));
     let known = IndexSet::<_>::from_iter(known.map(|it| (it.span, it.code)));
     let known = known.into_iter().map(|(span, code)| (to_proto::range(text, span), code));
-    // The menu must not wait for a long search. The client has its result, if there is one yet.
+    // The menu must not wait for a long search. If the search has finished, its diagnostics are
+    // among those that the client sent, so use them.
     let code = Some(NumberOrString::String(Code::UnsafeSystem.name().into()));
     let late =
         params.context.diagnostics.iter().filter(|it| !snapshot.is_settled() && it.code == code);

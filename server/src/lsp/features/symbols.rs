@@ -15,7 +15,7 @@ use crate::lsp::workspace_view::WorkspaceView;
 
 /// Editors ask again with every letter, so the best matches are enough.
 const MAX_MATCHES: usize = 1000;
-/// The name of a protocol is repeated for each role and loop in it.
+/// A protocol's name is repeated for each role and loop in it, so a long one is cut to this length.
 const LONGEST_CONTAINER: usize = 200;
 
 /// Which of the kinds that came after the first version of LSP the client knows.

@@ -28,7 +28,7 @@ const TYPES: [&str; 13] = [
     "number",
 ];
 
-/// A client ignores the modifiers that it does not know, and none lists our own two.
+/// No client lists our own two modifiers, but clients ignore those that they do not know.
 const MODIFIERS: [&str; 3] = ["declaration", "unreliable", "crash"];
 
 /// The types for a kind of token, the best first.

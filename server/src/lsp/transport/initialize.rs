@@ -1,5 +1,5 @@
-//! LSP asks a server to pass over the values of an enumeration that it does not know, but
-//! tower-lsp refuses the whole request. These are the enumerations that it holds closed.
+//! LSP asks a server to ignore unknown values of an enumeration, but tower-lsp refuses the whole
+//! request. This file deals with the enumerations for which it does that.
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
