@@ -40,7 +40,7 @@ impl Passes<'_> {
     /// What the passes build at the least size, with the faults of every size.
     pub(crate) fn run(&self, pinned: &Sizes) -> PassResults {
         let mut results = self.all_rounds(pinned);
-        local::excuse_siblings(&results.program, &mut results.diagnostics);
+        local::downgrade_sibling_errors(&results.program, &mut results.diagnostics);
         if results.has_stopped() && results.program.has_sibling_files {
             results = self.without_siblings(pinned);
         }

@@ -137,7 +137,7 @@ impl Directives {
                 return self.allowed.push(Allowed { code, name: span, scope });
             }
             Some(code) => invalid(span, format!("`{code}` is an error, so it cannot be silenced"))
-                .note("a file that passes is safe, and an error says that this one may not be")
+                .note("errors cannot be silenced, because a file that passes must be safe")
                 .help(format!("mend the error; `mpst-lsp explain {code}` shows how")),
             None => {
                 let warnings = Code::ALL.iter().filter(|code| code.severity() == Severity::Warning);
@@ -195,8 +195,7 @@ impl Directives {
                 .help("remove it, or put it before the statement or protocol that it is meant for")
         });
         let ignored = self.assume_reliable.filter(|_| !is_classic).map(|comment| {
-            let message =
-                "this file speaks of crashes, so its roles are not assumed to be reliable";
+            let message = "this file mentions crashes, so its roles are not assumed to be reliable";
             unused(comment, message)
                 .help("remove it; it is for files that never say `reliable`, `safe` or `crash`")
         });

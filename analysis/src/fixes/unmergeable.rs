@@ -30,7 +30,7 @@ enum Way {
 }
 
 /// Messages that end the conflicts at one choice. They may still lack crash branches.
-pub(super) struct Telling {
+pub(super) struct AddedMessages {
     pub(super) after: Analysis,
     /// The entry that has the conflicts.
     index: usize,
@@ -147,7 +147,7 @@ pub(super) fn mend_one(
     })
 }
 
-impl Telling {
+impl AddedMessages {
     fn into_mending(self, safety: Safety) -> Mending {
         let added = self.messages.into_iter().filter(|_| safety != Safety::Safe);
         let added_messages = added.map(|message| message.text).collect();
@@ -162,7 +162,7 @@ fn safety(before: &Analysis, after: &Analysis) -> Safety {
 
 /// The best messages for the choice at `cause`: those that leave the fewest errors, and of these
 /// the fewest. Messages from a reliable role win, since they need no crash branch.
-pub(super) fn find(search: Search<'_>, before: &Analysis, cause: Cause) -> Option<Telling> {
+pub(super) fn find(search: Search<'_>, before: &Analysis, cause: Cause) -> Option<AddedMessages> {
     let (index, _, conflict) =
         conflict_at(before, |graph, at| graph.cause(&before.program, at) == cause)?;
     let graph = &before.entries[index].graph;
@@ -171,12 +171,13 @@ pub(super) fn find(search: Search<'_>, before: &Analysis, cause: Cause) -> Optio
     let first = [graph.first_receiver(choice), graph[choice].sender];
     let tellers =
         first.into_iter().chain(reliable.filter(|role| !first.contains(role)).take(TELLERS));
-    let mut best: Option<Telling> = None;
-    let cost = |telling: &Telling| (recheck::errors(&telling.after), telling.messages.len());
+    let mut best: Option<AddedMessages> = None;
+    let cost = |telling: &AddedMessages| (recheck::errors(&telling.after), telling.messages.len());
     for way in [0, 1].map(Way::Complete).into_iter().chain(tellers.map(Way::PassOn)) {
         best = best.into_iter().chain(tell(search, before, cause, way)).min_by_key(cost);
-        let is_unbeatable =
-            |best: &Telling| best.messages.len() == 1 && recheck::does_no_harm(before, &best.after);
+        let is_unbeatable = |best: &AddedMessages| {
+            best.messages.len() == 1 && recheck::does_no_harm(before, &best.after)
+        };
         if best.as_ref().is_some_and(is_unbeatable) {
             break;
         }
@@ -196,7 +197,7 @@ fn conflict_at(
     })
 }
 
-fn tell(search: Search<'_>, before: &Analysis, cause: Cause, way: Way) -> Option<Telling> {
+fn tell(search: Search<'_>, before: &Analysis, cause: Cause, way: Way) -> Option<AddedMessages> {
     (cause.location.file == FileId::ROOT).then_some(())?;
     let mut offset = cause.location.span.start;
     let (mut latest, mut told, mut messages) = (None, Vec::new(), Vec::new());
@@ -212,7 +213,7 @@ fn tell(search: Search<'_>, before: &Analysis, cause: Cause, way: Way) -> Option
             let is_sound = added.iter().all(|&code| code == Code::MissingCrashBranch)
                 && recheck::count(&after, Code::Unmergeable)
                     < recheck::count(before, Code::Unmergeable);
-            return is_sound.then_some(Telling { after, index, told, messages });
+            return is_sound.then_some(AddedMessages { after, index, told, messages });
         };
         let graph = &current.entries[index].graph;
         search.effort.spend(graph.size())?;

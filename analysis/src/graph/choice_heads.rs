@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lower::{Exchange, Lowering, Target};
-use super::wrong_chooser::Stray;
+use super::wrong_chooser::WrongBranch;
 use super::{Flaw, NOBODY, Position, RoleId};
 use crate::diagnostics::Cause;
 use crate::limits::Limit;
@@ -74,7 +74,7 @@ impl<'a> Lowering<'a, '_> {
             };
             is_whole &= match chooser.zip(first_role.filter(|&role| role != NOBODY)) {
                 Some((chooser, first)) if !self.may_start_a_branch(chooser, first) => {
-                    strays.push(Stray { choice: at, chooser, head, first });
+                    strays.push(WrongBranch { choice: at, chooser, head, first });
                     false
                 }
                 known => known.is_some(),

@@ -11,7 +11,7 @@ use crate::{Code, Diagnostic};
 const RIVALS: usize = 64;
 
 /// A branch whose `head` is a message or a choice of `first`.
-pub(super) struct Stray {
+pub(super) struct WrongBranch {
     pub(super) choice: Position,
     pub(super) chooser: RoleId,
     pub(super) head: Position,
@@ -22,7 +22,7 @@ impl Lowering<'_, '_> {
     /// `exchanges` are the first messages of all branches.
     pub(super) fn report_wrong_chooser(
         &mut self,
-        stray: &Stray,
+        stray: &WrongBranch,
         exchanges: &[Exchange],
     ) -> Result<(), Limit> {
         let is_send = matches!(self.step(stray.head).kind, StepKind::Send { .. });
@@ -75,7 +75,7 @@ impl Lowering<'_, '_> {
         ))
     }
 
-    fn message_from_another(&self, stray: &Stray) -> Diagnostic {
+    fn message_from_another(&self, stray: &WrongBranch) -> Diagnostic {
         let [chooser, first] = [stray.chooser, stray.first].map(|it| self.name_at(stray.head, it));
         let message =
             format!("`{chooser}` chooses, but this branch starts with a message from `{first}`");
@@ -85,7 +85,7 @@ impl Lowering<'_, '_> {
             .help(format!("start the branch with a message from `{chooser}`"))
     }
 
-    fn crash_of_another(&self, stray: &Stray) -> Diagnostic {
+    fn crash_of_another(&self, stray: &WrongBranch) -> Diagnostic {
         let [chooser, first] = [stray.chooser, stray.first].map(|it| self.name_at(stray.head, it));
         let message = format!("`{chooser}` chooses, but this branch is for a crash of `{first}`");
         let only = format!("only a crash of `{chooser}` can be a branch here");

@@ -28,13 +28,13 @@ pub(crate) struct FirstAction {
     /// Whether an error lies between here and the role's next action.
     pub(super) is_doubtful: bool,
     /// Whether some path ends, or loops for ever, without the role.
-    pub(super) may_miss_its_turn: bool,
+    pub(super) may_never_act: bool,
 }
 
 impl FirstAction {
     pub(super) fn new(next: Next, representative: NodeId) -> Self {
-        let may_miss_its_turn = matches!(next, Next::Ends | Next::IsLeftOut);
-        Self { next, representative, is_doubtful: next == Next::Unknown, may_miss_its_turn }
+        let may_never_act = matches!(next, Next::Ends | Next::IsLeftOut);
+        Self { next, representative, is_doubtful: next == Next::Unknown, may_never_act }
     }
 }
 
@@ -127,7 +127,7 @@ impl<'a> FirstActions<'a> {
                 }
                 merged.is_doubtful = true;
             }
-            merged.may_miss_its_turn |= other.may_miss_its_turn;
+            merged.may_never_act |= other.may_never_act;
             merged.is_doubtful |= other.is_doubtful;
             if merged.representative != other.representative {
                 merged.representative = node;
@@ -165,9 +165,7 @@ impl<'a> FirstActions<'a> {
         // allow it here. So the sides are also compared as if a message that may never come did not
         // come.
         let at_worst = |side: FirstAction| match side.next {
-            Next::Acts(_) if side.may_miss_its_turn && !side.is_doubtful && !may_be_left => {
-                Next::Ends
-            }
+            Next::Acts(_) if side.may_never_act && !side.is_doubtful && !may_be_left => Next::Ends,
             next => next,
         };
         let views = [sides.map(|side| side.next), sides.map(at_worst)];

@@ -200,8 +200,8 @@ impl Builder<'_> {
         let members = self.closure(nodes)?;
         // Keep `END` in the key, so that a wait that may end is a different state from one that may
         // not.
-        let may_end = members.is_empty()
-            || nodes.iter().any(|&it| self.first_actions.at(it).may_miss_its_turn);
+        let may_end =
+            members.is_empty() || nodes.iter().any(|&it| self.first_actions.at(it).may_never_act);
         let mut closed = sorted(&members);
         closed.insert_many(0, may_end.then_some(NodeId::END));
         let known = self.known.get(&closed).copied();

@@ -187,9 +187,10 @@ impl Comparison<'_> {
             Mismatch::NotAccepted(due) => {
                 (format!("does not accept `{message}`, which `{peer}` may now send"), Some(due))
             }
-            Mismatch::Added(own) if own.message.is_crash() => {
-                (format!("has a crash branch for `{peer}` that the others no longer know of"), None)
-            }
+            Mismatch::Added(own) if own.message.is_crash() => (
+                format!("has a crash branch for `{peer}` that the new protocol does not have"),
+                None,
+            ),
             Mismatch::Added(_) | Mismatch::Early(_) => (
                 format!("would take `{message}` from `{peer}`, which no longer belongs here"),
                 None,

@@ -118,7 +118,7 @@ fn unreachable_code(
             matches!(&it.kind, StatementKind::Choice(it) if matches!(it.form, Form::Parallel))
         };
         Some(match definition.is_expanded {
-            true if span <= cause.span => fault.note("it is the next turn of the `foreach` that never runs"),
+            true if span <= cause.span => fault.note("the next iteration of the `foreach` never runs"),
             true if around.any(is_par) => fault.note("the blocks of a `par` are checked in the order written, so each must end"),
             _ => fault,
         })

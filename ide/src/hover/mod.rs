@@ -129,7 +129,7 @@ fn role(analysis: &Analysis, protocol: &Protocol, role: &Role, mention: &str) ->
         _ => role.passive.is_some(),
     };
     if is_passive {
-        let meaning = "it only serves, and need not be told that it is not needed";
+        let meaning = "it may be left waiting in a run that does not need it";
         parts.push(Part::Prose(format!("{subject} is passive: {meaning}.")));
     }
     if let Some((system, players)) = players {

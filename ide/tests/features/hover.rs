@@ -45,7 +45,7 @@ fn in_balancer(at: &str) -> Vec<String> {
 
 #[test]
 fn a_role_is_passive_if_the_entry_protocol_says_so() {
-    let meaning = "is passive: it only serves, and need not be told that it is not needed.";
+    let meaning = "is passive: it may be left waiting in a run that does not need it.";
     assert_eq!(in_balancer("X;")[2], format!("`X` {meaning}"));
     assert_eq!(in_balancer("W to")[2], format!("`W` {meaning}"));
     assert!(!in_balancer("To;").iter().any(|part| part.contains(meaning)));

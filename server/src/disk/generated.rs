@@ -109,7 +109,7 @@ impl fmt::Display for SaveError {
             Self::NoFolder(path) => write!(out, "`{}` is a file, not a folder", path.display()),
             Self::NoFile(path) => write!(out, "cannot write `{}`: it is a folder", path.display()),
             Self::InTheWay(path) => {
-                write!(out, "`{}` is in the way, and was not generated", path.display())
+                write!(out, "`{}` is in the way, and was not written by mpst-lsp", path.display())
             }
             Self::Write(path, why) => write!(out, "cannot write `{}`: {why}", path.display()),
         }

@@ -107,7 +107,8 @@ impl fmt::Display for Obstacle {
             ),
             Self::Harm(code) => write!(
                 out,
-                "the change would bring a new `{code}`. If protocols share code, give each its own"
+                "the change would cause a new `{code}`. If several protocols call this one, give \
+                 each its own copy"
             ),
             Self::Confined => out.write_str(
                 "with ranges, `foreach` or `par`, a crash branch is written once and cannot leave a \

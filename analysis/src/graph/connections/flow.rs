@@ -103,7 +103,7 @@ impl<'a> Flow<'a> {
     }
 
     /// The statements from the one after the message at `at` up to the next message or choice.
-    pub(super) fn silence_after(&self, at: Position) -> impl Iterator<Item = Position> {
+    pub(super) fn steps_before_next_message(&self, at: Position) -> impl Iterator<Item = Position> {
         let is_silent = |at| {
             let kind = &self.graph.step(self.program, at).kind;
             !matches!(kind, StepKind::Send { .. } | StepKind::Choice(_))

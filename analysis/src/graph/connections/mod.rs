@@ -45,7 +45,7 @@ type Paths = BreadthFirstSearch<Visit, Option<Position>>;
 struct Effect {
     after: State,
     /// Whether the statement opens or closes the connection.
-    is_set: bool,
+    opens_or_closes: bool,
     /// The statement's action, if the connection does not allow it.
     forbidden: Option<Action>,
 }
@@ -70,7 +70,7 @@ impl State {
     }
 
     fn apply(self, action: Option<Action>, ends: Pair) -> Effect {
-        let (mut after, mut is_set, mut forbidden) = (self, false, None);
+        let (mut after, mut opens_or_closes, mut forbidden) = (self, false, None);
         match action {
             Some(Action { verb: Verb::Crashes, roles: [crashed, _], .. }) => {
                 (0..2).for_each(|end| after.has_crashed[end] |= ends[end] == crashed);
@@ -79,12 +79,12 @@ impl State {
                 forbidden = (!self.allows(action, ends)).then_some(action);
                 // One missing `connect` is one error, however many messages follow.
                 if action.verb != Verb::Uses || forbidden.is_some() {
-                    (after.is_open, is_set) = (action.verb != Verb::Closes, true);
+                    (after.is_open, opens_or_closes) = (action.verb != Verb::Closes, true);
                 }
             }
             _ => {}
         }
-        Effect { after, is_set, forbidden }
+        Effect { after, opens_or_closes, forbidden }
     }
 }
 
@@ -114,7 +114,7 @@ pub(crate) fn check(context: &mut Context<'_>, graph: &mut Graph) -> Result<(), 
     }
     let mut last_messages = FxHashSet::default();
     for edge in graph.exchanges().flat_map(|node| graph.edges(node)) {
-        for at in flow.silence_after(edge.origin) {
+        for at in flow.steps_before_next_message(edge.origin) {
             context.meter.spend(Limit::ProjectionSteps, 1)?;
             let is_free = |&role: &RoleId| {
                 is_connected.get(role as usize).is_some_and(|it| !it[graph.slot(at)])
@@ -158,12 +158,12 @@ fn report_faults(
     let mut paths = Paths::new([start]);
     while let Some(visit @ (at, state)) = paths.visit() {
         let changed_at = paths.path_back(&visit).next().and_then(|(_, &changed_at)| changed_at);
-        let Effect { after, is_set, forbidden } = state.apply(flow.action(at), ends);
+        let Effect { after, opens_or_closes, forbidden } = state.apply(flow.action(at), ends);
         if let Some(action) = forbidden {
             report::report(context, flow, action, visit, changed_at, &paths)?;
         }
         for next in flow.successors(at) {
-            paths.follow(if is_set { Some(at) } else { changed_at }, (next, after));
+            paths.follow(if opens_or_closes { Some(at) } else { changed_at }, (next, after));
         }
     }
     Ok(())

@@ -63,7 +63,7 @@ impl OpenConnections {
             return Vec::new();
         }
         let flow = Flow::new(program, graph);
-        let actions = flow.silence_after(at).filter_map(|at| flow.action(at));
+        let actions = flow.steps_before_next_message(at).filter_map(|at| flow.action(at));
         actions.filter(|it| it.verb == Verb::Closes).map(|it| it.roles).collect()
     }
 }

@@ -24,7 +24,9 @@ impl Explanation<'_> {
             format!("`{role}` could {mistake} before {awaited}, and take the wrong branch");
         let choice = self.locate(self.graph[self.conflict.choice].origin);
         let mut fault = Diagnostic::new(Code::Unmergeable, choice.span, message)
-            .label(format!("`{role}` learns of this choice only by who writes first"))
+            .label(format!(
+                "`{role}` can tell the branches apart only by whose message comes first"
+            ))
             .related(self.locate(due.origin), format!("in one branch, {awaited} is due first"));
         let overtaker = early.and_then(<[_]>::last).filter(|edge| edge.origin != rival.origin);
         if let Some(overtaker) = overtaker {

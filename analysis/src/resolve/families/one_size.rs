@@ -14,7 +14,7 @@ use crate::resolve::ProtocolId;
 use crate::{Diagnostic, FileId, Sizes};
 
 /// The local protocols of one group that mention no size.
-pub(super) struct Locals<'a> {
+pub(super) struct FixedSizeLocals<'a> {
     templates: &'a [Template<'a>],
     /// Those with a size comment that fits, and its sizes.
     marked: BTreeMap<ProtocolId, Sizes>,
@@ -22,7 +22,7 @@ pub(super) struct Locals<'a> {
     unmarked: Vec<&'a Template<'a>>,
 }
 
-impl<'a> Locals<'a> {
+impl<'a> FixedSizeLocals<'a> {
     /// Adds a warning to `faults` for each size comment that does not fit the group's `sizes`.
     pub(super) fn new(
         templates: &'a [Template<'a>],

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::one_size::Locals;
+use super::one_size::FixedSizeLocals;
 use super::samples::warn_of_samples;
 use super::sizes::{self, Failure, Size};
 use super::template::{Template, needs_expansion};
@@ -118,7 +118,7 @@ impl Plan {
                     }
                 };
             let mut warnings = Vec::new();
-            let locals = Locals::new(&templates, &sizes, &mut warnings);
+            let locals = FixedSizeLocals::new(&templates, &sizes, &mut warnings);
             // If a constant has an error, no size comment can fit, so do not warn about them.
             faults.extend(warnings.into_iter().filter(|_| !combinations.is_empty()));
             locals.add_sizes(&mut combinations, pinned);

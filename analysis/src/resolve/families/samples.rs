@@ -35,7 +35,7 @@ pub(super) fn warn_of_samples(
         ));
     Some(match slip {
         Some((size, name)) if name == size.key => {
-            fault.help(format!("the loop variable `{name}` holds only inside its own loop"))
+            fault.help(format!("the loop variable `{name}` can be used only inside its own loop"))
         }
         Some((_, name)) => fault.suggest(Some(name)),
         None => fault,

@@ -127,7 +127,7 @@ impl<'a> Unrolled<'a> {
         head: &ast::Choice,
         outer: Bindings,
     ) -> Lookup<Vec<(Span, Turn)>> {
-        let Some(first) = self.step_together(head, outer)? else { return Ok(None) };
+        let Some(first) = self.iterations(head, outer)? else { return Ok(None) };
         let template = self.template();
         let turn = |arm: &Arm, bindings| {
             (arm.block, (arm.start.map(|it| template.block_from(it)).unwrap_or_default(), bindings))
@@ -138,7 +138,7 @@ impl<'a> Unrolled<'a> {
     }
 
     /// The bindings for each iteration. Without a range there is one.
-    fn step_together(&mut self, head: &ast::Choice, outer: Bindings) -> Lookup<Vec<Bindings>> {
+    fn iterations(&mut self, head: &ast::Choice, outer: Bindings) -> Lookup<Vec<Bindings>> {
         let mut turns = vec![outer];
         for (index, range) in head.form.ranges().iter().enumerate() {
             let Some((first, length)) = self.environment.range(range, outer)? else {

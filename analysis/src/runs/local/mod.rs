@@ -18,7 +18,7 @@ use crate::resolve::{ProtocolId, Siblings, system_name};
 pub(crate) use explore::{Depth, Standalone, explore};
 use protocol::LocalProtocol;
 pub(crate) use reliability::{Crashing, crashing_roles};
-pub(crate) use siblings::excuse_siblings;
+pub(crate) use siblings::downgrade_sibling_errors;
 
 /// The systems that the local protocols of a file make.
 #[derive(Default)]

@@ -14,7 +14,7 @@ pub(super) fn route(program: &Program, id: ProtocolId, own: ProtocolId) -> Route
 
 /// The errors of siblings are reported like those of imports, at the name of the local protocol
 /// that needs them. This replaces them with one warning for each system.
-pub(crate) fn excuse_siblings(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
+pub(crate) fn downgrade_sibling_errors(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
     let with_siblings = program.own_protocols().filter(|&id| program.has_siblings(id));
     let headers =
         FxHashMap::from_iter(with_siblings.map(|id| (program.name_location(id).span, id)));
@@ -32,7 +32,7 @@ pub(crate) fn excuse_siblings(program: &Program, diagnostics: &mut Vec<Diagnosti
 /// The warning that the system `name` is not verified, because a sibling has the fault `cause`.
 pub(super) fn fault_beside(name: &str, header: Location, cause: &str, at: Related) -> Diagnostic {
     let message =
-        format!("`{name}` is not verified, for a fault in a file beside this one: {cause}");
+        format!("`{name}` is not verified, because a file beside this one has a fault: {cause}");
     Diagnostic::new(Code::UnverifiedSystem, header.span, message)
         .label("this can be verified once that is mended")
         .related(at.location, at.message)

@@ -61,11 +61,11 @@ impl Subject<'_> {
         if upgrades.is_empty() {
             let title = format!("the versions of `{name}` share no size, so nothing was compared");
             let note = match dropped.is_empty() {
-                true => {
-                    "the old one has no size, and its roles are those of no new size".to_owned()
-                }
+                true => "the old one has no size, and no new size has the same roles".to_owned(),
                 false => {
-                    format!("the old one is checked with {old}; keep that until it is upgraded")
+                    format!(
+                        "the old one is checked with {old}; keep that size until it is upgraded"
+                    )
                 }
             };
             return Some(Remark { notes: vec![note], ..self.remark(Some(Severity::Error), title) });

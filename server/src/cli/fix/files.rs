@@ -172,7 +172,7 @@ impl Run<'_> {
                     if let Err(why) = back.save(&self.workspace, &file.real) {
                         file.unfixed = None;
                         self.results.fail(format!(
-                            "`{}` keeps its part of a fix that failed in another file: {why}",
+                            "`{}` could not be restored after the fix failed in another file: {why}",
                             file.path.display()
                         ));
                     }
