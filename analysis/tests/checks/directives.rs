@@ -66,7 +66,7 @@ fn a_comment_without_effect_draws_a_warning() {
         ("allow unused-role", "invalid-directive", "not understood"),
         ("assume_reliable", "invalid-directive", "not understood"),
         ("allow(unknown-type)", "unused-directive", "no `unknown-type` to silence"),
-        ("assume-reliable", "unused-directive", "speaks of crashes"),
+        ("assume-reliable", "unused-directive", "mentions crashes"),
     ] {
         let analysis = analyse(&format!("// mpst: {comment}\n{IDLE}"));
         assert_eq!(codes(&analysis), [code, "unused-role"], "{comment}");
