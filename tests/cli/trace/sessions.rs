@@ -82,12 +82,22 @@ fn logs_that_are_hard_to_order() -> Vec<String> {
 #[test]
 fn giving_up_on_the_order_of_logs_is_never_a_fault() {
     let logs = Vec::from_iter(logs_that_are_hard_to_order().iter().map(|events| log(events)));
-    for flags in ["--format json", "--format json --complete"] {
-        let outcome = trace(TURNS, &logs, flags);
-        assert_eq!(verdict(&outcome), UNFINISHED);
-        assert_eq!(outcome.json()["undecided"], serde_json::json!(["s"]));
-        assert!(outcome.stderr.ends_with("0 finished, no faults, 1 undecided\n"), "{outcome:#?}");
-    }
+    let outcome = trace(TURNS, &logs, "--format json");
+    assert_eq!(verdict(&outcome), UNFINISHED);
+    assert_eq!(outcome.json()["undecided"], serde_json::json!(["s"]));
+    assert!(outcome.stderr.ends_with("0 finished, 1 undecided\n"), "{outcome:#?}");
+
+    let outcome = trace(TURNS, &logs, "--format json --complete");
+    assert_eq!((outcome.status, &outcome.json()["violations"]), (2, &serde_json::json!([])));
+    assert!(outcome.stderr.contains("needs a verdict on every session"), "{outcome:#?}");
+}
+
+#[test]
+fn an_unknown_event_is_a_fault_wherever_the_search_for_an_order_gives_up() {
+    let mut logs = logs_that_are_hard_to_order();
+    logs[6] += " s/A>B:zzz";
+    let fault = judge(TURNS, &Vec::from_iter(logs.iter().map(String::as_str)));
+    assert!(fault.starts_with("6:31: `A` sends `zzz` to `B`"), "{fault}");
 }
 
 #[test]

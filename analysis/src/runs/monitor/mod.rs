@@ -249,12 +249,8 @@ impl<'a> Monitor<'a> {
         let mut check = FinalCheck::new(&self.table.machines, logged);
         for (name, entries) in sessions {
             let (entries, has_given_up) = order::arrange(&entries, &self.table, logged);
-            let mut replay = Replay::new(logged.iter().map(|_| 0));
-            let add = |&entry| replay.add(entry, &self.table, &mut self.totals);
-            let mut result = match entries.iter().try_for_each(add) {
-                Ok(()) => check.check(&replay, &mut self.totals),
-                Err(fault) => SessionResult::faulty(fault),
-            };
+            let (mut result, mut replay) =
+                replayed(&entries, &mut check, &self.table, &mut self.totals);
             let fault = match result.status {
                 Some(Status::Faulty(fault)) => Some(fault),
                 Some(Status::Unfinished(fault)) if result.is_undecided => Some(fault),
@@ -264,11 +260,32 @@ impl<'a> Monitor<'a> {
             let is_certain =
                 |fault| order::holds_in_any_order(fault, &entries, &self.table, logged);
             if has_given_up && fault.is_some_and(|fault| !is_certain(fault)) {
-                result = SessionResult { status: None, is_undecided: true };
+                // The events whose order is known may still have a fault of their own.
+                let (ordered, logged) = order::without_spread_roles(&entries, &self.table, logged);
+                let mut check = FinalCheck::new(&self.table.machines, &logged);
+                (result, replay) = replayed(&ordered, &mut check, &self.table, &mut self.totals);
+                if !matches!(result.status, Some(Status::Faulty(_))) {
+                    result = SessionResult { status: None, is_undecided: true };
+                }
             }
             findings.add(&name, result, &replay, &self.table, self.wants_complete);
         }
     }
+}
+
+/// Checks a whole session whose events are in order.
+fn replayed(
+    entries: &[Entry],
+    check: &mut FinalCheck<'_>,
+    table: &EventTable<'_>,
+    totals: &mut Totals,
+) -> (SessionResult, Replay) {
+    let mut replay = Replay::new(table.machines.system.roles.iter().map(|_| 0));
+    let result = match entries.iter().try_for_each(|&entry| replay.add(entry, table, totals)) {
+        Ok(()) => check.check(&replay, totals),
+        Err(fault) => SessionResult::faulty(fault),
+    };
+    (result, replay)
 }
 
 impl Findings {

@@ -59,7 +59,7 @@ pub(super) fn holds_in_any_order(
         return true;
     }
     let of = |role| entries.iter().filter(move |entry| table.role(entry.step) == Some(role));
-    let has_one_log = |role| of(role).is_sorted_by(|one, next| one.place.log == next.place.log);
+    let has_one_log = |role| has_one_log(role, entries, table);
     let count = |step| {
         let is_it = |it: &&Entry| machines.has_step(it.step) && machines.step(it.step) == step;
         entries.iter().filter(is_it).count()
@@ -83,6 +83,30 @@ pub(super) fn holds_in_any_order(
         Cause::NoRun | Cause::Unfinished(_) => (0..logged.len()).all(has_one_log),
         _ => (has_one_log(role) && peer.is_none_or(|&it| has_one_log(it))) || is_read_too_often,
     }
+}
+
+/// What can be checked without knowing the order of the logs: the events of the roles that wrote to
+/// one log, and those that no machine has. The other roles then count as not observed.
+pub(super) fn without_spread_roles(
+    entries: &[Entry],
+    table: &EventTable<'_>,
+    logged: &[Logged],
+) -> (Vec<Entry>, Vec<Logged>) {
+    let is_spread =
+        Vec::from_iter((0..logged.len()).map(|role| !has_one_log(role, entries, table)));
+    let is_kept = |entry: &Entry| {
+        !table.machines.has_step(entry.step)
+            || table.role(entry.step).is_none_or(|it| !is_spread[it])
+    };
+    let logged = logged.iter().zip(&is_spread);
+    let logged =
+        logged.map(|(&logged, &is_spread)| if is_spread { Logged::Nothing } else { logged });
+    (entries.iter().copied().filter(is_kept).collect(), logged.collect())
+}
+
+fn has_one_log(role: usize, entries: &[Entry], table: &EventTable<'_>) -> bool {
+    let own = entries.iter().filter(|entry| table.role(entry.step) == Some(role));
+    own.is_sorted_by(|one, next| one.place.log == next.place.log)
 }
 
 impl Order {

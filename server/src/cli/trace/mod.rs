@@ -100,6 +100,9 @@ impl Trace {
         findings.breaches.drain(..).try_for_each(|breach| output.add(breach))?;
         let faults = output.finish(&findings, &counts, self.coverage)?;
         summary.say(&findings, faults, self.complete);
+        if faults == 0 && self.complete && !findings.undecided.is_empty() {
+            return Err(Failure::new("`--complete` needs a verdict on every session"));
+        }
         Ok(if faults > 0 { Verdict::Refused } else { opened.verdict })
     }
 }

@@ -82,10 +82,11 @@ impl Summary<'_> {
         if findings.unfinished > 0 && !wants_complete {
             parts.push(format!("{} not finished", findings.unfinished));
         }
-        parts.push(match faults {
-            0 => "no faults".to_owned(),
-            _ => self.terminal.stderr.error(&format!("{faults} with a fault")),
-        });
+        if faults > 0 {
+            parts.push(self.terminal.stderr.error(&format!("{faults} with a fault")));
+        } else if findings.undecided.is_empty() {
+            parts.push("no faults".to_owned());
+        }
         if !findings.undecided.is_empty() {
             parts.push(format!("{} undecided", findings.undecided.len()));
         }
