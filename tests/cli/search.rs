@@ -71,9 +71,10 @@ fn an_excluded_folder_stays_out_though_it_has_settings_of_its_own() {
 #[cfg(unix)]
 #[test]
 fn links_are_followed_but_not_round_a_loop() {
-    let sandbox = with_faulty(&["in/a.scr", "out/b.scr"]);
+    let sandbox = with_faulty(&["in/a.scr", "out/b.scr", "above.scr"]);
     for (target, link) in [
         (".", "in/loop"),
+        ("..", "in/up"),
         ("a.scr", "in/same.scr"),
         ("../out", "in/linked"),
         ("gone", "in/dangling.scr"),

@@ -67,10 +67,12 @@ impl Workspace {
             }
             let real = files.real_path(&path);
             // Follow only the first link to each folder, or links that fork and join again would
-            // give exponentially many paths. A link to a folder that the walk is in is a loop.
+            // give exponentially many paths. A link to a folder that the walk is in, or to one
+            // above it, is a loop.
             let is_link = real != folder.real.join(&name);
             let is_repeat = is_link
-                && (open.iter().any(|it| it.real == real) || !followed.insert(real.clone()));
+                && (open.iter().any(|it| it.real.starts_with(&real))
+                    || !followed.insert(real.clone()));
             if open.len() < depth && !is_repeat {
                 match enter(path, folder.absolute.join(&name), real, &folder.gitignores) {
                     Ok(inner) => open.push(inner),
