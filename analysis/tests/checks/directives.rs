@@ -107,8 +107,8 @@ fn a_size_comment_is_written_like_the_others() {
         let text = repeats("const N = 1..3;") + &sends_twice(comment);
         assert_eq!(codes(&analyse(&text)), [""; 0], "{comment}");
     }
-    // Without a global protocol there is nothing to hold it against.
-    assert_eq!(codes(&analyse(&sends_twice("// mpst: size(N = 2)"))), ["unverified-system"]);
+    let alone = analyse(&sends_twice("// mpst: size(N = 2)"));
+    assert_eq!(codes(&alone), ["unverified-system", "unused-directive"]);
     let text = format!("import lib; {}", sends_twice("// mpst: size(N = 2)"));
     let options = Default::default();
     let library = repeats("module lib; const N = 2;");

@@ -16,8 +16,16 @@ pub(super) fn read(
 ) -> Option<Sizes> {
     let Template { program, definition, protocol, .. } = *local;
     let comment = program[definition.file].source.directives().size_comment(protocol)?;
-    // Without a global protocol, as in the output of `project`, the comment is only for readers.
-    let (global, _) = definition.global?;
+    let Some((global, _)) = definition.global else {
+        // `project` writes the comment for readers too, where the header lists a family's members.
+        if protocol.indices.is_empty() && !program[definition.file].scope.is_incomplete {
+            let message = "this protocol has no global protocol, so it has no sizes";
+            faults.push(
+                unused(comment.span, message).help("remove it, or import the global protocol"),
+            );
+        }
+        return None;
+    };
     let fault = match check(local, global, comment, known) {
         Ok(sizes) => return Some(sizes),
         Err(fault) => *fault,
