@@ -365,7 +365,9 @@ fn free_variables(tree: &Tree, statement: Span) -> impl Iterator<Item = String> 
         let end = it.blocks().first().map_or(it.span.end, |&first| tree[first].span.start);
         Span::new(it.span.start, end)
     });
-    let words = Vec::from_iter(heads.flat_map(|it| tree.tokens_in(it)).map(|it| &tree[it.span]));
+    let tokens = heads.flat_map(|it| tree.tokens_in(it));
+    let tokens = tokens.flat_map(|&it| std::iter::once(it).chain(tree.tokens_inside(it)));
+    let words = Vec::from_iter(tokens.map(|it| &tree[it.span]));
     let numbered = (2..).map(|number| format!("i{number}"));
     let names = ["i", "j", "k"].map(str::to_owned).into_iter().chain(numbered);
     names.filter(move |name| !words.contains(&name.as_str()))

@@ -7,7 +7,7 @@ use mpst_syntax::ast::StatementKind;
 use mpst_syntax::{TokenKind, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::style::is_comment;
+use super::style::comments_in;
 use crate::graph::{Edge, Flaw, Graph, Node, NodeId};
 use crate::resolve::ProtocolId;
 use crate::{Analysis, Code, Severity, Source};
@@ -93,8 +93,8 @@ fn notes_and_times(tree: &Tree) -> FxHashSet<&str> {
 pub(super) fn keeps_comments(before: &Tree, after: &Tree) -> bool {
     let mut balance = FxHashMap::<&str, isize>::default();
     for (tree, sign) in [(before, -1), (after, 1)] {
-        for comment in tree.tokens().iter().filter(|token| is_comment(token)) {
-            *balance.entry(&tree[comment.span]).or_default() += sign;
+        for comment in comments_in(tree, tree.tokens()) {
+            *balance.entry(&tree[comment]).or_default() += sign;
         }
     }
     balance.values().all(|&spare| spare >= 0)

@@ -10,6 +10,12 @@ pub(super) fn is_comment(token: &Token) -> bool {
     matches!(token.kind, TokenKind::LineComment | TokenKind::BlockComment)
 }
 
+/// The comments among `tokens`, with those between the brackets of an index.
+pub(super) fn comments_in(tree: &Tree, tokens: &[Token]) -> Vec<Span> {
+    let all = tokens.iter().flat_map(|&it| std::iter::once(it).chain(tree.tokens_inside(it)));
+    all.filter(is_comment).map(|comment| comment.span).collect()
+}
+
 pub(super) fn has_line_break(text: &str) -> bool {
     text.contains(lines::ENDS)
 }

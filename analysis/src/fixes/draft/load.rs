@@ -8,7 +8,7 @@ use super::statements::{Block, Call, Kind, Line, Statement};
 use super::{Task, scopes};
 use crate::Location;
 use crate::fixes::origins::{Ends, Mention, Place, family_name, head, index_in};
-use crate::fixes::style::{Notation, is_comment, notes};
+use crate::fixes::style::{Notation, comments_in, is_comment, notes};
 use crate::graph::RoleId;
 use crate::resolve::body::{self, StepKind};
 
@@ -279,10 +279,9 @@ impl<'a> Loader<'a> {
         }
         // Each receiver needs a choice of its own, and each range a `foreach` around that.
         self.task.effort.spend(roles.len().saturating_mul(transfer.message.span.range().len()))?;
-        let comments =
-            self.tree.tokens_in(without_note(self.tree, span)).iter().filter(|it| is_comment(it));
-        let outside = comments.filter(|comment| !transfer.message.span.contains(comment.span));
-        lines.extend(outside.map(|comment| Line::Comment(comment.span)));
+        let comments = comments_in(self.tree, self.tree.tokens_in(without_note(self.tree, span)));
+        let outside = comments.into_iter().filter(|&it| !transfer.message.span.contains(it));
+        lines.extend(outside.map(Line::Comment));
         // A statement that is not split keeps the spaces that align its `from` with other lines.
         let (first, mut text) = (lines.len(), transfer.message.span);
         while roles.len() == 2 && self.tree.text()[text.range().end..].starts_with("  ") {

@@ -178,3 +178,20 @@ fn a_member_that_is_picked_in_a_rec_can_stop_it() {
     assert!(result.contains("crash from Worker[i] to Queue;"), "{result}");
     assert!(result.find("continue") < result.find("crash"), "{result}");
 }
+
+#[test]
+fn a_comment_inside_a_range_is_kept() {
+    for range in ["1..N /* all */", "1 /* all */ ..N", "i: /* all */ 1..N", "1..N // all\n"] {
+        let text = format!(
+            "const N = 1..3;\nprotocol P(role W[1..N], reliable role S) {{\n  m() from W[{range}] to S;\n}}\n"
+        );
+        assert!(mended(&text, Safety::Safe).contains(" all"), "{range}");
+    }
+}
+
+#[test]
+fn a_new_loop_variable_hides_no_constant() {
+    let text = "const N = 2..3; const i = 1;
+protocol P(role W[1..N], reliable role S[1..N]) { pay() from W[1..N] to S[i]; }";
+    assert!(mended(text, Safety::Safe).contains("crash from W[j] to S[i];"));
+}
