@@ -29,7 +29,7 @@ pub struct Checked {
 impl Checked {
     /// Every reason why `mpst-lsp --check` would fail for this file, a bad `mpst.toml` included.
     /// Each starts with `file:line:column:`. If there is none, the file passes.
-    pub fn errors(&self) -> Vec<String> {
+    pub fn error_messages(&self) -> Vec<String> {
         let name = self.path(FileId::ROOT).map_or(Path::new("<text>"), short_path).display();
         let lines = LineIndex::new(self.text(FileId::ROOT));
         let errors = self.diagnostics().iter().filter(|it| it.is_error()).map(|error| {

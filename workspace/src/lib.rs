@@ -11,10 +11,10 @@
 //! let files = Arc::new(Memory::default());
 //! files.insert("/pay.scr", "protocol Pay(role A, role B) { m() from A to B; }");
 //! let workspace = Workspace::new(files.clone());
-//! assert!(workspace.check("/pay.scr".as_ref()).errors()[0].contains("missing-crash-branch"));
+//! assert!(workspace.check("/pay.scr".as_ref()).error_messages()[0].contains("missing-crash-branch"));
 //!
 //! files.insert("/mpst.toml", "assume-reliable = true");
-//! assert!(workspace.check("/pay.scr".as_ref()).errors().is_empty());
+//! assert!(workspace.check("/pay.scr".as_ref()).error_messages().is_empty());
 //! ```
 //!
 //! # Real paths

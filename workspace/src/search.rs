@@ -26,7 +26,7 @@ impl Workspace {
     }
 
     /// Like [`Self::search`] for one folder, without its subfolders.
-    pub fn list(&self, folder: &Path) -> Vec<PathBuf> {
+    pub fn search_folder(&self, folder: &Path) -> Vec<PathBuf> {
         self.walk(folder, 1)
     }
 
@@ -40,7 +40,7 @@ impl Workspace {
             match self.project_root(folder) {
                 Some(root) if roots.insert(root) => found.extend(self.walk(root, usize::MAX)),
                 Some(_) => {}
-                None => found.extend(self.list(folder)),
+                None => found.extend(self.search_folder(folder)),
             }
         }
         found

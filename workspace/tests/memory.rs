@@ -15,7 +15,7 @@ fn with_files(files: &[(&str, &str)]) -> (Arc<Memory>, Workspace) {
 }
 
 fn errors(workspace: &Workspace, path: &str) -> String {
-    workspace.check(path.as_ref()).errors().join("\n")
+    workspace.check(path.as_ref()).error_messages().join("\n")
 }
 
 #[test]

@@ -99,7 +99,7 @@ impl WorkspaceView {
             .iter()
             .any(|folder| real.starts_with(self.file_system().real_path(folder)));
         let folder = real.parent().filter(|_| !is_covered);
-        let found = folder.into_iter().flat_map(|folder| self.workspace().list(folder));
+        let found = folder.into_iter().flat_map(|folder| self.workspace().search_folder(folder));
         found.filter_map(|path| self.member_at(&path)).collect()
     }
 

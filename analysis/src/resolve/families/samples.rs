@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::sizes::Size;
 use super::template::Template;
 use super::variables::index_names;
+use crate::diagnostics::prose;
 use crate::{Code, Diagnostic, FileId, Location, Sizes};
 
 pub(super) fn warn_of_samples(
@@ -19,7 +20,8 @@ pub(super) fn warn_of_samples(
         let values = Vec::from_iter(values.iter().map(i64::to_string));
         (!values.is_empty()).then(|| format!("{} = {}", size.key, values.join(", ")))
     };
-    let all = sampled.iter().map(checked).collect::<Option<Vec<String>>>()?.join(" and ");
+    let all = sampled.iter().map(checked).collect::<Option<Vec<String>>>()?;
+    let all = prose::join(all, "and", usize::MAX);
     let slip = sampled.iter().find_map(|size| Some((size, meant(templates, size)?)));
     let first = slip.as_ref().map(|slip| slip.0).or(sampled.first())?;
     let at = Some(first.location()).filter(|it| it.file == FileId::ROOT).unwrap_or(home);

@@ -85,13 +85,7 @@ impl Usages {
 
     /// Whether a file with this `text` could have a mention or a clash. It only saves analyses.
     fn may_matter(&self, text: &str, has_new_name: bool) -> bool {
-        // From another file, only local protocols, named arguments and delegations reach a header.
-        let can_reach = !self.symbol.is_in_header()
-            || has_word(text, "local")
-            || has_word(text, "as")
-            || text.contains('@');
-        can_reach
-            && (has_new_name || self.symbol.crosses_calls() || has_word(text, &self.symbol.name))
+        has_new_name || self.symbol.crosses_calls() || has_word(text, &self.symbol.name)
     }
 
     pub(super) fn files(&self) -> FileSet<'_> {
