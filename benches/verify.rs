@@ -6,6 +6,7 @@ use crate::process::{mb, peak, time};
 use crate::variants::paper_files;
 
 const VERIFY: &str = "verify bench.scr --format json";
+const EVERY_ORDER: &str = "verify bench.scr --format json --bound 2";
 /// Each pair has four configurations of its own. A debug build only tries the section out.
 const PAIRS: usize = if cfg!(debug_assertions) { 6 } else { 10 };
 
@@ -17,11 +18,18 @@ pub(crate) fn run() {
         row(&format!("the slowest of the paper's {}, {name}", files.len()), &ms(slowest));
     }
 
+    let [few, many] =
+        [4, 40].map(|pairs| time(&sandbox(&ping_pong_pairs(pairs)), VERIFY, 0, 11).median());
+    row(
+        "40 independent pairs against 4",
+        &format!("{:.1} times, {}", many.div_duration_f64(few), ms(many)),
+    );
+
     let sandbox = sandbox(&ping_pong_pairs(PAIRS));
-    let reached = sandbox.run(VERIFY).json()["systems"][0]["configurations"].as_f64().unwrap();
-    let (median, peak) = (time(&sandbox, VERIFY, 0, 5).median(), peak(&sandbox, VERIFY));
+    let reached = sandbox.run(EVERY_ORDER).json()["systems"][0]["configurations"].as_f64().unwrap();
+    let (median, peak) = (time(&sandbox, EVERY_ORDER, 0, 5).median(), peak(&sandbox, EVERY_ORDER));
     let figure = format!("{reached} configurations, {}, {}", ms(median), mb(peak));
-    row(&format!("{PAIRS} independent ping-pong pairs"), &figure);
+    row(&format!("{PAIRS} independent pairs, in every order"), &figure);
     row("configurations a second", &format!("{:.0}", reached / median.as_secs_f64()));
     row("bytes a configuration, of the whole process", &format!("{:.0}", peak as f64 / reached));
 }

@@ -145,5 +145,37 @@ fn a_queue_that_stops_a_role_for_good_asks_for_a_larger_bound() {
     };
     let crossing = part("A", "B") + &part("B", "A");
     let asks = |text: &str, flags| verify(text, flags).stdout.contains("Try a larger `--bound`");
-    assert!(asks(&crossing, "") && !asks(&crossing, "--bound 3") && !asks(STREAM, ""));
+    assert!(asks(&crossing, "--bound 2") && !asks(&crossing, "--bound 3"));
+    assert!(!asks(&crossing, "") && !asks(STREAM, "") && !asks(STREAM, "--bound 2"));
+    let kind = |flags| {
+        let (found, status) = report(&crossing, flags);
+        (found["bound"].clone(), found["any_queue_length"].clone(), status)
+    };
+    assert_eq!(kind("--bound 2"), (json!(2), json!(false), 0));
+    assert_eq!(kind(""), (json!(4), json!(true), 0));
+    assert!(verify(&crossing, "").stdout.contains("so it holds for any length"));
+}
+
+#[test]
+fn without_a_bound_it_finds_what_a_check_finds() {
+    let text = fs::read_to_string(repository().join("tests/cases/needs-a-queue-of-three.scr"));
+    let (found, status) = report(&text.unwrap(), "");
+    assert_eq!((&found["verdict"], &found["bound"], status), (&json!("violated"), &json!(4), 1));
+}
+
+#[test]
+fn a_queue_that_grows_without_end_is_inconclusive_and_the_advice_fits() {
+    // In each round `B` reads one of two.
+    let text = pair(
+        "rec L { m() to B; m() to B; ok() from B; continue L; }",
+        "rec L { m() from A; ok() to A; continue L; }",
+    );
+    let run = verify(&text, "");
+    assert!(run.status == 1 && run.stdout.contains("a queue can outgrow 255 messages"), "{run:#?}");
+    assert!(
+        run.stdout.contains("wait for an answer") && !run.stdout.contains("reliable"),
+        "{run:#?}"
+    );
+    let check = Sandbox::new(&[("a.scr", &text)]).run("--check --format json a.scr");
+    assert_eq!(check.each("code"), ["unverified-system"]);
 }

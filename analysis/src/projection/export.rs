@@ -44,7 +44,8 @@ impl Session {
             states: local.states.iter().map(state).collect(),
         });
         let (sizes, separator) = (Sizes::new(), "_".to_owned());
-        System { name: self.name.clone(), roles: roles.collect(), sizes, separator }
+        let (name, has_global) = (self.name.clone(), self.has_global);
+        System { name, roles: roles.collect(), sizes, separator, has_global }
     }
 
     /// The inverse of [`Self::export`]. Its messages can be compared only with each other.
@@ -70,7 +71,7 @@ impl Session {
             is_passive: role.passive,
             states: role.states.iter().map(&mut state).collect(),
         });
-        Self { name: system.name.clone(), roles: roles.collect() }
+        Self { name: system.name.clone(), roles: roles.collect(), has_global: system.has_global }
     }
 }
 

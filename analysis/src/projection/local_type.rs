@@ -13,6 +13,8 @@ use crate::{Location, Member};
 pub(crate) struct Session {
     pub(crate) name: String,
     pub(crate) roles: Vec<LocalType>,
+    /// Whether a global protocol vouches for it, so that a check needs no search of its runs.
+    pub(crate) has_global: bool,
 }
 
 /// What one role does.
@@ -55,7 +57,11 @@ impl Session {
     pub(crate) fn new(program: &Program, graph: &Graph, machines: &[Machine]) -> Self {
         let roles = graph.roles().zip(machines);
         let roles = roles.map(|(role, machine)| LocalType::new(program, graph, role, machine));
-        Self { name: program.name(graph.entry()).to_owned(), roles: roles.collect() }
+        Self {
+            name: program.name(graph.entry()).to_owned(),
+            roles: roles.collect(),
+            has_global: true,
+        }
     }
 }
 

@@ -21,6 +21,7 @@ pub struct System {
     pub sizes: Sizes,
     /// What joins the name and the number of a printed `aux` protocol, as in `Fetch_2`.
     pub(crate) separator: String,
+    pub(crate) has_global: bool,
 }
 
 /// A role and its behaviour.

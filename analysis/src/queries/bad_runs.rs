@@ -203,7 +203,7 @@ impl Replay<'_> {
             LocalType::with_states(program, graph, role, states)
         };
         let name = program.name(graph.entry()).to_owned();
-        Session { name, roles: graph.roles().map(local).collect() }.export(names)
+        Session { name, roles: graph.roles().map(local).collect(), has_global: true }.export(names)
     }
 
     fn steps_of(&self, moves: &[Move]) -> Vec<Step> {

@@ -6,8 +6,8 @@
 
 mod text;
 
-use mpst_syntax::ast::{self, StatementKind};
 use mpst_syntax::Tree;
+use mpst_syntax::ast::{self, StatementKind};
 
 use crate::Location;
 use crate::graph::{Graph, Position, RoleId};

@@ -83,7 +83,7 @@ pub(super) fn standalone(
         .into_iter()
         .map(|protocol| ((protocol.id, protocol.route), protocol.local))
         .unzip();
-    let mut session = Session { name: name.to_owned(), roles };
+    let mut session = Session { name: name.to_owned(), roles, has_global: false };
     let peers = ids.iter().map(|&id| peers(context, id, &session, &declarations));
     let peers: Vec<Option<Vec<usize>>> = peers.collect::<Result<_, _>>()?;
     for (local, peers) in session.roles.iter_mut().zip(peers) {

@@ -13,8 +13,6 @@ use crate::{
     Code, Configuration, Diagnostic, Fault, FileId, Limits, Location, Related, Step, System,
 };
 
-/// About how many bytes a configuration takes.
-const CONFIGURATION_COST: usize = 160;
 /// The bytes for all systems of a file at [`Depth::Quick`].
 const QUICK_BUDGET: usize = 128 << 10;
 /// The budget that a system still gets when earlier ones have used up that of the file.
@@ -49,15 +47,12 @@ pub(crate) fn explore(
     };
     let mut faults = Sink::default();
     for standalone in systems {
-        let (findings, bound) = standalone.search(&meter);
-        let fault = match findings.outcome {
-            RawVerdict::Holds if findings.is_cut_short => standalone.queues_too_long(bound),
+        let found = standalone.search(&meter);
+        let fault = match &found.verdict {
             RawVerdict::Holds => continue,
-            RawVerdict::Violated(counterexample) => {
-                standalone.violated(names, &counterexample, bound)
-            }
+            RawVerdict::Violated(counterexample) => standalone.violated(names, counterexample),
             RawVerdict::Inconclusive if depth == Depth::Quick => return None,
-            RawVerdict::Inconclusive => standalone.too_many_runs(findings.configurations),
+            RawVerdict::Inconclusive => standalone.unverified(&found),
         };
         if faults.push(fault).is_err() {
             return Some([faults.take(), vec![too_many()]].concat());
@@ -74,38 +69,26 @@ impl Standalone {
         diagnostic: &Diagnostic,
     ) -> Option<(System, Vec<Step>)> {
         (diagnostic.clue == Clue::System(self.headers[0])).then_some(())?;
-        let (findings, _) = self.search(&Meter::default());
-        let RawVerdict::Violated(violation) = findings.outcome else { return None };
+        let RawVerdict::Violated(violation) = self.search(&Meter::default()).verdict else {
+            return None;
+        };
         let system = self.session.export(names);
         let steps =
             violation.run.iter().chain(&violation.cycle).map(|it| it.step(&system)).collect();
         Some((system, steps))
     }
 
-    /// Doubles the bound on queues while it blocks some sender for ever, since a fault may need
-    /// longer queues. Also returns the last bound.
-    fn search(&self, meter: &Meter) -> (RawVerification, u8) {
-        let mut limits = Limits::default();
-        loop {
-            limits.budget = SMALLEST_BUDGET.max(meter.left(Limit::Exploration));
-            let found = verify(&self.session, &limits, &mut |_| ControlFlow::Continue(()));
-            let spent = match found.outcome {
-                RawVerdict::Inconclusive => limits.budget,
-                _ => found.configurations * CONFIGURATION_COST,
-            };
-            // The search has stayed within the limit, so its result holds even if the meter is now
-            // full.
-            let _ = meter.spend(Limit::Exploration, spent);
-            let needs_room = found.is_cut_short && matches!(found.outcome, RawVerdict::Holds);
-            if !needs_room || limits.bound == u8::MAX {
-                return (found, limits.bound);
-            }
-            limits.bound = limits.bound.saturating_mul(2);
-        }
+    fn search(&self, meter: &Meter) -> RawVerification {
+        let budget = SMALLEST_BUDGET.max(meter.left(Limit::Exploration));
+        let limits = Limits { raises_bound: true, budget, ..Limits::default() };
+        let found = verify(&self.session, &limits, &mut |_| ControlFlow::Continue(()));
+        // The search has kept to its budget, so its result holds even if the meter is now full.
+        let _ = meter.spend(Limit::Exploration, found.spent);
+        found
     }
 
     /// Replays the run on the public [`System`], so that the wording is that of `mpst-lsp verify`.
-    fn violated(&self, names: &Names, violation: &Counterexample, bound: u8) -> Diagnostic {
+    fn violated(&self, names: &Names, violation: &Counterexample) -> Diagnostic {
         let (system, fault) = (&self.session.export(names), violation.fault);
         let mut configuration = Configuration::start(system);
         violation.run.iter().for_each(|it| configuration.advance(it.role, it.branch(system)));
@@ -153,9 +136,6 @@ impl Standalone {
             Fault::UnhandledCrash { .. } => {
                 format!("add a branch that starts with `crash from {};`", system.roles[peer].name)
             }
-            _ if bound > Limits::default().bound => {
-                format!("`mpst-lsp verify --bound {bound}` shows the run step by step")
-            }
             _ => "`mpst-lsp verify` shows the run step by step, with its source lines".to_owned(),
         })
     }
@@ -184,20 +164,27 @@ impl Standalone {
         diagnostic_at(Code::UnsafeSystem, (statement, header), message, label)
     }
 
-    fn queues_too_long(&self, bound: u8) -> Diagnostic {
-        let message = format!("`{}` is not verified: its queues get too long", self.session.name);
-        Diagnostic::new(Code::UnverifiedSystem, self.headers[0].span, message)
-            .label(format!("a role must send more than {bound} messages before one is read"))
-            .help("let the receiver read sooner, or write a global protocol for it")
-    }
-
-    fn too_many_runs(&self, configurations: usize) -> Diagnostic {
-        let message = format!("`{}` is not verified: it has too many runs", self.session.name);
-        Diagnostic::new(Code::UnverifiedSystem, self.headers[0].span, message)
-            .label(format!(
-                "no fault in the first {} configurations",
-                prose::thousands(configurations)
-            ))
-            .help("run `mpst-lsp verify`, which goes further, or write a global protocol for it")
+    fn unverified(&self, found: &RawVerification) -> Diagnostic {
+        let (name, span) = (&self.session.name, self.headers[0].span);
+        if found.is_cut_short {
+            let message = format!("`{name}` is not verified: its queues get too long");
+            return Diagnostic::new(Code::UnverifiedSystem, span, message)
+                .label(format!(
+                    "a role can get more than {} messages ahead of its peer",
+                    found.bound
+                ))
+                .help(
+                    "have the sender wait for an answer now and then, or write a global protocol",
+                );
+        }
+        let message = format!("`{name}` is not verified: it has too many runs");
+        let configurations = prose::thousands(found.configurations);
+        let fault = Diagnostic::new(Code::UnverifiedSystem, span, message)
+            .label(format!("no fault in the first {configurations} configurations"))
+            .help("run `mpst-lsp verify`, which goes further, or write a global protocol for it");
+        match found.bound > Limits::default().bound {
+            true => fault.note(format!("its queues needed room for {} messages", found.bound)),
+            false => fault,
+        }
     }
 }

@@ -1,10 +1,14 @@
-//! Explores every configuration of a system, under every crash.
+//! Searches the configurations of a system for a fault, under every crash.
 
 mod bit_fields;
-mod fairness;
+mod causes;
+mod fair_cycles;
+mod groups;
+mod lasting;
 mod liveness;
 mod model;
-mod narrowing;
+mod plan;
+mod reduction;
 mod search;
 mod violation;
 
@@ -13,8 +17,7 @@ use std::ops::ControlFlow;
 use super::step::Move;
 use crate::System;
 use crate::projection::Session;
-use model::Model;
-use search::{FullQueue, StateSpace};
+pub(super) use plan::verify;
 pub use violation::{Fault, Property, Violation};
 
 /// How far [`System::verify`] goes.
@@ -23,6 +26,10 @@ pub use violation::{Fault, Property, Violation};
 pub struct Limits {
     /// The most messages in one queue, at least 1.
     pub bound: u8,
+    /// Whether `bound` is only where the search starts. It is then raised until the verdict holds
+    /// for queues of any length, and steps that cannot affect each other are tried in one order
+    /// only. That is how a check searches. Otherwise every run within the bound is tried.
+    pub raises_bound: bool,
     /// About how many bytes the configurations and their steps may take. They are counted, not
     /// measured, so every machine stops at the same place.
     pub budget: usize,
@@ -30,7 +37,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { bound: 2, budget: 512 << 20 }
+        Self { bound: 2, raises_bound: false, budget: 512 << 20 }
     }
 }
 
@@ -42,22 +49,24 @@ pub struct Verification {
     pub verdict: Verdict,
     /// How many configurations were reached.
     pub configurations: usize,
-    /// Whether a full queue ever kept a role from sending. `Holds` then covers only the runs within
-    /// the bound.
+    /// The largest bound on queues that was tried.
+    pub bound: u8,
+    /// Whether a full queue ever kept a role from sending.
     pub bound_reached: bool,
-    /// Whether a full queue blocked a send or a branch for ever, so that the part of the protocol
-    /// after it was never explored.
+    /// Whether longer queues may lead to runs that were never explored. Unless this is set, `Holds`
+    /// is true for queues of any length.
     pub is_cut_short: bool,
 }
 
 /// Whether a system is safe, deadlock-free and live.
 #[derive(Clone, Debug)]
 pub enum Verdict {
-    /// It is, in every run within the bound.
+    /// It is. If the search [was cut short](Verification::is_cut_short), that is known only for the
+    /// runs within the bound.
     Holds,
     /// It is not.
     Violated(Violation),
-    /// The budget ran out, or the caller stopped the search.
+    /// The budget ran out, the caller stopped the search, or no bound was large enough.
     Inconclusive,
 }
 
@@ -66,10 +75,19 @@ type Progress<'a> = &'a mut dyn FnMut(usize) -> ControlFlow<()>;
 
 /// A [`Verification`] with a [`Counterexample`] in place of a [`Violation`].
 pub(super) struct RawVerification {
-    pub(super) outcome: RawVerdict,
+    pub(super) verdict: RawVerdict,
     pub(super) configurations: usize,
-    bound_reached: bool,
+    /// How much of the budget it took.
+    pub(super) spent: usize,
+    pub(super) bound: u8,
+    pub(super) bound_reached: bool,
     pub(super) is_cut_short: bool,
+}
+
+impl RawVerification {
+    fn is_inconclusive(&self) -> bool {
+        matches!(self.verdict, RawVerdict::Inconclusive)
+    }
 }
 
 pub(super) enum RawVerdict {
@@ -87,8 +105,20 @@ pub(super) struct Counterexample {
     pub(super) cycle: Vec<Move>,
 }
 
+impl Counterexample {
+    /// Replaces each role by the index that `roles` has for it.
+    fn renumber_roles(&mut self, roles: &[usize]) {
+        self.run.iter_mut().chain(&mut self.cycle).for_each(|step| step.role = roles[step.role]);
+        let (Fault::UnexpectedMessage { role, peer }
+        | Fault::UnhandledCrash { role, peer }
+        | Fault::Waiting { role, peer }
+        | Fault::Unread { role, peer }) = &mut self.fault;
+        (*role, *peer) = (roles[*role], roles[*peer]);
+    }
+}
+
 impl System {
-    /// Checks safety, deadlock-freedom and liveness, with a shortest run if one of them fails.
+    /// Checks safety, deadlock-freedom and liveness, with a short run if one of them fails.
     pub fn verify(&self, limits: &Limits) -> Verification {
         self.verify_with_progress(limits, |_| ControlFlow::Continue(()))
     }
@@ -100,9 +130,9 @@ impl System {
         limits: &Limits,
         mut progress: impl FnMut(usize) -> ControlFlow<()>,
     ) -> Verification {
-        let RawVerification { outcome, configurations, bound_reached, is_cut_short } =
+        let RawVerification { verdict, configurations, bound, bound_reached, is_cut_short, .. } =
             verify(&Session::intern(self), limits, &mut progress);
-        let verdict = match outcome {
+        let verdict = match verdict {
             RawVerdict::Holds => Verdict::Holds,
             RawVerdict::Inconclusive => Verdict::Inconclusive,
             RawVerdict::Violated(Counterexample { property, fault, run, cycle }) => {
@@ -111,41 +141,6 @@ impl System {
                 Verdict::Violated(Violation { property, fault, run, cycle })
             }
         };
-        Verification { verdict, configurations, bound_reached, is_cut_short }
+        Verification { verdict, configurations, bound, bound_reached, is_cut_short }
     }
-}
-
-pub(super) fn verify(
-    session: &Session,
-    limits: &Limits,
-    progress: Progress<'_>,
-) -> RawVerification {
-    let model = Model::new(session, limits.bound.max(1).into());
-    let bounded = search(&model, FullQueue::Blocks, limits, progress);
-    if !bounded.is_cut_short {
-        return bounded;
-    }
-    // The bound blocks a sender for ever. Search again, and let that sender go on.
-    RawVerification {
-        outcome: search(&model, FullQueue::Overflows, limits, progress).outcome,
-        ..bounded
-    }
-}
-
-fn search(
-    model: &Model,
-    full: FullQueue,
-    limits: &Limits,
-    progress: Progress<'_>,
-) -> RawVerification {
-    let mut space = StateSpace::new(model, full);
-    let (outcome, is_cut_short) = match space.explore(limits.budget, progress) {
-        Ok(()) => match liveness::check(&space, progress) {
-            (RawVerdict::Holds, false) => (RawVerdict::Holds, narrowing::hides_a_branch(&space)),
-            found => found,
-        },
-        Err(outcome) => (outcome, false),
-    };
-    let (configurations, bound_reached) = (space.len(), space.bound_reached);
-    RawVerification { outcome, configurations, bound_reached, is_cut_short }
 }

@@ -57,7 +57,7 @@ struct Port {
 }
 
 pub(super) struct Transition {
-    queue: usize,
+    pub(super) queue: usize,
     /// Its number among the messages of its queue.
     message: u32,
     next: u32,
@@ -109,11 +109,13 @@ pub(super) enum Pending {
 }
 
 impl Model {
-    pub(super) fn new(session: &Session, bound: usize) -> Self {
+    /// The model of the roles in `group`, which is sorted and has all their peers. They are numbered
+    /// by their places in it.
+    pub(super) fn new(session: &Session, group: &[usize], bound: usize) -> Self {
         let (mut alphabets, mut packer) = (Alphabets::default(), Packer::default());
         let mut roles = Vec::new();
-        for (role, local) in session.roles.iter().enumerate() {
-            let states = local.states.iter().map(|state| State::new(role, state, &mut alphabets));
+        for (role, local) in group.iter().map(|&role| &session.roles[role]).enumerate() {
+            let states = local.states.iter().map(|it| State::new(role, it, group, &mut alphabets));
             roles.push(Role {
                 current: packer.field(local.states.len() as u32),
                 states: states.chain([State::default()]).collect(),
@@ -145,6 +147,27 @@ impl Model {
 
     pub(super) fn may_crash(&self, words: &[u64], role: usize) -> bool {
         !self.roles[role].is_reliable && self.current(words, role).kind != StateKind::End
+    }
+
+    /// Whether `role` could take a step, or crash, if queues had no bound.
+    pub(super) fn has_step(&self, words: &[u64], role: usize) -> bool {
+        self.may_crash(words, role)
+            || matches!(self.status(words, role), Status::Enabled | Status::Blocked)
+    }
+
+    pub(super) fn sends(&self, words: &[u64], role: usize) -> bool {
+        self.current(words, role).kind == StateKind::Send
+    }
+
+    /// Whether `transition` reads a message, while `role` waits for other senders too.
+    pub(super) fn reads_one_of_several(
+        &self,
+        words: &[u64],
+        role: usize,
+        transition: &Transition,
+    ) -> bool {
+        let State { kind, ports, .. } = self.current(words, role);
+        *kind == StateKind::Receive && ports.len() > 1 && transition.message != EMPTY
     }
 
     /// Each queue that `role` could use next, and what it can do with it.
@@ -244,10 +267,11 @@ impl Model {
 }
 
 impl State {
-    fn new(role: usize, local: &LocalState, alphabets: &mut Alphabets) -> Self {
+    fn new(role: usize, local: &LocalState, group: &[usize], alphabets: &mut Alphabets) -> Self {
         let mut ports = IndexMap::<usize, Port, FxBuildHasher>::default();
         for (branch, transition) in local.transitions.iter().enumerate() {
-            let (peer, next) = (transition.peer, transition.next as u32);
+            let peer = group.partition_point(|&it| it < transition.peer);
+            let next = transition.next as u32;
             let ends = if local.kind == StateKind::Send { (role, peer) } else { (peer, role) };
             let entry = alphabets.entry(ends);
             let (queue, alphabet) = (entry.index(), entry.or_default());
@@ -266,10 +290,6 @@ impl State {
         Self { kind: local.kind, may_end: local.may_end, ports: ports.into_values().collect() }
     }
 
-    pub(super) fn has_several_peers(&self) -> bool {
-        self.ports.len() > 1
-    }
-
     /// The states that can follow without a use of `queue`.
     pub(super) fn successors_avoiding(&self, queue: usize) -> impl Iterator<Item = usize> {
         let others = self.ports.iter().filter(move |port| port.queue != queue);
@@ -279,6 +299,10 @@ impl State {
 }
 
 impl Queue {
+    pub(super) fn other_end(&self, role: usize) -> usize {
+        if role == self.sender { self.receiver } else { self.sender }
+    }
+
     fn push(&self, words: &mut [u64], message: u32) {
         if self.slots[0].get(words) == OVERFLOWED {
             return;

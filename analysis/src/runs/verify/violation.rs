@@ -11,7 +11,9 @@ pub struct Violation {
     pub property: Property,
     /// What is wrong at the end of `run`.
     pub fault: Fault,
-    /// A shortest run from the start to the bad configuration.
+    /// A run from the start to the bad configuration. It is a shortest one, unless a large system
+    /// was searched with [`Limits::raises_bound`](crate::Limits::raises_bound). It then leaves out
+    /// the roles that have nothing to do with those at fault, though they could still move.
     pub run: Vec<Step>,
     /// For liveness, the steps that then repeat for ever. There are none if only crashes are left.
     pub cycle: Vec<Step>,

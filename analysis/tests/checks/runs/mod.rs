@@ -4,6 +4,7 @@ mod accepted;
 mod logs;
 mod peers;
 mod possible;
+mod reduction;
 mod remainders;
 mod replay;
 mod systems;

@@ -7,6 +7,28 @@ fn can_move(configuration: &Configuration<'_>, role: usize) -> bool {
     steps.iter().any(|step| step.role() == role && !matches!(step, Step::Crash { .. }))
 }
 
+fn fault_roles(fault: Fault) -> (usize, usize) {
+    let (Fault::UnexpectedMessage { role, peer }
+    | Fault::UnhandledCrash { role, peer }
+    | Fault::Waiting { role, peer }
+    | Fault::Unread { role, peer }) = fault;
+    (role, peer)
+}
+
+/// `role`, and the roles that it talks to, directly or not. Only they can end its wait.
+fn group_of(system: &System, role: usize) -> Vec<usize> {
+    let names = |one: usize, other| {
+        system.roles[one].states.iter().flat_map(State::branches).any(|it| it.peer == other)
+    };
+    let mut group = vec![role];
+    while let Some(next) = (0..system.roles.len()).find(|&other| {
+        !group.contains(&other) && group.iter().any(|&it| names(it, other) || names(other, it))
+    }) {
+        group.push(next);
+    }
+    group
+}
+
 #[track_caller]
 pub(crate) fn assert_replays(system: &System, violation: &Violation) {
     let Violation { property, fault, run, cycle, .. } = violation;
@@ -28,20 +50,21 @@ pub(crate) fn assert_replays(system: &System, violation: &Violation) {
         Fault::Unread { role, peer } => (has_mail(role, peer), false),
     };
     assert!(is_there && is_unsafe == (*property == Property::Safety), "{violation:?}");
-    assert!(*property != Property::DeadlockFreedom || at.steps().is_empty(), "{violation:?}");
+    let group = group_of(system, fault_roles(*fault).0);
+    let is_stuck = at.steps().iter().all(|step| !group.contains(&step.role()));
+    assert!(*property != Property::DeadlockFreedom || is_stuck, "{violation:?}");
     if *property != Property::Liveness {
         return;
     }
-    let roles = 0..system.roles.len();
     for _ in 0..3 {
         let before = at.clone();
         assert!(cycle.iter().all(|step| at.take(step)), "{violation:?}");
-        for role in roles.clone() {
+        for &role in &group {
             let is_fair = cycle.iter().any(|step| step.role() == role) || !can_move(&at, role);
             assert!(is_fair && at.state_index(role) == before.state_index(role), "{violation:?}");
         }
     }
-    let (Fault::Waiting { role, peer } | Fault::Unread { role, peer }) = *fault else { return };
+    let (role, peer) = fault_roles(*fault);
     let serves = |step: &Step| match *step {
         Step::Receive { role: by, peer: from, .. } | Step::Detect { role: by, peer: from } => {
             (by, from) == (role, peer)

@@ -82,7 +82,7 @@ fn a_fault_behind_a_full_queue_is_found() {
         assert_eq!(codes(&burst(count, "last")), [""; 0], "{count}");
         assert_eq!(codes(&burst(count, "other")), ["unsafe-system"], "{count}");
     }
-    assert!(told(&burst(3, "other")).contains("verify --bound 4"));
+    assert!(told(&burst(3, "other")).contains("`mpst-lsp verify` shows the run"));
     assert_eq!(codes(&burst(255, "other")), ["unverified-system"]);
     let stream = ["rec X { a() to B; continue X; }", "rec X { a() from A; continue X; }"];
     assert_eq!(codes(&analyse(&system("", &stream))), [""; 0]);
@@ -95,28 +95,33 @@ fn a_spent_budget_is_never_a_proof() {
     assert!(matches!(verify(&system("", &[PING, PONG]), &limits).verdict, Verdict::Inconclusive));
 }
 
-/// Independent pairs, whose configurations multiply.
-fn pairs(count: usize, last: &str) -> String {
-    let name = |index: usize| char::from(b'A' + index as u8);
-    let pair = |pair: usize| {
-        [
-            PING.replace('B', &name(2 * pair + 1).to_string()),
-            PONG.replace('A', &name(2 * pair).to_string()),
-        ]
-    };
-    let bodies: Vec<String> = (0..count).flat_map(pair).chain([last.to_owned()]).collect();
-    system("", &bodies.iter().map(String::as_str).collect::<Vec<_>>())
+/// `A` serves clients in any order, so their configurations multiply. `last` is one more role.
+fn crowd(clients: usize, last: &str) -> String {
+    let names = || ('B'..).take(clients);
+    let serve = Vec::from_iter(names().map(|it| format!("{{ ask() from {it}; ok() to {it}; }}")));
+    let server = format!("rec X {{ choice at B {} continue X; }}", serve.join(" or "));
+    let client = "rec X { ask() to A; ok() from A; continue X; }";
+    let bodies = [&*server].into_iter().chain(names().map(|_| client)).chain([last]);
+    system("", &Vec::from_iter(bodies))
+}
+
+#[test]
+fn a_role_with_several_senders_passes_over_none_for_ever() {
+    assert_eq!(codes(&analyse(&crowd(2, ""))), [""; 0]);
+    let streams = ["rec X { a() to A; continue X; }"; 2];
+    let sink = "rec X { choice at B { a() from B; } or { a() from C; } continue X; }";
+    assert_eq!(codes(&analyse(&system("", &[sink, streams[0], streams[1]]))), [""; 0]);
 }
 
 #[test]
 fn a_long_search_is_left_until_it_is_asked_for() {
-    let analysis = analyse(&pairs(6, "never() from A;"));
+    let analysis = analyse(&crowd(7, "never() from A;"));
     assert!(!analysis.is_settled() && analysis.early_diagnostics().is_empty());
     assert_eq!(codes(&analysis), ["unsafe-system"]);
-    assert!(analyse(&pairs(2, "")).is_settled());
+    assert!(analyse(&crowd(2, "")).is_settled());
 }
 
 #[test]
 fn too_many_runs_are_a_warning() {
-    assert_eq!(codes(&analyse(&pairs(11, ""))), ["unverified-system"]);
+    assert_eq!(codes(&analyse(&crowd(20, ""))), ["unverified-system"]);
 }

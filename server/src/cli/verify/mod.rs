@@ -18,10 +18,10 @@ use crate::steps::NamedStep;
 
 #[derive(Args)]
 pub(super) struct Verify {
-    /// The most messages that one role may have on their way to another
-    #[arg(long, value_name = "N", default_value_t = Limits::default().bound)]
-    #[arg(value_parser = bound, allow_negative_numbers = true)]
-    bound: u8,
+    /// Try every run with at most N messages on their way from one role to another [default: raise
+    /// the bound until longer queues are known not to matter]
+    #[arg(long, value_name = "N", value_parser = bound, allow_negative_numbers = true)]
+    bound: Option<u8>,
     /// How to print the verdicts
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -50,23 +50,23 @@ impl Verify {
         let files = opened.files();
         let narrator = Narrator { files: &files, palette: terminal.stdout };
         let mut limits = Limits::default();
-        limits.bound = self.bound;
+        (limits.bound, limits.raises_bound) =
+            (self.bound.unwrap_or(limits.bound), self.bound.is_none());
         let (mut entries, mut faulty) = (Vec::new(), Vec::new());
         let (mut has_searched, mut is_inconclusive) = (opened.protocol.is_none(), false);
         for system in &systems {
             let verification = progress::verify(system, &limits, terminal);
+            is_inconclusive |= matches!(verification.verdict, Finding::Inconclusive);
             match verification.verdict {
-                Finding::Holds => has_searched &= goes_as_far_as_a_check(&verification, self.bound),
                 Finding::Violated(_) => faulty.push(system),
-                Finding::Inconclusive => {
-                    is_inconclusive = true;
-                    has_searched &= self.bound == Limits::default().bound;
-                }
+                Finding::Holds if !verification.is_cut_short => {}
+                // A check raises the bound, so it may find a fault that this search has missed.
+                _ => has_searched &= limits.raises_bound,
             }
             match self.format {
                 Format::Human => terminal
-                    .print(|out| human::write(system, &verification, self.bound, narrator, out))?,
-                Format::Json => entries.push(Entry::new(system, &verification, self.bound)),
+                    .print(|out| human::write(system, &verification, &limits, narrator, out))?,
+                Format::Json => entries.push(Entry::new(system, &verification)),
             }
         }
         if let Format::Json = self.format {
@@ -77,12 +77,6 @@ impl Verify {
         terminal.say(&Counts::of_file(&[], &opened.checked.analysis).without_crashes());
         Ok(if is_inconclusive { Verdict::Refused } else { verdict })
     }
-}
-
-/// A check starts with the default bound, and raises it if the search is cut short. Under another
-/// bound it may find a fault that `verification` missed.
-fn goes_as_far_as_a_check(verification: &Verification, bound: u8) -> bool {
-    !verification.bound_reached || (bound == Limits::default().bound && !verification.is_cut_short)
 }
 
 /// One system, as `--format json` prints it.
@@ -96,6 +90,9 @@ struct Entry<'a> {
     property: Option<&'static str>,
     bound: u8,
     bound_reached: bool,
+    /// For a system that holds although a queue filled up: whether it does so with longer ones too.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    any_queue_length: Option<bool>,
     configurations: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     run: Option<Vec<NamedStep>>,
@@ -104,7 +101,7 @@ struct Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
-    fn new(system: &'a System, verification: &Verification, bound: u8) -> Self {
+    fn new(system: &'a System, verification: &Verification) -> Self {
         let (verdict, violation) = match &verification.verdict {
             Finding::Holds => ("holds", None),
             Finding::Violated(violation) => ("violated", Some(violation)),
@@ -117,8 +114,11 @@ impl<'a> Entry<'a> {
             size: &system.sizes,
             verdict,
             property: violation.map(|it| it.property.name()),
-            bound,
+            bound: verification.bound,
             bound_reached: verification.bound_reached,
+            any_queue_length: (matches!(verification.verdict, Finding::Holds)
+                && verification.bound_reached)
+                .then_some(!verification.is_cut_short),
             configurations: verification.configurations,
             run: violation.map(|it| named(&it.run)),
             cycle: starvation.map(|it| named(&it.cycle)),

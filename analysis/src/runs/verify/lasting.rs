@@ -16,13 +16,13 @@ const LONGEST_CHAIN: usize = 4;
 /// a pass over the machine for each queue.
 const LARGEST_MACHINE: usize = 1024;
 
-pub(super) struct Fairness<'a> {
+pub(super) struct Lasting<'a> {
     model: &'a Model,
     /// For the sender and the receiver of each queue, the states on a loop that avoids the queue.
     avoiding_loops: Vec<[OnceCell<Vec<bool>>; 2]>,
 }
 
-impl<'a> Fairness<'a> {
+impl<'a> Lasting<'a> {
     pub(super) fn new(model: &'a Model) -> Self {
         Self { model, avoiding_loops: vec![Default::default(); model.queues.len()] }
     }
