@@ -23,5 +23,6 @@ mod reference;
 mod robustness;
 mod runs;
 mod signatures;
+mod silence;
 mod soundness;
 mod support;

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::one_size::FixedSizeLocals;
-use super::samples::warn_of_samples;
+use super::samples::{warn_of_rival, warn_of_samples};
 use super::sizes::{self, Failure, Size};
 use super::template::{Template, needs_expansion};
 use super::{expand_group, size_comment};
@@ -129,6 +129,9 @@ impl Plan {
             // An `aux` protocol by itself is checked only for its names, at any size.
             if templates.iter().any(|it| !it.protocol.is_aux) {
                 faults.extend(warn_of_samples(&templates, &sampled, &combinations, home));
+                let free = sizes.iter().filter(|size| !pinned.contains_key(&size.key));
+                let own = free.filter(|_| home.file == FileId::ROOT);
+                faults.extend(own.filter_map(|size| warn_of_rival(program, size, home)));
             }
             plan.group_of.extend(protocols.iter().map(|&id| (id, plan.groups.len())));
             plan.groups.push(Group { protocols, combinations, is_own: home.file == FileId::ROOT });

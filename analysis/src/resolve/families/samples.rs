@@ -1,4 +1,4 @@
-//! The warning that only some values of a size are checked.
+//! The warnings that only some values of a size are checked.
 
 use std::collections::BTreeSet;
 
@@ -6,6 +6,7 @@ use super::sizes::Size;
 use super::template::Template;
 use super::variables::index_names;
 use crate::diagnostics::prose;
+use crate::resolve::Program;
 use crate::{Code, Diagnostic, FileId, Location, Sizes};
 
 pub(super) fn warn_of_samples(
@@ -42,6 +43,25 @@ pub(super) fn warn_of_samples(
         Some((_, name)) => fault.suggest(Some(name)),
         None => fault,
     })
+}
+
+/// For a size to which two modules give different ranges.
+pub(super) fn warn_of_rival(
+    program: &Program,
+    size: &Size<'_>,
+    home: Location,
+) -> Option<Diagnostic> {
+    let (name, rival) = (&size.key, size.rival(program)?);
+    let message =
+        format!("two modules give `{name}` different values, and only the first are checked");
+    let fault = Diagnostic::new(Code::UncheckedSizes, home.span, message)
+        .label(format!("this depends on `{name}`"))
+        .related(size.location(), "these are checked")
+        .related(rival, "and these are not");
+    Some(
+        fault
+            .help(format!("declare the sizes that you run in this file, with `const {name} = …;`")),
+    )
 }
 
 /// If `size` is undeclared, a loop variable or constant whose name differs from it only in case.

@@ -35,11 +35,25 @@ pub(super) enum Failure {
 /// module's constant with one value is its own, and has the module's name before it.
 pub(super) fn size_key<'a>(program: &Program, file: FileId, name: &'a str) -> Cow<'a, str> {
     match constant(program, file, name) {
-        Some(constant) if file != FileId::ROOT && constant.range.last.is_none() => {
+        Some(constant) if is_private(file, constant) => {
             [&program[file].scope.type_prefix, name].concat().into()
         }
         _ => name.into(),
     }
+}
+
+fn is_private(file: FileId, constant: &Constant) -> bool {
+    file != FileId::ROOT && constant.range.last.is_none()
+}
+
+/// The constants called `name` that all files share, in the order of the files.
+fn shared_constants<'a>(
+    program: &'a Program,
+    name: &str,
+) -> impl Iterator<Item = (FileId, &'a Constant)> {
+    let files = (0..program.files.len() as u32).map(FileId);
+    let all = files.filter_map(move |file| Some((file, constant(program, file, name)?)));
+    all.filter(|&(file, constant)| !is_private(file, constant))
 }
 
 fn constant<'a>(program: &'a Program, file: FileId, name: &str) -> Option<&'a Constant> {
@@ -56,9 +70,7 @@ pub(in crate::resolve) fn declaration<'a>(
     name: &str,
 ) -> Option<(FileId, &'a Constant)> {
     let own = constant(program, file, name).filter(|it| it.range.last.is_none());
-    let mut files = (0..program.files.len() as u32).map(FileId);
-    own.map(|own| (file, own))
-        .or_else(|| files.find_map(|file| Some((file, constant(program, file, name)?))))
+    own.map(|own| (file, own)).or_else(|| shared_constants(program, name).next())
 }
 
 /// The word `max` or `inf` that ends a constant's range.
@@ -142,6 +154,17 @@ impl Size<'_> {
     /// Whether it has more values than are checked.
     pub(super) fn is_sampled(&self, program: &Program) -> bool {
         self.declaration.is_none_or(|(file, constant)| open_end(program, file, constant).is_some())
+    }
+
+    /// The range of another module that gives this size other values, and is passed over. The
+    /// analysed file's own constant has no rival, since it is there to decide for its modules.
+    pub(super) fn rival(&self, program: &Program) -> Option<Location> {
+        let (own, _) = self.declaration.filter(|&(file, _)| file != FileId::ROOT)?;
+        let words = |at: Location| program.text(at).replace(char::is_whitespace, "");
+        let others = shared_constants(program, &self.key).filter(|&(file, _)| file != own);
+        let mut ranges =
+            others.map(|(file, constant)| Location { file, span: constant.range.span });
+        ranges.find(|&range| words(range) != words(self.location()))
     }
 
     /// Its range, or else its first use.
