@@ -87,6 +87,14 @@ impl Directives {
         };
         let items = list.map(|(list, _)| list.trim_end().trim_end_matches(',').split(','));
         match (word, items) {
+            // What follows may be `= false`, so it is never taken for a remark.
+            (ASSUME_RELIABLE, _) if !rest.trim_end_matches(['*', '/', ')']).trim().is_empty() => {
+                let help =
+                    format!("write just `{}`, or remove the comment", assume_reliable_comment());
+                let message =
+                    format!("`{ASSUME_RELIABLE}` takes nothing after it, so it stays off");
+                self.faults.push(invalid(comment, message).help(help));
+            }
             (ASSUME_RELIABLE, _) => self.assume_reliable = Some(comment),
             (ALLOW, Some(names)) => {
                 let scope = layout.scope(comment);

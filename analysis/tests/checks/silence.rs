@@ -37,3 +37,19 @@ protocol P(reliable role S, reliable role W[1..N]) { do Vote.All(S, W); }";
     assert_eq!(found(main, same), [""; 0]);
     assert_eq!(found(&main.replace("protocol", "const N = 2..4; protocol"), few), [""; 0]);
 }
+
+#[test]
+fn assume_reliable_with_anything_after_it_stays_off() {
+    let found = |comment| {
+        codes(&analyse(&format!("{comment}\nprotocol P(role A, role B) {{ m() from A to B; }}")))
+    };
+    for rest in [" = false", "=true", ": no", "(false)", " off", ".", " // for now"] {
+        let comment = format!("// mpst: assume-reliable{rest}");
+        assert_eq!(found(comment), ["invalid-directive", "missing-crash-branch"], "{rest}");
+    }
+    for comment in
+        ["// mpst: assume-reliable \t", "/* mpst: assume-reliable */", "(* mpst:assume-reliable*)"]
+    {
+        assert_eq!(found(comment.to_owned()), [""; 0], "{comment}");
+    }
+}
