@@ -78,11 +78,17 @@ impl Passes<'_> {
                 add_sizes(&later.program, number, &mut later.diagnostics);
                 first.diagnostics.extend(later.diagnostics);
                 first.is_partial |= later.is_partial;
+                first.program.ranges.merge(later.program.ranges);
             }
             for entry in &mut first.entries {
                 let id = entry.graph.entry();
                 entry.is_accepted &= number >= plan.sizes(id).len() || accepted.contains(&id);
             }
+        }
+        if pinned.is_empty() && !has_stopped && !first.is_partial {
+            first
+                .diagnostics
+                .extend(first.program.ranges.warnings().take(Limit::Diagnostics.amount()));
         }
         first
     }

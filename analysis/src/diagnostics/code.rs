@@ -84,6 +84,8 @@ codes! {
     UncheckedTime "unchecked-time" Warning "The times of a timed protocol are not checked."
     WrongConnection "wrong-connection" Error "A closed connection is used or closed, or an open one is opened."
     MisspeltSignature "misspelt-signature" Warning "A bare message looks like a signature but is an ordinary label."
+    EmptyRange "empty-range" Warning "A range is empty at every size, so what it covers is never checked."
+    UnseenDisconnect "unseen-disconnect" Warning "A role cannot tell whether to close a connection."
 }
 
 impl Code {
@@ -95,6 +97,18 @@ impl Code {
     /// Whether it is reported unless [`Options::lints`](crate::Options::lints) turns it off.
     pub fn is_on_by_default(self) -> bool {
         self != Self::UndirectedChoice
+    }
+
+    /// Whether it says that a protocol is only partly checked, which its callers must hear too.
+    pub(crate) fn reaches_callers(self) -> bool {
+        matches!(
+            self,
+            Self::UncheckedRefinement
+                | Self::UncheckedDelegation
+                | Self::UncheckedOrder
+                | Self::UncheckedTime
+                | Self::UnseenDisconnect
+        )
     }
 
     /// Whether it marks text that has no effect, which editors fade out.

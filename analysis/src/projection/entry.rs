@@ -1,8 +1,10 @@
 //! Takes one entry protocol through the graph and projection.
 
-use super::{Projection, project};
+use indexmap::IndexMap;
+
+use super::{Machine, Projection, project};
 use crate::diagnostics::Route;
-use crate::graph::{self, Context, Graph, NodeId, connections, crashes};
+use crate::graph::{self, Context, Graph, NodeId, Position, RoleId, connections, crashes};
 use crate::limits::Limit;
 use crate::resolve::ProtocolId;
 
@@ -24,9 +26,30 @@ pub(crate) fn check_entry(
     let errors_before = context.reporter.errors_met();
     let mut graph = graph::lower(context, id, route)?;
     connections::check(context, &mut graph)?;
+    let errors_so_far = context.reporter.errors_met();
     let unhandled = crashes::check(context, &graph)?;
+    let crash_errors = context.reporter.errors_met() - errors_so_far;
     let projection = project(context, &graph)?;
     let is_accepted =
         context.reporter.errors_met() == errors_before && graph.is_well_formed(context.program);
+    // A missing crash branch leaves the machines whole. Were the warning held back for it, the fix
+    // that writes the branch would seem to cause the warning.
+    let has_other_errors = context.reporter.errors_met() - errors_before > crash_errors;
+    if graph.has_connections() && graph.is_well_formed(context.program) && !has_other_errors {
+        let steps_of =
+            |role| statements_of_steps(&graph, role, &projection.machines[role as usize]);
+        connections::check_disconnects(context, &graph, steps_of)?;
+    }
     Ok(Entry { graph, projection, unhandled, is_accepted })
+}
+
+/// For each transition of a role's machine, the statements that it merges.
+fn statements_of_steps(graph: &Graph, role: RoleId, machine: &Machine) -> Vec<Vec<Position>> {
+    let mut steps = IndexMap::<_, Vec<Position>>::new();
+    for state in machine.states() {
+        for edge in machine.members(state).iter().flat_map(|&node| graph.edges_of(node, role)) {
+            steps.entry((state, edge.key(role))).or_default().push(edge.origin);
+        }
+    }
+    steps.into_values().collect()
 }

@@ -22,7 +22,10 @@ impl Program {
                         continue;
                     }
                     let route = Route { file, call: Some(call) };
-                    report_all(reporter, route, &self[callee].faults)?;
+                    // A module's author can allow a warning for all its callers.
+                    let mut faults = self[callee].faults.clone();
+                    self[file].source.directives().silence(&mut faults);
+                    report_all(reporter, route, &faults)?;
                     if seen_files.insert(file) {
                         report_all(reporter, route, &self[file].faults)?;
                     }

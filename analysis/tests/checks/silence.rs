@@ -53,3 +53,66 @@ fn assume_reliable_with_anything_after_it_stays_off() {
         assert_eq!(found(comment.to_owned()), [""; 0], "{comment}");
     }
 }
+
+#[test]
+fn each_warning_that_a_callee_is_partly_checked_reaches_the_call() {
+    let main = "import Lib; protocol P(reliable role A, reliable role B) { do Lib.Outer(A, B); }";
+    for (body, code) in [
+        ("par { x() from A to B; } and { y() from A to B; }", "unchecked-order"),
+        ("x(n: Int{n > 0}) from A to B;", "unchecked-refinement"),
+        ("x(Other@C) from A to B;", "unchecked-delegation"),
+        ("x() from A to B within [0;1] using c;", "unchecked-time"),
+    ] {
+        let library = |comment: &str| {
+            format!(
+                "module Lib; aux protocol Outer(role A, role B) {{ do Inner(A, B); }}
+{comment}
+aux protocol Inner(role A, role B) {{ {body} }}"
+            )
+        };
+        let analysis = with_modules(main, &[("Lib", &library(""))]);
+        assert_eq!(codes(&analysis), [code], "{}", told(&analysis));
+        assert!(main[analysis.diagnostics()[0].span.range()].contains("Lib.Outer"));
+        let allowed = library(&format!("// mpst: allow({code})"));
+        assert_eq!(codes(&with_modules(main, &[("Lib", &allowed)])), [""; 0]);
+    }
+}
+
+#[test]
+fn a_range_that_is_empty_at_every_size_draws_a_warning() {
+    let text = "const N = 2..4;
+protocol P(role A, role W[1..N]) {
+  m() from A to W[1..N];
+  foreach (i:N..1) { a() from A to W[i]; }
+//         ^^^^^^ empty-range
+  b() from A to W[N+1..N];
+//                ^^^^^^ empty-range
+  foreach (i:4..N) { c() from A to W[i]; }
+  foreach (i:1..N) { foreach (j:i+1..N) { d() from W[i] to W[j]; } }
+}";
+    let at_one_size = check(text).with_sizes(Sizes::from([("N".to_owned(), 2)]));
+    assert_eq!(codes(&at_one_size), [""; 0]);
+}
+
+#[test]
+fn a_role_must_be_able_to_tell_whether_to_disconnect() {
+    let found = |first: &str, second: &str, rest: &str| {
+        codes(&analyse(&format!(
+            "protocol P(reliable role A, reliable role B, reliable role C) {{
+  hi() from A to B;
+  choice at A {{ x() from A to C; {first} }} or {{ y() from A to C; {second} }}
+  {rest}
+}}"
+        )))
+    };
+    let (close, unseen) = ("disconnect A and B;", ["unseen-disconnect"]);
+    assert_eq!(found(close, "", ""), unseen);
+    assert_eq!(found(close, "", "bye() from C to B;"), unseen);
+    assert_eq!(found(close, "", "bye() from B to C;"), unseen);
+    assert_eq!(found(&format!("m() from A to B; {close}"), "m() from A to B;", ""), unseen);
+    assert_eq!(found(close, close, ""), [""; 0]);
+    assert_eq!(found("", "", close), [""; 0]);
+    assert_eq!(found(&format!("m() from A to B; {close}"), "n() from A to B;", ""), [""; 0]);
+    // It may learn of the branch afterwards.
+    assert_eq!(found(&format!("{close} m() from C to B;"), "n() from C to B;", ""), [""; 0]);
+}

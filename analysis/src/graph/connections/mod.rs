@@ -5,6 +5,7 @@
 mod flow;
 mod open;
 mod report;
+mod unseen;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use crate::digraph::BreadthFirstSearch;
 use crate::limits::Limit;
 use flow::{Action, Flow, Pair, Verb, pair};
 pub(crate) use open::OpenConnections;
+pub(crate) use unseen::check_disconnects;
 
 /// What projection needs to know about the connections of a graph.
 pub(super) struct Connections {

@@ -3,6 +3,7 @@
 use mpst_syntax::Span;
 use rustc_hash::FxHashMap;
 
+use super::empty_ranges::Ranges;
 use super::environment::{Environment, values};
 use super::members::{Members, member_name};
 use super::template::Template;
@@ -22,6 +23,7 @@ pub(super) struct Expansion {
     pub(super) own: Option<RoleSlot>,
     pub(super) faults: Vec<Diagnostic>,
     pub(super) is_too_small: bool,
+    pub(super) ranges: Ranges,
 }
 
 struct Binder<'a> {
@@ -58,7 +60,8 @@ pub(super) fn bind<'a>(
             kind => *kind = StepKind::Unknown(Symbol::EMPTY),
         }
     }
-    Ok(Expansion { body, own, faults: binder.environment.faults, is_too_small })
+    let Environment { faults, ranges, .. } = binder.environment;
+    Ok(Expansion { body, own, faults, is_too_small, ranges })
 }
 
 fn pass(call: &mut Call, roles: Vec<(RoleSlot, Span)>, passed: &mut Passed) {

@@ -5,6 +5,7 @@ use mpst_syntax::ast::{Expression, Range};
 use rustc_hash::FxHashSet;
 
 use super::arithmetic::{self, count};
+use super::empty_ranges::Ranges;
 use super::sizes::size_key;
 use super::template::Template;
 use crate::Sizes;
@@ -32,12 +33,13 @@ pub(super) struct Environment<'a> {
     bindings: Vec<Binding>,
     pub(super) faults: Vec<Diagnostic>,
     reported: FxHashSet<(Code, Span)>,
+    pub(super) ranges: Ranges,
 }
 
 impl<'a> Environment<'a> {
     pub(super) fn new(template: &'a Template<'a>, sizes: &'a Sizes, meter: &'a Meter) -> Self {
-        let (bindings, faults, reported) = Default::default();
-        Self { template, meter, sizes, bindings, faults, reported }
+        let (bindings, faults, reported, ranges) = Default::default();
+        Self { template, meter, sizes, bindings, faults, reported, ranges }
     }
 
     /// From the innermost outwards.
@@ -90,7 +92,11 @@ impl<'a> Environment<'a> {
     pub(super) fn range(&mut self, range: &Range, bindings: Bindings) -> Lookup<(i64, usize)> {
         let first = self.value(&range.first, bindings)?;
         let last = range.last.as_ref().map_or(Ok(first), |last| self.value(last, bindings))?;
-        Ok(first.zip(last).map(|(first, last)| (first, count(first, last))))
+        let values = first.zip(last).map(|(first, last)| (first, count(first, last)));
+        if range.last.is_some() {
+            self.ranges.add(range.span, values.is_none_or(|(_, count)| count > 0));
+        }
+        Ok(values)
     }
 
     pub(super) fn has_reported(&self, code: Code, span: Span) -> bool {

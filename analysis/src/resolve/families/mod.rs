@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod bind;
+mod empty_ranges;
 mod environment;
 mod members;
 mod messages;
@@ -26,6 +27,7 @@ use crate::diagnostics::Sink;
 use crate::limits::{Limit, Meter};
 use crate::{Diagnostic, FileId, Sizes};
 use bind::Expansion;
+pub(crate) use empty_ranges::Ranges;
 use environment::Environment;
 pub use plan::CheckedSize;
 pub(crate) use plan::Plan;
@@ -87,6 +89,9 @@ pub(super) fn expand(
         for (id, (roles, expansion)) in ids.into_iter().zip(expand_group(&templates, sizes, meter)?)
         {
             expansion.faults.into_iter().try_for_each(|fault| sink.push(fault))?;
+            if program[id].file == FileId::ROOT {
+                program.ranges.merge(expansion.ranges);
+            }
             let definition = &mut program.definitions[id.index()];
             definition.faults.extend(sink.take());
             definition.has_error = definition.faults.iter().any(Diagnostic::is_error);

@@ -20,7 +20,8 @@ pub(crate) fn downgrade_sibling_errors(program: &Program, diagnostics: &mut Vec<
         FxHashMap::from_iter(with_siblings.map(|id| (program.name_location(id).span, id)));
     let mut warned = FxHashSet::default();
     diagnostics.retain_mut(|fault| {
-        let (Some(&id), Some(at)) = (headers.get(&fault.span), fault.at_origin()) else {
+        let at_origin = fault.at_origin().filter(|_| fault.is_error());
+        let (Some(&id), Some(at)) = (headers.get(&fault.span), at_origin) else {
             return true;
         };
         let name = system_name(program.tree(FileId::ROOT), program.syntax(id));
