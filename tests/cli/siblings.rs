@@ -148,3 +148,25 @@ fn printed_members_of_a_family_find_each_other() {
     sandbox.write("P.scr", pool);
     assert_eq!(codes(&sandbox, "a.scr w1.scr w2.scr"), NONE);
 }
+
+#[test]
+fn a_whole_system_is_held_to_the_global_protocol_beside_it() {
+    let global = "module G;
+global protocol Pay(role C, reliable role S) { choice at C { a() from C to S; } or { crash from C to S; } }";
+    let named =
+        "local protocol Pay_C(reliable self C, reliable role S) projects G.Pay { zzz() to S; }
+local protocol Pay_S(reliable role C, reliable self S) projects G.Pay { zzz() from C; }";
+    let check = |files: &[(&str, &str)]| {
+        let mut codes = Sandbox::new(files).run("--check --format json parts.scr").each("code");
+        codes.dedup();
+        codes
+    };
+    let unnamed = named.replace(" projects G.Pay", "");
+    for parts in [named, &unnamed] {
+        assert_eq!(check(&[("G.scr", global), ("parts.scr", parts)]), ["nonconforming-local"]);
+        let twice = [("G.scr", global), ("H.scr", global), ("parts.scr", parts)];
+        assert_eq!(check(&twice), UNVERIFIED);
+    }
+    assert_eq!(check(&[("parts.scr", named)]), UNVERIFIED);
+    assert_eq!(check(&[("parts.scr", &unnamed)]), [""; 0]);
+}

@@ -65,7 +65,7 @@ pub(super) fn shared_name<'a>(tree: &'a Tree, protocol: &Protocol) -> &'a str {
     stem.filter(|stem| !stem.is_empty()).unwrap_or(name)
 }
 
-/// Each set of the analysed file's local protocols that needs others, with what was found.
+/// Each set of the analysed file's local protocols that has no global one, with what was found.
 pub(super) fn find(
     program: &Program,
     importer: &dyn Importer,
@@ -115,9 +115,6 @@ impl Search<'_> {
         let played = IndexSet::from_iter(self.own.iter().map(|it| played_role(tree, it)));
         let mut needed = played.clone();
         needed.extend(self.own.iter().flat_map(|it| header_roles(tree, it)));
-        if needed.len() == played.len() {
-            return Siblings::None;
-        }
         let families = FxHashSet::from_iter(self.own.iter().flat_map(|it| families(tree, it)));
         let (mut globals, mut locals) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
         for candidate in self.candidates(importer) {

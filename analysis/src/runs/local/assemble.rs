@@ -11,7 +11,7 @@ use crate::graph::Context;
 use crate::limits::Limit;
 use crate::projection::subtyping::Subtyping;
 use crate::projection::{LocalType, Session};
-use crate::resolve::{Program, ProtocolId, Role};
+use crate::resolve::{Program, ProtocolId, Role, Siblings};
 use crate::{Code, Diagnostic, FileId, Location};
 
 /// The index of each role of a system, and where it is declared: in the global protocol if there
@@ -72,7 +72,9 @@ pub(super) fn standalone(
         missing.extend((!declarations.contains_key(role)).then_some((role, ())));
     }
     if !missing.is_empty() {
-        if !program[FileId::ROOT].scope.is_incomplete {
+        // If it is ambiguous which siblings belong to it, that has been said.
+        let is_ambiguous = matches!(program[protocols[0].id].siblings, Siblings::Ambiguous(_));
+        if !program[FileId::ROOT].scope.is_incomplete && !is_ambiguous {
             context
                 .reporter
                 .add(Route::DIRECT, incomplete(name, headers[0], missing.into_keys()))?;

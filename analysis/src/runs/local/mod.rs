@@ -75,18 +75,20 @@ impl Locals {
         });
         let protocols = protocols.collect::<Result<Vec<LocalProtocol>, Limit>>()?;
         match (key, &program[own].siblings) {
-            (SystemKey::Named(name), &Siblings::Ambiguous(rivals)) => {
-                context
-                    .reporter
-                    .add(Route::DIRECT, siblings::ambiguous(program, name, own, rivals))?;
-                self.incomplete.push(name.to_owned());
-            }
-            (SystemKey::Named(name), _) => {
+            (SystemKey::Named(name), found) => {
+                if let &Siblings::Ambiguous(rivals) = found {
+                    let fault = siblings::ambiguous(program, name, own, rivals);
+                    context.reporter.add(Route::DIRECT, fault)?;
+                }
                 let whole = Some(protocols).filter(|protocols| protocols.len() == ids.len());
                 match whole
                     .map_or(Ok(None), |protocols| assemble::standalone(context, name, protocols))?
                 {
-                    Some(standalone) => self.standalone.push(standalone),
+                    Some(standalone) => {
+                        let fault = siblings::global_not_found(program, &ids);
+                        fault.map_or(Ok(()), |it| context.reporter.add(Route::DIRECT, it))?;
+                        self.standalone.push(standalone);
+                    }
                     None => self.incomplete.push(name.to_owned()),
                 }
             }

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostics::Route;
-use crate::resolve::{Program, ProtocolId, own_role, system_name};
+use crate::resolve::{Program, ProtocolId, Siblings, own_role, system_name};
 use crate::{Code, Diagnostic, FileId, Location, Related};
 
 /// The route to `id`, which is in the same system as the analysed file's protocol `own`.
@@ -38,6 +38,21 @@ pub(super) fn fault_beside(name: &str, header: Location, cause: &str, at: Relate
         .label("this can be verified once that is mended")
         .related(at.location, at.message)
         .help("check that file to see its fault in full")
+}
+
+/// The warning for a whole system that says which global protocol it follows, if that is nowhere.
+pub(super) fn global_not_found(program: &Program, ids: &[ProtocolId]) -> Option<Diagnostic> {
+    let is_explained = program[FileId::ROOT].scope.is_incomplete
+        || matches!(program[ids[0]].siblings, Siblings::Ambiguous(_));
+    let mut own = ids.iter().filter(|&&id| program[id].file == FileId::ROOT && !is_explained);
+    let path = own.find_map(|&id| program.syntax(id).local.as_ref()?.projects)?;
+    let global = program.tree(FileId::ROOT).dotted(path);
+    let message =
+        format!("these local protocols are not compared with `{global}`, which was not found");
+    let fault = Diagnostic::new(Code::UnverifiedSystem, path.span, message)
+        .label("no global protocol has this name and these roles")
+        .note("they are only run together");
+    Some(fault.help("import its module, put its file beside this one, or remove `projects`"))
 }
 
 pub(super) fn ambiguous(
