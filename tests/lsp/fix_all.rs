@@ -45,6 +45,23 @@ fn an_excluded_file_is_left_alone() {
 }
 
 #[test]
+fn nothing_is_edited_while_the_settings_cannot_be_read() {
+    let (folder, mut client) = (Folder::new(), Client::start());
+    folder.write("mpst.toml", "exclud = ['p.scr']");
+    let uri = folder.write("p.scr", UNSAFE);
+    client.open(&uri, UNSAFE);
+    assert_eq!(titles(&fix_all(&mut client, &uri)), CLEAN);
+    let menu = client.actions(&uri, everything(), json!(["quickfix", "source"]));
+    assert!(menu.iter().all(|action| action["edit"].is_null()), "{menu:?}");
+
+    let column = UNSAFE.find("P(").unwrap();
+    let position = json!({"line": 0, "character": column});
+    let params = json!({"textDocument": {"uri": uri}, "position": position, "newName": "Q"});
+    let refusal = client.request("textDocument/rename", params).unwrap_err()["message"].to_string();
+    assert!(refusal.contains("settings cannot be read") && refusal.contains("exclud"), "{refusal}");
+}
+
+#[test]
 fn only_follows_the_hierarchy_of_kinds() {
     let mut client = Client::start();
     client.open(URI, UNSAFE);

@@ -35,6 +35,11 @@ pub(super) async fn of_diagnostic(
     snapshot: &Arc<Snapshot>,
     index: usize,
 ) -> Result<Arc<Offer>> {
+    if let Some(reason) = snapshot.unreadable_settings() {
+        let mut offer = Offer::default();
+        offer.refusal = Some(reason);
+        return Ok(Arc::new(offer));
+    }
     let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
     let cached = lock(&known.each).entry(index).or_default().clone();
     let offer = cached.get(move || {
@@ -53,6 +58,9 @@ pub(super) async fn imports(
     snapshot: &Arc<Snapshot>,
     index: usize,
 ) -> Result<Arc<Vec<ImportFix>>> {
+    if snapshot.unreadable_settings().is_some() {
+        return Ok(Arc::default());
+    }
     let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
     let cached = lock(&known.imports).entry(index).or_default().clone();
     let fixes = cached.get(move || {
@@ -64,7 +72,7 @@ pub(super) async fn imports(
 
 /// All safe fixes, which can take seconds.
 pub(super) async fn all(session: &Session, snapshot: &Arc<Snapshot>) -> Result<Arc<FixReport>> {
-    if snapshot.diagnostics().is_empty() {
+    if snapshot.diagnostics().is_empty() || snapshot.unreadable_settings().is_some() {
         return Ok(Arc::default());
     }
     let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));

@@ -85,6 +85,13 @@ impl Snapshot {
         }
     }
 
+    /// Why no edit may be made to the file, if its settings cannot be read. They may have been meant
+    /// to exclude it, or to check it in another way.
+    pub(super) fn unreadable_settings(&self) -> Option<String> {
+        let error = self.checked.config_error.as_ref()?;
+        Some(format!("nothing is edited while the settings cannot be read: {error}"))
+    }
+
     /// What to report at once, which is nothing if `mpst.toml` excludes the file.
     pub(super) fn diagnostics(&self) -> &[Diagnostic] {
         if self.excluded { &[] } else { self.checked.early_diagnostics() }

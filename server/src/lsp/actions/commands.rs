@@ -69,6 +69,7 @@ pub(in crate::lsp) async fn execute(
         FIX_ALL => {
             let uri: Url = from_proto::value(argument, "the argument must be a document's URI")?;
             let snapshot = session.snapshot(&uri).await?;
+            snapshot.unreadable_settings().map_or(Ok(()), |reason| Err(failed(reason)))?;
             let all = fixes::all(session, &snapshot).await?;
             apply(session, &snapshot, FIX_ALL_TITLE, &all.edits, &all.imported_edits).await?;
             Ok(tell_refusals(session, &all.refusals).await)

@@ -51,6 +51,11 @@ pub(in crate::lsp) async fn will_rename(
     let Plan { changes, snapshots, lost } =
         session.with_workspace(move |view| plan(view, &params.files)).await?;
     snapshots.iter().try_for_each(|snapshot| session.ensure_current(snapshot))?;
+    if let Some(reason) = snapshots.iter().find_map(Snapshot::unreadable_settings) {
+        let message = format!("The imports of the renamed files are not updated: {reason}");
+        session.client.show_message(MessageType::WARNING, message).await;
+        return Ok(None);
+    }
     if !lost.is_empty() {
         let imports = prose::join(lost, "and", 1);
         let message = format!(

@@ -43,8 +43,7 @@ fn tree(snapshot: &Snapshot) -> &Tree {
 
 /// The edits for the whole document, or those that start on the lines of `range`.
 pub(in crate::lsp) fn format(snapshot: &Snapshot, range: Option<Range>) -> Option<Vec<TextEdit>> {
-    // As for `fmt`, a bad `mpst.toml` may be one that was meant to exclude the file.
-    if snapshot.excluded || snapshot.checked.config_error.is_some() {
+    if snapshot.excluded || snapshot.unreadable_settings().is_some() {
         return None;
     }
     let text = snapshot.text(FileId::ROOT);

@@ -55,6 +55,9 @@ fn plan(view: &WorkspaceView, params: &RenameParams) -> Result<(WorkspaceEdit, V
     if new != usages.symbol.name {
         rename::check_name(&usages.symbol, new).map_err(|refusal| refused(&usages, refusal))?;
         usages.complete(view, Some(new))?;
+        if let Some(reason) = usages.snapshots.iter().find_map(Snapshot::unreadable_settings) {
+            return Err(failed(reason));
+        }
         let files = usages.files();
         let rename = Rename::new(&files, &usages.symbol, new);
         for (&file, spans) in &rename.edits {
