@@ -17,6 +17,7 @@ const LEFT: &str = "not mended";
 pub(crate) fn run() {
     time_to_fix(120);
     share_mended();
+    many_protocols();
     if let Some(corpus) = corpus() {
         each_diagnostic("the paper's, with roles made unreliable", &unreliable_variants(&corpus));
         each_diagnostic(
@@ -52,6 +53,19 @@ fn time_to_fix(messages: usize) {
     }
 }
 
+fn many_protocols() {
+    let [few, many] = [100, 400].map(|count| {
+        let part = |seed| {
+            let text = realistic::protocol(seed, 6);
+            text.replace("Main", &format!("Main{seed}x")).replace("Part", &format!("Part{seed}x"))
+        };
+        let analysis = analyse(&String::from_iter((0..count).map(part)));
+        Times::of(5, || analysis.fix_all(Safety::Safe)).median()
+    });
+    let figure = format!("{:.1} times, {}", many.div_duration_f64(few), ms(many));
+    row("400 small protocols in one file against 100", &figure);
+}
+
 fn share_mended() {
     let samples = samples(|seed| 20 + (seed * 37 % 101) as usize);
     let outcomes = Vec::from_iter(samples.iter().map(outcome));
@@ -70,8 +84,12 @@ fn outcome(analysis: &Analysis) -> &'static str {
     if mended(Safety::Safe).is_some() {
         return SAFE;
     }
+    // Only the `TODO` of a branch that carries on says "without … from" and does not stop.
+    let carries_on = |line: &str| {
+        line.contains("TODO") && line.contains(" without ") && !line.contains("this stops")
+    };
     mended(Safety::Unsafe)
-        .map_or(LEFT, |text| if text.contains("TODO") { CARRYING_ON } else { ADDING })
+        .map_or(LEFT, |text| if text.lines().any(carries_on) { CARRYING_ON } else { ADDING })
 }
 
 fn each_diagnostic(what: &str, cases: &[(String, String)]) {

@@ -90,3 +90,16 @@ fn a_bad_failure_label_is_refused_with_its_cause() {
     }
     assert_eq!(sandbox.text("a.scr"), BAD);
 }
+
+#[test]
+fn the_account_counts_the_todos_and_names_the_labels_that_would_do_more() {
+    let sandbox = Sandbox::new(&[("a.scr", SHIPPING)]);
+    let stopped = sandbox.run("--check --diff");
+    assert!(stopped.stderr.contains("  1 TODO comment to look at\n"), "{stopped:#?}");
+    let flag = stopped.stderr.split('`').find(|it| it.starts_with("--failure-labels")).unwrap();
+    let followed = sandbox.run(&format!("--check --diff {flag}"));
+    assert!(
+        !followed.stdout.contains("TODO") && !followed.stderr.contains("--failure"),
+        "{followed:#?}"
+    );
+}

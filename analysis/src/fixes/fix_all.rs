@@ -1,11 +1,15 @@
 //! Applies fixes until none is left. A protocol gets all its crash branches, or stays as it is.
 
+use std::sync::Arc;
+
+use super::apart::mend_apart;
 use super::crash::{Obstacle, first_other_error, lacks_branch, mend_protocol};
+use super::draft::count_todos;
 use super::mending::Mending;
 use super::results::edits_between;
 use super::typos::{self, respell_many};
 use super::{Effort, FixReport, Refusal, Safety, Search, apply_edits, recheck, unmergeable};
-use crate::Analysis;
+use crate::{Analysis, Source};
 
 /// The largest [weight](is_too_heavy) of a file that is fixed. Up to four analyses are held at
 /// once, and each takes about 200 MB at this weight.
@@ -25,11 +29,15 @@ pub(super) fn fix_all(search: Search<'_>, limit: Safety) -> FixReport {
     }
     // Names come first, since they change what the other fixes must contain.
     let mut mending = if limit == Safety::Safe { Mending::default() } else { respell(search) };
+    let (apart, obstacles) =
+        mend_apart(search, mending.latest(original), limit).unwrap_or_default();
+    mending.extend(apart);
     let refusals = loop {
         let (mut refusals, mut has_changed) = (Vec::new(), false);
         for index in 0..mending.latest(original).entries.len() {
             let current = mending.latest(original);
-            match mend_entry(search, current, index, limit) {
+            let known = obstacles.get(&index).cloned();
+            match known.map_or_else(|| mend_entry(search, current, index, limit), Err) {
                 Ok(mended) => {
                     has_changed |= mended.after.is_some();
                     mending.extend(mended);
@@ -43,8 +51,21 @@ pub(super) fn fix_all(search: Search<'_>, limit: Safety) -> FixReport {
         }
     };
     let (edits, imported_edits) = edits_between(original, mending.latest(original));
-    let Mending { methods, added_messages, .. } = mending;
-    FixReport { edits, imported_edits, methods, added_messages, refusals }
+    let added_todos = |(file, new): (_, &Arc<Source>)| {
+        count_todos(new.tree()).saturating_sub(count_todos(original.source(file).tree()))
+    };
+    let todos = original.changed_in(mending.latest(original)).map(added_todos).sum();
+    let Mending { methods, added_messages, likely_failures, .. } = mending;
+    let likely_failure_labels = Vec::from_iter(likely_failures);
+    FixReport {
+        edits,
+        imported_edits,
+        methods,
+        added_messages,
+        todos,
+        likely_failure_labels,
+        refusals,
+    }
 }
 
 /// Estimates the memory of an analysis from the size of its graphs and machines, and from its
@@ -78,7 +99,7 @@ fn respell_one(analysis: &Analysis, effort: &Effort) -> Option<Analysis> {
 }
 
 /// Mends an entry's `unmergeable` errors, and then writes all its crash branches.
-fn mend_entry(
+pub(super) fn mend_entry(
     search: Search<'_>,
     before: &Analysis,
     index: usize,

@@ -1,5 +1,7 @@
 //! The result of one or more fixes, with an account of what they did.
 
+use indexmap::IndexSet;
+
 use super::MethodUse;
 use crate::Analysis;
 
@@ -10,12 +12,14 @@ pub(super) struct Mending {
     pub(super) methods: Vec<MethodUse>,
     /// The messages that were added to crash-free runs.
     pub(super) added_messages: Vec<String>,
+    /// The labels that sound like failures, and whose branches do more than the new crash branches.
+    pub(super) likely_failures: IndexSet<String>,
 }
 
 impl Mending {
     pub(super) fn new(after: Analysis, method: impl Into<String>, places: usize) -> Self {
         let methods = vec![MethodUse { method: method.into(), places }];
-        Self { after: Some(after), methods, added_messages: Vec::new() }
+        Self { after: Some(after), methods, ..Self::default() }
     }
 
     /// The latest analysis, where the fixes began with `start`.
@@ -27,6 +31,7 @@ impl Mending {
     pub(super) fn extend(&mut self, later: Self) {
         self.after = later.after.or(self.after.take());
         self.added_messages.extend(later.added_messages);
+        self.likely_failures.extend(later.likely_failures);
         for used in later.methods {
             match self.methods.iter_mut().find(|known| known.method == used.method) {
                 Some(known) => known.places += used.places,

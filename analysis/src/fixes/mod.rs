@@ -1,6 +1,7 @@
 //! Fixes. Each is worked out on request, applied to a copy, and checked again before it is offered.
 
 mod advice;
+mod apart;
 mod aux_keyword;
 mod crash;
 mod directives;

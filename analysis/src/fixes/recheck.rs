@@ -113,22 +113,34 @@ pub(super) fn keeps_runs(before: &Analysis, after: &Analysis, runs: Runs) -> boo
     changed_nodes(before, after, runs).is_some()
 }
 
-/// If `after` [keeps the runs](keeps_runs), then for each of its entries the nodes that are new or
-/// have got a crash branch.
+/// What a fix has done to a node of the graph after it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Change {
+    None,
+    GotCrashBranch,
+    /// It is part of a new crash branch.
+    New,
+}
+
+/// If `after` [keeps the runs](keeps_runs), then for each of its entries the change of each node.
 pub(super) fn changed_nodes(
     before: &Analysis,
     after: &Analysis,
     runs: Runs,
-) -> Option<Vec<Vec<NodeId>>> {
+) -> Option<Vec<Vec<Change>>> {
     let changed = before.entries.iter().zip(&after.entries).map(|(old, new)| {
         let old = Side { analysis: before, graph: &old.graph };
         let pairs = bisimulation(old, Side { analysis: after, graph: &new.graph }, runs)?;
-        let mut is_changed = vec![true; new.graph.nodes.len()];
+        let mut changes = vec![Change::New; new.graph.nodes.len()];
         for (one, other) in pairs {
-            is_changed[other.index()] =
+            let is_mended =
                 old.graph.crash_edge(one).is_none() && new.graph.crash_edge(other).is_some();
+            let change = &mut changes[other.index()];
+            if *change != Change::GotCrashBranch {
+                *change = if is_mended { Change::GotCrashBranch } else { Change::None };
+            }
         }
-        Some(new.graph.exchanges().filter(|node| is_changed[node.index()]).collect())
+        Some(changes)
     });
     (before.entries.len() == after.entries.len()).then(|| changed.collect())?
 }

@@ -67,6 +67,12 @@ pub struct FixReport {
     pub methods: Vec<MethodUse>,
     /// Each message that was added to crash-free runs, such as `yesChosen() from B to C`.
     pub added_messages: Vec<String>,
+    /// How many `TODO` comments were written, each with a question for the author.
+    pub todos: usize,
+    /// Labels that sound like failures, and whose branches send something that a new crash branch
+    /// does not. Named in [`Options::failure_labels`](crate::Options::failure_labels), they would
+    /// have been followed.
+    pub likely_failure_labels: Vec<String>,
     /// Why protocols were left with their errors.
     pub refusals: Vec<Refusal>,
 }

@@ -1,7 +1,9 @@
 //! What every step of one search for fixes shares.
 
+use std::sync::Arc;
+
 use super::{Edit, Effort, OtherFiles, apply_edits, recheck};
-use crate::{Analysis, FileId};
+use crate::{Analysis, FileId, Source};
 
 #[derive(Clone, Copy)]
 pub(super) struct Search<'a> {
@@ -20,6 +22,12 @@ impl<'a> Search<'a> {
         file == FileId::ROOT || self.others.may_edit(self.original.source(file))
     }
 
+    /// Whether a change to the analysed file could affect another.
+    pub(super) fn has_importers(self) -> bool {
+        let own = self.original.source(FileId::ROOT);
+        self.others.affected_by(own).iter().any(|it| it.source(FileId::ROOT).name() != own.name())
+    }
+
     /// Whether `edits` of the analysed file leave the other files no worse.
     pub(super) fn spares_others(self, edits: &[Edit]) -> bool {
         let after = || self.original.with_text(apply_edits(self.original.tree().text(), edits));
@@ -27,17 +35,27 @@ impl<'a> Search<'a> {
             || self.broken_file(&after()).is_none()
     }
 
+    /// The sources of `after` that the fixes so far have changed.
+    pub(super) fn changed_sources(self, after: &Analysis) -> Vec<Arc<Source>> {
+        self.original.changed_in(after).map(|(_, source)| Arc::clone(source)).collect()
+    }
+
     /// The name of another file that the texts of `after` would give a new error or warning.
     pub(super) fn broken_file(self, after: &Analysis) -> Option<String> {
-        let changes = Vec::from_iter(self.original.changed_in(after));
-        let sources = Vec::from_iter(changes.iter().map(|&(_, source)| source.clone()));
+        self.other_file(after, |old, new| !recheck::is_no_worse(old, new))
+    }
+
+    /// The name of another file that `is_harmed`, given its analysis now and with the texts of `after`.
+    pub(super) fn other_file(
+        self,
+        after: &Analysis,
+        is_harmed: impl Fn(&Analysis, &Analysis) -> bool,
+    ) -> Option<String> {
+        let (changes, sources) = (self.original.changed_in(after), self.changed_sources(after));
         let name = |analysis: &Analysis| analysis.source(FileId::ROOT).name().to_owned();
-        let affected = changes
-            .iter()
-            .flat_map(|&(file, _)| self.others.affected_by(self.original.source(file)));
+        let affected =
+            changes.flat_map(|(file, _)| self.others.affected_by(self.original.source(file)));
         let mut others = affected.filter(|other| name(other) != name(self.original));
-        let broken =
-            others.find(|other| !recheck::is_no_worse(other, &other.with_sources(&sources)));
-        broken.map(|other| name(&other))
+        others.find(|other| is_harmed(other, &other.with_sources(&sources))).map(|it| name(&it))
     }
 }

@@ -183,7 +183,15 @@ impl<'a> Lowering<'a, '_> {
         let message = format!("two branches start with `{label}`");
         let fault = Diagnostic::new(Code::DuplicateLabel, at.span, message)
             .label(format!("`{receiver}` cannot tell this branch from the other"))
-            .help("give each branch its own label, or move the shared message before the choice");
+            .help(match (again.message.is_crash(), first == at) {
+                (false, _) => {
+                    "give each branch its own label, or move the shared message before the choice"
+                }
+                (true, false) => {
+                    "a role meets a crash in one way only, so remove one of the two branches"
+                }
+                (true, true) => "start one of the two branches with a message of its own",
+            });
         if first == at {
             fault.note("two branches lead to this same message, through `continue` or `do`")
         } else {

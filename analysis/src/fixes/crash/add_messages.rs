@@ -117,7 +117,7 @@ fn attempt(search: Search<'_>, info: &ProtocolInfo<'_>, additions: &Additions) -
     let announced = ProtocolInfo::new(&inserted.after, info.index, search.effort)?;
     let sites = announced.sites_for(&announced.entry.unhandled);
     let stops = |strategy| plan(&announced, strategy, &sites, &|_| None, search.effort).is_ok();
-    announced.variants(&Strategy::LIKELY_STOPS).into_iter().any(stops).then_some(())?;
+    announced.variants(&Strategy::LIKELY_STOPS, &sites).into_iter().any(stops).then_some(())?;
     Some(inserted)
 }
 

@@ -1,11 +1,11 @@
 //! Crash branches that do what the author has written elsewhere: for the same crash, or for a
 //! label that stands for failure.
 
-use super::Obstacle;
 use super::protocol_info::ProtocolInfo;
 use super::sizes::at_some_size;
 use super::strategy::Strategy;
 use super::write::{mend, write};
+use super::{Obstacle, failures};
 use crate::Analysis;
 use crate::fixes::Search;
 use crate::fixes::draft::Content;
@@ -18,19 +18,12 @@ pub(super) fn like_method(label: &str) -> String {
     format!("treat it like `{label}`")
 }
 
-/// Parts of labels that often stand for failure. They only decide the order of a menu.
-const FAILURE_WORDS: [&str; 20] = [
-    "fail", "err", "abort", "cancel", "declin", "den", "reject", "refus", "timeout", "invalid",
-    "unavail", "nack", "quit", "stop", "close", "done", "end", "bye", "no", "ko",
-];
-
 /// Mends each site that its receiver cannot tell from one that has a crash branch, by copying that.
 pub(super) fn like_twins(search: Search<'_>, before: &Analysis, index: usize) -> Mending {
     let applies = |info: &ProtocolInfo<'_>, site| info.twins.handler(site).is_some();
     each_group(search, before, index, &applies, &|info, sites| {
         let model = |site| info.twins.handler(site);
-        let after = mend(search, info, &Strategy::COPY, sites, &model).ok()?;
-        Some(Mending::new(after, LIKE_THE_OTHER, info.places(sites)))
+        mend(search, info, (LIKE_THE_OTHER, &Strategy::COPY), sites, &model).ok()
     })
 }
 
@@ -58,10 +51,11 @@ pub(super) fn like_label(
     let model = |site| branch(info, site, label);
     let like = |&site: &NodeId| Some((site, model(site)?));
     let models: Vec<(NodeId, Edge)> = sites.iter().map(like).collect::<Option<_>>()?;
-    let after = write(search, info, Content::LikeBranches(&models))
-        .or_else(|_| mend(search, info, &Strategy::COPY, sites, &model))
-        .ok()?;
-    Some(Mending::new(after, like_method(label), info.places(sites)))
+    let shared = write(search, info, Content::LikeBranches(&models));
+    let shared = shared.map(|after| Mending::new(after, like_method(label), info.places(sites)));
+    shared
+        .or_else(|_| mend(search, info, (&like_method(label), &Strategy::COPY), sites, &model))
+        .ok()
 }
 
 /// The branch that starts with `label`, if `site` is a choice.
@@ -79,10 +73,8 @@ pub(super) fn likely_failures<'a>(info: &ProtocolInfo<'a>, site: NodeId) -> Vec<
     labels.dedup();
     labels.reverse();
     labels.sort_by_cached_key(|label| {
-        let lower = label.to_lowercase();
-        let rank = FAILURE_WORDS.iter().position(|word| lower.starts_with(word));
         let is_named = info.analysis.options.failure_labels.iter().any(|named| named == label);
-        (!is_named, rank.unwrap_or(FAILURE_WORDS.len()))
+        (!is_named, failures::rank(label))
     });
     labels
 }

@@ -28,6 +28,8 @@ pub(super) struct Knowledge {
     left: Set<RoleId>,
     /// Pairs of roles that expect no more messages from each other, the lower role first.
     parted: Set<(RoleId, RoleId)>,
+    /// Whether the failure branch in which the crash happened has been left.
+    pub(super) is_past_failure_branch: bool,
 }
 
 /// What a crash branch does with an exchange of the protocol.
@@ -47,7 +49,11 @@ fn pair(one: RoleId, other: RoleId) -> (RoleId, RoleId) {
 
 impl Knowledge {
     pub(super) fn size(&self) -> usize {
-        self.crashed.0.len() + self.out.0.len() + self.left.0.len() + self.parted.0.len()
+        self.crashed.0.len()
+            + self.out.0.len()
+            + self.left.0.len()
+            + self.parted.0.len()
+            + usize::from(self.is_past_failure_branch)
     }
 
     pub(super) fn has_crashed(&self, role: RoleId) -> bool {

@@ -22,6 +22,7 @@
 mod add_messages;
 mod choice_messages;
 mod copy_branches;
+mod failures;
 pub(super) mod handlers;
 mod joins;
 mod knowledge;
@@ -35,6 +36,7 @@ mod strategy;
 mod synthesis;
 mod trial_projection;
 mod twins;
+mod undone;
 mod whole_protocol;
 mod write;
 
@@ -44,4 +46,5 @@ pub(super) use protocol_info::{Exit, ProtocolInfo};
 pub(super) use sizes::lacks_branch;
 pub(super) use strategy::Method;
 pub(super) use twins::Twins;
+pub(super) use undone::Undone;
 pub(super) use whole_protocol::{by_announcing, mend_protocol};

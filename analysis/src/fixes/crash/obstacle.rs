@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use super::ProtocolInfo;
+use crate::diagnostics::prose;
+use crate::graph::NodeId;
 use crate::{Analysis, Code, FileId};
 
 #[derive(Clone)]
@@ -10,10 +13,12 @@ pub(in crate::fixes) enum Obstacle {
     OtherError(Code, String),
     /// After a crash, a role would have to act on something that it cannot know.
     Ambiguous(Box<Ambiguity>),
-    /// How many messages the protocol has, and the roles that may crash.
+    /// How many messages the protocol has, the roles that may crash, and whether the user has named
+    /// failure labels.
     TooLong {
         own: usize,
         unreliable: String,
+        has_labels: bool,
     },
     /// The file that the branch belongs in may not be edited.
     ReadOnly(String),
@@ -21,6 +26,8 @@ pub(in crate::fixes) enum Obstacle {
     FollowedCall(String),
     /// The file that would get a new error or warning.
     Breaks(String),
+    /// The branch belongs in a callee, and another caller would go on with its work after it.
+    SharedCallee,
     /// The fault that the result would have.
     Harm(Code),
     /// The fault is inside a `foreach`, a range or a `par`, and work follows that it cannot stop.
@@ -29,7 +36,22 @@ pub(in crate::fixes) enum Obstacle {
     Family,
     Unwritable,
     OutOfEffort,
+    /// One of the others, with the place that it stands in the way of.
+    At(Box<(Place, Obstacle)>),
 }
+
+/// A statement that lacks a crash branch.
+#[derive(Clone)]
+pub(in crate::fixes) struct Place {
+    /// The role that may crash there, as its declaration names it.
+    role: String,
+    statement: String,
+    /// Whether it is a choice, of whose labels the user has named none as a failure.
+    may_take_label: bool,
+}
+
+/// How many bytes of a statement are quoted.
+const QUOTED: usize = 120;
 
 /// The names in "if `crashed` crashes before it sends `label`, `role` cannot know …".
 #[derive(Clone)]
@@ -62,6 +84,34 @@ pub(in crate::fixes) fn first_other_error(analysis: &Analysis, index: usize) -> 
 }
 
 impl Obstacle {
+    /// Adds the first of `sites` that the obstacle can be about.
+    pub(super) fn at(self, info: &ProtocolInfo<'_>, sites: &[NodeId]) -> Self {
+        let (graph, program) = (info.graph, &info.analysis.program);
+        let locate = |site: NodeId| graph.locate(program, graph[site].origin);
+        let is_beside_the_point = |site| match self {
+            Self::Confined => !info.is_confined(site),
+            Self::ReadOnly(_) | Self::FollowedCall(_) => locate(site).file == FileId::ROOT,
+            _ => false,
+        };
+        let first = sites.iter().min_by_key(|&&site| (is_beside_the_point(site), locate(site)));
+        let Some(&site) = first.filter(|_| !matches!(self, Self::Ambiguous(_) | Self::At(_)))
+        else {
+            return self;
+        };
+        let words = program.text(locate(site)).trim_end_matches(';').split_whitespace();
+        let place = Place {
+            role: info.origins.family_name(0, graph[site].sender).to_owned(),
+            statement: prose::clipped(words.flat_map(|word| [" ", word]).skip(1), QUOTED),
+            may_take_label: info.may_take_label(site),
+        };
+        Self::At(Box::new((place, self)))
+    }
+
+    /// Whether it is about a statement that a crash branch cannot get out of.
+    pub(super) fn is_confined(&self) -> bool {
+        matches!(self, Self::At(at) if matches!(at.1, Self::Confined))
+    }
+
     /// How well it explains a failure. If several strategies have failed, the clearest reason is
     /// shown.
     pub(super) fn clarity(&self) -> u8 {
@@ -78,11 +128,24 @@ impl fmt::Display for Obstacle {
         match self {
             Self::OtherError(code, message) => write!(out, "`{code}` comes first: {message}"),
             Self::Ambiguous(ambiguity) => ambiguity.fmt(out),
-            Self::TooLong { own, unreliable } => write!(
+            Self::At(at) => {
+                let (Place { role, statement, may_take_label }, cause) = &**at;
+                write!(out, "`{role}` may crash at `{statement}`, but {cause}")?;
+                if !matches!(cause, Self::Confined | Self::Family) {
+                    return Ok(());
+                }
+                let label = if *may_take_label { ", name one of its labels as a failure" } else { "" };
+                write!(out, ". Declare `{role}` reliable{label}, or write the branch by hand")
+            }
+            Self::TooLong { own, unreliable, has_labels } => write!(
                 out,
-                "with crash branches its {own} messages would grow more than twentyfold. To make \
-                 that smaller, declare {unreliable} reliable, name failure labels, or split the \
-                 protocol"
+                "with crash branches the protocol's {own} messages would grow more than twentyfold. \
+                 To make that smaller, declare {unreliable} reliable{}, or split the protocol",
+                if *has_labels { "" } else { ", name failure labels" }
+            ),
+            Self::SharedCallee => out.write_str(
+                "another caller of that protocol would go on with its work after the crash. Give \
+                 each caller a copy of its own",
             ),
             Self::ReadOnly(file) => write!(
                 out,
@@ -111,16 +174,15 @@ impl fmt::Display for Obstacle {
                  each its own copy"
             ),
             Self::Confined => out.write_str(
-                "with ranges, `foreach` or `par`, a crash branch is written once and cannot leave a \
-                 loop, and no such branch stops the work here. Declare the role reliable, write the \
-                 branch by hand, or in a choice name a failure label",
+                "a crash branch there cannot leave a loop over a range or a `par`, so it cannot stop \
+                 the work that follows",
             ),
             Self::Family => out.write_str(
-                "a crash branch is written once for all members of a family, and none was found \
-                 that is right at every size. Declare the role reliable, or write the branch by hand",
+                "its crash branch is written once for all sizes and members, and none was found that \
+                 is right at every size",
             ),
             Self::Unwritable => out.write_str(
-                "the crash branches do not fit into its text. Nest fewer blocks, or write them by \
+                "the crash branches do not fit into the text. Nest fewer blocks, or write them by \
                  hand",
             ),
             Self::OutOfEffort => out.write_str(

@@ -1,23 +1,24 @@
 //! What every attempt on one entry protocol needs to know about its graph.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 
 use mpst_syntax::Span;
 use mpst_syntax::ast::StatementKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::failures::{self, FailureBranches};
 use super::knowledge::Knowledge;
 use super::shortest_exit::shortest_exits;
-use super::strategy::{Method, Strategy};
+use super::strategy::{Memory, Method, Strategy};
 use super::twins::Twins;
 use crate::Analysis;
 use crate::diagnostics::prose;
 use crate::fixes::Effort;
 use crate::fixes::origins::Origins;
 use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
-use crate::projection::Entry;
+use crate::projection::{Entry, Machine};
 use crate::resolve::body::{StepId, StepKind};
-use crate::resolve::interner::Message;
+use crate::resolve::interner::{Message, Symbol};
 
 /// Labels with which authors say that they give up.
 pub(super) const WORDS_FOR_GIVING_UP: [&str; 2] = ["abort", "cancel"];
@@ -51,6 +52,8 @@ pub(in crate::fixes) struct ProtocolInfo<'a> {
     innermost: FxHashMap<Position, NodeId>,
     /// For each instance that was asked about, its `rec` steps by their heads.
     loops: RefCell<FxHashMap<u32, FxHashMap<Span, StepId>>>,
+    named_failure_branches: OnceCell<FailureBranches>,
+    likely_failure_branches: OnceCell<FailureBranches>,
 }
 
 impl<'a> ProtocolInfo<'a> {
@@ -99,11 +102,37 @@ impl<'a> ProtocolInfo<'a> {
             alive,
             innermost,
             loops,
+            named_failure_branches: OnceCell::new(),
+            likely_failure_branches: OnceCell::new(),
         })
     }
 
-    /// `strategies`, each with the variants of it that can make a difference in this protocol.
-    pub(super) fn variants(&self, strategies: &[Strategy]) -> Vec<Strategy> {
+    fn is_named_failure(&self, label: Symbol) -> bool {
+        self.analysis.options.failure_labels.iter().any(|it| it == self.analysis.names.text(label))
+    }
+
+    /// The branches of the labels that the user has named as failures.
+    pub(super) fn named_failure_branches(&self) -> &FailureBranches {
+        let find = || FailureBranches::of(self.graph, |label| self.is_named_failure(label));
+        self.named_failure_branches.get_or_init(find)
+    }
+
+    /// Those, and the branches of the labels that sound like failures.
+    pub(super) fn likely_failure_branches(&self) -> &FailureBranches {
+        let is_likely = |label| {
+            self.is_named_failure(label) || failures::is_likely(self.analysis.names.text(label))
+        };
+        self.likely_failure_branches.get_or_init(|| FailureBranches::of(self.graph, is_likely))
+    }
+
+    /// Whether `site` is a choice, of whose labels the user has named none as a failure.
+    pub(super) fn may_take_label(&self, site: NodeId) -> bool {
+        let labels = || self.graph.messages(site).map(|edge| edge.message.label);
+        labels().nth(1).is_some() && !labels().any(|label| self.is_named_failure(label))
+    }
+
+    /// `strategies`, each with the variants of it that can make a difference at `sites`.
+    pub(super) fn variants(&self, strategies: &[Strategy], sites: &[NodeId]) -> Vec<Strategy> {
         let has_own_abort = self.graph.exchanges().any(|it| self.word_for_giving_up(it).is_some());
         let mut variants = Vec::new();
         for &strategy in strategies {
@@ -120,7 +149,17 @@ impl<'a> ProtocolInfo<'a> {
         let sparing =
             variants.iter().filter(may_spare).map(|&it| Strategy { spares_passive: true, ..it });
         variants.extend(sparing.collect::<Vec<_>>());
-        variants.sort_by_key(|variant| (!variant.spares_passive, !variant.uses_own_abort));
+        if sites.iter().any(|&site| self.named_failure_branches().label_at(site).is_some()) {
+            // Only an exact memory tells the crashed role from those that have work left.
+            let may_finish =
+                |it: &&Strategy| matches!(it.method, Method::Stop(_)) && it.memory == Memory::Exact;
+            let finishing = variants.iter().filter(may_finish);
+            let finishing = finishing.map(|&it| Strategy { finishes_failure_branch: true, ..it });
+            variants.extend(finishing.collect::<Vec<_>>());
+        }
+        variants.sort_by_key(|it| {
+            (!it.finishes_failure_branch, !it.spares_passive, !it.uses_own_abort)
+        });
         variants
     }
 
@@ -297,7 +336,14 @@ impl<'a> ProtocolInfo<'a> {
 
 fn idle(Entry { graph, projection, .. }: &Entry) -> FxHashSet<(RoleId, NodeId)> {
     let machines = graph.roles().zip(&projection.machines);
-    let waits = machines.filter(|&(role, _)| graph.may_leave(role)).flat_map(|(role, machine)| {
+    // A passive role that opens with a send is a client. It has asked for something, and awaits it.
+    let is_client = |role: RoleId, machine: &Machine| {
+        graph.is_passive[role as usize]
+            && machine.members(0).iter().any(|&it| graph[it].sender == role)
+    };
+    let servers =
+        machines.filter(|&(role, machine)| graph.may_leave(role) && !is_client(role, machine));
+    let waits = servers.flat_map(|(role, machine)| {
         let states = machine.states().filter(|&state| state == 0 || machine.may_end(state));
         states.flat_map(move |state| machine.members(state).iter().map(move |&node| (role, node)))
     });

@@ -1,51 +1,119 @@
-//! Checks, on the result of a fix, that no work goes ahead after a crash branch has stopped.
+//! Checks, on the result of a fix, that no work goes ahead after a new crash branch.
 //!
-//! Synthesis guarantees that for the branches that it makes, but only at the size that it works at.
-//! It cannot guarantee it where a branch must fall back into a `foreach` or `par`, or where the
-//! same text expands to other steps at other sizes.
+//! Synthesis guarantees that for the branches that it makes, but only for one caller and one size.
+//! The same text may expand to other steps at other sizes, fall back into a `foreach` or a `par`,
+//! or return to another caller that has more to do.
+
+use std::collections::BTreeSet;
 
 use super::protocol_info::WORDS_FOR_GIVING_UP;
+use super::sizes::{lacks_branch, larger_sizes};
 use crate::Analysis;
 use crate::digraph::BreadthFirstSearch;
 use crate::fixes::Effort;
 use crate::fixes::origins::Origins;
+use crate::fixes::recheck::{Change, Runs, changed_nodes};
 use crate::graph::{Edge, Graph, NodeId};
 
-/// Whether a role that has heard of the crash at one of `sites` may send more than `abort`.
-///
-/// Unless the branches `fall_back` into the protocol, only steps that depend on the size count.
-pub(super) fn work_goes_ahead(
-    analysis: &Analysis,
-    graph: &Graph,
-    sites: &[NodeId],
+/// One entry protocol after a fix.
+pub(super) struct Mended<'a> {
+    pub(super) analysis: &'a Analysis,
+    pub(super) graph: &'a Graph,
+    pub(super) changes: &'a [Change],
+    /// The label with which the fix tells a role to stop.
+    pub(super) abort: &'a str,
+}
+
+impl Mended<'_> {
+    /// Whether a role that has heard of a newly handled crash may send more than `abort`.
+    ///
+    /// Unless the branches `fall_back` into the protocol, only steps that depend on the size count.
+    pub(super) fn work_goes_ahead(&self, fall_back: bool, effort: &Effort) -> Option<bool> {
+        let origins = Origins::of(&self.analysis.program, self.graph);
+        let counts = |edge: &Edge| {
+            fall_back || origins.depends_on_size(edge.origin, [edge.sender, edge.receiver])
+        };
+        if !self.graph.exchanges().flat_map(|node| self.graph.messages(node)).any(counts) {
+            return Some(false);
+        }
+        self.sends_after_a_crash(|_, _, edge| counts(edge), |_| true, effort)
+    }
+
+    /// Whether a role may return from a new crash branch to a caller, and go on with its work.
+    fn caller_goes_on(&self, effort: &Effort) -> Option<bool> {
+        let is_callers = |instance, node: NodeId, edge: &Edge| {
+            self.changes[node.index()] != Change::New && edge.origin.instance != instance
+        };
+        // What the author has written for a further crash is the author's to decide.
+        self.sends_after_a_crash(
+            is_callers,
+            |node| self.changes[node.index()] != Change::None,
+            effort,
+        )
+    }
+
+    /// Whether a role that has heard of a newly handled crash can come to send a message that
+    /// `counts`. That is also given the instance of the crash branch, and the node of the message.
+    fn sends_after_a_crash(
+        &self,
+        counts: impl Fn(u32, NodeId, &Edge) -> bool,
+        follows_crash: impl Fn(NodeId) -> bool,
+        effort: &Effort,
+    ) -> Option<bool> {
+        let graph = self.graph;
+        let gives_up = |edge: &Edge| {
+            let label = self.analysis.names.text(edge.message.label);
+            label == self.abort || WORDS_FOR_GIVING_UP.contains(&label)
+        };
+        // A vertex is a node, a role that may have heard of a crash on the way, and its instance.
+        let sites = graph.exchanges().filter(|node| self.changes[node.index()] != Change::None);
+        let crashes = sites.flat_map(|site| graph.crash_edges(site));
+        let mut search =
+            BreadthFirstSearch::new(crashes.map(|it| (it.next, it.receiver, it.origin.instance)));
+        while let Some((node, role, instance)) = search.visit() {
+            effort.spend(graph.edges(node).len())?;
+            let edges = graph.edges(node).iter();
+            for edge in edges.filter(|edge| !edge.message.is_crash() || follows_crash(node)) {
+                if edge.sender == role && !edge.message.is_crash() {
+                    if !gives_up(edge) && counts(instance, node, edge) {
+                        return Some(true);
+                    }
+                    search.follow((), (edge.next, edge.receiver, instance));
+                }
+                search.follow((), (edge.next, role, instance));
+            }
+        }
+        Some(false)
+    }
+}
+
+/// Whether an entry goes on with its work after a crash branch that a callee has got between `old`
+/// and `new`, at any size. The entry with the index `spared` may. `None` if that cannot be told.
+pub(super) fn some_caller_goes_on(
+    [old, new]: [&Analysis; 2],
+    spared: Option<usize>,
     abort: &str,
-    fall_back: bool,
     effort: &Effort,
 ) -> Option<bool> {
-    let origins = Origins::of(&analysis.program, graph);
-    let is_work = |edge: &Edge| {
-        let label = analysis.names.text(edge.message.label);
-        (fall_back || origins.depends_on_size(edge.origin, [edge.sender, edge.receiver]))
-            && label != abort
-            && !WORDS_FOR_GIVING_UP.contains(&label)
+    let may_be_reached = |&index: &usize| {
+        let id = old.entries[index].graph.entry();
+        Some(index) != spared && !old.program[id].callees.is_empty() && lacks_branch(old, index)
     };
-    if !graph.exchanges().flat_map(|node| graph.messages(node)).any(is_work) {
+    let callers = Vec::from_iter((0..old.entries.len()).filter(may_be_reached));
+    let at_one_size = |old: &Analysis, new: &Analysis| {
+        let changes = changed_nodes(old, new, Runs::All)?;
+        callers.iter().try_fold(false, |found, &index| {
+            let (graph, changes) = (&new.entries.get(index)?.graph, &changes[index]);
+            Some(found || Mended { analysis: new, graph, changes, abort }.caller_goes_on(effort)?)
+        })
+    };
+    if callers.is_empty() {
         return Some(false);
     }
-    // A vertex is a node, and a role that may have heard of a crash on the way there.
-    let crashes = sites.iter().flat_map(|&site| graph.crash_edges(site));
-    let mut search = BreadthFirstSearch::new(crashes.map(|crash| (crash.next, crash.receiver)));
-    while let Some((node, role)) = search.visit() {
-        effort.spend(graph.edges(node).len())?;
-        for edge in graph.edges(node) {
-            if edge.sender == role && !edge.message.is_crash() {
-                if is_work(edge) {
-                    return Some(true);
-                }
-                search.follow((), (edge.next, edge.receiver));
-            }
-            search.follow((), (edge.next, role));
-        }
-    }
-    Some(false)
+    let larger = BTreeSet::from_iter(callers.iter().flat_map(|&index| larger_sizes(old, index)));
+    larger.into_iter().try_fold(at_one_size(old, new)?, |found, sizes| {
+        Some(
+            found || at_one_size(&effort.analyse_at(old, sizes)?, &effort.analyse_at(new, sizes)?)?,
+        )
+    })
 }

@@ -49,6 +49,9 @@ pub(super) struct Strategy {
     pub(super) uses_own_abort: bool,
     /// Whether an idle passive role is not told of the crash, unless it turns out to be needed.
     pub(super) spares_passive: bool,
+    /// Whether a crash inside a failure branch that the user has named stops only what comes after
+    /// that branch. The branch is how the protocol cleans up, so it must not be cut short.
+    pub(super) finishes_failure_branch: bool,
 }
 
 impl Strategy {
@@ -60,6 +63,7 @@ impl Strategy {
             follows_handlers: true,
             uses_own_abort: false,
             spares_passive: false,
+            finishes_failure_branch: false,
         }
     }
 

@@ -116,6 +116,7 @@ impl Walk<'_> {
     /// waits for the same sender there. That role then notices the crash instead.
     fn noticed_later(&mut self, site: NodeId, default_branch: Edge) -> Option<Option<Branch>> {
         let mut knowledge = self.info.knowledge_at(site);
+        self.follow_failure_branch(site, true, &mut knowledge);
         self.remember_crash(default_branch.sender, &mut knowledge);
         knowledge.leave(default_branch.receiver);
         let Target::New(index) = self.target(default_branch.next, knowledge)? else {
@@ -140,7 +141,8 @@ impl Walk<'_> {
         let &Edge { sender, receiver, .. } = self.default_branch(node);
         let is_gone = |role| knowledge.is_out(role) || knowledge.is_left(role);
         let may_be_left = self.spared.contains(&receiver) && self.info.is_idle(receiver, node);
-        if !is_gone(sender) {
+        let is_cleaning_up = self.is_in_failure_branch(knowledge) && !knowledge.has_crashed(sender);
+        if !is_gone(sender) || (is_cleaning_up && !knowledge.is_left(sender)) {
             let mut receivers = graph.messages(node).map(|edge| edge.receiver);
             self.needed = receivers.find(|&role| knowledge.is_left(role));
         } else if may_be_left && !is_gone(receiver) {
@@ -152,12 +154,27 @@ impl Walk<'_> {
             None
         } else if knowledge.is_left(sender) || knowledge.is_left(receiver) {
             Some(Treatment::Dropped)
+        } else if is_cleaning_up {
+            Some(Treatment::Kept)
         } else if !knowledge.is_out(sender) && !graph.is_directed(node) {
             // The sender chooses between receivers, and the others may still need the choice.
             Some(Treatment::Kept)
         } else {
             Some(knowledge.treatment(method, sender, receiver))
         }
+    }
+
+    /// Whether the walk is finishing the failure branch in which the crash happened.
+    fn is_in_failure_branch(&self, knowledge: &Knowledge) -> bool {
+        self.strategy.finishes_failure_branch && !knowledge.is_past_failure_branch
+    }
+
+    /// Ends the finishing of a failure branch if `node` is outside it. So does a choice whose chooser
+    /// `has_crashed`, since to go on would be to guess its branch.
+    fn follow_failure_branch(&self, node: NodeId, has_crashed: bool, knowledge: &mut Knowledge) {
+        knowledge.is_past_failure_branch |= self.strategy.finishes_failure_branch
+            && (self.info.named_failure_branches().label_at(node).is_none()
+                || (has_crashed && self.info.graph.messages(node).nth(1).is_some()));
     }
 
     /// The first exchange that is left from `node` on.
@@ -175,6 +192,11 @@ impl Walk<'_> {
                 return None;
             }
             self.note_what_is_certain(node, &mut knowledge)?;
+            self.follow_failure_branch(
+                node,
+                knowledge.has_crashed(graph[node].sender),
+                &mut knowledge,
+            );
             // Knowledge only grows, so its size shows whether it has changed.
             if numbered_size.replace(knowledge.size()) != Some(knowledge.size()) {
                 self.effort.spend(knowledge.size())?;
@@ -190,7 +212,9 @@ impl Walk<'_> {
             let sender = graph[node].sender;
             match self.treatment(node, &mut knowledge)? {
                 Treatment::Dropped
-                    if self.exits.is_empty() && knowledge.is_over(method, graph.roles().len()) =>
+                    if self.exits.is_empty()
+                        && !self.is_in_failure_branch(&knowledge)
+                        && knowledge.is_over(method, graph.roles().len()) =>
                 {
                     break Target::End;
                 }
@@ -297,6 +321,7 @@ impl Walk<'_> {
     /// Where the walk goes on when the receiver at `node` notices a crash that has no handler.
     fn after_new_crash(&mut self, node: NodeId, mut knowledge: Knowledge) -> (NodeId, Knowledge) {
         let &Edge { sender, receiver, next, .. } = self.default_branch(node);
+        self.follow_failure_branch(node, true, &mut knowledge);
         if self.strategy.memory == Memory::Least && self.only_awaits(sender, receiver, next) {
             knowledge.give_up(receiver);
         } else {

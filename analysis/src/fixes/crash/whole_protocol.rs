@@ -49,9 +49,12 @@ fn with_own_effort(
 fn safely(search: Search<'_>, before: &Analysis, index: usize) -> Result<Mending, Obstacle> {
     after_copying(search, before, index, |current| {
         all_at_once(search, current, index, STOPPING).or_else(|obstacle| {
-            let has_loop = has_repeated_site(search, current, index);
-            let mended = has_loop.then(|| one_by_one(search, current, index, &[STOPPING]).ok());
-            mended.flatten().ok_or(obstacle)
+            if !has_repeated_site(search, current, index) {
+                return Err(obstacle);
+            }
+            // One statement at a time shows which of them stands in the way.
+            let singly = one_by_one(search, current, index, &[STOPPING]);
+            singly.map_err(|why| if obstacle.is_confined() { why } else { obstacle })
         })
     })
 }
@@ -121,7 +124,9 @@ fn first_or_else(
 ) -> Result<Mending, Obstacle> {
     match first.after.as_ref().map(&finish) {
         Some(Ok(rest)) => Ok(first.then(rest)),
-        _ => finish(before),
+        // The reason to give is what stands in the way once `first` is done.
+        Some(Err(why)) => finish(before).map_err(|_| why),
+        None => finish(before),
     }
 }
 
@@ -151,8 +156,10 @@ fn one_by_one(
 ) -> Result<Mending, Obstacle> {
     in_rounds(search, before, index, |info| {
         let nodes = info.first_statement();
-        let mut results = methods.iter().map(|&method| mend_nodes(search, info, &nodes, method));
-        results.find(Result::is_ok).unwrap_or(Err(Obstacle::Unwritable))
+        let next = |result: Result<_, _>, &method| {
+            result.or_else(|_| mend_nodes(search, info, &nodes, method))
+        };
+        methods.iter().fold(Err(Obstacle::Unwritable), next)
     })
 }
 
@@ -178,9 +185,8 @@ fn mend_nodes(
     search: Search<'_>,
     info: &ProtocolInfo<'_>,
     nodes: &[NodeId],
-    (name, strategies): Strategies,
+    method: Strategies,
 ) -> Result<Mending, Obstacle> {
     let sites = info.sites_for(nodes);
-    let after = mend(search, info, strategies, &sites, &|_| None)?;
-    Ok(Mending::new(after, name, info.places(&sites)))
+    mend(search, info, method, &sites, &|_| None).map_err(|why| why.at(info, &sites))
 }

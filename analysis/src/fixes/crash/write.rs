@@ -6,12 +6,13 @@ use super::Obstacle;
 use super::handlers::Handlers;
 use super::protocol_info::ProtocolInfo;
 use super::sizes::larger_sizes;
-use super::stopping::work_goes_ahead;
+use super::stopping::{Mended, some_caller_goes_on};
 use super::strategy::{Method, Strategy};
-use super::{synthesis, trial_projection};
+use super::{synthesis, trial_projection, undone};
 use crate::fixes::draft::{self, Content, Sharing};
+use crate::fixes::mending::Mending;
 use crate::fixes::new_names::abort_label;
-use crate::fixes::recheck::{self, Runs};
+use crate::fixes::recheck::{self, Change, Runs};
 use crate::fixes::{Effort, Search};
 use crate::graph::{Edge, NodeId};
 use crate::{Analysis, Code, FileId};
@@ -43,16 +44,24 @@ pub(super) fn plan(
     trial_projection::check(info, &handlers, effort).map(|()| handlers)
 }
 
-/// Mends `sites` by whichever of `strategies` gives the smallest branches.
+/// Mends `sites` by whichever of `strategies` gives the smallest branches. `name` is their method's.
 pub(super) fn mend(
     search: Search<'_>,
     info: &ProtocolInfo<'_>,
-    strategies: &[Strategy],
+    (name, strategies): (&str, &[Strategy]),
     sites: &[NodeId],
     model: &dyn Fn(NodeId) -> Option<Edge>,
-) -> Result<Analysis, Obstacle> {
+) -> Result<Mending, Obstacle> {
+    let written = |handlers: &Handlers, Strategy { method, rejoins, .. }| {
+        let after = write(search, info, Content::Handlers { handlers, method, rejoins })?;
+        let mut mending = Mending::new(after, name, info.places(sites));
+        if matches!(method, Method::Stop(_)) {
+            mending.likely_failures = undone::labels_to_name(info, handlers);
+        }
+        Ok(mending)
+    };
     let (mut plans, mut obstacles) = (Vec::new(), Vec::new());
-    for (rank, strategy) in info.variants(strategies).into_iter().enumerate() {
+    for (rank, strategy) in info.variants(strategies, sites).into_iter().enumerate() {
         let handlers = plan(info, strategy, sites, model, search.effort)
             .and_then(|handlers| handlers.tidied(info, search.effort).ok_or(Obstacle::OutOfEffort));
         match handlers {
@@ -73,25 +82,28 @@ pub(super) fn mend(
     let may_skip_turn = sites.iter().all(is_in_turn);
     plans.sort_by_key(|(cost, strategy, handlers)| {
         let skips_turn = may_skip_turn && !strategy.rejoins && handlers.exchanges.is_empty();
-        (!skips_turn, !strategy.rejoins, *cost)
+        (!strategy.finishes_failure_branch, !skips_turn, !strategy.rejoins, *cost)
     });
     if let Some((_, Strategy { method: method @ Method::Stop(_), .. }, handlers)) = plans.first()
         && copies_steps_of_a_family(info, handlers)
         && let Ok(handlers) = &plan(info, Strategy::STOP_IN_PLACE, sites, model, search.effort)
-        && let content = (Content::Handlers { handlers, method: *method, rejoins: true })
-        && let Ok(after) = write(search, info, content)
+        && let Ok(mending) =
+            written(handlers, Strategy { method: *method, ..Strategy::STOP_IN_PLACE })
     {
-        return Ok(after);
+        return Ok(mending);
     }
-    let mut results = plans.iter().take(PLANS_WRITTEN).map(|(_, strategy, handlers)| {
-        let Strategy { method, rejoins, .. } = *strategy;
+    // If no plan that finishes a failure branch can be written, one that stops in it may be.
+    let kinds =
+        plans.chunk_by(|one, next| one.1.finishes_failure_branch == next.1.finishes_failure_branch);
+    let smallest = kinds.flat_map(|plans| plans.iter().take(PLANS_WRITTEN));
+    let mut results = smallest.map(|(_, strategy, handlers)| {
         let is_for_one_size = || handlers.exchanges.iter().any(|it| it.depends_on_size(info));
-        write(search, info, Content::Handlers { handlers, method, rejoins }).map_err(
-            |why| match why {
-                Obstacle::Harm(_) | Obstacle::Unwritable if is_for_one_size() => Obstacle::Family,
-                why => why,
-            },
-        )
+        let has_sizes = !larger_sizes(info.before, info.index).is_empty();
+        written(handlers, *strategy).map_err(|why| match why {
+            Obstacle::Harm(Code::Unmergeable) if has_sizes => Obstacle::Family,
+            Obstacle::Harm(_) | Obstacle::Unwritable if is_for_one_size() => Obstacle::Family,
+            why => why,
+        })
     });
     // The later strategies are the more forgiving, so what stops them is the real cause.
     let obstacle = obstacles.into_iter().max_by_key(Obstacle::clarity);
@@ -177,9 +189,38 @@ fn check_result(
     }
     let [own, written] = [search.original, after].map(|it| recheck::messages(it, info.index));
     if written > FEW_MESSAGES.max(MAX_GROWTH * own) {
-        return Err(Obstacle::TooLong { own, unreliable: info.unreliable_roles() });
+        let has_labels = !before.options.failure_labels.is_empty();
+        return Err(Obstacle::TooLong { own, unreliable: info.unreliable_roles(), has_labels });
     }
-    search.broken_file(after).map_or(Ok(()), |file| Err(Obstacle::Breaks(file)))
+    search.broken_file(after).map_or(Ok(()), |file| Err(Obstacle::Breaks(file)))?;
+    check_callers(search, info, after, content)
+}
+
+/// A branch that is written into a callee is taken by all its callers, in this file and in others.
+/// It was worked out for one of them, and must let none of the others go on with its work.
+fn check_callers(
+    search: Search<'_>,
+    info: &ProtocolInfo<'_>,
+    after: &Analysis,
+    content: Content<'_>,
+) -> Result<(), Obstacle> {
+    let spared = match content {
+        Content::Handlers { method: Method::Stop(_), .. } => None,
+        // A copy goes on in the same way as the author's own branch does for this caller.
+        Content::Handlers { method: Method::Copy, .. } => Some(info.index),
+        _ => return Ok(()),
+    };
+    let (abort, effort) = (abort_label(info.analysis, info.graph), search.effort);
+    let goes_on = some_caller_goes_on([info.before, after], spared, &abort, effort);
+    if goes_on.ok_or(Obstacle::OutOfEffort)? {
+        return Err(Obstacle::SharedCallee);
+    }
+    // The other files are known as they were before any fix, and some may have been accepted since.
+    let goes_on = |other: &Analysis, new: &Analysis| {
+        let old = other.with_sources(&search.changed_sources(info.before));
+        some_caller_goes_on([&old, new], None, &abort, effort) != Some(false)
+    };
+    search.other_file(after, goes_on).map_or(Ok(()), |file| Err(Obstacle::Breaks(file)))
 }
 
 /// Checks that the sites are mended, that all runs are kept, and that a stop lets no work go ahead.
@@ -210,9 +251,10 @@ fn check_at_one_size(
     if let Content::Handlers { method: Method::Stop(_), rejoins, .. } = content {
         let abort = abort_label(info.analysis, info.graph);
         let fall_back = rejoins || sites.iter().any(|&site| info.is_confined(site));
-        for (entry, nodes) in new.entries.iter().zip(changed).filter(|(_, it)| !it.is_empty()) {
-            let goes_ahead = work_goes_ahead(new, &entry.graph, &nodes, &abort, fall_back, effort);
-            if goes_ahead.ok_or(Obstacle::OutOfEffort)? {
+        let entries = new.entries.iter().zip(&changed);
+        for (entry, changes) in entries.filter(|(_, it)| it.contains(&Change::GotCrashBranch)) {
+            let mended = Mended { analysis: new, graph: &entry.graph, changes, abort: &abort };
+            if mended.work_goes_ahead(fall_back, effort).ok_or(Obstacle::OutOfEffort)? {
                 return Err(Obstacle::Family);
             }
         }

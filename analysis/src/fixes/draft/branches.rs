@@ -9,7 +9,7 @@ use super::statements::{Block, Kind, Line};
 use super::{Content, Task, scopes, todo_comment};
 use crate::diagnostics::Cause;
 use crate::fixes::crash::handlers::{Branch, Exchange, Handlers, Target};
-use crate::fixes::crash::{Exit, Method, ProtocolInfo};
+use crate::fixes::crash::{Exit, Method, ProtocolInfo, Undone};
 use crate::fixes::new_names::{abort_label, capitalised};
 use crate::fixes::origins::{Mention, Place, Scope, ScopeKind};
 use crate::fixes::style::Notation;
@@ -195,8 +195,15 @@ impl Writer<'_, '_> {
             let ends = crash_ends(self.task, start.origin, self.site, &self.scopes)?;
             let names = info.origins.names(self.site, &ends);
             let mut lines = vec![crash(self.task, ends.clone())];
-            if matches!(self.task.content, Content::Handlers { method: Method::CarryOn, .. }) {
-                lines.push(todo_comment::carries_on(info, site, &names));
+            match self.task.content {
+                Content::Handlers { method: Method::CarryOn, .. } => {
+                    lines.push(todo_comment::carries_on(info, site, &names));
+                }
+                Content::Handlers { method: Method::Stop(_), .. } => {
+                    let undone = Undone::at(info, self.handlers, site, &start);
+                    lines.extend(todo_comment::stops(info, site, &names[0], &undone));
+                }
+                _ => {}
             }
             self.disconnect_after(&start, &ends, &mut lines)?;
             self.sequence(start.next, Target::End, 0, &mut lines)?;

@@ -29,6 +29,7 @@ use load::Marks;
 use protocols::{Origin, Units};
 use rearrange::Failure;
 use statements::Block;
+pub(super) use todo_comment::count_todos;
 
 /// What to do with a protocol that is called from several places.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,12 +1,20 @@
 //! The comments that leave a question to the author.
 
+use indexmap::{IndexMap, IndexSet};
+use mpst_syntax::Tree;
+
 use super::statements::Line;
 use crate::diagnostics::prose;
-use crate::fixes::crash::ProtocolInfo;
+use crate::fixes::crash::{ProtocolInfo, Undone};
+use crate::fixes::origins::Scope;
+use crate::fixes::style::is_comment;
 use crate::graph::NodeId;
 
 /// How many exchanges are searched for the first that goes ahead.
 const LOOKAHEAD: usize = 100;
+/// How many of the roles that still send something are named.
+const NAMED_SENDERS: usize = 3;
+const START: &str = "// TODO:";
 
 /// For an empty crash branch.
 pub(super) fn finish_by_hand(crashed: &str) -> Line {
@@ -14,31 +22,84 @@ pub(super) fn finish_by_hand(crashed: &str) -> Line {
 }
 
 /// For a branch that carries on: names the message that did not come, and the first that is sent
-/// all the same. In a loop over a family, the latter would be in another iteration, so it is not
-/// named.
+/// all the same.
 pub(super) fn carries_on(info: &ProtocolInfo<'_>, site: NodeId, names: &[String; 2]) -> Line {
     let (graph, [crashed, waiting]) = (info.graph, names);
-    let labels = |node| {
-        let labels = graph.messages(node).map(|it| info.analysis.names.label(it.message.label));
-        let mut labels = Vec::from_iter(labels);
-        labels.dedup();
-        prose::list(labels, "or")
+    let outermost_loop = |node: NodeId| {
+        let scopes = info.origins.scopes(graph[node].origin);
+        scopes.into_iter().find(Scope::is_loop).map(|scope| scope.statement)
+    };
+    let start = |node: NodeId| info.origins.place(graph[node].origin).start;
+    let is_work = |&node: &NodeId| {
+        let is_in_same_loop =
+            outermost_loop(node).is_some_and(|it| Some(it) == outermost_loop(site));
+        // A loop that follows serves the other members too, though it may start with the crashed one.
+        let is_for_others = info.nearest(node).receiver != graph[site].sender
+            || (info.is_repeated(node) && !is_in_same_loop);
+        let is_next_iteration = is_in_same_loop && start(node) <= start(site);
+        graph[node].sender == info.nearest(site).receiver && is_for_others && !is_next_iteration
     };
     let later = std::iter::successors(Some(site), |&node| {
         Some(info.nearest(node).next).filter(|&next| !graph.edges(next).is_empty())
     });
-    let work = later.skip(1).take(LOOKAHEAD).find(|&node| {
-        graph[node].sender == info.nearest(site).receiver
-            && info.nearest(node).receiver != graph[site].sender
-    });
-    let action = match work.filter(|_| !info.is_repeated(site)) {
-        Some(work) => format!("sends {}", labels(work)),
+    let action = match later.skip(1).take(LOOKAHEAD).find(is_work) {
+        Some(work) => format!("sends {}", labels_at(info, work)),
         None => "goes on".to_owned(),
     };
-    todo(&format!("{waiting} {action} without {} from {crashed}. Is that right?", labels(site)))
+    todo(&format!(
+        "{waiting} {action} without {} from {crashed}. Is that right?",
+        labels_at(info, site)
+    ))
+}
+
+/// For a branch that stops: names what a failure branch sends and it does not, and what is sent
+/// although the message of `site` did not come.
+pub(super) fn stops(
+    info: &ProtocolInfo<'_>,
+    site: NodeId,
+    crashed: &str,
+    undone: &Undone,
+) -> Vec<Line> {
+    let label = |label| info.analysis.names.label(label);
+    let skipped = undone.skipped.as_ref().map(|(failure, skipped)| {
+        let skipped = prose::list(skipped.iter().map(|&it| label(it)), "and");
+        todo(&format!(
+            "this stops without {skipped} from the `{}` branch. Is that right?",
+            label(*failure)
+        ))
+    });
+    let mut by_sender = IndexMap::<String, IndexSet<&str>>::new();
+    for message in &undone.still_sent {
+        let Some(ends) = info.origins.ends(message.origin, message.origin.instance) else {
+            continue;
+        };
+        let sender =
+            info.origins.family_name(info.graph[site].origin.instance, ends.written[0].role);
+        by_sender.entry(sender.to_owned()).or_default().insert(label(message.message.label));
+    }
+    let sends = by_sender
+        .iter()
+        .map(|(sender, labels)| format!("{sender} still sends {}", prose::list(labels, "and")));
+    let still_sent = (!by_sender.is_empty()).then(|| {
+        let (sends, missing) = (prose::join(sends, "and", NAMED_SENDERS), labels_at(info, site));
+        todo(&format!("with no {missing} from {crashed}, {sends}. Is that right?"))
+    });
+    skipped.into_iter().chain(still_sent).collect()
+}
+
+/// How many comments of `tree` start as these do.
+pub(in crate::fixes) fn count_todos(tree: &Tree) -> usize {
+    let comments = tree.tokens().iter().filter(|token| is_comment(token));
+    comments.filter(|comment| tree[comment.span].starts_with(START)).count()
+}
+
+/// The labels that can be sent at `node`.
+fn labels_at(info: &ProtocolInfo<'_>, node: NodeId) -> String {
+    let labels = info.graph.messages(node).map(|it| info.analysis.names.label(it.message.label));
+    prose::list(IndexSet::<&str>::from_iter(labels), "or")
 }
 
 /// The comment must stay on one line, though `words` may quote a member whose index is on another.
 fn todo(words: &str) -> Line {
-    Line::Note(format!("// TODO: {}", Vec::from_iter(words.split_whitespace()).join(" ")))
+    Line::Note(format!("{START} {}", Vec::from_iter(words.split_whitespace()).join(" ")))
 }

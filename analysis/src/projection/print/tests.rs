@@ -51,7 +51,13 @@ fn machine(successors: &[Vec<usize>]) -> System {
         states,
     };
     let roles = vec![role("A", states), role("B", vec![State::End])];
-    System { name: "P".to_owned(), roles, sizes: Default::default(), separator: "_".to_owned() }
+    System {
+        name: "P".to_owned(),
+        roles,
+        sizes: Default::default(),
+        separator: "_".to_owned(),
+        has_global: true,
+    }
 }
 
 /// Reads the text for `A` back, as the global protocol that it amounts to between two roles.

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::support::{analyse, analyse_with, told};
 
-fn case(name: &str) -> String {
+pub(super) fn case(name: &str) -> String {
     let path = format!("{}/tests/cases/fixes/{name}.scr", env!("CARGO_MANIFEST_DIR"));
     std::fs::read_to_string(path).unwrap()
 }
@@ -24,7 +24,7 @@ fn folder(name: &str, modules: [&str; 2]) -> Workspace {
 
 /// The case after all fixes up to `safety`, which must mend it without carrying on.
 #[track_caller]
-fn mended(name: &str, safety: Safety, failure_labels: &[&str]) -> String {
+pub(super) fn mended(name: &str, safety: Safety, failure_labels: &[&str]) -> String {
     let (text, options) = (case(name), with_failure_labels(failure_labels.iter().copied()));
     let old = analyse_with(&text, &[], &options);
     let new = fixed(&old, safety);

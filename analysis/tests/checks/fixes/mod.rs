@@ -6,6 +6,7 @@ mod crashes;
 mod dialects;
 mod examples;
 mod families;
+mod honesty;
 mod oracle;
 mod others;
 mod passive;
@@ -68,6 +69,16 @@ fn mended(text: &str, safety: Safety) -> String {
     let analysis = analyse(&fixed);
     assert_eq!(errors(&analysis).count(), 0, "{fixed}\n{}", told(&analysis));
     fixed
+}
+
+/// The `TODO` comments of `text`, without their starts.
+fn todos(text: &str) -> Vec<&str> {
+    text.lines().filter_map(|line| Some(line.split_once("// TODO: ")?.1)).collect()
+}
+
+/// Whether `text` has a `TODO` of a branch that carries on, and not just those of one that stops.
+fn carries_on(text: &str) -> bool {
+    todos(text).iter().any(|it| !it.starts_with("this stops") && !it.starts_with("with no"))
 }
 
 fn messages(text: &str) -> usize {

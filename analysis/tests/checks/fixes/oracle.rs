@@ -47,15 +47,19 @@ impl Oracle {
     }
 
     fn breaches_in(&self, system: &System) -> Vec<String> {
-        let crash_free = crash_free_labels(system);
+        let (crash_free, _) = crash_free_runs(system, &[]);
+        let (ordinary, ordinary_states) = crash_free_runs(system, &self.failure_labels);
         let is_work = |label: &str| {
             let is_excused =
                 GIVING_UP.contains(&label) || self.handled.iter().any(|it| it == label);
             crash_free.contains(label) && self.words.contains(label) && !is_excused
         };
         let mut breaches = Vec::new();
-        for role in &system.roles {
-            for state in &role.states {
+        for (number, role) in system.roles.iter().enumerate() {
+            for (index, state) in role.states.iter().enumerate() {
+                // A crash inside a failure branch does not cut that branch short.
+                let is_in_failure_branch = !ordinary_states.contains(&(number, index));
+                let cleans_up = |label: &str| is_in_failure_branch && !ordinary.contains(label);
                 let State::Receive(from) = state else { continue };
                 let failures = from.branches.iter();
                 let failures = failures.filter(|way| self.failure_labels.contains(&way.label));
@@ -65,7 +69,9 @@ impl Oracle {
                 for news in from.branches.iter().filter(|way| !crash_free.contains(&*way.label)) {
                     let (who, peer) = (&role.name, &system.roles[from.peer].name);
                     let sent = sent_after(role, news);
-                    let work = sent.difference(&after_failure).filter(|label| is_work(label));
+                    let work = sent
+                        .difference(&after_failure)
+                        .filter(|label| is_work(label) && !cleans_up(label));
                     breaches.extend(
                         work.map(|it| format!("{who} sends {it} after {} from {peer}", news.label)),
                     );
@@ -117,18 +123,25 @@ pub(super) fn exchanges<'a>(system: &'a System, states: &[usize]) -> Vec<Exchang
     found
 }
 
-fn crash_free_labels(system: &System) -> BTreeSet<&str> {
-    let (mut seen, mut labels) = (BTreeSet::new(), BTreeSet::new());
-    let mut pending = vec![vec![0; system.roles.len()]];
+/// The labels of the crash-free runs that have none of the `avoided` ones, and each role's states
+/// in those runs.
+fn crash_free_runs<'a>(
+    system: &'a System,
+    avoided: &[String],
+) -> (BTreeSet<&'a str>, BTreeSet<(usize, usize)>) {
+    let start = vec![0; system.roles.len()];
+    let (mut seen, mut labels) = (BTreeSet::from([start.clone()]), BTreeSet::new());
+    let mut pending = vec![start];
     while let Some(states) = pending.pop() {
-        for exchange in exchanges(system, &states) {
+        let all = exchanges(system, &states).into_iter();
+        for exchange in all.filter(|it| !avoided.contains(&it.message.label)) {
             labels.insert(exchange.message.label.as_str());
             if seen.insert(exchange.states.clone()) {
                 pending.push(exchange.states);
             }
         }
     }
-    labels
+    (labels, seen.into_iter().flat_map(|states| states.into_iter().enumerate()).collect())
 }
 
 /// A sale in which the crash of `Payment` is followed by `on_crash`.

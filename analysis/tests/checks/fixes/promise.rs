@@ -7,7 +7,9 @@ use proptest::prelude::*;
 
 use super::oracle::{Oracle, exchanges};
 use super::workspace::Workspace;
-use super::{edited, errors, fixed, is_within_size_limit, passes, text_of, with_failure_labels};
+use super::{
+    carries_on, edited, errors, fixed, is_within_size_limit, passes, text_of, with_failure_labels,
+};
 use crate::support::{analyse, analyse_with, told};
 use crate::{random, realistic};
 
@@ -108,7 +110,7 @@ proptest! {
         let old = analyse(&text);
         let (safe, new) = (fixed(&old, Safety::Safe), fixed(&old, Safety::Unsafe));
         assert_mended_or_left(&old, &new);
-        if !text_of(&new).contains("TODO") {
+        if !carries_on(text_of(&new)) {
             Oracle::new(&text).assert_holds(&new);
         }
         if passes(&safe) {
@@ -137,7 +139,7 @@ proptest! {
             prop_assert!(mpst_syntax::parse(text_of(&new)).errors().is_empty(), "{}", shown);
             if fix.title.contains("carry on") {
                 prop_assert!(fix.safety != Safety::Safe && !fix.is_preferred, "{}", shown);
-                prop_assert!(shown.contains("TODO"), "{}", shown);
+                prop_assert!(carries_on(&shown), "{}", shown);
             }
             if fix.safety != Safety::Manual {
                 assert_harmless(&old, &new);
@@ -211,6 +213,6 @@ fn most_realistic_protocols_are_mended_without_carrying_on() {
     let all = (0..).map(|seed| analyse(&realistic::protocol(seed, 20 + seed as usize % 20)));
     let results = all.filter(lacks_only_branches).take(40).map(|it| fixed(&it, Safety::Unsafe));
     let mended = Vec::from_iter(results.filter(passes));
-    let stopping = mended.iter().filter(|it| !text_of(it).contains("TODO")).count();
+    let stopping = mended.iter().filter(|it| !carries_on(text_of(it))).count();
     assert!(mended.len() >= 38 && stopping >= 34, "{} and {stopping} of 40", mended.len());
 }

@@ -16,6 +16,8 @@ pub(super) struct Summary {
     /// How many places each method mended.
     methods: IndexMap<String, usize>,
     added_messages: Vec<String>,
+    todos: usize,
+    likely_failure_labels: IndexSet<String>,
     /// Why it was changed, where its own errors were not the cause.
     causes: IndexSet<String>,
 }
@@ -24,8 +26,16 @@ impl Summary {
     /// For a file that held `text` before the run.
     pub(super) fn new(text: &str) -> Self {
         let lines = text.tokenize_lines().len();
-        let (methods, added_messages, causes) = Default::default();
-        Self { lines_before: lines, lines_after: lines, methods, added_messages, causes }
+        let (methods, added_messages, todos, likely_failure_labels, causes) = Default::default();
+        Self {
+            lines_before: lines,
+            lines_after: lines,
+            methods,
+            added_messages,
+            todos,
+            likely_failure_labels,
+            causes,
+        }
     }
 
     pub(super) fn note_text(&mut self, text: &str) {
@@ -37,6 +47,8 @@ impl Summary {
             *self.methods.entry(used.method.clone()).or_default() += used.places;
         }
         self.added_messages.extend_from_slice(&report.added_messages);
+        self.todos += report.todos;
+        self.likely_failure_labels.extend(report.likely_failure_labels.iter().cloned());
     }
 
     pub(super) fn note_importer(&mut self, importer: &Path) {
@@ -51,7 +63,17 @@ impl Summary {
             self.methods.iter().map(|(how, &places)| format!("{how}: {}", count(places, "place")));
         let messages =
             self.added_messages.iter().map(|it| format!("added to crash-free runs: {it}"));
-        let details = methods.chain(messages).chain(self.causes.iter().cloned());
+        let todos =
+            (self.todos > 0).then(|| format!("{} to look at", count(self.todos, "TODO comment")));
+        let labels = Vec::from_iter(self.likely_failure_labels.iter().map(String::as_str));
+        let labels = (!labels.is_empty()).then(|| {
+            format!(
+                "to do what the failure branches do, fix with `--failure-labels {}` instead",
+                labels.join(",")
+            )
+        });
+        let details =
+            methods.chain(messages).chain(todos).chain(labels).chain(self.causes.iter().cloned());
         let details: String = details.map(|line| format!("  {}\n", printable(&line))).collect();
         format!("{verb} {name} ({before} → {after})\n{details}")
     }
