@@ -84,10 +84,8 @@ fn outcome(analysis: &Analysis) -> &'static str {
     if mended(Safety::Safe).is_some() {
         return SAFE;
     }
-    // Only the `TODO` of a branch that carries on says "without … from" and does not stop.
-    let carries_on = |line: &str| {
-        line.contains("TODO") && line.contains(" without ") && !line.contains("this stops")
-    };
+    // The `TODO` of a branch that stops never has this word.
+    let carries_on = |line: &str| line.contains("TODO") && line.contains(" without ");
     mended(Safety::Unsafe)
         .map_or(LEFT, |text| if text.lines().any(carries_on) { CARRYING_ON } else { ADDING })
 }

@@ -50,6 +50,20 @@ where
     component
 }
 
+/// For each of `count` vertices, a number that it shares with those that `pairs` join it to. A pair
+/// with an end that is not below `count` joins nothing.
+pub(crate) fn connected_components(
+    count: usize,
+    pairs: impl Iterator<Item = [usize; 2]>,
+) -> Vec<u32> {
+    let mut neighbours = vec![Vec::new(); count];
+    for [one, other] in pairs.filter(|pair| pair.iter().all(|&end| end < count)) {
+        neighbours[one].push(other);
+        neighbours[other].push(one);
+    }
+    components(count, |vertex| neighbours[vertex].iter().copied())
+}
+
 /// For each of `count` vertices, whether some path leads from it back to it.
 pub(crate) fn is_on_cycle<I>(count: usize, successors: impl Fn(usize) -> I) -> Vec<bool>
 where

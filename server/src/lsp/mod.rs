@@ -73,7 +73,7 @@ mod tests {
         let add =
             |name, text| files.insert(from_proto::path(&uri(name).parse().unwrap()).unwrap(), text);
         add("Lib", "type T;");
-        add("Main", "import Lib;\nprotocol P(role A, role B) { m(T) from A to B; }");
+        add("Main", "import Lib;\nprotocol P(role A, role B) { m(Lib.T) from A to B; }");
         let ((client, input), (output, mut answers)) =
             (mpsc::channel(1), mpsc::unbounded_channel());
         let host = Host { input, output, editor: None, watch_process: |_| None };

@@ -13,6 +13,7 @@ use super::strategy::{Memory, Method, Strategy};
 use super::twins::Twins;
 use crate::Analysis;
 use crate::diagnostics::prose;
+use crate::digraph::connected_components;
 use crate::fixes::Effort;
 use crate::fixes::origins::Origins;
 use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
@@ -54,6 +55,8 @@ pub(in crate::fixes) struct ProtocolInfo<'a> {
     loops: RefCell<FxHashMap<u32, FxHashMap<Span, StepId>>>,
     named_failure_branches: OnceCell<FailureBranches>,
     likely_failure_branches: OnceCell<FailureBranches>,
+    /// For each role, a number that it shares with the roles that it talks to, directly or not.
+    role_groups: OnceCell<Vec<u32>>,
 }
 
 impl<'a> ProtocolInfo<'a> {
@@ -104,6 +107,7 @@ impl<'a> ProtocolInfo<'a> {
             loops,
             named_failure_branches: OnceCell::new(),
             likely_failure_branches: OnceCell::new(),
+            role_groups: OnceCell::new(),
         })
     }
 
@@ -123,6 +127,16 @@ impl<'a> ProtocolInfo<'a> {
             self.is_named_failure(label) || failures::is_likely(self.analysis.names.text(label))
         };
         self.likely_failure_branches.get_or_init(|| FailureBranches::of(self.graph, is_likely))
+    }
+
+    /// Whether two roles talk to each other, directly or through others.
+    pub(super) fn are_related(&self, one: RoleId, other: RoleId) -> bool {
+        let groups = self.role_groups.get_or_init(|| {
+            let edges = self.graph.exchanges().flat_map(|node| self.graph.edges(node));
+            let pairs = edges.map(|edge| [edge.sender, edge.receiver].map(|role| role as usize));
+            connected_components(self.graph.roles().len(), pairs)
+        });
+        groups.get(one as usize) == groups.get(other as usize)
     }
 
     /// Whether `site` is a choice, of whose labels the user has named none as a failure.

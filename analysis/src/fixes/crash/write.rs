@@ -56,7 +56,7 @@ pub(super) fn mend(
         let after = write(search, info, Content::Handlers { handlers, method, rejoins })?;
         let mut mending = Mending::new(after, name, info.places(sites));
         if matches!(method, Method::Stop(_)) {
-            mending.likely_failures = undone::labels_to_name(info, handlers);
+            mending.likely_failures = undone::labels_to_name(info, search.original, handlers);
         }
         Ok(mending)
     };
@@ -154,7 +154,7 @@ pub(super) fn write(
         sharings.reverse();
     }
     for sharing in sharings {
-        let texts = draft::write(info, content, sharing, search.effort);
+        let texts = draft::write(search, info, content, sharing);
         let Some(texts) = texts.filter(|texts| tried.as_ref() != Some(texts)) else { continue };
         tried = Some(texts.clone());
         let after = search.effort.analyse_files(before, texts).ok_or(Obstacle::OutOfEffort)?;

@@ -200,7 +200,8 @@ impl Writer<'_, '_> {
                     lines.push(todo_comment::carries_on(info, site, &names));
                 }
                 Content::Handlers { method: Method::Stop(_), .. } => {
-                    let undone = Undone::at(info, self.handlers, site, &start);
+                    let undone =
+                        Undone::at(info, self.task.original, self.handlers, &(site, start));
                     lines.extend(todo_comment::stops(info, site, &names[0], &undone));
                 }
                 _ => {}

@@ -22,7 +22,7 @@ use super::crash::{Method, ProtocolInfo};
 use super::new_names::NewNames;
 use super::origins::Origins;
 use super::style::Style;
-use super::{Edit, Effort};
+use super::{Edit, Effort, Search};
 use crate::graph::{Edge, Graph, NodeId, Position};
 use crate::{Analysis, FileId};
 use load::Marks;
@@ -73,6 +73,8 @@ impl Content<'_> {
 /// What stays the same for one attempt on one file.
 struct Task<'a> {
     analysis: &'a Analysis,
+    /// The analysis before any fix.
+    original: &'a Analysis,
     graph: &'a Graph,
     origins: &'a Origins<'a>,
     content: Content<'a>,
@@ -90,10 +92,10 @@ impl Task<'_> {
 
 /// The new text of each file that `content` belongs in.
 pub(super) fn write(
+    Search { original, effort, .. }: Search<'_>,
     info: &ProtocolInfo<'_>,
     content: Content<'_>,
     sharing: Sharing,
-    effort: &Effort,
 ) -> Option<Vec<(FileId, String)>> {
     let file_of = |site| info.graph.instance(info.graph[site].origin).route.file;
     let files = BTreeSet::from_iter(content.sites().into_iter().map(file_of));
@@ -102,7 +104,8 @@ pub(super) fn write(
         let sharing = if file == FileId::ROOT { sharing } else { Sharing::InPlace };
         let style = Style::of(info.analysis.program.tree(file));
         let (analysis, graph, origins) = (info.analysis, info.graph, &info.origins);
-        let task = Task { analysis, graph, origins, content, file, sharing, style, effort };
+        let task =
+            Task { analysis, original, graph, origins, content, file, sharing, style, effort };
         Some((file, write_file(&task, info)?))
     };
     files.into_iter().map(text).collect()
@@ -130,6 +133,7 @@ pub(super) fn empty_branch(analysis: &Analysis, graph: &Graph, site: NodeId) -> 
     let (tree, origin) = (analysis.tree(), graph[site].origin);
     let task = &Task {
         analysis,
+        original: analysis,
         graph,
         origins: &Origins::of(&analysis.program, graph),
         content: Content::Empty(site),

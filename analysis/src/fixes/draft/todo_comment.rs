@@ -12,8 +12,8 @@ use crate::graph::NodeId;
 
 /// How many exchanges are searched for the first that goes ahead.
 const LOOKAHEAD: usize = 100;
-/// How many of the roles that still send something are named.
-const NAMED_SENDERS: usize = 3;
+/// How many of the roles that still send something are named, and how many messages of each.
+const NAMED: usize = 3;
 const START: &str = "// TODO:";
 
 /// For an empty crash branch.
@@ -63,25 +63,26 @@ pub(super) fn stops(
     let label = |label| info.analysis.names.label(label);
     let skipped = undone.skipped.as_ref().map(|(failure, skipped)| {
         let skipped = prose::list(skipped.iter().map(|&it| label(it)), "and");
+        let failure = label(*failure);
         todo(&format!(
-            "this stops without {skipped} from the `{}` branch. Is that right?",
-            label(*failure)
+            "stopping here skips {skipped}, which the `{failure}` branch sends. Is that right?"
         ))
     });
-    let mut by_sender = IndexMap::<String, IndexSet<&str>>::new();
-    for message in &undone.still_sent {
-        let Some(ends) = info.origins.ends(message.origin, message.origin.instance) else {
-            continue;
-        };
+    let mut by_sender = IndexMap::<&str, IndexSet<String>>::new();
+    for alternatives in &undone.still_sent {
+        let origin = alternatives[0].origin;
+        let Some(ends) = info.origins.ends(origin, origin.instance) else { continue };
         let sender =
             info.origins.family_name(info.graph[site].origin.instance, ends.written[0].role);
-        by_sender.entry(sender.to_owned()).or_default().insert(label(message.message.label));
+        let labels =
+            IndexSet::<&str>::from_iter(alternatives.iter().map(|it| label(it.message.label)));
+        by_sender.entry(sender).or_default().insert(prose::list(labels, "or"));
     }
-    let sends = by_sender
-        .iter()
-        .map(|(sender, labels)| format!("{sender} still sends {}", prose::list(labels, "and")));
+    let sends = by_sender.iter().map(|(sender, sent)| {
+        format!("{sender} still sends {}", prose::join(sent.iter().cloned(), "and", NAMED))
+    });
     let still_sent = (!by_sender.is_empty()).then(|| {
-        let (sends, missing) = (prose::join(sends, "and", NAMED_SENDERS), labels_at(info, site));
+        let (sends, missing) = (prose::join(sends, "and", NAMED), labels_at(info, site));
         todo(&format!("with no {missing} from {crashed}, {sends}. Is that right?"))
     });
     skipped.into_iter().chain(still_sent).collect()

@@ -10,7 +10,7 @@ use super::samples::{warn_of_rival, warn_of_samples};
 use super::sizes::{self, Failure, Size};
 use super::template::{Template, needs_expansion};
 use super::{expand_group, size_comment};
-use crate::digraph::components;
+use crate::digraph::connected_components;
 use crate::limits::{Limit, Meter};
 use crate::resolve::{Program, ProtocolId, system_name};
 use crate::{Diagnostic, FileId, Location, Sizes};
@@ -162,11 +162,8 @@ fn groups(program: &Program) -> Vec<Vec<ProtocolId>> {
     if seeds.is_empty() {
         return Vec::new();
     }
-    let mut neighbours = vec![Vec::new(); program.definitions.len()];
-    let mut join = |one: ProtocolId, other: ProtocolId| {
-        neighbours[one.index()].push(other.index());
-        neighbours[other.index()].push(one.index());
-    };
+    let mut pairs = Vec::new();
+    let mut join = |one: ProtocolId, other: ProtocolId| pairs.push([one.index(), other.index()]);
     let mut systems = FxHashMap::default();
     for id in ids() {
         program[id].callees.iter().for_each(|&(callee, _)| join(id, callee));
@@ -176,7 +173,7 @@ fn groups(program: &Program) -> Vec<Vec<ProtocolId>> {
             join(id, *systems.entry(name).or_insert(id));
         }
     }
-    let component = components(neighbours.len(), |index| neighbours[index].iter().copied());
+    let component = connected_components(program.definitions.len(), pairs.into_iter());
     let mut groups =
         BTreeMap::from_iter(seeds.iter().map(|id| (component[id.index()], Vec::new())));
     for id in ids() {

@@ -214,6 +214,7 @@ fn names_are_checked_in_a_loop_that_never_runs() {
     check(
         "
 protocol P(role A, role B) { m() from A to B; foreach (i:2..1) { m() from A to C; } }
+//                                                     ^^^^^^ empty-range
 //                                                                             ^ unknown-role",
     );
 }
@@ -348,7 +349,7 @@ fn what_never_runs_in_an_expansion_says_why() {
         let found = analysis.diagnostics().iter().find(|found| found.is_error());
         found.unwrap().notes.concat()
     };
-    assert!(note("foreach (i:1..2) { m() from A to B; continue X; }").contains("next turn"));
+    assert!(note("foreach (i:1..2) { m() from A to B; continue X; }").contains("next iteration"));
     assert!(
         note("par { m() from A to B; continue X; } and { n() from A to B; }").contains("`par`")
     );

@@ -157,8 +157,8 @@ fn a_role_that_has_not_been_told_still_goes_through_its_loop() {
       }";
     let result = mended(text, Safety::Safe);
     let branch = Vec::from_iter(result.split_once("crash").unwrap().1.split_whitespace()).join(" ");
-    let expected =
-        "from C to H; foreach (i:1..N) { load() from W[i] to H; } abort() from H to Log;";
+    let expected = "from C to H; // TODO: with no `order` from C, W still sends `load`. Is that right? \
+                    foreach (i:1..N) { load() from W[i] to H; } abort() from H to Log;";
     assert!(branch.starts_with(expected), "{result}");
 }
 

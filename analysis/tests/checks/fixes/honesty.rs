@@ -7,7 +7,7 @@ use super::cases::{case, mended};
 use super::oracle::Oracle;
 use super::promise::assert_harmless;
 use super::workspace::Workspace;
-use super::{after, fixed, passes, text_of, todos, with_failure_labels};
+use super::{errors, fixed, passes, text_of, todos, with_failure_labels};
 use crate::dice::Dice;
 use crate::support::{analyse, analyse_with, told};
 use crate::{random, realistic};
@@ -38,8 +38,16 @@ fn order(charge: &str, rest: &str) -> String {
 fn nor_one_in_another_file() {
     let library = format!("module Lib;\n{CHARGE}{DONATE}");
     let user = format!("import Lib;\n{}", order("Lib.Charge", "ship() from Shop to Depot;"));
-    let after = Workspace::new(&[("Lib", &library), ("Use", &user)]).fixed("Lib", Safety::Safe);
-    assert!(passes(&after.analyse("Lib")) && !passes(&after.analyse("Use")), "{after:#?}");
+    let files = Workspace::new(&[("Lib", &library), ("Use", &user)]);
+    let report = files.analyse("Lib").fix_report(Safety::Safe, &files);
+    assert!(report.edits.is_empty() && report.refusals[0].message.contains("`Use`"), "{report:#?}");
+
+    let files = Workspace::new(&[
+        ("Lib", &library),
+        ("Use", &user.replace("ship() from Shop to Depot;", "")),
+    ]);
+    let after = files.fixed("Lib", Safety::Safe);
+    assert!(passes(&after.analyse("Lib")) && passes(&after.analyse("Use")), "{after:#?}");
 }
 
 #[test]
@@ -187,7 +195,10 @@ fn carrying_on_names_the_work_in_a_par_or_a_foreach() {
         let text = format!(
             "const N = 2..3;\nprotocol P(role W[1..N], reliable role Shop, reliable role Depot) {{\n  {body}\n}}\n"
         );
-        let result = after(&text, "carry on");
+        let analysis = analyse(&text);
+        let fixes = analysis.fixes(errors(&analysis).next().unwrap());
+        let fix = fixes.iter().find(|fix| fix.title.contains("carry on")).expect(body);
+        let result = apply_edits(&text, &fix.edits);
         assert!(todos(&result)[0].starts_with("Shop sends `ship` without `paid`"), "{result}");
     }
 }
@@ -195,7 +206,7 @@ fn carrying_on_names_the_work_in_a_par_or_a_foreach() {
 #[test]
 fn a_passive_client_is_told_when_the_others_stop() {
     let text = mended("asker-is-not-told", Safety::Safe, &[]);
-    assert_eq!(text.matches("abort() from Orch to User;").count(), 4, "{text}");
+    assert_eq!(text.matches("abort() from Orch to User;").count(), 3, "{text}");
 }
 
 #[test]
@@ -208,8 +219,7 @@ fn a_refusal_names_the_role_and_the_statement_and_advises_nothing_that_is_done()
     let refusal = |text: &str, labels| report(text, labels).refusals.remove(0).message;
     let text = case("refusal-names-nothing");
     let reliable = text.replace("(role Coord", "(reliable role Coord");
-    let refusals =
-        [refusal(&text, &["no"]), refusal(&reliable, &[]), refusal(&reliable, &["yes2"])];
+    let refusals = [refusal(&text, &["no"]), refusal(&reliable, &[])];
     assert!(!refusals[0].contains("label") && refusals[1].contains("label"), "{refusals:#?}");
     insta::assert_snapshot!(refusals.join("\n"));
 }

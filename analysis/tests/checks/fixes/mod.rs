@@ -78,7 +78,7 @@ fn todos(text: &str) -> Vec<&str> {
 
 /// Whether `text` has a `TODO` of a branch that carries on, and not just those of one that stops.
 fn carries_on(text: &str) -> bool {
-    todos(text).iter().any(|it| !it.starts_with("this stops") && !it.starts_with("with no"))
+    todos(text).iter().any(|it| !it.starts_with("stopping here") && !it.starts_with("with no"))
 }
 
 fn messages(text: &str) -> usize {

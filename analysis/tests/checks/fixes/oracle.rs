@@ -47,8 +47,11 @@ impl Oracle {
     }
 
     fn breaches_in(&self, system: &System) -> Vec<String> {
-        let (crash_free, _) = crash_free_runs(system, &[]);
-        let (ordinary, ordinary_states) = crash_free_runs(system, &self.failure_labels);
+        let (all_sends, _) = crash_free_runs(system, &[]);
+        let (ordinary_sends, ordinary_states) = crash_free_runs(system, &self.failure_labels);
+        let crash_free = BTreeSet::from_iter(all_sends.iter().map(|&(.., label)| label));
+        let in_failures = all_sends.difference(&ordinary_sends);
+        let in_failures = BTreeSet::from_iter(in_failures.map(|&(role, _, label)| (role, label)));
         let is_work = |label: &str| {
             let is_excused =
                 GIVING_UP.contains(&label) || self.handled.iter().any(|it| it == label);
@@ -59,7 +62,8 @@ impl Oracle {
             for (index, state) in role.states.iter().enumerate() {
                 // A crash inside a failure branch does not cut that branch short.
                 let is_in_failure_branch = !ordinary_states.contains(&(number, index));
-                let cleans_up = |label: &str| is_in_failure_branch && !ordinary.contains(label);
+                let cleans_up =
+                    |label: &str| is_in_failure_branch && in_failures.contains(&(number, label));
                 let State::Receive(from) = state else { continue };
                 let failures = from.branches.iter();
                 let failures = failures.filter(|way| self.failure_labels.contains(&way.label));
@@ -112,36 +116,40 @@ pub(super) fn exchanges<'a>(system: &'a System, states: &[usize]) -> Vec<Exchang
     let mut found = Vec::new();
     for sender in 0..states.len() {
         let State::Send(send) = state(sender) else { continue };
-        let State::Receive(receive) = state(send.peer) else { continue };
-        for message in send.branches.iter().filter(|_| receive.peer == sender) {
-            let taken = receive.branches.iter().find(|way| way.label == message.label).unwrap();
-            let mut states = states.to_vec();
-            (states[sender], states[send.peer]) = (message.next, taken.next);
-            found.push(Exchange { sender, receiver: send.peer, message, states });
+        for message in &send.branches {
+            let (receiver, mut states) = (message.peer, states.to_vec());
+            let State::Receive(receive) = state(receiver) else { continue };
+            let is_it = |way: &&Branch| way.peer == sender && way.label == message.label;
+            let Some(taken) = receive.branches.iter().find(is_it) else { continue };
+            (states[sender], states[receiver]) = (message.next, taken.next);
+            found.push(Exchange { sender, receiver, message, states });
         }
     }
     found
 }
 
-/// The labels of the crash-free runs that have none of the `avoided` ones, and each role's states
-/// in those runs.
+/// A role, its state, and a label that it sends there.
+type Send<'a> = (usize, usize, &'a str);
+
+/// What is sent in the crash-free runs that have none of the `avoided` labels, and each role's
+/// states in those runs.
 fn crash_free_runs<'a>(
     system: &'a System,
     avoided: &[String],
-) -> (BTreeSet<&'a str>, BTreeSet<(usize, usize)>) {
+) -> (BTreeSet<Send<'a>>, BTreeSet<(usize, usize)>) {
     let start = vec![0; system.roles.len()];
-    let (mut seen, mut labels) = (BTreeSet::from([start.clone()]), BTreeSet::new());
+    let (mut seen, mut sends) = (BTreeSet::from([start.clone()]), BTreeSet::new());
     let mut pending = vec![start];
     while let Some(states) = pending.pop() {
         let all = exchanges(system, &states).into_iter();
         for exchange in all.filter(|it| !avoided.contains(&it.message.label)) {
-            labels.insert(exchange.message.label.as_str());
+            sends.insert((exchange.sender, states[exchange.sender], &*exchange.message.label));
             if seen.insert(exchange.states.clone()) {
                 pending.push(exchange.states);
             }
         }
     }
-    (labels, seen.into_iter().flat_map(|states| states.into_iter().enumerate()).collect())
+    (sends, seen.into_iter().flat_map(|states| states.into_iter().enumerate()).collect())
 }
 
 /// A sale in which the crash of `Payment` is followed by `on_crash`.

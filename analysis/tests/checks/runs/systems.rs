@@ -98,11 +98,18 @@ fn a_spent_budget_is_never_a_proof() {
 /// `A` serves clients in any order, so their configurations multiply. `last` is one more role.
 fn crowd(clients: usize, last: &str) -> String {
     let names = || ('B'..).take(clients);
-    let serve = Vec::from_iter(names().map(|it| format!("{{ ask() from {it}; ok() to {it}; }}")));
+    let serve = Vec::from_iter(names().map(|it| {
+        format!("{{ get() from {it}; ok() to {it}; }} or {{ put() from {it}; ok() to {it}; }}")
+    }));
     let server = format!("rec X {{ choice at B {} continue X; }}", serve.join(" or "));
-    let client = "rec X { ask() to A; ok() from A; continue X; }";
-    let bodies = [&*server].into_iter().chain(names().map(|_| client)).chain([last]);
-    system("", &Vec::from_iter(bodies))
+    let client = |it| {
+        format!(
+            "rec X {{ choice at {it} {{ get() to A; }} or {{ put() to A; }} ok() from A; continue X; }}"
+        )
+    };
+    let bodies =
+        Vec::from_iter([server].into_iter().chain(names().map(client)).chain([last.into()]));
+    system("", &Vec::from_iter(bodies.iter().map(String::as_str)))
 }
 
 #[test]
