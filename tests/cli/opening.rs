@@ -58,7 +58,14 @@ fn a_fault_that_needs_longer_queues_than_the_bound_is_reported() {
     let sends = |peer: &str| format!("m() to {peer};").repeat(3);
     let reads = |peer: &str| format!("m() from {peer};").repeat(3);
     let text = pair(&(sends("B") + &reads("B") + "n() from B;"), &(sends("A") + &reads("A")));
-    assert_reported(&text, "", COMMANDS);
+    // Without a bound, `verify` finds the run itself, and tells it in place of the diagnostic.
+    let tells_it = |command: &&str| command.starts_with("verify") && !command.contains("--bound");
+    let (telling, reporting): (Vec<_>, Vec<_>) = COMMANDS.into_iter().partition(tells_it);
+    assert_reported(&text, "", reporting);
+    for command in telling {
+        let run = Sandbox::new(&[("a.scr", &text)]).run(command);
+        assert!(run.status == 1 && run.stdout.contains("violate"), "{command}: {run:#?}");
+    }
 }
 
 #[test]

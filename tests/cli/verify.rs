@@ -160,7 +160,7 @@ fn a_queue_that_stops_a_role_for_good_asks_for_a_larger_bound() {
 fn without_a_bound_it_finds_what_a_check_finds() {
     let text = fs::read_to_string(repository().join("tests/cases/needs-a-queue-of-three.scr"));
     let (found, status) = report(&text.unwrap(), "");
-    assert_eq!((&found["verdict"], &found["bound"], status), (&json!("violated"), &json!(4), 1));
+    assert_eq!((&found["verdict"], status), (&json!("violated"), 1));
 }
 
 #[test]

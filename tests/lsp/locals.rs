@@ -8,15 +8,21 @@ use crate::support::client::{Client, range};
 
 /// A system that starves `Z`, with too many runs to see that at a glance, and an unused loop.
 pub(super) fn starving() -> String {
-    let local = |own: &str, peer: &str, body: String| {
-        format!("local protocol P(reliable self {own}, role {peer}) {{ {body} }}\n")
+    let local = |own: &str, peers: &str, body: &str| {
+        format!("local protocol P(reliable self {own}, {peers}) {{ {body} }}\n")
     };
-    let pair = |index| {
-        let (a, b) = (format!("A{index}"), format!("B{index}"));
-        local(&a, &b, format!("rec X {{ ping to {b}; pong from {b}; continue X; }}"))
-            + &local(&b, &a, format!("rec X {{ ping from {a}; pong to {a}; continue X; }}"))
+    let clients = || (0..7).map(|index| format!("C{index}"));
+    let client = |own: String| {
+        let ask = format!("choice at {own} {{ get to A; }} or {{ put to A; }}");
+        local(&own, "role A", &format!("rec X {{ {ask} ok from A; continue X; }}"))
     };
-    (0..6).map(pair).collect::<String>() + &local("Z", "A0", "rec Y { never from A0; }".into())
+    let serve =
+        |it| format!("{{ get from {it}; ok to {it}; }} or {{ put from {it}; ok to {it}; }}");
+    let branches = Vec::from_iter(clients().map(serve)).join(" or ");
+    let peers = Vec::from_iter(clients().map(|it| format!("role {it}"))).join(", ");
+    local("A", &peers, &format!("rec X {{ choice at C0 {branches} continue X; }}"))
+        + &String::from_iter(clients().map(client))
+        + &local("Z", "role A", "rec Y { never from A; }")
 }
 
 #[test]

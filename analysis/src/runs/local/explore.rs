@@ -8,15 +8,13 @@ use crate::limits::{Limit, Meter};
 use crate::projection::Session;
 use crate::projection::subtyping::diagnostic_at;
 use crate::resolve::interner::Names;
-use crate::runs::verify::{Counterexample, RawVerdict, RawVerification, verify};
+use crate::runs::verify::{Counterexample, RawVerdict, RawVerification, SMALLEST_BUDGET, verify};
 use crate::{
     Code, Configuration, Diagnostic, Fault, FileId, Limits, Location, Related, Step, System,
 };
 
 /// The bytes for all systems of a file at [`Depth::Quick`].
 const QUICK_BUDGET: usize = 128 << 10;
-/// The budget that a system still gets when earlier ones have used up that of the file.
-const SMALLEST_BUDGET: usize = 2 << 10;
 /// How many steps of a run are shown.
 const SHOWN_STEPS: usize = 20;
 

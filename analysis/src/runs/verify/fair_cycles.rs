@@ -12,7 +12,7 @@ use super::search::{Edge, EdgeKind, StateSpace};
 use crate::digraph::{components, is_on_cycle, shortest_path};
 use crate::runs::step::Move;
 
-/// What a fair run does again and again, if it can again and again.
+/// Something that a fair run cannot put off for ever, if it keeps being possible.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Duty {
     /// This role takes a step.

@@ -23,11 +23,14 @@ pub(super) fn check(space: &StateSpace<'_>, progress: Progress<'_>) -> RawVerdic
         })
         .find(|trap| leaves_no_role_out(space, &trap.numbers));
     let (lasting, mut cycles) = (Lasting::new(model), FairCycles::new(space));
+    // A role that has lost messages to the bound might read them in a real run, and end the wait.
+    let is_known = |number| !(space.bound_reached && model.meets_overflow(space.get(number)));
     for pending in model.all_pending() {
         if progress(space.len()).is_break() {
             return RawVerdict::Inconclusive;
         }
-        for numbers in cycles.among(|number| lasting.may_last(space.get(number), pending)) {
+        let may_last = |number| lasting.may_last(space.get(number), pending) && is_known(number);
+        for numbers in cycles.among(may_last) {
             if nearest.as_ref().is_none_or(|trap| numbers[0] < trap.numbers[0])
                 && leaves_no_role_out(space, &numbers)
                 && let Some(fault) = model.fault(space.get(numbers[0]), pending)

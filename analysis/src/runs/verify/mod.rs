@@ -17,7 +17,7 @@ use std::ops::ControlFlow;
 use super::step::Move;
 use crate::System;
 use crate::projection::Session;
-pub(super) use plan::verify;
+pub(super) use plan::{SMALLEST_BUDGET, verify};
 pub use violation::{Fault, Property, Violation};
 
 /// How far [`System::verify`] goes.

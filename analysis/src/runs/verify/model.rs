@@ -199,6 +199,12 @@ impl Model {
         }
     }
 
+    /// Whether some role would read next a message that its queue had no room for.
+    pub(super) fn meets_overflow(&self, words: &[u64]) -> bool {
+        let mut accesses = (0..self.roles.len()).flat_map(|role| self.accesses(words, role));
+        accesses.any(|(_, access)| matches!(access, Access::Overflowed))
+    }
+
     /// The status of `role`. With several peers, the one that lets it do most decides.
     pub(super) fn status(&self, words: &[u64], role: usize) -> Status {
         let best = self.accesses(words, role).min_by_key(|(_, access)| match access {

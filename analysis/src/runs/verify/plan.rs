@@ -9,8 +9,8 @@ use super::search::{StateSpace, Strategy};
 use super::{Counterexample, Limits, Progress, Property, RawVerdict, RawVerification, liveness};
 use crate::projection::Session;
 
-/// The budget that a group still gets when earlier ones have used up that of the system.
-const SMALLEST_BUDGET: usize = 2 << 10;
+/// The budget that a system or a group still gets when earlier ones have used it all up.
+pub(in crate::runs) const SMALLEST_BUDGET: usize = 2 << 10;
 /// The budget for finding a shortest run once a fault is known. It is not taken from the caller's,
 /// so that the editor, `--check` and `verify` all tell the same run.
 const SHORTENING_BUDGET: usize = 2 << 20;
@@ -125,12 +125,13 @@ impl Searches<'_> {
         mut example: Counterexample,
         group: &[usize],
         bound: u8,
-        total: RawVerification,
+        mut total: RawVerification,
     ) -> RawVerification {
         let mut scopes = vec![self.all_roles(), group.to_vec()];
         scopes.dedup();
         for roles in scopes {
             let found = self.search(&roles, Strategy::EveryOrder, bound, SHORTENING_BUDGET);
+            total.spent += found.spent;
             if matches!(found.verdict, RawVerdict::Violated(_)) {
                 return RawVerification { spent: total.spent, ..found };
             }

@@ -114,6 +114,21 @@ fn pairs_that_send_ten_messages_before_they_read_are_settled() {
     assert_settled(parts.with_hub(), 16);
 }
 
+#[test]
+fn a_message_that_overflowed_is_not_taken_for_one_that_never_comes() {
+    let mut parts = Parts::default();
+    parts.add("reliable role A", "a() to R; a() to R; a() to R; go() to B;");
+    parts.add(
+        "reliable role B",
+        "go() from A; start() to R; rec X { b() to R; k() from R; continue X; }",
+    );
+    let serve = "choice at A { a() from A; c() to C; } or { b() from B; k() to B; }";
+    parts.add("reliable role R", format!("start() from B; rec X {{ {serve} continue X; }}"));
+    parts.add("reliable role C", "c() from R; c() from R; c() from R;");
+    let analysis = analyse(&parts.text());
+    assert_eq!(codes(&analysis), [""; 0], "{}", told(&analysis));
+}
+
 /// Three or four roles that follow one script, so that they mostly fit together. Now and then one
 /// sends early, in a burst of up to six, or waits for two senders in either order.
 fn racy_system(seed: u64) -> Parts {
@@ -173,11 +188,14 @@ fn what_passes_also_holds_in_every_order_with_longer_queues() {
         // Idle pairs keep the first search, which tries every order, from settling the matter.
         let padded = parts.clone().with_pairs(12, RELIABLE, PING_PONG).system().unwrap();
         let [found, reduced] = [&system, &padded].map(|it| verify(it, |it| it.raises_bound = true));
-        let reference = verify(&system, |it| it.bound = 8).verdict;
+        let Verification { verdict: reference, bound_reached, .. } =
+            verify(&system, |it| it.bound = 8);
         for verdict in [&found.verdict, &reduced.verdict] {
             match (verdict, &reference) {
                 (Verdict::Holds, Verdict::Violated(_)) => panic!("{reference:?}\n{}", parts.text()),
-                // Each reported run has been replayed, so it is real.
+                (Verdict::Violated(_), Verdict::Holds) if !bound_reached => {
+                    panic!("{verdict:?}\n{}", parts.text())
+                }
                 (Verdict::Violated(_), _) => refused += 1,
                 (Verdict::Inconclusive, _) => unverified += 1,
                 (Verdict::Holds, _) => passed += 1,
