@@ -86,9 +86,8 @@ impl Passes<'_> {
             }
         }
         if pinned.is_empty() && !has_stopped && !first.is_partial {
-            first
-                .diagnostics
-                .extend(first.program.ranges.warnings().take(Limit::Diagnostics.amount()));
+            let warnings = first.program.ranges.warnings(&first.program);
+            first.diagnostics.extend(warnings.take(Limit::Diagnostics.amount()));
         }
         first
     }

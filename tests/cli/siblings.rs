@@ -170,3 +170,18 @@ local protocol Pay_S(reliable role C, reliable self S) projects G.Pay { zzz() fr
     assert_eq!(check(&[("parts.scr", named)]), UNVERIFIED);
     assert_eq!(check(&[("parts.scr", &unnamed)]), [""; 0]);
 }
+
+#[test]
+fn siblings_that_disagree_on_a_size_draw_a_warning() {
+    let found = |own: &str, other: &str| {
+        let part = |size: &str, role: &str, step: &str| {
+            let header = format!("local protocol P at {role}(reliable role A, reliable role B)");
+            format!("const N = {size};\n{header} {{ foreach (i:1..N) {{ {step} }} }}\n")
+        };
+        let (a, b) = (part(own, "A", "m() to B;"), part(other, "B", "m() from A;"));
+        codes(&Sandbox::new(&[("a.scr", &a), ("b.scr", &b)]), "a.scr")
+    };
+    assert_eq!(found("2", "3"), ["unchecked-sizes"]);
+    assert_eq!(found("1..2", "3..4"), ["unchecked-sizes"]);
+    assert_eq!(found("1..2", "1 .. 2"), NONE);
+}

@@ -69,7 +69,7 @@ pub(crate) struct Program {
     /// The work done on imported files, counted like bytes of text.
     pub(crate) cost: usize,
     pub(crate) plan: Arc<Plan>,
-    /// The ranges of the analysed file that this round has worked out.
+    /// The ranges that this round has worked out.
     pub(crate) ranges: families::Ranges,
     /// Whether some of `files` are there only as siblings.
     pub(crate) has_sibling_files: bool,

@@ -116,3 +116,24 @@ fn a_role_must_be_able_to_tell_whether_to_disconnect() {
     // It may learn of the branch afterwards.
     assert_eq!(found(&format!("{close} m() from C to B;"), "n() from C to B;", ""), [""; 0]);
 }
+
+#[test]
+fn an_empty_range_in_a_module_reaches_the_call() {
+    let main =
+        "import Lib; protocol P(reliable role A, reliable role W[1..N]) { do Lib.All(A, W); }";
+    let library = |comment: &str| {
+        format!(
+            "module Lib; const N = 2..3;
+{comment}
+aux protocol All(role A, role W[1..N]) {{
+  hi() from A to W[1..N];
+  foreach (i:N..1) {{ m() from A to W[i]; }}
+}}"
+        )
+    };
+    let analysis = with_modules(main, &[("Lib", &library(""))]);
+    assert_eq!(codes(&analysis), ["empty-range"], "{}", told(&analysis));
+    assert!(main[analysis.diagnostics()[0].span.range()].contains("Lib.All"));
+    let allowed = library("// mpst: allow(empty-range)");
+    assert_eq!(codes(&with_modules(main, &[("Lib", &allowed)])), [""; 0]);
+}

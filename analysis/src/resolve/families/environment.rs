@@ -94,7 +94,8 @@ impl<'a> Environment<'a> {
         let last = range.last.as_ref().map_or(Ok(first), |last| self.value(last, bindings))?;
         let values = first.zip(last).map(|(first, last)| (first, count(first, last)));
         if range.last.is_some() {
-            self.ranges.add(range.span, values.is_none_or(|(_, count)| count > 0));
+            self.ranges
+                .add((self.template.id, range.span), values.is_none_or(|(_, count)| count > 0));
         }
         Ok(values)
     }

@@ -89,9 +89,7 @@ pub(super) fn expand(
         for (id, (roles, expansion)) in ids.into_iter().zip(expand_group(&templates, sizes, meter)?)
         {
             expansion.faults.into_iter().try_for_each(|fault| sink.push(fault))?;
-            if program[id].file == FileId::ROOT {
-                program.ranges.merge(expansion.ranges);
-            }
+            program.ranges.merge(expansion.ranges);
             let definition = &mut program.definitions[id.index()];
             definition.faults.extend(sink.take());
             definition.has_error = definition.faults.iter().any(Diagnostic::is_error);

@@ -45,7 +45,7 @@ pub(super) fn warn_of_samples(
     })
 }
 
-/// For a size to which two modules give different ranges.
+/// For a size to which two files give different ranges.
 pub(super) fn warn_of_rival(
     program: &Program,
     size: &Size<'_>,
@@ -53,15 +53,16 @@ pub(super) fn warn_of_rival(
 ) -> Option<Diagnostic> {
     let (name, rival) = (&size.key, size.rival(program)?);
     let message =
-        format!("two modules give `{name}` different values, and only the first are checked");
+        format!("two files give `{name}` different values, and only the first are checked");
     let fault = Diagnostic::new(Code::UncheckedSizes, home.span, message)
         .label(format!("this depends on `{name}`"))
         .related(size.location(), "these are checked")
         .related(rival, "and these are not");
-    Some(
-        fault
-            .help(format!("declare the sizes that you run in this file, with `const {name} = …;`")),
-    )
+    Some(fault.help(if size.location().file == FileId::ROOT {
+        format!("give `{name}` the same values in both files")
+    } else {
+        format!("declare the sizes that you run in this file, with `const {name} = …;`")
+    }))
 }
 
 /// If `size` is undeclared, a loop variable or constant whose name differs from it only in case.

@@ -46,14 +46,10 @@ fn is_private(file: FileId, constant: &Constant) -> bool {
     file != FileId::ROOT && constant.range.last.is_none()
 }
 
-/// The constants called `name` that all files share, in the order of the files.
-fn shared_constants<'a>(
-    program: &'a Program,
-    name: &str,
-) -> impl Iterator<Item = (FileId, &'a Constant)> {
+/// The constants called `name`, in the order of their files.
+fn constants<'a>(program: &'a Program, name: &str) -> impl Iterator<Item = (FileId, &'a Constant)> {
     let files = (0..program.files.len() as u32).map(FileId);
-    let all = files.filter_map(move |file| Some((file, constant(program, file, name)?)));
-    all.filter(|&(file, constant)| !is_private(file, constant))
+    files.filter_map(move |file| Some((file, constant(program, file, name)?)))
 }
 
 fn constant<'a>(program: &'a Program, file: FileId, name: &str) -> Option<&'a Constant> {
@@ -70,7 +66,8 @@ pub(in crate::resolve) fn declaration<'a>(
     name: &str,
 ) -> Option<(FileId, &'a Constant)> {
     let own = constant(program, file, name).filter(|it| it.range.last.is_none());
-    own.map(|own| (file, own)).or_else(|| shared_constants(program, name).next())
+    let shared = || constants(program, name).find(|&(file, it)| !is_private(file, it));
+    own.map(|own| (file, own)).or_else(shared)
 }
 
 /// The word `max` or `inf` that ends a constant's range.
@@ -156,12 +153,16 @@ impl Size<'_> {
         self.declaration.is_none_or(|(file, constant)| open_end(program, file, constant).is_some())
     }
 
-    /// The range of another module that gives this size other values, and is passed over. The
-    /// analysed file's own constant has no rival, since it is there to decide for its modules.
+    /// The range of another file that gives this size other values, and is passed over. The
+    /// analysed file's own constant decides for its modules, so only a sibling can be its rival.
     pub(super) fn rival(&self, program: &Program) -> Option<Location> {
-        let (own, _) = self.declaration.filter(|&(file, _)| file != FileId::ROOT)?;
+        let (own, _) = self.declaration?;
+        let competes = |&(file, constant): &(FileId, &Constant)| {
+            let is_sibling = program[file].scope.type_prefix.is_empty();
+            file != own && (is_sibling || (own != FileId::ROOT && !is_private(file, constant)))
+        };
         let words = |at: Location| program.text(at).replace(char::is_whitespace, "");
-        let others = shared_constants(program, &self.key).filter(|&(file, _)| file != own);
+        let others = constants(program, &self.key).filter(competes);
         let mut ranges =
             others.map(|(file, constant)| Location { file, span: constant.range.span });
         ranges.find(|&range| words(range) != words(self.location()))
