@@ -63,9 +63,11 @@ fn no_importer_is_broken_whether_it_is_named_or_only_nearby() {
         let after = sandbox.run(&format!("--check --deny-warnings --import-path . {user}"));
         assert_eq!(after.status, 0, "{paths}: {after:?}");
         assert_eq!(sandbox.text("Lib.scr"), FEED);
-        let told =
-            "Not fixed: Lib.scr:2: `Feed` is left as it is: the change would break `Use.scr`";
-        assert!(run.stderr.contains(told), "{paths}: {run:?}");
+        let told = [
+            "Not fixed: Lib.scr:2: `Feed` is left as it is: `Relay` may crash at `",
+            "`, but the change would break `Use.scr`",
+        ];
+        assert!(told.iter().all(|part| run.stderr.contains(part)), "{paths}: {run:?}");
     }
     assert_eq!(Sandbox::new(&[("Lib.scr", FEED)]).run("--check --fix").status, 0);
 }

@@ -81,7 +81,7 @@ struct File<'a> {
     callers: FxHashMap<ProtocolId, usize>,
     /// The types and signatures, by their names.
     declarations: FxHashMap<&'a str, Span>,
-    /// The `module` line, the imports and the constants.
+    /// The `module` line, the imports, the constants and an `assume-reliable` comment.
     preamble: Vec<Span>,
 }
 
@@ -100,6 +100,7 @@ impl<'a> File<'a> {
                 _ => preamble.push(item.span()),
             }
         }
+        preamble.extend(analysis.source(FileId::ROOT).directives().assume_reliable);
         Self { analysis, style: Style::of(tree), called, callers, declarations, preamble }
     }
 

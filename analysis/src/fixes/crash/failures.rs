@@ -37,6 +37,13 @@ pub(super) fn is_likely(label: &str) -> bool {
     rank(label) < FAILURE_STEMS.len() + FAILURE_WORDS.len()
 }
 
+/// Whether two branches share their code, or can begin with the same message.
+fn start_alike(graph: &Graph, one: NodeId, other: NodeId) -> bool {
+    let first =
+        |node| graph.edges(node).iter().map(|it| (it.sender, it.receiver, it.message.label));
+    one == other || first(one).any(|message| first(other).any(|it| it == message))
+}
+
 /// The nodes that are reached only after some choice has taken a failure branch.
 pub(super) struct FailureBranches {
     /// For each such node, the label of the nearest failure branch that leads to it.
@@ -45,22 +52,28 @@ pub(super) struct FailureBranches {
 
 impl FailureBranches {
     pub(super) fn of(graph: &Graph, is_failure: impl Fn(Symbol) -> bool) -> Self {
-        // For each choice between success and failure, the first label of a failure.
+        // For each choice between success and failure, the first edge of a failure.
+        let fails = |edge: &Edge| is_failure(edge.message.label);
         let failure_at = |node| {
-            let labels = || graph.messages(node).map(|edge| edge.message.label);
-            labels().find(|&it| is_failure(it)).filter(|_| !labels().all(&is_failure))
+            graph.messages(node).find(|it| fails(it)).filter(|_| !graph.messages(node).all(fails))
         };
         let failures =
             Vec::from_iter(std::iter::once(NodeId::END).chain(graph.exchanges()).map(failure_at));
-        // A crash at such a choice may have been given a copy of the failure branch.
-        let opened_by = |node: NodeId, edge: &Edge| match edge.message.is_crash() {
-            true => failures[node.index()],
-            false => {
-                failures[node.index()].and(Some(edge.message.label)).filter(|&it| is_failure(it))
+        // A crash at such a choice may have been given a copy of the failure branch. Any other
+        // crash branch is the author's own way out, such as asking a second bank.
+        let opened_by = |node: NodeId, edge: &Edge| {
+            let failure = failures[node.index()]?;
+            match edge.message.is_crash() {
+                true => {
+                    start_alike(graph, edge.next, failure.next).then_some(failure.message.label)
+                }
+                false => fails(edge).then_some(edge.message.label),
             }
         };
         let is_ordinary = graph.reached(|node| {
-            graph.edges(node).iter().filter(move |edge| opened_by(node, edge).is_none())
+            let is_plain = failures[node.index()].is_none();
+            let edges = graph.edges(node).iter();
+            edges.filter(move |edge| is_plain || !(edge.message.is_crash() || fails(edge)))
         });
         let (mut labels, mut starts) = (vec![None; graph.nodes.len()], Vec::new());
         let enter = |labels: &mut Vec<Option<Symbol>>, node: NodeId, label: Option<Symbol>| {

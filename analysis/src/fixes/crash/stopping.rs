@@ -13,7 +13,7 @@ use crate::digraph::BreadthFirstSearch;
 use crate::fixes::Effort;
 use crate::fixes::origins::Origins;
 use crate::fixes::recheck::{Change, Runs, changed_nodes};
-use crate::graph::{Edge, Graph, NodeId};
+use crate::graph::{Edge, Graph, NodeId, Position};
 
 /// One entry protocol after a fix.
 pub(super) struct Mended<'a> {
@@ -41,8 +41,11 @@ impl Mended<'_> {
 
     /// Whether a role may return from a new crash branch to a caller, and go on with its work.
     fn caller_goes_on(&self, effort: &Effort) -> Option<bool> {
-        let is_callers = |instance, node: NodeId, edge: &Edge| {
-            self.changes[node.index()] != Change::New && edge.origin.instance != instance
+        let start = |at: Position| self.graph.locate(&self.analysis.program, at).span.start;
+        // A caller that loops enters the same instance again, above the crash branch.
+        let is_callers = |crash: Position, node: NodeId, edge: &Edge| {
+            self.changes[node.index()] != Change::New
+                && (edge.origin.instance != crash.instance || start(edge.origin) < start(crash))
         };
         // What the author has written for a further crash is the author's to decide.
         self.sends_after_a_crash(
@@ -53,10 +56,10 @@ impl Mended<'_> {
     }
 
     /// Whether a role that has heard of a newly handled crash can come to send a message that
-    /// `counts`. That is also given the instance of the crash branch, and the node of the message.
+    /// `counts`, which is asked with the place of the crash branch and the message's node and edge.
     fn sends_after_a_crash(
         &self,
-        counts: impl Fn(u32, NodeId, &Edge) -> bool,
+        counts: impl Fn(Position, NodeId, &Edge) -> bool,
         follows_crash: impl Fn(NodeId) -> bool,
         effort: &Effort,
     ) -> Option<bool> {
@@ -65,22 +68,22 @@ impl Mended<'_> {
             let label = self.analysis.names.text(edge.message.label);
             label == self.abort || WORDS_FOR_GIVING_UP.contains(&label)
         };
-        // A vertex is a node, a role that may have heard of a crash on the way, and its instance.
+        // A vertex is a node, a role that may have heard of a crash on the way, and that crash.
         let sites = graph.exchanges().filter(|node| self.changes[node.index()] != Change::None);
         let crashes = sites.flat_map(|site| graph.crash_edges(site));
         let mut search =
-            BreadthFirstSearch::new(crashes.map(|it| (it.next, it.receiver, it.origin.instance)));
-        while let Some((node, role, instance)) = search.visit() {
+            BreadthFirstSearch::new(crashes.map(|it| (it.next, it.receiver, it.origin)));
+        while let Some((node, role, crash)) = search.visit() {
             effort.spend(graph.edges(node).len())?;
             let edges = graph.edges(node).iter();
             for edge in edges.filter(|edge| !edge.message.is_crash() || follows_crash(node)) {
                 if edge.sender == role && !edge.message.is_crash() {
-                    if !gives_up(edge) && counts(instance, node, edge) {
+                    if !gives_up(edge) && counts(crash, node, edge) {
                         return Some(true);
                     }
-                    search.follow((), (edge.next, edge.receiver, instance));
+                    search.follow((), (edge.next, edge.receiver, crash));
                 }
-                search.follow((), (edge.next, role, instance));
+                search.follow((), (edge.next, role, crash));
             }
         }
         Some(false)

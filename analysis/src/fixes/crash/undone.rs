@@ -83,7 +83,7 @@ fn skipped(
 ) -> Option<(Symbol, Vec<Symbol>)> {
     let (graph, failures, crashed) =
         (info.graph, info.likely_failure_branches(), info.graph[site].sender);
-    // If `site` is in a failure branch, that is what all its own branches go on with.
+    // Branches that open a failure come first. The others only go on with one around `site`.
     let mut edges = Vec::from_iter(graph.messages(site));
     edges.sort_by_key(|edge| failures.label_at(edge.next) != Some(edge.message.label));
     edges.into_iter().find_map(|first| {

@@ -51,6 +51,22 @@ fn nor_one_in_another_file() {
 }
 
 #[test]
+fn nor_one_that_calls_it_in_a_loop() {
+    let text = "aux protocol Round(role Shop, role Bank, role Depot) {
+  ship() from Shop to Depot;
+  paid() from Bank to Shop;
+}
+protocol Once(reliable role Shop, role Bank, reliable role Depot) { do Round(Shop, Bank, Depot); }
+protocol Monthly(reliable role Shop, role Bank, reliable role Depot) {
+  rec X { do Round(Shop, Bank, Depot); continue X; }
+}
+";
+    let new = fixed(&analyse(text), Safety::Safe);
+    assert!(passes(&new), "{}", told(&new));
+    Oracle::new(text).assert_holds(&new);
+}
+
+#[test]
 fn nor_one_that_ships_only_at_a_larger_size() {
     let ship = "foreach (i:2..N) { ship() from Shop to Depot; }";
     let text = format!("const N = 1..2;\n{CHARGE}{DONATE}{}", order("Charge", ship));
@@ -171,6 +187,30 @@ fn but_what_comes_after_that_branch_is_stopped() {
 }
 ";
     insta::assert_snapshot!(apply_edits(text, &report(text, &["lost"]).edits));
+}
+
+#[test]
+fn a_crash_branch_of_the_author_is_not_taken_for_the_failure_branch_beside_it() {
+    let text = "protocol P(reliable role Shop, role Bank, role Backup, reliable role Depot) {
+  choice at Bank {
+    paid() from Bank to Shop;
+    skip() from Shop to Backup;
+    ship() from Shop to Depot;
+  } or {
+    declined() from Bank to Shop;
+    skip() from Shop to Backup;
+    nothing() from Shop to Depot;
+  } or {
+    crash from Bank to Shop;
+    charge() from Shop to Backup;
+    paid() from Backup to Shop;
+    ship() from Shop to Depot;
+  }
+}
+";
+    let mended = apply_edits(text, &report(text, &["declined"]).edits);
+    assert!(passes(&analyse(&mended)), "{mended}");
+    assert!(mended.contains("crash from Backup to Shop;\n      abort() from Shop"), "{mended}");
 }
 
 #[test]
