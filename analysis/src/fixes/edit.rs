@@ -50,7 +50,10 @@ pub(super) fn difference(old: &str, new: &str) -> Vec<Edit> {
     let end = old_rest.iter().rev().zip(new_rest.iter().rev()).take_while(same).count();
     let (old_len, new_len) = (old_rest.len() - end, new_rest.len() - end);
     let hunks = match old_len + new_len {
-        ..=COMPARED_LINES => similar::capture_diff_slices(Algorithm::Myers, &old_lines, &new_lines),
+        // This splits at unique lines such as headers, so many changed protocols cost their sum.
+        ..=COMPARED_LINES => {
+            similar::capture_diff_slices(Algorithm::Patience, &old_lines, &new_lines)
+        }
         _ => vec![
             DiffOp::Equal { old_index: 0, new_index: 0, len: start },
             DiffOp::Replace { old_index: start, old_len, new_index: start, new_len },
