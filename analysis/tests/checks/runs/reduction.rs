@@ -140,7 +140,7 @@ fn racy_system(seed: u64) -> Parts {
     for number in 0..2 + dice.below(4) {
         let sender = dice.below(names.len());
         let receiver = (sender + 1 + dice.below(names.len() - 1)) % names.len();
-        let count = if dice.one_in(2) { 1 + dice.below(6) } else { 1 };
+        let count = if dice.one_in(2) { 2 + dice.below(5) } else { 1 };
         let sends = vec![format!("m{number}() to {};", names[receiver]); count];
         let place = steps[sender].len().saturating_sub(dice.below(3));
         let is_behind_same_peer = steps[sender][place..].iter().any(|it| it.0 && it.1 == receiver);
