@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use super::protocol_info::WORDS_FOR_GIVING_UP;
-use super::sizes::{lacks_branch, larger_sizes};
+use super::sizes::larger_sizes;
 use crate::Analysis;
 use crate::digraph::BreadthFirstSearch;
 use crate::fixes::Effort;
@@ -98,9 +98,11 @@ pub(super) fn some_caller_goes_on(
     abort: &str,
     effort: &Effort,
 ) -> Option<bool> {
+    // A caller in which the role is reliable counts too. Its projections get the new branch, and
+    // nothing would object to that if the role were later allowed to crash.
     let may_be_reached = |&index: &usize| {
         let id = old.entries[index].graph.entry();
-        Some(index) != spared && !old.program[id].callees.is_empty() && lacks_branch(old, index)
+        Some(index) != spared && !old.program[id].callees.is_empty()
     };
     let callers = Vec::from_iter((0..old.entries.len()).filter(may_be_reached));
     let at_one_size = |old: &Analysis, new: &Analysis| {

@@ -67,6 +67,16 @@ protocol Monthly(reliable role Shop, role Bank, reliable role Depot) {
 }
 
 #[test]
+fn nor_one_that_takes_the_role_for_reliable() {
+    let order =
+        order("Charge", "ship() from Shop to Depot;").replace(" role Bank", " reliable role Bank");
+    let text = format!("{CHARGE}{DONATE}{order}");
+    let new = fixed(&analyse(&text), Safety::Safe);
+    assert!(passes(&new), "{}", told(&new));
+    Oracle::new(&text).assert_holds(&new);
+}
+
+#[test]
 fn nor_one_that_ships_only_at_a_larger_size() {
     let ship = "foreach (i:2..N) { ship() from Shop to Depot; }";
     let text = format!("const N = 1..2;\n{CHARGE}{DONATE}{}", order("Charge", ship));
