@@ -153,6 +153,11 @@ impl Diagnostic {
         Self { imported: Some(Box::new(Imported { location, clue, label })), ..self }
     }
 
+    /// Shows a warning that something in `file` is only partly checked at the `call` that leads there.
+    pub(crate) fn moved_to_caller(self, file: FileId, call: Span) -> Self {
+        self.moved_from(file, call, "what this calls is only partly checked")
+    }
+
     pub(crate) fn label(mut self, label: impl Into<String>) -> Self {
         self.label = Some(label.into());
         self

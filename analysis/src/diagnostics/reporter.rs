@@ -53,9 +53,7 @@ impl Reporter {
             Some(span) if route.file == FileId::ROOT => {
                 fault.related(Location { span, file: route.file }, "when called here")
             }
-            Some(span) if fault.code.reaches_callers() => {
-                fault.moved_from(route.file, span, "what this calls is only partly checked")
-            }
+            Some(span) if fault.code.reaches_callers() => fault.moved_to_caller(route.file, span),
             Some(_) if !fault.is_error() => return Ok(()),
             Some(span) => {
                 fault.moved_from(route.file, span, "the error is in the module that this calls")

@@ -49,5 +49,5 @@ fn at_call(program: &Program, id: ProtocolId, warning: Diagnostic) -> Option<Dia
     let &(_, call) = calls.find(|&&(callee, _)| {
         program[callee].file != FileId::ROOT && program.called_from(callee).contains(&id)
     })?;
-    Some(warning.moved_from(file, call, "what this calls is only partly checked"))
+    Some(warning.moved_to_caller(file, call))
 }

@@ -6,12 +6,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::explore::Standalone;
 use super::protocol::LocalProtocol;
+use super::siblings::is_gap_explained;
 use crate::diagnostics::{Route, prose};
 use crate::graph::Context;
 use crate::limits::Limit;
 use crate::projection::subtyping::Subtyping;
 use crate::projection::{LocalType, Session};
-use crate::resolve::{Program, ProtocolId, Role, Siblings};
+use crate::resolve::{Program, ProtocolId, Role};
 use crate::{Code, Diagnostic, FileId, Location};
 
 /// The index of each role of a system, and where it is declared: in the global protocol if there
@@ -72,9 +73,7 @@ pub(super) fn standalone(
         missing.extend((!declarations.contains_key(role)).then_some((role, ())));
     }
     if !missing.is_empty() {
-        // If it is ambiguous which siblings belong to it, that has been said.
-        let is_ambiguous = matches!(program[protocols[0].id].siblings, Siblings::Ambiguous(_));
-        if !program[FileId::ROOT].scope.is_incomplete && !is_ambiguous {
+        if !is_gap_explained(program, protocols[0].id) {
             context
                 .reporter
                 .add(Route::DIRECT, incomplete(name, headers[0], missing.into_keys()))?;

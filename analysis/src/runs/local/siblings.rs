@@ -40,10 +40,16 @@ pub(super) fn fault_beside(name: &str, header: Location, cause: &str, at: Relate
         .help("check that file to see its fault in full")
 }
 
+/// Whether something that has been reported may be why the system of `id` lacks a part: its file is
+/// incomplete, or it is ambiguous which siblings belong to it.
+pub(super) fn is_gap_explained(program: &Program, id: ProtocolId) -> bool {
+    program[FileId::ROOT].scope.is_incomplete
+        || matches!(program[id].siblings, Siblings::Ambiguous(_))
+}
+
 /// The warning for a whole system that says which global protocol it follows, if that is nowhere.
 pub(super) fn global_not_found(program: &Program, ids: &[ProtocolId]) -> Option<Diagnostic> {
-    let is_explained = program[FileId::ROOT].scope.is_incomplete
-        || matches!(program[ids[0]].siblings, Siblings::Ambiguous(_));
+    let is_explained = is_gap_explained(program, ids[0]);
     let mut own = ids.iter().filter(|&&id| program[id].file == FileId::ROOT && !is_explained);
     let path = own.find_map(|&id| program.syntax(id).local.as_ref()?.projects)?;
     let global = program.tree(FileId::ROOT).dotted(path);

@@ -199,6 +199,12 @@ impl Model {
         }
     }
 
+    /// Whether one of `roles` would send to a queue that is full.
+    pub(super) fn has_full_queue(&self, words: &[u64], roles: &[usize]) -> bool {
+        let mut accesses = roles.iter().flat_map(|&role| self.accesses(words, role));
+        accesses.any(|(_, access)| matches!(access, Access::Full(_)))
+    }
+
     /// Whether some role would read next a message that its queue had no room for.
     pub(super) fn meets_overflow(&self, words: &[u64]) -> bool {
         let mut accesses = (0..self.roles.len()).flat_map(|role| self.accesses(words, role));

@@ -35,7 +35,7 @@ pub(super) fn roles_to_move(model: &Model, words: &[u64], latest: [usize; 2]) ->
         };
         let roles = persistent_set(model, words, role);
         let recency = latest.iter().position(|&it| it == role).unwrap_or(latest.len());
-        let overflows = has_full_queue(model, words, &roles);
+        let overflows = model.has_full_queue(words, &roles);
         Some(((is_blocked, overflows, roles.len(), model.sends(words, role), recency), roles))
     };
     let best = (0..model.roles.len()).filter_map(candidate).min_by_key(|(cost, _)| *cost);
@@ -64,11 +64,6 @@ pub(super) fn persistent_set(model: &Model, words: &[u64], role: usize) -> Roles
     roles
 }
 
-fn has_full_queue(model: &Model, words: &[u64], roles: &[usize]) -> bool {
-    let mut accesses = roles.iter().flat_map(|&role| model.accesses(words, role));
-    accesses.any(|(_, access)| matches!(access, Access::Full(_)))
-}
-
 /// Configurations, each with a role that must move there too, because a fair cycle through the
 /// configuration never lets it. There are none once no role is put off for ever.
 pub(super) fn postponed(space: &StateSpace<'_>) -> Vec<(u32, usize)> {
@@ -79,7 +74,7 @@ pub(super) fn postponed(space: &StateSpace<'_>) -> Vec<(u32, usize)> {
             |number: u32| model.has_step(space.get(number), role) && !space.is_moving(number, role);
         for component in cycles.among(is_left_out) {
             let words = space.get(component[0]);
-            let overflows = has_full_queue(model, words, &persistent_set(model, words, role));
+            let overflows = model.has_full_queue(words, &persistent_set(model, words, role));
             let list = if overflows { &mut without_room } else { &mut with_room };
             list.extend(loop_heads(space, &component).map(|number| (number, role)));
         }

@@ -212,8 +212,7 @@ impl<'a> StateSpace<'a> {
         let (model, current, first) = (self.model, self.get(parent).to_vec(), self.edges.len());
         let mut next = current.clone();
         for role in roles {
-            self.bound_reached = self.bound_reached
-                || model.accesses(&current, role).any(|(_, it)| matches!(it, Access::Full(_)));
+            self.bound_reached = self.bound_reached || model.has_full_queue(&current, &[role]);
             for transition in self.choices(&current, role) {
                 if self.edges.len() - first > MANY_SUCCESSORS && self.spent() > self.budget {
                     return Err(RawVerdict::Inconclusive);
