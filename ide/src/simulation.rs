@@ -12,6 +12,8 @@ const MAX_REMAINDER_WORK: usize = 1_000_000;
 /// The most lines of the global protocol that are shown.
 const MAX_LINES: usize = 200;
 
+const UNDECIDED: &str = "cannot tell what to do next";
+
 /// Where a run has got to.
 #[non_exhaustive]
 pub struct Simulation<'a> {
@@ -45,6 +47,8 @@ pub struct RoleState<'a> {
     pub passive: bool,
     /// Whether it waits where the protocol may have nothing more for it.
     pub may_end: bool,
+    /// Whether an error in the protocol keeps it from knowing its next step.
+    pub is_undecided: bool,
     /// `None` once it has crashed.
     pub state: Option<&'a State>,
     pub remark: Remark,
@@ -105,6 +109,7 @@ pub fn readable(now: &Configuration<'_>, from: usize, to: usize) -> usize {
             if !seen.insert(state) {
                 continue;
             }
+            possible.extend(now.system().roles[to].is_undecided(state).then_some(state));
             for branch in states[state].branches() {
                 if branch.peer != from || matches!(states[state], State::Send(_)) {
                     pending.push(branch.next);
@@ -148,7 +153,9 @@ impl<'a> RoleState<'a> {
     fn new(role: usize, now: &Configuration<'a>, is_over: bool) -> Self {
         let (system, state) = (now.system(), now.state(role));
         let may_end = state.is_some_and(State::may_end);
+        let is_undecided = now.is_undecided(role);
         let remark = match state {
+            _ if is_undecided => Remark::new(UNDECIDED.to_owned(), None),
             Some(_) if may_end && is_over => {
                 Remark::new("is done: nothing more is asked of it".to_owned(), None)
             }
@@ -161,6 +168,7 @@ impl<'a> RoleState<'a> {
             reliable: role.reliable,
             passive: role.passive,
             may_end,
+            is_undecided,
             state,
             remark,
         }
@@ -183,10 +191,17 @@ impl<'a> Queue<'a> {
 
 impl Outcome {
     fn of(now: &Configuration<'_>) -> Self {
-        match Fault::of_stuck(now) {
-            Some(fault) => Self::Stuck(Remark::new(fault.describe(now), fault.branch(now))),
-            None if now.is_finished() => Self::Finished,
-            None => Self::Running,
+        let is_stuck = || now.steps().iter().all(|step| matches!(step, Step::Crash { .. }));
+        let mut roles = now.system().roles.iter().enumerate();
+        let undecided = roles.find(|&(role, _)| now.is_undecided(role)).filter(|_| is_stuck());
+        match (Fault::of_stuck(now), undecided) {
+            // An undecided role looks as if it had finished, which is not why others wait for it.
+            (None | Some(Fault::Waiting { .. } | Fault::Unread { .. }), Some((_, role))) => {
+                Self::Stuck(Remark::new(format!("`{}` {UNDECIDED}", role.name), None))
+            }
+            (Some(fault), _) => Self::Stuck(Remark::new(fault.describe(now), fault.branch(now))),
+            _ if now.is_finished() => Self::Finished,
+            _ => Self::Running,
         }
     }
 }

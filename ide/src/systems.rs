@@ -1,7 +1,7 @@
 //! What a file offers to draw and to run.
 
 use indexmap::{IndexMap, IndexSet};
-use mpst_analysis::{Analysis, System};
+use mpst_analysis::{Analysis, Code, Diagnostic, System};
 use mpst_syntax::ast::Protocol;
 
 use crate::{own_role, projections, root};
@@ -26,6 +26,15 @@ pub fn members(analysis: &Analysis) -> IndexMap<&str, Vec<&Protocol>> {
     }
     members.values_mut().for_each(|all| all.sort_by_key(|it| it.local.is_some()));
     members
+}
+
+/// The errors in the [`members`] of the system with this name. An `unsafe-system` is left out,
+/// since it may need a long search.
+pub fn errors<'a>(analysis: &'a Analysis, name: &str) -> impl Iterator<Item = &'a Diagnostic> {
+    let members = members(analysis).swap_remove(name).unwrap_or_default();
+    let errors = analysis.early_diagnostics().iter();
+    let errors = errors.filter(|it| it.is_error() && it.code != Code::UnsafeSystem);
+    errors.filter(move |error| members.iter().any(|it| it.span.contains(error.span)))
 }
 
 /// The names of the file's `aux` protocols, each once.

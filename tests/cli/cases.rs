@@ -1,4 +1,4 @@
-//! Each file in `tests/cases` starts with `// expect:` and its codes, or `ok` if it has no error.
+//! Each file under `tests/cases` starts with `// expect:` and its codes, or `ok` if it has no error.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -10,7 +10,8 @@ use crate::support::{Outcome, binary, repository};
 #[test]
 fn each_case_gives_the_codes_on_its_first_line() {
     let folder = repository().join("tests/cases");
-    let paths: Vec<_> = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let entries = ignore::Walk::new(&folder).map(|entry| entry.unwrap().into_path());
+    let paths: Vec<_> = entries.filter(|path| path.is_file()).collect();
     assert!(!paths.is_empty());
     for path in paths {
         let text = fs::read_to_string(&path).unwrap();

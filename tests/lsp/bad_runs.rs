@@ -135,3 +135,60 @@ fn a_message_is_flagged_once_no_path_reads_it() {
     }
     assert_eq!(simulate(&mut client(PING), &[])["canCrash"], true);
 }
+
+#[test]
+fn actions_on_one_line_have_different_titles() {
+    let text = "protocol P(role A, reliable role B, reliable role C) {
+      choice at A { l() from A to B; x() from C to B; } or { r() from A to B; y() from C to B; } }";
+    let shown = |text: &str| {
+        let actions = client_with(&[COMMAND], text).actions(URI, everything(), Value::Null);
+        each(
+            &actions.into_iter().filter(|it| it["command"]["command"] == COMMAND).collect(),
+            "/title",
+        )
+    };
+    let title = |detail| format!("Show what goes wrong (line 2, {detail})");
+    assert_eq!(shown(text), json!(["missing-crash-branch", "unmergeable"].map(title)));
+    let twice = UNSAFE.replace("to B;", "to B; pong() from A to B;");
+    assert_eq!(shown(&twice), json!(["column 3", "column 23"].map(title)));
+}
+
+#[test]
+fn a_local_protocol_that_does_not_conform_has_a_mark_an_entry_and_a_run() {
+    let mut client = client(include_str!("../cases/panel/nonconforming-local.scr"));
+    let diagram =
+        ask(&mut client, "diagram", json!({"protocol": "Ping", "withErrors": true})).unwrap();
+    let svg = diagram["svg"].as_str().unwrap();
+    assert!(svg.find(">crash<").unwrap() < svg.find("place error").unwrap());
+    assert_eq!(each(&diagram["errors"], "/hasBadRun"), json!([true]));
+    let [(run, end)] = &play(&mut client, &diagram["errors"][0])[..] else { panic!("not one run") };
+    assert_eq!(each(&run["steps"], "/action"), json!(["send", "receive", "crash"]));
+    assert!(end["fault"]["text"].as_str().unwrap().ends_with("has no crash branch"));
+}
+
+#[test]
+fn an_error_in_a_callee_has_the_callers_names() {
+    let mut client = client(
+        "protocol P(role W1, role W2, reliable role First) { do Q(W1, First); do Q(W2, First); }
+         aux protocol Q(role First, role Second) { First() from First to Second; }",
+    );
+    let diagram = ask(&mut client, "diagram", json!({"withErrors": true})).unwrap();
+    let message = |sender| format!("`First` would wait for ever if `{sender}` crashed here");
+    assert_eq!(each(&diagram["errors"], "/message"), json!([message("W1")]));
+    let svg = diagram["svg"].as_str().unwrap();
+    assert!(
+        svg.contains(&message("W1")) && svg.contains(&message("W2")) && !svg.contains("Second")
+    );
+}
+
+#[test]
+fn a_run_that_never_ends_says_which_steps_repeat() {
+    let [(run, _), _] = &play_first(
+        "protocol P(reliable role A, reliable role B, reliable role C) { hi() from A to B;
+           rec X { choice at A { x() from A to B; continue X; } or { y() from A to B, C; } } }",
+    )[..] else {
+        panic!("not two runs")
+    };
+    assert_eq!(run["repeatsFrom"], 4);
+    assert!(run["conclusion"].as_str().unwrap().contains("steps 5 to 6 can repeat for ever"));
+}

@@ -8,8 +8,11 @@ pub(crate) mod prose;
 mod reporter;
 mod sink;
 mod sizes;
+mod title;
 mod too_large;
 mod wording;
+
+use std::ops::Range;
 
 use mpst_syntax::Span;
 
@@ -19,6 +22,7 @@ pub use options::Options;
 pub(crate) use reporter::{Cause, Reporter, Route};
 pub(crate) use sink::Sink;
 pub use sizes::{Sizes, describe_sizes};
+pub(crate) use title::{ROLE, Title};
 pub(crate) use too_large::too_many;
 
 /// How much a diagnostic matters.
@@ -66,6 +70,8 @@ pub struct Diagnostic {
     // so that the wording and the order of notes can change freely.
     pub(crate) clue: Clue,
     imported: Option<Box<Imported>>,
+    /// Where `message` names roles of the protocol around the fault.
+    parameters: Vec<Range<usize>>,
 }
 
 /// A fault in another file, which is shown where the analysed file uses that one.
@@ -91,8 +97,24 @@ pub(crate) enum Clue {
     At(Cause),
     /// The system of local protocols that goes wrong, identified by the name in its first header.
     System(Location),
+    /// Where a local protocol leaves its projection.
+    Departure(Box<Departure>),
     /// The fault is in another file, so there is nothing to mend at the diagnostic's span.
     Imported,
+}
+
+/// In each array of two here, the local protocol comes first and its projection second.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Departure {
+    /// The name in the header of the global protocol.
+    pub(crate) global: Location,
+    /// The statement of the global protocol that the local one does not follow.
+    pub(crate) statement: Location,
+    /// The role, unless another of its local protocols is the one that runs.
+    pub(crate) role: Option<usize>,
+    pub(crate) states: [usize; 2],
+    /// The transition of each state that the other lacks, or has with another payload.
+    pub(crate) transitions: [Option<usize>; 2],
 }
 
 /// Another place that bears on a [`Diagnostic`].
@@ -120,6 +142,7 @@ impl Diagnostic {
             sizes: Sizes::new(),
             clue: Clue::None,
             imported: None,
+            parameters: Vec::new(),
         }
     }
 

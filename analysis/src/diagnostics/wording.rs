@@ -11,8 +11,8 @@ impl Diagnostic {
         let at_origin = self.at_origin();
         self.message = self.message_with_sizes();
         if let Some(imported) = &self.imported {
-            self.message.insert_str(0, "in an imported module: ");
             self.label = Some(imported.label.to_owned());
+            self.prefix_message("in an imported module: ");
             self.related.splice(..0, at_origin);
         }
     }

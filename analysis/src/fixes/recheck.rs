@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use mpst_syntax::ast::StatementKind;
-use mpst_syntax::{TokenKind, Tree};
+use mpst_syntax::{TokenKind, Tree, lines};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::style::comments_in;
@@ -91,10 +91,12 @@ fn notes_and_times(tree: &Tree) -> FxHashSet<&str> {
 }
 
 pub(super) fn keeps_comments(before: &Tree, after: &Tree) -> bool {
-    let mut balance = FxHashMap::<&str, isize>::default();
+    let mut balance = FxHashMap::<Vec<&str>, isize>::default();
     for (tree, sign) in [(before, -1), (after, 1)] {
         for comment in comments_in(tree, tree.tokens()) {
-            *balance.entry(&tree[comment]).or_default() += sign;
+            // The lines of a block comment move with the code around it.
+            let unindented = lines::split(&tree[comment]).map(str::trim_start);
+            *balance.entry(unindented.collect()).or_default() += sign;
         }
     }
     balance.values().all(|&spare| spare >= 0)

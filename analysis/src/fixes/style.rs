@@ -25,6 +25,20 @@ fn last_line(text: &str) -> Option<&str> {
     text.rfind(lines::ENDS).map(|end| &text[end + 1..])
 }
 
+/// Copies `text`, with the indentation `old` changed to `new` on each later line that is not blank.
+fn reindent(text: &str, old: &str, new: &str, out: &mut String) {
+    let mut lines = text.split_inclusive(lines::ENDS);
+    out.extend(lines.next());
+    // After a line end that ends the text comes a line that is still empty.
+    for line in lines.chain(text.ends_with(lines::ENDS).then_some("")) {
+        let is_blank = line.ends_with(lines::ENDS) && line.trim().is_empty();
+        match line.strip_prefix(old).filter(|_| !is_blank) {
+            Some(deeper) => out.extend([new, deeper]),
+            None => out.push_str(line),
+        }
+    }
+}
+
 /// The label of a `connect` that has none.
 const CONNECT: &str = "connect";
 
@@ -215,10 +229,9 @@ impl<'a> Style<'a> {
     pub(super) fn copy(&self, span: Span, old: &str, new: &str, out: &mut String) {
         for token in self.tree.tokens_in(span) {
             let text = &self.tree[token.span];
-            let line = last_line(text).filter(|_| token.kind == TokenKind::Whitespace);
-            match line.and_then(|line| Some((line, line.strip_prefix(old)?))) {
-                Some((line, deeper)) => out.extend([&text[..text.len() - line.len()], new, deeper]),
-                None => out.push_str(text),
+            match token.kind {
+                TokenKind::Whitespace | TokenKind::BlockComment => reindent(text, old, new, out),
+                _ => out.push_str(text),
             }
         }
     }

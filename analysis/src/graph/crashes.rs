@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::Context;
 use crate::diagnostics::Clue;
 use crate::diagnostics::prose;
-use crate::diagnostics::{Cause, Route};
+use crate::diagnostics::{Cause, ROLE, Route};
 use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
 use crate::limits::Limit;
 use crate::resolve::Program;
@@ -102,9 +102,12 @@ fn report_missing_branch(
     let labels = IndexSet::<_>::from_iter(graph.edges(node).iter().map(|edge| edge.message.label));
     let labels = labels.iter().map(|&label| context.names.label(label));
     let awaited = prose::list(labels, "or");
-    let message = format!("{receiver} would wait for ever if `{sender}` crashed here");
+    let waiting = prose::list(receivers.iter().map(|_| ROLE), "or");
+    let named = receivers.iter().copied().take(waiting.matches(ROLE).count());
+    let template = format!("{waiting} would wait for ever if `{ROLE}` crashed here");
+    let title = graph.title(program, origin, &template, named.chain([graph[node].sender]));
     let mut fault =
-        Diagnostic::new(Code::MissingCrashBranch, graph.locate(program, origin).span, message)
+        Diagnostic::titled(Code::MissingCrashBranch, graph.locate(program, origin).span, title)
             .label(format!("{receiver} waits for {awaited}, with no crash branch"))
             .clue(Clue::At(graph.cause(program, origin)))
             .related(declaration, format!("`{declared}` is not `reliable`, so it may crash"))
@@ -146,9 +149,10 @@ fn report_lone_crash(context: &mut Context<'_>, graph: &Graph, node: NodeId) -> 
         return Ok(());
     }
     let sender = graph.name_at(program, origin, graph[node].sender);
-    let receiver = graph.name_at(program, origin, graph.first_receiver(node));
-    let message = format!("`{receiver}` waits for a crash of `{sender}` that may never come");
-    let fault = Diagnostic::new(Code::LoneCrash, graph.locate(program, origin).span, message)
+    let roles = [graph.first_receiver(node), graph[node].sender];
+    let title =
+        graph.title(program, origin, "`{}` waits for a crash of `{}` that may never come", roles);
+    let fault = Diagnostic::titled(Code::LoneCrash, graph.locate(program, origin).span, title)
         .label(format!("`{sender}` can still be alive here"))
         .note(format!("`crash` may stand alone only below a crash branch of `{sender}`"))
         .help(format!(

@@ -8,7 +8,7 @@ use mpst_syntax::Span;
 
 use super::lower::{ARGUMENT_SIZE, Lowering, Slot, Target};
 use super::{Binding, Instance, Position};
-use crate::diagnostics::Route;
+use crate::diagnostics::{ROLE, Route};
 use crate::limits::Limit;
 use crate::resolve::body::{Call, RoleSlot, StepId, StepKind};
 use crate::{Code, Diagnostic, FileId, Location};
@@ -122,15 +122,19 @@ impl Lowering<'_, '_> {
             .filter(|((due, _), role)| due.is_reliable && !self.graph.is_reliable[**role as usize]);
         let Some(((parameter, &(_, argument)), &role)) = unfit.next() else { return Ok(()) };
         self.report(Code::WrongArguments, position, |this| {
-            let (callee, name) = (program.name(binding.protocol), this.name_at(position, role));
+            let callee = program.name(binding.protocol);
             let required = Location { file: program[binding.protocol].file, span: parameter.span };
             let declared = this.graph.declared_as(program, role);
-            let message = format!("`{callee}` needs a reliable role here, but `{name}` may crash");
-            Diagnostic::new(Code::WrongArguments, argument, message)
-                .label("may crash")
-                .related(required, format!("`{callee}` counts on this role not crashing"))
-                .related(this.graph.declaration(program, role), "not declared `reliable`")
-                .help(format!("handle the crash in `{callee}`, or declare `{declared}` reliable"))
+            let template = format!("`{callee}` needs a reliable role here, but `{ROLE}` may crash");
+            Diagnostic::titled(
+                Code::WrongArguments,
+                argument,
+                this.title(position, &template, [role]),
+            )
+            .label("may crash")
+            .related(required, format!("`{callee}` counts on this role not crashing"))
+            .related(this.graph.declaration(program, role), "not declared `reliable`")
+            .help(format!("handle the crash in `{callee}`, or declare `{declared}` reliable"))
         })
     }
 

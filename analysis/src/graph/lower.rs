@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Context;
 use super::{Binding, Edge, Flaw, Graph, NOBODY, Node, NodeId, Position, RoleId};
-use crate::diagnostics::Route;
+use crate::diagnostics::{Route, Title};
 use crate::limits::Limit;
 use crate::resolve::ProtocolId;
 use crate::resolve::body::{Step, StepId, StepKind, Template, TypeTemplate};
@@ -121,6 +121,15 @@ impl<'a> Lowering<'a, '_> {
 
     pub(super) fn name_at(&self, position: Position, role: RoleId) -> &'a str {
         self.graph.name_at(self.context.program, position, role)
+    }
+
+    pub(super) fn title<const N: usize>(
+        &self,
+        position: Position,
+        template: &str,
+        roles: [RoleId; N],
+    ) -> Title {
+        self.graph.title(self.context.program, position, template, roles)
     }
 
     /// Reports the fault that `describe` builds at `position`, unless it has been reported.
@@ -253,8 +262,8 @@ impl<'a> Lowering<'a, '_> {
             }
             _ => (None, None),
         };
-        let message = format!("`{name}` sends a message to itself");
-        Diagnostic::new(Code::SelfMessage, receiver.unwrap_or(at.span), message)
+        let title = self.title(origin, "`{}` sends a message to itself", [role]);
+        Diagnostic::titled(Code::SelfMessage, receiver.unwrap_or(at.span), title)
             .label(format!("`{name}` is the receiver"))
             .related(Location { span: sender.unwrap_or(at.span), ..at }, "and the sender")
             .help("name another role; what a role does alone needs no message")

@@ -6,6 +6,7 @@ mod context;
 pub(crate) mod crashes;
 mod instances;
 mod lower;
+mod real_paths;
 mod rows;
 mod wrong_chooser;
 
@@ -13,12 +14,13 @@ use std::ops::{Index, Range};
 use std::sync::{Arc, OnceLock};
 
 use crate::Location;
-use crate::diagnostics::{Cause, Route};
+use crate::diagnostics::{Cause, Route, Title};
 use crate::resolve::body::{Body, Step, StepId};
 use crate::resolve::interner::{Message, Symbol};
 use crate::resolve::{Program, ProtocolId};
 pub(crate) use context::Context;
 pub(crate) use lower::lower;
+pub(crate) use real_paths::{Point, RealPaths};
 
 /// A role, by its position in the header of the entry protocol.
 pub(crate) type RoleId = u32;
@@ -86,7 +88,7 @@ pub(crate) struct Node {
     pub(crate) origin: Position,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Edge {
     /// The sender of its node, except where a local protocol waits for several roles.
     pub(crate) sender: RoleId,
@@ -95,6 +97,9 @@ pub(crate) struct Edge {
     pub(crate) next: NodeId,
     pub(crate) origin: Position,
 }
+
+/// An edge with the node that it leaves.
+pub(crate) type Move = (NodeId, Edge);
 
 impl Edge {
     pub(crate) fn involves(&self, role: RoleId) -> bool {
@@ -317,6 +322,19 @@ impl Graph {
             Some(slot) => &program[*protocol].roles[slot].name,
             None => self.role_name(program, role),
         }
+    }
+
+    /// The title of a fault `at` this position. Each `{}` in `template` is the next of `roles`.
+    pub(crate) fn title(
+        &self,
+        program: &Program,
+        at: Position,
+        template: &str,
+        roles: impl IntoIterator<Item = RoleId>,
+    ) -> Title {
+        let bound = &self.instance(at).binding.roles;
+        let name = |role| (self.name_at(program, at, role), bound.contains(&role));
+        Title::new(template, roles.into_iter().map(name))
     }
 }
 

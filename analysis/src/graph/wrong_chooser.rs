@@ -77,9 +77,9 @@ impl Lowering<'_, '_> {
 
     fn message_from_another(&self, stray: &WrongBranch) -> Diagnostic {
         let [chooser, first] = [stray.chooser, stray.first].map(|it| self.name_at(stray.head, it));
-        let message =
-            format!("`{chooser}` chooses, but this branch starts with a message from `{first}`");
-        Diagnostic::new(Code::WrongChooser, self.locate(stray.head).span, message)
+        let template = "`{}` chooses, but this branch starts with a message from `{}`";
+        let title = self.title(stray.head, template, [stray.chooser, stray.first]);
+        Diagnostic::titled(Code::WrongChooser, self.locate(stray.head).span, title)
             .label(format!("`{first}` acts before it can know the choice"))
             .related(self.locate(stray.choice), format!("only `{chooser}` knows what it chose"))
             .help(format!("start the branch with a message from `{chooser}`"))
@@ -87,9 +87,10 @@ impl Lowering<'_, '_> {
 
     fn crash_of_another(&self, stray: &WrongBranch) -> Diagnostic {
         let [chooser, first] = [stray.chooser, stray.first].map(|it| self.name_at(stray.head, it));
-        let message = format!("`{chooser}` chooses, but this branch is for a crash of `{first}`");
+        let template = "`{}` chooses, but this branch is for a crash of `{}`";
+        let title = self.title(stray.head, template, [stray.chooser, stray.first]);
         let only = format!("only a crash of `{chooser}` can be a branch here");
-        Diagnostic::new(Code::WrongChooser, self.locate(stray.head).span, message)
+        Diagnostic::titled(Code::WrongChooser, self.locate(stray.head).span, title)
             .label(format!("this says that `{first}` has crashed"))
             .related(self.locate(stray.choice), only)
             .help("name the role that crashes after both `choice at` and `crash from`")

@@ -42,6 +42,7 @@ impl Session {
             reliable: local.is_reliable,
             passive: local.is_passive,
             states: local.states.iter().map(state).collect(),
+            undecided: Vec::new(),
         });
         let (sizes, separator) = (Sizes::new(), "_".to_owned());
         let (name, has_global) = (self.name.clone(), self.has_global);

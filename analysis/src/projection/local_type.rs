@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Machine, StateId};
-use crate::graph::{Graph, RoleId};
+use super::{Machine, StateId, Transition};
+use crate::graph::{Edge, Graph, NodeId, RoleId};
 use crate::resolve::Program;
 use crate::resolve::interner::Message;
 use crate::{Location, Member};
@@ -18,6 +18,7 @@ pub(crate) struct Session {
 }
 
 /// What one role does.
+#[derive(Clone)]
 pub(crate) struct LocalType {
     pub(crate) role: String,
     pub(crate) member: Option<Member>,
@@ -27,6 +28,7 @@ pub(crate) struct LocalType {
     pub(crate) states: Vec<LocalState>,
 }
 
+#[derive(Clone)]
 pub(crate) struct LocalState {
     pub(crate) kind: StateKind,
     /// Whether the role may be left waiting here.
@@ -67,23 +69,13 @@ impl Session {
 
 impl LocalType {
     pub(crate) fn new(program: &Program, graph: &Graph, role: RoleId, machine: &Machine) -> Self {
-        let state = |state: StateId| {
-            let Some(node) = machine.members(state).first().map(|&node| &graph[node]) else {
-                return LocalState {
-                    kind: StateKind::End,
-                    may_end: false,
-                    transitions: Vec::new(),
-                };
-            };
-            let is_send = node.sender == role;
-            let transitions = machine.transitions(state).iter().map(|it| LocalTransition {
-                peer: if is_send { it.edge.receiver } else { it.edge.sender } as usize,
-                message: it.edge.message,
-                next: it.next as usize,
-                location: graph.locate(program, it.edge.origin),
-            });
-            let kind = if is_send { StateKind::Send } else { StateKind::Receive };
-            LocalState { kind, may_end: machine.may_end(state), transitions: transitions.collect() }
+        let transition = |it: &Transition| {
+            LocalTransition::new(program, graph, role, &it.edge, it.next as usize)
+        };
+        let state = |state: StateId| LocalState {
+            kind: StateKind::of(graph, role, machine.members(state)),
+            may_end: machine.may_end(state),
+            transitions: machine.transitions(state).iter().map(transition).collect(),
         };
         Self::with_states(program, graph, role, machine.states().map(state).collect())
     }
@@ -119,6 +111,36 @@ impl LocalType {
         for transition in self.states.iter_mut().flat_map(|state| &mut state.transitions) {
             transition.peer = peers[transition.peer];
         }
+    }
+}
+
+impl StateKind {
+    /// The kind of the state in which `role` acts next at one of `members`.
+    pub(super) fn of(graph: &Graph, role: RoleId, members: &[NodeId]) -> Self {
+        match members.first() {
+            None => Self::End,
+            Some(&node) if graph[node].sender == role => Self::Send,
+            Some(_) => Self::Receive,
+        }
+    }
+}
+
+impl LocalTransition {
+    /// The part of `role` in `edge`.
+    pub(super) fn new(
+        program: &Program,
+        graph: &Graph,
+        role: RoleId,
+        edge: &Edge,
+        next: usize,
+    ) -> Self {
+        let (peer, location) = (edge.key(role).0 as usize, graph.locate(program, edge.origin));
+        Self { peer, message: edge.message, next, location }
+    }
+
+    /// Whether this is the part of `role` in `edge`.
+    pub(crate) fn is_part_of(&self, role: RoleId, edge: &Edge) -> bool {
+        (self.peer as RoleId, self.message.label) == edge.key(role)
     }
 }
 

@@ -17,6 +17,7 @@
 //! A state may also wait for several senders. `races` then makes sure that a message which is meant
 //! for later cannot arrive first, and be taken for the answer.
 
+mod along_path;
 mod availability;
 mod entry;
 mod explain;
@@ -36,8 +37,10 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+pub(crate) use crate::graph::Move;
 use crate::graph::{Context, Edge, Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
+pub(crate) use along_path::project_along;
 pub(crate) use availability::Availability;
 pub(crate) use entry::{Entry, check_entry};
 pub(crate) use export::pay_for_export;
@@ -45,15 +48,12 @@ pub(crate) use first_action::{FirstActions, Next};
 pub(crate) use local_type::{LocalState, LocalTransition, LocalType, Session, StateKind};
 pub use system::{Action, Branch, Role, State, System};
 pub use upgrade::{Misfit, Passage, RoleChange, Upgrade};
-pub(crate) use witness::{Witnesses, path};
+pub(crate) use witness::Witnesses;
 
 pub(crate) type StateId = u32;
 
 /// Most states stand for one node, and a file can have millions.
 type Nodes = SmallVec<[NodeId; 2]>;
-
-/// An edge with the node that it leaves.
-pub(crate) type Move = (NodeId, Edge);
 
 /// A role's state machine. State 0 starts.
 #[derive(Default)]

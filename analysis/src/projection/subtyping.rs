@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::system::{by_peer, describe_state};
 use super::{LocalState, LocalTransition, LocalType, Session, StateKind};
-use crate::diagnostics::{Route, prose};
+use crate::diagnostics::{Clue, Departure, Route, prose};
 use crate::digraph::BreadthFirstSearch;
 use crate::graph::Context;
 use crate::limits::Limit;
@@ -28,6 +28,8 @@ pub(crate) struct Subtyping<'a> {
     pub(crate) role: usize,
     /// The names of the local and the global protocol.
     pub(crate) headers: [Location; 2],
+    /// Whether this is the one that runs. A role may have several local protocols.
+    pub(crate) is_run: bool,
 }
 
 /// A search of the pairs of states that two machines can be in after the same messages.
@@ -48,6 +50,16 @@ pub(super) enum Mismatch<'a> {
 }
 
 impl<'a> Mismatch<'a> {
+    /// The local and the projected transition that it is about.
+    fn sides(self) -> [Option<&'a LocalTransition>; 2] {
+        match self {
+            Self::Action => [None, None],
+            Self::Sent(local) | Self::Added(local) | Self::Early(local) => [Some(local), None],
+            Self::Payload(transitions) => transitions.map(Some),
+            Self::NotAccepted(projected) => [None, Some(projected)],
+        }
+    }
+
     /// The transition that only one side has.
     pub(super) fn transition(self) -> Option<&'a LocalTransition> {
         match self {
@@ -78,7 +90,8 @@ impl<'a> Subtyping<'a> {
                 let locations = self.locations(states, arrival, mismatch);
                 if reported.insert((locations[0], std::mem::discriminant(&mismatch))) {
                     let fault = self.diagnostic(names, states, &descriptions, locations, mismatch);
-                    let fault = fault.note(self.path_to(names, &pairs, pair));
+                    let clue = self.clue(pair, locations[1], mismatch);
+                    let fault = fault.note(self.path_to(names, &pairs, pair)).clue(clue);
                     context.reporter.add(Route::DIRECT, fault)?;
                 }
             }
@@ -91,6 +104,15 @@ impl<'a> Subtyping<'a> {
 
     fn states(&self, [local, projected]: [usize; 2]) -> [&'a LocalState; 2] {
         [&self.local.states[local], &self.projections.roles[self.role].states[projected]]
+    }
+
+    fn clue(&self, states: [usize; 2], statement: Location, mismatch: Mismatch<'_>) -> Clue {
+        let transitions = [0, 1].map(|side| {
+            let meant = mismatch.sides()[side]?;
+            self.states(states)[side].transitions.iter().position(|it| std::ptr::eq(it, meant))
+        });
+        let (global, role) = (self.headers[1], self.is_run.then_some(self.role));
+        Clue::Departure(Box::new(Departure { global, statement, role, states, transitions }))
     }
 
     fn peer_name(&self, transition: &LocalTransition) -> &str {
@@ -111,14 +133,7 @@ impl<'a> Subtyping<'a> {
         arrival: Option<[&LocalTransition; 2]>,
         mismatch: Mismatch<'_>,
     ) -> [Location; 2] {
-        let shown = match mismatch {
-            Mismatch::Action => [None, None],
-            Mismatch::Sent(local) | Mismatch::Added(local) | Mismatch::Early(local) => {
-                [Some(local), None]
-            }
-            Mismatch::Payload(transitions) => transitions.map(Some),
-            Mismatch::NotAccepted(projected) => [None, Some(projected)],
-        };
+        let shown = mismatch.sides();
         [0, 1].map(|side| {
             let before = arrival.map(|arrival| arrival[side]);
             let transition = shown[side].or(states[side].transitions.first()).or(before);

@@ -38,6 +38,17 @@ pub struct Role {
     pub passive: bool,
     /// Its states. State 0 starts, every state can be reached, and at most one is an end.
     pub states: Vec<State>,
+    /// The states for which [`Self::is_undecided`] holds.
+    pub(crate) undecided: Vec<usize>,
+}
+
+impl Role {
+    /// Whether the role cannot tell what to do in the state with this index, because of an error
+    /// in the protocol. Such a state looks like an end. Only the system of a
+    /// [`BadRun`](crate::BadRun) can have one.
+    pub fn is_undecided(&self, state: usize) -> bool {
+        self.undecided.contains(&state)
+    }
 }
 
 /// What a role does next.

@@ -40,10 +40,7 @@ impl<'a> Witnesses<'a> {
     pub(super) fn find(&mut self, role: RoleId, conflict: &Conflict) -> Option<Witness> {
         // If a branch involves the role itself, the difference is obvious and needs no runs.
         conflict.sides.iter().all(|side| !side.branch.involves(role)).then_some(())?;
-        let mut runs = self.runs(role, &conflict.sides)?;
-        for (run, side) in runs.iter_mut().zip(&conflict.sides) {
-            run.insert(0, (conflict.choice, side.branch));
-        }
+        let runs = self.paths(role, conflict)?;
         let graph = self.graph;
         if !self.lead_ins.contains_key(&role) {
             self.meter.spend(Limit::WitnessSteps, graph.size()).ok()?;
@@ -54,36 +51,53 @@ impl<'a> Witnesses<'a> {
         Some(Witness { lead_in: lead_in.take(LEAD_IN + 1).collect(), runs })
     }
 
-    /// Each side of a conflict as a path from the start, up to where the role must act on it.
+    /// Each side of a conflict as a path from its choice, up to where the role must act on it.
     pub(crate) fn paths(&mut self, role: RoleId, conflict: &Conflict) -> Option<[Vec<Move>; 2]> {
-        let graph = self.graph;
-        let lead_in =
-            path(graph, graph.start, |it| it == conflict.choice, |it| graph.edges_alive(it, role))?;
-        let alone = |side: Side| {
-            let passes = |node| graph.edges_without(node, role);
-            let rest = || path(graph, side.branch.next, |it| is_goal(graph, &side, it), passes);
-            match side.branch.involves(role) {
-                true => Vec::new(),
-                false => {
-                    [vec![(conflict.choice, side.branch)], rest().unwrap_or_default()].concat()
-                }
-            }
+        let (graph, sides) = (self.graph, &conflict.sides);
+        let branches = sides.map(|side| vec![(conflict.choice, side.branch)]);
+        let passes = |node| graph.edges_without(node, role);
+        let Some(own) = sides.iter().position(|side| side.branch.involves(role)) else {
+            return self.runs(role, sides, branches);
         };
-        let runs =
-            self.find(role, conflict).map_or_else(|| conflict.sides.map(alone), |it| it.runs);
-        Some(runs.map(|run| [lead_in.clone(), run].concat()))
+        let other = sides[1 - own];
+        if is_goal(graph, &sides[own], conflict.choice) {
+            let mut paths = [Vec::new(), Vec::new()];
+            if !other.branch.involves(role) {
+                let rest = path(graph, other.branch.next, |it| is_goal(graph, &other, it), passes);
+                paths[1 - own] = [branches[1 - own].clone(), rest?].concat();
+            }
+            return Some(paths);
+        }
+        // The role sees the same message on both sides, but at once only on one.
+        let unseen =
+            BreadthFirstSearch::complete([other.branch.next], |it| moves(graph, it, passes(it)));
+        let mut reached = graph.exchanges().filter(|node| unseen.distance(node).is_some());
+        reached.find_map(|node| {
+            let key = sides[own].branch.key(role);
+            let same = graph.edges_of(node, role).find(|edge| edge.key(role) == key)?;
+            let mut starts = branches.clone();
+            starts[1 - own].extend(unseen.path_to(&node).into_iter().chain([(node, *same)]));
+            self.runs(role, sides, starts)
+        })
     }
 
     /// Searches pairs of nodes, one for each run. A run steps alone over a message that the role
-    /// has no part in, and both step together over one that it sees.
-    fn runs(&mut self, role: RoleId, sides: &[Side; 2]) -> Option<[Vec<Move>; 2]> {
+    /// has no part in, and both step together over one that it sees. The runs begin with `starts`.
+    fn runs(
+        &mut self,
+        role: RoleId,
+        sides: &[Side; 2],
+        mut starts: [Vec<Move>; 2],
+    ) -> Option<[Vec<Move>; 2]> {
         let graph = self.graph;
-        let mut pairs = BreadthFirstSearch::new([sides.map(|side| side.branch.next)]);
+        let mut pairs =
+            BreadthFirstSearch::new([[starts[0].last()?.1.next, starts[1].last()?.1.next]]);
         while let Some(nodes) = pairs.visit() {
             let arrived = [0, 1].map(|run| is_goal(graph, &sides[run], nodes[run]));
             if arrived == [true; 2] {
                 let path: Vec<[Option<Move>; 2]> = pairs.path_to(&nodes);
-                return Some([0, 1].map(|run| path.iter().filter_map(|it| it[run]).collect()));
+                (0..2).for_each(|run| starts[run].extend(path.iter().filter_map(|it| it[run])));
+                return Some(starts);
             }
             if nodes.iter().any(|&node| graph[node].flaw == Flaw::Shape) {
                 continue;
@@ -138,7 +152,7 @@ fn moves<'a>(
 }
 
 /// A shortest path from `start` to a goal, through the edges that `edges` gives.
-pub(crate) fn path<'a, I: Iterator<Item = &'a Edge>>(
+fn path<'a, I: Iterator<Item = &'a Edge>>(
     graph: &'a Graph,
     start: NodeId,
     is_goal: impl Fn(NodeId) -> bool,

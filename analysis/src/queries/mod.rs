@@ -1,6 +1,7 @@
 //! What an editor asks about a place in the text.
 
 mod bad_runs;
+mod callers_names;
 mod members;
 mod script;
 mod sizes;

@@ -246,7 +246,7 @@ impl Loader<'_> {
             .map(|index| self.program.syntax(ProtocolId(index as u32)).span)
             .collect();
         for error in tree.errors() {
-            self.sink.push(diagnose(error))?;
+            self.sink.push(diagnose(&self.program[file].source, error))?;
             let fault = self.sink.take();
             let index = spans.partition_point(|span| span.end < error.span.start);
             if spans.get(index).is_some_and(|span| span.touches(error.span.start)) {
@@ -261,13 +261,13 @@ impl Loader<'_> {
     }
 }
 
-fn diagnose(error: &SyntaxError) -> Diagnostic {
+fn diagnose(source: &Source, error: &SyntaxError) -> Diagnostic {
     let (code, clue) = match error.kind {
         SyntaxErrorKind::Unsupported => (Code::Unsupported, Clue::None),
         SyntaxErrorKind::TooLarge => (Code::TooLarge, Clue::None),
         SyntaxErrorKind::MissingSemicolon(offset) => (Code::Syntax, Clue::Semicolon(offset)),
         _ => (Code::Syntax, Clue::None),
     };
-    let fault = Diagnostic::new(code, error.span, error.message.clone()).clue(clue);
+    let fault = Diagnostic::new(code, error.span, source.syntax_message(error)).clue(clue);
     error.help.into_iter().fold(fault, Diagnostic::help)
 }

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use mpst_syntax::Tree;
 use mpst_syntax::ast::Protocol;
+use mpst_syntax::{SyntaxError, Tree, lines};
 
 use super::siblings::shared_name;
 use crate::diagnostics::directives::Directives;
@@ -14,12 +14,42 @@ pub struct Source {
     name: String,
     tree: Tree,
     directives: OnceLock<Directives>,
+    /// The line, counted from 1, of the byte that [`Self::with_stray_byte`] was given.
+    stray_line: Option<usize>,
 }
 
 impl Source {
     /// Parses `text`. The `name` is the host's own: two sources with one name are the same file.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into(), tree: mpst_syntax::parse(text), directives: OnceLock::new() }
+        let (name, tree) = (name.into(), mpst_syntax::parse(text));
+        Self { name, tree, directives: OnceLock::new(), stray_line: None }
+    }
+
+    /// Records that the file is UTF-8 but for the byte that became the character at this `offset`,
+    /// and was read as Windows-1252 because of it.
+    #[must_use]
+    pub fn with_stray_byte(self, offset: Option<usize>) -> Self {
+        let before = offset.and_then(|offset| self.tree.text().get(..offset));
+        Self { stray_line: before.map(|text| lines::endings(text).count() + 1), ..self }
+    }
+
+    /// The message of one of the tree's errors. If [a stray byte](Self::with_stray_byte) has
+    /// garbled the text there, it names that as the cause.
+    pub fn syntax_message(&self, error: &SyntaxError) -> String {
+        // The garbled text can start just after the error, or end just before it.
+        let is_garbled = |_: &usize| {
+            let (before, after) = self.tree.text().split_at(error.span.range().start);
+            let around = before.chars().rev().take(2).chain(after.chars().take(2));
+            !self.tree[error.span].is_ascii() || !String::from_iter(around).is_ascii()
+        };
+        match self.stray_line.filter(is_garbled) {
+            Some(line) => format!(
+                "{}, because a byte on line {line} is not UTF-8, so the whole file is read as \
+                 Windows-1252",
+                error.message
+            ),
+            None => error.message.clone(),
+        }
     }
 
     /// The name that the host gave it.

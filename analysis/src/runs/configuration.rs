@@ -53,8 +53,15 @@ impl<'a> Configuration<'a> {
     /// Whether every message has been read, and every role has ended, has crashed or
     /// [is idle](Self::is_idle).
     pub fn is_finished(&self) -> bool {
-        let is_done = |role| self.machines.is_over(role, self.states[role]) || self.is_idle(role);
+        let is_over =
+            |role| self.machines.is_over(role, self.states[role]) && !self.is_undecided(role);
+        let is_done = |role| is_over(role) || self.is_idle(role);
         self.channels().next().is_none() && (0..self.states.len()).all(is_done)
+    }
+
+    /// Whether `role` is in an [undecided](crate::Role::is_undecided) state.
+    pub fn is_undecided(&self, role: usize) -> bool {
+        self.state_index(role).is_some_and(|it| self.system().roles[role].is_undecided(it))
     }
 
     /// Whether `role` has nothing that it can take, and may be left waiting as it is.

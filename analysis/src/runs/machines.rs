@@ -58,7 +58,7 @@ impl<'a> Machines<'a> {
             self.messages.insert_full((label, payload)).0
         });
         let id = self.steps.insert_full(step).0 as StepId;
-        if rules::is_ever_possible(step, &system.roles[exit.role].states[exit.state], system) {
+        if rules::is_ever_possible(step, exit.state, system) {
             let next = exit.branch(system).map_or(CRASHED, |branch| branch.next as StateId);
             self.transitions.entry((exit.state as StateId, id)).or_insert(next);
         }

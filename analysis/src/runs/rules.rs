@@ -5,7 +5,7 @@
 //! give it an arm in both functions below. `verify/model.rs` repeats the rules on packed words.
 
 use super::machines::{Machines, StepId};
-use crate::{Event, State, System};
+use crate::{Event, System};
 
 /// The queue from one role to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -51,11 +51,14 @@ pub(super) enum Obstacle<M> {
 }
 
 /// Whether any run could take `step` from `state`, which has a branch for it unless it is a crash.
-pub(super) fn is_ever_possible(step: Event<usize>, state: &State, system: &System) -> bool {
+pub(super) fn is_ever_possible(step: Event<usize>, state: usize, system: &System) -> bool {
     match step {
         Event::Send { .. } | Event::Receive { .. } => true,
         Event::Detect { peer, .. } => !system.roles[peer].reliable,
-        Event::Crash { role } => !system.roles[role].reliable && state.action().is_some(),
+        Event::Crash { role } => {
+            let role = &system.roles[role];
+            !role.reliable && (role.states[state].action().is_some() || role.is_undecided(state))
+        }
     }
 }
 

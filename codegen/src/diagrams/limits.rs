@@ -2,9 +2,7 @@
 
 use std::fmt;
 
-use mpst_analysis::{
-    Analysis, Branch, Line, Location, Participant, ScriptError, ScriptOptions, System,
-};
+use mpst_analysis::{Analysis, Branch, Line, Location, Participant, Script, ScriptOptions, System};
 
 use super::direction;
 
@@ -75,9 +73,26 @@ pub(super) struct Sequence<'a> {
     pub(super) location: Location,
     pub(super) lines: Vec<(Line, Location)>,
     /// The errors at each of the lines.
-    pub(super) errors: Vec<Vec<ScriptError<'a>>>,
+    pub(super) errors: Vec<Vec<MarkedError>>,
     /// The errors that belong to no line, because they are in a header or in a hidden branch.
-    pub(super) other_errors: Vec<ScriptError<'a>>,
+    pub(super) other_errors: Vec<MarkedError>,
+}
+
+/// An error, worded with the names that the drawing has for the roles.
+pub(super) struct MarkedError {
+    pub(super) message: String,
+    pub(super) location: Location,
+}
+
+impl MarkedError {
+    fn new(script: &Script<'_>, index: usize) -> Self {
+        Self { message: script.message(index).to_owned(), location: script.errors[index].location }
+    }
+
+    /// The text of its mark, without the backticks around names.
+    pub(super) fn text(&self) -> String {
+        format!("error: {}", self.message.replace('`', ""))
+    }
 }
 
 pub(super) fn sequence<'a>(
@@ -92,7 +107,7 @@ pub(super) fn sequence<'a>(
     let mut text = name.len() + cast.iter().map(|role| role.name.len()).sum::<usize>();
     check_limit(name, text, MAX_NAME_BYTES, "bytes of names")?;
     let (mut lines, mut errors, mut rows, mut marks) = (Vec::new(), Vec::new(), 0, 0);
-    let mut unmarked = Vec::from_iter(script.errors.iter().copied().map(Some));
+    let mut unmarked = Vec::from_iter((0..script.errors.len()).map(Some));
     while let Some((line, location)) = script.next() {
         rows += usize::from(line != Line::End);
         text += match &line {
@@ -112,9 +127,10 @@ pub(super) fn sequence<'a>(
         here.iter().for_each(|&index| unmarked[index] = None);
         marks += here.len();
         check_limit(name, marks, MAX_ERRORS, "errors to mark")?;
-        errors.push(here.into_iter().map(|index| script.errors[index]).collect());
+        errors.push(here.into_iter().map(|index| MarkedError::new(&script, index)).collect());
     }
-    let other_errors = Vec::from_iter(unmarked.into_iter().flatten());
+    let other_errors =
+        Vec::from_iter(unmarked.into_iter().flatten().map(|it| MarkedError::new(&script, it)));
     check_limit(name, marks + other_errors.len(), MAX_ERRORS, "errors to mark")?;
     Ok(Sequence { cast, location, lines, errors, other_errors })
 }

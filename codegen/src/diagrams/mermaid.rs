@@ -1,10 +1,10 @@
 //! Diagrams for Mermaid. Roles and states get made-up ids, so that no name is read as a keyword.
 
-use mpst_analysis::{Analysis, Line, ScriptError, ScriptOptions, State, Step, System};
+use mpst_analysis::{Analysis, Line, ScriptOptions, State, Step, System};
 
-use super::limits::{self, DrawError, Sequence};
+use super::limits::{self, DrawError, MarkedError, Sequence};
 use super::wrap::wrap;
-use super::{crashed, direction, error_text, machine_title, remarks_suffix};
+use super::{crashed, direction, machine_title, remarks_suffix};
 
 /// The global protocol with this name as a sequence diagram.
 pub fn sequence_mermaid(analysis: &Analysis, protocol: &str) -> Result<String, DrawError> {
@@ -24,8 +24,8 @@ pub fn sequence_mermaid_with(
     let name = |role: usize| escaped(cast[role].name);
     let everyone = format!("r0,r{}", cast.len().saturating_sub(1));
     let note = |text: String| format!("Note over {everyone}: {text}");
-    let mark = |error: &ScriptError<'_>, depth: usize| {
-        let text = error_text(error);
+    let mark = |error: &MarkedError, depth: usize| {
+        let text = error.text();
         let lines = Vec::from_iter(wrap(&text).into_iter().map(|line| escaped(line.trim_end())));
         format!("{}{}\n", "  ".repeat(depth), note(lines.join("<br>")))
     };

@@ -6,7 +6,7 @@ mod mermaid;
 mod svg;
 mod wrap;
 
-use mpst_analysis::{Branch, Line, Location, ScriptError, State, System};
+use mpst_analysis::{Branch, Line, Location, State, System};
 
 pub use dot::machines_dot;
 pub use limits::DrawError;
@@ -59,11 +59,6 @@ fn crashed(branch: &[(Line, Location)]) -> Option<usize> {
         Line::Crash { sender, .. } => Some(*sender),
         _ => None,
     }
-}
-
-/// The text that marks an error in a drawing, without the backticks around names.
-fn error_text(error: &ScriptError<'_>) -> String {
-    format!("error: {}", error.diagnostic.message.replace('`', ""))
 }
 
 /// The direction and peer of a `branch` of `state`: `to Bank` or `from Bank`.

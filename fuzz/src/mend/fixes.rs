@@ -103,10 +103,14 @@ fn todos(analysis: &Analysis) -> usize {
     tree(analysis).text().matches("TODO").count()
 }
 
-fn comments(analysis: &Analysis) -> Vec<&str> {
+/// Each comment without its indentation, since a fix moves all the lines of one.
+fn comments(analysis: &Analysis) -> Vec<String> {
     let tree = tree(analysis);
     let is_comment = |kind| matches!(kind, TokenKind::LineComment | TokenKind::BlockComment);
-    tree.tokens().iter().filter(|it| is_comment(it.kind)).map(|it| &tree[it.span]).collect()
+    let unindented = |it: &mpst_syntax::Token| {
+        Vec::from_iter(mpst_syntax::lines::split(&tree[it.span]).map(str::trim_start)).join("\n")
+    };
+    tree.tokens().iter().filter(|it| is_comment(it.kind)).map(unindented).collect()
 }
 
 /// What is left of `items` after each of `others` has cancelled one that equals it.

@@ -4,7 +4,7 @@ use mpst_syntax::ast::{self, BlockId, Form, StatementKind, Transfer};
 use mpst_syntax::{Span, TokenKind, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::statements::{Block, Call, Kind, Line, Statement};
+use super::statements::{Block, Call, Kind, Line, Statement, Suffix};
 use super::{Task, scopes};
 use crate::Location;
 use crate::fixes::origins::{Ends, Mention, Place, family_name, head, index_in};
@@ -206,13 +206,12 @@ impl<'a> Loader<'a> {
         Some(())
     }
 
-    fn suffix(&self, statement: Span, remark: Span) -> String {
+    fn suffix(&self, statement: Span, remark: Span) -> Suffix {
         let after = Span::new(without_note(self.tree, statement).end, statement.end);
-        if self.tree.tokens_in(after).iter().any(is_comment) {
-            [&self.tree[after], &self.tree[remark]].concat()
-        } else {
-            note(self.tree, statement) + &self.tree[remark]
-        }
+        let has_comment = self.tree.tokens_in(after).iter().any(is_comment);
+        let note =
+            if has_comment { self.tree[after].to_owned() } else { note(self.tree, statement) };
+        Suffix { note, remark }
     }
 
     fn call(&self, call: &ast::Call, at: Place) -> Option<Call> {
@@ -305,7 +304,7 @@ impl<'a> Loader<'a> {
         Some(())
     }
 
-    fn finish(&self, kind: Kind, at: Place, written: Option<Span>, suffix: String) -> Line {
+    fn finish(&self, kind: Kind, at: Place, written: Option<Span>, suffix: Suffix) -> Line {
         let crash_branch = self.marks.crash_branches.get(&at).cloned();
         let is_model = self.marks.models.contains(&at);
         let mut statement = Statement { written, suffix, crash_branch, is_model, ..kind.into() };

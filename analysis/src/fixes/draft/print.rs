@@ -6,7 +6,7 @@ use mpst_syntax::{MAX_FILE_SIZE, Span, TokenKind};
 use super::Task;
 use super::load::without_note;
 use super::protocols::{Origin, Unit, UnitId, Units};
-use super::statements::{Block, Call, Kind, Line, Statement};
+use super::statements::{Block, Call, Kind, Line, Statement, Suffix};
 use crate::fixes::origins::{Mention, index_in};
 use crate::fixes::style::{has_line_break, is_comment};
 use crate::fixes::{Edit, apply_edits};
@@ -234,9 +234,8 @@ impl<'a> Printer<'a> {
 
     /// What follows a block's `{`, up to and with its `}`.
     fn block(&mut self, block: &Block, indent: &str) {
-        let (style, tree) = (&self.task.style, self.task.style.tree);
-        self.out.push_str(block.remark.map_or("", |remark| &tree[remark]));
-        let inner = format!("{indent}{}", block.inset.as_deref().unwrap_or(style.unit));
+        block.remark.into_iter().for_each(|remark| self.copy(remark, remark.start, indent));
+        let inner = format!("{indent}{}", block.inset.as_deref().unwrap_or(self.task.style.unit));
         self.lines(&block.lines, &inner);
         self.new_line(indent);
         self.out.push('}');
@@ -251,7 +250,11 @@ impl<'a> Printer<'a> {
             self.new_line(if matches!(line, Line::Blank) { "" } else { indent });
             match line {
                 Line::Blank => {}
-                Line::Comment(comment) => self.out.push_str(&self.task.style.tree[*comment]),
+                // A comment inside an index is no token of its own.
+                Line::Comment(comment) if self.task.style.tree.tokens_in(*comment).is_empty() => {
+                    self.out.push_str(&self.task.style.tree[*comment]);
+                }
+                Line::Comment(comment) => self.copy(*comment, comment.start, indent),
                 Line::Note(note) => self.out.push_str(note),
                 Line::Statement(statement) => self.statement(statement, indent),
             }
@@ -294,7 +297,9 @@ impl<'a> Printer<'a> {
             }
             (Kind::Do(unit), None) => self.out += &self.call(&self.units[*unit], &[], false),
         }
-        self.out.push_str(&statement.suffix);
+        let Suffix { note, remark } = &statement.suffix;
+        self.out.push_str(note);
+        self.copy(*remark, remark.start, indent);
     }
 
     /// A statement with blocks. `head` and `between` open those that the author has not written.

@@ -331,7 +331,8 @@ fn is_jump(statement: &Statement) -> bool {
 }
 
 fn without_comments(lines: &[Line]) -> Vec<Line> {
-    let bare = |statement: &Statement| Statement { suffix: String::new(), ..statement.clone() };
+    let bare =
+        |statement: &Statement| Statement { suffix: Default::default(), ..statement.clone() };
     statements(lines).map(bare).map(Line::Statement).collect()
 }
 

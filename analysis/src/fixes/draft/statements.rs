@@ -26,7 +26,7 @@ pub(super) struct Statement {
     /// The note that stands before it.
     pub(super) leading_note: Option<Span>,
     /// What follows its `;`: a note, and the comments on that line.
-    pub(super) suffix: String,
+    pub(super) suffix: Suffix,
     /// The crash branch to add to it.
     pub(super) crash_branch: Option<Vec<Line>>,
     /// Whether it starts the branch that the crash branch of its choice is modelled on.
@@ -240,4 +240,12 @@ pub(super) fn all_statements(lines: &[Line]) -> impl Iterator<Item = &Statement>
         );
         Some(statement)
     })
+}
+
+/// What follows a statement, and moves with it.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(super) struct Suffix {
+    pub(super) note: String,
+    /// The comments on the rest of its line.
+    pub(super) remark: Span,
 }

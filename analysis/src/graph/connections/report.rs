@@ -2,7 +2,7 @@
 
 use super::flow::{Action, Flow, Verb};
 use super::{Paths, Visit};
-use crate::diagnostics::prose;
+use crate::diagnostics::{ROLE, prose};
 use crate::graph::{Context, Position};
 use crate::limits::Limit;
 use crate::{Code, Diagnostic, Location};
@@ -29,9 +29,9 @@ pub(super) fn report(
     let name = |role| prose::clipped([graph.name_at(program, at, role)], prose::QUOTED);
     let label_of = |it: Action| prose::clipped([context.names.label(it.label)], prose::QUOTED);
     let [one, other] = action.roles.map(name);
-    let (message, label, help) = match action.verb {
+    let (template, label, help) = match action.verb {
         Verb::Opens => (
-            format!("`{one}` connects to `{other}`, but they are connected already"),
+            "`{}` connects to `{}`, but they are connected already".to_owned(),
             "this opens an open connection",
             match changed_at {
                 None => "mark the protocol `explicit`, so that connections start closed".to_owned(),
@@ -41,13 +41,13 @@ pub(super) fn report(
             },
         ),
         Verb::Closes => (
-            format!("`{one}` disconnects from `{other}`, but they are not connected"),
+            "`{}` disconnects from `{}`, but they are not connected".to_owned(),
             "this closes a closed connection",
             "move this to the paths on which the connection is open, or remove it".to_owned(),
         ),
         Verb::Uses | Verb::Crashes => (
             format!(
-                "`{one}` sends `{}` to `{other}`, but they are not connected",
+                "`{ROLE}` sends `{}` to `{ROLE}`, but they are not connected",
                 label_of(action)
             ),
             "this uses a closed connection",
@@ -55,10 +55,12 @@ pub(super) fn report(
         ),
     };
     let (place, what) = cause(flow, visit, changed_at);
-    let mut fault = Diagnostic::new(Code::WrongConnection, graph.locate(program, at).span, message)
-        .label(label)
-        .related(place, what)
-        .help(help);
+    let title = graph.title(program, at, &template, action.roles);
+    let mut fault =
+        Diagnostic::titled(Code::WrongConnection, graph.locate(program, at).span, title)
+            .label(label)
+            .related(place, what)
+            .help(help);
     let statement = |earlier: Action| {
         let ([one, other], label) = (earlier.roles.map(name), label_of(earlier));
         match earlier.verb {

@@ -7,9 +7,9 @@ use indexmap::IndexSet;
 use super::availability::Availability;
 use super::witness::{LEAD_IN, Witness, Witnesses};
 use super::{Conflict, ConflictKind, Difference, Next, Side};
-use crate::diagnostics::Clue;
 use crate::diagnostics::prose;
 use crate::diagnostics::prose::QUOTED;
+use crate::diagnostics::{Clue, Title};
 use crate::graph::Context;
 use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
 use crate::limits::Limit;
@@ -102,9 +102,10 @@ impl Explanation<'_> {
             true => format!("`{role}` is not told in every branch"),
             false => format!("`{role}` is not told about this choice"),
         };
-        let message = format!("`{role}` cannot tell which branch `{chooser}` took");
+        let title =
+            self.title("`{}` cannot tell which branch `{}` took", [self.role, choice.sender]);
         let mut fault =
-            Diagnostic::new(Code::Unmergeable, self.locate(choice.origin).span, message)
+            Diagnostic::titled(Code::Unmergeable, self.locate(choice.origin).span, title)
                 .label(label)
                 .help(self.help());
         for side in &self.conflict.sides {
@@ -162,6 +163,10 @@ impl Explanation<'_> {
 
     fn name(&self, role: RoleId) -> &str {
         self.graph.name_at(self.program, self.graph[self.conflict.choice].origin, role)
+    }
+
+    fn title<const N: usize>(&self, template: &str, roles: [RoleId; N]) -> Title {
+        self.graph.title(self.program, self.graph[self.conflict.choice].origin, template, roles)
     }
 
     fn locate(&self, position: Position) -> Location {
@@ -250,15 +255,14 @@ impl Explanation<'_> {
     fn acts_unneeded(&self) -> Diagnostic {
         let side = &self.conflict.sides[0];
         let (role, crashed) = (self.name(self.role), self.name(side.branch.sender));
-        let message =
-            format!("`{role}` would act on a crash of `{crashed}` even where it is not needed");
+        let template = "`{}` would act on a crash of `{}` even where it is not needed";
         let (place, what) = self.place(side);
         let is_passive = self.graph.is_passive[self.role as usize];
         let why = if is_passive { "is passive" } else { "has no connection" };
-        Diagnostic::new(
+        Diagnostic::titled(
             Code::Unmergeable,
             self.locate(self.graph[self.conflict.choice].origin).span,
-            message,
+            self.title(template, [self.role, side.branch.sender]),
         )
         .label(format!("`{role}` {why}, so it still waits here after a run without it"))
         .related(

@@ -1,6 +1,7 @@
 //! Puts a race into words: who could read what too early, and the run in which it does.
 
 use super::{Explanation, SHOWN_STEPS};
+use crate::diagnostics::ROLE;
 use crate::graph::Edge;
 use crate::{Code, Diagnostic};
 
@@ -9,25 +10,29 @@ impl Explanation<'_> {
     pub(super) fn race(&self, due: Edge, rival: Edge, early: Option<&[Edge]>) -> Diagnostic {
         let [role, late, quick] = [self.role, due.sender, rival.sender].map(|it| self.name(it));
         let [awaited, taken] = [due, rival].map(|edge| self.names.label(edge.message.label));
-        let awaited = format!("`{awaited}` from `{late}`");
         let (mistake, run) = match early {
             Some(early) => (
-                format!("read `{taken}` from `{quick}`"),
+                format!("read `{taken}` from `{ROLE}`"),
                 format!(
                     "{}; none of that waits for `{role}`",
                     self.moves(early.iter().rev(), SHOWN_STEPS)
                 ),
             ),
-            None => (format!("notice a crash of `{quick}`"), format!("`{quick}` crashes")),
+            None => (format!("notice a crash of `{ROLE}`"), format!("`{quick}` crashes")),
         };
-        let message =
-            format!("`{role}` could {mistake} before {awaited}, and take the wrong branch");
+        let template = format!(
+            "`{ROLE}` could {mistake} before `{awaited}` from `{ROLE}`, and take the wrong branch"
+        );
+        let title = self.title(&template, [self.role, rival.sender, due.sender]);
         let choice = self.locate(self.graph[self.conflict.choice].origin);
-        let mut fault = Diagnostic::new(Code::Unmergeable, choice.span, message)
+        let mut fault = Diagnostic::titled(Code::Unmergeable, choice.span, title)
             .label(format!(
                 "`{role}` can tell the branches apart only by whose message comes first"
             ))
-            .related(self.locate(due.origin), format!("in one branch, {awaited} is due first"));
+            .related(
+                self.locate(due.origin),
+                format!("in one branch, `{awaited}` from `{late}` is due first"),
+            );
         let overtaker = early.and_then(<[_]>::last).filter(|edge| edge.origin != rival.origin);
         if let Some(overtaker) = overtaker {
             fault = fault.related(self.locate(overtaker.origin), "but this can overtake it");

@@ -44,6 +44,7 @@ fn machine(successors: &[Vec<usize>]) -> System {
         });
     }
     let role = |name: &str, states| Role {
+        undecided: Vec::new(),
         name: name.to_owned(),
         member: None,
         reliable: true,

@@ -1,15 +1,17 @@
 //! Which errors belong to a protocol, and at which of its lines.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Line, Participant};
 use crate::diagnostics::Clue;
+use crate::graph::NodeId;
 use crate::projection::Entry;
 use crate::resolve::body::{Step, StepId, StepKind};
 use crate::resolve::{Definition, Program, ProtocolId};
-use crate::{Analysis, Code, Diagnostic, Location, Severity};
+use crate::{Analysis, Code, Diagnostic, FileId, Location, Severity};
 
-/// An error in a [`Script`](super::Script)'s protocol, or in one that it calls.
+/// An error in a [`Script`](super::Script)'s protocol, in one that it calls, or in a local protocol
+/// of one of its roles.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct ScriptError<'a> {
@@ -18,22 +20,27 @@ pub struct ScriptError<'a> {
     /// Where the fault is. The diagnostic of one in an import is at the call instead.
     pub location: Location,
     /// Where the statement or the `or` branch that it is about starts. One in a header has none.
-    anchor: Option<u32>,
+    anchor: Option<(FileId, u32)>,
 }
 
 impl<'a> ScriptError<'a> {
     fn new(program: &Program, diagnostic: &'a Diagnostic) -> Self {
         let location = diagnostic.origin();
-        let (tree, span) = (program.tree(location.file), location.span);
+        // A local protocol has no lines, so it is marked at the statement that it does not follow.
+        let Location { file, span } = match &diagnostic.clue {
+            Clue::Departure(departure) => departure.statement,
+            _ => location,
+        };
+        let tree = program.tree(file);
         let anchor = tree.statement_at(span.start).map(|statement| {
             let is_branch = statement.blocks().iter().skip(1).any(|&it| tree[it].span == span);
-            if is_branch { span.start } else { statement.span.start }
+            (file, if is_branch { span.start } else { statement.span.start })
         });
         Self { diagnostic, location, anchor }
     }
 
     pub(super) fn is_at(&self, location: Location) -> bool {
-        self.location.file == location.file && self.anchor == Some(location.span.start)
+        self.anchor == Some((location.file, location.span.start))
     }
 
     /// Whether it holds for `line`, which comes from `step`. A statement has a line for each
@@ -51,36 +58,50 @@ impl<'a> ScriptError<'a> {
 }
 
 impl Analysis {
-    /// The errors of `entry`, unless one of them leaves a name without a meaning.
-    pub(super) fn errors_of(&self, entry: &Entry) -> Option<Vec<ScriptError<'_>>> {
-        let program = &self.program;
-        let protocols = program.called_from(entry.graph.entry());
+    /// The errors of `entry`, each with its message in the entry's names, unless one of them leaves
+    /// a name without a meaning.
+    pub(super) fn errors_of(&self, entry: &Entry) -> Option<Vec<(ScriptError<'_>, String)>> {
+        let (program, graph) = (&self.program, &entry.graph);
+        let protocols = program.called_from(graph.entry());
         if !entry.is_accepted && !protocols.iter().all(|&id| is_resolved(&program[id])) {
             return None;
         }
-        let start = |&id: &ProtocolId| (program[id].file, program.syntax(id).span.start);
-        let starts = FxHashSet::from_iter(protocols.iter().map(start));
-        let is_inside = |Location { file, span }| {
-            let protocol = program.tree(file).protocol_at(span.start);
-            protocol.is_some_and(|it| starts.contains(&(file, it.span.start)))
+        let start = |id: ProtocolId| (program[id].file, program.syntax(id).span.start);
+        let around = |Location { file, span }| {
+            program.tree(file).protocol_at(span.start).map(|it| (file, it.span.start))
         };
-        // An error in a callee may arise only when another entry calls it, so keep just the errors
-        // that this entry has.
-        let locate = |node| entry.graph.locate(program, entry.graph[node].origin);
-        let unhandled = FxHashSet::from_iter(entry.unhandled.iter().copied().map(locate));
-        let conflicts = entry.projection.conflicts.iter();
-        let conflicts = FxHashSet::from_iter(conflicts.map(|(_, it)| locate(it.choice)));
-        let is_own = |error: &ScriptError<'_>| match (error.diagnostic.code, &error.diagnostic.clue)
-        {
-            (code, _) if entry.is_accepted => code.severity() == Severity::Warning,
-            _ if self.is_at_other_sizes(error.diagnostic) => true,
-            (Code::MissingCrashBranch, _) => unhandled.contains(&error.location),
-            (Code::Unmergeable, Clue::At(cause)) => conflicts.contains(&cause.location),
-            _ => true,
+        let follows = |&id: &ProtocolId| program[id].global.is_some_and(|it| it.0 == graph.entry());
+        let locals = program.own_protocols().filter(follows).flat_map(|id| program.called_from(id));
+        let locals = FxHashSet::from_iter(locals.filter(|id| !protocols.contains(id)).map(start));
+        let protocols = FxHashSet::from_iter(protocols.into_iter().map(start));
+        // For each protocol, and for each node at fault, the first instance that has it.
+        let instances = graph.instances.iter().enumerate().rev();
+        let instances =
+            FxHashMap::from_iter(instances.map(|(id, it)| (start(it.binding.protocol), id as u32)));
+        let locate =
+            |node: NodeId| (graph.locate(program, graph[node].origin), graph[node].origin.instance);
+        let unhandled = FxHashMap::from_iter(entry.unhandled.iter().rev().copied().map(locate));
+        let conflicts = entry.projection.conflicts.iter().rev();
+        let conflicts = FxHashMap::from_iter(conflicts.map(|(_, it)| locate(it.choice)));
+        let with_message = |diagnostic| {
+            let error = ScriptError::new(program, diagnostic);
+            let protocol = around(error.location)?;
+            // An error in a callee may arise only when another entry calls it, so keep just the
+            // errors that this entry has.
+            let instance = match diagnostic.code {
+                _ if locals.contains(&protocol) => None,
+                _ if !protocols.contains(&protocol) => return None,
+                code if entry.is_accepted && code.severity() == Severity::Error => return None,
+                _ if self.is_at_other_sizes(diagnostic) => instances.get(&protocol),
+                Code::MissingCrashBranch => Some(unhandled.get(&error.location)?),
+                Code::Unmergeable => Some(conflicts.get(&error.location)?),
+                _ => instances.get(&protocol),
+            };
+            let renamed = instance.map(|&it| self.message_in_entry(diagnostic, graph, it));
+            Some((error, renamed.unwrap_or_else(|| diagnostic.message.clone())))
         };
         let errors = self.early_diagnostics().iter().filter(|it| it.is_error());
-        let errors = errors.map(|diagnostic| ScriptError::new(program, diagnostic));
-        Some(errors.filter(|error| is_inside(error.location) && is_own(error)).collect())
+        Some(errors.filter_map(with_message).collect())
     }
 }
 

@@ -27,6 +27,8 @@ pub struct Script<'a> {
     pub location: Location,
     /// Its errors, if they were [asked for](ScriptOptions::with_errors), in the order of the text.
     pub errors: Vec<ScriptError<'a>>,
+    /// What [`Self::message`] gives for each of `errors`.
+    messages: Vec<String>,
     analysis: &'a Analysis,
     hides_crashes: bool,
     /// The errors of the lines yielded so far that [`Self::take_errors`] has not yet returned.
@@ -58,6 +60,7 @@ impl Analysis {
         let mut entries = self.entries.iter().filter(|it| it.is_accepted || options.with_errors);
         let entry = entries.find(|it| program.name(it.graph.entry()) == protocol)?;
         let errors = if options.with_errors { self.errors_of(entry)? } else { Vec::new() };
+        let (errors, messages) = errors.into_iter().unzip();
         let graph = &entry.graph;
         let participant = |role| Participant {
             name: graph.role_name(program, role),
@@ -70,6 +73,7 @@ impl Analysis {
             cast: graph.roles().map(participant).collect(),
             location: program.name_location(graph.entry()),
             errors,
+            messages,
             analysis: self,
             hides_crashes: options.hide_crashes,
             passed_errors: Vec::new(),
@@ -118,6 +122,12 @@ impl Script<'_> {
         std::mem::take(&mut self.passed_errors)
     }
 
+    /// The message of one of [`Self::errors`], with the roles named as in [`Self::cast`]. If several
+    /// calls lead to it, the names are those of the latest line that it was at.
+    pub fn message(&self, error: usize) -> &str {
+        &self.messages[error]
+    }
+
     fn pass_errors(
         &mut self,
         location: Location,
@@ -128,7 +138,13 @@ impl Script<'_> {
         // The error of a family names one member, so it is not repeated for the others.
         let here =
             here.filter(|(index, it)| it.diagnostic.sizes.is_empty() || self.marked.insert(*index));
-        self.passed_errors.extend(here.map(|(index, _)| index));
+        let Some(Binding { protocol, roles, .. }) = self.open.last() else { return };
+        for (index, error) in here {
+            let name_of = |slot: usize| self.cast[roles[slot]].name;
+            self.messages[index] =
+                self.analysis.message_for_caller(error.diagnostic, *protocol, name_of);
+            self.passed_errors.push(index);
+        }
     }
 
     fn binding(&self) -> &Binding {

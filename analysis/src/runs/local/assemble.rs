@@ -31,7 +31,7 @@ pub(super) fn with_global(
         (name, (index, Location { file, span: role.span }))
     };
     let declarations = header(program, global).enumerate().map(declared).collect();
-    let mut implementations = Vec::new();
+    let mut implementations = FxHashMap::default();
     for protocol in protocols {
         let Some(peers) =
             peers(context, (protocol.id, protocol.route), &projections, &declarations)?
@@ -43,16 +43,18 @@ pub(super) fn with_global(
         let mut local = protocol.local;
         local.renumber_peers(&peers);
         adopt_types(context, &mut local, file)?;
-        let excused = Subtyping { local: &local, projections: &projections, role: index, headers }
-            .check(context)?;
+        let is_run = !implementations.contains_key(&index);
+        let excused =
+            Subtyping { local: &local, projections: &projections, role: index, headers, is_run }
+                .check(context)?;
         local.is_reliable = projections.roles[index].is_reliable;
         local.set_passive(projections.roles[index].is_passive);
         excused.into_iter().for_each(|state| local.states[state].may_end = true);
-        implementations.push((index, local));
+        // Of two local protocols for one role, the first is run.
+        implementations.entry(index).or_insert(local);
     }
     let mut session = projections;
-    // Of two local protocols for one role, the first is run.
-    for (index, local) in implementations.into_iter().rev() {
+    for (index, local) in implementations {
         session.roles[index] = local;
     }
     Ok(session)

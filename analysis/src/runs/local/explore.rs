@@ -60,19 +60,20 @@ pub(crate) fn explore(
 }
 
 impl Standalone {
-    /// The system and the run behind `diagnostic`, if that is its `unsafe-system`.
+    /// The system and the run behind `diagnostic`, if that is its `unsafe-system`: the steps that
+    /// lead to the fault, and those that then repeat for ever.
     pub(crate) fn run_behind(
         &self,
         names: &Names,
         diagnostic: &Diagnostic,
-    ) -> Option<(System, Vec<Step>)> {
+    ) -> Option<(System, [Vec<Step>; 2])> {
         (diagnostic.clue == Clue::System(self.headers[0])).then_some(())?;
         let RawVerdict::Violated(violation) = self.search(&Meter::default()).verdict else {
             return None;
         };
         let system = self.session.export(names);
-        let steps =
-            violation.run.iter().chain(&violation.cycle).map(|it| it.step(&system)).collect();
+        let steps = [violation.run, violation.cycle]
+            .map(|moves| moves.iter().map(|it| it.step(&system)).collect());
         Some((system, steps))
     }
 

@@ -26,6 +26,8 @@ pub(crate) struct Locals {
     /// For each global protocol, its projections, with the file's local protocols replacing those
     /// of their roles.
     pub(crate) implemented: IndexMap<ProtocolId, Session, FxBuildHasher>,
+    /// Those of these global protocols that are not among the file's entries.
+    pub(crate) other_globals: Vec<Entry>,
     pub(crate) standalone: Vec<Standalone>,
     /// The names of the local protocols that do not make up a whole system.
     pub(crate) incomplete: Vec<String>,
@@ -92,7 +94,9 @@ impl Locals {
                     None => self.incomplete.push(name.to_owned()),
                 }
             }
-            (SystemKey::Global(global), _) => match projections(context, entries, global, own)? {
+            (SystemKey::Global(global), _) => match self
+                .projections(context, entries, global, own)?
+            {
                 Some(projections) => {
                     let session = assemble::with_global(context, global, projections, protocols)?;
                     self.implemented.insert(global, session);
@@ -105,41 +109,42 @@ impl Locals {
         }
         Ok(())
     }
-}
 
-/// The projections of `global`, if it has no error. If it is not among `entries`, it is checked
-/// here.
-fn projections(
-    context: &mut Context<'_>,
-    entries: &[Entry],
-    global: ProtocolId,
-    local: ProtocolId,
-) -> Result<Option<Session>, Limit> {
-    let program = context.program;
-    let checked_here;
-    let entry = match entries.binary_search_by_key(&global, |entry| entry.graph.entry()) {
-        Ok(index) => &entries[index],
-        Err(_) if program[global].body.is_none() => return Ok(None),
-        Err(_) => {
-            let file = program[global].file;
-            let call = program[local].global.filter(|_| file != FileId::ROOT).map(|(_, span)| span);
-            // A sibling's own `assume-reliable` comment applies, as it does when that file is
-            // checked by itself.
-            let (tree, own_assumption) = (program.tree(file), context.assumes_reliable);
-            context.assumes_reliable |= program.has_siblings(local)
-                && program[file].source.directives().assume_reliable.is_some()
-                && crashes::is_classic(tree);
-            let checked = check_entry(context, global, Route { file, call });
-            context.assumes_reliable = own_assumption;
-            checked_here = checked?;
-            &checked_here
+    /// The projections of `global`, if it has no error. If it is not among `entries`, it is checked
+    /// here.
+    fn projections(
+        &mut self,
+        context: &mut Context<'_>,
+        entries: &[Entry],
+        global: ProtocolId,
+        local: ProtocolId,
+    ) -> Result<Option<Session>, Limit> {
+        let program = context.program;
+        let entry = match entries.binary_search_by_key(&global, |entry| entry.graph.entry()) {
+            Ok(index) => &entries[index],
+            Err(_) if program[global].body.is_none() => return Ok(None),
+            Err(_) => {
+                let file = program[global].file;
+                let call =
+                    program[local].global.filter(|_| file != FileId::ROOT).map(|(_, span)| span);
+                // A sibling's own `assume-reliable` comment applies, as it does when that file is
+                // checked by itself.
+                let (tree, own_assumption) = (program.tree(file), context.assumes_reliable);
+                context.assumes_reliable |= program.has_siblings(local)
+                    && program[file].source.directives().assume_reliable.is_some()
+                    && crashes::is_classic(tree);
+                let checked = check_entry(context, global, Route { file, call });
+                context.assumes_reliable = own_assumption;
+                self.other_globals.push(checked?);
+                &self.other_globals[self.other_globals.len() - 1]
+            }
+        };
+        let Entry { graph, projection, is_accepted, .. } = entry;
+        if !is_accepted {
+            return Ok(None);
         }
-    };
-    let Entry { graph, projection, is_accepted, .. } = entry;
-    if !is_accepted {
-        return Ok(None);
+        // `Analysis::all_systems` exports the result and cannot fail, so charge for that now.
+        projection::pay_for_export(&context.names, &projection.machines, context.meter)?;
+        Ok(Some(Session::new(program, graph, &projection.machines)))
     }
-    // `Analysis::all_systems` exports the result and cannot fail, so charge for that now.
-    projection::pay_for_export(&context.names, &projection.machines, context.meter)?;
-    Ok(Some(Session::new(program, graph, &projection.machines)))
 }

@@ -139,3 +139,19 @@ fn a_callee_that_is_wrong_only_by_itself_can_be_marked_aux() {
         assert!(titles(&text).iter().all(|title| !title.contains("aux")), "{text}");
     }
 }
+
+#[test]
+fn a_block_comment_moves_whole_with_the_code_around_it() {
+    let text = "global protocol P(role A, reliable role B, reliable role C) {
+  ask() from A to B;
+  /* Above,
+   * on two lines. */
+  forward() from B to C; /* Beside,
+                            on two lines. */
+  answer() from C to B;
+}
+";
+    let fixed = super::mended(text, mpst_analysis::Safety::Safe);
+    assert!(fixed.contains("\n    /* Above,\n     * on two lines. */\n"), "{fixed}");
+    assert!(fixed.contains(&format!("/* Beside,\n{}on two lines. */", " ".repeat(30))), "{fixed}");
+}

@@ -1,10 +1,11 @@
 //! The text of each row of a sequence diagram, and the column widths that make room for it.
 
-use mpst_analysis::{Line, Location, Participant, ScriptError};
+use mpst_analysis::{Line, Location, Participant};
 
 use super::canvas::MARGIN;
 use super::mark::Mark;
 use super::text::Text;
+use crate::diagrams::limits::MarkedError;
 use crate::diagrams::{MAY_CRASH, crashed};
 
 /// The space beside text.
@@ -30,7 +31,7 @@ impl<'a> Row<'a> {
     pub(super) fn new(
         cast: &[Participant<'_>],
         lines: &[(Line, Location)],
-        errors: &[ScriptError<'a>],
+        errors: &'a [MarkedError],
     ) -> Self {
         let line = &lines[0].0;
         let crashed = crashed(&lines[1..]).filter(|_| matches!(line, Line::Choice(_) | Line::Or));

@@ -1,23 +1,21 @@
 //! The mark of an error: a box with its message, which points up at the faulty line.
 
-use mpst_analysis::ScriptError;
-
 use super::canvas::{Canvas, Point, Style};
 use super::columns::PADDING;
 use super::text::Text;
-use crate::diagrams::error_text;
+use crate::diagrams::limits::MarkedError;
 
 /// The height of the pointer, and half its width.
 const POINTER: f64 = 6.0;
 
 pub(super) struct Mark<'a> {
-    error: ScriptError<'a>,
+    error: &'a MarkedError,
     text: Text,
 }
 
 impl<'a> Mark<'a> {
-    pub(super) fn all(errors: &[ScriptError<'a>]) -> Vec<Self> {
-        errors.iter().map(|&error| Self { error, text: Text::new(&error_text(&error)) }).collect()
+    pub(super) fn all(errors: &'a [MarkedError]) -> Vec<Self> {
+        errors.iter().map(|error| Self { error, text: Text::new(&error.text()) }).collect()
     }
 
     pub(super) fn width(&self) -> f64 {
@@ -29,7 +27,7 @@ impl<'a> Mark<'a> {
         let size = Point(self.width(), self.text.height + 8.0);
         let left = (tip.0 - 2.0 * PADDING).min(sides.1 - size.0).max(sides.0);
         let (x, top) = (tip.0.max(left + PADDING).min(left + size.0 - PADDING), tip.1 + POINTER);
-        canvas.error(self.error.location, &self.error.diagnostic.message, |canvas| {
+        canvas.error(self.error.location, &self.error.message, |canvas| {
             canvas.rectangle(Style::ERROR_BOX, Point(left, top), size, 4.0);
             let [one, other] = [x - POINTER, x + POINTER].map(|x| Point(x, top + 1.0));
             canvas.path(Style::ERROR_BOX, &format!("M{} L{one} L{other} Z", Point(x, tip.1)));

@@ -12,6 +12,7 @@ use tower_lsp::lsp_types::{
     Range, TextDocumentIdentifier,
 };
 
+use crate::lsp::actions::titles::told_apart;
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::{to_proto, worker};
@@ -64,14 +65,25 @@ pub(super) struct BadRun {
     title: String,
     conclusion: String,
     steps: Vec<NamedStep>,
+    /// The index of the first of the steps that repeat for ever, if any do.
+    #[serde(rename = "repeatsFrom", default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, ts(optional))]
+    repeats_from: Option<usize>,
     #[serde(default, skip_serializing_if = "Sizes::is_empty")]
     size: Sizes,
 }
 
 pub(super) async fn bad_runs(session: &Session, params: BadRunsParams) -> Result<Vec<BadRun>> {
-    let describe = |mpst_analysis::BadRun { title, conclusion, system, steps, .. }| {
+    let describe = |mpst_analysis::BadRun {
+                        title,
+                        conclusion,
+                        system,
+                        steps,
+                        repeats_from,
+                        ..
+                    }| {
         let steps = steps.iter().map(|step| NamedStep::new(step, &system)).collect();
-        BadRun { protocol: system.name, title, conclusion, steps, size: system.sizes }
+        BadRun { protocol: system.name, title, conclusion, steps, repeats_from, size: system.sizes }
     };
     let answer = session.with_snapshot(&params.text_document.uri, move |snapshot| {
         params.problem.runs(snapshot).into_iter().map(describe).collect()
@@ -95,10 +107,9 @@ pub(in crate::lsp) async fn actions(
     let (snapshot, params) = (Arc::clone(snapshot), params.clone());
     worker::run(move || {
         let found = shown_at(&snapshot, &params);
-        let action = |&(range, code): &(Range, Code)| {
-            let line = range.start.line + 1;
-            let title =
-                if found.len() > 1 { format!("{TITLE} (line {line})") } else { TITLE.into() };
+        let titles =
+            Vec::from_iter(found.iter().map(|(range, code)| (TITLE.into(), range.start, *code)));
+        let action = |(&(range, code), title): (&(Range, Code), String)| {
             let arguments = vec![json!(snapshot.uri), json!(range), json!(code.name())];
             let command = Command::new(title.clone(), COMMAND.into(), Some(arguments));
             if !snapshot.capabilities.action_literals {
@@ -107,7 +118,7 @@ pub(in crate::lsp) async fn actions(
             let kind = Some(CodeActionKind::QUICKFIX);
             CodeAction { title, kind, command: Some(command), ..Default::default() }.into()
         };
-        found.iter().map(action).collect()
+        found.iter().zip(told_apart(&titles)).map(action).collect()
     })
     .await
 }

@@ -1,7 +1,9 @@
 //! `mpst/diagram` and `mpst/part`: a protocol's sequence diagram, and one role's state machine.
 
-use mpst_analysis::{Analysis, FileId, ScriptError, ScriptOptions, Sizes};
-use mpst_codegen::{machine_mermaid, machine_svg, sequence_mermaid_with, sequence_svg_with};
+use mpst_analysis::{Analysis, Diagnostic, FileId, ScriptOptions, Sizes};
+use mpst_codegen::{
+    DrawError, machine_mermaid, machine_svg, sequence_mermaid_with, sequence_svg_with,
+};
 use mpst_ide::{projections, systems};
 use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::{Error, Result};
@@ -32,12 +34,33 @@ pub(super) enum Diagram {
     Drawn {
         #[serde(flatten)]
         picture: Picture,
-        mermaid: Option<String>,
+        #[serde(flatten)]
+        mermaid: Mermaid,
         errors: Vec<Problem>,
     },
     Refused {
         refusal: String,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        #[cfg_attr(test, ts(as = "Option<Vec<Problem>>", optional))]
+        errors: Vec<Problem>,
     },
+}
+
+/// A picture as Mermaid, or else why there is no such text.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Mermaid {
+    mermaid: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, ts(optional))]
+    mermaid_refusal: Option<String>,
+}
+
+impl From<std::result::Result<String, DrawError>> for Mermaid {
+    fn from(text: std::result::Result<String, DrawError>) -> Self {
+        Self { mermaid_refusal: text.as_ref().err().map(ToString::to_string), mermaid: text.ok() }
+    }
 }
 
 /// The group of `svg` that is marked `data-place="N"` comes from `places[N]`.
@@ -62,14 +85,14 @@ pub(super) struct Problem {
 
 pub(super) async fn diagram(session: &Session, params: DiagramParams) -> Result<Option<Diagram>> {
     let DiagramParams { text_document, protocol, with_errors, hide_crashes, size } = params;
+    let with_errors = with_errors.unwrap_or_default();
     let options = ScriptOptions::default()
-        .with_errors(with_errors.unwrap_or_default())
+        .with_errors(with_errors)
         .hide_crashes(hide_crashes.unwrap_or_default());
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
-        snapshot
-            .checked
-            .analysis
-            .at_sizes(&size.unwrap_or_default(), |it| sequence(snapshot, it, &protocol, options))
+        snapshot.checked.analysis.at_sizes(&size.unwrap_or_default(), |it| {
+            sequence(snapshot, it, &protocol, options, with_errors)
+        })
     });
     answer.await
 }
@@ -79,26 +102,33 @@ fn sequence(
     analysis: &Analysis,
     protocol: &str,
     options: ScriptOptions,
+    with_errors: bool,
 ) -> Option<Diagram> {
-    let Some(script) = analysis.script_with(protocol, options) else {
-        let refusal = format!("this file has no global protocol `{protocol}` to draw");
-        return systems::implemented(analysis, protocol).map(|_| Diagram::Refused { refusal });
-    };
-    let problem = |ScriptError { diagnostic, .. }: &ScriptError<'_>| Problem {
+    let problem = |diagnostic: &Diagnostic, message: &str| Problem {
         id: ProblemId {
             range: to_proto::range(snapshot.text(FileId::ROOT), diagnostic.span),
             code: diagnostic.code.name().to_owned(),
         },
-        message: diagnostic.message.clone(),
+        message: message.to_owned(),
         has_bad_run: bad_runs::exists(analysis, diagnostic),
     };
+    let Some(script) = analysis.script_with(protocol, options) else {
+        systems::implemented(analysis, protocol)?;
+        let errors = systems::errors(analysis, protocol).filter(|_| with_errors);
+        return Some(Diagram::Refused {
+            refusal: format!("this file has no global protocol `{protocol}` to draw"),
+            errors: errors.map(|it| problem(it, &it.message)).collect(),
+        });
+    };
+    let errors = script.errors.iter().enumerate();
+    let errors = errors.map(|(index, it)| problem(it.diagnostic, script.message(index))).collect();
     Some(match sequence_svg_with(analysis, protocol, options) {
         Ok(drawn) => Diagram::Drawn {
             picture: picture(snapshot, drawn),
-            mermaid: sequence_mermaid_with(analysis, protocol, options).ok(),
-            errors: script.errors.iter().map(problem).collect(),
+            mermaid: sequence_mermaid_with(analysis, protocol, options).into(),
+            errors,
         },
-        Err(error) => Diagram::Refused { refusal: error.to_string() },
+        Err(error) => Diagram::Refused { refusal: error.to_string(), errors },
     })
 }
 
@@ -120,7 +150,8 @@ pub(super) struct Part {
     text: String,
     source: PartSource,
     machine: Drawing,
-    mermaid: Option<String>,
+    #[serde(flatten)]
+    mermaid: Mermaid,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -159,7 +190,7 @@ pub(super) async fn part(session: &Session, params: PartParams) -> Result<Option
                 Ok(drawn) => Drawing::Drawn(picture(snapshot, drawn)),
                 Err(error) => Drawing::Refused { refusal: error.to_string() },
             },
-            mermaid: machine_mermaid(&system, index).ok(),
+            mermaid: machine_mermaid(&system, index).into(),
         }))
     });
     answer.await?

@@ -121,18 +121,19 @@ pub(super) async fn simulate(
     let SimulateParams { text_document, protocol, steps, bad_run, size } = params;
     let size = size.unwrap_or_default();
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
-        let system = match bad_run {
-            Some(id) => id.problem.runs(snapshot).into_iter().nth(id.index)?.system,
-            None => snapshot
-                .checked
-                .analysis
-                .at_sizes(&size, |it| systems::implemented(it, &protocol))?,
+        let analysis = &snapshot.checked.analysis;
+        let resolved = |system: &System| {
+            Vec::from_iter(steps.iter().flatten().map_while(|it| it.resolve(system)))
         };
-        let steps = Vec::from_iter(steps.iter().flatten().map_while(|it| it.resolve(&system)));
-        let played = snapshot
-            .checked
-            .analysis
-            .at_sizes(&system.sizes, |it| ide::simulate(it, &system, &steps));
+        let system = match bad_run {
+            Some(id) => {
+                let run = id.problem.runs(snapshot).into_iter().nth(id.index)?;
+                analysis.system_after(&run, &resolved(&run.system))
+            }
+            None => analysis.at_sizes(&size, |it| systems::implemented(it, &protocol))?,
+        };
+        let played =
+            analysis.at_sizes(&system.sizes, |it| ide::simulate(it, &system, &resolved(&system)));
         Some(for_client(played, &system, snapshot))
     });
     answer.await
@@ -158,6 +159,7 @@ fn for_client(played: ide::Simulation<'_>, system: &System, snapshot: &Snapshot)
         may_end: role.may_end,
         status: match role.state {
             Some(_) if matches!(outcome, RunStatus::Finished) => RoleStatus::Finished,
+            _ if role.is_undecided => RoleStatus::Receiving,
             Some(State::Send(_)) => RoleStatus::Sending,
             Some(State::Receive(_)) => RoleStatus::Receiving,
             Some(State::End) => RoleStatus::Finished,

@@ -4,7 +4,7 @@
 #[cfg(test)]
 mod typescript;
 
-use mpst_analysis::{Code, Diagnostic, FileId};
+use mpst_analysis::{Code, Diagnostic, FileId, Sizes};
 use mpst_ide::{folding, projections};
 use serde::{Deserialize, Serialize};
 use tower_lsp::LspServiceBuilder;
@@ -66,6 +66,7 @@ struct ProjectionsParams {
     #[cfg_attr(test, ts(type = "TextDocumentIdentifier"))]
     text_document: TextDocumentIdentifier,
     protocol: Option<String>,
+    size: Option<Sizes>,
 }
 
 /// The projections of the protocols that have no errors.
@@ -78,10 +79,14 @@ struct LocalProtocols {
 }
 
 async fn projections(session: &Session, params: ProjectionsParams) -> Result<LocalProtocols> {
-    let ProjectionsParams { text_document, protocol } = params;
-    let answer = session.with_snapshot(&text_document.uri, move |snapshot| LocalProtocols {
-        text: projections::text(&snapshot.checked.analysis, protocol.as_deref()),
-        has_errors: snapshot.checked.early_diagnostics().iter().any(Diagnostic::is_error),
+    let ProjectionsParams { text_document, protocol, size } = params;
+    let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
+        let is_unreadable = snapshot.checked.is_unreadable();
+        snapshot.checked.analysis.at_sizes(&size.unwrap_or_default(), |analysis| LocalProtocols {
+            text: projections::text(analysis, protocol.as_deref()),
+            has_errors: is_unreadable
+                || analysis.early_diagnostics().iter().any(Diagnostic::is_error),
+        })
     });
     answer.await
 }

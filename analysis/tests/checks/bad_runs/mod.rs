@@ -1,5 +1,7 @@
 //! The runs that show what a diagnostic is about.
 
+mod mutants;
+
 use std::fmt::Write;
 
 use mpst_analysis::{BadRun, Code, Configuration, FileId, Options, Step};
@@ -44,6 +46,20 @@ fn each_kind_of_fault_has_its_run() {
         "local protocol P at A(reliable role A, reliable role B) { m() to B; n() from B; }
          local protocol P at B(reliable role A, reliable role B) { m() from A; o() from A; }"
             .to_owned(),
+        format!(
+            "protocol P({reliable}) {{ rec X {{
+               choice at A {{ x() from A to B; continue X; }} or {{ y() from A to B, C; }} }} }}"
+        ),
+        format!(
+            "local protocol P at A({reliable}) {{ hi() to B; rec X {{ m() to B; k() from B; continue X; }} }}
+             local protocol P at B({reliable}) {{ hi() from A; rec X {{ m() from A; k() to A; continue X; }} }}
+             local protocol P at C({reliable}) {{ n() from A; }}"
+        ),
+        format!(
+            "protocol P({reliable}) {{ hi() from C to A; choice at A {{ x() from A to B; }} or {{ y() from A to B; }} }}
+             local protocol P at A({reliable}) {{ hi() from C; z() to B; }}
+             local protocol P at B({reliable}) {{ x() from A; }}"
+        ),
     ];
     insta::assert_snapshot!(texts.map(|text| shown(&text)).join("\n"));
 }
@@ -120,4 +136,34 @@ fn in_random_protocols_the_runs_show_the_fault() {
         }
     }
     assert!(crashes >= 50 && pairs >= 3, "{crashes} crashes, {pairs} pairs");
+}
+
+#[test]
+fn a_role_without_a_projection_follows_whichever_branch_is_taken() {
+    let text = mutants::example("failover").replace("standDown() from Proxy to Standby;", "");
+    let analysis = analyse(&text);
+    let run = &analysis.bad_runs(&analysis.diagnostics()[0])[0];
+    let (mut steps, standby) = (run.steps[..4].to_vec(), run.system.role_named("Standby").unwrap());
+    let offered = |steps: &[Step]| {
+        let system = analysis.system_after(run, steps);
+        let mut now = Configuration::start(&system);
+        assert!(steps.iter().all(|step| now.take(step)));
+        let words = Vec::from_iter(now.steps().iter().map(|it| it.describe(&system)));
+        (now.steps(), words, now.is_undecided(standby), now.is_finished())
+    };
+    assert!(offered(&steps).2);
+    for words in [
+        "`Primary` crashes",
+        "`Proxy` notices that `Primary` has crashed",
+        "`Proxy` sends `takeOver` to `Standby`",
+        "`Standby` receives `takeOver` from `Proxy`",
+        "`Standby` crashes",
+        "`Proxy` notices that `Standby` has crashed",
+        "`Proxy` sends `unavailable` to `Client`",
+        "`Client` receives `unavailable` from `Proxy`",
+    ] {
+        let (next, described, ..) = offered(&steps);
+        steps.push(next[described.iter().position(|it| it == words).expect(words)].clone());
+    }
+    assert!(offered(&steps).3);
 }
