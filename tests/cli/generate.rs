@@ -63,7 +63,7 @@ fn generating_again_keeps_the_edits_unless_forced() {
     let again = sandbox.run(GENERATE);
     assert!(again.stdout.contains(&format!("kept  {SKELETON}")), "{again:#?}");
     assert!(again.stderr.contains("generate into another folder"), "{again:#?}");
-    assert!(!sandbox.run(GENERATE).stderr.contains("another folder"));
+    assert_eq!(sandbox.run(GENERATE).stderr, again.stderr);
     assert!(own.iter().all(|name| sandbox.text(name) == "mine"));
     assert!(sandbox.text(TYPES).contains("Hello"));
     assert_eq!(sandbox.run(&format!("{GENERATE} --force")).status, 0);

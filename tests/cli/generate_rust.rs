@@ -79,3 +79,42 @@ fn the_size_follows_the_machine_and_not_its_paths() {
     };
     assert!(size(2_000) < 12 * size(200));
 }
+
+#[test]
+fn a_skeleton_is_compared_with_the_version_that_it_was_written_for() {
+    for target in ["rust", "scala"] {
+        let sandbox = Sandbox::new(&[]);
+        let generate = |roles: &str, body: &str| {
+            let roles = roles.replace("role", "reliable role");
+            sandbox.write("p.scr", format!("protocol P({roles}) {{ m() from A to B; {body} }}"));
+            let run = sandbox.run(&format!("generate p.scr --target {target} --out out"));
+            let misfits = run.stderr.lines().filter_map(|it| it.split_once(" no longer fits: "));
+            Vec::from_iter(misfits.map(|(path, why)| (path.to_owned(), why.to_owned())))
+        };
+        let (all, first, second) =
+            ("role A, role B, role C", "n() from B to C;", "o() from B to C;");
+        assert_eq!(generate(all, first), []);
+        let changed = generate(all, second);
+        assert_eq!(changed.len(), 2, "{changed:?}");
+        assert_eq!(generate(all, second), changed);
+        assert_eq!(generate(all, first), []);
+        assert!(!sandbox.path(&format!("{}.outdated", changed[0].0)).exists());
+
+        let fewer = generate("role A, role B", "");
+        assert!(fewer.iter().any(|(path, _)| path.to_lowercase().contains("/main.")), "{fewer:?}");
+        assert_eq!(generate(all, first), []);
+
+        assert_eq!(generate(all, second), changed);
+        fs::remove_file(sandbox.path(&format!("{}.outdated", changed[0].0))).unwrap();
+        assert_eq!(generate(all, second), changed[1..]);
+
+        // No channel changes with a role that has no messages.
+        generate("role A, role B, role C, role Idle", second);
+        assert_eq!(
+            sandbox.run(&format!("generate p.scr --target {target} --out out --force")).status,
+            0
+        );
+        let reasons = Vec::from_iter(generate(all, second).into_iter().map(|(_, why)| why));
+        assert_eq!(reasons, ["it starts a role that is gone", "its role is gone"]);
+    }
+}

@@ -18,7 +18,7 @@ pub struct ProjectFile {
     pub owner: Owner,
     /// Its contents.
     pub text: String,
-    pub(super) requirement: Option<Requirement>,
+    pub(super) requirements: Vec<Requirement>,
 }
 
 /// What a user's existing file needs in order to work with newly generated code. `otherwise` is the
@@ -32,6 +32,8 @@ pub(super) enum Requirement {
     /// The file contains each of these words. Each is paired with the reason to report if it does
     /// not.
     Mentions(Vec<(String, String)>),
+    /// Outside comments, the word after each `prefix` is one of `allowed`.
+    Only { prefix: &'static str, allowed: Vec<String>, otherwise: &'static str },
 }
 
 /// Who may change a [`ProjectFile`].
@@ -64,30 +66,19 @@ impl ProjectFile {
                 format!("{USERS_MARK} `mpst-lsp generate` keeps this file, unless given --force.")
             }
         };
-        Self { path, owner, text: format!("{comment} {notice}\n{text}"), requirement: None }
+        Self { path, owner, text: format!("{comment} {notice}\n{text}"), requirements: Vec::new() }
     }
 
-    pub(super) fn requiring(self, requirement: Requirement) -> Self {
-        Self { requirement: Some(requirement), ..self }
+    pub(super) fn requiring(mut self, requirement: Requirement) -> Self {
+        self.requirements.push(requirement);
+        self
     }
 
     /// Why the user's `existing` version of this file no longer fits, if that can be seen.
-    /// `generated` is what the generator's own files held before, one after the other.
+    /// `generated` is what the generator's own files held when `existing` was written, one after
+    /// the other.
     pub fn misfit(&self, existing: &str, generated: &str) -> Option<&str> {
-        match self.requirement.as_ref()? {
-            Requirement::Setting { key, value, otherwise } => existing
-                .split_once(key)
-                .filter(|(_, rest)| !rest.trim_start().starts_with(value))
-                .map(|_| otherwise.as_str()),
-            Requirement::Unchanged { pieces, otherwise } => {
-                pieces.iter().any(|piece| !generated.contains(piece)).then_some(otherwise.as_str())
-            }
-            Requirement::Mentions(needed) => {
-                let words = existing.split(|it: char| !it.is_alphanumeric() && it != '_');
-                let words = HashSet::<&str>::from_iter(words);
-                needed.iter().find(|(word, _)| !words.contains(&**word)).map(|(_, why)| &**why)
-            }
-        }
+        self.requirements.iter().find_map(|it| it.unmet(existing, generated))
     }
 
     /// Whether `text` began as a source file for the user to edit.
@@ -99,6 +90,37 @@ impl ProjectFile {
     pub fn may_replace(&self, existing: &str) -> bool {
         self.owner == Owner::Generator
             && existing.lines().next().is_some_and(|it| it.contains(MARK))
+    }
+}
+
+impl Requirement {
+    fn unmet(&self, existing: &str, generated: &str) -> Option<&str> {
+        let ends_word = |it: char| !it.is_alphanumeric() && it != '_';
+        match self {
+            Self::Setting { key, value, otherwise } => existing
+                .split_once(key)
+                .filter(|(_, rest)| !rest.trim_start().starts_with(value))
+                .map(|_| otherwise.as_str()),
+            Self::Unchanged { pieces, otherwise } => {
+                pieces.iter().any(|piece| !generated.contains(piece)).then_some(otherwise.as_str())
+            }
+            Self::Mentions(needed) => {
+                let words = HashSet::<&str>::from_iter(existing.split(ends_word));
+                needed.iter().find(|(word, _)| !words.contains(&**word)).map(|(_, why)| &**why)
+            }
+            Self::Only { prefix, allowed, otherwise } => {
+                let code = existing.lines().filter_map(|line| line.split("//").next());
+                let rests = code.flat_map(|line| line.split(prefix).skip(1));
+                let mut words = rests.filter_map(|rest| rest.split(ends_word).next());
+                let is_other = |word: &str| !word.is_empty() && allowed.iter().all(|it| it != word);
+                words.any(is_other).then_some(otherwise)
+            }
+        }
+    }
+
+    /// Each `prefix` in the file is followed by one of the `roles`.
+    pub(super) fn only_roles(prefix: &'static str, roles: impl Iterator<Item = String>) -> Self {
+        Self::Only { prefix, allowed: roles.collect(), otherwise: "it starts a role that is gone" }
     }
 }
 

@@ -63,7 +63,10 @@ impl Generate {
             terminal.say(&format!("{} no longer fits: {}\n", shown(path), printable(why)));
         }
         if !outdated.is_empty() {
-            terminal.say("Edit those files, or generate into another folder to see fresh ones.\n");
+            terminal.say(
+                "Edit those files, or generate into another folder to see fresh ones.\n\
+                 Once one fits, delete the `.outdated` file beside it, if it has one.\n",
+            );
         }
         let kept = match kept.len() {
             0 => String::new(),

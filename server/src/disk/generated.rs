@@ -9,6 +9,7 @@ use mpst_workspace::{Disk, FileSystem};
 
 use super::WriteError;
 use super::output::write_files;
+use super::reminders::Reminders;
 
 /// Files that were already as they should be are in neither list.
 #[derive(Default)]
@@ -41,8 +42,8 @@ pub(crate) fn save_generated(
     let (mut saved, mut texts) = (Saved::default(), Vec::new());
     let paths = Vec::from_iter(files.iter().map(|file| portable_path(folder, &file.path)));
     let generated = files.iter().zip(&paths).filter(|(file, _)| file.owner == Owner::Generator);
-    let generated =
-        String::from_iter(generated.map(|(_, path)| text_at(path).replace("\r\n", "\n")));
+    let generated = generated.map(|(file, path)| (file.text.as_str(), text_at(path)));
+    let mut reminders = Reminders::new(generated.collect());
     for (file, path) in files.iter().zip(paths.clone()) {
         if path.is_dir() {
             return Err(SaveError::NoFile(path));
@@ -56,30 +57,38 @@ pub(crate) fn save_generated(
                 texts.push(file.text.as_str());
             }
             Owner::User => {
-                let misfit = file.misfit(&existing, &generated);
+                let misfit = reminders.misfit(file, &path, &existing);
                 saved.outdated.extend(misfit.map(|why| (path.clone(), why.to_owned())));
                 saved.kept.push(path);
             }
             Owner::Generator => return Err(SaveError::InTheWay(path)),
         }
     }
-    saved.outdated.extend(orphans(&paths).map(|path| (path, "its role is gone".to_owned())));
-    let files: Vec<_> = saved.written.iter().map(PathBuf::as_path).zip(texts).collect();
+    let others = Vec::from_iter(others_beside(&paths));
+    for path in others.iter().filter(|path| ProjectFile::is_skeleton(&text_at(path))) {
+        reminders.keep(path);
+        saved.outdated.push((path.clone(), "its role is gone".to_owned()));
+    }
+    let files = saved.written.iter().map(PathBuf::as_path).zip(texts);
+    let files = Vec::from_iter(files.chain(reminders.files()));
     write_files(&files).map_err(|(path, why)| SaveError::Write(path.to_owned(), why))?;
+    for path in others.iter().filter(|path| reminders.is_obsolete(path)) {
+        std::fs::remove_file(path).map_err(|why| SaveError::Write(path.clone(), why.into()))?;
+    }
     Ok(saved)
 }
 
-fn text_at(path: &Path) -> String {
+pub(super) fn text_at(path: &Path) -> String {
     Disk.read_text(path).map(|file| file.text).unwrap_or_default()
 }
 
-/// The skeletons in the folders of `paths` that are no longer generated.
-fn orphans(paths: &[PathBuf]) -> impl Iterator<Item = PathBuf> {
+/// The other files in the folders of `paths`.
+fn others_beside(paths: &[PathBuf]) -> impl Iterator<Item = PathBuf> {
     let folders = BTreeSet::from_iter(paths.iter().filter_map(|path| path.parent()));
     let entries = folders.into_iter().flat_map(std::fs::read_dir).flatten().flatten();
     let others =
         BTreeSet::from_iter(entries.map(|entry| entry.path()).filter(|it| !paths.contains(it)));
-    others.into_iter().filter(|path| path.is_file() && ProjectFile::is_skeleton(&text_at(path)))
+    others.into_iter().filter(|path| path.is_file())
 }
 
 /// Windows reserves names such as `aux` for devices, so they get a `_`. On other systems, a file or

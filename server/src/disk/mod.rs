@@ -3,6 +3,7 @@
 mod generated;
 mod log;
 mod output;
+mod reminders;
 mod write;
 
 pub(crate) use generated::{SaveError, Saved, save_generated};

@@ -79,12 +79,14 @@ pub(super) fn rust_project(
         let file = source(&name, Owner::User, skeleton::text(scope, role));
         files.push(file.requiring(Requirement::Unchanged { pieces: vec![module], otherwise }));
     }
+    let role_modules = || names.roles.iter().map(|role| role.module.clone());
     files.extend([
         source("roles/mod", Owner::Generator, declarations::roles(scope)),
         source("lib", Owner::User, declarations::LIBRARY.to_owned())
             .requiring(mentions("the module", ["payloads", "protocol", "roles", "runtime"])),
         source("main", Owner::User, declarations::main(scope, &package.replace('-', "_")))
-            .requiring(mentions("the role", names.roles.iter().map(|role| &role.module))),
+            .requiring(mentions("the role", role_modules()))
+            .requiring(Requirement::only_roles("roles::", role_modules())),
         plain("Cargo.toml", MANIFEST.replace("@package@", &package))
             .requiring(mentions("the dependency", ["serde", "serde_json", "tokio"])),
         plain(".gitignore", "/target\n".to_owned()),
@@ -97,7 +99,7 @@ pub(super) fn rust_project(
 
 /// A file of the user's, without the first line that says who may edit it.
 fn plain(path: &str, text: String) -> ProjectFile {
-    ProjectFile { path: path.to_owned(), owner: Owner::User, text, requirement: None }
+    ProjectFile { path: path.to_owned(), owner: Owner::User, text, requirements: Vec::new() }
 }
 
 fn mentions(kind: &str, words: impl IntoIterator<Item = impl ToString>) -> Requirement {

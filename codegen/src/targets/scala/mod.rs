@@ -14,7 +14,7 @@ use std::collections::HashSet;
 use mpst_analysis::{Role, System};
 
 use crate::targets::files::Requirement;
-use crate::targets::{LoopStyle, RoleCode, Wiring, upper_camel};
+use crate::targets::{LoopStyle, RoleCode, Wiring, lower_first, upper_camel};
 use crate::{GenerateError, Owner, ProjectFile};
 use naming::Names;
 use scope::Scope;
@@ -107,17 +107,21 @@ pub fn scala_project(
         .requiring(Requirement::Unchanged {
             pieces: channels,
             otherwise: "the channels have changed".to_owned(),
-        }),
+        })
+        .requiring(Requirement::only_roles(
+            "\") { ",
+            names.roles.iter().map(|role| lower_first(&role.name)),
+        )),
     );
     files.push(ProjectFile {
         path: "pom.xml".to_owned(),
         owner: Owner::User,
         text: POM.replace("@package@", &package),
-        requirement: Some(Requirement::Setting {
+        requirements: vec![Requirement::Setting {
             key: "<exec.mainClass>",
             value: format!("{package}."),
             otherwise: format!("it runs another protocol, not `{package}.{}`", reserved::MAIN),
-        }),
+        }],
     });
     files.extend(RUNTIME.map(|(name, text)| {
         let path = format!("{SOURCES}/effpi/{name}.scala");
