@@ -103,6 +103,7 @@ impl<'a> Rename<'a> {
         let mut pairs = self.files.analyses.iter().zip(&after.analyses);
         if pairs.all(|(old, new)| shape(old).eq(shape(new))) {
             self.compare_mentions(after)?;
+            self.refuse_shadowing()?;
             self.compare_memberships(after)?;
             return self.compare_errors(after);
         }
@@ -132,6 +133,34 @@ impl<'a> Rename<'a> {
             return Ok(());
         };
         Err(Refusal { reason, place: Some(place) })
+    }
+
+    /// An index variable may hide a constant or an outer variable without changing any mention, as
+    /// in `foreach (Count:1..Count)`. The text then misleads its reader.
+    fn refuse_shadowing(&self) -> Result<(), Refusal> {
+        let kind = self.symbol.origin.kind();
+        if !matches!(kind, NameKind::Variable | NameKind::Constant) {
+            return Ok(());
+        }
+        for (&file, renamed) in &self.edits {
+            let tree = self.files.tree(file);
+            let scope = |name: Span| tree.statement_at(name.start).map_or(name, |it| it.span);
+            let clashes = |other: &&Name| match (kind, other.kind) {
+                _ if tree[other.span] != *self.new || self.new == self.symbol.name => false,
+                (NameKind::Variable, NameKind::Variable) => {
+                    let (own, theirs) = (scope(renamed[0]), scope(other.span));
+                    own.contains(theirs) || theirs.contains(own)
+                }
+                (_, other) => {
+                    other != kind && matches!(other, NameKind::Variable | NameKind::Constant)
+                }
+            };
+            if let Some(other) = self.files.source_map(file).names().iter().find(clashes) {
+                let reason = format!("`{}` is already {}", self.new, noun(other.kind));
+                return Err(Refusal::at(file, other.span, reason));
+            }
+        }
+        Ok(())
     }
 
     /// A local protocol that lost its global one would go unchecked, and without an error.

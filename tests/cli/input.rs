@@ -125,3 +125,23 @@ fn links_that_point_at_each_other_are_unreadable() {
         assert!(run.each("message")[0].contains("loop"), "{run:?}");
     }
 }
+
+#[test]
+fn a_stray_byte_is_named_as_the_cause_of_the_errors_that_it_makes_elsewhere() {
+    let text = format!("\n{}", GOOD.replace("ping", "größe"));
+    let bytes = [b"// caf\xe9", text.as_bytes(), b"stray"].concat();
+    let sandbox = Sandbox::new(&[]);
+    sandbox.write("a.scr", &bytes);
+    let cause = "because a byte on line 1 is not UTF-8";
+    for arguments in
+        ["--check --format json", "--check --format json -", "--check --fix --format json"]
+    {
+        let messages = sandbox
+            .pipe(arguments, &bytes[..usize::from(arguments.ends_with('-')) * bytes.len()])
+            .each("message");
+        let (unrelated, garbled) = messages.split_last().unwrap();
+        assert!(!garbled.is_empty() && garbled.iter().all(|it| it.contains(cause)), "{messages:?}");
+        assert!(!unrelated.contains(cause), "{unrelated}");
+    }
+    assert!(sandbox.run("fmt").stderr.contains(cause));
+}

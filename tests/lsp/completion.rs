@@ -30,7 +30,7 @@ fn with_snippets() -> Client {
 
 fn items(client: &mut Client, uri: &str, marked: &str) -> Vec<Value> {
     let answer = ask_at(client, uri, "textDocument/completion", marked);
-    let mut items = answer.as_array().cloned().unwrap_or_default();
+    let mut items = answer.get("items").unwrap_or(&answer).as_array().cloned().unwrap_or_default();
     items.sort_by_key(|item| item["sortText"].to_string());
     items
 }
@@ -119,4 +119,13 @@ fn snippets_come_once_and_only_where_a_statement_or_item_can_start() {
         let marked = format!("{header}{{\n  {statement}\n}}");
         assert_eq!(snippets(&marked), Vec::<Value>::new(), "{marked}");
     }
+}
+
+#[test]
+fn a_whole_role_does_not_hide_the_others() {
+    let marked = format!("{GLOBAL}m() from A to C|; }}");
+    let answer = ask_at(&mut with_snippets(), URI, "textDocument/completion", &marked);
+    let shown = |field| super::panel::each(&answer["items"], field);
+    assert_eq!([shown("/label"), shown("/filterText")], [json!(["C", "B"]), json!(["C", "C"])]);
+    assert_eq!(answer["isIncomplete"], true);
 }

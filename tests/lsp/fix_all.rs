@@ -98,3 +98,13 @@ fn a_cursor_move_leaves_the_work_to_resolve() {
         assert_eq!(client.request("codeAction/resolve", complete.clone()), Ok(complete));
     }
 }
+
+#[test]
+fn the_command_says_that_a_file_is_excluded() {
+    let (folder, mut client) = (Folder::new(), Client::start());
+    folder.write("mpst.toml", "exclude = ['p.scr']");
+    let command = json!({"command": "mpst.fixAll", "arguments": [folder.write("p.scr", UNSAFE)]});
+    assert!(client.request("workspace/executeCommand", command).unwrap()["refusals"].is_array());
+    let message = &client.expect("window/showMessage")["message"];
+    assert_eq!(message, "Nothing is fixed, because this file is excluded in mpst.toml.");
+}

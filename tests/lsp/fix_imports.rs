@@ -15,18 +15,26 @@ fn fix_all(client: &mut Client, uri: &str) -> Vec<Value> {
     client.actions(uri, everything(), json!(["source.fixAll"]))
 }
 
+/// The edit of the first quick fix.
+fn first_fix(client: &mut Client, uri: &str) -> Value {
+    client.actions(uri, everything(), json!(["quickfix"]))[0]["edit"].clone()
+}
+
 #[test]
-fn every_way_of_fixing_a_call_edits_the_imported_file() {
+fn a_fix_names_the_imported_file_that_it_edits_and_saving_leaves_that_alone() {
     let folder = Folder::new();
     let (main, pay) = (folder.write("Main.scr", CALLER), folder.write("Pay.scr", CHARGE));
     let mut client = start_in(&folder);
     assert_opens_with(&mut client, &main, CALLER, &MISSING);
     let menu = client.actions(&main, everything(), Value::Null);
-    assert!(titles(&menu)[0].starts_with("Insert crash branch"), "{menu:#?}");
+    let title = titles(&menu)[0];
+    assert!(
+        title.starts_with("Insert crash branch") && title.ends_with("(edits `Pay.scr`)"),
+        "{title}"
+    );
+    assert!(menu.iter().all(|action| action["kind"] == "quickfix"), "{menu:#?}");
+    assert_eq!(titles(&fix_all(&mut client, &main)), CLEAN);
     let edit = &menu[0]["edit"];
-    assert_eq!(fix_all(&mut client, &main)[0]["edit"], *edit);
-    let resolved = client.request("codeAction/resolve", menu.last().unwrap().clone()).unwrap();
-    assert_eq!(resolved["edit"], *edit);
     client.ask("workspace/executeCommand", json!({"command": "mpst.fixAll", "arguments": [main]}));
     assert_eq!(client.answer("workspace/applyEdit", json!({"applied": true}))["edit"], *edit);
     folder.change(&mut client, "Pay.scr", Some(&apply(CHARGE, &pay, edit)));
@@ -38,9 +46,12 @@ fn a_module_outside_the_workspace_is_edited_only_while_it_is_open() {
     let (folder, mut client) = (Folder::new(), Client::start());
     let (main, pay) = (folder.write("Main.scr", CALLER), folder.write("Pay.scr", CHARGE));
     client.open(&main, CALLER);
-    assert_eq!(titles(&fix_all(&mut client, &main)), CLEAN);
+    let menu = client.actions(&main, everything(), json!(["quickfix"]));
+    assert!(
+        !json!(Vec::from_iter(menu.iter().map(|it| &it["edit"]))).to_string().contains("Pay.scr")
+    );
     client.open(&pay, CHARGE);
-    let edit = &fix_all(&mut client, &main)[0]["edit"];
+    let edit = &first_fix(&mut client, &main);
     assert_eq!(edit["documentChanges"][0]["textDocument"], json!({"uri": pay, "version": 1}));
 }
 
@@ -50,12 +61,12 @@ fn a_module_that_changed_unnoticed_gets_no_edits_for_its_old_text() {
     let (main, pay) = (folder.write("Main.scr", CALLER), folder.write("Pay.scr", CHARGE));
     let mut client = start_in(&folder);
     client.open(&main, CALLER);
-    let fixed = apply(CHARGE, &pay, &fix_all(&mut client, &main)[0]["edit"]);
+    let fixed = apply(CHARGE, &pay, &first_fix(&mut client, &main));
     let longer = format!("// Payments.\n{CHARGE}");
     folder.write("Pay.scr", &longer);
     let command = json!({"command": "mpst.fixAll", "arguments": [main]});
     assert_eq!(client.request("workspace/executeCommand", command).unwrap_err()["code"], -32801);
-    let edit = &fix_all(&mut client, &main)[0]["edit"];
+    let edit = &first_fix(&mut client, &main);
     assert_eq!(apply(&longer, &pay, edit), format!("// Payments.\n{fixed}"));
 }
 

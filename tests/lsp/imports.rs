@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{CLEAN, Folder, MISSING, SAFE, assert_opens_with};
-use crate::support::client::{Client, range};
+use crate::support::client::{Client, range, rich_capabilities};
 
 pub(super) const MAIN: &str =
     "import Lib;\nglobal protocol Main(role A, reliable role B) {\n  do Lib.Ask(A, B);\n}\n";
@@ -102,4 +102,24 @@ fn an_unrelated_edit_analyses_nothing_else() {
     assert_opens_with(&mut client, &folder.uri("é 100%/Other.scr"), SAFE, &CLEAN);
     client.edit(&main, 2, Value::Null, MAIN);
     assert_eq!(client.published(&main)["version"], 2);
+}
+
+#[test]
+fn a_closed_importer_is_reported_on_while_its_import_is_open() {
+    let folder = Folder::new();
+    let (main, library) = (folder.write("Main.scr", MAIN), folder.write("Lib.scr", GOOD));
+    let unrelated = folder.write("Other.scr", super::UNSAFE);
+    let mut client =
+        Client::start_with(json!({"capabilities": rich_capabilities(), "rootUri": folder.uri("")}));
+    client.open(&library, GOOD);
+    for (version, text, codes) in [(2, BAD, &MISSING[..]), (3, GOOD, &CLEAN), (4, BAD, &MISSING)] {
+        client.edit(&library, version, Value::Null, text);
+        assert_eq!(client.codes(&main), codes);
+    }
+    assert_opens_with(&mut client, &main, MAIN, &MISSING);
+    client.close(&main);
+    assert_eq!([client.codes(&main), client.codes(&main)], [&CLEAN[..], &MISSING]);
+    client.close(&library);
+    assert_eq!(client.codes(&main), CLEAN);
+    assert!(client.finish().iter().all(|message| message["params"]["uri"] != unrelated));
 }

@@ -49,6 +49,11 @@ impl Checked {
         self.unreadable.as_ref().map_or(self.analysis.early_diagnostics(), std::slice::from_ref)
     }
 
+    /// Whether the file could not be read, so that [`Self::analysis`] is of an empty text.
+    pub fn is_unreadable(&self) -> bool {
+        self.unreadable.is_some()
+    }
+
     /// The real path of a file of the analysis. Text that has no file has none.
     pub fn path(&self, file: FileId) -> Option<&Path> {
         self.paths.get(&file).map(PathBuf::as_path)

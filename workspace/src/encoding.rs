@@ -1,6 +1,7 @@
 //! Turns a file's bytes into text and back, without loss.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use mpst_analysis::Source;
 
 /// The text of a file, and its encoding: UTF-8, UTF-16 or Windows-1252.
 #[derive(Clone, Debug)]
@@ -10,12 +11,25 @@ pub struct FileText {
     encoding: &'static Encoding,
     /// The byte-order mark, which is empty if there was none.
     mark: Vec<u8>,
+    stray_byte: Option<usize>,
+}
+
+/// Text that comes from no file counts as UTF-8.
+impl From<String> for FileText {
+    fn from(text: String) -> Self {
+        Self { text, encoding: UTF_8, mark: Vec::new(), stray_byte: None }
+    }
 }
 
 impl FileText {
     /// The name of the encoding, such as `UTF-8`.
     pub fn encoding(&self) -> &'static str {
         self.encoding.name()
+    }
+
+    /// The parsed text, under the host's `name` for it.
+    pub fn into_source(self, name: impl Into<String>) -> Source {
+        Source::new(name, self.text).with_stray_byte(self.stray_byte)
     }
 
     /// The bytes of `text` in this file's encoding, with the same byte-order mark. Characters that
@@ -40,15 +54,22 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Option<FileText> {
     let (encoding, mark_length) =
         Encoding::for_bom(&bytes).unwrap_or_else(|| (guess_encoding(&bytes), 0));
     let mark = bytes.drain(..mark_length).collect();
+    let mut stray_byte = None;
     let (text, encoding) = if encoding == UTF_8 {
         match String::from_utf8(bytes) {
             Ok(text) => (text, UTF_8),
-            Err(error) => (decode_as(WINDOWS_1252, error.as_bytes())?, WINDOWS_1252),
+            Err(error) => {
+                let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
+                if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+                    stray_byte = Some(decode_as(WINDOWS_1252, &bytes[..valid])?.len());
+                }
+                (decode_as(WINDOWS_1252, bytes)?, WINDOWS_1252)
+            }
         }
     } else {
         (decode_as(encoding, &bytes)?, encoding)
     };
-    (!is_binary(&text)).then_some(FileText { text, encoding, mark })
+    (!is_binary(&text)).then_some(FileText { text, encoding, mark, stray_byte })
 }
 
 fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> Option<String> {

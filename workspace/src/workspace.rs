@@ -11,7 +11,7 @@ use crate::config::{self, Config};
 use crate::imports::Imports;
 use crate::paths::source_name;
 use crate::siblings::FolderIndex;
-use crate::{Checked, FileSystem, ReadError};
+use crate::{Checked, FileSystem, FileText, ReadError};
 
 /// Settings from flags or from the editor. They win over `mpst.toml`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -47,7 +47,7 @@ pub struct Workspace {
 
 /// Text that stands in for a file. It is parsed when it is first needed.
 pub(crate) struct Overlay {
-    text: String,
+    text: FileText,
     source: OnceLock<Arc<Source>>,
 }
 
@@ -64,10 +64,10 @@ impl Workspace {
     }
 
     /// Makes `text` the content of `path`, whatever the file holds. The file need not exist.
-    pub fn set_overlay(&mut self, path: &Path, text: String) {
+    pub fn set_overlay(&mut self, path: &Path, text: impl Into<FileText>) {
         self.overlays.insert(
             self.file_system.real_path(path),
-            Arc::new(Overlay { text, source: OnceLock::new() }),
+            Arc::new(Overlay { text: text.into(), source: OnceLock::new() }),
         );
     }
 
@@ -102,8 +102,8 @@ impl Workspace {
 
     /// Checks text that has no file, or reports why it could not be read. Imports and `mpst.toml`
     /// are looked for from `folder`.
-    pub fn check_text(&self, text: Result<String, ReadError>, folder: Option<&Path>) -> Checked {
-        let source = text.map(|text| Arc::new(Source::new("", text)));
+    pub fn check_text(&self, text: Result<FileText, ReadError>, folder: Option<&Path>) -> Checked {
+        let source = text.map(|text| Arc::new(text.into_source("")));
         self.analyse(source, folder.map(|it| self.file_system.real_path(it)).as_deref(), None)
     }
 
@@ -138,7 +138,7 @@ impl Workspace {
 
     pub(crate) fn overlay(&self, real: &Path) -> Option<Arc<Source>> {
         let overlay = self.overlays.get(real)?;
-        let parse = || Arc::new(Source::new(source_name(real), &*overlay.text));
+        let parse = || Arc::new(overlay.text.clone().into_source(source_name(real)));
         Some(Arc::clone(overlay.source.get_or_init(parse)))
     }
 
@@ -151,6 +151,6 @@ impl Workspace {
     }
 
     pub(crate) fn parse(&self, real: &Path) -> Result<Arc<Source>, ReadError> {
-        Ok(Arc::new(Source::new(source_name(real), self.file_system.read_text(real)?.text)))
+        Ok(Arc::new(self.file_system.read_text(real)?.into_source(source_name(real))))
     }
 }

@@ -24,6 +24,9 @@ pub struct Completions {
     pub items: Vec<Completion>,
     /// After `import`, the folders that have been typed. The caller knows what is in them.
     pub package: Option<Vec<String>>,
+    /// Whether the text at `span` is a whole role already, as in the field of a snippet. It is then
+    /// the first item, and says nothing of which other role is wanted.
+    pub replaces_role: bool,
 }
 
 impl Completions {
@@ -93,7 +96,9 @@ pub fn complete(analysis: &Analysis, offset: u32) -> Option<Completions> {
         Completer { analysis, tree, cursor: &cursor, qualifier, roles, own }.at(expected);
     let mut seen = HashSet::new();
     items.retain(|item| seen.insert((item.kind, item.label.clone())));
-    Some(Completions { span: cursor.word, items, package })
+    let whole = items.iter().position(|it| it.kind == Kind::Role && it.label == tree[cursor.word]);
+    whole.into_iter().for_each(|index| items[..=index].rotate_right(1));
+    Some(Completions { span: cursor.word, items, package, replaces_role: whole.is_some() })
 }
 
 fn keywords(words: &[&str]) -> Vec<Completion> {

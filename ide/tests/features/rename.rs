@@ -67,3 +67,14 @@ fn passive_is_a_name_like_any_other() {
     assert_eq!(rename(&plain.replace("to ", "to $0"), "passive"), Ok(alike.clone()));
     assert_eq!(rename(&alike.replace("to ", "to $0"), "W"), Ok(plain));
 }
+
+#[test]
+fn an_index_variable_and_what_it_would_hide_keep_different_names() {
+    let text = "const Count = 2..3; protocol P(safe role A, role W[1..Count]) {
+        foreach (i:1..Count) { foreach (j:1..2) { m() from A to A; } } foreach (k:1..2) {} }";
+    let reason = |old: &str, new| rename(&text.replacen(old, &format!("$0{old}"), 1), new).err();
+    assert_eq!(reason("i:", "Count").unwrap(), "`Count` is already a constant");
+    assert_eq!(reason("Count", "k").unwrap(), "`k` is already an index variable");
+    assert_eq!(reason("j:", "i").unwrap(), "`i` is already an index variable");
+    assert_eq!(reason("k:", "i"), None);
+}

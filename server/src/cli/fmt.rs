@@ -71,7 +71,7 @@ fn format_file(workspace: &Workspace, path: &Path, check: bool, palette: Palette
         Ok(old) => old,
         Err(why) => return FileResult::Refused(cannot_format(path, why)),
     };
-    let rewrite = match formatted(path, &old.text).map(|new| Rewrite::new(old, new)) {
+    let rewrite = match formatted(path, &old).map(|new| Rewrite::new(old, new)) {
         Ok(Ok(rewrite)) => rewrite,
         Ok(Err(why)) => return FileResult::unwritten(path, &why),
         Err(result) => return result,
@@ -93,7 +93,7 @@ fn format_stdin(stdin: &Stdin, check: bool, terminal: &Terminal) -> Result<FileR
         Ok(old) => old,
         Err(why) => return Ok(FileResult::Refused(cannot_format(name, why))),
     };
-    let rewrite = formatted(name, &old.text).and_then(|new| {
+    let rewrite = formatted(name, &old).and_then(|new| {
         Rewrite::new(old.clone(), new).map_err(|why| FileResult::unwritten(name, &why))
     });
     match rewrite {
@@ -109,14 +109,18 @@ fn format_stdin(stdin: &Stdin, check: bool, terminal: &Terminal) -> Result<FileR
 }
 
 /// The new text, or why there is none.
-fn formatted(name: &Path, text: &str) -> Result<String, FileResult> {
-    match mpst_syntax::format(&mpst_syntax::parse(text)) {
+fn formatted(name: &Path, old: &FileText) -> Result<String, FileResult> {
+    let (text, source) = (old.text.as_str(), old.clone().into_source(""));
+    match mpst_syntax::format(source.tree()) {
         Ok(new) if new == text => Err(FileResult::Unchanged),
         Ok(new) => Ok(new),
         Err(FormatError::Syntax(error)) => {
             let Position { line, column } = LineIndex::new(text).position(error.span.range().start);
             let place = format!("{}:{line}:{column}", name.display());
-            Err(FileResult::Refused(format!("cannot format {place}: {}", error.message)))
+            Err(FileResult::Refused(format!(
+                "cannot format {place}: {}",
+                source.syntax_message(&error)
+            )))
         }
         Err(why) => Err(FileResult::Refused(cannot_format(name, why))),
     }

@@ -39,7 +39,7 @@ impl Stdin {
 
     /// Reads and checks it.
     pub(super) fn check(&self, workspace: &Workspace) -> Result<Checked, Failure> {
-        let text = FileText::read(io::stdin().lock()).map(|file| file.text);
+        let text = FileText::read(io::stdin().lock());
         self.check_text(&mut workspace.clone(), text)
     }
 
@@ -47,7 +47,7 @@ impl Stdin {
     pub(super) fn check_text(
         &self,
         workspace: &mut Workspace,
-        text: Result<String, ReadError>,
+        text: Result<FileText, ReadError>,
     ) -> Result<Checked, Failure> {
         require_config(match (&self.path, text) {
             (Some(path), Ok(text)) => {

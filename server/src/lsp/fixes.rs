@@ -9,7 +9,7 @@ use tower_lsp::jsonrpc::Result;
 
 use super::compute_once::Cached;
 use super::missing_imports::{self, ImportFix};
-use super::other_files::{FixScope, OtherFilesOf};
+use super::other_files::{FixScope, OtherFilesOf, Reach};
 use super::session::{Session, outdated};
 use super::snapshot::Snapshot;
 use super::{lock, worker};
@@ -26,7 +26,7 @@ struct Known {
     /// By the index of their diagnostic.
     each: Mutex<HashMap<usize, Cached<Offer>>>,
     imports: Mutex<HashMap<usize, Cached<Vec<ImportFix>>>>,
-    all: Cached<FixReport>,
+    all: Mutex<HashMap<Reach, Cached<FixReport>>>,
 }
 
 /// What can be done about the diagnostic at `index`.
@@ -43,7 +43,7 @@ pub(super) async fn of_diagnostic(
     let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
     let cached = lock(&known.each).entry(index).or_default().clone();
     let offer = cached.get(move || {
-        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope };
+        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope, reach: Reach::Imports };
         fixed.checked.analysis.offer(&fixed.diagnostics()[index], &others)
     });
     let offer = offer.await?;
@@ -64,20 +64,25 @@ pub(super) async fn imports(
     let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
     let cached = lock(&known.imports).entry(index).or_default().clone();
     let fixes = cached.get(move || {
-        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope };
+        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope, reach: Reach::Imports };
         missing_imports::fixes(&others, &fixed.diagnostics()[index])
     });
     fixes.await
 }
 
 /// All safe fixes, which can take seconds.
-pub(super) async fn all(session: &Session, snapshot: &Arc<Snapshot>) -> Result<Arc<FixReport>> {
+pub(super) async fn all(
+    session: &Session,
+    snapshot: &Arc<Snapshot>,
+    reach: Reach,
+) -> Result<Arc<FixReport>> {
     if snapshot.diagnostics().is_empty() || snapshot.unreadable_settings().is_some() {
         return Ok(Arc::default());
     }
     let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
-    let report = known.all.clone().get(move || {
-        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope };
+    let cached = lock(&known.all).entry(reach).or_default().clone();
+    let report = cached.get(move || {
+        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope, reach };
         fixed.checked.analysis.fix_report(Safety::Safe, &others)
     });
     let report = report.await?;

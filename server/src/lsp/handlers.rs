@@ -9,7 +9,7 @@ use super::actions::{self, commands};
 use super::capabilities::Capabilities;
 use super::session::Session;
 use super::settings::SECTION;
-use super::{features, from_proto, watchers};
+use super::{closed_dependents, features, from_proto, watchers};
 
 #[tower_lsp::async_trait]
 impl LanguageServer for Session {
@@ -22,6 +22,7 @@ impl LanguageServer for Session {
             settings.folders = folders;
             settings.initialize(options.get(SECTION).unwrap_or(&options))
         });
+        tokio::spawn(closed_dependents::run(self.clone()));
         self.show_error(result).await;
         let server_info = Some(ServerInfo {
             name: env!("CARGO_PKG_NAME").into(),

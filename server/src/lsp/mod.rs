@@ -10,6 +10,7 @@ mod actions;
 mod buffer;
 mod capabilities;
 mod client_paths;
+mod closed_dependents;
 mod compute_once;
 mod dependent_members;
 mod document;

@@ -25,6 +25,14 @@ pub(super) struct FixScope {
 pub(super) struct OtherFilesOf<'a> {
     pub(super) fixed: &'a Snapshot,
     pub(super) scope: &'a FixScope,
+    pub(super) reach: Reach,
+}
+
+/// Which files a fix may edit.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Reach {
+    OwnFile,
+    Imports,
 }
 
 impl FixScope {
@@ -64,7 +72,8 @@ impl OtherFilesOf<'_> {
         untitled.get_or_init(|| {
             let members = self.scope.members().iter();
             let others = members.filter(|it| it.real_path.is_none() && it.uri != self.fixed.uri);
-            let check = |text| view.workspace().check_text(Ok(text), view.home()).analysis;
+            let check =
+                |text: String| view.workspace().check_text(Ok(text.into()), view.home()).analysis;
             others.filter_map(|member| view.text(member)).map(check).map(Arc::new).collect()
         })
     }
@@ -76,7 +85,7 @@ impl OtherFilesOf<'_> {
 
 impl OtherFiles for OtherFilesOf<'_> {
     fn may_edit(&self, file: &Source) -> bool {
-        let path = self.fixed.checked.path_of(file);
+        let path = self.fixed.checked.path_of(file).filter(|_| self.reach == Reach::Imports);
         file.tree().errors().is_empty() && path.is_some_and(|real| self.is_member(real))
     }
 

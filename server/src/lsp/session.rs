@@ -12,6 +12,7 @@ use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
 
 use super::buffer::{Buffer, Files};
 use super::capabilities::Capabilities;
+use super::closed_dependents::ClosedDependents;
 use super::document::Document;
 use super::settings::Settings;
 use super::snapshot::{Inputs, Snapshot};
@@ -33,6 +34,7 @@ pub(super) struct State {
     /// Grows whenever a file, a document or a setting changes.
     pub(super) generation: u64,
     pub(super) watchers: Watchers,
+    pub(super) closed_dependents: ClosedDependents,
     settings: Settings,
     /// Brought up to date when an analysis needs it, not on every edit.
     pub(super) files: Files,
@@ -45,6 +47,7 @@ impl Session {
             documents: HashMap::new(),
             generation: 0,
             watchers: Watchers::default(),
+            closed_dependents: ClosedDependents::default(),
             settings: Settings::new(flags),
             files: Files::new(file_system),
         };
@@ -101,6 +104,7 @@ impl Session {
         let text = Text::new(text, state.capabilities.encoding);
         let buffer = Buffer::new(state.file_system(), uri.clone(), version, text);
         state.buffer_changed(&buffer);
+        state.closed_dependents.opened(&uri);
         let document =
             Document::open(buffer, |changed| publish::run(self.clone(), uri.clone(), changed));
         state.documents.insert(uri, document);
@@ -153,6 +157,7 @@ impl State {
     /// Something was written, created or deleted at `path`.
     pub(super) fn file_changed(&mut self, path: &Path) {
         self.generation += 1;
+        self.closed_dependents.files_changed();
         self.files.workspace.forget(path);
         self.path_changed(&self.file_system().real_path(path));
         // If `path` is a link, analyses have recorded the link as well as its target.
@@ -184,6 +189,7 @@ impl State {
         if overrides != self.files.workspace.overrides || folders != self.settings.folders {
             self.files.workspace.overrides = overrides;
             self.documents.values_mut().for_each(Document::invalidate);
+            self.closed_dependents.files_changed();
         }
         result
     }
@@ -191,6 +197,7 @@ impl State {
     fn buffer_changed(&mut self, buffer: &Buffer) {
         self.generation += 1;
         if let Some(path) = &buffer.real_path {
+            self.closed_dependents.text_changed();
             self.path_changed(path);
         }
     }

@@ -58,8 +58,10 @@ impl Snapshot {
             Some(path) => workspace.check(path),
             None => {
                 let text = buffer.as_ref().map(|buffer| buffer.text.contents());
-                workspace
-                    .check_text(Ok(text.unwrap_or_default()), folders.first().map(PathBuf::as_path))
+                workspace.check_text(
+                    Ok(text.unwrap_or_default().into()),
+                    folders.first().map(PathBuf::as_path),
+                )
             }
         };
         checked.looked_at.extend(path.iter().flat_map(|path| workspace.exclusion_inputs(path)));

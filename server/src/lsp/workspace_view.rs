@@ -119,7 +119,7 @@ impl WorkspaceView {
     pub(super) fn check_as(&self, uri: &Url, text: String) -> Checked {
         let mut workspace = self.workspace().clone();
         let Some(path) = from_proto::path(uri) else {
-            return workspace.check_text(Ok(text), self.home());
+            return workspace.check_text(Ok(text.into()), self.home());
         };
         workspace.set_overlay(&path, text);
         workspace.check(&path)

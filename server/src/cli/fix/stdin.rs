@@ -33,7 +33,7 @@ impl Fixer {
                 return Ok(results);
             }
         };
-        let mut checked = stdin.check_text(&mut workspace, Ok(original.text.clone()))?;
+        let mut checked = stdin.check_text(&mut workspace, Ok(original.clone()))?;
         let (mut summary, mut last) = (Summary::new(&original.text), None);
         for _ in 0..MAX_PASSES {
             let report = self.fixes(&checked, &scope.around(&checked, &workspace));
@@ -43,7 +43,7 @@ impl Fixer {
             }
             summary.note_fixes(&report);
             let fixed = apply_edits(checked.text(FileId::ROOT), &report.edits);
-            checked = stdin.check_text(&mut workspace, Ok(fixed))?;
+            checked = stdin.check_text(&mut workspace, Ok(fixed.into()))?;
         }
         let mut output = Content::from(original.clone());
         let text = checked.text(FileId::ROOT);
@@ -60,7 +60,7 @@ impl Fixer {
                 }
                 Err(why) => {
                     results.refuse(name, &why);
-                    checked = stdin.check_text(&mut workspace, Ok(output.text.clone()))?;
+                    checked = stdin.check_text(&mut workspace, Ok(output.text.clone().into()))?;
                     last = None;
                 }
             }

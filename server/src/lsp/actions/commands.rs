@@ -1,6 +1,6 @@
 //! Fixes as commands, which the server carries out through `workspace/applyEdit`.
 
-use mpst_analysis::{Edit, ImportedEdits, Refusal};
+use mpst_analysis::{Edit, ImportedEdits};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
@@ -9,7 +9,9 @@ use tower_lsp::lsp_types::{
     ApplyWorkspaceEditParams, Command, ExecuteCommandParams, MessageType, Url, WorkspaceEdit,
 };
 
+use super::titles::naming_files;
 use super::{FIX_ALL_TITLE, workspace_edit};
+use crate::lsp::other_files::Reach;
 use crate::lsp::session::{Session, outdated};
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto::failed;
@@ -21,6 +23,8 @@ pub(in crate::lsp) const NAMES: [&str; 2] = [FIX_ALL, APPLY_FIX];
 
 /// The action that says why a diagnostic has no safe fix.
 pub(super) const WHY_TITLE: &str = "Explain why there is no safe fix";
+
+const EXCLUDED: &str = "nothing is fixed, because this file is excluded in mpst.toml";
 
 /// A longer message would not be read.
 const MAX_REFUSALS: usize = 3;
@@ -70,9 +74,13 @@ pub(in crate::lsp) async fn execute(
             let uri: Url = from_proto::value(argument, "the argument must be a document's URI")?;
             let snapshot = session.snapshot(&uri).await?;
             snapshot.unreadable_settings().map_or(Ok(()), |reason| Err(failed(reason)))?;
-            let all = fixes::all(session, &snapshot).await?;
+            if snapshot.excluded {
+                return Ok(tell_refusals(session, &[EXCLUDED]).await);
+            }
+            let all = fixes::all(session, &snapshot, Reach::Imports).await?;
             apply(session, &snapshot, FIX_ALL_TITLE, &all.edits, &all.imported_edits).await?;
-            Ok(tell_refusals(session, &all.refusals).await)
+            let reasons = Vec::from_iter(all.refusals.iter().map(|it| it.message.as_str()));
+            Ok(tell_refusals(session, &reasons).await)
         }
         APPLY_FIX => {
             let ticket = from_proto::value(argument, "the argument must come from a code action")?;
@@ -83,11 +91,10 @@ pub(in crate::lsp) async fn execute(
 }
 
 /// Shows why Fix All left something. The result lets a client know that the user has been told.
-async fn tell_refusals(session: &Session, refusals: &[Refusal]) -> Option<Value> {
-    if refusals.is_empty() {
+async fn tell_refusals(session: &Session, reasons: &[&str]) -> Option<Value> {
+    if reasons.is_empty() {
         return None;
     }
-    let reasons: Vec<&str> = refusals.iter().map(|it| it.message.as_str()).collect();
     let (shown, rest) = reasons.split_at(reasons.len().min(MAX_REFUSALS));
     let mut message: Vec<String> = shown.iter().map(|reason| sentence(reason)).collect();
     if !rest.is_empty() {
@@ -135,7 +142,8 @@ async fn apply(
     if own.is_empty() && imported.is_empty() {
         return Ok(());
     }
-    send(session, label, workspace_edit(snapshot, own, imported)).await
+    send(session, &naming_files(snapshot, label, imported), workspace_edit(snapshot, own, imported))
+        .await
 }
 
 async fn send(session: &Session, label: &str, edit: WorkspaceEdit) -> Result<()> {

@@ -2,6 +2,7 @@
 
 pub(super) mod commands;
 mod quick;
+pub(super) mod titles;
 
 use std::iter;
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use tower_lsp::lsp_types::{
 };
 
 use super::features::bad_runs;
+use super::other_files::Reach;
 use super::session::Session;
 use super::snapshot::Snapshot;
 use super::workspace_edit::Changes;
@@ -23,7 +25,7 @@ use quick::Menu;
 
 const FIX_ALL_TITLE: &str = "Apply all safe fixes";
 
-/// How `source.fixAll` is offered.
+/// How `source.fixAll` is offered. Editors run it on save without asking, so it edits no other file.
 enum FixAll {
     Ready(Arc<FixReport>),
     /// Its edits are worked out if the user picks it.
@@ -63,7 +65,7 @@ pub(super) async fn resolve(session: &Session, mut action: CodeAction) -> Result
     if let Some(data) = &action.data {
         let uri: Url = from_proto::value(&data["uri"], "`data.uri` must be a document's URI")?;
         let snapshot = session.snapshot(&uri).await?;
-        let all = fixes::all(session, &snapshot).await?;
+        let all = fixes::all(session, &snapshot, Reach::OwnFile).await?;
         action.edit = Some(workspace_edit(&snapshot, &all.edits, &all.imported_edits));
         session.ensure_current(&snapshot)?;
     }
@@ -93,9 +95,8 @@ async fn fix_all(
     let is_cursor_move = context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC)
         && wants(context, &CodeActionKind::QUICKFIX);
     if context.only.is_some() && !is_cursor_move {
-        let all = fixes::all(session, snapshot).await?;
-        let is_empty = all.edits.is_empty() && all.imported_edits.is_empty();
-        return Ok((!is_empty).then_some(FixAll::Ready(all)));
+        let all = fixes::all(session, snapshot, Reach::OwnFile).await?;
+        return Ok((!all.edits.is_empty()).then_some(FixAll::Ready(all)));
     }
     // If a safe fix is already known, Fix All has something to change, and need not be worked out yet.
     let parses = snapshot.checked.analysis.source(FileId::ROOT).tree().errors().is_empty();

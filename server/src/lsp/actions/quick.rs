@@ -9,6 +9,7 @@ use tower_lsp::lsp_types::{
     CodeAction, CodeActionDisabled, CodeActionKind, CodeActionOrCommand, Range,
 };
 
+use super::titles::{naming_files, told_apart};
 use super::{commands, workspace_edit};
 use crate::lsp::missing_imports::ImportFix;
 use crate::lsp::session::Session;
@@ -37,8 +38,11 @@ struct QuickFix {
 }
 
 impl Menu {
+    /// Whether a safe fix edits only this file.
     pub(super) fn has_safe_fix(&self) -> bool {
-        self.fixes.iter().any(|it| it.fix.safety == Safety::Safe)
+        self.fixes
+            .iter()
+            .any(|it| it.fix.safety == Safety::Safe && it.fix.imported_edits.is_empty())
     }
 }
 
@@ -99,13 +103,25 @@ pub(super) fn actions(snapshot: &Snapshot, menu: &Menu) -> Vec<CodeActionOrComma
     let imports = menu.imports.iter().map(|(fix, diagnostics)| {
         import_action(snapshot, fix, diagnostics, menu.imports.len() == 1)
     });
-    let fixes = menu.fixes.iter().map(|found| {
-        let has_namesake =
-            menu.fixes.iter().filter(|other| other.fix.title == found.fix.title).count() > 1;
-        fix_action(snapshot, found, has_namesake)
+    let titled = |title: String, diagnostics: &[usize]| {
+        let diagnostic = &snapshot.diagnostics()[diagnostics[0]];
+        (
+            title,
+            to_proto::range(snapshot.text(FileId::ROOT), diagnostic.span).start,
+            diagnostic.code,
+        )
+    };
+    let titles = menu.fixes.iter().map(|QuickFix { fix, diagnostics }| {
+        titled(naming_files(snapshot, &fix.title, &fix.imported_edits), diagnostics)
     });
-    let refusals = menu.refusals.iter().filter_map(|(reason, diagnostics)| {
-        refusal_action(snapshot, reason, diagnostics, menu.refusals.len() > 1)
+    let fixes = menu.fixes.iter().zip(told_apart(&Vec::from_iter(titles)));
+    let fixes = fixes.map(|(found, title)| fix_action(snapshot, found, title));
+    let is_disabled = snapshot.capabilities.disabled_actions;
+    let title = if is_disabled { "Insert crash branch" } else { commands::WHY_TITLE };
+    let titles = menu.refusals.values().map(|diagnostics| titled(title.into(), diagnostics));
+    let refusals = menu.refusals.iter().zip(told_apart(&Vec::from_iter(titles)));
+    let refusals = refusals.filter_map(|((reason, diagnostics), title)| {
+        refusal_action(snapshot, reason, diagnostics, title)
     });
     imports.chain(fixes).chain(refusals).collect()
 }
@@ -126,9 +142,8 @@ fn import_action(
     })
 }
 
-fn fix_action(snapshot: &Snapshot, found: &QuickFix, has_namesake: bool) -> CodeActionOrCommand {
+fn fix_action(snapshot: &Snapshot, found: &QuickFix, title: String) -> CodeActionOrCommand {
     let QuickFix { fix, diagnostics } = found;
-    let title = title(snapshot, &fix.title, diagnostics[0], has_namesake);
     if !snapshot.capabilities.action_literals {
         return commands::apply_fix(title, snapshot, diagnostics[0], &fix.title).into();
     }
@@ -144,15 +159,13 @@ fn refusal_action(
     snapshot: &Snapshot,
     reason: &str,
     diagnostics: &[usize],
-    has_namesake: bool,
+    title: String,
 ) -> Option<CodeActionOrCommand> {
     let (can, first) = (snapshot.capabilities, diagnostics[0]);
     if can.disabled_actions {
-        let title = title(snapshot, "Insert crash branch", first, has_namesake);
         let disabled = Some(CodeActionDisabled { reason: reason.to_owned() });
         return Some(CodeAction { disabled, ..literal(snapshot, title, diagnostics) }.into());
     }
-    let title = title(snapshot, commands::WHY_TITLE, first, has_namesake);
     let command = commands::apply_fix(title.clone(), snapshot, first, commands::WHY_TITLE);
     let action = if can.action_literals {
         CodeAction { command: Some(command), ..literal(snapshot, title, diagnostics) }.into()
@@ -160,16 +173,6 @@ fn refusal_action(
         command.into()
     };
     can.apply_edit.then_some(action)
-}
-
-/// Actions that would share a title name the line of their diagnostic.
-fn title(snapshot: &Snapshot, title: &str, diagnostic: usize, has_namesake: bool) -> String {
-    if !has_namesake {
-        return title.to_owned();
-    }
-    let span = snapshot.diagnostics()[diagnostic].span;
-    let line = to_proto::range(snapshot.text(FileId::ROOT), span).start.line + 1;
-    format!("{title} (line {line})")
 }
 
 /// A quick fix that does nothing yet.

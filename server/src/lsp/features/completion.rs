@@ -4,8 +4,8 @@ use mpst_analysis::FileId;
 use mpst_ide::completion::{self, Completion, Kind, SnippetPart};
 use mpst_workspace::Package;
 use tower_lsp::lsp_types::{
-    ClientCapabilities, CompletionItem, CompletionItemKind, CompletionOptions, CompletionResponse,
-    InsertTextFormat, Position, TextEdit,
+    ClientCapabilities, CompletionItem, CompletionItemKind, CompletionList, CompletionOptions,
+    CompletionResponse, InsertTextFormat, Position, TextEdit,
 };
 
 use super::markup::CommentFormat;
@@ -68,6 +68,8 @@ pub(in crate::lsp) fn complete(
         folders.into_iter().for_each(|name| found.add(name, Kind::Folder));
     }
     let (range, digits) = (to_proto::range(text, found.span), found.items.len().to_string().len());
+    // Editors hide the items that do not match the word at the cursor.
+    let filter_text = found.replaces_role.then(|| found.items[0].label.clone());
     let convert = |(rank, item): (usize, Completion)| {
         let snippet = item.snippet.filter(|_| support.snippets).map(|pieces| snippet(&pieces));
         let insert_text_format = snippet.is_some().then_some(InsertTextFormat::SNIPPET);
@@ -78,13 +80,19 @@ pub(in crate::lsp) fn complete(
             detail: item.detail,
             documentation: item.comment.map(|comment| support.comments.render(comment)),
             sort_text: Some(format!("{rank:0digits$}")),
+            filter_text: filter_text.clone(),
             insert_text_format,
             text_edit: Some(TextEdit { range, new_text }.into()),
             ..Default::default()
         }
     };
     let usable = found.items.into_iter().filter(|it| support.snippets || it.kind != Kind::Snippet);
-    Some(CompletionResponse::Array(usable.enumerate().map(convert).collect()))
+    let items = usable.enumerate().map(convert).collect();
+    Some(match found.replaces_role {
+        // The next letter makes the word a prefix again, so the editor must ask anew.
+        true => CompletionList { is_incomplete: true, items }.into(),
+        false => CompletionResponse::Array(items),
+    })
 }
 
 fn snippet(pieces: &[SnippetPart]) -> String {

@@ -92,7 +92,7 @@ fn check_edited(view: &WorkspaceView, usages: &Usages, rename: &Rename) -> Resul
         let unsaved = || Ok(rename.text(FileRef::root_of(analysis)));
         Ok(match from_proto::path(&snapshot.uri) {
             Some(path) => workspace.check(&path),
-            None => workspace.check_text(unsaved(), view.home()),
+            None => workspace.check_text(unsaved().map(Into::into), view.home()),
         })
     };
     usages.snapshots.iter().enumerate().map(check).collect()
