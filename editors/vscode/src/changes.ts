@@ -20,6 +20,8 @@ export function onAnswersChanged(server: Server, listener: () => void): vscode.D
     }),
     // The server publishes again when settings or files on disk change.
     vscode.languages.onDidChangeDiagnostics(callSoon),
+    vscode.workspace.onDidCloseTextDocument(callSoon),
+    vscode.workspace.onDidDeleteFiles(callSoon),
     server.onDidStart(callSoon),
     { dispose: cancel },
   );

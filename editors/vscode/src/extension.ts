@@ -14,8 +14,8 @@ let running: Server | undefined;
 
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
   const server = new Server(context.extensionPath);
-  const projections = new Projections(server);
   const panel = new Panel(server, context.extensionUri);
+  const projections = new Projections(server, panel);
   const explanations = new Explanations(server);
   running = server;
 

@@ -25,7 +25,10 @@ export async function generate(
   const protocol = await pickProtocol(protocols.map(({ name }) => name));
   if (protocol === undefined) return;
   const { sizes = [] } = protocols.find(({ name }) => name === protocol) ?? {};
-  const size = await pickSize(sizes, panel.sizeOf(source, protocol));
+  const size = await pickSize(
+    sizes,
+    panel.isShowing(source) ? panel.sizeOf(source, protocol) : undefined,
+  );
   if (size === undefined && sizes.length > 0) return;
 
   const [folder] =

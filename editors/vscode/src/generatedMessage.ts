@@ -14,5 +14,8 @@ export function generatedMessage(protocol: string, folder: string, answer: Gener
   );
   const list = new Intl.ListFormat("en-GB").format(names);
   const fit = outdated.length === 1 ? "fits" : "fit";
-  return `${done} ${list} no longer ${fit}. To see fresh files, generate into another folder.`;
+  const advice =
+    "To see fresh files, generate into another folder. " +
+    "Once a file fits, delete the .outdated file beside it, if it has one.";
+  return `${done} ${list} no longer ${fit}. ${advice}`;
 }

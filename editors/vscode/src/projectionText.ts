@@ -8,6 +8,7 @@ export class ProjectionText {
   private lastGood = new Map<string, string>();
   /** The source's protocols, when the view's own was last among them. */
   private known: string[] = [];
+  private size?: string;
 
   /** `protocol` is the only one to show. It changes when that protocol is renamed. */
   constructor(public protocol?: string) {}
@@ -23,6 +24,12 @@ export class ProjectionText {
       this.protocol = successor;
     }
     this.known = names;
+  }
+
+  /** The last good text of one size does not stand in for that of another. */
+  followSize(size?: string): void {
+    if (size !== this.size) this.lastGood.clear();
+    this.size = size;
   }
 
   after({ text, hasErrors }: LocalProtocols, listed: Listed[]): string {

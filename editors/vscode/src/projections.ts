@@ -1,12 +1,13 @@
-import { existsSync } from "node:fs";
 import path from "node:path";
 import * as vscode from "vscode";
 import { onAnswersChanged } from "./changes";
 import { onDidMove } from "./moves";
+import type { Panel } from "./panel/panel";
 import { ProjectionText } from "./projectionText";
 import { projectionsRequest, protocolsRequest } from "./requests";
 import { messageOf, type Server } from "./server";
-import { columnBeside } from "./sources";
+import { describeSize } from "./sizes";
+import { columnBeside, ensureExists } from "./sources";
 
 const scheme = "scribble-projections";
 
@@ -31,13 +32,17 @@ export class Projections implements vscode.TextDocumentContentProvider, vscode.D
 
   readonly onDidChange = this.changed.event;
 
-  constructor(private readonly server: Server) {
+  constructor(
+    private readonly server: Server,
+    private readonly panel: Panel,
+  ) {
     this.subscriptions = vscode.Disposable.from(
       this.changed,
       vscode.workspace.registerTextDocumentContentProvider(scheme, this),
       vscode.workspace.onDidCloseTextDocument(({ uri }) => this.views.delete(uri.toString())),
       vscode.window.onDidChangeVisibleTextEditors(() => this.retitle()),
       onAnswersChanged(server, this.refresh.bind(this)),
+      panel.onDidChangeSize(this.refresh.bind(this)),
       onDidMove((move) => {
         for (const view of this.views.values()) view.source = move(view.source);
         this.refresh();
@@ -72,12 +77,14 @@ export class Projections implements vscode.TextDocumentContentProvider, vscode.D
   }
 
   private async project({ source, text }: View): Promise<string> {
-    if (isGone(source)) return text.outOfDate(`${path.posix.basename(source.path)} is gone.`);
+    ensureExists(source);
     const client = await this.server.client();
     const textDocument = { uri: source.toString() };
-    const { protocols } = await client.sendRequest(protocolsRequest, { textDocument });
+    const size = this.panel.sizeOf(source, text.protocol);
+    const { protocols } = await client.sendRequest(protocolsRequest, { textDocument, size });
     text.followRename(protocols.map(({ name }) => name));
-    const params = { textDocument, protocol: text.protocol };
+    text.followSize(size && describeSize(size));
+    const params = { textDocument, protocol: text.protocol, size };
     return text.after(await client.sendRequest(projectionsRequest, params), protocols);
   }
 
@@ -138,11 +145,4 @@ function tabsOf(uri: string): vscode.Tab[] {
   return vscode.window.tabGroups.all
     .flatMap(({ tabs }) => tabs)
     .filter(({ input }) => input instanceof vscode.TabInputText && input.uri.toString() === uri);
-}
-
-function isGone(source: vscode.Uri): boolean {
-  const isOpen = vscode.workspace.textDocuments.some(
-    ({ uri }) => uri.toString() === source.toString(),
-  );
-  return !isOpen && (source.scheme !== "file" || !existsSync(source.fsPath));
 }

@@ -22,7 +22,11 @@ export type Target = "scala" | "rust";
 /**
  * A run that shows what goes wrong.
  */
-export type BadRun = { protocol: string, title: string, conclusion: string, steps: Array<Step>, size?: { [key in string]: number }, };
+export type BadRun = { protocol: string, title: string, conclusion: string, steps: Array<Step>,
+/**
+ * The index of the first of the steps that repeat for ever, if any do.
+ */
+repeatsFrom?: number, size?: { [key in string]: number }, };
 
 /**
  * Names one of the answers of `mpst/badRuns`.
@@ -38,7 +42,7 @@ export type CrashBranchesParams = { textDocument: TextDocumentIdentifier, };
 /**
  * A sequence diagram, or why there is none.
  */
-export type Diagram = { mermaid: string | null, errors: Array<Problem>, svg: string, places: Array<Location | null>, } | { refusal: string, };
+export type Diagram = { errors: Array<Problem>, svg: string, places: Array<Location | null>, mermaid: string | null, mermaidRefusal?: string, } | { refusal: string, errors: Array<Problem>, };
 
 export type DiagramParams = { textDocument: TextDocumentIdentifier, protocol: string, withErrors?: boolean, hideCrashes?: boolean, size?: { [key in string]: number }, };
 
@@ -73,7 +77,7 @@ export type Move = { step: Step, text: string, location: Location | null, };
 /**
  * One role's part, as text and as a state machine.
  */
-export type Part = { text: string, source: PartSource, machine: Drawing, mermaid: string | null, };
+export type Part = { text: string, source: PartSource, machine: Drawing, mermaid: string | null, mermaidRefusal?: string, };
 
 export type PartParams = { textDocument: TextDocumentIdentifier, protocol: string, role: string, size?: { [key in string]: number }, };
 
@@ -89,7 +93,7 @@ export type Picture = { svg: string, places: Array<Location | null>, };
  */
 export type Problem = { message: string, hasBadRun: boolean, range: Range, code: string, };
 
-export type ProjectionsParams = { textDocument: TextDocumentIdentifier, protocol?: string, };
+export type ProjectionsParams = { textDocument: TextDocumentIdentifier, protocol?: string, size?: { [key in string]: number }, };
 
 export type ProtocolList = { protocols: Array<ListedProtocol>, auxProtocols: Array<string>, hasErrors: boolean, };
 

@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
 import * as vscode from "vscode";
 import { Server } from "./server";
 
@@ -28,4 +30,14 @@ function columnOf(source: vscode.Uri): vscode.ViewColumn | undefined {
   return [activeTextEditor, ...visibleTextEditors].find(
     (editor) => editor?.document.uri.toString() === source.toString(),
   )?.viewColumn;
+}
+
+/** Throws if `source` is neither open nor on disk. The server would only say that it has errors. */
+export function ensureExists(source: vscode.Uri): void {
+  const isOpen = vscode.workspace.textDocuments.some(
+    ({ uri }) => uri.toString() === source.toString(),
+  );
+  if (!isOpen && (source.scheme !== "file" || !existsSync(source.fsPath))) {
+    throw new Error(`${path.posix.basename(source.path)} is gone.`);
+  }
 }

@@ -1,5 +1,7 @@
 // Saves or copies a picture as the server drew it, without the theme's colours.
 import * as vscode from "vscode";
+import type { Part } from "../requests";
+import { describeSize } from "../sizes";
 import type { DocumentView, PictureKind } from "./messages";
 
 export async function saveSvg(
@@ -21,17 +23,20 @@ export async function saveSvg(
 }
 
 export async function copyMermaid(kind: PictureKind, view: DocumentView): Promise<void> {
-  const { name, mermaid } = pictureIn(view, kind);
+  const { name, mermaid, mermaidRefusal } = pictureIn(view, kind);
+  if (mermaidRefusal) throw new Error(`${mermaidRefusal.replaceAll("`", "")}. Save it as SVG.`);
   if (!mermaid) throw new Error("There is no picture to copy.");
-  await vscode.env.clipboard.writeText(mermaid);
+  const comment = view.size ? `%% With ${describeSize(view.size)}\n` : "";
+  await vscode.env.clipboard.writeText(mermaid + comment);
   vscode.window.setStatusBarMessage(`Copied ${name} as Mermaid`, 5000);
 }
 
 function pictureIn(
-  { protocol = "", panes }: DocumentView,
+  { protocol = "", size, panes }: DocumentView,
   kind: PictureKind,
-): { name: string; svg?: string; mermaid?: string | null } {
-  if (kind === "diagram") return { name: protocol, ...panes.diagram.content?.diagram };
+): { name: string; svg?: string } & Partial<Pick<Part, "mermaid" | "mermaidRefusal">> {
+  const suffix = size ? ` (${describeSize(size)})` : "";
+  if (kind === "diagram") return { name: protocol + suffix, ...panes.diagram.content?.diagram };
   const { role = "", part } = panes.projections.content ?? {};
-  return { name: `${protocol}-${role}`, ...part?.machine, mermaid: part?.mermaid };
+  return { name: `${protocol}-${role}${suffix}`, ...part, ...part?.machine };
 }

@@ -59,6 +59,8 @@ export interface BadRunContent {
   titles: string[];
   /** Missing once the user has stepped away from the end of the run. */
   conclusion?: string;
+  /** At the end of a run that never ends, the index of the first step that repeats. */
+  repeatsFrom?: number;
 }
 
 export type RunChoice = { kind: "step"; step: Step } | { kind: "undo" | "restart" };

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Position, Range } from "vscode-languageclient";
-import type { Size } from "../sizes";
 import type { BadRunId, Problem, ProtocolList } from "../requests";
 import type { Questions } from "./questions";
 import type { Choice, DocumentView, Pane, Panes, PartContent } from "./messages";
 import { Run } from "./run";
+import { Selection } from "./selection";
 
 const hasErrors = "The source has errors.";
 
@@ -12,36 +12,38 @@ const hasErrors = "The source has errors.";
 export class Model {
   private protocols: string[] = [];
   private protocol?: string;
-  private sizes: Size[] = [];
-  /** Missing for the least size, so that the server reports the errors of every size. */
-  private size?: Size;
-  private role?: string;
+  private selection: Selection;
+  /** Those of the protocols that were shown before. */
+  private readonly selections = new Map<string, Selection>();
   private hidesCrashes = false;
-  private run: Run;
   private problems: Problem[] = [];
   private panes = emptyPanes();
 
   constructor(private readonly ask: Questions) {
-    this.run = new Run(ask);
+    this.selection = new Selection(ask);
   }
 
   get view(): DocumentView {
-    const { protocols, protocol, sizes, size = sizes[0], problems, panes } = this;
-    return { protocols, protocol, sizes, size, problems, panes };
+    const { protocols, protocol, selection, problems, panes } = this;
+    return { protocols, protocol, sizes: selection.sizes, size: selection.size, problems, panes };
   }
 
   /** Asks the server again. Where it has nothing to show, the last content stays under a note. */
   async refresh(choice?: Choice): Promise<void> {
     try {
       const listing = await this.ask.protocols();
+      const before = this.selection.size;
       if (choice) await this.choose(choice, listing);
       this.followProtocol(listing);
       this.followSizes(listing);
+      const { size } = this.selection;
+      // What was shown of one size must not stand in for another.
+      if (!isDeepStrictEqual(size, before)) this.panes = emptyPanes();
       if (this.protocol === undefined && !listing.hasErrors) {
         this.problems = [];
         this.panes = emptyPanes(whyEmpty(listing));
       } else {
-        await this.fetch(this.size ? await this.ask.protocols(this.size) : listing);
+        await this.fetch(size ? await this.ask.protocols(size) : listing);
       }
     } catch (error) {
       this.markOutOfDate(error instanceof Error ? error.message : String(error));
@@ -59,11 +61,10 @@ export class Model {
         break;
       }
       case "size":
-        this.size = choice.size;
-        this.run = new Run(this.ask);
+        this.selection.restart(choice.size);
         break;
       case "role":
-        this.role = choice.role;
+        this.selection.role = choice.role;
         break;
       case "toggleCrashes":
         this.hidesCrashes = !this.hidesCrashes;
@@ -72,19 +73,18 @@ export class Model {
         await this.loadBadRun(choice.id);
         break;
       case "leaveBadRun":
-        this.run = new Run(this.ask);
+        this.selection.restart(this.selection.size);
         break;
       default:
-        this.run.choose(choice);
+        this.selection.run.choose(choice);
     }
   }
 
-  private selectProtocol(protocol: string): void {
+  private selectProtocol(protocol?: string): void {
     if (protocol === this.protocol) return;
+    if (this.protocol !== undefined) this.selections.set(this.protocol, this.selection);
     this.protocol = protocol;
-    this.sizes = [];
-    this.size = undefined;
-    this.run = new Run(this.ask);
+    this.selection = this.selections.get(protocol ?? "") ?? new Selection(this.ask);
     this.panes = emptyPanes();
   }
 
@@ -92,8 +92,7 @@ export class Model {
     const badRun = (await this.ask.badRuns(id))[id.index];
     if (!badRun) return;
     this.selectProtocol(badRun.protocol);
-    this.size = badRun.size;
-    this.run = new Run(this.ask, { id, steps: badRun.steps });
+    this.selection.restart(badRun.size, new Run(this.ask, { id, steps: badRun.steps }));
   }
 
   /** Keeps to the same protocol through a rename, and through errors that hide its name. */
@@ -103,20 +102,16 @@ export class Model {
       this.protocol = names[0];
     } else if (!names.includes(this.protocol)) {
       const renamed = names.find((name) => !this.protocols.includes(name));
-      if (renamed === undefined && !hasErrors) this.run = new Run(this.ask);
-      this.protocol = renamed ?? (hasErrors ? this.protocol : names[0]);
+      if (renamed !== undefined) this.protocol = renamed;
+      else if (!hasErrors) this.selectProtocol(names[0]);
     }
     this.protocols = names;
   }
 
-  /** Keeps the size for as long as the protocol has it, and through errors that hide its sizes. */
+  /** Keeps the sizes through errors that hide them. */
   private followSizes({ protocols, hasErrors }: ProtocolList): void {
     const { sizes = [] } = protocols.find(({ name }) => name === this.protocol) ?? {};
-    if (sizes.length === 0 && hasErrors) return;
-    const index = sizes.findIndex((size) => isDeepStrictEqual(size, this.size));
-    if (this.size && index === -1) this.run = new Run(this.ask);
-    this.sizes = sizes;
-    this.size = index > 0 ? sizes[index] : undefined;
+    if (sizes.length > 0 || !hasErrors) this.selection.followSizes(sizes);
   }
 
   private async fetch({ protocols }: ProtocolList): Promise<void> {
@@ -125,19 +120,18 @@ export class Model {
       this.markOutOfDate(hasErrors);
       return;
     }
-    const { hidesCrashes, size } = this;
+    const { hidesCrashes, selection } = this;
     const [diagram, part] = await Promise.all([
-      this.ask.diagram(name, hidesCrashes, size),
+      this.ask.diagram(name, hidesCrashes, selection.sizeOfErrors),
       this.fetchPart(name, roles ?? []),
     ]);
     const unsafe = this.ask.unsafeSystems().filter(({ range }) => covers(ranges, range.start));
-    const problems = diagram
-      ? [...("errors" in diagram ? diagram.errors : []), ...unsafe]
-      : undefined;
-    const run = await this.run.fetch(name, problems, size);
+    const problems = diagram ? [...(diagram.errors ?? []), ...unsafe] : undefined;
+    if (roles) selection.run.followRoles(roles);
+    const run = await selection.run.fetch(name, problems, selection.size);
     const last = this.panes;
     // Once the user has closed a bad run, do not show it as the protocol's out-of-date run.
-    const lastRun = last.simulator.content?.badRun && !this.run.isBad ? {} : last.simulator;
+    const lastRun = last.simulator.content?.badRun && !selection.run.isBad ? {} : last.simulator;
     this.problems = problems ?? [];
     this.panes = {
       diagram: diagram ? { content: { diagram, hidesCrashes } } : outOfDate(last.diagram),
@@ -147,9 +141,9 @@ export class Model {
   }
 
   private async fetchPart(protocol: string, roles: string[]): Promise<PartContent | undefined> {
-    const role = roles.find((role) => role === this.role) ?? roles[0];
+    const role = roles.find((role) => role === this.selection.role) ?? roles[0];
     if (role === undefined) return undefined;
-    const part = await this.ask.part(protocol, role, this.size);
+    const part = await this.ask.part(protocol, role, this.selection.size);
     return part ? { roles, role, part } : undefined;
   }
 

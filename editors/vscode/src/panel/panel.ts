@@ -1,4 +1,5 @@
 import path from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
 import { onAnswersChanged } from "../changes";
 import { onDidMove } from "../moves";
@@ -28,11 +29,15 @@ export class Panel implements vscode.Disposable {
   private waiting = 0;
   /** Counts of edits. Links are disabled while the webview is behind the text. */
   private readonly edits = { made: 0, shown: 0 };
+  private readonly resized = new vscode.EventEmitter<void>();
+
+  readonly onDidChangeSize = this.resized.event;
 
   constructor(server: Server, extension: vscode.Uri) {
     this.assets = vscode.Uri.joinPath(extension, "dist", "webview");
     this.subjects = new Subjects(server);
     this.subscriptions = vscode.Disposable.from(
+      this.resized,
       onAnswersChanged(server, this.updateIfVisible.bind(this)),
       vscode.window.onDidChangeActiveTextEditor(this.followEditor.bind(this)),
       vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
@@ -50,10 +55,15 @@ export class Panel implements vscode.Disposable {
     return this.panel?.active ? this.subject?.source : undefined;
   }
 
-  /** The size at which the panel shows this protocol, if it does. */
-  sizeOf(source: vscode.Uri, protocol: string): Size | undefined {
+  /** Whether the user can see the panel, and it is about `source`. */
+  isShowing(source: vscode.Uri): boolean {
+    return this.panel?.visible === true && this.subject === this.subjects.find(source);
+  }
+
+  /** The size at which the panel last showed `source`, unless that was of another `protocol`. */
+  sizeOf(source: vscode.Uri, protocol?: string): Size | undefined {
     const view = this.subjects.find(source)?.model.view;
-    return view?.protocol === protocol ? view.size : undefined;
+    return view && view.protocol === (protocol ?? view.protocol) ? view.size : undefined;
   }
 
   /** Without a `protocol`, shows the one at the cursor. */
@@ -104,6 +114,7 @@ export class Panel implements vscode.Disposable {
       this.panel = this.subject = undefined;
       this.isPinned = false;
       this.subjects.clear();
+      this.resized.fire();
     });
     panel.webview.html = page(panel.webview, this.assets);
     return panel;
@@ -171,7 +182,9 @@ export class Panel implements vscode.Disposable {
     this.updates = this.updates.then(async () => {
       this.waiting--;
       const { made } = this.edits;
+      const { size } = subject.model.view;
       await subject.model.refresh(choice);
+      if (!isDeepStrictEqual(size, subject.model.view.size)) this.resized.fire();
       if (subject !== this.subject) return;
       this.edits.shown = made;
       this.post();

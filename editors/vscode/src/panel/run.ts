@@ -12,6 +12,8 @@ export class Run {
   private badRun?: BadRunId;
   /** The message of the bad run's error, by which it is found again after an edit moves it. */
   private message?: string;
+  /** The roles that `steps` speak of. */
+  private roles: string[] = [];
 
   constructor(
     private readonly ask: Questions,
@@ -42,6 +44,22 @@ export class Run {
         this.steps = [];
         break;
     }
+  }
+
+  /** Keeps the steps through the rename of a role: a new name in the place of one that is gone. */
+  followRoles(roles: string[]): void {
+    const known = this.roles;
+    this.roles = roles;
+    if (roles.length !== known.length) return;
+    const renamed = (role: string): string => {
+      const successor = roles[known.indexOf(role)];
+      return successor && !roles.includes(role) && !known.includes(successor) ? successor : role;
+    };
+    this.steps = this.steps.map((step) =>
+      "peer" in step
+        ? { ...step, role: renamed(step.role), peer: renamed(step.peer) }
+        : { ...step, role: renamed(step.role) },
+    );
   }
 
   /** `problems` are the protocol's errors, or missing if it is too broken to tell them. */
@@ -80,11 +98,12 @@ export class Run {
 
   private describe(id: BadRunId, runs: BadRun[]): BadRunContent {
     const run = runs[id.index];
-    const conclusion = isDeepStrictEqual(this.steps, run?.steps) ? run?.conclusion : undefined;
+    const { conclusion, repeatsFrom } =
+      (isDeepStrictEqual(this.steps, run?.steps) ? run : undefined) ?? {};
     const isAmbiguous = new Set(runs.map(({ title }) => title)).size < runs.length;
     const titles = runs.map(({ title }, index) =>
       isAmbiguous ? `${title} (${index + 1})` : title,
     );
-    return { id, titles, conclusion };
+    return { id, titles, conclusion, repeatsFrom };
   }
 }

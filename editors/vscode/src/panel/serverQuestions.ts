@@ -9,6 +9,7 @@ import {
   simulateRequest,
 } from "../requests";
 import type { Server } from "../server";
+import { ensureExists } from "../sources";
 import type { Questions } from "./questions";
 
 /** Sends the panel's requests. Each looks up the server and the URI anew, as both can change. */
@@ -17,6 +18,7 @@ export function questionsAbout(source: () => vscode.Uri, server: Server): Questi
     request: RequestType<Params, Answer, void>,
     params: Omit<Params, "textDocument">,
   ): Promise<Answer> {
+    ensureExists(source());
     const client = await server.client();
     const textDocument = { uri: source().toString() };
     return client.sendRequest(request, { ...params, textDocument } as Params);

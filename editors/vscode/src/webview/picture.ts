@@ -14,7 +14,8 @@ const namesMargin = 4;
  */
 export function picture(drawing: Drawing, kind: PictureKind, name: string, tool?: Child): Child {
   if ("refusal" in drawing) {
-    return element("p", { class: "refusal" }, prose(sentence(drawing.refusal)));
+    const refusal = element("p", { class: "refusal" }, prose(sentence(drawing.refusal)));
+    return element("div", {}, [tool && element("div", { class: "tools" }, [tool]), refusal]);
   }
   const parsed = new DOMParser().parseFromString(drawing.svg, "image/svg+xml");
   const svg = document.adoptNode(parsed.documentElement);

@@ -20,7 +20,7 @@ export function simulator(content: RunContent, disabled: boolean): Child[] {
     ruledOut > 0 &&
       element("p", { class: "aside" }, [`An edit has ruled out the last ${steps(ruledOut)}.`]),
     ...roles.map((role) => roleCard(role, simulation, disabled)),
-    !atStart && section("So far", [history(simulation)]),
+    !atStart && section("So far", [history(simulation, badRun?.repeatsFrom)]),
     remainder && section("What is left", [listing(remainder)]),
   ];
 }
@@ -50,11 +50,19 @@ function outcome({ simulation, badRun }: RunContent): HTMLElement {
   return element("p", { class: `outcome ${outcome}` }, [words[outcome], fault && remark(fault)]);
 }
 
-function history({ run }: Simulation): HTMLElement {
+function history({ run }: Simulation, repeatsFrom = run.length): HTMLElement {
   const items = run.map((move) => element("li", { class: move.step.action }, [remark(move)]));
-  const list = element("ol", {}, items);
-  rovingTabIndex([...list.querySelectorAll("button")]);
-  return list;
+  const repeated = items.splice(repeatsFrom);
+  const lists = element("div", {}, [
+    element("ol", {}, items),
+    repeated.length > 0 &&
+      element("div", { class: "repeated" }, [
+        element("p", { class: "aside" }, ["And then, for ever:"]),
+        element("ol", { start: String(repeatsFrom + 1) }, repeated),
+      ]),
+  ]);
+  rovingTabIndex([...lists.querySelectorAll("button")]);
+  return lists;
 }
 
 function steps(count: number): string {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { drawn, openFromLens, sizeMenu } from "./harness/panel";
+import { button, drawn, openFromLens, sizeMenu } from "./harness/panel";
 import { useVsCode } from "./harness/session";
 import { eventually, type Workbench } from "./harness/workbench";
 import { family, safe, unsafe } from "./protocols";
@@ -81,4 +81,18 @@ scenario("generates the size that is picked, or that the panel shows", async (co
   await generateIntoApp(code);
   await code.notification("Generated Pool with N = 4 in app").waitFor();
   assert.ok(has("W4.scala"));
+});
+
+scenario("asks for the size while the panel is pinned on another file", async (code) => {
+  await openFromLens(code, "pool.scr", "Diagram");
+  await sizeMenu(code).selectOption("N = 4");
+  await drawn(code, "W[4]").first().waitFor();
+  await code.token("job").click();
+  await code.open("ping.scr");
+  await drawn(code, "pong()").waitFor();
+  await button(code, "Pin").click();
+  await code.token("pong").click();
+  await code.open("pool.scr");
+  await generateIntoApp(code, "N = 2");
+  await code.notification("Generated Pool with N = 2 in app").waitFor();
 });

@@ -101,3 +101,11 @@ scenario("renaming a folder updates its imports", async (code) => {
   await code.shows(/^import parts\.Far;.*do parts\.Far\.Greet/s);
   await code.seesNoErrors();
 });
+
+scenario("an edit that breaks a closed importer shows in Problems", async (code) => {
+  await code.openWithoutLens("Near.scr");
+  await code.replaceText(greeting.replace("Greet", "Welcome"));
+  await code.run("View: Focus Problems (Errors, Warnings, Infos)");
+  await code.page.locator(".markers-panel").getByText("main.scr", { exact: true }).waitFor();
+  await code.screenshot("closed-importer");
+});

@@ -38,11 +38,18 @@ const longNames = unsafe
   .replaceAll("Shop", "SubscriptionService")
   .replaceAll("Bank", "PaymentProcessor");
 
+/** It can be drawn only without its crash branches, and is then too long for Mermaid. */
+const crowded = `global protocol Crowded(role A, reliable role B) {
+${`  choice at A { ${"m".repeat(150)}() from A to B; } or { crash from A to B; }\n`.repeat(340)}  last() from A to B;
+}
+`;
+
 const scenario = useVsCode("panel", {
   files: {
     "ping.scr": safe,
     "balancer.scr": balancer,
     "wide.scr": wide,
+    "crowded.scr": crowded,
     "pool.scr": family,
     "names.scr": longNames,
     "several.scr": safe + long,
@@ -90,6 +97,8 @@ scenario("a role crashes, and the run goes on to its end", async (code) => {
   await button(code, "Undo").click();
   await code.webview.getByText("2 steps taken").waitFor();
   await code.replaceText(safe.replaceAll("Server", "Backend"));
+  await button(code, "Monitor notices that Backend has crashed").waitFor();
+  await code.replaceText(safe.replace("ping()", "probe()"));
   await code.webview.getByText("ruled out the last 2 steps").waitFor();
   await button(code, "Restart").click();
   await code.webview.getByText("ruled out").waitFor({ state: "detached" });
@@ -226,6 +235,16 @@ scenario("the picker reaches a protocol that is too large to draw", async (code)
   await code.webview.getByRole("combobox", { name: "Protocol" }).selectOption("Long");
   await code.webview.getByText("Long is too large to draw").waitFor();
   await code.screenshot("too-large");
+});
+
+scenario("a diagram that is too large keeps its errors and Hide crashes", async (code) => {
+  await openFromLens(code, "crowded.scr", "Diagram");
+  await code.webview.getByText("Crowded is too large to draw").waitFor();
+  await button(code, "Show what goes wrong").waitFor();
+  await code.screenshot("too-large-with-errors");
+  await button(code, "Hide crashes").click();
+  await button(code, "Copy Mermaid").click();
+  await code.notification("characters of Mermaid").waitFor();
 });
 
 scenario("markup in a name stays text, and no script runs without the nonce", async (code) => {

@@ -1,6 +1,8 @@
 // What the panel makes of files that have errors, change places or take turns.
 import assert from "node:assert/strict";
-import { button, cursorAt, drawn, heading, openFromLens, tab } from "./harness/panel";
+import { readFileSync, rmSync } from "node:fs";
+import path from "node:path";
+import { button, cursorAt, drawn, heading, openFromLens, sizeMenu, tab } from "./harness/panel";
 import { useVsCode } from "./harness/session";
 import { eventually } from "./harness/workbench";
 import { balancer, safe, unsafe } from "./protocols";
@@ -22,6 +24,10 @@ local protocol Chat at C(reliable role A, reliable role B, reliable role C) {
 }
 `;
 
+const read = (file: string): string =>
+  readFileSync(path.join(__dirname, "../../../..", file), "utf8");
+const ring = read("tests/cases/panel/fails-from-three.scr");
+
 const scenario = useVsCode("panel-sources", {
   files: {
     "pay.scr": unsafe,
@@ -30,6 +36,11 @@ const scenario = useVsCode("panel-sources", {
     "ping.scr": safe,
     "two.scr": safe + greet,
     "old.scr": greet,
+    "doomed.scr": greet,
+    "ring.scr": ring,
+    "monitor.scr": read("tests/cases/panel/nonconforming-local.scr"),
+    "failover.scr": read("examples/failover.scr").replace(/standDown.*/, ""),
+    "upload.scr": read("examples/upload.scr").replace(/append.*/, ""),
   },
 });
 
@@ -134,4 +145,82 @@ scenario("a pinned panel follows an untitled file when it is saved", async (code
   await code.editor(1).getByRole("tab", { name: "saved.scr (protocol)" }).waitFor();
   await code.replaceText(greet.replace("hello", "welcome"));
   await drawn(code, "welcome()").waitFor();
+});
+
+scenario("after a step back, a bad run goes on in the real protocol", async (code) => {
+  await openFromLens(code, "failover.scr", "Diagram");
+  await button(code, "Show what goes wrong").click();
+  await heading(code, "What goes wrong").waitFor();
+  await button(code, "Restart").click();
+  await code.webview.getByText("cannot tell what to do next").waitFor();
+  await code.screenshot("undecided");
+  for (const step of [
+    "Crash Primary",
+    "Client sends query to Proxy",
+    "Proxy receives query from Client",
+    "Proxy sends query to Primary",
+    "Proxy notices that Primary has crashed",
+    "Proxy sends takeOver to Standby",
+    "Standby receives takeOver from Proxy",
+  ]) {
+    await button(code, step).click();
+  }
+  await button(code, "Standby sends rows to Proxy").waitFor();
+});
+
+scenario("a loop that leaves a role out shows the steps that repeat", async (code) => {
+  await openFromLens(code, "upload.scr", "Diagram");
+  await button(code, "Show what goes wrong").click();
+  await code.webview.locator(".bad-run", { hasText: "repeat for ever without Storage" }).waitFor();
+  await code.webview.locator(".repeated", { hasText: "sends chunk" }).scrollIntoViewIfNeeded();
+  await code.screenshot("repeats");
+});
+
+scenario("a local protocol that does not conform is marked, listed and run", async (code) => {
+  await openFromLens(code, "monitor.scr", "Diagram");
+  await code.webview.locator("svg .error").first().waitFor();
+  await code.screenshot("nonconforming");
+  await button(code, "Show what goes wrong").click();
+  await code.webview.getByText("Stuck after 3 steps.").waitFor();
+});
+
+scenario("each size shows its own, and outlasts an edit of the range", async (code) => {
+  await openFromLens(code, "ring.scr", "Simulate");
+  await heading(code, "W[1]").waitFor();
+  await sizeMenu(code).selectOption("N = 2");
+  await heading(code, "W[2]").waitFor();
+  await sizeMenu(code).selectOption("N = 4");
+  await code.webview.getByText("Nothing to show yet").waitFor();
+  assert.equal(await heading(code, "W[2]").count(), 0);
+
+  await sizeMenu(code).selectOption("N = 2");
+  await code.replaceText(ring.replace("1..4", "2..3"));
+  await sizeMenu(code).getByText("N = 1").waitFor({ state: "detached" });
+  await code.replaceText(ring);
+  await sizeMenu(code).getByText("N = 1").waitFor({ state: "attached" });
+  assert.equal(await sizeMenu(code).inputValue(), "N = 2");
+
+  await tab(code, "Diagram").click();
+  await button(code, "Save SVG").click();
+  await eventually(async () => {
+    const name = await code.page.locator(".quick-input-box input").inputValue();
+    assert.match(name, /Ring \(N = 2\)\.svg$/);
+  });
+  await code.page.keyboard.press("Escape");
+  await code.editor().locator(".codelens-decoration a", { hasText: "Projections" }).click();
+  await code.shows(/go\(\) to W\[2\]/, 1);
+  await code.screenshot("projections-at-size");
+});
+
+scenario("a pinned panel says that its file is gone", async (code) => {
+  await openFromLens(code, "doomed.scr", "Diagram");
+  await button(code, "Pin").click();
+  await code.token("hello").click();
+  await code.open("ping.scr");
+  await code.editor().getByRole("tab", { name: "doomed.scr" }).click({ button: "middle" });
+  rmSync(path.join(code.folder, "doomed.scr"));
+  await eventually(async () => {
+    await code.replaceText(safe);
+    await code.webview.getByText("doomed.scr is gone").waitFor({ timeout: 2000 });
+  });
 });

@@ -29,6 +29,7 @@ test("the message names the kept files that no longer fit, and only those", () =
     generatedMessage("P", "app", answer),
     "Generated P in app: wrote 0 files, and kept 3 of yours. " +
       "A.scala (its part has changed) and É.scala (its role is gone) no longer fit. " +
-      "To see fresh files, generate into another folder.",
+      "To see fresh files, generate into another folder. " +
+      "Once a file fits, delete the .outdated file beside it, if it has one.",
   );
 });

@@ -211,6 +211,20 @@ test("steps that an edit rules out come back with the text", async () => {
   assert.deepEqual(await document.run({ kind: "restart" }), []);
 });
 
+test("a run outlasts a visit to another protocol, and the rename of a role", async () => {
+  const document = new Document({ P: ["A", "B"], Q: ["A"] });
+  await document.after();
+  await document.after({ kind: "step", step: crash("B") });
+  assert.deepEqual(await document.run({ kind: "protocol", protocol: "Q" }), []);
+  assert.deepEqual(await document.run({ kind: "protocol", protocol: "P" }), ["B"]);
+  document.protocols = { P: null, Q: ["A"] };
+  await document.after();
+  document.protocols = { P: ["A", "Bank"], Q: ["A"] };
+  assert.deepEqual(await document.run(), ["Bank"]);
+  document.protocols = { P: ["Bank", "A"], Q: ["A"] };
+  assert.deepEqual(await document.run(), ["Bank"]);
+});
+
 test("a step that is asked for twice is taken once", async () => {
   const document = new Document({ P: ["A", "B"] });
   await document.after();
