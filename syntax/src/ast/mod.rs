@@ -1,11 +1,13 @@
 //! The structure of a file. Names are spans into the text; a name that is missing is `None`.
 
 mod indices;
+mod rules;
 
 use smallvec::SmallVec;
 
 use crate::Span;
 pub use indices::{Constant, Expression, Index, Range, Term};
+pub use rules::{Comparison, Count, Pattern, Rule, RuleKind, Test, TestTerm};
 
 /// Something declared at the top of a file.
 #[derive(Clone, Debug)]
@@ -128,6 +130,8 @@ pub struct Protocol {
     pub explicit: Option<Span>,
     /// The word `timed`, or else the first interval after `within`.
     pub timed: Option<Span>,
+    /// Every rule in the protocol, in order.
+    pub rules: Vec<Rule>,
 }
 
 impl Protocol {
@@ -303,6 +307,8 @@ pub enum Form {
     Nested(Option<Span>),
     /// Another extension that is only read, with the message or call in its head.
     ReadOnly(Option<Box<StatementKind>>),
+    /// `if a { … } else if b { … } else { … }`: a block for each test, and one more for `else`.
+    If(Vec<Test>),
 }
 
 impl Form {

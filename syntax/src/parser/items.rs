@@ -72,6 +72,7 @@ impl<'a> Parser<'a> {
             new_roles: if self.extensions.is_empty() { Vec::new() } else { new_roles(inside) },
             explicit,
             timed: timed(tokens),
+            rules: Vec::new(),
         })
     }
 
