@@ -14,7 +14,9 @@ use crate::resolve::interner::Names;
 use crate::resolve::recorded_imports::{self, Recorder, Recording};
 use crate::resolve::{Program, system_name};
 use crate::runs::local::{self, Crashing, Depth, Locals};
-use crate::{Code, Diagnostic, FileId, Importer, Options, Remainder, Sizes, Source, System};
+use crate::{
+    Code, Diagnostic, FileId, Importer, Location, Options, Remainder, Sizes, Source, System,
+};
 
 /// Gives a better help for each early diagnostic, where it has one.
 type Advisor = fn(&Analysis) -> Vec<Option<String>>;
@@ -44,6 +46,7 @@ pub struct Analysis {
     /// Whether some diagnostics were dropped. No fix is offered then, since it cannot be shown to
     /// add no fault.
     pub(crate) is_partial: bool,
+    kept_rules: Vec<Location>,
     pub(crate) crashing: OnceLock<Crashing>,
     separator: OnceLock<String>,
     output_limit: OnceLock<Option<Diagnostic>>,
@@ -62,8 +65,15 @@ impl Analysis {
             is_classic && (options.assume_reliable || directives.assume_reliable.is_some());
         let passes =
             Passes { source: &source, importer: &recorder, meter: &meter, assumes_reliable };
-        let PassResults { program, names, entries, locals, diagnostics: mut early, is_partial } =
-            passes.run(&options.sizes);
+        let PassResults {
+            program,
+            names,
+            entries,
+            locals,
+            diagnostics: mut early,
+            is_partial,
+            kept_rules,
+        } = passes.run(&options.sizes);
         let explored = explore(&program, &locals, &names, Depth::Quick, &mut early);
         let late = (!explored).then(OnceLock::new);
         let is_used = directives.silence(&mut early);
@@ -84,7 +94,9 @@ impl Analysis {
             + program.cost
             + built
             + meter.spent(Limit::ProjectionSteps)
-            + meter.spent(Limit::Expansion);
+            + meter.spent(Limit::Expansion)
+            + meter.spent(Limit::Pasts)
+            + meter.spent(Limit::RuleSteps);
         let (options, imports) = (options.clone(), recorder.finish());
         let (crashing, separator, output_limit) = Default::default();
         Self {
@@ -102,6 +114,7 @@ impl Analysis {
             built,
             assumes_reliable,
             is_partial,
+            kept_rules,
             crashing,
             separator,
             output_limit,
@@ -171,6 +184,13 @@ impl Analysis {
     /// Whether [`Self::early_diagnostics`] are all there are.
     pub fn is_settled(&self) -> bool {
         self.late.is_none()
+    }
+
+    /// The rules that hold on every run, in every call and at every size, in the order of their
+    /// files and their text. A rule is missing if it is broken, if nothing calls its protocol, or if
+    /// another error leaves the runs in doubt.
+    pub fn kept_rules(&self) -> &[Location] {
+        &self.kept_rules
     }
 
     /// Whether `assume-reliable` has kept a role of this file from crashing.

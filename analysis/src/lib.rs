@@ -22,6 +22,8 @@ mod resolve;
 
 mod graph;
 
+mod rules;
+
 mod projection;
 
 mod runs;

@@ -25,6 +25,12 @@ pub(crate) enum Limit {
     Expansion,
     /// Combinations of sizes for protocols that call each other.
     Sizes,
+    /// Steps to keep track of what each `if` asks about.
+    Pasts,
+    /// Steps to check all rules.
+    RuleSteps,
+    /// States that the search for one rule adds, beyond one for each exchange.
+    RuleStates,
     Diagnostics,
     /// Names compared for "did you mean". Past this, none is suggested.
     Suggestions,
@@ -50,6 +56,9 @@ impl Limit {
             Self::ExportSize => 500_000_000,
             Self::Expansion => 4_000_000,
             Self::Sizes => 1_000,
+            Self::Pasts => 20_000_000,
+            Self::RuleSteps => 100_000_000,
+            Self::RuleStates => 300_000,
             Self::Suggestions => 20_000,
             Self::WitnessSteps => 5_000_000,
             Self::Exploration => 32 << 20,

@@ -1,5 +1,6 @@
 //! Takes a file through the passes, once for each size of its families.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -10,8 +11,9 @@ use crate::limits::{Limit, Meter};
 use crate::projection::{Entry, check_entry};
 use crate::resolve::interner::Names;
 use crate::resolve::{Program, ProtocolId, Round};
+use crate::rules::Coverage;
 use crate::runs::local::{self, Depth, Locals};
-use crate::{Code, Diagnostic, FileId, ImportError, Importer, Sizes, Source};
+use crate::{Code, Diagnostic, FileId, ImportError, Importer, Location, Sizes, Source};
 
 /// The cost of a long search of a system at a larger size, in the units of [`Limit::Expansion`].
 const SEARCH_COST: usize = Limit::Expansion.amount() / 16;
@@ -34,6 +36,8 @@ pub(crate) struct PassResults {
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// Whether diagnostics were dropped.
     pub(crate) is_partial: bool,
+    /// The rules that hold in every call and at every size.
+    pub(crate) kept_rules: Vec<Location>,
 }
 
 impl Passes<'_> {
@@ -64,13 +68,14 @@ impl Passes<'_> {
         add_sizes(&first.program, 0, &mut first.diagnostics);
         let plan = Arc::clone(&first.program.plan);
         let mut seen = FxHashSet::from_iter(first.diagnostics.iter().map(|it| (it.code, it.span)));
-        let mut has_stopped = first.has_stopped();
+        let (mut has_stopped, mut coverage) = (first.has_stopped(), first.take_coverage());
         for number in 1..plan.rounds() {
             let mut accepted = FxHashSet::default();
             if !has_stopped {
                 let mut later = self.round(Round::Later(&plan, number));
                 later.diagnostics.extend(self.explore(&later));
                 has_stopped = later.has_stopped();
+                coverage.merge(later.take_coverage());
                 accepted.extend(
                     later.entries.iter().filter(|it| it.is_accepted).map(|it| it.graph.entry()),
                 );
@@ -89,6 +94,9 @@ impl Passes<'_> {
             let warnings = first.program.ranges.warnings(&first.program);
             first.diagnostics.extend(warnings.take(Limit::Diagnostics.amount()));
         }
+        if !has_stopped && !first.is_partial {
+            first.add_coverage(&coverage, pinned);
+        }
         first
     }
 
@@ -103,7 +111,15 @@ impl Passes<'_> {
         let (entries, locals) = checked.unwrap_or_default();
         let Context { names, reporter, .. } = context;
         let diagnostics = is_partial.then(too_many).into_iter().chain(reporter.finish()).collect();
-        PassResults { program, names, entries, locals, diagnostics, is_partial }
+        PassResults {
+            program,
+            names,
+            entries,
+            locals,
+            diagnostics,
+            is_partial,
+            kept_rules: Vec::new(),
+        }
     }
 
     /// The faults of the standalone systems at a larger size. They are searched in full at once,
@@ -128,6 +144,40 @@ impl Importer for WithoutSiblings<'_> {
 }
 
 impl PassResults {
+    fn take_coverage(&mut self) -> Coverage {
+        let mut all = Coverage::default();
+        for entry in self.entries.iter_mut().chain(&mut self.locals.other_globals) {
+            all.merge(std::mem::take(&mut entry.verdicts.coverage));
+        }
+        all
+    }
+
+    /// Adds what has never been used in any round, unless a `pinned` size may be the reason.
+    fn add_coverage(&mut self, coverage: &Coverage, pinned: &Sizes) {
+        let program = &self.program;
+        let is_pinned =
+            |id| program.plan.sizes(id).iter().flatten().any(|(name, _)| pinned.contains_key(name));
+        let faults = coverage.faults().filter(|&(id, _)| !is_pinned(id));
+        let (protocols, faults): (FxHashSet<_>, Vec<_>) =
+            faults.take(Limit::Diagnostics.amount()).unzip();
+        for entry in &mut self.entries {
+            let mut instances = entry.graph.instances.iter();
+            entry.is_accepted &= !instances.any(|it| protocols.contains(&it.binding.protocol));
+        }
+        // A rule that asks for something that never happens is broken only because of that.
+        let unused = BTreeSet::from_iter(faults.iter().map(|fault| fault.origin()));
+        self.diagnostics.retain(|fault| {
+            let rule = fault.origin();
+            let next = unused.range(rule..).next().filter(|_| fault.code == Code::BrokenRule);
+            !next.is_some_and(|it| it.file == rule.file && rule.span.contains(it.span))
+        });
+        self.diagnostics.extend(faults.into_iter().cloned());
+        self.kept_rules = coverage
+            .kept_rules()
+            .map(|(id, span)| Location { file: program[id].file, span })
+            .collect();
+    }
+
     fn has_stopped(&self) -> bool {
         self.diagnostics.iter().any(|it| it.code == Code::TooLarge)
     }

@@ -86,6 +86,8 @@ codes! {
     MisspeltSignature "misspelt-signature" Warning "A bare message looks like a signature but is an ordinary label."
     EmptyRange "empty-range" Warning "A range is empty at every size, so what it covers is never checked."
     UnseenDisconnect "unseen-disconnect" Warning "A role cannot tell whether to close a connection."
+    BrokenRule "broken-rule" Error "Some run of the protocol breaks one of its rules."
+    UnknownLabel "unknown-label" Error "A rule or an `if` asks about a message that never occurs."
 }
 
 impl Code {

@@ -60,6 +60,8 @@ pub struct Diagnostic {
     pub label: Option<String>,
     /// Other places that bear on it, in any file.
     pub related: Vec<Related>,
+    /// A run that shows the fault, with a numbered line for each step. A long one has gaps.
+    pub run: Vec<String>,
     /// Background, a sentence or two each.
     pub notes: Vec<String>,
     /// What to do about it.
@@ -137,6 +139,7 @@ impl Diagnostic {
             message: message.into(),
             label: None,
             related: Vec::new(),
+            run: Vec::new(),
             notes: Vec::new(),
             help: None,
             sizes: Sizes::new(),

@@ -25,6 +25,21 @@ pub(crate) struct Route {
 
 impl Route {
     pub(crate) const DIRECT: Self = Self { file: FileId::ROOT, call: None };
+
+    /// A fault in this code as the analysed file shows it, if it does.
+    pub(crate) fn show(self, fault: Diagnostic) -> Option<Diagnostic> {
+        Some(match self.call {
+            None => fault,
+            Some(span) if self.file == FileId::ROOT => {
+                fault.related(Location { span, file: self.file }, "when called here")
+            }
+            Some(span) if fault.code.reaches_callers() => fault.moved_to_caller(self.file, span),
+            Some(_) if !fault.is_error() => return None,
+            Some(span) => {
+                fault.moved_from(self.file, span, "the error is in the module that this calls")
+            }
+        })
+    }
 }
 
 #[derive(Default)]
@@ -48,17 +63,7 @@ impl Reporter {
 
     /// Adds a diagnostic whose span is in the file of `route`.
     pub(crate) fn add(&mut self, route: Route, fault: Diagnostic) -> Result<(), Limit> {
-        self.sink.push(match route.call {
-            None => fault,
-            Some(span) if route.file == FileId::ROOT => {
-                fault.related(Location { span, file: route.file }, "when called here")
-            }
-            Some(span) if fault.code.reaches_callers() => fault.moved_to_caller(route.file, span),
-            Some(_) if !fault.is_error() => return Ok(()),
-            Some(span) => {
-                fault.moved_from(route.file, span, "the error is in the module that this calls")
-            }
-        })
+        route.show(fault).map_or(Ok(()), |fault| self.sink.push(fault))
     }
 
     pub(crate) fn finish(mut self) -> Vec<Diagnostic> {

@@ -35,8 +35,12 @@ impl Title {
 }
 
 impl Diagnostic {
-    pub(crate) fn titled(code: Code, span: Span, Title { text, parameters }: Title) -> Self {
-        Self { parameters, ..Self::new(code, span, text) }
+    pub(crate) fn titled(code: Code, span: Span, title: Title) -> Self {
+        Self::new(code, span, "").title(title)
+    }
+
+    pub(crate) fn title(self, Title { text, parameters }: Title) -> Self {
+        Self { message: text, parameters, ..self }
     }
 
     /// The message, with each role of the protocol around the fault as `rename` calls it.

@@ -46,6 +46,20 @@ impl Limit {
                 "combinations of sizes",
                 "each combination is checked by itself; narrow the range of a `const`",
             ),
+            Self::Pasts => (
+                "steps to follow what each `if` asks about",
+                "answers that are needed at the same time multiply; ask soon after the message, \
+                 or use one `count` in place of a test for each member",
+            ),
+            Self::RuleSteps => (
+                "steps for all rules",
+                "the work grows with rules times messages; write fewer rules, or declare smaller sizes",
+            ),
+            Self::RuleStates => (
+                "states for one rule",
+                "a rule has to count too far, or to keep track of too many roles; lower its \
+                 number, name one member in it, or declare smaller sizes",
+            ),
             Self::ExportSize => (
                 "bytes of state machines, with their names",
                 "labels and types count again for each message, with every `do` expanded; shorten \

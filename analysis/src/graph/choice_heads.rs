@@ -14,7 +14,7 @@ use crate::{Code, Diagnostic, Location};
 struct Open<'a> {
     position: Position,
     chooser: Option<RoleId>,
-    arms: std::slice::Iter<'a, Arm>,
+    arms: std::iter::Enumerate<std::slice::Iter<'a, Arm>>,
 }
 
 /// A choice that opens a branch of the one being flattened.
@@ -35,7 +35,7 @@ impl<'a> Lowering<'a, '_> {
         let mut open: Vec<Open<'a>> = vec![self.open(position, choice)];
         while let Some(innermost) = open.last_mut() {
             let (at, chooser) = (innermost.position, innermost.chooser);
-            let Some(arm) = innermost.arms.next() else {
+            let Some((branch, arm)) = innermost.arms.next() else {
                 if let Some(choice) = nested.get_mut(&at) {
                     choice.is_open = false;
                 }
@@ -43,7 +43,7 @@ impl<'a> Lowering<'a, '_> {
                 continue;
             };
             self.context.meter.spend(Limit::GraphSize, 1)?;
-            let Some((start, head)) = self.head_of(at, arm)? else {
+            let Some((start, head)) = self.head_of(at, branch as u32, arm)? else {
                 is_whole = false;
                 continue;
             };
@@ -94,16 +94,19 @@ impl<'a> Lowering<'a, '_> {
     fn open(&self, position: Position, choice: &'a Choice) -> Open<'a> {
         let roles = &self.graph.instance(position).binding.roles;
         let chooser = choice.chooser.map(|slot| roles[slot as usize]);
-        Open { position, chooser, arms: choice.arms.iter() }
+        Open { position, chooser, arms: choice.arms.iter().enumerate() }
     }
 
     /// The first statement of a branch, and the message or choice that it leads to.
     fn head_of(
         &mut self,
         choice: Position,
+        branch: u32,
         arm: &Arm,
     ) -> Result<Option<(Position, Position)>, Limit> {
-        let start = arm.start.map(|step| Position { step, ..choice });
+        let step = arm.start.unwrap_or(self.step(choice).next);
+        let start = Some(self.go(choice, branch, Position { step, ..choice })?);
+        let start = start.filter(|_| arm.start.is_some());
         let label = match start.map(|start| self.follow(start)).transpose()? {
             Some(Target::Step(head)) => return Ok(start.map(|start| (start, head))),
             Some(Target::Nowhere) => return Ok(None),

@@ -1,4 +1,4 @@
-//! Follows `rec`, `continue` and `do` to the next place where something is sent.
+//! Follows `rec`, `continue`, `if` and `do` to the next place where something is sent.
 //!
 //! Calls with the same arguments and the same continuation share one instance. That turns a
 //! recursive call into a loop, and keeps a protocol that is called from many branches from being
@@ -27,7 +27,7 @@ impl Lowering<'_, '_> {
         let body =
             program[binding.protocol].body.as_ref().expect("only whole protocols are called");
         if let Some(&instance) = self.by_binding.get(&binding) {
-            return Ok(Position { instance, step: body.start() });
+            return Ok(Position::new(instance, body.start()));
         }
         let arguments = (binding.roles.len() + binding.arguments.len()) / 4;
         self.context.meter.spend(Limit::GraphSize, INSTANCE_COST + body.steps.len() + arguments)?;
@@ -37,7 +37,8 @@ impl Lowering<'_, '_> {
         self.slots.resize(first_slot + body.steps.len(), Slot::default());
         self.by_binding.insert(binding.clone(), instance);
         self.graph.instances.push(Instance { binding, first_slot, route });
-        Ok(Position { instance, step: body.start() })
+        self.add_frame(instance)?;
+        Ok(Position::new(instance, body.start()))
     }
 
     pub(super) fn follow(&mut self, mut position: Position) -> Result<Target, Limit> {
@@ -54,11 +55,14 @@ impl Lowering<'_, '_> {
                 break Target::Nowhere;
             }
             path.push(position);
-            position = match &self.step(position).kind {
+            let next = match &self.step(position).kind {
                 StepKind::Enter(step) | StepKind::Continue(step) => {
                     Position { step: *step, ..position }
                 }
                 StepKind::Disconnect(_) => Position { step: self.step(position).next, ..position },
+                StepKind::If(statement) => {
+                    Position { step: self.decide(position, statement), ..position }
+                }
                 StepKind::Call(call) => self.call(position, call)?,
                 StepKind::Return => match self.graph.instance(position).binding.returns_to {
                     Some(caller) => caller,
@@ -66,6 +70,7 @@ impl Lowering<'_, '_> {
                 },
                 _ => break Target::Step(position),
             };
+            position = self.go(position, 0, next)?;
         };
         for passed in path {
             self.slot(passed).target = Some(target);
@@ -93,7 +98,7 @@ impl Lowering<'_, '_> {
             arguments,
             returns_to: match step.next {
                 StepId::RETURN => caller.binding.returns_to,
-                step => Some(Position { step, ..position }),
+                step => Some(Position::new(position.instance, step)),
             },
         };
         let is_own_call = caller.route.file == FileId::ROOT;

@@ -4,7 +4,8 @@ use mpst_syntax::ast::StatementKind;
 use rustc_hash::FxHashMap;
 
 use super::Context;
-use super::{Binding, Edge, Flaw, Graph, NOBODY, Node, NodeId, Position, RoleId};
+use super::past::Pasts;
+use super::{Binding, Decisions, Edge, Flaw, Graph, NOBODY, Node, NodeId, Position, RoleId};
 use crate::diagnostics::{Route, Title};
 use crate::limits::Limit;
 use crate::resolve::ProtocolId;
@@ -37,6 +38,7 @@ pub(super) struct Lowering<'a, 'b> {
     pub(super) graph: Graph,
     pub(super) by_binding: FxHashMap<Binding, u32>,
     pub(super) slots: Vec<Slot>,
+    pub(super) pasts: Pasts,
     /// Nodes that have an id but no edges yet.
     pending: Vec<NodeId>,
     /// The node without edges that stands for [`Target::Nowhere`].
@@ -71,6 +73,9 @@ pub(crate) fn lower(
         returns_to: None,
     };
     let (nodes, edges, instances, calls, node_of_slot, rows) = Default::default();
+    let mut bodies =
+        context.program.called_from(entry).into_iter().flat_map(|id| &context.program[id].body);
+    let decisions = bodies.any(|body| body.ifs().next().is_some()).then(Decisions::default);
     let mut lowering = Lowering {
         context,
         graph: Graph {
@@ -84,13 +89,15 @@ pub(crate) fn lower(
             node_of_slot,
             rows,
             connections: None,
+            decisions,
         },
         by_binding: FxHashMap::default(),
         slots: Vec::new(),
+        pasts: Pasts::new(),
         pending: Vec::new(),
         nowhere: None,
     };
-    lowering.add_node(Position { instance: 0, step: StepId::RETURN }, Flaw::None);
+    lowering.add_node(Position::new(0, StepId::RETURN), Flaw::None);
     let start = lowering.instantiate(binding, route)?;
     lowering.graph.start = lowering.node_at(start)?;
     while let Some(node) = lowering.pending.pop() {
@@ -189,7 +196,8 @@ impl<'a> Lowering<'a, '_> {
         self.context.meter.spend(Limit::GraphSize, exchanges.len())?;
         let (first_edge, first_pending) = (self.graph.edges.len() as u32, self.pending.len());
         for &Exchange { sender, receiver, message, origin } in &exchanges {
-            let next = self.node_at(Position { step: self.step(origin).next, ..origin })?;
+            let after = self.go(origin, 0, Position { step: self.step(origin).next, ..origin })?;
+            let next = self.node_at(after)?;
             self.graph.edges.push(Edge { sender, receiver, message, next, origin });
         }
         // Take the first branch next, so that faults are found in the order of the text.

@@ -4,8 +4,12 @@ mod choice_heads;
 pub(crate) mod connections;
 mod context;
 pub(crate) mod crashes;
+pub(crate) mod flow;
 mod instances;
+mod join;
 mod lower;
+mod past;
+mod patterns;
 mod real_paths;
 mod rows;
 mod wrong_chooser;
@@ -19,7 +23,10 @@ use crate::resolve::body::{Body, Step, StepId};
 use crate::resolve::interner::{Message, Symbol};
 use crate::resolve::{Program, ProtocolId};
 pub(crate) use context::Context;
+pub(crate) use join::join;
 pub(crate) use lower::lower;
+pub(crate) use past::{Decisions, Past};
+pub(crate) use patterns::Filter;
 pub(crate) use real_paths::{Point, RealPaths};
 
 /// A role, by its position in the header of the entry protocol.
@@ -44,6 +51,19 @@ impl NodeId {
 pub(crate) struct Position {
     pub(crate) instance: u32,
     pub(crate) step: StepId,
+    /// What a later `if` needs to know of the way here. It is empty if there is none.
+    pub(crate) past: Past,
+}
+
+impl Position {
+    /// With the empty past.
+    pub(crate) fn new(instance: u32, step: StepId) -> Self {
+        Self { instance, step, past: Past::default() }
+    }
+
+    pub(crate) fn without_past(self) -> Self {
+        Self::new(self.instance, self.step)
+    }
 }
 
 /// A protocol with its parameters bound, and the place where it returns to.
@@ -52,7 +72,7 @@ pub(crate) struct Binding {
     pub(crate) protocol: ProtocolId,
     pub(crate) roles: Vec<RoleId>,
     pub(crate) arguments: Vec<Message>,
-    /// `None` when nothing follows.
+    /// `None` when nothing follows. It has no past, so that all pasts share the instance.
     pub(crate) returns_to: Option<Position>,
 }
 
@@ -130,6 +150,8 @@ pub(crate) struct Graph {
     rows: OnceLock<rows::Rows>,
     /// `None` if all connections are open throughout.
     connections: Option<Arc<connections::Connections>>,
+    /// `None` if no protocol that it is made of has an `if`.
+    pub(crate) decisions: Option<Decisions>,
 }
 
 impl Graph {
@@ -148,8 +170,12 @@ impl Graph {
 
     /// Whether no node is flawed, and no protocol that it is made of has an error of its own.
     pub(crate) fn is_well_formed(&self, program: &Program) -> bool {
-        self.nodes.iter().all(|node| node.flaw == Flaw::None)
+        !self.has_flaw()
             && self.instances.iter().all(|instance| !program[instance.binding.protocol].has_error)
+    }
+
+    pub(crate) fn has_flaw(&self) -> bool {
+        self.nodes.iter().any(|node| node.flaw != Flaw::None)
     }
 
     pub(crate) fn size(&self) -> usize {
@@ -252,13 +278,21 @@ impl Graph {
         &self.instances[position.instance as usize]
     }
 
+    /// The index of a position that is reached, in the tables that have an entry for each.
     fn slot(&self, position: Position) -> usize {
-        self.instance(position).first_slot + position.step.index()
+        self.find_slot(position).expect("a position with a past has a slot once it is reached")
+    }
+
+    fn find_slot(&self, position: Position) -> Option<usize> {
+        match position.past == Past::default() {
+            true => Some(self.instance(position).first_slot + position.step.index()),
+            false => self.decisions.as_ref()?.slots.get(&position).copied(),
+        }
     }
 
     /// The node that the protocol is at when it comes to `position`, if it does.
     pub(crate) fn node_at(&self, position: Position) -> Option<NodeId> {
-        self.node_of_slot[self.slot(position)]
+        self.node_of_slot[self.find_slot(position)?]
     }
 
     /// A node that owns the edges from the index `first` to the end of the list.

@@ -40,7 +40,7 @@ pub(crate) struct RealPaths<'a> {
     meter: &'a Meter,
     limit: Limit,
     predecessors: OnceCell<Vec<SmallVec<[NodeId; 2]>>>,
-    /// For each role, the nodes from which one of its messages can be reached.
+    /// For each role, what [`Self::sends_ahead`] gives.
     sends_ahead: Vec<OnceCell<Vec<bool>>>,
 }
 
@@ -78,12 +78,17 @@ impl<'a> RealPaths<'a> {
             false => !point.is_dead(edge.sender) || self.is_unwatched(node),
         };
         is_possible.then_some(())?;
+        Some(self.moved(point, edge, edge.message.is_crash()))
+    }
+
+    /// Where `edge` leads from `point`, with its sender among the dead if it `has_crashed`.
+    pub(crate) fn moved(&self, point: &Point, edge: &Edge, has_crashed: bool) -> Point {
         let mut dead = point.dead.clone();
-        if let (true, Err(place)) = (edge.message.is_crash(), dead.binary_search(&edge.sender)) {
+        if let (true, Err(place)) = (has_crashed, dead.binary_search(&edge.sender)) {
             dead.insert(place, edge.sender);
         }
         dead.retain(|&mut role| self.sends_ahead(role)[edge.next.index()]);
-        Some(Point { node: edge.next, dead })
+        Point { node: edge.next, dead }
     }
 
     /// Whether the sender at `node` has no crash branch, and needs none.
@@ -170,10 +175,11 @@ impl<'a> RealPaths<'a> {
         self.meter.spend(self.limit, (1 + edges) * (STEP_COST + point.dead.len()))
     }
 
-    fn sends_ahead(&self, role: RoleId) -> &[bool] {
+    /// For each node, whether it leads to one at which `role` is the sender.
+    pub(crate) fn sends_ahead(&self, role: RoleId) -> &[bool] {
         let graph = self.graph;
         self.sends_ahead[role as usize].get_or_init(|| {
-            let sends = |&node: &NodeId| graph.messages(node).any(|edge| edge.sender == role);
+            let sends = |&node: &NodeId| graph.edges(node).iter().any(|edge| edge.sender == role);
             let mut pending = Vec::from_iter(graph.exchanges().filter(sends));
             let mut is_before = vec![false; graph.nodes.len()];
             while let Some(node) = pending.pop() {

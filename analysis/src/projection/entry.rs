@@ -1,4 +1,4 @@
-//! Takes one entry protocol through the graph and projection.
+//! Takes one entry protocol through the graph, projection and its rules.
 
 use indexmap::IndexMap;
 
@@ -7,6 +7,7 @@ use crate::diagnostics::Route;
 use crate::graph::{self, Context, Graph, NodeId, Position, RoleId, connections, crashes};
 use crate::limits::Limit;
 use crate::resolve::ProtocolId;
+use crate::rules::{self, Verdicts};
 
 /// A global protocol without `aux`.
 pub(crate) struct Entry {
@@ -14,6 +15,7 @@ pub(crate) struct Entry {
     pub(crate) projection: Projection,
     /// The nodes that lack a crash branch, in order.
     pub(crate) unhandled: Vec<NodeId>,
+    pub(crate) verdicts: Verdicts,
     /// Whether neither it nor anything that it calls has an error.
     pub(crate) is_accepted: bool,
 }
@@ -26,11 +28,12 @@ pub(crate) fn check_entry(
     let errors_before = context.reporter.errors_met();
     let mut graph = graph::lower(context, id, route)?;
     connections::check(context, &mut graph)?;
+    graph::join(context, &mut graph)?;
     let errors_so_far = context.reporter.errors_met();
     let unhandled = crashes::check(context, &graph)?;
     let crash_errors = context.reporter.errors_met() - errors_so_far;
     let projection = project(context, &graph)?;
-    let is_accepted =
+    let is_sound =
         context.reporter.errors_met() == errors_before && graph.is_well_formed(context.program);
     // A missing crash branch leaves the machines whole. Were the warning held back for it, the fix
     // that writes the branch would seem to cause the warning.
@@ -40,7 +43,9 @@ pub(crate) fn check_entry(
             |role| statements_of_steps(&graph, role, &projection.machines[role as usize]);
         connections::check_disconnects(context, &graph, steps_of)?;
     }
-    Ok(Entry { graph, projection, unhandled, is_accepted })
+    let verdicts = rules::check(context, &graph, &unhandled, is_sound)?;
+    let is_accepted = is_sound && verdicts.broken.is_empty();
+    Ok(Entry { graph, projection, unhandled, verdicts, is_accepted })
 }
 
 /// For each transition of a role's machine, the statements that it merges.

@@ -1,13 +1,15 @@
 //! A protocol's body as a flat list of steps, with every name resolved.
 
 use std::ops::{Index, Range};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use mpst_syntax::Span;
 use rustc_hash::FxHashMap;
 
 use super::ProtocolId;
+use super::conditions::{If, Rule};
 use super::interner::{Message, Symbol};
+use super::nesting::Nesting;
 
 /// A role, by its position among the roles of the protocol that the step is in.
 pub(crate) type RoleSlot = u32;
@@ -36,6 +38,9 @@ pub(crate) struct Body {
     pub(crate) loop_labels: FxHashMap<StepId, Span>,
     /// In an expansion, the step of the text that each is a copy of. Otherwise empty.
     pub(super) origins: Vec<StepId>,
+    pub(crate) rules: Vec<Rule>,
+    /// Only rules and `if` need it.
+    pub(super) nesting: OnceLock<Nesting>,
 }
 
 /// The roles and arguments of all calls in a body, in shared lists. Separate lists for each call
@@ -78,6 +83,17 @@ impl Body {
         (0..self.steps.len() as u32).map(StepId)
     }
 
+    pub(crate) fn nesting(&self) -> &Nesting {
+        self.nesting.get_or_init(|| Nesting::of(self))
+    }
+
+    pub(crate) fn ifs(&self) -> impl Iterator<Item = (StepId, &If)> {
+        self.ids().filter_map(|step| match &self[step].kind {
+            StepKind::If(statement) => Some((step, &**statement)),
+            _ => None,
+        })
+    }
+
     pub(crate) fn calls(&self) -> impl Iterator<Item = &Call> {
         self.steps.iter().filter_map(|step| match &step.kind {
             StepKind::Call(call) => Some(call),
@@ -116,6 +132,7 @@ pub(crate) enum StepKind {
     Disconnect([RoleSlot; 2]),
     /// Two or more branches.
     Choice(Box<Choice>),
+    If(Box<If>),
     /// The way into a `rec`, or into a choice with one branch.
     Enter(StepId),
     Continue(StepId),
@@ -127,7 +144,16 @@ pub(crate) enum StepKind {
 }
 
 impl StepKind {
-    /// The roles that it names, but for those that a call passes.
+    /// The blocks of a choice or an `if`.
+    pub(crate) fn arms(&self) -> &[Arm] {
+        match self {
+            Self::Choice(choice) => &choice.arms,
+            Self::If(statement) => &statement.arms,
+            _ => &[],
+        }
+    }
+
+    /// The roles that it names, but for those that a call passes or a test asks about.
     pub(super) fn roles_mut(&mut self) -> impl Iterator<Item = &mut RoleSlot> {
         let roles = match self {
             Self::Send { sender, receiver, .. } | Self::Disconnect([sender, receiver]) => {
@@ -145,6 +171,7 @@ pub(crate) struct Choice {
     pub(crate) arms: Vec<Arm>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Arm {
     /// The first step; `None` when the block is empty.
     pub(crate) start: Option<StepId>,
@@ -164,6 +191,17 @@ pub(crate) enum Template {
     Fixed(Message),
     Parameter(u32),
     Generic(Arc<(Symbol, Vec<TypeTemplate>)>),
+}
+
+impl Template {
+    /// Its label in a protocol that is called with `arguments`.
+    pub(crate) fn label(&self, arguments: &[Message]) -> Symbol {
+        match self {
+            Self::Fixed(message) => message.label,
+            Self::Parameter(index) => arguments[*index as usize].label,
+            Self::Generic(generic) => generic.0,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]

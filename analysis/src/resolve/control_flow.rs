@@ -82,6 +82,10 @@ fn reachable_steps(definitions: &[Definition]) -> Vec<Vec<bool>> {
             }
             StepKind::Choice(choice) => pending
                 .extend(choice.arms.iter().map(|arm| (protocol, arm.start.unwrap_or(next.1)))),
+            StepKind::If(statement) => {
+                let sides = 0..=statement.tests.len();
+                pending.extend(sides.map(|side| (protocol, statement.start_of(side, next.1))));
+            }
             StepKind::Call(call) if reached[call.callee.index()][StepId::RETURN.index()] => {
                 pending.push(next);
             }

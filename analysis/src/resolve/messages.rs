@@ -79,19 +79,15 @@ impl Resolver<'_> {
         let label = match message.label {
             None => Symbol::EMPTY,
             Some(path) => {
-                let meaning = self.meaning(path).as_label(payloads.is_empty());
-                self.record_word(path, meaning, NameKind::Label);
+                let (bare, meaning) = self.label(path, payloads.is_empty());
                 match meaning {
-                    Meaning::Parameter(index, _) => return Ok(Template::Parameter(index)),
-                    // A signature has one label, whichever module it is reached through.
-                    Meaning::Declared(..) => self.names.symbol(&self.tree[path.name]),
-                    Meaning::Undeclared => {
-                        if message.payloads.is_none() {
-                            self.warn_of_misspelt_signature(path)?;
-                        }
-                        self.names.symbol(&self.tree.dotted(path))
+                    Meaning::Parameter(..) => return Ok(bare),
+                    Meaning::Undeclared if message.payloads.is_none() => {
+                        self.warn_of_misspelt_signature(path)?;
                     }
+                    _ => {}
                 }
+                bare.label(&[])
             }
         };
         payloads.iter().for_each(|payload| self.record_payload_name(payload.name));
@@ -108,6 +104,19 @@ impl Resolver<'_> {
             Some(fixed) => Template::Fixed(Message { label, payload: self.names.payload(&fixed) }),
             None => Template::Generic(Arc::new((label, types))),
         })
+    }
+
+    /// The message that has the label at `path` and no payload, and what that label means.
+    pub(super) fn label(&mut self, path: Path, is_bare: bool) -> (Template, Meaning) {
+        let meaning = self.meaning(path).as_label(is_bare);
+        self.record_word(path, meaning, NameKind::Label);
+        let label = match meaning {
+            Meaning::Parameter(index, _) => return (Template::Parameter(index), meaning),
+            // A signature has one label, whichever module it is reached through.
+            Meaning::Declared(..) => self.names.symbol(&self.tree[path.name]),
+            Meaning::Undeclared => self.names.symbol(&self.tree.dotted(path)),
+        };
+        (Template::Fixed(Message::bare(label)), meaning)
     }
 
     fn warn_of_misspelt_signature(&mut self, path: Path) -> Result<(), Limit> {

@@ -2,12 +2,14 @@
 
 pub(crate) mod body;
 mod calls;
+pub(crate) mod conditions;
 mod control_flow;
 mod families;
 pub(crate) mod interner;
 mod load;
 mod local;
 mod messages;
+pub(crate) mod nesting;
 pub(crate) mod recorded_imports;
 mod report;
 mod resolver;
@@ -19,6 +21,7 @@ mod source_map;
 mod statements;
 mod suggest;
 mod unchecked;
+mod unknown_labels;
 mod unused;
 
 use std::ops::Index;
@@ -163,6 +166,7 @@ impl Program {
         let (mut program, mut sink, mut latest_own) = (Self::default(), Sink::default(), None);
         let outcome = load::load(&mut program, root, importer, meter, &mut sink)
             .and_then(|()| program.resolve_bodies(round, names, meter, &mut sink, &mut latest_own))
+            .and_then(|()| unknown_labels::check(&mut program, names, meter, &mut sink))
             .and_then(|()| families::expand(&mut program, round, meter, &mut sink, &mut latest_own))
             .and_then(|()| control_flow::check(&mut program, &mut sink));
         match outcome {

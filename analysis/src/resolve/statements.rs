@@ -5,6 +5,7 @@ use mpst_syntax::ast::{self, BlockId, Form, Statement, StatementKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::{Arm, Blocks, Body, Choice, Step, StepId, StepKind};
+use super::interner::Symbol;
 use super::resolver::Resolver;
 use crate::limits::Limit;
 use crate::{Code, Diagnostic};
@@ -34,6 +35,8 @@ struct Layout<'a> {
     loops: FxHashMap<&'a str, Vec<StepId>>,
     loop_labels: FxHashMap<StepId, Span>,
     repeated: FxHashSet<StepId>,
+    /// The step of each `rec`, by its block.
+    loop_blocks: FxHashMap<BlockId, StepId>,
 }
 
 /// How many steps a statement becomes.
@@ -66,7 +69,8 @@ impl<'a> Resolver<'a> {
             blocks: layout.blocks,
             loop_labels: layout.loop_labels,
             passed: std::mem::take(&mut self.passed),
-            origins: Vec::new(),
+            rules: self.rules(&layout.loop_blocks)?,
+            ..Body::default()
         })
     }
 
@@ -128,6 +132,10 @@ impl<'a> Resolver<'a> {
             block: self.tree[block].span,
         };
         let arms: Vec<Arm> = choice.branches.iter().map(arm).collect();
+        if let Form::If(tests) = &choice.form {
+            let resolved = self.if_statement(tests, arms)?.map(Box::new);
+            return Ok(resolved.map_or(StepKind::Unknown(Symbol::EMPTY), StepKind::If));
+        }
         Ok(match arms.as_slice() {
             [only] if matches!(choice.form, Form::Choice) => {
                 StepKind::Enter(only.start.unwrap_or(next))
@@ -164,6 +172,7 @@ impl<'a> Resolver<'a> {
     fn rec(&self, layout: &mut Layout<'a>, rec: &ast::Rec, step: StepId, next: StepId) -> StepKind {
         layout.tasks.extend(rec.label.map(|label| Task::CloseLoop { label, step }));
         let start = self.schedule(layout, rec.body, next);
+        layout.loop_blocks.insert(rec.body, step);
         layout.tasks.extend(rec.label.map(|label| Task::OpenLoop { label, step }));
         StepKind::Enter(start.unwrap_or(next))
     }

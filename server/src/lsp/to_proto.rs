@@ -79,6 +79,7 @@ pub(super) fn diagnostic(snapshot: &Snapshot, diagnostic: &Diagnostic) -> lsp::D
 fn message(snapshot: &Snapshot, diagnostic: &Diagnostic, places: &[Related]) -> String {
     let mut lines = vec![diagnostic.message.clone()];
     lines.extend(diagnostic.label.clone());
+    lines.extend(diagnostic.run.iter().map(|step| format!("  {step}")));
     lines.extend(places.iter().map(|related| place(snapshot, related)));
     lines.extend(diagnostic.notes.iter().map(|note| format!("note: {note}")));
     lines.extend(diagnostic.help.iter().map(|help| format!("help: {help}")));

@@ -43,8 +43,7 @@ pub struct Range {
 impl Range {
     /// The constants and variables that its bounds mention.
     pub fn names(&self) -> impl Iterator<Item = Span> {
-        let terms = std::iter::once(&self.first).chain(&self.last).flat_map(|it| &it.terms);
-        terms.filter_map(|term| if let Term::Name(name) = term { Some(*name) } else { None })
+        std::iter::once(&self.first).chain(&self.last).flat_map(Expression::names)
     }
 }
 
@@ -56,6 +55,15 @@ pub struct Expression {
     pub span: Span,
     /// Its terms in postfix order, so that it is evaluated with a stack and no recursion.
     pub terms: Vec<Term>,
+}
+
+impl Expression {
+    /// The constants and variables that it mentions.
+    pub fn names(&self) -> impl Iterator<Item = Span> {
+        self.terms
+            .iter()
+            .filter_map(|term| if let Term::Name(name) = term { Some(*name) } else { None })
+    }
 }
 
 /// One step of an [`Expression`].

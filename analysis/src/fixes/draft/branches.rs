@@ -71,7 +71,7 @@ pub(super) fn render(
             crashed: 0,
             home: 0,
             dead: Vec::new(),
-            site: Position { instance: 0, step: StepId::RETURN },
+            site: Position::new(0, StepId::RETURN),
             scopes: Vec::new(),
             turn: Turn::default(),
             connections: OpenConnections::default(),

@@ -2,7 +2,6 @@
 //!
 //! Connections do not affect each other, so each is followed through the protocol separately.
 
-mod flow;
 mod open;
 mod report;
 mod unseen;
@@ -12,10 +11,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::flow::{Action, Flow, Pair, Verb, pair};
 use super::{Context, Edge, Graph, NodeId, Position, RoleId};
 use crate::digraph::BreadthFirstSearch;
 use crate::limits::Limit;
-use flow::{Action, Flow, Pair, Verb, pair};
 pub(crate) use open::OpenConnections;
 pub(crate) use unseen::check_disconnects;
 

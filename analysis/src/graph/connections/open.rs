@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::flow::{Flow, Pair, Verb, pair};
 use crate::digraph::shortest_path;
+use crate::graph::flow::{Flow, Pair, Verb, pair};
 use crate::graph::{Graph, Position, RoleId};
 use crate::resolve::Program;
 

@@ -1,8 +1,8 @@
 //! The words for `wrong-connection`.
 
-use super::flow::{Action, Flow, Verb};
 use super::{Paths, Visit};
 use crate::diagnostics::{ROLE, prose};
+use crate::graph::flow::{Action, Flow, Verb};
 use crate::graph::{Context, Position};
 use crate::limits::Limit;
 use crate::{Code, Diagnostic, Location};

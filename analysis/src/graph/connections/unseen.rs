@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::flow::{Action, Flow, Verb, pair};
 use crate::diagnostics::prose;
 use crate::digraph::BreadthFirstSearch;
+use crate::graph::flow::{Action, Flow, Verb, pair};
 use crate::graph::{Context, Graph, Position, RoleId};
 use crate::limits::Limit;
 use crate::resolve::interner::Symbol;

@@ -1,6 +1,7 @@
 //! Puts a conflict into words: which role cannot see which choice, the two places, and what to do.
 
 mod race;
+mod unseen_test;
 
 use indexmap::IndexSet;
 
@@ -52,7 +53,8 @@ pub(super) fn report(
         others.dedup();
         let fault = match conflict.kind {
             ConflictKind::Differs => {
-                let mut fault = explanation.diagnostic();
+                let mut fault =
+                    explanation.blame_test(explanation.diagnostic(), &mut witnesses, context.meter);
                 fault.notes.extend(explanation.others_too(&others[1..]));
                 let witness = witnesses.find(role, &conflict);
                 fault.notes.extend(witness.iter().flat_map(|it| explanation.runs(it)));

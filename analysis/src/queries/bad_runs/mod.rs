@@ -1,5 +1,6 @@
 //! The runs that show what a diagnostic is about, for a simulator to play.
 
+mod broken_rules;
 mod conflicts;
 mod departures;
 mod replay;
@@ -29,9 +30,9 @@ pub struct BadRun {
 }
 
 impl Analysis {
-    /// The run behind a `missing-crash-branch`, a race, a `nonconforming-local` or an
-    /// `unsafe-system`, or the two runs that the role of an `unmergeable` cannot tell apart. Other
-    /// diagnostics have none, and neither has a fault that no run can reach.
+    /// The run behind a `missing-crash-branch`, a race, a `broken-rule`, a `nonconforming-local`
+    /// or an `unsafe-system`, or the two runs that the role of an `unmergeable` cannot tell apart.
+    /// Other diagnostics have none, and neither has a fault that no run can reach.
     ///
     /// They are runs at the [sizes](Diagnostic::sizes) at which the fault shows.
     pub fn bad_runs(&self, diagnostic: &Diagnostic) -> Vec<BadRun> {
@@ -80,6 +81,9 @@ impl Analysis {
                 let mut conflicts = entry.projection.conflicts.iter();
                 let (role, conflict) = conflicts.find(|it| is_meant(&entry.graph, it.1.choice))?;
                 Replay::new(self, entry, meter).conflict(*role, conflict, diagnostic)
+            }),
+            (Code::BrokenRule, _) => self.entries.iter().find_map(|entry| {
+                Some(vec![Replay::new(self, entry, meter).broken_rule(diagnostic)?])
             }),
             (_, Clue::Departure(departure)) => {
                 let mut globals = self.entries.iter().chain(&self.locals.other_globals);

@@ -8,6 +8,7 @@ use super::{BadRun, possible_steps};
 use crate::graph::{Edge, Flaw, Graph, Move, NodeId, Point, RealPaths, RoleId};
 use crate::limits::{Limit, Meter};
 use crate::projection::{ConflictKind, Entry, LocalType, Session, project_along};
+use crate::rules::Act;
 use crate::{Analysis, Step, System};
 
 pub(super) struct Replay<'a> {
@@ -162,17 +163,25 @@ impl<'a> Replay<'a> {
 
     /// Each exchange of `path` in turn, without the steps of roles that have crashed by then.
     pub(super) fn steps_of(&self, path: &[Move]) -> Vec<Step> {
-        let (mut steps, mut crashed) = (Vec::new(), FxHashSet::default());
-        for (_, edge) in path {
-            let is_unsent = crashed.contains(&(edge.sender as usize)) && !edge.message.is_crash();
-            for step in self.steps_along(edge) {
-                if !is_unsent && !crashed.contains(&step.role()) {
-                    crashed.extend(matches!(step, Step::Crash { .. }).then(|| step.role()));
-                    steps.push(step);
-                }
+        let acts = Act::along(path.iter().map(|&(_, edge)| (edge, edge.message.is_crash())));
+        acts.into_iter().map(|(_, act)| self.step(act)).collect()
+    }
+
+    pub(super) fn step(&self, act: Act) -> Step {
+        let label = |edge: Edge| self.analysis.names.text(edge.message.label).to_owned();
+        let role = act.role() as usize;
+        match act {
+            Act::Send(edge) => {
+                Step::Send { role, peer: edge.receiver as usize, label: label(edge) }
             }
+            Act::Receive(edge) if edge.message.is_crash() => {
+                Step::Detect { role, peer: edge.sender as usize }
+            }
+            Act::Receive(edge) => {
+                Step::Receive { role, peer: edge.sender as usize, label: label(edge) }
+            }
+            Act::Crash(_) => Step::Crash { role },
         }
-        steps
     }
 
     /// The steps of `path`, and then what the sender of `last` does.
@@ -185,15 +194,9 @@ impl<'a> Replay<'a> {
 
     /// What the sender does, and then the receiver.
     pub(super) fn steps_along(&self, edge: &Edge) -> [Step; 2] {
-        let (sender, receiver) = (edge.sender as usize, edge.receiver as usize);
-        let label = || self.analysis.names.text(edge.message.label).to_owned();
-        match edge.message.is_crash() {
-            true => [Step::Crash { role: sender }, Step::Detect { role: receiver, peer: sender }],
-            false => [
-                Step::Send { role: sender, peer: receiver, label: label() },
-                Step::Receive { role: receiver, peer: sender, label: label() },
-            ],
-        }
+        let first =
+            if edge.message.is_crash() { Act::Crash(edge.sender) } else { Act::Send(*edge) };
+        [first, Act::Receive(*edge)].map(|act| self.step(act))
     }
 
     pub(super) fn name(&self, role: RoleId) -> &'a str {

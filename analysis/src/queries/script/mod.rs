@@ -196,7 +196,9 @@ impl Script<'_> {
                 self.call(self.binding().callee(names, call, &body.passed), location)
             }
             StepKind::Unknown(_) => Line::Recurse(self.spell_cut_call(location)?),
-            StepKind::Disconnect(_) | StepKind::Return | StepKind::Lost => return None,
+            StepKind::If(_) | StepKind::Disconnect(_) | StepKind::Return | StepKind::Lost => {
+                return None;
+            }
         })
     }
 

@@ -12,6 +12,7 @@ use crate::diagnostics::prose;
 use crate::limits::Limit;
 use crate::resolve::body::{Body, Call, Passed, RoleSlot, StepKind};
 use crate::resolve::calls::passed_twice;
+use crate::resolve::conditions::Pattern;
 use crate::resolve::interner::Symbol;
 use crate::resolve::resolver::Lookup;
 use crate::resolve::{ProtocolId, own_role};
@@ -49,6 +50,10 @@ pub(super) fn bind<'a>(
             is_whole = roles.is_some();
             pass(call, roles.unwrap_or_default(), &mut body.passed);
         }
+        if let StepKind::If(statement) = &mut step.kind {
+            let patterns = statement.counts.iter_mut().flat_map(|count| &mut count.patterns);
+            is_whole = binder.patterns(patterns, &mentions)?;
+        }
         for slot in step.kind.roles_mut() {
             binder
                 .one(mentions[*slot as usize])
@@ -58,6 +63,11 @@ pub(super) fn bind<'a>(
             _ if is_whole => {}
             StepKind::Choice(choice) => choice.chooser = None,
             kind => *kind = StepKind::Unknown(Symbol::EMPTY),
+        }
+    }
+    for mut rule in std::mem::take(&mut body.rules) {
+        if binder.patterns(rule.sides.iter_mut().flatten(), &mentions)? {
+            body.rules.push(rule);
         }
     }
     let Environment { faults, ranges, .. } = binder.environment;
@@ -104,6 +114,32 @@ impl Binder<'_> {
         })
     }
 
+    /// Gives each pattern all the roles that its mentions stand for. `false` if one is out of range.
+    fn patterns<'p>(
+        &mut self,
+        patterns: impl Iterator<Item = &'p mut Pattern>,
+        mentions: &[Mention],
+    ) -> Result<bool, Limit> {
+        for roles in patterns.flat_map(|pattern| &mut pattern.ends).flatten() {
+            let mention = mentions[roles.slots[0] as usize];
+            self.environment.meter.spend(Limit::Expansion, self.count(mention))?;
+            let Some(slots) = self.all(mention) else { return Ok(false) };
+            roles.slots = slots;
+        }
+        Ok(true)
+    }
+
+    /// Every role that `mention` stands for.
+    fn all(&mut self, mention: Mention) -> Option<Vec<RoleSlot>> {
+        let indices: Vec<i64> =
+            match (mention.indices, &self.members.families[mention.family].members) {
+                (None, None) => return Some(vec![self.one(mention)?]),
+                (None, Some(members)) => members.keys().copied().collect(),
+                (Some(range), _) => values(range).collect(),
+            };
+        indices.into_iter().map(|index| self.member(mention, index)).collect()
+    }
+
     /// The roles that a call passes, one for each role of its callee.
     fn arguments(
         &mut self,
@@ -141,22 +177,19 @@ impl Binder<'_> {
             (&due.declared[parameter], &due.families[callee.family_at(parameter)]);
         let ours = &self.members.families[mention.family].members;
         let given = self.count(mention);
-        let indices: Vec<i64> = match (mention.indices, ours) {
+        match (mention.indices, ours) {
             // If the callee does not declare its family's range, pass just the members that it
             // uses, matched by index.
             (None, Some(_)) if theirs.members.is_some() && !theirs.is_declared => {
-                wanted.iter().filter_map(|&(index, _)| index).collect()
+                wanted.iter().filter_map(|it| it.0).map(|it| self.member(mention, it)).collect()
             }
             _ if given != wanted.len() => {
                 let describe =
                     |_: &Self| wrong_count(mention.span, given, callee, parameter, wanted.len());
-                return self.report(Code::WrongArguments, mention, describe);
+                self.report(Code::WrongArguments, mention, describe)
             }
-            (None, None) => return Some(vec![self.one(mention)?]),
-            (None, Some(members)) => members.keys().copied().collect(),
-            (Some(range), _) => values(range).collect(),
-        };
-        indices.into_iter().map(|index| self.member(mention, index)).collect()
+            _ => self.all(mention),
+        }
     }
 
     fn report<T>(

@@ -74,7 +74,7 @@ impl<'a> Environment<'a> {
         }
     }
 
-    fn value(&mut self, expression: &Expression, bindings: Bindings) -> Lookup<i64> {
+    pub(super) fn value(&mut self, expression: &Expression, bindings: Bindings) -> Lookup<i64> {
         let Template { tree, program, definition, .. } = *self.template;
         let depth = self.chain(bindings).next().map_or(0, |binding| binding.depth);
         self.meter.spend(Limit::Expansion, expression.terms.len() * (1 + depth) / 8)?;

@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod bind;
+mod conditions;
 mod empty_ranges;
 mod environment;
 mod members;

@@ -1,10 +1,11 @@
 //! A protocol whose names are resolved, and whose indices are still to be worked out.
 
-use mpst_syntax::ast::{Form, Protocol, Statement, StatementKind};
+use mpst_syntax::ast::{BlockId, Form, Protocol, Statement, StatementKind};
 use mpst_syntax::{Span, Tree};
 use rustc_hash::FxHashMap;
 
 use crate::resolve::body::Body;
+use crate::resolve::conditions::{self, Rule};
 use crate::resolve::{Definition, Program, ProtocolId};
 
 pub(super) struct Template<'a> {
@@ -18,15 +19,18 @@ pub(super) struct Template<'a> {
     statements: FxHashMap<u32, &'a Statement>,
     /// For each name of a role, its first declaration. `role W[1], role W[2]` is one family.
     families: FxHashMap<&'a str, usize>,
+    rules: FxHashMap<BlockId, Vec<&'a Rule>>,
 }
 
 /// Whether `protocol` stands for a longer text.
 pub(super) fn needs_expansion(tree: &Tree, protocol: &Protocol) -> bool {
     let unrolls = |statement: &Statement| match &statement.kind {
-        StatementKind::Choice(choice) => !matches!(choice.form, Form::Choice),
+        StatementKind::Choice(choice) => !matches!(choice.form, Form::Choice | Form::If(_)),
         _ => false,
     };
-    !protocol.indices.is_empty() || tree.statements(protocol.body).any(unrolls)
+    !protocol.indices.is_empty()
+        || tree.statements(protocol.body).any(unrolls)
+        || conditions::bounds(tree, protocol).any(|bound| conditions::digits(bound).is_none())
 }
 
 impl<'a> Template<'a> {
@@ -39,7 +43,13 @@ impl<'a> Template<'a> {
         let families =
             roles.flat_map(|(slot, it)| [(&tree[it.name_span], slot), (&*it.name, slot)]);
         let families = families.collect();
-        Some(Self { id, program, definition, tree, protocol, body, statements, families })
+        let mut rules = FxHashMap::<_, Vec<_>>::default();
+        body.rules.iter().for_each(|rule| rules.entry(rule.block).or_default().push(rule));
+        Some(Self { id, program, definition, tree, protocol, body, statements, families, rules })
+    }
+
+    pub(super) fn rules_in(&self, block: BlockId) -> &[&'a Rule] {
+        self.rules.get(&block).map_or(&[], Vec::as_slice)
     }
 
     pub(super) fn statement(&self, span: Span) -> &'a Statement {

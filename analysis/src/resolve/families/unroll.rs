@@ -37,6 +37,8 @@ pub(super) struct Unrolled<'a> {
     pending: Vec<(StepId, Bindings)>,
     /// For each `rec` of the template, its latest copy.
     loops: FxHashMap<StepId, StepId>,
+    /// The copy of the `rec` whose block was laid out last. The rules found meanwhile hold for it.
+    pub(super) scope: Option<StepId>,
 }
 
 /// The template steps that remain of a block, in one iteration.
@@ -49,8 +51,10 @@ impl<'a> Unrolled<'a> {
         let template = environment.template.body;
         let mut body = Body::default();
         body.passed.arguments.clone_from(&template.passed.arguments);
-        let (mentions, pending, loops) = Default::default();
-        let mut this = Self { environment, body, mentions, is_too_small: false, pending, loops };
+        let (mentions, pending, loops, scope) = Default::default();
+        let mut this =
+            Self { environment, body, mentions, is_too_small: false, pending, loops, scope };
+        this.rules(this.environment.template.protocol.body, Bindings::default())?;
         this.push(StepId::RETURN, StepKind::Return)?;
         this.body.steps[0].next = StepId::RETURN;
         this.block(template.block_from(template.start()), Bindings::default(), StepId::RETURN)?;
@@ -73,7 +77,12 @@ impl<'a> Unrolled<'a> {
     }
 
     /// Adds the steps of a block, and returns the first, unless the block expands to nothing.
-    fn block(&mut self, steps: Range<u32>, bindings: Bindings, after: StepId) -> Lookup<StepId> {
+    pub(super) fn block(
+        &mut self,
+        steps: Range<u32>,
+        bindings: Bindings,
+        after: StepId,
+    ) -> Lookup<StepId> {
         let (first, first_pending) = (self.body.steps.len(), self.pending.len());
         let mut turns = vec![(steps, bindings)];
         while let Some((steps, bindings)) = turns.last_mut() {
@@ -104,10 +113,11 @@ impl<'a> Unrolled<'a> {
                 let Some(inner) = self.turns(blocks, head, bindings)? else {
                     return self.push(at, BROKEN);
                 };
+                inner.iter().try_for_each(|&(_, (_, it))| self.rules(head.branches[0], it))?;
                 turns.extend(inner.into_iter().rev().map(|(_, turn)| turn));
                 return Ok(());
             }
-            (StepKind::Choice(_) | StepKind::Enter(_), _) => {
+            (StepKind::Choice(_) | StepKind::If(_) | StepKind::Enter(_), _) => {
                 self.pending.push((StepId(self.body.steps.len() as u32), bindings));
                 StepKind::Lost
             }
@@ -158,7 +168,7 @@ impl<'a> Unrolled<'a> {
         Ok(Some(turns))
     }
 
-    /// Lays out the blocks of a choice or a `rec`, and returns what its step is.
+    /// Lays out the blocks of a choice, an `if` or a `rec`, and returns what its step is.
     fn inside(&mut self, step: StepId, bindings: Bindings) -> Result<StepKind, Limit> {
         let (template, origin, next) =
             (self.template(), self.body.origin(step), self.body[step].next);
@@ -167,7 +177,12 @@ impl<'a> Unrolled<'a> {
             (StepKind::Choice(blocks), StatementKind::Choice(head)) => {
                 self.choice(blocks, head, bindings, next)
             }
-            (StepKind::Enter(start), _) => {
+            (StepKind::If(written), _) => self.if_statement(written, bindings, next),
+            (StepKind::Enter(start), kind) => {
+                if let StatementKind::Rec(rec) = kind {
+                    self.scope = Some(step);
+                    self.rules(rec.body, bindings)?;
+                }
                 self.loops.insert(origin, step);
                 self.body
                     .loop_labels

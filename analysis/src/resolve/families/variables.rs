@@ -1,9 +1,10 @@
 //! Tells the names in indices apart: each is a loop variable, or else a size.
 
-use mpst_syntax::ast::{Protocol, Range, StatementKind};
+use mpst_syntax::ast::{Expression, Protocol, Range, StatementKind};
 use mpst_syntax::{Span, Tree};
 use rustc_hash::FxHashMap;
 
+use crate::resolve::conditions;
 use crate::resolve::unchecked::mentioned_roles;
 
 /// The range that declares a loop variable, and the text in which the variable is in scope.
@@ -20,6 +21,7 @@ pub(in crate::resolve) fn index_names(
     protocol: &Protocol,
 ) -> Vec<(Span, Option<Span>)> {
     let mut uses = Vec::from_iter(protocol.indices.iter().flat_map(|index| index.range.names()));
+    uses.extend(conditions::bounds(tree, protocol).flat_map(Expression::names));
     let mut binders = Vec::new();
     let mut bind = |range, scope| binders.extend(Binder::new(range, scope));
     for statement in tree.statements(protocol.body) {

@@ -12,6 +12,8 @@ pub(crate) struct Counts {
     pub(crate) errors: usize,
     pub(crate) warnings: usize,
     files: usize,
+    /// The rules that hold. One in a module counts for each file that calls it.
+    rules: usize,
     /// The files in which `assume-reliable` kept roles from crashing.
     without_crashes: usize,
     codes: BTreeSet<Code>,
@@ -22,7 +24,8 @@ impl Counts {
         let without_crashes = usize::from(analysis.ignores_crashes());
         let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
         let codes = diagnostics.iter().map(|diagnostic| diagnostic.code).collect();
-        Self { errors, warnings: diagnostics.len() - errors, files: 1, without_crashes, codes }
+        let (warnings, rules) = (diagnostics.len() - errors, analysis.kept_rules().len());
+        Self { errors, warnings, files: 1, rules, without_crashes, codes }
     }
 
     pub(in crate::cli) fn of(reports: &[Report]) -> Self {
@@ -31,6 +34,7 @@ impl Counts {
             total.errors += counts.errors;
             total.warnings += counts.warnings;
             total.files += counts.files;
+            total.rules += counts.rules;
             total.without_crashes += counts.without_crashes;
             total.codes.extend(&counts.codes);
         }
@@ -73,6 +77,11 @@ impl Counts {
             .map(|(severity, number)| palette.severity(severity, &count(number, severity.name())))
             .collect();
         let found = if found.is_empty() { "no errors".to_owned() } else { found.join(", ") };
-        format!("Checked {}: {fix_clause}{found}", count(self.files, "file"))
+        let rules = match self.rules {
+            0 => String::new(),
+            1 => "; 1 rule holds".to_owned(),
+            many => format!("; {many} rules hold"),
+        };
+        format!("Checked {}: {fix_clause}{found}{rules}", count(self.files, "file"))
     }
 }

@@ -43,6 +43,10 @@ fn draw_one(diagnostic: &Diagnostic, files: &Files<'_>, palette: Palette) -> Str
         let indent = &margin[margin_width(marks, files)..];
         rows.extend(frame(marks, files, palette).iter().map(|row| format!("{indent}{row}")));
     }
+    if !diagnostic.run.is_empty() {
+        rows.extend([format!("{margin}│"), format!("{margin}│ {}:", palette.accent("run"))]);
+        rows.extend(diagnostic.run.iter().map(|step| format!("{margin}│   {}", prose(step))));
+    }
     let remarks = notes.iter().map(|note| ("note", note)).chain(help.iter().map(|it| ("help", it)));
     for (index, (kind, remark)) in remarks.enumerate() {
         rows.extend((index == 0).then(|| format!("{margin}│")));

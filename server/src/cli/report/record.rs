@@ -20,7 +20,7 @@ pub(super) struct Record {
     #[serde(serialize_with = "severity_name")]
     pub(super) severity: Severity,
     pub(super) message: String,
-    /// The label if it says more than the message, then the notes, then the help.
+    /// The label if it says more than the message, then the run, the notes and the help.
     pub(super) notes: Vec<String>,
     pub(super) related: Vec<Related>,
     /// Worked out only for the formats that have it.
@@ -55,9 +55,10 @@ impl Record {
         fingerprint: Fingerprint,
         files: &Files<'_>,
     ) -> Self {
-        let Diagnostic { code, severity, span, message, label, related, notes, help, .. } =
+        let Diagnostic { code, severity, span, message, label, related, run, notes, help, .. } =
             diagnostic;
         let label = label.iter().filter(|label| !message.contains(*label));
+        let run = (!run.is_empty()).then(|| format!("run: {}", run.join("; ")));
         let related = related
             .iter()
             .map(|it| Related { place: files.range(it.location), message: it.message.clone() });
@@ -66,7 +67,7 @@ impl Record {
             code: *code,
             severity: *severity,
             message: message.clone(),
-            notes: label.chain(notes).chain(help).cloned().collect(),
+            notes: label.chain(&run).chain(notes).chain(help).cloned().collect(),
             related: related.collect(),
             fingerprint,
         }

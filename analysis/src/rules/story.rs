@@ -1,0 +1,169 @@
+//! Turns a path that breaks a rule into a run: the steps that cause the fault, in an order in which
+//! they can really happen.
+
+use rustc_hash::FxHashSet;
+
+use super::search::{Breach, Hop};
+use super::watch::{A, B, Watch, actor};
+use crate::graph::{Edge, Graph, RoleId};
+use crate::limits::{Limit, Meter};
+use crate::resolve::conditions::RuleKind;
+
+/// One thing that one role does.
+#[derive(Clone, Copy)]
+pub(crate) enum Act {
+    Send(Edge),
+    /// The receiver reads the message, or notices the crash.
+    Receive(Edge),
+    Crash(RoleId),
+}
+
+pub(crate) struct Story {
+    /// Each with the index of its hop on the path.
+    pub(crate) acts: Vec<(usize, Act)>,
+    /// If the run never ends, the index of the first of the acts that repeat.
+    pub(crate) repeats_from: Option<usize>,
+    /// The hops that the rule is about, in the order of the run.
+    pub(super) culprits: Vec<usize>,
+    /// A B on the path that comes too late for the run.
+    pub(super) late: Option<usize>,
+    /// The hop at which the run missed its last chance of a B.
+    pub(super) turning_point: Option<usize>,
+    /// `false` if no run has the culprits in that order, so that `acts` are simply the path.
+    pub(super) is_real: bool,
+}
+
+impl Story {
+    pub(super) fn new(
+        graph: &Graph,
+        watch: &Watch<'_>,
+        breach: &Breach,
+        meter: &Meter,
+    ) -> Result<Self, Limit> {
+        meter.spend(Limit::RuleSteps, graph.size())?;
+        let path = &breach.path[..];
+        let last = path.len() - 1;
+        // If a `leads to` fails because its scope ends, the last hop may already be in the next.
+        let end = last
+            - usize::from(
+                matches!(watch.rule.kind, RuleKind::LeadsTo) && path[last].crossing.ends_before,
+            );
+        let since = (0..=end).rfind(|&index| path[index].is_fresh).unwrap_or(0);
+        let opens = |index: usize| {
+            path[index].crossing.ends_before
+                || path[index - 1].crossing.ends_after
+                || path[index - 1].crossing.during.is_none()
+        };
+        let opened = (1..=end).rfind(|&index| opens(index)).unwrap_or(0);
+        let is =
+            |side, index: usize| !path[index].is_silent && watch.matches(side, &path[index].edge);
+        let (mut late, mut turning_point) = (None, None);
+        let mut culprits = match watch.rule.kind {
+            RuleKind::OnlyAfter => {
+                late = (opened..last).rfind(|&index| is(B, index));
+                turning_point = last_chance(graph, watch, path, opened).filter(|_| late.is_none());
+                vec![last]
+            }
+            RuleKind::NeverAfter if is(B, since) => vec![since, last],
+            RuleKind::NeverAfter => vec![last, since],
+            RuleKind::NeverWith => vec![since, last],
+            RuleKind::AtMost(_) => (since..=last).filter(|&index| is(A, index)).collect(),
+            RuleKind::LeadsTo => {
+                turning_point = last_chance(graph, watch, path, since + 1);
+                vec![since]
+            }
+        };
+        culprits.dedup();
+        let mut acts = acts_of(path);
+        let is_culprit = |&(hop, act): &(usize, Act), culprit: usize| {
+            hop == culprit && act.role() == actor(&path[hop].edge)
+        };
+        let happens =
+            FxHashSet::from_iter(acts.iter().filter(|it| is_culprit(it, it.0)).map(|it| it.0));
+        let is_real = culprits.iter().all(|culprit| happens.contains(culprit));
+        if is_real && !matches!(watch.rule.kind, RuleKind::LeadsTo) {
+            let wanted = FxHashSet::from_iter(&culprits);
+            keep_causes(&mut acts, |it| wanted.contains(&it.0) && is_culprit(it, it.0));
+            // Nothing that is left depends on the last culprit, so it can wait for all else.
+            acts.sort_by_key(|it| is_culprit(it, culprits[culprits.len() - 1]));
+            turning_point = turning_point.filter(|&hop| acts.iter().any(|it| it.0 == hop));
+        }
+        let repeats_from =
+            breach.repeats_from.and_then(|first| acts.iter().position(|it| it.0 >= first));
+        Ok(Self { acts, repeats_from, culprits, late, turning_point, is_real })
+    }
+}
+
+impl Act {
+    pub(crate) fn role(self) -> RoleId {
+        match self {
+            Self::Send(edge) => edge.sender,
+            Self::Receive(edge) => edge.receiver,
+            Self::Crash(role) => role,
+        }
+    }
+
+    /// Each exchange of a path in turn, without the acts of roles that have crashed by then. The
+    /// path gives each edge with whether its sender crashes in place of sending.
+    pub(crate) fn along(path: impl Iterator<Item = (Edge, bool)>) -> Vec<(usize, Self)> {
+        let (mut acts, mut dead) = (Vec::new(), FxHashSet::default());
+        for (index, (edge, crashes)) in path.enumerate() {
+            let is_alive = !dead.contains(&edge.sender);
+            if is_alive {
+                acts.push((
+                    index,
+                    if crashes { Self::Crash(edge.sender) } else { Self::Send(edge) },
+                ));
+            }
+            dead.extend(crashes.then_some(edge.sender));
+            let arrives = edge.message.is_crash() || (is_alive && !crashes);
+            if arrives && !dead.contains(&edge.receiver) {
+                acts.push((index, Self::Receive(edge)));
+            }
+        }
+        acts
+    }
+}
+
+fn acts_of(path: &[Hop]) -> Vec<(usize, Act)> {
+    Act::along(path.iter().map(|hop| (hop.edge, hop.is_crash())))
+}
+
+/// Keeps the acts that are wanted, and those without which they cannot happen. A crash needs no
+/// cause: the role may have died before its earlier steps.
+fn keep_causes(acts: &mut Vec<(usize, Act)>, is_wanted: impl Fn(&(usize, Act)) -> bool) {
+    // Going backwards, a role matters from its last needed act on.
+    let (mut matters, mut noticed) = (FxHashSet::default(), FxHashSet::default());
+    acts.reverse();
+    acts.retain(|it @ &(_, act)| {
+        matters.extend(is_wanted(it).then_some(act.role()));
+        match act {
+            Act::Crash(role) => return noticed.contains(&role),
+            _ if !matters.contains(&act.role()) => return false,
+            Act::Receive(edge) if edge.message.is_crash() => noticed.insert(edge.sender),
+            Act::Receive(edge) | Act::Send(edge) => matters.insert(edge.sender),
+        };
+        true
+    });
+    acts.reverse();
+}
+
+/// The last hop from `first` on that is a B which is not sent, or beside which another branch leads
+/// to a B before it joins the path.
+fn last_chance(graph: &Graph, watch: &Watch<'_>, path: &[Hop], first: usize) -> Option<usize> {
+    let mut seen = FxHashSet::from_iter(path.iter().map(|hop| hop.node));
+    (first..path.len()).rfind(|&index| {
+        let hop = &path[index];
+        let others = graph.edges(hop.node).iter().filter(|&&edge| edge != hop.edge);
+        let mut pending = Vec::from_iter(others);
+        while let Some(edge) = pending.pop() {
+            if watch.matches(B, edge) {
+                return true;
+            }
+            if seen.insert(edge.next) {
+                pending.extend(graph.edges(edge.next));
+            }
+        }
+        hop.is_silent && watch.matches(B, &hop.edge)
+    })
+}
