@@ -39,7 +39,7 @@ mod fixes;
 use std::sync::Arc;
 
 pub use analysis::Analysis;
-pub use diagnostics::prose::CRASH;
+pub use diagnostics::prose::{CRASH, TIMEOUT};
 pub use diagnostics::{
     Code, Diagnostic, FileId, Location, Options, Related, Severity, Sizes, describe_sizes,
 };
@@ -47,7 +47,9 @@ pub use digraph::DepthFirstSearch;
 pub use fixes::{
     Edit, Fix, FixReport, ImportedEdits, MethodUse, Offer, OtherFiles, Refusal, Safety, apply_edits,
 };
-pub use projection::{Action, Branch, Misfit, Passage, Role, RoleChange, State, System, Upgrade};
+pub use projection::{
+    Action, Branch, Misfit, Passage, Request, Role, RoleChange, State, System, Upgrade,
+};
 pub use queries::{BadRun, Line, Participant, Script, ScriptError, ScriptOptions};
 pub use resolve::{
     CheckedSize, ImportError, Importer, Member, Name, NameKind, NoImports, ResolvedProtocol,

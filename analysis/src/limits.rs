@@ -36,6 +36,8 @@ pub(crate) enum Limit {
     Suggestions,
     /// Steps to find the runs behind conflicts. Past this, they are reported without their runs.
     WitnessSteps,
+    /// Steps to find waits for roles that have crashed. Past this, there is no such warning.
+    WarningSteps,
     /// Bytes of the configurations of all systems that have no global protocol. Past this, they
     /// are reported as unverified.
     Exploration,
@@ -51,7 +53,7 @@ impl Limit {
             Self::GraphSize => 3_000_000,
             Self::MergedStates | Self::Diagnostics => 100_000,
             Self::MachineSize => 8_000_000,
-            Self::ProjectionSteps => 50_000_000,
+            Self::ProjectionSteps | Self::WarningSteps => 50_000_000,
             Self::RepeatedNames => 128_000_000,
             Self::ExportSize => 500_000_000,
             Self::Expansion => 4_000_000,

@@ -88,6 +88,10 @@ codes! {
     UnseenDisconnect "unseen-disconnect" Warning "A role cannot tell whether to close a connection."
     BrokenRule "broken-rule" Error "Some run of the protocol breaks one of its rules."
     UnknownLabel "unknown-label" Error "A rule or an `if` asks about a message that never occurs."
+    WrongTimeout "wrong-timeout" Error "A time-out does not belong to one wait of one role for one sender."
+    WrongCancellation "wrong-cancellation" Error "The request of an `or on` cannot be sent, or cannot be told from a message."
+    MessageNamedTimeout "message-named-timeout" Warning "A message looks like a time-out but is an ordinary label."
+    RetriesCrashedRole "retries-crashed-role" Warning "A role waits again for one that it knows to have crashed."
 }
 
 impl Code {

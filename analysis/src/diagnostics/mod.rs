@@ -99,6 +99,8 @@ pub(crate) enum Clue {
     At(Cause),
     /// The system of local protocols that goes wrong, identified by the name in its first header.
     System(Location),
+    /// The head of the `select` that leaves a loop without a message, once it has no sender.
+    SkippedSelect(Location),
     /// Where a local protocol leaves its projection.
     Departure(Box<Departure>),
     /// The fault is in another file, so there is nothing to mend at the diagnostic's span.

@@ -3,6 +3,10 @@
 /// The label of the branch that a receiver takes on noticing that the sender has crashed.
 pub const CRASH: &str = "crash";
 
+/// The word for a time-out. A plain message can have it as its label too, so ask
+/// [`Branch::is_timeout`](crate::Branch::is_timeout).
+pub const TIMEOUT: &str = "timeout";
+
 /// How many names a list spells out before it counts the rest.
 const LISTED: usize = 5;
 /// How many bytes of a message or a role's name are quoted. One diagnostic may quote it 60 times.

@@ -23,10 +23,11 @@ impl Limit {
                 "states and transitions for all roles",
                 "split the protocol into smaller ones, in separate files",
             ),
-            // The last four only cut a search short, and are never reported.
+            // The last five only cut a search short, and are never reported.
             Self::ProjectionSteps
             | Self::Suggestions
             | Self::WitnessSteps
+            | Self::WarningSteps
             | Self::Exploration
             | Self::FixSearch => (
                 "projection steps",
@@ -39,15 +40,15 @@ impl Limit {
                  count again for each use; shorten them, or split the file",
             ),
             Self::Expansion => (
-                "steps, with every range and `foreach` written out for every size",
-                "declare fewer or smaller sizes; a fault of a family mostly shows among the first few",
+                "steps, with every range, `foreach` and `retry` written out for every size",
+                "declare fewer or smaller sizes, or fewer attempts; a fault of a family mostly shows among the first few",
             ),
             Self::Sizes => (
                 "combinations of sizes",
                 "each combination is checked by itself; narrow the range of a `const`",
             ),
             Self::Pasts => (
-                "steps to follow what each `if` asks about",
+                "steps to follow what each `if` asks about, and who is out of each `select`",
                 "answers that are needed at the same time multiply; ask soon after the message, \
                  or use one `count` in place of a test for each member",
             ),

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::guards::Timeout;
 use super::lower::{Exchange, Lowering, Target};
 use super::wrong_chooser::WrongBranch;
 use super::{Flaw, NOBODY, Position, RoleId};
@@ -14,6 +15,9 @@ use crate::{Code, Diagnostic, Location};
 struct Open<'a> {
     position: Position,
     chooser: Option<RoleId>,
+    is_select: bool,
+    /// The `or on` of the branch that is being gathered, and the index of its first exchange.
+    request: Option<(Position, usize)>,
     arms: std::iter::Enumerate<std::slice::Iter<'a, Arm>>,
 }
 
@@ -31,10 +35,14 @@ impl<'a> Lowering<'a, '_> {
         exchanges: &mut Vec<Exchange>,
     ) -> Result<Flaw, Limit> {
         let (mut is_whole, mut strays) = (true, Vec::new());
+        let (mut timeouts, mut requests) = (Vec::new(), Vec::new());
         let mut nested = FxHashMap::<Position, Nested>::default();
         let mut open: Vec<Open<'a>> = vec![self.open(position, choice)];
         while let Some(innermost) = open.last_mut() {
-            let (at, chooser) = (innermost.position, innermost.chooser);
+            let (at, chooser, is_select) =
+                (innermost.position, innermost.chooser, innermost.is_select);
+            requests
+                .extend(innermost.request.take().map(|(on, first)| (on, first..exchanges.len())));
             let Some((branch, arm)) = innermost.arms.next() else {
                 if let Some(choice) = nested.get_mut(&at) {
                     choice.is_open = false;
@@ -43,6 +51,17 @@ impl<'a> Lowering<'a, '_> {
                 continue;
             };
             self.context.meter.spend(Limit::GraphSize, 1)?;
+            match arm.start.map(|step| Position { step, ..at }).map(|it| (it, &self.step(it).kind))
+            {
+                Some((start, &StepKind::Timeout(time))) => {
+                    timeouts.push(Timeout { choice: at, branch: branch as u32, start, time });
+                    continue;
+                }
+                Some((start, StepKind::On(_))) => {
+                    innermost.request = Some((start, exchanges.len()))
+                }
+                _ => {}
+            }
             let Some((start, head)) = self.head_of(at, branch as u32, arm)? else {
                 is_whole = false;
                 continue;
@@ -52,7 +71,11 @@ impl<'a> Lowering<'a, '_> {
                 (StepKind::Choice(_), seen)
                     if head == position || seen.is_some_and(|n| n.is_open) =>
                 {
-                    self.report_unguarded(start)?;
+                    self.report_unguarded(start, None)?;
+                    None
+                }
+                (StepKind::Choice(inner), _) if inner.is_select => {
+                    self.report_nested_select(at, head)?;
                     None
                 }
                 // Another branch has already led to this choice. Repeating just its first message
@@ -73,7 +96,9 @@ impl<'a> Lowering<'a, '_> {
                 }
             };
             is_whole &= match chooser.zip(first_role.filter(|&role| role != NOBODY)) {
-                Some((chooser, first)) if !self.may_start_a_branch(chooser, first) => {
+                Some((chooser, first))
+                    if !is_select && !self.may_start_a_branch(chooser, first) =>
+                {
                     strays.push(WrongBranch { choice: at, chooser, head, first });
                     false
                 }
@@ -83,8 +108,29 @@ impl<'a> Lowering<'a, '_> {
         for stray in strays {
             self.report_wrong_chooser(&stray, exchanges)?;
         }
-        self.warn_if_undirected(position, exchanges)?;
-        Ok(match (is_whole, self.check_labels(exchanges)?) {
+        if choice.is_select {
+            is_whole &=
+                self.keep_live_senders(position, self.open(position, choice).chooser, exchanges)?;
+        } else {
+            self.warn_if_undirected(position, exchanges)?;
+        }
+        let has_distinct_labels = self.check_labels(exchanges)?;
+        let first_request = requests.first().map(|it| it.0);
+        for (on, answers) in requests {
+            is_whole = is_whole
+                && if choice.is_select {
+                    self.refuse_request_in_select(on, position)?
+                } else {
+                    self.mark_answers(on, answers, exchanges)?
+                };
+        }
+        if let Some(on) = first_request {
+            is_whole = is_whole && self.check_for_a_plain_message(on, exchanges)?;
+        }
+        for timeout in timeouts {
+            is_whole = is_whole && self.add_late_edges(position, &timeout, exchanges)?;
+        }
+        Ok(match (is_whole, has_distinct_labels) {
             (false, _) => Flaw::Shape,
             (true, false) => Flaw::Labels,
             (true, true) => Flaw::None,
@@ -94,7 +140,13 @@ impl<'a> Lowering<'a, '_> {
     fn open(&self, position: Position, choice: &'a Choice) -> Open<'a> {
         let roles = &self.graph.instance(position).binding.roles;
         let chooser = choice.chooser.map(|slot| roles[slot as usize]);
-        Open { position, chooser, arms: choice.arms.iter().enumerate() }
+        Open {
+            position,
+            chooser,
+            is_select: choice.is_select,
+            request: None,
+            arms: choice.arms.iter().enumerate(),
+        }
     }
 
     /// The first statement of a branch, and the message or choice that it leads to.

@@ -9,7 +9,7 @@ use super::Context;
 use crate::diagnostics::Clue;
 use crate::diagnostics::prose;
 use crate::diagnostics::{Cause, ROLE, Route};
-use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
+use crate::graph::{Edge, Flaw, Graph, NodeId, Position, RoleId};
 use crate::limits::Limit;
 use crate::resolve::Program;
 use crate::resolve::body::StepKind;
@@ -43,19 +43,35 @@ pub(crate) fn check(context: &mut Context<'_>, graph: &Graph) -> Result<Vec<Node
     let alive = Alive::new(context, graph)?;
     let mut unhandled = Vec::new();
     for node in graph.exchanges().filter(|&node| graph[node].flaw != Flaw::Shape) {
-        let is_reliable = graph.is_reliable[graph[node].sender as usize];
-        let can_send = alive.at(node, graph[node].sender);
-        if graph.messages(node).next().is_none() && can_send {
-            report_lone_crash(context, graph, node)?;
-        } else if !is_reliable
-            && graph.crash_edge(node).is_none()
-            && graph.edges(node).iter().any(|edge| alive.at(node, edge.receiver))
-        {
-            report_missing_branch(context, graph, node, can_send)?;
-            unhandled.push(node);
+        for sender in graph.senders(node) {
+            context.meter.spend(Limit::ProjectionSteps, graph.edges(node).len())?;
+            let edges =
+                Vec::from_iter(graph.edges(node).iter().filter(|edge| edge.sender == sender));
+            // The senders of a `select` are reported one by one, each at its own branch.
+            let origin =
+                if graph.is_rival(node, sender) { edges[0].origin } else { graph[node].origin };
+            let (can_send, wait) = (alive.at(node, sender), Wait { origin, sender, edges: &edges });
+            if can_send && edges.iter().all(|edge| edge.message.is_crash()) {
+                report_lone_crash(context, graph, &wait)?;
+            } else if !graph.is_reliable[sender as usize]
+                && !graph.is_watched(node, sender)
+                && edges.iter().any(|edge| alive.at(node, edge.receiver))
+            {
+                report_missing_branch(context, graph, &wait, can_send)?;
+                unhandled.push(node);
+            }
         }
     }
+    unhandled.dedup();
     Ok(unhandled)
+}
+
+/// The edges of one sender at one node.
+struct Wait<'a> {
+    /// The statement at which a fault is shown.
+    origin: Position,
+    sender: RoleId,
+    edges: &'a [&'a Edge],
 }
 
 /// For each role that has a crash branch, the nodes that some path reaches without taking one.
@@ -65,9 +81,9 @@ impl Alive {
     fn new(context: &Context<'_>, graph: &Graph) -> Result<Self, Limit> {
         let has_flaw = graph.nodes.iter().any(|node| node.flaw == Flaw::Shape);
         let mut may_be_gone = vec![has_flaw; graph.roles().len()];
-        for node in graph.exchanges().filter(|&node| !has_flaw && graph.crash_edge(node).is_some())
+        for edge in graph.exchanges().filter(|_| !has_flaw).flat_map(|node| graph.crash_edges(node))
         {
-            may_be_gone[graph[node].sender as usize] = true;
+            may_be_gone[edge.sender as usize] = true;
         }
         let reached = |role: RoleId| {
             context.meter.spend(Limit::ProjectionSteps, graph.size())?;
@@ -86,26 +102,26 @@ impl Alive {
 fn report_missing_branch(
     context: &mut Context<'_>,
     graph: &Graph,
-    node: NodeId,
+    wait: &Wait<'_>,
     can_send: bool,
 ) -> Result<(), Limit> {
-    let (program, origin) = (context.program, graph[node].origin);
+    let (program, origin) = (context.program, wait.origin);
     if !context.reporter.is_new(Code::MissingCrashBranch, graph.cause(program, origin)) {
         return Ok(());
     }
-    let sender = graph.name_at(program, origin, graph[node].sender);
-    let receivers = IndexSet::<_>::from_iter(graph.edges(node).iter().map(|edge| edge.receiver));
+    let sender = graph.name_at(program, origin, wait.sender);
+    let receivers = IndexSet::<_>::from_iter(wait.edges.iter().map(|edge| edge.receiver));
     let receiver =
         prose::list(receivers.iter().map(|&it| graph.name_at(program, origin, it)), "or");
-    let declaration = graph.declaration(program, graph[node].sender);
-    let declared = graph.declared_as(program, graph[node].sender);
-    let labels = IndexSet::<_>::from_iter(graph.edges(node).iter().map(|edge| edge.message.label));
+    let declaration = graph.declaration(program, wait.sender);
+    let declared = graph.declared_as(program, wait.sender);
+    let labels = IndexSet::<_>::from_iter(wait.edges.iter().map(|edge| edge.message.label));
     let labels = labels.iter().map(|&label| context.names.label(label));
     let awaited = prose::list(labels, "or");
     let waiting = prose::list(receivers.iter().map(|_| ROLE), "or");
     let named = receivers.iter().copied().take(waiting.matches(ROLE).count());
     let template = format!("{waiting} would wait for ever if `{ROLE}` crashed here");
-    let title = graph.title(program, origin, &template, named.chain([graph[node].sender]));
+    let title = graph.title(program, origin, &template, named.chain([wait.sender]));
     let mut fault =
         Diagnostic::titled(Code::MissingCrashBranch, graph.locate(program, origin).span, title)
             .label(format!("{receiver} waits for {awaited}, with no crash branch"))
@@ -121,7 +137,7 @@ fn report_missing_branch(
         ));
     }
     context.reporter.add(graph.instance(origin).route, fault)?;
-    graph.edges(node).iter().try_for_each(|edge| report_misspelling(context, graph, edge))
+    wait.edges.iter().try_for_each(|edge| report_misspelling(context, graph, edge))
 }
 
 fn report_misspelling(context: &mut Context<'_>, graph: &Graph, edge: &Edge) -> Result<(), Limit> {
@@ -143,13 +159,17 @@ fn report_misspelling(context: &mut Context<'_>, graph: &Graph, edge: &Edge) -> 
     Ok(())
 }
 
-fn report_lone_crash(context: &mut Context<'_>, graph: &Graph, node: NodeId) -> Result<(), Limit> {
-    let (program, origin) = (context.program, graph[node].origin);
+fn report_lone_crash(
+    context: &mut Context<'_>,
+    graph: &Graph,
+    wait: &Wait<'_>,
+) -> Result<(), Limit> {
+    let (program, origin) = (context.program, wait.origin);
     if !context.reporter.is_new(Code::LoneCrash, graph.cause(program, origin)) {
         return Ok(());
     }
-    let sender = graph.name_at(program, origin, graph[node].sender);
-    let roles = [graph.first_receiver(node), graph[node].sender];
+    let sender = graph.name_at(program, origin, wait.sender);
+    let roles = [wait.edges[0].receiver, wait.sender];
     let title =
         graph.title(program, origin, "`{}` waits for a crash of `{}` that may never come", roles);
     let fault = Diagnostic::titled(Code::LoneCrash, graph.locate(program, origin).span, title)
@@ -171,26 +191,24 @@ pub(crate) fn report_needless_branches<'a>(
     for graph in graphs {
         let choices = graph.exchanges().filter(|&node| graph.edges(node).len() > 1);
         let choices = choices.filter(|&node| graph[node].flaw == Flaw::None);
-        for (node, edge) in
-            choices.flat_map(|node| graph.crash_edges(node).map(move |it| (node, it)))
-        {
+        for edge in choices.flat_map(|node| graph.crash_edges(node)) {
             let cause = graph.cause(program, edge.origin);
-            if is_needless(program, graph, node, edge) {
-                branches.entry(cause).or_insert(Some((graph, node, edge)));
+            if is_needless(program, graph, edge) {
+                branches.entry(cause).or_insert(Some((graph, edge)));
             } else {
                 branches.insert(cause, None);
             }
         }
     }
-    for (graph, node, edge) in branches.into_values().flatten() {
-        context.reporter.add(Route::DIRECT, needless(program, graph, node, edge))?;
+    for (graph, edge) in branches.into_values().flatten() {
+        context.reporter.add(Route::DIRECT, needless(program, graph, edge))?;
     }
     Ok(())
 }
 
-fn is_needless(program: &Program, graph: &Graph, node: NodeId, edge: &Edge) -> bool {
+fn is_needless(program: &Program, graph: &Graph, edge: &Edge) -> bool {
     let instance = graph.instance(edge.origin);
-    if !graph.is_reliable[graph[node].sender as usize] || instance.route.file != FileId::ROOT {
+    if !graph.is_reliable[edge.sender as usize] || instance.route.file != FileId::ROOT {
         return false;
     }
     let StepKind::Send { sender, .. } = graph.step(program, edge.origin).kind else { return false };
@@ -199,11 +217,11 @@ fn is_needless(program: &Program, graph: &Graph, node: NodeId, edge: &Edge) -> b
     is_declared || program.tree(FileId::ROOT).module().is_none()
 }
 
-fn needless(program: &Program, graph: &Graph, node: NodeId, edge: &Edge) -> Diagnostic {
-    let sender = graph.name_at(program, edge.origin, graph[node].sender);
+fn needless(program: &Program, graph: &Graph, edge: &Edge) -> Diagnostic {
+    let sender = graph.name_at(program, edge.origin, edge.sender);
     let message = format!("`{sender}` is reliable, so this crash branch is never taken");
     Diagnostic::new(Code::NeedlessCrashBranch, graph.locate(program, edge.origin).span, message)
         .label("never happens")
-        .related(graph.declaration(program, graph[node].sender), "declared `reliable` here")
+        .related(graph.declaration(program, edge.sender), "declared `reliable` here")
         .help("remove the branch, or remove `reliable` if the role can crash after all")
 }

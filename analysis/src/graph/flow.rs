@@ -97,8 +97,7 @@ impl<'a> Flow<'a> {
             return (0..).map_while(|branch| decisions.moves.get(&(at, branch)).copied()).collect();
         }
         match &step.kind {
-            StepKind::Send { .. } | StepKind::Disconnect(_) => smallvec![here(step.next)],
-            StepKind::Enter(first) | StepKind::Continue(first) => smallvec![here(*first)],
+            StepKind::Send { .. } | StepKind::Timeout(_) => smallvec![here(step.next)],
             StepKind::Choice(choice) => {
                 choice.arms.iter().map(|arm| here(arm.start.unwrap_or(step.next))).collect()
             }
@@ -106,7 +105,13 @@ impl<'a> Flow<'a> {
                 self.callees.get(&at).iter().map(|&&it| self.start_of(it)).collect()
             }
             StepKind::Return => self.graph.instance(at).binding.returns_to.into_iter().collect(),
-            StepKind::If(_) | StepKind::Unknown(_) | StepKind::Lost => SmallVec::new(),
+            _ => self
+                .graph
+                .body(self.program, at.instance)
+                .jump(at.step)
+                .map(here)
+                .into_iter()
+                .collect(),
         }
     }
 
@@ -129,9 +134,10 @@ impl<'a> Flow<'a> {
 
     /// The statements from `first` up to the next message or choice.
     pub(crate) fn steps_from(&self, first: Position) -> impl Iterator<Item = Position> {
-        let is_silent = |at| {
-            let kind = &self.graph.step(self.program, at).kind;
-            !matches!(kind, StepKind::Send { .. } | StepKind::Choice(_))
+        let is_silent = |at| match self.graph.step(self.program, at).kind {
+            StepKind::Send { .. } => false,
+            StepKind::Choice(_) => self.graph.is_skipped(at),
+            _ => true,
         };
         let next = move |&at: &Position| self.successors(at).pop().filter(|_| is_silent(at));
         // A loop without a message has been reported already, and must not be followed for ever.
@@ -140,8 +146,12 @@ impl<'a> Flow<'a> {
 
     /// The trail of each edge of `node`.
     pub(crate) fn trails(&self, node: NodeId, meter: &Meter) -> Result<Vec<Trail>, Limit> {
-        let is_message =
-            |at| matches!(self.graph.step(self.program, at).kind, StepKind::Send { .. });
+        let is_message = |at| {
+            matches!(
+                self.graph.step(self.program, at).kind,
+                StepKind::Send { .. } | StepKind::Timeout(_)
+            )
+        };
         let branches = BreadthFirstSearch::complete([self.graph[node].origin], |at| {
             let nexts = if is_message(at) { SmallVec::new() } else { self.successors(at) };
             nexts.into_iter().map(|next| (next, next))

@@ -8,7 +8,7 @@ use mpst_syntax::Span;
 
 use super::lower::{ARGUMENT_SIZE, Lowering, Slot, Target};
 use super::{Binding, Instance, Position};
-use crate::diagnostics::{ROLE, Route};
+use crate::diagnostics::{Clue, ROLE, Route};
 use crate::limits::Limit;
 use crate::resolve::body::{Call, RoleSlot, StepId, StepKind};
 use crate::{Code, Diagnostic, FileId, Location};
@@ -50,16 +50,17 @@ impl Lowering<'_, '_> {
             }
             if std::mem::replace(&mut slot.is_being_followed, true) {
                 let cycle = path.iter().skip_while(|&&passed| passed != position);
+                let skipped = cycle.clone().copied().find(|&passed| self.is_select(passed));
                 let jump = cycle.copied().filter(|&passed| self.is_jump(passed)).last();
-                self.report_unguarded(jump.unwrap_or(position))?;
+                self.report_unguarded(jump.unwrap_or(position), skipped)?;
                 break Target::Nowhere;
             }
             path.push(position);
             let next = match &self.step(position).kind {
-                StepKind::Enter(step) | StepKind::Continue(step) => {
-                    Position { step: *step, ..position }
+                StepKind::Choice(_) if self.is_skipped(position) => {
+                    self.decisions().skipped.insert(position);
+                    Position { step: self.step(position).next, ..position }
                 }
-                StepKind::Disconnect(_) => Position { step: self.step(position).next, ..position },
                 StepKind::If(statement) => {
                     Position { step: self.decide(position, statement), ..position }
                 }
@@ -68,7 +69,14 @@ impl Lowering<'_, '_> {
                     Some(caller) => caller,
                     None => break Target::End,
                 },
-                _ => break Target::Step(position),
+                _ => match self
+                    .graph
+                    .body(self.context.program, position.instance)
+                    .jump(position.step)
+                {
+                    Some(step) => Position { step, ..position },
+                    None => break Target::Step(position),
+                },
             };
             position = self.go(position, 0, next)?;
         };
@@ -143,12 +151,23 @@ impl Lowering<'_, '_> {
         })
     }
 
-    pub(super) fn report_unguarded(&mut self, jump: Position) -> Result<(), Limit> {
+    /// `skipped` is a `select` on the loop that has no sender left.
+    pub(super) fn report_unguarded(
+        &mut self,
+        jump: Position,
+        skipped: Option<Position>,
+    ) -> Result<(), Limit> {
         self.report(Code::UnguardedRecursion, jump, |this| {
             let message = "this loop can go round without any message";
-            Diagnostic::new(Code::UnguardedRecursion, this.locate(jump).span, message)
-                .label("this comes back here before anything is sent")
-                .help("send a message on the way round, so that the roles can follow the loop")
+            let fault = Diagnostic::new(Code::UnguardedRecursion, this.locate(jump).span, message)
+                .label("this comes back here before anything is sent");
+            match skipped.map(|select| this.locate(select)) {
+                Some(select) => fault
+                    .related(select, "this is skipped once all its senders have crashed")
+                    .clue(Clue::SkippedSelect(select))
+                    .help("move this into each branch of the `select`, so that the loop ends with its last sender"),
+                None => fault.help("send a message on the way round, so that the roles can follow the loop"),
+            }
         })
     }
 }

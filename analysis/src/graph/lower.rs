@@ -5,7 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::Context;
 use super::past::Pasts;
-use super::{Binding, Decisions, Edge, Flaw, Graph, NOBODY, Node, NodeId, Position, RoleId};
+use super::selects::Selects;
+use super::{
+    Binding, Decisions, Edge, Flaw, Graph, Manner, NOBODY, Node, NodeId, Position, RoleId,
+};
 use crate::diagnostics::{Route, Title};
 use crate::limits::Limit;
 use crate::resolve::ProtocolId;
@@ -39,6 +42,7 @@ pub(super) struct Lowering<'a, 'b> {
     pub(super) by_binding: FxHashMap<Binding, u32>,
     pub(super) slots: Vec<Slot>,
     pub(super) pasts: Pasts,
+    pub(super) selects: Selects,
     /// Nodes that have an id but no edges yet.
     pending: Vec<NodeId>,
     /// The node without edges that stands for [`Target::Nowhere`].
@@ -51,6 +55,7 @@ pub(super) struct Exchange {
     pub(super) sender: RoleId,
     pub(super) receiver: RoleId,
     pub(super) message: Message,
+    pub(super) manner: Manner,
     pub(super) origin: Position,
 }
 
@@ -58,6 +63,21 @@ pub(crate) fn lower(
     context: &mut Context<'_>,
     entry: ProtocolId,
     route: Route,
+) -> Result<Graph, Limit> {
+    let graph = lower_with(context, entry, route, Selects::default())?;
+    let selects = Selects::of(context.program, &graph);
+    if selects.watched.is_empty() || graph.has_flaw() {
+        Ok(graph)
+    } else {
+        lower_with(context, entry, route, selects)
+    }
+}
+
+fn lower_with(
+    context: &mut Context<'_>,
+    entry: ProtocolId,
+    route: Route,
+    selects: Selects,
 ) -> Result<Graph, Limit> {
     let (protocol, tree) = (context.program.syntax(entry), context.program.tree(route.file));
     let roles = &context.program[entry].roles;
@@ -75,7 +95,8 @@ pub(crate) fn lower(
     let (nodes, edges, instances, calls, node_of_slot, rows) = Default::default();
     let mut bodies =
         context.program.called_from(entry).into_iter().flat_map(|id| &context.program[id].body);
-    let decisions = bodies.any(|body| body.ifs().next().is_some()).then(Decisions::default);
+    let decisions = (!selects.watched.is_empty() || bodies.any(|body| body.ifs().next().is_some()))
+        .then(Decisions::default);
     let mut lowering = Lowering {
         context,
         graph: Graph {
@@ -94,6 +115,7 @@ pub(crate) fn lower(
         by_binding: FxHashMap::default(),
         slots: Vec::new(),
         pasts: Pasts::new(),
+        selects,
         pending: Vec::new(),
         nowhere: None,
     };
@@ -157,6 +179,7 @@ impl<'a> Lowering<'a, '_> {
         self.graph.nodes.push(Node {
             sender: NOBODY,
             edges: 0..0,
+            has_one_sender: true,
             is_directed: true,
             flaw,
             origin,
@@ -195,10 +218,10 @@ impl<'a> Lowering<'a, '_> {
         }
         self.context.meter.spend(Limit::GraphSize, exchanges.len())?;
         let (first_edge, first_pending) = (self.graph.edges.len() as u32, self.pending.len());
-        for &Exchange { sender, receiver, message, origin } in &exchanges {
+        for &Exchange { sender, receiver, message, manner, origin } in &exchanges {
             let after = self.go(origin, 0, Position { step: self.step(origin).next, ..origin })?;
             let next = self.node_at(after)?;
-            self.graph.edges.push(Edge { sender, receiver, message, next, origin });
+            self.graph.edges.push(Edge { sender, receiver, message, manner, next, origin });
         }
         // Take the first branch next, so that faults are found in the order of the text.
         self.pending[first_pending..].reverse();
@@ -217,7 +240,13 @@ impl<'a> Lowering<'a, '_> {
                 let label =
                     if let StepKind::Unknown(label) = other { *label } else { Symbol::EMPTY };
                 let message = Message::bare(label);
-                return Ok(Exchange { sender: NOBODY, receiver: NOBODY, message, origin });
+                return Ok(Exchange {
+                    sender: NOBODY,
+                    receiver: NOBODY,
+                    message,
+                    manner: Manner::Plain,
+                    origin,
+                });
             }
         };
         let roles = &self.graph.instance(origin).binding.roles;
@@ -230,7 +259,7 @@ impl<'a> Lowering<'a, '_> {
             self.report(Code::CrashPayload, origin, |this| this.crash_payload(origin))?;
             message.payload = Payload::NONE;
         }
-        Ok(Exchange { sender, receiver, message, origin })
+        Ok(Exchange { sender, receiver, message, manner: Manner::Plain, origin })
     }
 
     pub(super) fn substitute(

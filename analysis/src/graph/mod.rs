@@ -4,7 +4,9 @@ mod choice_heads;
 pub(crate) mod connections;
 mod context;
 pub(crate) mod crashes;
+pub(crate) mod dead_waits;
 pub(crate) mod flow;
+mod guards;
 mod instances;
 mod join;
 mod lower;
@@ -12,17 +14,22 @@ mod past;
 mod patterns;
 mod real_paths;
 mod rows;
+mod selects;
 mod wrong_chooser;
 
 use std::ops::{Index, Range};
 use std::sync::{Arc, OnceLock};
 
+use indexmap::IndexSet;
+use smallvec::{SmallVec, smallvec};
+
 use crate::Location;
 use crate::diagnostics::{Cause, Route, Title};
-use crate::resolve::body::{Body, Step, StepId};
+use crate::resolve::body::{Body, Step, StepId, Time};
 use crate::resolve::interner::{Message, Symbol};
 use crate::resolve::{Program, ProtocolId};
 pub(crate) use context::Context;
+pub(crate) use guards::check_requests;
 pub(crate) use join::join;
 pub(crate) use lower::lower;
 pub(crate) use past::{Decisions, Past};
@@ -94,11 +101,13 @@ pub(crate) enum Flaw {
     Shape,
 }
 
-/// One sender, and the messages that it may send here.
+/// One sender, and the messages that it may send here; or a `select`, which has several senders.
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
+    /// That of its first edge. [`Graph::is_sender`] knows the others.
     pub(crate) sender: RoleId,
     edges: Range<u32>,
+    has_one_sender: bool,
     /// Whether all branches go to one role.
     is_directed: bool,
     /// The error of a flawed node has been reported. Later checks go on past it, and report nothing
@@ -110,12 +119,29 @@ pub(crate) struct Node {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Edge {
-    /// The sender of its node, except where a local protocol waits for several roles.
     pub(crate) sender: RoleId,
     pub(crate) receiver: RoleId,
     pub(crate) message: Message,
+    pub(crate) manner: Manner,
     pub(crate) next: NodeId,
+    /// Its message or, if that is late, the `or timeout`.
     pub(crate) origin: Position,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Manner {
+    Plain,
+    /// The receiver has timed out. To the sender this is the same step as the plain edge beside it,
+    /// and to the receiver all late edges of a node are one step.
+    Late(Time),
+    /// The answer of an `or on`.
+    Requested(Request),
+}
+
+/// What the receiver of an answer must have asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Request {
+    pub(crate) message: Message,
 }
 
 /// An edge with the node that it leaves.
@@ -128,7 +154,43 @@ impl Edge {
 
     /// The other role and the label, which together identify this edge in a state of `role`.
     pub(crate) fn key(&self, role: RoleId) -> (RoleId, Symbol) {
-        (if self.sender == role { self.receiver } else { self.sender }, self.message.label)
+        (if self.sender == role { self.receiver } else { self.sender }, self.seen_by(role).label)
+    }
+
+    /// What `role`, one of its ends, sees of it.
+    pub(crate) fn seen_by(&self, role: RoleId) -> Message {
+        if self.is_late() && self.receiver == role {
+            Message::bare(Symbol::TIMEOUT)
+        } else {
+            self.message
+        }
+    }
+
+    pub(crate) fn is_late(&self) -> bool {
+        matches!(self.manner, Manner::Late(_))
+    }
+
+    /// For a late edge, the receiver's part of it as an edge of its own.
+    pub(crate) fn timeout(&self) -> Option<Self> {
+        self.is_late().then(|| Self {
+            message: self.seen_by(self.receiver),
+            manner: Manner::Plain,
+            ..*self
+        })
+    }
+
+    /// The edge itself and, if it is late, its time-out. Neither of the two waits for the other.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = Self> + use<> {
+        [Some(*self), self.timeout()].into_iter().flatten()
+    }
+
+    pub(crate) fn request(&self) -> Option<Request> {
+        if let Manner::Requested(request) = self.manner { Some(request) } else { None }
+    }
+
+    /// Whether the receiver can take it only after the sender has.
+    pub(crate) fn is_read(&self) -> bool {
+        !self.is_late() && !self.message.is_notice()
     }
 }
 
@@ -150,7 +212,7 @@ pub(crate) struct Graph {
     rows: OnceLock<rows::Rows>,
     /// `None` if all connections are open throughout.
     connections: Option<Arc<connections::Connections>>,
-    /// `None` if no protocol that it is made of has an `if`.
+    /// `None` if no protocol that it is made of has an `if`, and no `select` loses a sender.
     pub(crate) decisions: Option<Decisions>,
 }
 
@@ -200,7 +262,46 @@ impl Graph {
 
     /// Whether `role` has a part in every branch.
     pub(crate) fn always_involves(&self, node: NodeId, role: RoleId) -> bool {
-        self[node].sender == role || (self.is_directed(node) && self.first_receiver(node) == role)
+        (self[node].sender == role && self[node].has_one_sender)
+            || (self.is_directed(node) && self.first_receiver(node) == role)
+    }
+
+    /// Whether `role` is the sender of some branch.
+    pub(crate) fn is_sender(&self, node: NodeId, role: RoleId) -> bool {
+        match self[node].has_one_sender {
+            true => self[node].sender == role,
+            false => self.first_receiver(node) != role && self.involves(node, role),
+        }
+    }
+
+    /// Whether `role` is one of several senders, of which the receiver takes the first.
+    pub(crate) fn is_rival(&self, node: NodeId, role: RoleId) -> bool {
+        !self[node].has_one_sender && self.is_sender(node, role)
+    }
+
+    /// The senders of a node that has no flaw in its shape, each once.
+    pub(crate) fn senders(&self, node: NodeId) -> SmallVec<[RoleId; 1]> {
+        match self[node].has_one_sender {
+            true => smallvec![self[node].sender],
+            false => IndexSet::<_>::from_iter(self.edges(node).iter().map(|it| it.sender))
+                .into_iter()
+                .collect(),
+        }
+    }
+
+    /// A late edge, if the node has a time-out.
+    pub(crate) fn timeout(&self, node: NodeId) -> Option<&Edge> {
+        self.edges(node).last().filter(|edge| edge.is_late())
+    }
+
+    /// Whether the node has a way on if `sender` has crashed: a crash branch or a time-out.
+    pub(crate) fn is_watched(&self, node: NodeId, sender: RoleId) -> bool {
+        self.timeout(node).is_some() || self.crash_edges(node).any(|edge| edge.sender == sender)
+    }
+
+    /// The plain edge or the answer whose message a late `edge` of `node` has, or else `edge` itself.
+    pub(crate) fn in_time<'a>(&'a self, node: NodeId, edge: &'a Edge) -> &'a Edge {
+        self.messages(node).find(|it| edge.is_late() && it.message == edge.message).unwrap_or(edge)
     }
 
     /// Whether `role` has a part in some branch.
@@ -223,9 +324,9 @@ impl Graph {
         self.edges(node).iter().filter(move |edge| is_unknown || !edge.involves(role))
     }
 
-    /// The edges other than `crash`.
+    /// One edge for each message: none that is `crash`, or late.
     pub(crate) fn messages(&self, node: NodeId) -> impl Iterator<Item = &Edge> {
-        self.edges(node).iter().filter(|edge| !edge.message.is_crash())
+        self.edges(node).iter().filter(|edge| edge.is_read())
     }
 
     /// A choice has at most one for each receiver.
@@ -244,8 +345,10 @@ impl Graph {
         node: NodeId,
         role: RoleId,
     ) -> impl DoubleEndedIterator<Item = &Edge> + Clone {
-        let may_be_sender = self[node].sender == role || self[node].flaw == Flaw::Shape;
-        self.edges(node).iter().filter(move |edge| !(may_be_sender && edge.message.is_crash()))
+        let is_unknown = self[node].flaw == Flaw::Shape;
+        self.edges(node)
+            .iter()
+            .filter(move |edge| !(edge.message.is_crash() && (is_unknown || edge.sender == role)))
     }
 
     /// For each node, whether the start leads to it through the edges that `edges` gives.
@@ -253,8 +356,19 @@ impl Graph {
     where
         I: Iterator<Item = &'a Edge>,
     {
+        self.reached_from([self.start], edges)
+    }
+
+    fn reached_from<'a, I>(
+        &'a self,
+        starts: impl IntoIterator<Item = NodeId>,
+        edges: impl Fn(NodeId) -> I,
+    ) -> Vec<bool>
+    where
+        I: Iterator<Item = &'a Edge>,
+    {
         let mut reached = vec![false; self.nodes.len()];
-        let mut pending = vec![self.start];
+        let mut pending = Vec::from_iter(starts);
         while let Some(node) = pending.pop() {
             if !std::mem::replace(&mut reached[node.index()], true) {
                 pending.extend(edges(node).map(|edge| edge.next));
@@ -270,7 +384,8 @@ impl Graph {
 
     /// The exchanges of the runs in which nobody crashes.
     pub(crate) fn crash_free_nodes(&self) -> Vec<NodeId> {
-        let reached = self.reached(|node| self.messages(node));
+        let reached =
+            self.reached(|node| self.edges(node).iter().filter(|it| !it.message.is_crash()));
         self.exchanges().filter(|node| reached[node.index()]).collect()
     }
 
@@ -295,11 +410,24 @@ impl Graph {
         self.node_of_slot[self.find_slot(position)?]
     }
 
+    /// Whether the statement at `position` is a `select` that has no sender left.
+    fn is_skipped(&self, position: Position) -> bool {
+        self.decisions.as_ref().is_some_and(|it| it.skipped.contains(&position))
+    }
+
     /// A node that owns the edges from the index `first` to the end of the list.
     fn node_of_last_edges(&self, first: u32, sender: RoleId, flaw: Flaw, origin: Position) -> Node {
         let edges = &self.edges[first as usize..];
         let is_directed = edges.iter().all(|edge| edge.receiver == edges[0].receiver);
-        Node { sender, edges: first..self.edges.len() as u32, is_directed, flaw, origin }
+        let has_one_sender = flaw == Flaw::Shape || edges.iter().all(|edge| edge.sender == sender);
+        Node {
+            sender,
+            edges: first..self.edges.len() as u32,
+            has_one_sender,
+            is_directed,
+            flaw,
+            origin,
+        }
     }
 
     /// Adds a node, or gives an existing one new edges. This is for trying a fix on a copy.

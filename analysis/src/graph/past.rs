@@ -7,6 +7,8 @@
 //!
 //! A past holds only what can still matter, so that paths meet again. A count stops at the value
 //! from which its test no longer changes, and is dropped after its `if`.
+//!
+//! It also holds the crashes that take a sender out of a `select`. Nothing forgets those.
 
 use indexmap::IndexSet;
 use mpst_syntax::Span;
@@ -14,13 +16,15 @@ use mpst_syntax::ast::Comparison;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::flow::Action;
-use super::lower::{Lowering, Slot};
+use super::flow::{Action, Verb};
+use super::lower::{Exchange, Lowering, Slot};
+use super::selects::Channel;
 use super::{Filter, Position};
 use crate::limits::Limit;
 use crate::resolve::ProtocolId;
 use crate::resolve::body::{StepId, StepKind};
 use crate::resolve::conditions::{Count, If};
+use crate::resolve::interner::Symbol;
 use crate::resolve::nesting::Nesting;
 
 /// The fixed cost of one move from a position, and that of keeping one tally, in the units of
@@ -28,7 +32,7 @@ use crate::resolve::nesting::Nesting;
 const MOVE_COST: usize = 16;
 const TALLY_COST: usize = 4;
 
-/// An interned list of tallies. The default is the empty one.
+/// An interned [`Memory`]. The default is the empty one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Past(u32);
 
@@ -44,6 +48,13 @@ struct Tally {
 }
 
 type Tallies = SmallVec<[Tally; 2]>;
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Memory {
+    tallies: Tallies,
+    /// In order, each sender of a `select` whose receiver has noticed its crash.
+    noticed: Vec<Channel>,
+}
 
 /// One `count` of one instance.
 struct Counter {
@@ -64,7 +75,7 @@ struct Frame {
 
 /// What lowering needs for a protocol that has an `if`.
 pub(super) struct Pasts {
-    interned: IndexSet<Tallies, FxBuildHasher>,
+    interned: IndexSet<Memory, FxBuildHasher>,
     /// By instance.
     frames: Vec<Frame>,
 }
@@ -76,6 +87,8 @@ pub(crate) struct Decisions {
     pub(super) slots: FxHashMap<Position, usize>,
     /// Where each position leads. A choice has a number for each branch, and all else has 0.
     pub(super) moves: FxHashMap<(Position, u32), Position>,
+    /// Each `select` that has no sender left.
+    pub(super) skipped: FxHashSet<Position>,
     /// The patterns of tests that matched a message on the way to their `if`.
     pub(crate) matched: FxHashSet<(ProtocolId, Span)>,
     /// Each `if` that is reached, without its past, with each side that is taken.
@@ -91,7 +104,7 @@ impl Decisions {
 
 impl Pasts {
     pub(super) fn new() -> Self {
-        Self { interned: IndexSet::from_iter([Tallies::new()]), frames: Vec::new() }
+        Self { interned: IndexSet::from_iter([Memory::default()]), frames: Vec::new() }
     }
 
     fn total(tallies: &[Tally], instance: u32, counter: usize) -> u32 {
@@ -142,7 +155,7 @@ impl<'a> Lowering<'a, '_> {
         let Pasts { interned, frames } = &self.pasts;
         let counters = &frames[position.instance as usize].counters;
         let first = counters.partition_point(|counter| counter.step < position.step);
-        let tallies = &interned[position.past.0 as usize];
+        let tallies = &interned[position.past.0 as usize].tallies;
         let side =
             statement.side(|index| Pasts::total(tallies, position.instance, first + index).into());
         self.decisions().sides.insert((position.without_past(), side));
@@ -157,22 +170,47 @@ impl<'a> Lowering<'a, '_> {
         branch: u32,
         to: Position,
     ) -> Result<Position, Limit> {
+        self.go_by(from, branch, to, None)
+    }
+
+    /// The same, with the message that is `late` on the way to a time-out's branch.
+    pub(super) fn go_by(
+        &mut self,
+        from: Position,
+        branch: u32,
+        to: Position,
+        late: Option<Exchange>,
+    ) -> Result<Position, Limit> {
         let Some(decisions) = &self.graph.decisions else { return Ok(to) };
         if let Some(&known) = decisions.moves.get(&(from, branch)) {
             return Ok(known);
         }
-        let mut tallies = self.pasts.interned[from.past.0 as usize].clone();
+        let Memory { mut tallies, mut noticed } = self.pasts.interned[from.past.0 as usize].clone();
         // Where each instance that is still running will go on, the innermost first.
         let resumes = |at: &Position| self.graph.instance(*at).binding.returns_to;
         let stack = SmallVec::<[_; 4]>::from_iter(std::iter::successors(Some(to), resumes));
         match self.step(from).kind {
             StepKind::Continue(_) => tallies.retain(|tally| tally.depth <= self.depth(to)),
             StepKind::Call(_) => tallies.retain(|tally| tally.instance != to.instance),
-            StepKind::Send { .. } => self.count(from, &stack, &mut tallies)?,
             _ => {}
         }
-        self.context.meter.spend(Limit::Pasts, MOVE_COST + stack.len() * (1 + tallies.len()))?;
-        let to = Position { past: self.intern(tallies, &stack)?, ..to };
+        let sent = Action::at(self.context.program, &self.graph, from)
+            .filter(|it| it.verb != Verb::Closes);
+        if let Some(Action { label, roles, .. }) = sent {
+            self.count(label, roles, false, &stack, &mut tallies)?;
+            if let (Symbol::CRASH, true, Err(place)) =
+                (label, self.selects.watched.contains(&roles), noticed.binary_search(&roles))
+            {
+                noticed.insert(place, roles);
+            }
+        }
+        if let Some(Exchange { sender, receiver, message, .. }) = late {
+            self.count(message.label, [sender, receiver], true, &stack, &mut tallies)?;
+        }
+        self.context
+            .meter
+            .spend(Limit::Pasts, MOVE_COST + noticed.len() + stack.len() * (1 + tallies.len()))?;
+        let to = Position { past: self.intern(Memory { tallies, noticed }, &stack)?, ..to };
         let slot = self.slots.len();
         let decisions = self.decisions();
         decisions.moves.insert((from, branch), to);
@@ -182,14 +220,20 @@ impl<'a> Lowering<'a, '_> {
         Ok(to)
     }
 
-    /// Adds the message at `at` to each counter on `stack` that it matches.
+    /// Whether the receiver has noticed the crash of the sender of a `select` on the way to `at`.
+    pub(super) fn is_noticed(&self, at: Position, channel: Channel) -> bool {
+        self.pasts.interned[at.past.0 as usize].noticed.binary_search(&channel).is_ok()
+    }
+
+    /// Adds a message to each counter on `stack` that it matches.
     fn count(
         &mut self,
-        at: Position,
+        label: Symbol,
+        roles: Channel,
+        is_late: bool,
         stack: &[Position],
         tallies: &mut Tallies,
     ) -> Result<(), Limit> {
-        let Some(action) = Action::at(self.context.program, &self.graph, at) else { return Ok(()) };
         let (depth, mut matched) = (self.depth(stack[0]), Vec::new());
         for &resume @ Position { instance, step, .. } in stack {
             let (counters, nesting) =
@@ -200,7 +244,7 @@ impl<'a> Lowering<'a, '_> {
                 let mut matching = counter
                     .filters
                     .iter()
-                    .filter(|(_, it)| it.matches(action.label, action.roles))
+                    .filter(|(_, it)| it.counts(label, roles, is_late))
                     .peekable();
                 if matching.peek().is_none() || !counter.matters(nesting, step, nesting.depth(step))
                 {
@@ -218,7 +262,8 @@ impl<'a> Lowering<'a, '_> {
     }
 
     /// The past of the first position of `stack`, without the tallies that no `if` can see any more.
-    fn intern(&mut self, mut tallies: Tallies, stack: &[Position]) -> Result<Past, Limit> {
+    fn intern(&mut self, mut memory: Memory, stack: &[Position]) -> Result<Past, Limit> {
+        let tallies = &mut memory.tallies;
         let depth = self.depth(stack[0]);
         tallies.retain(|tally| {
             // What happened in the last turn of a loop that has ended belongs to the turn around it.
@@ -236,8 +281,8 @@ impl<'a> Lowering<'a, '_> {
             kept.count += if is_same { later.count } else { 0 };
             is_same
         });
-        let size = tallies.len();
-        let (index, is_new) = self.pasts.interned.insert_full(tallies);
+        let size = tallies.len() + memory.noticed.len();
+        let (index, is_new) = self.pasts.interned.insert_full(memory);
         self.context.meter.spend(Limit::Pasts, if is_new { TALLY_COST * size } else { 0 })?;
         Ok(Past(index as u32))
     }
@@ -252,7 +297,7 @@ impl<'a> Lowering<'a, '_> {
         self.graph.body(self.context.program, position.instance).nesting()
     }
 
-    fn decisions(&mut self) -> &mut Decisions {
+    pub(super) fn decisions(&mut self) -> &mut Decisions {
         self.graph.decisions.get_or_insert_default()
     }
 }

@@ -75,7 +75,7 @@ impl<'a> RealPaths<'a> {
         let is_possible = match edge.message.is_crash() {
             _ if graph[node].flaw == Flaw::Shape => false,
             true => !graph.is_reliable[edge.sender as usize],
-            false => !point.is_dead(edge.sender) || self.is_unwatched(node),
+            false => !point.is_dead(edge.sender) || self.may_be_silent(node, edge),
         };
         is_possible.then_some(())?;
         Some(self.moved(point, edge, edge.message.is_crash()))
@@ -91,9 +91,17 @@ impl<'a> RealPaths<'a> {
         Point { node: edge.next, dead }
     }
 
+    /// Whether a path goes on along the message `edge` of `node` even if its sender is dead: nobody
+    /// is left to wait for it, or its receiver times out.
+    pub(crate) fn may_be_silent(&self, node: NodeId, edge: &Edge) -> bool {
+        edge.is_late()
+            || (!self.graph.is_watched(node, edge.sender)
+                && self.unhandled.binary_search(&node).is_err())
+    }
+
     /// Whether the sender at `node` has no crash branch, and needs none.
     pub(crate) fn is_unwatched(&self, node: NodeId) -> bool {
-        self.graph.crash_edge(node).is_none() && self.unhandled.binary_search(&node).is_err()
+        self.graph.edges(node).first().is_some_and(|edge| self.may_be_silent(node, edge))
     }
 
     /// Where `path` leads from `point`, if a run can take it there.

@@ -1,7 +1,7 @@
 //! Which messages can reach a role while it stands still.
 //!
 //! A role that stands still is *blocked*. So is one that waits for a message from a blocked role,
-//! but not one that waits for a crash, since a role can die while it waits. A message is
+//! but not one that can notice a crash or time out, since that needs no message. A message is
 //! *available* if it is the next from its sender, and that sender is not blocked.
 
 use std::collections::BTreeSet;
@@ -84,7 +84,7 @@ impl Availability<'_> {
                 // With fewer roles blocked, an earlier visit finds all that this one would.
                 let is_covered = earlier.iter().any(|it| it.is_subset(&blocked));
                 if !is_covered && !blocked.contains(&sender) {
-                    let happens = edge.message.is_crash() || !blocked.contains(&edge.sender);
+                    let happens = !edge.is_read() || !blocked.contains(&edge.sender);
                     search.follow(happens.then_some(edge), (edge.next, earlier.len()));
                     earlier.push(blocked);
                 }
@@ -102,7 +102,7 @@ impl Availability<'_> {
     fn after(&self, edge: &Edge, blocked: &Blocked) -> Result<Blocked, Limit> {
         self.meter.spend(Limit::ProjectionSteps, EDGE_COST + blocked.len())?;
         let mut blocked = blocked.clone();
-        if blocked.contains(&edge.sender) && !edge.message.is_crash() {
+        if blocked.contains(&edge.sender) && edge.is_read() {
             blocked.insert(edge.receiver);
         }
         Ok(blocked)

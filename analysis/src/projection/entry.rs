@@ -4,7 +4,9 @@ use indexmap::IndexMap;
 
 use super::{Machine, Projection, project};
 use crate::diagnostics::Route;
-use crate::graph::{self, Context, Graph, NodeId, Position, RoleId, connections, crashes};
+use crate::graph::{
+    self, Context, Graph, NodeId, Position, RoleId, connections, crashes, dead_waits,
+};
 use crate::limits::Limit;
 use crate::resolve::ProtocolId;
 use crate::rules::{self, Verdicts};
@@ -29,6 +31,7 @@ pub(crate) fn check_entry(
     let mut graph = graph::lower(context, id, route)?;
     connections::check(context, &mut graph)?;
     graph::join(context, &mut graph)?;
+    graph::check_requests(context, &graph)?;
     let errors_so_far = context.reporter.errors_met();
     let unhandled = crashes::check(context, &graph)?;
     let crash_errors = context.reporter.errors_met() - errors_so_far;
@@ -42,6 +45,9 @@ pub(crate) fn check_entry(
         let steps_of =
             |role| statements_of_steps(&graph, role, &projection.machines[role as usize]);
         connections::check_disconnects(context, &graph, steps_of)?;
+    }
+    if is_sound {
+        dead_waits::check(context, &graph)?;
     }
     let verdicts = rules::check(context, &graph, &unhandled, is_sound)?;
     let is_accepted = is_sound && verdicts.broken.is_empty();

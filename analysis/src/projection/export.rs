@@ -2,9 +2,10 @@
 //! own copy of its names.
 
 use super::{LocalState, LocalTransition, LocalType, Machine, Session, StateKind};
+use crate::graph::{self, Manner};
 use crate::limits::{Limit, Meter};
-use crate::resolve::interner::{Message, Names};
-use crate::{Action, Branch, Role, Sizes, State, System};
+use crate::resolve::interner::{Message, Names, Symbol};
+use crate::{Action, Branch, Request, Role, Sizes, State, System};
 
 /// About how many bytes a transition and a payload type take, beside their names.
 const TRANSITION_SIZE: usize = 160;
@@ -56,10 +57,24 @@ impl Session {
 
     pub(super) fn intern_among(system: &System, names: &mut Names) -> Self {
         let mut transition = |branch: &Branch| {
-            let types: Vec<_> = branch.payload.iter().map(|name| names.symbol(name)).collect();
-            let (label, payload) = (names.symbol(&branch.label), names.payload(&types));
+            let mut message = |label: &str, types: &[String]| {
+                let types: Vec<_> = types.iter().map(|name| names.symbol(name)).collect();
+                Message { label: names.symbol(label), payload: names.payload(&types) }
+            };
+            let (message, manner) = match (branch.timeout, &branch.on) {
+                (Some(time), _) => (Message::bare(Symbol::TIMEOUT), Manner::Late(time)),
+                (None, on) => {
+                    let request = on
+                        .as_ref()
+                        .map(|it| graph::Request { message: message(&it.label, &it.payload) });
+                    (
+                        message(&branch.label, &branch.payload),
+                        request.map_or(Manner::Plain, Manner::Requested),
+                    )
+                }
+            };
             let Branch { peer, next, location, .. } = *branch;
-            LocalTransition { peer, message: Message { label, payload }, next, location }
+            LocalTransition { peer, message, manner, next, location }
         };
         let mut state = |state: &State| {
             let transitions = state.branches().iter().map(&mut transition).collect();
@@ -78,8 +93,19 @@ impl Session {
 
 impl Branch {
     pub(crate) fn new(names: &Names, transition: &LocalTransition) -> Self {
-        let &LocalTransition { peer, message, next, location } = transition;
-        let payload = names.types(message.payload).map(str::to_owned).collect();
-        Self { peer, label: names.text(message.label).to_owned(), payload, next, location }
+        let &LocalTransition { peer, message, manner, next, location } = transition;
+        let spell = |it: Message| {
+            (names.text(it.label).to_owned(), names.types(it.payload).map(str::to_owned).collect())
+        };
+        let (timeout, on) = match manner {
+            Manner::Plain => (None, None),
+            Manner::Late(time) => (Some(time), None),
+            Manner::Requested(request) => {
+                let (label, payload) = spell(request.message);
+                (None, Some(Box::new(Request { label, payload })))
+            }
+        };
+        let (label, payload) = spell(message);
+        Self { peer, label, payload, next, location, timeout, on }
     }
 }

@@ -3,7 +3,7 @@
 //! Most choices that a role cannot see already differ in its very next action. Finding those here
 //! costs the same however many there are, and leaves the subset construction only sets that agree.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Conflict;
 use crate::graph::{Edge, Flaw, Graph, NodeId, RoleId};
@@ -44,11 +44,19 @@ pub(crate) struct FirstActions<'a> {
     /// The nodes that the search has passed through. `None` for those on its current path.
     marks: FxHashMap<NodeId, Option<FirstAction>>,
     pub(super) conflicts: Vec<Conflict>,
+    /// Each `select` that has a conflict because the role is not heard after losing it.
+    lost: FxHashSet<NodeId>,
 }
 
 impl<'a> FirstActions<'a> {
     pub(crate) fn new(graph: &'a Graph, role: RoleId) -> Self {
-        Self { graph, role, marks: FxHashMap::default(), conflicts: Vec::new() }
+        Self {
+            graph,
+            role,
+            marks: FxHashMap::default(),
+            conflicts: Vec::new(),
+            lost: FxHashSet::default(),
+        }
     }
 
     pub(crate) fn at(&mut self, start: NodeId) -> FirstAction {
@@ -84,11 +92,36 @@ impl<'a> FirstActions<'a> {
         if id == NodeId::END {
             return Some(Next::Ends);
         }
-        let is_own_lone_crash = node.sender == self.role && graph.messages(id).next().is_none();
+        let is_sender = graph.is_sender(id, self.role);
+        let is_own_lone_crash = is_sender && graph.messages(id).all(|it| it.sender != self.role);
         if node.flaw != Flaw::None || is_own_lone_crash {
             return Some(Next::Unknown);
         }
-        graph.always_involves(id, self.role).then_some(Next::Acts(id))
+        (is_sender || graph.always_involves(id, self.role)).then_some(Next::Acts(id))
+    }
+
+    /// Where the role acts next if another sender wins the `select` at `node`. It has sent by then,
+    /// so that must be the same send. The second list has the branches in which it may not be.
+    ///
+    /// The search for first actions stops at such a node. So a loop through it does not count as
+    /// leaving the role out, which is right, since a `select` is fair.
+    pub(super) fn after_losing(&mut self, node: NodeId) -> (Vec<NodeId>, Vec<NodeId>) {
+        let (graph, role, own) = (self.graph, self.role, FirstAction::new(Next::Acts(node), node));
+        let (mut agreeing, mut doubtful) = (Vec::new(), Vec::new());
+        for edge in graph.edges_without(node, role) {
+            let other = self.at(edge.next);
+            let difference =
+                self.difference([own, other], false).zip(graph.edges_of(node, role).next());
+            if let Some((nexts, winning)) = difference.filter(|_| self.lost.insert(node)) {
+                self.conflicts
+                    .push(Conflict::at_once(node, [(winning, nexts[0]), (edge, nexts[1])]));
+            }
+            match difference.is_some() || other.is_doubtful {
+                true => doubtful.push(edge.next),
+                false => agreeing.push(other.representative),
+            }
+        }
+        (agreeing, doubtful)
     }
 
     fn known(&self, node: NodeId) -> FirstAction {
@@ -150,7 +183,7 @@ impl<'a> FirstActions<'a> {
             Next::Unknown => 0,
             Next::Ends => 1,
             Next::IsLeftOut => 2,
-            Next::Acts(node) if self.graph[node].sender == self.role => 3,
+            Next::Acts(node) if self.graph.is_sender(node, self.role) => 3,
             Next::Acts(_) => 4,
         }
     }
@@ -176,7 +209,7 @@ impl<'a> FirstActions<'a> {
     /// agree even if their senders and labels differ, and a role that may be left waiting need not
     /// get a message at all.
     fn agree(&self, one: Next, other: Next, may_be_left: bool) -> bool {
-        let waits = |node: NodeId| self.graph[node].sender != self.role;
+        let waits = |node: NodeId| !self.graph.is_sender(node, self.role);
         match (one, other) {
             (Next::Unknown, _) | (_, Next::Unknown) => true,
             (Next::Acts(one), Next::Acts(other)) => match (waits(one), waits(other)) {
@@ -190,14 +223,19 @@ impl<'a> FirstActions<'a> {
 
     fn send_alike(&self, one: NodeId, other: NodeId) -> bool {
         let sorted = |node| {
-            let edges = self.graph.messages(node);
+            let edges = self.graph.messages(node).filter(|it| it.sender == self.role);
             let mut offers: Vec<(RoleId, Message)> =
                 edges.map(|it| (it.receiver, it.message)).collect();
             offers.sort_unstable();
             offers
         };
-        // Only crash branches may make the counts differ; checking that first keeps this cheap.
+        // Comparing the counts first keeps this cheap where one node is far wider than the other.
+        let is_plain =
+            |node| self.graph.timeout(node).is_none() && !self.graph.is_rival(node, self.role);
         let counts = [one, other].map(|node| self.graph.edges(node).len());
-        counts[0].abs_diff(counts[1]) < self.graph.roles().len() && sorted(one) == sorted(other)
+        let may_agree = counts[0].abs_diff(counts[1]) < self.graph.roles().len()
+            || !is_plain(one)
+            || !is_plain(other);
+        may_agree && sorted(one) == sorted(other)
     }
 }

@@ -4,6 +4,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
+use super::transitions::transitions;
 use super::{Machine, Move, StateId};
 use crate::digraph::BreadthFirstSearch;
 use crate::graph::{Edge, Graph, NodeId, RoleId};
@@ -81,9 +82,13 @@ fn forest(
     if let Arrival::After(state, key) = arrival {
         for &node in machine.members(state) {
             meter.spend(Limit::ProjectionSteps, graph.edges(node).len())?;
-            let edge = graph.edges_of(node, role).find(|edge| edge.key(role) == key);
-            entering.extend(edge.map(|&edge| (node, edge)));
         }
+        entering.extend(
+            transitions(graph, role, machine.members(state))
+                .swap_remove(&key)
+                .into_iter()
+                .flatten(),
+        );
     }
     let start = if let Arrival::Start(node) = arrival { Some(node) } else { None };
     let mut forest = Forest::new([start]);

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Machine, StateId, Transition};
-use crate::graph::{Edge, Graph, NodeId, RoleId};
+use crate::graph::{Edge, Graph, Manner, NodeId, RoleId};
 use crate::resolve::Program;
 use crate::resolve::interner::Message;
 use crate::{Location, Member};
@@ -48,7 +48,10 @@ pub(crate) enum StateKind {
 pub(crate) struct LocalTransition {
     /// The role that is sent to or received from, as an index into [`Session::roles`].
     pub(crate) peer: usize,
+    /// For a time-out it has the label [`Symbol::TIMEOUT`](crate::resolve::interner::Symbol).
     pub(crate) message: Message,
+    /// `Late` only for a time-out, since a sender does not know that it is late.
+    pub(crate) manner: Manner,
     pub(crate) next: usize,
     /// A statement that it comes from.
     pub(crate) location: Location,
@@ -119,7 +122,7 @@ impl StateKind {
     pub(super) fn of(graph: &Graph, role: RoleId, members: &[NodeId]) -> Self {
         match members.first() {
             None => Self::End,
-            Some(&node) if graph[node].sender == role => Self::Send,
+            Some(&node) if graph.is_sender(node, role) => Self::Send,
             Some(_) => Self::Receive,
         }
     }
@@ -135,7 +138,9 @@ impl LocalTransition {
         next: usize,
     ) -> Self {
         let (peer, location) = (edge.key(role).0 as usize, graph.locate(program, edge.origin));
-        Self { peer, message: edge.message, next, location }
+        let manner =
+            if edge.is_late() && edge.sender == role { Manner::Plain } else { edge.manner };
+        Self { peer, message: edge.seen_by(role), manner, next, location }
     }
 
     /// Whether this is the part of `role` in `edge`.

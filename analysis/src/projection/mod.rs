@@ -30,6 +30,7 @@ mod races;
 mod subsets;
 pub(crate) mod subtyping;
 mod system;
+mod transitions;
 mod upgrade;
 mod witness;
 
@@ -46,7 +47,7 @@ pub(crate) use entry::{Entry, check_entry};
 pub(crate) use export::pay_for_export;
 pub(crate) use first_action::{FirstActions, Next};
 pub(crate) use local_type::{LocalState, LocalTransition, LocalType, Session, StateKind};
-pub use system::{Action, Branch, Role, State, System};
+pub use system::{Action, Branch, Request, Role, State, System};
 pub use upgrade::{Misfit, Passage, RoleChange, Upgrade};
 pub(crate) use witness::Witnesses;
 
@@ -112,6 +113,12 @@ pub(crate) enum ConflictKind {
     /// A passive role would react to a crash even in a run that does not need it. The conflict's
     /// choice is the one with the crash branch, and that branch is the first side.
     ActsUnneeded,
+    /// The same for a time-out, whose late edge is the branch of both sides.
+    TimesOutUnneeded,
+    /// One wait covers both nodes. The first has a time-out, and the second has none or another.
+    Timeouts([NodeId; 2]),
+    /// These are one step of the role, but do not answer the same request.
+    Requests([Edge; 2]),
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -17,17 +17,21 @@ pub(super) fn find(
     members: &[NodeId],
     meter: &Meter,
 ) -> Result<Option<[Move; 2]>, Limit> {
-    // Looking at each node's sender is enough. A single node has several senders only in a local
-    // protocol, whose races are found by searching its runs.
-    if members.iter().all(|&node| graph[node].sender == graph[members[0]].sender) {
+    // The senders of one node may race: that is a `select`, or a wait of a local protocol, whose
+    // races are found by searching its runs.
+    let has_same_senders = |&node: &NodeId| graph.senders(node) == graph.senders(members[0]);
+    if members.iter().all(has_same_senders) {
         return Ok(None);
     }
     let moves = |&node| graph.edges_of(node, role).map(move |&edge| (node, edge));
-    let awaited = Vec::from_iter(members.iter().flat_map(moves).filter(|it| it.1.receiver == role));
-    let from_another = |sender| awaited.iter().find(|(_, edge)| edge.sender != sender);
+    let awaited = Vec::from_iter(
+        members.iter().flat_map(moves).filter(|it| it.1.receiver == role && !it.1.is_late()),
+    );
+    let from_another = |sender| awaited.iter().find(|&&(node, _)| !graph.is_sender(node, sender));
     // A crash can be noticed at any time.
-    if let Some(&crash) = awaited.iter().find(|(_, edge)| edge.message.is_crash()) {
-        return Ok(from_another(crash.1.sender).map(|&due| [due, crash]));
+    let mut crashes = awaited.iter().filter(|(_, edge)| edge.message.is_crash());
+    if let Some(race) = crashes.find_map(|&crash| Some([*from_another(crash.1.sender)?, crash])) {
+        return Ok(Some(race));
     }
     let accepted = FxHashMap::from_iter(awaited.iter().rev().map(|way| (way.1.key(role), *way)));
     let mut by_next = IndexMap::<NodeId, Vec<Move>, FxBuildHasher>::default();
@@ -36,7 +40,7 @@ pub(super) fn find(
     let senders = FxHashSet::from_iter(awaited.iter().map(|(_, edge)| edge.sender));
     for (next, dues) in by_next {
         for key in availability.at_most(next, &senders)? {
-            let due = dues.iter().find(|(_, edge)| edge.sender != key.0);
+            let due = dues.iter().find(|&&(node, _)| !graph.is_sender(node, key.0));
             if let (Some(&due), Some(&rival)) = (due, accepted.get(&key))
                 && availability.run_to(next, key)?.is_some()
             {

@@ -1,16 +1,16 @@
 //! The subset construction. A state of a role is the set of nodes where it could act next.
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::first_action::{FirstAction, FirstActions, Next};
 use super::fork_point::{Arrival, ForkPoints};
 use super::races;
+use super::transitions::transitions;
 use super::{
     Conflict, ConflictKind, Difference, Machine, MachineState, Move, Nodes, Side, StateId,
     Transition,
 };
-use crate::graph::{Graph, NodeId, RoleId};
+use crate::graph::{Graph, Manner, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 
 /// Builds the machine of one role. The caller has charged the meter for one walk of the graph.
@@ -41,7 +41,9 @@ pub(super) fn build(
         }
     }
     for state in builder.machine.states() {
-        builder.check_for_a_race(state)?;
+        if builder.check_timeouts(state)? {
+            builder.check_for_a_race(state)?;
+        }
         builder.check_crashes_if_it_may_end(state);
     }
     Ok((builder.machine, builder.first_actions.conflicts))
@@ -75,19 +77,14 @@ impl Builder<'_> {
     fn expand(&mut self, state: StateId) -> Result<(), Limit> {
         let (graph, role) = (self.graph, self.role);
         // The edges of one node all differ, so there is nothing to merge.
-        if let &[node] = self.machine.members(state) {
+        if let &[node] = self.machine.members(state)
+            && graph.edges(node).iter().all(|edge| edge.manner == Manner::Plain)
+        {
             let mut edges = graph.edges_of(node, role);
             return edges.try_for_each(|&edge| self.add_transition(state, &[(node, edge)]));
         }
-        let mut by_key = IndexMap::<_, Vec<Move>, FxBuildHasher>::default();
-        for &node in self.machine.members(state) {
-            for &edge in graph.edges_of(node, role) {
-                by_key.entry(edge.key(role)).or_default().push((node, edge));
-            }
-        }
-        let mut groups = Vec::from_iter(by_key.into_values());
-        groups.sort_by_key(|alike| alike[0].1.message.is_crash());
-        groups.iter().try_for_each(|alike| self.add_transition(state, alike))
+        let by_key = transitions(graph, role, self.machine.members(state));
+        by_key.values().try_for_each(|alike| self.add_transition(state, alike))
     }
 
     fn add_transition(&mut self, state: StateId, alike: &[Move]) -> Result<(), Limit> {
@@ -109,10 +106,19 @@ impl Builder<'_> {
         let (mut nodes, mut is_doubtful, mut clash) = (Nodes::new(), false, None);
         let mut leading = (alike[0], FirstAction::new(Next::Unknown, NodeId::END));
         let may_be_left = alike.iter().all(|(_, edge)| self.graph.may_leave_after(self.role, edge));
+        let (role, mut answers) = (self.role, alike.iter().filter(|(_, edge)| edge.is_read()));
+        if let Some(&other) = answers.find(|(_, edge)| edge.request() != alike[0].1.request()) {
+            let side = |way: Move| (way, Difference::Payload(way.1));
+            self.report(
+                state,
+                [alike[0], other].map(side),
+                ConflictKind::Requests([alike[0].1, other.1]),
+            )?;
+        }
         for &this @ (_, edge) in alike {
             let action = self.first_actions.at(edge.next);
             let (first, known) = leading;
-            if edge.message != first.1.message {
+            if edge.seen_by(role).payload != first.1.seen_by(role).payload {
                 clash.get_or_insert([first, this].map(|way| (way, Difference::Payload(way.1))));
             } else if let Some(nexts) = self.first_actions.difference([known, action], may_be_left)
             {
@@ -132,6 +138,45 @@ impl Builder<'_> {
             self.report(state, sides, ConflictKind::Differs)?;
         }
         Ok((!is_doubtful && clash.is_none()).then_some(nodes))
+    }
+
+    /// A role can time out only if it may at every node of its wait, and if something is due there.
+    /// Returns `false` after a conflict.
+    fn check_timeouts(&mut self, state: StateId) -> Result<bool, Limit> {
+        let (graph, role, members) = (self.graph, self.role, self.machine.members(state));
+        let timeout =
+            |&node: &NodeId| Some((node, *graph.timeout(node).filter(|it| it.receiver == role)?));
+        let Some(timed @ (choice, late)) = members.iter().find_map(timeout) else {
+            return Ok(true);
+        };
+        let agrees = |node: NodeId| {
+            graph.senders(node)[..] == [late.sender]
+                && graph.timeout(node).map_or_else(
+                    || graph.messages(node).next().is_none(),
+                    |it| it.manner == late.manner,
+                )
+        };
+        let side = |way: Move| (way, Difference::Action { after: None, next: Next::Acts(way.0) });
+        let other = members.iter().find(|&&node| !agrees(node));
+        if let Some(other) =
+            other.and_then(|&node| Some((node, *graph.edges_of(node, role).next()?)))
+        {
+            self.report(
+                state,
+                [timed, other].map(side),
+                ConflictKind::Timeouts([choice, other.0]),
+            )?;
+        } else if self.machine.may_end(state) {
+            let sides = [Side { branch: late, difference: side(timed).1 }; 2];
+            self.first_actions.conflicts.push(Conflict {
+                choice,
+                sides,
+                kind: ConflictKind::TimesOutUnneeded,
+            });
+        } else {
+            return Ok(true);
+        }
+        Ok(false)
     }
 
     fn check_for_a_race(&mut self, state: StateId) -> Result<(), Limit> {
@@ -249,6 +294,13 @@ impl Builder<'_> {
                 continue;
             }
             members.extend(self.graph.involves(node, self.role).then_some(node));
+            if self.graph.is_rival(node, self.role) {
+                self.meter.spend(Limit::ProjectionSteps, self.graph.edges(node).len())?;
+                let (agreeing, doubtful) = self.first_actions.after_losing(node);
+                pending.extend(agreeing.into_iter().rev());
+                self.restarts.extend(doubtful);
+                continue;
+            }
             let below = self.graph.edges_without(node, self.role).rev();
             pending.extend(below.map(|edge| self.first_actions.at(edge.next).representative));
         }

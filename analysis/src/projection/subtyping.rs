@@ -121,7 +121,7 @@ impl<'a> Subtyping<'a> {
 
     fn describe(&self, names: &Names, state: &LocalState) -> String {
         let transitions = state.transitions.iter().map(|it| (self.peer_name(it), it));
-        let messages = by_peer(transitions, |it| it.message.is_crash());
+        let messages = by_peer(transitions, |it| it.message.is_notice());
         describe_state(state.kind, messages, |it| quoted(names, it))
     }
 

@@ -1,10 +1,13 @@
 //! The public form of a protocol's state machines, with their names spelled out.
 
+use std::time::Duration;
+
 use indexmap::{IndexMap, IndexSet};
 
 use super::StateKind;
 use crate::diagnostics::prose;
-use crate::{CRASH, Location, Member, Sizes};
+use crate::resolve::body::Time;
+use crate::{CRASH, Location, Member, Sizes, TIMEOUT};
 
 /// How many peers of one state a sentence names.
 const SHOWN_PEERS: usize = 4;
@@ -71,7 +74,7 @@ pub struct Action {
     /// Whether the role is passive or has no connection, and the protocol may have nothing more for
     /// it here.
     pub may_end: bool,
-    /// At least one branch. No two have the same peer and label.
+    /// At least one branch. No two messages have the same peer and label.
     pub branches: Vec<Branch>,
 }
 
@@ -89,6 +92,26 @@ pub struct Branch {
     pub next: usize,
     /// A statement that this branch comes from.
     pub location: Location,
+    pub(crate) timeout: Option<Time>,
+    pub(crate) on: Option<Box<Request>>,
+}
+
+/// The request of an `or on`. The role that receives the answer may send it while it waits, and the
+/// other may send the answer only once it has come.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Request {
+    /// Its label.
+    pub label: String,
+    /// The names of its payload types.
+    pub payload: Vec<String>,
+}
+
+impl Request {
+    /// The request as a statement writes it: `cancel(Reason)`.
+    pub fn message(&self) -> String {
+        prose::message(&self.label, self.payload.iter().map(String::as_str), usize::MAX)
+    }
 }
 
 impl System {
@@ -104,13 +127,24 @@ impl System {
     }
 
     fn by_peer<'a>(&'a self, branches: &'a [Branch]) -> ByPeer<'a, &'a Branch> {
-        by_peer(branches.iter().map(|it| (&*self.roles[it.peer].name, it)), |it| it.is_crash())
+        by_peer(branches.iter().map(|it| (&*self.roles[it.peer].name, it)), |it| {
+            it.is_crash() || it.is_timeout()
+        })
     }
 
     /// Whether [`Action::peer`] is the peer of every branch, in all states of all roles.
     pub(crate) fn has_one_peer_per_state(&self) -> bool {
         let states = self.roles.iter().flat_map(|role| &role.states);
         states.filter_map(State::action).all(|action| action.sole_peer().is_some())
+    }
+
+    /// Whether some role can time out.
+    pub fn has_timeouts(&self) -> bool {
+        self.roles
+            .iter()
+            .flat_map(|role| &role.states)
+            .flat_map(State::branches)
+            .any(Branch::is_timeout)
     }
 
     /// The index of the role with this name.
@@ -165,7 +199,23 @@ impl Branch {
         self.label == CRASH
     }
 
-    /// The message as a statement writes it: `get(Key)`, or `crash`.
+    /// Whether the role stops waiting for the peer here. The peer's message is then dropped
+    /// whenever it comes. Such a branch is the last of its state, and has the label [`TIMEOUT`].
+    pub fn is_timeout(&self) -> bool {
+        self.timeout.is_some()
+    }
+
+    /// How long the role waits before this time-out, if the protocol says.
+    pub fn timeout_after(&self) -> Option<Duration> {
+        Some(Duration::from_millis(self.timeout?.0?.get()))
+    }
+
+    /// The request that this message answers, if it is the branch of an `or on`.
+    pub fn request(&self) -> Option<&Request> {
+        self.on.as_deref()
+    }
+
+    /// The message as a statement writes it: `get(Key)`, `crash` or `timeout`.
     pub fn message(&self) -> String {
         self.clipped(usize::MAX)
     }
@@ -176,6 +226,9 @@ impl Branch {
     }
 
     fn clipped(&self, limit: usize) -> String {
+        if self.is_timeout() {
+            return TIMEOUT.to_owned();
+        }
         prose::message(&self.label, self.payload.iter().map(String::as_str), limit)
     }
 }

@@ -134,7 +134,7 @@ fn is_goal(graph: &Graph, side: &Side, node: NodeId) -> bool {
 
 /// The moves from both `nodes` that `role` takes part in and cannot tell apart.
 fn alike(graph: &Graph, role: RoleId, nodes: [NodeId; 2]) -> Vec<[Option<Move>; 2]> {
-    let seen = |edge: &Edge| (edge.sender, edge.receiver, edge.message);
+    let seen = |edge: &Edge| (edge.sender, edge.receiver, edge.seen_by(role));
     let others = FxHashMap::from_iter(graph.edges_of(nodes[1], role).map(|it| (seen(it), it)));
     let both =
         |edge: &Edge| Some([Some((nodes[0], *edge)), Some((nodes[1], **others.get(&seen(edge))?))]);

@@ -1,5 +1,6 @@
 //! A protocol's body as a flat list of steps, with every name resolved.
 
+use std::num::NonZeroU64;
 use std::ops::{Index, Range};
 use std::sync::{Arc, OnceLock};
 
@@ -83,6 +84,25 @@ impl Body {
         (0..self.steps.len() as u32).map(StepId)
     }
 
+    /// Where the step `at` leads, if it sends nothing and always leads to the same step of this body.
+    pub(crate) fn jump(&self, at: StepId) -> Option<StepId> {
+        let start_of = |retry: StepId, attempt: usize| {
+            self[retry]
+                .kind
+                .arms()
+                .get(attempt)
+                .and_then(|arm| arm.start)
+                .unwrap_or(self[retry].next)
+        };
+        match self[at].kind {
+            StepKind::Enter(step) | StepKind::Continue(step) => Some(step),
+            StepKind::Disconnect(_) | StepKind::On(_) => Some(self[at].next),
+            StepKind::Retry(_) => Some(start_of(at, 0)),
+            StepKind::Again { retry, attempt } => Some(start_of(retry, attempt as usize + 1)),
+            _ => None,
+        }
+    }
+
     pub(crate) fn nesting(&self) -> &Nesting {
         self.nesting.get_or_init(|| Nesting::of(self))
     }
@@ -130,8 +150,18 @@ pub(crate) enum StepKind {
     },
     /// Closes the connection between two roles, and sends nothing.
     Disconnect([RoleSlot; 2]),
-    /// Two or more branches.
+    /// Two or more branches, or a `select`.
     Choice(Box<Choice>),
+    /// `or timeout`, as the first step of its branch.
+    Timeout(Time),
+    /// `or on`, as the first step of its branch.
+    On(Box<Request>),
+    Retry(Box<Retry>),
+    /// The `continue;` in this attempt of that `retry`, counted from 0.
+    Again {
+        retry: StepId,
+        attempt: u32,
+    },
     If(Box<If>),
     /// The way into a `rec`, or into a choice with one branch.
     Enter(StepId),
@@ -144,11 +174,12 @@ pub(crate) enum StepKind {
 }
 
 impl StepKind {
-    /// The blocks of a choice or an `if`.
+    /// The blocks of a choice, an `if` or a `retry`.
     pub(crate) fn arms(&self) -> &[Arm] {
         match self {
             Self::Choice(choice) => &choice.arms,
             Self::If(statement) => &statement.arms,
+            Self::Retry(retry) => &retry.arms,
             _ => &[],
         }
     }
@@ -160,6 +191,7 @@ impl StepKind {
                 [Some(sender), Some(receiver)]
             }
             Self::Choice(choice) => [choice.chooser.as_mut(), None],
+            Self::On(request) => [Some(&mut request.asker), request.asked.as_mut()],
             _ => [None, None],
         };
         roles.into_iter().flatten()
@@ -167,7 +199,29 @@ impl StepKind {
 }
 
 pub(crate) struct Choice {
+    /// In a `select`, the role that receives.
     pub(crate) chooser: Option<RoleSlot>,
+    pub(crate) arms: Vec<Arm>,
+    pub(crate) is_select: bool,
+}
+
+/// The milliseconds after which a wait times out, if the protocol says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Time(pub(crate) Option<NonZeroU64>);
+
+#[derive(Clone)]
+pub(crate) struct Request {
+    pub(crate) asker: RoleSlot,
+    /// Only the local protocol of the role that asks names it.
+    pub(crate) asked: Option<RoleSlot>,
+    pub(crate) message: Template,
+}
+
+pub(crate) struct Retry {
+    /// It is 1 until the protocol is expanded.
+    #[expect(dead_code, reason = "diagrams do not draw a `retry` yet")]
+    pub(crate) attempts: usize,
+    /// A block for each attempt, and then the `else`, if there is one.
     pub(crate) arms: Vec<Arm>,
 }
 

@@ -5,7 +5,9 @@ use mpst_syntax::ast::{self, BlockId, Comparison, Expression, TestTerm};
 use rustc_hash::FxHashMap;
 
 use super::body::{Arm, RoleSlot, StepId, Template};
+use super::interner::{Message, Symbol};
 use super::resolver::{Lookup, Resolver};
+use crate::TIMEOUT;
 use crate::limits::Limit;
 
 /// `yes from Db[i]`
@@ -15,6 +17,8 @@ pub(crate) struct Pattern {
     pub(crate) label_span: Span,
     /// Only its label counts.
     pub(crate) message: Template,
+    /// Whether it matches only a message that comes after its time-out.
+    pub(crate) is_late: bool,
     /// The senders and the receivers that it asks for. `None` stands for anyone.
     pub(crate) ends: [Option<Roles>; 2],
 }
@@ -207,7 +211,10 @@ impl Resolver<'_> {
     }
 
     fn pattern(&mut self, written: &ast::Pattern) -> Lookup<Pattern> {
-        let (message, _) = self.label(written.label, true);
+        let message = match self.tree[written.label.span] == *TIMEOUT && !written.has_parentheses {
+            true => Template::Fixed(Message::bare(Symbol::TIMEOUT)),
+            false => self.label(written.label, true).0,
+        };
         let (mut ends, mut is_whole) = ([None, None], true);
         for (end, name) in ends.iter_mut().zip([written.sender, written.receiver]) {
             let Some(name) = name else { continue };
@@ -215,7 +222,13 @@ impl Resolver<'_> {
             is_whole &= end.is_some();
         }
         let (span, label_span) = (written.span, written.label.span);
-        Ok(is_whole.then_some(Pattern { span, label_span, message, ends }))
+        Ok(is_whole.then_some(Pattern {
+            span,
+            label_span,
+            message,
+            is_late: written.late.is_some(),
+            ends,
+        }))
     }
 
     fn bound(&self, expression: &Expression) -> Bound {

@@ -74,14 +74,15 @@ fn reachable_steps(definitions: &[Definition]) -> Vec<Vec<bool>> {
         match &body[step].kind {
             StepKind::Return => pending.append(&mut waiting[protocol]),
             StepKind::Send { .. }
-            | StepKind::Disconnect(_)
+            | StepKind::Timeout(_)
             | StepKind::Unknown(_)
             | StepKind::Lost => pending.push(next),
-            StepKind::Enter(target) | StepKind::Continue(target) => {
-                pending.push((protocol, *target));
+            StepKind::Choice(choice) => {
+                pending
+                    .extend(choice.arms.iter().map(|arm| (protocol, arm.start.unwrap_or(next.1))));
+                // It is skipped once all its senders have crashed.
+                pending.extend(choice.is_select.then_some(next));
             }
-            StepKind::Choice(choice) => pending
-                .extend(choice.arms.iter().map(|arm| (protocol, arm.start.unwrap_or(next.1)))),
             StepKind::If(statement) => {
                 let sides = 0..=statement.tests.len();
                 pending.extend(sides.map(|side| (protocol, statement.start_of(side, next.1))));
@@ -90,6 +91,7 @@ fn reachable_steps(definitions: &[Definition]) -> Vec<Vec<bool>> {
                 pending.push(next);
             }
             StepKind::Call(call) => waiting[call.callee.index()].push(next),
+            _ => pending.extend(body.jump(step).map(|target| (protocol, target))),
         }
     }
     reached
@@ -110,6 +112,7 @@ fn unreachable_code(
         let span = body[StepId(first)].span;
         let why = match &cause.kind {
             StepKind::Continue(_) => "this jumps back to the start of the loop".to_owned(),
+            StepKind::Again { .. } => "this goes on to the next attempt".to_owned(),
             StepKind::Call(call) => format!("`{}` never ends", program.name(call.callee)),
             _ => "no path comes out of this".to_owned(),
         };

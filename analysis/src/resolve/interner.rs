@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::CRASH;
 use crate::diagnostics::prose;
+use crate::{CRASH, TIMEOUT};
 
 /// A label or the name of a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,6 +15,8 @@ impl Symbol {
     pub(crate) const CRASH: Self = Self(1);
     /// Stands for the label of a message that a fix adds. No text can spell it.
     pub(crate) const ADDED: Self = Self(2);
+    /// The label of a time-out. No text can spell it, so a message may be called `timeout`.
+    pub(crate) const TIMEOUT: Self = Self(3);
 }
 
 /// A list of payload types.
@@ -39,6 +41,15 @@ impl Message {
     pub(crate) fn is_crash(self) -> bool {
         self.label == Symbol::CRASH
     }
+
+    pub(crate) fn is_timeout(self) -> bool {
+        self.label == Symbol::TIMEOUT
+    }
+
+    /// Whether it is a step of its receiver alone, for which nothing is read.
+    pub(crate) fn is_notice(self) -> bool {
+        self.is_crash() || self.is_timeout()
+    }
 }
 
 pub(crate) struct Names {
@@ -49,7 +60,7 @@ pub(crate) struct Names {
 impl Names {
     pub(crate) fn new() -> Self {
         Self {
-            symbols: ["", CRASH, " "].into_iter().map(Box::from).collect(),
+            symbols: ["", CRASH, " ", " timeout"].into_iter().map(Box::from).collect(),
             payloads: [Box::default()].into_iter().collect(),
         }
     }
@@ -68,7 +79,7 @@ impl Names {
     }
 
     pub(crate) fn text(&self, symbol: Symbol) -> &str {
-        &self.symbols[symbol.0 as usize]
+        if symbol == Symbol::TIMEOUT { TIMEOUT } else { &self.symbols[symbol.0 as usize] }
     }
 
     pub(crate) fn symbols(&self, payload: Payload) -> &[Symbol] {
@@ -87,6 +98,9 @@ impl Names {
     /// A message as a statement writes it, `get(Key)`, cut after `limit` bytes. With its `<…>`
     /// arguments bound, it can be far longer than the file.
     pub(crate) fn message(&self, message: Message, limit: usize) -> String {
+        if message.is_timeout() {
+            return TIMEOUT.to_owned();
+        }
         prose::message(self.text(message.label), self.types(message.payload), limit)
     }
 }

@@ -46,6 +46,7 @@ impl Resolver<'_> {
         transfer: &Transfer,
         steps: &mut [Step],
     ) -> Result<(), Limit> {
+        self.warn_of_timeout_message(transfer)?;
         let connects = transfer.connection == Some(Connection::Open);
         let message = match (&transfer.message.label, &transfer.message.payloads) {
             (None, None) if connects => {

@@ -5,6 +5,7 @@ mod calls;
 pub(crate) mod conditions;
 mod control_flow;
 mod families;
+mod guards;
 pub(crate) mod interner;
 mod load;
 mod local;

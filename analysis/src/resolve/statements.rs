@@ -4,7 +4,8 @@ use mpst_syntax::Span;
 use mpst_syntax::ast::{self, BlockId, Form, Statement, StatementKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::body::{Arm, Blocks, Body, Choice, Step, StepId, StepKind};
+use super::body::{Arm, Blocks, Body, Choice, Retry, Step, StepId, StepKind};
+use super::guards::guard_of;
 use super::interner::Symbol;
 use super::resolver::Resolver;
 use crate::limits::Limit;
@@ -15,6 +16,8 @@ enum Task {
     Block {
         block: BlockId,
         first: StepId,
+        /// The innermost `retry` whose attempt it is in.
+        retry: Option<StepId>,
     },
     OpenLoop {
         label: Span,
@@ -34,7 +37,10 @@ struct Layout<'a> {
     /// The loops around the current block, innermost last.
     loops: FxHashMap<&'a str, Vec<StepId>>,
     loop_labels: FxHashMap<StepId, Span>,
+    /// The `rec` and `retry` statements that a `continue` leads to.
     repeated: FxHashSet<StepId>,
+    /// The innermost `retry` whose attempt the current block is in.
+    retry: Option<StepId>,
     /// The step of each `rec`, by its block.
     loop_blocks: FxHashMap<BlockId, StepId>,
 }
@@ -55,7 +61,10 @@ impl<'a> Resolver<'a> {
         self.schedule(&mut layout, self.protocol.body, StepId::RETURN);
         while let Some(task) = layout.tasks.pop() {
             match task {
-                Task::Block { block, first } => self.block(&mut layout, block, first)?,
+                Task::Block { block, first, retry } => {
+                    layout.retry = retry;
+                    self.block(&mut layout, block, first)?;
+                }
                 Task::OpenLoop { label, step } => {
                     self.record_loop(label, Some(label));
                     layout.loops.entry(&self.tree[label]).or_default().push(step);
@@ -64,6 +73,7 @@ impl<'a> Resolver<'a> {
                 Task::CloseLoop { label, step } => self.close_loop(&mut layout, label, step)?,
             }
         }
+        self.report_idle_retries(&layout)?;
         Ok(Body {
             steps: layout.steps,
             blocks: layout.blocks,
@@ -90,7 +100,7 @@ impl<'a> Resolver<'a> {
         }
         layout.blocks.push(first as u32..steps.len() as u32);
         steps[first..].last_mut()?.next = after;
-        layout.tasks.push(Task::Block { block, first: StepId(first as u32) });
+        layout.tasks.push(Task::Block { block, first: StepId(first as u32), retry: layout.retry });
         Some(StepId(first as u32))
     }
 
@@ -110,7 +120,7 @@ impl<'a> Resolver<'a> {
                     self.transfer(transfer, &mut layout.steps[at.index()..following.index()])?;
                     continue;
                 }
-                StatementKind::Choice(choice) => self.choice(layout, choice, next)?,
+                StatementKind::Choice(choice) => self.choice(layout, choice, at)?,
                 StatementKind::Rec(rec) => self.rec(layout, rec, at, next),
                 StatementKind::Continue(label) => self.repeat(layout, *label)?,
                 StatementKind::Call(call) => self.call(call, statement.span)?,
@@ -123,15 +133,24 @@ impl<'a> Resolver<'a> {
         &mut self,
         layout: &mut Layout<'a>,
         choice: &ast::Choice,
-        next: StepId,
+        at: StepId,
     ) -> Result<StepKind, Limit> {
+        let (next, outer_retry) = (layout.steps[at.index()].next, layout.retry);
         let chooser = choice.chooser.map_or(Ok(None), |name| self.role(name))?;
         self.head(choice)?;
-        let arm = |&block| Arm {
-            start: self.schedule(layout, block, next),
-            block: self.tree[block].span,
-        };
-        let arms: Vec<Arm> = choice.branches.iter().map(arm).collect();
+        let (is_retry, mut arms) = (matches!(choice.form, Form::Retry(_)), Vec::new());
+        for &block in &choice.branches {
+            layout.retry = if is_retry && arms.is_empty() { Some(at) } else { outer_retry };
+            let start = match guard_of(choice, block) {
+                Some(guard) => Some(self.schedule_guarded(layout, guard, next)?),
+                None => self.schedule(layout, block, next),
+            };
+            arms.push(Arm { start, block: self.tree[block].span });
+        }
+        layout.retry = outer_retry;
+        if is_retry {
+            return Ok(StepKind::Retry(Box::new(Retry { attempts: 1, arms })));
+        }
         if let Form::If(tests) = &choice.form {
             let resolved = self.if_statement(tests, arms)?.map(Box::new);
             return Ok(resolved.map_or(StepKind::Unknown(Symbol::EMPTY), StepKind::If));
@@ -140,8 +159,51 @@ impl<'a> Resolver<'a> {
             [only] if matches!(choice.form, Form::Choice) => {
                 StepKind::Enter(only.start.unwrap_or(next))
             }
-            _ => StepKind::Choice(Box::new(Choice { chooser, arms })),
+            _ => {
+                let is_select = matches!(choice.form, Form::Select(_));
+                StepKind::Choice(Box::new(Choice { chooser, arms, is_select }))
+            }
         })
+    }
+
+    /// Adds the steps of a branch that has a guard, which is the first of them.
+    fn schedule_guarded(
+        &mut self,
+        layout: &mut Layout<'a>,
+        guard: &ast::Guard,
+        after: StepId,
+    ) -> Result<StepId, Limit> {
+        let first = StepId(layout.steps.len() as u32);
+        layout.steps.push(Step { kind: self.guard(guard)?, span: guard.span, next: after });
+        layout.steps[first.index()].next =
+            self.schedule(layout, guard.block, after).unwrap_or(after);
+        layout.blocks.last_mut().iter_mut().for_each(|block| block.start = first.0);
+        Ok(first)
+    }
+
+    /// Reports each `retry` that has no `continue;`, and so never gets to a second attempt.
+    fn report_idle_retries(&mut self, layout: &Layout<'a>) -> Result<(), Limit> {
+        for (id, step) in (0..).map(StepId).zip(&layout.steps) {
+            let StepKind::Retry(retry) = &step.kind else { continue };
+            let fault = match retry.arms.get(1) {
+                _ if layout.repeated.contains(&id) => continue,
+                Some(otherwise) => Diagnostic::new(
+                    Code::UnreachableCode,
+                    otherwise.block,
+                    "this `else` can never run",
+                )
+                .label("never reached")
+                .related(self.locate(step.span), "no attempt of this ever fails"),
+                None => Diagnostic::new(
+                    Code::UnusedRecursion,
+                    step.span,
+                    "this `retry` never tries again",
+                )
+                .label("runs once"),
+            };
+            self.faults.push(fault.help("add `continue;` where an attempt has failed"))?;
+        }
+        Ok(())
     }
 
     /// Resolves what stands before the blocks of another dialect's statement.
@@ -202,7 +264,12 @@ impl<'a> Resolver<'a> {
     }
 
     fn repeat(&mut self, layout: &mut Layout<'a>, label: Option<Span>) -> Result<StepKind, Limit> {
-        let Some(label) = label else { return Ok(StepKind::Lost) };
+        let Some(label) = label else {
+            layout.repeated.extend(layout.retry);
+            return Ok(layout
+                .retry
+                .map_or(StepKind::Lost, |retry| StepKind::Again { retry, attempt: 0 }));
+        };
         let name = &self.tree[label];
         let innermost = |name| layout.loops.get(name).and_then(|open| open.last().copied());
         let target = innermost(name);

@@ -74,6 +74,7 @@ fn labels(
         for step in &body.steps {
             match &step.kind {
                 StepKind::Send { message, .. } => labels.extend(fixed(message)),
+                StepKind::Timeout(_) => _ = labels.insert(Symbol::TIMEOUT),
                 StepKind::Unknown(Symbol::EMPTY) => return Ok(None),
                 StepKind::Unknown(label) => _ = labels.insert(*label),
                 _ => {}
@@ -90,6 +91,9 @@ fn fixed(message: &Template) -> Option<Symbol> {
 
 fn unknown(pattern: &Pattern, label: &str, protocol: &str) -> Diagnostic {
     let (message, help) = match label {
+        _ if fixed(&pattern.message) == Some(Symbol::TIMEOUT) => {
+            (format!("`{protocol}` has no time-out"), "add one, or write `timeout()` for a message")
+        }
         crate::CRASH => {
             (format!("`{protocol}` has no crash branch"), "add one, or remove the pattern")
         }

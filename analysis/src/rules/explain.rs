@@ -54,7 +54,8 @@ impl Explanation<'_> {
         // A statement in a loop or over a family may matter twice, and has room for one mark.
         let mut places = IndexMap::<_, Vec<_>>::new();
         for (hop, what) in marks {
-            let place = self.scope.graph.locate(self.scope.program, self.edge(hop).origin);
+            let (graph, Hop { node, edge, .. }) = (self.scope.graph, &self.breach.path[hop]);
+            let place = graph.locate(self.scope.program, graph.in_time(*node, edge).origin);
             places.entry(place).or_default().push(what);
         }
         for (place, whats) in places {
@@ -147,8 +148,8 @@ impl Explanation<'_> {
             2 => "twice".to_owned(),
             count => format!("{} times", prose::thousands(count)),
         };
-        let is_crash = culprits.iter().any(|&hop| self.edge(hop).message.is_crash());
-        let verb = if is_crash { "be noticed" } else { "be sent" };
+        let is_crash = culprits.iter().any(|&hop| self.edge(hop).message.is_notice());
+        let verb = if is_crash { "happen" } else { "be sent" };
         let numbered = (1..).zip(culprits).skip(culprits.len().saturating_sub(MARKED));
         let marks = numbered.map(|(number, &hop)| (hop, format!("the {}", prose::ordinal(number))));
         let origin = |hop: usize| self.edge(hop).origin.without_past();
@@ -174,7 +175,7 @@ impl Explanation<'_> {
         };
         let mut marks = vec![(culprit, format!("this must lead to {due}"))];
         let (cause, help) = match self.story.turning_point {
-            Some(turn) if self.breach.path[turn].is_silent => {
+            Some(turn) if self.breach.path[turn].is_silent && !self.edge(turn).is_late() => {
                 let role = self.name(self.edge(turn).sender);
                 marks.push((
                     turn,
@@ -208,15 +209,13 @@ impl Explanation<'_> {
         let mut edges = self.breach.path[self.story.culprits[0] + 1..].iter().map(|hop| &hop.edge);
         let edge = edges.find(|edge| self.watch.matches(B, edge) && !self.watch.answers(edge))?;
         let [crashed, role] = [edge.sender, edge.receiver].map(|it| self.name(it));
-        Some(format!(
-            "{role} is not reliable, so it may die before it notices the crash of {crashed}"
-        ))
+        Some(format!("{role} is not reliable, so it may die while it waits for {crashed}"))
     }
 
     /// The steps of the story but for those that only read a message.
     fn run(&self) -> Vec<String> {
         let Story { acts, repeats_from, culprits, turning_point, .. } = self.story;
-        let is_told = |act| !matches!(act, Act::Receive(edge) if !edge.message.is_crash());
+        let is_told = |act| !matches!(act, Act::Receive(edge) if edge.is_read());
         let told = Vec::from_iter(acts.iter().enumerate().filter(|(_, it)| is_told(it.1)));
         let key = [culprits.first(), culprits.last(), turning_point.as_ref()];
         let mut lines = Vec::new();
@@ -224,6 +223,14 @@ impl Explanation<'_> {
             let is_near_an_end = index < 2 || told.len() - index <= SHOWN_STEPS / 2;
             if told.len() <= SHOWN_STEPS || is_near_an_end || key.contains(&Some(hop)) {
                 lines.push(match act {
+                    Act::Send(edge) if edge.is_late() => {
+                        format!(
+                            "{}. {} to {}, who will not read it in time",
+                            index + 1,
+                            self.does(edge),
+                            self.name(edge.receiver)
+                        )
+                    }
                     Act::Send(edge) => format!(
                         "{}. {} to {}",
                         index + 1,
@@ -253,18 +260,25 @@ impl Explanation<'_> {
     }
 
     fn does(&self, edge: &Edge) -> String {
-        self.clause(edge, "sends", "notices")
+        self.clause(edge, ["sends", "notices", "times out"])
     }
 
     fn can(&self, edge: &Edge) -> String {
-        self.clause(edge, "can send", "can notice")
+        self.clause(edge, ["can send", "can notice", "can time out"])
     }
 
     fn has_done(&self, edge: &Edge) -> String {
-        self.clause(edge, "has sent", "has noticed")
+        self.clause(edge, ["has sent", "has noticed", "has timed out"])
     }
 
-    fn clause(&self, edge: &Edge, send: &str, notice: &str) -> String {
+    fn clause(&self, edge: &Edge, [send, notice, time_out]: [&str; 3]) -> String {
+        if edge.message.is_timeout() {
+            return format!(
+                "{} {time_out} waiting for {}",
+                self.name(edge.receiver),
+                self.name(edge.sender)
+            );
+        }
         let verb = if edge.message.is_crash() { notice } else { send };
         format!("{} {verb} {}", self.name(actor(edge)), self.event(edge))
     }
@@ -273,20 +287,29 @@ impl Explanation<'_> {
     fn event(&self, edge: &Edge) -> String {
         match edge.message.is_crash() {
             true => format!("the crash of {}", self.name(edge.sender)),
+            false if edge.message.is_timeout() => {
+                format!("the time-out of {}", self.name(edge.receiver))
+            }
+            false if edge.is_late() => format!("a late {}", self.label(edge.message.label)),
             false => self.label(edge.message.label),
         }
     }
 
     /// The patterns of one side. A role is named only where they ask for just one.
     fn side(&self, side: usize, conjunction: &str) -> String {
-        let pattern = |Filter { label, ends }: &Filter| {
+        let pattern = |Filter { label, is_late, ends }: &Filter| {
             let ends = ["from", "to"].iter().zip(ends).filter_map(|(word, roles)| {
                 match roles.as_deref()? {
                     &[role] => Some(format!(" {word} {}", self.name(role))),
                     _ => None,
                 }
             });
-            self.label(*label) + &String::from_iter(ends)
+            format!(
+                "{}{}{}",
+                if *is_late { "late " } else { "" },
+                self.label(*label),
+                String::from_iter(ends)
+            )
         };
         prose::join(self.watch.sides[side].iter().map(pattern), conjunction, MARKED)
     }

@@ -79,7 +79,7 @@ impl<'a> Scope<'a> {
             Self { program, graph, meter, protocol, rec, trails, start: Some(0), edges };
         if is_whole_run {
             let all = graph.exchanges().flat_map(|node| graph.edges(node));
-            scope.edges.insert(0, all.copied().collect());
+            scope.edges.insert(0, all.flat_map(Edge::parts).collect());
             return Ok(scope);
         }
         scope.start = scope.pass(None, &Vec::from_iter(flow.steps_from(flow.start_of(0))))?.1;
@@ -87,7 +87,9 @@ impl<'a> Scope<'a> {
         while let Some((node, open)) = search.visit() {
             for (index, edge) in graph.edges(node).iter().enumerate() {
                 let Crossing { during, after, .. } = scope.cross(open, node, index)?;
-                during.iter().for_each(|&it| scope.edges.entry(it).or_default().push(*edge));
+                during
+                    .iter()
+                    .for_each(|&it| scope.edges.entry(it).or_default().extend(edge.parts()));
                 search.follow((), (edge.next, after));
             }
         }

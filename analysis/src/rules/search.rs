@@ -17,7 +17,7 @@ use crate::graph::{Edge, NodeId, Point, RealPaths, RoleId};
 use crate::limits::{Limit, Meter};
 use crate::resolve::conditions::Rule;
 
-/// One edge of a path.
+/// One edge of a path. A late edge is two hops: the message, and then the time-out.
 #[derive(Clone, Copy)]
 pub(super) struct Hop {
     pub(super) node: NodeId,
@@ -43,6 +43,8 @@ struct State {
     point: Point,
     open: Open,
     memory: Memory,
+    /// Between the two hops of a late edge, its index at the node.
+    late: Option<usize>,
 }
 
 type States = BreadthFirstSearch<State, Hop>;
@@ -105,8 +107,12 @@ impl<'a> Search<'a> {
         remembered: &BTreeSet<RoleId>,
     ) -> Result<(Option<Breach>, Vec<RoleId>), Limit> {
         let graph = self.scope.graph;
-        let start =
-            State { point: self.paths.start(), open: self.scope.start, memory: Memory::Nothing };
+        let start = State {
+            point: self.paths.start(),
+            open: self.scope.start,
+            memory: Memory::Nothing,
+            late: None,
+        };
         let (mut states, mut waits) = (States::new([start]), Waits::default());
         let (room, mut free) = (Meter::default(), 4 * graph.size());
         while let Some(state) = states.visit() {
@@ -128,7 +134,7 @@ impl<'a> Search<'a> {
         }
         let nexts = |index: usize| waits[index].hops.iter().map(|&(_, next)| next);
         let in_loops = waits.keys().zip(is_on_cycle(waits.len(), nexts)).filter(|it| it.1);
-        let senders = in_loops.map(|(state, _)| graph[state.point.node].sender);
+        let senders = in_loops.flat_map(|(state, _)| graph.senders(state.point.node));
         let looping = senders.filter(|&role| !graph.is_reliable[role as usize]).collect();
         Ok((trap(&states, &waits), looping))
     }
@@ -141,31 +147,43 @@ impl<'a> Search<'a> {
         let (graph, point, node) = (self.scope.graph, &state.point, state.point.node);
         self.paths.pay_for(point)?;
         let mut successors = Vec::new();
-        for (index, &edge) in graph.edges(node).iter().enumerate() {
+        let edges = graph.edges(node).iter().enumerate();
+        for (index, &edge) in edges.filter(|(index, _)| state.late.is_none_or(|it| it == *index)) {
             self.scope.meter.spend(Limit::RuleSteps, state.memory.size())?;
-            let crossing = self.scope.cross(state.open, node, index)?;
-            let is_fresh = crossing.ends_before || state.memory == Memory::Nothing;
-            let may_crash = !graph.is_reliable[edge.sender as usize];
-            let (can_happen, can_be_silent) = match edge.message.is_crash() {
-                true => (may_crash, false),
-                false => (!point.is_dead(edge.sender), may_crash && self.paths.is_unwatched(node)),
+            let mut crossing = self.scope.cross(state.open, node, index)?;
+            let (edge, late) = match edge.timeout() {
+                Some(timeout) if state.late.is_some() => (timeout, None),
+                Some(_) => {
+                    crossing = Crossing { ends_after: false, after: crossing.during, ..crossing };
+                    (edge, Some(index))
+                }
+                None => (edge, None),
             };
-            for is_silent in [(can_happen, false), (can_be_silent, true)]
-                .into_iter()
-                .filter_map(|(is_possible, it)| is_possible.then_some(it))
-            {
+            let is_fresh = crossing.ends_before || state.memory == Memory::Nothing;
+            for is_silent in self.ways_to_take(point, &edge) {
                 let hop = Hop { node, edge, is_silent, crossing, is_fresh };
-                let point = self.paths.moved(
-                    point,
-                    &edge,
-                    hop.is_crash() && remembered.contains(&edge.sender),
-                );
+                let has_crashed = hop.is_crash() && remembered.contains(&edge.sender);
+                let mut point = self.paths.moved(point, &edge, has_crashed);
+                point.node = if late.is_some() { node } else { point.node };
                 for (open, memory) in self.read(state, &hop) {
-                    successors.push((hop, State { point: point.clone(), open, memory }));
+                    successors.push((hop, State { point: point.clone(), open, memory, late }));
                 }
             }
         }
         Ok(successors)
+    }
+
+    /// `false` if `edge` can happen at `point`, and `true` if its sender can be dead and silent.
+    fn ways_to_take(&self, point: &Point, edge: &Edge) -> impl Iterator<Item = bool> + use<> {
+        let may_crash = !self.scope.graph.is_reliable[edge.sender as usize];
+        let (can_happen, can_be_silent) = match edge.message.is_notice() {
+            true => (may_crash || edge.message.is_timeout(), false),
+            false => (
+                !point.is_dead(edge.sender),
+                may_crash && self.paths.may_be_silent(point.node, edge),
+            ),
+        };
+        can_happen.then_some(false).into_iter().chain(can_be_silent.then_some(true))
     }
 
     /// What is open and what is remembered after `hop`. A broken rule keeps its instance.
@@ -234,6 +252,8 @@ fn dead_sender(path: &[Hop]) -> Option<RoleId> {
     let mut dead = FxHashSet::default();
     path.iter().find_map(|hop| {
         dead.extend(hop.is_crash().then_some(hop.edge.sender));
-        dead.get(&hop.edge.sender).copied().filter(|_| !hop.is_crash())
+        dead.get(&hop.edge.sender)
+            .copied()
+            .filter(|_| !hop.is_silent && !hop.edge.message.is_notice())
     })
 }

@@ -13,7 +13,7 @@ use crate::resolve::conditions::RuleKind;
 #[derive(Clone, Copy)]
 pub(crate) enum Act {
     Send(Edge),
-    /// The receiver reads the message, or notices the crash.
+    /// The receiver reads the message, notices the crash, or times out.
     Receive(Edge),
     Crash(RoleId),
 }
@@ -104,19 +104,20 @@ impl Act {
     }
 
     /// Each exchange of a path in turn, without the acts of roles that have crashed by then. The
-    /// path gives each edge with whether its sender crashes in place of sending.
+    /// path gives each edge with whether its sender crashes in place of sending, and the
+    /// [time-out](Edge::timeout) of a late edge after it.
     pub(crate) fn along(path: impl Iterator<Item = (Edge, bool)>) -> Vec<(usize, Self)> {
         let (mut acts, mut dead) = (Vec::new(), FxHashSet::default());
         for (index, (edge, crashes)) in path.enumerate() {
             let is_alive = !dead.contains(&edge.sender);
-            if is_alive {
+            if is_alive && !edge.message.is_timeout() {
                 acts.push((
                     index,
                     if crashes { Self::Crash(edge.sender) } else { Self::Send(edge) },
                 ));
             }
             dead.extend(crashes.then_some(edge.sender));
-            let arrives = edge.message.is_crash() || (is_alive && !crashes);
+            let arrives = edge.message.is_notice() || (is_alive && !crashes && !edge.is_late());
             if arrives && !dead.contains(&edge.receiver) {
                 acts.push((index, Self::Receive(edge)));
             }
@@ -140,6 +141,7 @@ fn keep_causes(acts: &mut Vec<(usize, Act)>, is_wanted: impl Fn(&(usize, Act)) -
         match act {
             Act::Crash(role) => return noticed.contains(&role),
             _ if !matters.contains(&act.role()) => return false,
+            Act::Receive(edge) if edge.message.is_timeout() => true,
             Act::Receive(edge) if edge.message.is_crash() => noticed.insert(edge.sender),
             Act::Receive(edge) | Act::Send(edge) => matters.insert(edge.sender),
         };
@@ -154,10 +156,11 @@ fn last_chance(graph: &Graph, watch: &Watch<'_>, path: &[Hop], first: usize) -> 
     let mut seen = FxHashSet::from_iter(path.iter().map(|hop| hop.node));
     (first..path.len()).rfind(|&index| {
         let hop = &path[index];
-        let others = graph.edges(hop.node).iter().filter(|&&edge| edge != hop.edge);
+        let others =
+            graph.edges(hop.node).iter().filter(|edge| edge.parts().all(|it| it != hop.edge));
         let mut pending = Vec::from_iter(others);
         while let Some(edge) = pending.pop() {
-            if watch.matches(B, edge) {
+            if edge.parts().any(|it| watch.matches(B, &it)) {
                 return true;
             }
             if seen.insert(edge.next) {

@@ -84,14 +84,15 @@ fn unknown(
         Diagnostic::new(Code::UnknownLabel, pattern.span, format!("no `{text}` occurs {place}"))
             .label("this never happens here, so asking about it would mean nothing")
             .help(format!("name a message that is sent {place}"));
-    let edges = graph.exchanges().flat_map(|node| graph.edges(node));
+    let edges = graph.exchanges().flat_map(|node| graph.edges(node)).flat_map(Edge::parts);
     let namesakes = edges.filter(|edge| edge.message.label == filter.label);
-    if let Some(edge @ &Edge { sender, receiver, origin, .. }) =
+    if let Some(edge @ Edge { sender, receiver, origin, .. }) =
         namesakes.min_by_key(|edge| !filter.matches_edge(edge))
     {
         let [sender, receiver] =
             [sender, receiver].map(|role| graph.name_at(program, origin, role));
-        let what = match filter.matches_edge(edge) {
+        let what = match filter.matches_edge(&edge) {
+            false if filter.is_late && !edge.is_late() => "this one has no time-out".to_owned(),
             true => format!("this one is not {place}"),
             false => format!("this one is from `{sender}` to `{receiver}`"),
         };

@@ -51,9 +51,9 @@ pub(super) struct Watch<'a> {
     due: BTreeSet<RoleId>,
 }
 
-/// The role whose step an edge is. For a crash branch, that is the one that notices.
+/// The role whose step an edge is. For a crash branch or a time-out, that is the receiver.
 pub(super) fn actor(edge: &Edge) -> RoleId {
-    if edge.message.is_crash() { edge.receiver } else { edge.sender }
+    if edge.message.is_notice() { edge.receiver } else { edge.sender }
 }
 
 impl<'a> Watch<'a> {
@@ -76,9 +76,10 @@ impl<'a> Watch<'a> {
         self.sides[side].iter().any(|filter| filter.matches_edge(edge))
     }
 
-    /// Whether `edge` is a B that is sure to happen. A role that may crash may never notice a crash.
+    /// Whether `edge` is a B that is sure to happen. A role that may crash may never notice a crash, or
+    /// time out.
     pub(super) fn answers(&self, edge: &Edge) -> bool {
-        self.matches(B, edge) && (!edge.message.is_crash() || self.is_reliable(edge.receiver))
+        self.matches(B, edge) && (!edge.message.is_notice() || self.is_reliable(edge.receiver))
     }
 
     /// Whether the rule is broken if its scope ends with `memory`.
@@ -156,10 +157,10 @@ impl<'a> Watch<'a> {
             // `never … after` is about runs in which its A happens. For `only after`, a role may
             // have died before it noticed the crash that is its B.
             let is_certain =
-                !edge.message.is_crash() || matches!(self.rule.kind, RuleKind::NeverAfter);
+                !edge.message.is_notice() || matches!(self.rule.kind, RuleKind::NeverAfter);
             add(actor(edge), is_certain);
         }
-        if is_step || tells(known, edge) {
+        if (is_step && edge.is_read()) || tells(known, edge) {
             add(edge.receiver, false);
         }
         if self.due.len() <= followers.len() && self.due.iter().all(|&role| has(&followers, role)) {
@@ -190,7 +191,9 @@ fn comes_after(memory: &Memory, edge: &Edge) -> bool {
 
 /// Whether `edge` adds its receiver to the `known` followers.
 fn tells(known: &[Follower], edge: &Edge) -> bool {
-    known.iter().any(|it| it.role == edge.sender && (it.is_witness || !edge.message.is_crash()))
+    known.iter().any(|it| {
+        it.role == edge.sender && (edge.is_read() || (it.is_witness && edge.message.is_crash()))
+    })
 }
 
 fn has(followers: &[Follower], role: RoleId) -> bool {

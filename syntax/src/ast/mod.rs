@@ -1,11 +1,13 @@
 //! The structure of a file. Names are spans into the text; a name that is missing is `None`.
 
+mod guards;
 mod indices;
 mod rules;
 
 use smallvec::SmallVec;
 
 use crate::Span;
+pub use guards::{Guard, GuardKind, Request};
 pub use indices::{Constant, Expression, Index, Range, Term};
 pub use rules::{Comparison, Count, Pattern, Rule, RuleKind, Test, TestTerm};
 
@@ -221,7 +223,7 @@ pub enum StatementKind {
     Choice(Choice),
     /// `rec X { … }`
     Rec(Rec),
-    /// `continue X;`, with the label.
+    /// `continue X;`, with the label. In a `retry`, `continue;` has none.
     Continue(Option<Span>),
     /// `do P<M>(A, B);`
     Call(Box<Call>),
@@ -283,12 +285,14 @@ pub struct Payload {
 pub struct Choice {
     /// `choice at A`
     pub head: Span,
-    /// The role that chooses.
+    /// The role that chooses, or the one that selects.
     pub chooser: Option<Span>,
     /// At least one branch.
     pub branches: Vec<BlockId>,
     /// What the blocks mean.
     pub form: Form,
+    /// Those of the branches that have one, in order.
+    pub guards: Vec<Guard>,
 }
 
 /// The statements that have a head and blocks, other than `rec`.
@@ -309,20 +313,24 @@ pub enum Form {
     ReadOnly(Option<Box<StatementKind>>),
     /// `if a { … } else if b { … } else { … }`: a block for each test, and one more for `else`.
     If(Vec<Test>),
+    /// `retry 3 { … } else { … }`, with the number of attempts unless that is missing.
+    Retry(Option<Expression>),
+    /// `select at A { … } or { … }`. With ranges, the first block is a branch for each value.
+    Select(Vec<Range>),
 }
 
 impl Form {
     /// The ranges whose variables hold in the first block.
     pub fn ranges(&self) -> &[Range] {
         match self {
-            Self::ChoiceOver(ranges) | Self::Foreach(ranges) => ranges,
+            Self::ChoiceOver(ranges) | Self::Foreach(ranges) | Self::Select(ranges) => ranges,
             _ => &[],
         }
     }
 
-    /// Whether the blocks are the branches of a choice.
+    /// Whether the blocks are the branches of a choice or a `select`.
     pub fn is_choice(&self) -> bool {
-        matches!(self, Self::Choice | Self::ChoiceOver(_))
+        matches!(self, Self::Choice | Self::ChoiceOver(_) | Self::Select(_))
     }
 }
 

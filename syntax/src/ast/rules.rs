@@ -51,6 +51,8 @@ pub enum RuleKind {
 pub struct Pattern {
     /// The whole pattern.
     pub span: Span,
+    /// The word `late` before the label.
+    pub late: Option<Span>,
     /// The label, or the name of a signature.
     pub label: Path,
     /// Whether `()` follows, which makes any word a plain label.

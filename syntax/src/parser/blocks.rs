@@ -86,6 +86,7 @@ impl<'p, 'a> Body<'p, 'a> {
                         continue;
                     }
                     StatementKind::Choice(Choice {
+                        guards: Vec::new(),
                         head: head.span,
                         chooser: head.name,
                         branches,

@@ -75,6 +75,7 @@ fn with_handlers(info: &ProtocolInfo<'_>, handlers: &Handlers) -> Graph {
         Target::Original(node) => node,
     };
     let edge = |sender, &Branch { receiver, message, origin, next }: &Branch| Edge {
+        manner: crate::graph::Manner::Plain,
         sender,
         receiver,
         message,

@@ -1,6 +1,7 @@
 //! Puts a conflict into words: which role cannot see which choice, the two places, and what to do.
 
 mod race;
+mod timeouts;
 mod unseen_test;
 
 use indexmap::IndexSet;
@@ -53,8 +54,11 @@ pub(super) fn report(
         others.dedup();
         let fault = match conflict.kind {
             ConflictKind::Differs => {
-                let mut fault =
-                    explanation.blame_test(explanation.diagnostic(), &mut witnesses, context.meter);
+                let mut fault = explanation.blame_test(
+                    explanation.blame_timeout(explanation.diagnostic()),
+                    &mut witnesses,
+                    context.meter,
+                );
                 fault.notes.extend(explanation.others_too(&others[1..]));
                 let witness = witnesses.find(role, &conflict);
                 fault.notes.extend(witness.iter().flat_map(|it| explanation.runs(it)));
@@ -71,6 +75,9 @@ pub(super) fn report(
                 fault
             }
             ConflictKind::ActsUnneeded => explanation.acts_unneeded(),
+            ConflictKind::TimesOutUnneeded => explanation.times_out_unneeded(),
+            ConflictKind::Timeouts([timed, other]) => explanation.timeouts_differ(timed, other),
+            ConflictKind::Requests(edges) => explanation.requests_differ(edges),
         };
         let fault = fault.clue(Clue::At(cause(&conflict)));
         context.reporter.add(graph.instance(origin(&conflict)).route, fault)?;
@@ -99,7 +106,7 @@ struct Explanation<'a> {
 impl Explanation<'_> {
     fn diagnostic(&self) -> Diagnostic {
         let choice = &self.graph[self.conflict.choice];
-        let (role, chooser) = (self.name(self.role), self.name(choice.sender));
+        let role = self.name(self.role);
         let label = match self.graph.involves(self.conflict.choice, self.role) {
             true => format!("`{role}` is not told in every branch"),
             false => format!("`{role}` is not told about this choice"),
@@ -110,16 +117,36 @@ impl Explanation<'_> {
             Diagnostic::titled(Code::Unmergeable, self.locate(choice.origin).span, title)
                 .label(label)
                 .help(self.help());
+        if !self.graph.always_involves(self.conflict.choice, choice.sender) {
+            fault = self.blame_select(fault);
+        }
         for side in &self.conflict.sides {
             let (location, what) = self.place(side);
             fault = fault.related(location, what);
         }
         if let Some(side) = self.conflict.sides.iter().find(|side| side.branch.message.is_crash()) {
-            let receiver = self.name(side.branch.receiver);
+            let [chooser, receiver] =
+                [side.branch.sender, side.branch.receiver].map(|it| self.name(it));
             fault =
                 fault.note(format!("only `{receiver}` notices here that `{chooser}` has crashed"));
         }
         fault
+    }
+
+    /// Rewords `fault` for a `select`, which nobody chooses.
+    fn blame_select(&self, fault: Diagnostic) -> Diagnostic {
+        let receiver = self.graph.first_receiver(self.conflict.choice);
+        let [role, taker] = [self.role, receiver].map(|it| self.name(it));
+        if !self.conflict.sides.iter().any(|side| side.branch.involves(self.role)) {
+            let title =
+                self.title("`{}` cannot tell whose message `{}` took first", [self.role, receiver]);
+            return fault.title(title).label(format!("only `{taker}` knows who came first"));
+        }
+        fault
+            .title(self.title("`{}` sends to `{}` even where another sender comes first", [self.role, receiver]))
+            .label(format!("`{role}` cannot know that it has lost"))
+            .note("all senders of a `select` send, and a loser's message stays in its queue")
+            .help(format!("have `{taker}` read the message of `{role}` in the other branches too, or loop back to the `select`"))
     }
 
     fn others_too(&self, others: &[RoleId]) -> Option<String> {
@@ -158,7 +185,8 @@ impl Explanation<'_> {
                 self.name(edge.receiver),
             ]
             .map(|name| prose::clipped([name], QUOTED));
-            format!("`{label} from {sender} to {receiver}`")
+            let late = if edge.is_late() { "late " } else { "" };
+            format!("`{late}{label} from {sender} to {receiver}`")
         };
         prose::last_steps(latest_first.map(statement), limit, ", ")
     }
@@ -237,7 +265,7 @@ impl Explanation<'_> {
     fn action(&self, id: NodeId) -> String {
         let node = &self.graph[id];
         let edges = self.graph.messages(id).filter(|edge| edge.involves(self.role));
-        if node.sender == self.role {
+        if self.graph.is_sender(id, self.role) {
             let receivers = IndexSet::<_>::from_iter(self.graph.messages(id).map(|it| it.receiver));
             let receivers = prose::list(receivers.iter().map(|&role| self.name(role)), "or");
             // Collected to be counted. Only the few that are listed are spelled.
@@ -250,7 +278,10 @@ impl Explanation<'_> {
             labels if labels.is_empty() => {
                 format!("waits for `{}` to crash", self.name(node.sender))
             }
-            labels => format!("waits for {labels} from `{}`", self.name(node.sender)),
+            labels => {
+                let senders = self.graph.senders(id).into_iter().map(|it| self.name(it));
+                format!("waits for {labels} from {}", prose::list(senders, "or"))
+            }
         }
     }
 
@@ -279,7 +310,7 @@ impl Explanation<'_> {
     }
 
     fn label(&self, side: &Side) -> &str {
-        self.names.label(side.branch.message.label)
+        self.names.label(side.branch.seen_by(side.branch.receiver).label)
     }
 
     /// The general help. It suggests no particular message, because none has been tried yet.

@@ -21,6 +21,10 @@ impl Explanation<'_> {
         witnesses: &mut Witnesses<'_>,
         meter: &Meter,
     ) -> Diagnostic {
+        let [one, other] = self.conflict.sides.map(|side| side.branch.is_late());
+        if one != other {
+            return fault;
+        }
         let Some((at, test, statement)) = self.deciding_test(witnesses, meter) else {
             return fault;
         };

@@ -20,6 +20,7 @@ impl Replay<'_> {
             ConflictKind::Differs => return self.two_runs(role, conflict),
             ConflictKind::Race { due, rival } => self.race(role, conflict, due, rival)?,
             ConflictKind::ActsUnneeded => self.unneeded_crash(role, conflict)?,
+            _ => return None,
         };
         let instance = self.graph[conflict.choice].origin.instance;
         let conclusion = self.analysis.message_in_entry(diagnostic, self.graph, instance);

@@ -163,7 +163,11 @@ impl<'a> Replay<'a> {
 
     /// Each exchange of `path` in turn, without the steps of roles that have crashed by then.
     pub(super) fn steps_of(&self, path: &[Move]) -> Vec<Step> {
-        let acts = Act::along(path.iter().map(|&(_, edge)| (edge, edge.message.is_crash())));
+        let acts = Act::along(
+            path.iter()
+                .flat_map(|(_, edge)| edge.parts())
+                .map(|edge| (edge, edge.message.is_crash())),
+        );
         acts.into_iter().map(|(_, act)| self.step(act)).collect()
     }
 

@@ -196,7 +196,14 @@ impl Script<'_> {
                 self.call(self.binding().callee(names, call, &body.passed), location)
             }
             StepKind::Unknown(_) => Line::Recurse(self.spell_cut_call(location)?),
-            StepKind::If(_) | StepKind::Disconnect(_) | StepKind::Return | StepKind::Lost => {
+            StepKind::Timeout(_)
+            | StepKind::On(_)
+            | StepKind::Retry(_)
+            | StepKind::Again { .. }
+            | StepKind::If(_)
+            | StepKind::Disconnect(_)
+            | StepKind::Return
+            | StepKind::Lost => {
                 return None;
             }
         })

@@ -19,6 +19,8 @@ pub(super) struct Bindings(Option<u32>);
 
 struct Binding {
     variable: Option<Span>,
+    /// Whether `value` counts the attempts of a `retry`.
+    is_attempt: bool,
     value: i64,
     outer: Bindings,
     depth: usize,
@@ -56,8 +58,33 @@ impl<'a> Environment<'a> {
         value: i64,
         repetitions: usize,
     ) -> Bindings {
+        self.push(outer, range.variable, false, value, repetitions)
+    }
+
+    pub(super) fn begin_attempt(
+        &mut self,
+        outer: Bindings,
+        attempt: usize,
+        repetitions: usize,
+    ) -> Bindings {
+        self.push(outer, None, true, attempt as i64, repetitions)
+    }
+
+    /// Which attempt of the innermost `retry` this is, counted from 0.
+    pub(super) fn attempt(&self, bindings: Bindings) -> u32 {
+        self.chain(bindings).find(|it| it.is_attempt).map_or(0, |it| it.value as u32)
+    }
+
+    fn push(
+        &mut self,
+        outer: Bindings,
+        variable: Option<Span>,
+        is_attempt: bool,
+        value: i64,
+        repetitions: usize,
+    ) -> Bindings {
         let depth = 1 + self.chain(outer).next().map_or(0, |binding| binding.depth);
-        self.bindings.push(Binding { variable: range.variable, value, outer, depth, repetitions });
+        self.bindings.push(Binding { variable, is_attempt, value, outer, depth, repetitions });
         Bindings(Some(self.bindings.len() as u32 - 1))
     }
 

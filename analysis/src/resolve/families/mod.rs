@@ -13,6 +13,7 @@ mod members;
 mod messages;
 mod one_size;
 mod plan;
+mod retries;
 mod samples;
 mod size_comment;
 pub(super) mod sizes;

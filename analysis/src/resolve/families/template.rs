@@ -1,6 +1,6 @@
 //! A protocol whose names are resolved, and whose indices are still to be worked out.
 
-use mpst_syntax::ast::{BlockId, Form, Protocol, Statement, StatementKind};
+use mpst_syntax::ast::{BlockId, Form, Guard, GuardKind, Protocol, Statement, StatementKind};
 use mpst_syntax::{Span, Tree};
 use rustc_hash::FxHashMap;
 
@@ -17,6 +17,7 @@ pub(super) struct Template<'a> {
     pub(super) body: &'a Body,
     /// By where they start.
     statements: FxHashMap<u32, &'a Statement>,
+    guards: FxHashMap<Span, &'a Guard>,
     /// For each name of a role, its first declaration. `role W[1], role W[2]` is one family.
     families: FxHashMap<&'a str, usize>,
     rules: FxHashMap<BlockId, Vec<&'a Rule>>,
@@ -25,7 +26,11 @@ pub(super) struct Template<'a> {
 /// Whether `protocol` stands for a longer text.
 pub(super) fn needs_expansion(tree: &Tree, protocol: &Protocol) -> bool {
     let unrolls = |statement: &Statement| match &statement.kind {
-        StatementKind::Choice(choice) => !matches!(choice.form, Form::Choice | Form::If(_)),
+        StatementKind::Choice(choice) => match &choice.form {
+            Form::Choice | Form::If(_) => false,
+            Form::Select(ranges) => !ranges.is_empty(),
+            _ => true,
+        },
         _ => false,
     };
     !protocol.indices.is_empty()
@@ -39,13 +44,29 @@ impl<'a> Template<'a> {
         let (definition, protocol) = (&program[id], program.syntax(id));
         let (tree, body) = (program.tree(definition.file), definition.body.as_ref()?);
         let statements = tree.statements(protocol.body).map(|it| (it.span.start, it)).collect();
+        let guards = tree.statements(protocol.body).flat_map(|statement| match &statement.kind {
+            StatementKind::Choice(choice) => &choice.guards[..],
+            _ => &[],
+        });
+        let guards = guards.map(|guard| (guard.span, guard)).collect();
         let roles = definition.roles.iter().enumerate().rev();
         let families =
             roles.flat_map(|(slot, it)| [(&tree[it.name_span], slot), (&*it.name, slot)]);
         let families = families.collect();
         let mut rules = FxHashMap::<_, Vec<_>>::default();
         body.rules.iter().for_each(|rule| rules.entry(rule.block).or_default().push(rule));
-        Some(Self { id, program, definition, tree, protocol, body, statements, families, rules })
+        Some(Self {
+            id,
+            program,
+            definition,
+            tree,
+            protocol,
+            body,
+            statements,
+            guards,
+            families,
+            rules,
+        })
     }
 
     pub(super) fn rules_in(&self, block: BlockId) -> &[&'a Rule] {
@@ -54,6 +75,18 @@ impl<'a> Template<'a> {
 
     pub(super) fn statement(&self, span: Span) -> &'a Statement {
         self.statements[&span.start]
+    }
+
+    pub(super) fn is_guard(&self, span: Span) -> bool {
+        self.guards.contains_key(&span)
+    }
+
+    /// The names after `from` and `to` in the `or on` at `span`.
+    pub(super) fn request_roles(&self, span: Span) -> [Option<Span>; 2] {
+        match &self.guards[&span].kind {
+            GuardKind::On(request) => [request.sender, request.receiver],
+            _ => [None, None],
+        }
     }
 
     pub(super) fn family_named(&self, name: Span) -> Option<usize> {

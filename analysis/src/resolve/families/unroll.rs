@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::environment::{Bindings, Environment, values};
 use crate::limits::Limit;
-use crate::resolve::body::{Arm, Body, Call, Choice, RoleSlot, Step, StepId, StepKind};
+use crate::resolve::body::{Arm, Body, Call, Choice, Request, RoleSlot, Step, StepId, StepKind};
 use crate::resolve::interner::Symbol;
 use crate::resolve::own_role;
 use crate::resolve::resolver::Lookup;
@@ -35,14 +35,14 @@ pub(super) struct Unrolled<'a> {
     pub(super) is_too_small: bool,
     /// Steps with blocks inside, which are laid out after the block around them.
     pending: Vec<(StepId, Bindings)>,
-    /// For each `rec` of the template, its latest copy.
+    /// For each `rec` and `retry` of the template, its latest copy.
     loops: FxHashMap<StepId, StepId>,
     /// The copy of the `rec` whose block was laid out last. The rules found meanwhile hold for it.
     pub(super) scope: Option<StepId>,
 }
 
 /// The template steps that remain of a block, in one iteration.
-type Turn = (Range<u32>, Bindings);
+pub(super) type Turn = (Range<u32>, Bindings);
 
 pub(super) const BROKEN: StepKind = StepKind::Unknown(Symbol::EMPTY);
 
@@ -102,6 +102,15 @@ impl<'a> Unrolled<'a> {
 
     fn step(&mut self, at: StepId, bindings: Bindings, turns: &mut Vec<Turn>) -> Result<(), Limit> {
         let (template, step) = (self.template(), &self.template()[at]);
+        match &step.kind {
+            StepKind::Timeout(time) => return self.push(at, StepKind::Timeout(*time)),
+            StepKind::On(request) => return self.request(at, request, bindings),
+            // A guard with an error is no statement.
+            StepKind::Unknown(label) if self.environment.template.is_guard(step.span) => {
+                return self.push(at, StepKind::Unknown(*label));
+            }
+            _ => {}
+        }
         let statement = self.environment.template.statement(step.span);
         let kind = match (&step.kind, &statement.kind) {
             // Each receiver has a step, and the first stands for all.
@@ -117,11 +126,18 @@ impl<'a> Unrolled<'a> {
                 turns.extend(inner.into_iter().rev().map(|(_, turn)| turn));
                 return Ok(());
             }
-            (StepKind::Choice(_) | StepKind::If(_) | StepKind::Enter(_), _) => {
+            (
+                StepKind::Choice(_) | StepKind::If(_) | StepKind::Retry(_) | StepKind::Enter(_),
+                _,
+            ) => {
                 self.pending.push((StepId(self.body.steps.len() as u32), bindings));
                 StepKind::Lost
             }
             (StepKind::Continue(target), _) => StepKind::Continue(self.loops[target]),
+            (StepKind::Again { retry, .. }, _) => StepKind::Again {
+                retry: self.loops[retry],
+                attempt: self.environment.attempt(bindings),
+            },
             (StepKind::Call(call), _) => self.call(call, bindings)?.map_or(BROKEN, StepKind::Call),
             (StepKind::Unknown(label), _) => StepKind::Unknown(*label),
             _ => StepKind::Lost,
@@ -168,7 +184,7 @@ impl<'a> Unrolled<'a> {
         Ok(Some(turns))
     }
 
-    /// Lays out the blocks of a choice, an `if` or a `rec`, and returns what its step is.
+    /// Lays out the blocks of a statement, and returns what its step is.
     fn inside(&mut self, step: StepId, bindings: Bindings) -> Result<StepKind, Limit> {
         let (template, origin, next) =
             (self.template(), self.body.origin(step), self.body[step].next);
@@ -176,6 +192,13 @@ impl<'a> Unrolled<'a> {
         match (&template[origin].kind, &statement.kind) {
             (StepKind::Choice(blocks), StatementKind::Choice(head)) => {
                 self.choice(blocks, head, bindings, next)
+            }
+            (
+                StepKind::Retry(written),
+                StatementKind::Choice(ast::Choice { form: Form::Retry(Some(number)), .. }),
+            ) => {
+                self.loops.insert(origin, step);
+                self.retry(written, number, bindings, next)
             }
             (StepKind::If(written), _) => self.if_statement(written, bindings, next),
             (StepKind::Enter(start), kind) => {
@@ -205,10 +228,28 @@ impl<'a> Unrolled<'a> {
         let chooser =
             blocks.chooser.map_or(Ok(None), |slot| self.mention(slot, head.chooser, bindings))?;
         let Some(turns) = self.turns(blocks, head, bindings)? else { return Ok(BROKEN) };
-        if turns.is_empty() && matches!(head.form, Form::ChoiceOver(_)) {
+        if turns.is_empty() && !head.form.ranges().is_empty() {
             self.environment.report(no_branch(head.head), bindings);
             return Ok(BROKEN);
         }
+        let (arms, is_select) = (self.arms(turns, next)?, blocks.is_select);
+        Ok(match arms.as_slice() {
+            [only] if !is_select && head.guards.is_empty() => {
+                StepKind::Enter(only.start.unwrap_or(next))
+            }
+            _ => {
+                let chooser = chooser.map(|it| self.keep(it));
+                StepKind::Choice(Box::new(Choice { chooser, arms, is_select }))
+            }
+        })
+    }
+
+    /// Lays out a block for each of `turns`. All lead to `next`.
+    pub(super) fn arms(
+        &mut self,
+        turns: Vec<(Span, Turn)>,
+        next: StepId,
+    ) -> Result<Vec<Arm>, Limit> {
         let (mut arms, mut pending) = (Vec::new(), Vec::new());
         let first_pending = self.pending.len();
         for (block, (steps, bindings)) in turns {
@@ -219,13 +260,20 @@ impl<'a> Unrolled<'a> {
             pending.push(self.pending.split_off(first_pending));
         }
         self.pending.extend(pending.into_iter().rev().flatten());
-        Ok(match arms.as_slice() {
-            [only] => StepKind::Enter(only.start.unwrap_or(next)),
-            _ => StepKind::Choice(Box::new(Choice {
-                chooser: chooser.map(|it| self.keep(it)),
-                arms,
-            })),
-        })
+        Ok(arms)
+    }
+
+    /// Copies the `or on` at `at`.
+    fn request(&mut self, at: StepId, written: &Request, bindings: Bindings) -> Result<(), Limit> {
+        let names = self.environment.template.request_roles(self.template()[at].span);
+        let mut kind = StepKind::On(Box::new(written.clone()));
+        for (slot, name) in kind.roles_mut().zip(names) {
+            let Some(mention) = self.mention(*slot, name, bindings)? else {
+                return self.push(at, BROKEN);
+            };
+            *slot = self.keep(mention);
+        }
+        self.push(at, kind)
     }
 
     fn call(&mut self, call: &Call, bindings: Bindings) -> Lookup<Call> {

@@ -1,6 +1,6 @@
 //! Tells the names in indices apart: each is a loop variable, or else a size.
 
-use mpst_syntax::ast::{Expression, Protocol, Range, StatementKind};
+use mpst_syntax::ast::{Expression, Form, Protocol, Range, StatementKind};
 use mpst_syntax::{Span, Tree};
 use rustc_hash::FxHashMap;
 
@@ -27,6 +27,9 @@ pub(in crate::resolve) fn index_names(
     for statement in tree.statements(protocol.body) {
         match &statement.kind {
             StatementKind::Choice(choice) => {
+                if let Form::Retry(Some(number)) = &choice.form {
+                    uses.extend(number.names());
+                }
                 for range in choice.form.ranges() {
                     uses.extend(range.names());
                     bind(range, tree[choice.branches[0]].span);

@@ -80,6 +80,7 @@ impl Remainder {
             message: Arc::new(Branch::new(
                 names,
                 &LocalTransition {
+                    manner: edge.manner,
                     peer: edge.receiver as usize,
                     message: edge.message,
                     next: 0,
