@@ -61,6 +61,8 @@ pub enum TokenKind {
     UnclosedString,
     /// Characters that the language has no use for, or a whole text that is too large.
     Unknown,
+    /// `==`, `!=`, `<=` or `>=`. A lone `<` or `>` is an angle, also where it compares.
+    Comparison,
 }
 
 impl TokenKind {

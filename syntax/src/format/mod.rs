@@ -2,6 +2,7 @@
 
 mod output;
 mod printer;
+mod rules;
 mod spacing;
 
 use crate::{MAX_FILE_SIZE, SyntaxError, SyntaxErrorKind, Tree};

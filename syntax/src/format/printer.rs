@@ -54,9 +54,10 @@ impl<'a> Printer<'a> {
             match run {
                 [trivia @ .., code] if !code.kind.is_trivia() => {
                     let next = runs.peek().and_then(|run| run.last()).map(|token| token.kind);
-                    let placement = spacing.placement(self.tree, *code, next);
+                    let code = spacing.reread(*code);
+                    let placement = spacing.placement(self.tree, code, next);
                     self.trivia(trivia, placement)?;
-                    self.code(*code, placement)?;
+                    self.code(code, placement)?;
                 }
                 trivia => self.trivia(trivia, Placement::Start)?,
             }

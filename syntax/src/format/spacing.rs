@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::rules::Sentences;
 use crate::TokenKind::{
     AtSign, CloseAngle, CloseBrace, CloseParen, Colon, Comma, Dot, OpenAngle, OpenBrace, OpenParen,
     Operator, Refinement, Semicolon, String,
@@ -29,6 +30,7 @@ pub(super) struct Spacing<'a> {
     joints: HashSet<u32>,
     /// The start of each statement whose head has a range.
     range_heads: HashSet<u32>,
+    sentences: Sentences,
     previous: Option<Token>,
     /// The first token of the statement or item, and how many it has had.
     first: &'a str,
@@ -44,7 +46,11 @@ pub(super) struct Spacing<'a> {
 
 impl<'a> Spacing<'a> {
     pub(super) fn new(tree: &'a Tree) -> Self {
-        let mut spacing = Self { is_between_statements: true, ..Self::default() };
+        let mut spacing = Self {
+            sentences: Sentences::new(tree),
+            is_between_statements: true,
+            ..Self::default()
+        };
         for statement in tree.protocols().flat_map(|protocol| tree.statements(protocol.body)) {
             if let StatementKind::Choice(choice) = &statement.kind {
                 let followed = choice.branches.iter().rev().skip(1);
@@ -54,6 +60,12 @@ impl<'a> Spacing<'a> {
             }
         }
         spacing
+    }
+
+    /// `token`, but as a comparison if it is an angle that compares, and so opens or closes no list.
+    pub(super) fn reread(&self, token: Token) -> Token {
+        let compares = matches!(token.kind, OpenAngle | CloseAngle) && self.sentences.hold(token);
+        if compares { Token { kind: TokenKind::Comparison, ..token } } else { token }
     }
 
     /// The placement of `token`, which is followed by code of the kind `next`.
@@ -77,6 +89,11 @@ impl<'a> Spacing<'a> {
             (_, CloseParen | CloseAngle) => Placement::Inside { is_spaced: false },
             (Some(Comma | Semicolon), _) => Placement::Breakable { is_spaced: true },
             (Some(OpenParen | OpenAngle), _) => Placement::Breakable { is_spaced: false },
+            _ if self.sentences.hold(token) => Placement::Inside {
+                is_spaced: self
+                    .previous
+                    .is_some_and(|it| self.sentences.is_spaced(tree, it, token)),
+            },
             _ => Placement::Inside {
                 is_spaced: previous.is_some_and(|it| self.is_spaced(it, (kind, text))),
             },

@@ -75,7 +75,7 @@ pub(super) fn read_to_end(
             inside if inside.ends_with('\'') => (SyntaxKind::Quoted, 0),
             _ => string(rest, '\'', true),
         },
-        SyntaxKind::OpenAngle if is_note => {
+        SyntaxKind::OpenAngle | SyntaxKind::LessOrEqual if is_note => {
             let line = &rest[..rest.find(['\n', '\r', ';', '{', '}', '@']).unwrap_or(rest.len())];
             line.rfind('>').map_or((kind, 0), |end| (SyntaxKind::Quoted, end + 1))
         }

@@ -8,7 +8,7 @@ use crate::TokenKind;
 ///
 /// Of comments, strings and refinements, logos finds only the opening; see `delimited.rs`.
 /// Words must come after `Name`, as each of them can also serve as a name. Those before `As` belong
-/// to dialects, and are so often plain labels that they do not count as keywords.
+/// to rules or dialects, and are so often plain labels that they do not count as keywords.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum SyntaxKind {
     /// What lies past the last token.
@@ -59,6 +59,14 @@ pub(crate) enum SyntaxKind {
     Arrow,
     #[token("=")]
     Equals,
+    #[token("==")]
+    EqualTo,
+    #[token("!=")]
+    NotEqualTo,
+    #[token("<=")]
+    LessOrEqual,
+    #[token(">=")]
+    GreaterOrEqual,
     #[token("+")]
     Plus,
     #[token("-")]
@@ -74,6 +82,29 @@ pub(crate) enum SyntaxKind {
     Name,
     #[regex("[0-9]+", priority = 3)]
     Number,
+    #[token("after")]
+    After,
+    #[token("count")]
+    Count,
+    #[token("else")]
+    Else,
+    #[token("leads")]
+    Leads,
+    #[token("most")]
+    Most,
+    #[token("never")]
+    Never,
+    #[token("not")]
+    Not,
+    #[token("once")]
+    Once,
+    #[token("only")]
+    Only,
+    #[token("rule")]
+    Rule,
+    #[token("time")]
+    #[token("times")]
+    Times,
     #[token("allreduce")]
     AllReduce,
     #[token("and")]
@@ -201,6 +232,11 @@ impl SyntaxKind {
         self >= Self::As
     }
 
+    /// Whether it is a name that has no meaning of its own outside a rule or an `if`.
+    pub(crate) fn is_plain_name(self) -> bool {
+        self == Self::Name || (Self::After..=Self::Times).contains(&self)
+    }
+
     /// The public kind of a token of this kind with this `text`.
     pub(super) fn token_kind(self, text: &str) -> TokenKind {
         match self {
@@ -225,6 +261,9 @@ impl SyntaxKind {
             Self::AtSign => TokenKind::AtSign,
             Self::Arrow => TokenKind::Arrow,
             Self::Equals => TokenKind::Equals,
+            Self::EqualTo | Self::NotEqualTo | Self::LessOrEqual | Self::GreaterOrEqual => {
+                TokenKind::Comparison
+            }
             Self::Plus | Self::Minus | Self::Star | Self::Slash | Self::Percent => {
                 TokenKind::Operator
             }
@@ -245,8 +284,8 @@ pub fn is_keyword(word: &str) -> bool {
         && lexer.slice() == word
 }
 
-/// Whether `word` has a meaning in a dialect, such as `foreach` or `connect`. These are often plain
-/// labels, so they are not among [the keywords](is_keyword).
+/// Whether `word` has a meaning in a dialect or a rule, such as `foreach` or `never`. These are
+/// often plain labels, so they are not among [the keywords](is_keyword).
 ///
 /// ```
 /// assert!(mpst_syntax::is_dialect_word("par") && !mpst_syntax::is_dialect_word("choice"));

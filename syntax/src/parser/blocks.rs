@@ -4,12 +4,15 @@
 //! is. Otherwise it plays no part.
 
 use super::Parser;
-use super::boundaries::starts_branch;
-use super::grammar::Grammar;
+use super::boundaries::{
+    is_named_by_first_word, lacks_if, starts_branch, starts_if, starts_next_block,
+};
+use super::grammar::{Grammar, RuleParts};
 use super::input::{CodeToken, SyntaxKind, kind_at, kinds};
 use super::limits::Limit;
+use super::rules::Place;
 use super::statements::{BlockKind, Head, STATEMENT, Step, stray_block};
-use crate::ast::{Block, BlockId, Choice, Damage, Form, Rec, Statement, StatementKind};
+use crate::ast::{Block, BlockId, Choice, Damage, Form, Rec, Rule, Statement, StatementKind, Test};
 use crate::{MAX_NESTING, Span};
 
 /// A block that is still open.
@@ -25,6 +28,9 @@ struct OpenBlock {
     /// Whether it has no braces at all, and so ends at once.
     is_absent: bool,
     statements: Vec<Statement>,
+    place: Place,
+    /// Its rules, which wait for the block to get its id.
+    rules: Vec<(Span, RuleParts)>,
 }
 
 pub(super) struct Body<'p, 'a> {
@@ -50,29 +56,35 @@ impl<'p, 'a> Body<'p, 'a> {
         is_local: bool,
     ) -> Result<BlockId, Limit> {
         let mut outer = Vec::new();
-        let mut block = self.open(header);
+        let mut block = self.open(header, if is_local { Place::Local } else { Place::Scope });
         loop {
             self.parser.check_errors()?;
             if !self.closes(&mut block) {
-                match self.step(grammar, is_local) {
+                match self.step(grammar, block.place) {
                     Step::Statement(statement) => block.statements.push(statement),
+                    Step::Rule(span, parts) => block.rules.push((span, parts)),
                     Step::Head(head) if outer.len() + 1 == MAX_NESTING => {
                         return Err(Limit::Nesting(head.span));
                     }
                     Step::Head(head) => {
-                        let inner = self.open(head);
+                        let place = block.place.inside(&head);
+                        let inner = self.open(head, place);
                         outer.push(std::mem::replace(&mut block, inner));
                     }
                     Step::Skipped => {}
                 }
                 continue;
             }
-            let OpenBlock { head, mut branches, start, mut statements, .. } = block;
+            let OpenBlock { mut head, mut branches, start, mut statements, place, rules, .. } =
+                block;
             // Spare room in each of a million blocks would more than double the tree.
             statements.shrink_to_fit();
             let span = Span::new(start, self.parser.previous.span.end);
             let id = BlockId(self.parser.blocks.len() as u32);
             self.parser.blocks.push(Block { span, statements });
+            for (span, RuleParts { kind, subject, other }) in rules {
+                self.parser.rules.push(Rule { span, block: id, kind, subject, other });
+            }
             let kind = match head.kind {
                 BlockKind::Protocol => return Ok(id),
                 BlockKind::Rec => {
@@ -80,9 +92,16 @@ impl<'p, 'a> Body<'p, 'a> {
                 }
                 BlockKind::Choice | BlockKind::Dialect => {
                     branches.push(id);
-                    if self.takes_joint(&head.form) {
-                        block =
-                            OpenBlock { branches, ..self.open(Head { is_broken: false, ..head }) };
+                    let has_next = match &mut head.form {
+                        Form::If(tests) => {
+                            branches.len() == tests.len() && self.takes_else(grammar, tests)
+                        }
+                        form => self.takes_joint(form),
+                    };
+                    if has_next {
+                        head.is_broken = matches!(&head.form, Form::If(tests)
+                            if tests.get(branches.len()).is_some_and(|it| it.terms.is_empty()));
+                        block = OpenBlock { branches, ..self.open(head, place) };
                         continue;
                     }
                     StatementKind::Choice(Choice {
@@ -98,7 +117,7 @@ impl<'p, 'a> Body<'p, 'a> {
         }
     }
 
-    fn step(&mut self, grammar: &Grammar<'a>, is_local: bool) -> Step {
+    fn step(&mut self, grammar: &Grammar<'a>, place: Place) -> Step {
         let next = self.parser.rest[0];
         match (next.kind, kind_at(self.parser.rest, 1)) {
             (SyntaxKind::CloseBrace, _) => {
@@ -112,11 +131,16 @@ impl<'p, 'a> Body<'p, 'a> {
                 self.stray_error(next.span, "this `or` does not follow a branch of a `choice`");
                 stray_block(next.span)
             }
+            (SyntaxKind::Else, SyntaxKind::OpenBrace | SyntaxKind::If) => {
+                self.parser.take(1);
+                self.stray_error(next.span, "this `else` does not follow the block of an `if`");
+                if starts_if(self.parser.rest) { Step::Skipped } else { stray_block(next.span) }
+            }
             (SyntaxKind::OpenBrace, _) => {
                 self.stray_error(next.span, format_args!("expected {STATEMENT}, found `{{`"));
                 stray_block(next.span)
             }
-            _ => self.parser.step(grammar, is_local),
+            _ => self.parser.step(grammar, place),
         }
     }
 
@@ -128,7 +152,7 @@ impl<'p, 'a> Body<'p, 'a> {
     }
 
     /// Opens a block, and takes its `{` or reports it missing.
-    fn open(&mut self, head: Head) -> OpenBlock {
+    fn open(&mut self, head: Head, place: Place) -> OpenBlock {
         let before = self.parser.previous;
         let (mut start, mut indent, mut is_absent) = (before.span.end, before.indent, false);
         if self.parser.peek() == SyntaxKind::OpenBrace {
@@ -148,8 +172,18 @@ impl<'p, 'a> Body<'p, 'a> {
                 is_absent = true;
             }
         }
-        let (branches, statements) = (Vec::new(), Vec::new());
-        OpenBlock { head, branches, start, indent, is_indented: None, is_absent, statements }
+        let (branches, statements, rules) = Default::default();
+        OpenBlock {
+            head,
+            branches,
+            start,
+            indent,
+            is_indented: None,
+            is_absent,
+            statements,
+            place,
+            rules,
+        }
     }
 
     /// Whether the block ends here. If so, its `}` is taken or reported missing.
@@ -176,11 +210,9 @@ impl<'p, 'a> Body<'p, 'a> {
 
     /// Whether `next` evidently stands outside the block.
     fn is_past(&self, block: &mut OpenBlock, next: CodeToken) -> bool {
-        let is_branch =
-            next.kind == SyntaxKind::Or && kind_at(self.parser.rest, 1) == SyntaxKind::OpenBrace;
         match next.kind {
             _ if block.head.kind == BlockKind::Protocol => false,
-            _ if is_branch => true,
+            _ if starts_next_block(self.parser.rest) => true,
             _ if !next.starts_line => false,
             SyntaxKind::CloseBrace => next.indent < block.indent,
             _ => {
@@ -207,6 +239,33 @@ impl<'p, 'a> Body<'p, 'a> {
             _ => return false,
         };
         self.parser.take(length);
+        true
+    }
+
+    /// Whether another block of an `if` follows. If so, its `else` is taken, and its test is added.
+    fn takes_else(&mut self, grammar: &Grammar<'a>, tests: &mut Vec<Test>) -> bool {
+        let rest = self.parser.rest;
+        let Some(&word) = rest.first().filter(|_| !is_named_by_first_word(rest)) else {
+            return false;
+        };
+        match &self.parser.text[word.span.range()] {
+            "else" if lacks_if(&rest[1..]) => {
+                self.parser.mark_damage(Damage::Body);
+                self.parser.unexpected(rest[1], "`if` or `{` after `else`");
+            }
+            "else" => {
+                self.parser.take(1);
+                if !starts_if(self.parser.rest) {
+                    return true;
+                }
+            }
+            "elif" | "elsif" | "elseif" => {
+                self.parser.mark_damage(Damage::Body);
+                self.parser.unexpected(word, "`else if`");
+            }
+            _ => return false,
+        }
+        tests.push(self.parser.test(grammar));
         true
     }
 

@@ -3,12 +3,13 @@
 //! Each function looks at the start of the tokens that it is given.
 
 use super::input::SyntaxKind::{
-    Arrow, As, At, AtSign, Aux, Bracketed, Choice, CloseBrace, CloseParen, Colon, Comma, Const,
-    Continue, Do, Dot, Equals, Explicit, Foreach, From, Global, Import, Local, Module, Name,
-    Nested, OpenAngle, OpenBrace, OpenParen, Or, Package, Par, Protocol, Quoted, Rec, Semicolon,
-    Sig, Timed, To, Type, Unclosed,
+    Arrow, As, At, AtSign, Aux, Bracketed, By, Calls, Choice, CloseBrace, CloseParen, Colon, Comma,
+    Connect, Connects, Const, Continue, Do, Dot, Else, Equals, Explicit, Foreach, From, Global, If,
+    Import, Initiates, Local, Module, Nested, OpenAngle, OpenBrace, OpenParen, Or, Package,
+    Pairwise, Par, Protocol, Quoted, Rec, Role, Rule, Semicolon, Sig, Timed, To, Type, Unclosed,
 };
-use super::input::{CodeToken, SyntaxKind, kind_at, kinds};
+use super::input::{CodeToken, SyntaxKind, has_any, kind_at, kinds};
+use super::read_only::opens_block;
 
 /// How many tokens are searched for the `from` or `to` that marks a message.
 pub(super) const LOOKAHEAD: usize = 48;
@@ -29,8 +30,73 @@ pub(super) fn starts_statement(rest: &[CodeToken]) -> bool {
             label.is_name()
         }
         [Do, callee, OpenParen | OpenAngle | Dot] => callee.is_name(),
+        [Rule, next, _] if next.is_name() && starts_rule(rest) => true,
+        [If, next, _] if (next.is_name() || next == OpenParen) && starts_if(rest) => true,
         _ => starts_transfer(rest) || starts_foreach(rest),
     }
+}
+
+/// Whether `rule` starts a rule here.
+pub(super) fn starts_rule(rest: &[CodeToken]) -> bool {
+    kind_at(rest, 0) == Rule && kind_at(rest, 1) != OpenParen && !is_named_by_first_word(rest)
+}
+
+/// Whether `if` starts a test here.
+pub(super) fn starts_if(rest: &[CodeToken]) -> bool {
+    kind_at(rest, 0) == If && !is_named_by_first_word(rest)
+}
+
+/// Whether a test and its block follow an `else` on its line, with no `if` before them.
+pub(super) fn lacks_if(rest: &[CodeToken]) -> bool {
+    rest.first().is_some_and(|first| !first.starts_line && !matches!(first.kind, If | OpenBrace))
+        && opens_block(rest)
+        && !starts_statement(rest)
+}
+
+/// Whether what follows the first word shows that it is the label of a message, or a role.
+pub(super) fn is_named_by_first_word(rest: &[CodeToken]) -> bool {
+    let is_role = |kind: SyntaxKind| kind.is_name() && !matches!(kind, From | To);
+    match kinds(rest) {
+        [_, From | To, OpenParen, _] => false,
+        [_, From | To | Dot | Arrow | Bracketed | Comma, ..] | [_, Connects, OpenParen, Role] => {
+            true
+        }
+        [_, Connect, name, To | Bracketed]
+        | [_, By, name, Semicolon | Comma]
+        | [_, Pairwise, name, Bracketed] => is_role(name),
+        [_, Calls | Initiates, name, OpenParen | OpenAngle | Dot] => {
+            is_role(name) && !matches!(name, Or | SyntaxKind::And)
+        }
+        [_, OpenParen, ..] => has_payloads(&rest[2..]),
+        _ => false,
+    }
+}
+
+/// Whether the text after a `(` holds the payloads of a message, and not a test.
+fn has_payloads(inside: &[CodeToken]) -> bool {
+    let ends = |token: &CodeToken| {
+        matches!(token.kind, OpenParen | CloseParen | OpenBrace | CloseBrace | Semicolon)
+    };
+    let end = inside.iter().position(ends).unwrap_or(inside.len());
+    matches!(kinds(&inside[end..]), [CloseParen, From | To | Connect | By | Comma | Pairwise])
+}
+
+/// Where the last line of a rule starts, if it is a whole message and is not indented further.
+///
+/// A pattern can look just like a message, so the one below an unfinished `rule ship only after`
+/// would otherwise complete the rule, and be lost from the protocol.
+pub(super) fn swallowed_message(rule: &[CodeToken]) -> Option<usize> {
+    let start = rule.iter().rposition(|token| token.starts_line).filter(|&start| start > 0)?;
+    let line = &rule[start..];
+    let is_message = starts_transfer(line)
+        && [From, To, Semicolon].iter().all(|&word| has_any(line, &[word]))
+        && !has_any(&line[1..], &[Or, At, SyntaxKind::After, SyntaxKind::With, SyntaxKind::Leads]);
+    (is_message && line[0].indent <= rule[0].indent).then_some(start)
+}
+
+/// Whether `or {`, `else {` or `else if` leads to another block of a statement here.
+pub(super) fn starts_next_block(rest: &[CodeToken]) -> bool {
+    matches!(kinds(rest), [Or | Else, OpenBrace] | [Else, If])
 }
 
 /// Whether `foreach` starts a loop here, and is not a label.
@@ -77,7 +143,7 @@ pub(super) fn starts_protocol(rest: &[CodeToken]) -> bool {
 
 /// Whether a line starts with an unknown word before a header's keywords, as in `globl protocol`.
 fn is_misspelt_keyword(rest: &[CodeToken]) -> bool {
-    matches!(rest, [word, next, ..] if word.kind == Name && word.starts_line && !next.starts_line)
+    matches!(rest, [word, next, ..] if word.kind.is_plain_name() && word.starts_line && !next.starts_line)
 }
 
 /// Whether a line starts with a one-line item here, in words that no valid body contains.
@@ -105,7 +171,7 @@ pub(super) fn statement_length(rest: &[CodeToken]) -> usize {
             || next.indent > rest[0].indent;
         let is_new_line = next.starts_line
             && (previous == Unclosed || !is_continuation || starts_statement(&rest[index..]));
-        let is_branch = kinds(&rest[index..]) == [Or, OpenBrace] && !matches!(previous, At | Rec);
+        let is_branch = starts_next_block(&rest[index..]) && !matches!(previous, At | Rec);
         if is_new_line || is_branch || matches!(next.kind, OpenBrace | CloseBrace) {
             return index;
         }
@@ -148,14 +214,15 @@ pub(super) fn ends_in_unclosed(before: &[CodeToken]) -> bool {
 /// The length of a broken header, without its `{`.
 pub(super) fn header_length(rest: &[CodeToken]) -> usize {
     let mut keywords = 1;
-    while matches!(
-        kinds(&rest[keywords - 1..]),
+    let leads_on = |pair: [SyntaxKind; 2]| match pair {
         [Aux, Explicit]
-            | [Explicit, Aux]
-            | [Aux | Explicit, Global | Local | Nested | Protocol]
-            | [Global | Local | Nested, Protocol]
-            | [Name | Timed, Aux | Explicit | Global | Local | Protocol]
-    ) {
+        | [Explicit, Aux]
+        | [Aux | Explicit, Global | Local | Nested | Protocol]
+        | [Global | Local | Nested, Protocol] => true,
+        [word, Aux | Explicit | Global | Local | Protocol] => word == Timed || word.is_plain_name(),
+        _ => false,
+    };
+    while leads_on(kinds(&rest[keywords - 1..])) {
         keywords += 1;
     }
     let ends = |&index: &usize| {
@@ -185,7 +252,7 @@ pub(super) fn body_extent(rest: &[CodeToken]) -> Extent {
             word if is_item_word(word) => {
                 let before = length.wrapping_sub(1);
                 let previous = kind_at(rest, before);
-                if previous == Name && starts_protocol(&rest[before..]) {
+                if previous.is_plain_name() && starts_protocol(&rest[before..]) {
                     return Extent { length: before, unclosed };
                 }
                 let rest = &rest[length..];

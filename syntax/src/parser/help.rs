@@ -1,7 +1,9 @@
-//! The help for errors that come from other languages, such as `while` or `List<Int>`.
+//! The help for errors that come from other languages, such as `while` or `List<Int>`, and
+//! for slips in rules and tests.
 //!
 //! It says what Scribble writes instead, and never changes what is parsed.
 
+use super::boundaries::{starts_if, starts_rule};
 use super::input::{CodeToken, SyntaxKind, has_any, kind_at};
 use crate::Span;
 
@@ -13,7 +15,13 @@ pub(super) fn advice(text: &str, tokens: &[CodeToken], span: Span) -> Option<&'s
     let at = tokens.binary_search_by_key(&span.start, |token| token.span.start).ok()?;
     let (statement, at) = statement_around(tokens, at);
     let words: Vec<&str> = statement.iter().map(|token| &text[token.span.range()]).collect();
-    for_statement(&words).or_else(|| for_word(&words, statement, at))
+    let (before, after) = words.split_at(at);
+    match words[..] {
+        _ if starts_rule(statement) => Some(for_rule(before, after)),
+        _ if starts_if(statement) => Some(for_test(before, after)),
+        ["else", ..] if at > 0 && starts_if(&statement[1..]) => Some(for_test(before, after)),
+        _ => for_statement(&words).or_else(|| for_word(&words, statement, at)),
+    }
 }
 
 /// Whether what follows `before`, the start of a statement, lies between the brackets of a message.
@@ -41,8 +49,19 @@ fn for_statement(words: &[&str]) -> Option<&'static str> {
         ["loop" | "while" | "for" | "repeat", .., "{"] | ["rec", "{"] | ["continue", ";"] => {
             "a loop is written `rec Name { … continue Name; }`"
         }
-        ["if" | "else" | "match" | "switch", .., "{"] => {
-            "a choice is written `choice at Role { … } or { … }`"
+        ["else", _, .., "{"] | ["elif" | "elsif" | "elseif", .., "{"] => {
+            "a further test is written `if a { … } else if b { … }`"
+        }
+        ["else" | "match" | "switch", .., "{"] => {
+            "a choice is written `choice at Role { … } or { … }`, and a step that depends on \
+             earlier messages `if paid { … } else { … }`"
+        }
+        ["assert" | "require" | "invariant", rest @ ..] if !is_rest_of_message(rest) => {
+            "what must hold is written as a rule, such as `rule ship only after paid;` or \
+             `rule never commit with abort;`"
+        }
+        ["rule", "(", _, "or", ..] => {
+            "a rule has no brackets round its labels, as in `rule ship or bill only after paid;`"
         }
         ["break" | "end" | "return", ";"] => {
             "a loop or protocol ends where it reaches its `}`, so there is no statement for that"
@@ -59,6 +78,78 @@ fn for_statement(words: &[&str]) -> Option<&'static str> {
         [_, "→", _, ":", ..] => "a message is written `label(Type) from Sender to Receiver;`",
         _ => return None,
     })
+}
+
+/// Whether the words after a label look like the rest of a message.
+fn is_rest_of_message(words: &[&str]) -> bool {
+    match words {
+        ["(", rest @ ..] => rest.contains(&"from") || rest.contains(&"to"),
+        _ => matches!(words, ["from" | "to" | "." | "->", ..]),
+    }
+}
+
+/// Advice for an error in a rule, between the words `before` and `after`.
+fn for_rule(before: &[&str], after: &[&str]) -> &'static str {
+    match (before, after) {
+        (["rule", "never"], ["only" | "at" | "leads", ..]) => WORD_AS_LABEL,
+        (_, ["before", ..]) | ([.., "before"], _) => {
+            "`A before B` is written `rule B only after A;`, or `rule never A after B;` if B may \
+             also come without A"
+        }
+        (_, ["never", "after" | "with", ..]) => {
+            "`never` comes first, as in `rule never A after B;` or `rule never A with B;`"
+        }
+        (["rule", first, ..], ["after", _, ..]) if *first != "never" => {
+            "write `rule A only after B;` if A must wait for B, or `rule never A after B;` if B \
+             rules it out"
+        }
+        _ if before.windows(2).any(|pair| pair == ["at", "most"]) => {
+            "a limit is written `rule A at most once;` or `rule A at most 2 times;`"
+        }
+        ([_, _, ..], ["and" | "&&", ..]) => {
+            "labels are joined only by `or`; to ask for both, write a rule for each"
+        }
+        (_, ["|" | "||" | ",", ..]) => "labels are joined by `or`, as in `rule A leads to B or C;`",
+        _ => for_pattern(before, after).unwrap_or(
+            "the rules are `rule A only after B;`, `rule never A after B;`, `rule never A with B;`, \
+             `rule A at most once;` and `rule A leads to B;`",
+        ),
+    }
+}
+
+/// Advice for an error in the test of an `if`, between the words `before` and `after`.
+fn for_test(before: &[&str], after: &[&str]) -> &'static str {
+    let quantifier = before.strip_suffix(&["("]).unwrap_or(before).last();
+    match (quantifier, after) {
+        (Some(&("all" | "every")), _) => {
+            "to ask whether all N have sent `yes`, write `if count(yes) == N`"
+        }
+        (Some(&("any" | "some")), _) => "to ask whether any `no` has come, write `if no`",
+        (Some(&"none"), _) => "to ask whether no `veto` has come, write `if not veto`",
+        (_, [mark, ..]) if mark.starts_with(['&', '|']) || mark.trim_matches('!').is_empty() => {
+            "tests are joined by `and`, `or` and `not`, as in `if paid and not cancelled`"
+        }
+        (Some(&"count"), _) | (Some(&")"), ["=", ..]) => {
+            "a count is written `count(yes) == N`, or with `!=`, `<`, `<=`, `>` or `>=`"
+        }
+        _ => for_pattern(before, after).unwrap_or(
+            "`if` asks which messages came before it, as in `if paid { … }` or \
+             `if count(yes) == N { … }`; what a role decides is written `choice at Role { … } or { … }`",
+        ),
+    }
+}
+
+const WORD_AS_LABEL: &str = "to use a word such as `never` or `not` as a label, write `never()`";
+
+fn for_pattern(before: &[&str], after: &[&str]) -> Option<&'static str> {
+    let is_word = |word: &str| matches!(word, "never" | "not" | "and" | "or" | "with" | "after");
+    match (before, after) {
+        ([.., label, "("], _) if crate::is_name(label) && !is_word(label) && *label != "if" => {
+            Some("payloads play no part here, so write only the label, as in `paid` or `paid()`")
+        }
+        (_, [word, "only" | "at" | "leads" | "from", ..]) if is_word(word) => Some(WORD_AS_LABEL),
+        _ => None,
+    }
 }
 
 fn for_word(words: &[&str], statement: &[CodeToken], at: usize) -> Option<&'static str> {
@@ -93,7 +184,7 @@ fn for_word(words: &[&str], statement: &[CodeToken], at: usize) -> Option<&'stat
             "a type takes no arguments here, so give it a plain name such as `Items`"
         }
         ([.., "(" | ",", _], _)
-            if kind == SyntaxKind::Name
+            if kind.is_plain_name()
                 && matches!(
                     kind_at(statement, at + 1),
                     SyntaxKind::Comma | SyntaxKind::CloseParen

@@ -56,6 +56,7 @@ impl<'a> Parser<'a> {
         self.is_in_garbage = false;
         self.skip_garbage(self.rest.len());
         self.rest = after;
+        self.rules.sort_by_key(|rule| rule.span);
 
         Ok(Protocol {
             span: span_of(tokens),
@@ -72,7 +73,7 @@ impl<'a> Parser<'a> {
             new_roles: if self.extensions.is_empty() { Vec::new() } else { new_roles(inside) },
             explicit,
             timed: timed(tokens),
-            rules: Vec::new(),
+            rules: std::mem::take(&mut self.rules),
         })
     }
 

@@ -13,13 +13,14 @@ mod items;
 mod limits;
 mod read_only;
 mod recovery;
+mod rules;
 mod statements;
 
 use self::grammar::Grammar;
 use self::input::{CodeToken, SyntaxKind, code_tokens, kind_at};
 use self::limits::{Limit, MAX_ERRORS, MAX_GARBAGE, MAX_ITEMS};
 use self::read_only::Extension;
-use crate::ast::{Block, Damage, Index, Item};
+use crate::ast::{Block, Damage, Index, Item, Rule};
 use crate::{
     MAX_FILE_SIZE, MAX_NESTING, Span, SyntaxError, SyntaxErrorKind, Token, TokenKind, Tree,
 };
@@ -51,7 +52,7 @@ pub fn parse(text: impl Into<String>) -> Tree {
     }
     errors.sort_by_key(|error| error.span.start);
     for error in errors.iter_mut().filter(|error| error.kind == SyntaxErrorKind::Malformed) {
-        error.help = help::advice(&tree.text, &tokens, error.span);
+        error.help = error.help.or_else(|| help::advice(&tree.text, &tokens, error.span));
     }
     Tree { errors, ..tree }
 }
@@ -74,6 +75,8 @@ struct Parser<'a> {
     extensions: Vec<Extension>,
     /// Its indices so far.
     indices: Vec<Index>,
+    /// The rules of its blocks that have been closed.
+    rules: Vec<Rule>,
 }
 
 impl<'a> Parser<'a> {
@@ -94,6 +97,7 @@ impl<'a> Parser<'a> {
             damage: Damage::None,
             extensions: Vec::new(),
             indices: Vec::new(),
+            rules: Vec::new(),
         }
     }
 
@@ -178,6 +182,16 @@ impl<'a> Parser<'a> {
 
     fn error(&mut self, kind: SyntaxErrorKind, span: Span, message: impl Into<String>) {
         self.errors.push(SyntaxError { span, kind, message: message.into(), help: None });
+    }
+
+    fn error_with_help(
+        &mut self,
+        kind: SyntaxErrorKind,
+        span: Span,
+        message: &str,
+        help: &'static str,
+    ) {
+        self.errors.push(SyntaxError { span, kind, message: message.into(), help: Some(help) });
     }
 
     fn malformed(&mut self, span: Span, message: impl Into<String>) {

@@ -23,6 +23,7 @@ pub(super) enum Extension {
     Groups,
     Guard,
     Pairing,
+    LocalIf,
 }
 
 impl Extension {
@@ -71,6 +72,11 @@ impl Extension {
                 "pairing two ranges with `dot` is not checked",
                 "name the pairs with a variable, as in `from W[i:1..N-1] to W[i+1]`",
             ),
+            Self::LocalIf => (
+                "`if` in a local protocol is not checked",
+                "put the `if` in the global protocol, and write here what the role does in each \
+                 branch of the choices before it",
+            ),
             Self::Groups => (
                 "role groups are not checked",
                 "name the members with a range, as in `from W[1..N] to W[1..N]`",
@@ -100,7 +106,7 @@ impl Extension {
                 (Self::LocalConnection, 0)
             }
             [AllReduce, label, OpenParen] if is_operand(label) => (Self::Groups, 0),
-            [If, role, Bracketed] if is_local && is_operand(role) => (Self::Guard, 0),
+            _ if is_local && starts_guard(rest) => (Self::Guard, 0),
             [Choice | Rec | Do | Continue, ..] => return None,
             [first, ..] => match after_message(rest)? {
                 (at, By | Comma) if has_by(&rest[at..]) => (Self::Interruptible, at),
@@ -111,6 +117,12 @@ impl Extension {
             },
         })
     }
+}
+
+/// Whether Pabble's `if W[1]` starts here.
+pub(super) fn starts_guard(rest: &[CodeToken]) -> bool {
+    use SyntaxKind::{Bracketed, From, If, To};
+    matches!(kinds(rest), [If, role, Bracketed] if role.is_name() && !matches!(role, From | To))
 }
 
 /// The token after `m` or `m(…)`.
@@ -145,8 +157,7 @@ impl Parser<'_> {
         if !self.extensions.contains(&extension) {
             self.extensions.push(extension);
             let (message, help) = extension.words();
-            self.error(SyntaxErrorKind::Unsupported, span, message);
-            self.errors.last_mut().into_iter().for_each(|error| error.help = Some(help));
+            self.error_with_help(SyntaxErrorKind::Unsupported, span, message, help);
         }
     }
 

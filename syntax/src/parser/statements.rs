@@ -1,10 +1,13 @@
 //! Reads one statement, or the head of one with blocks.
 
 use super::Parser;
-use super::boundaries::{starts_foreach, starts_keyword_message, statement_length};
-use super::grammar::{Grammar, HeadParts, ParseError, Parsed, Rule};
+use super::boundaries::{
+    starts_foreach, starts_if, starts_keyword_message, starts_rule, statement_length,
+};
+use super::grammar::{Grammar, HeadParts, ParseError, Parsed, Rule, RuleParts};
 use super::input::{CodeToken, SyntaxKind, has_any, kind_at, kinds, span_of};
-use super::read_only::{Extension, after_message, opens_block};
+use super::read_only::{Extension, after_message, opens_block, starts_guard};
+use super::rules::Place;
 use crate::Span;
 use crate::ast::{Damage, Form, Statement, StatementKind};
 
@@ -33,6 +36,7 @@ pub(super) struct Head {
 pub(super) enum Step {
     Statement(Statement),
     Head(Head),
+    Rule(Span, RuleParts),
     Skipped,
 }
 
@@ -59,7 +63,18 @@ impl BlockKind {
 }
 
 impl<'a> Parser<'a> {
-    pub(super) fn step(&mut self, grammar: &Grammar<'a>, is_local: bool) -> Step {
+    pub(super) fn step(&mut self, grammar: &Grammar<'a>, place: Place) -> Step {
+        let is_local = place == Place::Local;
+        if starts_rule(self.rest) {
+            let (span, parts) = self.rule(grammar, place);
+            return Step::Rule(span, parts);
+        }
+        if starts_if(self.rest) && !(is_local && starts_guard(self.rest)) {
+            if is_local {
+                self.unsupported(Extension::LocalIf, self.rest[0].span);
+            }
+            return Step::Head(self.if_head(grammar));
+        }
         if let Some((extension, word)) = Extension::of_statement(self.rest, is_local) {
             self.unsupported(extension, self.rest[word].span);
             return self.read_only(grammar);
@@ -93,7 +108,7 @@ impl<'a> Parser<'a> {
         if kinds(self.rest) == [SyntaxKind::Nested, SyntaxKind::Protocol] {
             let (header, head) = self.header(grammar);
             Step::Head(Head { kind: BlockKind::Dialect, form: Form::Nested(header.name), ..head })
-        } else if matches!(kinds(self.rest), [SyntaxKind::If, _, SyntaxKind::Bracketed]) {
+        } else if starts_guard(self.rest) {
             // Skip only the `if` guard. What follows it is an ordinary statement.
             let guard = self.take(3);
             self.read_indices(guard, Damage::Body);
@@ -168,7 +183,8 @@ impl<'a> Parser<'a> {
         {
             let word = &self.text[first.range()];
             self.malformed(first, format!("`{word}` is a keyword, so it cannot label a message"));
-        } else if matches!(kinds(tokens), [From | To, SyntaxKind::Name, To | Semicolon]) {
+        } else if matches!(kinds(tokens), [From | To, role, To | Semicolon] if role.is_plain_name())
+        {
             self.unexpected(tokens[0], "a message, such as `hello()`");
         } else {
             return false;

@@ -54,7 +54,8 @@ fn keywords_serve_as_names() {
     let words = "or from to at as role type data sig global local protocol aux module import self \
                  reliable safe projects explicit connect connects disconnect wrap nested calls par within \
                  interruptible passive const foreach timed call returning initiates handle \
-                 with by and new group package using resetting if dot pair allreduce";
+                 with by and new group package using resetting if dot pair allreduce \
+                 rule else never only after leads most once time times count not";
     let template = "type NAME;\nglobal protocol NAME(role NAME) {\n\
                     choice at NAME {\nNAME from NAME to NAME;\n}\n\
                     NAME(NAME: NAME, NAME) from NAME to NAME, NAME;\n\

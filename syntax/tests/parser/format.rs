@@ -34,6 +34,29 @@ fn the_words_before_a_role_keep_their_order_and_share_its_line() {
 }
 
 #[test]
+fn rules_and_tests_are_spaced_like_sentences() {
+    let old = "protocol P(role A){rule a ( )from W [1]or b\nonly after c;rule a at most(N - 1)*2 times;\n\
+        if(a)and not(b or not ())or count (c)<N-1 and count(d)>-1{rec X{}}\nelse\nif count( count() )>=-(2){\n\
+        // c\n}else{if (T)from A to B;do Q <T> (A);}}";
+    let new = "protocol P(role A) {
+  rule a() from W[1] or b only after c;
+  rule a at most (N-1)*2 times;
+  if (a) and not (b or not()) or count(c) < N-1 and count(d) > -1 {
+    rec X {
+    }
+  } else if count(count()) >= -(2) {
+    // c
+  } else {
+    if(T) from A to B;
+    do Q<T>(A);
+  }
+}
+";
+    assert_eq!(format(&parse(old)), Ok(new.to_owned()));
+    assert_eq!(format(&parse(new)), Ok(new.to_owned()));
+}
+
+#[test]
 fn a_line_end_in_a_comment_does_not_unsettle_the_others() {
     for old in ["\r\n(* a\nb *)\n", "type\r\n(* a\nb *) T;", "(* a\rb *)"] {
         let new = format(&parse(old)).unwrap();

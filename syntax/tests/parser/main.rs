@@ -7,6 +7,7 @@ mod limits;
 mod outline;
 mod properties;
 mod recovery;
+mod rules;
 #[path = "../support/mod.rs"]
 mod support;
 mod tokens;

@@ -1,7 +1,8 @@
 //! Prints a tree as short lines, with `?` for a hole.
 
 use mpst_syntax::ast::{
-    BlockId, Form, Item, Message, Path, Payload, Protocol, Range, StatementKind, Term,
+    BlockId, Expression, Form, Item, Message, Path, Pattern, Payload, Protocol, Range, Rule,
+    RuleKind, StatementKind, Term, Test, TestTerm,
 };
 use mpst_syntax::{Span, Tree};
 
@@ -12,7 +13,9 @@ pub(crate) fn outline(tree: &Tree) -> String {
             format!("import {}{}\n", tree.dotted(import.path), after(tree, " as ", import.alias))
         }
         Item::Declaration(it) => format!("{:?} {}\n", it.kind, &tree[it.name]),
-        Item::Protocol(protocol) => header(tree, protocol) + &block(tree, protocol.body, "  "),
+        Item::Protocol(protocol) => {
+            header(tree, protocol) + &block(tree, protocol, protocol.body, "  ")
+        }
         Item::Constant(it) => format!("const {} {}\n", &tree[it.name], range(tree, &it.range)),
         _ => unreachable!("an item that the outline does not know"),
     };
@@ -52,8 +55,11 @@ fn header(tree: &Tree, protocol: &Protocol) -> String {
     line
 }
 
-fn block(tree: &Tree, id: BlockId, indent: &str) -> String {
+fn block(tree: &Tree, protocol: &Protocol, id: BlockId, indent: &str) -> String {
     let mut lines = String::new();
+    for it in protocol.rules.iter().filter(|rule| rule.block == id) {
+        lines += &format!("{indent}{}\n", rule(tree, it).trim_end());
+    }
     for statement in &tree[id].statements {
         let line = match &statement.kind {
             StatementKind::Transfer(it) => {
@@ -64,7 +70,10 @@ fn block(tree: &Tree, id: BlockId, indent: &str) -> String {
             StatementKind::Choice(choice) => {
                 let ranges =
                     choice.form.ranges().iter().map(|it| format!(" ({})", range(tree, it)));
-                let head = match choice.form {
+                let head = match &choice.form {
+                    Form::If(tests) => {
+                        Vec::from_iter(tests.iter().map(|it| test(tree, it))).join(", else ")
+                    }
                     Form::Foreach(_) => "foreach".to_owned(),
                     Form::Parallel => "par".to_owned(),
                     _ if choice.form.is_choice() => {
@@ -83,20 +92,58 @@ fn block(tree: &Tree, id: BlockId, indent: &str) -> String {
             }
         };
         let deeper = format!("{indent}  ");
-        let inner: Vec<_> = statement.blocks().iter().map(|&id| block(tree, id, &deeper)).collect();
+        let inner: Vec<_> =
+            statement.blocks().iter().map(|&id| block(tree, protocol, id, &deeper)).collect();
         lines += &format!("{indent}{line}\n{}", inner.join(&format!("{indent}or\n")));
     }
     lines
 }
 
-/// With each bound in postfix order.
-fn range(tree: &Tree, range: &Range) -> String {
+fn rule(tree: &Tree, rule: &Rule) -> String {
+    let kind = match &rule.kind {
+        None => "?".to_owned(),
+        Some(RuleKind::AtMost(None)) => "AtMost once".to_owned(),
+        Some(RuleKind::AtMost(Some(bound))) => format!("AtMost {}", expression(tree, bound)),
+        Some(kind) => format!("{kind:?}"),
+    };
+    format!("rule {} {kind} {}", patterns(tree, &rule.subject), patterns(tree, &rule.other))
+}
+
+/// In postfix order.
+fn test(tree: &Tree, test: &Test) -> String {
+    let term = |term: &TestTerm| match term {
+        TestTerm::Pattern(it) => patterns(tree, std::slice::from_ref(it)),
+        TestTerm::Count(it) => {
+            let (counted, bound) = (patterns(tree, &it.patterns), expression(tree, &it.bound));
+            format!("count({counted}, {:?}, {bound})", it.comparison)
+        }
+        operator => format!("{operator:?}"),
+    };
+    let terms = Vec::from_iter(test.terms.iter().map(term)).join(" ");
+    format!("if {}", if terms.is_empty() { "?" } else { &terms })
+}
+
+fn patterns(tree: &Tree, patterns: &[Pattern]) -> String {
+    let pattern = |it: &Pattern| {
+        let parentheses = if it.has_parentheses { "()" } else { "" };
+        let ends = after(tree, " from ", it.sender) + &after(tree, " to ", it.receiver);
+        format!("<{}{parentheses}{ends}>", tree.dotted(it.label))
+    };
+    Vec::from_iter(patterns.iter().map(pattern)).join(" ")
+}
+
+/// In postfix order.
+fn expression(tree: &Tree, expression: &Expression) -> String {
     let term = |term: &Term| match term {
         Term::Number(span) | Term::Name(span) => tree[*span].to_owned(),
         operator => format!("{operator:?}"),
     };
+    Vec::from_iter(expression.terms.iter().map(term)).join(" ")
+}
+
+fn range(tree: &Tree, range: &Range) -> String {
     let bounds = std::iter::once(&range.first).chain(&range.last);
-    let bounds = bounds.map(|it| Vec::from_iter(it.terms.iter().map(term)).join(" "));
+    let bounds = bounds.map(|it| expression(tree, it));
     Vec::from_iter(bounds).join(" to ") + &after(tree, " for ", range.variable)
 }
 

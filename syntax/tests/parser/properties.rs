@@ -10,6 +10,7 @@ use crate::support::{assert_survives_deletions, checked};
 
 const WORDS: &str = "global protocol local aux explicit nested module import type sig as role \
     self reliable passive projects choice at or rec continue do from to connect calls par within \
+    rule never only after with leads most once times if else not and count == >= \
     A é ( ) { } { } < > [ ] [i] , . : ; ; @ \" \"s\" (* *) /* */ // 🎉 \n \n\t \r";
 
 fn word() -> impl Strategy<Value = &'static str> {
@@ -32,7 +33,7 @@ proptest! {
 
     #[test]
     fn token_soup_gives_a_sound_tree(words in prop::collection::vec(word(), 0..60)) {
-        for start in ["", "protocol P(role A) { ", "local protocol P(self A) { choice at A { "] {
+        for start in ["", "protocol P(role A) { ", "local protocol P(self A) { choice at A { ", "protocol P(role A) { rule a ", "protocol P(role A) { if a "] {
             checked(&format!("{start}{}", words.join(" ")));
         }
     }

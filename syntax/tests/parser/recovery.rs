@@ -6,7 +6,7 @@ use crate::outline::outline;
 use crate::support::checked;
 
 /// Each text with its errors marked in place, and then its outline.
-fn report(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+pub(crate) fn report(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let mut report = String::new();
     for text in texts {
         let tree = checked(text.as_ref());
@@ -28,7 +28,7 @@ fn report(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
 }
 
 /// Reports on each of `lines` as the start of a body.
-fn report_statements(lines: &[&str]) -> String {
+pub(crate) fn report_statements(lines: &[&str]) -> String {
     let protocol = |line| format!("protocol P(role A) {{\n  {line}\n  next() from B to A;\n}}");
     report(lines.iter().map(protocol))
 }

@@ -37,6 +37,15 @@ fn a_run_of_spaces_or_unknown_characters_is_one_token_in_any_script() {
 }
 
 #[test]
+fn a_comparison_is_one_token_and_an_angle_is_none() {
+    assert_tokens(
+        "a==b != <=>= < > = ! -> @<=x>",
+        TokenKind::Comparison,
+        &["==", "!=", "<=", ">="],
+    );
+}
+
+#[test]
 fn a_path_is_its_names_without_what_stands_between() {
     for (written, meant) in
         [("a /* b. */ . é // c\n.D", "a.é.D"), ("a_1.to.D", "a_1.to.D"), ("a'/**/.D", "a'.D")]

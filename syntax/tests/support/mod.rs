@@ -1,6 +1,6 @@
 //! Checks that hold for every tree, shared by the test targets.
 
-use mpst_syntax::ast::{Damage, Protocol, Statement, StatementKind};
+use mpst_syntax::ast::{Damage, Form, Protocol, Statement, StatementKind};
 use mpst_syntax::{Span, SyntaxErrorKind, Tree, parse};
 
 /// Parses `text`, and asserts everything that the tree promises.
@@ -26,8 +26,15 @@ fn check_protocol(tree: &Tree, protocol: &Protocol) {
     let mut errors = tree.errors().iter();
     if protocol.damage == Damage::None {
         let mut inside = errors.filter(|error| protocol.span.contains(error.span));
-        let is_sound =
-            inside.all(|error| matches!(error.kind, SyntaxErrorKind::MissingSemicolon(_)));
+        let is_in_broken_rule = |offset| {
+            let rule =
+                protocol.rules.get(protocol.rules.partition_point(|it| it.span.end <= offset));
+            rule.is_some_and(|rule| rule.kind.is_none() && rule.span.touches(offset))
+        };
+        let is_sound = inside.all(|error| {
+            matches!(error.kind, SyntaxErrorKind::MissingSemicolon(_))
+                || is_in_broken_rule(error.span.start)
+        });
         assert!(is_sound, "an error does no damage in {:?}", tree.text());
     } else {
         let is_explained = errors.any(|error| protocol.span.touches(error.span.start));
@@ -38,11 +45,30 @@ fn check_protocol(tree: &Tree, protocol: &Protocol) {
     assert_nested(tree, protocol.span, protocol.indices.iter().map(|index| index.range.span));
     let roles = protocol.roles.iter().map(|role| role.span);
     assert_nested(tree, protocol.header, protocol.name.into_iter().chain(roles));
+    assert_nested(tree, protocol.span, protocol.rules.iter().map(|rule| rule.span));
+    for rule in &protocol.rules {
+        assert_nested(tree, tree[rule.block].span, [rule.span]);
+        assert_nested(tree, rule.span, rule.patterns().map(|pattern| pattern.span));
+    }
     let mut blocks = vec![protocol.body];
     for statement in tree.statements(protocol.body) {
         blocks.extend(statement.blocks());
         let inner = statement.blocks().iter().map(|&block| tree[block].span);
         assert_nested(tree, statement.span, parts(statement).into_iter().chain(inner));
+        if let StatementKind::Choice(choice) = &statement.kind
+            && let Form::If(tests) = &choice.form
+        {
+            assert!((tests.len()..=tests.len() + 1).contains(&choice.branches.len()));
+            let pairs = tests.iter().zip(&choice.branches);
+            assert_nested(
+                tree,
+                statement.span,
+                pairs.flat_map(|(it, &id)| [it.span, tree[id].span]),
+            );
+            for test in tests {
+                assert_nested(tree, test.span, test.patterns().map(|pattern| pattern.span));
+            }
+        }
     }
     for block in blocks {
         let statements = tree[block].statements.iter().map(|statement| statement.span);

@@ -29,7 +29,7 @@ pub(super) fn range<'a>(allows_comma: bool) -> impl TokenParser<'a, Option<Range
 }
 
 /// Brackets nest, so this is the shunting-yard algorithm, and not a recursive rule.
-fn expression<'a>() -> impl TokenParser<'a, Option<Expression>> {
+pub(super) fn expression<'a>() -> impl TokenParser<'a, Option<Expression>> {
     custom(|input: &mut Cursor<'a, '_>| {
         let cursor = input.cursor();
         let tokens: &[CodeToken] = input.slice_from(&cursor..);

@@ -11,8 +11,8 @@ use crate::Span;
 use crate::ast::{Constant, Declaration, DeclarationKind, Import, Item, Local, Module, Role};
 use crate::parser::input::SyntaxKind::{
     self, As, At, Aux, Braced, CloseAngle, CloseParen, Comma, Const, Equals, Explicit, From,
-    Global, Group, Name, Nested, New, OpenAngle, OpenParen, Package, Passive, Projects, Protocol,
-    Quoted, Reliable, SelfRole, Semicolon, Sig, Timed, Type,
+    Global, Group, Nested, New, OpenAngle, OpenParen, Package, Passive, Projects, Protocol, Quoted,
+    Reliable, SelfRole, Semicolon, Sig, Timed, Type,
 };
 use crate::parser::input::span_of;
 
@@ -89,7 +89,8 @@ fn foreign_type<'a>() -> impl TokenParser<'a, ()> {
 }
 
 pub(super) fn header<'a>() -> impl TokenParser<'a, Header> {
-    let misspelt = token(Name).rewind().then(missing(PROTOCOL)).then(name()).or_not();
+    let misspelt =
+        token_if(SyntaxKind::is_plain_name).rewind().then(missing(PROTOCOL)).then(name()).or_not();
     let timed = token(Timed).or_not();
     let explicit = token(Explicit).or_not();
     let modifiers = group((explicit.clone(), token(Aux).or_not(), explicit));

@@ -8,6 +8,7 @@ mod dialects;
 mod error;
 mod indices;
 mod items;
+mod rules;
 mod statements;
 
 use std::cell::{Cell, LazyCell};
@@ -17,9 +18,10 @@ use chumsky::prelude::*;
 
 pub(super) use self::error::ParseError;
 pub(super) use self::items::Header;
+pub(super) use self::rules::RuleParts;
 pub(super) use self::statements::HeadParts;
 use super::input::CodeToken;
-use crate::ast::{Item, Range, StatementKind};
+use crate::ast::{Item, Range, StatementKind, TestTerm};
 
 type Tokens<'a> = &'a [CodeToken];
 
@@ -43,6 +45,9 @@ pub(super) struct Grammar<'a> {
     /// `choice at A`, `rec X` or `foreach (i:1..N)`.
     pub(super) head: Lazy<'a, HeadParts>,
     pub(super) dialect_head: Lazy<'a, HeadParts>,
+    pub(super) rule: Lazy<'a, RuleParts>,
+    /// `if` and its test.
+    pub(super) test: Lazy<'a, Vec<TestTerm>>,
 }
 
 impl Grammar<'_> {
@@ -62,6 +67,8 @@ impl Grammar<'_> {
             read_only_statement: Lazy::new(|| dialects::read_only_statement().boxed()),
             head: Lazy::new(|| statements::head().boxed()),
             dialect_head: Lazy::new(|| dialects::head().boxed()),
+            rule: Lazy::new(|| rules::rule().boxed()),
+            test: Lazy::new(|| rules::test().boxed()),
         }
     }
 }
