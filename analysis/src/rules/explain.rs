@@ -7,7 +7,7 @@ use super::search::{Breach, Hop};
 use super::story::{Act, Story};
 use super::watch::{A, B, Watch, actor};
 use crate::diagnostics::prose::{self, QUOTED};
-use crate::graph::{Edge, Filter, RoleId};
+use crate::graph::{Edge, Filter, Manner, RoleId};
 use crate::resolve::conditions::RuleKind;
 use crate::resolve::interner::{Names, Symbol};
 use crate::{Code, Diagnostic};
@@ -225,9 +225,9 @@ impl Explanation<'_> {
                 lines.push(match act {
                     Act::Send(edge) if edge.is_late() => {
                         format!(
-                            "{}. {} to {}, who will not read it in time",
+                            "{}. {} to {}, too late to be read",
                             index + 1,
-                            self.does(edge),
+                            self.does(&Edge { manner: Manner::Plain, ..*edge }),
                             self.name(edge.receiver)
                         )
                     }

@@ -7,7 +7,7 @@ use crate::TokenKind::{
     AtSign, CloseAngle, CloseBrace, CloseParen, Colon, Comma, Dot, OpenAngle, OpenBrace, OpenParen,
     Operator, Refinement, Semicolon, String,
 };
-use crate::ast::StatementKind;
+use crate::ast::{Form, StatementKind};
 use crate::{Token, TokenKind, Tree};
 
 /// Where a token goes on its line.
@@ -28,7 +28,7 @@ pub(super) enum Placement {
 pub(super) struct Spacing<'a> {
     /// The end of each block that is followed by another block of the same statement.
     joints: HashSet<u32>,
-    /// The start of each statement whose head has a range.
+    /// The start of each statement whose head has a range, or a number of attempts.
     range_heads: HashSet<u32>,
     sentences: Sentences,
     previous: Option<Token>,
@@ -55,7 +55,8 @@ impl<'a> Spacing<'a> {
             if let StatementKind::Choice(choice) = &statement.kind {
                 let followed = choice.branches.iter().rev().skip(1);
                 spacing.joints.extend(followed.map(|&block| tree[block].span.end));
-                let has_range = !choice.form.ranges().is_empty();
+                let has_range =
+                    !choice.form.ranges().is_empty() || matches!(choice.form, Form::Retry(_));
                 spacing.range_heads.extend(has_range.then_some(choice.head.start));
             }
         }
@@ -103,6 +104,7 @@ impl<'a> Spacing<'a> {
             self.has_range = self.range_heads.contains(&token.span.start);
         }
         self.is_after_joint = placement == Placement::Joint && kind != OpenBrace;
+        self.has_range &= !self.is_after_joint;
         self.count += 1;
         self.open_parentheses += usize::from(kind == OpenParen);
         self.open_parentheses -= usize::from(kind == CloseParen);

@@ -88,6 +88,8 @@ pub(crate) enum SyntaxKind {
     Count,
     #[token("else")]
     Else,
+    #[token("late")]
+    Late,
     #[token("leads")]
     Leads,
     #[token("most")]
@@ -96,12 +98,20 @@ pub(crate) enum SyntaxKind {
     Never,
     #[token("not")]
     Not,
+    #[token("on")]
+    On,
     #[token("once")]
     Once,
     #[token("only")]
     Only,
+    #[token("retry")]
+    Retry,
     #[token("rule")]
     Rule,
+    #[token("select")]
+    Select,
+    #[token("timeout")]
+    Timeout,
     #[token("time")]
     #[token("times")]
     Times,

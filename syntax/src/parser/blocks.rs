@@ -5,14 +5,17 @@
 
 use super::Parser;
 use super::boundaries::{
-    is_named_by_first_word, lacks_if, starts_branch, starts_if, starts_next_block,
+    is_named_by_first_word, lacks_if, starts_branch, starts_if, starts_next_block, statement_length,
 };
 use super::grammar::{Grammar, RuleParts};
-use super::input::{CodeToken, SyntaxKind, kind_at, kinds};
+use super::input::{CodeToken, SyntaxKind, kind_at, kinds, span_of};
 use super::limits::Limit;
 use super::rules::Place;
 use super::statements::{BlockKind, Head, STATEMENT, Step, stray_block};
-use crate::ast::{Block, BlockId, Choice, Damage, Form, Rec, Rule, Statement, StatementKind, Test};
+use crate::ast::{
+    Block, BlockId, Choice, Damage, Form, Guard, GuardKind, Rec, Rule, Statement, StatementKind,
+    Test,
+};
 use crate::{MAX_NESTING, Span};
 
 /// A block that is still open.
@@ -20,6 +23,11 @@ struct OpenBlock {
     head: Head,
     /// The earlier branches of the same choice.
     branches: Vec<BlockId>,
+    /// Their guards, and its own, which waits for the block to get its id.
+    guards: Vec<Guard>,
+    guard: Option<(Span, GuardKind)>,
+    /// Whether it is in an attempt of a `retry`, where `continue;` needs no label.
+    is_in_attempt: bool,
     start: u32,
     /// The indentation of the line that opens the block.
     indent: u16,
@@ -55,12 +63,12 @@ impl<'p, 'a> Body<'p, 'a> {
         header: Head,
         is_local: bool,
     ) -> Result<BlockId, Limit> {
-        let mut outer = Vec::new();
+        let mut outer = Vec::<OpenBlock>::new();
         let mut block = self.open(header, if is_local { Place::Local } else { Place::Scope });
         loop {
             self.parser.check_errors()?;
             if !self.closes(&mut block) {
-                match self.step(grammar, block.place) {
+                match self.step(grammar, &block) {
                     Step::Statement(statement) => block.statements.push(statement),
                     Step::Rule(span, parts) => block.rules.push((span, parts)),
                     Step::Head(head) if outer.len() + 1 == MAX_NESTING => {
@@ -68,15 +76,27 @@ impl<'p, 'a> Body<'p, 'a> {
                     }
                     Step::Head(head) => {
                         let place = block.place.inside(&head);
-                        let inner = self.open(head, place);
+                        let is_in_attempt =
+                            block.is_in_attempt || matches!(head.form, Form::Retry(_));
+                        let inner = OpenBlock { is_in_attempt, ..self.open(head, place) };
                         outer.push(std::mem::replace(&mut block, inner));
                     }
                     Step::Skipped => {}
                 }
                 continue;
             }
-            let OpenBlock { mut head, mut branches, start, mut statements, place, rules, .. } =
-                block;
+            let OpenBlock {
+                mut head,
+                mut branches,
+                mut guards,
+                guard,
+                is_in_attempt,
+                start,
+                mut statements,
+                place,
+                rules,
+                ..
+            } = block;
             // Spare room in each of a million blocks would more than double the tree.
             statements.shrink_to_fit();
             let span = Span::new(start, self.parser.previous.span.end);
@@ -92,20 +112,41 @@ impl<'p, 'a> Body<'p, 'a> {
                 }
                 BlockKind::Choice | BlockKind::Dialect => {
                     branches.push(id);
+                    guards.extend(guard.map(|(span, kind)| Guard { span, block: id, kind }));
                     let has_next = match &mut head.form {
                         Form::If(tests) => {
                             branches.len() == tests.len() && self.takes_else(grammar, tests)
                         }
+                        Form::Retry(_) if branches.len() > 1 => false,
                         form => self.takes_joint(form),
                     };
                     if has_next {
+                        let was_broken = head.is_broken;
                         head.is_broken = matches!(&head.form, Form::If(tests)
                             if tests.get(branches.len()).is_some_and(|it| it.terms.is_empty()));
-                        block = OpenBlock { branches, ..self.open(head, place) };
+                        let guard = self.takes_guard(
+                            grammar,
+                            &mut head,
+                            guards.last(),
+                            was_broken,
+                            is_local,
+                        );
+                        // The `else` of a `retry` is in no attempt of its own.
+                        let is_in_attempt = match head.form {
+                            Form::Retry(_) => outer.last().is_some_and(|it| it.is_in_attempt),
+                            _ => is_in_attempt,
+                        };
+                        block = OpenBlock {
+                            branches,
+                            guards,
+                            guard,
+                            is_in_attempt,
+                            ..self.open(head, place)
+                        };
                         continue;
                     }
                     StatementKind::Choice(Choice {
-                        guards: Vec::new(),
+                        guards,
                         head: head.span,
                         chooser: head.name,
                         branches,
@@ -118,7 +159,7 @@ impl<'p, 'a> Body<'p, 'a> {
         }
     }
 
-    fn step(&mut self, grammar: &Grammar<'a>, place: Place) -> Step {
+    fn step(&mut self, grammar: &Grammar<'a>, block: &OpenBlock) -> Step {
         let next = self.parser.rest[0];
         match (next.kind, kind_at(self.parser.rest, 1)) {
             (SyntaxKind::CloseBrace, _) => {
@@ -127,21 +168,29 @@ impl<'p, 'a> Body<'p, 'a> {
                 self.stray_error(next.span, "this `}` has no `{` to close");
                 Step::Skipped
             }
-            (SyntaxKind::Or, SyntaxKind::OpenBrace) => {
-                self.parser.take(1);
+            (SyntaxKind::Continue, SyntaxKind::Semicolon) if block.is_in_attempt => {
+                self.parser.is_in_garbage = false;
+                let span = span_of(self.parser.take(2));
+                Step::Statement(Statement { span, kind: StatementKind::Continue(None) })
+            }
+            (SyntaxKind::Or, _) if starts_next_block(self.parser.rest) => {
+                self.parser.take(statement_length(self.parser.rest));
                 self.stray_error(next.span, "this `or` does not follow a branch of a `choice`");
                 stray_block(next.span)
             }
             (SyntaxKind::Else, SyntaxKind::OpenBrace | SyntaxKind::If) => {
                 self.parser.take(1);
-                self.stray_error(next.span, "this `else` does not follow the block of an `if`");
+                self.stray_error(
+                    next.span,
+                    "this `else` does not follow the block of an `if` or a `retry`",
+                );
                 if starts_if(self.parser.rest) { Step::Skipped } else { stray_block(next.span) }
             }
             (SyntaxKind::OpenBrace, _) => {
                 self.stray_error(next.span, format_args!("expected {STATEMENT}, found `{{`"));
                 stray_block(next.span)
             }
-            _ => self.parser.step(grammar, place),
+            _ => self.parser.step(grammar, block.place),
         }
     }
 
@@ -173,10 +222,13 @@ impl<'p, 'a> Body<'p, 'a> {
                 is_absent = true;
             }
         }
-        let (branches, statements, rules) = Default::default();
+        let (branches, guards, guard, statements, rules) = Default::default();
         OpenBlock {
             head,
             branches,
+            guards,
+            guard,
+            is_in_attempt: false,
             start,
             indent,
             is_indented: None,
@@ -231,10 +283,11 @@ impl<'p, 'a> Body<'p, 'a> {
 
     /// Whether another block of the statement follows. If so, the words before it are taken.
     fn takes_joint(&mut self, form: &Form) -> bool {
-        use SyntaxKind::{And, CloseParen, Handle, OpenBrace, OpenParen, With};
+        use SyntaxKind::{And, CloseParen, Else, Handle, OpenBrace, OpenParen, With};
         let length = match (form, kinds::<5>(self.parser.rest)) {
             _ if form.is_choice() => return self.takes_or(),
             (Form::Parallel, [And, OpenBrace, ..])
+            | (Form::Retry(_), [Else, OpenBrace, ..])
             | (Form::ReadOnly(_), [With | Handle, OpenBrace, ..]) => 1,
             (Form::ReadOnly(_), [Handle, OpenParen, _, CloseParen, OpenBrace]) => 4,
             _ => return false,
@@ -268,6 +321,38 @@ impl<'p, 'a> Body<'p, 'a> {
         }
         tests.push(self.parser.test(grammar));
         true
+    }
+
+    /// Reads what stands between `or` and its block. `last` is the latest guard of the same choice.
+    fn takes_guard(
+        &mut self,
+        grammar: &Grammar<'a>,
+        head: &mut Head,
+        last: Option<&Guard>,
+        was_broken: bool,
+        is_local: bool,
+    ) -> Option<(Span, GuardKind)> {
+        use SyntaxKind::{Arrow, On, OpenBrace, Timeout};
+        if let Some(last) = last.filter(|it| {
+            matches!(it.kind, GuardKind::Timeout(_))
+                && it.block.0 as usize + 1 == self.parser.blocks.len()
+        }) {
+            self.parser.mark_damage(Damage::Body);
+            self.parser.malformed(last.span, "`or timeout` must be the last branch of its choice");
+        }
+        match kinds::<4>(self.parser.rest) {
+            [Timeout | On, ..]
+                if head.form.is_choice() && !is_named_by_first_word(self.parser.rest) =>
+            {
+                let guard = self.parser.guard(grammar, is_local);
+                head.is_broken = guard.is_none();
+                return guard;
+            }
+            // This is the rest of scribble-gt's `mixed { … } or A -> B { … }`, which has its error.
+            [_, Arrow, _, OpenBrace] if was_broken => _ = self.parser.take(3),
+            _ => {}
+        }
+        None
     }
 
     /// Whether another branch follows. If so, its `or` is taken or reported missing.

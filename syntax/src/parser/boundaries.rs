@@ -32,13 +32,23 @@ pub(super) fn starts_statement(rest: &[CodeToken]) -> bool {
         [Do, callee, OpenParen | OpenAngle | Dot] => callee.is_name(),
         [Rule, next, _] if next.is_name() && starts_rule(rest) => true,
         [If, next, _] if (next.is_name() || next == OpenParen) && starts_if(rest) => true,
-        _ => starts_transfer(rest) || starts_foreach(rest),
+        _ => starts_transfer(rest) || starts_foreach(rest) || starts_retry_or_select(rest),
     }
 }
 
 /// Whether `rule` starts a rule here.
 pub(super) fn starts_rule(rest: &[CodeToken]) -> bool {
     kind_at(rest, 0) == Rule && kind_at(rest, 1) != OpenParen && !is_named_by_first_word(rest)
+}
+
+/// Whether `retry` or `select` starts a statement here.
+pub(super) fn starts_retry_or_select(rest: &[CodeToken]) -> bool {
+    use SyntaxKind::{Number, Retry, Select};
+    match kinds(rest) {
+        [Select, At | OpenBrace] | [Retry, Number] => true,
+        [Retry | Select, _] => !is_named_by_first_word(rest) && opens_block(rest),
+        _ => false,
+    }
 }
 
 /// Whether `if` starts a test here.
@@ -94,9 +104,17 @@ pub(super) fn swallowed_message(rule: &[CodeToken]) -> Option<usize> {
     (is_message && line[0].indent <= rule[0].indent).then_some(start)
 }
 
-/// Whether `or {`, `else {` or `else if` leads to another block of a statement here.
+/// Whether `or`, `else` or `else if` leads to another block of a statement here.
 pub(super) fn starts_next_block(rest: &[CodeToken]) -> bool {
-    matches!(kinds(rest), [Or | Else, OpenBrace] | [Else, If])
+    use SyntaxKind::{On, Timeout};
+    matches!(
+        kinds::<4>(rest),
+        [Or | Else, OpenBrace, ..]
+            | [Else, If, ..]
+            | [Or, Timeout, OpenBrace, _]
+            | [Or, Timeout, _, OpenBrace]
+            | [Or, On, _, OpenParen]
+    )
 }
 
 /// Whether `foreach` starts a loop here, and is not a label.

@@ -20,6 +20,7 @@ pub(super) fn advice(text: &str, tokens: &[CodeToken], span: Span) -> Option<&'s
         _ if starts_rule(statement) => Some(for_rule(before, after)),
         _ if starts_if(statement) => Some(for_test(before, after)),
         ["else", ..] if at > 0 && starts_if(&statement[1..]) => Some(for_test(before, after)),
+        [_, "-" | "/", _, ..] if at == 0 => for_word(&words, statement, 1),
         _ => for_statement(&words).or_else(|| for_word(&words, statement, at)),
     }
 }
@@ -46,11 +47,34 @@ fn statement_around(tokens: &[CodeToken], at: usize) -> (&[CodeToken], usize) {
 fn for_statement(words: &[&str]) -> Option<&'static str> {
     Some(match words {
         [first, ..] if first.starts_with('#') => "a comment starts with `//`",
-        ["loop" | "while" | "for" | "repeat", .., "{"] | ["rec", "{"] | ["continue", ";"] => {
+        ["loop" | "while" | "for" | "repeat", .., "{"] | ["rec", "{"] => {
             "a loop is written `rec Name { … continue Name; }`"
         }
         ["else", _, .., "{"] | ["elif" | "elsif" | "elseif", .., "{"] => {
             "a further test is written `if a { … } else if b { … }`"
+        }
+        ["continue", ";"] => {
+            "a loop is written `rec Name { … continue Name; }`; `continue;` alone starts the next \
+             attempt of a `retry 3 { … }`"
+        }
+        ["choice", "{" | "(", ..] => {
+            "write `choice at A { … } or { … }` if A decides, or `select at A { … } or { … }` if A \
+             takes whichever message reaches it first"
+        }
+        ["quorum", ..] => {
+            "wait for each member in a `foreach`, in a choice that ends with `or timeout { }`, and \
+             then ask `if count(promise) >= 2`"
+        }
+        ["restart" | "recover" | "reboot", _, ..] => {
+            "a restart cannot be said: a role that has crashed never comes back. If it may only be \
+             slow or away for a while, use `or timeout { … }` in place of the crash branch"
+        }
+        ["mixed", "{"] => {
+            "a role cannot both wait and send. To stop waiting, end the sender's choice with \
+             `or timeout { … }`; to ask it to stop, give that choice `or on cancel() from A { … }`"
+        }
+        ["or", "timeout", ..] | ["timeout", .., "{"] => {
+            "a time-out is the last branch of a choice, as in `choice at Bank { … } or timeout 5s { … }`"
         }
         ["else" | "match" | "switch", .., "{"] => {
             "a choice is written `choice at Role { … } or { … }`, and a step that depends on \
@@ -63,7 +87,11 @@ fn for_statement(words: &[&str]) -> Option<&'static str> {
         ["rule", "(", _, "or", ..] => {
             "a rule has no brackets round its labels, as in `rule ship or bill only after paid;`"
         }
-        ["break" | "end" | "return", ";"] => {
+        ["break", ";"] => {
+            "a loop ends where it reaches its `}`. To try a few times, write `retry 5 { … } else { … }`, \
+             with `continue;` where an attempt has failed"
+        }
+        ["end" | "return", ";"] => {
             "a loop or protocol ends where it reaches its `}`, so there is no statement for that"
         }
         ["crash", ";"] | ["crash", _, ";"] => {
@@ -179,6 +207,9 @@ fn for_word(words: &[&str], statement: &[CodeToken], at: usize) -> Option<&'stat
             ["reliable" | "safe", ..],
         ) => "write `reliable` only once; `safe` means the same",
         (_, ["-", ..]) if joins_names() == Some(true) => "a name can hold `_`, but not `-`",
+        (_, ["/", ..]) if joins_names() == Some(true) => {
+            "a name can hold `_`, but not `/`, so write `tools_call` for `tools/call`"
+        }
         _ if !is_in_payload(&statement[..at]) => return None,
         _ if matches!(kind, SyntaxKind::OpenAngle | SyntaxKind::Bracketed) => {
             "a type takes no arguments here, so give it a plain name such as `Items`"

@@ -6,6 +6,7 @@
 mod blocks;
 mod boundaries;
 mod grammar;
+mod guards;
 mod help;
 mod indices;
 mod input;

@@ -45,7 +45,8 @@ impl Extension {
             ),
             Self::Interruptible => (
                 "`interruptible` blocks are not checked",
-                "let the role that may interrupt choose, at each turn of a loop, to go on or to stop",
+                "give the choice of the role that is to stop a branch `or on cancel() from Client { … }`, \
+                 which starts with its answer",
             ),
             Self::Wrap => (
                 "securing a connection with `wrap` is not checked",

@@ -2,7 +2,8 @@
 
 use super::Parser;
 use super::boundaries::{
-    starts_foreach, starts_if, starts_keyword_message, starts_rule, statement_length,
+    starts_foreach, starts_if, starts_keyword_message, starts_retry_or_select, starts_rule,
+    statement_length,
 };
 use super::grammar::{Grammar, HeadParts, ParseError, Parsed, Rule, RuleParts};
 use super::input::{CodeToken, SyntaxKind, has_any, kind_at, kinds, span_of};
@@ -74,6 +75,14 @@ impl<'a> Parser<'a> {
                 self.unsupported(Extension::LocalIf, self.rest[0].span);
             }
             return Step::Head(self.if_head(grammar));
+        }
+        if starts_retry_or_select(self.rest) {
+            let kind = if self.peek() == SyntaxKind::Select {
+                BlockKind::Choice
+            } else {
+                BlockKind::Dialect
+            };
+            return self.head(&grammar.retry_or_select, kind);
         }
         if let Some((extension, word)) = Extension::of_statement(self.rest, is_local) {
             self.unsupported(extension, self.rest[word].span);

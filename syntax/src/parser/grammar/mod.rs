@@ -6,6 +6,7 @@
 mod combinators;
 mod dialects;
 mod error;
+mod guards;
 mod indices;
 mod items;
 mod rules;
@@ -17,6 +18,7 @@ use chumsky::extra::{Full, SimpleState};
 use chumsky::prelude::*;
 
 pub(super) use self::error::ParseError;
+pub(super) use self::guards::GuardParts;
 pub(super) use self::items::Header;
 pub(super) use self::rules::RuleParts;
 pub(super) use self::statements::HeadParts;
@@ -45,6 +47,9 @@ pub(super) struct Grammar<'a> {
     /// `choice at A`, `rec X` or `foreach (i:1..N)`.
     pub(super) head: Lazy<'a, HeadParts>,
     pub(super) dialect_head: Lazy<'a, HeadParts>,
+    /// `retry 3` or `select at A`.
+    pub(super) retry_or_select: Lazy<'a, HeadParts>,
+    pub(super) guard: Lazy<'a, Option<GuardParts>>,
     pub(super) rule: Lazy<'a, RuleParts>,
     /// `if` and its test.
     pub(super) test: Lazy<'a, Vec<TestTerm>>,
@@ -67,6 +72,8 @@ impl Grammar<'_> {
             read_only_statement: Lazy::new(|| dialects::read_only_statement().boxed()),
             head: Lazy::new(|| statements::head().boxed()),
             dialect_head: Lazy::new(|| dialects::head().boxed()),
+            retry_or_select: Lazy::new(|| statements::retry_or_select().boxed()),
+            guard: Lazy::new(|| guards::guard().boxed()),
             rule: Lazy::new(|| rules::rule().boxed()),
             test: Lazy::new(|| rules::test().boxed()),
         }

@@ -40,14 +40,19 @@ fn pattern<'a>() -> impl TokenParser<'a, Pattern> {
     let end = |word, expected| {
         token(word).ignore_then(required(role(), expected)).or_not().map(Option::flatten)
     };
+    // `late` is itself a label unless one follows.
+    let late =
+        ahead(|[_, next, third]| is_label([next, third, CloseParen]) && !matches!(next, And | Or));
     group((
+        late.ignore_then(token(SyntaxKind::Late)).or_not(),
         ahead(is_label).ignore_then(path()),
         parentheses.or_not(),
         end(From, "the name of the sending role after `from`"),
         end(To, "the name of the receiving role after `to`"),
     ))
-    .map_with(|(label, parentheses, sender, receiver), extra| Pattern {
+    .map_with(|(late, label, parentheses, sender, receiver), extra| Pattern {
         span: span_of(extra.slice()),
+        late,
         label,
         has_parentheses: parentheses.is_some(),
         sender,

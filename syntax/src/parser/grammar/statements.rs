@@ -7,12 +7,12 @@ use super::combinators::{
     TokenParser, ahead, indices, list, missing, name, note, path, required, semicolon, token,
 };
 use super::dialects::times;
-use super::indices::range;
+use super::indices::{expression, range};
 use crate::Span;
-use crate::ast::{Call, Form, Message, Payload, StatementKind, Transfer};
+use crate::ast::{Call, Form, Message, Payload, Range, StatementKind, Transfer};
 use crate::parser::input::SyntaxKind::{
     As, At, AtSign, Braced, Bracketed, Choice, CloseAngle, CloseParen, Colon, Comma, Continue, Do,
-    Dot, Foreach, From, New, OpenAngle, OpenParen, Rec, To,
+    Dot, Foreach, From, New, OpenAngle, OpenBrace, OpenParen, Rec, Retry, Select, To,
 };
 use crate::parser::input::span_of;
 
@@ -131,28 +131,54 @@ pub(super) fn callee_and_arguments<'a>() -> impl TokenParser<'a, Call> {
 /// What a head says: the chooser or the loop's label, and what the blocks mean.
 pub(in crate::parser) type HeadParts = (Option<Span>, Form);
 
-pub(super) fn head<'a>() -> impl TokenParser<'a, HeadParts> {
+/// `(i:1..N, j:1..N)`
+fn ranges<'a>() -> impl TokenParser<'a, Vec<Range>> {
     let variable = ahead(|[first, second, _]| first.is_name() && second == Colon);
-    let ranges =
+    let one =
         required(variable.ignore_then(range(false)), "a variable and its range, as in `i:1..N`");
-    let ranges = token(OpenParen)
-        .ignore_then(list(ranges.map(Option::flatten)))
+    token(OpenParen)
+        .ignore_then(list(one.map(Option::flatten)))
         .then_ignore(required(token(CloseParen), "`)` after the range"))
-        .boxed();
+        .boxed()
+}
+
+/// `at A`, perhaps with ranges. The two texts say what is missing without `at`, and after it.
+fn at_role<'a>(
+    at: &'static str,
+    after: &'static str,
+) -> impl TokenParser<'a, (Option<Span>, Option<Vec<Range>>)> {
     // In `choice at m(x: T) from`, the chooser is missing.
     let over = name().then_ignore(indices()).then(
         ahead(|kinds| matches!(kinds, [OpenParen, _, Colon]))
-            .ignore_then(ranges.clone())
+            .ignore_then(ranges().map(Some))
             .then_ignore(ahead(|[next, ..]| !matches!(next, From | To))),
     );
-    let chooser = over.map(|(name, ranges)| (name, Form::ChoiceOver(ranges)));
-    let chooser = chooser.or(role().map(|name| (name, Form::Choice)));
-    let chooser = token(At).ignore_then(required(chooser, "the role that chooses after `at`"));
+    let named = token(At).ignore_then(required(over.or(role().map(|name| (name, None))), after));
+    required(named, at)
+        .map(|parts| parts.flatten().map_or((None, None), |(name, ranges)| (Some(name), ranges)))
+}
+
+pub(super) fn retry_or_select<'a>() -> impl TokenParser<'a, HeadParts> {
+    let number = ahead(|[first, ..]| first != OpenBrace).ignore_then(expression());
+    let retry = token(Retry)
+        .ignore_then(required(number, "the number of attempts after `retry`"))
+        .map(|number| (None, Form::Retry(number.flatten())));
+    let select = token(Select)
+        .ignore_then(at_role(
+            "`at` and the role that receives after `select`",
+            "the role that receives after `at`",
+        ))
+        .map(|(name, ranges)| (name, Form::Select(ranges.unwrap_or_default())));
+    retry.or(select)
+}
+
+pub(super) fn head<'a>() -> impl TokenParser<'a, HeadParts> {
     let choice = token(Choice)
-        .ignore_then(required(chooser, "`at` and the role that chooses after `choice`"))
-        .map(|parts| {
-            parts.flatten().map_or((None, Form::Choice), |(name, form)| (Some(name), form))
-        });
+        .ignore_then(at_role(
+            "`at` and the role that chooses after `choice`",
+            "the role that chooses after `at`",
+        ))
+        .map(|(name, ranges)| (name, ranges.map_or(Form::Choice, Form::ChoiceOver)));
     let rec = token(Rec)
         .ignore_then(required(name(), "a name for the loop after `rec`"))
         .then_ignore(token(Bracketed).or_not())
@@ -160,7 +186,10 @@ pub(super) fn head<'a>() -> impl TokenParser<'a, HeadParts> {
     // Scribble-Go's ranges are the indices of these roles.
     let members = name().then(token(Bracketed)).separated_by(token(Comma)).at_least(1);
     let foreach = token(Foreach)
-        .ignore_then(required(ranges.or(members.map(|()| Vec::new())), "a range, as in `(i:1..N)`"))
+        .ignore_then(required(
+            ranges().or(members.map(|()| Vec::new())),
+            "a range, as in `(i:1..N)`",
+        ))
         .map(|ranges| (None, Form::Foreach(ranges.unwrap_or_default())));
     choice.or(rec).or(foreach)
 }
