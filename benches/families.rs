@@ -13,7 +13,7 @@ fn commit(header: &str, all: &str, votes: &str) -> String {
     )
 }
 
-fn vote(voter: &str) -> String {
+pub(crate) fn vote(voter: &str) -> String {
     let branches = ["yes()", "no()", "crash"].map(|it| format!("{{ {it} from {voter} to C; }}"));
     format!("  choice at {voter} {}\n", branches.join(" or "))
 }

@@ -13,6 +13,7 @@ mod measure;
 mod process;
 #[path = "../analysis/tests/checks/realistic.rs"]
 mod realistic;
+mod rules;
 mod shapes;
 #[path = "../tests/support/mod.rs"]
 #[expect(dead_code, reason = "shared with the tests, which use all of it")]
@@ -27,6 +28,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("growth", check::growth),
     ("errors", check::errors),
     ("families", families::run),
+    ("rules", rules::run),
     ("limits", limits::run),
     ("folder", check::folder),
     ("editing", editing::run),

@@ -75,6 +75,9 @@ pub(crate) fn told(analysis: &Analysis) -> String {
             let text = &analysis.source(related.location.file).tree()[related.location.span];
             writeln!(out, "  [{text}] {}", related.message).unwrap();
         }
+        for step in &found.run {
+            writeln!(out, "    {step}").unwrap();
+        }
         for note in &found.notes {
             writeln!(out, "  note: {note}").unwrap();
         }
