@@ -48,7 +48,9 @@ pub use fixes::{
     Edit, Fix, FixReport, ImportedEdits, MethodUse, Offer, OtherFiles, Refusal, Safety, apply_edits,
 };
 pub use projection::{Action, Branch, Misfit, Passage, Role, RoleChange, State, System, Upgrade};
-pub use queries::{BadRun, Line, Participant, Script, ScriptError, ScriptOptions};
+pub use queries::{
+    BadRun, FullScript, Line, Participant, Script, ScriptError, ScriptLine, ScriptOptions,
+};
 pub use resolve::{
     CheckedSize, ImportError, Importer, Member, Name, NameKind, NoImports, ResolvedProtocol,
     Source, SourceMap, Usage, own_role,

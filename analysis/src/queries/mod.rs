@@ -14,7 +14,7 @@ use crate::projection::Entry;
 use crate::runs::local::{self, Crashing};
 use crate::{Analysis, FileId, Location, SourceMap, System};
 pub use bad_runs::BadRun;
-pub use script::{Line, Participant, Script, ScriptError, ScriptOptions};
+pub use script::{FullScript, Line, Participant, Script, ScriptError, ScriptLine, ScriptOptions};
 
 impl Analysis {
     /// What each name in `file` means. It is worked out when first asked for.

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use mpst_analysis::{Analysis, Branch, Line, Location, Participant, Script, ScriptOptions, System};
+use mpst_analysis::{
+    Analysis, Branch, FullScript, Location, Participant, ScriptLine, ScriptOptions, System,
+};
 
 use super::direction;
 
@@ -71,7 +73,7 @@ pub(super) fn mermaid(name: &str, text: String) -> Result<String, DrawError> {
 pub(super) struct Sequence<'a> {
     pub(super) cast: Vec<Participant<'a>>,
     pub(super) location: Location,
-    pub(super) lines: Vec<(Line, Location)>,
+    pub(super) lines: Vec<(ScriptLine, Location)>,
     /// The errors at each of the lines.
     pub(super) errors: Vec<Vec<MarkedError>>,
     /// The errors that belong to no line, because they are in a header or in a hidden branch.
@@ -85,7 +87,7 @@ pub(super) struct MarkedError {
 }
 
 impl MarkedError {
-    fn new(script: &Script<'_>, index: usize) -> Self {
+    fn new(script: &FullScript<'_>, index: usize) -> Self {
         Self { message: script.message(index).to_owned(), location: script.errors[index].location }
     }
 
@@ -101,7 +103,7 @@ pub(super) fn sequence<'a>(
     options: ScriptOptions,
 ) -> Result<Sequence<'a>, DrawError> {
     let unknown = || DrawError::UnknownProtocol(name.into());
-    let mut script = analysis.script_with(name, options).ok_or_else(unknown)?;
+    let mut script = analysis.full_script(name, options).ok_or_else(unknown)?;
     let (cast, location) = (script.cast.clone(), script.location);
     check_limit(name, cast.len(), MAX_ROLES, "roles")?;
     let mut text = name.len() + cast.iter().map(|role| role.name.len()).sum::<usize>();
@@ -109,16 +111,21 @@ pub(super) fn sequence<'a>(
     let (mut lines, mut errors, mut rows, mut marks) = (Vec::new(), Vec::new(), 0, 0);
     let mut unmarked = Vec::from_iter((0..script.errors.len()).map(Some));
     while let Some((line, location)) = script.next() {
-        rows += usize::from(line != Line::End);
+        rows += usize::from(line != ScriptLine::End);
         text += match &line {
-            Line::Message { message: text, .. }
-            | Line::Loop(text)
-            | Line::Continue(text)
-            | Line::Call(text)
-            | Line::Repeat(text)
-            | Line::Recurse(text) => text.len(),
-            Line::Choice(role) | Line::Crash { sender: role, .. } => cast[*role].name.len(),
-            Line::Or | Line::End => 0,
+            ScriptLine::Message { message: text, .. }
+            | ScriptLine::If { test: text, .. }
+            | ScriptLine::Else(Some(text))
+            | ScriptLine::Rule(text)
+            | ScriptLine::Loop(text)
+            | ScriptLine::Continue(text)
+            | ScriptLine::Call(text)
+            | ScriptLine::Repeat(text)
+            | ScriptLine::Recurse(text) => text.len(),
+            ScriptLine::Choice(role) | ScriptLine::Crash { sender: role, .. } => {
+                cast[*role].name.len()
+            }
+            _ => 0,
         };
         check_limit(name, rows, MAX_ROWS, "messages, branches, loops and calls")?;
         check_limit(name, text, MAX_NAME_BYTES, "bytes of names")?;

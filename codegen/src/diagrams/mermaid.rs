@@ -1,10 +1,10 @@
 //! Diagrams for Mermaid. Roles and states get made-up ids, so that no name is read as a keyword.
 
-use mpst_analysis::{Analysis, Line, ScriptOptions, State, Step, System};
+use mpst_analysis::{Analysis, ScriptLine, ScriptOptions, State, Step, System};
 
 use super::limits::{self, DrawError, MarkedError, Sequence};
 use super::wrap::wrap;
-use super::{crashed, direction, machine_title, remarks_suffix};
+use super::{crashed, direction, divides_frame, machine_title, opens_frame, remarks_suffix};
 
 /// The global protocol with this name as a sequence diagram.
 pub fn sequence_mermaid(analysis: &Analysis, protocol: &str) -> Result<String, DrawError> {
@@ -34,31 +34,38 @@ pub fn sequence_mermaid_with(
     for (index, (line, _)) in lines.iter().enumerate() {
         let guard = crashed(&lines[index + 1..]).map(|role| format!("{} has crashed", name(role)));
         let text = match line {
-            Line::Message { sender, receiver, message } => {
+            ScriptLine::Message { sender, receiver, message } => {
                 format!("r{sender}->>r{receiver}: {}", escaped(message))
             }
-            Line::Crash { sender, receiver } => format!("r{sender}-->>r{receiver}: crash"),
-            Line::Choice(chooser) => {
+            ScriptLine::Crash { sender, receiver } => format!("r{sender}-->>r{receiver}: crash"),
+            ScriptLine::Choice(chooser) => {
                 let guard = guard.map(|guard| format!(", {guard}")).unwrap_or_default();
                 format!("alt choice at {}{guard}", name(*chooser))
             }
-            Line::Or => format!("else or {}", guard.unwrap_or_default()).trim_end().to_owned(),
-            Line::Loop(label) => format!("loop rec {}", escaped(label)),
-            Line::Continue(label) => note(format!("continue {}", escaped(label))),
+            ScriptLine::Or => {
+                format!("else or {}", guard.unwrap_or_default()).trim_end().to_owned()
+            }
+            ScriptLine::If { test, has_else: true } => format!("alt if {}", escaped(test)),
+            ScriptLine::If { test, has_else: false } => format!("opt if {}", escaped(test)),
+            ScriptLine::Else(Some(test)) => format!("else else if {}", escaped(test)),
+            ScriptLine::Else(None) => "else else".to_owned(),
+            ScriptLine::Rule(rule) => note(format!("rule {}", escaped(rule))),
+            ScriptLine::Loop(label) => format!("loop rec {}", escaped(label)),
+            ScriptLine::Continue(label) => note(format!("continue {}", escaped(label))),
             // A plain rectangle, because Mermaid's labelled frames all mean a loop or a condition.
-            Line::Call(call) => {
+            ScriptLine::Call(call) => {
                 "rect rgba(128, 128, 128, 0.1)\n".to_owned()
                     + &"  ".repeat(depth + 1)
                     + &note(format!("do {}", escaped(call)))
             }
-            Line::Repeat(call) => note(format!("do {}, as above", escaped(call))),
-            Line::Recurse(call) => note(format!("do {}, from its start", escaped(call))),
-            Line::End => "end".to_owned(),
+            ScriptLine::Repeat(call) => note(format!("do {}, as above", escaped(call))),
+            ScriptLine::Recurse(call) => note(format!("do {}, from its start", escaped(call))),
+            ScriptLine::End => "end".to_owned(),
+            _ => continue,
         };
-        depth -= usize::from(matches!(line, Line::Or | Line::End));
+        depth -= usize::from(divides_frame(line) || *line == ScriptLine::End);
         out += &format!("{}{text}\n", "  ".repeat(depth));
-        depth +=
-            usize::from(matches!(line, Line::Choice(_) | Line::Or | Line::Loop(_) | Line::Call(_)));
+        depth += usize::from(opens_frame(line) || divides_frame(line));
         out.extend(errors[index].iter().map(|error| mark(error, depth)));
     }
     limits::mermaid(protocol, out)

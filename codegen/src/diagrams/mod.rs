@@ -6,7 +6,7 @@ mod mermaid;
 mod svg;
 mod wrap;
 
-use mpst_analysis::{Branch, Line, Location, State, System};
+use mpst_analysis::{Branch, Location, ScriptLine, State, System};
 
 pub use dot::machines_dot;
 pub use limits::DrawError;
@@ -30,7 +30,7 @@ const MAY_CRASH: &str = "may crash";
 /// | `label`, `title` | Text | `fill` |
 /// | `remark` | Secondary text | `fill` |
 /// | `role`, `state` | A role's box, a state's circle | `fill`, `stroke` |
-/// | `tab`, `jump` | The box of a frame's title, and of `continue` or `do` | `fill`, `stroke` |
+/// | `tab`, `jump` | The box of a frame's title, and of `continue`, `do` or a rule | `fill`, `stroke` |
 /// | `lifeline`, `frame`, `arrow` | Lines | `stroke` |
 /// | `arrowhead` | The tip of an arrow, and the dot before the first state | `fill` |
 /// | `shade` | The translucent background of a crash branch | `fill` |
@@ -53,12 +53,25 @@ pub struct Picture {
 }
 
 /// If `branch` starts with the lines of a crash branch, the role that has crashed.
-fn crashed(branch: &[(Line, Location)]) -> Option<usize> {
+fn crashed(branch: &[(ScriptLine, Location)]) -> Option<usize> {
     let mut lines = branch.iter().map(|(line, _)| line);
-    match lines.find(|line| !matches!(line, Line::Loop(_) | Line::Call(_)))? {
-        Line::Crash { sender, .. } => Some(*sender),
+    match lines.find(|line| {
+        !matches!(line, ScriptLine::Loop(_) | ScriptLine::Call(_) | ScriptLine::Rule(_))
+    })? {
+        ScriptLine::Crash { sender, .. } => Some(*sender),
         _ => None,
     }
+}
+
+/// Whether `line` opens a frame, which an `End` closes.
+fn opens_frame(line: &ScriptLine) -> bool {
+    use ScriptLine::{Call, Choice, If, Loop};
+    matches!(line, Choice(_) | If { .. } | Loop(_) | Call(_))
+}
+
+/// Whether `line` starts the next section of a frame.
+fn divides_frame(line: &ScriptLine) -> bool {
+    matches!(line, ScriptLine::Or | ScriptLine::Else(_))
 }
 
 /// The direction and peer of a `branch` of `state`: `to Bank` or `from Bank`.

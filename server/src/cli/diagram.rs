@@ -60,7 +60,7 @@ impl Diagram {
             (Some(system), Some(role)) => {
                 self.format.machine(system, name_flags::role(system, role)?)?
             }
-            (None, _) if analysis.script_with(name, options).is_none() => {
+            (None, _) if analysis.full_script(name, options).is_none() => {
                 terminal.say(&format!("`{name}` cannot be drawn with these errors\n"));
                 return Ok(Verdict::Refused);
             }

@@ -62,6 +62,11 @@ impl Binding {
                     let starts = choice.arms.iter().map(|arm| arm.start.unwrap_or(StepId::RETURN));
                     pending.extend(starts.take(MAX_LOOKAHEAD).map(|first| (callee, first)));
                 }
+                StepKind::If(statement) => {
+                    let sides = (0..=statement.tests.len()).take(MAX_LOOKAHEAD);
+                    pending
+                        .extend(sides.map(|it| (callee, statement.start_of(it, body[step].next))));
+                }
                 StepKind::Call(call) => {
                     let Some(called) = &program[call.callee].body else { break };
                     pending.push((Some(callees.len()), called.start()));

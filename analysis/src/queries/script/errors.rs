@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Line, Participant};
+use super::{Participant, ScriptLine};
 use crate::diagnostics::Clue;
 use crate::graph::NodeId;
 use crate::projection::Entry;
@@ -10,7 +10,7 @@ use crate::resolve::body::{Step, StepId, StepKind};
 use crate::resolve::{Definition, Program, ProtocolId};
 use crate::{Analysis, Code, Diagnostic, FileId, Location, Severity};
 
-/// An error in a [`Script`](super::Script)'s protocol, in one that it calls, or in a local protocol
+/// An error in a [`FullScript`](super::FullScript)'s protocol, in one that it calls, or in a local protocol
 /// of one of its roles.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -19,7 +19,7 @@ pub struct ScriptError<'a> {
     pub diagnostic: &'a Diagnostic,
     /// Where the fault is. The diagnostic of one in an import is at the call instead.
     pub location: Location,
-    /// Where the statement or the `or` branch that it is about starts. One in a header has none.
+    /// Where the statement, the later branch or the rule that it is about starts. One in a header has none.
     anchor: Option<(FileId, u32)>,
 }
 
@@ -36,7 +36,10 @@ impl<'a> ScriptError<'a> {
             let is_branch = statement.blocks().iter().skip(1).any(|&it| tree[it].span == span);
             (file, if is_branch { span.start } else { statement.span.start })
         });
-        Self { diagnostic, location, anchor }
+        let rules = tree.protocol_at(span.start).map_or(&[][..], |it| &it.rules);
+        let rule = rules.get(rules.partition_point(|rule| rule.span.end <= span.start));
+        let rule = rule.filter(|rule| rule.span.contains(span));
+        Self { diagnostic, location, anchor: rule.map(|rule| (file, rule.span.start)).or(anchor) }
     }
 
     pub(super) fn is_at(&self, location: Location) -> bool {
@@ -45,13 +48,16 @@ impl<'a> ScriptError<'a> {
 
     /// Whether it holds for `line`, which comes from `step`. A statement has a line for each
     /// receiver and each call, and its error may be about only some of them.
-    pub(super) fn holds(&self, step: StepId, line: &Line, cast: &[Participant<'_>]) -> bool {
+    pub(super) fn holds(&self, step: StepId, line: &ScriptLine, cast: &[Participant<'_>]) -> bool {
         match (self.diagnostic.code, line) {
-            (Code::MissingCrashBranch, &(Line::Message { sender, .. } | Line::Choice(sender))) => {
+            (
+                Code::MissingCrashBranch,
+                &(ScriptLine::Message { sender, .. } | ScriptLine::Choice(sender)),
+            ) => {
                 let is_other = matches!(self.diagnostic.clue, Clue::At(it) if it.part != step.0);
                 !cast[sender].reliable && !is_other
             }
-            (Code::SelfMessage, Line::Message { sender, receiver, .. }) => sender == receiver,
+            (Code::SelfMessage, ScriptLine::Message { sender, receiver, .. }) => sender == receiver,
             _ => true,
         }
     }
@@ -83,6 +89,7 @@ impl Analysis {
         let unhandled = FxHashMap::from_iter(entry.unhandled.iter().rev().copied().map(locate));
         let conflicts = entry.projection.conflicts.iter().rev();
         let conflicts = FxHashMap::from_iter(conflicts.map(|(_, it)| locate(it.choice)));
+        let broken = FxHashSet::from_iter(entry.verdicts.broken.iter().map(|it| it.0.location));
         let with_message = |diagnostic| {
             let error = ScriptError::new(program, diagnostic);
             let protocol = around(error.location)?;
@@ -94,6 +101,7 @@ impl Analysis {
                 code if entry.is_accepted && code.severity() == Severity::Error => return None,
                 _ if self.is_at_other_sizes(diagnostic) => instances.get(&protocol),
                 Code::MissingCrashBranch => Some(unhandled.get(&error.location)?),
+                Code::BrokenRule if !broken.contains(&error.location) => return None,
                 Code::Unmergeable => Some(conflicts.get(&error.location)?),
                 _ => instances.get(&protocol),
             };

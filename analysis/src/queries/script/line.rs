@@ -2,7 +2,7 @@
 
 use crate::Location;
 
-/// A role in the header of a [`Script`](super::Script).
+/// A role in the header of a [`FullScript`](super::FullScript).
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Participant<'a> {
@@ -16,10 +16,12 @@ pub struct Participant<'a> {
     pub location: Location,
 }
 
-/// One line of a [`Script`](super::Script). `Choice`, `Loop` and `Call` each open a part that an `End` closes.
+/// One line of a [`FullScript`](super::FullScript). `Choice`, `If`, `Loop` and `Call` each open a
+/// part that an `End` closes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[expect(missing_docs, reason = "the variants describe their fields")]
-pub enum Line {
+#[non_exhaustive]
+pub enum ScriptLine {
     /// `sender` sends `message`, such as `get(Key)`, to one `receiver`.
     Message { sender: usize, receiver: usize, message: String },
     /// `receiver` notices that `sender` has crashed.
@@ -28,6 +30,12 @@ pub enum Line {
     Choice(usize),
     /// The next branch of the innermost choice.
     Or,
+    /// The first block of an `if`, with its `test`, such as `count(yes) == 3`.
+    If { test: String, has_else: bool },
+    /// The next block of the innermost `if`, with its test if it is an `else if`.
+    Else(Option<String>),
+    /// A rule, such as `ship only after paid`, at the start of the protocol or `rec` that it is for.
+    Rule(String),
     /// A `rec` with this name.
     Loop(String),
     /// A `continue` with this name.

@@ -1,9 +1,11 @@
 //! A global protocol in the order of its text, with its calls bound: what a diagram shows.
 
 mod binding;
+mod conditions;
 mod errors;
 mod line;
 mod options;
+mod plain;
 
 use std::ops::Range;
 
@@ -15,12 +17,13 @@ use crate::resolve::interner::Symbol;
 use crate::{Analysis, Location};
 use binding::{Binding, Message};
 pub use errors::ScriptError;
-pub use line::{Line, Participant};
+pub use line::{Participant, ScriptLine};
 pub use options::ScriptOptions;
+pub use plain::{Line, Script};
 
 /// A global protocol, line by line. A called protocol is expanded in place, once for each list of
 /// arguments, so the length follows the text and not the paths through it.
-pub struct Script<'a> {
+pub struct FullScript<'a> {
     /// The roles of the header. Lines refer to them by index.
     pub cast: Vec<Participant<'a>>,
     /// Where the protocol's name is.
@@ -44,18 +47,14 @@ pub struct Script<'a> {
 enum Task {
     /// The steps that are left of a block.
     Steps(Range<u32>),
-    Emit(Line, Location),
+    Emit(ScriptLine, Location),
     Return,
 }
 
 impl Analysis {
-    /// The entry protocol with this name, unless there is none or it has an error.
-    pub fn script(&self, protocol: &str) -> Option<Script<'_>> {
-        self.script_with(protocol, ScriptOptions::default())
-    }
-
-    /// Like [`Self::script`], with more or less in it.
-    pub fn script_with(&self, protocol: &str, options: ScriptOptions) -> Option<Script<'_>> {
+    /// The entry protocol with this name, unless there is none or it has an error that `options`
+    /// do not allow.
+    pub fn full_script(&self, protocol: &str, options: ScriptOptions) -> Option<FullScript<'_>> {
         let program = &self.program;
         let mut entries = self.entries.iter().filter(|it| it.is_accepted || options.with_errors);
         let entry = entries.find(|it| program.name(it.graph.entry()) == protocol)?;
@@ -69,7 +68,7 @@ impl Analysis {
             location: graph.declaration(program, role),
         };
         let arguments = graph.instances[0].binding.arguments.iter();
-        let mut script = Script {
+        let mut script = FullScript {
             cast: graph.roles().map(participant).collect(),
             location: program.name_location(graph.entry()),
             errors,
@@ -91,8 +90,8 @@ impl Analysis {
     }
 }
 
-impl Iterator for Script<'_> {
-    type Item = (Line, Location);
+impl Iterator for FullScript<'_> {
+    type Item = (ScriptLine, Location);
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
@@ -104,7 +103,7 @@ impl Iterator for Script<'_> {
                     }
                 }
                 Task::Emit(line, location) => {
-                    if line == Line::Or {
+                    if matches!(line, ScriptLine::Or | ScriptLine::Else(_) | ScriptLine::Rule(_)) {
                         self.pass_errors(location, |_, _| true);
                     }
                     return Some((line, location));
@@ -115,7 +114,7 @@ impl Iterator for Script<'_> {
     }
 }
 
-impl Script<'_> {
+impl FullScript<'_> {
     /// The errors of the lines since the last call, as indices into [`Self::errors`]. A statement
     /// that has no line of its own gives its errors to the next.
     pub fn take_errors(&mut self) -> Vec<usize> {
@@ -156,6 +155,7 @@ impl Script<'_> {
         self.open.push(binding);
         self.tasks.push(Task::Return);
         self.tasks.extend(body.as_ref().map(|body| Task::Steps(body.block_from(body.start()))));
+        self.schedule_rules(None);
     }
 
     /// Schedules the lines of one step.
@@ -172,61 +172,65 @@ impl Script<'_> {
     }
 
     /// The step's own line, if it has one. What lies inside it is scheduled.
-    fn first_line(&mut self, body: &Body, at: StepId, location: Location) -> Option<Line> {
+    fn first_line(&mut self, body: &Body, at: StepId, location: Location) -> Option<ScriptLine> {
         let Analysis { program, names, .. } = self.analysis;
         let label = |step| Some(program.tree(location.file)[*body.loop_labels.get(&step)?].into());
         Some(match &body[at].kind {
             StepKind::Send { sender, receiver, message, .. } => {
                 let [sender, receiver] = [*sender, *receiver].map(|slot| self.binding().role(slot));
                 match self.binding().message(names, message) {
-                    (Symbol::CRASH, _) => Line::Crash { sender, receiver },
-                    message => Line::Message { sender, receiver, message: self.spell(&message) },
+                    (Symbol::CRASH, _) => ScriptLine::Crash { sender, receiver },
+                    message => {
+                        ScriptLine::Message { sender, receiver, message: self.spell(&message) }
+                    }
                 }
             }
             StepKind::Choice(choice) => self.choice(body, choice, location)?,
+            StepKind::If(statement) => self.if_statement(body, statement, location)?,
             // Without a label this is a choice with one branch, which has no lines of its own.
             StepKind::Enter(start) => {
                 let label = label(at);
-                self.tasks.extend(label.is_some().then_some(Task::Emit(Line::End, location)));
+                self.tasks.extend(label.is_some().then_some(Task::Emit(ScriptLine::End, location)));
                 self.tasks.push(Task::Steps(body.block_from(*start)));
-                Line::Loop(label?)
+                self.schedule_rules(Some(at));
+                ScriptLine::Loop(label?)
             }
-            StepKind::Continue(target) => Line::Continue(label(*target)?),
+            StepKind::Continue(target) => ScriptLine::Continue(label(*target)?),
             StepKind::Call(call) => {
                 self.call(self.binding().callee(names, call, &body.passed), location)
             }
-            StepKind::Unknown(_) => Line::Recurse(self.spell_cut_call(location)?),
-            StepKind::If(_) | StepKind::Disconnect(_) | StepKind::Return | StepKind::Lost => {
+            StepKind::Unknown(_) => ScriptLine::Recurse(self.spell_cut_call(location)?),
+            StepKind::Disconnect(_) | StepKind::Return | StepKind::Lost => {
                 return None;
             }
         })
     }
 
-    fn choice(&mut self, body: &Body, choice: &Choice, location: Location) -> Option<Line> {
+    fn choice(&mut self, body: &Body, choice: &Choice, location: Location) -> Option<ScriptLine> {
         let is_crash = |start| self.binding().starts_with_crash(self.analysis, start);
         let is_hidden = |arm: &Arm| self.hides_crashes && arm.start.is_some_and(is_crash);
         let arms = Vec::from_iter(choice.arms.iter().filter(|arm| !is_hidden(arm)));
         let has_frame = arms.len() > 1;
-        self.tasks.extend(has_frame.then_some(Task::Emit(Line::End, location)));
+        self.tasks.extend(has_frame.then_some(Task::Emit(ScriptLine::End, location)));
         for (index, arm) in arms.iter().enumerate().rev() {
             self.tasks.extend(arm.start.map(|start| Task::Steps(body.block_from(start))));
-            let or = Task::Emit(Line::Or, Location { span: arm.block, ..location });
+            let or = Task::Emit(ScriptLine::Or, Location { span: arm.block, ..location });
             self.tasks.extend((index > 0).then_some(or));
         }
-        has_frame.then_some(Line::Choice(self.binding().role(choice.chooser?)))
+        has_frame.then_some(ScriptLine::Choice(self.binding().role(choice.chooser?)))
     }
 
-    fn call(&mut self, binding: Binding, location: Location) -> Line {
+    fn call(&mut self, binding: Binding, location: Location) -> ScriptLine {
         let text = self.spell_call(&binding);
         if self.open.iter().any(|open| open.protocol == binding.protocol) {
-            return Line::Recurse(text);
+            return ScriptLine::Recurse(text);
         }
         if !self.expanded.insert(binding.clone()) {
-            return Line::Repeat(text);
+            return ScriptLine::Repeat(text);
         }
-        self.tasks.push(Task::Emit(Line::End, location));
+        self.tasks.push(Task::Emit(ScriptLine::End, location));
         self.enter(binding);
-        Line::Call(text)
+        ScriptLine::Call(text)
     }
 
     fn spell(&self, (label, types): &Message) -> String {

@@ -1,6 +1,6 @@
 //! What a script shows.
 
-/// By default a [`Script`](super::Script) is the whole of a protocol that has no error.
+/// By default a [`FullScript`](super::FullScript) is the whole of a protocol that has no error.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ScriptOptions {
     pub(super) with_errors: bool,

@@ -1,12 +1,12 @@
 //! The text of each row of a sequence diagram, and the column widths that make room for it.
 
-use mpst_analysis::{Line, Location, Participant};
+use mpst_analysis::{Location, Participant, ScriptLine};
 
 use super::canvas::MARGIN;
 use super::mark::Mark;
 use super::text::Text;
 use crate::diagrams::limits::MarkedError;
-use crate::diagrams::{MAY_CRASH, crashed};
+use crate::diagrams::{MAY_CRASH, crashed, opens_frame};
 
 /// The space beside text.
 pub(super) const PADDING: f64 = 10.0;
@@ -30,32 +30,39 @@ impl<'a> Row<'a> {
     /// The row for the first of `lines`.
     pub(super) fn new(
         cast: &[Participant<'_>],
-        lines: &[(Line, Location)],
+        lines: &[(ScriptLine, Location)],
         errors: &'a [MarkedError],
     ) -> Self {
         let line = &lines[0].0;
-        let crashed = crashed(&lines[1..]).filter(|_| matches!(line, Line::Choice(_) | Line::Or));
+        let crashed =
+            crashed(&lines[1..]).filter(|_| matches!(line, ScriptLine::Choice(_) | ScriptLine::Or));
         let guard = crashed.map(|role| format!("{} has crashed", cast[role].name));
         let guard = guard.as_deref().unwrap_or_default();
-        let (text, remark, nesting) = match line {
-            Line::Message { message, .. } => (message.clone(), "", 0),
-            Line::Crash { .. } => ("crash".to_owned(), "", 0),
-            Line::Choice(chooser) => (format!("choice at {}", cast[*chooser].name), guard, 1),
-            Line::Or => ("or".to_owned(), guard, 0),
-            Line::Loop(name) => (format!("rec {name}"), "", 1),
-            Line::Continue(name) => (format!("continue {name}"), "", 0),
-            Line::Call(call) => (format!("do {call}"), "", 1),
-            Line::Repeat(call) => (format!("do {call}"), "as above", 0),
-            Line::Recurse(call) => (format!("do {call}"), "from its start", 0),
-            Line::End => (String::new(), "", -1),
+        let (text, remark) = match line {
+            ScriptLine::Message { message, .. } => (message.clone(), ""),
+            ScriptLine::Crash { .. } => ("crash".to_owned(), ""),
+            ScriptLine::Choice(chooser) => (format!("choice at {}", cast[*chooser].name), guard),
+            ScriptLine::Or => ("or".to_owned(), guard),
+            ScriptLine::If { test, .. } => (format!("if {test}"), ""),
+            ScriptLine::Else(Some(test)) => (format!("else if {test}"), ""),
+            ScriptLine::Else(None) => ("else".to_owned(), ""),
+            ScriptLine::Rule(rule) => (format!("rule {rule}"), ""),
+            ScriptLine::Loop(name) => (format!("rec {name}"), ""),
+            ScriptLine::Continue(name) => (format!("continue {name}"), ""),
+            ScriptLine::Call(call) => (format!("do {call}"), ""),
+            ScriptLine::Repeat(call) => (format!("do {call}"), "as above"),
+            ScriptLine::Recurse(call) => (format!("do {call}"), "from its start"),
+            _ => (String::new(), ""),
         };
+        let nesting = isize::from(opens_frame(line)) - isize::from(*line == ScriptLine::End);
         let gap = match *line {
-            Line::Message { sender, receiver, .. } | Line::Crash { sender, receiver } => {
+            ScriptLine::Message { sender, receiver, .. }
+            | ScriptLine::Crash { sender, receiver } => {
                 Some(sender - usize::from(receiver < sender))
             }
             _ => None,
         };
-        let is_crash = crashed.is_some() || matches!(line, Line::Crash { .. });
+        let is_crash = crashed.is_some() || matches!(line, ScriptLine::Crash { .. });
         let (text, remark, marks) = (Text::new(&text), Text::new(remark), Mark::all(errors));
         Self { text, remark, is_crash, marks, gap, nesting }
     }

@@ -3,14 +3,14 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use mpst_analysis::{Analysis, Line, Location, Participant, ScriptOptions};
+use mpst_analysis::{Analysis, Location, Participant, ScriptLine, ScriptOptions};
 
 use super::canvas::{Canvas, MARGIN, Point, Style};
 use super::columns::{Columns, INSET, PADDING, Row};
 use super::mark::Mark;
 use super::text::{LINE_HEIGHT, Text};
 use crate::diagrams::limits::{self, Sequence};
-use crate::diagrams::remarks;
+use crate::diagrams::{divides_frame, opens_frame, remarks};
 use crate::{DrawError, Picture};
 
 /// The space under each row.
@@ -117,12 +117,16 @@ impl Pen {
     }
 
     /// The left end of a row that has just been drawn.
-    fn start_of(&self, row: &Row<'_>, line: &Line) -> f64 {
+    fn start_of(&self, row: &Row<'_>, line: &ScriptLine) -> f64 {
         match *line {
-            Line::Message { sender, receiver, .. } | Line::Crash { sender, receiver } => {
+            ScriptLine::Message { sender, receiver, .. }
+            | ScriptLine::Crash { sender, receiver } => {
                 self.columns.lifelines[sender.min(receiver)]
             }
-            Line::Continue(_) | Line::Repeat(_) | Line::Recurse(_) => self.centred(row),
+            ScriptLine::Continue(_)
+            | ScriptLine::Repeat(_)
+            | ScriptLine::Recurse(_)
+            | ScriptLine::Rule(_) => self.centred(row),
             _ => self.sides().0,
         }
     }
@@ -132,24 +136,25 @@ impl Pen {
         (self.columns.width - row.box_width()) / 2.0
     }
 
-    fn row(&mut self, row: &Row<'_>, line: &Line, location: Location) {
+    fn row(&mut self, row: &Row<'_>, line: &ScriptLine, location: Location) {
         match *line {
-            Line::Message { sender, receiver, .. } | Line::Crash { sender, receiver } => {
+            ScriptLine::Message { sender, receiver, .. }
+            | ScriptLine::Crash { sender, receiver } => {
                 self.message(row, sender, receiver, location);
             }
-            Line::Choice(_) | Line::Loop(_) | Line::Call(_) => {
+            _ if opens_frame(line) => {
                 self.open.push(Frame { top: self.y, shaded_from: None });
                 self.tab(row, location);
             }
-            Line::Or => {
+            _ if divides_frame(line) => {
                 self.end_branch();
                 let (left, right) = self.sides();
                 let data = format!("M{} L{}", Point(left, self.y), Point(right, self.y));
                 self.canvas.path(Style::DIVIDER, &data);
                 self.tab(row, location);
             }
-            Line::End => self.end_frame(),
-            Line::Continue(_) | Line::Repeat(_) | Line::Recurse(_) => self.jump(row, location),
+            ScriptLine::End => self.end_frame(),
+            _ => self.jump(row, location),
         }
     }
 

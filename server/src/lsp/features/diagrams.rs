@@ -112,7 +112,7 @@ fn sequence(
         message: message.to_owned(),
         has_bad_run: bad_runs::exists(analysis, diagnostic),
     };
-    let Some(script) = analysis.script_with(protocol, options) else {
+    let Some(script) = analysis.full_script(protocol, options) else {
         systems::implemented(analysis, protocol)?;
         let errors = systems::errors(analysis, protocol).filter(|_| with_errors);
         return Some(Diagram::Refused {

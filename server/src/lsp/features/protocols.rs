@@ -90,7 +90,7 @@ fn roles(
         Some(system) => Some(system.roles.iter().map(|role| role.name.clone()).collect()),
         None if !with_errors => None,
         None => {
-            let script = analysis.script_with(name, ScriptOptions::default().with_errors(true))?;
+            let script = analysis.full_script(name, ScriptOptions::default().with_errors(true))?;
             Some(script.cast.iter().map(|role| role.name.to_owned()).collect())
         }
     }

@@ -1,5 +1,7 @@
 //! What only callers of the library see: where a click leads, and runs.
 
+mod conditions;
+
 use std::sync::Arc;
 
 use mpst_analysis::{Analysis, NoImports, Options, Source, Step};
