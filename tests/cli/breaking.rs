@@ -219,3 +219,38 @@ fn a_revision_is_checked_with_the_siblings_that_it_had() {
     assert!(said.contains("nonconforming-local") && said.contains("The old version"), "{said}");
     assert!(!said.contains("The new version"), "{said}");
 }
+
+#[test]
+fn a_rule_that_is_gone_or_changed_is_told_and_breaks_nothing() {
+    let with = |rules: &str| OLD.replace("  charge", &format!("{rules}\n  charge"));
+    let old =
+        with("rule paid at most once; rule charge leads to paid; rule paid only after charge;");
+    let new = with("rule paid  only /* still */ after charge; rule paid at most 2 times;");
+    let sandbox = Sandbox::new(&[("old.scr", &old), ("pay.scr", &new)]);
+    let run =
+        |format| sandbox.run(&format!("breaking pay.scr --against old.scr --format {format}"));
+    let rules = json!([
+        {"change": "changed", "old": "rule paid at most once", "new": "rule paid at most 2 times"},
+        {"change": "removed", "old": "rule charge leads to paid", "new": null},
+    ]);
+    assert_eq!(run("json").json()["protocols"][0]["rules"], rules);
+    assert_eq!(changes(&run("json")), ["pay.scr Pay changed"]);
+    for (format, level) in [("human", "warning: "), ("github", "::warning ")] {
+        let Outcome { status, stdout, .. } = run(format);
+        assert_eq!((status, stdout.matches(level).count()), (0, 2), "{stdout}");
+        assert!(stdout.contains("`Pay` no longer has `rule charge leads to paid`"), "{stdout}");
+        assert!(stdout.contains("it was `rule paid at most once`"), "{stdout}");
+    }
+}
+
+#[test]
+fn a_rule_changes_with_its_scope_and_its_bound_also_in_a_callee() {
+    let old = "const K = 1; protocol P(reliable role A, role B) { do Q(A, B); }
+        aux protocol Q(role A, role B) { rule m at most K times; rec X { m() from A to B; } }";
+    let moved = old.replace("rule m at most K times; rec X {", "rec X { rule m at most K times;");
+    for (new, now) in [(moved, "in `Q` in `rec X`"), (old.replace("= 1", "= 2"), "`const K=2`")] {
+        let sandbox = Sandbox::new(&[("old.scr", old), ("new.scr", &new)]);
+        let Outcome { status, stdout, .. } = sandbox.run("breaking new.scr --against old.scr");
+        assert!(status == 0 && stdout.contains("has changed") && stdout.contains(now), "{stdout}");
+    }
+}

@@ -3,6 +3,7 @@
 mod output;
 mod pairing;
 mod remarks;
+mod rules;
 mod sides;
 mod versions;
 

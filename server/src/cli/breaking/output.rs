@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::pairing::{Change, Kind};
 use super::remarks::{Remark, remarks};
+use super::rules::{RuleChange, StatedRule};
 use super::versions::{Comparison, SizedUpgrade};
 use crate::cli::report::{Files, annotate, write_json};
 use crate::cli::sizes;
@@ -74,7 +75,10 @@ fn protocol_json(change: &Change<'_>) -> Value {
     let head =
         json!({"file": change.file.name.to_string_lossy(), "name": change.name, "change": kind});
     let mut fields = with_upgrade(head, comparison.and_then(Comparison::worst));
-    let Some(Comparison { upgrades, dropped }) = comparison else { return fields };
+    let Some(Comparison { upgrades, dropped, rules }) = comparison else { return fields };
+    if !rules.is_empty() {
+        fields["rules"] = rules.iter().map(rule_json).collect();
+    }
     if upgrades.first().is_none_or(|it| !it.sizes.is_empty()) {
         let size = |it: &SizedUpgrade| {
             with_upgrade(json!({"change": change_name(it.is_none())}), Some(it))
@@ -83,6 +87,11 @@ fn protocol_json(change: &Change<'_>) -> Value {
         fields["dropped_sizes"] = json!(dropped);
     }
     fields
+}
+
+fn rule_json(RuleChange { old, new }: &RuleChange) -> Value {
+    let change = if new.is_some() { "changed" } else { "removed" };
+    json!({"change": change, "old": old.text(), "new": new.as_ref().map(StatedRule::text)})
 }
 
 fn change_name(is_none: bool) -> &'static str {

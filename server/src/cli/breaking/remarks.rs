@@ -7,6 +7,7 @@ use mpst_syntax::ast::Protocol;
 use mpst_syntax::{Span, Tree};
 
 use super::pairing::{Change, Kind};
+use super::rules::RuleChange;
 use super::versions::{Comparison, SizedUpgrade};
 use crate::cli::sizes;
 use crate::cli::terminal::count;
@@ -39,7 +40,8 @@ pub(super) fn remarks(change: &Change<'_>, allow_rolling: bool) -> Vec<Remark> {
         }
         Kind::Kept(comparison) => {
             let lost = subject.lost_sizes(comparison).into_iter();
-            lost.chain(subject.changes(comparison, allow_rolling)).collect()
+            let rules = comparison.rules.iter().map(|change| subject.rule(change));
+            lost.chain(rules).chain(subject.changes(comparison, allow_rolling)).collect()
         }
     }
 }
@@ -56,7 +58,19 @@ impl Subject<'_> {
         Remark { severity, location: at(self.protocol.header), title, notes: Vec::new() }
     }
 
-    fn lost_sizes(&self, Comparison { upgrades, dropped }: &Comparison) -> Option<Remark> {
+    fn rule(&self, RuleChange { old, new }: &RuleChange) -> Remark {
+        let warning = |title| self.remark(Some(Severity::Warning), title);
+        match new {
+            None => warning(format!("`{}` no longer has {old}", self.name)),
+            Some(new) => Remark {
+                location: new.location,
+                notes: vec![format!("it was {old}"), format!("it is now {new}")],
+                ..warning(format!("a rule of `{}` has changed", self.name))
+            },
+        }
+    }
+
+    fn lost_sizes(&self, Comparison { upgrades, dropped, .. }: &Comparison) -> Option<Remark> {
         let (name, old) = (self.name, list(dropped));
         if upgrades.is_empty() {
             let title = format!("the versions of `{name}` share no size, so nothing was compared");

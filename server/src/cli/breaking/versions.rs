@@ -5,12 +5,16 @@ use std::iter;
 
 use mpst_analysis::{Analysis, Sizes, System, Upgrade};
 
+use super::rules::{self, RuleChange};
+
 pub(super) struct Comparison {
     /// One for each size that both versions have, the smallest first. A protocol without sizes has
     /// exactly one.
     pub(super) upgrades: Vec<SizedUpgrade>,
     /// The sizes of the old version that nothing was compared with.
     pub(super) dropped: Vec<Sizes>,
+    /// The old rules that are gone or changed. No deployed role depends on them.
+    pub(super) rules: Vec<RuleChange>,
 }
 
 pub(super) struct SizedUpgrade {
@@ -33,11 +37,12 @@ impl Comparison {
                 upgrades.push(SizedUpgrade { sizes, upgrade: Upgrade::between(was, &is) });
             }
         }
-        Self { upgrades, dropped }
+        Self { upgrades, dropped, rules: rules::changes(old.0, new.0, &new.1.name) }
     }
 
     pub(super) fn is_none(&self) -> bool {
         self.dropped.is_empty()
+            && self.rules.is_empty()
             && !self.upgrades.is_empty()
             && self.upgrades.iter().all(SizedUpgrade::is_none)
     }
