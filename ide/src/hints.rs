@@ -1,6 +1,7 @@
-//! Inlay hints: the name of the parameter, beside each argument of a call that has another name.
+//! Inlay hints: the name of the parameter, beside each argument of a call that has another name,
+//! and a sign after each rule that holds.
 
-use mpst_analysis::Analysis;
+use mpst_analysis::{Analysis, FileId};
 use mpst_syntax::Span;
 use mpst_syntax::ast::StatementKind;
 
@@ -12,6 +13,12 @@ pub struct Hint<'a> {
     /// The start of the argument.
     pub offset: u32,
     pub parameter: &'a str,
+}
+
+/// The end of each rule in `range` that holds.
+pub fn kept_rules(analysis: &Analysis, range: Span) -> Vec<u32> {
+    let own = analysis.kept_rules().iter().filter(|rule| rule.file == FileId::ROOT);
+    own.map(|rule| rule.span.end).filter(|&end| range.touches(end)).collect()
 }
 
 pub fn hints(analysis: &Analysis, range: Span) -> Vec<Hint<'_>> {

@@ -8,6 +8,7 @@
 mod arguments;
 mod comments;
 pub mod completion;
+mod conditions;
 mod cursor;
 pub mod folding;
 pub mod formatting;

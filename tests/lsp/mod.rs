@@ -26,6 +26,7 @@ mod paths;
 mod quick_fixes;
 mod refusals;
 mod rename;
+mod rules;
 mod scheduling;
 mod settings;
 mod signature;

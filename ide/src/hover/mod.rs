@@ -1,5 +1,6 @@
-//! What a role, a message or a call means.
+//! What a role, a message, a call, a rule or an `if` means.
 
+mod conditions;
 mod families;
 
 use mpst_analysis::{Analysis, CRASH, FileId, Location, NameKind};
@@ -30,7 +31,9 @@ pub enum Part {
 }
 
 pub fn hover(analysis: &Analysis, offset: u32) -> Option<Hover> {
-    of_name(analysis, offset).or_else(|| of_statement(analysis, offset))
+    of_name(analysis, offset)
+        .or_else(|| conditions::hover(analysis, offset))
+        .or_else(|| of_statement(analysis, offset))
 }
 
 fn of_name(analysis: &Analysis, offset: u32) -> Option<Hover> {

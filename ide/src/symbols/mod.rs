@@ -40,6 +40,11 @@ impl Mention {
         Some(Self { place: FileSpan { file, span: name.span }, usage: name.usage, meaning })
     }
 
+    /// Whether it is in a rule or the test of an `if`.
+    pub(crate) fn is_in_pattern(&self, files: &FileSet) -> bool {
+        crate::conditions::at(files.tree(self.place.file), self.place.span.start).is_some()
+    }
+
     pub(crate) fn kind(&self) -> NameKind {
         self.meaning.kind
     }
@@ -74,7 +79,7 @@ impl Symbol {
         let meanings = links.reachable_from(vec![origin.meaning]);
         mentions.retain(|mention| meanings.contains(&mention.meaning));
         let declaration = found.declaration.map(|it| files.locate(file, it));
-        let definition = definition(&protocols, origin, declaration, &mentions);
+        let definition = definition(files, &protocols, origin, declaration, &mentions);
         Some(Self { name: name.to_owned(), origin, mentions, definition, meanings })
     }
 
@@ -134,18 +139,25 @@ fn spelling<'a>(files: &FileSet<'a>, file: FileRef, name: &Name) -> &'a str {
 }
 
 fn definition(
+    files: &FileSet,
     protocols: &Protocols,
     origin: Mention,
     declaration: Option<FileSpan>,
     mentions: &[Mention],
 ) -> Option<FileSpan> {
-    // What needs no declaration is defined by its first use.
-    let defines = |it: &Mention| it.usage == Usage::Declaration || UNDECLARED.contains(&it.kind());
+    // What needs no declaration is defined by its first use, but not by a pattern that asks about it.
+    let defines = |it: &Mention| {
+        it.usage == Usage::Declaration
+            || (UNDECLARED.contains(&it.kind()) && !it.is_in_pattern(files))
+    };
     let first =
         |meaning| Some(mentions.iter().find(|it| it.meaning == meaning && defines(it))?.place);
     let global = protocols.at(origin.meaning.scope).and_then(|local| protocols.global(local));
     let in_global = global.and_then(|global| first(global.meaning(origin.kind())));
     let first_use = || mentions.first().filter(|it| it.kind() == NameKind::Constant);
-    let own = declaration.or_else(|| first(origin.meaning)).or_else(|| Some(first_use()?.place));
+    // A pattern may name a label that only a called protocol sends.
+    let elsewhere = || mentions.iter().find(|it| origin.kind() == NameKind::Label && defines(it));
+    let own = declaration.or_else(|| first(origin.meaning));
+    let own = own.or_else(|| Some(first_use().or_else(elsewhere)?.place));
     if defines(&origin) { in_global.or(own) } else { own.or(in_global) }
 }

@@ -8,6 +8,7 @@ mod hover;
 mod layout;
 mod navigation;
 mod rename;
+mod rules;
 mod signature;
 mod systems;
 mod tokens;

@@ -4,6 +4,7 @@ use mpst_syntax::ast::{Statement, StatementKind};
 use mpst_syntax::{Span, Token, TokenKind, is_dialect_word, is_keyword};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::conditions::Condition;
 use super::{Name, NameKind};
 use crate::resolve::resolver::Resolver;
 
@@ -23,7 +24,14 @@ impl<'a> Resolver<'a> {
             if token.kind == TokenKind::Refinement && self.is_index(tokens[index - 1]) {
                 self.guess_in_index(**token, &is_known, &mut variables);
             }
-            if token.kind != TokenKind::Name || is_known.contains(&span) || self.is_syntax(span) {
+            if token.kind != TokenKind::Name || is_known.contains(&span) {
+                continue;
+            }
+            let condition = self.condition_at(span);
+            if condition == Some(Condition::Broken) {
+                self.record(|it| it.guess_in_condition(&tokens, index));
+            }
+            if condition.is_some() || self.is_syntax(span) {
                 continue;
             }
             let before = &tree[tokens[index - 1].span];
@@ -50,9 +58,15 @@ impl<'a> Resolver<'a> {
 
     /// Whether `word` is a keyword of a dialect, in a part of a statement that the parser has read.
     fn is_syntax(&self, word: Span) -> bool {
-        let tree = self.tree;
-        let is_read = |it: &Statement| it.blocks().iter().all(|&it| !tree[it].span.contains(word));
-        is_dialect_word(&tree[word]) && tree.statement_at(word.start).is_some_and(is_read)
+        let is_read = |statement| self.is_in_head(statement, word);
+        is_dialect_word(&self.tree[word]) && self.tree.statement_at(word.start).is_some_and(is_read)
+    }
+
+    /// Whether `word`, which is in `statement`, is outside its blocks.
+    pub(super) fn is_in_head(&self, statement: &Statement, word: Span) -> bool {
+        let (tree, blocks) = (self.tree, statement.blocks());
+        let next = blocks.get(blocks.partition_point(|&it| tree[it].span.end <= word.start));
+        next.is_none_or(|&it| !tree[it].span.contains(word))
     }
 
     /// Whether brackets after `previous` hold an index, or the members of a group.
@@ -92,7 +106,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// The variable of a `foreach` or a choice around `name` that is spelt like it.
-    fn enclosing_variable(&self, name: Span) -> Option<Span> {
+    pub(super) fn enclosing_variable(&self, name: Span) -> Option<Span> {
         let tree = self.tree;
         let ranges = tree.ancestors(name.start).flat_map(|(block, index)| {
             match &tree[block].statements[index].kind {

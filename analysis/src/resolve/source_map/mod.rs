@@ -3,6 +3,7 @@
 //! A check records nothing. The map is built on request, by running the resolver again over the
 //! file with recording on. That run differs only in going on past errors.
 
+mod conditions;
 mod file;
 mod guess;
 mod record;

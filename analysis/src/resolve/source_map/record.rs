@@ -29,7 +29,7 @@ impl Resolver<'_> {
             self.record_path(path, |_| Some(program.protocol_name(path.name, global)));
         }
         self.record_size_comment(global.map_or(self.file, |id| program[id].file));
-        if protocol.damage != Damage::None || outcome.is_err() {
+        if protocol.damage != Damage::None || outcome.is_err() || self.has_broken_condition() {
             self.guess_skipped_names();
         }
         let Recording { names, callees } = self.recording.unwrap_or_default();

@@ -20,5 +20,17 @@ pub(in crate::lsp) fn hints(snapshot: &Snapshot, range: Range) -> Vec<InlayHint>
         padding_right: Some(true),
         data: None,
     };
-    hints::hints(&snapshot.checked.analysis, span).into_iter().map(convert).collect()
+    let sign = |offset: u32| InlayHint {
+        position: text.position(offset as usize),
+        label: "✓ holds".to_owned().into(),
+        kind: None,
+        text_edits: None,
+        tooltip: None,
+        padding_left: Some(true),
+        padding_right: None,
+        data: None,
+    };
+    let analysis = &snapshot.checked.analysis;
+    let parameters = hints::hints(analysis, span).into_iter().map(convert);
+    parameters.chain(hints::kept_rules(analysis, span).into_iter().map(sign)).collect()
 }
