@@ -219,7 +219,6 @@ pub(crate) struct Request {
 
 pub(crate) struct Retry {
     /// It is 1 until the protocol is expanded.
-    #[expect(dead_code, reason = "diagrams do not draw a `retry` yet")]
     pub(crate) attempts: usize,
     /// A block for each attempt, and then the `else`, if there is one.
     pub(crate) arms: Vec<Arm>,

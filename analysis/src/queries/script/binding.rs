@@ -46,6 +46,24 @@ impl Binding {
         }
     }
 
+    /// The sender and the receiver of the first message from `step` on, by the first branches.
+    pub(super) fn first_roles(&self, analysis: &Analysis, mut step: StepId) -> Option<[usize; 2]> {
+        let mut binding = self.clone();
+        for _ in 0..MAX_LOOKAHEAD {
+            let body = analysis.program[binding.protocol].body.as_ref()?;
+            step = match &body[step].kind {
+                StepKind::Send { sender, receiver, .. } => return Some([*sender, *receiver].map(|it| binding.role(it))),
+                StepKind::Call(call) => {
+                    binding = binding.callee(&analysis.names, call, &body.passed);
+                    analysis.program[call.callee].body.as_ref()?.start()
+                }
+                StepKind::Return => return None,
+                kind => body.jump(step).or(kind.arms().first().and_then(|arm| arm.start)).unwrap_or(body[step].next),
+            };
+        }
+        None
+    }
+
     /// Whether every way on from `start` begins with `crash`.
     pub(super) fn starts_with_crash(&self, analysis: &Analysis, start: StepId) -> bool {
         let Analysis { program, names, .. } = analysis;
@@ -61,6 +79,11 @@ impl Binding {
                 StepKind::Choice(choice) => {
                     let starts = choice.arms.iter().map(|arm| arm.start.unwrap_or(StepId::RETURN));
                     pending.extend(starts.take(MAX_LOOKAHEAD).map(|first| (callee, first)));
+                }
+                StepKind::If(statement) => {
+                    let sides = (0..=statement.tests.len()).take(MAX_LOOKAHEAD);
+                    pending
+                        .extend(sides.map(|it| (callee, statement.start_of(it, body[step].next))));
                 }
                 StepKind::Call(call) => {
                     let Some(called) = &program[call.callee].body else { break };

@@ -1,8 +1,10 @@
 //! What a script is made of.
 
+use std::time::Duration;
+
 use crate::Location;
 
-/// A role in the header of a [`Script`](super::Script).
+/// A role in the header of a [`FullScript`](super::FullScript).
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Participant<'a> {
@@ -16,18 +18,36 @@ pub struct Participant<'a> {
     pub location: Location,
 }
 
-/// One line of a [`Script`](super::Script). `Choice`, `Loop` and `Call` each open a part that an `End` closes.
+/// One line of a [`FullScript`](super::FullScript). `Choice`, `Select`, `If`, `Retry`, `Loop` and
+/// `Call` each open a part that an `End` closes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[expect(missing_docs, reason = "the variants describe their fields")]
-pub enum Line {
+#[non_exhaustive]
+pub enum ScriptLine {
     /// `sender` sends `message`, such as `get(Key)`, to one `receiver`.
     Message { sender: usize, receiver: usize, message: String },
     /// `receiver` notices that `sender` has crashed.
     Crash { sender: usize, receiver: usize },
     /// The first branch of a choice at this role.
     Choice(usize),
-    /// The next branch of the innermost choice.
+    /// The first branch of a `select` at this role.
+    Select(usize),
+    /// `receiver` stops waiting for `sender`, as the first line of a branch.
+    Timeout { sender: usize, receiver: usize, after: Option<Duration> },
+    /// `sender` has asked for this branch with `message`, such as `cancel()`.
+    Request { sender: usize, receiver: usize, message: String },
+    /// The block of a `retry`, which is shown once for all its attempts.
+    Retry { attempts: usize, has_else: bool },
+    /// The `continue;` of a `retry`.
+    Again,
+    /// The next branch of the innermost choice or `select`.
     Or,
+    /// The first block of an `if`, with its `test`, such as `count(yes) == 3`.
+    If { test: String, has_else: bool },
+    /// The next block of the innermost `if` or `retry`, with its test if it is an `else if`.
+    Else(Option<String>),
+    /// A rule, such as `ship only after paid`, at the start of the protocol or `rec` that it is for.
+    Rule(String),
     /// A `rec` with this name.
     Loop(String),
     /// A `continue` with this name.
