@@ -140,6 +140,10 @@ impl<'p, 'a> Body<'p, 'a> {
                 self.stray_error(next.span, format_args!("expected {STATEMENT}, found `{{`"));
                 stray_block(next.span)
             }
+            // With a `}` missing, the branch may have been meant to end earlier.
+            _ if place == Place::Branch && self.unclosed > 0 => {
+                self.parser.step(grammar, Place::Unknown)
+            }
             _ => self.parser.step(grammar, place),
         }
     }

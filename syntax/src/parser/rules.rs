@@ -17,7 +17,7 @@ pub(super) enum Place {
     Branch,
     /// Any block of a local protocol.
     Local,
-    /// A block whose head makes no sense, so that it may have been meant as any of these.
+    /// A block that is only a guess, because of an error that has its own report.
     Unknown,
 }
 
