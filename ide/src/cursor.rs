@@ -21,6 +21,8 @@ pub(crate) struct Cursor<'a> {
     pub(crate) blocks: Vec<Block<'a>>,
     /// The branch that ended right before the statement, which `or` would follow.
     pub(crate) closed_branch: Option<Block<'a>>,
+    /// Whether the block of a test ended right before the statement, so that `else` may follow.
+    pub(crate) follows_if: bool,
     /// The index variables in scope, each with the nesting depth of the block that it is bound in.
     /// Those that the current statement declares count as one level deeper.
     variables: Vec<(usize, &'a str)>,
@@ -41,6 +43,18 @@ pub(crate) struct Block<'a> {
     pub(crate) next_sender: Option<&'a str>,
     /// Who sent the latest message, and who received it.
     pub(crate) latest: [Option<&'a str>; 2],
+    /// Whether a rule may stand in it, if the protocol is a global one.
+    is_scope: bool,
+    /// Whether it follows the test of an `if`.
+    has_test: bool,
+}
+
+/// The parts of the language that are made of patterns.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sentence {
+    Rule,
+    /// What follows `if`.
+    Test,
 }
 
 /// The cursor is between the brackets of `do P<…>(…)`.
@@ -80,17 +94,32 @@ impl<'a> Cursor<'a> {
         let start = starts.find(|&start| start <= word.start).unwrap_or(0);
         let protocol = tree.protocols().take_while(|it| it.span.start <= word.start).last();
         let (before, blocks, variables) = Default::default();
-        let mut cursor = Self { word, before, protocol, blocks, closed_branch: None, variables };
+        let mut cursor = Self {
+            word,
+            before,
+            protocol,
+            blocks,
+            closed_branch: None,
+            follows_if: false,
+            variables,
+        };
         let (mut starts_line, mut latest) = (false, Span::default());
+        // The indentation of the current line, and of the one on which the statement starts.
+        let (mut indent, mut first_indent) = (0, 0);
         for token in tree.tokens_in(Span::new(start, word.start)) {
             let text = &tree[token.span];
             if token.kind.is_trivia() {
                 let seen = Span::new(token.span.start, token.span.end.min(word.start));
-                starts_line |= tree[seen].contains(mpst_syntax::lines::ENDS);
+                if let Some((_, margin)) = tree[seen].rsplit_once(mpst_syntax::lines::ENDS) {
+                    (starts_line, indent) = (true, margin.len());
+                }
                 continue;
             }
-            if std::mem::take(&mut starts_line) && cursor.ends_before(text) {
+            if std::mem::take(&mut starts_line) && cursor.ends_before(text, indent > first_indent) {
                 cursor.end_statement();
+            }
+            if cursor.before.is_empty() {
+                first_indent = indent;
             }
             match token.kind {
                 OpenBrace => cursor.open_block(),
@@ -106,7 +135,11 @@ impl<'a> Cursor<'a> {
             }
             latest = token.span;
         }
-        if starts_line && cursor.lacks_only_semicolon() {
+        let is_left = match cursor.sentence() {
+            Some(_) => indent <= first_indent,
+            None => cursor.lacks_only_semicolon(),
+        };
+        if starts_line && is_left {
             cursor.end_statement();
         }
         Some(cursor)
@@ -127,9 +160,38 @@ impl<'a> Cursor<'a> {
         matches!(self.before[..], ["foreach", "(", ..] | ["choice", "at", _, "(", ..])
     }
 
+    /// Whether a rule may start here.
+    pub(crate) fn allows_rule(&self) -> bool {
+        self.block().is_scope && !self.is_local()
+    }
+
+    /// The rule or test that is being written, and how many words of `before` introduce it.
+    pub(crate) fn sentence(&self) -> Option<(Sentence, usize)> {
+        let is_message = |words: &[&str]| {
+            matches!(words, ["from" | "to" | "." | "->", ..] | ["connect", _, "to", ..])
+                && words.get(1) != Some(&"(")
+        };
+        match self.before[..] {
+            _ if self.blocks.is_empty() || self.is_local() => None,
+            ["rule", "(", ..] => None,
+            ["rule" | "if", ref rest @ ..] if is_message(rest) => None,
+            ["rule", ..] => Some((Sentence::Rule, 1)),
+            ["if", "(", ref rest @ ..] => {
+                // The brackets of a message are short, and a limit keeps the whole scan linear.
+                let end = rest.iter().take(64).position(|&word| word == ")");
+                let has_payloads = end.is_some_and(|end| end == 0 || is_message(&rest[end + 1..]));
+                (!has_payloads).then_some((Sentence::Test, 1))
+            }
+            ["if", ..] => Some((Sentence::Test, 1)),
+            ["else", "if", ..] => Some((Sentence::Test, 2)),
+            _ => None,
+        }
+    }
+
     /// The sender so far, and the words from the first receiver on, in any spelling of a message.
     pub(crate) fn ends(&self) -> (Option<&'a str>, Option<&[&'a str]>) {
         match &self.before[..] {
+            _ if self.sentence().is_some() => (None, None),
             [sender, "->", rest @ ..] => (Some(sender), Some(rest)),
             ["connect", sender, "to", rest @ ..] | ["disconnect", sender, "and", rest @ ..] => {
                 (Some(sender), Some(rest))
@@ -237,7 +299,12 @@ impl<'a> Cursor<'a> {
     }
 
     /// Whether a line that starts with `next` is a new statement, though a `;` is missing.
-    fn ends_before(&self, next: &str) -> bool {
+    ///
+    /// Any label could go on with a rule or a test, so there it is the indentation that tells.
+    fn ends_before(&self, next: &str, is_indented: bool) -> bool {
+        if self.sentence().is_some() {
+            return is_name(next) && !is_indented;
+        }
         let is_keyword = matches!(next, "choice" | "rec" | "continue" | "do");
         let is_stray_word = !self.blocks.is_empty() && self.before.len() == 1;
         let goes_on = !is_name(next) || matches!(next, "from" | "to" | "at");
@@ -271,13 +338,18 @@ impl<'a> Cursor<'a> {
             block.latest = roles;
         }
         self.before.clear();
-        self.closed_branch = None;
+        (self.closed_branch, self.follows_if) = (None, false);
         self.forget_inner_variables();
     }
 
     fn open_block(&mut self) {
         let outer = self.block();
         let plain = Block { latest: outer.latest, ..Block::default() };
+        let has_test = self.sentence().is_some_and(|(sentence, _)| sentence == Sentence::Test);
+        let is_scope = match self.before[..] {
+            ["foreach", ..] => outer.is_scope,
+            _ => self.blocks.is_empty() || matches!(self.before[..], [.., "rec", _]),
+        };
         let block = match (&self.before[..], self.closed_branch.take()) {
             (["or"], Some(branch)) => {
                 Block { next_sender: branch.chooser, latest: outer.latest, ..branch }
@@ -289,8 +361,9 @@ impl<'a> Cursor<'a> {
             (["foreach", ..], _) => Block { loop_label: None, chooser: None, ..outer },
             _ => plain,
         };
-        self.blocks.push(block);
+        self.blocks.push(Block { is_scope, has_test, ..block });
         self.before.clear();
+        self.follows_if = false;
     }
 
     fn close_block(&mut self) {
@@ -303,6 +376,7 @@ impl<'a> Cursor<'a> {
                 outer.branch_receiver = inner.branch_receiver;
             }
             self.closed_branch = inner.chooser.map(|_| inner);
+            self.follows_if = inner.has_test;
         }
     }
 }

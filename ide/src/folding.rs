@@ -4,7 +4,7 @@
 use std::collections::HashSet;
 
 use mpst_analysis::{Analysis, CRASH};
-use mpst_syntax::ast::{BlockId, Item, StatementKind};
+use mpst_syntax::ast::{BlockId, Choice, Form, Item, StatementKind};
 use mpst_syntax::{Span, TokenKind, Tree};
 
 use crate::{callee, line_breaks, root};
@@ -97,6 +97,12 @@ fn starts_with_crash(analysis: &Analysis, block: BlockId) -> bool {
             StatementKind::Call(call) if std::ptr::eq(tree, root(analysis)) => {
                 let Some((tree, protocol)) = callee(analysis, call) else { break };
                 pending.push((tree, protocol.body));
+            }
+            // Without an `else`, one way passes by every block.
+            StatementKind::Choice(Choice { form: Form::If(tests), branches, .. })
+                if branches.len() == tests.len() =>
+            {
+                break;
             }
             _ if first.blocks().is_empty() => break,
             _ => pending.extend(first.blocks().iter().take(MAX_LOOKAHEAD).map(|&it| (tree, it))),

@@ -1,7 +1,7 @@
 //! What a file declares, for its outline and for a search by name.
 
 use mpst_syntax::ast::{
-    Choice, Declaration, DeclarationKind, Form, Item, Protocol, Statement, StatementKind,
+    Choice, Declaration, DeclarationKind, Form, Item, Protocol, Rule, Statement, StatementKind,
 };
 use mpst_syntax::{Span, Tree};
 
@@ -23,6 +23,8 @@ pub enum Kind {
     Constant,
     /// `foreach`, `par` and the like, under the text of the head.
     Block,
+    /// A rule, under its text.
+    Rule,
 }
 
 #[non_exhaustive]
@@ -60,7 +62,7 @@ pub fn outline(tree: &Tree) -> Vec<Entry> {
 
 /// How well `entry` matches a search, where 0 is best. Letter case does not count.
 pub fn rank(entry: &Entry, query: &str) -> Option<u8> {
-    if entry.kind == Kind::Block {
+    if matches!(entry.kind, Kind::Block | Kind::Rule) {
         return None;
     }
     let (name, query) = (entry.name.to_lowercase(), query.trim().to_lowercase());
@@ -99,16 +101,23 @@ fn add_protocol(tree: &Tree, protocol: &Protocol, entries: &mut Vec<Entry>) {
         let detail = detail.trim_end();
         Entry { parent, ..entry(tree, Kind::Role, detail, role.name, role.span) }
     }));
+    let blocks = tree.statements(protocol.body).filter_map(|it| of_statement(tree, it));
+    let mut inside = Vec::from_iter(blocks.chain(protocol.rules.iter().map(|it| rule(tree, it))));
+    inside.sort_by_key(|entry| entry.span.start);
     let mut around: Vec<usize> = Vec::new();
-    for statement in tree.statements(protocol.body) {
-        let Some(found) = of_statement(tree, statement) else { continue };
-        while around.pop_if(|&mut it| entries[it].span.end <= statement.span.start).is_some() {}
+    for found in inside {
+        while around.pop_if(|&mut it| entries[it].span.end <= found.span.start).is_some() {}
         let parent = around.last().copied().or(parent);
         if around.len() < MAX_DEPTH {
             around.push(entries.len());
         }
         entries.push(Entry { parent, ..found });
     }
+}
+
+fn rule(tree: &Tree, rule: &Rule) -> Entry {
+    let name = one_line(tree, rule.span).trim_end_matches([';', ' ']).to_owned();
+    Entry { name, ..entry(tree, Kind::Rule, "", rule.span, rule.span) }
 }
 
 fn of_statement(tree: &Tree, Statement { span, kind, .. }: &Statement) -> Option<Entry> {

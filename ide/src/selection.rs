@@ -1,6 +1,9 @@
 //! The ever larger pieces that "expand selection" steps through.
 
-use mpst_syntax::ast::{Block, Item, Message, Protocol, Range, Statement, StatementKind};
+use mpst_syntax::ast::{
+    Block, Form, Item, Message, Pattern, Protocol, Range, RuleKind, Statement, StatementKind, Test,
+    TestTerm,
+};
 use mpst_syntax::{Span, Token, TokenKind, Tree};
 
 /// The pieces around a cursor at `offset`, from the whole text inwards. Each contains the next.
@@ -49,6 +52,13 @@ fn protocol_pieces(tree: &Tree, protocol: &Protocol, at: u32, pieces: &mut Vec<S
         pieces.extend(statement_pieces(protocol, statement));
         pieces.extend(statement.blocks().iter().flat_map(|&inner| block_pieces(&tree[inner])));
     }
+    if let Some(rule) = protocol.rules.get(protocol.rules.partition_point(|it| it.span.end <= at)) {
+        pieces.push(rule.span);
+        pieces.extend(pattern_pieces(&rule.subject).chain(pattern_pieces(&rule.other)));
+        if let Some(RuleKind::AtMost(Some(bound))) = &rule.kind {
+            pieces.push(bound.span);
+        }
+    }
     for index in protocol.indices.iter().filter(|index| index.span.touches(at)) {
         pieces.extend([index.span].into_iter().chain(range_pieces(&index.range)));
     }
@@ -57,6 +67,25 @@ fn protocol_pieces(tree: &Tree, protocol: &Protocol, at: u32, pieces: &mut Vec<S
 fn range_pieces(range: &Range) -> impl Iterator<Item = Span> {
     let bounds = [&range.first].into_iter().chain(&range.last).map(|bound| bound.span);
     [range.span].into_iter().chain(list(bounds))
+}
+
+fn pattern_pieces(patterns: &[Pattern]) -> impl Iterator<Item = Span> {
+    list(patterns.iter().map(|it| it.span)).chain(patterns.iter().map(|it| it.label.span))
+}
+
+fn test_pieces(test: &Test) -> Vec<Span> {
+    let mut pieces = vec![test.span];
+    for term in &test.terms {
+        match term {
+            TestTerm::Pattern(it) => pieces.extend(pattern_pieces(std::slice::from_ref(it))),
+            TestTerm::Count(it) => {
+                pieces.extend([it.span, it.bound.span]);
+                pieces.extend(pattern_pieces(&it.patterns));
+            }
+            _ => {}
+        }
+    }
+    pieces
 }
 
 fn block_pieces(block: &Block) -> impl Iterator<Item = Span> {
@@ -73,7 +102,12 @@ fn statement_pieces(protocol: &Protocol, statement: &Statement) -> Vec<Span> {
         }
         StatementKind::Choice(choice) => {
             let ranges = choice.form.ranges().iter().flat_map(range_pieces);
-            [choice.head].into_iter().chain(ranges).collect()
+            let tests = if let Form::If(tests) = &choice.form { &tests[..] } else { &[] };
+            [choice.head]
+                .into_iter()
+                .chain(ranges)
+                .chain(tests.iter().flat_map(test_pieces))
+                .collect()
         }
         StatementKind::Rec(rec) => vec![rec.head],
         StatementKind::Continue(_) => Vec::new(),

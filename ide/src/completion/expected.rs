@@ -1,5 +1,6 @@
 //! What the grammar allows at the cursor.
 
+use super::sentences::{self, Names, Next};
 use crate::cursor::{Cursor, OpenCall, is_name};
 
 pub(super) enum Expected<'p, 'a> {
@@ -27,6 +28,8 @@ pub(super) enum Expected<'p, 'a> {
     Number,
     /// After `as` in a call.
     CalleesRole(OpenCall<'p, 'a>),
+    /// In a rule, or in the test of an `if`.
+    InSentence(Next<'a>),
 }
 
 const NOTHING: Expected<'_, '_> = Expected::Keywords(&[]);
@@ -45,6 +48,7 @@ pub(super) fn at<'p, 'a>(cursor: &'p Cursor<'a>) -> (Expected<'p, 'a>, String) {
     let expected = match expected {
         _ if qualifier.is_empty() => expected,
         Expected::Statement | Expected::Message => Expected::Signature,
+        Expected::InSentence(Next { names: Some(Names::Labels(_)), .. }) => Expected::Signature,
         Expected::Argument(ref call) if call.in_roles => NOTHING,
         Expected::Module
         | Expected::Callee
@@ -94,12 +98,19 @@ fn wants_number(words: &[&str]) -> bool {
     matches!(words, [.., ".", "."] | [.., "=" | ":" | "(" | "+" | "-" | "*" | "/" | "%"])
 }
 
-fn in_body<'p, 'a>(cursor: &'p Cursor<'a>, words: &[&str]) -> Expected<'p, 'a> {
+fn in_body<'p, 'a>(cursor: &'p Cursor<'a>, words: &[&'a str]) -> Expected<'p, 'a> {
+    if let Some((sentence, start)) = cursor.sentence() {
+        return Expected::InSentence(sentences::next(
+            sentence,
+            words.get(start..).unwrap_or_default(),
+        ));
+    }
     let wants_name = matches!(words.last(), Some(&("(" | "<" | "," | ":")));
     let in_payload = words.iter().rfind(|&&word| matches!(word, "(" | ")")) == Some(&"(");
     let is_role = |word: &str| is_name(word) && !matches!(word, "from" | "to");
     match words {
         [] => Expected::Statement,
+        ["else"] if cursor.follows_if => Expected::Keywords(&["if"]),
         ["choice"] => Expected::Keywords(&["at"]),
         ["choice", "at"] => Expected::Chooser,
         ["continue"] => Expected::LoopLabel,

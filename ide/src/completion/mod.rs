@@ -3,7 +3,9 @@
 mod expected;
 mod indices;
 mod names;
+mod patterns;
 mod roles;
+mod sentences;
 mod snippets;
 
 use std::collections::HashSet;
@@ -15,6 +17,7 @@ use mpst_syntax::{Span, TokenKind, Tree, lines};
 use crate::cursor::Cursor;
 use crate::{own_role, root};
 use expected::Expected;
+use sentences::{Names, Next};
 pub use snippets::SnippetPart;
 
 #[non_exhaustive]
@@ -134,7 +137,19 @@ impl Completer<'_, '_> {
             }
             Expected::Number => self.numbers(),
             Expected::CalleesRole(call) => self.callees_roles(&call),
+            Expected::InSentence(next) => self.in_sentence(&next),
         }
+    }
+
+    fn in_sentence(&self, next: &Next<'_>) -> Vec<Completion> {
+        let mut items = match next.names {
+            Some(Names::Labels(sentence)) => self.labels_in_scope(sentence),
+            Some(Names::Roles(sender)) => self.ranked(None, sender),
+            Some(Names::Numbers) => self.numbers(),
+            None => Vec::new(),
+        };
+        items.extend(keywords(&next.keywords));
+        items
     }
 
     fn statements(&self) -> Vec<Completion> {
@@ -142,8 +157,17 @@ impl Completer<'_, '_> {
         if self.cursor.closed_branch.is_some() {
             items.extend(keywords(&["or"]));
         }
+        if self.cursor.follows_if {
+            items.extend(keywords(&["else"]));
+        }
         items.extend(self.statement_snippets());
         items.extend(keywords(&["choice", "rec", "do"]));
+        if !self.cursor.is_local() {
+            items.extend(keywords(&["if"]));
+        }
+        if self.cursor.allows_rule() {
+            items.extend(keywords(&["rule"]));
+        }
         if self.range().is_some() {
             items.extend(keywords(&["foreach"]));
         }

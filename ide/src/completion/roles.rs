@@ -134,7 +134,7 @@ impl<'a> Completer<'_, 'a> {
         self.candidates(likely, except).into_iter().next().map(|(mention, _)| mention)
     }
 
-    fn ranked<'n>(
+    pub(super) fn ranked<'n>(
         &self,
         likely: Option<&str>,
         except: impl IntoIterator<Item = &'n str>,

@@ -12,6 +12,15 @@ pub enum SnippetPart {
     Field(usize, String),
 }
 
+/// The label, detail and template of each form of rule.
+const RULES: [(&str, &str, &str); 5] = [
+    ("rule only after", "A must wait for B", "rule «1:A» only after «2:B»;"),
+    ("rule never after", "no A once B is sent", "rule never «1:A» after «2:B»;"),
+    ("rule never with", "no run has both A and B", "rule never «1:A» with «2:B»;"),
+    ("rule at most", "a limit on how often A is sent", "rule «1:A» at most «2:once»;"),
+    ("rule leads to", "a B follows each A", "rule «1:A» leads to «2:B»;"),
+];
+
 /// Reads fields written as `«1:text»`.
 fn parse_template(template: &str) -> Vec<SnippetPart> {
     let piece = |(index, text): (usize, &str)| {
@@ -82,6 +91,22 @@ impl Completer<'_, '_> {
             "rec «1:Loop» {\n\t«0:»\n\tcontinue «1:Loop»;\n}",
         ));
         items.extend(self.family_snippets());
+        items.extend(self.rule_snippets());
+        items
+    }
+
+    fn rule_snippets(&self) -> Vec<Completion> {
+        let mut items = Vec::new();
+        if self.cursor.follows_if {
+            items.push(snippet("else block", "what happens otherwise", "else {\n\t«0:»\n}"));
+        }
+        if !self.cursor.is_local() {
+            let template = "if «1:label» {\n\t«2:»\n} else {\n\t«0:»\n}";
+            items.push(snippet("if else", "steps that depend on earlier messages", template));
+        }
+        if self.cursor.allows_rule() {
+            items.extend(RULES.map(|(label, detail, template)| snippet(label, detail, template)));
+        }
         items
     }
 

@@ -68,7 +68,7 @@ fn names_and_keywords_fit_the_place() {
             ("m() from A t$0", "to"),
             ("choice $0", "at"),
             ("rec $0", ""),
-            ("get() from A to B\n  g$0", "choice rec do crash Hello M get"),
+            ("get() from A to B\n  g$0", "choice rec do if rule crash Hello M get"),
             ("// m() from $0", ""),
             ("m() from /* $0 */", ""),
             ("m() from A to B; @\"x $0", ""),
@@ -88,6 +88,92 @@ fn names_and_keywords_fit_the_place() {
             ("global protocol P(role $0", ""),
         ],
     );
+}
+
+const SHOP: &str = "\
+const N = 2;
+aux global protocol Tell<sig M, type T>(role X, role Y) { M from X to Y; not(T) from X to Y; }
+global protocol Other(role A, role B) { other() from A to B; }
+global protocol P(role A, role B) {
+pay() from A to B;
+do Tell<paid(), Int>(B, A);
+";
+
+#[test]
+fn a_rule_is_completed_word_by_word() {
+    check(
+        SHOP,
+        &[
+            ("rule $0", "pay paid not() crash never"),
+            ("rule never p$0", "pay paid not() crash"),
+            ("rule pay $0", "only after leads to at most or from to"),
+            ("rule never() $0", "only after leads to at most or from to"),
+            ("rule never pay from A $0", "after with or to"),
+            ("rule pay only $0", "after"),
+            ("rule pay leads $0", "to"),
+            ("rule pay leads to $0", "pay paid not() crash"),
+            ("rule pay from A to B leads to paid $0", "or from to"),
+            ("rule pay from A to B only after crash from $0", "A B"),
+            ("rule pay from A to $0", "B"),
+            ("rule pay from A to B\n    only after $0", "pay paid not() crash"),
+            ("rule pay at most $0", "N once"),
+            ("rule pay at most N - $0", "N"),
+            ("rule pay at most 2 $0", "times"),
+            ("rule pay at most once $0", ""),
+            ("rec X { ping() from A to B; rule $0", "ping crash never"),
+            ("rule pay only after\nm() $0", "from"),
+            ("rule paid from B to A at most once; m() from $0", "B A"),
+            ("rule() $0", "from"),
+            ("rule from A $0", "to"),
+        ],
+    );
+}
+
+#[test]
+fn a_test_is_completed_word_by_word() {
+    check(
+        SHOP,
+        &[
+            ("if $0", "pay paid not() crash not count"),
+            ("rec X { if not (pay or $0", "pay paid not() crash not count"),
+            ("if pay $0", "and or from to"),
+            ("if (pay) $0", "and or"),
+            ("if count($0", "pay paid not() crash"),
+            ("if count(pay from A) $0", "== != < <= > >="),
+            ("if count(pay) >= $0", "N"),
+            ("foreach (i:1..N) { if pay {} else if count(pay) < $0", "i N"),
+            ("if count(pay) == N $0", "and or"),
+            ("if pay {} else $0", "if"),
+            ("if (pay) from $0", "B A"),
+        ],
+    );
+}
+
+#[test]
+fn rules_and_else_are_offered_only_where_they_may_stand() {
+    for (start, typed, expected) in [
+        (SHOP, "$0", "if rule"),
+        (SHOP, "rule pay only\n$0", "if rule"),
+        (SHOP, "foreach (i:1..N) { $0", "if rule"),
+        (SHOP, "choice at A { rec X { $0", "if rule"),
+        (SHOP, "choice at A { foreach (i:1..N) { $0", "if"),
+        (SHOP, "if pay { $0", "if"),
+        (SHOP, "if pay {} $0", "else if rule"),
+        (SHOP, "if pay {} else if paid {} e$0", "else if rule"),
+        (SHOP, "if pay {} else { $0", "if"),
+        (SHOP, "if pay {} else {} $0", "if rule"),
+        (LOCAL, "$0", ""),
+    ] {
+        let (analysis, offset) = at_cursor(&format!("{start}{typed}\n}}"));
+        let items = complete(&analysis, offset).unwrap().items;
+        for kind in [Kind::Keyword, Kind::Snippet] {
+            let is_offered = |word: &&str| {
+                items.iter().any(|it| it.kind == kind && it.label.split(' ').next() == Some(word))
+            };
+            let offered = Vec::from_iter(["else", "if", "rule"].into_iter().filter(is_offered));
+            assert_eq!(offered.join(" "), expected, "{typed}");
+        }
+    }
 }
 
 #[test]

@@ -15,6 +15,35 @@ fn a_selection_grows_from_the_word_to_the_file() {
 }
 
 #[test]
+fn a_selection_grows_through_a_rule_and_a_test() {
+    for (body, expected) in [
+        (
+            "rec X { rule a or $0b to B at most once; }",
+            ["b", "b to B", "a or b to B", "rule a or b to B at most once;"],
+        ),
+        (
+            "if a {} else if not count(b) > $0N - 1 {}",
+            ["N", "N - 1", "count(b) > N - 1", "not count(b) > N - 1"],
+        ),
+        ("if a and b from W[$0i] {}", ["i", "W[i]", "b from W[i]", "a and b from W[i]"]),
+    ] {
+        let (analysis, offset) = at_cursor(&format!("protocol P(role B) {{ {body} }}"));
+        let tree = analysis.source(FileId::ROOT).tree();
+        let pieces = selection::selections(tree, offset).into_iter().rev().map(|span| &tree[span]);
+        assert_eq!(Vec::from_iter(pieces)[..4], expected);
+    }
+}
+
+#[test]
+fn the_outline_lists_rules_in_their_scopes() {
+    let text =
+        "protocol P(role A) { rec X { rule a  at most once; } rule b only\n if a {} else {} }";
+    let entries = outline::outline(&parse(text));
+    let nesting = Vec::from_iter(entries[2..].iter().map(|it| (&*it.name, it.parent.unwrap())));
+    assert_eq!(nesting, [("X", 0), ("rule a at most once", 2), ("rule b only", 0), ("if a", 0)]);
+}
+
+#[test]
 fn a_broken_statement_loses_no_fold() {
     let tree = parse("// a\n// b\nprotocol P() { choice { m( } }");
     let folds = folding::folds(&tree).into_iter().map(|fold| &tree[fold.span]);
