@@ -37,7 +37,18 @@
                           "protocol" "reliable" "passive" "role" "self" "projects" "from" "to"
                           "choice" "at" "or" "rec" "continue" "do")
                         'words)
-           ;; The words of families and dialects are keywords only before what they need.
+           ;; The words of rules, families and dialects are keywords only before what they need.
+           ("\\<\\(rule\\)\\s-+\\(\\w+\\)"
+            (1 (unless (member (match-string 2) '("from" "to")) 'font-lock-keyword-face))
+            (,(concat (regexp-opt '("never" "only" "after" "with" "leads" "most" "once" "times")
+                                  'words)
+                      "\\(?:[^(]\\|$\\)")
+             (ignore (goto-char (match-end 1))) nil (1 font-lock-keyword-face)))
+           ("\\<\\(if\\)\\>[^;\n]*{"
+            (1 font-lock-keyword-face)
+            ("\\<\\(not\\|and\\|count\\)\\(?:\\s-\\|(\\<\\)"
+             (ignore (goto-char (match-end 1))) nil (1 font-lock-keyword-face)))
+           ("\\<\\(else\\)\\s-*\\(?:{\\|if\\>\\)" 1 font-lock-keyword-face)
            ("\\<\\(foreach\\)\\>[^;\n]*{" 1 font-lock-keyword-face)
            ("\\<\\(par\\|and\\|with\\|interruptible\\)\\s-*{" 1 font-lock-keyword-face)
            ("\\<\\(within\\)\\s-*\\[" 1 font-lock-keyword-face)

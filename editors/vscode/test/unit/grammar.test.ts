@@ -116,6 +116,33 @@ const cases: [string, Record<string, string>][] = [
     "foreach(x: T) to A; const() to A; par to A; call to A; handle(T) to A; within() to A; by to A;",
     { [label]: "foreach const par call handle within by", "keyword.control": "", storage: "" },
   ],
+  [
+    "rule never a or never() with crash from W[i]; rule data to B only after a.b; rule a leads to b;",
+    {
+      "keyword.control": "rule crash rule rule",
+      "keyword.other": "never or with from to only after leads to",
+      [label]: "a never data a.b a b",
+      [role]: "W B",
+    },
+  ],
+  [
+    "rule a at most once; rule a\n at most N - 1 times; m(T) from A to B;",
+    { "keyword.other": "at most once at most times from to", [index]: "N", [type]: "T" },
+  ],
+  [
+    "if (a) and not count(b or count()) >= N or c from A {} else if not() {} else { m(T) to A; }",
+    {
+      "keyword.control": "if else if else",
+      "keyword.other": "and not count or or from to",
+      [label]: "a b count c not m",
+      [index]: "N",
+      [type]: "T",
+    },
+  ],
+  [
+    "rule() to A; rule from A; rule connect A to B; if (paid) from A; if to A; else() to A; rule -> if: m;",
+    { [label]: "rule rule rule if if else m", "keyword.control": "", [type]: "paid" },
+  ],
   ["// a()\nb() /* c()\nd() /* */ e()", { [label]: "b e" }],
   ["(* a() (* b() *)\nc() *) d() (*# Pragma #*) e()", { [label]: "d e", [type]: "" }],
   ["(*) a() *) b()\nc()", { [label]: "c" }],
