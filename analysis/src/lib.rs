@@ -47,7 +47,9 @@ pub use digraph::DepthFirstSearch;
 pub use fixes::{
     Edit, Fix, FixReport, ImportedEdits, MethodUse, Offer, OtherFiles, Refusal, Safety, apply_edits,
 };
-pub use projection::{Action, Branch, Misfit, Passage, Request, Role, RoleChange, State, System, Upgrade};
+pub use projection::{
+    Action, Branch, Misfit, Passage, Request, Role, RoleChange, State, System, Upgrade,
+};
 pub use queries::{
     BadRun, FullScript, Line, Participant, Script, ScriptError, ScriptLine, ScriptOptions,
 };
@@ -62,7 +64,7 @@ pub use runs::{
 
 /// English lists and numbers, so that every message writes them alike.
 pub mod prose {
-    pub use crate::diagnostics::prose::{count, join, list, thousands};
+    pub use crate::diagnostics::prose::{count, join, list, thousands, time};
 }
 
 impl Analysis {

@@ -123,9 +123,9 @@ pub(super) fn sequence<'a>(
             | ScriptLine::Call(text)
             | ScriptLine::Repeat(text)
             | ScriptLine::Recurse(text) => text.len(),
-            ScriptLine::Choice(role) | ScriptLine::Select(role) | ScriptLine::Crash { sender: role, .. } => {
-                cast[*role].name.len()
-            }
+            ScriptLine::Choice(role)
+            | ScriptLine::Select(role)
+            | ScriptLine::Crash { sender: role, .. } => cast[*role].name.len(),
             _ => 0,
         };
         check_limit(name, rows, MAX_ROWS, "messages, branches, loops and calls")?;

@@ -4,7 +4,9 @@ use mpst_analysis::{Analysis, ScriptLine, ScriptOptions, State, Step, System};
 
 use super::limits::{self, DrawError, MarkedError, Sequence};
 use super::wrap::wrap;
-use super::{crashed, direction, divides_frame, machine_title, opens_frame, remarks_suffix, timeout};
+use super::{
+    crashed, direction, divides_frame, machine_title, opens_frame, remarks_suffix, timeout,
+};
 
 /// The global protocol with this name as a sequence diagram.
 pub fn sequence_mermaid(analysis: &Analysis, protocol: &str) -> Result<String, DrawError> {
@@ -43,8 +45,12 @@ pub fn sequence_mermaid_with(
                 format!("alt choice at {}{guard}", name(*chooser))
             }
             ScriptLine::Select(role) => format!("alt select at {}", name(*role)),
-            ScriptLine::Timeout { sender, receiver, after } => format!("r{sender}--xr{receiver}: {}", timeout(*after)),
-            ScriptLine::Request { sender, receiver, message } => format!("r{sender}--)r{receiver}: on {}", escaped(message)),
+            ScriptLine::Timeout { sender, receiver, after } => {
+                format!("r{sender}--xr{receiver}: {}", timeout(*after))
+            }
+            ScriptLine::Request { sender, receiver, message } => {
+                format!("r{sender}--)r{receiver}: on {}", escaped(message))
+            }
             // Mermaid's `loop` can have no second part.
             ScriptLine::Retry { attempts, has_else: true } => format!("alt retry {attempts}"),
             ScriptLine::Retry { attempts, has_else: false } => format!("loop retry {attempts}"),

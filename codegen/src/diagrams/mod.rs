@@ -76,7 +76,9 @@ fn arrow(line: &ScriptLine) -> Option<(usize, usize)> {
 
 /// `timeout`, or `timeout 5s`.
 fn timeout(after: Option<std::time::Duration>) -> String {
-    after.map_or("timeout".to_owned(), |time| format!("timeout {}", mpst_analysis::prose::time(time)))
+    after.map_or("timeout".to_owned(), |time| {
+        format!("timeout {}", mpst_analysis::prose::time(time))
+    })
 }
 
 /// Whether `line` opens a frame, which an `End` closes.

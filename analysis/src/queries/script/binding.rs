@@ -52,13 +52,18 @@ impl Binding {
         for _ in 0..MAX_LOOKAHEAD {
             let body = analysis.program[binding.protocol].body.as_ref()?;
             step = match &body[step].kind {
-                StepKind::Send { sender, receiver, .. } => return Some([*sender, *receiver].map(|it| binding.role(it))),
+                StepKind::Send { sender, receiver, .. } => {
+                    return Some([*sender, *receiver].map(|it| binding.role(it)));
+                }
                 StepKind::Call(call) => {
                     binding = binding.callee(&analysis.names, call, &body.passed);
                     analysis.program[call.callee].body.as_ref()?.start()
                 }
                 StepKind::Return => return None,
-                kind => body.jump(step).or(kind.arms().first().and_then(|arm| arm.start)).unwrap_or(body[step].next),
+                kind => body
+                    .jump(step)
+                    .or(kind.arms().first().and_then(|arm| arm.start))
+                    .unwrap_or(body[step].next),
             };
         }
         None

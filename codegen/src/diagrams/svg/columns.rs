@@ -6,7 +6,7 @@ use super::canvas::MARGIN;
 use super::mark::Mark;
 use super::text::Text;
 use crate::diagrams::limits::MarkedError;
-use crate::diagrams::{MAY_CRASH, crashed, opens_frame};
+use crate::diagrams::{MAY_CRASH, arrow, crashed, opens_frame, timeout};
 
 /// The space beside text.
 pub(super) const PADDING: f64 = 10.0;
@@ -61,7 +61,8 @@ impl<'a> Row<'a> {
         };
         let nesting = isize::from(opens_frame(line)) - isize::from(*line == ScriptLine::End);
         let gap = arrow(line).map(|(sender, receiver)| sender - usize::from(receiver < sender));
-        let is_crash = crashed.is_some() || matches!(line, ScriptLine::Crash { .. } | ScriptLine::Timeout { .. });
+        let is_crash = crashed.is_some()
+            || matches!(line, ScriptLine::Crash { .. } | ScriptLine::Timeout { .. });
         let (text, remark, marks) = (Text::new(&text), Text::new(remark), Mark::all(errors));
         Self { text, remark, is_crash, marks, gap, nesting }
     }

@@ -123,7 +123,7 @@ impl Pen {
         }
         match *line {
             ScriptLine::Again
-            |            ScriptLine::Continue(_)
+            | ScriptLine::Continue(_)
             | ScriptLine::Repeat(_)
             | ScriptLine::Recurse(_)
             | ScriptLine::Rule(_) => self.centred(row),
