@@ -81,7 +81,7 @@ pub fn time(time: std::time::Duration) -> String {
     let milliseconds = time.as_millis();
     let units = [(3_600_000, "h"), (60_000, "m"), (1000, "s")];
     let (size, unit) =
-        units.into_iter().find(|(size, _)| milliseconds % size == 0).unwrap_or((1, "ms"));
+        units.into_iter().find(|(size, _)| milliseconds.is_multiple_of(*size)).unwrap_or((1, "ms"));
     format!("{}{unit}", milliseconds / size)
 }
 
