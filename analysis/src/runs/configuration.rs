@@ -50,6 +50,25 @@ impl<'a> Configuration<'a> {
         queue.into_iter().flatten().filter_map(|&(_, branch)| branch)
     }
 
+    /// Each sender and receiver where the receiver has timed out on messages that are yet to be
+    /// sent, and how many those are. They will be dropped.
+    pub fn owed(&self) -> impl Iterator<Item = (usize, usize, usize)> {
+        self.queues.owed().map(|(channel, count)| (channel.sender, channel.receiver, count))
+    }
+
+    /// The late message that `step` would drop: the one that a time-out finds in its queue, or the
+    /// step's own if it sends what is owed.
+    pub fn late_message(&self, step: &Step) -> Option<&'a Branch> {
+        match *step {
+            Step::Receive { role, peer, .. } if step.is_timeout() => self.queue(peer, role).next(),
+            Step::Send { role, peer, .. } => {
+                self.owed().find(|&(sender, receiver, _)| (sender, receiver) == (role, peer))?;
+                self.branch(step)
+            }
+            _ => None,
+        }
+    }
+
     /// Whether every message has been read, and every role has ended, has crashed or
     /// [is idle](Self::is_idle).
     pub fn is_finished(&self) -> bool {

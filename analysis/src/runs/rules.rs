@@ -29,11 +29,13 @@ impl<T: Copy> Sent for (StepId, T) {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Effect {
     None,
-    /// The step's message joins the back of this queue.
+    /// The step's message joins the back of this queue, or is dropped if the queue is owed one.
     Push(Channel),
     /// The oldest message leaves this queue.
     Pop(Channel),
-    /// All messages to this role are lost.
+    /// This queue is empty, and is owed one more message, which will be dropped.
+    Owe(Channel),
+    /// All messages to this role are lost, and it neither owes nor is owed any.
     DropIncoming(usize),
 }
 
@@ -53,7 +55,8 @@ pub(super) enum Obstacle<M> {
 /// Whether any run could take `step` from `state`, which has a branch for it unless it is a crash.
 pub(super) fn is_ever_possible(step: Event<usize>, state: usize, system: &System) -> bool {
     match step {
-        Event::Send { .. } | Event::Receive { .. } => true,
+        Event::Send { .. } | Event::Receive { .. } | Event::Timeout { .. } => true,
+        Event::Discard { .. } => false,
         Event::Detect { peer, .. } => !system.roles[peer].reliable,
         Event::Crash { role } => {
             let role = &system.roles[role];
@@ -89,5 +92,15 @@ pub(super) fn effect<M: Sent>(
             }
         }
         Event::Crash { role } => Ok(Effect::DropIncoming(role)),
+        Event::Timeout { role, peer } => {
+            let channel = Channel { sender: peer, receiver: role };
+            Ok(match oldest(channel) {
+                Some(_) => Effect::Pop(channel),
+                None if has_crashed(peer) => Effect::None,
+                None => Effect::Owe(channel),
+            })
+        }
+        // The message is gone already: the time-out or the send has dropped it.
+        Event::Discard { .. } => Ok(Effect::None),
     }
 }

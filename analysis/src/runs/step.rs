@@ -6,6 +6,9 @@
 use crate::diagnostics::prose;
 use crate::{Branch, State, System};
 
+/// The label of [`Step::timeout`]. No message can have it, since it is not a name.
+const TIMED_OUT: &str = "(timeout)";
+
 /// A step as a log tells it. Its names need not be those of the protocol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[expect(missing_docs, reason = "the variants describe their fields")]
@@ -19,9 +22,16 @@ pub enum Event<Name> {
     Detect { role: Name, peer: Name },
     /// `role` stops for good, and has logged all that it did.
     Crash { role: Name },
+    /// `role` stops waiting for `peer`, whose next message is dropped whenever it comes.
+    Timeout { role: Name, peer: Name },
+    /// `role` drops `label`, which came from `peer` after a time-out. Only a log has this step.
+    Discard { role: Name, peer: Name, label: Name },
 }
 
 /// One step of a run. `role` and `peer` are indices into [`System::roles`].
+///
+/// In a system that [has time-outs](System::has_timeouts), ask [`Step::is_timeout`] before taking
+/// a `Receive` for a message.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[expect(missing_docs, reason = "the variants describe their fields")]
 pub enum Step {
@@ -61,6 +71,7 @@ impl Move {
         };
         match system.roles[role].states[self.state] {
             State::Send(_) => Event::Send { role, peer, label: intern(branch) },
+            _ if branch.is_timeout() => Event::Timeout { role, peer },
             _ if branch.is_crash() => Event::Detect { role, peer },
             _ => Event::Receive { role, peer, label: intern(branch) },
         }
@@ -70,7 +81,10 @@ impl Move {
         let label = self.branch(system).map(|branch| branch.label.clone()).unwrap_or_default();
         match self.event(system, |_| 0) {
             Event::Send { role, peer, .. } => Step::Send { role, peer, label },
-            Event::Receive { role, peer, .. } => Step::Receive { role, peer, label },
+            Event::Receive { role, peer, .. } | Event::Discard { role, peer, .. } => {
+                Step::Receive { role, peer, label }
+            }
+            Event::Timeout { role, peer } => Step::timeout(role, peer),
             Event::Detect { role, peer } => Step::Detect { role, peer },
             Event::Crash { role } => Step::Crash { role },
         }
@@ -93,16 +107,20 @@ impl<Name> Event<Name> {
             }
             Self::Detect { role, peer } => Event::Detect { role: name(role), peer: name(peer) },
             Self::Crash { role } => Event::Crash { role: name(role) },
+            Self::Timeout { role, peer } => Event::Timeout { role: name(role), peer: name(peer) },
+            Self::Discard { role, peer, label } => {
+                Event::Discard { role: name(role), peer: name(peer), label: text(label) }
+            }
         }
     }
 
     /// Its role, its peer and its label.
     pub(super) fn parts(&self) -> (&Name, Option<&Name>, Option<&Name>) {
         match self {
-            Self::Send { role, peer, label } | Self::Receive { role, peer, label } => {
-                (role, Some(peer), Some(label))
-            }
-            Self::Detect { role, peer } => (role, Some(peer), None),
+            Self::Send { role, peer, label }
+            | Self::Receive { role, peer, label }
+            | Self::Discard { role, peer, label } => (role, Some(peer), Some(label)),
+            Self::Detect { role, peer } | Self::Timeout { role, peer } => (role, Some(peer), None),
             Self::Crash { role } => (role, None, None),
         }
     }
@@ -117,6 +135,10 @@ impl<Name: AsRef<str>> Event<Name> {
             Event::Receive { role, peer, label } => format!("{role} receives {label} from {peer}"),
             Event::Detect { role, peer } => format!("{role} notices that {peer} has crashed"),
             Event::Crash { role } => format!("{role} crashes"),
+            Event::Timeout { role, peer } => format!("{role} times out waiting for {peer}"),
+            Event::Discard { role, peer, label } => {
+                format!("{role} drops the late {label} from {peer}")
+            }
         }
     }
 }
@@ -127,6 +149,17 @@ pub(super) fn quoted(name: &str, limit: usize) -> String {
 }
 
 impl Step {
+    /// `role` stops waiting for `peer`, whose next message is dropped whenever it comes. Like the
+    /// branch that it takes, this is a receive, with a label that no message can have.
+    pub fn timeout(role: usize, peer: usize) -> Self {
+        Self::Receive { role, peer, label: TIMED_OUT.to_owned() }
+    }
+
+    /// Whether this is a [time-out](Self::timeout).
+    pub fn is_timeout(&self) -> bool {
+        matches!(self, Self::Receive { label, .. } if label == TIMED_OUT)
+    }
+
     /// The role that takes the step.
     pub fn role(&self) -> usize {
         let (Self::Send { role, .. }
@@ -147,6 +180,9 @@ impl Step {
         let name = |peer: &usize| &system.roles[*peer].name;
         let event = match self {
             Self::Send { peer, label, .. } => Event::Send { role, peer: name(peer), label },
+            Self::Receive { peer, .. } if self.is_timeout() => {
+                Event::Timeout { role, peer: name(peer) }
+            }
             Self::Receive { peer, label, .. } => Event::Receive { role, peer: name(peer), label },
             Self::Detect { peer, .. } => Event::Detect { role, peer: name(peer) },
             Self::Crash { .. } => Event::Crash { role },

@@ -178,7 +178,7 @@ impl<'a> TrialRun<'a> {
                 self.now.queues[index].0 += 1;
             }
             // A crashed role reads nothing, so its messages may as well stay.
-            Effect::None | Effect::DropIncoming(_) => {}
+            Effect::None | Effect::Owe(_) | Effect::DropIncoming(_) => {}
         }
         let is_last_logged = sequence.is_some() && !self.has_events_left(role);
         let own = &mut self.now.roles[role];
