@@ -30,6 +30,8 @@ fn machine(successors: &[Vec<usize>]) -> System {
     let mut states = Vec::new();
     while let Some(&state) = order.get_index(states.len()) {
         let branch = |(index, &next): (usize, &usize)| Branch {
+            timeout: None,
+            on: None,
             peer: 1,
             label: format!("m{state}_{index}"),
             payload: Vec::new(),
