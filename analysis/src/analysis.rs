@@ -256,11 +256,12 @@ impl Analysis {
         self.all_systems().filter(System::has_one_peer_per_state)
     }
 
-    /// The whole of the accepted protocol with this name, before the first step of a run.
+    /// The whole of the accepted protocol with this name, before the first step of a run. There is
+    /// none for a protocol with a time-out or a `select`, where a send does not decide the branch.
     pub fn remainder(&self, protocol: &str) -> Option<Remainder> {
         let mut graphs = self.writable().map(|entry| &entry.graph);
         let graph = graphs.find(|graph| self.program.name(graph.entry()) == protocol)?;
-        Some(Remainder::new(&self.program, &self.names, graph))
+        Remainder::new(&self.program, &self.names, graph)
     }
 
     /// The name of each set of local protocols that is not among [`Self::all_systems`], because a

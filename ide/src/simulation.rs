@@ -22,6 +22,7 @@ pub struct Simulation<'a> {
     pub next: Vec<Move>,
     pub roles: Vec<RoleState<'a>>,
     pub queues: Vec<Queue<'a>>,
+    pub owed: Vec<Owed<'a>>,
     pub outcome: Outcome,
     /// What is left of the global protocol, if there is one and the run keeps to it.
     pub remainder: Option<String>,
@@ -64,6 +65,14 @@ pub struct Queue<'a> {
     pub readable: usize,
 }
 
+/// Messages that `to` has timed out on before `from` sent them. They will be dropped.
+#[non_exhaustive]
+pub struct Owed<'a> {
+    pub from: &'a str,
+    pub to: &'a str,
+    pub count: usize,
+}
+
 #[non_exhaustive]
 pub enum Outcome {
     Running,
@@ -86,8 +95,11 @@ pub fn simulate<'a>(analysis: &Analysis, system: &'a System, steps: &[Step]) -> 
     }
     let outcome = Outcome::of(&now);
     let is_over = matches!(outcome, Outcome::Finished);
+    let name = |role: usize| system.roles[role].name.as_str();
+    let owed = now.owed().map(|(from, to, count)| Owed { from: name(from), to: name(to), count });
     Simulation {
         run,
+        owed: owed.collect(),
         next: now.steps().iter().map(|step| Move::new(step, &now)).collect(),
         roles: (0..system.roles.len()).map(|role| RoleState::new(role, &now, is_over)).collect(),
         queues: now.channels().map(|(from, to)| Queue::new(from, to, &now)).collect(),
@@ -113,7 +125,9 @@ pub fn readable(now: &Configuration<'_>, from: usize, to: usize) -> usize {
             for branch in states[state].branches() {
                 if branch.peer != from || matches!(states[state], State::Send(_)) {
                     pending.push(branch.next);
-                } else if branch.label == sent.label && branch.payload == sent.payload {
+                } else if branch.is_timeout()
+                    || (branch.label == sent.label && branch.payload == sent.payload)
+                {
                     possible.push(branch.next);
                 }
             }
@@ -143,8 +157,7 @@ impl Remark {
 
 impl Move {
     fn new(step: &Step, before: &Configuration<'_>) -> Self {
-        let system = before.system();
-        let remark = Remark::new(step.describe(system), before.branch(step));
+        let remark = Remark::new(before.describe(step), before.branch(step));
         Self { step: step.clone(), remark }
     }
 }

@@ -11,6 +11,7 @@ pub(crate) enum NamedStep {
     Receive { role: String, peer: String, label: String },
     Detect { role: String, peer: String },
     Crash { role: String },
+    Timeout { role: String, peer: String },
 }
 
 impl NamedStep {
@@ -19,6 +20,9 @@ impl NamedStep {
         let role = name(step.role());
         match step.clone() {
             Step::Send { peer, label, .. } => Self::Send { role, peer: name(peer), label },
+            Step::Receive { peer, .. } if step.is_timeout() => {
+                Self::Timeout { role, peer: name(peer) }
+            }
             Step::Receive { peer, label, .. } => Self::Receive { role, peer: name(peer), label },
             Step::Detect { peer, .. } => Self::Detect { role, peer: name(peer) },
             Step::Crash { .. } => Self::Crash { role },
@@ -33,10 +37,12 @@ impl NamedStep {
                 Step::Send { role: index(role)?, peer: index(peer)?, label: label.clone() }
             }
             Self::Receive { role, peer, label } => {
-                Step::Receive { role: index(role)?, peer: index(peer)?, label: label.clone() }
+                let (role, peer, label) = (index(role)?, index(peer)?, label.clone());
+                Some(Step::Receive { role, peer, label }).filter(|it| !it.is_timeout())?
             }
             Self::Detect { role, peer } => Step::Detect { role: index(role)?, peer: index(peer)? },
             Self::Crash { role } => Step::Crash { role: index(role)? },
+            Self::Timeout { role, peer } => Step::timeout(index(role)?, index(peer)?),
         })
     }
 }

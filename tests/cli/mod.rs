@@ -33,6 +33,7 @@ mod siblings;
 mod simulate;
 mod sizes;
 mod systems;
+mod timed_runs;
 mod trace;
 mod usage;
 mod verify;

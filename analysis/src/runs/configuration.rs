@@ -56,9 +56,19 @@ impl<'a> Configuration<'a> {
         self.queues.owed().map(|(channel, count)| (channel.sender, channel.receiver, count))
     }
 
+    /// `step` in words, with the late message that it drops if it is taken now.
+    pub fn describe(&self, step: &Step) -> String {
+        let words = step.describe(self.system());
+        match self.late_message(step) {
+            Some(late) if step.is_timeout() => format!("{words}, and drops `{}`", late.quoted()),
+            Some(_) => format!("{words}, which has timed out, so it is dropped"),
+            None => words,
+        }
+    }
+
     /// The late message that `step` would drop: the one that a time-out finds in its queue, or the
     /// step's own if it sends what is owed.
-    pub fn late_message(&self, step: &Step) -> Option<&'a Branch> {
+    fn late_message(&self, step: &Step) -> Option<&'a Branch> {
         match *step {
             Step::Receive { role, peer, .. } if step.is_timeout() => self.queue(peer, role).next(),
             Step::Send { role, peer, .. } => {

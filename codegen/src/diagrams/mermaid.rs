@@ -77,6 +77,12 @@ pub fn run_mermaid(system: &System, run: &[Step]) -> String {
                 format!("  r{role}-xr{peer}: {} (lost)\n", shown(label))
             }
             Step::Send { role, peer, label } => format!("  r{role}-)r{peer}: {}\n", shown(label)),
+            Step::Receive { role, peer, .. } if step.is_timeout() => {
+                format!(
+                    "  Note over r{role}: times out waiting for {}\n",
+                    escaped(&system.roles[*peer].name)
+                )
+            }
             Step::Receive { role, label, .. } => {
                 format!("  Note over r{role}: receives {}\n", shown(label))
             }

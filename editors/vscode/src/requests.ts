@@ -75,6 +75,11 @@ export type LocalProtocols = { text: string, hasErrors: boolean, };
 export type Move = { step: Step, text: string, location: Location | null, };
 
 /**
+ * Messages that `to` has timed out on before `from` sent them.
+ */
+export type Owed = { from: string, to: string, count: number, };
+
+/**
  * One role's part, as text and as a state machine.
  */
 export type Part = { text: string, source: PartSource, machine: Drawing, mermaid: string | null, mermaidRefusal?: string, };
@@ -121,6 +126,6 @@ export type SimulateParams = { textDocument: TextDocumentIdentifier, protocol: s
 /**
  * Where a run has got to.
  */
-export type Simulation = { run: Array<Move>, next: Array<Move>, canCrash: boolean, roles: Array<RoleState>, queues: Array<Queue>, outcome: RunStatus, fault: Remark | null, remainder: string | null, };
+export type Simulation = { run: Array<Move>, next: Array<Move>, canCrash: boolean, roles: Array<RoleState>, queues: Array<Queue>, owed?: Array<Owed>, outcome: RunStatus, fault: Remark | null, remainder: string | null, };
 
-export type Step = { "action": "send", role: string, peer: string, label: string, } | { "action": "receive", role: string, peer: string, label: string, } | { "action": "detect", role: string, peer: string, } | { "action": "crash", role: string, };
+export type Step = { "action": "send", role: string, peer: string, label: string, } | { "action": "receive", role: string, peer: string, label: string, } | { "action": "detect", role: string, peer: string, } | { "action": "crash", role: string, } | { "action": "timeout", role: string, peer: string, };

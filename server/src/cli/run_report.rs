@@ -21,7 +21,7 @@ pub(super) struct Narrator<'a> {
 impl Narrator<'_> {
     /// The lines for `step`, which is about to be taken in `before`.
     pub(super) fn step(self, number: usize, step: &Step, before: &Configuration<'_>) -> String {
-        let mut words = shortened(&step.describe(before.system()), LONGEST_SENTENCE);
+        let mut words = shortened(&before.describe(step), LONGEST_SENTENCE);
         if matches!(*step, Step::Send { peer, .. } if before.state(peer).is_none()) {
             words += ", which has crashed, so it is lost";
         }

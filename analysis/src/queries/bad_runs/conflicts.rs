@@ -7,7 +7,7 @@ use crate::projection::{
     Availability, Conflict, ConflictKind, Difference, FirstActions, LocalType, Next, Side,
     Witnesses,
 };
-use crate::{Configuration, Diagnostic, Step};
+use crate::{Configuration, Diagnostic, State, Step, System};
 
 impl Replay<'_> {
     pub(super) fn conflict(
@@ -17,10 +17,13 @@ impl Replay<'_> {
         diagnostic: &Diagnostic,
     ) -> Option<Vec<BadRun>> {
         let run = match conflict.kind {
-            ConflictKind::Differs => return self.two_runs(role, conflict),
+            ConflictKind::Differs | ConflictKind::Timeouts(_) | ConflictKind::Requests(_) => {
+                return self.two_runs(role, conflict);
+            }
             ConflictKind::Race { due, rival } => self.race(role, conflict, due, rival)?,
-            ConflictKind::ActsUnneeded => self.unneeded_crash(role, conflict)?,
-            _ => return None,
+            ConflictKind::ActsUnneeded | ConflictKind::TimesOutUnneeded => {
+                self.unneeded_notice(role, conflict)?
+            }
         };
         let instance = self.graph[conflict.choice].origin.instance;
         let conclusion = self.analysis.message_in_entry(diagnostic, self.graph, instance);
@@ -58,7 +61,7 @@ impl Replay<'_> {
             )?);
         }
         let name = self.name(role);
-        let does = |run: &BadRun| Some(run.system.describe(run.end().state(role as usize)?));
+        let does = |run: &BadRun| Some(in_full(&run.system, run.end().state(role as usize)?));
         let conclusion = |run: &BadRun, other: &BadRun| {
             let here = match run.repeated_steps() {
                 Some(steps) => format!("here {steps} can repeat for ever without `{name}`"),
@@ -142,6 +145,12 @@ impl Replay<'_> {
     /// Names `branch` so that it differs from `other`.
     fn title(&self, branch: &Edge, other: &Edge) -> String {
         let label = self.analysis.names.label(branch.message.label);
+        if branch.is_late() {
+            return format!("The late `{label}`");
+        }
+        if branch.sender != other.sender {
+            return format!("The `{label}` from `{}`", self.name(branch.sender));
+        }
         match branch.message.label == other.message.label && branch.receiver != other.receiver {
             true => format!("The `{label}` to `{}`", self.name(branch.receiver)),
             false => format!("The `{label}` branch"),
@@ -166,8 +175,8 @@ impl Replay<'_> {
         self.run("The race", steps)
     }
 
-    /// A run that has nothing more for `role`, which then notices a crash all the same.
-    fn unneeded_crash(&self, role: RoleId, conflict: &Conflict) -> Option<BadRun> {
+    /// A run that has nothing more for `role`, which then notices a crash, or times out, all the same.
+    fn unneeded_notice(&self, role: RoleId, conflict: &Conflict) -> Option<BadRun> {
         let (graph, machine) = (self.graph, &self.entry.projection.machines[role as usize]);
         (!self.roles_with_gaps()[role as usize]).then_some(())?;
         let local = LocalType::new(&self.analysis.program, graph, role, machine);
@@ -177,9 +186,26 @@ impl Replay<'_> {
                 && !matches!(first_actions.at(point.node).next, Next::Acts(_))
         })?;
         let branch = &conflict.sides[0].branch;
+        if branch.is_late() {
+            let timeout = Step::timeout(role as usize, branch.sender as usize);
+            return self.run("The time-out", [self.steps_of(&path), vec![timeout]].concat());
+        }
         let ([_, notice], mut steps) =
             (self.steps_along(branch), self.steps_until_sent(&path, branch));
         steps.push(notice);
         self.run("The crash", steps)
     }
+}
+
+/// What a role does in `state`, with its time-out and its requests, in which two waits may differ.
+fn in_full(system: &System, state: &State) -> String {
+    let remarks =
+        state.branches().iter().filter_map(|it| match (it.timeout_after(), it.request()) {
+            (Some(time), _) => Some(format!(", and times out after {time:?}")),
+            (_, Some(request)) => {
+                Some(format!(", with `{}` as the answer to `{}`", it.quoted(), request.message()))
+            }
+            _ => it.is_timeout().then(|| ", and may time out".to_owned()),
+        });
+    remarks.fold(system.describe(state), |words, remark| words + &remark)
 }

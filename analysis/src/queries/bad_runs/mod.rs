@@ -27,6 +27,8 @@ pub struct BadRun {
     pub repeats_from: Option<usize>,
     /// Whether `system` is made for these steps, because some role has no projection.
     is_tailored: bool,
+    /// Whether `system`, or one that is made for other steps, can have a time-out.
+    has_timeouts: bool,
 }
 
 impl Analysis {
@@ -35,7 +37,16 @@ impl Analysis {
     /// Other diagnostics have none, and neither has a fault that no run can reach.
     ///
     /// They are runs at the [sizes](Diagnostic::sizes) at which the fault shows.
+    ///
+    /// A protocol with time-outs has none here; see [`Self::bad_runs_with_timeouts`].
     pub fn bad_runs(&self, diagnostic: &Diagnostic) -> Vec<BadRun> {
+        let runs = self.bad_runs_with_timeouts(diagnostic);
+        if runs.iter().any(|run| run.has_timeouts) { Vec::new() } else { runs }
+    }
+
+    /// Like [`Self::bad_runs`], for a caller that knows [`Step::is_timeout`] and
+    /// [`Branch::is_timeout`](crate::Branch::is_timeout).
+    pub fn bad_runs_with_timeouts(&self, diagnostic: &Diagnostic) -> Vec<BadRun> {
         let has_runs = matches!(diagnostic.clue, Clue::System(_) | Clue::Departure(_))
             || diagnostic.cause().is_some();
         let mut runs = match has_runs && self.is_at_other_sizes(diagnostic) {
@@ -118,7 +129,16 @@ impl BadRun {
     /// A run that still lacks its conclusion.
     fn new(title: impl Into<String>, system: System, steps: Vec<Step>) -> Self {
         let (title, conclusion) = (title.into(), String::new());
-        Self { title, conclusion, system, steps, repeats_from: None, is_tailored: false }
+        let has_timeouts = system.has_timeouts();
+        Self {
+            title,
+            conclusion,
+            system,
+            steps,
+            repeats_from: None,
+            is_tailored: false,
+            has_timeouts,
+        }
     }
 
     fn end(&self) -> Configuration<'_> {

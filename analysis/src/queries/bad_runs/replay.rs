@@ -29,6 +29,9 @@ impl<'a> Replay<'a> {
     /// The run in which the sender at `node` crashes, and finds no crash branch.
     pub(super) fn crash_at(&self, node: NodeId) -> Option<BadRun> {
         let mut edges = Vec::from_iter(self.graph.edges(node));
+        edges.retain(|it| {
+            self.graph.senders(node).len() == 1 || !self.graph.is_watched(node, it.sender)
+        });
         edges.sort_by_key(|it| self.graph.may_leave_at(it.receiver, node));
         edges.into_iter().find_map(|&Edge { sender, receiver, .. }| {
             let is_here = |point: &Point| point.node == node;
@@ -79,8 +82,12 @@ impl<'a> Replay<'a> {
     pub(super) fn run(&self, title: impl Into<String>, steps: Vec<Step>) -> Option<BadRun> {
         let system = self.system_for(&steps)?;
         let is_tailored = self.roles_with_gaps().contains(&true);
-        (possible_steps(&system, &steps) == steps.len())
-            .then(|| BadRun { is_tailored, ..BadRun::new(title, system, steps) })
+        let has_timeouts = self.graph.exchanges().any(|node| self.graph.timeout(node).is_some());
+        (possible_steps(&system, &steps) == steps.len()).then(|| BadRun {
+            is_tailored,
+            has_timeouts,
+            ..BadRun::new(title, system, steps)
+        })
     }
 
     /// The roles' own machines. Where an error has left gaps in one, it is made for `steps`.
@@ -114,7 +121,10 @@ impl<'a> Replay<'a> {
         let has_flaw = graph.nodes.iter().any(|node| node.flaw != Flaw::None);
         let mut has_gaps = vec![has_flaw; graph.roles().len()];
         for (role, conflict) in &self.entry.projection.conflicts {
-            has_gaps[*role as usize] |= matches!(conflict.kind, ConflictKind::Differs);
+            has_gaps[*role as usize] |= matches!(
+                conflict.kind,
+                ConflictKind::Differs | ConflictKind::Timeouts(_) | ConflictKind::Requests(_)
+            );
         }
         for node in graph.exchanges().filter(|&node| !has_flaw && is_lone_crash(node)) {
             has_gaps[graph[node].sender as usize] |= !self.entry.is_accepted;
@@ -127,7 +137,12 @@ impl<'a> Replay<'a> {
         let (graph, names) = (self.graph, &self.analysis.names);
         let mut sent = vec![VecDeque::new(); graph.roles().len()];
         let (mut noticed, mut crashed) = (FxHashMap::<_, usize>::default(), FxHashSet::default());
+        // For each role, whom it has stopped waiting for each time, and whether by a time-out.
+        let mut waits = vec![VecDeque::new(); graph.roles().len()];
         for step in steps {
+            if let Step::Receive { role, peer, .. } | Step::Detect { role, peer } = *step {
+                waits[role].push_back((peer, step.is_timeout()));
+            }
             match *step {
                 Step::Send { role, peer, ref label } => sent[role].push_back((peer, &**label)),
                 Step::Detect { role, peer } => *noticed.entry((peer, role)).or_default() += 1,
@@ -138,23 +153,40 @@ impl<'a> Replay<'a> {
         // A loop of crash branches uses up no step, so stop once it must have come round.
         let (mut path, mut node, mut idle) = (Vec::new(), graph.start, 0);
         while node != NodeId::END && graph[node].flaw == Flaw::None && idle < graph.nodes.len() {
-            let sender = graph[node].sender as usize;
+            // It is the receiver that decides a `select`, and whether a message is late.
+            let receiver = graph.first_receiver(node) as usize;
+            let wait = waits.get(receiver).and_then(VecDeque::front).copied();
+            let is_receivers = graph.senders(node).len() > 1 || graph.timeout(node).is_some();
+            let (sender, is_late) = match wait.filter(|_| is_receivers) {
+                Some(wait) => wait,
+                None if is_receivers && !crashed.contains(&receiver) => break,
+                None => (graph[node].sender as usize, false),
+            };
+            let edges = || {
+                let edges = graph.edges(node).iter();
+                edges.filter(move |it| it.sender as usize == sender && it.is_late() == is_late)
+            };
+            let crash_edges = || edges().filter(|it| it.message.is_crash());
             let is_noticed = |edge: &&Edge| {
                 let count = noticed.entry((sender, edge.receiver as usize)).or_default();
                 std::mem::replace(count, count.saturating_sub(1)) > 0
             };
             let told = match sent[sender].pop_front() {
-                Some(message) => graph
-                    .messages(node)
+                Some(message) => edges()
                     .find(|it| (it.receiver as usize, names.text(it.message.label)) == message),
-                None if crashed.contains(&sender) => graph.crash_edges(node).find(is_noticed),
+                None if crashed.contains(&sender) => crash_edges().find(is_noticed),
                 None => break,
             };
             idle = if told.is_some() { 0 } else { idle + 1 };
             let passed_over = graph.edges(node).first().filter(|_| self.paths.is_unwatched(node));
             let implied =
-                graph.crash_edge(node).or(passed_over).filter(|_| crashed.contains(&sender));
+                if is_late { edges().next() } else { crash_edges().next().or(passed_over) };
+            let implied = implied.filter(|_| crashed.contains(&sender));
             let Some(&edge) = told.or(implied) else { break };
+            let waits = &mut waits[edge.receiver as usize];
+            if let Some(index) = waits.iter().position(|&(peer, _)| peer == sender) {
+                waits.remove(index);
+            }
             path.push((node, edge));
             node = edge.next;
         }
@@ -177,6 +209,9 @@ impl<'a> Replay<'a> {
         match act {
             Act::Send(edge) => {
                 Step::Send { role, peer: edge.receiver as usize, label: label(edge) }
+            }
+            Act::Receive(edge) if edge.is_late() || edge.message.is_timeout() => {
+                Step::timeout(role, edge.sender as usize)
             }
             Act::Receive(edge) if edge.message.is_crash() => {
                 Step::Detect { role, peer: edge.sender as usize }

@@ -73,8 +73,10 @@ impl Exchange {
 }
 
 impl Remainder {
-    /// The whole of `graph`.
-    pub(crate) fn new(program: &Program, names: &Names, graph: &Graph) -> Self {
+    /// The whole of `graph`, if each of its choices is decided by its sender alone.
+    pub(crate) fn new(program: &Program, names: &Names, graph: &Graph) -> Option<Self> {
+        let is_plain = |node| graph.timeout(node).is_none() && graph.senders(node).len() == 1;
+        graph.exchanges().all(is_plain).then_some(())?;
         let index = |node: NodeId| node.index().checked_sub(1).unwrap_or(END);
         let arm = |edge: &Edge| Arm {
             message: Arc::new(Branch::new(
@@ -101,7 +103,7 @@ impl Remainder {
             may_be_left: graph.roles().map(|role| graph.may_leave(role)).collect(),
             exchanges: exchanges.collect(),
         };
-        whole.starting_at(index(graph.start))
+        Some(whole.starting_at(index(graph.start)))
     }
 
     /// Whether nothing is left.

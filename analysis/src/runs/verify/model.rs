@@ -2,11 +2,12 @@
 //! that millions fit into the budget. The tests replay each run that is found here by those rules.
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Fault;
 use super::bit_fields::{Field, Packer};
+use crate::graph::Manner;
 use crate::projection::{LocalState, Session, StateKind};
 use crate::resolve::interner::Message;
 
@@ -15,6 +16,8 @@ const EMPTY: u32 = 0;
 /// In a queue's first slot: the queue has outgrown the bound, and its messages are forgotten.
 const OVERFLOWED: u32 = 1;
 const FIRST_MESSAGE: u32 = 2;
+/// In place of the message of a transition that is a time-out.
+const TIMEOUT: u32 = u32::MAX;
 
 /// The messages that each queue can carry, by sender and receiver.
 type Alphabets = IndexMap<(usize, usize), IndexSet<Message, FxBuildHasher>, FxBuildHasher>;
@@ -32,12 +35,17 @@ pub(super) struct Role {
     pub(super) states: Vec<State>,
     is_reliable: bool,
     incoming_queues: Vec<usize>,
+    /// The queues from it whose receivers can time out.
+    owing_queues: Vec<usize>,
 }
 
 pub(super) struct Queue {
     pub(super) sender: usize,
     pub(super) receiver: usize,
     slots: Vec<Field>,
+    /// How many messages it will drop, if its receiver can time out. One more than the bound means
+    /// that the count is forgotten, like the messages of a queue that has overflowed.
+    owed: Option<Field>,
 }
 
 #[derive(Default)]
@@ -46,6 +54,7 @@ pub(super) struct State {
     may_end: bool,
     /// One for each peer.
     ports: SmallVec<[Port; 1]>,
+    timeout: Option<Transition>,
 }
 
 /// The transitions of a state that use one queue.
@@ -69,7 +78,7 @@ pub(super) struct Transition {
 #[derive(Clone, Copy)]
 pub(super) enum Access<'a> {
     Open(&'a [Transition]),
-    /// It would send, but the queue is full.
+    /// It would send, but the queue is full; or time out, but it is owed as much as the bound.
     Full(&'a [Transition]),
     /// The sender is alive, and has sent nothing yet.
     Empty,
@@ -86,7 +95,7 @@ pub(super) enum Status {
     /// It has ended or crashed, or it may be left waiting and all its senders have crashed.
     Over,
     Enabled,
-    /// It would send, but each queue is full.
+    /// It would send or time out, but the bound leaves no room.
     Blocked,
     /// It has nothing to receive. `peer` is the first sender that could still send something.
     Waits {
@@ -121,13 +130,19 @@ impl Model {
                 states: states.chain([State::default()]).collect(),
                 is_reliable: local.is_reliable,
                 incoming_queues: Vec::new(),
+                owing_queues: Vec::new(),
             });
         }
+        let states = roles.iter().flat_map(|role| &role.states);
+        let timed = FxHashSet::from_iter(states.filter_map(|it| Some(it.timeout.as_ref()?.queue)));
         let mut queues = Vec::new();
         for (&(sender, receiver), messages) in &alphabets {
             roles[receiver].incoming_queues.push(queues.len());
             let slots = (0..bound).map(|_| packer.field(messages.len() as u32 + OVERFLOWED));
-            queues.push(Queue { sender, receiver, slots: slots.collect() });
+            let slots = slots.collect();
+            let owed = timed.contains(&queues.len()).then(|| packer.field(bound as u32 + 1));
+            roles[sender].owing_queues.extend(owed.map(|_| queues.len()));
+            queues.push(Queue { sender, receiver, slots, owed });
         }
         Self { roles, queues, words: packer.words() }
     }
@@ -167,17 +182,32 @@ impl Model {
         transition: &Transition,
     ) -> bool {
         let State { kind, ports, .. } = self.current(words, role);
-        *kind == StateKind::Receive && ports.len() > 1 && transition.message != EMPTY
+        *kind == StateKind::Receive
+            && ports.len() > 1
+            && !matches!(transition.message, EMPTY | TIMEOUT)
     }
 
-    /// Each queue that `role` could use next, and what it can do with it.
+    /// Each queue that `role` could use next, and what it can do with it. A time-out comes last,
+    /// as a further use of its queue.
     pub(super) fn accesses<'a>(
         &'a self,
         words: &[u64],
         role: usize,
     ) -> impl Iterator<Item = (usize, Access<'a>)> {
-        let State { kind, ports, .. } = self.current(words, role);
-        ports.iter().map(move |port| (port.queue, self.access(words, *kind, port)))
+        let State { kind, ports, timeout, .. } = self.current(words, role);
+        let timeout = timeout.iter().map(move |it| (it.queue, self.timeout_access(words, it)));
+        ports.iter().map(move |port| (port.queue, self.access(words, *kind, port))).chain(timeout)
+    }
+
+    fn timeout_access<'a>(&self, words: &[u64], timeout: &'a Transition) -> Access<'a> {
+        let (queue, timeout) = (&self.queues[timeout.queue], std::slice::from_ref(timeout));
+        if queue.has_overflowed(words) {
+            Access::Overflowed
+        } else if queue.owed(words) == queue.bound() {
+            Access::Full(timeout)
+        } else {
+            Access::Open(timeout)
+        }
     }
 
     fn access<'a>(&self, words: &[u64], kind: StateKind, port: &'a Port) -> Access<'a> {
@@ -188,7 +218,7 @@ impl Model {
             return if is_full { Access::Full(transitions) } else { Access::Open(transitions) };
         }
         match slots[0].get(words) {
-            OVERFLOWED => Access::Overflowed,
+            _ if self.queues[*queue].has_overflowed(words) => Access::Overflowed,
             EMPTY if !self.has_crashed(words, *sender) => Access::Empty,
             EMPTY if on_crash.is_some() => Access::Open(on_crash.as_slice()),
             EMPTY => Access::Crashed,
@@ -213,6 +243,14 @@ impl Model {
 
     /// The status of `role`. With several peers, the one that lets it do most decides.
     pub(super) fn status(&self, words: &[u64], role: usize) -> Status {
+        // A time-out is no excuse for a message that the role cannot take, as that may come in time.
+        let state = self.current(words, role);
+        if let (Some(_), [port]) = (&state.timeout, &state.ports[..])
+            && matches!(self.access(words, state.kind, port), Access::Unexpected)
+        {
+            let peer = self.queues[port.queue].sender;
+            return Status::Unsafe(Fault::UnexpectedMessage { role, peer });
+        }
         let best = self.accesses(words, role).min_by_key(|(_, access)| match access {
             Access::Open(_) => 0,
             Access::Full(_) | Access::Overflowed => 1,
@@ -228,7 +266,7 @@ impl Model {
             Access::Overflowed => Status::Unknown,
             Access::Empty => Status::Waits { peer, queue },
             Access::Unexpected => Status::Unsafe(Fault::UnexpectedMessage { role, peer }),
-            Access::Crashed if self.current(words, role).may_end => Status::Over,
+            Access::Crashed if state.may_end => Status::Over,
             Access::Crashed => Status::Unsafe(Fault::UnhandledCrash { role, peer }),
         }
     }
@@ -238,11 +276,16 @@ impl Model {
         let (own, state) = (&self.roles[role], self.current(words, role));
         let Some(transition) = transition else {
             own.current.set(words, own.states.len() as u32 - 1);
+            own.owing_queues.iter().for_each(|&queue| self.queues[queue].forgive(words));
             return own.incoming_queues.iter().for_each(|&queue| self.queues[queue].clear(words));
         };
         own.current.set(words, transition.next);
         let queue = &self.queues[transition.queue];
-        if state.kind == StateKind::Receive {
+        if transition.message == TIMEOUT && queue.slots[0].get(words) == EMPTY {
+            if !self.has_crashed(words, queue.sender) {
+                queue.set_owed(words, queue.owed(words) + 1);
+            }
+        } else if state.kind == StateKind::Receive {
             queue.pop(words);
         } else if !self.has_crashed(words, queue.receiver) {
             queue.push(words, transition.message);
@@ -263,7 +306,7 @@ impl Model {
                 _ => None,
             },
             Pending::Message(queue) => {
-                let Queue { sender: peer, receiver: role, ref slots } = self.queues[queue];
+                let Queue { sender: peer, receiver: role, ref slots, .. } = self.queues[queue];
                 let is_reading =
                     |(used, access)| used == queue && !matches!(access, Access::Unexpected);
                 (slots[0].get(words) != EMPTY && !self.accesses(words, role).any(is_reading))
@@ -281,6 +324,7 @@ impl Model {
 impl State {
     fn new(role: usize, local: &LocalState, group: &[usize], alphabets: &mut Alphabets) -> Self {
         let mut ports = IndexMap::<usize, Port, FxBuildHasher>::default();
+        let mut timeout = None;
         for (branch, transition) in local.transitions.iter().enumerate() {
             let peer = group.partition_point(|&it| it < transition.peer);
             let next = transition.next as u32;
@@ -289,7 +333,9 @@ impl State {
             let (queue, alphabet) = (entry.index(), entry.or_default());
             let unused = Port { queue, transitions: Vec::new(), on_crash: None };
             let port = ports.entry(peer).or_insert(unused);
-            if transition.message.is_crash() {
+            if matches!(transition.manner, Manner::Late(_)) {
+                timeout = Some(Transition { queue, message: TIMEOUT, next, branch });
+            } else if transition.message.is_crash() {
                 port.on_crash = Some(Transition { queue, message: EMPTY, next, branch });
             } else {
                 let message = FIRST_MESSAGE + alphabet.insert_full(transition.message).0 as u32;
@@ -299,14 +345,16 @@ impl State {
         for port in ports.values_mut() {
             port.transitions.sort_unstable_by_key(|transition| transition.message);
         }
-        Self { kind: local.kind, may_end: local.may_end, ports: ports.into_values().collect() }
+        let ports = ports.into_values().collect();
+        Self { kind: local.kind, may_end: local.may_end, ports, timeout }
     }
 
     /// The states that can follow without a use of `queue`.
     pub(super) fn successors_avoiding(&self, queue: usize) -> impl Iterator<Item = usize> {
         let others = self.ports.iter().filter(move |port| port.queue != queue);
         let transitions = others.flat_map(|port| port.transitions.iter().chain(&port.on_crash));
-        transitions.map(|it| it.next as usize)
+        let timeout = self.timeout.iter().filter(move |it| it.queue != queue);
+        transitions.chain(timeout).map(|it| it.next as usize)
     }
 }
 
@@ -315,9 +363,36 @@ impl Queue {
         if role == self.sender { self.receiver } else { self.sender }
     }
 
+    fn bound(&self) -> u32 {
+        self.slots.len() as u32
+    }
+
+    fn owed(&self, words: &[u64]) -> u32 {
+        self.owed.map_or(0, |owed| owed.get(words))
+    }
+
+    fn set_owed(&self, words: &mut [u64], count: u32) {
+        self.owed.iter().for_each(|owed| owed.set(words, count));
+    }
+
+    fn has_overflowed(&self, words: &[u64]) -> bool {
+        self.slots[0].get(words) == OVERFLOWED || self.owed(words) > self.bound()
+    }
+
+    /// A sender that has crashed owes nothing. A forgotten count stays so, because the sender may
+    /// have left messages beyond it.
+    fn forgive(&self, words: &mut [u64]) {
+        if !self.has_overflowed(words) {
+            self.set_owed(words, 0);
+        }
+    }
+
     fn push(&self, words: &mut [u64], message: u32) {
-        if self.slots[0].get(words) == OVERFLOWED {
+        if self.has_overflowed(words) {
             return;
+        }
+        if let Some(fewer) = self.owed(words).checked_sub(1) {
+            return self.set_owed(words, fewer);
         }
         match self.slots.iter().find(|slot| slot.get(words) == EMPTY) {
             Some(free) => free.set(words, message),
@@ -335,5 +410,6 @@ impl Queue {
 
     fn clear(&self, words: &mut [u64]) {
         self.slots.iter().for_each(|slot| slot.set(words, EMPTY));
+        self.set_owed(words, 0);
     }
 }

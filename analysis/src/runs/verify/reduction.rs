@@ -7,6 +7,9 @@
 //! members (a *persistent set*). In any run, the first step of one of them could as well have come
 //! first of all, and it is enough to let those roles move.
 //!
+//! A time-out is such a step too. The same message is dropped whether it is sent before or after,
+//! and a crash of its sender leaves nothing owed in either order.
+//!
 //! That alone could put a role off for ever, while others go round a loop. [`postponed`] finds
 //! such loops, and the search then lets the role move in them too. After that, every fair run of
 //! the system is a path of the search with its steps in another order. Each role does the same in

@@ -1,6 +1,7 @@
 //! The runs that show what a diagnostic is about.
 
 mod mutants;
+mod timeouts;
 
 use std::fmt::Write;
 

@@ -19,6 +19,14 @@ export function roleCard(role: RoleState, now: Simulation, disabled: boolean): H
     .map(({ from, messages }) =>
       element("div", { class: "queue" }, [`Unread from ${from}`, ...messages.map(queuedMessage)]),
     );
+  const owed = (now.owed ?? [])
+    .filter(({ to }) => to === role.name)
+    .map(({ from, count }) =>
+      element("div", { class: "queue" }, [
+        `Owed by ${from}`,
+        tag(count === 1 ? "1 late message, to be dropped" : `${count} late messages, to be dropped`),
+      ]),
+    );
   const kind = `card ${role.status} ${role.reliable ? "reliable" : "unreliable"}`;
   return element("div", { class: kind, role: "group", "aria-label": role.name }, [
     element("div", { class: "card-head" }, [
@@ -30,6 +38,7 @@ export function roleCard(role: RoleState, now: Simulation, disabled: boolean): H
       ]),
     ]),
     ...queues,
+    ...owed,
     moves.length > 0 &&
       element(
         "div",

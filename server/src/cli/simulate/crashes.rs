@@ -1,7 +1,6 @@
 //! The crashes that `--crash` asks for.
 
 use std::collections::BTreeMap;
-use std::str::FromStr;
 
 use mpst_analysis::System;
 
@@ -10,18 +9,17 @@ use crate::cli::{Failure, name_flags};
 /// `ROLE@K`.
 #[derive(Clone)]
 pub(super) struct Request {
-    role: String,
-    after: usize,
+    pub(super) role: String,
+    pub(super) after: usize,
 }
 
-impl FromStr for Request {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
+impl Request {
+    /// Reads `text`. `event` is what the role then does, such as "crashes".
+    pub(super) fn parse(text: &str, event: &str) -> Result<Self, String> {
         let parts = text.split_once('@').filter(|(role, _)| !role.is_empty());
         let (role, after) = parts.ok_or("write a role, `@` and a number, as in `Client@1`")?;
         let after = after.parse().map_err(|_| {
-            "after `@` comes how many actions the role takes before it crashes: 0, 1, 2 and so on"
+            format!("after `@` comes how many actions the role takes before it {event}: 0, 1, 2 and so on")
         })?;
         Ok(Self { role: role.to_owned(), after })
     }

@@ -5,6 +5,7 @@ mod interactive;
 mod random;
 mod run;
 mod status;
+mod timeouts;
 mod transcript;
 
 use std::io;
@@ -40,8 +41,11 @@ pub(super) struct Simulate {
     #[arg(long, value_name = "N", value_parser = steps, allow_negative_numbers = true)]
     steps: Option<usize>,
     /// Crash ROLE after K actions of its own; 0 is at once (repeatable)
-    #[arg(long, value_name = "ROLE@K")]
+    #[arg(long, value_name = "ROLE@K", value_parser = |it: &str| Request::parse(it, "crashes"))]
     crash: Vec<Request>,
+    /// Have ROLE time out after K actions of its own (repeatable)
+    #[arg(long, value_name = "ROLE@K", value_parser = |it: &str| Request::parse(it, "times out"))]
+    timeout: Vec<Request>,
     /// Pick each step yourself, with crashes and undo
     #[arg(long)]
     interactive: bool,
@@ -84,7 +88,8 @@ impl Simulate {
         };
         let files = opened.files();
         let limit = self.steps.unwrap_or(if self.interactive { MOST_STEPS } else { DEFAULT_STEPS });
-        let mut run = Run::new(&system, Plan::new(&self.crash, &system)?, limit);
+        let timeouts = timeouts::plan(&self.timeout, &system)?;
+        let mut run = Run::new(&system, Plan::new(&self.crash, &system)?, timeouts, limit);
         sizes::tell(&system.name, &system.sizes, terminal);
         let mut random = Random::new(self.seed);
         let transcript = |palette| {
@@ -109,7 +114,7 @@ impl Simulate {
             Format::Json => write_json(&run, out),
             Format::Mermaid => write!(out, "{}", mpst_codegen::run_mermaid(&system, run.steps())),
         })?;
-        for remark in run.missed_crashes() {
+        for remark in run.missed_crashes().chain(run.missed_timeouts()) {
             terminal.say(&format!("{}: {}\n", terminal.stderr.accent("note"), printable(&remark)));
         }
         let stuck = matches!(run.ending(), Ending::Stuck(_)).then_some(&system);

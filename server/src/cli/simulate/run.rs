@@ -4,6 +4,7 @@ use mpst_analysis::{Configuration, Fault, State, Step, System};
 
 use super::crashes::Plan;
 use super::random::Random;
+use super::timeouts::Timeouts;
 use crate::cli::run_report::advance;
 use crate::cli::terminal::count;
 
@@ -13,6 +14,7 @@ pub(super) struct Run<'a> {
     /// How many steps each role has taken.
     actions: Vec<usize>,
     plan: Plan,
+    timeouts: Timeouts,
     limit: usize,
 }
 
@@ -24,11 +26,11 @@ pub(super) enum Ending {
 }
 
 impl<'a> Run<'a> {
-    /// A run of at most `limit` steps, in which only the crashes that are due at once have happened.
-    pub(super) fn new(system: &'a System, plan: Plan, limit: usize) -> Self {
+    /// A run of at most `limit` steps, in which only what is planned for the start has happened.
+    pub(super) fn new(system: &'a System, plan: Plan, timeouts: Timeouts, limit: usize) -> Self {
         let (now, actions) = (Configuration::start(system), vec![0; system.roles.len()]);
-        let mut run = Self { now, steps: Vec::new(), actions, plan, limit };
-        run.crash_as_planned();
+        let mut run = Self { now, steps: Vec::new(), actions, plan, timeouts, limit };
+        run.follow_plan();
         run
     }
 
@@ -49,17 +51,27 @@ impl<'a> Run<'a> {
         self.steps.len() >= self.limit
     }
 
-    /// Takes one of the [options](Self::options), and then any crash that has come due.
+    /// Takes one of the [options](Self::options), and then any crash or time-out that has come due.
     pub(super) fn take(&mut self, step: Step) {
         self.record(step);
-        self.crash_as_planned();
+        self.follow_plan();
     }
 
     /// A random step other than a crash. The role is picked first, so that a role with many
-    /// branches is no more likely to move.
+    /// branches is no more likely to move. A role times out only if nothing else can end its wait,
+    /// or nothing else can happen.
     pub(super) fn draw(&self, random: &mut Random) -> Option<Step> {
         let mut steps = self.options();
         steps.retain(|step| !matches!(step, Step::Crash { .. }));
+        let is_needless = |step: &Step| match *step {
+            Step::Receive { role, peer, .. } if step.is_timeout() => {
+                let has_other_step = steps.iter().any(|it| it.role() == role && it != step);
+                has_other_step || self.now.state(peer).is_some()
+            }
+            _ => false,
+        };
+        let needed = Vec::from_iter(steps.iter().filter(|it| !is_needless(it)).cloned());
+        let steps = if needed.is_empty() { steps } else { needed };
         let by_role: Vec<&[Step]> =
             steps.chunk_by(|one, other| one.role() == other.role()).collect();
         let of_role = random.pick(&by_role)?;
@@ -103,6 +115,28 @@ impl<'a> Run<'a> {
         })
     }
 
+    /// A sentence for each planned time-out that has not happened.
+    pub(super) fn missed_timeouts(&self) -> impl Iterator<Item = String> {
+        self.timeouts.iter().filter_map(|&(role, after)| {
+            let why = match self.steps.iter().filter(|step| step.role() == role).nth(after) {
+                Some(step) if step.is_timeout() => return None,
+                Some(Step::Crash { .. }) => "it crashed first".to_owned(),
+                Some(_) => "it was not at a wait with a time-out then".to_owned(),
+                None => format!("it took only {}", count(self.actions[role], "action")),
+            };
+            let name = &self.now.system().roles[role].name;
+            Some(format!("`--timeout {name}@{after}` never happened: {why}"))
+        })
+    }
+
+    fn due_timeout(&self) -> Option<Step> {
+        let mut due = self.timeouts.iter().filter(|&&(role, after)| self.actions[role] == after);
+        due.find_map(|&(role, _)| {
+            let branch = self.now.state(role)?.branches().iter().find(|it| it.is_timeout())?;
+            Some(Step::timeout(role, branch.peer))
+        })
+    }
+
     fn due_crash(&self) -> Option<Step> {
         let is_busy = |role| self.now.state(role).and_then(State::action).is_some();
         let mut crashes = self.plan.crashes();
@@ -111,9 +145,11 @@ impl<'a> Run<'a> {
         Some(Step::Crash { role })
     }
 
-    fn crash_as_planned(&mut self) {
-        while let Some(crash) = self.due_crash().filter(|_| !self.is_at_limit()) {
-            self.record(crash);
+    fn follow_plan(&mut self) {
+        while !self.is_at_limit()
+            && let Some(step) = self.due_crash().or_else(|| self.due_timeout())
+        {
+            self.record(step);
         }
     }
 

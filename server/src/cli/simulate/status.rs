@@ -45,6 +45,15 @@ pub(super) fn queues(now: &Configuration<'_>, last: Option<&Step>) -> Vec<String
     at_most(MOST_QUEUES, channels.iter().map(line), channels.len(), "more queue")
 }
 
+/// The messages that roles have timed out on before they were sent.
+pub(super) fn owed(now: &Configuration<'_>) -> Vec<String> {
+    let line = |(sender, receiver, number): (usize, usize, usize)| {
+        let [sender, receiver] = [sender, receiver].map(|role| &now.system().roles[role].name);
+        format!("{sender} → {receiver}: {}, to be dropped", count(number, "late message"))
+    };
+    at_most(MOST_QUEUES, now.owed().map(line), now.owed().count(), "more queue")
+}
+
 /// The start of what is left of the global protocol.
 pub(super) fn remainder(remainder: &Remainder) -> Vec<String> {
     if remainder.is_empty() {

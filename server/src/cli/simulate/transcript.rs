@@ -24,7 +24,7 @@ pub(super) struct Transcript<'a> {
 /// What is left of the global protocol.
 #[derive(Clone)]
 enum Remaining {
-    /// The file declares none for this system.
+    /// The file declares none for this system, or what is left of it cannot be told.
     Unknown,
     Known(Remainder),
     /// A local protocol took the step with this number, which the global one does not allow.
@@ -108,7 +108,10 @@ impl<'a> Transcript<'a> {
             }
         };
         let (roles, queues) = (status::roles(&self.now, last), status::queues(&self.now, last));
-        for (mut title, lines) in [("roles", roles), ("queues", queues), ("left", left)] {
+        let owed = status::owed(&self.now);
+        for (mut title, lines) in
+            [("roles", roles), ("queues", queues), ("owed", owed), ("left", left)]
+        {
             for line in lines {
                 let margin = match std::mem::take(&mut title) {
                     "" => " ".repeat(8),

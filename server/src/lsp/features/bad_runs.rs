@@ -43,7 +43,10 @@ impl ProblemId {
         let named = diagnostics.iter().filter(|it| {
             it.code.name() == self.code && to_proto::range(text, it.span) == self.range
         });
-        named.take(MAX_DIAGNOSTICS).flat_map(|it| checked.analysis.bad_runs(it)).collect()
+        named
+            .take(MAX_DIAGNOSTICS)
+            .flat_map(|it| checked.analysis.bad_runs_with_timeouts(it))
+            .collect()
     }
 }
 
@@ -93,7 +96,7 @@ pub(super) async fn bad_runs(session: &Session, params: BadRunsParams) -> Result
 
 /// An `unsafe-system` was found by its run, so there is no need to search again.
 pub(super) fn exists(analysis: &Analysis, diagnostic: &Diagnostic) -> bool {
-    diagnostic.code == Code::UnsafeSystem || !analysis.bad_runs(diagnostic).is_empty()
+    diagnostic.code == Code::UnsafeSystem || !analysis.bad_runs_with_timeouts(diagnostic).is_empty()
 }
 
 /// An action for each diagnostic in the range that has a bad run, if the client can show one.

@@ -43,6 +43,9 @@ pub(super) struct Simulation {
     can_crash: bool,
     roles: Vec<RoleState>,
     queues: Vec<Queue>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, ts(optional))]
+    owed: Option<Vec<Owed>>,
     outcome: RunStatus,
     fault: Option<Remark>,
     remainder: Option<String>,
@@ -114,6 +117,15 @@ struct QueuedMessage {
     remark: Remark,
 }
 
+/// Messages that `to` has timed out on before `from` sent them.
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+struct Owed {
+    from: String,
+    to: String,
+    count: usize,
+}
+
 pub(super) async fn simulate(
     session: &Session,
     params: SimulateParams,
@@ -173,7 +185,9 @@ fn for_client(played: ide::Simulation<'_>, system: &System, snapshot: &Snapshot)
         let messages = messages.into_iter().enumerate().map(message).collect();
         Queue { from: from.to_owned(), to: to.to_owned(), messages }
     };
+    let owed = |ide::Owed { from, to, count, .. }| Owed { from: from.into(), to: to.into(), count };
     Simulation {
+        owed: (!played.owed.is_empty()).then(|| played.owed.into_iter().map(owed).collect()),
         can_crash: played.next.iter().any(|it| matches!(it.step, Step::Crash { .. })),
         run: played.run.into_iter().map(named).collect(),
         next: played.next.into_iter().map(named).collect(),

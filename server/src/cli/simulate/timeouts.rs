@@ -1,0 +1,23 @@
+//! The time-outs that `--timeout` asks for.
+
+use std::collections::BTreeSet;
+
+use mpst_analysis::{Branch, State, System};
+
+use super::crashes::Request;
+use crate::cli::{Failure, name_flags};
+
+/// Each role that is to time out, with how many actions it takes first.
+pub(super) type Timeouts = BTreeSet<(usize, usize)>;
+
+pub(super) fn plan(requests: &[Request], system: &System) -> Result<Timeouts, Failure> {
+    let planned = |Request { role: name, after }: &Request| {
+        let role = name_flags::role(system, name)?;
+        if !system.roles[role].states.iter().flat_map(State::branches).any(Branch::is_timeout) {
+            let cause = format!("`{name}` has no wait with a time-out");
+            return Err(Failure::new(cause).help("name the role that waits at an `or timeout`"));
+        }
+        Ok((role, *after))
+    };
+    requests.iter().map(planned).collect()
+}
