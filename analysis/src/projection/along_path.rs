@@ -45,7 +45,7 @@ pub(crate) fn project_along(
 }
 
 /// `graph` with a copy of `path` in front. A choice on it keeps its other branches only if `role`
-/// sees them all.
+/// sees them all, and never one that looks to `role` like the branch taken.
 fn starting_with(graph: &Graph, role: RoleId, path: &[Move]) -> Graph {
     let mut copy = graph.clone();
     copy.start = path.last().map_or(graph.start, |(_, edge)| edge.next);
@@ -53,6 +53,7 @@ fn starting_with(graph: &Graph, role: RoleId, path: &[Move]) -> Graph {
         let (next, id) = (copy.start, NodeId(copy.nodes.len() as u32));
         let kept = graph.edges(node).iter().filter_map(|&edge| match edge == taken {
             true => Some(Edge { next, ..edge }),
+            false if edge.key(role) == taken.key(role) => None,
             false => graph.always_involves(node, role).then_some(edge),
         });
         copy.put(id, &graph[node], kept);

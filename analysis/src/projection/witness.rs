@@ -60,6 +60,10 @@ impl<'a> Witnesses<'a> {
             return self.runs(role, sides, branches);
         };
         let other = sides[1 - own];
+        // A sender cannot tell a late edge from the plain one, nor a receiver two late edges apart.
+        if other.branch.involves(role) && other.branch.key(role) == sides[own].branch.key(role) {
+            return self.runs(role, sides, branches);
+        }
         if is_goal(graph, &sides[own], conflict.choice) {
             let mut paths = [Vec::new(), Vec::new()];
             if !other.branch.involves(role) {
