@@ -52,6 +52,7 @@ fn starting_with(graph: &Graph, role: RoleId, path: &[Move]) -> Graph {
     for &(node, taken) in path.iter().rev() {
         let (next, id) = (copy.start, NodeId(copy.nodes.len() as u32));
         let kept = graph.edges(node).iter().filter_map(|&edge| match edge == taken {
+            true if edge.sender == role => Some(Edge { next, ..*graph.in_time(node, &edge) }),
             true => Some(Edge { next, ..edge }),
             false if edge.key(role) == taken.key(role) => None,
             false => graph.always_involves(node, role).then_some(edge),
