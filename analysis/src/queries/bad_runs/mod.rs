@@ -85,8 +85,8 @@ impl Analysis {
         let meter = &Meter::default();
         let found = match (diagnostic.code, &diagnostic.clue) {
             (Code::MissingCrashBranch, _) => self.entries.iter().find_map(|entry| {
-                let mut nodes = entry.unhandled.iter().filter(|&&it| is_meant(&entry.graph, it));
-                nodes.find_map(|&it| Some(vec![Replay::new(self, entry, meter).crash_at(it)?]))
+                let replay = Replay::new(self, entry, meter);
+                entry.unhandled.iter().find_map(|&it| Some(vec![replay.crash_at(it, diagnostic)?]))
             }),
             (Code::Unmergeable, _) => self.entries.iter().find_map(|entry| {
                 let mut conflicts = entry.projection.conflicts.iter();

@@ -9,7 +9,7 @@ use crate::graph::{Edge, Flaw, Graph, Move, NodeId, Point, RealPaths, RoleId};
 use crate::limits::{Limit, Meter};
 use crate::projection::{ConflictKind, Entry, LocalType, Session, project_along};
 use crate::rules::Act;
-use crate::{Analysis, Step, System};
+use crate::{Analysis, Diagnostic, Step, System};
 
 pub(super) struct Replay<'a> {
     pub(super) analysis: &'a Analysis,
@@ -26,11 +26,15 @@ impl<'a> Replay<'a> {
         Self { analysis, entry, graph, paths, meter }
     }
 
-    /// The run in which the sender at `node` crashes, and finds no crash branch.
-    pub(super) fn crash_at(&self, node: NodeId) -> Option<BadRun> {
+    /// The run in which the sender at `node` crashes, and finds no crash branch, if `diagnostic`
+    /// is about that.
+    pub(super) fn crash_at(&self, node: NodeId, diagnostic: &Diagnostic) -> Option<BadRun> {
         let mut edges = Vec::from_iter(self.graph.edges(node));
-        edges.retain(|it| {
-            self.graph.senders(node).len() == 1 || !self.graph.is_watched(node, it.sender)
+        // Each sender of a `select` has an error of its own, at its message.
+        let (graph, is_select) = (self.graph, self.graph.senders(node).len() > 1);
+        edges.retain(|edge| {
+            let origin = if is_select { edge.origin } else { graph[node].origin };
+            diagnostic.cause() == Some(graph.cause(&self.analysis.program, origin))
         });
         edges.sort_by_key(|it| self.graph.may_leave_at(it.receiver, node));
         edges.into_iter().find_map(|&Edge { sender, receiver, .. }| {
@@ -159,6 +163,12 @@ impl<'a> Replay<'a> {
             let is_receivers = graph.senders(node).len() > 1 || graph.timeout(node).is_some();
             let (sender, is_late) = match wait.filter(|_| is_receivers) {
                 Some(wait) => wait,
+                // Until the receiver of a `select` has chosen, a role that has sent is taken to win.
+                None if graph.senders(node).len() > 1 => {
+                    let mut senders = graph.senders(node).into_iter().map(|it| it as usize);
+                    let Some(first) = senders.find(|&it| !sent[it].is_empty()) else { break };
+                    (first, false)
+                }
                 None if is_receivers && !crashed.contains(&receiver) => break,
                 None => (graph[node].sender as usize, false),
             };
