@@ -124,9 +124,10 @@ impl Lowering<'_, '_> {
         let fault = |message: String| {
             Diagnostic::new(Code::WrongCancellation, self.locate(at).span, message)
         };
-        let stray = exchanges
-            .iter()
-            .find(|it| it.receiver != asker || asked.is_some_and(|role| role != it.sender));
+        // In its local protocol, the role that asks may be waiting for other senders too.
+        let stray = exchanges.iter().find(|it| it.receiver != asker).or_else(|| {
+            exchanges[answers.clone()].iter().find(|it| asked.is_some_and(|role| role != it.sender))
+        });
         let fault = if request.message.is_crash() {
             fault("`crash` cannot be a request".to_owned())
                 .label("a role that has crashed sends nothing")
