@@ -22,6 +22,17 @@ pub(super) enum Payloads {
     Ignored,
 }
 
+/// A step that only a log has. It leaves its role in the same state, and no queue changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Aside {
+    /// The request of an `or on` is sent.
+    Ask,
+    /// A request is received.
+    Hear,
+    /// A late message is dropped.
+    Discard,
+}
+
 #[derive(Debug)]
 pub(super) struct Machines<'a> {
     pub(super) system: &'a System,
@@ -32,12 +43,16 @@ pub(super) struct Machines<'a> {
     /// For each role and each of its states, the step of each branch, and last the role's crash.
     exits: Vec<Vec<Vec<StepId>>>,
     transitions: FxHashMap<(StateId, StepId), StateId>,
+    /// Empty unless made by [`Self::with_asides`], like `requests`.
+    asides: FxHashMap<StepId, Aside>,
+    /// For each side of the answer of an `or on`, the step that sends its request.
+    requests: FxHashMap<(StateId, StepId), StepId>,
 }
 
 impl<'a> Machines<'a> {
     pub(super) fn new(system: &'a System, payloads: Payloads) -> Self {
-        let (messages, steps, exits, transitions) = Default::default();
-        let mut machines = Self { system, messages, steps, exits, transitions };
+        let (messages, steps, exits, transitions, asides, requests) = Default::default();
+        let mut machines = Self { system, messages, steps, exits, transitions, asides, requests };
         for (role, machine) in system.roles.iter().enumerate() {
             let exits = machine.states.iter().enumerate().map(|(state, it)| {
                 let branches = (0..it.branches().len()).map(Some).chain([None]);
@@ -49,6 +64,46 @@ impl<'a> Machines<'a> {
             machines.exits.push(exits);
         }
         machines
+    }
+
+    /// The machines with the steps that only a log has.
+    pub(super) fn with_asides(mut self) -> Self {
+        for (role, machine) in self.system.roles.iter().enumerate() {
+            for (index, state) in (0..).zip(&machine.states) {
+                let has_timeout = state.branches().iter().any(Branch::is_timeout);
+                for (branch, step) in Vec::from_iter(self.branches(role, index)) {
+                    if has_timeout && let Event::Receive { peer, label, .. } = self.step(step) {
+                        self.add_aside(Event::Discard { role, peer, label }, Aside::Discard);
+                    }
+                    let Some(request) = branch.request() else { continue };
+                    let label = self.messages.insert_full((&request.label, &[])).0;
+                    let asks = matches!(state, State::Receive(_));
+                    let (role, peer) = if asks { (role, branch.peer) } else { (branch.peer, role) };
+                    let ask = self.add_aside(Event::Send { role, peer, label }, Aside::Ask);
+                    self.add_aside(Event::Receive { role: peer, peer: role, label }, Aside::Hear);
+                    self.requests.insert((index, step), ask);
+                    if asks {
+                        self.transitions.insert((index, ask), index);
+                    }
+                }
+            }
+        }
+        self
+    }
+
+    fn add_aside(&mut self, step: Event<usize>, aside: Aside) -> StepId {
+        let (id, is_new) = self.steps.insert_full(step);
+        self.asides.extend(is_new.then_some((id as StepId, aside)));
+        id as StepId
+    }
+
+    pub(super) fn aside(&self, step: StepId) -> Option<Aside> {
+        self.asides.get(&step).copied()
+    }
+
+    /// If `step` from `state` sends or receives an answer, the step that sends its request.
+    pub(super) fn request(&self, state: StateId, step: StepId) -> Option<StepId> {
+        self.requests.get(&(state, step)).copied()
     }
 
     fn add(&mut self, exit: Move, payloads: Payloads) -> StepId {
@@ -87,7 +142,10 @@ impl<'a> Machines<'a> {
 
     /// Where `step` leads from a state of its role, if the machine allows it there.
     pub(super) fn next(&self, state: StateId, step: StepId) -> Option<StateId> {
-        self.transitions.get(&(state, step)).copied()
+        self.transitions.get(&(state, step)).copied().or_else(|| {
+            // A request or a late message can come at any time, even after the role's end.
+            (self.aside(step)? != Aside::Ask && state != CRASHED).then_some(state)
+        })
     }
 
     pub(super) fn transition_count(&self) -> usize {
@@ -119,10 +177,12 @@ impl<'a> Machines<'a> {
         self.state(role, state).is_some_and(State::may_end)
     }
 
-    /// The channel that `step` sends on, if it is a send.
+    /// The channel that `step` sends on, if it is a send and not a request.
     pub(super) fn outgoing_channel(&self, step: StepId) -> Option<Channel> {
         match self.steps.get_index(step as usize)? {
-            &Event::Send { role, peer, .. } => Some(Channel { sender: role, receiver: peer }),
+            &Event::Send { role, peer, .. } if self.aside(step).is_none() => {
+                Some(Channel { sender: role, receiver: peer })
+            }
             _ => None,
         }
     }

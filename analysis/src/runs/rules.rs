@@ -73,6 +73,9 @@ pub(super) fn effect<M: Sent>(
     has_crashed: impl FnOnce(usize) -> bool,
 ) -> Result<Effect, Obstacle<M>> {
     match machines.step(step) {
+        Event::Send { .. } | Event::Receive { .. } if machines.aside(step).is_some() => {
+            Ok(Effect::None)
+        }
         Event::Send { role, peer, .. } => {
             let channel = Channel { sender: role, receiver: peer };
             Ok(if has_crashed(peer) { Effect::None } else { Effect::Push(channel) })

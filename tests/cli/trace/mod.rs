@@ -3,6 +3,7 @@
 mod reading;
 mod reports;
 mod sessions;
+mod timeouts;
 
 use serde_json::{Value, json};
 
@@ -30,12 +31,13 @@ global protocol Pay(role Shop, reliable role Bank, reliable role Audit) {
 const PAID: &str = "Shop>Bank:charge Bank<Shop:charge Bank>Shop:paid Bank>Audit:booked \
                     Shop<Bank:paid Audit<Bank:booked";
 
-/// `A>B:m` is a send, `A<B:m` a receive, `A?B` notices a crash, and `A!` is one. `s/` before any of
-/// them names a session.
+/// `A>B:m` is a send, `A<B:m` a receive, `A?B` notices a crash, and `A!` is one. `A~B` is a
+/// time-out, and `A-B:m` a discard. `s/` before any of them names a session.
 fn event(short: &str) -> Value {
     let (session, step) = short.split_once('/').map_or((None, short), |(a, b)| (Some(a), b));
-    let at = step.find(['>', '<', '?', '!']).unwrap();
-    let action = ["send", "receive", "detect", "crash"]["><?!".find(&step[at..=at]).unwrap()];
+    let at = step.find(['>', '<', '?', '!', '~', '-']).unwrap();
+    let action = ["send", "receive", "detect", "crash", "timeout", "discard"]
+        ["><?!~-".find(&step[at..=at]).unwrap()];
     let mut event = json!({"role": step[..at], "action": action});
     let rest = step[at + 1..].split(':').filter(|_| action != "crash");
     for (key, value) in

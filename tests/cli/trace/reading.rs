@@ -204,7 +204,8 @@ fn a_fault_in_a_pretty_export_has_the_line_of_its_record() {
 #[test]
 fn an_action_has_any_letter_case_and_another_word_is_a_warning() {
     assert_eq!(read(log(PAID).replace("send", "SEND"), ""), FINISHED);
-    let warning = "warning: 0:2: `action` here is not send, receive, detect or crash, so it was \
+    let warning = "warning: 0:2: `action` here is not send, receive, detect, crash, timeout or \
+                   discard, so it was \
                    skipped, like 2 more\n";
     let outcome = trace(PAY, &[log(PAID).replace("receive", "recv")], "");
     assert!(outcome.stderr.starts_with(warning), "{}", outcome.stderr);

@@ -18,7 +18,7 @@ pub enum Field {
     Role,
     /// What the role does.
     Action,
-    /// The role that it sends to, receives from or finds to have crashed.
+    /// The role that it sends to, receives from, times out on or finds to have crashed.
     Peer,
     /// The label of the message.
     Label,
@@ -37,6 +37,10 @@ pub enum Action {
     Detect,
     /// It crashes.
     Crash,
+    /// It stops waiting for a peer.
+    Timeout,
+    /// It drops a message that came after its time-out.
+    Discard,
 }
 
 /// Where a JSON record has a field: its keys, with dots between them. A dot may also be part of a key.

@@ -3,7 +3,7 @@
 use super::events::{Entry, EventTable, LogLine};
 use super::replay::{RECENT, Replay};
 use crate::diagnostics::prose;
-use crate::runs::machines::StateId;
+use crate::runs::machines::{CRASHED, StateId};
 use crate::runs::rules::{self, Effect};
 use crate::runs::step::quoted;
 use crate::{Branch, Event, Location, State};
@@ -93,7 +93,22 @@ impl LogFault {
         let quote = |name: Option<&String>| quoted(name.map_or("", |name| name), QUOTED);
         let peer = quote(event.parts().1);
         let label = |sent: Entry| quote(table.event(sent.step).parts().2);
+        let request = machines.request(self.state, self.entry.step);
+        let request = request.map(|ask| quote(table.event(ask).parts().2));
         let why = match self.cause {
+            Cause::NotAllowed | Cause::NoRun
+                if matches!(event, Event::Discard { .. })
+                    && self.state != CRASHED
+                    && self.unknown_role(table).is_none() =>
+            {
+                "it has not timed out on such a message".to_owned()
+            }
+            Cause::NoRun if request.is_some() && matches!(event, Event::Send { .. }) => {
+                format!(
+                    "that answers {}, and no such request of {peer} is open",
+                    request.unwrap_or_default()
+                )
+            }
             Cause::NotAllowed => self.why_not_allowed(table),
             Cause::WrongMessage(sent) => format!("{peer} sent {}", label(sent)),
             Cause::UnreadMessage(sent) => {
@@ -161,6 +176,9 @@ impl LogFault {
         let help = match self.cause {
             Cause::NeverSent => {
                 "if the services were still running, the sender's log may just end too early"
+            }
+            Cause::NoRun if table.machines.request(self.state, self.entry.step).is_some() => {
+                "each answer of an `or on` needs a request, which is logged as a `send`"
             }
             Cause::NotAllowed if is_first && is_known_message => {
                 "if the session began before this log did, give the earlier logs too"

@@ -47,7 +47,7 @@ impl Equivalent<Event<String>> for Event<&str> {
 
 impl<'a> EventTable<'a> {
     pub(super) fn new(system: &'a System) -> Self {
-        let machines = Machines::new(system, Payloads::Ignored);
+        let machines = Machines::new(system, Payloads::Ignored).with_asides();
         let steps = (0..).zip(machines.named_steps());
         let events = steps.map(|(id, step)| (owned(step), Some(*machines.step(id).parts().0)));
         Self { events: events.collect(), machines }

@@ -130,6 +130,15 @@ impl<'a> FinalCheck<'a> {
         if !paths.iter().enumerate().all(is_done) {
             return false;
         }
+        // A `discard` or a request's `receive` may yet come, and would need these events.
+        let has_sequel = |(_, step)| {
+            machines.aside(step).is_some() || matches!(machines.step(step), Event::Timeout { .. })
+        };
+        if replay.unread.owed().next().is_some()
+            || paths.iter().flat_map(Path::transitions).any(has_sequel)
+        {
+            return false;
+        }
         let (unread, mismatch) = self.match_messages(replay, &paths);
         let is_finished = mismatch.is_none()
             && !unread.iter().any(|(channel, _)| is_observed(channel.receiver))
@@ -215,7 +224,9 @@ impl<'a> FinalCheck<'a> {
             steps: path.steps.iter().map(|(_, entry)| entry.step).collect(),
         });
         let unread = replay.unread.messages().map(|entry| entry.step).collect();
-        let query = Query { roles: roles.collect(), unread, sequences: sequences.collect() };
+        let (owed, asides) = (replay.unread.owed().collect(), replay.asides.clone());
+        let query =
+            Query { roles: roles.collect(), unread, owed, asides, sequences: sequences.collect() };
         if let Some(&known) = self.cache.get(&query) {
             return known;
         }

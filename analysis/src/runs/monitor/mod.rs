@@ -8,6 +8,7 @@
 //! kept until the logs end. Then `final_check` compares what was sent with what was received, and
 //! lets `search` guess the missing steps. A search that gives up leaves the session undecided.
 
+mod asides;
 mod breach;
 mod coverage;
 mod events;

@@ -136,5 +136,5 @@ fn query(sequences: &[Vec<Entry>], table: &EventTable<'_>, logged: &[Logged]) ->
         let role = table.role(entries.first()?.step)?;
         Some(Sequence { role, steps: entries.iter().map(|entry| entry.step).collect() })
     });
-    Query { roles: roles.collect(), unread: Vec::new(), sequences: sequences.collect() }
+    Query { roles: roles.collect(), sequences: sequences.collect(), ..Query::default() }
 }

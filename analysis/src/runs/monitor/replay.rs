@@ -8,9 +8,11 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::asides::Asides;
 use super::breach::{Cause, LogFault};
 use super::events::{Entry, EventTable};
-use crate::runs::machines::{CRASHED, Machines, StateId, StepId};
+use crate::Event;
+use crate::runs::machines::{Aside, CRASHED, Machines, StateId, StepId};
 use crate::runs::queues::Queues;
 use crate::runs::rules::{self, Effect, Obstacle};
 
@@ -22,6 +24,7 @@ pub(super) struct Replay {
     pub(super) roles: Box<[RoleReplay]>,
     /// The sends that have been replayed and not yet read.
     pub(super) unread: Queues<Entry>,
+    pub(super) asides: Asides,
     /// The last few events that were replayed.
     pub(super) recent: VecDeque<Entry>,
 }
@@ -63,6 +66,7 @@ impl Replay {
         Self {
             roles: roles.collect(),
             unread: Queues::new(),
+            asides: Asides::default(),
             recent: VecDeque::with_capacity(RECENT),
         }
     }
@@ -107,6 +111,9 @@ impl Replay {
         let state = self.roles[role].state;
         let fault = |cause| LogFault { entry, state, cause };
         let next = machines.next(state, entry.step).ok_or(fault(Cause::NotAllowed))?;
+        if self.asides.awaited(machines, state, entry.step).is_some() {
+            return Ok(false);
+        }
         let oldest = |channel| self.unread.oldest(channel);
         let effect = match rules::effect(machines, entry.step, oldest, |it| self.has_crashed(it)) {
             Ok(effect) => effect,
@@ -121,10 +128,17 @@ impl Replay {
         if let Effect::Push(channel) = effect {
             totals.hold(entry);
             woken.extend(Some(channel.receiver).filter(is_waiting));
-        } else if next == CRASHED {
+        } else if next == CRASHED || machines.aside(entry.step) == Some(Aside::Ask) {
             woken.extend((0..self.roles.len()).filter(is_waiting));
         }
-        self.unread.apply(effect, entry, |removed| totals.release(removed));
+        let length = |channel| self.unread.get(channel).map_or(0, VecDeque::len);
+        self.asides.take(machines, (state, entry.step), false, length);
+        self.unread.apply(effect, entry, |removed| {
+            totals.release(removed);
+            if matches!(machines.step(entry.step), Event::Send { .. } | Event::Timeout { .. }) {
+                self.asides.drop_late(machines, removed.step);
+            }
+        });
         totals.taken.insert((state, entry.step));
         (self.roles[role].state, self.roles[role].last) = (next, Some(entry));
         if self.recent.len() == RECENT {

@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::trial_run::{Candidate, NextSteps, Position, Query, TrialRun};
+use super::trial_run::{Candidate, Key, NextSteps, Position, Query, TrialRun};
 use crate::digraph::BreadthFirstSearch;
 use crate::runs::machines::Machines;
 
@@ -78,7 +78,7 @@ struct Round<'a> {
     /// The logged events of all runs so far: the sequence of each, and the index of the one before.
     history: Vec<(usize, Option<usize>)>,
     forks: Vec<Fork>,
-    seen: FxHashSet<Vec<usize>>,
+    seen: FxHashSet<Key>,
     furthest: Option<(Progress, Answer)>,
     limit: usize,
     has_met_limit: bool,

@@ -6,6 +6,7 @@ use std::iter::repeat_n;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::asides::Asides;
 use super::breach::Breach;
 use super::replay::Replay;
 use crate::runs::machines::StateId;
@@ -40,8 +41,9 @@ pub(super) struct Sessions {
     /// Maps the hash of a finished session's name to an index into `endings`. When the first map is
     /// full it replaces the second, so the oldest sessions are forgotten.
     finished: [FxHashMap<u64, usize>; 2],
-    /// Each combination of states in which a session has left its roles.
-    endings: IndexSet<Vec<StateId>, FxBuildHasher>,
+    /// Each combination of states in which a session has left its roles, with the requests and
+    /// late messages that a log may still mention.
+    endings: IndexSet<(Vec<StateId>, Asides), FxBuildHasher>,
     hasher: RandomState,
 }
 
@@ -52,7 +54,10 @@ impl Sessions {
         // Even a finished session can go on: an idle role may crash, or notice a crash.
         let ending = self.finished.iter_mut().find_map(|known| known.remove(&hash));
         let replay = match ending {
-            Some(ending) => Replay::new(self.endings[ending].iter().copied()),
+            Some(ending) => {
+                let (states, asides) = &self.endings[ending];
+                Replay { asides: asides.clone(), ..Replay::new(states.iter().copied()) }
+            }
             None => Replay::new(repeat_n(0, roles)),
         };
         self.closed -= usize::from(ending.is_some());
@@ -74,12 +79,13 @@ impl Sessions {
             }
             is_finished
         };
-        let mut states = Vec::new();
+        let mut last = (Vec::new(), Asides::default());
         for (name, open) in self.open.extract_if(..old, is_finished) {
-            states.clear();
-            states.extend(open.replay.roles.iter().map(|role| role.state));
-            let known = self.endings.get_index_of(&states);
-            let ending = known.unwrap_or_else(|| self.endings.insert_full(states.clone()).0);
+            last.0.clear();
+            last.0.extend(open.replay.roles.iter().map(|role| role.state));
+            last.1 = open.replay.asides;
+            let known = self.endings.get_index_of(&last);
+            let ending = known.unwrap_or_else(|| self.endings.insert_full(last.clone()).0);
             if self.finished[0].len() >= REMEMBERED {
                 self.finished.swap(0, 1);
                 self.finished[0].clear();

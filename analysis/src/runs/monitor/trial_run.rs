@@ -1,9 +1,12 @@
 //! The run that the search builds, from logged events and from steps that it guesses.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::runs::machines::{CRASHED, Machines, StateId, StepId};
+use super::asides::Asides;
+use crate::runs::machines::{Aside, CRASHED, Machines, StateId, StepId};
 use crate::runs::rules::{self, Channel, Effect, Obstacle};
 use crate::{Event, State};
 
@@ -12,11 +15,14 @@ use crate::{Event, State};
 const COMPARED: usize = 16;
 
 /// What the search is asked: whether some run from this starting point has all these events.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Query {
     pub(super) roles: Vec<RoleState>,
     /// The sends that are unread at the starting point.
     pub(super) unread: Vec<StepId>,
+    /// How many late messages each channel has yet to drop.
+    pub(super) owed: BTreeMap<Channel, usize>,
+    pub(super) asides: Asides,
     /// Sorted by role. A role has several sequences if the order between its logs is unknown.
     pub(super) sequences: Vec<Sequence>,
 }
@@ -66,7 +72,12 @@ pub(super) struct Position {
     pub(super) done: Vec<usize>,
     /// For each channel of [`TrialRun::sent`], how many messages have been read and how many sent.
     queues: Vec<(usize, usize)>,
+    owed: BTreeMap<Channel, usize>,
+    asides: Asides,
 }
+
+/// Identifies a position: from two with the same key, the same runs can follow.
+pub(super) type Key = (Vec<usize>, BTreeMap<Channel, usize>, Asides);
 
 pub(super) struct TrialRun<'a> {
     machines: &'a Machines<'a>,
@@ -80,8 +91,14 @@ pub(super) struct TrialRun<'a> {
 
 impl<'a> TrialRun<'a> {
     pub(super) fn new(query: &'a Query, machines: &'a Machines<'a>) -> Self {
-        let Query { roles, unread, sequences } = query;
-        let now = Position { roles: roles.clone(), done: vec![0; sequences.len()], queues: vec![] };
+        let Query { roles, unread, owed, asides, sequences } = query;
+        let now = Position {
+            roles: roles.clone(),
+            done: vec![0; sequences.len()],
+            queues: vec![],
+            owed: owed.clone(),
+            asides: asides.clone(),
+        };
         let mut run = Self { machines, sequences, now, sent: IndexMap::default(), serial: 0 };
         for &send in unread {
             machines.outgoing_channel(send).into_iter().for_each(|it| run.push(it, send));
@@ -120,13 +137,26 @@ impl<'a> TrialRun<'a> {
             let events = self.next_events(role);
             events.for_each(|(sequence, step)| self.consider(role, step, Some(sequence), found));
         } else if may_do_more {
-            let branches = self.machines.branches(role, state);
-            branches.for_each(|(_, step)| self.consider(role, step, None, found));
+            for (_, step) in self.machines.branches(role, state) {
+                self.consider(role, step, None, found);
+                if let Some(ask) = self.machines.request(state, step)
+                    && !self.is_sending(role)
+                    && !self.now.asides.has_guessed(self.machines, ask, |it| self.queue(it).len())
+                {
+                    self.consider(role, ask, None, found);
+                }
+            }
         }
     }
 
     fn consider(&self, role: usize, step: StepId, sequence: Option<usize>, found: &mut NextSteps) {
-        let Some(next) = self.machines.next(self.now.roles[role].state, step) else { return };
+        let state = self.now.roles[role].state;
+        let Some(next) = self.machines.next(state, step) else { return };
+        if let Some(channel) = self.now.asides.awaited(self.machines, state, step) {
+            let is_discard = self.machines.aside(step) == Some(Aside::Discard);
+            let may_come = !is_discard || self.now.owed.contains_key(&channel);
+            return found.awaited.extend(may_come.then_some(channel.sender));
+        }
         let oldest = |channel| self.queue(channel).first().copied();
         let has_crashed = |peer: usize| self.now.roles[peer].state == CRASHED;
         let (effect, kills) = match rules::effect(self.machines, step, oldest, has_crashed) {
@@ -159,6 +189,7 @@ impl<'a> TrialRun<'a> {
             matches!(effect, Err(Obstacle::WrongMessage(_) | Obstacle::UnreadMessage(..)))
         };
         self.queue(channel).is_empty()
+            && !self.now.owed.contains_key(&channel)
             && self.has_events_left(channel.receiver)
             && self.next_events(channel.receiver).all(is_blocked)
     }
@@ -171,19 +202,39 @@ impl<'a> TrialRun<'a> {
         if let Some(peer) = kills {
             self.now.roles[peer].state = CRASHED;
         }
+        let mut asides = std::mem::take(&mut self.now.asides);
+        let transition = (self.now.roles[role].state, step);
+        asides.take(self.machines, transition, sequence.is_none(), |it| self.queue(it).len());
+        self.now.asides = asides;
         match effect {
+            Effect::Owe(channel) => *self.now.owed.entry(channel).or_default() += 1,
+            Effect::Push(channel) if self.now.owed.contains_key(&channel) => {
+                self.now.owed.entry(channel).and_modify(|count| *count -= 1);
+                self.now.owed.retain(|_, count| *count > 0);
+                self.drop_late(channel, step);
+            }
             Effect::Push(channel) => self.push(channel, step),
             Effect::Pop(channel) => {
+                if matches!(self.machines.step(step), Event::Timeout { .. }) {
+                    self.drop_late(channel, self.queue(channel)[0].0);
+                }
                 let index = self.open(channel);
                 self.now.queues[index].0 += 1;
             }
             // A crashed role reads nothing, so its messages may as well stay.
-            Effect::None | Effect::Owe(_) | Effect::DropIncoming(_) => {}
+            Effect::None | Effect::DropIncoming(_) => {}
         }
         let is_last_logged = sequence.is_some() && !self.has_events_left(role);
         let own = &mut self.now.roles[role];
         own.state = next;
         own.unconfirmed_send = self.machines.outgoing_channel(step).filter(|_| is_last_logged);
+    }
+
+    /// Only a logged event can be a `discard`, so the message is forgotten if none is left.
+    fn drop_late(&mut self, channel: Channel, send: StepId) {
+        if self.has_events_left(channel.receiver) {
+            self.now.asides.drop_late(self.machines, send);
+        }
     }
 
     fn push(&mut self, channel: Channel, send: StepId) {
@@ -214,8 +265,7 @@ impl<'a> TrialRun<'a> {
         index.map_or(&[], |it| &self.sent[it][self.now.queues[it].0..self.now.queues[it].1])
     }
 
-    /// Identifies the position: from two with the same key, the same runs can follow.
-    pub(super) fn key(&self) -> Vec<usize> {
+    pub(super) fn key(&self) -> Key {
         let mut key = self.now.done.clone();
         for role in &self.now.roles {
             let unconfirmed = role.unconfirmed_send.map_or(0, |channel| channel.receiver + 1);
@@ -231,6 +281,6 @@ impl<'a> TrialRun<'a> {
                 key.extend(queue.iter().map(|&(send, _)| send as usize));
             }
         }
-        key
+        (key, self.now.owed.clone(), self.now.asides.clone())
     }
 }

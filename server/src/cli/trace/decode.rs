@@ -8,11 +8,13 @@ use serde_json::value::RawValue;
 use super::fields::{Found, Paths};
 use super::opentelemetry::{self, ResourceLogs};
 
-const ACTIONS: [(&str, Action); 4] = [
+const ACTIONS: [(&str, Action); 6] = [
     ("send", Action::Send),
     ("receive", Action::Receive),
     ("detect", Action::Detect),
     ("crash", Action::Crash),
+    ("timeout", Action::Timeout),
+    ("discard", Action::Discard),
 ];
 
 /// What a line, or an item of a list, turns out to be.
@@ -125,6 +127,8 @@ impl Decoder {
             Action::Receive => Event::Receive { role, peer: peer?, label: label? },
             Action::Detect => Event::Detect { role, peer: peer? },
             Action::Crash => Event::Crash { role },
+            Action::Timeout => Event::Timeout { role, peer: peer? },
+            Action::Discard => Event::Discard { role, peer: peer?, label: label? },
             _ => return Err(Field::Action),
         })
     }

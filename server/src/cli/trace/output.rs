@@ -198,6 +198,9 @@ impl<'a> Output<'a> {
             entry["label"] = json!(branch.label);
             entry["from"] = json!(self.role(branch.sender));
             entry["to"] = json!(self.role(branch.receiver));
+            if branch.is_timeout {
+                entry["timeout"] = true.into();
+            }
             entry
         });
         json!({"branches": findings.branches.len(), "untaken": Vec::from_iter(missed)})
@@ -208,9 +211,12 @@ impl<'a> Output<'a> {
         let (sender, receiver) = (self.role(branch.sender), self.role(branch.receiver));
         let label = if branch.label.is_empty() { "()" } else { &branch.label };
         let is_unobserved = |role| findings.unobserved.contains(&role);
-        let is_hidden =
-            is_unobserved(branch.receiver) && (label == CRASH || is_unobserved(branch.sender));
+        let is_hidden = is_unobserved(branch.receiver)
+            && (label == CRASH || branch.is_timeout || is_unobserved(branch.sender));
         let remark = if is_hidden { ", which these logs cannot show" } else { "" };
+        if branch.is_timeout {
+            return format!("the time-out of `{receiver}` waiting for `{sender}`{remark}");
+        }
         format!("`{label}` from `{sender}` to `{receiver}`{remark}")
     }
 

@@ -105,7 +105,9 @@ impl Summary<'_> {
         let partial = counts.partial.map(|(lines, first, field)| {
             let path = self.path(field);
             let what = match field {
-                Field::Action => format!("`{path}` here is not send, receive, detect or crash"),
+                Field::Action => {
+                    format!("`{path}` here is not send, receive, detect, crash, timeout or discard")
+                }
                 _ => format!("this line has an action but no `{path}`"),
             };
             flaw(first, lines, &what)
