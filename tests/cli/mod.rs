@@ -17,6 +17,7 @@ mod fmt;
 mod formats;
 mod generate;
 mod generate_rust;
+mod guarded_machines;
 mod hooks;
 mod human;
 mod imports;

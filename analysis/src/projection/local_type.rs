@@ -101,11 +101,11 @@ impl LocalType {
     }
 
     /// A local protocol does not say where its role may be left waiting, so a passive one may be
-    /// left at every wait.
+    /// left at every wait that has no time-out.
     pub(crate) fn set_passive(&mut self, is_passive: bool) {
         self.is_passive = is_passive;
         for state in &mut self.states {
-            state.may_end = is_passive && state.kind == StateKind::Receive;
+            state.may_end = is_passive && state.kind == StateKind::Receive && !state.has_timeout();
         }
     }
 
@@ -150,6 +150,10 @@ impl LocalTransition {
 }
 
 impl LocalState {
+    pub(crate) fn has_timeout(&self) -> bool {
+        self.transitions.iter().any(|transition| transition.message.is_timeout())
+    }
+
     pub(crate) fn peers(&self) -> FxHashSet<usize> {
         self.transitions.iter().map(|transition| transition.peer).collect()
     }

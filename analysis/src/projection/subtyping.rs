@@ -1,18 +1,21 @@
 //! The paper's subtyping: a local protocol may send fewer labels than its projection and accept
 //! more, but may neither add nor drop a crash branch. It never adds a sender, and among several it
 //! accepts nothing more, since that could be a message which is meant for later.
+//!
+//! It never adds a time-out or a request. It may leave out a time-out that it does not need to get
+//! past a crash, and as the role that asks it need never ask.
 
 use std::cell::LazyCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::system::{by_peer, describe_state};
+use super::system::{by_peer, describe_state, or_times_out};
 use super::{LocalState, LocalTransition, LocalType, Session, StateKind};
 use crate::diagnostics::{Clue, Departure, Route, prose};
 use crate::digraph::BreadthFirstSearch;
-use crate::graph::Context;
+use crate::graph::{Context, Manner};
 use crate::limits::Limit;
-use crate::resolve::interner::Names;
+use crate::resolve::interner::{Message, Names};
 use crate::{Code, Diagnostic, FileId, Location};
 
 /// The fixed cost of comparing a pair of states, in projection steps.
@@ -42,8 +45,11 @@ pub(super) enum Mismatch<'a> {
     Action,
     Sent(&'a LocalTransition),
     Payload([&'a LocalTransition; 2]),
+    /// A message, a crash, or a time-out that stands in for a crash branch.
     NotAccepted(&'a LocalTransition),
-    /// A crash branch, or any branch where the sender is known to have crashed.
+    /// The two answer different requests, or only one of them needs a request.
+    Request([&'a LocalTransition; 2]),
+    /// A crash branch, a time-out, an `or on`, or any branch where the sender is known to have crashed.
     Added(&'a LocalTransition),
     /// Another sender, or another message where there are several senders.
     Early(&'a LocalTransition),
@@ -55,15 +61,16 @@ impl<'a> Mismatch<'a> {
         match self {
             Self::Action => [None, None],
             Self::Sent(local) | Self::Added(local) | Self::Early(local) => [Some(local), None],
-            Self::Payload(transitions) => transitions.map(Some),
+            Self::Payload(transitions) | Self::Request(transitions) => transitions.map(Some),
             Self::NotAccepted(projected) => [None, Some(projected)],
         }
     }
 
-    /// The transition that only one side has.
+    /// The transition that only one side has, or has in this form.
     pub(super) fn transition(self) -> Option<&'a LocalTransition> {
         match self {
             Self::Action | Self::Payload(_) => None,
+            Self::Request([local, _]) => Some(local),
             Self::Sent(it) | Self::NotAccepted(it) | Self::Added(it) | Self::Early(it) => Some(it),
         }
     }
@@ -81,7 +88,8 @@ impl<'a> Subtyping<'a> {
             let width: usize = states.iter().map(|state| state.transitions.len()).sum();
             context.meter.spend(Limit::ProjectionSteps, PAIR_COST + width)?;
             let descriptions = LazyCell::new(|| states.map(|state| self.describe(names, state)));
-            let (shared, mismatches) = compare(states);
+            let (shared, mismatches) =
+                compare(states, |peer| self.projections.roles[peer].is_reliable);
             for transitions in shared {
                 pairs.follow(transitions, transitions.map(|it| it.next));
             }
@@ -122,7 +130,10 @@ impl<'a> Subtyping<'a> {
     fn describe(&self, names: &Names, state: &LocalState) -> String {
         let transitions = state.transitions.iter().map(|it| (self.peer_name(it), it));
         let messages = by_peer(transitions, |it| it.message.is_notice());
-        describe_state(state.kind, messages, |it| quoted(names, it))
+        or_times_out(
+            describe_state(state.kind, messages, |it| quoted(names, it)),
+            state.has_timeout(),
+        )
     }
 
     /// The local and the global statement to point at. An end has no statement, so the one before
@@ -165,6 +176,25 @@ impl<'a> Subtyping<'a> {
                 "a role may send fewer labels than the global protocol allows, but no others"
                     .into(),
             ),
+            Mismatch::Request([own, due]) => {
+                let [written, needed] = [own, due].map(|it| condition(names, it));
+                let preposition = if local.kind == StateKind::Send { "from" } else { "to" };
+                let opening = request(due).map_or("or".to_owned(), |it| {
+                    format!("or on {} {preposition} {peer}", names.message(it, prose::QUOTED))
+                });
+                (
+                    format!("`{role}` has `{}` {written}, but `{protocol}` has it {needed}", quoted(own)),
+                    format!("open this branch with `{opening} {{`"),
+                )
+            }
+            Mismatch::NotAccepted(due) if due.message.is_timeout() => (
+                format!("`{role}` would wait for ever if `{peer}` crashed here"),
+                format!("end this choice with `or timeout {{ … }}`, as `{protocol}` does"),
+            ),
+            Mismatch::NotAccepted(due) if due.message.is_crash() && local.has_timeout() => (
+                format!("`{role}` lacks the crash branch for `{peer}` that `{protocol}` has"),
+                format!("before the time-out, add a branch that starts with `crash from {peer};`"),
+            ),
             Mismatch::NotAccepted(due) if due.message.is_crash() => (
                 format!("`{role}` would wait for ever if `{peer}` crashed here"),
                 format!("add a branch that starts with `crash from {peer};`"),
@@ -172,6 +202,14 @@ impl<'a> Subtyping<'a> {
             Mismatch::NotAccepted(due) => (
                 format!("`{role}` does not accept `{}`, which `{peer}` may send", quoted(due)),
                 format!("add a branch that starts with `{} from {peer};`", quoted(due)),
+            ),
+            Mismatch::Added(added) if added.message.is_timeout() => (
+                format!("`{role}` has a time-out for `{peer}` that `{protocol}` does not have"),
+                format!("remove it, or add it to the global protocol: `{peer}` may only be slow, and would go on as if it had been heard"),
+            ),
+            Mismatch::Added(added) if request(added).is_some() => (
+                format!("`{role}` has `{}` {}, which `{protocol}` does not have here", quoted(added), condition(names, added)),
+                format!("remove this branch, or add it to the global protocol so that `{peer}` knows of it"),
             ),
             Mismatch::Added(added) if added.message.is_crash() => (
                 format!("`{role}` has a crash branch for `{peer}` that `{protocol}` does not have"),
@@ -211,8 +249,10 @@ impl<'a> Subtyping<'a> {
 }
 
 /// The transitions that both states have, and what keeps the first from being a subtype.
+/// `is_reliable` tells of a peer whether the protocol of the second says that it never crashes.
 pub(super) fn compare(
     [local, projected]: [&LocalState; 2],
+    is_reliable: impl Fn(usize) -> bool,
 ) -> (Vec<[&LocalTransition; 2]>, Vec<Mismatch<'_>>) {
     let (mut shared, mut mismatches) = (Vec::new(), Vec::new());
     let peers = projected.peers();
@@ -226,8 +266,17 @@ pub(super) fn compare(
         projected.transitions.iter().map(|it| (key(it), it)).collect();
     for own in &local.transitions {
         match unmatched.remove(&key(own)) {
-            Some(due) if due.message == own.message => shared.push([own, due]),
-            Some(due) => mismatches.push(Mismatch::Payload([own, due])),
+            Some(due) if due.message != own.message => {
+                mismatches.push(Mismatch::Payload([own, due]))
+            }
+            Some(due) => {
+                let never_asks = !is_send && request(own).is_none();
+                if request(own) != request(due) && !never_asks {
+                    mismatches.push(Mismatch::Request([own, due]));
+                }
+                shared.push([own, due]);
+            }
+            None if own.manner != Manner::Plain => mismatches.push(Mismatch::Added(own)),
             None if is_send => mismatches.push(Mismatch::Sent(own)),
             None if !peers.contains(&own.peer) => mismatches.push(Mismatch::Early(own)),
             None if own.message.is_crash() || has_peer_crashed => {
@@ -239,9 +288,28 @@ pub(super) fn compare(
     }
     if !is_send {
         let missing = projected.transitions.iter().filter(|it| unmatched.contains_key(&key(it)));
-        mismatches.extend(missing.map(Mismatch::NotAccepted));
+        let has_crash_branch = projected.transitions.iter().any(|it| it.message.is_crash());
+        let is_needed = |it: &&LocalTransition| {
+            !(it.message.is_timeout() && (has_crash_branch || is_reliable(it.peer)))
+        };
+        mismatches.extend(missing.filter(is_needed).map(Mismatch::NotAccepted));
     }
     (shared, mismatches)
+}
+
+/// The request that `transition` answers.
+pub(super) fn request(transition: &LocalTransition) -> Option<Message> {
+    match transition.manner {
+        Manner::Requested(request) => Some(request.message),
+        _ => None,
+    }
+}
+
+/// When a message may be sent: "on the request `cancel()`", or "without a request".
+pub(super) fn condition(names: &Names, transition: &LocalTransition) -> String {
+    request(transition).map_or("without a request".to_owned(), |it| {
+        format!("on the request `{}`", names.message(it, prose::QUOTED))
+    })
 }
 
 fn quoted(names: &Names, transition: &LocalTransition) -> String {

@@ -11,6 +11,8 @@ use crate::{CRASH, Location, Member, Sizes, TIMEOUT};
 
 /// How many peers of one state a sentence names.
 const SHOWN_PEERS: usize = 4;
+/// The units of a time-out in milliseconds, the largest first.
+const UNITS: [(&str, u64); 4] = [("h", 3_600_000), ("m", 60_000), ("s", 1000), ("ms", 1)];
 
 /// The roles of one protocol, each with its state machine.
 #[derive(Clone, Debug)]
@@ -112,12 +114,25 @@ impl Request {
     pub fn message(&self) -> String {
         prose::message(&self.label, self.payload.iter().map(String::as_str), usize::MAX)
     }
+
+    pub(crate) fn quoted(&self) -> String {
+        prose::message(&self.label, self.payload.iter().map(String::as_str), prose::QUOTED)
+    }
 }
 
 impl System {
     /// What a role does in `state`, as the predicate of a sentence with names between backticks.
     pub fn describe(&self, state: &State) -> String {
         let does = describe_state(state.kind(), self.by_peer(state.branches()), Branch::quoted);
+        let answer = state.branches().iter().find_map(|it| Some((it, it.request()?.quoted())));
+        let does = match (answer, state) {
+            (None, _) => does,
+            (Some((answer, request)), State::Send(_)) => {
+                format!("{does} (`{}` only on `{request}`)", answer.quoted())
+            }
+            (Some((_, request)), _) => format!("{does} (and may send `{request}` meanwhile)"),
+        };
+        let does = or_times_out(does, state.branches().iter().any(Branch::is_timeout));
         if state.may_end() { format!("{does}, but may not be needed") } else { does }
     }
 
@@ -220,6 +235,28 @@ impl Branch {
         self.clipped(usize::MAX)
     }
 
+    /// The message with its time or its request, as a diagram shows it: `get(Key)`, `timeout 5s` or
+    /// `cancelled() on cancel()`.
+    pub fn caption(&self) -> String {
+        match self.guard() {
+            None => self.message(),
+            Some(guard) if self.is_timeout() => guard,
+            Some(guard) => format!("{} {guard}", self.message()),
+        }
+    }
+
+    /// The words after `or`, up to a role's name: `timeout 5s` or `on cancel()`.
+    pub(super) fn guard(&self) -> Option<String> {
+        match self.timeout {
+            None => Some(format!("on {}", self.request()?.message())),
+            Some(Time(None)) => Some(TIMEOUT.to_owned()),
+            Some(Time(Some(time))) => {
+                let (unit, size) = UNITS.into_iter().find(|(_, size)| time.get() % size == 0)?;
+                Some(format!("{TIMEOUT} {}{unit}", time.get() / size))
+            }
+        }
+    }
+
     /// The message for a sentence, cut short if it is huge.
     pub(crate) fn quoted(&self) -> String {
         self.clipped(prose::QUOTED)
@@ -258,6 +295,11 @@ pub(super) fn describe_state<T>(
         StateKind::Send => format!("sends {}", alternatives(messages, "to", quote)),
         StateKind::Receive => format!("waits for {}", alternatives(messages, "from", quote)),
     }
+}
+
+/// Adds a state's time-out, if it has one, to the words of [`describe_state`].
+pub(super) fn or_times_out(does: String, has_timeout: bool) -> String {
+    if has_timeout { format!("{does}, or times out") } else { does }
 }
 
 fn alternatives<T>(

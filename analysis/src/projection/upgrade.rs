@@ -3,12 +3,12 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use super::subtyping::{Mismatch, PAIR_COST, Pairs, compare};
-use super::{LocalTransition, LocalType, Session, StateKind};
+use super::subtyping::{Mismatch, PAIR_COST, Pairs, compare, condition, request};
+use super::{LocalState, LocalTransition, LocalType, Session, StateKind};
 use crate::diagnostics::prose;
 use crate::limits::{Limit, Meter};
 use crate::resolve::interner::Names;
-use crate::{Location, Member, System};
+use crate::{Location, Member, Role, System};
 
 /// How the roles of an old and a new version of a protocol fit each other.
 #[derive(Clone, Debug)]
@@ -46,7 +46,7 @@ pub struct Misfit {
     pub path: Vec<Passage>,
 }
 
-/// A message that a role sends or receives, or a crash that it notices.
+/// A message that a role sends or receives, a crash that it notices, or a time-out.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Passage {
@@ -68,7 +68,7 @@ impl Upgrade {
                 Vec::from_iter(system.roles.iter().filter_map(|it| roles.get_index_of(&*it.name)));
             let mut session = Session::intern_among(system, &mut names);
             session.roles.iter_mut().for_each(|local| local.renumber_peers(&numbers));
-            IndexMap::<_, _, FxBuildHasher>::from_iter(
+            Version::from_iter(
                 numbers.into_iter().zip(session.roles.into_iter().zip(&system.roles)),
             )
         });
@@ -82,10 +82,10 @@ impl Upgrade {
                             new.describe(&new_role.states[after]),
                         ]
                     };
-                    let misfit = comparison.misfit([was, is], &describe);
+                    let misfit = comparison.misfit([was, is], &news, &describe);
                     (
                         misfit.is_none(),
-                        comparison.misfit([is, was], &|_| Default::default()).is_none(),
+                        comparison.misfit([is, was], &olds, &|_| Default::default()).is_none(),
                         misfit,
                     )
                 }
@@ -115,6 +115,9 @@ impl Upgrade {
     }
 }
 
+/// The roles of one version, by their index among those of both.
+type Version<'a> = IndexMap<usize, (LocalType, &'a Role), FxBuildHasher>;
+
 struct Comparison<'a> {
     names: &'a Names,
     roles: &'a IndexSet<&'a str, FxBuildHasher>,
@@ -122,11 +125,12 @@ struct Comparison<'a> {
 }
 
 impl Comparison<'_> {
-    /// Why `own` is not a subtype of `due`, or `None` if it is one. `describe` puts a pair of
-    /// states into words.
+    /// Why `own` is not a subtype of `due`, which is a role of `version`, or `None` if it is one.
+    /// `describe` puts a pair of states into words.
     fn misfit(
         &self,
         [own, due]: [&LocalType; 2],
+        version: &Version<'_>,
         describe: &dyn Fn([usize; 2]) -> [String; 2],
     ) -> Option<Misfit> {
         let as_a_whole = |reason: &str| {
@@ -142,9 +146,9 @@ impl Comparison<'_> {
             if self.meter.spend(Limit::ProjectionSteps, PAIR_COST + width).is_err() {
                 return as_a_whole("is too large to compare with its new version");
             }
-            let (shared, mismatches) = compare(states);
+            let (shared, mismatches) = compare(states, |peer| version[&peer].0.is_reliable);
             let (reason, statement) = match mismatches.first() {
-                Some(&mismatch) => self.explain(mismatch, describe(pair)),
+                Some(&mismatch) => self.explain(mismatch, states[0], describe(pair)),
                 None if states[1].may_end && !states[0].may_end && !own.is_passive => (
                     "could wait for ever, since it is no longer told when it is not needed"
                         .to_owned(),
@@ -169,6 +173,7 @@ impl Comparison<'_> {
     fn explain<'t>(
         &self,
         mismatch: Mismatch<'t>,
+        own: &LocalState,
         [does, should]: [String; 2],
     ) -> (String, Option<&'t LocalTransition>) {
         let (message, peer) = mismatch.transition().map_or_else(Default::default, |it| {
@@ -181,12 +186,32 @@ impl Comparison<'_> {
             Mismatch::Sent(_) => {
                 (format!("may send `{message}`, which `{peer}` no longer expects"), None)
             }
-            Mismatch::NotAccepted(due) if due.message.is_crash() => {
+            Mismatch::Request([own, due]) => {
+                let [was, is] = [own, due].map(|it| condition(self.names, it));
+                (format!("has `{message}` {was}, but the new protocol has it {is}"), Some(due))
+            }
+            Mismatch::NotAccepted(due) if due.message.is_crash() && own.has_timeout() => {
+                (format!("lacks the new crash branch for `{peer}`"), Some(due))
+            }
+            Mismatch::NotAccepted(due) if due.message.is_notice() => {
                 (format!("would wait for ever if `{peer}` crashed here"), Some(due))
             }
             Mismatch::NotAccepted(due) => {
                 (format!("does not accept `{message}`, which `{peer}` may now send"), Some(due))
             }
+            Mismatch::Added(own) if own.message.is_timeout() => (
+                format!(
+                    "may time out waiting for `{peer}`, which the new protocol does not allow here"
+                ),
+                None,
+            ),
+            Mismatch::Added(own) if request(own).is_some() => (
+                format!(
+                    "has `{message}` {}, which no longer belongs here",
+                    condition(self.names, own)
+                ),
+                None,
+            ),
             Mismatch::Added(own) if own.message.is_crash() => (
                 format!("has a crash branch for `{peer}` that the new protocol does not have"),
                 None,

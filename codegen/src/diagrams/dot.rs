@@ -2,7 +2,7 @@
 
 use mpst_analysis::{State, System};
 
-use super::{direction, machine_title};
+use super::{direction, is_dashed, machine_title};
 
 /// One graph, with a cluster for each pair of a system and the index of one of its roles.
 pub fn machines_dot<'a>(machines: impl IntoIterator<Item = (&'a System, usize)>) -> String {
@@ -23,8 +23,8 @@ pub fn machines_dot<'a>(machines: impl IntoIterator<Item = (&'a System, usize)>)
             out += &format!("    m{id}s{index} [label=\"{index}\"{shape}];\n");
             for branch in state.branches() {
                 let peer = direction(system, state, branch);
-                let label = quoted(&format!("{}\n{peer}", branch.message()));
-                let style = if branch.is_crash() { ", style=dashed" } else { "" };
+                let label = quoted(&format!("{}\n{peer}", branch.caption()));
+                let style = if is_dashed(branch) { ", style=dashed" } else { "" };
                 out += &format!("    m{id}s{index} -> m{id}s{} ", branch.next);
                 out += &format!("[label={label}{style}];\n");
             }

@@ -142,7 +142,7 @@ pub(super) fn machine(system: &System, role: usize) -> Result<(), DrawError> {
     check_limit(&role.name, transitions, MAX_TRANSITIONS, "transitions")?;
     let labels = role.states.iter().flat_map(|state| {
         let length =
-            |branch: &Branch| branch.message().len() + direction(system, state, branch).len();
+            |branch: &Branch| branch.caption().len() + direction(system, state, branch).len();
         state.branches().iter().map(length)
     });
     let text = system.name.len() + role.name.len() + labels.sum::<usize>();

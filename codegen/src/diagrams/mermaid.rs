@@ -4,7 +4,7 @@ use mpst_analysis::{Analysis, Line, ScriptOptions, State, Step, System};
 
 use super::limits::{self, DrawError, MarkedError, Sequence};
 use super::wrap::wrap;
-use super::{crashed, direction, machine_title, remarks_suffix};
+use super::{crashed, direction, is_dashed, machine_title, remarks_suffix};
 
 /// The global protocol with this name as a sequence diagram.
 pub fn sequence_mermaid(analysis: &Analysis, protocol: &str) -> Result<String, DrawError> {
@@ -128,8 +128,8 @@ pub fn machines_mermaid<'a>(machines: impl IntoIterator<Item = (&'a System, usiz
             };
             for branch in state.branches() {
                 let peer = escaped(&direction(system, state, branch));
-                let arrow = if branch.is_crash() { "-.->" } else { "-->" };
-                let (label, next) = (escaped(&branch.message()), branch.next);
+                let arrow = if is_dashed(branch) { "-.->" } else { "-->" };
+                let (label, next) = (escaped(&branch.caption()), branch.next);
                 out += &format!("    m{id}s{index} {arrow}|\"{label}<br>{peer}\"| m{id}s{next}\n");
             }
         }

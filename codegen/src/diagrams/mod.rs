@@ -40,8 +40,8 @@ const MAY_CRASH: &str = "may crash";
 /// | `error` | The `place` of an error's mark, with its message as a `title` | |
 /// | `error-box`, `error-text` | The parts of that mark | `fill` |
 ///
-/// `crash` is added to the `label`, `remark`, `tab`, `arrow` and `arrowhead` of a crash branch,
-/// `unreliable` to the `role` and `lifeline` of a role that may crash, `start` to the first
+/// `crash` is added to the `label`, `remark`, `tab`, `arrow` and `arrowhead` of a crash branch
+/// or a time-out, `unreliable` to the `role` and `lifeline` of a role that may crash, `start` to the first
 /// `state`, and `may-end` to the inner ring of a `state` that may end.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -65,6 +65,11 @@ fn crashed(branch: &[(Line, Location)]) -> Option<usize> {
 fn direction(system: &System, state: &State, branch: &Branch) -> String {
     let way = if matches!(state, State::Send(_)) { "to" } else { "from" };
     format!("{way} {}", system.roles[branch.peer].name)
+}
+
+/// Whether a transition is drawn like a crash, because no message arrives in it.
+fn is_dashed(branch: &Branch) -> bool {
+    branch.is_crash() || branch.is_timeout()
 }
 
 /// The remarks that are shown beside a role's name.

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use clap::{Args, ValueEnum};
-use mpst_analysis::{Role, State, System};
+use mpst_analysis::{Branch, Role, State, System};
 use mpst_codegen::{machines_dot, machines_mermaid};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -132,9 +132,7 @@ fn state_json(system: &System, state: &State) -> Value {
         State::Receive(action) => ("receive", action),
     };
     let name = |role: usize| system.roles[role].name.as_str();
-    let branches = action.branches.iter().map(|it| {
-        json!({"peer": name(it.peer), "label": it.label, "payload": it.payload, "next": it.next})
-    });
+    let branches = action.branches.iter().map(|it| branch_json(it, name(it.peer)));
     let mut fields = json!({"kind": kind});
     if let Some(peer) = action.sole_peer() {
         fields["peer"] = name(peer).into();
@@ -143,5 +141,20 @@ fn state_json(system: &System, state: &State) -> Value {
         fields["may_end"] = true.into();
     }
     fields["branches"] = branches.collect();
+    fields
+}
+
+fn branch_json(branch: &Branch, peer: &str) -> Value {
+    let Branch { label, payload, next, .. } = branch;
+    let mut fields = json!({"peer": peer, "label": label, "payload": payload, "next": next});
+    if branch.is_timeout() {
+        fields["timeout"] = true.into();
+    }
+    if let Some(time) = branch.timeout_after() {
+        fields["after_ms"] = json!(time.as_millis());
+    }
+    if let Some(request) = branch.request() {
+        fields["on"] = json!({"peer": peer, "label": request.label, "payload": request.payload});
+    }
     fields
 }

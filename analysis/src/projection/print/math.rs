@@ -19,7 +19,7 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
         let state = &own.states[state];
         format!("{} {}", system.roles[state.branches()[branch].peer].name, operator(state))
     };
-    let message = |state: usize, branch: usize| message(&own.states[state].branches()[branch]);
+    let message = |state: usize, branch: usize| guarded(&own.states[state].branches()[branch]);
     let mut page = Page::default();
     for item in Items::new(&successors(own), Sequencing::Absent) {
         match item {
@@ -64,6 +64,15 @@ fn operator(state: &State) -> &'static str {
         State::Send(_) => "⊕",
         _ if state.may_end() => "&?",
         _ => "&",
+    }
+}
+
+/// A guard stands in square brackets, so that a time-out differs from a message called `timeout`.
+fn guarded(branch: &Branch) -> String {
+    match branch.guard() {
+        None => message(branch),
+        Some(guard) if branch.is_timeout() => format!("[{guard}]"),
+        Some(guard) => format!("[{guard}] {}", message(branch)),
     }
 }
 

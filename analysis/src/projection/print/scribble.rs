@@ -13,7 +13,9 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
     let header = system.roles.iter().map(declaration).collect::<Vec<_>>().join(", ");
     let arguments = system.roles.iter().map(|role| &*role.name).collect::<Vec<_>>().join(", ");
     let mut depth = 0;
-    for item in Items::new(&successors(own), Sequencing::Allowed) {
+    let successors = successors(own);
+    let mut items = Items::new(&successors, Sequencing::Allowed).peekable();
+    while let Some(item) = items.next() {
         let line = match item {
             Item::OpenDefinition(definition) => {
                 let (aux, name) = (
@@ -28,8 +30,16 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
                 State::Receive(from) => format!("choice at {} {{", system.roles[from.peer].name),
                 _ => format!("choice at {} {{", own.name),
             },
-            Item::Or => "} or {".to_owned(),
+            Item::Or => match items.peek() {
+                Some(&Item::Alternative(state, branch)) => or(system, &own.states[state], branch),
+                _ => continue,
+            },
             Item::CloseDefinition | Item::CloseLoop | Item::CloseChoice => "}".to_owned(),
+            Item::Alternative(state, branch)
+                if own.states[state].branches()[branch].is_timeout() =>
+            {
+                continue;
+            }
             Item::Message(state, branch) | Item::Alternative(state, branch) => {
                 transfer(system, &own.states[state], branch)
             }
@@ -60,6 +70,20 @@ fn declaration(role: &Role) -> String {
 
 pub(crate) fn loop_name(number: usize) -> String {
     if number == 1 { "Loop".to_owned() } else { format!("Loop{number}") }
+}
+
+/// The line that opens a branch other than the first.
+fn or(system: &System, state: &State, branch: usize) -> String {
+    let branch = &state.branches()[branch];
+    match branch.guard() {
+        None => "} or {".to_owned(),
+        Some(guard) if branch.is_timeout() => format!("}} or {guard} {{"),
+        Some(guard) => {
+            // A request goes the other way from its answer.
+            let preposition = if matches!(state, State::Send(_)) { "from" } else { "to" };
+            format!("}} or {guard} {preposition} {} {{", system.roles[branch.peer].name)
+        }
+    }
 }
 
 fn transfer(system: &System, state: &State, branch: usize) -> String {

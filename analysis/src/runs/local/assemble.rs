@@ -8,7 +8,7 @@ use super::explore::Standalone;
 use super::protocol::LocalProtocol;
 use super::siblings::is_gap_explained;
 use crate::diagnostics::{Route, prose};
-use crate::graph::Context;
+use crate::graph::{Context, Manner};
 use crate::limits::Limit;
 use crate::projection::subtyping::Subtyping;
 use crate::projection::{LocalType, Session};
@@ -177,8 +177,15 @@ fn adopt_types(
     let Context { program, names, meter, .. } = context;
     let (own, theirs) = (&program[FileId::ROOT].scope, &program[home].scope);
     let mut adopted = FxHashMap::default();
-    for transition in local.states.iter_mut().flat_map(|state| &mut state.transitions) {
-        let payload = &mut transition.message.payload;
+    let transitions = local.states.iter_mut().flat_map(|state| &mut state.transitions);
+    let payloads = transitions.flat_map(|transition| {
+        let request = match &mut transition.manner {
+            Manner::Requested(request) => Some(&mut request.message.payload),
+            _ => None,
+        };
+        request.into_iter().chain([&mut transition.message.payload])
+    });
+    for payload in payloads {
         if !adopted.contains_key(payload) {
             let mut types = names.symbols(*payload).to_vec();
             for symbol in &mut types {

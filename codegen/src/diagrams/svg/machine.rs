@@ -10,7 +10,7 @@ use super::canvas::{Canvas, MARGIN, Point, Style};
 use super::geometry::Geometry;
 use super::layers::{ABOVE, BELOW, Layers};
 use super::text::Text;
-use crate::diagrams::{direction, limits, machine_title};
+use crate::diagrams::{direction, is_dashed, limits, machine_title};
 use crate::{DrawError, Picture};
 
 const RADIUS: f64 = 16.0;
@@ -88,7 +88,7 @@ struct Transition<'a> {
 
 impl<'a> Transition<'a> {
     fn new(layers: &mut Layers, from: usize, branch: &'a Branch, peer: &str) -> Self {
-        let (message, peer) = (Text::new(&branch.message()), Text::new(peer));
+        let (message, peer) = (Text::new(&branch.caption()), Text::new(peer));
         let (start, end) = (layers.nodes[from].layer, layers.nodes[branch.next].layer);
         let first = if end < start { start - 1 } else { start + 1 };
         let left = if start == end { U_TURN } else { 0.0 };
@@ -108,7 +108,7 @@ impl<'a> Transition<'a> {
 
     fn draw(&self, canvas: &mut Canvas, geometry: &Geometry) {
         let (data, tip, angle) = self.line(geometry);
-        let is_crash = self.branch.is_crash();
+        let is_crash = is_dashed(self.branch);
         canvas.arrow(&data, tip, angle, is_crash);
         let Self { message, peer, .. } = self;
         let size = Point(message.width.max(peer.width), message.height + peer.height);
