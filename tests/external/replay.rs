@@ -26,6 +26,13 @@ impl Machines {
         self.0["roles"].as_array().unwrap().iter()
     }
 
+    /// Whether some role has an `or timeout` or an `or on`.
+    pub(crate) fn has_timeouts_or_requests(&self) -> bool {
+        let states = self.roles().flat_map(|role| role["states"].as_array().unwrap());
+        let mut branches = states.filter_map(|state| state["branches"].as_array()).flatten();
+        branches.any(|branch| branch["timeout"] == true || branch["on"].is_object())
+    }
+
     pub(crate) fn unreliable_roles(&self) -> Vec<&str> {
         self.roles()
             .filter(|role| role["reliable"] == false)
@@ -34,7 +41,7 @@ impl Machines {
     }
 
     /// Each step must be possible, roles must crash just where `crashes` says, and the run must
-    /// be stopped by the limit or leave no message unread, and no survivor waiting
+    /// be stopped by the limit or leave no message unread but late ones, and no survivor waiting
     /// but in a state that may end.
     pub(crate) fn replay(&self, trace: &str, crashes: &[(&str, usize)]) -> Result<(), String> {
         let steps: Vec<Value> = trace
@@ -50,12 +57,20 @@ impl Machines {
             })
             .collect();
         let mut queues = HashMap::<(&str, &str), VecDeque<&str>>::new();
+        let mut owed = HashMap::<(&str, &str), usize>::new();
         for step in &steps {
             let [action, role, peer, label] =
                 ["action", "role", "peer", "label"].map(|it| text(step, it));
             let is_peer_gone = players.get(peer).is_some_and(|peer| peer.state.is_none());
             let player = players.get_mut(role).ok_or(format!("no such role in {step}"))?;
             let state = player.state.ok_or(format!("{step} comes after a crash"))?;
+            let late = owed.entry((peer, role)).or_default();
+            if action == "discard" {
+                let first = queues.entry((peer, role)).or_default().pop_front();
+                let rest = late.checked_sub(1).filter(|_| first == Some(label));
+                *late = rest.ok_or(format!("{step} drops no late message"))?;
+                continue;
+            }
             let is_due_to_crash = crashes.contains(&(role, player.actions));
             if (action == "crash") != is_due_to_crash || state["kind"] == "end" {
                 return Err(format!("{step} comes after {} actions, in {state}", player.actions));
@@ -72,8 +87,13 @@ impl Machines {
                 "receive" => (
                     "receive",
                     label,
-                    queues.entry((peer, role)).or_default().pop_front() == Some(label),
+                    *late == 0
+                        && queues.entry((peer, role)).or_default().pop_front() == Some(label),
                 ),
+                "timeout" => {
+                    *late += 1;
+                    ("receive", label, true)
+                }
                 "detect" => (
                     "receive",
                     "crash",
@@ -82,7 +102,10 @@ impl Machines {
                 _ => return Err(format!("{step} is no step")),
             };
             let mut branches = state["branches"].as_array().unwrap().iter();
-            let branch = branches.find(|it| it["label"] == label && it["peer"] == peer);
+            let branch = branches.find(|it| match it["timeout"] == true {
+                true => action == "timeout" && it["peer"] == peer,
+                false => action != "timeout" && it["label"] == label && it["peer"] == peer,
+            });
             let branch = branch.filter(|_| is_possible && state["kind"] == kind);
             let next = branch.ok_or(format!("{step} is not possible in {state}"))?["next"].as_u64();
             player.state = Some(&player.states[next.unwrap() as usize]);
@@ -90,8 +113,8 @@ impl Machines {
         }
         let is_final = |state: &Value| state["kind"] == "end" || state["may_end"] == true;
         let is_done = |player: &Player<'_>| player.state.is_none_or(is_final);
-        let is_read = |((_, receiver), queue): (&(_, &str), &VecDeque<_>)| {
-            queue.is_empty() || players[receiver].state.is_none()
+        let is_read = |(ends, queue): (&(&str, &str), &VecDeque<_>)| {
+            queue.len() <= owed.get(ends).copied().unwrap_or(0) || players[ends.1].state.is_none()
         };
         match steps.len() == STEPS || players.values().all(is_done) && queues.iter().all(is_read) {
             true => Ok(()),

@@ -31,6 +31,8 @@ pub struct Participant {
 pub trait Message: Serialize + DeserializeOwned + Send + 'static {
     /// The protocol.
     const PROTOCOL: &'static Protocol;
+    /// Whether some role of the protocol can time out.
+    const HAS_TIMEOUTS: bool = false;
 
     /// The message as the protocol writes it, such as `get(Key)`.
     fn signature(&self) -> &'static str;

@@ -1,7 +1,11 @@
 //! One role's end of one session. Each generated state wraps it, and allows only its own steps.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::pin::pin;
 use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::time::sleep;
 
 use super::error::printable;
 use super::idle::{self, Idle};
@@ -13,6 +17,9 @@ use super::{Error, Message, Participant, frames};
 
 /// After this many messages to one peer, a role waits for their delivery and yields to other tasks.
 const MESSAGES_PER_YIELD: u64 = 256;
+/// The longest that a time-out waits for a peer that is known to be dead. Without any pause, a loop
+/// that tries again would spin.
+const PAUSE_FOR_THE_DEAD: Duration = Duration::from_millis(10);
 
 /// One way in which a wait can end.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,6 +30,8 @@ pub enum Case {
     Crashed(usize),
     /// The role that waits is passive, and nothing more will come.
     Unneeded,
+    /// This role has sent nothing for so long. Its next message is then dropped.
+    TimedOut(usize, Duration),
 }
 
 /// The [`Case`] in which a wait did end.
@@ -33,6 +42,8 @@ pub enum Received<M> {
     Crashed(usize),
     /// Nothing more will come.
     Unneeded,
+    /// The time is up.
+    TimedOut,
 }
 
 /// One role's end of one session. If it is dropped before the role's end, the role has crashed.
@@ -48,8 +59,10 @@ pub struct Endpoint<M: Message> {
     is_remote: bool,
     /// True if all peers are in this process, and no option needs to see each step.
     can_take_fast_path: bool,
-    /// The only peer that may not yet have all that was sent to it.
+    /// If the role awaits deliveries, the only peer that may not yet have all that was sent to it.
     last_receiver: usize,
+    /// The latest [`Peer::last_turn`].
+    turn: u64,
     is_finished: bool,
     is_cut_off: bool,
 }
@@ -77,6 +90,7 @@ impl<M: Message> Endpoint<M> {
             is_remote,
             peers,
             last_receiver: role,
+            turn: 0,
             is_finished: false,
             is_cut_off: false,
         })
@@ -113,22 +127,55 @@ impl<M: Message> Endpoint<M> {
 
     async fn send_slow_path(&mut self, peer: usize, message: M) -> Result<(), Error> {
         self.begin_step().await?;
-        if self.last_receiver != peer {
+        // These waits matter only if this role crashes. Where there are time-outs, a reliable role
+        // does without them, so that a frozen peer cannot hold it up.
+        let awaits_deliveries = !(M::HAS_TIMEOUTS && Self::ROLES[self.role].is_reliable);
+        if self.last_receiver != peer && awaits_deliveries {
             // Wait for the previous receiver first. Otherwise a crash could lose an earlier
             // message, and yet let this one arrive.
-            self.await_delivery().await?;
-            self.last_receiver = peer;
+            self.await_delivery(self.last_receiver).await?;
         }
+        self.last_receiver = peer;
         self.post(peer, message)?;
         // After a crash, only the last send in a log may be undelivered, so wait for each one.
-        if self.is_remote && self.session.options.trace.is_some() {
-            self.await_delivery().await?;
+        if self.is_remote && self.session.options.trace.is_some() && awaits_deliveries {
+            self.await_delivery(peer).await?;
         }
         if self.peers[peer].sent.is_multiple_of(MESSAGES_PER_YIELD) {
-            self.await_delivery().await?;
+            self.await_delivery(peer).await?;
             tokio::task::yield_now().await;
         }
         Ok(())
+    }
+
+    /// Sends the request of an `or on`. Nobody waits for it to arrive.
+    pub async fn request(&mut self, peer: usize, request: M) -> Result<(), Error> {
+        self.begin_step().await?;
+        let signature = request.signature();
+        self.hand_over(peer, signature, Mail::Request(request)).map(drop)
+    }
+
+    /// Whether `peer` has sent the request with this signature, and nothing has cleared it.
+    pub fn has_request(&mut self, peer: usize, signature: &str) -> Result<bool, Error> {
+        self.open_mail()?;
+        Ok(self.peers[peer].has_request(signature))
+    }
+
+    /// Waits for a request. False, if `peer` is gone without having sent it.
+    pub async fn await_request(&mut self, peer: usize, signature: &str) -> Result<bool, Error> {
+        while !self.has_request(peer, signature)? {
+            if !self.peers[peer].is_running() {
+                return self.fail_if_lost(peer).map(|()| false);
+            }
+            self.mailbox.arrival().await;
+        }
+        Ok(true)
+    }
+
+    /// Takes a request and clears it, if it has come.
+    pub fn take_request(&mut self, peer: usize, signature: &str) -> Result<Option<M>, Error> {
+        self.open_mail()?;
+        Ok(self.peers[peer].take_request(signature))
     }
 
     /// Waits until one of `cases` holds.
@@ -145,35 +192,118 @@ impl<M: Message> Endpoint<M> {
         Step::later(self.receive_slow_path(cases))
     }
 
+    /// Like [`Self::receive`], for several senders, which it takes in turn.
+    #[inline]
+    pub fn select<'a>(&'a mut self, cases: &'a [Case]) -> Step<'a, Received<M>> {
+        if self.can_take_fast_path {
+            if let Err(why) = self.open_mail() {
+                return Step::later(async { Err(why) });
+            }
+            if let Some(Case::Message(peer, _)) = self.ready_case(cases) {
+                return Step::done(self.read(peer));
+            }
+        }
+        Step::later(self.receive_slow_path(cases))
+    }
+
+    /// Waits until one of `cases` holds, but takes no step, so the future may be dropped.
+    pub async fn ready(&mut self, cases: &[Case]) -> Result<(), Error> {
+        self.open_mail()?;
+        self.await_case(cases).await.map(drop)
+    }
+
     async fn receive_slow_path(&mut self, cases: &[Case]) -> Result<Received<M>, Error> {
         self.begin_step().await?;
-        loop {
-            for &case in cases {
-                match case {
-                    Case::Message(peer, signature) => {
-                        if let Some(message) = self.peers[peer].read_if(signature) {
-                            self.record("receive", peer, Some(signature))?;
-                            return Ok(Received::Message(peer, message));
-                        }
-                    }
-                    Case::Crashed(peer) if self.peers[peer].is_crashed_and_drained() => {
-                        self.fail_if_lost(peer)?;
-                        self.record("detect", peer, None)?;
-                        return Ok(Received::Crashed(peer));
-                    }
-                    _ => {}
+        Ok(match self.await_case(cases).await? {
+            Case::Message(peer, signature) => {
+                self.record("receive", peer, Some(signature))?;
+                self.read(peer)
+            }
+            Case::Crashed(peer) => {
+                self.fail_if_lost(peer)?;
+                self.record("detect", peer, None)?;
+                self.end_turn(peer);
+                Received::Crashed(peer)
+            }
+            Case::TimedOut(peer, _) => {
+                self.record("timeout", peer, None)?;
+                self.peers[peer].owed += 1;
+                Received::TimedOut
+            }
+            Case::Unneeded => Received::Unneeded,
+        })
+    }
+
+    async fn await_case(&mut self, cases: &[Case]) -> Result<Case, Error> {
+        let timeout = cases.iter().find_map(|case| match *case {
+            Case::TimedOut(peer, time) => Some((peer, time)),
+            _ => None,
+        });
+        let Some((peer, time)) = timeout else {
+            loop {
+                match self.ready_case(cases) {
+                    Some(case) => return Ok(case),
+                    None if self.is_unneeded(cases)? => return Ok(Case::Unneeded),
+                    None => self.await_mail().await?,
                 }
             }
-            if self.is_unneeded(cases)? {
-                return Ok(Received::Unneeded);
+        };
+        let (mut alarm, mut is_time_up) = (pin!(sleep(time)), false);
+        loop {
+            if let Some(case) = self.ready_case(cases) {
+                return Ok(case);
             }
-            self.await_mail().await?;
+            if self.peers[peer].is_crashed_and_drained() {
+                self.fail_if_lost(peer)?;
+                sleep(time.min(PAUSE_FOR_THE_DEAD)).await;
+                return Ok(Case::TimedOut(peer, time));
+            }
+            // A wait with a time-out never ends unneeded, but it can be stuck.
+            self.is_unneeded(cases)?;
+            if is_time_up {
+                return Ok(Case::TimedOut(peer, time));
+            }
+            tokio::select! {
+                biased;
+                () = &mut alarm => is_time_up = true,
+                () = self.mailbox.arrival() => {}
+            }
+            self.open_mail()?;
         }
     }
 
-    /// Ends the role, once its last messages have arrived.
+    /// The message or crash that is there to be taken, from the sender whose turn it is.
+    fn ready_case(&self, cases: &[Case]) -> Option<Case> {
+        let is_ready = |case: &Case| match *case {
+            Case::Message(peer, signature) => {
+                self.peers[peer].unread.front().is_some_and(|it| it.signature() == signature)
+            }
+            Case::Crashed(peer) => self.peers[peer].is_crashed_and_drained(),
+            Case::Unneeded | Case::TimedOut(..) => false,
+        };
+        let last_turn = |case: &Case| case.sender().map(|peer| self.peers[peer].last_turn);
+        cases.iter().copied().filter(is_ready).min_by_key(last_turn)
+    }
+
+    fn read(&mut self, peer: usize) -> Received<M> {
+        self.end_turn(peer);
+        self.peers[peer].read += 1;
+        Received::Message(peer, self.peers[peer].unread.pop_front().expect("its case is ready"))
+    }
+
+    fn end_turn(&mut self, peer: usize) {
+        self.turn += 1;
+        self.peers[peer].last_turn = self.turn;
+    }
+
+    /// Ends the role, once its last messages have arrived. It does not wait for those it is owed.
     pub(super) async fn finish(mut self: Box<Self>) -> Result<(), Error> {
-        self.await_delivery().await?;
+        self.await_delivery(self.last_receiver).await?;
+        if M::HAS_TIMEOUTS {
+            for peer in Self::ROLES[self.role].peers() {
+                self.await_delivery(peer).await?;
+            }
+        }
         self.is_finished = true;
         Ok(())
     }
@@ -206,38 +336,47 @@ impl<M: Message> Endpoint<M> {
     }
 
     fn post(&mut self, peer: usize, message: M) -> Result<(), Error> {
-        let signature = message.signature();
-        let is_taken = match &self.peers[peer].outlet {
-            Outlet::Local(mailbox) => {
-                self.record("send", peer, Some(signature))?;
-                let is_taken = mailbox.put(self.role, Mail::Message(message));
-                self.peers[peer].acknowledged += u64::from(is_taken);
-                is_taken
-            }
-            Outlet::Remote(link) => {
-                let frame = frames::encode(&Mail::Message(message), self.session.options.max_frame)
-                    .map_err(|why| {
-                        Error::Unsendable(format!("cannot send `{signature}`: {why}"))
-                    })?;
-                self.record("send", peer, Some(signature))?;
-                link.send(Outgoing::Message(frame)).is_ok()
-            }
-            Outlet::None => unreachable!("roles that talk are peers"),
-        };
-        self.peers[peer].sent += 1;
+        let is_taken = self.hand_over(peer, message.signature(), Mail::Message(message))?;
+        let Peer { outlet, sent, acknowledged, .. } = &mut self.peers[peer];
+        *acknowledged += u64::from(is_taken && matches!(outlet, Outlet::Local(_)));
+        *sent += 1;
         if !is_taken {
             self.open_mail()?;
         }
         self.fail_if_lost(peer)
     }
 
-    /// Waits until all that has been sent has arrived, unless its receiver is gone.
-    async fn await_delivery(&mut self) -> Result<(), Error> {
-        while !self.peers[self.last_receiver].is_delivery_over() {
+    /// Logs `mail` as sent, and passes it to the peer's mailbox or link. False, if that is gone.
+    fn hand_over(
+        &self,
+        peer: usize,
+        signature: &'static str,
+        mail: Mail<M>,
+    ) -> Result<bool, Error> {
+        match &self.peers[peer].outlet {
+            Outlet::Local(mailbox) => {
+                self.record("send", peer, Some(signature))?;
+                Ok(mailbox.put(self.role, mail))
+            }
+            Outlet::Remote(link) => {
+                let frame =
+                    frames::encode(&mail, self.session.options.max_frame).map_err(|why| {
+                        Error::Unsendable(format!("cannot send `{signature}`: {why}"))
+                    })?;
+                self.record("send", peer, Some(signature))?;
+                Ok(link.send(Outgoing::Message(frame)).is_ok())
+            }
+            Outlet::None => unreachable!("roles that talk are peers"),
+        }
+    }
+
+    /// Waits until all that has been sent to `peer` has arrived, unless it is gone.
+    async fn await_delivery(&mut self, peer: usize) -> Result<(), Error> {
+        while !self.peers[peer].is_delivery_over() {
             self.await_mail().await?;
         }
-        let Peer { sent, acknowledged, .. } = self.peers[self.last_receiver];
-        if acknowledged < sent { self.fail_if_lost(self.last_receiver) } else { Ok(()) }
+        let Peer { sent, acknowledged, .. } = self.peers[peer];
+        if acknowledged < sent { self.fail_if_lost(peer) } else { Ok(()) }
     }
 
     /// Called when none of `cases` is ready. True if the wait may end because nothing more will
@@ -300,7 +439,13 @@ impl<M: Message> Endpoint<M> {
         for (from, mail) in batch.drain(..) {
             match mail {
                 _ if !self.peers[from].is_running() => {}
+                Mail::Message(late) if self.peers[from].owed > 0 => {
+                    self.peers[from].owed -= 1;
+                    self.peers[from].read += 1;
+                    self.record("discard", from, Some(late.signature()))?;
+                }
                 Mail::Message(message) => self.peers[from].unread.push_back(message),
+                Mail::Request(request) => self.peers[from].add_request(request),
                 Mail::Notice(notice) => {
                     self.handle_notice(from, *notice).inspect_err(|_| self.is_cut_off = true)?;
                 }
@@ -367,7 +512,7 @@ impl<M: Message> Drop for Endpoint<M> {
 impl Case {
     fn sender(&self) -> Option<usize> {
         match *self {
-            Self::Message(peer, _) | Self::Crashed(peer) => Some(peer),
+            Self::Message(peer, _) | Self::Crashed(peer) | Self::TimedOut(peer, _) => Some(peer),
             Self::Unneeded => None,
         }
     }

@@ -148,6 +148,11 @@ impl<M: Message> Inbox for FromPeer<M> {
     fn deliver(&self, frame: &[u8]) -> serde_json::Result<Option<Notice>> {
         match serde_json::from_slice(frame)? {
             Mail::Notice(notice) => return Ok(Some(*notice)),
+            // A request is never acknowledged, so to the link it is only a sign of life.
+            request @ Mail::Request(_) => {
+                self.mailbox.put(self.peer, request);
+                return Ok(Some(Notice::Heartbeat));
+            }
             message => drop(self.mailbox.put(self.peer, message)),
         }
         Ok(None)

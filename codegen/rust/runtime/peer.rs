@@ -16,6 +16,8 @@ use super::{Error, Message};
 pub(super) enum Mail<M> {
     Message(M),
     Notice(Box<Notice>),
+    /// The request of an `or on`, which stays beside the queue.
+    Request(M),
 }
 
 /// Mail for the runtime. Roles are named, since two versions may number them differently.
@@ -42,7 +44,7 @@ pub(super) enum Notice {
 
 /// What a link is given to write.
 pub(super) enum Outgoing {
-    /// The frame of a message.
+    /// The frame of a message or a request.
     Message(Vec<u8>),
     Notice(Notice),
 }
@@ -69,7 +71,15 @@ pub(super) struct Peer<M> {
     pub(super) is_declared_dead: bool,
     /// Its messages that have arrived, and have not been read.
     pub(super) unread: VecDeque<M>,
+    /// How many of its messages have been read or dropped.
     pub(super) read: u64,
+    /// How many of its next messages come too late, and are to be dropped.
+    pub(super) owed: u64,
+    /// Its requests, each with the number of messages that came before it. Reading one more than
+    /// that clears the request.
+    requests: Vec<(u64, M)>,
+    /// When it was last served. Of several senders, the one that has waited longest comes first.
+    pub(super) last_turn: u64,
     pub(super) sent: u64,
     pub(super) acknowledged: u64,
     /// Its latest report that it is waiting.
@@ -84,6 +94,9 @@ impl<M: Message> Peer<M> {
             is_declared_dead: false,
             unread: VecDeque::new(),
             read: 0,
+            owed: 0,
+            requests: Vec::new(),
+            last_turn: 0,
             sent: 0,
             acknowledged: 0,
             idle: None,
@@ -96,6 +109,26 @@ impl<M: Message> Peer<M> {
         self.unread.front().filter(|message| message.signature() == signature)?;
         self.read += 1;
         self.unread.pop_front()
+    }
+
+    /// Notes a request that has just arrived, unless it only repeats one.
+    pub(super) fn add_request(&mut self, request: M) {
+        let (place, signature) = (self.read + self.unread.len() as u64, request.signature());
+        self.requests.retain(|it| it.0 >= self.read);
+        if !self.requests.iter().any(|it| it.0 == place && it.1.signature() == signature) {
+            self.requests.push((place, request));
+        }
+    }
+
+    pub(super) fn has_request(&self, signature: &str) -> bool {
+        self.requests.iter().any(|it| it.0 >= self.read && it.1.signature() == signature)
+    }
+
+    /// Takes the request with this signature, and clears its repetitions.
+    pub(super) fn take_request(&mut self, signature: &str) -> Option<M> {
+        let taken =
+            Vec::from_iter(self.requests.extract_if(.., |it| it.1.signature() == signature));
+        taken.into_iter().find(|it| it.0 >= self.read).map(|it| it.1)
     }
 
     pub(super) fn is_running(&self) -> bool {

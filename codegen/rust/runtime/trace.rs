@@ -16,7 +16,7 @@ pub struct Event {
     pub session: String,
     /// The role that takes the step.
     pub role: &'static str,
-    /// `send`, `receive`, `detect` or `crash`.
+    /// `send`, `receive`, `detect`, `timeout`, `discard` or `crash`.
     pub action: &'static str,
     /// The other role, except in a crash.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -8,7 +8,7 @@
 use std::collections::BTreeSet;
 
 use indexmap::{IndexMap, IndexSet};
-use mpst_analysis::{Branch, State, System};
+use mpst_analysis::{Branch, Request, State, System};
 
 /// Roles are indices into [`System::roles`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -44,6 +44,10 @@ impl<'a> Message<'a> {
     fn of(branch: &'a Branch) -> Self {
         Self { label: &branch.label, payload: &branch.payload }
     }
+
+    pub(super) fn of_request(request: &'a Request) -> Self {
+        Self { label: &request.label, payload: &request.payload }
+    }
 }
 
 impl<'a> Wiring<'a> {
@@ -54,8 +58,12 @@ impl<'a> Wiring<'a> {
                 for branch in state.branches() {
                     let (channel, _) =
                         wiring.channels.insert_full(Channel::of(index, state, branch));
-                    if !branch.is_crash() {
+                    if !branch.is_crash() && !branch.is_timeout() {
                         wiring.messages.entry(Message::of(branch)).or_default().insert(channel);
+                    }
+                    // A request travels beside the queues, so no channel carries it.
+                    if let Some(request) = branch.request() {
+                        wiring.messages.entry(Message::of_request(request)).or_default();
                     }
                 }
             }
@@ -74,8 +82,8 @@ impl<'a> Wiring<'a> {
         channel.expect("every branch of the system has been given a channel")
     }
 
-    /// The message of `branch`; none for `crash`.
+    /// The message of `branch`; none for a crash or a time-out.
     pub(super) fn message(&self, branch: &'a Branch) -> Option<usize> {
-        self.messages.get_index_of(&Message::of(branch))
+        self.messages.get_index_of(&Message::of(branch)).filter(|_| !branch.is_timeout())
     }
 }

@@ -58,6 +58,7 @@ pub(super) struct Incoming {
     /// What follows the message. If there are several, this calls a `Match` definition.
     pub(super) then: Term,
     pub(super) crash: Option<Term>,
+    pub(super) timeout: Option<Term>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -218,6 +219,8 @@ impl<'a> Builder<'a> {
         let channel = self.channel(state, branches[0], summary);
         let crash = branches.iter().find(|branch| branch.is_crash());
         let crash = crash.map(|branch| self.after(state, branch.next, summary));
+        let timeout = branches.iter().find(|branch| branch.is_timeout());
+        let timeout = timeout.map(|branch| self.after(state, branch.next, summary));
         let mut inner = Summary::default();
         let mut branches: Vec<(usize, Term)> = branches
             .iter()
@@ -238,7 +241,7 @@ impl<'a> Builder<'a> {
             branches.pop().map_or(Term::End, |(_, only)| only)
         };
         summary.include(inner);
-        Incoming { state, channel, messages, then, crash }
+        Incoming { state, channel, messages, then, crash, timeout }
     }
 
     /// The channel of `branch`, which is noted in `summary`.

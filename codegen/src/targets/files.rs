@@ -55,6 +55,8 @@ pub enum GenerateError {
     Crate(String),
     /// The protocol is past a limit of the target, which the text names.
     TooLarge(String),
+    /// The protocol has a form that the target lacks, which the text names.
+    Unsupported(String),
 }
 
 impl ProjectFile {
@@ -137,7 +139,7 @@ impl fmt::Display for GenerateError {
                 "`{name}` cannot be a package: it needs lower-case ASCII letters, digits, `-` and \
                  `_`, starting with a letter, and no name that Rust, Cargo or the runtime reserves"
             ),
-            Self::TooLarge(reason) => formatter.write_str(reason),
+            Self::TooLarge(reason) | Self::Unsupported(reason) => formatter.write_str(reason),
         }
     }
 }

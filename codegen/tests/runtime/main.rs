@@ -5,4 +5,5 @@ mod network;
 mod protocols;
 #[path = "../../rust/runtime/mod.rs"]
 pub mod runtime;
+mod timeouts;
 mod wires;

@@ -28,6 +28,7 @@ macro_rules! assert_endings {
         assert_eq!(wires.warnings(), "");
     };
 }
+pub(crate) use assert_endings;
 
 async fn hear_all_then_the_crash(mut c: Player<C>) -> Result<Player<C>> {
     sleep(Duration::from_secs(1)).await;

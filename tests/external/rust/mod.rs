@@ -6,6 +6,7 @@ mod held_link;
 mod manual;
 mod processes;
 mod strangers;
+mod timeouts;
 mod together;
 
 use std::fs;
@@ -31,6 +32,10 @@ pub(crate) fn trials() -> Vec<Trial> {
         trial("a_package_builds_alone_and_refuses_mistakes", alone::builds_and_refuses_mistakes),
         trial("survivors_finish_after_a_kill", crashes::kills),
         trial("a_frozen_role_is_cut_off", crashes::freezes),
+        trial("timeouts_retry_a_slow_server", timeouts::slow_server),
+        trial("timeouts_retry_a_frozen_server", timeouts::frozen_server),
+        trial("timeouts_cannot_be_forgotten", timeouts::mistakes_do_not_compile),
+        trial("a_select_takes_its_senders_in_turn", timeouts::senders_take_turns),
         trial("no_message_overtakes_one_that_is_lost", held_link::no_overtaking),
         trial("strangers_harm_no_session", strangers::harm_no_session),
         trial("a_peer_that_never_starts_is_named", strangers::never_starts),

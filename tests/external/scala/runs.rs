@@ -140,8 +140,15 @@ fn programs(sandbox: &Sandbox, files: &[PathBuf]) -> Result<Vec<Program>, Failed
             Outcome::of(command.args(["project", "--format", "json"]).arg(file), b"").json();
         for (index, protocol) in projected["protocols"].as_array().unwrap().iter().enumerate() {
             let (package, name) = (format!("{stem}{index}"), protocol["name"].as_str().unwrap());
-            generate(sandbox, file, &["--package", &package, "--protocol", name])?;
-            programs.push(Program { package, machines: Machines(Value::clone(protocol)) });
+            let machines = Machines(Value::clone(protocol));
+            let generated = generate(sandbox, file, &["--package", &package, "--protocol", name]);
+            if machines.has_timeouts_or_requests() {
+                let refusal = format!("{:?}", generated.err());
+                assert!(refusal.contains("the Scala target does not support"), "{name}: {refusal}");
+                continue;
+            }
+            generated?;
+            programs.push(Program { package, machines });
         }
     }
     Ok(programs)

@@ -83,6 +83,9 @@ fn description(Scope { system, wiring, names }: Scope<'_>, out: &mut Writer) {
         out.line("},");
     }
     out.line("],\n};");
+    if system.has_timeouts() {
+        out.line("const HAS_TIMEOUTS: bool = true;");
+    }
 }
 
 fn signatures(Scope { wiring, names, .. }: Scope<'_>, out: &mut Writer) {

@@ -10,6 +10,7 @@ use crate::targets::{Message, Namer, Wiring, candidates, message_candidates, sna
 
 pub(super) const END: &str = "End";
 const CRASHED: &str = "Crashed";
+const TIMED_OUT: &str = "TimedOut";
 /// The variant of a wait in which nothing more will come.
 pub(super) const UNNEEDED: &str = "Unneeded";
 
@@ -28,8 +29,29 @@ pub(super) struct RoleNames {
     pub(super) states: Vec<StateNames>,
 }
 
-/// Identifies a branch by its channel and its message. A crash branch has no message.
-pub(super) type BranchKey = (usize, Option<usize>);
+/// Identifies a branch by its channel and by what happens there.
+pub(super) type BranchKey = (usize, Trigger);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Trigger {
+    Message(usize),
+    Crash,
+    Timeout,
+}
+
+/// One request of an `or on`, in a state of either side.
+pub(super) struct RequestNames {
+    pub(super) peer: usize,
+    pub(super) message: usize,
+    /// The branches that answer it, as indices into those of the state.
+    pub(super) answers: Vec<usize>,
+    /// What its methods end in.
+    pub(super) method: String,
+    /// For the chooser, the enum that tells whether it has come.
+    pub(super) returned: String,
+    /// For the chooser, the state that can send the answers.
+    pub(super) answering: String,
+}
 
 pub(super) struct StateNames {
     pub(super) name: String,
@@ -37,6 +59,15 @@ pub(super) struct StateNames {
     pub(super) returned: String,
     /// The method or the variant for each branch, in their order.
     pub(super) branches: IndexMap<BranchKey, String>,
+    pub(super) requests: Vec<RequestNames>,
+}
+
+impl StateNames {
+    /// The indices of the branches that answer no request.
+    pub(super) fn plain_branches(&self) -> Vec<usize> {
+        let is_plain = |index: &usize| !self.requests.iter().any(|it| it.answers.contains(index));
+        (0..self.branches.len()).filter(is_plain).collect()
+    }
 }
 
 impl<'a> Names<'a> {
@@ -128,9 +159,34 @@ impl<'a, 'b> StateNamer<'a, 'b> {
                     claim(format!("From{}", self.senders(state))),
                 ),
             };
-            StateNames { name, returned, branches: self.branches(state) }
+            let requests = self.requests(state, claim);
+            StateNames { name, returned, branches: self.branches(state), requests }
         };
         self.states.iter().enumerate().map(names).collect()
+    }
+
+    fn requests(
+        &self,
+        state: &'a State,
+        mut claim: impl FnMut(String) -> String,
+    ) -> Vec<RequestNames> {
+        let mut answers = IndexMap::<_, Vec<_>>::new();
+        for (index, branch) in state.branches().iter().enumerate() {
+            if let Some(request) = branch.request() {
+                answers.entry((branch.peer, Message::of_request(request))).or_default().push(index);
+            }
+        }
+        let mut methods = Namer::new(|_| false);
+        let names = |((peer, request), answers): ((usize, Message<'a>), Vec<usize>)| {
+            let word = methods.claim(&message_candidates(&request));
+            let (returned, answering) = match state {
+                State::Send(_) => (claim(format!("On{word}")), claim(format!("Answer{word}"))),
+                _ => Default::default(),
+            };
+            let message = self.wiring.messages.get_index_of(&request).expect("it has been wired");
+            RequestNames { peer, message, answers, method: snake(&word), returned, answering }
+        };
+        answers.into_iter().map(names).collect()
     }
 
     fn senders(&self, state: &State) -> String {
@@ -141,11 +197,16 @@ impl<'a, 'b> StateNamer<'a, 'b> {
 
     fn branches(&self, state: &'a State) -> IndexMap<BranchKey, String> {
         let mut namer = Namer::new(|name| ["Self", CRASHED, UNNEEDED].contains(&name));
+        // The name is taken only where there is a time-out, since messages elsewhere may have it.
+        if state.branches().iter().any(Branch::is_timeout) {
+            namer.claim(&[TIMED_OUT.to_owned()]);
+        }
         let has_several_peers = state.action().is_some_and(|action| action.sole_peer().is_none());
         let name = |branch: &'a Branch| {
             let peer = &self.role_words[branch.peer];
             let name = match (state, branch.is_crash(), has_several_peers) {
                 (State::Send(_), ..) => self.method(branch, &mut namer),
+                _ if branch.is_timeout() => TIMED_OUT.to_owned(),
                 (_, true, false) => CRASHED.to_owned(),
                 (_, true, true) => namer.claim(&[format!("{peer}{CRASHED}")]),
                 (_, false, false) => namer.claim(&candidates(&word(branch), "Message")),
@@ -153,7 +214,12 @@ impl<'a, 'b> StateNamer<'a, 'b> {
                     namer.claim(&candidates(&format!("{} From {peer}", word(branch)), "Message"))
                 }
             };
-            ((self.wiring.channel(self.role, state, branch), self.wiring.message(branch)), name)
+            let trigger = match self.wiring.message(branch) {
+                Some(message) => Trigger::Message(message),
+                None if branch.is_timeout() => Trigger::Timeout,
+                None => Trigger::Crash,
+            };
+            ((self.wiring.channel(self.role, state, branch), trigger), name)
         };
         state.branches().iter().map(name).collect()
     }

@@ -4,16 +4,19 @@
 //! caller's loop, and async functions cannot recurse or nest without limit. Where a role would need
 //! that, each part returns the next one instead of calling it, and a loop in `run` does the calls.
 
-use super::naming::{StateNames, UNNEEDED, variables};
+use super::naming::{RequestNames, StateNames, Trigger, UNNEEDED, variables};
 use super::writer::{Writer, escaped, with_fields};
 use super::{Scope, reserved};
 use crate::targets::{DefinitionId, Incoming, LoopStyle, Outgoing, RoleCode, Term, snake};
 
 /// How many functions may call each other, well within the compiler's limit on nested types.
 const MAX_CALLS: usize = 8;
+/// How a skeleton waits where the protocol gives a time-out no time.
+const RECEIVE_WITHIN: &str = "receive_within(std::time::Duration::from_secs(1))";
 
 struct Skeleton<'a> {
     scope: Scope<'a>,
+    role: usize,
     states: &'a [StateNames],
     code: &'a RoleCode,
     /// Whether a part returns the next, and does not call it.
@@ -31,6 +34,7 @@ pub(super) fn text(scope: Scope<'_>, role: usize) -> String {
     let names = &scope.names.roles[role];
     let mut skeleton = Skeleton {
         scope,
+        role,
         states: &names.states,
         code: &code,
         returns_next_part: code.style == LoopStyle::Calls,
@@ -81,7 +85,11 @@ fn terms_in<'a>(code: &'a RoleCode, term: &'a Term) -> Vec<&'a Term> {
             Term::Loop(_, body) => terms.push(body),
             Term::Send(branches) => terms.extend(branches.iter().map(|branch| &branch.then)),
             Term::Receive { senders, .. } => {
-                terms.extend(senders.iter().flat_map(|it| [&it.then].into_iter().chain(&it.crash)));
+                terms.extend(
+                    senders
+                        .iter()
+                        .flat_map(|it| [&it.then].into_iter().chain(&it.crash).chain(&it.timeout)),
+                );
             }
             Term::Match { branches, .. } => terms.extend(branches.iter().map(|(_, then)| then)),
         }
@@ -144,10 +152,9 @@ impl<'a> Skeleton<'a> {
                 self.out.line(&format!("{label} = {state};\ncontinue '{label};"));
             }
             Term::Loop(start, body) => self.repeat(*start, body, state),
-            Term::Send(branches) => match &branches[..] {
-                [only] => self.send(only, state),
-                _ => self.choose(branches, state),
-            },
+            Term::Send(branches) => {
+                self.check_requests(branches, &self.states[branches[0].state].requests, state);
+            }
             Term::Receive { senders, may_end } => self.receive(senders, *may_end, state),
             Term::End | Term::Call(_) | Term::Match { .. } => {
                 unreachable!("see `jump`, `arms`")
@@ -187,7 +194,32 @@ impl<'a> Skeleton<'a> {
         self.out.line("}");
     }
 
-    fn choose(&mut self, branches: &'a [Outgoing], state: &str) {
+    /// Answers the first of `requests` that has come, or else takes a plain branch.
+    fn check_requests(&mut self, branches: &'a [Outgoing], requests: &[RequestNames], state: &str) {
+        let pick = |indices: &[usize]| Vec::from_iter(indices.iter().map(|&it| &branches[it]));
+        let mut state = state;
+        for RequestNames { message, answers, method, returned, .. } in requests {
+            let mut fields = self.unused_variables(*message);
+            fields.push("state".to_owned());
+            self.out.line(&format!("match {state}.accept_{method}()? {{"));
+            self.out.line(&format!("{returned}::{} => {{", with_fields("Requested", &fields)));
+            self.choose(&pick(answers), "state");
+            self.out.line(&format!("}}\n{returned}::NotRequested(state) => {{"));
+            state = "state";
+        }
+        self.choose(&pick(&self.states[branches[0].state].plain_branches()), state);
+        requests.iter().for_each(|_| self.out.line("}\n}"));
+    }
+
+    fn unused_variables(&self, message: usize) -> Vec<String> {
+        let payload = self.scope.wiring.messages.keys()[message].payload;
+        variables(payload).iter().map(|it| format!("_{it}")).collect()
+    }
+
+    fn choose(&mut self, branches: &[&'a Outgoing], state: &str) {
+        if let [only] = branches {
+            return self.send(only, state);
+        }
         self.out.line(&format!("match {state}.random_branch() {{"));
         for (index, branch) in branches.iter().enumerate() {
             let is_last = index + 1 == branches.len();
@@ -208,7 +240,8 @@ impl<'a> Skeleton<'a> {
             }
         };
         let values = Vec::from_iter(payload.iter().map(value)).join(", ");
-        let method = &self.states[branch.state].branches[&(branch.channel, Some(branch.message))];
+        let method = &self.states[branch.state].branches
+            [&(branch.channel, Trigger::Message(branch.message))];
         let call = format!("{method}({values})");
         match branch.then {
             Term::Repeat(start) if self.loops.last() == Some(&start) => {
@@ -231,7 +264,10 @@ impl<'a> Skeleton<'a> {
             self.out.step(&format!("let {pattern}"), state, "receive()");
             return self.statements(then, variable(then));
         }
-        self.out.line(&format!("match {state}.receive().await? {{"));
+        let branches = self.scope.system.roles[self.role].states[senders[0].state].branches();
+        let needs_time = branches.iter().any(|it| it.is_timeout() && it.timeout_after().is_none());
+        let call = if needs_time { RECEIVE_WITHIN } else { "receive()" };
+        self.out.line(&format!("match {state}.{call}.await? {{"));
         for (pattern, then) in arms {
             let short = self.jump(then, variable(then)).map(|jump| format!("{pattern} => {jump},"));
             if let Some(arm) = short.filter(|arm| self.out.fits(arm)) {
@@ -268,18 +304,22 @@ impl<'a> Skeleton<'a> {
         };
         let mut branches: Vec<_> = match messages {
             Term::Match { branches, .. } => {
-                branches.iter().map(|(it, then)| (Some(*it), then)).collect()
+                branches.iter().map(|(it, then)| (Trigger::Message(*it), then)).collect()
             }
-            only => sender.messages.iter().map(|&message| (Some(message), only)).collect(),
+            only => {
+                sender.messages.iter().map(|&message| (Trigger::Message(message), only)).collect()
+            }
         };
-        branches.extend(sender.crash.as_ref().map(|then| (None, then)));
+        branches.extend(sender.crash.as_ref().map(|then| (Trigger::Crash, then)));
+        branches.extend(sender.timeout.as_ref().map(|then| (Trigger::Timeout, then)));
         let StateNames { returned, branches: variants, .. } = &self.states[sender.state];
-        let arm = |(message, then): (Option<usize>, &'a Term)| {
-            let payload =
-                message.map_or(&[][..], |it| self.scope.wiring.messages.keys()[it].payload);
-            let mut fields = Vec::from_iter(variables(payload).iter().map(|it| format!("_{it}")));
+        let arm = |(trigger, then): (Trigger, &'a Term)| {
+            let mut fields = match trigger {
+                Trigger::Message(message) => self.unused_variables(message),
+                Trigger::Crash | Trigger::Timeout => Vec::new(),
+            };
             fields.push(variable(then).to_owned());
-            let variant = with_fields(&variants[&(sender.channel, message)], &fields);
+            let variant = with_fields(&variants[&(sender.channel, trigger)], &fields);
             (format!("{returned}::{variant}"), then)
         };
         branches.into_iter().map(arm).collect()

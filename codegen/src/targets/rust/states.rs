@@ -3,10 +3,11 @@
 use mpst_analysis::{Action, Branch, State};
 
 use super::Scope;
-use super::naming::{END, StateNames, UNNEEDED, signature, variables};
+use super::naming::{END, RequestNames, StateNames, UNNEEDED, signature, variables};
 use super::writer::{Writer, with_fields};
 
 const MUST_USE: &str = "#[must_use = \"a role that drops its state has crashed\"]";
+const DURATION: &str = "std::time::Duration";
 
 struct Module<'a> {
     scope: Scope<'a>,
@@ -46,13 +47,18 @@ impl<'a> Module<'a> {
     fn sending(&mut self, state: &State, action: &'a Action, names: &StateNames) {
         self.declare(state, &names.name);
         self.out.line(&format!("\nimpl {} {{", names.name));
-        for (index, (branch, method)) in
-            action.branches.iter().zip(names.branches.values()).enumerate()
-        {
+        self.sends(action, names, &names.plain_branches());
+        names.requests.iter().for_each(|request| self.checks_for(request));
+        self.out.line("}");
+        names.requests.iter().for_each(|request| self.answering(action, names, request));
+    }
+
+    /// A method for each of the `chosen` branches.
+    fn sends(&mut self, action: &'a Action, names: &StateNames, chosen: &[usize]) {
+        for (index, &branch) in chosen.iter().enumerate() {
+            let (branch, method) = (&action.branches[branch], &names.branches[branch]);
             let (variables, next) = (variables(&branch.payload), &self.states[branch.next].name);
-            let parameter = |(name, kind)| format!("{name}: {kind}");
-            let mut parameters = vec!["mut self".to_owned()];
-            parameters.extend(variables.iter().zip(self.types(branch)).map(parameter));
+            let parameters = self.parameters(&branch.payload);
             let (peer, message) = (self.constant(branch), self.message(branch, &variables));
             if index > 0 {
                 self.out.line("");
@@ -63,22 +69,87 @@ impl<'a> Module<'a> {
             self.out
                 .line(&format!("self.0.send({peer}, {message}).await?;\nOk({next}(self.0))\n}}"));
         }
-        if let count @ 2.. = action.branches.len() {
+        if let count @ 2.. = chosen.len() {
             self.out.line("");
             self.out.doc(&format!("A number below {count}, to stand in for a real decision"));
             self.out.line("pub fn random_branch(&self) -> usize {");
             self.out.line(&format!("self.0.random_branch({count})\n}}"));
         }
+    }
+
+    /// The methods with which the chooser learns of a request.
+    fn checks_for(&mut self, request: &RequestNames) {
+        let RequestNames { method, returned, answering, .. } = request;
+        let message = self.scope.wiring.messages.keys()[request.message];
+        let (peer, signature) = (&self.scope.system.roles[request.peer].name, signature(&message));
+        let arguments = format!("{}, {signature:?}", self.scope.names.roles[request.peer].constant);
+        self.out.line("");
+        self.out.doc(&format!("Whether `{peer}` has sent `{signature}`"));
+        self.out.line(&format!("pub fn has_{method}(&mut self) -> Result<bool, Error> {{"));
+        self.out.line(&format!("self.0.has_request({arguments})\n}}\n"));
+        self.out.doc(&format!("Waits for `{signature}`, or gives false if `{peer}` is gone"));
+        self.out.doc("The future may be dropped, as in `tokio::select!`");
+        self.out.line(&format!("pub async fn await_{method}(&mut self) -> Result<bool, Error> {{"));
+        self.out.line(&format!("self.0.await_request({arguments}).await\n}}\n"));
+        self.out.doc(&format!("Takes the branch of `{signature}`, if that has come"));
+        self.out.line(&format!("pub fn accept_{method}(mut self) -> Result<{returned}, Error> {{"));
+        self.out.line(&format!("Ok(match self.0.take_request({arguments})? {{"));
+        let mut fields = variables(message.payload);
+        let pattern = format!("Some({})", self.message_at(request.message, &fields));
+        fields.push(format!("{answering}(self.0)"));
+        self.out.arm(&pattern, &format!("{returned}::{}", with_fields("Requested", &fields)));
+        self.out.line(&format!("_ => {returned}::NotRequested(self),\n}})\n}}"));
+    }
+
+    /// The state that only an accepted request leads to.
+    fn answering(&mut self, action: &'a Action, names: &StateNames, request: &RequestNames) {
+        let RequestNames { returned, answering, .. } = request;
+        let message = self.scope.wiring.messages.keys()[request.message];
+        let mut fields = self.types(message.payload);
+        fields.push(answering.clone());
+        self.out.line("");
+        self.out.doc(&format!("Whether `{}` has come to [`{}`]", signature(&message), names.name));
+        self.out.line(&format!("{MUST_USE}\npub enum {returned} {{"));
+        self.out.line(&format!("/// It has come.\n{},", with_fields("Requested", &fields)));
+        self.out.line(&format!("/// It has not.\nNotRequested({}),\n}}\n", names.name));
+        self.out.doc(&format!("The role answers `{}`", signature(&message)));
+        self.out
+            .line(&format!("{MUST_USE}\npub struct {answering}(Endpoint);\n\nimpl {answering} {{"));
+        self.sends(action, names, &request.answers);
         self.out.line("}");
     }
 
     fn waiting(&mut self, state: &State, action: &'a Action, names: &StateNames) {
         self.declare(state, &names.name);
         self.returned_enum(action, names);
-        let StateNames { name, returned, .. } = names;
-        self.out.line(&format!("\nimpl {name} {{"));
-        self.out.doc("Waits for one of the branches");
-        self.out.line(&format!("pub async fn receive(mut self) -> Result<{returned}, Error> {{"));
+        self.out.line(&format!("\nimpl {} {{", names.name));
+        self.receive(action, names);
+        if !names.requests.is_empty() {
+            self.out.line("");
+            self.out.doc("Waits until a message or a crash is there to be received");
+            self.out.doc("The future may be dropped, as in `tokio::select!`");
+            self.out.line("pub async fn ready(&mut self) -> Result<(), Error> {");
+            self.cases(action, &format!("{DURATION}::MAX"));
+            self.out.line("self.0.ready(cases).await\n}");
+        }
+        names.requests.iter().for_each(|request| self.send_request(request));
+        self.out.line("}");
+    }
+
+    fn send_request(&mut self, request: &RequestNames) {
+        let message = self.scope.wiring.messages.keys()[request.message];
+        let peer = &self.scope.system.roles[request.peer].name;
+        self.out.line("");
+        self.out.doc(&format!("Sends `{}` to `{peer}`, and goes on waiting", signature(&message)));
+        let open = format!("pub async fn send_{}(", request.method);
+        self.out.list(&open, &self.parameters(message.payload), ") -> Result<Self, Error> {");
+        let peer = &self.scope.names.roles[request.peer].constant;
+        let message = self.message_at(request.message, &variables(message.payload));
+        self.out.line(&format!("self.0.request({peer}, {message}).await?;\nOk(self)\n}}"));
+    }
+
+    /// Declares `cases`. A time-out among them comes after `time`.
+    fn cases(&mut self, action: &'a Action, time: &str) {
         self.out.line("let cases = &[");
         for branch in &action.branches {
             let peer = self.constant(branch);
@@ -87,17 +158,45 @@ impl<'a> Module<'a> {
                     let signature = signature(&self.scope.wiring.messages.keys()[message]);
                     format!("Case::Message({peer}, {signature:?}),")
                 }
+                None if branch.is_timeout() => format!("Case::TimedOut({peer}, {time}),"),
                 None => format!("Case::Crashed({peer}),"),
             });
         }
         if action.may_end {
             self.out.line("Case::Unneeded,");
         }
-        self.out.line("];\nOk(match self.0.receive(cases).await? {");
+        self.out.line("];");
+    }
+
+    fn receive(&mut self, action: &'a Action, names: &StateNames) {
+        let returned = &names.returned;
+        let result = format!("Result<{returned}, Error>");
+        if let Some(timeout) = action.branches.iter().find(|branch| branch.is_timeout()) {
+            if let Some(time) = timeout.timeout_after() {
+                self.out.doc(&format!("Waits for one of the branches, for at most {time:?}"));
+                self.out.line(&format!("pub async fn receive(self) -> {result} {{"));
+                let time = format!("{DURATION}::from_millis({})", time.as_millis());
+                self.out.line(&format!("self.receive_within({time}).await\n}}\n"));
+            }
+            self.out.doc("Waits for one of the branches, for at most `time`");
+            let parameters = ["mut self".to_owned(), format!("time: {DURATION}")];
+            self.out.list(
+                "pub async fn receive_within(",
+                &parameters,
+                &format!(") -> {result} {{"),
+            );
+        } else {
+            self.out.doc("Waits for one of the branches");
+            self.out.line(&format!("pub async fn receive(mut self) -> {result} {{"));
+        }
+        self.cases(action, "time");
+        let wait = if action.sole_peer().is_some() { "receive" } else { "select" };
+        self.out.line(&format!("Ok(match self.0.{wait}(cases).await? {{"));
         for (branch, variant) in action.branches.iter().zip(names.branches.values()) {
             let (peer, mut fields) = (self.constant(branch), variables(&branch.payload));
             let pattern = match branch.is_crash() {
                 true => format!("Crashed({peer})"),
+                false if branch.is_timeout() => "TimedOut".to_owned(),
                 false => format!("Message({peer}, {})", self.message(branch, &fields)),
             };
             fields.push(format!("{}(self.0)", self.states[branch.next].name));
@@ -107,7 +206,7 @@ impl<'a> Module<'a> {
         if action.may_end {
             self.out.line(&format!("Received::Unneeded => {returned}::{UNNEEDED}({END}(self.0)),"));
         }
-        self.out.line("_ => unreachable!(\"a wait ends in one of its cases\"),\n})\n}\n}");
+        self.out.line("_ => unreachable!(\"a wait ends in one of its cases\"),\n})\n}");
     }
 
     fn returned_enum(&mut self, action: &Action, names: &StateNames) {
@@ -118,9 +217,12 @@ impl<'a> Module<'a> {
             let peer = self.peer(branch);
             self.out.doc(&match branch.is_crash() {
                 true => format!("`{peer}` has crashed, and all that it sent has been read"),
+                false if branch.is_timeout() => {
+                    format!("`{peer}` has not answered in time, and its answer will be dropped")
+                }
                 false => format!("`{peer}` has sent `{}`", branch.message()),
             });
-            let mut fields = self.types(branch);
+            let mut fields = self.types(&branch.payload);
             fields.push(self.states[branch.next].name.clone());
             self.out.line(&format!("{},", with_fields(variant, &fields)));
         }
@@ -170,13 +272,24 @@ end.0
         &self.scope.names.roles[branch.peer].constant
     }
 
-    fn types(&self, branch: &Branch) -> Vec<String> {
-        branch.payload.iter().map(|name| self.scope.names.payload_path(name)).collect()
+    fn types(&self, payload: &[String]) -> Vec<String> {
+        payload.iter().map(|name| self.scope.names.payload_path(name)).collect()
+    }
+
+    /// Those of a method that sends `payload`.
+    fn parameters(&self, payload: &[String]) -> Vec<String> {
+        let typed = variables(payload).into_iter().zip(self.types(payload));
+        let parameters = typed.map(|(name, kind)| format!("{name}: {kind}"));
+        ["mut self".to_owned()].into_iter().chain(parameters).collect()
     }
 
     /// The value or the pattern of a message.
     fn message(&self, branch: &'a Branch, variables: &[String]) -> String {
         let message = self.scope.wiring.message(branch).expect("a crash is never sent");
+        self.message_at(message, variables)
+    }
+
+    fn message_at(&self, message: usize, variables: &[String]) -> String {
         format!("Message::{}", with_fields(&self.scope.names.messages[message], variables))
     }
 }

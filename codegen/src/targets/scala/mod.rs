@@ -11,7 +11,7 @@ mod writer;
 
 use std::collections::HashSet;
 
-use mpst_analysis::{Role, System};
+use mpst_analysis::{Role, State, System};
 
 use crate::targets::files::Requirement;
 use crate::targets::{LoopStyle, RoleCode, Wiring, lower_first, upper_camel};
@@ -56,6 +56,7 @@ pub fn scala_project(
         Some(given) => return Err(GenerateError::Package(given.to_owned())),
         None => default_package(&system.name),
     };
+    check_forms(system)?;
     let wiring = Wiring::new(system);
     check_limits(system, &wiring)?;
     let code = |role| RoleCode::new(system, &wiring, role, LoopStyle::Inline);
@@ -154,6 +155,23 @@ fn is_package(segment: &str) -> bool {
 fn default_package(protocol: &str) -> String {
     let name = upper_camel(protocol).to_ascii_lowercase();
     if is_package(&name) { name } else { format!("protocol{name}") }
+}
+
+/// The runtime is the paper's, which has neither clocks nor requests.
+fn check_forms(system: &System) -> Result<(), GenerateError> {
+    for Role { name, states, .. } in &system.roles {
+        for branch in states.iter().flat_map(State::branches) {
+            let form = match branch.request() {
+                Some(request) => format!("`or on {}`", request.message()),
+                None if branch.is_timeout() => "`or timeout`".to_owned(),
+                None => continue,
+            };
+            return Err(GenerateError::Unsupported(format!(
+                "`{name}` has an {form}, which the Scala target does not support; the Rust target does"
+            )));
+        }
+    }
+    Ok(())
 }
 
 fn check_limits(system: &System, wiring: &Wiring<'_>) -> Result<(), GenerateError> {

@@ -33,6 +33,8 @@ private[effpi] final class Session(roles: Seq[Role], options: Options):
   private val waits = mutable.LinkedHashMap.empty[Role, Wait]
   private val mailboxes = mutable.Set.empty[Mailbox]
   private val actions = mutable.Map.empty[Role, Long].withDefaultValue(0)
+  /** The step at which each mailbox last won a wait. The one that has waited longest is next. */
+  private val turns = mutable.Map.empty[Mailbox, Long].withDefaultValue(-1L)
   private var steps = 0L
   private var result = Option.empty[Either[Stuck, Outcome]]
 
@@ -62,7 +64,9 @@ private[effpi] final class Session(roles: Seq[Role], options: Options):
     settle()
     while result.isEmpty && !isOver(awaited) do wait()
     waits -= role
-    val taken = awaited.alternatives.find(isReady).getOrElse(throw Halt)
+    val ready = awaited.alternatives.filter(isReady)
+    val taken = ready.minByOption(it => turns(it.mailbox)).getOrElse(throw Halt)
+    if awaited.alternatives.exists(_.mailbox ne taken.mailbox) then turns(taken.mailbox) = steps
     val peer = taken.mailbox.sender.getOrElse("")
     taken match
       case Alternative.Message(mailbox, _, received) =>
