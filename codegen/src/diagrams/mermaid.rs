@@ -5,7 +5,7 @@ use mpst_analysis::{Analysis, ScriptLine, ScriptOptions, State, Step, System};
 use super::limits::{self, DrawError, MarkedError, Sequence};
 use super::wrap::wrap;
 use super::{
-    crashed, direction, divides_frame, machine_title, opens_frame, remarks_suffix, timeout,
+    crashed, direction, divides_frame, is_dashed, machine_title, opens_frame, remarks_suffix, timeout,
 };
 
 /// The global protocol with this name as a sequence diagram.
@@ -97,6 +97,12 @@ pub fn run_mermaid(system: &System, run: &[Step]) -> String {
                 format!("  r{role}-xr{peer}: {} (lost)\n", shown(label))
             }
             Step::Send { role, peer, label } => format!("  r{role}-)r{peer}: {}\n", shown(label)),
+            Step::Receive { role, peer, .. } if step.is_timeout() => {
+                format!(
+                    "  Note over r{role}: times out waiting for {}\n",
+                    escaped(&system.roles[*peer].name)
+                )
+            }
             Step::Receive { role, label, .. } => {
                 format!("  Note over r{role}: receives {}\n", shown(label))
             }
@@ -142,8 +148,8 @@ pub fn machines_mermaid<'a>(machines: impl IntoIterator<Item = (&'a System, usiz
             };
             for branch in state.branches() {
                 let peer = escaped(&direction(system, state, branch));
-                let arrow = if branch.is_crash() { "-.->" } else { "-->" };
-                let (label, next) = (escaped(&branch.message()), branch.next);
+                let arrow = if is_dashed(branch) { "-.->" } else { "-->" };
+                let (label, next) = (escaped(&branch.caption()), branch.next);
                 out += &format!("    m{id}s{index} {arrow}|\"{label}<br>{peer}\"| m{id}s{next}\n");
             }
         }
