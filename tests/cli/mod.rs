@@ -12,6 +12,7 @@ mod explanations;
 mod extend;
 mod fix;
 mod fix_imports;
+mod fix_rules;
 mod fix_summary;
 mod fmt;
 mod formats;

@@ -50,3 +50,16 @@ fn the_fix_all_command_says_what_stops_it_and_saving_stays_quiet() {
         assert!(client.finish().iter().all(|message| message["method"] != "window/showMessage"));
     }
 }
+
+#[test]
+fn a_rule_is_named_as_the_reason_and_the_label_that_keeps_it_is_preferred() {
+    let mut capabilities = rich_capabilities();
+    capabilities["textDocument"]["codeAction"]["disabledSupport"] = true.into();
+    let mut client = Client::start_with(json!({"capabilities": capabilities}));
+    client.open(URI, include_str!("../../analysis/tests/cases/fixes/fix-must-refund.scr"));
+    let menu = client.actions(URI, everything(), json!(["quickfix"]));
+    assert_eq!(menu[0]["title"], "Insert crash branch: treat it like `lost`");
+    assert_eq!(menu[0]["isPreferred"], true);
+    let reason = menu.last().unwrap()["disabled"]["reason"].as_str().unwrap();
+    assert!(reason.contains("`rule paid leads to shipped or refund`"), "{reason}");
+}

@@ -116,9 +116,9 @@ pub(super) fn mend_entry(
     }
     let Some(after) = &mending.after else { return Ok(mending) };
     if let Some(&code) = recheck::added_faults(before, after).first() {
-        return Err(Obstacle::Harm(code));
+        return Err(Obstacle::harm(code, before, after));
     }
-    search.broken_file(after).map_or(Ok(mending), |file| Err(Obstacle::Breaks(file)))
+    search.harm_to_others(after).map_or(Ok(mending), Err)
 }
 
 fn refusal(

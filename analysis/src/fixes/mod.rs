@@ -16,6 +16,7 @@ mod origins;
 mod recheck;
 mod removal;
 mod results;
+mod rules;
 mod search;
 mod style;
 mod typos;
@@ -72,16 +73,15 @@ impl Analysis {
         let search = Search { original: self, others, effort };
         // First, since a search for crash branches may spend all the effort.
         let aux = aux_keyword::fix(search, diagnostic);
-        let only = |fixes| Offer { fixes, refusal: None };
         let mut offer = match (diagnostic.code, &diagnostic.clue) {
             (Code::MissingCrashBranch, _) => crash::offer(search, diagnostic),
             (_, Clue::Imported) => Offer::default(),
-            (Code::Unmergeable, &Clue::At(cause)) => only(unmergeable::fixes(search, cause)),
+            (Code::Unmergeable, &Clue::At(cause)) => unmergeable::offer(search, cause),
             _ => {
                 let mut fixes = typos::fixes(self, diagnostic, Safety::Manual, effort);
                 fixes.extend(removal::fix(self, diagnostic, effort));
                 fixes.retain(|fix| search.spares_others(&fix.edits));
-                only(fixes)
+                Offer { fixes, refusal: None }
             }
         };
         offer.fixes.extend(aux);

@@ -7,6 +7,7 @@ use mpst_syntax::ast::StatementKind;
 use mpst_syntax::{TokenKind, Tree, lines};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::rules;
 use super::style::comments_in;
 use crate::graph::{Edge, Flaw, Graph, Node, NodeId};
 use crate::resolve::ProtocolId;
@@ -24,7 +25,7 @@ pub(super) fn errors(analysis: &Analysis) -> usize {
 
 /// The codes of which `after` has more errors or warnings than `before`.
 pub(super) fn added_faults(before: &Analysis, after: &Analysis) -> Vec<Code> {
-    let mut counts = BTreeMap::<Code, [usize; 2]>::new();
+    let mut counts = BTreeMap::<Code, [usize; 2]>::from([(Code::BrokenRule, [0, 0])]);
     for (side, analysis) in [before, after].into_iter().enumerate() {
         for diagnostic in analysis.early_diagnostics() {
             counts.entry(diagnostic.code).or_default()[side] += 1;
@@ -39,6 +40,8 @@ pub(super) fn added_faults(before: &Analysis, after: &Analysis) -> Vec<Code> {
         | Code::UncheckedOrder
         | Code::UncheckedRefinement
         | Code::UncheckedDelegation => old == 0,
+        // To mend one rule does not make up for breaking another.
+        Code::BrokenRule => rules::newly_broken(before, after).is_some(),
         _ => new > old,
     };
     counts.into_iter().filter(is_added).map(|(code, _)| code).collect()
@@ -60,11 +63,13 @@ pub(super) fn is_no_worse(before: &Analysis, after: &Analysis) -> bool {
     stays_accepted && added_faults(before, after).is_empty()
 }
 
-/// Whether `after` is no worse, and still has every comment, note and time.
+/// Whether `after` is no worse, and still has every comment, note, time and rule.
 pub(super) fn does_no_harm(before: &Analysis, after: &Analysis) -> bool {
     let keeps = |(file, new): (_, &Arc<Source>)| {
         let (old, new) = (before.source(file).tree(), new.tree());
-        keeps_comments(old, new) && notes_and_times(old).is_subset(&notes_and_times(new))
+        keeps_comments(old, new)
+            && rules::displaced(old, new).is_none()
+            && notes_and_times(old).is_subset(&notes_and_times(new))
     };
     is_no_worse(before, after) && before.changed_in(after).all(keeps)
 }
@@ -132,7 +137,8 @@ pub(super) fn changed_nodes(
 ) -> Option<Vec<Vec<Change>>> {
     let changed = before.entries.iter().zip(&after.entries).map(|(old, new)| {
         let old = Side { analysis: before, graph: &old.graph };
-        let pairs = bisimulation(old, Side { analysis: after, graph: &new.graph }, runs)?;
+        let starts = vec![(old.graph.start, new.graph.start)];
+        let pairs = bisimulation(old, Side { analysis: after, graph: &new.graph }, starts, runs)?;
         let mut changes = vec![Change::New; new.graph.nodes.len()];
         for (one, other) in pairs {
             let is_mended =
@@ -145,6 +151,21 @@ pub(super) fn changed_nodes(
         Some(changes)
     });
     (before.entries.len() == after.entries.len()).then(|| changed.collect())?
+}
+
+/// Whether each crash branch that `after` has gained goes on just as the branch of `label` does.
+/// That they share their text does not show it, since a later `if` may tell them apart.
+pub(super) fn crashes_go_on_like(before: &Analysis, after: &Analysis, label: &str) -> bool {
+    let Some(changed) = changed_nodes(before, after, Runs::All) else { return false };
+    after.entries.iter().zip(changed).all(|(entry, changes)| {
+        let side @ Side { graph, .. } = Side { analysis: after, graph: &entry.graph };
+        let mended = graph.exchanges().filter(|it| changes[it.index()] == Change::GotCrashBranch);
+        let starts = mended.filter_map(|node| {
+            let model = graph.messages(node).find(|it| after.names.text(it.message.label) == label);
+            Some((model?.next, graph.crash_edge(node)?.next))
+        });
+        bisimulation(side, side, starts.collect(), Runs::CrashFree).is_some()
+    })
 }
 
 #[derive(Clone, Copy)]
@@ -160,9 +181,14 @@ impl Side<'_> {
     }
 }
 
-/// The pairs of nodes that correspond, if the graphs have the same `runs`. Fixes keep the order of
-/// branches, so edges are compared by position.
-fn bisimulation(old: Side<'_>, new: Side<'_>, runs: Runs) -> Option<FxHashSet<(NodeId, NodeId)>> {
+/// The pairs of nodes that correspond, if the graphs have the same `runs` from each pair in
+/// `pending`. Fixes keep the order of branches, so edges are compared by position.
+fn bisimulation(
+    old: Side<'_>,
+    new: Side<'_>,
+    mut pending: Vec<(NodeId, NodeId)>,
+    runs: Runs,
+) -> Option<FxHashSet<(NodeId, NodeId)>> {
     let (old_names, new_names) = (&old.analysis.names, &new.analysis.names);
     // Each pair of messages is compared once, since calls can repeat a long one many times.
     let mut alike = FxHashSet::default();
@@ -172,7 +198,6 @@ fn bisimulation(old: Side<'_>, new: Side<'_>, runs: Runs) -> Option<FxHashSet<(N
                 && old_names.types(one.payload).eq(new_names.types(other.payload)))
     };
     let mut seen = FxHashSet::default();
-    let mut pending = vec![(old.graph.start, new.graph.start)];
     while let Some(pair @ (one, other)) = pending.pop() {
         if !seen.insert(pair) {
             continue;

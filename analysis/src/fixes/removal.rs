@@ -4,6 +4,7 @@ use mpst_syntax::ast;
 use mpst_syntax::{Span, TokenKind, Tree};
 
 use super::recheck::{self, Runs};
+use super::rules::{self, rules_in};
 use super::style::{Style, has_line_break, is_comment};
 use super::{Edit, Effort, Fix, Safety, apply_edits};
 use crate::{Analysis, Code, Diagnostic, FileId};
@@ -26,22 +27,53 @@ pub(super) fn fix(before: &Analysis, diagnostic: &Diagnostic, effort: &Effort) -
             ("Remove the crash branch".to_owned(), remove_branch(&style, span)?)
         }
         Code::UnreachableCode => {
-            let (block, _) = tree.ancestors(span.start).last()?;
-            let first = style.leading_note(span).unwrap_or(span);
-            let rest = first.cover(tree[block].statements.last()?.span);
-            ("Remove unreachable statements".to_owned(), vec![remove(&style, rest)])
+            ("Remove unreachable statements".to_owned(), remove_unreachable(&style, span)?)
         }
         _ => return None,
     };
     edits.sort_by_key(|edit| edit.span);
     let after = effort.analyse(before, apply_edits(tree.text(), &edits))?;
     // Removing a role renumbers the others, so the runs cannot be compared.
-    let keeps_runs =
-        diagnostic.code == Code::UnusedRole || recheck::keeps_runs(before, &after, Runs::CrashFree);
+    let keeps_runs = match diagnostic.code {
+        Code::UnusedRole => true,
+        Code::UnreachableCode => recheck::keeps_runs(before, &after, Runs::All),
+        _ => recheck::keeps_runs(before, &after, Runs::CrashFree),
+    };
+    // A protocol takes its own rules with it.
+    let keeps_rules =
+        diagnostic.code == Code::UnusedProtocol || rules::displaced(tree, after.tree()).is_none();
     // Allow new warnings: what only the removed text used is now unused, and can be removed next.
     let is_harmless = recheck::added_errors(before, &after).is_empty()
         && recheck::keeps_comments(before.tree(), after.tree());
-    (keeps_runs && is_harmless).then(|| Fix::new(title, Safety::Manual, edits))
+    (keeps_runs && keeps_rules && is_harmless).then(|| Fix::new(title, Safety::Manual, edits))
+}
+
+/// Removes the last side of an `if`, if that is at `span`, or else the statements from `span` to the
+/// end of their block. The rules between those stay.
+fn remove_unreachable(style: &Style<'_>, span: Span) -> Option<Vec<Edit>> {
+    let tree = style.tree;
+    let mut around = tree.ancestors(span.start).map(|(block, at)| &tree[block].statements[at..]);
+    let from_here = around.find(|rest| {
+        let is_side = rest[0].blocks().iter().any(|&side| tree[side].span == span);
+        is_side || rest[0].blocks().iter().all(|&it| tree[it].span.start > span.start)
+    })?;
+    if let Some(side) = from_here[0].blocks().iter().position(|&it| tree[it].span == span) {
+        let [before, _] = from_here[0].blocks()[side.checked_sub(1)?..] else { return None };
+        let removed = Span::new(tree[before].span.end, span.end);
+        let start = from_here[0].span.start;
+        return Some(vec![
+            Edit::insert(start, comments(style, removed, start)),
+            Edit::replace(removed, ""),
+        ]);
+    }
+    let has_no_rule_between = |one: &ast::Statement, next: &ast::Statement| {
+        rules_in(tree, Span::new(one.span.end, next.span.start)).is_empty()
+    };
+    let rows = from_here.chunk_by(has_no_rule_between).map(|row| {
+        let first = style.leading_note(row[0].span).unwrap_or(row[0].span);
+        remove(style, first.cover(row[row.len() - 1].span))
+    });
+    Some(rows.collect())
 }
 
 /// The comments in `span`, each followed by a new line that is indented like the one at `model`.
@@ -105,6 +137,9 @@ fn remove_branch(style: &Style<'_>, crash: Span) -> Option<Vec<Edit>> {
     let around: Vec<_> = tree.ancestors(crash.start).collect();
     let mut statements = around.iter().rev().map(|&(block, index)| &tree[block].statements[index]);
     let choice = statements.find(|statement| statement.blocks().len() > 1)?;
+    if let ast::StatementKind::Choice(ast::Choice { form: ast::Form::If(_), .. }) = choice.kind {
+        return None;
+    }
     let arms: Vec<&ast::Block> = choice.blocks().iter().map(|&arm| &tree[arm]).collect();
     let place = arms.iter().position(|arm| arm.span.contains(crash))?;
     if let [_, _] = arms.as_slice() {

@@ -51,7 +51,8 @@ pub struct ImportedEdits {
 pub struct Offer {
     /// The fixes, best first.
     pub fixes: Vec<Fix>,
-    /// Why a missing crash branch has no safe fix, in a sentence or two without a full stop.
+    /// Why a missing crash branch has no safe fix, or a failed merge in a protocol with `if` has
+    /// none at all, in a sentence or two without a full stop.
     pub refusal: Option<String>,
 }
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Edit, Effort, OtherFiles, apply_edits, recheck};
+use super::crash::Obstacle;
+use super::{Edit, Effort, OtherFiles, apply_edits, recheck, rules};
 use crate::{Analysis, FileId, Source};
 
 #[derive(Clone, Copy)]
@@ -45,11 +46,22 @@ impl<'a> Search<'a> {
         self.other_file(after, |old, new| !recheck::is_no_worse(old, new))
     }
 
+    /// Like [`Self::broken_file`], as a reason to give.
+    pub(super) fn harm_to_others(self, after: &Analysis) -> Option<Obstacle> {
+        let mut rule = None;
+        let file = self.other_file(after, |old, new| {
+            let broken = rules::newly_broken(old, new);
+            rule = broken.map(|at| rules::quoted(new.source(at.file).tree(), at.span));
+            !recheck::is_no_worse(old, new)
+        })?;
+        Some(Obstacle::Breaks(file, rule))
+    }
+
     /// The name of another file that `is_harmed`, given its analysis now and with the texts of `after`.
     pub(super) fn other_file(
         self,
         after: &Analysis,
-        is_harmed: impl Fn(&Analysis, &Analysis) -> bool,
+        mut is_harmed: impl FnMut(&Analysis, &Analysis) -> bool,
     ) -> Option<String> {
         let (changes, sources) = (self.original.changed_in(after), self.changed_sources(after));
         let name = |analysis: &Analysis| analysis.source(FileId::ROOT).name().to_owned();

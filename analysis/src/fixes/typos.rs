@@ -119,7 +119,8 @@ fn declare_type(analysis: &Analysis, diagnostic: &Diagnostic) -> Option<Fix> {
 /// The analysis after `edits`, if they leave fewer faults with `code` and add no error.
 fn try_edits(before: &Analysis, code: Code, edits: &[Edit], effort: &Effort) -> Option<Analysis> {
     let after = effort.analyse(before, apply_edits(before.tree().text(), edits))?;
-    // A statement with an unknown name was not checked, so mending it may bring these to light.
+    // A statement or a rule with an unknown name was not checked, so mending it may bring these to
+    // light.
     let was_hidden = |added: &Code| {
         matches!(
             code,
@@ -127,7 +128,8 @@ fn try_edits(before: &Analysis, code: Code, edits: &[Edit], effort: &Effort) -> 
                 | Code::UnknownProtocol
                 | Code::UnknownRecursion
                 | Code::UnknownModule
-        ) && matches!(added, Code::MissingCrashBranch | Code::Unmergeable)
+                | Code::UnknownLabel
+        ) && matches!(added, Code::MissingCrashBranch | Code::Unmergeable | Code::BrokenRule)
     };
     let is_sound = recheck::count(&after, code) < recheck::count(before, code)
         && recheck::added_errors(before, &after).iter().all(was_hidden);

@@ -6,7 +6,7 @@ use super::crash::{by_announcing, mend_protocol};
 use super::insertion::{Insertion, insert};
 use super::mending::Mending;
 use super::recheck::{self, Runs};
-use super::{Edit, Fix, Safety, Search, apply_edits};
+use super::{Edit, Fix, Offer, Safety, Search, apply_edits};
 use crate::diagnostics::Cause;
 use crate::diagnostics::prose;
 use crate::graph::{Edge, Graph, Position, RoleId};
@@ -48,13 +48,29 @@ pub(super) struct NewMessage {
     pub(super) is_crash: bool,
 }
 
-pub(super) fn fixes(search: Search<'_>, cause: Cause) -> Vec<Fix> {
+pub(super) fn offer(search: Search<'_>, cause: Cause) -> Offer {
     let mut fixes = telling_fixes(search, cause);
     let passive = declare_passive(search, cause).filter(|(_, edits)| search.spares_others(edits));
     fixes.extend(passive.map(|(roles, edits)| {
         Fix::new(format!("Declare {} passive", prose::list(roles, "and")), Safety::Manual, edits)
     }));
-    fixes
+    let refusal = fixes.is_empty().then(|| refusal(search.original, cause)).flatten();
+    Offer { fixes, refusal }
+}
+
+/// Messages are added only to the branches of a choice, which may not be the place to tell a role
+/// the answer of an `if`.
+fn refusal(analysis: &Analysis, cause: Cause) -> Option<String> {
+    let program = &analysis.program;
+    let (index, role, _) = conflict_at(analysis, |graph, at| graph.cause(program, at) == cause)?;
+    let graph = &analysis.entries[index].graph;
+    let role = graph.role_name(program, role);
+    graph.has_if().then(|| {
+        format!(
+            "no message was found that tells `{role}` in the branches of this choice. If it acts on \
+             an `if`, send it a message on each side of that, from a role that knows the answer"
+        )
+    })
 }
 
 /// The roles that a choice only leaves waiting, and the edits that make them passive, if those

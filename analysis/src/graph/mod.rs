@@ -174,6 +174,10 @@ impl Graph {
             && self.instances.iter().all(|instance| !program[instance.binding.protocol].has_error)
     }
 
+    pub(crate) fn has_if(&self) -> bool {
+        self.decisions.is_some()
+    }
+
     pub(crate) fn has_flaw(&self) -> bool {
         self.nodes.iter().any(|node| node.flaw != Flaw::None)
     }
@@ -293,6 +297,17 @@ impl Graph {
     /// The node that the protocol is at when it comes to `position`, if it does.
     pub(crate) fn node_at(&self, position: Position) -> Option<NodeId> {
         self.node_of_slot[self.find_slot(position)?]
+    }
+
+    /// The nodes that the protocol is at when it comes to the step of `position`, with any past.
+    pub(crate) fn nodes_at(&self, position: Position) -> Vec<NodeId> {
+        let step = position.without_past();
+        let with_past = self.decisions.iter().flat_map(|it| it.slots.keys().copied());
+        let all = with_past.filter(|it| it.without_past() == step).chain([step]);
+        let mut nodes = Vec::from_iter(all.filter_map(|it| self.node_at(it)));
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
     }
 
     /// A node that owns the edges from the index `first` to the end of the list.

@@ -64,6 +64,10 @@ fn check_harmless(before: &Analysis, after: &Analysis, safety: Safety, title: &s
     let text = tree(after).text();
     let is_parsed = tree(after).errors().len() <= tree(before).errors().len();
     assert!(is_parsed, "{title:?} breaks the syntax:\n{text}");
+    // A rule with a syntax error may not be seen as one, and a protocol takes its rules with it.
+    if tree(before).errors().is_empty() && !title.starts_with("Remove protocol") {
+        assert_eq!(rules(before), rules(after), "{title:?} loses or repeats a rule:\n{text}");
+    }
     if safety != Safety::Manual {
         let mends_directive =
             surplus(warnings(before), warnings(after)).contains(&Code::InvalidDirective);
@@ -71,7 +75,9 @@ fn check_harmless(before: &Analysis, after: &Analysis, safety: Safety, title: &s
         // A statement with an unknown name was not checked, so its own faults show only now.
         let mended = surplus(errors(before), errors(after));
         if safety == Safety::Unsafe && mended.iter().any(|it| it.name().starts_with("unknown-")) {
-            added.retain(|code| !matches!(code, Code::MissingCrashBranch | Code::Unmergeable));
+            added.retain(|code| {
+                !matches!(code, Code::MissingCrashBranch | Code::Unmergeable | Code::BrokenRule)
+            });
         }
         assert_eq!(added, [], "{title:?} adds errors:\n{text}");
         if mended.iter().all(|code| matches!(code, Code::MissingCrashBranch | Code::Unmergeable)) {
@@ -97,6 +103,10 @@ fn errors(analysis: &Analysis) -> Vec<Code> {
 
 fn warnings(analysis: &Analysis) -> Vec<Code> {
     analysis.diagnostics().iter().filter(|it| !it.is_error()).map(|it| it.code).collect()
+}
+
+fn rules(analysis: &Analysis) -> usize {
+    tree(analysis).protocols().map(|protocol| protocol.rules.len()).sum()
 }
 
 fn todos(analysis: &Analysis) -> usize {

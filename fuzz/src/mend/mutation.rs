@@ -2,7 +2,7 @@
 //! a text from the formatter and from most fixes.
 
 use fastrand::Rng;
-use mpst_syntax::ast::Statement;
+use mpst_syntax::ast::{Statement, StatementKind};
 use mpst_syntax::{Span, TokenKind, Tree};
 
 const GAPS: &[&str] =
@@ -62,6 +62,15 @@ fn change_index(tree: &Tree, random: &mut Rng) -> Option<(Span, String)> {
     Some((random.choice(places)?, random.choice(INDICES)?.to_string()))
 }
 
+/// The label of one of the messages among `statements`.
+fn pattern<'a>(tree: &'a Tree, statements: &[&Statement], random: &mut Rng) -> Option<&'a str> {
+    let labels = statements.iter().filter_map(|statement| match &statement.kind {
+        StatementKind::Transfer(transfer) => tree[transfer.message.span].split('(').next(),
+        _ => None,
+    });
+    random.choice(Vec::from_iter(labels))
+}
+
 fn change_statement(tree: &Tree, random: &mut Rng) -> Option<(Span, String)> {
     let protocol = random.choice(Vec::from_iter(tree.protocols()))?;
     let statements: Vec<&Statement> = tree.statements(protocol.body).collect();
@@ -73,7 +82,7 @@ fn change_statement(tree: &Tree, random: &mut Rng) -> Option<(Span, String)> {
     let (from, to) = (random.choice(&roles)?, random.choice(&roles)?);
     let label = random.choice(["a", "b", "c", "crash"])?;
     let range = random.choice(RANGES)?;
-    let new = match random.u8(..15) {
+    let new = match random.u8(..19) {
         0 => String::new(),
         1 => other.to_owned(),
         2 => format!("{old} {other}"),
@@ -97,6 +106,23 @@ fn change_statement(tree: &Tree, random: &mut Rng) -> Option<(Span, String)> {
         11 => format!("par {{ {old} }} and {{ {other} }}"),
         12 => format!("{from} -> {to}: {label}(); {old}"),
         13 => format!("connect {from} to {to}; {old} disconnect {from} and {to};"),
+        14 | 15 => {
+            let (a, b) = (pattern(tree, &statements, random)?, pattern(tree, &statements, random)?);
+            let rule = random.choice([
+                format!("{a} only after {b}"),
+                format!("never {a} after {b}"),
+                format!("never {a} with {b} from {from}"),
+                format!("{a} to {to} at most once"),
+                format!("{a} leads to {b} or {label}"),
+            ])?;
+            format!("{old}\nrule {rule}; // c\n")
+        }
+        16 => format!("if {} {{ {old} }}", pattern(tree, &statements, random)?),
+        17 => {
+            let counted = pattern(tree, &statements, random)?;
+            let bound = random.choice(["== 0", "> 1", "== N", "< 2 and not crash"])?;
+            format!("if count({counted}) {bound} {{ {old} }} else {{ {other} }}")
+        }
         _ => {
             let names = tree.tokens_in(span).iter().filter(|it| it.kind == TokenKind::Name);
             return Some((random.choice(Vec::from_iter(names))?.span, from.to_string()));

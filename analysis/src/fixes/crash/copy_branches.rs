@@ -2,14 +2,14 @@
 //! label that stands for failure.
 
 use super::protocol_info::ProtocolInfo;
-use super::sizes::at_some_size;
+use super::sizes::{at_some_size, larger_sizes};
 use super::strategy::Strategy;
 use super::write::{mend, write};
 use super::{Obstacle, failures};
 use crate::Analysis;
-use crate::fixes::Search;
 use crate::fixes::draft::Content;
 use crate::fixes::mending::Mending;
+use crate::fixes::{Search, recheck};
 use crate::graph::{Edge, NodeId};
 
 pub(super) const LIKE_THE_OTHER: &str = "do as the other branch does";
@@ -53,9 +53,28 @@ pub(super) fn like_label(
     let models: Vec<(NodeId, Edge)> = sites.iter().map(like).collect::<Option<_>>()?;
     let shared = write(search, info, Content::LikeBranches(&models));
     let shared = shared.map(|after| Mending::new(after, like_method(label), info.places(sites)));
-    shared
-        .or_else(|_| mend(search, info, (&like_method(label), &Strategy::COPY), sites, &model))
-        .ok()
+    let copy = |strategies| mend(search, info, (&like_method(label), strategies), sites, &model);
+    if !info.graph.has_if() {
+        return shared.or_else(|_| copy(&Strategy::COPY)).ok();
+    }
+    // `if no { … }` does not count a crash as a `no`, so a branch that falls through may go astray.
+    let is_alike = |it: &Mending| goes_on_like(search, info, it.latest(info.before), label);
+    let mut copies = Strategy::COPY.chunks(1).filter_map(|strategy| copy(strategy).ok());
+    shared.ok().filter(is_alike).or_else(|| copies.find(is_alike))
+}
+
+/// Whether the new crash branches of `after` go on just as `label` does, at every size.
+fn goes_on_like(
+    search: Search<'_>,
+    info: &ProtocolInfo<'_>,
+    after: &Analysis,
+    label: &str,
+) -> bool {
+    recheck::crashes_go_on_like(info.before, after, label)
+        && larger_sizes(info.before, info.index).iter().all(|sizes| {
+            let [old, new] = [info.before, after].map(|it| search.effort.analyse_at(it, sizes));
+            old.zip(new).is_some_and(|(old, new)| recheck::crashes_go_on_like(&old, &new, label))
+        })
 }
 
 /// The branch that starts with `label`, if `site` is a choice.

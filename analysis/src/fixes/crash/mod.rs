@@ -20,6 +20,7 @@
 //! turn or block. The result is checked at every size, and `stopping` sees that no work goes ahead.
 
 mod add_messages;
+mod by_rules;
 mod choice_messages;
 mod copy_branches;
 mod failures;

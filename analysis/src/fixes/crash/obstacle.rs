@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::ProtocolInfo;
 use crate::diagnostics::prose;
+use crate::fixes::rules;
 use crate::graph::NodeId;
-use crate::{Analysis, Code, FileId};
+use crate::{Analysis, CRASH, Code, Diagnostic, FileId};
 
 #[derive(Clone)]
 pub(in crate::fixes) enum Obstacle {
@@ -24,12 +25,15 @@ pub(in crate::fixes) enum Obstacle {
     ReadOnly(String),
     /// The imported protocol that the branch belongs in, which more statements follow.
     FollowedCall(String),
-    /// The file that would get a new error or warning.
-    Breaks(String),
+    /// The file that would get a new error or warning, and the rule of it that would break, if any.
+    Breaks(String, Option<String>),
     /// The branch belongs in a callee, and another caller would go on with its work after it.
     SharedCallee,
     /// The fault that the result would have.
     Harm(Code),
+    BreaksRule(Box<Breach>),
+    /// The rule that would be repeated, or whose scope would change.
+    MovesRule(String),
     /// The fault is inside a `foreach`, a range or a `par`, and work follows that it cannot stop.
     Confined,
     /// No branch that is written once is right for every member and size.
@@ -38,6 +42,18 @@ pub(in crate::fixes) enum Obstacle {
     OutOfEffort,
     /// One of the others, with the place that it stands in the way of.
     At(Box<(Place, Obstacle)>),
+}
+
+/// A rule that holds, and that the crash branches would break.
+#[derive(Clone)]
+pub(in crate::fixes) struct Breach {
+    rule: String,
+    /// What its error would say.
+    how: Option<String>,
+    /// The failure labels that keep every rule: those of which each is the only one at its choice,
+    /// and then the alternatives at one further choice.
+    pub(super) labels: Vec<String>,
+    pub(super) alternatives: Vec<String>,
 }
 
 /// A statement that lacks a crash branch.
@@ -66,16 +82,25 @@ pub(in crate::fixes) struct Ambiguity {
     pub(super) would_wait: bool,
 }
 
-/// The first error in an entry, or in what it calls, that is no missing crash branch.
+/// The first error in an entry, or in what it calls, that keeps it from getting crash branches.
 pub(in crate::fixes) fn first_other_error(analysis: &Analysis, index: usize) -> Option<Obstacle> {
     let program = &analysis.program;
     let called = analysis.entries[index].graph.instances.iter().map(|it| it.binding.protocol);
     let own = called.filter(|&id| program[id].file == FileId::ROOT);
     let mut spans = Vec::from_iter(own.map(|id| program.syntax(id).span));
     spans.sort_unstable();
+    // Where something never happens, the missing branch may be the very reason.
+    let may_wait = |found: &Diagnostic| match found.code {
+        Code::MissingCrashBranch | Code::BrokenRule => true,
+        Code::UnreachableCode => analysis.entries[index].graph.has_if(),
+        Code::UnknownLabel => {
+            analysis.tree()[found.span].split_whitespace().next() == Some(CRASH)
+                && !analysis.entries[index].graph.has_flaw()
+        }
+        _ => false,
+    };
     let other = analysis.early_diagnostics().iter().find(|found| {
-        let is_other = found.code.severity() == crate::Severity::Error
-            && found.code != Code::MissingCrashBranch;
+        let is_other = found.code.severity() == crate::Severity::Error && !may_wait(found);
         let next = spans.partition_point(|span| span.end <= found.span.start);
         (is_other || found.code == Code::MisspeltCrash)
             && spans.get(next).is_some_and(|span| span.contains(found.span))
@@ -84,6 +109,22 @@ pub(in crate::fixes) fn first_other_error(analysis: &Analysis, index: usize) -> 
 }
 
 impl Obstacle {
+    /// What keeps a fix from turning `before` into `after`, where that adds a fault with `code`.
+    pub(in crate::fixes) fn harm(code: Code, before: &Analysis, after: &Analysis) -> Self {
+        let broken = rules::newly_broken(before, after).filter(|_| code == Code::BrokenRule);
+        let Some(at) = broken else { return Self::Harm(code) };
+        let mut errors = after.early_diagnostics().iter();
+        let how =
+            errors.find(|it| it.code == code && it.origin() == at).map(|it| it.message.clone());
+        let rule = rules::quoted(after.source(at.file).tree(), at.span);
+        Self::BreaksRule(Box::new(Breach {
+            rule,
+            how,
+            labels: Vec::new(),
+            alternatives: Vec::new(),
+        }))
+    }
+
     /// Adds the first of `sites` that the obstacle can be about.
     pub(super) fn at(self, info: &ProtocolInfo<'_>, sites: &[NodeId]) -> Self {
         let (graph, program) = (info.graph, &info.analysis.program);
@@ -94,8 +135,8 @@ impl Obstacle {
             _ => false,
         };
         let first = sites.iter().min_by_key(|&&site| (is_beside_the_point(site), locate(site)));
-        let Some(&site) = first.filter(|_| !matches!(self, Self::Ambiguous(_) | Self::At(_)))
-        else {
+        let has_place = matches!(self, Self::Ambiguous(_) | Self::BreaksRule(_) | Self::At(_));
+        let Some(&site) = first.filter(|_| !has_place) else {
             return self;
         };
         let words = program.text(locate(site)).trim_end_matches(';').split_whitespace();
@@ -128,6 +169,12 @@ impl fmt::Display for Obstacle {
         match self {
             Self::OtherError(code, message) => write!(out, "`{code}` comes first: {message}"),
             Self::Ambiguous(ambiguity) => ambiguity.fmt(out),
+            Self::BreaksRule(breach) => breach.fmt(out),
+            Self::MovesRule(rule) => write!(
+                out,
+                "making room for its crash branch would change what `{rule}` applies to. Write the \
+                 branch by hand, or declare the role reliable"
+            ),
             Self::At(at) => {
                 let (Place { role, statement, may_take_label }, cause) = &**at;
                 write!(out, "`{role}` may crash at `{statement}`, but {cause}")?;
@@ -158,10 +205,11 @@ impl fmt::Display for Obstacle {
                  what follows the call. Make the call the last statement, or copy the protocol \
                  into this file"
             ),
-            Self::Breaks(file) => write!(
+            Self::Breaks(file, rule) => write!(
                 out,
-                "the change would break `{}`. Give that file a protocol of its own, or declare \
+                "the change would break {}`{}`. Give that file a protocol of its own, or declare \
                  the role reliable",
+                rule.as_ref().map_or_else(String::new, |rule| format!("`{rule}` in ")),
                 file_name(file)
             ),
             Self::Harm(Code::DuplicateLabel) => out.write_str(
@@ -190,6 +238,24 @@ impl fmt::Display for Obstacle {
                  split the protocol",
             ),
         }
+    }
+}
+
+impl fmt::Display for Breach {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { rule, how, labels, alternatives } = self;
+        write!(out, "stopping would break `{rule}`")?;
+        how.iter().try_for_each(|how| write!(out, ": {how}"))?;
+        let (labels, cure) = match (&labels[..], &alternatives[..]) {
+            ([], []) => {
+                return out
+                    .write_str(". Write the crash branch by hand, or declare the role reliable");
+            }
+            ([only], []) => (format!("`{only}`"), "that as a failure label"),
+            (_, []) => (prose::list(labels, "and"), "those as failure labels"),
+            _ => (prose::list(alternatives, "or"), "one as a failure label"),
+        };
+        write!(out, ". Treating a crash like {labels} keeps every rule: name {cure}")
     }
 }
 

@@ -1,15 +1,19 @@
 //! The actions that an editor offers on `missing-crash-branch`.
 
 use super::add_messages::ANNOUNCE;
+use super::by_rules::stopping_breaks_rule;
 use super::copy_branches::{LIKE_THE_OTHER, like_label, like_method, likely_failures};
 use super::protocol_info::ProtocolInfo;
 use super::whole_protocol::{
-    CARRY_ON, CARRYING_ON, STOP, STOPPING, by_announcing, by_carrying_on, mend_here, mend_protocol,
+    CARRY_ON, CARRYING_ON, STOP, STOPPING, by_announcing, by_carrying_on, by_rules, mend_here,
+    mend_protocol, mend_safely,
 };
 use super::{Obstacle, first_other_error};
 use crate::diagnostics::prose;
 use crate::fixes::mending::Mending;
-use crate::fixes::{Edit, Fix, Offer, Safety, Search, apply_edits, directives, draft, recheck};
+use crate::fixes::{
+    Edit, Fix, Offer, Safety, Search, apply_edits, directives, draft, recheck, rules,
+};
 use crate::graph::{Graph, NodeId};
 use crate::{Analysis, Code, Diagnostic, FileId, Location};
 
@@ -40,7 +44,7 @@ pub(in crate::fixes) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Of
             (fixes, obstacle.map(|obstacle| other_error.unwrap_or(obstacle)))
         }
     };
-    fixes.extend(empty_branch(analysis, graph, node));
+    fixes.extend(empty_branch(analysis, graph, node).filter(|it| keeps_rules(search, it)));
     fixes.extend(directives::assume_reliable(before));
     fixes
         .extend(declare_reliable(search, graph.declaration(&analysis.program, graph[node].sender)));
@@ -56,6 +60,23 @@ fn empty_branch(analysis: &Analysis, graph: &Graph, node: NodeId) -> Option<Fix>
         known > 0 && mpst_syntax::parse(apply_edits(tree.text(), &edits)).errors().len() > known;
     let title = "Insert empty crash branch (to finish by hand)";
     (!breaks_syntax).then(|| Fix::new(title, Safety::Manual, edits))
+}
+
+/// Whether `fix` breaks no rule that held, here or in another file. It takes just one analysis of
+/// each, and none of a file without rules.
+fn keeps_rules(search: Search<'_>, fix: &Fix) -> bool {
+    let before = search.original;
+    let has_rules = |analysis: &Analysis| {
+        let mut protocols = analysis.program.definitions.iter().flat_map(|it| &it.body);
+        protocols.any(|body| !body.rules.is_empty())
+    };
+    let others = search.others.affected_by(before.source(FileId::ROOT));
+    if !has_rules(before) && !others.iter().any(|other| has_rules(other)) {
+        return true;
+    }
+    let after = before.with_text(apply_edits(before.tree().text(), &fix.edits));
+    let breaks_rule = |old: &Analysis, new: &Analysis| rules::newly_broken(old, new).is_some();
+    !breaks_rule(before, &after) && search.other_file(&after, breaks_rule).is_none()
 }
 
 fn faults(analysis: &Analysis, diagnostic: &Diagnostic) -> Vec<Fault> {
@@ -97,11 +118,28 @@ fn branches(
     own_methods.extend(labels.iter().map(|label| like_method(label)));
     own_methods.extend([STOP, CARRY_ON].map(str::to_owned));
     let titles = Titles { before, own_methods, without };
-    let mut add = |mending: &Mending, safety| fixes.extend(titles.action(mending, safety));
-    safe.iter().for_each(|mending| add(mending, Safety::Safe));
-    for label in labels.into_iter().take(LABELS) {
-        like_label(search, &info, &group, label).inspect(|it| add(it, Safety::Manual));
+    let is_ruled_out = matches!(safe, Err(Obstacle::BreaksRule(_)));
+    if is_ruled_out {
+        let whole = in_each_entry(&|current, index| {
+            mend_safely(search, current, index).or_else(|obstacle| {
+                let (mending, obstacle) = by_rules(search, current, index, obstacle);
+                mending.ok_or(obstacle)
+            })
+        });
+        fixes.extend(
+            whole.ok().and_then(|it| titles.action(&it, Safety::Unsafe)).map(Fix::preferred),
+        );
     }
+    fixes.extend(safe.iter().filter_map(|mending| titles.action(mending, Safety::Safe)));
+    // Where a rule decides, a label is worth trying however little it sounds like a failure.
+    let tried = labels.iter().take(if is_ruled_out { labels.len() } else { LABELS });
+    let like = tried.filter_map(|label| like_label(search, &info, &group, label)).take(LABELS);
+    let mut like = Vec::from_iter(like.filter_map(|it| titles.action(&it, Safety::Manual)));
+    if let ([only], []) = (&mut like[..], &fixes[..]) {
+        only.is_preferred = is_ruled_out && stopping_breaks_rule(search, &info, &group);
+    }
+    fixes.extend(like);
+    let mut add = |mending: &Mending, safety| fixes.extend(titles.action(mending, safety));
     if safe.is_err() {
         match in_each_entry(&|current, index| by_announcing(search, current, index)) {
             Ok(mending) => add(&mending, Safety::Unsafe),

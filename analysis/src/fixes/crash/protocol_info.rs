@@ -263,13 +263,16 @@ impl<'a> ProtocolInfo<'a> {
         let Some(after_call) = self.graph.instance(origin).binding.returns_to else { return false };
         self.origins.forced_exit(origin).is_none_or(|exit| {
             exit.instance != origin.instance
-                && self.graph.node_at(exit) != self.graph.node_at(after_call)
+                && self.graph.nodes_at(exit) != self.graph.nodes_at(after_call)
         })
     }
 
     /// The nodes at which a crash branch at `site` can go back into the protocol. If it `rejoins`,
     /// these are the node after its statement and then each `rec` around it, innermost first.
     /// Otherwise it goes back only where a `foreach` or `par` forces it to.
+    ///
+    /// Before an `if`, each of these places is several nodes. Which of them the branch leads to is
+    /// known only once it is written, so all count.
     pub(in crate::fixes) fn exits(
         &self,
         site: NodeId,
@@ -277,9 +280,12 @@ impl<'a> ProtocolInfo<'a> {
         effort: &Effort,
     ) -> Option<Vec<Exit>> {
         let (program, origin) = (&self.analysis.program, self.graph[site].origin);
+        effort.spend(if self.graph.has_if() { self.graph.size() } else { 0 })?;
+        let exits_at =
+            |at, label| self.graph.nodes_at(at).into_iter().map(move |node| Exit { node, label });
         if !rejoins {
-            let node = self.origins.forced_exit(origin).and_then(|it| self.graph.node_at(it));
-            return Some(Vec::from_iter(node.map(|node| Exit { node, label: None })));
+            let forced = self.origins.forced_exit(origin).into_iter();
+            return Some(forced.flat_map(|at| exits_at(at, None)).collect());
         }
         let body = self.graph.body(program, origin.instance);
         let tree = program.tree(self.graph.instance(origin).route.file);
@@ -296,10 +302,8 @@ impl<'a> ProtocolInfo<'a> {
             }
         }
         ways.push((body[origin.step].next, None));
-        let exit = |(step, label)| {
-            Some(Exit { node: self.graph.node_at(Position { step, ..origin })?, label })
-        };
-        Some(ways.into_iter().rev().filter_map(exit).collect())
+        let exits = |(step, label)| exits_at(Position::new(origin.instance, step), label);
+        Some(ways.into_iter().rev().flat_map(exits).collect())
     }
 
     /// The sites to edit so that `nodes` get a crash branch. A choice that opens with another

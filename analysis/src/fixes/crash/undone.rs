@@ -34,7 +34,9 @@ impl Undone {
         let is_authors = |label| original.names.find(text(label)).is_some();
         let mut still_sent = messages_after(handlers, crash);
         let is_sent = |label| still_sent.iter().flatten().any(|it| it.message.label == label);
-        let skipped = skipped(info, *site, |label| is_authors(label) && !is_sent(label));
+        // The branch may fall through to an `if` that gives up, which `handlers` do not show.
+        let may_follow = |label| info.graph.has_if() && WORDS_FOR_GIVING_UP.contains(&text(label));
+        let skipped = skipped(info, *site, |it| is_authors(it) && !is_sent(it) && !may_follow(it));
         let is_work = |&Branch { message: Message { label, .. }, receiver, .. }: &Branch| {
             is_authors(label)
                 && !WORDS_FOR_GIVING_UP.contains(&text(label))
@@ -83,6 +85,16 @@ fn skipped(
 ) -> Option<(Symbol, Vec<Symbol>)> {
     let (graph, failures, crashed) =
         (info.graph, info.likely_failure_branches(), info.graph[site].sender);
+    // Before an `if`, the turns after a failure are nodes of their own. No crash branch skips them.
+    let place = |node: NodeId| info.origins.place(graph[node].origin);
+    let is_later_turn = |node| {
+        let (here, own) = (place(node), place(site));
+        graph.has_if()
+            && info.is_repeated(site)
+            && here.instance == own.instance
+            && here.start <= own.start
+    };
+    let is_in_branch = |node| failures.label_at(node).is_some() && !is_later_turn(node);
     // Branches that open a failure come first. The others only go on with one around `site`.
     let mut edges = Vec::from_iter(graph.messages(site));
     edges.sort_by_key(|edge| failures.label_at(edge.next) != Some(edge.message.label));
@@ -91,7 +103,7 @@ fn skipped(
         let (mut search, mut labels) = (BreadthFirstSearch::new([first.next]), IndexSet::new());
         for _ in 0..LOOKAHEAD {
             let Some(node) = search.visit() else { break };
-            for edge in graph.messages(node).filter(|_| failures.label_at(node).is_some()) {
+            for edge in graph.messages(node).filter(|_| is_in_branch(node)) {
                 search.follow((), edge.next);
                 let is_skipped = !edge.involves(crashed) && is_missed(edge.message.label);
                 labels.extend(is_skipped.then_some(edge.message.label));

@@ -1,5 +1,6 @@
 //! Mends every missing crash branch of one protocol, by the methods in their order of preference.
 
+use super::by_rules::choose_failures;
 use super::copy_branches::{like_named_failures, like_twins};
 use super::protocol_info::ProtocolInfo;
 use super::sizes::{at_some_size, lacks_branch};
@@ -28,13 +29,49 @@ pub(in crate::fixes) fn mend_protocol(
     index: usize,
     limit: Safety,
 ) -> Result<Mending, Obstacle> {
-    let safely = with_own_effort(search, |search| safely(search, before, index));
     let may_go_further = limit > Safety::Safe;
-    safely.or_else(|obstacle| {
+    mend_safely(search, before, index).or_else(|obstacle| {
+        let obstacle = match by_rules(search, before, index, obstacle) {
+            (Some(mending), _) if may_go_further => return Ok(mending),
+            (_, obstacle) => obstacle,
+        };
         let announcing = || by_announcing(search, before, index).ok();
         let carrying_on = || by_carrying_on(search, before, index).ok();
         may_go_further.then(|| announcing().or_else(carrying_on)).flatten().ok_or(obstacle)
     })
+}
+
+pub(super) fn mend_safely(
+    search: Search<'_>,
+    before: &Analysis,
+    index: usize,
+) -> Result<Mending, Obstacle> {
+    with_own_effort(search, |search| safely(search, before, index))
+}
+
+/// If `obstacle` is that stopping would break a rule, mends with the only failure labels that keep
+/// every rule. Also gives the obstacle back, with the labels that would cure it.
+pub(super) fn by_rules(
+    search: Search<'_>,
+    before: &Analysis,
+    index: usize,
+    obstacle: Obstacle,
+) -> (Option<Mending>, Obstacle) {
+    let Obstacle::BreaksRule(mut breach) = obstacle else { return (None, obstacle) };
+    let mending = with_own_effort(search, |search| {
+        let mut mending = like_twins(search, before, index);
+        mending.extend(like_named_failures(search, mending.latest(before), index));
+        let chosen = choose_failures(search, mending.latest(before), index);
+        breach.alternatives = chosen.undecided;
+        if chosen.labels.is_empty() || !breach.alternatives.is_empty() {
+            return Err(Obstacle::Unwritable);
+        }
+        mending.extend(chosen.mending);
+        let rest = safely(search, mending.latest(before), index)?;
+        breach.labels = chosen.labels;
+        Ok(mending.then(rest))
+    });
+    (mending.ok(), Obstacle::BreaksRule(breach))
 }
 
 /// Gives a method a budget of its own, so that it finds the same fix in an editor and for `--fix`.
@@ -49,7 +86,7 @@ fn with_own_effort(
 fn safely(search: Search<'_>, before: &Analysis, index: usize) -> Result<Mending, Obstacle> {
     after_copying(search, before, index, |current| {
         all_at_once(search, current, index, STOPPING).or_else(|obstacle| {
-            if !has_repeated_site(search, current, index) {
+            if !may_need_several_methods(search, current, index) {
                 return Err(obstacle);
             }
             // One statement at a time shows which of them stands in the way.
@@ -85,7 +122,7 @@ pub(super) fn by_carrying_on(
     with_own_effort(search, |search| {
         after_copying(search, before, index, |current| {
             // If a statement in a loop cannot be mended by stopping, the others may still be.
-            match has_repeated_site(search, current, index) {
+            match may_need_several_methods(search, current, index) {
                 true => one_by_one(search, current, index, &[STOPPING, CARRYING_ON]),
                 false => all_at_once(search, current, index, CARRYING_ON),
             }
@@ -130,10 +167,14 @@ fn first_or_else(
     }
 }
 
-fn has_repeated_site(search: Search<'_>, before: &Analysis, index: usize) -> bool {
+/// Whether some sites may have to fall through, into a loop over a range or to an `if`, while others
+/// need not.
+fn may_need_several_methods(search: Search<'_>, before: &Analysis, index: usize) -> bool {
     let found = at_some_size(before, index, search.effort, |info| {
         let mut sites = info.entry.unhandled.iter();
-        sites.any(|&site| info.is_repeated(site)).then_some(()).ok_or(Obstacle::Unwritable)
+        (info.graph.has_if() || sites.any(|&site| info.is_repeated(site)))
+            .then_some(())
+            .ok_or(Obstacle::Unwritable)
     });
     found.is_ok()
 }

@@ -13,7 +13,7 @@ use crate::fixes::draft::{self, Content, Sharing};
 use crate::fixes::mending::Mending;
 use crate::fixes::new_names::abort_label;
 use crate::fixes::recheck::{self, Change, Runs};
-use crate::fixes::{Effort, Search};
+use crate::fixes::{Effort, Search, rules};
 use crate::graph::{Edge, NodeId};
 use crate::{Analysis, Code, FileId};
 
@@ -60,6 +60,17 @@ pub(super) fn mend(
         }
         Ok(mending)
     };
+    let stop_in_place = |method| {
+        let handlers = plan(info, Strategy::STOP_IN_PLACE, sites, model, search.effort)?;
+        written(&handlers, Strategy { method, ..Strategy::STOP_IN_PLACE })
+    };
+    // An `if` that follows may already say what to do when a message has not come.
+    if info.graph.has_if()
+        && let [Strategy { method: method @ Method::Stop(_), .. }, ..] = strategies
+        && let Ok(mending) = stop_in_place(*method)
+    {
+        return Ok(mending);
+    }
     let (mut plans, mut obstacles) = (Vec::new(), Vec::new());
     for (rank, strategy) in info.variants(strategies, sites).into_iter().enumerate() {
         let handlers = plan(info, strategy, sites, model, search.effort)
@@ -86,9 +97,7 @@ pub(super) fn mend(
     });
     if let Some((_, Strategy { method: method @ Method::Stop(_), .. }, handlers)) = plans.first()
         && copies_steps_of_a_family(info, handlers)
-        && let Ok(handlers) = &plan(info, Strategy::STOP_IN_PLACE, sites, model, search.effort)
-        && let Ok(mending) =
-            written(handlers, Strategy { method: *method, ..Strategy::STOP_IN_PLACE })
+        && let Ok(mending) = stop_in_place(*method)
     {
         return Ok(mending);
     }
@@ -154,8 +163,14 @@ pub(super) fn write(
         sharings.reverse();
     }
     for sharing in sharings {
-        let texts = draft::write(search, info, content, sharing);
-        let Some(texts) = texts.filter(|texts| tried.as_ref() != Some(texts)) else { continue };
+        let texts = match draft::write(search, info, content, sharing) {
+            Ok(texts) if tried.as_ref() != Some(&texts) => texts,
+            Err(why @ Obstacle::MovesRule(_)) => {
+                obstacle.get_or_insert(why);
+                continue;
+            }
+            _ => continue,
+        };
         tried = Some(texts.clone());
         let after = search.effort.analyse_files(before, texts).ok_or(Obstacle::OutOfEffort)?;
         match check_result(search, info, &after, content) {
@@ -175,8 +190,16 @@ fn check_result(
     content: Content<'_>,
 ) -> Result<(), Obstacle> {
     let before = info.before;
-    if let Some(&code) = recheck::added_faults(before, after).first() {
-        return Err(Obstacle::Harm(code));
+    let mut changed = before.changed_in(after);
+    if let Some(rule) =
+        changed.find_map(|(file, new)| rules::displaced(before.source(file).tree(), new.tree()))
+    {
+        return Err(Obstacle::MovesRule(rule));
+    }
+    // A rule is the reason only if the result is otherwise right.
+    let added = recheck::added_faults(before, after).into_iter();
+    if let Some(code) = added.min_by_key(|&code| code == Code::BrokenRule) {
+        return Err(Obstacle::harm(code, before, after));
     }
     if !recheck::does_no_harm(before, after) {
         return Err(Obstacle::Unwritable);
@@ -192,7 +215,7 @@ fn check_result(
         let has_labels = !before.options.failure_labels.is_empty();
         return Err(Obstacle::TooLong { own, unreliable: info.unreliable_roles(), has_labels });
     }
-    search.broken_file(after).map_or(Ok(()), |file| Err(Obstacle::Breaks(file)))?;
+    search.harm_to_others(after).map_or(Ok(()), Err)?;
     check_callers(search, info, after, content)
 }
 
@@ -220,7 +243,7 @@ fn check_callers(
         let old = other.with_sources(&search.changed_sources(info.before));
         some_caller_goes_on([&old, new], None, &abort, effort) != Some(false)
     };
-    search.other_file(after, goes_on).map_or(Ok(()), |file| Err(Obstacle::Breaks(file)))
+    search.other_file(after, goes_on).map_or(Ok(()), |file| Err(Obstacle::Breaks(file, None)))
 }
 
 /// Checks that the sites are mended, that all runs are kept, and that a stop lets no work go ahead.
@@ -242,6 +265,8 @@ fn check_at_one_size(
         // The shared branch is now reached in one more way, which can add nodes without a crash
         // branch. So errors are counted, of which there is one for each statement.
         Content::LikeBranches(_) => missing(new) < missing(old),
+        // So can a new way to an `if`.
+        _ if info.graph.has_if() => missing(new) < missing(old),
         // Editing a shared protocol in place may have reached only some of the sites.
         _ => unhandled(new) + sites.len() <= unhandled(old),
     };

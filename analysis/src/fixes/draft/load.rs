@@ -8,6 +8,7 @@ use super::statements::{Block, Call, Kind, Line, Statement, Suffix};
 use super::{Task, scopes};
 use crate::Location;
 use crate::fixes::origins::{Ends, Mention, Place, family_name, head, index_in};
+use crate::fixes::rules::rules_in;
 use crate::fixes::style::{Notation, comments_in, is_comment, notes};
 use crate::graph::RoleId;
 use crate::resolve::body::{self, StepKind};
@@ -137,10 +138,14 @@ impl<'a> Loader<'a> {
 
     fn gap(&self, gap: Span, lines: &mut Vec<Line>) {
         let mut notes = notes(self.tree, gap).peekable();
+        let mut rules = rules_in(self.tree, gap).iter().map(|rule| rule.span).peekable();
         let mut read = gap.start;
         for token in self.tree.tokens_in(gap) {
             if token.span.start < read {
                 continue;
+            } else if let Some(rule) = rules.next_if(|rule| rule.start == token.span.start) {
+                read = self.task.style.comment_after(rule.end).unwrap_or(rule).end;
+                lines.push(Line::Rule(Span::new(rule.start, read)));
             } else if let Some(note) = notes.next_if(|note| note.start == token.span.start) {
                 lines.push(Line::Comment(note));
                 read = note.end;
@@ -181,6 +186,10 @@ impl<'a> Loader<'a> {
                 match choice.form {
                     Form::Foreach(_) | Form::Parallel => {
                         Kind::Group { head, blocks: arms, copy_of: None }
+                    }
+                    Form::If(ref tests) => {
+                        let has_else = choice.branches.len() > tests.len();
+                        Kind::If { survivors: Vec::new(), arms, has_else }
                     }
                     _ => {
                         let head = matches!(choice.form, Form::ChoiceOver(_)).then_some(head);

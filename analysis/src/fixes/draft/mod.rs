@@ -9,6 +9,7 @@ mod load;
 mod print;
 mod protocols;
 mod rearrange;
+mod rules;
 mod scopes;
 mod statements;
 mod todo_comment;
@@ -18,9 +19,10 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::crash::handlers::Handlers;
-use super::crash::{Method, ProtocolInfo};
+use super::crash::{Method, Obstacle, ProtocolInfo};
 use super::new_names::NewNames;
 use super::origins::Origins;
+use super::rules::{quoted, rules_in};
 use super::style::Style;
 use super::{Edit, Effort, Search};
 use crate::graph::{Edge, Graph, NodeId, Position};
@@ -96,7 +98,7 @@ pub(super) fn write(
     info: &ProtocolInfo<'_>,
     content: Content<'_>,
     sharing: Sharing,
-) -> Option<Vec<(FileId, String)>> {
+) -> Result<Vec<(FileId, String)>, Obstacle> {
     let file_of = |site| info.graph.instance(info.graph[site].origin).route.file;
     let files = BTreeSet::from_iter(content.sites().into_iter().map(file_of));
     let text = |file| {
@@ -106,22 +108,28 @@ pub(super) fn write(
         let (analysis, graph, origins) = (info.analysis, info.graph, &info.origins);
         let task =
             Task { analysis, original, graph, origins, content, file, sharing, style, effort };
-        Some((file, write_file(&task, info)?))
+        Ok((file, write_file(&task, info)?))
     };
     files.into_iter().map(text).collect()
 }
 
-fn write_file(task: &Task<'_>, info: &ProtocolInfo<'_>) -> Option<String> {
+fn write_file(task: &Task<'_>, info: &ProtocolInfo<'_>) -> Result<String, Obstacle> {
     let tree = task.style.tree;
     let mut lifted = FxHashSet::default();
     loop {
-        task.effort.spend(tree.tokens().len())?;
+        task.effort.spend(tree.tokens().len()).ok_or(Obstacle::OutOfEffort)?;
         let mut units = Units::new(NewNames::of(tree));
-        let branches = branches::render(task, info, &mut units)?;
+        let branches = branches::render(task, info, &mut units).ok_or(Obstacle::Unwritable)?;
         match rearrange::run(task, info, &mut units, branches, &lifted) {
-            Ok(()) => return print::file(task, &units.settle(task)?),
+            Ok(()) => {
+                let text = units.settle(task).and_then(|units| print::file(task, &units));
+                return text.ok_or(Obstacle::Unwritable);
+            }
             Err(Failure::Loop(place)) if lifted.insert(place) => {}
-            Err(_) => return None,
+            Err(Failure::Rule(line)) => {
+                return Err(Obstacle::MovesRule(quoted(tree, rules_in(tree, line)[0].span)));
+            }
+            Err(_) => return Err(Obstacle::Unwritable),
         }
     }
 }

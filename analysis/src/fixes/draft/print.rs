@@ -7,6 +7,7 @@ use super::Task;
 use super::load::without_note;
 use super::protocols::{Origin, Unit, UnitId, Units};
 use super::statements::{Block, Call, Kind, Line, Statement, Suffix};
+use crate::CRASH;
 use crate::fixes::origins::{Mention, index_in};
 use crate::fixes::style::{has_line_break, is_comment};
 use crate::fixes::{Edit, apply_edits};
@@ -14,6 +15,7 @@ use crate::graph::{Binding, RoleId};
 use crate::resolve::Role;
 
 const OR: &str = " or {";
+const ELSE: &str = " else {";
 
 /// `Name<a, b>`, or just `Name`.
 pub(super) fn with_arguments(name: &str, arguments: &[impl AsRef<str>]) -> String {
@@ -254,7 +256,7 @@ impl<'a> Printer<'a> {
                 Line::Comment(comment) if self.task.style.tree.tokens_in(*comment).is_empty() => {
                     self.out.push_str(&self.task.style.tree[*comment]);
                 }
-                Line::Comment(comment) => self.copy(*comment, comment.start, indent),
+                Line::Comment(text) | Line::Rule(text) => self.copy(*text, text.start, indent),
                 Line::Note(note) => self.out.push_str(note),
                 Line::Statement(statement) => self.statement(statement, indent),
             }
@@ -286,6 +288,12 @@ impl<'a> Printer<'a> {
                 let plain = || format!("choice at {}", self.names(std::slice::from_ref(chooser)));
                 self.blocks(&head.clone().unwrap_or_else(plain), OR, arms, indent);
             }
+            (Kind::If { survivors, arms, .. }, None) => {
+                let name = |role| self.names(std::slice::from_ref(role));
+                let tests = survivors.iter().map(|it| format!("not {CRASH} from {}", name(it)));
+                let head = format!("if {}", Vec::from_iter(tests).join(" and "));
+                self.blocks(&head, ELSE, arms, indent);
+            }
             (Kind::Group { head, blocks, .. }, None) => self.blocks(head, " and {", blocks, indent),
             (Kind::Rec { label, body, .. }, None) => {
                 self.blocks(&format!("rec {label}"), "", std::slice::from_ref(body), indent);
@@ -306,8 +314,8 @@ impl<'a> Printer<'a> {
     fn blocks(&mut self, head: &str, between: &str, arms: &[Block], indent: &str) {
         let tree = self.task.style.tree;
         let start = arms[0].opener.map(|opener| opener.start);
-        // A new branch opens the way the author's do.
-        let mut usual = arms[1..].iter().filter_map(|arm| arm.opener);
+        // A new branch opens the way the author's do, but a new `else` must not repeat a test.
+        let mut usual = arms[1..].iter().filter_map(|arm| arm.opener).filter(|_| between != ELSE);
         let usual = usual.find(|&opener| !tree.tokens_in(opener).iter().any(is_comment));
         for (index, arm) in arms.iter().enumerate() {
             if self.out.len() > self.room {

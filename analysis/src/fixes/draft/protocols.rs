@@ -113,7 +113,9 @@ impl<'a> Units<'a> {
                     Kind::Do(callee) | Kind::Call(Call { unit: Some(callee), .. }) => {
                         callers[callee.0].push(index)
                     }
-                    Kind::Message { roles, .. } | Kind::Call(Call { roles, .. }) => {
+                    Kind::Message { roles, .. }
+                    | Kind::If { survivors: roles, .. }
+                    | Kind::Call(Call { roles, .. }) => {
                         used[index].extend(roles.iter().map(declared))
                     }
                     Kind::Choice { chooser, .. } => used[index].extend([declared(chooser)]),

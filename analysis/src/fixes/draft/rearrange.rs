@@ -1,18 +1,20 @@
 //! Makes room for crash branches that stop.
 //!
 //! A branch falls through into whatever follows its choice, so that must move into the other
-//! branches: directly if it is short or needed once, and otherwise as an `aux` protocol.
+//! branches: directly if it is short or needed once, and otherwise as an `aux` protocol. What has
+//! an `if` can go to neither place, so it stays where it is, inside `if not crash from …`.
 
+use mpst_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::load::{Marks, load};
 use super::protocols::{Origin, UnitId, Units};
 use super::scopes::is_not_in_a_name;
 use super::statements::{Block, Call, Kind, Line, Statement, all_statements, statements, wrap};
-use super::{Content, Sharing, Task};
+use super::{Content, Sharing, Task, rules};
 use crate::fixes::crash::ProtocolInfo;
 use crate::fixes::new_names::capitalised;
-use crate::fixes::origins::Place;
+use crate::fixes::origins::{Mention, Place};
 
 /// Past this depth, what follows goes into a protocol of its own, not further to the right.
 const MAX_DEPTH: usize = 10;
@@ -22,6 +24,8 @@ const COPIED_STATEMENTS: usize = 2;
 pub(super) enum Failure {
     /// A `continue` would leave its protocol, so this loop must become a protocol itself.
     Loop(Place),
+    /// The scope of this rule would change.
+    Rule(Span),
     Impossible,
 }
 
@@ -125,6 +129,7 @@ impl<'a, 'b> Arranger<'a, 'b> {
             (loaded.route.file == self.task.file).then(|| load(self.task, &self.marks, instance));
         let mut body = body.flatten().ok_or(Failure::Impossible)?;
         if body.falls_through() {
+            self.check_rules(&body, &rest)?;
             body.lines.append(&mut rest);
         }
         let name = self.task.analysis.program.name(loaded.binding.protocol).to_owned();
@@ -147,13 +152,23 @@ impl<'a, 'b> Arranger<'a, 'b> {
                         && statements(lines.as_slice()).next().is_some();
                     let mut rest: Vec<Line> =
                         if is_followed { lines.by_ref().collect() } else { Vec::new() };
+                    let rules = rules::take(&mut rest);
                     if depth >= MAX_DEPTH
                         && !self.has_variable
+                        && !has_if(&rest)
                         && statements(&rest).any(|later| later.is_pending)
                     {
                         rest = self.extract(rest)?;
                     }
-                    done.extend(self.absorb(statement, rest, depth)?);
+                    match crashing_roles(&statement) {
+                        Some(roles) if statement.ways_out() > 1 && has_if(&rest) => {
+                            done.extend(self.absorb(statement, Vec::new(), depth)?);
+                            let arms = vec![Block::of(self.arrange(rest, depth + 1)?)];
+                            done.push(Kind::If { survivors: roles, arms, has_else: false }.into());
+                        }
+                        _ => done.extend(self.absorb(statement, rest, depth)?),
+                    }
+                    done.extend(rules);
                 }
                 other => done.push(other),
             }
@@ -169,7 +184,7 @@ impl<'a, 'b> Arranger<'a, 'b> {
         depth: usize,
     ) -> Result<Vec<Line>, Failure> {
         let crash_branch = statement.crash_branch.take();
-        let ways_out = statement.blocks().iter().filter(|arm| arm.falls_through()).count();
+        let ways_out = statement.ways_out();
         statement.is_pending = false;
         if let Kind::Message { roles, .. } = &statement.kind {
             let chooser = roles[0].clone();
@@ -180,8 +195,7 @@ impl<'a, 'b> Arranger<'a, 'b> {
         let has_variable = self.has_variable;
         match &mut statement.kind {
             Kind::Choice { arms, head, .. } => {
-                let is_shared = ways_out > 1 && !is_short(&rest) && !has_variable;
-                let rest = if is_shared { self.extract(rest)? } else { rest };
+                let rest = self.share(rest, ways_out)?;
                 for (index, arm) in arms.iter_mut().enumerate() {
                     self.has_variable = has_variable || (index == 0 && head.is_some());
                     self.extend(arm, rest.clone(), depth)?;
@@ -194,6 +208,14 @@ impl<'a, 'b> Arranger<'a, 'b> {
                     arms.push(Block::of(lines));
                 }
             }
+            Kind::If { arms, has_else, .. } => {
+                if !*has_else && statements(&rest).next().is_some() {
+                    arms.push(Block::default());
+                    *has_else = true;
+                }
+                let rest = self.share(rest, ways_out)?;
+                arms.iter_mut().try_for_each(|arm| self.extend(arm, rest.clone(), depth))?;
+            }
             Kind::Group { blocks, .. } => {
                 // Only a `foreach` binds a variable. It has one block, and a `par` has several.
                 self.has_variable |= blocks.len() == 1;
@@ -203,7 +225,10 @@ impl<'a, 'b> Arranger<'a, 'b> {
             Kind::Rec { label, id: Some(id), body } if self.marks.lifted.contains(id) => {
                 statement.kind = Kind::Do(self.lift(label, *id, std::mem::take(body), rest)?);
             }
-            Kind::Rec { body, .. } => self.extend(body, rest, depth)?,
+            Kind::Rec { body, .. } => {
+                self.check_rules(body, &rest)?;
+                self.extend(body, rest, depth)?;
+            }
             Kind::Continue { id: Some(id), .. } => {
                 statement.kind = Kind::Do(*self.unit_of_loop.get(id).ok_or(Failure::Impossible)?);
             }
@@ -217,15 +242,21 @@ impl<'a, 'b> Arranger<'a, 'b> {
         Ok(vec![Line::Statement(statement)])
     }
 
+    /// What stands for `rest` at the end of each of so many blocks.
+    fn share(&mut self, rest: Vec<Line>, blocks: usize) -> Result<Vec<Line>, Failure> {
+        let is_called = blocks > 1 && !is_short(&rest) && !self.has_variable;
+        if is_called { self.extract(rest) } else { Ok(rest) }
+    }
+
     /// The statements after the first message of the model branch among `arms`. Short ones are
     /// copied. Longer ones become a protocol, which the model branch then calls too. Where a loop
-    /// variable is in scope, they are always copied.
+    /// variable is in scope, or an `if` asks about the way to them, they are always copied.
     fn share_model(&mut self, arms: &mut [Block]) -> Result<Vec<Line>, Failure> {
         let is_model = |line: &Line| matches!(line, Line::Statement(first) if first.is_model);
         let mut arms = arms.iter_mut().map(|arm| &mut arm.lines);
         let model = arms.find_map(|lines| Some((lines.iter().position(is_model)? + 1, lines)));
         let (start, lines) = model.ok_or(Failure::Impossible)?;
-        if self.has_variable {
+        if self.has_variable || has_if(&lines[start..]) {
             return Ok(lines[start..].to_vec());
         } else if !is_short(&without_comments(&lines[start..])) {
             // A jump at the end stays here, since it may not work from another protocol.
@@ -277,6 +308,8 @@ impl<'a, 'b> Arranger<'a, 'b> {
         body: Block,
         rest: Vec<Line>,
     ) -> Result<UnitId, Failure> {
+        // A protocol that calls itself is one scope, whereas each turn of a `rec` is its own.
+        rules::of(&body).first().map_or(Ok(()), |&rule| Err(Failure::Rule(rule)))?;
         let mut lines: Vec<Line> = body.remark.map(Line::Comment).into_iter().collect();
         lines.extend(body.lines.into_iter().chain(rest));
         let unit = self.add_part(&capitalised(label), lines)?;
@@ -307,6 +340,12 @@ impl<'a, 'b> Arranger<'a, 'b> {
         Ok(unit)
     }
 
+    /// Checks that `lines` can move to the end of `body`, and so into the scope of its rules.
+    fn check_rules(&self, body: &Block, lines: &[Line]) -> Result<(), Failure> {
+        let changed = rules::changed_by(self.task.style.tree, body, lines);
+        changed.map_or(Ok(()), |rule| Err(Failure::Rule(rule)))
+    }
+
     /// Checks that `lines` can stand in another protocol.
     fn check_loops(&self, lines: &[Line]) -> Result<(), Failure> {
         let mut inside = FxHashSet::default();
@@ -324,6 +363,28 @@ impl<'a, 'b> Arranger<'a, 'b> {
         }
         Ok(())
     }
+}
+
+fn has_if(lines: &[Line]) -> bool {
+    all_statements(lines).any(|statement| matches!(statement.kind, Kind::If { .. }))
+}
+
+/// The roles whose crashes get a branch in `statement`. `None` if a call in it may add others.
+fn crashing_roles(statement: &Statement) -> Option<Vec<Mention>> {
+    let inner = statement.blocks().iter().flat_map(|block| all_statements(&block.lines));
+    let mut crashing = Vec::new();
+    for statement in std::iter::once(statement).chain(inner) {
+        if statement.is_pending && matches!(statement.kind, Kind::Call(_)) {
+            return None;
+        }
+        let crash = statement.crash_branch.as_ref().and_then(|lines| statements(lines).next());
+        if let Some(Statement { kind: Kind::Message { roles, .. }, .. }) = crash
+            && !crashing.contains(&roles[0])
+        {
+            crashing.push(roles[0].clone());
+        }
+    }
+    Some(crashing).filter(|roles| !roles.is_empty())
 }
 
 fn is_jump(statement: &Statement) -> bool {

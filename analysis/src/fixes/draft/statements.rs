@@ -15,6 +15,8 @@ pub(super) enum Line {
     Comment(Span),
     /// A comment that the fix adds.
     Note(String),
+    /// A rule, with the comments on the rest of its line.
+    Rule(Span),
     Statement(Statement),
 }
 
@@ -49,6 +51,12 @@ pub(super) enum Kind {
         /// The head of a choice over a family, whose first branch stands for one for each member.
         head: Option<String>,
         arms: Vec<Block>,
+    },
+    If {
+        /// For an `if` that the fix adds, the roles of which it asks that none has crashed.
+        survivors: Roles,
+        arms: Vec<Block>,
+        has_else: bool,
     },
     /// A `foreach` or a `par`. Its blocks are passed one after the other, and none is left early.
     Group {
@@ -132,7 +140,9 @@ impl From<Kind> for Line {
 impl Statement {
     pub(super) fn blocks(&self) -> &[Block] {
         match &self.kind {
-            Kind::Choice { arms: blocks, .. } | Kind::Group { blocks, .. } => blocks,
+            Kind::Choice { arms: blocks, .. }
+            | Kind::If { arms: blocks, .. }
+            | Kind::Group { blocks, .. } => blocks,
             Kind::Rec { body, .. } => std::slice::from_ref(body),
             _ => &[],
         }
@@ -140,7 +150,9 @@ impl Statement {
 
     pub(super) fn blocks_mut(&mut self) -> &mut [Block] {
         match &mut self.kind {
-            Kind::Choice { arms: blocks, .. } | Kind::Group { blocks, .. } => blocks,
+            Kind::Choice { arms: blocks, .. }
+            | Kind::If { arms: blocks, .. }
+            | Kind::Group { blocks, .. } => blocks,
             Kind::Rec { body, .. } => std::slice::from_mut(body),
             _ => &mut [],
         }
@@ -165,13 +177,19 @@ impl Statement {
 
     pub(super) fn falls_through(&self) -> bool {
         match &self.kind {
-            Kind::Message { .. } | Kind::Group { .. } => true,
-            Kind::Choice { .. } | Kind::Rec { .. } => {
+            Kind::Message { .. } | Kind::Group { .. } | Kind::If { has_else: false, .. } => true,
+            Kind::Choice { .. } | Kind::If { .. } | Kind::Rec { .. } => {
                 self.blocks().iter().any(Block::falls_through)
             }
             Kind::Call(call) => call.returns,
             Kind::Continue { .. } | Kind::Do(_) => false,
         }
+    }
+
+    /// How many of its blocks lead to what follows it. An `else` that is left out counts too.
+    pub(super) fn ways_out(&self) -> usize {
+        let unwritten = usize::from(matches!(self.kind, Kind::If { has_else: false, .. }));
+        unwritten + self.blocks().iter().filter(|block| block.falls_through()).count()
     }
 
     /// Whether both do the same, however they are laid out.

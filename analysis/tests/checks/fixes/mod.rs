@@ -2,6 +2,7 @@
 
 mod advice;
 mod cases;
+mod conditions;
 mod crashes;
 mod dialects;
 mod examples;
@@ -11,8 +12,10 @@ mod oracle;
 mod others;
 mod passive;
 mod promise;
+mod rules;
 mod sizes;
 mod unrelated;
+mod with_rules;
 mod workspace;
 
 use mpst_analysis::{Analysis, Diagnostic, Edit, FileId, Fix, Options, Safety, apply_edits};

@@ -9,6 +9,7 @@ use super::oracle::{Oracle, exchanges};
 use super::workspace::Workspace;
 use super::{
     carries_on, edited, errors, fixed, is_within_size_limit, passes, text_of, with_failure_labels,
+    with_rules,
 };
 use crate::support::{analyse, analyse_with, told};
 use crate::{random, realistic};
@@ -20,6 +21,27 @@ fn protocols() -> impl Strategy<Value = String> {
 
 fn realistic_protocols() -> impl Strategy<Value = String> {
     (any::<u64>(), 4..24_usize).prop_map(|(seed, size)| realistic::protocol(seed, size)).no_shrink()
+}
+
+fn protocols_with_rules() -> impl Strategy<Value = String> {
+    let add = |(text, seed): (String, u64)| with_rules::protocol(&text, seed);
+    (realistic_protocols(), any::<u64>()).prop_map(add).no_shrink()
+}
+
+/// Each rule is still there, once and with its comments, and is broken only if it was before.
+#[track_caller]
+fn assert_keeps_rules(old: &Analysis, new: &Analysis) {
+    let (before, after) = (text_of(old), text_of(new));
+    let written = |text: &str| {
+        let is_rule = |line: &&str| line.starts_with("  rule ") || line.starts_with("  // Above");
+        Vec::from_iter(text.lines().filter(is_rule).map(str::to_owned))
+    };
+    assert_eq!(written(before), written(after), "{before}\n{after}");
+    let broken = |it: &Analysis| {
+        let broken = errors(it).filter(|error| error.code == Code::BrokenRule);
+        BTreeSet::from_iter(broken.map(|error| text_of(it)[error.span.range()].to_owned()))
+    };
+    assert!(broken(new).is_subset(&broken(old)), "{before}\n{after}");
 }
 
 /// The machines when no role can crash, if the protocol is otherwise right.
@@ -193,6 +215,25 @@ proptest! {
     }
 
     #[test]
+    fn every_fix_keeps_the_rules_and_the_meaning_of_each_if(
+        text in protocols_with_rules(),
+        pick: usize,
+    ) {
+        let old = analyse(&text);
+        prop_assert!(mpst_syntax::parse(&*text).errors().is_empty(), "{}", text);
+        let safe = fixed(&old, Safety::Safe);
+        assert_same_crash_free_runs(&old, &safe);
+        Oracle::new(&text).assert_holds(&safe);
+        for new in [safe, fixed(&old, Safety::Unsafe)] {
+            assert_mended_or_left(&old, &new);
+            assert_keeps_rules(&old, &new);
+        }
+        for fix in fixes_of_one_diagnostic(&old, pick) {
+            assert_keeps_rules(&old, &edited(&old, &fix.edits));
+        }
+    }
+
+    #[test]
     fn each_protocol_of_a_file_is_mended_or_left(one in protocols(), other in protocols()) {
         let other = other.replace("Main", "Other").replace("Part", "Piece");
         let both = fixed(&analyse(&format!("{one}\n{other}")), Safety::Safe);
@@ -215,4 +256,15 @@ fn most_realistic_protocols_are_mended_without_carrying_on() {
     let mended = Vec::from_iter(results.filter(passes));
     let stopping = mended.iter().filter(|it| !carries_on(text_of(it))).count();
     assert!(mended.len() >= 38 && stopping >= 34, "{} and {stopping} of 40", mended.len());
+}
+
+/// So would the property about rules and `if`.
+#[test]
+fn generated_protocols_with_rules_and_an_if_are_mended() {
+    let all = (0..).map(|seed| with_rules::protocol(&realistic::protocol(seed, 10), seed));
+    let all = all.filter(|text| text.contains("  if ")).map(|text| analyse(&text));
+    let lacks_branch = |it: &Analysis| errors(it).any(|it| it.code == Code::MissingCrashBranch);
+    let results = all.filter(lacks_branch).take(20).map(|it| fixed(&it, Safety::Unsafe));
+    let mended = results.filter(|it| !lacks_branch(it)).count();
+    assert!(mended >= 10, "{mended} of 20");
 }

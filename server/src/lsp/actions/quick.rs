@@ -117,8 +117,12 @@ pub(super) fn actions(snapshot: &Snapshot, menu: &Menu) -> Vec<CodeActionOrComma
     let fixes = menu.fixes.iter().zip(told_apart(&Vec::from_iter(titles)));
     let fixes = fixes.map(|(found, title)| fix_action(snapshot, found, title));
     let is_disabled = snapshot.capabilities.disabled_actions;
-    let title = if is_disabled { "Insert crash branch" } else { commands::WHY_TITLE };
-    let titles = menu.refusals.values().map(|diagnostics| titled(title.into(), diagnostics));
+    let title = |first: usize| match snapshot.diagnostics()[first].code {
+        _ if !is_disabled => commands::WHY_TITLE,
+        mpst_analysis::Code::Unmergeable => "Tell the role which branch was taken",
+        _ => "Insert crash branch",
+    };
+    let titles = menu.refusals.values().map(|found| titled(title(found[0]).into(), found));
     let refusals = menu.refusals.iter().zip(told_apart(&Vec::from_iter(titles)));
     let refusals = refusals.filter_map(|((reason, diagnostics), title)| {
         refusal_action(snapshot, reason, diagnostics, title)
