@@ -49,7 +49,10 @@ fn a_released_project_keeps_its_types_and_skeletons() {
         let released = fs::read_to_string(folder.join(format!("released/{name}.scala"))).unwrap();
         let generated = sandbox.text(&format!("src/main/scala/released0/{name}.scala"));
         assert!(generated.lines().eq(released.lines()), "{name}.scala is now\n{generated}");
+        sandbox.write(&format!("src/main/scala/released0/{name}.scala"), released + "// mine\n");
     }
+    let again = sandbox.run("generate a.scr --target scala --out . --package released0");
+    assert!(again.status == 0 && again.stderr.starts_with("Generated"), "{again:#?}");
 }
 
 #[test]
@@ -63,7 +66,7 @@ fn generating_again_keeps_the_edits_unless_forced() {
     let again = sandbox.run(GENERATE);
     assert!(again.stdout.contains(&format!("kept  {SKELETON}")), "{again:#?}");
     assert!(again.stderr.contains("generate into another folder"), "{again:#?}");
-    assert_eq!(sandbox.run(GENERATE).stderr, again.stderr);
+    assert_eq!(sandbox.run(GENERATE).stderr, again.stderr.replace("wrote 1 file", "wrote 0 files"));
     assert!(own.iter().all(|name| sandbox.text(name) == "mine"));
     assert!(sandbox.text(TYPES).contains("Hello"));
     assert_eq!(sandbox.run(&format!("{GENERATE} --force")).status, 0);

@@ -118,3 +118,44 @@ fn a_skeleton_is_compared_with_the_version_that_it_was_written_for() {
         assert_eq!(reasons, ["it starts a role that is gone", "its role is gone"]);
     }
 }
+
+#[test]
+fn an_edited_skeleton_fits_again_after_a_change_back_unless_it_was_edited_meanwhile() {
+    let (sandbox, skeleton) = (Sandbox::new(&[]), "out/src/roles/a.rs");
+    let edit = || sandbox.write(skeleton, sandbox.text(skeleton) + "// mine\n");
+    let verdict = |label: &str| {
+        sandbox.write(
+            "p.scr",
+            format!("protocol P(reliable role A, role B) {{ {label}() from A to B; }}"),
+        );
+        let said = sandbox.run("generate p.scr --target rust --out out").stderr;
+        said.lines().find_map(|line| line.strip_prefix(skeleton)).unwrap_or_default().to_owned()
+    };
+    assert_eq!(verdict("first"), "");
+    edit();
+    assert!(verdict("second").contains("no longer fits"));
+    assert_eq!(verdict("first"), "");
+    assert!(verdict("second").contains("no longer fits"));
+    edit();
+    assert!(["second", "first"].map(verdict).iter().all(|it| it.contains("edited since")));
+    fs::remove_file(sandbox.path(&format!("{skeleton}.outdated"))).unwrap();
+    assert_eq!(verdict("first"), "");
+}
+
+#[test]
+fn the_users_own_code_is_not_taken_to_start_a_role() {
+    let rust = "fn f() { user_roles::admin::run(); auth::roles::load(); }";
+    let scala =
+        r#"def f(x: String) = if (x == "v") { println(x) } else if (hasrole("v") { x }) {}"#;
+    for (target, main, code) in
+        [("rust", "src/main.rs", rust), ("scala", "src/main/scala/p/Main.scala", scala)]
+    {
+        let text = "protocol P(reliable role A, role B) { m() from A to B; }";
+        let sandbox = Sandbox::new(&[("p.scr", text)]);
+        let generate = || sandbox.run(&format!("generate p.scr --target {target} --out ."));
+        assert_eq!(generate().status, 0);
+        sandbox.write(main, sandbox.text(main) + code);
+        let again = generate();
+        assert!(again.stderr.starts_with("Generated"), "{again:#?}");
+    }
+}

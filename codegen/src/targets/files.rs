@@ -32,8 +32,9 @@ pub(super) enum Requirement {
     /// The file contains each of these words. Each is paired with the reason to report if it does
     /// not.
     Mentions(Vec<(String, String)>),
-    /// Outside comments, the word after each `prefix` is one of `allowed`.
-    Only { prefix: &'static str, allowed: Vec<String>, otherwise: &'static str },
+    /// Outside comments, the file starts only `roles`. It starts one by naming it between one of
+    /// the `openings` and the `closing`.
+    OnlyRoles { openings: &'static [&'static str], closing: &'static str, roles: Vec<String> },
 }
 
 /// Who may change a [`ProjectFile`].
@@ -108,19 +109,18 @@ impl Requirement {
                 let words = HashSet::<&str>::from_iter(existing.split(ends_word));
                 needed.iter().find(|(word, _)| !words.contains(&**word)).map(|(_, why)| &**why)
             }
-            Self::Only { prefix, allowed, otherwise } => {
-                let code = existing.lines().filter_map(|line| line.split("//").next());
-                let rests = code.flat_map(|line| line.split(prefix).skip(1));
-                let mut words = rests.filter_map(|rest| rest.split(ends_word).next());
-                let is_other = |word: &str| !word.is_empty() && allowed.iter().all(|it| it != word);
-                words.any(is_other).then_some(otherwise)
+            Self::OnlyRoles { openings, closing, roles } => {
+                let starts_other = |line: &str, opening: &str| {
+                    line.match_indices(opening)
+                        .filter(|&(at, _)| line[..at].chars().next_back().is_none_or(ends_word))
+                        .filter_map(|(at, _)| line[at + opening.len()..].split_once(closing))
+                        .any(|(name, _)| !name.contains(' ') && roles.iter().all(|it| it != name))
+                };
+                let mut code = existing.lines().filter_map(|line| line.split("//").next());
+                code.any(|line| openings.iter().any(|opening| starts_other(line, opening)))
+                    .then_some("it starts a role that is gone")
             }
         }
-    }
-
-    /// Each `prefix` in the file is followed by one of the `roles`.
-    pub(super) fn only_roles(prefix: &'static str, roles: impl Iterator<Item = String>) -> Self {
-        Self::Only { prefix, allowed: roles.collect(), otherwise: "it starts a role that is gone" }
     }
 }
 

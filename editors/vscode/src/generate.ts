@@ -50,10 +50,11 @@ export async function generate(
   });
   const title = size ? `${protocol} with ${describeSize(size)}` : protocol;
   const message = generatedMessage(title, vscode.workspace.asRelativePath(folder), answer);
-  if (answer.outdated.length === 0) {
+  const toLookAt = [...answer.outdated, ...answer.maybeOutdated];
+  if (toLookAt.length === 0) {
     void vscode.window.showInformationMessage(message);
   } else {
-    void warn(message, answer.outdated);
+    void warn(message, toLookAt);
   }
 }
 

@@ -42,7 +42,7 @@ export type CrashBranchesParams = { textDocument: TextDocumentIdentifier, };
 /**
  * A sequence diagram, or why there is none.
  */
-export type Diagram = { errors: Array<Problem>, svg: string, places: Array<Location | null>, mermaid: string | null, mermaidRefusal?: string, } | { refusal: string, errors: Array<Problem>, };
+export type Diagram = { errors: Array<Problem>, svg: string, places: Array<Location | null>, mermaid: string | null, mermaidRefusal?: string, } | { refusal: string, errors?: Array<Problem>, };
 
 export type DiagramParams = { textDocument: TextDocumentIdentifier, protocol: string, withErrors?: boolean, hideCrashes?: boolean, size?: { [key in string]: number }, };
 
@@ -59,8 +59,9 @@ export type GenerateParams = { textDocument: TextDocumentIdentifier, protocol: s
 
 /**
  * The URIs of the files. The `outdated` ones are kept but no longer fit, for these `reasons`.
+ * Those in `maybeOutdated` were outdated once, and have been edited since.
  */
-export type Generated = { folder: string, written: Array<string>, kept: Array<string>, outdated: Array<string>, reasons: Array<string>, };
+export type Generated = { folder: string, written: Array<string>, kept: Array<string>, outdated: Array<string>, reasons: Array<string>, maybeOutdated: Array<string>, };
 
 /**
  * A global protocol, or a system of local ones. It has one of `ranges` for each.

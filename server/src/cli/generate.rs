@@ -49,8 +49,8 @@ impl Generate {
         let files = target
             .project(&system, package.as_deref())
             .map_err(|why| Failure::new(format!("cannot generate `{}`: {why}", system.name)))?;
-        let Saved { written, kept, outdated } =
-            save_generated(&files, &out, force).map_err(|why| match why {
+        let Saved { written, kept, outdated, maybe_outdated } = save_generated(&files, &out, force)
+            .map_err(|why| match why {
                 SaveError::InTheWay(_) => Failure::new(why.to_string())
                     .help("move it, or pass --force to overwrite everything"),
                 _ => Failure::new(why.to_string()),
@@ -67,6 +67,12 @@ impl Generate {
                 "Edit those files, or generate into another folder to see fresh ones.\n\
                  Once one fits, delete the `.outdated` file beside it, if it has one.\n",
             );
+        }
+        for path in maybe_outdated.iter().map(|path| shown(path)) {
+            terminal.say(&format!(
+                "{path} was written for an earlier version, and has been edited since: \
+                 if it fits now, delete {path}.outdated\n"
+            ));
         }
         let kept = match kept.len() {
             0 => String::new(),

@@ -9,7 +9,7 @@ use mpst_workspace::{Disk, FileSystem};
 
 use super::WriteError;
 use super::output::write_files;
-use super::reminders::Reminders;
+use super::reminders::{Fit, Reminders};
 
 /// Files that were already as they should be are in neither list.
 #[derive(Default)]
@@ -19,6 +19,8 @@ pub(crate) struct Saved {
     pub(crate) kept: Vec<PathBuf>,
     /// The user's files that no longer fit the protocol, each with the reason.
     pub(crate) outdated: Vec<(PathBuf, String)>,
+    /// The user's files that were outdated once and have been edited since, so may or may not fit.
+    pub(crate) maybe_outdated: Vec<PathBuf>,
 }
 
 /// Why the folder was left as it was.
@@ -57,8 +59,11 @@ pub(crate) fn save_generated(
                 texts.push(file.text.as_str());
             }
             Owner::User => {
-                let misfit = reminders.misfit(file, &path, &existing);
-                saved.outdated.extend(misfit.map(|why| (path.clone(), why.to_owned())));
+                match reminders.fit(file, &path, &existing) {
+                    Fit::Fits => {}
+                    Fit::Outdated(why) => saved.outdated.push((path.clone(), why.to_owned())),
+                    Fit::Unknown => saved.maybe_outdated.push(path.clone()),
+                }
                 saved.kept.push(path);
             }
             Owner::Generator => return Err(SaveError::InTheWay(path)),

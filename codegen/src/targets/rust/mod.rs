@@ -86,7 +86,11 @@ pub(super) fn rust_project(
             .requiring(mentions("the module", ["payloads", "protocol", "roles", "runtime"])),
         source("main", Owner::User, declarations::main(scope, &package.replace('-', "_")))
             .requiring(mentions("the role", role_modules()))
-            .requiring(Requirement::only_roles("roles::", role_modules())),
+            .requiring(Requirement::OnlyRoles {
+                openings: &["roles::"],
+                closing: "::run",
+                roles: role_modules().collect(),
+            }),
         plain("Cargo.toml", MANIFEST.replace("@package@", &package))
             .requiring(mentions("the dependency", ["serde", "serde_json", "tokio"])),
         plain(".gitignore", "/target\n".to_owned()),

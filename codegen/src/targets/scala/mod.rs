@@ -14,7 +14,7 @@ use std::collections::HashSet;
 use mpst_analysis::{Role, System};
 
 use crate::targets::files::Requirement;
-use crate::targets::{LoopStyle, RoleCode, Wiring, lower_first, upper_camel};
+use crate::targets::{LoopStyle, RoleCode, Wiring, upper_camel};
 use crate::{GenerateError, Owner, ProjectFile};
 use naming::Names;
 use scope::Scope;
@@ -108,10 +108,15 @@ pub fn scala_project(
             pieces: channels,
             otherwise: "the channels have changed".to_owned(),
         })
-        .requiring(Requirement::only_roles(
-            "\") { ",
-            names.roles.iter().map(|role| lower_first(&role.name)),
-        )),
+        .requiring(Requirement::OnlyRoles {
+            openings: &["role(\"", "reliableRole(\""],
+            closing: "\") {",
+            roles: system
+                .roles
+                .iter()
+                .map(|it| reserved::literal(&it.name).trim_matches('"').to_owned())
+                .collect(),
+        }),
     );
     files.push(ProjectFile {
         path: "pom.xml".to_owned(),

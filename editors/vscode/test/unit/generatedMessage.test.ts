@@ -12,6 +12,7 @@ test("the message names the folder", () => {
       kept: [],
       outdated: [],
       reasons: [],
+      maybeOutdated: [],
     }),
     "Generated P in app: wrote 1 file.",
   );
@@ -24,12 +25,15 @@ test("the message names the kept files that no longer fit, and only those", () =
     kept: uris("A", "B", "%C3%89"),
     outdated: uris("A", "%C3%89"),
     reasons: ["its part has changed", "its role is gone"],
+    maybeOutdated: uris("B"),
   };
   assert.equal(
     generatedMessage("P", "app", answer),
     "Generated P in app: wrote 0 files, and kept 3 of yours. " +
       "A.scala (its part has changed) and É.scala (its role is gone) no longer fit. " +
       "To see fresh files, generate into another folder. " +
-      "Once a file fits, delete the .outdated file beside it, if it has one.",
+      "Once a file fits, delete the .outdated file beside it, if it has one. " +
+      "B.scala was written for an earlier version, and has been edited since: " +
+      "if it fits now, delete B.scala.outdated.",
   );
 });

@@ -28,7 +28,9 @@ pub(super) struct GenerateParams {
 }
 
 /// The URIs of the files. The `outdated` ones are kept but no longer fit, for these `reasons`.
+/// Those in `maybeOutdated` were outdated once, and have been edited since.
 #[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub(super) struct Generated {
     folder: String,
@@ -36,6 +38,7 @@ pub(super) struct Generated {
     kept: Vec<String>,
     outdated: Vec<String>,
     reasons: Vec<String>,
+    maybe_outdated: Vec<String>,
 }
 
 pub(super) async fn generate(session: &Session, params: GenerateParams) -> Result<Generated> {
@@ -83,9 +86,11 @@ fn save(files: &[ProjectFile], path: &Path, folder: Url) -> Result<Generated> {
     let saved = crate::disk::save_generated(files, path, false);
     let saved = saved.map_err(|why| failed(why.to_string()))?;
     let (outdated, reasons) = saved.outdated.into_iter().unzip();
-    let [written, kept, outdated] = [saved.written, saved.kept, outdated]
-        .map(|paths| paths.into_iter().flat_map(Url::from_file_path).map(String::from).collect());
-    Ok(Generated { folder: folder.into(), written, kept, outdated, reasons })
+    let [written, kept, outdated, maybe_outdated] =
+        [saved.written, saved.kept, outdated, saved.maybe_outdated].map(|paths| {
+            paths.into_iter().flat_map(Url::from_file_path).map(String::from).collect()
+        });
+    Ok(Generated { folder: folder.into(), written, kept, outdated, reasons, maybe_outdated })
 }
 
 #[cfg(target_family = "wasm")]
