@@ -197,7 +197,7 @@ impl State {
     fn buffer_changed(&mut self, buffer: &Buffer) {
         self.generation += 1;
         if let Some(path) = &buffer.real_path {
-            self.closed_dependents.text_changed();
+            self.closed_dependents.text_changed(path);
             self.path_changed(path);
         }
     }
