@@ -192,3 +192,19 @@ fn a_run_that_never_ends_says_which_steps_repeat() {
     assert_eq!(run["repeatsFrom"], 4);
     assert!(run["conclusion"].as_str().unwrap().contains("steps 5 to 6 can repeat for ever"));
 }
+
+#[test]
+fn an_error_in_an_import_has_the_callers_names() {
+    let folder = super::Folder::new();
+    folder.write(
+        "Lib.scr",
+        "module Lib; aux protocol Q(role First, role Second) { m() from First to Second; }",
+    );
+    let text = "import Lib; protocol P(role W1, reliable role W2) { do Lib.Q(W1, W2); }";
+    let (main, mut client) = (folder.write("Main.scr", text), client(PING));
+    client.open(&main, text);
+    let params = json!({"textDocument": {"uri": main}, "protocol": "P", "withErrors": true});
+    let diagram = client.request("mpst/diagram", params).unwrap();
+    let message = diagram["errors"][0]["message"].as_str().unwrap();
+    assert!(message.ends_with("`W2` would wait for ever if `W1` crashed here"), "{message}");
+}

@@ -47,7 +47,8 @@ impl Diagnostic {
     pub(crate) fn message_with<'a>(&self, rename: impl Fn(&str) -> Option<&'a str>) -> String {
         let mut message = self.message.clone();
         for place in self.parameters.iter().rev() {
-            if let Some(name) = rename(&self.message[place.clone()]) {
+            // The message is public, so a caller may have changed it since the places were noted.
+            if let Some(name) = message.get(place.clone()).and_then(&rename) {
                 message.replace_range(place.clone(), &clipped([name], QUOTED));
             }
         }

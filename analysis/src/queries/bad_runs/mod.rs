@@ -2,7 +2,9 @@
 
 mod broken_rules;
 mod conflicts;
+mod crashes;
 mod departures;
+mod machines;
 mod replay;
 
 use crate::diagnostics::Clue;
@@ -50,8 +52,11 @@ impl Analysis {
     ///
     /// A role that has no projection is taken to know which branches `steps` take, so every step
     /// of the protocol can be played. Until a choice that it depends on is made, it is
-    /// [undecided](crate::Role::is_undecided).
-    pub fn system_after(&self, run: &BadRun, steps: &[Step]) -> System {
+    /// [undecided](crate::Role::is_undecided). `None` if making its machine hits a limit.
+    pub fn system_after(&self, run: &BadRun, steps: &[Step]) -> Option<System> {
+        if !run.is_tailored {
+            return Some(run.system.clone());
+        }
         let System { name, sizes, .. } = &run.system;
         let tailored = |analysis: &Self| {
             let mut entries = analysis.entries.iter();
@@ -65,8 +70,7 @@ impl Analysis {
                 _ => Some(system),
             }
         };
-        let system = run.is_tailored.then(|| self.at_sizes(sizes, tailored)).flatten();
-        system.map_or_else(|| run.system.clone(), |it| System { sizes: sizes.clone(), ..it })
+        Some(System { sizes: sizes.clone(), ..self.at_sizes(sizes, tailored)? })
     }
 
     fn runs_as_expanded(&self, diagnostic: &Diagnostic) -> Vec<BadRun> {

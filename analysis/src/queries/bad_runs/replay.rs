@@ -1,15 +1,11 @@
-//! Turns paths of a graph into steps and back, and finds machines that can take those steps.
-
-use std::collections::VecDeque;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+//! Finds paths of a graph, and turns them into steps.
 
 use super::{BadRun, possible_steps};
-use crate::graph::{Edge, Flaw, Graph, Move, NodeId, Point, RealPaths, RoleId};
+use crate::graph::{Edge, Graph, Move, Point, RealPaths, RoleId};
 use crate::limits::{Limit, Meter};
-use crate::projection::{ConflictKind, Entry, LocalType, Session, project_along};
+use crate::projection::{Entry, LocalType};
 use crate::rules::Act;
-use crate::{Analysis, Step, System};
+use crate::{Analysis, Step};
 
 pub(super) struct Replay<'a> {
     pub(super) analysis: &'a Analysis,
@@ -24,26 +20,6 @@ impl<'a> Replay<'a> {
         let graph = &entry.graph;
         let paths = RealPaths::new(graph, &entry.unhandled, meter, Limit::ProjectionSteps);
         Self { analysis, entry, graph, paths, meter }
-    }
-
-    /// The run in which the sender at `node` crashes, and finds no crash branch.
-    pub(super) fn crash_at(&self, node: NodeId) -> Option<BadRun> {
-        let mut edges = Vec::from_iter(self.graph.edges(node));
-        edges.sort_by_key(|it| self.graph.may_leave_at(it.receiver, node));
-        edges.into_iter().find_map(|&Edge { sender, receiver, .. }| {
-            let is_here = |point: &Point| point.node == node;
-            let (lead_in, _) = self
-                .lead_in(receiver, |point| is_here(point) && !point.is_dead(sender))
-                .or_else(|| self.lead_in(receiver, is_here))?;
-            let mut steps = self.steps_of(&lead_in);
-            let crash = Step::Crash { role: sender as usize };
-            steps.extend((!steps.contains(&crash)).then_some(crash));
-            let [sender, receiver] = [sender, receiver].map(|role| self.name(role));
-            let conclusion = format!(
-                "`{sender}` has crashed, and `{receiver}` has no crash branch here, so it waits for ever"
-            );
-            Some(BadRun { conclusion, ..self.run("The crash", steps)? })
-        })
     }
 
     /// A shortest path from the start to a goal, on which `role` does not crash.
@@ -81,84 +57,6 @@ impl<'a> Replay<'a> {
         let is_tailored = self.roles_with_gaps().contains(&true);
         (possible_steps(&system, &steps) == steps.len())
             .then(|| BadRun { is_tailored, ..BadRun::new(title, system, steps) })
-    }
-
-    /// The roles' own machines. Where an error has left gaps in one, it is made for `steps`.
-    pub(super) fn system_for(&self, steps: &[Step]) -> Option<System> {
-        let (graph, Analysis { program, names, .. }) = (self.graph, self.analysis);
-        let mut session = Session::new(program, graph, &self.entry.projection.machines);
-        let (path, mut undecided) = (self.path_of(steps), Vec::new());
-        for (role, _) in graph.roles().zip(self.roles_with_gaps()).filter(|&(_, has_gaps)| has_gaps)
-        {
-            let (local, state) = project_along(program, graph, role, &path, self.meter).ok()?;
-            session.roles[role as usize] = local;
-            undecided.push((role as usize, state));
-        }
-        let mut system = session.export(names);
-        for (index, state) in undecided {
-            // The role may have crashed while it was undecided, and only later steps have shown
-            // that it had nothing left to do. That crash must stay possible.
-            let has_crashed = steps.contains(&Step::Crash { role: index });
-            let role = &mut system.roles[index];
-            let end = role.states.iter().enumerate().filter(|(_, it)| it.action().is_none());
-            role.undecided =
-                end.map(|(it, _)| it).filter(|&it| has_crashed || Some(it) == state).collect();
-        }
-        Some(system)
-    }
-
-    /// For each role, whether an error has left gaps in its machine.
-    pub(super) fn roles_with_gaps(&self) -> Vec<bool> {
-        let graph = self.graph;
-        let is_lone_crash = |node| graph.messages(node).next().is_none();
-        let has_flaw = graph.nodes.iter().any(|node| node.flaw != Flaw::None);
-        let mut has_gaps = vec![has_flaw; graph.roles().len()];
-        for (role, conflict) in &self.entry.projection.conflicts {
-            has_gaps[*role as usize] |= matches!(conflict.kind, ConflictKind::Differs);
-        }
-        for node in graph.exchanges().filter(|&node| !has_flaw && is_lone_crash(node)) {
-            has_gaps[graph[node].sender as usize] |= !self.entry.is_accepted;
-        }
-        has_gaps
-    }
-
-    /// The way through the graph that `steps` have decided on.
-    fn path_of(&self, steps: &[Step]) -> Vec<Move> {
-        let (graph, names) = (self.graph, &self.analysis.names);
-        let mut sent = vec![VecDeque::new(); graph.roles().len()];
-        let (mut noticed, mut crashed) = (FxHashMap::<_, usize>::default(), FxHashSet::default());
-        for step in steps {
-            match *step {
-                Step::Send { role, peer, ref label } => sent[role].push_back((peer, &**label)),
-                Step::Detect { role, peer } => *noticed.entry((peer, role)).or_default() += 1,
-                Step::Crash { role } => _ = crashed.insert(role),
-                Step::Receive { .. } => {}
-            }
-        }
-        // A loop of crash branches uses up no step, so stop once it must have come round.
-        let (mut path, mut node, mut idle) = (Vec::new(), graph.start, 0);
-        while node != NodeId::END && graph[node].flaw == Flaw::None && idle < graph.nodes.len() {
-            let sender = graph[node].sender as usize;
-            let is_noticed = |edge: &&Edge| {
-                let count = noticed.entry((sender, edge.receiver as usize)).or_default();
-                std::mem::replace(count, count.saturating_sub(1)) > 0
-            };
-            let told = match sent[sender].pop_front() {
-                Some(message) => graph
-                    .messages(node)
-                    .find(|it| (it.receiver as usize, names.text(it.message.label)) == message),
-                None if crashed.contains(&sender) => graph.crash_edges(node).find(is_noticed),
-                None => break,
-            };
-            idle = if told.is_some() { 0 } else { idle + 1 };
-            let passed_over = graph.edges(node).first().filter(|_| self.paths.is_unwatched(node));
-            let implied =
-                graph.crash_edge(node).or(passed_over).filter(|_| crashed.contains(&sender));
-            let Some(&edge) = told.or(implied) else { break };
-            path.push((node, edge));
-            node = edge.next;
-        }
-        path
     }
 
     /// Each exchange of `path` in turn, without the steps of roles that have crashed by then.

@@ -145,7 +145,7 @@ fn a_role_without_a_projection_follows_whichever_branch_is_taken() {
     let run = &analysis.bad_runs(&analysis.diagnostics()[0])[0];
     let (mut steps, standby) = (run.steps[..4].to_vec(), run.system.role_named("Standby").unwrap());
     let offered = |steps: &[Step]| {
-        let system = analysis.system_after(run, steps);
+        let system = analysis.system_after(run, steps).unwrap();
         let mut now = Configuration::start(&system);
         assert!(steps.iter().all(|step| now.take(step)));
         let words = Vec::from_iter(now.steps().iter().map(|it| it.describe(&system)));

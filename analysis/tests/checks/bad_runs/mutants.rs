@@ -53,7 +53,7 @@ fn assert_differ_as_told(diagnostic: &Diagnostic, runs: &[BadRun]) -> Vec<&'stat
 
 fn assert_repeats(analysis: &Analysis, run: &BadRun, first: usize) {
     let steps = [&run.steps[..], &run.steps[first..], &run.steps[first..]].concat();
-    let system = analysis.system_after(run, &steps);
+    let system = analysis.system_after(run, &steps).unwrap();
     let mut now = Configuration::start(&system);
     assert!(first < run.steps.len() && steps.iter().all(|step| now.take(step)));
 }
@@ -62,7 +62,7 @@ fn assert_repeats(analysis: &Analysis, run: &BadRun, first: usize) {
 fn assert_other_steps_are_true(analysis: &Analysis, run: &BadRun, dice: &mut Dice) {
     let mut steps = run.steps[..dice.below(run.steps.len() + 1)].to_vec();
     for _ in 0..40 {
-        let system = analysis.system_after(run, &steps);
+        let system = analysis.system_after(run, &steps).unwrap();
         let mut now = Configuration::start(&system);
         assert!(steps.iter().all(|step| now.take(step)), "{steps:?}");
         let next = now.steps();
@@ -109,6 +109,11 @@ fn every_run_shows_what_its_diagnostic_says() {
                         now.is_undecided(receiver)
                             || matches!(now.state(receiver), Some(State::Receive(_)))
                     );
+                    if !text.contains("aux ") {
+                        let named = Vec::from_iter(diagnostic.message.split('`'));
+                        let is_named = |role: usize| named.contains(&&*run.system.roles[role].name);
+                        assert!(is_named(sender) && is_named(receiver), "{}", run.conclusion);
+                    }
                     vec!["crash"]
                 }
                 (Code::Unmergeable, [_, _]) => assert_differ_as_told(diagnostic, &runs),
@@ -124,6 +129,10 @@ fn every_run_shows_what_its_diagnostic_says() {
                 (code @ (Code::MissingCrashBranch | Code::Unmergeable), _) => {
                     panic!("no run for {code}")
                 }
+                (Code::NonconformingLocal | Code::UnsafeSystem, [run]) => {
+                    assert!(!at_the_end(run).is_finished(), "{}", run.conclusion);
+                    vec!["local"]
+                }
                 _ => Vec::new(),
             };
             kinds.into_iter().for_each(|kind| *seen.entry(kind).or_default() += 1);
@@ -135,7 +144,13 @@ fn every_run_shows_what_its_diagnostic_says() {
             }
         }
     }
-    let kinds =
-        ["crash", " sends ", " waits for ", "has nothing left to do", "go on for ever without"];
+    let kinds = [
+        "crash",
+        "local",
+        " sends ",
+        " waits for ",
+        "has nothing left to do",
+        "go on for ever without",
+    ];
     assert!(kinds.iter().all(|kind| seen.get(kind) >= Some(&3)), "{seen:?}");
 }

@@ -70,11 +70,20 @@ export class Run {
   ): Promise<RunContent | undefined> {
     const runs = await this.followError(problems);
     if (this.badRun && runs.length === 0) return undefined;
-    const simulation = await this.ask.simulate(protocol, this.steps, this.badRun, size);
+    const simulation = await this.simulate(protocol, size);
     if (!simulation) return undefined;
     this.last = simulation;
     const ruledOut = this.steps.length - simulation.run.length;
     return { simulation, ruledOut, badRun: this.badRun && this.describe(this.badRun, runs) };
+  }
+
+  /** A protocol with errors lists no roles, so a bad run learns of a rename only from the answer. */
+  private async simulate(protocol: string, size?: Size): Promise<Simulation | null> {
+    const { steps } = this;
+    const simulation = await this.ask.simulate(protocol, steps, this.badRun, size);
+    if (simulation && this.badRun) this.followRoles(simulation.roles.map(({ name }) => name));
+    if (isDeepStrictEqual(steps, this.steps)) return simulation;
+    return this.ask.simulate(protocol, this.steps, this.badRun, size);
   }
 
   /**
@@ -87,7 +96,13 @@ export class Run {
     const sameCode = problems?.filter((problem) => problem.code === code) ?? [];
     const sameMessage = sameCode.filter(({ message }) => message === this.message);
     const inPlace = (problem: Problem): boolean => isDeepStrictEqual(problem.range, range);
-    const same = sameMessage.find(inPlace) ?? sameMessage[0] ?? sameCode.find(inPlace);
+    // The rename of a role changes both the message and the columns, but not the line.
+    const onLine = (problem: Problem): boolean => problem.range.start.line === range.start.line;
+    const same =
+      sameMessage.find(inPlace) ??
+      sameMessage[0] ??
+      sameCode.find(inPlace) ??
+      sameCode.find(onLine);
     this.message = same?.message ?? this.message;
     this.badRun = { range: same?.range ?? range, code, index };
     const runs = await this.ask.badRuns(this.badRun);

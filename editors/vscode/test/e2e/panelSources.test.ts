@@ -168,6 +168,15 @@ scenario("after a step back, a bad run goes on in the real protocol", async (cod
   await button(code, "Standby sends rows to Proxy").waitFor();
 });
 
+scenario("a bad run outlasts the rename of a role", async (code) => {
+  await openFromLens(code, "pay.scr", "Diagram");
+  await button(code, "Show what goes wrong").click();
+  await code.webview.locator(".bad-run", { hasText: "Shop has crashed" }).waitFor();
+  await code.replaceText(unsafe.replaceAll("Shop", "Merchant"));
+  await code.webview.locator(".bad-run", { hasText: "Merchant has crashed" }).waitFor();
+  await code.replaceText(unsafe);
+});
+
 scenario("a loop that leaves a role out shows the steps that repeat", async (code) => {
   await openFromLens(code, "upload.scr", "Diagram");
   await button(code, "Show what goes wrong").click();

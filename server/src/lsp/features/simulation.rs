@@ -128,7 +128,7 @@ pub(super) async fn simulate(
         let system = match bad_run {
             Some(id) => {
                 let run = id.problem.runs(snapshot).into_iter().nth(id.index)?;
-                analysis.system_after(&run, &resolved(&run.system))
+                analysis.system_after(&run, &resolved(&run.system))?
             }
             None => analysis.at_sizes(&size, |it| systems::implemented(it, &protocol))?,
         };
