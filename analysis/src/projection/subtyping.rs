@@ -29,7 +29,7 @@ pub(crate) struct Subtyping<'a> {
     /// The names of the local and the global protocol.
     pub(crate) headers: [Location; 2],
     /// Whether this is the one that runs. A role may have several local protocols.
-    pub(crate) is_run: bool,
+    pub(crate) is_first_for_role: bool,
 }
 
 /// A search of the pairs of states that two machines can be in after the same messages.
@@ -111,7 +111,7 @@ impl<'a> Subtyping<'a> {
             let meant = mismatch.sides()[side]?;
             self.states(states)[side].transitions.iter().position(|it| std::ptr::eq(it, meant))
         });
-        let (global, role) = (self.headers[1], self.is_run.then_some(self.role));
+        let (global, role) = (self.headers[1], self.is_first_for_role.then_some(self.role));
         Clue::Departure(Box::new(Departure { global, statement, role, states, transitions }))
     }
 

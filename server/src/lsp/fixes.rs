@@ -9,7 +9,7 @@ use tower_lsp::jsonrpc::Result;
 
 use super::compute_once::Cached;
 use super::missing_imports::{self, ImportFix};
-use super::other_files::{FixScope, OtherFilesOf, Reach};
+use super::other_files::{EditableFiles, FixScope, OtherFilesOf};
 use super::session::{Session, outdated};
 use super::snapshot::Snapshot;
 use super::{lock, worker};
@@ -26,7 +26,7 @@ struct Known {
     /// By the index of their diagnostic.
     each: Mutex<HashMap<usize, Cached<Offer>>>,
     imports: Mutex<HashMap<usize, Cached<Vec<ImportFix>>>>,
-    all: Mutex<HashMap<Reach, Cached<FixReport>>>,
+    all: Mutex<HashMap<EditableFiles, Cached<FixReport>>>,
 }
 
 /// What can be done about the diagnostic at `index`.
@@ -43,7 +43,8 @@ pub(super) async fn of_diagnostic(
     let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
     let cached = lock(&known.each).entry(index).or_default().clone();
     let offer = cached.get(move || {
-        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope, reach: Reach::Imports };
+        let others =
+            OtherFilesOf { fixed: &fixed, scope: &known.scope, editable: EditableFiles::Imports };
         fixed.checked.analysis.offer(&fixed.diagnostics()[index], &others)
     });
     let offer = offer.await?;
@@ -64,7 +65,8 @@ pub(super) async fn imports(
     let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
     let cached = lock(&known.imports).entry(index).or_default().clone();
     let fixes = cached.get(move || {
-        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope, reach: Reach::Imports };
+        let others =
+            OtherFilesOf { fixed: &fixed, scope: &known.scope, editable: EditableFiles::Imports };
         missing_imports::fixes(&others, &fixed.diagnostics()[index])
     });
     fixes.await
@@ -74,15 +76,15 @@ pub(super) async fn imports(
 pub(super) async fn all(
     session: &Session,
     snapshot: &Arc<Snapshot>,
-    reach: Reach,
+    editable: EditableFiles,
 ) -> Result<Arc<FixReport>> {
     if snapshot.diagnostics().is_empty() || snapshot.unreadable_settings().is_some() {
         return Ok(Arc::default());
     }
     let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
-    let cached = lock(&known.all).entry(reach).or_default().clone();
+    let cached = lock(&known.all).entry(editable).or_default().clone();
     let report = cached.get(move || {
-        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope, reach };
+        let others = OtherFilesOf { fixed: &fixed, scope: &known.scope, editable };
         fixed.checked.analysis.fix_report(Safety::Safe, &others)
     });
     let report = report.await?;

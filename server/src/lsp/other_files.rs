@@ -25,12 +25,12 @@ pub(super) struct FixScope {
 pub(super) struct OtherFilesOf<'a> {
     pub(super) fixed: &'a Snapshot,
     pub(super) scope: &'a FixScope,
-    pub(super) reach: Reach,
+    pub(super) editable: EditableFiles,
 }
 
 /// Which files a fix may edit.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Reach {
+pub(super) enum EditableFiles {
     OwnFile,
     Imports,
 }
@@ -85,7 +85,8 @@ impl OtherFilesOf<'_> {
 
 impl OtherFiles for OtherFilesOf<'_> {
     fn may_edit(&self, file: &Source) -> bool {
-        let path = self.fixed.checked.path_of(file).filter(|_| self.reach == Reach::Imports);
+        let path =
+            self.fixed.checked.path_of(file).filter(|_| self.editable == EditableFiles::Imports);
         file.tree().errors().is_empty() && path.is_some_and(|real| self.is_member(real))
     }
 

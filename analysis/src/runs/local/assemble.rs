@@ -43,10 +43,15 @@ pub(super) fn with_global(
         let mut local = protocol.local;
         local.renumber_peers(&peers);
         adopt_types(context, &mut local, file)?;
-        let is_run = !implementations.contains_key(&index);
-        let excused =
-            Subtyping { local: &local, projections: &projections, role: index, headers, is_run }
-                .check(context)?;
+        let is_first_for_role = !implementations.contains_key(&index);
+        let excused = Subtyping {
+            local: &local,
+            projections: &projections,
+            role: index,
+            headers,
+            is_first_for_role,
+        }
+        .check(context)?;
         local.is_reliable = projections.roles[index].is_reliable;
         local.set_passive(projections.roles[index].is_passive);
         excused.into_iter().for_each(|state| local.states[state].may_end = true);

@@ -42,7 +42,7 @@ pub(super) struct SessionResult {
     /// `None` if not even the status could be determined.
     pub(super) status: Option<Status>,
     /// Whether a search gave up, so that the session may have a fault that was not found.
-    pub(super) is_undecided: bool,
+    pub(super) gave_up: bool,
 }
 
 pub(super) enum Status {
@@ -54,7 +54,7 @@ pub(super) enum Status {
 
 impl SessionResult {
     pub(super) fn faulty(fault: LogFault) -> Self {
-        Self { status: Some(Status::Faulty(fault)), is_undecided: false }
+        Self { status: Some(Status::Faulty(fault)), gave_up: false }
     }
 }
 
@@ -108,7 +108,7 @@ impl<'a> FinalCheck<'a> {
         totals.taken.extend(paths.iter().flat_map(Path::transitions));
         let unfinished = self.unfinished_role(replay, &paths, &unread);
         let status = unfinished.map_or(Status::Finished, Status::Unfinished);
-        SessionResult { status: Some(status), is_undecided: matches!(answer, Answer::GaveUp) }
+        SessionResult { status: Some(status), gave_up: matches!(answer, Answer::GaveUp) }
     }
 
     /// Closes a session before the logs end, if its observed roles have finished without a fault.

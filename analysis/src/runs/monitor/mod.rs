@@ -253,7 +253,7 @@ impl<'a> Monitor<'a> {
                 replayed(&entries, &mut check, &self.table, &mut self.totals);
             let fault = match result.status {
                 Some(Status::Faulty(fault)) => Some(fault),
-                Some(Status::Unfinished(fault)) if result.is_undecided => Some(fault),
+                Some(Status::Unfinished(fault)) if result.gave_up => Some(fault),
                 _ => None,
             };
             // An order that the search did not get to might be free of this fault.
@@ -265,7 +265,7 @@ impl<'a> Monitor<'a> {
                 let mut check = FinalCheck::new(&self.table.machines, &logged);
                 (result, replay) = replayed(&ordered, &mut check, &self.table, &mut self.totals);
                 if !matches!(result.status, Some(Status::Faulty(_))) {
-                    result = SessionResult { status: None, is_undecided: true };
+                    result = SessionResult { status: None, gave_up: true };
                 }
             }
             findings.add(&name, result, &replay, &self.table, self.wants_complete);
@@ -292,12 +292,12 @@ impl Findings {
     fn add(
         &mut self,
         session: &str,
-        SessionResult { status, is_undecided }: SessionResult,
+        SessionResult { status, gave_up }: SessionResult,
         replay: &Replay,
         table: &EventTable<'_>,
         wants_complete: bool,
     ) {
-        self.undecided.extend(is_undecided.then(|| session.to_owned()));
+        self.undecided.extend(gave_up.then(|| session.to_owned()));
         match status {
             None => {}
             Some(Status::Finished) => self.finished += 1,

@@ -118,6 +118,27 @@ scenario("a snippet is offered once, and Tab goes through its fields", async (co
   await code.page.locator(".suggest-widget", { hasText: "No suggestions." }).waitFor();
 });
 
+scenario("completion on a snippet's role offers all roles", async (code) => {
+  const { keyboard } = code.page;
+  const suggestions = code.page.locator(".suggest-widget.visible .monaco-list-row");
+  await code.run("Scribble: New File");
+  await code.editor().locator('.monaco-editor.focused[data-uri^="untitled:"]').waitFor();
+  await code.replaceText("global protocol P(role Ann, role Bob, role Cy) {\n  \n}");
+  await code.shows(/role Cy/);
+  await keyboard.press("ArrowUp");
+  await keyboard.press("End");
+  await keyboard.type("choi");
+  await suggestions.filter({ hasText: "choice at" }).click();
+  await code.shows(/choice at Ann/);
+  await keyboard.press("Control+Space");
+  await eventually(async () => {
+    const labels = await suggestions.locator(".label-name").allTextContents();
+    assert.deepEqual(labels.sort(), ["Ann", "Bob", "Cy"]);
+  });
+  await code.screenshot("snippet-roles");
+  await keyboard.press("Escape");
+});
+
 scenario("crash branches fold and unfold", async (code) => {
   await code.open("login.scr");
   await code.run("Scribble: Fold Crash Branches");

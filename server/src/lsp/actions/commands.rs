@@ -11,7 +11,7 @@ use tower_lsp::lsp_types::{
 
 use super::titles::naming_files;
 use super::{FIX_ALL_TITLE, workspace_edit};
-use crate::lsp::other_files::Reach;
+use crate::lsp::other_files::EditableFiles;
 use crate::lsp::session::{Session, outdated};
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::to_proto::failed;
@@ -77,7 +77,7 @@ pub(in crate::lsp) async fn execute(
             if snapshot.excluded {
                 return Ok(tell_refusals(session, &[EXCLUDED]).await);
             }
-            let all = fixes::all(session, &snapshot, Reach::Imports).await?;
+            let all = fixes::all(session, &snapshot, EditableFiles::Imports).await?;
             apply(session, &snapshot, FIX_ALL_TITLE, &all.edits, &all.imported_edits).await?;
             let reasons = Vec::from_iter(all.refusals.iter().map(|it| it.message.as_str()));
             Ok(tell_refusals(session, &reasons).await)

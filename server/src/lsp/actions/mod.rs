@@ -16,7 +16,7 @@ use tower_lsp::lsp_types::{
 };
 
 use super::features::bad_runs;
-use super::other_files::Reach;
+use super::other_files::EditableFiles;
 use super::session::Session;
 use super::snapshot::Snapshot;
 use super::workspace_edit::Changes;
@@ -65,7 +65,7 @@ pub(super) async fn resolve(session: &Session, mut action: CodeAction) -> Result
     if let Some(data) = &action.data {
         let uri: Url = from_proto::value(&data["uri"], "`data.uri` must be a document's URI")?;
         let snapshot = session.snapshot(&uri).await?;
-        let all = fixes::all(session, &snapshot, Reach::OwnFile).await?;
+        let all = fixes::all(session, &snapshot, EditableFiles::OwnFile).await?;
         action.edit = Some(workspace_edit(&snapshot, &all.edits, &all.imported_edits));
         session.ensure_current(&snapshot)?;
     }
@@ -95,7 +95,7 @@ async fn fix_all(
     let is_cursor_move = context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC)
         && wants(context, &CodeActionKind::QUICKFIX);
     if context.only.is_some() && !is_cursor_move {
-        let all = fixes::all(session, snapshot, Reach::OwnFile).await?;
+        let all = fixes::all(session, snapshot, EditableFiles::OwnFile).await?;
         return Ok((!all.edits.is_empty()).then_some(FixAll::Ready(all)));
     }
     // If a safe fix is already known, Fix All has something to change, and need not be worked out yet.

@@ -9,7 +9,7 @@ use tower_lsp::lsp_types::{
     CodeAction, CodeActionDisabled, CodeActionKind, CodeActionOrCommand, Range,
 };
 
-use super::titles::{naming_files, told_apart};
+use super::titles::{Titled, naming_files, told_apart};
 use super::{commands, workspace_edit};
 use crate::lsp::missing_imports::ImportFix;
 use crate::lsp::session::Session;
@@ -105,11 +105,8 @@ pub(super) fn actions(snapshot: &Snapshot, menu: &Menu) -> Vec<CodeActionOrComma
     });
     let titled = |title: String, diagnostics: &[usize]| {
         let diagnostic = &snapshot.diagnostics()[diagnostics[0]];
-        (
-            title,
-            to_proto::range(snapshot.text(FileId::ROOT), diagnostic.span).start,
-            diagnostic.code,
-        )
+        let start = to_proto::range(snapshot.text(FileId::ROOT), diagnostic.span).start;
+        Titled { title, start, code: diagnostic.code }
     };
     let titles = menu.fixes.iter().map(|QuickFix { fix, diagnostics }| {
         titled(naming_files(snapshot, &fix.title, &fix.imported_edits), diagnostics)

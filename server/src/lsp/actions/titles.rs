@@ -8,26 +8,32 @@ use tower_lsp::lsp_types::Position;
 use crate::lsp::snapshot::Snapshot;
 
 /// An action's title, and the start and the code of the diagnostic that it is for.
-pub(in crate::lsp) type Titled = (String, Position, Code);
+pub(in crate::lsp) struct Titled {
+    pub(in crate::lsp) title: String,
+    pub(in crate::lsp) start: Position,
+    pub(in crate::lsp) code: Code,
+}
 
 /// The titles, where those that are equal say just enough of their diagnostics to differ.
 pub(in crate::lsp) fn told_apart(actions: &[Titled]) -> Vec<String> {
     let details: [fn(&Titled) -> String; 4] = [
         |_| String::new(),
-        |(_, start, _)| format!(" (line {})", start.line + 1),
-        |(_, start, code)| format!(" (line {}, {code})", start.line + 1),
-        |(_, start, _)| format!(" (line {}, column {})", start.line + 1, start.character + 1),
+        |Titled { start, .. }| format!(" (line {})", start.line + 1),
+        |Titled { start, code, .. }| format!(" (line {}, {code})", start.line + 1),
+        |Titled { start, .. }| {
+            format!(" (line {}, column {})", start.line + 1, start.character + 1)
+        },
     ];
     let title = |(index, own): (usize, &Titled)| {
-        let namesakes = || actions.iter().filter(|other| other.0 == own.0);
+        let namesakes = || actions.iter().filter(|other| other.title == own.title);
         let tells_apart = |detail: &&fn(&Titled) -> String| {
             HashSet::<_>::from_iter(namesakes().map(detail)).len() == namesakes().count()
         };
         let detail = details.iter().find(tells_apart).map(|detail| detail(own));
-        let number = actions[..=index].iter().filter(|other| other.0 == own.0).count();
+        let number = actions[..=index].iter().filter(|other| other.title == own.title).count();
         let numbered =
-            || format!(" (line {}, {number} of {})", own.1.line + 1, namesakes().count());
-        format!("{}{}", own.0, detail.unwrap_or_else(numbered))
+            || format!(" (line {}, {number} of {})", own.start.line + 1, namesakes().count());
+        format!("{}{}", own.title, detail.unwrap_or_else(numbered))
     };
     actions.iter().enumerate().map(title).collect()
 }

@@ -12,7 +12,7 @@ use tower_lsp::lsp_types::{
     Range, TextDocumentIdentifier,
 };
 
-use crate::lsp::actions::titles::told_apart;
+use crate::lsp::actions::titles::{Titled, told_apart};
 use crate::lsp::session::Session;
 use crate::lsp::snapshot::Snapshot;
 use crate::lsp::{to_proto, worker};
@@ -107,8 +107,11 @@ pub(in crate::lsp) async fn actions(
     let (snapshot, params) = (Arc::clone(snapshot), params.clone());
     worker::run(move || {
         let found = shown_at(&snapshot, &params);
-        let titles =
-            Vec::from_iter(found.iter().map(|(range, code)| (TITLE.into(), range.start, *code)));
+        let titles = Vec::from_iter(found.iter().map(|&(range, code)| Titled {
+            title: TITLE.into(),
+            start: range.start,
+            code,
+        }));
         let action = |(&(range, code), title): (&(Range, Code), String)| {
             let arguments = vec![json!(snapshot.uri), json!(range), json!(code.name())];
             let command = Command::new(title.clone(), COMMAND.into(), Some(arguments));
