@@ -21,6 +21,7 @@ mod read_only;
 mod realistic;
 mod reference;
 mod robustness;
+mod rule_properties;
 mod runs;
 mod signatures;
 mod silence;

@@ -50,12 +50,7 @@ impl Edge {
 
 impl Graph {
     pub(crate) fn new(tree: &Tree, entry: &str) -> Self {
-        let roles = protocol_named(tree, entry).roles.iter().map(|role| Role {
-            name: tree[role.name].to_owned(),
-            is_reliable: role.reliable.is_some(),
-            is_passive: role.passive.is_some(),
-        });
-        let roles = Vec::from_iter(roles);
+        let roles = roles_of(tree, entry);
         let mut expansion = Expansion { tree, points: Vec::new(), calls: BTreeMap::new() };
         let end = expansion.add(Point::AnyOf(Vec::new()));
         let start = expansion.call(entry, Vec::from_iter(0..roles.len()), end);
@@ -79,7 +74,16 @@ impl Graph {
     }
 }
 
-fn protocol_named<'a>(tree: &'a Tree, name: &str) -> &'a Protocol {
+pub(crate) fn roles_of(tree: &Tree, entry: &str) -> Vec<Role> {
+    let roles = protocol_named(tree, entry).roles.iter().map(|role| Role {
+        name: tree[role.name].to_owned(),
+        is_reliable: role.reliable.is_some(),
+        is_passive: role.passive.is_some(),
+    });
+    roles.collect()
+}
+
+pub(crate) fn protocol_named<'a>(tree: &'a Tree, name: &str) -> &'a Protocol {
     tree.protocols().find(|protocol| &tree[protocol.name.unwrap()] == name).unwrap()
 }
 

@@ -8,7 +8,7 @@ mod samples;
 
 use std::collections::BTreeSet;
 
-use mpst_analysis::{Branch, Code, FileId, Safety, State, apply_edits};
+use mpst_analysis::{Branch, Code, FileId, Role, Safety, State, apply_edits};
 
 use crate::dice::Dice;
 use crate::support::{analyse, told};
@@ -59,11 +59,18 @@ fn compare(text: &str) -> Option<Verdict> {
         for ((real, role), reference) in system.roles.iter().zip(&graph.roles).zip(&projections) {
             assert_eq!((&real.name, real.reliable), (&role.name, role.is_reliable), "\n{text}");
             assert_eq!(real.passive, role.is_passive, "\n{text}");
-            let machine = Vec::from_iter(real.states.iter().map(machine_state));
-            assert!(are_bisimilar(&machine, &reference.machine), "{} in\n{text}", role.name);
+            assert!(are_bisimilar(&machine(real), &reference.machine), "{} in\n{text}", role.name);
         }
     }
     Some(verdict)
+}
+
+pub(crate) fn behave_alike(one: &Role, other: &Role) -> bool {
+    are_bisimilar(&machine(one), &machine(other))
+}
+
+fn machine(role: &Role) -> Vec<MachineState> {
+    role.states.iter().map(machine_state).collect()
 }
 
 fn machine_state(state: &State) -> MachineState {

@@ -2,9 +2,9 @@
 //! random protocol that is accepted is verified, and its runs are held to the global protocol,
 //! since a race can end in the wrong branch with no deadlock.
 
-mod paths;
+pub(crate) mod paths;
 pub(crate) mod protocols;
-mod run;
+pub(crate) mod run;
 
 use std::collections::BTreeMap;
 
@@ -44,7 +44,11 @@ fn assert_runs_follow_paths(system: &System, graph: &Graph, seed: u64, text: &st
     let mut dice = Dice::new(!seed);
     for _ in 0..RUNS_OF_EACH {
         let run = Run::play(system, &mut dice);
-        assert!(paths::follows_a_path(&run, graph), "no path has this run:\n{}{text}", run.told());
+        assert!(
+            paths::path_of(&run, graph).is_some(),
+            "no path has this run:\n{}{text}",
+            run.told()
+        );
     }
 }
 

@@ -11,9 +11,18 @@ use mpst_analysis::State;
 use super::run::Run;
 use crate::reference::graph::{Edge, Graph, NodeId, RoleId};
 
-pub(super) fn follows_a_path(run: &Run<'_>, graph: &Graph) -> bool {
-    let mut search = Search { run, graph, is_open: BTreeMap::new() };
-    search.succeeds_from(graph.start, vec![0; graph.roles.len()])
+/// A path that `run` follows, if there is one.
+pub(crate) fn path_of(run: &Run<'_>, graph: &Graph) -> Option<Vec<PathStep>> {
+    let mut search = Search { run, graph, is_open: BTreeMap::new(), path: Vec::new() };
+    search.succeeds_from(graph.start, vec![0; graph.roles.len()]).then_some(search.path)
+}
+
+pub(crate) struct PathStep {
+    pub(crate) node: NodeId,
+    /// An index into the node's edges.
+    pub(crate) edge: usize,
+    /// When the message was sent or the crash was noticed, if the run got that far.
+    pub(crate) time: Option<usize>,
 }
 
 /// How many events of each role the path has explained.
@@ -24,6 +33,7 @@ struct Search<'a> {
     graph: &'a Graph,
     /// For each point that was reached, whether it is on the current path.
     is_open: BTreeMap<(NodeId, Progress), bool>,
+    path: Vec<PathStep>,
 }
 
 impl Search<'_> {
@@ -39,8 +49,16 @@ impl Search<'_> {
             return is_open && is_explained;
         }
         self.is_open.insert(point.clone(), true);
-        let succeeds = edges.iter().any(|edge| {
-            self.after(edge, &point.1).is_some_and(|next| self.succeeds_from(edge.next, next))
+        let succeeds = edges.iter().enumerate().any(|(index, edge)| {
+            let Some(next) = self.after(edge, &point.1) else { return false };
+            let actor = if edge.is_crash() { edge.receiver } else { edge.sender };
+            let time = self.run.players[actor].times.get(point.1[actor]).copied();
+            self.path.push(PathStep { node, edge: index, time });
+            let succeeds = self.succeeds_from(edge.next, next);
+            if !succeeds {
+                self.path.pop();
+            }
+            succeeds
         });
         self.is_open.insert(point, false);
         succeeds

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use mpst_analysis::{Branch, State, System};
+use mpst_analysis::{Branch, State, Step, System};
 
 use crate::dice::Dice;
 
@@ -18,6 +18,8 @@ pub(super) struct Event<'a> {
 
 pub(super) struct Player<'a> {
     pub(super) events: Vec<Event<'a>>,
+    /// For each event, how many events of all roles came before it.
+    pub(super) times: Vec<usize>,
     pub(super) has_crashed: bool,
     pub(super) state: &'a State,
     /// The unread messages from each role.
@@ -28,11 +30,11 @@ pub(super) struct Player<'a> {
     speed: usize,
 }
 
-pub(super) struct Run<'a> {
+pub(crate) struct Run<'a> {
     system: &'a System,
     pub(super) players: Vec<Player<'a>>,
     /// Whether no role can send or receive any more.
-    pub(super) is_over: bool,
+    pub(crate) is_over: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -42,27 +44,59 @@ enum Move<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub(super) fn play(system: &'a System, dice: &mut Dice) -> Self {
+    pub(crate) fn play(system: &'a System, dice: &mut Dice) -> Self {
+        let mut run = Self::start(system, dice);
+        run.play_on(dice);
+        run
+    }
+
+    /// The run that has taken just `steps`. `None` if one of them is not possible.
+    pub(crate) fn replay(system: &'a System, steps: &[Step], dice: &mut Dice) -> Option<Self> {
+        let mut run = Self::start(system, dice);
+        for step in steps {
+            let role = step.role();
+            let wanted = match step {
+                Step::Send { peer, label, .. } => (true, *peer, label.as_str()),
+                Step::Receive { peer, label, .. } => (false, *peer, label.as_str()),
+                Step::Detect { peer, .. } => (false, *peer, "crash"),
+                Step::Crash { .. } if system.roles[role].reliable => return None,
+                Step::Crash { .. } => {
+                    run.players[role].has_crashed = true;
+                    continue;
+                }
+            };
+            let is_wanted =
+                |it: &Event<'_>| (it.is_send, it.branch.peer, it.branch.label.as_str()) == wanted;
+            let event = run.possible_events(&run.players[role]).into_iter().find(is_wanted)?;
+            run.act(role, event);
+        }
+        Some(run)
+    }
+
+    fn start(system: &'a System, dice: &mut Dice) -> Self {
         let players = system.roles.iter().map(|role| Player {
             events: Vec::new(),
+            times: Vec::new(),
             has_crashed: false,
             state: &role.states[0],
             inbox: vec![VecDeque::new(); system.roles.len()],
             life: if role.reliable || dice.one_in(3) { usize::MAX } else { dice.below(4) },
             speed: [1, 8, 64][dice.below(3)],
         });
-        let mut run = Self { system, players: players.collect(), is_over: false };
+        Self { system, players: players.collect(), is_over: false }
+    }
+
+    pub(crate) fn play_on(&mut self, dice: &mut Dice) {
         for _ in 0..STEPS {
-            let Some((role, chosen)) = run.pick(dice) else {
-                run.is_over = true;
+            let Some((role, chosen)) = self.pick(dice) else {
+                self.is_over = true;
                 break;
             };
             match chosen {
-                Move::Act(event) => run.act(role, event),
-                Move::Crash => run.players[role].has_crashed = true,
+                Move::Act(event) => self.act(role, event),
+                Move::Crash => self.players[role].has_crashed = true,
             }
         }
-        run
     }
 
     fn pick(&self, dice: &mut Dice) -> Option<(usize, Move<'a>)> {
@@ -72,10 +106,7 @@ impl<'a> Run<'a> {
                 moves.push((role, Move::Crash));
                 continue;
             }
-            let is_send = matches!(player.state, State::Send(_));
-            let ready = player.state.branches().iter();
-            let ready = ready.filter(|branch| is_send || self.can_receive(player, branch));
-            moves.extend(ready.map(|branch| (role, Move::Act(Event { is_send, branch }))));
+            moves.extend(self.possible_events(player).into_iter().map(|it| (role, Move::Act(it))));
         }
         let speed = |role: usize| self.players[role].speed;
         let mut ticket = dice.below(moves.iter().map(|it| speed(it.0)).sum::<usize>().max(1));
@@ -84,6 +115,13 @@ impl<'a> Run<'a> {
             ticket = ticket.saturating_sub(speed(role));
             wins
         })
+    }
+
+    fn possible_events(&self, player: &Player<'a>) -> Vec<Event<'a>> {
+        let is_send = matches!(player.state, State::Send(_));
+        let ready = player.state.branches().iter().filter(|_| !player.has_crashed);
+        let ready = ready.filter(|branch| is_send || self.can_receive(player, branch));
+        ready.map(|branch| Event { is_send, branch }).collect()
     }
 
     fn can_receive(&self, player: &Player<'_>, branch: &Branch) -> bool {
@@ -100,12 +138,14 @@ impl<'a> Run<'a> {
         } else {
             self.players[role].inbox[branch.peer].pop_front();
         }
+        let time = self.players.iter().map(|player| player.events.len()).sum();
+        self.players[role].times.push(time);
         self.players[role].events.push(event);
         self.players[role].state = &self.system.roles[role].states[branch.next];
     }
 
     /// One line for each role, such as `A: B!m C?n crashes`.
-    pub(super) fn told(&self) -> String {
+    pub(crate) fn told(&self) -> String {
         let event = |event: &Event<'_>| {
             let (peer, label) = (&self.system.roles[event.branch.peer].name, &event.branch.label);
             format!(" {peer}{}{label}", if event.is_send { '!' } else { '?' })

@@ -1,0 +1,24 @@
+//! Holds rules to real runs, and `if` to its text copied out, on random protocols.
+
+mod copies;
+mod ifs;
+mod real_runs;
+mod rules;
+
+use std::collections::BTreeMap;
+
+/// How often each thing has come up. Agreement means little on what hardly ever does.
+#[derive(Debug, Default)]
+struct Tally(BTreeMap<String, usize>);
+
+impl Tally {
+    fn add(&mut self, what: impl Into<String>, has_come_up: bool) {
+        *self.0.entry(what.into()).or_default() += usize::from(has_come_up);
+    }
+
+    #[track_caller]
+    fn assert_each_at_least(&self, least: usize) {
+        println!("{self:#?}");
+        assert!(self.0.values().all(|&count| count >= least), "each needs {least}: {self:#?}");
+    }
+}

@@ -1,0 +1,177 @@
+//! No run of the machines breaks a rule that passed, and the run that an error tells breaks its rule.
+
+use std::ops::Range;
+
+use mpst_analysis::{Analysis, BadRun, Code, FileId, System};
+use mpst_syntax::Tree;
+
+use super::Tally;
+use super::copies::{Boundary, Copies};
+use super::rules::{Kind, MEMBERS, Passage, Rule};
+use crate::dice::Dice;
+use crate::random;
+use crate::reference::graph::Graph;
+use crate::soundness::paths::path_of;
+use crate::soundness::protocols::{Syntax, conversation};
+use crate::soundness::run::Run;
+use crate::support::{analyse, told};
+
+const RULES_OF_EACH: usize = 12;
+const RUNS_OF_EACH: usize = 40;
+
+/// An accepted protocol, before it has rules.
+struct Case<'a> {
+    tree: &'a Tree,
+    system: System,
+    graph: Graph,
+    boundaries: Vec<Vec<Vec<Boundary<'a>>>>,
+}
+
+impl Case<'_> {
+    fn path(&self, run: &Run<'_>) -> Vec<Passage<'_>> {
+        let path = path_of(run, &self.graph);
+        let path =
+            path.unwrap_or_else(|| panic!("no path has\n{}{}", run.told(), self.tree.text()));
+        let passages = path.iter().map(|step| Passage {
+            boundaries: &self.boundaries[step.node][step.edge],
+            edge: &self.graph.nodes[step.node][step.edge],
+            time: step.time,
+        });
+        passages.collect()
+    }
+
+    /// The modifiers of the two roles that can become a family, if they have the same.
+    fn family(&self) -> Option<String> {
+        let modifiers = self.graph.roles.iter().map(|role| {
+            let word = |is_there: bool, word| if is_there { word } else { "" };
+            [word(role.is_reliable, "reliable "), word(role.is_passive, "passive ")].concat()
+        });
+        match &Vec::from_iter(modifiers)[..] {
+            [_, first, second, ..] if first == second => Some(first.clone()),
+            _ => None,
+        }
+    }
+
+    /// The text with `rules`, which are sorted by their scopes, and the range of each rule in it.
+    fn with_rules(&self, rules: &[Rule<'_>]) -> (String, Vec<Range<usize>>) {
+        let spelt = |text: &str| match self.family() {
+            Some(modifiers) => text
+                .replace(&format!("role B, {modifiers}role C"), "role W[1..2]")
+                .replace(MEMBERS[0], "W[1]")
+                .replace(MEMBERS[1], "W[2]"),
+            None => text.to_owned(),
+        };
+        let (mut text, mut ranges, mut copied) = (String::new(), Vec::new(), 0);
+        for rule in rules {
+            let inside = self.tree[rule.scope].span.range().start + 1;
+            text += &format!("{}\n", spelt(&self.tree.text()[copied..inside]));
+            let start = text.len();
+            text += &spelt(&rule.text());
+            ranges.push(start..text.len());
+            copied = inside;
+        }
+        (format!("{text}\n{}", spelt(&self.tree.text()[copied..])), ranges)
+    }
+
+    /// Whether the run breaks `rule`. For a `leads to`, no answer may come however it goes on.
+    fn is_broken_by(&self, rule: &Rule<'_>, bad_run: &BadRun, dice: &mut Dice) -> bool {
+        (0..if rule.kind == Kind::LeadsTo { 5 } else { 1 }).all(|_| {
+            let run = Run::replay(&self.system, &bad_run.steps, dice);
+            let mut run =
+                run.unwrap_or_else(|| panic!("{:?}\n{}", bad_run.steps, self.tree.text()));
+            if rule.kind == Kind::LeadsTo {
+                run.play_on(dice);
+            }
+            rule.is_broken_on(&self.path(&run))
+        })
+    }
+
+    fn check(&self, dice: &mut Dice, tally: &mut Tally) {
+        let has_family = self.family().is_some();
+        let mut rules =
+            Vec::from_iter((0..RULES_OF_EACH).map(|_| Rule::random(self.tree, has_family, dice)));
+        rules.sort_by_key(|rule| self.tree[rule.scope].span.range().start);
+        let (text, ranges) = self.with_rules(&rules);
+        let analysis = analyse(&text);
+        let runs = Vec::from_iter((0..RUNS_OF_EACH).map(|_| Run::play(&self.system, dice)));
+        let paths = Vec::from_iter(runs.iter().map(|run| self.path(run)));
+        tally.add("runs", true);
+        for (rule, range) in rules.iter().zip(ranges) {
+            let shown = || format!("`{}` in\n{text}\n", &text[range.clone()]);
+            let is_kept =
+                analysis.kept_rules().iter().any(|it| range.contains(&it.span.range().start));
+            let errors = analysis.diagnostics().iter().filter(|it| it.code == Code::BrokenRule);
+            let errors = Vec::from_iter(errors.filter(|it| range.contains(&it.span.range().start)));
+            assert_eq!(is_kept, errors.is_empty(), "{}{}", shown(), told(&analysis));
+            for (run, path) in runs.iter().zip(&paths).filter(|_| is_kept) {
+                let is_settled = run.is_over || rule.kind != Kind::LeadsTo;
+                assert!(
+                    !(is_settled && rule.is_broken_on(path)),
+                    "{}breaks {}",
+                    run.told(),
+                    shown()
+                );
+            }
+            for error in errors {
+                let [bad_run] = &analysis.bad_runs(error)[..] else {
+                    panic!("no run for {}", shown())
+                };
+                let steps =
+                    Vec::from_iter(bad_run.steps.iter().map(|it| it.describe(&self.system)));
+                // In rare cases no order of the path breaks the rule, and the error says so.
+                let is_shown = self.is_broken_by(rule, bad_run, dice);
+                assert!(
+                    is_shown || error.message.contains("guarantee"),
+                    "{steps:#?}\n{}\ndoes not break {}",
+                    error.message,
+                    shown()
+                );
+                tally.add("told runs", true);
+                tally.add("told runs that break their rule", is_shown);
+            }
+            self.count(rule, if is_kept { "kept" } else { "broken" }, &paths, tally);
+        }
+    }
+
+    fn count(&self, rule: &Rule<'_>, verdict: &str, paths: &[Vec<Passage<'_>>], tally: &mut Tally) {
+        let mut add = |what: &str, has_it| tally.add(format!("{verdict}: {what}"), has_it);
+        add("all", true);
+        add(&format!("{:?}", rule.kind), true);
+        add(rule.place, true);
+        for phrase in [" or ", " from ", " to ", "crash", "foreach"] {
+            add(&format!("`{phrase}` in the rule"), rule.text().contains(phrase));
+        }
+        for phrase in ["if ", "passive", "continue", "do P", "do Main"] {
+            add(&format!("`{phrase}` in the protocol"), self.tree.text().contains(phrase));
+        }
+        add("a message to the crashed", paths.iter().any(|path| writes_to_the_crashed(path)));
+    }
+}
+
+fn writes_to_the_crashed(path: &[Passage<'_>]) -> bool {
+    path.iter().enumerate().any(|(index, passage)| {
+        path[..index].iter().any(|earlier| earlier.edge.is_crash_of(passage.edge.receiver))
+    })
+}
+
+/// `None` unless the protocol passes, and all of it can be reached.
+fn case(analysis: &Analysis) -> Option<Case<'_>> {
+    let system = analysis.all_projections().next()?;
+    let tree = analysis.source(FileId::ROOT).tree();
+    let copies = Copies::new(tree).filter(|copies| !copies.has_unreachable_code())?;
+    let (graph, boundaries) = copies.graph();
+    Some(Case { tree, system, graph, boundaries })
+}
+
+#[test]
+fn rules_that_pass_hold_on_real_runs_and_the_others_are_broken_by_theirs() {
+    let mut tally = Tally::default();
+    for seed in 0..u64::from(random::config(3000).cases.max(3000)) {
+        let syntax = [Syntax::Flat, Syntax::Nested, Syntax::Conditional][seed as usize % 3];
+        let analysis = analyse(&conversation(Dice::new(seed), syntax));
+        if let Some(case) = case(&analysis) {
+            case.check(&mut Dice::new(!seed), &mut tally);
+        }
+    }
+    tally.assert_each_at_least(30);
+}
