@@ -64,7 +64,7 @@ impl Story {
                 turning_point = last_chance(graph, watch, path, opened).filter(|_| late.is_none());
                 vec![last]
             }
-            RuleKind::NeverAfter if is(B, since) => vec![since, last],
+            RuleKind::NeverAfter if is(B, since) && is(A, last) => vec![since, last],
             RuleKind::NeverAfter => vec![last, since],
             RuleKind::NeverWith => vec![since, last],
             RuleKind::AtMost(_) => (since..=last).filter(|&index| is(A, index)).collect(),

@@ -103,11 +103,11 @@ impl<'a> Watch<'a> {
                 followers(known, is_b).unwrap_or(Memory::Nothing),
             (RuleKind::OnlyAfter, _) if is_b => followers(&[], true).unwrap_or(Memory::Nothing),
 
-            (RuleKind::NeverAfter, Memory::Nothing) if is_b => Memory::Seen(B),
             (RuleKind::NeverAfter, Memory::Nothing) if is_a => {
                 let this_one = followers(&[], true).unwrap_or(Memory::After(Followers::new()));
-                return smallvec![this_one, Memory::Nothing];
+                return smallvec![this_one, if is_b { Memory::Seen(B) } else { Memory::Nothing }];
             }
+            (RuleKind::NeverAfter, Memory::Nothing) if is_b => Memory::Seen(B),
             (RuleKind::NeverAfter, Memory::Seen(_)) if is_a => Memory::Broken,
             (RuleKind::NeverAfter, Memory::After(_)) if is_b && !comes_after(memory, edge) =>
                 Memory::Broken,

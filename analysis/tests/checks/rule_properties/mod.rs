@@ -1,6 +1,7 @@
 //! Holds rules to real runs, and `if` to its text copied out, on random protocols.
 
 mod copies;
+mod corners;
 mod ifs;
 mod real_runs;
 mod rules;
