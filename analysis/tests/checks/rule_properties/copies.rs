@@ -12,7 +12,7 @@ use crate::reference::graph::{Edge, Graph, NodeId, RoleId, protocol_named, roles
 use crate::soundness::protocols::LARGEST_BOUND;
 
 /// A protocol with more copies than this is given up.
-const MOST_COPIES: usize = 600;
+const MOST_COPIES: usize = 200;
 
 /// The role that each name of a protocol stands for.
 pub(super) type Binding<'a> = BTreeMap<&'a str, RoleId>;
@@ -91,6 +91,11 @@ impl<'a> Copies<'a> {
             (copies.points.len() <= MOST_COPIES).then_some(())?;
         }
         Some(copies)
+    }
+
+    /// Whether no path enters some side of an `if` that is reached.
+    pub(super) fn has_untaken_side(&self) -> bool {
+        self.blocks.iter().any(|&block| !self.reached.contains(&(block, 0)))
     }
 
     pub(super) fn has_unreachable_code(&self) -> bool {

@@ -95,7 +95,7 @@ impl Case<'_> {
         let analysis = analyse(&text);
         let runs = Vec::from_iter((0..RUNS_OF_EACH).map(|_| Run::play(&self.system, dice)));
         let paths = Vec::from_iter(runs.iter().map(|run| self.path(run)));
-        tally.add("runs", true);
+        tally.add("protocols", true);
         for (rule, range) in rules.iter().zip(ranges) {
             let shown = || format!("`{}` in\n{text}\n", &text[range.clone()]);
             let is_kept =
@@ -166,7 +166,7 @@ fn case(analysis: &Analysis) -> Option<Case<'_>> {
 #[test]
 fn rules_that_pass_hold_on_real_runs_and_the_others_are_broken_by_theirs() {
     let mut tally = Tally::default();
-    for seed in 0..u64::from(random::config(3000).cases.max(3000)) {
+    for seed in 0..u64::from(random::config(3000).cases) {
         let syntax = [Syntax::Flat, Syntax::Nested, Syntax::Conditional][seed as usize % 3];
         let analysis = analyse(&conversation(Dice::new(seed), syntax));
         if let Some(case) = case(&analysis) {

@@ -13,8 +13,12 @@ use crate::reference::graph::{Edge, Graph, NodeId, RoleId};
 
 /// A path that `run` follows, if there is one.
 pub(crate) fn path_of(run: &Run<'_>, graph: &Graph) -> Option<Vec<PathStep>> {
-    let mut search = Search { run, graph, is_open: BTreeMap::new(), path: Vec::new() };
-    search.succeeds_from(graph.start, vec![0; graph.roles.len()]).then_some(search.path)
+    // A path that explains every noticed crash is preferred.
+    [false, true].into_iter().find_map(|excuses_passive| {
+        let (is_open, path) = Default::default();
+        let mut search = Search { run, graph, excuses_passive, is_open, path };
+        search.succeeds_from(graph.start, vec![0; graph.roles.len()]).then_some(search.path)
+    })
 }
 
 pub(crate) struct PathStep {
@@ -31,6 +35,7 @@ type Progress = Vec<usize>;
 struct Search<'a> {
     run: &'a Run<'a>,
     graph: &'a Graph,
+    excuses_passive: bool,
     /// For each point that was reached, whether it is on the current path.
     is_open: BTreeMap<(NodeId, Progress), bool>,
     path: Vec<PathStep>,
@@ -70,7 +75,7 @@ impl Search<'_> {
         let may_give_up = self.graph.roles[role].is_passive && matches!(player.state, State::End);
         match player.events[count..] {
             [] => true,
-            [last] => may_give_up && last.branch.is_crash(),
+            [last] => self.excuses_passive && may_give_up && last.branch.is_crash(),
             _ => false,
         }
     }
