@@ -4,12 +4,11 @@ use std::collections::BTreeSet;
 
 use mpst_analysis::{Analysis, Code, FileId};
 
-use super::Tally;
 use super::copies::Copies;
-use crate::dice::Dice;
+use super::{Tally, small_conversation};
 use crate::random;
 use crate::reference::behave_alike;
-use crate::soundness::protocols::{Syntax, conversation};
+use crate::soundness::protocols::Syntax;
 use crate::support::{analyse, codes, told};
 
 /// What must come up often enough, both in accepted protocols and in refused ones.
@@ -86,8 +85,8 @@ fn compare(text: &str, tally: &mut Tally) {
 fn a_protocol_with_if_means_its_text_copied_out() {
     let mut tally = Tally::default();
     for seed in 0..random::config(6000).cases {
-        let text = conversation(Dice::new(seed.into()), Syntax::Conditional);
-        if (1..=3).contains(&text.matches("if ").count()) {
+        let text = small_conversation(seed.into(), Syntax::Conditional);
+        if let Some(text) = text.filter(|it| (1..=3).contains(&it.matches("if ").count())) {
             compare(&text, &mut tally);
         }
     }

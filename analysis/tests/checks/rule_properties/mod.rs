@@ -8,6 +8,14 @@ mod rules;
 
 use std::collections::BTreeMap;
 
+use crate::dice::Dice;
+use crate::soundness::protocols::{Syntax, conversation};
+
+/// `None` for a long one, which is hardly ever accepted, and whose errors are slow to explain.
+fn small_conversation(seed: u64, syntax: Syntax) -> Option<String> {
+    Some(conversation(Dice::new(seed), syntax)).filter(|text| text.len() < 900)
+}
+
 /// How often each thing has come up. Agreement means little on what hardly ever does.
 #[derive(Debug, Default)]
 struct Tally(BTreeMap<String, usize>);

@@ -5,14 +5,14 @@ use std::ops::Range;
 use mpst_analysis::{Analysis, BadRun, Code, FileId, System};
 use mpst_syntax::Tree;
 
-use super::Tally;
 use super::copies::{Boundary, Copies};
 use super::rules::{Kind, MEMBERS, Passage, Rule};
+use super::{Tally, small_conversation};
 use crate::dice::Dice;
 use crate::random;
 use crate::reference::graph::Graph;
 use crate::soundness::paths::path_of;
-use crate::soundness::protocols::{Syntax, conversation};
+use crate::soundness::protocols::Syntax;
 use crate::soundness::run::Run;
 use crate::support::{analyse, told};
 
@@ -57,6 +57,7 @@ impl Case<'_> {
         let spelt = |text: &str| match self.family() {
             Some(modifiers) => text
                 .replace(&format!("role B, {modifiers}role C"), "role W[1..2]")
+                .replace("do Main(A, B, C", "do Main(A, W[1..2]")
                 .replace(MEMBERS[0], "W[1]")
                 .replace(MEMBERS[1], "W[2]"),
             None => text.to_owned(),
@@ -168,7 +169,8 @@ fn rules_that_pass_hold_on_real_runs_and_the_others_are_broken_by_theirs() {
     let mut tally = Tally::default();
     for seed in 0..u64::from(random::config(3000).cases) {
         let syntax = [Syntax::Flat, Syntax::Nested, Syntax::Conditional][seed as usize % 3];
-        let analysis = analyse(&conversation(Dice::new(seed), syntax));
+        let Some(text) = small_conversation(seed, syntax) else { continue };
+        let analysis = analyse(&text);
         if let Some(case) = case(&analysis) {
             case.check(&mut Dice::new(!seed), &mut tally);
         }
