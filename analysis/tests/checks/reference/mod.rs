@@ -65,6 +65,11 @@ fn compare(text: &str) -> Option<Verdict> {
     Some(verdict)
 }
 
+pub(crate) fn accepts(graph: &Graph) -> bool {
+    let mut roles = 0..graph.roles.len();
+    !lacks_a_crash_branch(graph) && roles.all(|role| project(graph, role).broken_rules.is_empty())
+}
+
 pub(crate) fn behave_alike(one: &Role, other: &Role) -> bool {
     are_bisimilar(&machine(one), &machine(other))
 }

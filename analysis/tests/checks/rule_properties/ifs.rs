@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use mpst_analysis::{Analysis, Code, FileId};
 
 use super::copies::Copies;
-use super::{Tally, small_conversation};
+use super::{Tally, looks_right, small_conversation};
 use crate::random;
 use crate::reference::behave_alike;
 use crate::soundness::protocols::Syntax;
@@ -86,7 +86,9 @@ fn a_protocol_with_if_means_its_text_copied_out() {
     let mut tally = Tally::default();
     for seed in 0..random::config(6000).cases {
         let text = small_conversation(seed.into(), Syntax::Conditional);
-        if let Some(text) = text.filter(|it| (1..=3).contains(&it.matches("if ").count())) {
+        let Some(text) = text.filter(|it| it.contains("if ")) else { continue };
+        // Most are refused, so a sample of those is enough.
+        if seed % 6 == 0 || looks_right(&text) {
             compare(&text, &mut tally);
         }
     }

@@ -8,10 +8,22 @@ mod rules;
 
 use std::collections::BTreeMap;
 
-use crate::dice::Dice;
-use crate::soundness::protocols::{Syntax, conversation};
+use mpst_analysis::Source;
 
-/// `None` for a long one, which is hardly ever accepted, and whose errors are slow to explain.
+use crate::dice::Dice;
+use crate::reference;
+use crate::soundness::protocols::{Syntax, conversation};
+use copies::Copies;
+
+/// Whether the reference accepts `text`. Asking it first saves most of the time, which the checker
+/// would spend on advice for errors.
+fn looks_right(text: &str) -> bool {
+    let source = Source::new("main", text);
+    let copies = Copies::new(source.tree());
+    copies.is_some_and(|it| !it.has_unreachable_code() && reference::accepts(&it.graph().0))
+}
+
+/// `None` for a long one, which is hardly ever accepted.
 fn small_conversation(seed: u64, syntax: Syntax) -> Option<String> {
     Some(conversation(Dice::new(seed), syntax)).filter(|text| text.len() < 900)
 }

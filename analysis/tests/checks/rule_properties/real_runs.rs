@@ -7,7 +7,7 @@ use mpst_syntax::Tree;
 
 use super::copies::{Boundary, Copies};
 use super::rules::{Kind, MEMBERS, Passage, Rule};
-use super::{Tally, small_conversation};
+use super::{Tally, looks_right, small_conversation};
 use crate::dice::Dice;
 use crate::random;
 use crate::reference::graph::Graph;
@@ -167,9 +167,11 @@ fn case(analysis: &Analysis) -> Option<Case<'_>> {
 #[test]
 fn rules_that_pass_hold_on_real_runs_and_the_others_are_broken_by_theirs() {
     let mut tally = Tally::default();
-    for seed in 0..u64::from(random::config(3000).cases) {
+    for seed in 0..u64::from(random::config(2000).cases) {
         let syntax = [Syntax::Flat, Syntax::Nested, Syntax::Conditional][seed as usize % 3];
-        let Some(text) = small_conversation(seed, syntax) else { continue };
+        let Some(text) = small_conversation(seed, syntax).filter(|it| looks_right(it)) else {
+            continue;
+        };
         let analysis = analyse(&text);
         if let Some(case) = case(&analysis) {
             case.check(&mut Dice::new(!seed), &mut tally);

@@ -85,7 +85,9 @@ impl<'a> Rule<'a> {
                     (is_needed || dice.one_in(2)).then_some(name)
                 };
                 let sender = role(&tree[message.sender.unwrap()], label == "crash");
-                Pattern { label, sender, receiver: role(&tree[message.receivers[0]], false) }
+                let receiver = role(&tree[message.receivers[0]], false);
+                // No member sends to itself.
+                Pattern { label, sender, receiver: receiver.filter(|_| receiver != sender) }
             }))
         };
         let (subject, mut other) = (patterns(), patterns());
