@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use mpst_analysis::{Analysis, Code, FileId};
 
 use super::copies::Copies;
-use super::{Tally, looks_right, small_conversation};
+use super::{Tally, reference_verdict, small_conversation};
 use crate::random;
 use crate::reference::behave_alike;
 use crate::soundness::protocols::Syntax;
@@ -88,7 +88,8 @@ fn a_protocol_with_if_means_its_text_copied_out() {
         let text = small_conversation(seed.into(), Syntax::Conditional);
         let Some(text) = text.filter(|it| it.contains("if ")) else { continue };
         // Most are refused, so a sample of those is enough.
-        if seed % 6 == 0 || looks_right(&text) {
+        let odds = reference_verdict(&text).map_or(24, |passes| if passes { 1 } else { 2 });
+        if seed % odds == 0 {
             compare(&text, &mut tally);
         }
     }

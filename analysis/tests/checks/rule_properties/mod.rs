@@ -16,11 +16,11 @@ use crate::soundness::protocols::{Syntax, conversation};
 use copies::Copies;
 
 /// Whether the reference accepts `text`. Asking it first saves most of the time, which the checker
-/// would spend on advice for errors.
-fn looks_right(text: &str) -> bool {
+/// would spend on advice for errors. `None` if it has unreachable code, or too many copies.
+fn reference_verdict(text: &str) -> Option<bool> {
     let source = Source::new("main", text);
-    let copies = Copies::new(source.tree());
-    copies.is_some_and(|it| !it.has_unreachable_code() && reference::accepts(&it.graph().0))
+    let copies = Copies::new(source.tree()).filter(|it| !it.has_unreachable_code())?;
+    Some(reference::accepts(&copies.graph().0))
 }
 
 /// `None` for a long one, which is hardly ever accepted.

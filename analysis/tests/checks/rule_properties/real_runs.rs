@@ -7,7 +7,7 @@ use mpst_syntax::Tree;
 
 use super::copies::{Boundary, Copies};
 use super::rules::{Kind, MEMBERS, Passage, Rule};
-use super::{Tally, looks_right, small_conversation};
+use super::{Tally, reference_verdict, small_conversation};
 use crate::dice::Dice;
 use crate::random;
 use crate::reference::graph::Graph;
@@ -36,6 +36,7 @@ impl Case<'_> {
             boundaries: &self.boundaries[step.node][step.edge],
             edge: &self.graph.nodes[step.node][step.edge],
             time: step.time,
+            roles: &self.graph.roles,
         });
         passages.collect()
     }
@@ -169,7 +170,9 @@ fn rules_that_pass_hold_on_real_runs_and_the_others_are_broken_by_theirs() {
     let mut tally = Tally::default();
     for seed in 0..u64::from(random::config(2000).cases) {
         let syntax = [Syntax::Flat, Syntax::Nested, Syntax::Conditional][seed as usize % 3];
-        let Some(text) = small_conversation(seed, syntax).filter(|it| looks_right(it)) else {
+        let Some(text) =
+            small_conversation(seed, syntax).filter(|it| reference_verdict(it) == Some(true))
+        else {
             continue;
         };
         let analysis = analyse(&text);

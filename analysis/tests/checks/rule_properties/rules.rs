@@ -5,7 +5,7 @@ use mpst_syntax::ast::{BlockId, StatementKind};
 
 use super::copies::{Binding, Boundary};
 use crate::dice::Dice;
-use crate::reference::graph::Edge;
+use crate::reference::graph::{Edge, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -45,12 +45,20 @@ pub(super) struct Passage<'a> {
     pub(super) edge: &'a Edge,
     /// When the message was sent or the crash was noticed. `None` if that never happened.
     pub(super) time: Option<usize>,
+    pub(super) roles: &'a [Role],
 }
 
-/// One call or one turn, with the time and edge of what happened in it, in the order of the path.
+impl Passage<'_> {
+    /// A role that may crash may never notice a crash, so that answers no `leads to`.
+    fn can_answer(&self) -> bool {
+        !self.edge.is_crash() || self.roles[self.edge.receiver].is_reliable
+    }
+}
+
+/// One call or one turn, with what happened in it and when, in the order of the path.
 struct Visit<'a> {
     roles: &'a Binding<'a>,
-    events: Vec<(usize, &'a Edge)>,
+    events: Vec<(usize, &'a Passage<'a>)>,
     /// `None` once it is over.
     depth: Option<usize>,
 }
@@ -127,8 +135,8 @@ impl<'a> Rule<'a> {
         // Each event is its place on the path, and its time.
         let [subjects, others] = [&self.subject, &self.other].map(|patterns| {
             let events = visit.events.iter().enumerate();
-            let matching = events.filter(|(_, (_, edge))| {
-                patterns.iter().any(|pattern| pattern.matches(edge, visit.roles, member))
+            let matching = events.filter(|(_, (_, passage))| {
+                patterns.iter().any(|pattern| pattern.matches(passage.edge, visit.roles, member))
             });
             Vec::from_iter(matching.map(|(place, &(time, _))| (place, time)))
         });
@@ -138,13 +146,13 @@ impl<'a> Rule<'a> {
             Kind::NeverAfter => subjects.iter().any(follows_another),
             Kind::NeverWith => !subjects.is_empty() && !others.is_empty(),
             Kind::AtMost(times) => subjects.len() > times,
-            Kind::LeadsTo => {
-                subjects.iter().any(|(place, _)| others.iter().all(|it| it.0 <= *place))
-            }
+            Kind::LeadsTo => subjects.iter().any(|(place, _)| {
+                others.iter().all(|it| it.0 <= *place || !visit.events[it.0].1.can_answer())
+            }),
         }
     }
 
-    fn visits<'p>(&self, path: &[Passage<'p>]) -> Vec<Visit<'p>> {
+    fn visits<'p>(&self, path: &'p [Passage<'p>]) -> Vec<Visit<'p>> {
         let mut visits = Vec::<Visit<'_>>::new();
         for passage in path {
             for boundary in passage.boundaries {
@@ -171,7 +179,7 @@ impl<'a> Rule<'a> {
                 }
             }
             for visit in visits.iter_mut().filter(|visit| visit.depth.is_some()) {
-                visit.events.extend(passage.time.map(|time| (time, passage.edge)));
+                visit.events.extend(passage.time.map(|time| (time, passage)));
             }
         }
         visits
