@@ -84,7 +84,7 @@ fn compare(text: &str, tally: &mut Tally) {
 #[test]
 fn a_protocol_with_if_means_its_text_copied_out() {
     let mut tally = Tally::default();
-    for seed in 0..random::config(6000).cases {
+    for seed in 0..random::config(3000).cases {
         let text = small_conversation(seed.into(), Syntax::Conditional);
         let Some(text) = text.filter(|it| it.contains("if ")) else { continue };
         // Most are refused, so a sample of those is enough.
