@@ -22,6 +22,7 @@ mod read_only;
 mod realistic;
 mod reference;
 mod robustness;
+mod rule_properties;
 mod rules;
 mod runs;
 mod signatures;
