@@ -49,12 +49,12 @@ impl Author {
 
     fn message(&mut self, label: &str, sender: &str, receivers: &[&str]) -> String {
         self.left = self.left.saturating_sub(receivers.len());
-        let payload = PAYLOADS[self.dice.below(PAYLOADS.len())];
+        let payload = *self.dice.pick(&PAYLOADS);
         format!("{label}({payload}) from {sender} to {};\n", receivers.join(", "))
     }
 
     fn work(&mut self, sender: &str, receivers: &[&str]) -> String {
-        let verb = VERBS[self.dice.below(VERBS.len())];
+        let verb = *self.dice.pick(&VERBS);
         let label = self.numbered(verb);
         self.message(&label, sender, receivers)
     }
