@@ -29,7 +29,7 @@ pub(crate) enum Limit {
     Pasts,
     /// Steps to check all rules.
     RuleSteps,
-    /// States that the search for one rule adds, beyond one for each exchange.
+    /// States that the search for one rule adds, beyond a few for each node and edge.
     RuleStates,
     Diagnostics,
     /// Names compared for "did you mean". Past this, none is suggested.

@@ -63,13 +63,6 @@ fn name_in_body(role: &Role) -> Span {
     role.alias.unwrap_or(role.name)
 }
 
-/// The text at `span` without its comments, on one line.
-fn one_line(tree: &Tree, span: Span) -> String {
-    let runs = tree.tokens_in(span).split(|token| token.kind.is_trivia());
-    let words = runs.filter_map(|run| Some(&tree[run.first()?.span.cover(run.last()?.span)]));
-    Vec::from_iter(words.flat_map(str::split_whitespace)).join(" ")
-}
-
 /// The role that a local protocol describes.
 fn own_role<'a>(tree: &'a Tree, protocol: &Protocol) -> Option<&'a str> {
     mpst_analysis::own_role(protocol).map(|name| &tree[name])

@@ -5,7 +5,7 @@ use mpst_syntax::ast::{
 };
 use mpst_syntax::{Span, Tree};
 
-use crate::{modifiers, one_line, own_role};
+use crate::{modifiers, own_role};
 
 /// Deeper loops are listed side by side, because JSON readers and writers recurse.
 const MAX_DEPTH: usize = 24;
@@ -51,7 +51,7 @@ pub fn outline(tree: &Tree) -> Vec<Entry> {
             Item::Declaration(it) => entries.push(declaration(tree, it)),
             Item::Protocol(it) => add_protocol(tree, it, &mut entries),
             Item::Constant(it) => {
-                let detail = format!("const {}", one_line(tree, it.range.span));
+                let detail = format!("const {}", tree.one_line(it.range.span));
                 entries.push(entry(tree, Kind::Constant, &detail, it.name, it.span));
             }
             _ => {}
@@ -96,7 +96,7 @@ fn add_protocol(tree: &Tree, protocol: &Protocol, entries: &mut Vec<Entry>) {
     let parameters = protocol.parameters.iter().map(|it| declaration(tree, it));
     entries.extend(parameters.map(|it| Entry { kind: Kind::Parameter, parent, ..it }));
     entries.extend(protocol.roles.iter().map(|role| {
-        let rest = one_line(tree, Span::new(role.name.end, role.span.end));
+        let rest = tree.one_line(Span::new(role.name.end, role.span.end));
         let detail = format!("{}role {rest}", modifiers(role));
         let detail = detail.trim_end();
         Entry { parent, ..entry(tree, Kind::Role, detail, role.name, role.span) }
@@ -116,7 +116,7 @@ fn add_protocol(tree: &Tree, protocol: &Protocol, entries: &mut Vec<Entry>) {
 }
 
 fn rule(tree: &Tree, rule: &Rule) -> Entry {
-    let name = one_line(tree, rule.span).trim_end_matches([';', ' ']).to_owned();
+    let name = tree.one_line(rule.span).trim_end_matches([';', ' ']).to_owned();
     Entry { name, ..entry(tree, Kind::Rule, "", rule.span, rule.span) }
 }
 
@@ -126,10 +126,9 @@ fn of_statement(tree: &Tree, Statement { span, kind, .. }: &Statement) -> Option
         StatementKind::Choice(Choice { form: Form::Nested(name), .. }) => {
             Some(entry(tree, Kind::Protocol, "nested protocol", (*name)?, *span))
         }
-        StatementKind::Choice(Choice { form, head, .. }) if !form.is_choice() => Some(Entry {
-            name: one_line(tree, *head),
-            ..entry(tree, Kind::Block, "", *head, *span)
-        }),
+        StatementKind::Choice(Choice { form, head, .. }) if !form.is_choice() => {
+            Some(Entry { name: tree.one_line(*head), ..entry(tree, Kind::Block, "", *head, *span) })
+        }
         _ => None,
     }
 }

@@ -7,7 +7,7 @@ use mpst_syntax::ast::{DeclarationKind, Protocol};
 use mpst_syntax::{Span, Tree};
 
 use crate::cursor::Cursor;
-use crate::{comments, modifiers, one_line, root};
+use crate::{comments, modifiers, root};
 
 #[non_exhaustive]
 pub struct Help {
@@ -55,7 +55,7 @@ impl Signature {
         }
         let roles = protocol.roles.iter().map(|role| {
             let keyword = if role.is_self { "self" } else { "role" };
-            let declared = one_line(tree, Span::new(role.name.start, role.span.end));
+            let declared = tree.one_line(Span::new(role.name.start, role.span.end));
             format!("{}{keyword} {declared}", modifiers(role))
         });
         signature.list('(', roles, ')');

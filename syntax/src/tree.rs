@@ -53,6 +53,13 @@ impl Tree {
         inside
     }
 
+    /// The text at `span` without its comments, on one line.
+    pub fn one_line(&self, span: Span) -> String {
+        let runs = self.tokens_in(span).split(|token| token.kind.is_trivia());
+        let words = runs.filter_map(|run| Some(&self[run.first()?.span.cover(run.last()?.span)]));
+        Vec::from_iter(words.flat_map(str::split_whitespace)).join(" ")
+    }
+
     /// The top-level items, in order.
     pub fn items(&self) -> &[Item] {
         &self.items

@@ -22,6 +22,11 @@ pub(crate) fn clipped<'a>(parts: impl IntoIterator<Item = &'a str>, limit: usize
     text
 }
 
+/// A name between backticks, cut short after `limit` bytes. The empty label is written `()`.
+pub(crate) fn quoted(name: &str, limit: usize) -> String {
+    format!("`{}`", clipped([if name.is_empty() { "()" } else { name }], limit))
+}
+
 /// `label(One, Two)` or `crash`, [`clipped`].
 pub(crate) fn message<'a>(
     label: &'a str,

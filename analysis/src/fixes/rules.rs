@@ -21,8 +21,7 @@ pub(super) fn rules_in(tree: &Tree, span: Span) -> &[Rule] {
 
 /// The rule at `span` on one line, without its `;`.
 pub(super) fn quoted(tree: &Tree, span: Span) -> String {
-    let words = tree[span].trim_end_matches(';').split_whitespace();
-    prose::clipped(words.flat_map(|word| [" ", word]).skip(1), QUOTED)
+    prose::clipped([tree.one_line(span).trim_end_matches([';', ' '])], QUOTED)
 }
 
 /// A rule that `after` breaks and `before` does not.

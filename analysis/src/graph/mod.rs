@@ -164,7 +164,7 @@ impl Graph {
     }
 
     /// Every node but the end.
-    pub(crate) fn exchanges(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+    pub(crate) fn exchanges(&self) -> impl DoubleEndedIterator<Item = NodeId> + Clone + use<> {
         (1..self.nodes.len() as u32).map(NodeId)
     }
 

@@ -16,6 +16,8 @@ pub(crate) struct Entry {
     /// The nodes that lack a crash branch, in order.
     pub(crate) unhandled: Vec<NodeId>,
     pub(crate) verdicts: Verdicts,
+    /// Whether its machines can be trusted: it has no error but for broken rules.
+    pub(crate) is_sound: bool,
     /// Whether neither it nor anything that it calls has an error.
     pub(crate) is_accepted: bool,
 }
@@ -45,7 +47,7 @@ pub(crate) fn check_entry(
     }
     let verdicts = rules::check(context, &graph, &unhandled, is_sound)?;
     let is_accepted = is_sound && verdicts.broken.is_empty();
-    Ok(Entry { graph, projection, unhandled, verdicts, is_accepted })
+    Ok(Entry { graph, projection, unhandled, verdicts, is_sound, is_accepted })
 }
 
 /// For each transition of a role's machine, the statements that it merges.

@@ -19,7 +19,7 @@ mod siblings;
 mod source;
 mod source_map;
 mod statements;
-mod suggest;
+pub(crate) mod suggest;
 mod unchecked;
 mod unknown_labels;
 mod unused;

@@ -9,7 +9,7 @@ const PAIRS_OF_BYTES: usize = 512;
 
 /// The candidate that `name` is most likely a typo for. `None` if not all could be compared,
 /// because a fix may act on the answer.
-pub(super) fn nearest<'a>(
+pub(crate) fn nearest<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
     meter: &Meter,

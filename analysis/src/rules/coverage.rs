@@ -20,7 +20,8 @@ pub(crate) struct Coverage {
 }
 
 impl Coverage {
-    /// Notes a pattern or a side. `fault` gives its error, or `None` if it is used.
+    /// Notes a pattern or a side. `fault` is its error, or `None` if it is used. One use anywhere
+    /// clears the error for good.
     pub(super) fn note(&mut self, protocol: ProtocolId, span: Span, fault: Option<Diagnostic>) {
         let is_used = fault.is_none();
         self.unused.entry((protocol, span)).or_insert(fault).take_if(|_| is_used);

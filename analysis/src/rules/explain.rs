@@ -61,7 +61,6 @@ impl Explanation<'_> {
             fault = fault.related(place, whats.join("; "));
         }
         fault.run = self.run();
-        fault.notes.extend(self.unsure_answer());
         fault
     }
 
@@ -81,17 +80,29 @@ impl Explanation<'_> {
             }
             (None, Some(turn)) => {
                 marks.push((turn, format!("the run goes this way, which has no {due}")));
-                (
-                    format!("after {}, {can} with no {due}{}", self.turn(turn), self.within()),
-                    format!("move {a} into the branch that has {due}, or ask for that with `if`"),
-                )
+                let help = match self.is_inside_an_if(edge) {
+                    true => format!(
+                        "change the `if` around {a}, so that it gets there only after {due}"
+                    ),
+                    false => format!(
+                        "move {a} into the branch that has {due}, or ask for that with `if`"
+                    ),
+                };
+                (format!("after {}, {can} with no {due}{}", self.turn(turn), self.within()), help)
             }
             (None, None) => (
                 format!("{can} before any {due}{}", self.within()),
-                format!("put {due} first, and have {role} wait for it or for a later message"),
+                format!(
+                    "put {due} before {a}; unless {role} sends both, it must also wait for that"
+                ),
             ),
         };
         Wording { message, marks, help }
+    }
+
+    fn is_inside_an_if(&self, edge: &Edge) -> bool {
+        let body = self.scope.graph.body(self.scope.program, edge.origin.instance);
+        body.ifs().any(|(step, _)| body.nesting().is_inside(edge.origin.step, step))
     }
 
     fn never_after(&self) -> Wording {
@@ -173,6 +184,19 @@ impl Explanation<'_> {
             _ => format!("neither {}", self.side(B, "nor")),
         };
         let mut marks = vec![(culprit, format!("this must lead to {due}"))];
+        if let Some(hop) = self.unsure_answer() {
+            let (edge, a) = (self.edge(hop), self.event(self.edge(culprit)));
+            let role = self.name(edge.receiver);
+            marks.push((hop, format!("this does not count, since {role} is not reliable")));
+            return Wording {
+                message: format!(
+                    "{role} may crash before it notices {}, and nothing else answers {a}",
+                    self.event(edge)
+                ),
+                marks,
+                help: format!("declare {role} reliable, or let a reliable role notice the crash"),
+            };
+        }
         let (cause, help) = match self.story.turning_point {
             Some(turn) if self.breach.path[turn].is_silent => {
                 let role = self.name(self.edge(turn).sender);
@@ -202,15 +226,11 @@ impl Explanation<'_> {
         }
     }
 
-    /// Says why a crash branch on the path does not count as the B of a `leads to`.
-    fn unsure_answer(&self) -> Option<String> {
-        matches!(self.watch.rule.kind, RuleKind::LeadsTo).then_some(())?;
-        let mut edges = self.breach.path[self.story.culprits[0] + 1..].iter().map(|hop| &hop.edge);
-        let edge = edges.find(|edge| self.watch.matches(B, edge) && !self.watch.answers(edge))?;
-        let [crashed, role] = [edge.sender, edge.receiver].map(|it| self.name(it));
-        Some(format!(
-            "{role} is not reliable, so it may die before it notices the crash of {crashed}"
-        ))
+    /// A crash branch on the path that would be the B of a `leads to`, if it were sure to be taken.
+    fn unsure_answer(&self) -> Option<usize> {
+        (self.story.culprits[0] + 1..self.breach.path.len()).find(|&hop| {
+            self.watch.matches(B, self.edge(hop)) && !self.watch.answers(self.edge(hop))
+        })
     }
 
     /// The steps of the story but for those that only read a message.
@@ -295,11 +315,14 @@ impl Explanation<'_> {
     fn scope_name(&self) -> Option<String> {
         let Scope { program, graph, protocol, rec, .. } = *self.scope;
         let Some(rec) = rec else {
-            let name = quoted(program.name(protocol));
+            let name = prose::quoted(program.name(protocol), QUOTED);
             return (protocol != graph.entry()).then(|| format!("call of {name}"));
         };
         let label = graph.body(program, self.breach.instance).loop_labels[&rec];
-        Some(format!("turn of {}", quoted(&program.tree(program[protocol].file)[label])))
+        Some(format!(
+            "turn of {}",
+            prose::quoted(&program.tree(program[protocol].file)[label], QUOTED)
+        ))
     }
 
     fn within(&self) -> String {
@@ -312,14 +335,10 @@ impl Explanation<'_> {
 
     /// A run spans all calls, so its roles have the names that the entry gives them.
     fn name(&self, role: RoleId) -> String {
-        quoted(self.scope.graph.role_name(self.scope.program, role))
+        prose::quoted(self.scope.graph.role_name(self.scope.program, role), QUOTED)
     }
 
     fn label(&self, label: Symbol) -> String {
-        quoted(self.names.label(label))
+        prose::quoted(self.names.label(label), QUOTED)
     }
-}
-
-fn quoted(name: &str) -> String {
-    format!("`{}`", prose::clipped([name], QUOTED))
 }

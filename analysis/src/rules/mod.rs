@@ -60,6 +60,9 @@ pub(crate) fn check(
         return Ok(verdicts);
     }
     unmatched::note_tests(context, graph, &mut verdicts.coverage)?;
+    // The blocks of a `par` are searched in one order, so another may still break a rule.
+    let mut faults = graph.instances.iter().flat_map(|it| &program[it.binding.protocol].faults);
+    let is_sound = is_sound && !faults.any(|fault| fault.code == Code::UncheckedOrder);
     let paths = RealPaths::new(graph, unhandled, meter, Limit::RuleSteps);
     let trails = Trails::new(program, graph, meter);
     for ((protocol, rec), rules) in by_scope {
@@ -68,7 +71,7 @@ pub(crate) fn check(
             let location = Location { file: program[protocol].file, span: rule.span };
             let cause = Cause { location, part: 0 };
             let search = Search::new(&paths, &scope, rule)?;
-            unmatched::note_rule(context, &search, &mut verdicts.coverage);
+            unmatched::note_rule(context, &search, rule, &mut verdicts.coverage)?;
             // A rule in a `foreach` has many copies, and one error is enough.
             if search.watches.is_empty() || verdicts.broken.iter().any(|it| it.0 == cause) {
                 continue;

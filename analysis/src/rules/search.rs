@@ -17,6 +17,9 @@ use crate::graph::{Edge, NodeId, Point, RealPaths, RoleId};
 use crate::limits::{Limit, Meter};
 use crate::resolve::conditions::Rule;
 
+/// How many states a search may have for each node and edge before [`Limit::RuleStates`] counts.
+const FREE_STATES: usize = 4;
+
 /// One edge of a path.
 #[derive(Clone, Copy)]
 pub(super) struct Hop {
@@ -108,7 +111,7 @@ impl<'a> Search<'a> {
         let start =
             State { point: self.paths.start(), open: self.scope.start, memory: Memory::Nothing };
         let (mut states, mut waits) = (States::new([start]), Waits::default());
-        let (room, mut free) = (Meter::default(), 4 * graph.size());
+        let (room, mut free) = (Meter::default(), FREE_STATES * graph.size());
         while let Some(state) = states.visit() {
             if let (Memory::Broken, Some(instance)) = (&state.memory, state.open) {
                 let path = states.path_to(&state);

@@ -55,22 +55,28 @@ impl Story {
                 || path[index - 1].crossing.during.is_none()
         };
         let opened = (1..=end).rfind(|&index| opens(index)).unwrap_or(0);
-        let is =
+        let matches_at =
             |side, index: usize| !path[index].is_silent && watch.matches(side, &path[index].edge);
         let (mut late, mut turning_point) = (None, None);
         let mut culprits = match watch.rule.kind {
             RuleKind::OnlyAfter => {
-                late = (opened..last).rfind(|&index| is(B, index));
+                late = (opened..last).rfind(|&index| matches_at(B, index));
                 turning_point = last_chance(graph, watch, path, opened).filter(|_| late.is_none());
                 vec![last]
             }
-            RuleKind::NeverAfter if is(B, since) && is(A, last) => vec![since, last],
+            RuleKind::NeverAfter if matches_at(B, since) && matches_at(A, last) => {
+                vec![since, last]
+            }
             RuleKind::NeverAfter => vec![last, since],
             RuleKind::NeverWith => vec![since, last],
-            RuleKind::AtMost(_) => (since..=last).filter(|&index| is(A, index)).collect(),
+            RuleKind::AtMost(_) => (since..=last).filter(|&index| matches_at(A, index)).collect(),
             RuleKind::LeadsTo => {
-                turning_point = last_chance(graph, watch, path, since + 1);
-                vec![since]
+                // A message on both sides answers the earlier ones, and waits itself.
+                let renews =
+                    |&index: &usize| matches_at(A, index) && watch.answers(&path[index].edge);
+                let unanswered = (since..=end).rfind(renews).unwrap_or(since);
+                turning_point = last_chance(graph, watch, path, unanswered + 1);
+                vec![unanswered]
             }
         };
         culprits.dedup();

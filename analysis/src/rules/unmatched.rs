@@ -5,23 +5,38 @@ use mpst_syntax::Span;
 use rustc_hash::FxHashSet;
 
 use super::Coverage;
+use super::scope::Scope;
 use super::search::Search;
-use crate::graph::{Context, Edge, Filter, Graph, Position};
+use crate::graph::{Context, Edge, Filter, Graph, Instance, Position};
 use crate::limits::Limit;
 use crate::resolve::body::{StepId, StepKind};
-use crate::resolve::conditions::Pattern;
+use crate::resolve::conditions::{Pattern, Rule};
+use crate::resolve::suggest::nearest;
 use crate::{Code, Diagnostic, FileId, Location};
 
-pub(super) fn note_rule(context: &Context<'_>, search: &Search<'_>, coverage: &mut Coverage) {
-    let scope = search.scope;
-    let place = if scope.rec.is_some() { "in this loop" } else { "in this protocol" };
+pub(super) fn note_rule(
+    context: &Context<'_>,
+    search: &Search<'_>,
+    rule: &Rule,
+    coverage: &mut Coverage,
+) -> Result<(), Limit> {
+    let Scope { graph, protocol, rec, ref edges, .. } = *search.scope;
+    let place = if rec.is_some() { "in this loop" } else { "in this protocol" };
+    let mut note = |instance, pattern: &Pattern, is_used: bool| {
+        let fault = if is_used { None } else { unknown(context, graph, instance, pattern, place)? };
+        coverage.note(protocol, pattern.span, fault);
+        Ok(())
+    };
     for (instance, watch) in &search.watches {
-        let patterns = watch.rule.sides.iter().flatten().zip(watch.sides.iter().flatten());
-        for (pattern, filter) in patterns {
-            let is_used = scope.edges[instance].iter().any(|edge| filter.matches_edge(edge));
-            let fault = || unknown(context, scope.graph, *instance, pattern, place);
-            coverage.note(scope.protocol, pattern.span, (!is_used).then(fault).flatten());
+        for (pattern, filter) in rule.sides.iter().flatten().zip(watch.sides.iter().flatten()) {
+            note(*instance, pattern, edges[instance].iter().any(|edge| filter.matches_edge(edge)))?;
         }
+    }
+    // A scope without any message has no watch.
+    let is_own = |it: &Instance| it.binding.protocol == protocol && it.route.file == FileId::ROOT;
+    match graph.instances.iter().position(is_own).filter(|_| search.watches.is_empty()) {
+        Some(own) => rule.sides.iter().flatten().try_for_each(|it| note(own as u32, it, false)),
+        None => Ok(()),
     }
 }
 
@@ -39,9 +54,10 @@ pub(super) fn note_tests(
         };
         for pattern in statement.patterns() {
             let is_used = decisions.matched.contains(&(protocol, pattern.span));
-            context.meter.spend(Limit::RuleSteps, if is_used { 1 } else { graph.size() })?;
-            let fault = || unknown(context, graph, at.instance, pattern, "on the way to this `if`");
-            coverage.note(protocol, pattern.span, (!is_used).then(fault).flatten());
+            let place = "on the way to this `if`";
+            let fault =
+                if is_used { None } else { unknown(context, graph, at.instance, pattern, place)? };
+            coverage.note(protocol, pattern.span, fault);
         }
         // Other files may call a module in ways that do take the side.
         if instance.route.file != FileId::ROOT {
@@ -53,16 +69,32 @@ pub(super) fn note_tests(
                 Some(arm) => arm.block,
                 // An `else` that is left out is at fault only if nothing else leads on from here.
                 None => {
-                    let next = Some(Position::new(at.instance, step.next));
-                    let next =
-                        next.filter(|it| it.step != StepId::RETURN).or(instance.binding.returns_to);
-                    is_used |= next.is_none_or(|next| reached.contains(&next));
+                    let next = Position::new(at.instance, step.next);
+                    is_used |= next.step == StepId::RETURN || reached.contains(&next);
                     step.span
                 }
             };
             let test = statement.tests.get(side).map(|test| test.span);
             let fault = (!is_used).then(|| unreachable(span, step.span, test));
             coverage.note(protocol, span, fault);
+        }
+    }
+    // An `if` may also be all that keeps a call from returning.
+    for &(call, callee) in
+        graph.calls.iter().filter(|it| graph.instance(it.0).route.file == FileId::ROOT)
+    {
+        let (program, called) =
+            (context.program, graph.instances[callee as usize].binding.protocol);
+        let next = Position::new(call.instance, graph.step(program, call).next);
+        if next.step != StepId::RETURN && program[called].returns {
+            let span = graph.step(program, next).span;
+            let fault = (!reached.contains(&next)).then(|| {
+                Diagnostic::new(Code::UnreachableCode, span, "this statement can never run")
+                    .label("never reached")
+                    .related(graph.locate(program, call), "an `if` keeps this from ever returning")
+                    .help("change the test, or remove the statement")
+            });
+            coverage.note(graph.instance(call).binding.protocol, span, fault);
         }
     }
     Ok(())
@@ -75,17 +107,17 @@ fn unknown(
     instance: u32,
     pattern: &Pattern,
     place: &str,
-) -> Option<Diagnostic> {
+) -> Result<Option<Diagnostic>, Limit> {
+    context.meter.spend(Limit::RuleSteps, graph.size())?;
     let (program, instance) = (context.program, &graph.instances[instance as usize]);
     let filter = Filter::new(pattern, &instance.binding);
-    let text = program.text(Location { file: instance.route.file, span: pattern.span });
-    let text = Vec::from_iter(text.split_whitespace()).join(" ");
+    let text = program.tree(instance.route.file).one_line(pattern.span);
     let mut fault =
         Diagnostic::new(Code::UnknownLabel, pattern.span, format!("no `{text}` occurs {place}"))
             .label("this never happens here, so asking about it would mean nothing")
             .help(format!("name a message that is sent {place}"));
     let edges = graph.exchanges().flat_map(|node| graph.edges(node));
-    let namesakes = edges.filter(|edge| edge.message.label == filter.label);
+    let namesakes = edges.clone().filter(|edge| edge.message.label == filter.label);
     if let Some(edge @ &Edge { sender, receiver, origin, .. }) =
         namesakes.min_by_key(|edge| !filter.matches_edge(edge))
     {
@@ -96,8 +128,14 @@ fn unknown(
             false => format!("this one is from `{sender}` to `{receiver}`"),
         };
         fault = fault.related(graph.locate(program, origin), what);
+    } else {
+        let labels = IndexSet::<_>::from_iter(edges.map(|it| context.names.text(it.message.label)));
+        let meant = nearest(context.names.text(filter.label), labels, context.meter);
+        fault = fault.suggest(meant);
+        // A suggestion takes the place of the text at the error.
+        fault.span = if meant.is_some() { pattern.label_span } else { pattern.span };
     }
-    instance.route.show(fault)
+    Ok(instance.route.show(fault))
 }
 
 /// The error of the side at `span`, of the `if` with this `head`. The last side has no `test`.

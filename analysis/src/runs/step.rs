@@ -3,7 +3,7 @@
 //! [`Event`] lists the kinds of step. Logs fill it with names, and the step rules with indices.
 //! [`Step`] is the view that the simulator gives out, and a [`Move`] points at a machine's branch.
 
-use crate::diagnostics::prose;
+use crate::diagnostics::prose::quoted;
 use crate::{Branch, State, System};
 
 /// A step as a log tells it. Its names need not be those of the protocol.
@@ -119,11 +119,6 @@ impl<Name: AsRef<str>> Event<Name> {
             Event::Crash { role } => format!("{role} crashes"),
         }
     }
-}
-
-/// A name between backticks, cut short after `limit` bytes. The empty label is written `()`.
-pub(super) fn quoted(name: &str, limit: usize) -> String {
-    format!("`{}`", prose::clipped([if name.is_empty() { "()" } else { name }], limit))
 }
 
 impl Step {

@@ -84,3 +84,15 @@ fn tests_that_multiply_are_too_large() {
         foreach (i:1..40) { if yes from W[i] { go() from A to W[i]; } } }";
     assert_eq!(codes(&analyse(text)), ["too-large"]);
 }
+
+#[test]
+fn what_follows_a_call_that_a_test_never_lets_return_is_unreachable() {
+    check(
+        "
+global protocol P(role A, role B) {
+  choice at A { x() from A to B; do Q(A, B); } or { y() from A to B; do Q(A, B); b() from A to B; }
+//                                                                               ^^^^^^^^^^^^^^^^ unreachable-code
+}
+aux global protocol Q(role A, role B) { rec X { a() from A to B; if a { continue X; } } }",
+    );
+}

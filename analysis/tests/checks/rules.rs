@@ -258,3 +258,64 @@ fn each_case_is_told_as_a_story() {
     let stories = paths.iter().map(|path| told(&analyse(&std::fs::read_to_string(path).unwrap())));
     insta::assert_snapshot!(Vec::from_iter(stories.filter(|it| !it.is_empty())).join("\n"));
 }
+
+#[test]
+fn a_rule_in_a_loop_without_messages_means_nothing() {
+    let text =
+        format!("protocol P({ROLES}) {{ a() from A to B, C; rec X {{ rule a at most once; }} }}");
+    assert_eq!(codes(&analyse(&text)), ["unused-recursion", "unknown-label"]);
+}
+
+#[test]
+fn no_rule_is_said_to_hold_if_another_order_of_a_par_may_break_it() {
+    let body = "rule y only after x; par { x() from A to B; } and { y() from A to C; }";
+    let analysis = analyse(&format!("protocol P({ROLES}) {{ {body} }}"));
+    assert_eq!((codes(&analysis), analysis.kept_rules()), (vec!["unchecked-order"], &[][..]));
+}
+
+#[test]
+fn leads_to_blames_the_message_that_is_not_answered() {
+    let body = "rule a leads to a; a() from A to B; a() from B to C;";
+    let analysis = analyse(&format!("protocol P({ROLES}) {{ {body} }}"));
+    assert_eq!(analysis.diagnostics()[0].message, "after `B` sends `a`, the run ends with no `a`");
+}
+
+#[test]
+fn the_nearest_label_is_also_found_where_a_caller_passes_messages() {
+    let analysis = check(
+        "
+global protocol P(role A, role B) { do Q<a()>(A, B); }
+aux global protocol Q<sig M>(role A, role B) { rule refnud to B at most once; M from A to B; refund() from A to B; }
+//                                                  ^^^^^^ unknown-label",
+    );
+    assert_eq!(analysis.diagnostics()[0].help.as_deref(), Some("did you mean `refund`?"));
+}
+
+#[test]
+fn a_notice_that_does_not_count_is_named_as_the_cause() {
+    let analysis = analyse(
+        "protocol P(reliable role A, role B, role C) { rule ask leads to answer or crash from B;
+           ask() from A to B; choice at B { answer() from B to C; } or { crash from B to C; } }",
+    );
+    let message =
+        "`C` may crash before it notices the crash of `B`, and nothing else answers `ask`";
+    assert_eq!(analysis.diagnostics()[0].message, message);
+}
+
+#[test]
+fn a_broken_rule_hides_no_fault_of_a_local_protocol() {
+    let analysis = analyse(
+        "protocol P(reliable role A, reliable role B) { rule a at most once; a() from A to B; a() from A to B; }
+         local protocol P at B(reliable role A, reliable role B) { z() to A; }",
+    );
+    assert_eq!(codes(&analysis), ["broken-rule", "nonconforming-local"]);
+}
+
+#[test]
+fn a_misspelt_rule_leaves_the_diagram_and_its_errors() {
+    let analysis =
+        analyse("protocol P(reliable role A, role B) { rule zz at most once; a() from B to A; }");
+    let mut options = mpst_analysis::ScriptOptions::default();
+    options.with_errors = true;
+    assert_eq!(analysis.full_script("P", options).unwrap().errors.len(), 2);
+}

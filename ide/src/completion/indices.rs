@@ -6,7 +6,7 @@ use mpst_syntax::{Span, TokenKind};
 
 use super::{Completer, Completion, Kind, keywords};
 use crate::cursor::Cursor;
-use crate::{comments, name_in_body, one_line, root};
+use crate::{comments, name_in_body, root};
 
 /// How many tokens before the cursor are searched for an unclosed `[`.
 const REACH: usize = 32;
@@ -50,7 +50,7 @@ impl<'a> Completer<'_, 'a> {
         for tree in self.analysis.sources().map(|(_, source)| source.tree()) {
             items.extend(tree.items().iter().filter_map(|item| match item {
                 Item::Constant(it) => Some(Completion {
-                    detail: Some(one_line(tree, it.span)),
+                    detail: Some(tree.one_line(it.span)),
                     comment: comments::above(tree, it.span.start),
                     ..plain(&tree[it.name])
                 }),

@@ -9,9 +9,9 @@ use mpst_syntax::{Span, Tree};
 
 use super::{Hover, Part, code, described};
 use crate::conditions::{self, Condition};
+use crate::root;
 use crate::symbols::{FileRef, FileSet, Symbol};
 use crate::waits::{MAX_LISTED, list};
-use crate::{one_line, root};
 
 /// A test with more terms than this is easier to read as code than as a sentence.
 const MAX_TERMS: usize = 12;
@@ -51,7 +51,7 @@ fn label(analysis: &Analysis, offset: u32) -> Option<Hover> {
         let (tree, start) = (files.tree(it.place.file), it.place.span.start);
         tree.protocol_at(start).filter(|protocol| protocol.local.is_none())?;
         let statement = tree.statement_at(start).filter(|it| it.blocks().is_empty())?;
-        Some(one_line(tree, statement.span))
+        Some(tree.one_line(statement.span))
     });
     let uses = Vec::from_iter(IndexSet::<String>::from_iter(uses));
     let (shown, rest) = uses.split_at(uses.len().min(MAX_LISTED));
@@ -83,7 +83,7 @@ struct Words<'a> {
 
 impl Words<'_> {
     fn quoted(&self, span: Span) -> String {
-        format!("`{}`", one_line(self.tree, span))
+        format!("`{}`", self.tree.one_line(span))
     }
 
     fn call(&self) -> String {

@@ -25,8 +25,7 @@ impl Explanation<'_> {
             return fault;
         };
         let place = Location { span: test, ..self.locate(at) };
-        let text =
-            Vec::from_iter(self.program.text(place).split_whitespace()).join(" ").replace(ROLE, "");
+        let text = self.program.tree(place.file).one_line(test).replace(ROLE, "");
         let template = match statement.patterns().any(|pattern| pattern.span == test) {
             true => format!("`{ROLE}` has not seen whether `{text}` came"),
             false => format!("`{ROLE}` has not seen whether `{text}` holds"),

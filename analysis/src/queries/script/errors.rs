@@ -121,6 +121,7 @@ fn is_resolved(definition: &Definition) -> bool {
         StepKind::Unknown(_) | StepKind::Lost => cut.contains(&step.span),
         _ => true,
     };
-    !definition.has_error
+    // A rule with an unknown label is left out, and the statements mean what they did.
+    definition.faults.iter().all(|it| !it.is_error() || it.code == Code::UnknownLabel)
         && definition.body.as_ref().is_some_and(|it| it.steps.iter().all(is_known))
 }

@@ -110,8 +110,8 @@ impl Locals {
         Ok(())
     }
 
-    /// The projections of `global`, if it has no error. If it is not among `entries`, it is checked
-    /// here.
+    /// The projections of `global`, if it has no error but for broken rules. If it is not among
+    /// `entries`, it is checked here.
     fn projections(
         &mut self,
         context: &mut Context<'_>,
@@ -139,8 +139,8 @@ impl Locals {
                 &self.other_globals[self.other_globals.len() - 1]
             }
         };
-        let Entry { graph, projection, is_accepted, .. } = entry;
-        if !is_accepted {
+        let Entry { graph, projection, is_sound, .. } = entry;
+        if !is_sound {
             return Ok(None);
         }
         // `Analysis::all_systems` exports the result and cannot fail, so charge for that now.

@@ -3,9 +3,9 @@
 use super::events::{Entry, EventTable, LogLine};
 use super::replay::{RECENT, Replay};
 use crate::diagnostics::prose;
+use crate::diagnostics::prose::quoted;
 use crate::runs::machines::StateId;
 use crate::runs::rules::{self, Effect};
-use crate::runs::step::quoted;
 use crate::{Branch, Event, Location, State};
 
 /// The most bytes of a name from a log that a sentence quotes.

@@ -5,9 +5,13 @@ use mpst_analysis::{Code, Safety, apply_edits};
 use super::mended;
 use crate::support::analyse;
 
-/// Makes every role reliable, removes what is then needless, and lets the roles crash again.
+/// Makes every role reliable, removes what is then needless, and lets the roles crash again. The
+/// rules go too, since they name messages of the crash branches.
 fn without_crash_branches(text: &str) -> String {
     const MARK: &str = "reliable  role ";
+    let is_rule = |part: &&str| part.trim_start().starts_with("rule ");
+    let text = String::from_iter(text.split_inclusive('\n').filter(|it| !is_rule(it)))
+        .replace("{\n\n", "{\n");
     let mut text =
         text.replace("(role ", &format!("({MARK}")).replace(", role ", &format!(", {MARK}"));
     loop {

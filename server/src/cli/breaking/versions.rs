@@ -29,9 +29,14 @@ impl Comparison {
     pub(super) fn new(old: Version<'_>, new: Version<'_>) -> Self {
         let olds = Vec::from_iter(at_each_size(old));
         let mut dropped = old.0.sizes(&old.1.name).to_vec();
+        // A constant with one value that sizes no family is only a number, such as a rule's bound.
+        let are_fixed = olds.len() == 1 && new.0.sizes(&new.1.name).len() == 1;
         let mut upgrades = Vec::new();
         for is in at_each_size(new) {
-            for was in olds.iter().filter(|was| are_the_same_size(was, &is)) {
+            let is_pair = |was: &&System| {
+                are_the_same_size(was, &is) || (are_fixed && members(was) == members(&is))
+            };
+            for was in olds.iter().filter(is_pair) {
                 dropped.retain(|sizes| *sizes != was.sizes);
                 let sizes = if is.sizes.is_empty() { &was.sizes } else { &is.sizes }.clone();
                 upgrades.push(SizedUpgrade { sizes, upgrade: Upgrade::between(was, &is) });

@@ -45,6 +45,7 @@ impl Kinds {
             Kind::Type | Kind::Signature | Kind::Parameter => SymbolKind::CLASS,
             Kind::Protocol => SymbolKind::FUNCTION,
             Kind::Loop | Kind::Block => SymbolKind::NAMESPACE,
+            Kind::Rule => SymbolKind::BOOLEAN,
             Kind::Constant => SymbolKind::CONSTANT,
             _ => SymbolKind::VARIABLE,
         }
