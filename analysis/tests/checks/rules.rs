@@ -315,7 +315,6 @@ fn a_broken_rule_hides_no_fault_of_a_local_protocol() {
 fn a_misspelt_rule_leaves_the_diagram_and_its_errors() {
     let analysis =
         analyse("protocol P(reliable role A, role B) { rule zz at most once; a() from B to A; }");
-    let mut options = mpst_analysis::ScriptOptions::default();
-    options.with_errors = true;
+    let options = mpst_analysis::ScriptOptions::default().with_errors(true);
     assert_eq!(analysis.full_script("P", options).unwrap().errors.len(), 2);
 }
