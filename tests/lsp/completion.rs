@@ -110,7 +110,10 @@ fn snippets_come_once_and_only_where_a_statement_or_item_can_start() {
     };
     assert_eq!(snippets("glo|"), ["global protocol", "aux protocol", "local protocol"]);
     let (header, body) = ("global protocol Order(role C, reliable role B) ", "{\n  \n}");
-    assert_eq!(snippets(&format!("{header}{{\n  c|\n}}")), ["message", "choice at", "rec loop"]);
+    let rules = ["only after", "never after", "never with", "at most", "leads to"];
+    let statements = ["message", "choice at", "rec loop", "if else"].map(String::from).into_iter();
+    let statements = Vec::from_iter(statements.chain(rules.map(|form| format!("rule {form}"))));
+    assert_eq!(snippets(&format!("{header}{{\n  c|\n}}")), statements);
     for cursor in 0..=header.len() {
         let marked = format!("{}|{}{body}", &header[..cursor], &header[cursor..]);
         assert_eq!(snippets(&marked), Vec::<Value>::new(), "{marked}");
