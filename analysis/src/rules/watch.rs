@@ -98,7 +98,7 @@ impl<'a> Watch<'a> {
         let followers = |known: &[Follower], is_step| self.followers(known, edge, is_step, paths);
         smallvec![match (&self.rule.kind, memory) {
             (_, Memory::Settled | Memory::Broken) => memory.clone(),
-            (RuleKind::OnlyAfter, _) if is_a && !comes_after(memory, edge) => Memory::Broken,
+            (RuleKind::OnlyAfter, _) if is_a && !self.waits_for(memory, edge) => Memory::Broken,
             (RuleKind::OnlyAfter, Memory::After(known)) =>
                 followers(known, is_b).unwrap_or(Memory::Nothing),
             (RuleKind::OnlyAfter, _) if is_b => followers(&[], true).unwrap_or(Memory::Nothing),
@@ -169,6 +169,15 @@ impl<'a> Watch<'a> {
             self.due.contains(&it.role) || paths.sends_ahead(it.role)[edge.next.index()]
         });
         (!followers.is_empty()).then_some(Memory::After(followers))
+    }
+
+    /// Whether the step at `edge` cannot happen without what `memory` follows. A role that may be
+    /// left waiting also notices a crash that comes earlier, on a path that does not need it.
+    fn waits_for(&self, memory: &Memory, edge: &Edge) -> bool {
+        match edge.message.is_crash() && self.graph.may_leave(edge.receiver) {
+            true => matches!(memory, Memory::After(known) if has(known, edge.receiver)),
+            false => comes_after(memory, edge),
+        }
     }
 
     fn is_reliable(&self, role: RoleId) -> bool {

@@ -318,3 +318,11 @@ fn a_misspelt_rule_leaves_the_diagram_and_its_errors() {
     let options = mpst_analysis::ScriptOptions::default().with_errors(true);
     assert_eq!(analysis.full_script("P", options).unwrap().errors.len(), 2);
 }
+
+#[test]
+fn a_passive_role_can_notice_a_crash_before_the_path_gets_to_it() {
+    let body = "rule crash from A to C only after a;
+        choice at A { a() from A to B; choice at A { c() from A to C; } or { crash from A to C; } }
+        or { crash from A to B; }";
+    assert!(!holds_among("role A, reliable role B, reliable passive role C", body));
+}

@@ -5,7 +5,7 @@ use std::ops::Range;
 use mpst_analysis::{Analysis, BadRun, Code, FileId, System};
 use mpst_syntax::Tree;
 
-use super::copies::{Boundary, Copies};
+use super::copies::{Binding, Boundary, Copies};
 use super::rules::{Kind, MEMBERS, Passage, Rule};
 use super::{Tally, reference_verdict, small_conversation};
 use crate::dice::Dice;
@@ -41,8 +41,21 @@ impl Case<'_> {
         passages.collect()
     }
 
+    /// The roles of each call of the protocol that has `rule`.
+    fn calls_of(&self, rule: &Rule<'_>) -> Vec<&Binding<'_>> {
+        let boundaries = self.boundaries.iter().flatten().flatten();
+        let calls = boundaries.filter_map(|boundary| match boundary {
+            Boundary::Enter { block, roles, .. } if *block == rule.protocol() => Some(roles),
+            _ => None,
+        });
+        calls.collect()
+    }
+
     /// The modifiers of the two roles that can become a family, if they have the same.
     fn family(&self) -> Option<String> {
+        // A call that has other names for the two cannot pass them as one family.
+        let count = |words| self.tree.text().matches(words).count();
+        (count("do Main(") == count("do Main(A, B, C")).then_some(())?;
         let modifiers = self.graph.roles.iter().map(|role| {
             let word = |is_there: bool, word| if is_there { word } else { "" };
             [word(role.is_reliable, "reliable "), word(role.is_passive, "passive ")].concat()
@@ -85,6 +98,7 @@ impl Case<'_> {
                 run.play_on(dice);
             }
             rule.is_broken_on(&self.path(&run))
+                || rule.is_broken_by_a_notice(&bad_run.steps, &self.calls_of(rule))
         })
     }
 

@@ -1,5 +1,6 @@
 //! Random rules, and what it means for a real run to break one.
 
+use mpst_analysis::Step;
 use mpst_syntax::Tree;
 use mpst_syntax::ast::{BlockId, StatementKind};
 
@@ -129,6 +130,38 @@ impl<'a> Rule<'a> {
     pub(super) fn is_broken_on(&self, path: &[Passage<'_>]) -> bool {
         let visits = self.visits(path);
         visits.iter().any(|visit| MEMBERS.iter().any(|member| self.is_broken_in(visit, member)))
+    }
+
+    /// The block that opens a call of its protocol.
+    pub(super) fn protocol(&self) -> BlockId {
+        self.protocol
+    }
+
+    /// Whether `steps` end with a notice that is the A of an `only after`, and have no B at all. A
+    /// passive role can notice a crash where the path has no edge for that.
+    pub(super) fn is_broken_by_a_notice(&self, steps: &[Step], calls: &[&Binding<'_>]) -> bool {
+        let edge = |sender, receiver, label: &str| Edge {
+            sender,
+            receiver,
+            label: label.to_owned(),
+            payload: Vec::new(),
+            next: 0,
+        };
+        let events = Vec::from_iter(steps.iter().filter_map(|step| match step {
+            Step::Send { role, peer, label } => Some(edge(*role, *peer, label)),
+            Step::Detect { role, peer } => Some(edge(*peer, *role, "crash")),
+            _ => None,
+        }));
+        let Some((last, earlier)) = events.split_last().filter(|it| it.0.is_crash()) else {
+            return false;
+        };
+        let breaks = |roles, member| {
+            let matches =
+                |side: &[Pattern<'_>], edge| side.iter().any(|it| it.matches(edge, roles, member));
+            matches(&self.subject, last) && !earlier.iter().any(|it| matches(&self.other, it))
+        };
+        self.kind == Kind::OnlyAfter
+            && calls.iter().any(|&roles| MEMBERS.iter().any(|it| breaks(roles, it)))
     }
 
     fn is_broken_in(&self, visit: &Visit<'_>, member: &str) -> bool {
