@@ -12,7 +12,7 @@ use crate::limits::Limit;
 
 pub(crate) fn join(context: &Context<'_>, graph: &mut Graph) -> Result<(), Limit> {
     // Two copies may differ in their open connections, which the graph keeps for each position.
-    if graph.decisions.is_none() || graph.has_connections() || graph.has_flaw() {
+    if !graph.has_if() || graph.has_connections() || graph.has_flaw() {
         return Ok(());
     }
     let kept = representatives(context, graph)?;

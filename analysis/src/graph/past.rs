@@ -114,7 +114,7 @@ impl Counter {
 impl<'a> Lowering<'a, '_> {
     /// Sets up the counters of the newest instance.
     pub(super) fn add_frame(&mut self, instance: u32) -> Result<(), Limit> {
-        if self.graph.decisions.is_none() {
+        if !self.graph.has_if() {
             return Ok(());
         }
         let binding = &self.graph.instances[instance as usize].binding;

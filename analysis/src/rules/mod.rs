@@ -52,7 +52,7 @@ pub(crate) fn check(
             by_scope.entry((protocol, rule.scope)).or_default().push(rule);
         }
     }
-    if by_scope.is_empty() && graph.decisions.is_none() {
+    if by_scope.is_empty() && !graph.has_if() {
         return Ok(verdicts);
     }
     if graph.has_flaw() {

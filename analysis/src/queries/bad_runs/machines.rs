@@ -39,7 +39,7 @@ impl Replay<'_> {
     pub(super) fn roles_with_gaps(&self) -> Vec<bool> {
         let graph = self.graph;
         let is_lone_crash = |node| graph.messages(node).next().is_none();
-        let has_flaw = graph.nodes.iter().any(|node| node.flaw != Flaw::None);
+        let has_flaw = graph.has_flaw();
         let mut has_gaps = vec![has_flaw; graph.roles().len()];
         for (role, conflict) in &self.entry.projection.conflicts {
             has_gaps[*role as usize] |= matches!(conflict.kind, ConflictKind::Differs);
