@@ -180,7 +180,7 @@ impl Edge {
     }
 
     /// The edge itself and, if it is late, its time-out. Neither of the two waits for the other.
-    pub(crate) fn parts(&self) -> impl Iterator<Item = Self> + use<> {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = Self> + Clone + use<> {
         [Some(*self), self.timeout()].into_iter().flatten()
     }
 
@@ -226,7 +226,7 @@ impl Graph {
     }
 
     /// Every node but the end.
-    pub(crate) fn exchanges(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+    pub(crate) fn exchanges(&self) -> impl DoubleEndedIterator<Item = NodeId> + Clone + use<> {
         (1..self.nodes.len() as u32).map(NodeId)
     }
 
@@ -234,6 +234,10 @@ impl Graph {
     pub(crate) fn is_well_formed(&self, program: &Program) -> bool {
         !self.has_flaw()
             && self.instances.iter().all(|instance| !program[instance.binding.protocol].has_error)
+    }
+
+    pub(crate) fn has_if(&self) -> bool {
+        self.decisions.is_some()
     }
 
     pub(crate) fn has_flaw(&self) -> bool {
@@ -413,6 +417,17 @@ impl Graph {
     /// Whether the statement at `position` is a `select` that has no sender left.
     fn is_skipped(&self, position: Position) -> bool {
         self.decisions.as_ref().is_some_and(|it| it.skipped.contains(&position))
+    }
+
+    /// The nodes that the protocol is at when it comes to the step of `position`, with any past.
+    pub(crate) fn nodes_at(&self, position: Position) -> Vec<NodeId> {
+        let step = position.without_past();
+        let with_past = self.decisions.iter().flat_map(|it| it.slots.keys().copied());
+        let all = with_past.filter(|it| it.without_past() == step).chain([step]);
+        let mut nodes = Vec::from_iter(all.filter_map(|it| self.node_at(it)));
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
     }
 
     /// A node that owns the edges from the index `first` to the end of the list.

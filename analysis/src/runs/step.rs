@@ -3,7 +3,7 @@
 //! [`Event`] lists the kinds of step. Logs fill it with names, and the step rules with indices.
 //! [`Step`] is the view that the simulator gives out, and a [`Move`] points at a machine's branch.
 
-use crate::diagnostics::prose;
+use crate::diagnostics::prose::quoted;
 use crate::{Branch, State, System};
 
 /// The label of [`Step::timeout`]. No message can have it, since it is not a name.
@@ -141,11 +141,6 @@ impl<Name: AsRef<str>> Event<Name> {
             }
         }
     }
-}
-
-/// A name between backticks, cut short after `limit` bytes. The empty label is written `()`.
-pub(super) fn quoted(name: &str, limit: usize) -> String {
-    format!("`{}`", prose::clipped([if name.is_empty() { "()" } else { name }], limit))
 }
 
 impl Step {

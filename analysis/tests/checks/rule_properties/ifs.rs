@@ -4,12 +4,11 @@ use std::collections::BTreeSet;
 
 use mpst_analysis::{Analysis, Code, FileId};
 
-use super::Tally;
 use super::copies::Copies;
-use crate::dice::Dice;
+use super::{Tally, reference_verdict, small_conversation};
 use crate::random;
 use crate::reference::behave_alike;
-use crate::soundness::protocols::{Syntax, conversation};
+use crate::soundness::protocols::Syntax;
 use crate::support::{analyse, codes, told};
 
 /// What must come up often enough, both in accepted protocols and in refused ones.
@@ -85,9 +84,12 @@ fn compare(text: &str, tally: &mut Tally) {
 #[test]
 fn a_protocol_with_if_means_its_text_copied_out() {
     let mut tally = Tally::default();
-    for seed in 0..random::config(6000).cases {
-        let text = conversation(Dice::new(seed.into()), Syntax::Conditional);
-        if (1..=3).contains(&text.matches("if ").count()) {
+    for seed in 0..random::config(3000).cases {
+        let text = small_conversation(seed.into(), Syntax::Conditional);
+        let Some(text) = text.filter(|it| it.contains("if ")) else { continue };
+        // Most are refused, so a sample of those is enough.
+        let odds = reference_verdict(&text).map_or(24, |passes| if passes { 1 } else { 2 });
+        if seed % odds == 0 {
             compare(&text, &mut tally);
         }
     }

@@ -5,14 +5,14 @@ use std::ops::Range;
 use mpst_analysis::{Analysis, BadRun, Code, FileId, System};
 use mpst_syntax::Tree;
 
-use super::Tally;
-use super::copies::{Boundary, Copies};
+use super::copies::{Binding, Boundary, Copies};
 use super::rules::{Kind, MEMBERS, Passage, Rule};
+use super::{Tally, reference_verdict, small_conversation};
 use crate::dice::Dice;
 use crate::random;
 use crate::reference::graph::Graph;
 use crate::soundness::paths::path_of;
-use crate::soundness::protocols::{Syntax, conversation};
+use crate::soundness::protocols::Syntax;
 use crate::soundness::run::Run;
 use crate::support::{analyse, told};
 
@@ -36,12 +36,26 @@ impl Case<'_> {
             boundaries: &self.boundaries[step.node][step.edge],
             edge: &self.graph.nodes[step.node][step.edge],
             time: step.time,
+            roles: &self.graph.roles,
         });
         passages.collect()
     }
 
+    /// The roles of each call of the protocol that has `rule`.
+    fn calls_of(&self, rule: &Rule<'_>) -> Vec<&Binding<'_>> {
+        let boundaries = self.boundaries.iter().flatten().flatten();
+        let calls = boundaries.filter_map(|boundary| match boundary {
+            Boundary::Enter { block, roles, .. } if *block == rule.protocol() => Some(roles),
+            _ => None,
+        });
+        calls.collect()
+    }
+
     /// The modifiers of the two roles that can become a family, if they have the same.
     fn family(&self) -> Option<String> {
+        // A call that has other names for the two cannot pass them as one family.
+        let count = |words| self.tree.text().matches(words).count();
+        (count("do Main(") == count("do Main(A, B, C")).then_some(())?;
         let modifiers = self.graph.roles.iter().map(|role| {
             let word = |is_there: bool, word| if is_there { word } else { "" };
             [word(role.is_reliable, "reliable "), word(role.is_passive, "passive ")].concat()
@@ -57,6 +71,7 @@ impl Case<'_> {
         let spelt = |text: &str| match self.family() {
             Some(modifiers) => text
                 .replace(&format!("role B, {modifiers}role C"), "role W[1..2]")
+                .replace("do Main(A, B, C", "do Main(A, W[1..2]")
                 .replace(MEMBERS[0], "W[1]")
                 .replace(MEMBERS[1], "W[2]"),
             None => text.to_owned(),
@@ -83,6 +98,7 @@ impl Case<'_> {
                 run.play_on(dice);
             }
             rule.is_broken_on(&self.path(&run))
+                || rule.is_broken_by_a_notice(&bad_run.steps, &self.calls_of(rule))
         })
     }
 
@@ -166,9 +182,14 @@ fn case(analysis: &Analysis) -> Option<Case<'_>> {
 #[test]
 fn rules_that_pass_hold_on_real_runs_and_the_others_are_broken_by_theirs() {
     let mut tally = Tally::default();
-    for seed in 0..u64::from(random::config(3000).cases) {
+    for seed in 0..u64::from(random::config(2000).cases) {
         let syntax = [Syntax::Flat, Syntax::Nested, Syntax::Conditional][seed as usize % 3];
-        let analysis = analyse(&conversation(Dice::new(seed), syntax));
+        let Some(text) =
+            small_conversation(seed, syntax).filter(|it| reference_verdict(it) == Some(true))
+        else {
+            continue;
+        };
+        let analysis = analyse(&text);
         if let Some(case) = case(&analysis) {
             case.check(&mut Dice::new(!seed), &mut tally);
         }

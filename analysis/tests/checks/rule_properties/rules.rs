@@ -1,11 +1,12 @@
 //! Random rules, and what it means for a real run to break one.
 
+use mpst_analysis::Step;
 use mpst_syntax::Tree;
 use mpst_syntax::ast::{BlockId, StatementKind};
 
 use super::copies::{Binding, Boundary};
 use crate::dice::Dice;
-use crate::reference::graph::Edge;
+use crate::reference::graph::{Edge, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -45,12 +46,20 @@ pub(super) struct Passage<'a> {
     pub(super) edge: &'a Edge,
     /// When the message was sent or the crash was noticed. `None` if that never happened.
     pub(super) time: Option<usize>,
+    pub(super) roles: &'a [Role],
 }
 
-/// One call or one turn, with the time and edge of what happened in it, in the order of the path.
+impl Passage<'_> {
+    /// A role that may crash may never notice a crash, so that answers no `leads to`.
+    fn can_answer(&self) -> bool {
+        !self.edge.is_crash() || self.roles[self.edge.receiver].is_reliable
+    }
+}
+
+/// One call or one turn, with what happened in it and when, in the order of the path.
 struct Visit<'a> {
     roles: &'a Binding<'a>,
-    events: Vec<(usize, &'a Edge)>,
+    events: Vec<(usize, &'a Passage<'a>)>,
     /// `None` once it is over.
     depth: Option<usize>,
 }
@@ -85,7 +94,9 @@ impl<'a> Rule<'a> {
                     (is_needed || dice.one_in(2)).then_some(name)
                 };
                 let sender = role(&tree[message.sender.unwrap()], label == "crash");
-                Pattern { label, sender, receiver: role(&tree[message.receivers[0]], false) }
+                let receiver = role(&tree[message.receivers[0]], false);
+                // No member sends to itself.
+                Pattern { label, sender, receiver: receiver.filter(|_| receiver != sender) }
             }))
         };
         let (subject, mut other) = (patterns(), patterns());
@@ -121,12 +132,44 @@ impl<'a> Rule<'a> {
         visits.iter().any(|visit| MEMBERS.iter().any(|member| self.is_broken_in(visit, member)))
     }
 
+    /// The block that opens a call of its protocol.
+    pub(super) fn protocol(&self) -> BlockId {
+        self.protocol
+    }
+
+    /// Whether `steps` end with a notice that is the A of an `only after`, and have no B at all. A
+    /// passive role can notice a crash where the path has no edge for that.
+    pub(super) fn is_broken_by_a_notice(&self, steps: &[Step], calls: &[&Binding<'_>]) -> bool {
+        let edge = |sender, receiver, label: &str| Edge {
+            sender,
+            receiver,
+            label: label.to_owned(),
+            payload: Vec::new(),
+            next: 0,
+        };
+        let events = Vec::from_iter(steps.iter().filter_map(|step| match step {
+            Step::Send { role, peer, label } => Some(edge(*role, *peer, label)),
+            Step::Detect { role, peer } => Some(edge(*peer, *role, "crash")),
+            _ => None,
+        }));
+        let Some((last, earlier)) = events.split_last().filter(|it| it.0.is_crash()) else {
+            return false;
+        };
+        let breaks = |roles, member| {
+            let matches =
+                |side: &[Pattern<'_>], edge| side.iter().any(|it| it.matches(edge, roles, member));
+            matches(&self.subject, last) && !earlier.iter().any(|it| matches(&self.other, it))
+        };
+        self.kind == Kind::OnlyAfter
+            && calls.iter().any(|&roles| MEMBERS.iter().any(|it| breaks(roles, it)))
+    }
+
     fn is_broken_in(&self, visit: &Visit<'_>, member: &str) -> bool {
         // Each event is its place on the path, and its time.
         let [subjects, others] = [&self.subject, &self.other].map(|patterns| {
             let events = visit.events.iter().enumerate();
-            let matching = events.filter(|(_, (_, edge))| {
-                patterns.iter().any(|pattern| pattern.matches(edge, visit.roles, member))
+            let matching = events.filter(|(_, (_, passage))| {
+                patterns.iter().any(|pattern| pattern.matches(passage.edge, visit.roles, member))
             });
             Vec::from_iter(matching.map(|(place, &(time, _))| (place, time)))
         });
@@ -136,13 +179,13 @@ impl<'a> Rule<'a> {
             Kind::NeverAfter => subjects.iter().any(follows_another),
             Kind::NeverWith => !subjects.is_empty() && !others.is_empty(),
             Kind::AtMost(times) => subjects.len() > times,
-            Kind::LeadsTo => {
-                subjects.iter().any(|(place, _)| others.iter().all(|it| it.0 <= *place))
-            }
+            Kind::LeadsTo => subjects.iter().any(|(place, _)| {
+                others.iter().all(|it| it.0 <= *place || !visit.events[it.0].1.can_answer())
+            }),
         }
     }
 
-    fn visits<'p>(&self, path: &[Passage<'p>]) -> Vec<Visit<'p>> {
+    fn visits<'p>(&self, path: &'p [Passage<'p>]) -> Vec<Visit<'p>> {
         let mut visits = Vec::<Visit<'_>>::new();
         for passage in path {
             for boundary in passage.boundaries {
@@ -169,7 +212,7 @@ impl<'a> Rule<'a> {
                 }
             }
             for visit in visits.iter_mut().filter(|visit| visit.depth.is_some()) {
-                visit.events.extend(passage.time.map(|time| (time, passage.edge)));
+                visit.events.extend(passage.time.map(|time| (time, passage)));
             }
         }
         visits

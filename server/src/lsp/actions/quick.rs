@@ -9,7 +9,7 @@ use tower_lsp::lsp_types::{
     CodeAction, CodeActionDisabled, CodeActionKind, CodeActionOrCommand, Range,
 };
 
-use super::titles::{naming_files, told_apart};
+use super::titles::{Titled, naming_files, told_apart};
 use super::{commands, workspace_edit};
 use crate::lsp::missing_imports::ImportFix;
 use crate::lsp::session::Session;
@@ -105,11 +105,8 @@ pub(super) fn actions(snapshot: &Snapshot, menu: &Menu) -> Vec<CodeActionOrComma
     });
     let titled = |title: String, diagnostics: &[usize]| {
         let diagnostic = &snapshot.diagnostics()[diagnostics[0]];
-        (
-            title,
-            to_proto::range(snapshot.text(FileId::ROOT), diagnostic.span).start,
-            diagnostic.code,
-        )
+        let start = to_proto::range(snapshot.text(FileId::ROOT), diagnostic.span).start;
+        Titled { title, start, code: diagnostic.code }
     };
     let titles = menu.fixes.iter().map(|QuickFix { fix, diagnostics }| {
         titled(naming_files(snapshot, &fix.title, &fix.imported_edits), diagnostics)
@@ -117,8 +114,12 @@ pub(super) fn actions(snapshot: &Snapshot, menu: &Menu) -> Vec<CodeActionOrComma
     let fixes = menu.fixes.iter().zip(told_apart(&Vec::from_iter(titles)));
     let fixes = fixes.map(|(found, title)| fix_action(snapshot, found, title));
     let is_disabled = snapshot.capabilities.disabled_actions;
-    let title = if is_disabled { "Insert crash branch" } else { commands::WHY_TITLE };
-    let titles = menu.refusals.values().map(|diagnostics| titled(title.into(), diagnostics));
+    let title = |first: usize| match snapshot.diagnostics()[first].code {
+        _ if !is_disabled => commands::WHY_TITLE,
+        mpst_analysis::Code::Unmergeable => "Tell the role which branch was taken",
+        _ => "Insert crash branch",
+    };
+    let titles = menu.refusals.values().map(|found| titled(title(found[0]).into(), found));
     let refusals = menu.refusals.iter().zip(told_apart(&Vec::from_iter(titles)));
     let refusals = refusals.filter_map(|((reason, diagnostics), title)| {
         refusal_action(snapshot, reason, diagnostics, title)
