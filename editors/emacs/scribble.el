@@ -40,16 +40,19 @@
            ;; The words of rules, families and dialects are keywords only before what they need.
            ("\\<\\(rule\\)\\s-+\\(\\w+\\)"
             (1 (unless (member (match-string 2) '("from" "to")) 'font-lock-keyword-face))
-            (,(concat (regexp-opt '("never" "only" "after" "with" "leads" "most" "once" "times")
+            (,(concat (regexp-opt '("never" "only" "after" "with" "leads" "most" "once" "times"
+                                    "late" "timeout")
                                   'words)
                       "\\(?:[^(]\\|$\\)")
              (ignore (goto-char (match-end 1))) nil (1 font-lock-keyword-face)))
            ("\\<\\(if\\)\\>[^;\n]*{"
             (1 font-lock-keyword-face)
-            ("\\<\\(not\\|and\\|count\\)\\(?:\\s-\\|(\\<\\)"
+            ("\\<\\(not\\|and\\|count\\|late\\|timeout\\)\\(?:\\s-\\|(\\<\\)"
              (ignore (goto-char (match-end 1))) nil (1 font-lock-keyword-face)))
            ("\\<\\(else\\)\\s-*\\(?:{\\|if\\>\\)" 1 font-lock-keyword-face)
-           ("\\<\\(foreach\\)\\>[^;\n]*{" 1 font-lock-keyword-face)
+           ("\\<\\(foreach\\|retry\\)\\>[^;\n]*{" 1 font-lock-keyword-face)
+           ("\\<\\(select\\)\\s-+at\\>" 1 font-lock-keyword-face)
+           ("\\<or\\s-+\\(timeout\\|on\\)\\>" 1 font-lock-keyword-face)
            ("\\<\\(par\\|and\\|with\\|interruptible\\)\\s-*{" 1 font-lock-keyword-face)
            ("\\<\\(within\\)\\s-*\\[" 1 font-lock-keyword-face)
            (,(concat (regexp-opt '("const" "explicit" "timed" "nested" "new" "connect" "disconnect"

@@ -23,6 +23,8 @@ pub(crate) struct Cursor<'a> {
     pub(crate) closed_branch: Option<Block<'a>>,
     /// Whether the block of a test ended right before the statement, so that `else` may follow.
     pub(crate) follows_if: bool,
+    /// Whether the first block of a `retry` ended there, which `else` may follow too.
+    pub(crate) follows_retry: bool,
     /// The index variables in scope, each with the nesting depth of the block that it is bound in.
     /// Those that the current statement declares count as one level deeper.
     variables: Vec<(usize, &'a str)>,
@@ -33,6 +35,8 @@ pub(crate) struct Block<'a> {
     pub(crate) loop_label: Option<&'a str>,
     /// In a branch, the role that chooses.
     pub(crate) chooser: Option<&'a str>,
+    /// In a branch of a `select`, the role that takes whichever message comes first.
+    selector: Option<&'a str>,
     /// The role that the choice's first message goes to.
     pub(crate) first_receiver: Option<&'a str>,
     /// The role that the first message of the choice's latest branch goes to.
@@ -47,6 +51,8 @@ pub(crate) struct Block<'a> {
     is_scope: bool,
     /// Whether it follows the test of an `if`.
     has_test: bool,
+    /// Whether it is the first block of a `retry`.
+    pub(crate) is_attempt: bool,
 }
 
 /// The parts of the language that are made of patterns.
@@ -101,6 +107,7 @@ impl<'a> Cursor<'a> {
             blocks,
             closed_branch: None,
             follows_if: false,
+            follows_retry: false,
             variables,
         };
         let (mut starts_line, mut latest) = (false, Span::default());
@@ -155,9 +162,9 @@ impl<'a> Cursor<'a> {
         self.variables.iter().rev().map(|&(_, name)| name)
     }
 
-    /// Whether it is past the `(` of `foreach (…)` or `choice at A (…)`.
+    /// Whether it is past the `(` of `foreach (…)`, `choice at A (…)` or `select at A (…)`.
     pub(crate) fn is_in_ranges(&self) -> bool {
-        matches!(self.before[..], ["foreach", "(", ..] | ["choice", "at", _, "(", ..])
+        matches!(self.before[..], ["foreach", "(", ..] | ["choice" | "select", "at", _, "(", ..])
     }
 
     /// Whether a rule may start here.
@@ -315,6 +322,7 @@ impl<'a> Cursor<'a> {
         match self.before[..] {
             _ if self.blocks.is_empty() => false,
             ["continue", _] | ["do", .., ")"] => true,
+            ["or", "on", ..] => false,
             [_, .., "to", role] => is_name(role),
             [_, .., "from", role] => self.is_local() && is_name(role),
             ["do", ..] => false,
@@ -338,7 +346,7 @@ impl<'a> Cursor<'a> {
             block.latest = roles;
         }
         self.before.clear();
-        (self.closed_branch, self.follows_if) = (None, false);
+        (self.closed_branch, self.follows_if, self.follows_retry) = (None, false, false);
         self.forget_inner_variables();
     }
 
@@ -350,20 +358,29 @@ impl<'a> Cursor<'a> {
             ["foreach", ..] => outer.is_scope,
             _ => self.blocks.is_empty() || matches!(self.before[..], [.., "rec", _]),
         };
+        let is_attempt = matches!(self.before[..], ["retry", _, ..]);
+        let in_select = |role| Block { selector: Some(role), latest: [Some(role), None], ..plain };
+        let inside = Block { loop_label: None, chooser: None, selector: None, ..outer };
         let block = match (&self.before[..], self.closed_branch.take()) {
-            (["or"], Some(branch)) => {
+            (["or"], Some(Block { selector: Some(role), .. })) => in_select(role),
+            (["or"] | ["or", "on", ..], Some(branch)) => {
                 Block { next_sender: branch.chooser, latest: outer.latest, ..branch }
+            }
+            // The role that has stopped waiting is the likeliest to send next.
+            (["or", "timeout", ..], Some(branch)) => {
+                Block { latest: [branch.chooser, branch.first_receiver], ..plain }
             }
             (&[.., "choice", "at", role] | &["choice", "at", role, "(", ..], _) => {
                 Block { chooser: Some(role), next_sender: Some(role), ..plain }
             }
-            (&[.., "rec", label], _) => Block { loop_label: Some(label), chooser: None, ..outer },
-            (["foreach", ..], _) => Block { loop_label: None, chooser: None, ..outer },
+            (&["select", "at", role, ..], _) => in_select(role),
+            (&[.., "rec", label], _) => Block { loop_label: Some(label), ..inside },
+            (["foreach" | "retry", ..], _) => inside,
             _ => plain,
         };
-        self.blocks.push(Block { is_scope, has_test, ..block });
+        self.blocks.push(Block { is_scope, has_test, is_attempt, ..block });
         self.before.clear();
-        self.follows_if = false;
+        (self.follows_if, self.follows_retry) = (false, false);
     }
 
     fn close_block(&mut self) {
@@ -375,8 +392,8 @@ impl<'a> Cursor<'a> {
                 outer.first_receiver = outer.first_receiver.or(inner.first_receiver);
                 outer.branch_receiver = inner.branch_receiver;
             }
-            self.closed_branch = inner.chooser.map(|_| inner);
-            self.follows_if = inner.has_test;
+            self.closed_branch = inner.chooser.or(inner.selector).map(|_| inner);
+            (self.follows_if, self.follows_retry) = (inner.has_test, inner.is_attempt);
         }
     }
 }

@@ -106,6 +106,7 @@ fn statement_pieces(protocol: &Protocol, statement: &Statement) -> Vec<Span> {
             [choice.head]
                 .into_iter()
                 .chain(ranges)
+                .chain(choice.guards.iter().map(|guard| guard.span))
                 .chain(tests.iter().flat_map(test_pieces))
                 .collect()
         }

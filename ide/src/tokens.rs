@@ -89,7 +89,8 @@ fn unnamed_kind(tree: &Tree, span: Span) -> Option<Kind> {
     match &tree[span] {
         word if is_keyword(word) || is_dialect_word(word) => Some(Kind::Keyword),
         "max" | "inf" if tree.protocol_at(span.start).is_none() => Some(Kind::Keyword),
-        word => word.bytes().all(|byte| byte.is_ascii_digit()).then_some(Kind::Number),
+        // A time, such as `5s`, is one word with its unit.
+        word => word.starts_with(|first: char| first.is_ascii_digit()).then_some(Kind::Number),
     }
 }
 

@@ -1,7 +1,7 @@
 //! In words, what a role waits for in one state of its machine.
 
 use indexmap::IndexMap;
-use mpst_analysis::{Action, Branch, State, System, prose};
+use mpst_analysis::{Action, Branch, Role, State, System, prose};
 
 /// The most items of a list that are spelt out.
 pub(crate) const MAX_LISTED: usize = 8;
@@ -11,15 +11,30 @@ pub(crate) fn expectation(system: &System, role: usize, state: usize) -> String 
     let Some(action) = own.states[state].action() else { return String::new() };
     let name = &own.name;
     let mut text = format!("`{name}` waits here for {}.", exchanges(system, action, "from"));
-    // Only a wait for a single sender can have a crash branch.
-    if let Some(peer) = action.sole_peer().map(|peer| &system.roles[peer]) {
-        if peer.reliable {
-            text += &format!(" `{}` never crashes.", peer.name);
-        } else if let Some(branch) = action.branches.iter().find(|branch| branch.is_crash()) {
-            let then = next_step(system, &own.states[branch.next]);
-            text += &format!(" If `{}` has crashed, `{name}` {then}.", peer.name);
-        }
+    if let Some(peer) = action.sole_peer().map(|peer| &system.roles[peer]).filter(|it| it.reliable)
+    {
+        text += &format!(" `{}` never crashes.", peer.name);
     }
+    let sentence = |branch: &Branch| {
+        let (peer, then) =
+            (&system.roles[branch.peer], next_step(system, &own.states[branch.next]));
+        let Role { name: peer, reliable, .. } = peer;
+        if branch.is_timeout() {
+            let time = branch
+                .timeout_after()
+                .map_or("in time".into(), |it| format!("in {}", prose::time(it)));
+            Some(format!(" If nothing comes {time}, `{name}` {then}."))
+        } else if branch.is_crash() {
+            (!reliable).then(|| format!(" If `{peer}` has crashed, `{name}` {then}."))
+        } else {
+            let request = branch.request()?.message();
+            Some(format!(
+                " Meanwhile `{name}` may send `{request}`, to ask for `{}`.",
+                branch.label
+            ))
+        }
+    };
+    text.extend(action.branches.iter().filter_map(sentence).take(MAX_LISTED));
     if action.may_end {
         let why = if own.passive { "is passive" } else { "has no connection" };
         text += &format!(" `{name}` {why}, and the protocol may have nothing more for it.");
@@ -39,7 +54,8 @@ fn next_step(system: &System, state: &State) -> String {
 fn exchanges(system: &System, action: &Action, direction: &str) -> String {
     let mut by_peer: IndexMap<usize, Vec<&Branch>> = IndexMap::new();
     for branch in &action.branches {
-        by_peer.entry(branch.peer).or_default().extend((!branch.is_crash()).then_some(branch));
+        let is_message = !branch.is_crash() && !branch.is_timeout();
+        by_peer.entry(branch.peer).or_default().extend(is_message.then_some(branch));
     }
     let with_peer = |(&peer, branches): (&usize, &Vec<&Branch>)| {
         let peer = &system.roles[peer].name;

@@ -113,6 +113,7 @@ fn snippets_come_once_and_only_where_a_statement_or_item_can_start() {
     let rules = ["only after", "never after", "never with", "at most", "leads to"];
     let statements = ["message", "choice at", "rec loop", "if else"].map(String::from).into_iter();
     let statements = Vec::from_iter(statements.chain(rules.map(|form| format!("rule {form}"))));
+    let statements = [statements, ["retry else", "select at"].map(String::from).into()].concat();
     assert_eq!(snippets(&format!("{header}{{\n  c|\n}}")), statements);
     for cursor in 0..=header.len() {
         let marked = format!("{}|{}{body}", &header[..cursor], &header[cursor..]);

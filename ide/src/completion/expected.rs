@@ -12,6 +12,8 @@ pub(super) enum Expected<'p, 'a> {
     Sender,
     Receiver,
     Chooser,
+    /// The role at the other end of the request of an `or on`.
+    Asker,
     /// After `at` in the header of a local protocol.
     OwnRole,
     LoopLabel,
@@ -111,10 +113,11 @@ fn in_body<'p, 'a>(cursor: &'p Cursor<'a>, words: &[&'a str]) -> Expected<'p, 'a
     match words {
         [] => Expected::Statement,
         ["else"] if cursor.follows_if => Expected::Keywords(&["if"]),
-        ["choice"] => Expected::Keywords(&["at"]),
-        ["choice", "at"] => Expected::Chooser,
+        ["choice" | "select"] => Expected::Keywords(&["at"]),
+        ["choice" | "select", "at"] => Expected::Chooser,
+        ["retry"] => Expected::Number,
         ["continue"] => Expected::LoopLabel,
-        ["foreach", "("] | ["choice", "at", _, "("] => NOTHING,
+        ["foreach", "("] | ["choice" | "select", "at", _, "("] => NOTHING,
         _ if cursor.is_in_ranges() && wants_number(words) => Expected::Number,
         ["do"] => Expected::Callee,
         ["do", .., "(" | ",", _, "as"] => cursor.open_call().map_or(NOTHING, Expected::CalleesRole),
@@ -124,9 +127,10 @@ fn in_body<'p, 'a>(cursor: &'p Cursor<'a>, words: &[&'a str]) -> Expected<'p, 'a
             None => NOTHING,
         },
         ["choice" | "rec" | "continue" | "@", ..] => NOTHING,
-        ["or"] if cursor.closed_branch.is_some() => NOTHING,
+        ["select", "at", ..] => NOTHING,
         _ if in_payload && wants_name => Expected::Type,
         _ if in_payload => NOTHING,
+        ["or", rest @ ..] if cursor.closed_branch.is_some() => in_guard(cursor, rest),
         [_, "->"] | [_, "->", .., ","] | ["disconnect", _, "and"] => Expected::Receiver,
         [_, "->", .., ":"] => Expected::Message,
         [_, "->", ..] => NOTHING,
@@ -146,5 +150,17 @@ fn in_body<'p, 'a>(cursor: &'p Cursor<'a>, words: &[&'a str]) -> Expected<'p, 'a
             (None, None) => Expected::Keywords(&["from"]),
             _ => NOTHING,
         },
+    }
+}
+
+/// `words` are those after the `or` that follows a branch.
+fn in_guard<'p, 'a>(cursor: &Cursor<'a>, words: &[&str]) -> Expected<'p, 'a> {
+    let is_choice = cursor.closed_branch.is_some_and(|branch| branch.chooser.is_some());
+    match words {
+        [] if is_choice => Expected::Keywords(&["timeout", "on"]),
+        ["on", _, .., "from" | "to"] => Expected::Asker,
+        ["on", _] | ["on", .., ")"] if cursor.is_local() => Expected::Keywords(&["from", "to"]),
+        ["on", _] | ["on", .., ")"] => Expected::Keywords(&["from"]),
+        _ => NOTHING,
     }
 }

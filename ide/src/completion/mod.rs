@@ -125,6 +125,7 @@ impl Completer<'_, '_> {
             Expected::Sender => self.senders(),
             Expected::Receiver => self.receivers(),
             Expected::Chooser => self.choosers(),
+            Expected::Asker => self.askers(),
             Expected::OwnRole => self.own_roles(),
             Expected::LoopLabel => self.loop_labels(),
             Expected::Callee => self.callees(),
@@ -154,16 +155,17 @@ impl Completer<'_, '_> {
 
     fn statements(&self) -> Vec<Completion> {
         let mut items = self.crash_snippets();
+        items.extend(self.guard_snippets());
         if self.cursor.closed_branch.is_some() {
             items.extend(keywords(&["or"]));
         }
-        if self.cursor.follows_if {
+        if self.cursor.follows_if || self.cursor.follows_retry {
             items.extend(keywords(&["else"]));
         }
         items.extend(self.statement_snippets());
         items.extend(keywords(&["choice", "rec", "do"]));
         if !self.cursor.is_local() {
-            items.extend(keywords(&["if"]));
+            items.extend(keywords(&["if", "retry", "select"]));
         }
         if self.cursor.allows_rule() {
             items.extend(keywords(&["rule"]));
@@ -174,7 +176,7 @@ impl Completer<'_, '_> {
         if self.cursor.protocol.is_some_and(|protocol| protocol.explicit.is_some()) {
             items.extend(keywords(&["connect", "disconnect"]));
         }
-        if !self.loop_labels().is_empty() {
+        if self.cursor.blocks.iter().any(|it| it.loop_label.is_some() || it.is_attempt) {
             items.extend(keywords(&["continue"]));
         }
         if self.cursor.block().next_sender.is_none_or(|chooser| self.can_handle_crash_of(chooser)) {

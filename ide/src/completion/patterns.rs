@@ -2,26 +2,29 @@
 
 use std::collections::HashSet;
 
-use mpst_analysis::{CRASH, FileId};
+use mpst_analysis::{CRASH, FileId, TIMEOUT};
 use mpst_syntax::Tree;
-use mpst_syntax::ast::{BlockId, DeclarationKind, Message, Protocol, StatementKind};
+use mpst_syntax::ast::{BlockId, DeclarationKind, GuardKind, Message, Protocol, StatementKind};
 
 use super::{Completer, Completion, Kind, keywords};
 use crate::cursor::Sentence;
 use crate::protocol_named_at;
 
-/// The words that join patterns, and so are labels only with `()`.
-const JOINING_WORDS: [&str; 11] =
-    ["after", "and", "at", "from", "leads", "never", "not", "only", "or", "to", "with"];
+/// The words that have a meaning in or between patterns, and so are labels only with `()`.
+const JOINING_WORDS: [&str; 13] = [
+    "after", "and", "at", "from", "late", "leads", "never", "not", "only", "or", TIMEOUT, "to",
+    "with",
+];
 
 impl Completer<'_, '_> {
-    /// The labels that are sent in the scope, then those of all that it calls, and `crash`.
+    /// The labels that are sent in the scope, then those of all that it calls, and the words
+    /// for a crash and a time-out.
     pub(super) fn labels_in_scope(&self, sentence: Sentence) -> Vec<Completion> {
         let Some(protocol) = self.cursor.protocol else { return Vec::new() };
         let scope = self.innermost_loop(protocol).filter(|_| sentence == Sentence::Rule);
         let start = (FileId::ROOT, scope.unwrap_or(protocol.body));
         let (mut items, mut seen) = (Vec::new(), HashSet::from([start]));
-        let mut pending = vec![(start, protocol)];
+        let (mut pending, mut has_timeout) = (vec![(start, protocol)], false);
         while let Some(((file, block), owner)) = pending.pop() {
             let tree = self.analysis.source(file).tree();
             // What a callee's parameter stands for is among the arguments of the call.
@@ -36,6 +39,10 @@ impl Completer<'_, '_> {
             for statement in tree.statements(block) {
                 match &statement.kind {
                     StatementKind::Transfer(transfer) => add(&transfer.message),
+                    StatementKind::Choice(choice) => {
+                        let mut guards = choice.guards.iter();
+                        has_timeout |= guards.any(|it| matches!(it.kind, GuardKind::Timeout(_)));
+                    }
                     StatementKind::Call(call) => {
                         let names = self.analysis.source_map(file);
                         let name = call.callee.and_then(|path| names.name_at(path.name.start));
@@ -54,7 +61,7 @@ impl Completer<'_, '_> {
                 }
             }
         }
-        items.extend(keywords(&[CRASH]));
+        items.extend(keywords(if has_timeout { &[CRASH, TIMEOUT, "late"] } else { &[CRASH] }));
         items
     }
 

@@ -48,6 +48,12 @@ impl<'a> Completer<'_, 'a> {
         items
     }
 
+    /// A request comes from the role that the choice's messages go to.
+    pub(super) fn askers(&self) -> Vec<Completion> {
+        let branch = self.cursor.closed_branch.unwrap_or_default();
+        self.ranked(branch.first_receiver.or(branch.chooser), self.own.or(branch.chooser))
+    }
+
     /// The header's own roles or, until they are written, those of the global protocol.
     pub(super) fn own_roles(&self) -> Vec<Completion> {
         let name = self.cursor.before.iter().rev().nth(1).copied();

@@ -81,6 +81,7 @@ impl<'a> Reader<'a> {
                 self.is_never = true;
                 Label
             }
+            (Label, ["late", ..]) => Label,
             (Label, ["not" | "(", ..]) => Some(Label).filter(|_| is_test)?,
             (Label, _) => AfterLabel,
             (AfterLabel, [".", ..]) => Label,

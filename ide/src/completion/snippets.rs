@@ -92,12 +92,23 @@ impl Completer<'_, '_> {
         ));
         items.extend(self.family_snippets());
         items.extend(self.rule_snippets());
+        if !self.cursor.is_local() {
+            let retry = "retry «1:3» {\n\t«2:»\n} else {\n\t«0:»\n}";
+            items.push(snippet("retry else", "a few attempts, and then the last block", retry));
+            let other = self.best(None, Some(&sender)).unwrap_or("B".into());
+            let branch = |label, from, role| {
+                format!("{{\n\t«{label}:ask»() from «{from}:{role}» to «1:{sender}»;\n}}")
+            };
+            let (first, second) = (branch(2, 3, other), branch(4, 5, "Role".into()));
+            let select = format!("select at «1:{sender}» {first} or {second}");
+            items.push(snippet("select at", "whichever message comes first", &select));
+        }
         items
     }
 
     fn rule_snippets(&self) -> Vec<Completion> {
         let mut items = Vec::new();
-        if self.cursor.follows_if {
+        if self.cursor.follows_if || self.cursor.follows_retry {
             items.push(snippet("else block", "what happens otherwise", "else {\n\t«0:»\n}"));
         }
         if !self.cursor.is_local() {
@@ -128,6 +139,24 @@ impl Completer<'_, '_> {
             items.push(snippet("choice over a family", "a branch for each member", &choice));
         }
         items
+    }
+
+    /// A time-out and a request, after a branch of a choice.
+    pub(super) fn guard_snippets(&self) -> Vec<Completion> {
+        let branch = self.cursor.closed_branch.filter(|_| !self.is_mid_statement());
+        let Some(chooser) = branch.and_then(|it| it.chooser) else { return Vec::new() };
+        let is_own = chooser == "self" || self.own == Some(chooser);
+        let asker = branch.and_then(|it| it.first_receiver).unwrap_or("Role");
+        let (request, answer) = match (self.cursor.is_local(), is_own) {
+            (false, _) => (format!("from {asker}"), format!("from {chooser} to {asker}")),
+            (true, true) => (format!("from {asker}"), format!("to {asker}")),
+            (true, false) => (format!("to {chooser}"), format!("from {chooser}")),
+        };
+        let on = format!("or on «1:cancel»() {request} {{\n\t«2:cancelled»() {answer};«0:»\n}}");
+        let slow = format!("what happens if {chooser} is too slow");
+        let timeout = snippet("or timeout", &slow, "or timeout «1:5s» {\n\t«0:»\n}");
+        let on = snippet("or on cancel", &format!("a branch that {chooser} can be asked for"), &on);
+        (!is_own).then_some(timeout).into_iter().chain([on]).collect()
     }
 
     /// The crash branch that a choice still lacks: after a branch, or at the head of a new one.

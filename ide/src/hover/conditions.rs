@@ -136,7 +136,8 @@ impl Words<'_> {
         let ends = [("from", pattern.sender), ("to", pattern.receiver)].map(|(word, role)| {
             role.map(|role| format!(" {word} {}", self.quoted(self.protocol.with_index(role))))
         });
-        self.quoted(pattern.label.span) + &String::from_iter(ends.into_iter().flatten())
+        let label = pattern.late.map_or(pattern.label.span, |late| late.cover(pattern.label.span));
+        self.quoted(label) + &String::from_iter(ends.into_iter().flatten())
     }
 
     /// The block of an `if` that has this test.

@@ -37,6 +37,7 @@ pub(super) fn variable(tree: &Tree, protocol: &Protocol, declared: Span) -> Opti
     let effect = match form {
         Some(Form::Foreach(_)) => "The block runs once",
         Some(Form::ChoiceOver(_)) => "The choice has a branch",
+        Some(Form::Select(_)) => "The `select` has a branch",
         _ => "There is a message",
     };
     let [first, last] =

@@ -1,7 +1,8 @@
-//! What a role, a message, a call, a rule or an `if` means.
+//! What a role, a message, a call, a rule, an `if` or a time-out means.
 
 mod conditions;
 mod families;
+mod timeouts;
 
 use mpst_analysis::{Analysis, CRASH, FileId, Location, NameKind};
 use mpst_syntax::ast::DeclarationKind::Type;
@@ -74,6 +75,8 @@ fn of_statement(analysis: &Analysis, offset: u32) -> Option<Hover> {
             let parts = message(analysis, statement.span, transfer);
             (!parts.is_empty()).then_some(Hover { span, parts })
         }
+        StatementKind::Choice(choice) => timeouts::hover(root(analysis), choice, offset),
+        StatementKind::Continue(None) => Some(timeouts::next_attempt(statement.span)),
         _ => None,
     }
 }

@@ -11,4 +11,5 @@ mod rename;
 mod rules;
 mod signature;
 mod systems;
+mod timeouts;
 mod tokens;

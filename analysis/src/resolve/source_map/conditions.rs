@@ -4,12 +4,14 @@ use mpst_syntax::ast::{Choice, Form, Statement, StatementKind, Test};
 use mpst_syntax::{Span, Token};
 
 use super::{Name, NameKind};
+use crate::TIMEOUT;
 use crate::resolve::resolver::Resolver;
 
 /// The words after which a pattern starts. One also starts after `leads to`.
-const BEFORE_PATTERN: [&str; 9] = ["rule", "never", "after", "with", "if", "not", "and", "or", "("];
+const BEFORE_PATTERN: [&str; 10] =
+    ["rule", "never", "after", "with", "if", "not", "and", "or", "late", "("];
 /// The words that stand where a label could, and are one only with `()` after them.
-const BEFORE_LABEL: [&str; 3] = ["never", "not", "count"];
+const BEFORE_LABEL: [&str; 5] = ["never", "not", "count", "late", TIMEOUT];
 /// The last character of a comparison, the signs of arithmetic, and the word before a bound.
 const BEFORE_NUMBER: [&str; 9] = ["=", "<", ">", "+", "-", "*", "/", "%", "most"];
 

@@ -143,6 +143,24 @@ const cases: [string, Record<string, string>][] = [
     "rule() to A; rule from A; rule connect A to B; if (paid) from A; if to A; else() to A; rule -> if: m;",
     { [label]: "rule rule rule if if else m", "keyword.control": "", [type]: "paid" },
   ],
+  [
+    "retry N + 1 { select at Q (i:1..N) {} or timeout 5s {} or on stop(T) from A {} } else {}",
+    {
+      "keyword.control": "retry select at or timeout or on else",
+      "constant.numeric": "1 1 5s",
+      [label]: "stop",
+      [role]: "Q A",
+      [type]: "T",
+    },
+  ],
+  [
+    "rule late paid leads to timeout from B or timeout();",
+    { "keyword.other": "late leads to timeout from or", [label]: "paid timeout" },
+  ],
+  [
+    "retry() to A; select from A; timeout from A; on(T) to A; retry(n: Int{n > 0}) to A;",
+    { [label]: "retry select timeout on retry", "keyword.control": "" },
+  ],
   ["// a()\nb() /* c()\nd() /* */ e()", { [label]: "b e" }],
   ["(* a() (* b() *)\nc() *) d() (*# Pragma #*) e()", { [label]: "d e", [type]: "" }],
   ["(*) a() *) b()\nc()", { [label]: "c" }],
