@@ -10,6 +10,7 @@ mod recovery;
 mod rules;
 #[path = "../support/mod.rs"]
 mod support;
+mod timeouts;
 mod tokens;
 
 /// A valid file that uses every part of the grammar.

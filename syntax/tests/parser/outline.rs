@@ -1,8 +1,8 @@
 //! Prints a tree as short lines, with `?` for a hole.
 
 use mpst_syntax::ast::{
-    BlockId, Expression, Form, Item, Message, Path, Pattern, Payload, Protocol, Range, Rule,
-    RuleKind, StatementKind, Term, Test, TestTerm,
+    BlockId, Expression, Form, Guard, GuardKind, Item, Message, Path, Pattern, Payload, Protocol,
+    Range, Rule, RuleKind, StatementKind, Term, Test, TestTerm,
 };
 use mpst_syntax::{Span, Tree};
 
@@ -76,12 +76,16 @@ fn block(tree: &Tree, protocol: &Protocol, id: BlockId, indent: &str) -> String 
                     }
                     Form::Foreach(_) => "foreach".to_owned(),
                     Form::Parallel => "par".to_owned(),
+                    Form::Retry(None) => "retry ?".to_owned(),
+                    Form::Retry(Some(it)) => format!("retry {}", expression(tree, it)),
+                    Form::Select(_) => format!("select {}", name(tree, choice.chooser)),
                     _ if choice.form.is_choice() => {
                         format!("choice {}", name(tree, choice.chooser))
                     }
                     _ => "read only".to_owned(),
                 };
-                head + &String::from_iter(ranges)
+                let guards = choice.guards.iter().map(|it| guard(tree, it));
+                head + &String::from_iter(ranges.chain(guards))
             }
             StatementKind::Rec(rec) => format!("rec {}", name(tree, rec.label)),
             StatementKind::Continue(label) => format!("continue {}", name(tree, *label)),
@@ -97,6 +101,17 @@ fn block(tree: &Tree, protocol: &Protocol, id: BlockId, indent: &str) -> String 
         lines += &format!("{indent}{line}\n{}", inner.join(&format!("{indent}or\n")));
     }
     lines
+}
+
+fn guard(tree: &Tree, guard: &Guard) -> String {
+    match &guard.kind {
+        GuardKind::Timeout(time) => format!(" [timeout {time:?}]"),
+        GuardKind::On(it) => {
+            let ends = after(tree, " from ", it.sender) + &after(tree, " to ", it.receiver);
+            format!(" [on {}{ends}]", message(tree, &it.message))
+        }
+        _ => unreachable!("a guard that the outline does not know"),
+    }
 }
 
 fn rule(tree: &Tree, rule: &Rule) -> String {
@@ -127,7 +142,8 @@ fn patterns(tree: &Tree, patterns: &[Pattern]) -> String {
     let pattern = |it: &Pattern| {
         let parentheses = if it.has_parentheses { "()" } else { "" };
         let ends = after(tree, " from ", it.sender) + &after(tree, " to ", it.receiver);
-        format!("<{}{parentheses}{ends}>", tree.dotted(it.label))
+        let late = it.late.map_or("", |_| "late ");
+        format!("<{late}{}{parentheses}{ends}>", tree.dotted(it.label))
     };
     Vec::from_iter(patterns.iter().map(pattern)).join(" ")
 }

@@ -13,7 +13,7 @@ fn in_body(statements: &str) -> String {
 }
 
 /// The outline of a valid body, without its header.
-fn valid(statements: &str) -> String {
+pub(crate) fn valid(statements: &str) -> String {
     let tree = checked(&in_body(statements));
     assert_eq!(tree.errors(), [], "in {statements}");
     Vec::from_iter(outline(&tree).lines().skip(1).map(str::trim)).join("; ")
