@@ -187,8 +187,8 @@ impl Analysis {
     }
 
     /// The rules that hold on every run, in every call and at every size that is checked, in the
-    /// order of their files and their text. A rule is missing if it is broken, if nothing calls its protocol, or if
-    /// another error leaves the runs in doubt.
+    /// order of their files and their text. A rule is missing if it is broken, if nothing calls its
+    /// protocol, or if another error leaves the runs in doubt.
     pub fn kept_rules(&self) -> &[Location] {
         &self.kept_rules
     }

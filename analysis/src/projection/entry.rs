@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::{Machine, Projection, project};
 use crate::diagnostics::Route;
 use crate::graph::{
-    self, Context, Graph, NodeId, Position, RoleId, connections, crashes, dead_waits,
+    self, Context, Edge, Graph, NodeId, Position, RoleId, connections, crashes, dead_waits,
 };
 use crate::limits::Limit;
 use crate::resolve::ProtocolId;
@@ -51,9 +51,21 @@ pub(crate) fn check_entry(
     if is_sound {
         dead_waits::check(context, &graph)?;
     }
-    let verdicts = rules::check(context, &graph, &unhandled, is_sound)?;
-    let is_accepted = is_sound && verdicts.broken.is_empty();
+    let notices = if is_sound { idle_notices(&graph, &projection.machines) } else { Vec::new() };
+    let verdicts = rules::check(context, &graph, &unhandled, &notices, is_sound)?;
+    let is_accepted = is_sound && verdicts.broken.is_empty() && !verdicts.is_undecided;
     Ok(Entry { graph, projection, unhandled, verdicts, is_sound, is_accepted })
+}
+
+/// The crash branches of the waits that may end.
+fn idle_notices(graph: &Graph, machines: &[Machine]) -> Vec<Edge> {
+    let mut notices = Vec::new();
+    for (role, machine) in graph.roles().zip(machines) {
+        let waits = machine.states().filter(|&state| machine.may_end(state));
+        let edges = waits.flat_map(|it| machine.members(it)).flat_map(|&it| graph.edges(it));
+        notices.extend(edges.filter(|it| it.message.is_crash() && it.receiver == role));
+    }
+    notices
 }
 
 /// For each transition of a role's machine, the statements that it merges.

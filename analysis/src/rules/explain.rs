@@ -214,7 +214,16 @@ impl Explanation<'_> {
             }
             Some(turn) => {
                 marks.push((turn, format!("the run goes this way, which has no {due}")));
-                (self.turn(turn), format!("send {due} in this branch too"))
+                let help = match self.edge(culprit).is_late() {
+                    true => format!(
+                        "{} cannot know whether {} was sent, so undo it after the time-out in any \
+                         case; if the message for that is a new one, add it to the rule with `or`",
+                        self.name(self.edge(culprit).receiver),
+                        self.event(self.edge(culprit))
+                    ),
+                    false => format!("send {due} in this branch too"),
+                };
+                (self.turn(turn), help)
             }
             None => (self.does(self.edge(culprit)), format!("send {due} after it, on every path")),
         };

@@ -8,6 +8,7 @@
 
 mod coverage;
 mod explain;
+mod idle_notices;
 mod scope;
 mod search;
 mod story;
@@ -17,7 +18,7 @@ mod watch;
 use indexmap::IndexMap;
 
 use crate::diagnostics::{Cause, Clue};
-use crate::graph::{Context, Graph, NodeId, RealPaths};
+use crate::graph::{Context, Edge, Graph, NodeId, RealPaths};
 use crate::limits::Limit;
 use crate::resolve::conditions::Rule;
 use crate::{Code, Location};
@@ -32,15 +33,19 @@ pub(crate) use story::{Act, Story};
 pub(crate) struct Verdicts {
     /// A run for each rule that is broken.
     pub(crate) broken: Vec<(Cause, Story)>,
+    /// Whether some rule is neither broken on a path nor known to hold.
+    pub(crate) is_undecided: bool,
     pub(crate) coverage: Coverage,
 }
 
-/// Reports `broken-rule`. `unhandled` are the nodes that lack a crash branch. Unless the entry
-/// `is_sound` in all else, a rule that no path breaks is not yet said to hold.
+/// Reports `broken-rule`. `unhandled` are the nodes that lack a crash branch, and `notices` the
+/// crash branches of waits that may end. Unless the entry `is_sound` in all else, a rule that no path
+/// breaks is not yet said to hold.
 pub(crate) fn check(
     context: &mut Context<'_>,
     graph: &Graph,
     unhandled: &[NodeId],
+    notices: &[Edge],
     is_sound: bool,
 ) -> Result<Verdicts, Limit> {
     let (program, meter) = (context.program, context.meter);
@@ -77,7 +82,19 @@ pub(crate) fn check(
                 continue;
             }
             let breach = search.run()?;
-            verdicts.coverage.note_rule(protocol, rule.span, is_sound && breach.is_none());
+            let threat =
+                search.watches.iter().filter(|_| breach.is_none()).find_map(|(at, watch)| {
+                    Some((*at, idle_notices::threat(watch, &scope.edges[at], notices)?))
+                });
+            let holds = is_sound && breach.is_none() && threat.is_none();
+            verdicts.coverage.note_rule(protocol, rule.span, holds);
+            verdicts.is_undecided |= threat.is_some();
+            if let Some((instance, notice)) = threat
+                && context.reporter.is_new(Code::BrokenRule, cause)
+            {
+                let fault = idle_notices::diagnostic(program, graph, rule, notice);
+                context.reporter.add(graph.instances[instance as usize].route, fault)?;
+            }
             let Some(breach) = breach else { continue };
             let watch = &search.watches[&breach.instance];
             let story = Story::new(graph, watch, &breach, meter)?;

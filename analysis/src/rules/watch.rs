@@ -76,8 +76,8 @@ impl<'a> Watch<'a> {
         self.sides[side].iter().any(|filter| filter.matches_edge(edge))
     }
 
-    /// Whether `edge` is a B that is sure to happen. A role that may crash may never notice a crash, or
-    /// time out.
+    /// Whether `edge` is a B that is sure to happen. A role that may crash may never notice a
+    /// crash, or time out.
     pub(super) fn answers(&self, edge: &Edge) -> bool {
         self.matches(B, edge) && (!edge.message.is_notice() || self.is_reliable(edge.receiver))
     }

@@ -2,8 +2,8 @@
 
 use super::BadRun;
 use super::replay::Replay;
-use crate::{Diagnostic, Step};
 use crate::graph::{Edge, NodeId, Point};
+use crate::{Diagnostic, Step};
 
 impl Replay<'_> {
     /// The run in which the sender at `node` crashes, and finds no crash branch, if `diagnostic`
