@@ -47,7 +47,8 @@ pub(super) fn build_script_works() -> Result<(), Failed> {
         (fs::read_to_string(repository().join("docs/rust.md"))?, Sandbox::new(&[]));
     let (_, protocol) = code_blocks(&page).next().ok_or("the page has no protocol")?;
     write_example(&package, protocol);
-    generate(package.root(), Path::new("square.scr"), &[])?;
+    // The rest of the page builds a package named `square` meanwhile.
+    generate(package.root(), Path::new("square.scr"), &["--package", "scripted"])?;
     fs::remove_file(package.path("src/protocol.rs"))?;
     fs::remove_dir_all(package.path("src/runtime"))?;
     for (language, block) in code_blocks(build_script_section(&page)) {

@@ -5,6 +5,7 @@ mod crashes;
 mod held_link;
 mod manual;
 mod processes;
+mod released;
 mod strangers;
 mod timeouts;
 mod together;
@@ -35,6 +36,8 @@ pub(crate) fn trials() -> Vec<Trial> {
         trial("timeouts_retry_a_slow_server", timeouts::slow_server),
         trial("timeouts_retry_a_frozen_server", timeouts::frozen_server),
         trial("timeouts_cannot_be_forgotten", timeouts::mistakes_do_not_compile),
+        trial("a_cancellation_may_cross_the_last_message", timeouts::cancellations_cross),
+        trial("a_released_project_compiles_and_talks_to_new_ones", released::is_compatible),
         trial("a_select_takes_its_senders_in_turn", timeouts::senders_take_turns),
         trial("no_message_overtakes_one_that_is_lost", held_link::no_overtaking),
         trial("strangers_harm_no_session", strangers::harm_no_session),
@@ -45,7 +48,8 @@ pub(crate) fn trials() -> Vec<Trial> {
     ]
 }
 
-/// All packages are built here, so that their dependencies are compiled once.
+/// All packages are built here, so that their dependencies are compiled once. Each needs a name of
+/// its own, or Cargo takes one for another.
 fn target_folder() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("rust")
 }
@@ -71,6 +75,12 @@ fn cargo(package: &Sandbox, arguments: &str) -> Command {
     let mut command = Command::new("cargo");
     prepare(&mut command, package).args(arguments.split(' '));
     command
+}
+
+/// Builds `package`, and gives the path of its program, which is called `name`.
+fn build(package: &Sandbox, name: &str) -> Result<PathBuf, Failed> {
+    cleanly(&mut cargo(package, "build --quiet"))?;
+    Ok(target_folder().join("debug").join(name))
 }
 
 /// What `command` printed, if it succeeded without a word on standard error.

@@ -58,7 +58,16 @@ impl Deployment {
 
     /// `name` is the role, and then anything after a space. `options` is split at spaces.
     pub(super) fn start(&mut self, name: &str, options: &str) -> Result<(), Failed> {
-        let mut command = self.program.command();
+        self.start_as(self.program.command(), name, options)
+    }
+
+    /// Like [`Self::start`], with another program for the same protocol.
+    pub(super) fn start_as(
+        &mut self,
+        mut command: Command,
+        name: &str,
+        options: &str,
+    ) -> Result<(), Failed> {
         command.current_dir(self.folder.root()).args(["--addresses", "addresses", "--role"]);
         command.args(name.split(' ').take(1)).args(options.split_whitespace());
         command.stdout(File::create(self.folder.path(&format!("{name}.jsonl")))?);

@@ -1,11 +1,13 @@
 //! Time-outs and `select` between processes.
 
+use std::process::Command;
+
 use libtest_mimic::Failed;
 use serde_json::Value;
 
 use super::processes::Deployment;
 use super::together::program;
-use super::{cargo, ensure, finish, generate};
+use super::{build, cargo, ensure, finish, generate};
 use crate::support::{Sandbox, repository};
 
 /// No heartbeat is missed in these tests, even on a busy machine.
@@ -62,6 +64,37 @@ pub(super) fn senders_take_turns() -> Result<(), Failed> {
     let changes = served.windows(2).filter(|pair| pair[0] != pair[1]).count();
     deployment.ensure(served.len() == 20 && changes >= 10, "a worker is passed over")?;
     deployment.check_logs()
+}
+
+/// Client asks to stop before every wait. A slow Client's request comes after Server has ended the
+/// stream by itself, and a slow Server answers it.
+pub(super) fn cancellations_cross() -> Result<(), Failed> {
+    let (package, program) = (Sandbox::new(&[]), program("Cancellable")?);
+    generate(package.root(), &program.file, &["--protocol", program.name()])?;
+    let ask = "round.send_cancel(Default::default(), 0).await?.receive()";
+    let client = package.text("src/roles/client.rs").replace("round.receive()", ask);
+    package.write("src/roles/client.rs", client);
+    let asking = build(&package, "cancellable")?;
+    for (slow, last) in [("Client", "end"), ("Server", "cancelled")] {
+        // Under some seeds Server ends the stream before it has looked for a request.
+        let mut endings = Vec::new();
+        for seed in 0..4 {
+            let mut deployment = Deployment::new(program);
+            let pause = |role| if role == slow { 0.2 } else { 0.0 };
+            let options = |role| format!("{OPTIONS} --seed {seed} --pause {}", pause(role));
+            deployment.start("Server", &options("Server"))?;
+            deployment.start_as(Command::new(&asking), "Client", &options("Client"))?;
+            deployment.await_survivors("")?;
+            let sent = logged(&deployment, "Client", &["send"], "label");
+            deployment.ensure(sent.contains(&"cancel".to_owned()), "Client never asks")?;
+            let complaints = deployment.complaints("Client") + &deployment.complaints("Server");
+            deployment.ensure(complaints.is_empty(), "a role complains")?;
+            deployment.check_logs()?;
+            endings.extend(logged(&deployment, "Client", &["receive"], "label").pop());
+        }
+        ensure(endings.contains(&last.to_owned()), format!("with a slow {slow}: {endings:?}"))?;
+    }
+    Ok(())
 }
 
 pub(super) fn mistakes_do_not_compile() -> Result<(), Failed> {
