@@ -18,6 +18,7 @@ mod shapes;
 #[path = "../tests/support/mod.rs"]
 #[expect(dead_code, reason = "shared with the tests, which use all of it")]
 mod support;
+mod timeouts;
 mod trace;
 #[path = "../tests/external/variants.rs"]
 mod variants;
@@ -29,6 +30,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("errors", check::errors),
     ("families", families::run),
     ("rules", rules::run),
+    ("timeouts", timeouts::run),
     ("limits", limits::run),
     ("folder", check::folder),
     ("editing", editing::run),

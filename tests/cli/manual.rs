@@ -69,6 +69,11 @@ fn the_page_on_families_shows_real_output() {
 }
 
 #[test]
+fn the_page_on_time_outs_shows_real_output() {
+    assert_transcripts_are_real("docs/timeouts.md");
+}
+
+#[test]
 fn the_page_on_running_shows_real_output() {
     assert_transcripts_are_real("docs/running.md");
 }
