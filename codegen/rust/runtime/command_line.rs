@@ -8,7 +8,7 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::task::JoinSet;
 
 use super::arguments::{Arguments, HELP};
-use super::error::{printable, was_asked_for};
+use super::error::{is_shortage, printable, was_asked_for};
 use super::{Cast, Error, Failure, Message, Node, Protocol, Result};
 
 /// Plays `cast` as the program's arguments say; `--help` lists them. The status is 1 if something
@@ -105,7 +105,9 @@ async fn one_role<M: Message>(cast: &Cast<M>, role: usize, arguments: Arguments)
 
 async fn connect(address: String) -> io::Result<TcpStream> {
     let connected = TcpStream::connect(&address).await;
-    let stream = connected.map_err(|why| io::Error::other(format!("{address}: {why}")))?;
+    let named =
+        |why| if is_shortage(&why) { why } else { io::Error::other(format!("{address}: {why}")) };
+    let stream = connected.map_err(named)?;
     // A role may wait for an acknowledgement before its next message, so send small frames at once.
     stream.set_nodelay(true)?;
     Ok(stream)

@@ -359,10 +359,10 @@ impl<M: Message> Endpoint<M> {
                 Ok(mailbox.put(self.role, mail))
             }
             Outlet::Remote(link) => {
-                let frame =
-                    frames::encode(&mail, self.session.options.max_frame).map_err(|why| {
-                        Error::Unsendable(format!("cannot send `{signature}`: {why}"))
-                    })?;
+                let frame = frames::encode_checked(&mail, self.session.options.max_frame);
+                let frame = frame.map_err(|why| {
+                    Error::Unsendable(format!("cannot send `{signature}`: {why}"))
+                })?;
                 self.record("send", peer, Some(signature))?;
                 Ok(link.send(Outgoing::Message(frame)).is_ok())
             }

@@ -1,6 +1,6 @@
 //! Why a role did not reach its end.
 
-use std::fmt;
+use std::{fmt, io};
 
 /// Any error: one of the runtime's, or one of your own. A role that returns it has crashed.
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -25,7 +25,7 @@ pub enum Error {
     Mismatch(String),
     /// The session cannot be joined.
     Refused(String),
-    /// A message is too large, or cannot be written as JSON.
+    /// A message is too large, or cannot be written as JSON and read back.
     Unsendable(String),
     /// The role's own code panicked.
     Panicked,
@@ -56,6 +56,14 @@ impl std::error::Error for Error {}
 /// Whether the options asked for this, so that nobody needs to be told.
 pub(super) fn was_asked_for(failure: &Failure) -> bool {
     matches!(failure.downcast_ref(), Some(Error::ToldToCrash | Error::Stopped))
+}
+
+/// Whether this process has run out of descriptors or memory, which says nothing of a peer.
+pub(super) fn is_shortage(error: &io::Error) -> bool {
+    // Too many open files, in the system and in the process. Rust has no kind for these.
+    let codes: &[i32] = if cfg!(windows) { &[10_024, 10_055] } else { &[23, 24] };
+    error.raw_os_error().is_some_and(|code| codes.contains(&code))
+        || error.kind() == io::ErrorKind::OutOfMemory
 }
 
 /// Text from outside, cut short and without control characters.

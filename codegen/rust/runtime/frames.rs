@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, BufReader};
 use tokio::time::timeout;
 
@@ -16,7 +17,7 @@ impl<T: AsyncRead + AsyncWrite + Send + Unpin + 'static> Stream for T {}
 
 pub(super) type Connection = BufReader<Box<dyn Stream>>;
 
-pub(super) fn encode(value: &impl Serialize, limit: u32) -> Result<Vec<u8>, String> {
+fn encode(value: &impl Serialize, limit: u32) -> Result<Vec<u8>, String> {
     let mut frame = vec![0; 4];
     serde_json::to_writer(&mut frame, value).map_err(|why| why.to_string())?;
     let length = frame.len() - 4;
@@ -24,6 +25,19 @@ pub(super) fn encode(value: &impl Serialize, limit: u32) -> Result<Vec<u8>, Stri
     let length =
         fitting.ok_or_else(|| format!("it has {length} bytes, and the limit is {limit}"))?;
     frame[..4].copy_from_slice(&length.to_be_bytes());
+    Ok(frame)
+}
+
+/// A frame that its receiver can read. JSON has no `NaN`, and readers limit how deep it may nest.
+pub(super) fn encode_checked<T: Serialize + DeserializeOwned>(
+    value: &T,
+    limit: u32,
+) -> Result<Vec<u8>, String> {
+    let frame = encode(value, limit)?;
+    let read = serde_json::from_slice::<T>(&frame[4..]);
+    read.map_err(|why| {
+        format!("its JSON cannot be read back, as with `NaN` or deep nesting: {why}")
+    })?;
     Ok(frame)
 }
 

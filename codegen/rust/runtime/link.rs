@@ -9,13 +9,14 @@ use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
+use serde::de::IgnoredAny;
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, BufReader, BufWriter};
 use tokio::select;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender};
 use tokio::sync::oneshot;
 use tokio::time::{Instant, interval, sleep, sleep_until, timeout, timeout_at};
 
-use super::error::printable;
+use super::error::{is_shortage, printable};
 use super::frames::{self, Connection, MIN_LIMIT};
 use super::handshake::{self, Answer, Hello};
 use super::lobby::{Incoming, Lobby};
@@ -38,6 +39,13 @@ pub(super) trait Inbox: Send + Sync {
     fn deliver(&self, frame: &[u8]) -> serde_json::Result<Option<Notice>>;
 
     fn notify(&self, notice: Notice);
+}
+
+/// Why a call got no answer.
+enum Miss {
+    Silence(String),
+    /// This process could not even try.
+    Shortage(String),
 }
 
 pub(super) struct Link {
@@ -71,6 +79,7 @@ impl Link {
             Ok(connected) => connected,
             Err(notice) => return self.report(notice),
         };
+        self.lobby.note_joined(&self.session, self.peer);
         select! {
             biased;
             notice = detect_freeze(time_limit) => self.report(notice),
@@ -128,36 +137,57 @@ impl Link {
             biased;
             Ok(arrival) = arrival => arrival,
             notice = remind => return Err(notice),
-            () = sleep_until(self.deadline) => {
-                return Err(Notice::Lost("it did not connect in time".to_owned()));
-            }
+            notice = self.give_up_waiting() => return Err(notice),
         };
         let welcome = Answer::Welcome { timeout_ms: handshake::milliseconds(time_limit) };
         handshake::answer(&mut connection, &welcome, time_limit).await;
         Ok((connection, time_limit))
     }
 
+    /// Ends when the peer should have connected. Time in which we could not accept does not count.
+    async fn give_up_waiting(&self) -> Notice {
+        let mut deadline = self.deadline;
+        loop {
+            sleep_until(deadline).await;
+            let shortage = self.lobby.shortage();
+            let shortage = shortage.map(|(at, why)| (at + self.lobby.options.timeout, why));
+            match shortage.filter(|(until, _)| *until > deadline) {
+                None => return Notice::Lost("it did not connect in time".to_owned()),
+                Some((_, why)) if self.has_waited_enough() => return self.cannot_join(&why),
+                Some((until, _)) => deadline = until,
+            }
+        }
+    }
+
+    /// Only a peer that is silent is lost. If it answers, or the trouble is on our side, the time
+    /// starts again, until we give up with an error of our own.
     async fn dial(&self) -> Result<Incoming, Notice> {
         let (mut cause, mut pause) = ("it does not answer".to_owned(), FIRST_RETRY);
-        while let Ok(called) = timeout_at(self.deadline, self.call()).await {
-            cause = match called {
+        let (options, mut deadline) = (&self.lobby.options, self.deadline);
+        while let Ok(called) = timeout_at(deadline, self.call()).await {
+            match called {
                 Ok((connection, Answer::Welcome { timeout_ms })) => {
-                    return Ok((
-                        connection,
-                        handshake::agreed(self.lobby.options.timeout, timeout_ms),
-                    ));
+                    return Ok((connection, handshake::agreed(options.timeout, timeout_ms)));
                 }
-                // A session never goes on without a reliable role, so the peer's side has ended.
-                Ok((_, Answer::TooLate(why))) if self.lobby.own().is_reliable => {
+                // A session never goes on without a reliable role, so the peer's side has ended. To
+                // the role that opens sessions, it can only be an earlier one of that name.
+                Ok((_, Answer::TooLate(why)))
+                    if self.lobby.own().is_reliable && !self.lobby.own().opens_sessions() =>
+                {
                     return Err(Notice::Lost(printable(&why)));
                 }
                 Ok((_, Answer::TooLate(why) | Answer::Refused(why))) => {
-                    let why = format!("cannot join `{}`: {}", self.peer.name, printable(&why));
-                    return Err(Notice::Fatal(Error::Refused(why)));
+                    return Err(self.cannot_join(&why));
                 }
-                Ok((_, Answer::NotYet(why))) | Err(why) => printable(&why),
-            };
-            if timeout_at(self.deadline, sleep(pause)).await.is_err() {
+                Ok((_, Answer::NotYet(why))) | Err(Miss::Shortage(why)) => {
+                    if self.has_waited_enough() {
+                        return Err(self.cannot_join(&why));
+                    }
+                    deadline = deadline.max(Instant::now() + pause + options.timeout);
+                }
+                Err(Miss::Silence(why)) => cause = printable(&why),
+            }
+            if timeout_at(deadline, sleep(pause)).await.is_err() {
                 break;
             }
             pause = LAST_RETRY.min(pause * 2);
@@ -165,8 +195,21 @@ impl Link {
         Err(Notice::Lost(format!("it could not be reached in time: {cause}")))
     }
 
-    async fn call(&self) -> Result<(Connection, Answer), String> {
-        let stream = (self.dialer)(self.peer.name).await.map_err(|why| why.to_string())?;
+    fn has_waited_enough(&self) -> bool {
+        Instant::now() > self.deadline + self.lobby.options.start_timeout
+    }
+
+    fn cannot_join(&self, why: &str) -> Notice {
+        let why = format!("cannot join `{}`: {}", self.peer.name, printable(why));
+        Notice::Fatal(Error::Refused(why))
+    }
+
+    async fn call(&self) -> Result<(Connection, Answer), Miss> {
+        let stream =
+            (self.dialer)(self.peer.name).await.map_err(|why| match is_shortage(&why) {
+                true => Miss::Shortage(why.to_string()),
+                false => Miss::Silence(why.to_string()),
+            })?;
         let hello = Hello {
             protocol: self.lobby.protocol.name.to_owned(),
             session: self.session.clone(),
@@ -175,7 +218,7 @@ impl Link {
             timeout_ms: handshake::milliseconds(self.lobby.options.timeout),
         };
         let mut connection = BufReader::new(stream);
-        let answer = handshake::call(&mut connection, &hello).await?;
+        let answer = handshake::call(&mut connection, &hello).await.map_err(Miss::Silence)?;
         Ok((connection, answer))
     }
 
@@ -230,7 +273,15 @@ impl Link {
                 Ok(Some(notice)) => self.inbox.notify(notice),
                 Err(why) => {
                     let why = printable(&why.to_string());
-                    return Notice::Lost(format!("it sent a frame that cannot be read: {why}"));
+                    // Whoever writes a proper message is alive, even if its payload does not suit us.
+                    return match serde_json::from_slice(&frame) {
+                        Ok(Mail::<IgnoredAny>::Message(_) | Mail::Request(_)) => {
+                            let peer = self.peer.name;
+                            let why = format!("`{peer}` sent a message that cannot be read: {why}");
+                            Notice::Fatal(Error::Mismatch(why))
+                        }
+                        _ => Notice::Lost(format!("it sent a frame that cannot be read: {why}")),
+                    };
                 }
             }
         }

@@ -1,12 +1,13 @@
 //! Hands each incoming connection to its session, or refuses it.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, VecDeque};
+use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::sync::oneshot;
-use tokio::time::timeout;
+use tokio::time::{Instant, timeout};
 
 use super::error::printable;
 use super::frames::Connection;
@@ -16,6 +17,8 @@ use super::{Error, Options, Participant, Protocol};
 /// How many ended sessions are remembered, so that a late peer does not start one again.
 const MAX_ENDED_SESSIONS: usize = 10_000;
 const MAX_SESSION_NAME: usize = 256;
+/// The longest that a connection may take to say who it is.
+const LONGEST_HELLO: Duration = Duration::from_secs(5);
 
 /// A connection whose hello has been accepted but not yet answered, with its timeout.
 pub(super) type Incoming = (Connection, Duration);
@@ -31,7 +34,11 @@ pub(super) struct Lobby {
 struct Sessions {
     /// For each open session, a slot for the connection of each peer that has yet to connect.
     open: HashMap<String, HashMap<usize, oneshot::Sender<Incoming>>>,
-    over: HashSet<String>,
+    /// For each session, open or over, the peers that it has had a connection with.
+    joined: HashMap<String, Vec<usize>>,
+    /// When a connection last could not be accepted for want of descriptors, and the error.
+    shortage: Option<(Instant, String)>,
+    /// The sessions that are over.
     oldest_first: VecDeque<String>,
     /// Where to send a session that a peer opens, if this node serves such sessions.
     server: Option<UnboundedSender<OpenSession>>,
@@ -60,11 +67,25 @@ impl Lobby {
     pub(super) fn open_new(self: &Arc<Self>, session: &str) -> Result<OpenSession, Error> {
         check_name(session).map_err(Error::Refused)?;
         let mut sessions = self.sessions();
-        if sessions.open.contains_key(session) || sessions.over.contains(session) {
+        if sessions.joined.contains_key(session) {
             let session = printable(session);
             return Err(Error::Refused(format!("there has been a session `{session}` already")));
         }
         Ok(self.open(&mut sessions, session))
+    }
+
+    pub(super) fn note_joined(&self, session: &str, peer: &Participant) {
+        let peer = self.protocol.role_named(peer.name);
+        self.sessions().joined.get_mut(session).into_iter().for_each(|it| it.extend(peer));
+    }
+
+    pub(super) fn note_shortage(&self, why: &io::Error) {
+        self.sessions().shortage = Some((Instant::now(), why.to_string()));
+    }
+
+    /// The latest time at which a peer could not have connected, through no fault of its own.
+    pub(super) fn shortage(&self) -> Option<(Instant, String)> {
+        self.sessions().shortage.clone()
     }
 
     /// From now on, a peer that names a new session opens it.
@@ -81,6 +102,7 @@ impl Lobby {
         };
         let (slots, arrivals) = self.own().answers.iter().map(slot).unzip();
         sessions.open.insert(session.to_owned(), slots);
+        sessions.joined.insert(session.to_owned(), Vec::new());
         OpenSession { session: session.to_owned(), arrivals, lobby: self.clone() }
     }
 
@@ -91,8 +113,9 @@ impl Lobby {
         known_as: Option<&str>,
     ) -> Result<(), String> {
         let time_limit = self.options.timeout;
-        let greeted = timeout(time_limit, handshake::greet(&mut connection)).await;
-        let greeted = greeted.map_err(|_| format!("it gave no hello within {time_limit:?}"))?;
+        let greeted =
+            timeout(time_limit.min(LONGEST_HELLO), handshake::greet(&mut connection)).await;
+        let greeted = greeted.map_err(|_| "it gave no hello in time".to_owned())?;
         let Some(hello) = greeted? else { return Ok(()) };
         let answer = match self.slot(&hello, known_as) {
             Ok(slot) => {
@@ -118,7 +141,7 @@ impl Lobby {
         known_as: Option<&str>,
     ) -> Result<oneshot::Sender<Incoming>, Answer> {
         let peer = self.identify(hello, known_as).map_err(Answer::Refused)?;
-        self.ensure_open(&hello.session)?;
+        self.ensure_open(&hello.session, peer)?;
         if self.own().dials.contains(&peer) {
             // The peer dialled only to tell this role of the session. This role now dials back.
             return Err(Answer::Welcome { timeout_ms: hello.timeout_ms });
@@ -146,13 +169,17 @@ impl Lobby {
     }
 
     /// Opens `session` if it is new and this node serves new sessions.
-    fn ensure_open(self: &Arc<Self>, session: &str) -> Result<(), Answer> {
+    fn ensure_open(self: &Arc<Self>, session: &str, peer: usize) -> Result<(), Answer> {
         let (mut sessions, name) = (self.sessions(), printable(session));
         if sessions.open.contains_key(session) {
             return Ok(());
         }
-        if sessions.over.contains(session) {
-            return Err(Answer::TooLate(format!("session `{name}` is over")));
+        if let Some(joined) = sessions.joined.get(session) {
+            // A role joins a session once, so one that comes back means another session of that name.
+            return Err(match joined.contains(&peer) {
+                true => Answer::Refused(format!("session `{name}` is over, so its name is used")),
+                false => Answer::TooLate(format!("session `{name}` is over")),
+            });
         }
         let Some(server) = sessions.server.clone().filter(|server| !server.is_closed()) else {
             return Err(Answer::NotYet(format!("it does not play session `{name}`")));
@@ -172,10 +199,9 @@ impl Drop for OpenSession {
     fn drop(&mut self) {
         let sessions = &mut *self.lobby.sessions();
         sessions.open.remove(&self.session);
-        sessions.over.insert(self.session.clone());
         sessions.oldest_first.push_back(self.session.clone());
         if sessions.oldest_first.len() > MAX_ENDED_SESSIONS {
-            sessions.oldest_first.pop_front().map(|oldest| sessions.over.remove(&oldest));
+            sessions.oldest_first.pop_front().map(|oldest| sessions.joined.remove(&oldest));
         }
     }
 }

@@ -11,6 +11,7 @@ mod frames;
 mod handshake;
 mod idle;
 mod link;
+mod listener;
 mod lobby;
 mod mailbox;
 mod node;

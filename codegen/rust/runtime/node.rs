@@ -9,19 +9,20 @@ use tokio::io::BufReader;
 use tokio::net::TcpListener;
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 use tokio::task::JoinSet;
-use tokio::time::{Instant, sleep};
+use tokio::time::Instant;
 
 use super::cast::{self, Part, Playing};
 use super::error::was_asked_for;
 use super::link::{Dialer, Inbox, Link};
+use super::listener;
 use super::lobby::{Lobby, OpenSession};
 use super::mailbox::Mailbox;
 use super::peer::{Mail, Notice, Outlet};
 use super::trace::Session;
 use super::{Endpoint, Error, Message, Options, Result, Role, Stream};
 
-/// How long to wait if no connection can be accepted, as when there are too many open files.
-const ACCEPT_PAUSE: Duration = Duration::from_millis(250);
+/// Longer times are cut to this, about thirty years, so that adding them to the clock cannot overflow.
+const LONGEST_TIME: Duration = Duration::from_secs(1_000_000_000);
 
 /// Plays one role in any number of sessions at once. Clones share their sessions.
 pub struct Node<M> {
@@ -41,7 +42,7 @@ impl<M: Message> Node<M> {
     /// A node for the role called `role`. `connect` opens a stream to the peer with a given name.
     pub fn new<S, F>(
         role: &str,
-        options: Options,
+        mut options: Options,
         connect: impl Fn(&'static str) -> F + Send + Sync + 'static,
     ) -> Result<Self, Error>
     where
@@ -54,13 +55,15 @@ impl<M: Message> Node<M> {
             let connecting = connect(peer);
             Box::pin(async { Ok(Box::new(connecting.await?) as Box<dyn Stream>) })
         });
+        options.timeout = options.timeout.min(LONGEST_TIME);
+        options.start_timeout = options.start_timeout.min(LONGEST_TIME);
         let lobby = Lobby::new(M::PROTOCOL, role, options);
         Ok(Self { lobby, dialer, started: Instant::now(), messages: PhantomData })
     }
 
     /// Admits every connection to `listener`, until this future is dropped.
     pub async fn listen(&self, listener: TcpListener) {
-        listen(self.lobby.clone(), listener).await;
+        listener::listen(self.lobby.clone(), listener).await;
     }
 
     /// Hands a `stream` that a peer has opened to its session. If you know which role the peer
@@ -187,25 +190,5 @@ async fn serve(
             }
         });
         while sessions.try_join_next().is_some() {}
-    }
-}
-
-async fn listen(lobby: Arc<Lobby>, listener: TcpListener) {
-    loop {
-        match listener.accept().await {
-            Ok((stream, origin)) => {
-                drop(stream.set_nodelay(true));
-                let lobby = lobby.clone();
-                tokio::spawn(async move {
-                    if let Err(why) = lobby.admit(BufReader::new(Box::new(stream)), None).await {
-                        (lobby.options.warn)(&format!("refused a connection from {origin}: {why}"));
-                    }
-                });
-            }
-            Err(why) => {
-                (lobby.options.warn)(&format!("cannot accept a connection: {why}"));
-                sleep(ACCEPT_PAUSE).await;
-            }
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod model;
 mod network;
+mod payloads;
 mod protocols;
 #[path = "../../rust/runtime/mod.rs"]
 pub mod runtime;

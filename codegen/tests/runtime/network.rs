@@ -107,7 +107,7 @@ async fn a_log_does_not_end_in_a_crash_after_a_message_that_never_left() {
     let trace = Arc::new(move |event: &Event| kept.lock().unwrap().push(event.action));
     let wires = Wires::<Plain>::new(Options { trace: Some(trace), ..Options::default() });
     let send = |mut a: Player<A>| async { a.say(C, "anyone there?").await.map(|()| a) };
-    assert!(ending(wires.node(A).play("s", send)).await.contains("`C` is lost"));
+    assert!(ending(wires.node(A).play("s", send)).await.starts_with("cannot join"));
     assert_eq!(*actions.lock().unwrap(), ["send"]);
 }
 
@@ -185,7 +185,7 @@ async fn sessions_past_the_limit_wait_and_one_that_is_over_is_not_opened_again()
     sleep(SECOND).await;
     let late = call(wires.node(C), None);
     let refusal = ending(late.play("1", tell_of::<A, C>)).await;
-    assert_eq!(refusal, "cannot join `C`: session `1` is over");
+    assert_eq!(refusal, "cannot join `C`: session `1` is over, so its name is used");
 }
 
 /// A new node for `A`, which reaches `listener` at the address of `C`, and nothing else.
@@ -207,7 +207,7 @@ async fn a_caller_learns_why_it_is_refused() {
     let cases = [
         (call(wires.node(B), None), "cannot join `C`: the role here is `B`, not `C`"),
         (call(wires.node(C), Some("B")), "cannot join `C`: `B` cannot play `A`"),
-        (call(wires.node(C), None), "could not be reached in time: it does not play session `s`"),
+        (call(wires.node(C), None), "cannot join `C`: it does not play session `s`"),
     ];
     for (node, expected) in cases {
         let refusal = ending(node.play("s", tell_of::<A, C>)).await;

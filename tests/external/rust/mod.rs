@@ -3,6 +3,7 @@
 mod alone;
 mod crashes;
 mod held_link;
+mod load;
 mod manual;
 mod processes;
 mod released;
@@ -41,6 +42,9 @@ pub(crate) fn trials() -> Vec<Trial> {
         trial("a_select_takes_its_senders_in_turn", timeouts::senders_take_turns),
         trial("no_message_overtakes_one_that_is_lost", held_link::no_overtaking),
         trial("strangers_harm_no_session", strangers::harm_no_session),
+        trial("too_few_descriptors_kill_nobody", load::too_few_descriptors),
+        trial("idle_connections_kill_nobody", load::idle_connections),
+        trial("a_server_that_answers_is_not_dead", load::a_server_that_answers),
         trial("a_peer_that_never_starts_is_named", strangers::never_starts),
         trial("bad_arguments_are_named", strangers::bad_arguments),
         trial("the_manual_works_as_written", manual::works_as_written),

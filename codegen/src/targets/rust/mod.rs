@@ -34,6 +34,7 @@ const RUNTIME: &[(&str, &str)] = &runtime![
     "handshake",
     "idle",
     "link",
+    "listener",
     "lobby",
     "mailbox",
     "mod",
