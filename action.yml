@@ -15,7 +15,8 @@ runs:
       shell: bash
       working-directory: ${{ github.action_path }}
       run: |
-        hash=$(find Cargo.* syntax analysis codegen ide server -type f | sort |
+        # Git takes the paths on its input from the top of a repository, so they are absolute.
+        hash=$(find "$PWD"/{Cargo.*,syntax,analysis,codegen,ide,workspace,server} -type f | sort |
           git hash-object --stdin-paths | git hash-object --stdin)
         echo "key=mpst-lsp-$RUNNER_OS-$RUNNER_ARCH-${ImageOS:-}-$hash" >>"$GITHUB_OUTPUT"
         echo "root=$RUNNER_TEMP/mpst-lsp-$hash" >>"$GITHUB_OUTPUT"

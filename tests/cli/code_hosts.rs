@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use super::{BAD, IDLE};
-use crate::support::Sandbox;
+use crate::support::{Outcome, Sandbox, binary};
 
 /// `number` copies of a protocol, each with a name of its own.
 fn copies(protocol: &str, number: usize) -> String {
@@ -125,5 +125,18 @@ fn a_link_is_reported_as_the_real_file_if_that_is_inside() {
         assert!(run("github").stdout.starts_with(&format!("::error file={named},")));
         assert_eq!(each(&run("gitlab").json(), "/location/path"), [named]);
         assert_eq!(run("sarif").stdout.matches(&format!(r#""uri": "{named}""#)).count(), 2);
+    }
+}
+
+#[test]
+fn annotations_from_a_subfolder_start_at_the_workspace() {
+    let sandbox = Sandbox::new(&[("services/pay/a.scr", BAD), ("elsewhere/b", "")]);
+    for (workspace, file) in [("", "services/pay/a.scr"), ("elsewhere", "a.scr")] {
+        let mut command = binary(&sandbox.path("services/pay"));
+        command
+            .env("GITHUB_WORKSPACE", sandbox.path(workspace))
+            .args(["--check", "--format=github"]);
+        let annotation = Outcome::of(&mut command, b"").stdout;
+        assert!(annotation.starts_with(&format!("::error file={file},")), "{annotation}");
     }
 }

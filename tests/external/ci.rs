@@ -24,6 +24,8 @@ pub(crate) fn trials() -> Vec<Trial> {
         Trial::test("ci::github_breaking", github_breaking),
         Trial::test("ci::github_code_scanning", github_code_scanning),
         Trial::test("ci::action_arguments", action_arguments),
+        Trial::test("ci::action_in_a_folder", action_in_a_folder),
+        Trial::test("ci::hooks_on_the_first_commit", hooks_on_the_first_commit),
         Trial::test("ci::gitlab_check", gitlab_check),
         Trial::test("ci::gitlab_breaking", gitlab_breaking),
     ];
@@ -100,6 +102,10 @@ impl Project {
 
     /// Runs the action as after a hit in its cache, which holds the built binary.
     fn action(&self, args: Option<&str>) -> Outcome {
+        self.action_in(repository(), args)
+    }
+
+    fn action_in(&self, folder: &Path, args: Option<&str>) -> Outcome {
         let action = self.yaml(&fs::read_to_string(repository().join("action.yml")).unwrap());
         let steps = action["runs"]["steps"].as_array().unwrap();
         let [name, run] = [&steps[0], &steps[steps.len() - 1]].map(|it| text(&it["run"]));
@@ -112,7 +118,7 @@ impl Project {
                {run}"#
         );
         let variables = [
-            ("ACTION", repository().to_str().unwrap()),
+            ("ACTION", folder.to_str().unwrap()),
             ("ARGS", args.unwrap_or(text(&action["inputs"]["args"]["default"]))),
             ("BINARY", BINARY),
             ("RUNNER_TEMP", runner.root().to_str().unwrap()),
@@ -205,14 +211,14 @@ fn github_breaking() -> Result<(), Failed> {
     for (changed, status) in [(format!("// A comment\n{GOOD}"), 0), (renamed(), 1)] {
         let project = Project::new(&[("pay.scr", GOOD)]);
         let workflow = project.yaml(&documented("name: Protocols"));
-        let depth = &workflow["jobs"]["breaking"]["steps"][0]["with"]["fetch-depth"];
+        assert_eq!(workflow["jobs"]["breaking"]["steps"][0]["with"]["fetch-depth"], 0);
         project.0.write("pay.scr", changed);
         project.passes(
             "git switch -c topic; git commit -am Change; git commit --allow-empty -m More
-             git switch main; git merge --no-ff topic -m Merge",
+             git switch -c trial main; git merge --no-ff topic -m Merge",
         );
         let (runner, origin) = (Project(Sandbox::new(&[])), project.0.root().display());
-        runner.passes(&format!("git clone --depth {depth} 'file://{origin}' ."));
+        runner.passes(&format!("git clone 'file://{origin}' ."));
         let outcome = runner.github_job("name: Protocols", "breaking");
         let is_annotated = outcome.stdout.starts_with("::error file=pay.scr,");
         assert_eq!((outcome.status, is_annotated), (status, status == 1), "{outcome:#?}");
@@ -236,6 +242,26 @@ fn action_arguments() -> Result<(), Failed> {
     // Without arguments, the program would wait for an editor and then pass.
     let empty = project.action(Some(" "));
     assert!(empty.status == 2 && empty.stdout.contains("`args` is empty"), "{empty:#?}");
+    Ok(())
+}
+
+fn action_in_a_folder() -> Result<(), Failed> {
+    let sources =
+        ["Cargo.toml", "syntax/a", "analysis/a", "codegen/a", "ide/a", "workspace/a", "server/a"];
+    let project = Project::new(&[("pay.scr", GOOD)]);
+    sources
+        .iter()
+        .for_each(|name| project.0.write(&format!(".github/actions/mpst-lsp/{name}"), ""));
+    let outcome = project.action_in(&project.0.path(".github/actions/mpst-lsp"), None);
+    assert_eq!(outcome.status, 0, "{outcome:#?}");
+    Ok(())
+}
+
+fn hooks_on_the_first_commit() -> Result<(), Failed> {
+    let project = Project::new(&[("pay.scr", GOOD)]);
+    let _hooks = project.install_hooks(&documented("repos:"));
+    project.passes("git update-ref -d refs/remotes/origin/main; git update-ref -d HEAD");
+    assert_eq!(project.passes("git commit -m First").matches("Passed").count(), 3);
     Ok(())
 }
 

@@ -82,6 +82,7 @@ impl Sandbox {
 pub(crate) fn binary(folder: &Path) -> Command {
     let mut command = Command::new(BINARY);
     command.current_dir(folder).env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
+    command.env_remove("GITHUB_WORKSPACE");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }

@@ -1,7 +1,11 @@
 //! Annotations for GitHub Actions.
 
 use std::borrow::Borrow;
+use std::env;
 use std::io::{self, Write};
+use std::path::MAIN_SEPARATOR;
+
+use mpst_workspace::{Disk, FileSystem};
 
 use super::record::{FileRange, Range, Record};
 use super::tally::Tally;
@@ -50,7 +54,7 @@ pub(in crate::cli) fn annotate(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let Range { start, end } = place.range;
-    let file = escape(&place.portable_path()).replace(':', "%3A").replace(',', "%2C");
+    let file = escape(&in_workspace(place)).replace(':', "%3A").replace(',', "%2C");
     write!(out, "::{level} file={file},line={},endLine={}", start.line, end.line)?;
     // Actions takes columns only within one line.
     if start.line == end.line {
@@ -58,6 +62,17 @@ pub(in crate::cli) fn annotate(
     }
     let lines = Vec::from_iter(lines.map(|line| escape(&line)));
     writeln!(out, ",title={title}::{}", lines.join("%0A"))
+}
+
+/// GitHub takes paths from the top of the checkout, in whichever folder the step runs.
+fn in_workspace(place: &FileRange) -> String {
+    let (path, top) =
+        (place.portable_path(), env::var_os("GITHUB_WORKSPACE").filter(|it| !it.is_empty()));
+    let inside = top.and_then(|top| {
+        let real = Disk.entry_path(path.as_ref());
+        Some(real.strip_prefix(Disk.real_path(top.as_ref())).ok()?.to_owned())
+    });
+    inside.map_or(path, |it| it.to_string_lossy().replace(MAIN_SEPARATOR, "/"))
 }
 
 fn escape(text: &str) -> String {
