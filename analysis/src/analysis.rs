@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use mpst_syntax::Tree;
+use mpst_syntax::ast::{Connection, StatementKind};
 use rustc_hash::FxHashSet;
 
 use crate::diagnostics::directives;
@@ -49,6 +50,7 @@ pub struct Analysis {
     kept_rules: Vec<Location>,
     pub(crate) crashing: OnceLock<Crashing>,
     separator: OnceLock<String>,
+    connects: OnceLock<Arc<FxHashSet<Location>>>,
     output_limit: OnceLock<Option<Diagnostic>>,
 }
 
@@ -98,7 +100,7 @@ impl Analysis {
             + meter.spent(Limit::Pasts)
             + meter.spent(Limit::RuleSteps);
         let (options, imports) = (options.clone(), recorder.finish());
-        let (crashing, separator, output_limit) = Default::default();
+        let (crashing, separator, connects, output_limit) = Default::default();
         Self {
             program,
             names,
@@ -117,6 +119,7 @@ impl Analysis {
             kept_rules,
             crashing,
             separator,
+            connects,
             output_limit,
         }
     }
@@ -297,10 +300,23 @@ impl Analysis {
         self.export(&Session::new(&self.program, &entry.graph, &entry.projection.machines))
     }
 
+    fn connect_statements(&self) -> FxHashSet<Location> {
+        let mut found = FxHashSet::default();
+        for (file, tree) in self.sources().map(|(file, source)| (file, source.tree())) {
+            let statements = tree.protocols().flat_map(|protocol| tree.statements(protocol.body));
+            let connects = statements.filter(|statement| {
+                matches!(&statement.kind, StatementKind::Transfer(it) if it.connection == Some(Connection::Open))
+            });
+            found.extend(connects.map(|statement| Location { file, span: statement.span }));
+        }
+        found
+    }
+
     fn export(&self, session: &Session) -> System {
         let separator = self.separator.get_or_init(|| print::separator(self.tree())).clone();
         let sizes = self.sizes(&session.name).first().cloned().unwrap_or_default();
-        System { separator, sizes, ..session.export(&self.names) }
+        let connects = self.connects.get_or_init(|| Arc::new(self.connect_statements())).clone();
+        System { separator, connects, sizes, ..session.export(&self.names) }
     }
 }
 

@@ -47,7 +47,14 @@ impl Session {
         });
         let (sizes, separator) = (Sizes::new(), "_".to_owned());
         let (name, has_global) = (self.name.clone(), self.has_global);
-        System { name, roles: roles.collect(), sizes, separator, has_global }
+        System {
+            name,
+            roles: roles.collect(),
+            sizes,
+            separator,
+            connects: Default::default(),
+            has_global,
+        }
     }
 
     /// The inverse of [`Self::export`]. Its messages can be compared only with each other.

@@ -30,6 +30,7 @@ mod races;
 mod subsets;
 pub(crate) mod subtyping;
 mod system;
+mod ties;
 mod transitions;
 mod upgrade;
 mod witness;

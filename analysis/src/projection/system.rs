@@ -1,6 +1,9 @@
 //! The public form of a protocol's state machines, with their names spelled out.
 
+use std::sync::Arc;
 use std::time::Duration;
+
+use rustc_hash::FxHashSet;
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -26,6 +29,8 @@ pub struct System {
     pub sizes: Sizes,
     /// What joins the name and the number of a printed `aux` protocol, as in `Fetch_2`.
     pub(crate) separator: String,
+    /// The `connect` statements of its files, which its machines have as plain messages.
+    pub(crate) connects: Arc<FxHashSet<Location>>,
     pub(crate) has_global: bool,
 }
 

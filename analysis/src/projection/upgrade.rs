@@ -1,9 +1,12 @@
 //! Two versions of a protocol: which deployed roles can stay, and in what order to upgrade the rest.
 
+use std::collections::BTreeMap;
+
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::subtyping::{Mismatch, PAIR_COST, Pairs, compare, condition, request};
+use super::ties::{self, Tie};
 use super::{LocalState, LocalTransition, LocalType, Session, StateKind};
 use crate::diagnostics::prose;
 use crate::limits::{Limit, Meter};
@@ -32,6 +35,8 @@ pub struct RoleChange {
     pub new_fits_old: bool,
     /// Why the deployed service cannot stay. An added role has none, as it is not deployed.
     pub misfit: Option<Misfit>,
+    /// If it is added or removed, and cannot come or go by itself, what it goes with.
+    tie: Option<Tie>,
 }
 
 /// The first place where a deployed role departs from the new protocol.
@@ -82,36 +87,52 @@ impl Upgrade {
                             new.describe(&new_role.states[after]),
                         ]
                     };
-                    let misfit = comparison.misfit([was, is], &news, &describe);
+                    let misfit = comparison.misfit([was, is], [old, new], &news, &describe);
                     (
                         misfit.is_none(),
-                        comparison.misfit([is, was], &olds, &|_| Default::default()).is_none(),
+                        comparison
+                            .misfit([is, was], [new, old], &olds, &|_| Default::default())
+                            .is_none(),
                         misfit,
                     )
                 }
                 (was, is) => (was.is_some(), is.is_some(), None),
             };
             let member = news.get(&index).or(olds.get(&index)).and_then(|it| it.1.member.clone());
-            RoleChange { name: name.to_owned(), member, old_fits_new, new_fits_old, misfit }
+            RoleChange {
+                name: name.to_owned(),
+                member,
+                old_fits_new,
+                new_fits_old,
+                misfit,
+                tie: None,
+            }
         };
-        Self { roles: roles.iter().enumerate().map(change).collect() }
+        let mut roles = Vec::from_iter(roles.iter().enumerate().map(change));
+        for (role, tie) in ties::find(&roles, [old, new]) {
+            roles[role].tie = Some(tie);
+        }
+        Self { roles }
     }
 
     /// A safe order of upgrades, as groups that must go together. Unchanged roles are left out.
     ///
     /// Before the one group of roles that fit neither way, every role fits the old protocol, and
-    /// after it every role fits the new one.
+    /// after it every role fits the new one. A role that is added or removed goes together with
+    /// those that it would otherwise leave waiting, or be left waiting by.
     pub fn order(&self) -> Vec<Vec<&str>> {
-        let those = |fits: (bool, bool)| {
-            let roles =
-                self.roles.iter().filter(move |it| (it.old_fits_new, it.new_fits_old) == fits);
-            roles.map(|role| role.name.as_str())
-        };
-        let [first, last] =
-            [(false, true), (true, false)].map(|fits| those(fits).map(|it| vec![it]));
-        let together =
-            Some(those((false, false)).collect()).filter(|group: &Vec<_>| !group.is_empty());
-        first.chain(together).chain(last).collect()
+        let mut groups = BTreeMap::<_, Vec<&str>>::new();
+        for (index, role) in self.roles.iter().enumerate() {
+            let first = if let Some(Tie::With(first)) = role.tie { first } else { index };
+            let place = match (role.old_fits_new, role.new_fits_old, role.tie) {
+                (true, true, _) => continue,
+                (false, false, _) | (.., Some(Tie::Switch)) => (1, 0),
+                (false, true, _) => (0, first),
+                (true, false, _) => (2, first),
+            };
+            groups.entry(place).or_default().push(&role.name);
+        }
+        groups.into_values().collect()
     }
 }
 
@@ -126,10 +147,11 @@ struct Comparison<'a> {
 
 impl Comparison<'_> {
     /// Why `own` is not a subtype of `due`, which is a role of `version`, or `None` if it is one.
-    /// `describe` puts a pair of states into words.
+    /// `systems` are those of the two. `describe` puts a pair of states into words.
     fn misfit(
         &self,
         [own, due]: [&LocalType; 2],
+        systems: [&System; 2],
         version: &Version<'_>,
         describe: &dyn Fn([usize; 2]) -> [String; 2],
     ) -> Option<Misfit> {
@@ -147,14 +169,20 @@ impl Comparison<'_> {
                 return as_a_whole("is too large to compare with its new version");
             }
             let (shared, mismatches) = compare(states, |peer| version[&peer].0.is_reliable);
-            let (reason, statement) = match mismatches.first() {
-                Some(&mismatch) => self.explain(mismatch, states[0], describe(pair)),
-                None if states[1].may_end && !states[0].may_end && !own.is_passive => (
+            let connects = |both: &[&LocalTransition; 2]| {
+                [0, 1].map(|side| systems[side].connects.contains(&both[side].location))
+            };
+            let rewired = shared.iter().find(|both| matches!(connects(both), [a, b] if a != b));
+            let (reason, statement) = match (mismatches.first(), rewired) {
+                (Some(&mismatch), _) => self.explain(mismatch, states[0], describe(pair)),
+                (None, Some(both)) => (self.rewired(both[0], connects(both)[0]), Some(both[1])),
+                // Even a passive role is only built to be left where the protocol could leave it.
+                _ if states[1].may_end && !states[0].may_end => (
                     "could wait for ever, since it is no longer told when it is not needed"
                         .to_owned(),
                     None,
                 ),
-                None => {
+                _ => {
                     for transitions in shared {
                         pairs.follow(transitions, transitions.map(|it| it.next));
                     }
@@ -167,6 +195,14 @@ impl Comparison<'_> {
             return Some(Misfit { reason, location, path: self.path(due, &pairs, pair) });
         }
         None
+    }
+
+    /// The reason why a message does not fit that opens a connection in only one version.
+    fn rewired(&self, own: &LocalTransition, connects: bool) -> String {
+        let (message, peer) =
+            (self.names.message(own.message, prose::QUOTED), self.roles[own.peer]);
+        let [has, is] = if connects { ["a new", "the open"] } else { ["the open", "a new"] };
+        format!("has `{message}` on {has} connection with `{peer}`, but it is now on {is} one")
     }
 
     /// The reason, and the transition of the new protocol that shows it.

@@ -7,6 +7,7 @@ use mpst_workspace::ConfigError;
 use super::terminal::{Palette, printable};
 
 /// It ends the program with status 2.
+#[derive(Clone)]
 pub(super) struct Failure {
     causes: BTreeSet<String>,
     help: Option<String>,
@@ -19,6 +20,11 @@ impl Failure {
 
     pub(super) fn help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
+    }
+
+    /// With this help, unless it has some.
+    pub(super) fn or_help(self, help: String) -> Self {
+        Self { help: self.help.or(Some(help)), ..self }
     }
 
     /// Both failures, with a cause that they share named once.

@@ -60,6 +60,11 @@ impl Terminal {
         }
     }
 
+    pub(super) fn warn(&self, text: &str) {
+        let title = self.stderr.severity(Severity::Warning, "warning");
+        self.say(&format!("{title}: {}\n", printable(text)));
+    }
+
     /// Writes whole lines to standard error, unless standard output has been closed.
     pub(super) fn say(&self, lines: &str) {
         if !self.is_closed.get() {

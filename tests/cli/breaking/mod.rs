@@ -1,5 +1,8 @@
 //! `mpst-lsp breaking`, against folders and a real Git repository.
 
+mod changes;
+mod repositories;
+
 use std::process::Command;
 
 use serde_json::{Value, json};
@@ -23,6 +26,7 @@ fn git(sandbox: &Sandbox, arguments: &str) -> String {
     let mut git = Command::new("git");
     git.current_dir(sandbox.root()).env("GIT_CONFIG_GLOBAL", sandbox.path("no-such-file"));
     git.args(["-c", "user.name=Test", "-c", "user.email=test@example.com"]);
+    git.args(["-c", "protocol.file.allow=always"]);
     let output = git.args(arguments.split(' ')).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()

@@ -1,5 +1,6 @@
 //! `mpst-lsp breaking`.
 
+mod constants;
 mod output;
 mod pairing;
 mod remarks;
@@ -10,11 +11,12 @@ mod versions;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use mpst_workspace::short_path;
 
 use super::arguments::Settings;
 use super::terminal::{Terminal, count, printable};
 use super::{Failure, Verdict, report};
-use pairing::Change;
+use pairing::{Change, Kind};
 use sides::Side;
 
 #[derive(Args)]
@@ -22,12 +24,15 @@ pub(super) struct Breaking {
     /// Files, or folders to search for .scr and .nuscr files
     #[arg(value_name = "PATH", default_value = ".")]
     paths: Vec<PathBuf>,
-    /// What is deployed: a Git revision, or another file or folder
+    /// What is deployed: a Git revision such as `main...HEAD`, or another file or folder
     #[arg(long, value_name = "REVISION|PATH")]
     against: PathBuf,
     /// Pass a change that can be rolled out one role at a time
     #[arg(long)]
     allow_rolling: bool,
+    /// Only name what is wrong with the old version, so that the commit that mends it can pass
+    #[arg(long)]
+    allow_broken_base: bool,
     /// How to print the changes
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -48,19 +53,15 @@ enum Format {
 
 impl Breaking {
     pub(super) fn run(self, settings: Settings, terminal: &Terminal) -> Result<Verdict, Failure> {
-        let Self { paths, against, allow_rolling, format, settings: after } = self;
+        let Self { paths, against, allow_rolling, allow_broken_base, format, settings: after } =
+            self;
         let [old, new] = sides::load(&settings.workspace(after)?, &paths, &against)?;
         let against = printable(&against.to_string_lossy());
-        let sides =
-            [(&old, format!("old version, `{against}`,")), (&new, "new version".to_owned())];
-        let faulty =
-            Vec::from_iter(sides.into_iter().filter(|(side, _)| has_errors(side, terminal)));
-        for (_, name) in &faulty {
-            terminal.say(&format!("The {name} has errors, so nothing was compared.\n"));
-        }
-        if !faulty.is_empty() {
+        if has_errors(&new, terminal) {
+            terminal.say("The new version has errors, so nothing was compared.\n");
             return Ok(Verdict::Refused);
         }
+        let is_base_broken = tell_of_base(&old, &against, allow_broken_base, terminal)?;
         let changes = pairing::changes(&old, &new);
         terminal.print(|out| match format {
             Format::Human => output::human(&changes, allow_rolling, terminal.stdout, out),
@@ -68,17 +69,57 @@ impl Breaking {
             Format::Github => output::github(&changes, allow_rolling, out),
         })?;
         let breaking = changes.iter().filter(|change| change.is_breaking(allow_rolling)).count();
-        let found = match (breaking, changes.iter().all(Change::is_none)) {
+        let compared = changes.iter().filter(|change| !matches!(change.kind, Kind::Unknown));
+        let found = match (breaking, compared.clone().all(Change::is_none)) {
             (0, true) => "no changes".to_owned(),
             (0, false) => "no breaking changes".to_owned(),
             _ => count(breaking, "breaking change"),
         };
+        let is_whole =
+            !is_base_broken && old.warnings.is_empty() && changes.iter().all(Change::is_whole);
+        let found = if is_whole { found } else { format!("{found} in what could be compared") };
         terminal.say(&format!(
             "Compared {} with `{against}`: {found}\n",
-            count(changes.len(), "protocol")
+            count(compared.count(), "protocol")
         ));
-        Ok(if breaking == 0 { Verdict::Accepted } else { Verdict::Refused })
+        let passes = breaking == 0 && (allow_broken_base || !is_base_broken);
+        Ok(if passes { Verdict::Accepted } else { Verdict::Refused })
     }
+}
+
+/// Says what cannot be compared in the `old` version, and whether that is for errors in it.
+fn tell_of_base(
+    old: &Side,
+    name: &str,
+    is_allowed: bool,
+    terminal: &Terminal,
+) -> Result<bool, Failure> {
+    old.warnings.iter().for_each(|warning| terminal.warn(warning));
+    if is_allowed {
+        let faulty = old.files.iter().filter(|file| file.has_errors()).map(|file| &*file.name);
+        let faulty =
+            Vec::from_iter(faulty.chain(old.unread.iter().map(|(key, _)| short_path(key))));
+        for path in &faulty {
+            terminal.warn(&format!(
+                "`{}` cannot be checked in the old version, `{name}`",
+                path.display()
+            ));
+        }
+        return Ok(!faulty.is_empty());
+    }
+    if let Some(failure) = old.failure() {
+        return Err(failure.or_help(format!(
+            "this is in the old version, `{name}`; `--allow-broken-base` lets the commit that mends it pass"
+        )));
+    }
+    let is_broken = has_errors(old, terminal);
+    if is_broken {
+        terminal.say(&format!(
+            "The old version, `{name}`, has errors, so those protocols were not compared. \
+             `--allow-broken-base` lets the commit that mends them pass.\n"
+        ));
+    }
+    Ok(is_broken)
 }
 
 /// Reports the files that have errors. Warnings are for `--check` to show.

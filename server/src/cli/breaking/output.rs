@@ -70,12 +70,13 @@ fn protocol_json(change: &Change<'_>) -> Value {
     let (kind, comparison) = match &change.kind {
         Kind::Added => ("added", None),
         Kind::Removed => ("removed", None),
+        Kind::Unknown => ("unknown", None),
         Kind::Kept(comparison) => (change_name(change.is_none()), Some(comparison)),
     };
     let head =
         json!({"file": change.file.name.to_string_lossy(), "name": change.name, "change": kind});
     let mut fields = with_upgrade(head, comparison.and_then(Comparison::worst));
-    let Some(Comparison { upgrades, dropped, rules }) = comparison else { return fields };
+    let Some(Comparison { upgrades, dropped, rules, sampled }) = comparison else { return fields };
     if !rules.is_empty() {
         fields["rules"] = rules.iter().map(rule_json).collect();
     }
@@ -85,6 +86,7 @@ fn protocol_json(change: &Change<'_>) -> Value {
         };
         fields["sizes"] = upgrades.iter().map(size).collect();
         fields["dropped_sizes"] = json!(dropped);
+        fields["sampled"] = json!(sampled);
     }
     fields
 }

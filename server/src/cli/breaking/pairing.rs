@@ -1,8 +1,8 @@
 //! Pairs each entry protocol with the one of the same name in the old version.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
-use mpst_analysis::System;
+use mpst_analysis::{Analysis, FileId, System};
 
 use super::sides::{File, Side};
 use super::versions::Comparison;
@@ -17,6 +17,8 @@ pub(super) struct Change<'a> {
 pub(super) enum Kind {
     Added,
     Removed,
+    /// What it was in the old version could not be read.
+    Unknown,
     Kept(Comparison),
 }
 
@@ -25,9 +27,14 @@ impl Change<'_> {
         matches!(&self.kind, Kind::Kept(comparison) if comparison.is_none())
     }
 
+    /// Whether no size was left out for having no end.
+    pub(super) fn is_whole(&self) -> bool {
+        !matches!(&self.kind, Kind::Kept(comparison) if !comparison.sampled.is_empty())
+    }
+
     pub(super) fn is_breaking(&self, allow_rolling: bool) -> bool {
         match &self.kind {
-            Kind::Added => false,
+            Kind::Added | Kind::Unknown => false,
             Kind::Removed => true,
             Kind::Kept(comparison) => comparison.is_breaking(allow_rolling),
         }
@@ -64,7 +71,8 @@ pub(super) fn changes<'a>(old: &'a Side, new: &'a Side) -> Vec<Change<'a>> {
         }
     }
     let kept = news.into_iter().map(|(file, system, namesake)| {
-        let kind = namesake.map_or(Kind::Added, |old| {
+        let alone = if old.may_have_had(file, &system.name) { Kind::Unknown } else { Kind::Added };
+        let kind = namesake.map_or(alone, |old| {
             let (was, is) = (&old.file.checked.analysis, &file.checked.analysis);
             Kind::Kept(Comparison::new((was, &old.system), (is, &system)))
         });
@@ -79,6 +87,26 @@ pub(super) fn changes<'a>(old: &'a Side, new: &'a Side) -> Vec<Change<'a>> {
     .collect()
 }
 
+/// Each sibling of a system that is spread over a folder gives all of it, so only the first counts.
 fn protocols(files: &[File]) -> impl Iterator<Item = (&File, System)> {
-    files.iter().flat_map(|file| file.checked.analysis.all_projections().map(move |it| (file, it)))
+    let all =
+        files.iter().flat_map(|file| systems(&file.checked.analysis).map(move |it| (file, it)));
+    let mut seen = HashSet::new();
+    all.filter(move |(file, system)| {
+        !is_hand_written(&file.checked.analysis, &system.name)
+            || seen.insert((file.key.parent(), system.name.clone()))
+    })
+}
+
+/// The projections of each global protocol, and each system of local ones that has no global one.
+pub(super) fn systems(analysis: &Analysis) -> impl Iterator<Item = System> {
+    let mut locals =
+        analysis.source(FileId::ROOT).tree().protocols().filter(|it| it.local.is_some());
+    let others = locals.next().map(|_| analysis.all_systems()).into_iter().flatten();
+    analysis.all_projections().chain(others.filter(|it| is_hand_written(analysis, &it.name)))
+}
+
+fn is_hand_written(analysis: &Analysis, name: &str) -> bool {
+    let mut protocols = analysis.source_map(FileId::ROOT).protocols().iter();
+    protocols.any(|it| it.system.as_deref() == Some(name) && it.global.is_none())
 }

@@ -28,18 +28,23 @@ pub(super) struct Remark {
 
 pub(super) fn remarks(change: &Change<'_>, allow_rolling: bool) -> Vec<Remark> {
     let (name, tree) = (&*change.name, change.file.checked.analysis.source(FileId::ROOT).tree());
-    let mut globals = tree.protocols().filter(|protocol| protocol.local.is_none());
-    let Some(protocol) = globals.find(|it| it.name.is_some_and(|span| tree[span] == *name)) else {
+    let members = mpst_ide::systems::members(&change.file.checked.analysis);
+    let Some(&protocol) = members.get(name).and_then(|members| members.first()) else {
         return Vec::new();
     };
     let subject = Subject { name, tree, protocol };
     match &change.kind {
         Kind::Added => vec![subject.remark(None, format!("`{name}` is new"))],
+        Kind::Unknown => {
+            let title = format!("`{name}` was not compared, since its old version cannot be read");
+            vec![subject.remark(Some(Severity::Warning), title)]
+        }
         Kind::Removed => {
             vec![subject.remark(Some(Severity::Error), format!("`{name}` is removed"))]
         }
         Kind::Kept(comparison) => {
-            let lost = subject.lost_sizes(comparison).into_iter();
+            let lost =
+                subject.lost_sizes(comparison).into_iter().chain(subject.samples(comparison));
             let rules = comparison.rules.iter().map(|change| subject.rule(change));
             lost.chain(rules).chain(subject.changes(comparison, allow_rolling)).collect()
         }
@@ -86,6 +91,16 @@ impl Subject<'_> {
         }
         let title = format!("`{name}` is no longer checked with {old}, so that was not compared");
         (!dropped.is_empty()).then(|| self.remark(Some(Severity::Warning), title))
+    }
+
+    fn samples(&self, Comparison { upgrades, sampled, .. }: &Comparison) -> Option<Remark> {
+        let (first, last) = (sampled.first()?, describe_sizes(&upgrades.last()?.sizes));
+        let title =
+            format!("`{}` was compared only up to {last}, so larger sizes may break", self.name);
+        let note = format!(
+            "`{first}` has no upper end; declare the sizes that you run, as in `const {first} = 2..10;`"
+        );
+        Some(Remark { notes: vec![note], ..self.remark(Some(Severity::Warning), title) })
     }
 
     /// The sizes to report: the smallest that has changed, and each larger one at which the change is

@@ -8,6 +8,8 @@ use mpst_analysis::{Analysis, FileId, Location};
 use mpst_syntax::ast::{Protocol, Rule, RuleKind, StatementKind};
 use mpst_syntax::{Span, TokenKind, Tree};
 
+use super::constants::Constants;
+
 /// A rule of the old version that the new one lacks.
 pub(super) struct RuleChange {
     pub(super) old: StatedRule,
@@ -65,8 +67,21 @@ impl StatedRule {
 }
 
 /// What has become of the rules of the entry protocol `name`, and of the protocols that it calls.
-pub(super) fn changes(old: &Analysis, new: &Analysis, name: &str) -> Vec<RuleChange> {
-    let (mut olds, mut news) = (stated(old, name), stated(new, name));
+pub(super) fn changes(
+    old: &Analysis,
+    new: &Analysis,
+    name: &str,
+    constants: &Constants,
+) -> Vec<RuleChange> {
+    let is_in_name = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let respelt = |key: &str| {
+        let words = key
+            .split_inclusive(|it| !is_in_name(it))
+            .map(|it| it.split_at(it.trim_end_matches(|it| !is_in_name(it)).len()));
+        String::from_iter(words.flat_map(|(word, rest)| [constants.new_name(word), rest]))
+    };
+    let olds = stated(old, name).into_iter().map(|(key, rule)| (respelt(&key), rule));
+    let (mut olds, mut news) = (IndexMap::<_, _>::from_iter(olds), stated(new, name));
     let kept = BTreeSet::from_iter(olds.keys().filter(|&it| news.contains_key(it)).cloned());
     olds.retain(|key, _| !kept.contains(key));
     news.retain(|key, _| !kept.contains(key));

@@ -1,18 +1,57 @@
 //! Finds and checks the files of the old and the new version, each with its own imports and settings.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use mpst_analysis::Diagnostic;
+use mpst_analysis::{Diagnostic, prose};
 use mpst_workspace::{Checked, Disk, FileSystem, GitError, GitRevision, Workspace, short_path};
 
 use crate::cli::{Failure, input, parallel};
+
+const EXCLUDED: &str = "the new version excludes or ignores them";
 
 #[derive(Default)]
 pub(super) struct Side {
     pub(super) files: Vec<File>,
     /// Files that were not asked about, but from which a protocol may have moved.
     pub(super) nearby: Vec<File>,
+    /// The keys of the files and folders that could not be read at all, each with the reason.
+    pub(super) unread: Vec<(PathBuf, Failure)>,
+    /// Says what else is left out of the comparison.
+    pub(super) warnings: Vec<String>,
+}
+
+impl Side {
+    /// Whether the protocol `name` of the new `file` may have been in what has errors here.
+    pub(super) fn may_have_had(&self, file: &File, name: &str) -> bool {
+        let declares = |old: &File| old.checked.analysis.system_members().any(|it| it.0 == name);
+        self.unread.iter().any(|(key, _)| file.key.starts_with(key))
+            || self
+                .files
+                .iter()
+                .any(|old| old.has_errors() && (old.key == file.key || declares(old)))
+    }
+
+    /// The files, unless one could not be read.
+    fn whole(self) -> Result<Vec<File>, Failure> {
+        self.failure().map_or(Ok(self.files), Err)
+    }
+
+    /// Why some files could not be read.
+    pub(super) fn failure(&self) -> Option<Failure> {
+        self.unread.iter().map(|(_, failure)| failure.clone()).reduce(Failure::and)
+    }
+
+    /// Sets aside the files whose protocols are not gone, though the new side lacks them for `reason`.
+    fn leave_out(&mut self, reason: &str, is_meant: impl Fn(&File) -> bool) {
+        let left_out = Vec::from_iter(self.files.extract_if(.., |file| is_meant(file)));
+        if !left_out.is_empty() {
+            let names = prose::list(left_out.iter().map(|it| it.name.to_string_lossy()), "and");
+            self.warnings.push(format!("not compared, since {reason}: {names}"));
+        }
+        self.nearby.extend(left_out);
+    }
 }
 
 pub(super) struct File {
@@ -50,15 +89,22 @@ pub(super) fn load(
         }
         (Err(_), true) => on_disk(workspace, paths, against)?,
         (Err(why), false) => {
-            let failure = Failure::new(format!("`{name}` is neither a path nor a revision: {why}"));
+            let said = why.to_string();
+            let (cause, advice) = said.split_once('\n').unwrap_or((&said, ""));
+            let failure =
+                Failure::new(format!("`{name}` is neither a path nor a revision: {cause}"));
             return Err(match why {
+                _ if !advice.is_empty() => failure.help(advice.replace('\n', " ")),
+                GitError::NoSuchRevision if name.contains("..") && !name.contains("...") => {
+                    failure.help("for the commit where two branches part, write three dots, as in `main...HEAD`")
+                }
                 GitError::NotInShallowClone => failure
                     .help("fetch it first, or the whole history with `git fetch --unshallow`"),
                 _ => failure,
             });
         }
     };
-    if sides.iter().all(|side| side.files.is_empty()) {
+    if sides.iter().all(|side| side.files.is_empty() && side.unread.is_empty()) {
         return Err(Failure::new("neither version has a protocol file there"));
     }
     Ok(sides)
@@ -83,13 +129,17 @@ fn on_disk(workspace: &Workspace, paths: &[PathBuf], against: &Path) -> Result<[
         !Disk.real_path(file).starts_with(&old_root)
             || paths.iter().any(|it| Disk.real_path(it).starts_with(&old_root))
     });
-    let new = side(paths, files)?;
+    let new = side(paths, files).whole()?;
     let is_whole = against.is_file() || paths.iter().any(|path| path.is_dir());
     let is_asked =
         |old: &File| is_whole || new.iter().any(|it| it.key.file_name() == old.key.file_name());
-    let (files, nearby) =
-        side(&old_roots, workspace.search(&old_roots))?.into_iter().partition(is_asked);
-    Ok([Side { files, nearby }, Side { files: new, ..Side::default() }])
+    let mut old = side(&old_roots, workspace.search(&old_roots));
+    old.nearby.extend(old.files.extract_if(.., |file| !is_asked(file)));
+    let keys = HashSet::<&PathBuf>::from_iter(new.iter().map(|file| &file.key));
+    old.leave_out(EXCLUDED, |old| {
+        !keys.contains(&old.key) && paths.iter().any(|root| root.join(&old.key).is_file())
+    });
+    Ok([old, Side { files: new, ..Side::default() }])
 }
 
 fn in_git(
@@ -116,7 +166,8 @@ fn in_git(
             revision.use_disk_for(path.clone());
         }
     }
-    let mut old_workspace = Workspace::new(Arc::new(revision));
+    let revision = Arc::new(revision);
+    let mut old_workspace = Workspace::new(revision.clone());
     old_workspace.overrides = overrides;
 
     let old_names = |path: &Path| {
@@ -126,15 +177,26 @@ fn in_git(
     let asked = old_workspace.search(&Vec::from_iter(old_paths.into_iter().flatten()));
     let mut gone = old_workspace.search(&[root]);
     gone.retain(|path| asked.binary_search(path).is_err() && !path.exists());
-    let in_revision =
-        |failure: Failure| failure.help(format!("this is in the old version, `{revision_name}`"));
-    let old = Side {
-        files: check(&old_workspace, &asked, old_names).map_err(in_revision)?,
-        nearby: check(&old_workspace, &gone, old_names).unwrap_or_default(),
-    };
+    let mut old = check(&old_workspace, &asked, old_names);
+    old.nearby = check(&old_workspace, &gone, old_names).files;
     let new_names = |path: &Path| [path.to_owned(), path.to_owned(), Disk.real_path(path)];
     let existing = Vec::from_iter(paths.iter().filter(|path| path.exists()).cloned());
-    let files = check(workspace, &workspace.search(&existing), new_names)?;
+    let files = check(workspace, &workspace.search(&existing), new_names).whole()?;
+
+    let keys = HashSet::<&PathBuf>::from_iter(files.iter().map(|file| &file.key));
+    old.leave_out("the checkout is sparse", |old| revision.is_left_out(&old.key));
+    old.leave_out(EXCLUDED, |old| old.key.is_file() && !keys.contains(&Disk.real_path(&old.key)));
+    for folder in revision.unread_submodules() {
+        let (name, asked) =
+            (short_path(folder).display(), |it: &PathBuf| folder.starts_with(Disk.real_path(it)));
+        let cause = format!("Git lacks the commit of the submodule `{name}` in `{revision_name}`");
+        if keys.iter().any(|key| key.starts_with(folder)) {
+            let advice = format!("fetch its history, with `git -C {name} fetch --unshallow`");
+            old.unread.push((folder.clone(), Failure::new(cause).help(advice)));
+        } else if paths.iter().any(asked) {
+            old.warnings.push(format!("{cause}, so any protocols in it are not compared"));
+        }
+    }
     Ok([old, Side { files, ..Side::default() }])
 }
 
@@ -143,9 +205,15 @@ fn check(
     workspace: &Workspace,
     paths: &[PathBuf],
     names: impl Fn(&Path) -> [PathBuf; 3] + Sync,
-) -> Result<Vec<File>, Failure> {
-    Failure::all(parallel::map(paths, PathBuf::as_path, |path| {
-        let [name, shown, key] = names(path);
-        Ok(File { checked: input::check(workspace, path)?, name, shown, key })
-    }))
+) -> Side {
+    let mut side = Side::default();
+    let results =
+        parallel::map(paths, PathBuf::as_path, |path| (names(path), input::check(workspace, path)));
+    for ([name, shown, key], checked) in results {
+        match checked {
+            Ok(checked) => side.files.push(File { checked, name, shown, key }),
+            Err(failure) => side.unread.push((key, failure)),
+        }
+    }
+    side
 }

@@ -1,10 +1,11 @@
 //! Compares two versions of one protocol, at each size that both check.
 
-use std::collections::BTreeSet;
 use std::iter;
 
 use mpst_analysis::{Analysis, Sizes, System, Upgrade};
 
+use super::constants::Constants;
+use super::pairing::systems;
 use super::rules::{self, RuleChange};
 
 pub(super) struct Comparison {
@@ -15,6 +16,8 @@ pub(super) struct Comparison {
     pub(super) dropped: Vec<Sizes>,
     /// The old rules that are gone or changed. No deployed role depends on them.
     pub(super) rules: Vec<RuleChange>,
+    /// The constants that have no upper end, if the text has changed. Only a few values are compared.
+    pub(super) sampled: Vec<String>,
 }
 
 pub(super) struct SizedUpgrade {
@@ -29,20 +32,25 @@ impl Comparison {
     pub(super) fn new(old: Version<'_>, new: Version<'_>) -> Self {
         let olds = Vec::from_iter(at_each_size(old));
         let mut dropped = old.0.sizes(&old.1.name).to_vec();
-        // A constant with one value that sizes no family is only a number, such as a rule's bound.
-        let are_fixed = olds.len() == 1 && new.0.sizes(&new.1.name).len() == 1;
-        let mut upgrades = Vec::new();
+        let (constants, mut upgrades) = (Constants::new(old, new), Vec::new());
         for is in at_each_size(new) {
-            let is_pair = |was: &&System| {
-                are_the_same_size(was, &is) || (are_fixed && members(was) == members(&is))
-            };
-            for was in olds.iter().filter(is_pair) {
+            for was in olds.iter().filter(|was| constants.are_the_same_size(was, &is)) {
                 dropped.retain(|sizes| *sizes != was.sizes);
                 let sizes = if is.sizes.is_empty() { &was.sizes } else { &is.sizes }.clone();
                 upgrades.push(SizedUpgrade { sizes, upgrade: Upgrade::between(was, &is) });
             }
         }
-        Self { upgrades, dropped, rules: rules::changes(old.0, new.0, &new.1.name) }
+        let rules = rules::changes(old.0, new.0, &new.1.name, &constants);
+        let open = old
+            .0
+            .checked_sizes()
+            .into_iter()
+            .filter(|it| it.is_open && old.1.sizes.contains_key(&it.name));
+        let mut sampled = Vec::from_iter(open.map(|it| constants.new_name(&it.name).to_owned()));
+        if texts(old.0).eq(texts(new.0)) {
+            sampled.clear();
+        }
+        Self { upgrades, dropped, rules, sampled }
     }
 
     pub(super) fn is_none(&self) -> bool {
@@ -79,19 +87,11 @@ impl SizedUpgrade {
 
 fn at_each_size((analysis, least): Version<'_>) -> impl Iterator<Item = System> {
     let larger = analysis.sizes(&least.name).iter().skip(1).filter_map(|sizes| {
-        analysis.at_sizes(sizes, |sized| sized.all_projections().find(|it| it.name == least.name))
+        analysis.at_sizes(sizes, |sized| systems(sized).find(|it| it.name == least.name))
     });
     iter::once(least.clone()).chain(larger)
 }
 
-/// Sizes of the same name must have the same value. If a size was added, removed or renamed, the
-/// families must also have the same members.
-fn are_the_same_size(old: &System, new: &System) -> bool {
-    let agrees = |(name, value)| new.sizes.get(name).is_none_or(|it| it == value);
-    old.sizes.iter().all(agrees)
-        && (old.sizes.keys().eq(new.sizes.keys()) || members(old) == members(new))
-}
-
-fn members(system: &System) -> BTreeSet<&str> {
-    system.roles.iter().filter(|role| role.member.is_some()).map(|role| &*role.name).collect()
+fn texts(analysis: &Analysis) -> impl Iterator<Item = &str> {
+    analysis.sources().map(|(_, source)| source.tree().text())
 }
