@@ -55,7 +55,7 @@ struct Shape {
 }
 
 const ALL: [Option<&str>; 3] = [Some("all"); 3];
-const SHAPES: [Shape; 4] = [
+const SHAPES: [Shape; 5] = [
     Shape { title: "one log", logs: ALL, has_one_session: false },
     Shape {
         title: "a log for each role",
@@ -64,6 +64,11 @@ const SHAPES: [Shape; 4] = [
     },
     Shape { title: "one long session", logs: ALL, has_one_session: true },
     Shape { title: "only the shop logs", logs: [None, Some("s"), None], has_one_session: false },
+    Shape {
+        title: "only the shop logs one long session",
+        logs: [None, Some("s"), None],
+        has_one_session: true,
+    },
 ];
 
 /// The least that a reader of these lines can do.

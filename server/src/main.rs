@@ -12,6 +12,7 @@ mod cli;
 mod disk;
 mod lsp;
 mod steps;
+mod surrogates;
 
 #[cfg(not(target_family = "wasm"))]
 fn main() -> std::process::ExitCode {

@@ -1,4 +1,4 @@
-//! `trace` on the logs of real programs: those of docs/trace.md, and OpenTelemetry's SDK.
+//! `trace` on the logs of real programs: those of docs/trace.md, OpenTelemetry's SDK, and loggers.
 
 use std::{env, fs};
 
@@ -16,6 +16,7 @@ pub(crate) fn trials() -> Vec<Trial> {
     let trials = [
         Trial::test("trace::the_page_works_as_written", the_page_works_as_written),
         Trial::test("trace::an_export_of_the_sdk_is_read", an_export_of_the_sdk_is_read),
+        Trial::test("trace::real_loggers_are_read_or_refused", real_loggers_are_read_or_refused),
     ];
     trials.map(|trial| trial.with_ignored_flag(env::var_os(VARIABLE).is_none())).into()
 }
@@ -69,7 +70,14 @@ fn an_export_of_the_sdk_is_read() -> Result<(), Failed> {
             &format!("{service}.json"),
             String::from_iter(batches.map(|it| format!("{it:#}\n"))),
         );
+        let shuffled = export.lines().rev().chain(export.lines().skip(1).take(1));
+        sandbox.write(
+            &format!("{service}.again"),
+            String::from_iter(shuffled.map(|it| format!("{it}\n"))),
+        );
     }
+    let report = sandbox.run("trace pay.scr ledger.again storefront.again --format json").json();
+    assert_eq!(json!([report["sessions"], report["finished"]]), json!([20, 19]), "{report:#}");
     for logs in
         ["ledger.jsonl storefront.jsonl", "storefront.json ledger.json --field session=traceId"]
     {
@@ -78,6 +86,38 @@ fn an_export_of_the_sdk_is_read() -> Result<(), Failed> {
         assert_eq!(json!(counts), json!([20, 19, 120, 1]), "{report:#}");
         let message = report["violations"][0]["message"].as_str().unwrap();
         assert!(message.contains("`capture`") && message.ends_with("is over"), "{report:#}");
+    }
+    Ok(())
+}
+
+fn real_loggers_are_read_or_refused() -> Result<(), Failed> {
+    let sandbox = Sandbox::new(&[]);
+    write_example(&sandbox, code_blocks(&page()).next().unwrap().1);
+    let mut python = user::program(&env::var(VARIABLE)?, &sandbox)?;
+    let outcome =
+        Outcome::of(python.arg(repository().join("tests/external/trace_loggers.py")), b"");
+    assert_eq!((outcome.status, &*outcome.stderr), (0, ""));
+    assert!(sandbox.path("rotated.log.11.gz").exists());
+    let run = |command: &str| {
+        let mut shell = user::program("sh", &sandbox).unwrap();
+        Outcome::of(shell.args(["-c", &format!("{command} --complete --format json")]), b"")
+    };
+    for command in [
+        "mpst-lsp trace pay.scr rotated.log*",
+        "mpst-lsp trace pay.scr structlog.log",
+        "tac structlog.log | mpst-lsp trace pay.scr -",
+    ] {
+        let report = run(command).json();
+        let found =
+            json!([report["finished"], report["unread"], report["violations"][0]["session"]]);
+        assert_eq!(found, json!([19, 0, "20"]), "{command}: {report:#}");
+    }
+    for format in ["logfmt", "spans"] {
+        let refusal = run(&format!("mpst-lsp trace pay.scr {format}.log"));
+        assert!(
+            refusal.status == 2 && refusal.stderr.contains(&format!("has {format}, which")),
+            "{refusal:#?}"
+        );
     }
     Ok(())
 }

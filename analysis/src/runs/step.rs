@@ -93,7 +93,7 @@ impl Move {
 
 impl<Name> Event<Name> {
     /// The same step, with its roles passed through `name` and its label through `text`.
-    pub(super) fn map<'a, T>(
+    pub fn map<'a, T>(
         &'a self,
         name: impl Fn(&'a Name) -> T,
         text: impl Fn(&'a Name) -> T,

@@ -3,17 +3,29 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::bufread::MultiGzDecoder;
+
+use super::pipe::Pipe;
 
 const BUFFER: usize = 64 << 10;
+const GZIP: &[u8] = b"\x1f\x8b";
+/// How the files of other compressors start. As text they would be a log without events.
+const UNREAD_COMPRESSORS: [(&str, &[u8]); 5] = [
+    ("zstd", b"\x28\xb5\x2f\xfd"),
+    ("xz", b"\xfd7zXZ"),
+    ("bzip2", b"BZh"),
+    ("lz4", b"\x04\x22\x4d\x18"),
+    ("zip", b"PK\x03\x04"),
+];
 
 /// Where the lines of a log come from.
 pub(crate) enum Log {
-    Stdin,
-    Pipe(PathBuf),
     /// With its size, so that every reading ends at the same place even if it grows.
     File(PathBuf, u64),
+    Pipe(Pipe),
     /// A copy of all that a pipe gave. The file has no name, so it is gone even if we are killed.
     Copy(File),
 }
@@ -41,45 +53,64 @@ impl Log {
     /// The size limit of one record, in bytes. Only one record of a log is in memory at a time.
     pub(crate) const LONGEST_RECORD: usize = 256 << 20;
 
-    pub(crate) fn at(path: &Path) -> Self {
-        match path.metadata() {
-            Ok(metadata) if metadata.is_file() => Self::File(path.to_owned(), metadata.len()),
-            _ => Self::Pipe(path.to_owned()),
+    /// The log at `path`, or else standard input. A pipe is read as it comes only if it `is_alone`,
+    /// since one of several may have to be read twice before it has ended.
+    pub(crate) fn new(path: Option<&Path>, is_alone: bool) -> io::Result<Self> {
+        let mut source: Box<dyn Read + Send> = match path.map(|it| (it, it.metadata())) {
+            Some((path, Ok(metadata))) if metadata.is_file() => {
+                return Ok(Self::File(path.to_owned(), metadata.len()));
+            }
+            Some((path, _)) => Box::new(File::open(path)?),
+            None => Box::new(io::stdin()),
+        };
+        if is_alone {
+            return Ok(Self::Pipe(Pipe::new(source)));
         }
+        let mut copy = tempfile::tempfile()?;
+        io::copy(&mut source, &mut copy)?;
+        Ok(Self::Copy(copy))
     }
 
-    /// `None` for a pipe, which can be read only once.
+    /// `None` for a pipe that is read as it comes.
     pub(crate) fn size(&self) -> Option<u64> {
         match self {
-            Self::Stdin | Self::Pipe(_) => None,
+            Self::Pipe(_) => None,
             Self::File(_, size) => Some(*size),
             Self::Copy(file) => file.metadata().ok().map(|metadata| metadata.len()),
         }
     }
 
-    /// Reads a pipe to its end, so that it can be opened any number of times.
-    pub(crate) fn keep(&mut self) -> io::Result<()> {
-        if self.size().is_none() {
-            let mut copy = tempfile::tempfile()?;
-            io::copy(&mut self.bytes()?, &mut copy)?;
-            *self = Self::Copy(copy);
-        }
-        Ok(())
+    /// Whether this is a pipe whose `reader` has no next line by `deadline`.
+    pub(crate) fn is_silent_until(&self, reader: &LogReader, deadline: Instant) -> bool {
+        matches!(self, Self::Pipe(pipe)
+            if !reader.text.buffer().contains(&b'\n') && pipe.is_silent_until(deadline))
     }
 
-    /// The text is UTF-8, unless a byte-order mark says otherwise.
+    /// The text may be gzipped. It is UTF-8, unless a byte-order mark says otherwise.
     pub(crate) fn open(&self) -> io::Result<LogReader> {
-        let mut decoder = DecodeReaderBytesBuilder::new();
-        let text = decoder.utf8_passthru(true).strip_bom(true).build(self.bytes()?);
+        let mut bytes = BufReader::with_capacity(BUFFER, self.bytes()?);
+        let start = bytes.fill_buf()?;
+        if let Some((name, _)) = UNREAD_COMPRESSORS.iter().find(|it| start.starts_with(it.1)) {
+            let advice = "only gzip is read, so unpack it first";
+            return Err(io::Error::other(format!("it is compressed with {name}; {advice}")));
+        }
+        let bytes: Box<dyn Read> = match start.starts_with(GZIP) {
+            true => Box::new(MultiGzDecoder::new(bytes)),
+            false => Box::new(bytes),
+        };
+        let text = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes);
         Ok(LogReader { text: BufReader::with_capacity(BUFFER, Box::new(text)), position: 0 })
     }
 
     fn bytes(&self) -> io::Result<Box<dyn Read>> {
+        let from_start = |file| Box::new(SharedFile { file, offset: 0 });
         Ok(match self {
-            Self::Stdin => Box::new(io::stdin()),
-            Self::Pipe(path) => Box::new(File::open(path)?),
             Self::File(path, size) => Box::new(File::open(path)?.take(*size)),
-            Self::Copy(file) => Box::new(SharedFile { file: file.try_clone()?, offset: 0 }),
+            Self::Pipe(pipe) => match pipe.copy() {
+                Some(copy) => from_start(copy?),
+                None => Box::new(pipe.clone()),
+            },
+            Self::Copy(file) => from_start(file.try_clone()?),
         })
     }
 }
@@ -92,7 +123,9 @@ impl LogReader {
             let ready = self.text.fill_buf()?;
             let end = memchr::memchr(b'\n', ready);
             let length = end.map_or(ready.len(), |end| end + 1);
-            line.extend_from_slice(&ready[..length]);
+            // A file that is truncated while it is written starts with as many zeros as it had bytes.
+            let zeros = ready.iter().take_while(|&&byte| byte == 0 && line.is_empty()).count();
+            line.extend_from_slice(&ready[zeros..length]);
             self.text.consume(length);
             self.position += length as u64;
             if end.is_some() || length == 0 {

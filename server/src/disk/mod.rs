@@ -3,6 +3,7 @@
 mod generated;
 mod log;
 mod output;
+mod pipe;
 mod reminders;
 mod write;
 

@@ -1,13 +1,17 @@
 //! `mpst-lsp trace`.
 
+mod early_replies;
+mod long_sessions;
+mod order;
 mod reading;
 mod reports;
 mod sessions;
 mod timeouts;
+mod wrapped;
 
 use serde_json::{Value, json};
 
-use crate::support::{Outcome, Sandbox};
+use crate::support::{Outcome, Sandbox, binary, repository};
 
 const PAY: &str = "\
 global protocol Pay(role Shop, reliable role Bank, reliable role Audit) {
@@ -30,6 +34,12 @@ global protocol Pay(role Shop, reliable role Bank, reliable role Audit) {
 /// A whole session of [`PAY`].
 const PAID: &str = "Shop>Bank:charge Bank<Shop:charge Bank>Shop:paid Bank>Audit:booked \
                     Shop<Bank:paid Audit<Bank:booked";
+
+/// Runs `trace` on a log of tests/samples.
+fn sample(name: &str, flags: &str) -> Outcome {
+    let mut command = binary(&repository().join("tests/samples/logs"));
+    Outcome::of(command.args(["trace", "pay.scr", name]).args(flags.split_whitespace()), b"")
+}
 
 /// `A>B:m` is a send, `A<B:m` a receive, `A?B` notices a crash, and `A!` is one. `A~B` is a
 /// time-out, and `A-B:m` a discard. `s/` before any of them names a session.

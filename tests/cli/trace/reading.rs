@@ -5,14 +5,14 @@ use serde_json::{Value, json};
 use super::{PAID, PAY, event, log, trace, verdict, within};
 use crate::support::Sandbox;
 
-const FINISHED: &str = "1 of 1 finished";
+pub(super) const FINISHED: &str = "1 of 1 finished";
 
 #[track_caller]
-fn read(log: impl AsRef<[u8]>, flags: &str) -> String {
+pub(super) fn read(log: impl AsRef<[u8]>, flags: &str) -> String {
     verdict(&trace(PAY, &[log], &format!("--format json {flags}")))
 }
 
-fn events(short: &str) -> impl Iterator<Item = Value> {
+pub(super) fn events(short: &str) -> impl Iterator<Item = Value> {
     short.split_whitespace().map(event)
 }
 
@@ -64,7 +64,8 @@ fn a_line_that_may_have_been_an_event_is_a_warning() {
             trace(PAY, &[text], "").stderr,
             "warning: 0:1: this line is not JSON, so it was skipped\n\
              warning: 0:9: this line has an action but no `role`, so it was skipped\n\
-             Checked 6 events in 1 session, and skipped 3 other lines: 1 finished, no faults\n"
+             Checked 6 events in 1 session, and skipped 3 other lines: 1 finished, no faults in \
+             what could be read\n"
         );
     }
     assert_eq!(read(format!("[\n{}", log(PAID)), ""), FINISHED);
@@ -72,7 +73,7 @@ fn a_line_that_may_have_been_an_event_is_a_warning() {
 
 #[test]
 fn logs_without_an_event_do_not_pass() {
-    for text in [&b""[..], b"hello\n", b"\x1f\x8b\x08\0\0", "[".repeat(100_000).as_bytes()] {
+    for text in [&b""[..], b"hello\n", b"\x7fELF\x02\0\0", "[".repeat(100_000).as_bytes()] {
         let outcome = trace(PAY, &[text], "--format json");
         assert_eq!((outcome.status, &*outcome.stdout), (2, ""));
         assert!(outcome.stderr.contains("error: found no event in the "), "{}", outcome.stderr);
@@ -142,7 +143,10 @@ fn settings_merge_key_by_key_and_flags_win() {
 #[test]
 fn a_bad_setting_is_named() {
     for (setting, cause) in [
-        ("label = 'x'", "2:1: unknown key `label`, expected one of `fields`, `roles`, `actions`"),
+        (
+            "label = 'x'",
+            "2:1: unknown key `label`, expected one of `fields`, `roles`, `actions`, `labels`",
+        ),
         ("fields.lable = 'x'", "unknown name `lable`, expected one of `session`, `role`,"),
         ("fields.label = ''", "a path must name a key"),
         ("actions.out = 'sent'", "unknown name `sent`, expected one of `send`,"),
@@ -155,13 +159,13 @@ fn a_bad_setting_is_named() {
 }
 
 /// An export of one service, with a list of records for each logger.
-fn export(service: &str, loggers: &[Vec<Value>]) -> Value {
+pub(super) fn export(service: &str, loggers: &[Vec<Value>]) -> Value {
     let scopes = Vec::from_iter(loggers.iter().map(|records| json!({"logRecords": records})));
     let resource = json!({"attributes": pairs(&json!({"service.name": service}))});
     json!({"resourceLogs": [{"resource": resource, "scopeLogs": scopes}]})
 }
 
-fn pairs(object: &Value) -> Value {
+pub(super) fn pairs(object: &Value) -> Value {
     let pairs = object.as_object().unwrap().iter().filter(|(key, _)| *key != "role");
     pairs.map(|(key, value)| json!({"key": key, "value": {"stringValue": value}})).collect()
 }
@@ -206,7 +210,7 @@ fn an_action_has_any_letter_case_and_another_word_is_a_warning() {
     assert_eq!(read(log(PAID).replace("send", "SEND"), ""), FINISHED);
     let warning = "warning: 0:2: `action` here is not send, receive, detect, crash, timeout or \
                    discard, so it was \
-                   skipped, like 2 more\n";
+                   skipped, like 2 more; ";
     let outcome = trace(PAY, &[log(PAID).replace("receive", "recv")], "");
     assert!(outcome.stderr.starts_with(warning), "{}", outcome.stderr);
 }

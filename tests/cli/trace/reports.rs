@@ -43,7 +43,7 @@ fn json_has_the_counts_and_each_fault() {
         "protocol": {"file": "p.scr", "range": range}, "events": null,
     });
     let expected = json!({
-        "sessions": 1, "finished": 0, "unfinished": 0, "events": 4, "skipped": 0,
+        "sessions": 1, "finished": 0, "unfinished": 0, "events": 4, "skipped": 0, "unread": 0,
         "unobserved": ["Audit"], "undecided": [], "violations": [violation],
     });
     assert_eq!(report, expected);

@@ -22,6 +22,8 @@ pub enum Field {
     Peer,
     /// The label of the message.
     Label,
+    /// When it happened, by the clock of its role. An event need not say.
+    Time,
 }
 
 /// What a role does in an event.
@@ -41,9 +43,12 @@ pub enum Action {
     Timeout,
     /// It drops a message that came after its time-out.
     Discard,
+    /// The line is no event, though it looks like one.
+    Ignore,
 }
 
-/// Where a JSON record has a field: its keys, with dots between them. A dot may also be part of a key.
+/// Where a JSON record has a field: its keys and list indices, with dots between them.
+/// A dot may also be part of a key.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "String")]
 pub struct FieldPath(pub String);
@@ -59,6 +64,8 @@ pub struct TraceSettings {
     pub roles: BTreeMap<String, String>,
     /// The action for each of a log's own words.
     pub actions: BTreeMap<String, Action>,
+    /// The label for each of a log's own names of a message.
+    pub labels: BTreeMap<String, String>,
 }
 
 impl TraceSettings {
@@ -67,6 +74,7 @@ impl TraceSettings {
         self.fields.extend(other.fields);
         self.roles.extend(other.roles);
         self.actions.extend(other.actions);
+        self.labels.extend(other.labels);
     }
 }
 
@@ -91,11 +99,12 @@ pub(super) fn table<'de, D: Deserializer<'de>>(toml: D) -> Result<TraceSettings,
 
 impl Field {
     /// Every field.
-    pub const ALL: &[Self] = &[Self::Session, Self::Role, Self::Action, Self::Peer, Self::Label];
+    pub const ALL: &[Self] =
+        &[Self::Session, Self::Role, Self::Action, Self::Peer, Self::Label, Self::Time];
 
     /// What `mpst.toml` calls it.
     pub fn name(self) -> &'static str {
-        ["session", "role", "action", "peer", "label"][self as usize]
+        ["session", "role", "action", "peer", "label", "time"][self as usize]
     }
 }
 

@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::breach::{Cause, LogFault};
+use super::early::EarlyWaits;
 use super::events::Entry;
 use super::replay::{Replay, Totals};
 use super::search::{Answer, search};
-use super::trial_run::{Query, RoleState, Sequence};
+use super::trial_run::{Guess, Query, RoleState, Sequence};
 use crate::runs::machines::{CRASHED, Machines, StateId, StepId};
 use crate::runs::queues::Queues;
 use crate::runs::rules::{self, Effect, Obstacle};
@@ -71,6 +72,8 @@ struct Path {
     /// Each event, with the state before it.
     steps: Vec<(StateId, Entry)>,
     end: StateId,
+    /// The events that were logged before their turn, which has not come.
+    early: Vec<(StateId, Entry)>,
     /// The first event that the machine does not allow.
     disallowed: Option<Entry>,
     /// Whether the role may have taken more steps than it logged.
@@ -114,7 +117,7 @@ impl<'a> FinalCheck<'a> {
     /// Closes a session before the logs end, if its observed roles have finished without a fault.
     /// It then returns `true`, and leaves each role in its last state.
     pub(super) fn close_early(&mut self, replay: &mut Replay, totals: &mut Totals) -> bool {
-        if replay.roles.iter().any(|role| role.waiting.len() > LONG_WAIT) {
+        if replay.has_guesses() || replay.roles.iter().any(|role| role.waiting.len() > LONG_WAIT) {
             return false;
         }
         let (machines, paths) = (self.machines, self.paths(replay));
@@ -125,7 +128,9 @@ impl<'a> FinalCheck<'a> {
                 && machines.branches(role, end).all(|(branch, _)| is_observed(branch.peer))
         };
         let is_done = |(role, path): (usize, &Path)| {
-            !is_observed(role) || machines.is_over(role, path.end) || is_idle(role, path.end)
+            !is_observed(role)
+                || machines.is_over(role, path.end)
+                || (is_idle(role, path.end) && path.early.is_empty())
         };
         if !paths.iter().enumerate().all(is_done) {
             return false;
@@ -147,7 +152,9 @@ impl<'a> FinalCheck<'a> {
         if is_finished {
             totals.taken.extend(paths.iter().flat_map(Path::transitions));
             replay.abandon(totals);
-            replay.roles.iter_mut().zip(&paths).for_each(|(role, path)| role.state = path.end);
+            for (role, path) in replay.roles.iter_mut().zip(&paths) {
+                (role.state, role.early) = (path.end, EarlyWaits::new(path.end));
+            }
         }
         is_finished
     }
@@ -169,7 +176,9 @@ impl<'a> FinalCheck<'a> {
         let may_do_more =
             !self.machines.is_over(role, end) && self.logged[role].may_miss_steps(declared);
         let unconfirmed_send = own.latest().filter(|last| !declared.reliable && self.is_send(last));
-        Path { steps, end, disallowed, may_do_more, unconfirmed_send }
+        let disallowed = disallowed.or_else(|| own.early.misplaced(role, self.machines));
+        let early = own.early.held().map(|entry| (end, entry)).collect();
+        Path { steps, end, early, disallowed, may_do_more, unconfirmed_send }
     }
 
     fn is_send(&self, entry: &Entry) -> bool {
@@ -203,16 +212,26 @@ impl<'a> FinalCheck<'a> {
         };
         let is_send = |(_, entry): &&(StateId, Entry)| self.is_send(entry);
         paths.iter().flat_map(|path| &path.steps).filter(is_send).for_each(|send| _ = take(send));
-        let fault = |path: &Path| path.steps.iter().filter(|it| !is_send(it)).find_map(&mut take);
+        let fault = |path: &Path| {
+            path.steps.iter().chain(&path.early).filter(|it| !is_send(it)).find_map(&mut take)
+        };
         let likeliest = paths.iter().filter_map(fault).min_by_key(LogFault::rank);
         (queues, likeliest)
     }
 
-    /// Each role has one sequence here, so the index of a sequence is that of its role.
-    fn search(&mut self, replay: &Replay, paths: &[Path]) -> Answer {
-        if paths.iter().all(|path| path.steps.is_empty()) {
-            return Answer::Fits;
+    /// The guesses in the first half of a run that has as many of the waiting events as any. More
+    /// events are to come, so only unobserved roles may take steps that are not logged.
+    pub(super) fn early_guesses(&self, replay: &Replay) -> Vec<Guess> {
+        let mut query = self.query(replay, &self.paths(replay));
+        for (role, logged) in query.roles.iter_mut().zip(self.logged) {
+            role.may_do_more &= *logged == Logged::Nothing;
         }
+        let run = search(&query, self.machines, 0).1;
+        run[..run.len() / 2].iter().flat_map(|step| step.guesses()).collect()
+    }
+
+    /// Each role has one sequence here, so the index of a sequence is that of its role.
+    fn query(&self, replay: &Replay, paths: &[Path]) -> Query {
         let roles = replay.roles.iter().zip(paths).map(|(role, path)| {
             // A send that is still waiting becomes unconfirmed only when the search takes it.
             let send = path.unconfirmed_send.filter(|_| path.steps.is_empty());
@@ -225,8 +244,14 @@ impl<'a> FinalCheck<'a> {
         });
         let unread = replay.unread.messages().map(|entry| entry.step).collect();
         let (owed, asides) = (replay.unread.owed().collect(), replay.asides.clone());
-        let query =
-            Query { roles: roles.collect(), unread, owed, asides, sequences: sequences.collect() };
+        Query { roles: roles.collect(), unread, owed, asides, sequences: sequences.collect() }
+    }
+
+    fn search(&mut self, replay: &Replay, paths: &[Path]) -> Answer {
+        if paths.iter().all(|path| path.steps.is_empty()) {
+            return Answer::Fits;
+        }
+        let query = self.query(replay, paths);
         if let Some(&known) = self.cache.get(&query) {
             return known;
         }
@@ -261,7 +286,9 @@ impl<'a> FinalCheck<'a> {
         let state = |role: usize| machines.state(role, paths[role].end);
         let has_finished = |role: usize| {
             matches!(state(role), Some(State::End))
-                || (machines.may_end(role, paths[role].end) && !has_unread[role])
+                || (machines.may_end(role, paths[role].end)
+                    && !has_unread[role]
+                    && paths[role].early.is_empty())
         };
         let roles = 0..paths.len();
         let any_has_finished =

@@ -11,8 +11,10 @@
 mod asides;
 mod breach;
 mod coverage;
+mod early;
 mod events;
 mod final_check;
+mod guesses;
 mod order;
 mod replay;
 mod search;
@@ -23,6 +25,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Event, System};
 pub use breach::Breach;
+use breach::Cause;
 pub use coverage::BranchCoverage;
 pub use events::LogLine;
 use events::{Entry, EventTable};
@@ -44,6 +47,7 @@ pub struct Monitor<'a> {
     has_survey: bool,
     cut_off_logs: FxHashSet<u32>,
     wants_complete: bool,
+    may_guess: bool,
     serial: u32,
 }
 
@@ -80,6 +84,7 @@ impl<'a> Monitor<'a> {
             has_survey: false,
             cut_off_logs: FxHashSet::default(),
             wants_complete: false,
+            may_guess: false,
             serial: 0,
         }
     }
@@ -87,6 +92,12 @@ impl<'a> Monitor<'a> {
     /// Makes it a fault that a session has not finished when the logs end.
     pub fn require_complete(&mut self) {
         self.wants_complete = true;
+    }
+
+    /// Lets a long session take little memory even if a role has no log. The caller must then be able
+    /// to give [`Self::finish`] the events again, also those of a single log.
+    pub fn allow_guesses(&mut self) {
+        self.may_guess = true;
     }
 
     /// Takes the next event of a log. Where there is only one log, a session's first fault is given
@@ -98,7 +109,7 @@ impl<'a> Monitor<'a> {
     pub fn record(&mut self, session: &str, event: Event<&str>, place: LogLine) -> Option<Breach> {
         let entry = self.entry(event, place);
         let index = self.sessions.open.get_index_of(session).unwrap_or_else(|| self.begin(session));
-        let OpenSession { replay, health, is_spread } = &mut self.sessions.open[index];
+        let OpenSession { replay, health, is_spread, allowance } = &mut self.sessions.open[index];
         let role = self.table.role(entry.step);
         if let Some(role) = role {
             let before = replay.roles[role].latest().map(|it| it.place.log);
@@ -109,18 +120,47 @@ impl<'a> Monitor<'a> {
         }
         let mut certain = None;
         if matches!(health, Health::NoFault) {
-            let fault = replay.add(entry, &self.table, &mut self.totals).err()?;
-            certain = Some(fault.report(session, replay, &self.table));
+            let is_guessed = role.is_some_and(|role| replay.roles[role].is_guessed);
+            *health = match (!is_guessed).then(|| replay.add(entry, &self.table, &mut self.totals))
+            {
+                Some(Ok(())) => {
+                    *allowance -= 1;
+                    if *allowance == 0 {
+                        self.catch_up(index, place.log);
+                    }
+                    return None;
+                }
+                Some(Err(fault))
+                    if !replay.has_guesses() || matches!(fault.cause, Cause::NotAllowed) =>
+                {
+                    certain = Some(fault.report(session, replay, &self.table));
+                    // With several logs, the fault may yet turn out to be a matter of their order.
+                    Health::Faulty(certain.take_if(|_| self.totals.backlog.len() > 1).map(Box::new))
+                }
+                _ => Health::Misguessed,
+            };
             replay.abandon(&mut self.totals);
-            // With several logs, the fault may yet turn out to be a matter of their order.
-            *health =
-                Health::Faulty(certain.take_if(|_| self.totals.backlog.len() > 1).map(Box::new));
         }
         // A faulty session is no longer replayed, but it still matters which logs its roles use.
         if let Some(role) = role {
             replay.roles[role].last = Some(entry);
         }
         certain
+    }
+
+    /// Makes the open session at `index` small again, if it has grown large.
+    fn catch_up(&mut self, index: usize, log: u32) {
+        let logged = self.logged();
+        let OpenSession { replay, health, allowance, .. } = &mut self.sessions.open[index];
+        if self.may_guess
+            && replay.size() >= guesses::MANY_EVENTS
+            && !guesses::catch_up(replay, &self.table.machines, &logged, (log, &mut self.totals))
+        {
+            replay.abandon(&mut self.totals);
+            *health = Health::Misguessed;
+        }
+        // If it stays large, looking less and less often keeps the work linear.
+        *allowance = replay.size().max(guesses::MANY_EVENTS);
     }
 
     fn entry(&mut self, event: Event<&str>, place: LogLine) -> Entry {
@@ -213,8 +253,8 @@ impl<'a> Monitor<'a> {
         logged
     }
 
-    /// Adds the open sessions to `findings`, except those that may have been read in the wrong order.
-    /// They are returned, each with an empty list to collect its events in.
+    /// Adds the open sessions to `findings`, except those that may have been read in the wrong order
+    /// or have gone wrong after a guess. They are returned, each with an empty list to collect its events in.
     fn check_open(
         &mut self,
         open: impl IntoIterator<Item = (Box<str>, OpenSession)>,
@@ -223,18 +263,26 @@ impl<'a> Monitor<'a> {
     ) -> FxHashMap<Box<str>, Vec<Entry>> {
         let mut check = FinalCheck::new(&self.table.machines, logged);
         let mut to_reorder = FxHashMap::default();
-        for (name, OpenSession { replay, health, is_spread }) in open {
+        for (name, OpenSession { replay, health, is_spread, .. }) in open {
             let may_be_disordered = is_spread && self.totals.backlog.len() > 1;
             match health {
                 Health::NoFault => {
                     let result = check.check(&replay, &mut self.totals);
-                    if may_be_disordered && !matches!(result.status, Some(Status::Finished)) {
+                    let (is_finished, passes) = match result.status {
+                        Some(Status::Finished) => (true, !result.gave_up),
+                        Some(Status::Unfinished(_)) => {
+                            (false, !result.gave_up && !self.wants_complete)
+                        }
+                        _ => (false, false),
+                    };
+                    if (may_be_disordered && !is_finished) || (replay.has_guesses() && !passes) {
                         to_reorder.insert(name, Vec::new());
                     } else {
                         findings.add(&name, result, &replay, &self.table, self.wants_complete);
                     }
                 }
                 Health::Faulty(_) if may_be_disordered => drop(to_reorder.insert(name, Vec::new())),
+                Health::Misguessed => drop(to_reorder.insert(name, Vec::new())),
                 Health::Faulty(breach) => findings.breaches.extend(breach.map(|it| *it)),
             }
         }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::breach::{Cause, LogFault};
+use super::early;
 use super::events::{Entry, EventTable};
 use super::final_check::Logged;
 use super::search::{Answer, search};
@@ -27,10 +28,14 @@ pub(super) fn arrange(
     table: &EventTable<'_>,
     logged: &[Logged],
 ) -> (Vec<Entry>, bool) {
+    if (0..logged.len()).all(|role| has_one_log(role, entries, table)) {
+        return (entries.to_vec(), false);
+    }
     let (mut failures, mut has_given_up) = (Vec::new(), false);
     for order in [Order::Forwards, Order::Backwards, Order::Mixed] {
         let sequences = order.sequences(entries, table);
-        let (answer, taken) = search(&query(&sequences, table, logged), &table.machines, 0);
+        let (answer, run) = search(&query(&sequences, table, logged), &table.machines, 0);
+        let taken = Vec::from_iter(run.iter().filter_map(|step| step.sequence));
         let mut rest = Vec::from_iter(sequences.into_iter().map(Vec::into_iter));
         let mut arranged = Vec::from_iter(taken.iter().filter_map(|&from| rest[from].next()));
         arranged.extend(rest.into_iter().flatten());
@@ -122,7 +127,13 @@ impl Order {
             role(one) == role(other)
                 && (one.place.log == other.place.log || !matches!(self, Self::Mixed))
         };
-        entries.chunk_by(go_together).map(<[Entry]>::to_vec).collect()
+        let sequence = |logged: &[Entry]| match (self, role(&logged[0])) {
+            (Self::Forwards | Self::Backwards, Some(role)) => {
+                early::in_turn(role, logged, &table.machines)
+            }
+            _ => logged.to_vec(),
+        };
+        entries.chunk_by(go_together).map(sequence).collect()
     }
 }
 

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 
 use super::asides::Asides;
 use super::breach::{Cause, LogFault};
+use super::early::EarlyWaits;
 use super::events::{Entry, EventTable};
 use crate::Event;
 use crate::runs::machines::{Aside, CRASHED, Machines, StateId, StepId};
@@ -37,6 +38,10 @@ pub(super) struct RoleReplay {
     pub(super) last: Option<Entry>,
     /// Its events that have been read from a log, and cannot be replayed yet.
     pub(super) waiting: VecDeque<Entry>,
+    /// Its events that come after those, and were logged before their turn.
+    pub(super) early: EarlyWaits,
+    /// Whether a step or its crash has been guessed.
+    pub(super) is_guessed: bool,
 }
 
 /// What is counted over all sessions.
@@ -62,7 +67,11 @@ type Woken = SmallVec<[usize; 8]>;
 
 impl Replay {
     pub(super) fn new(states: impl IntoIterator<Item = StateId>) -> Self {
-        let roles = states.into_iter().map(|state| RoleReplay { state, ..RoleReplay::default() });
+        let roles = states.into_iter().map(|state| RoleReplay {
+            state,
+            early: EarlyWaits::new(state),
+            ..RoleReplay::default()
+        });
         Self {
             roles: roles.collect(),
             unread: Queues::new(),
@@ -81,13 +90,64 @@ impl Replay {
         let Some(role) = table.role(entry.step) else {
             return Err(LogFault { entry, state: CRASHED, cause: Cause::NotAllowed });
         };
-        let (machines, mut woken) = (&table.machines, Woken::new());
-        if !(self.roles[role].waiting.is_empty()
-            && self.take(role, entry, machines, totals, &mut woken)?)
-        {
-            totals.hold(entry);
-            self.roles[role].waiting.push_back(entry);
+        let (machines, mut due) = (&table.machines, SmallVec::<[Entry; 4]>::new());
+        self.roles[role].early.add((role, entry), machines, &mut due);
+        for entry in due {
+            let mut woken = Woken::new();
+            if !(self.roles[role].waiting.is_empty()
+                && self.take(role, entry, machines, totals, &mut woken)?)
+            {
+                totals.hold(entry);
+                self.roles[role].waiting.push_back(entry);
+            }
+            self.wake(woken, machines, totals)?;
         }
+        Ok(())
+    }
+
+    /// Takes a step that no log has, and replays every event that has become possible.
+    pub(super) fn guess(
+        &mut self,
+        role: usize,
+        entry: Entry,
+        machines: &Machines<'_>,
+        totals: &mut Totals,
+    ) -> Result<(), LogFault> {
+        let (state, mut woken) = (self.roles[role].state, Woken::new());
+        self.roles[role].is_guessed = true;
+        if !self.take(role, entry, machines, totals, &mut woken)? {
+            return Err(LogFault { entry, state, cause: Cause::NoRun });
+        }
+        self.wake(woken, machines, totals)
+    }
+
+    /// Like [`Self::guess`], for the crash of `role`.
+    pub(super) fn kill(
+        &mut self,
+        role: usize,
+        machines: &Machines<'_>,
+        totals: &mut Totals,
+    ) -> Result<(), LogFault> {
+        (self.roles[role].state, self.roles[role].is_guessed) = (CRASHED, true);
+        self.wake((0..self.roles.len()).collect(), machines, totals)
+    }
+
+    pub(super) fn has_guesses(&self) -> bool {
+        self.roles.iter().any(|role| role.is_guessed)
+    }
+
+    /// How many events are waiting or unread.
+    pub(super) fn size(&self) -> usize {
+        let waiting = self.roles.iter().map(|role| role.waiting.len());
+        waiting.chain(self.unread.iter().map(|(_, queue)| queue.len())).sum()
+    }
+
+    fn wake(
+        &mut self,
+        mut woken: Woken,
+        machines: &Machines<'_>,
+        totals: &mut Totals,
+    ) -> Result<(), LogFault> {
         while let Some(role) = woken.pop() {
             while let Some(&entry) = self.roles[role].waiting.front()
                 && self.take(role, entry, machines, totals, &mut woken)?
@@ -139,8 +199,12 @@ impl Replay {
                 self.asides.drop_late(machines, removed.step);
             }
         });
+        self.roles[role].state = next;
+        if self.roles[role].is_guessed {
+            return Ok(true);
+        }
         totals.taken.insert((state, entry.step));
-        (self.roles[role].state, self.roles[role].last) = (next, Some(entry));
+        self.roles[role].last = Some(entry);
         if self.recent.len() == RECENT {
             self.recent.pop_front();
         }
@@ -156,6 +220,7 @@ impl Replay {
     pub(super) fn is_finished(&self, machines: &Machines<'_>) -> bool {
         let is_done = |(role, it): (usize, &RoleReplay)| {
             it.waiting.is_empty()
+                && it.early.held().next().is_none()
                 && (machines.is_over(role, it.state) || machines.may_end(role, it.state))
         };
         self.roles.iter().enumerate().all(is_done) && self.unread.iter().next().is_none()
@@ -171,7 +236,9 @@ impl Replay {
 
     /// Drops the events that are waiting or unread. Each role's latest event is still remembered.
     pub(super) fn abandon(&mut self, totals: &mut Totals) {
-        self.roles.iter_mut().for_each(|role| role.last = role.latest());
+        for role in &mut self.roles {
+            (role.last, role.early) = (role.latest(), EarlyWaits::new(role.state));
+        }
         let waiting = self.roles.iter_mut().flat_map(|role| std::mem::take(&mut role.waiting));
         waiting.chain(self.unread.messages()).for_each(|entry| totals.release(entry));
         self.unread = Queues::new();
@@ -181,6 +248,7 @@ impl Replay {
 impl RoleReplay {
     /// Its last event that was read from a log.
     pub(super) fn latest(&self) -> Option<Entry> {
-        self.waiting.back().copied().or(self.last)
+        let early = self.early.held().max_by_key(|entry| entry.serial);
+        early.or(self.waiting.back().copied()).or(self.last)
     }
 }

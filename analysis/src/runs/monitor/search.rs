@@ -30,7 +30,7 @@ pub(super) enum Answer {
     GaveUp,
 }
 
-/// The answer, and for each event of the run that gets furthest, the sequence that it is from.
+/// The answer, and the run that gets furthest.
 ///
 /// The budget shrinks with the number of searches that have `given_up` before, so that a log full
 /// of sessions that cannot be decided does not take for ever.
@@ -38,7 +38,7 @@ pub(super) fn search(
     query: &Query,
     machines: &Machines<'_>,
     given_up: usize,
-) -> (Answer, Vec<usize>) {
+) -> (Answer, Vec<Candidate>) {
     let events = query.sequences.iter().map(|sequence| sequence.steps.len()).sum::<usize>();
     let size = events + query.unread.len() + machines.transition_count();
     let (mut budget, mut limit) = (BUDGET / (1 + given_up) + BUDGET_EACH * size, FIRST_LIMIT);
@@ -46,7 +46,7 @@ pub(super) fn search(
         let mut round = Round::new(query, machines, limit, budget);
         match round.search() {
             Answer::GaveUp if round.budget > 0 => (budget, limit) = (round.budget, limit * 4),
-            answer => return (answer, round.order()),
+            answer => return (answer, round.furthest_run()),
         }
     }
 }
@@ -56,9 +56,9 @@ pub(super) fn search(
 struct Progress {
     /// How many logged events it has.
     events: usize,
-    /// The last of them, as an index into [`Round::history`].
+    /// Its last step, as an index into [`Round::history`].
     last: Option<usize>,
-    /// How many steps have been guessed since then.
+    /// How many steps have been guessed since the last logged one.
     guesses: usize,
 }
 
@@ -75,8 +75,8 @@ struct Round<'a> {
     run: TrialRun<'a>,
     roles: usize,
     progress: Progress,
-    /// The logged events of all runs so far: the sequence of each, and the index of the one before.
-    history: Vec<(usize, Option<usize>)>,
+    /// The steps of all runs so far, each with the index of the one before.
+    history: Vec<(Candidate, Option<usize>)>,
     forks: Vec<Fork>,
     seen: FxHashSet<Key>,
     furthest: Option<(Progress, Answer)>,
@@ -187,10 +187,10 @@ impl<'a> Round<'a> {
     fn take(&mut self, step: Candidate) {
         self.budget = self.budget.saturating_sub(1);
         self.run.take(step);
-        if let Some(sequence) = step.sequence {
-            self.history.push((sequence, self.progress.last));
-            let (events, last) = (self.progress.events + 1, Some(self.history.len() - 1));
-            self.progress = Progress { events, last, guesses: 0 };
+        self.history.push((step, self.progress.last));
+        self.progress.last = Some(self.history.len() - 1);
+        if step.sequence.is_some() {
+            (self.progress.events, self.progress.guesses) = (self.progress.events + 1, 0);
         }
     }
 
@@ -204,12 +204,11 @@ impl<'a> Round<'a> {
         }
     }
 
-    /// The sequence of each logged event in the run that got furthest.
-    fn order(&self) -> Vec<usize> {
+    fn furthest_run(&self) -> Vec<Candidate> {
         let last = self.furthest.and_then(|(progress, _)| progress.last);
         let back = std::iter::successors(last, |&index| self.history[index].1);
-        let mut order = Vec::from_iter(back.map(|index| self.history[index].0));
-        order.reverse();
-        order
+        let mut run = Vec::from_iter(back.map(|index| self.history[index].0));
+        run.reverse();
+        run
     }
 }

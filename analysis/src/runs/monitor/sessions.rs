@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::asides::Asides;
 use super::breach::Breach;
+use super::guesses::MANY_EVENTS;
 use super::replay::Replay;
 use crate::runs::machines::StateId;
 
@@ -22,12 +23,16 @@ pub(super) struct OpenSession {
     pub(super) health: Health,
     /// Whether a role may have events in several logs, which may have been read in the wrong order.
     pub(super) is_spread: bool,
+    /// How many more events may come before its size is looked at.
+    pub(super) allowance: usize,
 }
 
 pub(super) enum Health {
     NoFault,
     /// It has this fault, or one that has been reported already.
     Faulty(Option<Box<Breach>>),
+    /// It has gone wrong, but a guess may be to blame.
+    Misguessed,
 }
 
 #[derive(Default)]
@@ -61,7 +66,8 @@ impl Sessions {
             None => Replay::new(repeat_n(0, roles)),
         };
         self.closed -= usize::from(ending.is_some());
-        let open = OpenSession { replay, health: Health::NoFault, is_spread: ending.is_some() };
+        let (health, is_spread) = (Health::NoFault, ending.is_some());
+        let open = OpenSession { replay, health, is_spread, allowance: MANY_EVENTS };
         self.open.insert_full(name.into(), open).0
     }
 

@@ -56,6 +56,20 @@ pub(super) struct Candidate {
     pub(super) sequence: Option<usize>,
 }
 
+/// What a run takes to have happened, though no log has it.
+#[derive(Clone, Copy)]
+pub(super) enum Guess {
+    Step(usize, StepId),
+    Kill(usize),
+}
+
+impl Candidate {
+    pub(super) fn guesses(self) -> impl Iterator<Item = Guess> {
+        let own = self.sequence.is_none().then_some(Guess::Step(self.role, self.step));
+        self.kills.map(Guess::Kill).into_iter().chain(own)
+    }
+}
+
 /// What some roles can do now.
 #[derive(Default)]
 pub(super) struct NextSteps {

@@ -50,15 +50,7 @@ fn obscure(logs: &mut [Vec<Step>], system: &System, dice: &mut Dice) {
 /// A message that `role` could send after `log`.
 fn next_send(system: &System, role: usize, log: &[Step]) -> Option<Step> {
     let states = &system.roles[role].states;
-    let state = log.iter().fold(&states[0], |state, step| {
-        let taken = state.branches().iter().find(|it| match step {
-            Step::Send { peer, label, .. } | Step::Receive { peer, label, .. } => {
-                (it.peer, &it.label) == (*peer, label)
-            }
-            _ => it.is_crash(),
-        });
-        &states[taken.unwrap().next]
-    });
+    let state = log.iter().fold(&states[0], |state, step| &states[after(state, step).unwrap()]);
     let State::Send(action) = state else { return None };
     let branch = action.branches.last()?;
     Some(Step::Send { role, peer: branch.peer, label: branch.label.clone() })
@@ -79,6 +71,59 @@ fn mutate(logs: &mut [Vec<Step>], system: &System, dice: &mut Dice) {
         2 => log.insert(at, log[at].clone()),
         _ => log.swap(at, last.min(at + 1)),
     }
+}
+
+/// Swaps some waits for different peers that follow each other.
+fn take_as_they_come(logs: &mut [Vec<Step>], dice: &mut Dice) {
+    for log in logs {
+        for at in (1..log.len()).chain(1..log.len()) {
+            let peers = awaited(&log[at - 1]).zip(awaited(&log[at]));
+            if peers.is_some_and(|(one, other)| one != other) && dice.one_in(2) {
+                log.swap(at - 1, at);
+            }
+        }
+    }
+}
+
+fn awaited(step: &Step) -> Option<usize> {
+    match *step {
+        Step::Receive { peer, .. } | Step::Detect { peer, .. } => Some(peer),
+        _ => None,
+    }
+}
+
+/// `log` in the order of its role's machine, and the number of waits at its end whose turn never comes.
+fn in_turn(system: &System, role: usize, log: &[Step]) -> (Vec<Step>, usize) {
+    let (states, mut rest, mut ordered) = (&system.roles[role].states, log.to_vec(), Vec::new());
+    let mut state = &states[0];
+    loop {
+        let waits = rest.iter().take_while(|it| awaited(it).is_some()).count();
+        let is_first = |&at: &usize| rest[..at].iter().all(|it| awaited(it) != awaited(&rest[at]));
+        let mut due = (0..waits.max(1).min(rest.len())).filter(is_first);
+        let Some((at, next)) = due.find_map(|at| Some((at, after(state, &rest[at])?))) else {
+            let is_end = matches!(rest[waits..], [] | [Step::Crash { .. }]);
+            let early = if is_end && matches!(state, State::Receive(_)) && waits > 0 {
+                rest.len()
+            } else {
+                0
+            };
+            return ([ordered, rest].concat(), early);
+        };
+        ordered.push(rest.remove(at));
+        state = &states[next];
+    }
+}
+
+fn after(state: &State, step: &Step) -> Option<usize> {
+    let taken = state.branches().iter().find(|it| match (state, step) {
+        (State::Send(_), Step::Send { peer, label, .. })
+        | (State::Receive(_), Step::Receive { peer, label, .. }) => {
+            (it.peer, &it.label) == (*peer, label)
+        }
+        (_, Step::Detect { peer, .. }) => it.is_crash() && it.peer == *peer,
+        _ => false,
+    });
+    taken.map(|branch| branch.next)
 }
 
 /// Mixes the roles at random, and deals each event to the file that `file_of` picks for its role.
@@ -147,6 +192,10 @@ proptest! {
             if end.is_finished() && files == 1 {
                 prop_assert_eq!(whole.finished, whole.sessions, "{}\n{:?}", text, logs);
             }
+            let mut hasty = logs.clone();
+            take_as_they_come(&mut hasty, dice);
+            let mixed = judge(&system, &deal(&hasty, dice, |role, _| role % files));
+            prop_assert!(mixed.breaches.is_empty(), "{text}\n{hasty:?}\n{mixed:#?}");
             obscure(&mut logs, &system, dice);
             let part = judge(&system, &deal(&logs, dice, |_, dice| dice.below(files)));
             let is_sound = part.breaches.is_empty() && part.undecided.is_empty();
@@ -166,7 +215,16 @@ fn a_changed_log_passes_only_if_some_run_could_have_left_it() {
             mutate(&mut logs, &system, dice);
             let files = 1 + dice.below(3);
             let found = judge(&system, &deal(&logs, dice, |role, _| role % files));
-            let counter = match is_possible(&system, &logs) {
+            let mut ordered = Vec::new();
+            for (role, log) in logs.iter().enumerate() {
+                let (mut log, early) = in_turn(&system, role, log);
+                // A log that passes may end with such waits. The rest of it must then be possible.
+                if early > 0 && found.breaches.is_empty() {
+                    log.truncate(log.len() - early);
+                }
+                ordered.push(log);
+            }
+            let counter = match is_possible(&system, &ordered) {
                 _ if !found.undecided.is_empty() => &undecided,
                 None => continue,
                 Some(is_possible) => {

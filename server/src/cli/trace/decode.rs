@@ -1,12 +1,19 @@
-//! From one JSON text to the events in it.
+//! From one text to the events in it.
+//!
+//! An object is an event if it has an action. Otherwise it may wrap some, as the records of Docker,
+//! journald and Loki do, so its lists and strings are searched. An event that lacks a field takes it
+//! from what wraps it.
 
+use std::borrow::Cow;
+
+use jiter::JsonValue;
 use mpst_analysis::Event;
 use mpst_workspace::trace::{Action, Field, TraceSettings};
-use serde::Deserialize;
-use serde_json::value::RawValue;
 
-use super::fields::{Found, Paths};
-use super::opentelemetry::{self, ResourceLogs};
+use super::json::{self, Piece};
+use super::opentelemetry::{self, Exported};
+use super::time::{self, Time};
+use super::unread::{self, Format, Unread};
 
 const ACTIONS: [(&str, Action); 6] = [
     ("send", Action::Send),
@@ -16,28 +23,32 @@ const ACTIONS: [(&str, Action); 6] = [
     ("timeout", Action::Timeout),
     ("discard", Action::Discard),
 ];
+/// How many times over an event may be wrapped in a string.
+const MOST_STRINGS: usize = 3;
 
-/// What a line, or an item of a list, turns out to be.
+#[derive(Clone, Copy)]
+pub(super) struct LoggedEvent<'a> {
+    /// Empty if there is none.
+    pub(super) session: &'a str,
+    pub(super) role: &'a str,
+    pub(super) event: Event<&'a str>,
+    pub(super) time: Option<Time>,
+    /// Of a record that an exporter may send twice.
+    pub(super) fingerprint: Option<u64>,
+}
+
+/// What a part of a text turns out to be.
 pub(super) enum Record<'a> {
-    /// The session is empty if there is none.
-    Event {
-        session: &'a str,
-        event: Event<&'a str>,
-    },
-    /// It looks like an event, but this field is missing, or is an unknown action.
-    Lacks(Field),
-    Other,
+    Event(LoggedEvent<'a>),
+    Unread(Unread),
+    Other(Option<Format>),
 }
 
-/// An object that holds many records: OpenTelemetry's export, or a simulated run.
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Lists<'a> {
-    #[serde(default, borrow, alias = "resource_logs")]
-    resource_logs: Vec<ResourceLogs<'a>>,
-    #[serde(default, borrow)]
-    run: Vec<&'a RawValue>,
-}
+/// Takes a record, and the offset in the text at which it starts.
+type Take<'f> = &'f mut dyn FnMut(usize, Record<'_>);
+
+/// For each field, the paths at which it is looked for, in order.
+type Paths = Vec<Vec<String>>;
 
 pub(super) struct Decoder {
     pub(super) settings: TraceSettings,
@@ -45,69 +56,191 @@ pub(super) struct Decoder {
     exported: Paths,
 }
 
+/// An object, and what it is inside.
+#[derive(Clone, Copy)]
+struct Scope<'a> {
+    object: &'a JsonValue<'a>,
+    paths: &'a Paths,
+    outer: Option<&'a Scope<'a>>,
+    /// The whole text, and where in it the object starts, or the string that holds it.
+    text: &'a str,
+    offset: usize,
+    strings: usize,
+    /// The time that a prefix or a wrapper gives.
+    time: Option<Time>,
+    /// The record of OpenTelemetry's that this is, or is inside.
+    exported: Option<&'a JsonValue<'a>>,
+}
+
 impl Decoder {
     pub(super) fn new(settings: TraceSettings) -> Self {
-        let plain = Paths::new(&settings, |field| vec![field.name().to_owned()]);
-        let exported = Paths::new(&settings, opentelemetry::usual_paths);
-        Self { settings, plain, exported }
+        let paths = |usual: fn(Field) -> Vec<String>| {
+            let given = |field| settings.fields.get(field).map(|path| vec![path.0.clone()]);
+            Field::ALL.iter().map(|field| given(field).unwrap_or_else(|| usual(*field))).collect()
+        };
+        let plain = paths(|field| match field {
+            Field::Time => time::USUAL_KEYS.map(String::from).into(),
+            _ => vec![field.name().to_owned()],
+        });
+        Self { plain, exported: paths(opentelemetry::usual_paths), settings }
     }
 
-    /// Calls `take` for each record in `text`, with the part of `text` that it came from. Fails if
-    /// `text` is neither an object nor a list.
-    pub(super) fn decode<'t>(
-        &self,
-        text: &'t str,
-        take: &mut impl FnMut(&'t str, Record<'_>),
-    ) -> serde_json::Result<()> {
-        if text.starts_with('[') {
-            self.decode_items(serde_json::from_str(text)?, take);
-            return Ok(());
+    /// Where a plain line has `field`.
+    pub(super) fn path(&self, field: Field) -> &str {
+        &self.plain[field as usize][0]
+    }
+
+    /// Passes on each record of `text`. One without any event or fault gives a single other one.
+    pub(super) fn decode(&self, text: &str, take: Take<'_>) {
+        let (object, paths) = (&JsonValue::Null, &self.plain);
+        let (outer, offset, strings, time, exported) = Default::default();
+        let scope = Scope { object, paths, outer, text, offset, strings, time, exported };
+        let (mut format, mut is_json) = (None, false);
+        if self.in_text(text, &scope, take) {
+            return;
         }
-        let found = self.pick(text)?;
-        let record = self.record(&found);
-        let has_list = found.has_list && matches!(record, Record::Other);
-        let Some(Lists { resource_logs, run }) =
-            has_list.then(|| serde_json::from_str(text).ok()).flatten()
-        else {
-            take(text, record);
-            return Ok(());
-        };
-        self.decode_items(run, take);
-        for resource in resource_logs {
-            for (text, record) in resource.records()? {
-                let mut found = Found::default();
-                self.exported.pick(&record, &mut found)?;
-                take(text, self.record(&found));
+        json::pieces(text, |piece| match piece {
+            Piece::Json(value) => {
+                let first = json::items(&value).first().unwrap_or(&value);
+                (format, is_json) = (format.or(Format::of_json(first)), true);
             }
+            Piece::Text(text) => format = format.or(Format::of_text(text)),
+        });
+        let names_role = |field| text.contains(self.key(field));
+        if is_json
+            && self.has_action(text)
+            && [Field::Role, Field::Peer].into_iter().any(names_role)
+        {
+            take(0, Record::Unread(format.map_or(Unread::Elsewhere, Unread::In)));
+        } else {
+            take(0, Record::Other(format));
         }
-        Ok(())
     }
 
-    fn decode_items<'t>(
+    /// This and the other `in_…` methods say whether they have passed on anything.
+    fn in_text(&self, text: &str, outer: &Scope<'_>, take: Take<'_>) -> bool {
+        let (mut has_any, mut unread, mut prefix) = (false, None, "");
+        json::pieces(text, |piece| match piece {
+            Piece::Json(value) => {
+                let time = time::in_prefix(prefix).or(outer.time);
+                has_any |= self.in_value(&value, true, &Scope { time, ..*outer }, take);
+            }
+            Piece::Text(text) => {
+                prefix = text;
+                unread = unread.or_else(|| self.flaw(text, outer.strings == 0));
+            }
+        });
+        unread.into_iter().for_each(|why| take(outer.offset, Record::Unread(why)));
+        has_any || unread.is_some()
+    }
+
+    /// Why `text`, which is not JSON, may have been an event. The start of an object counts only in
+    /// a line, since other records often quote some JSON and cut it short.
+    fn flaw(&self, text: &str, is_line: bool) -> Option<Unread> {
+        // UTF-16 without a byte-order mark has a zero beside each letter.
+        let text =
+            if text.contains('\0') { text.replace('\0', "").into() } else { Cow::from(text) };
+        if self.has_action(&text) {
+            return Some(Format::of_text(&text).map_or(Unread::NotJson, Unread::In));
+        }
+        let opens = |(at, _)| text[at + 1..].trim_ascii_start().starts_with('"');
+        let is_begun =
+            text.match_indices('{').any(opens) || text.split_whitespace().next() == Some("{");
+        (is_line && is_begun).then_some(Unread::NotJson)
+    }
+
+    fn has_action(&self, text: &str) -> bool {
+        let mut words = unread::values_of(self.key(Field::Action), text);
+        words.any(|word| self.action(word).is_some_and(|it| !matches!(it, Action::Ignore)))
+    }
+
+    /// The last key of the path of `field`.
+    fn key(&self, field: Field) -> &str {
+        self.path(field).rsplit('.').find(|key| !key.is_empty()).unwrap_or(field.name())
+    }
+
+    /// An object can be an event only if it `stands_alone`, in a text or in a list. Under a key it
+    /// is more likely a part of one, whose other fields we would miss.
+    fn in_value(
         &self,
-        items: Vec<&'t RawValue>,
-        take: &mut impl FnMut(&'t str, Record<'_>),
-    ) {
-        for text in items.into_iter().map(RawValue::get) {
-            take(text, self.record(&self.pick(text).unwrap_or_default()));
+        value: &JsonValue<'_>,
+        stands_alone: bool,
+        outer: &Scope<'_>,
+        take: Take<'_>,
+    ) -> bool {
+        match value {
+            JsonValue::Object(_) if stands_alone => {
+                let offset = json::offset_in(outer.text, value).unwrap_or(outer.offset);
+                let (paths, outer) = (&self.plain, outer);
+                self.in_object(
+                    &Scope { object: value, paths, offset, outer: Some(outer), ..*outer },
+                    take,
+                )
+            }
+            // Some stores keep a line under two keys, so only the first counts.
+            JsonValue::Object(entries) => {
+                entries.iter().any(|(_, inner)| self.in_value(inner, false, outer, take))
+            }
+            JsonValue::Array(items) => self.in_list(items, outer, take),
+            JsonValue::Str(text) if outer.strings < MOST_STRINGS => {
+                self.in_text(text, &Scope { strings: outer.strings + 1, ..*outer }, take)
+            }
+            _ => false,
         }
     }
 
-    fn pick<'t>(&self, text: &'t str) -> serde_json::Result<Found<'t>> {
-        let (mut json, mut found) = (serde_json::Deserializer::from_str(text), Found::default());
-        self.plain.pick(&mut json, &mut found)?;
-        json.end()?;
-        Ok(found)
+    fn in_list(&self, items: &[JsonValue<'_>], outer: &Scope<'_>, take: Take<'_>) -> bool {
+        // journald writes a line that has colours as a list of its bytes.
+        let byte = |item: &JsonValue<'_>| match *item {
+            JsonValue::Int(number) => u8::try_from(number).ok(),
+            _ => None,
+        };
+        if let Some(bytes) = items.iter().map(byte).collect::<Option<Vec<u8>>>() {
+            let line = JsonValue::Str(String::from_utf8_lossy(&bytes));
+            return self.in_value(&line, false, outer, take);
+        }
+        // Loki pairs each line with its time.
+        let time = items.first().and_then(|first| time::parse(&json::text(first)?, false));
+        let outer = &Scope { time: time.or(outer.time), ..*outer };
+        items.iter().filter(|item| self.in_value(item, true, outer, take)).count() > 0
     }
 
-    fn record<'a>(&'a self, found: &'a Found<'_>) -> Record<'a> {
-        let Some(action) = found.get(Field::Action).and_then(|word| self.action(word)) else {
-            let has_roles = found.get(Field::Role).and(found.get(Field::Peer)).is_some();
-            return if has_roles { Record::Lacks(Field::Action) } else { Record::Other };
-        };
-        let session = found.get(Field::Session).unwrap_or_default();
-        self.event(action, found)
-            .map_or_else(Record::Lacks, |event| Record::Event { session, event })
+    fn in_object(&self, scope: &Scope<'_>, take: Take<'_>) -> bool {
+        let word = scope.own(Field::Action);
+        match word.as_deref().and_then(|word| self.action(word)) {
+            Some(Action::Ignore) => take(scope.offset, Record::Other(None)),
+            Some(action) => {
+                if let Err(field) = self.event(action, scope, take) {
+                    take(scope.offset, Record::Unread(Unread::Lacks(field)));
+                }
+            }
+            None => return self.in_wrapper(scope, word.is_some(), take),
+        }
+        true
+    }
+
+    fn in_wrapper(&self, scope: &Scope<'_>, has_unknown_action: bool, take: Take<'_>) -> bool {
+        if let Some(records) = opentelemetry::records(scope.object) {
+            for Exported { object, time } in &records {
+                let offset = json::offset_in(scope.text, object).unwrap_or(scope.offset);
+                let (paths, exported, time) = (&self.exported, Some(object), *time);
+                let record = Scope { object, paths, offset, time, exported, ..*scope };
+                if !self.in_object(&record, take) {
+                    take(offset, Record::Other(None));
+                }
+            }
+            return !records.is_empty();
+        }
+        if self.in_value(scope.object, false, scope, take) {
+            return true;
+        }
+        let has = |field| scope.own(field).is_some();
+        let is_nearly =
+            has(Field::Role) && has(Field::Peer) && (has_unknown_action || has(Field::Label));
+        if is_nearly {
+            take(scope.offset, Record::Unread(Unread::Lacks(Field::Action)));
+        }
+        is_nearly
     }
 
     fn action(&self, word: &str) -> Option<Action> {
@@ -115,14 +248,18 @@ impl Decoder {
         self.settings.actions.get(word).or_else(|| Some(&usual()?.1)).copied()
     }
 
-    fn event<'a>(&'a self, action: Action, found: &'a Found<'_>) -> Result<Event<&'a str>, Field> {
-        let text = |field| found.get(field).ok_or(field);
-        let named = |field| {
-            let name = found.get(field).filter(|name| !name.is_empty()).ok_or(field)?;
-            Ok(self.settings.roles.get(name).map_or(name, String::as_str))
-        };
-        let (role, peer, label) = (named(Field::Role)?, named(Field::Peer), text(Field::Label));
-        Ok(match action {
+    /// Fails with a field that is missing.
+    fn event(&self, action: Action, scope: &Scope<'_>, take: Take<'_>) -> Result<(), Field> {
+        let TraceSettings { roles, labels, fields, .. } = &self.settings;
+        let [session, role, peer, label] =
+            [Field::Session, Field::Role, Field::Peer, Field::Label].map(|it| scope.nearest(it));
+        let [role, peer] = [(Field::Role, &role), (Field::Peer, &peer)].map(|(field, name)| {
+            let name = name.as_deref().filter(|name| !name.is_empty()).ok_or(field)?;
+            Ok::<_, Field>(roles.get(name).map_or(name, String::as_str))
+        });
+        let label = label.as_deref().map(|it| labels.get(it).map_or(it, String::as_str));
+        let (role, label) = (role?, label.ok_or(Field::Label));
+        let event = match action {
             Action::Send => Event::Send { role, peer: peer?, label: label? },
             Action::Receive => Event::Receive { role, peer: peer?, label: label? },
             Action::Detect => Event::Detect { role, peer: peer? },
@@ -130,6 +267,43 @@ impl Decoder {
             Action::Timeout => Event::Timeout { role, peer: peer? },
             Action::Discard => Event::Discard { role, peer: peer?, label: label? },
             _ => return Err(Field::Action),
-        })
+        };
+        let mut session = session.unwrap_or_default();
+        if is_trace_id(&session) {
+            session.to_mut().make_ascii_lowercase();
+        }
+        let is_given = fields.contains_key(&Field::Time);
+        let mut times = scope.outwards().flat_map(|scope| scope.values(Field::Time));
+        let time = times.find_map(|text| time::parse(&text, is_given)).or(scope.time);
+        let fingerprint = scope.exported.filter(|_| time.is_some()).map(opentelemetry::fingerprint);
+        take(
+            scope.offset,
+            Record::Event(LoggedEvent { session: &session, role, event, time, fingerprint }),
+        );
+        Ok(())
+    }
+}
+
+/// SDKs differ in the letter case in which they write these.
+fn is_trace_id(session: &str) -> bool {
+    session.len() == 32 && session.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+impl<'a> Scope<'a> {
+    fn values(&self, field: Field) -> impl Iterator<Item = Cow<'a, str>> + use<'a> {
+        let object = self.object;
+        self.paths[field as usize].iter().filter_map(move |path| json::text_at(object, path))
+    }
+
+    fn own(&self, field: Field) -> Option<Cow<'a, str>> {
+        self.values(field).next()
+    }
+
+    fn nearest(&self, field: Field) -> Option<Cow<'_, str>> {
+        self.outwards().find_map(|scope| scope.own(field))
+    }
+
+    fn outwards(&self) -> impl Iterator<Item = &Scope<'_>> {
+        std::iter::successors(Some(self), |scope| scope.outer)
     }
 }

@@ -1,28 +1,53 @@
-//! The logs that the command is given, read side by side.
+//! The logs that the command is given, and their events.
 
 use std::collections::HashSet;
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-use mpst_analysis::{Breach, Event, LogLine, Monitor};
+use mpst_analysis::LogLine;
 use mpst_workspace::{Disk, FileSystem};
 
-use super::decode::Decoder;
+use super::decode::{Decoder, LoggedEvent};
+use super::rotation;
 use super::scan::{LogCounts, Scanner};
 use crate::cli::progress::Progress;
 use crate::cli::terminal::count;
 use crate::cli::{Failure, input};
 use crate::disk::Log;
 
-/// How many lines of one log are read in a row, and how many logs are open at once.
-const LINES_PER_TURN: usize = 1024;
-const MOST_OPEN: usize = 64;
+/// How many lines are read between two looks at the progress.
+pub(super) const LINES_PER_TURN: usize = 1024;
+/// A log can be several files. So the line of a [`LogLine`] holds the index of its file, above this
+/// many bits for the line in that file.
+const LINE_BITS: u32 = 40;
+
+pub(super) type Take<'f> = &'f mut dyn FnMut(LoggedEvent<'_>, LogLine);
 
 pub(super) struct Logs {
-    /// The name of each log in the output.
+    /// The name of each file in the output.
     pub(super) names: Vec<PathBuf>,
-    sources: Vec<Log>,
+    files: Vec<Log>,
+    /// The files of each log, which has several if it was rotated.
+    logs: Vec<Range<usize>>,
     pub(super) decoder: Decoder,
+}
+
+/// Reads one log, file after file.
+pub(super) struct LogScanner<'a> {
+    logs: &'a Logs,
+    pub(super) log: u32,
+    /// The files that have not been read to their end. The first is open.
+    files: Range<usize>,
+    scanner: Scanner<'a>,
+    /// How many bytes the earlier files had.
+    earlier: u64,
+}
+
+/// The index of the file that `place` is in, and the number of its line there.
+pub(super) fn file_and_line(place: LogLine) -> (usize, u64) {
+    ((place.line >> LINE_BITS) as usize, place.line % (1 << LINE_BITS))
 }
 
 impl Logs {
@@ -30,78 +55,48 @@ impl Logs {
         // Overlapping shell patterns can name a log twice, which would double its events.
         let mut seen = HashSet::new();
         paths.retain(|path| seen.insert(Disk.real_path(path)));
-        let mut sources = Failure::all(paths.iter().map(|path| source(path)))?;
-        let names = Vec::from_iter(paths.iter().map(|path| input::name(path).to_owned()));
-        // Several logs may have to be read twice.
-        if sources.len() > 1 {
-            for (log, name) in sources.iter_mut().zip(&names) {
-                log.keep().map_err(|error| unreadable(name, &error))?;
-            }
+        let (is_alone, mut logs, mut ordered) = (paths.len() == 1, Vec::new(), Vec::new());
+        for files in rotation::logs(paths) {
+            logs.push(ordered.len()..ordered.len() + files.len());
+            ordered.extend(files);
         }
-        Ok(Self { names, sources, decoder })
+        let files = Failure::all(ordered.iter().map(|path| source(path, is_alone)))?;
+        let names = ordered.iter().map(|path| input::name(path).to_owned()).collect();
+        Ok(Self { names, files, logs, decoder })
     }
 
-    /// Gives every event to `monitor`, and to `report` each fault that it finds at once.
-    pub(super) fn read(
-        &self,
-        monitor: &mut Monitor<'_>,
-        progress: &mut Progress<'_>,
-        mut report: impl FnMut(Breach, &mut Progress<'_>) -> Result<(), Failure>,
-    ) -> Result<Vec<LogCounts>, Failure> {
-        let size: Option<u64> = self.sources.iter().map(Log::size).sum();
-        let (mut counts, mut open) = (vec![LogCounts::default(); self.names.len()], Vec::new());
-        let (mut unopened, mut breaches) = (0..self.names.len() as u32, Vec::new());
-        let (mut lines, mut bytes) = (0, 0);
-        loop {
-            for log in unopened.by_ref().take(MOST_OPEN - open.len()) {
-                open.push((log, self.scanner(log)?));
-            }
-            let next = (0..open.len()).min_by_key(|&index| monitor.backlog(open[index].0));
-            let Some(index) = next else { return Ok(counts) };
-            let (log, scanner) = (open[index].0, &mut open[index].1);
-            let (start, mut has_more) = (scanner.reader.position, true);
-            for _ in 0..LINES_PER_TURN {
-                let mut record = |session: &str, event: Event<&str>, line| {
-                    if let Some(breach) = monitor.record(session, event, LogLine { log, line }) {
-                        breaches.push(breach);
-                    }
-                };
-                has_more = scanner.advance(&mut record).map_err(|it| self.unreadable(log, &it))?;
-                if !breaches.is_empty() {
-                    breaches.drain(..).try_for_each(|breach| report(breach, progress))?;
-                }
-                if !has_more {
-                    break;
-                }
-                lines += 1;
-            }
-            bytes += scanner.reader.position - start;
-            progress.show(|| {
-                let percent = size.and_then(|size| (100 * bytes).checked_div(size));
-                let share = percent.map(|percent| format!(" ({}%)", percent.min(100)));
-                format!("Read {}{}", count(lines, "line"), share.unwrap_or_default())
-            });
-            if !has_more {
-                counts[log as usize] = open.remove(index).1.counts;
-            } else if size.is_some() {
-                monitor.survey(|take| self.read_again(progress, take))?;
-            }
-        }
+    pub(super) fn count(&self) -> usize {
+        self.logs.len()
     }
 
-    /// Passes on every event, log by log. No log may be a pipe.
+    /// How many bytes they have, unless one is a pipe that is read as it comes.
+    pub(super) fn size(&self) -> Option<u64> {
+        self.files.iter().map(Log::size).sum()
+    }
+
+    /// The logs of which a file is cut off. `counts` are those of each file.
+    pub(super) fn cut_off(&self, counts: &[LogCounts]) -> impl Iterator<Item = u32> {
+        let logs = (0..).zip(self.logs.iter().cloned());
+        logs.filter_map(|(log, files)| {
+            counts[files].iter().any(LogCounts::is_cut_off).then_some(log)
+        })
+    }
+
+    pub(super) fn scan(&self, log: u32) -> Result<LogScanner<'_>, Failure> {
+        let files = self.logs[log as usize].clone();
+        Ok(LogScanner { logs: self, log, scanner: self.open(files.start)?, files, earlier: 0 })
+    }
+
+    /// Passes on every event, log by log. A pipe must have ended.
     pub(super) fn read_again(
         &self,
         progress: &mut Progress<'_>,
-        take: &mut dyn FnMut(&str, Event<&str>, LogLine),
+        take: Take<'_>,
     ) -> Result<(), Failure> {
-        let mut lines = 0;
-        for log in 0..self.names.len() as u32 {
-            let mut scanner = self.scanner(log)?;
-            let mut record = |session: &str, event: Event<&str>, line| {
-                take(session, event, LogLine { log, line })
-            };
-            while scanner.advance(&mut record).map_err(|error| self.unreadable(log, &error))? {
+        let (mut lines, mut counts) = (0, vec![LogCounts::default(); self.files.len()]);
+        for log in 0..self.count() as u32 {
+            let mut scanner = self.scan(log)?;
+            while scanner.advance(&mut counts, take)? {
                 lines += 1;
                 if lines % LINES_PER_TURN == 0 {
                     progress.show(|| format!("Read {} once more", count(lines, "line")));
@@ -111,26 +106,54 @@ impl Logs {
         Ok(())
     }
 
-    fn scanner(&self, log: u32) -> Result<Scanner<'_>, Failure> {
-        Scanner::new(&self.sources[log as usize], &self.decoder)
-            .map_err(|error| self.unreadable(log, &error))
-    }
-
-    fn unreadable(&self, log: u32, error: &io::Error) -> Failure {
-        unreadable(&self.names[log as usize], error)
+    fn open(&self, file: usize) -> Result<Scanner<'_>, Failure> {
+        let scanner = Scanner::new(&self.files[file], &self.decoder);
+        scanner.map_err(|error| unreadable(&self.names[file], &error))
     }
 }
 
-fn source(path: &Path) -> Result<Log, Failure> {
-    if input::is_stdin(path) {
-        return Ok(Log::Stdin);
+impl LogScanner<'_> {
+    /// Reads one line, and returns `false` at the end of the log. At the end of each file it fills
+    /// in that one's `counts`.
+    pub(super) fn advance(
+        &mut self,
+        counts: &mut [LogCounts],
+        take: Take<'_>,
+    ) -> Result<bool, Failure> {
+        let (log, file) = (self.log, self.files.start);
+        let place = |line| LogLine { log, line: (file as u64) << LINE_BITS | line };
+        let has_more = self.scanner.advance(&mut |event, line| take(event, place(line)));
+        if has_more.map_err(|error| unreadable(&self.logs.names[file], &error))? {
+            return Ok(true);
+        }
+        counts[file] = std::mem::take(&mut self.scanner.counts);
+        self.files.start += 1;
+        if !self.files.is_empty() {
+            self.earlier = self.position();
+            self.scanner = self.logs.open(self.files.start)?;
+        }
+        Ok(!self.files.is_empty())
     }
-    input::require(path)?;
-    if path.is_dir() {
+
+    /// How many bytes have been read.
+    pub(super) fn position(&self) -> u64 {
+        self.earlier + self.scanner.reader.position
+    }
+
+    /// Whether this is a pipe that has no next line by `deadline`.
+    pub(super) fn is_silent_until(&self, deadline: Instant) -> bool {
+        self.logs.files[self.files.start].is_silent_until(&self.scanner.reader, deadline)
+    }
+}
+
+fn source(path: &Path, is_alone: bool) -> Result<Log, Failure> {
+    let file = (!input::is_stdin(path)).then_some(path);
+    file.map_or(Ok(()), input::require)?;
+    if file.is_some_and(Path::is_dir) {
         return Err(Failure::new(format!("`{}` is a folder, not a log", path.display()))
             .help(format!("name the logs in it, as in `{}`", path.join("*.jsonl").display())));
     }
-    Ok(Log::at(path))
+    Log::new(file, is_alone).map_err(|error| unreadable(input::name(path), &error))
 }
 
 fn unreadable(name: &Path, error: &io::Error) -> Failure {

@@ -1,26 +1,31 @@
 //! `mpst-lsp trace`.
 
+mod check;
 mod decode;
-mod fields;
+mod json;
 mod logs;
 mod opentelemetry;
+mod order;
 mod output;
+mod rotation;
 mod scan;
+mod split_lines;
 mod summary;
+mod time;
+mod unread;
 
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use mpst_analysis::Monitor;
 use mpst_workspace::trace::{Field, FieldPath};
 
 use super::arguments::Settings;
 use super::opening::{ProtocolFile, UnsafeSystems};
-use super::progress::Progress;
 use super::run_report::Narrator;
 use super::sizes;
 use super::terminal::Terminal;
 use super::{Failure, Verdict, input};
+use check::Check;
 use decode::Decoder;
 use logs::Logs;
 use output::Output;
@@ -28,14 +33,14 @@ use summary::Summary;
 
 #[derive(Args)]
 pub(super) struct Trace {
-    /// JSON Lines or OpenTelemetry's JSON export, or `-` for standard input
+    /// JSON Lines or OpenTelemetry's JSON export, gzipped or not, or `-` for standard input
     #[arg(index = 2, value_name = "LOG", required = true)]
     logs: Vec<PathBuf>,
-    /// Where a line has its session, role, action, peer or label, as in `label=rpc.method`
+    /// Where a line has its session, role, action, peer, label or time, as in `label=rpc.method`
     /// (repeatable)
     #[arg(long, value_name = "NAME=PATH", value_parser = field)]
     field: Vec<(Field, FieldPath)>,
-    /// Count a session that has not finished as a fault
+    /// Count a session that has not finished as a fault, and fail on whatever is left unchecked
     #[arg(long)]
     complete: bool,
     /// List the branches that no session took
@@ -62,7 +67,8 @@ enum Format {
 fn field(text: &str) -> Result<(Field, FieldPath), &'static str> {
     let (name, path) = text.split_once('=').ok_or("write it as in `label=rpc.method`")?;
     let field = Field::ALL.iter().copied().find(|field| field.name() == name);
-    let field = field.ok_or("the names are `session`, `role`, `action`, `peer` and `label`")?;
+    let field =
+        field.ok_or("the names are `session`, `role`, `action`, `peer`, `label` and `time`")?;
     Ok((field, path.to_owned().try_into()?))
 }
 
@@ -79,29 +85,16 @@ impl Trace {
         settings.fields.extend(self.field);
         let logs = Logs::new(self.logs, Decoder::new(settings))?;
 
-        let mut monitor = Monitor::new(&system, logs.names.len());
-        if self.complete {
-            monitor.require_complete();
-        }
         let narrator = Narrator { files: &files, palette: terminal.stdout };
         let mut output = Output::new(self.format, &system, &logs.names, narrator, terminal);
-        let counts =
-            logs.read(&mut monitor, &mut Progress::new(terminal), |breach, progress| {
-                progress.clear();
-                output.add(breach)
-            })?;
-        for (log, _) in (0..).zip(&counts).filter(|(_, it)| it.cut_off.is_some()) {
-            monitor.mark_torn(log);
-        }
-        let summary = Summary { logs: &logs, counts: &counts, system: &system, terminal };
+        let check = Check { logs: &logs, system: &system, wants_complete: self.complete, terminal };
+        let results = check.run(&mut output)?;
+        let summary = Summary { check: &check, results: &results };
         summary.require_events()?;
-        let mut findings =
-            monitor.finish(|take| logs.read_again(&mut Progress::new(terminal), take))?;
-        findings.breaches.drain(..).try_for_each(|breach| output.add(breach))?;
-        let faults = output.finish(&findings, &counts, self.coverage)?;
-        summary.say(&findings, faults, self.complete);
-        if faults == 0 && self.complete && !findings.undecided.is_empty() {
-            return Err(Failure::new("`--complete` needs a verdict on every session"));
+        let faults = output.finish(&results.findings, &results.counts, self.coverage)?;
+        summary.say(faults);
+        if self.complete {
+            summary.require_verdicts(faults)?;
         }
         Ok(if faults > 0 { Verdict::Refused } else { opened.verdict })
     }

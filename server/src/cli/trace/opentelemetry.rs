@@ -2,89 +2,110 @@
 //!
 //! Each record becomes a plain object, so that a path such as `attributes.rpc.method` leads into it.
 
+use std::hash::BuildHasher;
+
+use jiter::JsonValue;
 use mpst_workspace::trace::Field;
-use serde::Deserialize;
-use serde_json::value::RawValue;
-use serde_json::{Map, Value, json};
+use rustc_hash::FxBuildHasher;
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub(super) struct ResourceLogs<'a> {
-    #[serde(default)]
-    resource: Value,
-    #[serde(default, borrow, alias = "scope_logs")]
-    scope_logs: Vec<ScopeLogs<'a>>,
-}
+use super::json::{self, entries, get, items};
+use super::time::Time;
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct ScopeLogs<'a> {
-    #[serde(default)]
-    scope: Value,
-    #[serde(default, borrow, alias = "log_records")]
-    log_records: Vec<&'a RawValue>,
+/// One record of a batch.
+pub(super) struct Exported<'t> {
+    pub(super) object: JsonValue<'t>,
+    pub(super) time: Option<Time>,
 }
 
 /// Where a field is looked for in a record, unless the user gives a path.
 pub(super) fn usual_paths(field: Field) -> Vec<String> {
+    if field == Field::Time {
+        return Vec::new();
+    }
     let own = ["attributes", "body"].map(|part| format!("{part}.{}", field.name()));
     let service = (field == Field::Role).then(|| "resource.service.name".to_owned());
     own.into_iter().chain(service).collect()
 }
 
-impl<'a> ResourceLogs<'a> {
-    /// The text of each record, and the record as a plain object.
-    pub(super) fn records(&self) -> serde_json::Result<Vec<(&'a str, Value)>> {
-        // Both `resource.service.name` and `resource.attributes.service.name` are in use.
-        let mut resource = pairs(&self.resource["attributes"]);
-        resource["attributes"] = resource.clone();
-        let mut records = Vec::new();
-        for ScopeLogs { scope, log_records } in &self.scope_logs {
-            let scope = json!({"name": scope["name"], "attributes": pairs(&scope["attributes"])});
-            let mut latest = 0;
-            for text in log_records.iter().map(|record| record.get()) {
-                let mut record: Map<String, Value> = serde_json::from_str(text)?;
-                latest = time(&record).max(latest);
-                record.entry("attributes").and_modify(|it| *it = pairs(it));
-                record.entry("body").and_modify(|it| *it = body(it));
-                record.insert("resource".to_owned(), resource.clone());
-                record.insert("scope".to_owned(), scope.clone());
-                records.push((latest, text, Value::Object(record)));
-            }
-        }
-        // An SDK groups a batch by logger, so only the timestamps say how the loggers alternated.
-        // `latest` never decreases, so each logger's records keep their order.
-        records.sort_by_key(|&(latest, ..)| latest);
-        Ok(records.into_iter().map(|(_, text, record)| (text, record)).collect())
-    }
+/// The records of `batch`, or `None` if it is something else.
+pub(super) fn records<'t>(batch: &JsonValue<'t>) -> Option<Vec<Exported<'t>>> {
+    let JsonValue::Array(resources) = get(batch, &["resourceLogs", "resource_logs"]) else {
+        return None;
+    };
+    Some(resources.iter().flat_map(of_resource).collect())
 }
 
-fn time(record: &Map<String, Value>) -> u64 {
+/// The same for a record and its copy in a batch that was sent again.
+pub(super) fn fingerprint(record: &JsonValue<'_>) -> u64 {
+    let own = entries(record).iter().filter(|(key, _)| key != "resource" && key != "scope");
+    FxBuildHasher.hash_one(Vec::from_iter(own.flat_map(|(_, value)| value.to_json())))
+}
+
+fn of_resource<'t>(logs: &JsonValue<'t>) -> Vec<Exported<'t>> {
+    // Both `resource.service.name` and `resource.attributes.service.name` are in use.
+    let attributes = pairs(get(get(logs, &["resource"]), &["attributes"]));
+    let resource = with(&attributes, [("attributes", attributes.clone())]);
+    let mut records = Vec::new();
+    for logger in items(get(logs, &["scopeLogs", "scope_logs"])) {
+        let scope = get(logger, &["scope"]);
+        let scope = with(scope, [("attributes", pairs(get(scope, &["attributes"])))]);
+        let mut latest = None;
+        for record in items(get(logger, &["logRecords", "log_records"])) {
+            latest = time(record).max(latest);
+            let parts = [
+                ("attributes", pairs(get(record, &["attributes"]))),
+                ("body", plain(get(record, &["body"]))),
+                ("resource", resource.clone()),
+                ("scope", scope.clone()),
+            ];
+            records.push(Exported { object: with(record, parts), time: latest });
+        }
+    }
+    // An SDK groups a batch by logger, so only the timestamps say how the loggers alternated.
+    // `latest` never decreases, so each logger's records keep their order.
+    records.sort_by_key(|record| record.time);
+    records
+}
+
+fn time(record: &JsonValue<'_>) -> Option<Time> {
     let keys =
         ["timeUnixNano", "time_unix_nano", "observedTimeUnixNano", "observed_time_unix_nano"];
-    let times = keys.iter().filter_map(|&key| record.get(key));
-    let mut times = times.filter_map(|it| it.as_u64().or_else(|| it.as_str()?.parse().ok()));
-    times.find(|&time| time > 0).unwrap_or(0)
+    let mut times = keys.iter().filter_map(|key| json::text_at(record, key)?.parse().ok());
+    times.find(|&time| time > 0)
 }
 
-/// A body is often a line of JSON that a collector has picked up.
-fn body(value: &Value) -> Value {
-    let body = plain(value);
-    let object = body.as_str().and_then(|text| serde_json::from_str(text).ok());
-    object.map_or(body, Value::Object)
+/// `object`, in which `parts` are put in place or added.
+fn with<'t, const N: usize>(
+    object: &JsonValue<'t>,
+    parts: [(&'static str, JsonValue<'t>); N],
+) -> JsonValue<'t> {
+    let mut all = entries(object).to_vec();
+    for (key, value) in parts {
+        match all.iter_mut().find(|entry| entry.0 == key) {
+            Some(entry) => entry.1 = value,
+            None => all.push((key.into(), value)),
+        }
+    }
+    JsonValue::Object(all.into())
 }
 
 /// An object, from a list such as `[{"key": "k", "value": {"stringValue": "v"}}]`.
-fn pairs(list: &Value) -> Value {
-    let pairs = list.as_array().into_iter().flatten();
-    pairs.filter_map(|pair| Some((pair["key"].as_str()?, plain(&pair["value"])))).collect()
+fn pairs<'t>(list: &JsonValue<'t>) -> JsonValue<'t> {
+    let pair = |pair| match get(pair, &["key"]) {
+        JsonValue::Str(key) => Some((key.clone(), plain(get(pair, &["value"])))),
+        _ => None,
+    };
+    JsonValue::Object(Vec::from_iter(items(list).iter().filter_map(pair)).into())
 }
 
-/// A value without the object that names its type. serde_json has limited its depth.
-fn plain(value: &Value) -> Value {
-    match value.as_object().and_then(|typed| typed.values().next()) {
-        Some(list @ Value::Object(_)) => pairs(&list["values"]),
-        Some(scalar) => scalar.clone(),
-        None => Value::Null,
+/// A value without the object that names its type. jiter has limited its depth.
+fn plain<'t>(value: &JsonValue<'t>) -> JsonValue<'t> {
+    match entries(value).first() {
+        Some((kind, list)) if kind.starts_with("array") => {
+            JsonValue::Array(Vec::from_iter(items(get(list, &["values"])).iter().map(plain)).into())
+        }
+        Some((_, map @ JsonValue::Object(_))) => pairs(get(map, &["values"])),
+        Some((_, scalar)) => scalar.clone(),
+        None => JsonValue::Null,
     }
 }

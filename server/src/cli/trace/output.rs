@@ -9,6 +9,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::Format;
+use super::logs::file_and_line;
 use super::scan::LogCounts;
 use crate::cli::Failure;
 use crate::cli::report::{self, Array, FileRange, annotate};
@@ -111,7 +112,8 @@ impl<'a> Output<'a> {
         let place = match breach.statements.first() {
             Some(&statement) => self.narrator.files.range(statement),
             None => {
-                FileRange::line(&self.logs[breach.place.log as usize], breach.place.line as usize)
+                let (file, line) = file_and_line(breach.place);
+                FileRange::line(&self.logs[file], line as usize)
             }
         };
         let events =
@@ -155,6 +157,7 @@ impl<'a> Output<'a> {
             unfinished: usize,
             events: usize,
             skipped: usize,
+            unread: usize,
             unobserved: Vec<&'a str>,
             undecided: Vec<Option<&'a str>>,
             violations: Violations,
@@ -168,6 +171,7 @@ impl<'a> Output<'a> {
             unfinished: findings.unfinished,
             events: counts.iter().map(|log| log.events).sum(),
             skipped: counts.iter().map(|log| log.skipped).sum(),
+            unread: counts.iter().map(LogCounts::unread_count).sum(),
             unobserved: findings.unobserved.iter().map(|&role| self.role(role)).collect(),
             undecided: findings.undecided.iter().map(|session| named(session)).collect(),
             violations: Array(self.violations.iter().map(|breach| self.violation(breach))),
@@ -177,15 +181,16 @@ impl<'a> Output<'a> {
     }
 
     fn violation(&self, breach: &Breach) -> Value {
-        let log = |place: LogLine| self.logs[place.log as usize].to_string_lossy();
+        let log = |place| self.logs[file_and_line(place).0].to_string_lossy();
+        let line = |place| file_and_line(place).1;
         let events = breach.events.iter();
         let events =
-            events.map(|(at, text)| json!({"log": log(*at), "line": at.line, "text": text}));
+            events.map(|(at, text)| json!({"log": log(*at), "line": line(*at), "text": text}));
         json!({
             "session": named(&breach.session),
             "role": breach.role,
             "log": log(breach.place),
-            "line": breach.place.line,
+            "line": line(breach.place),
             "message": breach.message,
             "protocol": breach.statements.first().map(|&it| self.narrator.files.range(it)),
             "events": Vec::from_iter(events),
@@ -225,8 +230,9 @@ impl<'a> Output<'a> {
         shown.map(|&statement| self.narrator.statement(statement)).collect()
     }
 
-    fn place(&self, LogLine { log, line }: LogLine) -> String {
-        format!("{}:{line}", printable(&self.logs[log as usize].to_string_lossy()))
+    fn place(&self, place: LogLine) -> String {
+        let (file, line) = file_and_line(place);
+        format!("{}:{line}", printable(&self.logs[file].to_string_lossy()))
     }
 
     fn role(&self, role: usize) -> &'a str {

@@ -1,18 +1,17 @@
-//! Cuts one log into JSON texts, which are lines or pretty-printed blocks, and counts what is in them.
+//! Cuts one log into texts, which are lines or pretty-printed blocks, and counts what is in them.
 
 use std::borrow::Cow;
 use std::io;
 
-use mpst_analysis::Event;
-use mpst_workspace::trace::Field;
-
-use super::decode::{Decoder, Record};
+use super::decode::{Decoder, LoggedEvent, Record};
+use super::json;
+use super::split_lines::SplitLines;
+use super::unread::{Format, Unread};
 use crate::disk::{Log, LogReader};
+use crate::surrogates::replace_lone_surrogates;
 
-/// Takes a session's name, an event and the number of its line.
-pub(super) trait Sink: FnMut(&str, Event<&str>, u64) {}
-
-impl<F: FnMut(&str, Event<&str>, u64)> Sink for F {}
+/// Takes an event and the number of its line.
+type Sink<'f> = &'f mut dyn FnMut(LoggedEvent<'_>, u64);
 
 /// How many lines of each kind one log has.
 #[derive(Clone, Default)]
@@ -21,14 +20,32 @@ pub(super) struct LogCounts {
     pub(super) events: usize,
     /// The events that name no session.
     pub(super) without_session: usize,
-    /// The lines and records that are not events, including the three kinds below.
+    /// The lines and records that are not events, including the unread ones.
     pub(super) skipped: usize,
-    /// How many lines start like an object but are not JSON, and the line number of the first.
-    pub(super) damaged: Option<(usize, u64)>,
-    /// How many are nearly events, the line number of the first, and the field that it lacks.
-    pub(super) partial: Option<(usize, u64, Field)>,
-    /// The number of the last line, if it is cut off in the middle of an object.
-    pub(super) cut_off: Option<u64>,
+    /// What may have been events: the reason, the line of the first, and how many there are.
+    pub(super) unread: Vec<(Unread, u64, usize)>,
+    /// The first format that is not read and that some line is in.
+    pub(super) format: Option<Format>,
+}
+
+impl LogCounts {
+    pub(super) fn unread_count(&self) -> usize {
+        self.unread.iter().map(|&(.., count)| count).sum()
+    }
+
+    pub(super) fn is_cut_off(&self) -> bool {
+        self.unread.iter().any(|&(why, ..)| why == Unread::CutOff)
+    }
+
+    fn add_unread(&mut self, why: Unread, line: u64) {
+        match self.unread.iter_mut().find(|known| known.0 == why) {
+            Some((.., count)) => *count += 1,
+            None => self.unread.push((why, line, 1)),
+        }
+        if let Unread::In(format) = why {
+            self.format = Some(format);
+        }
+    }
 }
 
 pub(super) struct Scanner<'a> {
@@ -36,6 +53,7 @@ pub(super) struct Scanner<'a> {
     pub(super) reader: LogReader,
     pub(super) counts: LogCounts,
     line: Vec<u8>,
+    split_lines: SplitLines,
     block: Option<Block>,
 }
 
@@ -54,30 +72,36 @@ impl Block {
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(log: &Log, decoder: &'a Decoder) -> io::Result<Self> {
-        let (counts, line, block) = Default::default();
-        Ok(Self { decoder, reader: log.open()?, counts, line, block })
+        let (counts, line, split_lines, block) = Default::default();
+        Ok(Self { decoder, reader: log.open()?, counts, line, split_lines, block })
     }
 
     /// Reads one line. Returns `false` at the end of the log.
-    pub(super) fn advance(&mut self, sink: &mut impl Sink) -> io::Result<bool> {
+    pub(super) fn advance(&mut self, sink: Sink<'_>) -> io::Result<bool> {
         let mut line = std::mem::take(&mut self.line);
         self.reader.read_line(&mut line)?;
         if line.is_empty() {
             self.close_block(true, sink);
+            for text in self.split_lines.take_rest() {
+                self.decode(&text, self.counts.lines, true, sink);
+            }
             return Ok(false);
         }
         self.counts.lines += 1;
+        if memchr::memchr(b'\\', &line).is_some() {
+            replace_lone_surrogates(&mut line);
+        }
         // On valid text, `from_utf8` is much faster than `from_utf8_lossy`.
         let text = str::from_utf8(&line).map_or_else(|_| String::from_utf8_lossy(&line), Cow::from);
-        self.take_line(&text, sink);
-        self.line = line;
-        match &self.block {
-            Some(block) if block.text.len() > Log::LONGEST_RECORD => Err(LogReader::too_long()),
-            _ => Ok(true),
+        if let Some(whole) = self.split_lines.join(&text) {
+            self.take_line(&whole, !text.ends_with('\n'), sink);
         }
+        self.line = line;
+        let kept = self.split_lines.length() + self.block.as_ref().map_or(0, |it| it.text.len());
+        if kept > Log::LONGEST_RECORD { Err(LogReader::too_long()) } else { Ok(true) }
     }
 
-    fn take_line(&mut self, line: &str, sink: &mut impl Sink) {
+    fn take_line(&mut self, line: &str, is_last: bool, sink: Sink<'_>) {
         let content = line.trim_ascii_start();
         let indent = line.len() - content.len();
         if let Some(block) = &mut self.block {
@@ -92,70 +116,44 @@ impl<'a> Scanner<'a> {
             }
             self.close_block(false, sink);
         }
-        let number = self.counts.lines;
-        match self.decode(content, number, sink) {
-            Ok(()) => {}
-            Err(error)
-                if error.is_eof() && !content.is_empty() && content.starts_with(['{', '[']) =>
-            {
-                self.block = Some(Block { text: content.to_owned(), first_line: number, indent });
-            }
-            Err(_) => self.skip(content, number),
+        let first_line = self.counts.lines;
+        // Nearly every line ends with a brace, and so is spared being read twice.
+        if !content.trim_ascii_end().ends_with('}') && json::is_unfinished(content) {
+            self.block = Some(Block { text: content.to_owned(), first_line, indent });
+        } else if !content.is_empty() {
+            self.decode(content, first_line, is_last, sink);
         }
     }
 
-    fn close_block(&mut self, is_last: bool, sink: &mut impl Sink) {
-        let Some(Block { text, first_line, .. }) = self.block.take() else { return };
-        let Err(error) = self.decode(&text, first_line, sink) else { return };
-        let is_cut_off =
-            is_last && (error.is_eof() || text.trim_ascii_end().lines().nth(1).is_none());
-        let mut lines = (first_line..).zip(text.lines().map(str::trim_ascii_start));
-        if is_cut_off {
-            self.counts.cut_off =
-                Some(first_line + text.trim_ascii_end().lines().count() as u64 - 1);
-            self.counts.skipped += 1;
-        } else if let Some((number, first)) = lines.next() {
-            self.skip(first, number);
-        }
-        // Complete lines may have followed one that was cut off.
-        for (number, line) in lines.skip(usize::from(is_cut_off)) {
-            if self.decode(line, number, sink).is_err() {
-                self.counts.skipped += usize::from(!line.is_empty());
-            }
+    fn close_block(&mut self, is_last: bool, sink: Sink<'_>) {
+        if let Some(Block { text, first_line, .. }) = self.block.take() {
+            self.decode(&text, first_line, is_last && json::is_unfinished(&text), sink);
         }
     }
 
-    fn decode(
-        &mut self,
-        text: &str,
-        first_line: u64,
-        sink: &mut impl Sink,
-    ) -> serde_json::Result<()> {
+    /// If the log ends inside `text`, then what is not JSON there was cut off.
+    fn decode(&mut self, text: &str, first_line: u64, ends_log: bool, sink: Sink<'_>) {
         let (counts, mut cursor) =
             (&mut self.counts, LineCursor { text, offset: 0, line: first_line });
-        self.decoder.decode(text, &mut |part, record| match record {
-            Record::Event { session, event } => {
-                counts.events += 1;
-                counts.without_session += usize::from(session.is_empty());
-                sink(session, event, cursor.line_of(part));
+        self.decoder.decode(text, &mut |offset, record| {
+            counts.skipped += usize::from(!matches!(record, Record::Event(_)));
+            match record {
+                Record::Event(event) => {
+                    counts.events += 1;
+                    counts.without_session += usize::from(event.session.is_empty());
+                    sink(event, cursor.line_at(offset));
+                }
+                Record::Unread(Unread::NotJson) if ends_log => {
+                    counts.add_unread(Unread::CutOff, cursor.line_at(text.trim_ascii_end().len()));
+                }
+                Record::Unread(why) => counts.add_unread(why, cursor.line_at(offset)),
+                Record::Other(format) => counts.format = counts.format.or(format),
             }
-            Record::Lacks(field) => {
-                counts.skipped += 1;
-                counts.partial.get_or_insert_with(|| (0, cursor.line_of(part), field)).0 += 1;
-            }
-            Record::Other => counts.skipped += 1,
-        })
-    }
-
-    fn skip(&mut self, line: &str, number: u64) {
-        self.counts.skipped += usize::from(!line.is_empty());
-        if line.starts_with('{') {
-            self.counts.damaged.get_or_insert((0, number)).0 += 1;
-        }
+        });
     }
 }
 
-/// Finds the line on which a part of a text starts, counting from the part that it found last.
+/// Finds the line of an offset in a text, counting from the offset that it found last.
 struct LineCursor<'a> {
     text: &'a str,
     offset: usize,
@@ -163,8 +161,7 @@ struct LineCursor<'a> {
 }
 
 impl LineCursor<'_> {
-    fn line_of(&mut self, part: &str) -> u64 {
-        let offset = part.as_ptr().addr() - self.text.as_ptr().addr();
+    fn line_at(&mut self, offset: usize) -> u64 {
         let between = &self.text.as_bytes()[offset.min(self.offset)..offset.max(self.offset)];
         if !between.is_empty() {
             let ends = memchr::memchr_iter(b'\n', between).count() as u64;
