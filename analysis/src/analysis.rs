@@ -299,8 +299,12 @@ impl Analysis {
 
     fn export(&self, session: &Session) -> System {
         let separator = self.separator.get_or_init(|| print::separator(self.tree())).clone();
-        let sizes = self.sizes(&session.name).first().cloned().unwrap_or_default();
-        System { separator, sizes, ..session.export(&self.names) }
+        let (all, system) = (self.sizes(&session.name), session.export(&self.names));
+        let has_fixed_sizes = all.len() == 1
+            && self.options.sizes.is_empty()
+            && system.roles.iter().all(|role| role.member.is_none());
+        let sizes = all.first().cloned().unwrap_or_default();
+        System { separator, sizes, has_fixed_sizes, ..system }
     }
 }
 

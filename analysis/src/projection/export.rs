@@ -47,7 +47,7 @@ impl Session {
         });
         let (sizes, separator) = (Sizes::new(), "_".to_owned());
         let (name, has_global) = (self.name.clone(), self.has_global);
-        System { name, roles: roles.collect(), sizes, separator, has_global }
+        System { name, roles: roles.collect(), sizes, separator, has_global, has_fixed_sizes: false }
     }
 
     /// The inverse of [`Self::export`]. Its messages can be compared only with each other.

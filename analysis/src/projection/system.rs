@@ -11,8 +11,6 @@ use crate::{CRASH, Location, Member, Sizes, TIMEOUT};
 
 /// How many peers of one state a sentence names.
 const SHOWN_PEERS: usize = 4;
-/// The units of a time-out in milliseconds, the largest first.
-const UNITS: [(&str, u64); 4] = [("h", 3_600_000), ("m", 60_000), ("s", 1000), ("ms", 1)];
 
 /// The roles of one protocol, each with its state machine.
 #[derive(Clone, Debug)]
@@ -27,6 +25,8 @@ pub struct System {
     /// What joins the name and the number of a printed `aux` protocol, as in `Fetch_2`.
     pub(crate) separator: String,
     pub(crate) has_global: bool,
+    /// Whether its sizes are plain numbers: they have no other values, and size no family.
+    pub(crate) has_fixed_sizes: bool,
 }
 
 /// A role and its behaviour.
@@ -250,10 +250,7 @@ impl Branch {
         match self.timeout {
             None => Some(format!("on {}", self.request()?.message())),
             Some(Time(None)) => Some(TIMEOUT.to_owned()),
-            Some(Time(Some(time))) => {
-                let (unit, size) = UNITS.into_iter().find(|(_, size)| time.get() % size == 0)?;
-                Some(format!("{TIMEOUT} {}{unit}", time.get() / size))
-            }
+            Some(_) => Some(format!("{TIMEOUT} {}", prose::time(self.timeout_after()?))),
         }
     }
 

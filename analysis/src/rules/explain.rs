@@ -216,8 +216,8 @@ impl Explanation<'_> {
                 marks.push((turn, format!("the run goes this way, which has no {due}")));
                 let help = match self.edge(culprit).is_late() {
                     true => format!(
-                        "{} cannot know whether {} was sent, so undo it after the time-out in any \
-                         case; if the message for that is a new one, add it to the rule with `or`",
+                        "{} cannot know if there is {}, so undo it after every time-out; if that \
+                         takes a new message, add it to the rule with `or`",
                         self.name(self.edge(culprit).receiver),
                         self.event(self.edge(culprit))
                     ),

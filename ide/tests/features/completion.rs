@@ -68,7 +68,7 @@ fn names_and_keywords_fit_the_place() {
             ("m() from A t$0", "to"),
             ("choice $0", "at"),
             ("rec $0", ""),
-            ("get() from A to B\n  g$0", "choice rec do if rule crash Hello M get"),
+            ("get() from A to B\n  g$0", "choice rec do if retry select rule crash Hello M get"),
             ("// m() from $0", ""),
             ("m() from /* $0 */", ""),
             ("m() from A to B; @\"x $0", ""),

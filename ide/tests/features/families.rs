@@ -42,7 +42,7 @@ fn members_constants_and_variables_are_offered_where_they_hold() {
             ("do Q($0", "B W W[1]"),
             ("do Q(B as Y, W[1] as $0", "X"),
             ("m() connect B to $0", "W[1..N] W[1]"),
-            ("$0", "choice rec do if rule foreach crash q"),
+            ("$0", "choice rec do if retry select rule foreach crash q"),
         ],
     );
     check("const N = 2; ", &[("const M = N..$0", "N max")]);

@@ -76,8 +76,10 @@ impl<'p, 'a> Body<'p, 'a> {
                     }
                     Step::Head(head) => {
                         let place = block.place.inside(&head);
-                        let is_in_attempt =
-                            block.is_in_attempt || matches!(head.form, Form::Retry(_));
+                        // A head that makes no sense may have been meant as a `retry`.
+                        let is_in_attempt = block.is_in_attempt
+                            || head.is_broken
+                            || matches!(head.form, Form::Retry(_));
                         let inner = OpenBlock { is_in_attempt, ..self.open(head, place) };
                         outer.push(std::mem::replace(&mut block, inner));
                     }

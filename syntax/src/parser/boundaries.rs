@@ -46,7 +46,10 @@ pub(super) fn starts_retry_or_select(rest: &[CodeToken]) -> bool {
     use SyntaxKind::{Number, Retry, Select};
     match kinds(rest) {
         [Select, At | OpenBrace] | [Retry, Number] => true,
-        [Retry | Select, _] => !is_named_by_first_word(rest) && opens_block(rest),
+        [Retry | Select, _] if is_named_by_first_word(rest) => false,
+        // The `{` after a constant may be missing.
+        [Retry, SyntaxKind::Name] if rest.get(2).is_some_and(|next| next.starts_line) => true,
+        [Retry | Select, _] => opens_block(rest),
         _ => false,
     }
 }

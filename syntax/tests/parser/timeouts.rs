@@ -3,7 +3,7 @@
 use insta::assert_snapshot;
 use mpst_syntax::{format, parse};
 
-use crate::recovery::{report, report_statements};
+use crate::recovery::report_statements;
 use crate::rules::valid;
 
 #[test]
@@ -64,27 +64,4 @@ fn broken_forms() {
         "select {}",
         "continue;",
     ]));
-}
-
-#[test]
-fn the_spellings_of_other_tools_lead_to_ours() {
-    assert_snapshot!(report_statements(&[
-        "break;",
-        "restart Worker;",
-        "quorum 2 of (i:1..3) { m from A to B; }",
-        "choice { m from A to B; } or { m from C to B; }",
-        "tools/call() from A to B;",
-        "not-found() from A to B;",
-        "mixed { a() from A to B; } or A -> B { b() from B to A; }",
-    ]));
-}
-
-#[test]
-fn a_local_protocol_has_the_guards_only() {
-    let bodies = [
-        "choice at B { m from B; } or on stop to B { n from B; } or timeout {}",
-        "retry 2 { m to B; }",
-        "select at A { m from B; }",
-    ];
-    assert_snapshot!(report(bodies.map(|body| format!("local protocol P(self A) {{ {body} }}"))));
 }

@@ -52,7 +52,7 @@ pub(super) fn write(system: &System, role: usize, out: &mut impl Write) -> fmt::
         depth -= usize::from(line.starts_with('}'));
         writeln!(out, "{}{line}", INDENT.repeat(depth))?;
         depth += usize::from(line.ends_with('{'));
-        if matches!(item, Item::OpenDefinition(0)) && !system.sizes.is_empty() {
+        if matches!(item, Item::OpenDefinition(0)) && !system.sizes.is_empty() && !system.has_fixed_sizes {
             writeln!(out, "{INDENT}{}", size_comment(&system.sizes))?;
         }
     }

@@ -59,6 +59,7 @@ fn machine(successors: &[Vec<usize>]) -> System {
         roles,
         sizes: Default::default(),
         separator: "_".to_owned(),
+        has_fixed_sizes: false,
         has_global: true,
     }
 }

@@ -2,12 +2,13 @@
 
 use super::BadRun;
 use super::replay::Replay;
+use crate::diagnostics::prose;
 use crate::graph::{Edge, Move, NodeId, Point, RoleId};
 use crate::projection::{
     Availability, Conflict, ConflictKind, Difference, FirstActions, LocalType, Next, Side,
     Witnesses,
 };
-use crate::{Configuration, Diagnostic, State, Step, System};
+use crate::{Branch, Configuration, Diagnostic, State, Step, System};
 
 impl Replay<'_> {
     pub(super) fn conflict(
@@ -199,13 +200,12 @@ impl Replay<'_> {
 
 /// What a role does in `state`, with its time-out and its requests, in which two waits may differ.
 fn in_full(system: &System, state: &State) -> String {
-    let remarks =
-        state.branches().iter().filter_map(|it| match (it.timeout_after(), it.request()) {
-            (Some(time), _) => Some(format!(", and times out after {time:?}")),
-            (_, Some(request)) => {
-                Some(format!(", with `{}` as the answer to `{}`", it.quoted(), request.message()))
-            }
-            _ => it.is_timeout().then(|| ", and may time out".to_owned()),
-        });
+    let answer = |it: &Branch| {
+        Some(format!(", with `{}` as the answer to `{}`", it.quoted(), it.request()?.message()))
+    };
+    // The description ends with the time-out, if there is one.
+    let time = state.branches().iter().find_map(Branch::timeout_after);
+    let time = time.map(|it| format!(" after {}", prose::time(it)));
+    let remarks = time.into_iter().chain(state.branches().iter().filter_map(answer));
     remarks.fold(system.describe(state), |words, remark| words + &remark)
 }

@@ -45,7 +45,8 @@ fn assert_differ_as_told(diagnostic: &Diagnostic, runs: &[BadRun]) -> Vec<&'stat
             && own_steps(&runs[0], role) == own_steps(&runs[1], role)
             && (0..2).all(|side| diagnostic.related[side].message.contains(kind(side, role)))
     };
-    let role = (0..runs[0].system.roles.len()).find(fits).expect("no role ends as told");
+    let role = (0..runs[0].system.roles.len()).find(fits);
+    let role = role.unwrap_or_else(|| panic!("no role ends as told: {:?}", runs.iter().map(|it| (&it.steps, &it.conclusion)).collect::<Vec<_>>()));
     let (here, there) = runs[0].conclusion.split_once(". It has seen").unwrap();
     assert!(!there.ends_with(here.splitn(3, ' ').last().unwrap()), "{}", runs[0].conclusion);
     vec![kind(0, role), kind(1, role)]
@@ -95,7 +96,7 @@ fn every_run_shows_what_its_diagnostic_says() {
         let analysis = analyse(&text);
         println!("{text}\n{}", told(&analysis));
         for diagnostic in analysis.diagnostics() {
-            let runs = analysis.bad_runs(diagnostic);
+            let runs = analysis.bad_runs_with_timeouts(diagnostic);
             let kinds = match (diagnostic.code, &runs[..]) {
                 (Code::MissingCrashBranch, [run]) => {
                     let name =
