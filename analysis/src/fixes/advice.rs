@@ -35,10 +35,12 @@ pub(crate) fn advice(analysis: &Analysis) -> Vec<Option<String>> {
 }
 
 fn merging(search: Search<'_>, diagnostic: &Diagnostic, cause: Cause) -> Option<String> {
+    let has_own_help = unmergeable::is_about_a_guard(search.original, cause);
+    let telling = || (!has_own_help).then(|| telling(search, cause)).flatten();
     let Some((roles, _)) = unmergeable::declare_passive(search, cause) else {
-        return telling(search, cause);
+        return telling();
     };
-    let telling = telling(search, cause).or_else(|| diagnostic.help.clone())?;
+    let telling = telling().or_else(|| diagnostic.help.clone())?;
     let declarations = prose::list(roles.iter().map(|role| format!("passive role {role}")), "and");
     Some(format!("{telling}; or, to let it wait where it is not needed, declare {declarations}"))
 }
@@ -117,10 +119,11 @@ impl<'a> Branches<'a> {
         let is_lone_message = graph.edges(node).len() == 1;
         // After a single message both branches go on alike, and only the receiver sees a
         // difference. So the branch passes without a trial, unless a twin exists, perhaps at
-        // another size.
+        // another size, or a later `select` would leave the sender out.
         let surely_passes = is_lone_message
             && !self.has_twin.contains(&place)
             && !graph.has_connections()
+            && self.search.original.entries[index].single_waits(program).is_none()
             && program.plan.sizes(graph.entry()).len() <= 1;
         (surely_passes || self.passes(index, node)?).then_some(())?;
         let [sender, receiver] = roles.map(|role| graph.name_at(program, graph[node].origin, role));

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use mpst_syntax::ast::Connection;
+use mpst_syntax::ast::{Block, Connection, StatementKind};
+use mpst_syntax::{Span, Tree};
 
-use super::new_names::{abort_label, chosen_label, receiver_chosen_label};
+use super::new_names::{abort_label, chosen_label, role_chosen_label};
 use super::origins::Origins;
 use super::style::Style;
 use super::{Edit, Search, apply_edits};
@@ -13,10 +14,11 @@ use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
 use crate::{Analysis, CRASH, FileId};
 
 const FILLER: &str = "nothing";
+const TIMED_OUT: &str = "timedOut";
 
 #[derive(Clone)]
 pub(super) struct Insertion {
-    /// The statement that it follows.
+    /// The statement that it follows, or the `or timeout` whose branch it opens.
     pub(super) after: Position,
     pub(super) choice: NodeId,
     /// The branch of that choice which it is in, and tells of.
@@ -30,14 +32,18 @@ pub(super) struct Insertion {
 
 impl Insertion {
     /// Whether it is `crash`: in a crash branch, nothing else can come from the role that crashed.
-    pub(super) fn is_crash(&self, graph: &Graph) -> bool {
-        self.branch.message.is_crash() && self.sender == graph[self.choice].sender
+    pub(super) fn is_crash(&self) -> bool {
+        self.branch.message.is_crash() && self.sender == self.branch.sender
     }
 
-    /// Whether another branch of the choice has the same label, and differs only in its receiver.
-    pub(super) fn shares_label(&self, graph: &Graph) -> bool {
-        let branches = graph.edges(self.choice).iter();
-        branches.filter(|edge| edge.message.label == self.branch.message.label).nth(1).is_some()
+    /// If another branch of the choice has the same label, the role in which the two differ, and the
+    /// word that goes before it.
+    pub(super) fn distinction(&self, graph: &Graph) -> Option<(&'static str, RoleId)> {
+        let Edge { sender, receiver, message, .. } = self.branch;
+        let mut others = graph.branches(self.choice).filter(|it| it.origin != self.branch.origin);
+        let other = others.find(|it| it.message.label == message.label && !it.is_late());
+        let other = other.filter(|_| !self.branch.is_late())?;
+        Some(if other.sender == sender { ("to", receiver) } else { ("from", sender) })
     }
 }
 
@@ -92,7 +98,11 @@ pub(super) fn insert(
                 )
             })),
         };
-        let edit = search.effort.pay_for(style.insert_lines_after(at.span, &lines))?;
+        let edit = match guarded_block(style.tree, at.span) {
+            Some(block) => style.insert_lines_first(block, &lines),
+            None => style.insert_lines_after(at.span, &lines),
+        };
+        let edit = search.effort.pay_for(edit)?;
         // Several calls of one protocol may ask for the same message.
         if !edits.contains(&edit) {
             edits.push(edit);
@@ -108,19 +118,27 @@ pub(super) fn insert(
     Some(Inserted { after, edits, messages })
 }
 
+/// The branch whose guard is at `span`, if one is.
+fn guarded_block(tree: &Tree, span: Span) -> Option<&Block> {
+    let StatementKind::Choice(choice) = &tree.statement_at(span.start)?.kind else { return None };
+    choice.guards.iter().find(|guard| guard.span == span).map(|guard| &tree[guard.block])
+}
+
 fn label(analysis: &Analysis, graph: &Graph, insertion: &Insertion) -> String {
     let message = insertion.branch.message;
     if insertion.is_filler && !message.is_crash() {
         FILLER.to_owned()
+    } else if insertion.branch.is_late() {
+        TIMED_OUT.to_owned()
     } else if !message.is_crash() {
-        match insertion.shares_label(graph) {
-            true => receiver_chosen_label(
-                graph.role_name(&analysis.program, insertion.branch.receiver),
+        match insertion.distinction(graph) {
+            Some((_, role)) => role_chosen_label(
+                graph.role_name(&analysis.program, role),
                 analysis.names.text(message.label),
             ),
-            false => chosen_label(analysis, message),
+            None => chosen_label(analysis, message),
         }
-    } else if insertion.is_crash(graph) {
+    } else if insertion.is_crash() {
         CRASH.to_owned()
     } else {
         abort_label(analysis, graph)

@@ -4,7 +4,7 @@ use mpst_syntax::{TokenKind, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Analysis;
-use crate::graph::Graph;
+use crate::graph::{Edge, Graph};
 use crate::resolve::interner::{Message, Payload, Symbol};
 
 const ABORT_LABELS: [&str; 3] = ["abort", "giveUp", "callOff"];
@@ -56,9 +56,9 @@ pub(super) fn chosen_label(analysis: &Analysis, first: Message) -> String {
     }
 }
 
-/// Like [`chosen_label`], for a branch that differs from another only in its receiver.
-pub(super) fn receiver_chosen_label(receiver: &str, label: &str) -> String {
-    format!("{}For{}", label.rsplit('.').next().unwrap_or(label), capitalised(receiver))
+/// Like [`chosen_label`], for a branch that differs from another only in this `role`.
+pub(super) fn role_chosen_label(role: &str, label: &str) -> String {
+    format!("{}For{}", label.rsplit('.').next().unwrap_or(label), capitalised(role))
 }
 
 /// The label that tells a role to stop: the first that the protocol uses for nothing else. One that
@@ -69,6 +69,8 @@ pub(super) fn abort_label(analysis: &Analysis, graph: &Graph) -> String {
     taken.extend(
         edges.filter(|edge| edge.message.payload != Payload::NONE).map(|edge| edge.message.label),
     );
+    let requests = graph.exchanges().flat_map(|node| graph.edges(node)).filter_map(Edge::request);
+    taken.extend(requests.map(|request| request.message.label));
     let numbered = (2..).map(|number| format!("{}{number}", ABORT_LABELS[0]));
     let mut labels = ABORT_LABELS.into_iter().map(str::to_owned).chain(numbered);
     let is_free =

@@ -9,8 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rules;
 use super::style::comments_in;
-use crate::graph::{Edge, Flaw, Graph, Node, NodeId};
+use crate::graph::{Edge, Flaw, Graph, Manner, NodeId};
 use crate::resolve::ProtocolId;
+use crate::resolve::interner::Message;
 use crate::{Analysis, Code, Severity, Source};
 
 /// How many diagnostics have `code`.
@@ -142,7 +143,7 @@ pub(super) fn changed_nodes(
         let mut changes = vec![Change::New; new.graph.nodes.len()];
         for (one, other) in pairs {
             let is_mended =
-                old.graph.crash_edge(one).is_none() && new.graph.crash_edge(other).is_some();
+                old.graph.crash_edges(one).count() < new.graph.crash_edges(other).count();
             let change = &mut changes[other.index()];
             if *change != Change::GotCrashBranch {
                 *change = if is_mended { Change::GotCrashBranch } else { Change::None };
@@ -161,8 +162,12 @@ pub(super) fn crashes_go_on_like(before: &Analysis, after: &Analysis, label: &st
         let side @ Side { graph, .. } = Side { analysis: after, graph: &entry.graph };
         let mended = graph.exchanges().filter(|it| changes[it.index()] == Change::GotCrashBranch);
         let starts = mended.filter_map(|node| {
-            let model = graph.messages(node).find(|it| after.names.text(it.message.label) == label);
-            Some((model?.next, graph.crash_edge(node)?.next))
+            let model =
+                graph.messages(node).find(|it| after.names.text(it.message.label) == label)?;
+            Some((
+                model.next,
+                graph.crash_edges(node).filter(|it| it.sender == model.sender).last()?.next,
+            ))
         });
         bisimulation(side, side, starts.collect(), Runs::CrashFree).is_some()
     })
@@ -174,10 +179,14 @@ struct Side<'a> {
     graph: &'a Graph,
 }
 
-impl Side<'_> {
-    fn head(self, node: NodeId) -> (u32, Flaw, usize) {
-        let Node { sender, flaw, .. } = self.graph[node];
-        (sender, flaw, self.graph.messages(node).count())
+impl<'a> Side<'a> {
+    fn head(self, node: NodeId) -> (Flaw, usize) {
+        (self.graph[node].flaw, self.crash_free(node).count())
+    }
+
+    /// A message that comes too late is part of a run in which nobody crashes.
+    fn crash_free(self, node: NodeId) -> impl Iterator<Item = &'a Edge> {
+        self.graph.edges(node).iter().filter(|edge| !edge.message.is_crash())
     }
 }
 
@@ -192,7 +201,7 @@ fn bisimulation(
     let (old_names, new_names) = (&old.analysis.names, &new.analysis.names);
     // Each pair of messages is compared once, since calls can repeat a long one many times.
     let mut alike = FxHashSet::default();
-    let mut is_same = |&Edge { message: one, .. }: &Edge, &Edge { message: other, .. }: &Edge| {
+    let mut is_same = |one: Message, other: Message| {
         !alike.insert((one, other))
             || (old_names.text(one.label) == new_names.text(other.label)
                 && old_names.types(one.payload).eq(new_names.types(other.payload)))
@@ -205,14 +214,22 @@ fn bisimulation(
         if old.head(one) != new.head(other) {
             return None;
         }
-        for (one, other) in old.graph.messages(one).zip(new.graph.messages(other)) {
-            if one.receiver != other.receiver || !is_same(one, other) {
+        let ends = |edge: &Edge| (edge.sender, edge.receiver);
+        for (one, other) in old.crash_free(one).zip(new.crash_free(other)) {
+            let has_same_manner = match (one.manner, other.manner) {
+                (Manner::Requested(one), Manner::Requested(other)) => {
+                    is_same(one.message, other.message)
+                }
+                (one, other) => one == other,
+            };
+            if ends(one) != ends(other) || !has_same_manner || !is_same(one.message, other.message)
+            {
                 return None;
             }
             pending.push((one.next, other.next));
         }
         for kept in old.graph.crash_edges(one).filter(|_| runs == Runs::All) {
-            let edge = new.graph.crash_edges(other).find(|edge| edge.receiver == kept.receiver);
+            let edge = new.graph.crash_edges(other).find(|edge| ends(edge) == ends(kept));
             pending.push((kept.next, edge?.next));
         }
     }

@@ -21,7 +21,9 @@ pub(super) fn fix(before: &Analysis, diagnostic: &Diagnostic, effort: &Effort) -
         Code::UnusedRecursion => {
             let statement = tree.statement_at(span.start)?;
             let body = *statement.blocks().first()?;
-            (format!("Remove `rec {name}`"), vec![unwrap(&style, statement.span, &tree[body])])
+            let is_rec = matches!(statement.kind, ast::StatementKind::Rec(_));
+            let head = if is_rec { format!("rec {name}") } else { tree.one_line(span) };
+            (format!("Remove `{head}`"), vec![unwrap(&style, statement.span, &tree[body])])
         }
         Code::NeedlessCrashBranch => {
             ("Remove the crash branch".to_owned(), remove_branch(&style, span)?)
@@ -137,9 +139,8 @@ fn remove_branch(style: &Style<'_>, crash: Span) -> Option<Vec<Edit>> {
     let around: Vec<_> = tree.ancestors(crash.start).collect();
     let mut statements = around.iter().rev().map(|&(block, index)| &tree[block].statements[index]);
     let choice = statements.find(|statement| statement.blocks().len() > 1)?;
-    if let ast::StatementKind::Choice(ast::Choice { form: ast::Form::If(_), .. }) = choice.kind {
-        return None;
-    }
+    let ast::StatementKind::Choice(ast::Choice { form, .. }) = &choice.kind else { return None };
+    form.is_choice().then_some(())?;
     let arms: Vec<&ast::Block> = choice.blocks().iter().map(|&arm| &tree[arm]).collect();
     let place = arms.iter().position(|arm| arm.span.contains(crash))?;
     if let [_, _] = arms.as_slice() {

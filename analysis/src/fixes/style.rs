@@ -1,6 +1,6 @@
 //! The layout and the dialect of a file, which new text follows.
 
-use mpst_syntax::ast::{Connection, StatementKind, Transfer};
+use mpst_syntax::ast::{Block, Connection, StatementKind, Transfer};
 use mpst_syntax::{Span, Token, TokenKind, Tree, lines};
 
 use super::Edit;
@@ -239,6 +239,19 @@ impl<'a> Style<'a> {
     /// Puts `text` after a statement: on a line of its own, if the statement ends one.
     pub(super) fn insert_after(&self, statement: Span, text: &str) -> Edit {
         self.insert_lines_after(statement, &[text.to_owned()])
+    }
+
+    /// Puts `lines` at the start of `block`.
+    pub(super) fn insert_lines_first(&self, block: &Block, lines: &[String]) -> Edit {
+        let (inside, outer) = (block.span.start + 1, self.indent_of_line(block.span.start));
+        let own = block.statements.first().and_then(|it| self.indent_before(it.span.start));
+        let indent = own.map_or_else(|| [outer, self.unit].concat(), str::to_owned);
+        let (at, gap, end) = match self.comment_after(inside) {
+            Some(remark) => (remark.end, [self.newline, &indent].concat(), ""),
+            None => (inside, " ".to_owned(), if block.span.end == inside + 1 { " " } else { "" }),
+        };
+        let text = String::from_iter(lines.iter().flat_map(|line| [gap.as_str(), line]));
+        Edit::insert(at, text + end)
     }
 
     pub(super) fn insert_lines_after(&self, statement: Span, lines: &[String]) -> Edit {

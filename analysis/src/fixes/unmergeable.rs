@@ -10,7 +10,7 @@ use super::{Edit, Fix, Offer, Safety, Search, apply_edits};
 use crate::diagnostics::Cause;
 use crate::diagnostics::prose;
 use crate::graph::{Edge, Graph, Position, RoleId};
-use crate::projection::{Conflict, Difference, Entry, FirstActions, Next};
+use crate::projection::{Conflict, ConflictKind, Difference, Entry, FirstActions, Next};
 use crate::{Analysis, Code, FileId};
 
 /// The most rounds of new messages for one choice. A round tells one role, in one branch or in all.
@@ -58,6 +58,17 @@ pub(super) fn offer(search: Search<'_>, cause: Cause) -> Offer {
     Offer { fixes, refusal }
 }
 
+/// Whether the conflict at `cause` is about a time-out or a request, for which its error has a help
+/// of its own.
+pub(super) fn is_about_a_guard(analysis: &Analysis, cause: Cause) -> bool {
+    let found = conflict_at(analysis, |graph, at| graph.cause(&analysis.program, at) == cause);
+    found.is_some_and(|(.., conflict)| match conflict.kind {
+        ConflictKind::Differs => conflict.sides.iter().any(|side| side.branch.is_late()),
+        ConflictKind::Race { .. } | ConflictKind::ActsUnneeded => false,
+        _ => true,
+    })
+}
+
 /// Messages are added only to the branches of a choice, which may not be the place to tell a role
 /// the answer of an `if`.
 fn refusal(analysis: &Analysis, cause: Cause) -> Option<String> {
@@ -65,7 +76,8 @@ fn refusal(analysis: &Analysis, cause: Cause) -> Option<String> {
     let (index, role, _) = conflict_at(analysis, |graph, at| graph.cause(program, at) == cause)?;
     let graph = &analysis.entries[index].graph;
     let role = graph.role_name(program, role);
-    graph.has_if().then(|| {
+    let bodies = program.called_from(graph.entry()).into_iter().flat_map(|id| &program[id].body);
+    bodies.flat_map(|body| body.ifs()).next().map(|_| {
         format!(
             "no message was found that tells `{role}` in the branches of this choice. If it acts on \
              an `if`, send it a message on each side of that, from a role that knows the answer"
@@ -239,17 +251,20 @@ fn tell(search: Search<'_>, before: &Analysis, cause: Cause, way: Way) -> Option
         told.extend((!told.contains(&name)).then_some(name));
         let branch = |it: &Insertion| {
             let label = current.names.label(it.branch.message.label);
-            let receiver = graph.name_at(&current.program, it.branch.origin, it.branch.receiver);
-            match it.shares_label(graph) {
-                false => format!("the `{label}` branch"),
-                true => format!("the branch of `{label}` to `{receiver}`"),
+            match it.distinction(graph) {
+                _ if it.branch.is_late() => "the time-out's branch".to_owned(),
+                None => format!("the `{label}` branch"),
+                Some((word, role)) => {
+                    let role = graph.name_at(&current.program, it.branch.origin, role);
+                    format!("the branch of `{label}` {word} `{role}`")
+                }
             }
         };
         let new = inserted.messages.into_iter().zip(&insertions);
         let new = Vec::from_iter(new.map(|(text, it)| NewMessage {
             text,
             branch: branch(it),
-            is_crash: it.is_crash(graph),
+            is_crash: it.is_crash(),
         }));
         // The same message a second time would not help either.
         new.iter().all(|message| !messages.contains(message)).then_some(())?;
@@ -266,8 +281,8 @@ fn insertions(graph: &Graph, role: RoleId, conflict: Conflict, way: Way) -> Opti
     let (sender, branches, common) = match way {
         Way::PassOn(teller) => {
             // Skip a branch that already starts with a message from `teller` to `role`.
-            let lacks_it = |it: &&Edge| (it.sender, it.receiver) != (teller, role);
-            (teller, graph.edges(choice).iter().filter(lacks_it).copied().collect(), None)
+            let lacks_it = |it: &&Edge| it.is_late() || (it.sender, it.receiver) != (teller, role);
+            (teller, graph.branches(choice).filter(lacks_it).copied().collect(), None)
         }
         Way::Complete(waiting) => {
             let (waiting, silent) = (conflict.sides[waiting], conflict.sides[1 - waiting]);

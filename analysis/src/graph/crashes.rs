@@ -47,9 +47,7 @@ pub(crate) fn check(context: &mut Context<'_>, graph: &Graph) -> Result<Vec<Node
             context.meter.spend(Limit::ProjectionSteps, graph.edges(node).len())?;
             let edges =
                 Vec::from_iter(graph.edges(node).iter().filter(|edge| edge.sender == sender));
-            // The senders of a `select` are reported one by one, each at its own branch.
-            let origin =
-                if graph.is_rival(node, sender) { edges[0].origin } else { graph[node].origin };
+            let origin = graph.wait_for(context.program, node, sender);
             let (can_send, wait) = (alive.at(node, sender), Wait { origin, sender, edges: &edges });
             if can_send && edges.iter().all(|edge| edge.message.is_crash()) {
                 report_lone_crash(context, graph, &wait)?;

@@ -24,7 +24,8 @@ pub(crate) fn check(context: &mut Context<'_>, graph: &Graph) -> Result<(), Limi
         }
         let is_between = |edge: &Edge| (edge.sender, edge.receiver) == (sender, receiver);
         let is_notice = |edge: &Edge| is_between(edge) && edge.message.is_crash();
-        let is_wait = |node| graph.messages(node).any(is_between);
+        // A wait that lacks a crash branch has an error of its own.
+        let is_wait = |node| graph.messages(node).any(is_between) && graph.is_watched(node, sender);
         let notices = Vec::from_iter(edges().map(|it| it.1).filter(|it| is_notice(it)));
         // Of the dead role's edges, only those are left on which nobody reads its message.
         let is_possible = |node, edge: &Edge| {

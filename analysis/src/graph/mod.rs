@@ -15,6 +15,7 @@ mod patterns;
 mod real_paths;
 mod rows;
 mod selects;
+mod single_waits;
 mod wrong_chooser;
 
 use std::ops::{Index, Range};
@@ -25,7 +26,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::Location;
 use crate::diagnostics::{Cause, Route, Title};
-use crate::resolve::body::{Body, Step, StepId, Time};
+use crate::resolve::body::{Body, Step, StepId, StepKind, Time};
 use crate::resolve::interner::{Message, Symbol};
 use crate::resolve::{Program, ProtocolId};
 pub(crate) use context::Context;
@@ -35,6 +36,7 @@ pub(crate) use lower::lower;
 pub(crate) use past::{Decisions, Past};
 pub(crate) use patterns::Filter;
 pub(crate) use real_paths::{Point, RealPaths};
+pub(crate) use single_waits::SingleWaits;
 
 /// A role, by its position in the header of the entry protocol.
 pub(crate) type RoleId = u32;
@@ -117,6 +119,12 @@ pub(crate) struct Node {
     pub(crate) origin: Position,
 }
 
+impl Node {
+    pub(crate) fn with_sender(&self, sender: RoleId) -> Self {
+        Self { sender, ..self.clone() }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Edge {
     pub(crate) sender: RoleId,
@@ -128,7 +136,7 @@ pub(crate) struct Edge {
     pub(crate) origin: Position,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Manner {
     Plain,
     /// The receiver has timed out. To the sender this is the same step as the plain edge beside it,
@@ -139,7 +147,7 @@ pub(crate) enum Manner {
 }
 
 /// What the receiver of an answer must have asked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Request {
     pub(crate) message: Message,
 }
@@ -291,6 +299,25 @@ impl Graph {
                 .into_iter()
                 .collect(),
         }
+    }
+
+    pub(crate) fn is_select(&self, program: &Program, node: NodeId) -> bool {
+        matches!(&self.step(program, self[node].origin).kind, StepKind::Choice(it) if it.is_select)
+    }
+
+    /// The statement at which a fault of the wait for `sender` is shown. The senders of a `select`
+    /// are reported one by one, each at its first message.
+    pub(crate) fn wait_for(&self, program: &Program, node: NodeId, sender: RoleId) -> Position {
+        let first = || self.edges(node).iter().find(|edge| edge.sender == sender);
+        self.is_select(program, node)
+            .then(first)
+            .flatten()
+            .map_or(self[node].origin, |it| it.origin)
+    }
+
+    /// One edge for each branch in the text. The late edges all belong to the time-out's.
+    pub(crate) fn branches(&self, node: NodeId) -> impl Iterator<Item = &Edge> {
+        self.edges(node).iter().filter(|edge| !edge.is_late()).chain(self.timeout(node))
     }
 
     /// A late edge, if the node has a time-out.

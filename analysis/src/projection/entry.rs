@@ -1,14 +1,16 @@
 //! Takes one entry protocol through the graph, projection and its rules.
 
+use std::sync::OnceLock;
+
 use indexmap::IndexMap;
 
 use super::{Machine, Projection, project};
 use crate::diagnostics::Route;
 use crate::graph::{
-    self, Context, Graph, NodeId, Position, RoleId, connections, crashes, dead_waits,
+    self, Context, Graph, NodeId, Position, RoleId, SingleWaits, connections, crashes, dead_waits,
 };
 use crate::limits::Limit;
-use crate::resolve::ProtocolId;
+use crate::resolve::{Program, ProtocolId};
 use crate::rules::{self, Verdicts};
 
 /// A global protocol without `aux`.
@@ -22,6 +24,15 @@ pub(crate) struct Entry {
     pub(crate) is_sound: bool,
     /// Whether neither it nor anything that it calls has an error.
     pub(crate) is_accepted: bool,
+    single_waits: OnceLock<Option<Box<SingleWaits>>>,
+}
+
+impl Entry {
+    /// `None` if it has no `select`.
+    pub(crate) fn single_waits(&self, program: &Program) -> Option<&SingleWaits> {
+        let build = || SingleWaits::of(program, &self.graph).map(Box::new);
+        self.single_waits.get_or_init(build).as_deref()
+    }
 }
 
 pub(crate) fn check_entry(
@@ -40,20 +51,29 @@ pub(crate) fn check_entry(
     let projection = project(context, &graph)?;
     let is_sound =
         context.reporter.errors_met() == errors_before && graph.is_well_formed(context.program);
-    // A missing crash branch leaves the machines whole. Were the warning held back for it, the fix
-    // that writes the branch would seem to cause the warning.
+    // A missing crash branch leaves the machines whole. Were a warning held back for it, the fix
+    // that writes the branch would seem to cause that warning.
     let has_other_errors = context.reporter.errors_met() - errors_before > crash_errors;
-    if graph.has_connections() && graph.is_well_formed(context.program) && !has_other_errors {
+    let is_whole = graph.is_well_formed(context.program) && !has_other_errors;
+    if graph.has_connections() && is_whole {
         let steps_of =
             |role| statements_of_steps(&graph, role, &projection.machines[role as usize]);
         connections::check_disconnects(context, &graph, steps_of)?;
     }
-    if is_sound {
+    if is_whole {
         dead_waits::check(context, &graph)?;
     }
     let verdicts = rules::check(context, &graph, &unhandled, is_sound)?;
     let is_accepted = is_sound && verdicts.broken.is_empty();
-    Ok(Entry { graph, projection, unhandled, verdicts, is_sound, is_accepted })
+    Ok(Entry {
+        graph,
+        projection,
+        unhandled,
+        verdicts,
+        is_sound,
+        is_accepted,
+        single_waits: OnceLock::new(),
+    })
 }
 
 /// For each transition of a role's machine, the statements that it merges.

@@ -40,7 +40,7 @@ pub(crate) struct Body {
     /// In an expansion, the step of the text that each is a copy of. Otherwise empty.
     pub(super) origins: Vec<StepId>,
     pub(crate) rules: Vec<Rule>,
-    /// Only rules and `if` need it.
+    /// Only rules, `if` and fixes need it.
     pub(super) nesting: OnceLock<Nesting>,
 }
 
@@ -206,7 +206,7 @@ pub(crate) struct Choice {
 }
 
 /// The milliseconds after which a wait times out, if the protocol says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Time(pub(crate) Option<NonZeroU64>);
 
 #[derive(Clone)]

@@ -13,11 +13,13 @@ struct Place {
     /// The innermost `rec` around it, and how many there are.
     around: Option<StepId>,
     depth: u32,
+    /// The step whose block it is in.
+    owner: Option<StepId>,
 }
 
 impl Nesting {
     pub(super) fn of(body: &Body) -> Self {
-        let end = Place { order: u32::MAX, last: u32::MAX, around: None, depth: 0 };
+        let end = Place { order: u32::MAX, last: u32::MAX, around: None, depth: 0, owner: None };
         let (mut places, mut order) = (vec![end; body.steps.len()], 0);
         // The steps that are left of each open block, and the step that it belongs to.
         let mut open = vec![(body.block_from(body.start()), None::<StepId>)];
@@ -31,7 +33,7 @@ impl Nesting {
             let rec = owner.filter(|owner| body.loop_labels.contains_key(owner));
             let (around, depth) = (rec.or(outer.around), outer.depth + u32::from(rec.is_some()));
             order += 1;
-            places[step.index()] = Place { order, last: order, around, depth };
+            places[step.index()] = Place { order, last: order, around, depth, owner: *owner };
             let starts = match &body[step].kind {
                 StepKind::Enter(start) => vec![*start],
                 kind => kind.arms().iter().rev().filter_map(|arm| arm.start).collect(),
@@ -50,6 +52,11 @@ impl Nesting {
     pub(crate) fn loops(&self, step: StepId) -> impl Iterator<Item = StepId> {
         let around = |step: &StepId| self.0[step.index()].around;
         std::iter::successors(around(&step), around)
+    }
+
+    /// `step`, and then the steps that have it in their blocks, from the innermost outwards.
+    pub(crate) fn outwards(&self, step: StepId) -> impl Iterator<Item = StepId> {
+        std::iter::successors(Some(step), |step| self.0[step.index()].owner)
     }
 
     /// Whether the text has `step` after the start of `other`.

@@ -5,7 +5,8 @@ use mpst_analysis::{Analysis, ScriptLine, ScriptOptions, State, Step, System};
 use super::limits::{self, DrawError, MarkedError, Sequence};
 use super::wrap::wrap;
 use super::{
-    crashed, direction, divides_frame, is_dashed, machine_title, opens_frame, remarks_suffix, timeout,
+    crashed, direction, divides_frame, is_dashed, machine_title, opens_frame, remarks_suffix,
+    timeout,
 };
 
 /// The global protocol with this name as a sequence diagram.

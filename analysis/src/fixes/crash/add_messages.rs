@@ -129,10 +129,13 @@ fn choices<'a>(info: &ProtocolInfo<'a>, effort: &Effort) -> Option<Vec<ChoiceMes
     let mut first_actions =
         Vec::from_iter(graph.roles().map(|role| FirstActions::new(graph, role)));
     let mut seen = FxHashSet::default();
-    // A malformed choice has no chooser who could tell the others.
-    let is_choice =
-        |&node: &NodeId| graph[node].flaw != Flaw::Shape && graph.messages(node).nth(1).is_some();
-    let branchings = graph.exchanges().filter(is_choice).filter_map(|choice| {
+    // Neither a malformed choice nor a `select` has a chooser who could tell the others.
+    let is_choice = |&node: &NodeId| {
+        graph[node].flaw != Flaw::Shape
+            && info.parts(node).is_none()
+            && graph.messages(node).nth(1).is_some()
+    };
+    let branchings = info.entry.graph.exchanges().filter(is_choice).filter_map(|choice| {
         let takes_part = |&role: &u32| {
             let first_actions = &mut first_actions[role as usize];
             let mut futures =

@@ -39,7 +39,7 @@ impl<'a> ChoiceMessages<'a> {
             _ => None,
         };
         let row = |&edge| std::iter::successors(Some((first, edge)), follow).collect();
-        let rows: Vec<Vec<(Pair, Edge)>> = graph.edges(choice).iter().map(row).collect();
+        let rows: Vec<Vec<(Pair, Edge)>> = graph.branches(choice).map(row).collect();
         let is_common = |&depth: &usize| {
             rows.iter().all(|row| row.get(depth).is_some_and(|it| it.0 == rows[0][depth].0))
         };

@@ -54,10 +54,11 @@ pub(super) fn like_label(
     let shared = write(search, info, Content::LikeBranches(&models));
     let shared = shared.map(|after| Mending::new(after, like_method(label), info.places(sites)));
     let copy = |strategies| mend(search, info, (&like_method(label), strategies), sites, &model);
-    if !info.graph.has_if() {
+    if !info.graph.has_if() && !info.has_retry() {
         return shared.or_else(|_| copy(&Strategy::COPY)).ok();
     }
     // `if no { … }` does not count a crash as a `no`, so a branch that falls through may go astray.
+    // So may one that is copied from the first attempt of a `retry`, and then serves for all.
     let is_alike = |it: &Mending| goes_on_like(search, info, it.latest(info.before), label);
     let mut copies = Strategy::COPY.chunks(1).filter_map(|strategy| copy(strategy).ok());
     shared.ok().filter(is_alike).or_else(|| copies.find(is_alike))

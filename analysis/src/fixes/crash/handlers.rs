@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::protocol_info::ProtocolInfo;
 use crate::fixes::Effort;
-use crate::graph::{NodeId, Position, RoleId};
+use crate::graph::{Edge, Manner, NodeId, Position, RoleId};
 use crate::resolve::interner::Message;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,28 +19,49 @@ pub(in crate::fixes) enum Target {
 
 #[derive(Clone, Debug)]
 pub(in crate::fixes) struct Exchange {
-    /// The node of the protocol that it replaces. Both have the same sender.
+    /// The node of the protocol that it replaces.
     pub(in crate::fixes) model: NodeId,
     /// The first site whose branch leads to it.
     pub(in crate::fixes) site: NodeId,
+    /// That of its first branch.
     pub(in crate::fixes) sender: RoleId,
+    /// The late ones come last.
     pub(in crate::fixes) branches: Vec<Branch>,
 }
 
 impl Exchange {
     pub(super) fn depends_on_size(&self, info: &ProtocolInfo<'_>) -> bool {
         let mut branches = self.branches.iter();
-        branches.any(|it| info.origins.depends_on_size(it.origin, [self.sender, it.receiver]))
+        branches.any(|it| info.origins.depends_on_size(it.origin, [it.sender, it.receiver]))
+    }
+
+    /// Whether it has several senders.
+    pub(in crate::fixes) fn is_select(&self) -> bool {
+        self.branches.iter().any(|it| it.sender != self.sender)
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::fixes) struct Branch {
+    pub(in crate::fixes) sender: RoleId,
     pub(in crate::fixes) receiver: RoleId,
     pub(in crate::fixes) message: Message,
+    pub(in crate::fixes) manner: Manner,
     /// The statement that it copies, or stands in for.
     pub(in crate::fixes) origin: Position,
     pub(in crate::fixes) next: Target,
+}
+
+impl Branch {
+    /// Like `edge`, but it leads to `next`.
+    pub(super) fn new(edge: Edge, next: Target) -> Self {
+        let Edge { sender, receiver, message, manner, origin, .. } = edge;
+        Self { sender, receiver, message, manner, origin, next }
+    }
+
+    pub(in crate::fixes) fn is_late(&self) -> bool {
+        matches!(self.manner, Manner::Late(_))
+    }
 }
 
 #[derive(Default)]
@@ -74,16 +95,16 @@ impl Handlers {
                 if let Target::New(index) = target
                     && !std::mem::replace(&mut is_alive[index as usize], true)
                 {
-                    let Exchange { sender, branches, .. } = &self.exchanges[index as usize];
-                    let survives = |way: &&Branch| *sender != role || !way.message.is_crash();
+                    let branches = &self.exchanges[index as usize].branches;
+                    let survives = |way: &&Branch| way.sender != role || !way.message.is_crash();
                     pending.extend(branches.iter().filter(survives).map(|way| way.next));
                 }
             }
             for (exchange, _) in self.exchanges.iter_mut().zip(is_alive).filter(|(_, alive)| !alive)
             {
-                let has_crash = exchange.branches.iter().any(|way| way.message.is_crash());
-                if exchange.sender == role && has_crash {
-                    exchange.branches.retain(|way| way.message.is_crash());
+                let is_its_crash = |way: &Branch| way.sender == role && way.message.is_crash();
+                if exchange.branches.iter().any(is_its_crash) {
+                    exchange.branches.retain(|way| way.sender != role || way.message.is_crash());
                 }
             }
         }
@@ -101,11 +122,10 @@ impl Handlers {
             effort.spend(4 * self.exchanges.len())?;
             let mut kinds = IndexSet::<_, FxBuildHasher>::default();
             let refined = self.exchanges.iter().zip(&models).map(|(exchange, model)| {
-                let ways = exchange
-                    .branches
-                    .iter()
-                    .map(|way| (way.receiver, way.message, renumber(way.next, &class)));
-                kinds.insert_full((exchange.sender, model, ways.collect::<Vec<_>>())).0 as u32
+                let ways = exchange.branches.iter().map(|way| {
+                    (way.sender, way.receiver, way.message, way.manner, renumber(way.next, &class))
+                });
+                kinds.insert_full((model, ways.collect::<Vec<_>>())).0 as u32
             });
             class = refined.collect();
             if std::mem::replace(&mut classes, kinds.len()) == kinds.len() {

@@ -38,6 +38,13 @@ pub(in crate::fixes) enum Obstacle {
     Confined,
     /// No branch that is written once is right for every member and size.
     Family,
+    /// No branch that is written once is right for every attempt of a `retry`.
+    Retry,
+    /// What follows the crash has a time-out that no role could follow there, or that cannot be
+    /// written there.
+    Timeout,
+    /// What follows the crash has a `select` of that kind.
+    Select,
     Unwritable,
     OutOfEffort,
     /// One of the others, with the place that it stands in the way of.
@@ -178,7 +185,7 @@ impl fmt::Display for Obstacle {
             Self::At(at) => {
                 let (Place { role, statement, may_take_label }, cause) = &**at;
                 write!(out, "`{role}` may crash at `{statement}`, but {cause}")?;
-                if !matches!(cause, Self::Confined | Self::Family) {
+                if !matches!(cause, Self::Confined | Self::Family | Self::Retry | Self::Timeout | Self::Select) {
                     return Ok(());
                 }
                 let label = if *may_take_label { ", name one of its labels as a failure" } else { "" };
@@ -216,6 +223,10 @@ impl fmt::Display for Obstacle {
                 "a choice would get two crash branches, one of them through the `continue` or \
                  `do` that a branch starts with. Start each branch with a message",
             ),
+            Self::Harm(Code::RetriesCrashedRole) => out.write_str(
+                "a role would then wait again for the one that has crashed. If that may only be \
+                 slow, write `or timeout { … }`",
+            ),
             Self::Harm(code) => write!(
                 out,
                 "the change would cause a new `{code}`. If several protocols call this one, give \
@@ -228,6 +239,16 @@ impl fmt::Display for Obstacle {
             Self::Family => out.write_str(
                 "its crash branch is written once for all sizes and members, and none was found that \
                  is right at every size",
+            ),
+            Self::Retry => out.write_str(
+                "its crash branch is written once for all attempts of a `retry`, and none was found \
+                 that stops each of them",
+            ),
+            Self::Timeout => out.write_str(
+                "a later wait has a time-out, and no way was found to keep that after the crash",
+            ),
+            Self::Select => out.write_str(
+                "no way was found to stop the senders of a `select` after the crash",
             ),
             Self::Unwritable => out.write_str(
                 "the crash branches do not fit into the text. Nest fewer blocks, or write them by \

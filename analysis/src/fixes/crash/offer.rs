@@ -3,7 +3,7 @@
 use super::add_messages::ANNOUNCE;
 use super::by_rules::stopping_breaks_rule;
 use super::copy_branches::{LIKE_THE_OTHER, like_label, like_method, likely_failures};
-use super::protocol_info::ProtocolInfo;
+use super::protocol_info::{ProtocolInfo, unhandled_waits};
 use super::whole_protocol::{
     CARRY_ON, CARRYING_ON, STOP, STOPPING, by_announcing, by_carrying_on, by_rules, mend_here,
     mend_protocol, mend_safely,
@@ -31,7 +31,7 @@ pub(in crate::fixes) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Of
     let analysis = sized.as_ref().unwrap_or(before);
     let faults = faults(analysis, diagnostic);
     let Some((index, nodes)) = faults.first() else { return Offer::default() };
-    let (graph, node) = (&analysis.entries[*index].graph, nodes[0]);
+    let (graph, node) = (graph_of_waits(analysis, *index), nodes[0]);
     let other_error = first_other_error(before, *index);
     let (mut fixes, obstacle) = match other_error {
         // With a misspelt `crash`, the branch exists already. With an `unmergeable` error, a new
@@ -80,11 +80,25 @@ fn keeps_rules(search: Search<'_>, fix: &Fix) -> bool {
 }
 
 fn faults(analysis: &Analysis, diagnostic: &Diagnostic) -> Vec<Fault> {
-    let of_entry = analysis.entries.iter().map(|entry| {
-        let is_meant = |&node: &NodeId| analysis.is_about(diagnostic, &entry.graph, node);
-        Vec::from_iter(entry.unhandled.iter().copied().filter(is_meant))
+    let program = &analysis.program;
+    let of_entry = analysis.entries.iter().enumerate().filter(|(_, it)| !it.unhandled.is_empty());
+    let of_entry = of_entry.map(|(index, entry)| {
+        let (single_waits, graph) = (entry.single_waits(program), graph_of_waits(analysis, index));
+        let mut waits = unhandled_waits(entry, single_waits, &entry.unhandled);
+        waits.retain(|&wait| {
+            let node = single_waits.and_then(|it| it.select(wait)).unwrap_or(wait);
+            let shown_at = graph.wait_for(program, node, graph[wait].sender);
+            diagnostic.cause() == Some(graph.cause(program, shown_at))
+        });
+        (index, waits)
     });
-    of_entry.enumerate().filter(|(_, nodes)| !nodes.is_empty()).collect()
+    of_entry.filter(|(_, nodes)| !nodes.is_empty()).collect()
+}
+
+/// The graph that has the nodes of a [`Fault`].
+fn graph_of_waits(analysis: &Analysis, index: usize) -> &Graph {
+    let entry = &analysis.entries[index];
+    entry.single_waits(&analysis.program).map_or(&entry.graph, |it| &it.graph)
 }
 
 /// The actions that write whole crash branches, and why none is safe if none is.

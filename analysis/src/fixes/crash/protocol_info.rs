@@ -1,9 +1,8 @@
 //! What every attempt on one entry protocol needs to know about its graph.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::OnceCell;
 
 use mpst_syntax::Span;
-use mpst_syntax::ast::StatementKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::failures::{self, FailureBranches};
@@ -16,9 +15,9 @@ use crate::diagnostics::prose;
 use crate::digraph::connected_components;
 use crate::fixes::Effort;
 use crate::fixes::origins::Origins;
-use crate::graph::{Edge, Graph, NodeId, Position, RoleId};
+use crate::graph::{Edge, Flaw, Graph, Manner, NodeId, Position, RoleId, SingleWaits};
 use crate::projection::{Entry, Machine};
-use crate::resolve::body::{StepId, StepKind};
+use crate::resolve::body::{Arm, StepId, StepKind};
 use crate::resolve::interner::{Message, Symbol};
 
 /// Labels with which authors say that they give up.
@@ -27,7 +26,7 @@ pub(super) const WORDS_FOR_GIVING_UP: [&str; 2] = ["abort", "cancel"];
 /// A node that a new branch can go on to without copying it.
 pub(in crate::fixes) struct Exit {
     pub(in crate::fixes) node: NodeId,
-    /// The loop to `continue`; without one, the branch falls through.
+    /// The loop to `continue`, which is empty for a `retry`. Without one, the branch falls through.
     pub(in crate::fixes) label: Option<Span>,
 }
 
@@ -38,7 +37,9 @@ pub(in crate::fixes) struct ProtocolInfo<'a> {
     pub(in crate::fixes) analysis: &'a Analysis,
     pub(in crate::fixes) origins: Origins<'a>,
     pub(in crate::fixes) entry: &'a Entry,
+    /// The entry's graph, with the [parts](Self::parts) of each `select`.
     pub(in crate::fixes) graph: &'a Graph,
+    single_waits: Option<&'a SingleWaits>,
     /// The number of the entry in its file.
     pub(super) index: usize,
     pub(super) twins: Twins<'a>,
@@ -51,8 +52,6 @@ pub(in crate::fixes) struct ProtocolInfo<'a> {
     alive: Vec<(RoleId, Vec<bool>)>,
     /// For each first message, the unhandled node with the fewest branches that offers it.
     innermost: FxHashMap<Position, NodeId>,
-    /// For each instance that was asked about, its `rec` steps by their heads.
-    loops: RefCell<FxHashMap<u32, FxHashMap<Span, StepId>>>,
     named_failure_branches: OnceCell<FailureBranches>,
     likely_failure_branches: OnceCell<FailureBranches>,
     /// For each role, a number that it shares with the roles that it talks to, directly or not.
@@ -75,28 +74,31 @@ impl<'a> ProtocolInfo<'a> {
         effort: &Effort,
     ) -> Option<Self> {
         let entry = analysis.entries.get(index)?;
-        let graph = &entry.graph;
-        let handled = graph.exchanges().filter(|&node| graph.crash_edge(node).is_some());
-        let mut roles: Vec<RoleId> = handled.map(|node| graph[node].sender).collect();
+        let single_waits = entry.single_waits(&analysis.program);
+        let graph = single_waits.map_or(&entry.graph, |it| &it.graph);
+        let handled = graph.exchanges().filter(|&node| graph[node].flaw != Flaw::Shape);
+        let mut roles =
+            Vec::from_iter(handled.flat_map(|it| graph.crash_edges(it)).map(|it| it.sender));
         roles.sort_unstable();
         roles.dedup();
-        roles.retain(|role| graph.roles().contains(role));
         effort.spend(graph.size() * (2 + roles.len()))?;
         let alive = roles.into_iter().map(|role| (role, graph.reached_alive(role))).collect();
-        let mut widest_first = entry.unhandled.clone();
+        let mut widest_first = unhandled_waits(entry, single_waits, &entry.unhandled);
         widest_first.sort_by_key(|&node| std::cmp::Reverse(graph.edges(node).len()));
         let offers = |&node| graph.edges(node).iter().map(move |edge| (edge.origin, node));
         let innermost = widest_first.iter().flat_map(offers).collect();
         let mut ways_in = vec![0; graph.nodes.len()];
-        let nexts = graph.exchanges().flat_map(|node| graph.edges(node)).map(|edge| edge.next);
+        let nexts =
+            entry.graph.exchanges().flat_map(|node| graph.edges(node)).map(|edge| edge.next);
         nexts.chain([graph.start]).for_each(|next| ways_in[next.index()] += 1);
-        let (shortest_exits, loops) = (shortest_exits(graph, effort)?, RefCell::default());
+        let shortest_exits = shortest_exits(graph, effort)?;
         Some(Self {
             before,
             analysis,
             origins: Origins::of(&analysis.program, graph),
             entry,
             graph,
+            single_waits,
             index,
             twins: Twins::of(entry),
             idle: idle(entry),
@@ -104,10 +106,48 @@ impl<'a> ProtocolInfo<'a> {
             ways_in,
             alive,
             innermost,
-            loops,
             named_failure_branches: OnceCell::new(),
             likely_failure_branches: OnceCell::new(),
             role_groups: OnceCell::new(),
+        })
+    }
+
+    /// For a `select`, a node for the part of each sender. Only those can be sites.
+    pub(super) fn parts(&self, node: NodeId) -> Option<&'a [NodeId]> {
+        self.single_waits?.parts(node)
+    }
+
+    /// The `select` that `node` is a part of, or else `node`.
+    pub(super) fn whole(&self, node: NodeId) -> NodeId {
+        self.single_waits.and_then(|it| it.select(node)).unwrap_or(node)
+    }
+
+    pub(super) fn has_select(&self) -> bool {
+        self.single_waits.is_some()
+    }
+
+    /// Whether the statement at `site` is in an attempt of a `retry` of its protocol.
+    pub(super) fn is_retried(&self, site: NodeId) -> bool {
+        self.next_attempt(self.graph[site].origin).is_some()
+    }
+
+    pub(super) fn has_retry(&self) -> bool {
+        let program = &self.analysis.program;
+        let called = program.called_from(self.graph.entry()).into_iter();
+        let mut steps = called.flat_map(|id| &program[id].body).flat_map(|body| &body.steps);
+        steps.any(|step| matches!(step.kind, StepKind::Retry(_)))
+    }
+
+    /// Where a `continue;` at `at` would lead.
+    fn next_attempt(&self, at: Position) -> Option<StepId> {
+        let body = self.graph.body(&self.analysis.program, at.instance);
+        let path = || body.nesting().outwards(at.step);
+        path().zip(path().skip(1)).find_map(|(inner, owner)| {
+            let StepKind::Retry(retry) = &body[owner].kind else { return None };
+            let holds_it =
+                |arm: &Arm| arm.start.is_some_and(|it| body.block_from(it).contains(&inner.0));
+            let attempt = retry.arms[..retry.attempts].iter().position(holds_it)?;
+            Some(retry.arms.get(attempt + 1).and_then(|arm| arm.start).unwrap_or(body[owner].next))
         })
     }
 
@@ -196,7 +236,8 @@ impl<'a> ProtocolInfo<'a> {
     /// role may lack the data.
     pub(super) fn word_for_giving_up(&self, node: NodeId) -> Option<&'a Edge> {
         let words = WORDS_FOR_GIVING_UP.map(|it| self.analysis.names.find(it).map(Message::bare));
-        let word = |node| self.graph.messages(node).find(|it| words.contains(&Some(it.message)));
+        let is_word = |it: &&Edge| it.manner == Manner::Plain && words.contains(&Some(it.message));
+        let word = |node| self.graph.messages(node).find(is_word);
         let edge = word(node)?;
         let more_words =
             |edge: &&Edge| word(edge.next).filter(|_| self.graph.edges(edge.next).len() == 1);
@@ -206,11 +247,11 @@ impl<'a> ProtocolInfo<'a> {
     }
 
     pub(super) fn is_idle(&self, role: RoleId, node: NodeId) -> bool {
-        self.idle.contains(&(role, node))
+        self.idle.contains(&(role, self.whole(node)))
     }
 
     pub(super) fn may_be_alive(&self, role: RoleId, node: NodeId) -> bool {
-        self.alive.iter().all(|(other, alive)| *other != role || alive[node.index()])
+        self.alive.iter().all(|(other, alive)| *other != role || alive[self.whole(node).index()])
     }
 
     /// The branch of `node` with the shortest way to the end.
@@ -230,7 +271,8 @@ impl<'a> ProtocolInfo<'a> {
             let step = graph.body(&self.analysis.program, origin.instance).origin(origin.step);
             (graph.instance(origin).binding.protocol, step)
         };
-        let own = FxHashSet::from_iter(sites.iter().map(|&node| site(self.graph, node)));
+        let own =
+            FxHashSet::from_iter(sites.iter().map(|&node| site(self.graph, self.whole(node))));
         let protocols = FxHashSet::from_iter(own.iter().map(|&(protocol, _)| protocol));
         let others = self.analysis.entries.iter().filter(|other| !std::ptr::eq(*other, self.entry));
         let mut wanted =
@@ -241,7 +283,7 @@ impl<'a> ProtocolInfo<'a> {
     /// The crashes that have happened on every path to `node`.
     pub(super) fn knowledge_at(&self, node: NodeId) -> Knowledge {
         let mut knowledge = Knowledge::default();
-        for (role, _) in self.alive.iter().filter(|(_, alive)| !alive[node.index()]) {
+        for (role, _) in self.alive.iter().filter(|(_, alive)| !alive[self.whole(node).index()]) {
             knowledge.crash(*role);
         }
         knowledge
@@ -268,8 +310,8 @@ impl<'a> ProtocolInfo<'a> {
     }
 
     /// The nodes at which a crash branch at `site` can go back into the protocol. If it `rejoins`,
-    /// these are the node after its statement and then each `rec` around it, innermost first.
-    /// Otherwise it goes back only where a `foreach` or `par` forces it to.
+    /// these are the node after its statement, each `rec` around it, innermost first, and the next
+    /// attempt of its `retry`. Otherwise it goes back only where a `foreach` or `par` forces it to.
     ///
     /// Before an `if`, each of these places is several nodes. Which of them the branch leads to is
     /// known only once it is written, so all count.
@@ -288,22 +330,14 @@ impl<'a> ProtocolInfo<'a> {
             return Some(forced.flat_map(|at| exits_at(at, None)).collect());
         }
         let body = self.graph.body(program, origin.instance);
-        let tree = program.tree(self.graph.instance(origin).route.file);
-        let mut loops = self.loops.borrow_mut();
-        let loops = loops.entry(origin.instance).or_insert_with(|| {
-            let entered = body.ids().filter(|&id| matches!(body[id].kind, StepKind::Enter(_)));
-            entered.map(|id| (body[id].span, id)).collect()
-        });
-        let mut ways = Vec::new();
-        for (block, index) in tree.ancestors(body[origin.step].span.start) {
+        let mut ways = vec![(body[origin.step].next, None)];
+        for owner in body.nesting().outwards(origin.step) {
             effort.spend(1)?;
-            if let StatementKind::Rec(rec) = &tree[block].statements[index].kind {
-                ways.extend(loops.get(&rec.head).map(|&id| (id, rec.label)));
-            }
+            ways.extend(body.loop_labels.get(&owner).map(|&label| (owner, Some(label))));
         }
-        ways.push((body[origin.step].next, None));
+        ways.extend(self.next_attempt(origin).map(|step| (step, Some(Span::default()))));
         let exits = |(step, label)| exits_at(Position::new(origin.instance, step), label);
-        Some(ways.into_iter().rev().flat_map(exits).collect())
+        Some(ways.into_iter().flat_map(exits).collect())
     }
 
     /// The sites to edit so that `nodes` get a crash branch. A choice that opens with another
@@ -313,7 +347,8 @@ impl<'a> ProtocolInfo<'a> {
             let owners = self.graph.edges(node).iter().map(|edge| self.innermost[&edge.origin]);
             owners.min_by_key(|&owner| self.graph.edges(owner).len()).unwrap_or(node)
         };
-        let mut sites: Vec<NodeId> = nodes.iter().copied().map(owner).collect();
+        let waits = unhandled_waits(self.entry, self.single_waits, nodes);
+        let mut sites: Vec<NodeId> = waits.into_iter().map(owner).collect();
         sites.sort_unstable();
         sites.dedup();
         sites
@@ -342,14 +377,35 @@ impl<'a> ProtocolInfo<'a> {
     /// The nodes of the first statement that lacks a crash branch, with their twins.
     pub(super) fn first_statement(&self) -> Vec<NodeId> {
         let locate = |&node: &_| self.graph.locate(&self.analysis.program, self.graph[node].origin);
-        let unhandled = || self.entry.unhandled.iter().copied();
+        let waits = unhandled_waits(self.entry, self.single_waits, &self.entry.unhandled);
+        let unhandled = || waits.iter().copied();
         let first = unhandled().map(|node| locate(&node)).min();
         self.twins.group(&Vec::from_iter(unhandled().filter(|it| Some(locate(it)) == first)))
     }
 
     pub(super) fn has_handlers(&self) -> bool {
-        !self.alive.is_empty()
+        !self.alive.is_empty() || self.graph.exchanges().any(|it| self.graph.timeout(it).is_some())
     }
+}
+
+/// `nodes`, which lack a crash branch, with each `select` replaced by those of its parts that do.
+pub(super) fn unhandled_waits(
+    entry: &Entry,
+    single_waits: Option<&SingleWaits>,
+    nodes: &[NodeId],
+) -> Vec<NodeId> {
+    let graph = single_waits.map_or(&entry.graph, |it| &it.graph);
+    let lacks_branch = |&part: &NodeId| {
+        !graph.is_reliable[graph[part].sender as usize] && graph.crash_edge(part).is_none()
+    };
+    let mut waits = Vec::new();
+    for &node in nodes {
+        match single_waits.and_then(|it| it.parts(node)) {
+            Some(parts) => waits.extend(parts.iter().copied().filter(lacks_branch)),
+            None => waits.push(node),
+        }
+    }
+    waits
 }
 
 fn idle(Entry { graph, projection, .. }: &Entry) -> FxHashSet<(RoleId, NodeId)> {

@@ -15,7 +15,7 @@ pub(super) fn shortest_exits<'a>(
     let mut predecessors = vec![Vec::new(); graph.nodes.len()];
     for node in graph.exchanges() {
         let is_lone_crash = graph.messages(node).next().is_none();
-        for edge in graph.edges(node).iter().filter(|it| is_lone_crash || !it.message.is_crash()) {
+        for edge in graph.edges(node).iter().filter(|it| is_lone_crash || it.is_read()) {
             predecessors[edge.next.index()].push(node);
         }
     }

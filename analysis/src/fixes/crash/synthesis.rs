@@ -8,7 +8,7 @@ use super::knowledge::{Knowledge, Treatment};
 use super::protocol_info::ProtocolInfo;
 use super::strategy::{Audience, Memory, Method, Strategy};
 use crate::fixes::Effort;
-use crate::graph::{Edge, Flaw, NodeId, RoleId};
+use crate::graph::{Edge, Flaw, Manner, NodeId, RoleId};
 use crate::projection::{FirstActions, Next};
 use crate::resolve::interner::{Message, Symbol};
 
@@ -17,6 +17,9 @@ const STEP_COST: usize = 2;
 const EXCHANGE_COST: usize = 16;
 
 const CRASH: Message = Message::bare(Symbol::CRASH);
+
+/// The nodes that an exchange is made of, each with what becomes of it. Only a `select` has several.
+type Parts = Vec<(Treatment, Point)>;
 
 /// A node, and the index in `Walk::knowledge` of what is known there.
 type Point = (NodeId, usize);
@@ -66,7 +69,7 @@ struct Walk<'a> {
     /// What each visited point has become. Reaching a point again closes a loop.
     visited: FxHashMap<Point, Target>,
     /// Exchanges that have no branches yet.
-    pending: Vec<(usize, Treatment, Point)>,
+    pending: Vec<(usize, Parts)>,
     /// The nodes at which the walk rejoins the protocol.
     exits: Vec<NodeId>,
     /// What each role that was asked about does next.
@@ -106,9 +109,8 @@ impl Walk<'_> {
             }
         };
         let next = self.target(node, knowledge)?;
-        self.handlers
-            .sites
-            .push((site, Branch { receiver, message: CRASH, origin: default_branch.origin, next }));
+        let crash = Edge { receiver, ..instead_of(default_branch, CRASH) };
+        self.handlers.sites.push((site, Branch::new(crash, next)));
         self.finish()
     }
 
@@ -125,12 +127,15 @@ impl Walk<'_> {
         self.finish()?;
         let next = &self.handlers.exchanges[index as usize];
         let crash = next.branches.iter().find(|branch| branch.message.is_crash());
-        Some(crash.filter(|_| next.sender == default_branch.sender).copied())
+        Some(crash.filter(|it| it.sender == default_branch.sender).copied())
     }
 
     fn finish(&mut self) -> Option<()> {
-        while let Some((index, treatment, point)) = self.pending.pop() {
-            self.handlers.exchanges[index].branches = self.branches(treatment, point)?;
+        while let Some((index, parts)) = self.pending.pop() {
+            for (treatment, point) in parts {
+                let branches = self.branches(treatment, point)?;
+                self.handlers.exchanges[index].branches.extend(branches);
+            }
         }
         Some(())
     }
@@ -173,7 +178,7 @@ impl Walk<'_> {
     /// `has_crashed`, since to go on would be to guess its branch.
     fn follow_failure_branch(&self, node: NodeId, has_crashed: bool, knowledge: &mut Knowledge) {
         knowledge.is_past_failure_branch |= self.strategy.finishes_failure_branch
-            && (self.info.named_failure_branches().label_at(node).is_none()
+            && (self.info.named_failure_branches().label_at(self.info.whole(node)).is_none()
                 || (has_crashed && self.info.graph.messages(node).nth(1).is_some()));
     }
 
@@ -191,12 +196,10 @@ impl Walk<'_> {
             } else if graph[node].flaw != Flaw::None {
                 return None;
             }
-            self.note_what_is_certain(node, &mut knowledge)?;
-            self.follow_failure_branch(
-                node,
-                knowledge.has_crashed(graph[node].sender),
-                &mut knowledge,
-            );
+            let parts = self.info.parts(node).unwrap_or(std::slice::from_ref(&node));
+            parts.iter().try_for_each(|&part| self.note_what_is_certain(part, &mut knowledge))?;
+            let has_crashed = parts.iter().all(|&part| knowledge.has_crashed(graph[part].sender));
+            self.follow_failure_branch(node, has_crashed, &mut knowledge);
             // Knowledge only grows, so its size shows whether it has changed.
             if numbered_size.replace(knowledge.size()) != Some(knowledge.size()) {
                 self.effort.spend(knowledge.size())?;
@@ -209,33 +212,50 @@ impl Walk<'_> {
             // all of the loop was dropped, so the branch does end.
             self.visited.insert((node, number), Target::End);
             passed.push((node, number));
-            let sender = graph[node].sender;
-            match self.treatment(node, &mut knowledge)? {
-                Treatment::Dropped
-                    if self.exits.is_empty()
-                        && !self.is_in_failure_branch(&knowledge)
-                        && knowledge.is_over(method, graph.roles().len()) =>
-                {
-                    break Target::End;
-                }
-                Treatment::Dropped => {
-                    let handler =
-                        self.written_handler(node).filter(|_| knowledge.has_crashed(sender));
-                    node = handler.unwrap_or(self.default_branch(node)).next;
-                }
-                treatment => {
-                    self.effort.spend(EXCHANGE_COST)?;
-                    let index = self.handlers.exchanges.len();
-                    let exchange =
-                        Exchange { model: node, site: self.site, sender, branches: Vec::new() };
-                    self.handlers.exchanges.push(exchange);
-                    self.pending.push((index, treatment, (node, number)));
-                    break Target::New(index as u32);
-                }
+            let left = self.parts_left(parts, &mut knowledge)?;
+            if let Some(&(_, first)) = left.first() {
+                self.effort.spend(EXCHANGE_COST * left.len())?;
+                let (index, sender) = (self.handlers.exchanges.len(), graph[first].sender);
+                let model = if left.len() == 1 { first } else { node };
+                let exchange = Exchange { model, site: self.site, sender, branches: Vec::new() };
+                self.handlers.exchanges.push(exchange);
+                let left = left.into_iter().map(|(treatment, part)| (treatment, (part, number)));
+                self.pending.push((index, left.collect()));
+                break Target::New(index as u32);
+            } else if self.exits.is_empty()
+                && !self.is_in_failure_branch(&knowledge)
+                && knowledge.is_over(method, graph.roles().len())
+            {
+                break Target::End;
             }
+            let first = parts[0];
+            let handler = self.written_handler(first);
+            let handler = handler.filter(|_| knowledge.has_crashed(graph[first].sender));
+            node = handler.as_ref().unwrap_or(self.default_branch(first)).next;
         };
         self.visited.extend(passed.into_iter().map(|point| (point, target)));
         Some(target)
+    }
+
+    /// Those of the `parts` of a node that are not dropped.
+    fn parts_left(
+        &mut self,
+        parts: &[NodeId],
+        knowledge: &mut Knowledge,
+    ) -> Option<Vec<(Treatment, NodeId)>> {
+        self.effort.spend(parts.len() - 1)?;
+        // A role that has given up only reads what is on its way, so the order does not matter.
+        let takes_turns =
+            parts.len() > 1 && knowledge.is_out(self.info.graph.first_receiver(parts[0]));
+        let mut left = Vec::new();
+        for &part in parts {
+            match self.treatment(part, knowledge)? {
+                Treatment::Dropped => {}
+                treatment if takes_turns => return Some(vec![(treatment, part)]),
+                treatment => left.push((treatment, part)),
+            }
+        }
+        Some(left)
     }
 
     /// Adds to `knowledge` what follows from the fact that `node` is reached.
@@ -262,7 +282,8 @@ impl Walk<'_> {
         let (graph, sender) = (self.info.graph, self.info.graph[node].sender);
         let mut receivers = Vec::new();
         for _ in 0..2 * graph.roles().len() {
-            if graph[node].sender != sender || self.own_abort(node).is_some() {
+            let is_select = self.info.parts(node).is_some();
+            if graph[node].sender != sender || is_select || self.own_abort(node).is_some() {
                 break;
             }
             let receiver = self.default_branch(node).receiver;
@@ -289,33 +310,43 @@ impl Walk<'_> {
             (Treatment::Abort, None) => {
                 let mut told = knowledge.clone();
                 told.learn(self.strategy.method, sender, receiver);
-                ways.push((Edge { message: Message::bare(Symbol::ADDED), ..default_branch }, told));
+                ways.push((instead_of(default_branch, Message::bare(Symbol::ADDED)), told));
             }
             (Treatment::LoneCrash | Treatment::Dropped, _) => {}
         }
         let may_be_noticed = !graph.is_reliable[sender as usize]
             && ways.iter().any(|(edge, _)| !knowledge.has_crashed(edge.receiver));
+        // The receiver may stop waiting for any of these messages, and then learns nothing from it.
+        let timeout = graph.timeout(node).filter(|_| !knowledge.has_crashed(receiver));
+        let late = ways.iter().filter_map(|(sent, _)| {
+            let own =
+                graph.edges(node).iter().find(|it| it.is_late() && it.message == sent.message);
+            let timeout = timeout?;
+            Some((Edge { message: sent.message, ..*own.unwrap_or(timeout) }, knowledge.clone()))
+        });
+        let late = Vec::from_iter(late);
+        let is_written = graph.crash_edge(node).is_some();
         let has_crash_branch = match self.strategy.method {
-            Method::Copy => graph.crash_edge(node).is_some(),
-            _ => treatment == Treatment::LoneCrash || may_be_noticed,
+            Method::Copy => is_written,
+            _ if treatment == Treatment::LoneCrash => true,
+            _ => may_be_noticed && (is_written || late.is_empty()),
         };
         if has_crash_branch {
             ways.push(match self.written_handler(node) {
-                Some(&written) => {
+                Some(written) => {
                     let mut knowledge = knowledge.clone();
                     self.remember_crash(sender, &mut knowledge);
                     (written, knowledge)
                 }
-                None => (
-                    Edge { message: CRASH, ..default_branch },
-                    self.after_new_crash(node, knowledge).1,
-                ),
+                None => {
+                    (instead_of(default_branch, CRASH), self.after_new_crash(node, knowledge).1)
+                }
             });
         }
-        let branch = |(Edge { receiver, message, origin, next, .. }, knowledge)| {
-            Some(Branch { receiver, message, origin, next: self.target(next, knowledge)? })
+        let branch = |(edge, knowledge): (Edge, _)| {
+            Some(Branch::new(edge, self.target(edge.next, knowledge)?))
         };
-        ways.into_iter().map(branch).collect()
+        ways.into_iter().chain(late).map(branch).collect()
     }
 
     /// Where the walk goes on when the receiver at `node` notices a crash that has no handler.
@@ -363,7 +394,23 @@ impl Walk<'_> {
         self.strategy.uses_own_abort.then(|| self.info.word_for_giving_up(node)).flatten()
     }
 
-    fn written_handler(&self, node: NodeId) -> Option<&Edge> {
-        self.info.graph.crash_edge(node).filter(|_| self.strategy.follows_handlers)
+    /// The author's own way on if the sender has crashed. That may be a time-out, since the receiver
+    /// cannot tell a dead sender from a slow one.
+    fn written_handler(&self, node: NodeId) -> Option<Edge> {
+        let graph = self.info.graph;
+        let timed_out = || {
+            let next = graph.timeout(node)?.next;
+            Some(Edge { next, ..instead_of(*self.default_branch(node), CRASH) })
+        };
+        graph
+            .crash_edge(node)
+            .copied()
+            .or_else(timed_out)
+            .filter(|_| self.strategy.follows_handlers)
     }
+}
+
+/// `message` in the place of that of `edge`. It answers no request, even if that one does.
+fn instead_of(edge: Edge, message: Message) -> Edge {
+    Edge { message, manner: Manner::Plain, ..edge }
 }

@@ -9,7 +9,7 @@ use super::protocol_info::ProtocolInfo;
 use crate::fixes::Effort;
 use crate::graph::{Edge, Graph, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
-use crate::projection::{Conflict, Difference, Next, project_role};
+use crate::projection::{Conflict, ConflictKind, Difference, Next, project_role};
 
 /// Checks that with `handlers`, every role can still follow each choice that it could follow
 /// before.
@@ -46,13 +46,20 @@ fn explain(
     let exchange =
         |node: NodeId| handlers.exchanges.get(node.index().checked_sub(info.graph.nodes.len())?);
     let site_of = |&node: &NodeId| Some(exchange(node)?.site);
-    let own_site = handlers.sites.iter().map(|it| it.0).find(|&site| site == conflict.choice);
+    let own_site =
+        handlers.sites.iter().map(|it| it.0).find(|&site| info.whole(site) == conflict.choice);
     let sites = actions.iter().chain([&conflict.choice]).filter_map(site_of).chain(own_site);
     // A shared tail records only the first site that leads to it. That may be the role's own crash,
     // so fall back on the other sites.
     let all_sites = handlers.sites.iter().map(|it| it.0);
     let site = sites.chain(all_sites).find(|&site| graph[site].sender != role);
-    let (Some(site), Some(&action)) = (site, actions.first()) else { return Obstacle::Unwritable };
+    let (Some(site), Some(&action)) = (site, actions.first()) else {
+        return match conflict.kind {
+            ConflictKind::Timeouts(_) | ConflictKind::TimesOutUnneeded => Obstacle::Timeout,
+            ConflictKind::Race { .. } if info.has_select() => Obstacle::Select,
+            _ => Obstacle::Unwritable,
+        };
+    };
     let name = |role| graph.role_name(&info.analysis.program, role).to_owned();
     let label = |node| info.analysis.names.label(info.nearest(node).message.label).to_owned();
     let Some(edge) = graph.edges_of(action, role).next() else { return Obstacle::Unwritable };
@@ -74,32 +81,29 @@ fn with_handlers(info: &ProtocolInfo<'_>, handlers: &Handlers) -> Graph {
         Target::New(index) => NodeId(old.nodes.len() as u32 + index),
         Target::Original(node) => node,
     };
-    let edge = |sender, &Branch { receiver, message, origin, next }: &Branch| Edge {
-        manner: crate::graph::Manner::Plain,
+    let edge = |&Branch { sender, receiver, message, manner, origin, next }: &Branch| Edge {
         sender,
         receiver,
         message,
+        manner,
         origin,
         next: node(next),
     };
     let mut graph = old.clone();
     for (index, exchange) in (0..).zip(&handlers.exchanges) {
-        let edge = |branch: &Branch| edge(exchange.sender, branch);
-        graph.put(
-            node(Target::New(index)),
-            &old[exchange.model],
-            exchange.branches.iter().map(edge),
-        );
+        let like = old[exchange.model].with_sender(exchange.sender);
+        graph.put(node(Target::New(index)), &like, exchange.branches.iter().map(edge));
     }
     // A site's crash branch also appears in each choice that opens with it.
     let by_first_message: FxHashMap<_, _> =
         handlers.sites.iter().map(|(site, crash)| (old.edges(*site)[0].origin, crash)).collect();
     for &site in &info.entry.unhandled {
         let edges = old.edges(site).iter().copied();
-        let crash =
-            edges.clone().find_map(|it| Some(edge(it.sender, by_first_message.get(&it.origin)?)));
-        if crash.is_some() {
-            graph.put(site, &old[site], edges.chain(crash));
+        let crashes = edges.clone().filter_map(|it| Some(edge(by_first_message.get(&it.origin)?)));
+        let mut senders = FxHashSet::default();
+        let crashes = Vec::from_iter(crashes.filter(|crash| senders.insert(crash.sender)));
+        if !crashes.is_empty() {
+            graph.put(site, &old[site], edges.chain(crashes));
         }
     }
     graph

@@ -21,8 +21,9 @@ impl<'a> Twins<'a> {
         let mut sets_of = FxHashMap::<NodeId, Vec<usize>>::default();
         for (role, machine) in graph.roles().zip(&entry.projection.machines) {
             for members in machine.states().map(|state| machine.members(state)) {
-                let mut waits =
-                    Vec::from_iter(members.iter().copied().filter(|&it| graph[it].sender != role));
+                let mut waits = Vec::from_iter(
+                    members.iter().copied().filter(|&it| !graph.is_sender(it, role)),
+                );
                 waits.sort_by_key(|&node| graph[node].sender);
                 let by_sender =
                     waits.chunk_by(|&one, &other| graph[one].sender == graph[other].sender);
@@ -31,7 +32,11 @@ impl<'a> Twins<'a> {
                         .iter()
                         .for_each(|&node| sets_of.entry(node).or_default().push(sets.len()));
                     let mut handlers = nodes.iter().flat_map(|&node| graph.crash_edges(node));
-                    sets.push((nodes.to_vec(), handlers.find(|edge| edge.receiver == role)));
+                    let ends = (graph[nodes[0]].sender, role);
+                    sets.push((
+                        nodes.to_vec(),
+                        handlers.find(|it| (it.sender, it.receiver) == ends),
+                    ));
                 }
             }
         }
@@ -51,7 +56,9 @@ impl<'a> Twins<'a> {
     /// Whether the receiver at `node` may get another label there than `label`.
     pub(super) fn has_other_label(&self, node: NodeId, label: Symbol) -> bool {
         let sets = self.sets_of.get(&node).into_iter().flatten();
-        let nodes = sets.flat_map(|&set| &self.sets[set].0).chain([&node]);
+        // The part of a sender in a `select` is no node of the entry's graph.
+        let own = Some(&node).filter(|it| it.index() < self.entry.graph.nodes.len());
+        let nodes = sets.flat_map(|&set| &self.sets[set].0).chain(own);
         nodes.flat_map(|&twin| self.entry.graph.messages(twin)).any(|it| it.message.label != label)
     }
 

@@ -67,7 +67,7 @@ fn messages_after(handlers: &Handlers, crash: &Branch) -> Vec<Vec<Branch>> {
         let Target::New(index) = target else { continue };
         let mut branches = handlers.exchanges[index as usize].branches.clone();
         if branches.len() > 1 {
-            branches.retain(|branch| !branch.message.is_crash());
+            branches.retain(|branch| !branch.message.is_crash() && !branch.is_late());
         }
         branches.iter().for_each(|branch| _ = search.follow((), branch.next));
         branches.retain(|branch| !matches!(branch.message.label, Symbol::CRASH | Symbol::ADDED));

@@ -167,12 +167,12 @@ fn first_or_else(
     }
 }
 
-/// Whether some sites may have to fall through, into a loop over a range or to an `if`, while others
-/// need not.
+/// Whether some sites may have to fall through, into a loop over a range, to an `if` or to the next
+/// turn of a `select`, while others need not.
 fn may_need_several_methods(search: Search<'_>, before: &Analysis, index: usize) -> bool {
     let found = at_some_size(before, index, search.effort, |info| {
         let mut sites = info.entry.unhandled.iter();
-        (info.graph.has_if() || sites.any(|&site| info.is_repeated(site)))
+        (info.graph.has_if() || info.has_select() || sites.any(|&site| info.is_repeated(site)))
             .then_some(())
             .ok_or(Obstacle::Unwritable)
     });

@@ -110,6 +110,9 @@ pub(super) fn mend(
         let has_sizes = !larger_sizes(info.before, info.index).is_empty();
         written(handlers, *strategy).map_err(|why| match why {
             Obstacle::Harm(Code::Unmergeable) if has_sizes => Obstacle::Family,
+            Obstacle::Harm(Code::Unmergeable) if sites.iter().any(|&it| info.is_retried(it)) => {
+                Obstacle::Retry
+            }
             Obstacle::Harm(_) | Obstacle::Unwritable if is_for_one_size() => Obstacle::Family,
             why => why,
         })
@@ -165,7 +168,12 @@ pub(super) fn write(
     for sharing in sharings {
         let texts = match draft::write(search, info, content, sharing) {
             Ok(texts) if tried.as_ref() != Some(&texts) => texts,
-            Err(why @ Obstacle::MovesRule(_)) => {
+            Err(
+                why @ (Obstacle::MovesRule(_)
+                | Obstacle::Retry
+                | Obstacle::Timeout
+                | Obstacle::Select),
+            ) => {
                 obstacle.get_or_insert(why);
                 continue;
             }
@@ -265,8 +273,10 @@ fn check_at_one_size(
         // The shared branch is now reached in one more way, which can add nodes without a crash
         // branch. So errors are counted, of which there is one for each statement.
         Content::LikeBranches(_) => missing(new) < missing(old),
-        // So can a new way to an `if`.
-        _ if info.graph.has_if() => missing(new) < missing(old),
+        // So can a new way to an `if` or a `select`, and what moves into the attempts of a `retry`.
+        _ if info.graph.has_if() || info.has_select() || info.has_retry() => {
+            missing(new) < missing(old)
+        }
         // Editing a shared protocol in place may have reached only some of the sites.
         _ => unhandled(new) + sites.len() <= unhandled(old),
     };

@@ -5,16 +5,16 @@ use mpst_syntax::ast::{Connection, StatementKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::protocols::{UnitId, Units};
-use super::statements::{Block, Kind, Line};
+use super::statements::{Block, Guard, Kind, Line};
 use super::{Content, Task, scopes, todo_comment};
 use crate::diagnostics::Cause;
-use crate::fixes::crash::handlers::{Branch, Exchange, Handlers, Target};
-use crate::fixes::crash::{Exit, Method, ProtocolInfo, Undone};
+use crate::fixes::crash::handlers::{Branch, Handlers, Target};
+use crate::fixes::crash::{Exit, Method, Obstacle, ProtocolInfo, Undone};
 use crate::fixes::new_names::{abort_label, capitalised};
 use crate::fixes::origins::{Mention, Place, Scope, ScopeKind};
 use crate::fixes::style::Notation;
 use crate::graph::connections::OpenConnections;
-use crate::graph::{Edge, NodeId, Position, RoleId};
+use crate::graph::{Edge, Manner, NodeId, Position, RoleId};
 use crate::resolve::body::StepId;
 use crate::resolve::interner::Symbol;
 use crate::{CRASH, FileId, Location};
@@ -24,6 +24,24 @@ const REPEATED_MESSAGES: usize = 8;
 /// Past this depth the rest of a branch becomes a protocol of its own.
 const MAX_DEPTH: usize = 16;
 const LINE_COST: usize = 20;
+
+/// Refuses the exchanges that no statement is written for: a time-out whose branch depends on which
+/// message is late, and a `select` among some of the members of a family.
+pub(super) fn check_writable(info: &ProtocolInfo<'_>, handlers: &Handlers) -> Result<(), Obstacle> {
+    handlers.exchanges.iter().try_for_each(|exchange| {
+        let late = || exchange.branches.iter().filter(|it| it.is_late()).map(|it| it.next);
+        let is_over = |it: &Branch| {
+            info.origins.scopes(it.origin).iter().any(|it| it.kind == ScopeKind::SelectOver)
+        };
+        if late().zip(late().skip(1)).any(|(one, next)| one != next) {
+            Err(Obstacle::Timeout)
+        } else if exchange.is_select() && exchange.branches.iter().any(is_over) {
+            Err(Obstacle::Select)
+        } else {
+            Ok(())
+        }
+    })
+}
 
 /// The crash branch for the statement at each site.
 pub(super) fn render(
@@ -348,22 +366,31 @@ impl Writer<'_, '_> {
             .spend(LINE_COST * exchange.branches.len())
             .filter(|()| depth < 4 * MAX_DEPTH)?;
         let crash = exchange.branches.iter().find(|branch| branch.message.is_crash());
-        let certain = crash.filter(|_| self.dead.contains(&exchange.sender));
+        let certain =
+            crash.filter(|_| self.dead.contains(&exchange.sender) && !exchange.is_select());
         let origin = self.task.graph[exchange.model].origin;
         self.note_written(origin);
         if let [only] = certain.map_or(&exchange.branches[..], std::slice::from_ref) {
-            self.message(exchange, only, false, lines)?;
+            self.message(only, false, lines)?;
             return Some(only.next);
         }
         let join =
             Some(self.joins[index as usize]).filter(|&join| join != Target::End).unwrap_or(stop);
         let (outside, around) = (self.scopes.len(), unopened(self.task, origin, &self.scopes));
         self.scopes.extend(around.iter().cloned());
-        let [chooser, _] =
+        let [sender, receiver] =
             crash_ends(self.task, exchange.branches.first()?.origin, self.site, &self.scopes)?;
+        let is_select = exchange.is_select();
+        let chooser = if is_select { receiver.clone() } else { sender };
         let (mut arms, mut head, mut at_join) = (Vec::new(), None, None);
         let (at_choice, turn) = (self.connections.clone(), self.turn.clone());
-        for branch in &exchange.branches {
+        // All late messages share the branch of the time-out, and the first branch has no guard.
+        let in_time = exchange.branches.iter().filter(|it| !it.is_late());
+        let mut branches =
+            Vec::from_iter(in_time.chain(exchange.branches.last().filter(|it| it.is_late())));
+        let first_plain = branches.iter().position(|it| it.manner == Manner::Plain)?;
+        branches[..=first_plain].rotate_right(1);
+        for branch in branches {
             // A choice over a family has one branch in the text for all its members.
             let over = unopened(self.task, branch.origin, &self.scopes).into_iter().next();
             let over =
@@ -376,28 +403,44 @@ impl Writer<'_, '_> {
             }
             let (mut arm, dead_before) = (Vec::new(), self.dead.len());
             self.connections = at_choice.clone();
-            self.message(exchange, branch, true, &mut arm)?;
-            self.dead.extend(branch.message.is_crash().then_some(exchange.sender));
+            if !branch.is_late() {
+                self.message(branch, true, &mut arm)?;
+            }
+            self.dead.extend(branch.message.is_crash().then_some(branch.sender));
             self.sequence(branch.next, join, depth + 1, &mut arm)?;
             self.dead.truncate(dead_before);
             self.scopes.truncate(outside + around.len());
             self.turn = turn.clone();
-            let arm = Block::of(arm);
+            let arm = Block { guard: self.guard(branch, &receiver), ..Block::of(arm) };
             at_join = at_join.or_else(|| arm.falls_through().then(|| self.connections.clone()));
             arms.push(arm);
         }
         self.scopes.truncate(outside);
         let falls_through = at_join.is_some();
         self.connections = at_join.unwrap_or(at_choice);
-        scopes::enter(lines, &around).push(Kind::Choice { chooser, head, arms }.into());
+        scopes::enter(lines, &around).push(Kind::Choice { chooser, is_select, head, arms }.into());
         Some(if falls_through { join } else { stop })
+    }
+
+    fn guard(&self, branch: &Branch, receiver: &Mention) -> Option<Guard> {
+        let (graph, analysis) = (self.info.graph, self.info.analysis);
+        match branch.manner {
+            Manner::Plain => None,
+            Manner::Late(_) => {
+                let at = graph.locate(&analysis.program, branch.origin);
+                Some(Guard::Timeout(analysis.program.tree(at.file).one_line(at.span)))
+            }
+            Manner::Requested(request) => Some(Guard::On {
+                request: analysis.names.message(request.message, MAX_FILE_SIZE),
+                asker: receiver.clone(),
+            }),
+        }
     }
 
     /// Writes the message of `branch`, in the scopes that it needs. It opens the connection if that
     /// is closed, whatever the message that it stands in for did.
     fn message(
         &mut self,
-        exchange: &Exchange,
         branch: &Branch,
         opens_branch: bool,
         lines: &mut Vec<Line>,
@@ -423,7 +466,7 @@ impl Writer<'_, '_> {
                 _ => self.as_written(branch),
             };
             task.effort.spend(text.len())?;
-            let connects = self.connections.set([exchange.sender, branch.receiver], true);
+            let connects = self.connections.set([branch.sender, branch.receiver], true);
             let connection = connects.then_some(Connection::Open);
             message(text, ends.clone(), Notation { connection, ..notation })
         };

@@ -1,10 +1,10 @@
 //! Reads one instance of a protocol into a draft.
 
-use mpst_syntax::ast::{self, BlockId, Form, StatementKind, Transfer};
+use mpst_syntax::ast::{self, BlockId, Form, GuardKind, StatementKind, Transfer};
 use mpst_syntax::{Span, TokenKind, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::statements::{Block, Call, Kind, Line, Statement, Suffix};
+use super::statements::{Block, Call, Guard, Kind, Line, Statement, Suffix};
 use super::{Task, scopes};
 use crate::Location;
 use crate::fixes::origins::{Ends, Mention, Place, family_name, head, index_in};
@@ -38,7 +38,8 @@ struct Loader<'a> {
     calls: FxHashMap<u32, &'a body::Call>,
     /// Each name of a role, or of a family with its first member.
     roles: FxHashMap<&'a str, RoleId>,
-    /// The `rec` blocks around the current statement, outermost first.
+    /// The `rec` blocks and attempts around the current statement, outermost first. An attempt has an
+    /// empty label.
     loops: Vec<(&'a str, Place)>,
 }
 
@@ -110,7 +111,24 @@ impl<'a> Loader<'a> {
         let inset = block.statements.first().and_then(|first| {
             style.indent_before(first.span.start)?.strip_prefix(style.indent_before(owner)?)
         });
-        Some(Block { opener: Some(opener), remark, inset: inset.map(str::to_owned), lines })
+        Some(Block {
+            guard: None,
+            opener: Some(opener),
+            remark,
+            inset: inset.map(str::to_owned),
+            lines,
+        })
+    }
+
+    fn guard(&self, guard: &ast::Guard) -> Option<Guard> {
+        match &guard.kind {
+            GuardKind::Timeout(_) => Some(Guard::Timeout(self.tree.one_line(guard.span))),
+            GuardKind::On(request) => Some(Guard::On {
+                request: self.tree.one_line(request.message.span),
+                asker: self.role(request.sender?)?,
+            }),
+            _ => None,
+        }
     }
 
     /// Loads `statement` with the comments from `read` on, and returns how far it has read.
@@ -177,9 +195,18 @@ impl<'a> Loader<'a> {
             }
             StatementKind::Choice(choice) => {
                 let mut from = span.start;
+                let mut guards = choice.guards.iter().peekable();
+                let outer_loops = self.loops.len();
+                self.loops.extend(matches!(choice.form, Form::Retry(_)).then_some(("", at)));
                 let arm = |&id: &BlockId| {
                     let from = std::mem::replace(&mut from, self.tree[id].span.end);
-                    self.block(id, span.start, from, depth + 1)
+                    let mut block = self.block(id, span.start, from, depth + 1)?;
+                    // The `else` of a `retry` is no part of an attempt.
+                    self.loops.truncate(outer_loops);
+                    if let Some(guard) = guards.next_if(|guard| guard.block == id) {
+                        block.guard = Some(self.guard(guard)?);
+                    }
+                    Some(block)
                 };
                 let arms = choice.branches.iter().map(arm).collect::<Option<_>>()?;
                 let head = head(self.tree, span, self.tree[choice.branches[0]].span).to_owned();
@@ -191,9 +218,11 @@ impl<'a> Loader<'a> {
                         let has_else = choice.branches.len() > tests.len();
                         Kind::If { survivors: Vec::new(), arms, has_else }
                     }
+                    Form::Retry(_) => Kind::Retry { id: at, arms },
                     _ => {
-                        let head = matches!(choice.form, Form::ChoiceOver(_)).then_some(head);
-                        Kind::Choice { chooser: self.role(choice.chooser?)?, head, arms }
+                        let head = (!choice.form.ranges().is_empty()).then_some(head);
+                        let is_select = matches!(choice.form, Form::Select(_));
+                        Kind::Choice { chooser: self.role(choice.chooser?)?, is_select, head, arms }
                     }
                 }
             }
@@ -205,7 +234,7 @@ impl<'a> Loader<'a> {
                 Kind::Rec { label: label.to_owned(), id: Some(at), body }
             }
             StatementKind::Continue(label) => {
-                let label = &self.tree[(*label)?];
+                let label = label.map_or("", |label| &self.tree[label]);
                 let &(_, target) = self.loops.iter().rfind(|(open, _)| *open == label)?;
                 Kind::Continue { label: label.to_owned(), id: Some(target) }
             }

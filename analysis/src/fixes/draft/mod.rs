@@ -115,6 +115,9 @@ pub(super) fn write(
 
 fn write_file(task: &Task<'_>, info: &ProtocolInfo<'_>) -> Result<String, Obstacle> {
     let tree = task.style.tree;
+    if let Content::Handlers { handlers, .. } = task.content {
+        branches::check_writable(info, handlers)?;
+    }
     let mut lifted = FxHashSet::default();
     loop {
         task.effort.spend(tree.tokens().len()).ok_or(Obstacle::OutOfEffort)?;
@@ -129,6 +132,7 @@ fn write_file(task: &Task<'_>, info: &ProtocolInfo<'_>) -> Result<String, Obstac
             Err(Failure::Rule(line)) => {
                 return Err(Obstacle::MovesRule(quoted(tree, rules_in(tree, line)[0].span)));
             }
+            Err(Failure::Attempt) => return Err(Obstacle::Retry),
             Err(_) => return Err(Obstacle::Unwritable),
         }
     }

@@ -6,7 +6,7 @@ use mpst_syntax::{MAX_FILE_SIZE, Span, TokenKind};
 use super::Task;
 use super::load::without_note;
 use super::protocols::{Origin, Unit, UnitId, Units};
-use super::statements::{Block, Call, Kind, Line, Statement, Suffix};
+use super::statements::{Block, Call, Guard, Kind, Line, Statement, Suffix};
 use crate::CRASH;
 use crate::fixes::origins::{Mention, index_in};
 use crate::fixes::style::{has_line_break, is_comment};
@@ -284,8 +284,10 @@ impl<'a> Printer<'a> {
                 self.out +=
                     &notation.spell(text, &self.names(&roles[..1]), &self.names(&roles[1..]));
             }
-            (Kind::Choice { chooser, head, arms }, None) => {
-                let plain = || format!("choice at {}", self.names(std::slice::from_ref(chooser)));
+            (Kind::Choice { chooser, is_select, head, arms }, None) => {
+                let keyword = if *is_select { "select" } else { "choice" };
+                let plain =
+                    || format!("{keyword} at {}", self.names(std::slice::from_ref(chooser)));
                 self.blocks(&head.clone().unwrap_or_else(plain), OR, arms, indent);
             }
             (Kind::If { survivors, arms, .. }, None) => {
@@ -294,10 +296,13 @@ impl<'a> Printer<'a> {
                 let head = format!("if {}", Vec::from_iter(tests).join(" and "));
                 self.blocks(&head, ELSE, arms, indent);
             }
+            // No fix writes a `retry`, so its first block has its head.
+            (Kind::Retry { arms, .. }, None) => self.blocks("", ELSE, arms, indent),
             (Kind::Group { head, blocks, .. }, None) => self.blocks(head, " and {", blocks, indent),
             (Kind::Rec { label, body, .. }, None) => {
                 self.blocks(&format!("rec {label}"), "", std::slice::from_ref(body), indent);
             }
+            (Kind::Continue { label, .. }, None) if label.is_empty() => self.out += "continue;",
             (Kind::Continue { label, .. }, None) => self.out += &format!("continue {label};"),
             (Kind::Call(call), None) => {
                 self.out +=
@@ -314,17 +319,26 @@ impl<'a> Printer<'a> {
     fn blocks(&mut self, head: &str, between: &str, arms: &[Block], indent: &str) {
         let tree = self.task.style.tree;
         let start = arms[0].opener.map(|opener| opener.start);
-        // A new branch opens the way the author's do, but a new `else` must not repeat a test.
-        let mut usual = arms[1..].iter().filter_map(|arm| arm.opener).filter(|_| between != ELSE);
+        // A new branch opens the way the author's do, but a new `else` must not repeat a test, nor a
+        // new branch a guard.
+        let plain = arms[1..].iter().filter(|arm| between != ELSE && arm.guard.is_none());
+        let mut usual = plain.filter_map(|arm| arm.opener);
         let usual = usual.find(|&opener| !tree.tokens_in(opener).iter().any(is_comment));
         for (index, arm) in arms.iter().enumerate() {
             if self.out.len() > self.room {
                 return;
             }
-            match (arm.opener.or(usual).zip(start), index) {
+            match (arm.opener.or(usual.filter(|_| arm.guard.is_none())).zip(start), index) {
                 (Some((opener, start)), _) => self.copy(opener, start, indent),
                 (None, 0) => self.out += &format!("{head} {{"),
-                (None, _) => self.out.push_str(between),
+                (None, _) => match &arm.guard {
+                    None => self.out.push_str(between),
+                    Some(Guard::Timeout(text)) => self.out += &format!(" or {text} {{"),
+                    Some(Guard::On { request, asker }) => {
+                        let asker = self.names(std::slice::from_ref(asker));
+                        self.out += &format!(" or on {request} from {asker} {{");
+                    }
+                },
             }
             self.block(arm, indent);
         }

@@ -119,7 +119,10 @@ impl<'a> Units<'a> {
                         used[index].extend(roles.iter().map(declared))
                     }
                     Kind::Choice { chooser, .. } => used[index].extend([declared(chooser)]),
-                    Kind::Rec { .. } | Kind::Continue { .. } | Kind::Group { .. } => {}
+                    Kind::Retry { .. }
+                    | Kind::Rec { .. }
+                    | Kind::Continue { .. }
+                    | Kind::Group { .. } => {}
                 }
             }
         }

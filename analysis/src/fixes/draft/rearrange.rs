@@ -2,7 +2,8 @@
 //!
 //! A branch falls through into whatever follows its choice, so that must move into the other
 //! branches: directly if it is short or needed once, and otherwise as an `aux` protocol. What has
-//! an `if` can go to neither place, so it stays where it is, inside `if not crash from …`.
+//! an `if` can go to neither place, so it stays where it is, inside `if not crash from …`. So
+//! does the `continue;` of a `retry` that would move into another.
 
 use mpst_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,7 +11,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::load::{Marks, load};
 use super::protocols::{Origin, UnitId, Units};
 use super::scopes::is_not_in_a_name;
-use super::statements::{Block, Call, Kind, Line, Statement, all_statements, statements, wrap};
+use super::statements::{
+    Block, Call, Kind, Line, Statement, all_statements, starts_next_attempt, statements, wrap,
+};
 use super::{Content, Sharing, Task, rules};
 use crate::fixes::crash::ProtocolInfo;
 use crate::fixes::new_names::capitalised;
@@ -26,6 +29,8 @@ pub(super) enum Failure {
     Loop(Place),
     /// The scope of this rule would change.
     Rule(Span),
+    /// The `continue;` of a `retry` would leave its protocol.
+    Attempt,
     Impossible,
 }
 
@@ -156,12 +161,17 @@ impl<'a, 'b> Arranger<'a, 'b> {
                     if depth >= MAX_DEPTH
                         && !self.has_variable
                         && !has_if(&rest)
+                        && !starts_next_attempt(&rest)
                         && statements(&rest).any(|later| later.is_pending)
                     {
                         rest = self.extract(rest)?;
                     }
+                    let must_stay = || {
+                        (statement.ways_out() > 1 && has_if(&rest))
+                            || (starts_next_attempt(&rest) && has_pending_retry(&statement))
+                    };
                     match crashing_roles(&statement) {
-                        Some(roles) if statement.ways_out() > 1 && has_if(&rest) => {
+                        Some(roles) if must_stay() => {
                             done.extend(self.absorb(statement, Vec::new(), depth)?);
                             let arms = vec![Block::of(self.arrange(rest, depth + 1)?)];
                             done.push(Kind::If { survivors: roles, arms, has_else: false }.into());
@@ -216,6 +226,15 @@ impl<'a, 'b> Arranger<'a, 'b> {
                 let rest = self.share(rest, ways_out)?;
                 arms.iter_mut().try_for_each(|arm| self.extend(arm, rest.clone(), depth))?;
             }
+            Kind::Retry { arms, .. } => {
+                if starts_next_attempt(&rest) {
+                    return Err(Failure::Attempt);
+                } else if arms.len() == 1 && statements(&rest).next().is_some() {
+                    arms.push(Block::default());
+                }
+                let rest = self.share(rest, ways_out)?;
+                arms.iter_mut().try_for_each(|arm| self.extend(arm, rest.clone(), depth))?;
+            }
             Kind::Group { blocks, .. } => {
                 // Only a `foreach` binds a variable. It has one block, and a `par` has several.
                 self.has_variable |= blocks.len() == 1;
@@ -245,7 +264,7 @@ impl<'a, 'b> Arranger<'a, 'b> {
     /// What stands for `rest` at the end of each of so many blocks.
     fn share(&mut self, rest: Vec<Line>, blocks: usize) -> Result<Vec<Line>, Failure> {
         let is_called = blocks > 1 && !is_short(&rest) && !self.has_variable;
-        if is_called { self.extract(rest) } else { Ok(rest) }
+        if is_called && !starts_next_attempt(&rest) { self.extract(rest) } else { Ok(rest) }
     }
 
     /// The statements after the first message of the model branch among `arms`. Short ones are
@@ -348,11 +367,15 @@ impl<'a, 'b> Arranger<'a, 'b> {
 
     /// Checks that `lines` can stand in another protocol.
     fn check_loops(&self, lines: &[Line]) -> Result<(), Failure> {
+        if starts_next_attempt(lines) {
+            return Err(Failure::Attempt);
+        }
         let mut inside = FxHashSet::default();
         for statement in all_statements(lines) {
             self.task.effort.spend(1).ok_or(Failure::Impossible)?;
             match statement.kind {
                 Kind::Rec { id, .. } => inside.extend(id),
+                Kind::Retry { id, .. } => inside.extend([id]),
                 Kind::Continue { id: Some(id), .. }
                     if !inside.contains(&id) && !self.marks.lifted.contains(&id) =>
                 {
@@ -367,6 +390,13 @@ impl<'a, 'b> Arranger<'a, 'b> {
 
 fn has_if(lines: &[Line]) -> bool {
     all_statements(lines).any(|statement| matches!(statement.kind, Kind::If { .. }))
+}
+
+/// Whether `statement` is or holds a `retry` that has yet to be rewritten.
+fn has_pending_retry(statement: &Statement) -> bool {
+    let inner = statement.blocks().iter().flat_map(|block| all_statements(&block.lines));
+    let mut all = std::iter::once(statement).chain(inner);
+    all.any(|it| it.is_pending && matches!(it.kind, Kind::Retry { .. }))
 }
 
 /// The roles whose crashes get a branch in `statement`. `None` if a call in it may add others.

@@ -47,8 +47,10 @@ pub(super) enum Kind {
         is_unhandled: bool,
     },
     Choice {
+        /// The role that chooses, or that selects.
         chooser: Mention,
-        /// The head of a choice over a family, whose first branch stands for one for each member.
+        is_select: bool,
+        /// The head of one over a family, whose first branch stands for one for each member.
         head: Option<String>,
         arms: Vec<Block>,
     },
@@ -65,12 +67,18 @@ pub(super) enum Kind {
         /// If the fix adds it, the scope that its last block stands for.
         copy_of: Option<Scope>,
     },
+    /// The block of its attempts, and its `else` if it has one.
+    Retry {
+        id: Place,
+        arms: Vec<Block>,
+    },
     /// A loop that a fix adds has no `id`.
     Rec {
         label: String,
         id: Option<Place>,
         body: Block,
     },
+    /// That of a `retry` has an empty label.
     Continue {
         label: String,
         id: Option<Place>,
@@ -95,8 +103,20 @@ pub(super) struct Call {
     pub(super) unit: Option<UnitId>,
 }
 
+/// What stands between `or` and a branch.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) enum Guard {
+    /// All its text, such as `timeout 5s`.
+    Timeout(String),
+    On {
+        request: String,
+        asker: Mention,
+    },
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Block {
+    pub(super) guard: Option<Guard>,
     /// The text that leads up to the `{` and includes it, such as ` or {`.
     pub(super) opener: Option<Span>,
     /// The comments after the `{` on its line.
@@ -142,6 +162,7 @@ impl Statement {
         match &self.kind {
             Kind::Choice { arms: blocks, .. }
             | Kind::If { arms: blocks, .. }
+            | Kind::Retry { arms: blocks, .. }
             | Kind::Group { blocks, .. } => blocks,
             Kind::Rec { body, .. } => std::slice::from_ref(body),
             _ => &[],
@@ -152,6 +173,7 @@ impl Statement {
         match &mut self.kind {
             Kind::Choice { arms: blocks, .. }
             | Kind::If { arms: blocks, .. }
+            | Kind::Retry { arms: blocks, .. }
             | Kind::Group { blocks, .. } => blocks,
             Kind::Rec { body, .. } => std::slice::from_mut(body),
             _ => &mut [],
@@ -177,9 +199,9 @@ impl Statement {
 
     pub(super) fn falls_through(&self) -> bool {
         match &self.kind {
-            Kind::Message { .. } | Kind::Group { .. } | Kind::If { has_else: false, .. } => true,
-            Kind::Choice { .. } | Kind::If { .. } | Kind::Rec { .. } => {
-                self.blocks().iter().any(Block::falls_through)
+            Kind::Message { .. } | Kind::Group { .. } => true,
+            Kind::Choice { .. } | Kind::If { .. } | Kind::Retry { .. } | Kind::Rec { .. } => {
+                self.lacks_else() || self.blocks().iter().any(Block::falls_through)
             }
             Kind::Call(call) => call.returns,
             Kind::Continue { .. } | Kind::Do(_) => false,
@@ -188,14 +210,23 @@ impl Statement {
 
     /// How many of its blocks lead to what follows it. An `else` that is left out counts too.
     pub(super) fn ways_out(&self) -> usize {
-        let unwritten = usize::from(matches!(self.kind, Kind::If { has_else: false, .. }));
-        unwritten + self.blocks().iter().filter(|block| block.falls_through()).count()
+        let written = self.blocks().iter().filter(|block| block.falls_through());
+        usize::from(self.lacks_else()) + written.count()
+    }
+
+    fn lacks_else(&self) -> bool {
+        match &self.kind {
+            Kind::If { has_else, .. } => !has_else,
+            Kind::Retry { arms, .. } => arms.len() == 1,
+            _ => false,
+        }
     }
 
     /// Whether both do the same, however they are laid out.
     fn is_alike(&self, other: &Self) -> bool {
         let are_alike = |(one, other): (&Block, &Block)| {
-            statements(&one.lines).count() == statements(&other.lines).count()
+            one.guard == other.guard
+                && statements(&one.lines).count() == statements(&other.lines).count()
                 && statements(&one.lines).zip(statements(&other.lines)).all(|(a, b)| a.is_alike(b))
         };
         let has_alike_blocks = || {
@@ -236,8 +267,8 @@ pub(super) fn wrap(
         lines[..lines.len() - shared].iter().rposition(|it| matches!(it, Line::Statement(_)));
     let tail =
         lines.split_off(last_kept.filter(|_| shared > 0).map_or(lines.len(), |last| last + 1));
-    let choice =
-        Kind::Choice { chooser, head: None, arms: vec![Block::of(lines), Block::of(crash_branch)] };
+    let arms = vec![Block::of(lines), Block::of(crash_branch)];
+    let choice = Kind::Choice { chooser, is_select: false, head: None, arms };
     std::iter::once(choice.into()).chain(tail).collect()
 }
 
@@ -257,6 +288,22 @@ pub(super) fn all_statements(lines: &[Line]) -> impl Iterator<Item = &Statement>
             statement.blocks().iter().rev().flat_map(|block| statements(&block.lines).rev()),
         );
         Some(statement)
+    })
+}
+
+/// Whether `lines` have the `continue;` of a `retry` around them. That has no label, so it cannot move
+/// into another `retry`, and no call can stand for it.
+pub(super) fn starts_next_attempt(lines: &[Line]) -> bool {
+    let mut inside = Vec::new();
+    all_statements(lines).any(|statement| match &statement.kind {
+        Kind::Retry { id, .. } => {
+            inside.push(*id);
+            false
+        }
+        Kind::Continue { label, id } => {
+            label.is_empty() && id.is_none_or(|id| !inside.contains(&id))
+        }
+        _ => false,
     })
 }
 

@@ -113,8 +113,9 @@ impl<'a> Origins<'a> {
     /// block. A protocol that is called in a loop is shared by all iterations, so there it is the
     /// return.
     pub(super) fn forced_exit(&self, at: Position) -> Option<Position> {
-        let (inside, scope) =
-            self.scopes_outwards(at).find(|(_, scope)| scope.kind != ScopeKind::ChoiceOver)?;
+        let (inside, scope) = self
+            .scopes_outwards(at)
+            .find(|(_, scope)| scope.is_loop() || scope.kind == ScopeKind::Par)?;
         if inside != at && scope.is_loop() {
             return Some(Position { step: StepId::RETURN, ..at });
         }

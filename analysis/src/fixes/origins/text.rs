@@ -28,6 +28,8 @@ pub(in crate::fixes) enum ScopeKind {
     Range,
     /// The first block of `choice at A (i:1..N)`.
     ChoiceOver,
+    /// The first block of `select at A (i:1..N)`.
+    SelectOver,
     /// One block of a `par`.
     Par,
 }
@@ -90,6 +92,9 @@ pub(super) fn blocks_around(tree: &Tree, at: Location) -> Vec<Scope> {
         let kind = match choice.form {
             Form::Foreach(_) => ScopeKind::Foreach,
             Form::ChoiceOver(_) if choice.branches[0] == block => ScopeKind::ChoiceOver,
+            Form::Select(ref ranges) if !ranges.is_empty() && choice.branches[0] == block => {
+                ScopeKind::SelectOver
+            }
             Form::Parallel => ScopeKind::Par,
             _ => return None,
         };

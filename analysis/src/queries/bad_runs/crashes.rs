@@ -2,20 +2,19 @@
 
 use super::BadRun;
 use super::replay::Replay;
-use crate::{Diagnostic, Step};
 use crate::graph::{Edge, NodeId, Point};
+use crate::{Diagnostic, Step};
 
 impl Replay<'_> {
     /// The run in which the sender at `node` crashes, and finds no crash branch, if `diagnostic`
     /// is about that.
     pub(super) fn crash_at(&self, node: NodeId, diagnostic: &Diagnostic) -> Option<BadRun> {
         let mut edges = Vec::from_iter(self.graph.edges(node));
-        // Each sender of a `select` has an error of its own, at its message.
-        let (graph, is_select) = (self.graph, self.graph.senders(node).len() > 1);
-        edges.retain(|edge| {
-            let origin = if is_select { edge.origin } else { graph[node].origin };
-            diagnostic.cause() == Some(graph.cause(&self.analysis.program, origin))
-        });
+        let (graph, program) = (self.graph, &self.analysis.program);
+        let cause = |sender| graph.cause(program, graph.wait_for(program, node, sender));
+        let mut senders = graph.senders(node);
+        senders.retain(|&mut sender| diagnostic.cause() == Some(cause(sender)));
+        edges.retain(|edge| senders.contains(&edge.sender));
         edges.sort_by_key(|it| self.graph.may_leave_at(it.receiver, node));
         edges.into_iter().find_map(|&Edge { sender, receiver, .. }| {
             let is_here = |point: &Point| point.node == node;

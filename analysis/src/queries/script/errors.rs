@@ -86,7 +86,11 @@ impl Analysis {
             FxHashMap::from_iter(instances.map(|(id, it)| (start(it.binding.protocol), id as u32)));
         let locate =
             |node: NodeId| (graph.locate(program, graph[node].origin), graph[node].origin.instance);
-        let unhandled = FxHashMap::from_iter(entry.unhandled.iter().rev().copied().map(locate));
+        let waits = entry.unhandled.iter().rev().flat_map(|&node| {
+            graph.senders(node).into_iter().map(move |it| graph.wait_for(program, node, it))
+        });
+        let unhandled =
+            FxHashMap::from_iter(waits.map(|at| (graph.locate(program, at), at.instance)));
         let conflicts = entry.projection.conflicts.iter().rev();
         let conflicts = FxHashMap::from_iter(conflicts.map(|(_, it)| locate(it.choice)));
         let broken = FxHashSet::from_iter(entry.verdicts.broken.iter().map(|it| it.0.location));
