@@ -40,6 +40,7 @@ fn a_missing_crash_branch_prefers_stopping_to_carrying_on() {
     let starts = [
         "Insert crash branch: stop and tell the others",
         "Insert crash branch: carry on without `A`",
+        "Insert time-out",
         "Insert empty crash branch",
         "Declare `A` reliable",
     ];
@@ -88,6 +89,35 @@ fn a_label_of_the_choice_can_be_picked_as_its_failure() {
 }
 
 #[test]
+fn a_crash_branch_can_be_made_a_time_out_though_it_has_no_diagnostic() {
+    let text = "global protocol P(reliable role C, role S) {
+  choice at S {
+    a() from S to C;
+    ack() from C to S;
+  } or {
+    crash from S to C;
+  }
+}";
+    let mut client = Client::start();
+    client.open(URI, text);
+    assert_eq!(client.codes(URI), CLEAN);
+    let at = |line| {
+        let position = json!({"line": line, "character": 6});
+        json!({"start": position, "end": position})
+    };
+    for only in [Value::Null, json!(["refactor"])] {
+        let actions = client.actions(URI, at(5), only);
+        assert_titles_start(&actions, &["Make this crash branch a time-out (shows"]);
+        assert_eq!(actions[0]["kind"], "refactor.rewrite");
+        assert_eq!(actions[0].get("isPreferred"), None);
+        assert_eq!(codes_after(text, &actions[0]), ["unmergeable"]);
+    }
+    for (line, only) in [(2, Value::Null), (5, json!(["quickfix", "source.fixAll"]))] {
+        assert_titles_start(&client.actions(URI, at(line), only), &[]);
+    }
+}
+
+#[test]
 fn columns_follow_the_encoding_and_lines_their_ends() {
     let widths = [("utf-8", char::len_utf8 as fn(char) -> usize), ("utf-16", char::len_utf16)];
     for (encoding, width) in widths {
@@ -123,7 +153,7 @@ fn a_client_gets_only_what_it_declares() {
     let server = client.initialize(json!({"capabilities": {"textDocument": document}}));
     assert_eq!(
         server["codeActionProvider"],
-        json!({"codeActionKinds": ["quickfix", "source.fixAll"]})
+        json!({"codeActionKinds": ["quickfix", "refactor.rewrite", "source.fixAll"]})
     );
     assert_eq!(server.get("executeCommandProvider"), None);
     let uri = "untitled:é";

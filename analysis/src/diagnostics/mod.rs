@@ -101,6 +101,8 @@ pub(crate) enum Clue {
     System(Location),
     /// The head of the `select` that leaves a loop without a message, once it has no sender.
     SkippedSelect(Location),
+    /// The message that opens a branch, and looks like the request of an `or on`.
+    Request(Location),
     /// Where a local protocol leaves its projection.
     Departure(Box<Departure>),
     /// The fault is in another file, so there is nothing to mend at the diagnostic's span.

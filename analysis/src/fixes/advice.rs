@@ -3,11 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::crash::Twins;
-use super::draft::empty_branch;
+use super::draft::{Absence, empty_branch};
+use super::edit::apply_in_any_order;
 use super::origins::Origins;
 use super::style::Style;
 use super::unmergeable::NewMessage;
-use super::{Alone, Edit, Effort, Search, apply_edits, recheck, unmergeable};
+use super::{Alone, Effort, Search, recheck, unmergeable};
 use crate::diagnostics::Cause;
 use crate::diagnostics::Clue;
 use crate::diagnostics::prose;
@@ -152,11 +153,9 @@ impl<'a> Branches<'a> {
             return Some(known);
         }
         effort.spend(original.tree().text().len())?;
-        let edits = nodes.iter().map(|&node| effort.pay_for(empty_branch(original, graph, node)?));
-        let mut edits: Vec<Edit> = edits.collect::<Option<_>>()?;
-        edits.sort_by_key(|edit| edit.span);
-        edits.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start).then_some(())?;
-        let after = effort.analyse(original, apply_edits(original.tree().text(), &edits))?;
+        let branch = |&node| effort.pay_for(empty_branch(original, graph, node, Absence::Crash)?);
+        let edits = nodes.iter().map(branch).collect::<Option<_>>()?;
+        let after = effort.analyse(original, apply_in_any_order(original.tree().text(), edits)?)?;
         let passes = recheck::added_errors(original, &after).is_empty()
             && recheck::errors(&after) < recheck::errors(original);
         self.tried.insert(places, passes);

@@ -41,6 +41,14 @@ pub fn apply_edits(text: &str, edits: &[Edit]) -> String {
     result + &text[copied..]
 }
 
+/// `text` after `edits`, unless two of them overlap. One that is there twice is made once.
+pub(super) fn apply_in_any_order(text: &str, mut edits: Vec<Edit>) -> Option<String> {
+    edits.sort_by_key(|edit| edit.span);
+    edits.dedup();
+    let is_disjoint = edits.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start);
+    is_disjoint.then(|| apply_edits(text, &edits))
+}
+
 /// Edits that turn `old` into `new`, and leave the lines that they share alone.
 pub(super) fn difference(old: &str, new: &str) -> Vec<Edit> {
     let (old_lines, new_lines) = (old.tokenize_lines(), new.tokenize_lines());

@@ -9,6 +9,7 @@ mod draft;
 mod edit;
 mod effort;
 mod fix_all;
+mod guards;
 mod insertion;
 mod mending;
 mod new_names;
@@ -18,11 +19,14 @@ mod removal;
 mod results;
 mod rules;
 mod search;
+mod select_loop;
 mod style;
 mod typos;
 mod unmergeable;
 
 use std::sync::Arc;
+
+use mpst_syntax::Span;
 
 use crate::diagnostics::Clue;
 use crate::{Analysis, Code, Diagnostic, Source};
@@ -77,16 +81,31 @@ impl Analysis {
             (Code::MissingCrashBranch, _) => crash::offer(search, diagnostic),
             (_, Clue::Imported) => Offer::default(),
             (Code::Unmergeable, &Clue::At(cause)) => unmergeable::offer(search, cause),
+            (Code::MessageNamedTimeout, _) => Offer::of(guards::named_timeout(search, diagnostic)),
+            (Code::RetriesCrashedRole, _) => {
+                Offer::of(guards::retry_after_timeout(search, diagnostic))
+            }
+            (_, &Clue::Request(message)) => Offer::of(guards::request(search, diagnostic, message)),
+            (_, &Clue::SkippedSelect(select)) => {
+                Offer::of(select_loop::fix(search, diagnostic, select))
+            }
             _ => {
                 let mut fixes = typos::fixes(self, diagnostic, Safety::Manual, effort);
                 fixes.extend(removal::fix(self, diagnostic, effort));
                 fixes.retain(|fix| search.spares_others(&fix.edits));
-                Offer { fixes, refusal: None }
+                Offer::of(fixes)
             }
         };
         offer.fixes.extend(aux);
         offer.fixes.extend(directives::allow(self, diagnostic));
         offer
+    }
+
+    /// The changes that are offered at `span` of this file though they mend no diagnostic, such as
+    /// making a crash branch a time-out. They are [`Safety::Manual`], and may leave new errors.
+    pub fn rewrites(&self, span: Span, others: &dyn OtherFiles) -> Vec<Fix> {
+        let search = Search { original: self, others, effort: &Effort::for_one_diagnostic(self) };
+        Vec::from_iter((!self.is_partial).then(|| guards::crash_to_timeout(search, span)).flatten())
     }
 
     /// The edits of all fixes up to `safety`, applied until none is left. They edit only this file,

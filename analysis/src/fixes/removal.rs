@@ -87,7 +87,7 @@ fn comments(style: &Style<'_>, span: Span, model: u32) -> String {
 
 /// Removes `span` but keeps its comments. The white space before it goes too, unless there are such
 /// comments, or that would join a line comment to the code after it.
-fn remove(style: &Style<'_>, span: Span) -> Edit {
+pub(super) fn remove(style: &Style<'_>, span: Span) -> Edit {
     let (tree, kept) = (style.tree, comments(style, span, span.start));
     if !kept.is_empty() {
         let ends_line = style.comment_after(span.end) == Some(Span::at(span.end));

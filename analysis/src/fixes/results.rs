@@ -98,6 +98,12 @@ pub struct Refusal {
     pub message: String,
 }
 
+impl Offer {
+    pub(super) fn of(fixes: impl IntoIterator<Item = Fix>) -> Self {
+        Self { fixes: Vec::from_iter(fixes), refusal: None }
+    }
+}
+
 impl Fix {
     pub(super) fn new(title: impl Into<String>, safety: Safety, edits: Vec<Edit>) -> Self {
         let imported_edits = Vec::new();

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::crash::Obstacle;
-use super::{Edit, Effort, OtherFiles, apply_edits, recheck, rules};
-use crate::{Analysis, FileId, Source};
+use super::{Edit, Effort, Fix, OtherFiles, Safety, apply_edits, recheck, rules};
+use crate::{Analysis, Code, Diagnostic, FileId, Source};
 
 #[derive(Clone, Copy)]
 pub(super) struct Search<'a> {
@@ -34,6 +34,26 @@ impl<'a> Search<'a> {
         let after = || self.original.with_text(apply_edits(self.original.tree().text(), edits));
         self.others.affected_by(self.original.source(FileId::ROOT)).is_empty()
             || self.broken_file(&after()).is_none()
+    }
+
+    /// The fix that makes `edits`, if they mend a fault like `diagnostic` and add no error.
+    pub(super) fn manual_fix(
+        self,
+        diagnostic: &Diagnostic,
+        title: impl Into<String>,
+        edits: Vec<Edit>,
+    ) -> Option<Fix> {
+        let (before, code) = (self.original, diagnostic.code);
+        let after = self.effort.analyse(before, apply_edits(before.tree().text(), &edits))?;
+        // A malformed choice was not checked for crash branches, and those have fixes of their own.
+        let was_hidden =
+            |added: &Code| (code, *added) == (Code::WrongChooser, Code::MissingCrashBranch);
+        let helps = recheck::count(&after, code) < recheck::count(before, code)
+            && recheck::added_errors(before, &after).iter().all(was_hidden)
+            && recheck::keeps_comments(before.tree(), after.tree())
+            && rules::displaced(before.tree(), after.tree()).is_none()
+            && self.broken_file(&after).is_none();
+        helps.then(|| Fix::new(title, Safety::Manual, edits))
     }
 
     /// The sources of `after` that the fixes so far have changed.

@@ -54,8 +54,8 @@ fn a_time_out_a_cancellation_and_a_timer_are_named_for_what_they_are() {
     assert_snapshot!(told(&check(
         "
 protocol TimeOut(role Client, role Server) {
-  choice at Server { reply from Server to Client; } or { timeout from Client to Server; }
-//                                                       ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ wrong-chooser
+  choice at Server { reply from Server to Client; } or { timeout() from Client to Server; }
+//                                                       ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ wrong-chooser
 }
 protocol Cancel(role User, role Job, role Store) {
   choice at Job { save from Job to Store; } or { cancel from User to Job; }

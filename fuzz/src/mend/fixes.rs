@@ -1,6 +1,8 @@
 //! What quick fixes and fix-all promise.
 
-use mpst_analysis::{Analysis, Code, Edit, Safety, apply_edits};
+use std::sync::Arc;
+
+use mpst_analysis::{Analysis, Code, Edit, OtherFiles, Safety, Source, apply_edits};
 use mpst_syntax::TokenKind;
 
 use crate::{analyse, formatting, tree};
@@ -30,6 +32,29 @@ pub(crate) fn check_each(before: &Analysis) {
     }
 }
 
+/// What is offered on each `crash`, with or without a diagnostic.
+pub(crate) fn check_rewrites(before: &Analysis) {
+    let tree = tree(before);
+    for crash in tree.tokens().iter().filter(|token| &tree[token.span] == "crash") {
+        for fix in before.rewrites(crash.span, &NoOthers) {
+            assert!(fix.safety == Safety::Manual && !fix.is_preferred, "a rewrite is advised");
+            check_harmless(before, &apply(before, &fix.edits), fix.safety, &fix.title);
+        }
+    }
+}
+
+struct NoOthers;
+
+impl OtherFiles for NoOthers {
+    fn may_edit(&self, _: &Source) -> bool {
+        false
+    }
+
+    fn affected_by(&self, _: &Source) -> Vec<Arc<Analysis>> {
+        Vec::new()
+    }
+}
+
 /// `--fix`, with and without the unsafe fixes.
 pub(crate) fn check_all(before: &Analysis) {
     for safety in [Safety::Safe, Safety::Unsafe] {
@@ -44,7 +69,9 @@ pub(crate) fn check_all(before: &Analysis) {
                 let branches = |it| {
                     errors(it).into_iter().filter(|&code| code == Code::MissingCrashBranch).count()
                 };
-                assert!(mended || branches(&after) == branches(before), "half rewritten:\n{text}");
+                // A protocol with all its branches can still have an `if` that never holds.
+                let is_whole = mended || [0, branches(before)].contains(&branches(&after));
+                assert!(is_whole, "half rewritten:\n{text}");
             }
             formatting::check(&after);
         }

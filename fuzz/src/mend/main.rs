@@ -18,6 +18,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| -> Corpus {
     check_projections(&analysis);
     check_greatest_size(&analysis);
     fixes::check_each(&analysis);
+    fixes::check_rewrites(&analysis);
     fixes::check_all(&analysis);
     formatting::check(&analysis);
     // Broken texts are checked but not bred from, or they would crowd out all others.

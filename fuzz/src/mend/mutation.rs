@@ -25,6 +25,10 @@ const INDICES: &[&str] = &[
     "[1,K]",
 ];
 
+const TIMES: &[&str] = &["", " 5s", " 200ms", " 0s", " 99999999999999999999h"];
+
+const ATTEMPTS: &[&str] = &["1", "2", "3", "N", "0"];
+
 const RANGES: &[&str] = &["i:1..N", "i:2..N", "j:i..N", "i:1..2", "i:1..0", "i:1..N-1, j:2..N"];
 
 /// A text like the given one, or `None` to leave this turn to libFuzzer.
@@ -80,9 +84,9 @@ fn change_statement(tree: &Tree, random: &mut Rng) -> Option<(Span, String)> {
     let members = protocol.indices.iter().map(|index| index.span);
     let roles: Vec<&str> = declared.chain(members).map(|role| &tree[role]).collect();
     let (from, to) = (random.choice(&roles)?, random.choice(&roles)?);
-    let label = random.choice(["a", "b", "c", "crash"])?;
+    let label = random.choice(["a", "b", "c", "crash", "cancel"])?;
     let range = random.choice(RANGES)?;
-    let new = match random.u8(..19) {
+    let new = match random.u8(..28) {
         0 => String::new(),
         1 => other.to_owned(),
         2 => format!("{old} {other}"),
@@ -122,6 +126,44 @@ fn change_statement(tree: &Tree, random: &mut Rng) -> Option<(Span, String)> {
             let counted = pattern(tree, &statements, random)?;
             let bound = random.choice(["== 0", "> 1", "== N", "< 2 and not crash"])?;
             format!("if count({counted}) {bound} {{ {old} }} else {{ {other} }}")
+        }
+        18 => format!(
+            "choice at {from} {{ {label}() from {from} to {to}; {old} }} or timeout{} {{ {other} }}",
+            random.choice(TIMES)?
+        ),
+        19 => format!("choice at {from} {{ {old} }} or timeout{} {{ }}", random.choice(TIMES)?),
+        20 => format!(
+            "choice at {from} {{ x() from {from} to {to}; {old} }} \
+             or on {label}() from {to} {{ y() from {from} to {to}; {other} }}"
+        ),
+        21 => format!(
+            "retry {} {{ {old} choice at {from} {{ x() from {from} to {to}; }} \
+             or {} continue; }} }}{}",
+            random.choice(ATTEMPTS)?,
+            random
+                .choice(["timeout {".to_owned(), format!("{{ {label}() from {from} to {to};")])?,
+            if random.bool() { format!(" else {{ {other} }}") } else { String::new() }
+        ),
+        22 => format!("{old} continue;"),
+        23 => {
+            let rival = random.choice(&roles)?;
+            let [one, two] = [from, rival].map(|it| format!("{label}() from {it} to {to};"));
+            format!("select at {to} {{ {one} {two} {old} }} or {{ {two} {one} {old} }}")
+        }
+        24 => format!(
+            "rec X {{ select at {to} ({range}) {{ {label}() from {from} to {to}; {old} }} continue X; }}"
+        ),
+        // The two spellings that a fix turns into a guard.
+        25 => format!(
+            "choice at {from} {{ x() from {from} to {to}; {old} }} or {{ {} {other} }}",
+            random.choice([
+                format!("timeout from {from} to {to};"),
+                format!("cancel() from {to} to {from};")
+            ])?
+        ),
+        26 => {
+            let late = format!("late {}", pattern(tree, &statements, random)?);
+            format!("if {} {{ {old} }}", random.choice([late, format!("timeout from {from}")])?)
         }
         _ => {
             let names = tree.tokens_in(span).iter().filter(|it| it.kind == TokenKind::Name);

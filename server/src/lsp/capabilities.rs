@@ -149,7 +149,11 @@ impl Capabilities {
     /// LSP allows a list of action kinds only if the client takes code action literals.
     fn code_actions(self) -> CodeActionProviderCapability {
         let options = CodeActionOptions {
-            code_action_kinds: Some(vec![CodeActionKind::QUICKFIX, CodeActionKind::SOURCE_FIX_ALL]),
+            code_action_kinds: Some(vec![
+                CodeActionKind::QUICKFIX,
+                CodeActionKind::REFACTOR_REWRITE,
+                CodeActionKind::SOURCE_FIX_ALL,
+            ]),
             resolve_provider: self.resolves_edits.then_some(true),
             ..Default::default()
         };

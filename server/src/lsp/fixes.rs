@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use mpst_analysis::{FileId, FixReport, ImportedEdits, Offer, Safety};
+use mpst_analysis::{FileId, Fix, FixReport, ImportedEdits, Offer, Safety};
+use mpst_syntax::Span;
 use tower_lsp::jsonrpc::Result;
 
 use super::compute_once::Cached;
@@ -51,6 +52,24 @@ pub(super) async fn of_diagnostic(
     let imported = offer.fixes.iter().flat_map(|fix| &fix.imported_edits);
     ensure_unchanged(session, snapshot, closed_files(snapshot, imported)).await?;
     Ok(offer)
+}
+
+/// The changes at `span` that mend no diagnostic. Few places have any, so they are not kept.
+pub(super) async fn rewrites(
+    session: &Session,
+    snapshot: &Arc<Snapshot>,
+    span: Span,
+) -> Result<Vec<Fix>> {
+    if snapshot.excluded || snapshot.unreadable_settings().is_some() {
+        return Ok(Vec::new());
+    }
+    let (known, fixed) = (known(session, snapshot), Arc::clone(snapshot));
+    let found = worker::run(move || {
+        let others =
+            OtherFilesOf { fixed: &fixed, scope: &known.scope, editable: EditableFiles::OwnFile };
+        fixed.checked.analysis.rewrites(span, &others)
+    });
+    found.await
 }
 
 /// The imports that would mend the diagnostic at `index`.

@@ -69,6 +69,8 @@ pub(in crate::fixes) struct Handlers {
     pub(in crate::fixes) exchanges: Vec<Exchange>,
     /// Each node that gets a crash branch, with that branch.
     pub(in crate::fixes) sites: Vec<(NodeId, Branch)>,
+    /// Whether those branches will be time-outs, in which the sender may be alive.
+    pub(in crate::fixes) are_timeouts: bool,
 }
 
 impl Handlers {
@@ -87,7 +89,9 @@ impl Handlers {
         let graph = info.graph;
         for role in graph.roles().filter(|&role| !graph.is_reliable[role as usize]) {
             effort.spend(self.messages())?;
-            let is_alive_at = |site| graph[site].sender != role && info.may_be_alive(role, site);
+            let is_alive_at = |site| {
+                (self.are_timeouts || graph[site].sender != role) && info.may_be_alive(role, site)
+            };
             let starts = self.sites.iter().filter(|&&(site, _)| is_alive_at(site));
             let mut pending = Vec::from_iter(starts.map(|(_, crash)| crash.next));
             let mut is_alive = vec![false; self.exchanges.len()];
@@ -144,7 +148,7 @@ impl Handlers {
         for target in branches.map(|branch| &mut branch.next).chain(starts) {
             *target = renumber(*target, &class);
         }
-        Some(Self { exchanges, sites: self.sites })
+        Some(Self { exchanges, ..self })
     }
 }
 

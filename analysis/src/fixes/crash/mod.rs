@@ -35,6 +35,7 @@ mod sizes;
 mod stopping;
 mod strategy;
 mod synthesis;
+mod timeout;
 mod trial_projection;
 mod twins;
 mod undone;

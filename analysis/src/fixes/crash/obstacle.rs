@@ -227,6 +227,10 @@ impl fmt::Display for Obstacle {
                 "a role would then wait again for the one that has crashed. If that may only be \
                  slow, write `or timeout { … }`",
             ),
+            Self::Harm(Code::UnguardedRecursion) => out.write_str(
+                "a loop could then go round without any message. If its `continue` follows a \
+                 `select`, move it into the branches",
+            ),
             Self::Harm(code) => write!(
                 out,
                 "the change would cause a new `{code}`. If several protocols call this one, give \

@@ -8,7 +8,7 @@ use super::whole_protocol::{
     CARRY_ON, CARRYING_ON, STOP, STOPPING, by_announcing, by_carrying_on, by_rules, mend_here,
     mend_protocol, mend_safely,
 };
-use super::{Obstacle, first_other_error};
+use super::{Obstacle, first_other_error, timeout};
 use crate::diagnostics::prose;
 use crate::fixes::mending::Mending;
 use crate::fixes::{
@@ -51,9 +51,10 @@ pub(in crate::fixes) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Of
     Offer { fixes, refusal: obstacle.map(|obstacle| obstacle.to_string()) }
 }
 
-/// A crash branch for the author to finish. It is the one fix that may leave new errors.
+/// A crash branch for the author to finish. It may leave new errors.
 fn empty_branch(analysis: &Analysis, graph: &Graph, node: NodeId) -> Option<Fix> {
-    let (tree, edits) = (analysis.tree(), vec![draft::empty_branch(analysis, graph, node)?]);
+    let (tree, edits) =
+        (analysis.tree(), vec![draft::empty_branch(analysis, graph, node, draft::Absence::Crash)?]);
     // Unbalanced braces are paired by their layout, which new lines can change.
     let known = tree.errors().len();
     let breaks_syntax =
@@ -166,6 +167,7 @@ fn branches(
     let carried_on = mend_here(search, &info, &group, CARRYING_ON)
         .or_else(|_| in_each_entry(&|current, index| by_carrying_on(search, current, index)));
     carried_on.iter().for_each(|mending| add(mending, Safety::Unsafe));
+    fixes.extend(timeout::insert(search, &info, &group));
     (without_repeats(fixes), safe.err())
 }
 

@@ -52,6 +52,8 @@ pub(super) struct Strategy {
     /// Whether a crash inside a failure branch that the user has named stops only what comes after
     /// that branch. The branch is how the protocol cleans up, so it must not be cut short.
     pub(super) finishes_failure_branch: bool,
+    /// Whether the sender at a site may only be slow, and so goes on with its part.
+    pub(super) is_timeout: bool,
 }
 
 impl Strategy {
@@ -64,6 +66,7 @@ impl Strategy {
             uses_own_abort: false,
             spares_passive: false,
             finishes_failure_branch: false,
+            is_timeout: false,
         }
     }
 
@@ -89,6 +92,9 @@ impl Strategy {
 
     /// The two that most often work, for a search that tries many protocols.
     pub(super) const LIKELY_STOPS: [Self; 2] = [Self::STOPS[3], Self::STOPS[5]];
+
+    pub(super) const AFTER_TIMEOUT: [Self; 2] =
+        [Self { is_timeout: true, ..Self::STOPS[0] }, Self { is_timeout: true, ..Self::STOPS[6] }];
 
     pub(super) const CARRY_ON: [Self; 2] = [
         Self::new(Method::CarryOn, Memory::Exact, true),

@@ -53,7 +53,7 @@ pub(super) fn handlers(
             needed,
         };
         if sites.iter().try_for_each(|&site| walk.add_site(site, model)).is_some() {
-            return Some(walk.handlers);
+            return Some(Handlers { are_timeouts: strategy.is_timeout, ..walk.handlers });
         }
         let needed = walk.needed?;
         spared.retain(|&role| role != needed);
@@ -104,6 +104,11 @@ impl Walk<'_> {
         }
         let (receiver, (node, knowledge)) = match self.strategy.method {
             Method::Copy => model(site).map(|it| (it.receiver, (it.next, Knowledge::default())))?,
+            _ if self.strategy.is_timeout => {
+                let mut knowledge = self.info.knowledge_at(site);
+                knowledge.give_up(default_branch.receiver);
+                (default_branch.receiver, (default_branch.next, knowledge))
+            }
             _ => {
                 (default_branch.receiver, self.after_new_crash(site, self.info.knowledge_at(site)))
             }
@@ -309,7 +314,13 @@ impl Walk<'_> {
             (Treatment::Abort, Some(&edge)) => ways.push((edge, knowledge.clone())),
             (Treatment::Abort, None) => {
                 let mut told = knowledge.clone();
-                told.learn(self.strategy.method, sender, receiver);
+                // A sender does not know whether its `abort` came in time, so it may say it again.
+                match graph.timeout(node) {
+                    Some(_) if self.strategy.method == Method::Stop(Audience::Everyone) => {
+                        told.give_up(receiver)
+                    }
+                    _ => told.learn(self.strategy.method, sender, receiver),
+                }
                 ways.push((instead_of(default_branch, Message::bare(Symbol::ADDED)), told));
             }
             (Treatment::LoneCrash | Treatment::Dropped, _) => {}

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::protocols::{UnitId, Units};
 use super::statements::{Block, Guard, Kind, Line};
-use super::{Content, Task, scopes, todo_comment};
+use super::{Absence, Content, Task, scopes, todo_comment};
 use crate::diagnostics::Cause;
 use crate::fixes::crash::handlers::{Branch, Handlers, Target};
 use crate::fixes::crash::{Exit, Method, Obstacle, ProtocolInfo, Undone};
@@ -103,11 +103,11 @@ pub(super) fn render(
 }
 
 /// A crash branch for `site` with only a `TODO`.
-pub(super) fn empty(task: &Task<'_>, site: NodeId) -> Option<Vec<Line>> {
+pub(super) fn empty(task: &Task<'_>, site: NodeId, absence: Absence) -> Option<Vec<Line>> {
     let (at, first) = (task.graph[site].origin, task.graph.edges(site).first()?.origin);
     let ends = crash_ends(task, first, at, &task.origins.scopes(at))?;
     let [crashed, _] = task.origins.names(at, &ends);
-    Some(vec![crash(task, ends), todo_comment::finish_by_hand(&crashed)])
+    Some(vec![crash(task, ends), todo_comment::finish_by_hand(&crashed, absence)])
 }
 
 /// The scopes that the crash branch of `site` will stand in.
@@ -203,7 +203,8 @@ impl Writer<'_, '_> {
             } else if self.task.file != FileId::ROOT {
                 self.home = node.origin.instance;
             }
-            (self.crashed, self.dead) = (node.sender, vec![node.sender]);
+            self.crashed = node.sender;
+            self.dead = Vec::from_iter((!self.handlers.are_timeouts).then_some(node.sender));
             self.pay_for_connections()?;
             self.connections =
                 OpenConnections::before(&info.analysis.program, info.graph, node.origin);
@@ -411,7 +412,8 @@ impl Writer<'_, '_> {
             self.dead.truncate(dead_before);
             self.scopes.truncate(outside + around.len());
             self.turn = turn.clone();
-            let arm = Block { guard: self.guard(branch, &receiver), ..Block::of(arm) };
+            let arm =
+                Block { guard: self.guard(branch, &receiver).map(Box::new), ..Block::of(arm) };
             at_join = at_join.or_else(|| arm.falls_through().then(|| self.connections.clone()));
             arms.push(arm);
         }

@@ -204,7 +204,7 @@ impl<'a> Loader<'a> {
                     // The `else` of a `retry` is no part of an attempt.
                     self.loops.truncate(outer_loops);
                     if let Some(guard) = guards.next_if(|guard| guard.block == id) {
-                        block.guard = Some(self.guard(guard)?);
+                        block.guard = Some(Box::new(self.guard(guard)?));
                     }
                     Some(block)
                 };

@@ -42,6 +42,14 @@ pub(super) enum Sharing {
     PerCall,
 }
 
+/// Why the message that a new branch does without has not come.
+#[derive(Clone, Copy)]
+pub(super) enum Absence {
+    Crash,
+    /// The caller goes on to make the branch a time-out.
+    Timeout,
+}
+
 /// What the new crash branches hold.
 #[derive(Clone, Copy)]
 pub(super) enum Content<'a> {
@@ -141,7 +149,12 @@ fn write_file(task: &Task<'_>, info: &ProtocolInfo<'_>) -> Result<String, Obstac
 /// The edit that gives `site` a crash branch with only a `TODO`, if it is in the analysed file.
 ///
 /// The draft is of that statement alone, so this works however large or faulty the rest is.
-pub(super) fn empty_branch(analysis: &Analysis, graph: &Graph, site: NodeId) -> Option<Edit> {
+pub(super) fn empty_branch(
+    analysis: &Analysis,
+    graph: &Graph,
+    site: NodeId,
+    absence: Absence,
+) -> Option<Edit> {
     let (tree, origin) = (analysis.tree(), graph[site].origin);
     let task = &Task {
         analysis,
@@ -155,7 +168,8 @@ pub(super) fn empty_branch(analysis: &Analysis, graph: &Graph, site: NodeId) -> 
         effort: &Effort::for_whole_file(),
     };
     let place = task.is_in_file(origin).then(|| task.origins.place(origin))?;
-    let (statement, branch) = (tree.statement_at(place.start)?, branches::empty(task, site)?);
+    let (statement, branch) =
+        (tree.statement_at(place.start)?, branches::empty(task, site, absence)?);
     let indent = task.style.indent_of_line(place.start);
     let mut units = Units::new(NewNames::default());
     let unit = units.add(String::new(), Origin::InPlace, place.instance, Block::default());

@@ -331,7 +331,7 @@ impl<'a> Printer<'a> {
             match (arm.opener.or(usual.filter(|_| arm.guard.is_none())).zip(start), index) {
                 (Some((opener, start)), _) => self.copy(opener, start, indent),
                 (None, 0) => self.out += &format!("{head} {{"),
-                (None, _) => match &arm.guard {
+                (None, _) => match arm.guard.as_deref() {
                     None => self.out.push_str(between),
                     Some(Guard::Timeout(text)) => self.out += &format!(" or {text} {{"),
                     Some(Guard::On { request, asker }) => {

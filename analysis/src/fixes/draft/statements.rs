@@ -116,7 +116,7 @@ pub(super) enum Guard {
 
 #[derive(Clone, Default)]
 pub(super) struct Block {
-    pub(super) guard: Option<Guard>,
+    pub(super) guard: Option<Box<Guard>>,
     /// The text that leads up to the `{` and includes it, such as ` or {`.
     pub(super) opener: Option<Span>,
     /// The comments after the `{` on its line.

@@ -3,6 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use mpst_syntax::Tree;
 
+use super::Absence;
 use super::statements::Line;
 use crate::diagnostics::prose;
 use crate::fixes::crash::{ProtocolInfo, Undone};
@@ -16,9 +17,14 @@ const LOOKAHEAD: usize = 100;
 const NAMED: usize = 3;
 const START: &str = "// TODO:";
 
-/// For an empty crash branch.
-pub(super) fn finish_by_hand(crashed: &str) -> Line {
-    todo(&format!("say what the others do when {crashed} has crashed."))
+/// For an empty branch.
+pub(super) fn finish_by_hand(sender: &str, absence: Absence) -> Line {
+    todo(&match absence {
+        Absence::Crash => format!("say what the others do when {sender} has crashed."),
+        Absence::Timeout => {
+            format!("what follows goes ahead though {sender} is late. Is that right?")
+        }
+    })
 }
 
 /// For a branch that carries on: names the message that did not come, and the first that is sent

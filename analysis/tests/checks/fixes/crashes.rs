@@ -37,6 +37,7 @@ fn stopping_tells_those_who_wait_and_is_preferred() {
         [
             ("Insert crash branch: stop and tell the others", Safety::Safe, true),
             ("Insert crash branch: carry on without `Client`", Safety::Unsafe, false),
+            ("Insert time-out", Safety::Manual, false),
             ("Insert empty crash branch (to finish by hand)", Safety::Manual, false),
             ("Declare `Client` reliable", Safety::Manual, false),
         ]

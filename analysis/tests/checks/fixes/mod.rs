@@ -7,6 +7,7 @@ mod crashes;
 mod dialects;
 mod examples;
 mod families;
+mod guards;
 mod honesty;
 mod oracle;
 mod others;
@@ -14,11 +15,13 @@ mod passive;
 mod promise;
 mod rules;
 mod sizes;
+mod timeouts;
 mod unrelated;
 mod with_rules;
+mod with_timeouts;
 mod workspace;
 
-use mpst_analysis::{Analysis, Diagnostic, Edit, FileId, Fix, Options, Safety, apply_edits};
+use mpst_analysis::{Analysis, Code, Diagnostic, Edit, FileId, Fix, Options, Safety, apply_edits};
 
 use crate::support::{analyse, told};
 
@@ -28,6 +31,10 @@ fn errors(analysis: &Analysis) -> impl Iterator<Item = &Diagnostic> {
 
 fn passes(analysis: &Analysis) -> bool {
     errors(analysis).next().is_none()
+}
+
+fn retries_crashed_role(analysis: &Analysis) -> bool {
+    analysis.diagnostics().iter().any(|diagnostic| diagnostic.code == Code::RetriesCrashedRole)
 }
 
 fn text_of(analysis: &Analysis) -> &str {

@@ -8,8 +8,8 @@ use proptest::prelude::*;
 use super::oracle::{Oracle, exchanges};
 use super::workspace::Workspace;
 use super::{
-    carries_on, edited, errors, fixed, is_within_size_limit, passes, text_of, with_failure_labels,
-    with_rules,
+    carries_on, edited, errors, fixed, is_within_size_limit, passes, retries_crashed_role, text_of,
+    with_failure_labels, with_rules,
 };
 use crate::support::{analyse, analyse_with, told};
 use crate::{random, realistic};
@@ -99,7 +99,7 @@ fn assert_verifies(mended: &Analysis) {
 
 /// All that holds for `--fix` on a file with one protocol, whichever fixes it may use.
 #[track_caller]
-fn assert_mended_or_left(old: &Analysis, new: &Analysis) {
+pub(super) fn assert_mended_or_left(old: &Analysis, new: &Analysis) {
     let (before, after) = (text_of(old), text_of(new));
     let lacks_branches = errors(new).any(|error| error.code == Code::MissingCrashBranch);
     assert!(before == after || !lacks_branches, "half rewritten:\n{before}\n{after}");
@@ -124,6 +124,7 @@ proptest! {
         assert_same_crash_free_runs(&old, &new);
         Oracle::new(&text).assert_holds(&new);
         prop_assert!(passes(&new) || text_of(&new) == text, "{}", text_of(&new));
+        prop_assert!(retries_crashed_role(&old) || !retries_crashed_role(&new), "{}", text_of(&new));
         prop_assert_eq!(new.fix_all(Safety::Safe), [], "{}", text_of(&new));
     }
 

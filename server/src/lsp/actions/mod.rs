@@ -1,7 +1,8 @@
-//! Code actions: `quickfix` and `source.fixAll`.
+//! Code actions: `quickfix`, `refactor.rewrite` and `source.fixAll`.
 
 pub(super) mod commands;
 mod quick;
+mod rewrites;
 pub(super) mod titles;
 
 use std::iter;
@@ -46,9 +47,14 @@ pub(super) async fn list(
         quick = quick::find(session, &snapshot, params.range).await?;
     }
     let all = fix_all(session, &snapshot, &params.context, &quick).await?;
+    let mut rewrites = Vec::new();
+    if wants(&params.context, &CodeActionKind::REFACTOR_REWRITE) {
+        rewrites = rewrites::actions(session, &snapshot, params.range, &quick).await?;
+    }
     let source = Arc::clone(&snapshot);
     let actions = worker::run(move || {
         let mut actions = quick::actions(&source, &quick);
+        actions.extend(rewrites);
         actions.extend(all.map(|all| fix_all_action(&source, &all)));
         actions
     });

@@ -38,6 +38,10 @@ struct QuickFix {
 }
 
 impl Menu {
+    pub(super) fn has(&self, fix: &Fix) -> bool {
+        self.fixes.iter().any(|known| is_same_change(&known.fix, fix))
+    }
+
     /// Whether a safe fix edits only this file.
     pub(super) fn has_safe_fix(&self) -> bool {
         self.fixes
