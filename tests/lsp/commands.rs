@@ -36,7 +36,7 @@ fn every_quick_fix_is_a_command_that_does_what_the_literal_does() {
     rich.open(URI, RELAY);
     let commands = client.actions(URI, everything(), Value::Null);
     let literals = rich.actions(URI, everything(), json!(["quickfix"]));
-    assert_eq!((titles(&commands), commands.len()), (titles(&literals), 4));
+    assert_eq!((titles(&commands), commands.len()), (titles(&literals), 5));
     for (command, literal) in commands.iter().zip(&literals) {
         let keys: Vec<_> = command.as_object().unwrap().keys().collect();
         assert_eq!(keys, ["title", "command", "arguments"]);
