@@ -3,11 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::crash::Twins;
-use super::draft::empty_branch;
+use super::draft::{Absence, empty_branch};
+use super::edit::apply_in_any_order;
 use super::origins::Origins;
 use super::style::Style;
 use super::unmergeable::NewMessage;
-use super::{Alone, Edit, Effort, Search, apply_edits, recheck, unmergeable};
+use super::{Alone, Effort, Search, recheck, unmergeable};
 use crate::diagnostics::Cause;
 use crate::diagnostics::Clue;
 use crate::diagnostics::prose;
@@ -35,10 +36,12 @@ pub(crate) fn advice(analysis: &Analysis) -> Vec<Option<String>> {
 }
 
 fn merging(search: Search<'_>, diagnostic: &Diagnostic, cause: Cause) -> Option<String> {
+    let has_own_help = unmergeable::is_about_a_guard(search.original, cause);
+    let telling = || (!has_own_help).then(|| telling(search, cause)).flatten();
     let Some((roles, _)) = unmergeable::declare_passive(search, cause) else {
-        return telling(search, cause);
+        return telling();
     };
-    let telling = telling(search, cause).or_else(|| diagnostic.help.clone())?;
+    let telling = telling().or_else(|| diagnostic.help.clone())?;
     let declarations = prose::list(roles.iter().map(|role| format!("passive role {role}")), "and");
     Some(format!("{telling}; or, to let it wait where it is not needed, declare {declarations}"))
 }
@@ -117,10 +120,11 @@ impl<'a> Branches<'a> {
         let is_lone_message = graph.edges(node).len() == 1;
         // After a single message both branches go on alike, and only the receiver sees a
         // difference. So the branch passes without a trial, unless a twin exists, perhaps at
-        // another size.
+        // another size, or a later `select` would leave the sender out.
         let surely_passes = is_lone_message
             && !self.has_twin.contains(&place)
             && !graph.has_connections()
+            && self.search.original.entries[index].single_waits(program).is_none()
             && program.plan.sizes(graph.entry()).len() <= 1;
         (surely_passes || self.passes(index, node)?).then_some(())?;
         let [sender, receiver] = roles.map(|role| graph.name_at(program, graph[node].origin, role));
@@ -149,11 +153,9 @@ impl<'a> Branches<'a> {
             return Some(known);
         }
         effort.spend(original.tree().text().len())?;
-        let edits = nodes.iter().map(|&node| effort.pay_for(empty_branch(original, graph, node)?));
-        let mut edits: Vec<Edit> = edits.collect::<Option<_>>()?;
-        edits.sort_by_key(|edit| edit.span);
-        edits.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start).then_some(())?;
-        let after = effort.analyse(original, apply_edits(original.tree().text(), &edits))?;
+        let branch = |&node| effort.pay_for(empty_branch(original, graph, node, Absence::Crash)?);
+        let edits = nodes.iter().map(branch).collect::<Option<_>>()?;
+        let after = effort.analyse(original, apply_in_any_order(original.tree().text(), edits)?)?;
         let passes = recheck::added_errors(original, &after).is_empty()
             && recheck::errors(&after) < recheck::errors(original);
         self.tried.insert(places, passes);

@@ -61,6 +61,9 @@ impl Replay<'_> {
                 &end,
             )?);
         }
+        if let Some(run) = self.lost_select(role, conflict, &runs) {
+            return Some(vec![run]);
+        }
         let name = self.name(role);
         let does = |run: &BadRun| Some(in_full(&run.system, run.end().state(role as usize)?));
         let conclusion = |run: &BadRun, other: &BadRun| {
@@ -77,6 +80,27 @@ impl Replay<'_> {
         [runs[0].conclusion, runs[1].conclusion] =
             [conclusion(&runs[0], &runs[1])?, conclusion(&runs[1], &runs[0])?];
         Some(runs)
+    }
+
+    /// If `role` sends to a `select`, and one of `runs` ends without it, that run with its message.
+    fn lost_select(&self, role: RoleId, conflict: &Conflict, runs: &[BadRun]) -> Option<BadRun> {
+        let own = conflict.sides.iter().position(|side| side.branch.sender == role)?;
+        let (sent, winner, run) =
+            (conflict.sides[own].branch, &conflict.sides[1 - own], &runs[1 - own]);
+        let ends = matches!(winner.difference, Difference::Action { next, .. } if !matches!(next, Next::Acts(_)));
+        if winner.branch.sender == role || !ends || run.repeats_from.is_some() {
+            return None;
+        }
+        let [send, _] = self.steps_along(&sent);
+        let conclusion = format!(
+            "`{}` sends `{}` all the same, but `{}` has taken the message of `{}`, and never reads this one",
+            self.name(role),
+            self.analysis.names.label(sent.message.label),
+            self.name(sent.receiver),
+            self.name(winner.branch.sender)
+        );
+        let steps = run.steps.iter().cloned().chain([send]).collect();
+        Some(BadRun { conclusion, ..self.run(run.title.clone(), steps)? })
     }
 
     /// Goes on from `path`, which leads to `end`, until it is plain what `role` does on this side.

@@ -45,8 +45,7 @@ fn assert_differ_as_told(diagnostic: &Diagnostic, runs: &[BadRun]) -> Vec<&'stat
             && own_steps(&runs[0], role) == own_steps(&runs[1], role)
             && (0..2).all(|side| diagnostic.related[side].message.contains(kind(side, role)))
     };
-    let role = (0..runs[0].system.roles.len()).find(fits);
-    let role = role.unwrap_or_else(|| panic!("no role ends as told: {:?}", runs.iter().map(|it| (&it.steps, &it.conclusion)).collect::<Vec<_>>()));
+    let role = (0..runs[0].system.roles.len()).find(fits).expect("no role ends as told");
     let (here, there) = runs[0].conclusion.split_once(". It has seen").unwrap();
     assert!(!there.ends_with(here.splitn(3, ' ').last().unwrap()), "{}", runs[0].conclusion);
     vec![kind(0, role), kind(1, role)]
@@ -120,7 +119,8 @@ fn every_run_shows_what_its_diagnostic_says() {
                 (Code::Unmergeable, [_, _]) => assert_differ_as_told(diagnostic, &runs),
                 (Code::Unmergeable, [run]) => {
                     let last = run.steps.last().unwrap();
-                    assert!(matches!(last, Step::Receive { .. } | Step::Detect { .. }));
+                    let has_lost = diagnostic.message.contains("another sender comes first");
+                    assert_eq!(matches!(last, Step::Send { .. }), has_lost, "{last:?}");
                     assert_eq!(
                         run.conclusion.split('`').nth(1),
                         Some(&*run.system.roles[last.role()].name)

@@ -19,7 +19,7 @@ fn each_error_has_runs_that_replay() {
         (case!("late-reply-is-forgotten"), 2, true),
         (case!("slow-server-is-not-told"), 2, true),
         (case!("timeout-in-one-place-only"), 2, true),
-        (case!("lock-forgets-the-loser"), 2, false),
+        (case!("lock-forgets-the-loser"), 1, false),
         (
             "protocol P(reliable role S, role A, role B) {
                select at S { a() from A to S; choice at B { b() from B to S; } or { crash from B to S; } }
