@@ -82,7 +82,7 @@ impl Replay<'_> {
         Some(runs)
     }
 
-    /// If `role` sends to a `select`, and one of `runs` ends without it, that run with its message.
+    /// If `role` sends to a `select`, and one of `runs` ends without it, that run.
     fn lost_select(&self, role: RoleId, conflict: &Conflict, runs: &[BadRun]) -> Option<BadRun> {
         let own = conflict.sides.iter().position(|side| side.branch.sender == role)?;
         let (sent, winner, run) =
@@ -91,16 +91,14 @@ impl Replay<'_> {
         if winner.branch.sender == role || !ends || run.repeats_from.is_some() {
             return None;
         }
-        let [send, _] = self.steps_along(&sent);
         let conclusion = format!(
-            "`{}` sends `{}` all the same, but `{}` has taken the message of `{}`, and never reads this one",
+            "`{}` cannot know that `{}` came first, and sends `{}` too, but `{}` never reads it",
             self.name(role),
+            self.name(winner.branch.sender),
             self.analysis.names.label(sent.message.label),
-            self.name(sent.receiver),
-            self.name(winner.branch.sender)
+            self.name(sent.receiver)
         );
-        let steps = run.steps.iter().cloned().chain([send]).collect();
-        Some(BadRun { conclusion, ..self.run(run.title.clone(), steps)? })
+        Some(BadRun { conclusion, ..run.clone() })
     }
 
     /// Goes on from `path`, which leads to `end`, until it is plain what `role` does on this side.

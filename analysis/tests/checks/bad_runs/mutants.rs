@@ -117,10 +117,16 @@ fn every_run_shows_what_its_diagnostic_says() {
                     vec!["crash"]
                 }
                 (Code::Unmergeable, [_, _]) => assert_differ_as_told(diagnostic, &runs),
+                (Code::Unmergeable, [run]) if diagnostic.message.contains("sender comes first") => {
+                    let loser = run.system.role_named(run.conclusion.split('`').nth(1).unwrap());
+                    assert!(
+                        own_steps(run, loser.unwrap()).is_empty() && at_the_end(run).is_finished()
+                    );
+                    vec!["loser"]
+                }
                 (Code::Unmergeable, [run]) => {
                     let last = run.steps.last().unwrap();
-                    let has_lost = diagnostic.message.contains("another sender comes first");
-                    assert_eq!(matches!(last, Step::Send { .. }), has_lost, "{last:?}");
+                    assert!(matches!(last, Step::Receive { .. } | Step::Detect { .. }));
                     assert_eq!(
                         run.conclusion.split('`').nth(1),
                         Some(&*run.system.roles[last.role()].name)

@@ -131,7 +131,6 @@ impl Case<'_> {
             for error in errors {
                 // A rule about what an idle role may notice is refused without a run.
                 if error.help.iter().any(|help| help.contains("left waiting")) {
-                    tally.add("undecided", true);
                     continue;
                 }
                 let [bad_run] = &analysis.bad_runs(error)[..] else {
