@@ -54,6 +54,7 @@ impl Session {
             separator,
             connects: Default::default(),
             has_global,
+            has_fixed_sizes: false,
         }
     }
 

@@ -60,6 +60,7 @@ fn machine(successors: &[Vec<usize>]) -> System {
         sizes: Default::default(),
         separator: "_".to_owned(),
         connects: Default::default(),
+        has_fixed_sizes: false,
         has_global: true,
     }
 }

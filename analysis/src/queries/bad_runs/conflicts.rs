@@ -2,12 +2,13 @@
 
 use super::BadRun;
 use super::replay::Replay;
+use crate::diagnostics::prose;
 use crate::graph::{Edge, Move, NodeId, Point, RoleId};
 use crate::projection::{
     Availability, Conflict, ConflictKind, Difference, FirstActions, LocalType, Next, Side,
     Witnesses,
 };
-use crate::{Configuration, Diagnostic, State, Step, System};
+use crate::{Branch, Configuration, Diagnostic, State, Step, System};
 
 impl Replay<'_> {
     pub(super) fn conflict(
@@ -60,6 +61,9 @@ impl Replay<'_> {
                 &end,
             )?);
         }
+        if let Some(run) = self.lost_select(role, conflict, &runs) {
+            return Some(vec![run]);
+        }
         let name = self.name(role);
         let does = |run: &BadRun| Some(in_full(&run.system, run.end().state(role as usize)?));
         let conclusion = |run: &BadRun, other: &BadRun| {
@@ -76,6 +80,25 @@ impl Replay<'_> {
         [runs[0].conclusion, runs[1].conclusion] =
             [conclusion(&runs[0], &runs[1])?, conclusion(&runs[1], &runs[0])?];
         Some(runs)
+    }
+
+    /// If `role` sends to a `select`, and one of `runs` ends without it, that run.
+    fn lost_select(&self, role: RoleId, conflict: &Conflict, runs: &[BadRun]) -> Option<BadRun> {
+        let own = conflict.sides.iter().position(|side| side.branch.sender == role)?;
+        let (sent, winner, run) =
+            (conflict.sides[own].branch, &conflict.sides[1 - own], &runs[1 - own]);
+        let ends = matches!(winner.difference, Difference::Action { next, .. } if !matches!(next, Next::Acts(_)));
+        if winner.branch.sender == role || !ends || run.repeats_from.is_some() {
+            return None;
+        }
+        let conclusion = format!(
+            "`{}` cannot know that `{}` came first, and sends `{}` too, but `{}` never reads it",
+            self.name(role),
+            self.name(winner.branch.sender),
+            self.analysis.names.label(sent.message.label),
+            self.name(sent.receiver)
+        );
+        Some(BadRun { conclusion, ..run.clone() })
     }
 
     /// Goes on from `path`, which leads to `end`, until it is plain what `role` does on this side.
@@ -199,13 +222,12 @@ impl Replay<'_> {
 
 /// What a role does in `state`, with its time-out and its requests, in which two waits may differ.
 fn in_full(system: &System, state: &State) -> String {
-    let remarks =
-        state.branches().iter().filter_map(|it| match (it.timeout_after(), it.request()) {
-            (Some(time), _) => Some(format!(", and times out after {time:?}")),
-            (_, Some(request)) => {
-                Some(format!(", with `{}` as the answer to `{}`", it.quoted(), request.message()))
-            }
-            _ => it.is_timeout().then(|| ", and may time out".to_owned()),
-        });
+    let answer = |it: &Branch| {
+        Some(format!(", with `{}` as the answer to `{}`", it.quoted(), it.request()?.message()))
+    };
+    // The description ends with the time-out, if there is one.
+    let time = state.branches().iter().find_map(Branch::timeout_after);
+    let time = time.map(|it| format!(" after {}", prose::time(it)));
+    let remarks = time.into_iter().chain(state.branches().iter().filter_map(answer));
     remarks.fold(system.describe(state), |words, remark| words + &remark)
 }

@@ -95,7 +95,7 @@ fn every_run_shows_what_its_diagnostic_says() {
         let analysis = analyse(&text);
         println!("{text}\n{}", told(&analysis));
         for diagnostic in analysis.diagnostics() {
-            let runs = analysis.bad_runs(diagnostic);
+            let runs = analysis.bad_runs_with_timeouts(diagnostic);
             let kinds = match (diagnostic.code, &runs[..]) {
                 (Code::MissingCrashBranch, [run]) => {
                     let name =
@@ -117,6 +117,13 @@ fn every_run_shows_what_its_diagnostic_says() {
                     vec!["crash"]
                 }
                 (Code::Unmergeable, [_, _]) => assert_differ_as_told(diagnostic, &runs),
+                (Code::Unmergeable, [run]) if diagnostic.message.contains("sender comes first") => {
+                    let loser = run.system.role_named(run.conclusion.split('`').nth(1).unwrap());
+                    assert!(
+                        own_steps(run, loser.unwrap()).is_empty() && at_the_end(run).is_finished()
+                    );
+                    vec!["loser"]
+                }
                 (Code::Unmergeable, [run]) => {
                     let last = run.steps.last().unwrap();
                     assert!(matches!(last, Step::Receive { .. } | Step::Detect { .. }));
