@@ -21,7 +21,7 @@ fn released_project() -> Result<Sandbox, Failed> {
     for entry in ignore::Walk::new(&folder) {
         let path = entry?.into_path();
         let Ok(text) = fs::read_to_string(&path) else { continue };
-        // With its own name, the manifest would make the folder a package of this repository.
+        // Under their own names, tools would take these files for a package of this repository.
         let name = path.strip_prefix(&folder)?.to_string_lossy().replace(".released", "");
         package.write(&name, text);
     }
