@@ -150,7 +150,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     /// The first statement of a branch, and the message or choice that it leads to.
-    fn head_of(
+    pub(super) fn head_of(
         &mut self,
         choice: Position,
         branch: u32,

@@ -57,10 +57,7 @@ impl Lowering<'_, '_> {
             }
             path.push(position);
             let next = match &self.step(position).kind {
-                StepKind::Choice(_) if self.is_skipped(position) => {
-                    self.decisions().skipped.insert(position);
-                    Position { step: self.step(position).next, ..position }
-                }
+                StepKind::Choice(_) if self.is_skipped(position)? => self.skip(position),
                 StepKind::If(statement) => {
                     Position { step: self.decide(position, statement), ..position }
                 }

@@ -1,11 +1,11 @@
 //! Builds the graph of an entry protocol, one node for each place where something is sent.
 
 use mpst_syntax::ast::StatementKind;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Context;
 use super::past::Pasts;
-use super::selects::Selects;
+use super::selects::{Channel, watched_channels};
 use super::{
     Binding, Decisions, Edge, Flaw, Graph, Manner, NOBODY, Node, NodeId, Position, RoleId,
 };
@@ -42,7 +42,10 @@ pub(super) struct Lowering<'a, 'b> {
     pub(super) by_binding: FxHashMap<Binding, u32>,
     pub(super) slots: Vec<Slot>,
     pub(super) pasts: Pasts,
-    pub(super) selects: Selects,
+    /// The channels whose crashes take a sender out of a `select`.
+    pub(super) watched: FxHashSet<Channel>,
+    /// Whether the branches of a `select` are being followed, to see if it has a sender left.
+    pub(super) is_in_select: bool,
     /// Nodes that have an id but no edges yet.
     pending: Vec<NodeId>,
     /// The node without edges that stands for [`Target::Nowhere`].
@@ -64,12 +67,14 @@ pub(crate) fn lower(
     entry: ProtocolId,
     route: Route,
 ) -> Result<Graph, Limit> {
-    let graph = lower_with(context, entry, route, Selects::default())?;
-    let selects = Selects::of(context.program, &graph);
-    if selects.watched.is_empty() || graph.has_flaw() {
-        Ok(graph)
-    } else {
-        lower_with(context, entry, route, selects)
+    let mut watched = FxHashSet::default();
+    loop {
+        let graph = lower_with(context, entry, route, watched.clone())?;
+        let known = watched.len();
+        watched.extend(watched_channels(context.program, &graph));
+        if watched.len() == known || graph.has_flaw() {
+            return Ok(graph);
+        }
     }
 }
 
@@ -77,7 +82,7 @@ fn lower_with(
     context: &mut Context<'_>,
     entry: ProtocolId,
     route: Route,
-    selects: Selects,
+    watched: FxHashSet<Channel>,
 ) -> Result<Graph, Limit> {
     let (protocol, tree) = (context.program.syntax(entry), context.program.tree(route.file));
     let roles = &context.program[entry].roles;
@@ -95,7 +100,7 @@ fn lower_with(
     let (nodes, edges, instances, calls, node_of_slot, rows) = Default::default();
     let mut bodies =
         context.program.called_from(entry).into_iter().flat_map(|id| &context.program[id].body);
-    let decisions = (!selects.watched.is_empty() || bodies.any(|body| body.ifs().next().is_some()))
+    let decisions = (!watched.is_empty() || bodies.any(|body| body.ifs().next().is_some()))
         .then(Decisions::default);
     let mut lowering = Lowering {
         context,
@@ -115,7 +120,8 @@ fn lower_with(
         by_binding: FxHashMap::default(),
         slots: Vec::new(),
         pasts: Pasts::new(),
-        selects,
+        watched,
+        is_in_select: false,
         pending: Vec::new(),
         nowhere: None,
     };

@@ -199,7 +199,7 @@ impl<'a> Lowering<'a, '_> {
         if let Some(Action { label, roles, .. }) = sent {
             self.count(label, roles, false, &stack, &mut tallies)?;
             if let (Symbol::CRASH, true, Err(place)) =
-                (label, self.selects.watched.contains(&roles), noticed.binary_search(&roles))
+                (label, self.watched.contains(&roles), noticed.binary_search(&roles))
             {
                 noticed.insert(place, roles);
             }
@@ -223,6 +223,10 @@ impl<'a> Lowering<'a, '_> {
     /// Whether the receiver has noticed the crash of the sender of a `select` on the way to `at`.
     pub(super) fn is_noticed(&self, at: Position, channel: Channel) -> bool {
         self.pasts.interned[at.past.0 as usize].noticed.binary_search(&channel).is_ok()
+    }
+
+    pub(super) fn has_noticed_any(&self, at: Position) -> bool {
+        !self.pasts.interned[at.past.0 as usize].noticed.is_empty()
     }
 
     /// Adds a message to each counter on `stack` that it matches.

@@ -1,68 +1,92 @@
 //! Leaves a sender out of a `select` once its crash has been noticed.
 //!
 //! Which crashes are worth remembering is known only when every `select` has its roles. So a
-//! protocol with one is lowered twice: first with all its senders, and then with the crashes of
-//! those senders in the [past](super::past).
+//! protocol with one is lowered first with all its senders, and then with the crashes of those
+//! senders in the [past](super::past). That can end a loop and so bring a further `select` within
+//! reach, and then it is lowered once more.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::lower::{Exchange, Lowering};
 use super::{Flaw, Graph, Position, RoleId};
 use crate::limits::Limit;
-use crate::resolve::body::{StepId, StepKind};
-use crate::resolve::{Program, ProtocolId};
+use crate::resolve::Program;
+use crate::resolve::body::StepKind;
 use crate::{Code, Diagnostic};
 
 /// A sender and a receiver.
 pub(super) type Channel = [RoleId; 2];
 
-/// A `select` with its roles bound. It has no instance, since the two lowerings number those
-/// differently.
-type Select = (ProtocolId, Vec<RoleId>, StepId);
-
-/// What the first lowering has found.
-#[derive(Default)]
-pub(super) struct Selects {
-    channels: FxHashMap<Select, FxHashSet<Channel>>,
-    /// The channels of all of them on which a crash can be noticed.
-    pub(super) watched: FxHashSet<Channel>,
+/// The channels that a `select` waits on, and on which a crash can be noticed.
+pub(super) fn watched_channels(program: &Program, graph: &Graph) -> FxHashSet<Channel> {
+    let selects = graph.exchanges().filter(|&node| {
+        graph[node].flaw == Flaw::None && is_select(&graph.step(program, graph[node].origin).kind)
+    });
+    let edges = selects.flat_map(|node| graph.edges(node));
+    let selected = FxHashSet::from_iter(edges.map(|edge| [edge.sender, edge.receiver]));
+    let crashes = graph.exchanges().flat_map(|node| graph.crash_edges(node));
+    crashes.map(|edge| [edge.sender, edge.receiver]).filter(|it| selected.contains(it)).collect()
 }
 
-fn select_at(graph: &Graph, at: Position) -> Select {
-    let binding = &graph.instance(at).binding;
-    (binding.protocol, binding.roles.clone(), at.step)
-}
-
-impl Selects {
-    pub(super) fn of(program: &Program, graph: &Graph) -> Self {
-        let mut selects = Self::default();
-        for node in graph.exchanges().filter(|&node| graph[node].flaw == Flaw::None) {
-            let origin = graph[node].origin;
-            if matches!(&graph.step(program, origin).kind, StepKind::Choice(it) if it.is_select) {
-                let channels = graph.edges(node).iter().map(|edge| [edge.sender, edge.receiver]);
-                selects.channels.entry(select_at(graph, origin)).or_default().extend(channels);
-            }
-        }
-        let selected = FxHashSet::from_iter(selects.channels.values().flatten());
-        let crashes = graph.exchanges().flat_map(|node| graph.crash_edges(node));
-        let crashes =
-            crashes.map(|edge| [edge.sender, edge.receiver]).filter(|it| selected.contains(it));
-        selects.watched = crashes.collect();
-        selects
-    }
+fn is_select(step: &StepKind) -> bool {
+    matches!(step, StepKind::Choice(choice) if choice.is_select)
 }
 
 impl Lowering<'_, '_> {
     pub(super) fn is_select(&self, at: Position) -> bool {
-        matches!(&self.step(at).kind, StepKind::Choice(choice) if choice.is_select)
+        is_select(&self.step(at).kind)
     }
 
     /// Whether the statement at `at` is a `select` that has no sender left.
-    pub(super) fn is_skipped(&self, at: Position) -> bool {
-        let are_all_gone =
-            |channels: &FxHashSet<Channel>| channels.iter().all(|&it| self.is_noticed(at, it));
-        self.is_select(at)
-            && self.selects.channels.get(&select_at(&self.graph, at)).is_some_and(are_all_gone)
+    pub(super) fn is_skipped(&mut self, at: Position) -> Result<bool, Limit> {
+        // A `select` that opens a branch of another is an error, so there is no need to look into it.
+        if !self.is_select(at) || !self.has_noticed_any(at) || self.is_in_select {
+            return Ok(false);
+        }
+        self.is_in_select = true;
+        let are_all_gone = self.are_all_senders_gone(at);
+        self.is_in_select = false;
+        are_all_gone
+    }
+
+    /// Records that the `select` at `at` is skipped, and gives the statement after it.
+    pub(super) fn skip(&mut self, at: Position) -> Position {
+        let step = self.step(at);
+        let decisions = self.decisions();
+        decisions.skipped.insert(at);
+        // The look at its senders has left a move into each branch, which no run takes.
+        for branch in 0..step.kind.arms().len() as u32 {
+            decisions.moves.remove(&(at, branch));
+        }
+        Position { step: step.next, ..at }
+    }
+
+    /// An `if` can open a branch, so the senders of one `select` depend on the way to it.
+    fn are_all_senders_gone(&mut self, select: Position) -> Result<bool, Limit> {
+        let (mut pending, mut seen) = (vec![select], FxHashSet::default());
+        while let Some(at) = pending.pop() {
+            for (branch, arm) in (0..).zip(self.step(at).kind.arms()) {
+                self.context.meter.spend(Limit::Pasts, 1)?;
+                let first = arm.start.map(|step| &self.step(Position { step, ..at }).kind);
+                if matches!(first, Some(StepKind::Timeout(_) | StepKind::On(_))) {
+                    return Ok(false);
+                }
+                let Some((_, head)) = self.head_of(at, branch, arm)? else { return Ok(false) };
+                let roles = &self.graph.instance(head).binding.roles;
+                match self.step(head).kind {
+                    StepKind::Choice(_) if !self.is_select(head) && seen.insert(head) => {
+                        pending.push(head)
+                    }
+                    StepKind::Send { sender, receiver, .. }
+                        if self.is_noticed(
+                            select,
+                            [sender, receiver].map(|it| roles[it as usize]),
+                        ) => {}
+                    _ => return Ok(false),
+                }
+            }
+        }
+        Ok(true)
     }
 
     /// Reports the `select` at `inner`, which opens a branch of `outer`.
@@ -129,7 +153,7 @@ impl Lowering<'_, '_> {
                     .help(format!("start the branch with a message to `{name}`"))
             })?;
         }
-        // Where an `if` starts a branch, all that are left here may be gone, though others are not.
+        // With none left, this is reached only because it has an error, which needs its messages.
         let is_live = |it: &Exchange| !self.is_noticed(at, [it.sender, it.receiver]);
         if exchanges.iter().any(is_live) {
             exchanges.retain(is_live);
