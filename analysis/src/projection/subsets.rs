@@ -10,7 +10,7 @@ use super::{
     Conflict, ConflictKind, Difference, Machine, MachineState, Move, Nodes, Side, StateId,
     Transition,
 };
-use crate::graph::{Graph, Manner, NodeId, RoleId};
+use crate::graph::{Flaw, Graph, Manner, NodeId, RoleId};
 use crate::limits::{Limit, Meter};
 
 /// Builds the machine of one role. The caller has charged the meter for one walk of the graph.
@@ -224,6 +224,10 @@ impl Builder<'_> {
         let moves = sides.map(|(way, _)| way);
         let (choice, branches) =
             self.fork_points.find(graph, *role, machine, meter, state, moves)?;
+        // Which branches a malformed choice has is a guess, and it has an error of its own.
+        if self.graph[choice].flaw == Flaw::Shape {
+            return Ok(());
+        }
         let sides = [0, 1].map(|side| Side { branch: branches[side], difference: sides[side].1 });
         self.first_actions.conflicts.push(Conflict { choice, sides, kind });
         Ok(())
