@@ -189,13 +189,14 @@ impl Explanation<'_> {
             let (edge, a) = (self.edge(hop), self.event(self.edge(culprit)));
             let role = self.name(edge.receiver);
             marks.push((hop, format!("this does not count, since {role} is not reliable")));
+            let (acts, act) = match edge.message.is_timeout() {
+                true => (format!("times out waiting for {}", self.name(edge.sender)), "time out"),
+                false => (format!("notices {}", self.event(edge)), "notice the crash"),
+            };
             return Wording {
-                message: format!(
-                    "{role} may crash before it notices {}, and nothing else answers {a}",
-                    self.event(edge)
-                ),
+                message: format!("{role} may crash before it {acts}, and nothing else answers {a}"),
                 marks,
-                help: format!("declare {role} reliable, or let a reliable role notice the crash"),
+                help: format!("declare {role} reliable, or let a reliable role {act}"),
             };
         }
         let (cause, help) = match self.story.turning_point {

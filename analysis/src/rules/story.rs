@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::search::{Breach, Hop};
 use super::watch::{A, B, Watch, actor};
-use crate::graph::{Edge, Graph, RoleId};
+use crate::graph::{Edge, Graph, Manner, RoleId};
 use crate::limits::{Limit, Meter};
 use crate::resolve::conditions::RuleKind;
 
@@ -86,12 +86,21 @@ impl Story {
         };
         let happens =
             FxHashSet::from_iter(acts.iter().filter(|it| is_culprit(it, it.0)).map(|it| it.0));
-        let is_real = culprits.iter().all(|culprit| happens.contains(culprit));
+        let mut is_real = culprits.iter().all(|culprit| happens.contains(culprit));
         if is_real && !matches!(watch.rule.kind, RuleKind::LeadsTo) {
             let wanted = FxHashSet::from_iter(&culprits);
             keep_causes(&mut acts, |it| wanted.contains(&it.0) && is_culprit(it, it.0));
             // Nothing that is left depends on the last culprit, so it can wait for all else.
             acts.sort_by_key(|it| is_culprit(it, culprits[culprits.len() - 1]));
+            let must_be_late = |&&hop: &&usize| {
+                let (edge, in_time) =
+                    (path[hop].edge, Edge { manner: Manner::Plain, ..path[hop].edge });
+                [A, B].iter().any(|&it| watch.matches(it, &edge) && !watch.matches(it, &in_time))
+            };
+            match timeouts_after(&acts, path, culprits.iter().filter(must_be_late)) {
+                Some(timeouts) => acts.extend(timeouts),
+                None => (acts, is_real) = (acts_of(path), false),
+            }
             turning_point = turning_point.filter(|&hop| acts.iter().any(|it| it.0 == hop));
         }
         let repeats_from =
@@ -134,6 +143,27 @@ impl Act {
 
 fn acts_of(path: &[Hop]) -> Vec<(usize, Act)> {
     Act::along(path.iter().map(|hop| (hop.edge, hop.is_crash())))
+}
+
+/// What must follow `acts` for the messages of the hops `late` to be late: their time-outs, with
+/// the causes of those. `None` if that takes a role that has crashed by then.
+fn timeouts_after<'a>(
+    acts: &[(usize, Act)],
+    path: &[Hop],
+    late: impl Iterator<Item = &'a usize>,
+) -> Option<Vec<(usize, Act)>> {
+    let wanted = FxHashSet::from_iter(late.map(|hop| hop + 1));
+    // A path can end between the two hops of a late edge.
+    let last = path.last()?.edge.timeout().map(|timeout| (timeout, false));
+    let mut rest = Act::along(path.iter().map(|hop| (hop.edge, hop.is_crash())).chain(last));
+    (rest.iter().filter(|it| wanted.contains(&it.0)).count() == wanted.len()).then_some(())?;
+    keep_causes(&mut rest, |it| wanted.contains(&it.0));
+    let done = FxHashSet::from_iter(acts.iter().map(|&(hop, act)| (hop, act.role())));
+    rest.retain(|&(hop, act)| !done.contains(&(hop, act.role())));
+    rest.iter_mut().for_each(|(hop, _)| *hop = (*hop).min(path.len() - 1));
+    let crashes = acts.iter().filter(|it| matches!(it.1, Act::Crash(_)));
+    let dead = FxHashSet::from_iter(crashes.map(|it| it.1.role()));
+    rest.iter().all(|it| !dead.contains(&it.1.role())).then_some(rest)
 }
 
 /// Keeps the acts that are wanted, and those without which they cannot happen. A crash needs no
