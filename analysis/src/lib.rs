@@ -72,4 +72,10 @@ impl Analysis {
     pub fn new(source: Arc<Source>, importer: &dyn Importer, options: &Options) -> Self {
         Self::run_passes(source, importer, options).with_advice(Some(fixes::advice))
     }
+
+    /// Like [`Self::new`], but tries no fixes to word the help of an error. The verdicts and the
+    /// machines are the same, and a file with errors takes a fraction of the time.
+    pub fn without_advice(source: Arc<Source>, importer: &dyn Importer, options: &Options) -> Self {
+        Self::run_passes(source, importer, options)
+    }
 }
