@@ -29,3 +29,4 @@ mod signatures;
 mod silence;
 mod soundness;
 mod support;
+mod tally;

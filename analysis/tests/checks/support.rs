@@ -26,6 +26,15 @@ pub(crate) fn analyse(text: &str) -> Analysis {
     analyse_with(text, &[], &Options::default())
 }
 
+/// For a property test that drops the protocols with errors, whose help takes most of the time.
+pub(crate) fn analyse_quickly(text: &str) -> Analysis {
+    Analysis::without_advice(
+        Arc::new(Source::new("main", text)),
+        &Modules(&[]),
+        &Options::default(),
+    )
+}
+
 pub(crate) fn codes(analysis: &Analysis) -> Vec<&'static str> {
     analysis.diagnostics().iter().map(|diagnostic| diagnostic.code.name()).collect()
 }

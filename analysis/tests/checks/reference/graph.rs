@@ -1,8 +1,10 @@
 //! Expands a protocol into nodes that have one sender, with edges that each have a receiver.
 //!
-//! The protocol must be well formed, and have no imports and no `<…>` parameters.
+//! The protocol must be well formed, and have no imports and no `<…>` parameters. One that has an
+//! `if`, a time-out, a `retry`, an `or on` or a `select` gets its graph from [`super::copies`].
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 use mpst_syntax::ast::{BlockId, Protocol, Statement, StatementKind};
 use mpst_syntax::{Span, Tree};
@@ -15,7 +17,7 @@ pub(crate) type NodeId = usize;
 pub(crate) struct Graph {
     pub(crate) roles: Vec<Role>,
     pub(crate) start: NodeId,
-    /// The edges of each node, which all have the same sender. The end has none.
+    /// The edges of each node. Only those of a `select` have several senders. The end has none.
     pub(crate) nodes: Vec<Vec<Edge>>,
 }
 
@@ -31,10 +33,30 @@ pub(crate) struct Edge {
     pub(crate) receiver: RoleId,
     pub(crate) label: String,
     pub(crate) payload: Vec<String>,
+    pub(crate) manner: Manner,
     pub(crate) next: NodeId,
 }
 
+#[derive(Clone, PartialEq)]
+pub(crate) enum Manner {
+    Plain,
+    /// The receiver has timed out, after this long, and drops the message.
+    Late(Option<Duration>),
+    /// It answers the request with this label.
+    Answer(String),
+}
+
 impl Edge {
+    /// A plain edge with no payload.
+    pub(crate) fn new(label: &str, sender: RoleId, receiver: RoleId, next: NodeId) -> Self {
+        let (label, payload) = (label.to_owned(), Vec::new());
+        Self { sender, receiver, label, payload, manner: Manner::Plain, next }
+    }
+
+    pub(crate) fn is_late(&self) -> bool {
+        matches!(self.manner, Manner::Late(_))
+    }
+
     pub(crate) fn is_crash(&self) -> bool {
         self.label == "crash"
     }
@@ -144,8 +166,8 @@ impl<'a> Expansion<'a> {
                 let types = transfer.message.payloads.iter().flatten();
                 let payload = Vec::from_iter(types.map(|it| tree[it.path.span].to_owned()));
                 transfer.receivers.iter().map(role).rfold(next, |next, receiver| {
-                    let (label, payload) = (label.to_owned(), payload.clone());
-                    self.add(Point::Message(Edge { sender, receiver, label, payload, next }))
+                    let edge = Edge::new(label, sender, receiver, next);
+                    self.add(Point::Message(Edge { payload: payload.clone(), ..edge }))
                 })
             }
             StatementKind::Choice(choice) => {

@@ -2,6 +2,7 @@
 //! read and not to be quick. They must refuse the same protocols, and give the others the same
 //! machines.
 
+pub(crate) mod copies;
 pub(crate) mod graph;
 mod projection;
 mod samples;
@@ -11,8 +12,9 @@ use std::collections::BTreeSet;
 use mpst_analysis::{Branch, Code, FileId, Role, Safety, State, apply_edits};
 
 use crate::dice::Dice;
+use crate::soundness::protocols::{Syntax, protocol};
 use crate::support::{analyse, told};
-use crate::{random, realistic, soundness};
+use crate::{random, realistic};
 use graph::Graph;
 use projection::{Direction, Key, MachineState, RULES, Transitions, lacks_a_crash_branch, project};
 
@@ -171,7 +173,7 @@ fn it_agrees_on_protocols_with_crash_branches() {
 fn it_agrees_where_one_rule_of_merging_decides() {
     let texts = seeds(1500).map(samples::hidden_choices);
     let mut verdicts = Vec::from_iter(texts.map(|text| compare(&text).expect(&text)));
-    verdicts.extend(seeds(2500).filter_map(|seed| compare(&soundness::protocols::protocol(seed))));
+    verdicts.extend(seeds(2500).filter_map(|seed| compare(&protocol(seed, Syntax::Flat))));
     assert_at_least(100, "accepted", &verdicts, Verdict::is_accepted);
     for (rule, _) in RULES {
         assert_at_least(10, rule, &verdicts, |it| it.broken_rules == BTreeSet::from([rule]));

@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 
 use mpst_analysis::{Analysis, Code, FileId};
 
-use super::copies::Copies;
-use super::{Tally, reference_verdict, small_conversation};
+use super::{MOST_COPIES, reference_verdict, small_conversation};
 use crate::random;
 use crate::reference::behave_alike;
+use crate::reference::copies::Copies;
 use crate::soundness::protocols::Syntax;
 use crate::support::{analyse, codes, told};
+use crate::tally::Tally;
 
 /// What must come up often enough, both in accepted protocols and in refused ones.
 const PHRASES: [&str; 17] = [
@@ -44,7 +45,7 @@ fn compare(text: &str, tally: &mut Tally) {
     if errors(&ours).contains(&Code::NonTailRecursion) {
         return;
     }
-    let Some(copies) = Copies::new(ours.source(FileId::ROOT).tree()) else { return };
+    let Some(copies) = Copies::new(ours.source(FileId::ROOT).tree(), MOST_COPIES) else { return };
     let mut unknown = ours.diagnostics().iter().filter(|it| it.code == Code::UnknownLabel);
     assert!(unknown.all(|it| !copies.matched.contains(&it.span.range().start)), "{}", shown());
     if errors(&ours).contains(&Code::UnknownLabel) {

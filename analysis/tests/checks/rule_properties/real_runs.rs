@@ -5,16 +5,17 @@ use std::ops::Range;
 use mpst_analysis::{Analysis, BadRun, Code, FileId, System};
 use mpst_syntax::Tree;
 
-use super::copies::{Binding, Boundary, Copies};
 use super::rules::{Kind, MEMBERS, Passage, Rule};
-use super::{Tally, reference_verdict, small_conversation};
+use super::{MOST_COPIES, reference_verdict, small_conversation};
 use crate::dice::Dice;
 use crate::random;
-use crate::reference::graph::Graph;
-use crate::soundness::paths::path_of;
+use crate::reference::copies::{Binding, Boundary, Copies};
+use crate::reference::graph::{Edge, Graph};
+use crate::soundness::paths::{PathStep, may_follow, path_of};
 use crate::soundness::protocols::Syntax;
 use crate::soundness::run::Run;
-use crate::support::{analyse, told};
+use crate::support::{analyse, analyse_quickly, told};
+use crate::tally::Tally;
 
 const RULES_OF_EACH: usize = 12;
 const RUNS_OF_EACH: usize = 40;
@@ -22,6 +23,7 @@ const RUNS_OF_EACH: usize = 40;
 /// An accepted protocol, before it has rules.
 struct Case<'a> {
     tree: &'a Tree,
+    syntax: Syntax,
     system: System,
     graph: Graph,
     boundaries: Vec<Vec<Vec<Boundary<'a>>>>,
@@ -32,13 +34,22 @@ impl Case<'_> {
         let path = path_of(run, &self.graph);
         let path =
             path.unwrap_or_else(|| panic!("no path has\n{}{}", run.told(), self.tree.text()));
-        let passages = path.iter().map(|step| Passage {
-            boundaries: &self.boundaries[step.node][step.edge],
-            edge: &self.graph.nodes[step.node][step.edge],
-            time: step.time,
-            roles: &self.graph.roles,
-        });
-        passages.collect()
+        self.passages(&path)
+    }
+
+    fn passages(&self, path: &[PathStep]) -> Vec<Passage<'_>> {
+        let mut passages = Vec::new();
+        for &PathStep { node, edge, times: [sent, received] } in path {
+            let (boundaries, roles) = (&self.boundaries[node][edge], &self.graph.roles);
+            let edge = &self.graph.nodes[node][edge];
+            let time = if edge.is_crash() { received } else { sent };
+            passages.push(Passage { boundaries, edge: edge.clone(), time, roles });
+            if edge.is_late() {
+                let edge = Edge::new("timeout", edge.sender, edge.receiver, edge.next);
+                passages.push(Passage { boundaries: &[], edge, time: received, roles });
+            }
+        }
+        passages
     }
 
     /// The roles of each call of the protocol that has `rule`.
@@ -97,15 +108,17 @@ impl Case<'_> {
             if rule.kind == Kind::LeadsTo {
                 run.play_on(dice);
             }
-            rule.is_broken_on(&self.path(&run))
+            let breaks = |path: &[PathStep]| rule.is_broken_on(&self.passages(path));
+            may_follow(&run, &self.graph, &breaks)
                 || rule.is_broken_by_a_notice(&bad_run.steps, &self.calls_of(rule))
         })
     }
 
     fn check(&self, dice: &mut Dice, tally: &mut Tally) {
         let has_family = self.family().is_some();
-        let mut rules =
-            Vec::from_iter((0..RULES_OF_EACH).map(|_| Rule::random(self.tree, has_family, dice)));
+        let mut rules = Vec::from_iter(
+            (0..RULES_OF_EACH).filter_map(|_| Rule::random(self.tree, has_family, dice)),
+        );
         rules.sort_by_key(|rule| self.tree[rule.scope].span.range().start);
         let (text, ranges) = self.with_rules(&rules);
         let analysis = analyse(&text);
@@ -133,7 +146,7 @@ impl Case<'_> {
                 if error.help.iter().any(|help| help.contains("left waiting")) {
                     continue;
                 }
-                let [bad_run] = &analysis.bad_runs(error)[..] else {
+                let [bad_run] = &analysis.bad_runs_with_timeouts(error)[..] else {
                     panic!("no run for {}", shown())
                 };
                 let steps =
@@ -164,6 +177,14 @@ impl Case<'_> {
         for phrase in ["if ", "passive", "continue", "do P", "do Main"] {
             add(&format!("`{phrase}` in the protocol"), self.tree.text().contains(phrase));
         }
+        if self.syntax == Syntax::Timed {
+            for phrase in ["late ", "timeout from"] {
+                add(&format!("`{phrase}` in the rule"), rule.text().contains(phrase));
+            }
+            for phrase in ["or timeout", "continue;", "or on", "select"] {
+                add(&format!("`{phrase}` in the protocol"), self.tree.text().contains(phrase));
+            }
+        }
         add("a message to the crashed", paths.iter().any(|path| writes_to_the_crashed(path)));
     }
 }
@@ -175,12 +196,12 @@ fn writes_to_the_crashed(path: &[Passage<'_>]) -> bool {
 }
 
 /// `None` unless the protocol passes, and all of it can be reached.
-fn case(analysis: &Analysis) -> Option<Case<'_>> {
+fn case(analysis: &Analysis, syntax: Syntax) -> Option<Case<'_>> {
     let system = analysis.all_projections().next()?;
     let tree = analysis.source(FileId::ROOT).tree();
-    let copies = Copies::new(tree).filter(|copies| !copies.has_unreachable_code())?;
+    let copies = Copies::new(tree, MOST_COPIES).filter(|copies| !copies.has_unreachable_code())?;
     let (graph, boundaries) = copies.graph();
-    Some(Case { tree, system, graph, boundaries })
+    Some(Case { tree, syntax, system, graph, boundaries })
 }
 
 #[test]
@@ -194,9 +215,21 @@ fn rules_that_pass_hold_on_real_runs_and_the_others_are_broken_by_theirs() {
             continue;
         };
         let analysis = analyse(&text);
-        if let Some(case) = case(&analysis) {
+        if let Some(case) = case(&analysis, syntax) {
             case.check(&mut Dice::new(!seed), &mut tally);
         }
     }
     tally.assert_each_at_least(30);
+}
+
+#[test]
+fn so_do_those_on_protocols_with_timeouts() {
+    let mut tally = Tally::default();
+    for seed in 0..u64::from(random::config(2000).cases) {
+        let Some(text) = small_conversation(seed, Syntax::Timed) else { continue };
+        if let Some(case) = case(&analyse_quickly(&text), Syntax::Timed) {
+            case.check(&mut Dice::new(!seed), &mut tally);
+        }
+    }
+    tally.assert_each_at_least(20);
 }

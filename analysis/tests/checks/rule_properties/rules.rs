@@ -2,10 +2,10 @@
 
 use mpst_analysis::Step;
 use mpst_syntax::Tree;
-use mpst_syntax::ast::{BlockId, StatementKind};
+use mpst_syntax::ast::{BlockId, GuardKind, StatementKind};
 
-use super::copies::{Binding, Boundary};
 use crate::dice::Dice;
+use crate::reference::copies::{Binding, Boundary};
 use crate::reference::graph::{Edge, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +24,7 @@ const EACH_MEMBER: &str = "W[i]";
 
 #[derive(Clone, Copy)]
 struct Pattern<'a> {
+    is_late: bool,
     label: &'a str,
     sender: Option<&'a str>,
     receiver: Option<&'a str>,
@@ -40,20 +41,26 @@ pub(super) struct Rule<'a> {
     other: Vec<Pattern<'a>>,
 }
 
-/// An edge of the path that a run follows.
+/// An edge of the path that a run follows. A late edge is two of these: its message, and then the
+/// time-out, as an edge with the label `timeout`.
 pub(super) struct Passage<'a> {
     pub(super) boundaries: &'a [Boundary<'a>],
-    pub(super) edge: &'a Edge,
-    /// When the message was sent or the crash was noticed. `None` if that never happened.
+    pub(super) edge: Edge,
+    /// When the message was sent, or the crash or time-out was taken. `None` if that never happened.
     pub(super) time: Option<usize>,
     pub(super) roles: &'a [Role],
 }
 
 impl Passage<'_> {
-    /// A role that may crash may never notice a crash, so that answers no `leads to`.
+    /// A role that may crash may never notice a crash or time out, so those answer no `leads to`.
     fn can_answer(&self) -> bool {
-        !self.edge.is_crash() || self.roles[self.edge.receiver].is_reliable
+        !is_notice(&self.edge.label) || self.roles[self.edge.receiver].is_reliable
     }
+}
+
+/// Whether this is a step of the receiver, and no message.
+pub(super) fn is_notice(label: &str) -> bool {
+    ["crash", "timeout"].contains(&label)
 }
 
 /// One call or one turn, with what happened in it and when, in the order of the path.
@@ -65,7 +72,8 @@ struct Visit<'a> {
 }
 
 impl<'a> Rule<'a> {
-    pub(super) fn random(tree: &'a Tree, has_family: bool, dice: &mut Dice) -> Self {
+    /// `None` if the scope that it picks has no message of its own.
+    pub(super) fn random(tree: &'a Tree, has_family: bool, dice: &mut Dice) -> Option<Self> {
         let protocol = *dice.pick(&Vec::from_iter(tree.protocols()));
         let is_main = &tree[protocol.name.unwrap()] == "Main";
         let loops =
@@ -78,25 +86,23 @@ impl<'a> Rule<'a> {
             (false, true) => (protocol.body, "in the entry"),
             (false, false) => (protocol.body, "in a callee"),
         };
-        let messages = Vec::from_iter(within(tree, scope).into_iter().filter_map(|it| match it {
-            StatementKind::Transfer(transfer) => Some(transfer),
-            _ => None,
-        }));
+        let messages =
+            Vec::from_iter(within(tree, scope).into_iter().flat_map(|it| steps_of(tree, it)));
+        messages.first()?;
         let mut patterns = || {
             let count = 1 + dice.below(5) / 4;
             Vec::from_iter((0..count).map(|_| {
                 let message = dice.pick(&messages);
-                let label = &tree[message.message.label.unwrap().span];
                 let mut role = |name: &'a str, is_needed: bool| {
                     let is_member = has_family && MEMBERS.contains(&name);
                     let name =
                         if is_member { *dice.pick(&[name, ANY_MEMBER, EACH_MEMBER]) } else { name };
                     (is_needed || dice.one_in(2)).then_some(name)
                 };
-                let sender = role(&tree[message.sender.unwrap()], label == "crash");
-                let receiver = role(&tree[message.receivers[0]], false);
+                let sender = role(message.sender.unwrap(), is_notice(message.label));
+                let receiver = role(message.receiver.unwrap(), false);
                 // No member sends to itself.
-                Pattern { label, sender, receiver: receiver.filter(|_| receiver != sender) }
+                Pattern { sender, receiver: receiver.filter(|_| receiver != sender), ..*message }
             }))
         };
         let (subject, mut other) = (patterns(), patterns());
@@ -108,7 +114,7 @@ impl<'a> Rule<'a> {
         if kind == at_most {
             other.clear();
         }
-        Self { scope, protocol: protocol.body, place, kind, subject, other }
+        Some(Self { scope, protocol: protocol.body, place, kind, subject, other })
     }
 
     pub(super) fn text(&self) -> String {
@@ -140,13 +146,7 @@ impl<'a> Rule<'a> {
     /// Whether `steps` end with a notice that is the A of an `only after`, and have no B at all. A
     /// passive role can notice a crash where the path has no edge for that.
     pub(super) fn is_broken_by_a_notice(&self, steps: &[Step], calls: &[&Binding<'_>]) -> bool {
-        let edge = |sender, receiver, label: &str| Edge {
-            sender,
-            receiver,
-            label: label.to_owned(),
-            payload: Vec::new(),
-            next: 0,
-        };
+        let edge = |sender, receiver, label: &str| Edge::new(label, sender, receiver, 0);
         let events = Vec::from_iter(steps.iter().filter_map(|step| match step {
             Step::Send { role, peer, label } => Some(edge(*role, *peer, label)),
             Step::Detect { role, peer } => Some(edge(*peer, *role, "crash")),
@@ -169,7 +169,7 @@ impl<'a> Rule<'a> {
         let [subjects, others] = [&self.subject, &self.other].map(|patterns| {
             let events = visit.events.iter().enumerate();
             let matching = events.filter(|(_, (_, passage))| {
-                patterns.iter().any(|pattern| pattern.matches(passage.edge, visit.roles, member))
+                patterns.iter().any(|pattern| pattern.matches(&passage.edge, visit.roles, member))
             });
             Vec::from_iter(matching.map(|(place, &(time, _))| (place, time)))
         });
@@ -223,7 +223,8 @@ impl Pattern<'_> {
     fn text(&self) -> String {
         let part =
             |word, role: Option<&str>| role.map(|it| format!(" {word} {it}")).unwrap_or_default();
-        format!("{}{}{}", self.label, part("from", self.sender), part("to", self.receiver))
+        let late = if self.is_late { "late " } else { "" };
+        format!("{late}{}{}{}", self.label, part("from", self.sender), part("to", self.receiver))
     }
 
     /// `member` is the one that a `foreach` has come to.
@@ -235,8 +236,30 @@ impl Pattern<'_> {
             Some(name) => roles[name] == role,
         };
         self.label == edge.label
+            && (edge.is_late() || !self.is_late)
             && fits(self.sender, edge.sender)
             && fits(self.receiver, edge.receiver)
+    }
+}
+
+/// What a rule can name in a statement: its message, or its time-out and a message that comes late.
+fn steps_of<'a>(tree: &'a Tree, statement: &StatementKind) -> Vec<Pattern<'a>> {
+    match statement {
+        StatementKind::Transfer(transfer) => vec![Pattern {
+            is_late: false,
+            label: &tree[transfer.message.label.unwrap().span],
+            sender: transfer.sender.map(|it| &tree[it]),
+            receiver: Some(&tree[transfer.receivers[0]]),
+        }],
+        StatementKind::Choice(choice)
+            if choice.guards.iter().any(|it| matches!(it.kind, GuardKind::Timeout(_))) =>
+        {
+            let head = &tree[choice.branches[0]].statements[0].kind;
+            let messages = steps_of(tree, head).into_iter();
+            let steps = |it| [Pattern { is_late: true, ..it }, Pattern { label: "timeout", ..it }];
+            messages.filter(|it| !it.is_late && !is_notice(it.label)).flat_map(steps).collect()
+        }
+        _ => Vec::new(),
     }
 }
 

@@ -1,85 +1,97 @@
-//! No theorem covers crashes together with choices between receivers and passive roles. So each
-//! random protocol that is accepted is verified, and its runs are held to the global protocol,
-//! since a race can end in the wrong branch with no deadlock.
+//! No theorem covers crashes together with choices between receivers and passive roles, nor
+//! time-outs and `select` at all. So each random protocol that is accepted is verified, and its runs
+//! are held to the global protocol, since a race can end in the wrong branch with no deadlock.
 
+mod features;
 pub(crate) mod paths;
 pub(crate) mod protocols;
 pub(crate) mod run;
 
-use std::collections::BTreeMap;
-
-use mpst_analysis::{Action, FileId, Limits, State, System, Verdict};
+use mpst_analysis::{Analysis, FileId, Limits, System, Verdict};
 
 use crate::dice::Dice;
 use crate::random;
+use crate::reference::copies::Copies;
 use crate::reference::graph::Graph;
-use crate::support::analyse;
+use crate::support::{analyse, analyse_quickly};
+use crate::tally::Tally;
+use protocols::Syntax;
 use run::Run;
 
 const RUNS_OF_EACH: usize = 40;
+/// A longer text is hardly ever accepted.
+const LONGEST: usize = 800;
+/// Recursion with several `if` can have millions.
+const MOST_COPIES: usize = 3000;
 
-/// What must come up in at least one accepted protocol of 25.
-fn features(system: &System, graph: &Graph) -> [(&'static str, bool); 7] {
-    let states = || system.roles.iter().flat_map(|role| &role.states);
-    let is_split = |action: &Action| action.sole_peer().is_none();
-    let chooses = states().any(|state| matches!(state, State::Send(it) if is_split(it)));
-    let waits = states().any(|state| matches!(state, State::Receive(it) if is_split(it)));
-    let may_end = states().filter_map(State::action).any(|action| action.may_end);
-    let crashes = states().flat_map(State::branches).any(|branch| branch.is_crash());
-    let loops = graph.reach([graph.start], |_| true).into_iter().any(|node| {
-        graph.reach(graph.nodes[node].iter().map(|edge| edge.next), |_| true).contains(&node)
-    });
-    [
-        ("a choice between receivers", chooses),
-        ("a wait for several senders", waits),
-        ("a wait that may end", may_end),
-        ("a loop", loops),
-        ("a crash branch", crashes),
-        ("a crash branch and a choice between receivers", crashes && chooses),
-        ("a crash branch and a wait for several senders", crashes && waits),
-    ]
-}
-
-fn assert_runs_follow_paths(system: &System, graph: &Graph, seed: u64, text: &str) {
-    let mut dice = Dice::new(!seed);
+/// Checks the accepted protocol of `analysis`, and returns its graph. One with too many copies is
+/// only verified, and does not count.
+fn assert_sound(analysis: &Analysis, system: &System, seed: u64) -> Option<Graph> {
+    let tree = analysis.source(FileId::ROOT).tree();
+    let (text, mut dice) = (tree.text(), Dice::new(!seed));
+    let verdict = system.verify(&Limits::default()).verdict;
+    assert!(matches!(verdict, Verdict::Holds), "{verdict:?}\n{text}");
+    let (graph, _) = Copies::new(tree, MOST_COPIES)?.graph();
     for _ in 0..RUNS_OF_EACH {
         let run = Run::play(system, &mut dice);
         assert!(
-            paths::path_of(&run, graph).is_some(),
+            paths::path_of(&run, &graph).is_some(),
             "no path has this run:\n{}{text}",
             run.told()
         );
     }
+    Some(graph)
 }
 
-fn assert_accepted_protocols_are_sound(count: usize) {
-    let (mut accepted, mut tried, mut counts) = (0, 0, BTreeMap::<_, usize>::new());
-    while accepted < count {
+fn assert_accepted_protocols_are_sound(syntax: Syntax, count: usize) {
+    let (mut accepted, mut tried) = (0, 0);
+    let [mut common, mut rare] = [(); 2].map(|()| Tally::default());
+    for seed in 1.. {
+        let text = protocols::protocol(seed, syntax);
+        if syntax == Syntax::Timed && text.len() > LONGEST {
+            continue;
+        }
         tried += 1;
-        assert!(tried < 1000 + 10 * accepted as u64, "only {accepted} of {tried} are accepted");
-        let text = protocols::protocol(tried);
-        let analysis = analyse(&text);
+        assert!(tried < 1000 + 10 * accepted, "only {accepted} of {tried} are accepted");
+        // Some get their advice too, which must not panic however odd the protocol is.
+        let analysis = if tried % 64 == 0 { analyse(&text) } else { analyse_quickly(&text) };
         let Some(system) = analysis.all_projections().next() else { continue };
+        let Some(graph) = assert_sound(&analysis, &system, seed) else { continue };
+        if syntax == Syntax::Timed {
+            common.extend(features::timed(&system, &graph, &text));
+            rare.extend(features::rare(analysis.source(FileId::ROOT).tree()));
+        } else {
+            common.extend(features::plain(&system, &graph));
+        }
         accepted += 1;
-        let graph = Graph::new(analysis.source(FileId::ROOT).tree(), "Main");
-        assert_runs_follow_paths(&system, &graph, tried, &text);
-        let verdict = system.verify(&Limits::default()).verdict;
-        assert!(matches!(verdict, Verdict::Holds), "{verdict:?}\n{text}");
-        for (feature, has_it) in features(&system, &graph) {
-            *counts.entry(feature).or_default() += usize::from(has_it);
+        if accepted == count {
+            break;
         }
     }
-    println!("{accepted} of {tried} accepted, with {counts:#?}");
-    assert!(counts.values().all(|&it| it >= count / 25), "too few of {count}: {counts:#?}");
+    println!("{accepted} of {tried} are accepted");
+    rare.assert_each_at_least(count / 1000);
+    common.assert_each_at_least(count / if syntax == Syntax::Timed { 200 } else { 25 });
 }
 
 #[test]
 fn accepted_protocols_verify_and_their_runs_follow_the_protocol() {
-    assert_accepted_protocols_are_sound(random::config(400).cases.max(400) as usize);
+    assert_accepted_protocols_are_sound(Syntax::Flat, random::config(400).cases.max(400) as usize);
+}
+
+#[test]
+fn so_do_those_with_timeouts_retries_requests_and_selects() {
+    let count = random::config(1000).cases.max(1000);
+    assert_accepted_protocols_are_sound(Syntax::Timed, count as usize);
 }
 
 #[test]
 #[ignore = "takes minutes: run it with `--release`"]
 fn a_hundred_thousand_accepted_protocols_do_too() {
-    assert_accepted_protocols_are_sound(100_000);
+    assert_accepted_protocols_are_sound(Syntax::Flat, 100_000);
+}
+
+#[test]
+#[ignore = "takes minutes: run it with `--release`"]
+fn a_hundred_thousand_with_timeouts_do_too() {
+    assert_accepted_protocols_are_sound(Syntax::Timed, 100_000);
 }

@@ -1,9 +1,12 @@
 //! Plays a system's machines by chance, and records what each role does. It shares no code with
 //! the product's own runs.
+//!
+//! A role that waits for the answer of an `or on` can always have asked for it, so the answer is
+//! played like any other message.
 
 use std::collections::VecDeque;
 
-use mpst_analysis::{Branch, State, Step, System};
+use mpst_analysis::{Branch, State, Step, System, TIMEOUT};
 
 use crate::dice::Dice;
 
@@ -24,6 +27,8 @@ pub(super) struct Player<'a> {
     pub(super) state: &'a State,
     /// The unread messages from each role.
     inbox: Vec<VecDeque<&'a Branch>>,
+    /// How many messages from each role it has timed out on before they were sent.
+    owed: Vec<usize>,
     /// After how many events it crashes.
     life: usize,
     /// Races show when some roles are far slower than others.
@@ -57,6 +62,7 @@ impl<'a> Run<'a> {
             let role = step.role();
             let wanted = match step {
                 Step::Send { peer, label, .. } => (true, *peer, label.as_str()),
+                Step::Receive { peer, .. } if step.is_timeout() => (false, *peer, TIMEOUT),
                 Step::Receive { peer, label, .. } => (false, *peer, label.as_str()),
                 Step::Detect { peer, .. } => (false, *peer, "crash"),
                 Step::Crash { .. } if system.roles[role].reliable => return None,
@@ -80,6 +86,7 @@ impl<'a> Run<'a> {
             has_crashed: false,
             state: &role.states[0],
             inbox: vec![VecDeque::new(); system.roles.len()],
+            owed: vec![0; system.roles.len()],
             life: if role.reliable || dice.one_in(3) { usize::MAX } else { dice.below(4) },
             speed: [1, 8, 64][dice.below(3)],
         });
@@ -108,6 +115,12 @@ impl<'a> Run<'a> {
             }
             moves.extend(self.possible_events(player).into_iter().map(|it| (role, Move::Act(it))));
         }
+        // A time-out is always possible, so a quick role would hardly ever get an answer.
+        let is_timeout =
+            |it: &(_, Move<'_>)| matches!(it.1, Move::Act(it) if it.branch.is_timeout());
+        if moves.iter().any(is_timeout) && !moves.iter().all(is_timeout) && !dice.one_in(3) {
+            moves.retain(|it| !is_timeout(it));
+        }
         let speed = |role: usize| self.players[role].speed;
         let mut ticket = dice.below(moves.iter().map(|it| speed(it.0)).sum::<usize>().max(1));
         moves.into_iter().find(|&(role, _)| {
@@ -126,6 +139,7 @@ impl<'a> Run<'a> {
 
     fn can_receive(&self, player: &Player<'_>, branch: &Branch) -> bool {
         match player.inbox[branch.peer].front() {
+            _ if branch.is_timeout() => true,
             Some(sent) => sent.label == branch.label,
             None => branch.is_crash() && self.players[branch.peer].has_crashed,
         }
@@ -134,9 +148,13 @@ impl<'a> Run<'a> {
     fn act(&mut self, role: usize, event: Event<'a>) {
         let Event { is_send, branch } = event;
         if is_send {
-            self.players[branch.peer].inbox[role].push_back(branch);
-        } else {
-            self.players[role].inbox[branch.peer].pop_front();
+            let receiver = &mut self.players[branch.peer];
+            match receiver.owed[role].checked_sub(1) {
+                Some(rest) => receiver.owed[role] = rest,
+                None => receiver.inbox[role].push_back(branch),
+            }
+        } else if self.players[role].inbox[branch.peer].pop_front().is_none() {
+            self.players[role].owed[branch.peer] += usize::from(branch.is_timeout());
         }
         let time = self.players.iter().map(|player| player.events.len()).sum();
         self.players[role].times.push(time);

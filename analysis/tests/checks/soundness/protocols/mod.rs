@@ -3,6 +3,9 @@
 //! The next to speak is mostly a role that has just heard something, so a good share is accepted,
 //! and most of the others break only one rule.
 
+mod corners;
+mod timed;
+
 use crate::dice::Dice;
 
 const NAMES: [&str; 4] = ["A", "B", "C", "D"];
@@ -11,9 +14,13 @@ const PARAMETERS: [&str; 4] = ["E", "F", "G", "H"];
 const LABELS: [&str; 4] = ["m", "n", "o", "p"];
 
 /// The entry protocol is `Main`. Nearly all are well formed, but many are `unmergeable`.
-pub(crate) fn protocol(seed: u64) -> String {
+pub(crate) fn protocol(seed: u64, syntax: Syntax) -> String {
     let mut dice = Dice::new(seed);
-    if dice.one_in(8) { relay(&mut dice) } else { conversation(dice, Syntax::Flat) }
+    match dice.below(if syntax == Syntax::Timed { 48 } else { 8 }) {
+        0 => corners::relay(&mut dice, syntax),
+        1 if syntax == Syntax::Timed => corners::merged_waits(&mut dice),
+        _ => conversation(dice, syntax),
+    }
 }
 
 /// What a conversation is made of. Each has all that those before it have.
@@ -25,20 +32,26 @@ pub(crate) enum Syntax {
     Nested,
     /// `if`, which compares counts with numbers up to [`LARGEST_BOUND`].
     Conditional,
+    /// `or timeout`, `retry`, `or on` and `select`, also at the head of one another's branches.
+    Timed,
 }
 
 pub(crate) const LARGEST_BOUND: usize = 2;
 
 pub(crate) fn conversation(mut dice: Dice, syntax: Syntax) -> String {
     // The more syntax, the fewer roles can follow it.
-    let count = if syntax == Syntax::Flat { 3 + dice.below(2) } else { 2 + dice.below(3) };
+    let count = match syntax {
+        Syntax::Flat => 3 + dice.below(2),
+        Syntax::Nested | Syntax::Conditional => 2 + dice.below(3),
+        Syntax::Timed => *dice.pick(&[2, 3, 3, 3, 4]),
+    };
     let has_crashes = !dice.one_in(3);
     let is_reliable = Vec::from_iter((0..count).map(|_| !has_crashes || !dice.one_in(3)));
     let roles = Vec::from_iter(is_reliable.iter().zip(NAMES).map(|(&is_reliable, name)| {
         let reliable = if is_reliable { "reliable " } else { "" };
         format!("{reliable}{}role {name}", if dice.one_in(4) { "" } else { "passive " })
     }));
-    let depth = 3 + dice.below(2);
+    let depth = if syntax == Syntax::Timed { 2 } else { 3 } + dice.below(2);
     let has_loop = dice.one_in(2);
     let (callees, written) = Default::default();
     let mut writer = Writer { dice, syntax, is_reliable, has_loop, callees, written };
@@ -48,11 +61,16 @@ pub(crate) fn conversation(mut dice: Dice, syntax: Syntax) -> String {
         names: &NAMES[..count],
         loops: vec!["L".to_owned()],
         callers: Vec::from_iter((syntax > Syntax::Flat).then(|| "Main".to_owned())),
+        can_retry: false,
+        head: None,
     };
     let body = writer.exchange(&start, depth);
     let callees = writer.callees.concat();
     format!("global protocol Main({}) {{ rec L {{ {body} }} }}{callees}", roles.join(", "))
 }
+
+/// A label, a sender and a receiver.
+type Message = (&'static str, usize, usize);
 
 struct Writer {
     dice: Dice,
@@ -61,8 +79,8 @@ struct Writer {
     has_loop: bool,
     /// The text of `P0`, `P1` and so on. It is empty until the protocol is complete.
     callees: Vec<String>,
-    /// The label, sender and receiver of each message so far.
-    written: Vec<(&'static str, usize, usize)>,
+    /// Each message so far. For a time-out, it has what a pattern says in place of a label.
+    written: Vec<Message>,
 }
 
 #[derive(Clone)]
@@ -75,6 +93,10 @@ struct Path {
     loops: Vec<String>,
     /// The protocols that it may call again, because they have nothing left to do.
     callers: Vec<String>,
+    /// Whether it is in an attempt of a `retry`.
+    can_retry: bool,
+    /// If it is at the head of a branch, the message that the branch is to start with.
+    head: Option<Message>,
 }
 
 impl Path {
@@ -86,7 +108,9 @@ impl Path {
 
 impl Writer {
     fn rest(&mut self, path: &Path, depth: usize) -> String {
-        if depth > 0 && self.syntax > Syntax::Flat && self.dice.one_in(4) {
+        if path.can_retry && self.dice.one_in(if depth == 0 { 2 } else { 6 }) {
+            "continue;".to_owned()
+        } else if depth > 0 && self.syntax > Syntax::Flat && self.dice.one_in(4) {
             self.loop_or_call(path, depth)
         } else if depth > 0 && !self.dice.one_in(5) {
             self.exchange(path, depth)
@@ -100,9 +124,12 @@ impl Writer {
     }
 
     fn exchange(&mut self, path: &Path, depth: usize) -> String {
+        if self.syntax == Syntax::Timed && (path.head.is_some() || !self.dice.one_in(6)) {
+            return self.timed(path, depth);
+        }
         let (sender, since) = (self.sender(path), self.written.len());
         let branches = self.branches(sender, path);
-        let odds = if self.syntax == Syntax::Conditional { 2 } else { 4 };
+        let odds = if self.syntax >= Syntax::Conditional { 2 } else { 4 };
         let rejoins = branches.len() > 1 && self.dice.one_in(odds);
         let mut arms = Vec::new();
         for &(receiver, label) in &branches {
@@ -142,6 +169,7 @@ impl Writer {
         } else {
             format!("do P{}({});", self.callee(inner, depth), path.names.join(", "))
         };
+        let path = &Path { head: None, ..path.clone() };
         if is_last { first } else { format!("{first} {}", self.after_join(path, depth - 1, since)) }
     }
 
@@ -151,6 +179,7 @@ impl Writer {
         self.callees.push(String::new());
         path.names = &PARAMETERS[..path.names.len()];
         path.loops = vec!["L".to_owned()];
+        path.can_retry = false;
         path.callers.push(format!("P{number}"));
         let (roles, body) = (path.names.join(", role "), self.exchange(&path, depth));
         self.callees[number] =
@@ -160,7 +189,9 @@ impl Writer {
 
     /// What follows where paths have met. They differ in the messages written `since` that index.
     fn after_join(&mut self, path: &Path, depth: usize, since: usize) -> String {
-        if self.syntax < Syntax::Conditional || self.dice.one_in(5) {
+        let has_no_if =
+            self.syntax == Syntax::Timed && (self.written.is_empty() || !self.dice.one_in(3));
+        if self.syntax < Syntax::Conditional || has_no_if || self.dice.one_in(5) {
             return self.rest(path, depth);
         }
         let recent = self.written[since.min(self.written.len() - 1)..].to_vec();
@@ -209,7 +240,7 @@ impl Writer {
         let &(label, sender, receiver) =
             self.dice.pick(if recent.len() < 2 { &self.written[..] } else { recent });
         let mut pattern = label.to_owned();
-        if label == "crash" || self.dice.one_in(3) {
+        if ["crash", "timeout"].contains(&label) || self.dice.one_in(3) {
             pattern += &format!(" from {}", path.names[sender]);
         }
         if self.dice.one_in(4) {
@@ -252,28 +283,4 @@ impl Writer {
         let count = self.is_reliable.len();
         (role + 1 + self.dice.below(count - 1)) % count
     }
-}
-
-/// `C` waits for `A` or `B`, and the steps in between may or may not hold `B` back. A race that
-/// only a crash sets off takes more messages than [`conversation`] is likely to line up.
-fn relay(dice: &mut Dice) -> String {
-    const STEPS: [&str; 8] = [
-        "m from C to D;",
-        "m from C to B;",
-        "m from C to A;",
-        "m from A to B;",
-        "choice at D { m from D to B; } or { crash from D to B; }",
-        "m from C to D; choice at D { m from D to B; } or { crash from D to B; }",
-        "m from C to D; choice at D { m from D to C; } or { crash from D to C; }",
-        "m from C to D; choice at D { m from D to A; } or { crash from D to A; }",
-    ];
-    let [between, after] = [1 + dice.below(2), dice.below(2)]
-        .map(|count| String::from_iter((0..count).map(|_| STEPS[dice.below(STEPS.len())])));
-    let last = ["m", "m", "n"][dice.below(3)];
-    format!(
-        "global protocol Main(reliable role A, reliable role B, reliable role C, passive role D) {{
-           choice at A {{ l from A to B; m from A to C; {between} {last} from B to C; }}
-           or {{ r from A to B; m from B to C; {after} }}
-         }}"
-    )
 }
