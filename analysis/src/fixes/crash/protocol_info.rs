@@ -412,8 +412,9 @@ fn idle(Entry { graph, projection, .. }: &Entry) -> FxHashSet<(RoleId, NodeId)> 
     let machines = graph.roles().zip(&projection.machines);
     // A passive role that opens with a send is a client. It has asked for something, and awaits it.
     let is_client = |role: RoleId, machine: &Machine| {
-        graph.is_passive[role as usize]
-            && machine.members(0).iter().any(|&it| graph[it].sender == role)
+        // After an error, a machine may have no state.
+        let mut first = machine.states().take(1).flat_map(|state| machine.members(state));
+        graph.is_passive[role as usize] && first.any(|&it| graph[it].sender == role)
     };
     let servers =
         machines.filter(|&(role, machine)| graph.may_leave(role) && !is_client(role, machine));

@@ -80,3 +80,12 @@ fn a_role_that_is_only_left_waiting_can_be_declared_passive() {
     let sends_first = text.replace("    ship(Address) from Order to Shipping;\n", "");
     assert!(titles(&sends_first).iter().all(|title| !title.contains("passive")));
 }
+
+#[test]
+fn a_passive_role_that_only_acts_past_an_error_is_no_obstacle() {
+    let text = "protocol P(role A, reliable role B, reliable passive role C) {
+  retry 2 { a() from A to B; continue X; continue; } else { b() from A to C; }
+}";
+    let titles = super::titles(text);
+    assert!(titles.iter().any(|title| title.starts_with("Insert empty")), "{titles:?}");
+}
