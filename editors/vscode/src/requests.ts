@@ -11,6 +11,7 @@ export const simulateRequest = new RequestType<SimulateParams, Simulation | null
 export const badRunsRequest = new RequestType<BadRunsParams, Array<BadRun>, void>("mpst/badRuns");
 export const crashBranchesRequest = new RequestType<CrashBranchesParams, Ranges, void>("mpst/crashBranches");
 export const generateRequest = new RequestType<GenerateParams, Generated, void>("mpst/generate");
+export const importRequest = new RequestType<ImportParams, Imported, void>("mpst/import");
 export const explainRequest = new RequestType<ExplainParams, Explanation, void>("mpst/explain");
 export const codesRequest = new RequestType0<Array<CodeSummary>, void>("mpst/codes");
 
@@ -62,6 +63,14 @@ export type GenerateParams = { textDocument: TextDocumentIdentifier, protocol: s
  * Those in `maybeOutdated` were outdated once, and have been edited since.
  */
 export type Generated = { folder: string, written: Array<string>, kept: Array<string>, outdated: Array<string>, reasons: Array<string>, maybeOutdated: Array<string>, };
+
+export type ImportParams = {
+/**
+ * A diagram, or Markdown that has some.
+ */
+text: string, };
+
+export type Imported = { text: string, };
 
 /**
  * A global protocol, or a system of local ones. It has one of `ranges` for each.

@@ -15,6 +15,7 @@ use super::diagram::Diagram;
 use super::explain::Explain;
 use super::fmt::Fmt;
 use super::generate::Generate;
+use super::import::Import;
 use super::project::Project;
 use super::simulate::Simulate;
 use super::trace::Trace;
@@ -85,6 +86,8 @@ pub(super) enum Command {
     Trace(Trace),
     /// Write typed code for each role of a protocol
     Generate(Generate),
+    /// Print a protocol for a Mermaid sequence diagram
+    Import(Import),
     /// Lay out protocol files in the standard way
     Fmt(Fmt),
     /// Explain a diagnostic code, or list them all

@@ -11,6 +11,7 @@ mod failure;
 mod fix;
 mod fmt;
 mod generate;
+mod import;
 mod input;
 mod name_flags;
 mod opening;
@@ -56,6 +57,7 @@ pub(crate) fn run() -> ExitCode {
         Some(Command::Simulate(simulate)) => simulate.run(settings, &terminal),
         Some(Command::Trace(trace)) => trace.run(settings, &terminal),
         Some(Command::Generate(generate)) => generate.run(settings, &terminal),
+        Some(Command::Import(import)) => import.run(&terminal),
         Some(Command::Fmt(fmt)) => fmt.run(settings, &terminal),
         Some(Command::Explain(explain)) => explain.run(&terminal),
         Some(Command::Completions(completions)) => completions.run(&terminal),

@@ -8,6 +8,7 @@ pub(super) mod file_renames;
 mod generate;
 pub(super) mod hints;
 pub(super) mod hover;
+mod import;
 pub(super) mod layout;
 pub(super) mod lenses;
 mod markup;

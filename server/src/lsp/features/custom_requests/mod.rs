@@ -15,6 +15,7 @@ use tower_lsp::lsp_types::{Range, TextDocumentIdentifier};
 use super::bad_runs::{BadRun, BadRunsParams, bad_runs};
 use super::diagrams::{Diagram, DiagramParams, Part, PartParams, diagram, part};
 use super::generate::{GenerateParams, Generated, generate};
+use super::import::{ImportParams, Imported, import};
 use super::layout;
 use super::protocols::{ProtocolList, ProtocolsParams, protocols};
 use super::simulation::{SimulateParams, Simulation, simulate};
@@ -55,6 +56,7 @@ requests! {
     BadRunsRequest "mpst/badRuns": bad_runs(BadRunsParams) -> Vec<BadRun>;
     CrashBranchesRequest "mpst/crashBranches": crash_branches(CrashBranchesParams) -> Ranges;
     GenerateRequest "mpst/generate": generate(GenerateParams) -> Generated;
+    ImportRequest "mpst/import": import(ImportParams) -> Imported;
     ExplainRequest "mpst/explain": explain(ExplainParams) -> Explanation;
     CodesRequest "mpst/codes": codes() -> Vec<CodeSummary>;
 }
