@@ -21,6 +21,7 @@ mod generate_rust;
 mod guarded_machines;
 mod hooks;
 mod human;
+mod import;
 mod imports;
 mod input;
 #[cfg(target_os = "linux")]

@@ -1,8 +1,8 @@
 //! Diagrams, given to Graphviz, and to Chromium with the Mermaid of `.ci/install-mermaid`.
 
-use std::env;
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::{env, fs};
 
 use libtest_mimic::{Failed, Trial};
 use serde_json::{Value, json};
@@ -18,6 +18,7 @@ pub(crate) fn trials() -> Vec<Trial> {
     let trials = [
         Trial::test("drawings::examples_and_odd_names", examples_and_odd_names),
         Trial::test("drawings::spoilt_ones_are_refused", spoilt_ones_are_refused),
+        Trial::test("drawings::imported_diagrams", imported_diagrams),
         corpus::trial("drawings::corpus", whole_corpus),
     ];
     let gate = |trial: Trial| {
@@ -113,6 +114,16 @@ fn examples_and_odd_names() -> Result<(), Failed> {
     let long = format!("protocol P(reliable role A, role B) {{ {label}() from A to B; }}");
     all.extend(drawings(Sandbox::new(&[("long.scr", &long)]).root(), &["long.scr"], true));
     accept(&all, 70)
+}
+
+/// The diagrams that `import` is tested with are real Mermaid.
+fn imported_diagrams() -> Result<(), Failed> {
+    let mut all = Vec::new();
+    for entry in fs::read_dir(repository().join("codegen/tests/import/diagrams"))? {
+        let path = entry?.path();
+        all.push(json!({"name": path, "format": "mermaid", "text": fs::read_to_string(&path)?}));
+    }
+    accept(&all, 3)
 }
 
 fn whole_corpus(folder: &Path) -> Result<(), Failed> {

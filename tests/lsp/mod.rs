@@ -13,6 +13,7 @@ mod fix_imports;
 mod generate;
 mod hints;
 mod hover;
+mod import;
 mod imports;
 mod layout;
 mod lifecycle;

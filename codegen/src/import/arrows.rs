@@ -2,7 +2,7 @@
 
 use super::diagram::Style::{self, BothWays, Cross, Dotted, Solid};
 
-/// Each comes before those that it contains. `-x` is last, since a name such as `api-x` has it.
+/// Each comes before those that it contains.
 const FORWARD: [(&str, Style); 20] = [
     ("<<-->>", BothWays),
     ("<<->>", BothWays),

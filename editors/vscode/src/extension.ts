@@ -4,6 +4,7 @@ import { foldCrashBranches } from "./crashBranches";
 import { Explanations } from "./explanations";
 import { fixAll } from "./fixAll";
 import { generate } from "./generate";
+import { importDiagram } from "./importDiagram";
 import { Panel } from "./panel/panel";
 import { Projections } from "./projections";
 import { messageOf, Server } from "./server";
@@ -54,6 +55,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     command("scribble.unfoldCrashBranches", () => foldCrashBranches(server, sourceUri(), "unfold")),
     command("scribble.generateScala", () => generate(server, panel, sourceUri(), "scala")),
     command("scribble.generateRust", () => generate(server, panel, sourceUri(), "rust")),
+    command("scribble.importDiagram", () => importDiagram(server)),
     command("scribble.explain", (code?: string) => explanations.show(code)),
     command("scribble.restartServer", () => server.restart()),
     command("scribble.getStarted", () => openWalkthrough(context.extension.id)),

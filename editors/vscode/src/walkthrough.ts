@@ -32,7 +32,7 @@ export async function writeExample(place?: Place): Promise<void> {
   });
 }
 
-async function showUntitled(content: string, place?: Place): Promise<void> {
+export async function showUntitled(content: string, place?: Place): Promise<void> {
   const document = await vscode.workspace.openTextDocument({ language: "scribble", content });
   const viewColumn = place === "beside" ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active;
   await vscode.window.showTextDocument(document, { viewColumn, preview: false });
