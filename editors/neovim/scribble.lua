@@ -8,6 +8,10 @@ local function attach(event)
     return
   end
   vim.bo[event.buf].commentstring = "// %s"
+  local has_grammar = vim.api.nvim_get_runtime_file("parser/scribble.*", false)[1]
+  if has_grammar and vim.treesitter.start and not vim.b[event.buf].ts_highlight then
+    vim.treesitter.start(event.buf, "scribble")
+  end
   if vim.api.nvim_buf_get_name(event.buf) == "" then
     return
   elseif vim.lsp.start then

@@ -34,6 +34,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         Trial::test("editors::neovim", neovim),
         Trial::test("editors::emacs", emacs),
         Trial::test("editors::helix", helix::fixes_a_protocol),
+        Trial::test("editors::helix_grammar", helix::colours_indents_and_selects),
     ];
     trials.map(|trial| trial.with_ignored_flag(env::var_os(VARIABLE).is_none())).into()
 }

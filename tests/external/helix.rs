@@ -8,7 +8,7 @@ use libtest_mimic::Failed;
 
 use crate::editors::{FIXED, NAME, PROTOCOL};
 use crate::support::{BINARY, Outcome, Sandbox, repository};
-use crate::user;
+use crate::{tree_sitter, user};
 
 const PATIENCE: Duration = Duration::from_secs(60);
 const FAULT: &str = "missing-crash-branch";
@@ -37,6 +37,40 @@ pub(crate) fn fixes_a_protocol() -> Result<(), Failed> {
     Ok(())
 }
 
+/// Each kind of word has a colour of its own, which the screen gives as `38;5;` and this number.
+const THEME: &str = r#"
+keyword = "101"
+function = "102"
+"variable.parameter" = "103"
+type = "104"
+comment = "105"
+"ui.selection" = {} # Helix refuses a theme without this.
+"#;
+
+pub(crate) fn colours_indents_and_selects() -> Result<(), Failed> {
+    let head = "global protocol P(reliable role A, reliable role B) {\n";
+    let sandbox = Sandbox::new(&[
+        ("p.scr", &format!("{head}  select(Row) from A to B; (* a (* b *) c *)\n}}\n")),
+        ("XDG_CONFIG_HOME/helix/config.toml", "theme = 'test'\neditor.true-color = true"),
+        ("XDG_CONFIG_HOME/helix/themes/test.toml", THEME),
+    ]);
+    tree_sitter::install("helix", &sandbox)?;
+
+    let terminal = Terminal(&sandbox);
+    terminal.run(&["new-session", "-d", "-x", "160", "-y", "40", "hx", "p.scr"])?;
+    let words = ["101mfrom", "102mselect", "103mA", "104mRow", "105m(* a (* b *) c *)"];
+    terminal.wait_for_screen("colours", "-pe", |screen| {
+        words.iter().all(|word| screen.contains(&format!("38;5;{word}")))
+    })?;
+    // Delete the message as a text object, and then open a line below the header.
+    terminal.run(&["send-keys", "jgsmaed", "ggo", "// new", "Escape"])?;
+    terminal.wait_for("normal mode", |it| it.contains("// new") && it.contains("NOR"))?;
+    terminal.run(&["send-keys", ":write", "Enter"])?;
+    terminal.wait_for("the file to be saved", |screen| screen.contains("written"))?;
+    assert_eq!(sandbox.text("p.scr"), format!("{head}  // new\n   (* a (* b *) c *)\n}}\n"));
+    Ok(())
+}
+
 /// A tmux server of the test's own, which ends when this is dropped.
 struct Terminal<'a>(&'a Sandbox);
 
@@ -53,9 +87,19 @@ impl Terminal<'_> {
     }
 
     fn wait_for(&self, what: &str, is_shown: impl Fn(&str) -> bool) -> Result<(), Failed> {
+        self.wait_for_screen(what, "-p", is_shown)
+    }
+
+    /// With `-pe` for `flags`, the screen keeps its escape sequences.
+    fn wait_for_screen(
+        &self,
+        what: &str,
+        flags: &str,
+        is_shown: impl Fn(&str) -> bool,
+    ) -> Result<(), Failed> {
         let deadline = Instant::now() + PATIENCE;
         loop {
-            let screen = self.run(&["capture-pane", "-p"])?;
+            let screen = self.run(&["capture-pane", flags])?;
             if is_shown(&screen) {
                 return Ok(());
             }

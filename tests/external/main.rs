@@ -25,6 +25,7 @@ mod shells;
 #[expect(dead_code, reason = "shared with the main tests, which use all of it")]
 mod support;
 mod trace;
+mod tree_sitter;
 mod user;
 mod variants;
 
@@ -39,6 +40,7 @@ fn main() -> ExitCode {
     trials.extend(formatting::trials());
     trials.extend(drawings::trials());
     trials.extend(editors::trials());
+    trials.extend(tree_sitter::trials());
     trials.extend(shells::trials());
     trials.extend(ci::trials());
     trials.extend(quick_fixes::trials());

@@ -1,0 +1,2 @@
+[(block) (roles) (payloads) (role_arguments)] @indent
+["}" ")"] @outdent

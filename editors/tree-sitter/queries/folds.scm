@@ -1,0 +1,1 @@
+[(protocol) (choice) (rec) (parallel) (foreach) (retry) (if) (interruptible) (comment)] @fold
