@@ -8,8 +8,9 @@ use crate::variants::paper_files;
 
 pub(crate) fn run() {
     let Some(corpus) = corpus() else { return };
-    let generate =
-        |text: &str| scala_project(&analyse(text).all_systems().next().unwrap(), None).unwrap();
+    let generate = |text: &str| {
+        scala_project(&analyse(text).systems_with_timeouts().next().unwrap(), None).unwrap()
+    };
     let medians = paper_files(&corpus)
         .into_iter()
         .map(|(_, text)| Times::of(101, || generate(&text)).median());

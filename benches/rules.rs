@@ -55,7 +55,7 @@ fn ten_rules() {
 
 /// `text` with rules that hold, since a search ends early at a broken one.
 fn with_rules(text: &str) -> Option<String> {
-    let system = analyse(text).all_projections().next()?;
+    let system = analyse(text).projections_with_timeouts().next()?;
     let branches = system.roles.iter().flat_map(|role| &role.states).flat_map(|it| it.branches());
     let mut labels = Vec::from_iter(branches.filter(|it| !it.is_crash()).map(|it| &it.label));
     labels.dedup();

@@ -224,23 +224,16 @@ impl Analysis {
         (0..).map(FileId).zip(self.program.files.iter().map(|file| &file.source))
     }
 
-    /// The projections of each entry protocol that has no error, unless they pass the
+    /// The projections of each entry protocol that has no error, with time-outs or without, unless they pass the
     /// [output limit](Self::output_limit).
-    pub fn all_projections(&self) -> impl Iterator<Item = System> {
+    pub fn projections_with_timeouts(&self) -> impl Iterator<Item = System> {
         self.writable().map(|entry| self.system(entry))
-    }
-
-    /// Those of [`Self::all_projections`] in which each state has one peer, for a caller that reads
-    /// [`Action::peer`](crate::Action::peer).
-    #[deprecated(note = "it leaves protocols out without saying so; use `all_projections`")]
-    pub fn projections(&self) -> impl Iterator<Item = System> {
-        self.all_projections().filter(System::has_one_peer_per_state)
     }
 
     /// Everything that can be run: the projections of each global protocol that has no error, with
     /// the file's local protocols in their roles' places, and then each set of local protocols
     /// that has no global one. Local protocols are among them even if they do not conform.
-    pub fn all_systems(&self) -> impl Iterator<Item = System> {
+    pub fn systems_with_timeouts(&self) -> impl Iterator<Item = System> {
         let Locals { implemented, standalone, .. } = &self.locals;
         let own = self.writable().map(|entry| {
             let session = implemented.get(&entry.graph.entry());
@@ -252,13 +245,6 @@ impl Analysis {
         own.chain(others.map(|session| self.export(session)))
     }
 
-    /// Those of [`Self::all_systems`] in which each state has one peer, for a caller that reads
-    /// [`Action::peer`](crate::Action::peer).
-    #[deprecated(note = "it leaves protocols out without saying so; use `all_systems`")]
-    pub fn systems(&self) -> impl Iterator<Item = System> {
-        self.all_systems().filter(System::has_one_peer_per_state)
-    }
-
     /// The whole of the accepted protocol with this name, before the first step of a run. There is
     /// none for a protocol with a time-out or a `select`, where a send does not decide the branch.
     pub fn remainder(&self, protocol: &str) -> Option<Remainder> {
@@ -267,7 +253,7 @@ impl Analysis {
         Remainder::new(&self.program, &self.names, graph)
     }
 
-    /// The name of each set of local protocols that is not among [`Self::all_systems`], because a
+    /// The name of each set of local protocols that is not among [`Self::systems_with_timeouts`], because a
     /// role has none or one has an error.
     pub fn incomplete_systems(&self) -> impl Iterator<Item = &str> {
         self.locals.incomplete.iter().map(String::as_str).filter(|name| !name.is_empty())

@@ -18,6 +18,7 @@ mod digraph;
 
 mod diagnostics;
 
+mod released;
 mod resolve;
 
 mod graph;

@@ -21,7 +21,7 @@ pub fn text(analysis: &Analysis, name: Option<&str>) -> String {
         return format!("// {}\n", limit.message);
     }
     let mut systems =
-        analysis.all_projections().filter(|it| name.is_none_or(|name| it.name == name));
+        analysis.projections_with_timeouts().filter(|it| name.is_none_or(|name| it.name == name));
     LimitedText::of(|output| {
         systems.try_for_each(|system| {
             (0..system.roles.len()).try_for_each(|role| output.add(&system, role))

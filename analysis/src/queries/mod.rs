@@ -60,24 +60,17 @@ impl Analysis {
 
     /// The first accepted protocol that gives the role with this name in a header a part, and the
     /// indices of its roles that play it.
-    pub fn all_players(&self, declaration: Span) -> Option<(System, Vec<usize>)> {
+    pub fn players_with_timeouts(&self, declaration: Span) -> Option<(System, Vec<usize>)> {
         self.players_by_protocol(declaration).next()
-    }
-
-    /// Like [`Self::all_players`], but only among protocols in which each state has one peer.
-    pub fn players(&self, declaration: Span) -> Option<(System, Vec<usize>)> {
-        self.players_by_protocol(declaration).find(|(system, _)| system.has_one_peer_per_state())
     }
 
     /// The first accepted protocol that runs the message statement at `statement`, with each role
     /// and state that receives it, as indices.
-    pub fn all_receivers(&self, statement: Span) -> Option<(System, Vec<(usize, usize)>)> {
+    pub fn receivers_with_timeouts(
+        &self,
+        statement: Span,
+    ) -> Option<(System, Vec<(usize, usize)>)> {
         self.receivers_by_protocol(statement).next()
-    }
-
-    /// Like [`Self::all_receivers`], but only among protocols in which each state has one peer.
-    pub fn receivers(&self, statement: Span) -> Option<(System, Vec<(usize, usize)>)> {
-        self.receivers_by_protocol(statement).find(|(system, _)| system.has_one_peer_per_state())
     }
 
     /// Given the alias in `role Name as Alias`, the name. Any other span is returned as it is.
@@ -87,7 +80,10 @@ impl Analysis {
         role.filter(|role| role.alias == Some(name)).map_or(name, |role| role.name)
     }
 
-    fn players_by_protocol(&self, declaration: Span) -> impl Iterator<Item = (System, Vec<usize>)> {
+    pub(crate) fn players_by_protocol(
+        &self,
+        declaration: Span,
+    ) -> impl Iterator<Item = (System, Vec<usize>)> {
         let declaration = self.without_alias(declaration);
         self.writable().filter_map(move |entry| {
             let bound = self.own_instances(&entry.graph).flat_map(|it| self.bound_roles(it));
@@ -96,7 +92,7 @@ impl Analysis {
         })
     }
 
-    fn receivers_by_protocol(
+    pub(crate) fn receivers_by_protocol(
         &self,
         statement: Span,
     ) -> impl Iterator<Item = (System, Vec<(usize, usize)>)> {

@@ -22,7 +22,7 @@ fn the_side_follows_from_the_branch() {
 fn paths_that_no_test_can_tell_apart_join_again() {
     let states = |test: &str| {
         let analysis = check(&protocol(&format!("{} if {test} {DECIDE}", VOTE.repeat(30))));
-        analysis.all_projections().next().unwrap().roles[0].states.len()
+        analysis.projections_with_timeouts().next().unwrap().roles[0].states.len()
     };
     assert_eq!(states("count(yes) == 30"), 2 * 30 + 2);
     assert_eq!(states("not no"), 2 * 30 + 2);
@@ -65,7 +65,7 @@ global protocol Q(role A, role B) {
   b() from A to B;
 }",
     );
-    assert!(analysis.all_projections().next().is_none());
+    assert!(analysis.projections_with_timeouts().next().is_none());
     insta::assert_snapshot!(told(&analysis));
 }
 

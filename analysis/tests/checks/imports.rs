@@ -60,7 +60,7 @@ fn any_error_in_an_imported_callee_is_an_error_at_the_call() {
         let text = format!(
             "import lib; protocol P(role A, role B) {{\n  do lib.Q(A, B);\n//^^^^^^^^^^^^^^^ {code}\n}}"
         );
-        assert_eq!(check_with(&text, &[("lib", &library)]).all_projections().count(), 0);
+        assert_eq!(check_with(&text, &[("lib", &library)]).projections_with_timeouts().count(), 0);
     }
 }
 
@@ -109,7 +109,7 @@ fn a_projection_conforms_in_a_file_that_imports_its_protocol() {
         do Q<choice(T)>(A, B); do Q<rec>(A, B); do Q<continue>(B, A); do Q<do()>(A, B);
     }
     aux global protocol Q<sig M>(role A, role B) { M from A to B; }";
-    let local = analyse(main).all_projections().next().unwrap().to_scribble(0);
+    let local = analyse(main).projections_with_timeouts().next().unwrap().to_scribble(0);
     let faults = |head: &str| {
         codes(&analyse_with(&format!("{head}\n{local}"), &[("Main", main)], &Default::default()))
     };

@@ -27,7 +27,7 @@ fn chain(depth: usize, body: impl Fn(&str) -> String) -> String {
 fn states_of_c(text: &str) -> usize {
     let analysis = analyse(text);
     assert_eq!(told(&analysis), "");
-    analysis.all_projections().next().unwrap().roles[2].states.len()
+    analysis.projections_with_timeouts().next().unwrap().roles[2].states.len()
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn a_flood_of_faults_is_cut_short_and_nothing_is_accepted_or_fixed() {
         let [first, rest @ ..] = analysis.diagnostics() else { panic!("no diagnostics") };
         assert!(first.is_error() && first.message.contains("the limit is 100,000 diagnostics"));
         assert!((1..=100_000).contains(&rest.len()));
-        assert_eq!(analysis.all_projections().count(), 0);
+        assert_eq!(analysis.projections_with_timeouts().count(), 0);
         assert!(analysis.fix_all(mpst_analysis::Safety::Unsafe).is_empty());
     }
 }
@@ -156,7 +156,7 @@ fn types_that_are_made_anew_for_each_use_name_the_limit() {
         let analysis = analyse_with(&text, &[("lib", &lib)], &Options::default());
         assert_eq!(codes(&analysis), ["too-large"]);
         assert!(told(&analysis).contains("the limit is 128,000,000 bytes"));
-        assert_eq!(analysis.all_projections().count(), 0);
+        assert_eq!(analysis.projections_with_timeouts().count(), 0);
     }
 }
 
@@ -173,7 +173,10 @@ fn names_that_calls_multiply_are_checked_but_not_written_out() {
         assert!(
             analysis.output_limit().unwrap().message.contains("the limit is 500,000,000 bytes")
         );
-        assert_eq!(analysis.all_projections().chain(analysis.all_systems()).count(), 0);
+        assert_eq!(
+            analysis.projections_with_timeouts().chain(analysis.systems_with_timeouts()).count(),
+            0
+        );
         assert!(analysis.remainder("P").is_none());
 
         let compared = text + &format!("local protocol P at A{ROLES} {{ l to B; }}");
@@ -195,7 +198,7 @@ fn long_labels_of_a_system_are_told_apart_by_their_ends_and_kept_whole() {
     let safe = system("a");
     assert_eq!(told(&safe), "");
     assert_eq!(
-        safe.all_systems().next().unwrap().roles[1].states[0].branches()[0].label,
+        safe.systems_with_timeouts().next().unwrap().roles[1].states[0].branches()[0].label,
         long + "a"
     );
 }

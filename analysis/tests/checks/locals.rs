@@ -163,7 +163,7 @@ fn projections_of_a_classic_file_conform_to_it() {
     let (text, mut options) =
         ("global protocol P(role A, role B) { a() from A to B; }", Options::default());
     options.assume_reliable = true;
-    let system = analyse_with(text, &[], &options).all_projections().next().unwrap();
+    let system = analyse_with(text, &[], &options).projections_with_timeouts().next().unwrap();
     let both = format!("{text}\n{}{}", system.to_scribble(0), system.to_scribble(1));
     assert_eq!(codes(&analyse_with(&both, &[], &options)), [""; 0]);
 }

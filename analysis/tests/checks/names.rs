@@ -96,7 +96,7 @@ protocol P(role A, reliable role B, role C) { rec X { m() from A to
 protocol Q(role A, reliable role B, role C) { do P(A, B, C); m() from A to B; }";
     let analysis = analyse_with(text, &[], &Options::default());
     assert_eq!(codes(&analysis), ["syntax", "missing-crash-branch"]);
-    assert_eq!(analysis.all_projections().count(), 0);
+    assert_eq!(analysis.projections_with_timeouts().count(), 0);
 }
 
 #[test]

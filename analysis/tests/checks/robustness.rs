@@ -34,6 +34,6 @@ proptest! {
         // This slices the text at every span.
         let report = told(&analysis);
         let has_error = analysis.diagnostics().iter().any(|diagnostic| diagnostic.is_error());
-        prop_assert!(has_error || analysis.all_projections().next().is_some(), "{text}\n{report}");
+        prop_assert!(has_error || analysis.projections_with_timeouts().next().is_some(), "{text}\n{report}");
     }
 }

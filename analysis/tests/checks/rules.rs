@@ -177,7 +177,9 @@ global protocol Q(role A, role B) {
   }
 }",
     );
-    assert!(analysis.kept_rules().is_empty() && analysis.all_projections().next().is_none());
+    assert!(
+        analysis.kept_rules().is_empty() && analysis.projections_with_timeouts().next().is_none()
+    );
     insta::assert_snapshot!(told(&analysis));
 }
 

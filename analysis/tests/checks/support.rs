@@ -54,7 +54,9 @@ pub(crate) fn check_with(text: &str, modules: &[(&str, &str)]) -> Analysis {
     let found: Vec<_> = found.map(|found| (found.span.range(), found.code.name())).collect();
     assert_eq!(found, marks(text), "\n{}", told(&analysis));
     let has_error = analysis.diagnostics().iter().any(|diagnostic| diagnostic.is_error());
-    assert!(has_error || analysis.all_projections().next().is_some() || text.contains("aux"));
+    assert!(
+        has_error || analysis.projections_with_timeouts().next().is_some() || text.contains("aux")
+    );
     analysis
 }
 
@@ -99,7 +101,7 @@ pub(crate) fn told(analysis: &Analysis) -> String {
 
 /// A role's machine in the first protocol, one state a line.
 pub(crate) fn machine(analysis: &Analysis, role: &str) -> String {
-    let system = analysis.all_projections().next().expect("the protocol has errors");
+    let system = analysis.projections_with_timeouts().next().expect("the protocol has errors");
     let states = &system.roles[system.role_named(role).unwrap()].states;
     let lines = states.iter().enumerate().map(|(index, state)| {
         let Some(action) = state.action() else { return format!("{index}: end") };

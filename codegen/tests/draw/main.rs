@@ -41,14 +41,14 @@ fn each_part_leads_to_its_source() {
     ];
     let expected = [&[("P", "P")][..], &roles, &body, &roles].concat();
     assert_eq!(clicks(&sequence_svg(&analysis, "P").unwrap()), expected);
-    let system = analysis.all_projections().next().unwrap();
+    let system = analysis.projections_with_timeouts().next().unwrap();
     assert_eq!(clicks(&machine_svg(&system, 1).unwrap()), [go, crash]);
     assert_eq!(machine_svg(&system, 2).unwrap_err(), DrawError::UnknownRole(2));
 }
 
 #[test]
 fn a_run_shows_crashes_and_what_is_lost_to_them() {
-    let system = analysis().all_projections().next().unwrap();
+    let system = analysis().projections_with_timeouts().next().unwrap();
     let run = [
         Step::Send { role: 0, peer: 1, label: String::new() },
         Step::Crash { role: 0 },

@@ -65,7 +65,7 @@ pub(crate) fn check_all(before: &Analysis) {
             let text = tree(&after).text();
             assert_eq!(after.fix_all(safety), [], "{safety:?} fixing does not converge:\n{text}");
             if safety == Safety::Safe {
-                let mended = after.all_projections().count() > before.all_projections().count();
+                let mended = after.projections_with_timeouts().count() > before.projections_with_timeouts().count();
                 let branches = |it| {
                     errors(it).into_iter().filter(|&code| code == Code::MissingCrashBranch).count()
                 };

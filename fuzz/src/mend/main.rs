@@ -69,7 +69,7 @@ fn check_diagnostics(analysis: &Analysis) {
 }
 
 fn check_projections(analysis: &Analysis) {
-    for system in analysis.all_projections() {
+    for system in analysis.projections_with_timeouts() {
         for role in 0..system.roles.len() {
             let local = mpst_syntax::parse(system.to_scribble(role));
             assert_eq!(local.errors(), [], "a projection does not parse:\n{}", local.text());
@@ -81,7 +81,7 @@ fn check_projections(analysis: &Analysis) {
 /// A file that is accepted for all of its sizes is accepted for one of them.
 fn check_greatest_size(analysis: &Analysis) {
     let has_errors = |it: &Analysis| it.diagnostics().iter().any(|found| found.is_error());
-    let mut systems = analysis.all_projections();
+    let mut systems = analysis.projections_with_timeouts();
     let Some(system) = systems.find(|it| analysis.sizes(&it.name).len() > 1) else { return };
     let Some(greatest) = analysis.sizes(&system.name).last() else { return };
     let sized = analysis.with_sizes(greatest.clone());

@@ -126,7 +126,7 @@ fn role(analysis: &Analysis, protocol: &Protocol, role: &Role, mention: &str) ->
     if role.alias.is_some() {
         parts.push(Part::Prose(format!("`{name}` is the alias of `{}`.", &tree[role.name])));
     }
-    let players = analysis.all_players(role.name);
+    let players = analysis.players_with_timeouts(role.name);
     // The entry protocol decides, whatever an `aux` one declares.
     let is_passive = match &players {
         Some((system, players)) if protocol.is_aux => {
@@ -155,7 +155,7 @@ fn role(analysis: &Analysis, protocol: &Protocol, role: &Role, mention: &str) ->
 }
 
 fn message(analysis: &Analysis, statement: Span, transfer: &Transfer) -> Vec<Part> {
-    let Some((system, receivers)) = analysis.all_receivers(statement) else {
+    let Some((system, receivers)) = analysis.receivers_with_timeouts(statement) else {
         return as_written(analysis, transfer).into_iter().collect();
     };
     let mut sentences: Vec<String> = Vec::new();

@@ -48,7 +48,7 @@ impl Diagram {
         if is_refused && !self.with_errors {
             return Ok(verdict);
         }
-        let listed = systems::listed(analysis);
+        let listed = systems::listed_with_timeouts(analysis);
         if is_refused && listed.is_empty() {
             return Ok(verdict);
         }

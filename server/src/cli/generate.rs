@@ -45,7 +45,8 @@ impl Generate {
             terminal.say("Nothing was generated.\n");
             return Ok(Verdict::Refused);
         }
-        let system = name_flags::protocol(opened.checked.analysis.all_systems(), opened.protocol)?;
+        let system =
+            name_flags::protocol(opened.checked.analysis.systems_with_timeouts(), opened.protocol)?;
         let files = target
             .project(&system, package.as_deref())
             .map_err(|why| Failure::new(format!("cannot generate `{}`: {why}", system.name)))?;

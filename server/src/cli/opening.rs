@@ -100,7 +100,7 @@ impl Opened<'_> {
                 "`{name}` cannot run: each role needs one local protocol without errors."
             ));
         }
-        let systems = match name_flags::protocols(analysis.all_systems(), name) {
+        let systems = match name_flags::protocols(analysis.systems_with_timeouts(), name) {
             // The name may be right, and its protocol missing because of an error.
             Err(_) if has_errors || !incomplete.is_empty() => Vec::new(),
             selected => selected?,

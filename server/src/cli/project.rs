@@ -54,7 +54,7 @@ impl Project {
         if opened.verdict == Verdict::Refused {
             return Ok(Verdict::Refused);
         }
-        let projections = opened.checked.analysis.all_projections();
+        let projections = opened.checked.analysis.projections_with_timeouts();
         let systems = name_flags::protocols(projections, opened.protocol)?;
         let selected = name_flags::roles(systems, self.role.as_deref())?;
         if selected.is_empty() {

@@ -15,7 +15,7 @@ use crate::{
 fn project(text: &str) -> System {
     let source = Arc::new(Source::new("test.scr", text));
     let analysis = Analysis::new(source, &NoImports, &Options::default());
-    let system = analysis.all_projections().next();
+    let system = analysis.projections_with_timeouts().next();
     system.unwrap_or_else(|| panic!("{text}\n{:#?}", analysis.diagnostics()))
 }
 

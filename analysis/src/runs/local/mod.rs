@@ -143,7 +143,7 @@ impl Locals {
         if !is_sound {
             return Ok(None);
         }
-        // `Analysis::all_systems` exports the result and cannot fail, so charge for that now.
+        // `Analysis::systems_with_timeouts` exports the result and cannot fail, so charge for that now.
         projection::pay_for_export(&context.names, &projection.machines, context.meter)?;
         Ok(Some(Session::new(program, graph, &projection.machines)))
     }

@@ -148,12 +148,13 @@ explicit global protocol Sends(role A, role B, role C) {
 #[test]
 fn projections_verify_alone_and_in_their_roles_places() {
     let global = ON_DEMAND.replace("role", "reliable role");
-    let system = analyse(&global).all_projections().next().unwrap();
+    let system = analyse(&global).projections_with_timeouts().next().unwrap();
     let printed = String::from_iter((0..3).map(|role| system.to_scribble(role)));
     for text in [printed.clone(), format!("{global}{}", printed.replace("passive ", ""))] {
         let analysis = analyse(&text);
         assert_eq!(told(&analysis), "", "{text}");
-        let verdict = analysis.all_systems().next().unwrap().verify(&Limits::default()).verdict;
+        let verdict =
+            analysis.systems_with_timeouts().next().unwrap().verify(&Limits::default()).verdict;
         assert!(matches!(verdict, Verdict::Holds), "{verdict:?}\n{text}");
     }
     assert_eq!(Upgrade::between(&system, &system).order().len(), 0);

@@ -82,7 +82,7 @@ fn misuse_is_found_and_what_is_accepted_is_safe() {
         let is_found = analysis.diagnostics().iter().any(|it| it.code == Code::WrongConnection);
         assert_eq!(is_found, has_misuse, "{text}\n{}", told(&analysis));
         misused += usize::from(has_misuse);
-        let Some(system) = analysis.all_projections().next() else { continue };
+        let Some(system) = analysis.projections_with_timeouts().next() else { continue };
         let verdict = system.verify(&Limits::default()).verdict;
         assert!(matches!(verdict, Verdict::Holds), "{verdict:?}\n{text}");
         let mut left = analysis.remainder("Main").unwrap();

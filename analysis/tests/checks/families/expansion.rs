@@ -30,7 +30,7 @@ fn compare(family: &Family, size: i64) -> bool {
         told(&plain)
     );
     let is_accepted = errors(&plain).is_empty();
-    assert_eq!(ours.all_projections().count(), usize::from(is_accepted), "{text}");
+    assert_eq!(ours.projections_with_timeouts().count(), usize::from(is_accepted), "{text}");
     let roles = (1..=size).map(|it| format!("W[{it}]")).chain(["H".to_owned()]);
     for role in roles.filter(|_| is_accepted) {
         let without_brackets = |text: &str| text.replace(['[', ']'], "");
@@ -51,7 +51,11 @@ fn random_families_mean_their_expansion() {
         let text = format!("{}const N = 1..3;", family.text());
         let all = analyse(&text);
         let first_fault = SIZES.iter().zip(verdicts).find(|(_, is_accepted)| !is_accepted);
-        assert_eq!(all.all_projections().count(), usize::from(first_fault.is_none()), "{text}");
+        assert_eq!(
+            all.projections_with_timeouts().count(),
+            usize::from(first_fault.is_none()),
+            "{text}"
+        );
         let named = |size| {
             all.diagnostics().iter().any(|it| it.message.ends_with(&format!("(with N = {size})")))
         };

@@ -9,7 +9,14 @@ use mpst_analysis::{Analysis, Options, Sizes};
 use crate::support::{analyse, analyse_with, check, check_with, codes, machine, told};
 
 fn roles(analysis: &Analysis) -> Vec<String> {
-    analysis.all_projections().next().unwrap().roles.into_iter().map(|role| role.name).collect()
+    analysis
+        .projections_with_timeouts()
+        .next()
+        .unwrap()
+        .roles
+        .into_iter()
+        .map(|role| role.name)
+        .collect()
 }
 
 fn sizes(analysis: &Analysis, protocol: &str) -> String {
@@ -44,7 +51,7 @@ fn a_size_that_is_at_hand_is_not_checked_again() {
 
     // The fault at N = 4 must not keep N = 2 from being projected.
     let failing = analyse(&text.replace("role A, role W[1..N]", "reliable role A, role W[1..3]"));
-    assert!(failing.all_projections().next().is_none());
+    assert!(failing.projections_with_timeouts().next().is_none());
     assert_eq!(at(&failing, 2).1, 4);
 
     assert_eq!(at_size(text, 3).checked_sizes()[0].values, [3]);
@@ -57,7 +64,7 @@ fn a_member_knows_its_family_and_index() {
         "protocol P(role A, role W[0..1]) { m() from A to W[0..1]; }
          local protocol P at W[1](role A, role W[1]) { m() from A; }",
     );
-    for system in analysis.all_projections().chain(analysis.all_systems()) {
+    for system in analysis.projections_with_timeouts().chain(analysis.systems_with_timeouts()) {
         let members = system.roles.iter().map(|role| role.member.as_ref());
         let members = Vec::from_iter(members.map(|it| it.map(|it| (&*it.family, it.index))));
         assert_eq!(members, [None, Some(("W", 0)), Some(("W", 1))]);
@@ -125,7 +132,7 @@ fn protocols_that_do_not_call_each_other_do_not_multiply() {
          protocol R(role A, role B) { m() from A to B; }",
     );
     assert_eq!(["P", "Q", "R"].map(|name| analysis.sizes(name).len()), [40, 40, 0]);
-    assert_eq!(analysis.all_projections().count(), 3);
+    assert_eq!(analysis.projections_with_timeouts().count(), 3);
 }
 
 #[test]
@@ -206,7 +213,7 @@ fn a_fault_at_one_size_refuses_the_protocol_and_is_told_once() {
         messages(&analysis),
         ["`A` would wait for ever if `W[3]` crashed here (with N = 3)"]
     );
-    assert_eq!(analysis.all_projections().count(), 0);
+    assert_eq!(analysis.projections_with_timeouts().count(), 0);
 }
 
 #[test]
@@ -256,7 +263,7 @@ fn a_constant_without_a_value_refuses_what_uses_it() {
             "{constant} protocol P(reliable role A, role W[1..N]) {{ m() from A to W[1]; }}"
         ));
         assert_eq!(messages(&analysis), [message]);
-        assert_eq!(analysis.all_projections().count(), 0);
+        assert_eq!(analysis.projections_with_timeouts().count(), 0);
     }
 }
 
@@ -274,7 +281,7 @@ fn absurd_sizes_are_too_large() {
     for text in protocols {
         let analysis = analyse(text);
         assert_eq!(codes(&analysis), ["too-large"], "{text}");
-        assert_eq!(analysis.all_projections().count(), 0);
+        assert_eq!(analysis.projections_with_timeouts().count(), 0);
     }
 }
 

@@ -83,7 +83,11 @@ fn nor_one_that_ships_only_at_a_larger_size() {
     let new = fixed(&analyse(&text), Safety::Safe);
     assert_harmless(&analyse(&text), &new);
     let largest = new.with_sizes([("N".to_owned(), 2)].into());
-    assert!(largest.all_projections().any(|system| system.name == "Donate"), "{}", text_of(&new));
+    assert!(
+        largest.projections_with_timeouts().any(|system| system.name == "Donate"),
+        "{}",
+        text_of(&new)
+    );
     Oracle::new(&text).assert_holds(&largest);
 }
 

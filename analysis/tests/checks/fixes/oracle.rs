@@ -38,7 +38,7 @@ impl Oracle {
 
     /// Each message of the crash-free protocol that a role sends though it knows of a crash.
     pub(super) fn breaches(&self, mended: &Analysis) -> BTreeSet<String> {
-        mended.all_projections().flat_map(|system| self.breaches_in(&system)).collect()
+        mended.projections_with_timeouts().flat_map(|system| self.breaches_in(&system)).collect()
     }
 
     #[track_caller]

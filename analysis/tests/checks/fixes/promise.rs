@@ -47,7 +47,7 @@ fn assert_keeps_rules(old: &Analysis, new: &Analysis) {
 /// The machines when no role can crash, if the protocol is otherwise right.
 fn without_crashes(text: &str) -> Option<System> {
     let reliable = text.replace("reliable role", "role").replace("role ", "reliable role ");
-    analyse(&reliable).all_projections().next()
+    analyse(&reliable).projections_with_timeouts().next()
 }
 
 /// Every sequence of up to `length` messages that the roles can exchange when nobody crashes.
@@ -82,7 +82,9 @@ pub(super) fn assert_harmless(old: &Analysis, new: &Analysis) {
 #[track_caller]
 fn assert_same_crash_free_runs(old: &Analysis, new: &Analysis) {
     let (before, after) = (text_of(old), text_of(new));
-    if let (Some(old), Some(new)) = (without_crashes(before), new.all_projections().next()) {
+    if let (Some(old), Some(new)) =
+        (without_crashes(before), new.projections_with_timeouts().next())
+    {
         assert!(crash_free_runs(&old, 8) == crash_free_runs(&new, 8), "{before}\n{after}");
     }
 }
@@ -91,7 +93,7 @@ fn assert_same_crash_free_runs(old: &Analysis, new: &Analysis) {
 fn assert_verifies(mended: &Analysis) {
     let mut limits = Limits::default();
     (limits.bound, limits.budget) = (1, 1 << 20);
-    for system in mended.all_projections() {
+    for system in mended.projections_with_timeouts() {
         let verdict = system.verify(&limits).verdict;
         assert!(!matches!(verdict, Verdict::Violated(_)), "{verdict:?}\n{}", text_of(mended));
     }
@@ -239,7 +241,7 @@ proptest! {
         let other = other.replace("Main", "Other").replace("Part", "Piece");
         let both = fixed(&analyse(&format!("{one}\n{other}")), Safety::Safe);
         for (name, text) in [("Main", one), ("Other", other)] {
-            let is_mended = both.all_projections().any(|system| system.name == name);
+            let is_mended = both.projections_with_timeouts().any(|system| system.name == name);
             prop_assert!(is_mended || text_of(&both).contains(&text), "{}", text_of(&both));
             prop_assert_eq!(is_mended, passes(&fixed(&analyse(&text), Safety::Safe)), "{}", name);
         }

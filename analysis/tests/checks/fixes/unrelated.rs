@@ -42,7 +42,7 @@ fn with_part(text: &str, part: &str, layout: &str) -> String {
 
 /// What each role of `Main` but the unrelated ones can do in its first few steps.
 fn behaviour(analysis: &Analysis) -> BTreeSet<String> {
-    let system = analysis.all_projections().next().unwrap();
+    let system = analysis.projections_with_timeouts().next().unwrap();
     let mut traces = BTreeSet::new();
     for role in system.roles.iter().filter(|role| !role.name.starts_with(['U', 'V'])) {
         let mut pending = vec![(0, role.name.clone(), 0)];

@@ -56,7 +56,7 @@ fn compare(text: &str) -> Option<Verdict> {
         verdict.broken_rules,
     );
     if verdict.is_accepted() {
-        let system = analysis.all_projections().next().unwrap();
+        let system = analysis.projections_with_timeouts().next().unwrap();
         assert_eq!(system.roles.len(), graph.roles.len(), "\n{text}");
         for ((real, role), reference) in system.roles.iter().zip(&graph.roles).zip(&projections) {
             assert_eq!((&real.name, real.reliable), (&role.name, role.is_reliable), "\n{text}");

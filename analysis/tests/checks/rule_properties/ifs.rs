@@ -71,7 +71,8 @@ fn compare(text: &str, tally: &mut Tally) {
     assert_eq!(errors(&ours), errors(&plain), "{}", shown());
     let verdict = if errors(&plain).is_empty() { "accepted" } else { "refused" };
     if verdict == "accepted" {
-        let [ours, plain] = [&ours, &plain].map(|it| it.all_projections().next().unwrap());
+        let [ours, plain] =
+            [&ours, &plain].map(|it| it.projections_with_timeouts().next().unwrap());
         for (one, other) in ours.roles.iter().zip(&plain.roles) {
             assert!(behave_alike(one, other), "{} differs in{}", one.name, shown());
         }

@@ -197,7 +197,7 @@ fn writes_to_the_crashed(path: &[Passage<'_>]) -> bool {
 
 /// `None` unless the protocol passes, and all of it can be reached.
 fn case(analysis: &Analysis, syntax: Syntax) -> Option<Case<'_>> {
-    let system = analysis.all_projections().next()?;
+    let system = analysis.projections_with_timeouts().next()?;
     let tree = analysis.source(FileId::ROOT).tree();
     let copies = Copies::new(tree, MOST_COPIES).filter(|copies| !copies.has_unreachable_code())?;
     let (graph, boundaries) = copies.graph();

@@ -17,7 +17,7 @@ pub(super) fn accepted(seed: u64) -> (String, Analysis) {
         };
         let Some(text) = text.filter(|text| text.matches(" from ").count() > 4) else { continue };
         let analysis = analyse(&text);
-        if analysis.all_projections().next().is_some() {
+        if analysis.projections_with_timeouts().next().is_some() {
             return (text, analysis);
         }
     }

@@ -175,7 +175,7 @@ fn judge(system: &System, events: &[(Step, LogLine)]) -> Findings {
 
 fn system(seed: u64) -> (String, System) {
     let (text, analysis) = accepted(seed);
-    (text, analysis.all_projections().next().unwrap())
+    (text, analysis.projections_with_timeouts().next().unwrap())
 }
 
 proptest! {

@@ -5,6 +5,7 @@ mod logs;
 mod peers;
 mod possible;
 mod reduction;
+mod released;
 mod remainders;
 mod replay;
 mod systems;

@@ -40,21 +40,21 @@ fn a_caller_that_reads_one_peer_is_never_given_several() {
     let name = |system: System| system.name;
     assert_eq!(Vec::from_iter(analysis.projections().map(name)), ["Ping"]);
     assert_eq!(Vec::from_iter(analysis.systems().map(name)), ["Ping"]);
-    assert_eq!(Vec::from_iter(analysis.all_projections().map(name)), ["Pool", "Ping"]);
-    assert_eq!(Vec::from_iter(analysis.all_systems().map(name)), ["Pool", "Ping", "P"]);
+    assert_eq!(Vec::from_iter(analysis.projections_with_timeouts().map(name)), ["Pool", "Ping"]);
+    assert_eq!(Vec::from_iter(analysis.systems_with_timeouts().map(name)), ["Pool", "Ping", "P"]);
 
-    let pool = analysis.all_projections().next().unwrap();
+    let pool = analysis.projections_with_timeouts().next().unwrap();
     let statement = pool.roles[0].states[0].branches()[0].location.span;
     let tree = analysis.sources().next().unwrap().1.tree();
     let declaration = tree.protocols().next().unwrap().roles[0].name;
     assert!(analysis.players(declaration).is_none() && analysis.receivers(statement).is_none());
-    assert_eq!(analysis.all_players(declaration).unwrap().1, [0]);
-    assert_eq!(analysis.all_receivers(statement).unwrap().1, [(0, 0)]);
+    assert_eq!(analysis.players_with_timeouts(declaration).unwrap().1, [0]);
+    assert_eq!(analysis.receivers_with_timeouts(statement).unwrap().1, [(0, 0)]);
 }
 
 #[test]
 fn a_run_finishes_with_a_passive_role_still_waiting() {
-    let pool = analyse(POOL).all_projections().next().unwrap();
+    let pool = analyse(POOL).projections_with_timeouts().next().unwrap();
     let mut at = Configuration::start(&pool);
     assert!(at.take(&Step::Send { role: 1, peer: 3, label: "job".to_owned() }));
     while let Some(step) = at.steps().pop() {
@@ -66,7 +66,7 @@ fn a_run_finishes_with_a_passive_role_still_waiting() {
 
 #[test]
 fn a_state_is_described_peer_by_peer() {
-    let pool = analyse(POOL).all_projections().next().unwrap();
+    let pool = analyse(POOL).projections_with_timeouts().next().unwrap();
     assert_eq!(
         [0, 1, 2].map(|role| pool.describe(&pool.roles[role].states[0])),
         [
@@ -182,7 +182,7 @@ fn the_global_protocol_says_who_is_passive() {
         "{POOL} local protocol Pool at V{header} {{ job() from B; done() to C; }}
         local protocol Pool at C{header} {{ choice at V {{ done() from V; }} or {{ done() from W; }} }}"
     );
-    let pool = analyse(&text).all_systems().next().unwrap();
+    let pool = analyse(&text).systems_with_timeouts().next().unwrap();
     assert_eq!([0, 2].map(|role| pool.roles[role].states[0].may_end()), [false, true]);
     assert_holds(&text);
 }

@@ -48,7 +48,7 @@ impl Parts {
     }
 
     fn system(&self) -> Option<System> {
-        analyse(&self.text()).all_systems().next()
+        analyse(&self.text()).systems_with_timeouts().next()
     }
 }
 

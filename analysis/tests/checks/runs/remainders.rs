@@ -51,7 +51,7 @@ fn a_step_that_the_protocol_does_not_allow_is_refused() {
         Step::Detect { role: 1, peer: 0 },
         Step::Receive { role: 1, peer: 0, label: "ask".to_owned() },
     ];
-    let system = analyse(RELAY).all_projections().next().unwrap();
+    let system = analyse(RELAY).projections_with_timeouts().next().unwrap();
     for step in refused {
         assert!(
             left.after(&step).is_none() && !Configuration::start(&system).take(&step),
@@ -63,8 +63,10 @@ fn a_step_that_the_protocol_does_not_allow_is_refused() {
 #[test]
 fn association_fails_when_only_one_side_moves() {
     let analysis = analyse(RELAY);
-    let (system, left) =
-        (analysis.all_projections().next().unwrap(), analysis.remainder("Relay").unwrap());
+    let (system, left) = (
+        analysis.projections_with_timeouts().next().unwrap(),
+        analysis.remainder("Relay").unwrap(),
+    );
     let start = Configuration::start(&system);
     for step in start.steps() {
         let (mut moved, after) = (start.clone(), left.after(&step).unwrap());

@@ -17,7 +17,8 @@ pub(super) fn system(unreliable: &str, bodies: &[&str]) -> String {
 
 pub(super) fn verify(text: &str, limits: &Limits) -> Verification {
     let analysis = analyse(text);
-    let system = analysis.all_systems().next().unwrap_or_else(|| panic!("{}", told(&analysis)));
+    let system =
+        analysis.systems_with_timeouts().next().unwrap_or_else(|| panic!("{}", told(&analysis)));
     let verification = system.verify(limits);
     if let Verdict::Violated(violation) = &verification.verdict {
         assert_replays(&system, violation);

@@ -85,7 +85,10 @@ fn mutants(system: &System, mutation: Mutation) -> impl Iterator<Item = System> 
 #[test]
 fn every_mutant_of_a_payment_is_caught() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/payment.scr");
-    let system = analyse(&std::fs::read_to_string(path).unwrap()).all_projections().next().unwrap();
+    let system = analyse(&std::fs::read_to_string(path).unwrap())
+        .projections_with_timeouts()
+        .next()
+        .unwrap();
     for mutation in [Mutation::DropBranch, Mutation::DropCrashHandler, Mutation::SwapActions] {
         let caught = mutants(&system, mutation).filter_map(|mutant| {
             let Verdict::Violated(violation) = verdict(&mutant) else { return None };
@@ -110,7 +113,7 @@ proptest! {
     #[test]
     fn what_is_accepted_is_safe_deadlock_free_and_live(seed: u64) {
         let (text, analysis) = accepted(seed);
-        let mut system = analysis.all_projections().next().unwrap();
+        let mut system = analysis.projections_with_timeouts().next().unwrap();
         prop_assert!(matches!(verdict(&system), Verdict::Holds), "{}\n{:?}", text, verdict(&system));
         refine(&mut system, &mut Dice::new(seed));
         prop_assert!(matches!(verdict(&system), Verdict::Holds), "a subtype of {}", text);
@@ -119,7 +122,7 @@ proptest! {
     #[test]
     fn every_step_is_one_of_the_global_type_and_keeps_the_association(seed: u64) {
         let (text, analysis) = accepted(seed);
-        let (mut system, mut dice) = (analysis.all_projections().next().unwrap(), Dice::new(seed));
+        let (mut system, mut dice) = (analysis.projections_with_timeouts().next().unwrap(), Dice::new(seed));
         if dice.one_in(3) {
             refine(&mut system, &mut dice);
         }
@@ -150,7 +153,7 @@ proptest! {
     #[test]
     fn printed_projections_verify_alone_and_conform_to_their_source(seed: u64) {
         let (text, analysis) = accepted(seed);
-        let mut system = analysis.all_projections().next().unwrap();
+        let mut system = analysis.projections_with_timeouts().next().unwrap();
         let locals = as_local_protocols(&system);
         prop_assert_eq!(codes(&analyse(&locals)), [""; 0], "{}", locals);
         prop_assert_eq!(codes(&analyse(&format!("{text}\n{locals}"))), codes(&analysis), "{}", text);
@@ -162,14 +165,14 @@ proptest! {
     #[test]
     fn a_local_protocol_that_conforms_keeps_the_system_correct(seed: u64) {
         let (text, analysis) = accepted(seed);
-        let system = analysis.all_projections().next().unwrap();
+        let system = analysis.projections_with_timeouts().next().unwrap();
         for mutation in [Mutation::DropBranch, Mutation::DropCrashHandler, Mutation::SwapActions] {
             for mutant in mutants(&system, mutation).take(3) {
                 let both = format!("{text}\n{}", as_local_protocols(&mutant));
                 match &errors(&both)[..] {
                     [] => {
                         // Read back, as the text does not say which waits of a passive role may end.
-                        let written = analyse(&both).all_systems().next().unwrap();
+                        let written = analyse(&both).systems_with_timeouts().next().unwrap();
                         prop_assert!(matches!(verdict(&written), Verdict::Holds), "{}", both);
                     }
                     found => prop_assert!(found.iter().all(|&it| it == "nonconforming-local"), "{}", both),
@@ -180,7 +183,7 @@ proptest! {
 
     #[test]
     fn a_run_that_the_verifier_gives_replays(seed: u64) {
-        let system = accepted(seed).1.all_projections().next().unwrap();
+        let system = accepted(seed).1.projections_with_timeouts().next().unwrap();
         for mutation in [Mutation::DropBranch, Mutation::DropCrashHandler, Mutation::SwapActions] {
             for mutant in mutants(&system, mutation).take(3) {
                 if let Verdict::Violated(violation) = verdict(&mutant) {

@@ -104,10 +104,11 @@ fn every_system_on_the_way_is_correct() {
     let mut mixed_systems = 0;
     for seed in 0..120 {
         let (text, analysis) = accepted(seed);
-        let (old, mut dice) = (analysis.all_projections().next().unwrap(), Dice::new(seed));
+        let (old, mut dice) =
+            (analysis.projections_with_timeouts().next().unwrap(), Dice::new(seed));
         assert_eq!(Upgrade::between(&old, &old).order(), [[""; 0]; 0]);
         for edited in (0..8).filter_map(|_| edit(&text, &mut dice)) {
-            let Some(new) = analyse(&edited).all_projections().next() else { continue };
+            let Some(new) = analyse(&edited).projections_with_timeouts().next() else { continue };
             let shown = format!("{text}\n{edited}");
             mixed_systems += walk(&old, &new, &shown) + walk(&new, &old, &shown);
         }

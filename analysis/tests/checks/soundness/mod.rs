@@ -55,7 +55,7 @@ fn assert_accepted_protocols_are_sound(syntax: Syntax, count: usize) {
         assert!(tried < 1000 + 10 * accepted, "only {accepted} of {tried} are accepted");
         // Some get their advice too, which must not panic however odd the protocol is.
         let analysis = if tried % 64 == 0 { analyse(&text) } else { analyse_quickly(&text) };
-        let Some(system) = analysis.all_projections().next() else { continue };
+        let Some(system) = analysis.projections_with_timeouts().next() else { continue };
         let Some(graph) = assert_sound(&analysis, &system, seed) else { continue };
         if syntax == Syntax::Timed {
             common.extend(features::timed(&system, &graph, &text));

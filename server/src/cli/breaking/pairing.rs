@@ -102,8 +102,10 @@ fn protocols(files: &[File]) -> impl Iterator<Item = (&File, System)> {
 pub(super) fn systems(analysis: &Analysis) -> impl Iterator<Item = System> {
     let mut locals =
         analysis.source(FileId::ROOT).tree().protocols().filter(|it| it.local.is_some());
-    let others = locals.next().map(|_| analysis.all_systems()).into_iter().flatten();
-    analysis.all_projections().chain(others.filter(|it| is_hand_written(analysis, &it.name)))
+    let others = locals.next().map(|_| analysis.systems_with_timeouts()).into_iter().flatten();
+    analysis
+        .projections_with_timeouts()
+        .chain(others.filter(|it| is_hand_written(analysis, &it.name)))
 }
 
 fn is_hand_written(analysis: &Analysis, name: &str) -> bool {

@@ -113,7 +113,7 @@ fn sequence(
         has_bad_run: bad_runs::exists(analysis, diagnostic),
     };
     let Some(script) = analysis.full_script(protocol, options) else {
-        systems::implemented(analysis, protocol)?;
+        systems::implemented_with_timeouts(analysis, protocol)?;
         let errors = systems::errors(analysis, protocol).filter(|_| with_errors);
         return Some(Diagram::Refused {
             refusal: format!("this file has no global protocol `{protocol}` to draw"),
@@ -175,8 +175,10 @@ pub(super) async fn part(session: &Session, params: PartParams) -> Result<Option
     let PartParams { text_document, protocol, role, size } = params;
     let size = size.unwrap_or_default();
     let answer = session.with_snapshot(&text_document.uri, move |snapshot| {
-        let Some(system) =
-            snapshot.checked.analysis.at_sizes(&size, |it| systems::projected(it, &protocol))
+        let Some(system) = snapshot
+            .checked
+            .analysis
+            .at_sizes(&size, |it| systems::projected_with_timeouts(it, &protocol))
         else {
             return Ok(None);
         };

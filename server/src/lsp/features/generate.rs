@@ -68,7 +68,7 @@ fn system(analysis: &Analysis, protocol: &str, size: &Sizes) -> Result<System> {
     if let Some(fault) = error.or(analysis.output_limit()) {
         return Err(failed(&fault.message));
     }
-    let system = systems::implemented(analysis, protocol);
+    let system = systems::implemented_with_timeouts(analysis, protocol);
     let system = system.ok_or_else(|| failed(format!("there is no protocol `{protocol}`")))?;
     match size.keys().all(|name| system.sizes.contains_key(name)) {
         true => Ok(system),

@@ -64,7 +64,7 @@ fn list(snapshot: &Snapshot, with_errors: bool, size: &Sizes) -> ProtocolList {
         let sizes = analysis.sizes(&name);
         let roles = match sizes.contains(size) {
             true => snapshot.checked.analysis.at_sizes(size, |sized| {
-                let system = systems::implemented(sized, &name);
+                let system = systems::implemented_with_timeouts(sized, &name);
                 roles(sized, &name, system.as_ref(), with_errors)
             }),
             false => roles(analysis, &name, system.as_ref(), with_errors),
@@ -74,7 +74,7 @@ fn list(snapshot: &Snapshot, with_errors: bool, size: &Sizes) -> ProtocolList {
         ListedProtocol { name, roles, range, ranges, has_errors, sizes }
     };
     ProtocolList {
-        protocols: systems::listed(analysis).into_iter().map(describe).collect(),
+        protocols: systems::listed_with_timeouts(analysis).into_iter().map(describe).collect(),
         aux_protocols: systems::aux_names(analysis).into_iter().map(str::to_owned).collect(),
         has_errors: !errors.is_empty(),
     }

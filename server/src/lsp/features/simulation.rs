@@ -142,7 +142,9 @@ pub(super) async fn simulate(
                 let run = id.problem.runs(snapshot).into_iter().nth(id.index)?;
                 analysis.system_after(&run, &resolved(&run.system))?
             }
-            None => analysis.at_sizes(&size, |it| systems::implemented(it, &protocol))?,
+            None => {
+                analysis.at_sizes(&size, |it| systems::implemented_with_timeouts(it, &protocol))?
+            }
         };
         let played =
             analysis.at_sizes(&system.sizes, |it| ide::simulate(it, &system, &resolved(&system)));
