@@ -219,15 +219,16 @@ impl<'a> FinalCheck<'a> {
         (queues, likeliest)
     }
 
-    /// The guesses in the first half of a run that has as many of the waiting events as any. More
-    /// events are to come, so only unobserved roles may take steps that are not logged.
+    /// The guesses in a run that has as many of the waiting events as any. More events are to come,
+    /// so only unobserved roles may take steps that are not logged, and the last guesses, which those
+    /// events could still refute, are left out.
     pub(super) fn early_guesses(&self, replay: &Replay) -> Vec<Guess> {
         let mut query = self.query(replay, &self.paths(replay));
         for (role, logged) in query.roles.iter_mut().zip(self.logged) {
             role.may_do_more &= *logged == Logged::Nothing;
         }
         let run = search(&query, self.machines, 0).1;
-        run[..run.len() / 2].iter().flat_map(|step| step.guesses()).collect()
+        run[..run.len() - run.len() / 8].iter().flat_map(|step| step.guesses()).collect()
     }
 
     /// Each role has one sequence here, so the index of a sequence is that of its role.

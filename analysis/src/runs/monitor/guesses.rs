@@ -1,7 +1,7 @@
 //! Keeps a long session small, where its events wait for a role that has no log.
 //!
-//! The search finds a run that has the events so far, and the session goes on as if the guesses in
-//! the first half of that run were true. If it passes, that run shows it. If not, a guess may be to
+//! The search finds a run that has the events so far, and the session goes on as if all but the
+//! last guesses in that run were true. If it passes, that run shows it. If not, a guess may be to
 //! blame, so the session is read again and checked as a whole.
 
 use super::events::{Entry, LogLine};

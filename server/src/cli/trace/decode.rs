@@ -7,6 +7,7 @@
 use std::borrow::Cow;
 
 use jiter::JsonValue;
+use memchr::memmem::Finder;
 use mpst_analysis::Event;
 use mpst_workspace::trace::{Action, Field, TraceSettings};
 
@@ -41,7 +42,7 @@ pub(super) struct LoggedEvent<'a> {
 pub(super) enum Record<'a> {
     Event(LoggedEvent<'a>),
     Unread(Unread),
-    Other(Option<Format>),
+    Other,
 }
 
 /// Takes a record, and the offset in the text at which it starts.
@@ -54,6 +55,8 @@ pub(super) struct Decoder {
     pub(super) settings: TraceSettings,
     plain: Paths,
     exported: Paths,
+    /// Finds the last key of the action's path.
+    action_key: Finder<'static>,
 }
 
 /// An object, and what it is inside.
@@ -78,11 +81,12 @@ impl Decoder {
             let given = |field| settings.fields.get(field).map(|path| vec![path.0.clone()]);
             Field::ALL.iter().map(|field| given(field).unwrap_or_else(|| usual(*field))).collect()
         };
-        let plain = paths(|field| match field {
+        let plain: Paths = paths(|field| match field {
             Field::Time => time::USUAL_KEYS.map(String::from).into(),
             _ => vec![field.name().to_owned()],
         });
-        Self { plain, exported: paths(opentelemetry::usual_paths), settings }
+        let action_key = Finder::new(last_key(&plain[Field::Action as usize][0])).into_owned();
+        Self { plain, exported: paths(opentelemetry::usual_paths), action_key, settings }
     }
 
     /// Where a plain line has `field`.
@@ -95,38 +99,24 @@ impl Decoder {
         let (object, paths) = (&JsonValue::Null, &self.plain);
         let (outer, offset, strings, time, exported) = Default::default();
         let scope = Scope { object, paths, outer, text, offset, strings, time, exported };
-        let (mut format, mut is_json) = (None, false);
-        if self.in_text(text, &scope, take) {
-            return;
-        }
-        json::pieces(text, |piece| match piece {
-            Piece::Json(value) => {
-                let first = json::items(&value).first().unwrap_or(&value);
-                (format, is_json) = (format.or(Format::of_json(first)), true);
-            }
-            Piece::Text(text) => format = format.or(Format::of_text(text)),
-        });
-        let names_role = |field| text.contains(self.key(field));
-        if is_json
-            && self.has_action(text)
-            && [Field::Role, Field::Peer].into_iter().any(names_role)
-        {
-            take(0, Record::Unread(format.map_or(Unread::Elsewhere, Unread::In)));
-        } else {
-            take(0, Record::Other(format));
+        if !self.in_text(text, &scope, take) {
+            let names = |field| text.contains(last_key(self.path(field)));
+            let is_missed = self.has_action(text) && (names(Field::Role) || names(Field::Peer));
+            let why = || Format::of_line(text).map_or(Unread::Elsewhere, Unread::In);
+            take(0, if is_missed { Record::Unread(why()) } else { Record::Other });
         }
     }
 
     /// This and the other `in_…` methods say whether they have passed on anything.
     fn in_text(&self, text: &str, outer: &Scope<'_>, take: Take<'_>) -> bool {
-        let (mut has_any, mut unread, mut prefix) = (false, None, "");
+        let (mut has_any, mut unread, mut prefix) = (false, None, None);
         json::pieces(text, |piece| match piece {
             Piece::Json(value) => {
-                let time = time::in_prefix(prefix).or(outer.time);
+                let time = prefix.and_then(time::in_prefix).or(outer.time);
                 has_any |= self.in_value(&value, true, &Scope { time, ..*outer }, take);
             }
             Piece::Text(text) => {
-                prefix = text;
+                prefix = Some(text);
                 unread = unread.or_else(|| self.flaw(text, outer.strings == 0));
             }
         });
@@ -145,18 +135,13 @@ impl Decoder {
         }
         let opens = |(at, _)| text[at + 1..].trim_ascii_start().starts_with('"');
         let is_begun =
-            text.match_indices('{').any(opens) || text.split_whitespace().next() == Some("{");
-        (is_line && is_begun).then_some(Unread::NotJson)
+            || text.match_indices('{').any(opens) || text.split_whitespace().next() == Some("{");
+        (is_line && is_begun()).then_some(Unread::NotJson)
     }
 
     fn has_action(&self, text: &str) -> bool {
-        let mut words = unread::values_of(self.key(Field::Action), text);
+        let mut words = unread::values_of(&self.action_key, text);
         words.any(|word| self.action(word).is_some_and(|it| !matches!(it, Action::Ignore)))
-    }
-
-    /// The last key of the path of `field`.
-    fn key(&self, field: Field) -> &str {
-        self.path(field).rsplit('.').find(|key| !key.is_empty()).unwrap_or(field.name())
     }
 
     /// An object can be an event only if it `stands_alone`, in a text or in a list. Under a key it
@@ -208,7 +193,7 @@ impl Decoder {
     fn in_object(&self, scope: &Scope<'_>, take: Take<'_>) -> bool {
         let word = scope.own(Field::Action);
         match word.as_deref().and_then(|word| self.action(word)) {
-            Some(Action::Ignore) => take(scope.offset, Record::Other(None)),
+            Some(Action::Ignore) => take(scope.offset, Record::Other),
             Some(action) => {
                 if let Err(field) = self.event(action, scope, take) {
                     take(scope.offset, Record::Unread(Unread::Lacks(field)));
@@ -226,7 +211,7 @@ impl Decoder {
                 let (paths, exported, time) = (&self.exported, Some(object), *time);
                 let record = Scope { object, paths, offset, time, exported, ..*scope };
                 if !self.in_object(&record, take) {
-                    take(offset, Record::Other(None));
+                    take(offset, Record::Other);
                 }
             }
             return !records.is_empty();
@@ -282,6 +267,10 @@ impl Decoder {
         );
         Ok(())
     }
+}
+
+fn last_key(path: &str) -> &str {
+    path.rsplit('.').find(|key| !key.is_empty()).unwrap_or(path)
 }
 
 /// SDKs differ in the letter case in which they write these.

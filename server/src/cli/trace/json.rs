@@ -48,7 +48,8 @@ pub(super) fn pieces<'t>(mut text: &'t str, mut take: impl FnMut(Piece<'t>)) {
     let (mut from, mut false_starts) = (0, 0);
     let mut list = text.starts_with('[').then_some(0);
     while false_starts < MOST_FALSE_STARTS
-        && let Some(start) = list.take().or_else(|| Some(from + text[from..].find('{')?))
+        && let Some(start) =
+            list.take().or_else(|| Some(from + memchr::memchr(b'{', &text.as_bytes()[from..])?))
     {
         match first_value(&text[start..]) {
             Ok((value, rest)) if text[start..].starts_with('{') || rest.trim_ascii().is_empty() => {
@@ -88,7 +89,11 @@ pub(super) fn text_at<'v>(value: &'v JsonValue<'_>, path: &str) -> Option<Cow<'v
         rest => text_at(value, rest.strip_prefix('.')?),
     };
     match value {
-        JsonValue::Object(entries) => entries.iter().rev().find_map(|(key, it)| follow(key, it)),
+        JsonValue::Object(entries) => {
+            // Most keys differ in their first letter, which is far cheaper to compare.
+            let alike = entries.iter().filter(|(key, _)| key.bytes().next() == path.bytes().next());
+            alike.rev().find_map(|(key, inner)| follow(key, inner))
+        }
         JsonValue::Array(items) => {
             let index = path.split('.').next()?;
             follow(index, items.get(index.parse::<usize>().ok()?)?)

@@ -147,9 +147,13 @@ impl<'a> Scanner<'a> {
                     counts.add_unread(Unread::CutOff, cursor.line_at(text.trim_ascii_end().len()));
                 }
                 Record::Unread(why) => counts.add_unread(why, cursor.line_at(offset)),
-                Record::Other(format) => counts.format = counts.format.or(format),
+                Record::Other => {}
             }
         });
+        // The format matters only for a log that has no events.
+        if counts.events == 0 && counts.format.is_none() {
+            counts.format = Format::of_line(text);
+        }
     }
 }
 

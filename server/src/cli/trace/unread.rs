@@ -1,9 +1,9 @@
 //! What is not read as an event: lines that look like one, and formats that we know by name.
 
-use jiter::JsonValue;
+use memchr::memmem::Finder;
 use mpst_workspace::trace::Field;
 
-use super::json::entries;
+use super::json::{self, Piece};
 
 /// Keys that only spans have, in OTLP, Jaeger, Zipkin and OpenTelemetry's console exporter.
 const SPAN_KEYS: [&str; 5] =
@@ -30,8 +30,17 @@ pub(super) enum Format {
 }
 
 impl Format {
-    pub(super) fn of_json(value: &JsonValue<'_>) -> Option<Self> {
-        entries(value).iter().any(|(key, _)| SPAN_KEYS.contains(&&**key)).then_some(Self::Spans)
+    pub(super) fn of_line(line: &str) -> Option<Self> {
+        let mut format = None;
+        json::pieces(line, |piece| match piece {
+            Piece::Json(value) => {
+                let keys = json::entries(json::items(&value).first().unwrap_or(&value));
+                let has_spans = keys.iter().any(|(key, _)| SPAN_KEYS.contains(&&**key));
+                format = format.or(has_spans.then_some(Self::Spans));
+            }
+            Piece::Text(text) => format = format.or(Self::of_text(text)),
+        });
+        format
     }
 
     pub(super) fn of_text(text: &str) -> Option<Self> {
@@ -70,9 +79,9 @@ fn is_in_word(letter: char) -> bool {
 }
 
 /// The words that `text` gives as values of `key`, in whatever notation.
-pub(super) fn values_of<'t>(key: &str, text: &'t str) -> impl Iterator<Item = &'t str> {
-    text.match_indices(key).filter_map(|(start, key)| {
-        let rest = text[start + key.len()..].trim_start_matches(['"', '\'', '\\', ' ']);
+pub(super) fn values_of<'t>(key: &Finder<'_>, text: &'t str) -> impl Iterator<Item = &'t str> {
+    key.find_iter(text.as_bytes()).filter_map(|start| {
+        let rest = text[start + key.needle().len()..].trim_start_matches(['"', '\'', '\\', ' ']);
         let rest = rest.strip_prefix([':', '=', ','])?;
         let mut words = rest.split(|it| !is_in_word(it));
         // OpenTelemetry puts these between a key and its value.
