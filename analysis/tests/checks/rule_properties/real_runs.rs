@@ -225,7 +225,7 @@ fn rules_that_pass_hold_on_real_runs_and_the_others_are_broken_by_theirs() {
 #[test]
 fn so_do_those_on_protocols_with_timeouts() {
     let mut tally = Tally::default();
-    for seed in 0..u64::from(random::config(2000).cases) {
+    for seed in 0..u64::from(random::config(4000).cases) {
         let Some(text) = small_conversation(seed, Syntax::Timed) else { continue };
         if let Some(case) = case(&analyse_quickly(&text), Syntax::Timed) {
             case.check(&mut Dice::new(!seed), &mut tally);

@@ -80,7 +80,7 @@ fn accepted_protocols_verify_and_their_runs_follow_the_protocol() {
 
 #[test]
 fn so_do_those_with_timeouts_retries_requests_and_selects() {
-    let count = random::config(1000).cases.max(1000);
+    let count = random::config(2000).cases.max(2000);
     assert_accepted_protocols_are_sound(Syntax::Timed, count as usize);
 }
 

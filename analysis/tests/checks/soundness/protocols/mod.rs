@@ -190,7 +190,7 @@ impl Writer {
     /// What follows where paths have met. They differ in the messages written `since` that index.
     fn after_join(&mut self, path: &Path, depth: usize, since: usize) -> String {
         let has_no_if =
-            self.syntax == Syntax::Timed && (self.written.is_empty() || !self.dice.one_in(3));
+            self.syntax == Syntax::Timed && (self.written.is_empty() || self.dice.one_in(2));
         if self.syntax < Syntax::Conditional || has_no_if || self.dice.one_in(5) {
             return self.rest(path, depth);
         }

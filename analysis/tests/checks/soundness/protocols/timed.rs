@@ -19,10 +19,11 @@ const REQUESTS: [&str; 16] = {
 impl Writer {
     /// A statement that starts with the head of `path`, if it has one, and what follows it.
     pub(super) fn timed(&mut self, path: &Path, depth: usize) -> String {
-        match self.dice.below(if path.head.is_some() { 16 } else { 10 }) {
-            0 | 1 if path.head.is_none() || self.dice.one_in(3) => self.select(path, depth),
-            2 | 3 if !path.can_retry || self.dice.one_in(4) => self.retry(path, depth),
-            4 | 5 if path.head.is_none() => self.request(path, depth),
+        match self.dice.below(if path.head.is_some() { 16 } else { 11 }) {
+            0..3 if path.head.is_none() || self.dice.one_in(3) => self.select(path, depth),
+            3 | 4 if !path.can_retry || self.dice.one_in(4) => self.retry(path, depth),
+            5 | 6 if path.head.is_none() => self.request(path, depth),
+            5..8 if path.head.is_some() => self.retry(path, depth),
             _ => self.wait(path, depth),
         }
     }
@@ -137,7 +138,7 @@ impl Writer {
     fn branch(
         &mut self,
         path: &Path,
-        first @ (label, sender, receiver): Message,
+        first @ (_, sender, receiver): Message,
         depth: usize,
     ) -> String {
         let opening = Path { head: Some(first), ..path.clone() };
@@ -152,12 +153,14 @@ impl Writer {
             }
             9 if path.can_retry => "continue;".to_owned(),
             10 if !path.loops.is_empty() => format!("continue {};", self.dice.pick(&path.loops)),
-            _ => {
-                self.written.push(first);
-                let (from, to) = (path.names[sender], path.names[receiver]);
-                format!("{label} from {from} to {to}; {}", self.rest(path, depth))
-            }
+            _ => self.plain_branch(path, first, depth),
         }
+    }
+
+    fn plain_branch(&mut self, path: &Path, first: Message, depth: usize) -> String {
+        self.written.push(first);
+        let (label, from, to) = (first.0, path.names[first.1], path.names[first.2]);
+        format!("{label} from {from} to {to}; {}", self.rest(path, depth))
     }
 
     fn crash_branch(&mut self, path: &Path, sender: usize, receiver: usize) -> String {
@@ -186,11 +189,15 @@ impl Writer {
             }
         }
         inner.speakers.push(receiver);
-        let loops = self.dice.one_in(3);
+        let loops = self.dice.one_in(4);
         let mut branches = Vec::new();
         for &winner in &senders {
             let below = self.dice.below(4) / 3;
-            let mut branch = self.branch(&inner, (label(winner), winner, receiver), below);
+            let first = (label(winner), winner, receiver);
+            let mut branch = match self.dice.one_in(2) {
+                true => self.branch(&inner, first, below),
+                false => self.plain_branch(&inner, first, below),
+            };
             if self.dice.one_in(3) {
                 branch += &format!(" {}", self.message(&inner, ("o", receiver, winner)));
             }
