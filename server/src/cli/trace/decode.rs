@@ -10,6 +10,7 @@ use jiter::JsonValue;
 use memchr::memmem::Finder;
 use mpst_analysis::Event;
 use mpst_workspace::trace::{Action, Field, TraceSettings};
+use rustc_hash::FxHashMap;
 
 use super::json::{self, Piece};
 use super::opentelemetry::{self, Exported};
@@ -51,10 +52,15 @@ type Take<'f> = &'f mut dyn FnMut(usize, Record<'_>);
 /// For each field, the paths at which it is looked for, in order.
 type Paths = Vec<Vec<String>>;
 
+/// The text of each field but the time, where there is one.
+type Fields<'a> = [Option<Cow<'a, str>>; Field::Time as usize];
+
 pub(super) struct Decoder {
     pub(super) settings: TraceSettings,
     plain: Paths,
     exported: Paths,
+    /// The field and the rank of each plain path, unless one of them may lead into an object.
+    top_keys: FxHashMap<String, (Field, usize)>,
     /// Finds the last key of the action's path.
     action_key: Finder<'static>,
 }
@@ -86,7 +92,14 @@ impl Decoder {
             _ => vec![field.name().to_owned()],
         });
         let action_key = Finder::new(last_key(&plain[Field::Action as usize][0])).into_owned();
-        Self { plain, exported: paths(opentelemetry::usual_paths), action_key, settings }
+        let ranked = |(&field, paths): (&Field, &Vec<String>)| {
+            paths.clone().into_iter().enumerate().map(move |(rank, path)| (path, (field, rank)))
+        };
+        let mut top_keys = FxHashMap::from_iter(Field::ALL.iter().zip(&plain).flat_map(ranked));
+        if top_keys.keys().any(|path| path.contains('.')) || top_keys.len() < plain.concat().len() {
+            top_keys.clear();
+        }
+        Self { plain, exported: paths(opentelemetry::usual_paths), top_keys, action_key, settings }
     }
 
     /// Where a plain line has `field`.
@@ -96,6 +109,9 @@ impl Decoder {
 
     /// Passes on each record of `text`. One without any event or fault gives a single other one.
     pub(super) fn decode(&self, text: &str, take: Take<'_>) {
+        if self.is_plain_event(text, take) {
+            return;
+        }
         let (object, paths) = (&JsonValue::Null, &self.plain);
         let (outer, offset, strings, time, exported) = Default::default();
         let scope = Scope { object, paths, outer, text, offset, strings, time, exported };
@@ -105,6 +121,32 @@ impl Decoder {
             let why = || Format::of_line(text).map_or(Unread::Elsewhere, Unread::In);
             take(0, if is_missed { Record::Unread(why()) } else { Record::Other });
         }
+    }
+
+    /// Passes on `text` if it is an event whose fields are all at its top. Most lines are, and this
+    /// takes half the time of the search below.
+    fn is_plain_event(&self, text: &str, take: Take<'_>) -> bool {
+        if self.top_keys.is_empty() {
+            return false;
+        }
+        let (mut fields, mut times) = (Fields::default(), [None; time::USUAL_KEYS.len()]);
+        let picked = json::pick(
+            text,
+            |key| self.top_keys.get(key),
+            |&(field, rank), value| match field {
+                Field::Time => times[rank] = self.time(&value),
+                _ => fields[field as usize] = Some(value),
+            },
+        );
+        let action = picked.and_then(|()| self.action(fields[Field::Action as usize].as_deref()?));
+        let time = times.into_iter().flatten().next();
+        action.is_some_and(|action| {
+            self.event(action, fields, (time, None), &mut |it| take(0, it)).is_ok()
+        })
+    }
+
+    fn time(&self, text: &str) -> Option<Time> {
+        time::parse(text, self.settings.fields.contains_key(&Field::Time))
     }
 
     /// This and the other `in_…` methods say whether they have passed on anything.
@@ -195,7 +237,13 @@ impl Decoder {
         match word.as_deref().and_then(|word| self.action(word)) {
             Some(Action::Ignore) => take(scope.offset, Record::Other),
             Some(action) => {
-                if let Err(field) = self.event(action, scope, take) {
+                let fields = std::array::from_fn(|index| scope.nearest(Field::ALL[index]));
+                let mut times = scope.outwards().flat_map(|scope| scope.values(Field::Time));
+                let time = times.find_map(|text| self.time(&text)).or(scope.time);
+                let stamp = (time, time.and(scope.exported).map(opentelemetry::fingerprint));
+                if let Err(field) =
+                    self.event(action, fields, stamp, &mut |it| take(scope.offset, it))
+                {
                     take(scope.offset, Record::Unread(Unread::Lacks(field)));
                 }
             }
@@ -234,10 +282,14 @@ impl Decoder {
     }
 
     /// Fails with a field that is missing.
-    fn event(&self, action: Action, scope: &Scope<'_>, take: Take<'_>) -> Result<(), Field> {
-        let TraceSettings { roles, labels, fields, .. } = &self.settings;
-        let [session, role, peer, label] =
-            [Field::Session, Field::Role, Field::Peer, Field::Label].map(|it| scope.nearest(it));
+    fn event(
+        &self,
+        action: Action,
+        [session, role, _, peer, label]: Fields<'_>,
+        (time, fingerprint): (Option<Time>, Option<u64>),
+        take: &mut impl FnMut(Record<'_>),
+    ) -> Result<(), Field> {
+        let TraceSettings { roles, labels, .. } = &self.settings;
         let [role, peer] = [(Field::Role, &role), (Field::Peer, &peer)].map(|(field, name)| {
             let name = name.as_deref().filter(|name| !name.is_empty()).ok_or(field)?;
             Ok::<_, Field>(roles.get(name).map_or(name, String::as_str))
@@ -257,14 +309,7 @@ impl Decoder {
         if is_trace_id(&session) {
             session.to_mut().make_ascii_lowercase();
         }
-        let is_given = fields.contains_key(&Field::Time);
-        let mut times = scope.outwards().flat_map(|scope| scope.values(Field::Time));
-        let time = times.find_map(|text| time::parse(&text, is_given)).or(scope.time);
-        let fingerprint = scope.exported.filter(|_| time.is_some()).map(opentelemetry::fingerprint);
-        take(
-            scope.offset,
-            Record::Event(LoggedEvent { session: &session, role, event, time, fingerprint }),
-        );
+        take(Record::Event(LoggedEvent { session: &session, role, event, time, fingerprint }));
         Ok(())
     }
 }

@@ -27,6 +27,32 @@ pub(super) fn object(text: &str) -> Option<JsonValue<'_>> {
     Some(first_value(text).ok()?.0)
 }
 
+/// If `text` is just one object, passes on the strings and numbers under the keys that are `wanted`,
+/// each with what that gives for its key. This builds no value for the rest.
+pub(super) fn pick<'t, K>(
+    text: &'t str,
+    wanted: impl Fn(&str) -> Option<K>,
+    mut take: impl FnMut(K, Cow<'t, str>),
+) -> Option<()> {
+    let mut json = Jiter::new(text.as_bytes()).with_allow_inf_nan();
+    let mut next = json.next_object().ok()?.map(&wanted);
+    while let Some(key) = next {
+        match key {
+            None => json.next_skip().ok()?,
+            Some(key) => match json.next_value().ok()? {
+                JsonValue::Str(value) => take(key, value),
+                other => {
+                    if let Some(value) = self::text(&other) {
+                        take(key, value.into_owned().into());
+                    }
+                }
+            },
+        }
+        next = json.next_key().ok()?.map(&wanted);
+    }
+    json.finish().ok()
+}
+
 /// Whether `text` is the start of an object or a list, which more text could finish.
 pub(super) fn is_unfinished(text: &str) -> bool {
     use JsonErrorType::*;
