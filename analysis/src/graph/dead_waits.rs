@@ -43,9 +43,11 @@ pub(crate) fn check(context: &mut Context<'_>, graph: &Graph) -> Result<(), Limi
             continue;
         }
         // An `if` makes copies of a statement, and one that hopes for an answer is enough.
-        let hopeful = graph.reached(|node| graph.edges(node).iter().filter(|it| !is_notice(it)));
-        let hopeful = graph.exchanges().filter(|node| hopeful[node.index()]);
-        let hopeful = FxHashSet::from_iter(hopeful.map(|node| graph[node].origin.without_past()));
+        let without_notice =
+            graph.reached(|node| graph.edges(node).iter().filter(|it| !is_notice(it)));
+        let without_notice = graph.exchanges().filter(|node| without_notice[node.index()]);
+        let without_notice =
+            FxHashSet::from_iter(without_notice.map(|node| graph[node].origin.without_past()));
         let sources = sources.get_or_insert_with(|| {
             let mut sources = vec![Vec::new(); graph.nodes.len()];
             edges().for_each(|(node, edge)| sources[edge.next.index()].push((*edge, node)));
@@ -61,7 +63,7 @@ pub(crate) fn check(context: &mut Context<'_>, graph: &Graph) -> Result<(), Limi
         for node in waits {
             let is_endless =
                 ends.distance(&node).is_some() && ends_without_it.distance(&node).is_none();
-            if is_endless || !hopeful.contains(&graph[node].origin.without_past()) {
+            if is_endless || !without_notice.contains(&graph[node].origin.without_past()) {
                 let own = graph.edges(node).iter().find(|it| is_endless && is_notice(it));
                 report(context, graph, node, own.unwrap_or(notices[0]), is_endless)?;
                 break;

@@ -25,8 +25,8 @@ impl SingleWaits {
             |&node: &NodeId| whole[node].flaw != Flaw::Shape && whole.is_select(program, node);
         let mut selects = whole.exchanges().filter(is_select).peekable();
         selects.peek()?;
-        let (parts, wholes) = Default::default();
-        let mut this = Self { graph: whole.clone(), parts, selects: wholes };
+        let (parts, owners) = Default::default();
+        let mut this = Self { graph: whole.clone(), parts, selects: owners };
         for select in selects {
             let mut by_sender = IndexMap::<_, Vec<Edge>>::new();
             whole
