@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use indexmap::IndexMap;
 
+use super::transitions::with_merged_notices;
 use super::{Machine, Projection, project};
 use crate::diagnostics::Route;
 use crate::graph::{
@@ -65,7 +66,8 @@ pub(crate) fn check_entry(
         dead_waits::check(context, &graph)?;
     }
     let notices = if is_sound { idle_notices(&graph, &projection.machines) } else { Vec::new() };
-    let verdicts = rules::check(context, &graph, &unhandled, &notices, is_sound)?;
+    let as_run = with_merged_notices(&graph, if is_whole { &projection.machines } else { &[] });
+    let verdicts = rules::check(context, &as_run, &unhandled, &notices, is_sound)?;
     let is_accepted = is_sound && verdicts.broken.is_empty() && !verdicts.is_undecided;
     Ok(Entry {
         graph,

@@ -1,11 +1,13 @@
 //! Sorts the edges of a state's nodes into its transitions.
 
+use std::borrow::Cow;
+
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::Move;
-use crate::graph::{Graph, NodeId, RoleId};
-use crate::resolve::interner::Symbol;
+use super::{Machine, Move};
+use crate::graph::{Edge, Graph, Manner, NodeId, RoleId};
+use crate::resolve::interner::{Message, Symbol};
 
 /// The moves of `role` from `members`, by peer and label. The first of each is the one that the
 /// transition is named after.
@@ -41,4 +43,26 @@ pub(super) fn transitions(
         (label == Symbol::TIMEOUT, label == Symbol::CRASH, moves[0].1.request().is_some())
     });
     by_key
+}
+
+/// `graph` with an edge for each time-out or crash that a node has only because its wait is merged
+/// with another. A role really takes that step, so the rules must count it.
+pub(super) fn with_merged_notices<'a>(graph: &'a Graph, machines: &[Machine]) -> Cow<'a, Graph> {
+    let mut whole = Cow::Borrowed(graph);
+    for (role, machine) in graph.roles().zip(machines) {
+        let merged = machine.states().map(|it| machine.members(it)).filter(|it| it.len() > 1);
+        let timed = merged.filter(|nodes| nodes.iter().any(|&it| graph.timeout(it).is_some()));
+        for ((_, label), moves) in timed.flat_map(|nodes| transitions(graph, role, nodes)) {
+            for (node, edge) in moves.into_iter().filter(|it| it.1.key(role).1 != label) {
+                let notice = Edge { message: Message::bare(label), manner: Manner::Plain, ..edge };
+                let mut edges = whole.edges(node).to_vec();
+                if !edges.contains(&notice) {
+                    // Late edges stay last.
+                    edges.insert(edges.partition_point(|it| !it.is_late()), notice);
+                    whole.to_mut().put(node, &graph[node], edges.into_iter());
+                }
+            }
+        }
+    }
+    whole
 }

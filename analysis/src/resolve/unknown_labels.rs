@@ -28,6 +28,7 @@ pub(super) fn check(
             continue;
         }
         let Some(labels) = labels(program, id, meter)? else { continue };
+        let requests = requests(program, id);
         let (protocol, mut faults) = (program.name(id).to_owned(), Vec::new());
         let mut has_unknown = |patterns: &mut dyn Iterator<Item = &Pattern>| {
             let before = faults.len();
@@ -35,6 +36,10 @@ pub(super) fn check(
                 let Some(label) = fixed(&pattern.message).filter(|it| !labels.contains(it)) else {
                     continue;
                 };
+                if requests.contains(&label) {
+                    faults.push(request(pattern, names.text(label)));
+                    continue;
+                }
                 let label = names.text(label);
                 let known = labels.iter().map(|&it| names.text(it));
                 let nearest = suggest::nearest(label, known, meter);
@@ -84,6 +89,16 @@ fn labels(
     Ok(Some(labels))
 }
 
+/// The labels of the requests in a call of `id`.
+fn requests(program: &Program, id: ProtocolId) -> Vec<Symbol> {
+    let bodies = program.called_from(id).into_iter().flat_map(|it| &program[it].body);
+    let label = |kind: &StepKind| match kind {
+        StepKind::On(request) => fixed(&request.message),
+        _ => None,
+    };
+    bodies.flat_map(|body| &body.steps).filter_map(|step| label(&step.kind)).collect()
+}
+
 /// The label of a message that is not a parameter.
 fn fixed(message: &Template) -> Option<Symbol> {
     (!matches!(message, Template::Parameter(_))).then(|| message.label(&[]))
@@ -102,4 +117,11 @@ fn unknown(pattern: &Pattern, label: &str, protocol: &str) -> Diagnostic {
     Diagnostic::new(Code::UnknownLabel, pattern.label_span, message)
         .label("this never happens, so asking about it would mean nothing")
         .help(help)
+}
+
+fn request(pattern: &Pattern, label: &str) -> Diagnostic {
+    let message = format!("`{label}` is a request, which a pattern cannot name");
+    Diagnostic::new(Code::UnknownLabel, pattern.label_span, message)
+        .label("a request may be sent any number of times, and need not be answered")
+        .help("name its answer, the first message of the `or on` branch")
 }

@@ -61,7 +61,8 @@ impl Story {
         let mut culprits = match watch.rule.kind {
             RuleKind::OnlyAfter => {
                 late = (opened..last).rfind(|&index| matches_at(B, index));
-                turning_point = last_chance(graph, watch, path, opened).filter(|_| late.is_none());
+                turning_point = last_chance(graph, watch, path, opened)
+                    .filter(|&turn| late.is_none() && turn != last);
                 vec![last]
             }
             RuleKind::NeverAfter if matches_at(B, since) && matches_at(A, last) => {

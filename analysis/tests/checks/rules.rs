@@ -19,7 +19,9 @@ fn holds_in(text: &str) -> bool {
     assert!(errors.iter().all(|it| it.code == Code::BrokenRule), "{}", told(&analysis));
     assert_eq!(errors.len() + analysis.kept_rules().len(), 1, "{}", told(&analysis));
     for error in &errors {
-        let [run] = &analysis.bad_runs(error)[..] else { panic!("no run: {}", told(&analysis)) };
+        let [run] = &analysis.bad_runs_with_timeouts(error)[..] else {
+            panic!("no run: {}", told(&analysis))
+        };
         let mut now = Configuration::start(&run.system);
         assert!(run.steps.iter().all(|step| now.take(step)));
     }
@@ -327,4 +329,36 @@ fn a_passive_role_can_notice_a_crash_before_the_path_gets_to_it() {
         choice at A { a() from A to B; choice at A { c() from A to C; } or { crash from A to C; } }
         or { crash from A to B; }";
     assert!(!holds_among("role A, reliable role B, reliable passive role C", body));
+}
+
+#[test]
+fn a_merged_wait_has_the_crash_branch_and_the_time_out_of_all_its_nodes() {
+    let holds = |body: &str| holds_among("reliable role A, role B, reliable role C", body);
+    let notices = "choice at C { u() from C to B; choice at B { x() from B to A; } or timeout { } }
+        or { v() from C to B; choice at B { x() from B to A; } or { crash from B to A; } or timeout { } }";
+    assert!(!holds(&format!("rule never crash from B with u; {notices}")));
+    assert!(holds(&format!("rule never u with v; {notices}")));
+    let times_out =
+        "choice at B { m() from B to C; choice at B { x() from B to A; } or timeout { } }
+        or { crash from B to C; k() from C to B; crash from B to A; }";
+    assert!(!holds(&format!("rule never timeout from B with k; {times_out}")));
+    assert!(holds(&format!("rule never x with k; {times_out}")));
+}
+
+#[test]
+fn a_message_that_opens_its_branch_is_not_told_as_its_own_cause() {
+    let analysis = analyse(&format!(
+        "protocol P({ROLES}) {{ rule x only after y; select at A
+           {{ x() from B to A; y() from C to A; }} or {{ y() from C to A; x() from B to A; }} }}"
+    ));
+    assert_eq!(analysis.diagnostics()[0].message, "`B` can send `x` before any `y`");
+}
+
+#[test]
+fn a_pattern_that_names_a_request_is_pointed_to_its_answer() {
+    let analysis = analyse(&format!(
+        "protocol P({ROLES}) {{ rule c at most once; z() from A to C;
+           choice at B {{ x() from B to A; }} or on c() from A {{ y() from B to A; }} }}"
+    ));
+    assert_eq!(analysis.diagnostics()[0].message, "`c` is a request, which a pattern cannot name");
 }
