@@ -79,6 +79,22 @@ impl Lowering<'_, '_> {
                     .help("remove the time-out: a sender never learns that its message was late"),
             );
         }
+        let connects = |it: &&Exchange| {
+            matches!(self.step(it.origin).kind, StepKind::Send { connects: true, .. })
+        };
+        if let Some(connect) = messages.iter().find(connects) {
+            return Some(
+                fault("a wait for a `connect` cannot time out")
+                    .label("after this, nobody would know whether the two are connected")
+                    .related(
+                        self.locate(connect.origin),
+                        "this opens the connection even if it is late",
+                    )
+                    .help(
+                        "connect before the choice, and let the wait for a plain message time out",
+                    ),
+            );
+        }
         let other = exchanges
             .iter()
             .find(|it| (it.sender, it.receiver) != (first.sender, first.receiver))?;

@@ -213,7 +213,10 @@ impl<'a> Subtyping<'a> {
             ),
             Mismatch::Added(added) if added.message.is_crash() => (
                 format!("`{role}` has a crash branch for `{peer}` that `{protocol}` does not have"),
-                "remove it, or add it to the global protocol so that the others know of it".into(),
+                match projected.has_timeout() && !local.has_timeout() {
+                    true => format!("write `or timeout {{ … }}` in its place, as `{protocol}` does"),
+                    false => "remove it, or add it to the global protocol so that the others know of it".into(),
+                },
             ),
             Mismatch::Added(added) => (
                 format!("`{role}` waits for `{}` from `{peer}`, which has crashed", quoted(added)),
@@ -288,7 +291,8 @@ pub(super) fn compare(
     }
     if !is_send {
         let missing = projected.transitions.iter().filter(|it| unmatched.contains_key(&key(it)));
-        let has_crash_branch = projected.transitions.iter().any(|it| it.message.is_crash());
+        let mut both = projected.transitions.iter().chain(&local.transitions);
+        let has_crash_branch = both.any(|it| it.message.is_crash());
         let is_needed = |it: &&LocalTransition| {
             !(it.message.is_timeout() && (has_crash_branch || is_reliable(it.peer)))
         };

@@ -167,3 +167,26 @@ fn projections_of_a_classic_file_conform_to_it() {
     let both = format!("{text}\n{}{}", system.to_scribble(0), system.to_scribble(1));
     assert_eq!(codes(&analyse_with(&both, &[], &options)), [""; 0]);
 }
+
+#[test]
+fn a_request_is_no_plain_message_in_a_local_protocol_either() {
+    let text = "local protocol P at A(reliable role A, reliable role B) {
+      choice at B { x() from B; } or on c() to B { y() from B; } c() to B; }";
+    assert!(codes(&analyse(text)).contains(&"wrong-cancellation"));
+}
+
+#[test]
+fn a_crash_branch_in_place_of_a_time_out_is_one_error() {
+    let analysis = analyse(
+        "protocol P(reliable role A, role B) { choice at B { x() from B to A; } or timeout { } }
+         local protocol P at A(reliable role A, role B) { choice at B { x() from B; } or { crash from B; } }",
+    );
+    assert_eq!(codes(&analysis), ["nonconforming-local"]);
+    assert!(
+        analysis.diagnostics()[0]
+            .help
+            .as_ref()
+            .unwrap()
+            .contains("`or timeout { … }` in its place")
+    );
+}

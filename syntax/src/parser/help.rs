@@ -61,11 +61,11 @@ fn for_statement(words: &[&str]) -> Option<&'static str> {
             "write `choice at A { … } or { … }` if A decides, or `select at A { … } or { … }` if A \
              takes whichever message reaches it first"
         }
-        ["quorum", ..] => {
+        ["quorum", rest @ ..] if !is_rest_of_message(rest) => {
             "wait for each member in a `foreach`, in a choice that ends with `or timeout { }`, and \
              then ask `if count(promise) >= 2`"
         }
-        ["restart" | "recover" | "reboot", _, ..] => {
+        ["restart" | "recover" | "reboot", rest @ ..] if !is_rest_of_message(rest) => {
             "a restart cannot be said: a role that has crashed never comes back. If it may only be \
              slow or away for a while, use `or timeout { … }` in place of the crash branch"
         }

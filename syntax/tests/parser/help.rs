@@ -99,6 +99,8 @@ fn other_mistakes_get_no_guess() {
         "loop() form A to B;",
         "end() from A;",
         "require() from A;",
+        "restart() from A too B;",
+        "quorum() from A;",
         "rule() from A;",
         "if (paid) from A;",
         "pay(Int, Int);",

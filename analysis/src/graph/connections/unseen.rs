@@ -41,13 +41,15 @@ pub(crate) fn check_disconnects(
     steps_of: impl Fn(RoleId) -> Vec<Vec<Position>>,
 ) -> Result<(), Limit> {
     let flow = Flow::new(context.program, graph);
+    let late = graph.exchanges().flat_map(|node| graph.edges(node)).filter(|it| it.is_late());
+    let timeouts = FxHashMap::from_iter(late.map(|it| (it.origin, [it.sender, it.receiver])));
     let closings = flow.actions().filter(|action| action.verb == Verb::Closes);
     let ends = closings.flat_map(|Action { roles: [one, other], .. }| [[one, other], [other, one]]);
     for [role, peer] in BTreeSet::from_iter(ends) {
         let after =
             |step: Vec<Position>| step.into_iter().flat_map(|at| flow.successors(at)).collect();
         for starts in steps_of(role).into_iter().map(after).chain([vec![flow.start_of(0)]]) {
-            let paths = paths_to_next_steps(context, &flow, starts, [role, peer])?;
+            let paths = paths_to_next_steps(context, &flow, &timeouts, starts, [role, peer])?;
             if let Some(at) = doubtful(&flow, &paths, role)
                 && context.reporter.is_new(Code::UnseenDisconnect, graph.cause(flow.program, at))
             {
@@ -59,9 +61,11 @@ pub(crate) fn check_disconnects(
 }
 
 /// Follows the connection of `role` and `peer` from `starts` to each next step of `role`.
+/// `timeouts` has the sender and the receiver of each `or timeout`.
 fn paths_to_next_steps(
     context: &Context<'_>,
     flow: &Flow<'_>,
+    timeouts: &FxHashMap<Position, [RoleId; 2]>,
     starts: Vec<Position>,
     [role, peer]: [RoleId; 2],
 ) -> Result<FxHashMap<NextStep, Paths>, Limit> {
@@ -71,7 +75,8 @@ fn paths_to_next_steps(
     while let Some((at, mut closed_at)) = search.visit() {
         context.meter.spend(Limit::ProjectionSteps, 1)?;
         let successors = flow.successors(at);
-        let next_step = match flow.action(at) {
+        let timeout = |&roles| Action { verb: Verb::Uses, roles, label: Symbol::TIMEOUT };
+        let next_step = match flow.action(at).or_else(|| timeouts.get(&at).map(timeout)) {
             Some(Action { verb: Verb::Closes, roles, .. }) => {
                 closed_at = closed_at.or((pair(roles) == pair([role, peer])).then_some(at));
                 None

@@ -29,6 +29,7 @@ impl LocalProtocol {
         let errors_before = context.reporter.errors_met();
         let graph = graph::lower(context, id, route)?;
         report_sent_crashes(context, &graph, own)?;
+        graph::check_requests(context, &graph)?;
         if context.reporter.errors_met() != errors_before || !graph.is_well_formed(program) {
             return Ok(None);
         }

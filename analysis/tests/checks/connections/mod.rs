@@ -159,3 +159,23 @@ fn projections_verify_alone_and_in_their_roles_places() {
     }
     assert_eq!(Upgrade::between(&system, &system).order().len(), 0);
 }
+
+#[test]
+fn a_time_out_is_seen_but_cannot_stand_in_for_a_connect() {
+    check(
+        "
+global protocol After(role A, role B) {
+  choice at B { x() from B to A; } or timeout { }
+  disconnect A and B;
+}
+global protocol Inside(role A, role B) {
+  choice at B { x() from B to A; disconnect A and B; } or timeout { disconnect A and B; }
+}",
+    );
+    let late = "explicit global protocol P(reliable role A, reliable role B) {
+      choice at B { x() connect B to A; z() from B to A; } or timeout { z() connect B to A; } }";
+    assert_eq!(codes(&analyse(late))[0], "wrong-timeout");
+    let unseen = "global protocol P(reliable role A, reliable role B) {
+      choice at B { x() from B to A; } or timeout { disconnect A and B; } }";
+    assert!(told(&analyse(unseen)).contains("`B` cannot tell whether to disconnect from `A`"));
+}
