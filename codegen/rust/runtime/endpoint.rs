@@ -200,6 +200,7 @@ impl<M: Message> Endpoint<M> {
                 return Step::later(async { Err(why) });
             }
             if let Some(Case::Message(peer, _)) = self.ready_case(cases) {
+                self.end_turn(peer);
                 return Step::done(self.read(peer));
             }
         }
@@ -214,7 +215,13 @@ impl<M: Message> Endpoint<M> {
 
     async fn receive_slow_path(&mut self, cases: &[Case]) -> Result<Received<M>, Error> {
         self.begin_step().await?;
-        Ok(match self.await_case(cases).await? {
+        let case = self.await_case(cases).await?;
+        // A wait for one sender is nobody's turn. The loser of a race is read in such a wait.
+        let has_rival = |peer: &usize| cases.iter().filter_map(Case::sender).any(|it| it != *peer);
+        if let Some(peer) = case.sender().filter(has_rival) {
+            self.end_turn(peer);
+        }
+        Ok(match case {
             Case::Message(peer, signature) => {
                 self.record("receive", peer, Some(signature))?;
                 self.read(peer)
@@ -222,7 +229,6 @@ impl<M: Message> Endpoint<M> {
             Case::Crashed(peer) => {
                 self.fail_if_lost(peer)?;
                 self.record("detect", peer, None)?;
-                self.end_turn(peer);
                 Received::Crashed(peer)
             }
             Case::TimedOut(peer, _) => {
@@ -286,7 +292,6 @@ impl<M: Message> Endpoint<M> {
     }
 
     fn read(&mut self, peer: usize) -> Received<M> {
-        self.end_turn(peer);
         self.peers[peer].read += 1;
         Received::Message(peer, self.peers[peer].unread.pop_front().expect("its case is ready"))
     }

@@ -58,12 +58,13 @@ pub(super) fn was_asked_for(failure: &Failure) -> bool {
     matches!(failure.downcast_ref(), Some(Error::ToldToCrash | Error::Stopped))
 }
 
-/// Whether this process has run out of descriptors or memory, which says nothing of a peer.
+/// Whether this process has run out of descriptors, ports or memory, which says nothing of a peer.
 pub(super) fn is_shortage(error: &io::Error) -> bool {
-    // Too many open files, in the system and in the process. Rust has no kind for these.
-    let codes: &[i32] = if cfg!(windows) { &[10_024, 10_055] } else { &[23, 24] };
+    // Too many open files, and no buffer space. Rust has no kind for these.
+    let no_buffers = if cfg!(target_os = "linux") { 105 } else { 55 };
+    let codes: &[i32] = if cfg!(windows) { &[10_024, 10_055] } else { &[23, 24, no_buffers] };
     error.raw_os_error().is_some_and(|code| codes.contains(&code))
-        || error.kind() == io::ErrorKind::OutOfMemory
+        || matches!(error.kind(), io::ErrorKind::OutOfMemory | io::ErrorKind::AddrNotAvailable)
 }
 
 /// Text from outside, cut short and without control characters.

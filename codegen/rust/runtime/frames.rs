@@ -17,6 +17,18 @@ impl<T: AsyncRead + AsyncWrite + Send + Unpin + 'static> Stream for T {}
 
 pub(super) type Connection = BufReader<Box<dyn Stream>>;
 
+/// Why there is no next frame.
+pub(super) enum Unread {
+    Broken(String),
+    TooLarge(String),
+}
+
+impl From<Unread> for String {
+    fn from((Unread::Broken(cause) | Unread::TooLarge(cause)): Unread) -> Self {
+        cause
+    }
+}
+
 fn encode(value: &impl Serialize, limit: u32) -> Result<Vec<u8>, String> {
     let mut frame = vec![0; 4];
     serde_json::to_writer(&mut frame, value).map_err(|why| why.to_string())?;
@@ -51,13 +63,14 @@ pub(super) async fn read(
     stream: &mut (impl AsyncRead + Unpin),
     limit: u32,
     time_limit: Duration,
-) -> Result<Vec<u8>, String> {
-    let header = read_exactly(stream, 4, time_limit).await?;
+) -> Result<Vec<u8>, Unread> {
+    let header = read_exactly(stream, 4, time_limit).await.map_err(Unread::Broken)?;
     let length = header.iter().fold(0, |length, &byte| length << 8 | u32::from(byte));
     if length > limit {
-        return Err(format!("it sent a frame of {length} bytes, and the limit is {limit}"));
+        let cause = format!("it sent a frame of {length} bytes, and the limit is {limit}");
+        return Err(Unread::TooLarge(cause));
     }
-    read_exactly(stream, length as usize, time_limit).await
+    read_exactly(stream, length as usize, time_limit).await.map_err(Unread::Broken)
 }
 
 /// Reads `length` bytes. It allocates as they arrive, so a false length cannot use up memory.

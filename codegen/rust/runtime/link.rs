@@ -17,12 +17,14 @@ use tokio::sync::oneshot;
 use tokio::time::{Instant, interval, sleep, sleep_until, timeout, timeout_at};
 
 use super::error::{is_shortage, printable};
-use super::frames::{self, Connection, MIN_LIMIT};
+use super::frames::{self, Connection, MIN_LIMIT, Unread};
 use super::handshake::{self, Answer, Hello};
 use super::lobby::{Incoming, Lobby};
 use super::peer::{Mail, Notice, Outgoing};
 use super::{Error, Participant, Stream};
 
+/// How the frame of a message starts.
+const MESSAGE: &[u8] = b"{\"message\":";
 const BEATS_PER_TIMEOUT: u32 = 4;
 const FIRST_RETRY: Duration = Duration::from_millis(10);
 const LAST_RETRY: Duration = Duration::from_millis(250);
@@ -258,7 +260,15 @@ impl Link {
         loop {
             let frame = match frames::read(&mut reader, limit, time_limit).await {
                 Ok(frame) => frame,
-                Err(cause) => return Notice::Lost(cause),
+                Err(Unread::Broken(cause)) => return Notice::Lost(cause),
+                // Junk has any length. A peer with a higher limit is alive.
+                Err(Unread::TooLarge(cause)) => {
+                    let start = frames::read_exactly(&mut reader, MESSAGE.len(), time_limit).await;
+                    return match start.is_ok_and(|start| start == MESSAGE) {
+                        true => self.mismatch(&cause),
+                        false => Notice::Lost(cause),
+                    };
+                }
             };
             match self.inbox.deliver(&frame) {
                 Ok(None) => {
@@ -274,17 +284,24 @@ impl Link {
                 Err(why) => {
                     let why = printable(&why.to_string());
                     // Whoever writes a proper message is alive, even if its payload does not suit us.
-                    return match serde_json::from_slice(&frame) {
-                        Ok(Mail::<IgnoredAny>::Message(_) | Mail::Request(_)) => {
-                            let peer = self.peer.name;
-                            let why = format!("`{peer}` sent a message that cannot be read: {why}");
-                            Notice::Fatal(Error::Mismatch(why))
+                    match serde_json::from_slice(&frame) {
+                        Ok(Mail::<IgnoredAny>::Message(_)) => return self.mismatch(&why),
+                        // A newer peer may ask what we do not know, and no request needs an answer.
+                        Ok(Mail::Request(_)) => {}
+                        _ => {
+                            return Notice::Lost(format!(
+                                "it sent a frame that cannot be read: {why}"
+                            ));
                         }
-                        _ => Notice::Lost(format!("it sent a frame that cannot be read: {why}")),
-                    };
+                    }
                 }
             }
         }
+    }
+
+    fn mismatch(&self, why: &str) -> Notice {
+        let why = format!("`{}` sent a message that cannot be read: {why}", self.peer.name);
+        Notice::Fatal(Error::Mismatch(why))
     }
 
     /// Writes what the role sends, and heartbeats in between, up to the last notice.

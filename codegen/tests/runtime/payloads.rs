@@ -59,6 +59,22 @@ async fn a_payload_that_cannot_be_read_is_an_error_of_its_sender() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_message_past_the_receivers_limit_is_an_error_of_the_receiver() {
+    let limits = [1 << 20, 1 << 16, 1 << 20];
+    let wires = Wires::<Plain>::with_each(
+        limits.map(|max_frame| Options { max_frame, ..Options::default() }),
+    );
+    let send = |mut a: Player<A>| async { a.say(B, "x".repeat(100_000)).await.map(|()| a) };
+    let wait = |mut b: Player<B>| async { b.hear(A).await.map(|_| b) };
+    let (_, b, _) = join!(
+        ending(wires.node(A).play("s", send)),
+        ending(wires.node(B).play("s", wait)),
+        ending(wires.node(C).play("s", rest::<C>)),
+    );
+    assert!(b.contains("`A` sent a message that cannot be read") && b.contains("65536"), "{b}");
+}
+
+#[tokio::test(start_paused = true)]
 async fn the_longest_times_mean_no_limit() {
     let (timeout, start_timeout) = (Duration::MAX, Duration::MAX);
     let wires = Wires::<Plain>::new(Options { timeout, start_timeout, ..Options::default() });

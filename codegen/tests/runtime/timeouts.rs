@@ -131,3 +131,25 @@ async fn senders_and_their_crashes_are_taken_in_turn() {
     }
     assert_endings!([flood, fail, serve], ["ok", "gone", "ok"]);
 }
+
+#[tokio::test(start_paused = true)]
+async fn reading_the_loser_of_a_race_does_not_use_up_its_turn() {
+    async fn ask<const ROLE: usize>(mut own: Player<ROLE>) -> Result<Player<ROLE>> {
+        for _ in 0..4 {
+            own.say(C, ROLE).await?;
+            own.hear(C).await?;
+        }
+        Ok(own)
+    }
+    async fn serve(mut c: Player<C>) -> Result<Player<C>> {
+        for (winner, loser) in [(A, B), (B, A), (A, B), (B, A)] {
+            sleep(SECOND).await;
+            assert_eq!(c.hear_either(A, B).await?, winner.to_string());
+            c.hear(loser).await?;
+            c.say(winner, "granted").await?;
+            c.say(loser, "busy").await?;
+        }
+        Ok(c)
+    }
+    assert_endings!([ask::<A>, ask::<B>, serve], ["ok", "ok", "ok"]);
+}

@@ -20,16 +20,20 @@ pub(crate) struct Wires<M> {
 }
 
 impl<M: Message> Wires<M> {
-    pub(crate) fn new(mut options: Options) -> Arc<Self> {
+    pub(crate) fn new(options: Options) -> Arc<Self> {
+        Self::with_each([options.clone(), options.clone(), options])
+    }
+
+    pub(crate) fn with_each(options: [Options; 3]) -> Arc<Self> {
         let warnings = Arc::<Mutex<String>>::default();
-        let kept = warnings.clone();
-        options.warn = Arc::new(move |text| kept.lock().unwrap().extend([text, "\n"]));
         let wires = Arc::new(Self { nodes: OnceLock::new(), cuts: Mutex::default(), warnings });
         wires.nodes.get_or_init(|| {
             std::array::from_fn(|role| {
-                let wires = wires.clone();
+                let (wires, kept) = (wires.clone(), wires.warnings.clone());
+                let mut options = options[role].clone();
+                options.warn = Arc::new(move |text| kept.lock().unwrap().extend([text, "\n"]));
                 let connect = move |peer| std::future::ready(wires.connect(role, peer));
-                Node::new(M::PROTOCOL.roles[role].name, options.clone(), connect).unwrap()
+                Node::new(M::PROTOCOL.roles[role].name, options, connect).unwrap()
             })
         });
         wires

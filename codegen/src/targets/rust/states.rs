@@ -1,6 +1,6 @@
 //! A role's module: a type for each state, with a method for each step that it allows.
 
-use mpst_analysis::{Action, Branch, State};
+use mpst_analysis::{Action, Branch, State, prose};
 
 use super::Scope;
 use super::naming::{END, RequestNames, StateNames, UNNEEDED, signature, variables};
@@ -127,7 +127,8 @@ impl<'a> Module<'a> {
         if !names.requests.is_empty() {
             self.out.line("");
             self.out.doc("Waits until a message or a crash is there to be received");
-            self.out.doc("The future may be dropped, as in `tokio::select!`");
+            self.out
+                .doc("It never times out, and the future may be dropped, as in `tokio::select!`");
             self.out.line("pub async fn ready(&mut self) -> Result<(), Error> {");
             self.cases(action, &format!("{DURATION}::MAX"));
             self.out.line("self.0.ready(cases).await\n}");
@@ -173,7 +174,10 @@ impl<'a> Module<'a> {
         let result = format!("Result<{returned}, Error>");
         if let Some(timeout) = action.branches.iter().find(|branch| branch.is_timeout()) {
             if let Some(time) = timeout.timeout_after() {
-                self.out.doc(&format!("Waits for one of the branches, for at most {time:?}"));
+                self.out.doc(&format!(
+                    "Waits for one of the branches, for at most {}",
+                    prose::time(time)
+                ));
                 self.out.line(&format!("pub async fn receive(self) -> {result} {{"));
                 let time = format!("{DURATION}::from_millis({})", time.as_millis());
                 self.out.line(&format!("self.receive_within({time}).await\n}}\n"));
