@@ -83,6 +83,10 @@ fn a_file_that_is_only_left_out_is_not_removed() {
         0,
         "excludes or ignores them: `there/pay.scr`",
     );
+    let json = project.run("breaking --against main --format json").json();
+    assert!(json["not_compared"][0].as_str().unwrap().contains("there/pay.scr"), "{json}");
+    let annotations = project.run("breaking --against main --format github").stdout;
+    assert!(annotations.starts_with("::warning title=breaking::not compared"), "{annotations}");
     git(&project, "rm -r there");
     assert_says(&project.run("breaking --against main"), 1, "1 breaking change");
 }
@@ -96,6 +100,9 @@ fn before_the_first_commit_everything_is_new() {
         assert_eq!((outcome.status, changes(&outcome)), (0, vec!["pay.scr Pay added".to_owned()]));
     }
     assert_eq!(project.run("breaking --against v1").status, 2);
+    commit(&project);
+    git(&project, "checkout --orphan fresh");
+    assert_eq!(project.run("breaking --against main...HEAD").status, 2);
 }
 
 #[test]
@@ -167,4 +174,53 @@ fn a_clone_without_blobs_fetches_once() {
         "no changes",
     );
     assert_eq!(project.text("trace").matches("built-in: git fetch").count(), 1);
+}
+
+#[test]
+fn a_submodule_may_be_named_moved_or_removed() {
+    let library = repository(&[("pay.scr", OLD)]);
+    let project = repository(&[("readme", "")]);
+    git(&project, &format!("submodule add file://{} lib", library.root().display()));
+    commit(&project);
+    git(&project, "switch --create topic");
+    library.write("pay.scr", new());
+    commit(&library);
+    git(&project, "submodule update --remote");
+    commit(&project);
+    assert_says(&project.run("breaking lib --against main...HEAD"), 1, "1 breaking change");
+    git(&project, "mv lib moved");
+    assert_says(&project.run("breaking --against main"), 1, "1 breaking change");
+    assert_says(&project.run("breaking --against HEAD"), 0, "no changes");
+    git(&project, "rm --force moved");
+    let outcome = project.run("breaking --against main --format json");
+    assert_eq!(
+        (outcome.status, changes(&outcome)),
+        (1, vec!["lib/pay.scr Pay removed".to_owned()])
+    );
+}
+
+#[test]
+fn a_file_of_any_name_is_read_from_the_revision_once_it_is_needed() {
+    let project =
+        repository(&[("pay.scr", OLD), ("mpst.toml", "extend = 'base.cfg'"), ("base.cfg", "")]);
+    assert_says(&project.run("breaking --against main"), 0, "no changes");
+}
+
+#[test]
+fn an_import_path_that_the_revision_lacks_draws_a_warning() {
+    let project = repository(&[("user.scr", USER), ("old/lib/Lib.scr", LIBRARY)]);
+    git(&project, "mv old new");
+    let outcome = project.run("breaking --against main --import-path new");
+    assert_says(&outcome, 0, "`main` has no `new`, so both versions use today's");
+}
+
+#[test]
+fn renamed_constants_are_known_by_their_values() {
+    let protocol =
+        "global protocol P(reliable role A, reliable role V[1..N], reliable role W[1..M]) {
+      a() from A to V[1..N]; b() from A to W[1..M]; }";
+    let project = repository(&[("p.scr", &format!("const N = 2..3; const M = 1..2; {protocol}"))]);
+    let renamed = protocol.replace('N', "X").replace('M', "Y");
+    project.write("p.scr", format!("const Y = 1..2; const X = 2..3; {renamed}"));
+    assert_says(&project.run("breaking --against main"), 0, "`main`: no changes\n");
 }

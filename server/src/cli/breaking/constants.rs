@@ -22,14 +22,23 @@ impl Constants {
     pub(super) fn new(old: Version<'_>, new: Version<'_>) -> Self {
         let (olds, news, mut renamed) = (declared(old), declared(new), BTreeMap::new());
         for ranges in [true, false] {
-            let [gone, come] = [(&olds, &news), (&news, &olds)].map(|(own, other)| {
+            let [gone, mut come] = [(&olds, &news), (&news, &olds)].map(|(own, other)| {
                 let only =
                     own.iter().filter(|&(name, &it)| it == ranges && !other.contains_key(name));
                 Vec::from_iter(only.map(|(name, _)| name.clone()))
             });
-            if gone.len() == come.len() {
-                renamed.extend(gone.into_iter().zip(come));
+            if gone.len() != come.len() {
+                continue;
             }
+            // They may have been reordered too, so those with the same values are paired first.
+            let mut others = Vec::new();
+            for name in gone {
+                match come.iter().position(|it| values(new, it) == values(old, &name)) {
+                    Some(index) => _ = renamed.insert(name, come.remove(index)),
+                    None => others.push(name),
+                }
+            }
+            renamed.extend(others.into_iter().zip(come));
         }
         let ranging = [olds, news].map(|all| {
             let names = all.into_iter().filter_map(|(name, ranges)| ranges.then_some(name));
@@ -68,6 +77,10 @@ fn declared((analysis, system): Version<'_>) -> IndexMap<String, bool> {
         found.entry(name.clone()).or_insert(!name.contains('.'));
     }
     found
+}
+
+fn values((analysis, system): Version<'_>, name: &str) -> BTreeSet<i64> {
+    analysis.sizes(&system.name).iter().filter_map(|sizes| sizes.get(name).copied()).collect()
 }
 
 fn constants(analysis: &Analysis) -> impl Iterator<Item = (&str, bool)> {

@@ -61,12 +61,12 @@ impl Breaking {
             terminal.say("The new version has errors, so nothing was compared.\n");
             return Ok(Verdict::Refused);
         }
-        let is_base_broken = tell_of_base(&old, &against, allow_broken_base, terminal)?;
+        let is_base_broken = report_base(&old, &against, allow_broken_base, terminal)?;
         let changes = pairing::changes(&old, &new);
         terminal.print(|out| match format {
             Format::Human => output::human(&changes, allow_rolling, terminal.stdout, out),
-            Format::Json => output::json(&changes, out),
-            Format::Github => output::github(&changes, allow_rolling, out),
+            Format::Json => output::json(&changes, &old.warnings, out),
+            Format::Github => output::github(&changes, &old.warnings, allow_rolling, out),
         })?;
         let breaking = changes.iter().filter(|change| change.is_breaking(allow_rolling)).count();
         let compared = changes.iter().filter(|change| !matches!(change.kind, Kind::Unknown));
@@ -75,9 +75,10 @@ impl Breaking {
             (0, false) => "no breaking changes".to_owned(),
             _ => count(breaking, "breaking change"),
         };
-        let is_whole =
-            !is_base_broken && old.warnings.is_empty() && changes.iter().all(Change::is_whole);
-        let found = if is_whole { found } else { format!("{found} in what could be compared") };
+        let has_compared_all =
+            !is_base_broken && old.warnings.is_empty() && !changes.iter().any(Change::is_sampled);
+        let found =
+            if has_compared_all { found } else { format!("{found} in what could be compared") };
         terminal.say(&format!(
             "Compared {} with `{against}`: {found}\n",
             count(compared.count(), "protocol")
@@ -88,7 +89,7 @@ impl Breaking {
 }
 
 /// Says what cannot be compared in the `old` version, and whether that is for errors in it.
-fn tell_of_base(
+fn report_base(
     old: &Side,
     name: &str,
     is_allowed: bool,

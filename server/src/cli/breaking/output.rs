@@ -9,7 +9,7 @@ use super::pairing::{Change, Kind};
 use super::remarks::{Remark, remarks};
 use super::rules::{RuleChange, StatedRule};
 use super::versions::{Comparison, SizedUpgrade};
-use crate::cli::report::{Files, annotate, write_json};
+use crate::cli::report::{Files, annotate, annotate_run, write_json};
 use crate::cli::sizes;
 use crate::cli::terminal::{Palette, printable, printable_line, shortened};
 
@@ -48,9 +48,11 @@ pub(super) fn human(
 
 pub(super) fn github(
     changes: &[Change<'_>],
+    not_compared: &[String],
     allow_rolling: bool,
     out: &mut dyn Write,
 ) -> io::Result<()> {
+    not_compared.iter().try_for_each(|warning| annotate_run("breaking", warning, out))?;
     for change in changes {
         let files = Files::new(&change.file.checked, &change.file.name);
         for Remark { severity, location, title, notes } in remarks(change, allow_rolling) {
@@ -62,8 +64,16 @@ pub(super) fn github(
     Ok(())
 }
 
-pub(super) fn json(changes: &[Change<'_>], out: &mut dyn Write) -> io::Result<()> {
-    write_json(&json!({"protocols": Value::from_iter(changes.iter().map(protocol_json))}), out)
+pub(super) fn json(
+    changes: &[Change<'_>],
+    not_compared: &[String],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut report = json!({"protocols": Value::from_iter(changes.iter().map(protocol_json))});
+    if !not_compared.is_empty() {
+        report["not_compared"] = json!(not_compared);
+    }
+    write_json(&report, out)
 }
 
 fn protocol_json(change: &Change<'_>) -> Value {

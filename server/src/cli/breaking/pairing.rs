@@ -27,9 +27,9 @@ impl Change<'_> {
         matches!(&self.kind, Kind::Kept(comparison) if comparison.is_none())
     }
 
-    /// Whether no size was left out for having no end.
-    pub(super) fn is_whole(&self) -> bool {
-        !matches!(&self.kind, Kind::Kept(comparison) if !comparison.sampled.is_empty())
+    /// Whether some size has no end, so that only a few values were compared.
+    pub(super) fn is_sampled(&self) -> bool {
+        matches!(&self.kind, Kind::Kept(comparison) if !comparison.sampled.is_empty())
     }
 
     pub(super) fn is_breaking(&self, allow_rolling: bool) -> bool {
@@ -93,7 +93,7 @@ fn protocols(files: &[File]) -> impl Iterator<Item = (&File, System)> {
         files.iter().flat_map(|file| systems(&file.checked.analysis).map(move |it| (file, it)));
     let mut seen = HashSet::new();
     all.filter(move |(file, system)| {
-        !is_hand_written(&file.checked.analysis, &system.name)
+        !has_no_global(&file.checked.analysis, &system.name)
             || seen.insert((file.key.parent(), system.name.clone()))
     })
 }
@@ -105,10 +105,10 @@ pub(super) fn systems(analysis: &Analysis) -> impl Iterator<Item = System> {
     let others = locals.next().map(|_| analysis.systems_with_timeouts()).into_iter().flatten();
     analysis
         .projections_with_timeouts()
-        .chain(others.filter(|it| is_hand_written(analysis, &it.name)))
+        .chain(others.filter(|it| has_no_global(analysis, &it.name)))
 }
 
-fn is_hand_written(analysis: &Analysis, name: &str) -> bool {
+fn has_no_global(analysis: &Analysis, name: &str) -> bool {
     let mut protocols = analysis.source_map(FileId::ROOT).protocols().iter();
     protocols.any(|it| it.system.as_deref() == Some(name) && it.global.is_none())
 }

@@ -165,7 +165,11 @@ fn at(span: Span) -> Location {
 }
 
 fn list(all: &[Sizes]) -> String {
-    prose::join(all.iter().map(describe_sizes), "or", SHOWN_SIZES)
+    let describe = |sizes: &Sizes| match all.len() > 1 && sizes.len() > 1 {
+        true => format!("({})", describe_sizes(sizes)),
+        false => describe_sizes(sizes),
+    };
+    prose::join(all.iter().map(describe), "or", SHOWN_SIZES)
 }
 
 fn path(passages: &[Passage]) -> Option<String> {

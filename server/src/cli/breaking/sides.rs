@@ -130,9 +130,9 @@ fn on_disk(workspace: &Workspace, paths: &[PathBuf], against: &Path) -> Result<[
             || paths.iter().any(|it| Disk.real_path(it).starts_with(&old_root))
     });
     let new = side(paths, files).whole()?;
-    let is_whole = against.is_file() || paths.iter().any(|path| path.is_dir());
+    let is_all_asked = against.is_file() || paths.iter().any(|path| path.is_dir());
     let is_asked =
-        |old: &File| is_whole || new.iter().any(|it| it.key.file_name() == old.key.file_name());
+        |old: &File| is_all_asked || new.iter().any(|it| it.key.file_name() == old.key.file_name());
     let mut old = side(&old_roots, workspace.search(&old_roots));
     old.nearby.extend(old.files.extract_if(.., |file| !is_asked(file)));
     let keys = HashSet::<&PathBuf>::from_iter(new.iter().map(|file| &file.key));
@@ -159,11 +159,15 @@ fn in_git(
         _ => input::require(path).map(|()| None),
     }))?;
     // A flag may name a file or folder that the revision lacks. Both versions then use today's.
-    let mut overrides = workspace.overrides.clone();
+    let (mut overrides, mut warnings) = (workspace.overrides.clone(), Vec::new());
     for path in overrides.import_paths.iter_mut().chain(&mut overrides.config) {
         *path = Disk.real_path(path);
         if !revision.exists(path) {
             revision.use_disk_for(path.clone());
+            let name = short_path(path).display();
+            warnings.push(format!(
+                "`{revision_name}` has no `{name}`, so both versions use today's, and no change in it is seen"
+            ));
         }
     }
     let revision = Arc::new(revision);
@@ -179,6 +183,7 @@ fn in_git(
     gone.retain(|path| asked.binary_search(path).is_err() && !path.exists());
     let mut old = check(&old_workspace, &asked, old_names);
     old.nearby = check(&old_workspace, &gone, old_names).files;
+    old.warnings = warnings;
     let new_names = |path: &Path| [path.to_owned(), path.to_owned(), Disk.real_path(path)];
     let existing = Vec::from_iter(paths.iter().filter(|path| path.exists()).cloned());
     let files = check(workspace, &workspace.search(&existing), new_names).whole()?;

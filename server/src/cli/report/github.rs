@@ -64,6 +64,11 @@ pub(in crate::cli) fn annotate(
     writeln!(out, ",title={title}::{}", lines.join("%0A"))
 }
 
+/// A warning that belongs to no file.
+pub(in crate::cli) fn annotate_run(title: &str, text: &str, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "::warning title={title}::{}", escape(text))
+}
+
 /// GitHub takes paths from the top of the checkout, in whichever folder the step runs.
 fn in_workspace(place: &FileRange) -> String {
     let (path, top) =

@@ -25,7 +25,7 @@ use serde::Serialize;
 
 pub(super) use counts::Counts;
 pub(super) use files::Files;
-pub(super) use github::annotate;
+pub(super) use github::{annotate, annotate_run};
 pub(super) use json::{Array, object, write_json};
 pub(super) use record::FileRange;
 use record::Record;

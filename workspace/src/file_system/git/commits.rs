@@ -12,7 +12,9 @@ pub(super) fn find(root: &Path, revision: &str) -> Result<Option<String>, GitErr
     let names = revision.split_once("...").map_or([revision; 2], |(a, b)| [a, b].map(or_head));
     let (one, other) = (hash(root, names[0])?, hash(root, names[1])?);
     let found = match (one, other) {
-        (_, None) if names[1] == "HEAD" => return Ok(None),
+        (_, None) if names[1] == "HEAD" && (names[0] == "HEAD" || is_empty(root)?) => {
+            return Ok(None);
+        }
         (Some(one), Some(other)) if one == other => Ok(one),
         (Some(one), Some(other)) => line(root, &["merge-base", &one, &other])
             .map_err(|_| GitError::Failed("the two have no commit in common".to_owned())),
@@ -24,8 +26,12 @@ pub(super) fn find(root: &Path, revision: &str) -> Result<Option<String>, GitErr
     found.map(Some)
 }
 
+fn is_empty(root: &Path) -> Result<bool, GitError> {
+    Ok(line(root, &["rev-list", "--max-count=1", "--all"])?.is_empty())
+}
+
 /// The name goes through standard input, where Git cannot take it for an option.
-pub(super) fn hash(root: &Path, name: &str) -> Result<Option<String>, GitError> {
+fn hash(root: &Path, name: &str) -> Result<Option<String>, GitError> {
     let question = format!("{}^{{commit}}\n", name.replace('\n', " "));
     let answer = git(root, &["cat-file", "--batch-check"], question.as_bytes())?;
     Ok(match Vec::from_iter(String::from_utf8_lossy(&answer).split_whitespace())[..] {

@@ -11,13 +11,14 @@ use std::path::{Path, PathBuf};
 
 use super::{Disk, FileSystem, Metadata};
 use program::{git, items, path_from};
-use snapshot::Snapshot;
+use snapshot::{Snapshot, Store};
 
 /// The disk as it would be with a commit checked out, so files have the same paths as in the working
 /// tree. Whatever is outside the repository is read from the disk, and so is what Git ignores.
 ///
-/// Of the commit and its submodules, it holds what can matter to a check: protocol files, `.toml`
-/// files, `.gitignore` files and links. It needs the `git` program.
+/// Of the commit and its submodules, it lists what can matter to a check: protocol files, `.toml`
+/// files, `.gitignore` files and links. Any other file is read if it is named. It needs the `git`
+/// program.
 #[derive(Debug)]
 pub struct GitRevision {
     root: PathBuf,
@@ -46,20 +47,26 @@ pub enum GitError {
 
 impl GitRevision {
     /// Reads `revision`, such as `main`, `HEAD~2` or the merge base `main...HEAD`, from the repository
-    /// that holds the first of `paths`. The files among `paths` are read whatever their names. None
-    /// has to exist any more. Before the first commit, `HEAD` has no files.
+    /// that holds the first of `paths`. If that is a submodule and the working folder is outside it,
+    /// the repository around it comes first. No path has to exist any more. Before the first commit,
+    /// `HEAD` has no files.
     pub fn read(revision: &str, paths: &[PathBuf]) -> Result<Self, GitError> {
-        let paths = Vec::from_iter(paths.iter().map(|path| Disk.real_path(path)));
-        let folder = paths.first().and_then(|path| path.ancestors().find(|it| it.is_dir()));
+        let first = paths.first().map(|path| Disk.real_path(path));
+        let folder = first.as_ref().and_then(|path| path.ancestors().find(|it| it.is_dir()));
         let folder = folder.unwrap_or(Path::new("."));
-        let root = Disk.real_path(&program::path(folder, &["rev-parse", "--show-toplevel"])?);
-        let commit = commits::find(&root, revision)?;
-        Self::at(root, commit, &paths).map_err(|why| GitError::Unreadable(why.to_string()))
+        let own = Disk.real_path(&program::path(folder, &["rev-parse", "--show-toplevel"])?);
+        let outer = superproject_in_use(&own)
+            .and_then(|root| Some((commits::find(&root, revision).ok()?, root)));
+        let (commit, root) = match outer {
+            Some(found) => found,
+            None => (commits::find(&own, revision)?, own),
+        };
+        Self::at(root, commit).map_err(|why| GitError::Unreadable(why.to_string()))
     }
 
-    fn at(root: PathBuf, commit: Option<String>, named: &[PathBuf]) -> Result<Self, GitError> {
-        let mut committed = Snapshot::default();
-        commit.map_or(Ok(()), |commit| committed.add(&root, &commit, named))?;
+    fn at(root: PathBuf, commit: Option<String>) -> Result<Self, GitError> {
+        let (mut committed, store) = (Snapshot::default(), Store::CheckedOut(root.clone()));
+        commit.map_or(Ok(()), |commit| committed.add(&root, store, &commit))?;
         let (mut from_disk, mut ignored, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
         for top in committed.submodules.iter().chain([&root]) {
             // A search for files uses `.git` to tell where `.gitignore` files stop applying.
@@ -102,9 +109,23 @@ impl GitRevision {
             (&self.committed.files, |all: &[PathBuf]| all.iter().any(|it| real.starts_with(it)));
         let is_on_disk = !real.starts_with(&self.root)
             || is_in(&self.from_disk)
-            || (!files.exists(real) && is_in(&self.ignored));
+            || (!self.committed.has(real) && is_in(&self.ignored));
         if is_on_disk { &Disk } else { files }
     }
+}
+
+/// The nearest repository that has the one at `root` as a submodule, and the working folder too,
+/// unless that folder is in the submodule.
+fn superproject_in_use(root: &Path) -> Option<PathBuf> {
+    let here = Disk.real_path(Path::new("."));
+    let around = |inner: &PathBuf| {
+        let outer =
+            program::path(inner, &["rev-parse", "--show-superproject-working-tree"]).ok()?;
+        Some(Disk.real_path(&outer)).filter(|outer| outer != inner)
+    };
+    let nearest =
+        std::iter::successors(Some(root.to_owned()), around).find(|it| here.starts_with(it));
+    nearest.filter(|it| it != root)
 }
 
 impl FileSystem for GitRevision {

@@ -1,24 +1,35 @@
 //! Reads the files of a commit, and those of its submodules.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::io::BufRead;
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
-use super::program::{git, items, line, path_from};
-use super::{GitError, commits};
-use crate::{Memory, is_protocol_file};
+use super::GitError;
+use super::program::{self, git, items, line, path_from};
+use crate::{FileSystem, Memory, is_protocol_file};
 
 const LINK_MODE: &str = "120000";
 const SUBMODULE_MODE: &str = "160000";
 
 #[derive(Debug, Default)]
 pub(super) struct Snapshot {
-    /// What can matter to a check.
+    /// What is likely to matter to a check, and what has been asked for since.
     pub(super) files: Memory,
-    /// The top folder of each submodule that was read.
+    /// All other files, each with where its object is and what that is called.
+    others: HashMap<PathBuf, (Arc<Store>, String)>,
+    /// The top folder of each submodule that was read and is checked out.
     pub(super) submodules: Vec<PathBuf>,
     /// The submodules that have moved on from a commit that this clone lacks.
     pub(super) unread: Vec<PathBuf>,
+}
+
+/// Where the objects of a repository are.
+#[derive(Debug)]
+pub(super) enum Store {
+    CheckedOut(PathBuf),
+    /// The folder in `.git/modules` of a submodule that has been moved or removed.
+    Kept(PathBuf),
 }
 
 /// One file or submodule of a commit.
@@ -29,21 +40,18 @@ struct Entry {
 }
 
 impl Snapshot {
-    /// Adds the files of `commit` below `top`. Files that are `named` are read
-    /// whatever their names.
-    pub(super) fn add(
-        &mut self,
-        top: &Path,
-        commit: &str,
-        named: &[PathBuf],
-    ) -> Result<(), GitError> {
-        let listing = git(top, &["ls-tree", "-r", "-z", "--full-tree", commit], b"")?;
+    /// Adds the files of `commit` below `top`.
+    pub(super) fn add(&mut self, top: &Path, store: Store, commit: &str) -> Result<(), GitError> {
+        let store = Arc::new(store);
+        let listing = store.git(&["ls-tree", "-r", "-z", "--full-tree", commit], b"")?;
         let (submodules, mut entries): (Vec<_>, Vec<_>) =
             items(&listing).filter_map(Entry::parse).partition(|it| it.mode == SUBMODULE_MODE);
-        entries.retain(|entry| entry.may_matter() || named.contains(&top.join(&entry.path)));
-        fetch_missing(top, commit, &entries)?;
+        for Entry { path, object, .. } in entries.extract_if(.., |entry| !entry.may_matter()) {
+            self.others.insert(top.join(path), (store.clone(), object));
+        }
+        fetch_missing(&store, commit, &entries)?;
         let objects = String::from_iter(entries.iter().map(|entry| format!("{}\n", entry.object)));
-        let contents = git(top, &["cat-file", "--batch"], objects.as_bytes())?;
+        let contents = store.git(&["cat-file", "--batch"], objects.as_bytes())?;
         let mut rest = contents.as_slice();
         for Entry { mode, path, .. } in entries {
             let missing = || GitError::Failed(format!("Git does not have `{}`", path.display()));
@@ -56,25 +64,76 @@ impl Snapshot {
         for submodule in submodules {
             let folder = top.join(&submodule.path);
             let is_checked_out = folder.join(".git").exists();
-            if is_checked_out && commits::hash(&folder, &submodule.object)?.is_some() {
-                self.add(&folder, &submodule.object, named)?;
-                self.submodules.push(folder);
-            } else if is_checked_out || !submodule.is_current(top) {
-                self.unread.push(folder);
+            let own = match is_checked_out {
+                true => Some(Store::CheckedOut(folder.clone())),
+                false if top.is_dir() && submodule.is_current(top) => continue,
+                false => store.of_submodule(commit, &submodule.path),
+            };
+            match own.filter(|own| own.git(&["cat-file", "-e", &submodule.object], b"").is_ok()) {
+                Some(own) => {
+                    self.add(&folder, own, &submodule.object)?;
+                    self.submodules.extend(is_checked_out.then_some(folder));
+                }
+                None => self.unread.push(folder),
             }
         }
         Ok(())
     }
+
+    /// Whether the commit has something at `real`. A file with an unusual name is read only now.
+    pub(super) fn has(&self, real: &Path) -> bool {
+        if let Some((store, object)) = self.others.get(real).filter(|_| !self.files.exists(real))
+            && let Ok(content) = store.git(&["cat-file", "blob", object], b"")
+        {
+            self.files.insert(real, content);
+        }
+        self.files.exists(real)
+    }
+}
+
+impl Store {
+    fn git(&self, arguments: &[&str], input: &[u8]) -> Result<Vec<u8>, GitError> {
+        match self {
+            Self::CheckedOut(top) => git(top, arguments, input),
+            // Its settings name a working tree that may be gone.
+            Self::Kept(folder) => {
+                git(folder, &[&["--git-dir=.", "--work-tree=."], arguments].concat(), input)
+            }
+        }
+    }
+
+    fn text(&self, arguments: &[&str]) -> Result<String, GitError> {
+        Ok(String::from_utf8_lossy(&self.git(arguments, b"")?).into_owned())
+    }
+
+    /// What Git has kept of the submodule that `commit` had at `path`.
+    fn of_submodule(&self, commit: &str, path: &Path) -> Option<Self> {
+        let (blob, keys) = (format!("{commit}:.gitmodules"), r"^submodule\..*\.path$");
+        let paths = self.text(&["config", "-z", "--blob", &blob, "--get-regexp", keys]).ok()?;
+        let mut paths = paths.split('\0').filter_map(|it| it.split_once(".path\n"));
+        let name = paths.find(|it| Path::new(it.1) == path)?.0.strip_prefix("submodule.")?;
+        let modules = match self {
+            Self::CheckedOut(top) => {
+                program::path(top, &["rev-parse", "--git-path", "modules"]).ok()?
+            }
+            Self::Kept(folder) => folder.join("modules"),
+        };
+        is_inside(Path::new(name)).then(|| Self::Kept(modules.join(name)))
+    }
+}
+
+fn is_inside(path: &Path) -> bool {
+    path.components().all(|part| matches!(part, Component::Normal(_)))
 }
 
 /// A clone without blobs would otherwise go to its remote once for each of `entries`.
-fn fetch_missing(top: &Path, commit: &str, entries: &[Entry]) -> Result<(), GitError> {
-    let promisors = line(top, &["config", "--get-regexp", r"^remote\..*\.promisor$", "true"]);
+fn fetch_missing(store: &Store, commit: &str, entries: &[Entry]) -> Result<(), GitError> {
+    let promisors = store.text(&["config", "--get-regexp", r"^remote\..*\.promisor$", "true"]);
     let promisors = promisors.unwrap_or_default();
     let remote =
         promisors.lines().find_map(|it| it.strip_prefix("remote.")?.strip_suffix(".promisor true"));
     let Some(remote) = remote else { return Ok(()) };
-    let objects = line(top, &["rev-list", "--objects", "--no-walk", "--missing=print", commit])?;
+    let objects = store.text(&["rev-list", "--objects", "--no-walk", "--missing=print", commit])?;
     let missing = HashSet::<&str>::from_iter(objects.lines().filter_map(|it| it.strip_prefix('?')));
     let wanted = entries.iter().filter(|entry| missing.contains(&*entry.object));
     let wanted = String::from_iter(wanted.map(|entry| format!("{}\n", entry.object)));
@@ -82,7 +141,7 @@ fn fetch_missing(top: &Path, commit: &str, entries: &[Entry]) -> Result<(), GitE
         // This is the command with which Git itself fetches what such a clone lacks.
         let fetch = "-c fetch.negotiationAlgorithm=noop fetch --no-tags --no-write-fetch-head \
                      --recurse-submodules=no --filter=blob:none --stdin --";
-        git(top, &Vec::from_iter(fetch.split(' ').chain([remote])), wanted.as_bytes())?;
+        store.git(&Vec::from_iter(fetch.split(' ').chain([remote])), wanted.as_bytes())?;
     }
     Ok(())
 }
@@ -93,8 +152,7 @@ impl Entry {
         let (head, path) = line.split_at(line.iter().position(|&byte| byte == b'\t')?);
         let (head, path) = (String::from_utf8_lossy(head), path_from(&path[1..]));
         let [mode, _, object] = Vec::from_iter(head.split(' '))[..] else { return None };
-        let is_inside = path.components().all(|part| matches!(part, Component::Normal(_)));
-        is_inside.then(|| Self { mode: mode.to_owned(), object: object.to_owned(), path })
+        is_inside(&path).then(|| Self { mode: mode.to_owned(), object: object.to_owned(), path })
     }
 
     fn may_matter(&self) -> bool {
