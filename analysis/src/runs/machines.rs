@@ -26,9 +26,9 @@ pub(super) enum Payloads {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Aside {
     /// The request of an `or on` is sent.
-    Ask,
+    SendRequest,
     /// A request is received.
-    Hear,
+    ReceiveRequest,
     /// A late message is dropped.
     Discard,
 }
@@ -79,8 +79,11 @@ impl<'a> Machines<'a> {
                     let label = self.messages.insert_full((&request.label, &[])).0;
                     let asks = matches!(state, State::Receive(_));
                     let (role, peer) = if asks { (role, branch.peer) } else { (branch.peer, role) };
-                    let ask = self.add_aside(Event::Send { role, peer, label }, Aside::Ask);
-                    self.add_aside(Event::Receive { role: peer, peer: role, label }, Aside::Hear);
+                    let ask = self.add_aside(Event::Send { role, peer, label }, Aside::SendRequest);
+                    self.add_aside(
+                        Event::Receive { role: peer, peer: role, label },
+                        Aside::ReceiveRequest,
+                    );
                     self.requests.insert((index, step), ask);
                     if asks {
                         self.transitions.insert((index, ask), index);
@@ -144,7 +147,7 @@ impl<'a> Machines<'a> {
     pub(super) fn next(&self, state: StateId, step: StepId) -> Option<StateId> {
         self.transitions.get(&(state, step)).copied().or_else(|| {
             // A request or a late message can come at any time, even after the role's end.
-            (self.aside(step)? != Aside::Ask && state != CRASHED).then_some(state)
+            (self.aside(step)? != Aside::SendRequest && state != CRASHED).then_some(state)
         })
     }
 

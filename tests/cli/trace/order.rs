@@ -146,3 +146,36 @@ fn a_fault_with_a_time_still_shows_while_its_pipe_is_open() {
     assert!(first.starts_with("error: `Shop` sends `refund`"), "{first}");
     assert_eq!(child.wait().unwrap().code(), Some(1));
 }
+
+#[test]
+fn one_step_back_of_a_coarse_clock_does_not_reverse_a_log() {
+    let sessions = String::from_iter((0..4).map(|session| within(session, PAID)));
+    let between = timed(&sessions, |index, _| usize::from(index < 12)).concat();
+    assert_eq!(read(between, "--complete"), "4 of 4 finished");
+    let inside = timed(&sessions, |index, _| usize::from(index < 13)).concat();
+    let outcome = trace(PAY, &[inside], "--format json");
+    assert_eq!((outcome.status, &outcome.json()["undecided"]), (0, &json!(["2"])));
+}
+
+#[test]
+fn two_equal_records_may_both_be_real() {
+    let batch = |short: &str| {
+        let record = |it: Value| json!({"timeUnixNano": 1, "attributes": pairs(&it)});
+        format!("{}\n", export("A", &[events(short).map(record).collect()]))
+    };
+    let twice = "global protocol P(reliable role A, reliable role B) {
+      m() from A to B; m() from A to B; end() from A to B; }";
+    let outcome = trace(twice, &[batch("A>B:m") + &batch("A>B:m A>B:end")], "--format json");
+    assert_eq!((outcome.status, &outcome.json()["violations"]), (0, &json!([])));
+}
+
+#[test]
+fn files_that_fit_only_if_their_numbers_count_upwards_are_undecided() {
+    let logs = ["A>B:open", "A>B:odd A>B:even", "A>B:close"].map(log);
+    let [first, second, last] = logs.each_ref().map(String::as_str);
+    for [one, two, current] in [[first, second, last], [second, last, first]] {
+        let files = [("p.scr", STREAM), ("a.1.log", one), ("a.2.log", two), ("a.log", current)];
+        let outcome = Sandbox::new(&files).run("trace p.scr a.1.log a.2.log a.log --complete");
+        assert!(outcome.status == 2 && outcome.stderr.contains("highest number"), "{outcome:#?}");
+    }
+}

@@ -123,3 +123,25 @@ fn a_late_message_covers_the_time_out_and_not_its_own_branch() {
     let prompt = coverage("C>S:get C<S:no S<C:get S>C:no");
     assert!(prompt.contains("the time-out of `C` waiting for `S`"), "{prompt}");
 }
+
+#[test]
+fn a_stale_reply_is_named_as_such() {
+    let logs = [log("C>S:get C~S C>S:get C<S:yes"), log("S<C:get S>C:yes")];
+    assert!(trace(RETRY, &logs, "").stdout.contains("is the late answer, which must be dropped"));
+}
+
+#[test]
+fn one_of_the_senders_of_a_select_must_be_read() {
+    let protocol = "global protocol P(reliable role Q, reliable role A, reliable role B) {
+      select at Q { a() from A to Q; choice at B { b() from B to Q; } or timeout { } }
+      or { b() from B to Q; choice at A { a() from A to Q; } or timeout { } }
+    }";
+    assert_verdict(protocol, &["Q~A Q<B:b", "A>Q:a", "B>Q:b"], FINISHED);
+    assert_verdict(protocol, &["Q~A Q~B", "A>Q:a", "B>Q:b"], "`Q` times out waiting for `A`, but");
+}
+
+#[test]
+fn a_request_may_be_logged_as_received_after_a_later_message() {
+    let client = "C<S:end C>S:cancel C<S:end C>S:next C<S:end";
+    assert_verdict(STREAMS, &[client, "S>C:end S>C:end S<C:next S<C:cancel S>C:end"], FINISHED);
+}

@@ -165,9 +165,14 @@ fn a_line_that_looks_like_an_event_and_is_not_read_fails_a_complete_check() {
         ),
         (line.replace("\"label\"", "\"method\""), "no `label`"),
         (format!("{{\"fields\": {line}}}"), "not at `action`"),
+        (format!("{{\"fields\": {}}}", line.replace("send", "sent")), "not at `action`"),
         (line.replace('"', "'"), "a Python dict"),
         ("level=info role=Shop action=send peer=Bank label=refund".to_owned(), "logfmt"),
+        ("\x1b[36maction\x1b[0m=send \x1b[36mrole\x1b[0m=Shop peer=Bank".to_owned(), "logfmt"),
         (spans.to_string(), "spans"),
+        (line.replace("action", "Action").replace("role", "Role"), "not at `action`"),
+        (line.replace("action", "direction").replace("role", "service"), "not at `action`"),
+        (json!({"log": r#"{"session": "x", "role": "Shop""#}).to_string(), "is not JSON"),
     ] {
         let text = format!("{unread}\n{}", log(PAID));
         let [lenient, strict] = ["--format json", "--complete"].map(|it| trace(PAY, &[&text], it));
@@ -179,7 +184,7 @@ fn a_line_that_looks_like_an_event_and_is_not_read_fails_a_complete_check() {
 
 #[test]
 fn other_lines_do_not_fail_a_complete_check() {
-    let noise = "{'retries': 3}\nlevel=info msg=up port=80\nfn main() {\nwill send an action\n\
+    let noise = "{'retries': 3}\nlevel=info msg=up port=80\nfn main() {\nwill send an action\nINFO clicked, action: send email\n\
                  {\"role\": \"Shop\", \"peer\": \"Bank\", \"msg\": \"connected\"}\n\
                  {\"msg\": \"got {\\\"a\\\": 1, …\"}\n{\"body\": {\"action\": \"send\"}}\n";
     assert_eq!(read(format!("{noise}{}", log(PAID)), "--complete"), FINISHED);
@@ -205,4 +210,49 @@ fn null_is_an_empty_list_in_an_export() {
     let empty = [json!({"scopeLogs": null}), json!({"scopeLogs": [{"logRecords": null}]})];
     batch["resourceLogs"].as_array_mut().unwrap().splice(..0, empty);
     assert_eq!(read(batch.to_string(), "--complete"), FINISHED);
+}
+
+#[test]
+fn colours_hide_nothing() {
+    let coloured = |line: &str| line.replace(':', "\x1b[0m:\x1b[0;32m");
+    assert_is_read(coloured);
+    assert_is_read(|line| json!({"log": coloured(line)}).to_string());
+}
+
+#[test]
+fn each_field_of_a_wrapper_is_read_and_a_copy_counts_once() {
+    assert_is_read(|line| json!({"message": line, "original": format!("INFO {line}")}).to_string());
+    let [first, second] = ["Shop>Bank:charge", "Shop>Bank:refund"].map(|it| event(it).to_string());
+    assert!(read(json!({"a": first, "b": second}).to_string(), "").contains("sends `refund`"));
+}
+
+#[test]
+fn a_log_that_is_not_read_fails_a_complete_check_beside_others_too() {
+    let (paid, packed) = (log(PAID).into_bytes(), gzipped(&log(WRONG)));
+    let spans = br#"{"resourceSpans": []}"#.to_vec();
+    for (other, cause) in [(spans, "spans"), ([b"up\n", &packed[..]].concat(), "is not text")] {
+        let outcome = trace(PAY, &[&paid, &other], "--complete");
+        assert!(outcome.status == 2 && outcome.stderr.contains(cause), "{outcome:#?}");
+    }
+}
+
+#[test]
+fn an_event_is_read_alike_with_and_without_a_prefix() {
+    // A line that is just one flat object has a reader of its own, which is faster.
+    let start = r#""role": "Shop", "peer": "Bank", "action": "send""#;
+    for rest in [
+        r#""label": "charge""#,
+        r#""label": "charge", "label": "refund""#,
+        r#""label": "ch\u0061rge", "session": 1e3"#,
+        r#""label": 200, "session": true"#,
+        r#""label": null"#,
+        r#""label": ["charge"]"#,
+        r#""label": "refund", "action": "RECEIVE", "role": """#,
+    ] {
+        let [bare, prefixed] = ["", "INFO "].map(|prefix| {
+            let text = format!("{prefix}{{{start}, {rest}}}\n{}", log("other/Shop>Bank:charge"));
+            trace(PAY, &[text], "--format json").json()
+        });
+        assert_eq!(bare, prefixed, "{rest}");
+    }
 }

@@ -67,8 +67,8 @@ impl Asides {
         };
         let topic = topic(machines, step)?;
         let has_come = match aside {
-            Aside::Ask => true,
-            Aside::Hear => sent(topic).any(|it| it.unheard > 0),
+            Aside::SendRequest => true,
+            Aside::ReceiveRequest => sent(topic).any(|it| it.unheard > 0),
             Aside::Discard => self.dropped.contains_key(&topic),
         };
         (!has_come).then_some(topic.0)
@@ -83,6 +83,7 @@ impl Asides {
     ) -> bool {
         self.requests.iter().any(|it| {
             it.is_guessed
+                && it.unanswered > 0
                 && Some(it.topic) == topic(machines, ask)
                 && it.ahead == length(it.topic.0)
         })
@@ -97,9 +98,9 @@ impl Asides {
         length: impl Fn(Channel) -> usize,
     ) {
         match (machines.aside(step), topic(machines, step)) {
-            (Some(Aside::Ask), Some(topic)) => self.ask(topic, length(topic.0), is_guessed),
+            (Some(Aside::SendRequest), Some(topic)) => self.ask(topic, length(topic.0), is_guessed),
             _ if self.requests.is_empty() && self.dropped.is_empty() => {}
-            (Some(Aside::Hear), Some(topic)) => {
+            (Some(Aside::ReceiveRequest), Some(topic)) => {
                 let heard = self.requests.iter_mut().find(|it| it.topic == topic && it.unheard > 0);
                 heard.into_iter().for_each(|it| it.unheard -= usize::from(!it.is_guessed));
             }
@@ -108,7 +109,7 @@ impl Asides {
                 self.dropped.retain(|_, count| *count > 0);
             }
             (_, Some((channel, _))) if matches!(machines.step(step), Event::Receive { .. }) => {
-                self.requests.retain(|it| it.topic.0 != channel || it.ahead > 0);
+                self.expire(channel);
                 self.dropped.retain(|topic, _| topic.0 != channel);
                 self.move_up(channel);
             }
@@ -139,6 +140,21 @@ impl Asides {
         let oldest = self.requests.iter_mut().find(|it| it.topic == topic && it.unanswered > 0);
         oldest.into_iter().for_each(|it| it.unanswered -= 1);
         self.requests.retain(|it| it.unanswered > 0 || (it.unheard > 0 && !it.is_guessed));
+    }
+
+    /// The requests before the oldest message of `channel` can no longer be answered. Their
+    /// `receive` may yet be logged.
+    fn expire(&mut self, channel: Channel) {
+        let mut unheard = BTreeMap::new();
+        for it in self.requests.extract_if(.., |it| it.topic.0 == channel && it.ahead == 0) {
+            let count = unheard.entry((it.topic, it.is_guessed)).or_insert(0);
+            *count = if it.is_guessed { 1 } else { *count + it.unheard };
+        }
+        let spent =
+            unheard.into_iter().filter(|it| it.1 > 0).map(|((topic, is_guessed), unheard)| {
+                Requests { topic, ahead: 0, unanswered: 0, unheard, is_guessed }
+            });
+        self.requests.splice(..0, spent);
     }
 
     /// The oldest message of `channel` has left it.

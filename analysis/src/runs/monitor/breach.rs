@@ -173,7 +173,18 @@ impl LogFault {
         let is_first = self.state == 0 && replay.roles[role].last.is_none();
         let is_known_message = table.machines.has_step(self.entry.step)
             && table.event(self.entry.step).parts().2.is_some();
+        let (own, peer, _) = table.event(self.entry.step).parts();
+        let is_timeout = |entry: &Entry| {
+            matches!(table.event(entry.step), Event::Timeout { role, peer: slow }
+                if role == own && Some(slow) == peer)
+        };
         let help = match self.cause {
+            Cause::NeverSent | Cause::WrongMessage(_)
+                if self.events(replay, table).iter().any(is_timeout) =>
+            {
+                "the first message after a time-out is the late answer, which must be dropped and \
+                 not taken for the next"
+            }
             Cause::NeverSent => {
                 "if the services were still running, the sender's log may just end too early"
             }

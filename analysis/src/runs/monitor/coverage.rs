@@ -61,7 +61,7 @@ pub(super) fn branches(
                 let key =
                     (!branch.is_crash(), branch.location, ends, &branch.label, branch.is_timeout());
                 let it = statements.entry(key).or_default();
-                it.is_listed |= is_choice || branch.is_crash() || branch.is_timeout();
+                it.is_listed |= is_choice || !branch.is_message();
                 it.may_be_late |= has_timeout && logged[role] != Logged::Nothing;
                 let is_taken = if is_send { &mut it.is_sent } else { &mut it.is_received };
                 *is_taken |= totals.taken.contains(&(index, step));

@@ -6,6 +6,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use smallvec::SmallVec;
+
 use super::events::Entry;
 use crate::digraph::BreadthFirstSearch;
 use crate::runs::machines::{CRASHED, Machines, StateId, StepId};
@@ -52,7 +54,8 @@ impl EarlyWaits {
         match awaited(machines, entry.step) {
             Some(peer) if self.held.contains_key(&peer) || next.is_none() => {
                 let is_behind = self.held.contains_key(&peer);
-                if !is_behind && self.reached(role, peer, &[entry], machines) == 0 {
+                if !is_behind && self.out_of_reach(role, &[(peer, vec![entry])], machines).is_some()
+                {
                     return pass.extend([entry]);
                 }
                 return self.held.entry(peer).or_default().push_back(entry);
@@ -78,37 +81,48 @@ impl EarlyWaits {
         }
     }
 
-    /// A held event that the machine could not come to, whatever the other peers send.
+    /// A held event that the machine could not come to, whatever else the peers send.
     pub(super) fn misplaced(&self, role: usize, machines: &Machines<'_>) -> Option<Entry> {
-        self.held.iter().find_map(|(&peer, queue)| {
-            let queue = Vec::from(queue.clone());
-            queue.get(self.reached(role, peer, &queue, machines)).copied()
-        })
+        let queues = Vec::from_iter(self.held.iter().map(|(&peer, it)| (peer, it.clone().into())));
+        // Two events can also each need a step in place of the other.
+        let mut groups = queues.chunks(1).chain((queues.len() > 1).then_some(&queues[..]));
+        groups.find_map(|queues| self.out_of_reach(role, queues, machines))
     }
 
-    /// How many of `events` the machine can take, with only waits for other peers in between.
-    fn reached(
+    /// An event of `queues` that the machine cannot come to by waits alone, if the events of each
+    /// of these peers come first among the waits for it.
+    fn out_of_reach(
         &self,
         role: usize,
-        peer: usize,
-        events: &[Entry],
+        queues: &[(usize, Vec<Entry>)],
         machines: &Machines<'_>,
-    ) -> usize {
-        let (mut search, mut most) = (BreadthFirstSearch::new([(self.state, 0)]), 0);
-        while let Some((state, taken)) = search.visit() {
-            most = most.max(taken);
-            let Some(event) = events.get(taken) else { break };
-            if let Some(next) = machines.next(state, event.step) {
-                search.follow((), (next, taken + 1));
-            }
-            if matches!(machines.state(role, state), Some(State::Receive(_))) {
-                let others = machines.branches(role, state).filter(|it| it.0.peer != peer);
-                for next in others.filter_map(|(_, step)| machines.next(state, step)) {
+    ) -> Option<Entry> {
+        let none = SmallVec::<[usize; 2]>::from_elem(0, queues.len());
+        let (mut search, mut furthest) = (BreadthFirstSearch::new([(self.state, none)]), None);
+        // This is enough for one queue. Several can be interleaved in too many ways to try them all.
+        let events: usize = queues.iter().map(|(_, queue)| queue.len()).sum();
+        for _ in 0..=machines.system.roles[role].states.len() * (events + 1) {
+            let Some((state, taken)) = search.visit() else { return furthest.map(|(_, it)| it) };
+            let front = |index: usize| Some((index, *queues[index].1.get(taken[index])?));
+            let due = Vec::from_iter((0..queues.len()).filter_map(front));
+            let (progress, first) = (taken.iter().sum::<usize>(), due.first()?.1);
+            furthest = furthest.filter(|&(most, _)| most >= progress).or(Some((progress, first)));
+            for &(index, event) in &due {
+                if let Some(next) = machines.next(state, event.step) {
+                    let mut taken = taken.clone();
+                    taken[index] += 1;
                     search.follow((), (next, taken));
                 }
             }
+            if matches!(machines.state(role, state), Some(State::Receive(_))) {
+                let is_free = |peer| due.iter().all(|&(index, _)| queues[index].0 != peer);
+                let others = machines.branches(role, state).filter(|it| is_free(it.0.peer));
+                for next in others.filter_map(|(_, step)| machines.next(state, step)) {
+                    search.follow((), (next, taken.clone()));
+                }
+            }
         }
-        most
+        None
     }
 }
 

@@ -218,6 +218,7 @@ impl<'a> Monitor<'a> {
     ///
     /// The order between two logs is unknown. So if a role wrote to several logs in a session that
     /// goes wrong, `read_again` is called to get every event once more, and other orders are tried.
+    /// It is also called for a session that goes wrong after a [guess](Self::allow_guesses).
     pub fn finish<E>(
         mut self,
         read_again: impl FnOnce(&mut dyn FnMut(&str, Event<&str>, LogLine)) -> Result<(), E>,

@@ -188,7 +188,7 @@ impl Replay {
         if let Effect::Push(channel) = effect {
             totals.hold(entry);
             woken.extend(Some(channel.receiver).filter(is_waiting));
-        } else if next == CRASHED || machines.aside(entry.step) == Some(Aside::Ask) {
+        } else if next == CRASHED || machines.aside(entry.step) == Some(Aside::SendRequest) {
             woken.extend((0..self.roles.len()).filter(is_waiting));
         }
         let length = |channel| self.unread.get(channel).map_or(0, VecDeque::len);

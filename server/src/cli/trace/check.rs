@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use mpst_analysis::{Breach, Findings, LogLine, Monitor, System};
 
 use super::decode::LoggedEvent;
-use super::logs::{LINES_PER_TURN, LogScanner, Logs};
+use super::logs::{LINES_PER_TURN, LogScanner, Logs, Numbering};
 use super::order::{OrderWatch, Sorter};
 use super::output::Output;
 use super::scan::LogCounts;
@@ -24,6 +24,7 @@ const GRACE: Duration = Duration::from_secs(2);
 
 pub(super) struct Check<'a> {
     pub(super) logs: &'a Logs,
+    pub(super) numbering: Numbering,
     pub(super) system: &'a System,
     pub(super) wants_complete: bool,
     pub(super) terminal: &'a Terminal,
@@ -35,7 +36,7 @@ pub(super) struct Results {
     /// For each file.
     pub(super) counts: Vec<LogCounts>,
     pub(super) order: OrderWatch,
-    /// The undecided sessions that fit as they are written, but not in the order of their times.
+    /// The undecided sessions that have a fault in one likely order, and none in another.
     pub(super) in_doubt: Vec<String>,
 }
 
@@ -60,6 +61,8 @@ struct AsWritten<'a, 'o> {
     order: OrderWatch,
     output: &'a mut Output<'o>,
     is_pipe: bool,
+    /// Whether another order of the files has yet to be tried.
+    has_numbering: bool,
     /// When the faults that are held have had their [`GRACE`].
     due: Option<Instant>,
     reported: HashSet<String>,
@@ -77,6 +80,9 @@ impl Reading for AsWritten<'_, '_> {
         scanner: &LogScanner<'_>,
         progress: &mut Progress<'_>,
     ) -> Result<(), Failure> {
+        if self.has_numbering {
+            return Ok(());
+        }
         if self.order.has_times {
             if !self.is_pipe || self.order.has_disorder() {
                 return Ok(());
@@ -93,6 +99,15 @@ impl Reading for AsWritten<'_, '_> {
     }
 }
 
+/// A reading that only looks for faults.
+struct Plain;
+
+impl Reading for Plain {
+    fn admits(&mut self, _: LoggedEvent<'_>, _: LogLine) -> bool {
+        true
+    }
+}
+
 impl Reading for Sorter<'_> {
     fn admits(&mut self, logged: LoggedEvent<'_>, place: LogLine) -> bool {
         let is_wanted = self.wants(logged.session);
@@ -106,23 +121,29 @@ impl Reading for Sorter<'_> {
 impl<'a> Check<'a> {
     pub(super) fn run(&self, output: &mut Output<'_>) -> Result<Results, Failure> {
         let (order, due, reported) = Default::default();
-        let is_pipe = self.logs.size().is_none();
-        let mut first = AsWritten { order, output, is_pipe, due, reported };
+        let (is_pipe, has_numbering) = (self.logs.size().is_none(), self.logs.has_numbering());
+        let mut first = AsWritten { order, output, is_pipe, has_numbering, due, reported };
         let (monitor, faults, counts) = self.read(&mut first)?;
-        let AsWritten { order, reported, .. } = first;
+        let AsWritten { mut order, reported, .. } = first;
         let (mut findings, mut in_doubt) = (self.finish(monitor, faults, None)?, Vec::new());
+        if findings.breaches.is_empty() && reported.is_empty() {
+            order.keep_directions();
+        }
         if order.has_disorder() {
-            let unfit = findings.breaches.into_iter().map(|fault| fault.session);
-            let unfit = HashSet::<String>::from_iter(unfit);
+            let unfit = faulty_sessions(findings);
             findings = self.sorted(&order)?;
             findings.breaches.retain(|fault| !reported.contains(&fault.session));
             // A clock can go back, so neither order is surely the true one.
-            let is_in_doubt =
-                |it: &mut Breach| order.is_in_doubt(&it.session) && !unfit.contains(&it.session);
-            in_doubt.extend(findings.breaches.extract_if(.., is_in_doubt).map(|it| it.session));
-            findings.undecided.extend(in_doubt.iter().cloned());
-            findings.undecided.sort();
-            findings.undecided.dedup();
+            in_doubt = doubt(&mut findings, |it| order.is_in_doubt(it) && !unfit.contains(it));
+        } else if has_numbering && !order.has_times {
+            for numbering in [Numbering::HighestIsNewest, Numbering::UpFromUnnumbered] {
+                if !findings.breaches.is_empty() {
+                    let other = Self { numbering, ..*self };
+                    let (monitor, faults, _) = other.read(&mut Plain)?;
+                    let unfit = faulty_sessions(other.finish(monitor, faults, None)?);
+                    in_doubt.extend(doubt(&mut findings, |it| !unfit.contains(it)));
+                }
+            }
         }
         findings.breaches.drain(..).try_for_each(|fault| output.add(fault))?;
         Ok(Results { findings, counts, order, in_doubt })
@@ -156,7 +177,7 @@ impl<'a> Check<'a> {
         let (mut lines, mut bytes) = (0, 0);
         loop {
             for log in unopened.by_ref().take(MOST_OPEN - open.len()) {
-                open.push(logs.scan(log)?);
+                open.push(logs.scan(log, self.numbering)?);
             }
             let next = (0..open.len()).min_by_key(|&index| monitor.backlog(open[index].log));
             let Some(index) = next else { break };
@@ -183,7 +204,9 @@ impl<'a> Check<'a> {
                 open.remove(index);
             } else if size.is_some() {
                 monitor.survey(|take| {
-                    logs.read_again(progress, &mut |it, place| take(it.session, it.event, place))
+                    logs.read_again(self.numbering, progress, &mut |it, place| {
+                        take(it.session, it.event, place)
+                    })
                 })?;
             }
         }
@@ -199,13 +222,31 @@ impl<'a> Check<'a> {
     ) -> Result<Findings, Failure> {
         let mut findings = monitor.finish(|take| {
             sorter.into_iter().for_each(|sorter| sorter.each(take));
-            self.logs.read_again(&mut Progress::new(self.terminal), &mut |logged, place| {
-                if !sorter.is_some_and(|sorter| sorter.wants(logged.session)) {
-                    take(logged.session, logged.event, place);
-                }
-            })
+            self.logs.read_again(
+                self.numbering,
+                &mut Progress::new(self.terminal),
+                &mut |logged, place| {
+                    if !sorter.is_some_and(|sorter| sorter.wants(logged.session)) {
+                        take(logged.session, logged.event, place);
+                    }
+                },
+            )
         })?;
         findings.breaches.splice(..0, faults);
         Ok(findings)
     }
+}
+
+fn faulty_sessions(findings: Findings) -> HashSet<String> {
+    findings.breaches.into_iter().map(|fault| fault.session).collect()
+}
+
+/// Makes the faulty sessions undecided that `fit_otherwise`, and gives their names.
+fn doubt(findings: &mut Findings, fit_otherwise: impl Fn(&str) -> bool) -> Vec<String> {
+    let doubted = findings.breaches.extract_if(.., |fault| fit_otherwise(&fault.session));
+    let doubted = Vec::from_iter(doubted.map(|fault| fault.session));
+    findings.undecided.extend(doubted.iter().cloned());
+    findings.undecided.sort();
+    findings.undecided.dedup();
+    doubted
 }

@@ -5,12 +5,14 @@
 //! from what wraps it.
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 
+use anstream::adapter::strip_str;
 use jiter::JsonValue;
 use memchr::memmem::Finder;
 use mpst_analysis::Event;
 use mpst_workspace::trace::{Action, Field, TraceSettings};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::json::{self, Piece};
 use super::opentelemetry::{self, Exported};
@@ -117,7 +119,9 @@ impl Decoder {
         let scope = Scope { object, paths, outer, text, offset, strings, time, exported };
         if !self.in_text(text, &scope, take) {
             let names = |field| text.contains(last_key(self.path(field)));
-            let is_missed = self.has_action(text) && (names(Field::Role) || names(Field::Peer));
+            let has_all_keys = || names(Field::Action) && self.own_keys(text.split('"')) >= 4;
+            let is_missed = (self.has_action(text) && (names(Field::Role) || names(Field::Peer)))
+                || has_all_keys();
             let why = || Format::of_line(text).map_or(Unread::Elsewhere, Unread::In);
             take(0, if is_missed { Record::Unread(why()) } else { Record::Other });
         }
@@ -166,19 +170,34 @@ impl Decoder {
         has_any || unread.is_some()
     }
 
-    /// Why `text`, which is not JSON, may have been an event. The start of an object counts only in
-    /// a line, since other records often quote some JSON and cut it short.
+    /// Why `text`, which is not JSON, may have been an event. Other records often quote some JSON
+    /// and cut it short, so in a string the start of an object counts only with keys of ours.
     fn flaw(&self, text: &str, is_line: bool) -> Option<Unread> {
         // UTF-16 without a byte-order mark has a zero beside each letter.
         let text =
             if text.contains('\0') { text.replace('\0', "").into() } else { Cow::from(text) };
-        if self.has_action(&text) {
+        let is_prose =
+            || !text.contains(['"', '\'', '=']) && !text.contains(last_key(self.path(Field::Role)));
+        if self.has_action(&text) && !is_prose() {
             return Some(Format::of_text(&text).map_or(Unread::NotJson, Unread::In));
         }
         let opens = |(at, _)| text[at + 1..].trim_ascii_start().starts_with('"');
         let is_begun =
             || text.match_indices('{').any(opens) || text.split_whitespace().next() == Some("{");
-        (is_line && is_begun()).then_some(Unread::NotJson)
+        let has_keys = || self.own_keys(text.split('"')) >= 2;
+        let is_control = |it: char| it.is_control() && !it.is_ascii_whitespace();
+        if is_line && text.contains(char::REPLACEMENT_CHARACTER) && text.contains(is_control) {
+            return Some(Unread::NotText);
+        }
+        (is_begun() && (is_line || has_keys())).then_some(Unread::NotJson)
+    }
+
+    /// How many of `keys` are those of an event, in any letter case.
+    fn own_keys<'k>(&self, keys: impl Iterator<Item = &'k str>) -> usize {
+        let fields = &Field::ALL[..Field::Time as usize];
+        let own =
+            |key: &&str| fields.iter().any(|&it| key.eq_ignore_ascii_case(last_key(self.path(it))));
+        keys.filter(own).count()
     }
 
     fn has_action(&self, text: &str) -> bool {
@@ -204,16 +223,32 @@ impl Decoder {
                     take,
                 )
             }
-            // Some stores keep a line under two keys, so only the first counts.
-            JsonValue::Object(entries) => {
-                entries.iter().any(|(_, inner)| self.in_value(inner, false, outer, take))
-            }
+            JsonValue::Object(_) => self.in_fields(value, outer, take),
             JsonValue::Array(items) => self.in_list(items, outer, take),
-            JsonValue::Str(text) if outer.strings < MOST_STRINGS => {
-                self.in_text(text, &Scope { strings: outer.strings + 1, ..*outer }, take)
-            }
+            JsonValue::Str(text) if outer.strings < MOST_STRINGS => self.in_text(
+                &uncoloured(text),
+                &Scope { strings: outer.strings + 1, ..*outer },
+                take,
+            ),
             _ => false,
         }
+    }
+
+    /// Some stores keep a line under two keys, so an event that an earlier key had is left out.
+    fn in_fields(&self, object: &JsonValue<'_>, outer: &Scope<'_>, take: Take<'_>) -> bool {
+        let (mut has_any, mut seen) = (false, FxHashMap::default());
+        for (index, (_, inner)) in json::entries(object).iter().enumerate() {
+            has_any |= self.in_value(inner, false, outer, &mut |offset, record| {
+                if let Record::Event(LoggedEvent { session, event, .. }) = record
+                    && *seen.entry(FxBuildHasher.hash_one((session, event))).or_insert(index)
+                        < index
+                {
+                    return;
+                }
+                take(offset, record);
+            });
+        }
+        has_any
     }
 
     fn in_list(&self, items: &[JsonValue<'_>], outer: &Scope<'_>, take: Take<'_>) -> bool {
@@ -268,12 +303,21 @@ impl Decoder {
             return true;
         }
         let has = |field| scope.own(field).is_some();
-        let is_nearly =
-            has(Field::Role) && has(Field::Peer) && (has_unknown_action || has(Field::Label));
-        if is_nearly {
-            take(scope.offset, Record::Unread(Unread::Lacks(Field::Action)));
-        }
-        is_nearly
+        let entries = json::entries(scope.object);
+        let is_action = |value| json::text(value).is_some_and(|it| self.action(&it).is_some());
+        let why = if has_unknown_action && has(Field::Role) && has(Field::Peer) {
+            Unread::Lacks(Field::Action)
+        } else if self.own_keys(entries.iter().map(|(key, _)| &**key)) >= 3
+            && entries.iter().any(|(_, value)| is_action(value))
+        {
+            Unread::Elsewhere
+        } else if has(Field::Role) && has(Field::Peer) && has(Field::Label) {
+            Unread::Lacks(Field::Action)
+        } else {
+            return false;
+        };
+        take(scope.offset, Record::Unread(why));
+        true
     }
 
     fn action(&self, word: &str) -> Option<Action> {
@@ -312,6 +356,11 @@ impl Decoder {
         take(Record::Event(LoggedEvent { session: &session, role, event, time, fingerprint }));
         Ok(())
     }
+}
+
+/// `text` without the escape sequences of a terminal.
+pub(super) fn uncoloured(text: &str) -> Cow<'_, str> {
+    if text.contains('\x1b') { strip_str(text).to_string().into() } else { text.into() }
 }
 
 fn last_key(path: &str) -> &str {

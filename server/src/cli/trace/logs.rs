@@ -1,6 +1,6 @@
 //! The logs that the command is given, and their events.
 
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -34,12 +34,23 @@ pub(super) struct Logs {
     pub(super) decoder: Decoder,
 }
 
+/// How the numbers of rotated files are read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Numbering {
+    /// As logrotate and most loggers have it.
+    HighestIsOldest,
+    /// As Log4j 2 has it, whose file without a number is the newest of all.
+    HighestIsNewest,
+    /// The file without a number is the oldest.
+    UpFromUnnumbered,
+}
+
 /// Reads one log, file after file.
 pub(super) struct LogScanner<'a> {
     logs: &'a Logs,
     pub(super) log: u32,
     /// The files that have not been read to their end. The first is open.
-    files: Range<usize>,
+    files: VecDeque<usize>,
     scanner: Scanner<'a>,
     /// How many bytes the earlier files had.
     earlier: u64,
@@ -82,20 +93,40 @@ impl Logs {
         })
     }
 
-    pub(super) fn scan(&self, log: u32) -> Result<LogScanner<'_>, Failure> {
-        let files = self.logs[log as usize].clone();
-        Ok(LogScanner { logs: self, log, scanner: self.open(files.start)?, files, earlier: 0 })
+    /// Whether the [`Numbering`] decides the order of some files.
+    pub(super) fn has_numbering(&self) -> bool {
+        let mut rotated = self.logs.iter().filter(|files| files.len() > 1).cloned().flatten();
+        rotated.any(|file| rotation::is_numbered(&self.names[file]))
+    }
+
+    fn files_of(&self, log: u32, numbering: Numbering) -> Vec<usize> {
+        let mut files = Vec::from_iter(self.logs[log as usize].clone());
+        let is_numbered = |&file: &usize| rotation::is_numbered(&self.names[file]);
+        match numbering {
+            Numbering::HighestIsNewest => {
+                files.split_mut(|file| !is_numbered(file)).for_each(<[usize]>::reverse);
+            }
+            Numbering::UpFromUnnumbered if files.iter().any(is_numbered) => files.reverse(),
+            _ => {}
+        }
+        files
+    }
+
+    pub(super) fn scan(&self, log: u32, numbering: Numbering) -> Result<LogScanner<'_>, Failure> {
+        let files = VecDeque::from(self.files_of(log, numbering));
+        Ok(LogScanner { logs: self, log, scanner: self.open(files[0])?, files, earlier: 0 })
     }
 
     /// Passes on every event, log by log. A pipe must have ended.
     pub(super) fn read_again(
         &self,
+        numbering: Numbering,
         progress: &mut Progress<'_>,
         take: Take<'_>,
     ) -> Result<(), Failure> {
         let (mut lines, mut counts) = (0, vec![LogCounts::default(); self.files.len()]);
         for log in 0..self.count() as u32 {
-            let mut scanner = self.scan(log)?;
+            let mut scanner = self.scan(log, numbering)?;
             while scanner.advance(&mut counts, take)? {
                 lines += 1;
                 if lines % LINES_PER_TURN == 0 {
@@ -120,17 +151,17 @@ impl LogScanner<'_> {
         counts: &mut [LogCounts],
         take: Take<'_>,
     ) -> Result<bool, Failure> {
-        let (log, file) = (self.log, self.files.start);
+        let (log, file) = (self.log, self.files[0]);
         let place = |line| LogLine { log, line: (file as u64) << LINE_BITS | line };
         let has_more = self.scanner.advance(&mut |event, line| take(event, place(line)));
         if has_more.map_err(|error| unreadable(&self.logs.names[file], &error))? {
             return Ok(true);
         }
         counts[file] = std::mem::take(&mut self.scanner.counts);
-        self.files.start += 1;
+        self.files.pop_front();
         if !self.files.is_empty() {
             self.earlier = self.position();
-            self.scanner = self.logs.open(self.files.start)?;
+            self.scanner = self.logs.open(self.files[0])?;
         }
         Ok(!self.files.is_empty())
     }
@@ -142,7 +173,7 @@ impl LogScanner<'_> {
 
     /// Whether this is a pipe that has no next line by `deadline`.
     pub(super) fn is_silent_until(&self, deadline: Instant) -> bool {
-        self.logs.files[self.files.start].is_silent_until(&self.scanner.reader, deadline)
+        self.logs.files[self.files[0]].is_silent_until(&self.scanner.reader, deadline)
     }
 }
 

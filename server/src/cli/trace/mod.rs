@@ -27,7 +27,7 @@ use super::terminal::Terminal;
 use super::{Failure, Verdict, input};
 use check::Check;
 use decode::Decoder;
-use logs::Logs;
+use logs::{Logs, Numbering};
 use output::Output;
 use summary::Summary;
 
@@ -87,7 +87,13 @@ impl Trace {
 
         let narrator = Narrator { files: &files, palette: terminal.stdout };
         let mut output = Output::new(self.format, &system, &logs.names, narrator, terminal);
-        let check = Check { logs: &logs, system: &system, wants_complete: self.complete, terminal };
+        let check = Check {
+            logs: &logs,
+            numbering: Numbering::HighestIsOldest,
+            system: &system,
+            wants_complete: self.complete,
+            terminal,
+        };
         let results = check.run(&mut output)?;
         let summary = Summary { check: &check, results: &results };
         summary.require_events()?;

@@ -23,7 +23,7 @@ const LONGEST_SAMPLE: usize = 1000;
 pub(super) struct OrderWatch {
     /// By the hash of a session and a role. When the first map is full it replaces the second.
     latest: [FxHashMap<u64, Stamp>; 2],
-    /// The sessions that have to be sorted, each with whether a time has gone back within one log.
+    /// The sessions that have to be sorted, each with whether that overrules the lines of one log.
     unsorted: FxHashMap<String, bool>,
     files: Vec<FileOrder>,
     pub(super) has_times: bool,
@@ -68,7 +68,7 @@ impl OrderWatch {
             fingerprint.is_some() && fingerprint == before.fingerprint && place != before.place;
         let goes_back = place.log == before.place.log && time < before.time;
         if goes_back || is_repeat || place.log != before.place.log {
-            *self.unsorted.entry(session.to_owned()).or_default() |= goes_back;
+            *self.unsorted.entry(session.to_owned()).or_default() |= goes_back || is_repeat;
         }
     }
 
@@ -103,7 +103,12 @@ impl OrderWatch {
 
     /// Whether the lines of one log and their times disagree on the order of this session.
     pub(super) fn is_in_doubt(&self, session: &str) -> bool {
-        self.unsorted.get(session) == Some(&true) && !self.has_reversed_file()
+        self.unsorted.get(session) == Some(&true) || self.has_reversed_file()
+    }
+
+    /// Takes no file to be reversed. Under a coarse clock, a single step back looks like that.
+    pub(super) fn keep_directions(&mut self) {
+        self.files.iter_mut().for_each(|file| file.falls = 0);
     }
 
     /// An empty store for the events that have to be sorted.
@@ -164,7 +169,7 @@ impl Sorter<'_> {
                 lines.contains(&record)
             });
             // Where the times decide the order, the monitor must not try others. It takes the order
-            // of one log as given, so the events are all said to be from one.
+            // of one log as given, so each event is given the log of the last.
             let is_decided = |(one, _): &(Stamp, _), (next, _): &(Stamp, _)| {
                 one.place.log == next.place.log || (Time::MIN < one.time && one.time < next.time)
             };

@@ -39,6 +39,11 @@ pub(super) fn logs(paths: Vec<PathBuf>) -> Vec<Vec<PathBuf>> {
     logs
 }
 
+/// Whether the age of this file is told by a number.
+pub(super) fn is_numbered(path: &Path) -> bool {
+    matches!(split(path).1, Age::Numbered(_))
+}
+
 /// The name of the current file, and the age of this one.
 fn split(path: &Path) -> (String, Age) {
     let name = path.file_name().unwrap_or_default().to_string_lossy();

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io;
 
-use super::decode::{Decoder, LoggedEvent, Record};
+use super::decode::{Decoder, LoggedEvent, Record, uncoloured};
 use super::json;
 use super::split_lines::SplitLines;
 use super::unread::{Format, Unread};
@@ -94,7 +94,7 @@ impl<'a> Scanner<'a> {
         // On valid text, `from_utf8` is much faster than `from_utf8_lossy`.
         let text = str::from_utf8(&line).map_or_else(|_| String::from_utf8_lossy(&line), Cow::from);
         if let Some(whole) = self.split_lines.join(&text) {
-            self.take_line(&whole, !text.ends_with('\n'), sink);
+            self.take_line(&uncoloured(&whole), !text.ends_with('\n'), sink);
         }
         self.line = line;
         let kept = self.split_lines.length() + self.block.as_ref().map_or(0, |it| it.text.len());
@@ -107,7 +107,9 @@ impl<'a> Scanner<'a> {
         if let Some(block) = &mut self.block {
             let is_outermost = indent <= block.indent;
             // The line before may have been cut off by a process that died and has started again.
-            if !(is_outermost && content.starts_with('{') && !block.awaits_item()) {
+            let starts_anew = (content.starts_with('{') && !block.awaits_item())
+                || content.starts_with(char::is_alphabetic);
+            if !(is_outermost && starts_anew) {
                 block.text += line;
                 if is_outermost && content.starts_with(['}', ']']) {
                     self.close_block(false, sink);

@@ -55,6 +55,12 @@ impl Summary<'_> {
                 "`--complete` needs every line that looks like an event to be read",
             ));
         }
+        if let Some((name, _)) =
+            self.each_log().find(|(_, it)| it.events == 0 && it.format.is_some())
+        {
+            let name = name.display();
+            return Err(Failure::new(format!("`--complete` needs `{name}` to be read")));
+        }
         if faults == 0 && !self.results.findings.undecided.is_empty() {
             return Err(Failure::new("`--complete` needs a verdict on every session"));
         }
@@ -89,10 +95,16 @@ impl Summary<'_> {
             ));
         }
         if let Some(sessions) = sessions(in_doubt.iter().collect()) {
-            self.check.terminal.warn(&format!(
-                "a clock may have gone back: there is a fault by the times of the events, but none \
-                 by the order of their lines, in {sessions}"
-            ));
+            self.check.terminal.warn(&match order.has_times {
+                true => format!(
+                    "a clock may have gone back or stood still: there is a fault by the times of \
+                     the events, but none by the order of their lines, in {sessions}"
+                ),
+                false => format!(
+                    "there is a fault if the file with the highest number is the oldest, but none \
+                     if it is the newest, in {sessions}; join the files in their order, as `cat` does"
+                ),
+            });
         }
         if !findings.unobserved.is_empty() {
             let names = findings.unobserved.iter().map(|&it| &self.check.system.roles[it].name);
@@ -127,9 +139,10 @@ impl Summary<'_> {
         if faults > 0 {
             parts.push(self.check.terminal.stderr.error(&format!("{faults} with a fault")));
         } else if findings.undecided.is_empty() {
-            let is_whole = self.sum(LogCounts::unread_count) == 0;
+            let is_all_read = self.sum(LogCounts::unread_count) == 0;
             parts.push(
-                if is_whole { "no faults" } else { "no faults in what could be read" }.to_owned(),
+                if is_all_read { "no faults" } else { "no faults in what could be read" }
+                    .to_owned(),
             );
         }
         if !findings.undecided.is_empty() {
@@ -145,6 +158,10 @@ impl Summary<'_> {
             let action = self.path(Field::Action);
             let (what, advice) = match why {
                 Unread::NotJson => ("this line is not JSON".to_owned(), None),
+                Unread::NotText => (
+                    "this line is not text".to_owned(),
+                    Some("if it is compressed, unpack it first"),
+                ),
                 Unread::CutOff => ("the last line is cut off".to_owned(), None),
                 Unread::Elsewhere => (
                     format!("this line has an action, but not at `{action}`"),

@@ -40,10 +40,10 @@ pub(super) fn in_prefix(prefix: &str) -> Option<Time> {
     let words = Vec::from_iter(prefix.split([' ', '[', ']']).filter(|it| !it.is_empty()).take(5));
     let date = words
         .iter()
-        .position(|word| word.as_bytes().get(4) == Some(&b'-') && word.starts_with(['1', '2']))?;
+        .position(|word| matches!(word.as_bytes(), [b'1' | b'2', _, _, _, b'-' | b'/', ..]))?;
     match words[date].contains(':') {
         true => parse(words[date], false),
-        false => parse(&words.get(date..date + 2)?.join("T"), false),
+        false => parse(&words.get(date..date + 2)?.join("T").replace('/', "-"), false),
     }
 }
 
@@ -65,7 +65,11 @@ mod tests {
         ] {
             assert_eq!(parse(text, false), moment, "{text}");
         }
-        for prefix in ["2027-01-15T08:00:00.25Z stdout F ", "shop-1 | [2027-01-15 08:00:00,250] "] {
+        for prefix in [
+            "2027-01-15T08:00:00.25Z stdout F ",
+            "shop-1 | [2027-01-15 08:00:00,250] ",
+            "2027/01/15 08:00:00.25 ",
+        ] {
             assert_eq!(in_prefix(prefix), moment, "{prefix}");
         }
     }

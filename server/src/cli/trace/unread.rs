@@ -13,6 +13,8 @@ const SPAN_KEYS: [&str; 5] =
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Unread {
     NotJson,
+    /// Such as a compressed log that was joined to a plain one.
+    NotText,
     CutOff,
     /// It is JSON, and has an action, but not where we look for it.
     Elsewhere,
