@@ -76,6 +76,7 @@ impl Analysis {
 
     /// Like [`Self::new`], but tries no fixes to word the help of an error. The verdicts and the
     /// machines are the same, and a file with errors takes a fraction of the time.
+    #[doc(hidden)]
     pub fn without_advice(source: Arc<Source>, importer: &dyn Importer, options: &Options) -> Self {
         Self::run_passes(source, importer, options)
     }

@@ -34,7 +34,11 @@ pub(crate) fn expectation(system: &System, role: usize, state: usize) -> String 
             ))
         }
     };
-    text.extend(action.branches.iter().filter_map(sentence).take(MAX_LISTED));
+    let (messages, notices): (Vec<_>, Vec<_>) =
+        action.branches.iter().partition(|it| it.is_message());
+    for branches in [messages, notices] {
+        text.extend(branches.into_iter().filter_map(sentence).take(MAX_LISTED));
+    }
     if action.may_end {
         let why = if own.passive { "is passive" } else { "has no connection" };
         text += &format!(" `{name}` {why}, and the protocol may have nothing more for it.");
@@ -54,8 +58,7 @@ fn next_step(system: &System, state: &State) -> String {
 fn exchanges(system: &System, action: &Action, direction: &str) -> String {
     let mut by_peer: IndexMap<usize, Vec<&Branch>> = IndexMap::new();
     for branch in &action.branches {
-        let is_message = !branch.is_crash() && !branch.is_timeout();
-        by_peer.entry(branch.peer).or_default().extend(is_message.then_some(branch));
+        by_peer.entry(branch.peer).or_default().extend(branch.is_message().then_some(branch));
     }
     let with_peer = |(&peer, branches): (&usize, &Vec<&Branch>)| {
         let peer = &system.roles[peer].name;

@@ -147,9 +147,7 @@ impl System {
     }
 
     fn by_peer<'a>(&'a self, branches: &'a [Branch]) -> ByPeer<'a, &'a Branch> {
-        by_peer(branches.iter().map(|it| (&*self.roles[it.peer].name, it)), |it| {
-            it.is_crash() || it.is_timeout()
-        })
+        by_peer(branches.iter().map(|it| (&*self.roles[it.peer].name, it)), |it| !it.is_message())
     }
 
     /// Whether [`Action::peer`] is the peer of every branch, in all states of all roles.
@@ -223,6 +221,11 @@ impl Branch {
     /// whenever it comes. Such a branch is the last of its state, and has the label [`TIMEOUT`].
     pub fn is_timeout(&self) -> bool {
         self.timeout.is_some()
+    }
+
+    /// Whether it is neither a crash branch nor a time-out.
+    pub fn is_message(&self) -> bool {
+        !self.is_crash() && !self.is_timeout()
     }
 
     /// How long the role waits before this time-out, if the protocol says.

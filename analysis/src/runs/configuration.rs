@@ -56,12 +56,15 @@ impl<'a> Configuration<'a> {
         self.queues.owed().map(|(channel, count)| (channel.sender, channel.receiver, count))
     }
 
-    /// `step` in words, with the late message that it drops if it is taken now.
+    /// `step` in words, with the message that is dropped or lost if it is taken now.
     pub fn describe(&self, step: &Step) -> String {
         let words = step.describe(self.system());
         match self.late_message(step) {
             Some(late) if step.is_timeout() => format!("{words}, and drops `{}`", late.quoted()),
             Some(_) => format!("{words}, which has timed out, so it is dropped"),
+            None if matches!(*step, Step::Send { peer, .. } if self.state(peer).is_none()) => {
+                format!("{words}, which has crashed, so it is lost")
+            }
             None => words,
         }
     }

@@ -100,7 +100,7 @@ fn direction(system: &System, state: &State, branch: &Branch) -> String {
 
 /// Whether a transition is drawn like a crash, because no message arrives in it.
 fn is_dashed(branch: &Branch) -> bool {
-    branch.is_crash() || branch.is_timeout()
+    !branch.is_message()
 }
 
 /// The remarks that are shown beside a role's name.

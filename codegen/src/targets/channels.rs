@@ -58,7 +58,7 @@ impl<'a> Wiring<'a> {
                 for branch in state.branches() {
                     let (channel, _) =
                         wiring.channels.insert_full(Channel::of(index, state, branch));
-                    if !branch.is_crash() && !branch.is_timeout() {
+                    if branch.is_message() {
                         wiring.messages.entry(Message::of(branch)).or_default().insert(channel);
                     }
                     // A request travels beside the queues, so no channel carries it.

@@ -21,10 +21,7 @@ pub(super) struct Narrator<'a> {
 impl Narrator<'_> {
     /// The lines for `step`, which is about to be taken in `before`.
     pub(super) fn step(self, number: usize, step: &Step, before: &Configuration<'_>) -> String {
-        let mut words = shortened(&before.describe(step), LONGEST_SENTENCE);
-        if matches!(*step, Step::Send { peer, .. } if before.state(peer).is_none()) {
-            words += ", which has crashed, so it is lost";
-        }
+        let words = shortened(&before.describe(step), LONGEST_SENTENCE);
         let words = match step {
             Step::Crash { .. } => self.palette.error(&words),
             _ => self.palette.bold(&words),

@@ -276,7 +276,7 @@ impl Model {
         let (own, state) = (&self.roles[role], self.current(words, role));
         let Some(transition) = transition else {
             own.current.set(words, own.states.len() as u32 - 1);
-            own.owing_queues.iter().for_each(|&queue| self.queues[queue].forgive(words));
+            own.owing_queues.iter().for_each(|&queue| self.queues[queue].clear_owed(words));
             return own.incoming_queues.iter().for_each(|&queue| self.queues[queue].clear(words));
         };
         own.current.set(words, transition.next);
@@ -381,7 +381,7 @@ impl Queue {
 
     /// A sender that has crashed owes nothing. A forgotten count stays so, because the sender may
     /// have left messages beyond it.
-    fn forgive(&self, words: &mut [u64]) {
+    fn clear_owed(&self, words: &mut [u64]) {
         if !self.has_overflowed(words) {
             self.set_owed(words, 0);
         }

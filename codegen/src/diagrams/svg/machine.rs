@@ -108,15 +108,16 @@ impl<'a> Transition<'a> {
 
     fn draw(&self, canvas: &mut Canvas, geometry: &Geometry) {
         let (data, tip, angle) = self.line(geometry);
-        let is_crash = is_dashed(self.branch);
-        canvas.arrow(&data, tip, angle, is_crash);
+
+        let is_dashed = is_dashed(self.branch);
+        canvas.arrow(&data, tip, angle, is_dashed);
         let Self { message, peer, .. } = self;
         let size = Point(message.width.max(peer.width), message.height + peer.height);
         let centre = geometry.centre(self.route[0]);
         let corner = Point(centre.0 + LABEL_GAP, centre.1 - size.1 / 2.0);
         canvas.rectangle(Style::TARGET, corner, size, 0.0);
-        canvas.text(if is_crash { Style::CRASH_LABEL } else { Style::LABEL }, corner, message);
-        let style = if is_crash { Style::CRASH_REMARK } else { Style::REMARK };
+        canvas.text(if is_dashed { Style::CRASH_LABEL } else { Style::LABEL }, corner, message);
+        let style = if is_dashed { Style::CRASH_REMARK } else { Style::REMARK };
         canvas.text(style, corner.toward(0.0, message.height), peer);
     }
 

@@ -3,6 +3,7 @@
 mod crashes;
 mod interactive;
 mod random;
+mod role_at;
 mod run;
 mod status;
 mod timeouts;
@@ -22,8 +23,9 @@ use super::sizes;
 use super::terminal::{Terminal, printable};
 use super::{Failure, Verdict, input};
 use crate::steps::NamedStep;
-use crashes::{Plan, Request};
+use crashes::Plan;
 use random::Random;
+use role_at::RoleAt;
 use run::{Ending, Run};
 use transcript::Transcript;
 
@@ -41,11 +43,11 @@ pub(super) struct Simulate {
     #[arg(long, value_name = "N", value_parser = steps, allow_negative_numbers = true)]
     steps: Option<usize>,
     /// Crash ROLE after K actions of its own; 0 is at once (repeatable)
-    #[arg(long, value_name = "ROLE@K", value_parser = |it: &str| Request::parse(it, "crashes"))]
-    crash: Vec<Request>,
+    #[arg(long, value_name = "ROLE@K", value_parser = |it: &str| RoleAt::parse(it, "crashes"))]
+    crash: Vec<RoleAt>,
     /// Have ROLE time out after K actions of its own (repeatable)
-    #[arg(long, value_name = "ROLE@K", value_parser = |it: &str| Request::parse(it, "times out"))]
-    timeout: Vec<Request>,
+    #[arg(long, value_name = "ROLE@K", value_parser = |it: &str| RoleAt::parse(it, "times out"))]
+    timeout: Vec<RoleAt>,
     /// Pick each step yourself, with crashes and undo
     #[arg(long)]
     interactive: bool,
