@@ -24,7 +24,9 @@ export function roleCard(role: RoleState, now: Simulation, disabled: boolean): H
     .map(({ from, count }) =>
       element("div", { class: "queue" }, [
         `Owed by ${from}`,
-        tag(count === 1 ? "1 late message, to be dropped" : `${count} late messages, to be dropped`),
+        tag(
+          count === 1 ? "1 late message, to be dropped" : `${count} late messages, to be dropped`,
+        ),
       ]),
     );
   const kind = `card ${role.status} ${role.reliable ? "reliable" : "unreliable"}`;
