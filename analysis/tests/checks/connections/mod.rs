@@ -148,13 +148,34 @@ explicit global protocol Sends(role A, role B, role C) {
 #[test]
 fn projections_verify_alone_and_in_their_roles_places() {
     let global = ON_DEMAND.replace("role", "reliable role");
-    let system = analyse(&global).all_projections().next().unwrap();
+    let system = analyse(&global).projections_with_timeouts().next().unwrap();
     let printed = String::from_iter((0..3).map(|role| system.to_scribble(role)));
     for text in [printed.clone(), format!("{global}{}", printed.replace("passive ", ""))] {
         let analysis = analyse(&text);
         assert_eq!(told(&analysis), "", "{text}");
-        let verdict = analysis.all_systems().next().unwrap().verify(&Limits::default()).verdict;
+        let verdict =
+            analysis.systems_with_timeouts().next().unwrap().verify(&Limits::default()).verdict;
         assert!(matches!(verdict, Verdict::Holds), "{verdict:?}\n{text}");
     }
     assert_eq!(Upgrade::between(&system, &system).order().len(), 0);
+}
+
+#[test]
+fn a_time_out_is_seen_but_cannot_stand_in_for_a_connect() {
+    check(
+        "
+global protocol After(role A, role B) {
+  choice at B { x() from B to A; } or timeout { }
+  disconnect A and B;
+}
+global protocol Inside(role A, role B) {
+  choice at B { x() from B to A; disconnect A and B; } or timeout { disconnect A and B; }
+}",
+    );
+    let late = "explicit global protocol P(reliable role A, reliable role B) {
+      choice at B { x() connect B to A; z() from B to A; } or timeout { z() connect B to A; } }";
+    assert_eq!(codes(&analyse(late))[0], "wrong-timeout");
+    let unseen = "global protocol P(reliable role A, reliable role B) {
+      choice at B { x() from B to A; } or timeout { disconnect A and B; } }";
+    assert!(told(&analyse(unseen)).contains("`B` cannot tell whether to disconnect from `A`"));
 }

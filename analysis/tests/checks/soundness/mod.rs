@@ -55,7 +55,7 @@ fn assert_accepted_protocols_are_sound(syntax: Syntax, count: usize) {
         assert!(tried < 1000 + 10 * accepted, "only {accepted} of {tried} are accepted");
         // Some get their advice too, which must not panic however odd the protocol is.
         let analysis = if tried % 64 == 0 { analyse(&text) } else { analyse_quickly(&text) };
-        let Some(system) = analysis.all_projections().next() else { continue };
+        let Some(system) = analysis.projections_with_timeouts().next() else { continue };
         let Some(graph) = assert_sound(&analysis, &system, seed) else { continue };
         if syntax == Syntax::Timed {
             common.extend(features::timed(&system, &graph, &text));
@@ -80,7 +80,7 @@ fn accepted_protocols_verify_and_their_runs_follow_the_protocol() {
 
 #[test]
 fn so_do_those_with_timeouts_retries_requests_and_selects() {
-    let count = random::config(1000).cases.max(1000);
+    let count = random::config(2000).cases.max(2000);
     assert_accepted_protocols_are_sound(Syntax::Timed, count as usize);
 }
 

@@ -5,10 +5,14 @@
 //! from what wraps it.
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 
+use anstream::adapter::strip_str;
 use jiter::JsonValue;
+use memchr::memmem::Finder;
 use mpst_analysis::Event;
 use mpst_workspace::trace::{Action, Field, TraceSettings};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::json::{self, Piece};
 use super::opentelemetry::{self, Exported};
@@ -41,7 +45,7 @@ pub(super) struct LoggedEvent<'a> {
 pub(super) enum Record<'a> {
     Event(LoggedEvent<'a>),
     Unread(Unread),
-    Other(Option<Format>),
+    Other,
 }
 
 /// Takes a record, and the offset in the text at which it starts.
@@ -50,10 +54,17 @@ type Take<'f> = &'f mut dyn FnMut(usize, Record<'_>);
 /// For each field, the paths at which it is looked for, in order.
 type Paths = Vec<Vec<String>>;
 
+/// The text of each field but the time, where there is one.
+type Fields<'a> = [Option<Cow<'a, str>>; Field::Time as usize];
+
 pub(super) struct Decoder {
     pub(super) settings: TraceSettings,
     plain: Paths,
     exported: Paths,
+    /// The field and the rank of each plain path, unless one of them may lead into an object.
+    top_keys: FxHashMap<String, (Field, usize)>,
+    /// Finds the last key of the action's path.
+    action_key: Finder<'static>,
 }
 
 /// An object, and what it is inside.
@@ -78,11 +89,19 @@ impl Decoder {
             let given = |field| settings.fields.get(field).map(|path| vec![path.0.clone()]);
             Field::ALL.iter().map(|field| given(field).unwrap_or_else(|| usual(*field))).collect()
         };
-        let plain = paths(|field| match field {
+        let plain: Paths = paths(|field| match field {
             Field::Time => time::USUAL_KEYS.map(String::from).into(),
             _ => vec![field.name().to_owned()],
         });
-        Self { plain, exported: paths(opentelemetry::usual_paths), settings }
+        let action_key = Finder::new(last_key(&plain[Field::Action as usize][0])).into_owned();
+        let ranked = |(&field, paths): (&Field, &Vec<String>)| {
+            paths.clone().into_iter().enumerate().map(move |(rank, path)| (path, (field, rank)))
+        };
+        let mut top_keys = FxHashMap::from_iter(Field::ALL.iter().zip(&plain).flat_map(ranked));
+        if top_keys.keys().any(|path| path.contains('.')) || top_keys.len() < plain.concat().len() {
+            top_keys.clear();
+        }
+        Self { plain, exported: paths(opentelemetry::usual_paths), top_keys, action_key, settings }
     }
 
     /// Where a plain line has `field`.
@@ -92,41 +111,58 @@ impl Decoder {
 
     /// Passes on each record of `text`. One without any event or fault gives a single other one.
     pub(super) fn decode(&self, text: &str, take: Take<'_>) {
+        if self.is_plain_event(text, take) {
+            return;
+        }
         let (object, paths) = (&JsonValue::Null, &self.plain);
         let (outer, offset, strings, time, exported) = Default::default();
         let scope = Scope { object, paths, outer, text, offset, strings, time, exported };
-        let (mut format, mut is_json) = (None, false);
-        if self.in_text(text, &scope, take) {
-            return;
+        if !self.in_text(text, &scope, take) {
+            let names = |field| text.contains(last_key(self.path(field)));
+            let has_all_keys = || names(Field::Action) && self.own_keys(text.split('"')) >= 4;
+            let is_missed = (self.has_action(text) && (names(Field::Role) || names(Field::Peer)))
+                || has_all_keys();
+            let why = || Format::of_line(text).map_or(Unread::Elsewhere, Unread::In);
+            take(0, if is_missed { Record::Unread(why()) } else { Record::Other });
         }
-        json::pieces(text, |piece| match piece {
-            Piece::Json(value) => {
-                let first = json::items(&value).first().unwrap_or(&value);
-                (format, is_json) = (format.or(Format::of_json(first)), true);
-            }
-            Piece::Text(text) => format = format.or(Format::of_text(text)),
-        });
-        let names_role = |field| text.contains(self.key(field));
-        if is_json
-            && self.has_action(text)
-            && [Field::Role, Field::Peer].into_iter().any(names_role)
-        {
-            take(0, Record::Unread(format.map_or(Unread::Elsewhere, Unread::In)));
-        } else {
-            take(0, Record::Other(format));
+    }
+
+    /// Passes on `text` if it is an event whose fields are all at its top. Most lines are, and this
+    /// takes half the time of the search below.
+    fn is_plain_event(&self, text: &str, take: Take<'_>) -> bool {
+        if self.top_keys.is_empty() {
+            return false;
         }
+        let (mut fields, mut times) = (Fields::default(), [None; time::USUAL_KEYS.len()]);
+        let picked = json::pick(
+            text,
+            |key| self.top_keys.get(key),
+            |&(field, rank), value| match field {
+                Field::Time => times[rank] = self.time(&value),
+                _ => fields[field as usize] = Some(value),
+            },
+        );
+        let action = picked.and_then(|()| self.action(fields[Field::Action as usize].as_deref()?));
+        let time = times.into_iter().flatten().next();
+        action.is_some_and(|action| {
+            self.event(action, fields, (time, None), &mut |it| take(0, it)).is_ok()
+        })
+    }
+
+    fn time(&self, text: &str) -> Option<Time> {
+        time::parse(text, self.settings.fields.contains_key(&Field::Time))
     }
 
     /// This and the other `in_…` methods say whether they have passed on anything.
     fn in_text(&self, text: &str, outer: &Scope<'_>, take: Take<'_>) -> bool {
-        let (mut has_any, mut unread, mut prefix) = (false, None, "");
+        let (mut has_any, mut unread, mut prefix) = (false, None, None);
         json::pieces(text, |piece| match piece {
             Piece::Json(value) => {
-                let time = time::in_prefix(prefix).or(outer.time);
+                let time = prefix.and_then(time::in_prefix).or(outer.time);
                 has_any |= self.in_value(&value, true, &Scope { time, ..*outer }, take);
             }
             Piece::Text(text) => {
-                prefix = text;
+                prefix = Some(text);
                 unread = unread.or_else(|| self.flaw(text, outer.strings == 0));
             }
         });
@@ -134,29 +170,39 @@ impl Decoder {
         has_any || unread.is_some()
     }
 
-    /// Why `text`, which is not JSON, may have been an event. The start of an object counts only in
-    /// a line, since other records often quote some JSON and cut it short.
+    /// Why `text`, which is not JSON, may have been an event. Other records often quote some JSON
+    /// and cut it short, so in a string the start of an object counts only with keys of ours.
     fn flaw(&self, text: &str, is_line: bool) -> Option<Unread> {
         // UTF-16 without a byte-order mark has a zero beside each letter.
         let text =
             if text.contains('\0') { text.replace('\0', "").into() } else { Cow::from(text) };
-        if self.has_action(&text) {
+        let is_prose =
+            || !text.contains(['"', '\'', '=']) && !text.contains(last_key(self.path(Field::Role)));
+        if self.has_action(&text) && !is_prose() {
             return Some(Format::of_text(&text).map_or(Unread::NotJson, Unread::In));
         }
         let opens = |(at, _)| text[at + 1..].trim_ascii_start().starts_with('"');
         let is_begun =
-            text.match_indices('{').any(opens) || text.split_whitespace().next() == Some("{");
-        (is_line && is_begun).then_some(Unread::NotJson)
+            || text.match_indices('{').any(opens) || text.split_whitespace().next() == Some("{");
+        let has_keys = || self.own_keys(text.split('"')) >= 2;
+        let is_control = |it: char| it.is_control() && !it.is_ascii_whitespace();
+        if is_line && text.contains(char::REPLACEMENT_CHARACTER) && text.contains(is_control) {
+            return Some(Unread::NotText);
+        }
+        (is_begun() && (is_line || has_keys())).then_some(Unread::NotJson)
+    }
+
+    /// How many of `keys` are those of an event, in any letter case.
+    fn own_keys<'k>(&self, keys: impl Iterator<Item = &'k str>) -> usize {
+        let fields = &Field::ALL[..Field::Time as usize];
+        let own =
+            |key: &&str| fields.iter().any(|&it| key.eq_ignore_ascii_case(last_key(self.path(it))));
+        keys.filter(own).count()
     }
 
     fn has_action(&self, text: &str) -> bool {
-        let mut words = unread::values_of(self.key(Field::Action), text);
+        let mut words = unread::values_of(&self.action_key, text);
         words.any(|word| self.action(word).is_some_and(|it| !matches!(it, Action::Ignore)))
-    }
-
-    /// The last key of the path of `field`.
-    fn key(&self, field: Field) -> &str {
-        self.path(field).rsplit('.').find(|key| !key.is_empty()).unwrap_or(field.name())
     }
 
     /// An object can be an event only if it `stands_alone`, in a text or in a list. Under a key it
@@ -177,16 +223,32 @@ impl Decoder {
                     take,
                 )
             }
-            // Some stores keep a line under two keys, so only the first counts.
-            JsonValue::Object(entries) => {
-                entries.iter().any(|(_, inner)| self.in_value(inner, false, outer, take))
-            }
+            JsonValue::Object(_) => self.in_fields(value, outer, take),
             JsonValue::Array(items) => self.in_list(items, outer, take),
-            JsonValue::Str(text) if outer.strings < MOST_STRINGS => {
-                self.in_text(text, &Scope { strings: outer.strings + 1, ..*outer }, take)
-            }
+            JsonValue::Str(text) if outer.strings < MOST_STRINGS => self.in_text(
+                &uncoloured(text),
+                &Scope { strings: outer.strings + 1, ..*outer },
+                take,
+            ),
             _ => false,
         }
+    }
+
+    /// Some stores keep a line under two keys, so an event that an earlier key had is left out.
+    fn in_fields(&self, object: &JsonValue<'_>, outer: &Scope<'_>, take: Take<'_>) -> bool {
+        let (mut has_any, mut seen) = (false, FxHashMap::default());
+        for (index, (_, inner)) in json::entries(object).iter().enumerate() {
+            has_any |= self.in_value(inner, false, outer, &mut |offset, record| {
+                if let Record::Event(LoggedEvent { session, event, .. }) = record
+                    && *seen.entry(FxBuildHasher.hash_one((session, event))).or_insert(index)
+                        < index
+                {
+                    return;
+                }
+                take(offset, record);
+            });
+        }
+        has_any
     }
 
     fn in_list(&self, items: &[JsonValue<'_>], outer: &Scope<'_>, take: Take<'_>) -> bool {
@@ -208,9 +270,15 @@ impl Decoder {
     fn in_object(&self, scope: &Scope<'_>, take: Take<'_>) -> bool {
         let word = scope.own(Field::Action);
         match word.as_deref().and_then(|word| self.action(word)) {
-            Some(Action::Ignore) => take(scope.offset, Record::Other(None)),
+            Some(Action::Ignore) => take(scope.offset, Record::Other),
             Some(action) => {
-                if let Err(field) = self.event(action, scope, take) {
+                let fields = std::array::from_fn(|index| scope.nearest(Field::ALL[index]));
+                let mut times = scope.outwards().flat_map(|scope| scope.values(Field::Time));
+                let time = times.find_map(|text| self.time(&text)).or(scope.time);
+                let stamp = (time, time.and(scope.exported).map(opentelemetry::fingerprint));
+                if let Err(field) =
+                    self.event(action, fields, stamp, &mut |it| take(scope.offset, it))
+                {
                     take(scope.offset, Record::Unread(Unread::Lacks(field)));
                 }
             }
@@ -226,7 +294,7 @@ impl Decoder {
                 let (paths, exported, time) = (&self.exported, Some(object), *time);
                 let record = Scope { object, paths, offset, time, exported, ..*scope };
                 if !self.in_object(&record, take) {
-                    take(offset, Record::Other(None));
+                    take(offset, Record::Other);
                 }
             }
             return !records.is_empty();
@@ -235,12 +303,21 @@ impl Decoder {
             return true;
         }
         let has = |field| scope.own(field).is_some();
-        let is_nearly =
-            has(Field::Role) && has(Field::Peer) && (has_unknown_action || has(Field::Label));
-        if is_nearly {
-            take(scope.offset, Record::Unread(Unread::Lacks(Field::Action)));
-        }
-        is_nearly
+        let entries = json::entries(scope.object);
+        let is_action = |value| json::text(value).is_some_and(|it| self.action(&it).is_some());
+        let why = if has_unknown_action && has(Field::Role) && has(Field::Peer) {
+            Unread::Lacks(Field::Action)
+        } else if self.own_keys(entries.iter().map(|(key, _)| &**key)) >= 3
+            && entries.iter().any(|(_, value)| is_action(value))
+        {
+            Unread::Elsewhere
+        } else if has(Field::Role) && has(Field::Peer) && has(Field::Label) {
+            Unread::Lacks(Field::Action)
+        } else {
+            return false;
+        };
+        take(scope.offset, Record::Unread(why));
+        true
     }
 
     fn action(&self, word: &str) -> Option<Action> {
@@ -249,10 +326,14 @@ impl Decoder {
     }
 
     /// Fails with a field that is missing.
-    fn event(&self, action: Action, scope: &Scope<'_>, take: Take<'_>) -> Result<(), Field> {
-        let TraceSettings { roles, labels, fields, .. } = &self.settings;
-        let [session, role, peer, label] =
-            [Field::Session, Field::Role, Field::Peer, Field::Label].map(|it| scope.nearest(it));
+    fn event(
+        &self,
+        action: Action,
+        [session, role, _, peer, label]: Fields<'_>,
+        (time, fingerprint): (Option<Time>, Option<u64>),
+        take: &mut impl FnMut(Record<'_>),
+    ) -> Result<(), Field> {
+        let TraceSettings { roles, labels, .. } = &self.settings;
         let [role, peer] = [(Field::Role, &role), (Field::Peer, &peer)].map(|(field, name)| {
             let name = name.as_deref().filter(|name| !name.is_empty()).ok_or(field)?;
             Ok::<_, Field>(roles.get(name).map_or(name, String::as_str))
@@ -272,16 +353,18 @@ impl Decoder {
         if is_trace_id(&session) {
             session.to_mut().make_ascii_lowercase();
         }
-        let is_given = fields.contains_key(&Field::Time);
-        let mut times = scope.outwards().flat_map(|scope| scope.values(Field::Time));
-        let time = times.find_map(|text| time::parse(&text, is_given)).or(scope.time);
-        let fingerprint = scope.exported.filter(|_| time.is_some()).map(opentelemetry::fingerprint);
-        take(
-            scope.offset,
-            Record::Event(LoggedEvent { session: &session, role, event, time, fingerprint }),
-        );
+        take(Record::Event(LoggedEvent { session: &session, role, event, time, fingerprint }));
         Ok(())
     }
+}
+
+/// `text` without the escape sequences of a terminal.
+pub(super) fn uncoloured(text: &str) -> Cow<'_, str> {
+    if text.contains('\x1b') { strip_str(text).to_string().into() } else { text.into() }
+}
+
+fn last_key(path: &str) -> &str {
+    path.rsplit('.').find(|key| !key.is_empty()).unwrap_or(path)
 }
 
 /// SDKs differ in the letter case in which they write these.

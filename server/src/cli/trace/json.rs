@@ -27,6 +27,32 @@ pub(super) fn object(text: &str) -> Option<JsonValue<'_>> {
     Some(first_value(text).ok()?.0)
 }
 
+/// If `text` is just one object, passes on the strings and numbers under the keys that are `wanted`,
+/// each with what that gives for its key. This builds no value for the rest.
+pub(super) fn pick<'t, K>(
+    text: &'t str,
+    wanted: impl Fn(&str) -> Option<K>,
+    mut take: impl FnMut(K, Cow<'t, str>),
+) -> Option<()> {
+    let mut json = Jiter::new(text.as_bytes()).with_allow_inf_nan();
+    let mut next = json.next_object().ok()?.map(&wanted);
+    while let Some(key) = next {
+        match key {
+            None => json.next_skip().ok()?,
+            Some(key) => match json.next_value().ok()? {
+                JsonValue::Str(value) => take(key, value),
+                other => {
+                    if let Some(value) = self::text(&other) {
+                        take(key, value.into_owned().into());
+                    }
+                }
+            },
+        }
+        next = json.next_key().ok()?.map(&wanted);
+    }
+    json.finish().ok()
+}
+
 /// Whether `text` is the start of an object or a list, which more text could finish.
 pub(super) fn is_unfinished(text: &str) -> bool {
     use JsonErrorType::*;
@@ -48,7 +74,8 @@ pub(super) fn pieces<'t>(mut text: &'t str, mut take: impl FnMut(Piece<'t>)) {
     let (mut from, mut false_starts) = (0, 0);
     let mut list = text.starts_with('[').then_some(0);
     while false_starts < MOST_FALSE_STARTS
-        && let Some(start) = list.take().or_else(|| Some(from + text[from..].find('{')?))
+        && let Some(start) =
+            list.take().or_else(|| Some(from + memchr::memchr(b'{', &text.as_bytes()[from..])?))
     {
         match first_value(&text[start..]) {
             Ok((value, rest)) if text[start..].starts_with('{') || rest.trim_ascii().is_empty() => {
@@ -88,7 +115,11 @@ pub(super) fn text_at<'v>(value: &'v JsonValue<'_>, path: &str) -> Option<Cow<'v
         rest => text_at(value, rest.strip_prefix('.')?),
     };
     match value {
-        JsonValue::Object(entries) => entries.iter().rev().find_map(|(key, it)| follow(key, it)),
+        JsonValue::Object(entries) => {
+            // Most keys differ in their first letter, which is far cheaper to compare.
+            let alike = entries.iter().filter(|(key, _)| key.bytes().next() == path.bytes().next());
+            alike.rev().find_map(|(key, inner)| follow(key, inner))
+        }
         JsonValue::Array(items) => {
             let index = path.split('.').next()?;
             follow(index, items.get(index.parse::<usize>().ok()?)?)
