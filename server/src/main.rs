@@ -1,7 +1,6 @@
 //! `mpst-lsp`: a language server and CI checker for Scribble protocols in which roles may crash.
 //!
-//! For WebAssembly only the language server is compiled, without `lsp::native`. Nothing starts it
-//! there yet, but `.ci/platforms` checks that it needs no more of an operating system.
+//! For WebAssembly only the language server is compiled, and its host drives it through `lsp::wasm`.
 
 #![cfg_attr(target_family = "wasm", allow(dead_code), no_main)]
 

@@ -4,7 +4,8 @@
 //! on a document's text is done on other threads, against a [`snapshot`] that cannot change.
 //!
 //! Files are read only through a [`FileSystem`], and messages come and go through a [`Host`]. Only
-//! `native` knows the disk, standard input and output, processes and the clock.
+//! `native` knows the disk, standard input and output, processes and the clock, and `wasm` stands in
+//! for it in a browser.
 
 mod actions;
 mod buffer;
@@ -30,6 +31,8 @@ mod snapshot;
 mod text;
 mod to_proto;
 mod transport;
+#[cfg(target_family = "wasm")]
+mod wasm;
 mod watchers;
 mod worker;
 mod workspace_edit;

@@ -21,8 +21,9 @@ use tower_lsp::jsonrpc::{Request, Response};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 
 use super::lock;
-#[cfg_attr(target_family = "wasm", expect(unused_imports))]
-pub(super) use message::{Frame, Incoming, decode};
+#[cfg(not(target_family = "wasm"))]
+pub(super) use message::Frame;
+pub(super) use message::{Incoming, decode};
 use uri_spelling::Spellings;
 
 /// What the server needs from the place where it runs, besides files.
