@@ -61,9 +61,27 @@ jobs:
           path: release
           if-no-files-found: error
 
+  universal:
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v5
+        with:
+          node-version: 22
+      - run: rustup target add wasm32-unknown-unknown
+      - run: npm ci && npm run package -- --universal
+        working-directory: editors/vscode
+      - uses: actions/upload-artifact@v4
+        with:
+          name: universal
+          path: editors/vscode/mpst-lsp-universal.vsix
+          if-no-files-found: error
+
   publish:
     if: github.ref_type == 'tag'
-    needs: build
+    needs: [build, universal]
     runs-on: ubuntu-24.04
     permissions:
       contents: write

@@ -6,11 +6,22 @@ const common = { absWorkingDir: path.resolve(__dirname, ".."), bundle: true, min
 
 buildSync({
   ...common,
-  entryPoints: ["src/extension.ts"],
-  outdir: "dist",
+  entryPoints: ["src/desktop.ts"],
+  outfile: "dist/extension.js",
   keepNames: true,
   platform: "node",
   target: "node20",
+  external: ["vscode"],
+});
+
+buildSync({
+  ...common,
+  entryPoints: ["src/browser.ts"],
+  outdir: "dist",
+  keepNames: true,
+  platform: "browser",
+  format: "cjs",
+  target: "es2022",
   external: ["vscode"],
 });
 

@@ -1,5 +1,6 @@
 // Builds mpst-lsp.vsix with this platform's server inside.
 // `--server FILE`, or MPST_SERVER, supplies a server that is already built.
+// `--universal` builds mpst-lsp-universal.vsix instead, which has the WebAssembly server.
 import { execFileSync } from "node:child_process";
 import { chmodSync, copyFileSync, existsSync, mkdirSync, rmSync } from "node:fs";
 import path from "node:path";
@@ -7,6 +8,7 @@ import { parseArgs } from "node:util";
 import { createVSIX } from "@vscode/vsce";
 import { programName } from "../src/discovery";
 import "./build";
+import { wasmServer } from "./wasm";
 
 const extension = path.resolve(__dirname, "..");
 const repository = path.resolve(extension, "../..");
@@ -32,13 +34,15 @@ function target(): string {
 }
 
 async function main(): Promise<void> {
-  const { values } = parseArgs({ options: { server: { type: "string" } } });
-  const given = values.server ?? process.env.MPST_SERVER;
+  const options = { server: { type: "string" }, universal: { type: "boolean" } } as const;
+  const { universal, server: given = process.env.MPST_SERVER } = parseArgs({ options }).values;
   // npm runs scripts in the package's folder, and keeps the caller's in INIT_CWD.
-  const server = given ? path.resolve(process.env.INIT_CWD ?? ".", given) : buildServer();
+  const native = (): string =>
+    given ? path.resolve(process.env.INIT_CWD ?? ".", given) : buildServer();
+  const server = universal ? wasmServer() : native();
   if (!existsSync(server)) throw new Error(`there is no server at ${server}`);
 
-  const bundled = path.join(extension, "server", programName);
+  const bundled = path.join(extension, "server", universal ? "mpst-lsp.wasm" : programName);
   rmSync(path.dirname(bundled), { recursive: true, force: true });
   mkdirSync(path.dirname(bundled));
   copyFileSync(server, bundled);
@@ -47,8 +51,8 @@ async function main(): Promise<void> {
 
   await createVSIX({
     cwd: extension,
-    packagePath: path.join(extension, "mpst-lsp.vsix"),
-    target: target(),
+    packagePath: path.join(extension, universal ? "mpst-lsp-universal.vsix" : "mpst-lsp.vsix"),
+    target: universal ? undefined : target(),
     dependencies: false,
     allowMissingRepository: true,
   });

@@ -17,8 +17,8 @@ export interface Environment {
   searchPath: string;
 }
 
-/** Finds the server from the setting, then the bundled copy, then `PATH`. Throws what to do if there is none. */
-export function findServer(environment: Environment): string {
+/** Finds the server from the setting, then the bundled copy, then `PATH`. Throws if the setting is wrong. */
+export function findServer(environment: Environment): string | undefined {
   const setting = (
     (environment.trusted ? environment.workspaceSetting : undefined) ?? environment.userSetting
   )?.trim();
@@ -32,12 +32,7 @@ export function findServer(environment: Environment): string {
   }
 
   const bundled = path.join(environment.extensionFolder, "server", programName);
-  const found = [bundled, ...onPath(programName, environment)].find(isProgram);
-  if (found !== undefined) return found;
-  throw new Error(
-    'mpst-lsp is neither in this extension nor on PATH. Run "cargo install --locked --path server" ' +
-      "in its source folder and restart the server, or set scribble.server.path.",
-  );
+  return [bundled, ...onPath(programName, environment)].find(isProgram);
 }
 
 function candidatesFor(setting: string, environment: Environment): string[] {

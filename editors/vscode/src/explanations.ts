@@ -1,5 +1,5 @@
-import path from "node:path";
 import * as vscode from "vscode";
+import { stem } from "./names";
 import { codesRequest, explainRequest } from "./requests";
 import type { Server } from "./server";
 
@@ -24,7 +24,7 @@ export class Explanations implements vscode.TextDocumentContentProvider, vscode.
 
   async provideTextDocumentContent(uri: vscode.Uri): Promise<string> {
     const client = await this.server.client();
-    const code = path.posix.basename(uri.path, ".md");
+    const code = stem(uri.path);
     return (await client.sendRequest(explainRequest, { code })).markdown;
   }
 

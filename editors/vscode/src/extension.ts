@@ -7,14 +7,17 @@ import { generate } from "./generate";
 import { importDiagram } from "./importDiagram";
 import { Panel } from "./panel/panel";
 import { Projections } from "./projections";
-import { messageOf, Server } from "./server";
+import { messageOf, type NativeClient, Server } from "./server";
 import { documentInSight } from "./sources";
 import { newFile, openWalkthrough, writeExample } from "./walkthrough";
 
 let running: Server | undefined;
 
-export async function activate(context: vscode.ExtensionContext): Promise<void> {
-  const server = new Server(context.extensionPath);
+export async function activateWith(
+  context: vscode.ExtensionContext,
+  native: NativeClient,
+): Promise<void> {
+  const server = new Server(context.extensionUri, native);
   const panel = new Panel(server, context.extensionUri);
   const projections = new Projections(server, panel);
   const explanations = new Explanations(server);

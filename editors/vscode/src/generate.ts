@@ -1,10 +1,11 @@
-import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
+import { isSame } from "./equal";
 import { generatedMessage } from "./generatedMessage";
 import type { Panel } from "./panel/panel";
 import { generateRequest, protocolsRequest, type Target } from "./requests";
 import type { Server } from "./server";
 import { describeSize, type Size } from "./sizes";
+import { WasmClient } from "./wasm/client";
 
 const languages: Record<Target, string> = { scala: "Scala", rust: "Rust" };
 
@@ -19,6 +20,11 @@ export async function generate(
   target: Target,
 ): Promise<void> {
   const client = await server.client();
+  if (client instanceof WasmClient) {
+    throw new Error(
+      "Generating a project needs the native mpst-lsp, and this is the WebAssembly one. Run `mpst-lsp generate` in a terminal.",
+    );
+  }
   const textDocument = { uri: source.toString() };
   const { protocols, hasErrors } = await client.sendRequest(protocolsRequest, { textDocument });
   if (hasErrors) throw new Error("The file has errors. Mend them, and generate again.");
@@ -73,7 +79,7 @@ async function pickProtocol(names: string[]): Promise<string | undefined> {
 
 async function pickSize(sizes: Size[], shown?: Size): Promise<Size | undefined> {
   if (sizes.length < 2) return sizes[0];
-  if (sizes.some((size) => isDeepStrictEqual(size, shown))) return shown;
+  if (sizes.some((size) => isSame(size, shown))) return shown;
   const items = sizes.map((size) => ({ label: describeSize(size), size }));
   return (await vscode.window.showQuickPick(items, { placeHolder: "The size to generate" }))?.size;
 }

@@ -1,7 +1,7 @@
-import path from "node:path";
+import { baseName } from "./names";
 import type { Generated } from "./requests";
 
-const nameOf = (uri: string): string => decodeURIComponent(path.posix.basename(uri));
+const nameOf = (uri: string): string => decodeURIComponent(baseName(uri));
 
 /** What to tell the user, who knows the project's folder as `folder`. */
 export function generatedMessage(protocol: string, folder: string, answer: Generated): string {

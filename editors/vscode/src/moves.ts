@@ -8,7 +8,7 @@ export function onDidMove(listener: (move: Move) => void): vscode.Disposable {
   /** The file that last had the same text as an untitled document, by that document's URI. */
   const copies = new Map<string, vscode.Uri>();
   const noteCopy = (file: vscode.TextDocument): void => {
-    if (file.uri.scheme !== "file") return;
+    if (file.isUntitled) return;
     for (const untitled of vscode.workspace.textDocuments.filter((it) => it.isUntitled)) {
       const text = untitled.getText();
       if (text !== "" && text === file.getText()) copies.set(untitled.uri.toString(), file.uri);

@@ -1,7 +1,7 @@
-import path from "node:path";
 import * as vscode from "vscode";
 import { onAnswersChanged } from "./changes";
 import { onDidMove } from "./moves";
+import { stem } from "./names";
 import type { Panel } from "./panel/panel";
 import { ProjectionText } from "./projectionText";
 import { projectionsRequest, protocolsRequest } from "./requests";
@@ -77,7 +77,7 @@ export class Projections implements vscode.TextDocumentContentProvider, vscode.D
   }
 
   private async project({ source, text }: View): Promise<string> {
-    ensureExists(source);
+    await ensureExists(source);
     const client = await this.server.client();
     const textDocument = { uri: source.toString() };
     const size = this.panel.sizeOf(source, text.protocol);
@@ -128,7 +128,7 @@ export class Projections implements vscode.TextDocumentContentProvider, vscode.D
 
 function uriOf({ source, text: { protocol } }: View): vscode.Uri {
   const subject: Subject = { source: source.toString(), protocol };
-  const name = protocol ?? path.posix.parse(source.path).name;
+  const name = protocol ?? stem(source.path);
   return vscode.Uri.from({
     scheme,
     path: `${name} (projections).scr`,

@@ -1,11 +1,23 @@
-import { homedir } from "node:os";
 import * as vscode from "vscode";
-import { LanguageClient, type StaticFeature, TransportKind } from "vscode-languageclient/node";
-import { findServer, type Environment } from "./discovery";
+import type {
+  BaseLanguageClient,
+  LanguageClientOptions,
+  StaticFeature,
+} from "vscode-languageclient";
 import { LastingActions } from "./lastingActions";
 import { lensCommands } from "./requests";
+import { WasmClient } from "./wasm/client";
 
-const documentSelector = ["file", "untitled"].map((scheme) => ({ language: "scribble", scheme }));
+/** Makes a client for the native server, if there is one. */
+export type NativeClient = (options: LanguageClientOptions) => BaseLanguageClient | undefined;
+
+const folderSchemes = (): string[] =>
+  (vscode.workspace.workspaceFolders ?? []).map(({ uri }) => uri.scheme);
+
+function documentSelector(): { language: string; scheme: string }[] {
+  const schemes = new Set(["file", "untitled", ...folderSchemes()]);
+  return [...schemes].map((scheme) => ({ language: "scribble", scheme }));
+}
 
 const advertiseLensCommands: StaticFeature = {
   fillClientCapabilities(capabilities) {
@@ -27,23 +39,29 @@ const declineDisabledActions: StaticFeature = {
   clear: () => undefined,
 };
 
-/** The mpst-lsp process, from one restart to the next. */
+/** The language server, from one restart to the next. */
 export class Server implements vscode.Disposable {
   private readonly output = vscode.window.createOutputChannel("Scribble");
   private readonly started = new vscode.EventEmitter<void>();
   private readonly actions = new LastingActions();
   private readonly subscriptions: vscode.Disposable;
   /** Starts and stops are chained on this, so that they never overlap. It never rejects. */
-  private current = Promise.resolve<LanguageClient | undefined>(undefined);
+  private current = Promise.resolve<BaseLanguageClient | undefined>(undefined);
 
   readonly onDidStart = this.started.event;
 
-  constructor(private readonly extensionFolder: string) {
+  constructor(
+    private readonly extension: vscode.Uri,
+    private readonly native: NativeClient,
+  ) {
     this.subscriptions = vscode.Disposable.from(
       this.output,
       this.started,
       this.actions,
       vscode.workspace.onDidGrantWorkspaceTrust(() => this.restart()),
+      vscode.workspace.onDidChangeWorkspaceFolders(async ({ added }) => {
+        if (added.some(({ uri }) => uri.scheme !== "file")) await this.restart();
+      }),
       vscode.workspace.onDidChangeConfiguration(async (change) => {
         if (change.affectsConfiguration("scribble.server.path")) await this.restart();
       }),
@@ -51,11 +69,11 @@ export class Server implements vscode.Disposable {
   }
 
   static serves(document: vscode.TextDocument): boolean {
-    return vscode.languages.match(documentSelector, document) > 0;
+    return vscode.languages.match(documentSelector(), document) > 0;
   }
 
   /** The connection, once any start under way has ended. */
-  async client(): Promise<LanguageClient> {
+  async client(): Promise<BaseLanguageClient> {
     const client = await this.current;
     if (client?.isRunning()) return client;
     throw new Error('mpst-lsp is not running. Run "Scribble: Restart Server".');
@@ -82,23 +100,16 @@ export class Server implements vscode.Disposable {
     this.subscriptions.dispose();
   }
 
-  private async start(): Promise<LanguageClient | undefined> {
+  private async start(): Promise<BaseLanguageClient | undefined> {
     try {
-      const command = findServer(this.environment());
-      this.output.appendLine(`Starting ${command}`);
-      const client = new LanguageClient(
-        "scribble",
-        "Scribble",
-        { command, transport: TransportKind.stdio },
-        {
-          documentSelector,
-          outputChannel: this.output,
-          middleware: {
-            provideCodeActions: async (document, range, context, token, next) =>
-              (await next(document, range, context, token))?.map((it) => this.actions.keep(it)),
-          },
+      const client = await this.newClient({
+        documentSelector: documentSelector(),
+        outputChannel: this.output,
+        middleware: {
+          provideCodeActions: async (document, range, context, token, next) =>
+            (await next(document, range, context, token))?.map((it) => this.actions.keep(it)),
         },
-      );
+      });
       client.registerFeature(advertiseLensCommands);
       client.registerFeature(declineDisabledActions);
       await client.start();
@@ -109,19 +120,18 @@ export class Server implements vscode.Disposable {
     }
   }
 
-  private environment(): Environment {
-    const setting = vscode.workspace.getConfiguration("scribble").inspect("server.path");
-    const text = (value: unknown): string | undefined =>
-      typeof value === "string" ? value : undefined;
-    return {
-      userSetting: text(setting?.globalValue),
-      workspaceSetting: text(setting?.workspaceValue),
-      trusted: vscode.workspace.isTrusted,
-      workspaceFolder: vscode.workspace.workspaceFolders?.[0]?.uri.fsPath,
-      extensionFolder: this.extensionFolder,
-      home: homedir(),
-      searchPath: process.env.PATH ?? "",
-    };
+  private async newClient(options: LanguageClientOptions): Promise<BaseLanguageClient> {
+    const native = this.native(options);
+    // The native server reads only the disk, but is better than none.
+    if (native && folderSchemes().every((scheme) => scheme === "file")) return native;
+    const module = vscode.Uri.joinPath(this.extension, "server", "mpst-lsp.wasm");
+    const code = await vscode.workspace.fs.readFile(module).then(undefined, () => undefined);
+    const client = code ? new WasmClient(new Uint8Array(code), options) : native;
+    if (client) return client;
+    throw new Error(
+      'mpst-lsp is neither in this extension nor on PATH. Run "cargo install --locked --path server" ' +
+        "in its source folder and restart the server, or set scribble.server.path.",
+    );
   }
 
   private async reportFailure(message: string): Promise<void> {

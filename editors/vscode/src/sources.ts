@@ -1,6 +1,5 @@
-import { existsSync } from "node:fs";
-import path from "node:path";
 import * as vscode from "vscode";
+import { baseName } from "./names";
 import { Server } from "./server";
 
 /** The Scribble document in the active editor, or else the only one in sight. */
@@ -33,11 +32,12 @@ function columnOf(source: vscode.Uri): vscode.ViewColumn | undefined {
 }
 
 /** Throws if `source` is neither open nor on disk. The server would only say that it has errors. */
-export function ensureExists(source: vscode.Uri): void {
+export async function ensureExists(source: vscode.Uri): Promise<void> {
   const isOpen = vscode.workspace.textDocuments.some(
     ({ uri }) => uri.toString() === source.toString(),
   );
-  if (!isOpen && (source.scheme !== "file" || !existsSync(source.fsPath))) {
-    throw new Error(`${path.posix.basename(source.path)} is gone.`);
-  }
+  if (isOpen) return;
+  await vscode.workspace.fs.stat(source).then(undefined, () => {
+    throw new Error(`${baseName(source.path)} is gone.`);
+  });
 }

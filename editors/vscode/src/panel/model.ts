@@ -1,5 +1,5 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Position, Range } from "vscode-languageclient";
+import { isSame } from "../equal";
 import type { BadRunId, Problem, ProtocolList } from "../requests";
 import type { Questions } from "./questions";
 import type { Choice, DocumentView, Pane, Panes, PartContent } from "./messages";
@@ -38,7 +38,7 @@ export class Model {
       this.followSizes(listing);
       const { size } = this.selection;
       // What was shown of one size must not stand in for another.
-      if (!isDeepStrictEqual(size, before)) this.panes = emptyPanes();
+      if (!isSame(size, before)) this.panes = emptyPanes();
       if (this.protocol === undefined && !listing.hasErrors) {
         this.problems = [];
         this.panes = emptyPanes(whyEmpty(listing));

@@ -1,9 +1,8 @@
-import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
 
 /** The webview's page. It holds nothing of the user's, and may load only our script and style. */
 export function page(webview: vscode.Webview, assets: vscode.Uri): string {
-  const nonce = randomUUID();
+  const nonce = crypto.randomUUID();
   const asset = (name: string): string =>
     webview.asWebviewUri(vscode.Uri.joinPath(assets, name)).toString();
   const policy = [

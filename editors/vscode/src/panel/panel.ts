@@ -1,8 +1,8 @@
-import path from "node:path";
-import { isDeepStrictEqual } from "node:util";
 import * as vscode from "vscode";
+import { isSame } from "../equal";
 import { onAnswersChanged } from "../changes";
 import { onDidMove } from "../moves";
+import { baseName } from "../names";
 import { messageOf, Server } from "../server";
 import type { Size } from "../sizes";
 import { columnBeside } from "../sources";
@@ -166,7 +166,7 @@ export class Panel implements vscode.Disposable {
   private showDocument(source: vscode.Uri, choice?: Choice): void {
     if (!this.panel) return;
     this.subject = this.subjects.find(source) ?? this.subjects.add(source);
-    this.panel.title = `${path.posix.basename(source.path)} (protocol)`;
+    this.panel.title = `${baseName(source.path)} (protocol)`;
     this.update(choice);
   }
 
@@ -184,7 +184,7 @@ export class Panel implements vscode.Disposable {
       const { made } = this.edits;
       const { size } = subject.model.view;
       await subject.model.refresh(choice);
-      if (!isDeepStrictEqual(size, subject.model.view.size)) this.resized.fire();
+      if (!isSame(size, subject.model.view.size)) this.resized.fire();
       if (subject !== this.subject) return;
       this.edits.shown = made;
       this.post();

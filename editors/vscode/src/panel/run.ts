@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from "node:util";
+import { isSame } from "../equal";
 import type { Size } from "../sizes";
 import type { BadRun, BadRunId, Problem, Simulation, Step } from "../requests";
 import type { Questions } from "./questions";
@@ -33,7 +33,7 @@ export class Run {
     switch (choice.kind) {
       case "step":
         // A button can be pressed again before the answer to its first press has replaced it.
-        if (next.some(({ step }) => isDeepStrictEqual(step, choice.step))) {
+        if (next.some(({ step }) => isSame(step, choice.step))) {
           this.steps = [...taken, choice.step];
         }
         break;
@@ -82,7 +82,7 @@ export class Run {
     const { steps } = this;
     const simulation = await this.ask.simulate(protocol, steps, this.badRun, size);
     if (simulation && this.badRun) this.followRoles(simulation.roles.map(({ name }) => name));
-    if (isDeepStrictEqual(steps, this.steps)) return simulation;
+    if (isSame(steps, this.steps)) return simulation;
     return this.ask.simulate(protocol, this.steps, this.badRun, size);
   }
 
@@ -95,7 +95,7 @@ export class Run {
     const { range, code, index } = this.badRun;
     const sameCode = problems?.filter((problem) => problem.code === code) ?? [];
     const sameMessage = sameCode.filter(({ message }) => message === this.message);
-    const inPlace = (problem: Problem): boolean => isDeepStrictEqual(problem.range, range);
+    const inPlace = (problem: Problem): boolean => isSame(problem.range, range);
     // The rename of a role changes both the message and the columns, but not the line.
     const onLine = (problem: Problem): boolean => problem.range.start.line === range.start.line;
     const same =
@@ -113,8 +113,7 @@ export class Run {
 
   private describe(id: BadRunId, runs: BadRun[]): BadRunContent {
     const run = runs[id.index];
-    const { conclusion, repeatsFrom } =
-      (isDeepStrictEqual(this.steps, run?.steps) ? run : undefined) ?? {};
+    const { conclusion, repeatsFrom } = (isSame(this.steps, run?.steps) ? run : undefined) ?? {};
     const isAmbiguous = new Set(runs.map(({ title }) => title)).size < runs.length;
     const titles = runs.map(({ title }, index) =>
       isAmbiguous ? `${title} (${index + 1})` : title,

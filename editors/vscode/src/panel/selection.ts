@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from "node:util";
+import { isSame } from "../equal";
 import type { Size } from "../sizes";
 import type { Questions } from "./questions";
 import { Run } from "./run";
@@ -18,7 +18,7 @@ export class Selection {
 
   /** The size that is shown. */
   get size(): Size | undefined {
-    return this.sizes.find((size) => isDeepStrictEqual(size, this.wantedSize)) ?? this.sizes[0];
+    return this.sizes.find((size) => isSame(size, this.wantedSize)) ?? this.sizes[0];
   }
 
   /** The size to ask for errors at. It is missing for the least, which lists those of every size. */

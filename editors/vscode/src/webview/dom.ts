@@ -1,26 +1,10 @@
-// Every node is built here from text, never from markup, so that users' names stay text.
+// The parts that the panel's views are made of.
 import type { Remark } from "../requests";
 import type { FromWebview } from "../panel/messages";
+import { type Attributes, type Child, element, prose } from "./elements";
 import { tell } from "./host";
 
-export type Child = Node | string | false | null | undefined;
-
-/** A boolean says whether the attribute is there. */
-type Attributes = Record<string, string | boolean>;
-
-export function element<Tag extends keyof HTMLElementTagNameMap>(
-  tag: Tag,
-  attributes: Attributes,
-  children: Child[] = [],
-): HTMLElementTagNameMap[Tag] {
-  const made = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) {
-    if (typeof value === "string") made.setAttribute(name, value);
-    else made.toggleAttribute(name, value);
-  }
-  for (const child of children) if (child) made.append(child);
-  return made;
-}
+export { type Child, element, prose };
 
 /** A button that sends `message`, which also identifies it from one rendering to the next. */
 export function button(message: FromWebview, attributes: Attributes, label: Child[]): HTMLElement {
@@ -43,11 +27,6 @@ export function toggle(
 
 export function section(title: string, children: Child[]): HTMLElement {
   return element("section", { "aria-label": title }, [element("h2", {}, [title]), ...children]);
-}
-
-/** Sets what is between backticks as code. */
-export function prose(text: string): Child[] {
-  return text.split("`").map((part, index) => (index % 2 ? element("code", {}, [part]) : part));
 }
 
 /** The server's messages have neither a capital nor a full stop. */

@@ -22,7 +22,7 @@ const onPath = program("bin");
 const users = program("home/bin");
 const workspaces = program("workspace/tools");
 
-function find(changes: Partial<Environment>): string {
+function find(changes: Partial<Environment>): string | undefined {
   return findServer({
     trusted: true,
     workspaceFolder: path.join(root, "workspace"),
@@ -53,8 +53,8 @@ test("a setting that names no program is an error, not a fallback", () => {
   }
 });
 
-test("with no server anywhere, the error says how to get one", () => {
-  assert.throws(() => find({ extensionFolder: root, searchPath: "" }), /cargo install/);
+test("with no server anywhere, none is found", () => {
+  assert.equal(find({ extensionFolder: root, searchPath: "" }), undefined);
 });
 
 test("an untrusted workspace cannot choose the program", () => {
@@ -65,5 +65,5 @@ test("an untrusted workspace cannot choose the program", () => {
 
 test("relative entries of PATH are skipped", () => {
   const searchPath = path.relative(".", path.dirname(workspaces));
-  assert.throws(() => find({ extensionFolder: root, searchPath }), /nor on PATH/);
+  assert.equal(find({ extensionFolder: root, searchPath }), undefined);
 });

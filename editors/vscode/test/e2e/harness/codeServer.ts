@@ -3,7 +3,6 @@ import { once } from "node:events";
 import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
-const vsix = path.resolve(__dirname, "../../../mpst-lsp.vsix");
 const startTimeoutMs = 60_000;
 
 /** VS Code served on the loopback address, with the packaged extension and a profile of its own. */
@@ -18,6 +17,7 @@ export class CodeServer {
     log: string,
     settings: object,
     trusted: boolean,
+    universal: boolean,
   ): Promise<CodeServer> {
     const installation = process.env.MPST_CODE_SERVER;
     if (!installation)
@@ -26,6 +26,7 @@ export class CodeServer {
     mkdirSync(path.join(data, "User"), { recursive: true });
     writeFileSync(path.join(data, "User/settings.json"), JSON.stringify(settings));
 
+    const vsix = path.resolve(__dirname, `../../../mpst-lsp${universal ? "-universal" : ""}.vsix`);
     const env = { PATH: process.env.PATH, HOME: home, TMPDIR: home, EXTENSIONS_GALLERY: "{}" };
     const entry = [
       path.join(installation, "node_modules/code-server/out/node/entry.js"),

@@ -41,6 +41,8 @@ export interface Options {
   trusted?: boolean;
   /** Opens the workspace through a symbolic link. */
   linked?: boolean;
+  /** Installs the package that has only the WebAssembly server. */
+  universal?: boolean;
 }
 
 type Scenario = (title: string, run: (workbench: Workbench) => Promise<void>) => void;
@@ -89,7 +91,13 @@ class Session {
 
   constructor(private readonly results: string) {}
 
-  async start({ files, settings, trusted = true, linked }: Options): Promise<Workbench> {
+  async start({
+    files,
+    settings,
+    trusted = true,
+    linked,
+    universal = false,
+  }: Options): Promise<Workbench> {
     const folder = path.join(this.home, "protocols");
     if (linked) symlinkSync(mkdtempSync(path.join(this.home, "real-")), folder);
     for (const [file, text] of Object.entries(files)) {
@@ -102,6 +110,7 @@ class Session {
       log,
       { ...quietSettings, ...settings },
       trusted,
+      universal,
     );
     this.browser = await chromium.launch({
       executablePath:

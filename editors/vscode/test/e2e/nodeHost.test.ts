@@ -1,0 +1,3 @@
+import { mainScenarios } from "./universal";
+
+mainScenarios("node-host", "workspace");

@@ -1,0 +1,3 @@
+import { mainScenarios } from "./universal";
+
+mainScenarios("web-host", "web");
