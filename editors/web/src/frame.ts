@@ -1,0 +1,2 @@
+import "./frameHost";
+import "../../vscode/src/webview/main";
