@@ -51,7 +51,7 @@ scenario("the first minute needs no mouse", async (page) => {
   for (const key of ["Control+.", "Tab", "Enter"]) await page.keyboard.press(key);
   await status(page, "No errors");
   for (const key of ["Escape", "Tab"]) await page.keyboard.press(key);
-  assert.equal(await page.locator(".cm-focused").count(), 0);
+  assert.equal(await page.locator(".cm-content:focus").count(), 0);
 });
 
 scenario("it explains, hovers, completes, renames and formats", async (page) => {
