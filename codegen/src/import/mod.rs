@@ -39,7 +39,10 @@ impl fmt::Display for ImportError {
             Self::NoDiagram => out.write_str(
                 "there is no Mermaid sequence diagram: no line starts with `sequenceDiagram`",
             ),
-            Self::TooDeep => write!(out, "the diagram's blocks nest more than {MAX_DEPTH} deep"),
+            Self::TooDeep => write!(
+                out,
+                "the diagram's blocks nest more than {MAX_DEPTH} deep, where a `break` holds the rest of its block"
+            ),
             Self::TooLarge => out.write_str("the diagram is too large for a protocol file"),
         }
     }

@@ -65,8 +65,9 @@ impl Reader {
         let (word, rest) = first_word(text);
         let innermost = self.open.last().map(|block| block.kind);
         match (word.as_str(), innermost) {
-            // A participant may be called `Link` or `Actor`.
-            _ if rest.starts_with('-') && self.arrow(text).is_some() => {}
+            // A participant may be called `link`, or `Box Office`.
+            _ if (rest.starts_with('-') || text.starts_with(char::is_uppercase))
+                && self.arrow(text).is_some() => {}
             _ if text.is_empty() => {}
             ("participant" | "actor", _) if !rest.is_empty() => self.declare(rest),
             ("create", _) if matches!(&*first_word(rest).0, "participant" | "actor") => {

@@ -125,3 +125,17 @@ proptest! {
         assert_parses(&format!("sequenceDiagram\n{}", String::from_iter(letters)));
     }
 }
+
+#[test]
+fn an_early_exit_without_an_arrow_is_not_dropped_in_silence() {
+    let diagram = "sequenceDiagram\nA->>B: ask\nopt invalid\nbreak\nNote over B: stop\nend\nend\nB->>A: answer\n";
+    assert!(import_mermaid(diagram).unwrap().contains("TODO: this `break` has no arrow"));
+}
+
+#[test]
+fn a_name_may_start_with_a_keyword_and_an_added_label_is_a_new_one() {
+    let diagram = "sequenceDiagram\nLink Service->>B: one\nopt x\nBox Office->>B: skip\nend\n";
+    let imported = import_mermaid(diagram).unwrap();
+    assert!(imported.contains("one() from") && imported.contains("skip() from"), "{imported}");
+    assert!(!imported.contains("same label") && !imported.contains("no `end`"), "{imported}");
+}

@@ -17,7 +17,7 @@ pub(super) enum After<'n> {
 }
 
 /// A branch of a choice.
-struct Way<'a, 'n> {
+struct ChoiceBranch<'a, 'n> {
     caption: &'a str,
     /// What to call its first message, if it has neither that nor a caption.
     fallback: &'static str,
@@ -91,10 +91,10 @@ impl<'a> Writer<'a> {
         let is_chosen = self.depth > 1 && first_arrow(before).or(first_arrow(rest)).is_none();
         match known.or_else(|| first_arrow(before)) {
             Some(lead) if !is_chosen => {
-                let stop = Way { caption, fallback: "stop", items, after: After::Nothing };
+                let stop = ChoiceBranch { caption, fallback: "stop", items, after: After::Nothing };
                 self.choice(
                     lead,
-                    &[stop, Way { caption: "", fallback: "proceed", items: rest, after }],
+                    &[stop, ChoiceBranch { caption: "", fallback: "proceed", items: rest, after }],
                 )
             }
             _ => {
@@ -108,6 +108,9 @@ impl<'a> Writer<'a> {
     pub(super) fn block(&mut self, block: &'a Block, after: After<'_>) -> Written {
         let (first, is_single) = (&block.branches[0], block.branches.len() == 1);
         let Some(lead) = block.first_arrow() else {
+            if block.kind == Kind::Break && after == After::More {
+                self.comment("TODO: this `break` has no arrow, so it skips nothing.")?;
+            }
             return block.branches.iter().try_for_each(|branch| {
                 self.comment(&branch.caption)?;
                 branch.items.iter().try_for_each(|item| self.item(item, After::More))
@@ -126,14 +129,14 @@ impl<'a> Writer<'a> {
                 self.line("}")
             }
             kind if kind == Kind::Alt || !is_single => {
-                let mut ways = Vec::from_iter(block.branches.iter().map(|branch| Way {
+                let mut ways = Vec::from_iter(block.branches.iter().map(|branch| ChoiceBranch {
                     caption: &branch.caption,
                     fallback: "otherwise",
                     items: &branch.items,
                     after,
                 }));
                 if is_single {
-                    ways.push(Way { caption: "", fallback: "skip", items: &[], after });
+                    ways.push(ChoiceBranch { caption: "", fallback: "skip", items: &[], after });
                 }
                 self.choice(lead, &ways)
             }
@@ -154,18 +157,27 @@ impl<'a> Writer<'a> {
                 return writer.sequence(items, after);
             }
             writer.comment("TODO: the diagram does not say who ends this loop.")?;
-            let done = Way { caption: "", fallback: "done", items: &[], after: After::Nothing };
-            writer.choice(lead, &[Way { caption: "", fallback: "again", items, after }, done])
+            let done =
+                ChoiceBranch { caption: "", fallback: "done", items: &[], after: After::Nothing };
+            writer.choice(
+                lead,
+                &[ChoiceBranch { caption: "", fallback: "again", items, after }, done],
+            )
         })?;
         self.line("}")
     }
 
     /// The sender of `lead` chooses. A branch that does not start with a message of theirs gets one.
-    fn choice(&mut self, lead: &'a Arrow, ways: &[Way<'a, '_>]) -> Written {
+    fn choice(&mut self, lead: &'a Arrow, ways: &[ChoiceBranch<'a, '_>]) -> Written {
         let chooser = self.roles[lead.sender].clone();
         if ways.iter().filter_map(|way| first_arrow(way.items)).any(|it| it.sender != lead.sender) {
             self.comment("TODO: the diagram does not say who decides.")?;
         }
+        let drawn = ways
+            .iter()
+            .filter_map(|way| first_arrow(way.items))
+            .filter(|it| it.sender == lead.sender);
+        let drawn = HashSet::<_>::from_iter(drawn.map(|arrow| self.message(&arrow.text).0));
         let mut openings = HashSet::new();
         for (index, way) in ways.iter().enumerate() {
             self.line(&if index == 0 {
@@ -182,7 +194,10 @@ impl<'a> Writer<'a> {
                     first => {
                         let has_words = names::label(way.caption).is_some();
                         let text = if has_words { way.caption } else { way.fallback };
-                        let message = writer.message(text).0;
+                        let message = match writer.message(text).0 {
+                            taken if drawn.contains(&taken) => format!("other_{taken}"),
+                            free => free,
+                        };
                         let receiver = first.map_or(lead.receiver, |arrow| arrow.sender);
                         let why = format!(
                             "TODO: not in the diagram. How does {} learn of this branch?",
