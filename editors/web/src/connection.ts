@@ -13,7 +13,8 @@ interface Message {
 export class Connection implements Transport {
   private readonly worker = new Worker("worker.js");
   private readonly handlers = new Set<(message: string) => void>();
-  private readonly unanswered = new Set<number | undefined>();
+  /** The method of each request that is open, by its id. */
+  private readonly unanswered = new Map<number | undefined, string>();
   private unhandled = 0;
   private hasFailed = false;
   private watchdog?: ReturnType<typeof setTimeout>;
@@ -38,7 +39,9 @@ export class Connection implements Transport {
     if (this.hasFailed) return;
     if (this.unhandled++ === 0) this.settle(0);
     const parsed = JSON.parse(message) as Message;
-    if (parsed.method !== undefined && parsed.id !== undefined) this.unanswered.add(parsed.id);
+    if (parsed.method !== undefined && parsed.id !== undefined)
+      this.unanswered.set(parsed.id, parsed.method);
+    if (parsed.method === "textDocument/didClose") this.dropEdits();
     this.worker.postMessage(parsed);
   }
 
@@ -50,8 +53,15 @@ export class Connection implements Transport {
     this.handlers.delete(handler);
   }
 
-  private pass(message: Message & { error?: object }): void {
-    if (message.method === undefined) this.unanswered.delete(message.id);
+  /** The next document has the same editor, which would apply a late answer to it. */
+  private dropEdits(): void {
+    for (const [id, method] of this.unanswered) {
+      if (/\/(formatting|rename)$/.test(method)) this.pass({ id, result: null });
+    }
+  }
+
+  private pass(message: Message & { result?: null; error?: object }): void {
+    if (message.method === undefined && !this.unanswered.delete(message.id)) return;
     for (const handler of this.handlers) handler(JSON.stringify(message));
   }
 
@@ -71,7 +81,7 @@ export class Connection implements Transport {
     this.hasFailed = true;
     this.worker.terminate();
     const error = { code: -32603, message: `The checker ${how}.` };
-    for (const id of this.unanswered) this.pass({ id, error });
+    for (const id of this.unanswered.keys()) this.pass({ id, error });
     this.failed(how);
   }
 }

@@ -1,4 +1,5 @@
 // Connects the page's controls to the playground.
+import { isSafe } from "./drafts";
 import { showMenu } from "./menu";
 import { attempt, byId } from "./page";
 import { Playground } from "./playground";
@@ -22,6 +23,9 @@ picker.onchange = () => {
   if (file) attempt(() => playground.openFile(file));
   // Otherwise picking the same file again would be no change.
   picker.value = "";
+};
+window.onbeforeunload = (event) => {
+  if (!isSafe()) event.preventDefault();
 };
 window.onhashchange = attempt.bind(null, playground.openLink.bind(playground));
 attempt(playground.start.bind(playground));

@@ -30,6 +30,7 @@ export class Panel {
   reset(): void {
     this.model = this.newModel();
     this.tab = "diagram";
+    this.post();
   }
 
   update(choice?: Choice): void {

@@ -2,7 +2,7 @@ import { formatDocument } from "@codemirror/lsp-client";
 import { EditorView, keymap, type ViewUpdate } from "@codemirror/view";
 import { element } from "../../vscode/src/webview/elements";
 import { recolour } from "./colours";
-import { type Draft, lastDraft, newDraft, store } from "./drafts";
+import { type Draft, isSafe, lastDraft, makeCurrent, newDraft, store } from "./drafts";
 import { editorState } from "./editor";
 import { examples } from "./examples";
 import { decode, encode } from "./links";
@@ -13,7 +13,7 @@ import { Server, uri } from "./server";
 
 /** The server takes no larger file. */
 const largestFile = 16 << 20;
-const mermaidStart = /^\s*sequenceDiagram\b/m;
+const mermaidStart = /^[ \t>]*(%%\{.*\}%%[ \t]*)?sequenceDiagram\b/m;
 
 /** The document that is being edited, and all that shows it. */
 export class Playground {
@@ -46,9 +46,15 @@ export class Playground {
 
   async openFile(file: File): Promise<void> {
     if (file.size > largestFile) throw new Error(`${file.name} is over the limit of 16 MiB.`);
-    const text = await new Response(file).text();
-    if (text.includes("\0")) throw new Error(`${file.name} is not UTF-8 text.`);
-    if (mermaidStart.test(text)) await this.importDiagram(text);
+    const asText = (bytes: ArrayBuffer): string =>
+      new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    const text = await file
+      .arrayBuffer()
+      .then(asText)
+      .catch(() => undefined);
+    if (text === undefined || text.includes("\0"))
+      throw new Error(`${file.name} is not UTF-8 text.`);
+    if (/\.(md|mmd)$/i.test(file.name)) await this.importDiagram(text);
     else this.open(newDraft(file.name, text));
     this.keep();
   }
@@ -74,15 +80,18 @@ export class Playground {
   }
 
   private get text(): string {
-    return this.view.state.doc.toString();
+    // The editor has one kind of line end, and a file keeps its own.
+    const { doc } = this.view.state;
+    return doc.sliceString(0, doc.length, this.draft.text.includes("\r\n") ? "\r\n" : "\n");
   }
 
   private show(draft: Draft): void {
     this.draft = draft;
+    makeCurrent(draft);
     document.title = `${draft.name} – mpst-lsp playground`;
     dismiss();
     this.panel.reset();
-    this.problems.disable();
+    if (this.server.isLoaded) this.problems.showNone("Checking…");
     const features = [
       this.server.client.plugin(uri, "scribble"),
       keymap.of([{ key: "Mod-.", run: () => this.problems.focus() }]),
@@ -90,6 +99,7 @@ export class Playground {
       EditorView.domEventHandlers({ paste: this.onPaste.bind(this) }),
     ];
     this.view.setState(editorState(draft.text, features));
+    this.server.sync();
   }
 
   private onUpdate({ docChanged }: ViewUpdate): void {
@@ -101,11 +111,9 @@ export class Playground {
   }
 
   private keep(): void {
-    try {
-      this.draft = store(this.draft, this.text);
-    } catch {
+    this.draft = store(this.draft, this.text);
+    if (!isSafe())
       notify("This browser cannot store your work, so save it as a file before you leave.");
-    }
   }
 
   private onPaste({ clipboardData }: ClipboardEvent): boolean {
@@ -122,10 +130,7 @@ export class Playground {
   }
 
   private async importDiagram(text: string): Promise<void> {
-    const protocol = await this.server.client.request<object, { text: string }>("mpst/import", {
-      text,
-    });
-    this.open(newDraft("imported.scr", protocol.text));
+    this.open(newDraft("imported.scr", await this.server.import(text)));
     this.keep();
   }
 
@@ -138,5 +143,7 @@ export class Playground {
 
 /** The address no longer says what is shown, and a reload must not bring the link's text back. */
 function dropFragment(): void {
-  if (location.hash) history.replaceState(null, "", location.pathname + location.search);
+  if (!location.hash) return;
+  history.replaceState(null, "", location.pathname + location.search);
+  dismiss();
 }

@@ -31,6 +31,7 @@ export class Problems {
   showNone(why: string): void {
     this.setStatus(why, "unknown");
     this.list.replaceChildren();
+    this.view.dispatch(setDiagnostics(this.view.state, []));
   }
 
   /** The fixes are for a text that is gone. */

@@ -15,6 +15,7 @@ import {
   type PublishDiagnosticsParams,
   SemanticTokenTypes,
 } from "vscode-languageserver-protocol";
+import { type Imported, type ImportParams, importRequest } from "../../vscode/src/requests";
 import { Connection } from "./connection";
 import { notify } from "./page";
 
@@ -78,6 +79,10 @@ export class Server {
     });
   }
 
+  get isLoaded(): boolean {
+    return this.code !== undefined;
+  }
+
   async load(): Promise<void> {
     const response = await fetch("mpst-lsp.wasm").catch(() => undefined);
     if (!response?.ok) {
@@ -93,6 +98,13 @@ export class Server {
     this.hasFailed = false;
     if (this.isRunning) this.client.sync();
     else this.start();
+  }
+
+  /** The protocol for a Mermaid diagram. */
+  async import(text: string): Promise<string> {
+    if (!this.isLoaded) throw new Error("The checker has not loaded yet. Try again in a moment.");
+    this.sync();
+    return (await this.client.request<ImportParams, Imported>(importRequest.method, { text })).text;
   }
 
   /** Asks about the current text. */
@@ -115,6 +127,21 @@ export class Server {
       this.hasFailed = true;
     };
     this.isRunning = true;
-    this.client.connect(new Connection(this.code, failed));
+    const { client } = this;
+    client.workspace.syncFiles();
+    client.connect(new Connection(this.code, failed));
+    // The client drops the edits that are made before a server has first answered.
+    const reopen = (): void => {
+      client.workspace.syncFiles();
+      client.didClose(uri);
+      for (const file of client.workspace.files) client.didOpen(file);
+    };
+    const version = client.workspace.getFile(uri)?.version;
+    void client.initializing.then(
+      () => {
+        if (client.workspace.getFile(uri)?.version !== version) reopen();
+      },
+      () => undefined,
+    );
   }
 }

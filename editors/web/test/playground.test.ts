@@ -95,6 +95,7 @@ scenario("work survives a reload, an example and a link", async (page) => {
 });
 
 scenario("a file is opened and saved, and a picture exported", async (page) => {
+  const fromWindows = small.replaceAll("\n", "\r\n");
   const saved = async (click: () => Promise<void>): Promise<string> => {
     const [download] = await Promise.all([page.waitForEvent("download"), click()]);
     return readFileSync(await download.path(), "utf8");
@@ -102,10 +103,10 @@ scenario("a file is opened and saved, and a picture exported", async (page) => {
   await page.locator("#file").setInputFiles({
     name: "small.scr",
     mimeType: "text/plain",
-    buffer: Buffer.from(`\ufeff${small}`),
+    buffer: Buffer.from(`\ufeff${fromWindows}`),
   });
   await status(page, "No errors");
-  assert.equal(await saved(() => press(page, "Save")), small);
+  assert.equal(await saved(() => press(page, "Save")), fromWindows);
   const panel = page.frameLocator("#panel");
   await panel.getByRole("heading", { name: "Small" }).waitFor();
   assert.match(
@@ -199,4 +200,44 @@ test("it says that it is loading, and fits a desk and a phone in both themes", a
       { colorScheme, viewport: { width, height: 800 } },
     );
   }
+});
+
+test("what is typed while the worker starts is checked", () =>
+  visit(async (page) => {
+    await page.route("**/worker.js", async (route) => {
+      await replaceText(page, `${"// padding\n".repeat(200)}${small}`);
+      await route.continue();
+    });
+    await page.goto(address());
+    await status(page, "No errors");
+    await page.keyboard.type("oops");
+    await status(page, "1 error");
+  }));
+
+scenario("work that the browser has no room for outlasts an example", async (page) => {
+  await page.evaluate("Storage.prototype.setItem = () => { throw new Error(); }; 0");
+  await replaceText(page, small);
+  await notice(page, "cannot store");
+  await press(page, "Examples");
+  await press(page, /^checkout\.scr/);
+  await press(page, "Examples");
+  await press(page, /Edited/);
+  await source(page, "protocol Small");
+});
+
+scenario("a file that is not UTF-8 is refused", async (page) => {
+  const buffer = Buffer.from(`// Größe\n${small}`, "latin1");
+  await page.locator("#file").setInputFiles({ name: "old.scr", mimeType: "text/plain", buffer });
+  await notice(page, "old.scr is not UTF-8");
+});
+
+scenario("a late answer to Format does not reach the next document", async (page) => {
+  await replaceText(page, small.replace("  ping", "ping"));
+  await status(page, "No errors");
+  await page.evaluate(
+    `for (const it of ["#format", "#examples", ".menu ul:last-child button"]) document.querySelector(it).click()`,
+  );
+  await status(page, "1 error");
+  await press(page, "Examples");
+  assert.equal(await page.getByRole("button", { name: /Edited/ }).count(), 1);
 });
