@@ -61,8 +61,13 @@ extern "C" fn reserve(length: usize) -> *mut u8 {
 #[unsafe(no_mangle)]
 extern "C" fn run() {
     SERVER.with(|server| {
-        let messages = RESERVED.take().into_iter().map(|json| decode(Ok(json)));
-        let batch = messages.filter(|message| !server.sets_file(message)).collect();
+        let mut batch = Vec::new();
+        for message in RESERVED.take().into_iter().map(|json| decode(Ok(json))) {
+            match SetFile::of(&message) {
+                Some(file) => file.apply(&server.files),
+                None => batch.push(message),
+            }
+        }
         let _has_exited = server.input.try_send(batch);
         server.runtime.block_on(server.idle.notified());
     });
@@ -91,20 +96,20 @@ impl Server {
         });
         Self { runtime, idle, files, input }
     }
+}
 
-    /// Carries out `message` if it is a [`SET_FILE`].
-    fn sets_file(&self, message: &Incoming) -> bool {
-        let Incoming::Call(call) = message else { return false };
-        let params = call.params().filter(|_| call.method() == SET_FILE);
-        let Some(Ok(SetFile { uri, bytes })) = params.map(SetFile::deserialize) else {
-            return false;
-        };
-        match (from_proto::path(&uri), bytes) {
-            (Some(path), Some(bytes)) => self.files.insert(path, bytes),
-            (Some(path), None) => self.files.remove(path),
+impl SetFile {
+    fn of(message: &Incoming) -> Option<Self> {
+        let Incoming::Call(call) = message else { return None };
+        Self::deserialize(call.params().filter(|_| call.method() == SET_FILE)?).ok()
+    }
+
+    fn apply(self, files: &Memory) {
+        match (from_proto::path(&self.uri), self.bytes) {
+            (Some(path), Some(bytes)) => files.insert(path, bytes),
+            (Some(path), None) => files.remove(path),
             (None, _) => {}
         }
-        true
     }
 }
 

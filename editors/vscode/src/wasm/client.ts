@@ -37,7 +37,10 @@ export class WasmClient extends BaseLanguageClient {
       Promise.resolve(this.code),
       (message) => reader.take?.(uris.fromServer(message) as Message),
       () => undefined,
-      reader.close.bind(reader),
+      (error) => {
+        this.outputChannel.appendLine(`The WebAssembly server has failed: ${String(error)}`);
+        reader.close();
+      },
     );
     const send = (message: object): void => {
       deliver(uris.toServer(message));

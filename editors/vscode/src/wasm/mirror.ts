@@ -12,33 +12,23 @@ export class Mirror implements vscode.Disposable {
   /** The URIs of the files that the server has. */
   private copied?: Set<string>;
   private readonly stale = new Set<string>();
-  private readonly subscriptions: vscode.Disposable;
+  private readonly subscriptions: vscode.Disposable[] = [];
+  /** The folders outside the workspace that have a watcher. */
+  private readonly watched = new Set<string>();
   private timer?: ReturnType<typeof setTimeout>;
   private updates = Promise.resolve();
 
   constructor(private readonly notify: (method: string, params: object) => void) {
-    const watcher = vscode.workspace.createFileSystemWatcher("**");
-    const note = (uri?: vscode.Uri): void => {
-      if (uri && mayMatter.test(uri.path)) this.stale.add(uri.toString());
-      this.timer ??= setTimeout(() => void this.update(), delayMs);
-    };
-    const noteIfRelevant = (uri: vscode.Uri): void => {
-      if (mayMatter.test(uri.path)) note(uri);
-    };
-    this.subscriptions = vscode.Disposable.from(
-      watcher,
-      // What comes or goes may be a folder, whose files have no events of their own.
-      watcher.onDidCreate(note),
-      watcher.onDidDelete(note),
-      watcher.onDidChange(noteIfRelevant),
+    this.watch("**");
+    this.subscriptions.push(
       vscode.workspace.onDidSaveTextDocument(({ uri }) => {
-        noteIfRelevant(uri);
+        this.noteChange(uri);
       }),
       vscode.workspace.onDidOpenTextDocument((document) => {
-        if (isLoose(document)) note();
+        if (isLoose(document)) this.updateSoon();
       }),
       vscode.workspace.onDidChangeWorkspaceFolders(() => {
-        note();
+        this.updateSoon();
       }),
     );
   }
@@ -50,29 +40,89 @@ export class Mirror implements vscode.Disposable {
 
   dispose(): void {
     clearTimeout(this.timer);
-    this.subscriptions.dispose();
+    vscode.Disposable.from(...this.subscriptions).dispose();
+  }
+
+  private watch(pattern: vscode.GlobPattern): void {
+    const watcher = vscode.workspace.createFileSystemWatcher(pattern);
+    // What comes or goes may be a folder, whose files have no events of their own.
+    watcher.onDidCreate(async (uri) => {
+      this.noteChange(uri);
+      const stat = await vscode.workspace.fs.stat(uri).then(undefined, () => undefined);
+      if (stat && stat.type & vscode.FileType.Directory) this.updateSoon();
+    });
+    watcher.onDidDelete((uri) => {
+      this.noteChange(uri);
+      if ([...(this.copied ?? [])].some((it) => it.startsWith(`${uri.toString()}/`)))
+        this.updateSoon();
+    });
+    watcher.onDidChange((uri) => {
+      this.noteChange(uri);
+    });
+    this.subscriptions.push(watcher);
+  }
+
+  private noteChange(uri: vscode.Uri): void {
+    if (!mayMatter.test(uri.path)) return;
+    this.stale.add(uri.toString());
+    this.updateSoon();
+  }
+
+  private updateSoon(): void {
+    this.timer ??= setTimeout(() => void this.update(), delayMs);
   }
 
   private async copy(): Promise<void> {
     this.timer = undefined;
-    const [before, stale] = [this.copied, new Set(this.stale)];
+    const [before, stale] = [this.copied ?? new Set<string>(), new Set(this.stale)];
     this.stale.clear();
-    const loose = await Promise.all(vscode.workspace.textDocuments.filter(isLoose).map(neighbours));
-    const found = [...(await vscode.workspace.findFiles(glob)), ...loose.flat()];
-    const now = new Set(found.map((uri) => uri.toString()));
-    const changes: FileEvent[] = [];
-    for (const uri of new Set([...(before ?? []), ...now])) {
-      if (!now.has(uri)) changes.push({ uri, type: FileChangeType.Deleted });
-      else if (!before?.has(uri)) changes.push({ uri, type: FileChangeType.Created });
-      else if (stale.has(uri)) changes.push({ uri, type: FileChangeType.Changed });
-    }
-    const files = await Promise.all(
-      changes.map(async ({ uri }) => ({ uri, bytes: now.has(uri) ? await read(uri) : null })),
+    const found = new Set((await candidates()).map((uri) => uri.toString()));
+    const doubtful = [...new Set([...before, ...found])].filter(
+      (uri) => stale.has(uri) || before.has(uri) !== found.has(uri),
     );
-    for (const file of files) this.notify("mpst/setFile", file);
-    if (before && changes.length > 0) this.notify("workspace/didChangeWatchedFiles", { changes });
+    const files = await Promise.all(
+      doubtful.map(async (uri) => ({ uri, bytes: found.has(uri) ? await read(uri) : null })),
+    );
+    const [now, changes] = [new Set(before), [] as FileEvent[]];
+    for (const { uri, bytes } of files.filter(({ uri, bytes }) => bytes ?? before.has(uri))) {
+      this.notify("mpst/setFile", { uri, bytes });
+      const type = before.has(uri) ? FileChangeType.Changed : FileChangeType.Created;
+      changes.push({ uri, type: bytes ? type : FileChangeType.Deleted });
+      if (bytes) now.add(uri);
+      else now.delete(uri);
+      this.watchIfOutside(vscode.Uri.parse(uri));
+    }
+    // The first copy is made before the server is initialised.
+    if (this.copied && changes.length > 0)
+      this.notify("workspace/didChangeWatchedFiles", { changes });
     this.copied = now;
   }
+
+  private watchIfOutside(file: vscode.Uri): void {
+    const folder = vscode.Uri.joinPath(file, "..");
+    if (vscode.workspace.getWorkspaceFolder(file) || this.watched.has(folder.toString())) return;
+    this.watched.add(folder.toString());
+    this.watch(new vscode.RelativePattern(folder, "*"));
+  }
+}
+
+/** The files that may matter. Not all of them exist. */
+async function candidates(): Promise<vscode.Uri[]> {
+  const loose = vscode.workspace.textDocuments.filter(isLoose);
+  const places = [...(vscode.workspace.workspaceFolders ?? []), ...loose];
+  const beside = await Promise.all(loose.map(neighbours));
+  return [
+    ...(await vscode.workspace.findFiles(glob)),
+    ...beside.flat(),
+    ...places.flatMap(({ uri }) => settingsAbove(uri)),
+  ];
+}
+
+function settingsAbove(uri: vscode.Uri): vscode.Uri[] {
+  const parent = vscode.Uri.joinPath(uri, "..");
+  return parent.path === uri.path
+    ? []
+    : [vscode.Uri.joinPath(parent, "mpst.toml"), ...settingsAbove(parent)];
 }
 
 /** Whether it is a protocol file outside the workspace. */

@@ -27,6 +27,7 @@ export class FileUris {
 /** A workspace edit also has URIs as the keys of its `changes`. */
 function mapUris(value: unknown, map: (uri: string) => string, key = ""): unknown {
   if (typeof value === "string") return uriKeys.test(key) ? map(value) : value;
+  if (key === "bytes") return value;
   if (Array.isArray(value)) return value.map((item) => mapUris(item, map, key));
   if (typeof value !== "object" || value === null) return value;
   const entries = Object.entries(value).map(([name, inner]) => [

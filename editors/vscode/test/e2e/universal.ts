@@ -14,7 +14,7 @@ export function mainScenarios(name: string, kind: "workspace" | "web"): void {
       "greet.scr": classic,
       "main.scr": importer("Far"),
       "lib/Far.scr": greeting,
-      "mpst.toml": 'import-path = ["lib"]\n',
+      "../mpst.toml": 'import-path = ["protocols/lib"]\n',
     },
   });
 
@@ -57,7 +57,7 @@ export function mainScenarios(name: string, kind: "workspace" | "web"): void {
   scenario("a change of mpst.toml reaches the server", async (code) => {
     await code.open("greet.scr");
     await code.seesErrors();
-    writeFileSync(path.join(code.folder, "mpst.toml"), "assume-reliable = true\n");
+    writeFileSync(path.join(code.folder, "../mpst.toml"), "assume-reliable = true\n");
     await code.seesNoErrors();
   });
 
