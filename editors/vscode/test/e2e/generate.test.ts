@@ -56,7 +56,7 @@ scenario("generates into the chosen folder, and keeps the edits", async (code) =
   await code.screenshot("outdated");
 
   await generateIntoApp(code, undefined, "Rust");
-  await code.notification("Generated Probe in app: wrote 27 files.").waitFor();
+  await code.notification("Generated Probe in app: wrote 28 files.").waitFor();
   assert.match(readFileSync(path.join(code.folder, "app/Cargo.toml"), "utf8"), /name = "probe"/);
 });
 

@@ -158,7 +158,7 @@ scenario("after a step back, a bad run goes on in the real protocol", async (cod
     "Crash Primary",
     "Client sends query to Proxy",
     "Proxy receives query from Client",
-    "Proxy sends query to Primary",
+    "Proxy sends query to Primary, which has crashed, so it is lost",
     "Proxy notices that Primary has crashed",
     "Proxy sends takeOver to Standby",
     "Standby receives takeOver from Proxy",
