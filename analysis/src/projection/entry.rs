@@ -35,6 +35,11 @@ impl Entry {
         let build = || SingleWaits::of(program, &self.graph).map(Box::new);
         self.single_waits.get_or_init(build).as_deref()
     }
+
+    /// Its graph, with a node for the part of each sender in each `select`.
+    pub(crate) fn graph_of_waits(&self, program: &Program) -> &Graph {
+        self.single_waits(program).map_or(&self.graph, |it| &it.graph)
+    }
 }
 
 pub(crate) fn check_entry(

@@ -31,7 +31,7 @@ pub(in crate::fixes) fn offer(search: Search<'_>, diagnostic: &Diagnostic) -> Of
     let analysis = sized.as_ref().unwrap_or(before);
     let faults = faults(analysis, diagnostic);
     let Some((index, nodes)) = faults.first() else { return Offer::default() };
-    let (graph, node) = (graph_of_waits(analysis, *index), nodes[0]);
+    let (graph, node) = (analysis.entries[*index].graph_of_waits(&analysis.program), nodes[0]);
     let other_error = first_other_error(before, *index);
     let (mut fixes, obstacle) = match other_error {
         // With a misspelt `crash`, the branch exists already. With an `unmergeable` error, a new
@@ -84,8 +84,8 @@ fn faults(analysis: &Analysis, diagnostic: &Diagnostic) -> Vec<Fault> {
     let program = &analysis.program;
     let of_entry = analysis.entries.iter().enumerate().filter(|(_, it)| !it.unhandled.is_empty());
     let of_entry = of_entry.map(|(index, entry)| {
-        let (single_waits, graph) = (entry.single_waits(program), graph_of_waits(analysis, index));
-        let mut waits = unhandled_waits(entry, single_waits, &entry.unhandled);
+        let (single_waits, graph) = (entry.single_waits(program), entry.graph_of_waits(program));
+        let mut waits = unhandled_waits(entry, program, &entry.unhandled);
         waits.retain(|&wait| {
             let node = single_waits.and_then(|it| it.select(wait)).unwrap_or(wait);
             let shown_at = graph.wait_for(program, node, graph[wait].sender);
@@ -94,12 +94,6 @@ fn faults(analysis: &Analysis, diagnostic: &Diagnostic) -> Vec<Fault> {
         (index, waits)
     });
     of_entry.filter(|(_, nodes)| !nodes.is_empty()).collect()
-}
-
-/// The graph that has the nodes of a [`Fault`].
-fn graph_of_waits(analysis: &Analysis, index: usize) -> &Graph {
-    let entry = &analysis.entries[index];
-    entry.single_waits(&analysis.program).map_or(&entry.graph, |it| &it.graph)
 }
 
 /// The actions that write whole crash branches, and why none is safe if none is.

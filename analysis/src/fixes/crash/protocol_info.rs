@@ -17,6 +17,7 @@ use crate::fixes::Effort;
 use crate::fixes::origins::Origins;
 use crate::graph::{Edge, Flaw, Graph, Manner, NodeId, Position, RoleId, SingleWaits};
 use crate::projection::{Entry, Machine};
+use crate::resolve::Program;
 use crate::resolve::body::{Arm, StepId, StepKind};
 use crate::resolve::interner::{Message, Symbol};
 
@@ -75,7 +76,7 @@ impl<'a> ProtocolInfo<'a> {
     ) -> Option<Self> {
         let entry = analysis.entries.get(index)?;
         let single_waits = entry.single_waits(&analysis.program);
-        let graph = single_waits.map_or(&entry.graph, |it| &it.graph);
+        let graph = entry.graph_of_waits(&analysis.program);
         let handled = graph.exchanges().filter(|&node| graph[node].flaw != Flaw::Shape);
         let mut roles =
             Vec::from_iter(handled.flat_map(|it| graph.crash_edges(it)).map(|it| it.sender));
@@ -83,7 +84,7 @@ impl<'a> ProtocolInfo<'a> {
         roles.dedup();
         effort.spend(graph.size() * (2 + roles.len()))?;
         let alive = roles.into_iter().map(|role| (role, graph.reached_alive(role))).collect();
-        let mut widest_first = unhandled_waits(entry, single_waits, &entry.unhandled);
+        let mut widest_first = unhandled_waits(entry, &analysis.program, &entry.unhandled);
         widest_first.sort_by_key(|&node| std::cmp::Reverse(graph.edges(node).len()));
         let offers = |&node| graph.edges(node).iter().map(move |edge| (edge.origin, node));
         let innermost = widest_first.iter().flat_map(offers).collect();
@@ -347,7 +348,7 @@ impl<'a> ProtocolInfo<'a> {
             let owners = self.graph.edges(node).iter().map(|edge| self.innermost[&edge.origin]);
             owners.min_by_key(|&owner| self.graph.edges(owner).len()).unwrap_or(node)
         };
-        let waits = unhandled_waits(self.entry, self.single_waits, nodes);
+        let waits = unhandled_waits(self.entry, &self.analysis.program, nodes);
         let mut sites: Vec<NodeId> = waits.into_iter().map(owner).collect();
         sites.sort_unstable();
         sites.dedup();
@@ -377,7 +378,7 @@ impl<'a> ProtocolInfo<'a> {
     /// The nodes of the first statement that lacks a crash branch, with their twins.
     pub(super) fn first_statement(&self) -> Vec<NodeId> {
         let locate = |&node: &_| self.graph.locate(&self.analysis.program, self.graph[node].origin);
-        let waits = unhandled_waits(self.entry, self.single_waits, &self.entry.unhandled);
+        let waits = unhandled_waits(self.entry, &self.analysis.program, &self.entry.unhandled);
         let unhandled = || waits.iter().copied();
         let first = unhandled().map(|node| locate(&node)).min();
         self.twins.group(&Vec::from_iter(unhandled().filter(|it| Some(locate(it)) == first)))
@@ -389,12 +390,8 @@ impl<'a> ProtocolInfo<'a> {
 }
 
 /// `nodes`, which lack a crash branch, with each `select` replaced by those of its parts that do.
-pub(super) fn unhandled_waits(
-    entry: &Entry,
-    single_waits: Option<&SingleWaits>,
-    nodes: &[NodeId],
-) -> Vec<NodeId> {
-    let graph = single_waits.map_or(&entry.graph, |it| &it.graph);
+pub(super) fn unhandled_waits(entry: &Entry, program: &Program, nodes: &[NodeId]) -> Vec<NodeId> {
+    let (single_waits, graph) = (entry.single_waits(program), entry.graph_of_waits(program));
     let lacks_branch = |&part: &NodeId| {
         !graph.is_reliable[graph[part].sender as usize] && graph.crash_edge(part).is_none()
     };
