@@ -4,7 +4,7 @@
 // shared must open for ever, so another form needs another version.
 
 /** The most bytes of text in a link. A short link could otherwise unpack to gigabytes. */
-export const longestText = 1_000_000;
+const longestText = 1_000_000;
 
 const tooLong = "is too long for a link, which holds up to 1 MB";
 

@@ -34,6 +34,7 @@ export class Panel {
   }
 
   update(choice?: Choice): void {
+    if (choice?.kind === "badRun") this.tab = "simulator";
     this.updates = this.updates.then(async () => {
       await this.model.refresh(choice);
       this.post();
@@ -41,7 +42,6 @@ export class Panel {
   }
 
   showWhatGoesWrong(problem: ProblemId): void {
-    this.tab = "simulator";
     this.update({ kind: "badRun", id: { ...problem, index: 0 } });
     this.frame.scrollIntoView({ block: "nearest" });
   }
@@ -76,10 +76,6 @@ export class Panel {
         notify(`Copied ${name} as Mermaid.`);
         break;
       }
-      case "badRun":
-        this.tab = "simulator";
-        this.update(message);
-        break;
       default:
         this.update(message);
     }

@@ -55,8 +55,7 @@ export class Playground {
     if (text === undefined || text.includes("\0"))
       throw new Error(`${file.name} is not UTF-8 text.`);
     if (/\.(md|mmd)$/i.test(file.name)) await this.importDiagram(text);
-    else this.open(newDraft(file.name, text));
-    this.keep();
+    else this.openAndKeep(file.name, text);
   }
 
   save(): void {
@@ -130,7 +129,12 @@ export class Playground {
   }
 
   private async importDiagram(text: string): Promise<void> {
-    this.open(newDraft("imported.scr", await this.server.import(text)));
+    this.openAndKeep("imported.scr", await this.server.import(text));
+  }
+
+  /** The user's own text is stored even before it is edited. */
+  private openAndKeep(name: string, text: string): void {
+    this.open(newDraft(name, text));
     this.keep();
   }
 

@@ -14,7 +14,7 @@ const fail = (error: unknown): void => {
 };
 
 onmessage = ({ data: code }: MessageEvent<BufferSource>) => {
-  const deliver = serve(Promise.resolve(code), postMessage, idle, fail);
+  const deliver = serve(code, postMessage, idle, fail);
   onmessage = ({ data }) => {
     deliver(data);
   };

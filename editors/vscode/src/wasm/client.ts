@@ -34,7 +34,7 @@ export class WasmClient extends BaseLanguageClient {
     );
     const [reader, uris] = [new Reader(), new FileUris()];
     const deliver = serve(
-      Promise.resolve(this.code),
+      this.code,
       (message) => reader.take?.(uris.fromServer(message) as Message),
       () => undefined,
       (error) => {

@@ -36,12 +36,12 @@ export async function instantiate(
  * are handled together, so a burst of edits starts one analysis. `idle` gets their number.
  */
 export function serve(
-  code: Promise<BufferSource>,
+  code: BufferSource,
   send: (message: unknown) => void,
   idle: (handled: number) => void,
   fail: (error: unknown) => void,
 ): (message: unknown) => void {
-  const server = code.then((bytes) => instantiate(bytes, send));
+  const server = instantiate(code, send);
   const waiting: unknown[] = [];
   const handle = (deliver: Deliver): void => {
     const batch = waiting.splice(0);
